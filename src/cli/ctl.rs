@@ -1,0 +1,262 @@
+//! `kalauz ctl`: all that the console can do, for scripts.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Subcommand;
+use serde_json::{Value, json};
+
+use super::output::Output;
+use super::{fare, read_secret};
+use crate::error::{Context, Result};
+use crate::fare::Money;
+use crate::record::{DriverId, Payment, VoidReason};
+use crate::service::{Client, Config, Exchanged, Request, Snapshot};
+use crate::text::{Language, word};
+use crate::ticket::ReceiptNumber;
+use crate::unit::{self, Answer, Purchase, Settle, Status};
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// The printer, the shift, the trip and the upload queue
+    Status,
+    /// Begin a shift; reads the PIN
+    SignOn {
+        id: DriverId,
+        /// The cash that the driver starts with
+        #[arg(long, value_name = "AMOUNT", default_value = "0", value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        float: Money,
+    },
+    /// End the shift and print its waybill
+    SignOff {
+        /// The cash that the driver counted, float included
+        #[arg(long, value_name = "AMOUNT", value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        counted: Money,
+        /// Leave the trip running for a relief driver
+        #[arg(long)]
+        relief: bool,
+    },
+    /// Start a trip
+    Trip {
+        line: String,
+        /// Which of the line's directions, from 1
+        #[arg(long, value_name = "N")]
+        direction: Option<NonZeroUsize>,
+        /// At which of its stops, from 1
+        #[arg(long, value_name = "N")]
+        stop: Option<NonZeroUsize>,
+    },
+    /// End the trip, which locks the stampers
+    EndTrip,
+    /// Move on to the next stop
+    NextStop,
+    /// Move back one stop
+    PreviousStop,
+    /// Sell tickets, and wait for the printer's word on them
+    Sell {
+        product: String,
+        /// How many
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        count: u32,
+        /// The cash that the passenger handed over
+        #[arg(long, value_name = "AMOUNT", value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        tendered: Option<Money>,
+        /// Paid on the card terminal
+        #[arg(long, conflicts_with = "tendered")]
+        card: bool,
+        /// With the printer dead: the number on the first emergency paper ticket handed out
+        #[arg(long, value_name = "NUMBER")]
+        paper_number: Option<u32>,
+        /// A repeated id returns the first answer and sells nothing
+        #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+        request_id: Option<String>,
+    },
+    /// Settle a print whose outcome is unknown
+    Resolve {
+        receipt: ReceiptNumber,
+        /// printed, reprint or void
+        outcome: Settle,
+    },
+    /// Cancel a ticket within the void window
+    Void {
+        receipt: ReceiptNumber,
+        /// mistake, changed-mind, not-paid, not-printed or other
+        #[arg(long, default_value = "other")]
+        reason: VoidReason,
+    },
+    /// Print a marked copy of the last ticket
+    Copy,
+    /// Count a paper pass, and check it if its start is given
+    PaperPass {
+        product: String,
+        /// Its first day
+        #[arg(long, value_name = "WHEN")]
+        start: Option<String>,
+    },
+    /// Count someone who travels free
+    FreeTravel {
+        /// A `free_travel` id of the tariff
+        group: String,
+    },
+    /// Let on the passenger who was last refused
+    Override,
+    /// Turn away the passenger who was last asked for documents
+    Reject,
+    /// Begin an inspection
+    Lock,
+    /// End an inspection
+    Unlock,
+    /// Give a receipt for a penalty paid on the spot
+    Penalty {
+        offence: String,
+        /// Paid on the card terminal
+        #[arg(long)]
+        card: bool,
+    },
+    /// Confirm the unit's time, or set another
+    ConfirmTime { time: Option<String> },
+    /// Upload now, and apply the depot's answer
+    Sync,
+    /// Exchange with a stick that is mounted at DIR
+    Collect { dir: PathBuf },
+}
+
+pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Result<()> {
+    let client: Client = Client::new(&config.socket);
+    let payment = |card: bool| if card { Payment::Card } else { Payment::Cash };
+    let from_zero = |number: Option<NonZeroUsize>| number.map(|number| number.get() - 1);
+    let command: unit::Command = match command {
+        Command::Status => return show_status(&client.ask(&Request::Status)?, output),
+        Command::Sync => return show_exchange(&client.ask(&Request::Sync)?, output),
+        Command::Collect { dir } => {
+            return show_exchange(
+                &client
+                    .ask(&Request::Collect(std::path::absolute(dir).cannot("find that folder")?))?,
+                output,
+            );
+        }
+        Command::SignOn { id, float } => {
+            let pin: String = read_secret("PIN")?.trim().to_owned();
+            return show_answer(&client.ask(&Request::SignOn { driver: id, pin, float })?, output);
+        }
+        Command::SignOff { counted, relief } => unit::Command::SignOff { counted, relief },
+        Command::Trip { line, direction, stop } => {
+            unit::Command::Trip { line, direction: from_zero(direction), position: from_zero(stop) }
+        }
+        Command::EndTrip => unit::Command::EndTrip,
+        Command::NextStop => unit::Command::Stop { by: 1 },
+        Command::PreviousStop => unit::Command::Stop { by: -1 },
+        Command::Sell { product, count, tendered, card, paper_number, request_id } => {
+            unit::Command::Sell(Purchase {
+                product,
+                count,
+                payment: payment(card),
+                tendered,
+                paper_number,
+                request_id,
+            })
+        }
+        Command::Resolve { receipt, outcome } => {
+            unit::Command::Resolve { receipt, settle: outcome }
+        }
+        Command::Void { receipt, reason } => unit::Command::Void { receipt, reason },
+        Command::Copy => unit::Command::Copy,
+        Command::PaperPass { product, start } => unit::Command::PaperPass { product, start },
+        Command::FreeTravel { group } => unit::Command::FreeTravel { group },
+        Command::Override => unit::Command::Override { of: None },
+        Command::Reject => unit::Command::Reject { of: None },
+        Command::Lock => unit::Command::Lock,
+        Command::Unlock => unit::Command::Unlock,
+        Command::Penalty { offence, card } => {
+            unit::Command::Penalty { offence, payment: payment(card) }
+        }
+        Command::ConfirmTime { time } => unit::Command::ConfirmTime { time },
+    };
+    show_answer(&client.obey(command)?, output)
+}
+
+fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
+    let language: Language = output.language;
+    let fate = |print: &unit::PrintOutcome| language.word(&format!("print-{print}"));
+    let mut value: Value = serde_json::to_value(answer).cannot("encode the answer")?;
+    let text: String = match answer {
+        Answer::Verdict(ruling) => return fare::show_ruling(ruling, output),
+        Answer::Noted => language.word("done"),
+        Answer::Sale { total, change, tickets, .. } => {
+            let lines = tickets
+                .iter()
+                .map(|ticket| format!("\n{}  {}", ticket.receipt, fate(&ticket.print)));
+            word!(language, "total-and-change", total = total.spelled(), change = change.spelled())
+                + &lines.collect::<String>()
+        }
+        Answer::Copy { receipt, print } => format!("{receipt}  {}", fate(print)),
+        Answer::Penalty { receipt, amount, print } => {
+            format!("{receipt}  {amount:#}  {}", fate(print))
+        }
+        Answer::Void { receipt, refund, warning } => {
+            output.warn(warning);
+            value["warning"] = warning.as_ref().map(|it| it.get(language)).into();
+            format!("{} {refund:#}", word!(language, "voided", receipt = receipt))
+        }
+        Answer::SignOff { expected, counted, difference } => {
+            let figures: String = word!(
+                language,
+                "expected-and-counted",
+                expected = expected.spelled(),
+                counted = counted.spelled()
+            );
+            format!("{figures} {}: {difference:#}.", language.word("column-difference"))
+        }
+        Answer::Time { time } => time.to_rfc3339(),
+    };
+    output.show(&value, text)
+}
+
+fn show_exchange(exchanged: &Exchanged, output: &mut Output) -> Result<()> {
+    let bundle: String = exchanged
+        .bundle
+        .map(|it| output.language.word(&format!("bundle-{it}")))
+        .unwrap_or_default();
+    let text: String =
+        word!(output.language, "exchanged", sent = exchanged.sent, pending = exchanged.pending);
+    output.show(exchanged, format!("{text} {bundle}").trim_end())
+}
+
+fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Output) -> Result<()> {
+    let Status { shift, trip, .. } = status;
+    let language: Language = output.language;
+    let value: Value = json!({
+        "unit": status.unit,
+        "time": status.time,
+        "clock_doubt": status.clock_doubt,
+        "tariff": status.tariff,
+        "printer": status.printer,
+        "devices": status.devices,
+        "disk": status.disk,
+        "unrecorded": status.unrecorded,
+        "driver": shift.as_ref().map(|it| &it.driver),
+        "line": trip.as_ref().map(|it| &it.line),
+        "headsign": trip.as_ref().and_then(|it| it.headsign.as_ref()),
+        "stop": trip.as_ref().and_then(|it| it.stop.as_ref()),
+        "locked": status.locked,
+        "unknown_prints": shift.iter().flat_map(|it| &it.unknown_prints).map(|it| &it.receipt).collect::<Vec<&ReceiptNumber>>(),
+        "pending": pending,
+        "last_contact": depot.last_contact,
+        "upload_failure": depot.failure,
+        "alerts": status.alerts.iter().map(|it| it.get(language)).collect::<Vec<&str>>(),
+    });
+    let lines = value.as_object().into_iter().flatten().flat_map(|(key, value)| match value {
+        Value::Null => Vec::new(),
+        Value::Object(parts) => parts.iter().filter(|(name, _)| *name != unit::PRINTER).collect(),
+        Value::Array(items) => items.iter().map(|item| (key, item)).collect(),
+        _ => vec![(key, value)],
+    });
+    let line = |(key, value): (&String, &Value)| {
+        format!(
+            "{:<15} {}",
+            key.replace('_', " "),
+            value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+        )
+    };
+    output.show(&value, lines.map(line).collect::<Vec<String>>().join("\n"))
+}

@@ -1,0 +1,170 @@
+//! `kalauz depot`.
+
+mod passes;
+mod people;
+mod supply;
+
+use std::net::{SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+use url::Url;
+
+use super::output::Output;
+use super::reports::{self, Report};
+use super::{Common, fare, read_tariff};
+use crate::depot::{Author, Depot, Imported, web};
+use crate::error::{Context, Error, Result};
+use crate::exchange::parse_depot_url;
+use crate::fare::Money;
+use crate::service::stop_signal;
+use crate::text::{Bilingual, say};
+use crate::ticket::Tag;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Create the keys, the certificate and the ledger
+    Init {
+        /// A tariff file, or the name of a shipped tariff
+        #[arg(long, value_name = "FILE")]
+        tariff: PathBuf,
+        /// Where buses reach the depot: https://HOST:PORT
+        #[arg(long, value_parser = parse_depot_url)]
+        url: Url,
+        /// Working days [default: calendar-hu.csv beside the tariff, or else the shipped one]
+        #[arg(long, value_name = "FILE")]
+        calendar: Option<PathBuf>,
+    },
+    /// Take the buses' uploads, and serve the web pages
+    Serve(Serve),
+    #[command(flatten)]
+    Job(Job),
+}
+
+#[derive(Args)]
+pub(super) struct Serve {
+    /// HOST:PORT [default: that of the depot's URL]
+    #[arg(long, value_name = "ADDRESS", env = "KALAUZ_LISTEN")]
+    listen: Option<String>,
+    /// A certificate chain of your own for the pages, in PEM; buses still get the depot's
+    #[arg(long, value_name = "FILE", env = "KALAUZ_PAGES_CERTIFICATE", requires = "pages_key")]
+    pages_certificate: Option<PathBuf>,
+    /// Its private key, in PEM
+    #[arg(long, value_name = "FILE", env = "KALAUZ_PAGES_KEY", requires = "pages_certificate")]
+    pages_key: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Job {
+    #[command(flatten)]
+    People(people::Command),
+    #[command(flatten)]
+    Supply(supply::Command),
+    #[command(flatten)]
+    Passes(passes::Command),
+    /// Take the batches off a stick, and leave acknowledgements and the bundle on it
+    Import { dir: PathBuf },
+    /// Enter the cash that a driver handed in
+    CashUp {
+        /// The shift's id, as on its waybill
+        shift: Tag,
+        #[arg(value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        amount: Money,
+    },
+    /// Copy the whole depot into a new folder, even while it serves
+    Backup {
+        #[arg(required_unless_present = "out", conflicts_with = "out")]
+        dir: Option<PathBuf>,
+        /// The same as DIR
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    #[command(flatten)]
+    Report(Report),
+}
+
+pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Result<()> {
+    let folder: &Path = common.depot_folder()?;
+    let user: String = ["SUDO_USER", "USER"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok())
+        .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()));
+    let author: Author = Author { name: format!("{user} (command line)"), now: chrono::Utc::now() };
+    match command {
+        Command::Init { tariff, url, calendar } => {
+            Depot::init(
+                folder,
+                &url,
+                &read_tariff(&tariff)?,
+                &fare::read_calendar(calendar.as_deref(), &tariff)?,
+                &author,
+            )?;
+            let url: &str = url.as_str().trim_end_matches('/');
+            output.say(
+                &json!({ "depot": folder.to_string_lossy(), "url": url }),
+                &say!("depot-made", folder = folder.display(), url = url),
+            )
+        }
+        Command::Serve(options) => serve(folder, options),
+        Command::Job(job) => do_job(job, &Depot::open(folder)?, &author, output),
+    }
+}
+
+fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    match job {
+        Job::People(command) => people::run(command, depot, author, output),
+        Job::Supply(command) => supply::run(command, depot, author, output),
+        Job::Passes(command) => passes::run(command, depot, author, output),
+        Job::Report(report) => reports::run(report, depot, author.now, output),
+        Job::Import { dir } => {
+            let imported: Imported = depot.import_stick(&dir, author)?;
+            let summary: Vec<Bilingual> = imported.summary();
+            let failure: Option<Error> = (!imported.refused.is_empty())
+                .then(|| Error::refused("batch-refused", Bilingual::join(&summary[1..], "\n")));
+            output.report(&imported, summary[0].get(output.language).to_owned(), failure)
+        }
+        Job::CashUp { shift, amount } => {
+            let difference: Money = depot.cash_up(shift, amount, author)?;
+            let message: Bilingual =
+                say!("cashed-up", amount = amount.spelled(), difference = difference.spelled());
+            output.say(
+                &json!({ "shift": shift, "handed_in": amount, "difference": difference }),
+                &message,
+            )
+        }
+        Job::Backup { dir, out } => {
+            let target: PathBuf = dir.or(out).unwrap_or_default();
+            depot.back_up(&target, author)?;
+            output.say(
+                &json!({ "out": target.to_string_lossy() }),
+                &say!("backed-up", folder = target.display()),
+            )
+        }
+    }
+}
+
+fn serve(folder: &Path, Serve { listen, pages_certificate, pages_key }: Serve) -> Result<()> {
+    let url: Url = Depot::open(folder)?.url()?;
+    let own: String = format!(
+        "{}:{}",
+        url.host_str().unwrap_or_default(),
+        url.port_or_known_default().unwrap_or_default()
+    );
+    let address: String = listen.unwrap_or(own);
+    let listener: TcpListener = TcpListener::bind(&address)
+        .cannot(format_args!("listen at {address} (--listen names another address)"))?;
+    // The usual queue of 128 would turn away part of a fleet that comes home together.
+    rustix::net::listen(&listener, 1024).cannot("listen")?;
+    let bound: SocketAddr = listener.local_addr().cannot("listen")?;
+    let own_certificate =
+        pages_certificate.zip(pages_key).map(|(chain, key)| web::OwnCertificate { chain, key });
+    super::start_logging();
+    tracing::info!("listening at https://{bound}");
+    web::serve(
+        folder,
+        listener,
+        &web::Options { own_certificate, is_simulated: false },
+        stop_signal(),
+    )
+}

@@ -1,0 +1,137 @@
+//! `depot driver`, `depot unit` and `depot staff`.
+
+use std::path::PathBuf;
+
+use clap::Subcommand;
+use serde_json::json;
+
+use crate::cli::output::Output;
+use crate::cli::read_secret;
+use crate::depot::{Author, Depot, Pin, Role};
+use crate::error::Result;
+use crate::files::TextFile;
+use crate::record::DriverId;
+use crate::text::say;
+use crate::ticket::{PublicKey, UnitId};
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum Command {
+    /// Add, import, list and remove drivers
+    #[command(subcommand)]
+    Driver(DriverCommand),
+    /// Add and revoke the buses' ticket machines
+    #[command(subcommand)]
+    Unit(UnitCommand),
+    /// Add, list and remove accounts for the web pages
+    #[command(subcommand)]
+    Staff(StaffCommand),
+}
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum DriverCommand {
+    /// Add a driver; reads the PIN (4 to 8 digits)
+    Add {
+        /// Digits, so that it can be typed on a keypad
+        id: DriverId,
+        /// The driver's name
+        #[arg(long, allow_hyphen_values = true)]
+        name: String,
+        /// Change the name and PIN of a driver who is already there
+        #[arg(long)]
+        replace: bool,
+    },
+    /// Add or update drivers from a CSV file with the columns id, name and PIN
+    Import { file: PathBuf },
+    /// List the drivers
+    List,
+    /// Remove a driver; their records stay
+    Remove { id: DriverId },
+}
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum UnitCommand {
+    /// Write the folder that a new unit runs from
+    Add {
+        id: UnitId,
+        /// The folder to write
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Enrol a unit that has its key already, such as one that a restored depot has forgotten
+    Adopt {
+        id: UnitId,
+        /// As `kalauz doctor` shows it on the bus
+        #[arg(long, value_name = "KEY")]
+        public_key: PublicKey,
+    },
+    /// Stop trusting a unit, for good
+    Revoke { id: UnitId },
+}
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum StaffCommand {
+    /// Add an account, or change one; reads the password
+    Add {
+        name: String,
+        /// administrator, cashier or viewer
+        #[arg(long)]
+        role: Role,
+    },
+    /// List the accounts
+    List,
+    /// Remove an account, which logs it out
+    Remove { name: String },
+}
+
+pub(super) fn run(
+    command: Command,
+    depot: &Depot,
+    author: &Author,
+    output: &mut Output,
+) -> Result<()> {
+    match command {
+        Command::Driver(DriverCommand::Add { id, name, replace }) => {
+            depot.add_driver(&id, &name, &read_secret("PIN")?.parse::<Pin>()?, replace, author)?;
+            output.warn(
+                &id.as_str()
+                    .contains(|c: char| !c.is_ascii_digit())
+                    .then(|| say!("id-is-not-digits", id = id)),
+            );
+            output.say(&json!({ "driver": id }), &say!("driver-saved", id = id))
+        }
+        Command::Driver(DriverCommand::Import { file }) => {
+            let imported =
+                depot.import_drivers(&TextFile::read(&file, Depot::DRIVER_LIST_LIMIT)?, author)?;
+            output.say(&imported, &imported.summary())
+        }
+        Command::Driver(DriverCommand::List) => output.table(&depot.driver_list()?),
+        Command::Driver(DriverCommand::Remove { id }) => {
+            depot.remove_driver(&id, author)?;
+            output.say(&json!({ "driver": id }), &say!("driver-removed", id = id))
+        }
+        Command::Unit(UnitCommand::Add { id, out }) => {
+            depot.add_unit_in(&id, &out, author)?;
+            output.say(
+                &json!({ "unit": id, "out": out.to_string_lossy() }),
+                &say!("unit-added", id = id, folder = out.display()),
+            )
+        }
+        Command::Unit(UnitCommand::Adopt { id, public_key }) => {
+            depot.adopt_unit(&id, &public_key, author)?;
+            output.say(&json!({ "unit": id }), &say!("done"))
+        }
+        Command::Unit(UnitCommand::Revoke { id }) => {
+            depot.revoke_unit(&id, author)?;
+            output.say(&json!({ "unit": id }), &say!("unit-was-revoked", id = id))
+        }
+        Command::Staff(StaffCommand::Add { name, role }) => {
+            depot.set_staff(&name, role, &read_secret("password")?, author)?;
+            output.say(&json!({ "name": name, "role": role }), &say!("staff-saved", name = name))
+        }
+        Command::Staff(StaffCommand::List) => output.table(&depot.staff_list()?),
+        Command::Staff(StaffCommand::Remove { name }) => {
+            depot.remove_staff(&name, author)?;
+            output.say(&json!({ "name": name }), &say!("staff-removed", name = name))
+        }
+    }
+}

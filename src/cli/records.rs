@@ -1,0 +1,71 @@
+//! Showing records and the result of checking them, alike for a journal and for the ledger.
+
+use serde_json::{Map, Value, json};
+
+use super::output::Output;
+use crate::error::{Error, Result};
+use crate::record::{Finding, Problem, Record};
+
+/// The keys that every record has, or that only tell where it was made.
+const CONTEXT: [&str; 10] =
+    ["v", "unit", "series", "seq", "at", "kind", "shift", "trip", "driver", "stop"];
+
+/// `identity` stands in for what a record that cannot be interpreted does not say of itself.
+pub(super) fn show(
+    body: &str,
+    identity: impl FnOnce() -> Value,
+    output: &mut Output,
+) -> Result<()> {
+    let record: Value =
+        match serde_json::from_str(body).ok().filter(|_| Record::parse(body).is_ok()) {
+            Some(record) => record,
+            None => {
+                let mut flagged: Value = identity();
+                (flagged["kind"], flagged["at"], flagged["body"]) =
+                    ("uninterpretable".into(), Value::Null, body.into());
+                flagged
+            }
+        };
+    if output.is_json {
+        return output.line(record);
+    }
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let fields: Map<String, Value> = record.as_object().cloned().unwrap_or_default();
+    let own =
+        fields.iter().filter(|(key, value)| !CONTEXT.contains(&key.as_str()) && !value.is_null());
+    let details: Vec<String> =
+        own.map(|(key, value)| format!("{key}={}", plain(value).escape_debug())).collect();
+    let [unit, series, seq, at, kind] =
+        ["unit", "series", "seq", "at", "kind"].map(|key| plain(&record[key]));
+    output.line(
+        format!(
+            "{unit}-{series} {seq:>6}  {at}  {kind:<10}  {}",
+            details.join(" ").replace("\\\"", "")
+        )
+        .trim_end(),
+    )
+}
+
+/// A record that is intact but not understood is worth a mention, and is no break in the chain.
+pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Output) -> Result<()> {
+    let breaks: Vec<&Finding> =
+        findings.iter().filter(|it| it.problem != Problem::Uninterpretable).collect();
+    let failure: Option<Error> = breaks.first().map(|first| {
+        Error::refused(
+            "chain-broken",
+            format!(
+                "{records} records were checked; problems found: {}; the first is {first}",
+                breaks.len()
+            ),
+        )
+    });
+    let closing: Option<String> = failure
+        .is_none()
+        .then(|| format!("{records} records were checked, and every chain is whole."));
+    let text: Vec<String> = findings.iter().map(Finding::to_string).chain(closing).collect();
+    output.report(
+        &json!({ "ok": failure.is_none(), "records": records, "findings": findings }),
+        text.join("\n"),
+        failure,
+    )
+}

@@ -1,0 +1,130 @@
+//! The depot's commands that only read: records, reports and exports.
+
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::output::Output;
+use super::records;
+use crate::depot::export::Format;
+use crate::depot::report::Period;
+use crate::depot::{Depot, Dimension};
+use crate::error::Result;
+use crate::fare::{LineName, Moment};
+use crate::files::{self, Readers};
+use crate::input::{When, parse_date};
+use crate::ticket::{Serial, UnitId};
+
+#[derive(Subcommand)]
+pub(super) enum Report {
+    /// Print the records, with both branches of a fork
+    Records {
+        /// Only this unit's
+        #[arg(long, value_name = "ID")]
+        unit: Option<UnitId>,
+        /// Those that revoked units sent, which are not counted
+        #[arg(long)]
+        held_apart: bool,
+    },
+    /// Check every chain for changes, gaps and forks
+    Verify,
+    /// Each bus's last contact, missing records, tariff and faults
+    Fleet,
+    /// Each shift's expected, declared and handed-in cash
+    Shifts {
+        #[command(flatten)]
+        days: Days,
+        /// Sum them by driver, with void and override rates
+        #[arg(long)]
+        by_driver: bool,
+    },
+    /// Takings and boardings
+    Takings {
+        #[command(flatten)]
+        days: Days,
+        /// day, hour, line, product or connecting
+        #[arg(long, default_value = "day")]
+        by: Dimension,
+    },
+    /// All that is known of a receipt number or a serial
+    Search { number: Serial },
+    /// The bus and trip that a paper stamp came from
+    Trace {
+        /// The line, or the number that the stampers printed for it
+        line: LineName,
+        /// The stamp's date and time
+        time: When,
+    },
+    /// Tickets used twice, and passes used implausibly
+    Misuse(Days),
+    /// The tickets and passes that were issued
+    Passes(Days),
+    /// The latest changes, with their authors
+    Changes,
+    /// Write a file for others
+    Export {
+        /// tides, nav or xlsx
+        format: Format,
+        /// The first day
+        #[arg(long, value_name = "DATE", value_parser = parse_date)]
+        from: NaiveDate,
+        /// The last day
+        #[arg(long, value_name = "DATE", value_parser = parse_date)]
+        to: NaiveDate,
+        /// The file to write
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Days {
+    /// The first day [default: six days before the last]
+    #[arg(long, value_name = "DATE", value_parser = parse_date)]
+    from: Option<NaiveDate>,
+    /// The last day [default: today]
+    #[arg(long, value_name = "DATE", value_parser = parse_date)]
+    to: Option<NaiveDate>,
+}
+
+pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Output) -> Result<()> {
+    let period = |Days { from, to }| Period::new(from, to, depot.clock(now)?.day(now));
+    match report {
+        Report::Records { unit, held_apart: true } => {
+            depot.each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output))
+        }
+        Report::Records { unit, held_apart: false } => {
+            depot.each_link(unit.as_ref(), |unit, series, link| {
+                records::show(
+                    &link.body,
+                    || json!({ "unit": unit, "series": series, "seq": link.seq }),
+                    output,
+                )
+            })
+        }
+        Report::Verify => records::verdict(depot.verify()?, output),
+        Report::Fleet => output.table(&depot.fleet(now)?),
+        Report::Shifts { days, by_driver: false } => output.table(&depot.shifts(period(days)?)?),
+        Report::Shifts { days, by_driver: true } => {
+            output.table(&depot.drivers_at_the_desk(period(days)?)?)
+        }
+        Report::Takings { days, by } => output.table(&depot.takings(by, period(days)?)?),
+        Report::Search { number } => output.table(&depot.history(number, now)?),
+        Report::Trace { line, time } => output.table(&depot.trace_stamp(&line, time, now)?),
+        Report::Misuse(days) => output.table(&depot.suspects(period(days)?, now)?),
+        Report::Passes(days) => output.table(&depot.pass_list(period(days)?, now)?),
+        Report::Changes => output.table(&depot.change_log(now)?),
+        Report::Export { format, from, to, out } => {
+            let period: Period = period(Days { from: Some(from), to: Some(to) })?;
+            let rows: u64 = files::replace(&out, Readers::Anyone, |file| {
+                depot.export(format, period, output.language, file)
+            })?;
+            output.say(
+                &json!({ "out": out.to_string_lossy(), "rows": rows }),
+                &crate::text::say!("exported", rows = rows, file = out.display()),
+            )
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The keys of a numeric keypad, and the filter that keeps bounce and a held key from counting.
+
+use std::time::Duration;
+
+use ratatui::crossterm::event::{KeyCode, KeyEvent};
+
+/// No finger presses a key twice this fast, and a held key repeats faster than this.
+const BOUNCE: Duration = Duration::from_millis(120);
+/// A held key's first repeat comes within this.
+const REPEAT_DELAY: Duration = Duration::from_millis(1000);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Key {
+    Digit(u8),
+    /// From a full keyboard, for a line such as 8A.
+    Letter(char),
+    Enter,
+    Plus,
+    Minus,
+    Star,
+    Slash,
+    /// The keypad's decimal key, which is a comma on a Hungarian one.
+    Back,
+}
+
+impl Key {
+    pub fn of(event: KeyEvent) -> Option<Self> {
+        match event.code {
+            KeyCode::Enter => Some(Self::Enter),
+            KeyCode::Esc | KeyCode::Backspace | KeyCode::Delete => Some(Self::Back),
+            KeyCode::Char(c) => Self::of_char(c),
+            _ => None,
+        }
+    }
+
+    pub fn of_char(c: char) -> Option<Self> {
+        match c {
+            '0'..='9' => Some(Self::Digit(c as u8 - b'0')),
+            '\n' => Some(Self::Enter),
+            '+' => Some(Self::Plus),
+            '-' => Some(Self::Minus),
+            '*' => Some(Self::Star),
+            '/' => Some(Self::Slash),
+            '.' | ',' => Some(Self::Back),
+            _ => c.is_ascii_alphabetic().then_some(Self::Letter(c)),
+        }
+    }
+
+    /// As it stands on the keypad.
+    pub fn legend(self) -> String {
+        match self {
+            Self::Digit(digit) => digit.to_string(),
+            Self::Letter(letter) => letter.to_string(),
+            Self::Enter => "Enter".to_owned(),
+            Self::Plus => "+".to_owned(),
+            Self::Minus => "-".to_owned(),
+            Self::Star => "*".to_owned(),
+            Self::Slash => "/".to_owned(),
+            Self::Back => ".".to_owned(),
+        }
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Digit(_) | Self::Letter(_) | Self::Back)
+    }
+}
+
+/// A terminal does not say when a key is let go. So a quick second press is held back for a
+/// moment: if more follow it was a held key, and if none does it was meant.
+#[derive(Debug, Default)]
+pub(super) struct Debouncer {
+    last: Option<(Key, Duration)>,
+    is_held_back: bool,
+}
+
+impl Debouncer {
+    /// The presses that count now, in order.
+    pub fn press(&mut self, key: Key, now: Duration) -> Vec<Key> {
+        let mut counted: Vec<Key> = self.due(now).into_iter().collect();
+        match self.last.replace((key, now)) {
+            Some((last, at)) if last == key && now < at + REPEAT_DELAY => {
+                self.is_held_back = now >= at + BOUNCE
+            }
+            last => {
+                counted.extend(
+                    last.map(|(last, _)| last).filter(|_| std::mem::take(&mut self.is_held_back)),
+                );
+                counted.push(key);
+            }
+        }
+        counted
+    }
+
+    pub fn due(&mut self, now: Duration) -> Option<Key> {
+        let (key, _): (Key, Duration) =
+            self.last.filter(|(_, at)| self.is_held_back && now >= *at + BOUNCE)?;
+        self.is_held_back = false;
+        Some(key)
+    }
+
+    /// While a number is typed, `00` is meant however fast it comes.
+    pub fn forget(&mut self) {
+        *self = Self::default();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn counted(presses: impl IntoIterator<Item = (char, u64)>) -> usize {
+        let mut debouncer: Debouncer = Debouncer::default();
+        let press = |(c, ms): (char, u64)| {
+            debouncer.press(Key::of_char(c).unwrap(), Duration::from_millis(ms)).len()
+        };
+        presses.into_iter().map(press).sum::<usize>()
+            + debouncer.due(Duration::MAX / 2).iter().len()
+    }
+
+    #[test]
+    fn bounce_and_a_held_key_count_once() {
+        assert_eq!(counted([('1', 0), ('1', 8), ('1', 30)]), 1);
+        for (delay, interval) in [(250, 33), (660, 40), (500, 92)] {
+            assert_eq!(
+                counted(
+                    [('1', 0)].into_iter().chain((0..100).map(|n| ('1', delay + n * interval)))
+                ),
+                1
+            );
+        }
+    }
+
+    #[test]
+    fn a_deliberate_second_press_counts_and_keeps_its_place() {
+        assert_eq!(counted([('+', 0), ('+', 200), ('+', 400)]), 3);
+        assert_eq!(counted([('+', 0), ('+', 200), ('\n', 210)]), 3);
+        assert_eq!(counted([('1', 0), ('\n', 1), ('1', 2), ('\n', 3)]), 4);
+    }
+}

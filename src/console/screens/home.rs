@@ -1,0 +1,214 @@
+//! The screen at the door: the latest verdict or change, and the keys for everything quick.
+
+use chrono::TimeDelta;
+
+use super::{Context, ask};
+use crate::console::keys::Key;
+use crate::console::panel::{Action, Button, Card, Cart, List, Panel, Screen};
+use crate::fare::{Money, Verdict};
+use crate::text::{Language, word};
+use crate::unit::{Answer, Choice, Command, Shown, TripStatus};
+
+/// How long a verdict stays up, unless the next one comes first.
+const GREEN_TIME: TimeDelta = TimeDelta::seconds(5);
+const OTHER_TIME: TimeDelta = TimeDelta::seconds(20);
+const TICKET_KEYS: usize = 3;
+
+pub(super) fn panel(context: &Context) -> Panel {
+    let card: Card = context
+        .notice
+        .cloned()
+        .or_else(|| latest_verdict(context).map(|(card, _)| card))
+        .unwrap_or_else(|| at_rest(context));
+    let list = |digit: u8, label: &str, screen: Screen| {
+        Some(context.button(Key::Digit(digit), label, Action::Go(screen)))
+    };
+    let has_more_passes: bool = context.choices.passes.len() > super::lists::PAGE_LENGTH;
+    let [first, second, third] = ticket_buttons(context);
+    let buttons: Vec<Option<Button>> = vec![
+        first,
+        second,
+        third,
+        overrule(context, Verdict::Refuse).or_else(|| {
+            context.status.locked.then(|| {
+                context.button(Key::Plus, "key-penalty", Action::Go(List::Offences.screen()))
+            })
+        }),
+        list(4, "key-paper-pass", List::CountPass.screen()),
+        list(5, "key-more-passes", Screen::List { list: List::CountPass, page: 1 })
+            .filter(|_| has_more_passes),
+        list(6, "key-free", List::FreeTravel.screen()),
+        overrule(context, Verdict::Show),
+        list(7, "key-check-pass", List::CheckPass.screen()),
+        list(8, "key-void", List::Voidable.screen()),
+        onward(context),
+        list(0, "key-menu", List::Menu.screen()),
+    ];
+    Panel { card, buttons, columns: 4 }
+}
+
+fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
+    let tickets: &[Choice] = &context.choices.tickets;
+    let is_offered: bool = context.notice.is_none()
+        && latest_verdict(context).is_some_and(|(_, it)| it.ruling.verdict == Verdict::Refuse);
+    std::array::from_fn(|at| {
+        let key: Key = Key::Digit(at as u8 + 1);
+        if at + 1 == TICKET_KEYS && tickets.len() > TICKET_KEYS {
+            return Some(context.button(
+                key,
+                "key-more-tickets",
+                Action::Go(List::Tickets.screen()),
+            ));
+        }
+        let ticket: &Choice = tickets.get(at)?;
+        let name: String = if at == 0 && is_offered {
+            context.word("key-sell-instead")
+        } else {
+            ticket.name.get(context.language).to_owned()
+        };
+        let label: String = format!("{name} {}", unbroken(ticket.price));
+        Some(Button {
+            is_dimmed: !ticket.is_valid_here,
+            ..Button::new(key, label, Action::Go(Screen::Pay(Cart::of(ticket))))
+        })
+    })
+}
+
+/// An amber can be turned away even after others have boarded behind it.
+fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
+    let is_open = |it: &&Shown| {
+        it.ruling.verdict == verdict && it.can_be_overruled() && age(it, context) < OTHER_TIME
+    };
+    let of = context.status.verdicts.iter().find(is_open)?.seq;
+    let (key, label, command, done): (Key, &str, Command, &str) = match verdict {
+        Verdict::Refuse => (Key::Plus, "key-override", Command::Override { of }, "overridden"),
+        _ => (Key::Minus, "key-reject", Command::Reject { of }, "rejected"),
+    };
+    Some(context.button(key, label, Action::Do(command, Some(Card::titled(context.word(done))))))
+}
+
+/// The return trip has a key of its own, so that one press too many on 9 does not begin it.
+fn onward(context: &Context) -> Option<Button> {
+    let trip: &TripStatus = context.status.trip.as_ref()?;
+    match &trip.way_back {
+        _ if context.status.locked => {
+            Some(context.button(Key::Star, "key-unlock", ask(Command::Unlock)))
+        }
+        Some((direction, headsign)) if trip.is_at_terminus => {
+            let back: Command = Command::Trip {
+                line: trip.line.to_string(),
+                direction: Some(*direction),
+                position: None,
+            };
+            Some(Button::new(
+                Key::Star,
+                word!(context.language, "key-return", headsign = headsign),
+                ask(back),
+            ))
+        }
+        Some(_) => Some(context.button(
+            Key::Digit(9),
+            "key-next-stop",
+            Action::Do(Command::Stop { by: 1 }, None),
+        )),
+        None => Some(context.button(
+            Key::Star,
+            "key-new-trip",
+            Action::Go(Screen::Entry(crate::console::panel::Field::Line)),
+        )),
+    }
+}
+
+fn at_rest(context: &Context) -> Card {
+    let Some(trip) = &context.status.trip else { return Card::default() };
+    if context.status.locked {
+        return Card::titled(context.word("inspection"))
+            .large(trip.line.as_str())
+            .line(context.word("inspection-hint"));
+    }
+    let card: Card =
+        Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+    trip.stop
+        .iter()
+        .cloned()
+        .chain(trip.is_at_terminus.then(|| context.word("terminus")))
+        .fold(card, Card::line)
+}
+
+fn age(shown: &Shown, context: &Context) -> TimeDelta {
+    (context.status.time.to_utc() - shown.at).abs()
+}
+
+pub(in crate::console) fn latest_verdict<'a>(context: &Context<'a>) -> Option<(Card, &'a Shown)> {
+    let shown: &Shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
+    let time: TimeDelta =
+        if shown.ruling.verdict == Verdict::Accept { GREEN_TIME } else { OTHER_TIME };
+    (age(shown, context) < time).then(|| (verdict_card(shown, context.language), shown))
+}
+
+/// What has to be looked at comes first, in case the screen is too small for all of it.
+pub(in crate::console) fn verdict_card(shown: &Shown, language: Language) -> Card {
+    let ruling: &crate::fare::Ruling = &shown.ruling;
+    let mut title: String =
+        shown.name.as_ref().map(|name| name.get(language).to_owned()).unwrap_or_default();
+    title.extend(
+        (shown.heads > 1).then(|| format!(" ({})", word!(language, "heads", count = shown.heads))),
+    );
+    let number: Option<String> = shown
+        .document
+        .as_ref()
+        .filter(|_| ruling.is_good())
+        .map(|it| word!(language, "compare-number", number = it));
+    let clause: Option<String> = ruling
+        .clause
+        .as_ref()
+        .filter(|_| !ruling.is_good())
+        .map(|it| word!(language, "ruling-clause", clause = it));
+    let things = ruling.show.iter().map(|thing| format!("- {}", thing.get(language)));
+    let lines: Vec<String> = number
+        .into_iter()
+        .chain(things)
+        .chain([ruling.message.get(language).to_owned()])
+        .chain(clause)
+        .collect();
+    Card {
+        tone: Some(ruling.verdict),
+        title,
+        large: language.word(&format!("verdict-{}", ruling.verdict)),
+        lines,
+    }
+}
+
+pub(in crate::console) fn failure(message: &str, language: Language) -> Card {
+    Card::titled(language.word("not-done")).line(message).toned(Verdict::Refuse)
+}
+
+pub(super) fn sold(total: Money, change: Money, language: Language) -> Card {
+    match change {
+        Money::ZERO => Card::titled(language.word("sold")).large(total.spelled()),
+        change => Card::titled(language.word("change")).large(change.spelled()).line(word!(
+            language,
+            "sold-for",
+            total = total.spelled()
+        )),
+    }
+}
+
+pub(in crate::console) fn outcome(answer: &Answer, context: &Context) -> Option<Card> {
+    match answer {
+        Answer::Void { receipt, refund, warning } => {
+            let card: Card = Card::titled(word!(context.language, "voided", receipt = receipt))
+                .large(refund.spelled());
+            Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
+        }
+        Answer::Penalty { amount, .. } => {
+            Some(Card::titled(context.word("penalty-taken")).large(amount.spelled()))
+        }
+        _ => None,
+    }
+}
+
+/// With no-break spaces, so that a label does not wrap inside it.
+pub(super) fn unbroken(money: Money) -> String {
+    money.spelled().replace(' ', "\u{a0}")
+}

@@ -1,0 +1,163 @@
+//! The depot: it holds every bus's records, issues passes, and supplies the buses.
+//!
+//! Each job is a method of [`Depot`], which the command line and the web pages both call.
+
+mod drivers;
+pub(crate) mod export;
+mod ingest;
+mod passes;
+pub(crate) mod report;
+mod staff;
+mod stick;
+mod store;
+mod tariffs;
+mod units;
+mod verify;
+pub(crate) mod web;
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use url::Url;
+
+pub(crate) use self::drivers::Pin;
+pub(crate) use self::ingest::Route;
+pub(crate) use self::passes::{Application, Issue};
+pub(crate) use self::staff::Role;
+pub(crate) use self::stick::Imported;
+pub(crate) use self::store::Dimension;
+use self::store::Store;
+pub(crate) use self::tariffs::Preview;
+use crate::error::{Context, Error, Result};
+use crate::fare::{Calendar, Moment, Tariff, Tariffs, TownClock};
+use crate::files::{self, Readers, TextFile};
+use crate::input::SizeLimit;
+use crate::secret;
+use crate::ticket::SecretKey;
+
+const LEDGER: &str = "ledger.db";
+const KEY: &str = "depot.key";
+const CERTIFICATE: &str = "tls.crt";
+const TLS_KEY: &str = "tls.key";
+const KEY_LIMIT: SizeLimit = SizeLimit::kibibytes("a key or certificate", 64);
+
+pub(crate) struct Depot {
+    folder: PathBuf,
+    key: SecretKey,
+    store: Store,
+    /// Nearly every job needs the tariffs, so they are parsed again only when their texts change.
+    parsed_tariffs: Cell<Option<(Vec<String>, Tariffs)>>,
+}
+
+/// Who makes a change, and when.
+#[derive(Clone, Debug)]
+pub(crate) struct Author {
+    pub name: String,
+    pub now: Moment,
+}
+
+impl Depot {
+    pub fn init(
+        folder: &Path,
+        url: &Url,
+        tariff: &TextFile,
+        calendar: &TextFile,
+        author: &Author,
+    ) -> Result<Self> {
+        tariff.parse(Tariff::parse)?;
+        calendar.parse(Calendar::parse)?;
+        claim(folder)?;
+        let host: String = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
+        let tls = rcgen::generate_simple_self_signed([host]).cannot("make a certificate")?;
+        let key: SecretKey = SecretKey::from_seed(secret::random_bytes()?);
+        files::write(&folder.join(KEY), key.to_file_text().as_bytes(), Readers::Owner)?;
+        files::write(
+            &folder.join(TLS_KEY),
+            tls.signing_key.serialize_pem().as_bytes(),
+            Readers::Owner,
+        )?;
+        files::write(&folder.join(CERTIFICATE), tls.cert.pem().as_bytes(), Readers::Anyone)?;
+
+        let depot: Self = Self::open(folder)?;
+        depot.store.write(|| {
+            depot.store.found(url.as_str().trim_end_matches('/'))?;
+            depot.set_calendar(calendar, author)?;
+            depot.add_tariff(tariff, author)
+        })?;
+        Ok(depot)
+    }
+
+    pub fn open(folder: &Path) -> Result<Self> {
+        if !folder
+            .join(LEDGER)
+            .try_exists()
+            .cannot(format_args!("look into {}", folder.display()))?
+        {
+            return Err(Error::bad_file(
+                folder.display(),
+                "there is no depot here; `kalauz depot init` makes one",
+            ));
+        }
+        let key: SecretKey = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
+            .parse(|text| Ok(SecretKey::from_file_text(text)?))?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            key,
+            store: Store::open(&folder.join(LEDGER))?,
+            parsed_tariffs: Cell::new(None),
+        })
+    }
+
+    /// Makes `target` a depot that runs as it is. To restore, use it in this one's place.
+    pub fn back_up(&self, target: &Path, author: &Author) -> Result<()> {
+        claim(target)?;
+        self.store.copy_to(&target.join(LEDGER))?;
+        // The key comes last, so a backup that was cut short does not open.
+        for name in [CERTIFICATE, TLS_KEY, KEY] {
+            files::write(
+                &target.join(name),
+                &files::read(&self.folder.join(name), KEY_LIMIT)?,
+                Readers::Owner,
+            )?;
+        }
+        self.change(author, format_args!("made a backup in {}", target.display()), || Ok(()))
+    }
+
+    pub fn url(&self) -> Result<Url> {
+        self.store.url()?.parse().cannot("read the depot's address")
+    }
+
+    pub fn clock(&self, now: Moment) -> Result<TownClock> {
+        Ok(self.tariffs()?.in_force(now).clock)
+    }
+
+    /// Makes a change and its entry in the log, both or neither.
+    fn change<T>(
+        &self,
+        author: &Author,
+        what: impl Display,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        self.store.write(|| {
+            let outcome: T = work()?;
+            self.log(author, what).map(|()| outcome)
+        })
+    }
+
+    fn log(&self, author: &Author, what: impl Display) -> Result<()> {
+        self.store.log(author.now, &author.name, &what.to_string())
+    }
+}
+
+/// Readies a folder for a depot's files, with an empty ledger that only its owner can read.
+fn claim(folder: &Path) -> Result<()> {
+    if [LEDGER, KEY].iter().any(|name| folder.join(name).exists()) {
+        return Err(Error::refused(
+            "already-exists",
+            format!("there is already a depot in {}", folder.display()),
+        ));
+    }
+    files::create_private_folder(folder)?;
+    files::write(&folder.join(LEDGER), &[], Readers::Owner)
+}

@@ -1,0 +1,87 @@
+//! Which buses have not reported, what is missing from them, and what is wrong with them.
+
+use chrono::TimeDelta;
+
+use super::{Cell, Row, Table};
+use crate::depot::Depot;
+use crate::depot::store::UnitRow;
+use crate::error::Result;
+use crate::exchange::Report;
+use crate::fare::{Moment, Tariff, Tariffs};
+use crate::record::{DeviceState, DiskState, device_name};
+use crate::text::{Bilingual, say};
+
+const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
+
+impl Depot {
+    /// Those that need seeing to come first.
+    pub fn fleet(&self, now: Moment) -> Result<Table> {
+        let tariffs: Tariffs = self.tariffs()?;
+        let units: Vec<UnitRow> = self.store.units()?;
+        let mut rows: Vec<Row> =
+            units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
+        rows.sort_by_key(|row| !row.stands_out);
+        Ok(Table::new(&["unit", "state", "last_contact", "tariff", "missing", "faults"], rows))
+    }
+
+    fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
+        let today: &Tariff = tariffs.in_force(now);
+        let missing: Vec<Bilingual> = self.missing_from(unit)?;
+        let faults: Vec<Bilingual> =
+            unit.report.iter().flat_map(|report| faults(report, today)).collect();
+        let state: &str = match unit.last_contact {
+            _ if unit.revoked => "revoked",
+            None => "never-heard",
+            Some(contact) if now - contact > SILENT_AFTER => "silent",
+            Some(_) if missing.is_empty() && faults.is_empty() => "well",
+            Some(_) => "needs-attention",
+        };
+        let cells: Vec<Cell> = vec![
+            Cell::text(&unit.id),
+            Cell::Coded(state.to_owned(), say!(&format!("unit-{state}"))),
+            Cell::or_empty(unit.last_contact, |contact| Cell::Time(today.clock.local(contact))),
+            Cell::or_empty(unit.report.as_ref(), |report| Cell::text(&report.tariff)),
+            Cell::Notes(missing),
+            Cell::Notes(faults),
+        ];
+        Ok(Row { cells, stands_out: !matches!(state, "well" | "revoked") })
+    }
+
+    fn missing_from(&self, unit: &UnitRow) -> Result<Vec<Bilingual>> {
+        let mut notes: Vec<Bilingual> = Vec::new();
+        for series in self.store.series(Some(&unit.id))? {
+            let gaps = self.store.gaps(&series, series.last_made)?.into_iter();
+            notes.extend(gaps.map(|(first, last)| {
+                say!("note-gap", series = series.name, first = first, last = last)
+            }));
+            notes.extend(
+                series.forked_at.map(|seq| say!("note-fork", series = series.name, seq = seq)),
+            );
+            if series.uninterpretable > 0 {
+                notes.push(say!(
+                    "note-uninterpretable",
+                    series = series.name,
+                    count = series.uninterpretable
+                ));
+            }
+        }
+        if unit.revoked {
+            let count: i64 = self.store.count_held_apart(&unit.id)?;
+            notes.push(say!("note-held-apart", count = count));
+        }
+        Ok(notes)
+    }
+}
+
+fn faults(report: &Report, today: &Tariff) -> Vec<Bilingual> {
+    let unwell = report.devices.iter().filter(|(_, state)| **state != DeviceState::Ready);
+    let mut notes: Vec<Bilingual> = unwell
+        .map(|(name, state)| {
+            Bilingual::join(&[device_name(name), say!(&format!("state-{state}"))], ": ")
+        })
+        .collect();
+    notes.extend((report.disk != DiskState::Roomy).then(|| say!("note-disk")));
+    notes.extend(report.clock_in_doubt.then(|| say!("note-clock")));
+    notes.extend((report.tariff != today.version()).then(|| say!("note-old-tariff")));
+    notes
+}

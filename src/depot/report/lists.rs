@@ -1,0 +1,100 @@
+//! The plain lists: drivers, staff, tariffs, passes issued and changes made.
+
+use chrono::Days;
+
+use super::search::product_cell;
+use super::{Cell, MOST_ROWS, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::store::Pass;
+use crate::error::Result;
+use crate::fare::{Moment, Tariff, Tariffs, TownClock};
+use crate::text::say;
+
+impl Depot {
+    pub fn driver_list(&self) -> Result<Table> {
+        let rows = self
+            .store
+            .drivers()?
+            .into_iter()
+            .map(|(id, it)| Row::plain(vec![Cell::text(id), Cell::Text(it.name)]));
+        Ok(Table::new(&["driver", "name"], rows.collect()))
+    }
+
+    pub fn staff_list(&self) -> Result<Table> {
+        let rows = self.staff()?.into_iter().map(|member| {
+            let role: Cell =
+                Cell::Coded(member.role.to_string(), say!(&format!("role-{}", member.role)));
+            Row::plain(vec![Cell::Text(member.name), role])
+        });
+        Ok(Table::new(&["name", "role"], rows.collect()))
+    }
+
+    pub fn tariff_list(&self, now: Moment) -> Result<Table> {
+        let tariffs: Tariffs = self.tariffs()?;
+        let row = |tariff: &Tariff| {
+            let on_its_start: &Tariff = tariffs.in_force(tariff.clock.start_of(tariff.starts));
+            let state: &str = match () {
+                () if tariff.id == tariffs.in_force(now).id => "in-force",
+                () if tariff.id == on_its_start.id && tariff.starts > tariff.clock.day(now) => {
+                    "to-come"
+                }
+                () => "replaced",
+            };
+            let state: Cell = Cell::Coded(state.to_owned(), say!(&format!("tariff-{state}")));
+            Row::plain(vec![
+                Cell::Text(tariff.version()),
+                Cell::Day(tariff.starts),
+                state,
+                Cell::Count(tariff.products.len() as i64),
+            ])
+        };
+        Ok(Table::new(
+            &["tariff", "starts", "state", "products"],
+            tariffs.all().iter().rev().map(row).collect(),
+        ))
+    }
+
+    pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {
+        let tariffs: Tariffs = self.tariffs()?;
+        let clock: TownClock = tariffs.in_force(now).clock;
+        let row = |pass: Pass| {
+            let [issued, from, until] =
+                [pass.issued, pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
+            let (product, refund): (Cell, Cell) = (
+                product_cell(Some(&pass.product), &tariffs),
+                Cell::or_empty(pass.refund, Cell::Money),
+            );
+            Row::plain(vec![
+                issued,
+                Cell::Serial(pass.serial),
+                product,
+                from,
+                until,
+                Cell::Money(pass.price),
+                refund,
+            ])
+        };
+        let passes: Vec<Pass> = self.store.passes(
+            clock.start_of(period.from),
+            clock.start_of(period.to + Days::new(1)),
+            MOST_ROWS + 1,
+        )?;
+        Ok(Table::new(
+            &["at", "serial", "product", "from", "until", "price", "refund"],
+            passes.into_iter().map(row).collect(),
+        )
+        .cut_short())
+    }
+
+    pub fn change_log(&self, now: Moment) -> Result<Table> {
+        let clock: TownClock = self.clock(now)?;
+        let row = |(at, author, change): (Moment, String, String)| {
+            Row::plain(vec![Cell::Time(clock.local(at)), Cell::Text(author), Cell::Text(change)])
+        };
+        Ok(Table::new(
+            &["at", "author", "change"],
+            self.store.changes(MOST_ROWS + 1)?.into_iter().map(row).collect(),
+        )
+        .cut_short())
+    }
+}

@@ -1,0 +1,156 @@
+//! The depot's reports. Each is a [`Table`], which the command line, the pages and the workbook
+//! all show, so they cannot disagree.
+
+mod cash;
+mod fleet;
+mod lists;
+mod search;
+mod takings;
+
+use chrono::{DateTime, Days, FixedOffset, NaiveDate};
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+use crate::fare::Money;
+use crate::text::{Bilingual, Language, say};
+use crate::ticket::Serial;
+
+/// A list that could be endless shows this many rows, and says so.
+const MOST_ROWS: u32 = 1_000;
+
+/// Both days included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Period {
+    pub from: NaiveDate,
+    pub to: NaiveDate,
+}
+
+impl Period {
+    /// Where an end is not given, it is the week up to `today`.
+    pub fn new(from: Option<NaiveDate>, to: Option<NaiveDate>, today: NaiveDate) -> Result<Self> {
+        let to: NaiveDate = to.unwrap_or(today.max(from.unwrap_or(today)));
+        let from: NaiveDate = from.unwrap_or(to - Days::new(6));
+        if from > to {
+            return Err(Error::bad_input("bad-period", say!("bad-period", from = from, to = to)));
+        }
+        Ok(Self { from, to })
+    }
+}
+
+pub(crate) struct Table {
+    /// JSON keys. The heading of each is the message `column-KEY`.
+    pub columns: &'static [&'static str],
+    pub rows: Vec<Row>,
+    pub total: Option<Vec<Cell>>,
+    pub is_cut_short: bool,
+}
+
+pub(crate) struct Row {
+    pub cells: Vec<Cell>,
+    /// Something in it needs seeing to.
+    pub stands_out: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Cell {
+    Empty,
+    Text(String),
+    /// A code for scripts, and the words for it.
+    Coded(String, Bilingual),
+    Notes(Vec<Bilingual>),
+    Serial(Serial),
+    Count(i64),
+    /// In tenths of a percent.
+    Rate(i64),
+    Money(Money),
+    Day(NaiveDate),
+    Time(DateTime<FixedOffset>),
+}
+
+impl Table {
+    pub fn new(columns: &'static [&'static str], rows: Vec<Row>) -> Self {
+        Self { columns, rows, total: None, is_cut_short: false }
+    }
+
+    fn cut_short(mut self) -> Self {
+        self.is_cut_short = self.rows.len() > MOST_ROWS as usize;
+        self.rows.truncate(MOST_ROWS as usize);
+        self
+    }
+
+    pub fn headings(&self, language: Language) -> Vec<String> {
+        self.columns.iter().map(|column| heading(column, language)).collect()
+    }
+
+    pub fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a Cell {
+        self.columns
+            .iter()
+            .zip(&row.cells)
+            .find(|(name, _)| **name == column)
+            .map_or(&Cell::Empty, |(_, cell)| cell)
+    }
+
+    /// Whether a column is one of numbers, which line up on the right.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        let mut cells = self.rows.iter().filter_map(|row| row.cells.get(column));
+        cells.any(|cell| matches!(cell, Cell::Count(_) | Cell::Rate(_) | Cell::Money(_)))
+    }
+}
+
+pub(crate) fn heading(column: &str, language: Language) -> String {
+    language.word(&format!("column-{}", column.replace('_', "-")))
+}
+
+impl Row {
+    pub fn plain(cells: Vec<Cell>) -> Self {
+        Self { cells, stands_out: false }
+    }
+}
+
+impl Cell {
+    pub fn text(value: impl ToString) -> Self {
+        Self::Text(value.to_string())
+    }
+
+    fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
+        value.map_or(Self::Empty, cell)
+    }
+
+    pub fn number(&self) -> Option<i64> {
+        match self {
+            Self::Count(count) => Some(*count),
+            Self::Money(money) => Some(money.as_forints()),
+            _ => None,
+        }
+    }
+
+    pub fn spelled(&self, language: Language) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text) => text.clone(),
+            Self::Coded(_, words) => words.get(language).to_owned(),
+            Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
+            Self::Serial(serial) => serial.to_string(),
+            Self::Count(count) => Money::forints(*count).grouped(),
+            Self::Rate(tenths) => {
+                format!("{}{}{}%", tenths / 10, language.word("decimal-mark"), tenths % 10)
+            }
+            Self::Money(money) => money.spelled(),
+            Self::Day(day) => day.to_string(),
+            Self::Time(time) => time.format("%Y-%m-%d %H:%M").to_string(),
+        }
+    }
+
+    pub fn json(&self, language: Language) -> Value {
+        match self {
+            Self::Empty => Value::Null,
+            Self::Coded(code, _) => code.as_str().into(),
+            Self::Notes(notes) => notes.iter().map(|note| note.get(language)).collect(),
+            Self::Count(count) => (*count).into(),
+            Self::Rate(_) => self.spelled(Language::En).into(),
+            Self::Money(money) => money.to_string().into(),
+            Self::Time(time) => time.to_rfc3339().into(),
+            Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(language).into(),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Takings and boardings on the buses.
+
+use std::collections::BTreeMap;
+
+use super::{Cell, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::store::{Dimension, Figures};
+use crate::error::Result;
+use crate::fare::{LineName, Product, Tariffs};
+use crate::text::{Bilingual, say};
+
+impl Depot {
+    pub fn takings(&self, by: Dimension, period: Period) -> Result<Table> {
+        let tariffs: Tariffs = self.tariffs()?;
+        let mut tallies: Vec<(String, Figures)> = self.store.tallies(by, period.from, period.to)?;
+        macro_rules! columns {
+            ($first:literal) => {
+                &[$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
+            };
+        }
+        let columns: &[&str] = match by {
+            Dimension::Day => columns!("day"),
+            Dimension::Hour => columns!("hour"),
+            Dimension::Line => columns!("line"),
+            Dimension::Product => columns!("product"),
+            Dimension::ProductOnLine => return self.connecting_passes(period),
+        };
+        match by {
+            Dimension::Line => tallies.sort_by_key(|(line, _)| timetable_order(line)),
+            Dimension::Product => tallies.sort_by_key(|(_, figures)| -figures.boardings),
+            _ => {}
+        }
+        let label = |key: &str| match by {
+            Dimension::Day => key.parse().map_or(Cell::Empty, Cell::Day),
+            Dimension::Product if key.is_empty() => Cell::Coded(String::new(), say!("no-product")),
+            Dimension::Product => Cell::Coded(key.to_owned(), tariffs.name_of(key)),
+            _ => Cell::text(key),
+        };
+        let mut total: Figures = Figures::default();
+        tallies.iter().for_each(|(_, figures)| total += *figures);
+        let rows: Vec<Row> =
+            tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures))).collect();
+        Ok(Table {
+            total: Some(cells(Cell::Notes(vec![say!("total")]), &total)),
+            ..Table::new(columns, rows)
+        })
+    }
+
+    /// Use and refusals, by line, of the passes that are good on listed lines only.
+    fn connecting_passes(&self, period: Period) -> Result<Table> {
+        let tariffs: Tariffs = self.tariffs()?;
+        let all = tariffs.all().iter().flat_map(|tariff| &tariff.products);
+        let passes: BTreeMap<&str, &Bilingual> = all
+            .filter(|it| it.is_pass() && it.is_for_listed_lines())
+            .map(|it: &Product| (it.id.as_str(), &it.name))
+            .collect();
+        let tallies: Vec<(String, Figures)> =
+            self.store.tallies(Dimension::ProductOnLine, period.from, period.to)?;
+        let mut uses: Vec<(&str, &str, &Bilingual, &Figures)> = (tallies.iter())
+            .filter_map(|(key, figures)| key.split_once(' ').zip(Some(figures)))
+            .filter_map(|((product, line), figures)| {
+                Some((line, product, *passes.get(product)?, figures))
+            })
+            .collect();
+        uses.sort_by_key(|(line, ..)| timetable_order(line));
+        let row = |(line, product, name, figures): (&str, &str, &Bilingual, &Figures)| {
+            let product: Cell = Cell::Coded(product.to_owned(), name.clone());
+            Row::plain(vec![
+                Cell::text(line),
+                product,
+                Cell::Count(figures.boardings),
+                Cell::Count(figures.refusals),
+            ])
+        };
+        Ok(Table::new(
+            &["line", "product", "boardings", "refusals"],
+            uses.into_iter().map(row).collect(),
+        ))
+    }
+}
+
+fn timetable_order(line: &str) -> Option<(u32, LineName)> {
+    line.parse::<LineName>().ok().map(|name| name.timetable_order())
+}
+
+fn cells(label: Cell, figures: &Figures) -> Vec<Cell> {
+    let Figures { tickets, takings, vat, rounding, boardings, refusals } = *figures;
+    let money: [Cell; 3] = [takings, vat, rounding].map(Cell::Money);
+    [label, Cell::Count(tickets)]
+        .into_iter()
+        .chain(money)
+        .chain([boardings, refusals].map(Cell::Count))
+        .collect()
+}

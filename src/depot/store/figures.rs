@@ -1,0 +1,140 @@
+//! The questions that the reports ask. None of them reads more than a handful of records.
+
+use chrono::NaiveDate;
+use rusqlite::params;
+
+use super::{Account, Dimension, Figures, Store, Suspicion, from_json, moment};
+use crate::error::Result;
+use crate::fare::{LineName, Moment, Money, ProductId};
+use crate::record::{DriverId, Record};
+use crate::sqlite::{Queries, damaged};
+use crate::ticket::{Serial, Tag, UnitId};
+
+/// A trip whose end has not been heard of is taken to have lasted at most this long.
+const LONGEST_TRIP_S: i64 = 24 * 3600;
+
+pub(crate) struct TripRow {
+    pub tag: Tag,
+    pub unit: UnitId,
+    pub line: String,
+    pub stamper_number: Option<u16>,
+    pub driver: Option<DriverId>,
+    pub began: Moment,
+    pub ended: Option<Moment>,
+}
+
+pub(crate) struct Suspect {
+    pub day: NaiveDate,
+    pub serial: Serial,
+    pub suspicion: Suspicion,
+    pub product: Option<ProductId>,
+}
+
+impl Store {
+    pub fn tallies(
+        &self,
+        dimension: Dimension,
+        from: NaiveDate,
+        to: NaiveDate,
+    ) -> Result<Vec<(String, Figures)>> {
+        let sql: &str = "SELECT key, sum(tickets), sum(takings), sum(vat), sum(rounding), sum(boardings), sum(refusals)
+            FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
+        self.0.all(sql, params![dimension.as_str(), from, to], |row| {
+            let (tickets, takings, vat) = (row.get(1)?, row.get(2)?, row.get(3)?);
+            Ok((
+                row.get(0)?,
+                Figures {
+                    tickets,
+                    takings,
+                    vat,
+                    rounding: row.get(4)?,
+                    boardings: row.get(5)?,
+                    refusals: row.get(6)?,
+                },
+            ))
+        })
+    }
+
+    pub fn account(&self, tag: Tag) -> Result<Option<Account>> {
+        let text: Option<String> =
+            self.0.value("SELECT account FROM shifts WHERE tag = ?1", [tag])?;
+        text.map(|text| from_json(&text)).transpose()
+    }
+
+    /// The shifts that began on these days, the latest day first, each with what was handed in.
+    pub fn each_shift(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+        most: u32,
+        mut take: impl FnMut(Tag, Account, Option<Money>) -> Result<()>,
+    ) -> Result<()> {
+        let sql: &str = "SELECT tag, account, handed_in FROM shifts WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC, account LIMIT ?3";
+        self.0.each(sql, params![from, to, most], |row| {
+            take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?, row.get(2)?)
+        })
+    }
+
+    /// Gives what had been entered before.
+    pub fn set_handed_in(&self, tag: Tag, amount: Money) -> Result<Option<Money>> {
+        let before: Option<Money> =
+            self.0.value("SELECT handed_in FROM shifts WHERE tag = ?1", [tag])?;
+        self.0
+            .run("UPDATE shifts SET handed_in = ?2 WHERE tag = ?1", params![tag, amount])
+            .map(|_| before)
+    }
+
+    /// The latest records that name a serial, oldest first.
+    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Record>> {
+        let sql: &str = "SELECT body FROM sightings JOIN records ON id = record WHERE serial = ?1
+            ORDER BY sightings.at DESC, record DESC LIMIT ?2";
+        let mut records: Vec<Record> = self.0.all(sql, params![serial, most], |row| {
+            Record::parse(&row.get::<_, String>(0)?).map_err(damaged)
+        })?;
+        records.reverse();
+        Ok(records)
+    }
+
+    /// The trips under way in that minute whose line or stamper number is `line`.
+    pub fn trips_at(&self, line: &LineName, minute: Moment) -> Result<Vec<TripRow>> {
+        let sql: &str =
+            "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended FROM trips
+            WHERE began BETWEEN ?3 - ?4 AND ?3 + 59 AND (last_seen >= ?3 OR NOT ended)
+              AND (line = ?1 OR stamper_number = ?2) ORDER BY began";
+        self.0.all(
+            sql,
+            params![line, line.as_str().parse::<u16>().ok(), minute.timestamp(), LONGEST_TRIP_S],
+            |row| {
+                Ok(TripRow {
+                    tag: row.get(0)?,
+                    unit: row.get(1)?,
+                    line: row.get(2)?,
+                    stamper_number: row.get(3)?,
+                    driver: row.get(4)?,
+                    began: moment(row, 5)?,
+                    ended: row.get::<_, bool>(7)?.then_some(moment(row, 6)?),
+                })
+            },
+        )
+    }
+
+    pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
+        let sql: &str = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
+        self.0.all(sql, params![from, to, most], |row| {
+            let suspicion: Suspicion = row.get::<_, String>(2)?.parse().map_err(damaged)?;
+            Ok(Suspect { day: row.get(0)?, serial: row.get(1)?, suspicion, product: row.get(3)? })
+        })
+    }
+
+    /// The units on which a serial has been used.
+    pub fn units_that_took(
+        &self,
+        serial: Serial,
+        from: Moment,
+        until: Moment,
+    ) -> Result<Vec<UnitId>> {
+        let sql: &str = "SELECT DISTINCT unit FROM sightings JOIN series ON id = series
+            WHERE serial = ?1 AND at BETWEEN ?2 AND ?3 AND used > 0 ORDER BY unit";
+        self.0.all(sql, params![serial, from.timestamp(), until.timestamp()], |row| Ok(row.get(0)?))
+    }
+}

@@ -1,0 +1,83 @@
+//! The depot's database. All of its SQL is in this folder.
+
+mod digest;
+mod figures;
+mod ledger;
+mod office;
+mod supply;
+
+use std::path::Path;
+
+use chrono::DateTime;
+use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
+
+pub(crate) use self::digest::{Account, Dimension, Figures, Suspicion};
+pub(crate) use self::figures::{Suspect, TripRow};
+pub(crate) use self::ledger::{Arrival, SeriesRow};
+pub(crate) use self::office::{Pass, StaffRow};
+pub(crate) use self::supply::UnitRow;
+use crate::error::{Context, Result};
+use crate::fare::Moment;
+use crate::sqlite::{Queries, Schema};
+
+const SCHEMA: Schema =
+    Schema { application_id: *b"KZld", migrations: &[include_str!("schema.sql")] };
+
+pub(crate) struct Store(Connection);
+
+impl Store {
+    pub fn open(path: &Path) -> Result<Self> {
+        let connection: Connection = SCHEMA.open(path)?;
+        connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;")?;
+        Ok(Self(connection))
+    }
+
+    /// Does all of `work` or none of it, and lets no other writer in meanwhile.
+    pub fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.within(TransactionBehavior::Immediate, work)
+    }
+
+    /// Lets `work` see the ledger as it is at one instant.
+    pub fn read<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.within(TransactionBehavior::Deferred, work)
+    }
+
+    fn within<T>(
+        &self,
+        behaviour: TransactionBehavior,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        if !self.0.is_autocommit() {
+            return work();
+        }
+        let transaction: Transaction = Transaction::new_unchecked(&self.0, behaviour)?;
+        let outcome: T = work()?;
+        transaction.commit()?;
+        Ok(outcome)
+    }
+
+    /// A consistent copy, made while others read and write. `path` must be new or empty.
+    pub fn copy_to(&self, path: &Path) -> Result<()> {
+        self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
+        std::fs::File::open(path).and_then(|copy| copy.sync_all()).cannot("sync the copy")
+    }
+}
+
+impl Drop for Store {
+    /// Leaves the ledger whole in its one file where that needs no waiting.
+    fn drop(&mut self) {
+        let _ = self.0.execute_batch("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE);");
+    }
+}
+
+fn moment(row: &Row, column: usize) -> Result<Moment> {
+    Ok(DateTime::from_timestamp(row.get(column)?, 0).unwrap_or_default())
+}
+
+fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(crate::sqlite::damaged)
+}
+
+fn to_json(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string(value).cannot("encode a value")
+}

@@ -1,0 +1,111 @@
+//! The fields and files of a request, from its query and its body.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::str::FromStr;
+
+use axum::extract::{FromRequest, Multipart, Request};
+use axum::http::header;
+
+use super::guard;
+use crate::error::{Error, Result};
+use crate::files::TextFile;
+use crate::input::SizeLimit;
+use crate::text::{Bilingual, say};
+
+pub(super) const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
+pub(super) const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
+
+#[derive(Default)]
+pub(super) struct Form {
+    fields: HashMap<String, String>,
+    pub files: Vec<(String, Vec<u8>)>,
+}
+
+impl Form {
+    pub async fn read(request: Request, takes_files: bool) -> Result<Self> {
+        let mut form: Self = Self::default();
+        form.add_fields(request.uri().query().unwrap_or_default().as_bytes());
+        let content_type: Option<&[u8]> =
+            request.headers().get(header::CONTENT_TYPE).map(|it| it.as_bytes());
+        if takes_files && content_type.is_some_and(|it| it.starts_with(b"multipart/")) {
+            guard::check_length(&request, UPLOAD_LIMIT)?;
+            let reading = tokio::time::timeout(guard::BODY_TIME, form.add_parts(request));
+            reading.await.map_err(bad_upload)??;
+        } else {
+            form.add_fields(&guard::read_body(request, FORM_LIMIT).await?);
+        }
+        Ok(form)
+    }
+
+    fn add_fields(&mut self, encoded: &[u8]) {
+        self.fields.extend(url::form_urlencoded::parse(encoded).into_owned());
+    }
+
+    async fn add_parts(&mut self, request: Request) -> Result<()> {
+        let mut parts: Multipart =
+            Multipart::from_request(request, &()).await.map_err(bad_upload)?;
+        while let Some(part) = parts.next_field().await.map_err(bad_upload)? {
+            let (name, file): (String, Option<String>) =
+                (part.name().unwrap_or_default().to_owned(), part.file_name().map(str::to_owned));
+            let bytes: Vec<u8> = part.bytes().await.map_err(bad_upload)?.into();
+            match file {
+                Some(file) if file.is_empty() => {}
+                Some(file) => self.files.push((file, bytes)),
+                None => {
+                    drop(self.fields.insert(name, String::from_utf8_lossy(&bytes).into_owned()))
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Exactly as typed; empty if absent.
+    pub fn raw(&self, name: &str) -> &str {
+        self.fields.get(name).map_or("", String::as_str)
+    }
+
+    pub fn text(&self, name: &str) -> &str {
+        self.raw(name).trim()
+    }
+
+    /// `None` for a field left empty. A fault is named by the field's label.
+    pub fn parsed<T, E: Display>(
+        &self,
+        name: &str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>> {
+        let typed: Option<&str> = Some(self.text(name)).filter(|text| !text.is_empty());
+        typed.map(parse).transpose().map_err(|cause| {
+            let mut message: Bilingual = say!("bad-field", field = label(name));
+            message.en += &format!(" {cause}.");
+            Error::bad_input("bad-value", message)
+        })
+    }
+
+    pub fn optional<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {
+        self.parsed(name, str::parse)
+    }
+
+    pub fn required<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
+        self.optional(name)?.ok_or_else(|| missing(name))
+    }
+
+    pub fn text_file(&self, limit: SizeLimit) -> Result<TextFile> {
+        let (name, bytes): &(String, Vec<u8>) =
+            self.files.first().ok_or_else(|| missing("file"))?;
+        TextFile::decode(name, bytes, limit)
+    }
+}
+
+pub(super) fn label(name: &str) -> Bilingual {
+    say!(&format!("column-{}", name.replace('_', "-")))
+}
+
+pub(super) fn missing(name: &str) -> Error {
+    Error::bad_input("missing-value", say!("missing-field", field = label(name)))
+}
+
+fn bad_upload(cause: impl Display) -> Error {
+    Error::bad_input("bad-upload", format!("the upload cannot be read: {cause}"))
+}

@@ -1,0 +1,145 @@
+//! `depot serve`: the buses' upload route and the staff's pages, over HTTPS.
+
+mod chart;
+mod form;
+mod guard;
+mod html;
+mod pages;
+mod routes;
+mod sessions;
+mod tls;
+mod upload;
+mod visit;
+
+use std::net::{SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::routing::post;
+use axum_server::Handle;
+use axum_server::tls_rustls::RustlsConfig;
+use tokio::runtime::Runtime;
+use tokio::sync::Semaphore;
+
+use self::guard::Guard;
+use self::sessions::Sessions;
+pub(crate) use self::tls::OwnCertificate;
+use self::upload::Intake;
+use super::Depot;
+use crate::error::{Context, Result};
+use crate::exchange::UPLOAD_ROUTE;
+use crate::fare::Moment;
+
+/// Pages and uploads each have this many threads, so neither can starve the other.
+const WORKERS: usize = 4;
+const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
+const FIRST_REQUEST_TIME: Duration = Duration::from_secs(30);
+
+#[derive(Default)]
+pub(crate) struct Options {
+    pub own_certificate: Option<OwnCertificate>,
+    /// Every page says so.
+    pub is_simulated: bool,
+}
+
+/// What the handlers share.
+struct Site {
+    pages: Workers,
+    intake: Intake,
+    sessions: Sessions,
+    guard: Guard,
+    is_simulated: bool,
+}
+
+/// Serves until `stop` is done, and then finishes the requests in hand.
+pub(crate) fn serve(
+    folder: &Path,
+    listener: TcpListener,
+    options: &Options,
+    stop: impl Future<Output = ()>,
+) -> Result<()> {
+    let tls: RustlsConfig = RustlsConfig::from_config(Arc::new(tls::server_config(
+        folder,
+        options.own_certificate.as_ref(),
+    )?));
+    let site: Site = Site {
+        pages: Workers::new(folder),
+        intake: Intake::start(folder)?,
+        sessions: Sessions::default(),
+        guard: Guard::default(),
+        is_simulated: options.is_simulated,
+    };
+    let router: Router = Router::new()
+        .route(UPLOAD_ROUTE, post(upload::handle))
+        .fallback(routes::handle)
+        .layer(DefaultBodyLimit::max(form::UPLOAD_LIMIT.bytes as usize))
+        .with_state(Arc::new(site));
+
+    Runtime::new().cannot("start the runtime")?.block_on(async {
+        let handle: Handle<SocketAddr> = Handle::new();
+        listener.set_nonblocking(true).cannot("listen")?;
+        let server = axum_server::from_tcp_rustls(listener, tls)
+            .cannot("listen")?
+            .http1_only()
+            .first_request_timeout(FIRST_REQUEST_TIME);
+        let serving = server
+            .handle(handle.clone())
+            .serve(router.into_make_service_with_connect_info::<SocketAddr>());
+        let stopping = async {
+            stop.await;
+            handle.graceful_shutdown(Some(SHUTDOWN_TIME));
+            std::future::pending().await
+        };
+        tokio::select! {
+            outcome = serving => outcome.cannot("serve"),
+            never = stopping => never,
+        }
+    })
+}
+
+/// A few connections to the ledger, each lent to one blocking job at a time.
+struct Workers {
+    folder: PathBuf,
+    idle: Arc<Mutex<Vec<Depot>>>,
+    permits: Arc<Semaphore>,
+}
+
+impl Workers {
+    fn new(folder: &Path) -> Self {
+        Self {
+            folder: folder.to_owned(),
+            idle: Arc::default(),
+            permits: Arc::new(Semaphore::new(WORKERS)),
+        }
+    }
+
+    async fn run<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&Depot) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let permit = Arc::clone(&self.permits).acquire_owned().await.cannot("find a worker")?;
+        let (folder, idle): (PathBuf, Arc<Mutex<Vec<Depot>>>) =
+            (self.folder.clone(), Arc::clone(&self.idle));
+        let work = move || {
+            let _permit = permit;
+            let spare: Option<Depot> = lock(&idle).pop();
+            let depot: Depot = spare.map_or_else(|| Depot::open(&folder), Ok)?;
+            let outcome: Result<T> = job(&depot);
+            lock(&idle).push(depot);
+            outcome
+        };
+        tokio::task::spawn_blocking(work).await.cannot("finish the request")?
+    }
+}
+
+/// One request's panic must not take the others down with it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn now() -> Moment {
+    chrono::Utc::now()
+}

@@ -1,0 +1,51 @@
+//! The cash desk.
+
+use maud::{Markup, html};
+
+use crate::depot::Role;
+use crate::depot::report::{Cell, Period, Row, Table};
+use crate::depot::web::form::missing;
+use crate::depot::web::html::token;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::fare::Money;
+use crate::text::say;
+
+pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+    let period: Period = visit.period()?;
+    let shifts: Table = visit.depot.shifts(period)?;
+    let (action, label, save): (String, String, String) = (
+        format!("/cash/hand-in?from={}&to={}", period.from, period.to),
+        visit.word("column-handed-in"),
+        visit.word("save"),
+    );
+    let entry = |row: &Row, column: &str| -> Option<Markup> {
+        let handed_in: &Cell =
+            (column == "handed_in" && visit.is(Role::Cashier)).then(|| shifts.cell(row, column))?;
+        Some(html! {
+            span.printed { (handed_in.spelled(visit.language)) }
+            form method="post" action=(action) {
+                (token(visit))
+                input type="hidden" name="shift" value=(shifts.cell(row, "shift").spelled(visit.language));
+                input name="handed_in" inputmode="numeric" aria-label=(label) value=(handed_in.json(visit.language).as_str().unwrap_or_default());
+                button { (save) }
+            }
+        })
+    };
+    Ok(Outcome::Page(html! {
+        (visit.period_form("/cash", period))
+        h2 { (visit.word("by-driver")) }
+        (visit.table(&visit.depot.drivers_at_the_desk(period)?))
+        h2 { (visit.word("shifts")) }
+        p.hint { (visit.word("cash-hint")) }
+        (visit.table_with(&shifts, &["shift", "tickets", "takings", "float"], entry))
+    }))
+}
+
+pub(in crate::depot::web) fn hand_in(visit: &Visit) -> Result<Outcome> {
+    let amount: Money =
+        visit.form.parsed("handed_in", Money::parse_amount)?.ok_or_else(|| missing("handed_in"))?;
+    let difference: Money =
+        visit.depot.cash_up(visit.form.required("shift")?, amount, &visit.author())?;
+    Outcome::done(say!("cashed-up", amount = amount.spelled(), difference = difference.spelled()))
+}

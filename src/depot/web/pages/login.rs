@@ -1,0 +1,68 @@
+//! Logging in.
+
+use std::net::IpAddr;
+use std::time::Instant;
+
+use axum::http::header;
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use maud::{Markup, html};
+
+use crate::depot::staff::Member;
+use crate::depot::web::form::Form;
+use crate::depot::web::html::Frame;
+use crate::depot::web::routes::{COOKIE_RULES, SESSION_COOKIE};
+use crate::depot::web::{Site, guard};
+use crate::error::{Error, Result};
+use crate::input::fold;
+use crate::text::{Language, say};
+
+pub(in crate::depot::web) async fn show(site: &Site, frame: &Frame) -> Result<Response> {
+    let is_unstaffed: bool = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
+    let advice: Option<Error> = is_unstaffed.then(|| Error::refused("no-staff", say!("no-staff")));
+    Ok(Html(page(frame, advice.as_ref()).0).into_response())
+}
+
+pub(in crate::depot::web) async fn attempt(
+    site: &Site,
+    from: IpAddr,
+    form: Form,
+    frame: &Frame,
+) -> Result<Response> {
+    Ok(match check(site, from, form).await {
+        Ok(cookie) => (
+            [(header::SET_COOKIE, format!("{SESSION_COOKIE}={cookie}; {COOKIE_RULES}"))],
+            Redirect::to("/"),
+        )
+            .into_response(),
+        Err(error) => (guard::status_of(&error), Html(page(frame, Some(&error)).0)).into_response(),
+    })
+}
+
+/// The turn is taken before the slow check, so that many tries at once gain nothing.
+async fn check(site: &Site, from: IpAddr, form: Form) -> Result<String> {
+    let name: String = fold(form.text("name")).chars().take(64).collect();
+    site.guard.logins_from.take_turn(from, Instant::now())?;
+    site.guard.logins_as.take_turn(name.clone(), Instant::now())?;
+    let member: Option<Member> = site
+        .pages
+        .run(move |depot| depot.authenticate(form.text("name"), form.raw("password")))
+        .await?;
+    let member: Member =
+        member.ok_or_else(|| Error::refused("wrong-login", say!("wrong-login")))?;
+    site.guard.logins_from.give_back(&from);
+    site.guard.logins_as.give_back(&name);
+    site.sessions.begin(member)
+}
+
+fn page(frame: &Frame, error: Option<&Error>) -> Markup {
+    let language: Language = frame.language;
+    let form: Markup = html! {
+        (frame.alert(error))
+        form.card.login.fields method="post" action="/login" {
+            label { span { (language.word("column-login")) } input name="name" autocomplete="username" required autofocus; }
+            label { span { (language.word("column-password")) } input name="password" type="password" autocomplete="current-password" required; }
+            button { (language.word("page-login")) }
+        }
+    };
+    frame.document("page-login", Markup::default(), form)
+}

@@ -1,0 +1,180 @@
+//! Issuing, printing, blocking and refunding passes.
+
+use std::collections::BTreeSet;
+
+use maud::{Markup, PreEscaped, html};
+use qrcode::render::svg;
+use qrcode::{EcLevel, QrCode};
+
+use crate::depot::passes::{Face, Ticket};
+use crate::depot::web::form::{Form, missing};
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::depot::{Application, Issue};
+use crate::error::{Context, Result};
+use crate::fare::{Companion, Order, Product, Refund, Seller, Tariff, Tariffs};
+use crate::input::parse_date;
+use crate::text::{Language, say, word};
+use crate::ticket::Serial;
+
+pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+    let tariffs: Tariffs = visit.depot.tariffs()?;
+    let returned: Option<Serial> = visit.form.optional("returned")?;
+    let due: Option<Refund> =
+        returned.map(|serial| visit.depot.refund_due(serial, visit.now)).transpose()?;
+    Ok(Outcome::Page(html! {
+        @if let (Some(serial), Some(due)) = (returned, due) {
+            (visit.action("refund-now", "/passes/refund", html! {
+                input type="hidden" name="serial" value=(serial);
+                p.hint { (serial) ": " (due.explanation().get(visit.language)) }
+            }))
+        }
+        (visit.action("issue", "/passes/issue", issue_fields(visit, tariffs.in_force(visit.now))))
+        .pair {
+            (visit.action("block", "/passes/block", visit.input("serial", "text")))
+            (visit.action("unblock", "/passes/unblock", visit.input("serial", "text")))
+            (visit.question("refund", "/passes", visit.input("returned", "text")))
+        }
+        h2 { (visit.word("passes-issued")) }
+        (visit.table(&visit.depot.pass_list(visit.period()?, visit.now)?))
+    }))
+}
+
+/// Only the fields that some product of this tariff needs.
+fn issue_fields(visit: &Visit, tariff: &Tariff) -> Markup {
+    let products: Vec<&Product> =
+        tariff.products.iter().filter(|product| product.sold_by == Seller::Office).collect();
+    let any = |test: fn(&Product) -> bool| products.iter().any(|product| test(product));
+    let option = |it: &&Product| {
+        (it.id.to_string(), format!("{} – {:#}", it.name.get(visit.language), it.price))
+    };
+    html! {
+        (visit.select("product", products.iter().map(option)))
+        (visit.input("start", "date"))
+        @if any(|it| it.is_pass() && it.starts_by_the_minute()) { (visit.input("start_time", "time")) }
+        (visit.input("document", "text"))
+        @if any(Product::is_for_one_line) { (visit.input("for_line", "text")) }
+        @if any(|it| it.heads.is_some()) { (visit.input("heads", "number")) }
+        @if any(|it| !it.add_on_to.is_empty()) { (visit.input("with", "text")) }
+        @if any(|it| it.companion.is_some()) { (companion_fields(visit, &products)) }
+    }
+}
+
+fn companion_fields(visit: &Visit, products: &[&Product]) -> Markup {
+    let rules = || products.iter().filter_map(|product| product.companion.as_ref());
+    let worded = |id: &String| (id.clone(), visit.language.word_or(&format!("companion-{id}"), id));
+    let options = |known: BTreeSet<(String, String)>| {
+        [Default::default()]
+            .into_iter()
+            .chain(known)
+            .chain([("other".to_owned(), visit.word("companion-other"))])
+    };
+    html! {
+        details open {
+            summary { (visit.word("companion")) }
+            .fields {
+                (visit.select("issuer", options(rules().flat_map(|rule| rule.issuers.clone()).collect())))
+                (visit.select("pass_kind", options(rules().flat_map(|rule| &rule.kinds).map(worded).collect())))
+                (visit.select("period", options(rules().map(|rule| worded(&rule.period)).collect())))
+                (visit.input("origin", "text"))
+                (visit.input("destination", "text"))
+                (visit.input("last_day", "date"))
+            }
+        }
+    }
+}
+
+/// All of its fields, or none.
+fn companion(form: &Form) -> Result<Option<Companion>> {
+    if ["issuer", "pass_kind", "period", "origin", "destination", "last_day"]
+        .iter()
+        .all(|name| form.text(name).is_empty())
+    {
+        return Ok(None);
+    }
+    Ok(Some(Companion {
+        issuer: form.required("issuer")?,
+        kind: form.required("pass_kind")?,
+        period: form.required("period")?,
+        from: form.required("origin")?,
+        to: form.required("destination")?,
+        until: form.parsed("last_day", parse_date)?.ok_or_else(|| missing("last_day"))?,
+    }))
+}
+
+pub(in crate::depot::web) fn issue(visit: &Visit) -> Result<Outcome> {
+    let form: &Form = visit.form;
+    let start = form.parsed("start", |day| format!("{day} {}", form.text("start_time")).parse())?;
+    if start.is_none() && !form.text("start_time").is_empty() {
+        return Err(missing("start"));
+    }
+    let order: Order = Order {
+        start,
+        for_line: form.optional("for_line")?,
+        heads: form.optional("heads")?,
+        companion: companion(form)?,
+        base: None,
+    };
+    let application: Application = Application {
+        product: form.required("product")?,
+        order,
+        document: form.optional("document")?,
+        with: form.optional("with")?,
+    };
+    visit.desk().issue = Some(visit.depot.issue(&application, &visit.author())?);
+    Ok(Outcome::GoTo("/print"))
+}
+
+pub(in crate::depot::web) fn print(visit: &Visit) -> Result<Outcome> {
+    let Some(issue) = visit.desk().issue.clone() else { return Ok(Outcome::GoTo("/passes")) };
+    Ok(Outcome::Page(html! {
+        p.hint { (word!(visit.language, "print-hint", price = issue.price.spelled())) }
+        p { a.button href="/passes" { (visit.word("page-passes")) } }
+        .tickets { @for ticket in &issue.tickets { (printed(&issue, ticket, visit.language)?) } }
+    }))
+}
+
+fn printed(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
+    let Face { issuer, product, heads, for_line, document } = &issue.face;
+    let code: QrCode = QrCode::with_error_correction_level(&ticket.barcode, EcLevel::M)
+        .cannot("make the QR code")?;
+    let image: String = code.render::<svg::Color>().build();
+    let [from, until]: [String; 2] =
+        [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M").to_string());
+    let lines: Option<String> =
+        for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
+    Ok(html! {
+        section.ticket {
+            p { strong { (issuer.name) } }
+            h2 { (product.name.get(language)) }
+            @if product.is_stamped() { p { (word!(language, "use-by", until = until)) } } @else { p { (from) " – " (until) } }
+            @if let Some(lines) = lines { p { strong { (word!(language, "only-on-lines", lines = lines)) } } }
+            @if *heads > 1 { p { (language.word("column-heads")) ": " (heads) } }
+            // The image is made of numbers alone, and its XML declaration has no place in HTML.
+            (PreEscaped(image.find("<svg").map_or("", |start| &image[start..])))
+            p { (language.word("column-serial")) ": " strong { (ticket.serial) } }
+            @if !product.show.is_empty() {
+                p { (language.word("column-document")) ": " strong { (document.as_ref().map_or("_".repeat(16), ToString::to_string)) } }
+                @for thing in &product.show { p { small { (thing.get(language)) } } }
+            }
+            @if product.tickets == 1 { p { (issue.price.spelled()) } }
+        }
+    })
+}
+
+pub(in crate::depot::web) fn block(visit: &Visit) -> Result<Outcome> {
+    let serial: Serial = visit.form.required("serial")?;
+    visit.depot.block(&[serial], false, &visit.author())?;
+    Outcome::done(say!("blocked", serial = serial))
+}
+
+pub(in crate::depot::web) fn unblock(visit: &Visit) -> Result<Outcome> {
+    let serial: Serial = visit.form.required("serial")?;
+    visit.depot.unblock(serial, &visit.author())?;
+    Outcome::done(say!("unblocked", serial = serial))
+}
+
+pub(in crate::depot::web) fn refund(visit: &Visit) -> Result<Outcome> {
+    let serial: Serial = visit.form.required("serial")?;
+    let refund: Refund = visit.depot.refund(serial, &visit.author())?;
+    Outcome::done(say!("refunded", serial = serial, amount = refund.amount.spelled()))
+}

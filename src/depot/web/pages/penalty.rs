@@ -1,0 +1,55 @@
+//! The penalty calculator.
+
+use chrono::NaiveDate;
+use maud::html;
+
+use crate::depot::web::form::Form;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::fare::{Calendar, Settlement, Tariff, Tariffs, TownClock};
+use crate::input::parse_date;
+use crate::text::Bilingual;
+
+pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+    let (form, tariffs, calendar): (&Form, Tariffs, Calendar) =
+        (visit.form, visit.depot.tariffs()?, visit.depot.calendar()?);
+    let clock: TownClock = tariffs.in_force(visit.now).clock;
+    let day = |name: &str| -> Result<NaiveDate> {
+        Ok(form.parsed(name, parse_date)?.unwrap_or(clock.day(visit.now)))
+    };
+    let how: Settlement = Settlement {
+        on: day("on")?,
+        paid: day("paid")?,
+        shown: form.optional("shown")?,
+        shown_start: form.parsed("shown_start", parse_date)?,
+        shown_before: form.optional("shown_before")?.unwrap_or(0),
+        confiscated: !form.text("confiscated").is_empty(),
+        age: form.optional("age")?,
+    };
+    let tariff: &Tariff = tariffs.in_force(clock.start_of(how.on));
+    let answer: Option<Bilingual> = form
+        .optional::<String>("offence")?
+        .map(|id| tariff.penalty(&id, &how, &calendar).map(|fine| fine.explanation()))
+        .transpose()?;
+
+    let option = |id: &str, name: &Bilingual| (id.to_owned(), name.get(visit.language).to_owned());
+    let passes =
+        tariff.products.iter().filter(|it| it.is_pass()).map(|it| option(it.id.as_str(), &it.name));
+    let showable = [Default::default()]
+        .into_iter()
+        .chain(passes)
+        .chain(tariff.free_travellers.iter().map(|it| option(&it.id, &it.name)));
+    Ok(Outcome::Page(html! {
+        @for message in answer.iter().chain(&how.calendar_warning(&calendar)) { p.notice { (message.get(visit.language)) } }
+        (visit.question("penalty-calculator", "/penalty", html! {
+            (visit.select("offence", tariff.offences.iter().map(|it| option(&it.id, &it.name))))
+            (visit.input_with("on", "date", &how.on.to_string()))
+            (visit.input_with("paid", "date", &how.paid.to_string()))
+            (visit.select("shown", showable))
+            (visit.input("shown_start", "date"))
+            (visit.input("shown_before", "number"))
+            (visit.input("age", "number"))
+            (visit.checkbox("confiscated"))
+        }))
+    }))
+}

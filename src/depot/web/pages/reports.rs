@@ -1,0 +1,81 @@
+//! The pages that only show: fleet, takings, search and misuse, and the exports.
+
+use std::fs::File;
+use std::io::Seek;
+
+use maud::{Markup, html};
+
+use crate::depot::Dimension;
+use crate::depot::export::Format;
+use crate::depot::report::{Period, Table};
+use crate::depot::web::chart::chart;
+use crate::depot::web::visit::{Contents, Outcome, Visit};
+use crate::error::{Context, Result};
+use crate::fare::LineName;
+use crate::ticket::Serial;
+
+pub(in crate::depot::web) fn fleet(visit: &Visit) -> Result<Outcome> {
+    Ok(Outcome::Page(visit.table(&visit.depot.fleet(visit.now)?)))
+}
+
+pub(in crate::depot::web) fn takings(visit: &Visit) -> Result<Outcome> {
+    let period: Period = visit.period()?;
+    let section = |by: &Dimension| -> Result<Markup> {
+        let table: Table = visit.depot.takings(*by, period)?;
+        Ok(html! {
+            h2 { (visit.word(&format!("by-{by}"))) }
+            @if *by != Dimension::ProductOnLine {
+                .pair { @for column in ["takings", "boardings"] { (chart(&table, column, *by != Dimension::Product, visit.language)) } }
+            }
+            (visit.table(&table))
+        })
+    };
+    Ok(Outcome::Page(html! {
+        (visit.period_form("/takings", period))
+        p.fields {
+            @for format in Format::ALL {
+                a.button href={ "/export?format=" (format) "&from=" (period.from) "&to=" (period.to) } { (visit.word(&format!("export-{format}"))) }
+            }
+        }
+        @for by in Dimension::ALL { (section(by)?) }
+    }))
+}
+
+pub(in crate::depot::web) fn export(visit: &Visit) -> Result<Outcome> {
+    let (format, period): (Format, Period) = (visit.form.required("format")?, visit.period()?);
+    let mut file: File = tempfile::tempfile().cannot("make a temporary file")?;
+    visit.depot.export(format, period, visit.language, &mut file)?;
+    file.rewind().cannot("read the export back")?;
+    let ending: &str = if format == Format::Xlsx { "xlsx" } else { "csv" };
+    Ok(Outcome::Download {
+        name: format!("kalauz-{format}-{}-{}.{ending}", period.from, period.to),
+        contents: Contents::File(file),
+    })
+}
+
+pub(in crate::depot::web) fn search(visit: &Visit) -> Result<Outcome> {
+    let found: Option<Table> = match (
+        visit.form.optional::<Serial>("number")?,
+        visit.form.optional::<LineName>("line")?,
+    ) {
+        (Some(serial), _) => Some(visit.depot.history(serial, visit.now)?),
+        (None, Some(line)) => {
+            Some(visit.depot.trace_stamp(&line, visit.form.required("time")?, visit.now)?)
+        }
+        (None, None) => None,
+    };
+    Ok(Outcome::Page(html! {
+        .pair {
+            (visit.question("search-number", "/search", visit.input("number", "text")))
+            (visit.question("search-stamp", "/search", html! { (visit.input("line", "text")) (visit.input("time", "datetime-local")) }))
+        }
+        @if let Some(table) = found { (visit.table(&table)) }
+    }))
+}
+
+pub(in crate::depot::web) fn misuse(visit: &Visit) -> Result<Outcome> {
+    let period: Period = visit.period()?;
+    Ok(Outcome::Page(
+        html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?)) },
+    ))
+}

@@ -1,0 +1,67 @@
+//! Who is logged in. Sessions live in memory, so a restart ends them all.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::lock;
+use crate::depot::Issue;
+use crate::depot::staff::Member;
+use crate::error::Result;
+use crate::secret;
+use crate::text::Bilingual;
+
+const LIFETIME: Duration = Duration::from_secs(12 * 3600);
+const MOST_SESSIONS: usize = 1_000;
+
+pub(super) struct Session {
+    pub member: Member,
+    /// Every form carries it, which another site cannot know.
+    pub form_token: blake3::Hash,
+    began: Instant,
+    pub desk: Mutex<Desk>,
+}
+
+/// What one page leaves for the next.
+#[derive(Default)]
+pub(super) struct Desk {
+    pub messages: Vec<Bilingual>,
+    /// Kept here and nowhere else, because a barcode may hold a document number.
+    pub issue: Option<Issue>,
+    pub tariff: Option<crate::files::TextFile>,
+    pub download: Option<(String, Vec<u8>)>,
+}
+
+/// By the hash of the cookie, so that the time of a look-up tells nothing of any cookie.
+#[derive(Default)]
+pub(super) struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
+
+impl Sessions {
+    /// Gives the cookie's value.
+    pub fn begin(&self, member: Member) -> Result<String> {
+        let cookie: String = hex::encode(secret::random_bytes::<32>()?);
+        let session: Session = Session {
+            member,
+            form_token: secret::random_bytes()?.into(),
+            began: Instant::now(),
+            desk: Mutex::default(),
+        };
+        let mut all = lock(&self.0);
+        let oldest: Option<Instant> =
+            all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);
+        all.retain(|_, it| it.began.elapsed() < LIFETIME && Some(it.began) != oldest);
+        all.insert(blake3::hash(cookie.as_bytes()), Arc::new(session));
+        Ok(cookie)
+    }
+
+    pub fn find(&self, cookie: &str) -> Option<Arc<Session>> {
+        lock(&self.0)
+            .get(&blake3::hash(cookie.as_bytes()))
+            .filter(|it| it.began.elapsed() < LIFETIME)
+            .cloned()
+    }
+
+    pub fn end(&self, session: &Session) {
+        lock(&self.0).retain(|_, it| it.form_token != session.form_token);
+    }
+}

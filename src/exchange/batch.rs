@@ -1,0 +1,131 @@
+//! Records on their way up, and the depot's word that it holds them.
+//!
+//! The order of the fields here is the wire format.
+
+use std::collections::BTreeMap;
+
+use chrono::serde::ts_seconds;
+use serde::{Deserialize, Serialize};
+
+use super::{Edition, Signed};
+use crate::fare::Moment;
+use crate::input::SizeLimit;
+use crate::record::{DeviceState, DiskState, Hash, Link, Record, Seq};
+use crate::ticket::{Purpose, Series, UnitId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Batch {
+    pub unit: UnitId,
+    /// Comes back in the acknowledgement, which shows that the time in it is fresh.
+    pub nonce: u64,
+    /// The bundle that the bus has.
+    pub edition: Edition,
+    pub report: Report,
+    /// One for every series that the bus holds, even with nothing new, so that a depot that has
+    /// lost records can ask for them.
+    pub segments: Vec<Segment>,
+}
+
+/// How the bus is, for the fleet page.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Report {
+    #[serde(with = "ts_seconds")]
+    pub at: Moment,
+    pub tariff: String,
+    pub devices: BTreeMap<String, DeviceState>,
+    pub disk: DiskState,
+    pub clock_in_doubt: bool,
+}
+
+/// Consecutive records. Their hashes are not sent, since they follow from `previous`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Segment {
+    pub series: Series,
+    pub first: Seq,
+    pub previous: Hash,
+    pub bodies: Vec<String>,
+    /// The last record of the series that the bus has made so far.
+    pub last_made: Seq,
+}
+
+impl Batch {
+    pub const MOST_RECORDS: usize = 2_000;
+
+    pub fn records(&self) -> usize {
+        self.segments.iter().map(|segment| segment.bodies.len()).sum()
+    }
+
+    /// Whether its numbers are ones that a journal could have produced.
+    pub fn is_in_range(&self) -> bool {
+        let is_sound = |segment: &Segment| {
+            (1..=Record::LAST_SEQ).contains(&segment.first)
+                && (segment.last()..=Record::LAST_SEQ).contains(&segment.last_made)
+        };
+        self.records() <= Self::MOST_RECORDS
+            && self.segments.len() <= Self::MOST_RECORDS
+            && self.segments.iter().all(is_sound)
+    }
+}
+
+impl Segment {
+    /// One less than `first` when there is no record in it.
+    pub fn last(&self) -> Seq {
+        self.first + self.bodies.len() as Seq - 1
+    }
+
+    pub fn into_links(self) -> impl Iterator<Item = Link> {
+        (self.first..).zip(self.bodies).scan(self.previous, |previous, (seq, body)| {
+            let link: Link = Link::after(*previous, seq, body);
+            *previous = link.hash;
+            Some(link)
+        })
+    }
+}
+
+impl Signed for Batch {
+    type Header = UnitId;
+
+    const MAGIC: [u8; 3] = *b"KZB";
+    const PURPOSE: Purpose = Purpose::Batch;
+    const LIMIT: SizeLimit = SizeLimit::mebibytes("a batch", 1);
+    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked batch", 8);
+    const COMPRESSION_LEVEL: i32 = 6;
+
+    fn header(&self) -> UnitId {
+        self.unit.clone()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Acknowledgement {
+    pub unit: UnitId,
+    pub nonce: u64,
+    #[serde(with = "ts_seconds")]
+    pub at: Moment,
+    pub held: Vec<Held>,
+}
+
+/// The depot's answer to one segment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Held {
+    pub series: Series,
+    pub first: Seq,
+    pub last: Seq,
+    /// Ties the answer to one branch, so a clone cannot take it for its own.
+    pub last_hash: Hash,
+    /// Earlier ranges that the depot lacks. The bus sends again what it still has of them.
+    pub missing: Vec<(Seq, Seq)>,
+    pub forked: bool,
+}
+
+impl Signed for Acknowledgement {
+    type Header = ();
+
+    const MAGIC: [u8; 3] = *b"KZA";
+    const PURPOSE: Purpose = Purpose::Acknowledgement;
+    const LIMIT: SizeLimit = SizeLimit::mebibytes("an acknowledgement", 1);
+    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked acknowledgement", 8);
+    const COMPRESSION_LEVEL: i32 = 3;
+
+    fn header(&self) {}
+}

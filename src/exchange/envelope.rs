@@ -1,0 +1,86 @@
+//! The wrapping of every message: version, kind, a plain header, the compressed body, a signature.
+
+use std::io::Read;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Context, Error, Result};
+use crate::input::SizeLimit;
+use crate::ticket::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
+
+const VERSION: u8 = 1;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("it is not the kalauz message that was expected, or it is cut short")]
+    Malformed,
+    #[error("it has format version {0}, which needs a newer kalauz")]
+    Newer(u8),
+    #[error("its signature does not match: it was altered, or made with another key")]
+    BadSignature,
+    #[error("it is {0}")]
+    TooLarge(String),
+}
+
+impl Rejection {
+    pub fn of(self, what: impl std::fmt::Display) -> Error {
+        let code: &str = match self {
+            Self::Malformed => "malformed",
+            Self::Newer(_) => "newer-version",
+            Self::BadSignature => "bad-signature",
+            Self::TooLarge(_) => "too-large",
+        };
+        Error::refused(code, format!("{what} was refused: {self}"))
+    }
+}
+
+pub(crate) trait Signed: Serialize + DeserializeOwned {
+    /// What can be read before the signature is checked, such as whose key to check it with.
+    type Header: Serialize + DeserializeOwned;
+
+    const MAGIC: [u8; 3];
+    const PURPOSE: Purpose;
+    const LIMIT: SizeLimit;
+    const UNPACKED_LIMIT: SizeLimit;
+    const COMPRESSION_LEVEL: i32;
+
+    fn header(&self) -> Self::Header;
+
+    fn seal(&self, key: &SecretKey) -> Result<Vec<u8>> {
+        let body: Vec<u8> = postcard::to_stdvec(self).cannot("encode a message")?;
+        let opening: Vec<u8> = [&[VERSION][..], &Self::MAGIC].concat();
+        let mut message: Vec<u8> =
+            postcard::to_extend(&self.header(), opening).cannot("encode a header")?;
+        message.extend(zstd::bulk::compress(&body, Self::COMPRESSION_LEVEL).cannot("compress")?);
+        Ok(key.sign(Self::PURPOSE, message))
+    }
+
+    /// The unchecked header, and the rest. The message's first hundred bytes are enough.
+    fn peek(bytes: &[u8]) -> Result<(Self::Header, &[u8]), Rejection> {
+        match bytes.split_first_chunk::<4>() {
+            Some(([_, magic @ ..], _)) if *magic != Self::MAGIC => Err(Rejection::Malformed),
+            Some(([VERSION, ..], rest)) => {
+                postcard::take_from_bytes(rest).map_err(|_| Rejection::Malformed)
+            }
+            Some(([version @ 2..=255, ..], _)) => Err(Rejection::Newer(*version)),
+            _ => Err(Rejection::Malformed),
+        }
+    }
+
+    /// Nothing is decompressed until the signature has been checked.
+    fn open(bytes: &[u8], key: &PublicKey) -> Result<Self, Rejection> {
+        Self::LIMIT.check(bytes.len() as u64).map_err(Rejection::TooLarge)?;
+        let (_, rest): (Self::Header, &[u8]) = Self::peek(bytes)?;
+        if !key.has_signed(Self::PURPOSE, bytes) {
+            return Err(Rejection::BadSignature);
+        }
+        let (packed, _) = rest.split_last_chunk::<SIGNATURE_BYTES>().ok_or(Rejection::Malformed)?;
+        let mut body: Vec<u8> = Vec::new();
+        zstd::Decoder::with_buffer(packed)
+            .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
+            .map_err(|_| Rejection::Malformed)?;
+        Self::UNPACKED_LIMIT.check(body.len() as u64).map_err(Rejection::TooLarge)?;
+        postcard::from_bytes(&body).map_err(|_| Rejection::Malformed)
+    }
+}

@@ -1,0 +1,57 @@
+//! Working days: Monday to Friday, except as the operator's calendar says.
+
+use std::collections::BTreeMap;
+
+use chrono::{Datelike, NaiveDate, Weekday};
+
+use crate::error::Flaw;
+use crate::input::{Row, SizeLimit, Table, When, fold};
+
+/// Whether each listed day is a working day.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Calendar(BTreeMap<NaiveDate, bool>);
+
+impl Calendar {
+    pub const LIMIT: SizeLimit = SizeLimit::kibibytes("a calendar", 256);
+    /// The calendar that is looked for beside a tariff file.
+    pub const FILE_NAME: &str = "calendar-hu.csv";
+    pub const SHIPPED: &str = include_str!("../../config/tariffs/calendar-hu.csv");
+
+    pub fn parse(text: &str) -> Result<Self, Flaw> {
+        let Table(rows) = Table::parse(text, [&["date", "datum"], &["kind", "tipus"]])?;
+        let mut days: BTreeMap<NaiveDate, bool> = BTreeMap::new();
+        for Row { line, cells: [date, kind] } in rows {
+            let flaw = |cause: String| Flaw::on_line(line, cause);
+            // A spreadsheet may give a date a time of day.
+            let day: NaiveDate = match date.parse().map_err(flaw)? {
+                When::Day(day) | When::Local(day, _) => day,
+                When::Exact(moment) => moment.date_naive(),
+            };
+            let is_working: bool = match fold(&kind).as_str() {
+                "working" | "munkanap" => true,
+                "off" | "szunnap" | "pihenonap" => false,
+                _ => return Err(flaw(format!("{kind:?} is neither `off` nor `working`"))),
+            };
+            if days.insert(day, is_working) == Some(!is_working) {
+                return Err(flaw(format!("{day} is listed both as `off` and as `working`")));
+            }
+        }
+        Ok(Self(days))
+    }
+
+    /// A year with no entry at all has not been filled in, since every year has holidays.
+    pub fn covers(&self, year: i32) -> bool {
+        self.0.keys().any(|day| day.year() == year)
+    }
+
+    pub fn is_working(&self, day: NaiveDate) -> bool {
+        let is_weekday: bool = !matches!(day.weekday(), Weekday::Sat | Weekday::Sun);
+        self.0.get(&day).copied().unwrap_or(is_weekday)
+    }
+
+    /// The last day of a deadline of `count` working days, which begins on the day after `day`.
+    pub fn working_days_after(&self, day: NaiveDate, count: u16) -> NaiveDate {
+        let working = day.iter_days().skip(1).filter(|later| self.is_working(*later));
+        working.take(count.into()).last().unwrap_or(day)
+    }
+}

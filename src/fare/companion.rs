@@ -1,0 +1,100 @@
+//! The intercity pass that a connecting pass rides with.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use chrono::NaiveDate;
+use serde::Deserialize;
+
+use super::{Reason, Ruling};
+use crate::input::{fold, parse_date};
+use crate::text::{Bilingual, listed, say};
+
+/// As typed: `issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Companion {
+    pub issuer: String,
+    pub kind: String,
+    pub period: String,
+    pub from: String,
+    pub to: String,
+    /// Its last valid day.
+    pub until: NaiveDate,
+}
+
+impl FromStr for Companion {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const KEYS: [&str; 6] = ["issuer", "kind", "period", "from", "to", "until"];
+        let mut values: BTreeMap<String, String> = BTreeMap::new();
+        let mut key: String = String::new();
+        for part in text.split([',', ';']).filter(|part| !part.trim().is_empty()) {
+            match (part.split_once('='), values.get_mut(&key)) {
+                (Some((name, value)), _) => {
+                    key = fold(name);
+                    if !KEYS.contains(&key.as_str()) {
+                        return Err(format!("{name:?} is not one of: {}", listed(KEYS)));
+                    }
+                    if values.insert(key.clone(), value.trim().to_owned()).is_some() {
+                        return Err(format!("`{key}` is given twice"));
+                    }
+                }
+                // A stop's name may have a comma in it: `to=Veszprém, autóbusz-állomás`.
+                (None, Some(place)) if key == "from" || key == "to" => {
+                    *place += &format!(",{part}")
+                }
+                (None, _) => return Err(format!("{part:?} is not written as key=value")),
+            }
+        }
+        let mut take = |key: &str| -> Result<String, String> {
+            let value: Option<String> = values.remove(key).filter(|value| !value.is_empty());
+            value.ok_or_else(|| format!("the companion pass has no `{key}`"))
+        };
+        Ok(Self {
+            issuer: take("issuer")?,
+            kind: take("kind")?,
+            period: take("period")?,
+            from: take("from")?,
+            to: take("to")?,
+            until: parse_date(&take("until")?)?,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CompanionRule {
+    /// Each issuer's id, with its name.
+    pub issuers: BTreeMap<String, String>,
+    pub kinds: Vec<String>,
+    pub period: String,
+    pub starts_or_ends_at: String,
+    clause: String,
+}
+
+impl CompanionRule {
+    pub(super) fn check(&self, companion: &Companion, day: NaiveDate) -> Result<(), Ruling> {
+        let same = |one: &str, other: &str| fold(one) == fold(other);
+        let place: String = format!(" {} ", fold(&self.starts_or_ends_at));
+        let is_here = |stop: &str| format!(" {} ", fold(stop)).contains(&place);
+        let mut issuers = self.issuers.iter().flat_map(|(id, name)| [id, name]);
+
+        let (reason, needed): (Reason, String) =
+            if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
+                (Reason::CompanionIssuer, listed(self.issuers.values()))
+            } else if !self.kinds.iter().any(|kind| same(kind, &companion.kind)) {
+                (Reason::CompanionKind, listed(&self.kinds))
+            } else if !same(&self.period, &companion.period) {
+                (Reason::CompanionPeriod, self.period.clone())
+            } else if !is_here(&companion.from) && !is_here(&companion.to) {
+                (Reason::CompanionRoute, self.starts_or_ends_at.clone())
+            } else if companion.until < day {
+                (Reason::CompanionExpired, companion.until.to_string())
+            } else {
+                return Ok(());
+            };
+        let message: Bilingual = say!(&format!("needs-{reason}"), needed = needed);
+        Err(Ruling::refuse(reason, message).under(&self.clause))
+    }
+}

@@ -1,0 +1,190 @@
+//! The tariff file: its keys, and the checks that turn it into a [`Tariff`].
+//!
+//! Every name that points elsewhere in the file keeps its place, so a fault gets its line.
+
+mod price;
+mod product;
+mod rules;
+mod validity;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+
+use self::price::{Amount, Formula, Price, Prices};
+use self::product::ProductEntry;
+use self::rules::{FreeTravelEntry, OffenceEntry, RefundEntry};
+use self::validity::ValidityEntry;
+use super::companion::CompanionRule;
+use super::line::Lines;
+use super::sale::SaleRules;
+use super::scope::{Scope, Zone};
+use super::{Issuer, Percent, Tariff, TariffId, TownClock};
+use crate::error::Flaw;
+use crate::input::{Settings, closest, from_text, identifier, parse_date};
+use crate::text::Bilingual;
+
+const FORMAT: u32 = 1;
+
+identifier!(TariffName, "tariff name", 40);
+
+type Name = Spanned<String>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TariffFile {
+    #[serde(rename = "format")]
+    _format: u32,
+    name: TariffName,
+    #[serde(deserialize_with = "date")]
+    starts: NaiveDate,
+    time_zone: TownClock,
+    vat: Spanned<Percent>,
+    cash_rounding: Amount,
+    #[serde(default)]
+    night_lines: Lines,
+    issuer: IssuerEntry,
+    formula: Option<Formula>,
+    sale: SaleRules,
+    #[serde(default)]
+    documents: BTreeMap<String, Bilingual>,
+    #[serde(default)]
+    validity: BTreeMap<String, Spanned<ValidityEntry>>,
+    #[serde(default)]
+    scope: BTreeMap<String, Scope>,
+    #[serde(default)]
+    companion: BTreeMap<String, CompanionRule>,
+    #[serde(default)]
+    refund: BTreeMap<String, RefundEntry>,
+    #[serde(default)]
+    charges: BTreeMap<Name, Spanned<Price>>,
+    #[serde(default)]
+    zone: Vec<Zone>,
+    product: Vec<ProductEntry>,
+    #[serde(default)]
+    offence: Vec<OffenceEntry>,
+    #[serde(default)]
+    free_travel: Vec<FreeTravelEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct IssuerEntry {
+    name: Name,
+    address: Name,
+    tax_number: Name,
+}
+
+fn date<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveDate, D::Error> {
+    from_text(deserializer, parse_date)
+}
+
+/// A parsed file beside its text.
+struct Source {
+    text: Settings,
+    file: TariffFile,
+}
+
+impl Tariff {
+    pub fn parse(text: &str) -> Result<Self, Flaw> {
+        let settings: Settings = Settings::new(text);
+        let source: Source = Source { file: settings.parse(FORMAT)?, text: settings };
+        let file: &TariffFile = &source.file;
+        source.check_ids()?;
+        source.require(*file.vat.get_ref() <= Percent::WHOLE, &file.vat, "VAT is above 100%")?;
+        let prices: Prices = source.prices()?;
+        // A rule that no product uses yet must be right too.
+        file.validity.values().try_for_each(|rule| source.validity(rule).map(drop))?;
+        file.refund.values().try_for_each(|rule| source.refund(rule, &prices).map(drop))?;
+
+        Ok(Self {
+            id: TariffId::of(text),
+            name: file.name.to_string(),
+            starts: file.starts,
+            clock: file.time_zone,
+            vat: *file.vat.get_ref(),
+            cash_rounding: file.cash_rounding.0,
+            issuer: source.issuer()?,
+            products: try_map(&file.product, |entry| source.product(entry, &prices))?,
+            offences: try_map(&file.offence, |entry| source.offence(entry, &prices))?,
+            free_travellers: file
+                .free_travel
+                .iter()
+                .filter_map(FreeTravelEntry::if_enabled)
+                .collect(),
+            zones: file.zone.clone(),
+            night_lines: file.night_lines.clone(),
+            sale: file.sale.clone(),
+        })
+    }
+}
+
+impl Source {
+    fn flaw<T>(&self, place: &Spanned<T>, cause: impl Into<String>) -> Flaw {
+        self.text.flaw(place.span(), cause)
+    }
+
+    fn require<T>(&self, holds: bool, place: &Spanned<T>, cause: &str) -> Result<(), Flaw> {
+        if holds { Ok(()) } else { Err(self.flaw(place, cause)) }
+    }
+
+    /// Follows a name to the entry that it stands for.
+    fn find<'a, T>(
+        &self,
+        what: &str,
+        name: &Name,
+        known: &'a BTreeMap<String, T>,
+    ) -> Result<&'a T, Flaw> {
+        known.get(name.get_ref()).ok_or_else(|| {
+            let meant: Option<&str> = closest(name.get_ref(), known.keys().map(String::as_str));
+            let hint: String =
+                meant.map(|id| format!("; did you mean `{id}`?")).unwrap_or_default();
+            self.flaw(name, format!("unknown {what} `{name}`{hint}"))
+        })
+    }
+
+    fn check_ids(&self) -> Result<(), Flaw> {
+        let file: &TariffFile = &self.file;
+        // Products and charges share their names, since a rule may name either.
+        self.check_unique(file.product.iter().map(|entry| &entry.id).chain(file.charges.keys()))?;
+        self.check_unique(file.offence.iter().map(|entry| &entry.id))?;
+        self.check_unique(file.free_travel.iter().map(|entry| &entry.id))?;
+        self.check_unique(file.zone.iter().map(|zone| &zone.id))?;
+        let zones: BTreeMap<String, ()> =
+            file.zone.iter().map(|z| (z.id.to_string(), ())).collect();
+        let mut named = file.scope.values().flat_map(|scope| &scope.zones);
+        named.try_for_each(|zone| self.find("zone", zone, &zones).map(drop))
+    }
+
+    fn check_unique<'a>(&self, mut ids: impl Iterator<Item = &'a Name>) -> Result<(), Flaw> {
+        let mut seen: BTreeSet<String> = BTreeSet::new();
+        match ids.find(|id| !seen.insert(id.get_ref().trim().to_lowercase())) {
+            Some(id) => Err(self.flaw(id, format!("duplicate id `{id}`"))),
+            None => Ok(()),
+        }
+    }
+
+    fn issuer(&self) -> Result<Issuer, Flaw> {
+        let filled = |value: &Name| -> Result<String, Flaw> {
+            let text: &str = value.get_ref().trim();
+            self.require(
+                !text.is_empty(),
+                value,
+                "a receipt must show this, so it cannot be empty",
+            )?;
+            Ok(text.to_owned())
+        };
+        let IssuerEntry { name, address, tax_number } = &self.file.issuer;
+        Ok(Issuer {
+            name: filled(name)?,
+            address: filled(address)?,
+            tax_number: filled(tax_number)?,
+        })
+    }
+}
+
+fn try_map<T, U>(items: &[T], convert: impl Fn(&T) -> Result<U, Flaw>) -> Result<Vec<U>, Flaw> {
+    items.iter().map(convert).collect()
+}

@@ -1,0 +1,126 @@
+//! Prices: listed, by the formula, or as a share of another.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use rust_decimal::Decimal;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+
+use super::{Name, Source};
+use crate::error::Flaw;
+use crate::fare::{Money, Percent};
+use crate::input::{from_text, parse_decimal};
+
+/// The gross price of every product and charge, by id.
+pub(super) type Prices = BTreeMap<String, Money>;
+
+/// Money that is not negative.
+#[derive(Clone, Copy)]
+pub(super) struct Amount(pub Money);
+
+impl<'de> Deserialize<'de> for Amount {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, Money::parse_amount).map(Self)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Formula {
+    #[serde(deserialize_with = "fractional_forints")]
+    net_base_fare: Decimal,
+}
+
+fn fractional_forints<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
+    from_text(deserializer, |text| {
+        parse_decimal(text.trim().trim_end_matches("Ft"))
+            .filter(|fare| fare.is_sign_positive() && fare.scale() <= 2)
+            .ok_or_else(|| format!("{text:?} is not a base fare: write it as 354,33, not negative"))
+    })
+}
+
+pub(super) enum Price {
+    Listed(Money),
+    Derived(Derived),
+}
+
+/// Net base fare × `multiplier` × (1 + VAT), or `share` × the price `of` something else.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Derived {
+    multiplier: Option<Percent>,
+    of: Option<Name>,
+    share: Option<Percent>,
+    round_to: Option<Amount>,
+}
+
+impl<'de> Deserialize<'de> for Price {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(PriceVisitor)
+    }
+}
+
+struct PriceVisitor;
+
+impl<'de> Visitor<'de> for PriceVisitor {
+    type Value = Price;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("whole forints, or a table with `multiplier` or `of`")
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Price, E> {
+        Money::parse_amount(text).map(Price::Listed).map_err(E::custom)
+    }
+
+    fn visit_i64<E: Error>(self, forints: i64) -> Result<Price, E> {
+        self.visit_str(&forints.to_string())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Price, A::Error> {
+        Derived::deserialize(MapAccessDeserializer::new(table)).map(Price::Derived)
+    }
+}
+
+impl Source {
+    pub(super) fn prices(&self) -> Result<Prices, Flaw> {
+        let products = self.file.product.iter().map(|entry| (&entry.id, &entry.price));
+        let entries: BTreeMap<String, &Spanned<Price>> =
+            products.chain(&self.file.charges).map(|(id, price)| (id.to_string(), price)).collect();
+        entries.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &entries)?))).collect()
+    }
+
+    fn price(
+        &self,
+        price: &Spanned<Price>,
+        entries: &BTreeMap<String, &Spanned<Price>>,
+    ) -> Result<Money, Flaw> {
+        let derived: &Derived = match price.get_ref() {
+            Price::Listed(listed) => return Ok(*listed),
+            Price::Derived(derived) => derived,
+        };
+        let exact: Decimal = match derived {
+            Derived { multiplier: Some(multiplier), of: None, share: None, .. } => {
+                let formula: &Formula = self.file.formula.as_ref().ok_or_else(|| {
+                    self.flaw(price, "a multiplier needs `net_base_fare` under [formula]")
+                })?;
+                let with_vat: Decimal = Decimal::ONE + self.file.vat.get_ref().ratio();
+                formula.net_base_fare * multiplier.ratio() * with_vat
+            }
+            Derived { multiplier: None, of: Some(other), share, .. } => {
+                let base: &Spanned<Price> = self.find("product or charge", other, entries)?;
+                let is_share: bool =
+                    matches!(base.get_ref(), Price::Derived(Derived { of: Some(_), .. }));
+                self.require(!is_share, other, "this price is itself a share; name what it is of")?;
+                self.price(base, entries)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
+            }
+            _ => return Err(self.flaw(price, "give either `multiplier`, or `of` with its `share`")),
+        };
+        let step: Money = derived.round_to.map_or(Money::ONE, |step| step.0);
+        self.require(step > Money::ZERO, price, "`round_to` must be at least 1")?;
+        Money::nearest(exact, step).as_amount().map_err(|cause| self.flaw(price, cause))
+    }
+}

@@ -1,0 +1,130 @@
+//! `[[product]]`: a price and the names of the rules that apply.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU8;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::price::{Price, Prices};
+use super::{Name, Source, TariffFile, try_map};
+use crate::error::Flaw;
+use crate::fare::product::{Heads, PricedPer};
+use crate::fare::validity::Period;
+use crate::fare::{Product, ProductId, Seller};
+use crate::text::Bilingual;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProductEntry {
+    pub id: Name,
+    name: Bilingual,
+    pub price: Spanned<Price>,
+    clause: String,
+    validity: Option<Name>,
+    scope: Option<Name>,
+    #[serde(default)]
+    show: Vec<Name>,
+    companion: Option<Name>,
+    refund: Option<Name>,
+    pub class: Option<String>,
+    sold_by: Option<Seller>,
+    priced_per: Option<PricedPer>,
+    tickets: Option<NonZeroU8>,
+    heads: Option<Heads>,
+    passenger: Option<bool>,
+    #[serde(default)]
+    add_on_to: Vec<Name>,
+    #[serde(default)]
+    extends_the_pass: bool,
+}
+
+impl Source {
+    pub(super) fn product(&self, entry: &ProductEntry, prices: &Prices) -> Result<Product, Flaw> {
+        let file: &TariffFile = &self.file;
+        let id = |name: &Name| -> Result<ProductId, Flaw> {
+            name.get_ref().parse().map_err(|cause: String| self.flaw(name, cause))
+        };
+        let product: Product = Product {
+            id: id(&entry.id)?,
+            name: entry.name.clone(),
+            clause: entry.clause.clone(),
+            price: *self.find("product", &entry.id, prices)?,
+            priced_per: entry.priced_per,
+            sold_by: entry.sold_by.unwrap_or(Seller::Office),
+            tickets: entry.tickets.map_or(1, NonZeroU8::get),
+            heads: entry.heads,
+            is_passenger: entry.passenger != Some(false),
+            show: try_map(&entry.show, |name| {
+                self.find("document", name, &file.documents).cloned()
+            })?,
+            companion: self.rule("companion rule", &entry.companion, &file.companion)?.cloned(),
+            add_on_to: try_map(&entry.add_on_to, |name| {
+                self.find("product", name, prices).and(id(name))
+            })?,
+            extends_the_pass: entry.extends_the_pass,
+            class: entry.class.clone(),
+            validity: (self.rule("validity", &entry.validity, &file.validity)?)
+                .map(|rule| self.validity(rule))
+                .transpose()?,
+            scope: self.rule("scope", &entry.scope, &file.scope)?.cloned(),
+            refund: (self.rule("refund rule", &entry.refund, &file.refund)?)
+                .map(|rule| self.refund(rule, prices))
+                .transpose()?,
+        };
+        match contradiction(&product) {
+            Some(cause) => Err(self.flaw(&entry.id, format!("product `{}`: {cause}", entry.id))),
+            None => Ok(product),
+        }
+    }
+
+    fn rule<'a, T>(
+        &self,
+        what: &str,
+        name: &Option<Name>,
+        rules: &'a BTreeMap<String, T>,
+    ) -> Result<Option<&'a T>, Flaw> {
+        name.as_ref().map(|name| self.find(what, name, rules)).transpose()
+    }
+}
+
+fn contradiction(product: &Product) -> Option<&'static str> {
+    let is_plain_ticket: bool = product.stamps_allowed() == 1
+        && product.tickets == 1
+        && product.heads.is_none()
+        && product.add_on_to.is_empty()
+        && !product.is_for_one_line();
+    let has_terms: bool = matches!(product.period(), Some(Period::Terms { .. }));
+    let faults: [(bool, &str); 8] = [
+        (
+            product.name.hu.trim().is_empty() || product.name.en.trim().is_empty(),
+            "it needs a name in both languages",
+        ),
+        (
+            product.validity.is_none() && product.sold_by != Seller::Nobody,
+            "it needs a `validity`, or `sold_by = \"nobody\"` if it is only priced",
+        ),
+        (
+            product.sold_by == Seller::Driver && !is_plain_ticket,
+            "a driver sells only single tickets, whose validity has `stamps = 1`",
+        ),
+        (product.tickets > 1 && !product.is_stamped(), "only stamped tickets come in books"),
+        (
+            product.heads.is_some_and(|heads| heads.least == 0 || heads.least > heads.most),
+            "`heads` needs `least` from 1 up to `most`",
+        ),
+        (
+            product.priced_per == Some(PricedPer::Head) && product.heads.is_none(),
+            "a price per head needs `heads`",
+        ),
+        (
+            product.priced_per == Some(PricedPer::Month) && !has_terms,
+            "a price per month needs a validity with `calendar` or `terms`",
+        ),
+        (
+            product.extends_the_pass && product.add_on_to.is_empty(),
+            "`extends_the_pass` needs `add_on_to`",
+        ),
+    ];
+    faults.into_iter().find(|(is_so, _)| *is_so).map(|(_, cause)| cause)
+}

@@ -1,0 +1,136 @@
+//! `[refund.NAME]`, `[[offence]]` and `[[free_travel]]`.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::price::Prices;
+use super::{Name, Source, try_map};
+use crate::error::Flaw;
+use crate::fare::penalty::{Conditions, FREE_TRAVEL, Offence};
+use crate::fare::refund::{Deadline, RefundRule, RefundStep};
+use crate::fare::tariff::FreeTraveller;
+use crate::fare::{Fine, Money, Percent};
+use crate::text::Bilingual;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RefundEntry {
+    clause: String,
+    steps: Vec<Spanned<RefundStepEntry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RefundStepEntry {
+    #[serde(default)]
+    before_start: bool,
+    through_day: Option<u16>,
+    #[serde(default)]
+    while_unused: bool,
+    share: Option<Percent>,
+    less: Option<Name>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct OffenceEntry {
+    pub id: Name,
+    name: Bilingual,
+    rules: Vec<PenaltyRuleEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PenaltyRuleEntry {
+    pay: Vec<Name>,
+    clause: String,
+    within_days: Option<u16>,
+    within_working_days: Option<u16>,
+    #[serde(default)]
+    shown: Vec<Name>,
+    #[serde(default)]
+    unless_shown_pass_began_that_day: bool,
+    #[serde(default)]
+    unless_confiscated: bool,
+    under_age: Option<u8>,
+    times_a_year: Option<u8>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FreeTravelEntry {
+    pub id: Name,
+    name: Bilingual,
+    clause: String,
+    enabled: Option<bool>,
+}
+
+impl FreeTravelEntry {
+    pub fn if_enabled(&self) -> Option<FreeTraveller> {
+        (self.enabled != Some(false)).then(|| FreeTraveller {
+            id: self.id.to_string(),
+            name: self.name.clone(),
+            clause: self.clause.clone(),
+        })
+    }
+}
+
+impl Source {
+    pub(super) fn refund(&self, entry: &RefundEntry, prices: &Prices) -> Result<RefundRule, Flaw> {
+        let steps: Vec<RefundStep> = try_map(&entry.steps, |place| {
+            let step: &RefundStepEntry = place.get_ref();
+            let deadline: Deadline = match (step.before_start, step.through_day, step.while_unused)
+            {
+                (true, None, false) => Deadline::Start,
+                (false, Some(day), false) => Deadline::Day(day),
+                (false, None, true) => Deadline::Unused,
+                _ => {
+                    return Err(
+                        self.flaw(place, "give one of before_start, through_day, while_unused")
+                    );
+                }
+            };
+            let share: Percent = step.share.unwrap_or(Percent::WHOLE);
+            self.require(share <= Percent::WHOLE, place, "a refund cannot be above 100%")?;
+            Ok(RefundStep { deadline, share, fee: self.sum(step.less.as_slice(), prices)? })
+        })?;
+        Ok(RefundRule { clause: entry.clause.clone(), steps })
+    }
+
+    pub(super) fn offence(&self, entry: &OffenceEntry, prices: &Prices) -> Result<Offence, Flaw> {
+        let mut rules: Vec<(Conditions, Fine)> = try_map(&entry.rules, |rule| {
+            let fine: Fine =
+                Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
+            Ok((self.conditions(rule)?, fine))
+        })?;
+        let (_, otherwise): (Conditions, Fine) =
+            rules.pop_if(|(conditions, _)| *conditions == Conditions::default()).ok_or_else(
+                || self.flaw(&entry.id, "an offence's last rule must have no conditions"),
+            )?;
+        Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
+    }
+
+    fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
+        let products = self.file.product.iter();
+        let names = products.flat_map(|entry| entry.class.iter().chain([entry.id.get_ref()]));
+        let showable: BTreeMap<String, ()> =
+            names.cloned().chain([FREE_TRAVEL.to_owned()]).map(|name| (name, ())).collect();
+        Ok(Conditions {
+            within_days: rule.within_days,
+            within_working_days: rule.within_working_days,
+            shown: try_map(&rule.shown, |name| {
+                self.find("product or class", name, &showable).map(|()| name.to_string())
+            })?,
+            unless_shown_pass_began_that_day: rule.unless_shown_pass_began_that_day,
+            unless_confiscated: rule.unless_confiscated,
+            under_age: rule.under_age,
+            times_a_year: rule.times_a_year,
+        })
+    }
+
+    fn sum(&self, names: &[Name], prices: &Prices) -> Result<Money, Flaw> {
+        names.iter().map(|name| self.find("product or charge", name, prices).copied()).sum()
+    }
+}

@@ -1,0 +1,193 @@
+//! `[validity.NAME]`: one kind of period, and only the keys that go with it.
+
+use std::num::NonZeroU16;
+
+use chrono::{Datelike, NaiveDate, NaiveTime};
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+
+use super::Source;
+use crate::error::Flaw;
+use crate::fare::validity::{DayOfYear, Minutes, Period, Stamped, Term, Validity};
+use crate::input::{from_text, keywords, parse_date};
+
+/// Terms are written and checked in a year with no 29 February.
+const PLAIN_YEAR: i32 = 2001;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ValidityEntry {
+    clause: String,
+    days: Option<NonZeroU16>,
+    months: Option<NonZeroU16>,
+    years: Option<NonZeroU16>,
+    hours: Option<NonZeroU16>,
+    calendar: Option<CalendarPeriod>,
+    terms: Option<Vec<TermEntry>>,
+    stamps: Option<u8>,
+    ends_at: Option<ClockTime>,
+    count: Option<NonZeroU16>,
+    extra_days: Option<u16>,
+    end_of_february_to_end_of_february: Option<bool>,
+    ride_may_be_finished: Option<bool>,
+    minutes: Option<NonZeroU16>,
+    night_minutes: Option<NonZeroU16>,
+    transfer_minutes: Option<NonZeroU16>,
+    transfer_night_minutes: Option<NonZeroU16>,
+}
+
+keywords! {
+    CalendarPeriod {
+        HalfMonth = "half-month",
+        Month = "month",
+        Quarter = "quarter",
+        HalfYear = "half-year",
+        Year = "year",
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TermEntry {
+    #[serde(deserialize_with = "month_and_day")]
+    first: NaiveDate,
+    #[serde(deserialize_with = "month_and_day")]
+    last: NaiveDate,
+}
+
+fn month_and_day<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveDate, D::Error> {
+    from_text(deserializer, |text| {
+        parse_date(&format!("{PLAIN_YEAR}-{text}"))
+            .map_err(|_| format!("{text:?} is not a month and a day, such as \"09-01\""))
+    })
+}
+
+struct ClockTime(NaiveTime);
+
+impl<'de> Deserialize<'de> for ClockTime {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, |text| {
+            let mut forms = ["%H:%M", "%H:%M:%S", "%H.%M"].into_iter();
+            let time: Option<NaiveTime> =
+                forms.find_map(|form| NaiveTime::parse_from_str(text.trim(), form).ok());
+            time.map(Self).ok_or_else(|| format!("{text:?} is not a time from 00:00 to 23:59"))
+        })
+    }
+}
+
+impl Source {
+    pub(super) fn validity(&self, entry: &Spanned<ValidityEntry>) -> Result<Validity, Flaw> {
+        let rule: &ValidityEntry = entry.get_ref();
+        let period: Period = rule.period().map_err(|cause| self.flaw(entry, cause))?;
+        if let Some(key) = rule.misplaced_key(&period) {
+            return Err(self.flaw(entry, format!("`{key}` does not go with this kind of validity")));
+        }
+        let ends_at: NaiveTime = rule.ends_at.as_ref().map_or(NaiveTime::MIN, |time| time.0);
+        Ok(Validity { period, ends_at, clause: rule.clause.clone() })
+    }
+}
+
+impl ValidityEntry {
+    fn period(&self) -> Result<Period, &'static str> {
+        let months = |count: u16| Period::Months {
+            count,
+            end_of_february_to_end_of_february: self.end_of_february_to_end_of_february
+                == Some(true),
+        };
+        let terms = |terms: Vec<Term>| Period::Terms {
+            terms,
+            count: self.count.map_or(1, NonZeroU16::get),
+            extra_days: self.extra_days.unwrap_or(0),
+        };
+        let ride_may_be_finished: bool = self.ride_may_be_finished == Some(true);
+        let given: [Option<Period>; 7] = [
+            self.days.map(|count| Period::Days(count.get())),
+            self.months.map(|count| months(count.get())),
+            self.years.map(|count| months(count.get().saturating_mul(12))),
+            self.hours.map(|count| Period::Hours { count: count.get(), ride_may_be_finished }),
+            self.calendar.map(|period| terms(period.terms())),
+            self.terms.as_deref().map(listed_terms).transpose()?.map(terms),
+            self.stamps.map(|count| self.stamped(count)).transpose()?.map(Period::Stamped),
+        ];
+        let mut given = given.into_iter().flatten();
+        given
+            .next()
+            .filter(|_| given.next().is_none())
+            .ok_or("give exactly one of days, months, years, hours, calendar, terms and stamps")
+    }
+
+    fn stamped(&self, stamps: u8) -> Result<Stamped, &'static str> {
+        let minutes = |by_day: Option<NonZeroU16>, by_night: Option<NonZeroU16>| {
+            by_day.map(|day| Minutes {
+                by_day: day.get(),
+                on_night_lines: by_night.unwrap_or(day).get(),
+            })
+        };
+        let limit: Option<Minutes> = minutes(self.minutes, self.night_minutes);
+        let transfer: Option<Minutes> = minutes(self.transfer_minutes, self.transfer_night_minutes);
+        match (stamps, limit, transfer) {
+            (1, _, None) | (2, Some(_), Some(_)) => Ok(Stamped { limit, transfer }),
+            _ => Err("give `stamps = 1`, or `stamps = 2` with `minutes` and `transfer_minutes`"),
+        }
+    }
+
+    fn misplaced_key(&self, period: &Period) -> Option<&'static str> {
+        let is_stamped: bool = matches!(period, Period::Stamped(_));
+        let is_hours: bool = matches!(period, Period::Hours { .. });
+        let keys: [(&str, bool, bool); 9] = [
+            ("count", self.count.is_some(), self.calendar.is_some()),
+            ("ends_at", self.ends_at.is_some(), !is_stamped && !is_hours),
+            ("extra_days", self.extra_days.is_some(), matches!(period, Period::Terms { .. })),
+            ("ride_may_be_finished", self.ride_may_be_finished.is_some(), is_hours),
+            ("minutes", self.minutes.is_some(), is_stamped),
+            ("night_minutes", self.night_minutes.is_some(), self.minutes.is_some()),
+            ("transfer_minutes", self.transfer_minutes.is_some(), is_stamped),
+            (
+                "transfer_night_minutes",
+                self.transfer_night_minutes.is_some(),
+                self.stamps == Some(2),
+            ),
+            (
+                "end_of_february_to_end_of_february",
+                self.end_of_february_to_end_of_february.is_some(),
+                matches!(period, Period::Months { .. }),
+            ),
+        ];
+        keys.into_iter().find(|(_, given, fits)| *given && !fits).map(|(key, ..)| key)
+    }
+}
+
+impl CalendarPeriod {
+    fn terms(self) -> Vec<Term> {
+        let (months_apart, days): (usize, &[u32]) = match self {
+            Self::HalfMonth => (1, &[1, 16]),
+            Self::Month => (1, &[1]),
+            Self::Quarter => (3, &[1]),
+            Self::HalfYear => (6, &[1]),
+            Self::Year => (12, &[1]),
+        };
+        let starts = (1..=12)
+            .step_by(months_apart)
+            .flat_map(|month| days.iter().map(move |day| DayOfYear { month, day: *day }));
+        starts
+            .clone()
+            .zip(starts.cycle().skip(1))
+            .map(|(first, next)| Term { first, next })
+            .collect()
+    }
+}
+
+fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, &'static str> {
+    let of_year = |date: NaiveDate| DayOfYear { month: date.month(), day: date.day() };
+    let term = |entry: &TermEntry| Term {
+        first: of_year(entry.first),
+        next: of_year(entry.last + chrono::Days::new(1)),
+    };
+    let terms: Vec<Term> = entries.iter().map(term).collect();
+    let containing =
+        |day: NaiveDate| terms.iter().filter(|term| term.around(day).is_some()).count();
+    if terms.is_empty() || entries.iter().any(|entry| containing(entry.first) > 1) {
+        return Err("`terms` needs at least one term, and they must not overlap");
+    }
+    Ok(terms)
+}

@@ -1,0 +1,115 @@
+//! Line names, and the sets of them that a tariff speaks of.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::input::serde_as_text;
+
+/// A line's name in capitals and without spaces, so `8 a` is `8A`. Names match only whole.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct LineName(String);
+
+impl LineName {
+    /// A one-line pass carries the name in its barcode.
+    const LONGEST_BYTES: usize = 16;
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The 8 of `8A`.
+    fn leading_number(&self) -> Option<u32> {
+        self.0.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    }
+
+    /// Orders 2 before 10, and numbers before names.
+    pub fn timetable_order(&self) -> (u32, Self) {
+        (self.leading_number().unwrap_or(u32::MAX), self.clone())
+    }
+}
+
+impl FromStr for LineName {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let letters = text.nfc().filter(|c| !c.is_whitespace());
+        let name: String = letters.flat_map(char::to_uppercase).collect();
+        if (1..=Self::LONGEST_BYTES).contains(&name.len()) && !name.contains(char::is_control) {
+            return Ok(Self(name));
+        }
+        Err(format!("{text:?} is not a line name: use 1 to {} characters", Self::LONGEST_BYTES))
+    }
+}
+
+impl fmt::Display for LineName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.0)
+    }
+}
+
+serde_as_text!(LineName);
+
+/// One line, or `900..999` for every line whose name begins with a number in that range.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum LinePattern {
+    Named(LineName),
+    Numbered(RangeInclusive<u32>),
+}
+
+impl FromStr for LinePattern {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let Some((first, last)) = text.split_once("..") else {
+            if text.contains([',', ';']) {
+                return Err(format!("{text:?} is several lines: put each in its own quotes"));
+            }
+            return text.parse().map(Self::Named);
+        };
+        match (first.trim().parse(), last.trim().parse()) {
+            (Ok(first), Ok(last)) if first <= last => Ok(Self::Numbered(first..=last)),
+            _ => Err(format!("{text:?} is not a range of lines: write it as 900..999")),
+        }
+    }
+}
+
+impl fmt::Display for LinePattern {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(name) => name.fmt(formatter),
+            Self::Numbered(range) => write!(formatter, "{}..{}", range.start(), range.end()),
+        }
+    }
+}
+
+serde_as_text!(LinePattern);
+
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
+pub(super) struct Lines(Vec<LinePattern>);
+
+impl Lines {
+    pub fn contains(&self, line: &LineName) -> bool {
+        self.0.iter().any(|pattern| match pattern {
+            LinePattern::Named(name) => name == line,
+            LinePattern::Numbered(range) => {
+                line.leading_number().is_some_and(|n| range.contains(&n))
+            }
+        })
+    }
+
+    pub fn named(&self) -> impl Iterator<Item = &LineName> {
+        self.0.iter().filter_map(|pattern| match pattern {
+            LinePattern::Named(name) => Some(name),
+            LinePattern::Numbered(_) => None,
+        })
+    }
+}
+
+impl fmt::Display for Lines {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&crate::text::listed(&self.0))
+    }
+}

@@ -1,0 +1,240 @@
+//! Forints and percentages, in exact arithmetic.
+
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+use std::str::FromStr;
+
+use rust_decimal::prelude::ToPrimitive;
+use rust_decimal::{Decimal, RoundingStrategy};
+
+use crate::input::{parse_decimal, serde_as_text};
+
+/// Whole forints. Displayed plain (`6750`), or for people with `{:#}` (`6 750 Ft`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Money(i64);
+
+impl Money {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+    /// More than any price or cash box, and small enough that no sum of them overflows.
+    const LARGEST: Self = Self(100_000_000);
+
+    pub const fn forints(amount: i64) -> Self {
+        Self(amount)
+    }
+
+    pub fn as_forints(self) -> i64 {
+        self.0
+    }
+
+    /// Reads an amount that someone pays or counts, which cannot be negative.
+    pub fn parse_amount(text: &str) -> Result<Self, String> {
+        text.parse::<Self>()?.as_amount()
+    }
+
+    pub fn as_amount(self) -> Result<Self, String> {
+        match self {
+            Self(..0) => Err(format!("{self} is negative, which a price or an amount cannot be")),
+            _ if self > Self::LARGEST => Err(format!("{self} is more than {:#}", Self::LARGEST)),
+            _ => Ok(self),
+        }
+    }
+
+    /// The nearest multiple of `step`; a half goes up.
+    pub fn nearest(exact: Decimal, step: Self) -> Self {
+        let steps: Decimal = (exact / Decimal::from(step.0.max(1)))
+            .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
+        Self(steps.to_i64().unwrap_or(i64::MAX).saturating_mul(step.0.max(1)))
+    }
+
+    pub fn rounded_to(self, step: Self) -> Self {
+        Self::nearest(self.exact(), step)
+    }
+
+    pub fn exact(self) -> Decimal {
+        self.0.into()
+    }
+
+    /// Shares that add up to exactly this.
+    pub fn split(self, ways: u8) -> impl Iterator<Item = Self> {
+        let ways: i64 = ways.into();
+        (0..ways).map(move |share| Self(self.0 / ways + i64::from(share < self.0 % ways)))
+    }
+
+    /// The part of a gross amount that is not tax.
+    pub fn net_of(self, vat: Percent) -> Self {
+        Self::nearest(self.exact() / (Decimal::ONE + vat.ratio()), Self::ONE)
+    }
+
+    /// `6 750`
+    pub fn grouped(self) -> String {
+        let mut text: String = self.0.unsigned_abs().to_string();
+        for position in (1..text.len()).rev().skip(2).step_by(3) {
+            text.insert(position, ' ');
+        }
+        if self.0 < 0 { format!("-{text}") } else { text }
+    }
+
+    /// `6 750 Ft`
+    pub fn spelled(self) -> String {
+        format!("{self:#}")
+    }
+}
+
+impl FromStr for Money {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if let Ok(plain) = text.parse::<i32>() {
+            return Ok(Self(plain.into()));
+        }
+        let lower: String = text.trim().to_lowercase();
+        let number: &str = ["ft", "ft.", "huf", "forint"]
+            .iter()
+            .find_map(|unit| lower.strip_suffix(unit).or_else(|| lower.strip_prefix(unit)))
+            .unwrap_or(&lower)
+            .trim();
+        // In `2.210,-` the dash shows that the point separates thousands.
+        let number: String = match number.strip_suffix(",-").or(number.strip_suffix(".-")) {
+            Some(whole) => whole.replace('.', " "),
+            None => number.to_owned(),
+        };
+        let amount: Decimal = parse_decimal(&number)
+            .ok_or_else(|| format!("{text:?} is not an amount: write forints, as 6750"))?;
+        if amount.scale() == 3 {
+            return Err(format!("{text:?} is ambiguous: write thousands as 6750 or 6 750"));
+        }
+        if !amount.fract().is_zero() {
+            return Err(format!("{text:?} is not a whole number of forints"));
+        }
+        Ok(Self::nearest(amount, Self::ONE))
+    }
+}
+
+impl fmt::Display for Money {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match formatter.alternate() {
+            true => formatter.pad(&format!("{} Ft", self.grouped())),
+            false => self.0.fmt(formatter),
+        }
+    }
+}
+
+serde_as_text!(Money);
+
+impl Add for Money {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for Money {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+impl Neg for Money {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::ZERO - self
+    }
+}
+
+impl Mul<u32> for Money {
+    type Output = Self;
+
+    fn mul(self, count: u32) -> Self {
+        Self(self.0.saturating_mul(count.into()))
+    }
+}
+
+impl AddAssign for Money {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Money {
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Sum for Money {
+    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
+        amounts.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// A VAT rate, a multiplier or a share, as in `77,78%`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Percent(Decimal);
+
+impl Percent {
+    pub const WHOLE: Self = Self(Decimal::ONE_HUNDRED);
+
+    pub fn ratio(self) -> Decimal {
+        self.0 / Decimal::ONE_HUNDRED
+    }
+}
+
+impl FromStr for Percent {
+    type Err = String;
+
+    /// The sign is required: a bare `0.5` could be a half, or half of one percent.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number: Option<Decimal> = text.trim().strip_suffix('%').and_then(parse_decimal);
+        match number {
+            Some(number) if number.is_sign_negative() => Err(format!("{text:?} is negative")),
+            Some(number) => Ok(Self(number.normalize())),
+            None => Err(format!("{text:?} is not a percentage: write it with its sign, as 27%")),
+        }
+    }
+}
+
+impl fmt::Display for Percent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}%", self.0)
+    }
+}
+
+serde_as_text!(Percent);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn amounts_are_read_as_people_write_them() {
+        for typed in
+            ["6750", "6 750", "6\u{a0}750 Ft", "6750Ft", "6.750,- Ft", "6750,00", "6750 HUF"]
+        {
+            assert_eq!(typed.parse(), Ok(Money(6750)), "{typed}");
+        }
+    }
+
+    #[test]
+    fn doubtful_amounts_are_refused() {
+        for typed in ["6.750", "1,000", "67 50", "6750.5", "-5", "1e3", "", "Ft", "9999999999999"] {
+            assert!(Money::parse_amount(typed).is_err(), "{typed}");
+        }
+    }
+
+    #[test]
+    fn cash_endings_round_as_the_law_says() {
+        let rounded: Vec<i64> = (330..340).map(|n| Money(n).rounded_to(Money(5)).0).collect();
+        assert_eq!(rounded, [330, 330, 330, 335, 335, 335, 335, 335, 340, 340]);
+    }
+
+    #[test]
+    fn thousands_are_spaced_for_people() {
+        assert_eq!([330, -1_234_567].map(|n| Money(n).spelled()), ["330 Ft", "-1 234 567 Ft"]);
+    }
+}

@@ -1,0 +1,122 @@
+//! What an offence costs, by how and when it is settled.
+
+use chrono::{Datelike, Days, NaiveDate};
+
+use super::{Calendar, Money, Product, Tariff};
+use crate::error::{Error, Result};
+use crate::text::{Bilingual, listed, say};
+
+/// In a rule's `shown` list, the proof of any right to travel free.
+pub(super) const FREE_TRAVEL: &str = "free-travel";
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Offence {
+    pub id: String,
+    pub name: Bilingual,
+    /// The first rule whose conditions all hold applies.
+    pub(super) rules: Vec<(Conditions, Fine)>,
+    pub(super) otherwise: Fine,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fine {
+    pub amount: Money,
+    pub clause: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Conditions {
+    pub within_days: Option<u16>,
+    pub within_working_days: Option<u16>,
+    /// Product ids, product classes or [`FREE_TRAVEL`]; one of them must be shown afterwards.
+    pub shown: Vec<String>,
+    pub unless_shown_pass_began_that_day: bool,
+    pub unless_confiscated: bool,
+    pub under_age: Option<u8>,
+    pub times_a_year: Option<u8>,
+}
+
+/// How a passenger settles a penalty.
+#[derive(Clone, Debug)]
+pub(crate) struct Settlement {
+    pub on: NaiveDate,
+    pub paid: NaiveDate,
+    /// The product or free-travel category that was shown afterwards.
+    pub shown: Option<String>,
+    pub shown_start: Option<NaiveDate>,
+    /// How often the passenger has already shown something afterwards this year.
+    pub shown_before: u8,
+    pub confiscated: bool,
+    pub age: Option<u8>,
+}
+
+impl Fine {
+    pub fn explanation(&self) -> Bilingual {
+        say!("penalty-due", amount = self.amount.spelled(), clause = self.clause)
+    }
+}
+
+impl Settlement {
+    /// Says so if a deadline was counted in a year that the calendar does not have.
+    pub fn calendar_warning(&self, calendar: &Calendar) -> Option<Bilingual> {
+        let year: Option<i32> =
+            [self.on.year(), self.paid.year()].into_iter().find(|year| !calendar.covers(*year));
+        year.filter(|_| self.paid > self.on).map(|year| say!("calendar-lacks-year", year = year))
+    }
+
+    pub fn on_the_spot(day: NaiveDate) -> Self {
+        Self {
+            on: day,
+            paid: day,
+            shown: None,
+            shown_start: None,
+            shown_before: 0,
+            confiscated: false,
+            age: None,
+        }
+    }
+}
+
+impl Tariff {
+    pub fn offence(&self, id: &str) -> Result<&Offence> {
+        self.offences.iter().find(|offence| offence.id.eq_ignore_ascii_case(id.trim())).ok_or_else(
+            || {
+                let known: String = listed(self.offences.iter().map(|offence| &offence.id));
+                Error::bad_input("unknown-offence", say!("unknown-offence", id = id, known = known))
+            },
+        )
+    }
+
+    pub fn penalty(&self, offence: &str, how: &Settlement, calendar: &Calendar) -> Result<Fine> {
+        let offence: &Offence = self.offence(offence)?;
+        if how.paid < how.on {
+            return Err(Error::bad_input("paid-before-offence", say!("paid-before-offence")));
+        }
+        let shown: Vec<&str> = match how.shown.as_deref() {
+            None => Vec::new(),
+            Some(id) if id == FREE_TRAVEL || self.free_traveller(id).is_some() => vec![FREE_TRAVEL],
+            Some(id) => {
+                let product: &Product = self.product(id)?;
+                product.class.as_deref().into_iter().chain([product.id.as_str()]).collect()
+            }
+        };
+        let rule: Option<&(Conditions, Fine)> =
+            offence.rules.iter().find(|(conditions, _)| conditions.hold(how, &shown, calendar));
+        Ok(rule.map_or(&offence.otherwise, |(_, fine)| fine).clone())
+    }
+}
+
+impl Conditions {
+    fn hold(&self, how: &Settlement, shown: &[&str], calendar: &Calendar) -> bool {
+        let working_deadline = |count: u16| calendar.working_days_after(how.on, count);
+        self.within_days.is_none_or(|count| how.paid <= how.on + Days::new(count.into()))
+            && self.within_working_days.is_none_or(|count| how.paid <= working_deadline(count))
+            && (self.shown.is_empty()
+                || self.shown.iter().any(|name| shown.contains(&name.as_str())))
+            && (self.shown.is_empty() || how.shown_start.is_none_or(|start| start <= how.on))
+            && !(self.unless_shown_pass_began_that_day && how.shown_start == Some(how.on))
+            && !(self.unless_confiscated && how.confiscated)
+            && self.under_age.is_none_or(|limit| how.age.is_some_and(|age| age < limit))
+            && self.times_a_year.is_none_or(|limit| how.shown_before < limit)
+    }
+}

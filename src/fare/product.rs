@@ -1,0 +1,135 @@
+//! One thing that a tariff prices.
+
+use serde::Deserialize;
+
+use super::companion::CompanionRule;
+use super::refund::RefundRule;
+use super::scope::Scope;
+use super::validity::{Period, Stamped, Validity};
+use super::{Money, Stamp, Window};
+use crate::input::{identifier, keywords};
+use crate::text::{Bilingual, say};
+
+identifier!(
+    /// The name by which commands, records and barcodes know a product.
+    ProductId,
+    "product id",
+    40
+);
+
+keywords! {
+    Seller {
+        Office = "office",
+        Driver = "driver",
+        /// Only priced, as a fee or a charter rate is.
+        Nobody = "nobody",
+    }
+}
+
+keywords! {
+    /// What the price is for, where it is not the whole product.
+    PricedPer {
+        Head = "head",
+        Month = "month",
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Heads {
+    pub least: u8,
+    pub most: u8,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Product {
+    pub id: ProductId,
+    pub name: Bilingual,
+    pub clause: String,
+    /// With VAT.
+    pub price: Money,
+    pub priced_per: Option<PricedPer>,
+    pub sold_by: Seller,
+    /// How many tickets one purchase gives.
+    pub tickets: u8,
+    pub heads: Option<Heads>,
+    /// False for a dog or a bicycle, which is no boarding.
+    pub is_passenger: bool,
+    /// The documents that the driver has to see.
+    pub show: Vec<Bilingual>,
+    pub companion: Option<CompanionRule>,
+    /// It is sold only with one of these passes.
+    pub add_on_to: Vec<ProductId>,
+    /// Its period is counted from the end of the pass that it is added to.
+    pub extends_the_pass: bool,
+    /// A name for a group of products, which penalty rules can use.
+    pub(super) class: Option<String>,
+    pub(super) validity: Option<Validity>,
+    pub(super) scope: Option<Scope>,
+    pub(super) refund: Option<RefundRule>,
+}
+
+impl Product {
+    /// Whether a stamp uses it up, as opposed to a pass, which is only shown.
+    pub fn is_stamped(&self) -> bool {
+        self.stamped().is_some()
+    }
+
+    /// Whether it is good for any number of rides in a period.
+    pub fn is_pass(&self) -> bool {
+        self.validity.is_some() && !self.is_stamped()
+    }
+
+    /// Whether its start is a time of day, not just a day.
+    pub fn starts_by_the_minute(&self) -> bool {
+        matches!(self.period(), Some(Period::Hours { .. } | Period::Stamped(_)))
+    }
+
+    pub fn is_for_one_line(&self) -> bool {
+        self.scope.as_ref().is_some_and(|scope| scope.line_chosen_at_purchase)
+    }
+
+    /// Whether it is good on some lines only, as a connecting pass is.
+    pub fn is_for_listed_lines(&self) -> bool {
+        self.scope.as_ref().is_some_and(|scope| scope.lines.is_some())
+    }
+
+    /// Whether only the price, if anything, is different.
+    pub fn has_the_terms_of(&self, other: &Self) -> bool {
+        *self == Self { price: self.price, ..other.clone() }
+    }
+
+    /// The lines to which it is confined, for printing on it.
+    pub fn listed_lines(&self) -> Option<String> {
+        Some(self.scope.as_ref()?.lines.as_ref()?.to_string())
+    }
+
+    /// Its period in words.
+    pub fn validity_in_words(&self) -> Bilingual {
+        self.validity.as_ref().map_or_else(|| say!("period-none"), Validity::in_words)
+    }
+
+    pub fn validity_clause(&self) -> &str {
+        self.validity.as_ref().map_or(&self.clause, |validity| &validity.clause)
+    }
+
+    pub fn stamps_allowed(&self) -> usize {
+        self.stamped().map_or(0, |stamped| 1 + usize::from(stamped.transfer.is_some()))
+    }
+
+    /// How long the ride lasts after these stamps, which are in order of time.
+    pub fn window_after(&self, stamps: &[Stamp]) -> Option<Window> {
+        Some(self.stamped()?.window(*stamps.first()?, stamps.get(1).copied()))
+    }
+
+    pub(super) fn period(&self) -> Option<&Period> {
+        self.validity.as_ref().map(|validity| &validity.period)
+    }
+
+    fn stamped(&self) -> Option<Stamped> {
+        match self.period()? {
+            Period::Stamped(stamped) => Some(*stamped),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! What is paid back for a returned pass.
+
+use chrono::{Days, NaiveDate};
+
+use super::product::PricedPer;
+use super::{Moment, Money, Percent, Product, Tariff, Window};
+use crate::input::keywords;
+use crate::text::{Bilingual, say};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct RefundRule {
+    pub clause: String,
+    /// The first step whose deadline has not passed applies. With none, nothing is ever refunded.
+    pub steps: Vec<RefundStep>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct RefundStep {
+    pub deadline: Deadline,
+    pub share: Percent,
+    pub fee: Money,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Deadline {
+    Start,
+    /// The end of this day of validity, counted from one.
+    Day(u16),
+    /// While any of it is left: an unstamped ticket, or months not yet begun.
+    Unused,
+}
+
+keywords! {
+    NoRefund {
+        NotRefundable = "not-refundable",
+        TooLate = "too-late",
+        BelowTheFee = "below-the-fee",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Refund {
+    pub amount: Money,
+    pub reason: Option<NoRefund>,
+    pub clause: String,
+}
+
+impl Refund {
+    pub fn explanation(&self) -> Bilingual {
+        let outcome: Bilingual = match self.reason {
+            Some(reason) => say!(&format!("refund-{reason}")),
+            None => say!("refund-due", amount = self.amount.spelled()),
+        };
+        Bilingual::join(&[outcome, say!("ruling-clause", clause = self.clause)], " ")
+    }
+}
+
+impl Tariff {
+    /// The refund at `at` of a product that was bought for `paid`.
+    pub fn refund(&self, product: &Product, window: Window, paid: Money, at: Moment) -> Refund {
+        let (clause, steps): (&str, &[RefundStep]) = match &product.refund {
+            Some(rule) => (&rule.clause, &rule.steps),
+            None => (&product.clause, &[]),
+        };
+        let first_day: NaiveDate = self.clock.day(window.from);
+        let step: Option<&RefundStep> = steps.iter().find(|step| match step.deadline {
+            Deadline::Start => at < window.from,
+            Deadline::Day(day) => self.clock.day(at) < first_day + Days::new(day.into()),
+            Deadline::Unused => window.until.is_none_or(|until| at < until),
+        });
+        let value: Money = match product.priced_per {
+            Some(PricedPer::Month) if at >= window.from => {
+                let same_term: bool =
+                    self.window(product, at, None).is_ok_and(|now| now.until == window.until);
+                let unbegun: u32 = self.months_left(product, at).saturating_sub(1);
+                if same_term { paid.min(product.price * unbegun) } else { Money::ZERO }
+            }
+            _ => paid,
+        };
+        let due: Result<Money, NoRefund> = match step {
+            None if steps.is_empty() => Err(NoRefund::NotRefundable),
+            Some(step) if value > Money::ZERO => {
+                let due: Money =
+                    Money::nearest(value.exact() * step.share.ratio(), Money::ONE) - step.fee;
+                if due > Money::ZERO { Ok(due) } else { Err(NoRefund::BelowTheFee) }
+            }
+            _ => Err(NoRefund::TooLate),
+        };
+        Refund { amount: due.unwrap_or_default(), reason: due.err(), clause: clause.to_owned() }
+    }
+
+    /// What the product costs one person who has it from `start`.
+    pub fn list_price(&self, product: &Product, start: Moment) -> Money {
+        match product.priced_per {
+            Some(PricedPer::Month) => product.price * self.months_left(product, start),
+            _ => product.price,
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! A tariff, and its versions over time.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use super::penalty::Offence;
+use super::sale::{SaleRules, refusal};
+use super::scope::Zone;
+use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window};
+use crate::error::{Error, Result};
+use crate::input::{SizeLimit, closest};
+use crate::text::{Bilingual, say};
+
+/// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct TariffId([u8; 4]);
+
+impl TariffId {
+    pub fn of(text: &str) -> Self {
+        let [a, b, c, d, ..] = *blake3::hash(text.trim().as_bytes()).as_bytes();
+        Self([a, b, c, d])
+    }
+}
+
+impl fmt::Display for TariffId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&hex::encode(self.0))
+    }
+}
+
+/// Who stands on the receipt.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Issuer {
+    pub name: String,
+    pub address: String,
+    pub tax_number: String,
+}
+
+/// A group of people who pay no fare.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FreeTraveller {
+    pub id: String,
+    pub name: Bilingual,
+    pub clause: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tariff {
+    pub id: TariffId,
+    pub name: String,
+    pub starts: NaiveDate,
+    pub clock: TownClock,
+    pub vat: Percent,
+    /// A cash total is rounded to a multiple of this.
+    pub cash_rounding: Money,
+    pub issuer: Issuer,
+    pub products: Vec<Product>,
+    pub offences: Vec<Offence>,
+    pub free_travellers: Vec<FreeTraveller>,
+    pub zones: Vec<Zone>,
+    pub(super) night_lines: super::line::Lines,
+    pub(super) sale: SaleRules,
+}
+
+impl Tariff {
+    pub const LIMIT: SizeLimit = SizeLimit::mebibytes("a tariff", 1);
+
+    /// How records name this version: `veszprem-2021/1a2b3c4d`.
+    pub fn version(&self) -> String {
+        format!("{}/{}", self.name, self.id)
+    }
+
+    pub fn product(&self, id: &str) -> Result<&Product> {
+        let is_it = |product: &&Product| product.id.as_str().eq_ignore_ascii_case(id.trim());
+        self.products.iter().find(is_it).ok_or_else(|| {
+            let message: Bilingual =
+                match closest(id, self.products.iter().map(|product| product.id.as_str())) {
+                    Some(meant) => say!("unknown-product-but", id = id, meant = meant),
+                    None => say!("unknown-product", id = id, tariff = self.name),
+                };
+            Error::refused("unknown-product", message)
+        })
+    }
+
+    pub fn free_traveller(&self, id: &str) -> Option<&FreeTraveller> {
+        self.free_travellers.iter().find(|group| group.id == id)
+    }
+
+    pub fn zone(&self, name: &str) -> Option<&Zone> {
+        self.zones.iter().find(|zone| zone.is_called(name))
+    }
+
+    pub fn stamp(&self, at: Moment, line: Option<&LineName>) -> Stamp {
+        Stamp { at, night_line: line.is_some_and(|line| self.night_lines.contains(line)) }
+    }
+
+    /// The validity of a product that starts, or is stamped on `line`, at `start`.
+    pub fn window(
+        &self,
+        product: &Product,
+        start: Moment,
+        line: Option<&LineName>,
+    ) -> Result<Window> {
+        let clause: &str = product.validity_clause();
+        let Some(validity) = &product.validity else {
+            return Err(refusal("not-a-ticket", say!("reason-not-a-ticket"), clause));
+        };
+        validity.window(self.stamp(start, line), self.clock).ok_or_else(|| {
+            refusal("between-terms", say!("between-terms", day = self.clock.day(start)), clause)
+        })
+    }
+
+    /// The keys of the file, products aside, whose meaning differs from that in `old`.
+    pub fn other_changes_from(&self, old: &Self) -> Vec<&'static str> {
+        let same: [(&str, bool); 9] = [
+            ("time_zone", self.clock == old.clock),
+            ("vat", self.vat == old.vat),
+            ("cash_rounding", self.cash_rounding == old.cash_rounding),
+            ("night_lines", self.night_lines == old.night_lines),
+            ("issuer", self.issuer == old.issuer),
+            ("sale", self.sale == old.sale),
+            ("zone", self.zones == old.zones),
+            ("offence", self.offences == old.offences),
+            ("free_travel", self.free_travellers == old.free_travellers),
+        ];
+        same.into_iter().filter(|(_, is_same)| !is_same).map(|(key, _)| key).collect()
+    }
+
+    fn offering(&self, id: &str) -> Option<&Product> {
+        self.products.iter().find(|product| product.id.as_str() == id)
+    }
+
+    /// Every line that some product's validity depends on by name.
+    pub fn named_lines(&self) -> BTreeSet<&LineName> {
+        let scopes = self.products.iter().filter_map(|product| product.scope.as_ref());
+        let of_scopes = scopes.flat_map(|scope| {
+            scope.lines.iter().chain([&scope.except_lines, &scope.working_days_only_on])
+        });
+        let of_zones = self.zones.iter().map(|zone| &zone.whole_lines);
+        of_scopes
+            .chain(of_zones)
+            .chain([&self.night_lines])
+            .flat_map(|lines| lines.named())
+            .collect()
+    }
+}
+
+/// Every version that an operator has had, in the order in which they were added. Never empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Tariffs(Arc<[Tariff]>);
+
+impl Tariffs {
+    pub fn parse<'a>(texts: impl IntoIterator<Item = &'a String>) -> Result<Self> {
+        let parse = |text: &String| {
+            Tariff::parse(text).map_err(|flaw| Error::bad_file("a stored tariff", flaw))
+        };
+        let versions: Vec<Tariff> = texts.into_iter().map(parse).collect::<Result<_>>()?;
+        if versions.is_empty() {
+            return Err(Error::refused("no-tariff", "there is no tariff"));
+        }
+        Ok(Self(versions.into()))
+    }
+
+    /// The version that began last; of two that began together, the later correction. Before any
+    /// has begun, the one that begins first.
+    pub fn in_force(&self, at: Moment) -> &Tariff {
+        let earliest: Option<NaiveDate> = self.0.iter().map(|tariff| tariff.starts).min();
+        let has_begun = |tariff: &&Tariff| {
+            tariff.starts <= tariff.clock.day(at) || Some(tariff.starts) == earliest
+        };
+        self.0.iter().filter(has_begun).max_by_key(|tariff| tariff.starts).unwrap_or(&self.0[0])
+    }
+
+    /// The terms of a product as it was sold. If that version is not here, the newest that has it.
+    pub fn terms(&self, sold_under: TariffId, product: &str) -> Option<(&Tariff, &Product)> {
+        let exact = self.0.iter().filter(|tariff| tariff.id == sold_under);
+        exact
+            .chain(self.0.iter().rev())
+            .find_map(|tariff| Some((tariff, tariff.offering(product)?)))
+    }
+
+    /// A product's name in the newest version that has it, or else its id.
+    pub fn name_of(&self, product: &str) -> Bilingual {
+        let known: Option<&Product> =
+            self.0.iter().rev().find_map(|tariff| tariff.offering(product));
+        known.map_or_else(|| product.into(), |product| product.name.clone())
+    }
+
+    /// The one whose [`Tariff::version`] this is.
+    pub fn version(&self, version: &str) -> Option<&Tariff> {
+        self.0.iter().rfind(|tariff| tariff.version() == version)
+    }
+
+    pub fn all(&self) -> &[Tariff] {
+        &self.0
+    }
+}

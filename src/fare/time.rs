@@ -1,0 +1,61 @@
+//! Between instants and the town's wall clocks.
+
+use chrono::{
+    DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, TimeDelta, Utc,
+};
+use chrono_tz::Tz;
+use serde::{Deserialize, Serialize};
+
+use crate::input::When;
+
+pub(crate) type Moment = DateTime<Utc>;
+
+/// A tariff's time zone. Where a clock change leaves a doubt, the passenger gets the benefit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TownClock(Tz);
+
+impl TownClock {
+    /// To the second, with the local offset: the form that is stored and printed as JSON.
+    pub fn local(self, moment: Moment) -> DateTime<FixedOffset> {
+        moment.trunc_subsecs(0).with_timezone(&self.0).fixed_offset()
+    }
+
+    pub fn day(self, moment: Moment) -> NaiveDate {
+        self.local(moment).date_naive()
+    }
+
+    /// `2021-06-10 07:30`
+    pub fn spelled(self, moment: Moment) -> String {
+        self.local(moment).format("%Y-%m-%d %H:%M").to_string()
+    }
+
+    pub fn start_of(self, day: NaiveDate) -> Moment {
+        self.earliest(day.and_time(NaiveTime::MIN))
+    }
+
+    pub fn resolve(self, when: When) -> Moment {
+        match when {
+            When::Day(day) => self.start_of(day),
+            When::Local(day, time) => self.earliest(day.and_time(time)),
+            When::Exact(moment) => moment.to_utc(),
+        }
+    }
+
+    /// The first time that the clocks show `wall`.
+    pub fn earliest(self, wall: NaiveDateTime) -> Moment {
+        let shown: Option<DateTime<Tz>> = wall.and_local_timezone(self.0).earliest();
+        shown.map_or_else(|| self.skipped(wall), |moment| moment.to_utc())
+    }
+
+    /// The last time that the clocks show `wall`.
+    pub fn latest(self, wall: NaiveDateTime) -> Moment {
+        let shown: Option<DateTime<Tz>> = wall.and_local_timezone(self.0).latest();
+        shown.map_or_else(|| self.skipped(wall), |moment| moment.to_utc())
+    }
+
+    /// When a clock that nobody put forward would show `wall`.
+    fn skipped(self, wall: NaiveDateTime) -> Moment {
+        let day: TimeDelta = TimeDelta::days(1);
+        self.latest(wall - day) + day
+    }
+}

@@ -1,0 +1,182 @@
+//! From when, and until when, a ticket or pass is good.
+
+use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta};
+use serde::{Deserialize, Serialize};
+
+use super::{Moment, TownClock};
+use crate::text::{Bilingual, say};
+
+/// `until` is the first instant that is no longer valid. A ticket for one trip has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Window {
+    pub from: Moment,
+    pub until: Option<Moment>,
+}
+
+/// One use of a ticket that is stamped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    #[serde(with = "chrono::serde::ts_seconds")]
+    pub at: Moment,
+    pub night_line: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Validity {
+    pub period: Period,
+    /// The time at which a period of whole days ends, on the day after its last.
+    pub ends_at: NaiveTime,
+    pub clause: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Period {
+    Days(u16),
+    Months {
+        count: u16,
+        end_of_february_to_end_of_february: bool,
+    },
+    Hours {
+        count: u16,
+        ride_may_be_finished: bool,
+    },
+    /// `count` fixed parts of the year in a row, such as calendar months or semesters.
+    Terms {
+        terms: Vec<Term>,
+        count: u16,
+        extra_days: u16,
+    },
+    Stamped(Stamped),
+}
+
+/// From a day of the year to the day before `next`, over New Year if need be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Term {
+    pub first: DayOfYear,
+    pub next: DayOfYear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) struct DayOfYear {
+    pub month: u32,
+    pub day: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Stamped {
+    /// From the first stamp. Without a limit the ticket is good to the end of the trip.
+    pub limit: Option<Minutes>,
+    /// From the second stamp, where one is allowed.
+    pub transfer: Option<Minutes>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Minutes {
+    pub by_day: u16,
+    pub on_night_lines: u16,
+}
+
+impl Validity {
+    /// `None` when `start` falls between two terms, as July does between semesters.
+    pub fn window(&self, start: Stamp, clock: TownClock) -> Option<Window> {
+        let day: NaiveDate = clock.day(start.at);
+        let (first, end): (NaiveDate, NaiveDate) = match &self.period {
+            Period::Days(count) => (day, day + Days::new((*count).into())),
+            Period::Months { count, end_of_february_to_end_of_february: keep_end } => {
+                (day, add_months(day, *count, *keep_end))
+            }
+            Period::Terms { extra_days, .. } => {
+                let (first, next): (NaiveDate, NaiveDate) = self.terms_from(day)?;
+                (first, next + Days::new((*extra_days).into()))
+            }
+            Period::Hours { count, .. } => {
+                let length: TimeDelta = TimeDelta::hours((*count).into());
+                let by_wall: Moment = clock.latest(clock.local(start.at).naive_local() + length);
+                return Some(Window {
+                    from: start.at,
+                    until: Some(by_wall.max(start.at + length)),
+                });
+            }
+            Period::Stamped(stamped) => return Some(stamped.window(start, None)),
+        };
+        let until: Moment = clock.latest(end.and_time(self.ends_at));
+        Some(Window { from: clock.start_of(first), until: Some(until) })
+    }
+
+    pub fn in_words(&self) -> Bilingual {
+        match &self.period {
+            Period::Days(count) => say!("period-days", count = count),
+            Period::Months { count, .. } => say!("period-months", count = count),
+            Period::Hours { count, .. } => say!("period-hours", count = count),
+            Period::Terms { .. } => say!("period-terms"),
+            Period::Stamped(Stamped { limit: None, .. }) => say!("period-trip"),
+            Period::Stamped(Stamped { limit: Some(limit), .. }) => {
+                say!("period-minutes", count = limit.by_day)
+            }
+        }
+    }
+
+    /// The day after the last of the terms that begin around `day`, if the period is one of terms.
+    pub fn term_end(&self, day: NaiveDate) -> Option<NaiveDate> {
+        self.terms_from(day).map(|(_, next)| next)
+    }
+
+    fn terms_from(&self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
+        let Period::Terms { terms, count, .. } = &self.period else { return None };
+        let around = |day: NaiveDate| terms.iter().find_map(|term| term.around(day));
+        (1..*count).try_fold(around(day)?, |(first, next), _| Some((first, around(next)?.1)))
+    }
+}
+
+impl Stamped {
+    pub fn window(self, first: Stamp, second: Option<Stamp>) -> Window {
+        let overall: Option<Moment> = self.limit.map(|limit| limit.after(first));
+        // A second stamp that comes too late gives nothing.
+        let second: Option<Stamp> =
+            second.filter(|second| overall.is_none_or(|limit| second.at < limit));
+        let until: Option<Moment> = match (second, self.transfer) {
+            (Some(second), Some(transfer)) if second.night_line => Some(transfer.after(second)),
+            (Some(second), Some(transfer)) => overall.min(Some(transfer.after(second))),
+            _ => overall,
+        };
+        Window { from: first.at, until }
+    }
+}
+
+impl Minutes {
+    fn after(self, stamp: Stamp) -> Moment {
+        let minutes: u16 = if stamp.night_line { self.on_night_lines } else { self.by_day };
+        stamp.at + TimeDelta::minutes(minutes.into())
+    }
+}
+
+impl Term {
+    /// The term's first day and the day after its last, if `day` is in it.
+    pub fn around(self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
+        let years_spanned: i32 = (self.next <= self.first).into();
+        [day.year(), day.year() - 1].into_iter().find_map(|year| {
+            let first: NaiveDate = self.first.in_year(year)?;
+            let next: NaiveDate = self.next.in_year(year + years_spanned)?;
+            (first..next).contains(&day).then_some((first, next))
+        })
+    }
+}
+
+impl DayOfYear {
+    fn in_year(self, year: i32) -> Option<NaiveDate> {
+        NaiveDate::from_ymd_opt(year, self.month, self.day)
+    }
+}
+
+/// Where the end month lacks the start's day, the period ends on the 1st after it.
+fn add_months(start: NaiveDate, count: u16, keep_end_of_february: bool) -> NaiveDate {
+    let clamped: NaiveDate = start + Months::new(count.into());
+    let is_end_of_february = |day: NaiveDate| day.month() == 2 && (day + Days::new(1)).month() == 3;
+    if keep_end_of_february && is_end_of_february(start) && clamped.month() == 2 {
+        clamped.with_day(29).unwrap_or(clamped)
+    } else if clamped.day() < start.day() {
+        clamped + Days::new(1)
+    } else {
+        clamped
+    }
+}

@@ -1,0 +1,105 @@
+//! The answer to "may this passenger travel?"
+
+use serde::{Deserialize, Serialize};
+
+use crate::input::keywords;
+use crate::text::{Bilingual, say};
+
+keywords! {
+    Verdict {
+        Accept = "accept",
+        /// Valid once the driver has seen some documents.
+        Show = "show",
+        Refuse = "refuse",
+    }
+}
+
+keywords! {
+    Reason {
+        NotYetValid = "not-yet-valid",
+        Expired = "expired",
+        WrongLine = "wrong-line",
+        WrongZone = "wrong-zone",
+        WrongDay = "wrong-day",
+        NotATicket = "not-a-ticket",
+        CompanionIssuer = "companion-issuer",
+        CompanionKind = "companion-kind",
+        CompanionPeriod = "companion-period",
+        CompanionRoute = "companion-route",
+        CompanionExpired = "companion-expired",
+        AlreadyUsed = "already-used",
+        NotStamped = "not-stamped",
+        Passback = "passback",
+        Blocked = "blocked",
+        Voided = "voided",
+        Forged = "forged",
+        Unreadable = "unreadable",
+        NoTrip = "no-trip",
+    }
+}
+
+impl Reason {
+    /// Whether a wrong clock alone could have caused the refusal.
+    pub fn rests_on_the_clock(self) -> bool {
+        matches!(self, Self::NotYetValid | Self::Expired | Self::WrongDay | Self::CompanionExpired)
+    }
+
+    /// The reason in a few words.
+    pub fn summary(self) -> Bilingual {
+        say!(&format!("reason-{self}"))
+    }
+}
+
+/// A verdict with all that is needed to explain it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Ruling {
+    pub verdict: Verdict,
+    pub reason: Option<Reason>,
+    /// What the driver has to look at.
+    pub show: Vec<Bilingual>,
+    pub clause: Option<String>,
+    /// A sentence that the driver can read aloud.
+    pub message: Bilingual,
+}
+
+impl Ruling {
+    pub fn accept(message: Bilingual) -> Self {
+        Self { verdict: Verdict::Accept, reason: None, show: Vec::new(), clause: None, message }
+    }
+
+    pub fn refuse(reason: Reason, message: Bilingual) -> Self {
+        Self { verdict: Verdict::Refuse, reason: Some(reason), ..Self::accept(message) }
+    }
+
+    /// A refusal that needs no more words than its reason.
+    pub fn refuse_as(reason: Reason) -> Self {
+        Self::refuse(reason, reason.summary())
+    }
+
+    pub fn under(self, clause: &str) -> Self {
+        Self { clause: Some(clause.to_owned()), ..self }
+    }
+
+    /// Makes a good verdict wait for the driver to see one more thing.
+    pub fn once_seen(mut self, thing: Bilingual) -> Self {
+        if self.is_good() {
+            self.verdict = Verdict::Show;
+            self.show.push(thing);
+        }
+        self
+    }
+
+    pub fn is_good(&self) -> bool {
+        self.verdict != Verdict::Refuse
+    }
+
+    /// The message, the things to see and the clause as running text.
+    pub fn explanation(&self) -> Bilingual {
+        let mut sentences: Vec<Bilingual> = vec![self.message.clone()];
+        if !self.show.is_empty() {
+            sentences.push(say!("ruling-show", things = Bilingual::join(&self.show, "; ")));
+        }
+        sentences.extend(self.clause.iter().map(|clause| say!("ruling-clause", clause = clause)));
+        Bilingual::join(&sentences, " ")
+    }
+}

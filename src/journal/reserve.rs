@@ -1,0 +1,50 @@
+//! A file that holds room for validations, and is given up when the disk fills.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{FallocateFlags, StatVfs, fallocate, statvfs};
+
+/// On a small disk the reserve is at most this part of it.
+const LARGEST_SHARE: u64 = 8;
+
+pub(crate) struct Reserve {
+    folder: PathBuf,
+    file: PathBuf,
+    wanted_bytes: u64,
+}
+
+impl Reserve {
+    pub fn new(data: &Path, wanted_bytes: u64) -> Self {
+        Self { folder: data.to_owned(), file: data.join("reserve"), wanted_bytes }
+    }
+
+    /// Takes or gives up the reserve as the free space demands, and says whether it is held.
+    /// Sales stop at half its size and resume only above the whole of it, so they cannot flicker.
+    pub fn adjust(&self) -> bool {
+        let Ok(disk): Result<StatVfs, _> = statvfs(&self.folder) else { return false };
+        let size: u64 =
+            self.wanted_bytes.min(disk.f_blocks.saturating_mul(disk.f_frsize) / LARGEST_SHARE);
+        let free: u64 = disk.f_bavail.saturating_mul(disk.f_frsize);
+        let is_held: bool = match self.file.exists() {
+            true => free >= size / 2,
+            false => free >= 2 * size && self.take(size).is_ok(),
+        };
+        if !is_held {
+            self.release();
+        }
+        is_held
+    }
+
+    /// Says whether there was anything to give up.
+    pub fn release(&self) -> bool {
+        fs::remove_file(&self.file).is_ok()
+    }
+
+    fn take(&self, size: u64) -> io::Result<()> {
+        let mut file: File = File::create(&self.file)?;
+        fallocate(&file, FallocateFlags::empty(), 0, size)
+            .or_else(|_| io::copy(&mut io::repeat(0).take(size), &mut file).map(drop))
+    }
+}

@@ -1,0 +1,125 @@
+//! Checking a series of stored records from end to end.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Hash, Link, Record, Seq};
+use crate::input::keywords;
+use crate::ticket::{Series, UnitId};
+
+keywords! {
+    Problem {
+        /// The text does not match its hash.
+        Altered = "altered",
+        /// It does not follow the record before it.
+        Unlinked = "unlinked",
+        Gap = "gap",
+        /// Two records share a number.
+        Fork = "fork",
+        Uninterpretable = "uninterpretable",
+        ReceiptOutOfTurn = "receipt-out-of-turn",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Finding {
+    pub unit: UnitId,
+    pub series: Series,
+    pub problem: Problem,
+    pub first: Seq,
+    pub last: Seq,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { unit, series, problem, first, last } = self;
+        write!(formatter, "unit {unit}, series {series}, records {first} to {last}: {problem}")
+    }
+}
+
+/// Is fed one series in order of `seq`. It remembers only the records of the last two numbers.
+pub(crate) struct Audit {
+    unit: UnitId,
+    series: Series,
+    seq: Seq,
+    current: Vec<Tip>,
+    before: Vec<Tip>,
+    findings: Vec<Finding>,
+}
+
+/// The end of one branch so far.
+#[derive(Clone, Copy)]
+struct Tip {
+    hash: Hash,
+    last_receipt: Option<u32>,
+}
+
+impl Audit {
+    /// The records up to `pruned` are known to be gone.
+    pub fn new(unit: UnitId, series: Series, pruned: Seq) -> Self {
+        let origin: Option<Tip> =
+            (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_receipt: Some(0) });
+        let current: Vec<Tip> = origin.into_iter().collect();
+        Self { unit, series, seq: pruned, current, before: Vec::new(), findings: Vec::new() }
+    }
+
+    pub fn check(&mut self, link: &Link) {
+        if link.seq == self.seq {
+            self.note(Problem::Fork, link.seq, link.seq);
+        } else {
+            self.before = std::mem::take(&mut self.current);
+            if link.seq > self.seq + 1 {
+                self.note(Problem::Gap, self.seq + 1, link.seq - 1);
+                self.before.clear();
+            }
+            self.seq = link.seq;
+        }
+        let parent: Option<Tip> = self.before.iter().find(|tip| tip.hash == link.previous).copied();
+        if parent.is_none() && !self.before.is_empty() {
+            self.note(Problem::Unlinked, link.seq, link.seq);
+        }
+        let last_receipt: Option<u32> =
+            self.check_body(link, parent.and_then(|tip| tip.last_receipt));
+        self.current.push(Tip { hash: link.hash, last_receipt });
+    }
+
+    /// `last` is the last record that the series is known to have.
+    pub fn finish(mut self, last: Seq) -> Vec<Finding> {
+        if last > self.seq {
+            self.note(Problem::Gap, self.seq + 1, last);
+        }
+        self.findings
+    }
+
+    fn check_body(&mut self, link: &Link, mut last_receipt: Option<u32>) -> Option<u32> {
+        let is_in_place = |record: &Record| {
+            (&record.unit, record.series, record.seq) == (&self.unit, self.series, link.seq)
+        };
+        let record: Option<Record> = Record::parse(&link.body).ok().filter(is_in_place);
+        let Some(record) = record.filter(|_| link.is_intact()) else {
+            let problem: Problem =
+                if link.is_intact() { Problem::Uninterpretable } else { Problem::Altered };
+            self.note(problem, link.seq, link.seq);
+            return None;
+        };
+        for receipt in record.event.new_receipts() {
+            if last_receipt.is_some_and(|last| last.checked_add(1) != Some(receipt.number)) {
+                self.note(Problem::ReceiptOutOfTurn, link.seq, link.seq);
+            }
+            last_receipt = Some(receipt.number);
+        }
+        last_receipt
+    }
+
+    /// A run of records with the same problem is one finding.
+    fn note(&mut self, problem: Problem, first: Seq, last: Seq) {
+        match self.findings.iter_mut().rfind(|finding| finding.problem == problem) {
+            Some(run) if run.last + 1 >= first => run.last = last,
+            _ => {
+                let (unit, series): (UnitId, Series) = (self.unit.clone(), self.series);
+                self.findings.push(Finding { unit, series, problem, first, last });
+            }
+        }
+    }
+}

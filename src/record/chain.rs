@@ -1,0 +1,59 @@
+//! The hash chain. It covers a record's exact text, so it can be checked without understanding it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Record, Seq};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Hash(pub [u8; 32]);
+
+impl Hash {
+    /// What the first record of a series follows.
+    pub const ORIGIN: Self = Self([0; 32]);
+
+    /// BLAKE3 of this hash and the next record's text.
+    pub fn followed_by(&self, body: &[u8]) -> Self {
+        Self(blake3::Hasher::new().update(&self.0).update(body).finalize().into())
+    }
+}
+
+/// A record as it is stored, whether or not it can be understood.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub seq: Seq,
+    pub previous: Hash,
+    pub hash: Hash,
+    pub body: String,
+}
+
+impl Link {
+    pub fn after(previous: Hash, seq: Seq, body: String) -> Self {
+        Self { seq, previous, hash: previous.followed_by(body.as_bytes()), body }
+    }
+
+    pub fn is_intact(&self) -> bool {
+        self.previous.followed_by(self.body.as_bytes()) == self.hash
+    }
+}
+
+/// A record with its stored form.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Entry {
+    pub record: Record,
+    pub link: Link,
+}
+
+impl Entry {
+    pub fn seal(record: Record, previous: Hash) -> Self {
+        // A record holds only text, numbers and lists, which JSON always takes.
+        let body: String = serde_json::to_string(&record).unwrap_or_default();
+        Self { link: Link::after(previous, record.seq, body), record }
+    }
+
+    pub fn open(link: Link) -> Result<Self, String> {
+        if !link.is_intact() {
+            return Err("its text does not match its hash".to_owned());
+        }
+        Ok(Self { record: Record::parse(&link.body)?, link })
+    }
+}

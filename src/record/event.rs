@@ -1,0 +1,347 @@
+//! The kinds of record. No field here may hold a passenger's name or document number.
+
+use serde::{Deserialize, Serialize};
+
+use super::{DriverId, Seq, is_default};
+use crate::fare::{Moment, Money, Percent, ProductId, Reason, Verdict};
+use crate::input::keywords;
+use crate::text::{Bilingual, say};
+use crate::ticket::{ReceiptNumber, Serial, Series};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(crate) enum Event {
+    /// The first record of a series.
+    Series {
+        cause: SeriesCause,
+        follows: Option<Series>,
+    },
+    /// `run` is random, so two copies of one disk part ways here and the depot sees it.
+    Start {
+        run: String,
+        version: String,
+    },
+    SignOn {
+        float: Money,
+    },
+    WrongPin {
+        id: DriverId,
+    },
+    SignOff {
+        expected: Money,
+        counted: Money,
+        difference: Money,
+        relief: bool,
+    },
+    /// `direction` and `position` count from 0 in the network's lists.
+    Trip {
+        direction: Option<usize>,
+        position: usize,
+    },
+    TripEnd,
+    Stop {
+        position: usize,
+        number: u32,
+    },
+    Sale(Sale),
+    /// What the printer said of some tickets, at once or late.
+    Print {
+        printed: Vec<ReceiptNumber>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        unknown: Vec<(ReceiptNumber, PrintFault)>,
+    },
+    /// The driver saw that a ticket of unknown fate did come out.
+    Confirmation {
+        receipt: ReceiptNumber,
+    },
+    Copy {
+        receipt: ReceiptNumber,
+    },
+    Void(Void),
+    Validation(Validation),
+    /// A paper pass, or someone who travels free, counted by the driver.
+    Count {
+        product: Option<ProductId>,
+        free_travel: Option<String>,
+        boardings: u8,
+    },
+    /// The driver let in someone whom validation `of` refused.
+    Override(Correction),
+    /// The driver turned away someone whose documents validation `of` asked for.
+    Rejection(Correction),
+    Lock,
+    Unlock,
+    Penalty(Penalty),
+    Stampers(StamperSetting),
+    /// `changes` is more than 1 when a flapping device's changes were folded into one record.
+    Device {
+        device: String,
+        state: DeviceState,
+        changes: u32,
+    },
+    Clock {
+        doubt: Option<Doubt>,
+        set_by_driver: bool,
+    },
+    /// `unrecorded` counts the scans that got their verdict while nothing could be written.
+    Disk {
+        state: DiskState,
+        unrecorded: u32,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sale {
+    #[serde(flatten)]
+    pub item: Item,
+    pub tariff: String,
+    pub rounding: Money,
+    /// What the passenger paid: the tickets' prices and the rounding.
+    pub total: Money,
+    #[serde(skip_serializing_if = "is_default")]
+    pub tendered: Option<Money>,
+    pub tickets: Vec<SoldTicket>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub request_id: Option<String>,
+}
+
+/// One ticket's terms, as a sale and its void both state them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Item {
+    pub product: ProductId,
+    pub price: Money,
+    pub vat_rate: Percent,
+    pub vat: Money,
+    pub payment: Payment,
+    pub passenger: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SoldTicket {
+    pub receipt: ReceiptNumber,
+    /// The number on the emergency paper ticket that was handed out in place of a print.
+    #[serde(skip_serializing_if = "is_default")]
+    pub paper_number: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Void {
+    pub receipt: ReceiptNumber,
+    #[serde(flatten)]
+    pub item: Item,
+    /// The price, with the part of the sale's rounding that goes back with it.
+    pub refund: Money,
+    pub reason: VoidReason,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Validation {
+    pub verdict: Verdict,
+    pub reason: Option<Reason>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub serial: Option<Serial>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub product: Option<ProductId>,
+    pub medium: Medium,
+    pub boardings: u8,
+    #[serde(skip_serializing_if = "is_default")]
+    pub stamp: Option<StampUse>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inspection: bool,
+}
+
+/// A validation that used a ticket up, or one of its two stamps.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StampUse {
+    pub use_by: Moment,
+    /// How many stamps the ticket may have.
+    pub of: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub night_line: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Correction {
+    pub of: Seq,
+    pub serial: Option<Serial>,
+    pub product: Option<ProductId>,
+    pub boardings: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Penalty {
+    pub receipt: ReceiptNumber,
+    pub offence: String,
+    pub amount: Money,
+    pub payment: Payment,
+    pub tariff: String,
+}
+
+/// What the stampers print, besides the time and the stop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StamperSetting {
+    pub line_number: u16,
+    pub zone_number: u16,
+    pub direction_number: u16,
+    pub locked: bool,
+}
+
+keywords! {
+    SeriesCause {
+        First = "first",
+        Fork = "fork",
+        Damage = "damage",
+    }
+}
+
+keywords! {
+    Payment {
+        Cash = "cash",
+        /// On a separate terminal.
+        Card = "card",
+    }
+}
+
+impl Payment {
+    /// What is paid for an amount: cash is rounded, once, and a card is not.
+    pub fn total(self, amount: Money, cash_rounding: Money) -> Money {
+        if self == Self::Cash { amount.rounded_to(cash_rounding) } else { amount }
+    }
+}
+
+keywords! {
+    Medium {
+        Barcode = "barcode",
+        Paper = "paper",
+    }
+}
+
+keywords! {
+    VoidReason {
+        Mistake = "mistake",
+        ChangedMind = "changed-mind",
+        NotPaid = "not-paid",
+        NotPrinted = "not-printed",
+        Other = "other",
+    }
+}
+
+keywords! {
+    /// Why the fate of a print is unknown.
+    PrintFault {
+        /// The printer failed before any of this ticket was sent.
+        NotSent = "not-sent",
+        /// Whatever had not come out was cleared from the printer.
+        Cleared = "cleared",
+        /// It may be in the printer still, and come out later.
+        Held = "held",
+        /// The service stopped before the printer answered.
+        Interrupted = "interrupted",
+    }
+}
+
+keywords! {
+    DeviceState {
+        Ready = "ready",
+        PaperLow = "paper-low",
+        PaperOut = "paper-out",
+        CoverOpen = "cover-open",
+        Fault = "fault",
+        Offline = "offline",
+    }
+}
+
+impl DeviceState {
+    pub fn works(self) -> bool {
+        matches!(self, Self::Ready | Self::PaperLow)
+    }
+}
+
+keywords! {
+    /// Why the clock cannot be trusted.
+    Doubt {
+        Behind = "behind",
+        Ahead = "ahead",
+        Jumped = "jumped",
+        /// GPS or the depot tells another time.
+        Disputed = "disputed",
+    }
+}
+
+keywords! {
+    DiskState {
+        Roomy = "roomy",
+        /// Sales stop, and the reserve keeps validations recording.
+        Low = "low",
+        Full = "full",
+    }
+}
+
+impl Event {
+    /// The receipt numbers that this record brings into being.
+    pub fn new_receipts(&self) -> Vec<&ReceiptNumber> {
+        match self {
+            Self::Sale(sale) => sale.tickets.iter().map(|ticket| &ticket.receipt).collect(),
+            Self::Penalty(penalty) => vec![&penalty.receipt],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every receipt that this record is about.
+    pub fn receipts(&self) -> Vec<&ReceiptNumber> {
+        match self {
+            Self::Print { printed, unknown } => {
+                printed.iter().chain(unknown.iter().map(|(receipt, _)| receipt)).collect()
+            }
+            Self::Confirmation { receipt } | Self::Copy { receipt } => vec![receipt],
+            Self::Void(void) => vec![&void.receipt],
+            _ => self.new_receipts(),
+        }
+    }
+
+    /// How this record changes the count of passengers.
+    pub fn boardings(&self) -> i64 {
+        match self {
+            Self::Sale(sale) => sale.tickets.len() as i64 * i64::from(sale.item.passenger),
+            Self::Void(void) => -i64::from(void.item.passenger),
+            Self::Validation(Validation { boardings, .. })
+            | Self::Count { boardings, .. }
+            | Self::Override(Correction { boardings, .. }) => (*boardings).into(),
+            Self::Rejection(correction) => -i64::from(correction.boardings),
+            _ => 0,
+        }
+    }
+
+    pub fn product(&self) -> Option<&ProductId> {
+        match self {
+            Self::Sale(Sale { item, .. }) | Self::Void(Void { item, .. }) => Some(&item.product),
+            Self::Validation(Validation { product, .. })
+            | Self::Count { product, .. }
+            | Self::Override(Correction { product, .. })
+            | Self::Rejection(Correction { product, .. }) => product.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether a passenger was refused at the door.
+    pub fn is_refusal(&self) -> bool {
+        matches!(
+            self,
+            Self::Validation(Validation { verdict: Verdict::Refuse, inspection: false, .. })
+        )
+    }
+}
+
+impl Sale {
+    /// The tickets' prices, before rounding.
+    pub fn fares(&self) -> Money {
+        self.item.price * self.tickets.len() as u32
+    }
+}
+
+/// A device's name for people: `reader-2` is "Barcode reader 2".
+pub(crate) fn device_name(name: &str) -> Bilingual {
+    let (kind, number): (&str, &str) = name.split_once('-').unwrap_or((name, ""));
+    let kind: Bilingual = say!(&format!("device-name-{kind}"));
+    Bilingual::from_fn(|language| format!("{} {number}", kind.get(language)).trim_end().to_owned())
+}

@@ -1,0 +1,61 @@
+//! What is known against a serial: the same facts on a bus, in the depot and on the deny list.
+
+use chrono::TimeDelta;
+use chrono::serde::ts_seconds;
+use serde::{Deserialize, Serialize};
+
+use super::{Event, Record, Validation};
+use crate::fare::{Moment, Stamp};
+use crate::ticket::Serial;
+
+/// Once a voided ticket is off the list it is still refused, as belonging to another trip.
+const VOID_LISTED_FOR: TimeDelta = TimeDelta::days(90);
+/// No ticket has more than two stamps, so later ones add nothing to a verdict.
+const STAMPS_KEPT: usize = 2;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Marks {
+    pub blocked: bool,
+    pub voided: bool,
+    /// In order of time.
+    pub stamps: Vec<Stamp>,
+}
+
+impl Marks {
+    /// Gives the same result in any order, and however often a fact is heard.
+    pub fn merged(mut self, other: Self) -> Self {
+        self.stamps.extend(other.stamps);
+        self.stamps.sort_unstable();
+        self.stamps.dedup();
+        self.stamps.truncate(STAMPS_KEPT);
+        Self { blocked: self.blocked || other.blocked, voided: self.voided || other.voided, ..self }
+    }
+}
+
+/// An entry of the deny list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Denial {
+    pub serial: Serial,
+    /// After this the ticket is refused anyway, and the entry is dropped.
+    #[serde(with = "ts_seconds")]
+    pub expires: Moment,
+    pub marks: Marks,
+}
+
+impl Record {
+    pub fn denial(&self) -> Option<Denial> {
+        match &self.event {
+            Event::Void(void) => Some(Denial {
+                serial: Serial::of_receipt(&void.receipt),
+                expires: self.at.to_utc() + VOID_LISTED_FOR,
+                marks: Marks { voided: true, ..Marks::default() },
+            }),
+            Event::Validation(Validation { serial: Some(serial), stamp: Some(used), .. }) => {
+                let stamp: Stamp = Stamp { at: self.at.to_utc(), night_line: used.night_line };
+                let marks: Marks = Marks { stamps: vec![stamp], ..Marks::default() };
+                Some(Denial { serial: *serial, expires: used.use_by, marks })
+            }
+            _ => None,
+        }
+    }
+}

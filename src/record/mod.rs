@@ -1,0 +1,78 @@
+//! What happened on a bus, as records that are never edited, each chained to the one before.
+
+mod audit;
+mod chain;
+mod event;
+mod marks;
+mod totals;
+
+use chrono::{DateTime, Datelike, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::audit::{Audit, Finding, Problem};
+pub(crate) use self::chain::{Entry, Hash, Link};
+pub(crate) use self::event::*;
+pub(crate) use self::marks::{Denial, Marks};
+pub(crate) use self::totals::{Tally, Totals};
+use crate::fare::LineName;
+use crate::input::identifier;
+use crate::ticket::{Series, Tag, UnitId};
+
+/// A record's place in its series, from 1.
+pub(crate) type Seq = i64;
+
+identifier!(
+    /// Leading zeros count: `007` is not `7`.
+    DriverId,
+    "driver id",
+    20
+);
+
+/// Stored and sent as one line of JSON. A later release may add keys and kinds; anything that
+/// changes the meaning of an existing one needs a new `v`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub v: u8,
+    pub unit: UnitId,
+    pub series: Series,
+    pub seq: Seq,
+    pub at: DateTime<FixedOffset>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clock_in_doubt: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub shift: Option<Tag>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub driver: Option<DriverId>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub trip: Option<Tag>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub line: Option<LineName>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub stop: Option<String>,
+    #[serde(flatten)]
+    pub event: Event,
+}
+
+impl Record {
+    pub const VERSION: u8 = 1;
+    /// How every record's text begins.
+    pub const OPENING: &str = "{\"v\":";
+    /// A series could not reach this in a thousand years; the journal's keys rely on it.
+    pub const LAST_SEQ: Seq = (1 << 40) - 1;
+
+    pub fn parse(body: &str) -> Result<Self, String> {
+        let record: Self = serde_json::from_str(body).map_err(|error| error.to_string())?;
+        if record.v != Self::VERSION {
+            return Err(format!("record version {} is unknown", record.v));
+        }
+        if !(1900..=9999).contains(&record.at.year()) || !(1..=Self::LAST_SEQ).contains(&record.seq)
+        {
+            return Err("its time or sequence number is out of range".to_owned());
+        }
+        Ok(record)
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

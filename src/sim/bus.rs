@@ -1,0 +1,126 @@
+//! A bus with no ports and a clock of its own: the real unit, journal and exchange, run by hand.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::depot::{Author, Depot, Route};
+use crate::error::Result;
+use crate::exchange::{Batch, Reply, Signed};
+use crate::fare::{Calendar, Moment, Money};
+use crate::files::TextFile;
+use crate::journal::Cursor;
+use crate::record::{DeviceState, DriverId};
+use crate::service::{Config, Courier, Machine};
+use crate::unit::{Answer, Command, Effect, Input, PRINTER, PrintReport, Reading};
+
+pub(super) fn author(now: Moment) -> Author {
+    Author { name: "simulation".to_owned(), now }
+}
+
+pub(super) fn found_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
+    let file = |name: &str, text: &str| TextFile { name: name.to_owned(), text: text.to_owned() };
+    let url: url::Url = crate::exchange::parse_depot_url(url)
+        .map_err(|cause| crate::error::Error::bad_input("bad-value", cause))?;
+    Depot::init(
+        folder,
+        &url,
+        &file("the tariff", tariff),
+        &file("the calendar", Calendar::SHIPPED),
+        &author(now),
+    )
+}
+
+pub(super) struct Bus {
+    pub machine: Machine,
+    pub reading: Reading,
+    pub courier: Courier,
+}
+
+impl Bus {
+    /// Enrols a unit in `parent/ID`, and gives that folder.
+    pub fn enrol(depot: &Depot, id: &str, parent: &Path, now: Moment) -> Result<PathBuf> {
+        let unit: crate::ticket::UnitId = id
+            .parse()
+            .map_err(|cause: String| crate::error::Error::bad_input("bad-value", cause))?;
+        depot.add_unit_in(&unit, &parent.join(id), &author(now)).map(|()| parent.join(id))
+    }
+
+    pub fn start(folder: &Path, system: Moment, seed: u64) -> Result<Self> {
+        let mut config: Config = Config::load(folder)?;
+        config.disk.reserve_mib.0 = 1;
+        crate::files::create_private_folder(&config.data)?;
+        let (courier, reading): (Courier, Reading) =
+            (Courier::new(&config)?, Reading { system, uptime: Duration::from_secs(20) });
+        let mut bus: Self =
+            Self { machine: Machine::start(&config, &courier, reading, seed)?, reading, courier };
+        bus.set_printer(DeviceState::Ready).1.map(|_| bus)
+    }
+
+    pub fn wait(&mut self, time: Duration) {
+        self.reading =
+            Reading { system: self.reading.system + time, uptime: self.reading.uptime + time };
+    }
+
+    pub fn handle(&mut self, input: &Input) -> (Vec<Effect>, Result<Answer>) {
+        self.machine.handle(input, self.reading)
+    }
+
+    pub fn set_printer(&mut self, state: DeviceState) -> (Vec<Effect>, Result<Answer>) {
+        self.handle(&Input::Device { name: PRINTER.to_owned(), state })
+    }
+
+    pub fn sign_on(&mut self, driver: &DriverId, float: Money) -> Result<Answer> {
+        self.handle(&Input::SignOn { driver: driver.clone(), float, pin_is_right: true }).1
+    }
+
+    /// With a printer that prints whatever it is given.
+    pub fn obey(&mut self, command: Command) -> Result<Answer> {
+        let (effects, answer): (Vec<Effect>, Result<Answer>) =
+            self.handle(&Input::Command(command));
+        for effect in effects {
+            if let Effect::Print(pages) = effect {
+                let printed = pages.into_iter().filter_map(|page| page.receipt).collect();
+                self.handle(&Input::Printed(PrintReport { printed, unknown: Vec::new() })).1?;
+            }
+        }
+        answer
+    }
+
+    pub fn next_batch(&self, cursor: &mut Cursor) -> Result<Batch> {
+        self.courier.next_batch(
+            cursor,
+            self.machine.unit().report(self.reading),
+            self.reading.uptime.as_nanos() as u64,
+        )
+    }
+
+    pub fn sealed_batch(&self) -> Result<Vec<u8>> {
+        self.next_batch(&mut Cursor::default())?.seal(&self.courier.identity().key)
+    }
+
+    pub fn take_reply(&mut self, reply: &Reply) -> Result<()> {
+        self.machine.acknowledge(
+            &self.courier.open_acknowledgement(&reply.acknowledgement)?,
+            self.reading,
+        )?;
+        if let Some(bundle) = &reply.bundle {
+            self.courier
+                .apply_bundle(bundle)?
+                .1
+                .into_iter()
+                .for_each(|reference| self.machine.set_reference(reference));
+        }
+        Ok(())
+    }
+
+    /// Exchanges until nothing is left to send, and gives the bytes that went up.
+    pub fn sync(&mut self, depot: &Depot, now: Moment) -> Result<usize> {
+        let mut bytes: usize = 0;
+        while bytes == 0 || self.machine.pending()? > 0 {
+            let batch: Vec<u8> = self.sealed_batch()?;
+            bytes += batch.len();
+            self.take_reply(&depot.reply(&depot.receive(&batch, Route::Https, now)?, now)?)?;
+        }
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,80 @@
+//! Passengers for any tariff, chosen by what its products do and never by their names.
+
+use chrono::TimeDelta;
+
+use super::bus::author;
+use crate::depot::{Application, Depot};
+use crate::error::Result;
+use crate::fare::{Moment, Order, Product, Tariff};
+use crate::text::{Bilingual, say};
+
+/// The line that a one-line pass is bought for.
+pub(super) const HOME_LINE: &str = "8";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Ticket,
+    BearerPass,
+    PersonalPass,
+    /// Good on some lines only.
+    LimitedPass,
+    Expired,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] =
+        [Self::Ticket, Self::BearerPass, Self::PersonalPass, Self::LimitedPass, Self::Expired];
+
+    pub fn product(self, tariff: &Tariff) -> Option<&Product> {
+        let is_limited = |it: &Product| it.is_for_one_line() || it.is_for_listed_lines();
+        let is_plain_pass =
+            |it: &Product| it.is_pass() && it.heads.is_none() && it.add_on_to.is_empty();
+        let sold = tariff.products.iter().filter(|it| it.sold_by == crate::fare::Seller::Office);
+        let mut fitting = sold.filter(|it| match self {
+            Self::Ticket => it.is_stamped() && !is_limited(it),
+            Self::BearerPass => is_plain_pass(it) && !is_limited(it) && it.show.is_empty(),
+            Self::PersonalPass | Self::Expired => {
+                is_plain_pass(it) && !is_limited(it) && !it.show.is_empty()
+            }
+            Self::LimitedPass => is_plain_pass(it) && is_limited(it),
+        });
+        fitting.next()
+    }
+
+    pub fn describe(self, product: &Product) -> Bilingual {
+        match self {
+            Self::Ticket => say!("demo-ticket"),
+            Self::BearerPass => say!("demo-bearer-pass"),
+            Self::PersonalPass => say!("demo-personal-pass"),
+            Self::LimitedPass => say!(
+                "demo-limited-pass",
+                lines = product.listed_lines().as_deref().unwrap_or(HOME_LINE).replace(' ', "")
+            ),
+            Self::Expired => say!("demo-expired"),
+        }
+    }
+
+    /// Has the depot issue one, and gives its barcode.
+    pub fn issue(self, depot: &Depot, product: &Product, now: Moment) -> Result<String> {
+        let for_line = HOME_LINE.parse().ok().filter(|_| product.is_for_one_line());
+        let application: Application = Application {
+            product: product.id.to_string(),
+            order: Order { for_line, ..Order::default() },
+            document: "123456AB".parse().ok(),
+            with: None,
+        };
+        let bought: Moment = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
+        Ok(depot.issue(&application, &author(bought))?.tickets.swap_remove(0).barcode)
+    }
+}
+
+/// A genuine code with one character of its signature changed.
+pub(super) fn forge(barcode: &str) -> String {
+    let at: usize = 3 + (barcode.len() - 12) / 3 * 3;
+    format!(
+        "{}{}{}",
+        &barcode[..at],
+        if &barcode[at..=at] == "0" { '1' } else { '0' },
+        &barcode[at + 1..]
+    )
+}

@@ -1,0 +1,16 @@
+//! Devices on pseudo-terminals. Each reads and writes the wire with code of its own, so a mistake
+//! in a driver's encoding cannot be matched by the same mistake here.
+
+mod coverage;
+mod gps;
+mod printer;
+mod pty;
+mod reader;
+mod stampers;
+
+pub use coverage::{Coverage, Reception};
+pub use gps::Gps;
+pub use printer::{Model, PrintedLine, Printer, Slip};
+pub use pty::{Device, Plug, Pty};
+pub use reader::Reader;
+pub use stampers::Stampers;

@@ -1,0 +1,117 @@
+//! A barcode reader, in text mode or speaking Zebra's SSI.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use super::Device;
+
+const ANSWER_TIME: Duration = Duration::from_millis(700);
+const RESENDS: u8 = 2;
+
+pub struct Reader {
+    speaks_ssi: bool,
+    /// The code of each beep that was asked for.
+    pub beeps: Vec<u8>,
+    /// The most data that one packet takes.
+    pub packet_data_bytes: usize,
+    /// So many acknowledgements are lost on the way.
+    pub lost_acknowledgements: usize,
+    pub resends: usize,
+    /// Packets without their checksums. The first is sent until it is acknowledged.
+    packets: VecDeque<Vec<u8>>,
+    /// When the first was last sent, and how often it has been.
+    sent: Option<(Instant, u8)>,
+    received: Vec<u8>,
+    output: Vec<u8>,
+}
+
+impl Reader {
+    pub fn text() -> Self {
+        Self {
+            speaks_ssi: false,
+            beeps: Vec::new(),
+            packet_data_bytes: 250,
+            lost_acknowledgements: 0,
+            resends: 0,
+            packets: VecDeque::new(),
+            sent: None,
+            received: Vec::new(),
+            output: Vec::new(),
+        }
+    }
+
+    pub fn ssi() -> Self {
+        Self { speaks_ssi: true, ..Self::text() }
+    }
+
+    pub fn scan(&mut self, code: &str) {
+        if !self.speaks_ssi {
+            return self.send_raw(format!("]Q1{code}\r\n").as_bytes());
+        }
+        let mut parts = code.as_bytes().chunks(self.packet_data_bytes).peekable();
+        while let Some(part) = parts.next() {
+            let status: u8 = if parts.peek().is_some() { 0b10 } else { 0 };
+            self.packets
+                .push_back([&[part.len() as u8 + 5, 0xF3, 0x00, status, 0x1C], part].concat());
+        }
+    }
+
+    /// Noise, or part of a read.
+    pub fn send_raw(&mut self, bytes: &[u8]) {
+        self.output.extend(bytes);
+    }
+
+    fn obey(&mut self, packet: &[u8]) {
+        let (body, sum): (&[u8], &[u8]) = packet.split_at(packet.len() - 2);
+        match *body {
+            _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
+            [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
+            [_, 0xD0, 0x04, _] => {
+                self.packets.drain(..self.sent.take().iter().len()).for_each(drop)
+            }
+            [_, 0xD1, ..] => {}
+            [_, opcode, 0x04, _, ref data @ ..] => {
+                self.beeps.extend(data.first().filter(|_| opcode == 0xE6));
+                self.output.extend(with_checksum(vec![0x04, 0xD0, 0x00, 0x00]));
+            }
+            _ => {}
+        }
+    }
+
+    fn send_next(&mut self) {
+        let Some(mut packet) = self.packets.front().cloned() else { return };
+        match self.sent {
+            Some((at, _)) if at.elapsed() < ANSWER_TIME => {}
+            Some((_, times)) if times > RESENDS => (self.packets, self.sent) = Default::default(),
+            earlier => {
+                packet[3] |= u8::from(earlier.is_some());
+                self.resends += earlier.iter().len();
+                self.sent = Some((Instant::now(), earlier.map_or(1, |(_, times)| times + 1)));
+                self.output.extend(with_checksum(packet));
+            }
+        }
+    }
+}
+
+fn with_checksum(mut packet: Vec<u8>) -> Vec<u8> {
+    let negated: u32 = 0x10000 - packet.iter().map(|byte| u32::from(*byte)).sum::<u32>();
+    packet.extend([(negated >> 8) as u8, negated as u8]);
+    packet
+}
+
+impl Device for Reader {
+    fn turn(&mut self, received: &[u8]) -> Vec<u8> {
+        self.received.extend(received);
+        while let Some(length) = self
+            .received
+            .first()
+            .map(|it| usize::from(*it) + 2)
+            .filter(|it| *it <= self.received.len())
+        {
+            let packet: Vec<u8> = self.received.drain(..length).collect();
+            self.obey(&packet);
+        }
+        self.send_next();
+        std::mem::take(&mut self.output)
+    }
+}

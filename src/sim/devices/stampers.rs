@@ -1,0 +1,78 @@
+//! Stamping validators on an IBIS wagon bus.
+
+use std::collections::BTreeMap;
+
+use super::Device;
+
+#[derive(Default)]
+pub struct Stampers {
+    /// Each address that answers, and whether it has a fault.
+    pub has_fault: BTreeMap<u8, bool>,
+    /// The converter sends back all that it is sent.
+    pub echoes: bool,
+    /// The texts of the good frames, polls aside, in order.
+    pub telegrams: Vec<String>,
+    pub bad_frames: usize,
+    frame: Vec<u8>,
+}
+
+impl Stampers {
+    pub fn at(addresses: &[u8]) -> Self {
+        Self {
+            has_fault: addresses.iter().map(|address| (*address, false)).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The digits of the latest telegram that begins so.
+    pub fn latest(&self, letters: &str) -> Option<&str> {
+        let mut rests =
+            self.telegrams.iter().rev().filter_map(|telegram| telegram.strip_prefix(letters));
+        rests.find(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+    }
+
+    /// What a ticket put in now would get; nothing while they are locked or uninformed.
+    pub fn imprint(&self) -> Option<String> {
+        self.latest("eA").filter(|state| *state != "0000")?;
+        let (date, time): (&str, &str) = (self.latest("d")?, self.latest("u")?);
+        let stop: &str = self.latest("eH")?.get(3..)?;
+        Some(format!(
+            "{}  {stop}  {}.{}. {}:{}",
+            self.latest("l")?,
+            date.get(2..4)?,
+            date.get(..2)?,
+            time.get(..2)?,
+            time.get(2..)?
+        ))
+    }
+
+    fn take(&mut self, frame: &[u8]) -> Option<&'static [u8]> {
+        // With its check byte, a good frame's bytes come to 7F.
+        if frame.iter().fold(0, |all, byte| all ^ byte) != 0x7F {
+            self.bad_frames += 1;
+            return None;
+        }
+        if let [b'g', address, b'\r', _] = frame {
+            return self
+                .has_fault
+                .get(&address.wrapping_sub(b'0'))
+                .map(|it| if *it { &b"g1\r\x24"[..] } else { b"g0\r\x25" });
+        }
+        self.telegrams.push(String::from_utf8_lossy(&frame[..frame.len() - 2]).into_owned());
+        None
+    }
+}
+
+impl Device for Stampers {
+    fn turn(&mut self, received: &[u8]) -> Vec<u8> {
+        let mut output: Vec<u8> = if self.echoes { received.to_vec() } else { Vec::new() };
+        for byte in received {
+            self.frame.push(*byte);
+            if let [.., b'\r', _] = self.frame[..] {
+                let frame: Vec<u8> = std::mem::take(&mut self.frame);
+                output.extend(self.take(&frame).unwrap_or_default());
+            }
+        }
+        output
+    }
+}

@@ -1,0 +1,158 @@
+//! What drivers, passengers and printers do.
+
+use super::World;
+use super::judge::{Ticket, in_coins};
+use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
+use crate::error::Result;
+use crate::fare::{Money, Verdict};
+use crate::record::{DeviceState, PrintFault, VoidReason};
+use crate::unit::{Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status};
+
+const FLOAT: i64 = 2_000;
+
+impl World {
+    pub(super) fn drive(&mut self, at: usize) {
+        let status: Status = self.status(at);
+        let Some(shift) = &status.shift else {
+            self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
+            self.vehicles[at].till.cash = Some(FLOAT);
+            return;
+        };
+        match (self.random.u8(..100), shift.unknown_prints.first()) {
+            (roll, _) if roll < 8 || status.trip.is_none() => drop(
+                self.act(at, Command::Trip { line: "8".into(), direction: None, position: None })
+                    .unwrap(),
+            ),
+            (..50, Some(unknown)) => {
+                let settle: Settle = *self.random.choice(Settle::ALL).unwrap();
+                // The judge checked the refund's arithmetic on the voids that follow a sale.
+                if let Ok(Answer::Void { refund, .. }) =
+                    self.act(at, Command::Resolve { receipt: unknown.receipt.clone(), settle })
+                {
+                    assert!((OLD_PRICE..=in_coins(NEW_PRICE)).contains(&refund.as_forints()));
+                    self.judge.move_cash(&mut self.vehicles[at].till, -refund.as_forints());
+                }
+            }
+            (..55, _) => self.sell(at, &status),
+            (55..70, _) => assert_ne!(
+                self.scan(at, self.pass.clone()),
+                Verdict::Refuse,
+                "a valid pass was refused"
+            ),
+            (70..88, _) => self.stamp(at),
+            (88..96, _) => drop(self.bus(at).set_printer(if status.printer.works() {
+                DeviceState::PaperOut
+            } else {
+                DeviceState::Ready
+            })),
+            _ => self.sign_off(at),
+        }
+    }
+
+    pub(super) fn sign_off(&mut self, at: usize) {
+        let Some(cash) = self.vehicles[at].till.cash.take() else { return };
+        let answer: Answer = self
+            .act(at, Command::SignOff { counted: Money::forints(cash), relief: false })
+            .unwrap();
+        assert!(matches!(answer, Answer::SignOff { difference: Money::ZERO, .. }), "{answer:?}");
+    }
+
+    pub(super) fn scan(&mut self, at: usize, code: String) -> Verdict {
+        match self.bus(at).handle(&Input::Read(code.into_bytes())).0[..] {
+            [Effect::Signal(verdict), ..] => verdict,
+            _ => panic!("a scan got no verdict"),
+        }
+    }
+
+    fn status(&mut self, at: usize) -> Status {
+        let bus = self.bus(at);
+        bus.machine.unit().status(bus.reading)
+    }
+
+    fn stamp(&mut self, at: usize) {
+        let ticket: usize = self.random.usize(..self.tickets.len());
+        let is_good: bool = self.scan(at, self.tickets[ticket].clone()) != Verdict::Refuse;
+        assert!(is_good || self.judge.stamped.contains(&ticket), "an unused ticket was refused");
+        assert!(
+            !is_good || self.vehicles[at].till.stamped.insert(ticket),
+            "a ticket worked twice on one bus"
+        );
+        self.judge.stamped.insert(ticket);
+    }
+
+    fn sell(&mut self, at: usize, status: &Status) {
+        let purchase: Purchase = Purchase {
+            request_id: Some(self.random.u64(..).to_string()),
+            ..Purchase::cash("single-onboard", self.random.u32(1..4))
+        };
+        let (effects, answer): (Vec<Effect>, Result<Answer>) =
+            self.bus(at).handle(&Input::Command(Command::Sell(purchase.clone())));
+        assert_eq!(answer.is_ok(), status.printer.works(), "{answer:?}");
+        let Some(Effect::Print(pages)) = effects.first() else { return };
+        let tickets: Vec<Ticket> =
+            pages.iter().map(|page| Ticket::on(&page.paper).unwrap()).collect();
+        let is_dearer: bool = self.vehicles[at].till.knows_new_price
+            && status.time.date_naive().to_string().as_str() >= NEW_PRICE_FROM;
+        let price: i64 = if is_dearer { NEW_PRICE } else { OLD_PRICE };
+        assert_eq!(
+            tickets.iter().map(|ticket| ticket.price).collect::<Vec<i64>>(),
+            vec![price; purchase.count as usize]
+        );
+        self.judge.take_payment(&mut self.vehicles[at].till, &tickets);
+        self.print(at, pages);
+
+        match self.random.u8(..10) {
+            // A client that got no answer asks again. Anything that this sold would be unpaid for.
+            0 | 1 => drop(self.act(at, Command::Sell(purchase)).unwrap()),
+            2 => {
+                let void: Command = Command::Void {
+                    receipt: tickets[0].number.parse().unwrap(),
+                    reason: VoidReason::Mistake,
+                };
+                let due: i64 = in_coins(price * tickets.len() as i64)
+                    - in_coins(price * (tickets.len() as i64 - 1));
+                if let Ok(Answer::Void { refund, .. }) = self.act(at, void) {
+                    assert_eq!(refund.as_forints(), due);
+                    self.judge.move_cash(&mut self.vehicles[at].till, -due);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn act(&mut self, at: usize, command: Command) -> Result<Answer> {
+        let (effects, answer): (Vec<Effect>, Result<Answer>) =
+            self.bus(at).handle(&Input::Command(command));
+        effects.iter().for_each(|effect| {
+            if let Effect::Print(pages) = effect {
+                self.print(at, pages)
+            }
+        });
+        answer
+    }
+
+    /// The printer may fail, or the power may go, before or after any page has come out.
+    fn print(&mut self, at: usize, pages: &[Page]) {
+        let goes_well: bool = self.random.u8(..5) > 0;
+        let confirmed: usize =
+            if goes_well { pages.len() } else { self.random.usize(..pages.len()) };
+        let came_out: usize = confirmed + self.random.usize(..2);
+        pages
+            .iter()
+            .take(came_out)
+            .filter_map(|page| Ticket::on(&page.paper))
+            .for_each(|ticket| self.judge.see_printed(&ticket));
+        if !goes_well && self.random.bool() {
+            return self.restart(at);
+        }
+        let (printed, unknown): (&[Page], &[Page]) = pages.split_at(confirmed);
+        let report: PrintReport = PrintReport {
+            printed: printed.iter().filter_map(|page| page.receipt.clone()).collect(),
+            unknown: unknown
+                .iter()
+                .filter_map(|page| Some((page.receipt.clone()?, PrintFault::Held)))
+                .collect(),
+        };
+        self.bus(at).handle(&Input::Printed(report)).1.unwrap();
+    }
+}

@@ -1,0 +1,139 @@
+//! A seeded simulation of a small fleet and its depot, on the real unit, journal and exchange
+//! code, with everything going wrong. [`judge`] keeps its own account of paper and cash.
+//!
+//! `KALAUZ_SEEDS=FIRST..END` chooses the runs; each is 3 buses for 5 days.
+
+mod driving;
+mod judge;
+mod mishaps;
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use fastrand::Rng;
+use tempfile::TempDir;
+
+use self::judge::{Judge, Till};
+use super::bus::{Bus, found_depot};
+use super::cast::Kind;
+use crate::depot::Depot;
+use crate::exchange::Reply;
+use crate::fare::{Moment, SHIPPED_TARIFFS, Tariff};
+
+const BUSES: usize = 3;
+const DAYS: usize = 5;
+const STEPS_A_BUS_DAY: usize = 40;
+
+struct Vehicle {
+    bus: Option<Bus>,
+    folder: PathBuf,
+    /// How wrong its system clock is.
+    skew: TimeDelta,
+    till: Till,
+    /// What the judge knew when its disk was last imaged.
+    image: Option<Till>,
+}
+
+enum Message {
+    Up(usize, Vec<u8>),
+    Down(usize, Reply),
+}
+
+struct World {
+    random: Rng,
+    now: Moment,
+    depot: Option<Depot>,
+    vehicles: Vec<Vehicle>,
+    /// Delivered in any order, any number of times, or never.
+    air: Vec<Message>,
+    /// What was saved from disks that were then overwritten by an image.
+    drawer: Vec<Vec<u8>>,
+    pass: String,
+    tickets: Vec<String>,
+    judge: Judge,
+    folder: TempDir,
+}
+
+impl World {
+    fn new(seed: u64) -> Self {
+        // Syncs are the power-cut test's business, and memory is much faster.
+        let folder: TempDir =
+            tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+        let now: Moment = "2021-10-28T03:00:00Z".parse().unwrap();
+        let bought: Moment = now - TimeDelta::days(10);
+        let depot: Depot = found_depot(
+            &folder.path().join("depot"),
+            "https://localhost:1",
+            SHIPPED_TARIFFS[0].1,
+            bought,
+        )
+        .unwrap();
+        let tariff: Tariff = Tariff::parse(SHIPPED_TARIFFS[0].1).unwrap();
+        let issue =
+            |kind: Kind| kind.issue(&depot, kind.product(&tariff).unwrap(), bought).unwrap();
+        let vehicle = |number: usize| {
+            let folder: PathBuf =
+                Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
+            let bus: Option<Bus> =
+                Some(Bus::start(&folder, now, seed * 10 + number as u64).unwrap());
+            Vehicle { bus, folder, skew: TimeDelta::zero(), till: Till::default(), image: None }
+        };
+        Self {
+            random: Rng::with_seed(seed),
+            vehicles: (0..BUSES).map(vehicle).collect(),
+            pass: issue(Kind::LimitedPass),
+            tickets: (0..12).map(|_| issue(Kind::Ticket)).collect(),
+            depot: Some(depot),
+            air: Vec::new(),
+            drawer: Vec::new(),
+            judge: Judge::default(),
+            now,
+            folder,
+        }
+    }
+
+    fn run(mut self) -> usize {
+        for _ in 0..DAYS * BUSES * STEPS_A_BUS_DAY {
+            // Long enough for a passback to lapse, and for the days to pass over a clock change.
+            let pause: Duration = Duration::from_secs(self.random.u64(360..1080));
+            self.now += pause;
+            self.vehicles.iter_mut().flat_map(|it| &mut it.bus).for_each(|bus| bus.wait(pause));
+            let at: usize = self.random.usize(..BUSES);
+            match self.random.u8(..100) {
+                ..55 => self.drive(at),
+                55..85 => self.exchange(at),
+                _ => self.mishap(at),
+            }
+        }
+        self.settle();
+        self.judge.printed()
+    }
+
+    fn depot(&self) -> &Depot {
+        self.depot.as_ref().unwrap()
+    }
+
+    fn bus(&mut self, at: usize) -> &mut Bus {
+        self.vehicles[at].bus.as_mut().unwrap()
+    }
+}
+
+#[test]
+fn the_depot_accounts_for_all_paper_and_cash_whatever_goes_wrong() {
+    let chosen: Option<Range<u64>> = std::env::var("KALAUZ_SEEDS").ok().map(|seeds| {
+        let (first, end): (&str, &str) =
+            seeds.split_once("..").expect("KALAUZ_SEEDS is FIRST..END");
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    let seeds: Range<u64> = chosen.unwrap_or(0..3);
+    let run = |seed: u64| {
+        catch_unwind(AssertUnwindSafe(|| World::new(seed).run()))
+            .unwrap_or_else(|_| panic!("to repeat this: KALAUZ_SEEDS={seed}..{}", seed + 1))
+    };
+    let printed: usize = seeds.clone().map(run).sum();
+    assert!(printed > 0);
+    println!("{} bus-days, {printed} tickets printed", seeds.count() * BUSES * DAYS);
+}

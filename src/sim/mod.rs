@@ -1,0 +1,16 @@
+//! Simulated devices and buses, for the demo, the tests and the benchmarks.
+
+mod bus;
+mod cast;
+pub(crate) mod devices;
+#[cfg(test)]
+mod fleet;
+mod headless;
+pub mod load;
+mod screen;
+mod stage;
+pub(crate) mod town;
+mod week;
+
+pub(crate) use headless::{Reconciliation, play_a_shift};
+pub(crate) use screen::Demo;

@@ -1,0 +1,292 @@
+//! `kalauz demo`: the driver's console, with the simulated paper and stamper beside it.
+
+use chrono::Utc;
+use ratatui::buffer::Buffer;
+use ratatui::crossterm::event::{Event, KeyCode};
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::{Color, Style, Stylize};
+use ratatui::text::{Line, Text};
+use ratatui::widgets::{Block, Paragraph, Widget, Wrap};
+
+use super::bus::author;
+use super::cast::{Kind, forge};
+use super::devices::{PrintedLine, Printer, Reception, Slip};
+use super::stage::{DRIVER, PIN, Stage};
+use super::{town, week};
+use crate::console::{App, Flow, Session};
+use crate::depot::Role;
+use crate::error::Result;
+use crate::files::TextFile;
+use crate::network::{Network, Stop};
+use crate::secret;
+use crate::text::{Bilingual, Language, listed, say, word};
+
+const PAPER_COLUMNS: u16 = 32;
+const LOGIN: &str = "demo";
+/// The paper runs out in the middle of the next ticket.
+const LAST_LINES: usize = 5;
+
+#[derive(Clone, Copy)]
+enum Cue {
+    Passenger(Kind),
+    UsedTicket,
+    Forgery,
+    PrintedTicket,
+    Paper,
+    Coverage,
+    Drive,
+    Quit,
+}
+
+pub(crate) struct Demo {
+    console: Session,
+    stage: Stage,
+    network: Network,
+    password: String,
+    /// The last ticket brought, for bringing again.
+    ticket: Option<String>,
+    /// What was last drawn of the devices.
+    drawn: (usize, usize, usize),
+    trouble: Option<Bilingual>,
+}
+
+impl Demo {
+    pub fn new(tariff: &TextFile, language: Language) -> Result<Self> {
+        eprintln!("{}", language.word("demo-starting"));
+        let stage: Stage = Stage::set(tariff, language)?;
+        let password: String = hex::encode(secret::random_bytes::<5>()?);
+        stage.depot.set_staff(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
+        week::simulate(&stage.depot, stage.folder.path(), Utc::now())?;
+        let console: Session = Session::new(stage.client.clone(), language);
+        Ok(Self {
+            console,
+            stage,
+            network: town::network()?,
+            password,
+            ticket: None,
+            drawn: (0, 0, 0),
+            trouble: None,
+        })
+    }
+
+    /// The keys that apply under this tariff and at this moment.
+    fn cues(&self) -> Vec<(char, Cue, Bilingual)> {
+        let passenger = |(key, kind): (char, Kind)| {
+            Some((key, Cue::Passenger(kind), kind.describe(kind.product(&self.stage.tariff)?)))
+        };
+        let mut cues: Vec<(char, Cue, Bilingual)> =
+            "abcde".chars().zip(Kind::ALL).filter_map(passenger).collect();
+        let printer = self.stage.printer.device();
+        cues.push(('f', Cue::Forgery, say!("demo-forged")));
+        cues.extend(
+            self.ticket.is_some().then(|| ('g', Cue::UsedTicket, say!("demo-used-ticket"))),
+        );
+        cues.extend(
+            printer
+                .slips
+                .iter()
+                .any(|slip| slip.qr.is_some())
+                .then(|| ('h', Cue::PrintedTicket, say!("demo-last-ticket"))),
+        );
+        let is_covered: bool = self.stage.coverage.reception() == Reception::Good;
+        cues.extend([
+            ('n', Cue::Drive, say!("demo-key-drive")),
+            (
+                'p',
+                Cue::Paper,
+                if printer.paper > LAST_LINES {
+                    say!("demo-key-paper")
+                } else {
+                    say!("demo-key-reload")
+                },
+            ),
+            (
+                'o',
+                Cue::Coverage,
+                if is_covered { say!("demo-key-leave") } else { say!("demo-key-return") },
+            ),
+            ('q', Cue::Quit, say!("demo-key-quit")),
+        ]);
+        cues
+    }
+
+    fn play(&mut self, cue: Cue) -> Result<()> {
+        let issue = |kind: Kind| {
+            kind.product(&self.stage.tariff)
+                .map(|it| kind.issue(&self.stage.depot, it, Utc::now()))
+                .transpose()
+        };
+        let code: Option<String> = match cue {
+            Cue::Passenger(Kind::Ticket) => {
+                issue(Kind::Ticket)?.inspect(|code| self.ticket = Some(code.clone()))
+            }
+            Cue::Passenger(kind) => issue(kind)?,
+            Cue::Forgery => issue(Kind::PersonalPass)?.as_deref().map(forge),
+            Cue::UsedTicket => self.ticket.clone(),
+            Cue::PrintedTicket => {
+                self.stage.printer.device().slips.iter().rev().find_map(|slip| slip.qr.clone())
+            }
+            Cue::Paper | Cue::Coverage | Cue::Drive | Cue::Quit => {
+                self.change_the_world(cue);
+                None
+            }
+        };
+        code.iter().for_each(|code| self.stage.reader.device().scan(code));
+        Ok(())
+    }
+
+    fn change_the_world(&self, cue: Cue) {
+        let is_covered: bool = self.stage.coverage.reception() == Reception::Good;
+        let has_paper: bool = self.stage.printer.device().paper > LAST_LINES;
+        match cue {
+            Cue::Paper => {
+                self.stage.printer.device().paper =
+                    if has_paper { LAST_LINES } else { Printer::FULL_ROLL }
+            }
+            Cue::Coverage => {
+                self.stage.coverage.set(if is_covered { Reception::None } else { Reception::Good })
+            }
+            Cue::Drive => {
+                self.stage.gps.device().position = self
+                    .next_stop()
+                    .and_then(|it| it.position)
+                    .map(|it| (it.latitude, it.longitude))
+            }
+            _ => {}
+        }
+    }
+
+    fn next_stop(&self) -> Option<&Stop> {
+        let trip: &crate::unit::TripStatus = self.console.view()?.snapshot.status.trip.as_ref()?;
+        let directions = &self.network.line(trip.line.as_str())?.directions;
+        let direction =
+            directions.iter().find(|it| Some(&it.headsign) == trip.headsign.as_ref())?;
+        self.network
+            .stops_of(direction)
+            .skip_while(|stop| Some(&stop.name) != trip.stop.as_ref())
+            .nth(1)
+    }
+
+    fn draw_paper(&self, language: Language, area: Rect, buffer: &mut Buffer) {
+        let printer = self.stage.printer.device();
+        let cut = |slip: &Slip| {
+            rows(slip)
+                .into_iter()
+                .chain([Line::from("- ".repeat(usize::from(PAPER_COLUMNS) / 2)).fg(Color::Blue)])
+        };
+        let mut lines: Vec<Line> = printer
+            .slips
+            .iter()
+            .rev()
+            .take(3)
+            .rev()
+            .flat_map(cut)
+            .chain(rows(&printer.uncut))
+            .collect();
+        lines.extend((printer.paper == 0).then(|| {
+            Line::from(language.word("demo-paper-out")).style(Style::new().white().on_red())
+        }));
+        let frame: Block = Block::bordered().title(language.word("demo-printer"));
+        let inside: Rect = frame.inner(area);
+        frame.render(area, buffer);
+        let newest: Text = lines.split_off(lines.len().saturating_sub(inside.height.into())).into();
+        newest.centered().style(Style::new().black().on_gray()).render(inside, buffer);
+    }
+
+    fn draw_keys(&self, language: Language, area: Rect, buffer: &mut Buffer) {
+        let cue = |(key, _, label): &(char, Cue, Bilingual)| {
+            format!("[{key}] {}", label.get(language)).replace(' ', "\u{a0}")
+        };
+        let url: String = format!("https://{}", self.stage.pages);
+        let first: String = match &self.trouble {
+            Some(trouble) => trouble.get(language).to_owned(),
+            None => word!(
+                language,
+                "demo-sign-on",
+                driver = DRIVER,
+                pin = PIN,
+                lines = listed(town::line_names())
+            ),
+        };
+        let lines: [Line; 3] = [
+            Line::from(first),
+            Line::from(self.cues().iter().map(cue).collect::<Vec<String>>().join("  ")).bold(),
+            Line::from(word!(
+                language,
+                "demo-depot",
+                url = url,
+                login = LOGIN,
+                password = self.password
+            )),
+        ];
+        Paragraph::new(lines.to_vec()).wrap(Wrap { trim: true }).render(area, buffer);
+    }
+}
+
+/// A slip as the printer understood it. The QR code is too large for a terminal, so a box stands for it.
+fn rows(slip: &Slip) -> Vec<Line<'static>> {
+    let row = |line: &PrintedLine| -> Vec<Line> {
+        let text: String = if line.is_large {
+            line.text.chars().flat_map(|c| [c, ' ']).collect()
+        } else {
+            line.text.clone()
+        };
+        let code: [&str; 3] = ["█▀█ ▄▀ █▀█", "▀▀▀ QR ▀▀▀", "█▀█ ▀▄▀▄ █"];
+        let code = code.into_iter().filter(|_| line.follows_code).map(Line::from);
+        code.chain(
+            (!text.is_empty())
+                .then(|| if line.is_bold { Line::from(text).bold() } else { Line::from(text) }),
+        )
+        .collect()
+    };
+    slip.lines.iter().flat_map(row).collect()
+}
+
+impl App for Demo {
+    fn draw(&mut self, area: Rect, buffer: &mut Buffer) {
+        let language: Language = self.console.language();
+        let [top, keys] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(5)]).areas(area);
+        let [console, side] =
+            Layout::horizontal([Constraint::Fill(1), Constraint::Length(PAPER_COLUMNS + 2)])
+                .areas(top);
+        let [paper, stamper] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(3)]).areas(side);
+        self.console.draw(console, buffer);
+        self.draw_paper(language, paper, buffer);
+        let imprint: String = self
+            .stage
+            .stampers
+            .device()
+            .imprint()
+            .unwrap_or_else(|| language.word("demo-stamper-locked"));
+        Paragraph::new(imprint)
+            .centered()
+            .block(Block::bordered().title(language.word("demo-stamper")))
+            .render(stamper, buffer);
+        self.draw_keys(language, keys, buffer);
+    }
+
+    fn event(&mut self, event: &Event) -> Flow {
+        let typed: Option<char> = event
+            .as_key_event()
+            .and_then(|key| if let KeyCode::Char(c) = key.code { Some(c) } else { None });
+        let Some(letter) = typed.filter(char::is_ascii_lowercase) else {
+            return self.console.event(event);
+        };
+        match self.cues().into_iter().find(|(key, ..)| *key == letter) {
+            Some((_, Cue::Quit, _)) => return Flow::Quit,
+            Some((_, cue, _)) => self.trouble = self.play(cue).err().map(|error| error.message),
+            None => {}
+        }
+        Flow::Continue
+    }
+
+    fn update(&mut self) -> bool {
+        let printer = self.stage.printer.device();
+        let devices: (usize, usize, usize) =
+            (printer.slips.len(), printer.paper, self.stage.stampers.device().telegrams.len());
+        drop(printer);
+        self.console.update() | (std::mem::replace(&mut self.drawn, devices) != devices)
+    }
+}

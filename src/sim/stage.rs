@@ -1,0 +1,140 @@
+//! The demo's world, in a temporary folder: the real service and depot, each on a thread of this
+//! process, with simulated devices and coverage between them. Dropping it ends them all.
+
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use chrono::{TimeDelta, Utc};
+use tempfile::TempDir;
+use tokio::sync::oneshot;
+
+use super::bus::{Bus, author, found_depot};
+use super::devices::{Coverage, Gps, Model, Plug, Printer, Reader, Stampers};
+use super::{town, week};
+use crate::depot::{Depot, web};
+use crate::error::{Context, Error, Result};
+use crate::fare::{Moment, Tariff};
+use crate::files::{self, Readers, TextFile};
+use crate::service::{self, Client, Config, Request, Snapshot};
+use crate::text::Language;
+
+pub(super) const DRIVER: &str = "1";
+pub(super) const PIN: &str = "1234";
+/// Generous, for a busy machine; nothing waits this long unless something is broken.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The fields are dropped in this order: the bus before what it talks to, and the folder last.
+pub(super) struct Stage {
+    _service: Running,
+    _server: Running,
+    pub printer: Plug<Printer>,
+    pub reader: Plug<Reader>,
+    pub stampers: Plug<Stampers>,
+    pub gps: Plug<Gps>,
+    pub coverage: Coverage,
+    pub depot: Depot,
+    pub pages: SocketAddr,
+    pub tariff: Tariff,
+    pub config: Config,
+    pub client: Client,
+    pub folder: TempDir,
+}
+
+impl Stage {
+    pub fn set(tariff: &TextFile, language: Language) -> Result<Self> {
+        let (parsed, now): (Tariff, Moment) = (tariff.parse(Tariff::parse)?, Utc::now());
+        let folder: TempDir = tempfile::Builder::new()
+            .prefix("kalauz-demo-")
+            .tempdir()
+            .cannot("make a temporary folder")?;
+        let at = |name: &str| -> PathBuf { folder.path().join(name) };
+        let coverage: Coverage = Coverage::new().cannot("listen on loopback")?;
+        let founded: Moment = now - TimeDelta::days(8);
+        let depot: Depot = found_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
+        depot.set_network(&town::network()?, &author(founded))?;
+        week::add_driver(&depot, DRIVER, &language.word("demo-driver"), PIN, founded)?;
+        let config: Config = configure(&Bus::enrol(&depot, "DEMO", folder.path(), now)?)?;
+
+        let listener: TcpListener =
+            TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).cannot("listen on loopback")?;
+        let pages: SocketAddr = listener.local_addr().cannot("listen on loopback")?;
+        coverage.lead_to(pages);
+        let (depot_folder, unit): (PathBuf, Config) = (at("depot"), config.clone());
+        let options: web::Options = web::Options { is_simulated: true, ..web::Options::default() };
+        let action: &str = "make a pseudo-terminal";
+        let stage: Self = Self {
+            printer: Plug::new(at("printer"), Printer::new(Model::GOOD)).cannot(action)?,
+            reader: Plug::new(at("reader"), Reader::ssi()).cannot(action)?,
+            stampers: Plug::new(at("stampers"), Stampers::at(&[1])).cannot(action)?,
+            gps: Plug::new(at("gps"), Gps::default()).cannot(action)?,
+            _server: Running::start(move |stop| {
+                web::serve(&depot_folder, listener, &options, async { drop(stop.await) })
+            }),
+            _service: Running::start(move |stop| service::run(&unit, async { drop(stop.await) })),
+            client: Client::new(&config.socket),
+            tariff: parsed,
+            coverage,
+            depot,
+            pages,
+            config,
+            folder,
+        };
+        until("the service to start", || {
+            stage
+                .client
+                .ask::<Snapshot>(&Request::Status)
+                .ok()
+                .filter(|it| it.status.printer.works())
+        })?;
+        Ok(stage)
+    }
+}
+
+/// The unit as the depot wrote it, with the simulated ports and 58 mm paper.
+fn configure(unit: &Path) -> Result<Config> {
+    let path: PathBuf = unit.join(crate::exchange::kit::CONFIG);
+    let text: String = std::fs::read_to_string(&path)
+        .cannot("read the demo's configuration")?
+        .replace("paper_mm = 80", "paper_mm = 58\nport = \"../printer\"")
+        .replace("[stampers]\n", "[[reader]]\nport = \"../reader\"\nprotocol = \"ssi\"\n[stampers]\nport = \"../stampers\"\n")
+        .replace("[gps]\n", "[gps]\nport = \"../gps\"\n")
+        .replace("# \"8A\"", "\"8A\"");
+    files::write(&path, text.as_bytes(), Readers::Anyone)?;
+    Config::load(&path)
+}
+
+pub(super) fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Result<T> {
+    let deadline: Instant = Instant::now() + PATIENCE;
+    while Instant::now() < deadline {
+        match look() {
+            Some(found) => return Ok(found),
+            None => thread::sleep(Duration::from_millis(15)),
+        }
+    }
+    Err(Error::refused("failed", format!("the demo gave up waiting for {what}")))
+}
+
+struct Running(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
+
+impl Running {
+    fn start(work: impl FnOnce(oneshot::Receiver<()>) -> Result<()> + Send + 'static) -> Self {
+        let (stop, stopped) = oneshot::channel::<()>();
+        Self(Some((
+            stop,
+            thread::spawn(move || {
+                work(stopped).unwrap_or_else(|error| eprintln!("kalauz: {error}"))
+            }),
+        )))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.0.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}

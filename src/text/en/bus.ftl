@@ -1,0 +1,89 @@
+## Verdicts that only a bus gives
+
+valid-on-this-trip = Valid on this trip.
+for-another-trip = This ticket was bought for another trip.
+used-at = This ticket was already used at { $when }.
+genuine-but-new = Genuine, but newer than this bus's tariff.
+see-terms = The terms printed on it
+see-unrecorded = The ticket itself: the machine cannot record it
+
+## Refusals of a command
+
+no-shift = Nobody is signed on. Sign on first.
+shift-open = Driver { $driver } is still signed on, and must sign off first.
+unknown-driver = This bus knows no driver { $driver }. Check the id, or ask the depot.
+wrong-pin = Wrong PIN.
+pin-delay = Too many wrong PINs. Wait { $seconds } seconds and try again.
+no-trip = No trip is running. Choose the line first.
+unknown-line = There is no line { $line } in the network.
+unknown-direction = The line has no such direction.
+no-such-stop = The trip has no such stop.
+not-sold-on-board = { $product }: the driver does not sell this.
+ticket-count = The count must be from 1 to { $most } tickets.
+too-little-cash = Too little cash: { $tendered } was tendered, and the total is { $total }.
+cash-with-card = No cash is tendered when paying by card.
+printer-works = The printer works, so sell a printed ticket.
+paper-number-used = Paper ticket { $number } has already been sold.
+unknown-receipt = No ticket with receipt number { $receipt } was sold on this bus.
+other-shift = Ticket { $receipt } is from another shift.
+already-voided = Ticket { $receipt } has already been voided.
+void-window = Too late: a ticket can be voided only within { $seconds } seconds.
+not-unknown = The print of ticket { $receipt } is not in doubt.
+nothing-to-copy = There is no printed ticket to copy.
+not-a-pass = { $product }: this is not a pass.
+unknown-group = The tariff has no free travel for "{ $group }".
+no-such-verdict = There is no verdict to change.
+service-down = The ticket machine is not answering.
+
+## What is wrong, and what to do
+
+printer-paper-low = The paper is running low. Put in a new roll at the terminus.
+printer-paper-out = The printer is out of paper. Put in a new roll.
+printer-cover-open = The printer's cover is open. Close it.
+printer-fault = Printer fault. Clear any jam, then switch it off and on.
+printer-offline = The printer is offline. Check its plug, or sell paper tickets.
+device-offline = { $device }: no answer. Check its plug.
+device-fault = { $device }: fault. Tell the depot.
+disk-full = The disk is full, so sales have stopped. Tell the depot.
+disk-unrecorded = The disk is full. Scans not recorded: { $count }. Tell the depot.
+clock-in-doubt = The clock may be wrong. Confirm the time.
+no-stamper-number = The stampers have no number for line { $line }. Tell the depot.
+journal-was-damaged = The journal was damaged and a new one begun. Carry on, and tell the depot.
+voided-may-come-out = Voided ticket { $receipt } may still come out. Tear it up.
+voided-came-out = Voided ticket { $receipt } has come out. Tear it up.
+original-may-come-out = If ticket { $receipt } comes out twice, tear one up.
+
+## Devices and their states
+
+device-name-printer = Printer
+device-name-reader = Barcode reader
+device-name-stampers = Stampers
+device-name-stamper = Stamper
+device-name-gps = GPS
+state-ready = ready
+state-paper-low = paper low
+state-paper-out = paper out
+state-cover-open = cover open
+state-fault = fault
+state-offline = offline
+
+## Reasons for a void
+
+void-mistake = Wrong key
+void-changed-mind = Passenger changed their mind
+void-not-paid = Not paid
+void-not-printed = Not printed properly
+void-other = Other
+no-answer = The ticket machine stopped before it answered. Look at what was done before trying again.
+
+## Answers on the command line
+
+done = Done.
+total-and-change = Total { $total }, change { $change }.
+print-printed = printed
+print-unknown = unknown: settle it with `kalauz ctl resolve`
+print-paper = paper ticket
+exchanged = Records sent: { $sent }. Not yet acknowledged: { $pending }.
+bundle-applied = The depot's bundle was applied.
+bundle-current = The bundle was already in force.
+bundle-older = The bundle was refused: it is older than the one in force.

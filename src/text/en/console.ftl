@@ -1,0 +1,176 @@
+## Verdicts, in large letters: at most 8, and no ő or ű
+
+verdict-accept = VALID
+verdict-show = SHOW ID
+verdict-refuse = INVALID
+compare-number = Number to compare: { $number }
+heads = { $count } people
+overridden = Let on. This is recorded.
+rejected = Turned away. This is recorded.
+not-here = NOT HERE:
+
+## Around the screen
+
+on-line = Line { $line }:
+no-line = Not in service
+printer-is = Printer: { $state }
+depot-near = To upload: { $pending }
+depot-away = To upload: { $pending }, no signal
+reconnecting = Nothing is lost. This screen reconnects by itself.
+waiting = One moment...
+not-done = THAT DID NOT WORK
+terminus = Terminus
+inspection = TICKET INSPECTION
+inspection-hint = The stampers are locked. A scan uses nothing up.
+
+## Keys
+
+key-ok = OK
+key-back = Back
+key-erase = Erase
+key-later = Later
+key-menu = Menu
+key-next-page = More
+key-previous-page = Previous
+key-more-tickets = Other tickets
+key-sell-instead = Sell a ticket
+key-paper-pass = Paper pass
+key-more-passes = More paper passes
+key-free = Free travel
+key-check-pass = Check a paper pass
+key-void = Void
+key-next-stop = Next stop
+key-previous-stop = Previous stop
+key-return = Return: { $headsign }
+key-override = Let on anyway
+key-reject = Turn away
+key-penalty = Penalty
+key-sell = Sell
+key-paper-ticket = Paper ticket
+key-one-more = One more
+key-one-fewer = One fewer
+key-other-amount = Other amount
+key-all-lines = All lines
+key-letter-up = Letter A, B...
+key-letter-down = Letter Z, Y...
+key-new-trip = New trip
+key-end-trip = End the trip
+key-copy = Copy of the last ticket
+key-lock = Inspection
+key-unlock = End the inspection
+key-light = Day or night colours
+key-time = Set the time
+key-relief = Hand over to a relief driver
+key-sign-off = Sign off
+key-came-out = Yes, it came out
+key-reprint = No, print it again
+key-void-unprinted = No, void it and give the money back
+key-time-is-right = Yes, that is right
+key-type-time = No, I will type it
+key-rival-time = No, it is { $time }
+key-count-again = Count again
+
+## Typing
+
+enter-driver = Sign on: your driver id
+enter-driver-hint = Type your id, then Enter.
+enter-pin = Your PIN
+enter-pin-hint = Type your PIN, then Enter.
+enter-float = Cash float
+enter-float-hint = The cash that you start with. Just Enter if there is none.
+enter-line = Which line?
+enter-line-hint = Type the line's number, then Enter.
+enter-tendered = Cash received
+enter-tendered-hint = It must be at least the price.
+enter-paper-number = The printer cannot print: hand out a paper ticket
+enter-paper-number-hint = Type the number on the (first) paper ticket, then Enter.
+enter-start = First day of the pass
+enter-start-hint = Month and day: 0610. With the year: 260610.
+enter-start-time = Start of the ticket
+enter-start-time-hint = Month, day, hour and minute: 06100730.
+enter-counted = Count all your cash
+enter-counted-hint = Type the amount, with the float in it, then Enter.
+enter-time = The right time
+enter-time-hint = Hour and minute: 0730. With the date: 2606100730.
+
+## Choosing
+
+choose-ticket = Which ticket?
+choose-pass = Count a paper pass
+choose-pass-to-check = Which pass do you want to check?
+choose-direction = Towards where?
+choose-stop = At which stop are you?
+choose-void = Void which ticket? The latest is first.
+choose-reason = Why is it voided?
+choose-offence = Penalty for what?
+choose-payment = How is the penalty paid?
+nothing-to-void = No ticket is recent enough to void.
+voidable = No. { $number }: { $name } { $price }
+
+## Money
+
+to-pay = To pay
+pay-by-card = To pay by card
+card-hint = Press Enter once the card terminal has accepted it.
+change = CHANGE
+paid-with = { $total }, paid with { $tendered }
+sold = Sold
+sold-for = Sold for { $total }
+counted = Counted
+voided = { $receipt } is voided. Give back:
+penalty-taken = Penalty paid. It goes to the inspector, not into your cash.
+confirm-count = Is this all your cash? It cannot be changed afterwards.
+cash-is-right = The cash is right. Difference:
+cash-is-short = The cash is short by:
+cash-is-over = The cash is over by:
+expected-and-counted = Expected { $expected }, counted { $counted }.
+take-waybill = Take the waybill to the cash desk.
+waybill-waits = The waybill prints when the printer works again.
+
+## Questions
+
+print-question = Did this ticket come out whole?
+print-question-hint = See to the printer first: the ticket may still come out.
+clock-question = Is this the right time and date?
+
+## The passenger's display
+
+display-invitation = Please hold your code to the reader.
+display-out-of-order = Please show your ticket to the driver.
+
+## The demo
+
+demo-starting = Setting up a depot and a simulated week...
+demo-driver = Demo driver
+demo-printer = Simulated printer
+demo-stamper = Simulated stamper
+demo-stamper-locked = locked
+demo-paper-out = OUT OF PAPER
+demo-sign-on = Driver { $driver }, PIN { $pin }. Lines: { $lines }. Digits and Enter work the console.
+demo-depot = Depot, with a simulated week: { $url }  login { $login }  password { $password }
+demo-ticket = ticket
+demo-used-ticket = used ticket
+demo-bearer-pass = bearer pass
+demo-personal-pass = personal pass
+demo-limited-pass = pass for { $lines }
+demo-expired = expired
+demo-forged = forged
+demo-last-ticket = printed ticket
+demo-key-paper = run the paper out
+demo-key-reload = load paper
+demo-key-leave = leave coverage
+demo-key-return = regain coverage
+demo-key-drive = drive to the next stop
+demo-key-quit = quit
+demo-signs-on = The driver signs on with a float of { $float }, and starts line { $line }.
+demo-changes-line = The bus goes on as line { $line }.
+demo-sells = Sold { $count } × { $product } for { $total }, change { $change }: { $receipts }.
+demo-voids = Voided { $receipt }.
+demo-scans = Scan ({ $who }): { $verdict }. { $message }
+demo-signs-off = Signed off: expected { $expected }, counted { $counted }. Records to upload: { $pending }.
+demo-equal = The depot's totals equal the bus's.
+demo-unequal = The depot's totals differ from the bus's.
+column-figure = Reconciliation
+column-bus = Bus
+column-depot = Depot
+column-records = Records

@@ -1,0 +1,89 @@
+## Verdicts that only a bus gives
+
+valid-on-this-trip = Erre az utazásra érvényes.
+for-another-trip = Ezt a jegyet másik utazásra váltották.
+used-at = Ezt a jegyet már felhasználták: { $when }.
+genuine-but-new = Valódi, de újabb, mint a jármű díjszabása.
+see-terms = A rányomtatott feltételek
+see-unrecorded = Maga a jegy: a gép nem tudja rögzíteni
+
+## Refusals of a command
+
+no-shift = Senki nincs bejelentkezve. Előbb jelentkezzen be.
+shift-open = Még be van jelentkezve: { $driver }. Előbb neki kell kijelentkeznie.
+unknown-driver = Nincs ilyen járművezető: { $driver }. Ellenőrizze, vagy szóljon a telephelynek.
+wrong-pin = Hibás PIN-kód.
+pin-delay = Túl sok hibás PIN-kód. Várjon { $seconds } másodpercet, és próbálja újra.
+no-trip = Nincs elindított járat. Előbb válasszon vonalat.
+unknown-line = Nincs ilyen vonal a hálózatban: { $line }.
+unknown-direction = A vonalnak nincs ilyen iránya.
+no-such-stop = A járatnak nincs ilyen megállója.
+not-sold-on-board = { $product }: ezt a járművezető nem árusítja.
+ticket-count = Egyszerre 1 és { $most } közötti számú jegy adható el.
+too-little-cash = Kevés a készpénz: { $tendered } az átvett összeg, { $total } a fizetendő.
+cash-with-card = Bankkártyás fizetésnél nincs átvett készpénz.
+printer-works = A nyomtató működik, adjon nyomtatott jegyet.
+paper-number-used = Ezt a szükségjegyet már eladták: { $number }.
+unknown-receipt = Ezen a járművön nem adtak el ilyen számú jegyet: { $receipt }.
+other-shift = Ez a jegy másik műszakból való: { $receipt }.
+already-voided = Ezt a jegyet már sztornózták: { $receipt }.
+void-window = Késő: a jegy csak { $seconds } másodpercen belül sztornózható.
+not-unknown = Ennek a jegynek a nyomtatása nem kétes: { $receipt }.
+nothing-to-copy = Nincs nyomtatott jegy, amelyről másolat készülhet.
+not-a-pass = { $product }: ez nem bérlet.
+unknown-group = A díjszabásban nincs ilyen díjmentes csoport: „{ $group }”.
+no-such-verdict = Nincs felülbírálható döntés.
+service-down = A jegykiadó gép nem válaszol.
+
+## What is wrong, and what to do
+
+printer-paper-low = Fogyóban a papír. A végállomáson tegyen be új tekercset.
+printer-paper-out = Kifogyott a papír. Tegyen be új tekercset.
+printer-cover-open = Nyitva a nyomtató fedele. Csukja be.
+printer-fault = Nyomtatóhiba. Vegye ki a begyűrt papírt, majd kapcsolja ki és be.
+printer-offline = A nyomtató nem válaszol. Nézze meg a kábelét, vagy adjon szükségjegyet.
+device-offline = { $device }: nem válaszol. Nézze meg a kábelét.
+device-fault = { $device }: hibát jelez. Szóljon a telephelynek.
+disk-full = Megtelt a tárhely, az eladás szünetel. Szóljon a telephelynek.
+disk-unrecorded = Megtelt a tárhely. Rögzítetlen leolvasás: { $count }. Szóljon a telephelynek.
+clock-in-doubt = Lehet, hogy rossz az óra. Erősítse meg az időt.
+no-stamper-number = A jegykezelőkben nincs száma ennek a vonalnak: { $line }. Szóljon a telephelynek.
+journal-was-damaged = A napló megsérült, új kezdődött. Folytassa, és szóljon a telephelynek.
+voided-may-come-out = A sztornózott jegy még kijöhet ({ $receipt }). Tépje el.
+voided-came-out = Kijött egy sztornózott jegy ({ $receipt }). Tépje el.
+original-may-come-out = Ha a jegy kétszer jön ki ({ $receipt }), az egyiket tépje el.
+
+## Devices and their states
+
+device-name-printer = Nyomtató
+device-name-reader = Kódolvasó
+device-name-stampers = Jegykezelők
+device-name-stamper = Jegykezelő
+device-name-gps = GPS
+state-ready = kész
+state-paper-low = kevés papír
+state-paper-out = nincs papír
+state-cover-open = nyitott fedél
+state-fault = hiba
+state-offline = nem válaszol
+
+## Reasons for a void
+
+void-mistake = Téves beütés
+void-changed-mind = Az utas meggondolta magát
+void-not-paid = Nem fizették ki
+void-not-printed = Hibás nyomtatás
+void-other = Egyéb
+no-answer = A jegykiadó gép válasz nélkül leállt. Újrapróbálás előtt nézze meg, mi történt meg.
+
+## Answers on the command line
+
+done = Kész.
+total-and-change = Fizetendő { $total }, visszajár { $change }.
+print-printed = kinyomtatva
+print-unknown = kétes: rendezze így: `kalauz ctl resolve`
+print-paper = szükségjegy
+exchanged = Elküldött tétel: { $sent }. Még nyugtázatlan: { $pending }.
+bundle-applied = A telephely adatcsomagja életbe lépett.
+bundle-current = Az adatcsomag már érvényben volt.
+bundle-older = Az adatcsomag elutasítva: régebbi az érvényben lévőnél.

@@ -1,0 +1,176 @@
+## Verdicts, in large letters: at most 8, and no ő or ű
+
+verdict-accept = ÉRVÉNYES
+verdict-show = IGAZOLJA
+verdict-refuse = NEM JÓ
+compare-number = Egyeztetendő szám: { $number }
+heads = { $count } fő
+overridden = Felengedve. A gép rögzítette.
+rejected = Elutasítva. A gép rögzítette.
+not-here = ITT NEM:
+
+## Around the screen
+
+on-line = Vonal { $line }:
+no-line = Nincs járat
+printer-is = Nyomtató: { $state }
+depot-near = Feltöltendő: { $pending }
+depot-away = Feltöltendő: { $pending }, nincs jel
+reconnecting = Semmi nem veszett el. A képernyő magától újracsatlakozik.
+waiting = Egy pillanat...
+not-done = EZ NEM SIKERÜLT
+terminus = Végállomás
+inspection = JEGYELLENŐRZÉS
+inspection-hint = A jegykezelők le vannak zárva. A leolvasás nem kezeli a jegyet.
+
+## Keys
+
+key-ok = Rendben
+key-back = Vissza
+key-erase = Törlés
+key-later = Később
+key-menu = Menü
+key-next-page = Tovább
+key-previous-page = Előző
+key-more-tickets = További jegyek
+key-sell-instead = Jegy eladása
+key-paper-pass = Papírbérlet
+key-more-passes = További papírbérletek
+key-free = Díjmentes utas
+key-check-pass = Papírbérlet ellenőrzése
+key-void = Sztornó
+key-next-stop = Következő megálló
+key-previous-stop = Előző megálló
+key-return = Vissza: { $headsign }
+key-override = Mégis felengedem
+key-reject = Elutasítom
+key-penalty = Pótdíj
+key-sell = Eladás
+key-paper-ticket = Szükségjegy
+key-one-more = Eggyel több
+key-one-fewer = Eggyel kevesebb
+key-other-amount = Más összeg
+key-all-lines = Összes vonal
+key-letter-up = Betű: A, B...
+key-letter-down = Betű: Z, Y...
+key-new-trip = Új járat
+key-end-trip = Járat vége
+key-copy = Másolat az utolsó jegyről
+key-lock = Jegyellenőrzés
+key-unlock = Ellenőrzés vége
+key-light = Nappali vagy éjjeli színek
+key-time = Idő beállítása
+key-relief = Átadás a váltótársnak
+key-sign-off = Műszak zárása
+key-came-out = Igen, kijött
+key-reprint = Nem, nyomtassa újra
+key-void-unprinted = Nem, sztornó, visszaadom a pénzt
+key-time-is-right = Igen, pontos
+key-type-time = Nem, beírom
+key-rival-time = Nem, { $time } van
+key-count-again = Újraszámolom
+
+## Typing
+
+enter-driver = Bejelentkezés: az azonosítója
+enter-driver-hint = Írja be az azonosítóját, majd Enter.
+enter-pin = A PIN-kódja
+enter-pin-hint = Írja be a PIN-kódját, majd Enter.
+enter-float = Váltópénz
+enter-float-hint = Amennyi készpénzzel kezd. Ha nincs, csak Enter.
+enter-line = Melyik vonal?
+enter-line-hint = Írja be a vonal számát, majd Enter.
+enter-tendered = Átvett készpénz
+enter-tendered-hint = Legalább annyi legyen, mint az ár.
+enter-paper-number = A nyomtató nem működik: adjon szükségjegyet
+enter-paper-number-hint = Írja be az (első) szükségjegy sorszámát, majd Enter.
+enter-start = A bérlet kezdőnapja
+enter-start-hint = Hónap és nap: 0610. Évvel együtt: 260610.
+enter-start-time = A jegy kezdete
+enter-start-time-hint = Hónap, nap, óra és perc: 06100730.
+enter-counted = Számolja meg a készpénzt
+enter-counted-hint = Írja be az összeget a váltópénzzel együtt, majd Enter.
+enter-time = A pontos idő
+enter-time-hint = Óra és perc: 0730. Dátummal együtt: 2606100730.
+
+## Choosing
+
+choose-ticket = Melyik jegy?
+choose-pass = Papírbérlet számlálása
+choose-pass-to-check = Melyik bérletet ellenőrzi?
+choose-direction = Merre indul?
+choose-stop = Melyik megállóban áll?
+choose-void = Melyik jegyet sztornózza? Elöl a legutóbbi.
+choose-reason = Mi a sztornó oka?
+choose-offence = Miért jár a pótdíj?
+choose-payment = Hogyan fizetik a pótdíjat?
+nothing-to-void = Nincs olyan friss jegy, amely még sztornózható.
+voidable = { $number }. sz.: { $name } { $price }
+
+## Money
+
+to-pay = Fizetendő
+pay-by-card = Fizetendő bankkártyával
+card-hint = Akkor nyomjon Entert, ha a terminál elfogadta.
+change = VISSZAJÁR
+paid-with = Ár: { $total }, átvéve: { $tendered }
+sold = Eladva
+sold-for = Eladva: { $total }
+counted = Megszámolva
+voided = { $receipt } sztornózva. Visszajár:
+penalty-taken = Pótdíj megfizetve. Az ellenőré, nem kerül az Ön kasszájába.
+confirm-count = Ennyi az összes készpénze? Utána már nem módosítható.
+cash-is-right = A kassza egyezik. Eltérés:
+cash-is-short = Hiány a kasszában:
+cash-is-over = Többlet a kasszában:
+expected-and-counted = Elvárt: { $expected }, megszámolt: { $counted }.
+take-waybill = Vigye az elszámolást a pénztárba.
+waybill-waits = Az elszámolás akkor jön ki, amikor a nyomtató újra működik.
+
+## Questions
+
+print-question = Kijött épen ez a jegy?
+print-question-hint = Előbb hozza rendbe a nyomtatót: a jegy még kijöhet.
+clock-question = Ez a pontos idő és dátum?
+
+## The passenger's display
+
+display-invitation = Kérjük, tartsa a kódot az olvasóhoz.
+display-out-of-order = Kérjük, mutassa fel jegyét a járművezetőnek.
+
+## The demo
+
+demo-starting = A telephely és egy szimulált hét előkészítése...
+demo-driver = Bemutató vezető
+demo-printer = Szimulált nyomtató
+demo-stamper = Szimulált jegykezelő
+demo-stamper-locked = lezárva
+demo-paper-out = KIFOGYOTT A PAPÍR
+demo-sign-on = Vezető: { $driver }, PIN: { $pin }. Vonalak: { $lines }. A konzol számokkal és Enterrel működik.
+demo-depot = Telephely, szimulált héttel: { $url }  név: { $login }  jelszó: { $password }
+demo-ticket = jegy
+demo-used-ticket = használt jegy
+demo-bearer-pass = átruházható
+demo-personal-pass = névre szóló
+demo-limited-pass = bérlet: { $lines }
+demo-expired = lejárt
+demo-forged = hamis
+demo-last-ticket = nyomtatott jegy
+demo-key-paper = fogyjon el a papír
+demo-key-reload = papír betöltése
+demo-key-leave = térerő ki
+demo-key-return = térerő be
+demo-key-drive = tovább a következő megállóig
+demo-key-quit = kilépés
+demo-signs-on = A vezető bejelentkezik { $float } váltópénzzel, és elindul: { $line }.
+demo-changes-line = A busz ezen a vonalon megy tovább: { $line }.
+demo-sells = Eladva { $count } × { $product }, { $total }, visszajár { $change }: { $receipts }.
+demo-voids = Sztornó: { $receipt }.
+demo-scans = Leolvasás ({ $who }): { $verdict }. { $message }
+demo-signs-off = Műszak zárva: elvárt { $expected }, megszámolt { $counted }. Feltöltendő: { $pending } tétel.
+demo-equal = A telephely összegei egyeznek a buszéival.
+demo-unequal = A telephely összegei eltérnek a buszéitól.
+column-figure = Egyeztetés
+column-bus = Busz
+column-depot = Telephely
+column-records = Tételek

@@ -1,0 +1,190 @@
+//! The signed barcode: `KZ1`, then in base45 a length byte, the contents and the signature.
+
+use std::fmt;
+use std::str::FromStr;
+
+use chrono::serde::ts_seconds;
+use serde::{Deserialize, Serialize};
+
+use super::{PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag};
+use crate::fare::{LineName, Moment, ProductId, TariffId};
+use crate::input::{serde_as_text, unaccented};
+
+/// The order of these variants and of their fields is the printed format. Add only at the end of
+/// the enum.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Barcode {
+    /// Signed by the depot.
+    Issued(Issued),
+    /// Signed by the unit that sold it. It names no period, so it can never serve as a pass.
+    Onboard(Onboard),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Issued {
+    pub serial: Serial,
+    pub tariff: TariffId,
+    pub product: ProductId,
+    #[serde(with = "ts_seconds")]
+    pub from: Moment,
+    /// For a ticket that is stamped, its use-by time.
+    #[serde(with = "ts_seconds")]
+    pub until: Moment,
+    pub heads: u8,
+    pub for_line: Option<LineName>,
+    pub document: Option<DocumentNumber>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Onboard {
+    pub receipt: ReceiptNumber,
+    pub trip: Tag,
+    pub product: ProductId,
+}
+
+impl Barcode {
+    pub const PREFIX: &str = "KZ1";
+    /// What a QR code of version 10 holds at level M in its alphanumeric set.
+    pub const LONGEST: usize = 311;
+
+    pub fn sign(&self, key: &SecretKey) -> String {
+        // Writing these types to memory cannot fail, and their limits keep them under 256 bytes.
+        let contents: Vec<u8> = postcard::to_stdvec(self).unwrap_or_default();
+        let message: Vec<u8> = [&[contents.len() as u8], contents.as_slice()].concat();
+        format!("{}{}", Self::PREFIX, base45::encode(key.sign(Purpose::Barcode, message)))
+    }
+
+    /// How long the barcode that begins with these bytes will be. With this a reader's driver can
+    /// tell a split read from a whole one, and cut two joined ones apart.
+    pub fn full_length(beginning: &[u8]) -> Option<usize> {
+        let first_group: &[u8] = beginning.strip_prefix(Self::PREFIX.as_bytes())?.get(..3)?;
+        let contents: u8 = *base45::decode(first_group).ok()?.first()?;
+        let bytes: usize = 1 + usize::from(contents) + SIGNATURE_BYTES;
+        Some(Self::PREFIX.len() + bytes / 2 * 3 + bytes % 2 * 2)
+    }
+
+    pub fn serial(&self) -> Serial {
+        match self {
+            Self::Issued(issued) => issued.serial,
+            Self::Onboard(onboard) => Serial::of_receipt(&onboard.receipt),
+        }
+    }
+
+    pub fn product(&self) -> &ProductId {
+        match self {
+            Self::Issued(Issued { product, .. }) | Self::Onboard(Onboard { product, .. }) => {
+                product
+            }
+        }
+    }
+}
+
+/// A read that has the shape of a barcode, and whose signature has not been checked.
+pub(crate) struct Sealed(Vec<u8>);
+
+impl Sealed {
+    pub fn read(text: &[u8]) -> Option<Self> {
+        let digits: &[u8] = text.strip_prefix(Barcode::PREFIX.as_bytes())?;
+        let bytes: Vec<u8> = base45::decode(digits).ok()?;
+        // Only one spelling of the bytes counts, whatever else a decoder lets through.
+        (bytes.len() > SIGNATURE_BYTES && base45::encode(&bytes).as_bytes() == digits)
+            .then_some(Self(bytes))
+    }
+
+    /// The contents, if the key that `signer` gives for them has signed them.
+    pub fn open(&self, signer: impl FnOnce(&Barcode) -> Option<PublicKey>) -> Option<Barcode> {
+        let barcode: Barcode = postcard::from_bytes(self.0.get(1..)?).ok()?;
+        signer(&barcode)?.has_signed(Purpose::Barcode, &self.0).then_some(barcode)
+    }
+}
+
+/// The number of the card that a personal pass goes with. It is shown to the driver and never
+/// stored, so even its debug form hides it.
+#[derive(Clone, PartialEq)]
+pub(crate) struct DocumentNumber(String);
+
+impl DocumentNumber {
+    const LONGEST: usize = 32;
+}
+
+impl FromStr for DocumentNumber {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number: String = unaccented(text.trim()).collect::<String>().to_ascii_uppercase();
+        let is_printable: bool = number.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        if is_printable && (1..=Self::LONGEST).contains(&number.len()) {
+            return Ok(Self(number));
+        }
+        Err(format!("a document number is 1 to {} letters and digits", Self::LONGEST))
+    }
+}
+
+impl fmt::Display for DocumentNumber {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.0)
+    }
+}
+
+impl fmt::Debug for DocumentNumber {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("DocumentNumber(..)")
+    }
+}
+
+serde_as_text!(DocumentNumber);
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use qrcode::{EcLevel, QrCode, Version};
+
+    use super::*;
+    use crate::seeded;
+
+    fn key() -> SecretKey {
+        SecretKey::from_seed([7; 32])
+    }
+
+    fn largest() -> Barcode {
+        Barcode::Issued(Issued {
+            serial: Serial::from_random(u64::MAX),
+            tariff: TariffId::of(""),
+            product: "p".repeat(40).parse().unwrap(),
+            from: "2199-12-31T00:00:00Z".parse().unwrap(),
+            until: "2300-12-31T00:00:00Z".parse().unwrap(),
+            heads: 255,
+            for_line: Some("L".repeat(16).parse().unwrap()),
+            document: Some("D".repeat(32).parse().unwrap()),
+        })
+    }
+
+    fn opened(text: &[u8]) -> Option<Barcode> {
+        Sealed::read(text)?.open(|_| Some(key().public()))
+    }
+
+    #[test]
+    fn the_largest_barcode_fits_qr_version_10_at_level_m() {
+        let text: String = largest().sign(&key());
+        assert!(text.len() <= Barcode::LONGEST);
+        assert!(QrCode::with_version(&text, Version::Normal(10), EcLevel::M).is_ok());
+        assert_eq!(Barcode::full_length(text.as_bytes()), Some(text.len()));
+        assert_eq!(opened(text.as_bytes()), Some(largest()));
+    }
+
+    #[test]
+    fn a_barcode_from_another_key_does_not_open() {
+        assert_eq!(opened(largest().sign(&SecretKey::from_seed([8; 32])).as_bytes()), None);
+    }
+
+    proptest! {
+        #![proptest_config(seeded::cases(2000))]
+
+        #[test]
+        fn no_altered_barcode_opens(damage in seeded::damage()) {
+            let good: Vec<u8> = largest().sign(&key()).into_bytes();
+            let altered: Vec<u8> = damage.done_to(&good);
+            prop_assert_eq!(opened(&altered).is_some(), altered == good);
+        }
+    }
+}

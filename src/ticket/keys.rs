@@ -1,0 +1,97 @@
+//! Ed25519 keys, and signatures that hold for one purpose only.
+
+use std::fmt;
+use std::str::FromStr;
+
+use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
+
+use crate::input::serde_as_text;
+
+pub(crate) const SIGNATURE_BYTES: usize = Signature::BYTE_SIZE;
+const KEY_FILE_PREFIX: &str = "kalauz-key-1 ";
+
+/// A signature made for one purpose can never pass for another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Barcode,
+    Batch,
+    Acknowledgement,
+    Bundle,
+}
+
+impl Purpose {
+    fn digest(self, message: &[u8]) -> [u8; 32] {
+        let context: &str = match self {
+            Self::Barcode => "kalauz 1 barcode",
+            Self::Batch => "kalauz 1 batch",
+            Self::Acknowledgement => "kalauz 1 acknowledgement",
+            Self::Bundle => "kalauz 1 bundle",
+        };
+        blake3::derive_key(context, message)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct SecretKey(SigningKey);
+
+impl SecretKey {
+    pub fn from_seed(seed: [u8; 32]) -> Self {
+        Self(SigningKey::from_bytes(&seed))
+    }
+
+    pub fn from_file_text(text: &str) -> Result<Self, String> {
+        let seed: Option<[u8; 32]> = text.trim().strip_prefix(KEY_FILE_PREFIX).and_then(from_hex);
+        seed.map(Self::from_seed).ok_or_else(|| "not a kalauz key of a known version".to_owned())
+    }
+
+    pub fn to_file_text(&self) -> String {
+        format!("{KEY_FILE_PREFIX}{}\n", hex::encode(self.0.to_bytes()))
+    }
+
+    pub fn public(&self) -> PublicKey {
+        PublicKey(self.0.verifying_key().to_bytes())
+    }
+
+    /// `message` with its signature after it.
+    pub fn sign(&self, purpose: Purpose, mut message: Vec<u8>) -> Vec<u8> {
+        let signature: Signature = self.0.sign(&purpose.digest(&message));
+        message.extend(signature.to_bytes());
+        message
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PublicKey([u8; 32]);
+
+impl PublicKey {
+    /// Whether `signed` ends in this key's signature of all that comes before it.
+    pub fn has_signed(&self, purpose: Purpose, signed: &[u8]) -> bool {
+        let Some((message, signature)) = signed.split_last_chunk::<SIGNATURE_BYTES>() else {
+            return false;
+        };
+        let signature: Signature = Signature::from_bytes(signature);
+        VerifyingKey::from_bytes(&self.0)
+            .and_then(|key| key.verify_strict(&purpose.digest(message), &signature))
+            .is_ok()
+    }
+}
+
+impl FromStr for PublicKey {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        from_hex(text).map(Self).ok_or_else(|| "a public key is 64 hexadecimal digits".to_owned())
+    }
+}
+
+impl fmt::Display for PublicKey {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&hex::encode(self.0))
+    }
+}
+
+serde_as_text!(PublicKey);
+
+fn from_hex(text: &str) -> Option<[u8; 32]> {
+    hex::FromHex::from_hex(text.trim()).ok()
+}

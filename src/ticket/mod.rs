@@ -1,0 +1,12 @@
+//! What a passenger holds: the signed barcode, its keys and numbers, and what is printed.
+
+mod barcode;
+mod keys;
+mod numbers;
+mod paper;
+pub(crate) mod receipt;
+
+pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Sealed};
+pub(crate) use keys::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
+pub(crate) use numbers::{ReceiptNumber, Serial, Series, Tag, UnitId};
+pub(crate) use paper::{Paper, Row, Style};

@@ -1,0 +1,177 @@
+//! The numbers by which buses, receipts, passes, shifts and trips are known.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::input::{from_text, identifier, serde_as_text};
+
+identifier!(
+    /// A bus's ticket machine. It is short enough for a receipt number to fit 58 mm paper.
+    UnitId,
+    "unit id",
+    20
+);
+
+/// One unbroken run of a unit's records and receipts. It is drawn at random, so a unit that has
+/// lost its disk needs nobody's help to avoid its old numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Series([u8; 4]);
+
+impl Series {
+    /// Without I, L, O and U, which are misread.
+    const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
+
+    /// It begins with a letter, so that no spreadsheet takes it for a number.
+    pub fn from_random(random: u64) -> Self {
+        let [first, rest @ ..] = (random as u32).to_le_bytes().map(usize::from);
+        let [second, third, fourth] = rest.map(|byte| Self::ALPHABET[byte % 32]);
+        Self([Self::ALPHABET[10 + first % 22], second, third, fourth])
+    }
+}
+
+impl FromStr for Series {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let letters: Option<[u8; 4]> = text.to_ascii_uppercase().into_bytes().try_into().ok();
+        letters
+            .filter(|letters| letters.iter().all(|letter| Self::ALPHABET.contains(letter)))
+            .map(Self)
+            .ok_or_else(|| format!("{text:?} is not a receipt series"))
+    }
+}
+
+impl fmt::Display for Series {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&String::from_utf8_lossy(&self.0))
+    }
+}
+
+serde_as_text!(Series);
+
+/// `101-K7M2-000042`
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ReceiptNumber {
+    pub unit: UnitId,
+    pub series: Series,
+    pub number: u32,
+}
+
+impl FromStr for ReceiptNumber {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || -> Option<Self> {
+            let (rest, number): (&str, &str) = text.trim().rsplit_once('-')?;
+            let (unit, series): (&str, &str) = rest.rsplit_once('-')?;
+            Some(Self {
+                unit: unit.parse().ok()?,
+                series: series.parse().ok()?,
+                number: number.parse().ok()?,
+            })
+        };
+        parse().ok_or_else(|| format!("{text:?} is not a receipt number, such as 101-K7M2-000042"))
+    }
+}
+
+impl fmt::Display for ReceiptNumber {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&format!("{}-{}-{:06}", self.unit, self.series, self.number))
+    }
+}
+
+serde_as_text!(ReceiptNumber);
+
+/// Fifteen digits, the most that a spreadsheet keeps. The depot draws them at random, so one
+/// restored from a backup cannot count its way into serials that it has forgotten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Serial(u64);
+
+impl Serial {
+    const BLOCK: u64 = 100_000_000_000_000;
+
+    /// The depot's serials begin with 1 to 8.
+    pub fn from_random(random: u64) -> Self {
+        Self(Self::BLOCK + random % (8 * Self::BLOCK))
+    }
+
+    /// A ticket from a driver has a serial that begins with 9, made from its receipt number.
+    pub fn of_receipt(receipt: &ReceiptNumber) -> Self {
+        let text: String = receipt.to_string().to_ascii_uppercase();
+        let digest: Option<[u8; 8]> =
+            blake3::hash(text.as_bytes()).as_bytes().first_chunk().copied();
+        Self(9 * Self::BLOCK + u64::from_le_bytes(digest.unwrap_or_default()) % Self::BLOCK)
+    }
+
+    /// For use as a database key.
+    pub fn as_key(self) -> i64 {
+        self.0 as i64
+    }
+
+    pub fn from_key(key: i64) -> Self {
+        Self(key as u64)
+    }
+}
+
+impl FromStr for Serial {
+    type Err = String;
+
+    /// Takes a serial, with or without spaces, or the receipt number of a driver's ticket.
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_whitespace().collect::<String>().parse::<u64>() {
+            Ok(number) if (Self::BLOCK..10 * Self::BLOCK).contains(&number) => Ok(Self(number)),
+            _ => (text.parse().map(|receipt| Self::of_receipt(&receipt))).map_err(|_: String| {
+                format!("{text:?} is not a serial of 15 digits or a receipt number")
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Serial {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// Text in JSON, and a number in the compact formats.
+impl Serialize for Serial {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match serializer.is_human_readable() {
+            true => serializer.collect_str(self),
+            false => serializer.serialize_u64(self.0),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Serial {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match deserializer.is_human_readable() {
+            true => from_text(deserializer, str::parse),
+            false => u64::deserialize(deserializer).map(Self),
+        }
+    }
+}
+
+/// Names a shift or a trip. It is cut from the hash chain, so even two clones of a bus differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Tag(pub [u8; 6]);
+
+impl FromStr for Tag {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        hex::FromHex::from_hex(text.trim())
+            .map(Self)
+            .map_err(|_| format!("{text:?} is not a shift or trip id of 12 hexadecimal digits"))
+    }
+}
+
+impl fmt::Display for Tag {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&hex::encode(self.0))
+    }
+}
+
+serde_as_text!(Tag);

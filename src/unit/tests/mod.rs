@@ -1,0 +1,231 @@
+//! The rules, on a bench with a list for a journal and a clock that moves when told.
+
+mod selling;
+mod shifts;
+mod validating;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::*;
+use crate::exchange::{Driver, Edition, Parts};
+use crate::fare::tests::shipped;
+use crate::fare::{Calendar, Offer, Order, Product, Tariff};
+use crate::network::Network;
+use crate::record::Event;
+use crate::ticket::{Barcode, Issued, Row, SecretKey};
+
+fn depot_key() -> SecretKey {
+    SecretKey::from_seed([1; 32])
+}
+
+pub(crate) fn sample_barcode(serial: u64) -> Vec<u8> {
+    let mut bench: Bench = Bench::new(&[shipped("maglod")], Network::default());
+    bench.issued = serial;
+    bench.issue("monthly").into_bytes()
+}
+
+impl Lookup for Vec<Record> {
+    fn marks(&self, serial: Serial) -> Result<Marks> {
+        let denials =
+            self.iter().filter_map(Record::denial).filter(|denial| denial.serial == serial);
+        Ok(denials.map(|denial| denial.marks).fold(Marks::default(), Marks::merged))
+    }
+
+    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+        Ok(self
+            .iter()
+            .filter(|record| Subject::all_of(record).contains(subject))
+            .cloned()
+            .collect())
+    }
+}
+
+pub(crate) struct Bench {
+    pub unit: Unit,
+    pub reading: Reading,
+    pub journal: Vec<Record>,
+    /// Every page that was sent to the printer.
+    pub pages: Vec<Page>,
+    issued: u64,
+}
+
+impl Bench {
+    /// At 07:30 on Thursday 10 June 2021, with drivers 1 and 2, nobody signed on.
+    pub fn new(tariffs: &[&str], network: Network) -> Self {
+        let reading: Reading = Reading {
+            system: "2021-06-10T05:30:00Z".parse().unwrap(),
+            uptime: Duration::from_secs(60),
+        };
+        let driver = |id: &str| {
+            (id.parse().unwrap(), Driver { name: format!("Vezető {id}"), pin_hash: String::new() })
+        };
+        let parts: Parts = Parts {
+            tariffs: Some(tariffs.iter().map(|text| (*text).to_owned()).collect()),
+            calendar: Some(Calendar::SHIPPED.to_owned()),
+            network: Some(network),
+            drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
+            unit_keys: None,
+        };
+        let identity: Identity = Identity {
+            id: "101".parse().unwrap(),
+            key: SecretKey::from_seed([2; 32]),
+            depot_key: depot_key().public(),
+        };
+        let reference: Reference = Reference::new(Edition(1), reading.system, parts).unwrap();
+        let unit: Unit =
+            Unit::new(identity, Rules::default(), reference, State::default(), reading);
+        let mut bench: Self =
+            Self { unit, reading, journal: Vec::new(), pages: Vec::new(), issued: 0 };
+        bench.start();
+        bench
+    }
+
+    /// Signed on with a float of 1000, and on `line`.
+    fn on_line(tariffs: &[&str], line: &str) -> Self {
+        let mut bench: Self = Self::new(tariffs, Network::default());
+        bench.sign_on("1", true).unwrap();
+        bench.trip(line);
+        bench
+    }
+
+    fn veszprem() -> Self {
+        Self::on_line(&[shipped("veszprem")], "8")
+    }
+
+    fn start(&mut self) {
+        self.input(Input::Started { random: 1, cause: None }).unwrap();
+        self.printer(DeviceState::Ready);
+    }
+
+    /// Only the state outlives it, by way of its stored form.
+    fn restart(&mut self) {
+        let state: State =
+            serde_json::from_str(&serde_json::to_string(&self.unit.state).unwrap()).unwrap();
+        self.unit.live = turn::Live::new(self.reading, state.trusted_time.unwrap());
+        self.unit.state = state;
+        self.start();
+    }
+
+    pub fn input(&mut self, input: Input) -> Result<Answer> {
+        let decision: Decision = self.unit.decide(&input, self.reading, &self.journal);
+        self.journal.extend(decision.entries.iter().map(|entry| entry.record.clone()));
+        let (effects, answer): (Vec<Effect>, Result<Answer>) = self.unit.adopt(decision);
+        self.pages.extend(
+            effects.into_iter().flat_map(|effect| {
+                if let Effect::Print(pages) = effect { pages } else { Vec::new() }
+            }),
+        );
+        answer
+    }
+
+    fn obey(&mut self, command: Command) -> Result<Answer> {
+        self.input(Input::Command(command))
+    }
+
+    /// The code of the refusal, which must have left no record.
+    fn refusal(&mut self, command: Command) -> String {
+        let records: usize = self.journal.len();
+        let code: String = self.obey(command).unwrap_err().code.into_owned();
+        assert_eq!(self.journal.len(), records);
+        code
+    }
+
+    pub fn printer(&mut self, state: DeviceState) {
+        self.input(Input::Device { name: PRINTER.to_owned(), state }).unwrap();
+    }
+
+    fn sign_on(&mut self, driver: &str, pin_is_right: bool) -> Result<Answer> {
+        let driver: DriverId = driver.parse().unwrap();
+        self.unit.pin_hash(&driver, self.reading)?;
+        self.input(Input::SignOn { driver, float: Money::forints(1_000), pin_is_right })
+    }
+
+    fn trip(&mut self, line: &str) {
+        self.obey(Command::Trip { line: line.to_owned(), direction: None, position: None })
+            .unwrap();
+    }
+
+    pub fn wait(&mut self, seconds: u64) {
+        let time: Duration = Duration::from_secs(seconds);
+        self.reading =
+            Reading { system: self.reading.system + time, uptime: self.reading.uptime + time };
+    }
+
+    pub fn issue(&mut self, product: &str) -> String {
+        let tariff: Tariff = self.unit.reference.tariffs.in_force(self.reading.system).clone();
+        self.issue_under(&tariff, product)
+    }
+
+    fn issue_under(&mut self, tariff: &Tariff, product: &str) -> String {
+        let product: &Product = tariff.product(product).unwrap();
+        let Offer { from, until, heads, .. } =
+            tariff.offer(product, &Order::default(), self.reading.system).unwrap();
+        self.issued += 1;
+        let (serial, document) = (
+            Serial::from_random(self.issued),
+            "123456AB".parse().ok().filter(|_| !product.show.is_empty()),
+        );
+        let issued: Issued = Issued {
+            serial,
+            tariff: tariff.id,
+            product: product.id.clone(),
+            from,
+            until,
+            heads,
+            for_line: None,
+            document,
+        };
+        Barcode::Issued(issued).sign(&depot_key())
+    }
+
+    /// The reason of a refusal, or else the verdict; `-` if nothing was recorded.
+    pub fn scan(&mut self, code: &str) -> &'static str {
+        let records: usize = self.journal.len();
+        self.input(Input::Read(code.into())).unwrap();
+        let outcome = |record: &Record| match &record.event {
+            Event::Validation(it) => {
+                Some(it.reason.map_or(it.verdict.as_str(), |reason| reason.as_str()))
+            }
+            _ => None,
+        };
+        self.journal[records..].iter().find_map(outcome).unwrap_or("-")
+    }
+
+    fn scan_after(&mut self, seconds: u64, code: &str) -> &'static str {
+        self.wait(seconds);
+        self.scan(code)
+    }
+
+    /// Sells, and has the printer confirm it.
+    fn sell(&mut self, purchase: Purchase) -> Vec<command::TicketAnswer> {
+        let Answer::Sale { tickets, .. } = self.obey(Command::Sell(purchase)).unwrap() else {
+            panic!("not a sale")
+        };
+        let printed: Vec<ReceiptNumber> =
+            tickets.iter().map(|ticket| ticket.receipt.clone()).collect();
+        self.input(Input::Printed(PrintReport { printed, unknown: Vec::new() })).unwrap();
+        tickets
+    }
+
+    fn last_page(&self) -> String {
+        let text = |row: &Row| match row {
+            Row::Text(_, text) => format!("{text}\n"),
+            Row::Pair(label, value) => format!("{label}: {value}\n"),
+            Row::Rule | Row::Qr(_) => String::new(),
+        };
+        self.pages.last().unwrap().paper.0.iter().map(text).collect()
+    }
+
+    fn totals(&self) -> &crate::record::Totals {
+        &self.unit.state.shift.as_ref().unwrap().totals
+    }
+}
+
+fn singles(count: u32) -> Purchase {
+    Purchase::cash("single-onboard", count)
+}
+
+fn forints<const COUNT: usize>(amounts: [i64; COUNT]) -> [Money; COUNT] {
+    amounts.map(Money::forints)
+}

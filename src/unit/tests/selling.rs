@@ -1,0 +1,132 @@
+use super::*;
+use crate::record::{Payment, PrintFault, VoidReason};
+
+fn void(receipt: &ReceiptNumber) -> Command {
+    Command::Void { receipt: receipt.clone(), reason: VoidReason::Mistake }
+}
+
+#[test]
+fn a_ticket_is_a_hungarian_receipt() {
+    let mut bus: Bench = Bench::veszprem();
+    bus.sell(singles(1));
+    insta::assert_snapshot!(bus.last_page());
+}
+
+#[test]
+fn a_sale_that_cannot_be_made_is_refused_by_name_and_leaves_no_record() {
+    let mut bus: Bench = Bench::veszprem();
+    let tendered: Option<Money> = Some(Money::forints(500));
+    for (purchase, code) in [
+        (Purchase::cash("single-onbaord", 1), "unknown-product"),
+        (Purchase::cash("monthly", 1), "not-sold-on-board"),
+        (singles(0), "ticket-count"),
+        (singles(u32::MAX), "ticket-count"),
+        (Purchase { tendered, ..singles(2) }, "too-little-cash"),
+        (Purchase { paper_number: Some(1), ..singles(1) }, "printer-works"),
+    ] {
+        assert_eq!(bus.refusal(Command::Sell(purchase)), code);
+    }
+    bus.printer(DeviceState::CoverOpen);
+    assert_eq!(bus.refusal(Command::Sell(singles(1))), "printer-cover-open");
+    bus.input(Input::Disk(DiskState::Low)).unwrap();
+    assert_eq!(bus.refusal(Command::Sell(singles(1))), "disk-full");
+    bus.obey(Command::EndTrip).unwrap();
+    assert_eq!(bus.refusal(Command::Sell(singles(1))), "no-trip");
+}
+
+#[test]
+fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
+    let mut bus: Bench = Bench::on_line(&[&shipped("veszprem").replace("= 330", "= 333")], "8");
+    let purchase: Purchase = Purchase { tendered: Some(Money::forints(2_000)), ..singles(4) };
+    let Answer::Sale { total, change, rounding, tickets } =
+        bus.obey(Command::Sell(purchase)).unwrap()
+    else {
+        panic!("not a sale")
+    };
+    assert_eq!([total, change, rounding], forints([1_330, 670, -2]));
+    let refund = |ticket: &command::TicketAnswer| match bus.obey(void(&ticket.receipt)) {
+        Ok(Answer::Void { refund, .. }) => refund,
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(tickets.iter().map(refund).collect::<Vec<Money>>(), forints([330, 335, 330, 335]));
+    assert_eq!(bus.totals().expected_cash(Money::ZERO), Money::ZERO);
+}
+
+#[test]
+fn a_void_needs_its_window_and_kills_the_barcode() {
+    let mut bus: Bench = Bench::veszprem();
+    let tickets: Vec<command::TicketAnswer> = bus.sell(singles(2));
+    bus.wait(120);
+    bus.obey(void(&tickets[0].receipt)).unwrap();
+    assert!(bus.last_page().contains("SZTORNÓ"));
+    assert_eq!(
+        tickets.iter().map(|it| bus.scan(it.barcode.as_ref().unwrap())).collect::<Vec<&str>>(),
+        ["voided", "accept"]
+    );
+    bus.wait(1);
+    assert_eq!(
+        [&tickets[0], &tickets[1]].map(|it| bus.refusal(void(&it.receipt))),
+        ["already-voided", "void-window"]
+    );
+}
+
+#[test]
+fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
+    let mut bus: Bench = Bench::veszprem();
+    let purchase: Purchase = Purchase { request_id: Some("a".into()), ..singles(3) };
+    let first: Answer = bus.obey(Command::Sell(purchase.clone())).unwrap();
+    bus.wait(600);
+    bus.restart();
+    let unknown: Vec<UnknownPrint> = bus.unit.status(bus.reading).shift.unwrap().unknown_prints;
+    assert_eq!((unknown.len(), unknown[0].fault, bus.pages.len()), (3, PrintFault::Interrupted, 3));
+
+    for (print, settle) in unknown.iter().zip([Settle::Printed, Settle::Void, Settle::Reprint]) {
+        bus.obey(Command::Resolve { receipt: print.receipt.clone(), settle }).unwrap();
+    }
+    assert!(
+        bus.last_page().contains("MÁSOLAT")
+            && bus.last_page().contains(&unknown[2].receipt.to_string())
+    );
+    assert_eq!(
+        bus.refusal(Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Settle::Void }),
+        "not-unknown"
+    );
+    let again: Answer = bus.obey(Command::Sell(purchase)).unwrap();
+    assert_eq!(
+        (bus.unit.with_print_outcomes(again, &bus.journal).unwrap(), bus.totals().tickets()),
+        (first, 3)
+    );
+}
+
+#[test]
+fn emergency_tickets_are_numbered_and_each_is_sold_once() {
+    let mut bus: Bench = Bench::veszprem();
+    bus.printer(DeviceState::Offline);
+    bus.obey(Command::Sell(Purchase { paper_number: Some(70), ..singles(2) })).unwrap();
+    assert_eq!(
+        bus.refusal(Command::Sell(Purchase { paper_number: Some(71), ..singles(1) })),
+        "paper-number-used"
+    );
+    let shift: ShiftStatus = bus.unit.status(bus.reading).shift.unwrap();
+    assert_eq!(
+        (shift.next_paper_number, shift.unknown_prints.len(), bus.pages.len()),
+        (Some(72), 0, 0)
+    );
+}
+
+#[test]
+fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
+    let mut bus: Bench = Bench::veszprem();
+    let tickets: Vec<command::TicketAnswer> = bus.sell(singles(3));
+    bus.obey(void(&tickets[0].receipt)).unwrap();
+    bus.wait(17 * 3600);
+    bus.sell(Purchase { payment: Payment::Card, ..Purchase::cash("dog-onboard", 1) });
+    bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
+    let [expected, counted, difference] = forints([1_660, 1_600, -60]);
+    assert_eq!(
+        bus.obey(Command::SignOff { counted, relief: false }),
+        Ok(Answer::SignOff { expected, counted, difference })
+    );
+    let tag: String = bus.journal.last().unwrap().shift.unwrap().to_string();
+    insta::assert_snapshot!(bus.last_page().replace(&tag, "TAG"));
+}

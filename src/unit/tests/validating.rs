@@ -1,0 +1,215 @@
+use chrono::TimeDelta;
+
+use super::*;
+
+#[test]
+fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {
+    let mut bus: Bench = Bench::veszprem();
+    let pass: String = bus.issue("connecting-monthly");
+    assert_eq!(bus.scan(&pass), "show");
+    bus.trip("4");
+    assert_eq!(bus.scan(&pass), "wrong-line");
+    assert!(!serde_json::to_string(&bus.journal).unwrap().contains("123456AB"));
+}
+
+#[test]
+fn a_code_held_in_view_is_one_read_and_a_later_one_is_a_passback_for_five_minutes() {
+    let mut bus: Bench = Bench::veszprem();
+    let pass: String = bus.issue("day");
+    assert_eq!(
+        [0, 2, 2, 2, 3, 200, 100].map(|wait| bus.scan_after(wait, &pass)),
+        ["accept", "-", "-", "-", "passback", "passback", "accept"]
+    );
+    bus.restart();
+    assert_eq!(bus.scan_after(10, &pass), "passback");
+    bus.trip("8");
+    assert_eq!(bus.scan(&pass), "accept");
+}
+
+#[test]
+fn a_ticket_is_used_up_by_its_first_good_scan_only() {
+    let mut bus: Bench = Bench::veszprem();
+    let ticket: String = bus.issue("single");
+    bus.obey(Command::EndTrip).unwrap();
+    assert_eq!(bus.scan(&ticket), "no-trip");
+    bus.trip("8");
+    assert_eq!(
+        [0, 4, 600].map(|wait| bus.scan_after(wait, &ticket)),
+        ["accept", "already-used", "already-used"]
+    );
+}
+
+#[test]
+fn a_drivers_ticket_is_good_on_its_own_trip_without_a_second_boarding() {
+    let mut bus: Bench = Bench::veszprem();
+    let ticket: String = bus.sell(singles(1)).remove(0).barcode.unwrap();
+    assert_eq!((bus.scan(&ticket), bus.totals().boardings), ("accept", 1));
+    bus.trip("8");
+    assert_eq!(bus.scan(&ticket), "already-used");
+}
+
+#[test]
+fn a_units_key_cannot_make_a_pass() {
+    let mut bus: Bench = Bench::veszprem();
+    let genuine: Barcode = crate::ticket::Sealed::read(bus.issue("day").as_bytes())
+        .unwrap()
+        .open(|_| Some(depot_key().public()))
+        .unwrap();
+    let forged: String = genuine.sign(&bus.unit.identity.key);
+    assert_eq!((bus.scan(&forged), bus.scan("5901234123457")), ("forged", "unreadable"));
+}
+
+#[test]
+fn a_transfer_ticket_takes_two_stamps_within_its_minutes() {
+    #[rustfmt::skip]
+    let journeys: [&[(u64, &str, &str)]; 3] = [
+        &[(0, "7", "accept"), (80, "8", "accept"), (5, "9", "already-used")],
+        &[(0, "7", "accept"), (91, "8", "expired")],
+        &[(0, "950", "accept"), (110, "8", "accept")],
+    ];
+    for journey in journeys {
+        let mut bus: Bench = Bench::on_line(&[shipped("budapest")], "7");
+        let ticket: String = bus.issue("transfer");
+        for (minutes, line, outcome) in journey {
+            bus.trip(line);
+            assert_eq!(bus.scan_after(minutes * 60, &ticket), *outcome, "{journey:?}");
+        }
+    }
+}
+
+#[test]
+fn an_inspection_says_what_is_good_for_this_trip_and_uses_nothing_up() {
+    let mut bus: Bench = Bench::on_line(&[shipped("budapest")], "7");
+    let [earlier, stamped, unstamped, group]: [String; 4] =
+        ["single", "single", "single", "group-24-hour"].map(|id| bus.issue(id));
+    bus.scan(&earlier);
+    bus.wait(24 * 3600 - 60);
+    bus.trip("7");
+    assert_eq!(
+        (bus.scan(&stamped), bus.scan(&group), bus.totals().boardings),
+        ("accept", "accept", 7)
+    );
+
+    bus.obey(Command::Lock).unwrap();
+    bus.wait(120);
+    assert_eq!(
+        [&earlier, &stamped, &unstamped, &group].map(|code| bus.scan(code)),
+        ["already-used", "accept", "not-stamped", "accept"]
+    );
+    assert_eq!(bus.scan_after(3600, &stamped), "expired");
+    bus.obey(Command::Unlock).unwrap();
+    assert_eq!(
+        (bus.scan(&unstamped), bus.scan(&group), bus.totals().boardings),
+        ("accept", "expired", 8)
+    );
+}
+
+#[test]
+fn a_pass_keeps_its_terms_when_the_next_tariff_drops_it_and_prices_switch_at_midnight() {
+    let next: String = shipped("veszprem")
+        .replace("2021-01-01", "2021-06-11")
+        .replace("= 330", "= 500")
+        .replace("\"connecting-annual-bearer\"", "\"other\"")
+        .replace("\"8\", ", "");
+    let mut bus: Bench = Bench::on_line(&[shipped("veszprem"), &next], "8");
+    let pass: String = bus.issue("connecting-annual-bearer");
+    for (wait, price, version) in [(16 * 3600 + 1799, "330 Ft", 0), (1, "500 Ft", 1)] {
+        bus.wait(wait);
+        bus.sell(singles(1));
+        assert!(bus.last_page().contains(price));
+        let Event::Sale(sale) = &bus.journal[bus.journal.len() - 2].event else {
+            panic!("not a sale")
+        };
+        assert_eq!(sale.tariff, bus.unit.reference.tariffs.all()[version].version());
+    }
+    assert_eq!(bus.scan(&pass), "accept");
+}
+
+#[test]
+fn a_pass_from_a_tariff_that_has_not_arrived_is_not_refused() {
+    let mut bus: Bench = Bench::veszprem();
+    let pass: String =
+        bus.issue_under(&Tariff::parse(shipped("town")).unwrap(), "all-lines-monthly");
+    assert_eq!(bus.scan(&pass), "show");
+}
+
+#[test]
+fn no_pass_is_refused_on_a_doubtful_clock_alone() {
+    for days in [-19_000, -3, 3, 9_000] {
+        let mut bus: Bench = Bench::veszprem();
+        let (day, connecting): (String, String) =
+            (bus.issue("day"), bus.issue("connecting-monthly"));
+        bus.trip("4");
+        bus.reading.system += TimeDelta::days(days);
+        assert_ne!(bus.scan(&day), "expired");
+        assert_eq!((bus.totals().refusals, bus.scan(&connecting)), (0, "wrong-line"));
+        assert!(bus.journal.last().unwrap().clock_in_doubt);
+
+        bus.obey(Command::ConfirmTime { time: Some("2021-06-12T08:00".to_owned()) }).unwrap();
+        assert_eq!(bus.scan_after(10, &day), "expired");
+        assert!(!bus.journal.last().unwrap().clock_in_doubt);
+    }
+}
+
+#[test]
+fn a_wild_future_boot_does_not_poison_the_next_one() {
+    let mut bus: Bench = Bench::veszprem();
+    for (days, is_doubted) in [(9_000, true), (-9_000, false)] {
+        bus.reading.system += TimeDelta::days(days);
+        bus.restart();
+        assert_eq!(bus.unit.status(bus.reading).clock_doubt.is_some(), is_doubted);
+    }
+}
+
+#[test]
+fn a_paper_pass_is_checked_by_its_type_and_start() {
+    let mut bus: Bench = Bench::veszprem();
+    let mut check = |product: &str, start: &str| match bus
+        .obey(Command::PaperPass { product: product.into(), start: Some(start.into()) })
+    {
+        Ok(Answer::Verdict(ruling)) => {
+            ruling.reason.map_or(ruling.verdict.as_str(), |reason| reason.as_str())
+        }
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(
+        [
+            check("monthly", "2021.05.11."),
+            check("monthly", "2021-05-10"),
+            check("day", "2021-06-10")
+        ],
+        ["show", "expired", "accept"]
+    );
+}
+
+#[test]
+fn the_driver_can_overrule_a_verdict_once_and_that_is_recorded() {
+    let mut bus: Bench = Bench::veszprem();
+    let (amber, green): (String, String) = (bus.issue("monthly"), bus.issue("day"));
+    assert_eq!(
+        [&amber, &green, "noise"].map(|code| bus.scan(code)),
+        ["show", "accept", "unreadable"]
+    );
+    bus.obey(Command::Reject { of: None }).unwrap();
+    bus.obey(Command::Override { of: None }).unwrap();
+    assert_eq!((bus.totals().boardings, bus.totals().overrides), (2, 1));
+    assert_eq!(bus.refusal(Command::Override { of: None }), "no-such-verdict");
+    assert_eq!(bus.scan_after(10, &amber), "show");
+}
+
+#[test]
+fn noise_and_a_flapping_plug_do_not_flood_the_journal() {
+    let mut bus: Bench = Bench::veszprem();
+    let before: usize = bus.journal.len();
+    for turn in 0..500 {
+        bus.scan(&format!("noise {turn}"));
+        bus.printer(if turn % 2 == 0 { DeviceState::Offline } else { DeviceState::PaperLow });
+    }
+    assert_eq!(bus.journal.len() - before, 30 + 6);
+    bus.wait(300);
+    bus.input(Input::Tick).unwrap();
+    assert_eq!(
+        bus.journal.last().unwrap().event,
+        Event::Device { device: PRINTER.into(), state: DeviceState::PaperLow, changes: 494 }
+    );
+}

@@ -1,0 +1,116 @@
+//! Taking a sale back, and settling a print of unknown fate.
+
+use chrono::TimeDelta;
+
+use super::command::PrintOutcome;
+use super::printing::outcomes;
+use super::refusal::Refusal;
+use super::turn::Turn;
+use super::{Answer, Settle, Subject};
+use crate::error::Result;
+use crate::fare::{Money, Tariff};
+use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
+use crate::text::{Bilingual, say};
+use crate::ticket::receipt::Receipt;
+use crate::ticket::{Paper, ReceiptNumber, Serial};
+
+impl Turn<'_> {
+    pub fn void(&mut self, receipt: &ReceiptNumber, reason: VoidReason) -> Result<Answer> {
+        let (record, sale): (Record, Sale) = self.standing_sale(receipt)?;
+        let seconds: u32 = self.unit.rules.void_window_s;
+        let is_late: bool =
+            self.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
+        // Changing the paper can take longer than the window.
+        if is_late && self.shift()?.fault_of(receipt).is_none() {
+            return Err(Refusal::VoidWindow { seconds }.into());
+        }
+        self.need_disk(DiskState::Low)?;
+        let tariff: &Tariff = self.unit.tariff_of(&record, &sale);
+        let refund: Money = self.refund_for_one_of(&sale, tariff)?;
+        let slip: Paper = Receipt {
+            issuer: &tariff.issuer,
+            number: receipt,
+            at: tariff.clock.local(self.now()),
+            line: record.line.as_ref(),
+            item: &self.unit.reference.tariffs.name_of(sale.item.product.as_str()).hu,
+            gross: -refund,
+            is_copy: false,
+        }
+        .void_slip(&say!(&format!("void-{reason}")).hu);
+        let warning: Option<Bilingual> = self
+            .may_still_come_out(receipt)
+            .then(|| say!("voided-may-come-out", receipt = receipt));
+
+        // The money goes back on the line that took it, even if the next trip has begun.
+        let void: Void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
+        self.record_with(Event::Void(void), |own| {
+            (own.trip, own.line) = (record.trip, record.line)
+        });
+        warning.iter().for_each(|warning| self.warn(warning.clone()));
+        self.live.reads.clear();
+        self.print_when_possible(slip);
+        Ok(Answer::Void { receipt: receipt.clone(), refund, warning })
+    }
+
+    pub fn resolve(&mut self, receipt: &ReceiptNumber, settle: Settle) -> Result<Answer> {
+        self.standing_sale(receipt)?;
+        let is_open: bool = self.shift()?.fault_of(receipt).is_some();
+        // The printer's late word may get in just before the driver's, which then still stands.
+        if !is_open && !self.was_settled_by_the_printer(receipt)? {
+            return Err(Refusal::NotUnknown(receipt.clone()).into());
+        }
+        match settle {
+            Settle::Reprint => self.copy(receipt),
+            Settle::Void => self.void(receipt, VoidReason::NotPrinted),
+            Settle::Printed => {
+                self.record(Event::Confirmation { receipt: receipt.clone() });
+                Ok(Answer::Noted)
+            }
+        }
+    }
+
+    /// The sale of a ticket that is from this shift and has not been voided.
+    pub fn standing_sale(&self, receipt: &ReceiptNumber) -> Result<(Record, Sale)> {
+        let shift: crate::ticket::Tag = self.shift()?.tag;
+        let first: Option<Record> =
+            self.lookup.history(&Subject::receipt(receipt))?.into_iter().next();
+        let refusal: Refusal = match first.as_ref().map(|record| (record, &record.event)) {
+            Some((record, Event::Sale(sale))) if record.event.new_receipts().contains(&receipt) => {
+                if self.is_voided(receipt)? {
+                    Refusal::AlreadyVoided(receipt.clone())
+                } else if record.shift != Some(shift) {
+                    Refusal::OtherShift(receipt.clone())
+                } else {
+                    return Ok((record.clone(), sale.clone()));
+                }
+            }
+            _ => Refusal::UnknownReceipt(receipt.clone()),
+        };
+        Err(refusal.into())
+    }
+
+    /// What was paid, less what the remaining tickets would have cost. So the rounding stays
+    /// right at each step, and voiding them all returns exactly the total.
+    fn refund_for_one_of(&self, sale: &Sale, tariff: &Tariff) -> Result<Money> {
+        let mut standing: u32 = 0;
+        for ticket in &sale.tickets {
+            standing += u32::from(!self.is_voided(&ticket.receipt)?);
+        }
+        let cost =
+            |count: u32| sale.item.payment.total(sale.item.price * count, tariff.cash_rounding);
+        Ok(cost(standing) - cost(standing.saturating_sub(1)))
+    }
+
+    fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
+        Ok(self.lookup.marks(Serial::of_receipt(receipt))?.voided)
+    }
+
+    fn was_settled_by_the_printer(&self, receipt: &ReceiptNumber) -> Result<bool> {
+        let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
+        let by_driver = |record: &Record| {
+            matches!(record.event, Event::Copy { .. } | Event::Confirmation { .. })
+        };
+        Ok(outcomes(receipt, self.lookup)?.contains(&PrintOutcome::Unknown)
+            && !history.iter().any(by_driver))
+    }
+}

@@ -1,0 +1,79 @@
+//! The printed account of a shift. Like a receipt, it is an accounting record and in Hungarian.
+
+use super::Unit;
+use super::state::Shift;
+use crate::fare::{Moment, Money, Tariff};
+use crate::record::Totals;
+use crate::ticket::Paper;
+use crate::ticket::receipt::{letterhead, printed_time};
+
+pub(super) struct Waybill<'a> {
+    pub unit: &'a Unit,
+    pub shift: &'a Shift,
+    pub ended: Moment,
+    pub counted: Money,
+}
+
+impl Waybill<'_> {
+    pub fn paper(&self) -> Paper {
+        let tariff: &Tariff = self.unit.reference.tariffs.in_force(self.ended);
+        let head: Paper = letterhead(&tariff.issuer)
+            .large("ELSZÁMOLÁS")
+            .text("Nem nyugta.")
+            .pair("Jármű", &self.unit.identity.id)
+            .pair("Járművezető", &self.shift.driver)
+            .pair("Műszak", self.shift.tag)
+            .pair("Kezdete", printed_time(self.shift.began))
+            .pair("Vége", printed_time(tariff.clock.local(self.ended)));
+        self.cash(self.receipts(self.sales(head.rule()).rule()).rule())
+    }
+
+    fn sales(&self, paper: Paper) -> Paper {
+        let totals: &Totals = &self.shift.totals;
+        paper
+            .each(&totals.sold, |paper, (product, sold)| {
+                let name: String = self.unit.reference.tariffs.name_of(product.as_str()).hu;
+                paper.pair(format!("{} db {name}", sold.count), sold.amount.spelled())
+            })
+            .pair(format!("{} db sztornó", totals.voided.count), (-totals.voided.amount).spelled())
+            .pair("Bevétel", totals.takings().spelled())
+            .each(&totals.vat, |paper, (rate, vat)| {
+                paper.pair(format!("ebből ÁFA ({rate})"), vat.spelled())
+            })
+            .pair("ebből bankkártya", totals.card.spelled())
+            .each((totals.penalties.count > 0).then_some(totals.penalties), |paper, penalties| {
+                paper.pair(
+                    format!("{} db pótdíj (külön)", penalties.count),
+                    penalties.amount.spelled(),
+                )
+            })
+    }
+
+    fn receipts(&self, paper: Paper) -> Paper {
+        let totals: &Totals = &self.shift.totals;
+        paper
+            .each(&totals.receipts, |paper, (first, last)| {
+                paper.pair("Első nyugta", first).pair("Utolsó nyugta", last)
+            })
+            .each(&self.shift.unsettled, |paper, (receipt, _)| {
+                paper.pair("Kétes nyomtatás", receipt)
+            })
+            .each((totals.paper_tickets > 0).then_some(totals.paper_tickets), |paper, count| {
+                paper.pair("Szükségjegy", format!("{count} db"))
+            })
+            .pair("Felszálló utas", totals.boardings)
+    }
+
+    fn cash(&self, paper: Paper) -> Paper {
+        let totals: &Totals = &self.shift.totals;
+        let expected: Money = totals.expected_cash(self.shift.float);
+        paper
+            .pair("Váltópénz", self.shift.float.spelled())
+            .pair("Készpénzes eladás", totals.cash_sales.spelled())
+            .pair("Kerekítés", totals.rounding.spelled())
+            .pair("Visszafizetve", (-totals.cash_refunds).spelled())
+            .pair("Elvárt készpénz", expected.spelled())
+            .pair("Megszámolt készpénz", self.counted.spelled())
+            .bold(format!("Eltérés: {:#}", self.counted - expected))
+    }
+}
