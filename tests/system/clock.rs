@@ -1,0 +1,76 @@
+//! The running service with clocks that are wrong.
+
+use chrono::TimeDelta;
+use kalauz::internal::{Gps, Plug};
+use serde_json::Value;
+
+use crate::rig::{Bus, Depot, text};
+
+const FEED: [(&str, &str); 4] = [
+    ("routes.txt", "route_id,route_short_name\nr,8\n"),
+    (
+        "stops.txt",
+        "stop_id,stop_name,stop_lat,stop_lon\na,Első,47.09,17.91\nb,Második,47.10,17.92\n",
+    ),
+    ("trips.txt", "route_id,trip_id\nr,t\n"),
+    ("stop_times.txt", "trip_id,stop_id,stop_sequence\nt,a,1\nt,b,2\n"),
+];
+
+#[test]
+fn a_rolled_over_gps_moves_the_stop_and_a_disagreeing_one_has_the_driver_asked() {
+    let depot: Depot = Depot::new();
+    let feed: String = depot.make("feed", None);
+    FEED.iter()
+        .for_each(|(name, text)| drop(depot.make(&format!("feed/{name}"), Some(text.as_bytes()))));
+    let imported: Value = depot.run(&["network", "import", &feed]).ok();
+    assert!(imported["stops"] == 2 && text(&imported["warnings"][0]).contains("1, 3, 21"));
+    let mut bus: Bus = depot.bus("101");
+    let gps: Plug<Gps> = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
+    gps.device().error = TimeDelta::days(-7_168);
+    bus.begin_work();
+    gps.device().position = Some((47.1001, 17.92));
+    bus.await_status("/stop", "Második");
+    assert_eq!(bus.status()["clock_doubt"], Value::Null);
+
+    gps.device().error = TimeDelta::hours(5);
+    bus.await_status("/clock_doubt", "disputed");
+    bus.sell();
+    bus.ctl(&["confirm-time"]).ok();
+    bus.sell();
+    assert_eq!(
+        bus.records_of("sale")
+            .iter()
+            .map(|sale| sale["clock_in_doubt"] == true)
+            .collect::<Vec<bool>>(),
+        [true, false]
+    );
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_bus_that_wakes_in_1970_or_in_2099_refuses_no_pass_and_still_uploads() {
+    let library: String =
+        format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
+    for (wake, doubt) in [("@1970-01-02 00:00:00", "behind"), ("@2099-01-01 00:00:00", "ahead")] {
+        let mut depot: Depot = Depot::new();
+        let mut bus: Bus = depot.working_bus("101");
+        bus.environment = vec![
+            ("LD_PRELOAD", library.clone()),
+            ("FAKETIME", wake.into()),
+            ("FAKETIME_DONT_FAKE_MONOTONIC", "1".into()),
+        ];
+        bus.start();
+        assert_eq!(bus.status()["clock_doubt"], doubt);
+        assert_ne!(bus.beep_for(&depot.issue("day").1), 0x0F);
+
+        depot.serve();
+        bus.ctl(&["sync"]).ok();
+        assert_eq!(bus.status()["clock_doubt"], Value::Null);
+        assert!(
+            depot
+                .records()
+                .iter()
+                .any(|record| record["kind"] == "validation" && record["clock_in_doubt"] == true)
+        );
+    }
+}

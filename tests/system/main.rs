@@ -1,0 +1,19 @@
+//! The built binary, tried from outside: real processes, pseudo-terminals and loopback.
+//!
+//! Tests marked `ignore` need root or a further package; `.ci/run` runs them.
+
+#![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
+
+mod clock;
+mod collecting;
+mod depot;
+mod disk;
+mod end_to_end;
+mod pages;
+mod power_cuts;
+mod printer;
+mod released;
+mod rig;
+mod service;
+mod tables;
+mod validators;

@@ -1,0 +1,104 @@
+//! Files made by released versions, which every later one must open whole.
+//!
+//! Nothing in `tests/released` is ever changed. Its keys were made for it and guard nothing.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::rig::{Bus, Depot, Ran, copy_folder, kalauz, text};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/v1").join(name)
+}
+
+fn lines(name: &str) -> Vec<Value> {
+    fs::read_to_string(fixture(name))
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
+/// The bus has sold more than the ledger holds; the rest is in the batch on the stick.
+fn version_1() -> (Depot, Bus) {
+    let depot: Depot = Depot::new();
+    ["depot", "unit", "stick"]
+        .iter()
+        .for_each(|name| copy_folder(&fixture(name), &depot.path(name)));
+    let bus: Bus = Bus::in_folder(depot.path("unit"));
+    bus.configure("https://localhost:1", &depot.coverage.url());
+    (depot, bus)
+}
+
+#[test]
+fn version_1s_journal_ledger_and_batch_open_whole() {
+    let (depot, bus): (Depot, Bus) = version_1();
+    assert_eq!(bus.journal(), lines("records.jsonl"));
+    bus.run(&["journal", "verify"]).ok();
+    assert!(depot.run(&["import", depot.path("stick").to_str().unwrap()]).ok()["new_records"] != 0);
+    assert_eq!(
+        (depot.records(), &depot.run(&["verify"]).ok()["findings"]),
+        (lines("records.jsonl"), &Value::Array(Vec::new()))
+    );
+    for (now, then) in depot
+        .run(&["shifts", "--from", "2026-01-01", "--to", "2026-12-31"])
+        .all()
+        .iter()
+        .zip(lines("shifts.jsonl"))
+    {
+        assert!(
+            then.as_object().unwrap().iter().all(|(key, value)| now[key] == *value),
+            "{now} against {then}"
+        );
+    }
+}
+
+#[test]
+fn version_1s_unit_resumes_takes_its_bundle_and_reads_its_barcodes() {
+    let (mut depot, mut bus): (Depot, Bus) = version_1();
+    bus.start();
+    bus.ctl(&["confirm-time", text(&lines("records.jsonl").pop().unwrap()["at"])]).ok();
+    assert_eq!(
+        bus.ctl(&["collect", depot.path("stick").to_str().unwrap()]).ok()["bundle"],
+        "applied"
+    );
+    for case in lines("barcodes.jsonl") {
+        assert_eq!(bus.scan(text(&case["barcode"])), text(&case["outcome"]));
+    }
+    assert!(text(&bus.sell()["receipt"]).ends_with("-000007"));
+    depot.serve();
+    assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
+}
+
+#[test]
+fn version_1s_tariffs_give_the_same_prices() {
+    for (name, product, gross) in
+        [("veszprem-2021", "single-onboard", "330"), ("budapest-2013", "monthly", "10500")]
+    {
+        let file: PathBuf = fixture(&format!("{name}.toml"));
+        assert_eq!(
+            Ran::of(kalauz(), &["fare", "price", product, "--tariff", file.to_str().unwrap()], "")
+                .ok()["gross"],
+            gross
+        );
+    }
+}
+
+#[test]
+fn a_newer_version_is_refused_and_left_untouched() {
+    let (depot, bus): (Depot, Bus) = version_1();
+    let make_newer = |name: &str| {
+        let mut bytes: Vec<u8> = fs::read(depot.path(name)).unwrap();
+        // SQLite's `user_version`.
+        bytes[63] = 99;
+        (depot.make(name, Some(&bytes)), bytes)
+    };
+    let files: [(String, Vec<u8>); 2] =
+        ["unit/data/journal/journal.db", "depot/ledger.db"].map(make_newer);
+    for ran in [bus.run(&["run"]), bus.run(&["journal", "list"]), depot.run(&["records"])] {
+        assert_eq!(ran.failure(), (2, "newer-version"));
+    }
+    assert!(files.iter().all(|(path, bytes)| fs::read(path).unwrap() == *bytes));
+}
