@@ -54,6 +54,9 @@ enum Question {
         /// When it is returned
         #[arg(long, value_name = "TIME")]
         at: When,
+        /// How many people a group ticket was bought for [default: the fewest allowed]
+        #[arg(long, value_name = "N")]
+        heads: Option<u8>,
     },
 }
 
@@ -91,7 +94,7 @@ struct Check {
     #[arg(long, value_name = "TIME")]
     second_stamp: Option<When>,
     /// The line of the first stamp, if it was not --line
-    #[arg(long, value_name = "LINE")]
+    #[arg(long, value_name = "LINE", requires = "second_stamp")]
     first_line: Option<LineName>,
 }
 
@@ -144,11 +147,18 @@ pub(super) fn run(
             output.say(&described(product, &tariff, output.language), &message)
         }
         Question::Validity { held, line } => validity(&tariff, &held, line.as_ref(), output),
-        Question::Check(check) => show_ruling(&check.ruling(&tariff, &calendar()?)?, output),
+        Question::Check(check) => {
+            let (calendar, day): (Calendar, NaiveDate) =
+                (calendar()?, tariff.clock.day(tariff.clock.resolve(check.at)));
+            if tariff.product(&check.held.product)?.needs_working_day(&check.line) {
+                output.warn(&calendar.warning_for(day));
+            }
+            show_ruling(&check.ruling(&tariff, &calendar)?, output)
+        }
         Question::Penalty(penalty) => penalty.show(&tariff, &calendar()?, output),
-        Question::Refund { held, at } => {
+        Question::Refund { held, at, heads } => {
             let (product, window): (&Product, Window) = held.resolve(&tariff, None)?;
-            let paid: Money = tariff.list_price(product, tariff.clock.resolve(held.start));
+            let paid: Money = tariff.list_price(product, tariff.clock.resolve(held.start), heads);
             show_refund(&tariff.refund(product, window, paid, tariff.clock.resolve(at)), output)
         }
     }
@@ -190,6 +200,14 @@ impl Check {
             ));
         }
         let product: &Product = tariff.product(&self.held.product)?;
+        let is_between =
+            |when: When| (moment(self.held.start)..=moment(self.at)).contains(&moment(when));
+        if !self.second_stamp.into_iter().chain(self.boarded).all(is_between) {
+            return Err(Error::bad_input(
+                "usage",
+                "--second-stamp and --boarded must lie between --start and --at",
+            ));
+        }
         let first_line: &LineName = self.first_line.as_ref().unwrap_or(&self.line);
         let mut stamps: Vec<crate::fare::Stamp> =
             vec![tariff.stamp(moment(self.held.start), Some(first_line))];

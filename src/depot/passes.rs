@@ -104,6 +104,12 @@ impl Depot {
         let tickets: Vec<Ticket> = self.store.write(|| {
             let tickets: Vec<Ticket> =
                 price.split(product.tickets).map(add_ticket).collect::<Result<_>>()?;
+            // The extension covers the rest of the pass too, which is handed in for it.
+            self.block(
+                application.with.filter(|_| product.extends_the_pass).as_slice(),
+                false,
+                author,
+            )?;
             let serials: String = crate::text::listed(tickets.iter().map(|ticket| ticket.serial));
             self.log(author, format_args!("issued {} for {price} Ft: {serials}", product.id))
                 .map(|()| tickets)
@@ -127,6 +133,9 @@ impl Depot {
 
     /// `even_if_unknown` is for a pass issued after the backup that the depot was restored from.
     pub fn block(&self, serials: &[Serial], even_if_unknown: bool, author: &Author) -> Result<()> {
+        if serials.is_empty() {
+            return Ok(());
+        }
         self.store.write(|| {
             let edition: Edition = self.store.next_edition(Edition::NONE, author.now)?;
             serials.iter().try_for_each(|&serial| {

@@ -1,6 +1,8 @@
 //! Tariff versions, the calendar and the network.
 
-use chrono::{Datelike, NaiveDate};
+use std::collections::BTreeSet;
+
+use chrono::NaiveDate;
 
 use super::{Author, Depot};
 use crate::error::{Error, Result};
@@ -35,8 +37,7 @@ impl Depot {
 
     pub fn preview_tariff(&self, file: &TextFile, now: Moment) -> Result<Preview> {
         let new: Tariff = file.parse(Tariff::parse)?;
-        let mut warnings: Vec<Bilingual> =
-            lines_not_in(&self.store.network()?, &new).into_iter().collect();
+        let mut warnings: Vec<Bilingual> = mismatches(&self.store.network()?, &new).collect();
         let mut changes: Vec<Bilingual> = Vec::new();
         if !self.store.tariff_texts()?.is_empty() {
             let tariffs: Tariffs = self.tariffs()?;
@@ -47,10 +48,7 @@ impl Depot {
                 warnings.push(say!("tariff-never-in-force", version = replaced.version()));
             }
         }
-        let year: i32 = new.clock.day(now).max(new.starts).year();
-        warnings.extend(
-            (!self.calendar()?.covers(year)).then(|| say!("calendar-lacks-year", year = year)),
-        );
+        warnings.extend(self.calendar()?.warning_for(new.clock.day(now).max(new.starts)));
         Ok(Preview { version: new.version(), starts: new.starts, changes, warnings })
     }
 
@@ -95,7 +93,7 @@ impl Depot {
         })
     }
 
-    /// Gives warnings for the tariffs, present and to come, that name lines which it lacks.
+    /// Gives warnings for the tariffs, present and to come, whose lines or zones it does not match.
     pub fn set_network(&self, network: &Network, author: &Author) -> Result<Vec<Bilingual>> {
         let what: String = format!(
             "imported a network of {} lines and {} stops",
@@ -109,8 +107,17 @@ impl Depot {
             .all()
             .iter()
             .filter(|tariff| tariff.id == today.id || tariff.starts > today.starts);
-        Ok(relevant.filter_map(|tariff| lines_not_in(network, tariff)).collect())
+        Ok(relevant.flat_map(|tariff| mismatches(network, tariff)).collect())
     }
+}
+
+fn mismatches(network: &Network, tariff: &Tariff) -> impl Iterator<Item = Bilingual> + use<> {
+    let zones = network.stops.iter().filter_map(|stop| stop.zone.as_deref());
+    let unknown: BTreeSet<&str> =
+        zones.filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none()).collect();
+    let zones: Option<Bilingual> = (!unknown.is_empty())
+        .then(|| say!("zones-not-in-tariff", tariff = tariff.name, zones = listed(&unknown)));
+    lines_not_in(network, tariff).into_iter().chain(zones)
 }
 
 fn lines_not_in(network: &Network, tariff: &Tariff) -> Option<Bilingual> {

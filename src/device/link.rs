@@ -45,6 +45,7 @@ impl Framing {
 pub(super) struct Port {
     stream: SerialStream,
     buffer: [u8; 512],
+    has_just_read: bool,
 }
 
 impl Port {
@@ -58,15 +59,26 @@ impl Port {
             }
         };
         // An exclusive port stays busy after a kill. The lock on the data keeps a second service out.
-        Ok(Self { stream: SerialStream::open(&builder.exclusive(false))?, buffer: [0; 512] })
+        Ok(Self {
+            stream: SerialStream::open(&builder.exclusive(false))?,
+            buffer: [0; 512],
+            has_just_read: false,
+        })
     }
 
     /// Some bytes, or none if `deadline` comes first. Safe to cancel.
     pub async fn read_by(&mut self, deadline: Instant) -> io::Result<&[u8]> {
+        // A port that always has more to read would otherwise keep the others, and the sales, waiting.
+        if std::mem::take(&mut self.has_just_read) {
+            tokio::task::yield_now().await;
+        }
         match timeout_at(deadline, self.stream.read(&mut self.buffer)).await {
             // After a hang-up every read returns nothing, for ever.
             Ok(Ok(0)) => Err(io::ErrorKind::UnexpectedEof.into()),
-            Ok(count) => Ok(&self.buffer[..count?]),
+            Ok(count) => {
+                self.has_just_read = true;
+                Ok(&self.buffer[..count?])
+            }
             Err(_) => Ok(&[]),
         }
     }

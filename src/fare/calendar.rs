@@ -6,6 +6,7 @@ use chrono::{Datelike, NaiveDate, Weekday};
 
 use crate::error::Flaw;
 use crate::input::{Row, SizeLimit, Table, When, fold};
+use crate::text::{Bilingual, say};
 
 /// Whether each listed day is a working day.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,7 +30,7 @@ impl Calendar {
             };
             let is_working: bool = match fold(&kind).as_str() {
                 "working" | "munkanap" => true,
-                "off" | "szunnap" | "pihenonap" => false,
+                "off" | "szunnap" | "pihenonap" | "munkaszuneti nap" | "unnepnap" => false,
                 _ => return Err(flaw(format!("{kind:?} is neither `off` nor `working`"))),
             };
             if days.insert(day, is_working) == Some(!is_working) {
@@ -40,8 +41,11 @@ impl Calendar {
     }
 
     /// A year with no entry at all has not been filled in, since every year has holidays.
-    pub fn covers(&self, year: i32) -> bool {
-        self.0.keys().any(|day| day.year() == year)
+    pub fn warning_for(&self, day: NaiveDate) -> Option<Bilingual> {
+        self.0
+            .keys()
+            .all(|known| known.year() != day.year())
+            .then(|| say!("calendar-lacks-year", year = day.year()))
     }
 
     pub fn is_working(&self, day: NaiveDate) -> bool {

@@ -64,8 +64,17 @@ impl FromStr for LinePattern {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let Some((first, last)) = text.split_once("..") else {
-            if text.contains([',', ';']) {
+            let numbers = text
+                .split_whitespace()
+                .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+            if text.contains([',', ';']) || numbers.count() > 1 {
                 return Err(format!("{text:?} is several lines: put each in its own quotes"));
+            }
+            // 4-6 can be a line's name, but 900-999 is surely meant as a range.
+            let ends: Vec<Option<u32>> =
+                text.split(['-', '–']).map(|end| end.trim().parse().ok()).collect();
+            if matches!(ends[..], [Some(first), Some(last)] if last.saturating_sub(first) >= 10) {
+                return Err(format!("{text:?} looks like a range of lines: write it as 900..999"));
             }
             return text.parse().map(Self::Named);
         };
@@ -98,6 +107,10 @@ impl Lines {
                 line.leading_number().is_some_and(|n| range.contains(&n))
             }
         })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn named(&self) -> impl Iterator<Item = &LineName> {

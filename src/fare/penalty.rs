@@ -1,6 +1,6 @@
 //! What an offence costs, by how and when it is settled.
 
-use chrono::{Datelike, Days, NaiveDate};
+use chrono::{Days, NaiveDate};
 
 use super::{Calendar, Money, Product, Tariff};
 use crate::error::{Error, Result};
@@ -59,9 +59,10 @@ impl Fine {
 impl Settlement {
     /// Says so if a deadline was counted in a year that the calendar does not have.
     pub fn calendar_warning(&self, calendar: &Calendar) -> Option<Bilingual> {
-        let year: Option<i32> =
-            [self.on.year(), self.paid.year()].into_iter().find(|year| !calendar.covers(*year));
-        year.filter(|_| self.paid > self.on).map(|year| say!("calendar-lacks-year", year = year))
+        calendar
+            .warning_for(self.on)
+            .or(calendar.warning_for(self.paid))
+            .filter(|_| self.paid > self.on)
     }
 
     pub fn on_the_spot(day: NaiveDate) -> Self {
@@ -87,6 +88,13 @@ impl Tariff {
         )
     }
 
+    /// Whether a pass with that start is valid at some time on `day`.
+    fn covers(&self, product: &Product, start: NaiveDate, day: NaiveDate) -> bool {
+        self.window(product, self.clock.start_of(start), None).is_ok_and(|window| {
+            self.clock.day(window.from) <= day && window.until > Some(self.clock.start_of(day))
+        })
+    }
+
     pub fn penalty(&self, offence: &str, how: &Settlement, calendar: &Calendar) -> Result<Fine> {
         let offence: &Offence = self.offence(offence)?;
         if how.paid < how.on {
@@ -97,7 +105,10 @@ impl Tariff {
             Some(id) if id == FREE_TRAVEL || self.free_traveller(id).is_some() => vec![FREE_TRAVEL],
             Some(id) => {
                 let product: &Product = self.product(id)?;
-                product.class.as_deref().into_iter().chain([product.id.as_str()]).collect()
+                let names = product.class.as_deref().into_iter().chain([product.id.as_str()]);
+                let was_valid: bool =
+                    how.shown_start.is_none_or(|start| self.covers(product, start, how.on));
+                names.filter(|_| was_valid).collect()
             }
         };
         let rule: Option<&(Conditions, Fine)> =
@@ -113,7 +124,6 @@ impl Conditions {
             && self.within_working_days.is_none_or(|count| how.paid <= working_deadline(count))
             && (self.shown.is_empty()
                 || self.shown.iter().any(|name| shown.contains(&name.as_str())))
-            && (self.shown.is_empty() || how.shown_start.is_none_or(|start| start <= how.on))
             && !(self.unless_shown_pass_began_that_day && how.shown_start == Some(how.on))
             && !(self.unless_confiscated && how.confiscated)
             && self.under_age.is_none_or(|limit| how.age.is_some_and(|age| age < limit))

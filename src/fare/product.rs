@@ -94,6 +94,10 @@ impl Product {
         self.scope.as_ref().is_some_and(|scope| scope.lines.is_some())
     }
 
+    pub fn needs_working_day(&self, line: &super::LineName) -> bool {
+        self.scope.as_ref().is_some_and(|scope| scope.needs_working_day(line))
+    }
+
     /// Whether only the price, if anything, is different.
     pub fn has_the_terms_of(&self, other: &Self) -> bool {
         *self == Self { price: self.price, ..other.clone() }

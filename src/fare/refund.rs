@@ -21,7 +21,8 @@ pub(super) struct RefundStep {
     pub fee: Money,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// In order of time.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Deadline {
     Start,
     /// The end of this day of validity, counted from one.
@@ -89,11 +90,14 @@ impl Tariff {
         Refund { amount: due.unwrap_or_default(), reason: due.err(), clause: clause.to_owned() }
     }
 
-    /// What the product costs one person who has it from `start`.
-    pub fn list_price(&self, product: &Product, start: Moment) -> Money {
+    /// What the product costs from `start`. With no head count, a group is the smallest allowed.
+    pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
         match product.priced_per {
+            Some(PricedPer::Head) => {
+                product.price * heads.or(product.heads.map(|it| it.least)).map_or(1, u32::from)
+            }
             Some(PricedPer::Month) => product.price * self.months_left(product, start),
-            _ => product.price,
+            None => product.price,
         }
     }
 }

@@ -49,6 +49,21 @@ impl Zone {
 }
 
 impl Scope {
+    /// What is wrong with a scope that allows nothing, or limits nothing.
+    pub fn contradiction(&self) -> Option<&'static str> {
+        let limits_lines: bool =
+            self.lines.is_some() || !self.except_lines.is_empty() || self.line_chosen_at_purchase;
+        match &self.lines {
+            Some(lines) if lines.is_empty() => Some("`lines` is empty, so it allows no line"),
+            _ if limits_lines || !self.zones.is_empty() || self.depends_on_the_day() => None,
+            _ => Some("this scope limits nothing: give it `lines`, `zones` or another limit"),
+        }
+    }
+
+    fn depends_on_the_day(&self) -> bool {
+        self.working_days_only || !self.working_days_only_on.is_empty()
+    }
+
     pub fn check_line(&self, line: &LineName, chosen: Option<&LineName>) -> Result<(), Ruling> {
         let message: Bilingual = match (&self.lines, chosen) {
             (Some(lines), _) if !lines.contains(line) => say!("only-on-lines", lines = lines),
@@ -74,8 +89,12 @@ impl Scope {
         Err(Ruling::refuse(Reason::WrongZone, message).under(&zone.clause))
     }
 
+    pub fn needs_working_day(&self, line: &LineName) -> bool {
+        self.working_days_only || self.working_days_only_on.contains(line)
+    }
+
     pub fn check_day(&self, line: &LineName, is_working_day: bool) -> Result<(), Ruling> {
-        if is_working_day || !(self.working_days_only || self.working_days_only_on.contains(line)) {
+        if is_working_day || !self.needs_working_day(line) {
             return Ok(());
         }
         Err(Ruling::refuse_as(Reason::WrongDay).under(&self.clause))

@@ -198,6 +198,23 @@ fn one_new_base_fare_reprices_products_and_penalties() {
 }
 
 #[test]
+fn a_pass_shown_later_must_have_been_valid_before_that_day() {
+    let tariff: Tariff = tariff("veszprem");
+    let due = |start: &str| {
+        let shown: Settlement = Settlement {
+            shown: Some("monthly".into()),
+            shown_start: start.parse().ok(),
+            ..Settlement::on_the_spot("2021-06-10".parse().unwrap())
+        };
+        tariff.penalty("no-ticket", &shown, &Calendar::default()).unwrap().amount.as_forints()
+    };
+    assert_eq!(
+        ["2021-01-12", "2021-06-09", "2021-06-10", "2021-06-11"].map(due),
+        [10_000, 2_000, 10_000, 10_000]
+    );
+}
+
+#[test]
 fn values_as_a_clerk_types_them_mean_the_same() {
     let clean: Tariff = tariff("veszprem");
     let typed: String = shipped("veszprem")
@@ -222,6 +239,10 @@ fn a_faulty_tariff_is_refused_with_its_line_and_cause() {
         ("vat = \"27%\"", "vat = 27", "not a percentage"),
         ("2021-01-01", "01/02/2021", "not a date"),
         ("[\"1\", \"3\",", "[\"1, 3\",", "several lines"),
+        ("[\"1\", \"3\",", "[\"1 3\",", "several lines"),
+        ("[\"1\", \"3\",", "[\"900-999\",", "looks like a range"),
+        ("class = \"personal-pass\"", "class = \"personal-pas\"", "did you mean `personal-pass`"),
+        ("clause = \"A d\"", "clause = „A d”", "curly"),
         ("format = 1", "format = 2\nnew_key = 1", "format 2 is unknown"),
     ] {
         let text: &str = shipped("veszprem");

@@ -104,11 +104,27 @@ impl Validity {
     }
 
     pub fn in_words(&self) -> Bilingual {
+        let length: Bilingual = self.length_in_words();
+        match self.ends_at {
+            NaiveTime::MIN => length,
+            time => say!("period-ending", length = length, time = time.format("%H:%M")),
+        }
+    }
+
+    fn length_in_words(&self) -> Bilingual {
         match &self.period {
             Period::Days(count) => say!("period-days", count = count),
             Period::Months { count, .. } => say!("period-months", count = count),
             Period::Hours { count, .. } => say!("period-hours", count = count),
-            Period::Terms { .. } => say!("period-terms"),
+            Period::Terms { terms, count, extra_days } => {
+                let mut parts: Vec<Bilingual> =
+                    vec![say!(&format!("period-terms-{}", Term::kind_of(terms)))];
+                parts.extend((*count > 1).then(|| format!("× {count}").into()));
+                parts.extend(
+                    (*extra_days > 0).then(|| say!("period-extra-days", count = extra_days)),
+                );
+                Bilingual::join(&parts, " ")
+            }
             Period::Stamped(Stamped { limit: None, .. }) => say!("period-trip"),
             Period::Stamped(Stamped { limit: Some(limit), .. }) => {
                 say!("period-minutes", count = limit.by_day)
@@ -151,6 +167,15 @@ impl Minutes {
 }
 
 impl Term {
+    fn kind_of(terms: &[Self]) -> &'static str {
+        match terms.len() {
+            24 => "half-month",
+            12 => "month",
+            1 if terms[0].first == terms[0].next => "year",
+            _ => "other",
+        }
+    }
+
     /// The term's first day and the day after its last, if `day` is in it.
     pub fn around(self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
         let years_spanned: i32 = (self.next <= self.first).into();

@@ -7,7 +7,7 @@ mod typed;
 
 pub(crate) use encoding::decode;
 pub(crate) use settings::Settings;
-pub(crate) use table::{Row, Table};
+pub(crate) use table::{Row, Table, check_row, line_of};
 pub(crate) use typed::{When, closest, fold, parse_date, parse_decimal, unaccented};
 
 /// The largest file of one kind that is read.

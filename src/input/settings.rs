@@ -16,6 +16,8 @@ impl Settings {
     pub fn new(text: &str) -> Self {
         let mut in_long_string: bool = false;
         let lines = text.lines().map(|line| {
+            // Text pasted from a word processor brings no-break spaces.
+            let line: &str = &line.replace(['\u{a0}', '\u{202f}'], " ");
             let quoted: Option<String> = if in_long_string { None } else { quote_value(line) };
             in_long_string ^= line.matches("\"\"\"").count() % 2 == 1;
             quoted.unwrap_or_else(|| line.to_owned()) + "\n"
@@ -52,6 +54,9 @@ impl Settings {
             let culprit: &str = self.0.get(span.clone()).unwrap_or_default();
             match error.message() {
                 "duplicate key" => self.flaw(span, format!("duplicate key `{culprit}`")),
+                _ if culprit.starts_with(['„', '“', '”']) => {
+                    self.flaw(span, "use plain quotes (\"), not curly ones")
+                }
                 message => self.flaw(span, message),
             }
         })

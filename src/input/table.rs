@@ -25,7 +25,14 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
             offset += line.len();
             for separator in *b",;\t|" {
                 if let Some(positions) = find_columns(line, separator, columns) {
-                    return Self::read_rows(&text[offset..], index + 1, separator, positions);
+                    let width: usize =
+                        records(line, separator).flatten().map(|header| header.len()).sum();
+                    return Self::read_rows(
+                        &text[offset..],
+                        index + 1,
+                        separator,
+                        (positions, width),
+                    );
                 }
             }
         }
@@ -37,24 +44,47 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
         body: &str,
         lines_above: usize,
         separator: u8,
-        positions: [usize; COLUMNS],
+        (positions, width): ([usize; COLUMNS], usize),
     ) -> Result<Self, Flaw> {
         let mut rows: Vec<Row<COLUMNS>> = Vec::new();
         for record in records(body, separator) {
             let record: StringRecord = record.map_err(|error| error.to_string())?;
-            let (start, line): (u64, u64) =
-                record.position().map_or((0, 1), |position| (position.byte(), position.line()));
-            // The reader places a row at the blank lines that it skipped to reach it.
-            let blank: usize =
-                body.bytes().skip(start as usize).take_while(|b| *b == b'\n').count();
+            let line: usize = lines_above + line_of(&record, body);
             if record.iter().any(|cell| !cell.is_empty()) {
                 let cells: [String; COLUMNS] =
                     positions.map(|position| unwrap_text(record.get(position).unwrap_or_default()));
-                rows.push(Row { line: lines_above + line as usize + blank, cells });
+                check_row(&record, width, &cells).map_err(|cause| Flaw::on_line(line, cause))?;
+                rows.push(Row { line, cells });
             }
         }
         Ok(Self(rows))
     }
+}
+
+/// The line of `text` on which a row begins. The reader places it at the blank lines before it.
+pub(crate) fn line_of(row: &StringRecord, text: &str) -> usize {
+    let (start, line): (u64, u64) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
+    line as usize + text.bytes().skip(start as usize).take_while(|byte| *byte == b'\n').count()
+}
+
+/// Catches the two slips that would silently move values into other columns or rows.
+pub(crate) fn check_row(
+    row: &StringRecord,
+    width: usize,
+    wanted: &[impl AsRef<str>],
+) -> Result<(), String> {
+    if row.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+        return Err(
+            "the row has more values than the header; put quotes around one that has a comma"
+                .to_owned(),
+        );
+    }
+    if row.len() < width && row.iter().any(|cell| cell.contains('\n'))
+        || wanted.iter().any(|cell| cell.as_ref().matches('\n').count() > 2)
+    {
+        return Err("a quote is not closed".to_owned());
+    }
+    Ok(())
 }
 
 fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {

@@ -20,7 +20,11 @@ impl FromStr for When {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text: &str = text.trim();
-        let Some(colon) = text.find(':') else { return parse_date(text).map(Self::Day) };
+        let Some(colon) = text.find(':') else {
+            return parse_date(text)
+                .map(Self::Day)
+                .map_err(|cause| format!("{cause}; a time after it is written 07:30"));
+        };
         let bad = || format!("{text:?} is not a time: write it as 2021-06-10T07:30");
         let day: &str = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         let rest: &str = &text[day.len()..];
@@ -50,7 +54,8 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
         8 if text.bytes().all(|b| b.is_ascii_digit()) => vec![&text[..4], &text[4..6], &text[6..]],
         _ => text.split(is_separator).filter(|part| !part.is_empty()).collect(),
     };
-    let numbers: Option<Vec<u16>> = parts.iter().map(|part| part.parse().ok()).collect();
+    let numbers: Option<Vec<u16>> =
+        parts.iter().map(|part| part.parse().ok().or_else(|| month_named(part))).collect();
     match numbers.as_deref() {
         Some(&[year @ 1970..=2199, month, day]) => {
             NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())
@@ -58,6 +63,16 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
         }
         _ => Err(format!("{text:?} is not a date: write year, month and day, as 2021-06-10")),
     }
+}
+
+/// `június` or `jún`.
+fn month_named(word: &str) -> Option<u16> {
+    const MONTHS: &str = "januar februar marcius aprilis majus junius julius augusztus szeptember oktober november december";
+    let word: String = fold(word);
+    (1..)
+        .zip(MONTHS.split(' '))
+        .find(|(_, month)| word.len() >= 3 && month.starts_with(&word))
+        .map(|(number, _)| number)
 }
 
 /// A number with a decimal comma or point, and spaces between its thousands.
@@ -98,6 +113,7 @@ mod tests {
             ("2021. 06. 10.", "2021-06-10"),
             ("2021/6/10", "2021-06-10"),
             ("20210610", "2021-06-10"),
+            ("2021. június 10.", "2021-06-10"),
             ("2021. 06. 10. 7:30", "2021-06-10T07:30"),
             ("2021-06-10 07:30:00", "2021-06-10T07:30"),
             ("2021-06-10T05:30Z", "2021-06-10T07:30:00+02:00"),

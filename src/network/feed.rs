@@ -100,10 +100,11 @@ impl Feed {
                 report(done, text.len() as u64);
             }
             if row.iter().any(|cell| !cell.trim().is_empty()) {
-                take(positions.map(|at| at.and_then(|at| row.get(at)).unwrap_or_default().trim()))
-                    .map_err(|cause| {
-                        self.flaw(file, Flaw::at_byte(text.as_bytes(), done as usize - 1, cause))
-                    })?;
+                let cells: [&str; COLUMNS] =
+                    positions.map(|at| at.and_then(|at| row.get(at)).unwrap_or_default().trim());
+                input::check_row(&row, headings.len(), &cells).and_then(|()| take(cells)).map_err(
+                    |cause| self.flaw(file, Flaw::on_line(input::line_of(&row, &text), cause)),
+                )?;
             }
         }
         Ok(())

@@ -51,6 +51,9 @@ impl Network {
         let stops: Ids<Option<u32>> = network.read_stops(&mut feed)?;
         let trips: Vec<Trip> = read_trips(&mut feed, &routes, &stops, report)?;
         network.add_directions(trips);
+        if network.lines.iter().all(|line| line.directions.is_empty()) {
+            return Err(feed.flaw("stop_times.txt", "no trip in it calls at a stop"));
+        }
         network.lines.sort_by_key(|line| line.name.timetable_order());
         Ok(network)
     }
@@ -58,21 +61,32 @@ impl Network {
     /// Routes that share a name are one line to a passenger.
     fn read_routes(&mut self, feed: &mut Feed) -> Result<Ids<usize>> {
         let mut ids: Ids<usize> = Ids::of("route_id");
-        let mut named: HashMap<LineName, usize> = HashMap::new();
+        let mut routes: Vec<[String; 3]> = Vec::new();
         let columns: [&str; 3] = ["route_id", "route_short_name", "route_long_name"];
-        feed.read("routes.txt", (columns, 1), &|_, _| (), |[id, short, long]| {
-            let numbered: String = format!("R{}", self.lines.len() + 1);
-            let name: LineName = [short, id, long]
-                .iter()
-                .find_map(|name| name.parse().ok())
-                .map_or_else(|| numbered.parse(), Ok)?;
+        feed.read("routes.txt", (columns, 1), &|_, _| (), |route| {
+            routes.push(route.map(str::to_owned));
+            ids.add(route[0], 0)
+        })?;
+        // Those with a short name go first, so that one without never takes another's for its own.
+        routes.sort_by_key(|[_, short, _]| short.parse::<LineName>().is_err());
+        let mut named: HashMap<LineName, usize> = HashMap::new();
+        for [id, short, long] in routes {
+            let stand_ins = [id.clone(), long.clone()]
+                .into_iter()
+                .chain((1_u32..).map(|number| format!("R{number}")));
+            let mut free = stand_ins
+                .filter_map(|name| name.parse().ok())
+                .filter(|name| !named.contains_key(name));
+            let Some(name): Option<LineName> = short.parse().ok().or_else(|| free.next()) else {
+                continue;
+            };
             let line: usize = *named.entry(name.clone()).or_insert_with(|| {
-                let title: &str = if long.is_empty() { short } else { long };
-                self.lines.push(Line { name, title: title.to_owned(), directions: Vec::new() });
+                let title: String = if long.is_empty() { short } else { long };
+                self.lines.push(Line { name, title, directions: Vec::new() });
                 self.lines.len() - 1
             });
-            ids.add(id, line)
-        })?;
+            ids.places.insert(id, line);
+        }
         if self.lines.is_empty() {
             return Err(feed.flaw("routes.txt", "there is no route in it"));
         }

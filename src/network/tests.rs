@@ -6,7 +6,7 @@ use crate::error::Result;
 const FILES: [(&str, &str); 4] = [
     (
         "routes.txt",
-        "\u{feff}route_id,route_short_name,route_long_name\r\nr8,8a,Nyolcas\r\nNIGHT,,Éjszakai járat\r\n",
+        "\u{feff}route_id,route_short_name,route_long_name\r\nr8,8a,Nyolcas\r\nNIGHT,,Éjszakai járat\r\n8A,,Iskola\r\n",
     ),
     (
         "stops.txt",
@@ -45,6 +45,10 @@ fn a_line_gets_the_stops_that_most_of_its_trips_make_each_way() {
     assert_eq!(ways("8A"), ["Cser: a, b, c", "Alsó: c, a"]);
     assert_eq!(ways("ejszakai jarat"), ways("night"));
     assert_eq!(
+        crate::text::listed(network.lines.iter().map(|line| &line.name)),
+        "8A, ISKOLA, NIGHT"
+    );
+    assert_eq!(
         network.stops.iter().map(|stop| stop.zone.as_deref()).collect::<Vec<_>>(),
         [Some("city"), None, Some("suburban")]
     );
@@ -68,6 +72,12 @@ fn a_zip_with_a_folder_in_it_reads_as_the_files_do() {
 fn a_faulty_feed_is_refused_with_its_file_line_and_cause() {
     for (good, bad, message) in [
         ("short,,b,2", "short,,x,2", "feed/stop_times.txt:9: unknown stop_id \"x\""),
+        (
+            "b,Bükk,0,",
+            "b,Bükk, posta,0,city",
+            "feed/stops.txt:4: the row has more values than the header; put quotes around one that has a comma",
+        ),
+        ("b,Bükk", "b,\"Bükk", "feed/stops.txt:4: a quote is not closed"),
         ("r8,again", "r8,full", "feed/trips.txt:3: duplicate trip_id \"full\""),
         ("stop_sequence", "sequence", "feed/stop_times.txt:1: there is no column `stop_sequence`"),
     ] {

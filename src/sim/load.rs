@@ -13,7 +13,7 @@ use super::town;
 use super::week::Crowd;
 use crate::depot::{Application, Depot, Route};
 use crate::error::{Context, Result};
-use crate::exchange::{Batch, Edition, Report, Segment, Signed};
+use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
 use crate::fare::{Moment, SHIPPED_TARIFFS};
 use crate::journal::{Journal, Opened};
 use crate::record::{DiskState, Entry, Event, Hash, Record, SeriesCause};
@@ -191,4 +191,10 @@ pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
     }
     barcodes.truncate(count);
     Ok(barcodes)
+}
+
+/// The bundle for a bus that has the `earlier` one; the whole bundle if that is empty.
+pub fn changes_since(depot: &Path, earlier: &[u8]) -> Result<Vec<u8>> {
+    let since: Edition = Bundle::peek(earlier).map_or(Edition::NONE, |(edition, _)| edition);
+    Depot::open(depot)?.sealed_bundle(since, Utc::now())
 }

@@ -28,7 +28,9 @@ type Messages = FluentBundle<FluentResource>;
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Language {
     #[default]
+    #[serde(alias = "HU")]
     Hu,
+    #[serde(alias = "EN")]
     En,
 }
 

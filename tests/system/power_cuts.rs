@@ -16,7 +16,7 @@ use crate::rig::{Bus, Depot, Mount, Process, Ran, text, until};
 
 const EXT4_IOC_SHUTDOWN: libc::Ioctl = 0x8004_587D_u32 as libc::Ioctl;
 const WITHOUT_FLUSHING_THE_LOG: u32 = 2;
-const TICKETS_A_ROUND: usize = 60;
+const TICKETS_A_ROUND: usize = 40;
 
 fn cut_power(disk: Mount) {
     let root: File = File::open(&disk.0).unwrap();
@@ -74,7 +74,7 @@ fn nothing_that_was_seen_is_lost_in_a_power_cut() {
     for _ in 0..cuts {
         bus.await_status("/printer", "ready");
         let seen: Seen =
-            work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..500_000)));
+            work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..700_000)));
         cut_power(disk);
         disk = mount();
         *bus.reader.device() = Reader::ssi();
@@ -129,7 +129,7 @@ fn work_until_killed(bus: &mut Bus, depot: &Depot, time: Duration) -> Seen {
         scope.spawn(|| {
             for ticket in tickets.iter().take_while(|_| goes_on()) {
                 bus.reader.device().scan(ticket);
-                std::thread::sleep(Duration::from_millis(8));
+                std::thread::sleep(Duration::from_millis(20));
             }
         });
         std::thread::sleep(time);

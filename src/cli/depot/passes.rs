@@ -70,6 +70,9 @@ pub(super) fn run(
             let order: Order = Order { start, for_line, heads, companion, base: None };
             let issue: Issue =
                 depot.issue(&Application { product, order, document, with }, author)?;
+            let lacks_number: bool =
+                !issue.face.product.show.is_empty() && issue.face.document.is_none();
+            output.warn(&lacks_number.then(|| say!("no-document-number")));
             let [from, until] = [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M"));
             let terms: String = word!(
                 output.language,

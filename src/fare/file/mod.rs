@@ -53,7 +53,7 @@ struct TariffFile {
     #[serde(default)]
     validity: BTreeMap<String, Spanned<ValidityEntry>>,
     #[serde(default)]
-    scope: BTreeMap<String, Scope>,
+    scope: BTreeMap<String, Spanned<Scope>>,
     #[serde(default)]
     companion: BTreeMap<String, CompanionRule>,
     #[serde(default)]
@@ -94,6 +94,13 @@ impl Tariff {
         let file: &TariffFile = &source.file;
         source.check_ids()?;
         source.require(*file.vat.get_ref() <= Percent::WHOLE, &file.vat, "VAT is above 100%")?;
+        source.check_classes()?;
+        for scope in file.scope.values() {
+            scope
+                .get_ref()
+                .contradiction()
+                .map_or(Ok(()), |cause| Err(source.flaw(scope, cause)))?;
+        }
         let prices: Prices = source.prices()?;
         // A rule that no product uses yet must be right too.
         file.validity.values().try_for_each(|rule| source.validity(rule).map(drop))?;
@@ -154,7 +161,7 @@ impl Source {
         self.check_unique(file.zone.iter().map(|zone| &zone.id))?;
         let zones: BTreeMap<String, ()> =
             file.zone.iter().map(|z| (z.id.to_string(), ())).collect();
-        let mut named = file.scope.values().flat_map(|scope| &scope.zones);
+        let mut named = file.scope.values().flat_map(|scope| &scope.get_ref().zones);
         named.try_for_each(|zone| self.find("zone", zone, &zones).map(drop))
     }
 

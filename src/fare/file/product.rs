@@ -27,7 +27,7 @@ pub(super) struct ProductEntry {
     show: Vec<Name>,
     companion: Option<Name>,
     refund: Option<Name>,
-    pub class: Option<String>,
+    pub class: Option<Name>,
     sold_by: Option<Seller>,
     priced_per: Option<PricedPer>,
     tickets: Option<NonZeroU8>,
@@ -63,11 +63,13 @@ impl Source {
                 self.find("product", name, prices).and(id(name))
             })?,
             extends_the_pass: entry.extends_the_pass,
-            class: entry.class.clone(),
+            class: entry.class.as_ref().map(Name::to_string),
             validity: (self.rule("validity", &entry.validity, &file.validity)?)
                 .map(|rule| self.validity(rule))
                 .transpose()?,
-            scope: self.rule("scope", &entry.scope, &file.scope)?.cloned(),
+            scope: self
+                .rule("scope", &entry.scope, &file.scope)?
+                .map(|scope| scope.get_ref().clone()),
             refund: (self.rule("refund rule", &entry.refund, &file.refund)?)
                 .map(|rule| self.refund(rule, prices))
                 .transpose()?,

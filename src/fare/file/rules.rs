@@ -96,6 +96,13 @@ impl Source {
             self.require(share <= Percent::WHOLE, place, "a refund cannot be above 100%")?;
             Ok(RefundStep { deadline, share, fee: self.sum(step.less.as_slice(), prices)? })
         })?;
+        if let Some(at) = (1..steps.len()).find(|at| steps[*at].deadline <= steps[at - 1].deadline)
+        {
+            return Err(self.flaw(
+                &entry.steps[at],
+                "this step can never apply: put the steps in order of time",
+            ));
+        }
         Ok(RefundRule { clause: entry.clause.clone(), steps })
     }
 
@@ -109,14 +116,35 @@ impl Source {
             rules.pop_if(|(conditions, _)| *conditions == Conditions::default()).ok_or_else(
                 || self.flaw(&entry.id, "an offence's last rule must have no conditions"),
             )?;
+        let is_reachable: bool =
+            rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
+        self.require(
+            is_reachable,
+            &entry.id,
+            "only an offence's last rule may have no conditions",
+        )?;
         Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
+    }
+
+    /// A class that no rule names is most likely misspelt.
+    pub(super) fn check_classes(&self) -> Result<(), Flaw> {
+        let rules = self.file.offence.iter().flat_map(|offence| &offence.rules);
+        let named: BTreeMap<String, ()> =
+            rules.flat_map(|rule| &rule.shown).map(|name| (name.to_string(), ())).collect();
+        let mut classes = self.file.product.iter().filter_map(|product| product.class.as_ref());
+        classes.try_for_each(|class| {
+            self.find("class (no penalty rule has it in `shown`)", class, &named).copied()
+        })
     }
 
     fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
         let products = self.file.product.iter();
-        let names = products.flat_map(|entry| entry.class.iter().chain([entry.id.get_ref()]));
-        let showable: BTreeMap<String, ()> =
-            names.cloned().chain([FREE_TRAVEL.to_owned()]).map(|name| (name, ())).collect();
+        let names = products.flat_map(|entry| entry.class.iter().chain([&entry.id]));
+        let showable: BTreeMap<String, ()> = names
+            .map(Name::to_string)
+            .chain([FREE_TRAVEL.to_owned()])
+            .map(|name| (name, ()))
+            .collect();
         Ok(Conditions {
             within_days: rule.within_days,
             within_working_days: rule.within_working_days,

@@ -271,3 +271,5 @@ id-is-not-digits = { $id } cannot be typed on a numeric keypad.
 network-imported = Lines: { $lines }. Stops: { $stops }.
 backed-up = The backup is in { $folder }. It holds the depot's keys.
 exported = Rows written to { $file }: { $rows }.
+zones-not-in-tariff = The tariff { $tariff } does not know these zones of the network, so nobody is refused in them: { $zones }. Name them in `also_called`.
+no-document-number = This pass goes with a card, and no --document was given. The number must be written on it in ink.

@@ -271,3 +271,5 @@ id-is-not-digits = Ez nem írható be számbillentyűzeten: { $id }.
 network-imported = { $lines } vonal, { $stops } megálló.
 backed-up = A mentés itt van: { $folder }. A telephely kulcsai is benne vannak.
 exported = { $rows } sor kiírva ide: { $file }.
+zones-not-in-tariff = A díjszabás ({ $tariff }) nem ismeri a hálózat ezen övezeteit, ezért ott senkit nem utasít el: { $zones }. Adja meg őket itt: `also_called`.
+no-document-number = Ehhez a bérlethez igazolvány kell, de nincs megadva a száma (--document). Tollal kell ráírni.

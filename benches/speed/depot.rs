@@ -1,0 +1,155 @@
+//! The depot: a fleet arriving at once, pages on a large ledger, and a large timetable.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use kalauz::internal::load::{self, Day};
+use reqwest::Client;
+use tokio::runtime::Runtime;
+use tokio::task::JoinSet;
+
+use crate::floors;
+use crate::rig::{Process, Site, Timings, timed};
+
+const BUSES: usize = 200;
+
+fn client() -> Client {
+    Client::builder()
+        .tls_danger_accept_invalid_certs(true)
+        .no_proxy()
+        .redirect(reqwest::redirect::Policy::none())
+        .build()
+        .unwrap()
+}
+
+fn batches_of(site: &Site, day: &Day, bus: usize, records: usize) -> Vec<Vec<u8>> {
+    site.run(&format!("depot unit add {bus} --out unit-{bus}"));
+    day.batches(&site.path(&format!("unit-{bus}")), records, bus as u64).unwrap()
+}
+
+pub fn ingest(day: &Day, million: usize) {
+    let site: Site = Site::new();
+    let fleet: Vec<(Client, Vec<Vec<u8>>)> =
+        (1..=BUSES).map(|bus| (client(), batches_of(&site, day, bus, million / BUSES))).collect();
+    let floor: f64 = floors::bulk_insert(&site, million);
+    let (server, url): (Process, String) = (site.serve(), format!("{}/v1/batches", site.url));
+    let time: Duration = timed(|| {
+        Runtime::new().unwrap().block_on(async {
+            let upload = |(client, batches): (Client, Vec<Vec<u8>>), url: String| async move {
+                for batch in batches {
+                    client
+                        .post(&url)
+                        .body(batch)
+                        .send()
+                        .await
+                        .unwrap()
+                        .error_for_status()
+                        .unwrap()
+                        .bytes()
+                        .await
+                        .unwrap();
+                }
+            };
+            fleet
+                .into_iter()
+                .map(|bus| upload(bus, url.clone()))
+                .collect::<JoinSet<()>>()
+                .join_all()
+                .await;
+        });
+    });
+    let verified: serde_json::Value = serde_json::from_str(&site.run("depot verify")).unwrap();
+    assert_eq!(verified["records"], million);
+    let rate: f64 = million as f64 / time.as_secs_f64();
+    println!(
+        "{million} records from {BUSES} buses: {rate:.0} a second, {:.2} of bulk insert at {floor:.0}; all verified",
+        rate / floor
+    );
+    println!("the server's most memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
+}
+
+pub fn pages(day: &Day, million: usize) {
+    let site: Site = Site::new();
+    (1..=BUSES).for_each(|bus| {
+        load::take_in(&site.path("depot"), &batches_of(&site, day, bus, 10 * million / BUSES))
+            .unwrap()
+    });
+    site.run("depot staff add clerk --role administrator");
+    let ledger: f64 = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
+    println!("a ledger of {} records: {:.1} GB", 10 * million, ledger / 1e9);
+    let suspect: serde_json::Value =
+        serde_json::from_str(site.run("depot misuse").lines().next().unwrap()).unwrap();
+    let yesterday: chrono::NaiveDate = chrono::Utc::now().date_naive() - chrono::Days::new(2);
+    let all: &str = "from=2020-01-01";
+    let paths: String = format!(
+        "/ /cash /cash?{all} /takings /takings?{all} /misuse /misuse?{all} /search?number={} /search?line=8&time={yesterday}T08:00 \
+         /passes /penalty /drivers /units /tariffs /stick /staff /changes",
+        suspect["serial"].as_str().unwrap()
+    );
+
+    let (_server, client, runtime): (Process, Client, Runtime) =
+        (site.serve(), client(), Runtime::new().unwrap());
+    let login =
+        client.post(format!("{}/login", site.url)).body("name=clerk&password=a-long-password");
+    let response: reqwest::Response = runtime.block_on(async { login.send().await }).unwrap();
+    let cookie: &str =
+        response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
+    for path in paths.split(' ') {
+        let fetch = || async {
+            let page: reqwest::Response = client
+                .get(format!("{}{path}", site.url))
+                .header("cookie", cookie)
+                .send()
+                .await
+                .unwrap();
+            assert_eq!(page.status(), 200, "{path}");
+            page.bytes().await.unwrap();
+        };
+        println!("{path}: {}", Timings::of(10, || runtime.block_on(fetch())));
+    }
+    for format in ["nav", "tides", "xlsx"] {
+        for (span, from) in
+            [("one day", yesterday), ("five days", yesterday - chrono::Days::new(4))]
+        {
+            let (time, memory): (Duration, f64) = site.watch(&format!(
+                "depot export {format} --from {from} --to {yesterday} --out export"
+            ));
+            println!("export {format}, {span}: {time:.1?}, {memory:.0} MB");
+        }
+    }
+}
+
+pub fn network(_: &Day, million: usize) {
+    const CALLS: usize = 25;
+    let site: Site = Site::new();
+    let table = |name: &str, header: &str, rows: usize, row: &dyn Fn(usize) -> String| {
+        let text: String = (0..rows).fold(format!("{header}\n"), |mut text, at| {
+            writeln!(text, "{}", row(at)).map(|()| text).unwrap()
+        });
+        std::fs::create_dir_all(site.path("feed"))
+            .and_then(|()| std::fs::write(site.path("feed").join(name), text))
+            .unwrap();
+    };
+    table("routes.txt", "route_id,route_short_name", 300, &|at| format!("route-{at},{at}"));
+    table("stops.txt", "stop_id,stop_name,stop_lat,stop_lon", 6_000, &|at| {
+        format!("stop-{at},Megálló {at},47.1,17.9")
+    });
+    table("trips.txt", "route_id,trip_id,direction_id", million / CALLS, &|at| {
+        format!("route-{},trip-{at},{}", at % 300, at / 300 % 2)
+    });
+    table(
+        "stop_times.txt",
+        "trip_id,arrival_time,departure_time,stop_id,stop_sequence,stop_headsign",
+        million,
+        &|at| {
+            format!(
+                "trip-{},25:10:00,25:10:00,stop-{},{},Vasútállomás",
+                at / CALLS,
+                (at / CALLS % 600 * 10 + at % CALLS) % 6_000,
+                at % CALLS
+            )
+        },
+    );
+    let (time, memory): (Duration, f64) = site.watch("depot network import feed");
+    println!("{million} stop times: {time:.1?}, {memory:.0} MB");
+}

@@ -1,0 +1,59 @@
+//! Measures the built service and depot from outside, each figure beside its floor or target.
+//!
+//!     cargo bench                     all of it, at full size
+//!     cargo bench -- bus              one part: bus, upload, ingest, pages or network
+//!     KALAUZ_TENTH=1 cargo bench      at a tenth of the size
+
+#![allow(clippy::unwrap_used, reason = "a failure here is a failed measurement")]
+
+mod bus;
+mod depot;
+mod floors;
+mod rig;
+
+use std::time::Duration;
+
+use kalauz::internal::load::Day;
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    // `cargo test --benches` runs this without `--bench`, and must not take an hour.
+    if std::env::args().all(|word| word != "--bench") {
+        return;
+    }
+    let million: usize =
+        if std::env::var_os("KALAUZ_TENTH").is_some() { 100_000 } else { 1_000_000 };
+    let (day, _): (Day, usize) = Day::simulate(Duration::MAX).unwrap();
+    type Part = (&'static str, fn(&Day, usize));
+    let parts: [Part; 5] = [
+        ("bus", bus::measure),
+        ("upload", upload),
+        ("ingest", depot::ingest),
+        ("pages", depot::pages),
+        ("network", depot::network),
+    ];
+    for (name, measure) in parts
+        .into_iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name))
+    {
+        println!("\n== {name}");
+        measure(&day, million);
+    }
+}
+
+fn upload(_: &Day, _: usize) {
+    for (cadence, minutes) in [
+        ("once a day", u64::from(u32::MAX)),
+        ("every hour", 60),
+        ("every 15 minutes", 15),
+        ("at every stop", 0),
+    ] {
+        let (day, bytes): (Day, usize) = Day::simulate(Duration::from_secs(60 * minutes)).unwrap();
+        println!(
+            "{cadence}: {:.1} bytes a record, over {} records",
+            bytes as f64 / day.records() as f64,
+            day.records()
+        );
+    }
+}

@@ -1,0 +1,105 @@
+"""A depot and a bus in a temporary folder, for the checks that use other people's programs.
+
+KALAUZ names the binary. Pictures are left in KALAUZ_PICTURES, if that is set.
+"""
+
+import json
+import os
+import select
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+import tty
+import unittest
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+KALAUZ: str = os.environ["KALAUZ"]
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def until[T](what: str, look: Callable[[], T]) -> T:
+    deadline: float = time.monotonic() + 40
+    while not (found := look()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
+def keep(picture: Path, name: str) -> None:
+    if folder := os.environ.get("KALAUZ_PICTURES"):
+        shutil.copy(picture, Path(folder) / name)
+
+
+class Port:
+    """The device's end of a pseudo-terminal."""
+
+    def __init__(self) -> None:
+        self.master, self.slave = os.openpty()
+        tty.setraw(self.slave)
+        self.path: str = os.ttyname(self.slave)
+        self.received: bytes = b""
+
+    def read(self) -> bytes:
+        while select.select([self.master], [], [], 0)[0]:
+            self.received += os.read(self.master, 4096)
+        return self.received
+
+
+class Rig(unittest.TestCase):
+    def setUp(self) -> None:
+        self.home: Path = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.url: str = f"https://127.0.0.1:{free_port()}"
+        self.environment: dict[str, str] = os.environ | {
+            "KALAUZ_DEPOT": str(self.home / "depot"),
+            "KALAUZ_CONFIG": str(self.home / "unit/unit.toml"),
+            "KALAUZ_LANG": "en",
+            "TMPDIR": str(self.home),
+        }
+        self.reader: Port = Port()
+        self.ask("depot", "init", "--tariff", "veszprem-2021", "--url", self.url)
+        self.ask("depot", "driver", "add", "7", "--name", "=1+1 <b>Teszt</b>", typed="1234")
+        self.ask("depot", "unit", "add", "101", "--out", self.home / "unit")
+
+    def lines(self, *arguments: object, typed: str = "") -> list[Any]:
+        command: list[str] = [KALAUZ, *map(str, arguments), "--json"]
+        ran = subprocess.run(command, input=typed, env=self.environment, text=True, capture_output=True)
+        return [json.loads(line) for line in ran.stdout.splitlines()]
+
+    def ask(self, *arguments: object, typed: str = "") -> Any:
+        answer: Any = self.lines(*arguments, typed=typed)[0]
+        self.assertNotIn("error", answer)
+        return answer
+
+    def start(self, *command: object) -> None:
+        quiet: int = subprocess.DEVNULL
+        process = subprocess.Popen(
+            [*map(str, command)], env=self.environment, cwd=self.home, stdout=quiet, stderr=quiet
+        )
+        self.addCleanup(process.wait)
+        self.addCleanup(process.terminate)
+
+    def begin_work(self, *flags: object) -> None:
+        self.start(KALAUZ, "run", "--reader", self.reader.path, *flags)
+        until("the service", lambda: "printer" in self.lines("ctl", "status")[0])
+        self.ask("ctl", "sign-on", "7", "--float", "1000", typed="1234")
+        self.ask("ctl", "trip", "8")
+
+    def scan(self, barcode: str) -> str:
+        def validations() -> list[Any]:
+            return [it for it in self.lines("journal", "list") if it["kind"] == "validation"]
+
+        before: int = len(validations())
+        os.write(self.reader.master, barcode.encode() + b"\r")
+        record: Any = until("a verdict", lambda: validations()[before:])[0]
+        return record["reason"] or record["verdict"]
+
+    def sell_on_paper(self, number: int, *flags: object) -> Any:
+        return self.ask("ctl", "sell", "single-onboard", "--paper-number", number, *flags)

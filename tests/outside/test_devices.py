@@ -1,0 +1,73 @@
+"""Our bytes, as programs that others wrote understand them: emupos, zxing and pyFIS."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import zxingcpp
+from PIL import Image
+from rig import Port, Rig, free_port, keep, until
+
+EMUPOS: Path = Path(sys.executable).with_name("emupos")
+
+# pyFIS is GPL, so it runs as a program of its own. It prints one frame a line.
+PYFIS: str = """
+import sys
+from pyfis.ibis.ibis_protocol import IBISProtocol
+bus = IBISProtocol()
+bus._send = lambda frame: print(bytes(frame).hex())
+for call in sys.argv[1:]:
+    name, value = call.split("=")
+    getattr(bus, name)(int(value))
+"""
+
+
+class Devices(Rig):
+    def start_printer(self) -> Path:
+        self.api: str = f"http://127.0.0.1:{(port := free_port())}"
+        (self.home / "emupos.yaml").write_text(f"""
+schema: 1
+api: {{ host: 127.0.0.1, port: {port} }}
+devices:
+  - {{ id: front, type: printer, profile: epson-tm-t20iii, receipts_dir: ./receipts,
+      connections: [ {{ serial: {{ pty: true }} }} ] }}
+""")
+        self.start(EMUPOS, "run", "--config", "emupos.yaml")
+        until("emupos", (self.home / "emupos/front").exists)
+        return self.home / "emupos/front"
+
+    def check_ticket(self, name: str) -> None:
+        self.begin_work("--printer", self.start_printer())
+        ticket: Any = self.ask("ctl", "sell", "single-onboard")["tickets"][0]
+        self.assertEqual(ticket["print"], "printed")
+        text: Path = until("the receipt", lambda: next(self.home.glob("receipts/**/*.txt"), None))
+        for words in ["Menetjegy a vezetőnél", "Kérjük, őrizze meg!", "Adószám", ticket["receipt"]]:
+            self.assertIn(words, text.read_text())
+
+        picture: Path = until("the picture", lambda: next(self.home.glob("receipts/**/*.png"), None))
+        keep(picture, name)
+        [code] = zxingcpp.read_barcodes(Image.open(picture).convert("L"))
+        self.assertEqual((code.text, self.scan(code.text)), (ticket["barcode"], "accept"))
+
+    def test_a_ticket_has_its_letters_and_a_code_that_validates_until_the_paper_is_out(self) -> None:
+        self.check_ticket("ticket.png")
+        fault: list[Any] = [EMUPOS, "--api", self.api, "fault", "set", "front", "paper-out"]
+        subprocess.run(fault, check=True, capture_output=True)
+        self.assertEqual(self.lines("ctl", "sell", "single-onboard")[0]["error"], "printer-paper-out")
+
+    def test_a_raster_code_reads_the_same(self) -> None:
+        config: Path = self.home / "unit/unit.toml"
+        config.write_text(config.read_text().replace('qr = "native"', 'qr = "raster"'))
+        self.check_ticket("ticket-raster.png")
+
+    def test_pyfis_makes_the_same_ibis_frames(self) -> None:
+        stampers: Port = Port()
+        self.begin_work("--stampers", stampers.path)
+        now: str = self.ask("ctl", "confirm-time", "2027-03-04T00:28")["time"]
+        self.assertTrue(now.startswith("2027-03-04T00:28"))
+        calls: list[str] = "DS001=8 DS004=0 DS004a=0 DS004a=3 DS004b=0 DS005=28 DS006=4037".split()
+        frames: list[str] = subprocess.check_output([sys.executable, "-c", PYFIS, *calls], text=True).split()
+        self.assertEqual(len(frames), len(calls))
+        for call, frame in zip(calls, frames):
+            until(call, lambda: bytes.fromhex(frame) in stampers.read())

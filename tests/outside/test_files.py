@@ -1,0 +1,80 @@
+"""Our exports as frictionless and openpyxl read them, and feeds that agencies published.
+
+KALAUZ_STANDARDS names a folder with tides/fare_transactions.schema.json and gtfs/.
+"""
+
+import csv
+import json
+import os
+import shutil
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import frictionless
+import openpyxl
+from rig import Rig
+
+STANDARDS: Path = Path(os.environ["KALAUZ_STANDARDS"])
+
+
+class Files(Rig):
+    def export(self, kind: str, first: str, last: str) -> Path:
+        out: Path = self.home / f"{kind}.{'xlsx' if kind == 'xlsx' else 'csv'}"
+        self.ask("depot", "export", kind, "--from", first, "--to", last, "--out", out)
+        return out
+
+    def test_every_export_agrees_with_the_waybill_over_midnight_and_a_clock_change(self) -> None:
+        shipped: Path = Path(__file__).parents[2] / "config/tariffs/veszprem-2021.toml"
+        (self.home / "odd.toml").write_text(shipped.read_text().replace("= 330", "= 333"))
+        self.ask("depot", "tariff", "add", self.home / "odd.toml")
+        self.ask("depot", "import", self.home)
+        self.begin_work()
+        self.ask("ctl", "collect", self.home)
+        times: list[str] = ["24T23:59:00+02:00", "25T02:30:00+02:00", "25T02:30:00+01:00"]
+        for number, time in enumerate(times):
+            self.ask("ctl", "confirm-time", f"2026-10-{time}")
+            last: Any = self.sell_on_paper(10 * number, "--count", 3)
+        self.ask("ctl", "void", last["tickets"][0]["receipt"])
+        self.sell_on_paper(90, "--card")
+        self.ask("ctl", "free-travel", "over-65")
+        self.ask("ctl", "confirm-time", datetime.now().astimezone().isoformat())
+        self.scan(self.ask("depot", "issue", "day")["tickets"][0]["barcode"])
+        cash: int = int(self.ask("ctl", "sign-off", "--counted", 0)["expected"]) - 1000
+        self.assertEqual(cash, 1000 + 1000 + 665)
+        self.ask("ctl", "collect", self.home)
+        self.ask("depot", "import", self.home)
+
+        tides: Path = self.export("tides", "2026-10-24", "2199-01-01")
+        schema: Any = json.loads((STANDARDS / "tides/fare_transactions.schema.json").read_text())
+        # Its foreign keys point at TIDES tables that a ticket machine has no data for.
+        schema.pop("foreignKeys", None)
+        resource = frictionless.Resource(
+            tides.name, basepath=str(self.home), schema=frictionless.Schema.from_descriptor(schema)
+        )
+        self.assertEqual(resource.validate().flatten(["type", "message"]), [])
+        rows: list[Any] = list(csv.DictReader(tides.read_text().splitlines()))
+        self.assertEqual(sum(int(row["amount"]) for row in rows), cash + 333)
+        self.assertEqual(sum(row["fare_action"] == "Enter" for row in rows), 2)
+
+        nav: list[Any] = list(csv.DictReader(self.export("nav", "2026-10-24", "2026-10-25").read_text().splitlines()))
+        figures: list[Any] = [(it["date"], it["first_receipt"][-2:], it["total"], it["corrections"]) for it in nav]
+        self.assertEqual(figures, [("2026-10-24", "01", "999", "0"), ("2026-10-25", "04", "1998", "-333")])
+
+        book = openpyxl.load_workbook(self.export("xlsx", "2026-10-24", "2199-01-01"))
+        heading, *receipts = book["Receipts"].values
+        total: int = sum(row[heading.index(name)] for row in receipts for name in ["Takings", "Rounding"])
+        self.assertEqual((total, receipts[0][0].replace(second=0)), (cash + 333, datetime(2026, 10, 24, 23, 59)))
+        shift: dict[str, Any] = {name.value: cell for name, cell in zip(*book["Shifts"].rows)}
+        self.assertEqual((shift["Expected"].value, shift["Name"].data_type), (cash + 1000, "s"))
+
+    def test_published_feeds_import_as_folders_and_as_zips(self) -> None:
+        for feed in sorted(path for path in (STANDARDS / "gtfs").iterdir() if path.is_dir()):
+            counts: list[int] = [
+                len(list(csv.DictReader((feed / name).read_text().splitlines())))
+                for name in ["routes.txt", "stops.txt"]
+            ]
+            archive: str = shutil.make_archive(str(self.home / feed.name), "zip", feed.parent, feed.name)
+            for source in [feed, archive]:
+                imported: Any = self.ask("depot", "network", "import", source)
+                self.assertEqual([imported["lines"], imported["stops"]], counts)
