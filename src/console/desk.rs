@@ -13,6 +13,7 @@ use crate::text::Language;
 use crate::unit::{Answer, Command, Status};
 
 const NOTICE_TIME: TimeDelta = TimeDelta::seconds(15);
+const POSTPONED_FOR: TimeDelta = TimeDelta::minutes(3);
 const DAYLIGHT_HOURS: std::ops::Range<u32> = 6..19;
 
 /// The outcome of the driver's last act. It gives way to the next verdict.
@@ -31,8 +32,8 @@ pub(super) struct Desk {
     screen: Screen,
     typed: String,
     notice: Option<Notice>,
-    /// How many questions there were when the driver said "later".
-    postponed: usize,
+    /// How many questions there were when the driver said "later", and when that was.
+    postponed: Option<(usize, Moment)>,
     /// By the hour, until the driver chooses.
     is_night: Option<bool>,
     unanswered: usize,
@@ -49,7 +50,7 @@ impl Desk {
             screen: Screen::Home,
             typed: String::new(),
             notice: None,
-            postponed: 0,
+            postponed: None,
             is_night: None,
             unanswered: 0,
             float: String::new(),
@@ -109,8 +110,17 @@ impl Desk {
         if is_stale && !matches!(self.screen, Screen::Waiting | Screen::Summary { .. }) {
             self.screen = Screen::Home;
         }
+        let could_print: bool = self.status().is_some_and(|status| status.printer.works());
         self.view = view;
-        self.postponed = self.postponed.min(self.questions().len());
+        // The questions come back with the printer, or after a while.
+        let stands = |status: &Status, at: Moment| {
+            (could_print || !status.printer.works())
+                && (status.time.to_utc() - at).abs() < POSTPONED_FOR
+        };
+        let postponed: Option<(usize, Moment)> = self
+            .postponed
+            .filter(|(_, at)| self.status().is_some_and(|status| stands(status, *at)));
+        self.postponed = postponed.map(|(count, at)| (count.min(self.questions().len()), at));
         if self.screen() != before {
             self.typed.clear();
         }
@@ -162,14 +172,15 @@ impl Desk {
             Action::Type(text) => (self.typed, self.notice) = (text, None),
             Action::Complain(why) => self.notify(Some(screens::failure(&why, self.language))),
             Action::Postpone => {
-                self.postponed = self.questions().len();
-                self.go(Screen::Home);
+                self.postponed =
+                    self.status().map(|status| (self.questions().len(), status.time.to_utc()));
+                self.screen = Screen::Home;
             }
             // Every doubtful print is settled before the cash is counted.
             Action::SignOff { relief } => {
                 let doubtful: Option<Screen> =
                     self.questions().into_iter().find(|it| *it != Screen::ClockQuestion);
-                self.postponed *= usize::from(doubtful.is_none());
+                self.postponed.take_if(|_| doubtful.is_some());
                 self.go(doubtful.unwrap_or(Screen::Entry(Field::Counted { relief })));
             }
             Action::SwitchLanguage => (self.language, self.notice) = (self.language.other(), None),
@@ -209,7 +220,9 @@ impl Desk {
         };
         let questions: Vec<Screen> = self.questions();
         match questions.first() {
-            Some(question) if questions.len() > self.postponed => question.clone(),
+            Some(question) if self.postponed.is_none_or(|(count, _)| questions.len() > count) => {
+                question.clone()
+            }
             _ if status.shift.is_none() => Screen::Entry(Field::Driver),
             _ if status.trip.is_none() => Screen::Entry(Field::Line),
             _ => Screen::Home,

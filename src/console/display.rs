@@ -12,12 +12,12 @@ use ratatui::widgets::Widget;
 
 use super::keys::Key;
 use super::panel::Card;
-use super::render::{Theme, draw_card};
+use super::render::{Theme, draw_card, whereabouts};
 use super::screens::verdict_card;
 use super::session::{News, watch};
 use super::terminal::{App, Flow};
 use crate::service::{Audience, Client};
-use crate::text::{Language, word};
+use crate::text::Language;
 use crate::unit::{Shown, Status};
 
 /// Short, so that the next passenger does not take it for theirs.
@@ -70,11 +70,7 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
     };
     let time: String = status.time.format("%H:%M").to_string();
     let place: String = match &status.trip {
-        Some(trip) => format!(
-            "{} {}",
-            word!(language, "on-line", line = trip.line),
-            trip.stop.as_deref().unwrap_or_default()
-        ),
+        Some(trip) => whereabouts(trip, language),
         None => language.word("reason-no-trip"),
     };
     let is_fresh = |shown: &&Shown| (status.time.to_utc() - shown.at).abs() < VERDICT_TIME;
@@ -86,7 +82,7 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
         (None, None) => Card::default().large(&time),
     };
     let [top, rest] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);
-    Text::from(format!("{}   {time}", place.trim_end()))
+    Text::from(format!("{place}   {time}"))
         .style(theme.bar())
         .bold()
         .centered()

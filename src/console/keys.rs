@@ -71,6 +71,7 @@ impl Key {
 pub(super) struct Debouncer {
     last: Option<(Key, Duration)>,
     is_held_back: bool,
+    last_touch: Option<Duration>,
 }
 
 impl Debouncer {
@@ -91,6 +92,11 @@ impl Debouncer {
         counted
     }
 
+    /// A touch that bounces lands on the next screen, where the same place is another key.
+    pub fn is_new_touch(&mut self, now: Duration) -> bool {
+        self.last_touch.replace(now).is_none_or(|last| now >= last + BOUNCE)
+    }
+
     pub fn due(&mut self, now: Duration) -> Option<Key> {
         let (key, _): (Key, Duration) =
             self.last.filter(|(_, at)| self.is_held_back && now >= *at + BOUNCE)?;
@@ -100,7 +106,7 @@ impl Debouncer {
 
     /// While a number is typed, `00` is meant however fast it comes.
     pub fn forget(&mut self) {
-        *self = Self::default();
+        (self.last, self.is_held_back) = (None, false);
     }
 }
 
@@ -128,6 +134,15 @@ mod tests {
                 1
             );
         }
+    }
+
+    #[test]
+    fn a_bouncing_touch_counts_once() {
+        let mut debouncer: Debouncer = Debouncer::default();
+        assert_eq!(
+            [0, 20, 110, 300].map(|ms| debouncer.is_new_touch(Duration::from_millis(ms))),
+            [true, false, false, true]
+        );
     }
 
     #[test]

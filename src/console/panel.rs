@@ -101,7 +101,7 @@ pub(super) enum Action {
     Ask(Request),
     /// Says why the key does nothing.
     Complain(String),
-    /// Puts a question off until the menu or the sign-off brings it back.
+    /// Puts a question off for a while.
     Postpone,
     SignOff {
         relief: bool,

@@ -150,7 +150,9 @@ impl App for Session {
             Event::Key(key) => Key::of(*key),
             Event::Mouse(touch) if touch.kind == MouseEventKind::Down(MouseButton::Left) => {
                 let place: Position = Position::new(touch.column, touch.row);
-                self.targets.iter().find(|(area, _)| area.contains(place)).map(|(_, key)| *key)
+                let key: Option<Key> =
+                    self.targets.iter().find(|(area, _)| area.contains(place)).map(|(_, key)| *key);
+                key.filter(|_| self.debouncer.is_new_touch(self.began.elapsed()))
             }
             _ => None,
         };

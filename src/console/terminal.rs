@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use ratatui::DefaultTerminal;
@@ -18,6 +19,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use crate::error::{Context, Error, Result};
 
 const POLL_TIME: Duration = Duration::from_millis(20);
+
+const EVENT_QUEUE: usize = 64;
 
 #[derive(PartialEq)]
 pub(crate) enum Flow {
@@ -68,13 +71,21 @@ fn turn(
     terminal: &mut DefaultTerminal,
     must_stop: &AtomicBool,
 ) -> io::Result<()> {
+    // Reading has a thread of its own, because on a terminal that has gone it never returns.
+    let (sender, events) = mpsc::sync_channel::<Event>(EVENT_QUEUE);
+    std::thread::spawn(
+        move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {},
+    );
     let mut is_stale: bool = true;
-    while !must_stop.load(Ordering::Relaxed) {
+    while !must_stop.load(Ordering::Relaxed) && io::stdin().is_terminal() {
         if app.update() | std::mem::take(&mut is_stale) {
             terminal.draw(|frame| app.draw(frame.area(), frame.buffer_mut()))?;
         }
-        if event::poll(POLL_TIME)? {
-            let event: Event = event::read()?;
+        let next: Result<Event, RecvTimeoutError> = events.recv_timeout(POLL_TIME);
+        if next == Err(RecvTimeoutError::Disconnected) {
+            break;
+        }
+        if let Ok(event) = next {
             let is_interrupt: bool = matches!(event, Event::Key(key) if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL));
             if is_interrupt || app.event(&event) == Flow::Quit {
                 break;

@@ -242,6 +242,21 @@ fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
 }
 
 #[test]
+fn a_question_that_was_put_off_comes_back_with_the_printer() {
+    let mut cab: Cab = Cab::new(Language::En, Network::default());
+    cab.fault = Some(PrintFault::Cleared);
+    cab.keys(&format!("{SIGN_ON}8\n15\n"));
+    let is_asked = |cab: &Cab| cab.desk.panel().card.title.contains("come out");
+    assert!(is_asked(&cab) && cab.desk.panel().card.lines.contains(&"CHANGE 670 Ft".to_owned()));
+    cab.keys(".");
+    for (state, asks) in [(DeviceState::PaperOut, false), (DeviceState::Ready, true)] {
+        cab.bus.printer(state);
+        cab.refresh();
+        assert_eq!(is_asked(&cab), asks);
+    }
+}
+
+#[test]
 fn no_repeat_of_one_key_sells_twice() {
     for key in "0123456789+-*.\n".chars() {
         let mut cab: Cab = Cab::new(Language::Hu, Network::default());

@@ -83,6 +83,18 @@ impl Port {
         }
     }
 
+    /// What has already arrived.
+    pub fn read_now(&mut self) -> io::Result<&[u8]> {
+        match self.stream.try_read(&mut self.buffer) {
+            Err(error)
+                if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut) =>
+            {
+                Ok(&[])
+            }
+            count => Ok(&self.buffer[..count?]),
+        }
+    }
+
     /// Never flushes, which would block the whole service on a stalled port.
     pub async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         timeout(WRITE_TIMEOUT, self.stream.write_all(bytes)).await?

@@ -1,14 +1,10 @@
 //! The serial devices. Each protocol has a pure codec, and a driver that runs it over a [`link`].
 
-mod codepage;
-mod escpos;
 mod gps;
 mod ibis;
 mod link;
 mod printer;
-mod printer_session;
 mod reader;
-mod replies;
 mod settings;
 mod ssi;
 mod stampers;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::codepage::CodePage;
+use super::printer::CodePage;
 use crate::fare::LineName;
 use crate::input::keywords;
 use crate::unit::StamperNumbers;

@@ -99,6 +99,7 @@ impl Ssi {
             .unwrap_or(0);
         if (0..kept).any(|at| look(&self.buffer[at..]) == Found::Corrupt) {
             steps.push(Step::Send(packet(NAK, &[NAK_RESEND])));
+            self.forget_last_read();
         }
         self.buffer.drain(..kept);
         steps
@@ -108,7 +109,9 @@ impl Ssi {
     pub fn patience(&self) -> Option<Duration> {
         let in_packet: Option<Duration> =
             (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
-        in_packet.or((!self.read.is_empty()).then_some(PAUSE_BETWEEN_PACKETS))
+        in_packet
+            .or((!self.last_data.is_empty() || !self.read.is_empty())
+                .then_some(PAUSE_BETWEEN_PACKETS))
     }
 
     /// A reader sends an unacknowledged packet again, so a stump is just dropped.
@@ -117,6 +120,14 @@ impl Ssi {
             self.read.clear();
         }
         self.buffer.clear();
+        self.forget_last_read();
+    }
+
+    /// What is resent next is then a new scan of which the first packet was lost, not a repeat.
+    fn forget_last_read(&mut self) {
+        if self.read.is_empty() {
+            self.last_data.clear();
+        }
     }
 
     fn first_packet(&self) -> Option<(usize, usize)> {
@@ -180,6 +191,17 @@ mod tests {
         let packets: [Vec<u8>; 3] =
             [scan(MORE_FOLLOWS, b"AB"), scan(MORE_FOLLOWS | RESENT, b"AB"), scan(0, b"CD")];
         assert_eq!(reads(Ssi::default().push(&packets.concat())), [b"ABCD"]);
+    }
+
+    #[test]
+    fn a_second_scan_whose_first_packet_was_damaged_is_not_taken_for_a_repeat() {
+        let mut ssi: Ssi = Ssi::default();
+        let packets: [Vec<u8>; 3] = [
+            scan(0, b"ABCDEF"),
+            [&scan(0, b"ABCDEF")[..11], b"??"].concat(),
+            scan(RESENT, b"ABCDEF"),
+        ];
+        assert_eq!(reads(packets.iter().flat_map(|packet| ssi.push(packet)).collect()).len(), 2);
     }
 
     #[test]

@@ -95,6 +95,7 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     // The number is only a handle for the printer's report. It is neither printed nor used up.
     let handle: ReceiptNumber =
         ReceiptNumber { unit: config.id.clone(), series: Series::from_random(0), number: 0 };
+    printer.check().await;
     printer.print(vec![Page { receipt: Some(handle), paper: test_page() }]);
     printer.finish().await;
 

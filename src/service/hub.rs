@@ -6,17 +6,22 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 use tokio::sync::{Mutex, MutexGuard, watch};
+use tokio::time::timeout;
 
 use super::{Courier, DepotLink, Machine, Snapshot};
 use crate::device::{Listener, Printer};
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 use crate::exchange::{Acknowledgement, Report};
 use crate::fare::{Money, Verdict};
 use crate::journal::Applied;
 use crate::network::Network;
 use crate::record::DriverId;
 use crate::secret;
+use crate::text::say;
 use crate::unit::{Answer, Choices, Command, Effect, Input, Reading, StamperData};
+
+/// With the driver's time for a page, this keeps a sale under 15 s a ticket.
+const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
 
 pub(super) fn reading() -> Reading {
     // Unlike the monotonic clock this one runs on in a suspend, so waking is no jump.
@@ -75,7 +80,11 @@ impl Hub {
             return self.handle(&Input::Command(command)).1;
         }
         let _turn: MutexGuard<()> = self.printing.lock().await;
-        self.printer.check().await;
+        if timeout(PRINTER_PATIENCE, self.printer.check()).await.is_err()
+            && matches!(command, Command::Sell(_))
+        {
+            return Err(Error::refused("printer-busy", say!("printer-busy")));
+        }
         self.machine.borrow_mut().check_disk(reading());
         let answer: Answer = self.handle(&Input::Command(command)).1?;
         self.printer.finish().await;

@@ -18,12 +18,20 @@ pub(super) enum Kind {
     PersonalPass,
     /// Good on some lines only.
     LimitedPass,
+    /// Good only with an intercity pass.
+    CompanionPass,
     Expired,
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] =
-        [Self::Ticket, Self::BearerPass, Self::PersonalPass, Self::LimitedPass, Self::Expired];
+    pub const ALL: [Self; 6] = [
+        Self::Ticket,
+        Self::BearerPass,
+        Self::PersonalPass,
+        Self::LimitedPass,
+        Self::CompanionPass,
+        Self::Expired,
+    ];
 
     pub fn product(self, tariff: &Tariff) -> Option<&Product> {
         let is_limited = |it: &Product| it.is_for_one_line() || it.is_for_listed_lines();
@@ -37,6 +45,7 @@ impl Kind {
                 is_plain_pass(it) && !is_limited(it) && !it.show.is_empty()
             }
             Self::LimitedPass => is_plain_pass(it) && is_limited(it),
+            Self::CompanionPass => is_plain_pass(it) && it.companion.is_some(),
         });
         fitting.next()
     }
@@ -50,6 +59,7 @@ impl Kind {
                 "demo-limited-pass",
                 lines = product.listed_lines().as_deref().unwrap_or(HOME_LINE).replace(' ', "")
             ),
+            Self::CompanionPass => say!("demo-companion-pass"),
             Self::Expired => say!("demo-expired"),
         }
     }

@@ -75,18 +75,18 @@ impl Demo {
             Some((key, Cue::Passenger(kind), kind.describe(kind.product(&self.stage.tariff)?)))
         };
         let mut cues: Vec<(char, Cue, Bilingual)> =
-            "abcde".chars().zip(Kind::ALL).filter_map(passenger).collect();
+            "abcdef".chars().zip(Kind::ALL).filter_map(passenger).collect();
         let printer = self.stage.printer.device();
-        cues.push(('f', Cue::Forgery, say!("demo-forged")));
+        cues.push(('g', Cue::Forgery, say!("demo-forged")));
         cues.extend(
-            self.ticket.is_some().then(|| ('g', Cue::UsedTicket, say!("demo-used-ticket"))),
+            self.ticket.is_some().then(|| ('h', Cue::UsedTicket, say!("demo-used-ticket"))),
         );
         cues.extend(
             printer
                 .slips
                 .iter()
                 .any(|slip| slip.qr.is_some())
-                .then(|| ('h', Cue::PrintedTicket, say!("demo-last-ticket"))),
+                .then(|| ('i', Cue::PrintedTicket, say!("demo-last-ticket"))),
         );
         let is_covered: bool = self.stage.coverage.reception() == Reception::Good;
         cues.extend([
@@ -272,6 +272,8 @@ impl App for Demo {
             .as_key_event()
             .and_then(|key| if let KeyCode::Char(c) = key.code { Some(c) } else { None });
         let Some(letter) = typed.filter(char::is_ascii_lowercase) else {
+            // The driver may be choosing another trip, which the last position has nothing to do with.
+            self.stage.gps.device().position = None;
             return self.console.event(event);
         };
         match self.cues().into_iter().find(|(key, ..)| *key == letter) {

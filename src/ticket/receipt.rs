@@ -41,9 +41,8 @@ impl Receipt<'_> {
             .text("Kérjük, őrizze meg!")
     }
 
-    pub fn penalty(&self, clause: &str) -> Paper {
+    pub fn penalty(&self) -> Paper {
         self.head("NYUGTA - PÓTDÍJ")
-            .text(format!("Díjszabás: {clause}"))
             .text(self.place_and_time())
             .text(self.number.to_string())
             .text("Helyszínen megfizetve.")

@@ -9,7 +9,9 @@ use super::turn::Turn;
 use super::{Answer, Effect, Lookup, Subject, Unit};
 use crate::error::Result;
 use crate::fare::{Money, Tariff, Tariffs};
-use crate::record::{DeviceState, DiskState, Event, Payment, PrintFault, Record, Sale, SoldTicket};
+use crate::record::{
+    DeviceState, DiskState, Event, Payment, Penalty, PrintFault, Record, Sale, SoldTicket,
+};
 use crate::text::say;
 use crate::ticket::receipt::{Fare, Receipt};
 use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Serial};
@@ -72,10 +74,39 @@ impl Unit {
     }
 
     pub(super) fn pages_for(&self, record: &Record, answer: &Answer, is_copy: bool) -> Vec<Page> {
-        let (Event::Sale(sale), Answer::Sale { tickets, .. }) = (&record.event, answer) else {
-            return Vec::new();
+        match (&record.event, answer) {
+            (Event::Sale(sale), Answer::Sale { tickets, .. }) => {
+                self.ticket_pages(record, sale, tickets, is_copy)
+            }
+            (Event::Penalty(penalty), _) => vec![self.penalty_page(record, penalty, is_copy)],
+            _ => Vec::new(),
+        }
+    }
+
+    fn penalty_page(&self, record: &Record, penalty: &Penalty, is_copy: bool) -> Page {
+        let tariff: &Tariff = self.tariff_of(record, &penalty.tariff);
+        let receipt: Receipt = Receipt {
+            issuer: &tariff.issuer,
+            number: &penalty.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: tariff
+                .offence(&penalty.offence)
+                .map_or(&penalty.offence, |offence| &offence.name.hu),
+            gross: penalty.amount,
+            is_copy,
         };
-        let tariff: &Tariff = self.tariff_of(record, sale);
+        Page { receipt: Some(penalty.receipt.clone()), paper: receipt.penalty() }
+    }
+
+    fn ticket_pages(
+        &self,
+        record: &Record,
+        sale: &Sale,
+        tickets: &[TicketAnswer],
+        is_copy: bool,
+    ) -> Vec<Page> {
+        let tariff: &Tariff = self.tariff_of(record, &sale.tariff);
         let name: String = match tariff.product(sale.item.product.as_str()) {
             Ok(product) => product.name.hu.clone(),
             Err(_) => sale.item.product.to_string(),
@@ -103,10 +134,10 @@ impl Unit {
         tickets.iter().filter_map(page).collect()
     }
 
-    /// The version that priced a sale.
-    pub(super) fn tariff_of(&self, record: &Record, sale: &Sale) -> &Tariff {
+    /// The version that a record names, or else the one that was in force then.
+    pub(super) fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
         let tariffs: &Tariffs = &self.reference.tariffs;
-        tariffs.version(&sale.tariff).unwrap_or_else(|| tariffs.in_force(record.at.to_utc()))
+        tariffs.version(version).unwrap_or_else(|| tariffs.in_force(record.at.to_utc()))
     }
 }
 
@@ -159,7 +190,7 @@ impl Turn<'_> {
     }
 
     pub fn copy(&mut self, receipt: &ReceiptNumber) -> Result<Answer> {
-        let (record, _): (Record, Sale) = self.standing_sale(receipt)?;
+        let record: Record = self.standing(receipt)?;
         let mut pages: Vec<Page> =
             self.unit.pages_for(&record, &self.unit.answer_for(&record), true);
         pages.retain(|page| page.receipt.as_ref() == Some(receipt));

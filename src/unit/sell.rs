@@ -3,12 +3,11 @@
 use super::command::PrintOutcome;
 use super::refusal::{Refusal, bad_value};
 use super::turn::Turn;
-use super::{Answer, Effect, Page, Purchase, Subject};
+use super::{Answer, Effect, Purchase, Subject};
 use crate::error::Result;
 use crate::fare::{Fine, LineName, Money, Product, Seller, Settlement, Tariff};
 use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket};
-use crate::ticket::receipt::Receipt;
-use crate::ticket::{Paper, ReceiptNumber};
+use crate::ticket::ReceiptNumber;
 
 const LONGEST_REQUEST_ID: usize = 128;
 
@@ -60,26 +59,17 @@ impl Turn<'_> {
         self.need_disk(DiskState::Roomy)?;
         self.need_printer()?;
         let receipt: ReceiptNumber = self.next_receipts()?.next().ok_or(Refusal::DiskFull)?;
-        let paper: Paper = Receipt {
-            issuer: &tariff.issuer,
-            number: &receipt,
-            at: tariff.clock.local(self.now()),
-            line: self.state.trip.as_ref().map(|trip| &trip.line),
-            item: &tariff.offence(offence)?.name.hu,
-            gross: amount,
-            is_copy: false,
-        }
-        .penalty(&fine.clause);
-
         let offence: String = tariff.offence(offence)?.id.clone();
-        self.record(Event::Penalty(Penalty {
+
+        let penalty: Penalty = Penalty {
             receipt: receipt.clone(),
             offence,
             amount,
             payment,
             tariff: tariff.version(),
-        }));
-        self.effects.push(Effect::Print(vec![Page { receipt: Some(receipt.clone()), paper }]));
+        };
+        let record: Record = self.record_and_keep(Event::Penalty(penalty))?;
+        self.effects.push(Effect::Print(self.unit.pages_for(&record, &Answer::Noted, false)));
         Ok(Answer::Penalty { receipt, amount, print: PrintOutcome::Unknown })
     }
 

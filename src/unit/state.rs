@@ -59,6 +59,7 @@ pub(super) struct Shift {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct RecentTicket {
     pub receipt: ReceiptNumber,
+    pub paper_number: Option<u32>,
     pub product: ProductId,
     pub price: Money,
     pub at: Moment,
@@ -162,6 +163,7 @@ impl Shift {
                         (sale.item.product.clone(), sale.item.price);
                     self.recent.push_front(RecentTicket {
                         receipt,
+                        paper_number: ticket.paper_number,
                         product,
                         price,
                         at: record.at.to_utc(),
@@ -173,6 +175,7 @@ impl Shift {
                 self.unsettled.retain(|(receipt, _)| !printed.contains(receipt));
                 unknown.iter().for_each(|(receipt, fault)| self.set_fault(receipt, Some(*fault)));
             }
+            Event::Penalty(penalty) => self.unsettled.push((penalty.receipt.clone(), None)),
             Event::Copy { receipt } => self.set_fault(receipt, None),
             Event::Confirmation { receipt } => self.unsettled.retain(|(other, _)| other != receipt),
             Event::Void(void) => {

@@ -63,6 +63,7 @@ pub(crate) struct UnknownPrint {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Voidable {
     pub receipt: ReceiptNumber,
+    pub paper_number: Option<u32>,
     pub name: Bilingual,
     pub price: Money,
 }
@@ -232,6 +233,7 @@ impl Unit {
         let window: TimeDelta = TimeDelta::seconds(self.rules.void_window_s.into());
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
+            paper_number: ticket.paper_number,
             name: self.reference.tariffs.name_of(ticket.product.as_str()),
             price: ticket.price,
         };

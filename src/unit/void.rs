@@ -12,11 +12,14 @@ use crate::fare::{Money, Tariff};
 use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
 use crate::text::{Bilingual, say};
 use crate::ticket::receipt::Receipt;
-use crate::ticket::{Paper, ReceiptNumber, Serial};
+use crate::ticket::{Paper, ReceiptNumber, Serial, Tag};
 
 impl Turn<'_> {
     pub fn void(&mut self, receipt: &ReceiptNumber, reason: VoidReason) -> Result<Answer> {
-        let (record, sale): (Record, Sale) = self.standing_sale(receipt)?;
+        let record: Record = self.standing(receipt)?;
+        let Event::Sale(sale) = record.event.clone() else {
+            return Err(Refusal::NotVoidable.into());
+        };
         let seconds: u32 = self.unit.rules.void_window_s;
         let is_late: bool =
             self.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
@@ -25,7 +28,7 @@ impl Turn<'_> {
             return Err(Refusal::VoidWindow { seconds }.into());
         }
         self.need_disk(DiskState::Low)?;
-        let tariff: &Tariff = self.unit.tariff_of(&record, &sale);
+        let tariff: &Tariff = self.unit.tariff_of(&record, &sale.tariff);
         let refund: Money = self.refund_for_one_of(&sale, tariff)?;
         let slip: Paper = Receipt {
             issuer: &tariff.issuer,
@@ -53,7 +56,7 @@ impl Turn<'_> {
     }
 
     pub fn resolve(&mut self, receipt: &ReceiptNumber, settle: Settle) -> Result<Answer> {
-        self.standing_sale(receipt)?;
+        self.standing(receipt)?;
         let is_open: bool = self.shift()?.fault_of(receipt).is_some();
         // The printer's late word may get in just before the driver's, which then still stands.
         if !is_open && !self.was_settled_by_the_printer(receipt)? {
@@ -69,23 +72,17 @@ impl Turn<'_> {
         }
     }
 
-    /// The sale of a ticket that is from this shift and has not been voided.
-    pub fn standing_sale(&self, receipt: &ReceiptNumber) -> Result<(Record, Sale)> {
-        let shift: crate::ticket::Tag = self.shift()?.tag;
-        let first: Option<Record> =
-            self.lookup.history(&Subject::receipt(receipt))?.into_iter().next();
-        let refusal: Refusal = match first.as_ref().map(|record| (record, &record.event)) {
-            Some((record, Event::Sale(sale))) if record.event.new_receipts().contains(&receipt) => {
-                if self.is_voided(receipt)? {
-                    Refusal::AlreadyVoided(receipt.clone())
-                } else if record.shift != Some(shift) {
-                    Refusal::OtherShift(receipt.clone())
-                } else {
-                    return Ok((record.clone(), sale.clone()));
-                }
-            }
-            _ => Refusal::UnknownReceipt(receipt.clone()),
-        };
+    /// The record that made a receipt, if that is from this shift and has not been voided.
+    pub fn standing(&self, receipt: &ReceiptNumber) -> Result<Record> {
+        let shift: Tag = self.shift()?.tag;
+        let mut history = self.lookup.history(&Subject::receipt(receipt))?.into_iter();
+        let refusal: Refusal =
+            match history.find(|record| record.event.new_receipts().contains(&receipt)) {
+                None => Refusal::UnknownReceipt(receipt.clone()),
+                Some(_) if self.is_voided(receipt)? => Refusal::AlreadyVoided(receipt.clone()),
+                Some(record) if record.shift != Some(shift) => Refusal::OtherShift(receipt.clone()),
+                Some(record) => return Ok(record),
+            };
         Err(refusal.into())
     }
 

@@ -99,10 +99,10 @@ fn the_driver_is_told_of_a_voided_ticket_that_comes_out_and_its_code_is_dead() {
     let slips: Vec<Slip> = until("the void slip", || {
         Some(bus.printer.device().slips.clone()).filter(|slips| slips.len() == 2)
     });
-    assert!(
-        slips[1].text().contains("SZTORNÓ")
-            && text(&bus.status()["alerts"][0]).contains("has come out")
-    );
+    assert!(slips[1].text().contains("SZTORNÓ"));
+    until("the warning", || {
+        text(&bus.status()["alerts"][0]).contains("has come out").then_some(())
+    });
     assert_eq!(bus.scan(slips[0].qr.as_ref().unwrap()), "voided");
 }
 
@@ -140,6 +140,21 @@ fn a_status_reply_is_not_taken_for_proof_of_a_print() {
         (&ticket["print"], bus.tickets_numbered(&ticket["receipt"]).len()),
         (&json!("printed"), 1)
     );
+}
+
+#[test]
+fn neither_a_stray_byte_nor_an_earlier_pages_reply_confirms_a_ticket() {
+    let (bus, _depot): (Bus, Depot) =
+        bus_with(Model { line_time: Duration::from_millis(450), ..Model::BASIC }, &[]);
+    let held: Value = sell_as_the_paper_ends(&bus);
+    [0x00, 0x12].into_iter().for_each(|byte| bus.printer.device().send_stray(byte));
+    assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-paper-out"));
+    assert_eq!(bus.status()["unknown_prints"], json!([held]));
+
+    // Enough for the held ticket, which is still printing when the next is sent, but not for both.
+    bus.printer.device().paper = 12;
+    let next: Value = bus.sell();
+    assert_eq!((next["print"].as_str(), bus.tickets_numbered(&held).len()), (Some("unknown"), 1));
 }
 
 #[test]
@@ -197,7 +212,11 @@ fn a_kill_in_the_middle_of_a_print_leaves_it_unknown_and_the_next_ticket_whole()
     bus.start();
     assert_eq!(bus.ctl(&sell).ok()["tickets"][0]["print"], "unknown");
     let next: Value = bus.sell();
-    assert_eq!(bus.printer.device().slips.last().unwrap().qr.as_deref(), next["barcode"].as_str());
+    let slip: Slip = bus.printer.device().slips.pop().unwrap();
+    assert_eq!(
+        (slip.qr.as_deref(), slip.text().matches("NYUGTA").count()),
+        (next["barcode"].as_str(), 1)
+    );
     assert!(text(&next["receipt"]).ends_with("-000002"));
 }
 

@@ -2,13 +2,15 @@
 
 use std::fs;
 use std::io::{Read, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::{UnixDatagram, UnixStream};
 use std::path::{Path, PathBuf};
 use std::process::{Output, Stdio};
 use std::time::Duration;
 
-use crate::rig::{Bus, Depot, Ran, kalauz, until};
+use kalauz::internal::Pty;
+
+use crate::rig::{Bus, Depot, Process, Ran, kalauz, until};
 
 fn mode(path: &Path) -> u32 {
     fs::metadata(path).unwrap().permissions().mode() & 0o777
@@ -28,7 +30,7 @@ fn systemd_hears_ready_the_watchdog_and_stopping() {
         .env("KALAUZ_CONFIG", &bus.folder)
         .env("NOTIFY_SOCKET", depot.path("notify"))
         .env("WATCHDOG_USEC", "600000");
-    bus.service = Some(crate::rig::Process(service.spawn().unwrap()));
+    bus.service = Some(Process(service.spawn().unwrap()));
     let mut heard = std::iter::repeat_with(|| {
         let mut message: [u8; 64] = [0; 64];
         let length: usize = systemd.recv(&mut message).unwrap();
@@ -98,6 +100,57 @@ fn clients_that_stall_or_talk_nonsense_hold_nobody_up() {
         (bus.sell()["print"].as_str(), bus.scan(&depot.issue("day").1).as_str()),
         (Some("printed"), "accept")
     );
+}
+
+#[test]
+fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
+    let depot: Depot = Depot::new();
+    let bus: Bus = depot.working_bus("101");
+    let open = |name: &str| -> (Pty, Process) {
+        let terminal: Pty = Pty::at(&depot.path(name)).unwrap();
+        let end = || {
+            fs::File::options()
+                .read(true)
+                .write(true)
+                .custom_flags(libc::O_NOCTTY)
+                .open(depot.path(name))
+                .unwrap()
+        };
+        rustix::termios::tcsetwinsize(
+            end(),
+            rustix::termios::Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 },
+        )
+        .unwrap();
+        let mut console = std::process::Command::new("setsid");
+        console
+            .args([env!("CARGO_BIN_EXE_kalauz"), "console", "--lang", "hu"])
+            .env("KALAUZ_CONFIG", &bus.folder);
+        (terminal, Process(console.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap()))
+    };
+    let await_text = |terminal: &mut Pty, wanted: &str| {
+        let mut shown: Vec<u8> = Vec::new();
+        until(wanted, || {
+            (
+                shown.extend(terminal.read(Duration::ZERO)),
+                String::from_utf8_lossy(&shown).contains(wanted).then_some(()),
+            )
+                .1
+        });
+    };
+
+    let (mut terminal, mut console): (Pty, Process) = open("first");
+    await_text(&mut terminal, "Kutyajegy");
+    terminal.write(b"11\r\r\r");
+    await_text(&mut terminal, "Eladva");
+    assert!(console.terminate().success());
+    await_text(&mut terminal, "\x1B[?1049l");
+    until("the sale", || (bus.records_of("print").len() == 1).then_some(()));
+    assert_eq!(bus.records_of("sale").len(), 1);
+
+    let (mut terminal, mut console): (Pty, Process) = open("second");
+    await_text(&mut terminal, "Kutyajegy");
+    drop(terminal);
+    until("the console to end", || console.0.try_wait().unwrap());
 }
 
 #[test]

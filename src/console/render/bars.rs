@@ -11,6 +11,7 @@ use crate::console::desk::Desk;
 use crate::fare::Verdict;
 use crate::service::Snapshot;
 use crate::text::{Language, word};
+use crate::unit::TripStatus;
 
 /// Further alerts take their turn, a few seconds each.
 const SECONDS_AN_ALERT: i64 = 4;
@@ -19,11 +20,7 @@ pub(super) fn draw_header(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
     buffer.set_style(area, theme.bar());
     let Some(status) = desk.view.as_ref().map(|view| &view.snapshot.status) else { return };
     let place: String = match &status.trip {
-        Some(trip) => format!(
-            "{} {}",
-            word!(desk.language, "on-line", line = trip.line),
-            trip.stop.as_deref().unwrap_or_default()
-        ),
+        Some(trip) => whereabouts(trip, desk.language),
         None => desk.language.word("no-line"),
     };
     let driver: &str = status.shift.as_ref().map_or("", |shift| shift.name.as_str());
@@ -31,6 +28,12 @@ pub(super) fn draw_header(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
     let time: String = format!("{}{doubt} ", status.time.format("%H:%M"));
     let right: String = if area.width >= 60 { format!("{driver:.24}  {time}") } else { time };
     draw_ends(&place, &right, area, buffer);
+}
+
+pub(in crate::console) fn whereabouts(trip: &TripStatus, language: Language) -> String {
+    trip.stop
+        .iter()
+        .fold(word!(language, "on-line", line = trip.line), |line, stop| format!("{line} | {stop}"))
 }
 
 /// Gives the place of the language key.

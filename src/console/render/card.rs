@@ -25,6 +25,12 @@ pub(in crate::console) fn draw_card(card: &Card, theme: Theme, area: Rect, buffe
     buffer.set_style(area, theme.toned(card.tone));
     let (title, rows): (Vec<String>, Vec<String>) =
         (wrap(&card.title, area.width), rows(card, area.width));
+    if area.height == 1 {
+        return Line::from(format!("{} {}", card.large, card.title))
+            .bold()
+            .centered()
+            .render(area, buffer);
+    }
     let spare: u16 = area.height.saturating_sub((title.len() + rows.len()) as u16);
     let fits: bool = card.large.chars().count() * LETTER_WIDTH <= area.width.into()
         && card.large.chars().all(|c| c <= 'ÿ');

@@ -8,6 +8,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Color, Style};
 
+pub(super) use self::bars::whereabouts;
 pub(super) use self::card::draw_card;
 use super::desk::Desk;
 use super::keys::Key;

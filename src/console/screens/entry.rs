@@ -34,8 +34,8 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
             *field != Field::Driver && (*field != Field::Line || context.status.trip.is_some())
         }),
     };
-    let enter: Action = submit(field, context)
-        .unwrap_or_else(|| Action::Complain(context.word(&format!("{}-hint", name(field)))));
+    let enter: Action =
+        submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
     let [first, second, third] = extras(field, context);
     #[rustfmt::skip]
     let buttons: Vec<Option<Button>> = vec![
@@ -45,6 +45,25 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
         digit(0), back, None, Some(context.button(Key::Enter, "key-ok", enter)),
     ];
     Panel { card: card(field, context), buttons, columns: 4 }
+}
+
+fn complaint(field: &Field, context: &Context) -> String {
+    let hint: String = context.word(&format!("{}-hint", name(field)));
+    match (field, Money::parse_amount(context.typed)) {
+        _ if context.typed.is_empty() => hint,
+        (Field::Tendered(cart), Ok(tendered)) => {
+            word!(
+                context.language,
+                "too-little-cash",
+                tendered = tendered.spelled(),
+                total = cart.total(context.choices.cash_rounding).spelled()
+            )
+        }
+        (Field::PassStart(_) | Field::Time, _) => {
+            format!("{} {hint}", context.word("no-such-time"))
+        }
+        _ => format!("{} {hint}", context.word("too-many-digits")),
+    }
 }
 
 /// The stem of the field's messages.
@@ -77,6 +96,11 @@ fn card(field: &Field, context: &Context) -> Card {
         .line(context.word(&format!("{}-hint", name(field))));
     match field {
         Field::PassStart(pass) => card.line(pass.name.get(context.language)),
+        Field::Tendered(cart) => card.line(format!(
+            "{}: {:#}",
+            context.word("to-pay"),
+            cart.total(context.choices.cash_rounding)
+        )),
         _ => card,
     }
 }

@@ -66,7 +66,7 @@ fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
         } else {
             ticket.name.get(context.language).to_owned()
         };
-        let label: String = format!("{name} {}", unbroken(ticket.price));
+        let label: String = format!("{} {name}", unbroken(ticket.price));
         Some(Button {
             is_dimmed: !ticket.is_valid_here,
             ..Button::new(key, label, Action::Go(Screen::Pay(Cart::of(ticket))))
@@ -74,17 +74,27 @@ fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
     })
 }
 
-/// An amber can be turned away even after others have boarded behind it.
+/// A red is let on only while it is the latest. An amber can be turned away even after others
+/// have boarded behind it, and the key then names it.
 fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
     let is_open = |it: &&Shown| {
         it.ruling.verdict == verdict && it.can_be_overruled() && age(it, context) < OTHER_TIME
     };
-    let of = context.status.verdicts.iter().find(is_open)?.seq;
+    let (behind, shown): (usize, &Shown) =
+        context.status.verdicts.iter().enumerate().find(|(_, it)| is_open(it))?;
+    let (of, name) = (shown.seq, shown.name.as_ref().map_or("", |name| name.get(context.language)));
     let (key, label, command, done): (Key, &str, Command, &str) = match verdict {
+        Verdict::Refuse if behind > 0 => return None,
         Verdict::Refuse => (Key::Plus, "key-override", Command::Override { of }, "overridden"),
         _ => (Key::Minus, "key-reject", Command::Reject { of }, "rejected"),
     };
-    Some(context.button(key, label, Action::Do(command, Some(Card::titled(context.word(done))))))
+    let label: String =
+        if behind > 0 { format!("{}: {name}", context.word(label)) } else { context.word(label) };
+    Some(Button::new(
+        key,
+        label,
+        Action::Do(command, Some(Card::titled(context.word(done)).line(name))),
+    ))
 }
 
 /// The return trip has a key of its own, so that one press too many on 9 does not begin it.

@@ -174,7 +174,7 @@ fn voidable(ticket: &Voidable, context: &Context) -> Option<Item> {
     let label: String = word!(
         context.language,
         "voidable",
-        number = ticket.receipt.number,
+        number = ticket.paper_number.unwrap_or(ticket.receipt.number),
         name = ticket.name,
         price = unbroken(ticket.price)
     );

@@ -1,7 +1,7 @@
 //! Taking the money. Only Enter sells, so no other key can do so by bouncing.
 
 use super::Context;
-use super::home::{sold, unbroken};
+use super::home::sold;
 use crate::console::keys::Key;
 use crate::console::panel::{Action, Button, Card, Cart, Field, Panel, Screen};
 use crate::fare::Money;
@@ -18,7 +18,8 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
     let note = |at: usize| {
         let note: Money = Money::forints(NOTES[at]);
         let paid: Cart = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
-        (note >= total).then(|| Button::new(Key::Digit(at as u8 + 4), unbroken(note), with(paid)))
+        (note >= total)
+            .then(|| Button::new(Key::Digit(at as u8 + 4), format!("{note} Ft"), with(paid)))
     };
     let count = |key: Key, label: &str, count: u32| {
         (1..=Purchase::MOST_TICKETS)
@@ -68,10 +69,11 @@ fn card(cart: &Cart, total: Money, context: &Context) -> Card {
             .large(total.spelled())
             .line(what)
             .line(context.word("card-hint")),
-        (Payment::Cash, None) => {
-            Card::titled(context.word("to-pay")).large(total.spelled()).line(what)
-        }
-        (Payment::Cash, Some(tendered)) => Card::titled(context.word("change"))
+        (Payment::Cash, None) => Card::titled(context.word("to-pay"))
+            .large(total.spelled())
+            .line(what)
+            .line(context.word("not-sold-yet")),
+        (Payment::Cash, Some(tendered)) => Card::titled(context.word("change-to-come"))
             .large((tendered - total).spelled())
             .line(what)
             .line(word!(
@@ -79,7 +81,8 @@ fn card(cart: &Cart, total: Money, context: &Context) -> Card {
                 "paid-with",
                 total = total.spelled(),
                 tendered = tendered.spelled()
-            )),
+            ))
+            .line(context.word("not-sold-yet")),
     }
 }
 

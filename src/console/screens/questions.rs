@@ -16,6 +16,13 @@ pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
     let mut card: Card = Card::titled(context.word("print-question"))
         .large(format!("{:06}?", receipt.number))
         .line(receipt.to_string());
+    // The driver may still be counting out the change.
+    card.lines.extend(
+        context
+            .notice
+            .filter(|it| it.tone.is_none())
+            .map(|it| format!("{} {}", it.title, it.large)),
+    );
     card.lines
         .extend((!context.status.printer.works()).then(|| context.word("print-question-hint")));
     let buttons: [Button; 4] = [
@@ -74,7 +81,7 @@ pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Con
         std::cmp::Ordering::Greater => ("cash-is-over", Verdict::Show),
     };
     let card: Card = Card::titled(context.word(title))
-        .large(difference.spelled())
+        .large(difference.max(-difference).spelled())
         .line(word!(
             context.language,
             "expected-and-counted",

@@ -122,6 +122,11 @@ impl Printer {
         }
     }
 
+    /// A byte that means nothing, as a loose plug makes.
+    pub fn send_stray(&mut self, byte: u8) {
+        self.output.push(byte);
+    }
+
     fn is_offline(&self) -> bool {
         self.paper == 0 || self.is_cover_open || self.has_cutter_error
     }

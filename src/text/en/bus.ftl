@@ -23,17 +23,20 @@ ticket-count = The count must be from 1 to { $most } tickets.
 too-little-cash = Too little cash: { $tendered } was tendered, and the total is { $total }.
 cash-with-card = No cash is tendered when paying by card.
 printer-works = The printer works, so sell a printed ticket.
+printer-busy = The printer is still busy. Nothing was sold; try again.
 paper-number-used = Paper ticket { $number } has already been sold.
 unknown-receipt = No ticket with receipt number { $receipt } was sold on this bus.
 other-shift = Ticket { $receipt } is from another shift.
 already-voided = Ticket { $receipt } has already been voided.
 void-window = Too late: a ticket can be voided only within { $seconds } seconds.
+not-voidable = A penalty cannot be voided on the bus.
 not-unknown = The print of ticket { $receipt } is not in doubt.
 nothing-to-copy = There is no printed ticket to copy.
 not-a-pass = { $product }: this is not a pass.
 unknown-group = The tariff has no free travel for "{ $group }".
 no-such-verdict = There is no verdict to change.
 service-down = The ticket machine is not answering.
+no-answer = The ticket machine stopped before it answered. Look at what was done before trying again.
 
 ## What is wrong, and what to do
 
@@ -41,7 +44,7 @@ printer-paper-low = The paper is running low. Put in a new roll at the terminus.
 printer-paper-out = The printer is out of paper. Put in a new roll.
 printer-cover-open = The printer's cover is open. Close it.
 printer-fault = Printer fault. Clear any jam, then switch it off and on.
-printer-offline = The printer is offline. Check its plug, or sell paper tickets.
+printer-offline = The printer is offline. Check its plug and its switch.
 device-offline = { $device }: no answer. Check its plug.
 device-fault = { $device }: fault. Tell the depot.
 disk-full = The disk is full, so sales have stopped. Tell the depot.
@@ -74,7 +77,6 @@ void-changed-mind = Passenger changed their mind
 void-not-paid = Not paid
 void-not-printed = Not printed properly
 void-other = Other
-no-answer = The ticket machine stopped before it answered. Look at what was done before trying again.
 
 ## Answers on the command line
 

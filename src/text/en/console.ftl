@@ -11,7 +11,7 @@ not-here = NOT HERE:
 
 ## Around the screen
 
-on-line = Line { $line }:
+on-line = Line { $line }
 no-line = Not in service
 printer-is = Printer: { $state }
 depot-near = To upload: { $pending }
@@ -41,7 +41,7 @@ key-check-pass = Check a paper pass
 key-void = Void
 key-next-stop = Next stop
 key-previous-stop = Previous stop
-key-return = Return: { $headsign }
+key-return = Return trip: { $headsign }
 key-override = Let on anyway
 key-reject = Turn away
 key-penalty = Penalty
@@ -72,9 +72,9 @@ key-count-again = Count again
 
 ## Typing
 
-enter-driver = Sign on: your driver id
+enter-driver = Sign on: driver id
 enter-driver-hint = Type your id, then Enter.
-enter-pin = Your PIN
+enter-pin = PIN
 enter-pin-hint = Type your PIN, then Enter.
 enter-float = Cash float
 enter-float-hint = The cash that you start with. Just Enter if there is none.
@@ -92,6 +92,8 @@ enter-counted = Count all your cash
 enter-counted-hint = Type the amount, with the float in it, then Enter.
 enter-time = The right time
 enter-time-hint = Hour and minute: 0730. With the date: 2606100730.
+too-many-digits = That is too many digits.
+no-such-time = There is no such date or time.
 
 ## Choosing
 
@@ -110,9 +112,11 @@ voidable = No. { $number }: { $name } { $price }
 ## Money
 
 to-pay = To pay
+not-sold-yet = Not sold yet: press Enter.
 pay-by-card = To pay by card
 card-hint = Press Enter once the card terminal has accepted it.
 change = CHANGE
+change-to-come = The change will be
 paid-with = { $total }, paid with { $tendered }
 sold = Sold
 sold-for = Sold for { $total }
@@ -153,6 +157,7 @@ demo-used-ticket = used ticket
 demo-bearer-pass = bearer pass
 demo-personal-pass = personal pass
 demo-limited-pass = pass for { $lines }
+demo-companion-pass = with intercity pass
 demo-expired = expired
 demo-forged = forged
 demo-last-ticket = printed ticket

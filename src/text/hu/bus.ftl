@@ -23,17 +23,20 @@ ticket-count = Egyszerre 1 és { $most } közötti számú jegy adható el.
 too-little-cash = Kevés a készpénz: { $tendered } az átvett összeg, { $total } a fizetendő.
 cash-with-card = Bankkártyás fizetésnél nincs átvett készpénz.
 printer-works = A nyomtató működik, adjon nyomtatott jegyet.
+printer-busy = A nyomtató még dolgozik. Nem történt eladás, próbálja újra.
 paper-number-used = Ezt a szükségjegyet már eladták: { $number }.
 unknown-receipt = Ezen a járművön nem adtak el ilyen számú jegyet: { $receipt }.
 other-shift = Ez a jegy másik műszakból való: { $receipt }.
 already-voided = Ezt a jegyet már sztornózták: { $receipt }.
 void-window = Késő: a jegy csak { $seconds } másodpercen belül sztornózható.
+not-voidable = A pótdíj a járművön nem sztornózható.
 not-unknown = Ennek a jegynek a nyomtatása nem kétes: { $receipt }.
 nothing-to-copy = Nincs nyomtatott jegy, amelyről másolat készülhet.
 not-a-pass = { $product }: ez nem bérlet.
 unknown-group = A díjszabásban nincs ilyen díjmentes csoport: „{ $group }”.
 no-such-verdict = Nincs felülbírálható döntés.
 service-down = A jegykiadó gép nem válaszol.
+no-answer = A jegykiadó gép válasz nélkül leállt. Újrapróbálás előtt nézze meg, mi történt meg.
 
 ## What is wrong, and what to do
 
@@ -41,7 +44,7 @@ printer-paper-low = Fogyóban a papír. A végállomáson tegyen be új tekercse
 printer-paper-out = Kifogyott a papír. Tegyen be új tekercset.
 printer-cover-open = Nyitva a nyomtató fedele. Csukja be.
 printer-fault = Nyomtatóhiba. Vegye ki a begyűrt papírt, majd kapcsolja ki és be.
-printer-offline = A nyomtató nem válaszol. Nézze meg a kábelét, vagy adjon szükségjegyet.
+printer-offline = A nyomtató nem válaszol. Nézze meg a kábelét és a kapcsolóját.
 device-offline = { $device }: nem válaszol. Nézze meg a kábelét.
 device-fault = { $device }: hibát jelez. Szóljon a telephelynek.
 disk-full = Megtelt a tárhely, az eladás szünetel. Szóljon a telephelynek.
@@ -74,7 +77,6 @@ void-changed-mind = Az utas meggondolta magát
 void-not-paid = Nem fizették ki
 void-not-printed = Hibás nyomtatás
 void-other = Egyéb
-no-answer = A jegykiadó gép válasz nélkül leállt. Újrapróbálás előtt nézze meg, mi történt meg.
 
 ## Answers on the command line
 

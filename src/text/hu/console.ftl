@@ -11,7 +11,7 @@ not-here = ITT NEM:
 
 ## Around the screen
 
-on-line = Vonal { $line }:
+on-line = Vonal: { $line }
 no-line = Nincs járat
 printer-is = Nyomtató: { $state }
 depot-near = Feltöltendő: { $pending }
@@ -41,7 +41,7 @@ key-check-pass = Papírbérlet ellenőrzése
 key-void = Sztornó
 key-next-stop = Következő megálló
 key-previous-stop = Előző megálló
-key-return = Vissza: { $headsign }
+key-return = Visszaút: { $headsign }
 key-override = Mégis felengedem
 key-reject = Elutasítom
 key-penalty = Pótdíj
@@ -72,9 +72,9 @@ key-count-again = Újraszámolom
 
 ## Typing
 
-enter-driver = Bejelentkezés: az azonosítója
+enter-driver = Bejelentkezés: azonosító
 enter-driver-hint = Írja be az azonosítóját, majd Enter.
-enter-pin = A PIN-kódja
+enter-pin = PIN-kód
 enter-pin-hint = Írja be a PIN-kódját, majd Enter.
 enter-float = Váltópénz
 enter-float-hint = Amennyi készpénzzel kezd. Ha nincs, csak Enter.
@@ -92,6 +92,8 @@ enter-counted = Számolja meg a készpénzt
 enter-counted-hint = Írja be az összeget a váltópénzzel együtt, majd Enter.
 enter-time = A pontos idő
 enter-time-hint = Óra és perc: 0730. Dátummal együtt: 2606100730.
+too-many-digits = Ez túl sok számjegy.
+no-such-time = Nincs ilyen dátum vagy időpont.
 
 ## Choosing
 
@@ -110,9 +112,11 @@ voidable = { $number }. sz.: { $name } { $price }
 ## Money
 
 to-pay = Fizetendő
+not-sold-yet = Még nincs eladva: nyomjon Entert.
 pay-by-card = Fizetendő bankkártyával
 card-hint = Akkor nyomjon Entert, ha a terminál elfogadta.
 change = VISSZAJÁR
+change-to-come = Ennyi jár majd vissza
 paid-with = Ár: { $total }, átvéve: { $tendered }
 sold = Eladva
 sold-for = Eladva: { $total }
@@ -129,7 +133,7 @@ waybill-waits = Az elszámolás akkor jön ki, amikor a nyomtató újra működi
 
 ## Questions
 
-print-question = Kijött épen ez a jegy?
+print-question = Rendben kijött ez a jegy?
 print-question-hint = Előbb hozza rendbe a nyomtatót: a jegy még kijöhet.
 clock-question = Ez a pontos idő és dátum?
 
@@ -153,6 +157,7 @@ demo-used-ticket = használt jegy
 demo-bearer-pass = átruházható
 demo-personal-pass = névre szóló
 demo-limited-pass = bérlet: { $lines }
+demo-companion-pass = helyközi bérlettel
 demo-expired = lejárt
 demo-forged = hamis
 demo-last-ticket = nyomtatott jegy

@@ -99,6 +99,18 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
 }
 
 #[test]
+fn a_penaltys_receipt_can_be_printed_again_but_not_voided() {
+    let mut bus: Bench = Bench::veszprem();
+    bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
+    bus.restart();
+    let receipt: ReceiptNumber =
+        bus.unit.status(bus.reading).shift.unwrap().unknown_prints.remove(0).receipt;
+    assert_eq!(bus.refusal(void(&receipt)), "not-voidable");
+    bus.obey(Command::Resolve { receipt, settle: Settle::Reprint }).unwrap();
+    assert!(["MÁSOLAT", "PÓTDÍJ", "10 000 Ft"].iter().all(|words| bus.last_page().contains(words)));
+}
+
+#[test]
 fn emergency_tickets_are_numbered_and_each_is_sold_once() {
     let mut bus: Bench = Bench::veszprem();
     bus.printer(DeviceState::Offline);
@@ -122,6 +134,8 @@ fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
     bus.wait(17 * 3600);
     bus.sell(Purchase { payment: Payment::Card, ..Purchase::cash("dog-onboard", 1) });
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
+    let printed: Vec<ReceiptNumber> = bus.pages.last().unwrap().receipt.iter().cloned().collect();
+    bus.input(Input::Printed(PrintReport { printed, unknown: Vec::new() })).unwrap();
     let [expected, counted, difference] = forints([1_660, 1_600, -60]);
     assert_eq!(
         bus.obey(Command::SignOff { counted, relief: false }),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use qrcode::{Color, EcLevel, QrCode};
 
-use super::settings::{PrinterSettings, QrMethod};
+use crate::device::settings::{PrinterSettings, QrMethod};
 use crate::ticket::{Paper, Row, Style};
 
 pub(super) const ASK_IN_TURN: [u8; 3] = [0x1D, 0x72, 0x01];

@@ -21,7 +21,7 @@ keywords! {
 }
 
 impl CodePage {
-    pub(super) fn epson_number(self) -> u8 {
+    pub fn epson_number(self) -> u8 {
         match self {
             Self::Pc852 => 18,
             Self::Wpc1250 => 45,
@@ -30,7 +30,7 @@ impl CodePage {
     }
 
     /// One byte for each printed column.
-    pub(super) fn encode(self, text: &str) -> Vec<u8> {
+    pub fn encode(self, text: &str) -> Vec<u8> {
         let spaced = text.nfc().map(|c| if c.is_whitespace() { ' ' } else { c });
         spaced.filter(|c| !c.is_control()).flat_map(|c| self.nearest(c)).collect()
     }

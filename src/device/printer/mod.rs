@@ -1,23 +1,33 @@
 //! The printer as the service sees it: a queue of pages, served in order across reconnections.
 
+mod codepage;
+mod escpos;
+mod line;
+mod replies;
+mod session;
+
 use std::io;
 use std::path::Path;
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
-use super::escpos::LONGEST_COMMAND;
+pub(super) use self::codepage::CodePage;
+use self::escpos::LONGEST_COMMAND;
+use self::line::Line;
+use self::session::Session;
 use super::link::{Framing, Port, REOPEN_DELAY};
-use super::printer_session::{Leftovers, Session};
+
 use super::settings::Flow;
 use super::{PrinterSettings, Reporter};
 use crate::record::PrintFault;
+use crate::ticket::ReceiptNumber;
 use crate::unit::{Input, Page, PrintReport};
 
 /// The service runs one printing command at a time, so this is never near full.
 const QUEUE_LENGTH: usize = 64;
 
-pub(super) enum Request {
+enum Request {
     Print(Vec<Page>),
     /// Answered in its turn, after asking the printer how it is if `afresh`.
     Wait {
@@ -66,21 +76,58 @@ pub(crate) struct PrintQueue(mpsc::Receiver<Request>);
 impl PrintQueue {
     /// `was_printing` says that the last run may have stopped in the middle of a command.
     pub async fn serve(self, settings: PrinterSettings, reporter: Reporter, was_printing: bool) {
-        let leftovers: Leftovers =
-            Leftovers::with_padding(if was_printing { LONGEST_COMMAND } else { 0 });
+        let leftovers: Leftovers = match was_printing {
+            true => Leftovers {
+                padding: LONGEST_COMMAND,
+                is_torn: true,
+                turns_owed: 1,
+                ..Leftovers::default()
+            },
+            false => Leftovers::default(),
+        };
         if let Some(path) = settings.port.clone() {
             Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }.run(&path).await;
         }
     }
 }
 
-pub(super) struct Driver {
-    pub settings: PrinterSettings,
-    pub reporter: Reporter,
-    pub queue: mpsc::Receiver<Request>,
+/// What a page that failed has left in the printer. It outlasts the connection.
+#[derive(Default)]
+struct Leftovers {
+    /// Bytes that a command cut short still waits for.
+    padding: usize,
+    /// Part of a page may be on the paper. It is marked and cut off before the next.
+    is_torn: bool,
+    held: Option<Held>,
+    /// GS r questions with no reply yet. Only the last reply proves the last page.
+    turns_owed: u32,
+    ids_used: u16,
+}
+
+impl Leftovers {
+    fn next_id(&mut self) -> [u8; 4] {
+        self.ids_used = self.ids_used.wrapping_add(1);
+        format!("{:04X}", self.ids_used).into_bytes().try_into().unwrap_or(*b"0000")
+    }
+}
+
+/// A whole page that has been sent, and is not known to be out.
+struct Held {
+    /// The process id that proves it; without one, GS r does.
+    id: Option<[u8; 4]>,
+    /// GS r has been answered, which the next poll has to bear out.
+    is_answered: bool,
+    /// Set once the page has been reported as unknown.
+    late_receipt: Option<ReceiptNumber>,
+}
+
+struct Driver {
+    settings: PrinterSettings,
+    reporter: Reporter,
+    queue: mpsc::Receiver<Request>,
     /// Taken from the queue and not yet served.
-    pub in_hand: Option<Request>,
-    pub leftovers: Leftovers,
+    in_hand: Option<Request>,
+    leftovers: Leftovers,
 }
 
 impl Driver {
@@ -95,7 +142,7 @@ impl Driver {
     async fn run(mut self, path: &Path) {
         loop {
             let outcome: io::Result<()> = match Port::open(path, self.framing()) {
-                Ok(port) => Session::new(&mut self, port).serve().await,
+                Ok(port) => Session::new(Line::new(&mut self, port)).serve().await,
                 Err(error) => Err(error),
             };
             let Err(error) = outcome else { return };
@@ -114,7 +161,7 @@ impl Driver {
     }
 }
 
-pub(super) fn not_sent(pages: impl IntoIterator<Item = Page>) -> PrintReport {
+fn not_sent(pages: impl IntoIterator<Item = Page>) -> PrintReport {
     let receipts = pages.into_iter().filter_map(|page| page.receipt);
     PrintReport {
         printed: Vec::new(),
