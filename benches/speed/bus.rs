@@ -136,7 +136,7 @@ pub fn measure(day: &Day, million: usize) {
     count_syncs("scan", &service, || _ = door.scan());
     count_syncs("sale", &service, || _ = sell(&site, &first_bytes));
 
-    let _depot: Process = site.serve();
+    let _depot: (Process, tempfile::TempDir) = site.serve_from_afar();
     let mut draining: Process = Process(site.command("ctl sync").spawn().unwrap());
     let mut scans: Vec<Duration> = Vec::new();
     let drained: Duration = timed(|| {

@@ -34,7 +34,7 @@ impl fmt::Display for Timings {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             formatter,
-            "median {:.0?}, p99 {:.1?}, of {}",
+            "median {:.2?}, p99 {:.2?}, of {}",
             self.median(),
             self.0[self.0.len() * 99 / 100],
             self.0.len()
@@ -144,7 +144,23 @@ impl Site {
     }
 
     pub fn serve(&self) -> Process {
-        let server: Process = Process(self.command("depot serve").spawn().unwrap());
+        self.serve_by(self.command("depot serve"))
+    }
+
+    /// As near to another computer as this one allows: off the bus's disk, and last in line for
+    /// the processor.
+    pub fn serve_from_afar(&self) -> (Process, tempfile::TempDir) {
+        let memory: tempfile::TempDir = tempfile::tempdir_in("/dev/shm").unwrap();
+        let copy: PathBuf = memory.path().join("depot");
+        self.run(&format!("depot backup {}", copy.display()));
+        let mut server: Command = Command::new("chrt");
+        server.args(["--idle", "0", env!("CARGO_BIN_EXE_kalauz"), "depot", "serve", "--depot"]);
+        server.arg(copy).stdout(Stdio::null()).stderr(Stdio::null());
+        (self.serve_by(server), memory)
+    }
+
+    fn serve_by(&self, mut command: Command) -> Process {
+        let server: Process = Process(command.spawn().unwrap());
         while std::net::TcpStream::connect(&self.url["https://".len()..]).is_err() {
             std::thread::sleep(Duration::from_millis(10));
         }

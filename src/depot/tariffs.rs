@@ -73,6 +73,12 @@ impl Depot {
     pub fn withdraw_tariff(&self, version: &str, author: &Author) -> Result<()> {
         self.change(author, format_args!("withdrew tariff {version}"), || {
             let tariffs: Tariffs = self.tariffs()?;
+            if tariffs.version(version).is_none() {
+                return Err(Error::refused(
+                    "unknown-version",
+                    say!("unknown-version", version = version),
+                ));
+            }
             let is_to_come =
                 |it: &Tariff| it.version() == version && it.starts > it.clock.day(author.now);
             let position: Option<usize> = tariffs.all().iter().position(is_to_come);

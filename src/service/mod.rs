@@ -8,6 +8,7 @@ mod client;
 mod config;
 mod courier;
 mod doctor;
+mod heap;
 mod hub;
 mod install;
 mod machine;
@@ -48,6 +49,7 @@ const TICK: Duration = Duration::from_secs(1);
 /// Runs until `stop` is done, and then finishes the print in hand.
 pub(crate) fn run(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let _lock: File = lock(config)?;
+    heap::keep_small();
     on_one_thread(serve(config, stop))
 }
 

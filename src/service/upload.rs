@@ -72,6 +72,7 @@ impl Uplink {
     /// Sends batches until all that was waiting is acknowledged.
     pub async fn sync(&self, hub: &Hub) -> Result<Exchanged> {
         let outcome: Result<Exchanged> = self.drain(hub).await;
+        super::heap::give_back();
         let failure: Option<String> = outcome.as_ref().err().map(Error::to_string);
         if let Some(failure) = failure.as_ref().filter(|_| hub.depot.borrow().failure != failure) {
             tracing::warn!("{failure}");

@@ -261,6 +261,7 @@ no-such-shift = There is no shift { $shift }.
 unknown-serial = The ledger has no ticket or pass with serial { $serial }.
 not-blocked = { $serial } is not blocked.
 already-refunded = { $serial } has already been refunded.
+unknown-version = There is no tariff version { $version }. Give it whole, as the list of tariffs shows it.
 not-withdrawable = { $version } cannot be withdrawn: only a version that has not begun, and under which nothing was sold, can.
 
 ## Answers on the command line

@@ -261,6 +261,7 @@ no-such-shift = Nincs ilyen műszak: { $shift }.
 unknown-serial = A nyilvántartásban nincs ilyen sorszámú jegy vagy bérlet: { $serial }.
 not-blocked = { $serial } nincs letiltva.
 already-refunded = Ezt már visszaváltották: { $serial }.
+unknown-version = Nincs ilyen díjszabásváltozat: { $version }. Adja meg teljes egészében, ahogy a díjszabások listája mutatja.
 not-withdrawable = { $version } nem vonható vissza: csak olyan változat, amely még nem hatályos, és amely szerint nem volt eladás.
 
 ## Answers on the command line
