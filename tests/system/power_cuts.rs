@@ -71,10 +71,12 @@ fn nothing_that_was_seen_is_lost_in_a_power_cut() {
     bus.configure("baud = 115200", "baud = 57600");
     bus.begin_work();
     let (mut stamps, mut bundles): (usize, usize) = (0, 0);
-    for _ in 0..cuts {
+    for cut in 0..cuts {
         bus.await_status("/printer", "ready");
+        // Some rounds are long, so that even a slow machine finishes some of each kind of work.
+        let longest_us: u64 = if cut % 10 == 9 { 5_000_000 } else { 700_000 };
         let seen: Seen =
-            work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..700_000)));
+            work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..longest_us)));
         cut_power(disk);
         disk = mount();
         *bus.reader.device() = Reader::ssi();
