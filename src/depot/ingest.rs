@@ -166,9 +166,8 @@ impl Depot {
         let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series, before)?;
         missing.drain(..missing.len().saturating_sub(GAPS_NAMED));
         // The numbers may all be here, but on another branch than this bus's.
-        if self.store.has_only_another(series, before, stretch.previous)? {
-            missing.push((before, before));
-        }
+        let hidden: Option<Seq> = self.store.hidden_gap(series, before, stretch.previous)?;
+        missing.extend(hidden.map(|seq| (seq, seq)));
         let (last, last_hash): (Seq, Hash) = stretch.end;
         Ok(Held {
             series: series.name,

@@ -82,10 +82,7 @@ impl Store {
                 continue;
             }
             if !twins.is_empty() {
-                self.0.run(
-                    "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1",
-                    [series, link.seq],
-                )?;
+                self.note_fork(series, link.seq)?;
             }
             let id: i64 = self.insert(series, link, record.as_ref())?;
             record.iter().try_for_each(|record| digest.add(id, record))?;
@@ -94,8 +91,27 @@ impl Store {
         digest.finish()?;
         if count > 0 {
             self.add_span(series, arrival.first, last)?;
+            self.check_seams(series, arrival)?;
         }
         Ok(count)
+    }
+
+    /// Two branches may meet end to end, with no number held twice.
+    fn check_seams(&self, series: i64, arrival: &Arrival) -> Result<()> {
+        let sql: &str = "SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 AND hash != ?3
+            UNION SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 + 1 AND previous != ?3";
+        for (seq, hash) in [(arrival.first - 1, arrival.previous), arrival.end()] {
+            if self.0.value::<bool>(sql, params![series, seq, hash])?.is_some() {
+                self.note_fork(series, seq)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn note_fork(&self, series: i64, seq: Seq) -> Result<()> {
+        let sql: &str =
+            "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
+        self.0.run(sql, [series, seq]).map(drop)
     }
 
     fn insert(&self, series: i64, link: &Link, record: Option<&Record>) -> Result<i64> {
@@ -173,10 +189,20 @@ impl Store {
         Ok(starts.zip(ends).filter(|(start, end)| start <= end).collect())
     }
 
-    /// Whether some record of this number is held, but not this one.
-    pub fn has_only_another(&self, series: &SeriesRow, seq: Seq, hash: Hash) -> Result<bool> {
-        let sql: &str = "SELECT min(hash != ?3) FROM records WHERE series = ?1 AND seq = ?2";
-        Ok(self.0.value(sql, params![series.id, seq, hash])?.unwrap_or(false))
+    /// Follows one branch back from a record, to the first number under which only another
+    /// branch's record is held. Before the fork there is only one branch.
+    pub fn hidden_gap(&self, series: &SeriesRow, from: Seq, hash: Hash) -> Result<Option<Seq>> {
+        let sql: &str = "SELECT hash, previous FROM records WHERE series = ?1 AND seq = ?2";
+        let mut wanted: Hash = hash;
+        for seq in (series.forked_at.unwrap_or(from).min(from)..=from).rev() {
+            let twins: Vec<(Hash, Hash)> =
+                self.0.all(sql, [series.id, seq], |row| Ok((row.get(0)?, row.get(1)?)))?;
+            match twins.iter().find(|(hash, _)| *hash == wanted) {
+                Some((_, previous)) => wanted = *previous,
+                None => return Ok((!twins.is_empty()).then_some(seq)),
+            }
+        }
+        Ok(None)
     }
 
     pub fn each_link(

@@ -14,7 +14,7 @@ use crate::exchange::{Batch, Reply, Segment, Signed};
 use crate::fare::{SHIPPED_TARIFFS, Verdict};
 use crate::files::TextFile;
 use crate::journal::Cursor;
-use crate::record::{Finding, Link, Problem, Record};
+use crate::record::{Finding, Hash, Link, Problem, Record, Seq};
 use crate::sim::bus::{Bus, author};
 use crate::unit::{Command, Input};
 
@@ -166,7 +166,7 @@ impl World {
         self.now += TimeDelta::hours(1);
         self.drawer.iter().for_each(|batch| drop(self.answer(batch)));
         (0..BUSES).for_each(|at| self.sign_off(at));
-        let mut made: BTreeSet<String> = BTreeSet::new();
+        let mut made: Vec<Link> = Vec::new();
         for at in (0..BUSES).chain(0..BUSES) {
             let is_drained: bool = (0..500).any(|_| {
                 let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
@@ -174,21 +174,25 @@ impl World {
                 self.bus(at).machine.pending() == Ok(0)
             });
             assert!(is_drained, "a bus never finished uploading");
-            made.extend(journal_of(self.bus(at)).into_iter().map(|link| link.body));
+            made.extend(journal_of(self.bus(at)));
         }
 
-        let mut held: Vec<String> = Vec::new();
+        let mut held: Vec<Link> = Vec::new();
         self.depot()
             .each_link(None, |_, _, link| {
-                held.push(link.body);
+                held.push(link);
                 Ok(())
             })
             .unwrap();
-        let distinct: BTreeSet<String> = held.iter().cloned().collect();
-        assert!(
-            distinct.len() == held.len() && made.is_subset(&distinct),
-            "a record is in the ledger twice, or not at all"
-        );
+        // Two branches can have the same text under one number, so it is the hash that counts.
+        let distinct: BTreeSet<[u8; 32]> = held.iter().map(|link| link.hash.0).collect();
+        let lost: Vec<&String> = made
+            .iter()
+            .filter(|link| !distinct.contains(&link.hash.0))
+            .map(|link| &link.body)
+            .collect();
+        assert!(lost.is_empty(), "these never reached the ledger: {lost:#?}");
+        assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
         let findings: Vec<Finding> = self.depot().verify().unwrap().1;
         assert!(
             findings.iter().all(|it| it.problem == Problem::Fork && self.judge.has_restored_a_bus),
@@ -206,7 +210,7 @@ impl World {
             })
             .sum();
         let records: Vec<Value> =
-            held.iter().map(|body| serde_json::from_str(body).unwrap()).collect();
+            held.iter().map(|link| serde_json::from_str(&link.body).unwrap()).collect();
         self.judge.check_ledger(&records, takings);
         self.check_stamps_have_spread();
     }
@@ -226,4 +230,24 @@ impl World {
             }
         }
     }
+}
+
+#[test]
+fn a_gap_that_another_branch_covers_is_still_asked_for() {
+    let mut world: World = World::new(0);
+    let bus: Bus = world.vehicles[0].bus.take().unwrap();
+    let send = |first: Seq, previous: Hash, bodies: &[&str]| -> Vec<(Seq, Seq)> {
+        let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
+        let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
+        let series = batch.segments[0].series;
+        batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
+        let reply: Reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
+        bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
+    };
+    let second: Hash = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
+    send(3, second, &["last"]);
+    send(1, Hash::ORIGIN, &["shared", "theirs"]);
+    assert_eq!(send(4, second.followed_by(b"last"), &[]), [(2, 2)]);
+    send(1, Hash::ORIGIN, &["shared", "ours"]);
+    assert_eq!(send(4, second.followed_by(b"last"), &[]), []);
 }
