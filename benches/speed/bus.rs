@@ -112,8 +112,10 @@ pub fn measure(day: &Day, million: usize) {
     let Floors { signature, signature_check, commit, pty_round_trip, socket_round_trip } =
         Floors::measure(&site, PAUSE);
     println!(
-        "floors: signature {signature:.0?}, check {signature_check:.0?}, commit {commit:.0?}, pty {pty_round_trip:.0?}, socket {socket_round_trip:.0?}"
+        "floors: signature {signature:.0?}, check {signature_check:.0?}, pty {pty_round_trip:.0?}, socket {socket_round_trip:.0?}"
     );
+    println!("floor of a durable commit: {commit}");
+    let commit: Duration = commit.median();
     let against = |timings: Timings, floor: Duration| {
         format!(
             "{timings}; {:.2} × the floor of {floor:.0?}",

@@ -12,11 +12,11 @@ use crate::rig::{Site, Timings, timed};
 
 const SAMPLES: usize = 2_000;
 
-/// Medians.
+/// Medians; for the disk, whose tail is the service's too, every sample.
 pub struct Floors {
     pub signature: Duration,
     pub signature_check: Duration,
-    pub commit: Duration,
+    pub commit: Timings,
     pub pty_round_trip: Duration,
     pub socket_round_trip: Duration,
 }
@@ -30,13 +30,14 @@ fn database(site: &Site, name: &str) -> Connection {
 impl Floors {
     /// `pause` is the quiet before each sample, as the service has between passengers.
     pub fn measure(site: &Site, pause: Duration) -> Self {
-        let median = |work: &mut dyn FnMut()| -> Duration {
+        let timings = |work: &mut dyn FnMut()| -> Timings {
             let sample = |_| {
                 std::thread::sleep(pause);
                 timed(&mut *work)
             };
-            (0..SAMPLES).map(sample).collect::<Timings>().median()
+            (0..SAMPLES).map(sample).collect()
         };
+        let median = |work: &mut dyn FnMut()| -> Duration { timings(work).median() };
         let (key, database): (SigningKey, Connection) =
             (SigningKey::from_bytes(&[1; 32]), database(site, "floor.db"));
         let signature: Signature = key.sign(&[0; 32]);
@@ -65,7 +66,7 @@ impl Floors {
             signature_check: median(&mut || {
                 key.verifying_key().verify_strict(&[0; 32], &signature).unwrap()
             }),
-            commit: median(&mut || next += insert.execute([next]).unwrap() as i64),
+            commit: timings(&mut || next += insert.execute([next]).unwrap() as i64),
             pty_round_trip: median(&mut || {
                 assert!(pty.write(&[b'x'; 200]) > 0 && !pty.read(Duration::from_secs(5)).is_empty())
             }),

@@ -43,15 +43,10 @@ fn main() {
 }
 
 fn upload(_: &Day, _: usize) {
-    for (cadence, minutes) in [
-        ("once a day", u64::from(u32::MAX)),
-        ("every hour", 60),
-        ("every 15 minutes", 15),
-        ("at every stop", 0),
-    ] {
-        let (day, bytes): (Day, usize) = Day::simulate(Duration::from_secs(60 * minutes)).unwrap();
+    for seconds in [86_400, 3_600, 900, 600, 300, 60, 3] {
+        let (day, bytes): (Day, usize) = Day::simulate(Duration::from_secs(seconds)).unwrap();
         println!(
-            "{cadence}: {:.1} bytes a record, over {} records",
+            "uploading after {seconds} s: {:.1} bytes a record, over {} records",
             bytes as f64 / day.records() as f64,
             day.records()
         );

@@ -90,6 +90,25 @@ impl Signed for Batch {
     const LIMIT: SizeLimit = SizeLimit::mebibytes("a batch", 1);
     const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked batch", 8);
     const COMPRESSION_LEVEL: i32 = 6;
+    /// The usual phrases of a batch, without which a few records would hardly compress. It is part
+    /// of the format: not one byte may change.
+    const DICTIONARY: &str = concat!(
+        "\x03gps\x05ready\x07printer\x05ready\x08reader-1\x05ready\x09stamper-1\x05ready",
+        "\x08stampers\x05ready\x05roomy",
+        r#"","kind":"trip-end"}","kind":"trip","direction":0,"position":0}"#,
+        r#"","kind":"stampers","line_number":1,"zone_number":0,"direction_number":1,"locked":false}"#,
+        r#"","kind":"count","product":null,"free_travel":"","boardings":1}"#,
+        r#"","kind":"sale","product":"single-onboard","price":"0","vat_rate":"27%","vat":"0","#,
+        r#""payment":"cash","passenger":true,"tariff":"","rounding":"0","total":"0","tendered":"#,
+        r#""1000","tickets":[{"receipt":"-0000"}]}","kind":"print","printed":["-0000"]}"#,
+        r#"","kind":"validation","verdict":"refuse","reason":"wrong-line","serial":""#,
+        r#"","kind":"validation","verdict":"accept","reason":null,"serial":"","product":"single","#,
+        r#""medium":"barcode","boardings":1,"stamp":{"use_by":"2027-12-31T23:00:00Z","of":1}}"#,
+        r#"","kind":"validation","verdict":"show","reason":null,"serial":"","product":"monthly","#,
+        r#""medium":"barcode","boardings":1}","kind":"stop","position":1,"number":1"#,
+        r#"{"v":1,"unit":"","series":"","seq":1,"at":"202+02:00","shift":"+01:00","shift":"","#,
+        r#""driver":"","trip":"","line":"","stop":""#,
+    );
 
     fn header(&self) -> UnitId {
         self.unit.clone()

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use zstd::bulk::Compressor;
 
 use crate::error::{Context, Error, Result};
 use crate::input::SizeLimit;
@@ -44,6 +45,8 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
     const LIMIT: SizeLimit;
     const UNPACKED_LIMIT: SizeLimit;
     const COMPRESSION_LEVEL: i32;
+    /// Text that both ends know, to which the compressed body may refer.
+    const DICTIONARY: &str = "";
 
     fn header(&self) -> Self::Header;
 
@@ -52,7 +55,11 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         let opening: Vec<u8> = [&[VERSION][..], &Self::MAGIC].concat();
         let mut message: Vec<u8> =
             postcard::to_extend(&self.header(), opening).cannot("encode a header")?;
-        message.extend(zstd::bulk::compress(&body, Self::COMPRESSION_LEVEL).cannot("compress")?);
+        let packed: Vec<u8> =
+            Compressor::with_dictionary(Self::COMPRESSION_LEVEL, Self::DICTIONARY.as_bytes())
+                .and_then(|mut compressor| compressor.compress(&body))
+                .cannot("compress")?;
+        message.extend(packed);
         Ok(key.sign(Self::PURPOSE, message))
     }
 
@@ -77,7 +84,7 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         }
         let (packed, _) = rest.split_last_chunk::<SIGNATURE_BYTES>().ok_or(Rejection::Malformed)?;
         let mut body: Vec<u8> = Vec::new();
-        zstd::Decoder::with_buffer(packed)
+        zstd::Decoder::with_dictionary(packed, Self::DICTIONARY.as_bytes())
             .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
             .map_err(|_| Rejection::Malformed)?;
         Self::UNPACKED_LIMIT.check(body.len() as u64).map_err(Rejection::TooLarge)?;

@@ -20,6 +20,7 @@ use crate::ticket::Serial;
 use crate::unit::Reference;
 
 const FOLDER: &str = "bundle";
+const FILE: &str = "bundle.db";
 const SCHEMA: Schema = Schema {
     application_id: *b"KZbd",
     migrations: &["
@@ -53,7 +54,7 @@ struct Stored {
 impl BundleStore {
     pub fn open(data: &Path) -> Result<Self> {
         files::create_private_folder(&data.join(FOLDER))?;
-        let connection: Connection = SCHEMA.open(&data.join(FOLDER).join("bundle.db"))?;
+        let connection: Connection = SCHEMA.open(&data.join(FOLDER).join(FILE))?;
         connection
             .execute_batch("PRAGMA wal_autocheckpoint = 32; PRAGMA journal_size_limit = 131072;")?;
         Ok(Self(connection))
@@ -77,10 +78,12 @@ impl BundleStore {
         Ok(store)
     }
 
-    /// The edition after which the depot has to send changes.
-    pub fn complete_edition(&self) -> Result<Edition> {
-        let Stored { edition, is_complete, .. } = stored(&self.0)?;
-        Ok(if is_complete { edition } else { Edition::NONE })
+    /// The edition after which the depot has to send changes. A store that cannot say what it has
+    /// is sent everything. Asking syncs nothing, so it holds up no commit of the journal.
+    pub fn complete_edition(data: &Path) -> Edition {
+        let store: Option<Connection> = SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
+        let stored: Option<Stored> = store.and_then(|store| stored(&store).ok());
+        stored.filter(|it| it.is_complete).map_or(Edition::NONE, |it| it.edition)
     }
 
     /// What [`Self::apply`] would say of this edition, before the trouble of unpacking it.

@@ -26,8 +26,10 @@ const SCHEMA: Schema =
 const FOLDER: &str = "journal";
 const FILE: &str = "journal.db";
 const RECORDS_PER_SNAPSHOT: usize = 256;
-/// The log stays under 1 MiB, and on a nearly full disk under 64 KiB.
-const LOG_PAGES: u32 = 250;
+/// After this many the log is emptied in the next quiet second, so that no passenger waits for it.
+const COMMITS_PER_TIDYING: usize = 100;
+/// With no quiet second the log still stays under 4 MiB, and on a nearly full disk under 64 KiB.
+const LOG_PAGES: u32 = 1_000;
 const LOG_PAGES_WHEN_LOW: u32 = 12;
 
 pub(crate) struct Journal {
@@ -36,6 +38,7 @@ pub(crate) struct Journal {
     /// For acknowledgements and pruning, which need no sync: if lost, they are simply done again.
     housekeeping: Connection,
     since_snapshot: usize,
+    commits_since_tidying: usize,
 }
 
 pub(crate) struct Opened {
@@ -86,7 +89,7 @@ impl Journal {
             (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
         housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
         let mut journal: Self =
-            Self { data: data.to_owned(), durable, housekeeping, since_snapshot: 0 };
+            Self { data: data.to_owned(), durable, housekeeping, since_snapshot: 0, commits_since_tidying: 0 };
         journal.set_frugal(false)?;
 
         let has_wrecks: bool = journal.salvage_wrecks();
@@ -154,6 +157,16 @@ impl Journal {
         }
         transaction.commit()?;
         self.since_snapshot = since_snapshot;
+        self.commits_since_tidying += 1;
+        Ok(())
+    }
+
+    /// Empties the log if it is time to.
+    pub fn tidy(&mut self) -> Result<()> {
+        if self.commits_since_tidying >= COMMITS_PER_TIDYING {
+            self.commits_since_tidying = 0;
+            self.durable.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+        }
         Ok(())
     }
 

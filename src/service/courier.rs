@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::Config;
 use crate::error::{Error, Result};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Report, Signed};
+use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Report, Segment, Signed};
 use crate::files;
 use crate::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::unit::{Identity, Reference};
@@ -33,10 +33,8 @@ impl Courier {
     }
 
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
-        // A store that cannot say what it has is sent everything.
-        let edition: Edition =
-            BundleStore::open(&self.data).and_then(|it| it.complete_edition()).unwrap_or_default();
-        let segments = self.journal()?.next_segments(cursor)?;
+        let edition: Edition = BundleStore::complete_edition(&self.data);
+        let segments: Vec<Segment> = self.journal()?.next_segments(cursor)?;
         Ok(Batch { unit: self.identity.id.clone(), nonce, edition, report, segments })
     }
 

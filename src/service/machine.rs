@@ -14,7 +14,7 @@ use crate::exchange::Acknowledgement;
 use crate::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
 use crate::ticket::Serial;
-use crate::unit::{Answer, Decision, Effect, Input, Lookup, Reading, Reference, Subject, Unit};
+use crate::unit::{Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, State, Subject, Unit};
 
 /// How many records wait in memory for room on a full disk. That is a few days of a bus's work.
 const BACKLOG_RECORDS: usize = 10_000;
@@ -27,6 +27,7 @@ pub(crate) struct Machine {
     data: PathBuf,
     kept: TimeDelta,
     next_prune: Duration,
+    head_at_last_tick: Option<Head>,
     random: fastrand::Rng,
     /// Counts the journals replaced, so that late news of an old one's damage is ignored.
     generation: u32,
@@ -68,6 +69,7 @@ impl Machine {
             data: config.data.clone(),
             kept: TimeDelta::days(config.disk.keep_days.0.into()),
             next_prune: reading.uptime,
+            head_at_last_tick: None,
             random: fastrand::Rng::with_seed(seed),
             generation: 0,
         };
@@ -113,12 +115,23 @@ impl Machine {
         self.set_disk(state, reading);
     }
 
-    /// The chores of a quiet second.
+    /// What is seen to every second.
     pub fn tick(&mut self, reading: Reading) -> Vec<Effect> {
         self.check_disk(reading);
         if let Some(damage) = self.memory.bundle_damage.take() {
             self.replace_bundle(&damage);
         }
+        let head: Option<Head> = self.unit.state().head;
+        if std::mem::replace(&mut self.head_at_last_tick, head) == head {
+            self.do_chores(reading);
+        }
+        self.handle(&Input::Tick, reading).0
+    }
+
+    /// They share a thread with the scans, so they wait for a second in which nothing was recorded.
+    fn do_chores(&mut self, reading: Reading) {
+        let tidied: Result<()> = self.memory.journal.tidy();
+        self.unless_failed(tidied, reading);
         if let Some(now) =
             self.unit.trusted_time(reading).filter(|_| reading.uptime >= self.next_prune)
         {
@@ -127,7 +140,6 @@ impl Machine {
                 self.next_prune = reading.uptime + PRUNE_INTERVAL;
             }
         }
-        self.handle(&Input::Tick, reading).0
     }
 
     pub fn acknowledge(
@@ -242,7 +254,7 @@ impl Machine {
 }
 
 impl Memory {
-    fn commit(&mut self, entries: &[Entry], state: &crate::unit::State) -> Result<()> {
+    fn commit(&mut self, entries: &[Entry], state: &State) -> Result<()> {
         self.journal.commit(self.backlog.iter().chain(entries), state)?;
         self.backlog = Vec::new();
         Ok(())

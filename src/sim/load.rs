@@ -29,8 +29,8 @@ const PASS_HOLDERS: u64 = 100_000;
 pub struct Day(Vec<Record>);
 
 impl Day {
-    /// Also gives the bytes uploaded, when the bus uploads at the first stop after each `interval`.
-    pub fn simulate(interval: Duration) -> Result<(Self, usize)> {
+    /// Also gives the bytes uploaded, when a new record waits `upload_after` for company.
+    pub fn simulate(upload_after: Duration) -> Result<(Self, usize)> {
         let (folder, start): (TempDir, Moment) =
             (tempfile::tempdir().cannot("make a folder")?, Utc::now());
         let depot: Depot = found_depot(
@@ -42,12 +42,13 @@ impl Day {
         depot.set_network(&town::network()?, &author(start))?;
         let mut crowd: Crowd = Crowd::new(&depot, (3_000, 200), start)?;
         let mut bus: Bus = Bus::start(&Bus::enrol(&depot, "101", folder.path(), start)?, start, 1)?;
-        let (mut bytes, mut last_upload): (usize, Duration) = (0, bus.reading.uptime);
+        let (mut bytes, mut waited): (usize, Duration) = (0, Duration::ZERO);
         for driver in ["1001", "1002"] {
-            crowd.ride(&mut bus, &driver.parse().cannot("name a driver")?, SHIFT, |bus| {
-                if bus.reading.uptime - last_upload >= interval {
-                    (bytes, last_upload) =
-                        (bytes + bus.sync(&depot, bus.reading.system)?, bus.reading.uptime);
+            crowd.ride(&mut bus, &driver.parse().cannot("name a driver")?, SHIFT, |bus, time| {
+                bus.wait(time);
+                waited += if bus.machine.pending()? > 0 { time } else { Duration::ZERO };
+                if waited >= upload_after {
+                    (bytes, waited) = (bytes + bus.sync(&depot, bus.reading.system)?, Duration::ZERO);
                 }
                 Ok(())
             })?;

@@ -45,14 +45,14 @@ impl Crowd {
         })
     }
 
-    /// One driver's shift. `at_stop` is called after each stop's passengers, of whom there are
-    /// fewer than `busiest`.
+    /// One driver's shift, with fewer than `busiest` passengers at a stop. `wait` lets the time
+    /// between them pass.
     pub fn ride(
         &mut self,
         bus: &mut Bus,
         driver: &DriverId,
         (trips, busiest): (usize, usize),
-        mut at_stop: impl FnMut(&mut Bus) -> Result<()>,
+        mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>,
     ) -> Result<()> {
         bus.sign_on(driver, FLOAT)?;
         let mut cash: Money = FLOAT;
@@ -65,11 +65,10 @@ impl Crowd {
             })?;
             loop {
                 for _ in 0..self.random.usize(..busiest) {
-                    bus.wait(Duration::from_millis(self.random.u64(2_000..7_000)));
+                    wait(bus, Duration::from_millis(self.random.u64(2_000..7_000)))?;
                     cash += self.board(bus)?;
                 }
-                at_stop(bus)?;
-                bus.wait(Duration::from_secs(self.random.u64(150..400)));
+                wait(bus, Duration::from_secs(self.random.u64(150..400)))?;
                 if bus.obey(Command::Stop { by: 1 }).is_err() {
                     break;
                 }
@@ -172,7 +171,10 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
                 clock.start_of(date) + TimeDelta::minutes(330 + 270 * number as i64);
             bus.wait((departure - bus.reading.system).to_std().unwrap_or_default());
             crowd.tickets.extend(copied.clone().filter(|_| day == 3));
-            crowd.ride(bus, driver, (10, 4), |_| Ok(()))?;
+            crowd.ride(bus, driver, (10, 4), |bus, time| {
+    bus.wait(time);
+    Ok(())
+})?;
             if (day, number) == (6, 1) {
                 bus.set_printer(DeviceState::PaperLow).1?;
             }

@@ -25,7 +25,7 @@ pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
 pub(crate) use self::health::PRINTER;
 pub(crate) use self::printing::{Page, PrintReport};
 pub(crate) use self::reference::{Identity, Reference, Rules, StamperNumbers};
-pub(crate) use self::state::State;
+pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
 use self::turn::{Live, Turn};
 use crate::error::Result;
