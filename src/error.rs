@@ -36,6 +36,11 @@ impl Error {
         Self { code: code.into(), class: Class::BadInput, message: message.into() }
     }
 
+    /// An argument that makes no sense, as opposed to a request that the rules forbid.
+    pub(crate) fn bad_value(cause: String) -> Self {
+        Self::bad_input("bad-value", cause)
+    }
+
     /// A fault in a file, written as editors and compilers do: `file:line: cause`.
     pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
         let Flaw { line, cause } = flaw.into();

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Error, Flaw, Result};
 use crate::input::{self, SizeLimit};
 
 /// Who may read a file.
@@ -46,7 +46,7 @@ impl TextFile {
         Ok(Self { name: name.to_owned(), text })
     }
 
-    pub fn parse<T>(&self, parse: impl FnOnce(&str) -> Result<T, crate::error::Flaw>) -> Result<T> {
+    pub fn parse<T>(&self, parse: impl FnOnce(&str) -> Result<T, Flaw>) -> Result<T> {
         parse(&self.text).map_err(|flaw| Error::bad_file(&self.name, flaw))
     }
 }
@@ -82,6 +82,16 @@ pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// A stick's own folder is never created, since that would leave its files on this disk.
+pub(crate) fn need_mounted(stick: &Path) -> Result<()> {
+    match stick.is_dir() {
+        true => Ok(()),
+        false => {
+            Err(Error::bad_file(stick.display(), "there is no such folder; is the stick mounted?"))
+        }
+    }
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {

@@ -1,8 +1,7 @@
 //! kalauz, the ticket machine of a city bus.
 //!
 //! What it offers others is its commands, their JSON, its configuration, routes and stored
-//! formats. It has no Rust API. `docs/architecture.md` says how the modules fit together: each
-//! uses only those of the groups above its own.
+//! formats. It has no Rust API. `docs/architecture.md` says how the modules fit together.
 
 mod error;
 mod files;

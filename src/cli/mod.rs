@@ -6,7 +6,6 @@ mod depot;
 mod fare;
 mod output;
 mod records;
-mod reports;
 
 use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -21,7 +20,7 @@ use crate::error::{Context, Error, Result};
 use crate::fare::{SHIPPED_TARIFFS, Tariff};
 use crate::files::{self, TextFile};
 use crate::service::Config;
-use crate::text::Language;
+use crate::text::{Bilingual, Language, say};
 use crate::{console, sim};
 
 /// The ticket machine of a city bus, and the depot that accounts for it
@@ -147,8 +146,7 @@ fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<
 fn headless(tariff: &TextFile, output: &mut Output) -> Result<()> {
     let books: sim::Reconciliation =
         sim::play_a_shift(tariff, output.language, &mut |news| output.narrate(&news))?;
-    let verdict: crate::text::Bilingual =
-        crate::text::say!(if books.equal { "demo-equal" } else { "demo-unequal" });
+    let verdict: Bilingual = say!(if books.equal { "demo-equal" } else { "demo-unequal" });
     let text: String =
         format!("\n{}\n\n{}", output.grid(&books.table()), verdict.get(output.language));
     output.report(&books, text, (!books.equal).then(|| Error::refused("books-differ", verdict)))

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use crate::depot::report::{Cell, Table};
 use crate::error::{Class, Context, Error, Result};
-use crate::text::{Bilingual, Language};
+use crate::text::{Bilingual, Language, say};
 
 const READER_GONE: &str = "reader-gone";
 
@@ -72,7 +72,7 @@ impl Output {
     }
 
     pub fn table(&mut self, table: &Table) -> Result<()> {
-        self.warn(&table.is_cut_short.then(|| crate::text::say!("cut-short")));
+        self.warn(&table.is_cut_short.then(|| say!("cut-short")));
         if !self.is_json {
             return self.line(if table.rows.is_empty() {
                 self.language.word("nothing-here")

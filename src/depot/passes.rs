@@ -11,9 +11,10 @@ use crate::fare::{
     Issuer, LineName, Moment, Money, Offer, Order, Product, ProductId, Refund, Tariff, Tariffs,
     Window,
 };
+use crate::network::Line;
 use crate::record::{Denial, Marks};
 use crate::secret;
-use crate::text::{Bilingual, say};
+use crate::text::{Bilingual, listed, say};
 use crate::ticket::{Barcode, DocumentNumber, Issued, Serial};
 
 /// How long a serial stays blocked when the ledger does not say when it lapses.
@@ -110,7 +111,7 @@ impl Depot {
                 false,
                 author,
             )?;
-            let serials: String = crate::text::listed(tickets.iter().map(|ticket| ticket.serial));
+            let serials: String = listed(tickets.iter().map(|ticket| ticket.serial));
             self.log(author, format_args!("issued {} for {price} Ft: {serials}", product.id))
                 .map(|()| tickets)
         })?;
@@ -187,8 +188,7 @@ impl Depot {
             return Err(Error::refused("already-used", say!("reason-already-used")));
         }
         let tariffs: Tariffs = self.tariffs()?;
-        let tariff: &Tariff =
-            tariffs.version(&pass.tariff).unwrap_or_else(|| tariffs.in_force(pass.issued));
+        let tariff: &Tariff = tariffs.sold_under(&pass.tariff, pass.issued);
         let window: Window = Window { from: pass.from, until: Some(pass.until) };
         let refund: Refund =
             tariff.refund(tariff.product(pass.product.as_str())?, window, pass.price, now);
@@ -232,7 +232,7 @@ impl Depot {
 
     fn check_line_exists(&self, line: Option<&LineName>) -> Result<()> {
         let Some(line) = line else { return Ok(()) };
-        let lines: Vec<crate::network::Line> = self.store.network()?.lines;
+        let lines: Vec<Line> = self.store.network()?.lines;
         if lines.is_empty() || lines.iter().any(|known| known.name == *line) {
             return Ok(());
         }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::ingest::{Route, Taken};
 use super::{Author, Depot};
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
 use crate::exchange::{Batch, Edition, Signed, stick};
 use crate::files::{self, Readers};
 use crate::text::{Bilingual, say};
@@ -46,12 +46,7 @@ impl Imported {
 impl Depot {
     /// A batch leaves the stick only after its acknowledgement is on it. A refused one stays.
     pub fn import_stick(&self, root: &Path, author: &Author) -> Result<Imported> {
-        if !root.is_dir() {
-            return Err(Error::bad_file(
-                root.display(),
-                "there is no such folder; is the stick mounted?",
-            ));
-        }
+        files::need_mounted(root)?;
         let folder: PathBuf = root.join(stick::FOLDER);
         files::create_folder(&folder)?;
         let entries: fs::ReadDir =

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::input::serde_as_text;
+use crate::text::listed;
 
 /// A line's name in capitals and without spaces, so `8 a` is `8A`. Names match only whole.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -123,6 +124,6 @@ impl Lines {
 
 impl fmt::Display for Lines {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&crate::text::listed(&self.0))
+        formatter.write_str(&listed(&self.0))
     }
 }

@@ -17,6 +17,7 @@ mod tariff;
 mod time;
 mod validity;
 mod verdict;
+mod versions;
 
 pub(crate) use calendar::Calendar;
 pub(crate) use check::{Boarding, Claim};
@@ -27,10 +28,11 @@ pub(crate) use penalty::{Fine, Settlement};
 pub(crate) use product::{PricedPer, Product, ProductId, Seller};
 pub(crate) use refund::Refund;
 pub(crate) use sale::{Offer, Order};
-pub(crate) use tariff::{Issuer, Tariff, TariffId, Tariffs};
+pub(crate) use tariff::{Issuer, Tariff, TariffId};
 pub(crate) use time::{Moment, TownClock};
 pub(crate) use validity::{Stamp, Window};
 pub(crate) use verdict::{Reason, Ruling, Verdict};
+pub(crate) use versions::Tariffs;
 
 /// The tariffs that come with kalauz, by name. The first is the demo's.
 pub(crate) const SHIPPED_TARIFFS: [(&str, &str); 4] = [

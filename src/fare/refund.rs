@@ -89,15 +89,4 @@ impl Tariff {
         };
         Refund { amount: due.unwrap_or_default(), reason: due.err(), clause: clause.to_owned() }
     }
-
-    /// What the product costs from `start`. With no head count, a group is the smallest allowed.
-    pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
-        match product.priced_per {
-            Some(PricedPer::Head) => {
-                product.price * heads.or(product.heads.map(|it| it.least)).map_or(1, u32::from)
-            }
-            Some(PricedPer::Month) => product.price * self.months_left(product, start),
-            None => product.price,
-        }
-    }
 }

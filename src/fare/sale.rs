@@ -82,11 +82,7 @@ impl Tariff {
             (None, Some(_)) => return Err(refuse("takes-no-companion")),
             (_, None) => {}
         }
-        let units: u32 = match product.priced_per {
-            Some(PricedPer::Head) => heads.into(),
-            Some(PricedPer::Month) => self.months_left(product, start.max(now)),
-            None => 1,
-        };
+
         // What is paid by the month is not good for the months that were not paid for.
         let from: Moment = match product.priced_per {
             Some(PricedPer::Month) => {
@@ -94,7 +90,24 @@ impl Tariff {
             }
             _ => from,
         };
-        Ok(Offer { from, until, heads, price: product.price * units })
+        Ok(Offer {
+            from,
+            until,
+            heads,
+            price: self.list_price(product, start.max(now), Some(heads)),
+        })
+    }
+
+    /// What the product costs from `start`. With no head count, a group is the smallest allowed.
+    pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
+        let units: u32 = match product.priced_per {
+            Some(PricedPer::Head) => {
+                heads.or(product.heads.map(|it| it.least)).map_or(1, u32::from)
+            }
+            Some(PricedPer::Month) => self.months_left(product, start),
+            None => 1,
+        };
+        product.price * units
     }
 
     /// The months of a term from the one that `moment` is in, that one included.

@@ -4,6 +4,7 @@ use csv::{ReaderBuilder, StringRecord, Trim};
 
 use super::fold;
 use crate::error::Flaw;
+use crate::text::listed;
 
 /// How far down a header may stand.
 const TITLE_LINES: usize = 20;
@@ -36,7 +37,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
                 }
             }
         }
-        let headings: String = crate::text::listed(columns.iter().map(|names| names.join("/")));
+        let headings: String = listed(columns.iter().map(|names| names.join("/")));
         Err(Flaw::on_line(1, format!("no header row names these columns once each: {headings}")))
     }
 

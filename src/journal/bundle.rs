@@ -81,7 +81,8 @@ impl BundleStore {
     /// The edition after which the depot has to send changes. A store that cannot say what it has
     /// is sent everything. Asking syncs nothing, so it holds up no commit of the journal.
     pub fn complete_edition(data: &Path) -> Edition {
-        let store: Option<Connection> = SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
+        let store: Option<Connection> =
+            SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
         let stored: Option<Stored> = store.and_then(|store| stored(&store).ok());
         stored.filter(|it| it.is_complete).map_or(Edition::NONE, |it| it.edition)
     }

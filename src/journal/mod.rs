@@ -13,7 +13,7 @@ use rusqlite::{Connection, Transaction, params};
 pub(crate) use self::bundle::{Applied, BundleStore};
 pub(crate) use self::reader::{Cursor, Reader};
 pub(crate) use self::reserve::Reserve;
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 use crate::files;
 use crate::record::{Entry, Event, Marks, Record, Seq};
 use crate::sqlite::{self, Queries, Schema, damaged};
@@ -76,7 +76,7 @@ impl Journal {
         })
     }
 
-    pub fn replace_damaged(data: &Path, cause: &crate::error::Error) -> Result<Opened> {
+    pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Opened> {
         let place: PathBuf = set_aside(data, FOLDER)?;
         tracing::error!("{cause}; it is kept in {}", place.display());
         Self::resume(data)
@@ -88,8 +88,13 @@ impl Journal {
         let (durable, housekeeping): (Connection, Connection) =
             (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
         housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
-        let mut journal: Self =
-            Self { data: data.to_owned(), durable, housekeeping, since_snapshot: 0, commits_since_tidying: 0 };
+        let mut journal: Self = Self {
+            data: data.to_owned(),
+            durable,
+            housekeeping,
+            since_snapshot: 0,
+            commits_since_tidying: 0,
+        };
         journal.set_frugal(false)?;
 
         let has_wrecks: bool = journal.salvage_wrecks();

@@ -15,6 +15,7 @@ use super::{
     ordinal_or_new,
 };
 use crate::error::{Context, Result};
+use crate::fare::Moment;
 use crate::files::{self, Readers};
 use crate::record::{Entry, Hash, Link, Record};
 use crate::sqlite::{Queries, read_link};
@@ -68,7 +69,7 @@ impl Journal {
 
     /// The state after all that could be salvaged, so that the shift and trip carry on.
     pub(super) fn replay_salvaged(&self) -> Result<State> {
-        let mut series: Vec<(Option<crate::fare::Moment>, Ordinal)> = Vec::new();
+        let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
         for Held { ordinal, last, .. } in all_series(&self.durable)? {
             let links: Vec<Link> = self.durable.all(
                 LINKS_BETWEEN,

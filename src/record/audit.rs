@@ -93,10 +93,7 @@ impl Audit {
     }
 
     fn check_body(&mut self, link: &Link, mut last_receipt: Option<u32>) -> Option<u32> {
-        let is_in_place = |record: &Record| {
-            (&record.unit, record.series, record.seq) == (&self.unit, self.series, link.seq)
-        };
-        let record: Option<Record> = Record::parse(&link.body).ok().filter(is_in_place);
+        let record: Option<Record> = Record::in_place(&self.unit, self.series, link);
         let Some(record) = record.filter(|_| link.is_intact()) else {
             let problem: Problem =
                 if link.is_intact() { Problem::Uninterpretable } else { Problem::Altered };

@@ -339,6 +339,13 @@ impl Sale {
     }
 }
 
+impl Void {
+    /// How it changes the rounding that was taken.
+    pub fn rounding(&self) -> Money {
+        self.item.price - self.refund
+    }
+}
+
 /// A device's name for people: `reader-2` is "Barcode reader 2".
 pub(crate) fn device_name(name: &str) -> Bilingual {
     let (kind, number): (&str, &str) = name.split_once('-').unwrap_or((name, ""));

@@ -71,6 +71,12 @@ impl Record {
         }
         Ok(record)
     }
+
+    /// The link's record, if it can be understood and belongs where the link was found.
+    pub fn in_place(unit: &UnitId, series: Series, link: &Link) -> Option<Self> {
+        let is_in_place = |it: &Self| (&it.unit, it.series, it.seq) == (unit, series, link.seq);
+        Self::parse(&link.body).ok().filter(is_in_place)
+    }
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -18,6 +18,7 @@ use crate::network::Network;
 use crate::record::DriverId;
 use crate::secret;
 use crate::text::say;
+use crate::ticket::UnitId;
 use crate::unit::{Answer, Choices, Command, Effect, Input, Reading, StamperData};
 
 /// With the driver's time for a page, this keeps a sale under 15 s a ticket.
@@ -168,7 +169,7 @@ impl Hub {
         self.machine.borrow().unit().reference().network.clone()
     }
 
-    pub fn unit_id(&self) -> &crate::ticket::UnitId {
+    pub fn unit_id(&self) -> &UnitId {
         &self.courier.identity().id
     }
 

@@ -14,7 +14,9 @@ use crate::exchange::Acknowledgement;
 use crate::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
 use crate::ticket::Serial;
-use crate::unit::{Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, State, Subject, Unit};
+use crate::unit::{
+    Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, State, Subject, Unit,
+};
 
 /// How many records wait in memory for room on a full disk. That is a few days of a bus's work.
 const BACKLOG_RECORDS: usize = 10_000;

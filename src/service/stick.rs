@@ -12,12 +12,7 @@ use crate::input::SizeLimit;
 use crate::journal::{Applied, Cursor};
 
 pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
-    if !root.is_dir() {
-        return Err(Error::bad_file(
-            root.display(),
-            "there is no such folder; is the stick mounted?",
-        ));
-    }
+    files::need_mounted(root)?;
     let folder: PathBuf = root.join(stick::FOLDER);
     // What the stick brings may be faulty, and the records must get onto it all the same.
     let acknowledged: Result<()> = take_acknowledgement(hub, &folder).await;

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::depot::{Author, Depot, Route};
-use crate::error::Result;
-use crate::exchange::{Batch, Reply, Signed};
+use crate::error::{Error, Result};
+use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};
+use crate::files;
 use crate::files::TextFile;
 use crate::journal::Cursor;
 use crate::record::{DeviceState, DriverId};
 use crate::service::{Config, Courier, Machine};
+use crate::ticket::UnitId;
 use crate::unit::{Answer, Command, Effect, Input, PRINTER, PrintReport, Reading};
 
 pub(super) fn author(now: Moment) -> Author {
@@ -19,8 +21,7 @@ pub(super) fn author(now: Moment) -> Author {
 
 pub(super) fn found_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
     let file = |name: &str, text: &str| TextFile { name: name.to_owned(), text: text.to_owned() };
-    let url: url::Url = crate::exchange::parse_depot_url(url)
-        .map_err(|cause| crate::error::Error::bad_input("bad-value", cause))?;
+    let url: url::Url = parse_depot_url(url).map_err(Error::bad_value)?;
     Depot::init(
         folder,
         &url,
@@ -39,16 +40,14 @@ pub(super) struct Bus {
 impl Bus {
     /// Enrols a unit in `parent/ID`, and gives that folder.
     pub fn enrol(depot: &Depot, id: &str, parent: &Path, now: Moment) -> Result<PathBuf> {
-        let unit: crate::ticket::UnitId = id
-            .parse()
-            .map_err(|cause: String| crate::error::Error::bad_input("bad-value", cause))?;
+        let unit: UnitId = id.parse().map_err(Error::bad_value)?;
         depot.add_unit_in(&unit, &parent.join(id), &author(now)).map(|()| parent.join(id))
     }
 
     pub fn start(folder: &Path, system: Moment, seed: u64) -> Result<Self> {
         let mut config: Config = Config::load(folder)?;
         config.disk.reserve_mib.0 = 1;
-        crate::files::create_private_folder(&config.data)?;
+        files::create_private_folder(&config.data)?;
         let (courier, reading): (Courier, Reading) =
             (Courier::new(&config)?, Reading { system, uptime: Duration::from_secs(20) });
         let mut bus: Self =

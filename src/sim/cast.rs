@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::bus::author;
 use crate::depot::{Application, Depot};
 use crate::error::Result;
-use crate::fare::{Moment, Order, Product, Tariff};
+use crate::fare::{Moment, Order, Product, Seller, Tariff};
 use crate::text::{Bilingual, say};
 
 /// The line that a one-line pass is bought for.
@@ -37,7 +37,7 @@ impl Kind {
         let is_limited = |it: &Product| it.is_for_one_line() || it.is_for_listed_lines();
         let is_plain_pass =
             |it: &Product| it.is_pass() && it.heads.is_none() && it.add_on_to.is_empty();
-        let sold = tariff.products.iter().filter(|it| it.sold_by == crate::fare::Seller::Office);
+        let sold = tariff.products.iter().filter(|it| it.sold_by == Seller::Office);
         let mut fitting = sold.filter(|it| match self {
             Self::Ticket => it.is_stamped() && !is_limited(it),
             Self::BearerPass => is_plain_pass(it) && !is_limited(it) && it.show.is_empty(),

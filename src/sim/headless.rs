@@ -6,13 +6,14 @@ use serde::Serialize;
 use super::cast::{HOME_LINE, Kind, forge};
 use super::devices::Reception;
 use super::stage::{DRIVER, PIN, Stage, until};
+use crate::depot::Dimension;
 use crate::depot::report::{Cell, Period, Row, Table};
 use crate::error::{Context, Error, Result};
 use crate::fare::{Money, Product, Seller};
 use crate::files::TextFile;
 use crate::journal::Reader;
 use crate::record::{Record, Totals, VoidReason};
-use crate::service::{Audience, Request, Snapshot, View};
+use crate::service::{Audience, Exchanged, Request, Snapshot, View};
 use crate::text::{Bilingual, Language, listed, say};
 use crate::ticket::ReceiptNumber;
 use crate::unit::{Answer, Command, Purchase, Shown};
@@ -77,7 +78,7 @@ pub(crate) fn play_a_shift(
     let expected: Money = Play { stage: &stage, tell }.shift()?;
 
     stage.coverage.set(Reception::Good);
-    stage.client.ask::<crate::service::Exchanged>(&Request::Sync)?;
+    stage.client.ask::<Exchanged>(&Request::Sync)?;
     let (bus, depot): (Books, Books) =
         (books_of_the_bus(&stage, expected)?, books_of_the_depot(&stage)?);
     Ok(Reconciliation { equal: bus == depot, bus, depot })
@@ -221,7 +222,7 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
 fn books_of_the_depot(stage: &Stage) -> Result<Books> {
     let week: Period = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
     let (takings, shifts): (Table, Table) =
-        (stage.depot.takings(crate::depot::Dimension::Day, week)?, stage.depot.shifts(week)?);
+        (stage.depot.takings(Dimension::Day, week)?, stage.depot.shifts(week)?);
     let sum = |table: &Table, column: &str| -> i64 {
         table.rows.iter().filter_map(|row| table.cell(row, column).number()).sum()
     };

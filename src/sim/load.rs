@@ -9,8 +9,8 @@ use fastrand::Rng;
 use tempfile::TempDir;
 
 use super::bus::{Bus, author, found_depot};
+use super::crowd::Crowd;
 use super::town;
-use super::week::Crowd;
 use crate::depot::{Application, Depot, Route};
 use crate::error::{Context, Result};
 use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
@@ -44,14 +44,20 @@ impl Day {
         let mut bus: Bus = Bus::start(&Bus::enrol(&depot, "101", folder.path(), start)?, start, 1)?;
         let (mut bytes, mut waited): (usize, Duration) = (0, Duration::ZERO);
         for driver in ["1001", "1002"] {
-            crowd.ride(&mut bus, &driver.parse().cannot("name a driver")?, SHIFT, |bus, time| {
-                bus.wait(time);
-                waited += if bus.machine.pending()? > 0 { time } else { Duration::ZERO };
-                if waited >= upload_after {
-                    (bytes, waited) = (bytes + bus.sync(&depot, bus.reading.system)?, Duration::ZERO);
-                }
-                Ok(())
-            })?;
+            crowd.ride(
+                &mut bus,
+                &driver.parse().cannot("name a driver")?,
+                SHIFT,
+                |bus, time| {
+                    bus.wait(time);
+                    waited += if bus.machine.pending()? > 0 { time } else { Duration::ZERO };
+                    if waited >= upload_after {
+                        (bytes, waited) =
+                            (bytes + bus.sync(&depot, bus.reading.system)?, Duration::ZERO);
+                    }
+                    Ok(())
+                },
+            )?;
         }
         bytes += bus.sync(&depot, bus.reading.system)?;
         let mut records: Vec<Record> = Vec::new();

@@ -2,6 +2,7 @@
 
 mod bus;
 mod cast;
+mod crowd;
 pub(crate) mod devices;
 #[cfg(test)]
 mod fleet;

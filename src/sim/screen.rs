@@ -20,6 +20,7 @@ use crate::files::TextFile;
 use crate::network::{Network, Stop};
 use crate::secret;
 use crate::text::{Bilingual, Language, listed, say, word};
+use crate::unit::TripStatus;
 
 const PAPER_COLUMNS: u16 = 32;
 const LOGIN: &str = "demo";
@@ -157,7 +158,7 @@ impl Demo {
     }
 
     fn next_stop(&self) -> Option<&Stop> {
-        let trip: &crate::unit::TripStatus = self.console.view()?.snapshot.status.trip.as_ref()?;
+        let trip: &TripStatus = self.console.view()?.snapshot.status.trip.as_ref()?;
         let directions = &self.network.line(trip.line.as_str())?.directions;
         let direction =
             directions.iter().find(|it| Some(&it.headsign) == trip.headsign.as_ref())?;

@@ -15,6 +15,7 @@ use super::devices::{Coverage, Gps, Model, Plug, Printer, Reader, Stampers};
 use super::{town, week};
 use crate::depot::{Depot, web};
 use crate::error::{Context, Error, Result};
+use crate::exchange::kit;
 use crate::fare::{Moment, Tariff};
 use crate::files::{self, Readers, TextFile};
 use crate::service::{self, Client, Config, Request, Snapshot};
@@ -94,7 +95,7 @@ impl Stage {
 
 /// The unit as the depot wrote it, with the simulated ports and 58 mm paper.
 fn configure(unit: &Path) -> Result<Config> {
-    let path: PathBuf = unit.join(crate::exchange::kit::CONFIG);
+    let path: PathBuf = unit.join(kit::CONFIG);
     let text: String = std::fs::read_to_string(&path)
         .cannot("read the demo's configuration")?
         .replace("paper_mm = 80", "paper_mm = 58\nport = \"../printer\"")

@@ -1,130 +1,15 @@
-//! A made-up working day on a bus, and a made-up week of a small fleet for the demo's depot.
+//! A made-up week of a small fleet, for the demo's depot.
 
 use std::path::Path;
-use std::time::Duration;
 
 use chrono::{Days, NaiveDate, TimeDelta};
-use fastrand::Rng;
 
 use super::bus::{Bus, author};
-use super::cast::Kind;
-use super::town;
+use super::crowd::Crowd;
 use crate::depot::Depot;
 use crate::error::{Error, Result};
-use crate::fare::{Moment, Money, Product, Seller, Tariff, TownClock, Verdict};
-use crate::record::{DeviceState, DriverId, Payment, VoidReason};
-use crate::unit::{Answer, Command, Effect, Input, Purchase};
-
-const FLOAT: Money = Money::forints(5_000);
-
-/// The people of a town, with their barcodes.
-pub(super) struct Crowd {
-    passes: Vec<String>,
-    tickets: Vec<String>,
-    random: Rng,
-}
-
-impl Crowd {
-    pub fn new(depot: &Depot, (passes, tickets): (usize, usize), now: Moment) -> Result<Self> {
-        let tariff: Tariff = depot.tariffs()?.in_force(now).clone();
-        let issue = |kinds: &[Kind], count: usize| -> Result<Vec<String>> {
-            let sold: Vec<(Kind, &Product)> =
-                kinds.iter().filter_map(|kind| Some((*kind, kind.product(&tariff)?))).collect();
-            sold.iter()
-                .cycle()
-                .take(count)
-                .map(|(kind, product)| kind.issue(depot, product, now))
-                .collect()
-        };
-        let holders: [Kind; 4] =
-            [Kind::PersonalPass, Kind::PersonalPass, Kind::PersonalPass, Kind::LimitedPass];
-        Ok(Self {
-            passes: issue(&holders, passes)?,
-            tickets: issue(&[Kind::Ticket], tickets)?,
-            random: Rng::with_seed(2021),
-        })
-    }
-
-    /// One driver's shift, with fewer than `busiest` passengers at a stop. `wait` lets the time
-    /// between them pass.
-    pub fn ride(
-        &mut self,
-        bus: &mut Bus,
-        driver: &DriverId,
-        (trips, busiest): (usize, usize),
-        mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>,
-    ) -> Result<()> {
-        bus.sign_on(driver, FLOAT)?;
-        let mut cash: Money = FLOAT;
-        for trip in 0..trips {
-            let line: &str = self.random.choice(town::line_names()).unwrap_or_default();
-            bus.obey(Command::Trip {
-                line: line.to_owned(),
-                direction: Some(trip % 2),
-                position: None,
-            })?;
-            loop {
-                for _ in 0..self.random.usize(..busiest) {
-                    wait(bus, Duration::from_millis(self.random.u64(2_000..7_000)))?;
-                    cash += self.board(bus)?;
-                }
-                wait(bus, Duration::from_secs(self.random.u64(150..400)))?;
-                if bus.obey(Command::Stop { by: 1 }).is_err() {
-                    break;
-                }
-            }
-        }
-        let miscount: Money = Money::forints(if self.random.u8(..8) == 0 { -100 } else { 0 });
-        bus.obey(Command::SignOff { counted: cash + miscount, relief: false }).map(drop)
-    }
-
-    /// Gives the cash that the driver took.
-    fn board(&mut self, bus: &mut Bus) -> Result<Money> {
-        let tariff: &Tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
-        let code: Option<String> = match self.random.u8(..100) {
-            ..15 => return self.buy(bus),
-            15..25 => {
-                let group: Option<String> =
-                    self.random.choice(&tariff.free_travellers).map(|it| it.id.clone());
-                return group
-                    .map_or(Ok(Answer::Noted), |group| bus.obey(Command::FreeTravel { group }))
-                    .map(|_| Money::ZERO);
-            }
-            25..35 => self.tickets.pop(),
-            _ => self.random.choice(&self.passes).cloned(),
-        };
-        let effects: Vec<Effect> =
-            code.map(|code| bus.handle(&Input::Read(code.into_bytes())).0).unwrap_or_default();
-        if effects.contains(&Effect::Signal(Verdict::Refuse)) && self.random.u8(..10) == 0 {
-            bus.obey(Command::Override { of: None })?;
-        }
-        Ok(Money::ZERO)
-    }
-
-    fn buy(&mut self, bus: &mut Bus) -> Result<Money> {
-        let tariff: &Tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
-        let Some(product) = tariff.products.iter().find(|it| it.sold_by == Seller::Driver) else {
-            return Ok(Money::ZERO);
-        };
-        let payment: Payment = if self.random.u8(..6) == 0 { Payment::Card } else { Payment::Cash };
-        let purchase: Purchase = Purchase {
-            payment,
-            ..Purchase::cash(product.id.as_str(), 1 + u32::from(self.random.u8(..8) == 0))
-        };
-        let Answer::Sale { mut total, tickets, .. } = bus.obey(Command::Sell(purchase))? else {
-            return Ok(Money::ZERO);
-        };
-        if self.random.u8(..30) == 0
-            && let Answer::Void { refund, .. } = bus.obey(Command::Void {
-                receipt: tickets[0].receipt.clone(),
-                reason: VoidReason::Mistake,
-            })?
-        {
-            total -= refund;
-        }
-        Ok(if payment == Payment::Cash { total } else { Money::ZERO })
-    }
-}
+use crate::fare::{Moment, TownClock};
+use crate::record::{DeviceState, DriverId};
 
 pub(super) fn add_driver(
     depot: &Depot,
@@ -133,7 +18,7 @@ pub(super) fn add_driver(
     pin: &str,
     now: Moment,
 ) -> Result<DriverId> {
-    let id: DriverId = id.parse().map_err(|cause: String| Error::bad_input("bad-value", cause))?;
+    let id: DriverId = id.parse().map_err(Error::bad_value)?;
     depot.add_driver(&id, name, &pin.parse()?, false, &author(now)).map(|()| id)
 }
 
@@ -172,9 +57,9 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
             bus.wait((departure - bus.reading.system).to_std().unwrap_or_default());
             crowd.tickets.extend(copied.clone().filter(|_| day == 3));
             crowd.ride(bus, driver, (10, 4), |bus, time| {
-    bus.wait(time);
-    Ok(())
-})?;
+                bus.wait(time);
+                Ok(())
+            })?;
             if (day, number) == (6, 1) {
                 bus.set_printer(DeviceState::PaperLow).1?;
             }

@@ -1,11 +1,11 @@
 //! What the driver judges by eye: paper passes, free travellers, and second thoughts on a verdict.
 
-use super::refusal::{Refusal, bad_value};
+use super::refusal::Refusal;
 use super::scan::Judgement;
 use super::state::Trip;
 use super::turn::Turn;
 use super::{Answer, Shown};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fare::{Claim, Moment, Product, ProductId, Ruling, Tariff, Verdict, Window};
 use crate::record::{Correction, Event, Medium, Seq};
 
@@ -14,8 +14,9 @@ impl Turn<'_> {
     pub fn paper_pass(&mut self, id: &str, start: Option<&str>) -> Result<Answer> {
         let trip: &Trip = self.trip()?;
         let today: &Tariff = self.tariff();
-        let start: Option<Moment> = (start.map(str::parse).transpose().map_err(bad_value)?)
-            .map(|start| today.clock.resolve(start));
+        let start: Option<Moment> =
+            (start.map(str::parse).transpose().map_err(Error::bad_value)?)
+                .map(|start| today.clock.resolve(start));
         // A pass keeps the terms that it was sold under, even if today's tariff has dropped it.
         let then: &Tariff =
             start.map_or(today, |start| self.unit.reference.tariffs.in_force(start));

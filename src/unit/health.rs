@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use super::Answer;
-use super::refusal::bad_value;
 use super::turn::{Live, Turn};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fare::{Moment, TownClock};
 use crate::input::When;
 use crate::record::{DeviceState, DiskState, Doubt, Event, SeriesCause};
@@ -96,9 +95,9 @@ impl Turn<'_> {
 
     pub fn confirm_time(&mut self, typed: Option<&str>) -> Result<Answer> {
         let clock: TownClock = self.tariff().clock;
-        let time: Moment = match typed.map(str::parse).transpose().map_err(bad_value)? {
+        let time: Moment = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
             Some(When::Day(day)) => {
-                return Err(bad_value(format!("give the time of day too: {day}T07:30")));
+                return Err(Error::bad_value(format!("give the time of day too: {day}T07:30")));
             }
             Some(time) => clock.resolve(time),
             None => self.now(),

@@ -3,6 +3,7 @@
 //! [`Unit::decide`] changes nothing. The caller commits the decision's records, and only then
 //! [`Unit::adopt`]s it and carries out its effects.
 
+mod choices;
 mod clock;
 mod command;
 mod counting;
@@ -20,6 +21,7 @@ mod turn;
 mod void;
 mod waybill;
 
+pub(crate) use self::choices::{Choice, Choices};
 pub(crate) use self::clock::{Fix, Reading};
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
 pub(crate) use self::health::PRINTER;
@@ -30,7 +32,7 @@ pub(crate) use self::status::*;
 use self::turn::{Live, Turn};
 use crate::error::Result;
 use crate::fare::{Moment, Money, Verdict};
-use crate::record::{DeviceState, DiskState, DriverId, Entry, Marks, Record, SeriesCause};
+use crate::record::{DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause};
 use crate::ticket::{ReceiptNumber, Serial, Series};
 
 /// Something that the unit has to answer or take note of.
@@ -101,7 +103,7 @@ impl Subject {
     pub fn all_of(record: &Record) -> Vec<Self> {
         let mut subjects: Vec<Self> =
             record.event.receipts().into_iter().map(Self::receipt).collect();
-        if let crate::record::Event::Sale(sale) = &record.event {
+        if let Event::Sale(sale) = &record.event {
             subjects.extend(sale.request_id.as_deref().map(Self::request));
             subjects
                 .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));

@@ -8,7 +8,7 @@ use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Lookup, Subject, Unit};
 use crate::error::Result;
-use crate::fare::{Money, Tariff, Tariffs};
+use crate::fare::{Money, Tariff};
 use crate::record::{
     DeviceState, DiskState, Event, Payment, Penalty, PrintFault, Record, Sale, SoldTicket,
 };
@@ -134,10 +134,8 @@ impl Unit {
         tickets.iter().filter_map(page).collect()
     }
 
-    /// The version that a record names, or else the one that was in force then.
     pub(super) fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
-        let tariffs: &Tariffs = &self.reference.tariffs;
-        tariffs.version(version).unwrap_or_else(|| tariffs.in_force(record.at.to_utc()))
+        self.reference.tariffs.sold_under(version, record.at.to_utc())
     }
 }
 

@@ -80,8 +80,3 @@ impl From<Refusal> for Error {
         }
     }
 }
-
-/// An argument that makes no sense, as opposed to a request that the rules forbid.
-pub(super) fn bad_value(cause: String) -> Error {
-    Error::bad_input("bad-value", cause)
-}

@@ -1,10 +1,10 @@
 //! Taking money: tickets, and penalties paid on the spot.
 
 use super::command::PrintOutcome;
-use super::refusal::{Refusal, bad_value};
+use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Purchase, Subject};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fare::{Fine, LineName, Money, Product, Seller, Settlement, Tariff};
 use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket};
 use crate::ticket::ReceiptNumber;
@@ -79,9 +79,9 @@ impl Turn<'_> {
             Some(id) if (1..=LONGEST_REQUEST_ID).contains(&id.len()) => {
                 Ok(self.lookup.history(&Subject::request(id))?.into_iter().next())
             }
-            Some(_) => {
-                Err(bad_value(format!("a request id is 1 to {LONGEST_REQUEST_ID} characters")))
-            }
+            Some(_) => Err(Error::bad_value(format!(
+                "a request id is 1 to {LONGEST_REQUEST_ID} characters"
+            ))),
         }
     }
 
@@ -99,7 +99,7 @@ impl Turn<'_> {
 
     fn unused_paper_number(&self, number: Option<u32>) -> Result<u32> {
         let number: u32 =
-            number.ok_or_else(|| bad_value("that paper number is too long".to_owned()))?;
+            number.ok_or_else(|| Error::bad_value("that paper number is too long".to_owned()))?;
         match self.lookup.history(&Subject::paper_ticket(number))?.is_empty() {
             true => Ok(number),
             false => Err(Refusal::PaperNumberUsed(number).into()),
@@ -122,7 +122,7 @@ impl<'a> Turn<'a> {
 
 fn check_tender(purchase: &Purchase, total: Money) -> Result<()> {
     let Some(tendered) = purchase.tendered else { return Ok(()) };
-    match (purchase.payment, tendered.as_amount().map_err(bad_value)?) {
+    match (purchase.payment, tendered.as_amount().map_err(Error::bad_value)?) {
         (Payment::Card, _) => Err(Refusal::CashWithCard.into()),
         (Payment::Cash, tendered) if tendered < total => {
             Err(Refusal::TooLittleCash { total, tendered }.into())

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::refusal::{Refusal, bad_value};
+use super::refusal::Refusal;
 use super::state::Shift;
 use super::turn::Turn;
 use super::waybill::Waybill;
 use super::{Answer, Reading, Unit};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exchange::Driver;
 use crate::fare::Money;
 use crate::record::{DiskState, DriverId, Event};
@@ -42,7 +42,7 @@ impl Unit {
 
 impl Turn<'_> {
     pub fn sign_on(&mut self, driver: &DriverId, float: Money, pin_is_right: bool) -> Result<()> {
-        let float: Money = float.as_amount().map_err(bad_value)?;
+        let float: Money = float.as_amount().map_err(Error::bad_value)?;
         if let Some(shift) = &self.state.shift {
             return Err(Refusal::ShiftOpen(shift.driver.clone()).into());
         }
@@ -59,7 +59,7 @@ impl Turn<'_> {
     }
 
     pub fn sign_off(&mut self, counted: Money, relief: bool) -> Result<Answer> {
-        let counted: Money = counted.as_amount().map_err(bad_value)?;
+        let counted: Money = counted.as_amount().map_err(Error::bad_value)?;
         let shift: &Shift = self.shift()?;
         self.need_disk(DiskState::Low)?;
         let expected: Money = shift.totals.expected_cash(shift.float);

@@ -1,10 +1,10 @@
 //! Line, direction and stop, and what the stampers are told of them.
 
-use super::refusal::{Refusal, bad_value};
+use super::refusal::Refusal;
 use super::state::Trip;
 use super::turn::Turn;
 use super::{Fix, Reference, StamperNumbers};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fare::LineName;
 use crate::network::{Direction, Line, Network, Position, Stop};
 use crate::record::{Event, StamperSetting};
@@ -44,7 +44,7 @@ impl<'a> Turn<'a> {
         let network: &Network = &self.unit.reference.network;
         let (name, directions): (LineName, &[Direction]) = match network.line(typed) {
             Some(Line { name, directions, .. }) => (name.clone(), directions),
-            None if network.lines.is_empty() => (typed.parse().map_err(bad_value)?, &[]),
+            None if network.lines.is_empty() => (typed.parse().map_err(Error::bad_value)?, &[]),
             None => return Err(Refusal::UnknownLine(typed.to_owned()).into()),
         };
         let way: Option<&Direction> = directions.get(direction.unwrap_or(0));

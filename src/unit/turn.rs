@@ -9,8 +9,8 @@ use super::refusal::Refusal;
 use super::state::{Head, Shift, Trip};
 use super::{Answer, Command, Decision, Effect, Input, Lookup, Page, Reading, Shown, State, Unit};
 use crate::error::{Error, Result};
-use crate::fare::{Moment, Tariff};
-use crate::record::{DiskState, DriverId, Entry, Event, Hash, Record, Seq};
+use crate::fare::{Moment, Tariff, Verdict};
+use crate::record::{DiskState, DriverId, Entry, Event, Hash, Record, Seq, SeriesCause};
 use crate::text::Bilingual;
 use crate::ticket::{ReceiptNumber, Series, Tag};
 
@@ -138,8 +138,8 @@ impl<'a> Turn<'a> {
             Command::EndTrip => self.end_trip()?,
             Command::Stop { by } => self.move_stop(*by)?,
             Command::FreeTravel { group } => self.free_travel(group)?,
-            Command::Override { of } => self.overrule(*of, crate::fare::Verdict::Refuse)?,
-            Command::Reject { of } => self.overrule(*of, crate::fare::Verdict::Show)?,
+            Command::Override { of } => self.overrule(*of, Verdict::Refuse)?,
+            Command::Reject { of } => self.overrule(*of, Verdict::Show)?,
             Command::Lock => self.set_lock(true),
             Command::Unlock => self.set_lock(false),
         }
@@ -220,7 +220,7 @@ impl<'a> Turn<'a> {
         head.seq + 1
     }
 
-    pub fn begin_series(&mut self, random: u64, cause: crate::record::SeriesCause) {
+    pub fn begin_series(&mut self, random: u64, cause: SeriesCause) {
         let follows: Option<Series> = self.state.head.map(|head| head.series);
         let series: Series = match Series::from_random(random) {
             drawn if Some(drawn) == follows => Series::from_random(random.wrapping_add(1 << 8)),

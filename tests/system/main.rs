@@ -9,6 +9,7 @@ mod collecting;
 mod depot;
 mod disk;
 mod end_to_end;
+mod layers;
 mod pages;
 mod power_cuts;
 mod printer;

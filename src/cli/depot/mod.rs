@@ -2,6 +2,7 @@
 
 mod passes;
 mod people;
+mod reports;
 mod supply;
 
 use std::net::{SocketAddr, TcpListener};
@@ -11,8 +12,8 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 use url::Url;
 
+use self::reports::Report;
 use super::output::Output;
-use super::reports::{self, Report};
 use super::{Common, fare, read_tariff};
 use crate::depot::{Author, Depot, Imported, web};
 use crate::error::{Context, Error, Result};

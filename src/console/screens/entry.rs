@@ -7,6 +7,7 @@ use crate::console::keys::Key;
 use crate::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::fare::Money;
 use crate::network::Line;
+use crate::record::Payment;
 use crate::service::Request;
 use crate::text::word;
 use crate::unit::{Choice, Command};
@@ -157,8 +158,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
         }
         Field::Line => choose_line(context)?,
         Field::Tendered(cart) => {
-            let paid: Cart =
-                Cart { tendered: amount, payment: crate::record::Payment::Cash, ..cart.clone() };
+            let paid: Cart = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
             let is_enough: bool = amount? >= paid.total(context.choices.cash_rounding);
             is_enough.then_some(Action::Go(Screen::Pay(paid)))?
         }

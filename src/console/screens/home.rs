@@ -1,17 +1,13 @@
 //! The screen at the door: the latest verdict or change, and the keys for everything quick.
 
-use chrono::TimeDelta;
-
+use super::cards::{OTHER_TIME, age, latest_verdict, unbroken};
 use super::{Context, ask};
 use crate::console::keys::Key;
-use crate::console::panel::{Action, Button, Card, Cart, List, Panel, Screen};
-use crate::fare::{Money, Verdict};
-use crate::text::{Language, word};
-use crate::unit::{Answer, Choice, Command, Shown, TripStatus};
+use crate::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
+use crate::fare::Verdict;
+use crate::text::word;
+use crate::unit::{Choice, Command, Shown, TripStatus};
 
-/// How long a verdict stays up, unless the next one comes first.
-const GREEN_TIME: TimeDelta = TimeDelta::seconds(5);
-const OTHER_TIME: TimeDelta = TimeDelta::seconds(20);
 const TICKET_KEYS: usize = 3;
 
 pub(super) fn panel(context: &Context) -> Panel {
@@ -121,11 +117,9 @@ fn onward(context: &Context) -> Option<Button> {
             "key-next-stop",
             Action::Do(Command::Stop { by: 1 }, None),
         )),
-        None => Some(context.button(
-            Key::Star,
-            "key-new-trip",
-            Action::Go(Screen::Entry(crate::console::panel::Field::Line)),
-        )),
+        None => {
+            Some(context.button(Key::Star, "key-new-trip", Action::Go(Screen::Entry(Field::Line))))
+        }
     }
 }
 
@@ -143,82 +137,4 @@ fn at_rest(context: &Context) -> Card {
         .cloned()
         .chain(trip.is_at_terminus.then(|| context.word("terminus")))
         .fold(card, Card::line)
-}
-
-fn age(shown: &Shown, context: &Context) -> TimeDelta {
-    (context.status.time.to_utc() - shown.at).abs()
-}
-
-pub(in crate::console) fn latest_verdict<'a>(context: &Context<'a>) -> Option<(Card, &'a Shown)> {
-    let shown: &Shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
-    let time: TimeDelta =
-        if shown.ruling.verdict == Verdict::Accept { GREEN_TIME } else { OTHER_TIME };
-    (age(shown, context) < time).then(|| (verdict_card(shown, context.language), shown))
-}
-
-/// What has to be looked at comes first, in case the screen is too small for all of it.
-pub(in crate::console) fn verdict_card(shown: &Shown, language: Language) -> Card {
-    let ruling: &crate::fare::Ruling = &shown.ruling;
-    let mut title: String =
-        shown.name.as_ref().map(|name| name.get(language).to_owned()).unwrap_or_default();
-    title.extend(
-        (shown.heads > 1).then(|| format!(" ({})", word!(language, "heads", count = shown.heads))),
-    );
-    let number: Option<String> = shown
-        .document
-        .as_ref()
-        .filter(|_| ruling.is_good())
-        .map(|it| word!(language, "compare-number", number = it));
-    let clause: Option<String> = ruling
-        .clause
-        .as_ref()
-        .filter(|_| !ruling.is_good())
-        .map(|it| word!(language, "ruling-clause", clause = it));
-    let things = ruling.show.iter().map(|thing| format!("- {}", thing.get(language)));
-    let lines: Vec<String> = number
-        .into_iter()
-        .chain(things)
-        .chain([ruling.message.get(language).to_owned()])
-        .chain(clause)
-        .collect();
-    Card {
-        tone: Some(ruling.verdict),
-        title,
-        large: language.word(&format!("verdict-{}", ruling.verdict)),
-        lines,
-    }
-}
-
-pub(in crate::console) fn failure(message: &str, language: Language) -> Card {
-    Card::titled(language.word("not-done")).line(message).toned(Verdict::Refuse)
-}
-
-pub(super) fn sold(total: Money, change: Money, language: Language) -> Card {
-    match change {
-        Money::ZERO => Card::titled(language.word("sold")).large(total.spelled()),
-        change => Card::titled(language.word("change")).large(change.spelled()).line(word!(
-            language,
-            "sold-for",
-            total = total.spelled()
-        )),
-    }
-}
-
-pub(in crate::console) fn outcome(answer: &Answer, context: &Context) -> Option<Card> {
-    match answer {
-        Answer::Void { receipt, refund, warning } => {
-            let card: Card = Card::titled(word!(context.language, "voided", receipt = receipt))
-                .large(refund.spelled());
-            Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
-        }
-        Answer::Penalty { amount, .. } => {
-            Some(Card::titled(context.word("penalty-taken")).large(amount.spelled()))
-        }
-        _ => None,
-    }
-}
-
-/// With no-break spaces, so that a label does not wrap inside it.
-pub(super) fn unbroken(money: Money) -> String {
-    money.spelled().replace(' ', "\u{a0}")
 }

@@ -1,6 +1,6 @@
 //! Choosing one of several things, nine to a page.
 
-use super::home::unbroken;
+use super::cards::unbroken;
 use super::{Context, ask};
 use crate::console::keys::Key;
 use crate::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};

@@ -1,13 +1,14 @@
 //! Each screen as a function of the service's view and what has been typed.
 
+mod cards;
 mod entry;
 mod home;
 mod lists;
 mod pay;
 mod questions;
 
+pub(super) use cards::{failure, latest_verdict, outcome, verdict_card};
 pub(super) use entry::extended;
-pub(super) use home::{failure, latest_verdict, outcome, verdict_card};
 
 use super::keys::Key;
 use super::panel::{Action, Button, Card, Panel, Screen};

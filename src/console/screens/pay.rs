@@ -1,7 +1,7 @@
 //! Taking the money. Only Enter sells, so no other key can do so by bouncing.
 
 use super::Context;
-use super::home::sold;
+use super::cards::sold;
 use crate::console::keys::Key;
 use crate::console::panel::{Action, Button, Card, Cart, Field, Panel, Screen};
 use crate::fare::Money;

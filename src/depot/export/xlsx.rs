@@ -114,8 +114,7 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
             })
             .collect(),
         Event::Void(void) => {
-            let amounts: [Money; 4] =
-                [-void.item.price, -void.item.vat, void.item.price - void.refund, none];
+            let amounts: [Money; 4] = [-void.item.price, -void.item.vat, void.rounding(), none];
             vec![row(&void.receipt, "void", name(&void.item), void.item.payment, amounts)]
         }
         Event::Penalty(it) => vec![row(

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::exchange::Segment;
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
-use crate::sqlite::{Queries, read_link};
+use crate::sqlite::{Queries, damaged, read_link};
 use crate::ticket::{Series, UnitId};
 
 /// A stolen unit must not be able to fill the depot's disk.
@@ -29,9 +29,7 @@ impl Arrival {
     pub fn of(unit: &UnitId, segment: Segment) -> Self {
         let Segment { series, first, previous, last_made, .. } = segment;
         let interpret = |link: Link| {
-            let is_in_place =
-                |it: &Record| (&it.unit, it.series, it.seq) == (unit, series, link.seq);
-            let record: Option<Record> = Record::parse(&link.body).ok().filter(is_in_place);
+            let record: Option<Record> = Record::in_place(unit, series, &link);
             (link, record)
         };
         Self {
@@ -227,10 +225,7 @@ impl Store {
             WHERE days.day = ?1 AND at BETWEEN ?2 - 86400 AND ?2 + 172800 AND substr(body ->> 'at', 1, 10) = ?1
             ORDER BY at, body ->> 'unit', seq, hash";
         self.0.each(sql, params![day, midnight], |row| {
-            take(
-                row.get(0)?,
-                Record::parse(&row.get::<_, String>(1)?).map_err(crate::sqlite::damaged)?,
-            )
+            take(row.get(0)?, Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?)
         })
     }
 

@@ -1,9 +1,11 @@
 //! The depot's database. All of its SQL is in this folder.
 
 mod digest;
-mod figures;
 mod ledger;
 mod office;
+mod questions;
+mod sightings;
+mod sums;
 mod supply;
 
 use std::path::Path;
@@ -11,14 +13,15 @@ use std::path::Path;
 use chrono::DateTime;
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 
-pub(crate) use self::digest::{Account, Dimension, Figures, Suspicion};
-pub(crate) use self::figures::{Suspect, TripRow};
 pub(crate) use self::ledger::{Arrival, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
+pub(crate) use self::questions::{Suspect, TripRow};
+pub(crate) use self::sightings::Suspicion;
+pub(crate) use self::sums::{Account, Dimension, Figures};
 pub(crate) use self::supply::UnitRow;
 use crate::error::{Context, Result};
 use crate::fare::Moment;
-use crate::sqlite::{Queries, Schema};
+use crate::sqlite::{Queries, Schema, damaged};
 
 const SCHEMA: Schema =
     Schema { application_id: *b"KZld", migrations: &[include_str!("schema.sql")] };
@@ -75,7 +78,7 @@ fn moment(row: &Row, column: usize) -> Result<Moment> {
 }
 
 fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    serde_json::from_str(text).map_err(crate::sqlite::damaged)
+    serde_json::from_str(text).map_err(damaged)
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {

@@ -2,6 +2,8 @@
 
 mod chart;
 mod form;
+mod frame;
+mod gate;
 mod guard;
 mod html;
 mod pages;
@@ -74,7 +76,7 @@ pub(crate) fn serve(
     };
     let router: Router = Router::new()
         .route(UPLOAD_ROUTE, post(upload::handle))
-        .fallback(routes::handle)
+        .fallback(gate::handle)
         .layer(DefaultBodyLimit::max(form::UPLOAD_LIMIT.bytes as usize))
         .with_state(Arc::new(site));
 

@@ -8,6 +8,7 @@ use super::lock;
 use crate::depot::Issue;
 use crate::depot::staff::Member;
 use crate::error::Result;
+use crate::files::TextFile;
 use crate::secret;
 use crate::text::Bilingual;
 
@@ -28,7 +29,7 @@ pub(super) struct Desk {
     pub messages: Vec<Bilingual>,
     /// Kept here and nowhere else, because a barcode may hold a document number.
     pub issue: Option<Issue>,
-    pub tariff: Option<crate::files::TextFile>,
+    pub tariff: Option<TextFile>,
     pub download: Option<(String, Vec<u8>)>,
 }
 

@@ -1,20 +1,17 @@
-//! What the network, the clocks, the disks and the office do, and the reckoning at the end.
+//! What the power, the clocks, the disks and the office do.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use chrono::TimeDelta;
-use serde_json::Value;
 
-use super::{BUSES, Message, World};
-use crate::depot::report::{Period, Table};
-use crate::depot::{Depot, Dimension, Route};
-use crate::exchange::{Batch, Reply, Segment, Signed};
-use crate::fare::{SHIPPED_TARIFFS, Verdict};
+use super::World;
+use crate::depot::Depot;
+use crate::exchange::{Batch, Segment, Signed};
+use crate::fare::SHIPPED_TARIFFS;
 use crate::files::TextFile;
 use crate::journal::Cursor;
-use crate::record::{Finding, Hash, Link, Problem, Record, Seq};
+use crate::record::{Link, Record};
 use crate::sim::bus::{Bus, author};
 use crate::unit::{Command, Input};
 
@@ -37,7 +34,7 @@ fn copy_folder(from: &Path, to: &Path) {
     }
 }
 
-fn journal_of(bus: &Bus) -> Vec<Link> {
+pub(super) fn journal_of(bus: &Bus) -> Vec<Link> {
     let mut links: Vec<Link> = Vec::new();
     let keep = |link: Link| {
         links.push(link);
@@ -48,37 +45,6 @@ fn journal_of(bus: &Bus) -> Vec<Link> {
 }
 
 impl World {
-    pub(super) fn exchange(&mut self, at: usize) {
-        if self.air.is_empty() || self.random.u8(..3) == 0 {
-            let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
-            return self.air.push(Message::Up(at, batch));
-        }
-        let message: Message = self.air.swap_remove(self.random.usize(..self.air.len()));
-        match (&message, self.random.u8(..10)) {
-            (_, 0) => return,
-            (Message::Up(at, batch), _) => {
-                let reply: Reply = self.answer(batch);
-                self.air.push(Message::Down(*at, reply));
-            }
-            (Message::Down(at, reply), _) => self.deliver(*at, reply),
-        }
-        self.air.extend((self.random.u8(..5) == 0).then_some(message));
-    }
-
-    fn answer(&self, batch: &[u8]) -> Reply {
-        self.depot()
-            .reply(&self.depot().receive(batch, Route::Https, self.now).unwrap(), self.now)
-            .unwrap()
-    }
-
-    fn deliver(&mut self, at: usize, reply: &Reply) {
-        let bus: &mut Bus = self.bus(at);
-        // A bus that was restored may get changes to a bundle that it no longer has.
-        assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == "bundle-gap"));
-        self.vehicles[at].till.knows_new_price =
-            bus.machine.unit().reference().tariffs.all().len() > 1;
-    }
-
     pub(super) fn mishap(&mut self, at: usize) {
         let (image, backup): (PathBuf, PathBuf) =
             (self.folder.path().join(format!("image-{at}")), self.folder.path().join("backup"));
@@ -160,94 +126,4 @@ impl World {
         self.judge.has_restored_a_bus = true;
         self.restart(at);
     }
-
-    /// Everything calms down, and then the books must be right.
-    pub(super) fn settle(&mut self) {
-        self.now += TimeDelta::hours(1);
-        self.drawer.iter().for_each(|batch| drop(self.answer(batch)));
-        (0..BUSES).for_each(|at| self.sign_off(at));
-        let mut made: Vec<Link> = Vec::new();
-        for at in (0..BUSES).chain(0..BUSES) {
-            let is_drained: bool = (0..500).any(|_| {
-                let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
-                self.deliver(at, &self.answer(&batch));
-                self.bus(at).machine.pending() == Ok(0)
-            });
-            assert!(is_drained, "a bus never finished uploading");
-            made.extend(journal_of(self.bus(at)));
-        }
-
-        let mut held: Vec<Link> = Vec::new();
-        self.depot()
-            .each_link(None, |_, _, link| {
-                held.push(link);
-                Ok(())
-            })
-            .unwrap();
-        // Two branches can have the same text under one number, so it is the hash that counts.
-        let distinct: BTreeSet<[u8; 32]> = held.iter().map(|link| link.hash.0).collect();
-        let lost: Vec<&String> = made
-            .iter()
-            .filter(|link| !distinct.contains(&link.hash.0))
-            .map(|link| &link.body)
-            .collect();
-        assert!(lost.is_empty(), "these never reached the ledger: {lost:#?}");
-        assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
-        let findings: Vec<Finding> = self.depot().verify().unwrap().1;
-        assert!(
-            findings.iter().all(|it| it.problem == Problem::Fork && self.judge.has_restored_a_bus),
-            "{findings:?}"
-        );
-
-        let always: Period =
-            Period { from: "1900-01-01".parse().unwrap(), to: "2199-01-01".parse().unwrap() };
-        let report: Table = self.depot().takings(Dimension::Line, always).unwrap();
-        let takings: i64 = report
-            .rows
-            .iter()
-            .flat_map(|row| {
-                ["takings", "rounding"].map(|column| report.cell(row, column).number().unwrap())
-            })
-            .sum();
-        let records: Vec<Value> =
-            held.iter().map(|link| serde_json::from_str(&link.body).unwrap()).collect();
-        self.judge.check_ledger(&records, takings);
-        self.check_stamps_have_spread();
-    }
-
-    fn check_stamps_have_spread(&mut self) {
-        for at in 0..BUSES {
-            self.bus(at).sign_on(&"1".parse().unwrap(), Default::default()).unwrap();
-            self.bus(at)
-                .obey(Command::Trip { line: "8".into(), direction: None, position: None })
-                .unwrap();
-            for ticket in self.judge.stamped.clone() {
-                assert_eq!(
-                    self.scan(at, self.tickets[ticket].clone()),
-                    Verdict::Refuse,
-                    "a stamp did not reach every bus"
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn a_gap_that_another_branch_covers_is_still_asked_for() {
-    let mut world: World = World::new(0);
-    let bus: Bus = world.vehicles[0].bus.take().unwrap();
-    let send = |first: Seq, previous: Hash, bodies: &[&str]| -> Vec<(Seq, Seq)> {
-        let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
-        let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
-        let series = batch.segments[0].series;
-        batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
-        let reply: Reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
-        bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
-    };
-    let second: Hash = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
-    send(3, second, &["last"]);
-    send(1, Hash::ORIGIN, &["shared", "theirs"]);
-    assert_eq!(send(4, second.followed_by(b"last"), &[]), [(2, 2)]);
-    send(1, Hash::ORIGIN, &["shared", "ours"]);
-    assert_eq!(send(4, second.followed_by(b"last"), &[]), []);
 }

@@ -3,9 +3,11 @@
 //!
 //! `KALAUZ_SEEDS=FIRST..END` chooses the runs; each is 3 buses for 5 days.
 
+mod air;
 mod driving;
 mod judge;
 mod mishaps;
+mod reckoning;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};

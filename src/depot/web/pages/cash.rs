@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::fare::Money;
 use crate::text::say;
 
-pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+pub fn show(visit: &Visit) -> Result<Outcome> {
     let period: Period = visit.period()?;
     let shifts: Table = visit.depot.shifts(period)?;
     let (action, label, save): (String, String, String) = (
@@ -42,7 +42,7 @@ pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-pub(in crate::depot::web) fn hand_in(visit: &Visit) -> Result<Outcome> {
+pub fn hand_in(visit: &Visit) -> Result<Outcome> {
     let amount: Money =
         visit.form.parsed("handed_in", Money::parse_amount)?.ok_or_else(|| missing("handed_in"))?;
     let difference: Money =

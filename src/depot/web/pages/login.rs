@@ -9,25 +9,20 @@ use maud::{Markup, html};
 
 use crate::depot::staff::Member;
 use crate::depot::web::form::Form;
-use crate::depot::web::html::Frame;
-use crate::depot::web::routes::{COOKIE_RULES, SESSION_COOKIE};
+use crate::depot::web::frame::Frame;
+use crate::depot::web::gate::{COOKIE_RULES, SESSION_COOKIE};
 use crate::depot::web::{Site, guard};
 use crate::error::{Error, Result};
 use crate::input::fold;
 use crate::text::{Language, say};
 
-pub(in crate::depot::web) async fn show(site: &Site, frame: &Frame) -> Result<Response> {
+pub async fn show(site: &Site, frame: &Frame) -> Result<Response> {
     let is_unstaffed: bool = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
     let advice: Option<Error> = is_unstaffed.then(|| Error::refused("no-staff", say!("no-staff")));
     Ok(Html(page(frame, advice.as_ref()).0).into_response())
 }
 
-pub(in crate::depot::web) async fn attempt(
-    site: &Site,
-    from: IpAddr,
-    form: Form,
-    frame: &Frame,
-) -> Result<Response> {
+pub async fn attempt(site: &Site, from: IpAddr, form: Form, frame: &Frame) -> Result<Response> {
     Ok(match check(site, from, form).await {
         Ok(cookie) => (
             [(header::SET_COOKIE, format!("{SESSION_COOKIE}={cookie}; {COOKIE_RULES}"))],

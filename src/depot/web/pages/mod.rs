@@ -1,8 +1,13 @@
 //! The pages. Each draws what a method of the depot gives; none has a rule of its own.
 
-pub(super) mod admin;
 pub(super) mod cash;
+pub(super) mod download;
+pub(super) mod drivers;
 pub(super) mod login;
 pub(super) mod passes;
 pub(super) mod penalty;
 pub(super) mod reports;
+pub(super) mod staff;
+pub(super) mod stick;
+pub(super) mod tariffs;
+pub(super) mod units;

@@ -16,7 +16,7 @@ use crate::input::parse_date;
 use crate::text::{Language, say, word};
 use crate::ticket::Serial;
 
-pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+pub fn show(visit: &Visit) -> Result<Outcome> {
     let tariffs: Tariffs = visit.depot.tariffs()?;
     let returned: Option<Serial> = visit.form.optional("returned")?;
     let due: Option<Refund> =
@@ -101,7 +101,7 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
     }))
 }
 
-pub(in crate::depot::web) fn issue(visit: &Visit) -> Result<Outcome> {
+pub fn issue(visit: &Visit) -> Result<Outcome> {
     let form: &Form = visit.form;
     let start = form.parsed("start", |day| format!("{day} {}", form.text("start_time")).parse())?;
     if start.is_none() && !form.text("start_time").is_empty() {
@@ -124,7 +124,7 @@ pub(in crate::depot::web) fn issue(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::GoTo("/print"))
 }
 
-pub(in crate::depot::web) fn print(visit: &Visit) -> Result<Outcome> {
+pub fn print(visit: &Visit) -> Result<Outcome> {
     let Some(issue) = visit.desk().issue.clone() else { return Ok(Outcome::GoTo("/passes")) };
     Ok(Outcome::Page(html! {
         p.hint { (word!(visit.language, "print-hint", price = issue.price.spelled())) }
@@ -161,19 +161,19 @@ fn printed(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup>
     })
 }
 
-pub(in crate::depot::web) fn block(visit: &Visit) -> Result<Outcome> {
+pub fn block(visit: &Visit) -> Result<Outcome> {
     let serial: Serial = visit.form.required("serial")?;
     visit.depot.block(&[serial], false, &visit.author())?;
     Outcome::done(say!("blocked", serial = serial))
 }
 
-pub(in crate::depot::web) fn unblock(visit: &Visit) -> Result<Outcome> {
+pub fn unblock(visit: &Visit) -> Result<Outcome> {
     let serial: Serial = visit.form.required("serial")?;
     visit.depot.unblock(serial, &visit.author())?;
     Outcome::done(say!("unblocked", serial = serial))
 }
 
-pub(in crate::depot::web) fn refund(visit: &Visit) -> Result<Outcome> {
+pub fn refund(visit: &Visit) -> Result<Outcome> {
     let serial: Serial = visit.form.required("serial")?;
     let refund: Refund = visit.depot.refund(serial, &visit.author())?;
     Outcome::done(say!("refunded", serial = serial, amount = refund.amount.spelled()))

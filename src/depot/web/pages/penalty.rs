@@ -10,7 +10,7 @@ use crate::fare::{Calendar, Settlement, Tariff, Tariffs, TownClock};
 use crate::input::parse_date;
 use crate::text::Bilingual;
 
-pub(in crate::depot::web) fn show(visit: &Visit) -> Result<Outcome> {
+pub fn show(visit: &Visit) -> Result<Outcome> {
     let (form, tariffs, calendar): (&Form, Tariffs, Calendar) =
         (visit.form, visit.depot.tariffs()?, visit.depot.calendar()?);
     let clock: TownClock = tariffs.in_force(visit.now).clock;

@@ -1,4 +1,4 @@
-//! The pages that only show: fleet, takings, search and misuse, and the exports.
+//! The pages that only show: fleet, takings, search, misuse and changes, and the exports.
 
 use std::fs::File;
 use std::io::Seek;
@@ -14,11 +14,11 @@ use crate::error::{Context, Result};
 use crate::fare::LineName;
 use crate::ticket::Serial;
 
-pub(in crate::depot::web) fn fleet(visit: &Visit) -> Result<Outcome> {
+pub fn fleet(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(visit.table(&visit.depot.fleet(visit.now)?)))
 }
 
-pub(in crate::depot::web) fn takings(visit: &Visit) -> Result<Outcome> {
+pub fn takings(visit: &Visit) -> Result<Outcome> {
     let period: Period = visit.period()?;
     let section = |by: &Dimension| -> Result<Markup> {
         let table: Table = visit.depot.takings(*by, period)?;
@@ -41,7 +41,7 @@ pub(in crate::depot::web) fn takings(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-pub(in crate::depot::web) fn export(visit: &Visit) -> Result<Outcome> {
+pub fn export(visit: &Visit) -> Result<Outcome> {
     let (format, period): (Format, Period) = (visit.form.required("format")?, visit.period()?);
     let mut file: File = tempfile::tempfile().cannot("make a temporary file")?;
     visit.depot.export(format, period, visit.language, &mut file)?;
@@ -53,7 +53,7 @@ pub(in crate::depot::web) fn export(visit: &Visit) -> Result<Outcome> {
     })
 }
 
-pub(in crate::depot::web) fn search(visit: &Visit) -> Result<Outcome> {
+pub fn search(visit: &Visit) -> Result<Outcome> {
     let found: Option<Table> = match (
         visit.form.optional::<Serial>("number")?,
         visit.form.optional::<LineName>("line")?,
@@ -73,9 +73,13 @@ pub(in crate::depot::web) fn search(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-pub(in crate::depot::web) fn misuse(visit: &Visit) -> Result<Outcome> {
+pub fn misuse(visit: &Visit) -> Result<Outcome> {
     let period: Period = visit.period()?;
     Ok(Outcome::Page(
         html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?)) },
     ))
+}
+
+pub fn changes(visit: &Visit) -> Result<Outcome> {
+    Ok(Outcome::Page(visit.table(&visit.depot.change_log(visit.now)?)))
 }

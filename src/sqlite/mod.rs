@@ -1,16 +1,16 @@
 //! What the journal, the bundle store and the ledger share: opening, versions and error codes.
 
+mod columns;
+mod queries;
+
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
-use rusqlite::{Connection, ErrorCode, OpenFlags, Row, ToSql, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
+pub(crate) use self::columns::read_link;
+pub(crate) use self::queries::Queries;
 use crate::error::{Error, Result};
-use crate::exchange::Edition;
-use crate::fare::{LineName, Money, ProductId};
-use crate::record::{DriverId, Hash, Link, Marks};
-use crate::ticket::{PublicKey, Serial, Series, Tag, UnitId};
 
 const DAMAGED: &str = "damaged";
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
@@ -92,64 +92,6 @@ pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
     Ok(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
 }
 
-/// The few shapes of query that there are, each with a cached statement.
-pub(crate) trait Queries {
-    fn run(&self, sql: &str, values: impl rusqlite::Params) -> Result<usize>;
-
-    /// Reads one row at a time, however many there are.
-    fn each(
-        &self,
-        sql: &str,
-        values: impl rusqlite::Params,
-        take: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<()>;
-
-    fn all<T>(
-        &self,
-        sql: &str,
-        values: impl rusqlite::Params,
-        read: impl Fn(&Row) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let mut all: Vec<T> = Vec::new();
-        self.each(sql, values, |row| read(row).map(|item| all.push(item)))?;
-        Ok(all)
-    }
-
-    /// The first column of a query that gives at most one row; `None` for no row or for NULL.
-    fn value<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<Option<T>> {
-        Ok(self.all(sql, values, |row| Ok(row.get::<_, Option<T>>(0)?))?.pop().flatten())
-    }
-}
-
-impl Queries for Connection {
-    fn run(&self, sql: &str, values: impl rusqlite::Params) -> Result<usize> {
-        Ok(self.prepare_cached(sql)?.execute(values)?)
-    }
-
-    fn each(
-        &self,
-        sql: &str,
-        values: impl rusqlite::Params,
-        mut take: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<()> {
-        let mut statement: rusqlite::CachedStatement = self.prepare_cached(sql)?;
-        let mut rows: rusqlite::Rows = statement.query(values)?;
-        while let Some(row) = rows.next()? {
-            take(row)?;
-        }
-        Ok(())
-    }
-}
-
-/// From a row that begins `seq, previous, hash, body`. Whatever has happened to the row, it
-/// gives a link, which is then simply not intact.
-pub(crate) fn read_link(row: &Row) -> Result<Link> {
-    let hash = |column: usize| row.get::<_, Hash>(column).unwrap_or_default();
-    let body: String =
-        String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();
-    Ok(Link { seq: row.get(0)?, previous: hash(1), hash: hash(2), body })
-}
-
 pub(crate) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::refused(DAMAGED, format!("the database is damaged: {cause}"))
 }
@@ -177,34 +119,3 @@ impl From<rusqlite::Error> for Error {
         }
     }
 }
-
-/// Stores `$type` as the column type `$stored`.
-macro_rules! column {
-    ($type:ty, $stored:ty, $write:expr, $read:expr) => {
-        impl ToSql for $type {
-            fn to_sql(&self, place: Assign) -> rusqlite::Result<()> {
-                let write: fn(&$type) -> $stored = $write;
-                write(self).into_sql(place)
-            }
-        }
-
-        impl FromSql for $type {
-            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-                let read: fn($stored) -> Option<$type> = $read;
-                read(<$stored>::column_result(value)?).ok_or(FromSqlError::InvalidType)
-            }
-        }
-    };
-    ($($type:ty),+ as text) => {
-        $(column!($type, String, |value| value.to_string(), |text| text.parse().ok());)+
-    };
-}
-
-column!(UnitId, Series, DriverId, Tag, LineName, ProductId, PublicKey as text);
-column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(forints)));
-column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
-column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));
-column!(Hash, Vec<u8>, |hash| hash.0.to_vec(), |bytes| bytes.try_into().ok().map(Hash));
-column!(Marks, Vec<u8>, |marks| postcard::to_stdvec(marks).unwrap_or_default(), |bytes| {
-    postcard::from_bytes(&bytes).ok()
-});

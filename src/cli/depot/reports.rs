@@ -6,8 +6,8 @@ use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::output::Output;
-use super::records;
+use crate::cli::output::Output;
+use crate::cli::records;
 use crate::depot::export::Format;
 use crate::depot::report::Period;
 use crate::depot::{Depot, Dimension};
@@ -15,10 +15,11 @@ use crate::error::Result;
 use crate::fare::{LineName, Moment};
 use crate::files::{self, Readers};
 use crate::input::{When, parse_date};
+use crate::text::say;
 use crate::ticket::{Serial, UnitId};
 
 #[derive(Subcommand)]
-pub(super) enum Report {
+pub(in crate::cli) enum Report {
     /// Print the records, with both branches of a fork
     Records {
         /// Only this unit's
@@ -80,7 +81,7 @@ pub(super) enum Report {
 }
 
 #[derive(Args)]
-pub(super) struct Days {
+pub(in crate::cli) struct Days {
     /// The first day [default: six days before the last]
     #[arg(long, value_name = "DATE", value_parser = parse_date)]
     from: Option<NaiveDate>,
@@ -123,7 +124,7 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
             })?;
             output.say(
                 &json!({ "out": out.to_string_lossy(), "rows": rows }),
-                &crate::text::say!("exported", rows = rows, file = out.display()),
+                &say!("exported", rows = rows, file = out.display()),
             )
         }
     }

@@ -1,0 +1,103 @@
+//! `fare check`: from its flags to a claim and a boarding.
+
+use clap::Args;
+
+use super::{Held, show_ruling};
+use crate::cli::output::Output;
+use crate::error::{Error, Result};
+use crate::fare::{
+    Boarding, Calendar, Claim, Companion, LineName, Moment, Product, Reason, Ruling, Stamp, Tariff,
+    Window,
+};
+use crate::input::When;
+use crate::text::listed;
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    held: Held,
+    /// The line that is boarded
+    #[arg(long)]
+    line: LineName,
+    /// The time of boarding or of the inspection
+    #[arg(long, value_name = "TIME")]
+    at: When,
+    /// The intercity pass: issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05
+    #[arg(long, value_name = "SPEC")]
+    companion: Option<Companion>,
+    /// The line that a one-line pass was bought for
+    #[arg(long, value_name = "LINE")]
+    for_line: Option<LineName>,
+    /// The zone that the bus is in
+    #[arg(long)]
+    zone: Option<String>,
+    /// When the passenger got on, if the ride is under way
+    #[arg(long, value_name = "TIME")]
+    boarded: Option<When>,
+    /// When a transfer ticket was stamped again, on --line
+    #[arg(long, value_name = "TIME")]
+    second_stamp: Option<When>,
+    /// The line of the first stamp, if it was not --line
+    #[arg(long, value_name = "LINE", requires = "second_stamp")]
+    first_line: Option<LineName>,
+}
+
+impl Check {
+    pub fn show(&self, tariff: &Tariff, calendar: &Calendar, output: &mut Output) -> Result<()> {
+        if tariff.product(&self.held.product)?.needs_working_day(&self.line) {
+            output.warn(&calendar.warning_for(tariff.clock.day(tariff.clock.resolve(self.at))));
+        }
+        show_ruling(&self.ruling(tariff, calendar)?, output)
+    }
+
+    fn ruling(&self, tariff: &Tariff, calendar: &Calendar) -> Result<Ruling> {
+        let moment = |when: When| -> Moment { tariff.clock.resolve(when) };
+        if let Some(zone) = self
+            .zone
+            .as_ref()
+            .filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none())
+        {
+            let known: String = listed(tariff.zones.iter().map(|zone| &zone.id));
+            return Err(Error::bad_input(
+                "unknown-zone",
+                format!("there is no zone {zone:?}; the tariff has: {known}"),
+            ));
+        }
+        let product: &Product = tariff.product(&self.held.product)?;
+        let is_between =
+            |when: When| (moment(self.held.start)..=moment(self.at)).contains(&moment(when));
+        if !self.second_stamp.into_iter().chain(self.boarded).all(is_between) {
+            return Err(Error::bad_input(
+                "usage",
+                "--second-stamp and --boarded must lie between --start and --at",
+            ));
+        }
+        let first_line: &LineName = self.first_line.as_ref().unwrap_or(&self.line);
+        let mut stamps: Vec<Stamp> = vec![tariff.stamp(moment(self.held.start), Some(first_line))];
+        stamps.extend(self.second_stamp.map(|at| tariff.stamp(moment(at), Some(&self.line))));
+        if stamps.len() > product.stamps_allowed().max(1) {
+            return Ok(Ruling::refuse_as(Reason::AlreadyUsed).under(product.validity_clause()));
+        }
+        let window: Window = match product.window_after(&stamps) {
+            Some(window) => window,
+            None if product.is_pass() => self.held.resolve(tariff, None)?.1,
+            None => Window { from: moment(self.held.start), until: None },
+        };
+        Ok(tariff.check(
+            Claim {
+                product,
+                window,
+                for_line: self.for_line.as_ref(),
+                companion: self.companion.as_ref(),
+            },
+            Boarding {
+                line: &self.line,
+                zone: self.zone.as_deref(),
+                at: moment(self.at),
+                boarded: self.boarded.map(moment),
+                clock_is_trusted: true,
+                calendar,
+            },
+        ))
+    }
+}

@@ -1,0 +1,150 @@
+//! `kalauz fare`: questions to a tariff file, with no bus and no depot.
+
+mod check;
+mod penalty;
+mod prices;
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use serde_json::{Value, json};
+
+use self::check::Check;
+use self::penalty::Penalty;
+use crate::cli::output::Output;
+use crate::error::{Error, Result};
+use crate::fare::{Calendar, LineName, Money, Product, Refund, Ruling, Tariff, Window};
+use crate::files::{self, TextFile};
+use crate::input::When;
+use crate::text::{Bilingual, say};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    question: Question,
+    /// A tariff file, or the name of a shipped tariff
+    #[arg(long, global = true, value_name = "FILE")]
+    tariff: Option<PathBuf>,
+    /// Working days [default: calendar-hu.csv beside the tariff, or else the shipped one]
+    #[arg(long, global = true, value_name = "FILE")]
+    calendar: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Question {
+    /// The price list; it also checks the file
+    List,
+    /// A product's price, gross and net
+    Price { product: String },
+    /// From when and until when a product is valid
+    Validity {
+        #[command(flatten)]
+        held: Held,
+        /// The line on which it is stamped, where night lines differ
+        #[arg(long)]
+        line: Option<LineName>,
+    },
+    /// Whether a product is good on a line at a time, and why
+    Check(Box<Check>),
+    /// What an offence costs
+    Penalty(Penalty),
+    /// What is paid back for a returned pass
+    Refund {
+        #[command(flatten)]
+        held: Held,
+        /// When it is returned
+        #[arg(long, value_name = "TIME")]
+        at: When,
+        /// How many people a group ticket was bought for [default: the fewest allowed]
+        #[arg(long, value_name = "N")]
+        heads: Option<u8>,
+    },
+}
+
+#[derive(Args)]
+struct Held {
+    product: String,
+    /// Its first day, any day of a calendar pass, or the time of the stamp
+    #[arg(long, value_name = "WHEN")]
+    start: When,
+}
+
+pub(super) fn run(
+    Arguments { question, tariff, calendar }: Arguments,
+    output: &mut Output,
+) -> Result<()> {
+    let path: PathBuf =
+        tariff.ok_or_else(|| Error::bad_input("usage", "name the tariff with --tariff FILE"))?;
+    let tariff: Tariff = super::read_tariff(&path)?.parse(Tariff::parse)?;
+    let calendar = || read_calendar(calendar.as_deref(), &path)?.parse(Calendar::parse);
+    match question {
+        Question::List => prices::list(&tariff, output),
+        Question::Price { product } => prices::one(tariff.product(&product)?, &tariff, output),
+        Question::Validity { held, line } => validity(&tariff, &held, line.as_ref(), output),
+        Question::Check(check) => check.show(&tariff, &calendar()?, output),
+        Question::Penalty(penalty) => penalty.show(&tariff, &calendar()?, output),
+        Question::Refund { held, at, heads } => {
+            let (product, window): (&Product, Window) = held.resolve(&tariff, None)?;
+            let paid: Money = tariff.list_price(product, tariff.clock.resolve(held.start), heads);
+            show_refund(&tariff.refund(product, window, paid, tariff.clock.resolve(at)), output)
+        }
+    }
+}
+
+pub(super) fn read_calendar(given: Option<&Path>, tariff: &Path) -> Result<TextFile> {
+    let beside: PathBuf = files::folder_of(tariff).join(Calendar::FILE_NAME);
+    match given.or(beside.exists().then_some(&beside)) {
+        Some(path) => TextFile::read(path, Calendar::LIMIT),
+        None => {
+            TextFile::decode(Calendar::FILE_NAME, Calendar::SHIPPED.as_bytes(), Calendar::LIMIT)
+        }
+    }
+}
+
+impl Held {
+    fn resolve<'a>(
+        &self,
+        tariff: &'a Tariff,
+        line: Option<&LineName>,
+    ) -> Result<(&'a Product, Window)> {
+        let product: &Product = tariff.product(&self.product)?;
+        Ok((product, tariff.window(product, tariff.clock.resolve(self.start), line)?))
+    }
+}
+
+pub(super) fn show_ruling(ruling: &Ruling, output: &mut Output) -> Result<()> {
+    let show: Vec<&str> = ruling.show.iter().map(|thing| thing.get(output.language)).collect();
+    let message: String = ruling.explanation().get(output.language).to_owned();
+    let value: Value = json!({ "verdict": ruling.verdict, "reason": ruling.reason, "show": show, "clause": ruling.clause, "message": message });
+    output.show(
+        &value,
+        format_args!("{}. {message}", output.language.word(&format!("verdict-{}", ruling.verdict))),
+    )
+}
+
+pub(super) fn show_refund(refund: &Refund, output: &mut Output) -> Result<()> {
+    let message: Bilingual = refund.explanation();
+    output.say(&json!({ "amount": refund.amount, "reason": refund.reason, "clause": refund.clause, "message": message.get(output.language) }), &message)
+}
+
+fn validity(
+    tariff: &Tariff,
+    held: &Held,
+    line: Option<&LineName>,
+    output: &mut Output,
+) -> Result<()> {
+    let (product, Window { from, until }): (&Product, Window) = held.resolve(tariff, line)?;
+    let period: Bilingual = match until {
+        Some(until) => say!(
+            "valid-between",
+            from = tariff.clock.spelled(from),
+            until = tariff.clock.spelled(until)
+        ),
+        None => say!("valid-for-trip"),
+    };
+    let value: Value = json!({ "from": tariff.clock.local(from), "until": until.map(|it| tariff.clock.local(it)), "clause": product.validity_clause() });
+    output.say(
+        &value,
+        &Bilingual::join(&[period, say!("ruling-clause", clause = product.validity_clause())], " "),
+    )
+}

@@ -1,0 +1,206 @@
+//! The one gate that every page and action goes through: limits, origin, login, role and headers.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::body::Body;
+use axum::extract::{ConnectInfo, Request, State};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use maud::Markup;
+use tokio_util::io::ReaderStream;
+
+use super::form::Form;
+use super::frame::Frame;
+use super::pages::login;
+use super::routes::{Handler, Page, find};
+use super::sessions::Session;
+use super::visit::{Contents, Outcome, Visit};
+use super::{Site, guard, lock, now};
+use crate::depot::Depot;
+use crate::depot::Role::{self, Administrator};
+use crate::error::{Error, Result};
+use crate::text::{Bilingual, Language, say};
+
+pub(super) const SESSION_COOKIE: &str = "__Host-kalauz";
+const LANGUAGE_COOKIE: &str = "__Host-language";
+pub(super) const COOKIE_RULES: &str = "Path=/; Secure; HttpOnly; SameSite=Strict";
+const HEADERS: [(&str, &str); 4] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    ),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "same-origin"),
+    ("cache-control", "no-store"),
+];
+
+pub(super) async fn handle(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
+    let chosen: Option<Language> = chosen_language(request.uri().query());
+    let language: Language = chosen.unwrap_or_else(|| usual_language(request.headers()));
+    let frame: Frame = Frame {
+        language,
+        is_simulated: site.is_simulated,
+        query: request.uri().query().unwrap_or_default().to_owned(),
+    };
+    let mut response: Response = match admit(&site, peer, request, &frame).await {
+        Ok(response) => response,
+        Err(error) => (guard::status_of(&error), Html(frame.failure(&error).0)).into_response(),
+    };
+    let cookie: Option<String> = chosen
+        .map(|it| format!("{LANGUAGE_COOKIE}={}; Max-Age=31536000; {COOKIE_RULES}", it.tag()));
+    for (name, value) in
+        HEADERS.into_iter().chain(cookie.as_deref().map(|cookie| ("set-cookie", cookie)))
+    {
+        if let Ok(value) = HeaderValue::from_str(value) {
+            response.headers_mut().append(name, value);
+        }
+    }
+    response
+}
+
+/// The rate, the origin and the login are checked before a byte of the body is read.
+async fn admit(
+    site: &Arc<Site>,
+    peer: SocketAddr,
+    request: Request,
+    frame: &Frame,
+) -> Result<Response> {
+    site.guard.pages.take_turn(peer.ip(), Instant::now())?;
+    guard::check_length(&request, super::form::UPLOAD_LIMIT)?;
+    let (path, is_post): (String, bool) =
+        (request.uri().path().to_owned(), request.method() == Method::POST);
+    if is_post && is_cross_site(request.headers()) {
+        return Err(cross_site());
+    }
+    let session: Option<Arc<Session>> =
+        cookie(request.headers(), SESSION_COOKIE).and_then(|it| site.sessions.find(it));
+    let session: Arc<Session> = match (path.as_str(), session) {
+        ("/style.css", _) => {
+            return Ok(
+                ([(header::CONTENT_TYPE, "text/css")], include_str!("style.css")).into_response()
+            );
+        }
+        ("/login", _) if is_post => {
+            return login::attempt(site, peer.ip(), Form::read(request, false).await?, frame).await;
+        }
+        ("/login", _) => return login::show(site, frame).await,
+        (_, None) => return Ok(Redirect::to("/login").into_response()),
+        (_, Some(session)) => session,
+    };
+    let form: Form = Form::read(request, session.member.role == Administrator).await?;
+    if is_post && blake3::Hash::from_hex(form.raw("token")).ok() != Some(session.form_token) {
+        return Err(cross_site());
+    }
+    let (shared, frame): (Arc<Site>, Frame) = (Arc::clone(site), frame.clone());
+    let serve = move |depot: &Depot| {
+        // A member who was removed, or given a new role or password, is logged out at once.
+        if (is_post && path == "/logout") || !depot.staff()?.contains(&session.member) {
+            shared.sessions.end(&session);
+            return Ok(Redirect::to("/login").into_response());
+        }
+        dispatch(
+            &Visit { depot, session: &session, form: &form, language: frame.language, now: now() },
+            &path,
+            is_post,
+            &frame,
+        )
+    };
+    site.pages.run(serve).await
+}
+
+fn dispatch(visit: &Visit, path: &str, is_post: bool, frame: &Frame) -> Result<Response> {
+    let (page, role, handler): (&Page, Role, Handler) =
+        find(path, is_post).ok_or_else(|| Error::refused("not-found", say!("not-found")))?;
+    if !visit.is(role) {
+        return Err(Error::refused("forbidden", say!("forbidden")));
+    }
+    let (outcome, failure): (Outcome, Option<Error>) = match handler(visit) {
+        Ok(outcome) => (outcome, None),
+        Err(error) => {
+            // What was typed stays in the form, unless that is what the page cannot be drawn with.
+            let blank: Visit = Visit { form: &Form::default(), ..*visit };
+            let again: Option<Outcome> = (page.show)(visit).or_else(|_| (page.show)(&blank)).ok();
+            (
+                again
+                    .filter(|it| matches!(it, Outcome::Page(_)))
+                    .unwrap_or(Outcome::Page(Markup::default())),
+                Some(error),
+            )
+        }
+    };
+    Ok(match outcome {
+        Outcome::Page(body) => {
+            let messages: Vec<Bilingual> = std::mem::take(&mut visit.desk().messages);
+            let status: StatusCode = failure.as_ref().map_or(StatusCode::OK, guard::status_of);
+            (status, Html(frame.page(visit, page, &messages, failure.as_ref(), body).0))
+                .into_response()
+        }
+        Outcome::Done(messages) => {
+            lock(&visit.session.desk).messages = messages;
+            let period = visit.period().ok().filter(|_| !visit.form.text("from").is_empty());
+            let query: String =
+                period.map(|it| format!("?from={}&to={}", it.from, it.to)).unwrap_or_default();
+            Redirect::to(&format!("{}{query}", page.path)).into_response()
+        }
+        Outcome::GoTo(path) => Redirect::to(path).into_response(),
+        Outcome::Download { name, contents } => download(&name, contents),
+    })
+}
+
+fn download(name: &str, contents: Contents) -> Response {
+    let body: Body = match contents {
+        Contents::Bytes(bytes) => bytes.into(),
+        Contents::File(file) => {
+            Body::from_stream(ReaderStream::new(tokio::fs::File::from_std(file)))
+        }
+    };
+    let disposition: String = format!("attachment; filename=\"{name}\"");
+    (
+        [
+            (header::CONTENT_TYPE, "application/octet-stream"),
+            (header::CONTENT_DISPOSITION, &disposition),
+        ],
+        body,
+    )
+        .into_response()
+}
+
+/// Guards the login form too, which has no session to take a token from.
+fn is_cross_site(headers: &HeaderMap) -> bool {
+    let text = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    text("sec-fetch-site").is_some_and(|site| !matches!(site, "same-origin" | "none"))
+        || text("origin").is_some_and(|origin| origin.strip_prefix("https://") != text("host"))
+}
+
+fn cross_site() -> Error {
+    Error::refused("cross-site", say!("cross-site"))
+}
+
+fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    let mut pairs = headers
+        .get_all(header::COOKIE)
+        .iter()
+        .filter_map(|it| it.to_str().ok())
+        .flat_map(|it| it.split(';'));
+    pairs.find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+}
+
+fn chosen_language(query: Option<&str>) -> Option<Language> {
+    query?
+        .split('&')
+        .filter_map(|pair| pair.strip_prefix("lang="))
+        .next_back()
+        .map(Language::of_locale)
+}
+
+fn usual_language(headers: &HeaderMap) -> Language {
+    let browsers: Option<&str> =
+        headers.get(header::ACCEPT_LANGUAGE).and_then(|it| it.to_str().ok());
+    cookie(headers, LANGUAGE_COOKIE).or(browsers).map_or(Language::Hu, Language::of_locale)
+}

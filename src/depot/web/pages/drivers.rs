@@ -1,0 +1,50 @@
+//! Adding, importing and removing drivers.
+
+use maud::html;
+
+use crate::depot::Depot;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::record::DriverId;
+use crate::text::say;
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    Ok(Outcome::Page(html! {
+        (visit.action("add-driver", "/drivers/add", html! {
+            (visit.input("driver", "text")) (visit.input("name", "text")) (visit.input("pin", "password")) (visit.checkbox("replace"))
+        }))
+        .pair {
+            (visit.action("import-drivers", "/drivers/import", html! { p.hint { (visit.word("drivers-hint")) } (visit.file_input(false)) }))
+            (visit.action("remove-driver", "/drivers/remove", visit.input("driver", "text")))
+        }
+        (visit.table(&visit.depot.driver_list()?))
+    }))
+}
+
+pub fn add(visit: &Visit) -> Result<Outcome> {
+    let (id, may_replace): (DriverId, bool) =
+        (visit.form.required("driver")?, !visit.form.text("replace").is_empty());
+    visit.depot.add_driver(
+        &id,
+        visit.form.text("name"),
+        &visit.form.text("pin").parse()?,
+        may_replace,
+        &visit.author(),
+    )?;
+    Outcome::done(say!("driver-saved", id = id))
+}
+
+pub fn remove(visit: &Visit) -> Result<Outcome> {
+    let id: DriverId = visit.form.required("driver")?;
+    visit.depot.remove_driver(&id, &visit.author())?;
+    Outcome::done(say!("driver-removed", id = id))
+}
+
+pub fn import(visit: &Visit) -> Result<Outcome> {
+    Outcome::done(
+        visit
+            .depot
+            .import_drivers(&visit.form.text_file(Depot::DRIVER_LIST_LIMIT)?, &visit.author())?
+            .summary(),
+    )
+}

@@ -1,0 +1,32 @@
+//! Importing a stick's batches in the browser.
+
+use maud::html;
+
+use super::download::{download_link, zip};
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::exchange::stick;
+use crate::files::Readers;
+use crate::text::{Bilingual, say};
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    Ok(Outcome::Page(html! {
+        (download_link(visit))
+        (visit.action("import-stick", "/stick/import", html! { p.hint { (visit.word("stick-hint")) } (visit.file_input(true)) }))
+    }))
+}
+
+pub fn import(visit: &Visit) -> Result<Outcome> {
+    let batches = visit.form.files.iter().filter(|(name, _)| stick::is_batch(name));
+    let (imported, replies) = visit.depot.import_batches(
+        batches.map(|(name, bytes)| (name.clone(), Ok(bytes.clone()))),
+        &visit.author(),
+    )?;
+    let archive: Vec<u8> = zip(replies
+        .into_iter()
+        .map(|(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone)))?;
+    visit.desk().download = Some(("stick.zip".to_owned(), archive));
+    Ok(Outcome::Done(
+        imported.summary().into_iter().chain([say!("stick-download")]).collect::<Vec<Bilingual>>(),
+    ))
+}

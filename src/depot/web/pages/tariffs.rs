@@ -1,0 +1,60 @@
+//! Adding a tariff, after a preview, and the calendar.
+
+use maud::html;
+
+use crate::depot::tariffs::Preview;
+use crate::depot::web::form::missing;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::fare::{Calendar, Tariff, TariffId};
+use crate::files::TextFile;
+use crate::text::{say, word};
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    let previewed = |file: &TextFile| {
+        visit.depot.preview_tariff(file, visit.now).map(|it| (TariffId::of(&file.text), it))
+    };
+    let preview: Option<(TariffId, Preview)> =
+        visit.desk().tariff.as_ref().map(previewed).transpose()?;
+    Ok(Outcome::Page(html! {
+        @if let Some((id, preview)) = preview {
+            (visit.action("add-tariff", "/tariffs/add", html! {
+                input type="hidden" name="tariff" value=(id);
+                .hint {
+                    p { (word!(visit.language, "tariff-preview", version = preview.version, starts = preview.starts)) }
+                    @for warning in &preview.warnings { p.failure { (warning.get(visit.language)) } }
+                    ul { @for change in &preview.changes { li { (change.get(visit.language)) } } }
+                }
+            }))
+        }
+        .pair {
+            (visit.action("preview-tariff", "/tariffs/preview", visit.file_input(false)))
+            (visit.action("set-calendar", "/tariffs/calendar", visit.file_input(false)))
+        }
+        (visit.table(&visit.depot.tariff_list(visit.now)?))
+    }))
+}
+
+pub fn preview(visit: &Visit) -> Result<Outcome> {
+    visit.desk().tariff = None;
+    let file: TextFile = visit.form.text_file(Tariff::LIMIT)?;
+    file.parse(Tariff::parse)?;
+    visit.desk().tariff = Some(file);
+    Ok(Outcome::GoTo("/tariffs"))
+}
+
+/// Adds the very file that was previewed, even if another tab has uploaded a second.
+pub fn add(visit: &Visit) -> Result<Outcome> {
+    let file: Option<TextFile> = visit
+        .desk()
+        .tariff
+        .take_if(|file| TariffId::of(&file.text).to_string() == visit.form.text("tariff"));
+    let added: Preview =
+        visit.depot.add_tariff(&file.ok_or_else(|| missing("file"))?, &visit.author())?;
+    Outcome::done(say!("tariff-added", version = added.version, starts = added.starts))
+}
+
+pub fn set_calendar(visit: &Visit) -> Result<Outcome> {
+    visit.depot.set_calendar(&visit.form.text_file(Calendar::LIMIT)?, &visit.author())?;
+    Outcome::done(say!("calendar-set"))
+}

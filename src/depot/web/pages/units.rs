@@ -1,0 +1,36 @@
+//! Adding and revoking units.
+
+use maud::html;
+
+use super::download::{download_link, zip};
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::error::Result;
+use crate::text::say;
+use crate::ticket::UnitId;
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    Ok(Outcome::Page(html! {
+        (download_link(visit))
+        .pair {
+            (visit.action("add-unit", "/units/add", visit.input("unit", "text")))
+            (visit.action("revoke-unit", "/units/revoke", html! { (visit.input("unit", "text")) (visit.checkbox("for_good")) }))
+        }
+        (visit.table_with(&visit.depot.fleet(visit.now)?, &["missing", "faults"], |_, _| None))
+    }))
+}
+
+pub fn add(visit: &Visit) -> Result<Outcome> {
+    let id: UnitId = visit.form.required("unit")?;
+    let archive: Vec<u8> = visit.depot.add_unit(&id, &visit.author(), |kit| {
+        zip(kit.into_iter().map(|(name, bytes, readers)| (format!("{id}/{name}"), bytes, readers)))
+    })?;
+    visit.desk().download = Some((format!("unit-{id}.zip"), archive));
+    Outcome::done(say!("unit-added-download", id = id))
+}
+
+pub fn revoke(visit: &Visit) -> Result<Outcome> {
+    let (id, _confirmed): (UnitId, String) =
+        (visit.form.required("unit")?, visit.form.required("for_good")?);
+    visit.depot.revoke_unit(&id, &visit.author())?;
+    Outcome::done(say!("unit-was-revoked", id = id))
+}

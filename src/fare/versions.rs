@@ -1,0 +1,66 @@
+//! An operator's tariffs over time.
+
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+use super::{Moment, Product};
+use super::{Tariff, TariffId};
+use crate::error::{Error, Result};
+use crate::text::Bilingual;
+
+/// Every version that an operator has had, in the order in which they were added. Never empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Tariffs(Arc<[Tariff]>);
+
+impl Tariffs {
+    pub fn parse<'a>(texts: impl IntoIterator<Item = &'a String>) -> Result<Self> {
+        let parse = |text: &String| {
+            Tariff::parse(text).map_err(|flaw| Error::bad_file("a stored tariff", flaw))
+        };
+        let versions: Vec<Tariff> = texts.into_iter().map(parse).collect::<Result<_>>()?;
+        if versions.is_empty() {
+            return Err(Error::refused("no-tariff", "there is no tariff"));
+        }
+        Ok(Self(versions.into()))
+    }
+
+    /// The version that began last; of two that began together, the later correction. Before any
+    /// has begun, the one that begins first.
+    pub fn in_force(&self, at: Moment) -> &Tariff {
+        let earliest: Option<NaiveDate> = self.0.iter().map(|tariff| tariff.starts).min();
+        let has_begun = |tariff: &&Tariff| {
+            tariff.starts <= tariff.clock.day(at) || Some(tariff.starts) == earliest
+        };
+        self.0.iter().filter(has_begun).max_by_key(|tariff| tariff.starts).unwrap_or(&self.0[0])
+    }
+
+    /// The terms of a product as it was sold. If that version is not here, the newest that has it.
+    pub fn terms(&self, sold_under: TariffId, product: &str) -> Option<(&Tariff, &Product)> {
+        let exact = self.0.iter().filter(|tariff| tariff.id == sold_under);
+        exact
+            .chain(self.0.iter().rev())
+            .find_map(|tariff| Some((tariff, tariff.offering(product)?)))
+    }
+
+    /// A product's name in the newest version that has it, or else its id.
+    pub fn name_of(&self, product: &str) -> Bilingual {
+        let known: Option<&Product> =
+            self.0.iter().rev().find_map(|tariff| tariff.offering(product));
+        known.map_or_else(|| product.into(), |product| product.name.clone())
+    }
+
+    /// The one whose [`Tariff::version`] this is.
+    pub fn version(&self, version: &str) -> Option<&Tariff> {
+        self.0.iter().rfind(|tariff| tariff.version() == version)
+    }
+
+    /// The version that something sold at that time names, or else the one that was in force.
+    pub fn sold_under(&self, version: &str, at: Moment) -> &Tariff {
+        self.version(version).unwrap_or_else(|| self.in_force(at))
+    }
+
+    pub fn all(&self) -> &[Tariff] {
+        &self.0
+    }
+}

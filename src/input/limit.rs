@@ -1,0 +1,29 @@
+//! How large an input may be.
+
+/// The largest file of one kind that is read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SizeLimit {
+    pub kind: &'static str,
+    pub bytes: u64,
+}
+
+impl SizeLimit {
+    pub const fn kibibytes(kind: &'static str, count: u64) -> Self {
+        Self { kind, bytes: count << 10 }
+    }
+
+    pub const fn mebibytes(kind: &'static str, count: u64) -> Self {
+        Self { kind, bytes: count << 20 }
+    }
+
+    pub fn check(self, size: u64) -> Result<(), String> {
+        if size <= self.bytes {
+            return Ok(());
+        }
+        let limit: String = match self.bytes >> 20 {
+            0 => format!("{} KiB", self.bytes >> 10),
+            mebibytes => format!("{mebibytes} MiB"),
+        };
+        Err(format!("too large: the size limit for {} is {limit}", self.kind))
+    }
+}

@@ -1,0 +1,61 @@
+//! What the network does: it loses, repeats and reorders.
+
+use super::{Message, World};
+use crate::depot::Route;
+use crate::exchange::{Batch, Reply, Segment, Signed};
+use crate::journal::Cursor;
+use crate::record::{Hash, Seq};
+use crate::sim::bus::Bus;
+
+impl World {
+    pub(super) fn exchange(&mut self, at: usize) {
+        if self.air.is_empty() || self.random.u8(..3) == 0 {
+            let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
+            return self.air.push(Message::Up(at, batch));
+        }
+        let message: Message = self.air.swap_remove(self.random.usize(..self.air.len()));
+        match (&message, self.random.u8(..10)) {
+            (_, 0) => return,
+            (Message::Up(at, batch), _) => {
+                let reply: Reply = self.answer(batch);
+                self.air.push(Message::Down(*at, reply));
+            }
+            (Message::Down(at, reply), _) => self.deliver(*at, reply),
+        }
+        self.air.extend((self.random.u8(..5) == 0).then_some(message));
+    }
+
+    pub(super) fn answer(&self, batch: &[u8]) -> Reply {
+        self.depot()
+            .reply(&self.depot().receive(batch, Route::Https, self.now).unwrap(), self.now)
+            .unwrap()
+    }
+
+    pub(super) fn deliver(&mut self, at: usize, reply: &Reply) {
+        let bus: &mut Bus = self.bus(at);
+        // A bus that was restored may get changes to a bundle that it no longer has.
+        assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == "bundle-gap"));
+        self.vehicles[at].till.knows_new_price =
+            bus.machine.unit().reference().tariffs.all().len() > 1;
+    }
+}
+
+#[test]
+fn a_gap_that_another_branch_covers_is_still_asked_for() {
+    let mut world: World = World::new(0);
+    let bus: Bus = world.vehicles[0].bus.take().unwrap();
+    let send = |first: Seq, previous: Hash, bodies: &[&str]| -> Vec<(Seq, Seq)> {
+        let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
+        let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
+        let series = batch.segments[0].series;
+        batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
+        let reply: Reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
+        bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
+    };
+    let second: Hash = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
+    send(3, second, &["last"]);
+    send(1, Hash::ORIGIN, &["shared", "theirs"]);
+    assert_eq!(send(4, second.followed_by(b"last"), &[]), [(2, 2)]);
+    send(1, Hash::ORIGIN, &["shared", "ours"]);
+    assert_eq!(send(4, second.followed_by(b"last"), &[]), []);
+}

@@ -1,0 +1,86 @@
+//! The end of a run, at which the books must be right.
+
+use std::collections::BTreeSet;
+
+use chrono::TimeDelta;
+use serde_json::Value;
+
+use super::mishaps::journal_of;
+use super::{BUSES, World};
+use crate::depot::Dimension;
+use crate::depot::report::{Period, Table};
+use crate::fare::Verdict;
+use crate::record::{Finding, Link, Problem};
+use crate::unit::Command;
+
+impl World {
+    /// Everything calms down, and then the books must be right.
+    pub(super) fn settle(&mut self) {
+        self.now += TimeDelta::hours(1);
+        self.drawer.iter().for_each(|batch| drop(self.answer(batch)));
+        (0..BUSES).for_each(|at| self.sign_off(at));
+        let mut made: Vec<Link> = Vec::new();
+        for at in (0..BUSES).chain(0..BUSES) {
+            let is_drained: bool = (0..500).any(|_| {
+                let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
+                self.deliver(at, &self.answer(&batch));
+                self.bus(at).machine.pending() == Ok(0)
+            });
+            assert!(is_drained, "a bus never finished uploading");
+            made.extend(journal_of(self.bus(at)));
+        }
+
+        let mut held: Vec<Link> = Vec::new();
+        self.depot()
+            .each_link(None, |_, _, link| {
+                held.push(link);
+                Ok(())
+            })
+            .unwrap();
+        // Two branches can have the same text under one number, so it is the hash that counts.
+        let distinct: BTreeSet<[u8; 32]> = held.iter().map(|link| link.hash.0).collect();
+        let lost: Vec<&String> = made
+            .iter()
+            .filter(|link| !distinct.contains(&link.hash.0))
+            .map(|link| &link.body)
+            .collect();
+        assert!(lost.is_empty(), "these never reached the ledger: {lost:#?}");
+        assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
+        let findings: Vec<Finding> = self.depot().verify().unwrap().1;
+        assert!(
+            findings.iter().all(|it| it.problem == Problem::Fork && self.judge.has_restored_a_bus),
+            "{findings:?}"
+        );
+
+        let always: Period =
+            Period { from: "1900-01-01".parse().unwrap(), to: "2199-01-01".parse().unwrap() };
+        let report: Table = self.depot().takings(Dimension::Line, always).unwrap();
+        let takings: i64 = report
+            .rows
+            .iter()
+            .flat_map(|row| {
+                ["takings", "rounding"].map(|column| report.cell(row, column).number().unwrap())
+            })
+            .sum();
+        let records: Vec<Value> =
+            held.iter().map(|link| serde_json::from_str(&link.body).unwrap()).collect();
+        self.judge.check_ledger(&records, takings);
+        self.check_stamps_have_spread();
+    }
+
+    fn check_stamps_have_spread(&mut self) {
+        for at in 0..BUSES {
+            self.bus(at).sign_on(&"1".parse().unwrap(), Default::default()).unwrap();
+            self.bus(at)
+                .obey(Command::Trip { line: "8".into(), direction: None, position: None })
+                .unwrap();
+            for ticket in self.judge.stamped.clone() {
+                assert_eq!(
+                    self.scan(at, self.tickets[ticket].clone()),
+                    Verdict::Refuse,
+                    "a stamp did not reach every bus"
+                );
+            }
+        }
+    }
+}
