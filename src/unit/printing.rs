@@ -14,7 +14,7 @@ use crate::record::{
 };
 use crate::text::say;
 use crate::ticket::receipt::{Fare, Receipt};
-use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Serial};
+use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber};
 
 const WAITING_PAGES_KEPT: usize = 16;
 
@@ -163,7 +163,7 @@ impl Turn<'_> {
             });
         }
         for receipt in &report.printed {
-            if self.lookup.marks(Serial::of_receipt(receipt))?.voided {
+            if self.is_voided(receipt)? {
                 self.warn(say!("voided-came-out", receipt = receipt));
             }
         }

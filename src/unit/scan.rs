@@ -143,19 +143,26 @@ impl<'a> Turn<'a> {
         let marks: Marks = self.lookup.marks(barcode.serial())?;
         Ok(match (&self.state.trip, barcode) {
             _ if marks.blocked => Reason::Blocked.into(),
+            (Some(trip), Barcode::Onboard(ticket))
+                if ticket.receipt.unit == self.unit.identity.id && ticket.trip == trip.tag =>
+            {
+                self.judge_sold_on_this_trip(ticket)?
+            }
             _ if marks.voided => Reason::Voided.into(),
             (None, _) => Reason::NoTrip.into(),
-            (Some(trip), Barcode::Onboard(ticket)) => self.judge_onboard(ticket, trip),
+            (Some(_), Barcode::Onboard(_)) => {
+                Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")).into()
+            }
             (Some(trip), Barcode::Issued(issued)) => self.judge_issued(issued, &marks.stamps, trip),
         })
     }
 
     /// Its boarding was counted when it was sold.
-    fn judge_onboard(&self, ticket: &Onboard, trip: &Trip) -> Judgement {
-        match ticket.receipt.unit == self.unit.identity.id && ticket.trip == trip.tag {
-            true => Ruling::accept(say!("valid-on-this-trip")).into(),
-            false => Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")).into(),
-        }
+    fn judge_sold_on_this_trip(&self, ticket: &Onboard) -> Result<Judgement> {
+        Ok(match self.is_voided(&ticket.receipt)? {
+            true => Reason::Voided.into(),
+            false => Ruling::accept(say!("valid-on-this-trip")).into(),
+        })
     }
 
     fn judge_issued(&self, issued: &Issued, stamps: &[Stamp], trip: &Trip) -> Judgement {

@@ -12,7 +12,7 @@ use crate::fare::{Money, Tariff};
 use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
 use crate::text::{Bilingual, say};
 use crate::ticket::receipt::Receipt;
-use crate::ticket::{Paper, ReceiptNumber, Serial, Tag};
+use crate::ticket::{Paper, ReceiptNumber, Tag};
 
 impl Turn<'_> {
     pub fn void(&mut self, receipt: &ReceiptNumber, reason: VoidReason) -> Result<Answer> {
@@ -98,8 +98,11 @@ impl Turn<'_> {
         Ok(cost(standing) - cost(standing.saturating_sub(1)))
     }
 
-    fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
-        Ok(self.lookup.marks(Serial::of_receipt(receipt))?.voided)
+    /// By this journal alone. A restored disk repeats receipt numbers, so the deny list may name
+    /// another ticket with the same one.
+    pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
+        let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
+        Ok(history.iter().any(|record| matches!(record.event, Event::Void(_))))
     }
 
     fn was_settled_by_the_printer(&self, receipt: &ReceiptNumber) -> Result<bool> {

@@ -20,7 +20,6 @@ struct Air {
     reception: Reception,
     depot: Option<SocketAddr>,
     is_closed: bool,
-    bytes_up: usize,
     answers_lost: usize,
 }
 
@@ -33,13 +32,8 @@ impl Coverage {
     /// It reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
         let listener: TcpListener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let air: Air = Air {
-            reception: Reception::Good,
-            depot: None,
-            is_closed: false,
-            bytes_up: 0,
-            answers_lost: 0,
-        };
+        let air: Air =
+            Air { reception: Reception::Good, depot: None, is_closed: false, answers_lost: 0 };
         let coverage: Self =
             Self { address: listener.local_addr()?, air: Arc::new(Mutex::new(air)) };
         let air: Arc<Mutex<Air>> = Arc::clone(&coverage.air);
@@ -67,11 +61,6 @@ impl Coverage {
         lock(&self.air).reception = reception;
     }
 
-    /// All that buses have sent, TLS and HTTP included.
-    pub fn bytes_up(&self) -> usize {
-        lock(&self.air).bytes_up
-    }
-
     pub fn answers_lost(&self) -> usize {
         lock(&self.air).answers_lost
     }
@@ -93,16 +82,14 @@ fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
     let depot: TcpStream = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
     bus.set_nodelay(true).and(depot.set_nodelay(true))?;
     let (up, down): (Arc<Mutex<Air>>, Arc<Mutex<Air>>) = (Arc::clone(air), Arc::clone(air));
-    relay(bus.try_clone()?, depot.try_clone()?, move |_, bytes| {
-        let mut air: MutexGuard<Air> = lock(&up);
-        air.bytes_up += bytes;
-        if air.reception == Reception::None {
+    relay(bus.try_clone()?, depot.try_clone()?, move |_| {
+        if lock(&up).reception == Reception::None {
             Err(io::ErrorKind::ConnectionReset.into())
         } else {
             Ok(true)
         }
     });
-    relay(depot, bus, move |writes, _| {
+    relay(depot, bus, move |writes| {
         let mut air: MutexGuard<Air> = lock(&down);
         let is_lost: bool = air.reception == Reception::LosesAnswers && writes >= HANDSHAKE_WRITES;
         air.answers_lost += usize::from(is_lost);
@@ -111,18 +98,18 @@ fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
     Ok(())
 }
 
-/// `passes` is given the count of earlier pieces and this one's size, and says whether it gets through.
+/// `passes` is given the count of earlier pieces, and says whether this one gets through.
 fn relay(
     mut from: TcpStream,
     mut to: TcpStream,
-    passes: impl Fn(usize, usize) -> io::Result<bool> + Send + 'static,
+    passes: impl Fn(usize) -> io::Result<bool> + Send + 'static,
 ) {
     thread::spawn(move || {
         let mut piece: [u8; 16_384] = [0; 16_384];
         let _ends_with_the_call =
             (0..).try_for_each(|earlier: usize| match from.read(&mut piece)? {
                 0 => Err(io::Error::from(io::ErrorKind::UnexpectedEof)),
-                count if passes(earlier, count)? => to.write_all(&piece[..count]),
+                count if passes(earlier)? => to.write_all(&piece[..count]),
                 _ => Ok(()),
             });
         let _ = (from.shutdown(Shutdown::Both), to.shutdown(Shutdown::Both));

@@ -46,6 +46,8 @@ enum Message {
 
 struct World {
     random: Rng,
+    /// In other runs a restart is one of the mishaps.
+    restarts_at_every_step: bool,
     now: Moment,
     depot: Option<Depot>,
     vehicles: Vec<Vehicle>,
@@ -85,6 +87,7 @@ impl World {
         };
         Self {
             random: Rng::with_seed(seed),
+            restarts_at_every_step: seed % 8 == 7,
             vehicles: (0..BUSES).map(vehicle).collect(),
             pass: issue(Kind::LimitedPass),
             tickets: (0..12).map(|_| issue(Kind::Ticket)).collect(),
@@ -104,6 +107,12 @@ impl World {
             self.now += pause;
             self.vehicles.iter_mut().flat_map(|it| &mut it.bus).for_each(|bus| bus.wait(pause));
             let at: usize = self.random.usize(..BUSES);
+            if self.restarts_at_every_step {
+                self.restart(at);
+            }
+            // The second of two ticks is a quiet one, in which the bus prunes what it may.
+            let bus: &mut Bus = self.bus(at);
+            (0..2).for_each(|_| drop(bus.machine.tick(bus.reading)));
             match self.random.u8(..100) {
                 ..55 => self.drive(at),
                 55..85 => self.exchange(at),

@@ -25,15 +25,16 @@ pub(crate) fn sample_barcode(serial: u64) -> Vec<u8> {
     bench.issue("monthly").into_bytes()
 }
 
-impl Lookup for Vec<Record> {
+impl Lookup for Bench {
     fn marks(&self, serial: Serial) -> Result<Marks> {
-        let denials =
-            self.iter().filter_map(Record::denial).filter(|denial| denial.serial == serial);
+        let records = self.journal.iter().chain(&self.made_elsewhere);
+        let denials = records.filter_map(Record::denial).filter(|denial| denial.serial == serial);
         Ok(denials.map(|denial| denial.marks).fold(Marks::default(), Marks::merged))
     }
 
     fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
         Ok(self
+            .journal
             .iter()
             .filter(|record| Subject::all_of(record).contains(subject))
             .cloned()
@@ -45,6 +46,8 @@ pub(crate) struct Bench {
     pub unit: Unit,
     pub reading: Reading,
     pub journal: Vec<Record>,
+    /// What the deny list is made from.
+    made_elsewhere: Vec<Record>,
     /// Every page that was sent to the printer.
     pub pages: Vec<Page>,
     issued: u64,
@@ -75,8 +78,14 @@ impl Bench {
         let reference: Reference = Reference::new(Edition(1), reading.system, parts).unwrap();
         let unit: Unit =
             Unit::new(identity, Rules::default(), reference, State::default(), reading);
-        let mut bench: Self =
-            Self { unit, reading, journal: Vec::new(), pages: Vec::new(), issued: 0 };
+        let mut bench: Self = Self {
+            unit,
+            reading,
+            journal: Vec::new(),
+            made_elsewhere: Vec::new(),
+            pages: Vec::new(),
+            issued: 0,
+        };
         bench.start();
         bench
     }
@@ -108,7 +117,7 @@ impl Bench {
     }
 
     pub fn input(&mut self, input: Input) -> Result<Answer> {
-        let decision: Decision = self.unit.decide(&input, self.reading, &self.journal);
+        let decision: Decision = self.unit.decide(&input, self.reading, self);
         self.journal.extend(decision.entries.iter().map(|entry| entry.record.clone()));
         let (effects, answer): (Vec<Effect>, Result<Answer>) = self.unit.adopt(decision);
         self.pages.extend(

@@ -53,6 +53,19 @@ fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
 }
 
 #[test]
+fn a_void_made_before_the_disk_was_restored_does_not_kill_a_new_ticket_of_that_number() {
+    let [mut before, mut restored]: [Bench; 2] = [Bench::veszprem(), Bench::veszprem()];
+    let receipt: ReceiptNumber = before.sell(singles(1)).remove(0).receipt;
+    before.obey(void(&receipt)).unwrap();
+    restored.made_elsewhere = before.journal;
+    restored.trip("1");
+    let ticket: command::TicketAnswer = restored.sell(singles(1)).remove(0);
+    assert_eq!(ticket.receipt, receipt);
+    assert_eq!(restored.scan(&ticket.barcode.unwrap()), "accept");
+    restored.obey(void(&receipt)).unwrap();
+}
+
+#[test]
 fn a_void_needs_its_window_and_kills_the_barcode() {
     let mut bus: Bench = Bench::veszprem();
     let tickets: Vec<command::TicketAnswer> = bus.sell(singles(2));
@@ -93,7 +106,7 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
     );
     let again: Answer = bus.obey(Command::Sell(purchase)).unwrap();
     assert_eq!(
-        (bus.unit.with_print_outcomes(again, &bus.journal).unwrap(), bus.totals().tickets()),
+        (bus.unit.with_print_outcomes(again, &bus).unwrap(), bus.totals().tickets()),
         (first, 3)
     );
 }
