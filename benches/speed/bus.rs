@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use kalauz::internal::load::{self, Day};
 use kalauz::internal::{Device, Gps, Model, Plug, Printer, Pty, Reader, Stampers};
 
-use crate::floors::Floors;
+use crate::floors::{Disk, Floors};
 use crate::rig::{Process, Site, Timings, timed};
 
 const SCANS: usize = 2_000;
@@ -106,54 +106,52 @@ pub fn measure(day: &Day, million: usize) {
     site.run("ctl sign-on 7");
     site.run("ctl trip 8");
     // The look over the journal, which follows each start, ends and its thread goes.
+    rustix::fs::sync();
     std::thread::sleep(Duration::from_secs(20));
     first_bytes.try_iter().for_each(drop);
 
-    let Floors { signature, signature_check, commit, pty_round_trip, socket_round_trip } =
+    let Floors { signature, signature_check, pty_round_trip, socket_round_trip } =
         Floors::measure(&site, PAUSE);
     println!(
         "floors: signature {signature:.0?}, check {signature_check:.0?}, pty {pty_round_trip:.0?}, socket {socket_round_trip:.0?}"
     );
-    println!("floor of a durable commit: {commit}");
-    let commit: Duration = commit.median();
-    let against = |timings: Timings, floor: Duration| {
-        format!(
-            "{timings}; {:.2} × the floor of {floor:.0?}",
-            timings.median().div_duration_f64(floor)
-        )
-    };
-    println!(
-        "scan to beep: {}",
-        against(
-            (0..SCANS).map(|_| door.scan()).collect(),
-            signature_check + commit + pty_round_trip
-        )
-    );
-    let sales: Timings = (0..SALES).map(|_| sell(&site, &first_bytes)).collect();
-    println!(
-        "sale to first byte: {}",
-        against(sales, signature + commit + socket_round_trip + pty_round_trip)
-    );
+    let disk: Disk = Disk::new(&site);
+    let scan_floor: Duration = signature_check + pty_round_trip;
+    compare("scan to beep", (0..SCANS).map(|_| door.scan()), &disk, scan_floor);
+    let sales = (0..SALES).map(|_| sell(&site, &first_bytes));
+    compare("sale to first byte", sales, &disk, signature + socket_round_trip + pty_round_trip);
     println!("ticket on the wire: {} bytes", printer.device().0.slips.last().unwrap().bytes);
     count_syncs("scan", &service, || _ = door.scan());
     count_syncs("sale", &service, || _ = sell(&site, &first_bytes));
 
     let _depot: (Process, tempfile::TempDir) = site.serve_from_afar();
     let mut draining: Process = Process(site.command("ctl sync").spawn().unwrap());
-    let mut scans: Vec<Duration> = Vec::new();
     let drained: Duration = timed(|| {
-        while draining.0.try_wait().unwrap().is_none() && !door.codes.is_empty() {
-            scans.push(door.scan());
-        }
+        let scans = std::iter::from_fn(|| {
+            let goes_on: bool = draining.0.try_wait().unwrap().is_none() && !door.codes.is_empty();
+            goes_on.then(|| door.scan())
+        });
+        compare("scan to beep while the backlog drains", scans, &disk, scan_floor);
         assert!(draining.0.wait().unwrap().success());
     });
-    println!(
-        "scan to beep while the backlog drains in {drained:.1?}: {}",
-        scans.into_iter().collect::<Timings>()
-    );
+    println!("the backlog drained in {drained:.1?}");
     site.run("ctl sync");
     measure_rest(&service);
     measure_one_block(&site);
+}
+
+/// Takes turns between the samples and their floor, which is a durable commit and the `rest`.
+fn compare(what: &str, samples: impl Iterator<Item = Duration>, disk: &Disk, rest: Duration) {
+    let pairs: Vec<(Duration, Duration)> =
+        samples.map(|it| (it, disk.commit(PAUSE) + rest)).collect();
+    let own: Timings = pairs.iter().map(|(own, _)| *own).collect();
+    let floor: Timings = pairs.iter().map(|(_, floor)| *floor).collect();
+    println!(
+        "{what}: {own}; {:.2} × the floor's median of {:.2?}, whose p99 is {:.2?}",
+        own.median().div_duration_f64(floor.median()),
+        floor.median(),
+        floor.p99()
+    );
 }
 
 /// A checkpoint syncs the log, the database and the log's new header: three syncs, of which one
@@ -189,7 +187,7 @@ fn measure_rest(service: &Process) {
     std::thread::sleep(Duration::from_secs(15));
     let before: Duration = service.cpu_time();
     std::thread::sleep(REST);
-    let share: f64 = service.cpu_time().saturating_sub(before).div_duration_f64(REST);
+    let share: f64 = (service.cpu_time() - before).div_duration_f64(REST);
     println!(
         "at rest, after all that: {:.1} MB resident, {:.2}% of a core",
         service.megabytes("VmRSS").unwrap(),

@@ -1,6 +1,7 @@
 //! What the work would cost with no product around it.
 
 use std::io::{Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::time::Duration;
 
@@ -12,11 +13,10 @@ use crate::rig::{Site, Timings, timed};
 
 const SAMPLES: usize = 2_000;
 
-/// Medians; for the disk, whose tail is the service's too, every sample.
+/// Medians.
 pub struct Floors {
     pub signature: Duration,
     pub signature_check: Duration,
-    pub commit: Timings,
     pub pty_round_trip: Duration,
     pub socket_round_trip: Duration,
 }
@@ -30,24 +30,23 @@ fn database(site: &Site, name: &str) -> Connection {
 impl Floors {
     /// `pause` is the quiet before each sample, as the service has between passengers.
     pub fn measure(site: &Site, pause: Duration) -> Self {
-        let timings = |work: &mut dyn FnMut()| -> Timings {
+        let median = |work: &mut dyn FnMut()| -> Duration {
             let sample = |_| {
                 std::thread::sleep(pause);
                 timed(&mut *work)
             };
-            (0..SAMPLES).map(sample).collect()
+            (0..SAMPLES).map(sample).collect::<Timings>().median()
         };
-        let median = |work: &mut dyn FnMut()| -> Duration { timings(work).median() };
-        let (key, database): (SigningKey, Connection) =
-            (SigningKey::from_bytes(&[1; 32]), database(site, "floor.db"));
+        let key: SigningKey = SigningKey::from_bytes(&[1; 32]);
         let signature: Signature = key.sign(&[0; 32]);
-        let mut insert: rusqlite::Statement =
-            database.prepare("INSERT INTO rows VALUES (?1, printf('%300s', ''))").unwrap();
-        let mut next: i64 = 0;
 
         let mut pty: Pty = Pty::at(&site.path("floor")).unwrap();
-        let mut port: std::fs::File =
-            std::fs::File::options().read(true).write(true).open(site.path("floor")).unwrap();
+        let mut port: std::fs::File = std::fs::File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NOCTTY)
+            .open(site.path("floor"))
+            .unwrap();
         std::thread::spawn(move || {
             while port.read(&mut [0; 256]).is_ok_and(|count| count > 0)
                 && port.write_all(b"ok").is_ok()
@@ -66,7 +65,6 @@ impl Floors {
             signature_check: median(&mut || {
                 key.verifying_key().verify_strict(&[0; 32], &signature).unwrap()
             }),
-            commit: timings(&mut || next += insert.execute([next]).unwrap() as i64),
             pty_round_trip: median(&mut || {
                 assert!(pty.write(&[b'x'; 200]) > 0 && !pty.read(Duration::from_secs(5)).is_empty())
             }),
@@ -75,6 +73,22 @@ impl Floors {
                 client.write_all(b"?").and_then(|()| client.read_exact(&mut [0])).unwrap();
             }),
         }
+    }
+}
+
+/// A disk's speed drifts from one second to the next, so its floor is taken between the samples.
+pub struct Disk(Connection);
+
+impl Disk {
+    pub fn new(site: &Site) -> Self {
+        Self(database(site, "floor.db"))
+    }
+
+    pub fn commit(&self, pause: Duration) -> Duration {
+        let sql: &str = "INSERT INTO rows VALUES (last_insert_rowid(), printf('%300s', ''))";
+        let mut insert: rusqlite::CachedStatement = self.0.prepare_cached(sql).unwrap();
+        std::thread::sleep(pause);
+        timed(|| _ = insert.execute([]).unwrap())
     }
 }
 

@@ -25,6 +25,10 @@ impl Timings {
         (0..count).map(|_| timed(&mut work)).collect()
     }
 
+    pub fn p99(&self) -> Duration {
+        self.0[self.0.len() * 99 / 100]
+    }
+
     pub fn median(&self) -> Duration {
         self.0[self.0.len() / 2]
     }
@@ -36,7 +40,7 @@ impl fmt::Display for Timings {
             formatter,
             "median {:.2?}, p99 {:.2?}, of {}",
             self.median(),
-            self.0[self.0.len() * 99 / 100],
+            self.p99(),
             self.0.len()
         )
     }
@@ -68,13 +72,11 @@ impl Process {
         )
     }
 
+    /// In user space and in the kernel, threads that have ended included.
     pub fn cpu_time(&self) -> Duration {
-        let threads = fs::read_dir(format!("/proc/{}/task", self.0.id())).unwrap().flatten();
-        let stats =
-            threads.filter_map(|thread| fs::read_to_string(thread.path().join("schedstat")).ok());
-        stats
-            .map(|stat| Duration::from_nanos(stat.split(' ').next().unwrap().parse().unwrap()))
-            .sum()
+        let stat: String = fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
+        let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
+        Duration::from_millis(10 * ticks.sum::<u64>())
     }
 }
 

@@ -1,7 +1,9 @@
 //! The depot's half of an exchange: a batch in, an acknowledgement and a bundle out.
 
+use std::borrow::Borrow;
+
 use super::Depot;
-use super::store::{Arrival, SeriesRow, UnitRow};
+use super::store::{Arrival, SeriesRow, Sightings, UnitRow};
 use crate::error::{Error, Result};
 use crate::exchange::{Acknowledgement, Batch, Edition, Held, Rejection, Reply, Report, Signed};
 use crate::fare::Moment;
@@ -78,19 +80,32 @@ impl Depot {
     /// Makes deliveries durable with one commit, and gives each its outcome.
     pub fn take(
         &self,
-        deliveries: &[(Delivery, Route)],
+        deliveries: &[impl Borrow<Delivery>],
+        route: Route,
         now: Moment,
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
-            deliveries
-                .iter()
-                .map(|(delivery, route)| self.take_one(delivery, *route, now))
-                .collect()
+            let mut sightings: Sightings = Sightings::default();
+            let take = |delivery| self.take_one(delivery, route, &mut sightings, now);
+            let outcomes: Vec<Result<Taken>> =
+                deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
+            self.store.index(sightings).map(|()| outcomes)
         })
     }
 
+    /// Makes one delivery durable.
+    pub fn take_alone(&self, delivery: &Delivery, route: Route, now: Moment) -> Result<Taken> {
+        self.take(&[delivery], route, now)?.swap_remove(0)
+    }
+
     /// The outer error is the store's, and undoes the commit. The inner one is a refusal.
-    fn take_one(&self, delivery: &Delivery, route: Route, now: Moment) -> Result<Result<Taken>> {
+    fn take_one<'a>(
+        &self,
+        delivery: &'a Delivery,
+        route: Route,
+        sightings: &mut Sightings<'a>,
+        now: Moment,
+    ) -> Result<Result<Taken>> {
         let Delivery { unit, nonce, edition, report, arrivals } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             arrivals.iter().try_for_each(|arrival| self.store.hold_apart(unit, arrival))?;
@@ -101,7 +116,7 @@ impl Depot {
         }
         let mut new_records: usize = 0;
         for arrival in arrivals {
-            new_records += self.store.take_in(unit, arrival, now)?;
+            new_records += self.store.take_in(unit, arrival, sightings, now)?;
         }
         // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
         let is_dated: bool = route == Route::Stick && !report.clock_in_doubt;
@@ -130,8 +145,7 @@ impl Depot {
     }
 
     pub fn receive(&self, bytes: &[u8], route: Route, now: Moment) -> Result<Taken> {
-        let delivery: Delivery = self.unseal(bytes)?;
-        self.store.write(|| self.take_one(&delivery, route, now))?
+        self.take_alone(&self.unseal(bytes)?, route, now)
     }
 
     pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {

@@ -37,7 +37,12 @@ impl FromStr for LineName {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let letters = text.nfc().filter(|c| !c.is_whitespace());
-        let name: String = letters.flat_map(char::to_uppercase).collect();
+        let is_plain: bool = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let name: String = if is_plain {
+            text.to_ascii_uppercase()
+        } else {
+            letters.flat_map(char::to_uppercase).collect()
+        };
         if (1..=Self::LONGEST_BYTES).contains(&name.len()) && !name.contains(char::is_control) {
             return Ok(Self(name));
         }

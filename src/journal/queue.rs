@@ -5,7 +5,7 @@ use rusqlite::{Connection, Transaction, params};
 
 use super::{Held as Stored, Journal, LINKS_BETWEEN, Ordinal, all_series, snapshot};
 use crate::error::Result;
-use crate::exchange::Held;
+use crate::exchange::{Batch, Held};
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::sqlite::{Queries, read_link};
@@ -26,7 +26,9 @@ impl Journal {
         let store: &Connection = &self.housekeeping;
         let series: Option<Stored> =
             all_series(store)?.into_iter().find(|series| series.name == held.series);
-        let Some(Stored { ordinal, acknowledged: before, .. }) = series else { return Ok(false) };
+        let Some(Stored { ordinal, acknowledged: before, pruned, .. }) = series else {
+            return Ok(false);
+        };
         let own: Option<Hash> =
             store.value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(held.last)])?;
         if own != Some(held.last_hash) {
@@ -34,9 +36,11 @@ impl Journal {
         }
         let skips_some: bool = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
         let mut acknowledged: Seq = if skips_some { before } else { before.max(held.last) };
+        // The depot cannot tell how far back a gap under another branch goes, so it gets a batchful.
+        let resent: Seq = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
         for (first, last) in &held.missing {
             if let Some(wanted) = first_between(store, ordinal, *first, *last)? {
-                acknowledged = acknowledged.min(wanted - 1);
+                acknowledged = acknowledged.min((wanted - resent).max(pruned));
             }
         }
         if acknowledged != before {

@@ -7,7 +7,7 @@ mod marks;
 mod totals;
 
 use chrono::{DateTime, Datelike, FixedOffset};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 pub(crate) use self::audit::{Audit, Finding, Problem};
 pub(crate) use self::chain::{Entry, Hash, Link};
@@ -15,7 +15,7 @@ pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
-use crate::input::identifier;
+use crate::input::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
 /// A record's place in its series, from 1.
@@ -36,6 +36,7 @@ pub(crate) struct Record {
     pub unit: UnitId,
     pub series: Series,
     pub seq: Seq,
+    #[serde(deserialize_with = "rfc_3339")]
     pub at: DateTime<FixedOffset>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub clock_in_doubt: bool,
@@ -77,6 +78,13 @@ impl Record {
         let is_in_place = |it: &Self| (&it.unit, it.series, it.seq) == (unit, series, link.seq);
         Self::parse(&link.body).ok().filter(is_in_place)
     }
+}
+
+/// chrono's own reader is slower, so it gets only what is not plain RFC 3339.
+fn rfc_3339<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DateTime<FixedOffset>, D::Error> {
+    from_text(deserializer, |text| {
+        DateTime::parse_from_rfc3339(text).or_else(|_| text.parse()).map_err(|it| it.to_string())
+    })
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -169,11 +169,11 @@ impl Day {
 
 pub fn take_in(depot: &Path, batches: &[Vec<u8>]) -> Result<()> {
     let depot: Depot = Depot::open(depot)?;
-    let deliveries = batches
-        .iter()
-        .map(|bytes| Ok((depot.unseal(bytes)?, Route::Https)))
-        .collect::<Result<Vec<_>>>()?;
-    depot.take(&deliveries, Utc::now())?.into_iter().try_for_each(|outcome| outcome.map(drop))
+    let deliveries = batches.iter().map(|bytes| depot.unseal(bytes)).collect::<Result<Vec<_>>>()?;
+    depot
+        .take(&deliveries, Route::Https, Utc::now())?
+        .into_iter()
+        .try_for_each(|outcome| outcome.map(drop))
 }
 
 pub fn fill_deny_list(depot: &Path, count: usize) -> Result<()> {

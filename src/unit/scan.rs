@@ -2,16 +2,14 @@
 
 use std::time::Duration;
 
-use chrono::TimeDelta;
-
-use super::state::{Boarded, Trip};
+use super::state::{BOARDINGS_KEPT, Boarded, Trip};
 use super::turn::Turn;
 use super::{Effect, Identity, Shown};
 use crate::error::Result;
 use crate::fare::{Boarding, Claim, Moment, Product, Reason, Ruling, Stamp, Tariff, Window};
 use crate::record::{DiskState, Event, Marks, Medium, Seq, StampUse, Validation};
 use crate::text::say;
-use crate::ticket::{Barcode, Issued, Onboard, PublicKey, Sealed};
+use crate::ticket::{Barcode, Issued, Onboard, PublicKey, Sealed, Serial};
 
 const VERDICTS_KEPT: usize = 4;
 const READS_KEPT: usize = 64;
@@ -72,6 +70,9 @@ impl<'a> Turn<'a> {
         let Judgement { ruling, boardings, stamp } = judgement;
         let lets_on: bool = ruling.is_good() && !shown.inspection;
         shown.boardings = boardings;
+        if let Some(serial) = shown.serial.filter(|_| lets_on) {
+            self.note_boarding(serial);
+        }
         let validation = |medium: Medium| Validation {
             verdict: ruling.verdict,
             reason: ruling.reason,
@@ -182,8 +183,9 @@ impl<'a> Turn<'a> {
         let boardings: u8 = if product.is_passenger { issued.heads } else { 0 };
 
         if !product.is_stamped() {
-            let is_passback: bool =
-                printed.is_good() && !self.state.locked && self.is_recent(boarded);
+            let is_passback: bool = printed.is_good()
+                && !self.state.locked
+                && boarded.is_some_and(|it| self.is_recent(it));
             let ruling: Ruling =
                 if is_passback { Ruling::refuse_as(Reason::Passback) } else { printed };
             return Judgement { ruling, boardings, stamp: None };
@@ -230,13 +232,27 @@ impl<'a> Turn<'a> {
         Judgement { ruling, boardings: issued.heads, stamp: None }
     }
 
-    fn is_recent(&self, boarded: Option<Boarded>) -> bool {
-        let is_datable =
-            |boarded: &Boarded| !boarded.before_start || self.live.clock.doubt().is_none();
-        let passback: TimeDelta = TimeDelta::seconds(self.unit.rules.passback_s.into());
-        boarded
-            .filter(is_datable)
-            .is_some_and(|it| (TimeDelta::zero()..passback).contains(&(self.now() - it.at)))
+    /// By the uptime where it can tell, since the clock may have been set in between.
+    fn is_recent(&self, boarded: Boarded) -> bool {
+        let is_within = |since: Duration| self.uptime < since + self.passback();
+        if !boarded.before_start {
+            let mut boardings = self.live.boardings.iter();
+            return boardings.any(|(serial, at)| *serial == boarded.serial && is_within(*at));
+        }
+        self.live.clock.doubt().is_none()
+            && is_within(self.live.started)
+            && (self.now() - boarded.at).to_std().is_ok_and(|age| age < self.passback())
+    }
+
+    fn note_boarding(&mut self, serial: Serial) {
+        let (now, passback): (Duration, Duration) = (self.uptime, self.passback());
+        self.live.boardings.retain(|(_, at)| now < *at + passback);
+        self.live.boardings.push_front((serial, now));
+        self.live.boardings.truncate(BOARDINGS_KEPT);
+    }
+
+    fn passback(&self) -> Duration {
+        Duration::from_secs(self.unit.rules.passback_s.into())
     }
 }
 

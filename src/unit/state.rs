@@ -13,7 +13,7 @@ use crate::record::{
 use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
 
 /// More than any bus carries on one trip; it bounds a trip that nobody ends.
-const BOARDINGS_KEPT: usize = 1_000;
+pub(super) const BOARDINGS_KEPT: usize = 1_000;
 const RECENT_TICKETS_KEPT: usize = 9;
 
 /// The journal stores it as JSON now and then, so a new field needs a default.

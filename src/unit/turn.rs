@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::fare::{Moment, Tariff, Verdict};
 use crate::record::{DiskState, DriverId, Entry, Event, Hash, Record, Seq, SeriesCause};
 use crate::text::Bilingual;
-use crate::ticket::{ReceiptNumber, Series, Tag};
+use crate::ticket::{ReceiptNumber, Serial, Series, Tag};
 
 /// What the unit knows only while it runs.
 #[derive(Clone, Debug)]
@@ -25,6 +25,8 @@ pub(super) struct Live {
     pub devices: BTreeMap<String, Health>,
     /// A digest of each code read in the last few seconds, and the uptime of its last read.
     pub reads: Vec<(blake3::Hash, Duration)>,
+    /// Who has got on within the passback time, and the uptime then.
+    pub boardings: VecDeque<(Serial, Duration)>,
     /// When the latest unreadable reads were recorded.
     pub noise: VecDeque<Duration>,
     /// The newest first.
@@ -45,6 +47,7 @@ impl Live {
             unrecorded: 0,
             devices: BTreeMap::new(),
             reads: Vec::new(),
+            boardings: VecDeque::new(),
             noise: VecDeque::new(),
             verdicts: VecDeque::new(),
             last_wrong_pin: BTreeMap::new(),

@@ -25,8 +25,7 @@ struct Trip<'a> {
 
 /// Gathers one segment's sums in memory, and writes each once.
 pub(super) struct Digest<'a> {
-    pub store: &'a Store,
-    pub series: i64,
+    store: &'a Store,
     now: Moment,
     edition: Option<Edition>,
     days: BTreeMap<NaiveDate, (i64, i64)>,
@@ -37,9 +36,9 @@ pub(super) struct Digest<'a> {
 }
 
 impl<'a> Digest<'a> {
-    pub fn new(store: &'a Store, series: i64, now: Moment) -> Self {
+    pub fn new(store: &'a Store, now: Moment) -> Self {
         let (days, tallies, shifts, trips) = Default::default();
-        Self { store, series, now, edition: None, days, tallies, shifts, trips }
+        Self { store, now, edition: None, days, tallies, shifts, trips }
     }
 
     pub fn add(&mut self, id: i64, record: &'a Record) -> Result<()> {
@@ -47,7 +46,6 @@ impl<'a> Digest<'a> {
         self.tally(record);
         self.follow_trip(record);
         self.add_to_shift(record)?;
-        self.sight(id, record)?;
         record.denial().map_or(Ok(()), |denial| self.deny(denial))
     }
 

@@ -3,8 +3,8 @@
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::Store;
 use super::digest::Digest;
+use super::{Sightings, Store};
 use crate::error::Result;
 use crate::exchange::Segment;
 use crate::fare::Moment;
@@ -57,8 +57,15 @@ pub(crate) struct SeriesRow {
 }
 
 impl Store {
-    /// Takes in the records that are new, and gives their count. Call it inside [`Store::write`].
-    pub fn take_in(&self, unit: &UnitId, arrival: &Arrival, now: Moment) -> Result<usize> {
+    /// Takes in the records that are new, and gives their count. Call it inside [`Store::write`], and
+    /// [`Store::index`] the sightings before that ends.
+    pub fn take_in<'a>(
+        &self,
+        unit: &UnitId,
+        arrival: &'a Arrival,
+        sightings: &mut Sightings<'a>,
+        now: Moment,
+    ) -> Result<usize> {
         let sql: &str = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
             ON CONFLICT DO UPDATE SET last_made = max(last_made, ?3) RETURNING id";
         let series: i64 = self
@@ -70,7 +77,7 @@ impl Store {
         let held: Vec<(Seq, Hash)> =
             self.0.all(sql, [series, arrival.first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
 
-        let mut digest: Digest = Digest::new(self, series, now);
+        let mut digest: Digest = Digest::new(self, now);
         let mut count: usize = 0;
         for (link, record) in &arrival.links {
             let twins = held[held.partition_point(|(seq, _)| *seq < link.seq)..].iter();
@@ -83,7 +90,10 @@ impl Store {
                 self.note_fork(series, link.seq)?;
             }
             let id: i64 = self.insert(series, link, record.as_ref())?;
-            record.iter().try_for_each(|record| digest.add(id, record))?;
+            if let Some(record) = record {
+                digest.add(id, record)?;
+                sightings.add(record, id, series);
+            }
             count += 1;
         }
         digest.finish()?;
@@ -188,11 +198,12 @@ impl Store {
     }
 
     /// Follows one branch back from a record, to the first number under which only another
-    /// branch's record is held. Before the fork there is only one branch.
+    /// branch's record is held. The fork is known only as far back as the first pair of records
+    /// that share a number, so the walk goes one beyond it.
     pub fn hidden_gap(&self, series: &SeriesRow, from: Seq, hash: Hash) -> Result<Option<Seq>> {
         let sql: &str = "SELECT hash, previous FROM records WHERE series = ?1 AND seq = ?2";
         let mut wanted: Hash = hash;
-        for seq in (series.forked_at.unwrap_or(from).min(from)..=from).rev() {
+        for seq in (series.forked_at.map_or(from, |fork| from.min(fork - 1))..=from).rev() {
             let twins: Vec<(Hash, Hash)> =
                 self.0.all(sql, [series.id, seq], |row| Ok((row.get(0)?, row.get(1)?)))?;
             match twins.iter().find(|(hash, _)| *hash == wanted) {

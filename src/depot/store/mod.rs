@@ -16,7 +16,7 @@ use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 pub(crate) use self::ledger::{Arrival, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
 pub(crate) use self::questions::{Suspect, TripRow};
-pub(crate) use self::sightings::Suspicion;
+pub(crate) use self::sightings::{Sightings, Suspicion};
 pub(crate) use self::sums::{Account, Dimension, Figures};
 pub(crate) use self::supply::UnitRow;
 use crate::error::{Context, Result};
@@ -31,8 +31,21 @@ pub(crate) struct Store(Connection);
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
         let connection: Connection = SCHEMA.open(path)?;
-        connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;")?;
+        connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
         Ok(Self(connection))
+    }
+
+    /// For the one connection that takes in a fleet's records: it keeps the busy parts of the
+    /// indexes in 128 MiB of memory, and lets the log grow to as much.
+    pub fn expect_bulk(&self) -> Result<()> {
+        Ok(self
+            .0
+            .execute_batch("PRAGMA cache_size = -131072; PRAGMA wal_autocheckpoint = 32768;")?)
+    }
+
+    /// Copies what it can of the log into the ledger's own file, and holds up nobody.
+    pub fn settle(&self) -> Result<()> {
+        Ok(self.0.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
     }
 
     /// Does all of `work` or none of it, and lets no other writer in meanwhile.

@@ -1,9 +1,9 @@
 //! The index of which records name which serial, and the misuse that shows in it.
 
 use chrono::{DateTime, NaiveDate, Timelike};
-use rusqlite::params;
+use rusqlite::{CachedStatement, params};
 
-use super::digest::Digest;
+use super::Store;
 use crate::error::Result;
 use crate::fare::Verdict;
 use crate::input::keywords;
@@ -30,34 +30,54 @@ enum Use {
     Stamp = 2,
 }
 
-impl Digest<'_> {
-    pub(super) fn sight(&mut self, id: i64, record: &Record) -> Result<()> {
-        let (serials, used): (Vec<Serial>, Use) = match &record.event {
+struct Sighting<'a> {
+    serial: Serial,
+    used: Use,
+    record: &'a Record,
+    /// The rows of the record and of its series.
+    id: i64,
+    series: i64,
+}
+
+/// Those of one commit. Serials are random, so they are gathered and then written in order.
+#[derive(Default)]
+pub(crate) struct Sightings<'a>(Vec<Sighting<'a>>);
+
+impl<'a> Sightings<'a> {
+    pub(super) fn add(&mut self, record: &'a Record, id: i64, series: i64) {
+        let mut see =
+            |serial: Serial, used: Use| self.0.push(Sighting { serial, used, record, id, series });
+        match &record.event {
             Event::Validation(Validation { serial: Some(serial), stamp: Some(_), .. }) => {
-                (vec![*serial], Use::Stamp)
+                see(*serial, Use::Stamp)
             }
-            Event::Validation(it)
-                if it.boardings > 0 && it.verdict != Verdict::Refuse && !record.clock_in_doubt =>
-            {
-                (it.serial.into_iter().collect(), Use::Boarding)
+            Event::Validation(Validation {
+                serial: Some(serial), boardings: 1.., verdict, ..
+            }) if *verdict != Verdict::Refuse && !record.clock_in_doubt => {
+                see(*serial, Use::Boarding)
             }
-            Event::Validation(Validation { serial, .. })
-            | Event::Override(Correction { serial, .. })
-            | Event::Rejection(Correction { serial, .. }) => {
-                (serial.iter().copied().collect(), Use::None)
-            }
+            Event::Validation(Validation { serial: Some(serial), .. })
+            | Event::Override(Correction { serial: Some(serial), .. })
+            | Event::Rejection(Correction { serial: Some(serial), .. }) => see(*serial, Use::None),
             // That a ticket printed as it should is not worth an entry.
             Event::Print { unknown, .. } => {
-                (unknown.iter().map(|(it, _)| Serial::of_receipt(it)).collect(), Use::None)
+                unknown.iter().for_each(|(it, _)| see(Serial::of_receipt(it), Use::None))
             }
-            other => (other.receipts().into_iter().map(Serial::of_receipt).collect(), Use::None),
-        };
-        for serial in serials {
-            let row = params![serial, record.at.timestamp(), id, self.series, used as u8];
-            self.store.0.run("INSERT OR IGNORE INTO sightings VALUES (?1, ?2, ?3, ?4, ?5)", row)?;
+            other => other.receipts().iter().for_each(|it| see(Serial::of_receipt(it), Use::None)),
+        }
+    }
+}
+
+impl Store {
+    pub fn index(&self, Sightings(mut sightings): Sightings) -> Result<()> {
+        sightings.sort_unstable_by_key(|sighting| sighting.serial);
+        let mut insert: CachedStatement =
+            self.0.prepare_cached("INSERT OR IGNORE INTO sightings VALUES (?1, ?2, ?3, ?4, ?5)")?;
+        for sighting @ &Sighting { serial, used, record, id, series } in &sightings {
+            insert.execute(params![serial, record.at.timestamp(), id, series, used as u8])?;
             match used {
-                Use::Stamp => self.check_stamps(serial, record)?,
-                Use::Boarding => self.check_boardings(serial, record)?,
+                Use::Stamp => self.check_stamps(sighting)?,
+                Use::Boarding => self.check_boardings(sighting)?,
                 Use::None => {}
             }
         }
@@ -65,51 +85,45 @@ impl Digest<'_> {
     }
 
     /// The suspicion is dated by the last stamp, whichever arrives last.
-    fn check_stamps(&self, serial: Serial, record: &Record) -> Result<()> {
+    fn check_stamps(&self, sighting @ &Sighting { serial, record, .. }: &Sighting) -> Result<()> {
         let Event::Validation(Validation { stamp: Some(stamp), .. }) = &record.event else {
             return Ok(());
         };
         let sql: &str = "SELECT at FROM sightings WHERE serial = ?1 AND used = 2 ORDER BY at";
-        let times: Vec<i64> = self.store.0.all(sql, [serial], |row| Ok(row.get(0)?))?;
-        let beyond = times.iter().skip(stamp.of).filter_map(|at| DateTime::from_timestamp(*at, 0));
-        beyond.into_iter().try_for_each(|at| {
-            self.suspect(
-                at.with_timezone(record.at.offset()).date_naive(),
-                serial,
-                Suspicion::UsedTwice,
-                record,
-            )
+        let times: Vec<i64> = self.0.all(sql, [serial], |row| Ok(row.get(0)?))?;
+        let mut beyond =
+            times.iter().skip(stamp.of).filter_map(|at| DateTime::from_timestamp(*at, 0));
+        beyond.try_for_each(|at| {
+            let day: NaiveDate = at.with_timezone(record.at.offset()).date_naive();
+            self.suspect(sighting, day, Suspicion::UsedTwice)
         })
     }
 
-    fn check_boardings(&self, serial: Serial, record: &Record) -> Result<()> {
-        let at: i64 = record.at.timestamp();
+    fn check_boardings(
+        &self,
+        sighting @ &Sighting { serial, record, series, .. }: &Sighting,
+    ) -> Result<()> {
+        let (at, day): (i64, NaiveDate) = (record.at.timestamp(), record.at.date_naive());
         let midnight: i64 = at - i64::from(record.at.num_seconds_from_midnight());
-        let sql: &str = "SELECT at, series FROM sightings WHERE serial = ?1 AND at BETWEEN ?2 AND ?2 + 86399 AND used = 1 LIMIT 200";
-        let today: Vec<(i64, i64)> = self
-            .store
-            .0
-            .all(sql, params![serial, midnight], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let sql: &str = "SELECT at, series FROM sightings
+            WHERE serial = ?1 AND at BETWEEN ?2 AND ?2 + 86399 AND used = 1 LIMIT 200";
+        let today: Vec<(i64, i64)> =
+            self.0.all(sql, params![serial, midnight], |row| Ok((row.get(0)?, row.get(1)?)))?;
         if today
             .iter()
-            .any(|(other, series)| *series != self.series && (other - at).abs() < FASTEST_CHANGE_S)
+            .any(|(then, other)| *other != series && (then - at).abs() < FASTEST_CHANGE_S)
         {
-            self.suspect(record.at.date_naive(), serial, Suspicion::TwoBusesAtOnce, record)?;
+            self.suspect(sighting, day, Suspicion::TwoBusesAtOnce)?;
         }
         if today.len() > MOST_BOARDINGS_A_DAY {
-            self.suspect(record.at.date_naive(), serial, Suspicion::TooManyBoardings, record)?;
+            self.suspect(sighting, day, Suspicion::TooManyBoardings)?;
         }
         Ok(())
     }
 
-    fn suspect(
-        &self,
-        day: NaiveDate,
-        serial: Serial,
-        suspicion: Suspicion,
-        record: &Record,
-    ) -> Result<()> {
-        let row = params![day, serial, suspicion.as_str(), record.event.product()];
-        self.store.0.run("INSERT OR IGNORE INTO suspects VALUES (?1, ?2, ?3, ?4)", row).map(drop)
+    fn suspect(&self, sighting: &Sighting, day: NaiveDate, suspicion: Suspicion) -> Result<()> {
+        let row =
+            params![day, sighting.serial, suspicion.as_str(), sighting.record.event.product()];
+        self.0.run("INSERT OR IGNORE INTO suspects VALUES (?1, ?2, ?3, ?4)", row).map(drop)
     }
 }

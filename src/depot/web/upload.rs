@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
 use std::time::Instant;
 
 use axum::body::Bytes;
@@ -17,13 +18,15 @@ use crate::error::{Context, Error, Result};
 use crate::exchange::{Batch, Signed};
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
-const UNPACKED_AT_ONCE: usize = 16;
+const UNPACKED_AT_ONCE: usize = 32;
 const PACKED_AT_ONCE: usize = 512;
 
 type Done = oneshot::Sender<Result<Taken>>;
-type Job = (Delivery, Done);
+/// The request keeps its delivery too, so that the one writer is spared freeing it.
+type Job = (Arc<Delivery>, Done);
 
-/// One thread writes the ledger, and commits whatever has gathered with one sync.
+/// One thread writes the ledger, and commits whatever has gathered with one sync. While a crowd
+/// is arriving, another empties the log behind it.
 pub(super) struct Intake {
     workers: Workers,
     packed: Semaphore,
@@ -33,12 +36,22 @@ pub(super) struct Intake {
 
 impl Intake {
     pub fn start(folder: &Path) -> Result<Self> {
-        let depot: Depot = Depot::open(folder)?;
+        let (depot, behind): (Depot, Depot) = (Depot::open(folder)?, Depot::open(folder)?);
+        depot.store.expect_bulk()?;
+        let (crowd, crowds) = sync_channel::<()>(0);
+        std::thread::spawn(move || {
+            for () in crowds {
+                let _else_the_writer_does_it = behind.store.settle();
+            }
+        });
         let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
         std::thread::spawn(move || {
             let mut jobs: Vec<Job> = Vec::new();
             while queue.blocking_recv_many(&mut jobs, UNPACKED_AT_ONCE) > 0 {
                 write(&depot, std::mem::take(&mut jobs));
+                if !queue.is_empty() {
+                    let _may_be_at_it = crowd.try_send(());
+                }
             }
         });
         let (packed, unpacked): (Semaphore, Semaphore) =
@@ -52,24 +65,24 @@ impl Intake {
         let bytes: Bytes = guard::read_body(request, Batch::LIMIT).await?;
 
         let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
-        let delivery: Delivery = self.workers.run(move |depot| depot.unseal(&bytes)).await?;
+        let delivery: Arc<Delivery> =
+            self.workers.run(move |depot| depot.unseal(&bytes)).await?.into();
         let (done, outcome) = oneshot::channel::<Result<Taken>>();
-        self.writer.send((delivery, done)).await.cannot("reach the ledger")?;
+        self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
         let taken: Taken = outcome.await.cannot("reach the ledger")??;
-        drop(unpacked);
+        drop((delivery, unpacked));
         self.workers.run(move |depot| Ok(depot.reply(&taken, now())?.to_bytes())).await
     }
 }
 
 fn write(depot: &Depot, jobs: Vec<Job>) {
-    let (deliveries, waiting): (Vec<(Delivery, Route)>, Vec<Done>) =
-        jobs.into_iter().map(|(delivery, done)| ((delivery, Route::Https), done)).unzip();
+    let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<Done>) = jobs.into_iter().unzip();
     // If the commit fails, each is tried alone, so that one bad batch holds up no other bus.
-    let alone =
-        |one: &[(Delivery, Route)]| depot.take(one, now()).unwrap_or_else(|error| vec![Err(error)]);
+    let alone = |one: &Arc<Delivery>| depot.take_alone(one, Route::Https, now());
     let outcomes: Vec<Result<Taken>> = depot
-        .take(&deliveries, now())
-        .unwrap_or_else(|_| deliveries.chunks(1).flat_map(alone).collect());
+        .take(&deliveries, Route::Https, now())
+        .unwrap_or_else(|_| deliveries.iter().map(alone).collect());
+    drop(deliveries);
     for (done, outcome) in waiting.into_iter().zip(outcomes) {
         let _bus_may_have_gone = done.send(outcome);
     }

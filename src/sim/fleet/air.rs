@@ -6,6 +6,7 @@ use crate::exchange::{Batch, Reply, Segment, Signed};
 use crate::journal::Cursor;
 use crate::record::{Hash, Seq};
 use crate::sim::bus::Bus;
+use crate::ticket::Series;
 
 impl World {
     pub(super) fn exchange(&mut self, at: usize) {
@@ -40,22 +41,30 @@ impl World {
     }
 }
 
-#[test]
-fn a_gap_that_another_branch_covers_is_still_asked_for() {
+/// Sends one segment of a unit's series, and gives the ranges that the depot then asks for.
+fn sender() -> impl Fn(Seq, Hash, &[&str]) -> Vec<(Seq, Seq)> {
     let mut world: World = World::new(0);
     let bus: Bus = world.vehicles[0].bus.take().unwrap();
-    let send = |first: Seq, previous: Hash, bodies: &[&str]| -> Vec<(Seq, Seq)> {
+    move |first, previous, bodies| {
         let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
         let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
-        let series = batch.segments[0].series;
+        let series: Series = batch.segments[0].series;
         batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
         let reply: Reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
         bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
-    };
+    }
+}
+
+#[test]
+fn a_gap_that_another_branch_covers_is_still_asked_for() {
     let second: Hash = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
-    send(3, second, &["last"]);
-    send(1, Hash::ORIGIN, &["shared", "theirs"]);
-    assert_eq!(send(4, second.followed_by(b"last"), &[]), [(2, 2)]);
-    send(1, Hash::ORIGIN, &["shared", "ours"]);
-    assert_eq!(send(4, second.followed_by(b"last"), &[]), []);
+    // The other branch may end in the gap, or run on past it.
+    for theirs in [&["shared", "theirs"][..], &["shared", "theirs", "their last"]] {
+        let send = sender();
+        send(3, second, &["last"]);
+        send(1, Hash::ORIGIN, theirs);
+        assert_eq!(send(4, second.followed_by(b"last"), &[]), [(2, 2)]);
+        send(1, Hash::ORIGIN, &["shared", "ours"]);
+        assert_eq!(send(4, second.followed_by(b"last"), &[]), []);
+    }
 }

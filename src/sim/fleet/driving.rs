@@ -37,7 +37,8 @@ impl World {
             (55..70, _) => assert_ne!(
                 self.scan(at, self.pass.clone()),
                 Verdict::Refuse,
-                "a valid pass was refused"
+                "a valid pass was refused: {:?}",
+                self.status(at)
             ),
             (70..88, _) => self.stamp(at),
             (88..96, _) => drop(self.bus(at).set_printer(if status.printer.works() {

@@ -27,6 +27,16 @@ fn a_code_held_in_view_is_one_read_and_a_later_one_is_a_passback_for_five_minute
 }
 
 #[test]
+fn setting_the_clock_back_does_not_make_an_old_boarding_a_passback() {
+    let mut bus: Bench = Bench::veszprem();
+    let pass: String = bus.issue("day");
+    assert_eq!(bus.scan(&pass), "accept");
+    bus.wait(3_600);
+    bus.obey(Command::ConfirmTime { time: Some("2021-06-10T07:31".to_owned()) }).unwrap();
+    assert_eq!(bus.scan(&pass), "accept");
+}
+
+#[test]
 fn a_ticket_is_used_up_by_its_first_good_scan_only() {
     let mut bus: Bench = Bench::veszprem();
     let ticket: String = bus.issue("single");
