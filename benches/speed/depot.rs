@@ -1,10 +1,11 @@
 //! The depot: a fleet arriving at once, pages on a large ledger, and a large timetable.
 
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use kalauz::internal::load::{self, Day};
-use reqwest::Client;
+use reqwest::{Client, Response};
 use tokio::runtime::Runtime;
 use tokio::task::JoinSet;
 
@@ -27,40 +28,36 @@ fn batches_of(site: &Site, day: &Day, bus: usize, records: usize) -> Vec<Vec<u8>
     day.batches(&site.path(&format!("unit-{bus}")), records, bus as u64).unwrap()
 }
 
+/// Enrols the buses, has them all upload at once, and gives the records taken in a second.
+fn arrive_at_once(
+    site: &Site,
+    day: &Day,
+    buses: RangeInclusive<usize>,
+    records_each: usize,
+) -> f64 {
+    let fleet: Vec<(Client, Vec<Vec<u8>>)> =
+        buses.map(|bus| (client(), batches_of(site, day, bus, records_each))).collect();
+    let records: usize = fleet.len() * records_each;
+    let upload = |(client, batches): (Client, Vec<Vec<u8>>)| {
+        let url: String = format!("{}/v1/batches", site.url);
+        async move {
+            for batch in batches {
+                let reply: Response = client.post(&url).body(batch).send().await.unwrap();
+                reply.error_for_status().unwrap().bytes().await.unwrap();
+            }
+        }
+    };
+    let all = async { fleet.into_iter().map(upload).collect::<JoinSet<()>>().join_all().await };
+    rustix::fs::sync();
+    records as f64 / timed(|| _ = Runtime::new().unwrap().block_on(all)).as_secs_f64()
+}
+
 pub fn ingest(day: &Day, million: usize) {
     let site: Site = Site::new();
-    let fleet: Vec<(Client, Vec<Vec<u8>>)> =
-        (1..=BUSES).map(|bus| (client(), batches_of(&site, day, bus, million / BUSES))).collect();
-    let floor: f64 = floors::bulk_insert(&site, million);
-    let (server, url): (Process, String) = (site.serve(), format!("{}/v1/batches", site.url));
-    let time: Duration = timed(|| {
-        Runtime::new().unwrap().block_on(async {
-            let upload = |(client, batches): (Client, Vec<Vec<u8>>), url: String| async move {
-                for batch in batches {
-                    client
-                        .post(&url)
-                        .body(batch)
-                        .send()
-                        .await
-                        .unwrap()
-                        .error_for_status()
-                        .unwrap()
-                        .bytes()
-                        .await
-                        .unwrap();
-                }
-            };
-            fleet
-                .into_iter()
-                .map(|bus| upload(bus, url.clone()))
-                .collect::<JoinSet<()>>()
-                .join_all()
-                .await;
-        });
-    });
+    let (floor, server): (f64, Process) = (floors::bulk_insert(&site, million), site.serve());
+    let rate: f64 = arrive_at_once(&site, day, 1..=BUSES, million / BUSES);
     let verified: serde_json::Value = serde_json::from_str(&site.run("depot verify")).unwrap();
     assert_eq!(verified["records"], million);
-    let rate: f64 = million as f64 / time.as_secs_f64();
     println!(
         "{million} records from {BUSES} buses: {rate:.0} a second, {:.2} of bulk insert at {floor:.0}; all verified",
         rate / floor
@@ -70,10 +67,11 @@ pub fn ingest(day: &Day, million: usize) {
 
 pub fn pages(day: &Day, million: usize) {
     let site: Site = Site::new();
-    (1..=BUSES).for_each(|bus| {
-        load::take_in(&site.path("depot"), &batches_of(&site, day, bus, 10 * million / BUSES))
-            .unwrap()
-    });
+    for first in (1..=BUSES).step_by(10) {
+        let of_bus = |bus: usize| batches_of(&site, day, bus, 10 * million / BUSES);
+        let batches: Vec<Vec<u8>> = (first..first + 10).flat_map(of_bus).collect();
+        load::take_in(&site.path("depot"), &batches).unwrap();
+    }
     site.run("depot staff add clerk --role administrator");
     let ledger: f64 = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
     println!("a ledger of {} records: {:.1} GB", 10 * million, ledger / 1e9);
@@ -91,12 +89,12 @@ pub fn pages(day: &Day, million: usize) {
         (site.serve(), client(), Runtime::new().unwrap());
     let login =
         client.post(format!("{}/login", site.url)).body("name=clerk&password=a-long-password");
-    let response: reqwest::Response = runtime.block_on(async { login.send().await }).unwrap();
+    let response: Response = runtime.block_on(async { login.send().await }).unwrap();
     let cookie: &str =
         response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
     for path in paths.split(' ') {
         let fetch = || async {
-            let page: reqwest::Response = client
+            let page: Response = client
                 .get(format!("{}{path}", site.url))
                 .header("cookie", cookie)
                 .send()
@@ -117,6 +115,8 @@ pub fn pages(day: &Day, million: usize) {
             println!("export {format}, {span}: {time:.1?}, {memory:.0} MB");
         }
     }
+    let rate: f64 = arrive_at_once(&site, day, BUSES + 1..=2 * BUSES, day.records());
+    println!("a day of {BUSES} more buses into that ledger: {rate:.0} records a second");
 }
 
 pub fn network(_: &Day, million: usize) {

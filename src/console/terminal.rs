@@ -14,6 +14,7 @@ use ratatui::crossterm::event::{
 };
 use ratatui::crossterm::execute;
 use ratatui::layout::Rect;
+use ratatui::style::Style;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use crate::error::{Context, Error, Result};
@@ -76,10 +77,17 @@ fn turn(
     std::thread::spawn(
         move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {},
     );
+    // The Linux console shows bold as a lighter colour, and grey on green cannot be read.
+    let has_bold: bool = !std::env::var("TERM").is_ok_and(|name| name.starts_with("linux"));
+    let overall: Style = if has_bold { Style::new() } else { Style::new().not_bold() };
     let mut is_stale: bool = true;
     while !must_stop.load(Ordering::Relaxed) && io::stdin().is_terminal() {
         if app.update() | std::mem::take(&mut is_stale) {
-            terminal.draw(|frame| app.draw(frame.area(), frame.buffer_mut()))?;
+            terminal.draw(|frame| {
+                app.draw(frame.area(), frame.buffer_mut());
+                let area: Rect = frame.area();
+                frame.buffer_mut().set_style(area, overall);
+            })?;
         }
         let next: Result<Event, RecvTimeoutError> = events.recv_timeout(POLL_TIME);
         if next == Err(RecvTimeoutError::Disconnected) {

@@ -77,6 +77,11 @@ impl Depot {
         })
     }
 
+    /// Trades memory for speed, for the one who takes in a whole fleet's deliveries.
+    pub fn expect_bulk(&self) -> Result<()> {
+        self.store.expect_bulk()
+    }
+
     /// Makes deliveries durable with one commit, and gives each its outcome.
     pub fn take(
         &self,

@@ -169,6 +169,7 @@ impl Day {
 
 pub fn take_in(depot: &Path, batches: &[Vec<u8>]) -> Result<()> {
     let depot: Depot = Depot::open(depot)?;
+    depot.expect_bulk()?;
     let deliveries = batches.iter().map(|bytes| depot.unseal(bytes)).collect::<Result<Vec<_>>>()?;
     depot
         .take(&deliveries, Route::Https, Utc::now())?

@@ -10,8 +10,8 @@ use tui_big_text::{BigText, PixelSize};
 use super::{Theme, wrap};
 use crate::console::panel::Card;
 
-/// The large letters are eight cells wide, and eight or four high. Both sizes use only the block
-/// characters that every console font has.
+/// The large letters are eight cells wide, and eight or four high. They use only the whole and half
+/// blocks, which the font named in the systemd units has.
 const LETTER_WIDTH: usize = 8;
 const SMALLER_HEIGHT: u16 = 4;
 

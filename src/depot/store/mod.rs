@@ -35,8 +35,7 @@ impl Store {
         Ok(Self(connection))
     }
 
-    /// For the one connection that takes in a fleet's records: it keeps the busy parts of the
-    /// indexes in 128 MiB of memory, and lets the log grow to as much.
+    /// Keeps the busy parts of the indexes in 128 MiB of memory, and lets the log grow to as much.
     pub fn expect_bulk(&self) -> Result<()> {
         Ok(self
             .0

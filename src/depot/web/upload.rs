@@ -20,6 +20,8 @@ use crate::exchange::{Batch, Signed};
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
 const UNPACKED_AT_ONCE: usize = 32;
 const PACKED_AT_ONCE: usize = 512;
+/// Half, so that the next commit's batches are unpacked while this one is written.
+const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
 type Done = oneshot::Sender<Result<Taken>>;
 /// The request keeps its delivery too, so that the one writer is spared freeing it.
@@ -37,7 +39,7 @@ pub(super) struct Intake {
 impl Intake {
     pub fn start(folder: &Path) -> Result<Self> {
         let (depot, behind): (Depot, Depot) = (Depot::open(folder)?, Depot::open(folder)?);
-        depot.store.expect_bulk()?;
+        depot.expect_bulk()?;
         let (crowd, crowds) = sync_channel::<()>(0);
         std::thread::spawn(move || {
             for () in crowds {
@@ -47,7 +49,7 @@ impl Intake {
         let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
         std::thread::spawn(move || {
             let mut jobs: Vec<Job> = Vec::new();
-            while queue.blocking_recv_many(&mut jobs, UNPACKED_AT_ONCE) > 0 {
+            while queue.blocking_recv_many(&mut jobs, WRITTEN_AT_ONCE) > 0 {
                 write(&depot, std::mem::take(&mut jobs));
                 if !queue.is_empty() {
                     let _may_be_at_it = crowd.try_send(());

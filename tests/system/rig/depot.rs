@@ -1,0 +1,119 @@
+//! A depot in a temporary folder.
+
+use std::fs::{self, File};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::Command;
+
+use kalauz::internal::Coverage;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use super::{Bus, PIN, Process, Ran, kalauz, tariff, text, until};
+
+pub struct Depot {
+    server: Option<Process>,
+    pub coverage: Coverage,
+    pub home: TempDir,
+}
+
+impl Depot {
+    /// With the Veszprém tariff and driver 7. It does not serve yet.
+    pub fn new() -> Self {
+        Self::with_tariff(&tariff("veszprem-2021"))
+    }
+
+    pub fn with_tariff(file: &str) -> Self {
+        let depot: Self = Self {
+            server: None,
+            coverage: Coverage::new().unwrap(),
+            home: tempfile::tempdir().unwrap(),
+        };
+        depot.run(&["init", "--tariff", file, "--url", &depot.coverage.url()]).ok();
+        depot.typing(&["driver", "add", "7", "--name", "Teszt Vezető"], PIN).ok();
+        depot
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    /// Makes a file or, with no text, a folder, and gives its path.
+    pub fn make(&self, name: &str, contents: Option<&[u8]>) -> String {
+        contents
+            .map_or_else(
+                || fs::create_dir_all(self.path(name)),
+                |bytes| fs::write(self.path(name), bytes),
+            )
+            .unwrap();
+        self.path(name).display().to_string()
+    }
+
+    fn command(&self) -> Command {
+        let mut command: Command = kalauz();
+        command.env("KALAUZ_DEPOT", self.path("depot")).arg("depot");
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Ran {
+        self.typing(arguments, "")
+    }
+
+    pub fn typing(&self, arguments: &[&str], input: &str) -> Ran {
+        Ran::of(self.command(), arguments, input)
+    }
+
+    pub fn serve(&mut self) -> SocketAddr {
+        self.serve_with(&[])
+    }
+
+    pub fn serve_with(&mut self, flags: &[&str]) -> SocketAddr {
+        let log: PathBuf = self.path("depot.log");
+        let mut command: Command = self.command();
+        command
+            .args(["serve", "--listen", "127.0.0.1:0"])
+            .args(flags)
+            .stderr(File::create(&log).unwrap());
+        self.server = Some(Process(command.spawn().unwrap()));
+        let address: SocketAddr = until("the depot", || {
+            fs::read_to_string(&log)
+                .ok()?
+                .split_once("https://")?
+                .1
+                .split_once('\n')?
+                .0
+                .parse()
+                .ok()
+        });
+        self.coverage.lead_to(address);
+        address
+    }
+
+    pub fn stop(&mut self) {
+        self.server = None;
+    }
+
+    /// The serial and barcode of the first ticket.
+    pub fn issue(&self, product: &str) -> (String, String) {
+        let ticket: Value =
+            self.run(&["issue", product, "--document", "123456AB"]).ok()["tickets"][0].clone();
+        (text(&ticket["serial"]).to_owned(), text(&ticket["barcode"]).to_owned())
+    }
+
+    pub fn records(&self) -> Vec<Value> {
+        self.run(&["records"]).all()
+    }
+
+    /// A new unit with a good printer and an SSI reader, not yet started.
+    pub fn bus(&self, id: &str) -> Bus {
+        self.run(&["unit", "add", id, "--out", &self.path(id).display().to_string()]).ok();
+        Bus::in_folder(self.path(id))
+    }
+
+    /// Started, signed on with a float of 1000, and on line 8.
+    pub fn working_bus(&self, id: &str) -> Bus {
+        let mut bus: Bus = self.bus(id);
+        bus.begin_work();
+        bus
+    }
+}

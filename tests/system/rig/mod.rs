@@ -1,0 +1,144 @@
+//! The means to run the binary, on a depot and buses of its own.
+
+mod bus;
+mod depot;
+
+use std::fs::{self};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub use self::bus::Bus;
+pub use self::depot::Depot;
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(40);
+pub const PIN: &str = "1234\n";
+
+pub fn tariff(name: &str) -> String {
+    format!("{}/config/tariffs/{name}.toml", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn kalauz() -> Command {
+    let mut command: Command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
+    command.env("KALAUZ_LANG", "en").env_remove("KALAUZ_CONFIG").env_remove("KALAUZ_DEPOT");
+    command
+}
+
+#[track_caller]
+pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let deadline: Instant = Instant::now() + PATIENCE;
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}
+
+pub fn copy_folder(from: &Path, to: &Path) {
+    let _ = fs::remove_dir_all(to);
+    assert!(Command::new("cp").arg("-a").args([from, to]).status().unwrap().success());
+}
+
+/// What a command printed with `--json`.
+#[derive(Debug)]
+pub struct Ran {
+    pub status: i32,
+    pub lines: Vec<Value>,
+    pub stderr: String,
+}
+
+impl Ran {
+    pub fn of(mut command: Command, arguments: &[&str], input: &str) -> Self {
+        command
+            .args(arguments)
+            .arg("--json")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child: Child = command.spawn().unwrap();
+        let _may_not_read_it = child.stdin.take().unwrap().write_all(input.as_bytes());
+        let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
+        let lines: Vec<Value> = String::from_utf8(stdout)
+            .unwrap()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect();
+        Self {
+            status: status.code().unwrap(),
+            lines,
+            stderr: String::from_utf8_lossy(&stderr).into_owned(),
+        }
+    }
+
+    #[track_caller]
+    pub fn all(self) -> Vec<Value> {
+        assert_eq!(self.status, 0, "{:?} {}", self.lines, self.stderr);
+        self.lines
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Value {
+        self.all().remove(0)
+    }
+
+    /// The exit status and the error's code.
+    #[track_caller]
+    pub fn failure(&self) -> (i32, &str) {
+        assert!(self.status != 0 && !self.message().is_empty(), "{self:?}");
+        (self.status, text(&self.lines[0]["error"]))
+    }
+
+    pub fn message(&self) -> &str {
+        text(&self.lines[0]["message"])
+    }
+}
+
+/// Killed when dropped.
+pub struct Process(pub Child);
+
+impl Process {
+    pub fn terminate(&mut self) -> ExitStatus {
+        rustix::process::kill_process(
+            rustix::process::Pid::from_child(&self.0),
+            rustix::process::Signal::TERM,
+        )
+        .unwrap();
+        self.0.wait().unwrap()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+/// A file system of one's own, which needs root. It is unmounted when dropped.
+pub struct Mount(pub PathBuf);
+
+impl Mount {
+    pub fn new(arguments: &[&str], at: PathBuf) -> Self {
+        fs::create_dir_all(&at).unwrap();
+        assert!(
+            Command::new("mount").args(arguments).arg(&at).status().unwrap().success(),
+            "this test needs root"
+        );
+        Self(at)
+    }
+}
+
+impl Drop for Mount {
+    fn drop(&mut self) {
+        let _ = Command::new("umount").arg(&self.0).status();
+    }
+}
