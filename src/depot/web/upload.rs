@@ -18,9 +18,10 @@ use crate::error::{Context, Error, Result};
 use crate::exchange::{Batch, Signed};
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
-const UNPACKED_AT_ONCE: usize = 32;
+const UNPACKED_AT_ONCE: usize = 96;
 const PACKED_AT_ONCE: usize = 512;
-/// Half, so that the next commit's batches are unpacked while this one is written.
+/// Each commit rewrites much of the index of serials, so large ones are cheaper. It takes half, so
+/// that the next one's batches are unpacked meanwhile.
 const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
 type Done = oneshot::Sender<Result<Taken>>;
