@@ -130,11 +130,8 @@ fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
     let await_text = |terminal: &mut Pty, wanted: &str| {
         let mut shown: Vec<u8> = Vec::new();
         until(wanted, || {
-            (
-                shown.extend(terminal.read(Duration::ZERO)),
-                String::from_utf8_lossy(&shown).contains(wanted).then_some(()),
-            )
-                .1
+            shown.extend(terminal.read(Duration::ZERO));
+            String::from_utf8_lossy(&shown).contains(wanted).then_some(())
         });
     };
 

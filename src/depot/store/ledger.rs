@@ -199,7 +199,8 @@ impl Store {
 
     /// Follows one branch back from a record, to the first number under which only another
     /// branch's record is held. The fork is known only as far back as the first pair of records
-    /// that share a number, so the walk goes one beyond it.
+    /// that share a number, so the walk goes one beyond it. A bus leaves a series as soon as it
+    /// hears of the fork, so a branch is only as long as the bus was out of reach.
     pub fn hidden_gap(&self, series: &SeriesRow, from: Seq, hash: Hash) -> Result<Option<Seq>> {
         let sql: &str = "SELECT hash, previous FROM records WHERE series = ?1 AND seq = ?2";
         let mut wanted: Hash = hash;

@@ -113,7 +113,7 @@ impl Bus {
         });
     }
 
-    /// The one ticket's part of the answer.
+    /// Sells one ticket, and gives its part of the answer.
     #[track_caller]
     pub fn sell(&self) -> Value {
         self.ctl(&["sell", "single-onboard"]).ok()["tickets"][0].clone()

@@ -38,7 +38,7 @@ impl Depot {
         self.home.path().join(name)
     }
 
-    /// Makes a file or, with no text, a folder, and gives its path.
+    /// Makes a file or, with no contents, a folder, and gives its path.
     pub fn make(&self, name: &str, contents: Option<&[u8]>) -> String {
         contents
             .map_or_else(
