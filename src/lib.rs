@@ -3,13 +3,7 @@
 //! What it offers others is its commands, their JSON, its configuration, routes and stored
 //! formats. It has no Rust API. `docs/architecture.md` says how the modules fit together.
 
-mod error;
-mod files;
-mod input;
-mod secret;
-#[cfg(test)]
-mod seeded;
-mod text;
+mod support;
 
 mod exchange;
 mod fare;
@@ -17,14 +11,9 @@ mod network;
 mod record;
 mod ticket;
 
-mod sqlite;
+mod columns;
 
-mod console;
-mod device;
-mod journal;
-mod service;
-mod unit;
-
+mod bus;
 mod depot;
 
 mod cli;

@@ -8,12 +8,12 @@ use serde_json::json;
 
 use super::output::Output;
 use super::{Common, records};
-use crate::console::{self, App};
-use crate::device::{ReaderProtocol, ReaderSettings};
-use crate::error::{Error, Result};
-use crate::journal::Reader;
-use crate::service::{self, Checkup, Client, Config};
-use crate::text::Language;
+use crate::bus::console::{self, App};
+use crate::bus::device::{ReaderProtocol, ReaderSettings};
+use crate::bus::journal::Reader;
+use crate::bus::service::{self, Checkup, Client, Config};
+use crate::support::error::{Error, Result};
+use crate::support::text::Language;
 
 /// Each overrides the configuration file.
 #[derive(Args)]

@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 
 use super::output::Output;
 use super::{fare, read_secret};
-use crate::error::{Context, Result};
+use crate::bus::service::{Client, Config, Exchanged, Request, Snapshot};
+use crate::bus::unit::{self, Answer, Purchase, Settle, Status};
 use crate::fare::Money;
 use crate::record::{DriverId, Payment, VoidReason};
-use crate::service::{Client, Config, Exchanged, Request, Snapshot};
-use crate::text::{Language, word};
+use crate::support::error::{Context, Result};
+use crate::support::text::{Language, word};
 use crate::ticket::ReceiptNumber;
-use crate::unit::{self, Answer, Purchase, Settle, Status};
 
 #[derive(Subcommand)]
 pub(super) enum Command {

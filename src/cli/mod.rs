@@ -16,12 +16,13 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use self::output::Output;
-use crate::error::{Context, Error, Result};
+use crate::bus::console;
+use crate::bus::service::Config;
 use crate::fare::{SHIPPED_TARIFFS, Tariff};
-use crate::files::{self, TextFile};
-use crate::service::Config;
-use crate::text::{Bilingual, Language, say};
-use crate::{console, sim};
+use crate::sim;
+use crate::support::error::{Context, Error, Result};
+use crate::support::files::{self, TextFile};
+use crate::support::text::{Bilingual, Language, say};
 
 /// The ticket machine of a city bus, and the depot that accounts for it
 #[derive(Parser)]

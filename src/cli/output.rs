@@ -8,8 +8,8 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::depot::report::{Cell, Table};
-use crate::error::{Class, Context, Error, Result};
-use crate::text::{Bilingual, Language, say};
+use crate::support::error::{Class, Context, Error, Result};
+use crate::support::text::{Bilingual, Language, say};
 
 const READER_GONE: &str = "reader-gone";
 

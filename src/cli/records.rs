@@ -3,8 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use super::output::Output;
-use crate::error::{Error, Result};
 use crate::record::{Finding, Problem, Record};
+use crate::support::error::{Error, Result};
 
 /// The keys that every record has, or that only tell where it was made.
 const CONTEXT: [&str; 10] =

@@ -2,17 +2,12 @@
 //!
 //! Each job is a method of [`Depot`], which the command line and the web pages both call.
 
-mod drivers;
-pub(crate) mod export;
-mod ingest;
-mod passes;
+pub(crate) mod books;
+pub(crate) mod collect;
+pub(crate) mod office;
 pub(crate) mod report;
-mod staff;
-mod stick;
 mod store;
-mod tariffs;
-mod units;
-mod verify;
+pub(crate) mod supply;
 pub(crate) mod web;
 
 use std::cell::Cell;
@@ -21,20 +16,14 @@ use std::path::{Path, PathBuf};
 
 use url::Url;
 
-pub(crate) use self::drivers::Pin;
-pub(crate) use self::ingest::Route;
-pub(crate) use self::passes::{Application, Issue};
-pub(crate) use self::staff::Role;
-pub(crate) use self::stick::Imported;
-pub(crate) use self::store::Dimension;
-use self::store::Store;
-pub(crate) use self::tariffs::Preview;
-use crate::error::{Context, Error, Result};
+use self::store::{Store, UnitRow};
 use crate::fare::{Calendar, Moment, Tariff, Tariffs, TownClock};
-use crate::files::{self, Readers, TextFile};
-use crate::input::SizeLimit;
-use crate::secret;
-use crate::ticket::SecretKey;
+use crate::support::error::{Context, Error, Result};
+use crate::support::files::{self, Readers, TextFile};
+use crate::support::input::SizeLimit;
+use crate::support::secret;
+use crate::support::text::say;
+use crate::ticket::{SecretKey, UnitId};
 
 const LEDGER: &str = "ledger.db";
 const KEY: &str = "depot.key";
@@ -130,6 +119,12 @@ impl Depot {
 
     pub fn clock(&self, now: Moment) -> Result<TownClock> {
         Ok(self.tariffs()?.in_force(now).clock)
+    }
+
+    fn known_unit(&self, id: &UnitId) -> Result<UnitRow> {
+        self.store
+            .unit(id)?
+            .ok_or_else(|| Error::refused("unknown-unit", say!("no-such-unit", id = id)))
     }
 
     /// Makes a change and its entry in the log, both or neither.

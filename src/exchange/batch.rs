@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Edition, Signed};
 use crate::fare::Moment;
-use crate::input::SizeLimit;
 use crate::record::{DeviceState, DiskState, Hash, Link, Record, Seq};
+use crate::support::input::SizeLimit;
 use crate::ticket::{Purpose, Series, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

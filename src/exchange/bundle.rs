@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Signed;
 use crate::fare::Moment;
-use crate::input::SizeLimit;
 use crate::network::Network;
 use crate::record::{Denial, DriverId};
+use crate::support::input::SizeLimit;
 use crate::ticket::{PublicKey, Purpose, UnitId};
 
 /// Rises with every change at the depot. It follows the depot's clock in microseconds, so a depot

@@ -6,8 +6,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zstd::bulk::Compressor;
 
-use crate::error::{Context, Error, Result};
-use crate::input::SizeLimit;
+use crate::support::error::{Context, Error, Result};
+use crate::support::input::SizeLimit;
 use crate::ticket::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 
 const VERSION: u8 = 1;

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::fare::Moment;
 use crate::record::{DiskState, Hash};
-use crate::seeded;
+use crate::support::seeded;
 use crate::ticket::{Purpose, SecretKey, Series};
 
 fn key() -> SecretKey {

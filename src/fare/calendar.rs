@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate, Weekday};
 
-use crate::error::Flaw;
-use crate::input::{Row, SizeLimit, Table, When, fold};
-use crate::text::{Bilingual, say};
+use crate::support::error::Flaw;
+use crate::support::input::{Row, SizeLimit, Table, When, fold};
+use crate::support::text::{Bilingual, say};
 
 /// Whether each listed day is a working day.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -3,7 +3,7 @@
 use super::scope::Zone;
 use super::validity::Period;
 use super::{Calendar, Companion, LineName, Moment, Product, Reason, Ruling, Tariff, Window};
-use crate::text::{Bilingual, say};
+use crate::support::text::{Bilingual, say};
 
 /// What the passenger holds.
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::{Reason, Ruling};
-use crate::input::{fold, parse_date};
-use crate::text::{Bilingual, listed, say};
+use crate::support::input::{fold, parse_date};
+use crate::support::text::{Bilingual, listed, say};
 
 /// As typed: `issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05`.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,8 @@
 use chrono::{Days, NaiveDate};
 
 use super::{Calendar, Money, Product, Tariff};
-use crate::error::{Error, Result};
-use crate::text::{Bilingual, listed, say};
+use crate::support::error::{Error, Result};
+use crate::support::text::{Bilingual, listed, say};
 
 /// In a rule's `shown` list, the proof of any right to travel free.
 pub(super) const FREE_TRAVEL: &str = "free-travel";

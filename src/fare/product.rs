@@ -7,8 +7,8 @@ use super::refund::RefundRule;
 use super::scope::Scope;
 use super::validity::{Period, Stamped, Validity};
 use super::{Money, Stamp, Window};
-use crate::input::{identifier, keywords};
-use crate::text::{Bilingual, say};
+use crate::support::input::{identifier, keywords};
+use crate::support::text::{Bilingual, say};
 
 identifier!(
     /// The name by which commands, records and barcodes know a product.

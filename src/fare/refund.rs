@@ -4,8 +4,8 @@ use chrono::{Days, NaiveDate};
 
 use super::product::PricedPer;
 use super::{Moment, Money, Percent, Product, Tariff, Window};
-use crate::input::keywords;
-use crate::text::{Bilingual, say};
+use crate::support::input::keywords;
+use crate::support::text::{Bilingual, say};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct RefundRule {

@@ -7,9 +7,9 @@ use super::product::{Heads, PricedPer};
 use super::{
     Companion, LineName, Moment, Money, Product, ProductId, Ruling, Seller, Tariff, Window,
 };
-use crate::error::{Error, Result};
-use crate::input::When;
-use crate::text::{Bilingual, listed, say};
+use crate::support::error::{Error, Result};
+use crate::support::input::When;
+use crate::support::text::{Bilingual, listed, say};
 
 /// A clerk needs a moment between typing a start time and selling.
 const TYPING_TIME: TimeDelta = TimeDelta::minutes(5);

@@ -5,8 +5,8 @@ use toml::Spanned;
 
 use super::line::Lines;
 use super::{LineName, Reason, Ruling};
-use crate::input::fold;
-use crate::text::{Bilingual, say};
+use crate::support::input::fold;
+use crate::support::text::{Bilingual, say};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]

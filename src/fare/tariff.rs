@@ -10,9 +10,9 @@ use super::penalty::Offence;
 use super::sale::{SaleRules, refusal};
 use super::scope::Zone;
 use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window};
-use crate::error::{Error, Result};
-use crate::input::{SizeLimit, closest};
-use crate::text::{Bilingual, say};
+use crate::support::error::{Error, Result};
+use crate::support::input::{SizeLimit, closest};
+use crate::support::text::{Bilingual, say};
 
 /// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

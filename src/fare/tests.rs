@@ -5,8 +5,8 @@ use chrono::{Datelike, Days, NaiveDate, TimeDelta, Timelike};
 use proptest::prelude::*;
 
 use super::*;
-use crate::error::Flaw;
-use crate::seeded;
+use crate::support::error::Flaw;
+use crate::support::seeded;
 
 pub(crate) fn shipped(name: &str) -> &'static str {
     SHIPPED_TARIFFS.iter().find(|(shipped, _)| shipped.starts_with(name)).unwrap().1

@@ -6,7 +6,7 @@ use chrono::{
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
-use crate::input::When;
+use crate::support::input::When;
 
 pub(crate) type Moment = DateTime<Utc>;
 

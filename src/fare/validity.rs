@@ -4,7 +4,7 @@ use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::{Moment, TownClock};
-use crate::text::{Bilingual, say};
+use crate::support::text::{Bilingual, say};
 
 /// `until` is the first instant that is no longer valid. A ticket for one trip has none.
 #[derive(Clone, Copy, Debug, PartialEq)]

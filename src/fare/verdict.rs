@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::keywords;
-use crate::text::{Bilingual, say};
+use crate::support::input::keywords;
+use crate::support::text::{Bilingual, say};
 
 keywords! {
     Verdict {

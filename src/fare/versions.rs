@@ -6,8 +6,8 @@ use chrono::NaiveDate;
 
 use super::{Moment, Product};
 use super::{Tariff, TariffId};
-use crate::error::{Error, Result};
-use crate::text::Bilingual;
+use crate::support::error::{Error, Result};
+use crate::support::text::Bilingual;
 
 /// Every version that an operator has had, in the order in which they were added. Never empty.
 #[derive(Clone, Debug)]

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use csv::{ReaderBuilder, StringRecord};
 use zip::ZipArchive;
 
-use crate::error::{Error, Flaw, Result};
-use crate::files;
-use crate::input::{self, SizeLimit, fold};
+use crate::support::error::{Error, Flaw, Result};
+use crate::support::files;
+use crate::support::input::{self, SizeLimit, fold};
 
 const ARCHIVE_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 512);
 const FILE_LIMIT: SizeLimit = SizeLimit::mebibytes("a file of a GTFS feed", 1024);

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Direction, Feed, Line, Network, Position, Stop};
-use crate::error::Result;
 use crate::fare::LineName;
+use crate::support::error::Result;
 
 /// Stampers take seven digits.
 const LARGEST_STOP_NUMBER: u32 = 9_999_999;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::feed::Feed;
 use crate::fare::LineName;
-use crate::input::fold;
+use crate::support::input::fold;
 
 /// Without an imported feed it is empty, and a bus takes any line name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

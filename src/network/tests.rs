@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::error::Result;
+use crate::support::error::Result;
 
 const FILES: [(&str, &str); 4] = [
     (
@@ -37,7 +37,7 @@ fn a_line_gets_the_stops_that_most_of_its_trips_make_each_way() {
                 format!(
                     "{}: {}",
                     way.headsign,
-                    crate::text::listed(network.stops_of(way).map(|stop| &stop.id))
+                    crate::support::text::listed(network.stops_of(way).map(|stop| &stop.id))
                 )
             })
             .collect()
@@ -45,7 +45,7 @@ fn a_line_gets_the_stops_that_most_of_its_trips_make_each_way() {
     assert_eq!(ways("8A"), ["Cser: a, b, c", "Alsó: c, a"]);
     assert_eq!(ways("ejszakai jarat"), ways("night"));
     assert_eq!(
-        crate::text::listed(network.lines.iter().map(|line| &line.name)),
+        crate::support::text::listed(network.lines.iter().map(|line| &line.name)),
         "8A, ISKOLA, NIGHT"
     );
     assert_eq!(

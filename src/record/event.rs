@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{DriverId, Seq, is_default};
 use crate::fare::{Moment, Money, Percent, ProductId, Reason, Verdict};
-use crate::input::keywords;
-use crate::text::{Bilingual, say};
+use crate::support::input::keywords;
+use crate::support::text::{Bilingual, say};
 use crate::ticket::{ReceiptNumber, Serial, Series};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -15,7 +15,7 @@ pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
-use crate::input::{from_text, identifier};
+use crate::support::input::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
 /// A record's place in its series, from 1.

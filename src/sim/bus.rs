@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::depot::{Author, Depot, Route};
-use crate::error::{Error, Result};
+use crate::bus::journal::Cursor;
+use crate::bus::service::{Config, Courier, Machine};
+use crate::bus::unit::{Answer, Command, Effect, Input, PRINTER, PrintReport, Reading};
+use crate::depot::collect::Route;
+use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};
-use crate::files;
-use crate::files::TextFile;
-use crate::journal::Cursor;
 use crate::record::{DeviceState, DriverId};
-use crate::service::{Config, Courier, Machine};
+use crate::support::error::{Error, Result};
+use crate::support::files::{self, TextFile};
 use crate::ticket::UnitId;
-use crate::unit::{Answer, Command, Effect, Input, PRINTER, PrintReport, Reading};
 
 pub(super) fn author(now: Moment) -> Author {
     Author { name: "simulation".to_owned(), now }

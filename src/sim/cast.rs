@@ -3,10 +3,11 @@
 use chrono::TimeDelta;
 
 use super::bus::author;
-use crate::depot::{Application, Depot};
-use crate::error::Result;
+use crate::depot::Depot;
+use crate::depot::office::Application;
 use crate::fare::{Moment, Order, Product, Seller, Tariff};
-use crate::text::{Bilingual, say};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, say};
 
 /// The line that a one-line pass is bought for.
 pub(super) const HOME_LINE: &str = "8";

@@ -7,11 +7,11 @@ use fastrand::Rng;
 use super::bus::Bus;
 use super::cast::Kind;
 use super::town;
+use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::Depot;
-use crate::error::Result;
 use crate::fare::{Moment, Money, Product, Seller, Tariff, Verdict};
 use crate::record::{DriverId, Payment, VoidReason};
-use crate::unit::{Answer, Command, Effect, Input, Purchase};
+use crate::support::error::Result;
 
 const FLOAT: Money = Money::forints(5_000);
 

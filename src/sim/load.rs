@@ -11,15 +11,17 @@ use tempfile::TempDir;
 use super::bus::{Bus, author, found_depot};
 use super::crowd::Crowd;
 use super::town;
-use crate::depot::{Application, Depot, Route};
-use crate::error::{Context, Result};
+use crate::bus::journal::{Journal, Opened};
+use crate::bus::service::Config;
+use crate::bus::unit::Identity;
+use crate::depot::Depot;
+use crate::depot::collect::Route;
+use crate::depot::office::Application;
 use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
 use crate::fare::{Moment, SHIPPED_TARIFFS};
-use crate::journal::{Journal, Opened};
 use crate::record::{DiskState, Entry, Event, Hash, Record, SeriesCause};
-use crate::service::Config;
+use crate::support::error::{Context, Result};
 use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
-use crate::unit::Identity;
 
 /// Two shifts of this many trips, with up to this many boarding at a stop.
 const SHIFT: (usize, usize) = (18, 14);

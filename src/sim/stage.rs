@@ -13,13 +13,13 @@ use tokio::sync::oneshot;
 use super::bus::{Bus, author, found_depot};
 use super::devices::{Coverage, Gps, Model, Plug, Printer, Reader, Stampers};
 use super::{town, week};
+use crate::bus::service::{self, Client, Config, Request, Snapshot};
 use crate::depot::{Depot, web};
-use crate::error::{Context, Error, Result};
 use crate::exchange::kit;
 use crate::fare::{Moment, Tariff};
-use crate::files::{self, Readers, TextFile};
-use crate::service::{self, Client, Config, Request, Snapshot};
-use crate::text::Language;
+use crate::support::error::{Context, Error, Result};
+use crate::support::files::{self, Readers, TextFile};
+use crate::support::text::Language;
 
 pub(super) const DRIVER: &str = "1";
 pub(super) const PIN: &str = "1234";

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::error::Result;
 use crate::network::{Feed, Network};
+use crate::support::error::Result;
 
 const STOPS: [(&str, f64, f64); 12] = [
     ("Vasútállomás", 47.1185, 17.9105),

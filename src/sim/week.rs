@@ -7,9 +7,9 @@ use chrono::{Days, NaiveDate, TimeDelta};
 use super::bus::{Bus, author};
 use super::crowd::Crowd;
 use crate::depot::Depot;
-use crate::error::{Error, Result};
 use crate::fare::{Moment, TownClock};
 use crate::record::{DeviceState, DriverId};
+use crate::support::error::{Error, Result};
 
 pub(super) fn add_driver(
     depot: &Depot,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag};
 use crate::fare::{LineName, Moment, ProductId, TariffId};
-use crate::input::{serde_as_text, unaccented};
+use crate::support::input::{serde_as_text, unaccented};
 
 /// The order of these variants and of their fields is the printed format. Add only at the end of
 /// the enum.
@@ -140,7 +140,7 @@ mod tests {
     use qrcode::{EcLevel, QrCode, Version};
 
     use super::*;
-    use crate::seeded;
+    use crate::support::seeded;
 
     fn key() -> SecretKey {
         SecretKey::from_seed([7; 32])

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::input::{from_text, identifier, serde_as_text};
+use crate::support::input::{from_text, identifier, serde_as_text};
 
 identifier!(
     /// A bus's ticket machine. It is short enough for a receipt number to fit 58 mm paper.

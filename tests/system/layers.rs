@@ -4,38 +4,90 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 19] = [
-    "text", "error", "input", "files", "secret", "fare", "network", "ticket", "record", "exchange",
-    "sqlite", "unit", "journal", "device", "service", "console", "depot", "sim", "cli",
+const LAYERS: [&str; 26] = [
+    "support/text",
+    "support/error",
+    "support/input",
+    "support/files",
+    "support/secret",
+    "support/sqlite",
+    "fare",
+    "network",
+    "ticket",
+    "record",
+    "exchange",
+    "columns",
+    "bus/unit",
+    "bus/journal",
+    "bus/device",
+    "bus/service",
+    "bus/console",
+    "depot/books",
+    "depot/store",
+    "depot/collect",
+    "depot/supply",
+    "depot/office",
+    "depot/report",
+    "depot/web",
+    "sim",
+    "cli",
 ];
-const BUS_SIDE: [&str; 5] = ["unit", "journal", "device", "service", "console"];
-const PURE: [&str; 5] = ["fare", "ticket", "record", "exchange", "unit"];
-const IMPURE: [&str; 7] =
-    ["crate::files", "crate::sqlite", "crate::secret", "std::fs", "tokio::", "rusqlite", "::now()"];
+const PURE: [&str; 6] = ["fare", "ticket", "record", "exchange", "bus/unit", "depot/books"];
+const IMPURE: [&str; 8] = [
+    "support::files",
+    "support::sqlite",
+    "support::secret",
+    "crate::columns",
+    "std::fs",
+    "tokio::",
+    "rusqlite",
+    "::now()",
+];
 
-/// A module's code, without its tests.
-fn code_of(path: &Path) -> String {
+fn source() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
+/// A module's files with their code, without its tests.
+fn files_of(path: &Path) -> Vec<(PathBuf, String)> {
     match fs::read_dir(path) {
-        _ if path.file_stem().is_some_and(|name| name == "tests") => String::new(),
-        Ok(entries) => entries.map(|entry| code_of(&entry.unwrap().path())).collect(),
+        _ if path.file_stem().is_some_and(|name| name == "tests") => Vec::new(),
+        Ok(entries) => entries.flat_map(|entry| files_of(&entry.unwrap().path())).collect(),
         Err(_) => {
-            let text: String = fs::read_to_string(path.with_extension("rs")).unwrap_or_default();
-            text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned()
+            let Ok(text) = fs::read_to_string(path.with_extension("rs")) else { return Vec::new() };
+            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+            vec![(path.with_extension(""), code.to_owned())]
+        }
+    }
+}
+
+fn code_of(module: &str) -> String {
+    files_of(&source().join(module)).into_iter().map(|(_, code)| code).collect()
+}
+
+#[test]
+fn each_module_uses_only_what_it_may() {
+    for (place, module) in LAYERS.into_iter().enumerate() {
+        let code = code_of(module);
+        assert!(!code.is_empty(), "there is no module {module}");
+        let other_side = ["bus"].iter().filter(|_| module.starts_with("depot/"));
+        let later = LAYERS[place + 1..].iter().chain(other_side);
+        let layers = later.map(|it| format!("crate::{}", it.replace('/', "::")));
+        let impure = IMPURE.into_iter().filter(|_| PURE.contains(&module)).map(str::to_owned);
+        for forbidden in layers.chain(impure) {
+            assert!(!code.contains(&forbidden), "{module} uses {forbidden}");
         }
     }
 }
 
 #[test]
-fn each_module_uses_only_what_it_may() {
-    let source: PathBuf = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    for (place, module) in LAYERS.into_iter().enumerate() {
-        let code: String = code_of(&source.join(module));
-        assert!(!code.is_empty(), "there is no module {module}");
-        let bus_side = BUS_SIDE.iter().filter(|_| module == "depot");
-        let layers = LAYERS[place + 1..].iter().chain(bus_side).map(|it| format!("crate::{it}"));
-        let impure = IMPURE.into_iter().filter(|_| PURE.contains(&module)).map(str::to_owned);
-        for forbidden in layers.chain(impure) {
-            assert!(!code.contains(&forbidden), "{module} uses {forbidden}");
+fn every_folder_of_the_bus_and_the_depot_is_a_layer_and_only_the_store_has_the_depots_sql() {
+    for side in ["bus", "depot"] {
+        for entry in fs::read_dir(source().join(side)).unwrap().map(Result::unwrap) {
+            let module = format!("{side}/{}", entry.file_name().display());
+            assert!(entry.path().is_file() || LAYERS.contains(&module.as_str()), "{module}");
+            let has_sql = code_of(&module).contains("rusqlite");
+            assert_eq!(has_sql, ["bus/journal", "depot/store"].contains(&module.as_str()));
         }
     }
 }

@@ -15,12 +15,13 @@ use url::Url;
 use self::reports::Report;
 use super::output::Output;
 use super::{Common, fare, read_tariff};
-use crate::depot::{Author, Depot, Imported, web};
-use crate::error::{Context, Error, Result};
+use crate::bus::service::stop_signal;
+use crate::depot::collect::Imported;
+use crate::depot::{Author, Depot, web};
 use crate::exchange::parse_depot_url;
 use crate::fare::Money;
-use crate::service::stop_signal;
-use crate::text::{Bilingual, say};
+use crate::support::error::{Context, Error, Result};
+use crate::support::text::{Bilingual, say};
 use crate::ticket::Tag;
 
 #[derive(Subcommand)]

@@ -5,11 +5,12 @@ use serde_json::json;
 
 use crate::cli::fare::show_refund;
 use crate::cli::output::Output;
-use crate::depot::{Application, Author, Depot, Issue};
-use crate::error::Result;
+use crate::depot::office::{Application, Issue};
+use crate::depot::{Author, Depot};
 use crate::fare::{Companion, LineName, Order};
-use crate::input::When;
-use crate::text::{say, word};
+use crate::support::error::Result;
+use crate::support::input::When;
+use crate::support::text::{say, word};
 use crate::ticket::{DocumentNumber, Serial};
 
 #[derive(Subcommand)]

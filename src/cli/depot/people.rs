@@ -7,11 +7,12 @@ use serde_json::json;
 
 use crate::cli::output::Output;
 use crate::cli::read_secret;
-use crate::depot::{Author, Depot, Pin, Role};
-use crate::error::Result;
-use crate::files::TextFile;
+use crate::depot::supply::{Pin, Role};
+use crate::depot::{Author, Depot};
 use crate::record::DriverId;
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::files::TextFile;
+use crate::support::text::say;
 use crate::ticket::{PublicKey, UnitId};
 
 #[derive(Subcommand)]

@@ -8,14 +8,15 @@ use serde_json::json;
 
 use crate::cli::output::Output;
 use crate::cli::records;
-use crate::depot::export::Format;
+use crate::depot::Depot;
+use crate::depot::books::Dimension;
 use crate::depot::report::Period;
-use crate::depot::{Depot, Dimension};
-use crate::error::Result;
+use crate::depot::report::export::Format;
 use crate::fare::{LineName, Moment};
-use crate::files::{self, Readers};
-use crate::input::{When, parse_date};
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::files::{self, Readers};
+use crate::support::input::{When, parse_date};
+use crate::support::text::say;
 use crate::ticket::{Serial, UnitId};
 
 #[derive(Subcommand)]

@@ -8,12 +8,13 @@ use serde_json::{Value, json};
 
 use crate::cli::output::Output;
 use crate::cli::read_tariff;
-use crate::depot::{Author, Depot, Preview};
-use crate::error::{Context, Result};
+use crate::depot::supply::Preview;
+use crate::depot::{Author, Depot};
 use crate::fare::Calendar;
-use crate::files::TextFile;
 use crate::network::{Feed, Network};
-use crate::text::{Bilingual, Language, say};
+use crate::support::error::{Context, Result};
+use crate::support::files::TextFile;
+use crate::support::text::{Bilingual, Language, say};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {

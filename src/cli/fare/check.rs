@@ -4,13 +4,13 @@ use clap::Args;
 
 use super::{Held, show_ruling};
 use crate::cli::output::Output;
-use crate::error::{Error, Result};
 use crate::fare::{
     Boarding, Calendar, Claim, Companion, LineName, Moment, Product, Reason, Ruling, Stamp, Tariff,
     Window,
 };
-use crate::input::When;
-use crate::text::listed;
+use crate::support::error::{Error, Result};
+use crate::support::input::When;
+use crate::support::text::listed;
 
 #[derive(Args)]
 pub(super) struct Check {

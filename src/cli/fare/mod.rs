@@ -12,11 +12,11 @@ use serde_json::{Value, json};
 use self::check::Check;
 use self::penalty::Penalty;
 use crate::cli::output::Output;
-use crate::error::{Error, Result};
 use crate::fare::{Calendar, LineName, Money, Product, Refund, Ruling, Tariff, Window};
-use crate::files::{self, TextFile};
-use crate::input::When;
-use crate::text::{Bilingual, say};
+use crate::support::error::{Error, Result};
+use crate::support::files::{self, TextFile};
+use crate::support::input::When;
+use crate::support::text::{Bilingual, say};
 
 #[derive(Args)]
 pub(super) struct Arguments {

@@ -5,10 +5,10 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::output::Output;
-use crate::error::Result;
 use crate::fare::{Calendar, Fine, Settlement, Tariff};
-use crate::input::parse_date;
-use crate::text::Bilingual;
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::Bilingual;
 
 #[derive(Args)]
 pub(super) struct Penalty {

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use crate::cli::output::Output;
 use crate::depot::report::{Cell, Row, Table};
-use crate::error::Result;
 use crate::fare::{Money, PricedPer, Product, Seller, Tariff};
-use crate::text::{Bilingual, Language, say, word};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, Language, say, word};
 
 pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
     if output.is_json {

@@ -4,13 +4,13 @@
 use std::collections::BTreeMap;
 
 use super::{Cell, MOST_ROWS, Period, Row, Table};
-use crate::depot::store::Account;
+use crate::depot::books::Account;
 use crate::depot::{Author, Depot};
-use crate::error::{Error, Result};
 use crate::exchange::Driver;
 use crate::fare::Money;
 use crate::record::DriverId;
-use crate::text::{Bilingual, say};
+use crate::support::error::{Error, Result};
+use crate::support::text::{Bilingual, say};
 use crate::ticket::Tag;
 
 /// A driver's rate is unusual at this many times that of all the others, given this many cases.

@@ -5,11 +5,11 @@ use chrono::TimeDelta;
 use super::{Cell, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::UnitRow;
-use crate::error::Result;
 use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
 use crate::record::{DeviceState, DiskState, device_name};
-use crate::text::{Bilingual, say};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, say};
 
 const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
 

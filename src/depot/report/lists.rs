@@ -6,9 +6,9 @@ use super::search::product_cell;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::Pass;
-use crate::error::Result;
 use crate::fare::{Moment, Tariff, Tariffs, TownClock};
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::text::say;
 
 impl Depot {
     pub fn driver_list(&self) -> Result<Table> {

@@ -2,6 +2,7 @@
 //! all show, so they cannot disagree.
 
 mod cash;
+pub(crate) mod export;
 mod fleet;
 mod lists;
 mod search;
@@ -10,9 +11,9 @@ mod takings;
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
-use crate::error::{Error, Result};
 use crate::fare::Money;
-use crate::text::{Bilingual, Language, say};
+use crate::support::error::{Error, Result};
+use crate::support::text::{Bilingual, Language, say};
 use crate::ticket::Serial;
 
 /// A list that could be endless shows this many rows, and says so.

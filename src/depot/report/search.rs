@@ -5,11 +5,11 @@ use chrono::{Days, TimeDelta, Timelike};
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::{Pass, Suspect, Suspicion, TripRow};
-use crate::error::Result;
 use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock};
-use crate::input::When;
 use crate::record::{Event, Record};
-use crate::text::{Bilingual, listed, say};
+use crate::support::error::Result;
+use crate::support::input::When;
+use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::Serial;
 
 impl Depot {

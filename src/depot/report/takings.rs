@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::store::{Dimension, Figures};
-use crate::error::Result;
+use crate::depot::books::{Dimension, Figures};
 use crate::fare::{LineName, Product, Tariffs};
-use crate::text::{Bilingual, say};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, say};
 
 impl Depot {
     pub fn takings(&self, by: Dimension, period: Period) -> Result<Table> {

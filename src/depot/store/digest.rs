@@ -7,12 +7,13 @@ use std::collections::btree_map::Entry;
 use chrono::{NaiveDate, Timelike};
 use rusqlite::params;
 
-use super::{Account, Dimension, Figures, Store, to_json};
-use crate::error::Result;
+use super::{Store, to_json};
+use crate::depot::books::{Account, Dimension, Figures};
 use crate::exchange::Edition;
 use crate::fare::Moment;
 use crate::record::{Denial, Event, Marks, Record, Totals};
-use crate::sqlite::Queries;
+use crate::support::error::Result;
+use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
 
 struct Trip<'a> {

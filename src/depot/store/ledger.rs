@@ -5,11 +5,12 @@ use rusqlite::params;
 
 use super::digest::Digest;
 use super::{Sightings, Store};
-use crate::error::Result;
+use crate::columns::read_link;
 use crate::exchange::Segment;
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
-use crate::sqlite::{Queries, damaged, read_link};
+use crate::support::error::Result;
+use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Series, UnitId};
 
 /// A stolen unit must not be able to fill the depot's disk.

@@ -5,7 +5,6 @@ mod ledger;
 mod office;
 mod questions;
 mod sightings;
-mod sums;
 mod supply;
 
 use std::path::Path;
@@ -17,11 +16,10 @@ pub(crate) use self::ledger::{Arrival, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
 pub(crate) use self::questions::{Suspect, TripRow};
 pub(crate) use self::sightings::{Sightings, Suspicion};
-pub(crate) use self::sums::{Account, Dimension, Figures};
 pub(crate) use self::supply::UnitRow;
-use crate::error::{Context, Result};
 use crate::fare::Moment;
-use crate::sqlite::{Queries, Schema, damaged};
+use crate::support::error::{Context, Result};
+use crate::support::sqlite::{Queries, Schema, damaged};
 
 const SCHEMA: Schema =
     Schema { application_id: *b"KZld", migrations: &[include_str!("schema.sql")] };

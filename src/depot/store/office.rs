@@ -3,9 +3,9 @@
 use rusqlite::{Row, params};
 
 use super::{Store, moment};
-use crate::error::Result;
 use crate::fare::{Moment, Money, ProductId};
-use crate::sqlite::Queries;
+use crate::support::error::Result;
+use crate::support::sqlite::Queries;
 use crate::ticket::Serial;
 
 #[derive(Clone, Debug)]

@@ -3,11 +3,12 @@
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::{Account, Dimension, Figures, Store, Suspicion, from_json, moment};
-use crate::error::Result;
+use super::{Store, Suspicion, from_json, moment};
+use crate::depot::books::{Account, Dimension, Figures};
 use crate::fare::{LineName, Moment, Money, ProductId};
 use crate::record::{DriverId, Record};
-use crate::sqlite::{Queries, damaged};
+use crate::support::error::Result;
+use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Serial, Tag, UnitId};
 
 /// A trip whose end has not been heard of is taken to have lasted at most this long.

@@ -4,11 +4,11 @@ use chrono::{DateTime, NaiveDate, Timelike};
 use rusqlite::{CachedStatement, params};
 
 use super::Store;
-use crate::error::Result;
 use crate::fare::Verdict;
-use crate::input::keywords;
 use crate::record::{Correction, Event, Record, Validation};
-use crate::sqlite::Queries;
+use crate::support::error::Result;
+use crate::support::input::keywords;
+use crate::support::sqlite::Queries;
 use crate::ticket::Serial;
 
 /// Nobody boards a bus, rides to a stop and boards another in less.

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use rusqlite::{Row, params};
 
 use super::{Store, from_json, moment, to_json};
-use crate::error::Result;
 use crate::exchange::{Bundle, Driver, Edition, Parts, Report};
 use crate::fare::Moment;
-use crate::input::keywords;
 use crate::network::Network;
 use crate::record::{Denial, DriverId, Marks};
-use crate::sqlite::Queries;
+use crate::support::error::Result;
+use crate::support::input::keywords;
+use crate::support::sqlite::Queries;
 use crate::ticket::{PublicKey, Serial, UnitId};
 
 keywords! {

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::depot::report::{Cell, Row, Table, heading};
-use crate::text::Language;
+use crate::support::text::Language;
 
 const BAR_HEIGHT: i64 = 110;
 const BASELINE: i64 = 130;

@@ -8,10 +8,10 @@ use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header;
 
 use super::guard;
-use crate::error::{Error, Result};
-use crate::files::TextFile;
-use crate::input::SizeLimit;
-use crate::text::{Bilingual, say};
+use crate::support::error::{Error, Result};
+use crate::support::files::TextFile;
+use crate::support::input::SizeLimit;
+use crate::support::text::{Bilingual, say};
 
 pub(super) const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
 pub(super) const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);

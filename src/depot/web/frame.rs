@@ -5,8 +5,8 @@ use maud::{DOCTYPE, Markup, html};
 use super::html::token;
 use super::routes::{PAGES, Page};
 use super::visit::Visit;
-use crate::error::Error;
-use crate::text::{Bilingual, Language};
+use crate::support::error::Error;
+use crate::support::text::{Bilingual, Language};
 
 #[derive(Clone)]
 pub(super) struct Frame {

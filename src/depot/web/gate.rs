@@ -19,9 +19,9 @@ use super::sessions::Session;
 use super::visit::{Contents, Outcome, Visit};
 use super::{Site, guard, lock, now};
 use crate::depot::Depot;
-use crate::depot::Role::{self, Administrator};
-use crate::error::{Error, Result};
-use crate::text::{Bilingual, Language, say};
+use crate::depot::supply::Role::{self, Administrator};
+use crate::support::error::{Error, Result};
+use crate::support::text::{Bilingual, Language, say};
 
 pub(super) const SESSION_COOKIE: &str = "__Host-kalauz";
 const LANGUAGE_COOKIE: &str = "__Host-language";

@@ -11,9 +11,9 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 
 use super::lock;
-use crate::error::{Error, Result};
-use crate::input::SizeLimit;
-use crate::text::say;
+use crate::support::error::{Error, Result};
+use crate::support::input::SizeLimit;
+use crate::support::text::say;
 
 /// A batch of the largest size takes this long on a poor mobile link.
 pub(super) const BODY_TIME: Duration = Duration::from_secs(120);

@@ -30,10 +30,10 @@ use self::guard::Guard;
 use self::sessions::Sessions;
 pub(crate) use self::tls::OwnCertificate;
 use self::upload::Intake;
-use super::Depot;
-use crate::error::{Context, Result};
+use crate::depot::Depot;
 use crate::exchange::UPLOAD_ROUTE;
 use crate::fare::Moment;
+use crate::support::error::{Context, Result};
 
 /// Pages and uploads each have this many threads, so neither can starve the other.
 const WORKERS: usize = 4;

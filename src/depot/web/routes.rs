@@ -4,8 +4,8 @@ use super::pages::{
     cash, download, drivers, passes, penalty, reports, staff, stick, tariffs, units,
 };
 use super::visit::{Outcome, Visit};
-use crate::depot::Role::{self, Administrator, Cashier, Viewer};
-use crate::error::Result;
+use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
+use crate::support::error::Result;
 
 pub(super) type Handler = fn(&Visit) -> Result<Outcome>;
 

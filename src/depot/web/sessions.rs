@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::lock;
-use crate::depot::Issue;
-use crate::depot::staff::Member;
-use crate::error::Result;
-use crate::files::TextFile;
-use crate::secret;
-use crate::text::Bilingual;
+use crate::depot::office::Issue;
+use crate::depot::supply::Member;
+use crate::support::error::Result;
+use crate::support::files::TextFile;
+use crate::support::secret;
+use crate::support::text::Bilingual;
 
 const LIFETIME: Duration = Duration::from_secs(12 * 3600);
 const MOST_SESSIONS: usize = 1_000;

@@ -11,8 +11,8 @@ use rustls::server::{ClientHello, ResolvesServerCert};
 use rustls::sign::CertifiedKey;
 
 use crate::depot::{CERTIFICATE, KEY_LIMIT, TLS_KEY};
-use crate::error::{Context, Error, Result};
-use crate::files;
+use crate::support::error::{Context, Error, Result};
+use crate::support::files;
 
 /// An operator's certificate chain and key for the pages, in PEM files.
 pub(crate) struct OwnCertificate {

@@ -13,9 +13,9 @@ use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
 use super::{Site, Workers, guard, now};
 use crate::depot::Depot;
-use crate::depot::ingest::{Delivery, Route, Taken};
-use crate::error::{Context, Error, Result};
+use crate::depot::collect::{Delivery, Route, Taken};
 use crate::exchange::{Batch, Signed};
+use crate::support::error::{Context, Error, Result};
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
 const UNPACKED_AT_ONCE: usize = 96;

@@ -9,11 +9,12 @@ use super::form::Form;
 use super::lock;
 use super::sessions::{Desk, Session};
 use crate::depot::report::Period;
-use crate::depot::{Author, Depot, Role};
-use crate::error::Result;
+use crate::depot::supply::Role;
+use crate::depot::{Author, Depot};
 use crate::fare::Moment;
-use crate::input::parse_date;
-use crate::text::{Bilingual, Language};
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::{Bilingual, Language};
 
 pub(super) struct Visit<'a> {
     pub depot: &'a Depot,

@@ -22,9 +22,9 @@ use super::line::Lines;
 use super::sale::SaleRules;
 use super::scope::{Scope, Zone};
 use super::{Issuer, Percent, Tariff, TariffId, TownClock};
-use crate::error::Flaw;
-use crate::input::{Settings, closest, from_text, identifier, parse_date};
-use crate::text::Bilingual;
+use crate::support::error::Flaw;
+use crate::support::input::{Settings, closest, from_text, identifier, parse_date};
+use crate::support::text::Bilingual;
 
 const FORMAT: u32 = 1;
 

@@ -10,9 +10,9 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::{Name, Source};
-use crate::error::Flaw;
 use crate::fare::{Money, Percent};
-use crate::input::{from_text, parse_decimal};
+use crate::support::error::Flaw;
+use crate::support::input::{from_text, parse_decimal};
 
 /// The gross price of every product and charge, by id.
 pub(super) type Prices = BTreeMap<String, Money>;

@@ -8,11 +8,11 @@ use toml::Spanned;
 
 use super::price::{Price, Prices};
 use super::{Name, Source, TariffFile, try_map};
-use crate::error::Flaw;
 use crate::fare::product::{Heads, PricedPer};
 use crate::fare::validity::Period;
 use crate::fare::{Product, ProductId, Seller};
-use crate::text::Bilingual;
+use crate::support::error::Flaw;
+use crate::support::text::Bilingual;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

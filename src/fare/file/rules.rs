@@ -7,12 +7,12 @@ use toml::Spanned;
 
 use super::price::Prices;
 use super::{Name, Source, try_map};
-use crate::error::Flaw;
 use crate::fare::penalty::{Conditions, FREE_TRAVEL, Offence};
 use crate::fare::refund::{Deadline, RefundRule, RefundStep};
 use crate::fare::tariff::FreeTraveller;
 use crate::fare::{Fine, Money, Percent};
-use crate::text::Bilingual;
+use crate::support::error::Flaw;
+use crate::support::text::Bilingual;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -7,9 +7,9 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Source;
-use crate::error::Flaw;
 use crate::fare::validity::{DayOfYear, Minutes, Period, Stamped, Term, Validity};
-use crate::input::{from_text, keywords, parse_date};
+use crate::support::error::Flaw;
+use crate::support::input::{from_text, keywords, parse_date};
 
 /// Terms are written and checked in a year with no 29 February.
 const PLAIN_YEAR: i32 = 2001;

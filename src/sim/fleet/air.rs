@@ -1,9 +1,9 @@
 //! What the network does: it loses, repeats and reorders.
 
 use super::{Message, World};
-use crate::depot::Route;
+use crate::bus::journal::Cursor;
+use crate::depot::collect::Route;
 use crate::exchange::{Batch, Reply, Segment, Signed};
-use crate::journal::Cursor;
 use crate::record::{Hash, Seq};
 use crate::sim::bus::Bus;
 use crate::ticket::Series;

@@ -3,10 +3,12 @@
 use super::World;
 use super::judge::{Ticket, in_coins};
 use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
-use crate::error::Result;
+use crate::bus::unit::{
+    Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status,
+};
 use crate::fare::{Money, Verdict};
 use crate::record::{DeviceState, PrintFault, VoidReason};
-use crate::unit::{Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status};
+use crate::support::error::Result;
 
 const FLOAT: i64 = 2_000;
 

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use chrono::TimeDelta;
 
 use super::World;
+use crate::bus::journal::Cursor;
+use crate::bus::unit::{Command, Input};
 use crate::depot::Depot;
 use crate::exchange::{Batch, Segment, Signed};
 use crate::fare::SHIPPED_TARIFFS;
-use crate::files::TextFile;
-use crate::journal::Cursor;
 use crate::record::{Link, Record};
 use crate::sim::bus::{Bus, author};
-use crate::unit::{Command, Input};
+use crate::support::files::TextFile;
 
 pub(super) const OLD_PRICE: i64 = 330;
 pub(super) const NEW_PRICE: i64 = 333;

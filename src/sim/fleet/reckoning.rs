@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::mishaps::journal_of;
 use super::{BUSES, World};
-use crate::depot::Dimension;
+use crate::bus::unit::Command;
+use crate::depot::books::Dimension;
 use crate::depot::report::{Period, Table};
 use crate::fare::Verdict;
 use crate::record::{Finding, Link, Problem};
-use crate::unit::Command;
 
 impl World {
     /// Everything calms down, and then the books must be right.

@@ -2,14 +2,14 @@
 
 use maud::{Markup, html};
 
-use crate::depot::Role;
 use crate::depot::report::{Cell, Period, Row, Table};
+use crate::depot::supply::Role;
 use crate::depot::web::form::missing;
 use crate::depot::web::html::token;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
 use crate::fare::Money;
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::text::say;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period: Period = visit.period()?;

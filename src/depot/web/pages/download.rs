@@ -7,8 +7,8 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::depot::web::visit::{Contents, Outcome, Visit};
-use crate::error::{Context, Result};
-use crate::files::Readers;
+use crate::support::error::{Context, Result};
+use crate::support::files::Readers;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(match visit.desk().download.clone() {

@@ -4,9 +4,9 @@ use maud::html;
 
 use crate::depot::Depot;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
 use crate::record::DriverId;
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::text::say;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {

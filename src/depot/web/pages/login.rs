@@ -7,14 +7,14 @@ use axum::http::header;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 
-use crate::depot::staff::Member;
+use crate::depot::supply::Member;
 use crate::depot::web::form::Form;
 use crate::depot::web::frame::Frame;
 use crate::depot::web::gate::{COOKIE_RULES, SESSION_COOKIE};
 use crate::depot::web::{Site, guard};
-use crate::error::{Error, Result};
-use crate::input::fold;
-use crate::text::{Language, say};
+use crate::support::error::{Error, Result};
+use crate::support::input::fold;
+use crate::support::text::{Language, say};
 
 pub async fn show(site: &Site, frame: &Frame) -> Result<Response> {
     let is_unstaffed: bool = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;

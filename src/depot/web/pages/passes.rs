@@ -6,14 +6,13 @@ use maud::{Markup, PreEscaped, html};
 use qrcode::render::svg;
 use qrcode::{EcLevel, QrCode};
 
-use crate::depot::passes::{Face, Ticket};
+use crate::depot::office::{Application, Face, Issue, Ticket};
 use crate::depot::web::form::{Form, missing};
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::depot::{Application, Issue};
-use crate::error::{Context, Result};
 use crate::fare::{Companion, Order, Product, Refund, Seller, Tariff, Tariffs};
-use crate::input::parse_date;
-use crate::text::{Language, say, word};
+use crate::support::error::{Context, Result};
+use crate::support::input::parse_date;
+use crate::support::text::{Language, say, word};
 use crate::ticket::Serial;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {

@@ -5,10 +5,10 @@ use maud::html;
 
 use crate::depot::web::form::Form;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
 use crate::fare::{Calendar, Settlement, Tariff, Tariffs, TownClock};
-use crate::input::parse_date;
-use crate::text::Bilingual;
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::Bilingual;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let (form, tariffs, calendar): (&Form, Tariffs, Calendar) =

@@ -5,13 +5,13 @@ use std::io::Seek;
 
 use maud::{Markup, html};
 
-use crate::depot::Dimension;
-use crate::depot::export::Format;
+use crate::depot::books::Dimension;
+use crate::depot::report::export::Format;
 use crate::depot::report::{Period, Table};
 use crate::depot::web::chart::chart;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
-use crate::error::{Context, Result};
 use crate::fare::LineName;
+use crate::support::error::{Context, Result};
 use crate::ticket::Serial;
 
 pub fn fleet(visit: &Visit) -> Result<Outcome> {

@@ -2,10 +2,10 @@
 
 use maud::html;
 
-use crate::depot::Role;
+use crate::depot::supply::Role;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::text::say;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let roles =

@@ -4,10 +4,10 @@ use maud::html;
 
 use super::download::{download_link, zip};
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
 use crate::exchange::stick;
-use crate::files::Readers;
-use crate::text::{Bilingual, say};
+use crate::support::error::Result;
+use crate::support::files::Readers;
+use crate::support::text::{Bilingual, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {

@@ -2,13 +2,13 @@
 
 use maud::html;
 
-use crate::depot::tariffs::Preview;
+use crate::depot::supply::Preview;
 use crate::depot::web::form::missing;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
 use crate::fare::{Calendar, Tariff, TariffId};
-use crate::files::TextFile;
-use crate::text::{say, word};
+use crate::support::error::Result;
+use crate::support::files::TextFile;
+use crate::support::text::{say, word};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let previewed = |file: &TextFile| {

@@ -4,8 +4,8 @@ use maud::html;
 
 use super::download::{download_link, zip};
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::error::Result;
-use crate::text::say;
+use crate::support::error::Result;
+use crate::support::text::say;
 use crate::ticket::UnitId;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {

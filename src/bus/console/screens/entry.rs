@@ -1,0 +1,257 @@
+//! Typing a number, on a keypad that is also on the screen.
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime};
+
+use super::{Context, ask, lists, pay};
+use crate::bus::console::keys::Key;
+use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
+use crate::bus::service::Request;
+use crate::bus::unit::{Choice, Command};
+use crate::fare::Money;
+use crate::network::Line;
+use crate::record::Payment;
+use crate::support::text::word;
+
+const LONGEST: usize = 20;
+
+pub(in crate::bus::console) fn extended(typed: &str, with: char) -> String {
+    typed.chars().chain([with]).take(LONGEST).collect()
+}
+
+pub(super) fn panel(field: &Field, context: &Context) -> Panel {
+    let typed: &str = context.typed;
+    let digit = |digit: u8| {
+        Some(Button::new(
+            Key::Digit(digit),
+            "",
+            Action::Type(extended(typed, (b'0' + digit).into())),
+        ))
+    };
+    let back: Option<Button> = match typed.char_indices().last() {
+        Some((last, _)) => {
+            Some(context.button(Key::Back, "key-erase", Action::Type(typed[..last].to_owned())))
+        }
+        None => Some(context.back()).filter(|_| {
+            *field != Field::Driver && (*field != Field::Line || context.status.trip.is_some())
+        }),
+    };
+    let enter: Action =
+        submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
+    let [first, second, third] = extras(field, context);
+    #[rustfmt::skip]
+    let buttons: Vec<Option<Button>> = vec![
+        digit(7), digit(8), digit(9), first,
+        digit(4), digit(5), digit(6), second,
+        digit(1), digit(2), digit(3), third,
+        digit(0), back, None, Some(context.button(Key::Enter, "key-ok", enter)),
+    ];
+    Panel { card: card(field, context), buttons, columns: 4 }
+}
+
+fn complaint(field: &Field, context: &Context) -> String {
+    let hint: String = context.word(&format!("{}-hint", name(field)));
+    match (field, Money::parse_amount(context.typed)) {
+        _ if context.typed.is_empty() => hint,
+        (Field::Tendered(cart), Ok(tendered)) => {
+            word!(
+                context.language,
+                "too-little-cash",
+                tendered = tendered.spelled(),
+                total = cart.total(context.choices.cash_rounding).spelled()
+            )
+        }
+        (Field::PassStart(_) | Field::Time, _) => {
+            format!("{} {hint}", context.word("no-such-time"))
+        }
+        _ => format!("{} {hint}", context.word("too-many-digits")),
+    }
+}
+
+/// The stem of the field's messages.
+fn name(field: &Field) -> &'static str {
+    match field {
+        Field::Driver => "enter-driver",
+        Field::Pin(_) => "enter-pin",
+        Field::Float { .. } => "enter-float",
+        Field::Line => "enter-line",
+        Field::Tendered(_) => "enter-tendered",
+        Field::PaperNumber(_) => "enter-paper-number",
+        Field::PassStart(pass) if pass.starts_by_the_minute => "enter-start-time",
+        Field::PassStart(_) => "enter-start",
+        Field::Counted { .. } => "enter-counted",
+        Field::Time => "enter-time",
+    }
+}
+
+fn card(field: &Field, context: &Context) -> Card {
+    let typed: &str = context.typed;
+    let large: String = match (field, Money::parse_amount(typed)) {
+        (Field::Pin(_), _) => "*".repeat(typed.len()) + "_",
+        (Field::Float { .. } | Field::Tendered(_) | Field::Counted { .. }, Ok(amount)) => {
+            amount.spelled()
+        }
+        _ => format!("{typed}_"),
+    };
+    let card: Card = Card::titled(context.word(name(field)))
+        .large(large)
+        .line(context.word(&format!("{}-hint", name(field))));
+    match field {
+        Field::PassStart(pass) => card.line(pass.name.get(context.language)),
+        Field::Tendered(cart) => card.line(format!(
+            "{}: {:#}",
+            context.word("to-pay"),
+            cart.total(context.choices.cash_rounding)
+        )),
+        _ => card,
+    }
+}
+
+fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
+    if *field != Field::Line {
+        return [None, None, None];
+    }
+    let menu: Button = context.button(Key::Minus, "key-menu", Action::Go(List::Menu.screen()));
+    if !context.network.lines.is_empty() {
+        return [
+            Some(menu),
+            Some(context.button(
+                Key::Plus,
+                "key-all-lines",
+                Action::Go(List::Lines(String::new()).screen()),
+            )),
+            None,
+        ];
+    }
+    let letter = |key: Key, label: &str, step: isize| {
+        Some(context.button(key, label, Action::Type(with_next_letter(context.typed, step))))
+    };
+    [Some(menu), letter(Key::Plus, "key-letter-up", 1), letter(Key::Star, "key-letter-down", -1)]
+}
+
+/// Steps the letter after a line's number through none, A, B … Z.
+fn with_next_letter(typed: &str, step: isize) -> String {
+    let letters: Vec<Option<char>> = [None].into_iter().chain(('A'..='Z').map(Some)).collect();
+    let current: Option<char> =
+        typed.chars().last().filter(char::is_ascii_alphabetic).map(|it| it.to_ascii_uppercase());
+    let position: isize =
+        letters.iter().position(|letter| *letter == current).unwrap_or(0) as isize;
+    let stem: &str = &typed[..typed.len() - usize::from(current.is_some())];
+    stem.chars()
+        .chain(letters[(position + step).rem_euclid(letters.len() as isize) as usize])
+        .collect()
+}
+
+/// What Enter does; `None` while what is typed will not do.
+fn submit(field: &Field, context: &Context) -> Option<Action> {
+    let typed: &str = context.typed;
+    let amount: Option<Money> = Money::parse_amount(typed).ok();
+    let go = |field: Field| Action::Go(Screen::Entry(field));
+    Some(match field {
+        Field::Driver => go(Field::Pin(typed.parse().ok()?)),
+        Field::Pin(driver) => go(Field::Float {
+            driver: driver.clone(),
+            pin: (!typed.is_empty()).then(|| typed.to_owned())?,
+        }),
+        Field::Float { driver, pin } => {
+            let float: Money = amount.or(typed.is_empty().then_some(Money::ZERO))?;
+            Action::Ask(Request::SignOn { driver: driver.clone(), pin: pin.clone(), float })
+        }
+        Field::Line => choose_line(context)?,
+        Field::Tendered(cart) => {
+            let paid: Cart = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
+            let is_enough: bool = amount? >= paid.total(context.choices.cash_rounding);
+            is_enough.then_some(Action::Go(Screen::Pay(paid)))?
+        }
+        Field::PaperNumber(cart) => pay::sell(cart, Some(typed.parse().ok()?), context),
+        Field::PassStart(pass) => Action::Do(
+            Command::PaperPass {
+                product: pass.id.clone(),
+                start: Some(pass_start(pass, context)?),
+            },
+            None,
+        ),
+        &Field::Counted { relief } => Action::Go(Screen::ConfirmCount { counted: amount?, relief }),
+        Field::Time => {
+            ask(Command::ConfirmTime { time: Some(time(typed, context.status.time.date_naive())?) })
+        }
+    })
+}
+
+fn choose_line(context: &Context) -> Option<Action> {
+    let typed: &str = context.typed;
+    if context.network.lines.is_empty() {
+        return (!typed.is_empty()).then(|| {
+            ask(Command::Trip { line: typed.to_owned(), direction: None, position: None })
+        });
+    }
+    Some(match lists::lines_numbered(typed, context).collect::<Vec<&Line>>()[..] {
+        [] => Action::Complain(word!(context.language, "unknown-line", line = typed)),
+        [line] => lists::after_line(line),
+        _ => Action::Go(List::Lines(typed.to_owned()).screen()),
+    })
+}
+
+fn pass_start(pass: &Choice, context: &Context) -> Option<String> {
+    let (typed, today): (&str, NaiveDate) = (context.typed, context.status.time.date_naive());
+    match pass.starts_by_the_minute {
+        true => time(typed, today),
+        false => day(typed, today).map(|day| day.to_string()),
+    }
+}
+
+/// `DD`, `MMDD`, `YYMMDD` or `YYYYMMDD`. What is left out is the latest that is not in the future.
+fn day(digits: &str, today: NaiveDate) -> Option<NaiveDate> {
+    let number: u32 = digits.parse().ok()?;
+    let (year, month, day): (i32, u32, u32) =
+        ((number / 10_000) as i32, number / 100 % 100, number % 100);
+    let mut past = std::iter::successors(Some(today), NaiveDate::pred_opt).take(4 * 366);
+    match digits.len() {
+        1 | 2 => past.find(|it| it.day() == day),
+        3 | 4 => past.find(|it| (it.month(), it.day()) == (month, day)),
+        6 => NaiveDate::from_ymd_opt(2000 + year, month, day),
+        8 => NaiveDate::from_ymd_opt(year, month, day),
+        _ => None,
+    }
+}
+
+/// `HHMM`, after a day if it is not today.
+fn time(digits: &str, today: NaiveDate) -> Option<String> {
+    let (date, clock): (&str, &str) = digits.split_at_checked(digits.len().checked_sub(4)?)?;
+    let (date, clock): (NaiveDate, u32) =
+        (if date.is_empty() { today } else { day(date, today)? }, clock.parse().ok()?);
+    let time: NaiveDateTime = date.and_hms_opt(clock / 100, clock % 100, 0)?;
+    Some(time.format("%Y-%m-%dT%H:%M").to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_date_is_the_latest_that_has_been() {
+        let today: NaiveDate = "2027-01-05".parse().unwrap();
+        let days = ["5", "20", "1220", "0105", "270110", "0230"]
+            .map(|digits| day(digits, today).map(|it| it.to_string()));
+        assert_eq!(
+            days.each_ref().map(Option::as_deref),
+            [
+                Some("2027-01-05"),
+                Some("2026-12-20"),
+                Some("2026-12-20"),
+                Some("2027-01-05"),
+                Some("2027-01-10"),
+                None
+            ]
+        );
+        assert_eq!(time("2612180745", today).as_deref(), Some("2026-12-18T07:45"));
+    }
+
+    #[test]
+    fn a_lines_letter_steps_both_ways() {
+        assert_eq!(
+            [("8", 1), ("8A", 1), ("8A", -1), ("8", -1)]
+                .map(|(typed, step)| with_next_letter(typed, step)),
+            ["8A", "8B", "8", "8Z"]
+        );
+    }
+}

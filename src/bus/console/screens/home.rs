@@ -1,0 +1,140 @@
+//! The screen at the door: the latest verdict or change, and the keys for everything quick.
+
+use super::cards::{OTHER_TIME, age, latest_verdict, unbroken};
+use super::{Context, ask};
+use crate::bus::console::keys::Key;
+use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
+use crate::bus::unit::{Choice, Command, Shown, TripStatus};
+use crate::fare::Verdict;
+use crate::support::text::word;
+
+const TICKET_KEYS: usize = 3;
+
+pub(super) fn panel(context: &Context) -> Panel {
+    let card: Card = context
+        .notice
+        .cloned()
+        .or_else(|| latest_verdict(context).map(|(card, _)| card))
+        .unwrap_or_else(|| at_rest(context));
+    let list = |digit: u8, label: &str, screen: Screen| {
+        Some(context.button(Key::Digit(digit), label, Action::Go(screen)))
+    };
+    let has_more_passes: bool = context.choices.passes.len() > super::lists::PAGE_LENGTH;
+    let [first, second, third] = ticket_buttons(context);
+    let buttons: Vec<Option<Button>> = vec![
+        first,
+        second,
+        third,
+        overrule(context, Verdict::Refuse).or_else(|| {
+            context.status.locked.then(|| {
+                context.button(Key::Plus, "key-penalty", Action::Go(List::Offences.screen()))
+            })
+        }),
+        list(4, "key-paper-pass", List::CountPass.screen()),
+        list(5, "key-more-passes", Screen::List { list: List::CountPass, page: 1 })
+            .filter(|_| has_more_passes),
+        list(6, "key-free", List::FreeTravel.screen()),
+        overrule(context, Verdict::Show),
+        list(7, "key-check-pass", List::CheckPass.screen()),
+        list(8, "key-void", List::Voidable.screen()),
+        onward(context),
+        list(0, "key-menu", List::Menu.screen()),
+    ];
+    Panel { card, buttons, columns: 4 }
+}
+
+fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
+    let tickets: &[Choice] = &context.choices.tickets;
+    let is_offered: bool = context.notice.is_none()
+        && latest_verdict(context).is_some_and(|(_, it)| it.ruling.verdict == Verdict::Refuse);
+    std::array::from_fn(|at| {
+        let key: Key = Key::Digit(at as u8 + 1);
+        if at + 1 == TICKET_KEYS && tickets.len() > TICKET_KEYS {
+            return Some(context.button(
+                key,
+                "key-more-tickets",
+                Action::Go(List::Tickets.screen()),
+            ));
+        }
+        let ticket: &Choice = tickets.get(at)?;
+        let name: String = if at == 0 && is_offered {
+            context.word("key-sell-instead")
+        } else {
+            ticket.name.get(context.language).to_owned()
+        };
+        let label: String = format!("{} {name}", unbroken(ticket.price));
+        Some(Button {
+            is_dimmed: !ticket.is_valid_here,
+            ..Button::new(key, label, Action::Go(Screen::Pay(Cart::of(ticket))))
+        })
+    })
+}
+
+/// A red is let on only while it is the latest. An amber can be turned away even after others
+/// have boarded behind it, and the key then names it.
+fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
+    let is_open = |it: &&Shown| {
+        it.ruling.verdict == verdict && it.can_be_overruled() && age(it, context) < OTHER_TIME
+    };
+    let (behind, shown): (usize, &Shown) =
+        context.status.verdicts.iter().enumerate().find(|(_, it)| is_open(it))?;
+    let (of, name) = (shown.seq, shown.name.as_ref().map_or("", |name| name.get(context.language)));
+    let (key, label, command, done): (Key, &str, Command, &str) = match verdict {
+        Verdict::Refuse if behind > 0 => return None,
+        Verdict::Refuse => (Key::Plus, "key-override", Command::Override { of }, "overridden"),
+        _ => (Key::Minus, "key-reject", Command::Reject { of }, "rejected"),
+    };
+    let label: String =
+        if behind > 0 { format!("{}: {name}", context.word(label)) } else { context.word(label) };
+    Some(Button::new(
+        key,
+        label,
+        Action::Do(command, Some(Card::titled(context.word(done)).line(name))),
+    ))
+}
+
+/// The return trip has a key of its own, so that one press too many on 9 does not begin it.
+fn onward(context: &Context) -> Option<Button> {
+    let trip: &TripStatus = context.status.trip.as_ref()?;
+    match &trip.way_back {
+        _ if context.status.locked => {
+            Some(context.button(Key::Star, "key-unlock", ask(Command::Unlock)))
+        }
+        Some((direction, headsign)) if trip.is_at_terminus => {
+            let back: Command = Command::Trip {
+                line: trip.line.to_string(),
+                direction: Some(*direction),
+                position: None,
+            };
+            Some(Button::new(
+                Key::Star,
+                word!(context.language, "key-return", headsign = headsign),
+                ask(back),
+            ))
+        }
+        Some(_) => Some(context.button(
+            Key::Digit(9),
+            "key-next-stop",
+            Action::Do(Command::Stop { by: 1 }, None),
+        )),
+        None => {
+            Some(context.button(Key::Star, "key-new-trip", Action::Go(Screen::Entry(Field::Line))))
+        }
+    }
+}
+
+fn at_rest(context: &Context) -> Card {
+    let Some(trip) = &context.status.trip else { return Card::default() };
+    if context.status.locked {
+        return Card::titled(context.word("inspection"))
+            .large(trip.line.as_str())
+            .line(context.word("inspection-hint"));
+    }
+    let card: Card =
+        Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+    trip.stop
+        .iter()
+        .cloned()
+        .chain(trip.is_at_terminus.then(|| context.word("terminus")))
+        .fold(card, Card::line)
+}

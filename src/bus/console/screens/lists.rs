@@ -1,0 +1,226 @@
+//! Choosing one of several things, nine to a page.
+
+use super::cards::unbroken;
+use super::{Context, ask};
+use crate::bus::console::keys::Key;
+use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
+use crate::bus::unit::{Choice, Choices, Command, Voidable};
+use crate::network::Line;
+use crate::record::{Payment, VoidReason};
+use crate::support::text::word;
+
+pub(super) const PAGE_LENGTH: usize = 9;
+
+struct Item {
+    label: String,
+    action: Action,
+    is_dimmed: bool,
+}
+
+fn item(label: impl Into<String>, action: Action) -> Option<Item> {
+    Some(Item { label: label.into(), action, is_dimmed: false })
+}
+
+pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
+    let (title, items): (&str, Vec<Option<Item>>) = contents(list, context);
+    let pages: usize = items.len().div_ceil(PAGE_LENGTH).max(1);
+    let mut card: Card = Card::titled(context.word(title));
+    card.title.extend((pages > 1).then(|| format!(" ({}/{pages})", page + 1)));
+    card.lines.extend(items.is_empty().then(|| {
+        context.word(if *list == List::Voidable { "nothing-to-void" } else { "nothing-here" })
+    }));
+
+    let numbered = (1..).zip(items.into_iter().skip(page * PAGE_LENGTH).take(PAGE_LENGTH));
+    let mut buttons: Vec<Option<Button>> = numbered
+        .map(|(digit, item)| {
+            item.map(|Item { label, action, is_dimmed }| Button {
+                key: Key::Digit(digit),
+                label,
+                action,
+                is_dimmed,
+            })
+        })
+        .collect();
+    buttons.resize(PAGE_LENGTH, None);
+    let turn = |key: Key, label: &str, page: usize| {
+        context.button(key, label, Action::Go(Screen::List { list: list.clone(), page }))
+    };
+    buttons.extend([
+        Some(context.back()),
+        (page > 0).then(|| turn(Key::Minus, "key-previous-page", page - 1)),
+        (page + 1 < pages).then(|| turn(Key::Plus, "key-next-page", page + 1)),
+    ]);
+    Panel { card, buttons, columns: 3 }
+}
+
+/// The message that titles the list, and its items. `None` keeps a number free.
+fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>) {
+    let Choices { tickets, passes, free_travellers, offences, .. } = context.choices;
+    let each = |choices: &[Choice], action: &dyn Fn(&Choice) -> Action| {
+        choices.iter().map(|it| choice(it, action(it), context)).collect()
+    };
+    let counted = |it: &Choice| {
+        it.is_valid_here
+            .then(|| Card::titled(context.word("counted")).line(it.name.get(context.language)))
+    };
+    match list {
+        List::Menu => ("key-menu", menu(context)),
+        List::Tickets => {
+            ("choose-ticket", each(tickets, &|it| Action::Go(Screen::Pay(Cart::of(it)))))
+        }
+        List::CountPass => (
+            "choose-pass",
+            each(passes, &|it| {
+                Action::Do(Command::PaperPass { product: it.id.clone(), start: None }, counted(it))
+            }),
+        ),
+        List::CheckPass => (
+            "choose-pass-to-check",
+            each(passes, &|it| Action::Go(Screen::Entry(Field::PassStart(it.clone())))),
+        ),
+        List::FreeTravel => (
+            "key-free",
+            each(free_travellers, &|it| {
+                Action::Do(Command::FreeTravel { group: it.id.clone() }, counted(it))
+            }),
+        ),
+        List::Offences => (
+            "choose-offence",
+            each(offences, &|it| Action::Go(List::PenaltyPayment(it.clone()).screen())),
+        ),
+        List::PenaltyPayment(offence) => {
+            let pay = |payment: &Payment| {
+                let label: String = format!(
+                    "{} {}",
+                    context.word(&format!("payment-{payment}")),
+                    unbroken(offence.price)
+                );
+                item(
+                    label,
+                    Action::Do(
+                        Command::Penalty { offence: offence.id.clone(), payment: *payment },
+                        None,
+                    ),
+                )
+            };
+            ("choose-payment", Payment::ALL.iter().map(pay).collect())
+        }
+        List::Lines(number) => (
+            "enter-line",
+            lines_numbered(number, context)
+                .map(|it| item(format!("{}: {}", it.name, it.title), after_line(it)))
+                .collect(),
+        ),
+        List::Directions(line) => {
+            let directions = line.directions.iter().enumerate();
+            (
+                "choose-direction",
+                directions
+                    .map(|(at, it)| {
+                        item(&it.headsign, Action::Go(List::Stops(line.clone(), at).screen()))
+                    })
+                    .collect(),
+            )
+        }
+        List::Stops(line, direction) => {
+            let stops = line
+                .directions
+                .get(*direction)
+                .into_iter()
+                .flat_map(|it| context.network.stops_of(it));
+            let begin = |at: usize| {
+                ask(Command::Trip {
+                    line: line.name.to_string(),
+                    direction: Some(*direction),
+                    position: Some(at),
+                })
+            };
+            (
+                "choose-stop",
+                stops.enumerate().map(|(at, stop)| item(&stop.name, begin(at))).collect(),
+            )
+        }
+        List::Voidable => (
+            "choose-void",
+            context
+                .status
+                .shift
+                .iter()
+                .flat_map(|shift| &shift.voidable)
+                .map(|it| voidable(it, context))
+                .collect(),
+        ),
+        List::VoidReasons(receipt) => {
+            let void = |reason: &VoidReason| {
+                item(
+                    context.word(&format!("void-{reason}")),
+                    Action::Do(Command::Void { receipt: receipt.clone(), reason: *reason }, None),
+                )
+            };
+            ("choose-reason", VoidReason::ALL.iter().map(void).collect())
+        }
+    }
+}
+
+fn choice(choice: &Choice, action: Action, context: &Context) -> Option<Item> {
+    Some(Item {
+        label: choice.name.get(context.language).to_owned(),
+        action,
+        is_dimmed: !choice.is_valid_here,
+    })
+}
+
+fn voidable(ticket: &Voidable, context: &Context) -> Option<Item> {
+    let label: String = word!(
+        context.language,
+        "voidable",
+        number = ticket.paper_number.unwrap_or(ticket.receipt.number),
+        name = ticket.name,
+        price = unbroken(ticket.price)
+    );
+    item(label, Action::Go(List::VoidReasons(ticket.receipt.clone()).screen()))
+}
+
+fn menu(context: &Context) -> Vec<Option<Item>> {
+    let entry = |label: &str, action: Action| item(context.word(label), action);
+    let on_trip = |label: &str, action: Action| {
+        entry(label, action).filter(|_| context.status.trip.is_some())
+    };
+    let has_stops: bool = context.status.trip.as_ref().is_some_and(|trip| trip.stop.is_some());
+    vec![
+        entry("key-new-trip", Action::Go(Screen::Entry(Field::Line))),
+        entry("key-copy", Action::Do(Command::Copy, Some(Card::titled(context.word("key-copy"))))),
+        if context.status.locked {
+            on_trip("key-unlock", ask(Command::Unlock))
+        } else {
+            on_trip("key-lock", ask(Command::Lock))
+        },
+        on_trip("key-previous-stop", Action::Do(Command::Stop { by: -1 }, None))
+            .filter(|_| has_stops),
+        on_trip("key-end-trip", ask(Command::EndTrip)),
+        entry("key-light", Action::SwitchLight),
+        entry("key-time", Action::Go(Screen::ClockQuestion)),
+        on_trip("key-relief", Action::SignOff { relief: true }),
+        entry("key-sign-off", Action::SignOff { relief: false }),
+    ]
+}
+
+/// For 8: the lines 8, 8A and 8Y, but not 80.
+pub(super) fn lines_numbered<'a>(
+    typed: &str,
+    context: &Context<'a>,
+) -> impl Iterator<Item = &'a Line> + use<'a> {
+    let typed: String = typed.to_uppercase();
+    context.network.lines.iter().filter(move |line| {
+        let rest: Option<&str> = line.name.as_str().strip_prefix(&typed);
+        typed.is_empty() || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+    })
+}
+
+pub(super) fn after_line(line: &Line) -> Action {
+    match line.directions.len() {
+        0 => ask(Command::Trip { line: line.name.to_string(), direction: None, position: None }),
+        1 => Action::Go(List::Stops(line.clone(), 0).screen()),
+        _ => Action::Go(List::Directions(line.clone()).screen()),
+    }
+}

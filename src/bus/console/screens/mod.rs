@@ -1,0 +1,79 @@
+//! Each screen as a function of the service's view and what has been typed.
+
+mod cards;
+mod entry;
+mod home;
+mod lists;
+mod pay;
+mod questions;
+
+pub(super) use cards::{failure, latest_verdict, outcome, verdict_card};
+pub(super) use entry::extended;
+
+use super::keys::Key;
+use super::panel::{Action, Button, Card, Panel, Screen};
+use crate::bus::service::Request;
+use crate::bus::unit::{Choices, Command, Status};
+use crate::fare::Verdict;
+use crate::network::Network;
+use crate::support::text::Language;
+
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub language: Language,
+    pub status: &'a Status,
+    pub choices: &'a Choices,
+    pub network: &'a Network,
+    pub typed: &'a str,
+    pub notice: Option<&'a Card>,
+}
+
+pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
+    let mut panel: Panel = match screen {
+        Screen::Home => return home::panel(context),
+        Screen::Waiting => Panel::new(Card::titled(context.word("waiting")), 1, []),
+        Screen::Entry(field) => entry::panel(field, context),
+        Screen::List { list, page } => lists::panel(list, *page, context),
+        Screen::Pay(cart) => pay::panel(cart, context),
+        &Screen::ConfirmCount { counted, relief } => {
+            questions::confirm_count(counted, relief, context)
+        }
+        &Screen::Summary { expected, counted, difference } => {
+            questions::summary([expected, counted, difference], context)
+        }
+        Screen::ClockQuestion => questions::clock(context),
+        Screen::PrintQuestion(receipt) => questions::print(receipt, context),
+    };
+    if let Some(failure) = context.notice.filter(|notice| notice.tone == Some(Verdict::Refuse)) {
+        (panel.card.tone, panel.card.lines) = (failure.tone, failure.lines.clone());
+    }
+    panel
+}
+
+pub(super) fn disconnected(language: Language) -> Panel {
+    Panel::new(
+        Card::titled(language.word("service-down"))
+            .line(language.word("reconnecting"))
+            .toned(Verdict::Refuse),
+        1,
+        [],
+    )
+}
+
+impl Context<'_> {
+    fn word(&self, key: &str) -> String {
+        self.language.word(key)
+    }
+
+    fn button(&self, key: Key, label: &str, action: Action) -> Button {
+        Button::new(key, self.word(label), action)
+    }
+
+    fn back(&self) -> Button {
+        self.button(Key::Back, "key-back", Action::Go(Screen::Home))
+    }
+}
+
+fn ask(command: Command) -> Action {
+    Action::Ask(Request::Obey(command))
+}

@@ -1,0 +1,104 @@
+//! Taking the money. Only Enter sells, so no other key can do so by bouncing.
+
+use super::Context;
+use super::cards::sold;
+use crate::bus::console::keys::Key;
+use crate::bus::console::panel::{Action, Button, Card, Cart, Field, Panel, Screen};
+use crate::bus::unit::{Command, Purchase};
+use crate::fare::Money;
+use crate::record::Payment;
+use crate::support::text::word;
+
+/// On the keys from 4 to 9, which no ticket uses.
+const NOTES: [i64; 6] = [500, 1_000, 2_000, 5_000, 10_000, 20_000];
+
+pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
+    let total: Money = cart.total(context.choices.cash_rounding);
+    let with = |changed: Cart| Action::Go(Screen::Pay(changed));
+    let note = |at: usize| {
+        let note: Money = Money::forints(NOTES[at]);
+        let paid: Cart = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
+        (note >= total)
+            .then(|| Button::new(Key::Digit(at as u8 + 4), format!("{note} Ft"), with(paid)))
+    };
+    let count = |key: Key, label: &str, count: u32| {
+        (1..=Purchase::MOST_TICKETS)
+            .contains(&count)
+            .then(|| context.button(key, label, with(Cart { count, ..cart.clone() })))
+    };
+    let (other_label, other): (&str, Payment) = match cart.payment {
+        Payment::Cash => ("payment-card", Payment::Card),
+        Payment::Card => ("payment-cash", Payment::Cash),
+    };
+    let buttons: Vec<Option<Button>> = vec![
+        note(0),
+        note(1),
+        note(2),
+        count(Key::Plus, "key-one-more", cart.count + 1),
+        note(3),
+        note(4),
+        note(5),
+        count(Key::Minus, "key-one-fewer", cart.count - 1),
+        Some(context.button(
+            Key::Digit(0),
+            "key-other-amount",
+            Action::Go(Screen::Entry(Field::Tendered(cart.clone()))),
+        )),
+        Some(context.button(
+            Key::Star,
+            other_label,
+            with(Cart { payment: other, tendered: None, ..cart.clone() }),
+        )),
+        Some(context.back()),
+        Some(match context.status.printer.works() {
+            true => context.button(Key::Enter, "key-sell", sell(cart, None, context)),
+            false => context.button(
+                Key::Enter,
+                "key-paper-ticket",
+                Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
+            ),
+        }),
+    ];
+    Panel { card: card(cart, total, context), buttons, columns: 4 }
+}
+
+fn card(cart: &Cart, total: Money, context: &Context) -> Card {
+    let what: String = format!("{} × {}", cart.count, cart.ticket.name.get(context.language));
+    match (cart.payment, cart.tendered.filter(|tendered| *tendered >= total)) {
+        (Payment::Card, _) => Card::titled(context.word("pay-by-card"))
+            .large(total.spelled())
+            .line(what)
+            .line(context.word("card-hint")),
+        (Payment::Cash, None) => Card::titled(context.word("to-pay"))
+            .large(total.spelled())
+            .line(what)
+            .line(context.word("not-sold-yet")),
+        (Payment::Cash, Some(tendered)) => Card::titled(context.word("change-to-come"))
+            .large((tendered - total).spelled())
+            .line(what)
+            .line(word!(
+                context.language,
+                "paid-with",
+                total = total.spelled(),
+                tendered = tendered.spelled()
+            ))
+            .line(context.word("not-sold-yet")),
+    }
+}
+
+/// The change goes up at once, so that the driver counts it while the ticket prints.
+pub(super) fn sell(cart: &Cart, paper_number: Option<u32>, context: &Context) -> Action {
+    let total: Money = cart.total(context.choices.cash_rounding);
+    // A note chosen before the count went up past it is forgotten, as the screen shows.
+    let tendered: Option<Money> = cart.tendered.filter(|tendered| *tendered >= total);
+    let purchase: Purchase = Purchase {
+        payment: cart.payment,
+        tendered,
+        paper_number,
+        ..Purchase::cash(&cart.ticket.id, cart.count)
+    };
+    Action::Do(
+        Command::Sell(purchase),
+        Some(sold(total, tendered.unwrap_or(total) - total, context.language)),
+    )
+}

@@ -1,0 +1,101 @@
+//! The screens that ask one thing. Those that come up unasked take no digit and no Enter, so a
+//! driver in the middle of a sale cannot answer by accident.
+
+use super::{Context, ask};
+use crate::bus::console::keys::Key;
+use crate::bus::console::panel::{Action, Button, Card, Field, Panel, Screen};
+use crate::bus::unit::{Command, Settle};
+use crate::fare::{Money, Verdict};
+use crate::support::text::word;
+use crate::ticket::ReceiptNumber;
+
+pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
+    let settle = |key: Key, label: &str, settle: Settle| {
+        context.button(key, label, ask(Command::Resolve { receipt: receipt.clone(), settle }))
+    };
+    let mut card: Card = Card::titled(context.word("print-question"))
+        .large(format!("{:06}?", receipt.number))
+        .line(receipt.to_string());
+    // The driver may still be counting out the change.
+    card.lines.extend(
+        context
+            .notice
+            .filter(|it| it.tone.is_none())
+            .map(|it| format!("{} {}", it.title, it.large)),
+    );
+    card.lines
+        .extend((!context.status.printer.works()).then(|| context.word("print-question-hint")));
+    let buttons: [Button; 4] = [
+        settle(Key::Plus, "key-came-out", Settle::Printed),
+        settle(Key::Star, "key-reprint", Settle::Reprint),
+        settle(Key::Minus, "key-void-unprinted", Settle::Void),
+        context.button(Key::Back, "key-later", Action::Postpone),
+    ];
+    Panel::new(card.toned(Verdict::Show), 2, buttons)
+}
+
+pub(super) fn clock(context: &Context) -> Panel {
+    let time: chrono::DateTime<chrono::FixedOffset> = context.status.time;
+    let card: Card = Card::titled(context.word("clock-question"))
+        .large(time.format("%H:%M").to_string())
+        .line(time.date_naive().to_string());
+    let rival: Option<Button> = context.status.rival_time.map(|rival| {
+        let label: String =
+            word!(context.language, "key-rival-time", time = rival.format("%Y-%m-%d %H:%M"));
+        Button::new(Key::Star, label, ask(Command::ConfirmTime { time: Some(rival.to_rfc3339()) }))
+    });
+    let buttons: Vec<Option<Button>> = vec![
+        Some(context.button(
+            Key::Plus,
+            "key-time-is-right",
+            ask(Command::ConfirmTime { time: None }),
+        )),
+        Some(context.button(Key::Minus, "key-type-time", Action::Go(Screen::Entry(Field::Time)))),
+        rival,
+        Some(context.button(Key::Back, "key-later", Action::Postpone)),
+    ];
+    Panel { card: card.toned(Verdict::Show), buttons, columns: 2 }
+}
+
+/// The count cannot be changed once the expected cash has been shown, so it is asked twice.
+pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> Panel {
+    let buttons: [Button; 2] = [
+        context.button(
+            Key::Back,
+            "key-count-again",
+            Action::Go(Screen::Entry(Field::Counted { relief })),
+        ),
+        context.button(
+            Key::Plus,
+            if relief { "key-relief" } else { "key-sign-off" },
+            ask(Command::SignOff { counted, relief }),
+        ),
+    ];
+    Panel::new(Card::titled(context.word("confirm-count")).large(counted.spelled()), 2, buttons)
+}
+
+pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Context) -> Panel {
+    let (title, tone): (&str, Verdict) = match difference.cmp(&Money::ZERO) {
+        std::cmp::Ordering::Equal => ("cash-is-right", Verdict::Accept),
+        std::cmp::Ordering::Less => ("cash-is-short", Verdict::Show),
+        std::cmp::Ordering::Greater => ("cash-is-over", Verdict::Show),
+    };
+    let card: Card = Card::titled(context.word(title))
+        .large(difference.max(-difference).spelled())
+        .line(word!(
+            context.language,
+            "expected-and-counted",
+            expected = expected.spelled(),
+            counted = counted.spelled()
+        ))
+        .line(context.word(if context.status.printer.works() {
+            "take-waybill"
+        } else {
+            "waybill-waits"
+        }));
+    Panel::new(
+        card.toned(tone),
+        1,
+        [context.button(Key::Enter, "key-ok", Action::Go(Screen::Home))],
+    )
+}

@@ -1,0 +1,118 @@
+//! The GPS receiver's driver: NMEA 0183 RMC sentences, from any talker.
+
+use std::time::Duration;
+
+use nmea::ParseResult;
+use nmea::sentences::rmc::RmcStatusOfFix;
+use tokio::time::Instant;
+
+use super::link::{Framing, keep_open};
+use super::{GpsSettings, Reporter};
+use crate::bus::unit::{Fix, Input};
+use crate::network::Position;
+use crate::record::DeviceState;
+
+/// The standard allows 82.
+const LONGEST_SENTENCE: usize = 120;
+/// A receiver talks every second, with or without a fix.
+const SILENCE: Duration = Duration::from_secs(10);
+const STANDING_KNOTS: f32 = 2.0;
+
+pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
+    let Some(path) = &settings.port else { return };
+    keep_open(
+        path,
+        Framing::Plain { baud: settings.baud.get() },
+        reporter,
+        async |mut port, reporter| {
+            let mut sentences: Sentences = Sentences::default();
+            let mut deadline: Instant = Instant::now() + SILENCE;
+            loop {
+                let heard: Vec<Option<Fix>> = port
+                    .read_by(deadline)
+                    .await?
+                    .iter()
+                    .filter_map(|byte| sentences.push(*byte))
+                    .collect();
+                if !heard.is_empty() || Instant::now() >= deadline {
+                    deadline = Instant::now() + SILENCE;
+                    reporter.state(if heard.is_empty() {
+                        DeviceState::Offline
+                    } else {
+                        DeviceState::Ready
+                    });
+                }
+                for fix in heard.into_iter().flatten() {
+                    reporter.tell(Input::Gps(fix));
+                }
+            }
+        },
+    )
+    .await;
+}
+
+#[derive(Default)]
+struct Sentences(Vec<u8>);
+
+impl Sentences {
+    /// At the end of a good RMC sentence, its fix if it has one.
+    fn push(&mut self, byte: u8) -> Option<Option<Fix>> {
+        if matches!(byte, b'\r' | b'\n') {
+            return parse(&std::mem::take(&mut self.0));
+        }
+        if byte == b'$' || self.0.len() == LONGEST_SENTENCE {
+            self.0.clear();
+        }
+        self.0.push(byte);
+        None
+    }
+}
+
+fn parse(sentence: &[u8]) -> Option<Option<Fix>> {
+    let Ok(ParseResult::RMC(rmc)) = nmea::parse_bytes(sentence.is_ascii().then_some(sentence)?)
+    else {
+        return None;
+    };
+    let dated =
+        rmc.fix_date.zip(rmc.fix_time).filter(|_| rmc.status_of_fix != RmcStatusOfFix::Invalid);
+    Some(dated.map(|(date, time)| Fix {
+        time: date.and_time(time).and_utc(),
+        position:
+            rmc.lat.zip(rmc.lon).map(|(latitude, longitude)| Position { latitude, longitude }),
+        is_standing: rmc.speed_over_ground.is_none_or(|knots| knots < STANDING_KNOTS),
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::seeded;
+
+    const SENTENCE: &[u8] = b"$GNRMC,074500.00,A,4705.5800,N,01754.6600,E,0.0,,181226,,,A*6A\r\n";
+
+    fn fixes(bytes: &[u8]) -> Vec<Fix> {
+        let mut sentences: Sentences = Sentences::default();
+        bytes.iter().filter_map(|byte| sentences.push(*byte)).flatten().collect()
+    }
+
+    #[test]
+    fn an_rmc_sentence_gives_the_time_and_place() {
+        let [fix] = fixes(SENTENCE)[..] else { panic!("one fix was expected") };
+        assert_eq!(fix.time.to_rfc3339(), "2026-12-18T07:45:00+00:00");
+        assert!(
+            fix.position.unwrap().metres_to(Position { latitude: 47.093, longitude: 17.911 }) < 1.0
+        );
+    }
+
+    proptest! {
+        #![proptest_config(seeded::cases(2000))]
+
+        #[test]
+        fn a_damaged_sentence_does_not_hide_the_next(damage in seeded::damage()) {
+            let stream: Vec<u8> = [&damage.done_to(SENTENCE), SENTENCE].concat();
+            prop_assert_eq!(fixes(&stream).pop(), fixes(SENTENCE).pop());
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! A page as ESC/POS bytes.
+
+use std::ops::Range;
+
+use qrcode::{Color, EcLevel, QrCode};
+
+use crate::bus::device::settings::{PrinterSettings, QrMethod};
+use crate::ticket::{Paper, Row, Style};
+
+pub(super) const ASK_IN_TURN: [u8; 3] = [0x1D, 0x72, 0x01];
+pub(super) const CLEAR_BUFFERS: [u8; 10] =
+    [0x10, 0x14, 0x08, 0x01, 0x03, 0x14, 0x01, 0x06, 0x02, 0x08];
+pub(super) const RECOVER_AND_CLEAR: [u8; 3] = [0x10, 0x05, 0x02];
+/// No command of ours is longer, so this many NULs finish any that was cut short.
+pub(super) const LONGEST_COMMAND: usize = 320;
+
+const NATIVE_MODULE_DOTS: u8 = 5;
+/// With four dots to a module every image byte is 00, 0F, F0 or FF. None is the 10 that begins a
+/// real-time command, which a printer would obey even inside an image.
+const RASTER_MODULE_DOTS: usize = 4;
+const RASTER_BAND_MODULES: usize = 2;
+
+pub(super) fn ask_now(question: u8) -> [u8; 3] {
+    [0x10, 0x04, question]
+}
+
+pub(super) fn ask_process_id(id: [u8; 4]) -> Vec<u8> {
+    [&[0x1D, 0x28, 0x48, 0x06, 0x00, 0x30, 0x30][..], &id].concat()
+}
+
+/// Bytes for the printer, with the places where nothing else may be put between them.
+#[derive(Debug, Default)]
+pub(super) struct Script {
+    pub bytes: Vec<u8>,
+    commands: Vec<Range<usize>>,
+}
+
+impl Script {
+    pub fn of(paper: &Paper, settings: &PrinterSettings) -> Self {
+        let mut script: Self = Self::default();
+        let code_page: u8 = settings.code_page_number.unwrap_or(settings.code_page.epson_number());
+        // Each page sets everything up, since the printer may have been switched off and on.
+        script.command(&[0x1B, 0x40]);
+        script.command(&[0x1C, 0x2E]);
+        script.command(&[0x1B, 0x74, code_page]);
+        script.command(&[0x1D, 0x61, 0x0E]);
+        script.command(&[0x1B, 0x61, 0x01]);
+        paper.0.iter().for_each(|row| script.row(row, settings));
+        script.command(if settings.cutter {
+            &[0x1D, 0x56, 0x42, 0x00]
+        } else {
+            &[0x1B, 0x64, 0x05]
+        });
+        script
+    }
+
+    /// Harmless filling for a command that was cut short.
+    pub fn padding(length: usize) -> Self {
+        Self { bytes: vec![0; length], commands: Vec::new() }
+    }
+
+    pub fn command(&mut self, command: &[u8]) {
+        self.commands.push(self.bytes.len()..self.bytes.len() + command.len());
+        self.bytes.extend(command);
+    }
+
+    /// The command that `position` is in the middle of.
+    pub fn command_around(&self, position: usize) -> Option<&Range<usize>> {
+        self.commands.iter().find(|command| command.start < position && position < command.end)
+    }
+
+    /// Where a piece of at most `size` bytes ends. Only a command longer than that is split.
+    pub fn piece_end(&self, start: usize, size: usize) -> usize {
+        let end: usize = (start + size).min(self.bytes.len());
+        self.command_around(end)
+            .map(|command| command.start)
+            .filter(|cut| *cut > start)
+            .unwrap_or(end)
+    }
+
+    fn row(&mut self, row: &Row, settings: &PrinterSettings) {
+        let columns: usize = settings.columns();
+        let encode = |text: &str| settings.code_page.encode(text);
+        match row {
+            Row::Text(Style::Plain, text) => self.lines(wrap(&encode(text), columns)),
+            Row::Text(Style::Bold, text) => {
+                self.bold(|script| script.lines(wrap(&encode(text), columns)))
+            }
+            Row::Text(Style::Large, text) => self.bold(|script| {
+                script.command(&[0x1D, 0x21, 0x11]);
+                script.lines(wrap(&encode(text), columns / 2));
+                script.command(&[0x1D, 0x21, 0x00]);
+            }),
+            Row::Pair(label, value) => self.lines(pair(&encode(label), &encode(value), columns)),
+            Row::Rule => self.lines(vec![vec![b'-'; columns]]),
+            Row::Qr(text) => {
+                // The empty lines are the quiet zone, which printers do not add.
+                self.bytes.push(b'\n');
+                match settings.qr {
+                    QrMethod::Native => self.native_qr(text),
+                    QrMethod::Raster => self.raster_qr(text),
+                }
+                self.bytes.push(b'\n');
+            }
+        }
+    }
+
+    fn bold(&mut self, write: impl FnOnce(&mut Self)) {
+        self.command(&[0x1B, 0x45, 0x01]);
+        write(self);
+        self.command(&[0x1B, 0x45, 0x00]);
+    }
+
+    fn lines(&mut self, lines: Vec<Vec<u8>>) {
+        self.bytes.extend(lines.into_iter().flat_map(|line| line.into_iter().chain([b'\n'])));
+    }
+
+    fn native_qr(&mut self, text: &str) {
+        let store: Vec<u8> = [&[0x50, 0x30], text.as_bytes()].concat();
+        let functions: [&[u8]; 5] = [
+            &[0x41, 0x32, 0x00],
+            &[0x43, NATIVE_MODULE_DOTS],
+            &[0x45, 0x31],
+            &store,
+            &[0x51, 0x30],
+        ];
+        for function in functions {
+            let [low, high] = (function.len() as u16 + 1).to_le_bytes();
+            self.command(&[&[0x1D, 0x28, 0x6B, low, high, 0x31], function].concat());
+        }
+    }
+
+    /// In thin bands, so that a small buffer and a status query find many gaps.
+    fn raster_qr(&mut self, text: &str) {
+        let Ok(code) = QrCode::with_error_correction_level(text, EcLevel::M) else { return };
+        let nibble =
+            |module: Option<&Color>| if module == Some(&Color::Dark) { 0x0F_u8 } else { 0 };
+        for band in code.to_colors().chunks(code.width() * RASTER_BAND_MODULES) {
+            let (width, height): (usize, usize) =
+                (code.width().div_ceil(2), band.len() / code.width() * RASTER_MODULE_DOTS);
+            let mut command: Vec<u8> =
+                vec![0x1D, 0x76, 0x30, 0x00, width as u8, 0, height as u8, 0];
+            for row in band.chunks(code.width()) {
+                let dots: Vec<u8> = row
+                    .chunks(2)
+                    .map(|two| nibble(two.first()) << 4 | nibble(two.get(1)))
+                    .collect();
+                command.extend(dots.repeat(RASTER_MODULE_DOTS));
+            }
+            self.command(&command);
+        }
+    }
+}
+
+/// Breaks between words, and inside one only if it is longer than a line.
+fn wrap(text: &[u8], columns: usize) -> Vec<Vec<u8>> {
+    let mut lines: Vec<Vec<u8>> = Vec::new();
+    let mut rest: &[u8] = text.trim_ascii();
+    while !rest.is_empty() {
+        let last_space = || rest[..=columns].iter().rposition(|byte| *byte == b' ');
+        let end: usize =
+            if rest.len() <= columns { rest.len() } else { last_space().unwrap_or(columns) };
+        lines.push(rest[..end].trim_ascii_end().to_vec());
+        rest = rest[end..].trim_ascii_start();
+    }
+    lines
+}
+
+/// Every line is as wide as the paper, so centring leaves it where it is.
+fn pair(label: &[u8], value: &[u8], columns: usize) -> Vec<Vec<u8>> {
+    let mut lines: Vec<Vec<u8>> = wrap(label, columns);
+    let left: Vec<u8> = lines.pop_if(|last| last.len() + value.len() < columns).unwrap_or_default();
+    lines.iter_mut().for_each(|line| line.resize(columns, b' '));
+    let gap: usize = columns.saturating_sub(left.len() + value.len());
+    lines.push([&left, &vec![b' '; gap], value].concat());
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ticket::Barcode;
+
+    #[test]
+    fn the_longest_barcode_makes_no_real_time_command_and_no_overlong_one() {
+        let paper: Paper = Paper::default().qr("KZ1 $%*+-./:0123456789"
+            .chars()
+            .cycle()
+            .take(Barcode::LONGEST)
+            .collect::<String>());
+        for &qr in QrMethod::ALL {
+            let mut settings: PrinterSettings = PrinterSettings::default();
+            settings.qr = qr;
+            let script: Script = Script::of(&paper, &settings);
+            assert!(!script.bytes.contains(&0x10));
+            assert!(script.commands.iter().all(|command| command.len() <= LONGEST_COMMAND));
+        }
+    }
+
+    #[test]
+    fn long_text_wraps_between_words_and_a_value_stays_whole() {
+        assert_eq!(wrap(b"one two three", 7), [&b"one two"[..], b"three"]);
+        assert_eq!(pair(b"a long label", b"101-K7M2", 12), [b"a long label", b"    101-K7M2"]);
+    }
+}

@@ -1,0 +1,195 @@
+//! What varies from one model to the next: the device tables of `unit.toml`.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use super::printer::CodePage;
+use crate::bus::unit::StamperNumbers;
+use crate::fare::LineName;
+use crate::support::input::keywords;
+
+const USUAL_BAUD: NonZeroU32 = NonZeroU32::new(9600).unwrap();
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PrinterSettings {
+    pub port: Option<PathBuf>,
+    pub(super) baud: NonZeroU32,
+    pub(super) flow: Flow,
+    paper_mm: PaperWidth,
+    /// For a printer that differs from the usual 32 or 48.
+    columns: Option<Within<24, 96>>,
+    pub(super) code_page: CodePage,
+    /// For a printer that numbers its code pages otherwise than Epson does.
+    pub(super) code_page_number: Option<u8>,
+    pub(super) qr: QrMethod,
+    pub(super) cutter: bool,
+}
+
+impl Default for PrinterSettings {
+    fn default() -> Self {
+        Self {
+            port: None,
+            baud: USUAL_BAUD,
+            flow: Flow::XonXoff,
+            paper_mm: PaperWidth::Wide,
+            columns: None,
+            code_page: CodePage::Pc852,
+            code_page_number: None,
+            qr: QrMethod::Native,
+            cutter: true,
+        }
+    }
+}
+
+impl PrinterSettings {
+    pub(super) fn columns(&self) -> usize {
+        match (self.columns, self.paper_mm) {
+            (Some(Within(columns)), _) => columns.into(),
+            (None, PaperWidth::Narrow) => 32,
+            (None, PaperWidth::Wide) => 48,
+        }
+    }
+}
+
+keywords! {
+    PaperWidth {
+        Narrow = "58",
+        Wide = "80",
+    }
+}
+
+keywords! {
+    Flow {
+        XonXoff = "xon-xoff",
+        RtsCts = "rts-cts",
+    }
+}
+
+keywords! {
+    QrMethod {
+        Native = "native",
+        Raster = "raster",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ReaderSettings {
+    pub port: PathBuf,
+    #[serde(default = "text_mode")]
+    pub protocol: ReaderProtocol,
+    #[serde(default = "usual_baud")]
+    pub(super) baud: NonZeroU32,
+}
+
+impl ReaderSettings {
+    /// The reader that was configured, or else a plain one, on another port.
+    pub fn on(port: PathBuf, configured: Option<Self>) -> Self {
+        match configured {
+            Some(configured) => Self { port, ..configured },
+            None => Self { port, protocol: text_mode(), baud: USUAL_BAUD },
+        }
+    }
+}
+
+keywords! {
+    ReaderProtocol {
+        Text = "text",
+        Ssi = "ssi",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct StamperSettings {
+    pub port: Option<PathBuf>,
+    pub(super) addresses: Vec<Within<1, 15>>,
+    pub(super) lock: Telegram,
+    pub(super) unlock: Telegram,
+    lines: BTreeMap<LineName, Within<0, 999>>,
+    zones: BTreeMap<String, Within<0, 999>>,
+}
+
+impl Default for StamperSettings {
+    fn default() -> Self {
+        Self {
+            port: None,
+            addresses: vec![Within(1)],
+            lock: Telegram("eA0000".to_owned()),
+            unlock: Telegram("eA0003".to_owned()),
+            lines: BTreeMap::new(),
+            zones: BTreeMap::new(),
+        }
+    }
+}
+
+impl StamperSettings {
+    pub fn numbers(&self) -> Option<StamperNumbers> {
+        self.port.is_some().then(|| StamperNumbers {
+            lines: self.lines.iter().map(|(line, number)| (line.clone(), number.0)).collect(),
+            zones: self.zones.iter().map(|(zone, number)| (zone.clone(), number.0)).collect(),
+        })
+    }
+
+    /// The names under which the stampers report.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.addresses.iter().map(|address| format!("stamper-{}", address.0))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct GpsSettings {
+    pub port: Option<PathBuf>,
+    pub(super) baud: NonZeroU32,
+}
+
+impl Default for GpsSettings {
+    fn default() -> Self {
+        Self { port: None, baud: USUAL_BAUD }
+    }
+}
+
+/// The text of an IBIS telegram.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Telegram(pub String);
+
+impl TryFrom<String> for Telegram {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        match (1..=32).contains(&text.len())
+            && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+        {
+            true => Ok(Self(text)),
+            false => Err(format!("{text:?} is not an IBIS telegram: use 1 to 32 ASCII characters")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "i64")]
+pub(crate) struct Within<const LEAST: u16, const MOST: u16>(pub u16);
+
+impl<const LEAST: u16, const MOST: u16> TryFrom<i64> for Within<LEAST, MOST> {
+    type Error = String;
+
+    fn try_from(number: i64) -> Result<Self, String> {
+        let fitting: Option<u16> =
+            u16::try_from(number).ok().filter(|n| (LEAST..=MOST).contains(n));
+        fitting.map(Self).ok_or_else(|| format!("{number} is not from {LEAST} to {MOST}"))
+    }
+}
+
+fn usual_baud() -> NonZeroU32 {
+    USUAL_BAUD
+}
+
+fn text_mode() -> ReaderProtocol {
+    ReaderProtocol::Text
+}

@@ -1,0 +1,228 @@
+//! Zebra's Simple Serial Interface: checked packets, acknowledged one by one.
+
+use std::time::Duration;
+
+use crate::fare::Verdict;
+use crate::ticket::Barcode;
+
+const DECODE_DATA: u8 = 0xF3;
+const ACK: u8 = 0xD0;
+const NAK: u8 = 0xD1;
+const BEEP: u8 = 0xE6;
+const SCAN_ENABLE: u8 = 0xE9;
+const FROM_READER: u8 = 0x00;
+const FROM_HOST: u8 = 0x04;
+const RESENT: u8 = 0x01;
+const MORE_FOLLOWS: u8 = 0x02;
+const NAK_RESEND: u8 = 0x01;
+const HEADER_BYTES: usize = 4;
+
+/// Anything longer is cut to this, which is still no barcode.
+const LONGEST_READ: usize = 2 * Barcode::LONGEST;
+const PAUSE_INSIDE_A_PACKET: Duration = Duration::from_millis(500);
+/// Longer than a reader waits before it sends a packet again.
+const PAUSE_BETWEEN_PACKETS: Duration = Duration::from_secs(5);
+
+/// What the driver has to do next.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Step {
+    Send(Vec<u8>),
+    Read(Vec<u8>),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Ssi {
+    buffer: Vec<u8>,
+    /// The symbology byte and the data so far of a read that comes in several packets.
+    read: Vec<u8>,
+    last_data: Vec<u8>,
+}
+
+pub(super) fn beep(verdict: Verdict) -> Vec<u8> {
+    let sound: u8 = match verdict {
+        Verdict::Accept => 0x00,
+        Verdict::Show => 0x01,
+        Verdict::Refuse => 0x0F,
+    };
+    packet(BEEP, &[sound])
+}
+
+pub(super) fn enable_scanning() -> Vec<u8> {
+    packet(SCAN_ENABLE, &[])
+}
+
+fn packet(opcode: u8, data: &[u8]) -> Vec<u8> {
+    let body: Vec<u8> = [&[(HEADER_BYTES + data.len()) as u8, opcode, FROM_HOST, 0], data].concat();
+    [body.as_slice(), &checksum(&body)].concat()
+}
+
+fn checksum(bytes: &[u8]) -> [u8; 2] {
+    bytes.iter().fold(0_u16, |sum, byte| sum.wrapping_sub((*byte).into())).to_be_bytes()
+}
+
+/// What lies at some place in the buffer.
+#[derive(PartialEq)]
+enum Found {
+    Noise,
+    Unfinished,
+    Corrupt,
+    Packet { length: usize },
+}
+
+fn look(bytes: &[u8]) -> Found {
+    let Some(&[length, opcode, source, status]) = bytes.first_chunk() else {
+        return Found::Unfinished;
+    };
+    let length: usize = length.into();
+    if length < HEADER_BYTES || opcode < 0x80 || source != FROM_READER || status > 0x0F {
+        return Found::Noise;
+    }
+    match bytes.get(length..length + 2) {
+        None => Found::Unfinished,
+        Some(sum) if sum == checksum(&bytes[..length]) => Found::Packet { length },
+        Some(_) => Found::Corrupt,
+    }
+}
+
+impl Ssi {
+    pub fn push(&mut self, bytes: &[u8]) -> Vec<Step> {
+        self.buffer.extend(bytes);
+        let mut steps: Vec<Step> = Vec::new();
+        // A good packet is taken wherever it lies, so a stump before it does not hold it up.
+        while let Some((start, length)) = self.first_packet() {
+            let packet: Vec<u8> =
+                self.buffer.drain(..start + length + 2).skip(start).take(length).collect();
+            steps.extend(self.take(&packet));
+        }
+        let kept: usize = (0..self.buffer.len())
+            .find(|at| look(&self.buffer[*at..]) == Found::Unfinished)
+            .unwrap_or(0);
+        if (0..kept).any(|at| look(&self.buffer[at..]) == Found::Corrupt) {
+            steps.push(Step::Send(packet(NAK, &[NAK_RESEND])));
+            self.forget_last_read();
+        }
+        self.buffer.drain(..kept);
+        steps
+    }
+
+    /// How long a silence ends what is in hand; `None` with nothing in hand.
+    pub fn patience(&self) -> Option<Duration> {
+        let in_packet: Option<Duration> =
+            (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
+        in_packet
+            .or((!self.last_data.is_empty() || !self.read.is_empty())
+                .then_some(PAUSE_BETWEEN_PACKETS))
+    }
+
+    /// A reader sends an unacknowledged packet again, so a stump is just dropped.
+    pub fn pause(&mut self) {
+        if self.buffer.is_empty() {
+            self.read.clear();
+        }
+        self.buffer.clear();
+        self.forget_last_read();
+    }
+
+    /// What is resent next is then a new scan of which the first packet was lost, not a repeat.
+    fn forget_last_read(&mut self) {
+        if self.read.is_empty() {
+            self.last_data.clear();
+        }
+    }
+
+    fn first_packet(&self) -> Option<(usize, usize)> {
+        (0..self.buffer.len()).find_map(|start| match look(&self.buffer[start..]) {
+            Found::Packet { length } => Some((start, length)),
+            _ => None,
+        })
+    }
+
+    fn take(&mut self, received: &[u8]) -> Vec<Step> {
+        let [_, opcode, _, status, data @ ..] = received else { return Vec::new() };
+        if matches!(*opcode, ACK | NAK) {
+            return Vec::new();
+        }
+        let mut steps: Vec<Step> = vec![Step::Send(packet(ACK, &[]))];
+        if *opcode != DECODE_DATA || (status & RESENT != 0 && data == self.last_data) {
+            return steps;
+        }
+        self.last_data = data.to_vec();
+        // Each packet of a long read repeats the symbology byte.
+        let repeats_symbology: bool = !self.read.is_empty() && data.first() == self.read.first();
+        self.read.extend(&data[usize::from(repeats_symbology)..]);
+        self.read.truncate(LONGEST_READ);
+        if status & MORE_FOLLOWS == 0 {
+            steps.push(Step::Read(self.read.drain(..).skip(1).collect()));
+        }
+        steps
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::seeded;
+
+    const ACK_PACKET: [u8; 6] = [0x04, 0xD0, 0x04, 0x00, 0xFF, 0x28];
+
+    fn scan(status: u8, data: &[u8]) -> Vec<u8> {
+        let body: Vec<u8> = [&[data.len() as u8 + 5, 0xF3, 0x00, status, 0x1C], data].concat();
+        [body.as_slice(), &checksum(&body)].concat()
+    }
+
+    fn reads(steps: Vec<Step>) -> Vec<Vec<u8>> {
+        steps
+            .into_iter()
+            .filter_map(|step| if let Step::Read(read) = step { Some(read) } else { None })
+            .collect()
+    }
+
+    #[test]
+    fn a_resent_scan_is_acknowledged_again_but_read_once() {
+        let ack = || Step::Send(ACK_PACKET.to_vec());
+        let steps: Vec<Step> = Ssi::default().push(&[scan(0, b"AB"), scan(RESENT, b"AB")].concat());
+        assert_eq!(steps, [ack(), Step::Read(b"AB".to_vec()), ack()]);
+    }
+
+    #[test]
+    fn a_read_in_several_packets_is_joined_even_if_one_is_resent() {
+        let packets: [Vec<u8>; 3] =
+            [scan(MORE_FOLLOWS, b"AB"), scan(MORE_FOLLOWS | RESENT, b"AB"), scan(0, b"CD")];
+        assert_eq!(reads(Ssi::default().push(&packets.concat())), [b"ABCD"]);
+    }
+
+    #[test]
+    fn a_second_scan_whose_first_packet_was_damaged_is_not_taken_for_a_repeat() {
+        let mut ssi: Ssi = Ssi::default();
+        let packets: [Vec<u8>; 3] = [
+            scan(0, b"ABCDEF"),
+            [&scan(0, b"ABCDEF")[..11], b"??"].concat(),
+            scan(RESENT, b"ABCDEF"),
+        ];
+        assert_eq!(reads(packets.iter().flat_map(|packet| ssi.push(packet)).collect()).len(), 2);
+    }
+
+    #[test]
+    fn a_wrong_checksum_asks_for_the_packet_again() {
+        let mut corrupt: Vec<u8> = scan(0, b"ABCD");
+        corrupt[6] ^= 1;
+        assert_eq!(Ssi::default().push(&corrupt), [Step::Send(packet(NAK, &[NAK_RESEND]))]);
+    }
+
+    proptest! {
+        #![proptest_config(seeded::cases(1000))]
+
+        #[test]
+        fn only_the_true_scan_comes_out_of_noise_split_anywhere(noise in seeded::noise(2000), cuts in seeded::cuts()) {
+            let stream: Vec<u8> = [&noise[..], &scan(0, b"STUMP OF A SCAN")[..9], &scan(0, b"AB")].concat();
+            let (mut ssi, mut steps): (Ssi, Vec<Step>) = Default::default();
+            for piece in cuts.pieces(&stream) {
+                steps.extend(ssi.push(piece));
+                prop_assert!(ssi.buffer.len() <= 257);
+            }
+            prop_assert_eq!(reads(steps), [b"AB"]);
+        }
+    }
+}

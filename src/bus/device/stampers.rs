@@ -1,0 +1,141 @@
+//! The driver of the stamping validators: it keeps them supplied, and polls them for faults.
+
+use std::convert::Infallible;
+use std::io;
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tokio::time::Instant;
+
+use super::ibis::{self, Frames};
+use super::link::{Framing, Port, keep_open};
+use super::{Reporter, StamperSettings};
+use crate::bus::unit::StamperData;
+use crate::record::DeviceState;
+
+/// Everything is repeated, since a stamper that has lost power has forgotten it.
+const ROUND_INTERVAL: Duration = Duration::from_secs(5);
+const ANSWER_TIME: Duration = Duration::from_millis(300);
+
+pub(crate) async fn run_stampers(
+    settings: StamperSettings,
+    data: watch::Receiver<Option<StamperData>>,
+    reporter: Reporter,
+) {
+    let Some(path) = &settings.port else { return };
+    let mut stampers: Vec<Reporter> =
+        settings.names().map(|name| Reporter::new(name, &reporter.listener)).collect();
+    keep_open(path, Framing::Ibis, reporter, async |port, reporter| {
+        reporter.state(DeviceState::Ready);
+        let frames: Frames = Frames::default();
+        Bus {
+            port,
+            frames,
+            settings: &settings,
+            data: data.clone(),
+            sent: Vec::new(),
+            echoes: false,
+        }
+        .serve(&mut stampers)
+        .await
+    })
+    .await;
+}
+
+struct Bus<'a> {
+    port: Port,
+    frames: Frames,
+    settings: &'a StamperSettings,
+    data: watch::Receiver<Option<StamperData>>,
+    /// The telegrams that are in force and have gone out in this round.
+    sent: Vec<String>,
+    /// Some converters send back all that they are sent.
+    echoes: bool,
+}
+
+impl Bus<'_> {
+    async fn serve(mut self, stampers: &mut [Reporter]) -> io::Result<Infallible> {
+        loop {
+            let next_round: Instant = Instant::now() + ROUND_INTERVAL;
+            self.sent.clear();
+            for (address, stamper) in self.settings.addresses.iter().zip(&mut *stampers) {
+                self.send_news().await?;
+                let mut state: DeviceState = self.poll(address.0).await?;
+                if state == DeviceState::Offline && stamper.state != Some(state) {
+                    self.send_news().await?;
+                    state = self.poll(address.0).await?;
+                }
+                stamper.state(state);
+            }
+            while Instant::now() < next_round {
+                self.send_news().await?;
+                tokio::select! {
+                    Ok(()) = self.data.changed() => {}
+                    bytes = self.port.read_by(next_round) => drop(bytes?),
+                }
+            }
+        }
+    }
+
+    /// One frame at a time, at the pace of the wire, so that a change never waits in a buffer
+    /// behind routine.
+    async fn send_news(&mut self) -> io::Result<()> {
+        loop {
+            let data: Option<StamperData> = *self.data.borrow_and_update();
+            let in_force: Vec<String> =
+                data.map(|data| ibis::telegrams(&data, self.settings)).unwrap_or_default();
+            self.sent.retain(|telegram| in_force.contains(telegram));
+            let Some(telegram) =
+                in_force.into_iter().find(|telegram| !self.sent.contains(telegram))
+            else {
+                return Ok(());
+            };
+            let off_the_wire: Instant = self.send(&telegram).await?;
+            self.sent.push(telegram);
+            while !self.listen(off_the_wire).await?.is_empty() {}
+        }
+    }
+
+    /// The echo of the poll of address 1 is also the reply that means a fault.
+    async fn poll(&mut self, address: u16) -> io::Result<DeviceState> {
+        let question: String = ibis::poll(address);
+        let deadline: Instant = self.send(&question).await? + ANSWER_TIME;
+        let mut echo_was_heard: bool = false;
+        while Instant::now() < deadline {
+            for text in self.listen(deadline).await? {
+                if self.echoes && !echo_was_heard && text.ends_with(&question) {
+                    echo_was_heard = true;
+                } else if let [.., b'g', status] = text.as_bytes() {
+                    return Ok(if *status == b'0' {
+                        DeviceState::Ready
+                    } else {
+                        DeviceState::Fault
+                    });
+                }
+            }
+        }
+        Ok(DeviceState::Offline)
+    }
+
+    async fn send(&mut self, text: &str) -> io::Result<Instant> {
+        let frame: Vec<u8> = ibis::frame(text);
+        self.port.write(&frame).await?;
+        Ok(Instant::now() + Framing::Ibis.wire_time(frame.len()))
+    }
+
+    /// The next frames to arrive; none at the deadline.
+    async fn listen(&mut self, deadline: Instant) -> io::Result<Vec<String>> {
+        let mut texts: Vec<String> = Vec::new();
+        while texts.is_empty() && Instant::now() < deadline {
+            texts.extend(
+                self.port
+                    .read_by(deadline)
+                    .await?
+                    .iter()
+                    .filter_map(|byte| self.frames.push(*byte)),
+            );
+        }
+        self.echoes |= texts.iter().any(|text| self.sent.contains(text));
+        Ok(texts)
+    }
+}

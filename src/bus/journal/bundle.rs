@@ -1,0 +1,193 @@
+//! The depot's bundle as the bus keeps it.
+//!
+//! It has a database of its own, so that another thread can take in a million denials while
+//! scans go on being committed to the journal.
+
+use std::path::{Path, PathBuf};
+
+use chrono::DateTime;
+use rusqlite::{Connection, Transaction, TransactionBehavior, params};
+
+use super::set_aside;
+use crate::bus::unit::Reference;
+use crate::exchange::{Bundle, Edition, Parts};
+use crate::fare::Moment;
+use crate::record::Marks;
+use crate::support::error::{Context, Error, Result};
+use crate::support::files;
+use crate::support::input::keywords;
+use crate::support::sqlite::{self, Queries, Schema, damaged};
+use crate::ticket::Serial;
+
+const FOLDER: &str = "bundle";
+const FILE: &str = "bundle.db";
+const SCHEMA: Schema = Schema {
+    application_id: *b"KZbd",
+    migrations: &["
+        -- `complete` is 0 while the deny list, lost to damage, has not been sent again.
+        CREATE TABLE edition (edition INTEGER NOT NULL, made_at INTEGER NOT NULL, complete INTEGER NOT NULL);
+        INSERT INTO edition VALUES (0, 0, 0);
+        CREATE TABLE parts (only INTEGER PRIMARY KEY CHECK (only = 1), parts BLOB NOT NULL);
+        CREATE TABLE denials (serial INTEGER PRIMARY KEY, expires INTEGER NOT NULL, marks BLOB NOT NULL);
+    "],
+};
+const SECONDS_A_DAY: i64 = 86_400;
+
+pub(crate) struct BundleStore(Connection);
+
+keywords! {
+    /// What became of a bundle.
+    Applied {
+        New = "applied",
+        Same = "current",
+        Older = "older",
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
+    edition: Edition,
+    made_at: Moment,
+    is_complete: bool,
+}
+
+impl BundleStore {
+    pub fn open(data: &Path) -> Result<Self> {
+        files::create_private_folder(&data.join(FOLDER))?;
+        let connection: Connection = SCHEMA.open(&data.join(FOLDER).join(FILE))?;
+        connection
+            .execute_batch("PRAGMA wal_autocheckpoint = 32; PRAGMA journal_size_limit = 131072;")?;
+        Ok(Self(connection))
+    }
+
+    /// Moves a damaged store aside and starts another, with the old one's parts if they can be read.
+    pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Self> {
+        let rescued: Result<(Stored, Parts)> =
+            Self::open(data).and_then(|old| Ok((stored(&old.0)?, parts(&old.0)?)));
+        let place: PathBuf = set_aside(data, FOLDER)?;
+        tracing::error!("{cause}; it is kept in {}", place.display());
+        let mut store: Self = Self::open(data)?;
+        if let Ok((old, parts)) = rescued
+            && Reference::new(old.edition, old.made_at, parts.clone()).is_ok()
+        {
+            let transaction: Transaction = store.0.transaction()?;
+            save_parts(&transaction, &parts)?;
+            save_edition(&transaction, Stored { is_complete: false, ..old })?;
+            transaction.commit()?;
+        }
+        Ok(store)
+    }
+
+    /// The edition after which the depot has to send changes. A store that cannot say what it has
+    /// is sent everything. Asking syncs nothing, so it holds up no commit of the journal.
+    pub fn complete_edition(data: &Path) -> Edition {
+        let store: Option<Connection> =
+            SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
+        let stored: Option<Stored> = store.and_then(|store| stored(&store).ok());
+        stored.filter(|it| it.is_complete).map_or(Edition::NONE, |it| it.edition)
+    }
+
+    /// What [`Self::apply`] would say of this edition, before the trouble of unpacking it.
+    pub fn would_apply(&self, edition: Edition) -> Result<Applied> {
+        Ok(stored(&self.0)?.compare(edition))
+    }
+
+    /// `None` until a bundle has been applied.
+    pub fn reference(&self) -> Result<Option<Reference>> {
+        let view: Transaction = self.0.unchecked_transaction()?;
+        let Stored { edition, made_at, .. } = stored(&view)?;
+        let parse = |parts: Parts| Reference::new(edition, made_at, parts).map_err(damaged);
+        (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
+    }
+
+    pub fn marks(&self, serial: Serial) -> Result<Marks> {
+        Ok(self
+            .0
+            .value("SELECT marks FROM denials WHERE serial = ?1", [serial])?
+            .unwrap_or_default())
+    }
+
+    /// Applies all of a bundle or none of it. If more than the deny list has changed, it also
+    /// gives what the unit has to work from now.
+    pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
+        let Bundle { since, edition, made_at, parts: changed, denials } = bundle;
+        let transaction: Transaction =
+            self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let old: Stored = stored(&transaction)?;
+        match old.compare(edition) {
+            Applied::New if since == Edition::NONE || (old.is_complete && since <= old.edition) => {
+            }
+            Applied::New => {
+                return Err(Error::refused(
+                    "bundle-gap",
+                    "the bundle builds on one that this bus lacks",
+                ));
+            }
+            other => return Ok((other, None)),
+        }
+        let mut reference: Option<Reference> = None;
+        if changed != Parts::default() {
+            let all: Parts = changed.over(parts(&transaction)?);
+            save_parts(&transaction, &all)?;
+            reference = Some(Reference::new(edition, made_at, all)?);
+        }
+        for denial in &denials {
+            let row = params![denial.serial, denial.expires.timestamp(), denial.marks];
+            transaction.run("INSERT OR REPLACE INTO denials VALUES (?1, ?2, ?3)", row)?;
+        }
+        // This reads the whole list, so it is done once a day, and by the depot's clock.
+        if made_at.timestamp() / SECONDS_A_DAY != old.made_at.timestamp() / SECONDS_A_DAY {
+            transaction.run("DELETE FROM denials WHERE expires < ?1", [made_at.timestamp()])?;
+        }
+        // If that clock has gone back, it was ahead and has dropped entries too soon.
+        let is_complete: bool = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
+        save_edition(&transaction, Stored { edition, made_at, is_complete })?;
+        transaction.commit()?;
+        if since == Edition::NONE {
+            sqlite::checkpoint(&self.0)?;
+        }
+        Ok((Applied::New, reference))
+    }
+}
+
+impl Stored {
+    fn compare(self, offered: Edition) -> Applied {
+        match offered.cmp(&self.edition) {
+            std::cmp::Ordering::Less => Applied::Older,
+            std::cmp::Ordering::Equal if self.is_complete => Applied::Same,
+            _ => Applied::New,
+        }
+    }
+}
+
+fn stored(connection: &Connection) -> Result<Stored> {
+    let mut rows: Vec<Stored> =
+        connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
+            let made_at: Moment = DateTime::from_timestamp(row.get(1)?, 0).unwrap_or_default();
+            Ok(Stored { edition: row.get(0)?, made_at, is_complete: row.get(2)? })
+        })?;
+    rows.pop().ok_or_else(|| damaged("it has no edition"))
+}
+
+fn save_edition(connection: &Connection, stored: Stored) -> Result<()> {
+    let row = params![stored.edition, stored.made_at.timestamp(), stored.is_complete];
+    connection.run("UPDATE edition SET edition = ?1, made_at = ?2, complete = ?3", row).map(drop)
+}
+
+/// The parts hold prices and keys, so they are stored with a hash that shows up a flipped bit.
+fn parts(connection: &Connection) -> Result<Parts> {
+    let Some(bytes) = connection.value::<Vec<u8>>("SELECT parts FROM parts", [])? else {
+        return Ok(Parts::default());
+    };
+    let checked =
+        bytes.split_last_chunk::<32>().filter(|(body, hash)| blake3::hash(body) == **hash);
+    checked
+        .and_then(|(body, _)| postcard::from_bytes(body).ok())
+        .ok_or_else(|| damaged("its parts are unreadable"))
+}
+
+fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {
+    let mut bytes: Vec<u8> = postcard::to_stdvec(parts).cannot("encode the bundle")?;
+    bytes.extend(*blake3::hash(&bytes).as_bytes());
+    connection.run("INSERT OR REPLACE INTO parts VALUES (1, ?1)", [bytes]).map(drop)
+}

@@ -1,0 +1,279 @@
+//! The bus's store: the journal of records, which is also the upload queue, and the bundle.
+
+mod bundle;
+mod queue;
+mod reader;
+mod reserve;
+mod salvage;
+
+use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, Transaction, params};
+
+pub(crate) use self::bundle::{Applied, BundleStore};
+pub(crate) use self::reader::{Cursor, Reader};
+pub(crate) use self::reserve::Reserve;
+use crate::bus::unit::{Lookup, State, Subject};
+use crate::columns::read_link;
+use crate::record::{Entry, Event, Marks, Record, Seq};
+use crate::support::error::{Context, Error, Result};
+use crate::support::files;
+use crate::support::sqlite::{self, Queries, Schema, damaged};
+use crate::ticket::{Serial, Series};
+
+const SCHEMA: Schema =
+    Schema { application_id: *b"KZjr", migrations: &[include_str!("schema.sql")] };
+/// The database has a folder of its own, so that one rename moves it aside with its log.
+const FOLDER: &str = "journal";
+const FILE: &str = "journal.db";
+const RECORDS_PER_SNAPSHOT: usize = 256;
+/// After this many the log is emptied in the next quiet second, so that no passenger waits for it.
+const COMMITS_PER_TIDYING: usize = 100;
+/// With no quiet second the log still stays under 4 MiB, and on a nearly full disk under 64 KiB.
+const LOG_PAGES: u32 = 1_000;
+const LOG_PAGES_WHEN_LOW: u32 = 12;
+
+pub(crate) struct Journal {
+    data: PathBuf,
+    durable: Connection,
+    /// For acknowledgements and pruning, which need no sync: if lost, they are simply done again.
+    housekeeping: Connection,
+    since_snapshot: usize,
+    commits_since_tidying: usize,
+}
+
+pub(crate) struct Opened {
+    pub journal: Journal,
+    pub state: State,
+    /// The series that `state` is in must not be continued.
+    pub was_damaged: bool,
+}
+
+/// A series' place in the journal.
+#[derive(Clone, Copy, Debug)]
+struct Ordinal(i64);
+
+impl Ordinal {
+    fn key(self, seq: Seq) -> i64 {
+        (self.0 << 40) + seq
+    }
+
+    fn last_key(self) -> i64 {
+        self.key(Record::LAST_SEQ)
+    }
+}
+
+/// The columns that [`read_link`] reads, between two keys.
+const LINKS_BETWEEN: &str = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
+    WHERE key BETWEEN ?1 AND ?2 ORDER BY key LIMIT ?3";
+const NO_LIMIT: i64 = -1;
+
+impl Journal {
+    /// Opens the journal in `data`. A damaged one is moved aside and salvaged.
+    pub fn open(data: &Path) -> Result<Opened> {
+        Self::resume(data).or_else(|error| match error.is_damage() {
+            true => Self::replace_damaged(data, &error),
+            false => Err(error),
+        })
+    }
+
+    pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Opened> {
+        let place: PathBuf = set_aside(data, FOLDER)?;
+        tracing::error!("{cause}; it is kept in {}", place.display());
+        Self::resume(data)
+    }
+
+    fn resume(data: &Path) -> Result<Opened> {
+        files::create_private_folder(&data.join(FOLDER))?;
+        let path: PathBuf = data.join(FOLDER).join(FILE);
+        let (durable, housekeeping): (Connection, Connection) =
+            (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
+        housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
+        let mut journal: Self = Self {
+            data: data.to_owned(),
+            durable,
+            housekeeping,
+            since_snapshot: 0,
+            commits_since_tidying: 0,
+        };
+        journal.set_frugal(false)?;
+
+        let has_wrecks: bool = journal.salvage_wrecks();
+        let (state, was_damaged): (State, bool) = match snapshot(&journal.durable)? {
+            Some(snapshot) => (journal.replay_onto(snapshot)?, false),
+            // Every series begins with a snapshot, so whatever is here came from a wreck.
+            None => (journal.replay_salvaged()?, has_wrecks),
+        };
+        Ok(Opened { journal, state, was_damaged })
+    }
+
+    fn replay_onto(&mut self, mut state: State) -> Result<State> {
+        let head = state.head.ok_or_else(|| damaged("its snapshot names no record"))?;
+        let ordinal: Ordinal =
+            ordinal(&self.durable, head.series)?.ok_or_else(|| damaged("a series is missing"))?;
+        let hash = self
+            .durable
+            .value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(head.seq)])?;
+        if hash != Some(head.hash) {
+            return Err(damaged(format_args!(
+                "record {} is not the one its snapshot names",
+                head.seq
+            )));
+        }
+        self.durable.each(
+            LINKS_BETWEEN,
+            [ordinal.key(head.seq + 1), ordinal.last_key(), NO_LIMIT],
+            |row| {
+                let entry: Entry = Entry::open(read_link(row)?).map_err(damaged)?;
+                if state.head.map(|head| head.hash) != Some(entry.link.previous) {
+                    return Err(damaged(format_args!(
+                        "the record before {} is missing",
+                        entry.link.seq
+                    )));
+                }
+                state.apply(&entry);
+                self.since_snapshot += 1;
+                Ok(())
+            },
+        )?;
+        Ok(state)
+    }
+
+    /// Makes the entries durable with one sync, all or none. `state` is as they leave it.
+    pub fn commit<'a>(
+        &mut self,
+        entries: impl IntoIterator<Item = &'a Entry>,
+        state: &State,
+    ) -> Result<()> {
+        let mut entries = entries.into_iter().peekable();
+        if entries.peek().is_none() {
+            return Ok(());
+        }
+        let transaction: Transaction = self.durable.transaction()?;
+        let mut since_snapshot: usize = self.since_snapshot;
+        for entry in entries {
+            insert(&transaction, entry)?;
+            let begins_series: bool = matches!(entry.record.event, Event::Series { .. });
+            since_snapshot += if begins_series { RECORDS_PER_SNAPSHOT } else { 1 };
+        }
+        if since_snapshot >= RECORDS_PER_SNAPSHOT {
+            let state: String = serde_json::to_string(state).cannot("encode the state")?;
+            transaction.run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1)", [state])?;
+            since_snapshot = 0;
+        }
+        transaction.commit()?;
+        self.since_snapshot = since_snapshot;
+        self.commits_since_tidying += 1;
+        Ok(())
+    }
+
+    /// Empties the log if it is time to.
+    pub fn tidy(&mut self) -> Result<()> {
+        if self.commits_since_tidying >= COMMITS_PER_TIDYING {
+            self.commits_since_tidying = 0;
+            self.durable.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+        }
+        Ok(())
+    }
+
+    /// On a nearly full disk the log is emptied often, so that the room goes to records.
+    pub fn set_frugal(&self, is_frugal: bool) -> Result<()> {
+        let pages: u32 = if is_frugal { LOG_PAGES_WHEN_LOW } else { LOG_PAGES };
+        self.durable.pragma_update(None, "wal_autocheckpoint", pages)?;
+        if is_frugal {
+            self.durable.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+        }
+        Ok(())
+    }
+
+    pub fn checkpoint(&self) -> Result<()> {
+        sqlite::checkpoint(&self.durable)
+    }
+}
+
+impl Lookup for Journal {
+    fn marks(&self, serial: Serial) -> Result<Marks> {
+        own_marks(&self.durable, serial)
+    }
+
+    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+        let sql: &str = "SELECT body FROM subjects JOIN records ON key = record WHERE subject = ?1 ORDER BY key";
+        self.durable
+            .all(sql, [&subject.0], |row| Record::parse(&row.get::<_, String>(0)?).map_err(damaged))
+    }
+}
+
+fn insert(connection: &Connection, Entry { record, link }: &Entry) -> Result<()> {
+    let key: i64 = ordinal_or_new(connection, record.series)?.key(link.seq);
+    connection.run(
+        "INSERT INTO records VALUES (?1, ?2, ?3, ?4)",
+        params![key, link.previous, link.hash, link.body],
+    )?;
+    for Subject(subject) in Subject::all_of(record) {
+        connection.run("INSERT OR IGNORE INTO subjects VALUES (?1, ?2)", params![subject, key])?;
+    }
+    if let Some(denial) = record.denial() {
+        let marks: Marks = own_marks(connection, denial.serial)?.merged(denial.marks);
+        let row = params![denial.serial, denial.expires.timestamp(), marks];
+        connection.run("INSERT OR REPLACE INTO marks VALUES (?1, ?2, ?3)", row)?;
+    }
+    Ok(())
+}
+
+fn own_marks(connection: &Connection, serial: Serial) -> Result<Marks> {
+    Ok(connection.value("SELECT marks FROM marks WHERE serial = ?1", [serial])?.unwrap_or_default())
+}
+
+fn snapshot(connection: &Connection) -> Result<Option<State>> {
+    let text: Option<String> = connection.value("SELECT state FROM snapshot", [])?;
+    text.map(|text| serde_json::from_str(&text).map_err(damaged)).transpose()
+}
+
+fn ordinal(connection: &Connection, series: Series) -> Result<Option<Ordinal>> {
+    Ok(connection.value("SELECT ordinal FROM series WHERE name = ?1", [series])?.map(Ordinal))
+}
+
+fn ordinal_or_new(connection: &Connection, series: Series) -> Result<Ordinal> {
+    if let Some(known) = ordinal(connection, series)? {
+        return Ok(known);
+    }
+    connection.run("INSERT INTO series (name) VALUES (?1)", [series])?;
+    Ok(Ordinal(connection.last_insert_rowid()))
+}
+
+/// A series with its counters, and the number of its last record.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    ordinal: Ordinal,
+    name: Series,
+    acknowledged: Seq,
+    pruned: Seq,
+    last: Seq,
+}
+
+fn all_series(connection: &Connection) -> Result<Vec<Held>> {
+    let sql: &str = "SELECT ordinal, name, acknowledged, pruned,
+            (SELECT max(key) & ((1 << 40) - 1) FROM records
+             WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40)
+        FROM series ORDER BY ordinal";
+    connection.all(sql, [], |row| {
+        let last: Seq = row.get::<_, Option<Seq>>(4)?.unwrap_or(0);
+        Ok(Held {
+            ordinal: Ordinal(row.get(0)?),
+            name: row.get(1)?,
+            acknowledged: row.get(2)?,
+            pruned: row.get(3)?,
+            last,
+        })
+    })
+}
+
+/// Renames `data/NAME` to the first free `data/damaged-NAME-N`.
+fn set_aside(data: &Path, name: &str) -> Result<PathBuf> {
+    let mut places = (1_u32..).map(|number| data.join(format!("damaged-{name}-{number}")));
+    let place: PathBuf = places.find(|place| !place.exists()).unwrap_or_default();
+    std::fs::rename(data.join(name), &place)
+        .and_then(|()| files::sync_folder(data))
+        .cannot(format_args!("move the damaged {name} aside"))?;
+    Ok(place)
+}

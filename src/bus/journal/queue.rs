@@ -1,0 +1,123 @@
+//! The journal as an upload queue: what the depot has acknowledged, and what may then be pruned.
+
+use chrono::TimeDelta;
+use rusqlite::{Connection, Transaction, params};
+
+use super::{Held as Stored, Journal, LINKS_BETWEEN, Ordinal, all_series, snapshot};
+use crate::bus::unit::Subject;
+use crate::columns::read_link;
+use crate::exchange::{Batch, Held};
+use crate::fare::Moment;
+use crate::record::{Hash, Link, Record, Seq};
+use crate::support::error::Result;
+use crate::support::sqlite::Queries;
+
+/// Pruning shares its thread with scans, so it is done in small steps.
+const PRUNED_AT_ONCE: i64 = 200;
+
+impl Journal {
+    /// How many records the depot has not acknowledged.
+    pub fn pending(&self) -> Result<u64> {
+        let waiting = |series: &Stored| (series.last - series.acknowledged).max(0) as u64;
+        Ok(all_series(&self.durable)?.iter().map(waiting).sum())
+    }
+
+    /// Takes the depot's word on one segment. `false` if it is about records that are not ours.
+    pub fn acknowledge(&mut self, held: &Held) -> Result<bool> {
+        let store: &Connection = &self.housekeeping;
+        let series: Option<Stored> =
+            all_series(store)?.into_iter().find(|series| series.name == held.series);
+        let Some(Stored { ordinal, acknowledged: before, pruned, .. }) = series else {
+            return Ok(false);
+        };
+        let own: Option<Hash> =
+            store.value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(held.last)])?;
+        if own != Some(held.last_hash) {
+            return Ok(false);
+        }
+        let skips_some: bool = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
+        let mut acknowledged: Seq = if skips_some { before } else { before.max(held.last) };
+        // The depot cannot tell how far back a gap under another branch goes, so it gets a batchful.
+        let resent: Seq = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
+        for (first, last) in &held.missing {
+            if let Some(wanted) = first_between(store, ordinal, *first, *last)? {
+                acknowledged = acknowledged.min((wanted - resent).max(pruned));
+            }
+        }
+        if acknowledged != before {
+            store.run(
+                "UPDATE series SET acknowledged = ?2 WHERE ordinal = ?1",
+                [ordinal.0, acknowledged],
+            )?;
+        }
+        Ok(true)
+    }
+
+    /// Deletes some of the acknowledged records that are older than `kept`. `true` if it did, in
+    /// which case there may be more.
+    pub fn prune(&mut self, now: Moment, kept: TimeDelta) -> Result<bool> {
+        let transaction: Transaction = self.housekeeping.transaction()?;
+        let head = snapshot(&transaction)?.and_then(|state| state.head);
+        let mut count: usize = 0;
+        for series in all_series(&transaction)? {
+            // A start replays from the snapshot's record, so that one has to stay.
+            let needed: Option<Seq> =
+                head.filter(|head| head.series == series.name).map(|head| head.seq);
+            let last: Seq =
+                needed.map_or(series.acknowledged, |seq| series.acknowledged.min(seq - 1));
+            count += prune_series(&transaction, series, last, now - kept)?;
+        }
+        if count == 0 {
+            transaction.run("DELETE FROM marks WHERE expires < ?1", [(now - kept).timestamp()])?;
+        }
+        transaction.commit()?;
+        Ok(count > 0)
+    }
+}
+
+fn first_between(
+    store: &Connection,
+    ordinal: Ordinal,
+    first: Seq,
+    last: Seq,
+) -> Result<Option<Seq>> {
+    let sql: &str = "SELECT min(key) & ((1 << 40) - 1) FROM records WHERE key BETWEEN ?1 AND ?2";
+    store.value(sql, [ordinal.key(first.max(1)), ordinal.key(last.min(Record::LAST_SEQ))])
+}
+
+/// A record made on a doubtful clock has no age of its own; it goes with the next one that has.
+fn prune_series(store: &Connection, series: Stored, last: Seq, before: Moment) -> Result<usize> {
+    let ordinal: Ordinal = series.ordinal;
+    let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;
+    let Some((first_dated, _)) = dated.filter(|(_, record)| record.at < before) else {
+        return Ok(0);
+    };
+
+    let mut count: usize = 0;
+    for link in
+        store.all(LINKS_BETWEEN, [ordinal.key(1), ordinal.key(last), PRUNED_AT_ONCE], read_link)?
+    {
+        let Ok(record) = Record::parse(&link.body) else { break };
+        if link.seq > first_dated.seq && (record.clock_in_doubt || record.at >= before) {
+            break;
+        }
+        let key: i64 = ordinal.key(link.seq);
+        for Subject(subject) in Subject::all_of(&record) {
+            store.run(
+                "DELETE FROM subjects WHERE subject = ?1 AND record = ?2",
+                params![subject, key],
+            )?;
+        }
+        count += store.run("DELETE FROM records WHERE key = ?1", [key])?;
+        store.run("UPDATE series SET pruned = ?2 WHERE ordinal = ?1", [ordinal.0, link.seq])?;
+    }
+    store.run("DELETE FROM series WHERE ordinal = ?1 AND pruned = ?2", [ordinal.0, series.last])?;
+    Ok(count)
+}
+
+fn first_dated(store: &Connection, ordinal: Ordinal, last: Seq) -> Result<Option<(Link, Record)>> {
+    let sql: &str = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
+        WHERE key BETWEEN ?1 AND ?2 AND body ->> 'clock_in_doubt' IS NULL ORDER BY key LIMIT 1";
+    let link: Option<Link> = store.all(sql, [ordinal.key(1), ordinal.key(last)], read_link)?.pop();
+    Ok(link.and_then(|link| Record::parse(&link.body).ok().map(|record| (link, record))))
+}

@@ -1,0 +1,104 @@
+//! Reading the journal from another thread or process, whether or not the service runs.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rusqlite::{Connection, Transaction};
+
+use super::{FILE, FOLDER, Held, LINKS_BETWEEN, NO_LIMIT, SCHEMA, all_series, snapshot};
+use crate::columns::read_link;
+use crate::exchange::{Batch, Segment};
+use crate::record::{Audit, Finding, Hash, Link, Seq};
+use crate::support::error::Result;
+use crate::support::sqlite::{Queries, damaged};
+use crate::ticket::{Series, UnitId};
+
+/// Well inside a batch's limits even if nothing compresses.
+const BATCH_TEXT_BYTES: usize = 900 << 10;
+
+pub(crate) struct Reader(Connection);
+
+/// How far each series has been read, for one who makes several batches with no answer between.
+#[derive(Default)]
+pub(crate) struct Cursor(BTreeMap<Series, Seq>);
+
+impl Reader {
+    /// `None` if the service has never run.
+    pub fn open(data: &Path) -> Result<Option<Self>> {
+        Ok(SCHEMA.open_to_read(&data.join(FOLDER).join(FILE))?.map(Self))
+    }
+
+    pub fn each_link(&self, mut take: impl FnMut(Link) -> Result<()>) -> Result<()> {
+        self.0.each(LINKS_BETWEEN, [0, i64::MAX, NO_LIMIT], |row| take(read_link(row)?))
+    }
+
+    /// Has SQLite look at every page.
+    pub fn check_structure(&self) -> Result<()> {
+        match self.0.value::<String>("PRAGMA quick_check(1)", [])? {
+            Some(verdict) if verdict != "ok" => Err(damaged(verdict)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The count of records, and what is wrong with them.
+    pub fn verify(&self, unit: &UnitId) -> Result<(u64, Vec<Finding>)> {
+        let view: Transaction = self.0.unchecked_transaction()?;
+        self.check_structure()?;
+        let head = snapshot(&view)?.and_then(|state| state.head);
+        let (mut count, mut findings): (u64, Vec<Finding>) = (0, Vec::new());
+        for Held { ordinal, name, acknowledged, pruned, .. } in all_series(&view)? {
+            let mut audit: Audit = Audit::new(unit.clone(), name, pruned);
+            view.each(LINKS_BETWEEN, [ordinal.key(1), ordinal.last_key(), NO_LIMIT], |row| {
+                count += 1;
+                read_link(row).map(|link| audit.check(&link))
+            })?;
+            let in_snapshot: Seq =
+                head.filter(|head| head.series == name).map_or(0, |head| head.seq);
+            findings.extend(audit.finish(in_snapshot.max(acknowledged)));
+        }
+        Ok((count, findings))
+    }
+
+    /// The oldest unacknowledged records after `cursor`, as many as one batch takes.
+    pub fn next_segments(&self, cursor: &mut Cursor) -> Result<Vec<Segment>> {
+        let view: Transaction = self.0.unchecked_transaction()?;
+        let mut segments: Vec<Segment> = Vec::new();
+        let (mut records_left, mut bytes_left): (usize, usize) =
+            (Batch::MOST_RECORDS, BATCH_TEXT_BYTES);
+        for Held { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
+            let done: &mut Seq = cursor.0.entry(name).or_insert(acknowledged);
+            let range: [i64; 3] = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
+            let mut run: Vec<Link> = Vec::new();
+            for link in view.all(LINKS_BETWEEN, range, read_link)? {
+                // A salvaged series has holes, and a segment cannot span one.
+                let follows: bool =
+                    run.last().is_none_or(|it| it.seq + 1 == link.seq && it.hash == link.previous);
+                if !follows || link.body.len() > bytes_left {
+                    break;
+                }
+                if !link.is_intact() {
+                    return Err(damaged(format_args!(
+                        "record {} does not match its hash",
+                        link.seq
+                    )));
+                }
+                (records_left, bytes_left) = (records_left - 1, bytes_left - link.body.len());
+                run.push(link);
+            }
+            let start: Option<(Seq, Hash)> = match run.first() {
+                Some(link) => Some((link.seq, link.previous)),
+                None => (view
+                    .value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(*done)])?)
+                .map(|hash| (*done + 1, hash)),
+            };
+            if let Some((first, previous)) = start {
+                let bodies: Vec<String> = run.into_iter().map(|link| link.body).collect();
+                let segment: Segment =
+                    Segment { series: name, first, previous, bodies, last_made: last };
+                *done = segment.last();
+                segments.push(segment);
+            }
+        }
+        Ok(segments)
+    }
+}

@@ -1,0 +1,136 @@
+//! Getting records out of a damaged database.
+//!
+//! SQLite gives up on a file whose header or inner pages are gone. Each record carries its own
+//! hash, so the files are read as plain bytes, and whatever checks out is a true record.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, Transaction};
+use serde::de::IgnoredAny;
+
+use super::{
+    FILE, FOLDER, Held, Journal, LINKS_BETWEEN, NO_LIMIT, Ordinal, all_series, insert,
+    ordinal_or_new,
+};
+use crate::bus::unit::State;
+use crate::columns::read_link;
+use crate::fare::Moment;
+use crate::record::{Entry, Hash, Link, Record};
+use crate::support::error::{Context, Result};
+use crate::support::files::{self, Readers};
+use crate::support::sqlite::Queries;
+
+/// Left in a wreck's folder once its records are in the new journal.
+const DONE: &str = "salvaged";
+const CHUNK_BYTES: u64 = 1 << 20;
+/// A record lies within one page, so one that a chunk cuts is whole in the next.
+const OVERLAP_BYTES: usize = 4096;
+
+impl Journal {
+    /// Salvages what has not been, so a power cut or a full disk only puts it off to the next
+    /// start. Says whether there are any wrecks.
+    pub(super) fn salvage_wrecks(&mut self) -> bool {
+        let is_wreck = |entry: &fs::DirEntry| {
+            entry.file_name().to_string_lossy().starts_with(&format!("damaged-{FOLDER}-"))
+        };
+        let entries = fs::read_dir(&self.data).into_iter().flatten().flatten();
+        let wrecks: Vec<PathBuf> = entries.filter(is_wreck).map(|entry| entry.path()).collect();
+        for wreck in wrecks.iter().filter(|wreck| !wreck.join(DONE).exists()) {
+            match self.salvage(wreck) {
+                Ok(count) => tracing::warn!("salvaged {count} records from {}", wreck.display()),
+                Err(error) => tracing::error!("cannot salvage {} yet: {error}", wreck.display()),
+            }
+        }
+        !wrecks.is_empty()
+    }
+
+    fn salvage(&mut self, wreck: &Path) -> Result<usize> {
+        let transaction: Transaction = self.durable.transaction()?;
+        let mut count: usize = 0;
+        for name in [FILE.to_owned(), format!("{FILE}-wal")] {
+            let Ok(file) = File::open(wreck.join(name)) else { continue };
+            carve(file, |entry| {
+                count += usize::from(insert_if_new(&transaction, &entry)?);
+                Ok(())
+            })?;
+        }
+        // What lay before the first record found may well have been pruned, so it is no gap here.
+        transaction.run(
+            "UPDATE series SET pruned = coalesce((SELECT (min(key) & ((1 << 40) - 1)) - 1 FROM records
+                WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40), 0)",
+            [],
+        )?;
+        transaction.run("UPDATE series SET acknowledged = max(acknowledged, pruned)", [])?;
+        transaction.commit()?;
+        files::write(&wreck.join(DONE), format!("{count} records\n").as_bytes(), Readers::Owner)?;
+        Ok(count)
+    }
+
+    /// The state after all that could be salvaged, so that the shift and trip carry on.
+    pub(super) fn replay_salvaged(&self) -> Result<State> {
+        let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
+        for Held { ordinal, last, .. } in all_series(&self.durable)? {
+            let links: Vec<Link> = self.durable.all(
+                LINKS_BETWEEN,
+                [ordinal.key(last), ordinal.key(last), 1],
+                read_link,
+            )?;
+            let record: Option<Record> =
+                links.first().and_then(|link| Record::parse(&link.body).ok());
+            series.push((record.map(|record| record.at.to_utc()), ordinal));
+        }
+        series.sort_by_key(|(ended, _)| *ended);
+        let mut state: State = State::default();
+        for (_, ordinal) in series {
+            self.durable.each(
+                LINKS_BETWEEN,
+                [ordinal.key(1), ordinal.last_key(), NO_LIMIT],
+                |row| {
+                    read_link(row)
+                        .map(|link| Entry::open(link).iter().for_each(|entry| state.apply(entry)))
+                },
+            )?;
+        }
+        Ok(state)
+    }
+}
+
+fn insert_if_new(connection: &Connection, entry: &Entry) -> Result<bool> {
+    let key: i64 = ordinal_or_new(connection, entry.record.series)?.key(entry.link.seq);
+    if connection.value::<i64>("SELECT 1 FROM records WHERE key = ?1", [key])?.is_some() {
+        return Ok(false);
+    }
+    insert(connection, entry).map(|()| true)
+}
+
+fn carve(mut file: File, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+    let size: u64 = file.metadata().cannot("read a damaged journal")?.len();
+    let mut window: Vec<u8> = Vec::new();
+    for start in (0..size).step_by(CHUNK_BYTES as usize) {
+        window.drain(..window.len().saturating_sub(OVERLAP_BYTES));
+        let read = io::Seek::seek(&mut file, io::SeekFrom::Start(start))
+            .and_then(|_| (&file).take(CHUNK_BYTES).read_to_end(&mut window));
+        if let Err(error) = read {
+            tracing::error!("part of a damaged journal cannot be read: {error}");
+        }
+        (0..window.len()).filter_map(|at| entry_at(&window, at)).try_for_each(&mut take)?;
+    }
+    Ok(())
+}
+
+fn entry_at(bytes: &[u8], at: usize) -> Option<Entry> {
+    let (before, text): (&[u8], &[u8]) = bytes.split_at(at);
+    if !text.starts_with(Record::OPENING.as_bytes()) {
+        return None;
+    }
+    let (before, hash): (&[u8], &[u8; 32]) = before.split_last_chunk()?;
+    let previous: &[u8; 32] = before.last_chunk()?;
+    let mut values = serde_json::Deserializer::from_slice(text).into_iter::<IgnoredAny>();
+    values.next()?.ok()?;
+    let body: &str = std::str::from_utf8(&text[..values.byte_offset()]).ok()?;
+    let record: Record = Record::parse(body).ok()?;
+    let link: Link = Link::after(Hash(*previous), record.seq, body.to_owned());
+    (link.hash == Hash(*hash)).then_some(Entry { record, link })
+}

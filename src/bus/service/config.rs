@@ -1,0 +1,222 @@
+//! `unit.toml`. The sample in `config/` explains each key.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use reqwest::Url;
+use serde::{Deserialize, Deserializer};
+
+use crate::bus::device::{GpsSettings, PrinterSettings, ReaderSettings, StamperSettings, Within};
+use crate::bus::unit::{Identity, Rules};
+use crate::exchange::{kit, parse_depot_url};
+use crate::support::error::{Context, Error, Result};
+use crate::support::files::{self, TextFile};
+use crate::support::input::{Settings, SizeLimit, from_text};
+use crate::support::text::Language;
+use crate::ticket::{PublicKey, SecretKey, UnitId};
+
+const FORMAT: u32 = 1;
+pub(super) const LIMIT: SizeLimit = SizeLimit::kibibytes("a unit's configuration or key", 64);
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Config {
+    #[serde(rename = "format")]
+    _format: u32,
+    pub id: UnitId,
+    #[serde(default)]
+    pub language: Language,
+    #[serde(default)]
+    pub key: PathBuf,
+    #[serde(default)]
+    pub bundle: PathBuf,
+    #[serde(default)]
+    pub data: PathBuf,
+    #[serde(default)]
+    pub socket: PathBuf,
+    pub depot: DepotSettings,
+    #[serde(default)]
+    pub printer: PrinterSettings,
+    #[serde(default)]
+    pub reader: Vec<ReaderSettings>,
+    #[serde(default)]
+    pub stampers: StamperSettings,
+    #[serde(default)]
+    pub gps: GpsSettings,
+    #[serde(default)]
+    rules: Rules,
+    #[serde(default)]
+    pub disk: DiskSettings,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DepotSettings {
+    #[serde(deserialize_with = "depot_url")]
+    pub url: Url,
+    pub public_key: PublicKey,
+    #[serde(default)]
+    pub certificate: PathBuf,
+    #[serde(default = "seconds::<3>")]
+    pub upload_after_s: Seconds,
+    #[serde(default = "seconds::<60>")]
+    pub call_every_s: Seconds,
+}
+
+type Seconds = Within<1, 43_200>;
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct DiskSettings {
+    pub reserve_mib: Within<1, 4096>,
+    pub keep_days: Within<1, 36_500>,
+}
+
+impl Default for DiskSettings {
+    fn default() -> Self {
+        Self { reserve_mib: Within(16), keep_days: Within(90) }
+    }
+}
+
+fn seconds<const COUNT: u16>() -> Seconds {
+    Within(COUNT)
+}
+
+fn depot_url<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Url, D::Error> {
+    from_text(deserializer, parse_depot_url)
+}
+
+impl Config {
+    /// Where an installed unit keeps it.
+    pub const SYSTEM_PATH: &str = "/etc/kalauz/unit.toml";
+
+    /// Takes the file, or the folder that it is in.
+    pub fn load(path: &Path) -> Result<Self> {
+        let path: PathBuf = if path.is_dir() { path.join(kit::CONFIG) } else { path.to_owned() };
+        let mut config: Self =
+            TextFile::read(&path, LIMIT)?.parse(|text| Settings::new(text).parse(FORMAT))?;
+        let folder: PathBuf =
+            std::path::absolute(files::folder_of(&path)).cannot("find the current folder")?;
+        for (place, default) in [
+            (&mut config.key, kit::KEY),
+            (&mut config.bundle, kit::BUNDLE),
+            (&mut config.data, "data"),
+            (&mut config.socket, "kalauz.sock"),
+            (&mut config.depot.certificate, kit::CERTIFICATE),
+        ] {
+            *place = folder.join(if place.as_os_str().is_empty() {
+                Path::new(default)
+            } else {
+                &*place
+            });
+        }
+        let single = [&mut config.printer.port, &mut config.stampers.port, &mut config.gps.port];
+        for port in
+            single.into_iter().flatten().chain(config.reader.iter_mut().map(|it| &mut it.port))
+        {
+            *port = folder.join(&port);
+        }
+        Ok(config)
+    }
+
+    pub fn identity(&self) -> Result<Identity> {
+        let key: SecretKey =
+            TextFile::read(&self.key, LIMIT)?.parse(|text| Ok(SecretKey::from_file_text(text)?))?;
+        Ok(Identity { id: self.id.clone(), key, depot_key: self.depot.public_key })
+    }
+
+    pub fn rules(&self) -> Rules {
+        Rules { stampers: self.stampers.numbers(), ..self.rules.clone() }
+    }
+
+    /// Each with the name under which it reports.
+    pub fn readers(&self) -> impl Iterator<Item = (String, &ReaderSettings)> {
+        (1..).zip(&self.reader).map(|(door, reader): (usize, _)| (format!("reader-{door}"), reader))
+    }
+
+    /// Every configured port, by its device's name.
+    pub fn ports(&self) -> Vec<(String, &Path)> {
+        let single = [
+            ("printer", &self.printer.port),
+            ("stampers", &self.stampers.port),
+            ("gps", &self.gps.port),
+        ];
+        let single =
+            single.into_iter().filter_map(|(name, port)| Some((name.to_owned(), port.as_deref()?)));
+        single.chain(self.readers().map(|(name, reader)| (name, reader.port.as_path()))).collect()
+    }
+
+    /// Two drivers on one port would steal each other's bytes.
+    pub fn check_ports(&self) -> Result<()> {
+        let mut seen: BTreeSet<&Path> = BTreeSet::new();
+        match self.ports().into_iter().find(|(_, port)| !seen.insert(port)) {
+            Some((name, port)) => Err(Error::bad_input(
+                "bad-config",
+                format!("{name}: {} is another device's port too", port.display()),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn load(text: &str) -> Result<Config> {
+        let folder: tempfile::TempDir = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(kit::CONFIG), text).unwrap();
+        Config::load(folder.path()).map(|config| Config {
+            key: config.key.strip_prefix(folder.path()).unwrap().into(),
+            bundle: PathBuf::new(),
+            data: config.data.strip_prefix(folder.path()).unwrap().into(),
+            socket: PathBuf::new(),
+            depot: DepotSettings { certificate: PathBuf::new(), ..config.depot },
+            ..config
+        })
+    }
+
+    #[test]
+    fn the_sample_shows_the_defaults() {
+        let needed = |line: &&str| {
+            ["format", "id ", "[depot]", "url", "public_key"]
+                .iter()
+                .any(|key| line.starts_with(key))
+        };
+        let bare: String =
+            kit::SAMPLE_CONFIG.lines().filter(needed).collect::<Vec<&str>>().join("\n");
+        assert_eq!(load(kit::SAMPLE_CONFIG).unwrap(), load(&bare).unwrap());
+    }
+
+    #[test]
+    fn the_samples_commented_out_settings_work() {
+        let is_setting =
+            |line: &str| line.starts_with(['[', '"']) || line.split(' ').nth(1) == Some("=");
+        let lines = kit::SAMPLE_CONFIG
+            .lines()
+            .map(|line| line.strip_prefix("# ").filter(|it| is_setting(it)).unwrap_or(line));
+        let config: Config = load(&lines.collect::<Vec<&str>>().join("\n")).unwrap();
+        assert_eq!(config.ports().len(), 4);
+        assert_eq!(config.rules().stampers.unwrap().lines[&"8a".parse().unwrap()], 81);
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_line() {
+        for (good, bad, cause) in [
+            ("cutter = true", "cuter = true", "unknown field `cuter`"),
+            ("paper_mm = 80", "paper_mm = 70", "not one of: 58, 80"),
+            ("addresses = [1]", "addresses = [16]", "16 is not from 1 to 15"),
+            ("url = \"https", "url = \"http", "https://"),
+            ("format = 1", "format = 2", "format 2 is unknown"),
+        ] {
+            let line: usize =
+                kit::SAMPLE_CONFIG.lines().position(|line| line.starts_with(good)).unwrap() + 1;
+            let message: String =
+                load(&kit::SAMPLE_CONFIG.replace(good, bad)).unwrap_err().to_string();
+            assert!(
+                message.contains(&format!("unit.toml:{line}: ")) && message.contains(cause),
+                "{message}"
+            );
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The bus's half of an exchange, whatever carries the bytes. It blocks, and has its own
+//! connections, so it runs beside the service's thread.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::Config;
+use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
+use crate::bus::unit::{Identity, Reference};
+use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Report, Segment, Signed};
+use crate::support::error::{Error, Result};
+use crate::support::files;
+
+#[derive(Clone)]
+pub(crate) struct Courier {
+    identity: Identity,
+    data: PathBuf,
+}
+
+impl Courier {
+    pub fn new(config: &Config) -> Result<Self> {
+        Ok(Self { identity: config.identity()?, data: config.data.clone() })
+    }
+
+    pub fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    pub fn journal(&self) -> Result<Reader> {
+        Reader::open(&self.data)?
+            .ok_or_else(|| Error::refused("no-journal", "the journal has gone from the disk"))
+    }
+
+    pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
+        let edition: Edition = BundleStore::complete_edition(&self.data);
+        let segments: Vec<Segment> = self.journal()?.next_segments(cursor)?;
+        Ok(Batch { unit: self.identity.id.clone(), nonce, edition, report, segments })
+    }
+
+    pub fn open_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {
+        let acknowledgement: Acknowledgement =
+            Acknowledgement::open(bytes, &self.identity.depot_key)
+                .map_err(|why| why.of("the acknowledgement"))?;
+        if acknowledgement.unit != self.identity.id {
+            return Err(Error::refused(
+                "wrong-unit",
+                format!("the acknowledgement is for unit {}", acknowledgement.unit),
+            ));
+        }
+        Ok(acknowledgement)
+    }
+
+    pub fn apply_bundle(&self, bytes: &[u8]) -> Result<(Applied, Option<Reference>)> {
+        self.apply_to(&mut BundleStore::open(&self.data)?, bytes)
+    }
+
+    /// Opens the store, taking in the bundle that the unit was installed with if that is newer.
+    pub fn open_bundle(&self, installed: &Path) -> Result<(BundleStore, Reference)> {
+        let open = |mut store: BundleStore| -> Result<(BundleStore, Reference)> {
+            match (self.apply_installed(&mut store, installed), store.reference()?) {
+                (Ok(()), Some(reference)) => Ok((store, reference)),
+                (Err(error), Some(reference)) if !error.is_damage() => {
+                    tracing::warn!("{error}; carrying on with the bundle in force");
+                    Ok((store, reference))
+                }
+                (Err(error), _) => Err(error),
+                (Ok(()), None) => Err(Error::bad_file(installed.display(), "it holds no tariff")),
+            }
+        };
+        BundleStore::open(&self.data).and_then(open).or_else(|error| match error.is_damage() {
+            true => BundleStore::replace_damaged(&self.data, &error).and_then(open),
+            false => Err(error),
+        })
+    }
+
+    fn apply_installed(&self, store: &mut BundleStore, path: &Path) -> Result<()> {
+        // The file may be large, and at every start but the first it is old news.
+        let mut opening: Vec<u8> = Vec::new();
+        let _reported_below =
+            File::open(path).and_then(|file| file.take(100).read_to_end(&mut opening));
+        if let Ok((edition, _)) = Bundle::peek(&opening)
+            && store.would_apply(edition)? != Applied::New
+        {
+            return Ok(());
+        }
+        match self.apply_to(store, &files::read(path, Bundle::LIMIT)?) {
+            Err(error) if !error.is_damage() && error.code != "database" => {
+                Err(Error::bad_file(path.display(), error.to_string()))
+            }
+            outcome => outcome.map(drop),
+        }
+    }
+
+    fn apply_to(
+        &self,
+        store: &mut BundleStore,
+        bytes: &[u8],
+    ) -> Result<(Applied, Option<Reference>)> {
+        store.apply(
+            Bundle::open(bytes, &self.identity.depot_key).map_err(|why| why.of("the bundle"))?,
+        )
+    }
+}

@@ -1,0 +1,167 @@
+//! `kalauz doctor`: tries each configured device with the service's own drivers, and says what to
+//! check. It records nothing.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Duration;
+
+use serde::Serialize;
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep};
+
+use super::{Config, hub, lock, on_one_thread, spawn_devices};
+use crate::bus::device::{Listener, PrintQueue, Printer, why_it_does_not_open};
+use crate::bus::unit::{Identity, Input, PRINTER, Page, StamperData};
+use crate::fare::Verdict;
+use crate::record::{DeviceState, StamperSetting};
+use crate::support::error::Result;
+use crate::ticket::receipt::test_page;
+use crate::ticket::{ReceiptNumber, Series};
+
+/// Long enough for a GPS sentence, and for the first stamper's poll.
+const LISTENING_TIME: Duration = Duration::from_secs(4);
+const POLL_TIME: Duration = Duration::from_millis(750);
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Checkup {
+    pub device: String,
+    pub ok: bool,
+    pub finding: String,
+}
+
+#[derive(Default)]
+struct Heard {
+    states: BTreeMap<String, DeviceState>,
+    is_printed: bool,
+    reads: usize,
+    has_fix: bool,
+}
+
+/// `wait` is further time in which to hold a code to a reader.
+pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
+    let _lock: std::fs::File = lock(config)?;
+    let heard: Heard = on_one_thread(listen(config, wait))?;
+    let mut checkups: Vec<Checkup> = Vec::new();
+    let mut add = |device: &str, outcome: Result<String, String>| {
+        checkups.push(Checkup {
+            device: device.to_owned(),
+            ok: outcome.is_ok(),
+            finding: outcome.unwrap_or_else(|why| why),
+        });
+    };
+    let identity: Result<Identity> =
+        super::pinned::tls_config(&config.depot.certificate).and(config.identity());
+    add(
+        "unit",
+        identity
+            .map(|it| format!("{}, with public key {}", it.id, it.key.public()))
+            .map_err(|it| it.to_string()),
+    );
+    if config.printer.port.is_none() {
+        add(
+            PRINTER,
+            Err("none is configured, so no ticket can be printed: set `port` under [printer]"
+                .to_owned()),
+        );
+    }
+    for (name, port) in config.ports() {
+        let outcome: Result<String, String> = heard.judge(&name, port);
+        let stampers: Vec<String> =
+            config.stampers.names().filter(|_| name == "stampers" && outcome.is_ok()).collect();
+        add(&name, outcome);
+        stampers.iter().for_each(|stamper| add(stamper, heard.judge(stamper, port)));
+    }
+    Ok(checkups)
+}
+
+async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
+    let heard: Rc<RefCell<Heard>> = Rc::default();
+    let ear: Rc<RefCell<Heard>> = Rc::clone(&heard);
+    let listener: Listener = Rc::new(move |input: Input| ear.borrow_mut().take(input));
+    // The stampers are kept locked, so that nobody gets a stamp with the test's line on it.
+    let setting: StamperSetting =
+        StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
+    let time: chrono::NaiveDateTime = hub::reading().system.naive_utc();
+    let (_sender, data) =
+        watch::channel::<Option<StamperData>>(Some(StamperData { setting, stop_number: 0, time }));
+    let (printer, queue): (Printer, PrintQueue) = Printer::new();
+    let mut tasks: JoinSet<()> = JoinSet::new();
+    spawn_devices(&mut tasks, config, &listener, (queue, false), data);
+
+    let begun: Instant = Instant::now();
+    // The number is only a handle for the printer's report. It is neither printed nor used up.
+    let handle: ReceiptNumber =
+        ReceiptNumber { unit: config.id.clone(), series: Series::from_random(0), number: 0 };
+    printer.check().await;
+    printer.print(vec![Page { receipt: Some(handle), paper: test_page() }]);
+    printer.finish().await;
+
+    let stampers: Vec<String> =
+        config.stampers.names().filter(|_| config.stampers.port.is_some()).collect();
+    let deadline: Instant = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
+    let names: Vec<String> =
+        config.ports().into_iter().map(|(name, _)| name).chain(stampers).collect();
+    let is_anyone_silent = || names.iter().any(|name| !heard.borrow().states.contains_key(name));
+    while Instant::now() < begun + wait || (is_anyone_silent() && Instant::now() < deadline) {
+        sleep(Duration::from_millis(50)).await;
+    }
+    Ok(heard.take())
+}
+
+impl Heard {
+    fn take(&mut self, input: Input) -> Option<Verdict> {
+        match input {
+            Input::Device { name, state } => drop(self.states.insert(name, state)),
+            Input::Printed(report) => self.is_printed = !report.printed.is_empty(),
+            Input::Gps(_) => self.has_fix = true,
+            Input::Read(_) => {
+                self.reads += 1;
+                return Some(Verdict::Accept);
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn judge(&self, name: &str, port: &Path) -> Result<String, String> {
+        use DeviceState::*;
+        let state: DeviceState = self.states.get(name).copied().unwrap_or(Offline);
+        if let Some(why) = (state == Offline).then(|| why_it_does_not_open(port)).flatten() {
+            return Err(why);
+        }
+        let good = |text: &str| Ok(text.to_owned());
+        let bad = |text: &str| Err(text.to_owned());
+        match (name.split('-').next().unwrap_or(name), state) {
+            (PRINTER, Ready | PaperLow) if self.is_printed => Ok(format!(
+                "printed and confirmed a test page{}. On it, check ő and ű (else `code_page`), that both \
+                 edges fit (`paper_mm`, `columns`) and that there is a QR code (`qr`)",
+                if state == PaperLow { ", but the paper is low" } else { "" }
+            )),
+            (PRINTER, Ready | PaperLow) => {
+                bad("answers, but did not confirm the test page: check `flow` and `baud`")
+            }
+            (PRINTER, PaperOut) => bad("out of paper: put in a roll"),
+            (PRINTER, CoverOpen) => bad("its cover is open: close it"),
+            (PRINTER, Fault) => bad("reports a fault: clear any jam, and switch it off and on"),
+            (PRINTER, _) => bad("does not answer: check its power, its cable and `baud`"),
+            ("reader", _) if self.reads > 0 => {
+                Ok(format!("the port is open, and the readers read {} codes", self.reads))
+            }
+            ("reader", _) => {
+                good("the port is open; to try reading, use --wait 10 and hold a code to it")
+            }
+            ("stampers", _) => good("the port is open, and telegrams were sent"),
+            ("stamper", Ready) => good("answers, and is well"),
+            ("stamper", Fault) => bad("reports a fault: check its ribbon and its slot"),
+            ("stamper", _) => {
+                bad("does not answer: check its power, its address switch and the converter")
+            }
+            (_, Ready) if self.has_fix => good("has a fix"),
+            (_, Ready) => good("talks, but has no fix yet: check that its antenna sees the sky"),
+            _ => bad("sends no RMC sentence: check its power and `baud`, which is often 4800"),
+        }
+    }
+}

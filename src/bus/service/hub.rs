@@ -1,0 +1,226 @@
+//! What the service's tasks share. They all run on one thread and call it directly.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
+use tokio::sync::{Mutex, MutexGuard, watch};
+use tokio::time::timeout;
+
+use super::{Courier, DepotLink, Machine, Snapshot};
+use crate::bus::device::{Listener, Printer};
+use crate::bus::journal::Applied;
+use crate::bus::unit::{Answer, Choices, Command, Effect, Input, Reading, StamperData};
+use crate::exchange::{Acknowledgement, Report};
+use crate::fare::{Money, Verdict};
+use crate::network::Network;
+use crate::record::DriverId;
+use crate::support::error::{Context, Error, Result};
+use crate::support::secret;
+use crate::support::text::say;
+use crate::ticket::UnitId;
+
+/// With the driver's time for a page, this keeps a sale under 15 s a ticket.
+const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
+
+pub(super) fn reading() -> Reading {
+    // Unlike the monotonic clock this one runs on in a suspend, so waking is no jump.
+    let uptime: Duration = clock_gettime(ClockId::Boottime).try_into().unwrap_or_default();
+    Reading { system: std::time::SystemTime::now().into(), uptime }
+}
+
+pub(super) struct Hub {
+    machine: RefCell<Machine>,
+    courier: Courier,
+    printer: Printer,
+    /// Held from the look at the printer before a sale to the printer's word after it.
+    printing: Mutex<()>,
+    /// One PIN is checked at a time, which bounds both the memory and the guesses.
+    signing_on: Mutex<()>,
+    stamper_data: watch::Sender<Option<StamperData>>,
+    changes: watch::Sender<()>,
+    pub depot: RefCell<DepotLink>,
+}
+
+impl Hub {
+    pub fn new(machine: Machine, courier: Courier, printer: Printer) -> Self {
+        Self {
+            stamper_data: watch::Sender::new(machine.unit().stamper_data(reading())),
+            machine: RefCell::new(machine),
+            courier,
+            printer,
+            printing: Mutex::new(()),
+            signing_on: Mutex::new(()),
+            changes: watch::Sender::new(()),
+            depot: RefCell::default(),
+        }
+    }
+
+    pub fn listener(self: &Rc<Self>) -> Listener {
+        let hub: Rc<Self> = Rc::clone(self);
+        Rc::new(move |input: Input| hub.tell(&input))
+    }
+
+    pub fn tell(&self, input: &Input) -> Option<Verdict> {
+        let (verdict, answer): (Option<Verdict>, Result<Answer>) = self.handle(input);
+        if let Err(error) = answer {
+            tracing::error!("{error}");
+        }
+        verdict
+    }
+
+    pub fn tick(&self) {
+        let effects: Vec<Effect> = self.machine.borrow_mut().tick(reading());
+        self.carry_out(effects);
+    }
+
+    /// Answers when all that the command prints is known to be out or not.
+    pub async fn obey(&self, command: Command) -> Result<Answer> {
+        if !command.prints() {
+            return self.handle(&Input::Command(command)).1;
+        }
+        let _turn: MutexGuard<()> = self.printing.lock().await;
+        if timeout(PRINTER_PATIENCE, self.printer.check()).await.is_err()
+            && matches!(command, Command::Sell(_))
+        {
+            return Err(Error::refused("printer-busy", say!("printer-busy")));
+        }
+        self.machine.borrow_mut().check_disk(reading());
+        let answer: Answer = self.handle(&Input::Command(command)).1?;
+        self.printer.finish().await;
+        // The sale stands even if its outcome cannot be looked up, so it must not look refused.
+        Ok(self.machine.borrow().with_print_outcomes(answer.clone()).unwrap_or(answer))
+    }
+
+    pub async fn sign_on(&self, driver: DriverId, pin: String, float: Money) -> Result<Answer> {
+        let _turn: MutexGuard<()> = self.signing_on.lock().await;
+        let hash: String = self.machine.borrow().unit().pin_hash(&driver, reading())?;
+        let pin_is_right: bool = off_thread(move || Ok(secret::matches(&pin, &hash))).await?;
+        self.handle(&Input::SignOn { driver, float, pin_is_right }).1
+    }
+
+    /// While the guard is held, nothing more is printed.
+    pub async fn finish_printing(&self) -> MutexGuard<'_, ()> {
+        let turn: MutexGuard<()> = self.printing.lock().await;
+        self.printer.finish().await;
+        turn
+    }
+
+    /// Has the courier read the journal off this thread, and acts on any damage that it meets.
+    pub async fn read_journal<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(Courier) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (courier, generation): (Courier, u32) =
+            (self.courier.clone(), self.machine.borrow().generation());
+        let outcome: Result<T> = off_thread(move || read(courier)).await;
+        if let Some(error) = outcome.as_ref().err().filter(|error| error.is_damage()) {
+            self.machine.borrow_mut().report_damage(error, generation, reading());
+            self.tell(&Input::Tick);
+        }
+        outcome
+    }
+
+    /// A start reads only the journal's end, so the rest is looked over afterwards.
+    pub async fn check_journal(self: Rc<Self>) {
+        if let Err(error) = self.read_journal(|courier| courier.journal()?.check_structure()).await
+        {
+            tracing::error!("{error}");
+        }
+    }
+
+    pub fn take_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {
+        let acknowledgement: Acknowledgement = self.courier.open_acknowledgement(bytes)?;
+        self.machine.borrow_mut().acknowledge(&acknowledgement, reading())?;
+        self.changes.send_replace(());
+        Ok(acknowledgement)
+    }
+
+    pub async fn take_bundle(&self, bytes: Vec<u8>) -> Result<Applied> {
+        let courier: Courier = self.courier.clone();
+        let (applied, reference) =
+            off_thread(move || courier.apply_bundle(&bytes)).await.inspect_err(|error| {
+                if error.is_damage() {
+                    self.machine.borrow().report_bundle_damage(error);
+                }
+            })?;
+        if let Some(reference) = reference {
+            self.machine.borrow_mut().set_reference(reference);
+            self.tell(&Input::Tick);
+        }
+        Ok(applied)
+    }
+
+    pub fn snapshot(&self) -> Result<Snapshot> {
+        let machine: std::cell::Ref<Machine> = self.machine.borrow();
+        Ok(Snapshot {
+            status: machine.unit().status(reading()),
+            pending: machine.pending()?,
+            depot: self.depot.borrow().clone(),
+        })
+    }
+
+    pub fn choices(&self) -> Choices {
+        self.machine.borrow().unit().choices(reading())
+    }
+
+    pub fn network(&self) -> Network {
+        self.machine.borrow().unit().reference().network.clone()
+    }
+
+    pub fn unit_id(&self) -> &UnitId {
+        &self.courier.identity().id
+    }
+
+    pub fn report(&self) -> Report {
+        self.machine.borrow().unit().report(reading())
+    }
+
+    pub fn pending(&self) -> Result<u64> {
+        self.machine.borrow().pending()
+    }
+
+    pub fn stamper_data(&self) -> watch::Receiver<Option<StamperData>> {
+        self.stamper_data.subscribe()
+    }
+
+    /// Fires after every input, and at least once a second.
+    pub fn changes(&self) -> watch::Receiver<()> {
+        self.changes.subscribe()
+    }
+
+    pub fn close(&self) -> Result<()> {
+        self.machine.borrow_mut().close()
+    }
+
+    fn handle(&self, input: &Input) -> (Option<Verdict>, Result<Answer>) {
+        let (effects, answer): (Vec<Effect>, Result<Answer>) =
+            self.machine.borrow_mut().handle(input, reading());
+        (self.carry_out(effects), answer)
+    }
+
+    fn carry_out(&self, effects: Vec<Effect>) -> Option<Verdict> {
+        let mut signal: Option<Verdict> = None;
+        for effect in effects {
+            match effect {
+                Effect::Signal(verdict) => signal = Some(verdict),
+                Effect::Print(pages) => {
+                    if let Some(unsent) = self.printer.print(pages) {
+                        self.tell(&Input::Printed(unsent));
+                    }
+                }
+            }
+        }
+        let data: Option<StamperData> = self.machine.borrow().unit().stamper_data(reading());
+        self.stamper_data.send_if_modified(|sent| std::mem::replace(sent, data) != data);
+        self.changes.send_replace(());
+        signal
+    }
+}
+
+pub(super) async fn off_thread<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.cannot("finish a background job")?
+}

@@ -1,0 +1,72 @@
+//! Putting the folder from `depot unit add` into the system's paths.
+
+use std::path::{Path, PathBuf};
+
+use super::Config;
+use super::config::LIMIT;
+use crate::exchange::{Bundle, Signed, kit};
+use crate::support::error::{Context, Error, Result};
+use crate::support::files::{self, Readers, TextFile};
+
+/// These agree with the units in `systemd/`.
+const USER: &str = "kalauz";
+const DATA: &str = "/var/lib/kalauz";
+const SOCKET: &str = "/run/kalauz/kalauz.sock";
+
+/// Gives the installed configuration's path. It never replaces another unit's key, and keeps a
+/// configuration that is already there, since that has the bus's ports in it.
+pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
+    let source: Config = Config::load(&folder.join(kit::CONFIG))?;
+    let key: String = source.identity()?.key.to_file_text();
+    let installed: PathBuf = root.join(Config::SYSTEM_PATH.trim_start_matches('/'));
+    let target: &Path = files::folder_of(&installed);
+    let key_path: PathBuf = target.join(kit::KEY);
+    if key_path.exists() && files::read(&key_path, LIMIT)? != key.as_bytes() {
+        let cause: String = format!(
+            "{} is another unit's key; move that unit's files and data away first",
+            key_path.display()
+        );
+        return Err(Error::refused("already-installed", cause));
+    }
+    let owner: Option<(u32, u32)> = service_user(root);
+    if owner.is_none() && root == Path::new("/") {
+        return Err(Error::refused(
+            "no-user",
+            format!("there is no user `{USER}`; install the kalauz package first"),
+        ));
+    }
+
+    files::create_folder(target)?;
+    let put = |name: &str, bytes: &[u8], readers: Readers| -> Result<()> {
+        files::write(&target.join(name), bytes, readers)?;
+        let (user, group): (Option<u32>, Option<u32>) =
+            owner.filter(|_| matches!(readers, Readers::Owner)).unzip();
+        std::os::unix::fs::chown(target.join(name), user, group)
+            .cannot(format_args!("give {name} to {USER}"))
+    };
+    put(kit::KEY, key.as_bytes(), Readers::Owner)?;
+    put(kit::BUNDLE, &files::read(&source.bundle, Bundle::LIMIT)?, Readers::Owner)?;
+    put(kit::CERTIFICATE, &files::read(&source.depot.certificate, LIMIT)?, Readers::Anyone)?;
+    if !installed.exists() {
+        let paths: [(&str, &str); 5] = [
+            ("key", kit::KEY),
+            ("bundle", kit::BUNDLE),
+            ("certificate", kit::CERTIFICATE),
+            ("data", DATA),
+            ("socket", SOCKET),
+        ];
+        let text: String =
+            kit::with_values(&TextFile::read(&folder.join(kit::CONFIG), LIMIT)?.text, &paths);
+        put(kit::CONFIG, text.as_bytes(), Readers::Anyone)?;
+    }
+    Ok(installed)
+}
+
+/// The service's user and group ids in the system at `root`.
+fn service_user(root: &Path) -> Option<(u32, u32)> {
+    let users: String = std::fs::read_to_string(root.join("etc/passwd")).ok()?;
+    users.lines().find_map(|line| match line.split(':').collect::<Vec<&str>>()[..] {
+        [USER, _, user, group, ..] => user.parse().ok().zip(group.parse().ok()),
+        _ => None,
+    })
+}

@@ -1,0 +1,286 @@
+//! The unit and its disk together: decide, commit, and only then act.
+//!
+//! It has no clock, socket or device of its own, so the fleet simulation runs it as it is.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use super::{Config, Courier};
+use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
+use crate::bus::unit::{
+    Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, State, Subject, Unit,
+};
+use crate::exchange::Acknowledgement;
+use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
+use crate::support::error::{Error, Result};
+use crate::ticket::Serial;
+
+/// How many records wait in memory for room on a full disk. That is a few days of a bus's work.
+const BACKLOG_RECORDS: usize = 10_000;
+const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
+
+pub(crate) struct Machine {
+    unit: Unit,
+    memory: Memory,
+    reserve: Reserve,
+    data: PathBuf,
+    kept: TimeDelta,
+    next_prune: Duration,
+    head_at_last_tick: Option<Head>,
+    random: fastrand::Rng,
+    /// Counts the journals replaced, so that late news of an old one's damage is ignored.
+    generation: u32,
+}
+
+/// All that the unit can look up.
+struct Memory {
+    journal: Journal,
+    /// Decided and acted on, but not yet written. No sale is made while there is any.
+    backlog: Vec<Entry>,
+    bundle: BundleStore,
+    bundle_damage: RefCell<Option<Error>>,
+}
+
+impl Machine {
+    pub fn start(config: &Config, courier: &Courier, reading: Reading, seed: u64) -> Result<Self> {
+        let reserve: Reserve =
+            Reserve::new(&config.data, u64::from(config.disk.reserve_mib.0) << 20);
+        let has_room: bool = reserve.adjust();
+        let Opened { journal, state, was_damaged } = Journal::open(&config.data)?;
+        let (bundle, reference): (BundleStore, Reference) = courier.open_bundle(&config.bundle)?;
+        if state.unit.as_ref().is_some_and(|owner| *owner != config.id) {
+            let cause: String = format!(
+                "{} holds another unit's journal, not that of {}",
+                config.data.display(),
+                config.id
+            );
+            return Err(Error::bad_input("bad-config", cause));
+        }
+        let mut machine: Self = Self {
+            unit: Unit::new(courier.identity().clone(), config.rules(), reference, state, reading),
+            memory: Memory {
+                journal,
+                backlog: Vec::new(),
+                bundle,
+                bundle_damage: RefCell::new(None),
+            },
+            reserve,
+            data: config.data.clone(),
+            kept: TimeDelta::days(config.disk.keep_days.0.into()),
+            next_prune: reading.uptime,
+            head_at_last_tick: None,
+            random: fastrand::Rng::with_seed(seed),
+            generation: 0,
+        };
+        machine.note_start(was_damaged.then_some(SeriesCause::Damage), reading);
+        if !has_room {
+            machine.set_disk(DiskState::Low, reading);
+        }
+        machine.handle(&Input::Tick, reading).1?;
+        Ok(machine)
+    }
+
+    /// The effects may be carried out: whatever had to be recorded first has been.
+    pub fn handle(&mut self, input: &Input, reading: Reading) -> (Vec<Effect>, Result<Answer>) {
+        let mut may_replace_journal: bool = true;
+        loop {
+            let decision: Decision = self.unit.decide(input, reading, &self.memory);
+            let outcome: Result<()> = match &decision.answer {
+                Err(error) if error.is_damage() && may_replace_journal => Err(error.clone()),
+                _ if self.unit.disk() == DiskState::Full => return self.keep_in_memory(decision),
+                _ => self.memory.commit(&decision.entries, &decision.state),
+            };
+            let Err(error) = outcome else { return self.unit.adopt(decision) };
+            // Each failure changes what the unit knows, so it decides again: a sale is then refused.
+            if error.is_damage() && std::mem::take(&mut may_replace_journal) {
+                self.replace_journal(&error, reading);
+            } else {
+                tracing::error!("{error}");
+                let state: DiskState =
+                    if self.reserve.release() { DiskState::Low } else { DiskState::Full };
+                self.set_disk(state, reading);
+            }
+        }
+    }
+
+    /// Looks at the free space, and resumes by itself when there is some.
+    pub fn check_disk(&mut self, reading: Reading) {
+        let state: DiskState = match self.memory.commit(&[], self.unit.state()) {
+            Err(error) if error.is_damage() => return self.replace_journal(&error, reading),
+            Err(_) if self.unit.disk() == DiskState::Full => DiskState::Full,
+            Ok(()) if self.reserve.adjust() => DiskState::Roomy,
+            _ => DiskState::Low,
+        };
+        self.set_disk(state, reading);
+    }
+
+    /// What is seen to every second.
+    pub fn tick(&mut self, reading: Reading) -> Vec<Effect> {
+        self.check_disk(reading);
+        if let Some(damage) = self.memory.bundle_damage.take() {
+            self.replace_bundle(&damage);
+        }
+        let head: Option<Head> = self.unit.state().head;
+        if std::mem::replace(&mut self.head_at_last_tick, head) == head {
+            self.do_chores(reading);
+        }
+        self.handle(&Input::Tick, reading).0
+    }
+
+    /// They share a thread with the scans, so they wait for a second in which nothing was recorded.
+    fn do_chores(&mut self, reading: Reading) {
+        let tidied: Result<()> = self.memory.journal.tidy();
+        self.unless_failed(tidied, reading);
+        if let Some(now) =
+            self.unit.trusted_time(reading).filter(|_| reading.uptime >= self.next_prune)
+        {
+            let pruned: Result<bool> = self.memory.journal.prune(now, self.kept);
+            if self.unless_failed(pruned, reading) != Some(true) {
+                self.next_prune = reading.uptime + PRUNE_INTERVAL;
+            }
+        }
+    }
+
+    pub fn acknowledge(
+        &mut self,
+        acknowledgement: &Acknowledgement,
+        reading: Reading,
+    ) -> Result<()> {
+        for held in &acknowledgement.held {
+            if self.memory.journal.acknowledge(held)? && held.forked {
+                let forked: Input =
+                    Input::Forked { series: held.series, random: self.random.u64(..) };
+                self.handle(&forked, reading).1?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes word of damage that another thread found in the journal of that generation.
+    pub fn report_damage(&mut self, error: &Error, generation: u32, reading: Reading) {
+        if generation == self.generation {
+            self.replace_journal(error, reading);
+        }
+    }
+
+    pub fn report_bundle_damage(&self, error: &Error) {
+        self.memory.bundle_damage.replace(Some(error.clone()));
+    }
+
+    pub fn generation(&self) -> u32 {
+        self.generation
+    }
+
+    pub fn unit(&self) -> &Unit {
+        &self.unit
+    }
+
+    pub fn set_reference(&mut self, reference: Reference) {
+        self.unit.set_reference(reference);
+    }
+
+    pub fn with_print_outcomes(&self, answer: Answer) -> Result<Answer> {
+        self.unit.with_print_outcomes(answer, &self.memory)
+    }
+
+    pub fn pending(&self) -> Result<u64> {
+        Ok(self.memory.journal.pending()? + self.memory.backlog.len() as u64)
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        self.memory.commit(&[], self.unit.state())?;
+        self.memory.journal.checkpoint()
+    }
+
+    fn keep_in_memory(&mut self, mut decision: Decision) -> (Vec<Effect>, Result<Answer>) {
+        if self.memory.backlog.len() >= BACKLOG_RECORDS {
+            return self.unit.adopt_unrecorded(decision);
+        }
+        self.memory.backlog.append(&mut decision.entries);
+        self.unit.adopt(decision)
+    }
+
+    /// The machine's own news goes out with the next commit, so noting it cannot fail.
+    fn note(&mut self, input: &Input, reading: Reading) {
+        let decision: Decision = self.unit.decide(input, reading, &self.memory);
+        let _nothing_to_do = self.keep_in_memory(decision);
+    }
+
+    fn note_start(&mut self, cause: Option<SeriesCause>, reading: Reading) {
+        let random: u64 = self.random.u64(..);
+        self.note(&Input::Started { random, cause }, reading);
+    }
+
+    fn set_disk(&mut self, state: DiskState, reading: Reading) {
+        if state != self.unit.disk() {
+            tracing::warn!("disk: {state}");
+            let _best_effort = self.memory.journal.set_frugal(state != DiskState::Roomy);
+            self.note(&Input::Disk(state), reading);
+        }
+    }
+
+    /// The state in memory is whole, so the shift carries on from that and not from the salvage.
+    fn replace_journal(&mut self, cause: &Error, reading: Reading) {
+        self.generation += 1;
+        match Journal::replace_damaged(&self.data, cause) {
+            Ok(Opened { journal, .. }) => {
+                self.memory.journal = journal;
+                self.note_start(Some(SeriesCause::Damage), reading);
+            }
+            Err(error) => {
+                tracing::error!("cannot begin a new journal: {error}");
+                self.reserve.release();
+                self.set_disk(DiskState::Full, reading);
+            }
+        }
+    }
+
+    fn replace_bundle(&mut self, cause: &Error) {
+        match BundleStore::replace_damaged(&self.data, cause) {
+            Ok(bundle) => self.memory.bundle = bundle,
+            Err(error) => tracing::error!("cannot begin a new bundle store: {error}"),
+        }
+    }
+
+    fn unless_failed<T>(&mut self, outcome: Result<T>, reading: Reading) -> Option<T> {
+        match &outcome {
+            Err(error) if error.is_damage() => self.replace_journal(error, reading),
+            Err(error) => tracing::error!("{error}"),
+            Ok(_) => {}
+        }
+        outcome.ok()
+    }
+}
+
+impl Memory {
+    fn commit(&mut self, entries: &[Entry], state: &State) -> Result<()> {
+        self.journal.commit(self.backlog.iter().chain(entries), state)?;
+        self.backlog = Vec::new();
+        Ok(())
+    }
+}
+
+impl Lookup for Memory {
+    /// A deny list that cannot be read refuses nobody.
+    fn marks(&self, serial: Serial) -> Result<Marks> {
+        let listed: Marks = self.bundle.marks(serial).unwrap_or_else(|error| {
+            self.bundle_damage.replace(error.is_damage().then_some(error));
+            Marks::default()
+        });
+        let unwritten = self.backlog.iter().filter_map(|entry| entry.record.denial());
+        let unwritten =
+            unwritten.filter(|denial| denial.serial == serial).map(|denial| denial.marks);
+        Ok(unwritten.fold(self.journal.marks(serial)?.merged(listed), Marks::merged))
+    }
+
+    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+        let mut records: Vec<Record> = self.journal.history(subject)?;
+        let unwritten = self.backlog.iter().map(|entry| &entry.record);
+        records
+            .extend(unwritten.filter(|record| Subject::all_of(record).contains(subject)).cloned());
+        Ok(records)
+    }
+}

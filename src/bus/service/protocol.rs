@@ -1,0 +1,122 @@
+//! What passes over the service's socket: one line of JSON each way. It is private between a
+//! service and the commands of the same build; scripts use `kalauz ctl`.
+
+use std::io;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use crate::bus::journal::Applied;
+use crate::bus::unit::{Choices, Command, Status};
+use crate::fare::Money;
+use crate::record::DriverId;
+use crate::support::error::{Error, Result};
+use crate::support::files;
+
+pub(super) const LONGEST_REQUEST: usize = 16 << 10;
+
+/// It may hold a PIN, so it is never logged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Request {
+    /// Gives a [`Snapshot`] with no verdicts in it.
+    Status,
+    /// Gives a [`View`] now and after each change, for as long as the client listens.
+    Watch(Audience),
+    Network,
+    SignOn {
+        driver: DriverId,
+        pin: String,
+        float: Money,
+    },
+    Obey(Command),
+    Sync,
+    Collect(PathBuf),
+}
+
+impl Request {
+    pub(super) fn parse(line: &[u8]) -> Result<Self> {
+        if line.len() > LONGEST_REQUEST {
+            return Err(Error::bad_input(
+                "too-large",
+                format!("a request is at most {LONGEST_REQUEST} bytes"),
+            ));
+        }
+        serde_json::from_slice(line)
+            .map_err(|error| Error::bad_input("bad-request", format!("not a request: {error}")))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Audience {
+    Driver,
+    /// Is never sent a document number.
+    Passenger,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Snapshot {
+    #[serde(flatten)]
+    pub status: Status,
+    /// Records that the depot has not acknowledged.
+    pub pending: u64,
+    pub depot: DepotLink,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DepotLink {
+    pub last_contact: Option<DateTime<FixedOffset>>,
+    /// Why the last attempt failed, if it did.
+    pub failure: Option<String>,
+}
+
+/// All that a screen is drawn from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct View {
+    pub snapshot: Snapshot,
+    pub choices: Choices,
+}
+
+/// How an upload or a stick went.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Exchanged {
+    pub sent: u64,
+    pub pending: u64,
+    pub bundle: Option<Applied>,
+}
+
+/// A socket's address holds only 107 bytes, so a longer path is reached through its open folder.
+pub(super) fn at_socket<T>(path: &Path, act: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
+    if path.as_os_str().len() < 100 {
+        return act(path);
+    }
+    let folder: std::fs::File = std::fs::File::open(files::folder_of(path))?;
+    act(&Path::new("/proc/self/fd")
+        .join(folder.as_raw_fd().to_string())
+        .join(path.file_name().unwrap_or_default()))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::bus::unit::Purchase;
+    use crate::support::seeded;
+
+    proptest! {
+        #![proptest_config(seeded::cases(3000))]
+
+        #[test]
+        fn a_damaged_request_is_refused_or_is_a_whole_other_request(damage in seeded::damage()) {
+            let line: Vec<u8> = serde_json::to_vec(&Request::Obey(Command::Sell(Purchase::cash("single", 2)))).unwrap();
+            match Request::parse(&damage.done_to(&line)) {
+                Ok(request) => prop_assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).unwrap(), request),
+                Err(error) => prop_assert_eq!(error.code, "bad-request"),
+            }
+        }
+    }
+}

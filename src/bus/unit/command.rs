@@ -1,0 +1,147 @@
+//! What a driver or a script can ask of the unit, and what comes back.
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use crate::fare::{Money, Ruling};
+use crate::record::{Payment, Seq, VoidReason};
+use crate::support::input::keywords;
+use crate::support::text::Bilingual;
+use crate::ticket::ReceiptNumber;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "command", rename_all = "kebab-case")]
+pub(crate) enum Command {
+    /// With `relief` the trip runs on for the next driver.
+    SignOff {
+        counted: Money,
+        relief: bool,
+    },
+    /// `direction` and `position` count from 0.
+    Trip {
+        line: String,
+        direction: Option<usize>,
+        position: Option<usize>,
+    },
+    EndTrip,
+    /// Moves along the trip's stops, forwards or back.
+    Stop {
+        by: isize,
+    },
+    Sell(Purchase),
+    Resolve {
+        receipt: ReceiptNumber,
+        settle: Settle,
+    },
+    Void {
+        receipt: ReceiptNumber,
+        reason: VoidReason,
+    },
+    /// Of the last ticket.
+    Copy,
+    /// Counts a paper pass, and checks it if its start is given.
+    PaperPass {
+        product: String,
+        start: Option<String>,
+    },
+    FreeTravel {
+        group: String,
+    },
+    /// Both name a verdict, so that a newer one is never hit by mistake; absent, the latest.
+    Override {
+        of: Option<Seq>,
+    },
+    Reject {
+        of: Option<Seq>,
+    },
+    Lock,
+    Unlock,
+    Penalty {
+        offence: String,
+        payment: Payment,
+    },
+    /// Confirms the time that the unit has, or sets another.
+    ConfirmTime {
+        time: Option<String>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Purchase {
+    pub product: String,
+    pub count: u32,
+    pub payment: Payment,
+    pub tendered: Option<Money>,
+    /// The number on the first emergency paper ticket, when those are handed out.
+    pub paper_number: Option<u32>,
+    pub request_id: Option<String>,
+}
+
+impl Purchase {
+    pub const MOST_TICKETS: u32 = 50;
+
+    pub fn cash(product: &str, count: u32) -> Self {
+        Self {
+            product: product.to_owned(),
+            count,
+            payment: Payment::Cash,
+            tendered: None,
+            paper_number: None,
+            request_id: None,
+        }
+    }
+}
+
+keywords! {
+    /// How a driver settles a print of unknown fate.
+    Settle {
+        Printed = "printed",
+        Reprint = "reprint",
+        Void = "void",
+    }
+}
+
+impl Command {
+    /// Whether the printer's state should be asked afresh before it is decided.
+    pub fn prints(&self) -> bool {
+        matches!(
+            self,
+            Self::Sell(_)
+                | Self::Resolve { .. }
+                | Self::Void { .. }
+                | Self::Copy
+                | Self::Penalty { .. }
+                | Self::SignOff { .. }
+        )
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "done", rename_all = "kebab-case")]
+pub(crate) enum Answer {
+    Noted,
+    Sale { total: Money, change: Money, rounding: Money, tickets: Vec<TicketAnswer> },
+    Copy { receipt: ReceiptNumber, print: PrintOutcome },
+    Void { receipt: ReceiptNumber, refund: Money, warning: Option<Bilingual> },
+    Penalty { receipt: ReceiptNumber, amount: Money, print: PrintOutcome },
+    Verdict(Ruling),
+    SignOff { expected: Money, counted: Money, difference: Money },
+    Time { time: DateTime<FixedOffset> },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TicketAnswer {
+    pub receipt: ReceiptNumber,
+    /// An emergency paper ticket has none.
+    pub barcode: Option<String>,
+    pub print: PrintOutcome,
+}
+
+keywords! {
+    PrintOutcome {
+        Printed = "printed",
+        Unknown = "unknown",
+        /// An emergency paper ticket was handed out.
+        Paper = "paper",
+    }
+}

@@ -1,0 +1,189 @@
+//! The bus's rules: an input and the time in, records and effects out.
+//!
+//! [`Unit::decide`] changes nothing. The caller commits the decision's records, and only then
+//! [`Unit::adopt`]s it and carries out its effects.
+
+mod choices;
+mod clock;
+mod command;
+mod counting;
+mod health;
+mod printing;
+mod reference;
+mod refusal;
+mod scan;
+mod sell;
+mod shift;
+mod state;
+mod status;
+mod trip;
+mod turn;
+mod void;
+mod waybill;
+
+pub(crate) use self::choices::{Choice, Choices};
+pub(crate) use self::clock::{Fix, Reading};
+pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
+pub(crate) use self::health::PRINTER;
+pub(crate) use self::printing::{Page, PrintReport};
+pub(crate) use self::reference::{Identity, Reference, Rules, StamperNumbers};
+pub(crate) use self::state::{Head, State};
+pub(crate) use self::status::*;
+use self::turn::{Live, Turn};
+use crate::fare::{Moment, Money, Verdict};
+use crate::record::{DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause};
+use crate::support::error::Result;
+use crate::ticket::{ReceiptNumber, Serial, Series};
+
+/// Something that the unit has to answer or take note of.
+#[derive(Clone, Debug)]
+pub(crate) enum Input {
+    /// `cause` is why a new series is needed, if one is.
+    Started {
+        random: u64,
+        cause: Option<SeriesCause>,
+    },
+    Command(Command),
+    /// The PIN has been checked against [`Unit::pin_hash`], which is slow and so done elsewhere.
+    SignOn {
+        driver: DriverId,
+        float: Money,
+        pin_is_right: bool,
+    },
+    /// What a barcode reader read.
+    Read(Vec<u8>),
+    Printed(PrintReport),
+    Device {
+        name: String,
+        state: DeviceState,
+    },
+    Gps(Fix),
+    DepotTime(Moment),
+    /// The depot holds two branches of this series.
+    Forked {
+        series: Series,
+        random: u64,
+    },
+    Disk(DiskState),
+    Tick,
+}
+
+/// What is to be done once the records are safe.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Effect {
+    Print(Vec<Page>),
+    /// Sound the verdict at the reader that was used.
+    Signal(Verdict),
+}
+
+/// What the unit has to look up, because there is too much of it to keep in memory.
+pub(crate) trait Lookup {
+    fn marks(&self, serial: Serial) -> Result<Marks>;
+    /// The records that have this among their [`Subject::all_of`], oldest first.
+    fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
+}
+
+/// A key by which earlier records are found.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Subject(pub String);
+
+impl Subject {
+    fn receipt(receipt: &ReceiptNumber) -> Self {
+        Self(format!("receipt {}", receipt.to_string().to_ascii_uppercase()))
+    }
+
+    fn request(id: &str) -> Self {
+        Self(format!("request {id}"))
+    }
+
+    fn paper_ticket(number: u32) -> Self {
+        Self(format!("paper {number}"))
+    }
+
+    pub fn all_of(record: &Record) -> Vec<Self> {
+        let mut subjects: Vec<Self> =
+            record.event.receipts().into_iter().map(Self::receipt).collect();
+        if let Event::Sale(sale) = &record.event {
+            subjects.extend(sale.request_id.as_deref().map(Self::request));
+            subjects
+                .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));
+        }
+        subjects
+    }
+}
+
+pub(crate) struct Decision {
+    pub entries: Vec<Entry>,
+    pub effects: Vec<Effect>,
+    pub answer: Result<Answer>,
+    /// As it is after the entries.
+    pub state: State,
+    live: Live,
+}
+
+pub(crate) struct Unit {
+    identity: Identity,
+    rules: Rules,
+    reference: Reference,
+    state: State,
+    live: Live,
+}
+
+impl Unit {
+    /// The first input must be [`Input::Started`].
+    pub fn new(
+        identity: Identity,
+        rules: Rules,
+        reference: Reference,
+        state: State,
+        reading: Reading,
+    ) -> Self {
+        let live: Live = Live::new(reading, state.trusted_time.unwrap_or(reference.made_at));
+        Self { identity, rules, reference, state, live }
+    }
+
+    pub fn decide(&self, input: &Input, reading: Reading, lookup: &dyn Lookup) -> Decision {
+        Turn::begin(self, reading, lookup).play(input)
+    }
+
+    pub fn adopt(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
+        self.state = decision.state;
+        self.live = decision.live;
+        (decision.effects, decision.answer)
+    }
+
+    /// Takes a decision's effects without its records, when not even memory has room for them.
+    pub fn adopt_unrecorded(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
+        let has_records: bool = !decision.entries.is_empty();
+        let (effects, answer) = self.adopt(Decision { state: self.state.clone(), ..decision });
+        (effects, if has_records { Err(refusal::Refusal::DiskFull.into()) } else { answer })
+    }
+
+    /// Two bundles may finish out of order, so an older one is passed over.
+    pub fn set_reference(&mut self, reference: Reference) {
+        if reference.edition >= self.reference.edition {
+            self.reference = reference;
+        }
+    }
+
+    pub fn reference(&self) -> &Reference {
+        &self.reference
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn disk(&self) -> DiskState {
+        self.live.disk
+    }
+
+    /// The time, if it can be trusted.
+    pub fn trusted_time(&self, reading: Reading) -> Option<Moment> {
+        let clock: clock::Clock = self.live.clock.at(reading);
+        clock.doubt().is_none().then(|| clock.now())
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests;

@@ -1,0 +1,239 @@
+//! The unit as it is now, for screens, scripts, the stampers and the depot.
+//!
+//! The shift's expected cash is left out on purpose: the driver counts before seeing it.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, FixedOffset, TimeDelta};
+use serde::{Deserialize, Serialize};
+
+use super::clock::Clock;
+use super::state::{RecentTicket, Shift, Trip};
+use super::{PRINTER, Reading, Unit};
+use crate::exchange::Report;
+use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Tariff, TownClock, Verdict};
+use crate::network::{Direction, Stop};
+use crate::record::{
+    DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq, StamperSetting, device_name,
+};
+use crate::support::text::{Bilingual, say};
+use crate::ticket::{ReceiptNumber, Serial, UnitId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Status {
+    pub unit: UnitId,
+    pub time: DateTime<FixedOffset>,
+    pub clock_doubt: Option<Doubt>,
+    /// The time by GPS or the depot, where that differs.
+    pub rival_time: Option<DateTime<FixedOffset>>,
+    pub tariff: String,
+
+    pub printer: DeviceState,
+    pub devices: BTreeMap<String, DeviceState>,
+    pub disk: DiskState,
+    pub unrecorded: u32,
+    pub shift: Option<ShiftStatus>,
+    pub trip: Option<TripStatus>,
+    pub locked: bool,
+    /// What is wrong and what to do about it, the most pressing first.
+    pub alerts: Vec<Bilingual>,
+    /// The newest first.
+    pub verdicts: Vec<Shown>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShiftStatus {
+    pub driver: DriverId,
+    pub name: String,
+    pub unknown_prints: Vec<UnknownPrint>,
+    /// The newest first.
+    pub voidable: Vec<Voidable>,
+    pub next_paper_number: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct UnknownPrint {
+    pub receipt: ReceiptNumber,
+    pub fault: PrintFault,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Voidable {
+    pub receipt: ReceiptNumber,
+    pub paper_number: Option<u32>,
+    pub name: Bilingual,
+    pub price: Money,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TripStatus {
+    pub line: LineName,
+    pub headsign: Option<String>,
+    pub stop: Option<String>,
+    pub is_at_terminus: bool,
+    /// The direction and headsign of the way back.
+    pub way_back: Option<(usize, String)>,
+}
+
+/// A verdict as the screens show it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Shown {
+    /// Its record, unless it was noise beyond the limit.
+    pub seq: Option<Seq>,
+    pub at: Moment,
+    pub ruling: Ruling,
+    pub product: Option<ProductId>,
+    pub name: Option<Bilingual>,
+    pub serial: Option<Serial>,
+    /// For the driver's screen alone.
+    pub document: Option<String>,
+    pub heads: u8,
+    pub boardings: u8,
+    pub inspection: bool,
+    pub overruled: bool,
+}
+
+impl Shown {
+    pub fn can_be_overruled(&self) -> bool {
+        self.seq.is_some()
+            && self.ruling.verdict != Verdict::Accept
+            && !self.overruled
+            && !self.inspection
+    }
+}
+
+/// What the stampers are to be told.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct StamperData {
+    pub setting: StamperSetting,
+    pub stop_number: u32,
+    /// To the minute.
+    pub time: chrono::NaiveDateTime,
+}
+
+impl Unit {
+    pub fn status(&self, reading: Reading) -> Status {
+        let clock: Clock = self.live.clock.at(reading);
+        let tariff: &Tariff = self.reference.tariffs.in_force(clock.now());
+        let town: TownClock = tariff.clock;
+        Status {
+            unit: self.identity.id.clone(),
+            time: town.local(clock.now()),
+            clock_doubt: clock.doubt(),
+            rival_time: clock.rival().map(|time| town.local(time)),
+            tariff: tariff.version(),
+
+            printer: self.live.device(PRINTER),
+            devices: self.devices(),
+            disk: self.live.disk,
+            unrecorded: self.live.unrecorded,
+            shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, clock.now())),
+            trip: self.state.trip.as_ref().map(|trip| self.trip_status(trip)),
+            locked: self.state.locked,
+            alerts: self.alerts(reading),
+            verdicts: self.live.verdicts.iter().cloned().collect(),
+        }
+    }
+
+    pub fn report(&self, reading: Reading) -> Report {
+        let clock: Clock = self.live.clock.at(reading);
+        Report {
+            at: clock.now(),
+            tariff: self.reference.tariffs.in_force(clock.now()).version(),
+            devices: self.devices(),
+            disk: self.live.disk,
+            clock_in_doubt: clock.doubt().is_some(),
+        }
+    }
+
+    pub fn stamper_data(&self, reading: Reading) -> Option<StamperData> {
+        let now: Moment = self.live.clock.at(reading).now();
+        let time: chrono::NaiveDateTime =
+            self.reference.tariffs.in_force(now).clock.local(now).naive_local();
+        Some(StamperData {
+            setting: self.state.stampers?,
+            stop_number: self.stop().map_or(0, |stop| stop.number),
+            time: chrono::Timelike::with_second(&time, 0)?,
+        })
+    }
+
+    pub(super) fn stop(&self) -> Option<&Stop> {
+        self.reference.stop_of(self.state.trip.as_ref()?)
+    }
+
+    fn devices(&self) -> BTreeMap<String, DeviceState> {
+        self.live.devices.iter().map(|(name, health)| (name.clone(), health.state)).collect()
+    }
+
+    fn shift_status(&self, shift: &Shift, now: Moment) -> ShiftStatus {
+        let window: TimeDelta = TimeDelta::seconds(self.rules.void_window_s.into());
+        let voidable = |ticket: &RecentTicket| Voidable {
+            receipt: ticket.receipt.clone(),
+            paper_number: ticket.paper_number,
+            name: self.reference.tariffs.name_of(ticket.product.as_str()),
+            price: ticket.price,
+        };
+        ShiftStatus {
+            driver: shift.driver.clone(),
+            name: self
+                .reference
+                .drivers
+                .get(&shift.driver)
+                .map(|it| it.name.clone())
+                .unwrap_or_default(),
+            unknown_prints: (shift.unsettled.iter())
+                .filter_map(|(receipt, fault)| {
+                    Some(UnknownPrint { receipt: receipt.clone(), fault: (*fault)? })
+                })
+                .collect(),
+            voidable: shift
+                .recent
+                .iter()
+                .filter(|ticket| now - ticket.at <= window)
+                .map(voidable)
+                .collect(),
+            next_paper_number: self.state.last_paper_number.and_then(|last| last.checked_add(1)),
+        }
+    }
+
+    fn trip_status(&self, trip: &Trip) -> TripStatus {
+        let direction: Option<&Direction> = self.reference.direction_of(trip);
+        let all: &[Direction] =
+            self.reference.network.line(trip.line.as_str()).map_or(&[], |line| &line.directions);
+        let back: Option<usize> = direction.and(trip.direction).map(|way| (way + 1) % all.len());
+        TripStatus {
+            line: trip.line.clone(),
+            headsign: direction.map(|direction| direction.headsign.clone()),
+            stop: self.stop().map(|stop| stop.name.clone()),
+            is_at_terminus: direction
+                .is_some_and(|direction| trip.position + 1 >= direction.stops.len()),
+            way_back: back.and_then(|way| Some((way, all.get(way)?.headsign.clone()))),
+        }
+    }
+
+    fn alerts(&self, reading: Reading) -> Vec<Bilingual> {
+        let warning = self.live.warning.iter().filter(|(_, until)| reading.uptime < *until);
+        let mut alerts: Vec<Bilingual> = warning.map(|(warning, _)| warning.clone()).collect();
+        alerts.extend(match self.live.disk {
+            DiskState::Roomy => None,
+            DiskState::Low => Some(say!("disk-full")),
+            DiskState::Full => Some(say!("disk-unrecorded", count = self.live.unrecorded)),
+        });
+        let printer: DeviceState = self.live.device(PRINTER);
+        alerts.extend((printer != DeviceState::Ready).then(|| say!(&format!("printer-{printer}"))));
+        alerts.extend(self.live.clock.at(reading).doubt().map(|_| say!("clock-in-doubt")));
+        let faulty =
+            self.live.devices.iter().filter(|(name, it)| *name != PRINTER && !it.state.works());
+        alerts.extend(
+            faulty.map(|(name, it)| {
+                say!(&format!("device-{}", it.state), device = device_name(name))
+            }),
+        );
+        if let (Some(numbers), Some(trip)) = (&self.rules.stampers, &self.state.trip)
+            && numbers.of_line(&trip.line).is_none()
+        {
+            alerts.push(say!("no-stamper-number", line = trip.line));
+        }
+        alerts
+    }
+}

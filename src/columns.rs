@@ -1,0 +1,50 @@
+//! How the types that bus and depot share are stored in SQLite's columns.
+
+use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
+use rusqlite::{Row, ToSql};
+
+use crate::exchange::Edition;
+use crate::fare::{LineName, Money, ProductId};
+use crate::record::{DriverId, Hash, Link, Marks};
+use crate::support::error::Result;
+use crate::ticket::{PublicKey, Serial, Series, Tag, UnitId};
+
+/// Stores `$type` as the column type `$stored`.
+macro_rules! column {
+    ($type:ty, $stored:ty, $write:expr, $read:expr) => {
+        impl ToSql for $type {
+            fn to_sql(&self, place: Assign) -> rusqlite::Result<()> {
+                let write: fn(&$type) -> $stored = $write;
+                write(self).into_sql(place)
+            }
+        }
+
+        impl FromSql for $type {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                let read: fn($stored) -> Option<$type> = $read;
+                read(<$stored>::column_result(value)?).ok_or(FromSqlError::InvalidType)
+            }
+        }
+    };
+    ($($type:ty),+ as text) => {
+        $(column!($type, String, |value| value.to_string(), |text| text.parse().ok());)+
+    };
+}
+
+column!(UnitId, Series, DriverId, Tag, LineName, ProductId, PublicKey as text);
+column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(forints)));
+column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
+column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));
+column!(Hash, Vec<u8>, |hash| hash.0.to_vec(), |bytes| bytes.try_into().ok().map(Hash));
+column!(Marks, Vec<u8>, |marks| postcard::to_stdvec(marks).unwrap_or_default(), |bytes| {
+    postcard::from_bytes(&bytes).ok()
+});
+
+/// From a row that begins `seq, previous, hash, body`. Whatever has happened to the row, it
+/// gives a link, which is then simply not intact.
+pub(crate) fn read_link(row: &Row) -> Result<Link> {
+    let hash = |column: usize| row.get::<_, Hash>(column).unwrap_or_default();
+    let body: String =
+        String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();
+    Ok(Link { seq: row.get(0)?, previous: hash(1), hash: hash(2), body })
+}

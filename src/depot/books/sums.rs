@@ -1,0 +1,115 @@
+//! The sums that are kept of takings and of shifts. Records may be added to them in any order.
+
+use std::ops::AddAssign;
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use crate::fare::Money;
+use crate::record::{DriverId, Event, Record, Totals};
+use crate::support::error::Result;
+use crate::support::input::keywords;
+use crate::ticket::UnitId;
+
+keywords! {
+    Dimension {
+        Day = "day",
+        Hour = "hour",
+        Line = "line",
+        Product = "product",
+        /// Keyed `PRODUCT LINE`, for the report on connecting passes.
+        ProductOnLine = "connecting",
+    }
+}
+
+/// Voids are taken off on the day on which they are made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Figures {
+    pub tickets: i64,
+    pub takings: Money,
+    pub vat: Money,
+    pub rounding: Money,
+    pub boardings: i64,
+    pub refusals: i64,
+}
+
+impl Figures {
+    pub fn of(event: &Event) -> Self {
+        let counts: Self = Self {
+            boardings: event.boardings(),
+            refusals: event.is_refusal().into(),
+            ..Self::default()
+        };
+        match event {
+            Event::Sale(sale) => {
+                let tickets: u32 = sale.tickets.len() as u32;
+                Self {
+                    tickets: tickets.into(),
+                    takings: sale.fares(),
+                    vat: sale.item.vat * tickets,
+                    rounding: sale.rounding,
+                    ..counts
+                }
+            }
+            Event::Void(void) => Self {
+                tickets: -1,
+                takings: -void.item.price,
+                vat: -void.item.vat,
+                rounding: void.rounding(),
+                ..counts
+            },
+            _ => counts,
+        }
+    }
+}
+
+impl AddAssign for Figures {
+    fn add_assign(&mut self, other: Self) {
+        self.tickets += other.tickets;
+        self.takings += other.takings;
+        self.vat += other.vat;
+        self.rounding += other.rounding;
+        self.boardings += other.boardings;
+        self.refusals += other.refusals;
+    }
+}
+
+/// A shift as the depot has added it up from its records.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Account {
+    pub unit: UnitId,
+    pub driver: DriverId,
+    pub began: DateTime<FixedOffset>,
+    /// Absent while the sign-on has not arrived.
+    pub float: Option<Money>,
+    pub closing: Option<Closing>,
+    pub totals: Totals,
+}
+
+/// What the bus said at sign-off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Closing {
+    pub at: DateTime<FixedOffset>,
+    pub expected: Money,
+    pub counted: Money,
+}
+
+impl Account {
+    pub fn expected(&self) -> Money {
+        self.totals.expected_cash(self.float.unwrap_or_default())
+    }
+
+    pub fn add(&mut self, record: &Record) {
+        self.totals.add(&record.event);
+        match record.event {
+            Event::SignOn { float } => (self.float, self.began) = (Some(float), record.at),
+            Event::SignOff { expected, counted, .. } => {
+                self.closing = self.closing.max(Some(Closing { at: record.at, expected, counted }));
+            }
+            _ => {}
+        }
+        if self.float.is_none() {
+            self.began = self.began.min(record.at);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The depot's half of an exchange: a batch in, an acknowledgement and a bundle out.
+
+use std::borrow::Borrow;
+
+use crate::depot::Depot;
+use crate::depot::store::{Arrival, SeriesRow, Sightings, UnitRow};
+use crate::exchange::{Acknowledgement, Batch, Edition, Held, Rejection, Reply, Report, Signed};
+use crate::fare::Moment;
+use crate::record::{Hash, Seq};
+use crate::support::error::{Error, Result};
+use crate::ticket::{Series, UnitId};
+
+/// How many gaps of one series an acknowledgement names; the latest, which a bus may still have.
+const GAPS_NAMED: usize = 64;
+/// No honest edition comes near this, and it leaves room to count on.
+const LARGEST_EDITION: Edition = Edition(i64::MAX / 2);
+
+/// A batch whose signature is good.
+pub(crate) struct Delivery {
+    unit: UnitId,
+    nonce: u64,
+    edition: Edition,
+    report: Report,
+    arrivals: Vec<Arrival>,
+}
+
+/// What is remembered of a delivery until it is acknowledged.
+pub(crate) struct Taken {
+    pub unit: UnitId,
+    pub records: usize,
+    pub new_records: usize,
+    nonce: u64,
+    edition: Edition,
+    stretches: Vec<Stretch>,
+}
+
+#[derive(Clone, Copy)]
+struct Stretch {
+    series: Series,
+    first: Seq,
+    previous: Hash,
+    end: (Seq, Hash),
+}
+
+/// How a batch came.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Route {
+    Https,
+    Stick,
+}
+
+impl Depot {
+    /// Checks and unpacks a batch. It writes nothing, so many can be done at once.
+    pub fn unseal(&self, bytes: &[u8]) -> Result<Delivery> {
+        let (id, _): (UnitId, &[u8]) = Batch::peek(bytes).map_err(|why| why.of("the batch"))?;
+        let unit: UnitRow =
+            (self.store.unit(&id)?.filter(|unit| unit.id == id)).ok_or_else(|| {
+                Error::refused("unknown-unit", format!("the batch is from unknown unit {id}"))
+            })?;
+        let batch: Batch = Batch::open(bytes, &unit.key)
+            .and_then(|batch| {
+                if batch.unit == id && batch.is_in_range() {
+                    Ok(batch)
+                } else {
+                    Err(Rejection::Malformed)
+                }
+            })
+            .map_err(|why| why.of(format_args!("the batch from unit {id}")))?;
+        let arrivals: Vec<Arrival> =
+            batch.segments.into_iter().map(|segment| Arrival::of(&id, segment)).collect();
+        Ok(Delivery {
+            unit: id,
+            nonce: batch.nonce,
+            edition: batch.edition,
+            report: batch.report,
+            arrivals,
+        })
+    }
+
+    /// Trades memory for speed, for the one who takes in a whole fleet's deliveries.
+    pub fn expect_bulk(&self) -> Result<()> {
+        self.store.expect_bulk()
+    }
+
+    /// Makes deliveries durable with one commit, and gives each its outcome.
+    pub fn take(
+        &self,
+        deliveries: &[impl Borrow<Delivery>],
+        route: Route,
+        now: Moment,
+    ) -> Result<Vec<Result<Taken>>> {
+        self.store.write(|| {
+            let mut sightings: Sightings = Sightings::default();
+            let take = |delivery| self.take_one(delivery, route, &mut sightings, now);
+            let outcomes: Vec<Result<Taken>> =
+                deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
+            self.store.index(sightings).map(|()| outcomes)
+        })
+    }
+
+    /// Makes one delivery durable.
+    pub fn take_alone(&self, delivery: &Delivery, route: Route, now: Moment) -> Result<Taken> {
+        self.take(&[delivery], route, now)?.swap_remove(0)
+    }
+
+    /// The outer error is the store's, and undoes the commit. The inner one is a refusal.
+    fn take_one<'a>(
+        &self,
+        delivery: &'a Delivery,
+        route: Route,
+        sightings: &mut Sightings<'a>,
+        now: Moment,
+    ) -> Result<Result<Taken>> {
+        let Delivery { unit, nonce, edition, report, arrivals } = delivery;
+        if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
+            arrivals.iter().try_for_each(|arrival| self.store.hold_apart(unit, arrival))?;
+            return Ok(Err(Error::refused(
+                "revoked-unit",
+                format!("unit {unit} is revoked; its records are held apart"),
+            )));
+        }
+        let mut new_records: usize = 0;
+        for arrival in arrivals {
+            new_records += self.store.take_in(unit, arrival, sightings, now)?;
+        }
+        // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
+        let is_dated: bool = route == Route::Stick && !report.clock_in_doubt;
+        self.store.note_contact(unit, report, if is_dated { report.at.min(now) } else { now })?;
+
+        // Only a depot that was restored with its clock behind can meet an edition from its future.
+        let is_ahead: bool =
+            *edition >= self.store.edition()?.next(now) && *edition < LARGEST_EDITION;
+        if is_ahead {
+            self.store.next_edition(*edition, now)?;
+        }
+        let stretch = |it: &Arrival| Stretch {
+            series: it.series,
+            first: it.first,
+            previous: it.previous,
+            end: it.end(),
+        };
+        Ok(Ok(Taken {
+            unit: unit.clone(),
+            records: arrivals.iter().map(|arrival| arrival.links.len()).sum(),
+            new_records,
+            nonce: *nonce,
+            edition: if is_ahead { Edition::NONE } else { *edition },
+            stretches: arrivals.iter().map(stretch).collect(),
+        }))
+    }
+
+    pub fn receive(&self, bytes: &[u8], route: Route, now: Moment) -> Result<Taken> {
+        self.take_alone(&self.unseal(bytes)?, route, now)
+    }
+
+    pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {
+        let is_behind: bool = taken.edition < self.store.edition()?;
+        Ok(Reply {
+            acknowledgement: self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?,
+            bundle: is_behind.then(|| self.sealed_bundle(taken.edition, now)).transpose()?,
+        })
+    }
+
+    pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {
+        self.store.bundle(since, now)?.seal(&self.key)
+    }
+
+    /// One acknowledgement for any number of a unit's deliveries.
+    pub fn acknowledge(&self, unit: &UnitId, taken: &[Taken], now: Moment) -> Result<Vec<u8>> {
+        let mut stretches: Vec<Stretch> =
+            taken.iter().flat_map(|taken| taken.stretches.iter().copied()).collect();
+        stretches.sort_by_key(|stretch| (stretch.series, stretch.first));
+        let mut held: Vec<Held> = Vec::new();
+        for series in self.store.series(Some(unit))? {
+            for stretch in stretches.iter().filter(|stretch| stretch.series == series.name) {
+                held.push(self.held(&series, stretch)?);
+            }
+        }
+        let nonce: u64 = taken.last().map_or(0, |taken| taken.nonce);
+        Acknowledgement { unit: unit.clone(), nonce, at: now, held }.seal(&self.key)
+    }
+
+    fn held(&self, series: &SeriesRow, stretch: &Stretch) -> Result<Held> {
+        let before: Seq = stretch.first - 1;
+        let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series, before)?;
+        missing.drain(..missing.len().saturating_sub(GAPS_NAMED));
+        // The numbers may all be here, but on another branch than this bus's.
+        let hidden: Option<Seq> = self.store.hidden_gap(series, before, stretch.previous)?;
+        missing.extend(hidden.map(|seq| (seq, seq)));
+        let (last, last_hash): (Seq, Hash) = stretch.end;
+        Ok(Held {
+            series: series.name,
+            first: stretch.first,
+            last,
+            last_hash,
+            missing,
+            forked: series.forked_at.is_some(),
+        })
+    }
+}

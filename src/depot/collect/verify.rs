@@ -1,0 +1,51 @@
+//! Reading the ledger out, and checking every chain in it.
+
+use crate::depot::Depot;
+use crate::depot::store::SeriesRow;
+use crate::record::{Audit, Finding, Link};
+use crate::support::error::Result;
+use crate::ticket::{Series, UnitId};
+
+impl Depot {
+    /// Every record, or every record of one unit, with both branches of a fork.
+    pub fn each_link(
+        &self,
+        unit: Option<&UnitId>,
+        mut take: impl FnMut(&UnitId, Series, Link) -> Result<()>,
+    ) -> Result<()> {
+        let unit: Option<UnitId> =
+            unit.map(|id| self.known_unit(id).map(|unit| unit.id)).transpose()?;
+        self.store.read(|| {
+            let all: Vec<SeriesRow> = self.store.series(unit.as_ref())?;
+            all.iter().try_for_each(|series| {
+                self.store.each_link(series, |link| take(&series.unit, series.name, link))
+            })
+        })
+    }
+
+    /// The texts of the records that revoked units have sent.
+    pub fn each_held_apart(
+        &self,
+        unit: Option<&UnitId>,
+        take: impl FnMut(&str) -> Result<()>,
+    ) -> Result<()> {
+        self.store.each_held_apart(unit, take)
+    }
+
+    /// The count of records, and what is wrong with them.
+    pub fn verify(&self) -> Result<(u64, Vec<Finding>)> {
+        self.store.read(|| {
+            let (mut count, mut findings): (u64, Vec<Finding>) = (0, Vec::new());
+            for series in self.store.series(None)? {
+                let mut audit: Audit = Audit::new(series.unit.clone(), series.name, 0);
+                self.store.each_link(&series, |link| {
+                    count += 1;
+                    audit.check(&link);
+                    Ok(())
+                })?;
+                findings.extend(audit.finish(series.last_made));
+            }
+            Ok((count, findings))
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! The ledger as files for others. Each streams its records, so memory does not grow with them.
+//!
+//! A record belongs to the town's calendar day on which it was made. So a shift over midnight is
+//! split between two days, and any run of whole days adds up to the waybills within it.
+
+mod nav;
+mod tides;
+mod xlsx;
+
+use std::fs::File;
+
+use super::Period;
+use crate::depot::Depot;
+use crate::record::{Hash, Record};
+use crate::support::error::Result;
+use crate::support::input::keywords;
+use crate::support::text::Language;
+
+keywords! {
+    Format {
+        Tides = "tides",
+        Nav = "nav",
+        Xlsx = "xlsx",
+    }
+}
+
+impl Depot {
+    /// Gives the count of rows, headings aside.
+    pub fn export(
+        &self,
+        format: Format,
+        period: Period,
+        language: Language,
+        file: &mut File,
+    ) -> Result<u64> {
+        self.store.read(|| match format {
+            Format::Tides => tides::write(self, period, file),
+            Format::Nav => nav::write(self, period, file),
+            Format::Xlsx => xlsx::write(self, period, language, file),
+        })
+    }
+
+    fn each_record_in(
+        &self,
+        period: Period,
+        mut take: impl FnMut(Hash, Record) -> Result<()>,
+    ) -> Result<()> {
+        let mut days = self.store.days_with_records(period.from, period.to)?.into_iter();
+        days.try_for_each(|day| self.store.each_record_of(day, &mut take))
+    }
+}
+
+/// A name for a CSV cell, kept from being run as a formula by a spreadsheet.
+fn inert(name: impl ToString) -> String {
+    let name: String = name.to_string();
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name }
+}

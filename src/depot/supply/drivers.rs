@@ -1,0 +1,155 @@
+//! The drivers, one by one or from a spreadsheet.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use serde::Serialize;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::depot::{Author, Depot};
+use crate::exchange::Driver;
+use crate::record::DriverId;
+use crate::support::error::{Error, Flaw, Result};
+use crate::support::files::TextFile;
+use crate::support::input::{Row, SizeLimit, Table};
+use crate::support::secret;
+use crate::support::text::{Bilingual, say};
+
+const LONGEST_NAME: usize = 100;
+const HEADINGS: [&[&str]; 3] = [
+    &["id", "driver id", "driver", "azonosito", "torzsszam", "dolgozoi szam"],
+    &["name", "driver name", "nev", "teljes nev"],
+    &["pin", "pin code", "pin kod", "pinkod"],
+];
+
+pub(crate) struct Pin(String);
+
+impl FromStr for Pin {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let digits: &str = text.trim();
+        match (4..=8).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            true => Ok(Self(digits.to_owned())),
+            false => Err(Error::bad_input("bad-pin", say!("bad-pin"))),
+        }
+    }
+}
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct DriversImported {
+    pub added: usize,
+    pub updated: usize,
+}
+
+impl DriversImported {
+    pub fn summary(&self) -> Bilingual {
+        say!("drivers-imported", added = self.added, updated = self.updated)
+    }
+}
+
+impl Depot {
+    pub const DRIVER_LIST_LIMIT: SizeLimit = SizeLimit::kibibytes("a list of drivers", 256);
+
+    pub fn add_driver(
+        &self,
+        id: &DriverId,
+        name: &str,
+        pin: &Pin,
+        may_replace: bool,
+        author: &Author,
+    ) -> Result<()> {
+        let name: String = clean_name(name)?;
+        let driver: Driver = Driver { name, pin_hash: secret::hash(&pin.0)? };
+        self.change(author, format_args!("set driver {id}"), || {
+            if !may_replace && self.store.drivers()?.contains_key(id) {
+                return Err(Error::refused("already-exists", say!("driver-exists", id = id)));
+            }
+            self.store.set_driver(id, Some(&driver), author.now)
+        })
+    }
+
+    pub fn remove_driver(&self, id: &DriverId, author: &Author) -> Result<()> {
+        self.change(author, format_args!("removed driver {id}"), || {
+            match self.store.drivers()?.contains_key(id) {
+                true => self.store.set_driver(id, None, author.now),
+                false => Err(Error::refused("unknown-driver", say!("no-such-driver", id = id))),
+            }
+        })
+    }
+
+    /// Takes every row or none. A known driver whose PIN is left empty keeps it.
+    pub fn import_drivers(&self, file: &TextFile, author: &Author) -> Result<DriversImported> {
+        let known: BTreeMap<DriverId, Driver> = self.store.drivers()?;
+        let listed: BTreeMap<DriverId, (String, Option<Pin>)> =
+            file.parse(|text| parse_list(text, &known))?;
+        let mut drivers: Vec<(DriverId, Driver)> = Vec::new();
+        for (id, (name, pin)) in listed {
+            let kept =
+                || Ok(known.get(&id).map(|driver| driver.pin_hash.clone()).unwrap_or_default());
+            let pin_hash: String = pin.map_or_else(kept, |pin| secret::hash(&pin.0))?;
+            drivers.push((id, Driver { name, pin_hash }));
+        }
+        let updated: usize = drivers.iter().filter(|(id, _)| known.contains_key(id)).count();
+        let added: usize = drivers.len() - updated;
+        self.change(
+            author,
+            format_args!("imported drivers: {added} added, {updated} updated"),
+            || {
+                drivers.iter().try_for_each(|(id, driver)| {
+                    self.store.set_driver(id, Some(driver), author.now)
+                })
+            },
+        )?;
+        Ok(DriversImported { added, updated })
+    }
+}
+
+fn parse_list(
+    text: &str,
+    known: &BTreeMap<DriverId, Driver>,
+) -> Result<BTreeMap<DriverId, (String, Option<Pin>)>, Flaw> {
+    let mut listed: BTreeMap<DriverId, (String, Option<Pin>)> = BTreeMap::new();
+    for Row { line, cells: [id, name, pin] } in Table::parse(text, HEADINGS)?.0 {
+        let flaw = |cause: String| Flaw::on_line(line, cause);
+        let id: DriverId = id.parse().map_err(flaw)?;
+        let name: String = clean_name(&name).map_err(|error| flaw(error.to_string()))?;
+        let pin: Option<Pin> = (!pin.is_empty() || !known.contains_key(&id))
+            .then(|| pin.parse())
+            .transpose()
+            .map_err(|_: Error| {
+                flaw(
+                    "a PIN is 4 to 8 digits; if leading zeros were lost, format the column as text"
+                        .to_owned(),
+                )
+            })?;
+        let is_twin = |other: &&DriverId| {
+            **other != id && other.as_str().trim_start_matches('0') == id.as_str()
+        };
+        if let Some(twin) = known.keys().find(is_twin).filter(|_| !known.contains_key(&id)) {
+            return Err(flaw(format!(
+                "{id} looks like driver {twin} without its leading zeros; format the column as text"
+            )));
+        }
+        if listed.insert(id.clone(), (name, pin)).is_some() {
+            return Err(flaw(format!("duplicate driver id {id}")));
+        }
+    }
+    if listed.is_empty() {
+        return Err("there is no driver in it".into());
+    }
+    Ok(listed)
+}
+
+/// Composed, on one line, and without control characters.
+fn clean_name(typed: &str) -> Result<String> {
+    let words: Vec<&str> = typed
+        .split(|c: char| c.is_whitespace() || c.is_control())
+        .filter(|word| !word.is_empty())
+        .collect();
+    let name: String = words.join(" ").nfc().collect();
+    match (1..=LONGEST_NAME).contains(&name.chars().count()) {
+        true => Ok(name),
+        false => Err(Error::bad_input("bad-name", say!("bad-name", most = LONGEST_NAME))),
+    }
+}

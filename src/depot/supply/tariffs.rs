@@ -1,0 +1,165 @@
+//! Tariff versions, the calendar and the network.
+
+use std::collections::BTreeSet;
+
+use chrono::NaiveDate;
+
+use crate::depot::{Author, Depot};
+use crate::fare::{Calendar, LineName, Moment, Product, Tariff, TariffId, Tariffs};
+use crate::network::Network;
+use crate::support::error::{Error, Result};
+use crate::support::files::TextFile;
+use crate::support::text::{Bilingual, listed, say};
+
+/// What adding a tariff would do.
+pub(crate) struct Preview {
+    pub version: String,
+    pub starts: NaiveDate,
+    pub changes: Vec<Bilingual>,
+    pub warnings: Vec<Bilingual>,
+}
+
+impl Depot {
+    pub fn tariffs(&self) -> Result<Tariffs> {
+        let texts: Vec<String> = self.store.tariff_texts()?;
+        let tariffs: Tariffs = match self.parsed_tariffs.take() {
+            Some((parsed, tariffs)) if parsed == texts => tariffs,
+            _ => Tariffs::parse(&texts)?,
+        };
+        self.parsed_tariffs.set(Some((texts, tariffs.clone())));
+        Ok(tariffs)
+    }
+
+    pub fn calendar(&self) -> Result<Calendar> {
+        Calendar::parse(&self.store.calendar_text()?)
+            .map_err(|flaw| Error::bad_file("the stored calendar", flaw))
+    }
+
+    pub fn preview_tariff(&self, file: &TextFile, now: Moment) -> Result<Preview> {
+        let new: Tariff = file.parse(Tariff::parse)?;
+        let mut warnings: Vec<Bilingual> = mismatches(&self.store.network()?, &new).collect();
+        let mut changes: Vec<Bilingual> = Vec::new();
+        if !self.store.tariff_texts()?.is_empty() {
+            let tariffs: Tariffs = self.tariffs()?;
+            let replaced: &Tariff = tariffs.in_force(now.max(new.clock.start_of(new.starts)));
+            changes = differences(replaced, &new);
+            changes.extend(changes.is_empty().then(|| say!("change-none")));
+            if replaced.starts > new.starts && replaced.starts <= new.clock.day(now) {
+                warnings.push(say!("tariff-never-in-force", version = replaced.version()));
+            }
+        }
+        warnings.extend(self.calendar()?.warning_for(new.clock.day(now).max(new.starts)));
+        Ok(Preview { version: new.version(), starts: new.starts, changes, warnings })
+    }
+
+    /// A version with the same start as an earlier one corrects it. Both are kept, since passes
+    /// keep the terms that they were sold under.
+    pub fn add_tariff(&self, file: &TextFile, author: &Author) -> Result<Preview> {
+        self.store.write(|| {
+            let preview: Preview = self.preview_tariff(file, author.now)?;
+            let mut texts: Vec<String> = self.store.tariff_texts()?;
+            texts.retain(|text| TariffId::of(text) != TariffId::of(&file.text));
+            texts.push(file.text.clone());
+            self.store.set_tariff_texts(&texts, author.now)?;
+            self.log(
+                author,
+                format_args!("added tariff {} from {}", preview.version, preview.starts),
+            )
+            .map(|()| preview)
+        })
+    }
+
+    /// Takes back a version that has not begun and under which nothing has been sold.
+    pub fn withdraw_tariff(&self, version: &str, author: &Author) -> Result<()> {
+        self.change(author, format_args!("withdrew tariff {version}"), || {
+            let tariffs: Tariffs = self.tariffs()?;
+            if tariffs.version(version).is_none() {
+                return Err(Error::refused(
+                    "unknown-version",
+                    say!("unknown-version", version = version),
+                ));
+            }
+            let is_to_come =
+                |it: &Tariff| it.version() == version && it.starts > it.clock.day(author.now);
+            let position: Option<usize> = tariffs.all().iter().position(is_to_come);
+            let may_go: bool = tariffs.all().len() > 1 && !self.store.has_sold_under(version)?;
+            let position: usize = position.filter(|_| may_go).ok_or_else(|| {
+                Error::refused("not-withdrawable", say!("not-withdrawable", version = version))
+            })?;
+            let mut texts: Vec<String> = self.store.tariff_texts()?;
+            texts.remove(position);
+            self.store.set_tariff_texts(&texts, author.now)
+        })
+    }
+
+    pub fn set_calendar(&self, file: &TextFile, author: &Author) -> Result<()> {
+        file.parse(Calendar::parse)?;
+        self.change(author, "set the calendar", || {
+            self.store.set_calendar_text(&file.text, author.now)
+        })
+    }
+
+    /// Gives warnings for the tariffs, present and to come, whose lines or zones it does not match.
+    pub fn set_network(&self, network: &Network, author: &Author) -> Result<Vec<Bilingual>> {
+        let what: String = format!(
+            "imported a network of {} lines and {} stops",
+            network.lines.len(),
+            network.stops.len()
+        );
+        self.change(author, what, || self.store.set_network(network, author.now))?;
+        let tariffs: Tariffs = self.tariffs()?;
+        let today: &Tariff = tariffs.in_force(author.now);
+        let relevant = tariffs
+            .all()
+            .iter()
+            .filter(|tariff| tariff.id == today.id || tariff.starts > today.starts);
+        Ok(relevant.flat_map(|tariff| mismatches(network, tariff)).collect())
+    }
+}
+
+fn mismatches(network: &Network, tariff: &Tariff) -> impl Iterator<Item = Bilingual> + use<> {
+    let zones = network.stops.iter().filter_map(|stop| stop.zone.as_deref());
+    let unknown: BTreeSet<&str> =
+        zones.filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none()).collect();
+    let zones: Option<Bilingual> = (!unknown.is_empty())
+        .then(|| say!("zones-not-in-tariff", tariff = tariff.name, zones = listed(&unknown)));
+    lines_not_in(network, tariff).into_iter().chain(zones)
+}
+
+fn lines_not_in(network: &Network, tariff: &Tariff) -> Option<Bilingual> {
+    let is_absent = |name: &&LineName| network.lines.iter().all(|line| line.name != **name);
+    let mut absent: Vec<&LineName> = tariff.named_lines().into_iter().filter(is_absent).collect();
+    absent.sort_by_key(|name| name.timetable_order());
+    (!network.lines.is_empty() && !absent.is_empty())
+        .then(|| say!("lines-not-in-network", tariff = tariff.name, lines = listed(&absent)))
+}
+
+fn differences(old: &Tariff, new: &Tariff) -> Vec<Bilingual> {
+    let mut changes: Vec<Bilingual> = Vec::new();
+    for product in &new.products {
+        let Ok(before): Result<&Product> = old.product(product.id.as_str()) else {
+            changes.push(say!(
+                "change-added",
+                product = product.name,
+                price = product.price.spelled()
+            ));
+            continue;
+        };
+        if before.price != product.price {
+            changes.push(say!(
+                "change-price",
+                product = product.name,
+                old = before.price.spelled(),
+                new = product.price.spelled()
+            ));
+        }
+        if !product.has_the_terms_of(before) {
+            changes.push(say!("change-terms", product = product.name));
+        }
+    }
+    let dropped = old.products.iter().filter(|product| new.product(product.id.as_str()).is_err());
+    changes.extend(dropped.map(|product| say!("change-dropped", product = product.name)));
+    changes
+        .extend(new.other_changes_from(old).into_iter().map(|key| say!("change-other", key = key)));
+    changes
+}

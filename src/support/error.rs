@@ -1,0 +1,99 @@
+//! The failure that reaches a person or a script.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::support::text::Bilingual;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A stable code for scripts, with a sentence for people.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Error {
+    pub(crate) code: Cow<'static, str>,
+    pub(crate) class: Class,
+    pub(crate) message: Bilingual,
+}
+
+/// Decides the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Class {
+    /// The request made sense, and was refused or could not be carried out.
+    Refused,
+    /// An argument or a file has to be corrected first.
+    BadInput,
+}
+
+impl Error {
+    pub(crate) fn refused(code: &'static str, message: impl Into<Bilingual>) -> Self {
+        Self { code: code.into(), class: Class::Refused, message: message.into() }
+    }
+
+    pub(crate) fn bad_input(code: &'static str, message: impl Into<Bilingual>) -> Self {
+        Self { code: code.into(), class: Class::BadInput, message: message.into() }
+    }
+
+    /// An argument that makes no sense, as opposed to a request that the rules forbid.
+    pub(crate) fn bad_value(cause: String) -> Self {
+        Self::bad_input("bad-value", cause)
+    }
+
+    /// A fault in a file, written as editors and compilers do: `file:line: cause`.
+    pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
+        let Flaw { line, cause } = flaw.into();
+        let place: String = line.map(|line| format!(":{line}")).unwrap_or_default();
+        Self::bad_input("bad-file", format!("{file}{place}: {cause}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message.en)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// What is wrong with a text, from a parser that does not know the file's name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Flaw {
+    pub line: Option<usize>,
+    pub cause: String,
+}
+
+impl Flaw {
+    pub fn on_line(line: usize, cause: impl Into<String>) -> Self {
+        Self { line: Some(line), cause: cause.into() }
+    }
+
+    pub fn at_byte(text: &[u8], offset: usize, cause: impl Into<String>) -> Self {
+        let breaks: usize = text.iter().take(offset).filter(|byte| **byte == b'\n').count();
+        Self::on_line(breaks + 1, cause)
+    }
+}
+
+impl From<String> for Flaw {
+    fn from(cause: String) -> Self {
+        Self { line: None, cause }
+    }
+}
+
+impl From<&str> for Flaw {
+    fn from(cause: &str) -> Self {
+        cause.to_owned().into()
+    }
+}
+
+/// Turns a library's error into ours by saying what could not be done.
+pub(crate) trait Context<T> {
+    fn cannot(self, action: impl fmt::Display) -> Result<T>;
+}
+
+impl<T, E: fmt::Display> Context<T> for Result<T, E> {
+    fn cannot(self, action: impl fmt::Display) -> Result<T> {
+        self.map_err(|cause| Error::refused("failed", format!("cannot {action}: {cause}")))
+    }
+}

@@ -1,0 +1,110 @@
+//! Reading files within a limit, and writing them so that a power cut leaves them whole.
+
+use std::fs::{self, DirBuilder, File, Permissions};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use crate::support::error::{Context, Error, Flaw, Result};
+use crate::support::input::{self, SizeLimit};
+
+/// Who may read a file.
+#[derive(Clone, Copy)]
+pub(crate) enum Readers {
+    Owner = 0o600,
+    Anyone = 0o644,
+}
+
+pub(crate) fn read(path: &Path, limit: SizeLimit) -> Result<Vec<u8>> {
+    let bad = |cause: String| Error::bad_file(path.display(), cause);
+    let unreadable = |error: io::Error| bad(format!("cannot be read: {error}"));
+    let file: File = File::open(path).map_err(unreadable)?;
+    limit.check(file.metadata().map_err(unreadable)?.len()).map_err(bad)?;
+    // A pipe has no size until it has been read.
+    let mut bytes: Vec<u8> = Vec::new();
+    file.take(limit.bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    limit.check(bytes.len() as u64).map_err(bad)?;
+    Ok(bytes)
+}
+
+/// A text that a person saved, and the name to blame for its faults.
+pub(crate) struct TextFile {
+    pub name: String,
+    pub text: String,
+}
+
+impl TextFile {
+    pub fn read(path: &Path, limit: SizeLimit) -> Result<Self> {
+        Self::decode(&path.display().to_string(), &read(path, limit)?, limit)
+    }
+
+    pub fn decode(name: &str, bytes: &[u8], limit: SizeLimit) -> Result<Self> {
+        limit.check(bytes.len() as u64).map_err(|cause| Error::bad_file(name, cause))?;
+        let text: String = input::decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
+        Ok(Self { name: name.to_owned(), text })
+    }
+
+    pub fn parse<T>(&self, parse: impl FnOnce(&str) -> Result<T, Flaw>) -> Result<T> {
+        parse(&self.text).map_err(|flaw| Error::bad_file(&self.name, flaw))
+    }
+}
+
+pub(crate) fn write(path: &Path, bytes: &[u8], readers: Readers) -> Result<()> {
+    replace(path, readers, |file| {
+        file.write_all(bytes).cannot(format_args!("write {}", path.display()))
+    })
+}
+
+/// Fills a hidden file beside `path`, syncs it and renames it, so `path` is old or new, never half.
+pub(crate) fn replace<T>(
+    path: &Path,
+    readers: Readers,
+    fill: impl FnOnce(&mut File) -> Result<T>,
+) -> Result<T> {
+    let action: String = format!("write {}", path.display());
+    let folder: &Path = folder_of(path);
+    let mut draft: NamedTempFile = tempfile::Builder::new()
+        .permissions(Permissions::from_mode(readers as u32))
+        .tempfile_in(folder)
+        .cannot(&action)?;
+    let outcome: T = fill(draft.as_file_mut())?;
+    draft.as_file().sync_all().cannot(&action)?;
+    draft.persist(path).cannot(&action)?;
+    sync_folder(folder).cannot(&action)?;
+    Ok(outcome)
+}
+
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// A stick's own folder is never created, since that would leave its files on this disk.
+pub(crate) fn need_mounted(stick: &Path) -> Result<()> {
+    match stick.is_dir() {
+        true => Ok(()),
+        false => {
+            Err(Error::bad_file(stick.display(), "there is no such folder; is the stick mounted?"))
+        }
+    }
+}
+
+pub(crate) fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).cannot(format_args!("create {}", path.display()))
+}
+
+/// Creates a folder that only its owner can enter.
+pub(crate) fn create_private_folder(path: &Path) -> Result<()> {
+    create_folder(folder_of(path))?;
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(path)
+        .and_then(|()| sync_folder(folder_of(path)))
+        .cannot(format_args!("create {}", path.display()))
+}

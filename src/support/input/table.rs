@@ -1,0 +1,126 @@
+//! CSV as spreadsheets save it: any usual separator, a title above the header, empty rows.
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+
+use super::fold;
+use crate::support::error::Flaw;
+use crate::support::text::listed;
+
+/// How far down a header may stand.
+const TITLE_LINES: usize = 20;
+
+/// The wanted columns of each row that is not empty.
+pub(crate) struct Table<const COLUMNS: usize>(pub Vec<Row<COLUMNS>>);
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Row<const COLUMNS: usize> {
+    pub line: usize,
+    pub cells: [String; COLUMNS],
+}
+
+impl<const COLUMNS: usize> Table<COLUMNS> {
+    /// Each column is given by the headings it may have, without accents and in lower case.
+    pub fn parse(text: &str, columns: [&[&str]; COLUMNS]) -> Result<Self, Flaw> {
+        let mut offset: usize = 0;
+        for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
+            offset += line.len();
+            for separator in *b",;\t|" {
+                if let Some(positions) = find_columns(line, separator, columns) {
+                    let width: usize =
+                        records(line, separator).flatten().map(|header| header.len()).sum();
+                    return Self::read_rows(
+                        &text[offset..],
+                        index + 1,
+                        separator,
+                        (positions, width),
+                    );
+                }
+            }
+        }
+        let headings: String = listed(columns.iter().map(|names| names.join("/")));
+        Err(Flaw::on_line(1, format!("no header row names these columns once each: {headings}")))
+    }
+
+    fn read_rows(
+        body: &str,
+        lines_above: usize,
+        separator: u8,
+        (positions, width): ([usize; COLUMNS], usize),
+    ) -> Result<Self, Flaw> {
+        let mut rows: Vec<Row<COLUMNS>> = Vec::new();
+        for record in records(body, separator) {
+            let record: StringRecord = record.map_err(|error| error.to_string())?;
+            let line: usize = lines_above + line_of(&record, body);
+            if record.iter().any(|cell| !cell.is_empty()) {
+                let cells: [String; COLUMNS] =
+                    positions.map(|position| unwrap_text(record.get(position).unwrap_or_default()));
+                check_row(&record, width, &cells).map_err(|cause| Flaw::on_line(line, cause))?;
+                rows.push(Row { line, cells });
+            }
+        }
+        Ok(Self(rows))
+    }
+}
+
+/// The line of `text` on which a row begins. The reader places it at the blank lines before it.
+pub(crate) fn line_of(row: &StringRecord, text: &str) -> usize {
+    let (start, line): (u64, u64) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
+    line as usize + text.bytes().skip(start as usize).take_while(|byte| *byte == b'\n').count()
+}
+
+/// Catches the two slips that would silently move values into other columns or rows.
+pub(crate) fn check_row(
+    row: &StringRecord,
+    width: usize,
+    wanted: &[impl AsRef<str>],
+) -> Result<(), String> {
+    if row.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+        return Err(
+            "the row has more values than the header; put quotes around one that has a comma"
+                .to_owned(),
+        );
+    }
+    if row.len() < width && row.iter().any(|cell| cell.contains('\n'))
+        || wanted.iter().any(|cell| cell.as_ref().matches('\n').count() > 2)
+    {
+        return Err("a quote is not closed".to_owned());
+    }
+    Ok(())
+}
+
+fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {
+    let mut builder: ReaderBuilder = ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
+    builder.from_reader(text.as_bytes()).into_records()
+}
+
+fn find_columns<const COLUMNS: usize>(
+    line: &str,
+    separator: u8,
+    columns: [&[&str]; COLUMNS],
+) -> Option<[usize; COLUMNS]> {
+    let headings: Vec<String> = records(line, separator).next()?.ok()?.iter().map(fold).collect();
+    let position = |names: &&[&str]| -> Option<usize> {
+        let mut found = (0..headings.len()).filter(|at| names.contains(&headings[*at].as_str()));
+        found.next().filter(|_| found.next().is_none())
+    };
+    columns.iter().map(position).collect::<Option<Vec<usize>>>()?.try_into().ok()
+}
+
+/// `="0042"` and `'0042` are how spreadsheets keep leading zeros.
+fn unwrap_text(cell: &str) -> String {
+    let formula: Option<&str> = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    formula.or_else(|| cell.strip_prefix('\'')).unwrap_or(cell).to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spreadsheet_with_a_title_and_gaps_keeps_its_values_and_line_numbers() {
+        let text: &str = "Vezetők;;\n;;\nNév;Megjegyzés;Azonosító\n\n;;\n\"A; B\";;=\"007\"\n";
+        let Table(rows) = Table::parse(text, [&["id", "azonosito"], &["nev"]]).unwrap();
+        assert_eq!(rows, [Row { line: 6, cells: ["007".into(), "A; B".into()] }]);
+    }
+}

@@ -1,0 +1,139 @@
+//! Types that are stored, printed and read as text.
+
+/// Stores a type as the text that `Display` writes and `FromStr` reads. In a file that a person
+/// edits, a whole number may stand without its quotes.
+macro_rules! serde_as_text {
+    ($type:ty) => {
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                $crate::support::input::from_text(deserializer, str::parse)
+            }
+        }
+    };
+}
+
+pub(crate) use serde_as_text;
+
+/// Deserializes a string or a whole number through `parse`.
+pub(crate) fn from_text<'de, D: serde::Deserializer<'de>, T>(
+    deserializer: D,
+    parse: fn(&str) -> Result<T, String>,
+) -> Result<T, D::Error> {
+    struct Visitor<T>(fn(&str) -> Result<T, String>);
+
+    impl<T> serde::de::Visitor<'_> for Visitor<T> {
+        type Value = T;
+
+        fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            formatter.write_str("a whole number, or a value in quotes")
+        }
+
+        fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<T, E> {
+            self.0(text).map_err(E::custom)
+        }
+
+        fn visit_i64<E: serde::de::Error>(self, number: i64) -> Result<T, E> {
+            self.visit_str(&number.to_string())
+        }
+
+        fn visit_u64<E: serde::de::Error>(self, number: u64) -> Result<T, E> {
+            self.visit_str(&number.to_string())
+        }
+    }
+
+    if deserializer.is_human_readable() {
+        deserializer.deserialize_any(Visitor(parse))
+    } else {
+        deserializer.deserialize_str(Visitor(parse))
+    }
+}
+
+/// Declares a short identifier of letters, digits, `-` and `_`, which is safe in a file name, a
+/// receipt number and a barcode.
+macro_rules! identifier {
+    ($(#[$doc:meta])* $name:ident, $what:literal, $longest:expr) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(String);
+
+        impl $name {
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                let text: &str = text.trim();
+                let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+                if (1..=$longest).contains(&text.len()) && text.bytes().all(allowed) {
+                    return Ok(Self(text.to_owned()));
+                }
+                Err(format!(
+                    "{text:?} is not a {}: use 1 to {} unaccented letters, digits, - or _",
+                    $what, $longest
+                ))
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(self.as_str())
+            }
+        }
+
+        $crate::support::input::serde_as_text!($name);
+    };
+}
+
+pub(crate) use identifier;
+
+/// Declares an enum whose variants are stored, printed and read as fixed words.
+macro_rules! keywords {
+    ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum $name {
+            $($(#[$about])* $variant),+
+        }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word),+
+                }
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                let mut all = Self::ALL.iter().copied();
+                all.find(|known| known.as_str().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+                    format!("{text:?} is not one of: {}", $crate::support::text::listed(Self::ALL))
+                })
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(self.as_str())
+            }
+        }
+
+        $crate::support::input::serde_as_text!($name);
+    };
+}
+
+pub(crate) use keywords;

@@ -1,0 +1,119 @@
+//! What the journal, the bundle store and the ledger share: opening, versions and error codes.
+
+mod queries;
+
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+
+pub(crate) use self::queries::Queries;
+use crate::support::error::{Error, Result};
+
+const DAMAGED: &str = "damaged";
+const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// One kind of database.
+pub(crate) struct Schema {
+    /// Stands in the file's header, with the version.
+    pub application_id: [u8; 4],
+    /// The version is the count of these that have been applied. Never edit one; add another.
+    pub migrations: &'static [&'static str],
+}
+
+impl Schema {
+    /// Opens or creates the database for durable writes, and brings it up to date. A newer one is
+    /// refused before anything is written to it.
+    pub fn open(&self, path: &Path) -> Result<Connection> {
+        let mut connection: Connection = connect(path, OpenFlags::default())?;
+        // Closing must not write to a file that turns out to be damaged or newer.
+        connection
+            .set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+        let version: usize = self.version(&connection, path)?;
+        connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")?;
+        if version < self.migrations.len() {
+            let transaction =
+                connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            for migration in &self.migrations[self.version(&transaction, path)?..] {
+                transaction.execute_batch(migration)?;
+            }
+            transaction.pragma_update(
+                None,
+                "application_id",
+                i32::from_be_bytes(self.application_id),
+            )?;
+            transaction.pragma_update(None, "user_version", self.migrations.len() as i64)?;
+            transaction.commit()?;
+        }
+        Ok(connection)
+    }
+
+    /// `None` if the database has not been made yet.
+    pub fn open_to_read(&self, path: &Path) -> Result<Option<Connection>> {
+        if !path.try_exists().unwrap_or(true) {
+            return Ok(None);
+        }
+        let connection: Connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        Ok((self.version(&connection, path)? > 0).then_some(connection))
+    }
+
+    fn version(&self, connection: &Connection, path: &Path) -> Result<usize> {
+        let pragma =
+            |name: &str| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
+        match (pragma("application_id")?.to_be_bytes(), pragma("user_version")? as usize) {
+            ([0, 0, 0, 0], 0) if pragma("schema_version")? == 0 => Ok(0),
+            (id, _) if id != self.application_id => {
+                Err(damaged(format_args!("{} is not this kind of kalauz database", path.display())))
+            }
+            (_, version) if version > self.migrations.len() => Err(Error::bad_input(
+                "newer-version",
+                format!(
+                    "{} has format version {version}, which needs a newer kalauz",
+                    path.display()
+                ),
+            )),
+            (_, version) => Ok(version),
+        }
+    }
+}
+
+fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
+    let connection: Connection =
+        Connection::open_with_flags(path, flags - OpenFlags::SQLITE_OPEN_URI)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.set_prepared_statement_cache_capacity(64);
+    Ok(connection)
+}
+
+/// Moves the write-ahead log into the main file, so that the file is whole by itself.
+pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
+    Ok(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
+}
+
+pub(crate) fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::refused(DAMAGED, format!("the database is damaged: {cause}"))
+}
+
+impl Error {
+    pub(crate) fn is_damage(&self) -> bool {
+        self.code == DAMAGED
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::Error::{FromSqlConversionFailure, InvalidColumnType};
+        match (error.sqlite_error_code(), &error) {
+            (
+                Some(
+                    ErrorCode::DatabaseCorrupt
+                    | ErrorCode::NotADatabase
+                    | ErrorCode::ConstraintViolation,
+                ),
+                _,
+            )
+            | (_, FromSqlConversionFailure(..) | InvalidColumnType(..)) => damaged(error),
+            _ => Self::refused("database", format!("the database cannot be used: {error}")),
+        }
+    }
+}

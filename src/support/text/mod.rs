@@ -1,0 +1,179 @@
+//! Everything said to drivers, passengers and clerks, in Hungarian and English.
+//!
+//! The words are in the Fluent files beside this one.
+
+use std::fmt::Display;
+use std::sync::LazyLock;
+
+use fluent_bundle::concurrent::FluentBundle;
+use fluent_bundle::{FluentArgs, FluentResource};
+use serde::{Deserialize, Serialize};
+
+const HUNGARIAN: [&str; 4] = [
+    include_str!("hu/fare.ftl"),
+    include_str!("hu/bus.ftl"),
+    include_str!("hu/console.ftl"),
+    include_str!("hu/depot.ftl"),
+];
+const ENGLISH: [&str; 4] = [
+    include_str!("en/fare.ftl"),
+    include_str!("en/bus.ftl"),
+    include_str!("en/console.ftl"),
+    include_str!("en/depot.ftl"),
+];
+
+type Messages = FluentBundle<FluentResource>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Language {
+    #[default]
+    #[serde(alias = "HU")]
+    Hu,
+    #[serde(alias = "EN")]
+    En,
+}
+
+impl Language {
+    /// Hungarian for a locale such as `hu_HU.UTF-8`, English for any other.
+    pub fn of_locale(locale: &str) -> Self {
+        if locale.starts_with("hu") { Self::Hu } else { Self::En }
+    }
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Hu => Self::En,
+            Self::En => Self::Hu,
+        }
+    }
+
+    pub fn tag(self) -> &'static str {
+        match self {
+            Self::Hu => "hu",
+            Self::En => "en",
+        }
+    }
+
+    /// A message that has no blanks to fill.
+    pub fn word(self, key: &str) -> String {
+        self.fill(key, &[])
+    }
+
+    /// For a word from a tariff, which has a message only if it is a usual one.
+    pub fn word_or(self, key: &str, fallback: &str) -> String {
+        if self.messages().has_message(key) { self.word(key) } else { fallback.to_owned() }
+    }
+
+    /// A message with its blanks filled. An unknown key stands for itself.
+    pub fn fill(self, key: &str, blanks: &[(&str, &dyn Wording)]) -> String {
+        let messages: &Messages = self.messages();
+        let Some(pattern) = messages.get_message(key).and_then(|message| message.value()) else {
+            return key.to_owned();
+        };
+        let arguments: FluentArgs =
+            blanks.iter().map(|(name, value)| (*name, value.worded(self))).collect();
+        messages.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned()
+    }
+
+    fn messages(self) -> &'static Messages {
+        static HU: LazyLock<Messages> = LazyLock::new(|| load(&HUNGARIAN));
+        static EN: LazyLock<Messages> = LazyLock::new(|| load(&ENGLISH));
+        match self {
+            Self::Hu => &HU,
+            Self::En => &EN,
+        }
+    }
+}
+
+fn load(files: &[&str]) -> Messages {
+    let mut messages: Messages = FluentBundle::new_concurrent(Vec::new());
+    // Direction marks would show as boxes on a text console and a ticket printer.
+    messages.set_use_isolating(false);
+    let resource: FluentResource =
+        FluentResource::try_new(files.concat()).unwrap_or_else(|(readable, _)| readable);
+    messages.add_resource_overriding(resource);
+    messages
+}
+
+/// One text in both languages, so that whoever shows it picks the language.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Bilingual {
+    pub hu: String,
+    pub en: String,
+}
+
+impl Bilingual {
+    pub fn from_fn(text: impl Fn(Language) -> String) -> Self {
+        Self { hu: text(Language::Hu), en: text(Language::En) }
+    }
+
+    pub fn get(&self, language: Language) -> &str {
+        match language {
+            Language::Hu => &self.hu,
+            Language::En => &self.en,
+        }
+    }
+
+    pub fn join(parts: &[Self], separator: &str) -> Self {
+        Self::from_fn(|language| {
+            parts.iter().map(|part| part.get(language)).collect::<Vec<&str>>().join(separator)
+        })
+    }
+}
+
+/// Technical messages, which are for a technician, are in English only.
+impl From<String> for Bilingual {
+    fn from(text: String) -> Self {
+        Self { hu: text.clone(), en: text }
+    }
+}
+
+impl From<&str> for Bilingual {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+/// What can fill a blank in a message.
+pub(crate) trait Wording {
+    fn worded(&self, language: Language) -> String;
+}
+
+impl<T: Display> Wording for T {
+    fn worded(&self, _: Language) -> String {
+        self.to_string()
+    }
+}
+
+impl Wording for Bilingual {
+    fn worded(&self, language: Language) -> String {
+        self.get(language).to_owned()
+    }
+}
+
+/// A message in one language: `word!(language, "key", blank = value)`.
+macro_rules! word {
+    ($language:expr, $key:expr $(, $name:ident = $value:expr)* $(,)?) => {
+        $language.fill($key, &[$((stringify!($name), &$value)),*])
+    };
+}
+
+/// A message in both languages: `say!("key", blank = value)`.
+macro_rules! say {
+    ($key:expr $(, $name:ident = $value:expr)* $(,)?) => {
+        $crate::support::text::Bilingual::from_fn(|language| {
+            $crate::support::text::word!(language, $key $(, $name = $value)*)
+        })
+    };
+}
+
+pub(crate) use {say, word};
+
+/// `1, 3, 8, 21`
+pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<String>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests;
