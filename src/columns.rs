@@ -44,7 +44,6 @@ column!(Marks, Vec<u8>, |marks| postcard::to_stdvec(marks).unwrap_or_default(), 
 /// gives a link, which is then simply not intact.
 pub(crate) fn read_link(row: &Row) -> Result<Link> {
     let hash = |column: usize| row.get::<_, Hash>(column).unwrap_or_default();
-    let body: String =
-        String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();
+    let body = String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();
     Ok(Link { seq: row.get(0)?, previous: hash(1), hash: hash(2), body })
 }

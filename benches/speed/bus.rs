@@ -42,8 +42,8 @@ impl Door {
     fn scan(&mut self) -> Duration {
         std::thread::sleep(PAUSE);
         self.reader.scan(&self.codes.pop().unwrap());
-        let mut outgoing: Vec<u8> = self.reader.turn(&self.pty.read(Duration::ZERO));
-        let time: Duration = timed(|| {
+        let mut outgoing = self.reader.turn(&self.pty.read(Duration::ZERO));
+        let time = timed(|| {
             while self.reader.beeps.is_empty() {
                 self.pty.write(&outgoing);
                 outgoing = self.reader.turn(&self.pty.read(Duration::from_secs(1)));
@@ -57,32 +57,31 @@ impl Door {
 
 fn start(site: &Site) -> (Process, Duration) {
     let _ = std::fs::remove_file(site.path("notify"));
-    let systemd: UnixDatagram = UnixDatagram::bind(site.path("notify")).unwrap();
-    let mut command: Command = site.command(
+    let systemd = UnixDatagram::bind(site.path("notify")).unwrap();
+    let mut command = site.command(
         "run --printer printer --reader reader --reader-protocol ssi --stampers stampers --gps gps",
     );
-    let begun: Instant = Instant::now();
-    let service: Process =
-        Process(command.env("NOTIFY_SOCKET", site.path("notify")).spawn().unwrap());
+    let begun = Instant::now();
+    let service = Process(command.env("NOTIFY_SOCKET", site.path("notify")).spawn().unwrap());
     systemd.recv(&mut [0; 32]).unwrap();
     (service, begun.elapsed())
 }
 
 fn sell(site: &Site, first_bytes: &Receiver<Instant>) -> Duration {
     std::thread::sleep(PAUSE);
-    let begun: Instant = Instant::now();
-    let mut client: UnixStream = UnixStream::connect(site.path("unit/kalauz.sock")).unwrap();
-    let mut answer: String = String::new();
+    let begun = Instant::now();
+    let mut client = UnixStream::connect(site.path("unit/kalauz.sock")).unwrap();
+    let mut answer = String::new();
     client.write_all(SELL).and_then(|()| client.read_to_string(&mut answer)).unwrap();
     assert!(answer.contains("\"printed\""), "{answer}");
     first_bytes.recv().unwrap() - begun
 }
 
 pub fn measure(day: &Day, million: usize) {
-    let site: Site = Site::new();
+    let site = Site::new();
     load::fill_deny_list(&site.path("depot"), million).unwrap();
     site.run("depot unit add 101 --out unit");
-    let config: String = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
+    let config = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
     std::fs::write(site.path("unit/unit.toml"), config.replacen("baud = 9600", "baud = 115200", 1))
         .unwrap();
     day.fill_journal(&site.path("unit"), million).unwrap();
@@ -90,13 +89,13 @@ pub fn measure(day: &Day, million: usize) {
         .map(|product| load::issue(&site.path("depot"), product, 4 * SCANS).unwrap());
 
     let (sender, first_bytes) = channel::<Instant>();
-    let printer: Plug<Stopwatch> =
+    let printer =
         Plug::new(site.path("printer"), Stopwatch(Printer::new(Model::GOOD), sender)).unwrap();
-    let _stampers: Plug<Stampers> = Plug::new(site.path("stampers"), Stampers::at(&[1])).unwrap();
-    let _gps: Plug<Gps> = Plug::new(site.path("gps"), Gps::default()).unwrap();
+    let _stampers = Plug::new(site.path("stampers"), Stampers::at(&[1])).unwrap();
+    let _gps = Plug::new(site.path("gps"), Gps::default()).unwrap();
     let codes: Vec<String> =
         passes.into_iter().zip(tickets).flat_map(<[String; 2]>::from).collect();
-    let mut door: Door =
+    let mut door =
         Door { pty: Pty::at(&site.path("reader")).unwrap(), reader: Reader::ssi(), codes };
 
     println!("first start, taking in {million} denials: {:.0?}", start(&site).1);
@@ -115,8 +114,8 @@ pub fn measure(day: &Day, million: usize) {
     println!(
         "floors: signature {signature:.0?}, check {signature_check:.0?}, pty {pty_round_trip:.0?}, socket {socket_round_trip:.0?}"
     );
-    let disk: Disk = Disk::new(&site);
-    let scan_floor: Duration = signature_check + pty_round_trip;
+    let disk = Disk::new(&site);
+    let scan_floor = signature_check + pty_round_trip;
     compare("scan to beep", (0..SCANS).map(|_| door.scan()), &disk, scan_floor);
     let sales = (0..SALES).map(|_| sell(&site, &first_bytes));
     compare("sale to first byte", sales, &disk, signature + socket_round_trip + pty_round_trip);
@@ -125,10 +124,10 @@ pub fn measure(day: &Day, million: usize) {
     count_syncs("sale", &service, || _ = sell(&site, &first_bytes));
 
     let _depot: (Process, tempfile::TempDir) = site.serve_from_afar();
-    let mut draining: Process = Process(site.command("ctl sync").spawn().unwrap());
-    let drained: Duration = timed(|| {
+    let mut draining = Process(site.command("ctl sync").spawn().unwrap());
+    let drained = timed(|| {
         let scans = std::iter::from_fn(|| {
-            let goes_on: bool = draining.0.try_wait().unwrap().is_none() && !door.codes.is_empty();
+            let goes_on = draining.0.try_wait().unwrap().is_none() && !door.codes.is_empty();
             goes_on.then(|| door.scan())
         });
         compare("scan to beep while the backlog drains", scans, &disk, scan_floor);
@@ -158,8 +157,8 @@ fn compare(what: &str, samples: impl Iterator<Item = Duration>, disk: &Disk, res
 /// names the database.
 fn count_syncs(what: &str, service: &Process, mut work: impl FnMut()) {
     const TIMES: usize = 200;
-    let log: tempfile::NamedTempFile = tempfile::NamedTempFile::new().unwrap();
-    let mut strace: Command = Command::new("strace");
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let mut strace = Command::new("strace");
     strace
         .args(["-f", "-y", "-e", "trace=fsync,fdatasync", "-p", &service.0.id().to_string(), "-o"])
         .arg(log.path());
@@ -174,9 +173,9 @@ fn count_syncs(what: &str, service: &Process, mut work: impl FnMut()) {
     )
     .unwrap();
     tracer.wait().unwrap();
-    let trace: String = std::fs::read_to_string(log.path()).unwrap();
-    let (all, checkpoints): (usize, usize) =
-        (trace.matches("sync(").count(), trace.matches("journal.db>").count());
+    let trace = std::fs::read_to_string(log.path()).unwrap();
+    let all = trace.matches("sync(").count();
+    let checkpoints = trace.matches("journal.db>").count();
     println!(
         "syncs for {TIMES} {what}s: {all}, of which {} in {checkpoints} checkpoints",
         3 * checkpoints
@@ -185,9 +184,9 @@ fn count_syncs(what: &str, service: &Process, mut work: impl FnMut()) {
 
 fn measure_rest(service: &Process) {
     std::thread::sleep(Duration::from_secs(15));
-    let before: Duration = service.cpu_time();
+    let before = service.cpu_time();
     std::thread::sleep(REST);
-    let share: f64 = (service.cpu_time() - before).div_duration_f64(REST);
+    let share = (service.cpu_time() - before).div_duration_f64(REST);
     println!(
         "at rest, after all that: {:.1} MB resident, {:.2}% of a core",
         service.megabytes("VmRSS").unwrap(),
@@ -196,9 +195,9 @@ fn measure_rest(service: &Process) {
 }
 
 fn measure_one_block(site: &Site) {
-    let before: Vec<u8> = load::changes_since(&site.path("depot"), &[]).unwrap();
+    let before = load::changes_since(&site.path("depot"), &[]).unwrap();
     load::fill_deny_list(&site.path("depot"), 1).unwrap();
-    let change: Vec<u8> = load::changes_since(&site.path("depot"), &before).unwrap();
+    let change = load::changes_since(&site.path("depot"), &before).unwrap();
     println!(
         "the whole bundle: {} bytes; after one more block: {} bytes",
         before.len(),

@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
 use kalauz::internal::load::{self, Day};
 use reqwest::{Client, Response};
@@ -37,9 +36,9 @@ fn arrive_at_once(
 ) -> f64 {
     let fleet: Vec<(Client, Vec<Vec<u8>>)> =
         buses.map(|bus| (client(), batches_of(site, day, bus, records_each))).collect();
-    let records: usize = fleet.len() * records_each;
+    let records = fleet.len() * records_each;
     let upload = |(client, batches): (Client, Vec<Vec<u8>>)| {
-        let url: String = format!("{}/v1/batches", site.url);
+        let url = format!("{}/v1/batches", site.url);
         async move {
             for batch in batches {
                 let reply: Response = client.post(&url).body(batch).send().await.unwrap();
@@ -53,9 +52,9 @@ fn arrive_at_once(
 }
 
 pub fn ingest(day: &Day, million: usize) {
-    let site: Site = Site::new();
+    let site = Site::new();
     let (floor, server): (f64, Process) = (floors::bulk_insert(&site, million), site.serve());
-    let rate: f64 = arrive_at_once(&site, day, 1..=BUSES, million / BUSES);
+    let rate = arrive_at_once(&site, day, 1..=BUSES, million / BUSES);
     let verified: serde_json::Value = serde_json::from_str(&site.run("depot verify")).unwrap();
     assert_eq!(verified["records"], million);
     println!(
@@ -66,20 +65,20 @@ pub fn ingest(day: &Day, million: usize) {
 }
 
 pub fn pages(day: &Day, million: usize) {
-    let site: Site = Site::new();
+    let site = Site::new();
     for first in (1..=BUSES).step_by(10) {
         let of_bus = |bus: usize| batches_of(&site, day, bus, 10 * million / BUSES);
         let batches: Vec<Vec<u8>> = (first..first + 10).flat_map(of_bus).collect();
         load::take_in(&site.path("depot"), &batches).unwrap();
     }
     site.run("depot staff add clerk --role administrator");
-    let ledger: f64 = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
+    let ledger = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
     println!("a ledger of {} records: {:.1} GB", 10 * million, ledger / 1e9);
     let suspect: serde_json::Value =
         serde_json::from_str(site.run("depot misuse").lines().next().unwrap()).unwrap();
-    let yesterday: chrono::NaiveDate = chrono::Utc::now().date_naive() - chrono::Days::new(2);
-    let all: &str = "from=2020-01-01";
-    let paths: String = format!(
+    let yesterday = chrono::Utc::now().date_naive() - chrono::Days::new(2);
+    let all = "from=2020-01-01";
+    let paths = format!(
         "/ /cash /cash?{all} /takings /takings?{all} /misuse /misuse?{all} /search?number={} /search?line=8&time={yesterday}T08:00 \
          /passes /penalty /drivers /units /tariffs /stick /staff /changes",
         suspect["serial"].as_str().unwrap()
@@ -89,9 +88,8 @@ pub fn pages(day: &Day, million: usize) {
         (site.serve(), client(), Runtime::new().unwrap());
     let login =
         client.post(format!("{}/login", site.url)).body("name=clerk&password=a-long-password");
-    let response: Response = runtime.block_on(async { login.send().await }).unwrap();
-    let cookie: &str =
-        response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
+    let response = runtime.block_on(async { login.send().await }).unwrap();
+    let cookie = response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
     for path in paths.split(' ') {
         let fetch = || async {
             let page: Response = client
@@ -109,21 +107,21 @@ pub fn pages(day: &Day, million: usize) {
         for (span, from) in
             [("one day", yesterday), ("five days", yesterday - chrono::Days::new(4))]
         {
-            let (time, memory): (Duration, f64) = site.watch(&format!(
+            let (time, memory) = site.watch(&format!(
                 "depot export {format} --from {from} --to {yesterday} --out export"
             ));
             println!("export {format}, {span}: {time:.1?}, {memory:.0} MB");
         }
     }
-    let rate: f64 = arrive_at_once(&site, day, BUSES + 1..=2 * BUSES, day.records());
+    let rate = arrive_at_once(&site, day, BUSES + 1..=2 * BUSES, day.records());
     println!("a day of {BUSES} more buses into that ledger: {rate:.0} records a second");
 }
 
 pub fn network(_: &Day, million: usize) {
     const CALLS: usize = 25;
-    let site: Site = Site::new();
+    let site = Site::new();
     let table = |name: &str, header: &str, rows: usize, row: &dyn Fn(usize) -> String| {
-        let text: String = (0..rows).fold(format!("{header}\n"), |mut text, at| {
+        let text = (0..rows).fold(format!("{header}\n"), |mut text, at| {
             writeln!(text, "{}", row(at)).map(|()| text).unwrap()
         });
         std::fs::create_dir_all(site.path("feed"))
@@ -150,6 +148,6 @@ pub fn network(_: &Day, million: usize) {
             )
         },
     );
-    let (time, memory): (Duration, f64) = site.watch("depot network import feed");
+    let (time, memory) = site.watch("depot network import feed");
     println!("{million} stop times: {time:.1?}, {memory:.0} MB");
 }

@@ -5,7 +5,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::time::Duration;
 
-use ed25519_dalek::{Signature, Signer, SigningKey};
+use ed25519_dalek::{Signer, SigningKey};
 use kalauz::internal::Pty;
 use rusqlite::Connection;
 
@@ -22,8 +22,8 @@ pub struct Floors {
 }
 
 fn database(site: &Site, name: &str) -> Connection {
-    let database: Connection = Connection::open(site.path(name)).unwrap();
-    let setup: &str = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (key INTEGER NOT NULL UNIQUE, body TEXT)";
+    let database = Connection::open(site.path(name)).unwrap();
+    let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (key INTEGER NOT NULL UNIQUE, body TEXT)";
     database.execute_batch(setup).map(|()| database).unwrap()
 }
 
@@ -37,11 +37,11 @@ impl Floors {
             };
             (0..SAMPLES).map(sample).collect::<Timings>().median()
         };
-        let key: SigningKey = SigningKey::from_bytes(&[1; 32]);
-        let signature: Signature = key.sign(&[0; 32]);
+        let key = SigningKey::from_bytes(&[1; 32]);
+        let signature = key.sign(&[0; 32]);
 
-        let mut pty: Pty = Pty::at(&site.path("floor")).unwrap();
-        let mut port: std::fs::File = std::fs::File::options()
+        let mut pty = Pty::at(&site.path("floor")).unwrap();
+        let mut port = std::fs::File::options()
             .read(true)
             .write(true)
             .custom_flags(libc::O_NOCTTY)
@@ -52,7 +52,7 @@ impl Floors {
                 && port.write_all(b"ok").is_ok()
             {}
         });
-        let listener: UnixListener = UnixListener::bind(site.path("floor.sock")).unwrap();
+        let listener = UnixListener::bind(site.path("floor.sock")).unwrap();
         std::thread::spawn(move || {
             listener
                 .incoming()
@@ -69,7 +69,7 @@ impl Floors {
                 assert!(pty.write(&[b'x'; 200]) > 0 && !pty.read(Duration::from_secs(5)).is_empty())
             }),
             socket_round_trip: median(&mut || {
-                let mut client: UnixStream = UnixStream::connect(site.path("floor.sock")).unwrap();
+                let mut client = UnixStream::connect(site.path("floor.sock")).unwrap();
                 client.write_all(b"?").and_then(|()| client.read_exact(&mut [0])).unwrap();
             }),
         }
@@ -85,8 +85,8 @@ impl Disk {
     }
 
     pub fn commit(&self, pause: Duration) -> Duration {
-        let sql: &str = "INSERT INTO rows VALUES (last_insert_rowid(), printf('%300s', ''))";
-        let mut insert: rusqlite::CachedStatement = self.0.prepare_cached(sql).unwrap();
+        let sql = "INSERT INTO rows VALUES (last_insert_rowid(), printf('%300s', ''))";
+        let mut insert = self.0.prepare_cached(sql).unwrap();
         std::thread::sleep(pause);
         timed(|| _ = insert.execute([]).unwrap())
     }
@@ -95,7 +95,7 @@ impl Disk {
 /// Rows a second: records of the ledger's size, with one unique key, in order, in one transaction.
 pub fn bulk_insert(site: &Site, rows: usize) -> f64 {
     let (database, body): (Connection, String) = (database(site, "bulk.db"), "x".repeat(350));
-    let time: Duration = timed(|| {
+    let time = timed(|| {
         database.execute_batch("BEGIN").unwrap();
         let mut insert: rusqlite::Statement =
             database.prepare("INSERT INTO rows VALUES (?1, ?2)").unwrap();

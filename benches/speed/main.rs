@@ -22,9 +22,8 @@ fn main() {
     if std::env::args().all(|word| word != "--bench") {
         return;
     }
-    let million: usize =
-        if std::env::var_os("KALAUZ_TENTH").is_some() { 100_000 } else { 1_000_000 };
-    let (day, _): (Day, usize) = Day::simulate(Duration::MAX).unwrap();
+    let million = if std::env::var_os("KALAUZ_TENTH").is_some() { 100_000 } else { 1_000_000 };
+    let (day, _) = Day::simulate(Duration::MAX).unwrap();
     type Part = (&'static str, fn(&Day, usize));
     let parts: [Part; 5] = [
         ("bus", bus::measure),
@@ -44,7 +43,7 @@ fn main() {
 
 fn upload(_: &Day, _: usize) {
     for seconds in [86_400, 3_600, 900, 600, 300, 60, 3] {
-        let (day, bytes): (Day, usize) = Day::simulate(Duration::from_secs(seconds)).unwrap();
+        let (day, bytes) = Day::simulate(Duration::from_secs(seconds)).unwrap();
         println!(
             "uploading after {seconds} s: {:.1} bytes a record, over {} records",
             bytes as f64 / day.records() as f64,

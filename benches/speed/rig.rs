@@ -47,7 +47,7 @@ impl fmt::Display for Timings {
 }
 
 pub fn timed(work: impl FnOnce()) -> Duration {
-    let start: Instant = Instant::now();
+    let start = Instant::now();
     work();
     start.elapsed()
 }
@@ -58,7 +58,7 @@ pub struct Process(pub Child);
 impl Process {
     /// A figure in kB from `/proc/PID/status`, in MB.
     pub fn megabytes(&self, key: &str) -> Option<f64> {
-        let status: String = fs::read_to_string(format!("/proc/{}/status", self.0.id())).ok()?;
+        let status = fs::read_to_string(format!("/proc/{}/status", self.0.id())).ok()?;
         Some(
             status
                 .lines()
@@ -74,7 +74,7 @@ impl Process {
 
     /// In user space and in the kernel, threads that have ended included.
     pub fn cpu_time(&self) -> Duration {
-        let stat: String = fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
+        let stat = fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
         let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
         Duration::from_millis(10 * ticks.sum::<u64>())
     }
@@ -95,7 +95,7 @@ pub struct Site {
 impl Site {
     pub fn new() -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-        let site: Self = Self {
+        let site = Self {
             url: format!("https://{address}"),
             home: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
         };
@@ -109,7 +109,7 @@ impl Site {
     }
 
     pub fn command(&self, words: &str) -> Command {
-        let mut command: Command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
+        let mut command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
         command
             .args(words.split(' '))
             .current_dir(self.home.path())
@@ -121,7 +121,7 @@ impl Site {
 
     /// Whatever asks for a secret gets the same one.
     pub fn run(&self, words: &str) -> String {
-        let mut child: Child = self.command(words).arg("--json").spawn().unwrap();
+        let mut child = self.command(words).arg("--json").spawn().unwrap();
         let _may_not_read_it = child.stdin.take().unwrap().write_all(if words.contains("staff") {
             b"a-long-password"
         } else {
@@ -134,9 +134,9 @@ impl Site {
 
     /// How long a command takes, and the most memory that it had, in MB.
     pub fn watch(&self, words: &str) -> (Duration, f64) {
-        let (start, mut process): (Instant, Process) =
-            (Instant::now(), Process(self.command(words).spawn().unwrap()));
-        let mut peak: f64 = 0.0;
+        let start = Instant::now();
+        let mut process = Process(self.command(words).spawn().unwrap());
+        let mut peak = 0.0;
         while let Some(now) = process.megabytes("VmHWM") {
             peak = now;
             std::thread::sleep(Duration::from_millis(2));
@@ -153,16 +153,16 @@ impl Site {
     /// the processor.
     pub fn serve_from_afar(&self) -> (Process, tempfile::TempDir) {
         let memory: tempfile::TempDir = tempfile::tempdir_in("/dev/shm").unwrap();
-        let copy: PathBuf = memory.path().join("depot");
+        let copy = memory.path().join("depot");
         self.run(&format!("depot backup {}", copy.display()));
-        let mut server: Command = Command::new("chrt");
+        let mut server = Command::new("chrt");
         server.args(["--idle", "0", env!("CARGO_BIN_EXE_kalauz"), "depot", "serve", "--depot"]);
         server.arg(copy).stdout(Stdio::null()).stderr(Stdio::null());
         (self.serve_by(server), memory)
     }
 
     fn serve_by(&self, mut command: Command) -> Process {
-        let server: Process = Process(command.spawn().unwrap());
+        let server = Process(command.spawn().unwrap());
         while std::net::TcpStream::connect(&self.url["https://".len()..]).is_err() {
             std::thread::sleep(Duration::from_millis(10));
         }

@@ -70,12 +70,12 @@ pub(super) fn run(config: Config) -> Result<()> {
 }
 
 pub(super) fn screen<A: App>(common: &Common, make: fn(Client, Language) -> A) -> Result<()> {
-    let config: Config = common.unit()?;
+    let config = common.unit()?;
     console::run(|| Ok(make(Client::new(&config.socket), common.lang.unwrap_or(config.language))))
 }
 
 pub(super) fn journal(command: JournalCommand, config: &Config, output: &mut Output) -> Result<()> {
-    let journal: Option<Reader> = Reader::open(&config.data)?;
+    let journal = Reader::open(&config.data)?;
     match command {
         JournalCommand::List => journal.iter().try_for_each(|journal| {
             journal.each_link(|link| {
@@ -90,13 +90,13 @@ pub(super) fn journal(command: JournalCommand, config: &Config, output: &mut Out
 }
 
 pub(super) fn doctor(config: &Config, wait_s: u16, output: &mut Output) -> Result<()> {
-    let checkups: Vec<Checkup> = service::examine(config, Duration::from_secs(wait_s.into()))?;
+    let checkups = service::examine(config, Duration::from_secs(wait_s.into()))?;
     let line = |it: &Checkup| {
         format!("{:<5} {}: {}", if it.ok { "ok" } else { "CHECK" }, it.device, it.finding)
     };
     let unwell: Vec<&str> =
         checkups.iter().filter(|it| !it.ok).map(|it| it.device.as_str()).collect();
-    let failure: Option<Error> = (!unwell.is_empty())
+    let failure = (!unwell.is_empty())
         .then(|| Error::refused("device-fault", format!("to be checked: {}", unwell.join(", "))));
     output.report(
         &json!({ "checks": checkups }),
@@ -106,7 +106,7 @@ pub(super) fn doctor(config: &Config, wait_s: u16, output: &mut Output) -> Resul
 }
 
 pub(super) fn install(folder: &Path, root: &Path, output: &mut Output) -> Result<()> {
-    let config: PathBuf = service::install(folder, root)?;
+    let config = service::install(folder, root)?;
     output.show(
         &json!({ "config": config }),
         format_args!("Installed. Set the devices' ports in {}.", config.display()),

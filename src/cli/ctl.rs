@@ -13,7 +13,7 @@ use crate::bus::unit::{self, Answer, Purchase, Settle, Status};
 use crate::fare::Money;
 use crate::record::{DriverId, Payment, VoidReason};
 use crate::support::error::{Context, Result};
-use crate::support::text::{Language, word};
+use crate::support::text::word;
 use crate::ticket::ReceiptNumber;
 
 #[derive(Subcommand)]
@@ -122,10 +122,10 @@ pub(super) enum Command {
 }
 
 pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Result<()> {
-    let client: Client = Client::new(&config.socket);
+    let client = Client::new(&config.socket);
     let payment = |card: bool| if card { Payment::Card } else { Payment::Cash };
     let from_zero = |number: Option<NonZeroUsize>| number.map(|number| number.get() - 1);
-    let command: unit::Command = match command {
+    let command = match command {
         Command::Status => return show_status(&client.ask(&Request::Status)?, output),
         Command::Sync => return show_exchange(&client.ask(&Request::Sync)?, output),
         Command::Collect { dir } => {
@@ -136,7 +136,7 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
             );
         }
         Command::SignOn { id, float } => {
-            let pin: String = read_secret("PIN")?.trim().to_owned();
+            let pin = read_secret("PIN")?.trim().to_owned();
             return show_answer(&client.ask(&Request::SignOn { driver: id, pin, float })?, output);
         }
         Command::SignOff { counted, relief } => unit::Command::SignOff { counted, relief },
@@ -176,10 +176,10 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
 }
 
 fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
-    let language: Language = output.language;
+    let language = output.language;
     let fate = |print: &unit::PrintOutcome| language.word(&format!("print-{print}"));
-    let mut value: Value = serde_json::to_value(answer).cannot("encode the answer")?;
-    let text: String = match answer {
+    let mut value = serde_json::to_value(answer).cannot("encode the answer")?;
+    let text = match answer {
         Answer::Verdict(ruling) => return fare::show_ruling(ruling, output),
         Answer::Noted => language.word("done"),
         Answer::Sale { total, change, tickets, .. } => {
@@ -199,7 +199,7 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
             format!("{} {refund:#}", word!(language, "voided", receipt = receipt))
         }
         Answer::SignOff { expected, counted, difference } => {
-            let figures: String = word!(
+            let figures = word!(
                 language,
                 "expected-and-counted",
                 expected = expected.spelled(),
@@ -213,19 +213,19 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
 }
 
 fn show_exchange(exchanged: &Exchanged, output: &mut Output) -> Result<()> {
-    let bundle: String = exchanged
+    let bundle = exchanged
         .bundle
         .map(|it| output.language.word(&format!("bundle-{it}")))
         .unwrap_or_default();
-    let text: String =
+    let text =
         word!(output.language, "exchanged", sent = exchanged.sent, pending = exchanged.pending);
     output.show(exchanged, format!("{text} {bundle}").trim_end())
 }
 
 fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Output) -> Result<()> {
     let Status { shift, trip, .. } = status;
-    let language: Language = output.language;
-    let value: Value = json!({
+    let language = output.language;
+    let value = json!({
         "unit": status.unit,
         "time": status.time,
         "clock_doubt": status.clock_doubt,

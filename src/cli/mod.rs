@@ -22,7 +22,7 @@ use crate::fare::{SHIPPED_TARIFFS, Tariff};
 use crate::sim;
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, TextFile};
-use crate::support::text::{Bilingual, Language, say};
+use crate::support::text::{Language, say};
 
 /// The ticket machine of a city bus, and the depot that accounts for it
 #[derive(Parser)]
@@ -100,23 +100,22 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let arguments: Arguments = match Arguments::try_parse() {
+    let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(error) => return usage(&error),
     };
-    let mut output: Output =
+    let mut output =
         Output::new(arguments.common.json, arguments.common.lang.unwrap_or_else(locale));
-    let outcome: Result<()> = run(arguments, &mut output);
+    let outcome = run(arguments, &mut output);
     output.finish(outcome)
 }
 
 fn usage(error: &clap::Error) -> ExitCode {
-    let is_fault: bool =
-        !matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
+    let is_fault = !matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
     if !is_fault || std::env::args_os().all(|argument| argument != "--json") {
         error.exit();
     }
-    let text: String = error.to_string();
+    let text = error.to_string();
     let cause: Vec<&str> =
         text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
     Output::new(true, Language::En)
@@ -147,9 +146,8 @@ fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<
 fn headless(tariff: &TextFile, output: &mut Output) -> Result<()> {
     let books: sim::Reconciliation =
         sim::play_a_shift(tariff, output.language, &mut |news| output.narrate(&news))?;
-    let verdict: Bilingual = say!(if books.equal { "demo-equal" } else { "demo-unequal" });
-    let text: String =
-        format!("\n{}\n\n{}", output.grid(&books.table()), verdict.get(output.language));
+    let verdict = say!(if books.equal { "demo-equal" } else { "demo-unequal" });
+    let text = format!("\n{}\n\n{}", output.grid(&books.table()), verdict.get(output.language));
     output.report(&books, text, (!books.equal).then(|| Error::refused("books-differ", verdict)))
 }
 
@@ -194,7 +192,7 @@ fn read_secret(what: &str) -> Result<String> {
         return rpassword::prompt_password(format!("{what}: "))
             .cannot(format_args!("read the {what}"));
     }
-    let mut line: String = String::new();
+    let mut line = String::new();
     io::Read::take(io::stdin().lock(), 4096)
         .read_line(&mut line)
         .cannot(format_args!("read the {what}"))?;

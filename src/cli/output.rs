@@ -32,9 +32,10 @@ impl Output {
 
     /// One object, or the text for it.
     pub fn show(&mut self, value: &impl Serialize, text: impl Display) -> Result<()> {
-        match self.is_json {
-            true => self.line(serde_json::to_string(value).cannot("encode the answer")?),
-            false => self.line(text),
+        if self.is_json {
+            self.line(serde_json::to_string(value).cannot("encode the answer")?)
+        } else {
+            self.line(text)
         }
     }
 
@@ -92,7 +93,7 @@ impl Output {
     pub fn grid(&self, table: &Table) -> String {
         let spelled =
             |cells: &[Cell]| cells.iter().map(|cell| cell.spelled(self.language)).collect();
-        let mut rows: Vec<(bool, Vec<String>)> = vec![(false, table.headings(self.language))];
+        let mut rows = vec![(false, table.headings(self.language))];
         rows.extend(table.rows.iter().map(|row| (row.stands_out, spelled(&row.cells))));
         rows.extend(table.total.iter().map(|total| (false, spelled(total))));
         let width = |column: usize| {
@@ -100,28 +101,25 @@ impl Output {
         };
         let columns: Vec<(usize, bool)> =
             (0..table.columns.len()).map(|at| (width(at), table.is_numeric(at))).collect();
-        let has_marks: bool = rows.iter().any(|(stands_out, _)| *stands_out);
+        let has_marks = rows.iter().any(|(stands_out, _)| *stands_out);
         let line = |(stands_out, cells): &(bool, Vec<String>)| {
-            let mark: Option<String> =
-                has_marks.then(|| if *stands_out { "!" } else { " " }.to_owned());
-            let padded =
-                cells.iter().zip(&columns).map(|(cell, &(width, is_numeric))| match is_numeric {
-                    true => format!("{cell:>width$}"),
-                    false => format!("{cell:<width$}"),
-                });
+            let mark = has_marks.then(|| if *stands_out { "!" } else { " " }.to_owned());
+            let padded = cells.iter().zip(&columns).map(|(cell, &(width, is_numeric))| {
+                if is_numeric { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
+            });
             mark.into_iter().chain(padded).collect::<Vec<String>>().join("  ").trim_end().to_owned()
         };
         rows.iter().map(line).collect::<Vec<String>>().join("\n")
     }
 
     pub fn finish(mut self, outcome: Result<()>) -> ExitCode {
-        let error: Error = match outcome.and(self.stdout.flush().map_err(write_error)) {
+        let error = match outcome.and(self.stdout.flush().map_err(write_error)) {
             Err(error) if error.code != READER_GONE => error,
             _ => return ExitCode::SUCCESS,
         };
-        let message: &str = error.message.get(self.language);
+        let message = error.message.get(self.language);
         let _nowhere_left_to_say_it = if self.is_json {
-            let mut failure: Value = json!({ "error": error.code, "message": message });
+            let mut failure = json!({ "error": error.code, "message": message });
             failure.as_object_mut().into_iter().for_each(|it| it.append(&mut self.details));
             writeln!(self.stdout, "{failure}").and(self.stdout.flush())
         } else {
@@ -133,6 +131,6 @@ impl Output {
 
 /// `| head` closes the pipe, and that is no failure.
 fn write_error(error: io::Error) -> Error {
-    let code: &str = if error.kind() == io::ErrorKind::BrokenPipe { READER_GONE } else { "failed" };
+    let code = if error.kind() == io::ErrorKind::BrokenPipe { READER_GONE } else { "failed" };
     Error::refused(code, format!("cannot write the output: {error}"))
 }

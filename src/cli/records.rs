@@ -16,16 +16,15 @@ pub(super) fn show(
     identity: impl FnOnce() -> Value,
     output: &mut Output,
 ) -> Result<()> {
-    let record: Value =
-        match serde_json::from_str(body).ok().filter(|_| Record::parse(body).is_ok()) {
-            Some(record) => record,
-            None => {
-                let mut flagged: Value = identity();
-                (flagged["kind"], flagged["at"], flagged["body"]) =
-                    ("uninterpretable".into(), Value::Null, body.into());
-                flagged
-            }
-        };
+    let record = match serde_json::from_str(body).ok().filter(|_| Record::parse(body).is_ok()) {
+        Some(record) => record,
+        None => {
+            let mut flagged = identity();
+            (flagged["kind"], flagged["at"], flagged["body"]) =
+                ("uninterpretable".into(), Value::Null, body.into());
+            flagged
+        }
+    };
     if output.is_json {
         return output.line(record);
     }
@@ -50,7 +49,7 @@ pub(super) fn show(
 pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Output) -> Result<()> {
     let breaks: Vec<&Finding> =
         findings.iter().filter(|it| it.problem != Problem::Uninterpretable).collect();
-    let failure: Option<Error> = breaks.first().map(|first| {
+    let failure = breaks.first().map(|first| {
         Error::refused(
             "chain-broken",
             format!(
@@ -59,7 +58,7 @@ pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Out
             ),
         )
     });
-    let closing: Option<String> = failure
+    let closing = failure
         .is_none()
         .then(|| format!("{records} records were checked, and every chain is whole."));
     let text: Vec<String> = findings.iter().map(Finding::to_string).chain(closing).collect();

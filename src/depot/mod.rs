@@ -57,9 +57,9 @@ impl Depot {
         tariff.parse(Tariff::parse)?;
         calendar.parse(Calendar::parse)?;
         claim(folder)?;
-        let host: String = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
+        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         let tls = rcgen::generate_simple_self_signed([host]).cannot("make a certificate")?;
-        let key: SecretKey = SecretKey::from_seed(secret::random_bytes()?);
+        let key = SecretKey::from_seed(secret::random_bytes()?);
         files::write(&folder.join(KEY), key.to_file_text().as_bytes(), Readers::Owner)?;
         files::write(
             &folder.join(TLS_KEY),
@@ -68,7 +68,7 @@ impl Depot {
         )?;
         files::write(&folder.join(CERTIFICATE), tls.cert.pem().as_bytes(), Readers::Anyone)?;
 
-        let depot: Self = Self::open(folder)?;
+        let depot = Self::open(folder)?;
         depot.store.write(|| {
             depot.store.found(url.as_str().trim_end_matches('/'))?;
             depot.set_calendar(calendar, author)?;
@@ -88,7 +88,7 @@ impl Depot {
                 "there is no depot here; `kalauz depot init` makes one",
             ));
         }
-        let key: SecretKey = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
+        let key = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
             .parse(|text| Ok(SecretKey::from_file_text(text)?))?;
         Ok(Self {
             folder: folder.to_owned(),

@@ -75,7 +75,7 @@ impl Segment {
 
     pub fn into_links(self) -> impl Iterator<Item = Link> {
         (self.first..).zip(self.bodies).scan(self.previous, |previous, (seq, body)| {
-            let link: Link = Link::after(*previous, seq, body);
+            let link = Link::after(*previous, seq, body);
             *previous = link.hash;
             Some(link)
         })

@@ -26,7 +26,7 @@ pub(crate) enum Rejection {
 
 impl Rejection {
     pub fn of(self, what: impl std::fmt::Display) -> Error {
-        let code: &str = match self {
+        let code = match self {
             Self::Malformed => "malformed",
             Self::Newer(_) => "newer-version",
             Self::BadSignature => "bad-signature",
@@ -51,11 +51,10 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
     fn header(&self) -> Self::Header;
 
     fn seal(&self, key: &SecretKey) -> Result<Vec<u8>> {
-        let body: Vec<u8> = postcard::to_stdvec(self).cannot("encode a message")?;
-        let opening: Vec<u8> = [&[VERSION][..], &Self::MAGIC].concat();
-        let mut message: Vec<u8> =
-            postcard::to_extend(&self.header(), opening).cannot("encode a header")?;
-        let packed: Vec<u8> =
+        let body = postcard::to_stdvec(self).cannot("encode a message")?;
+        let opening = [&[VERSION][..], &Self::MAGIC].concat();
+        let mut message = postcard::to_extend(&self.header(), opening).cannot("encode a header")?;
+        let packed =
             Compressor::with_dictionary(Self::COMPRESSION_LEVEL, Self::DICTIONARY.as_bytes())
                 .and_then(|mut compressor| compressor.compress(&body))
                 .cannot("compress")?;

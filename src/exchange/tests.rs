@@ -33,7 +33,7 @@ fn batch(bodies: Vec<String>) -> Batch {
 }
 
 fn bundle() -> Bundle {
-    let parts: Parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
+    let parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
     Bundle {
         since: Edition::NONE,
         edition: Edition(9),
@@ -47,8 +47,8 @@ fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(
     message: T,
     damage: &seeded::Damage,
 ) -> Result<(), TestCaseError> {
-    let sealed: Vec<u8> = message.seal(&key()).unwrap();
-    let altered: Vec<u8> = damage.done_to(&sealed);
+    let sealed = message.seal(&key()).unwrap();
+    let altered = damage.done_to(&sealed);
     prop_assert_eq!(
         T::open(&altered, &key().public()).ok(),
         (altered == sealed).then_some(message)
@@ -58,15 +58,15 @@ fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(
 
 #[test]
 fn a_message_that_unpacks_beyond_its_limit_is_refused() {
-    let sealed: Vec<u8> = batch(vec![" ".repeat(9 << 20)]).seal(&key()).unwrap();
+    let sealed = batch(vec![" ".repeat(9 << 20)]).seal(&key()).unwrap();
     assert!(sealed.len() < 2_000);
     assert!(matches!(Batch::open(&sealed, &key().public()), Err(Rejection::TooLarge(_))));
 }
 
 #[test]
 fn a_newer_version_and_a_signature_for_another_purpose_are_refused() {
-    let mut sealed: Vec<u8> = bundle().seal(&key()).unwrap();
-    let as_batch: Vec<u8> = key().sign(Purpose::Batch, sealed[..sealed.len() - 64].to_vec());
+    let mut sealed = bundle().seal(&key()).unwrap();
+    let as_batch = key().sign(Purpose::Batch, sealed[..sealed.len() - 64].to_vec());
     assert_eq!(Bundle::open(&as_batch, &key().public()), Err(Rejection::BadSignature));
     sealed[0] = 2;
     assert_eq!(Bundle::open(&sealed, &key().public()), Err(Rejection::Newer(2)));
@@ -85,8 +85,8 @@ proptest! {
     /// A stolen unit can sign whatever it likes.
     #[test]
     fn a_signed_batch_of_nonsense_opens_only_as_something_that_can_be_stored(damage in seeded::damage()) {
-        let body: Vec<u8> = damage.done_to(&postcard::to_stdvec(&batch(vec!["{}".into(); 3])).unwrap());
-        let signed: Vec<u8> = key().sign(Purpose::Batch, [&b"\x01KZB\x03101"[..], &zstd::bulk::compress(&body, 1).unwrap()].concat());
+        let body = damage.done_to(&postcard::to_stdvec(&batch(vec!["{}".into(); 3])).unwrap());
+        let signed = key().sign(Purpose::Batch, [&b"\x01KZB\x03101"[..], &zstd::bulk::compress(&body, 1).unwrap()].concat());
         for segment in Batch::open(&signed, &key().public()).into_iter().filter(Batch::is_in_range).flat_map(|it| it.segments) {
             prop_assert!(segment.into_links().all(|link| link.is_intact() && (1..=crate::record::Record::LAST_SEQ).contains(&link.seq)));
         }

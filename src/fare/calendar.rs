@@ -24,11 +24,11 @@ impl Calendar {
         for Row { line, cells: [date, kind] } in rows {
             let flaw = |cause: String| Flaw::on_line(line, cause);
             // A spreadsheet may give a date a time of day.
-            let day: NaiveDate = match date.parse().map_err(flaw)? {
+            let day = match date.parse().map_err(flaw)? {
                 When::Day(day) | When::Local(day, _) => day,
                 When::Exact(moment) => moment.date_naive(),
             };
-            let is_working: bool = match fold(&kind).as_str() {
+            let is_working = match fold(&kind).as_str() {
                 "working" | "munkanap" => true,
                 "off" | "szunnap" | "pihenonap" | "munkaszuneti nap" | "unnepnap" => false,
                 _ => return Err(flaw(format!("{kind:?} is neither `off` nor `working`"))),
@@ -49,7 +49,7 @@ impl Calendar {
     }
 
     pub fn is_working(&self, day: NaiveDate) -> bool {
-        let is_weekday: bool = !matches!(day.weekday(), Weekday::Sat | Weekday::Sun);
+        let is_weekday = !matches!(day.weekday(), Weekday::Sat | Weekday::Sun);
         self.0.get(&day).copied().unwrap_or(is_weekday)
     }
 

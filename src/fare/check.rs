@@ -1,9 +1,8 @@
 //! Whether a product is good for one boarding: a list of named rules, first refusal wins.
 
-use super::scope::Zone;
 use super::validity::Period;
 use super::{Calendar, Companion, LineName, Moment, Product, Reason, Ruling, Tariff, Window};
-use crate::support::text::{Bilingual, say};
+use crate::support::text::say;
 
 /// What the passenger holds.
 #[derive(Clone, Copy)]
@@ -28,7 +27,7 @@ pub(crate) struct Boarding<'a> {
 
 impl Tariff {
     pub fn check(&self, claim: Claim, boarding: Boarding) -> Ruling {
-        let product: &Product = claim.product;
+        let product = claim.product;
         if product.validity.is_none() {
             return Ruling::refuse_as(Reason::NotATicket).under(&product.clause);
         }
@@ -59,19 +58,19 @@ impl Tariff {
     ) -> Result<(), Ruling> {
         let Some(scope) = &product.scope else { return Ok(()) };
         scope.check_line(line, for_line)?;
-        let whole: Option<&Zone> = self.zones.iter().find(|zone| zone.whole_lines.contains(line));
+        let whole = self.zones.iter().find(|zone| zone.whole_lines.contains(line));
         scope.check_zone(whole.or_else(|| self.zone(zone?)), &self.zones)
     }
 
     fn check_period(&self, claim: Claim, boarding: Boarding) -> Result<(), Ruling> {
         let Window { from, until } = claim.window;
-        let judged_at: Moment = match claim.product.period() {
+        let judged_at = match claim.product.period() {
             Some(Period::Hours { ride_may_be_finished: true, .. }) => {
                 boarding.boarded.unwrap_or(boarding.at)
             }
             _ => boarding.at,
         };
-        let (reason, message): (Reason, Bilingual) = match until {
+        let (reason, message) = match until {
             _ if boarding.at < from => {
                 (Reason::NotYetValid, say!("valid-only-from", from = self.clock.spelled(from)))
             }
@@ -84,7 +83,7 @@ impl Tariff {
     }
 
     fn check_day(&self, product: &Product, boarding: Boarding) -> Result<(), Ruling> {
-        let is_working_day: bool = boarding.calendar.is_working(self.clock.day(boarding.at));
+        let is_working_day = boarding.calendar.is_working(self.clock.day(boarding.at));
         product.scope.iter().try_for_each(|scope| scope.check_day(boarding.line, is_working_day))
     }
 
@@ -96,11 +95,11 @@ impl Tariff {
     }
 
     fn admit(&self, claim: Claim) -> Ruling {
-        let message: Bilingual = match claim.window.until {
+        let message = match claim.window.until {
             Some(until) => say!("valid-until", until = self.clock.spelled(until)),
             None => say!("valid-for-trip"),
         };
-        let line_is_unseen: bool = claim.product.is_for_one_line() && claim.for_line.is_none();
+        let line_is_unseen = claim.product.is_for_one_line() && claim.for_line.is_none();
         let things = claim.product.show.iter().cloned();
         let things = things.chain(line_is_unseen.then(|| say!("see-line")));
         things

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::{Reason, Ruling};
 use crate::support::input::{fold, parse_date};
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{listed, say};
 
 /// As typed: `issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05`.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +28,7 @@ impl FromStr for Companion {
     fn from_str(text: &str) -> Result<Self, String> {
         const KEYS: [&str; 6] = ["issuer", "kind", "period", "from", "to", "until"];
         let mut values: BTreeMap<String, String> = BTreeMap::new();
-        let mut key: String = String::new();
+        let mut key = String::new();
         for part in text.split([',', ';']).filter(|part| !part.trim().is_empty()) {
             match (part.split_once('='), values.get_mut(&key)) {
                 (Some((name, value)), _) => {
@@ -48,7 +48,7 @@ impl FromStr for Companion {
             }
         }
         let mut take = |key: &str| -> Result<String, String> {
-            let value: Option<String> = values.remove(key).filter(|value| !value.is_empty());
+            let value = values.remove(key).filter(|value| !value.is_empty());
             value.ok_or_else(|| format!("the companion pass has no `{key}`"))
         };
         Ok(Self {
@@ -76,25 +76,24 @@ pub(crate) struct CompanionRule {
 impl CompanionRule {
     pub(super) fn check(&self, companion: &Companion, day: NaiveDate) -> Result<(), Ruling> {
         let same = |one: &str, other: &str| fold(one) == fold(other);
-        let place: String = format!(" {} ", fold(&self.starts_or_ends_at));
+        let place = format!(" {} ", fold(&self.starts_or_ends_at));
         let is_here = |stop: &str| format!(" {} ", fold(stop)).contains(&place);
         let mut issuers = self.issuers.iter().flat_map(|(id, name)| [id, name]);
 
-        let (reason, needed): (Reason, String) =
-            if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
-                (Reason::CompanionIssuer, listed(self.issuers.values()))
-            } else if !self.kinds.iter().any(|kind| same(kind, &companion.kind)) {
-                (Reason::CompanionKind, listed(&self.kinds))
-            } else if !same(&self.period, &companion.period) {
-                (Reason::CompanionPeriod, self.period.clone())
-            } else if !is_here(&companion.from) && !is_here(&companion.to) {
-                (Reason::CompanionRoute, self.starts_or_ends_at.clone())
-            } else if companion.until < day {
-                (Reason::CompanionExpired, companion.until.to_string())
-            } else {
-                return Ok(());
-            };
-        let message: Bilingual = say!(&format!("needs-{reason}"), needed = needed);
+        let (reason, needed) = if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
+            (Reason::CompanionIssuer, listed(self.issuers.values()))
+        } else if !self.kinds.iter().any(|kind| same(kind, &companion.kind)) {
+            (Reason::CompanionKind, listed(&self.kinds))
+        } else if !same(&self.period, &companion.period) {
+            (Reason::CompanionPeriod, self.period.clone())
+        } else if !is_here(&companion.from) && !is_here(&companion.to) {
+            (Reason::CompanionRoute, self.starts_or_ends_at.clone())
+        } else if companion.until < day {
+            (Reason::CompanionExpired, companion.until.to_string())
+        } else {
+            return Ok(());
+        };
+        let message = say!(&format!("needs-{reason}"), needed = needed);
         Err(Ruling::refuse(reason, message).under(&self.clause))
     }
 }

@@ -37,8 +37,8 @@ impl FromStr for LineName {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let letters = text.nfc().filter(|c| !c.is_whitespace());
-        let is_plain: bool = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
-        let name: String = if is_plain {
+        let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let name = if is_plain {
             text.to_ascii_uppercase()
         } else {
             letters.flat_map(char::to_uppercase).collect()

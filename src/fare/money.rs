@@ -43,7 +43,7 @@ impl Money {
 
     /// The nearest multiple of `step`; a half goes up.
     pub fn nearest(exact: Decimal, step: Self) -> Self {
-        let steps: Decimal = (exact / Decimal::from(step.0.max(1)))
+        let steps = (exact / Decimal::from(step.0.max(1)))
             .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
         Self(steps.to_i64().unwrap_or(i64::MAX).saturating_mul(step.0.max(1)))
     }
@@ -69,7 +69,7 @@ impl Money {
 
     /// `6 750`
     pub fn grouped(self) -> String {
-        let mut text: String = self.0.unsigned_abs().to_string();
+        let mut text = self.0.unsigned_abs().to_string();
         for position in (1..text.len()).rev().skip(2).step_by(3) {
             text.insert(position, ' ');
         }
@@ -89,18 +89,18 @@ impl FromStr for Money {
         if let Ok(plain) = text.parse::<i32>() {
             return Ok(Self(plain.into()));
         }
-        let lower: String = text.trim().to_lowercase();
-        let number: &str = ["ft", "ft.", "huf", "forint"]
+        let lower = text.trim().to_lowercase();
+        let number = ["ft", "ft.", "huf", "forint"]
             .iter()
             .find_map(|unit| lower.strip_suffix(unit).or_else(|| lower.strip_prefix(unit)))
             .unwrap_or(&lower)
             .trim();
         // In `2.210,-` the dash shows that the point separates thousands.
-        let number: String = match number.strip_suffix(",-").or(number.strip_suffix(".-")) {
+        let number = match number.strip_suffix(",-").or(number.strip_suffix(".-")) {
             Some(whole) => whole.replace('.', " "),
             None => number.to_owned(),
         };
-        let amount: Decimal = parse_decimal(&number)
+        let amount = parse_decimal(&number)
             .ok_or_else(|| format!("{text:?} is not an amount: write forints, as 6750"))?;
         if amount.scale() == 3 {
             return Err(format!("{text:?} is ambiguous: write thousands as 6750 or 6 750"));
@@ -114,9 +114,10 @@ impl FromStr for Money {
 
 impl fmt::Display for Money {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match formatter.alternate() {
-            true => formatter.pad(&format!("{} Ft", self.grouped())),
-            false => self.0.fmt(formatter),
+        if formatter.alternate() {
+            formatter.pad(&format!("{} Ft", self.grouped()))
+        } else {
+            self.0.fmt(formatter)
         }
     }
 }
@@ -190,7 +191,7 @@ impl FromStr for Percent {
 
     /// The sign is required: a bare `0.5` could be a half, or half of one percent.
     fn from_str(text: &str) -> Result<Self, String> {
-        let number: Option<Decimal> = text.trim().strip_suffix('%').and_then(parse_decimal);
+        let number = text.trim().strip_suffix('%').and_then(parse_decimal);
         match number {
             Some(number) if number.is_sign_negative() => Err(format!("{text:?} is negative")),
             Some(number) => Ok(Self(number.normalize())),

@@ -82,7 +82,7 @@ impl Tariff {
     pub fn offence(&self, id: &str) -> Result<&Offence> {
         self.offences.iter().find(|offence| offence.id.eq_ignore_ascii_case(id.trim())).ok_or_else(
             || {
-                let known: String = listed(self.offences.iter().map(|offence| &offence.id));
+                let known = listed(self.offences.iter().map(|offence| &offence.id));
                 Error::bad_input("unknown-offence", say!("unknown-offence", id = id, known = known))
             },
         )
@@ -96,17 +96,17 @@ impl Tariff {
     }
 
     pub fn penalty(&self, offence: &str, how: &Settlement, calendar: &Calendar) -> Result<Fine> {
-        let offence: &Offence = self.offence(offence)?;
+        let offence = self.offence(offence)?;
         if how.paid < how.on {
             return Err(Error::bad_input("paid-before-offence", say!("paid-before-offence")));
         }
-        let shown: Vec<&str> = match how.shown.as_deref() {
+        let shown = match how.shown.as_deref() {
             None => Vec::new(),
             Some(id) if id == FREE_TRAVEL || self.free_traveller(id).is_some() => vec![FREE_TRAVEL],
             Some(id) => {
-                let product: &Product = self.product(id)?;
+                let product = self.product(id)?;
                 let names = product.class.as_deref().into_iter().chain([product.id.as_str()]);
-                let was_valid: bool =
+                let was_valid =
                     how.shown_start.is_none_or(|start| self.covers(product, start, how.on));
                 names.filter(|_| was_valid).collect()
             }

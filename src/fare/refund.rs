@@ -1,6 +1,6 @@
 //! What is paid back for a returned pass.
 
-use chrono::{Days, NaiveDate};
+use chrono::Days;
 
 use super::product::PricedPer;
 use super::{Moment, Money, Percent, Product, Tariff, Window};
@@ -48,7 +48,7 @@ pub(crate) struct Refund {
 
 impl Refund {
     pub fn explanation(&self) -> Bilingual {
-        let outcome: Bilingual = match self.reason {
+        let outcome = match self.reason {
             Some(reason) => say!(&format!("refund-{reason}")),
             None => say!("refund-due", amount = self.amount.spelled()),
         };
@@ -63,26 +63,25 @@ impl Tariff {
             Some(rule) => (&rule.clause, &rule.steps),
             None => (&product.clause, &[]),
         };
-        let first_day: NaiveDate = self.clock.day(window.from);
-        let step: Option<&RefundStep> = steps.iter().find(|step| match step.deadline {
+        let first_day = self.clock.day(window.from);
+        let step = steps.iter().find(|step| match step.deadline {
             Deadline::Start => at < window.from,
             Deadline::Day(day) => self.clock.day(at) < first_day + Days::new(day.into()),
             Deadline::Unused => window.until.is_none_or(|until| at < until),
         });
-        let value: Money = match product.priced_per {
+        let value = match product.priced_per {
             Some(PricedPer::Month) if at >= window.from => {
-                let same_term: bool =
+                let same_term =
                     self.window(product, at, None).is_ok_and(|now| now.until == window.until);
-                let unbegun: u32 = self.months_left(product, at).saturating_sub(1);
+                let unbegun = self.months_left(product, at).saturating_sub(1);
                 if same_term { paid.min(product.price * unbegun) } else { Money::ZERO }
             }
             _ => paid,
         };
-        let due: Result<Money, NoRefund> = match step {
+        let due = match step {
             None if steps.is_empty() => Err(NoRefund::NotRefundable),
             Some(step) if value > Money::ZERO => {
-                let due: Money =
-                    Money::nearest(value.exact() * step.share.ratio(), Money::ONE) - step.fee;
+                let due = Money::nearest(value.exact() * step.share.ratio(), Money::ONE) - step.fee;
                 if due > Money::ZERO { Ok(due) } else { Err(NoRefund::BelowTheFee) }
             }
             _ => Err(NoRefund::TooLate),

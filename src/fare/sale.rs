@@ -66,14 +66,14 @@ impl Tariff {
             Seller::Driver => return Err(refuse("sold-by-driver-only")),
             Seller::Nobody => return Err(refuse("not-for-sale")),
         }
-        let heads: u8 = head_count(product, order.heads)?;
-        let start: Moment = match order.start {
+        let heads = head_count(product, order.heads)?;
+        let start = match order.start {
             Some(When::Day(day)) if day == self.clock.day(now) => now,
             Some(start) => self.clock.resolve(start),
             None => now,
         };
         let Window { from, until } = self.sold_window(product, order, start, now)?;
-        let until: Moment = until.ok_or_else(|| refuse("not-for-sale"))?;
+        let until = until.ok_or_else(|| refuse("not-for-sale"))?;
         self.check_not_backdated(product, start, now)?;
         self.check_not_too_early(from, until, now)?;
         self.check_line_choice(product, order.for_line.as_ref())?;
@@ -84,7 +84,7 @@ impl Tariff {
         }
 
         // What is paid by the month is not good for the months that were not paid for.
-        let from: Moment = match product.priced_per {
+        let from = match product.priced_per {
             Some(PricedPer::Month) => {
                 self.clock.start_of(first_of_month(self.clock.day(start.max(now))))
             }
@@ -100,7 +100,7 @@ impl Tariff {
 
     /// What the product costs from `start`. With no head count, a group is the smallest allowed.
     pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
-        let units: u32 = match product.priced_per {
+        let units = match product.priced_per {
             Some(PricedPer::Head) => {
                 heads.or(product.heads.map(|it| it.least)).map_or(1, u32::from)
             }
@@ -112,8 +112,8 @@ impl Tariff {
 
     /// The months of a term from the one that `moment` is in, that one included.
     pub(super) fn months_left(&self, product: &Product, moment: Moment) -> u32 {
-        let day: NaiveDate = self.clock.day(moment);
-        let end: Option<NaiveDate> = product.validity.as_ref().and_then(|rule| rule.term_end(day));
+        let day = self.clock.day(moment);
+        let end = product.validity.as_ref().and_then(|rule| rule.term_end(day));
         let month = |count: &u32| first_of_month(day) + Months::new(*count);
         (0..12).take_while(|count| end.is_some_and(|end| month(count) < end)).count() as u32
     }
@@ -131,19 +131,19 @@ impl Tariff {
             Some(_) if product.add_on_to.is_empty() => Err(refuse(say!("not-an-add-on"))),
             Some((base, _)) if !product.add_on_to.contains(base) => Err(needs_base()),
             Some((_, base)) => {
-                let end: Moment = base.until.filter(|end| start < *end).ok_or_else(needs_base)?;
-                let start: Moment = start.max(base.from);
+                let end = base.until.filter(|end| start < *end).ok_or_else(needs_base)?;
+                let start = start.max(base.from);
                 if product.extends_the_pass {
                     return Ok(Window { from: start, ..self.window(product, end, None)? });
                 }
-                let own: Window = self.window(product, start, None)?;
+                let own = self.window(product, start, None)?;
                 Ok(Window { until: own.until.min(Some(end)), ..own })
             }
             None if product.extends_the_pass => Err(needs_base()),
             None if product.is_stamped() => {
-                let year: i32 = self.clock.day(now).year() + i32::from(self.sale.use_by_years);
-                let lapse: Option<NaiveDate> = NaiveDate::from_ymd_opt(year + 1, 1, 1);
-                let from: Moment = self.clock.start_of(self.clock.day(start));
+                let year = self.clock.day(now).year() + i32::from(self.sale.use_by_years);
+                let lapse = NaiveDate::from_ymd_opt(year + 1, 1, 1);
+                let from = self.clock.start_of(self.clock.day(start));
                 Ok(Window { from, until: lapse.map(|day| self.clock.start_of(day)) })
             }
             None => self.window(product, start, None),
@@ -152,8 +152,8 @@ impl Tariff {
 
     /// A calendar pass is sold until its term ends; anything else only from now on.
     fn check_not_backdated(&self, product: &Product, start: Moment, now: Moment) -> Result<()> {
-        let (day, today): (NaiveDate, NaiveDate) = (self.clock.day(start), self.clock.day(now));
-        let is_past: bool = match product.validity.as_ref().and_then(|rule| rule.term_end(day)) {
+        let (day, today) = (self.clock.day(start), self.clock.day(now));
+        let is_past = match product.validity.as_ref().and_then(|rule| rule.term_end(day)) {
             Some(end) => end <= today,
             None if product.starts_by_the_minute() => start + TYPING_TIME < now,
             None => day < today,
@@ -166,14 +166,12 @@ impl Tariff {
 
     fn check_not_too_early(&self, from: Moment, until: Moment, now: Moment) -> Result<()> {
         let Some(limit) = &self.sale.next_year else { return Ok(()) };
-        let (first, today): (NaiveDate, NaiveDate) = (self.clock.day(from), self.clock.day(now));
-        let starts_later: bool = first.year() > today.year();
-        let ends_later: bool = self.clock.day(until - TimeDelta::days(1)).year() > today.year();
-        let is_limited: bool = starts_later || (limit.also_if_it_ends_then && ends_later);
+        let (first, today) = (self.clock.day(from), self.clock.day(now));
+        let starts_later = first.year() > today.year();
+        let ends_later = self.clock.day(until - TimeDelta::days(1)).year() > today.year();
+        let is_limited = starts_later || (limit.also_if_it_ends_then && ends_later);
 
-        let message: Bilingual = if is_limited
-            && (first - today).num_days() > limit.days_ahead.into()
-        {
+        let message = if is_limited && (first - today).num_days() > limit.days_ahead.into() {
             say!("too-far-ahead", days = limit.days_ahead)
         } else if starts_later && limit.needs_that_years_tariff && self.starts.year() < first.year()
         {
@@ -185,7 +183,7 @@ impl Tariff {
     }
 
     fn check_line_choice(&self, product: &Product, line: Option<&LineName>) -> Result<()> {
-        let code: &str = match (product.is_for_one_line(), line) {
+        let code = match (product.is_for_one_line(), line) {
             (true, Some(line)) => return Ok(self.check_place(product, None, line, None)?),
             (false, None) => return Ok(()),
             (true, None) => "needs-line",
@@ -198,7 +196,7 @@ impl Tariff {
 fn head_count(product: &Product, asked: Option<u8>) -> Result<u8> {
     let Heads { least, most } = product.heads.unwrap_or(Heads { least: 1, most: 1 });
     // A group that pays one price may be as large as allowed; one that pays by the head must say.
-    let heads: Option<u8> = asked.or((product.priced_per != Some(PricedPer::Head)).then_some(most));
+    let heads = asked.or((product.priced_per != Some(PricedPer::Head)).then_some(most));
     heads.filter(|heads| (least..=most).contains(heads)).ok_or_else(|| {
         refusal("head-count", say!("head-count", least = least, most = most), &product.clause)
     })

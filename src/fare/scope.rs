@@ -51,7 +51,7 @@ impl Zone {
 impl Scope {
     /// What is wrong with a scope that allows nothing, or limits nothing.
     pub fn contradiction(&self) -> Option<&'static str> {
-        let limits_lines: bool =
+        let limits_lines =
             self.lines.is_some() || !self.except_lines.is_empty() || self.line_chosen_at_purchase;
         match &self.lines {
             Some(lines) if lines.is_empty() => Some("`lines` is empty, so it allows no line"),
@@ -65,7 +65,7 @@ impl Scope {
     }
 
     pub fn check_line(&self, line: &LineName, chosen: Option<&LineName>) -> Result<(), Ruling> {
-        let message: Bilingual = match (&self.lines, chosen) {
+        let message = match (&self.lines, chosen) {
             (Some(lines), _) if !lines.contains(line) => say!("only-on-lines", lines = lines),
             _ if self.except_lines.contains(line) => say!("not-on-line", line = line),
             (_, Some(chosen)) if self.line_chosen_at_purchase && chosen != line => {
@@ -85,7 +85,7 @@ impl Scope {
         };
         let allowed = all.iter().filter(|known| self.zones.contains(&known.id));
         let names: Vec<Bilingual> = allowed.map(|known| known.name.clone()).collect();
-        let message: Bilingual = say!("only-in-zones", zones = Bilingual::join(&names, ", "));
+        let message = say!("only-in-zones", zones = Bilingual::join(&names, ", "));
         Err(Ruling::refuse(Reason::WrongZone, message).under(&zone.clause))
     }
 

@@ -76,11 +76,11 @@ impl Tariff {
     pub fn product(&self, id: &str) -> Result<&Product> {
         let is_it = |product: &&Product| product.id.as_str().eq_ignore_ascii_case(id.trim());
         self.products.iter().find(is_it).ok_or_else(|| {
-            let message: Bilingual =
-                match closest(id, self.products.iter().map(|product| product.id.as_str())) {
-                    Some(meant) => say!("unknown-product-but", id = id, meant = meant),
-                    None => say!("unknown-product", id = id, tariff = self.name),
-                };
+            let message = match closest(id, self.products.iter().map(|product| product.id.as_str()))
+            {
+                Some(meant) => say!("unknown-product-but", id = id, meant = meant),
+                None => say!("unknown-product", id = id, tariff = self.name),
+            };
             Error::refused("unknown-product", message)
         })
     }
@@ -104,7 +104,7 @@ impl Tariff {
         start: Moment,
         line: Option<&LineName>,
     ) -> Result<Window> {
-        let clause: &str = product.validity_clause();
+        let clause = product.validity_clause();
         let Some(validity) = &product.validity else {
             return Err(refusal("not-a-ticket", say!("reason-not-a-ticket"), clause));
         };
@@ -115,7 +115,7 @@ impl Tariff {
 
     /// The keys of the file, products aside, whose meaning differs from that in `old`.
     pub fn other_changes_from(&self, old: &Self) -> Vec<&'static str> {
-        let same: [(&str, bool); 9] = [
+        let same = [
             ("time_zone", self.clock == old.clock),
             ("vat", self.vat == old.vat),
             ("cash_rounding", self.cash_rounding == old.cash_rounding),

@@ -64,23 +64,23 @@ fn on_every_start_day_a_pass_covers_that_day_and_a_later_start_never_ends_sooner
 
 #[test]
 fn on_every_start_day_months_end_where_walking_the_calendar_ends() {
-    let tariff: Tariff = tariff("veszprem");
+    let tariff = tariff("veszprem");
     for (id, months) in [("monthly", 1), ("quarterly", 3), ("connecting-annual", 12)] {
         for start in every_day() {
             let months_on = |day: &NaiveDate| {
                 (day.year() - start.year()) * 12 + day.month() as i32 - start.month() as i32
             };
-            let end: NaiveDate = start
+            let end = start
                 .iter_days()
                 .find(|day| (months_on(day), day.day()) >= (months, start.day()))
                 .unwrap();
-            let until: Moment = tariff
+            let until = tariff
                 .window(tariff.product(id).unwrap(), tariff.clock.start_of(start), None)
                 .unwrap()
                 .until
                 .unwrap();
             let just_before = tariff.clock.local(until - TimeDelta::seconds(1));
-            let is_long_night: bool =
+            let is_long_night =
                 end.month() == 10 && end.weekday() == chrono::Weekday::Sun && end.day() >= 25;
             assert_eq!(
                 (just_before.date_naive(), just_before.hour()),
@@ -96,16 +96,16 @@ proptest! {
 
     #[test]
     fn on_every_day_a_timed_ticket_gives_its_hours_by_both_clocks_and_not_a_second_more(minute in 0..1440_i64) {
-        let (tariff, calendar): (Tariff, Calendar) = (tariff("budapest"), Calendar::default());
+        let (tariff, calendar) = (tariff("budapest"), Calendar::default());
         let (product, line): (&Product, LineName) = (tariff.product("24-hour").unwrap(), "7".parse().unwrap());
         for day in every_day() {
-            let start: Moment = tariff.clock.start_of(day) + TimeDelta::minutes(minute);
-            let window: Window = tariff.window(product, start, None).unwrap();
-            let until: Moment = window.until.unwrap();
-            let by_wall: TimeDelta = tariff.clock.local(until).naive_local() - tariff.clock.local(start).naive_local();
+            let start = tariff.clock.start_of(day) + TimeDelta::minutes(minute);
+            let window = tariff.window(product, start, None).unwrap();
+            let until = window.until.unwrap();
+            let by_wall = tariff.clock.local(until).naive_local() - tariff.clock.local(start).naive_local();
             prop_assert_eq!(by_wall.min(until - start), TimeDelta::hours(24), "{}", start);
             let verdict = |at: Moment| {
-                let boarding: Boarding = Boarding { line: &line, zone: None, at, boarded: None, clock_is_trusted: true, calendar: &calendar };
+                let boarding = Boarding { line: &line, zone: None, at, boarded: None, clock_is_trusted: true, calendar: &calendar };
                 tariff.check(Claim { product, window, for_line: None, companion: None }, boarding).reason
             };
             prop_assert_eq!((verdict(until - TimeDelta::seconds(1)), verdict(until)), (None, Some(Reason::Expired)));
@@ -118,7 +118,7 @@ proptest! {
 
     #[test]
     fn a_damaged_tariff_is_read_or_refused_with_a_line(damage in seeded::damage()) {
-        let text: String = String::from_utf8_lossy(&damage.done_to(shipped("town").as_bytes())).into_owned();
+        let text = String::from_utf8_lossy(&damage.done_to(shipped("town").as_bytes())).into_owned();
         prop_assert!(Tariff::parse(&text).err().is_none_or(|flaw| flaw.line.is_some()));
     }
 }
@@ -143,8 +143,8 @@ fn the_office_sells_only_what_the_sale_rules_allow() {
         ("budapest", "extra-week",       "2013-06-10T15:00", "2013-06-10", Err("add-on")),
     ];
     for (name, id, now, start, expected) in cases {
-        let tariff: Tariff = tariff(name);
-        let order: Order = Order { start: start.parse().ok(), ..Order::default() };
+        let tariff = tariff(name);
+        let order = Order { start: start.parse().ok(), ..Order::default() };
         let offer = tariff.offer(tariff.product(id).unwrap(), &order, at(&tariff, now));
         assert_eq!(
             offer.as_ref().map(|it| it.price.as_forints()).map_err(|it| it.code.as_ref()),
@@ -156,9 +156,8 @@ fn the_office_sells_only_what_the_sale_rules_allow() {
 
 #[test]
 fn next_years_tariff_sells_for_next_year_from_thirty_days_before() {
-    let tariff: Tariff =
-        Tariff::parse(&shipped("veszprem").replace("2021-01-01", "2022-01-01")).unwrap();
-    let order: Order = Order { start: "2022-01-10".parse().ok(), ..Order::default() };
+    let tariff = Tariff::parse(&shipped("veszprem").replace("2021-01-01", "2022-01-01")).unwrap();
+    let order = Order { start: "2022-01-10".parse().ok(), ..Order::default() };
     let is_sold = |now: &str| {
         tariff.offer(tariff.product("monthly").unwrap(), &order, at(&tariff, now)).is_ok()
     };
@@ -167,9 +166,9 @@ fn next_years_tariff_sells_for_next_year_from_thirty_days_before() {
 
 #[test]
 fn add_ons_take_their_dates_from_the_pass_and_groups_pay_by_the_head() {
-    let tariff: Tariff = tariff("budapest");
-    let monthly: &Product = tariff.product("monthly").unwrap();
-    let base: (ProductId, Window) =
+    let tariff = tariff("budapest");
+    let monthly = tariff.product("monthly").unwrap();
+    let base =
         (monthly.id.clone(), tariff.window(monthly, at(&tariff, "2013-05-10"), None).unwrap());
     let offer = |id: &str, order: Order| {
         tariff.offer(tariff.product(id).unwrap(), &order, at(&tariff, "2013-06-01T12:00"))
@@ -189,9 +188,9 @@ fn add_ons_take_their_dates_from_the_pass_and_groups_pay_by_the_head() {
 
 #[test]
 fn one_new_base_fare_reprices_products_and_penalties() {
-    let tariff: Tariff = Tariff::parse(&shipped("budapest").replace("354,33", "708,66")).unwrap();
+    let tariff = Tariff::parse(&shipped("budapest").replace("354,33", "708,66")).unwrap();
     assert_eq!(tariff.product("monthly").unwrap().price, Money::forints(21_000));
-    let fine: Fine = tariff
+    let fine = tariff
         .penalty("no-ticket", &Settlement::on_the_spot(tariff.starts), &Calendar::default())
         .unwrap();
     assert_eq!(fine.amount, Money::forints(16_000));
@@ -199,9 +198,9 @@ fn one_new_base_fare_reprices_products_and_penalties() {
 
 #[test]
 fn a_pass_shown_later_must_have_been_valid_before_that_day() {
-    let tariff: Tariff = tariff("veszprem");
+    let tariff = tariff("veszprem");
     let due = |start: &str| {
-        let shown: Settlement = Settlement {
+        let shown = Settlement {
             shown: Some("monthly".into()),
             shown_start: start.parse().ok(),
             ..Settlement::on_the_spot("2021-06-10".parse().unwrap())
@@ -216,8 +215,8 @@ fn a_pass_shown_later_must_have_been_valid_before_that_day() {
 
 #[test]
 fn values_as_a_clerk_types_them_mean_the_same() {
-    let clean: Tariff = tariff("veszprem");
-    let typed: String = shipped("veszprem")
+    let clean = tariff("veszprem");
+    let typed = shipped("veszprem")
         .replace("2021-01-01", "2021. 01. 01.")
         .replace("price = 6750", "price = 6 750 Ft  # új ár")
         .replace("price = 3800", "price = \"3800 Ft\"")
@@ -245,7 +244,7 @@ fn a_faulty_tariff_is_refused_with_its_line_and_cause() {
         ("clause = \"A d\"", "clause = „A d”", "curly"),
         ("format = 1", "format = 2\nnew_key = 1", "format 2 is unknown"),
     ] {
-        let text: &str = shipped("veszprem");
+        let text = shipped("veszprem");
         let Flaw { line, cause: given } = Tariff::parse(&text.replacen(good, bad, 1)).unwrap_err();
         assert_eq!(
             line,

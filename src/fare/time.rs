@@ -55,7 +55,7 @@ impl TownClock {
 
     /// When a clock that nobody put forward would show `wall`.
     fn skipped(self, wall: NaiveDateTime) -> Moment {
-        let day: TimeDelta = TimeDelta::days(1);
+        let day = TimeDelta::days(1);
         self.latest(wall - day) + day
     }
 }

@@ -79,19 +79,19 @@ pub(super) struct Minutes {
 impl Validity {
     /// `None` when `start` falls between two terms, as July does between semesters.
     pub fn window(&self, start: Stamp, clock: TownClock) -> Option<Window> {
-        let day: NaiveDate = clock.day(start.at);
-        let (first, end): (NaiveDate, NaiveDate) = match &self.period {
+        let day = clock.day(start.at);
+        let (first, end) = match &self.period {
             Period::Days(count) => (day, day + Days::new((*count).into())),
             Period::Months { count, end_of_february_to_end_of_february: keep_end } => {
                 (day, add_months(day, *count, *keep_end))
             }
             Period::Terms { extra_days, .. } => {
-                let (first, next): (NaiveDate, NaiveDate) = self.terms_from(day)?;
+                let (first, next) = self.terms_from(day)?;
                 (first, next + Days::new((*extra_days).into()))
             }
             Period::Hours { count, .. } => {
-                let length: TimeDelta = TimeDelta::hours((*count).into());
-                let by_wall: Moment = clock.latest(clock.local(start.at).naive_local() + length);
+                let length = TimeDelta::hours((*count).into());
+                let by_wall = clock.latest(clock.local(start.at).naive_local() + length);
                 return Some(Window {
                     from: start.at,
                     until: Some(by_wall.max(start.at + length)),
@@ -99,12 +99,12 @@ impl Validity {
             }
             Period::Stamped(stamped) => return Some(stamped.window(start, None)),
         };
-        let until: Moment = clock.latest(end.and_time(self.ends_at));
+        let until = clock.latest(end.and_time(self.ends_at));
         Some(Window { from: clock.start_of(first), until: Some(until) })
     }
 
     pub fn in_words(&self) -> Bilingual {
-        let length: Bilingual = self.length_in_words();
+        let length = self.length_in_words();
         match self.ends_at {
             NaiveTime::MIN => length,
             time => say!("period-ending", length = length, time = time.format("%H:%M")),
@@ -117,8 +117,7 @@ impl Validity {
             Period::Months { count, .. } => say!("period-months", count = count),
             Period::Hours { count, .. } => say!("period-hours", count = count),
             Period::Terms { terms, count, extra_days } => {
-                let mut parts: Vec<Bilingual> =
-                    vec![say!(&format!("period-terms-{}", Term::kind_of(terms)))];
+                let mut parts = vec![say!(&format!("period-terms-{}", Term::kind_of(terms)))];
                 parts.extend((*count > 1).then(|| format!("× {count}").into()));
                 parts.extend(
                     (*extra_days > 0).then(|| say!("period-extra-days", count = extra_days)),
@@ -146,11 +145,11 @@ impl Validity {
 
 impl Stamped {
     pub fn window(self, first: Stamp, second: Option<Stamp>) -> Window {
-        let overall: Option<Moment> = self.limit.map(|limit| limit.after(first));
+        let overall = self.limit.map(|limit| limit.after(first));
         // A second stamp that comes too late gives nothing.
         let second: Option<Stamp> =
             second.filter(|second| overall.is_none_or(|limit| second.at < limit));
-        let until: Option<Moment> = match (second, self.transfer) {
+        let until = match (second, self.transfer) {
             (Some(second), Some(transfer)) if second.night_line => Some(transfer.after(second)),
             (Some(second), Some(transfer)) => overall.min(Some(transfer.after(second))),
             _ => overall,
@@ -161,7 +160,7 @@ impl Stamped {
 
 impl Minutes {
     fn after(self, stamp: Stamp) -> Moment {
-        let minutes: u16 = if stamp.night_line { self.on_night_lines } else { self.by_day };
+        let minutes = if stamp.night_line { self.on_night_lines } else { self.by_day };
         stamp.at + TimeDelta::minutes(minutes.into())
     }
 }
@@ -180,8 +179,8 @@ impl Term {
     pub fn around(self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
         let years_spanned: i32 = (self.next <= self.first).into();
         [day.year(), day.year() - 1].into_iter().find_map(|year| {
-            let first: NaiveDate = self.first.in_year(year)?;
-            let next: NaiveDate = self.next.in_year(year + years_spanned)?;
+            let first = self.first.in_year(year)?;
+            let next = self.next.in_year(year + years_spanned)?;
             (first..next).contains(&day).then_some((first, next))
         })
     }
@@ -195,7 +194,7 @@ impl DayOfYear {
 
 /// Where the end month lacks the start's day, the period ends on the 1st after it.
 fn add_months(start: NaiveDate, count: u16, keep_end_of_february: bool) -> NaiveDate {
-    let clamped: NaiveDate = start + Months::new(count.into());
+    let clamped = start + Months::new(count.into());
     let is_end_of_february = |day: NaiveDate| day.month() == 2 && (day + Days::new(1)).month() == 3;
     if keep_end_of_february && is_end_of_february(start) && clamped.month() == 2 {
         clamped.with_day(29).unwrap_or(clamped)

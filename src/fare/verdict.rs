@@ -95,7 +95,7 @@ impl Ruling {
 
     /// The message, the things to see and the clause as running text.
     pub fn explanation(&self) -> Bilingual {
-        let mut sentences: Vec<Bilingual> = vec![self.message.clone()];
+        let mut sentences = vec![self.message.clone()];
         if !self.show.is_empty() {
             sentences.push(say!("ruling-show", things = Bilingual::join(&self.show, "; ")));
         }

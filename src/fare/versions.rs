@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use chrono::NaiveDate;
-
-use super::{Moment, Product};
-use super::{Tariff, TariffId};
+use super::{Moment, Product, Tariff, TariffId};
 use crate::support::error::{Error, Result};
 use crate::support::text::Bilingual;
 
@@ -28,7 +25,7 @@ impl Tariffs {
     /// The version that began last; of two that began together, the later correction. Before any
     /// has begun, the one that begins first.
     pub fn in_force(&self, at: Moment) -> &Tariff {
-        let earliest: Option<NaiveDate> = self.0.iter().map(|tariff| tariff.starts).min();
+        let earliest = self.0.iter().map(|tariff| tariff.starts).min();
         let has_begun = |tariff: &&Tariff| {
             tariff.starts <= tariff.clock.day(at) || Some(tariff.starts) == earliest
         };
@@ -45,8 +42,7 @@ impl Tariffs {
 
     /// A product's name in the newest version that has it, or else its id.
     pub fn name_of(&self, product: &str) -> Bilingual {
-        let known: Option<&Product> =
-            self.0.iter().rev().find_map(|tariff| tariff.offering(product));
+        let known = self.0.iter().rev().find_map(|tariff| tariff.offering(product));
         known.map_or_else(|| product.into(), |product| product.name.clone())
     }
 

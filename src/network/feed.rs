@@ -31,26 +31,27 @@ enum Files {
 
 impl Feed {
     pub fn open(path: &Path) -> Result<Self> {
-        let name: String = path.display().to_string();
+        let name = path.display().to_string();
         let bad = |cause: String| Error::bad_file(&name, cause);
-        let files: Files = if path.is_dir() {
+        let files = if path.is_dir() {
             let children =
                 fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
             let anchored = children.filter(|folder| folder.join(ANCHOR).exists());
-            match path.join(ANCHOR).exists() {
-                true => Files::Folder(path.to_owned()),
-                false => Files::Folder(only_feed(anchored).map_err(bad)?),
+            if path.join(ANCHOR).exists() {
+                Files::Folder(path.to_owned())
+            } else {
+                Files::Folder(only_feed(anchored).map_err(bad)?)
             }
         } else {
-            let file: File = File::open(path).map_err(|e| bad(format!("cannot be read: {e}")))?;
+            let file = File::open(path).map_err(|e| bad(format!("cannot be read: {e}")))?;
             ARCHIVE_LIMIT.check(file.metadata().map_or(0, |about| about.len())).map_err(bad)?;
-            let archive: ZipArchive<File> =
+            let archive =
                 ZipArchive::new(file).map_err(|e| bad(format!("not a GTFS zip or folder: {e}")))?;
             let folders = archive.file_names().filter_map(|name| {
-                let folder: String = name.ok()?.strip_suffix(ANCHOR)?.to_owned();
+                let folder = name.ok()?.strip_suffix(ANCHOR)?.to_owned();
                 (folder.is_empty() || folder.ends_with(['/', '\\'])).then_some(folder)
             });
-            let folder: String = only_feed(folders).map_err(bad)?;
+            let folder = only_feed(folders).map_err(bad)?;
             Files::Zip { archive, folder }
         };
         Ok(Self { name, files })
@@ -74,10 +75,9 @@ impl Feed {
         report: &dyn Fn(u64, u64),
         mut take: impl FnMut([&str; COLUMNS]) -> Result<(), String>,
     ) -> Result<()> {
-        let text: String =
-            input::decode(&self.bytes(file)?).map_err(|flaw| self.flaw(file, flaw))?;
-        let header: &str = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
-        let separator: u8 =
+        let text = input::decode(&self.bytes(file)?).map_err(|flaw| self.flaw(file, flaw))?;
+        let header = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+        let separator =
             b",;\t".iter().copied().find(|s| header.as_bytes().contains(s)).unwrap_or(b',');
         let mut reader: csv::Reader<Cursor<&str>> = ReaderBuilder::new()
             .delimiter(separator)
@@ -89,13 +89,13 @@ impl Feed {
         let positions: [Option<usize>; COLUMNS] =
             columns.map(|column| headings.iter().position(|heading| *heading == fold(column)));
         if let Some(absent) = positions[..required].iter().position(Option::is_none) {
-            let cause: String = format!("there is no column `{}`", columns[absent]);
+            let cause = format!("there is no column `{}`", columns[absent]);
             return Err(self.flaw(file, Flaw::on_line(1, cause)));
         }
 
-        let mut row: StringRecord = StringRecord::new();
+        let mut row = StringRecord::new();
         while reader.read_record(&mut row).map_err(malformed)? {
-            let done: u64 = reader.position().byte();
+            let done = reader.position().byte();
             if reader.position().record().is_multiple_of(ROWS_PER_REPORT) {
                 report(done, text.len() as u64);
             }
@@ -111,7 +111,7 @@ impl Feed {
     }
 
     fn bytes(&mut self, file: &str) -> Result<Vec<u8>> {
-        let read: Result<Vec<u8>, String> = match &mut self.files {
+        let read = match &mut self.files {
             Files::Folder(folder) => return files::read(&folder.join(file), FILE_LIMIT),
             Files::Zip { archive, folder } => unzip(archive, &format!("{folder}{file}")),
             Files::Memory(files) => files.remove(file).ok_or_else(|| "it is missing".to_owned()),
@@ -130,7 +130,7 @@ fn only_feed<T>(mut places: impl Iterator<Item = T>) -> Result<T, String> {
 
 fn unzip(archive: &mut ZipArchive<File>, name: &str) -> Result<Vec<u8>, String> {
     let entry = archive.by_name(name).map_err(|error| format!("cannot be read: {error}"))?;
-    let size: u64 = entry.size();
+    let size = entry.size();
     FILE_LIMIT.check(size)?;
     let mut bytes: Vec<u8> = Vec::new();
     // One byte more lets the checksum be reached, and shows up an entry that lies about its size.

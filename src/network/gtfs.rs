@@ -46,10 +46,10 @@ struct Trip {
 impl Network {
     /// `report` hears how many bytes of the stop times are done, of how many.
     pub fn from_gtfs(mut feed: Feed, report: &dyn Fn(u64, u64)) -> Result<Self> {
-        let mut network: Self = Self::default();
+        let mut network = Self::default();
         let routes: Ids<usize> = network.read_routes(&mut feed)?;
         let stops: Ids<Option<u32>> = network.read_stops(&mut feed)?;
-        let trips: Vec<Trip> = read_trips(&mut feed, &routes, &stops, report)?;
+        let trips = read_trips(&mut feed, &routes, &stops, report)?;
         network.add_directions(trips);
         if network.lines.iter().all(|line| line.directions.is_empty()) {
             return Err(feed.flaw("stop_times.txt", "no trip in it calls at a stop"));
@@ -60,9 +60,9 @@ impl Network {
 
     /// Routes that share a name are one line to a passenger.
     fn read_routes(&mut self, feed: &mut Feed) -> Result<Ids<usize>> {
-        let mut ids: Ids<usize> = Ids::of("route_id");
+        let mut ids = Ids::of("route_id");
         let mut routes: Vec<[String; 3]> = Vec::new();
-        let columns: [&str; 3] = ["route_id", "route_short_name", "route_long_name"];
+        let columns = ["route_id", "route_short_name", "route_long_name"];
         feed.read("routes.txt", (columns, 1), &|_, _| (), |route| {
             routes.push(route.map(str::to_owned));
             ids.add(route[0], 0)
@@ -77,11 +77,11 @@ impl Network {
             let mut free = stand_ins
                 .filter_map(|name| name.parse().ok())
                 .filter(|name| !named.contains_key(name));
-            let Some(name): Option<LineName> = short.parse().ok().or_else(|| free.next()) else {
+            let Some(name) = short.parse().ok().or_else(|| free.next()) else {
                 continue;
             };
-            let line: usize = *named.entry(name.clone()).or_insert_with(|| {
-                let title: String = if long.is_empty() { short } else { long };
+            let line = *named.entry(name.clone()).or_insert_with(|| {
+                let title = if long.is_empty() { short } else { long };
                 self.lines.push(Line { name, title, directions: Vec::new() });
                 self.lines.len() - 1
             });
@@ -95,8 +95,8 @@ impl Network {
 
     /// Stations, entrances and the like have an id but no place among the stops.
     fn read_stops(&mut self, feed: &mut Feed) -> Result<Ids<Option<u32>>> {
-        let mut ids: Ids<Option<u32>> = Ids::of("stop_id");
-        let columns: [&str; 7] = [
+        let mut ids = Ids::of("stop_id");
+        let columns = [
             "stop_id",
             "stop_name",
             "stop_code",
@@ -113,7 +113,7 @@ impl Network {
                 if !matches!(kind, "" | "0") {
                     return ids.add(id, None);
                 }
-                let place: u32 = self.stops.len() as u32;
+                let place = self.stops.len() as u32;
                 let numbers = [code, id].into_iter().filter_map(|text| text.parse().ok());
                 self.stops.push(Stop {
                     id: id.to_owned(),
@@ -144,8 +144,7 @@ impl Network {
                 continue;
             };
             let or_last = |text: String| if text.is_empty() { last.name.clone() } else { text };
-            let patterns: &mut Patterns =
-                ways.entry((trip.line, or_last(trip.direction_id))).or_default();
+            let patterns = ways.entry((trip.line, or_last(trip.direction_id))).or_default();
             patterns.entry(stops).or_insert((0, or_last(trip.headsign))).0 += 1;
         }
         for ((line, _), patterns) in ways {
@@ -164,8 +163,8 @@ fn read_trips(
     report: &dyn Fn(u64, u64),
 ) -> Result<Vec<Trip>> {
     let mut trips: Vec<Trip> = Vec::new();
-    let mut ids: Ids<usize> = Ids::of("trip_id");
-    let columns: [&str; 4] = ["trip_id", "route_id", "direction_id", "trip_headsign"];
+    let mut ids = Ids::of("trip_id");
+    let columns = ["trip_id", "route_id", "direction_id", "trip_headsign"];
     feed.read("trips.txt", (columns, 2), &|_, _| (), |[id, route, direction_id, headsign]| {
         ids.add(id, trips.len())?;
         trips.push(Trip {
@@ -177,12 +176,12 @@ fn read_trips(
         Ok(())
     })?;
 
-    let columns: [&str; 3] = ["trip_id", "stop_id", "stop_sequence"];
+    let columns = ["trip_id", "stop_id", "stop_sequence"];
     feed.read("stop_times.txt", (columns, 3), report, |[trip, stop, sequence]| {
         let sequence: u32 =
             sequence.parse().map_err(|_| format!("stop_sequence {sequence:?} is not a number"))?;
         // A call with no stop is in an area served on demand.
-        let stop: Option<u32> = if stop.is_empty() { None } else { stops.get(stop)? };
+        let stop = if stop.is_empty() { None } else { stops.get(stop)? };
         trips[ids.get(trip)?].calls.extend(stop.map(|stop| (sequence, stop)));
         Ok(())
     })?;

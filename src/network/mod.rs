@@ -51,8 +51,8 @@ impl Position {
     /// Takes the ground as flat, which is exact enough between a bus and a stop.
     pub fn metres_to(self, other: Self) -> f64 {
         const METRES_PER_DEGREE: f64 = 111_195.0;
-        let north: f64 = other.latitude - self.latitude;
-        let east: f64 = (other.longitude - self.longitude) * self.latitude.to_radians().cos();
+        let north = other.latitude - self.latitude;
+        let east = (other.longitude - self.longitude) * self.latitude.to_radians().cos();
         north.hypot(east) * METRES_PER_DEGREE
     }
 }
@@ -62,7 +62,7 @@ impl Network {
     pub fn line(&self, typed: &str) -> Option<&Line> {
         let name: Option<LineName> = typed.parse().ok();
         let has_title = |line: &&Line| !line.title.is_empty() && fold(&line.title) == fold(typed);
-        let named: Option<&Line> = self.lines.iter().find(|line| Some(&line.name) == name.as_ref());
+        let named = self.lines.iter().find(|line| Some(&line.name) == name.as_ref());
         named.or_else(|| self.lines.iter().find(has_title))
     }
 

@@ -29,7 +29,7 @@ fn import(feed: Feed) -> Result<Network> {
 
 #[test]
 fn a_line_gets_the_stops_that_most_of_its_trips_make_each_way() {
-    let network: Network = import(Feed::in_memory(&FILES)).unwrap();
+    let network = import(Feed::in_memory(&FILES)).unwrap();
     let ways = |line: &str| -> Vec<String> {
         let directions = network.line(line).unwrap().directions.iter();
         directions
@@ -56,7 +56,7 @@ fn a_line_gets_the_stops_that_most_of_its_trips_make_each_way() {
 
 #[test]
 fn a_zip_with_a_folder_in_it_reads_as_the_files_do() {
-    let file: tempfile::NamedTempFile = tempfile::NamedTempFile::new().unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
     let mut archive = zip::ZipWriter::new(file.as_file());
     for (name, text) in FILES.into_iter().chain([("../__MACOSX/._routes.txt", "")]) {
         archive
@@ -81,7 +81,7 @@ fn a_faulty_feed_is_refused_with_its_file_line_and_cause() {
         ("r8,again", "r8,full", "feed/trips.txt:3: duplicate trip_id \"full\""),
         ("stop_sequence", "sequence", "feed/stop_times.txt:1: there is no column `stop_sequence`"),
     ] {
-        let texts: [String; 4] = FILES.map(|(_, text)| text.replace(good, bad));
+        let texts = FILES.map(|(_, text)| text.replace(good, bad));
         let files: Vec<(&str, &str)> =
             FILES.iter().zip(&texts).map(|((name, _), text)| (*name, text.as_str())).collect();
         assert_eq!(import(Feed::in_memory(&files)).unwrap_err().to_string(), message);

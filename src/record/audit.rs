@@ -58,8 +58,7 @@ struct Tip {
 impl Audit {
     /// The records up to `pruned` are known to be gone.
     pub fn new(unit: UnitId, series: Series, pruned: Seq) -> Self {
-        let origin: Option<Tip> =
-            (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_receipt: Some(0) });
+        let origin = (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_receipt: Some(0) });
         let current: Vec<Tip> = origin.into_iter().collect();
         Self { unit, series, seq: pruned, current, before: Vec::new(), findings: Vec::new() }
     }
@@ -75,12 +74,11 @@ impl Audit {
             }
             self.seq = link.seq;
         }
-        let parent: Option<Tip> = self.before.iter().find(|tip| tip.hash == link.previous).copied();
+        let parent = self.before.iter().find(|tip| tip.hash == link.previous).copied();
         if parent.is_none() && !self.before.is_empty() {
             self.note(Problem::Unlinked, link.seq, link.seq);
         }
-        let last_receipt: Option<u32> =
-            self.check_body(link, parent.and_then(|tip| tip.last_receipt));
+        let last_receipt = self.check_body(link, parent.and_then(|tip| tip.last_receipt));
         self.current.push(Tip { hash: link.hash, last_receipt });
     }
 
@@ -93,9 +91,9 @@ impl Audit {
     }
 
     fn check_body(&mut self, link: &Link, mut last_receipt: Option<u32>) -> Option<u32> {
-        let record: Option<Record> = Record::in_place(&self.unit, self.series, link);
+        let record = Record::in_place(&self.unit, self.series, link);
         let Some(record) = record.filter(|_| link.is_intact()) else {
-            let problem: Problem =
+            let problem =
                 if link.is_intact() { Problem::Uninterpretable } else { Problem::Altered };
             self.note(problem, link.seq, link.seq);
             return None;
@@ -114,7 +112,7 @@ impl Audit {
         match self.findings.iter_mut().rfind(|finding| finding.problem == problem) {
             Some(run) if run.last + 1 >= first => run.last = last,
             _ => {
-                let (unit, series): (UnitId, Series) = (self.unit.clone(), self.series);
+                let (unit, series) = (self.unit.clone(), self.series);
                 self.findings.push(Finding { unit, series, problem, first, last });
             }
         }

@@ -46,7 +46,7 @@ pub(crate) struct Entry {
 impl Entry {
     pub fn seal(record: Record, previous: Hash) -> Self {
         // A record holds only text, numbers and lists, which JSON always takes.
-        let body: String = serde_json::to_string(&record).unwrap_or_default();
+        let body = serde_json::to_string(&record).unwrap_or_default();
         Self { link: Link::after(previous, record.seq, body), record }
     }
 

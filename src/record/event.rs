@@ -348,7 +348,7 @@ impl Void {
 
 /// A device's name for people: `reader-2` is "Barcode reader 2".
 pub(crate) fn device_name(name: &str) -> Bilingual {
-    let (kind, number): (&str, &str) = name.split_once('-').unwrap_or((name, ""));
-    let kind: Bilingual = say!(&format!("device-name-{kind}"));
+    let (kind, number) = name.split_once('-').unwrap_or((name, ""));
+    let kind = say!(&format!("device-name-{kind}"));
     Bilingual::from_fn(|language| format!("{} {number}", kind.get(language)).trim_end().to_owned())
 }

@@ -51,8 +51,8 @@ impl Record {
                 marks: Marks { voided: true, ..Marks::default() },
             }),
             Event::Validation(Validation { serial: Some(serial), stamp: Some(used), .. }) => {
-                let stamp: Stamp = Stamp { at: self.at.to_utc(), night_line: used.night_line };
-                let marks: Marks = Marks { stamps: vec![stamp], ..Marks::default() };
+                let stamp = Stamp { at: self.at.to_utc(), night_line: used.night_line };
+                let marks = Marks { stamps: vec![stamp], ..Marks::default() };
                 Some(Denial { serial: *serial, expires: used.use_by, marks })
             }
             _ => None,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Event, Item, Payment};
+use super::{Event, Payment};
 use crate::fare::{Money, Percent, ProductId};
 use crate::ticket::ReceiptNumber;
 
@@ -54,7 +54,7 @@ impl Totals {
         event.new_receipts().into_iter().for_each(|receipt| self.add_receipt(receipt));
         match event {
             Event::Sale(sale) => {
-                let (item, count): (&Item, u32) = (&sale.item, sale.tickets.len() as u32);
+                let (item, count) = (&sale.item, sale.tickets.len() as u32);
                 self.sold.entry(item.product.clone()).or_default().add(count, sale.fares());
                 *self.vat.entry(item.vat_rate).or_default() += item.vat * count;
                 self.rounding += sale.rounding;

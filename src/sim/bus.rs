@@ -21,7 +21,7 @@ pub(super) fn author(now: Moment) -> Author {
 
 pub(super) fn found_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
     let file = |name: &str, text: &str| TextFile { name: name.to_owned(), text: text.to_owned() };
-    let url: url::Url = parse_depot_url(url).map_err(Error::bad_value)?;
+    let url = parse_depot_url(url).map_err(Error::bad_value)?;
     Depot::init(
         folder,
         &url,
@@ -45,12 +45,12 @@ impl Bus {
     }
 
     pub fn start(folder: &Path, system: Moment, seed: u64) -> Result<Self> {
-        let mut config: Config = Config::load(folder)?;
+        let mut config = Config::load(folder)?;
         config.disk.reserve_mib.0 = 1;
         files::create_private_folder(&config.data)?;
-        let (courier, reading): (Courier, Reading) =
-            (Courier::new(&config)?, Reading { system, uptime: Duration::from_secs(20) });
-        let mut bus: Self =
+        let courier = Courier::new(&config)?;
+        let reading = Reading { system, uptime: Duration::from_secs(20) };
+        let mut bus =
             Self { machine: Machine::start(&config, &courier, reading, seed)?, reading, courier };
         bus.set_printer(DeviceState::Ready).1.map(|_| bus)
     }
@@ -74,8 +74,7 @@ impl Bus {
 
     /// With a printer that prints whatever it is given.
     pub fn obey(&mut self, command: Command) -> Result<Answer> {
-        let (effects, answer): (Vec<Effect>, Result<Answer>) =
-            self.handle(&Input::Command(command));
+        let (effects, answer) = self.handle(&Input::Command(command));
         for effect in effects {
             if let Effect::Print(pages) = effect {
                 let printed = pages.into_iter().filter_map(|page| page.receipt).collect();
@@ -116,7 +115,7 @@ impl Bus {
     pub fn sync(&mut self, depot: &Depot, now: Moment) -> Result<usize> {
         let mut bytes: usize = 0;
         while bytes == 0 || self.machine.pending()? > 0 {
-            let batch: Vec<u8> = self.sealed_batch()?;
+            let batch = self.sealed_batch()?;
             bytes += batch.len();
             self.take_reply(&depot.reply(&depot.receive(&batch, Route::Https, now)?, now)?)?;
         }

@@ -68,20 +68,20 @@ impl Kind {
     /// Has the depot issue one, and gives its barcode.
     pub fn issue(self, depot: &Depot, product: &Product, now: Moment) -> Result<String> {
         let for_line = HOME_LINE.parse().ok().filter(|_| product.is_for_one_line());
-        let application: Application = Application {
+        let application = Application {
             product: product.id.to_string(),
             order: Order { for_line, ..Order::default() },
             document: "123456AB".parse().ok(),
             with: None,
         };
-        let bought: Moment = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
+        let bought = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
         Ok(depot.issue(&application, &author(bought))?.tickets.swap_remove(0).barcode)
     }
 }
 
 /// A genuine code with one character of its signature changed.
 pub(super) fn forge(barcode: &str) -> String {
-    let at: usize = 3 + (barcode.len() - 12) / 3 * 3;
+    let at = 3 + (barcode.len() - 12) / 3 * 3;
     format!(
         "{}{}{}",
         &barcode[..at],

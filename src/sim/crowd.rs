@@ -9,7 +9,7 @@ use super::cast::Kind;
 use super::town;
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::Depot;
-use crate::fare::{Moment, Money, Product, Seller, Tariff, Verdict};
+use crate::fare::{Moment, Money, Product, Seller, Verdict};
 use crate::record::{DriverId, Payment, VoidReason};
 use crate::support::error::Result;
 
@@ -24,7 +24,7 @@ pub(super) struct Crowd {
 
 impl Crowd {
     pub fn new(depot: &Depot, (passes, tickets): (usize, usize), now: Moment) -> Result<Self> {
-        let tariff: Tariff = depot.tariffs()?.in_force(now).clone();
+        let tariff = depot.tariffs()?.in_force(now).clone();
         let issue = |kinds: &[Kind], count: usize| -> Result<Vec<String>> {
             let sold: Vec<(Kind, &Product)> =
                 kinds.iter().filter_map(|kind| Some((*kind, kind.product(&tariff)?))).collect();
@@ -34,7 +34,7 @@ impl Crowd {
                 .map(|(kind, product)| kind.issue(depot, product, now))
                 .collect()
         };
-        let holders: [Kind; 4] =
+        let holders =
             [Kind::PersonalPass, Kind::PersonalPass, Kind::PersonalPass, Kind::LimitedPass];
         Ok(Self {
             passes: issue(&holders, passes)?,
@@ -53,9 +53,9 @@ impl Crowd {
         mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>,
     ) -> Result<()> {
         bus.sign_on(driver, FLOAT)?;
-        let mut cash: Money = FLOAT;
+        let mut cash = FLOAT;
         for trip in 0..trips {
-            let line: &str = self.random.choice(town::line_names()).unwrap_or_default();
+            let line = self.random.choice(town::line_names()).unwrap_or_default();
             bus.obey(Command::Trip {
                 line: line.to_owned(),
                 direction: Some(trip % 2),
@@ -72,18 +72,17 @@ impl Crowd {
                 }
             }
         }
-        let miscount: Money = Money::forints(if self.random.u8(..8) == 0 { -100 } else { 0 });
+        let miscount = Money::forints(if self.random.u8(..8) == 0 { -100 } else { 0 });
         bus.obey(Command::SignOff { counted: cash + miscount, relief: false }).map(drop)
     }
 
     /// Gives the cash that the driver took.
     fn board(&mut self, bus: &mut Bus) -> Result<Money> {
-        let tariff: &Tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
-        let code: Option<String> = match self.random.u8(..100) {
+        let tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
+        let code = match self.random.u8(..100) {
             ..15 => return self.buy(bus),
             15..25 => {
-                let group: Option<String> =
-                    self.random.choice(&tariff.free_travellers).map(|it| it.id.clone());
+                let group = self.random.choice(&tariff.free_travellers).map(|it| it.id.clone());
                 return group
                     .map_or(Ok(Answer::Noted), |group| bus.obey(Command::FreeTravel { group }))
                     .map(|_| Money::ZERO);
@@ -91,7 +90,7 @@ impl Crowd {
             25..35 => self.tickets.pop(),
             _ => self.random.choice(&self.passes).cloned(),
         };
-        let effects: Vec<Effect> =
+        let effects =
             code.map(|code| bus.handle(&Input::Read(code.into_bytes())).0).unwrap_or_default();
         if effects.contains(&Effect::Signal(Verdict::Refuse)) && self.random.u8(..10) == 0 {
             bus.obey(Command::Override { of: None })?;
@@ -100,12 +99,12 @@ impl Crowd {
     }
 
     fn buy(&mut self, bus: &mut Bus) -> Result<Money> {
-        let tariff: &Tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
+        let tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
         let Some(product) = tariff.products.iter().find(|it| it.sold_by == Seller::Driver) else {
             return Ok(Money::ZERO);
         };
-        let payment: Payment = if self.random.u8(..6) == 0 { Payment::Card } else { Payment::Cash };
-        let purchase: Purchase = Purchase {
+        let payment = if self.random.u8(..6) == 0 { Payment::Card } else { Payment::Cash };
+        let purchase = Purchase {
             payment,
             ..Purchase::cash(product.id.as_str(), 1 + u32::from(self.random.u8(..8) == 0))
         };

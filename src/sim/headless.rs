@@ -7,11 +7,11 @@ use super::cast::{HOME_LINE, Kind, forge};
 use super::devices::Reception;
 use super::stage::{DRIVER, PIN, Stage, until};
 use crate::bus::journal::Reader;
-use crate::bus::service::{Audience, Exchanged, Request, Snapshot, View};
+use crate::bus::service::{Audience, Exchanged, Request, Snapshot};
 use crate::bus::unit::{Answer, Command, Purchase, Shown};
 use crate::depot::books::Dimension;
 use crate::depot::report::{Cell, Period, Row, Table};
-use crate::fare::{Money, Product, Seller};
+use crate::fare::{Money, Seller};
 use crate::record::{Record, Totals, VoidReason};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::TextFile;
@@ -52,8 +52,7 @@ impl Reconciliation {
                 Cell::Money(it.expected),
             ]
         };
-        let names: [&str; 6] =
-            ["records", "tickets", "takings", "boardings", "refusals", "expected"];
+        let names = ["records", "tickets", "takings", "boardings", "refusals", "expected"];
         let rows = names.iter().zip(cells(&self.bus)).zip(cells(&self.depot));
         let row = |((name, bus), depot): ((&&str, Cell), Cell)| {
             Row::plain(vec![Cell::Notes(vec![say!(&format!("column-{name}"))]), bus, depot])
@@ -73,21 +72,21 @@ pub(crate) fn play_a_shift(
     language: Language,
     tell: &mut dyn FnMut(Bilingual),
 ) -> Result<Reconciliation> {
-    let stage: Stage = Stage::set(tariff, language)?;
+    let stage = Stage::set(tariff, language)?;
     stage.coverage.set(Reception::None);
-    let expected: Money = Play { stage: &stage, tell }.shift()?;
+    let expected = Play { stage: &stage, tell }.shift()?;
 
     stage.coverage.set(Reception::Good);
     stage.client.ask::<Exchanged>(&Request::Sync)?;
-    let (bus, depot): (Books, Books) =
-        (books_of_the_bus(&stage, expected)?, books_of_the_depot(&stage)?);
+    let bus = books_of_the_bus(&stage, expected)?;
+    let depot = books_of_the_depot(&stage)?;
     Ok(Reconciliation { equal: bus == depot, bus, depot })
 }
 
 impl Play<'_> {
     /// Gives the cash that the bus expected at the end.
     fn shift(&mut self) -> Result<Money> {
-        let sign_on: Request = Request::SignOn {
+        let sign_on = Request::SignOn {
             driver: DRIVER.parse().cannot("sign on")?,
             pin: PIN.to_owned(),
             float: FLOAT,
@@ -96,8 +95,8 @@ impl Play<'_> {
         self.begin_trip(HOME_LINE)?;
         (self.tell)(say!("demo-signs-on", float = FLOAT.spelled(), line = HOME_LINE));
 
-        let mut cash: Money = FLOAT + self.sell(1)?.0;
-        let (total, receipt): (Money, ReceiptNumber) = self.sell(2)?;
+        let mut cash = FLOAT + self.sell(1)?.0;
+        let (total, receipt) = self.sell(2)?;
         if let Answer::Void { refund, .. } = self
             .stage
             .client
@@ -113,7 +112,7 @@ impl Play<'_> {
         else {
             return Err(unexpected());
         };
-        let pending: u64 = self.stage.client.ask::<Snapshot>(&Request::Status)?.pending;
+        let pending = self.stage.client.ask::<Snapshot>(&Request::Status)?.pending;
         (self.tell)(say!(
             "demo-signs-off",
             expected = expected.spelled(),
@@ -127,7 +126,7 @@ impl Play<'_> {
         let mut again: Vec<(Bilingual, String)> = Vec::new();
         for kind in Kind::ALL {
             let Some(product) = kind.product(&self.stage.tariff) else { continue };
-            let code: String = kind.issue(&self.stage.depot, product, Utc::now())?;
+            let code = kind.issue(&self.stage.depot, product, Utc::now())?;
             self.scan(&product.name, &code)?;
             match kind {
                 Kind::Ticket | Kind::LimitedPass => again.push((product.name.clone(), code)),
@@ -150,24 +149,22 @@ impl Play<'_> {
 
     /// Gives the total and the last receipt.
     fn sell(&mut self, count: u32) -> Result<(Money, ReceiptNumber)> {
-        let product: &Product =
-            (self.stage.tariff.products.iter().find(|it| it.sold_by == Seller::Driver))
-                .ok_or_else(|| {
-                    Error::refused(
-                        "nothing-to-sell",
-                        "this tariff has no product with `sold_by = \"driver\"`",
-                    )
-                })?;
-        let note: Money =
-            (product.price * count + Money::forints(500)).rounded_to(Money::forints(1_000));
-        let purchase: Purchase =
+        let product = (self.stage.tariff.products.iter().find(|it| it.sold_by == Seller::Driver))
+            .ok_or_else(|| {
+            Error::refused(
+                "nothing-to-sell",
+                "this tariff has no product with `sold_by = \"driver\"`",
+            )
+        })?;
+        let note = (product.price * count + Money::forints(500)).rounded_to(Money::forints(1_000));
+        let purchase =
             Purchase { tendered: Some(note), ..Purchase::cash(product.id.as_str(), count) };
         let Answer::Sale { total, change, mut tickets, .. } =
             self.stage.client.obey(Command::Sell(purchase))?
         else {
             return Err(unexpected());
         };
-        let receipts: String = listed(tickets.iter().map(|ticket| &ticket.receipt));
+        let receipts = listed(tickets.iter().map(|ticket| &ticket.receipt));
         (self.tell)(say!(
             "demo-sells",
             count = count,
@@ -180,11 +177,10 @@ impl Play<'_> {
     }
 
     fn scan(&mut self, who: &Bilingual, code: &str) -> Result<()> {
-        let beeps: usize = self.stage.reader.device().beeps.len();
+        let beeps = self.stage.reader.device().beeps.len();
         self.stage.reader.device().scan(code);
         until("a verdict", || (self.stage.reader.device().beeps.len() > beeps).then_some(()))?;
-        let view: View =
-            self.stage.client.watch(Audience::Passenger)?.next().ok_or_else(unexpected)?;
+        let view = self.stage.client.watch(Audience::Passenger)?.next().ok_or_else(unexpected)?;
         let Shown { ruling, .. } = view.snapshot.status.verdicts.first().ok_or_else(unexpected)?;
         (self.tell)(say!(
             "demo-scans",
@@ -207,7 +203,7 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
         records += 1;
         Record::parse(&link.body).map(|record| totals.add(&record.event)).cannot("read the journal")
     })?;
-    let tickets: i64 = i64::from(totals.tickets()) - i64::from(totals.voided.count);
+    let tickets = i64::from(totals.tickets()) - i64::from(totals.voided.count);
     Ok(Books {
         records,
         tickets,
@@ -220,7 +216,7 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
 
 /// From the reports that the depot's staff would read.
 fn books_of_the_depot(stage: &Stage) -> Result<Books> {
-    let week: Period = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
+    let week = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
     let (takings, shifts): (Table, Table) =
         (stage.depot.takings(Dimension::Day, week)?, stage.depot.shifts(week)?);
     let sum = |table: &Table, column: &str| -> i64 {

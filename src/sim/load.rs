@@ -35,16 +35,16 @@ impl Day {
     pub fn simulate(upload_after: Duration) -> Result<(Self, usize)> {
         let (folder, start): (TempDir, Moment) =
             (tempfile::tempdir().cannot("make a folder")?, Utc::now());
-        let depot: Depot = found_depot(
+        let depot = found_depot(
             &folder.path().join("depot"),
             "https://localhost:1",
             SHIPPED_TARIFFS[0].1,
             start,
         )?;
         depot.set_network(&town::network()?, &author(start))?;
-        let mut crowd: Crowd = Crowd::new(&depot, (3_000, 200), start)?;
-        let mut bus: Bus = Bus::start(&Bus::enrol(&depot, "101", folder.path(), start)?, start, 1)?;
-        let (mut bytes, mut waited): (usize, Duration) = (0, Duration::ZERO);
+        let mut crowd = Crowd::new(&depot, (3_000, 200), start)?;
+        let mut bus = Bus::start(&Bus::enrol(&depot, "101", folder.path(), start)?, start, 1)?;
+        let (mut bytes, mut waited) = (0, Duration::ZERO);
         for driver in ["1001", "1002"] {
             crowd.ride(
                 &mut bus,
@@ -75,12 +75,12 @@ impl Day {
 
     /// `count` records of one series, which end before today.
     fn repeated(&self, unit: &UnitId, count: usize, seed: u64) -> impl Iterator<Item = Entry> {
-        let (unit, days): (UnitId, usize) = (unit.clone(), count.div_ceil(self.0.len()));
+        let (unit, days) = (unit.clone(), count.div_ceil(self.0.len()));
         let receipts_a_day: u32 =
             self.0.iter().map(|record| record.event.new_receipts().len() as u32).sum();
-        let mut random: Rng = Rng::with_seed(seed);
-        let (series, mut previous): (Series, Hash) =
-            (Series::from_random(random.u64(..)), Hash::ORIGIN);
+        let mut random = Rng::with_seed(seed);
+        let series = Series::from_random(random.u64(..));
+        let mut previous = Hash::ORIGIN;
         let daily =
             (0..days).flat_map(|day| self.0.iter().cloned().map(move |record| (day, record)));
         (1..).zip(daily).take(count).map(move |(seq, (day, mut record))| {
@@ -106,7 +106,7 @@ impl Day {
                 Event::Print { printed, .. } => printed.iter_mut().for_each(renumber),
                 Event::Void(void) => renumber(&mut void.receipt),
                 Event::Validation(it) => {
-                    let holder: u64 = if it.stamp.is_some() {
+                    let holder = if it.stamp.is_some() {
                         random.u64(..)
                     } else {
                         random.u64(..PASS_HOLDERS)
@@ -115,7 +115,7 @@ impl Day {
                 }
                 _ => {}
             }
-            let entry: Entry = Entry::seal(record, previous);
+            let entry = Entry::seal(record, previous);
             previous = entry.link.hash;
             entry
         })
@@ -123,7 +123,7 @@ impl Day {
 
     /// Fills the empty journal of the unit in that folder. None of it is acknowledged.
     pub fn fill_journal(&self, unit: &Path, count: usize) -> Result<()> {
-        let config: Config = Config::load(unit)?;
+        let config = Config::load(unit)?;
         let Opened { mut journal, mut state, .. } = Journal::open(&config.data)?;
         let mut entries = self.repeated(&config.id, count, 0).peekable();
         while entries.peek().is_some() {
@@ -138,7 +138,7 @@ impl Day {
     pub fn batches(&self, unit: &Path, count: usize, seed: u64) -> Result<Vec<Vec<u8>>> {
         let Identity { id, key, .. } = Config::load(unit)?.identity()?;
         let entries: Vec<Entry> = self.repeated(&id, count, seed).collect();
-        let report: Report = Report {
+        let report = Report {
             at: Utc::now(),
             tariff: String::new(),
             devices: Default::default(),
@@ -146,9 +146,9 @@ impl Day {
             clock_in_doubt: false,
         };
         let seal = |run: &[Entry]| {
-            let (first, bodies): (&Entry, Vec<String>) =
-                (&run[0], run.iter().map(|entry| entry.link.body.clone()).collect());
-            let segment: Segment = Segment {
+            let first = &run[0];
+            let bodies = run.iter().map(|entry| entry.link.body.clone()).collect();
+            let segment = Segment {
                 series: first.record.series,
                 first: first.link.seq,
                 previous: first.link.previous,
@@ -170,7 +170,7 @@ impl Day {
 }
 
 pub fn take_in(depot: &Path, batches: &[Vec<u8>]) -> Result<()> {
-    let depot: Depot = Depot::open(depot)?;
+    let depot = Depot::open(depot)?;
     depot.expect_bulk()?;
     let deliveries = batches.iter().map(|bytes| depot.unseal(bytes)).collect::<Result<Vec<_>>>()?;
     depot
@@ -185,10 +185,8 @@ pub fn fill_deny_list(depot: &Path, count: usize) -> Result<()> {
 }
 
 pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
-    let (depot, application): (Depot, Application) = (
-        Depot::open(depot)?,
-        Application { product: product.to_owned(), ..Application::default() },
-    );
+    let depot = Depot::open(depot)?;
+    let application = Application { product: product.to_owned(), ..Application::default() };
     let mut barcodes: Vec<String> = Vec::new();
     while barcodes.len() < count {
         barcodes.extend(
@@ -205,6 +203,6 @@ pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
 
 /// The bundle for a bus that has the `earlier` one; the whole bundle if that is empty.
 pub fn changes_since(depot: &Path, earlier: &[u8]) -> Result<Vec<u8>> {
-    let since: Edition = Bundle::peek(earlier).map_or(Edition::NONE, |(edition, _)| edition);
+    let since = Bundle::peek(earlier).map_or(Edition::NONE, |(edition, _)| edition);
     Depot::open(depot)?.sealed_bundle(since, Utc::now())
 }

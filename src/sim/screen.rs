@@ -14,7 +14,6 @@ use super::devices::{PrintedLine, Printer, Reception, Slip};
 use super::stage::{DRIVER, PIN, Stage};
 use super::{town, week};
 use crate::bus::console::{App, Flow, Session};
-use crate::bus::unit::TripStatus;
 use crate::depot::supply::Role;
 use crate::network::{Network, Stop};
 use crate::support::error::Result;
@@ -54,11 +53,11 @@ pub(crate) struct Demo {
 impl Demo {
     pub fn new(tariff: &TextFile, language: Language) -> Result<Self> {
         eprintln!("{}", language.word("demo-starting"));
-        let stage: Stage = Stage::set(tariff, language)?;
-        let password: String = hex::encode(secret::random_bytes::<5>()?);
+        let stage = Stage::set(tariff, language)?;
+        let password = hex::encode(secret::random_bytes::<5>()?);
         stage.depot.set_staff(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
         week::simulate(&stage.depot, stage.folder.path(), Utc::now())?;
-        let console: Session = Session::new(stage.client.clone(), language);
+        let console = Session::new(stage.client.clone(), language);
         Ok(Self {
             console,
             stage,
@@ -89,7 +88,7 @@ impl Demo {
                 .any(|slip| slip.qr.is_some())
                 .then(|| ('i', Cue::PrintedTicket, say!("demo-last-ticket"))),
         );
-        let is_covered: bool = self.stage.coverage.reception() == Reception::Good;
+        let is_covered = self.stage.coverage.reception() == Reception::Good;
         cues.extend([
             ('n', Cue::Drive, say!("demo-key-drive")),
             (
@@ -117,7 +116,7 @@ impl Demo {
                 .map(|it| kind.issue(&self.stage.depot, it, Utc::now()))
                 .transpose()
         };
-        let code: Option<String> = match cue {
+        let code = match cue {
             Cue::Passenger(Kind::Ticket) => {
                 issue(Kind::Ticket)?.inspect(|code| self.ticket = Some(code.clone()))
             }
@@ -137,8 +136,8 @@ impl Demo {
     }
 
     fn change_the_world(&self, cue: Cue) {
-        let is_covered: bool = self.stage.coverage.reception() == Reception::Good;
-        let has_paper: bool = self.stage.printer.device().paper > LAST_LINES;
+        let is_covered = self.stage.coverage.reception() == Reception::Good;
+        let has_paper = self.stage.printer.device().paper > LAST_LINES;
         match cue {
             Cue::Paper => {
                 self.stage.printer.device().paper =
@@ -158,7 +157,7 @@ impl Demo {
     }
 
     fn next_stop(&self) -> Option<&Stop> {
-        let trip: &TripStatus = self.console.view()?.snapshot.status.trip.as_ref()?;
+        let trip = self.console.view()?.snapshot.status.trip.as_ref()?;
         let directions = &self.network.line(trip.line.as_str())?.directions;
         let direction =
             directions.iter().find(|it| Some(&it.headsign) == trip.headsign.as_ref())?;
@@ -187,7 +186,7 @@ impl Demo {
         lines.extend((printer.paper == 0).then(|| {
             Line::from(language.word("demo-paper-out")).style(Style::new().white().on_red())
         }));
-        let frame: Block = Block::bordered().title(language.word("demo-printer"));
+        let frame = Block::bordered().title(language.word("demo-printer"));
         let inside: Rect = frame.inner(area);
         frame.render(area, buffer);
         let newest: Text = lines.split_off(lines.len().saturating_sub(inside.height.into())).into();
@@ -198,8 +197,8 @@ impl Demo {
         let cue = |(key, _, label): &(char, Cue, Bilingual)| {
             format!("[{key}] {}", label.get(language)).replace(' ', "\u{a0}")
         };
-        let url: String = format!("https://{}", self.stage.pages);
-        let first: String = match &self.trouble {
+        let url = format!("https://{}", self.stage.pages);
+        let first = match &self.trouble {
             Some(trouble) => trouble.get(language).to_owned(),
             None => word!(
                 language,
@@ -209,7 +208,7 @@ impl Demo {
                 lines = listed(town::line_names())
             ),
         };
-        let lines: [Line; 3] = [
+        let lines = [
             Line::from(first),
             Line::from(self.cues().iter().map(cue).collect::<Vec<String>>().join("  ")).bold(),
             Line::from(word!(
@@ -227,12 +226,12 @@ impl Demo {
 /// A slip as the printer understood it. The QR code is too large for a terminal, so a box stands for it.
 fn rows(slip: &Slip) -> Vec<Line<'static>> {
     let row = |line: &PrintedLine| -> Vec<Line> {
-        let text: String = if line.is_large {
+        let text = if line.is_large {
             line.text.chars().flat_map(|c| [c, ' ']).collect()
         } else {
             line.text.clone()
         };
-        let code: [&str; 3] = ["█▀█ ▄▀ █▀█", "▀▀▀ QR ▀▀▀", "█▀█ ▀▄▀▄ █"];
+        let code = ["█▀█ ▄▀ █▀█", "▀▀▀ QR ▀▀▀", "█▀█ ▀▄▀▄ █"];
         let code = code.into_iter().filter(|_| line.follows_code).map(Line::from);
         code.chain(
             (!text.is_empty())
@@ -245,7 +244,7 @@ fn rows(slip: &Slip) -> Vec<Line<'static>> {
 
 impl App for Demo {
     fn draw(&mut self, area: Rect, buffer: &mut Buffer) {
-        let language: Language = self.console.language();
+        let language = self.console.language();
         let [top, keys] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(5)]).areas(area);
         let [console, side] =
@@ -255,7 +254,7 @@ impl App for Demo {
             Layout::vertical([Constraint::Fill(1), Constraint::Length(3)]).areas(side);
         self.console.draw(console, buffer);
         self.draw_paper(language, paper, buffer);
-        let imprint: String = self
+        let imprint = self
             .stage
             .stampers
             .device()
@@ -269,7 +268,7 @@ impl App for Demo {
     }
 
     fn event(&mut self, event: &Event) -> Flow {
-        let typed: Option<char> = event
+        let typed = event
             .as_key_event()
             .and_then(|key| if let KeyCode::Char(c) = key.code { Some(c) } else { None });
         let Some(letter) = typed.filter(char::is_ascii_lowercase) else {
@@ -287,7 +286,7 @@ impl App for Demo {
 
     fn update(&mut self) -> bool {
         let printer = self.stage.printer.device();
-        let devices: (usize, usize, usize) =
+        let devices =
             (printer.slips.len(), printer.paper, self.stage.stampers.device().telegrams.len());
         drop(printer);
         self.console.update() | (std::mem::replace(&mut self.drawn, devices) != devices)

@@ -16,7 +16,7 @@ use super::{town, week};
 use crate::bus::service::{self, Client, Config, Request, Snapshot};
 use crate::depot::{Depot, web};
 use crate::exchange::kit;
-use crate::fare::{Moment, Tariff};
+use crate::fare::Tariff;
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 use crate::support::text::Language;
@@ -45,27 +45,26 @@ pub(super) struct Stage {
 
 impl Stage {
     pub fn set(tariff: &TextFile, language: Language) -> Result<Self> {
-        let (parsed, now): (Tariff, Moment) = (tariff.parse(Tariff::parse)?, Utc::now());
+        let (parsed, now) = (tariff.parse(Tariff::parse)?, Utc::now());
         let folder: TempDir = tempfile::Builder::new()
             .prefix("kalauz-demo-")
             .tempdir()
             .cannot("make a temporary folder")?;
         let at = |name: &str| -> PathBuf { folder.path().join(name) };
-        let coverage: Coverage = Coverage::new().cannot("listen on loopback")?;
-        let founded: Moment = now - TimeDelta::days(8);
-        let depot: Depot = found_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
+        let coverage = Coverage::new().cannot("listen on loopback")?;
+        let founded = now - TimeDelta::days(8);
+        let depot = found_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
         depot.set_network(&town::network()?, &author(founded))?;
         week::add_driver(&depot, DRIVER, &language.word("demo-driver"), PIN, founded)?;
-        let config: Config = configure(&Bus::enrol(&depot, "DEMO", folder.path(), now)?)?;
+        let config = configure(&Bus::enrol(&depot, "DEMO", folder.path(), now)?)?;
 
-        let listener: TcpListener =
-            TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).cannot("listen on loopback")?;
-        let pages: SocketAddr = listener.local_addr().cannot("listen on loopback")?;
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).cannot("listen on loopback")?;
+        let pages = listener.local_addr().cannot("listen on loopback")?;
         coverage.lead_to(pages);
-        let (depot_folder, unit): (PathBuf, Config) = (at("depot"), config.clone());
-        let options: web::Options = web::Options { is_simulated: true, ..web::Options::default() };
-        let action: &str = "make a pseudo-terminal";
-        let stage: Self = Self {
+        let (depot_folder, unit) = (at("depot"), config.clone());
+        let options = web::Options { is_simulated: true, ..web::Options::default() };
+        let action = "make a pseudo-terminal";
+        let stage = Self {
             printer: Plug::new(at("printer"), Printer::new(Model::GOOD)).cannot(action)?,
             reader: Plug::new(at("reader"), Reader::ssi()).cannot(action)?,
             stampers: Plug::new(at("stampers"), Stampers::at(&[1])).cannot(action)?,
@@ -95,8 +94,8 @@ impl Stage {
 
 /// The unit as the depot wrote it, with the simulated ports and 58 mm paper.
 fn configure(unit: &Path) -> Result<Config> {
-    let path: PathBuf = unit.join(kit::CONFIG);
-    let text: String = std::fs::read_to_string(&path)
+    let path = unit.join(kit::CONFIG);
+    let text = std::fs::read_to_string(&path)
         .cannot("read the demo's configuration")?
         .replace("paper_mm = 80", "paper_mm = 58\nport = \"../printer\"")
         .replace("[stampers]\n", "[[reader]]\nport = \"../reader\"\nprotocol = \"ssi\"\n[stampers]\nport = \"../stampers\"\n")
@@ -107,7 +106,7 @@ fn configure(unit: &Path) -> Result<Config> {
 }
 
 pub(super) fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Result<T> {
-    let deadline: Instant = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + PATIENCE;
     while Instant::now() < deadline {
         match look() {
             Some(found) => return Ok(found),

@@ -31,10 +31,10 @@ const LINES: [(&str, &[usize]); 6] = [
 
 /// It goes through the GTFS reader, as a real one would.
 pub(crate) fn network() -> Result<Network> {
-    let mut stops: String = "stop_id,stop_name,stop_lat,stop_lon\n".to_owned();
-    let mut routes: String = "route_id,route_short_name,route_long_name\n".to_owned();
-    let mut trips: String = "route_id,trip_id,direction_id\n".to_owned();
-    let mut calls: String = "trip_id,stop_id,stop_sequence\n".to_owned();
+    let mut stops = "stop_id,stop_name,stop_lat,stop_lon\n".to_owned();
+    let mut routes = "route_id,route_short_name,route_long_name\n".to_owned();
+    let mut trips = "route_id,trip_id,direction_id\n".to_owned();
+    let mut calls = "trip_id,stop_id,stop_sequence\n".to_owned();
     for (at, (name, north, east)) in STOPS.iter().enumerate() {
         let _ = writeln!(stops, "{},{name},{north},{east}", 101 + at);
     }

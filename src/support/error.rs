@@ -44,7 +44,7 @@ impl Error {
     /// A fault in a file, written as editors and compilers do: `file:line: cause`.
     pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
         let Flaw { line, cause } = flaw.into();
-        let place: String = line.map(|line| format!(":{line}")).unwrap_or_default();
+        let place = line.map(|line| format!(":{line}")).unwrap_or_default();
         Self::bad_input("bad-file", format!("{file}{place}: {cause}"))
     }
 }
@@ -70,7 +70,7 @@ impl Flaw {
     }
 
     pub fn at_byte(text: &[u8], offset: usize, cause: impl Into<String>) -> Self {
-        let breaks: usize = text.iter().take(offset).filter(|byte| **byte == b'\n').count();
+        let breaks = text.iter().take(offset).filter(|byte| **byte == b'\n').count();
         Self::on_line(breaks + 1, cause)
     }
 }

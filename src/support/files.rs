@@ -20,7 +20,7 @@ pub(crate) enum Readers {
 pub(crate) fn read(path: &Path, limit: SizeLimit) -> Result<Vec<u8>> {
     let bad = |cause: String| Error::bad_file(path.display(), cause);
     let unreadable = |error: io::Error| bad(format!("cannot be read: {error}"));
-    let file: File = File::open(path).map_err(unreadable)?;
+    let file = File::open(path).map_err(unreadable)?;
     limit.check(file.metadata().map_err(unreadable)?.len()).map_err(bad)?;
     // A pipe has no size until it has been read.
     let mut bytes: Vec<u8> = Vec::new();
@@ -42,7 +42,7 @@ impl TextFile {
 
     pub fn decode(name: &str, bytes: &[u8], limit: SizeLimit) -> Result<Self> {
         limit.check(bytes.len() as u64).map_err(|cause| Error::bad_file(name, cause))?;
-        let text: String = input::decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
+        let text = input::decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
         Ok(Self { name: name.to_owned(), text })
     }
 
@@ -63,8 +63,8 @@ pub(crate) fn replace<T>(
     readers: Readers,
     fill: impl FnOnce(&mut File) -> Result<T>,
 ) -> Result<T> {
-    let action: String = format!("write {}", path.display());
-    let folder: &Path = folder_of(path);
+    let action = format!("write {}", path.display());
+    let folder = folder_of(path);
     let mut draft: NamedTempFile = tempfile::Builder::new()
         .permissions(Permissions::from_mode(readers as u32))
         .tempfile_in(folder)
@@ -86,11 +86,10 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// A stick's own folder is never created, since that would leave its files on this disk.
 pub(crate) fn need_mounted(stick: &Path) -> Result<()> {
-    match stick.is_dir() {
-        true => Ok(()),
-        false => {
-            Err(Error::bad_file(stick.display(), "there is no such folder; is the stick mounted?"))
-        }
+    if stick.is_dir() {
+        Ok(())
+    } else {
+        Err(Error::bad_file(stick.display(), "there is no such folder; is the stick mounted?"))
     }
 }
 

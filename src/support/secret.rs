@@ -23,8 +23,8 @@ pub(crate) fn random() -> Result<u64> {
 
 /// A salted hash in the PHC string format, which names its own algorithm and cost.
 pub(crate) fn hash(secret: &str) -> Result<String> {
-    let cost: Params = Params::new(MEMORY_KIB, PASSES, 1, None).cannot("set up Argon2")?;
-    let hash: PasswordHash = Argon2::from(cost).hash_password(secret.as_bytes()).cannot("hash")?;
+    let cost = Params::new(MEMORY_KIB, PASSES, 1, None).cannot("set up Argon2")?;
+    let hash = Argon2::from(cost).hash_password(secret.as_bytes()).cannot("hash")?;
     Ok(hash.to_string())
 }
 

@@ -7,8 +7,8 @@ use proptest::test_runner::RngSeed;
 
 /// The same cases on every run, unless `PROPTEST_RNG_SEED` asks for others.
 pub(crate) fn cases(cases: u32) -> ProptestConfig {
-    let default: ProptestConfig = ProptestConfig::default();
-    let rng_seed: RngSeed = match default.rng_seed {
+    let default = ProptestConfig::default();
+    let rng_seed = match default.rng_seed {
         RngSeed::Random => RngSeed::Fixed(2021),
         chosen => chosen,
     };
@@ -25,8 +25,8 @@ pub(crate) struct Damage {
 
 impl Damage {
     pub fn done_to(&self, bytes: &[u8]) -> Vec<u8> {
-        let start: usize = self.start.index(bytes.len() + 1);
-        let end: usize = (start + self.removed).min(bytes.len());
+        let start = self.start.index(bytes.len() + 1);
+        let end = (start + self.removed).min(bytes.len());
         [&bytes[..start], &self.inserted, &bytes[end..]].concat()
     }
 }

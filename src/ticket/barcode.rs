@@ -49,17 +49,17 @@ impl Barcode {
 
     pub fn sign(&self, key: &SecretKey) -> String {
         // Writing these types to memory cannot fail, and their limits keep them under 256 bytes.
-        let contents: Vec<u8> = postcard::to_stdvec(self).unwrap_or_default();
-        let message: Vec<u8> = [&[contents.len() as u8], contents.as_slice()].concat();
+        let contents = postcard::to_stdvec(self).unwrap_or_default();
+        let message = [&[contents.len() as u8], contents.as_slice()].concat();
         format!("{}{}", Self::PREFIX, base45::encode(key.sign(Purpose::Barcode, message)))
     }
 
     /// How long the barcode that begins with these bytes will be. With this a reader's driver can
     /// tell a split read from a whole one, and cut two joined ones apart.
     pub fn full_length(beginning: &[u8]) -> Option<usize> {
-        let first_group: &[u8] = beginning.strip_prefix(Self::PREFIX.as_bytes())?.get(..3)?;
-        let contents: u8 = *base45::decode(first_group).ok()?.first()?;
-        let bytes: usize = 1 + usize::from(contents) + SIGNATURE_BYTES;
+        let first_group = beginning.strip_prefix(Self::PREFIX.as_bytes())?.get(..3)?;
+        let contents = *base45::decode(first_group).ok()?.first()?;
+        let bytes = 1 + usize::from(contents) + SIGNATURE_BYTES;
         Some(Self::PREFIX.len() + bytes / 2 * 3 + bytes % 2 * 2)
     }
 
@@ -84,8 +84,8 @@ pub(crate) struct Sealed(Vec<u8>);
 
 impl Sealed {
     pub fn read(text: &[u8]) -> Option<Self> {
-        let digits: &[u8] = text.strip_prefix(Barcode::PREFIX.as_bytes())?;
-        let bytes: Vec<u8> = base45::decode(digits).ok()?;
+        let digits = text.strip_prefix(Barcode::PREFIX.as_bytes())?;
+        let bytes = base45::decode(digits).ok()?;
         // Only one spelling of the bytes counts, whatever else a decoder lets through.
         (bytes.len() > SIGNATURE_BYTES && base45::encode(&bytes).as_bytes() == digits)
             .then_some(Self(bytes))
@@ -93,7 +93,7 @@ impl Sealed {
 
     /// The contents, if the key that `signer` gives for them has signed them.
     pub fn open(&self, signer: impl FnOnce(&Barcode) -> Option<PublicKey>) -> Option<Barcode> {
-        let barcode: Barcode = postcard::from_bytes(self.0.get(1..)?).ok()?;
+        let barcode = postcard::from_bytes(self.0.get(1..)?).ok()?;
         signer(&barcode)?.has_signed(Purpose::Barcode, &self.0).then_some(barcode)
     }
 }
@@ -111,8 +111,8 @@ impl FromStr for DocumentNumber {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let number: String = unaccented(text.trim()).collect::<String>().to_ascii_uppercase();
-        let is_printable: bool = number.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        let number = unaccented(text.trim()).collect::<String>().to_ascii_uppercase();
+        let is_printable = number.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         if is_printable && (1..=Self::LONGEST).contains(&number.len()) {
             return Ok(Self(number));
         }
@@ -165,7 +165,7 @@ mod tests {
 
     #[test]
     fn the_largest_barcode_fits_qr_version_10_at_level_m() {
-        let text: String = largest().sign(&key());
+        let text = largest().sign(&key());
         assert!(text.len() <= Barcode::LONGEST);
         assert!(QrCode::with_version(&text, Version::Normal(10), EcLevel::M).is_ok());
         assert_eq!(Barcode::full_length(text.as_bytes()), Some(text.len()));
@@ -182,8 +182,8 @@ mod tests {
 
         #[test]
         fn no_altered_barcode_opens(damage in seeded::damage()) {
-            let good: Vec<u8> = largest().sign(&key()).into_bytes();
-            let altered: Vec<u8> = damage.done_to(&good);
+            let good = largest().sign(&key()).into_bytes();
+            let altered = damage.done_to(&good);
             prop_assert_eq!(opened(&altered).is_some(), altered == good);
         }
     }

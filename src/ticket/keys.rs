@@ -21,7 +21,7 @@ pub(crate) enum Purpose {
 
 impl Purpose {
     fn digest(self, message: &[u8]) -> [u8; 32] {
-        let context: &str = match self {
+        let context = match self {
             Self::Barcode => "kalauz 1 barcode",
             Self::Batch => "kalauz 1 batch",
             Self::Acknowledgement => "kalauz 1 acknowledgement",
@@ -40,7 +40,7 @@ impl SecretKey {
     }
 
     pub fn from_file_text(text: &str) -> Result<Self, String> {
-        let seed: Option<[u8; 32]> = text.trim().strip_prefix(KEY_FILE_PREFIX).and_then(from_hex);
+        let seed = text.trim().strip_prefix(KEY_FILE_PREFIX).and_then(from_hex);
         seed.map(Self::from_seed).ok_or_else(|| "not a kalauz key of a known version".to_owned())
     }
 
@@ -54,7 +54,7 @@ impl SecretKey {
 
     /// `message` with its signature after it.
     pub fn sign(&self, purpose: Purpose, mut message: Vec<u8>) -> Vec<u8> {
-        let signature: Signature = self.0.sign(&purpose.digest(&message));
+        let signature = self.0.sign(&purpose.digest(&message));
         message.extend(signature.to_bytes());
         message
     }
@@ -69,7 +69,7 @@ impl PublicKey {
         let Some((message, signature)) = signed.split_last_chunk::<SIGNATURE_BYTES>() else {
             return false;
         };
-        let signature: Signature = Signature::from_bytes(signature);
+        let signature = Signature::from_bytes(signature);
         VerifyingKey::from_bytes(&self.0)
             .and_then(|key| key.verify_strict(&purpose.digest(message), &signature))
             .is_ok()

@@ -64,8 +64,8 @@ impl FromStr for ReceiptNumber {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let parse = || -> Option<Self> {
-            let (rest, number): (&str, &str) = text.trim().rsplit_once('-')?;
-            let (unit, series): (&str, &str) = rest.rsplit_once('-')?;
+            let (rest, number) = text.trim().rsplit_once('-')?;
+            let (unit, series) = rest.rsplit_once('-')?;
             Some(Self {
                 unit: unit.parse().ok()?,
                 series: series.parse().ok()?,
@@ -99,9 +99,8 @@ impl Serial {
 
     /// A ticket from a driver has a serial that begins with 9, made from its receipt number.
     pub fn of_receipt(receipt: &ReceiptNumber) -> Self {
-        let text: String = receipt.to_string().to_ascii_uppercase();
-        let digest: Option<[u8; 8]> =
-            blake3::hash(text.as_bytes()).as_bytes().first_chunk().copied();
+        let text = receipt.to_string().to_ascii_uppercase();
+        let digest = blake3::hash(text.as_bytes()).as_bytes().first_chunk().copied();
         Self(9 * Self::BLOCK + u64::from_le_bytes(digest.unwrap_or_default()) % Self::BLOCK)
     }
 
@@ -138,18 +137,20 @@ impl fmt::Display for Serial {
 /// Text in JSON, and a number in the compact formats.
 impl Serialize for Serial {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match serializer.is_human_readable() {
-            true => serializer.collect_str(self),
-            false => serializer.serialize_u64(self.0),
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            serializer.serialize_u64(self.0)
         }
     }
 }
 
 impl<'de> Deserialize<'de> for Serial {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match deserializer.is_human_readable() {
-            true => from_text(deserializer, str::parse),
-            false => u64::deserialize(deserializer).map(Self),
+        if deserializer.is_human_readable() {
+            from_text(deserializer, str::parse)
+        } else {
+            u64::deserialize(deserializer).map(Self)
         }
     }
 }

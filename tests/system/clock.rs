@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use kalauz::internal::{Gps, Plug};
 use serde_json::Value;
 
-use crate::rig::{Bus, Depot, text};
+use crate::rig::{Depot, text};
 
 const FEED: [(&str, &str); 4] = [
     ("routes.txt", "route_id,route_short_name\nr,8\n"),
@@ -18,14 +18,14 @@ const FEED: [(&str, &str); 4] = [
 
 #[test]
 fn a_rolled_over_gps_moves_the_stop_and_a_disagreeing_one_has_the_driver_asked() {
-    let depot: Depot = Depot::new();
-    let feed: String = depot.make("feed", None);
+    let depot = Depot::new();
+    let feed = depot.make("feed", None);
     FEED.iter()
         .for_each(|(name, text)| drop(depot.make(&format!("feed/{name}"), Some(text.as_bytes()))));
-    let imported: Value = depot.run(&["network", "import", &feed]).ok();
+    let imported = depot.run(&["network", "import", &feed]).ok();
     assert!(imported["stops"] == 2 && text(&imported["warnings"][0]).contains("1, 3, 21"));
-    let mut bus: Bus = depot.bus("101");
-    let gps: Plug<Gps> = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
+    let mut bus = depot.bus("101");
+    let gps = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
     gps.device().error = TimeDelta::days(-7_168);
     bus.begin_work();
     gps.device().position = Some((47.1001, 17.92));
@@ -49,11 +49,11 @@ fn a_rolled_over_gps_moves_the_stop_and_a_disagreeing_one_has_the_driver_asked()
 #[test]
 #[ignore = "needs libfaketime"]
 fn a_bus_that_wakes_in_1970_or_in_2099_refuses_no_pass_and_still_uploads() {
-    let library: String =
+    let library =
         format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
     for (wake, doubt) in [("@1970-01-02 00:00:00", "behind"), ("@2099-01-01 00:00:00", "ahead")] {
-        let mut depot: Depot = Depot::new();
-        let mut bus: Bus = depot.working_bus("101");
+        let mut depot = Depot::new();
+        let mut bus = depot.working_bus("101");
         bus.environment = vec![
             ("LD_PRELOAD", library.clone()),
             ("FAKETIME", wake.into()),

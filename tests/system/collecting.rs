@@ -4,7 +4,6 @@ use std::fs;
 use std::path::PathBuf;
 
 use kalauz::internal::{Reception, load};
-use serde_json::Value;
 
 use crate::rig::{Bus, Depot, PIN, Ran, copy_folder, tariff, text, until};
 
@@ -24,9 +23,10 @@ fn problems(depot: &Depot) -> Vec<String> {
 
 #[test]
 fn one_stick_serves_many_buses_and_any_order_of_routes_gives_one_ledger() {
-    let mut depot: Depot = Depot::new();
-    let buses: [Bus; 2] = ["101", "102"].map(|id| depot.working_bus(id));
-    let (stick, old_stick): (String, String) = (depot.make("stick", None), depot.make("old", None));
+    let mut depot = Depot::new();
+    let buses = ["101", "102"].map(|id| depot.working_bus(id));
+    let stick = depot.make("stick", None);
+    let old_stick = depot.make("old", None);
     for bus in &buses {
         bus.sell();
         bus.ctl(&["collect", &stick]).ok();
@@ -60,8 +60,8 @@ fn one_stick_serves_many_buses_and_any_order_of_routes_gives_one_ledger() {
 
 #[test]
 fn a_lost_acknowledgement_causes_no_duplicate() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.working_bus("101");
+    let mut depot = Depot::new();
+    let mut bus = depot.working_bus("101");
     bus.sell();
     depot.coverage.set(Reception::LosesAnswers);
     depot.serve();
@@ -77,25 +77,25 @@ fn a_lost_acknowledgement_causes_no_duplicate() {
 
 #[test]
 fn tampered_unknown_and_revoked_batches_are_refused_with_their_causes() {
-    let (depot, stranger): (Depot, Depot) = (Depot::new(), Depot::new());
-    let stick: String = depot.make("stick", None);
-    let buses: [Bus; 4] = [
+    let (depot, stranger) = (Depot::new(), Depot::new());
+    let stick = depot.make("stick", None);
+    let buses = [
         depot.working_bus("good"),
         depot.working_bus("stolen"),
         depot.working_bus("tampered"),
         stranger.working_bus("unknown"),
     ];
     buses.iter().for_each(|bus| drop(bus.ctl(&["collect", &stick]).ok()));
-    let tampered: PathBuf = batches_on(&stick)
+    let tampered = batches_on(&stick)
         .into_iter()
         .find(|path| path.to_string_lossy().contains("/tampered-"))
         .unwrap();
-    let mut bytes: Vec<u8> = fs::read(&tampered).unwrap();
+    let mut bytes = fs::read(&tampered).unwrap();
     bytes[40] ^= 1;
     fs::write(&tampered, bytes).unwrap();
     depot.run(&["unit", "revoke", "stolen"]).ok();
 
-    let ran: Ran = depot.run(&["import", &stick]);
+    let ran = depot.run(&["import", &stick]);
     let causes: Vec<&str> =
         ran.lines[0]["refused"].as_array().unwrap().iter().map(|it| text(&it["error"])).collect();
     assert_eq!((ran.status, causes), (1, vec!["revoked-unit", "bad-signature", "unknown-unit"]));
@@ -108,10 +108,10 @@ fn tampered_unknown_and_revoked_batches_are_refused_with_their_causes() {
 
 #[test]
 fn a_bus_trusts_only_its_own_depots_certificate() {
-    let (depot, mut impostor): (Depot, Depot) = (Depot::new(), Depot::new());
-    let bus: Bus = depot.working_bus("101");
+    let (depot, mut impostor) = (Depot::new(), Depot::new());
+    let bus = depot.working_bus("101");
     depot.coverage.lead_to(impostor.serve());
-    let ran: Ran = bus.ctl(&["sync"]);
+    let ran = bus.ctl(&["sync"]);
     assert!(
         ran.failure() == (1, "depot-unreachable") && ran.message().contains("not the depot's own"),
         "{ran:?}"
@@ -120,17 +120,17 @@ fn a_bus_trusts_only_its_own_depots_certificate() {
 
 #[test]
 fn a_backlog_goes_in_bounded_batches_and_a_missing_one_shows_as_a_gap() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
     load::Day::simulate(std::time::Duration::MAX)
         .unwrap()
         .0
         .fill_journal(&bus.folder, 4_500)
         .unwrap();
     bus.start();
-    let stick: String = depot.make("stick", None);
+    let stick = depot.make("stick", None);
     bus.ctl(&["collect", &stick]).ok();
-    let mut batches: Vec<PathBuf> = batches_on(&stick);
+    let mut batches = batches_on(&stick);
     batches.sort_by_key(|path| fs::metadata(path).unwrap().modified().unwrap());
     assert_eq!(batches.len(), 3);
     fs::remove_file(&batches[1]).unwrap();
@@ -147,17 +147,17 @@ fn a_backlog_goes_in_bounded_batches_and_a_missing_one_shows_as_a_gap() {
 
 #[test]
 fn a_cloned_bus_forks_both_branches_are_kept_and_new_series_begin() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.working_bus("101");
+    let mut depot = Depot::new();
+    let mut bus = depot.working_bus("101");
     bus.service = None;
     copy_folder(&bus.folder, &depot.path("clone"));
-    let mut buses: [Bus; 2] = [bus, Bus::in_folder(depot.path("clone"))];
+    let mut buses = [bus, Bus::in_folder(depot.path("clone"))];
     buses.iter_mut().for_each(Bus::start);
     assert_eq!(buses[0].sell()["receipt"], buses[1].sell()["receipt"]);
 
     depot.serve();
     [0, 1, 0].iter().for_each(|at| drop(buses[*at].ctl(&["sync"]).ok()));
-    let ledger: Vec<Value> = depot.records();
+    let ledger = depot.records();
     assert!(buses.iter().flat_map(Bus::journal).all(|record| ledger.contains(&record)));
     assert_eq!(problems(&depot), ["fork"]);
     assert_ne!(buses[0].sell()["receipt"], buses[1].sell()["receipt"]);
@@ -165,12 +165,12 @@ fn a_cloned_bus_forks_both_branches_are_kept_and_new_series_begin() {
 
 #[test]
 fn a_restored_depot_gets_its_records_back_and_its_bundles_are_still_taken() {
-    let mut depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
+    let mut depot = Depot::new();
+    let bus = depot.working_bus("101");
     depot.serve();
     bus.ctl(&["sync"]).ok();
     depot.run(&["backup", depot.path("backup").to_str().unwrap()]).ok();
-    let (lost_serial, lost_pass): (String, String) = depot.issue("day");
+    let (lost_serial, lost_pass) = depot.issue("day");
     bus.sell();
     bus.scan(&depot.issue("single").1);
     bus.ctl(&["sync"]).ok();
@@ -188,22 +188,21 @@ fn a_restored_depot_gets_its_records_back_and_its_bundles_are_still_taken() {
 
 #[test]
 fn stamps_voids_blocks_drivers_and_prices_reach_the_other_bus() {
-    let mut depot: Depot = Depot::new();
-    let [one, other]: [Bus; 2] = ["101", "102"].map(|id| depot.working_bus(id));
+    let mut depot = Depot::new();
+    let [one, other] = ["101", "102"].map(|id| depot.working_bus(id));
     let [(_, ticket), (copied_serial, copied), (serial, pass)] =
         ["single", "single", "monthly"].map(|product| depot.issue(product));
-    let (voided, kept): (Value, Value) = (one.sell(), one.sell());
+    let (voided, kept) = (one.sell(), one.sell());
     one.ctl(&["void", text(&voided["receipt"])]).ok();
     assert_eq!([one.scan(&ticket), one.scan(&copied), other.scan(&copied)], ["accept"; 3]);
     depot.run(&["block", &serial]).ok();
     depot.typing(&["driver", "add", "008", "--name", "Másik"], PIN).ok();
-    let dearer: String =
-        fs::read_to_string(tariff("veszprem-2021")).unwrap().replace("= 330", "= 500");
+    let dearer = fs::read_to_string(tariff("veszprem-2021")).unwrap().replace("= 330", "= 500");
     depot.run(&["tariff", "add", &depot.make("new.toml", Some(dearer.as_bytes()))]).ok();
 
     depot.serve();
     [&one, &other].iter().for_each(|bus| drop(bus.ctl(&["sync"]).ok()));
-    let codes: [&str; 4] = [&ticket, text(&voided["barcode"]), text(&kept["barcode"]), &pass];
+    let codes = [&ticket, text(&voided["barcode"]), text(&kept["barcode"]), &pass];
     assert_eq!(
         codes.map(|code| other.scan(code)),
         ["already-used", "voided", "already-used", "blocked"]
@@ -211,7 +210,7 @@ fn stamps_voids_blocks_drivers_and_prices_reach_the_other_bus() {
     assert_eq!(other.ctl(&["sell", "single-onboard"]).ok()["total"], "500");
     other.ctl(&["sign-off", "--counted", "1500"]).ok();
     Ran::of(other.command(), &["ctl", "sign-on", "008"], PIN).ok();
-    let misuse: Value = depot.run(&["misuse"]).ok();
+    let misuse = depot.run(&["misuse"]).ok();
     assert_eq!(
         [&misuse["serial"], &misuse["suspicion"], &misuse["units"]].map(text),
         [copied_serial.as_str(), "used-twice", "101, 102"]
@@ -220,10 +219,10 @@ fn stamps_voids_blocks_drivers_and_prices_reach_the_other_bus() {
 
 #[test]
 fn an_older_or_altered_bundle_changes_nothing() {
-    let depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
-    let [old, new]: [String; 2] = ["old", "new"].map(|name| depot.make(name, None));
-    let (serial, pass): (String, String) = depot.issue("day");
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let [old, new] = ["old", "new"].map(|name| depot.make(name, None));
+    let (serial, pass) = depot.issue("day");
     depot.run(&["block", &serial]).ok();
     depot.run(&["import", &old]).ok();
     depot.run(&["unblock", &serial]).ok();
@@ -235,7 +234,7 @@ fn an_older_or_altered_bundle_changes_nothing() {
 
     depot.run(&["block", &serial]).ok();
     depot.run(&["import", &new]).ok();
-    let mut bytes: Vec<u8> = fs::read(depot.path("new/kalauz/bundle.kzu")).unwrap();
+    let mut bytes = fs::read(depot.path("new/kalauz/bundle.kzu")).unwrap();
     bytes[100] ^= 1;
     depot.make("new/kalauz/bundle.kzu", Some(&bytes));
     assert_eq!(bus.ctl(&["collect", &new]).failure(), (1, "bad-signature"));

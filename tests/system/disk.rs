@@ -2,11 +2,10 @@
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::rig::{Bus, Depot, Mount, Ran, text, until};
+use crate::rig::{Depot, Mount, text, until};
 
 fn series_of(ticket: &Value) -> &str {
     text(&ticket["receipt"]).split('-').nth(1).unwrap()
@@ -15,33 +14,33 @@ fn series_of(ticket: &Value) -> &str {
 #[test]
 fn a_damaged_journal_is_kept_whole_its_records_go_up_and_a_new_series_begins() {
     for offset in [0, 100, 4096 + 8] {
-        let mut depot: Depot = Depot::new();
-        let mut bus: Bus = depot.working_bus("101");
-        let (ticket, before): (String, Value) = (depot.issue("single").1, bus.sell());
+        let mut depot = Depot::new();
+        let mut bus = depot.working_bus("101");
+        let (ticket, before) = (depot.issue("single").1, bus.sell());
         bus.scan(&ticket);
         assert!(bus.service.take().unwrap().terminate().success());
-        let (records, file): (Vec<Value>, PathBuf) =
-            (bus.journal(), bus.folder.join("data/journal/journal.db"));
+        let records = bus.journal();
+        let file = bus.folder.join("data/journal/journal.db");
         File::options()
             .write(true)
             .open(&file)
             .unwrap()
             .write_all_at(&[0xA5; 3000], offset)
             .unwrap();
-        let wreck: Vec<u8> = fs::read(&file).unwrap();
+        let wreck = fs::read(&file).unwrap();
 
         bus.start();
-        let kept: PathBuf = bus.folder.join("data/damaged-journal-1/journal.db");
+        let kept = bus.folder.join("data/damaged-journal-1/journal.db");
         assert_eq!(until("the wreck", || fs::read(&kept).ok()), wreck);
         assert_eq!(bus.scan(&ticket), "already-used");
-        let after: Value = bus.sell();
+        let after = bus.sell();
         assert!(
             series_of(&after) != series_of(&before) && text(&after["receipt"]).ends_with("-000001")
         );
         assert_eq!(bus.ctl(&["sign-off", "--counted", "1660"]).ok()["difference"], "0");
         depot.serve();
         bus.ctl(&["sync"]).ok();
-        let ledger: Vec<Value> = depot.records();
+        let ledger = depot.records();
         assert!(records.iter().all(|record| ledger.contains(record)));
         depot.run(&["verify"]).ok();
     }
@@ -49,19 +48,19 @@ fn a_damaged_journal_is_kept_whole_its_records_go_up_and_a_new_series_begins() {
 
 #[test]
 fn an_edited_record_is_found_and_the_depot_shows_the_gap() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.working_bus("101");
+    let mut depot = Depot::new();
+    let mut bus = depot.working_bus("101");
     bus.sell();
     bus.service.take().unwrap().terminate();
-    let (seq, file): (Value, PathBuf) =
-        (bus.records_of("sale")[0]["seq"].clone(), bus.folder.join("data/journal/journal.db"));
-    let at: usize = fs::read(&file)
+    let seq = bus.records_of("sale")[0]["seq"].clone();
+    let file = bus.folder.join("data/journal/journal.db");
+    let at = fs::read(&file)
         .unwrap()
         .windows(13)
         .position(|bytes| bytes == b"\"total\":\"330\"")
         .unwrap();
     File::options().write(true).open(&file).unwrap().write_all_at(b"1", at as u64 + 9).unwrap();
-    let verified: Ran = bus.run(&["journal", "verify"]);
+    let verified = bus.run(&["journal", "verify"]);
     assert_eq!(
         (verified.failure(), &verified.lines[0]["findings"][0]["first"]),
         ((1, "chain-broken"), &seq)
@@ -70,7 +69,7 @@ fn an_edited_record_is_found_and_the_depot_shows_the_gap() {
     depot.serve();
     bus.start();
     bus.await_status("/pending", 0);
-    let finding: Value = depot.run(&["verify"]).lines[0]["findings"][0].clone();
+    let finding = depot.run(&["verify"]).lines[0]["findings"][0].clone();
     assert_eq!(
         (text(&finding["problem"]), &finding["first"], &finding["last"]),
         ("gap", &seq, &seq)
@@ -79,9 +78,9 @@ fn an_edited_record_is_found_and_the_depot_shows_the_gap() {
 
 #[test]
 fn a_damaged_bundle_store_is_rebuilt_and_sent_the_deny_list_again() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.working_bus("101");
-    let (serial, pass): (String, String) = depot.issue("day");
+    let mut depot = Depot::new();
+    let mut bus = depot.working_bus("101");
+    let (serial, pass) = depot.issue("day");
     depot.run(&["block", &serial]).ok();
     depot.serve();
     bus.ctl(&["sync"]).ok();
@@ -97,8 +96,8 @@ fn a_damaged_bundle_store_is_rebuilt_and_sent_the_deny_list_again() {
 
 #[test]
 fn only_acknowledged_records_are_pruned_and_the_numbers_go_on() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let mut depot = Depot::new();
+    let mut bus = depot.bus("101");
     let (day, _) = kalauz::internal::load::Day::simulate(std::time::Duration::MAX).unwrap();
     day.fill_journal(&bus.folder, day.records() + 600).unwrap();
     bus.configure("keep_days = 90", "keep_days = 1");
@@ -120,9 +119,9 @@ fn only_acknowledged_records_are_pruned_and_the_numbers_go_on() {
 #[test]
 #[ignore = "needs root, to mount a small disk"]
 fn on_a_full_disk_sales_stop_then_scans_turn_amber_and_all_resumes_with_room() {
-    let depot: Depot = Depot::new();
-    let disk: Mount = Mount::new(&["-t", "tmpfs", "-o", "size=4m", "tmpfs"], depot.path("disk"));
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let disk = Mount::new(&["-t", "tmpfs", "-o", "size=4m", "tmpfs"], depot.path("disk"));
+    let mut bus = depot.bus("101");
     bus.configure("data = \"data\"", "data = \"../disk/data\"");
     bus.begin_work();
     bus.sell();
@@ -130,13 +129,12 @@ fn on_a_full_disk_sales_stop_then_scans_turn_amber_and_all_resumes_with_room() {
 
     fill("first");
     assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "disk-full"));
-    let tickets: Vec<String> =
-        kalauz::internal::load::issue(&depot.path("depot"), "book-20", 1_000).unwrap();
+    let tickets = kalauz::internal::load::issue(&depot.path("depot"), "book-20", 1_000).unwrap();
     assert!(tickets[..150].iter().all(|ticket| bus.beep_for(ticket) == 0x00));
     assert_eq!(bus.outcomes().len(), 150);
 
     fill("second");
-    let amber: &String = tickets[150..].iter().find(|ticket| bus.beep_for(ticket) == 0x01).unwrap();
+    let amber = tickets[150..].iter().find(|ticket| bus.beep_for(ticket) == 0x01).unwrap();
     bus.ctl(&["trip", "4"]).ok();
     assert_eq!((bus.beep_for(amber), &bus.status()["unrecorded"]), (0x0F, &2.into()));
 

@@ -1,15 +1,15 @@
 //! The whole path, from sign-on to the depot's ledger.
 
-use kalauz::internal::{Plug, Slip, Stampers};
-use serde_json::{Value, json};
+use kalauz::internal::{Plug, Stampers};
+use serde_json::json;
 
-use crate::rig::{Bus, Depot, PIN, Ran, kalauz, text, until};
+use crate::rig::{Depot, PIN, Ran, kalauz, text, until};
 
 #[test]
 fn a_shift_goes_from_the_door_to_the_ledger_once() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
-    let stampers: Plug<Stampers> = Plug::new(bus.add_port("stampers"), Stampers::at(&[1])).unwrap();
+    let mut depot = Depot::new();
+    let mut bus = depot.bus("101");
+    let stampers = Plug::new(bus.add_port("stampers"), Stampers::at(&[1])).unwrap();
     bus.start();
     assert_eq!(
         Ran::of(bus.command(), &["ctl", "sign-on", "7"], "9999\n").failure(),
@@ -35,13 +35,13 @@ fn a_shift_goes_from_the_door_to_the_ledger_once() {
         ])
         .ok()
     };
-    let sale: Value = sell();
+    let sale = sell();
     assert_eq!(
         (&sale["total"], &sale["change"], &sale["tickets"][1]["print"]),
         (&json!("660"), &json!("340"), &json!("printed"))
     );
     assert_eq!(sell(), sale);
-    let slips: Vec<Slip> = bus.printer.device().slips.clone();
+    let slips = bus.printer.device().slips.clone();
     assert_eq!(slips.len(), 2);
     for (slip, ticket) in slips.iter().zip(sale["tickets"].as_array().unwrap()) {
         assert_eq!(slip.qr.as_deref(), ticket["barcode"].as_str());
@@ -70,7 +70,7 @@ fn a_shift_goes_from_the_door_to_the_ledger_once() {
     bus.ctl(&["trip", "4"]).ok();
     assert_eq!(bus.scan(&pass), "wrong-line");
     assert_eq!(bus.scan(&Depot::new().issue("day").1), "forged");
-    let closed: Value = bus.ctl(&["sign-off", "--counted", "5650"]).ok();
+    let closed = bus.ctl(&["sign-off", "--counted", "5650"]).ok();
     assert_eq!((&closed["expected"], &closed["difference"]), (&json!("5660"), &json!("-10")));
 
     assert!(depot.records().is_empty() && bus.status()["pending"] != 0);
@@ -88,7 +88,7 @@ fn a_shift_goes_from_the_door_to_the_ledger_once() {
 #[test]
 fn the_headless_demo_balances_under_each_tariff() {
     for name in ["veszprem-2021", "town-2023", "maglod-2017", "budapest-2013"] {
-        let books: Value = Ran::of(kalauz(), &["demo", "--headless", "--tariff", name], "").ok();
+        let books = Ran::of(kalauz(), &["demo", "--headless", "--tariff", name], "").ok();
         assert_eq!(books["depot"], books["bus"]);
         assert_eq!(books["bus"]["tickets"], 2);
     }

@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use crate::rig::{Bus, Depot};
+use crate::rig::Depot;
 
 const PASSWORD: &str = "a-long-password";
 
@@ -20,8 +20,7 @@ impl Browser {
             .tls_danger_accept_invalid_certs(true)
             .tls_info(true)
             .no_proxy();
-        let client: reqwest::Client =
-            builder.redirect(reqwest::redirect::Policy::none()).build().unwrap();
+        let client = builder.redirect(reqwest::redirect::Policy::none()).build().unwrap();
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         Self {
             runtime,
@@ -34,13 +33,13 @@ impl Browser {
 
     fn logged_in(depot: &Depot, address: SocketAddr, role: &str) -> Self {
         depot.typing(&["staff", "add", role, "--role", role], PASSWORD).ok();
-        let mut browser: Self = Self::at(address);
-        let response: reqwest::Response = browser.send(
+        let mut browser = Self::at(address);
+        let response = browser.send(
             "/login",
             Some(format!("name={role}&password={PASSWORD}")),
             &browser.origin,
         );
-        let cookie: &str = response.headers()["set-cookie"].to_str().unwrap();
+        let cookie = response.headers()["set-cookie"].to_str().unwrap();
         assert!(["Secure", "HttpOnly", "SameSite=Strict"].iter().all(|rule| cookie.contains(rule)));
         browser.cookie = cookie.split(';').next().unwrap().to_owned();
         browser.token =
@@ -49,7 +48,7 @@ impl Browser {
     }
 
     fn send(&self, path: &str, body: Option<String>, origin: &str) -> reqwest::Response {
-        let url: String = format!("{}{path}", self.origin);
+        let url = format!("{}{path}", self.origin);
         let request =
             body.map_or_else(|| self.client.get(&url), |body| self.client.post(&url).body(body));
         let request = request
@@ -60,7 +59,7 @@ impl Browser {
     }
 
     fn get(&self, path: &str) -> (u16, String) {
-        let response: reqwest::Response = self.send(path, None, &self.origin);
+        let response = self.send(path, None, &self.origin);
         (response.status().as_u16(), self.runtime.block_on(response.text()).unwrap())
     }
 
@@ -73,11 +72,11 @@ impl Browser {
 
 #[test]
 fn each_role_reaches_only_its_own_pages_and_changes_have_authors() {
-    let mut depot: Depot = Depot::new();
-    let address: SocketAddr = depot.serve();
+    let mut depot = Depot::new();
+    let address = depot.serve();
     let [viewer, cashier, administrator] = ["viewer", "cashier", "administrator"]
         .map(|role| Browser::logged_in(&depot, address, role));
-    let everyone: [&Browser; 4] = [&Browser::at(address), &viewer, &cashier, &administrator];
+    let everyone = [&Browser::at(address), &viewer, &cashier, &administrator];
     for path in ["/", "/cash", "/takings", "/search", "/misuse", "/penalty", "/export?format=nav"] {
         assert_eq!(everyone.map(|browser| browser.get(path).0), [303, 200, 200, 200], "{path}");
     }
@@ -104,9 +103,9 @@ fn each_role_reaches_only_its_own_pages_and_changes_have_authors() {
 
 #[test]
 fn a_form_needs_its_token_and_this_origin() {
-    let mut depot: Depot = Depot::new();
-    let address: SocketAddr = depot.serve();
-    let cashier: Browser = Browser::logged_in(&depot, address, "cashier");
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let cashier = Browser::logged_in(&depot, address, "cashier");
     let status = |body: String, origin: &str| {
         cashier.send("/passes/issue", Some(body), origin).status().as_u16()
     };
@@ -123,9 +122,9 @@ fn a_form_needs_its_token_and_this_origin() {
 
 #[test]
 fn wrong_logins_and_large_requests_are_turned_away() {
-    let mut depot: Depot = Depot::new();
+    let mut depot = Depot::new();
     depot.typing(&["staff", "add", "clerk", "--role", "viewer"], PASSWORD).ok();
-    let browser: Browser = Browser::at(depot.serve());
+    let browser = Browser::at(depot.serve());
     assert_eq!(
         [(); 6].map(|()| browser.post("/login", "name=clerk&password=wrong")),
         [401, 401, 401, 401, 401, 429]
@@ -137,17 +136,17 @@ fn wrong_logins_and_large_requests_are_turned_away() {
 
 #[test]
 fn browsers_get_the_operators_certificate_while_buses_keep_the_depots() {
-    let mut depot: Depot = Depot::new();
+    let mut depot = Depot::new();
     let own = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap();
-    let chain: String = depot.make("own.crt", Some(own.cert.pem().as_bytes()));
-    let key: String = depot.make("own.key", Some(own.signing_key.serialize_pem().as_bytes()));
-    let browser: Browser =
+    let chain = depot.make("own.crt", Some(own.cert.pem().as_bytes()));
+    let key = depot.make("own.key", Some(own.signing_key.serialize_pem().as_bytes()));
+    let browser =
         Browser::at(depot.serve_with(&["--pages-certificate", &chain, "--pages-key", &key]));
-    let response: reqwest::Response = browser.send("/login", None, "");
+    let response = browser.send("/login", None, "");
     assert_eq!(
         response.extensions().get::<reqwest::tls::TlsInfo>().unwrap().peer_certificate(),
         Some(&own.cert.der()[..])
     );
-    let bus: Bus = depot.working_bus("101");
+    let bus = depot.working_bus("101");
     assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
 }

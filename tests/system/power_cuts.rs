@@ -10,20 +10,19 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use kalauz::internal::{Reader, load};
-use serde_json::Value;
 
-use crate::rig::{Bus, Depot, Mount, Process, Ran, text, until};
+use crate::rig::{Bus, Depot, Mount, Ran, text, until};
 
 const EXT4_IOC_SHUTDOWN: libc::Ioctl = 0x8004_587D_u32 as libc::Ioctl;
 const WITHOUT_FLUSHING_THE_LOG: u32 = 2;
 const TICKETS_A_ROUND: usize = 40;
 
 fn cut_power(disk: Mount) {
-    let root: File = File::open(&disk.0).unwrap();
-    let device: u64 = root.metadata().unwrap().dev();
-    let backing: String =
+    let root = File::open(&disk.0).unwrap();
+    let device = root.metadata().unwrap().dev();
+    let backing =
         format!("/sys/dev/block/{}:{}/loop/backing_file", libc::major(device), libc::minor(device));
-    let image: std::path::PathBuf = disk.0.with_extension("img").canonicalize().unwrap();
+    let image = disk.0.with_extension("img").canonicalize().unwrap();
     assert_eq!(
         fs::read_to_string(backing).unwrap().trim(),
         image.to_str().unwrap(),
@@ -52,30 +51,28 @@ fn setting(name: &str) -> Option<u64> {
 #[test]
 #[ignore = "needs root, to mount a loop device"]
 fn nothing_that_was_seen_is_lost_in_a_power_cut() {
-    let (cuts, seed): (u64, u64) = (
-        setting("KALAUZ_CUTS").unwrap_or(100),
-        setting("KALAUZ_SEED").unwrap_or_else(|| fastrand::u64(..)),
-    );
+    let cuts = setting("KALAUZ_CUTS").unwrap_or(100);
+    let seed = setting("KALAUZ_SEED").unwrap_or_else(|| fastrand::u64(..));
     println!("KALAUZ_SEED={seed}");
-    let mut random: fastrand::Rng = fastrand::Rng::with_seed(seed);
-    let mut depot: Depot = Depot::new();
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut depot = Depot::new();
     depot.serve();
-    let image: String = depot.make("disk.img", Some(b""));
+    let image = depot.make("disk.img", Some(b""));
     File::options().write(true).open(&image).unwrap().set_len(256 << 20).unwrap();
     assert!(Command::new("mkfs.ext4").args(["-q", &image]).status().unwrap().success());
     let mount = || Mount::new(&["-o", "loop", &image], depot.path("disk"));
 
-    let mut disk: Mount = mount();
-    let mut bus: Bus = depot.bus("101");
+    let mut disk = mount();
+    let mut bus = depot.bus("101");
     bus.configure("data = \"data\"", "data = \"../disk/data\"");
     bus.configure("baud = 115200", "baud = 57600");
     bus.begin_work();
-    let (mut stamps, mut bundles): (usize, usize) = (0, 0);
+    let (mut stamps, mut bundles) = (0, 0);
     for cut in 0..cuts {
         bus.await_status("/printer", "ready");
         // Some rounds are long, so that even a slow machine finishes some of each kind of work.
-        let longest_us: u64 = if cut % 10 == 9 { 5_000_000 } else { 700_000 };
-        let seen: Seen =
+        let longest_us = if cut % 10 == 9 { 5_000_000 } else { 700_000 };
+        let seen =
             work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..longest_us)));
         cut_power(disk);
         disk = mount();
@@ -94,7 +91,7 @@ fn nothing_that_was_seen_is_lost_in_a_power_cut() {
     );
     bus.ctl(&["sync"]).ok();
     assert_eq!(depot.records(), bus.journal());
-    let interrupted: usize =
+    let interrupted =
         bus.records_of("print").iter().filter(|print| print["unknown"].is_array()).count();
     println!(
         "{cuts} cuts: {sold} tickets sold, {interrupted} prints cut off, {stamps} stamps, {bundles} bundles"
@@ -108,11 +105,10 @@ fn nothing_that_was_seen_is_lost_in_a_power_cut() {
 
 /// Sells, stamps, and uploads and takes bundles, all at once, until the service is killed.
 fn work_until_killed(bus: &mut Bus, depot: &Depot, time: Duration) -> Seen {
-    let tickets: Vec<String> =
-        load::issue(&depot.path("depot"), "book-20", TICKETS_A_ROUND).unwrap();
-    let (service, is_cut): (Process, AtomicBool) =
-        (bus.service.take().unwrap(), AtomicBool::new(false));
-    let (bus, goes_on): (&Bus, _) = (bus, || !is_cut.load(Ordering::Relaxed));
+    let tickets = load::issue(&depot.path("depot"), "book-20", TICKETS_A_ROUND).unwrap();
+    let service = bus.service.take().unwrap();
+    let is_cut = AtomicBool::new(false);
+    let (bus, goes_on) = (bus, || !is_cut.load(Ordering::Relaxed));
     *bus.reader.device() = Reader::ssi();
     std::thread::scope(|scope| {
         let selling = scope.spawn(|| {
@@ -138,16 +134,16 @@ fn work_until_killed(bus: &mut Bus, depot: &Depot, time: Duration) -> Seen {
         // The writer must be gone before the cut, or it would see writes succeed that cannot.
         drop(service);
         is_cut.store(true, Ordering::Relaxed);
-        let (answered, blocked): (BTreeSet<String>, Vec<String>) =
-            (selling.join().unwrap(), exchanging.join().unwrap());
-        let beeps: Vec<u8> = bus.reader.device().beeps.clone();
+        let answered = selling.join().unwrap();
+        let blocked = exchanging.join().unwrap();
+        let beeps = bus.reader.device().beeps.clone();
         assert!(beeps.iter().all(|beep| *beep == 0x00), "a new ticket was refused");
         Seen { answered, blocked, green: tickets[..beeps.len()].to_vec() }
     })
 }
 
 fn check(bus: &Bus, seen: &Seen) {
-    let status: Value = bus.status();
+    let status = bus.status();
     assert_eq!(
         (&status["driver"], &status["line"]),
         (&"7".into(), &"8".into()),
@@ -163,7 +159,7 @@ fn check(bus: &Bus, seen: &Seen) {
         rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY,
     )
     .unwrap();
-    let sql: &str = "SELECT value ->> 'receipt' FROM records, json_each(body, '$.tickets') WHERE body LIKE '%\"kind\":\"sale\"%' ORDER BY records.key";
+    let sql = "SELECT value ->> 'receipt' FROM records, json_each(body, '$.tickets') WHERE body LIKE '%\"kind\":\"sale\"%' ORDER BY records.key";
     let receipts: Vec<String> = journal
         .prepare(sql)
         .unwrap()

@@ -23,18 +23,18 @@ fn lines(name: &str) -> Vec<Value> {
 
 /// The bus has sold more than the ledger holds; the rest is in the batch on the stick.
 fn version_1() -> (Depot, Bus) {
-    let depot: Depot = Depot::new();
+    let depot = Depot::new();
     ["depot", "unit", "stick"]
         .iter()
         .for_each(|name| copy_folder(&fixture(name), &depot.path(name)));
-    let bus: Bus = Bus::in_folder(depot.path("unit"));
+    let bus = Bus::in_folder(depot.path("unit"));
     bus.configure("https://localhost:1", &depot.coverage.url());
     (depot, bus)
 }
 
 #[test]
 fn version_1s_journal_ledger_and_batch_open_whole() {
-    let (depot, bus): (Depot, Bus) = version_1();
+    let (depot, bus) = version_1();
     assert_eq!(bus.journal(), lines("records.jsonl"));
     bus.run(&["journal", "verify"]).ok();
     assert!(depot.run(&["import", depot.path("stick").to_str().unwrap()]).ok()["new_records"] != 0);
@@ -57,7 +57,7 @@ fn version_1s_journal_ledger_and_batch_open_whole() {
 
 #[test]
 fn version_1s_unit_resumes_takes_its_bundle_and_reads_its_barcodes() {
-    let (mut depot, mut bus): (Depot, Bus) = version_1();
+    let (mut depot, mut bus) = version_1();
     bus.start();
     bus.ctl(&["confirm-time", text(&lines("records.jsonl").pop().unwrap()["at"])]).ok();
     assert_eq!(
@@ -77,7 +77,7 @@ fn version_1s_tariffs_give_the_same_prices() {
     for (name, product, gross) in
         [("veszprem-2021", "single-onboard", "330"), ("budapest-2013", "monthly", "10500")]
     {
-        let file: PathBuf = fixture(&format!("{name}.toml"));
+        let file = fixture(&format!("{name}.toml"));
         assert_eq!(
             Ran::of(kalauz(), &["fare", "price", product, "--tariff", file.to_str().unwrap()], "")
                 .ok()["gross"],
@@ -88,15 +88,14 @@ fn version_1s_tariffs_give_the_same_prices() {
 
 #[test]
 fn a_newer_version_is_refused_and_left_untouched() {
-    let (depot, bus): (Depot, Bus) = version_1();
+    let (depot, bus) = version_1();
     let make_newer = |name: &str| {
-        let mut bytes: Vec<u8> = fs::read(depot.path(name)).unwrap();
+        let mut bytes = fs::read(depot.path(name)).unwrap();
         // SQLite's `user_version`.
         bytes[63] = 99;
         (depot.make(name, Some(&bytes)), bytes)
     };
-    let files: [(String, Vec<u8>); 2] =
-        ["unit/data/journal/journal.db", "depot/ledger.db"].map(make_newer);
+    let files = ["unit/data/journal/journal.db", "depot/ledger.db"].map(make_newer);
     for ran in [bus.run(&["run"]), bus.run(&["journal", "list"]), depot.run(&["records"])] {
         assert_eq!(ran.failure(), (2, "newer-version"));
     }

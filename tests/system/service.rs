@@ -4,8 +4,8 @@ use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::{UnixDatagram, UnixStream};
-use std::path::{Path, PathBuf};
-use std::process::{Output, Stdio};
+use std::path::Path;
+use std::process::Stdio;
 use std::time::Duration;
 
 use kalauz::internal::Pty;
@@ -18,9 +18,9 @@ fn mode(path: &Path) -> u32 {
 
 #[test]
 fn systemd_hears_ready_the_watchdog_and_stopping() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
-    let systemd: UnixDatagram = UnixDatagram::bind(depot.path("notify")).unwrap();
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
+    let systemd = UnixDatagram::bind(depot.path("notify")).unwrap();
     systemd.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
     let mut service = std::process::Command::new("sh");
     service
@@ -33,7 +33,7 @@ fn systemd_hears_ready_the_watchdog_and_stopping() {
     bus.service = Some(Process(service.spawn().unwrap()));
     let mut heard = std::iter::repeat_with(|| {
         let mut message: [u8; 64] = [0; 64];
-        let length: usize = systemd.recv(&mut message).unwrap();
+        let length = systemd.recv(&mut message).unwrap();
         String::from_utf8_lossy(&message[..length]).trim().to_owned()
     });
     assert_eq!(
@@ -47,8 +47,8 @@ fn systemd_hears_ready_the_watchdog_and_stopping() {
 
 #[test]
 fn sigterm_finishes_the_print_in_hand() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
     bus.configure("baud = 115200", "baud = 9600");
     bus.begin_work();
     let client = bus
@@ -59,7 +59,7 @@ fn sigterm_finishes_the_print_in_hand() {
         .unwrap();
     until("the print to begin", || (!bus.printer.device().uncut.lines.is_empty()).then_some(()));
     assert!(bus.service.take().unwrap().terminate().success());
-    let answer: Output = client.wait_with_output().unwrap();
+    let answer = client.wait_with_output().unwrap();
     assert_eq!(
         (
             String::from_utf8_lossy(&answer.stdout).matches("printed").count(),
@@ -72,8 +72,8 @@ fn sigterm_finishes_the_print_in_hand() {
 
 #[test]
 fn a_second_service_and_a_bad_configuration_are_refused() {
-    let depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
     assert_eq!(bus.run(&["run"]).failure(), (1, "already-running"));
     assert_eq!(bus.sell()["print"], "printed");
     bus.configure("cutter", "cuter");
@@ -82,10 +82,10 @@ fn a_second_service_and_a_bad_configuration_are_refused() {
 
 #[test]
 fn clients_that_stall_or_talk_nonsense_hold_nobody_up() {
-    let depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
     let connect = |bytes: &[u8]| {
-        let mut stream: UnixStream = UnixStream::connect(bus.folder.join("kalauz.sock")).unwrap();
+        let mut stream = UnixStream::connect(bus.folder.join("kalauz.sock")).unwrap();
         let _may_be_cut_off = stream.write_all(bytes);
         stream
     };
@@ -104,10 +104,10 @@ fn clients_that_stall_or_talk_nonsense_hold_nobody_up() {
 
 #[test]
 fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
-    let depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
     let open = |name: &str| -> (Pty, Process) {
-        let terminal: Pty = Pty::at(&depot.path(name)).unwrap();
+        let terminal = Pty::at(&depot.path(name)).unwrap();
         let end = || {
             fs::File::options()
                 .read(true)
@@ -135,7 +135,7 @@ fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
         });
     };
 
-    let (mut terminal, mut console): (Pty, Process) = open("first");
+    let (mut terminal, mut console) = open("first");
     await_text(&mut terminal, "Kutyajegy");
     terminal.write(b"11\r\r\r");
     await_text(&mut terminal, "Eladva");
@@ -144,7 +144,7 @@ fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
     until("the sale", || (bus.records_of("print").len() == 1).then_some(()));
     assert_eq!(bus.records_of("sale").len(), 1);
 
-    let (mut terminal, mut console): (Pty, Process) = open("second");
+    let (mut terminal, mut console) = open("second");
     await_text(&mut terminal, "Kutyajegy");
     drop(terminal);
     until("the console to end", || console.0.try_wait().unwrap());
@@ -152,18 +152,18 @@ fn the_console_sells_by_keys_restores_its_terminal_and_ends_when_that_goes() {
 
 #[test]
 fn a_unit_runs_from_a_path_too_long_for_a_socket() {
-    let depot: Depot = Depot::new();
-    let folder: PathBuf = depot.path(&"deep/".repeat(30));
+    let depot = Depot::new();
+    let folder = depot.path(&"deep/".repeat(30));
     depot.run(&["unit", "add", "101", "--out", folder.to_str().unwrap()]).ok();
-    let mut bus: Bus = Bus::in_folder(folder);
+    let mut bus = Bus::in_folder(folder);
     bus.begin_work();
     assert_eq!(bus.status()["line"], "8");
 }
 
 #[test]
 fn keys_are_for_their_owner_and_the_socket_for_one_group() {
-    let depot: Depot = Depot::new();
-    let bus: Bus = depot.working_bus("101");
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
     for secret in
         ["depot/depot.key", "depot/tls.key", "depot/ledger.db", "101/unit.key", "101/bundle.kzu"]
     {
@@ -174,12 +174,12 @@ fn keys_are_for_their_owner_and_the_socket_for_one_group() {
 
 #[test]
 fn install_uses_the_systems_paths_and_never_replaces_a_key() {
-    let depot: Depot = Depot::new();
-    let root: String = depot.make("root", None);
+    let depot = Depot::new();
+    let root = depot.make("root", None);
     let install = |bus: &Bus| {
         Ran::of(kalauz(), &["install", bus.folder.to_str().unwrap(), "--root", &root], "")
     };
-    let (first, second): (Bus, Bus) = (depot.bus("101"), depot.bus("102"));
+    let (first, second) = (depot.bus("101"), depot.bus("102"));
     install(&first).ok();
     install(&first).ok();
     assert_eq!(install(&second).failure(), (1, "already-installed"));

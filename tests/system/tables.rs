@@ -4,8 +4,6 @@
 
 use std::collections::HashMap;
 
-use serde_json::Value;
-
 use crate::rig::{Ran, kalauz, tariff, text};
 
 type Row = HashMap<String, String>;
@@ -29,14 +27,14 @@ fn check(table: &str, (question, subject): (&str, &str), columns: &[&str], keys:
         let given = columns.iter().filter(|column| !row[**column].is_empty());
         let flags: Vec<String> =
             given.map(|column| format!("--{column}={}", row[*column])).collect();
-        let mut arguments: Vec<&str> = vec![question, &row[subject]];
+        let mut arguments = vec![question, &row[subject]];
         arguments.extend(
             flags
                 .iter()
                 .map(String::as_str)
                 .chain(row.get("flags").into_iter().flat_map(|it| it.split_whitespace())),
         );
-        let answer: Value = fare(&row["tariff"], &arguments).ok();
+        let answer = fare(&row["tariff"], &arguments).ok();
         for key in keys {
             assert_eq!(answer[key].as_str().unwrap_or_default(), row[*key], "{key} of {row:?}");
         }
@@ -95,7 +93,7 @@ fn each_tariff_lists_exactly_the_products_of_the_price_table() {
 #[test]
 fn scopes_that_the_tables_do_not_reach() {
     #[rustfmt::skip]
-    let cases: [(&str, &str, Option<&str>); 13] = [
+    let cases = [
         ("town-2023",     "one-line-monthly --line 8a --for-line 8A", None),
         ("town-2023",     "one-line-monthly --line 8 --for-line 8A", Some("wrong-line")),
         ("budapest-2013", "monthly --line 40 --zone suburban", Some("wrong-zone")),
@@ -111,9 +109,8 @@ fn scopes_that_the_tables_do_not_reach() {
         ("maglod-2017",   "student-quarterly --line 1", None),
     ];
     for (name, arguments, reason) in cases {
-        let question: String =
-            format!("check {arguments} --start 2023.06.10.T10:00 --at 2023-06-10T11:25");
-        let answer: Value = fare(name, &question.split(' ').collect::<Vec<&str>>()).ok();
+        let question = format!("check {arguments} --start 2023.06.10.T10:00 --at 2023-06-10T11:25");
+        let answer = fare(name, &question.split(' ').collect::<Vec<&str>>()).ok();
         assert_eq!(answer["reason"].as_str(), reason, "{arguments}");
         assert!(text(&answer["message"]).contains(text(&answer["clause"])));
     }
@@ -121,14 +118,13 @@ fn scopes_that_the_tables_do_not_reach() {
 
 #[test]
 fn bad_usage_and_bad_files_exit_with_2_and_name_the_cause() {
-    let folder: tempfile::TempDir = tempfile::tempdir().unwrap();
-    let huge: std::path::PathBuf = folder.path().join("huge.toml");
+    let folder = tempfile::tempdir().unwrap();
+    let huge = folder.path().join("huge.toml");
     std::fs::File::create(&huge).unwrap().set_len(1 << 33).unwrap();
-    let too_large: Ran =
-        Ran::of(kalauz(), &["fare", "list", "--tariff", huge.to_str().unwrap()], "");
+    let too_large = Ran::of(kalauz(), &["fare", "list", "--tariff", huge.to_str().unwrap()], "");
     assert!(too_large.failure() == (2, "bad-file") && too_large.message().contains("1 MiB"));
 
-    let ambiguous: Ran = fare("veszprem-2021", &["validity", "monthly", "--start", "06/10/2021"]);
+    let ambiguous = fare("veszprem-2021", &["validity", "monthly", "--start", "06/10/2021"]);
     assert!(ambiguous.failure() == (2, "usage") && ambiguous.message().contains("06/10/2021"));
     assert!(fare("veszprem-2021", &["price", "montly"]).message().contains("\"monthly\""));
 }

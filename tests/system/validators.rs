@@ -13,14 +13,14 @@ fn await_outcomes(bus: &Bus, count: usize) -> Vec<String> {
 
 #[test]
 fn two_text_readers_share_their_stamps_through_splits_joins_and_noise() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
     bus.flags.clear();
     *bus.reader.device() = Reader::text();
-    let back_door: Plug<Reader> = Plug::new(bus.add_port("reader"), Reader::text()).unwrap();
+    let back_door = Plug::new(bus.add_port("reader"), Reader::text()).unwrap();
     bus.configure("same_read_s = 3", "same_read_s = 0");
     bus.begin_work();
-    let [split, first, second, unended]: [String; 4] = [(); 4].map(|()| depot.issue("single").1);
+    let [split, first, second, unended] = [(); 4].map(|()| depot.issue("single").1);
 
     bus.reader.device().send_raw(&split.as_bytes()[..40]);
     std::thread::sleep(Duration::from_millis(150));
@@ -32,15 +32,15 @@ fn two_text_readers_share_their_stamps_through_splits_joins_and_noise() {
     until("the last read", || {
         (bus.outcomes().len() > 3 && bus.outcomes().last().unwrap() == "accept").then_some(())
     });
-    let before: usize = bus.outcomes().len();
+    let before = bus.outcomes().len();
     back_door.device().scan(&split);
     assert_eq!(await_outcomes(&bus, before + 1).pop().unwrap(), "already-used");
 }
 
 #[test]
 fn an_ssi_read_in_parts_with_lost_acknowledgements_is_one_read() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
     bus.configure("same_read_s = 3", "same_read_s = 0");
     bus.begin_work();
     bus.reader.device().send_raw(b"\xFE\x00noise\x90\xF3\x00\x00\x1Cstump");
@@ -57,11 +57,11 @@ fn an_ssi_read_in_parts_with_lost_acknowledgements_is_one_read() {
 
 #[test]
 fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
-    let mut depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
-    let mut devices: Stampers = Stampers::at(&[1, 2]);
+    let mut depot = Depot::new();
+    let mut bus = depot.bus("101");
+    let mut devices = Stampers::at(&[1, 2]);
     devices.echoes = true;
-    let stampers: Plug<Stampers> = Plug::new(bus.add_port("stampers"), devices).unwrap();
+    let stampers = Plug::new(bus.add_port("stampers"), devices).unwrap();
     bus.configure("addresses = [1]", "addresses = [1, 2, 3]");
     bus.configure("# \"8A\"", "\"8A\"");
     bus.start();
@@ -70,7 +70,7 @@ fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
     assert_eq!(bus.status()["devices"]["stamper-1"], "ready");
 
     bus.begin_work();
-    let stamp: Value = bus.status()["time"].clone();
+    let stamp = bus.status()["time"].clone();
     bus.ctl(&["trip", "8a"]).ok();
     until("line 8A", || stampers.device().imprint().filter(|imprint| imprint.starts_with("081")));
     bus.ctl(&["lock"]).ok();
@@ -82,7 +82,7 @@ fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
 
     depot.serve();
     bus.ctl(&["sync"]).ok();
-    let later: Value = bus.status()["time"].clone();
+    let later = bus.status()["time"].clone();
     assert_eq!(depot.run(&["trace", "081", later.as_str().unwrap()]).ok()["line"], "8A");
     assert_eq!(depot.run(&["trace", "8", stamp.as_str().unwrap()]).ok()["unit"], "101");
     assert_eq!(
@@ -93,8 +93,8 @@ fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
 
 #[test]
 fn ports_that_are_missing_or_unplugged_come_back_while_the_others_carry_on() {
-    let depot: Depot = Depot::new();
-    let mut bus: Bus = depot.bus("101");
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
     bus.printer.unplug();
     bus.begin_work();
     assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-offline"));

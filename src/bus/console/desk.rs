@@ -66,7 +66,7 @@ impl Desk {
 
     /// The latest verdict, for a screen that is showing something else.
     pub fn verdict_aside(&self) -> Option<Card> {
-        let view: &View = self.view.as_ref().filter(|_| self.screen() != Screen::Home)?;
+        let view = self.view.as_ref().filter(|_| self.screen() != Screen::Home)?;
         screens::latest_verdict(&self.context(view)).map(|(card, _)| card)
     }
 
@@ -89,7 +89,7 @@ impl Desk {
     }
 
     pub fn press(&mut self, key: Key) -> Option<Request> {
-        let action: Action = match (key, self.screen()) {
+        let action = match (key, self.screen()) {
             (Key::Slash, _) => Action::SwitchLanguage,
             (Key::Letter(letter), Screen::Entry(Field::Driver | Field::Line)) => {
                 Action::Type(screens::extended(&self.typed, letter))
@@ -102,22 +102,22 @@ impl Desk {
     }
 
     pub fn show(&mut self, view: Option<View>) {
-        let before: Screen = self.screen();
+        let before = self.screen();
         let driver =
             |view: &View| view.snapshot.status.shift.as_ref().map(|shift| shift.driver.clone());
         // A shift begun or ended elsewhere leaves nothing here to go on with.
-        let is_stale: bool = view.as_ref().map(driver) != self.view.as_ref().map(driver);
+        let is_stale = view.as_ref().map(driver) != self.view.as_ref().map(driver);
         if is_stale && !matches!(self.screen, Screen::Waiting | Screen::Summary { .. }) {
             self.screen = Screen::Home;
         }
-        let could_print: bool = self.status().is_some_and(|status| status.printer.works());
+        let could_print = self.status().is_some_and(|status| status.printer.works());
         self.view = view;
         // The questions come back with the printer, or after a while.
         let stands = |status: &Status, at: Moment| {
             (could_print || !status.printer.works())
                 && (status.time.to_utc() - at).abs() < POSTPONED_FOR
         };
-        let postponed: Option<(usize, Moment)> = self
+        let postponed = self
             .postponed
             .filter(|(_, at)| self.status().is_some_and(|status| stands(status, *at)));
         self.postponed = postponed.map(|(count, at)| (count.min(self.questions().len()), at));
@@ -147,7 +147,7 @@ impl Desk {
             Ok(_) if matches!(request, Request::SignOn { .. }) => self.float.clear(),
             // The change for a later sale may be on the screen by now.
             Ok(answer) if self.unanswered == 0 => {
-                let card: Option<Card> = screens::outcome(&answer, &self.context(view));
+                let card = screens::outcome(&answer, &self.context(view));
                 card.into_iter().for_each(|card| self.notify(Some(card)));
             }
             Ok(_) => {}
@@ -178,8 +178,7 @@ impl Desk {
             }
             // Every doubtful print is settled before the cash is counted.
             Action::SignOff { relief } => {
-                let doubtful: Option<Screen> =
-                    self.questions().into_iter().find(|it| *it != Screen::ClockQuestion);
+                let doubtful = self.questions().into_iter().find(|it| *it != Screen::ClockQuestion);
                 self.postponed.take_if(|_| doubtful.is_some());
                 self.go(doubtful.unwrap_or(Screen::Entry(Field::Counted { relief })));
             }
@@ -193,8 +192,7 @@ impl Desk {
     }
 
     fn go(&mut self, screen: Screen) {
-        let next_paper: Option<u32> =
-            self.status().and_then(|it| it.shift.as_ref()?.next_paper_number);
+        let next_paper = self.status().and_then(|it| it.shift.as_ref()?.next_paper_number);
         self.typed = match &screen {
             Screen::Entry(Field::Float { .. }) => self.float.clone(),
             Screen::Entry(Field::PaperNumber(_)) => {
@@ -235,7 +233,7 @@ impl Desk {
             .into_iter()
             .flat_map(|status| &status.shift)
             .flat_map(|shift| &shift.unknown_prints);
-        let clock: Option<Screen> =
+        let clock =
             self.status().and_then(|status| status.clock_doubt).map(|_| Screen::ClockQuestion);
         prints.map(|print| Screen::PrintQuestion(print.receipt.clone())).chain(clock).collect()
     }
@@ -245,7 +243,7 @@ impl Desk {
     }
 
     fn context<'a>(&'a self, view: &'a View) -> Context<'a> {
-        let status: &Status = &view.snapshot.status;
+        let status = &view.snapshot.status;
         let notice = self.notice.as_ref().filter(|notice| {
             (status.time.to_utc() - notice.at).abs() < NOTICE_TIME
                 && latest_verdict_time(status) == notice.after_verdict

@@ -59,7 +59,7 @@ impl App for Display {
 }
 
 pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buffer: &mut Buffer) {
-    let theme: Theme = Theme { is_night: true };
+    let theme = Theme { is_night: true };
     let Some(status) = status else {
         return draw_card(
             &Card::titled(language.word("display-out-of-order")),
@@ -68,13 +68,13 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
             buffer,
         );
     };
-    let time: String = status.time.format("%H:%M").to_string();
-    let place: String = match &status.trip {
+    let time = status.time.format("%H:%M").to_string();
+    let place = match &status.trip {
         Some(trip) => whereabouts(trip, language),
         None => language.word("reason-no-trip"),
     };
     let is_fresh = |shown: &&Shown| (status.time.to_utc() - shown.at).abs() < VERDICT_TIME;
-    let card: Card = match (status.verdicts.first().filter(is_fresh), &status.trip) {
+    let card = match (status.verdicts.first().filter(is_fresh), &status.trip) {
         (Some(shown), _) => verdict_card(&Shown { document: None, ..shown.clone() }, language),
         (None, Some(trip)) => Card::titled(trip.headsign.clone().unwrap_or_default())
             .large(trip.line.as_str())

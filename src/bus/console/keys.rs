@@ -98,8 +98,7 @@ impl Debouncer {
     }
 
     pub fn due(&mut self, now: Duration) -> Option<Key> {
-        let (key, _): (Key, Duration) =
-            self.last.filter(|(_, at)| self.is_held_back && now >= *at + BOUNCE)?;
+        let (key, _) = self.last.filter(|(_, at)| self.is_held_back && now >= *at + BOUNCE)?;
         self.is_held_back = false;
         Some(key)
     }
@@ -115,7 +114,7 @@ mod tests {
     use super::*;
 
     fn counted(presses: impl IntoIterator<Item = (char, u64)>) -> usize {
-        let mut debouncer: Debouncer = Debouncer::default();
+        let mut debouncer = Debouncer::default();
         let press = |(c, ms): (char, u64)| {
             debouncer.press(Key::of_char(c).unwrap(), Duration::from_millis(ms)).len()
         };
@@ -138,7 +137,7 @@ mod tests {
 
     #[test]
     fn a_bouncing_touch_counts_once() {
-        let mut debouncer: Debouncer = Debouncer::default();
+        let mut debouncer = Debouncer::default();
         assert_eq!(
             [0, 20, 110, 300].map(|ms| debouncer.is_new_touch(Duration::from_millis(ms))),
             [true, false, false, true]

@@ -90,7 +90,7 @@ impl Session {
 
     fn take_keys(&mut self) {
         while let Some(key) = (!self.desk.is_waiting()).then(|| self.keys.pop_front()).flatten() {
-            let was_typing: bool = self.desk.is_typing();
+            let was_typing = self.desk.is_typing();
             if let Some(request) = self.desk.press(key) {
                 self.send(request);
             }
@@ -110,9 +110,8 @@ impl Session {
         let (client, sender): (Client, SyncSender<News>) =
             (self.client.clone(), self.sender.clone());
         thread::spawn(move || {
-            let answer: Result<Answer> = wait();
-            let view: Option<View> =
-                client.watch(Audience::Driver).ok().and_then(|mut views| views.next());
+            let answer = wait();
+            let view = client.watch(Audience::Driver).ok().and_then(|mut views| views.next());
             let news = view
                 .map(|view| News::View(Some(Box::new(view))))
                 .into_iter()
@@ -123,7 +122,7 @@ impl Session {
 
     /// A bundle may have changed the lines, so they are fetched each time one is to be chosen.
     fn fetch_network_if_needed(&mut self) {
-        let is_wanted: bool = self.desk.wants_network();
+        let is_wanted = self.desk.wants_network();
         if is_wanted && !self.has_asked_for_network {
             let (client, sender): (Client, SyncSender<News>) =
                 (self.client.clone(), self.sender.clone());
@@ -143,14 +142,14 @@ impl App for Session {
     }
 
     fn event(&mut self, event: &Event) -> Flow {
-        let key: Option<Key> = match event {
+        let key = match event {
             Event::Key(key) if key.code == KeyCode::Char('q') && !self.desk.is_typing() => {
                 return Flow::Quit;
             }
             Event::Key(key) => Key::of(*key),
             Event::Mouse(touch) if touch.kind == MouseEventKind::Down(MouseButton::Left) => {
-                let place: Position = Position::new(touch.column, touch.row);
-                let key: Option<Key> =
+                let place = Position::new(touch.column, touch.row);
+                let key =
                     self.targets.iter().find(|(area, _)| area.contains(place)).map(|(_, key)| *key);
                 key.filter(|_| self.debouncer.is_new_touch(self.began.elapsed()))
             }
@@ -166,8 +165,8 @@ impl App for Session {
 
     fn update(&mut self) -> bool {
         let news: Vec<News> = self.news.try_iter().collect();
-        let late_key: Option<Key> = self.debouncer.due(self.began.elapsed());
-        let has_changed: bool = !news.is_empty() || late_key.is_some();
+        let late_key = self.debouncer.due(self.began.elapsed());
+        let has_changed = !news.is_empty() || late_key.is_some();
         for item in news {
             match item {
                 News::View(view) => self.desk.show(view.map(|view| *view)),

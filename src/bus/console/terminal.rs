@@ -58,9 +58,9 @@ pub(crate) fn run<A: App>(make: impl FnOnce() -> Result<A>) -> Result<()> {
         signal_hook::flag::register(signal, Arc::clone(&must_stop)).cannot("catch signals")?;
     }
     let mut app: A = make()?;
-    let _restore: Restore = Restore;
-    let mut terminal: DefaultTerminal = ratatui::try_init().cannot("set up the terminal")?;
-    let outcome: io::Result<()> = execute!(io::stdout(), EnableMouseCapture)
+    let _restore = Restore;
+    let mut terminal = ratatui::try_init().cannot("set up the terminal")?;
+    let outcome = execute!(io::stdout(), EnableMouseCapture)
         .and_then(|()| turn(&mut app, &mut terminal, &must_stop));
     // Dropping it would print to a terminal that may have gone, which panics.
     std::mem::forget(terminal);
@@ -78,9 +78,9 @@ fn turn(
         move || while event::read().is_ok_and(|event| sender.send(event).is_ok()) {},
     );
     // The Linux console shows bold as a lighter colour, and grey on green cannot be read.
-    let has_bold: bool = !std::env::var("TERM").is_ok_and(|name| name.starts_with("linux"));
-    let overall: Style = if has_bold { Style::new() } else { Style::new().not_bold() };
-    let mut is_stale: bool = true;
+    let has_bold = !std::env::var("TERM").is_ok_and(|name| name.starts_with("linux"));
+    let overall = if has_bold { Style::new() } else { Style::new().not_bold() };
+    let mut is_stale = true;
     while !must_stop.load(Ordering::Relaxed) && io::stdin().is_terminal() {
         if app.update() | std::mem::take(&mut is_stale) {
             terminal.draw(|frame| {
@@ -89,12 +89,12 @@ fn turn(
                 frame.buffer_mut().set_style(area, overall);
             })?;
         }
-        let next: Result<Event, RecvTimeoutError> = events.recv_timeout(POLL_TIME);
+        let next = events.recv_timeout(POLL_TIME);
         if next == Err(RecvTimeoutError::Disconnected) {
             break;
         }
         if let Ok(event) = next {
-            let is_interrupt: bool = matches!(event, Event::Key(key) if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL));
+            let is_interrupt = matches!(event, Event::Key(key) if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL));
             if is_interrupt || app.event(&event) == Flow::Quit {
                 break;
             }

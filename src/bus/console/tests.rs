@@ -28,7 +28,7 @@ struct Cab {
 
 impl Cab {
     fn new(language: Language, network: Network) -> Self {
-        let mut cab: Self = Self {
+        let mut cab = Self {
             bus: Bench::new(&[shipped("veszprem")], network.clone()),
             desk: Desk::new(language),
             fault: None,
@@ -43,7 +43,7 @@ impl Cab {
     }
 
     fn refresh(&mut self) {
-        let snapshot: Snapshot = Snapshot {
+        let snapshot = Snapshot {
             status: self.bus.unit.status(self.bus.reading),
             pending: 3,
             depot: DepotLink::default(),
@@ -54,15 +54,15 @@ impl Cab {
     fn keys(&mut self, keys: &str) {
         for key in keys.chars() {
             let Some(request) = self.desk.press(Key::of_char(key).unwrap()) else { continue };
-            let answer: Result<Answer> = self.serve(&request);
+            let answer = self.serve(&request);
             self.refresh();
             self.desk.hear(&request, answer);
         }
     }
 
     fn serve(&mut self, request: &Request) -> Result<Answer> {
-        let printed_before: usize = self.bus.pages.len();
-        let answer: Result<Answer> = self.bus.input(match request.clone() {
+        let printed_before = self.bus.pages.len();
+        let answer = self.bus.input(match request.clone() {
             Request::SignOn { driver, pin, float } => {
                 Input::SignOn { driver, float, pin_is_right: pin == "1234" }
             }
@@ -71,7 +71,7 @@ impl Cab {
         });
         let receipts =
             self.bus.pages[printed_before..].iter().filter_map(|page| page.receipt.clone());
-        let report: PrintReport = match self.fault {
+        let report = match self.fault {
             None => PrintReport { printed: receipts.collect(), unknown: Vec::new() },
             Some(fault) => PrintReport {
                 printed: Vec::new(),
@@ -83,15 +83,15 @@ impl Cab {
     }
 
     fn scan(&mut self, product: &str) {
-        let code: String = self.bus.issue(product);
+        let code = self.bus.issue(product);
         self.bus.wait(1);
         self.bus.scan(&code);
         self.refresh();
     }
 
     fn draw(&self, width: u16, height: u16) -> (Buffer, render::Targets) {
-        let mut buffer: Buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        let targets: render::Targets = render::draw(&self.desk, buffer.area, &mut buffer);
+        let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        let targets = render::draw(&self.desk, buffer.area, &mut buffer);
         (buffer, targets)
     }
 
@@ -152,7 +152,7 @@ fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
         ("count",            |cab| cab.keys("\n096300")),
         ("is that all",      |cab| cab.keys("\n")),
     ];
-    let mut cab: Cab = Cab::in_town(language);
+    let mut cab = Cab::in_town(language);
     for (name, step) in steps {
         step(&mut cab);
         look(name, &cab);
@@ -166,7 +166,7 @@ fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
 #[test]
 fn every_screen_in_both_languages() {
     for language in [Language::Hu, Language::En] {
-        let mut screens: String = String::new();
+        let mut screens = String::new();
         tour(language, |name, cab| {
             screens += &format!("{:=<80}\n{}", format!("== {name} "), text(&cab.draw(80, 24).0))
         });
@@ -178,7 +178,7 @@ fn every_screen_in_both_languages() {
 fn every_key_can_be_seen_and_touched_on_a_small_screen_and_no_size_panics() {
     tour(Language::Hu, |name, cab| {
         for (width, height) in [(80, 24), (66, 25), (40, 12)] {
-            let (buffer, targets): (Buffer, render::Targets) = cab.draw(width, height);
+            let (buffer, targets) = cab.draw(width, height);
             for button in cab.desk.panel().buttons.into_iter().flatten() {
                 assert!(
                     text(&buffer).contains(&format!("[{}]", button.key.legend())),
@@ -205,13 +205,13 @@ fn every_key_can_be_seen_and_touched_on_a_small_screen_and_no_size_panics() {
 
 #[test]
 fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
-    let mut cab: Cab = Cab::new(Language::Hu, Network::default());
+    let mut cab = Cab::new(Language::Hu, Network::default());
     cab.keys(SIGN_ON);
     cab.keys("8+\n");
     assert_eq!(cab.bus.unit.status(cab.bus.reading).trip.unwrap().line.as_str(), "8A");
 
     let keys_to_sell = |cab: &mut Cab, keys: &str| {
-        let before: usize = cab.sales().len();
+        let before = cab.sales().len();
         1 + keys
             .split_inclusive(|_| true)
             .position(|key| (cab.keys(key), cab.sales().len() > before).1)
@@ -243,7 +243,7 @@ fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
 
 #[test]
 fn a_question_that_was_put_off_comes_back_with_the_printer() {
-    let mut cab: Cab = Cab::new(Language::En, Network::default());
+    let mut cab = Cab::new(Language::En, Network::default());
     cab.fault = Some(PrintFault::Cleared);
     cab.keys(&format!("{SIGN_ON}8\n15\n"));
     let is_asked = |cab: &Cab| cab.desk.panel().card.title.contains("come out");
@@ -269,7 +269,7 @@ fn no_repeat_of_one_key_sells_twice() {
 fn the_passengers_display_shows_the_verdict_and_never_the_number() {
     for language in [Language::Hu, Language::En] {
         let mut cab: Cab = Cab::in_town(language);
-        let mut screens: String = String::new();
+        let mut screens = String::new();
         let steps: [fn(&mut Cab); 4] = [
             |_| (),
             |cab| cab.keys(&format!("{SIGN_ON}4\n11")),
@@ -278,7 +278,7 @@ fn the_passengers_display_shows_the_verdict_and_never_the_number() {
         ];
         for step in steps {
             step(&mut cab);
-            let mut buffer: Buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
+            let mut buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
             display::draw(
                 Some(&cab.bus.unit.status(cab.bus.reading)),
                 language,

@@ -25,8 +25,8 @@ pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
         Framing::Plain { baud: settings.baud.get() },
         reporter,
         async |mut port, reporter| {
-            let mut sentences: Sentences = Sentences::default();
-            let mut deadline: Instant = Instant::now() + SILENCE;
+            let mut sentences = Sentences::default();
+            let mut deadline = Instant::now() + SILENCE;
             loop {
                 let heard: Vec<Option<Fix>> = port
                     .read_by(deadline)
@@ -93,7 +93,7 @@ mod tests {
     const SENTENCE: &[u8] = b"$GNRMC,074500.00,A,4705.5800,N,01754.6600,E,0.0,,181226,,,A*6A\r\n";
 
     fn fixes(bytes: &[u8]) -> Vec<Fix> {
-        let mut sentences: Sentences = Sentences::default();
+        let mut sentences = Sentences::default();
         bytes.iter().filter_map(|byte| sentences.push(*byte)).flatten().collect()
     }
 
@@ -111,7 +111,7 @@ mod tests {
 
         #[test]
         fn a_damaged_sentence_does_not_hide_the_next(damage in seeded::damage()) {
-            let stream: Vec<u8> = [&damage.done_to(SENTENCE), SENTENCE].concat();
+            let stream = [&damage.done_to(SENTENCE), SENTENCE].concat();
             prop_assert_eq!(fixes(&stream).pop(), fixes(SENTENCE).pop());
         }
     }

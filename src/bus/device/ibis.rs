@@ -9,7 +9,7 @@ const END: u8 = b'\r';
 const LONGEST_TEXT: usize = 64;
 
 pub(super) fn frame(text: &str) -> Vec<u8> {
-    let body: Vec<u8> = [text.as_bytes(), &[END]].concat();
+    let body = [text.as_bytes(), &[END]].concat();
     [body.as_slice(), &[check_byte(&body)]].concat()
 }
 
@@ -26,16 +26,17 @@ pub(super) fn poll(address: u16) -> String {
 /// changes, and unlocked only when the rest is right.
 pub(super) fn telegrams(data: &StamperData, settings: &StamperSettings) -> Vec<String> {
     let StamperData { setting, stop_number, time } = data;
-    let mut telegrams: Vec<String> = vec![
+    let mut telegrams = vec![
         format!("l{:03}", setting.line_number),
         format!("u{}", time.format("%H%M")),
         format!("d{}{}", time.format("%d%m"), time.year() % 10),
         format!("e{:03}{:03}", setting.zone_number, setting.direction_number),
         format!("eH{stop_number:07}"),
     ];
-    match setting.locked {
-        true => telegrams.insert(0, settings.lock.0.clone()),
-        false => telegrams.insert(1, settings.unlock.0.clone()),
+    if setting.locked {
+        telegrams.insert(0, settings.lock.0.clone())
+    } else {
+        telegrams.insert(1, settings.unlock.0.clone())
     }
     telegrams
 }
@@ -46,13 +47,12 @@ pub(super) struct Frames(Vec<u8>);
 
 impl Frames {
     pub fn push(&mut self, byte: u8) -> Option<String> {
-        let byte: u8 = byte & 0x7F;
+        let byte = byte & 0x7F;
         // The byte after CR is the check byte, even if it is CR or NUL itself.
         if self.0.last() == Some(&END) {
-            let body: Vec<u8> = std::mem::take(&mut self.0);
+            let body = std::mem::take(&mut self.0);
             // Noise may have come before the frame.
-            let start: Option<usize> =
-                (0..body.len() - 1).find(|start| check_byte(&body[*start..]) == byte);
+            let start = (0..body.len() - 1).find(|start| check_byte(&body[*start..]) == byte);
             if let Some(start) = start {
                 return String::from_utf8(body[start..body.len() - 1].to_vec()).ok();
             }
@@ -84,9 +84,9 @@ mod tests {
 
     #[test]
     fn a_check_byte_may_be_cr_or_nul() {
-        let bytes: Vec<u8> = ["u0028", "u0007", "g0"].map(frame).concat();
+        let bytes = ["u0028", "u0007", "g0"].map(frame).concat();
         assert_eq!((bytes[6], bytes[13]), (0x0D, 0x00));
-        let mut frames: Frames = Frames::default();
+        let mut frames = Frames::default();
         assert_eq!(
             bytes.iter().filter_map(|byte| frames.push(*byte)).collect::<Vec<_>>(),
             ["u0028", "u0007", "g0"]
@@ -98,7 +98,7 @@ mod tests {
 
         #[test]
         fn noise_is_bounded_and_the_second_frame_after_it_is_read(noise in seeded::noise(400)) {
-            let mut frames: Frames = Frames::default();
+            let mut frames = Frames::default();
             let mut last: Option<String> = None;
             for byte in [noise, frame("g1"), frame("g0")].concat() {
                 last = frames.push(byte);

@@ -7,8 +7,7 @@ use std::time::Duration;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 use tokio_serial::{
-    ClearBuffer, DataBits, FlowControl, Parity, SerialPort, SerialPortBuilder, SerialStream,
-    StopBits,
+    ClearBuffer, DataBits, FlowControl, Parity, SerialPort, SerialStream, StopBits,
 };
 
 use super::Reporter;
@@ -34,7 +33,7 @@ pub(super) enum Framing {
 impl Framing {
     /// How long this many bytes are on the wire.
     pub fn wire_time(self, bytes: usize) -> Duration {
-        let (bits, baud): (u32, u32) = match self {
+        let (bits, baud) = match self {
             Self::Plain { baud } | Self::RtsCts { baud } => (10, baud),
             Self::Ibis => (11, 1200),
         };
@@ -51,7 +50,7 @@ pub(super) struct Port {
 impl Port {
     pub fn open(path: &Path, framing: Framing) -> io::Result<Self> {
         let at = |baud: u32| tokio_serial::new(path.to_string_lossy(), baud);
-        let builder: SerialPortBuilder = match framing {
+        let builder = match framing {
             Framing::Plain { baud } => at(baud),
             Framing::RtsCts { baud } => at(baud).flow_control(FlowControl::Hardware),
             Framing::Ibis => {
@@ -138,8 +137,8 @@ impl Reporter {
 
 /// What a technician should check if the port cannot be opened at all.
 pub(crate) fn why_it_does_not_open(path: &Path) -> Option<String> {
-    let error: io::Error = Port::open(path, Framing::Plain { baud: 9600 }).err()?;
-    let advice: &str = match error.kind() {
+    let error = Port::open(path, Framing::Plain { baud: 9600 }).err()?;
+    let advice = match error.kind() {
         io::ErrorKind::PermissionDenied => "this user must be in the port's group, usually dialout",
         _ if !path.exists() => "check the plug and the name; /dev/serial/by-id lists USB adapters",
         _ => "check that it is a serial port, and that no other program has it open",

@@ -16,7 +16,7 @@ use crate::record::DeviceState;
 const IDLE: Duration = Duration::from_secs(3600);
 
 pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
-    let framing: Framing = Framing::Plain { baud: settings.baud.get() };
+    let framing = Framing::Plain { baud: settings.baud.get() };
     keep_open(&settings.port, framing, reporter, async |port, reporter| {
         reporter.state(DeviceState::Ready);
         match settings.protocol {
@@ -28,13 +28,12 @@ pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
 }
 
 async fn read_text(mut port: Port, reporter: &Reporter) -> io::Result<Infallible> {
-    let mut codec: TextMode = TextMode::default();
+    let mut codec = TextMode::default();
     loop {
-        let reads: Vec<Vec<u8>> =
-            match port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await? {
-                [] => codec.pause(),
-                bytes => codec.push(bytes),
-            };
+        let reads = match port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await? {
+            [] => codec.pause(),
+            bytes => codec.push(bytes),
+        };
         for read in reads {
             reporter.ask_verdict(read);
         }
@@ -42,10 +41,10 @@ async fn read_text(mut port: Port, reporter: &Reporter) -> io::Result<Infallible
 }
 
 async fn read_ssi(mut port: Port, reporter: &Reporter) -> io::Result<Infallible> {
-    let mut codec: Ssi = Ssi::default();
+    let mut codec = Ssi::default();
     port.write(&ssi::enable_scanning()).await?;
     loop {
-        let bytes: &[u8] = port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await?;
+        let bytes = port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await?;
         if bytes.is_empty() {
             codec.pause();
         }
@@ -54,7 +53,7 @@ async fn read_ssi(mut port: Port, reporter: &Reporter) -> io::Result<Infallible>
                 Step::Send(packet) => port.write(&packet).await?,
                 Step::Read(read) => {
                     // The barcode may be behind an AIM prefix, or the first part of an abandoned read.
-                    let read: Vec<u8> = barcodes_in(&read).0.pop().unwrap_or(read);
+                    let read = barcodes_in(&read).0.pop().unwrap_or(read);
                     if let Some(verdict) = reporter.ask_verdict(read) {
                         port.write(&ssi::beep(verdict)).await?;
                     }

@@ -163,11 +163,11 @@ impl TryFrom<String> for Telegram {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        match (1..=32).contains(&text.len())
-            && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+        if (1..=32).contains(&text.len()) && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
         {
-            true => Ok(Self(text)),
-            false => Err(format!("{text:?} is not an IBIS telegram: use 1 to 32 ASCII characters")),
+            Ok(Self(text))
+        } else {
+            Err(format!("{text:?} is not an IBIS telegram: use 1 to 32 ASCII characters"))
         }
     }
 }
@@ -180,8 +180,7 @@ impl<const LEAST: u16, const MOST: u16> TryFrom<i64> for Within<LEAST, MOST> {
     type Error = String;
 
     fn try_from(number: i64) -> Result<Self, String> {
-        let fitting: Option<u16> =
-            u16::try_from(number).ok().filter(|n| (LEAST..=MOST).contains(n));
+        let fitting = u16::try_from(number).ok().filter(|n| (LEAST..=MOST).contains(n));
         fitting.map(Self).ok_or_else(|| format!("{number} is not from {LEAST} to {MOST}"))
     }
 }

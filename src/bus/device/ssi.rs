@@ -39,7 +39,7 @@ pub(super) struct Ssi {
 }
 
 pub(super) fn beep(verdict: Verdict) -> Vec<u8> {
-    let sound: u8 = match verdict {
+    let sound = match verdict {
         Verdict::Accept => 0x00,
         Verdict::Show => 0x01,
         Verdict::Refuse => 0x0F,
@@ -52,7 +52,7 @@ pub(super) fn enable_scanning() -> Vec<u8> {
 }
 
 fn packet(opcode: u8, data: &[u8]) -> Vec<u8> {
-    let body: Vec<u8> = [&[(HEADER_BYTES + data.len()) as u8, opcode, FROM_HOST, 0], data].concat();
+    let body = [&[(HEADER_BYTES + data.len()) as u8, opcode, FROM_HOST, 0], data].concat();
     [body.as_slice(), &checksum(&body)].concat()
 }
 
@@ -94,7 +94,7 @@ impl Ssi {
                 self.buffer.drain(..start + length + 2).skip(start).take(length).collect();
             steps.extend(self.take(&packet));
         }
-        let kept: usize = (0..self.buffer.len())
+        let kept = (0..self.buffer.len())
             .find(|at| look(&self.buffer[*at..]) == Found::Unfinished)
             .unwrap_or(0);
         if (0..kept).any(|at| look(&self.buffer[at..]) == Found::Corrupt) {
@@ -107,8 +107,7 @@ impl Ssi {
 
     /// How long a silence ends what is in hand; `None` with nothing in hand.
     pub fn patience(&self) -> Option<Duration> {
-        let in_packet: Option<Duration> =
-            (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
+        let in_packet = (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
         in_packet
             .or((!self.last_data.is_empty() || !self.read.is_empty())
                 .then_some(PAUSE_BETWEEN_PACKETS))
@@ -142,13 +141,13 @@ impl Ssi {
         if matches!(*opcode, ACK | NAK) {
             return Vec::new();
         }
-        let mut steps: Vec<Step> = vec![Step::Send(packet(ACK, &[]))];
+        let mut steps = vec![Step::Send(packet(ACK, &[]))];
         if *opcode != DECODE_DATA || (status & RESENT != 0 && data == self.last_data) {
             return steps;
         }
         self.last_data = data.to_vec();
         // Each packet of a long read repeats the symbology byte.
-        let repeats_symbology: bool = !self.read.is_empty() && data.first() == self.read.first();
+        let repeats_symbology = !self.read.is_empty() && data.first() == self.read.first();
         self.read.extend(&data[usize::from(repeats_symbology)..]);
         self.read.truncate(LONGEST_READ);
         if status & MORE_FOLLOWS == 0 {
@@ -168,7 +167,7 @@ mod tests {
     const ACK_PACKET: [u8; 6] = [0x04, 0xD0, 0x04, 0x00, 0xFF, 0x28];
 
     fn scan(status: u8, data: &[u8]) -> Vec<u8> {
-        let body: Vec<u8> = [&[data.len() as u8 + 5, 0xF3, 0x00, status, 0x1C], data].concat();
+        let body = [&[data.len() as u8 + 5, 0xF3, 0x00, status, 0x1C], data].concat();
         [body.as_slice(), &checksum(&body)].concat()
     }
 
@@ -182,21 +181,21 @@ mod tests {
     #[test]
     fn a_resent_scan_is_acknowledged_again_but_read_once() {
         let ack = || Step::Send(ACK_PACKET.to_vec());
-        let steps: Vec<Step> = Ssi::default().push(&[scan(0, b"AB"), scan(RESENT, b"AB")].concat());
+        let steps = Ssi::default().push(&[scan(0, b"AB"), scan(RESENT, b"AB")].concat());
         assert_eq!(steps, [ack(), Step::Read(b"AB".to_vec()), ack()]);
     }
 
     #[test]
     fn a_read_in_several_packets_is_joined_even_if_one_is_resent() {
-        let packets: [Vec<u8>; 3] =
+        let packets =
             [scan(MORE_FOLLOWS, b"AB"), scan(MORE_FOLLOWS | RESENT, b"AB"), scan(0, b"CD")];
         assert_eq!(reads(Ssi::default().push(&packets.concat())), [b"ABCD"]);
     }
 
     #[test]
     fn a_second_scan_whose_first_packet_was_damaged_is_not_taken_for_a_repeat() {
-        let mut ssi: Ssi = Ssi::default();
-        let packets: [Vec<u8>; 3] = [
+        let mut ssi = Ssi::default();
+        let packets = [
             scan(0, b"ABCDEF"),
             [&scan(0, b"ABCDEF")[..11], b"??"].concat(),
             scan(RESENT, b"ABCDEF"),
@@ -206,7 +205,7 @@ mod tests {
 
     #[test]
     fn a_wrong_checksum_asks_for_the_packet_again() {
-        let mut corrupt: Vec<u8> = scan(0, b"ABCD");
+        let mut corrupt = scan(0, b"ABCD");
         corrupt[6] ^= 1;
         assert_eq!(Ssi::default().push(&corrupt), [Step::Send(packet(NAK, &[NAK_RESEND]))]);
     }
@@ -216,7 +215,7 @@ mod tests {
 
         #[test]
         fn only_the_true_scan_comes_out_of_noise_split_anywhere(noise in seeded::noise(2000), cuts in seeded::cuts()) {
-            let stream: Vec<u8> = [&noise[..], &scan(0, b"STUMP OF A SCAN")[..9], &scan(0, b"AB")].concat();
+            let stream = [&noise[..], &scan(0, b"STUMP OF A SCAN")[..9], &scan(0, b"AB")].concat();
             let (mut ssi, mut steps): (Ssi, Vec<Step>) = Default::default();
             for piece in cuts.pieces(&stream) {
                 steps.extend(ssi.push(piece));

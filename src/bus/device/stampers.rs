@@ -27,7 +27,7 @@ pub(crate) async fn run_stampers(
         settings.names().map(|name| Reporter::new(name, &reporter.listener)).collect();
     keep_open(path, Framing::Ibis, reporter, async |port, reporter| {
         reporter.state(DeviceState::Ready);
-        let frames: Frames = Frames::default();
+        let frames = Frames::default();
         Bus {
             port,
             frames,
@@ -56,11 +56,11 @@ struct Bus<'a> {
 impl Bus<'_> {
     async fn serve(mut self, stampers: &mut [Reporter]) -> io::Result<Infallible> {
         loop {
-            let next_round: Instant = Instant::now() + ROUND_INTERVAL;
+            let next_round = Instant::now() + ROUND_INTERVAL;
             self.sent.clear();
             for (address, stamper) in self.settings.addresses.iter().zip(&mut *stampers) {
                 self.send_news().await?;
-                let mut state: DeviceState = self.poll(address.0).await?;
+                let mut state = self.poll(address.0).await?;
                 if state == DeviceState::Offline && stamper.state != Some(state) {
                     self.send_news().await?;
                     state = self.poll(address.0).await?;
@@ -81,8 +81,8 @@ impl Bus<'_> {
     /// behind routine.
     async fn send_news(&mut self) -> io::Result<()> {
         loop {
-            let data: Option<StamperData> = *self.data.borrow_and_update();
-            let in_force: Vec<String> =
+            let data = *self.data.borrow_and_update();
+            let in_force =
                 data.map(|data| ibis::telegrams(&data, self.settings)).unwrap_or_default();
             self.sent.retain(|telegram| in_force.contains(telegram));
             let Some(telegram) =
@@ -90,7 +90,7 @@ impl Bus<'_> {
             else {
                 return Ok(());
             };
-            let off_the_wire: Instant = self.send(&telegram).await?;
+            let off_the_wire = self.send(&telegram).await?;
             self.sent.push(telegram);
             while !self.listen(off_the_wire).await?.is_empty() {}
         }
@@ -98,9 +98,9 @@ impl Bus<'_> {
 
     /// The echo of the poll of address 1 is also the reply that means a fault.
     async fn poll(&mut self, address: u16) -> io::Result<DeviceState> {
-        let question: String = ibis::poll(address);
-        let deadline: Instant = self.send(&question).await? + ANSWER_TIME;
-        let mut echo_was_heard: bool = false;
+        let question = ibis::poll(address);
+        let deadline = self.send(&question).await? + ANSWER_TIME;
+        let mut echo_was_heard = false;
         while Instant::now() < deadline {
             for text in self.listen(deadline).await? {
                 if self.echoes && !echo_was_heard && text.ends_with(&question) {
@@ -118,7 +118,7 @@ impl Bus<'_> {
     }
 
     async fn send(&mut self, text: &str) -> io::Result<Instant> {
-        let frame: Vec<u8> = ibis::frame(text);
+        let frame = ibis::frame(text);
         self.port.write(&frame).await?;
         Ok(Instant::now() + Framing::Ibis.wire_time(frame.len()))
     }

@@ -25,7 +25,7 @@ impl TextMode {
                 _ => self.0.push(*byte),
             }
             if self.0.len() > 2 * LONGEST_READ {
-                let (barcodes, end): (Vec<Vec<u8>>, usize) = barcodes_in(&self.0);
+                let (barcodes, end) = barcodes_in(&self.0);
                 reads.extend(barcodes);
                 self.0.drain(..end.max(LONGEST_READ));
             }
@@ -35,19 +35,19 @@ impl TextMode {
 
     /// How long a silence ends the read in hand; `None` with nothing in hand.
     pub fn patience(&self) -> Option<Duration> {
-        let rest: &[u8] = &self.0[barcodes_in(&self.0).1..];
-        let prefix: &[u8] = Barcode::PREFIX.as_bytes();
+        let rest = &self.0[barcodes_in(&self.0).1..];
+        let prefix = Barcode::PREFIX.as_bytes();
         let is_unfinished = |start: &[u8]| match Barcode::full_length(start) {
             Some(length) => start.len() < length,
             None => start.len() < prefix.len() + 3 && start.iter().zip(prefix).all(|(a, b)| a == b),
         };
-        let is_waiting: bool = (0..rest.len()).any(|at| is_unfinished(&rest[at..]))
+        let is_waiting = (0..rest.len()).any(|at| is_unfinished(&rest[at..]))
             || (rest.starts_with(b"]") && rest.len() <= AIM_PREFIX_LENGTH);
         (!self.0.is_empty()).then_some(if is_waiting { PAUSE_INSIDE_A_BARCODE } else { PAUSE })
     }
 
     pub fn pause(&mut self) -> Vec<Vec<u8>> {
-        let read: Vec<u8> = std::mem::take(&mut self.0);
+        let read = std::mem::take(&mut self.0);
         match barcodes_in(&read).0 {
             none if none.is_empty() && !read.trim_ascii().is_empty() => vec![read],
             barcodes => barcodes,
@@ -58,9 +58,9 @@ impl TextMode {
 /// Whatever has the shape of a barcode among prefixes and noise, and where the last one ends.
 pub(super) fn barcodes_in(bytes: &[u8]) -> (Vec<Vec<u8>>, usize) {
     let mut barcodes: Vec<Vec<u8>> = Vec::new();
-    let (mut start, mut last_end): (usize, usize) = (0, 0);
+    let (mut start, mut last_end) = (0, 0);
     while start < bytes.len() {
-        let end: Option<usize> = Barcode::full_length(&bytes[start..]).map(|length| start + length);
+        let end = Barcode::full_length(&bytes[start..]).map(|length| start + length);
         match end.filter(|end| *end <= bytes.len() && ends_cleanly(&bytes[*end..])) {
             Some(end) => {
                 barcodes.push(bytes[start..end].to_vec());
@@ -77,7 +77,7 @@ fn ends_cleanly(after: &[u8]) -> bool {
     let is_base45 = |byte: &u8| {
         byte.is_ascii_uppercase() || byte.is_ascii_digit() || b" $%*+-./:".contains(byte)
     };
-    let starts_another: bool = after.iter().zip(Barcode::PREFIX.as_bytes()).all(|(a, b)| a == b);
+    let starts_another = after.iter().zip(Barcode::PREFIX.as_bytes()).all(|(a, b)| a == b);
     starts_another || after.trim_ascii().is_empty() || !after.first().is_some_and(is_base45)
 }
 
@@ -90,7 +90,7 @@ mod tests {
     use crate::support::seeded;
 
     fn reads(pieces: &[&[u8]]) -> Vec<Vec<u8>> {
-        let mut reader: TextMode = TextMode::default();
+        let mut reader = TextMode::default();
         let mut reads: Vec<Vec<u8>> = pieces.iter().flat_map(|piece| reader.push(piece)).collect();
         reads.extend(reader.pause());
         reads
@@ -113,9 +113,9 @@ mod tests {
 
     #[test]
     fn a_pause_ends_a_whole_barcode_sooner_than_part_of_one() {
-        let read: Vec<u8> = [b"]Q1", sample_barcode(1).as_slice()].concat();
+        let read = [b"]Q1", sample_barcode(1).as_slice()].concat();
         for length in 1..=read.len() {
-            let mut reader: TextMode = TextMode::default();
+            let mut reader = TextMode::default();
             assert!(reader.push(&read[..length]).is_empty());
             assert_eq!(reader.patience() == Some(PAUSE), length == read.len(), "{length}");
         }
@@ -126,11 +126,11 @@ mod tests {
 
         #[test]
         fn a_barcode_survives_any_noise_before_it_and_any_split(noise in seeded::noise(9000), cuts in seeded::cuts()) {
-            let barcode: Vec<u8> = sample_barcode(1);
-            let stream: Vec<u8> = [&noise, &barcode, &b"\r"[..]].concat();
+            let barcode = sample_barcode(1);
+            let stream = [&noise, &barcode, &b"\r"[..]].concat();
             prop_assert_eq!(reads(&cuts.pieces(&stream)).pop(), Some(barcode));
 
-            let mut reader: TextMode = TextMode::default();
+            let mut reader = TextMode::default();
             reader.push(&noise.iter().map(|byte| byte | 0x40).collect::<Vec<u8>>());
             prop_assert!(reader.0.len() <= 2 * LONGEST_READ);
         }

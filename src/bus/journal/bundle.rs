@@ -3,10 +3,10 @@
 //! It has a database of its own, so that another thread can take in a million denials while
 //! scans go on being committed to the journal.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use chrono::DateTime;
-use rusqlite::{Connection, Transaction, TransactionBehavior, params};
+use rusqlite::{Connection, TransactionBehavior, params};
 
 use super::set_aside;
 use crate::bus::unit::Reference;
@@ -54,7 +54,7 @@ struct Stored {
 impl BundleStore {
     pub fn open(data: &Path) -> Result<Self> {
         files::create_private_folder(&data.join(FOLDER))?;
-        let connection: Connection = SCHEMA.open(&data.join(FOLDER).join(FILE))?;
+        let connection = SCHEMA.open(&data.join(FOLDER).join(FILE))?;
         connection
             .execute_batch("PRAGMA wal_autocheckpoint = 32; PRAGMA journal_size_limit = 131072;")?;
         Ok(Self(connection))
@@ -62,15 +62,14 @@ impl BundleStore {
 
     /// Moves a damaged store aside and starts another, with the old one's parts if they can be read.
     pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Self> {
-        let rescued: Result<(Stored, Parts)> =
-            Self::open(data).and_then(|old| Ok((stored(&old.0)?, parts(&old.0)?)));
-        let place: PathBuf = set_aside(data, FOLDER)?;
+        let rescued = Self::open(data).and_then(|old| Ok((stored(&old.0)?, parts(&old.0)?)));
+        let place = set_aside(data, FOLDER)?;
         tracing::error!("{cause}; it is kept in {}", place.display());
-        let mut store: Self = Self::open(data)?;
+        let mut store = Self::open(data)?;
         if let Ok((old, parts)) = rescued
             && Reference::new(old.edition, old.made_at, parts.clone()).is_ok()
         {
-            let transaction: Transaction = store.0.transaction()?;
+            let transaction = store.0.transaction()?;
             save_parts(&transaction, &parts)?;
             save_edition(&transaction, Stored { is_complete: false, ..old })?;
             transaction.commit()?;
@@ -83,7 +82,7 @@ impl BundleStore {
     pub fn complete_edition(data: &Path) -> Edition {
         let store: Option<Connection> =
             SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
-        let stored: Option<Stored> = store.and_then(|store| stored(&store).ok());
+        let stored = store.and_then(|store| stored(&store).ok());
         stored.filter(|it| it.is_complete).map_or(Edition::NONE, |it| it.edition)
     }
 
@@ -94,7 +93,7 @@ impl BundleStore {
 
     /// `None` until a bundle has been applied.
     pub fn reference(&self) -> Result<Option<Reference>> {
-        let view: Transaction = self.0.unchecked_transaction()?;
+        let view = self.0.unchecked_transaction()?;
         let Stored { edition, made_at, .. } = stored(&view)?;
         let parse = |parts: Parts| Reference::new(edition, made_at, parts).map_err(damaged);
         (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
@@ -111,9 +110,8 @@ impl BundleStore {
     /// gives what the unit has to work from now.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, parts: changed, denials } = bundle;
-        let transaction: Transaction =
-            self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let old: Stored = stored(&transaction)?;
+        let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let old = stored(&transaction)?;
         match old.compare(edition) {
             Applied::New if since == Edition::NONE || (old.is_complete && since <= old.edition) => {
             }
@@ -127,7 +125,7 @@ impl BundleStore {
         }
         let mut reference: Option<Reference> = None;
         if changed != Parts::default() {
-            let all: Parts = changed.over(parts(&transaction)?);
+            let all = changed.over(parts(&transaction)?);
             save_parts(&transaction, &all)?;
             reference = Some(Reference::new(edition, made_at, all)?);
         }
@@ -140,7 +138,7 @@ impl BundleStore {
             transaction.run("DELETE FROM denials WHERE expires < ?1", [made_at.timestamp()])?;
         }
         // If that clock has gone back, it was ahead and has dropped entries too soon.
-        let is_complete: bool = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
+        let is_complete = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
         save_edition(&transaction, Stored { edition, made_at, is_complete })?;
         transaction.commit()?;
         if since == Edition::NONE {
@@ -163,7 +161,7 @@ impl Stored {
 fn stored(connection: &Connection) -> Result<Stored> {
     let mut rows: Vec<Stored> =
         connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
-            let made_at: Moment = DateTime::from_timestamp(row.get(1)?, 0).unwrap_or_default();
+            let made_at = DateTime::from_timestamp(row.get(1)?, 0).unwrap_or_default();
             Ok(Stored { edition: row.get(0)?, made_at, is_complete: row.get(2)? })
         })?;
     rows.pop().ok_or_else(|| damaged("it has no edition"))
@@ -187,7 +185,7 @@ fn parts(connection: &Connection) -> Result<Parts> {
 }
 
 fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {
-    let mut bytes: Vec<u8> = postcard::to_stdvec(parts).cannot("encode the bundle")?;
+    let mut bytes = postcard::to_stdvec(parts).cannot("encode the bundle")?;
     bytes.extend(*blake3::hash(&bytes).as_bytes());
     connection.run("INSERT OR REPLACE INTO parts VALUES (1, ?1)", [bytes]).map(drop)
 }

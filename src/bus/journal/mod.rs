@@ -8,7 +8,7 @@ mod salvage;
 
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, Transaction, params};
+use rusqlite::{Connection, params};
 
 pub(crate) use self::bundle::{Applied, BundleStore};
 pub(crate) use self::reader::{Cursor, Reader};
@@ -71,25 +71,24 @@ const NO_LIMIT: i64 = -1;
 impl Journal {
     /// Opens the journal in `data`. A damaged one is moved aside and salvaged.
     pub fn open(data: &Path) -> Result<Opened> {
-        Self::resume(data).or_else(|error| match error.is_damage() {
-            true => Self::replace_damaged(data, &error),
-            false => Err(error),
+        Self::resume(data).or_else(|error| {
+            if error.is_damage() { Self::replace_damaged(data, &error) } else { Err(error) }
         })
     }
 
     pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Opened> {
-        let place: PathBuf = set_aside(data, FOLDER)?;
+        let place = set_aside(data, FOLDER)?;
         tracing::error!("{cause}; it is kept in {}", place.display());
         Self::resume(data)
     }
 
     fn resume(data: &Path) -> Result<Opened> {
         files::create_private_folder(&data.join(FOLDER))?;
-        let path: PathBuf = data.join(FOLDER).join(FILE);
+        let path = data.join(FOLDER).join(FILE);
         let (durable, housekeeping): (Connection, Connection) =
             (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
         housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
-        let mut journal: Self = Self {
+        let mut journal = Self {
             data: data.to_owned(),
             durable,
             housekeeping,
@@ -98,8 +97,8 @@ impl Journal {
         };
         journal.set_frugal(false)?;
 
-        let has_wrecks: bool = journal.salvage_wrecks();
-        let (state, was_damaged): (State, bool) = match snapshot(&journal.durable)? {
+        let has_wrecks = journal.salvage_wrecks();
+        let (state, was_damaged) = match snapshot(&journal.durable)? {
             Some(snapshot) => (journal.replay_onto(snapshot)?, false),
             // Every series begins with a snapshot, so whatever is here came from a wreck.
             None => (journal.replay_salvaged()?, has_wrecks),
@@ -109,7 +108,7 @@ impl Journal {
 
     fn replay_onto(&mut self, mut state: State) -> Result<State> {
         let head = state.head.ok_or_else(|| damaged("its snapshot names no record"))?;
-        let ordinal: Ordinal =
+        let ordinal =
             ordinal(&self.durable, head.series)?.ok_or_else(|| damaged("a series is missing"))?;
         let hash = self
             .durable
@@ -124,7 +123,7 @@ impl Journal {
             LINKS_BETWEEN,
             [ordinal.key(head.seq + 1), ordinal.last_key(), NO_LIMIT],
             |row| {
-                let entry: Entry = Entry::open(read_link(row)?).map_err(damaged)?;
+                let entry = Entry::open(read_link(row)?).map_err(damaged)?;
                 if state.head.map(|head| head.hash) != Some(entry.link.previous) {
                     return Err(damaged(format_args!(
                         "the record before {} is missing",
@@ -149,15 +148,15 @@ impl Journal {
         if entries.peek().is_none() {
             return Ok(());
         }
-        let transaction: Transaction = self.durable.transaction()?;
-        let mut since_snapshot: usize = self.since_snapshot;
+        let transaction = self.durable.transaction()?;
+        let mut since_snapshot = self.since_snapshot;
         for entry in entries {
             insert(&transaction, entry)?;
-            let begins_series: bool = matches!(entry.record.event, Event::Series { .. });
+            let begins_series = matches!(entry.record.event, Event::Series { .. });
             since_snapshot += if begins_series { RECORDS_PER_SNAPSHOT } else { 1 };
         }
         if since_snapshot >= RECORDS_PER_SNAPSHOT {
-            let state: String = serde_json::to_string(state).cannot("encode the state")?;
+            let state = serde_json::to_string(state).cannot("encode the state")?;
             transaction.run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1)", [state])?;
             since_snapshot = 0;
         }
@@ -178,7 +177,7 @@ impl Journal {
 
     /// On a nearly full disk the log is emptied often, so that the room goes to records.
     pub fn set_frugal(&self, is_frugal: bool) -> Result<()> {
-        let pages: u32 = if is_frugal { LOG_PAGES_WHEN_LOW } else { LOG_PAGES };
+        let pages = if is_frugal { LOG_PAGES_WHEN_LOW } else { LOG_PAGES };
         self.durable.pragma_update(None, "wal_autocheckpoint", pages)?;
         if is_frugal {
             self.durable.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
@@ -197,14 +196,14 @@ impl Lookup for Journal {
     }
 
     fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
-        let sql: &str = "SELECT body FROM subjects JOIN records ON key = record WHERE subject = ?1 ORDER BY key";
+        let sql = "SELECT body FROM subjects JOIN records ON key = record WHERE subject = ?1 ORDER BY key";
         self.durable
             .all(sql, [&subject.0], |row| Record::parse(&row.get::<_, String>(0)?).map_err(damaged))
     }
 }
 
 fn insert(connection: &Connection, Entry { record, link }: &Entry) -> Result<()> {
-    let key: i64 = ordinal_or_new(connection, record.series)?.key(link.seq);
+    let key = ordinal_or_new(connection, record.series)?.key(link.seq);
     connection.run(
         "INSERT INTO records VALUES (?1, ?2, ?3, ?4)",
         params![key, link.previous, link.hash, link.body],
@@ -213,7 +212,7 @@ fn insert(connection: &Connection, Entry { record, link }: &Entry) -> Result<()>
         connection.run("INSERT OR IGNORE INTO subjects VALUES (?1, ?2)", params![subject, key])?;
     }
     if let Some(denial) = record.denial() {
-        let marks: Marks = own_marks(connection, denial.serial)?.merged(denial.marks);
+        let marks = own_marks(connection, denial.serial)?.merged(denial.marks);
         let row = params![denial.serial, denial.expires.timestamp(), marks];
         connection.run("INSERT OR REPLACE INTO marks VALUES (?1, ?2, ?3)", row)?;
     }
@@ -252,12 +251,12 @@ struct Held {
 }
 
 fn all_series(connection: &Connection) -> Result<Vec<Held>> {
-    let sql: &str = "SELECT ordinal, name, acknowledged, pruned,
+    let sql = "SELECT ordinal, name, acknowledged, pruned,
             (SELECT max(key) & ((1 << 40) - 1) FROM records
              WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40)
         FROM series ORDER BY ordinal";
     connection.all(sql, [], |row| {
-        let last: Seq = row.get::<_, Option<Seq>>(4)?.unwrap_or(0);
+        let last = row.get::<_, Option<Seq>>(4)?.unwrap_or(0);
         Ok(Held {
             ordinal: Ordinal(row.get(0)?),
             name: row.get(1)?,
@@ -271,7 +270,7 @@ fn all_series(connection: &Connection) -> Result<Vec<Held>> {
 /// Renames `data/NAME` to the first free `data/damaged-NAME-N`.
 fn set_aside(data: &Path, name: &str) -> Result<PathBuf> {
     let mut places = (1_u32..).map(|number| data.join(format!("damaged-{name}-{number}")));
-    let place: PathBuf = places.find(|place| !place.exists()).unwrap_or_default();
+    let place = places.find(|place| !place.exists()).unwrap_or_default();
     std::fs::rename(data.join(name), &place)
         .and_then(|()| files::sync_folder(data))
         .cannot(format_args!("move the damaged {name} aside"))?;

@@ -1,7 +1,7 @@
 //! The journal as an upload queue: what the depot has acknowledged, and what may then be pruned.
 
 use chrono::TimeDelta;
-use rusqlite::{Connection, Transaction, params};
+use rusqlite::{Connection, params};
 
 use super::{Held as Stored, Journal, LINKS_BETWEEN, Ordinal, all_series, snapshot};
 use crate::bus::unit::Subject;
@@ -35,10 +35,10 @@ impl Journal {
         if own != Some(held.last_hash) {
             return Ok(false);
         }
-        let skips_some: bool = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
+        let skips_some = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
         let mut acknowledged: Seq = if skips_some { before } else { before.max(held.last) };
         // The depot cannot tell how far back a gap under another branch goes, so it gets a batchful.
-        let resent: Seq = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
+        let resent = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
         for (first, last) in &held.missing {
             if let Some(wanted) = first_between(store, ordinal, *first, *last)? {
                 acknowledged = acknowledged.min((wanted - resent).max(pruned));
@@ -56,15 +56,13 @@ impl Journal {
     /// Deletes some of the acknowledged records that are older than `kept`. `true` if it did, in
     /// which case there may be more.
     pub fn prune(&mut self, now: Moment, kept: TimeDelta) -> Result<bool> {
-        let transaction: Transaction = self.housekeeping.transaction()?;
+        let transaction = self.housekeeping.transaction()?;
         let head = snapshot(&transaction)?.and_then(|state| state.head);
         let mut count: usize = 0;
         for series in all_series(&transaction)? {
             // A start replays from the snapshot's record, so that one has to stay.
-            let needed: Option<Seq> =
-                head.filter(|head| head.series == series.name).map(|head| head.seq);
-            let last: Seq =
-                needed.map_or(series.acknowledged, |seq| series.acknowledged.min(seq - 1));
+            let needed = head.filter(|head| head.series == series.name).map(|head| head.seq);
+            let last = needed.map_or(series.acknowledged, |seq| series.acknowledged.min(seq - 1));
             count += prune_series(&transaction, series, last, now - kept)?;
         }
         if count == 0 {
@@ -81,13 +79,13 @@ fn first_between(
     first: Seq,
     last: Seq,
 ) -> Result<Option<Seq>> {
-    let sql: &str = "SELECT min(key) & ((1 << 40) - 1) FROM records WHERE key BETWEEN ?1 AND ?2";
+    let sql = "SELECT min(key) & ((1 << 40) - 1) FROM records WHERE key BETWEEN ?1 AND ?2";
     store.value(sql, [ordinal.key(first.max(1)), ordinal.key(last.min(Record::LAST_SEQ))])
 }
 
 /// A record made on a doubtful clock has no age of its own; it goes with the next one that has.
 fn prune_series(store: &Connection, series: Stored, last: Seq, before: Moment) -> Result<usize> {
-    let ordinal: Ordinal = series.ordinal;
+    let ordinal = series.ordinal;
     let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;
     let Some((first_dated, _)) = dated.filter(|(_, record)| record.at < before) else {
         return Ok(0);
@@ -101,7 +99,7 @@ fn prune_series(store: &Connection, series: Stored, last: Seq, before: Moment) -
         if link.seq > first_dated.seq && (record.clock_in_doubt || record.at >= before) {
             break;
         }
-        let key: i64 = ordinal.key(link.seq);
+        let key = ordinal.key(link.seq);
         for Subject(subject) in Subject::all_of(&record) {
             store.run(
                 "DELETE FROM subjects WHERE subject = ?1 AND record = ?2",
@@ -116,7 +114,7 @@ fn prune_series(store: &Connection, series: Stored, last: Seq, before: Moment) -
 }
 
 fn first_dated(store: &Connection, ordinal: Ordinal, last: Seq) -> Result<Option<(Link, Record)>> {
-    let sql: &str = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
+    let sql = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
         WHERE key BETWEEN ?1 AND ?2 AND body ->> 'clock_in_doubt' IS NULL ORDER BY key LIMIT 1";
     let link: Option<Link> = store.all(sql, [ordinal.key(1), ordinal.key(last)], read_link)?.pop();
     Ok(link.and_then(|link| Record::parse(&link.body).ok().map(|record| (link, record))))

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use rusqlite::{Connection, Transaction};
+use rusqlite::Connection;
 
 use super::{FILE, FOLDER, Held, LINKS_BETWEEN, NO_LIMIT, SCHEMA, all_series, snapshot};
 use crate::columns::read_link;
@@ -42,18 +42,17 @@ impl Reader {
 
     /// The count of records, and what is wrong with them.
     pub fn verify(&self, unit: &UnitId) -> Result<(u64, Vec<Finding>)> {
-        let view: Transaction = self.0.unchecked_transaction()?;
+        let view = self.0.unchecked_transaction()?;
         self.check_structure()?;
         let head = snapshot(&view)?.and_then(|state| state.head);
-        let (mut count, mut findings): (u64, Vec<Finding>) = (0, Vec::new());
+        let (mut count, mut findings) = (0, Vec::new());
         for Held { ordinal, name, acknowledged, pruned, .. } in all_series(&view)? {
-            let mut audit: Audit = Audit::new(unit.clone(), name, pruned);
+            let mut audit = Audit::new(unit.clone(), name, pruned);
             view.each(LINKS_BETWEEN, [ordinal.key(1), ordinal.last_key(), NO_LIMIT], |row| {
                 count += 1;
                 read_link(row).map(|link| audit.check(&link))
             })?;
-            let in_snapshot: Seq =
-                head.filter(|head| head.series == name).map_or(0, |head| head.seq);
+            let in_snapshot = head.filter(|head| head.series == name).map_or(0, |head| head.seq);
             findings.extend(audit.finish(in_snapshot.max(acknowledged)));
         }
         Ok((count, findings))
@@ -61,17 +60,17 @@ impl Reader {
 
     /// The oldest unacknowledged records after `cursor`, as many as one batch takes.
     pub fn next_segments(&self, cursor: &mut Cursor) -> Result<Vec<Segment>> {
-        let view: Transaction = self.0.unchecked_transaction()?;
+        let view = self.0.unchecked_transaction()?;
         let mut segments: Vec<Segment> = Vec::new();
-        let (mut records_left, mut bytes_left): (usize, usize) =
-            (Batch::MOST_RECORDS, BATCH_TEXT_BYTES);
+        let mut records_left = Batch::MOST_RECORDS;
+        let mut bytes_left = BATCH_TEXT_BYTES;
         for Held { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
             let done: &mut Seq = cursor.0.entry(name).or_insert(acknowledged);
-            let range: [i64; 3] = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
+            let range = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
             let mut run: Vec<Link> = Vec::new();
             for link in view.all(LINKS_BETWEEN, range, read_link)? {
                 // A salvaged series has holes, and a segment cannot span one.
-                let follows: bool =
+                let follows =
                     run.last().is_none_or(|it| it.seq + 1 == link.seq && it.hash == link.previous);
                 if !follows || link.body.len() > bytes_left {
                     break;
@@ -93,8 +92,7 @@ impl Reader {
             };
             if let Some((first, previous)) = start {
                 let bodies: Vec<String> = run.into_iter().map(|link| link.body).collect();
-                let segment: Segment =
-                    Segment { series: name, first, previous, bodies, last_made: last };
+                let segment = Segment { series: name, first, previous, bodies, last_made: last };
                 *done = segment.last();
                 segments.push(segment);
             }

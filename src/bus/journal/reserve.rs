@@ -24,12 +24,13 @@ impl Reserve {
     /// Sales stop at half its size and resume only above the whole of it, so they cannot flicker.
     pub fn adjust(&self) -> bool {
         let Ok(disk): Result<StatVfs, _> = statvfs(&self.folder) else { return false };
-        let size: u64 =
+        let size =
             self.wanted_bytes.min(disk.f_blocks.saturating_mul(disk.f_frsize) / LARGEST_SHARE);
-        let free: u64 = disk.f_bavail.saturating_mul(disk.f_frsize);
-        let is_held: bool = match self.file.exists() {
-            true => free >= size / 2,
-            false => free >= 2 * size && self.take(size).is_ok(),
+        let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+        let is_held = if self.file.exists() {
+            free >= size / 2
+        } else {
+            free >= 2 * size && self.take(size).is_ok()
         };
         if !is_held {
             self.release();
@@ -43,7 +44,7 @@ impl Reserve {
     }
 
     fn take(&self, size: u64) -> io::Result<()> {
-        let mut file: File = File::create(&self.file)?;
+        let mut file = File::create(&self.file)?;
         fallocate(&file, FallocateFlags::empty(), 0, size)
             .or_else(|_| io::copy(&mut io::repeat(0).take(size), &mut file).map(drop))
     }

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, Transaction};
+use rusqlite::Connection;
 use serde::de::IgnoredAny;
 
 use super::{
@@ -47,7 +47,7 @@ impl Journal {
     }
 
     fn salvage(&mut self, wreck: &Path) -> Result<usize> {
-        let transaction: Transaction = self.durable.transaction()?;
+        let transaction = self.durable.transaction()?;
         let mut count: usize = 0;
         for name in [FILE.to_owned(), format!("{FILE}-wal")] {
             let Ok(file) = File::open(wreck.join(name)) else { continue };
@@ -72,17 +72,16 @@ impl Journal {
     pub(super) fn replay_salvaged(&self) -> Result<State> {
         let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
         for Held { ordinal, last, .. } in all_series(&self.durable)? {
-            let links: Vec<Link> = self.durable.all(
+            let links = self.durable.all(
                 LINKS_BETWEEN,
                 [ordinal.key(last), ordinal.key(last), 1],
                 read_link,
             )?;
-            let record: Option<Record> =
-                links.first().and_then(|link| Record::parse(&link.body).ok());
+            let record = links.first().and_then(|link| Record::parse(&link.body).ok());
             series.push((record.map(|record| record.at.to_utc()), ordinal));
         }
         series.sort_by_key(|(ended, _)| *ended);
-        let mut state: State = State::default();
+        let mut state = State::default();
         for (_, ordinal) in series {
             self.durable.each(
                 LINKS_BETWEEN,
@@ -98,7 +97,7 @@ impl Journal {
 }
 
 fn insert_if_new(connection: &Connection, entry: &Entry) -> Result<bool> {
-    let key: i64 = ordinal_or_new(connection, entry.record.series)?.key(entry.link.seq);
+    let key = ordinal_or_new(connection, entry.record.series)?.key(entry.link.seq);
     if connection.value::<i64>("SELECT 1 FROM records WHERE key = ?1", [key])?.is_some() {
         return Ok(false);
     }
@@ -106,7 +105,7 @@ fn insert_if_new(connection: &Connection, entry: &Entry) -> Result<bool> {
 }
 
 fn carve(mut file: File, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
-    let size: u64 = file.metadata().cannot("read a damaged journal")?.len();
+    let size = file.metadata().cannot("read a damaged journal")?.len();
     let mut window: Vec<u8> = Vec::new();
     for start in (0..size).step_by(CHUNK_BYTES as usize) {
         window.drain(..window.len().saturating_sub(OVERLAP_BYTES));
@@ -121,16 +120,16 @@ fn carve(mut file: File, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()
 }
 
 fn entry_at(bytes: &[u8], at: usize) -> Option<Entry> {
-    let (before, text): (&[u8], &[u8]) = bytes.split_at(at);
+    let (before, text) = bytes.split_at(at);
     if !text.starts_with(Record::OPENING.as_bytes()) {
         return None;
     }
-    let (before, hash): (&[u8], &[u8; 32]) = before.split_last_chunk()?;
-    let previous: &[u8; 32] = before.last_chunk()?;
+    let (before, hash) = before.split_last_chunk()?;
+    let previous = before.last_chunk()?;
     let mut values = serde_json::Deserializer::from_slice(text).into_iter::<IgnoredAny>();
     values.next()?.ok()?;
-    let body: &str = std::str::from_utf8(&text[..values.byte_offset()]).ok()?;
-    let record: Record = Record::parse(body).ok()?;
-    let link: Link = Link::after(Hash(*previous), record.seq, body.to_owned());
+    let body = std::str::from_utf8(&text[..values.byte_offset()]).ok()?;
+    let record = Record::parse(body).ok()?;
+    let link = Link::after(Hash(*previous), record.seq, body.to_owned());
     (link.hash == Hash(*hash)).then_some(Entry { record, link })
 }

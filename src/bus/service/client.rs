@@ -49,25 +49,24 @@ impl Client {
     }
 
     fn send(&self, request: &Request) -> Result<BufReader<UnixStream>> {
-        let line: String = serde_json::to_string(request).cannot("encode the request")? + "\n";
+        let line = serde_json::to_string(request).cannot("encode the request")? + "\n";
         let connect = |path: &Path| -> io::Result<UnixStream> {
-            let mut stream: UnixStream = UnixStream::connect(path)?;
+            let mut stream = UnixStream::connect(path)?;
             stream.write_all(line.as_bytes()).map(|()| stream)
         };
         at_socket(&self.0, connect).map(BufReader::new).map_err(|error| {
-            let hint: &str = match error.kind() {
+            let hint = match error.kind() {
                 io::ErrorKind::PermissionDenied => "is this user in the service's group?",
                 _ => "is the service running (`kalauz run`)?",
             };
-            let en: String =
-                format!("cannot reach the service at {}: {error}; {hint}", self.0.display());
+            let en = format!("cannot reach the service at {}: {error}; {hint}", self.0.display());
             Error::refused("service-down", Bilingual { en, ..say!("service-down") })
         })
     }
 }
 
 fn next_answer<T: DeserializeOwned>(answers: &mut BufReader<UnixStream>) -> Result<T> {
-    let mut line: String = String::new();
+    let mut line = String::new();
     if answers.read_line(&mut line).is_err() || !line.ends_with('\n') {
         return Err(Error::refused("no-answer", say!("no-answer")));
     }

@@ -92,10 +92,10 @@ impl Config {
 
     /// Takes the file, or the folder that it is in.
     pub fn load(path: &Path) -> Result<Self> {
-        let path: PathBuf = if path.is_dir() { path.join(kit::CONFIG) } else { path.to_owned() };
+        let path = if path.is_dir() { path.join(kit::CONFIG) } else { path.to_owned() };
         let mut config: Self =
             TextFile::read(&path, LIMIT)?.parse(|text| Settings::new(text).parse(FORMAT))?;
-        let folder: PathBuf =
+        let folder =
             std::path::absolute(files::folder_of(&path)).cannot("find the current folder")?;
         for (place, default) in [
             (&mut config.key, kit::KEY),
@@ -120,7 +120,7 @@ impl Config {
     }
 
     pub fn identity(&self) -> Result<Identity> {
-        let key: SecretKey =
+        let key =
             TextFile::read(&self.key, LIMIT)?.parse(|text| Ok(SecretKey::from_file_text(text)?))?;
         Ok(Identity { id: self.id.clone(), key, depot_key: self.depot.public_key })
     }
@@ -164,7 +164,7 @@ mod tests {
     use super::*;
 
     fn load(text: &str) -> Result<Config> {
-        let folder: tempfile::TempDir = tempfile::tempdir().unwrap();
+        let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join(kit::CONFIG), text).unwrap();
         Config::load(folder.path()).map(|config| Config {
             key: config.key.strip_prefix(folder.path()).unwrap().into(),
@@ -183,8 +183,7 @@ mod tests {
                 .iter()
                 .any(|key| line.starts_with(key))
         };
-        let bare: String =
-            kit::SAMPLE_CONFIG.lines().filter(needed).collect::<Vec<&str>>().join("\n");
+        let bare = kit::SAMPLE_CONFIG.lines().filter(needed).collect::<Vec<&str>>().join("\n");
         assert_eq!(load(kit::SAMPLE_CONFIG).unwrap(), load(&bare).unwrap());
     }
 
@@ -195,7 +194,7 @@ mod tests {
         let lines = kit::SAMPLE_CONFIG
             .lines()
             .map(|line| line.strip_prefix("# ").filter(|it| is_setting(it)).unwrap_or(line));
-        let config: Config = load(&lines.collect::<Vec<&str>>().join("\n")).unwrap();
+        let config = load(&lines.collect::<Vec<&str>>().join("\n")).unwrap();
         assert_eq!(config.ports().len(), 4);
         assert_eq!(config.rules().stampers.unwrap().lines[&"8a".parse().unwrap()], 81);
     }
@@ -209,10 +208,9 @@ mod tests {
             ("url = \"https", "url = \"http", "https://"),
             ("format = 1", "format = 2", "format 2 is unknown"),
         ] {
-            let line: usize =
+            let line =
                 kit::SAMPLE_CONFIG.lines().position(|line| line.starts_with(good)).unwrap() + 1;
-            let message: String =
-                load(&kit::SAMPLE_CONFIG.replace(good, bad)).unwrap_err().to_string();
+            let message = load(&kit::SAMPLE_CONFIG.replace(good, bad)).unwrap_err().to_string();
             assert!(
                 message.contains(&format!("unit.toml:{line}: ")) && message.contains(cause),
                 "{message}"

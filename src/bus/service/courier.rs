@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::Config;
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Report, Segment, Signed};
+use crate::exchange::{Acknowledgement, Batch, Bundle, Report, Signed};
 use crate::support::error::{Error, Result};
 use crate::support::files;
 
@@ -33,15 +33,14 @@ impl Courier {
     }
 
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
-        let edition: Edition = BundleStore::complete_edition(&self.data);
-        let segments: Vec<Segment> = self.journal()?.next_segments(cursor)?;
+        let edition = BundleStore::complete_edition(&self.data);
+        let segments = self.journal()?.next_segments(cursor)?;
         Ok(Batch { unit: self.identity.id.clone(), nonce, edition, report, segments })
     }
 
     pub fn open_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {
-        let acknowledgement: Acknowledgement =
-            Acknowledgement::open(bytes, &self.identity.depot_key)
-                .map_err(|why| why.of("the acknowledgement"))?;
+        let acknowledgement = Acknowledgement::open(bytes, &self.identity.depot_key)
+            .map_err(|why| why.of("the acknowledgement"))?;
         if acknowledgement.unit != self.identity.id {
             return Err(Error::refused(
                 "wrong-unit",
@@ -68,9 +67,12 @@ impl Courier {
                 (Ok(()), None) => Err(Error::bad_file(installed.display(), "it holds no tariff")),
             }
         };
-        BundleStore::open(&self.data).and_then(open).or_else(|error| match error.is_damage() {
-            true => BundleStore::replace_damaged(&self.data, &error).and_then(open),
-            false => Err(error),
+        BundleStore::open(&self.data).and_then(open).or_else(|error| {
+            if error.is_damage() {
+                BundleStore::replace_damaged(&self.data, &error).and_then(open)
+            } else {
+                Err(error)
+            }
         })
     }
 

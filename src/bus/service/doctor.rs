@@ -14,7 +14,7 @@ use tokio::time::{Instant, sleep};
 
 use super::{Config, hub, lock, on_one_thread, spawn_devices};
 use crate::bus::device::{Listener, PrintQueue, Printer, why_it_does_not_open};
-use crate::bus::unit::{Identity, Input, PRINTER, Page, StamperData};
+use crate::bus::unit::{Input, PRINTER, Page, StamperData};
 use crate::fare::Verdict;
 use crate::record::{DeviceState, StamperSetting};
 use crate::support::error::Result;
@@ -43,7 +43,7 @@ struct Heard {
 /// `wait` is further time in which to hold a code to a reader.
 pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
     let _lock: std::fs::File = lock(config)?;
-    let heard: Heard = on_one_thread(listen(config, wait))?;
+    let heard = on_one_thread(listen(config, wait))?;
     let mut checkups: Vec<Checkup> = Vec::new();
     let mut add = |device: &str, outcome: Result<String, String>| {
         checkups.push(Checkup {
@@ -52,8 +52,7 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
             finding: outcome.unwrap_or_else(|why| why),
         });
     };
-    let identity: Result<Identity> =
-        super::pinned::tls_config(&config.depot.certificate).and(config.identity());
+    let identity = super::pinned::tls_config(&config.depot.certificate).and(config.identity());
     add(
         "unit",
         identity
@@ -68,7 +67,7 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
         );
     }
     for (name, port) in config.ports() {
-        let outcome: Result<String, String> = heard.judge(&name, port);
+        let outcome = heard.judge(&name, port);
         let stampers: Vec<String> =
             config.stampers.names().filter(|_| name == "stampers" && outcome.is_ok()).collect();
         add(&name, outcome);
@@ -82,18 +81,18 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     let ear: Rc<RefCell<Heard>> = Rc::clone(&heard);
     let listener: Listener = Rc::new(move |input: Input| ear.borrow_mut().take(input));
     // The stampers are kept locked, so that nobody gets a stamp with the test's line on it.
-    let setting: StamperSetting =
+    let setting =
         StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
-    let time: chrono::NaiveDateTime = hub::reading().system.naive_utc();
+    let time = hub::reading().system.naive_utc();
     let (_sender, data) =
         watch::channel::<Option<StamperData>>(Some(StamperData { setting, stop_number: 0, time }));
     let (printer, queue): (Printer, PrintQueue) = Printer::new();
     let mut tasks: JoinSet<()> = JoinSet::new();
     spawn_devices(&mut tasks, config, &listener, (queue, false), data);
 
-    let begun: Instant = Instant::now();
+    let begun = Instant::now();
     // The number is only a handle for the printer's report. It is neither printed nor used up.
-    let handle: ReceiptNumber =
+    let handle =
         ReceiptNumber { unit: config.id.clone(), series: Series::from_random(0), number: 0 };
     printer.check().await;
     printer.print(vec![Page { receipt: Some(handle), paper: test_page() }]);
@@ -101,7 +100,7 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
 
     let stampers: Vec<String> =
         config.stampers.names().filter(|_| config.stampers.port.is_some()).collect();
-    let deadline: Instant = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
+    let deadline = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
     let names: Vec<String> =
         config.ports().into_iter().map(|(name, _)| name).chain(stampers).collect();
     let is_anyone_silent = || names.iter().any(|name| !heard.borrow().states.contains_key(name));
@@ -128,7 +127,7 @@ impl Heard {
 
     fn judge(&self, name: &str, port: &Path) -> Result<String, String> {
         use DeviceState::*;
-        let state: DeviceState = self.states.get(name).copied().unwrap_or(Offline);
+        let state = self.states.get(name).copied().unwrap_or(Offline);
         if let Some(why) = (state == Offline).then(|| why_it_does_not_open(port)).flatten() {
             return Err(why);
         }

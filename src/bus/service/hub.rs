@@ -58,12 +58,12 @@ impl Hub {
     }
 
     pub fn listener(self: &Rc<Self>) -> Listener {
-        let hub: Rc<Self> = Rc::clone(self);
+        let hub = Rc::clone(self);
         Rc::new(move |input: Input| hub.tell(&input))
     }
 
     pub fn tell(&self, input: &Input) -> Option<Verdict> {
-        let (verdict, answer): (Option<Verdict>, Result<Answer>) = self.handle(input);
+        let (verdict, answer) = self.handle(input);
         if let Err(error) = answer {
             tracing::error!("{error}");
         }
@@ -71,7 +71,7 @@ impl Hub {
     }
 
     pub fn tick(&self) {
-        let effects: Vec<Effect> = self.machine.borrow_mut().tick(reading());
+        let effects = self.machine.borrow_mut().tick(reading());
         self.carry_out(effects);
     }
 
@@ -80,29 +80,29 @@ impl Hub {
         if !command.prints() {
             return self.handle(&Input::Command(command)).1;
         }
-        let _turn: MutexGuard<()> = self.printing.lock().await;
+        let _turn = self.printing.lock().await;
         if timeout(PRINTER_PATIENCE, self.printer.check()).await.is_err()
             && matches!(command, Command::Sell(_))
         {
             return Err(Error::refused("printer-busy", say!("printer-busy")));
         }
         self.machine.borrow_mut().check_disk(reading());
-        let answer: Answer = self.handle(&Input::Command(command)).1?;
+        let answer = self.handle(&Input::Command(command)).1?;
         self.printer.finish().await;
         // The sale stands even if its outcome cannot be looked up, so it must not look refused.
         Ok(self.machine.borrow().with_print_outcomes(answer.clone()).unwrap_or(answer))
     }
 
     pub async fn sign_on(&self, driver: DriverId, pin: String, float: Money) -> Result<Answer> {
-        let _turn: MutexGuard<()> = self.signing_on.lock().await;
-        let hash: String = self.machine.borrow().unit().pin_hash(&driver, reading())?;
-        let pin_is_right: bool = off_thread(move || Ok(secret::matches(&pin, &hash))).await?;
+        let _turn = self.signing_on.lock().await;
+        let hash = self.machine.borrow().unit().pin_hash(&driver, reading())?;
+        let pin_is_right = off_thread(move || Ok(secret::matches(&pin, &hash))).await?;
         self.handle(&Input::SignOn { driver, float, pin_is_right }).1
     }
 
     /// While the guard is held, nothing more is printed.
     pub async fn finish_printing(&self) -> MutexGuard<'_, ()> {
-        let turn: MutexGuard<()> = self.printing.lock().await;
+        let turn = self.printing.lock().await;
         self.printer.finish().await;
         turn
     }
@@ -112,8 +112,8 @@ impl Hub {
         &self,
         read: impl FnOnce(Courier) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (courier, generation): (Courier, u32) =
-            (self.courier.clone(), self.machine.borrow().generation());
+        let courier = self.courier.clone();
+        let generation = self.machine.borrow().generation();
         let outcome: Result<T> = off_thread(move || read(courier)).await;
         if let Some(error) = outcome.as_ref().err().filter(|error| error.is_damage()) {
             self.machine.borrow_mut().report_damage(error, generation, reading());
@@ -131,14 +131,14 @@ impl Hub {
     }
 
     pub fn take_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {
-        let acknowledgement: Acknowledgement = self.courier.open_acknowledgement(bytes)?;
+        let acknowledgement = self.courier.open_acknowledgement(bytes)?;
         self.machine.borrow_mut().acknowledge(&acknowledgement, reading())?;
         self.changes.send_replace(());
         Ok(acknowledgement)
     }
 
     pub async fn take_bundle(&self, bytes: Vec<u8>) -> Result<Applied> {
-        let courier: Courier = self.courier.clone();
+        let courier = self.courier.clone();
         let (applied, reference) =
             off_thread(move || courier.apply_bundle(&bytes)).await.inspect_err(|error| {
                 if error.is_damage() {
@@ -195,8 +195,7 @@ impl Hub {
     }
 
     fn handle(&self, input: &Input) -> (Option<Verdict>, Result<Answer>) {
-        let (effects, answer): (Vec<Effect>, Result<Answer>) =
-            self.machine.borrow_mut().handle(input, reading());
+        let (effects, answer) = self.machine.borrow_mut().handle(input, reading());
         (self.carry_out(effects), answer)
     }
 
@@ -212,7 +211,7 @@ impl Hub {
                 }
             }
         }
-        let data: Option<StamperData> = self.machine.borrow().unit().stamper_data(reading());
+        let data = self.machine.borrow().unit().stamper_data(reading());
         self.stamper_data.send_if_modified(|sent| std::mem::replace(sent, data) != data);
         self.changes.send_replace(());
         signal

@@ -16,19 +16,19 @@ const SOCKET: &str = "/run/kalauz/kalauz.sock";
 /// Gives the installed configuration's path. It never replaces another unit's key, and keeps a
 /// configuration that is already there, since that has the bus's ports in it.
 pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
-    let source: Config = Config::load(&folder.join(kit::CONFIG))?;
-    let key: String = source.identity()?.key.to_file_text();
-    let installed: PathBuf = root.join(Config::SYSTEM_PATH.trim_start_matches('/'));
-    let target: &Path = files::folder_of(&installed);
-    let key_path: PathBuf = target.join(kit::KEY);
+    let source = Config::load(&folder.join(kit::CONFIG))?;
+    let key = source.identity()?.key.to_file_text();
+    let installed = root.join(Config::SYSTEM_PATH.trim_start_matches('/'));
+    let target = files::folder_of(&installed);
+    let key_path = target.join(kit::KEY);
     if key_path.exists() && files::read(&key_path, LIMIT)? != key.as_bytes() {
-        let cause: String = format!(
+        let cause = format!(
             "{} is another unit's key; move that unit's files and data away first",
             key_path.display()
         );
         return Err(Error::refused("already-installed", cause));
     }
-    let owner: Option<(u32, u32)> = service_user(root);
+    let owner = service_user(root);
     if owner.is_none() && root == Path::new("/") {
         return Err(Error::refused(
             "no-user",
@@ -48,14 +48,14 @@ pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
     put(kit::BUNDLE, &files::read(&source.bundle, Bundle::LIMIT)?, Readers::Owner)?;
     put(kit::CERTIFICATE, &files::read(&source.depot.certificate, LIMIT)?, Readers::Anyone)?;
     if !installed.exists() {
-        let paths: [(&str, &str); 5] = [
+        let paths = [
             ("key", kit::KEY),
             ("bundle", kit::BUNDLE),
             ("certificate", kit::CERTIFICATE),
             ("data", DATA),
             ("socket", SOCKET),
         ];
-        let text: String =
+        let text =
             kit::with_values(&TextFile::read(&folder.join(kit::CONFIG), LIMIT)?.text, &paths);
         put(kit::CONFIG, text.as_bytes(), Readers::Anyone)?;
     }
@@ -64,7 +64,7 @@ pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
 
 /// The service's user and group ids in the system at `root`.
 fn service_user(root: &Path) -> Option<(u32, u32)> {
-    let users: String = std::fs::read_to_string(root.join("etc/passwd")).ok()?;
+    let users = std::fs::read_to_string(root.join("etc/passwd")).ok()?;
     users.lines().find_map(|line| match line.split(':').collect::<Vec<&str>>()[..] {
         [USER, _, user, group, ..] => user.parse().ok().zip(group.parse().ok()),
         _ => None,

@@ -46,20 +46,19 @@ struct Memory {
 
 impl Machine {
     pub fn start(config: &Config, courier: &Courier, reading: Reading, seed: u64) -> Result<Self> {
-        let reserve: Reserve =
-            Reserve::new(&config.data, u64::from(config.disk.reserve_mib.0) << 20);
-        let has_room: bool = reserve.adjust();
+        let reserve = Reserve::new(&config.data, u64::from(config.disk.reserve_mib.0) << 20);
+        let has_room = reserve.adjust();
         let Opened { journal, state, was_damaged } = Journal::open(&config.data)?;
-        let (bundle, reference): (BundleStore, Reference) = courier.open_bundle(&config.bundle)?;
+        let (bundle, reference) = courier.open_bundle(&config.bundle)?;
         if state.unit.as_ref().is_some_and(|owner| *owner != config.id) {
-            let cause: String = format!(
+            let cause = format!(
                 "{} holds another unit's journal, not that of {}",
                 config.data.display(),
                 config.id
             );
             return Err(Error::bad_input("bad-config", cause));
         }
-        let mut machine: Self = Self {
+        let mut machine = Self {
             unit: Unit::new(courier.identity().clone(), config.rules(), reference, state, reading),
             memory: Memory {
                 journal,
@@ -85,10 +84,10 @@ impl Machine {
 
     /// The effects may be carried out: whatever had to be recorded first has been.
     pub fn handle(&mut self, input: &Input, reading: Reading) -> (Vec<Effect>, Result<Answer>) {
-        let mut may_replace_journal: bool = true;
+        let mut may_replace_journal = true;
         loop {
-            let decision: Decision = self.unit.decide(input, reading, &self.memory);
-            let outcome: Result<()> = match &decision.answer {
+            let decision = self.unit.decide(input, reading, &self.memory);
+            let outcome = match &decision.answer {
                 Err(error) if error.is_damage() && may_replace_journal => Err(error.clone()),
                 _ if self.unit.disk() == DiskState::Full => return self.keep_in_memory(decision),
                 _ => self.memory.commit(&decision.entries, &decision.state),
@@ -99,8 +98,7 @@ impl Machine {
                 self.replace_journal(&error, reading);
             } else {
                 tracing::error!("{error}");
-                let state: DiskState =
-                    if self.reserve.release() { DiskState::Low } else { DiskState::Full };
+                let state = if self.reserve.release() { DiskState::Low } else { DiskState::Full };
                 self.set_disk(state, reading);
             }
         }
@@ -108,7 +106,7 @@ impl Machine {
 
     /// Looks at the free space, and resumes by itself when there is some.
     pub fn check_disk(&mut self, reading: Reading) {
-        let state: DiskState = match self.memory.commit(&[], self.unit.state()) {
+        let state = match self.memory.commit(&[], self.unit.state()) {
             Err(error) if error.is_damage() => return self.replace_journal(&error, reading),
             Err(_) if self.unit.disk() == DiskState::Full => DiskState::Full,
             Ok(()) if self.reserve.adjust() => DiskState::Roomy,
@@ -123,7 +121,7 @@ impl Machine {
         if let Some(damage) = self.memory.bundle_damage.take() {
             self.replace_bundle(&damage);
         }
-        let head: Option<Head> = self.unit.state().head;
+        let head = self.unit.state().head;
         if std::mem::replace(&mut self.head_at_last_tick, head) == head {
             self.do_chores(reading);
         }
@@ -132,12 +130,12 @@ impl Machine {
 
     /// They share a thread with the scans, so they wait for a second in which nothing was recorded.
     fn do_chores(&mut self, reading: Reading) {
-        let tidied: Result<()> = self.memory.journal.tidy();
+        let tidied = self.memory.journal.tidy();
         self.unless_failed(tidied, reading);
         if let Some(now) =
             self.unit.trusted_time(reading).filter(|_| reading.uptime >= self.next_prune)
         {
-            let pruned: Result<bool> = self.memory.journal.prune(now, self.kept);
+            let pruned = self.memory.journal.prune(now, self.kept);
             if self.unless_failed(pruned, reading) != Some(true) {
                 self.next_prune = reading.uptime + PRUNE_INTERVAL;
             }
@@ -151,8 +149,7 @@ impl Machine {
     ) -> Result<()> {
         for held in &acknowledgement.held {
             if self.memory.journal.acknowledge(held)? && held.forked {
-                let forked: Input =
-                    Input::Forked { series: held.series, random: self.random.u64(..) };
+                let forked = Input::Forked { series: held.series, random: self.random.u64(..) };
                 self.handle(&forked, reading).1?;
             }
         }
@@ -205,12 +202,12 @@ impl Machine {
 
     /// The machine's own news goes out with the next commit, so noting it cannot fail.
     fn note(&mut self, input: &Input, reading: Reading) {
-        let decision: Decision = self.unit.decide(input, reading, &self.memory);
+        let decision = self.unit.decide(input, reading, &self.memory);
         let _nothing_to_do = self.keep_in_memory(decision);
     }
 
     fn note_start(&mut self, cause: Option<SeriesCause>, reading: Reading) {
-        let random: u64 = self.random.u64(..);
+        let random = self.random.u64(..);
         self.note(&Input::Started { random, cause }, reading);
     }
 
@@ -266,7 +263,7 @@ impl Memory {
 impl Lookup for Memory {
     /// A deny list that cannot be read refuses nobody.
     fn marks(&self, serial: Serial) -> Result<Marks> {
-        let listed: Marks = self.bundle.marks(serial).unwrap_or_else(|error| {
+        let listed = self.bundle.marks(serial).unwrap_or_else(|error| {
             self.bundle_damage.replace(error.is_damage().then_some(error));
             Marks::default()
         });
@@ -277,7 +274,7 @@ impl Lookup for Memory {
     }
 
     fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
-        let mut records: Vec<Record> = self.journal.history(subject)?;
+        let mut records = self.journal.history(subject)?;
         let unwritten = self.backlog.iter().map(|entry| &entry.record);
         records
             .extend(unwritten.filter(|record| Subject::all_of(record).contains(subject)).cloned());

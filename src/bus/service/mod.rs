@@ -23,11 +23,11 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use sd_notify::NotifyState;
-use tokio::runtime::{Builder, Runtime};
-use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::runtime::Builder;
+use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio::task::{JoinSet, LocalSet};
-use tokio::time::{Interval, MissedTickBehavior};
+use tokio::time::MissedTickBehavior;
 
 pub(crate) use self::client::Client;
 pub(crate) use self::config::Config;
@@ -56,7 +56,7 @@ pub(crate) fn run(config: &Config, stop: impl Future<Output = ()>) -> Result<()>
 /// Done at SIGTERM or Ctrl-C.
 pub(crate) async fn stop_signal() {
     let listen = |kind: SignalKind| async move {
-        let mut signals: Signal = signal(kind).ok()?;
+        let mut signals = signal(kind).ok()?;
         signals.recv().await
     };
     tokio::select! {
@@ -67,13 +67,13 @@ pub(crate) async fn stop_signal() {
 }
 
 async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
-    let courier: Courier = Courier::new(config)?;
-    let uplink: Rc<Uplink> = Rc::new(Uplink::new(&config.depot)?);
-    let machine: Machine = Machine::start(config, &courier, hub::reading(), secret::random()?)?;
-    let was_printing: bool = machine.unit().state().was_printing();
-    let (printer, queue): (Printer, PrintQueue) = Printer::new();
-    let hub: Rc<Hub> = Rc::new(Hub::new(machine, courier, printer));
-    let socket: Socket = Socket::bind(&config.socket)?;
+    let courier = Courier::new(config)?;
+    let uplink = Rc::new(Uplink::new(&config.depot)?);
+    let machine = Machine::start(config, &courier, hub::reading(), secret::random()?)?;
+    let was_printing = machine.unit().state().was_printing();
+    let (printer, queue) = Printer::new();
+    let hub = Rc::new(Hub::new(machine, courier, printer));
+    let socket = Socket::bind(&config.socket)?;
 
     let mut tasks: JoinSet<()> = JoinSet::new();
     spawn_devices(&mut tasks, config, &hub.listener(), (queue, was_printing), hub.stamper_data());
@@ -83,7 +83,7 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     notify(NotifyState::Ready);
     tracing::info!("unit {} is ready at {}", config.id, config.socket.display());
 
-    let mut ticks: Interval = tokio::time::interval(
+    let mut ticks = tokio::time::interval(
         sd_notify::watchdog_enabled().map_or(TICK, |limit| TICK.min(limit / 3)),
     );
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -128,8 +128,7 @@ fn spawn_devices(
 }
 
 fn on_one_thread<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let runtime: Runtime =
-        Builder::new_current_thread().enable_all().build().cannot("start the runtime")?;
+    let runtime = Builder::new_current_thread().enable_all().build().cannot("start the runtime")?;
     let outcome: Result<T> = LocalSet::new().block_on(&runtime, work);
     // What is left in the blocking pool is safe to cut short, as a power cut would.
     runtime.shutdown_timeout(Duration::from_millis(200));
@@ -139,8 +138,7 @@ fn on_one_thread<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
 /// Held for as long as this process may use the data and the ports.
 fn lock(config: &Config) -> Result<File> {
     files::create_private_folder(&config.data)?;
-    let folder: File =
-        File::open(&config.data).cannot(format_args!("open {}", config.data.display()))?;
+    let folder = File::open(&config.data).cannot(format_args!("open {}", config.data.display()))?;
     match folder.try_lock() {
         Ok(()) => Ok(folder),
         Err(TryLockError::WouldBlock) => Err(Error::refused(

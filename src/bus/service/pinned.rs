@@ -22,12 +22,12 @@ struct Pinned {
 }
 
 pub(super) fn tls_config(certificate: &Path) -> Result<ClientConfig> {
-    let certificate: CertificateDer =
+    let certificate =
         CertificateDer::from_pem_slice(&files::read(certificate, super::config::LIMIT)?).map_err(
             |error| Error::bad_file(certificate.display(), format!("not a certificate: {error}")),
         )?;
-    let provider: Arc<CryptoProvider> = Arc::new(aws_lc_rs::default_provider());
-    let mut config: ClientConfig = ClientConfig::builder_with_provider(Arc::clone(&provider))
+    let provider = Arc::new(aws_lc_rs::default_provider());
+    let mut config = ClientConfig::builder_with_provider(Arc::clone(&provider))
         .with_protocol_versions(&[&rustls::version::TLS13])
         .cannot("set up TLS")?
         .dangerous()
@@ -58,11 +58,12 @@ impl ServerCertVerifier for Pinned {
         _: &[u8],
         _: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
-        match *offered == self.certificate {
-            true => Ok(ServerCertVerified::assertion()),
-            false => Err(rustls::Error::General(
+        if *offered == self.certificate {
+            Ok(ServerCertVerified::assertion())
+        } else {
+            Err(rustls::Error::General(
                 "the server's certificate is not the depot's own".to_owned(),
-            )),
+            ))
         }
     }
 

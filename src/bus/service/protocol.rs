@@ -93,7 +93,7 @@ pub(super) fn at_socket<T>(path: &Path, act: impl FnOnce(&Path) -> io::Result<T>
     if path.as_os_str().len() < 100 {
         return act(path);
     }
-    let folder: std::fs::File = std::fs::File::open(files::folder_of(path))?;
+    let folder = std::fs::File::open(files::folder_of(path))?;
     act(&Path::new("/proc/self/fd")
         .join(folder.as_raw_fd().to_string())
         .join(path.file_name().unwrap_or_default()))
@@ -112,7 +112,7 @@ mod tests {
 
         #[test]
         fn a_damaged_request_is_refused_or_is_a_whole_other_request(damage in seeded::damage()) {
-            let line: Vec<u8> = serde_json::to_vec(&Request::Obey(Command::Sell(Purchase::cash("single", 2)))).unwrap();
+            let line = serde_json::to_vec(&Request::Obey(Command::Sell(Purchase::cash("single", 2)))).unwrap();
             match Request::parse(&damage.done_to(&line)) {
                 Ok(request) => prop_assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).unwrap(), request),
                 Err(error) => prop_assert_eq!(error.code, "bad-request"),

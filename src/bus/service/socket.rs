@@ -49,7 +49,7 @@ impl Socket {
             if fs::symlink_metadata(path).is_ok_and(|left| left.file_type().is_socket()) {
                 fs::remove_file(path)?;
             }
-            let listener: UnixListener = at_socket(path, |path| UnixListener::bind(path))?;
+            let listener = at_socket(path, |path| UnixListener::bind(path))?;
             fs::set_permissions(path, Permissions::from_mode(MODE)).map(|()| listener)
         };
         Ok(Self {
@@ -82,7 +82,7 @@ impl Drop for Socket {
 
 /// A request is seen through even if its client has gone, so a killed console loses nothing.
 async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::Result<()> {
-    let mut client: BufReader<UnixStream> = BufReader::new(stream);
+    let mut client = BufReader::new(stream);
     let mut line: Vec<u8> = Vec::new();
     timeout(PATIENCE, (&mut client).take(LONGEST_REQUEST as u64 + 1).read_until(b'\n', &mut line))
         .await??;
@@ -104,8 +104,7 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
 async fn watch(client: &mut UnixStream, hub: &Hub, audience: Audience) -> io::Result<()> {
     let mut changes: watch::Receiver<()> = hub.changes();
     loop {
-        let mut view: Result<View> =
-            hub.snapshot().map(|snapshot| View { snapshot, choices: hub.choices() });
+        let mut view = hub.snapshot().map(|snapshot| View { snapshot, choices: hub.choices() });
         if let (Ok(view), Audience::Passenger) = (&mut view, audience) {
             view.snapshot.status.verdicts.iter_mut().for_each(|shown| shown.document = None);
         }
@@ -122,7 +121,7 @@ fn without_verdicts(mut snapshot: Snapshot) -> Snapshot {
 }
 
 async fn send(client: &mut UnixStream, answer: Result<impl Serialize>) -> io::Result<()> {
-    let mut line: Vec<u8> = serde_json::to_vec(&answer)?;
+    let mut line = serde_json::to_vec(&answer)?;
     line.push(b'\n');
     timeout(PATIENCE, client.write_all(&line)).await?
 }

@@ -6,23 +6,23 @@ use std::path::{Path, PathBuf};
 use super::hub::{Hub, off_thread};
 use super::{Courier, Exchanged};
 use crate::bus::journal::{Applied, Cursor};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Report, Signed, stick};
+use crate::exchange::{Acknowledgement, Bundle, Report, Signed, stick};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::support::input::SizeLimit;
 
 pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
     files::need_mounted(root)?;
-    let folder: PathBuf = root.join(stick::FOLDER);
+    let folder = root.join(stick::FOLDER);
     // What the stick brings may be faulty, and the records must get onto it all the same.
-    let acknowledged: Result<()> = take_acknowledgement(hub, &folder).await;
+    let acknowledged = take_acknowledgement(hub, &folder).await;
     let bundle: Result<Option<Applied>> = take_bundle(hub, &folder).await;
 
     let write = || {
-        let (folder, report): (PathBuf, Report) = (folder.clone(), hub.report());
+        let (folder, report) = (folder.clone(), hub.report());
         hub.read_journal(move |courier| write_batches(&courier, &folder, &report))
     };
-    let sent: u64 = match write().await {
+    let sent = match write().await {
         Err(error) if error.is_damage() => write().await?,
         outcome => outcome?,
     };
@@ -34,8 +34,8 @@ pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
 }
 
 async fn take_acknowledgement(hub: &Hub, folder: &Path) -> Result<()> {
-    let path: PathBuf = folder.join(stick::acknowledgement(hub.unit_id()));
-    let bytes: Option<Vec<u8>> = read_if_there(path, Acknowledgement::LIMIT).await?;
+    let path = folder.join(stick::acknowledgement(hub.unit_id()));
+    let bytes = read_if_there(path, Acknowledgement::LIMIT).await?;
     bytes.iter().try_for_each(|bytes| hub.take_acknowledgement(bytes).map(drop))
 }
 
@@ -53,17 +53,15 @@ async fn read_if_there(path: PathBuf, limit: SizeLimit) -> Result<Option<Vec<u8>
 /// Writes one batch even with nothing new, so the depot hears from the bus.
 fn write_batches(courier: &Courier, folder: &Path, report: &Report) -> Result<u64> {
     files::create_folder(folder)?;
-    let (mut cursor, mut sent): (Cursor, u64) = (Cursor::default(), 0);
+    let (mut cursor, mut sent) = (Cursor::default(), 0);
     loop {
-        let batch: Batch = courier.next_batch(&mut cursor, report.clone(), 0)?;
+        let batch = courier.next_batch(&mut cursor, report.clone(), 0)?;
         if batch.records() == 0 && sent > 0 {
             return Ok(sent);
         }
         // Named by its records, so collecting twice makes one file, and a clone's makes another.
-        let digest: blake3::Hash =
-            blake3::hash(&postcard::to_stdvec(&batch.segments).cannot("encode a batch")?);
-        let name: String =
-            format!("{}-{}.{}", batch.unit, &digest.to_hex()[..12], stick::BATCH_ENDING);
+        let digest = blake3::hash(&postcard::to_stdvec(&batch.segments).cannot("encode a batch")?);
+        let name = format!("{}-{}.{}", batch.unit, &digest.to_hex()[..12], stick::BATCH_ENDING);
         files::write(&folder.join(name), &batch.seal(&courier.identity().key)?, Readers::Anyone)?;
         if batch.records() == 0 {
             return Ok(sent);

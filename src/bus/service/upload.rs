@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use reqwest::{Response, Url};
+use reqwest::Url;
 use tokio::time::{Instant, sleep};
 
 use super::config::DepotSettings;
@@ -11,7 +11,7 @@ use super::hub::Hub;
 use super::{Exchanged, pinned};
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::unit::Input;
-use crate::exchange::{Acknowledgement, Batch, Bundle, Reply, Report, Signed, UPLOAD_ROUTE};
+use crate::exchange::{Batch, Bundle, Reply, Signed, UPLOAD_ROUTE};
 use crate::support::error::{Context, Error, Result};
 use crate::support::secret;
 
@@ -34,7 +34,7 @@ pub(super) struct Uplink {
 
 impl Uplink {
     pub fn new(depot: &DepotSettings) -> Result<Self> {
-        let client: reqwest::Client = reqwest::Client::builder()
+        let client = reqwest::Client::builder()
             .tls_backend_preconfigured(pinned::tls_config(&depot.certificate)?)
             .https_only(true)
             .no_proxy()
@@ -53,7 +53,7 @@ impl Uplink {
 
     /// The jitter keeps a fleet that lost the depot together from coming back together.
     pub async fn keep_uploading(self: Rc<Self>, hub: Rc<Hub>) {
-        let mut retry: Duration = FIRST_RETRY;
+        let mut retry = FIRST_RETRY;
         loop {
             if self.sync(&hub).await.is_err() {
                 sleep(retry / 2 + retry.mul_f32(fastrand::f32() / 2.0)).await;
@@ -61,7 +61,7 @@ impl Uplink {
                 continue;
             }
             retry = FIRST_RETRY;
-            let next_call: Instant = Instant::now() + self.call_every;
+            let next_call = Instant::now() + self.call_every;
             while Instant::now() < next_call && hub.pending() == Ok(0) {
                 sleep(super::TICK).await;
             }
@@ -73,7 +73,7 @@ impl Uplink {
     pub async fn sync(&self, hub: &Hub) -> Result<Exchanged> {
         let outcome: Result<Exchanged> = self.drain(hub).await;
         super::heap::give_back();
-        let failure: Option<String> = outcome.as_ref().err().map(Error::to_string);
+        let failure = outcome.as_ref().err().map(Error::to_string);
         if let Some(failure) = failure.as_ref().filter(|_| hub.depot.borrow().failure != failure) {
             tracing::warn!("{failure}");
         }
@@ -85,7 +85,7 @@ impl Uplink {
     }
 
     async fn drain(&self, hub: &Hub) -> Result<Exchanged> {
-        let mut done: Exchanged = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
+        let mut done = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
         let mut idle_rounds: u32 = 0;
         loop {
             match self.round(hub).await {
@@ -95,9 +95,9 @@ impl Uplink {
                 Err(error) if error.is_damage() && idle_rounds == 0 => {}
                 Err(error) => return Err(error),
             }
-            let before: u64 = std::mem::replace(&mut done.pending, hub.pending()?);
+            let before = std::mem::replace(&mut done.pending, hub.pending()?);
             // A bus that is busy at the door would never get to the end, so a trickle is no progress.
-            let has_progressed: bool = done.pending + Batch::MOST_RECORDS as u64 / 10 < before;
+            let has_progressed = done.pending + Batch::MOST_RECORDS as u64 / 10 < before;
             idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
             if done.pending == 0 || idle_rounds == ROUNDS_WITHOUT_PROGRESS {
                 return Ok(done);
@@ -106,18 +106,18 @@ impl Uplink {
     }
 
     async fn round(&self, hub: &Hub) -> Result<(u64, Option<Applied>)> {
-        let (report, nonce): (Report, u64) = (hub.report(), secret::random()?);
-        let (records, body): (u64, Vec<u8>) = hub
+        let (report, nonce) = (hub.report(), secret::random()?);
+        let (records, body) = hub
             .read_journal(move |courier| {
-                let batch: Batch = courier.next_batch(&mut Cursor::default(), report, nonce)?;
+                let batch = courier.next_batch(&mut Cursor::default(), report, nonce)?;
                 Ok((batch.records() as u64, batch.seal(&courier.identity().key)?))
             })
             .await?;
 
-        let sent_at: Instant = Instant::now();
-        let reply: Reply = Reply::from_bytes(&self.post(body).await?)
+        let sent_at = Instant::now();
+        let reply = Reply::from_bytes(&self.post(body).await?)
             .map_err(|why| why.of("the depot's reply"))?;
-        let acknowledgement: Acknowledgement = hub.take_acknowledgement(&reply.acknowledgement)?;
+        let acknowledgement = hub.take_acknowledgement(&reply.acknowledgement)?;
         if acknowledgement.nonce == nonce && sent_at.elapsed() < FRESH {
             hub.tell(&Input::DepotTime(acknowledgement.at));
         }
@@ -132,7 +132,7 @@ impl Uplink {
             let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
                 error.source()
             });
-            let root: String = causes.last().map(ToString::to_string).unwrap_or_default();
+            let root = causes.last().map(ToString::to_string).unwrap_or_default();
             Error::refused(
                 "depot-unreachable",
                 format!(
@@ -141,7 +141,7 @@ impl Uplink {
                 ),
             )
         };
-        let mut response: Response =
+        let mut response =
             self.client.post(self.url.clone()).body(body).send().await.map_err(unreachable)?;
         let mut bytes: Vec<u8> = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(unreachable)? {

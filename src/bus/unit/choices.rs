@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Reading, Unit};
-use crate::fare::{Moment, Money, Product, Seller, Settlement, Tariff};
+use crate::fare::{Money, Product, Seller, Settlement};
 use crate::support::text::Bilingual;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,9 +26,9 @@ pub(crate) struct Choice {
 
 impl Unit {
     pub fn choices(&self, reading: Reading) -> Choices {
-        let now: Moment = self.live.clock.at(reading).now();
-        let tariff: &Tariff = self.reference.tariffs.in_force(now);
-        let zone: Option<&str> = self.stop().and_then(|stop| stop.zone.as_deref());
+        let now = self.live.clock.at(reading).now();
+        let tariff = self.reference.tariffs.in_force(now);
+        let zone = self.stop().and_then(|stop| stop.zone.as_deref());
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
             name: name.clone(),
@@ -42,7 +42,7 @@ impl Unit {
             starts_by_the_minute: product.starts_by_the_minute(),
             ..plain(product.id.as_str(), &product.name, product.price)
         };
-        let today: Settlement = Settlement::on_the_spot(tariff.clock.day(now));
+        let today = Settlement::on_the_spot(tariff.clock.day(now));
         let fine =
             |id: &str| tariff.penalty(id, &today, &self.reference.calendar).map(|fine| fine.amount);
         Choices {

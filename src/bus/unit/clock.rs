@@ -69,13 +69,13 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn start(reading: Reading, last_trusted: Moment) -> Self {
-        let rest: TimeDelta = reading.system - last_trusted;
-        let doubt: Option<Doubt> = match rest {
+        let rest = reading.system - last_trusted;
+        let doubt = match rest {
             _ if rest < -TOLERANCE => Some(Doubt::Behind),
             _ if rest > LONGEST_REST => Some(Doubt::Ahead),
             _ => None,
         };
-        let correction: TimeDelta = if rest.abs() > ABSURD { -rest } else { TimeDelta::zero() };
+        let correction = if rest.abs() > ABSURD { -rest } else { TimeDelta::zero() };
         Self { reading, correction, doubt, testimonies: [None; 2] }
     }
 
@@ -89,13 +89,13 @@ impl Clock {
 
     /// The clock as it is at a later reading.
     pub fn at(mut self, reading: Reading) -> Self {
-        let boot: Moment = self.boot();
+        let boot = self.boot();
         self.reading = reading;
         if (self.boot() - boot).abs() <= TOLERANCE {
             return self;
         }
         // The system's clock has been set. This is how far it now is from the time that we kept.
-        let gap: TimeDelta = boot + reading.uptime - reading.system;
+        let gap = boot + reading.uptime - reading.system;
         self.correction = if gap.abs() > ABSURD { gap } else { TimeDelta::zero() };
         if gap.abs() > TOLERANCE {
             self.doubt = Some(Doubt::Jumped);
@@ -104,13 +104,13 @@ impl Clock {
     }
 
     pub fn hear(&mut self, witness: Witness, told: Moment) {
-        let told: Moment = match witness {
+        let told = match witness {
             Witness::Gps => in_nearest_gps_epoch(told, self.now()),
             Witness::Depot => told,
         };
-        let (own, other): (usize, usize) = (witness as usize, 1 - witness as usize);
-        let boot: Moment = told - self.reading.uptime;
-        let testimony: Testimony = match self.testimonies[own] {
+        let (own, other) = (witness as usize, 1 - witness as usize);
+        let boot = told - self.reading.uptime;
+        let testimony = match self.testimonies[own] {
             Some(old) if agree(old.boot, boot) => {
                 Testimony { boot, readings: old.readings.saturating_add(1), ..old }
             }
@@ -144,7 +144,7 @@ impl Clock {
     }
 
     fn settle(&mut self) {
-        let boot: Moment = self.boot();
+        let boot = self.boot();
         self.doubt = None;
         self.testimonies.iter_mut().flatten().for_each(|it| it.overruled = !agree(it.boot, boot));
     }
@@ -159,7 +159,7 @@ fn agree(one: Moment, other: Moment) -> bool {
 }
 
 fn in_nearest_gps_epoch(told: Moment, near: Moment) -> Moment {
-    let epochs: i64 = ((near - told).num_days() + GPS_EPOCH_DAYS / 2).div_euclid(GPS_EPOCH_DAYS);
+    let epochs = ((near - told).num_days() + GPS_EPOCH_DAYS / 2).div_euclid(GPS_EPOCH_DAYS);
     told + TimeDelta::days(epochs * GPS_EPOCH_DAYS)
 }
 
@@ -181,8 +181,8 @@ mod tests {
 
     #[test]
     fn waking_in_1970_carries_on_from_the_last_record_until_the_depot_speaks() {
-        let last_night: Moment = truth(0) - TimeDelta::hours(8);
-        let mut clock: Clock = Clock::start(reading(0, Moment::UNIX_EPOCH - truth(0)), last_night);
+        let last_night = truth(0) - TimeDelta::hours(8);
+        let mut clock = Clock::start(reading(0, Moment::UNIX_EPOCH - truth(0)), last_night);
         assert_eq!((clock.now(), clock.doubt()), (last_night, Some(Doubt::Behind)));
         clock.hear(Witness::Depot, truth(0));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));
@@ -191,8 +191,8 @@ mod tests {
     #[test]
     fn a_jump_either_way_is_doubted_and_a_wild_one_is_not_followed() {
         for (days, followed) in [(1, true), (-1, true), (9_000, false), (-20_000, false)] {
-            let jumped: Reading = reading(10, TimeDelta::days(days));
-            let clock: Clock = good_clock().at(jumped);
+            let jumped = reading(10, TimeDelta::days(days));
+            let clock = good_clock().at(jumped);
             assert_eq!(clock.doubt(), Some(Doubt::Jumped));
             assert_eq!(clock.now(), if followed { jumped.system } else { truth(10) });
         }
@@ -200,14 +200,14 @@ mod tests {
 
     #[test]
     fn one_wild_gps_reading_changes_nothing() {
-        let mut clock: Clock = good_clock();
+        let mut clock = good_clock();
         clock.hear(Witness::Gps, truth(0) + TimeDelta::days(2_000));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));
     }
 
     #[test]
     fn a_rolled_over_receiver_sets_the_right_date() {
-        let mut clock: Clock =
+        let mut clock =
             Clock::start(reading(0, TimeDelta::days(-20_000)), truth(0) - TimeDelta::days(3));
         (0..3).for_each(|_| clock.hear(Witness::Gps, truth(0) - TimeDelta::days(7_168)));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));
@@ -215,8 +215,8 @@ mod tests {
 
     #[test]
     fn a_witness_that_the_driver_overruled_is_not_heard_again() {
-        let mut clock: Clock = good_clock();
-        let wrong: Moment = truth(0) + TimeDelta::hours(1);
+        let mut clock = good_clock();
+        let wrong = truth(0) + TimeDelta::hours(1);
         clock.hear(Witness::Depot, wrong);
         assert_eq!((clock.doubt(), clock.rival()), (Some(Doubt::Disputed), Some(wrong)));
         clock.set(truth(0));
@@ -226,7 +226,7 @@ mod tests {
 
     #[test]
     fn two_witnesses_outvote_the_system() {
-        let mut clock: Clock = Clock::start(reading(0, TimeDelta::hours(1)), truth(0));
+        let mut clock = Clock::start(reading(0, TimeDelta::hours(1)), truth(0));
         (0..3).for_each(|_| clock.hear(Witness::Gps, truth(0)));
         clock.hear(Witness::Depot, truth(0));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));

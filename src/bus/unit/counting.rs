@@ -2,50 +2,46 @@
 
 use super::refusal::Refusal;
 use super::scan::Judgement;
-use super::state::Trip;
 use super::turn::Turn;
 use super::{Answer, Shown};
-use crate::fare::{Claim, Moment, Product, ProductId, Ruling, Tariff, Verdict, Window};
+use crate::fare::{Claim, ProductId, Ruling, Verdict};
 use crate::record::{Correction, Event, Medium, Seq};
 use crate::support::error::{Error, Result};
 
 impl Turn<'_> {
     /// Without a start the driver has read the dates, and only the line is checked here.
     pub fn paper_pass(&mut self, id: &str, start: Option<&str>) -> Result<Answer> {
-        let trip: &Trip = self.trip()?;
-        let today: &Tariff = self.tariff();
-        let start: Option<Moment> =
-            (start.map(str::parse).transpose().map_err(Error::bad_value)?)
-                .map(|start| today.clock.resolve(start));
+        let trip = self.trip()?;
+        let today = self.tariff();
+        let start = (start.map(str::parse).transpose().map_err(Error::bad_value)?)
+            .map(|start| today.clock.resolve(start));
         // A pass keeps the terms that it was sold under, even if today's tariff has dropped it.
-        let then: &Tariff =
-            start.map_or(today, |start| self.unit.reference.tariffs.in_force(start));
-        let tariff: &Tariff = if then.product(id).is_ok() { then } else { today };
-        let product: &Product = tariff.product(id)?;
+        let then = start.map_or(today, |start| self.unit.reference.tariffs.in_force(start));
+        let tariff = if then.product(id).is_ok() { then } else { today };
+        let product = tariff.product(id)?;
         if !product.is_pass() {
             return Err(Refusal::NotAPass(product.name.clone()).into());
         }
         let boardings: u8 = product.is_passenger.into();
-        let ruling: Ruling =
-            match (start, tariff.check_place(product, None, &trip.line, self.zone())) {
-                (None, Ok(())) => {
-                    self.record(Event::Count {
-                        product: Some(product.id.clone()),
-                        free_travel: None,
-                        boardings,
-                    });
-                    return Ok(Answer::Noted);
-                }
-                (None, Err(refusal)) => refusal,
-                (Some(start), _) => {
-                    let window: Window = tariff.window(product, start, None)?;
-                    tariff.check(
-                        Claim { product, window, for_line: None, companion: None },
-                        self.boarding(trip),
-                    )
-                }
-            };
-        let shown: Shown = self.shown(ruling.clone(), Some(&product.id));
+        let ruling = match (start, tariff.check_place(product, None, &trip.line, self.zone())) {
+            (None, Ok(())) => {
+                self.record(Event::Count {
+                    product: Some(product.id.clone()),
+                    free_travel: None,
+                    boardings,
+                });
+                return Ok(Answer::Noted);
+            }
+            (None, Err(refusal)) => refusal,
+            (Some(start), _) => {
+                let window = tariff.window(product, start, None)?;
+                tariff.check(
+                    Claim { product, window, for_line: None, companion: None },
+                    self.boarding(trip),
+                )
+            }
+        };
+        let shown = self.shown(ruling.clone(), Some(&product.id));
         self.conclude(
             Judgement { ruling: ruling.clone(), boardings, stamp: None },
             shown,
@@ -75,10 +71,9 @@ impl Turn<'_> {
                 && shown.ruling.verdict == verdict
                 && (of.is_none() || of == shown.seq)
         };
-        let shown: &mut Shown =
-            self.live.verdicts.iter_mut().find(is_it).ok_or(Refusal::NoSuchVerdict)?;
+        let shown = self.live.verdicts.iter_mut().find(is_it).ok_or(Refusal::NoSuchVerdict)?;
         shown.overruled = true;
-        let correction: Correction = Correction {
+        let correction = Correction {
             of: shown.seq.unwrap_or_default(),
             serial: shown.serial,
             product: shown.product.clone(),

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use super::Answer;
 use super::turn::{Live, Turn};
-use crate::fare::{Moment, TownClock};
-use crate::record::{DeviceState, DiskState, Doubt, Event, SeriesCause};
+use crate::record::{DeviceState, DiskState, Event, SeriesCause};
 use crate::support::error::{Error, Result};
 use crate::support::input::When;
 use crate::support::text::say;
@@ -40,7 +39,7 @@ impl Turn<'_> {
         if cause == Some(SeriesCause::Damage) {
             self.warn(say!("journal-was-damaged"));
         }
-        let version: String = env!("CARGO_PKG_VERSION").to_owned();
+        let version = env!("CARGO_PKG_VERSION").to_owned();
         self.record(Event::Start { run: format!("{random:016x}"), version });
         self.note_interrupted_prints();
     }
@@ -52,7 +51,7 @@ impl Turn<'_> {
     }
 
     pub fn set_device(&mut self, name: &str, state: DeviceState) {
-        let health: &mut Health = self.live.devices.entry(name.to_owned()).or_insert(Health {
+        let health = self.live.devices.entry(name.to_owned()).or_insert(Health {
             state: self.state.devices.get(name).copied().unwrap_or(DeviceState::Ready),
             unrecorded_changes: 0,
             period_began: self.uptime,
@@ -70,7 +69,7 @@ impl Turn<'_> {
             }
             if health.unrecorded_changes > 0 && health.records_in_period < RECORDS_A_PERIOD {
                 health.records_in_period += 1;
-                let changes: u32 = std::mem::take(&mut health.unrecorded_changes);
+                let changes = std::mem::take(&mut health.unrecorded_changes);
                 events.push(Event::Device { device: name.clone(), state: health.state, changes });
             }
         }
@@ -81,21 +80,21 @@ impl Turn<'_> {
 
     pub fn set_disk(&mut self, state: DiskState) {
         if std::mem::replace(&mut self.live.disk, state) != state {
-            let unrecorded: u32 = std::mem::take(&mut self.live.unrecorded);
+            let unrecorded = std::mem::take(&mut self.live.unrecorded);
             self.record(Event::Disk { state, unrecorded });
         }
     }
 
     pub fn note_clock(&mut self, set_by_driver: bool) {
-        let doubt: Option<Doubt> = self.live.clock.doubt();
+        let doubt = self.live.clock.doubt();
         if set_by_driver || doubt.is_some() != self.state.doubt.is_some() {
             self.record(Event::Clock { doubt, set_by_driver });
         }
     }
 
     pub fn confirm_time(&mut self, typed: Option<&str>) -> Result<Answer> {
-        let clock: TownClock = self.tariff().clock;
-        let time: Moment = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
+        let clock = self.tariff().clock;
+        let time = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
             Some(When::Day(day)) => {
                 return Err(Error::bad_value(format!("give the time of day too: {day}T07:30")));
             }

@@ -138,7 +138,7 @@ impl Unit {
         state: State,
         reading: Reading,
     ) -> Self {
-        let live: Live = Live::new(reading, state.trusted_time.unwrap_or(reference.made_at));
+        let live = Live::new(reading, state.trusted_time.unwrap_or(reference.made_at));
         Self { identity, rules, reference, state, live }
     }
 
@@ -154,7 +154,7 @@ impl Unit {
 
     /// Takes a decision's effects without its records, when not even memory has room for them.
     pub fn adopt_unrecorded(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
-        let has_records: bool = !decision.entries.is_empty();
+        let has_records = !decision.entries.is_empty();
         let (effects, answer) = self.adopt(Decision { state: self.state.clone(), ..decision });
         (effects, if has_records { Err(refusal::Refusal::DiskFull.into()) } else { answer })
     }
@@ -180,7 +180,7 @@ impl Unit {
 
     /// The time, if it can be trusted.
     pub fn trusted_time(&self, reading: Reading) -> Option<Moment> {
-        let clock: clock::Clock = self.live.clock.at(reading);
+        let clock = self.live.clock.at(reading);
         clock.doubt().is_none().then(|| clock.now())
     }
 }

@@ -8,9 +8,7 @@ use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Lookup, Subject, Unit};
 use crate::fare::{Money, Tariff};
-use crate::record::{
-    DeviceState, DiskState, Event, Payment, Penalty, PrintFault, Record, Sale, SoldTicket,
-};
+use crate::record::{DiskState, Event, Payment, Penalty, PrintFault, Record, Sale, SoldTicket};
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::receipt::{Fare, Receipt};
@@ -56,13 +54,13 @@ impl Unit {
             return Answer::Noted;
         };
         let answer = |ticket: &SoldTicket| {
-            let receipt: ReceiptNumber = ticket.receipt.clone();
+            let receipt = ticket.receipt.clone();
             if ticket.paper_number.is_some() {
                 return TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper };
             }
-            let contents: Onboard =
+            let contents =
                 Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
-            let barcode: Option<String> = Some(Barcode::Onboard(contents).sign(&self.identity.key));
+            let barcode = Some(Barcode::Onboard(contents).sign(&self.identity.key));
             TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown }
         };
         Answer::Sale {
@@ -84,8 +82,8 @@ impl Unit {
     }
 
     fn penalty_page(&self, record: &Record, penalty: &Penalty, is_copy: bool) -> Page {
-        let tariff: &Tariff = self.tariff_of(record, &penalty.tariff);
-        let receipt: Receipt = Receipt {
+        let tariff = self.tariff_of(record, &penalty.tariff);
+        let receipt = Receipt {
             issuer: &tariff.issuer,
             number: &penalty.receipt,
             at: record.at,
@@ -106,14 +104,14 @@ impl Unit {
         tickets: &[TicketAnswer],
         is_copy: bool,
     ) -> Vec<Page> {
-        let tariff: &Tariff = self.tariff_of(record, &sale.tariff);
-        let name: String = match tariff.product(sale.item.product.as_str()) {
+        let tariff = self.tariff_of(record, &sale.tariff);
+        let name = match tariff.product(sale.item.product.as_str()) {
             Ok(product) => product.name.hu.clone(),
             Err(_) => sale.item.product.to_string(),
         };
         let page = |ticket: &TicketAnswer| -> Option<Page> {
-            let is_last: bool = Some(ticket) == tickets.last();
-            let receipt: Receipt = Receipt {
+            let is_last = Some(ticket) == tickets.last();
+            let receipt = Receipt {
                 issuer: &tariff.issuer,
                 number: &ticket.receipt,
                 at: record.at,
@@ -122,7 +120,7 @@ impl Unit {
                 gross: sale.item.price,
                 is_copy,
             };
-            let paper: Paper = receipt.ticket(&Fare {
+            let paper = receipt.ticket(&Fare {
                 vat_rate: sale.item.vat_rate,
                 vat: sale.item.vat,
                 by_card: sale.item.payment == Payment::Card,
@@ -151,7 +149,7 @@ pub(super) fn outcomes(receipt: &ReceiptNumber, lookup: &dyn Lookup) -> Result<V
 
 impl Turn<'_> {
     pub fn need_printer(&self) -> Result<()> {
-        let state: DeviceState = self.live.device(PRINTER);
+        let state = self.live.device(PRINTER);
         if state.works() { Ok(()) } else { Err(Refusal::Printer(state).into()) }
     }
 
@@ -182,15 +180,13 @@ impl Turn<'_> {
     }
 
     pub fn copy_last(&mut self) -> Result<Answer> {
-        let last: Option<ReceiptNumber> =
-            self.shift()?.recent.front().map(|last| last.receipt.clone());
+        let last = self.shift()?.recent.front().map(|last| last.receipt.clone());
         self.copy(&last.ok_or(Refusal::NothingToCopy)?)
     }
 
     pub fn copy(&mut self, receipt: &ReceiptNumber) -> Result<Answer> {
-        let record: Record = self.standing(receipt)?;
-        let mut pages: Vec<Page> =
-            self.unit.pages_for(&record, &self.unit.answer_for(&record), true);
+        let record = self.standing(receipt)?;
+        let mut pages = self.unit.pages_for(&record, &self.unit.answer_for(&record), true);
         pages.retain(|page| page.receipt.as_ref() == Some(receipt));
         if pages.is_empty() {
             return Err(Refusal::NothingToCopy.into());
@@ -207,8 +203,7 @@ impl Turn<'_> {
     }
 
     pub fn may_still_come_out(&self, receipt: &ReceiptNumber) -> bool {
-        let fault: Option<PrintFault> =
-            self.state.shift.as_ref().and_then(|shift| shift.fault_of(receipt));
+        let fault = self.state.shift.as_ref().and_then(|shift| shift.fault_of(receipt));
         match fault {
             Some(PrintFault::Held) => true,
             // A printer that works has by now printed or dropped whatever it had.

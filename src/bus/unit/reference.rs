@@ -73,9 +73,8 @@ pub(crate) struct Reference {
 
 impl Reference {
     pub fn new(edition: Edition, made_at: Moment, parts: Parts) -> Result<Self> {
-        let calendar: Option<Calendar> =
-            (parts.calendar.as_deref().map(Calendar::parse).transpose())
-                .map_err(|flaw| Error::bad_file("the bundle's calendar", flaw))?;
+        let calendar = (parts.calendar.as_deref().map(Calendar::parse).transpose())
+            .map_err(|flaw| Error::bad_file("the bundle's calendar", flaw))?;
         Ok(Self {
             edition,
             made_at,

@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::state::{BOARDINGS_KEPT, Boarded, Trip};
 use super::turn::Turn;
 use super::{Effect, Identity, Shown};
-use crate::fare::{Boarding, Claim, Moment, Product, Reason, Ruling, Stamp, Tariff, Window};
-use crate::record::{DiskState, Event, Marks, Medium, Seq, StampUse, Validation};
+use crate::fare::{Boarding, Claim, Product, Reason, Ruling, Stamp, Tariff, Window};
+use crate::record::{DiskState, Event, Medium, StampUse, Validation};
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::{Barcode, Issued, Onboard, PublicKey, Sealed, Serial};
@@ -40,10 +40,10 @@ impl<'a> Turn<'a> {
         if self.is_same_read(bytes) {
             return Ok(());
         }
-        let opened: Result<Barcode, Reason> = Sealed::read(bytes)
+        let opened = Sealed::read(bytes)
             .ok_or(Reason::Unreadable)
             .and_then(|sealed| sealed.open(|barcode| self.signer(barcode)).ok_or(Reason::Forged));
-        let mut judgement: Judgement = match &opened {
+        let mut judgement = match &opened {
             Ok(barcode) => self.judge(barcode)?,
             Err(reason) => (*reason).into(),
         };
@@ -53,14 +53,14 @@ impl<'a> Turn<'a> {
         }
         self.effects.push(Effect::Signal(judgement.ruling.verdict));
 
-        let barcode: Option<&Barcode> = opened.as_ref().ok();
-        let mut shown: Shown = self.shown(judgement.ruling.clone(), barcode.map(Barcode::product));
+        let barcode = opened.as_ref().ok();
+        let mut shown = self.shown(judgement.ruling.clone(), barcode.map(Barcode::product));
         shown.serial = barcode.map(Barcode::serial);
         if let Some(Barcode::Issued(issued)) = barcode {
             shown.document = issued.document.as_ref().map(ToString::to_string);
             shown.heads = issued.heads;
         }
-        let is_recorded: bool = barcode.is_some() || self.has_room_for_noise();
+        let is_recorded = barcode.is_some() || self.has_room_for_noise();
         self.conclude(judgement, shown, is_recorded.then_some(Medium::Barcode));
         Ok(())
     }
@@ -68,7 +68,7 @@ impl<'a> Turn<'a> {
     /// Records a judgement, if it has a medium, and puts it on the driver's screen.
     pub fn conclude(&mut self, judgement: Judgement, mut shown: Shown, medium: Option<Medium>) {
         let Judgement { ruling, boardings, stamp } = judgement;
-        let lets_on: bool = ruling.is_good() && !shown.inspection;
+        let lets_on = ruling.is_good() && !shown.inspection;
         shown.boardings = boardings;
         if let Some(serial) = shown.serial.filter(|_| lets_on) {
             self.note_boarding(serial);
@@ -83,8 +83,7 @@ impl<'a> Turn<'a> {
             stamp: stamp.filter(|_| lets_on),
             inspection: shown.inspection,
         };
-        let seq: Option<Seq> =
-            medium.map(|medium| self.record(Event::Validation(validation(medium))));
+        let seq = medium.map(|medium| self.record(Event::Validation(validation(medium))));
         self.live.verdicts.push_front(Shown { seq, ..shown });
         self.live.verdicts.truncate(VERDICTS_KEPT);
     }
@@ -111,10 +110,10 @@ impl<'a> Turn<'a> {
 
     /// Each repeat starts the wait again, so a code held in view stays one read.
     fn is_same_read(&mut self, bytes: &[u8]) -> bool {
-        let (digest, now): (blake3::Hash, Duration) = (blake3::hash(bytes), self.uptime);
-        let window: Duration = Duration::from_secs(self.unit.rules.same_read_s.into());
+        let (digest, now) = (blake3::hash(bytes), self.uptime);
+        let window = Duration::from_secs(self.unit.rules.same_read_s.into());
         let reads: &mut Vec<(blake3::Hash, Duration)> = &mut self.live.reads;
-        let is_same: bool = reads.iter().any(|(read, at)| *read == digest && now < *at + window);
+        let is_same = reads.iter().any(|(read, at)| *read == digest && now < *at + window);
         reads.retain(|(read, at)| *read != digest && now < *at + window);
         reads.insert(0, (digest, now));
         reads.truncate(READS_KEPT);
@@ -122,9 +121,9 @@ impl<'a> Turn<'a> {
     }
 
     fn has_room_for_noise(&mut self) -> bool {
-        let now: Duration = self.uptime;
+        let now = self.uptime;
         self.live.noise.retain(|at| now < *at + Duration::from_secs(60));
-        let has_room: bool = self.live.noise.len() < NOISE_RECORDS_A_MINUTE;
+        let has_room = self.live.noise.len() < NOISE_RECORDS_A_MINUTE;
         self.live.noise.extend(has_room.then_some(now));
         has_room
     }
@@ -141,7 +140,7 @@ impl<'a> Turn<'a> {
     }
 
     fn judge(&self, barcode: &Barcode) -> Result<Judgement> {
-        let marks: Marks = self.lookup.marks(barcode.serial())?;
+        let marks = self.lookup.marks(barcode.serial())?;
         Ok(match (&self.state.trip, barcode) {
             _ if marks.blocked => Reason::Blocked.into(),
             (Some(trip), Barcode::Onboard(ticket))
@@ -160,9 +159,10 @@ impl<'a> Turn<'a> {
 
     /// Its boarding was counted when it was sold.
     fn judge_sold_on_this_trip(&self, ticket: &Onboard) -> Result<Judgement> {
-        Ok(match self.is_voided(&ticket.receipt)? {
-            true => Reason::Voided.into(),
-            false => Ruling::accept(say!("valid-on-this-trip")).into(),
+        Ok(if self.is_voided(&ticket.receipt)? {
+            Reason::Voided.into()
+        } else {
+            Ruling::accept(say!("valid-on-this-trip")).into()
         })
     }
 
@@ -172,22 +172,21 @@ impl<'a> Turn<'a> {
         else {
             return self.judge_unknown_product(issued);
         };
-        let boarded: Option<Boarded> = trip.boarded_with(issued.serial);
+        let boarded = trip.boarded_with(issued.serial);
         let check = |window: Window| -> Ruling {
-            let claim: Claim =
+            let claim =
                 Claim { product, window, for_line: issued.for_line.as_ref(), companion: None };
-            let boarded: Option<Moment> = boarded.filter(|_| self.state.locked).map(|it| it.at);
+            let boarded = boarded.filter(|_| self.state.locked).map(|it| it.at);
             tariff.check(claim, Boarding { boarded, ..self.boarding(trip) })
         };
         let printed: Ruling = check(Window { from: issued.from, until: Some(issued.until) });
-        let boardings: u8 = if product.is_passenger { issued.heads } else { 0 };
+        let boardings = if product.is_passenger { issued.heads } else { 0 };
 
         if !product.is_stamped() {
-            let is_passback: bool = printed.is_good()
+            let is_passback = printed.is_good()
                 && !self.state.locked
                 && boarded.is_some_and(|it| self.is_recent(it));
-            let ruling: Ruling =
-                if is_passback { Ruling::refuse_as(Reason::Passback) } else { printed };
+            let ruling = if is_passback { Ruling::refuse_as(Reason::Passback) } else { printed };
             return Judgement { ruling, boardings, stamp: None };
         }
         if self.state.locked {
@@ -197,8 +196,8 @@ impl<'a> Turn<'a> {
                 (None, _) => Reason::NotStamped.into(),
             };
         }
-        let new: Stamp = tariff.stamp(self.now(), Some(&trip.line));
-        let ruling: Ruling = match product.window_after(stamps).map(&check) {
+        let new = tariff.stamp(self.now(), Some(&trip.line));
+        let ruling = match product.window_after(stamps).map(&check) {
             // Scanning a transfer ticket twice on one bus must not use up its transfer.
             Some(_) if stamps.len() >= product.stamps_allowed() || boarded.is_some() => {
                 return Judgement { boardings, ..already_used(tariff, product, stamps).into() };
@@ -206,14 +205,14 @@ impl<'a> Turn<'a> {
             Some(first_leg) if !first_leg.is_good() => first_leg,
             _ if !printed.is_good() => printed,
             first_leg => {
-                let ride: Option<Window> = product.window_after(&[stamps, &[new]].concat());
+                let ride = product.window_after(&[stamps, &[new]].concat());
                 Ruling {
                     message: ride.map(check).map_or(say!("valid-for-trip"), |ride| ride.message),
                     ..first_leg.unwrap_or(printed)
                 }
             }
         };
-        let stamp: StampUse = StampUse {
+        let stamp = StampUse {
             use_by: issued.until,
             of: product.stamps_allowed(),
             night_line: new.night_line,
@@ -223,8 +222,8 @@ impl<'a> Turn<'a> {
 
     /// The depot signed it under a tariff that has not reached this bus yet.
     fn judge_unknown_product(&self, issued: &Issued) -> Judgement {
-        let is_trusted: bool = self.live.clock.doubt().is_none();
-        let ruling: Ruling = match self.now() {
+        let is_trusted = self.live.clock.doubt().is_none();
+        let ruling = match self.now() {
             now if is_trusted && now < issued.from => Ruling::refuse_as(Reason::NotYetValid),
             now if is_trusted && now >= issued.until => Ruling::refuse_as(Reason::Expired),
             _ => Ruling::accept(say!("genuine-but-new")).once_seen(say!("see-terms")),
@@ -245,7 +244,7 @@ impl<'a> Turn<'a> {
     }
 
     fn note_boarding(&mut self, serial: Serial) {
-        let (now, passback): (Duration, Duration) = (self.uptime, self.passback());
+        let (now, passback) = (self.uptime, self.passback());
         self.live.boardings.retain(|(_, at)| now < *at + passback);
         self.live.boardings.push_front((serial, now));
         self.live.boardings.truncate(BOARDINGS_KEPT);
@@ -257,8 +256,7 @@ impl<'a> Turn<'a> {
 }
 
 fn already_used(tariff: &Tariff, product: &Product, stamps: &[Stamp]) -> Ruling {
-    let when: String =
-        stamps.last().map(|stamp| tariff.clock.spelled(stamp.at)).unwrap_or_default();
+    let when = stamps.last().map(|stamp| tariff.clock.spelled(stamp.at)).unwrap_or_default();
     Ruling::refuse(Reason::AlreadyUsed, say!("used-at", when = when))
         .under(product.validity_clause())
 }

@@ -4,10 +4,9 @@ use super::command::PrintOutcome;
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Purchase, Subject};
-use crate::fare::{Fine, LineName, Money, Product, Seller, Settlement, Tariff};
+use crate::fare::{Money, Product, Seller, Settlement};
 use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket};
 use crate::support::error::{Error, Result};
-use crate::ticket::ReceiptNumber;
 
 const LONGEST_REQUEST_ID: usize = 128;
 
@@ -16,18 +15,18 @@ impl Turn<'_> {
         if let Some(earlier) = self.earlier_sale(purchase.request_id.as_deref())? {
             return Ok(self.unit.answer_for(&earlier));
         }
-        let tariff: &Tariff = self.tariff();
-        let product: &Product = self.sellable(&purchase.product)?;
+        let tariff = self.tariff();
+        let product = self.sellable(&purchase.product)?;
         if !(1..=Purchase::MOST_TICKETS).contains(&purchase.count) {
             return Err(Refusal::TicketCount { most: Purchase::MOST_TICKETS }.into());
         }
-        let fares: Money = product.price * purchase.count;
-        let total: Money = purchase.payment.total(fares, tariff.cash_rounding);
+        let fares = product.price * purchase.count;
+        let total = purchase.payment.total(fares, tariff.cash_rounding);
         check_tender(purchase, total)?;
         self.need_disk(DiskState::Roomy)?;
-        let tickets: Vec<SoldTicket> = self.number_tickets(purchase)?;
+        let tickets = self.number_tickets(purchase)?;
 
-        let record: Record = self.record_and_keep(Event::Sale(Sale {
+        let record = self.record_and_keep(Event::Sale(Sale {
             item: Item {
                 product: product.id.clone(),
                 price: product.price,
@@ -43,7 +42,7 @@ impl Turn<'_> {
             tickets,
             request_id: purchase.request_id.clone(),
         }))?;
-        let answer: Answer = self.unit.answer_for(&record);
+        let answer = self.unit.answer_for(&record);
         if purchase.paper_number.is_none() {
             self.effects.push(Effect::Print(self.unit.pages_for(&record, &answer, false)));
         }
@@ -52,23 +51,23 @@ impl Turn<'_> {
 
     pub fn penalty(&mut self, offence: &str, payment: Payment) -> Result<Answer> {
         self.shift()?;
-        let tariff: &Tariff = self.tariff();
-        let today: Settlement = Settlement::on_the_spot(tariff.clock.day(self.now()));
-        let fine: Fine = tariff.penalty(offence, &today, &self.unit.reference.calendar)?;
-        let amount: Money = payment.total(fine.amount, tariff.cash_rounding);
+        let tariff = self.tariff();
+        let today = Settlement::on_the_spot(tariff.clock.day(self.now()));
+        let fine = tariff.penalty(offence, &today, &self.unit.reference.calendar)?;
+        let amount = payment.total(fine.amount, tariff.cash_rounding);
         self.need_disk(DiskState::Roomy)?;
         self.need_printer()?;
-        let receipt: ReceiptNumber = self.next_receipts()?.next().ok_or(Refusal::DiskFull)?;
-        let offence: String = tariff.offence(offence)?.id.clone();
+        let receipt = self.next_receipts()?.next().ok_or(Refusal::DiskFull)?;
+        let offence = tariff.offence(offence)?.id.clone();
 
-        let penalty: Penalty = Penalty {
+        let penalty = Penalty {
             receipt: receipt.clone(),
             offence,
             amount,
             payment,
             tariff: tariff.version(),
         };
-        let record: Record = self.record_and_keep(Event::Penalty(penalty))?;
+        let record = self.record_and_keep(Event::Penalty(penalty))?;
         self.effects.push(Effect::Print(self.unit.pages_for(&record, &Answer::Noted, false)));
         Ok(Answer::Penalty { receipt, amount, print: PrintOutcome::Unknown })
     }
@@ -86,7 +85,7 @@ impl Turn<'_> {
     }
 
     fn number_tickets(&self, purchase: &Purchase) -> Result<Vec<SoldTicket>> {
-        let paper_numbers: Vec<Option<u32>> = match purchase.paper_number {
+        let paper_numbers = match purchase.paper_number {
             None => self.need_printer().map(|()| vec![None; purchase.count as usize])?,
             Some(_) if self.need_printer().is_ok() => return Err(Refusal::PrinterWorks.into()),
             Some(first) => (0..purchase.count)
@@ -98,11 +97,12 @@ impl Turn<'_> {
     }
 
     fn unused_paper_number(&self, number: Option<u32>) -> Result<u32> {
-        let number: u32 =
+        let number =
             number.ok_or_else(|| Error::bad_value("that paper number is too long".to_owned()))?;
-        match self.lookup.history(&Subject::paper_ticket(number))?.is_empty() {
-            true => Ok(number),
-            false => Err(Refusal::PaperNumberUsed(number).into()),
+        if self.lookup.history(&Subject::paper_ticket(number))?.is_empty() {
+            Ok(number)
+        } else {
+            Err(Refusal::PaperNumberUsed(number).into())
         }
     }
 }
@@ -110,8 +110,8 @@ impl Turn<'_> {
 impl<'a> Turn<'a> {
     fn sellable(&self, id: &str) -> Result<&'a Product> {
         self.shift()?;
-        let line: &LineName = &self.trip()?.line;
-        let product: &Product = self.tariff().product(id)?;
+        let line = &self.trip()?.line;
+        let product = self.tariff().product(id)?;
         if product.sold_by != Seller::Driver {
             return Err(Refusal::NotSoldOnBoard(product.name.clone()).into());
         }

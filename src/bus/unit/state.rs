@@ -90,7 +90,7 @@ impl State {
     }
 
     pub fn apply(&mut self, entry: &Entry) {
-        let record: &Record = &entry.record;
+        let record = &entry.record;
         self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
         if !record.clock_in_doubt {
             self.trusted_time = Some(record.at.to_utc());
@@ -126,7 +126,7 @@ impl State {
             Event::Lock => self.locked = true,
             Event::Unlock => self.locked = false,
             Event::Sale(Sale { tickets, .. }) => {
-                let last: Option<u32> = tickets.last().and_then(|ticket| ticket.paper_number);
+                let last = tickets.last().and_then(|ticket| ticket.paper_number);
                 self.last_paper_number = last.or(self.last_paper_number);
             }
             Event::Stampers(setting) => self.stampers = Some(*setting),
@@ -155,12 +155,11 @@ impl Shift {
         match &record.event {
             Event::Sale(sale) => {
                 for ticket in &sale.tickets {
-                    let receipt: ReceiptNumber = ticket.receipt.clone();
+                    let receipt = ticket.receipt.clone();
                     if ticket.paper_number.is_none() {
                         self.unsettled.push((receipt.clone(), None));
                     }
-                    let (product, price): (ProductId, Money) =
-                        (sale.item.product.clone(), sale.item.price);
+                    let (product, price) = (sale.item.product.clone(), sale.item.price);
                     self.recent.push_front(RecentTicket {
                         receipt,
                         paper_number: ticket.paper_number,

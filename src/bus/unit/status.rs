@@ -7,11 +7,10 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, FixedOffset, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use super::clock::Clock;
 use super::state::{RecentTicket, Shift, Trip};
 use super::{PRINTER, Reading, Unit};
 use crate::exchange::Report;
-use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Tariff, TownClock, Verdict};
+use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Verdict};
 use crate::network::{Direction, Stop};
 use crate::record::{
     DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq, StamperSetting, device_name,
@@ -113,9 +112,9 @@ pub(crate) struct StamperData {
 
 impl Unit {
     pub fn status(&self, reading: Reading) -> Status {
-        let clock: Clock = self.live.clock.at(reading);
-        let tariff: &Tariff = self.reference.tariffs.in_force(clock.now());
-        let town: TownClock = tariff.clock;
+        let clock = self.live.clock.at(reading);
+        let tariff = self.reference.tariffs.in_force(clock.now());
+        let town = tariff.clock;
         Status {
             unit: self.identity.id.clone(),
             time: town.local(clock.now()),
@@ -136,7 +135,7 @@ impl Unit {
     }
 
     pub fn report(&self, reading: Reading) -> Report {
-        let clock: Clock = self.live.clock.at(reading);
+        let clock = self.live.clock.at(reading);
         Report {
             at: clock.now(),
             tariff: self.reference.tariffs.in_force(clock.now()).version(),
@@ -147,9 +146,8 @@ impl Unit {
     }
 
     pub fn stamper_data(&self, reading: Reading) -> Option<StamperData> {
-        let now: Moment = self.live.clock.at(reading).now();
-        let time: chrono::NaiveDateTime =
-            self.reference.tariffs.in_force(now).clock.local(now).naive_local();
+        let now = self.live.clock.at(reading).now();
+        let time = self.reference.tariffs.in_force(now).clock.local(now).naive_local();
         Some(StamperData {
             setting: self.state.stampers?,
             stop_number: self.stop().map_or(0, |stop| stop.number),
@@ -166,7 +164,7 @@ impl Unit {
     }
 
     fn shift_status(&self, shift: &Shift, now: Moment) -> ShiftStatus {
-        let window: TimeDelta = TimeDelta::seconds(self.rules.void_window_s.into());
+        let window = TimeDelta::seconds(self.rules.void_window_s.into());
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
             paper_number: ticket.paper_number,
@@ -197,10 +195,10 @@ impl Unit {
     }
 
     fn trip_status(&self, trip: &Trip) -> TripStatus {
-        let direction: Option<&Direction> = self.reference.direction_of(trip);
+        let direction = self.reference.direction_of(trip);
         let all: &[Direction] =
             self.reference.network.line(trip.line.as_str()).map_or(&[], |line| &line.directions);
-        let back: Option<usize> = direction.and(trip.direction).map(|way| (way + 1) % all.len());
+        let back = direction.and(trip.direction).map(|way| (way + 1) % all.len());
         TripStatus {
             line: trip.line.clone(),
             headsign: direction.map(|direction| direction.headsign.clone()),
@@ -219,7 +217,7 @@ impl Unit {
             DiskState::Low => Some(say!("disk-full")),
             DiskState::Full => Some(say!("disk-unrecorded", count = self.live.unrecorded)),
         });
-        let printer: DeviceState = self.live.device(PRINTER);
+        let printer = self.live.device(PRINTER);
         alerts.extend((printer != DeviceState::Ready).then(|| say!(&format!("printer-{printer}"))));
         alerts.extend(self.live.clock.at(reading).doubt().map(|_| say!("clock-in-doubt")));
         let faulty =

@@ -3,12 +3,11 @@
 use super::refusal::Refusal;
 use super::state::Trip;
 use super::turn::Turn;
-use super::{Fix, Reference, StamperNumbers};
+use super::{Fix, Reference};
 use crate::fare::LineName;
 use crate::network::{Direction, Line, Network, Position, Stop};
 use crate::record::{Event, StamperSetting};
 use crate::support::error::{Error, Result};
-use crate::ticket::Tag;
 
 const AT_A_STOP_METRES: f64 = 60.0;
 /// A route may pass close to one of its much later stops, so those count only if the bus stands.
@@ -47,12 +46,11 @@ impl<'a> Turn<'a> {
             None if network.lines.is_empty() => (typed.parse().map_err(Error::bad_value)?, &[]),
             None => return Err(Refusal::UnknownLine(typed.to_owned()).into()),
         };
-        let way: Option<&Direction> = directions.get(direction.unwrap_or(0));
+        let way = directions.get(direction.unwrap_or(0));
         if way.is_none() && direction.is_some() {
             return Err(Refusal::UnknownDirection.into());
         }
-        let stop: Option<&Stop> =
-            way.and_then(|way| network.stops_of(way).nth(position.unwrap_or(0)));
+        let stop = way.and_then(|way| network.stops_of(way).nth(position.unwrap_or(0)));
         if stop.is_none() && position.is_some() {
             return Err(Refusal::NoSuchStop.into());
         }
@@ -60,8 +58,8 @@ impl<'a> Turn<'a> {
         if self.state.trip.is_some() {
             self.record(Event::TripEnd);
         }
-        let tag: Tag = self.fresh_tag();
-        let direction: Option<usize> = way.map(|_| direction.unwrap_or(0));
+        let tag = self.fresh_tag();
+        let direction = way.map(|_| direction.unwrap_or(0));
         self.record_with(Event::Trip { direction, position: position.unwrap_or(0) }, |record| {
             (record.trip, record.line) = (Some(tag), Some(name));
             record.stop = stop.map(|stop| stop.id.clone());
@@ -85,8 +83,8 @@ impl<'a> Turn<'a> {
     }
 
     pub fn move_stop(&mut self, by: isize) -> Result<()> {
-        let position: Option<usize> = self.trip()?.position.checked_add_signed(by);
-        let (position, stop): (usize, &Stop) =
+        let position = self.trip()?.position.checked_add_signed(by);
+        let (position, stop) =
             self.stops().find(|(at, _)| Some(*at) == position).ok_or(Refusal::NoSuchStop)?;
         self.arrive(position, stop);
         Ok(())
@@ -95,10 +93,10 @@ impl<'a> Turn<'a> {
     /// Moves on to the stop that the bus is at. It never moves back.
     pub fn follow(&mut self, fix: &Fix) {
         let (Some(here), Some(trip)) = (fix.position, &self.state.trip) else { return };
-        let current: usize = trip.position;
+        let current = trip.position;
         let metres =
             |stop: &Stop| stop.position.map_or(f64::MAX, |there: Position| here.metres_to(there));
-        let in_sight: usize = if fix.is_standing { usize::MAX } else { STOPS_IN_SIGHT + 1 };
+        let in_sight = if fix.is_standing { usize::MAX } else { STOPS_IN_SIGHT + 1 };
         // Only the first run of near stops counts, since a circular line ends where it began.
         let near = (self.stops().skip(current).take(in_sight))
             .skip_while(|(_, stop)| metres(stop) > AT_A_STOP_METRES)
@@ -113,11 +111,11 @@ impl<'a> Turn<'a> {
     /// Records what the stampers are set to whenever that changes, so that a paper stamp can be
     /// traced to its bus and trip.
     pub fn note_stampers(&mut self) {
-        let Some(numbers): Option<&StamperNumbers> = self.unit.rules.stampers.as_ref() else {
+        let Some(numbers) = self.unit.rules.stampers.as_ref() else {
             return;
         };
-        let trip: Option<&Trip> = self.state.trip.as_ref();
-        let setting: StamperSetting = StamperSetting {
+        let trip = self.state.trip.as_ref();
+        let setting = StamperSetting {
             line_number: trip.and_then(|trip| numbers.of_line(&trip.line)).unwrap_or(0),
             zone_number: self.zone().and_then(|zone| numbers.of_zone(zone)).unwrap_or(0),
             direction_number: trip.and_then(|trip| trip.direction).map_or(0, |way| way as u16 + 1),
@@ -129,9 +127,8 @@ impl<'a> Turn<'a> {
     }
 
     fn stops(&self) -> impl Iterator<Item = (usize, &'a Stop)> + use<'a> {
-        let reference: &'a Reference = &self.unit.reference;
-        let direction: Option<&Direction> =
-            self.state.trip.as_ref().and_then(|trip| reference.direction_of(trip));
+        let reference = &self.unit.reference;
+        let direction = self.state.trip.as_ref().and_then(|trip| reference.direction_of(trip));
         direction
             .into_iter()
             .flat_map(|direction| reference.network.stops_of(direction))
@@ -139,7 +136,7 @@ impl<'a> Turn<'a> {
     }
 
     fn arrive(&mut self, position: usize, stop: &Stop) {
-        let event: Event = Event::Stop { position, number: stop.number };
+        let event = Event::Stop { position, number: stop.number };
         self.record_with(event, |record| record.stop = Some(stop.id.clone()));
     }
 }

@@ -69,8 +69,8 @@ pub(super) struct Turn<'a> {
 
 impl<'a> Turn<'a> {
     pub fn begin(unit: &'a Unit, reading: Reading, lookup: &'a dyn Lookup) -> Self {
-        let live: Live = Live { clock: unit.live.clock.at(reading), ..unit.live.clone() };
-        let state: State = unit.state.clone();
+        let live = Live { clock: unit.live.clock.at(reading), ..unit.live.clone() };
+        let state = unit.state.clone();
         Self {
             unit,
             lookup,
@@ -83,7 +83,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn play(mut self, input: &Input) -> Decision {
-        let answer: Result<Answer> = self.take(input);
+        let answer = self.take(input);
         self.note_clock(false);
         self.note_devices();
         self.note_stampers();
@@ -172,8 +172,8 @@ impl<'a> Turn<'a> {
 
     /// The receipt numbers to come, in order.
     pub fn next_receipts(&self) -> Result<impl Iterator<Item = ReceiptNumber> + use<'a>> {
-        let head: Head = self.state.head.ok_or_else(|| Error::from(Refusal::DiskFull))?;
-        let unit: &Unit = self.unit;
+        let head = self.state.head.ok_or_else(|| Error::from(Refusal::DiskFull))?;
+        let unit = self.unit;
         let receipt = move |number: u32| ReceiptNumber {
             unit: unit.identity.id.clone(),
             series: head.series,
@@ -200,9 +200,9 @@ impl<'a> Turn<'a> {
     /// Records an event in the present shift, trip and stop, unless `adjust` says otherwise.
     pub fn record_with(&mut self, event: Event, adjust: impl FnOnce(&mut Record)) -> Seq {
         let Some(head) = self.state.head else { return 0 };
-        let (shift, trip): (Option<&Shift>, Option<&Trip>) =
-            (self.state.shift.as_ref(), self.state.trip.as_ref());
-        let mut record: Record = Record {
+        let shift = self.state.shift.as_ref();
+        let trip = self.state.trip.as_ref();
+        let mut record = Record {
             v: Record::VERSION,
             unit: self.unit.identity.id.clone(),
             series: head.series,
@@ -217,15 +217,15 @@ impl<'a> Turn<'a> {
             event,
         };
         adjust(&mut record);
-        let entry: Entry = Entry::seal(record, head.hash);
+        let entry = Entry::seal(record, head.hash);
         self.state.apply(&entry);
         self.entries.push(entry);
         head.seq + 1
     }
 
     pub fn begin_series(&mut self, random: u64, cause: SeriesCause) {
-        let follows: Option<Series> = self.state.head.map(|head| head.series);
-        let series: Series = match Series::from_random(random) {
+        let follows = self.state.head.map(|head| head.series);
+        let series = match Series::from_random(random) {
             drawn if Some(drawn) == follows => Series::from_random(random.wrapping_add(1 << 8)),
             drawn => drawn,
         };

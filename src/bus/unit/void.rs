@@ -10,26 +10,25 @@ use super::{Answer, Settle, Subject};
 use crate::fare::{Money, Tariff};
 use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::say;
 use crate::ticket::receipt::Receipt;
-use crate::ticket::{Paper, ReceiptNumber, Tag};
+use crate::ticket::{Paper, ReceiptNumber};
 
 impl Turn<'_> {
     pub fn void(&mut self, receipt: &ReceiptNumber, reason: VoidReason) -> Result<Answer> {
-        let record: Record = self.standing(receipt)?;
+        let record = self.standing(receipt)?;
         let Event::Sale(sale) = record.event.clone() else {
             return Err(Refusal::NotVoidable.into());
         };
-        let seconds: u32 = self.unit.rules.void_window_s;
-        let is_late: bool =
-            self.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
+        let seconds = self.unit.rules.void_window_s;
+        let is_late = self.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
         // Changing the paper can take longer than the window.
         if is_late && self.shift()?.fault_of(receipt).is_none() {
             return Err(Refusal::VoidWindow { seconds }.into());
         }
         self.need_disk(DiskState::Low)?;
-        let tariff: &Tariff = self.unit.tariff_of(&record, &sale.tariff);
-        let refund: Money = self.refund_for_one_of(&sale, tariff)?;
+        let tariff = self.unit.tariff_of(&record, &sale.tariff);
+        let refund = self.refund_for_one_of(&sale, tariff)?;
         let slip: Paper = Receipt {
             issuer: &tariff.issuer,
             number: receipt,
@@ -40,12 +39,12 @@ impl Turn<'_> {
             is_copy: false,
         }
         .void_slip(&say!(&format!("void-{reason}")).hu);
-        let warning: Option<Bilingual> = self
+        let warning = self
             .may_still_come_out(receipt)
             .then(|| say!("voided-may-come-out", receipt = receipt));
 
         // The money goes back on the line that took it, even if the next trip has begun.
-        let void: Void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
+        let void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
         self.record_with(Event::Void(void), |own| {
             (own.trip, own.line) = (record.trip, record.line)
         });
@@ -57,7 +56,7 @@ impl Turn<'_> {
 
     pub fn resolve(&mut self, receipt: &ReceiptNumber, settle: Settle) -> Result<Answer> {
         self.standing(receipt)?;
-        let is_open: bool = self.shift()?.fault_of(receipt).is_some();
+        let is_open = self.shift()?.fault_of(receipt).is_some();
         // The printer's late word may get in just before the driver's, which then still stands.
         if !is_open && !self.was_settled_by_the_printer(receipt)? {
             return Err(Refusal::NotUnknown(receipt.clone()).into());
@@ -74,15 +73,14 @@ impl Turn<'_> {
 
     /// The record that made a receipt, if that is from this shift and has not been voided.
     pub fn standing(&self, receipt: &ReceiptNumber) -> Result<Record> {
-        let shift: Tag = self.shift()?.tag;
+        let shift = self.shift()?.tag;
         let mut history = self.lookup.history(&Subject::receipt(receipt))?.into_iter();
-        let refusal: Refusal =
-            match history.find(|record| record.event.new_receipts().contains(&receipt)) {
-                None => Refusal::UnknownReceipt(receipt.clone()),
-                Some(_) if self.is_voided(receipt)? => Refusal::AlreadyVoided(receipt.clone()),
-                Some(record) if record.shift != Some(shift) => Refusal::OtherShift(receipt.clone()),
-                Some(record) => return Ok(record),
-            };
+        let refusal = match history.find(|record| record.event.new_receipts().contains(&receipt)) {
+            None => Refusal::UnknownReceipt(receipt.clone()),
+            Some(_) if self.is_voided(receipt)? => Refusal::AlreadyVoided(receipt.clone()),
+            Some(record) if record.shift != Some(shift) => Refusal::OtherShift(receipt.clone()),
+            Some(record) => return Ok(record),
+        };
         Err(refusal.into())
     }
 

@@ -2,8 +2,7 @@
 
 use super::Unit;
 use super::state::Shift;
-use crate::fare::{Moment, Money, Tariff};
-use crate::record::Totals;
+use crate::fare::{Moment, Money};
 use crate::ticket::Paper;
 use crate::ticket::receipt::{letterhead, printed_time};
 
@@ -16,7 +15,7 @@ pub(super) struct Waybill<'a> {
 
 impl Waybill<'_> {
     pub fn paper(&self) -> Paper {
-        let tariff: &Tariff = self.unit.reference.tariffs.in_force(self.ended);
+        let tariff = self.unit.reference.tariffs.in_force(self.ended);
         let head: Paper = letterhead(&tariff.issuer)
             .large("ELSZÁMOLÁS")
             .text("Nem nyugta.")
@@ -29,10 +28,10 @@ impl Waybill<'_> {
     }
 
     fn sales(&self, paper: Paper) -> Paper {
-        let totals: &Totals = &self.shift.totals;
+        let totals = &self.shift.totals;
         paper
             .each(&totals.sold, |paper, (product, sold)| {
-                let name: String = self.unit.reference.tariffs.name_of(product.as_str()).hu;
+                let name = self.unit.reference.tariffs.name_of(product.as_str()).hu;
                 paper.pair(format!("{} db {name}", sold.count), sold.amount.spelled())
             })
             .pair(format!("{} db sztornó", totals.voided.count), (-totals.voided.amount).spelled())
@@ -50,7 +49,7 @@ impl Waybill<'_> {
     }
 
     fn receipts(&self, paper: Paper) -> Paper {
-        let totals: &Totals = &self.shift.totals;
+        let totals = &self.shift.totals;
         paper
             .each(&totals.receipts, |paper, (first, last)| {
                 paper.pair("Első nyugta", first).pair("Utolsó nyugta", last)
@@ -65,8 +64,8 @@ impl Waybill<'_> {
     }
 
     fn cash(&self, paper: Paper) -> Paper {
-        let totals: &Totals = &self.shift.totals;
-        let expected: Money = totals.expected_cash(self.shift.float);
+        let totals = &self.shift.totals;
+        let expected = totals.expected_cash(self.shift.float);
         paper
             .pair("Váltópénz", self.shift.float.spelled())
             .pair("Készpénzes eladás", totals.cash_sales.spelled())

@@ -5,7 +5,7 @@ mod people;
 mod reports;
 mod supply;
 
-use std::net::{SocketAddr, TcpListener};
+use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
@@ -16,7 +16,6 @@ use self::reports::Report;
 use super::output::Output;
 use super::{Common, fare, read_tariff};
 use crate::bus::service::stop_signal;
-use crate::depot::collect::Imported;
 use crate::depot::{Author, Depot, web};
 use crate::exchange::parse_depot_url;
 use crate::fare::Money;
@@ -87,12 +86,12 @@ pub(super) enum Job {
 }
 
 pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Result<()> {
-    let folder: &Path = common.depot_folder()?;
-    let user: String = ["SUDO_USER", "USER"]
+    let folder = common.depot_folder()?;
+    let user = ["SUDO_USER", "USER"]
         .into_iter()
         .find_map(|name| std::env::var(name).ok())
         .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()));
-    let author: Author = Author { name: format!("{user} (command line)"), now: chrono::Utc::now() };
+    let author = Author { name: format!("{user} (command line)"), now: chrono::Utc::now() };
     match command {
         Command::Init { tariff, url, calendar } => {
             Depot::init(
@@ -102,7 +101,7 @@ pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Res
                 &fare::read_calendar(calendar.as_deref(), &tariff)?,
                 &author,
             )?;
-            let url: &str = url.as_str().trim_end_matches('/');
+            let url = url.as_str().trim_end_matches('/');
             output.say(
                 &json!({ "depot": folder.to_string_lossy(), "url": url }),
                 &say!("depot-made", folder = folder.display(), url = url),
@@ -120,15 +119,15 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
         Job::Passes(command) => passes::run(command, depot, author, output),
         Job::Report(report) => reports::run(report, depot, author.now, output),
         Job::Import { dir } => {
-            let imported: Imported = depot.import_stick(&dir, author)?;
-            let summary: Vec<Bilingual> = imported.summary();
-            let failure: Option<Error> = (!imported.refused.is_empty())
+            let imported = depot.import_stick(&dir, author)?;
+            let summary = imported.summary();
+            let failure = (!imported.refused.is_empty())
                 .then(|| Error::refused("batch-refused", Bilingual::join(&summary[1..], "\n")));
             output.report(&imported, summary[0].get(output.language).to_owned(), failure)
         }
         Job::CashUp { shift, amount } => {
-            let difference: Money = depot.cash_up(shift, amount, author)?;
-            let message: Bilingual =
+            let difference = depot.cash_up(shift, amount, author)?;
+            let message =
                 say!("cashed-up", amount = amount.spelled(), difference = difference.spelled());
             output.say(
                 &json!({ "shift": shift, "handed_in": amount, "difference": difference }),
@@ -136,7 +135,7 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
             )
         }
         Job::Backup { dir, out } => {
-            let target: PathBuf = dir.or(out).unwrap_or_default();
+            let target = dir.or(out).unwrap_or_default();
             depot.back_up(&target, author)?;
             output.say(
                 &json!({ "out": target.to_string_lossy() }),
@@ -147,18 +146,18 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
 }
 
 fn serve(folder: &Path, Serve { listen, pages_certificate, pages_key }: Serve) -> Result<()> {
-    let url: Url = Depot::open(folder)?.url()?;
-    let own: String = format!(
+    let url = Depot::open(folder)?.url()?;
+    let own = format!(
         "{}:{}",
         url.host_str().unwrap_or_default(),
         url.port_or_known_default().unwrap_or_default()
     );
-    let address: String = listen.unwrap_or(own);
-    let listener: TcpListener = TcpListener::bind(&address)
+    let address = listen.unwrap_or(own);
+    let listener = TcpListener::bind(&address)
         .cannot(format_args!("listen at {address} (--listen names another address)"))?;
     // The usual queue of 128 would turn away part of a fleet that comes home together.
     rustix::net::listen(&listener, 1024).cannot("listen")?;
-    let bound: SocketAddr = listener.local_addr().cannot("listen")?;
+    let bound = listener.local_addr().cannot("listen")?;
     let own_certificate =
         pages_certificate.zip(pages_key).map(|(chain, key)| web::OwnCertificate { chain, key });
     super::start_logging();

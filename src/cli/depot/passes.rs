@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::cli::fare::show_refund;
 use crate::cli::output::Output;
-use crate::depot::office::{Application, Issue};
+use crate::depot::office::Application;
 use crate::depot::{Author, Depot};
 use crate::fare::{Companion, LineName, Order};
 use crate::support::error::Result;
@@ -68,14 +68,12 @@ pub(super) fn run(
     match command {
         Command::Issue(wanted) => {
             let Wanted { product, start, document, companion, for_line, heads, with } = *wanted;
-            let order: Order = Order { start, for_line, heads, companion, base: None };
-            let issue: Issue =
-                depot.issue(&Application { product, order, document, with }, author)?;
-            let lacks_number: bool =
-                !issue.face.product.show.is_empty() && issue.face.document.is_none();
+            let order = Order { start, for_line, heads, companion, base: None };
+            let issue = depot.issue(&Application { product, order, document, with }, author)?;
+            let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
             output.warn(&lacks_number.then(|| say!("no-document-number")));
             let [from, until] = [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M"));
-            let terms: String = word!(
+            let terms = word!(
                 output.language,
                 "note-issued",
                 price = issue.price.spelled(),

@@ -119,8 +119,8 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
         Report::Passes(days) => output.table(&depot.pass_list(period(days)?, now)?),
         Report::Changes => output.table(&depot.change_log(now)?),
         Report::Export { format, from, to, out } => {
-            let period: Period = period(Days { from: Some(from), to: Some(to) })?;
-            let rows: u64 = files::replace(&out, Readers::Anyone, |file| {
+            let period = period(Days { from: Some(from), to: Some(to) })?;
+            let rows = files::replace(&out, Readers::Anyone, |file| {
                 depot.export(format, period, output.language, file)
             })?;
             output.say(

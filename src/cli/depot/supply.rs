@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::cli::output::Output;
 use crate::cli::read_tariff;
@@ -84,11 +84,11 @@ pub(super) fn run(
             output.say(&json!({ "calendar": file.to_string_lossy() }), &say!("calendar-set"))
         }
         Command::Network(NetworkCommand::Import { feed }) => {
-            let network: Network = read_network(&feed)?;
-            let warnings: Vec<Bilingual> = depot.set_network(&network, author)?;
+            let network = read_network(&feed)?;
+            let warnings = depot.set_network(&network, author)?;
             output.warn(&warnings);
-            let (lines, stops): (usize, usize) = (network.lines.len(), network.stops.len());
-            let value: Value = json!({ "lines": lines, "stops": stops, "warnings": in_words(&warnings, output.language) });
+            let (lines, stops) = (network.lines.len(), network.stops.len());
+            let value = json!({ "lines": lines, "stops": stops, "warnings": in_words(&warnings, output.language) });
             output.say(&value, &say!("network-imported", lines = lines, stops = stops))
         }
     }
@@ -96,9 +96,9 @@ pub(super) fn run(
 
 /// The bar shows only on a terminal.
 fn read_network(feed: &Path) -> Result<Network> {
-    let style: ProgressStyle = ProgressStyle::with_template("stop_times.txt {wide_bar} {percent}%")
+    let style = ProgressStyle::with_template("stop_times.txt {wide_bar} {percent}%")
         .cannot("draw a progress bar")?;
-    let bar: ProgressBar = ProgressBar::new(1).with_style(style);
+    let bar = ProgressBar::new(1).with_style(style);
     bar.tick();
     Network::from_gtfs(Feed::open(feed)?, &|done, all| {
         bar.set_length(all);
@@ -112,8 +112,7 @@ fn show_preview(
     output: &mut Output,
 ) -> Result<()> {
     output.warn(warnings);
-    let [changed, warned]: [Vec<&str>; 2] =
-        [changes, warnings].map(|list| in_words(list, output.language));
+    let [changed, warned] = [changes, warnings].map(|list| in_words(list, output.language));
     let lines: Vec<Bilingual> = [say!(heading, version = version, starts = starts)]
         .into_iter()
         .chain(changes.iter().cloned())

@@ -5,8 +5,7 @@ use clap::Args;
 use super::{Held, show_ruling};
 use crate::cli::output::Output;
 use crate::fare::{
-    Boarding, Calendar, Claim, Companion, LineName, Moment, Product, Reason, Ruling, Stamp, Tariff,
-    Window,
+    Boarding, Calendar, Claim, Companion, LineName, Moment, Reason, Ruling, Tariff, Window,
 };
 use crate::support::error::{Error, Result};
 use crate::support::input::When;
@@ -57,13 +56,13 @@ impl Check {
             .as_ref()
             .filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none())
         {
-            let known: String = listed(tariff.zones.iter().map(|zone| &zone.id));
+            let known = listed(tariff.zones.iter().map(|zone| &zone.id));
             return Err(Error::bad_input(
                 "unknown-zone",
                 format!("there is no zone {zone:?}; the tariff has: {known}"),
             ));
         }
-        let product: &Product = tariff.product(&self.held.product)?;
+        let product = tariff.product(&self.held.product)?;
         let is_between =
             |when: When| (moment(self.held.start)..=moment(self.at)).contains(&moment(when));
         if !self.second_stamp.into_iter().chain(self.boarded).all(is_between) {
@@ -72,13 +71,13 @@ impl Check {
                 "--second-stamp and --boarded must lie between --start and --at",
             ));
         }
-        let first_line: &LineName = self.first_line.as_ref().unwrap_or(&self.line);
-        let mut stamps: Vec<Stamp> = vec![tariff.stamp(moment(self.held.start), Some(first_line))];
+        let first_line = self.first_line.as_ref().unwrap_or(&self.line);
+        let mut stamps = vec![tariff.stamp(moment(self.held.start), Some(first_line))];
         stamps.extend(self.second_stamp.map(|at| tariff.stamp(moment(at), Some(&self.line))));
         if stamps.len() > product.stamps_allowed().max(1) {
             return Ok(Ruling::refuse_as(Reason::AlreadyUsed).under(product.validity_clause()));
         }
-        let window: Window = match product.window_after(&stamps) {
+        let window = match product.window_after(&stamps) {
             Some(window) => window,
             None if product.is_pass() => self.held.resolve(tariff, None)?.1,
             None => Window { from: moment(self.held.start), until: None },

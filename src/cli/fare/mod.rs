@@ -7,12 +7,12 @@ mod prices;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use self::check::Check;
 use self::penalty::Penalty;
 use crate::cli::output::Output;
-use crate::fare::{Calendar, LineName, Money, Product, Refund, Ruling, Tariff, Window};
+use crate::fare::{Calendar, LineName, Product, Refund, Ruling, Tariff, Window};
 use crate::support::error::{Error, Result};
 use crate::support::files::{self, TextFile};
 use crate::support::input::When;
@@ -73,9 +73,9 @@ pub(super) fn run(
     Arguments { question, tariff, calendar }: Arguments,
     output: &mut Output,
 ) -> Result<()> {
-    let path: PathBuf =
+    let path =
         tariff.ok_or_else(|| Error::bad_input("usage", "name the tariff with --tariff FILE"))?;
-    let tariff: Tariff = super::read_tariff(&path)?.parse(Tariff::parse)?;
+    let tariff = super::read_tariff(&path)?.parse(Tariff::parse)?;
     let calendar = || read_calendar(calendar.as_deref(), &path)?.parse(Calendar::parse);
     match question {
         Question::List => prices::list(&tariff, output),
@@ -84,15 +84,15 @@ pub(super) fn run(
         Question::Check(check) => check.show(&tariff, &calendar()?, output),
         Question::Penalty(penalty) => penalty.show(&tariff, &calendar()?, output),
         Question::Refund { held, at, heads } => {
-            let (product, window): (&Product, Window) = held.resolve(&tariff, None)?;
-            let paid: Money = tariff.list_price(product, tariff.clock.resolve(held.start), heads);
+            let (product, window) = held.resolve(&tariff, None)?;
+            let paid = tariff.list_price(product, tariff.clock.resolve(held.start), heads);
             show_refund(&tariff.refund(product, window, paid, tariff.clock.resolve(at)), output)
         }
     }
 }
 
 pub(super) fn read_calendar(given: Option<&Path>, tariff: &Path) -> Result<TextFile> {
-    let beside: PathBuf = files::folder_of(tariff).join(Calendar::FILE_NAME);
+    let beside = files::folder_of(tariff).join(Calendar::FILE_NAME);
     match given.or(beside.exists().then_some(&beside)) {
         Some(path) => TextFile::read(path, Calendar::LIMIT),
         None => {
@@ -107,15 +107,15 @@ impl Held {
         tariff: &'a Tariff,
         line: Option<&LineName>,
     ) -> Result<(&'a Product, Window)> {
-        let product: &Product = tariff.product(&self.product)?;
+        let product = tariff.product(&self.product)?;
         Ok((product, tariff.window(product, tariff.clock.resolve(self.start), line)?))
     }
 }
 
 pub(super) fn show_ruling(ruling: &Ruling, output: &mut Output) -> Result<()> {
     let show: Vec<&str> = ruling.show.iter().map(|thing| thing.get(output.language)).collect();
-    let message: String = ruling.explanation().get(output.language).to_owned();
-    let value: Value = json!({ "verdict": ruling.verdict, "reason": ruling.reason, "show": show, "clause": ruling.clause, "message": message });
+    let message = ruling.explanation().get(output.language).to_owned();
+    let value = json!({ "verdict": ruling.verdict, "reason": ruling.reason, "show": show, "clause": ruling.clause, "message": message });
     output.show(
         &value,
         format_args!("{}. {message}", output.language.word(&format!("verdict-{}", ruling.verdict))),
@@ -123,7 +123,7 @@ pub(super) fn show_ruling(ruling: &Ruling, output: &mut Output) -> Result<()> {
 }
 
 pub(super) fn show_refund(refund: &Refund, output: &mut Output) -> Result<()> {
-    let message: Bilingual = refund.explanation();
+    let message = refund.explanation();
     output.say(&json!({ "amount": refund.amount, "reason": refund.reason, "clause": refund.clause, "message": message.get(output.language) }), &message)
 }
 
@@ -133,8 +133,8 @@ fn validity(
     line: Option<&LineName>,
     output: &mut Output,
 ) -> Result<()> {
-    let (product, Window { from, until }): (&Product, Window) = held.resolve(tariff, line)?;
-    let period: Bilingual = match until {
+    let (product, Window { from, until }) = held.resolve(tariff, line)?;
+    let period = match until {
         Some(until) => say!(
             "valid-between",
             from = tariff.clock.spelled(from),
@@ -142,7 +142,7 @@ fn validity(
         ),
         None => say!("valid-for-trip"),
     };
-    let value: Value = json!({ "from": tariff.clock.local(from), "until": until.map(|it| tariff.clock.local(it)), "clause": product.validity_clause() });
+    let value = json!({ "from": tariff.clock.local(from), "until": until.map(|it| tariff.clock.local(it)), "clause": product.validity_clause() });
     output.say(
         &value,
         &Bilingual::join(&[period, say!("ruling-clause", clause = product.validity_clause())], " "),

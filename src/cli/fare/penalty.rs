@@ -5,10 +5,9 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::output::Output;
-use crate::fare::{Calendar, Fine, Settlement, Tariff};
+use crate::fare::{Calendar, Settlement, Tariff};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::Bilingual;
 
 #[derive(Args)]
 pub(super) struct Penalty {
@@ -39,11 +38,10 @@ pub(super) struct Penalty {
 impl Penalty {
     pub fn show(self, tariff: &Tariff, calendar: &Calendar, output: &mut Output) -> Result<()> {
         let Self { offence, on, paid, shown, shown_start, shown_before, confiscated, age } = self;
-        let how: Settlement =
-            Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
-        let fine: Fine = tariff.penalty(&offence, &how, calendar)?;
+        let how = Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
+        let fine = tariff.penalty(&offence, &how, calendar)?;
         output.warn(&how.calendar_warning(calendar));
-        let message: Bilingual = fine.explanation();
+        let message = fine.explanation();
         output.say(&json!({ "amount": fine.amount, "clause": fine.clause, "message": message.get(output.language) }), &message)
     }
 }

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use crate::cli::output::Output;
 use crate::depot::report::{Cell, Row, Table};
-use crate::fare::{Money, PricedPer, Product, Seller, Tariff};
+use crate::fare::{PricedPer, Product, Seller, Tariff};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, Language, say, word};
+use crate::support::text::{Language, say, word};
 
 pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
     if output.is_json {
@@ -16,12 +16,12 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
             .try_for_each(|product| output.line(described(product, tariff, output.language)));
     }
     let row = |product: &Product| {
-        let mut notes: Vec<Bilingual> = vec![product.validity_in_words()];
+        let mut notes = vec![product.validity_in_words()];
         notes.extend(product.priced_per.map(|per: PricedPer| say!(&format!("list-per-{per}"))));
         notes.extend((product.sold_by == Seller::Driver).then(|| say!("list-driver")));
         notes.extend(product.listed_lines().map(|lines| say!("list-lines", lines = lines)));
         notes.extend((!product.show.is_empty()).then(|| say!("list-documents")));
-        let name: Cell = Cell::Notes(vec![product.name.clone()]);
+        let name = Cell::Notes(vec![product.name.clone()]);
         Row::plain(vec![
             Cell::text(&product.id),
             name,
@@ -46,7 +46,7 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
 }
 
 fn described(product: &Product, tariff: &Tariff, language: Language) -> Value {
-    let net: Money = product.price.net_of(tariff.vat);
+    let net = product.price.net_of(tariff.vat);
     json!({
         "id": product.id,
         "name": product.name.get(language),
@@ -60,8 +60,8 @@ fn described(product: &Product, tariff: &Tariff, language: Language) -> Value {
 }
 
 pub(super) fn one(product: &Product, tariff: &Tariff, output: &mut Output) -> Result<()> {
-    let (gross, net): (Money, Money) = (product.price, product.price.net_of(tariff.vat));
-    let message: Bilingual = say!(
+    let (gross, net) = (product.price, product.price.net_of(tariff.vat));
+    let message = say!(
         "price-line",
         product = product.name,
         gross = gross.spelled(),

@@ -35,14 +35,14 @@ pub(crate) struct Figures {
 
 impl Figures {
     pub fn of(event: &Event) -> Self {
-        let counts: Self = Self {
+        let counts = Self {
             boardings: event.boardings(),
             refusals: event.is_refusal().into(),
             ..Self::default()
         };
         match event {
             Event::Sale(sale) => {
-                let tickets: u32 = sale.tickets.len() as u32;
+                let tickets = sale.tickets.len() as u32;
                 Self {
                     tickets: tickets.into(),
                     takings: sale.fares(),

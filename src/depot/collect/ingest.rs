@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 
 use crate::depot::Depot;
-use crate::depot::store::{Arrival, SeriesRow, Sightings, UnitRow};
+use crate::depot::store::{Arrival, SeriesRow, Sightings};
 use crate::exchange::{Acknowledgement, Batch, Edition, Held, Rejection, Reply, Report, Signed};
 use crate::fare::Moment;
 use crate::record::{Hash, Seq};
@@ -52,12 +52,11 @@ pub(crate) enum Route {
 impl Depot {
     /// Checks and unpacks a batch. It writes nothing, so many can be done at once.
     pub fn unseal(&self, bytes: &[u8]) -> Result<Delivery> {
-        let (id, _): (UnitId, &[u8]) = Batch::peek(bytes).map_err(|why| why.of("the batch"))?;
-        let unit: UnitRow =
-            (self.store.unit(&id)?.filter(|unit| unit.id == id)).ok_or_else(|| {
-                Error::refused("unknown-unit", format!("the batch is from unknown unit {id}"))
-            })?;
-        let batch: Batch = Batch::open(bytes, &unit.key)
+        let (id, _) = Batch::peek(bytes).map_err(|why| why.of("the batch"))?;
+        let unit = (self.store.unit(&id)?.filter(|unit| unit.id == id)).ok_or_else(|| {
+            Error::refused("unknown-unit", format!("the batch is from unknown unit {id}"))
+        })?;
+        let batch = Batch::open(bytes, &unit.key)
             .and_then(|batch| {
                 if batch.unit == id && batch.is_in_range() {
                     Ok(batch)
@@ -90,7 +89,7 @@ impl Depot {
         now: Moment,
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
-            let mut sightings: Sightings = Sightings::default();
+            let mut sightings = Sightings::default();
             let take = |delivery| self.take_one(delivery, route, &mut sightings, now);
             let outcomes: Vec<Result<Taken>> =
                 deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
@@ -124,12 +123,11 @@ impl Depot {
             new_records += self.store.take_in(unit, arrival, sightings, now)?;
         }
         // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
-        let is_dated: bool = route == Route::Stick && !report.clock_in_doubt;
+        let is_dated = route == Route::Stick && !report.clock_in_doubt;
         self.store.note_contact(unit, report, if is_dated { report.at.min(now) } else { now })?;
 
         // Only a depot that was restored with its clock behind can meet an edition from its future.
-        let is_ahead: bool =
-            *edition >= self.store.edition()?.next(now) && *edition < LARGEST_EDITION;
+        let is_ahead = *edition >= self.store.edition()?.next(now) && *edition < LARGEST_EDITION;
         if is_ahead {
             self.store.next_edition(*edition, now)?;
         }
@@ -154,7 +152,7 @@ impl Depot {
     }
 
     pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {
-        let is_behind: bool = taken.edition < self.store.edition()?;
+        let is_behind = taken.edition < self.store.edition()?;
         Ok(Reply {
             acknowledgement: self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?,
             bundle: is_behind.then(|| self.sealed_bundle(taken.edition, now)).transpose()?,
@@ -176,7 +174,7 @@ impl Depot {
                 held.push(self.held(&series, stretch)?);
             }
         }
-        let nonce: u64 = taken.last().map_or(0, |taken| taken.nonce);
+        let nonce = taken.last().map_or(0, |taken| taken.nonce);
         Acknowledgement { unit: unit.clone(), nonce, at: now, held }.seal(&self.key)
     }
 

@@ -5,4 +5,3 @@ mod stick;
 mod verify;
 
 pub(crate) use self::ingest::{Delivery, Route, Taken};
-pub(crate) use self::stick::Imported;

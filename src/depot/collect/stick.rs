@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Serialize;
 
@@ -47,10 +47,9 @@ impl Depot {
     /// A batch leaves the stick only after its acknowledgement is on it. A refused one stays.
     pub fn import_stick(&self, root: &Path, author: &Author) -> Result<Imported> {
         files::need_mounted(root)?;
-        let folder: PathBuf = root.join(stick::FOLDER);
+        let folder = root.join(stick::FOLDER);
         files::create_folder(&folder)?;
-        let entries: fs::ReadDir =
-            fs::read_dir(&folder).cannot(format_args!("read {}", folder.display()))?;
+        let entries = fs::read_dir(&folder).cannot(format_args!("read {}", folder.display()))?;
         let mut names: Vec<String> =
             entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
         names.retain(|name| stick::is_batch(name));
@@ -79,7 +78,7 @@ impl Depot {
         batches: impl Iterator<Item = (String, Result<Vec<u8>>)>,
         author: &Author,
     ) -> Result<(Imported, Vec<NamedFile>)> {
-        let mut imported: Imported = Imported::default();
+        let mut imported = Imported::default();
         let mut by_unit: BTreeMap<UnitId, Vec<Taken>> = BTreeMap::new();
         for (file, bytes) in batches {
             match bytes.and_then(|bytes| self.receive(&bytes, Route::Stick, author.now)) {

@@ -1,7 +1,6 @@
 //! Reading the ledger out, and checking every chain in it.
 
 use crate::depot::Depot;
-use crate::depot::store::SeriesRow;
 use crate::record::{Audit, Finding, Link};
 use crate::support::error::Result;
 use crate::ticket::{Series, UnitId};
@@ -13,10 +12,9 @@ impl Depot {
         unit: Option<&UnitId>,
         mut take: impl FnMut(&UnitId, Series, Link) -> Result<()>,
     ) -> Result<()> {
-        let unit: Option<UnitId> =
-            unit.map(|id| self.known_unit(id).map(|unit| unit.id)).transpose()?;
+        let unit = unit.map(|id| self.known_unit(id).map(|unit| unit.id)).transpose()?;
         self.store.read(|| {
-            let all: Vec<SeriesRow> = self.store.series(unit.as_ref())?;
+            let all = self.store.series(unit.as_ref())?;
             all.iter().try_for_each(|series| {
                 self.store.each_link(series, |link| take(&series.unit, series.name, link))
             })
@@ -35,9 +33,9 @@ impl Depot {
     /// The count of records, and what is wrong with them.
     pub fn verify(&self) -> Result<(u64, Vec<Finding>)> {
         self.store.read(|| {
-            let (mut count, mut findings): (u64, Vec<Finding>) = (0, Vec::new());
+            let (mut count, mut findings) = (0, Vec::new());
             for series in self.store.series(None)? {
-                let mut audit: Audit = Audit::new(series.unit.clone(), series.name, 0);
+                let mut audit = Audit::new(series.unit.clone(), series.name, 0);
                 self.store.each_link(&series, |link| {
                     count += 1;
                     audit.check(&link);

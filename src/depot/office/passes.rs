@@ -7,14 +7,12 @@ use crate::depot::store::Pass;
 use crate::depot::{Author, Depot};
 use crate::exchange::Edition;
 use crate::fare::{
-    Issuer, LineName, Moment, Money, Offer, Order, Product, ProductId, Refund, Tariff, Tariffs,
-    Window,
+    Issuer, LineName, Moment, Money, Offer, Order, Product, ProductId, Refund, Window,
 };
-use crate::network::Line;
 use crate::record::{Denial, Marks};
 use crate::support::error::{Error, Result};
 use crate::support::secret;
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{listed, say};
 use crate::ticket::{Barcode, DocumentNumber, Issued, Serial};
 
 /// How long a serial stays blocked when the ledger does not say when it lapses.
@@ -60,25 +58,24 @@ pub(crate) struct Face {
 
 impl Depot {
     pub fn issue(&self, application: &Application, author: &Author) -> Result<Issue> {
-        let tariffs: Tariffs = self.tariffs()?;
-        let order: Order = Order {
+        let tariffs = self.tariffs()?;
+        let order = Order {
             base: application.with.map(|serial| self.base_pass(serial)).transpose()?,
             ..application.order.clone()
         };
-        let start: Moment = order
+        let start = order
             .start
             .map_or(author.now, |start| tariffs.in_force(author.now).clock.resolve(start));
-        let tariff: &Tariff = tariffs.in_force(start.max(author.now));
-        let product: &Product = tariff.product(&application.product)?;
+        let tariff = tariffs.in_force(start.max(author.now));
+        let product = tariff.product(&application.product)?;
         let Offer { from, until, heads, price } = tariff.offer(product, &order, author.now)?;
         self.check_line_exists(order.for_line.as_ref())?;
         // A bearer's pass goes with no card, so it carries no number.
-        let document: Option<DocumentNumber> =
-            application.document.clone().filter(|_| !product.show.is_empty());
+        let document = application.document.clone().filter(|_| !product.show.is_empty());
 
         let add_ticket = |price: Money| -> Result<Ticket> {
             let (product, tariff_id) = (product.id.clone(), tariff.id);
-            let pass: Pass = Pass {
+            let pass = Pass {
                 serial: fresh_serial()?,
                 product,
                 tariff: tariff.version(),
@@ -90,7 +87,7 @@ impl Depot {
             };
             let Pass { serial, product, .. } = self.add_with_free_serial(pass)?;
             let (for_line, document) = (order.for_line.clone(), document.clone());
-            let contents: Issued = Issued {
+            let contents = Issued {
                 serial,
                 tariff: tariff_id,
                 product,
@@ -102,7 +99,7 @@ impl Depot {
             };
             Ok(Ticket { serial, barcode: Barcode::Issued(contents).sign(&self.key) })
         };
-        let tickets: Vec<Ticket> = self.store.write(|| {
+        let tickets = self.store.write(|| {
             let tickets: Vec<Ticket> =
                 price.split(product.tickets).map(add_ticket).collect::<Result<_>>()?;
             // The extension covers the rest of the pass too, which is handed in for it.
@@ -111,7 +108,7 @@ impl Depot {
                 false,
                 author,
             )?;
-            let serials: String = listed(tickets.iter().map(|ticket| ticket.serial));
+            let serials = listed(tickets.iter().map(|ticket| ticket.serial));
             self.log(author, format_args!("issued {} for {price} Ft: {serials}", product.id))
                 .map(|()| tickets)
         })?;
@@ -138,7 +135,7 @@ impl Depot {
             return Ok(());
         }
         self.store.write(|| {
-            let edition: Edition = self.store.next_edition(Edition::NONE, author.now)?;
+            let edition = self.store.next_edition(Edition::NONE, author.now)?;
             serials.iter().try_for_each(|&serial| {
                 if !even_if_unknown && self.store.sightings(serial, 1)?.is_empty() {
                     self.known_pass(serial)?;
@@ -157,9 +154,10 @@ impl Depot {
                     say!("already-refunded", serial = serial),
                 ));
             }
-            match self.store.marks(serial)?.blocked {
-                true => self.set_blocked(serial, false, author.now),
-                false => Err(Error::refused("not-blocked", say!("not-blocked", serial = serial))),
+            if self.store.marks(serial)?.blocked {
+                self.set_blocked(serial, false, author.now)
+            } else {
+                Err(Error::refused("not-blocked", say!("not-blocked", serial = serial)))
             }
         })
     }
@@ -167,7 +165,7 @@ impl Depot {
     /// Pays back what is due, and blocks the pass.
     pub fn refund(&self, serial: Serial, author: &Author) -> Result<Refund> {
         self.store.write(|| {
-            let refund: Refund = self.refund_due(serial, author.now)?;
+            let refund = self.refund_due(serial, author.now)?;
             self.store.set_refund(serial, refund.amount)?;
             self.set_blocked(serial, true, author.now)?;
             self.log(author, format_args!("refunded {} Ft for {serial}", refund.amount))
@@ -177,7 +175,7 @@ impl Depot {
 
     /// What the terms of its sale allow. Where that is nothing, the error says why.
     pub fn refund_due(&self, serial: Serial, now: Moment) -> Result<Refund> {
-        let pass: Pass = self.known_pass(serial)?;
+        let pass = self.known_pass(serial)?;
         if pass.refund.is_some() {
             return Err(Error::refused(
                 "already-refunded",
@@ -187,11 +185,10 @@ impl Depot {
         if !self.store.marks(serial)?.stamps.is_empty() {
             return Err(Error::refused("already-used", say!("reason-already-used")));
         }
-        let tariffs: Tariffs = self.tariffs()?;
-        let tariff: &Tariff = tariffs.sold_under(&pass.tariff, pass.issued);
-        let window: Window = Window { from: pass.from, until: Some(pass.until) };
-        let refund: Refund =
-            tariff.refund(tariff.product(pass.product.as_str())?, window, pass.price, now);
+        let tariffs = self.tariffs()?;
+        let tariff = tariffs.sold_under(&pass.tariff, pass.issued);
+        let window = Window { from: pass.from, until: Some(pass.until) };
+        let refund = tariff.refund(tariff.product(pass.product.as_str())?, window, pass.price, now);
         match refund.reason {
             Some(reason) => Err(Error::refused(reason.as_str(), refund.explanation())),
             None => Ok(refund),
@@ -209,9 +206,8 @@ impl Depot {
         blocked: bool,
         now: Moment,
     ) -> Result<()> {
-        let expires: Moment =
-            self.store.pass(serial)?.map_or(now + BLOCKED_BLIND_FOR, |pass| pass.until);
-        let denial: Denial =
+        let expires = self.store.pass(serial)?.map_or(now + BLOCKED_BLIND_FOR, |pass| pass.until);
+        let denial =
             Denial { serial, expires, marks: Marks { blocked, ..self.store.marks(serial)? } };
         self.store.set_denial(&denial, edition)
     }
@@ -223,20 +219,21 @@ impl Depot {
     }
 
     fn base_pass(&self, serial: Serial) -> Result<(ProductId, Window)> {
-        let pass: Pass = self.known_pass(serial)?;
-        match self.store.marks(serial)?.blocked {
-            true => Err(Error::refused("blocked", say!("reason-blocked"))),
-            false => Ok((pass.product, Window { from: pass.from, until: Some(pass.until) })),
+        let pass = self.known_pass(serial)?;
+        if self.store.marks(serial)?.blocked {
+            Err(Error::refused("blocked", say!("reason-blocked")))
+        } else {
+            Ok((pass.product, Window { from: pass.from, until: Some(pass.until) }))
         }
     }
 
     fn check_line_exists(&self, line: Option<&LineName>) -> Result<()> {
         let Some(line) = line else { return Ok(()) };
-        let lines: Vec<Line> = self.store.network()?.lines;
+        let lines = self.store.network()?.lines;
         if lines.is_empty() || lines.iter().any(|known| known.name == *line) {
             return Ok(());
         }
-        let message: Bilingual = say!("unknown-line", line = line);
+        let message = say!("unknown-line", line = line);
         Err(Error::refused("unknown-line", message))
     }
 

@@ -60,10 +60,10 @@ impl Depot {
     /// Enters or corrects what the cashier was handed, and gives its difference from the expected.
     pub fn cash_up(&self, tag: Tag, amount: Money, author: &Author) -> Result<Money> {
         self.store.write(|| {
-            let account: Account = self.store.account(tag)?.ok_or_else(|| {
+            let account = self.store.account(tag)?.ok_or_else(|| {
                 Error::refused("unknown-shift", say!("no-such-shift", shift = tag))
             })?;
-            let before: String = self
+            let before = self
                 .store
                 .set_handed_in(tag, amount)?
                 .map(|was| format!(" (was {was} Ft)"))
@@ -93,8 +93,8 @@ impl Depot {
             notes.extend(
                 own.overrides.is_unusual(all.overrides).then(|| say!("note-many-overrides")),
             );
-            let stands_out: bool = !notes.is_empty() || own.difference != Money::ZERO;
-            let cells: Vec<Cell> = vec![
+            let stands_out = !notes.is_empty() || own.difference != Money::ZERO;
+            let cells = vec![
                 Cell::text(id),
                 Cell::or_empty(names.get(id), |driver| Cell::text(&driver.name)),
                 Cell::Count(own.shifts),
@@ -106,7 +106,7 @@ impl Depot {
             ];
             Row { cells, stands_out }
         };
-        let columns: &[&str] = &[
+        let columns = &[
             "driver",
             "name",
             "shifts",
@@ -133,13 +133,13 @@ fn shift_row(
     handed_in: Option<Money>,
     driver: Option<&Driver>,
 ) -> Row {
-    let difference: Option<Money> = difference(account, handed_in);
-    let is_whole: bool = account.float.is_some()
+    let difference = difference(account, handed_in);
+    let is_whole = account.float.is_some()
         && account.closing.is_none_or(|it| it.expected == account.expected());
     let mut notes: Vec<Bilingual> = Vec::new();
     notes.extend(account.closing.is_none().then(|| say!("note-open")));
     notes.extend((!is_whole).then(|| say!("note-incomplete")));
-    let cells: Vec<Cell> = vec![
+    let cells = vec![
         Cell::text(tag),
         Cell::Time(account.began),
         Cell::text(&account.unit),
@@ -192,8 +192,7 @@ impl Rate {
     }
 
     fn is_unusual(self, all: Self) -> bool {
-        let others: Self =
-            Self { cases: all.cases - self.cases, chances: all.chances - self.chances };
+        let others = Self { cases: all.cases - self.cases, chances: all.chances - self.chances };
         self.cases >= UNUSUAL_CASES
             && self.cases * others.chances > UNUSUAL_TIMES * others.cases * self.chances
     }

@@ -16,8 +16,8 @@ const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
 impl Depot {
     /// Those that need seeing to come first.
     pub fn fleet(&self, now: Moment) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
-        let units: Vec<UnitRow> = self.store.units()?;
+        let tariffs = self.tariffs()?;
+        let units = self.store.units()?;
         let mut rows: Vec<Row> =
             units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
@@ -25,18 +25,18 @@ impl Depot {
     }
 
     fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
-        let today: &Tariff = tariffs.in_force(now);
-        let missing: Vec<Bilingual> = self.missing_from(unit)?;
+        let today = tariffs.in_force(now);
+        let missing = self.missing_from(unit)?;
         let faults: Vec<Bilingual> =
             unit.report.iter().flat_map(|report| faults(report, today)).collect();
-        let state: &str = match unit.last_contact {
+        let state = match unit.last_contact {
             _ if unit.revoked => "revoked",
             None => "never-heard",
             Some(contact) if now - contact > SILENT_AFTER => "silent",
             Some(_) if missing.is_empty() && faults.is_empty() => "well",
             Some(_) => "needs-attention",
         };
-        let cells: Vec<Cell> = vec![
+        let cells = vec![
             Cell::text(&unit.id),
             Cell::Coded(state.to_owned(), say!(&format!("unit-{state}"))),
             Cell::or_empty(unit.last_contact, |contact| Cell::Time(today.clock.local(contact))),
@@ -66,7 +66,7 @@ impl Depot {
             }
         }
         if unit.revoked {
-            let count: i64 = self.store.count_held_apart(&unit.id)?;
+            let count = self.store.count_held_apart(&unit.id)?;
             notes.push(say!("note-held-apart", count = count));
         }
         Ok(notes)

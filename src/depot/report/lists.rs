@@ -6,7 +6,7 @@ use super::search::product_cell;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::Pass;
-use crate::fare::{Moment, Tariff, Tariffs, TownClock};
+use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::text::say;
 
@@ -22,25 +22,24 @@ impl Depot {
 
     pub fn staff_list(&self) -> Result<Table> {
         let rows = self.staff()?.into_iter().map(|member| {
-            let role: Cell =
-                Cell::Coded(member.role.to_string(), say!(&format!("role-{}", member.role)));
+            let role = Cell::Coded(member.role.to_string(), say!(&format!("role-{}", member.role)));
             Row::plain(vec![Cell::Text(member.name), role])
         });
         Ok(Table::new(&["name", "role"], rows.collect()))
     }
 
     pub fn tariff_list(&self, now: Moment) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
+        let tariffs = self.tariffs()?;
         let row = |tariff: &Tariff| {
-            let on_its_start: &Tariff = tariffs.in_force(tariff.clock.start_of(tariff.starts));
-            let state: &str = match () {
+            let on_its_start = tariffs.in_force(tariff.clock.start_of(tariff.starts));
+            let state = match () {
                 () if tariff.id == tariffs.in_force(now).id => "in-force",
                 () if tariff.id == on_its_start.id && tariff.starts > tariff.clock.day(now) => {
                     "to-come"
                 }
                 () => "replaced",
             };
-            let state: Cell = Cell::Coded(state.to_owned(), say!(&format!("tariff-{state}")));
+            let state = Cell::Coded(state.to_owned(), say!(&format!("tariff-{state}")));
             Row::plain(vec![
                 Cell::Text(tariff.version()),
                 Cell::Day(tariff.starts),
@@ -55,15 +54,13 @@ impl Depot {
     }
 
     pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
-        let clock: TownClock = tariffs.in_force(now).clock;
+        let tariffs = self.tariffs()?;
+        let clock = tariffs.in_force(now).clock;
         let row = |pass: Pass| {
             let [issued, from, until] =
                 [pass.issued, pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
-            let (product, refund): (Cell, Cell) = (
-                product_cell(Some(&pass.product), &tariffs),
-                Cell::or_empty(pass.refund, Cell::Money),
-            );
+            let product = product_cell(Some(&pass.product), &tariffs);
+            let refund = Cell::or_empty(pass.refund, Cell::Money);
             Row::plain(vec![
                 issued,
                 Cell::Serial(pass.serial),
@@ -87,7 +84,7 @@ impl Depot {
     }
 
     pub fn change_log(&self, now: Moment) -> Result<Table> {
-        let clock: TownClock = self.clock(now)?;
+        let clock = self.clock(now)?;
         let row = |(at, author, change): (Moment, String, String)| {
             Row::plain(vec![Cell::Time(clock.local(at)), Cell::Text(author), Cell::Text(change)])
         };

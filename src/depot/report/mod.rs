@@ -29,8 +29,8 @@ pub(crate) struct Period {
 impl Period {
     /// Where an end is not given, it is the week up to `today`.
     pub fn new(from: Option<NaiveDate>, to: Option<NaiveDate>, today: NaiveDate) -> Result<Self> {
-        let to: NaiveDate = to.unwrap_or(today.max(from.unwrap_or(today)));
-        let from: NaiveDate = from.unwrap_or(to - Days::new(6));
+        let to = to.unwrap_or(today.max(from.unwrap_or(today)));
+        let from = from.unwrap_or(to - Days::new(6));
         if from > to {
             return Err(Error::bad_input("bad-period", say!("bad-period", from = from, to = to)));
         }

@@ -4,8 +4,8 @@ use chrono::{Days, TimeDelta, Timelike};
 
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::store::{Pass, Suspect, Suspicion, TripRow};
-use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock};
+use crate::depot::store::{Suspect, Suspicion, TripRow};
+use crate::fare::{LineName, Moment, ProductId, Tariffs};
 use crate::record::{Event, Record};
 use crate::support::error::Result;
 use crate::support::input::When;
@@ -15,10 +15,10 @@ use crate::ticket::Serial;
 impl Depot {
     /// All that is known of a serial or a receipt number, oldest first.
     pub fn history(&self, serial: Serial, now: Moment) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
-        let clock: TownClock = tariffs.in_force(now).clock;
+        let tariffs = self.tariffs()?;
+        let clock = tariffs.in_force(now).clock;
         let office = |time: Cell, kind: &str, product: Cell, note: Bilingual| {
-            let kind: Cell = Cell::Coded(kind.to_owned(), say!(&format!("event-{kind}")));
+            let kind = Cell::Coded(kind.to_owned(), say!(&format!("event-{kind}")));
             Row::plain(vec![
                 time,
                 kind,
@@ -29,10 +29,10 @@ impl Depot {
                 Cell::Notes(vec![note]),
             ])
         };
-        let pass: Option<Pass> = self.store.pass(serial)?;
+        let pass = self.store.pass(serial)?;
         let mut rows: Vec<Row> = Vec::new();
         rows.extend(pass.iter().map(|pass| {
-            let note: Bilingual = say!(
+            let note = say!(
                 "note-issued",
                 price = pass.price.spelled(),
                 from = clock.spelled(pass.from),
@@ -45,10 +45,10 @@ impl Depot {
                 note,
             )
         }));
-        let records: Vec<Record> = self.store.sightings(serial, MOST_ROWS)?;
+        let records = self.store.sightings(serial, MOST_ROWS)?;
         rows.extend(records.iter().map(|record| history_row(record, &tariffs)));
         if self.store.marks(serial)?.blocked {
-            let refund: Option<Bilingual> = pass
+            let refund = pass
                 .and_then(|pass| pass.refund)
                 .map(|it| say!("note-refunded", amount = it.spelled()));
             rows.push(Row {
@@ -61,17 +61,16 @@ impl Depot {
                 )
             });
         }
-        let table: Table =
-            Table::new(&["at", "kind", "unit", "line", "driver", "product", "notes"], rows);
+        let table = Table::new(&["at", "kind", "unit", "line", "driver", "product", "notes"], rows);
         Ok(Table { is_cut_short: records.len() == MOST_ROWS as usize, ..table })
     }
 
     /// The trips whose stampers could have printed this line and time.
     pub fn trace_stamp(&self, line: &LineName, time: When, now: Moment) -> Result<Table> {
-        let clock: TownClock = self.clock(now)?;
-        let first: Moment = clock.resolve(time);
+        let clock = self.clock(now)?;
+        let first = clock.resolve(time);
         // On the night that the clocks go back, a stamp's time names two minutes.
-        let second: Moment = if let When::Local(day, time) = time {
+        let second = if let When::Local(day, time) = time {
             clock.latest(day.and_time(time))
         } else {
             first
@@ -103,10 +102,10 @@ impl Depot {
 
     /// Tickets used twice, and passes used implausibly.
     pub fn suspects(&self, period: Period, now: Moment) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
-        let clock: TownClock = tariffs.in_force(now).clock;
+        let tariffs = self.tariffs()?;
+        let clock = tariffs.in_force(now).clock;
         let row = |Suspect { day, serial, suspicion, product }| -> Result<Row> {
-            let from: Moment = if suspicion == Suspicion::UsedTwice {
+            let from = if suspicion == Suspicion::UsedTwice {
                 Moment::UNIX_EPOCH
             } else {
                 clock.start_of(day)
@@ -123,7 +122,7 @@ impl Depot {
                 )?)),
             ]))
         };
-        let rows: Vec<Row> = self
+        let rows = self
             .store
             .suspects(period.from, period.to, MOST_ROWS + 1)?
             .into_iter()
@@ -138,7 +137,7 @@ pub(super) fn product_cell(product: Option<&ProductId>, tariffs: &Tariffs) -> Ce
 }
 
 fn history_row(record: &Record, tariffs: &Tariffs) -> Row {
-    let (kind, mut notes): (&str, Vec<Bilingual>) = match &record.event {
+    let (kind, mut notes) = match &record.event {
         Event::Sale(sale) => (
             "sale",
             vec![sale.item.price.spelled().into(), say!(&format!("payment-{}", sale.item.payment))],
@@ -148,7 +147,7 @@ fn history_row(record: &Record, tariffs: &Tariffs) -> Row {
         }
         Event::Penalty(penalty) => ("penalty", vec![penalty.amount.spelled().into()]),
         Event::Validation(it) => {
-            let outcome: Bilingual = it.reason.map_or_else(
+            let outcome = it.reason.map_or_else(
                 || say!(&format!("outcome-{}", it.verdict)),
                 |reason| reason.summary(),
             );

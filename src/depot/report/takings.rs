@@ -5,20 +5,20 @@ use std::collections::BTreeMap;
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::{Dimension, Figures};
-use crate::fare::{LineName, Product, Tariffs};
+use crate::fare::{LineName, Product};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, say};
 
 impl Depot {
     pub fn takings(&self, by: Dimension, period: Period) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
+        let tariffs = self.tariffs()?;
         let mut tallies: Vec<(String, Figures)> = self.store.tallies(by, period.from, period.to)?;
         macro_rules! columns {
             ($first:literal) => {
                 &[$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
             };
         }
-        let columns: &[&str] = match by {
+        let columns = match by {
             Dimension::Day => columns!("day"),
             Dimension::Hour => columns!("hour"),
             Dimension::Line => columns!("line"),
@@ -36,7 +36,7 @@ impl Depot {
             Dimension::Product => Cell::Coded(key.to_owned(), tariffs.name_of(key)),
             _ => Cell::text(key),
         };
-        let mut total: Figures = Figures::default();
+        let mut total = Figures::default();
         tallies.iter().for_each(|(_, figures)| total += *figures);
         let rows: Vec<Row> =
             tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures))).collect();
@@ -48,7 +48,7 @@ impl Depot {
 
     /// Use and refusals, by line, of the passes that are good on listed lines only.
     fn connecting_passes(&self, period: Period) -> Result<Table> {
-        let tariffs: Tariffs = self.tariffs()?;
+        let tariffs = self.tariffs()?;
         let all = tariffs.all().iter().flat_map(|tariff| &tariff.products);
         let passes: BTreeMap<&str, &Bilingual> = all
             .filter(|it| it.is_pass() && it.is_for_listed_lines())
@@ -64,7 +64,7 @@ impl Depot {
             .collect();
         uses.sort_by_key(|(line, ..)| timetable_order(line));
         let row = |(line, product, name, figures): (&str, &str, &Bilingual, &Figures)| {
-            let product: Cell = Cell::Coded(product.to_owned(), name.clone());
+            let product = Cell::Coded(product.to_owned(), name.clone());
             Row::plain(vec![
                 Cell::text(line),
                 product,
@@ -85,7 +85,7 @@ fn timetable_order(line: &str) -> Option<(u32, LineName)> {
 
 fn cells(label: Cell, figures: &Figures) -> Vec<Cell> {
     let Figures { tickets, takings, vat, rounding, boardings, refusals } = *figures;
-    let money: [Cell; 3] = [takings, vat, rounding].map(Cell::Money);
+    let money = [takings, vat, rounding].map(Cell::Money);
     [label, Cell::Count(tickets)]
         .into_iter()
         .chain(money)

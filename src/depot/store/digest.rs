@@ -11,7 +11,7 @@ use super::{Store, to_json};
 use crate::depot::books::{Account, Dimension, Figures};
 use crate::exchange::Edition;
 use crate::fare::Moment;
-use crate::record::{Denial, Event, Marks, Record, Totals};
+use crate::record::{Denial, Event, Record, Totals};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
@@ -51,10 +51,10 @@ impl<'a> Digest<'a> {
     }
 
     fn tally(&mut self, record: &'a Record) {
-        let figures: Figures = Figures::of(&record.event);
+        let figures = Figures::of(&record.event);
         if figures != Figures::default() {
-            let line: &str = record.line.as_ref().map_or("", |line| line.as_str());
-            let product: &str = record.event.product().map_or("", |product| product.as_str());
+            let line = record.line.as_ref().map_or("", |line| line.as_str());
+            let product = record.event.product().map_or("", |product| product.as_str());
             *self
                 .tallies
                 .entry((record.at.date_naive(), record.at.hour(), line, product))
@@ -67,8 +67,8 @@ impl<'a> Digest<'a> {
         let Some(tag) = record.trip.filter(|_| !matches!(record.event, Event::Void(_))) else {
             return;
         };
-        let at: i64 = record.at.timestamp();
-        let trip: &mut Trip = self.trips.entry(tag).or_insert(Trip {
+        let at = record.at.timestamp();
+        let trip = self.trips.entry(tag).or_insert(Trip {
             first: record,
             began: at,
             last_seen: at,
@@ -85,7 +85,7 @@ impl<'a> Digest<'a> {
 
     fn add_to_shift(&mut self, record: &Record) -> Result<()> {
         let (Some(tag), Some(driver)) = (record.shift, &record.driver) else { return Ok(()) };
-        let account: &mut Account = match self.shifts.entry(tag) {
+        let account = match self.shifts.entry(tag) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
                 place.insert(self.store.account(tag)?.unwrap_or_else(|| Account {
@@ -103,26 +103,25 @@ impl<'a> Digest<'a> {
     }
 
     fn deny(&mut self, denial: Denial) -> Result<()> {
-        let edition: Edition = match self.edition {
+        let edition = match self.edition {
             Some(edition) => edition,
             None => *self.edition.insert(self.store.next_edition(Edition::NONE, self.now)?),
         };
-        let marks: Marks = self.store.marks(denial.serial)?.merged(denial.marks);
+        let marks = self.store.marks(denial.serial)?.merged(denial.marks);
         self.store.set_denial(&Denial { marks, ..denial }, edition)
     }
 
     pub fn finish(self) -> Result<()> {
         for (day, (first, last)) in &self.days {
-            let sql: &str =
-                "INSERT INTO days VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET last_id = ?3";
+            let sql = "INSERT INTO days VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET last_id = ?3";
             self.store.0.run(sql, params![day, first, last])?;
         }
         for (tag, account) in &self.shifts {
-            let sql: &str = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL) ON CONFLICT DO UPDATE SET day = ?2, account = ?3";
+            let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL) ON CONFLICT DO UPDATE SET day = ?2, account = ?3";
             self.store.0.run(sql, params![tag, account.began.date_naive(), to_json(account)?])?;
         }
         for (tag, Trip { first, began, last_seen, stamper_number, ended }) in &self.trips {
-            let sql: &str = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8) ON CONFLICT DO UPDATE SET
+            let sql = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8) ON CONFLICT DO UPDATE SET
                 stamper_number = coalesce(stamper_number, ?4), driver = iif(?6 < began, ?5, driver),
                 began = min(began, ?6), last_seen = max(last_seen, ?7), ended = max(ended, ?8)";
             self.store.0.run(
@@ -145,7 +144,7 @@ impl<'a> Digest<'a> {
     fn write_tallies(&self) -> Result<()> {
         let mut sums: BTreeMap<(Dimension, NaiveDate, String), Figures> = BTreeMap::new();
         for (&(day, hour, line, product), figures) in &self.tallies {
-            let keys: [(Dimension, String); 5] = [
+            let keys = [
                 (Dimension::Day, day.to_string()),
                 (Dimension::Hour, format!("{hour:02}")),
                 (Dimension::Line, line.to_owned()),
@@ -156,7 +155,7 @@ impl<'a> Digest<'a> {
                 *sums.entry((dimension, day, key)).or_default() += *figures
             });
         }
-        let sql: &str = "INSERT INTO tallies VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE SET
+        let sql = "INSERT INTO tallies VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE SET
             tickets = tickets + ?4, takings = takings + ?5, vat = vat + ?6, rounding = rounding + ?7,
             boardings = boardings + ?8, refusals = refusals + ?9";
         sums.iter().try_for_each(|((dimension, day, key), it)| {

@@ -30,7 +30,7 @@ impl Arrival {
     pub fn of(unit: &UnitId, segment: Segment) -> Self {
         let Segment { series, first, previous, last_made, .. } = segment;
         let interpret = |link: Link| {
-            let record: Option<Record> = Record::in_place(unit, series, &link);
+            let record = Record::in_place(unit, series, &link);
             (link, record)
         };
         Self {
@@ -67,18 +67,18 @@ impl Store {
         sightings: &mut Sightings<'a>,
         now: Moment,
     ) -> Result<usize> {
-        let sql: &str = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
+        let sql = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
             ON CONFLICT DO UPDATE SET last_made = max(last_made, ?3) RETURNING id";
         let series: i64 = self
             .0
             .value(sql, params![unit, arrival.series, arrival.last_made])?
             .unwrap_or_default();
         let (last, _): (Seq, Hash) = arrival.end();
-        let sql: &str = "SELECT seq, hash FROM records WHERE series = ?1 AND seq BETWEEN ?2 AND ?3 ORDER BY seq";
+        let sql = "SELECT seq, hash FROM records WHERE series = ?1 AND seq BETWEEN ?2 AND ?3 ORDER BY seq";
         let held: Vec<(Seq, Hash)> =
             self.0.all(sql, [series, arrival.first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
 
-        let mut digest: Digest = Digest::new(self, now);
+        let mut digest = Digest::new(self, now);
         let mut count: usize = 0;
         for (link, record) in &arrival.links {
             let twins = held[held.partition_point(|(seq, _)| *seq < link.seq)..].iter();
@@ -90,7 +90,7 @@ impl Store {
             if !twins.is_empty() {
                 self.note_fork(series, link.seq)?;
             }
-            let id: i64 = self.insert(series, link, record.as_ref())?;
+            let id = self.insert(series, link, record.as_ref())?;
             if let Some(record) = record {
                 digest.add(id, record)?;
                 sightings.add(record, id, series);
@@ -107,7 +107,7 @@ impl Store {
 
     /// Two branches may meet end to end, with no number held twice.
     fn check_seams(&self, series: i64, arrival: &Arrival) -> Result<()> {
-        let sql: &str = "SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 AND hash != ?3
+        let sql = "SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 AND hash != ?3
             UNION SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 + 1 AND previous != ?3";
         for (seq, hash) in [(arrival.first - 1, arrival.previous), arrival.end()] {
             if self.0.value::<bool>(sql, params![series, seq, hash])?.is_some() {
@@ -118,8 +118,7 @@ impl Store {
     }
 
     fn note_fork(&self, series: i64, seq: Seq) -> Result<()> {
-        let sql: &str =
-            "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
+        let sql = "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
         self.0.run(sql, [series, seq]).map(drop)
     }
 
@@ -130,14 +129,14 @@ impl Store {
                 [series],
             )?;
         }
-        let at: Option<i64> = record.map(|record| record.at.timestamp());
-        let sql: &str = "INSERT INTO records (series, seq, at, previous, hash, body) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
+        let at = record.map(|record| record.at.timestamp());
+        let sql = "INSERT INTO records (series, seq, at, previous, hash, body) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
         self.0.run(sql, params![series, link.seq, at, link.previous.0, link.hash.0, link.body])?;
         Ok(self.0.last_insert_rowid())
     }
 
     fn add_span(&self, series: i64, first: Seq, last: Seq) -> Result<()> {
-        let sql: &str = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1 RETURNING first, last";
+        let sql = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1 RETURNING first, last";
         let touching: Vec<(Seq, Seq)> =
             self.0.all(sql, [series, first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let (first, last): (Seq, Seq) =
@@ -166,13 +165,13 @@ impl Store {
         unit: Option<&UnitId>,
         mut take: impl FnMut(&str) -> Result<()>,
     ) -> Result<()> {
-        let sql: &str = "SELECT body FROM held_apart WHERE ?1 IS NULL OR unit = ?1 ORDER BY rowid";
+        let sql = "SELECT body FROM held_apart WHERE ?1 IS NULL OR unit = ?1 ORDER BY rowid";
         self.0.each(sql, [unit], |row| take(&row.get::<_, String>(0)?))
     }
 
     /// In the order in which they began, which is the same however they arrived.
     pub fn series(&self, unit: Option<&UnitId>) -> Result<Vec<SeriesRow>> {
-        let sql: &str = "SELECT id, unit, name, last_made, forked_at, uninterpretable FROM series
+        let sql = "SELECT id, unit, name, last_made, forked_at, uninterpretable FROM series
             WHERE unit BETWEEN coalesce(?1, '') AND coalesce(?1, '~')
             ORDER BY unit, (SELECT at FROM records WHERE series = series.id ORDER BY seq LIMIT 1), name";
         self.0.all(sql, [unit], |row| {
@@ -189,8 +188,7 @@ impl Store {
 
     /// The ranges of record numbers up to `last` that are not held.
     pub fn gaps(&self, series: &SeriesRow, last: Seq) -> Result<Vec<(Seq, Seq)>> {
-        let sql: &str =
-            "SELECT first, last FROM spans WHERE series = ?1 AND first <= ?2 ORDER BY first";
+        let sql = "SELECT first, last FROM spans WHERE series = ?1 AND first <= ?2 ORDER BY first";
         let spans: Vec<(Seq, Seq)> =
             self.0.all(sql, [series.id, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let starts = [1].into_iter().chain(spans.iter().map(|(_, end)| end + 1));
@@ -203,8 +201,8 @@ impl Store {
     /// that share a number, so the walk goes one beyond it. A bus leaves a series as soon as it
     /// hears of the fork, so a branch is only as long as the bus was out of reach.
     pub fn hidden_gap(&self, series: &SeriesRow, from: Seq, hash: Hash) -> Result<Option<Seq>> {
-        let sql: &str = "SELECT hash, previous FROM records WHERE series = ?1 AND seq = ?2";
-        let mut wanted: Hash = hash;
+        let sql = "SELECT hash, previous FROM records WHERE series = ?1 AND seq = ?2";
+        let mut wanted = hash;
         for seq in (series.forked_at.map_or(from, |fork| from.min(fork - 1))..=from).rev() {
             let twins: Vec<(Hash, Hash)> =
                 self.0.all(sql, [series.id, seq], |row| Ok((row.get(0)?, row.get(1)?)))?;
@@ -221,7 +219,7 @@ impl Store {
         series: &SeriesRow,
         mut take: impl FnMut(Link) -> Result<()>,
     ) -> Result<()> {
-        let sql: &str =
+        let sql =
             "SELECT seq, previous, hash, body FROM records WHERE series = ?1 ORDER BY seq, hash";
         self.0.each(sql, [series.id], |row| take(read_link(row)?))
     }
@@ -232,9 +230,9 @@ impl Store {
         day: NaiveDate,
         mut take: impl FnMut(Hash, Record) -> Result<()>,
     ) -> Result<()> {
-        let midnight: i64 = day.and_time(chrono::NaiveTime::MIN).and_utc().timestamp();
+        let midnight = day.and_time(chrono::NaiveTime::MIN).and_utc().timestamp();
         // No time zone is more than a day from UTC; the record's own date decides.
-        let sql: &str = "SELECT hash, body FROM days JOIN records ON id BETWEEN first_id AND last_id
+        let sql = "SELECT hash, body FROM days JOIN records ON id BETWEEN first_id AND last_id
             WHERE days.day = ?1 AND at BETWEEN ?2 - 86400 AND ?2 + 172800 AND substr(body ->> 'at', 1, 10) = ?1
             ORDER BY at, body ->> 'unit', seq, hash";
         self.0.each(sql, params![day, midnight], |row| {

@@ -28,7 +28,7 @@ pub(crate) struct Store(Connection);
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
-        let connection: Connection = SCHEMA.open(path)?;
+        let connection = SCHEMA.open(path)?;
         connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
         Ok(Self(connection))
     }
@@ -63,7 +63,7 @@ impl Store {
         if !self.0.is_autocommit() {
             return work();
         }
-        let transaction: Transaction = Transaction::new_unchecked(&self.0, behaviour)?;
+        let transaction = Transaction::new_unchecked(&self.0, behaviour)?;
         let outcome: T = work()?;
         transaction.commit()?;
         Ok(outcome)

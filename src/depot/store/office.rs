@@ -53,7 +53,7 @@ impl Store {
 
     /// The latest first.
     pub fn passes(&self, from: Moment, until: Moment, most: u32) -> Result<Vec<Pass>> {
-        let sql: &str =
+        let sql =
             "SELECT * FROM passes WHERE issued >= ?1 AND issued < ?2 ORDER BY issued DESC LIMIT ?3";
         self.0.all(sql, params![from.timestamp(), until.timestamp(), most], read_pass)
     }
@@ -101,7 +101,7 @@ impl Store {
 
     /// When, by whom and what, the latest first.
     pub fn changes(&self, most: u32) -> Result<Vec<(Moment, String, String)>> {
-        let sql: &str = "SELECT at, author, change FROM changes ORDER BY id DESC LIMIT ?1";
+        let sql = "SELECT at, author, change FROM changes ORDER BY id DESC LIMIT ?1";
         self.0.all(sql, [most], |row| Ok((moment(row, 0)?, row.get(1)?, row.get(2)?)))
     }
 }

@@ -38,7 +38,7 @@ impl Store {
         from: NaiveDate,
         to: NaiveDate,
     ) -> Result<Vec<(String, Figures)>> {
-        let sql: &str = "SELECT key, sum(tickets), sum(takings), sum(vat), sum(rounding), sum(boardings), sum(refusals)
+        let sql = "SELECT key, sum(tickets), sum(takings), sum(vat), sum(rounding), sum(boardings), sum(refusals)
             FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
         self.0.all(sql, params![dimension.as_str(), from, to], |row| {
             let (tickets, takings, vat) = (row.get(1)?, row.get(2)?, row.get(3)?);
@@ -70,7 +70,7 @@ impl Store {
         most: u32,
         mut take: impl FnMut(Tag, Account, Option<Money>) -> Result<()>,
     ) -> Result<()> {
-        let sql: &str = "SELECT tag, account, handed_in FROM shifts WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC, account LIMIT ?3";
+        let sql = "SELECT tag, account, handed_in FROM shifts WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC, account LIMIT ?3";
         self.0.each(sql, params![from, to, most], |row| {
             take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?, row.get(2)?)
         })
@@ -87,7 +87,7 @@ impl Store {
 
     /// The latest records that name a serial, oldest first.
     pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Record>> {
-        let sql: &str = "SELECT body FROM sightings JOIN records ON id = record WHERE serial = ?1
+        let sql = "SELECT body FROM sightings JOIN records ON id = record WHERE serial = ?1
             ORDER BY sightings.at DESC, record DESC LIMIT ?2";
         let mut records: Vec<Record> = self.0.all(sql, params![serial, most], |row| {
             Record::parse(&row.get::<_, String>(0)?).map_err(damaged)
@@ -98,7 +98,7 @@ impl Store {
 
     /// The trips under way in that minute whose line or stamper number is `line`.
     pub fn trips_at(&self, line: &LineName, minute: Moment) -> Result<Vec<TripRow>> {
-        let sql: &str =
+        let sql =
             "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended FROM trips
             WHERE began BETWEEN ?3 - ?4 AND ?3 + 59 AND (last_seen >= ?3 OR NOT ended)
               AND (line = ?1 OR stamper_number = ?2) ORDER BY began";
@@ -120,7 +120,7 @@ impl Store {
     }
 
     pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
-        let sql: &str = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
+        let sql = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
         self.0.all(sql, params![from, to, most], |row| {
             let suspicion: Suspicion = row.get::<_, String>(2)?.parse().map_err(damaged)?;
             Ok(Suspect { day: row.get(0)?, serial: row.get(1)?, suspicion, product: row.get(3)? })
@@ -134,7 +134,7 @@ impl Store {
         from: Moment,
         until: Moment,
     ) -> Result<Vec<UnitId>> {
-        let sql: &str = "SELECT DISTINCT unit FROM sightings JOIN series ON id = series
+        let sql = "SELECT DISTINCT unit FROM sightings JOIN series ON id = series
             WHERE serial = ?1 AND at BETWEEN ?2 AND ?3 AND used > 0 ORDER BY unit";
         self.0.all(sql, params![serial, from.timestamp(), until.timestamp()], |row| Ok(row.get(0)?))
     }

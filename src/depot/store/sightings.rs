@@ -1,7 +1,7 @@
 //! The index of which records name which serial, and the misuse that shows in it.
 
 use chrono::{DateTime, NaiveDate, Timelike};
-use rusqlite::{CachedStatement, params};
+use rusqlite::params;
 
 use super::Store;
 use crate::fare::Verdict;
@@ -71,7 +71,7 @@ impl<'a> Sightings<'a> {
 impl Store {
     pub fn index(&self, Sightings(mut sightings): Sightings) -> Result<()> {
         sightings.sort_unstable_by_key(|sighting| sighting.serial);
-        let mut insert: CachedStatement =
+        let mut insert =
             self.0.prepare_cached("INSERT OR IGNORE INTO sightings VALUES (?1, ?2, ?3, ?4, ?5)")?;
         for sighting @ &Sighting { serial, used, record, id, series } in &sightings {
             insert.execute(params![serial, record.at.timestamp(), id, series, used as u8])?;
@@ -89,12 +89,12 @@ impl Store {
         let Event::Validation(Validation { stamp: Some(stamp), .. }) = &record.event else {
             return Ok(());
         };
-        let sql: &str = "SELECT at FROM sightings WHERE serial = ?1 AND used = 2 ORDER BY at";
+        let sql = "SELECT at FROM sightings WHERE serial = ?1 AND used = 2 ORDER BY at";
         let times: Vec<i64> = self.0.all(sql, [serial], |row| Ok(row.get(0)?))?;
         let mut beyond =
             times.iter().skip(stamp.of).filter_map(|at| DateTime::from_timestamp(*at, 0));
         beyond.try_for_each(|at| {
-            let day: NaiveDate = at.with_timezone(record.at.offset()).date_naive();
+            let day = at.with_timezone(record.at.offset()).date_naive();
             self.suspect(sighting, day, Suspicion::UsedTwice)
         })
     }
@@ -103,9 +103,9 @@ impl Store {
         &self,
         sighting @ &Sighting { serial, record, series, .. }: &Sighting,
     ) -> Result<()> {
-        let (at, day): (i64, NaiveDate) = (record.at.timestamp(), record.at.date_naive());
-        let midnight: i64 = at - i64::from(record.at.num_seconds_from_midnight());
-        let sql: &str = "SELECT at, series FROM sightings
+        let (at, day) = (record.at.timestamp(), record.at.date_naive());
+        let midnight = at - i64::from(record.at.num_seconds_from_midnight());
+        let sql = "SELECT at, series FROM sightings
             WHERE serial = ?1 AND at BETWEEN ?2 AND ?2 + 86399 AND used = 1 LIMIT 200";
         let today: Vec<(i64, i64)> =
             self.0.all(sql, params![serial, midnight], |row| Ok((row.get(0)?, row.get(1)?)))?;

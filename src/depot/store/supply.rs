@@ -47,7 +47,7 @@ impl Store {
 
     /// Begins an edition that is newer than the present one and than `beyond`.
     pub fn next_edition(&self, beyond: Edition, now: Moment) -> Result<Edition> {
-        let edition: Edition = self.edition()?.max(beyond).next(now);
+        let edition = self.edition()?.max(beyond).next(now);
         self.0.run("UPDATE depot SET edition = ?1", [edition]).map(|_| edition)
     }
 
@@ -64,14 +64,14 @@ impl Store {
             let keys = |units: Vec<UnitRow>| {
                 units.into_iter().filter(|it| !it.revoked).map(|it| (it.id, it.key)).collect()
             };
-            let parts: Parts = Parts {
+            let parts = Parts {
                 tariffs: is_due(Part::Tariffs).then(|| self.tariff_texts()).transpose()?,
                 calendar: is_due(Part::Calendar).then(|| self.calendar_text()).transpose()?,
                 network: is_due(Part::Network).then(|| self.network()).transpose()?,
                 drivers: is_due(Part::Drivers).then(|| self.drivers()).transpose()?,
                 unit_keys: is_due(Part::Units).then(|| self.units().map(keys)).transpose()?,
             };
-            let sql: &str =
+            let sql =
                 "SELECT serial, expires, marks FROM denials WHERE changed > ?1 AND expires >= ?2";
             let mut denials: Vec<Denial> =
                 self.0.all(sql, params![since, now.timestamp()], read_denial)?;
@@ -163,7 +163,7 @@ impl Store {
 
     /// An old stick does not overwrite a newer report.
     pub fn note_contact(&self, id: &UnitId, report: &Report, at: Moment) -> Result<()> {
-        let sql: &str = "UPDATE units SET last_contact = ?2, report = ?3 WHERE id = ?1 AND coalesce(last_contact, 0) <= ?2";
+        let sql = "UPDATE units SET last_contact = ?2, report = ?3 WHERE id = ?1 AND coalesce(last_contact, 0) <= ?2";
         self.0.run(sql, params![id, at.timestamp(), to_json(report)?]).map(drop)
     }
 
@@ -175,7 +175,7 @@ impl Store {
     }
 
     pub fn set_denial(&self, denial: &Denial, edition: Edition) -> Result<()> {
-        let sql: &str = "INSERT INTO denials VALUES (?1, ?2, ?3, ?4)
+        let sql = "INSERT INTO denials VALUES (?1, ?2, ?3, ?4)
             ON CONFLICT DO UPDATE SET expires = max(expires, ?2), marks = ?3, changed = ?4";
         self.0
             .run(sql, params![denial.serial, denial.expires.timestamp(), denial.marks, edition])
@@ -188,8 +188,7 @@ fn read_denial(row: &Row) -> Result<Denial> {
 }
 
 fn read_unit(row: &Row) -> Result<UnitRow> {
-    let report: Option<Report> =
-        row.get::<_, Option<String>>(4)?.map(|text| from_json(&text)).transpose()?;
-    let last_contact: Option<Moment> = report.is_some().then(|| moment(row, 3)).transpose()?;
+    let report = row.get::<_, Option<String>>(4)?.map(|text| from_json(&text)).transpose()?;
+    let last_contact = report.is_some().then(|| moment(row, 3)).transpose()?;
     Ok(UnitRow { id: row.get(0)?, key: row.get(1)?, revoked: row.get(2)?, last_contact, report })
 }

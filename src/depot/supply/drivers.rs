@@ -28,10 +28,11 @@ impl FromStr for Pin {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let digits: &str = text.trim();
-        match (4..=8).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            true => Ok(Self(digits.to_owned())),
-            false => Err(Error::bad_input("bad-pin", say!("bad-pin"))),
+        let digits = text.trim();
+        if (4..=8).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            Ok(Self(digits.to_owned()))
+        } else {
+            Err(Error::bad_input("bad-pin", say!("bad-pin")))
         }
     }
 }
@@ -59,8 +60,8 @@ impl Depot {
         may_replace: bool,
         author: &Author,
     ) -> Result<()> {
-        let name: String = clean_name(name)?;
-        let driver: Driver = Driver { name, pin_hash: secret::hash(&pin.0)? };
+        let name = clean_name(name)?;
+        let driver = Driver { name, pin_hash: secret::hash(&pin.0)? };
         self.change(author, format_args!("set driver {id}"), || {
             if !may_replace && self.store.drivers()?.contains_key(id) {
                 return Err(Error::refused("already-exists", say!("driver-exists", id = id)));
@@ -71,9 +72,10 @@ impl Depot {
 
     pub fn remove_driver(&self, id: &DriverId, author: &Author) -> Result<()> {
         self.change(author, format_args!("removed driver {id}"), || {
-            match self.store.drivers()?.contains_key(id) {
-                true => self.store.set_driver(id, None, author.now),
-                false => Err(Error::refused("unknown-driver", say!("no-such-driver", id = id))),
+            if self.store.drivers()?.contains_key(id) {
+                self.store.set_driver(id, None, author.now)
+            } else {
+                Err(Error::refused("unknown-driver", say!("no-such-driver", id = id)))
             }
         })
     }
@@ -87,11 +89,11 @@ impl Depot {
         for (id, (name, pin)) in listed {
             let kept =
                 || Ok(known.get(&id).map(|driver| driver.pin_hash.clone()).unwrap_or_default());
-            let pin_hash: String = pin.map_or_else(kept, |pin| secret::hash(&pin.0))?;
+            let pin_hash = pin.map_or_else(kept, |pin| secret::hash(&pin.0))?;
             drivers.push((id, Driver { name, pin_hash }));
         }
-        let updated: usize = drivers.iter().filter(|(id, _)| known.contains_key(id)).count();
-        let added: usize = drivers.len() - updated;
+        let updated = drivers.iter().filter(|(id, _)| known.contains_key(id)).count();
+        let added = drivers.len() - updated;
         self.change(
             author,
             format_args!("imported drivers: {added} added, {updated} updated"),
@@ -113,8 +115,8 @@ fn parse_list(
     for Row { line, cells: [id, name, pin] } in Table::parse(text, HEADINGS)?.0 {
         let flaw = |cause: String| Flaw::on_line(line, cause);
         let id: DriverId = id.parse().map_err(flaw)?;
-        let name: String = clean_name(&name).map_err(|error| flaw(error.to_string()))?;
-        let pin: Option<Pin> = (!pin.is_empty() || !known.contains_key(&id))
+        let name = clean_name(&name).map_err(|error| flaw(error.to_string()))?;
+        let pin = (!pin.is_empty() || !known.contains_key(&id))
             .then(|| pin.parse())
             .transpose()
             .map_err(|_: Error| {
@@ -148,8 +150,9 @@ fn clean_name(typed: &str) -> Result<String> {
         .filter(|word| !word.is_empty())
         .collect();
     let name: String = words.join(" ").nfc().collect();
-    match (1..=LONGEST_NAME).contains(&name.chars().count()) {
-        true => Ok(name),
-        false => Err(Error::bad_input("bad-name", say!("bad-name", most = LONGEST_NAME))),
+    if (1..=LONGEST_NAME).contains(&name.chars().count()) {
+        Ok(name)
+    } else {
+        Err(Error::bad_input("bad-name", say!("bad-name", most = LONGEST_NAME)))
     }
 }

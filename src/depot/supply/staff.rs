@@ -43,8 +43,8 @@ impl Depot {
                 say!("weak-password", least = SHORTEST_PASSWORD),
             ));
         }
-        let password_hash: String = secret::hash(&password.nfc().collect::<String>())?;
-        let member: StaffRow = StaffRow { name, role: role.to_string(), password_hash };
+        let password_hash = secret::hash(&password.nfc().collect::<String>())?;
+        let member = StaffRow { name, role: role.to_string(), password_hash };
         self.change(author, format_args!("set staff member {} as {role}", member.name), || {
             self.store.set_staff(&member)
         })
@@ -52,9 +52,10 @@ impl Depot {
 
     pub fn remove_staff(&self, name: &str, author: &Author) -> Result<()> {
         self.change(author, format_args!("removed staff member {name}"), || {
-            match self.store.remove_staff(name)? {
-                true => Ok(()),
-                false => Err(Error::refused("unknown-member", say!("no-such-member", name = name))),
+            if self.store.remove_staff(name)? {
+                Ok(())
+            } else {
+                Err(Error::refused("unknown-member", say!("no-such-member", name = name)))
             }
         })
     }

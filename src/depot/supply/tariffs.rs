@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use chrono::NaiveDate;
 
 use crate::depot::{Author, Depot};
-use crate::fare::{Calendar, LineName, Moment, Product, Tariff, TariffId, Tariffs};
+use crate::fare::{Calendar, LineName, Moment, Tariff, TariffId, Tariffs};
 use crate::network::Network;
 use crate::support::error::{Error, Result};
 use crate::support::files::TextFile;
@@ -21,8 +21,8 @@ pub(crate) struct Preview {
 
 impl Depot {
     pub fn tariffs(&self) -> Result<Tariffs> {
-        let texts: Vec<String> = self.store.tariff_texts()?;
-        let tariffs: Tariffs = match self.parsed_tariffs.take() {
+        let texts = self.store.tariff_texts()?;
+        let tariffs = match self.parsed_tariffs.take() {
             Some((parsed, tariffs)) if parsed == texts => tariffs,
             _ => Tariffs::parse(&texts)?,
         };
@@ -36,12 +36,12 @@ impl Depot {
     }
 
     pub fn preview_tariff(&self, file: &TextFile, now: Moment) -> Result<Preview> {
-        let new: Tariff = file.parse(Tariff::parse)?;
+        let new = file.parse(Tariff::parse)?;
         let mut warnings: Vec<Bilingual> = mismatches(&self.store.network()?, &new).collect();
         let mut changes: Vec<Bilingual> = Vec::new();
         if !self.store.tariff_texts()?.is_empty() {
-            let tariffs: Tariffs = self.tariffs()?;
-            let replaced: &Tariff = tariffs.in_force(now.max(new.clock.start_of(new.starts)));
+            let tariffs = self.tariffs()?;
+            let replaced = tariffs.in_force(now.max(new.clock.start_of(new.starts)));
             changes = differences(replaced, &new);
             changes.extend(changes.is_empty().then(|| say!("change-none")));
             if replaced.starts > new.starts && replaced.starts <= new.clock.day(now) {
@@ -56,8 +56,8 @@ impl Depot {
     /// keep the terms that they were sold under.
     pub fn add_tariff(&self, file: &TextFile, author: &Author) -> Result<Preview> {
         self.store.write(|| {
-            let preview: Preview = self.preview_tariff(file, author.now)?;
-            let mut texts: Vec<String> = self.store.tariff_texts()?;
+            let preview = self.preview_tariff(file, author.now)?;
+            let mut texts = self.store.tariff_texts()?;
             texts.retain(|text| TariffId::of(text) != TariffId::of(&file.text));
             texts.push(file.text.clone());
             self.store.set_tariff_texts(&texts, author.now)?;
@@ -72,7 +72,7 @@ impl Depot {
     /// Takes back a version that has not begun and under which nothing has been sold.
     pub fn withdraw_tariff(&self, version: &str, author: &Author) -> Result<()> {
         self.change(author, format_args!("withdrew tariff {version}"), || {
-            let tariffs: Tariffs = self.tariffs()?;
+            let tariffs = self.tariffs()?;
             if tariffs.version(version).is_none() {
                 return Err(Error::refused(
                     "unknown-version",
@@ -81,12 +81,12 @@ impl Depot {
             }
             let is_to_come =
                 |it: &Tariff| it.version() == version && it.starts > it.clock.day(author.now);
-            let position: Option<usize> = tariffs.all().iter().position(is_to_come);
-            let may_go: bool = tariffs.all().len() > 1 && !self.store.has_sold_under(version)?;
-            let position: usize = position.filter(|_| may_go).ok_or_else(|| {
+            let position = tariffs.all().iter().position(is_to_come);
+            let may_go = tariffs.all().len() > 1 && !self.store.has_sold_under(version)?;
+            let position = position.filter(|_| may_go).ok_or_else(|| {
                 Error::refused("not-withdrawable", say!("not-withdrawable", version = version))
             })?;
-            let mut texts: Vec<String> = self.store.tariff_texts()?;
+            let mut texts = self.store.tariff_texts()?;
             texts.remove(position);
             self.store.set_tariff_texts(&texts, author.now)
         })
@@ -101,14 +101,14 @@ impl Depot {
 
     /// Gives warnings for the tariffs, present and to come, whose lines or zones it does not match.
     pub fn set_network(&self, network: &Network, author: &Author) -> Result<Vec<Bilingual>> {
-        let what: String = format!(
+        let what = format!(
             "imported a network of {} lines and {} stops",
             network.lines.len(),
             network.stops.len()
         );
         self.change(author, what, || self.store.set_network(network, author.now))?;
-        let tariffs: Tariffs = self.tariffs()?;
-        let today: &Tariff = tariffs.in_force(author.now);
+        let tariffs = self.tariffs()?;
+        let today = tariffs.in_force(author.now);
         let relevant = tariffs
             .all()
             .iter()
@@ -121,7 +121,7 @@ fn mismatches(network: &Network, tariff: &Tariff) -> impl Iterator<Item = Biling
     let zones = network.stops.iter().filter_map(|stop| stop.zone.as_deref());
     let unknown: BTreeSet<&str> =
         zones.filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none()).collect();
-    let zones: Option<Bilingual> = (!unknown.is_empty())
+    let zones = (!unknown.is_empty())
         .then(|| say!("zones-not-in-tariff", tariff = tariff.name, zones = listed(&unknown)));
     lines_not_in(network, tariff).into_iter().chain(zones)
 }
@@ -137,7 +137,7 @@ fn lines_not_in(network: &Network, tariff: &Tariff) -> Option<Bilingual> {
 fn differences(old: &Tariff, new: &Tariff) -> Vec<Bilingual> {
     let mut changes: Vec<Bilingual> = Vec::new();
     for product in &new.products {
-        let Ok(before): Result<&Product> = old.product(product.id.as_str()) else {
+        let Ok(before) = old.product(product.id.as_str()) else {
             changes.push(say!(
                 "change-added",
                 product = product.name,

@@ -21,13 +21,13 @@ impl Depot {
         author: &Author,
         deliver: impl FnOnce(Kit) -> Result<T>,
     ) -> Result<T> {
-        let key: SecretKey = SecretKey::from_seed(secret::random_bytes()?);
-        let values: [(&str, &str); 3] = [
+        let key = SecretKey::from_seed(secret::random_bytes()?);
+        let values = [
             ("id", id.as_str()),
             ("url", &self.store.url()?),
             ("public_key", &self.key.public().to_string()),
         ];
-        let config: String = kit::with_values(kit::SAMPLE_CONFIG, &values);
+        let config = kit::with_values(kit::SAMPLE_CONFIG, &values);
         self.store.write(|| {
             self.adopt_unit(id, &key.public(), author)?;
             deliver([

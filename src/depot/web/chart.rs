@@ -20,7 +20,7 @@ struct Bar {
 /// One column of a table against its first: upright bars, or lying ones for long labels.
 pub(super) fn chart(table: &Table, column: &str, is_upright: bool, language: Language) -> Markup {
     let size = |row: &Row| table.cell(row, column).number().unwrap_or(0);
-    let largest: i64 = table.rows.iter().map(size).max().unwrap_or(0);
+    let largest = table.rows.iter().map(size).max().unwrap_or(0);
     let bar = |row: &Row| Bar {
         label: match row.cells.first() {
             Some(Cell::Day(day)) => day.format("%m-%d").to_string(),
@@ -31,7 +31,7 @@ pub(super) fn chart(table: &Table, column: &str, is_upright: bool, language: Lan
     };
     let bars: Vec<Bar> =
         table.rows.iter().filter(|row| is_upright || size(row) > 0).map(bar).collect();
-    let title: String = heading(column, language);
+    let title = heading(column, language);
     html! {
         @if largest > 0 {
             figure class=(column) {

@@ -24,10 +24,9 @@ pub(super) struct Form {
 
 impl Form {
     pub async fn read(request: Request, takes_files: bool) -> Result<Self> {
-        let mut form: Self = Self::default();
+        let mut form = Self::default();
         form.add_fields(request.uri().query().unwrap_or_default().as_bytes());
-        let content_type: Option<&[u8]> =
-            request.headers().get(header::CONTENT_TYPE).map(|it| it.as_bytes());
+        let content_type = request.headers().get(header::CONTENT_TYPE).map(|it| it.as_bytes());
         if takes_files && content_type.is_some_and(|it| it.starts_with(b"multipart/")) {
             guard::check_length(&request, UPLOAD_LIMIT)?;
             let reading = tokio::time::timeout(guard::BODY_TIME, form.add_parts(request));
@@ -43,11 +42,10 @@ impl Form {
     }
 
     async fn add_parts(&mut self, request: Request) -> Result<()> {
-        let mut parts: Multipart =
-            Multipart::from_request(request, &()).await.map_err(bad_upload)?;
+        let mut parts = Multipart::from_request(request, &()).await.map_err(bad_upload)?;
         while let Some(part) = parts.next_field().await.map_err(bad_upload)? {
-            let (name, file): (String, Option<String>) =
-                (part.name().unwrap_or_default().to_owned(), part.file_name().map(str::to_owned));
+            let name = part.name().unwrap_or_default().to_owned();
+            let file = part.file_name().map(str::to_owned);
             let bytes: Vec<u8> = part.bytes().await.map_err(bad_upload)?.into();
             match file {
                 Some(file) if file.is_empty() => {}
@@ -75,9 +73,9 @@ impl Form {
         name: &str,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Result<Option<T>> {
-        let typed: Option<&str> = Some(self.text(name)).filter(|text| !text.is_empty());
+        let typed = Some(self.text(name)).filter(|text| !text.is_empty());
         typed.map(parse).transpose().map_err(|cause| {
-            let mut message: Bilingual = say!("bad-field", field = label(name));
+            let mut message = say!("bad-field", field = label(name));
             message.en += &format!(" {cause}.");
             Error::bad_input("bad-value", message)
         })
@@ -92,8 +90,7 @@ impl Form {
     }
 
     pub fn text_file(&self, limit: SizeLimit) -> Result<TextFile> {
-        let (name, bytes): &(String, Vec<u8>) =
-            self.files.first().ok_or_else(|| missing("file"))?;
+        let (name, bytes) = self.files.first().ok_or_else(|| missing("file"))?;
         TextFile::decode(name, bytes, limit)
     }
 }

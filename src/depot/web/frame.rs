@@ -24,7 +24,7 @@ impl Frame {
         failure: Option<&Error>,
         body: Markup,
     ) -> Markup {
-        let menu: Markup = html! {
+        let menu = html! {
             nav {
                 @for other in PAGES.iter().filter(|other| other.is_in_menu && visit.is(other.role)) {
                     a href=(other.path) aria-current=[(other.path == page.path).then_some("page")] { (visit.word(other.title)) }
@@ -35,7 +35,7 @@ impl Frame {
                 button.quiet { (visit.word("log-out")) ": " (visit.session.member.name) }
             }
         };
-        let body: Markup = html! {
+        let body = html! {
             @for message in messages { p.notice role="status" { (message.get(self.language)) } }
             (self.alert(failure))
             (body)
@@ -44,7 +44,7 @@ impl Frame {
     }
 
     pub fn failure(&self, error: &Error) -> Markup {
-        let body: Markup = html! { (self.alert(Some(error))) p { a href="/" { (self.language.word("page-fleet")) } } };
+        let body = html! { (self.alert(Some(error))) p { a href="/" { (self.language.word("page-fleet")) } } };
         self.document("page-failure", Markup::default(), body)
     }
 
@@ -53,7 +53,7 @@ impl Frame {
     }
 
     pub fn document(&self, title: &str, menu: Markup, body: Markup) -> Markup {
-        let (language, other): (Language, Language) = (self.language, self.language.other());
+        let (language, other) = (self.language, self.language.other());
         let kept =
             self.query.split('&').filter(|pair| !pair.is_empty() && !pair.starts_with("lang="));
         let query: String = kept.flat_map(|pair| [pair, "&"]).collect();

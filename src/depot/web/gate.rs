@@ -14,14 +14,13 @@ use tokio_util::io::ReaderStream;
 use super::form::Form;
 use super::frame::Frame;
 use super::pages::login;
-use super::routes::{Handler, Page, find};
-use super::sessions::Session;
+use super::routes::find;
 use super::visit::{Contents, Outcome, Visit};
 use super::{Site, guard, lock, now};
 use crate::depot::Depot;
-use crate::depot::supply::Role::{self, Administrator};
+use crate::depot::supply::Role::Administrator;
 use crate::support::error::{Error, Result};
-use crate::support::text::{Bilingual, Language, say};
+use crate::support::text::{Language, say};
 
 pub(super) const SESSION_COOKIE: &str = "__Host-kalauz";
 const LANGUAGE_COOKIE: &str = "__Host-language";
@@ -41,18 +40,18 @@ pub(super) async fn handle(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
-    let chosen: Option<Language> = chosen_language(request.uri().query());
-    let language: Language = chosen.unwrap_or_else(|| usual_language(request.headers()));
-    let frame: Frame = Frame {
+    let chosen = chosen_language(request.uri().query());
+    let language = chosen.unwrap_or_else(|| usual_language(request.headers()));
+    let frame = Frame {
         language,
         is_simulated: site.is_simulated,
         query: request.uri().query().unwrap_or_default().to_owned(),
     };
-    let mut response: Response = match admit(&site, peer, request, &frame).await {
+    let mut response = match admit(&site, peer, request, &frame).await {
         Ok(response) => response,
         Err(error) => (guard::status_of(&error), Html(frame.failure(&error).0)).into_response(),
     };
-    let cookie: Option<String> = chosen
+    let cookie = chosen
         .map(|it| format!("{LANGUAGE_COOKIE}={}; Max-Age=31536000; {COOKIE_RULES}", it.tag()));
     for (name, value) in
         HEADERS.into_iter().chain(cookie.as_deref().map(|cookie| ("set-cookie", cookie)))
@@ -73,14 +72,13 @@ async fn admit(
 ) -> Result<Response> {
     site.guard.pages.take_turn(peer.ip(), Instant::now())?;
     guard::check_length(&request, super::form::UPLOAD_LIMIT)?;
-    let (path, is_post): (String, bool) =
-        (request.uri().path().to_owned(), request.method() == Method::POST);
+    let path = request.uri().path().to_owned();
+    let is_post = request.method() == Method::POST;
     if is_post && is_cross_site(request.headers()) {
         return Err(cross_site());
     }
-    let session: Option<Arc<Session>> =
-        cookie(request.headers(), SESSION_COOKIE).and_then(|it| site.sessions.find(it));
-    let session: Arc<Session> = match (path.as_str(), session) {
+    let session = cookie(request.headers(), SESSION_COOKIE).and_then(|it| site.sessions.find(it));
+    let session = match (path.as_str(), session) {
         ("/style.css", _) => {
             return Ok(
                 ([(header::CONTENT_TYPE, "text/css")], include_str!("style.css")).into_response()
@@ -93,11 +91,11 @@ async fn admit(
         (_, None) => return Ok(Redirect::to("/login").into_response()),
         (_, Some(session)) => session,
     };
-    let form: Form = Form::read(request, session.member.role == Administrator).await?;
+    let form = Form::read(request, session.member.role == Administrator).await?;
     if is_post && blake3::Hash::from_hex(form.raw("token")).ok() != Some(session.form_token) {
         return Err(cross_site());
     }
-    let (shared, frame): (Arc<Site>, Frame) = (Arc::clone(site), frame.clone());
+    let (shared, frame) = (Arc::clone(site), frame.clone());
     let serve = move |depot: &Depot| {
         // A member who was removed, or given a new role or password, is logged out at once.
         if (is_post && path == "/logout") || !depot.staff()?.contains(&session.member) {
@@ -115,16 +113,16 @@ async fn admit(
 }
 
 fn dispatch(visit: &Visit, path: &str, is_post: bool, frame: &Frame) -> Result<Response> {
-    let (page, role, handler): (&Page, Role, Handler) =
+    let (page, role, handler) =
         find(path, is_post).ok_or_else(|| Error::refused("not-found", say!("not-found")))?;
     if !visit.is(role) {
         return Err(Error::refused("forbidden", say!("forbidden")));
     }
-    let (outcome, failure): (Outcome, Option<Error>) = match handler(visit) {
+    let (outcome, failure) = match handler(visit) {
         Ok(outcome) => (outcome, None),
         Err(error) => {
             // What was typed stays in the form, unless that is what the page cannot be drawn with.
-            let blank: Visit = Visit { form: &Form::default(), ..*visit };
+            let blank = Visit { form: &Form::default(), ..*visit };
             let again: Option<Outcome> = (page.show)(visit).or_else(|_| (page.show)(&blank)).ok();
             (
                 again
@@ -136,15 +134,15 @@ fn dispatch(visit: &Visit, path: &str, is_post: bool, frame: &Frame) -> Result<R
     };
     Ok(match outcome {
         Outcome::Page(body) => {
-            let messages: Vec<Bilingual> = std::mem::take(&mut visit.desk().messages);
-            let status: StatusCode = failure.as_ref().map_or(StatusCode::OK, guard::status_of);
+            let messages = std::mem::take(&mut visit.desk().messages);
+            let status = failure.as_ref().map_or(StatusCode::OK, guard::status_of);
             (status, Html(frame.page(visit, page, &messages, failure.as_ref(), body).0))
                 .into_response()
         }
         Outcome::Done(messages) => {
             lock(&visit.session.desk).messages = messages;
             let period = visit.period().ok().filter(|_| !visit.form.text("from").is_empty());
-            let query: String =
+            let query =
                 period.map(|it| format!("?from={}&to={}", it.from, it.to)).unwrap_or_default();
             Redirect::to(&format!("{}{query}", page.path)).into_response()
         }
@@ -154,13 +152,13 @@ fn dispatch(visit: &Visit, path: &str, is_post: bool, frame: &Frame) -> Result<R
 }
 
 fn download(name: &str, contents: Contents) -> Response {
-    let body: Body = match contents {
+    let body = match contents {
         Contents::Bytes(bytes) => bytes.into(),
         Contents::File(file) => {
             Body::from_stream(ReaderStream::new(tokio::fs::File::from_std(file)))
         }
     };
-    let disposition: String = format!("attachment; filename=\"{name}\"");
+    let disposition = format!("attachment; filename=\"{name}\"");
     (
         [
             (header::CONTENT_TYPE, "application/octet-stream"),
@@ -200,7 +198,6 @@ fn chosen_language(query: Option<&str>) -> Option<Language> {
 }
 
 fn usual_language(headers: &HeaderMap) -> Language {
-    let browsers: Option<&str> =
-        headers.get(header::ACCEPT_LANGUAGE).and_then(|it| it.to_str().ok());
+    let browsers = headers.get(header::ACCEPT_LANGUAGE).and_then(|it| it.to_str().ok());
     cookie(headers, LANGUAGE_COOKIE).or(browsers).map_or(Language::Hu, Language::of_locale)
 }

@@ -56,7 +56,7 @@ impl<K: Hash + Eq> Rate<K> {
         if all.len() >= KEYS_KEPT {
             all.retain(|_, rested| *rested > now);
         }
-        let rested: Instant = all.get(&key).map_or(now, |rested| now.max(*rested)) + self.interval;
+        let rested = all.get(&key).map_or(now, |rested| now.max(*rested)) + self.interval;
         if rested > now + self.interval * self.burst
             || (all.len() >= KEYS_KEPT && !all.contains_key(&key))
         {
@@ -113,10 +113,10 @@ mod tests {
 
     #[test]
     fn a_key_gets_its_burst_and_then_one_turn_an_interval() {
-        let (rate, start): (Rate<&str>, Instant) =
-            (Rate::new(2, Duration::from_secs(10)), Instant::now());
+        let rate = Rate::new(2, Duration::from_secs(10));
+        let start = Instant::now();
         let turns = [("a", 0), ("a", 0), ("a", 0), ("b", 0), ("a", 9), ("a", 10), ("a", 10)];
-        let allowed: [bool; 7] = turns
+        let allowed = turns
             .map(|(key, second)| rate.take_turn(key, start + Duration::from_secs(second)).is_ok());
         assert_eq!(allowed, [true, true, false, true, false, true, false]);
     }

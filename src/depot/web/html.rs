@@ -13,7 +13,7 @@ pub(super) fn token(visit: &Visit) -> Markup {
 impl Visit<'_> {
     /// A titled form that changes something.
     pub fn action(&self, title: &str, path: &str, fields: Markup) -> Markup {
-        let has_file: bool = fields.0.contains("type=\"file\"");
+        let has_file = fields.0.contains("type=\"file\"");
         html! {
             form.card method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] {
                 h2 { (self.word(title)) }
@@ -39,7 +39,7 @@ impl Visit<'_> {
     }
 
     pub fn input_with(&self, name: &str, kind: &str, value: &str) -> Markup {
-        let autocomplete: &str = if kind == "password" { "new-password" } else { "off" };
+        let autocomplete = if kind == "password" { "new-password" } else { "off" };
         self.labelled(
             name,
             html! { input name=(name) type=(kind) value=(value) autocomplete=(autocomplete); },
@@ -62,8 +62,8 @@ impl Visit<'_> {
         name: &str,
         options: impl IntoIterator<Item = (String, String)>,
     ) -> Markup {
-        let chosen: &str = self.form.text(name);
-        let list: Markup = html! { select name=(name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } } };
+        let chosen = self.form.text(name);
+        let list = html! { select name=(name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } } };
         self.labelled(name, list)
     }
 
@@ -93,7 +93,7 @@ impl Visit<'_> {
         hidden: &[&str],
         special: impl Fn(&Row, &str) -> Option<Markup>,
     ) -> Markup {
-        let headings: Vec<String> = table.headings(self.language);
+        let headings = table.headings(self.language);
         let shown = (0..headings.len()).filter(|at| !hidden.contains(&table.columns[*at]));
         let shown: Vec<(usize, bool)> = shown.map(|at| (at, table.is_numeric(at))).collect();
         let cells = |cells: &[Cell], row: Option<&Row>| {

@@ -63,18 +63,18 @@ pub(crate) fn serve(
     options: &Options,
     stop: impl Future<Output = ()>,
 ) -> Result<()> {
-    let tls: RustlsConfig = RustlsConfig::from_config(Arc::new(tls::server_config(
+    let tls = RustlsConfig::from_config(Arc::new(tls::server_config(
         folder,
         options.own_certificate.as_ref(),
     )?));
-    let site: Site = Site {
+    let site = Site {
         pages: Workers::new(folder),
         intake: Intake::start(folder)?,
         sessions: Sessions::default(),
         guard: Guard::default(),
         is_simulated: options.is_simulated,
     };
-    let router: Router = Router::new()
+    let router = Router::new()
         .route(UPLOAD_ROUTE, post(upload::handle))
         .fallback(gate::handle)
         .layer(DefaultBodyLimit::max(form::UPLOAD_LIMIT.bytes as usize))
@@ -128,7 +128,7 @@ impl Workers {
         let work = move || {
             let _permit = permit;
             let spare: Option<Depot> = lock(&idle).pop();
-            let depot: Depot = spare.map_or_else(|| Depot::open(&folder), Ok)?;
+            let depot = spare.map_or_else(|| Depot::open(&folder), Ok)?;
             let outcome: Result<T> = job(&depot);
             lock(&idle).push(depot);
             outcome

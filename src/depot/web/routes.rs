@@ -78,9 +78,9 @@ pub(super) static PAGES: [Page; 16] = [
 ];
 
 pub(super) fn find(path: &str, is_post: bool) -> Option<(&'static Page, Role, Handler)> {
-    let (base, action): (&str, &str) =
+    let (base, action) =
         path.rsplit_once('/').filter(|(base, _)| !base.is_empty()).unwrap_or((path, ""));
-    let page: &Page = PAGES.iter().find(|page| page.path == base)?;
+    let page = PAGES.iter().find(|page| page.path == base)?;
     let action = page.actions.iter().find(|(name, ..)| *name == action);
     match action {
         Some((_, role, handler)) if is_post => Some((page, *role, *handler)),

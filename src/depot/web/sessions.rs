@@ -40,16 +40,15 @@ pub(super) struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
 impl Sessions {
     /// Gives the cookie's value.
     pub fn begin(&self, member: Member) -> Result<String> {
-        let cookie: String = hex::encode(secret::random_bytes::<32>()?);
-        let session: Session = Session {
+        let cookie = hex::encode(secret::random_bytes::<32>()?);
+        let session = Session {
             member,
             form_token: secret::random_bytes()?.into(),
             began: Instant::now(),
             desk: Mutex::default(),
         };
         let mut all = lock(&self.0);
-        let oldest: Option<Instant> =
-            all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);
+        let oldest = all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);
         all.retain(|_, it| it.began.elapsed() < LIFETIME && Some(it.began) != oldest);
         all.insert(blake3::hash(cookie.as_bytes()), Arc::new(session));
         Ok(cookie)

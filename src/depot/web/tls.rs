@@ -29,7 +29,7 @@ struct Certificates {
 impl ResolvesServerCert for Certificates {
     /// A bus names no host and no protocol. Any browser names at least one of them.
     fn resolve(&self, hello: ClientHello<'_>) -> Option<Arc<CertifiedKey>> {
-        let is_browser: bool = hello.server_name().is_some() || hello.alpn().is_some();
+        let is_browser = hello.server_name().is_some() || hello.alpn().is_some();
         Some(Arc::clone(
             self.for_browsers.as_ref().filter(|_| is_browser).unwrap_or(&self.for_buses),
         ))
@@ -37,8 +37,8 @@ impl ResolvesServerCert for Certificates {
 }
 
 pub(super) fn server_config(folder: &Path, own: Option<&OwnCertificate>) -> Result<ServerConfig> {
-    let provider: Arc<CryptoProvider> = Arc::new(aws_lc_rs::default_provider());
-    let certificates: Certificates = Certificates {
+    let provider = Arc::new(aws_lc_rs::default_provider());
+    let certificates = Certificates {
         for_buses: load(&folder.join(CERTIFICATE), &folder.join(TLS_KEY), &provider)?,
         for_browsers: own.map(|own| load(&own.chain, &own.key, &provider)).transpose()?,
     };
@@ -53,14 +53,13 @@ fn load(
     key_path: &Path,
     provider: &CryptoProvider,
 ) -> Result<Arc<CertifiedKey>> {
-    let chain: Vec<CertificateDer> =
-        CertificateDer::pem_slice_iter(&files::read(chain_path, KEY_LIMIT)?)
-            .collect::<Result<_, _>>()
-            .map_err(|error| {
-                Error::bad_file(chain_path.display(), format!("not a PEM certificate: {error}"))
-            })?;
-    let key: PrivateKeyDer = PrivateKeyDer::from_pem_slice(&files::read(key_path, KEY_LIMIT)?)
+    let chain = CertificateDer::pem_slice_iter(&files::read(chain_path, KEY_LIMIT)?)
+        .collect::<Result<_, _>>()
         .map_err(|error| {
+            Error::bad_file(chain_path.display(), format!("not a PEM certificate: {error}"))
+        })?;
+    let key =
+        PrivateKeyDer::from_pem_slice(&files::read(key_path, KEY_LIMIT)?).map_err(|error| {
             Error::bad_file(key_path.display(), format!("not a PEM private key: {error}"))
         })?;
     CertifiedKey::from_der(chain, key, provider).map(Arc::new).map_err(|error| {

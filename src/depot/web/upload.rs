@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 use std::time::Instant;
 
-use axum::body::Bytes;
 use axum::extract::{ConnectInfo, Request, State};
 use axum::response::{IntoResponse, Response};
 use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
@@ -39,7 +38,7 @@ pub(super) struct Intake {
 
 impl Intake {
     pub fn start(folder: &Path) -> Result<Self> {
-        let (depot, behind): (Depot, Depot) = (Depot::open(folder)?, Depot::open(folder)?);
+        let (depot, behind) = (Depot::open(folder)?, Depot::open(folder)?);
         depot.expect_bulk()?;
         let (crowd, crowds) = sync_channel::<()>(0);
         std::thread::spawn(move || {
@@ -57,22 +56,22 @@ impl Intake {
                 }
             }
         });
-        let (packed, unpacked): (Semaphore, Semaphore) =
-            (Semaphore::new(PACKED_AT_ONCE), Semaphore::new(UNPACKED_AT_ONCE));
+        let packed = Semaphore::new(PACKED_AT_ONCE);
+        let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
         Ok(Self { workers: Workers::new(folder), packed, unpacked, writer })
     }
 
     async fn exchange(&self, request: Request) -> Result<Vec<u8>> {
         let busy = |_| Error::refused("too-many-requests", "the depot is busy");
         let _packed: SemaphorePermit = self.packed.try_acquire().map_err(busy)?;
-        let bytes: Bytes = guard::read_body(request, Batch::LIMIT).await?;
+        let bytes = guard::read_body(request, Batch::LIMIT).await?;
 
         let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
         let delivery: Arc<Delivery> =
             self.workers.run(move |depot| depot.unseal(&bytes)).await?.into();
         let (done, outcome) = oneshot::channel::<Result<Taken>>();
         self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
-        let taken: Taken = outcome.await.cannot("reach the ledger")??;
+        let taken = outcome.await.cannot("reach the ledger")??;
         drop((delivery, unpacked));
         self.workers.run(move |depot| Ok(depot.reply(&taken, now())?.to_bytes())).await
     }
@@ -96,7 +95,7 @@ pub(super) async fn handle(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
-    let outcome: Result<Vec<u8>> = match site.guard.uploads.take_turn(peer.ip(), Instant::now()) {
+    let outcome = match site.guard.uploads.take_turn(peer.ip(), Instant::now()) {
         Ok(()) => site
             .intake
             .exchange(request)

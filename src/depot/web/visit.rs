@@ -64,8 +64,8 @@ impl Visit<'_> {
     }
 
     pub fn period(&self) -> Result<Period> {
-        let (from, to) =
-            (self.form.parsed("from", parse_date)?, self.form.parsed("to", parse_date)?);
+        let from = self.form.parsed("from", parse_date)?;
+        let to = self.form.parsed("to", parse_date)?;
         Period::new(from, to, self.depot.clock(self.now)?.day(self.now))
     }
 }

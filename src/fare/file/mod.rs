@@ -13,7 +13,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
-use self::price::{Amount, Formula, Price, Prices};
+use self::price::{Amount, Formula, Price};
 use self::product::ProductEntry;
 use self::rules::{FreeTravelEntry, OffenceEntry, RefundEntry};
 use self::validity::ValidityEntry;
@@ -89,9 +89,9 @@ struct Source {
 
 impl Tariff {
     pub fn parse(text: &str) -> Result<Self, Flaw> {
-        let settings: Settings = Settings::new(text);
-        let source: Source = Source { file: settings.parse(FORMAT)?, text: settings };
-        let file: &TariffFile = &source.file;
+        let settings = Settings::new(text);
+        let source = Source { file: settings.parse(FORMAT)?, text: settings };
+        let file = &source.file;
         source.check_ids()?;
         source.require(*file.vat.get_ref() <= Percent::WHOLE, &file.vat, "VAT is above 100%")?;
         source.check_classes()?;
@@ -101,7 +101,7 @@ impl Tariff {
                 .contradiction()
                 .map_or(Ok(()), |cause| Err(source.flaw(scope, cause)))?;
         }
-        let prices: Prices = source.prices()?;
+        let prices = source.prices()?;
         // A rule that no product uses yet must be right too.
         file.validity.values().try_for_each(|rule| source.validity(rule).map(drop))?;
         file.refund.values().try_for_each(|rule| source.refund(rule, &prices).map(drop))?;
@@ -145,15 +145,14 @@ impl Source {
         known: &'a BTreeMap<String, T>,
     ) -> Result<&'a T, Flaw> {
         known.get(name.get_ref()).ok_or_else(|| {
-            let meant: Option<&str> = closest(name.get_ref(), known.keys().map(String::as_str));
-            let hint: String =
-                meant.map(|id| format!("; did you mean `{id}`?")).unwrap_or_default();
+            let meant = closest(name.get_ref(), known.keys().map(String::as_str));
+            let hint = meant.map(|id| format!("; did you mean `{id}`?")).unwrap_or_default();
             self.flaw(name, format!("unknown {what} `{name}`{hint}"))
         })
     }
 
     fn check_ids(&self) -> Result<(), Flaw> {
-        let file: &TariffFile = &self.file;
+        let file = &self.file;
         // Products and charges share their names, since a rule may name either.
         self.check_unique(file.product.iter().map(|entry| &entry.id).chain(file.charges.keys()))?;
         self.check_unique(file.offence.iter().map(|entry| &entry.id))?;
@@ -175,7 +174,7 @@ impl Source {
 
     fn issuer(&self) -> Result<Issuer, Flaw> {
         let filled = |value: &Name| -> Result<String, Flaw> {
-            let text: &str = value.get_ref().trim();
+            let text = value.get_ref().trim();
             self.require(
                 !text.is_empty(),
                 value,

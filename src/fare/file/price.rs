@@ -98,28 +98,28 @@ impl Source {
         price: &Spanned<Price>,
         entries: &BTreeMap<String, &Spanned<Price>>,
     ) -> Result<Money, Flaw> {
-        let derived: &Derived = match price.get_ref() {
+        let derived = match price.get_ref() {
             Price::Listed(listed) => return Ok(*listed),
             Price::Derived(derived) => derived,
         };
-        let exact: Decimal = match derived {
+        let exact = match derived {
             Derived { multiplier: Some(multiplier), of: None, share: None, .. } => {
-                let formula: &Formula = self.file.formula.as_ref().ok_or_else(|| {
+                let formula = self.file.formula.as_ref().ok_or_else(|| {
                     self.flaw(price, "a multiplier needs `net_base_fare` under [formula]")
                 })?;
-                let with_vat: Decimal = Decimal::ONE + self.file.vat.get_ref().ratio();
+                let with_vat = Decimal::ONE + self.file.vat.get_ref().ratio();
                 formula.net_base_fare * multiplier.ratio() * with_vat
             }
             Derived { multiplier: None, of: Some(other), share, .. } => {
                 let base: &Spanned<Price> = self.find("product or charge", other, entries)?;
-                let is_share: bool =
+                let is_share =
                     matches!(base.get_ref(), Price::Derived(Derived { of: Some(_), .. }));
                 self.require(!is_share, other, "this price is itself a share; name what it is of")?;
                 self.price(base, entries)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
             }
             _ => return Err(self.flaw(price, "give either `multiplier`, or `of` with its `share`")),
         };
-        let step: Money = derived.round_to.map_or(Money::ONE, |step| step.0);
+        let step = derived.round_to.map_or(Money::ONE, |step| step.0);
         self.require(step > Money::ZERO, price, "`round_to` must be at least 1")?;
         Money::nearest(exact, step).as_amount().map_err(|cause| self.flaw(price, cause))
     }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::price::{Price, Prices};
-use super::{Name, Source, TariffFile, try_map};
+use super::{Name, Source, try_map};
 use crate::fare::product::{Heads, PricedPer};
 use crate::fare::validity::Period;
 use crate::fare::{Product, ProductId, Seller};
@@ -41,11 +41,11 @@ pub(super) struct ProductEntry {
 
 impl Source {
     pub(super) fn product(&self, entry: &ProductEntry, prices: &Prices) -> Result<Product, Flaw> {
-        let file: &TariffFile = &self.file;
+        let file = &self.file;
         let id = |name: &Name| -> Result<ProductId, Flaw> {
             name.get_ref().parse().map_err(|cause: String| self.flaw(name, cause))
         };
-        let product: Product = Product {
+        let product = Product {
             id: id(&entry.id)?,
             name: entry.name.clone(),
             clause: entry.clause.clone(),
@@ -91,13 +91,13 @@ impl Source {
 }
 
 fn contradiction(product: &Product) -> Option<&'static str> {
-    let is_plain_ticket: bool = product.stamps_allowed() == 1
+    let is_plain_ticket = product.stamps_allowed() == 1
         && product.tickets == 1
         && product.heads.is_none()
         && product.add_on_to.is_empty()
         && !product.is_for_one_line();
-    let has_terms: bool = matches!(product.period(), Some(Period::Terms { .. }));
-    let faults: [(bool, &str); 8] = [
+    let has_terms = matches!(product.period(), Some(Period::Terms { .. }));
+    let faults = [
         (
             product.name.hu.trim().is_empty() || product.name.en.trim().is_empty(),
             "it needs a name in both languages",

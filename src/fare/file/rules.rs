@@ -79,10 +79,9 @@ impl FreeTravelEntry {
 
 impl Source {
     pub(super) fn refund(&self, entry: &RefundEntry, prices: &Prices) -> Result<RefundRule, Flaw> {
-        let steps: Vec<RefundStep> = try_map(&entry.steps, |place| {
-            let step: &RefundStepEntry = place.get_ref();
-            let deadline: Deadline = match (step.before_start, step.through_day, step.while_unused)
-            {
+        let steps = try_map(&entry.steps, |place| {
+            let step = place.get_ref();
+            let deadline = match (step.before_start, step.through_day, step.while_unused) {
                 (true, None, false) => Deadline::Start,
                 (false, Some(day), false) => Deadline::Day(day),
                 (false, None, true) => Deadline::Unused,
@@ -92,7 +91,7 @@ impl Source {
                     );
                 }
             };
-            let share: Percent = step.share.unwrap_or(Percent::WHOLE);
+            let share = step.share.unwrap_or(Percent::WHOLE);
             self.require(share <= Percent::WHOLE, place, "a refund cannot be above 100%")?;
             Ok(RefundStep { deadline, share, fee: self.sum(step.less.as_slice(), prices)? })
         })?;
@@ -107,17 +106,15 @@ impl Source {
     }
 
     pub(super) fn offence(&self, entry: &OffenceEntry, prices: &Prices) -> Result<Offence, Flaw> {
-        let mut rules: Vec<(Conditions, Fine)> = try_map(&entry.rules, |rule| {
-            let fine: Fine =
-                Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
+        let mut rules = try_map(&entry.rules, |rule| {
+            let fine = Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
             Ok((self.conditions(rule)?, fine))
         })?;
         let (_, otherwise): (Conditions, Fine) =
             rules.pop_if(|(conditions, _)| *conditions == Conditions::default()).ok_or_else(
                 || self.flaw(&entry.id, "an offence's last rule must have no conditions"),
             )?;
-        let is_reachable: bool =
-            rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
+        let is_reachable = rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
         self.require(
             is_reachable,
             &entry.id,

@@ -68,8 +68,7 @@ impl<'de> Deserialize<'de> for ClockTime {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         from_text(deserializer, |text| {
             let mut forms = ["%H:%M", "%H:%M:%S", "%H.%M"].into_iter();
-            let time: Option<NaiveTime> =
-                forms.find_map(|form| NaiveTime::parse_from_str(text.trim(), form).ok());
+            let time = forms.find_map(|form| NaiveTime::parse_from_str(text.trim(), form).ok());
             time.map(Self).ok_or_else(|| format!("{text:?} is not a time from 00:00 to 23:59"))
         })
     }
@@ -77,12 +76,12 @@ impl<'de> Deserialize<'de> for ClockTime {
 
 impl Source {
     pub(super) fn validity(&self, entry: &Spanned<ValidityEntry>) -> Result<Validity, Flaw> {
-        let rule: &ValidityEntry = entry.get_ref();
-        let period: Period = rule.period().map_err(|cause| self.flaw(entry, cause))?;
+        let rule = entry.get_ref();
+        let period = rule.period().map_err(|cause| self.flaw(entry, cause))?;
         if let Some(key) = rule.misplaced_key(&period) {
             return Err(self.flaw(entry, format!("`{key}` does not go with this kind of validity")));
         }
-        let ends_at: NaiveTime = rule.ends_at.as_ref().map_or(NaiveTime::MIN, |time| time.0);
+        let ends_at = rule.ends_at.as_ref().map_or(NaiveTime::MIN, |time| time.0);
         Ok(Validity { period, ends_at, clause: rule.clause.clone() })
     }
 }
@@ -99,8 +98,8 @@ impl ValidityEntry {
             count: self.count.map_or(1, NonZeroU16::get),
             extra_days: self.extra_days.unwrap_or(0),
         };
-        let ride_may_be_finished: bool = self.ride_may_be_finished == Some(true);
-        let given: [Option<Period>; 7] = [
+        let ride_may_be_finished = self.ride_may_be_finished == Some(true);
+        let given = [
             self.days.map(|count| Period::Days(count.get())),
             self.months.map(|count| months(count.get())),
             self.years.map(|count| months(count.get().saturating_mul(12))),
@@ -123,8 +122,8 @@ impl ValidityEntry {
                 on_night_lines: by_night.unwrap_or(day).get(),
             })
         };
-        let limit: Option<Minutes> = minutes(self.minutes, self.night_minutes);
-        let transfer: Option<Minutes> = minutes(self.transfer_minutes, self.transfer_night_minutes);
+        let limit = minutes(self.minutes, self.night_minutes);
+        let transfer = minutes(self.transfer_minutes, self.transfer_night_minutes);
         match (stamps, limit, transfer) {
             (1, _, None) | (2, Some(_), Some(_)) => Ok(Stamped { limit, transfer }),
             _ => Err("give `stamps = 1`, or `stamps = 2` with `minutes` and `transfer_minutes`"),
@@ -132,9 +131,9 @@ impl ValidityEntry {
     }
 
     fn misplaced_key(&self, period: &Period) -> Option<&'static str> {
-        let is_stamped: bool = matches!(period, Period::Stamped(_));
-        let is_hours: bool = matches!(period, Period::Hours { .. });
-        let keys: [(&str, bool, bool); 9] = [
+        let is_stamped = matches!(period, Period::Stamped(_));
+        let is_hours = matches!(period, Period::Hours { .. });
+        let keys = [
             ("count", self.count.is_some(), self.calendar.is_some()),
             ("ends_at", self.ends_at.is_some(), !is_stamped && !is_hours),
             ("extra_days", self.extra_days.is_some(), matches!(period, Period::Terms { .. })),

@@ -31,11 +31,10 @@ pub struct Coverage {
 impl Coverage {
     /// It reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
-        let listener: TcpListener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let air: Air =
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        let air =
             Air { reception: Reception::Good, depot: None, is_closed: false, answers_lost: 0 };
-        let coverage: Self =
-            Self { address: listener.local_addr()?, air: Arc::new(Mutex::new(air)) };
+        let coverage = Self { address: listener.local_addr()?, air: Arc::new(Mutex::new(air)) };
         let air: Arc<Mutex<Air>> = Arc::clone(&coverage.air);
         thread::spawn(move || {
             for bus in listener.incoming().take_while(|_| !lock(&air).is_closed).flatten() {
@@ -79,7 +78,7 @@ fn lock(air: &Mutex<Air>) -> MutexGuard<'_, Air> {
 
 fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
     let address: Option<SocketAddr> = lock(air).depot;
-    let depot: TcpStream = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
+    let depot = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
     bus.set_nodelay(true).and(depot.set_nodelay(true))?;
     let (up, down): (Arc<Mutex<Air>>, Arc<Mutex<Air>>) = (Arc::clone(air), Arc::clone(air));
     relay(bus.try_clone()?, depot.try_clone()?, move |_| {
@@ -90,8 +89,8 @@ fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
         }
     });
     relay(depot, bus, move |writes| {
-        let mut air: MutexGuard<Air> = lock(&down);
-        let is_lost: bool = air.reception == Reception::LosesAnswers && writes >= HANDSHAKE_WRITES;
+        let mut air = lock(&down);
+        let is_lost = air.reception == Reception::LosesAnswers && writes >= HANDSHAKE_WRITES;
         air.answers_lost += usize::from(is_lost);
         Ok(!is_lost)
     });

@@ -25,14 +25,13 @@ impl Device for Gps {
         self.last_sent = Some(Instant::now());
         let now: DateTime<Utc> = Utc::now() + self.error;
         let minutes = |degrees: f64| degrees.trunc() * 100.0 + degrees.fract() * 60.0;
-        let fix: String = match self.position {
+        let fix = match self.position {
             Some((north, east)) => {
                 format!("A,{:09.4},N,{:010.4},E,0.0,", minutes(north), minutes(east))
             }
             None => "V,,,,,,".to_owned(),
         };
-        let body: String =
-            format!("GPRMC,{},{fix},{},,", now.format("%H%M%S.00"), now.format("%d%m%y"));
+        let body = format!("GPRMC,{},{fix},{},,", now.format("%H%M%S.00"), now.format("%d%m%y"));
         format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, byte| sum ^ byte)).into_bytes()
     }
 }

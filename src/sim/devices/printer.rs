@@ -160,7 +160,7 @@ impl Printer {
             _ => {}
         }
         if length_of(&self.arriving) == Some(self.arriving.len()) {
-            let command: Vec<u8> = std::mem::take(&mut self.arriving);
+            let command = std::mem::take(&mut self.arriving);
             self.waiting.extend((command[0] != DLE).then_some(command));
         }
     }
@@ -186,8 +186,8 @@ impl Printer {
     }
 
     fn automatic_status(&self) -> [u8; 4] {
-        let cover: u8 = (self.status(2) & 0x04) << 3;
-        let paper: u8 = (self.status(4) & 0x0C) >> 2 | (self.status(4) & 0x60) >> 3;
+        let cover = (self.status(2) & 0x04) << 3;
+        let paper = (self.status(4) & 0x0C) >> 2 | (self.status(4) & 0x60) >> 3;
         [0x10 | self.status(1) & 0x08 | cover, self.status(3) & 0x08, paper, 0]
     }
 
@@ -246,7 +246,7 @@ impl Printer {
             0xA0, 0x82, 0xA1, 0xA2, 0x94, 0x8B, 0xA3, 0x81, 0xFB, 0xB5, 0x90, 0xD6, 0xE0, 0x99,
             0x8A, 0xE9, 0x9A, 0xEB,
         ];
-        let known: Option<char> =
+        let known =
             LETTERS.chars().zip(IN_PC852).find(|(_, code)| *code == byte).map(|(letter, _)| letter);
         match byte {
             ..0x80 => byte.into(),
@@ -286,12 +286,12 @@ impl Device for Printer {
                 self.execute(&command);
             }
         }
-        let status: [u8; 4] = self.automatic_status();
+        let status = self.automatic_status();
         if self.last_automatic.is_some_and(|last| last != status) {
             self.last_automatic = Some(status);
             self.output.extend(status);
         }
-        let must_pause: bool = self.buffered() + XOFF_MARGIN > self.model.buffer_bytes
+        let must_pause = self.buffered() + XOFF_MARGIN > self.model.buffer_bytes
             || (self.model.sends_xoff_when_offline && self.is_offline());
         if std::mem::replace(&mut self.is_pausing, must_pause) != must_pause {
             self.output.push(if must_pause { XOFF } else { XON });

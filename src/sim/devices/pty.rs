@@ -57,7 +57,7 @@ impl Pty {
             &mut [PollFd::new(&self.master, PollFlags::IN)],
             Timespec::try_from(patience).ok().as_ref(),
         );
-        let count: usize = self.master.read(&mut bytes).unwrap_or(0);
+        let count = self.master.read(&mut bytes).unwrap_or(0);
         bytes[..count].to_vec()
     }
 
@@ -81,7 +81,7 @@ pub struct Plug<D> {
 
 impl<D: Device> Plug<D> {
     pub fn new(path: PathBuf, device: D) -> io::Result<Self> {
-        let mut plug: Self = Self { path, device: Arc::new(Mutex::new(device)), wire: None };
+        let mut plug = Self { path, device: Arc::new(Mutex::new(device)), wire: None };
         plug.plug_in().map(|()| plug)
     }
 
@@ -95,7 +95,7 @@ impl<D: Device> Plug<D> {
         let thread: JoinHandle<()> = thread::spawn(move || {
             let mut unsent: Vec<u8> = Vec::new();
             while !seen.load(Ordering::Relaxed) {
-                let received: Vec<u8> = pty.read(TURN);
+                let received = pty.read(TURN);
                 unsent
                     .extend(device.lock().unwrap_or_else(PoisonError::into_inner).turn(&received));
                 unsent.drain(..pty.write(&unsent));

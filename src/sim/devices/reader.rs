@@ -50,7 +50,7 @@ impl Reader {
         }
         let mut parts = code.as_bytes().chunks(self.packet_data_bytes).peekable();
         while let Some(part) = parts.next() {
-            let status: u8 = if parts.peek().is_some() { 0b10 } else { 0 };
+            let status = if parts.peek().is_some() { 0b10 } else { 0 };
             self.packets
                 .push_back([&[part.len() as u8 + 5, 0xF3, 0x00, status, 0x1C], part].concat());
         }
@@ -62,7 +62,7 @@ impl Reader {
     }
 
     fn obey(&mut self, packet: &[u8]) {
-        let (body, sum): (&[u8], &[u8]) = packet.split_at(packet.len() - 2);
+        let (body, sum) = packet.split_at(packet.len() - 2);
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
@@ -94,7 +94,7 @@ impl Reader {
 }
 
 fn with_checksum(mut packet: Vec<u8>) -> Vec<u8> {
-    let negated: u32 = 0x10000 - packet.iter().map(|byte| u32::from(*byte)).sum::<u32>();
+    let negated = 0x10000 - packet.iter().map(|byte| u32::from(*byte)).sum::<u32>();
     packet.extend([(negated >> 8) as u8, negated as u8]);
     packet
 }

@@ -34,8 +34,8 @@ impl Stampers {
     /// What a ticket put in now would get; nothing while they are locked or uninformed.
     pub fn imprint(&self) -> Option<String> {
         self.latest("eA").filter(|state| *state != "0000")?;
-        let (date, time): (&str, &str) = (self.latest("d")?, self.latest("u")?);
-        let stop: &str = self.latest("eH")?.get(3..)?;
+        let (date, time) = (self.latest("d")?, self.latest("u")?);
+        let stop = self.latest("eH")?.get(3..)?;
         Some(format!(
             "{}  {stop}  {}.{}. {}:{}",
             self.latest("l")?,
@@ -65,11 +65,11 @@ impl Stampers {
 
 impl Device for Stampers {
     fn turn(&mut self, received: &[u8]) -> Vec<u8> {
-        let mut output: Vec<u8> = if self.echoes { received.to_vec() } else { Vec::new() };
+        let mut output = if self.echoes { received.to_vec() } else { Vec::new() };
         for byte in received {
             self.frame.push(*byte);
             if let [.., b'\r', _] = self.frame[..] {
-                let frame: Vec<u8> = std::mem::take(&mut self.frame);
+                let frame = std::mem::take(&mut self.frame);
                 output.extend(self.take(&frame).unwrap_or_default());
             }
         }

@@ -3,22 +3,20 @@
 use super::{Message, World};
 use crate::bus::journal::Cursor;
 use crate::depot::collect::Route;
-use crate::exchange::{Batch, Reply, Segment, Signed};
+use crate::exchange::{Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
-use crate::sim::bus::Bus;
-use crate::ticket::Series;
 
 impl World {
     pub(super) fn exchange(&mut self, at: usize) {
         if self.air.is_empty() || self.random.u8(..3) == 0 {
-            let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
+            let batch = self.bus(at).sealed_batch().unwrap();
             return self.air.push(Message::Up(at, batch));
         }
-        let message: Message = self.air.swap_remove(self.random.usize(..self.air.len()));
+        let message = self.air.swap_remove(self.random.usize(..self.air.len()));
         match (&message, self.random.u8(..10)) {
             (_, 0) => return,
             (Message::Up(at, batch), _) => {
-                let reply: Reply = self.answer(batch);
+                let reply = self.answer(batch);
                 self.air.push(Message::Down(*at, reply));
             }
             (Message::Down(at, reply), _) => self.deliver(*at, reply),
@@ -33,7 +31,7 @@ impl World {
     }
 
     pub(super) fn deliver(&mut self, at: usize, reply: &Reply) {
-        let bus: &mut Bus = self.bus(at);
+        let bus = self.bus(at);
         // A bus that was restored may get changes to a bundle that it no longer has.
         assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == "bundle-gap"));
         self.vehicles[at].till.knows_new_price =
@@ -43,21 +41,21 @@ impl World {
 
 /// Sends one segment of a unit's series, and gives the ranges that the depot then asks for.
 fn sender() -> impl Fn(Seq, Hash, &[&str]) -> Vec<(Seq, Seq)> {
-    let mut world: World = World::new(0);
-    let bus: Bus = world.vehicles[0].bus.take().unwrap();
+    let mut world = World::new(0);
+    let bus = world.vehicles[0].bus.take().unwrap();
     move |first, previous, bodies| {
-        let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
+        let mut batch = bus.next_batch(&mut Cursor::default()).unwrap();
         let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
-        let series: Series = batch.segments[0].series;
+        let series = batch.segments[0].series;
         batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
-        let reply: Reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
+        let reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
         bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
     }
 }
 
 #[test]
 fn a_gap_that_another_branch_covers_is_still_asked_for() {
-    let second: Hash = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
+    let second = Hash::ORIGIN.followed_by(b"shared").followed_by(b"ours");
     // The other branch may end in the gap, or run on past it.
     for theirs in [&["shared", "theirs"][..], &["shared", "theirs", "their last"]] {
         let send = sender();

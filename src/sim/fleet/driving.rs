@@ -14,7 +14,7 @@ const FLOAT: i64 = 2_000;
 
 impl World {
     pub(super) fn drive(&mut self, at: usize) {
-        let status: Status = self.status(at);
+        let status = self.status(at);
         let Some(shift) = &status.shift else {
             self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
             self.vehicles[at].till.cash = Some(FLOAT);
@@ -26,7 +26,7 @@ impl World {
                     .unwrap(),
             ),
             (..50, Some(unknown)) => {
-                let settle: Settle = *self.random.choice(Settle::ALL).unwrap();
+                let settle = *self.random.choice(Settle::ALL).unwrap();
                 // The judge checked the refund's arithmetic on the voids that follow a sale.
                 if let Ok(Answer::Void { refund, .. }) =
                     self.act(at, Command::Resolve { receipt: unknown.receipt.clone(), settle })
@@ -54,7 +54,7 @@ impl World {
 
     pub(super) fn sign_off(&mut self, at: usize) {
         let Some(cash) = self.vehicles[at].till.cash.take() else { return };
-        let answer: Answer = self
+        let answer = self
             .act(at, Command::SignOff { counted: Money::forints(cash), relief: false })
             .unwrap();
         assert!(matches!(answer, Answer::SignOff { difference: Money::ZERO, .. }), "{answer:?}");
@@ -73,8 +73,8 @@ impl World {
     }
 
     fn stamp(&mut self, at: usize) {
-        let ticket: usize = self.random.usize(..self.tickets.len());
-        let is_good: bool = self.scan(at, self.tickets[ticket].clone()) != Verdict::Refuse;
+        let ticket = self.random.usize(..self.tickets.len());
+        let is_good = self.scan(at, self.tickets[ticket].clone()) != Verdict::Refuse;
         assert!(is_good || self.judge.stamped.contains(&ticket), "an unused ticket was refused");
         assert!(
             !is_good || self.vehicles[at].till.stamped.insert(ticket),
@@ -84,19 +84,19 @@ impl World {
     }
 
     fn sell(&mut self, at: usize, status: &Status) {
-        let purchase: Purchase = Purchase {
+        let purchase = Purchase {
             request_id: Some(self.random.u64(..).to_string()),
             ..Purchase::cash("single-onboard", self.random.u32(1..4))
         };
-        let (effects, answer): (Vec<Effect>, Result<Answer>) =
+        let (effects, answer) =
             self.bus(at).handle(&Input::Command(Command::Sell(purchase.clone())));
         assert_eq!(answer.is_ok(), status.printer.works(), "{answer:?}");
         let Some(Effect::Print(pages)) = effects.first() else { return };
         let tickets: Vec<Ticket> =
             pages.iter().map(|page| Ticket::on(&page.paper).unwrap()).collect();
-        let is_dearer: bool = self.vehicles[at].till.knows_new_price
+        let is_dearer = self.vehicles[at].till.knows_new_price
             && status.time.date_naive().to_string().as_str() >= NEW_PRICE_FROM;
-        let price: i64 = if is_dearer { NEW_PRICE } else { OLD_PRICE };
+        let price = if is_dearer { NEW_PRICE } else { OLD_PRICE };
         assert_eq!(
             tickets.iter().map(|ticket| ticket.price).collect::<Vec<i64>>(),
             vec![price; purchase.count as usize]
@@ -108,11 +108,11 @@ impl World {
             // A client that got no answer asks again. Anything that this sold would be unpaid for.
             0 | 1 => drop(self.act(at, Command::Sell(purchase)).unwrap()),
             2 => {
-                let void: Command = Command::Void {
+                let void = Command::Void {
                     receipt: tickets[0].number.parse().unwrap(),
                     reason: VoidReason::Mistake,
                 };
-                let due: i64 = in_coins(price * tickets.len() as i64)
+                let due = in_coins(price * tickets.len() as i64)
                     - in_coins(price * (tickets.len() as i64 - 1));
                 if let Ok(Answer::Void { refund, .. }) = self.act(at, void) {
                     assert_eq!(refund.as_forints(), due);
@@ -124,8 +124,7 @@ impl World {
     }
 
     fn act(&mut self, at: usize, command: Command) -> Result<Answer> {
-        let (effects, answer): (Vec<Effect>, Result<Answer>) =
-            self.bus(at).handle(&Input::Command(command));
+        let (effects, answer) = self.bus(at).handle(&Input::Command(command));
         effects.iter().for_each(|effect| {
             if let Effect::Print(pages) = effect {
                 self.print(at, pages)
@@ -136,10 +135,9 @@ impl World {
 
     /// The printer may fail, or the power may go, before or after any page has come out.
     fn print(&mut self, at: usize, pages: &[Page]) {
-        let goes_well: bool = self.random.u8(..5) > 0;
-        let confirmed: usize =
-            if goes_well { pages.len() } else { self.random.usize(..pages.len()) };
-        let came_out: usize = confirmed + self.random.usize(..2);
+        let goes_well = self.random.u8(..5) > 0;
+        let confirmed = if goes_well { pages.len() } else { self.random.usize(..pages.len()) };
+        let came_out = confirmed + self.random.usize(..2);
         pages
             .iter()
             .take(came_out)
@@ -148,8 +146,8 @@ impl World {
         if !goes_well && self.random.bool() {
             return self.restart(at);
         }
-        let (printed, unknown): (&[Page], &[Page]) = pages.split_at(confirmed);
-        let report: PrintReport = PrintReport {
+        let (printed, unknown) = pages.split_at(confirmed);
+        let report = PrintReport {
             printed: printed.iter().filter_map(|page| page.receipt.clone()).collect(),
             unknown: unknown
                 .iter()

@@ -1,7 +1,7 @@
 //! What the power, the clocks, the disks and the office do.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use chrono::TimeDelta;
 
@@ -9,7 +9,7 @@ use super::World;
 use crate::bus::journal::Cursor;
 use crate::bus::unit::{Command, Input};
 use crate::depot::Depot;
-use crate::exchange::{Batch, Segment, Signed};
+use crate::exchange::{Segment, Signed};
 use crate::fare::SHIPPED_TARIFFS;
 use crate::record::{Link, Record};
 use crate::sim::bus::{Bus, author};
@@ -27,9 +27,10 @@ fn copy_folder(from: &Path, to: &Path) {
         .map(Result::unwrap)
         .filter(|entry| entry.file_name() != "reserve")
     {
-        match entry.path().is_dir() {
-            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
-            false => _ = fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+        if entry.path().is_dir() {
+            copy_folder(&entry.path(), &to.join(entry.file_name()));
+        } else {
+            fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
         }
     }
 }
@@ -46,22 +47,22 @@ pub(super) fn journal_of(bus: &Bus) -> Vec<Link> {
 
 impl World {
     pub(super) fn mishap(&mut self, at: usize) {
-        let (image, backup): (PathBuf, PathBuf) =
-            (self.folder.path().join(format!("image-{at}")), self.folder.path().join("backup"));
+        let image = self.folder.path().join(format!("image-{at}"));
+        let backup = self.folder.path().join("backup");
         match self.random.u8(..100) {
             ..35 => self.restart(at),
             35..50 => {
-                let skew: TimeDelta =
+                let skew =
                     TimeDelta::hours(self.random.choice([0, 0, 3, -3, -454_000, 175_000]).unwrap());
-                let jump: TimeDelta = skew - std::mem::replace(&mut self.vehicles[at].skew, skew);
+                let jump = skew - std::mem::replace(&mut self.vehicles[at].skew, skew);
                 self.bus(at).reading.system += jump;
             }
             50..70 => {
-                let told: [Input; 2] = [
+                let told = [
                     Input::DepotTime(self.now),
                     Input::Command(Command::ConfirmTime { time: Some(self.now.to_rfc3339()) }),
                 ];
-                let which: usize = self.random.usize(..2);
+                let which = self.random.usize(..2);
                 self.bus(at).handle(&told[which]).1.unwrap();
             }
             70..78 => {
@@ -79,7 +80,7 @@ impl World {
                 self.depot = Some(Depot::open(&self.folder.path().join("depot")).unwrap());
             }
             93.. => {
-                let text: String = SHIPPED_TARIFFS[0]
+                let text = SHIPPED_TARIFFS[0]
                     .1
                     .replace("2021-01-01", NEW_PRICE_FROM)
                     .replace(&format!("= {OLD_PRICE}"), &format!("= {NEW_PRICE}"));
@@ -93,7 +94,7 @@ impl World {
 
     /// Nothing is shut down: what is not committed is gone.
     pub(super) fn restart(&mut self, at: usize) {
-        let vehicle: &mut super::Vehicle = &mut self.vehicles[at];
+        let vehicle = &mut self.vehicles[at];
         vehicle.bus = None;
         vehicle.bus = Some(
             Bus::start(&vehicle.folder, self.now + vehicle.skew, self.random.u64(..)).unwrap(),
@@ -102,9 +103,9 @@ impl World {
 
     /// The old disk is read out first. Records that nobody has a copy of are beyond any software.
     fn restore_bus(&mut self, at: usize, image: &Path) {
-        let bus: Bus = self.vehicles[at].bus.take().unwrap();
-        let mut batch: Batch = bus.next_batch(&mut Cursor::default()).unwrap();
-        let links: Vec<Link> = journal_of(&bus);
+        let bus = self.vehicles[at].bus.take().unwrap();
+        let mut batch = bus.next_batch(&mut Cursor::default()).unwrap();
+        let links = journal_of(&bus);
         let last_made =
             |series| batch.segments.iter().find(|it| it.series == series).unwrap().last_made;
         let whole = |run: &[Link]| {

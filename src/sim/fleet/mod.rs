@@ -64,25 +64,22 @@ struct World {
 impl World {
     fn new(seed: u64) -> Self {
         // Syncs are the power-cut test's business, and memory is much faster.
-        let folder: TempDir =
-            tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+        let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
         let now: Moment = "2021-10-28T03:00:00Z".parse().unwrap();
-        let bought: Moment = now - TimeDelta::days(10);
-        let depot: Depot = found_depot(
+        let bought = now - TimeDelta::days(10);
+        let depot = found_depot(
             &folder.path().join("depot"),
             "https://localhost:1",
             SHIPPED_TARIFFS[0].1,
             bought,
         )
         .unwrap();
-        let tariff: Tariff = Tariff::parse(SHIPPED_TARIFFS[0].1).unwrap();
+        let tariff = Tariff::parse(SHIPPED_TARIFFS[0].1).unwrap();
         let issue =
             |kind: Kind| kind.issue(&depot, kind.product(&tariff).unwrap(), bought).unwrap();
         let vehicle = |number: usize| {
-            let folder: PathBuf =
-                Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
-            let bus: Option<Bus> =
-                Some(Bus::start(&folder, now, seed * 10 + number as u64).unwrap());
+            let folder = Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
+            let bus = Some(Bus::start(&folder, now, seed * 10 + number as u64).unwrap());
             Vehicle { bus, folder, skew: TimeDelta::zero(), till: Till::default(), image: None }
         };
         Self {
@@ -103,15 +100,15 @@ impl World {
     fn run(mut self) -> usize {
         for _ in 0..DAYS * BUSES * STEPS_A_BUS_DAY {
             // Long enough for a passback to lapse, and for the days to pass over a clock change.
-            let pause: Duration = Duration::from_secs(self.random.u64(360..1080));
+            let pause = Duration::from_secs(self.random.u64(360..1080));
             self.now += pause;
             self.vehicles.iter_mut().flat_map(|it| &mut it.bus).for_each(|bus| bus.wait(pause));
-            let at: usize = self.random.usize(..BUSES);
+            let at = self.random.usize(..BUSES);
             if self.restarts_at_every_step {
                 self.restart(at);
             }
             // The second of two ticks is a quiet one, in which the bus prunes what it may.
-            let bus: &mut Bus = self.bus(at);
+            let bus = self.bus(at);
             (0..2).for_each(|_| drop(bus.machine.tick(bus.reading)));
             match self.random.u8(..100) {
                 ..55 => self.drive(at),
@@ -135,11 +132,10 @@ impl World {
 #[test]
 fn the_depot_accounts_for_all_paper_and_cash_whatever_goes_wrong() {
     let chosen: Option<Range<u64>> = std::env::var("KALAUZ_SEEDS").ok().map(|seeds| {
-        let (first, end): (&str, &str) =
-            seeds.split_once("..").expect("KALAUZ_SEEDS is FIRST..END");
+        let (first, end) = seeds.split_once("..").expect("KALAUZ_SEEDS is FIRST..END");
         first.parse().unwrap()..end.parse().unwrap()
     });
-    let seeds: Range<u64> = chosen.unwrap_or(0..3);
+    let seeds = chosen.unwrap_or(0..3);
     let run = |seed: u64| {
         catch_unwind(AssertUnwindSafe(|| World::new(seed).run()))
             .unwrap_or_else(|_| panic!("to repeat this: KALAUZ_SEEDS={seed}..{}", seed + 1))

@@ -9,9 +9,9 @@ use super::mishaps::journal_of;
 use super::{BUSES, World};
 use crate::bus::unit::Command;
 use crate::depot::books::Dimension;
-use crate::depot::report::{Period, Table};
+use crate::depot::report::Period;
 use crate::fare::Verdict;
-use crate::record::{Finding, Link, Problem};
+use crate::record::{Link, Problem};
 
 impl World {
     /// Everything calms down, and then the books must be right.
@@ -21,8 +21,8 @@ impl World {
         (0..BUSES).for_each(|at| self.sign_off(at));
         let mut made: Vec<Link> = Vec::new();
         for at in (0..BUSES).chain(0..BUSES) {
-            let is_drained: bool = (0..500).any(|_| {
-                let batch: Vec<u8> = self.bus(at).sealed_batch().unwrap();
+            let is_drained = (0..500).any(|_| {
+                let batch = self.bus(at).sealed_batch().unwrap();
                 self.deliver(at, &self.answer(&batch));
                 self.bus(at).machine.pending() == Ok(0)
             });
@@ -46,15 +46,15 @@ impl World {
             .collect();
         assert!(lost.is_empty(), "these never reached the ledger: {lost:#?}");
         assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
-        let findings: Vec<Finding> = self.depot().verify().unwrap().1;
+        let findings = self.depot().verify().unwrap().1;
         assert!(
             findings.iter().all(|it| it.problem == Problem::Fork && self.judge.has_restored_a_bus),
             "{findings:?}"
         );
 
-        let always: Period =
+        let always =
             Period { from: "1900-01-01".parse().unwrap(), to: "2199-01-01".parse().unwrap() };
-        let report: Table = self.depot().takings(Dimension::Line, always).unwrap();
+        let report = self.depot().takings(Dimension::Line, always).unwrap();
         let takings: i64 = report
             .rows
             .iter()

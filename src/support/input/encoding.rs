@@ -11,22 +11,22 @@ const ADVICE: &str = "save the file as UTF-8 text";
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1250.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Flaw> {
-    let (encoding, mark_length): (&Encoding, usize) = match Encoding::for_bom(bytes) {
+    let (encoding, mark_length) = match Encoding::for_bom(bytes) {
         Some(marked) => marked,
         None => (guess(bytes)?, 0),
     };
     let (text, malformed): (Cow<str>, bool) =
         encoding.decode_without_bom_handling(&bytes[mark_length..]);
-    let text: String = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     // DOS programs end a file with Ctrl-Z.
-    let text: &str = text.trim_end_matches('\x1a');
+    let text = text.trim_end_matches('\x1a');
 
     let stray = |c: char| (c.is_control() && !"\n\t".contains(c)) || (malformed && c == '\u{fffd}');
-    let misread: Option<usize> =
+    let misread =
         text.find(stray).or_else(|| (encoding == WINDOWS_1250).then(|| symbol_in_word(text))?);
     match misread {
         Some(offset) => {
-            let cause: String = format!("this is not {} text; {ADVICE}", encoding.name());
+            let cause = format!("this is not {} text; {ADVICE}", encoding.name());
             Err(Flaw::at_byte(text.as_bytes(), offset, cause))
         }
         None if text.is_ascii() => Ok(text.to_owned()),
@@ -40,7 +40,7 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, Flaw> {
         ([0, 1..=255, ..], _) => Ok(UTF_16BE),
         (_, Ok(_)) => Ok(UTF_8),
         (_, Err(error)) if has_utf8_accents(bytes) => {
-            let cause: String = format!("UTF-8 is mixed with another encoding; {ADVICE}");
+            let cause = format!("UTF-8 is mixed with another encoding; {ADVICE}");
             Err(Flaw::at_byte(bytes, error.valid_up_to(), cause))
         }
         (_, Err(_)) => Ok(WINDOWS_1250),
@@ -55,9 +55,9 @@ fn has_utf8_accents(bytes: &[u8]) -> bool {
 /// The accented letters of DOS and Mac code pages come out of Windows-1250 as symbols.
 fn symbol_in_word(text: &str) -> Option<usize> {
     text.char_indices().find_map(|(offset, symbol)| {
-        let suspect: bool = "‚‹‡†ˇ˘¤µ—”".contains(symbol);
-        let before: bool = text[..offset].ends_with(char::is_alphabetic);
-        let after: bool = text[offset + symbol.len_utf8()..].starts_with(char::is_alphabetic);
+        let suspect = "‚‹‡†ˇ˘¤µ—”".contains(symbol);
+        let before = text[..offset].ends_with(char::is_alphabetic);
+        let after = text[offset + symbol.len_utf8()..].starts_with(char::is_alphabetic);
         (suspect && before && after).then_some(offset)
     })
 }
@@ -73,8 +73,8 @@ mod tests {
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
             text.encode_utf16().flat_map(order).collect()
         };
-        let marked: String = format!("\u{feff}{TEXT}");
-        let forms: [Vec<u8>; 7] = [
+        let marked = format!("\u{feff}{TEXT}");
+        let forms = [
             marked.clone().into_bytes(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
@@ -90,8 +90,8 @@ mod tests {
 
     #[test]
     fn what_would_be_misread_is_refused_with_its_line() {
-        let mixed: &[u8] = b"n\xc3\xa9v\nGy\xf5r";
-        let dos: &[u8] = b"name\nGy\x8br";
+        let mixed = b"n\xc3\xa9v\nGy\xf5r";
+        let dos = b"name\nGy\x8br";
         let binary: &[u8] = b"PK\n\x03\x04";
         for bytes in [mixed, dos, binary] {
             assert_eq!(decode(bytes).unwrap_err().line, Some(2));

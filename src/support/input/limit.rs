@@ -20,7 +20,7 @@ impl SizeLimit {
         if size <= self.bytes {
             return Ok(());
         }
-        let limit: String = match self.bytes >> 20 {
+        let limit = match self.bytes >> 20 {
             0 => format!("{} KiB", self.bytes >> 10),
             mebibytes => format!("{mebibytes} MiB"),
         };

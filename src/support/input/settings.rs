@@ -14,11 +14,11 @@ impl Settings {
     /// Puts quotes around bare values such as `6 750`, `77,78%` and `2021. 06. 10.`, which TOML
     /// would refuse, and around `354.33`, which it would make a float. No line moves.
     pub fn new(text: &str) -> Self {
-        let mut in_long_string: bool = false;
+        let mut in_long_string = false;
         let lines = text.lines().map(|line| {
             // Text pasted from a word processor brings no-break spaces.
-            let line: &str = &line.replace(['\u{a0}', '\u{202f}'], " ");
-            let quoted: Option<String> = if in_long_string { None } else { quote_value(line) };
+            let line = &line.replace(['\u{a0}', '\u{202f}'], " ");
+            let quoted = if in_long_string { None } else { quote_value(line) };
             in_long_string ^= line.matches("\"\"\"").count() % 2 == 1;
             quoted.unwrap_or_else(|| line.to_owned()) + "\n"
         });
@@ -51,7 +51,7 @@ impl Settings {
     fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Flaw> {
         toml::from_str(&self.0).map_err(|error: toml::de::Error| {
             let span: Range<usize> = error.span().unwrap_or_default();
-            let culprit: &str = self.0.get(span.clone()).unwrap_or_default();
+            let culprit = self.0.get(span.clone()).unwrap_or_default();
             match error.message() {
                 "duplicate key" => self.flaw(span, format!("duplicate key `{culprit}`")),
                 _ if culprit.starts_with(['„', '“', '”']) => {
@@ -64,12 +64,12 @@ impl Settings {
 }
 
 fn quote_value(line: &str) -> Option<String> {
-    let (key, rest): (&str, &str) = line.split_once('=')?;
-    let value: &str = rest.split('#').next()?.trim();
-    let is_key: bool = key.trim().chars().all(|c| c.is_ascii_alphanumeric() || "-_.\"".contains(c));
-    let is_bare: bool = value.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+    let (key, rest) = line.split_once('=')?;
+    let value = rest.split('#').next()?.trim();
+    let is_key = key.trim().chars().all(|c| c.is_ascii_alphanumeric() || "-_.\"".contains(c));
+    let is_bare = value.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
         && !value.contains(['"', '\\', '[', ']', '{', '}'])
         && !value.ends_with(',');
-    let is_integer: bool = value.replace('_', "").parse::<i64>().is_ok();
+    let is_integer = value.replace('_', "").parse::<i64>().is_ok();
     (is_key && is_bare && !is_integer).then(|| format!("{key}= \"{value}\""))
 }

@@ -37,7 +37,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
                 }
             }
         }
-        let headings: String = listed(columns.iter().map(|names| names.join("/")));
+        let headings = listed(columns.iter().map(|names| names.join("/")));
         Err(Flaw::on_line(1, format!("no header row names these columns once each: {headings}")))
     }
 
@@ -49,8 +49,8 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
     ) -> Result<Self, Flaw> {
         let mut rows: Vec<Row<COLUMNS>> = Vec::new();
         for record in records(body, separator) {
-            let record: StringRecord = record.map_err(|error| error.to_string())?;
-            let line: usize = lines_above + line_of(&record, body);
+            let record = record.map_err(|error| error.to_string())?;
+            let line = lines_above + line_of(&record, body);
             if record.iter().any(|cell| !cell.is_empty()) {
                 let cells: [String; COLUMNS] =
                     positions.map(|position| unwrap_text(record.get(position).unwrap_or_default()));
@@ -64,7 +64,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
 
 /// The line of `text` on which a row begins. The reader places it at the blank lines before it.
 pub(crate) fn line_of(row: &StringRecord, text: &str) -> usize {
-    let (start, line): (u64, u64) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
+    let (start, line) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
     line as usize + text.bytes().skip(start as usize).take_while(|byte| *byte == b'\n').count()
 }
 
@@ -89,7 +89,7 @@ pub(crate) fn check_row(
 }
 
 fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {
-    let mut builder: ReaderBuilder = ReaderBuilder::new();
+    let mut builder = ReaderBuilder::new();
     builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
     builder.from_reader(text.as_bytes()).into_records()
 }
@@ -109,7 +109,7 @@ fn find_columns<const COLUMNS: usize>(
 
 /// `="0042"` and `'0042` are how spreadsheets keep leading zeros.
 fn unwrap_text(cell: &str) -> String {
-    let formula: Option<&str> = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    let formula = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
     formula.or_else(|| cell.strip_prefix('\'')).unwrap_or(cell).to_owned()
 }
 
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn a_spreadsheet_with_a_title_and_gaps_keeps_its_values_and_line_numbers() {
-        let text: &str = "Vezetők;;\n;;\nNév;Megjegyzés;Azonosító\n\n;;\n\"A; B\";;=\"007\"\n";
+        let text = "Vezetők;;\n;;\nNév;Megjegyzés;Azonosító\n\n;;\n\"A; B\";;=\"007\"\n";
         let Table(rows) = Table::parse(text, [&["id", "azonosito"], &["nev"]]).unwrap();
         assert_eq!(rows, [Row { line: 6, cells: ["007".into(), "A; B".into()] }]);
     }

@@ -72,7 +72,7 @@ macro_rules! identifier {
             type Err = String;
 
             fn from_str(text: &str) -> Result<Self, String> {
-                let text: &str = text.trim();
+                let text = text.trim();
                 let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
                 if (1..=$longest).contains(&text.len()) && text.bytes().all(allowed) {
                     return Ok(Self(text.to_owned()));

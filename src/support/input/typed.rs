@@ -19,24 +19,23 @@ impl FromStr for When {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let text: &str = text.trim();
+        let text = text.trim();
         let Some(colon) = text.find(':') else {
             return parse_date(text)
                 .map(Self::Day)
                 .map_err(|cause| format!("{cause}; a time after it is written 07:30"));
         };
         let bad = || format!("{text:?} is not a time: write it as 2021-06-10T07:30");
-        let day: &str = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-        let rest: &str = &text[day.len()..];
-        let (clock, offset): (&str, &str) =
-            rest.split_at(rest.find(['+', '-', 'Z', 'z']).unwrap_or(rest.len()));
+        let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+        let rest = &text[day.len()..];
+        let (clock, offset) = rest.split_at(rest.find(['+', '-', 'Z', 'z']).unwrap_or(rest.len()));
 
-        let day: NaiveDate = parse_date(day.trim_end_matches(['T', 't']))?;
-        let time: NaiveTime = ["%H:%M", "%H:%M:%S%.f"]
+        let day = parse_date(day.trim_end_matches(['T', 't']))?;
+        let time = ["%H:%M", "%H:%M:%S%.f"]
             .iter()
             .find_map(|format| NaiveTime::parse_from_str(clock.trim(), format).ok())
             .ok_or_else(bad)?;
-        let offset: FixedOffset = match offset {
+        let offset = match offset {
             "" => return Ok(Self::Local(day, time)),
             "Z" | "z" => "+00:00".parse(),
             offset => offset.parse(),
@@ -48,9 +47,9 @@ impl FromStr for When {
 
 /// Takes the year first only: `06/10/2021` could be June or October.
 pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
-    let text: &str = text.trim();
+    let text = text.trim();
     let is_separator = |c: char| c.is_whitespace() || ".-/".contains(c);
-    let parts: Vec<&str> = match text.len() {
+    let parts = match text.len() {
         8 if text.bytes().all(|b| b.is_ascii_digit()) => vec![&text[..4], &text[4..6], &text[6..]],
         _ => text.split(is_separator).filter(|part| !part.is_empty()).collect(),
     };
@@ -68,7 +67,7 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
 /// `június` or `jún`.
 fn month_named(word: &str) -> Option<u16> {
     const MONTHS: &str = "januar februar marcius aprilis majus junius julius augusztus szeptember oktober november december";
-    let word: String = fold(word);
+    let word = fold(word);
     (1..)
         .zip(MONTHS.split(' '))
         .find(|(_, month)| word.len() >= 3 && month.starts_with(&word))
@@ -77,11 +76,11 @@ fn month_named(word: &str) -> Option<u16> {
 
 /// A number with a decimal comma or point, and spaces between its thousands.
 pub(crate) fn parse_decimal(text: &str) -> Option<Decimal> {
-    let text: String = text.trim().replace(',', ".").replace('−', "-");
+    let text = text.trim().replace(',', ".").replace('−', "-");
     let groups: Vec<&str> = text.split('.').next()?.split_whitespace().collect();
-    let grouped_by_three: bool = groups.iter().skip(1).all(|group| group.len() == 3);
+    let grouped_by_three = groups.iter().skip(1).all(|group| group.len() == 3);
     let digits: String = text.split_whitespace().collect();
-    let number: Decimal = Decimal::from_str_exact(&digits).ok()?;
+    let number = Decimal::from_str_exact(&digits).ok()?;
     (grouped_by_three && number.abs() < Decimal::from(1_000_000_000_000_i64)).then_some(number)
 }
 

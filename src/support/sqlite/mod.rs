@@ -25,11 +25,11 @@ impl Schema {
     /// Opens or creates the database for durable writes, and brings it up to date. A newer one is
     /// refused before anything is written to it.
     pub fn open(&self, path: &Path) -> Result<Connection> {
-        let mut connection: Connection = connect(path, OpenFlags::default())?;
+        let mut connection = connect(path, OpenFlags::default())?;
         // Closing must not write to a file that turns out to be damaged or newer.
         connection
             .set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
-        let version: usize = self.version(&connection, path)?;
+        let version = self.version(&connection, path)?;
         connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")?;
         if version < self.migrations.len() {
             let transaction =
@@ -53,7 +53,7 @@ impl Schema {
         if !path.try_exists().unwrap_or(true) {
             return Ok(None);
         }
-        let connection: Connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        let connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         Ok((self.version(&connection, path)? > 0).then_some(connection))
     }
 
@@ -78,8 +78,7 @@ impl Schema {
 }
 
 fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
-    let connection: Connection =
-        Connection::open_with_flags(path, flags - OpenFlags::SQLITE_OPEN_URI)?;
+    let connection = Connection::open_with_flags(path, flags - OpenFlags::SQLITE_OPEN_URI)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.set_prepared_statement_cache_capacity(64);
     Ok(connection)

@@ -44,8 +44,8 @@ impl Queries for Connection {
         values: impl rusqlite::Params,
         mut take: impl FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
-        let mut statement: rusqlite::CachedStatement = self.prepare_cached(sql)?;
-        let mut rows: rusqlite::Rows = statement.query(values)?;
+        let mut statement = self.prepare_cached(sql)?;
+        let mut rows = statement.query(values)?;
         while let Some(row) = rows.next()? {
             take(row)?;
         }

@@ -66,7 +66,7 @@ impl Language {
 
     /// A message with its blanks filled. An unknown key stands for itself.
     pub fn fill(self, key: &str, blanks: &[(&str, &dyn Wording)]) -> String {
-        let messages: &Messages = self.messages();
+        let messages = self.messages();
         let Some(pattern) = messages.get_message(key).and_then(|message| message.value()) else {
             return key.to_owned();
         };
@@ -86,11 +86,10 @@ impl Language {
 }
 
 fn load(files: &[&str]) -> Messages {
-    let mut messages: Messages = FluentBundle::new_concurrent(Vec::new());
+    let mut messages = FluentBundle::new_concurrent(Vec::new());
     // Direction marks would show as boxes on a text console and a ticket printer.
     messages.set_use_isolating(false);
-    let resource: FluentResource =
-        FluentResource::try_new(files.concat()).unwrap_or_else(|(readable, _)| readable);
+    let resource = FluentResource::try_new(files.concat()).unwrap_or_else(|(readable, _)| readable);
     messages.add_resource_overriding(resource);
     messages
 }

@@ -40,9 +40,9 @@ fn the_message_files_are_valid_fluent() {
 
 #[test]
 fn every_key_in_the_source_has_a_message() {
-    let source: String = rust_source(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    let source = rust_source(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
     let source: String = source.split_whitespace().collect();
-    let known: BTreeMap<&str, BTreeSet<&str>> = blanks_by_key(&ENGLISH);
+    let known = blanks_by_key(&ENGLISH);
     let missing: BTreeSet<&str> = ["say!(", "word!(language,", ".word("]
         .iter()
         .flat_map(|call| source.split(call).skip(1))

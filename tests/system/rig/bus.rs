@@ -23,8 +23,8 @@ pub struct Bus {
 
 impl Bus {
     pub fn in_folder(folder: PathBuf) -> Self {
-        let ports: TempDir = tempfile::tempdir().unwrap();
-        let bus: Self = Self {
+        let ports = tempfile::tempdir().unwrap();
+        let bus = Self {
             service: None,
             printer: Plug::new(ports.path().join("printer"), Printer::new(Model::GOOD)).unwrap(),
             reader: Plug::new(ports.path().join("reader"), Reader::ssi()).unwrap(),
@@ -39,25 +39,25 @@ impl Bus {
 
     /// Replaces the first such text in `unit.toml`.
     pub fn configure(&self, old: &str, new: &str) {
-        let path: PathBuf = self.folder.join("unit.toml");
+        let path = self.folder.join("unit.toml");
         fs::write(&path, fs::read_to_string(&path).unwrap().replacen(old, new, 1)).unwrap();
     }
 
     pub fn add_port(&mut self, flag: &str) -> PathBuf {
-        let port: PathBuf = self.ports.path().join(format!("{flag}-{}", self.flags.len()));
+        let port = self.ports.path().join(format!("{flag}-{}", self.flags.len()));
         self.flags.extend([format!("--{flag}"), port.display().to_string()]);
         port
     }
 
     pub fn command(&self) -> Command {
-        let mut command: Command = kalauz();
+        let mut command = kalauz();
         command.env("KALAUZ_CONFIG", self.folder.join("unit.toml"));
         command
     }
 
     /// `run` or `doctor`, with the ports.
     pub fn with_ports(&self, verb: &str) -> Command {
-        let mut command: Command = self.command();
+        let mut command = self.command();
         command
             .arg(verb)
             .arg("--printer")
@@ -72,9 +72,9 @@ impl Bus {
     /// Kills the service if it runs, and starts it.
     pub fn start(&mut self) {
         self.service = None;
-        let log: File =
+        let log =
             File::options().create(true).append(true).open(self.ports.path().join("log")).unwrap();
-        let mut service: Process = Process(self.with_ports("run").stderr(log).spawn().unwrap());
+        let mut service = Process(self.with_ports("run").stderr(log).spawn().unwrap());
         until("the service", || {
             assert_eq!(service.0.try_wait().unwrap(), None, "{}", self.log());
             (self.ctl(&["status"]).status == 0).then_some(())
@@ -137,7 +137,7 @@ impl Bus {
 
     #[track_caller]
     pub fn beep_for(&self, barcode: &str) -> u8 {
-        let before: usize = self.reader.device().beeps.len();
+        let before = self.reader.device().beeps.len();
         self.reader.device().scan(barcode);
         until("a beep", || self.reader.device().beeps.get(before).copied())
     }

@@ -24,7 +24,7 @@ impl Depot {
     }
 
     pub fn with_tariff(file: &str) -> Self {
-        let depot: Self = Self {
+        let depot = Self {
             server: None,
             coverage: Coverage::new().unwrap(),
             home: tempfile::tempdir().unwrap(),
@@ -50,7 +50,7 @@ impl Depot {
     }
 
     fn command(&self) -> Command {
-        let mut command: Command = kalauz();
+        let mut command = kalauz();
         command.env("KALAUZ_DEPOT", self.path("depot")).arg("depot");
         command
     }
@@ -68,8 +68,8 @@ impl Depot {
     }
 
     pub fn serve_with(&mut self, flags: &[&str]) -> SocketAddr {
-        let log: PathBuf = self.path("depot.log");
-        let mut command: Command = self.command();
+        let log = self.path("depot.log");
+        let mut command = self.command();
         command
             .args(["serve", "--listen", "127.0.0.1:0"])
             .args(flags)
@@ -95,7 +95,7 @@ impl Depot {
 
     /// The serial and barcode of the first ticket.
     pub fn issue(&self, product: &str) -> (String, String) {
-        let ticket: Value =
+        let ticket =
             self.run(&["issue", product, "--document", "123456AB"]).ok()["tickets"][0].clone();
         (text(&ticket["serial"]).to_owned(), text(&ticket["barcode"]).to_owned())
     }
@@ -112,7 +112,7 @@ impl Depot {
 
     /// Started, signed on with a float of 1000, and on line 8.
     pub fn working_bus(&self, id: &str) -> Bus {
-        let mut bus: Bus = self.bus(id);
+        let mut bus = self.bus(id);
         bus.begin_work();
         bus
     }

@@ -23,14 +23,14 @@ pub fn tariff(name: &str) -> String {
 }
 
 pub fn kalauz() -> Command {
-    let mut command: Command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
+    let mut command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
     command.env("KALAUZ_LANG", "en").env_remove("KALAUZ_CONFIG").env_remove("KALAUZ_DEPOT");
     command
 }
 
 #[track_caller]
 pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
-    let deadline: Instant = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + PATIENCE;
     loop {
         if let Some(found) = look() {
             return found;
@@ -65,7 +65,7 @@ impl Ran {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let mut child: Child = command.spawn().unwrap();
+        let mut child = command.spawn().unwrap();
         let _may_not_read_it = child.stdin.take().unwrap().write_all(input.as_bytes());
         let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
         let lines: Vec<Value> = String::from_utf8(stdout)

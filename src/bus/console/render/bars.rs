@@ -19,14 +19,14 @@ const SECONDS_AN_ALERT: i64 = 4;
 pub(super) fn draw_header(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Buffer) {
     buffer.set_style(area, theme.bar());
     let Some(status) = desk.view.as_ref().map(|view| &view.snapshot.status) else { return };
-    let place: String = match &status.trip {
+    let place = match &status.trip {
         Some(trip) => whereabouts(trip, desk.language),
         None => desk.language.word("no-line"),
     };
-    let driver: &str = status.shift.as_ref().map_or("", |shift| shift.name.as_str());
-    let doubt: &str = if status.clock_doubt.is_some() { "?" } else { "" };
-    let time: String = format!("{}{doubt} ", status.time.format("%H:%M"));
-    let right: String = if area.width >= 60 { format!("{driver:.24}  {time}") } else { time };
+    let driver = status.shift.as_ref().map_or("", |shift| shift.name.as_str());
+    let doubt = if status.clock_doubt.is_some() { "?" } else { "" };
+    let time = format!("{}{doubt} ", status.time.format("%H:%M"));
+    let right = if area.width >= 60 { format!("{driver:.24}  {time}") } else { time };
     draw_ends(&place, &right, area, buffer);
 }
 
@@ -39,7 +39,7 @@ pub(in crate::bus::console) fn whereabouts(trip: &TripStatus, language: Language
 /// Gives the place of the language key.
 pub(super) fn draw_footer(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Buffer) -> Rect {
     buffer.set_style(area, theme.bar());
-    let health: String =
+    let health =
         desk.view.as_ref().map(|view| health(&view.snapshot, desk.language)).unwrap_or_default();
     draw_ends(
         &health,
@@ -50,18 +50,17 @@ pub(super) fn draw_footer(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
 }
 
 fn health(snapshot: &Snapshot, language: Language) -> String {
-    let printer: String = word!(
+    let printer = word!(
         language,
         "printer-is",
         state = language.word(&format!("state-{}", snapshot.status.printer))
     );
-    let depot: &str = if snapshot.depot.failure.is_some() { "depot-away" } else { "depot-near" };
+    let depot = if snapshot.depot.failure.is_some() { "depot-away" } else { "depot-near" };
     format!("{printer} | {}", word!(language, depot, pending = snapshot.pending))
 }
 
 fn draw_ends(left: &str, right: &str, area: Rect, buffer: &mut Buffer) -> Rect {
-    let widths: [Constraint; 2] =
-        [Constraint::Fill(1), Constraint::Length(right.chars().count() as u16)];
+    let widths = [Constraint::Fill(1), Constraint::Length(right.chars().count() as u16)];
     let [left_area, right_area] = Layout::horizontal(widths).spacing(1).areas(area);
     Line::from(format!(" {left}")).bold().render(left_area, buffer);
     Line::from(right).bold().render(right_area, buffer);
@@ -83,8 +82,7 @@ fn news(desk: &Desk, width: u16) -> Vec<(Option<Verdict>, String)> {
     let Some(status) = desk.view.as_ref().map(|view| &view.snapshot.status) else {
         return Vec::new();
     };
-    let turn: usize =
-        (status.time.timestamp() / SECONDS_AN_ALERT) as usize % status.alerts.len().max(1);
+    let turn = (status.time.timestamp() / SECONDS_AN_ALERT) as usize % status.alerts.len().max(1);
     let alert = status
         .alerts
         .get(turn)

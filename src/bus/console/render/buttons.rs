@@ -15,8 +15,8 @@ const TALLEST: u16 = 5;
 
 /// `spare` is what the card can do without; a row for each line of buttons is taken regardless.
 pub(super) fn height(panel: &Panel, spare: u16, room: u16) -> u16 {
-    let rows: u16 = panel.buttons.len().div_ceil(panel.columns) as u16;
-    let tallest: u16 =
+    let rows = panel.buttons.len().div_ceil(panel.columns) as u16;
+    let tallest =
         if panel.card.large.is_empty() && panel.columns < 4 { TALLEST } else { TALLEST - 1 };
     (rows * (spare / rows.max(1)).clamp(1, tallest)).min(room.saturating_sub(1))
 }
@@ -42,7 +42,7 @@ pub(super) fn draw(
             .filter_map(|(button, cell)| Some((button.as_ref()?, *cell)))
         {
             // The gap is above, so the top row stands clear of the card.
-            let gap: u16 = u16::from(cell.height > 2);
+            let gap = u16::from(cell.height > 2);
             draw_button(
                 button,
                 language,
@@ -58,21 +58,18 @@ pub(super) fn draw(
 
 fn draw_button(button: &Button, language: Language, theme: Theme, area: Rect, buffer: &mut Buffer) {
     buffer.set_style(area, if button.is_dimmed { theme.dimmed_button() } else { theme.button() });
-    let mark: String = if button.is_dimmed { language.word("not-here") } else { String::new() };
-    let lines: Vec<String> =
-        wrap(&format!("[{}] {mark} {}", button.key.legend(), button.label), area.width);
-    let lines: Vec<String> =
-        match lines.split_at_checked(usize::from(area.height).saturating_sub(1)) {
-            // What does not fit runs on in the last row and is cut there.
-            Some((whole, rest)) if !rest.is_empty() => {
-                whole.iter().cloned().chain([rest.join(" ")]).collect()
-            }
-            _ => lines,
-        };
-    let is_cut: bool = lines.iter().any(|line| line.chars().count() > area.width.into());
+    let mark = if button.is_dimmed { language.word("not-here") } else { String::new() };
+    let lines = wrap(&format!("[{}] {mark} {}", button.key.legend(), button.label), area.width);
+    let lines = match lines.split_at_checked(usize::from(area.height).saturating_sub(1)) {
+        // What does not fit runs on in the last row and is cut there.
+        Some((whole, rest)) if !rest.is_empty() => {
+            whole.iter().cloned().chain([rest.join(" ")]).collect()
+        }
+        _ => lines,
+    };
+    let is_cut = lines.iter().any(|line| line.chars().count() > area.width.into());
     let text: Text = lines.into_iter().map(Line::from).collect();
-    let place: Rect =
-        Rect { y: area.y + area.height.saturating_sub(text.height() as u16) / 2, ..area }
-            .intersection(area);
+    let place = Rect { y: area.y + area.height.saturating_sub(text.height() as u16) / 2, ..area }
+        .intersection(area);
     if is_cut { text } else { text.centered() }.bold().render(place, buffer);
 }

@@ -16,7 +16,7 @@ const LETTER_WIDTH: usize = 8;
 const SMALLER_HEIGHT: u16 = 4;
 
 pub(super) fn least_height(card: &Card, width: u16) -> u16 {
-    let large: u16 = if card.large.is_empty() { 0 } else { SMALLER_HEIGHT };
+    let large = if card.large.is_empty() { 0 } else { SMALLER_HEIGHT };
     // The same room is kept for most cards, so the buttons do not move from one scan to the next.
     1 + large + (rows(card, width).len() as u16).max(if large > 0 { 3 } else { 0 })
 }
@@ -28,24 +28,24 @@ pub(in crate::bus::console) fn draw_card(
     buffer: &mut Buffer,
 ) {
     buffer.set_style(area, theme.toned(card.tone));
-    let (title, rows): (Vec<String>, Vec<String>) =
-        (wrap(&card.title, area.width), rows(card, area.width));
+    let title = wrap(&card.title, area.width);
+    let rows = rows(card, area.width);
     if area.height == 1 {
         return Line::from(format!("{} {}", card.large, card.title))
             .bold()
             .centered()
             .render(area, buffer);
     }
-    let spare: u16 = area.height.saturating_sub((title.len() + rows.len()) as u16);
-    let fits: bool = card.large.chars().count() * LETTER_WIDTH <= area.width.into()
+    let spare = area.height.saturating_sub((title.len() + rows.len()) as u16);
+    let fits = card.large.chars().count() * LETTER_WIDTH <= area.width.into()
         && card.large.chars().all(|c| c <= 'ÿ');
-    let (height, size): (u16, Option<PixelSize>) = match spare {
+    let (height, size) = match spare {
         _ if card.large.is_empty() => (0, None),
         12.. if fits => (8, Some(PixelSize::Full)),
         SMALLER_HEIGHT.. if fits => (SMALLER_HEIGHT, Some(PixelSize::HalfHeight)),
         _ => (1, None),
     };
-    let heights: [Constraint; 3] = [
+    let heights = [
         Constraint::Length(title.len() as u16),
         Constraint::Length(height),
         Constraint::Max(rows.len() as u16),
@@ -56,10 +56,10 @@ pub(in crate::bus::console) fn draw_card(
         .areas(area);
 
     // Large letters are only a picture, so the title says the same in text.
-    let said: Option<String> =
+    let said =
         (size.is_some() && card.tone.is_some() && card.large.starts_with(char::is_alphabetic))
             .then(|| card.large.clone());
-    let heading: Vec<String> = match (said, title.first()) {
+    let heading = match (said, title.first()) {
         (Some(word), Some(first))
             if title.len() == 1 && word.len() + first.len() + 2 <= area.width.into() =>
         {

@@ -12,7 +12,6 @@ pub(super) use self::bars::whereabouts;
 pub(super) use self::card::draw_card;
 use super::desk::Desk;
 use super::keys::Key;
-use super::panel::Panel;
 use crate::fare::Verdict;
 
 /// Where each key can be touched.
@@ -56,11 +55,12 @@ fn on(ink: Color, paper: Color) -> Style {
 }
 
 pub(super) fn draw(desk: &Desk, area: Rect, buffer: &mut Buffer) -> Targets {
-    let (panel, theme): (Panel, Theme) = (desk.panel(), Theme { is_night: desk.is_night() });
+    let panel = desk.panel();
+    let theme = Theme { is_night: desk.is_night() };
     buffer.set_style(area, theme.plain());
-    let news_height: u16 = bars::news_height(desk, area.width);
-    let room: u16 = area.height.saturating_sub(2 + news_height);
-    let buttons_height: u16 = buttons::height(
+    let news_height = bars::news_height(desk, area.width);
+    let room = area.height.saturating_sub(2 + news_height);
+    let buttons_height = buttons::height(
         &panel,
         room.saturating_sub(card::least_height(&panel.card, area.width)),
         room,
@@ -77,7 +77,7 @@ pub(super) fn draw(desk: &Desk, area: Rect, buffer: &mut Buffer) -> Targets {
     bars::draw_header(desk, theme, header, buffer);
     bars::draw_news(desk, theme, news, buffer);
     draw_card(&panel.card, theme, card, buffer);
-    let mut targets: Targets = buttons::draw(&panel, desk.language, theme, buttons, buffer);
+    let mut targets = buttons::draw(&panel, desk.language, theme, buttons, buffer);
     targets.push((bars::draw_footer(desk, theme, footer, buffer), Key::Slash));
     targets
 }
@@ -86,7 +86,7 @@ pub(super) fn draw(desk: &Desk, area: Rect, buffer: &mut Buffer) -> Targets {
 fn wrap(text: &str, width: u16) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ').filter(|word| !word.is_empty()) {
-        let word: String = word.replace('\u{a0}', " ");
+        let word = word.replace('\u{a0}', " ");
         match lines
             .last_mut()
             .filter(|line| line.chars().count() + 1 + word.chars().count() <= width.into())

@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::Context;
 use crate::bus::console::panel::Card;
 use crate::bus::unit::{Answer, Shown};
-use crate::fare::{Money, Ruling, Verdict};
+use crate::fare::{Money, Verdict};
 use crate::support::text::{Language, word};
 
 /// How long a verdict stays up, unless the next one comes first.
@@ -19,26 +19,25 @@ pub(super) fn age(shown: &Shown, context: &Context) -> TimeDelta {
 pub(in crate::bus::console) fn latest_verdict<'a>(
     context: &Context<'a>,
 ) -> Option<(Card, &'a Shown)> {
-    let shown: &Shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
-    let time: TimeDelta =
-        if shown.ruling.verdict == Verdict::Accept { GREEN_TIME } else { OTHER_TIME };
+    let shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
+    let time = if shown.ruling.verdict == Verdict::Accept { GREEN_TIME } else { OTHER_TIME };
     (age(shown, context) < time).then(|| (verdict_card(shown, context.language), shown))
 }
 
 /// What has to be looked at comes first, in case the screen is too small for all of it.
 pub(in crate::bus::console) fn verdict_card(shown: &Shown, language: Language) -> Card {
-    let ruling: &Ruling = &shown.ruling;
-    let mut title: String =
+    let ruling = &shown.ruling;
+    let mut title =
         shown.name.as_ref().map(|name| name.get(language).to_owned()).unwrap_or_default();
     title.extend(
         (shown.heads > 1).then(|| format!(" ({})", word!(language, "heads", count = shown.heads))),
     );
-    let number: Option<String> = shown
+    let number = shown
         .document
         .as_ref()
         .filter(|_| ruling.is_good())
         .map(|it| word!(language, "compare-number", number = it));
-    let clause: Option<String> = ruling
+    let clause = ruling
         .clause
         .as_ref()
         .filter(|_| !ruling.is_good())
@@ -76,7 +75,7 @@ pub(super) fn sold(total: Money, change: Money, language: Language) -> Card {
 pub(in crate::bus::console) fn outcome(answer: &Answer, context: &Context) -> Option<Card> {
     match answer {
         Answer::Void { receipt, refund, warning } => {
-            let card: Card = Card::titled(word!(context.language, "voided", receipt = receipt))
+            let card = Card::titled(word!(context.language, "voided", receipt = receipt))
                 .large(refund.spelled());
             Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
         }

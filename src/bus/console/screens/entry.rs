@@ -1,6 +1,6 @@
 //! Typing a number, on a keypad that is also on the screen.
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime};
+use chrono::{Datelike, NaiveDate};
 
 use super::{Context, ask, lists, pay};
 use crate::bus::console::keys::Key;
@@ -19,7 +19,7 @@ pub(in crate::bus::console) fn extended(typed: &str, with: char) -> String {
 }
 
 pub(super) fn panel(field: &Field, context: &Context) -> Panel {
-    let typed: &str = context.typed;
+    let typed = context.typed;
     let digit = |digit: u8| {
         Some(Button::new(
             Key::Digit(digit),
@@ -27,7 +27,7 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
             Action::Type(extended(typed, (b'0' + digit).into())),
         ))
     };
-    let back: Option<Button> = match typed.char_indices().last() {
+    let back = match typed.char_indices().last() {
         Some((last, _)) => {
             Some(context.button(Key::Back, "key-erase", Action::Type(typed[..last].to_owned())))
         }
@@ -35,11 +35,11 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
             *field != Field::Driver && (*field != Field::Line || context.status.trip.is_some())
         }),
     };
-    let enter: Action =
+    let enter =
         submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
     let [first, second, third] = extras(field, context);
     #[rustfmt::skip]
-    let buttons: Vec<Option<Button>> = vec![
+    let buttons = vec![
         digit(7), digit(8), digit(9), first,
         digit(4), digit(5), digit(6), second,
         digit(1), digit(2), digit(3), third,
@@ -49,7 +49,7 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
 }
 
 fn complaint(field: &Field, context: &Context) -> String {
-    let hint: String = context.word(&format!("{}-hint", name(field)));
+    let hint = context.word(&format!("{}-hint", name(field)));
     match (field, Money::parse_amount(context.typed)) {
         _ if context.typed.is_empty() => hint,
         (Field::Tendered(cart), Ok(tendered)) => {
@@ -84,15 +84,15 @@ fn name(field: &Field) -> &'static str {
 }
 
 fn card(field: &Field, context: &Context) -> Card {
-    let typed: &str = context.typed;
-    let large: String = match (field, Money::parse_amount(typed)) {
+    let typed = context.typed;
+    let large = match (field, Money::parse_amount(typed)) {
         (Field::Pin(_), _) => "*".repeat(typed.len()) + "_",
         (Field::Float { .. } | Field::Tendered(_) | Field::Counted { .. }, Ok(amount)) => {
             amount.spelled()
         }
         _ => format!("{typed}_"),
     };
-    let card: Card = Card::titled(context.word(name(field)))
+    let card = Card::titled(context.word(name(field)))
         .large(large)
         .line(context.word(&format!("{}-hint", name(field))));
     match field {
@@ -110,7 +110,7 @@ fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
     if *field != Field::Line {
         return [None, None, None];
     }
-    let menu: Button = context.button(Key::Minus, "key-menu", Action::Go(List::Menu.screen()));
+    let menu = context.button(Key::Minus, "key-menu", Action::Go(List::Menu.screen()));
     if !context.network.lines.is_empty() {
         return [
             Some(menu),
@@ -131,11 +131,10 @@ fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
 /// Steps the letter after a line's number through none, A, B … Z.
 fn with_next_letter(typed: &str, step: isize) -> String {
     let letters: Vec<Option<char>> = [None].into_iter().chain(('A'..='Z').map(Some)).collect();
-    let current: Option<char> =
+    let current =
         typed.chars().last().filter(char::is_ascii_alphabetic).map(|it| it.to_ascii_uppercase());
-    let position: isize =
-        letters.iter().position(|letter| *letter == current).unwrap_or(0) as isize;
-    let stem: &str = &typed[..typed.len() - usize::from(current.is_some())];
+    let position = letters.iter().position(|letter| *letter == current).unwrap_or(0) as isize;
+    let stem = &typed[..typed.len() - usize::from(current.is_some())];
     stem.chars()
         .chain(letters[(position + step).rem_euclid(letters.len() as isize) as usize])
         .collect()
@@ -143,8 +142,8 @@ fn with_next_letter(typed: &str, step: isize) -> String {
 
 /// What Enter does; `None` while what is typed will not do.
 fn submit(field: &Field, context: &Context) -> Option<Action> {
-    let typed: &str = context.typed;
-    let amount: Option<Money> = Money::parse_amount(typed).ok();
+    let typed = context.typed;
+    let amount = Money::parse_amount(typed).ok();
     let go = |field: Field| Action::Go(Screen::Entry(field));
     Some(match field {
         Field::Driver => go(Field::Pin(typed.parse().ok()?)),
@@ -153,13 +152,13 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
             pin: (!typed.is_empty()).then(|| typed.to_owned())?,
         }),
         Field::Float { driver, pin } => {
-            let float: Money = amount.or(typed.is_empty().then_some(Money::ZERO))?;
+            let float = amount.or(typed.is_empty().then_some(Money::ZERO))?;
             Action::Ask(Request::SignOn { driver: driver.clone(), pin: pin.clone(), float })
         }
         Field::Line => choose_line(context)?,
         Field::Tendered(cart) => {
-            let paid: Cart = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
-            let is_enough: bool = amount? >= paid.total(context.choices.cash_rounding);
+            let paid = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
+            let is_enough = amount? >= paid.total(context.choices.cash_rounding);
             is_enough.then_some(Action::Go(Screen::Pay(paid)))?
         }
         Field::PaperNumber(cart) => pay::sell(cart, Some(typed.parse().ok()?), context),
@@ -178,7 +177,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
 }
 
 fn choose_line(context: &Context) -> Option<Action> {
-    let typed: &str = context.typed;
+    let typed = context.typed;
     if context.network.lines.is_empty() {
         return (!typed.is_empty()).then(|| {
             ask(Command::Trip { line: typed.to_owned(), direction: None, position: None })
@@ -192,18 +191,21 @@ fn choose_line(context: &Context) -> Option<Action> {
 }
 
 fn pass_start(pass: &Choice, context: &Context) -> Option<String> {
-    let (typed, today): (&str, NaiveDate) = (context.typed, context.status.time.date_naive());
-    match pass.starts_by_the_minute {
-        true => time(typed, today),
-        false => day(typed, today).map(|day| day.to_string()),
+    let typed = context.typed;
+    let today = context.status.time.date_naive();
+    if pass.starts_by_the_minute {
+        time(typed, today)
+    } else {
+        day(typed, today).map(|day| day.to_string())
     }
 }
 
 /// `DD`, `MMDD`, `YYMMDD` or `YYYYMMDD`. What is left out is the latest that is not in the future.
 fn day(digits: &str, today: NaiveDate) -> Option<NaiveDate> {
     let number: u32 = digits.parse().ok()?;
-    let (year, month, day): (i32, u32, u32) =
-        ((number / 10_000) as i32, number / 100 % 100, number % 100);
+    let year = (number / 10_000) as i32;
+    let month = number / 100 % 100;
+    let day = number % 100;
     let mut past = std::iter::successors(Some(today), NaiveDate::pred_opt).take(4 * 366);
     match digits.len() {
         1 | 2 => past.find(|it| it.day() == day),
@@ -216,10 +218,10 @@ fn day(digits: &str, today: NaiveDate) -> Option<NaiveDate> {
 
 /// `HHMM`, after a day if it is not today.
 fn time(digits: &str, today: NaiveDate) -> Option<String> {
-    let (date, clock): (&str, &str) = digits.split_at_checked(digits.len().checked_sub(4)?)?;
+    let (date, clock) = digits.split_at_checked(digits.len().checked_sub(4)?)?;
     let (date, clock): (NaiveDate, u32) =
         (if date.is_empty() { today } else { day(date, today)? }, clock.parse().ok()?);
-    let time: NaiveDateTime = date.and_hms_opt(clock / 100, clock % 100, 0)?;
+    let time = date.and_hms_opt(clock / 100, clock % 100, 0)?;
     Some(time.format("%Y-%m-%dT%H:%M").to_string())
 }
 

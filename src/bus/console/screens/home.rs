@@ -4,14 +4,14 @@ use super::cards::{OTHER_TIME, age, latest_verdict, unbroken};
 use super::{Context, ask};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
-use crate::bus::unit::{Choice, Command, Shown, TripStatus};
+use crate::bus::unit::{Choice, Command, Shown};
 use crate::fare::Verdict;
 use crate::support::text::word;
 
 const TICKET_KEYS: usize = 3;
 
 pub(super) fn panel(context: &Context) -> Panel {
-    let card: Card = context
+    let card = context
         .notice
         .cloned()
         .or_else(|| latest_verdict(context).map(|(card, _)| card))
@@ -19,9 +19,9 @@ pub(super) fn panel(context: &Context) -> Panel {
     let list = |digit: u8, label: &str, screen: Screen| {
         Some(context.button(Key::Digit(digit), label, Action::Go(screen)))
     };
-    let has_more_passes: bool = context.choices.passes.len() > super::lists::PAGE_LENGTH;
+    let has_more_passes = context.choices.passes.len() > super::lists::PAGE_LENGTH;
     let [first, second, third] = ticket_buttons(context);
-    let buttons: Vec<Option<Button>> = vec![
+    let buttons = vec![
         first,
         second,
         third,
@@ -44,11 +44,11 @@ pub(super) fn panel(context: &Context) -> Panel {
 }
 
 fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
-    let tickets: &[Choice] = &context.choices.tickets;
-    let is_offered: bool = context.notice.is_none()
+    let tickets = &context.choices.tickets;
+    let is_offered = context.notice.is_none()
         && latest_verdict(context).is_some_and(|(_, it)| it.ruling.verdict == Verdict::Refuse);
     std::array::from_fn(|at| {
-        let key: Key = Key::Digit(at as u8 + 1);
+        let key = Key::Digit(at as u8 + 1);
         if at + 1 == TICKET_KEYS && tickets.len() > TICKET_KEYS {
             return Some(context.button(
                 key,
@@ -57,12 +57,12 @@ fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
             ));
         }
         let ticket: &Choice = tickets.get(at)?;
-        let name: String = if at == 0 && is_offered {
+        let name = if at == 0 && is_offered {
             context.word("key-sell-instead")
         } else {
             ticket.name.get(context.language).to_owned()
         };
-        let label: String = format!("{} {name}", unbroken(ticket.price));
+        let label = format!("{} {name}", unbroken(ticket.price));
         Some(Button {
             is_dimmed: !ticket.is_valid_here,
             ..Button::new(key, label, Action::Go(Screen::Pay(Cart::of(ticket))))
@@ -76,15 +76,15 @@ fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
     let is_open = |it: &&Shown| {
         it.ruling.verdict == verdict && it.can_be_overruled() && age(it, context) < OTHER_TIME
     };
-    let (behind, shown): (usize, &Shown) =
-        context.status.verdicts.iter().enumerate().find(|(_, it)| is_open(it))?;
-    let (of, name) = (shown.seq, shown.name.as_ref().map_or("", |name| name.get(context.language)));
-    let (key, label, command, done): (Key, &str, Command, &str) = match verdict {
+    let (behind, shown) = context.status.verdicts.iter().enumerate().find(|(_, it)| is_open(it))?;
+    let of = shown.seq;
+    let name = shown.name.as_ref().map_or("", |name| name.get(context.language));
+    let (key, label, command, done) = match verdict {
         Verdict::Refuse if behind > 0 => return None,
         Verdict::Refuse => (Key::Plus, "key-override", Command::Override { of }, "overridden"),
         _ => (Key::Minus, "key-reject", Command::Reject { of }, "rejected"),
     };
-    let label: String =
+    let label =
         if behind > 0 { format!("{}: {name}", context.word(label)) } else { context.word(label) };
     Some(Button::new(
         key,
@@ -95,13 +95,13 @@ fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
 
 /// The return trip has a key of its own, so that one press too many on 9 does not begin it.
 fn onward(context: &Context) -> Option<Button> {
-    let trip: &TripStatus = context.status.trip.as_ref()?;
+    let trip = context.status.trip.as_ref()?;
     match &trip.way_back {
         _ if context.status.locked => {
             Some(context.button(Key::Star, "key-unlock", ask(Command::Unlock)))
         }
         Some((direction, headsign)) if trip.is_at_terminus => {
-            let back: Command = Command::Trip {
+            let back = Command::Trip {
                 line: trip.line.to_string(),
                 direction: Some(*direction),
                 position: None,
@@ -130,8 +130,7 @@ fn at_rest(context: &Context) -> Card {
             .large(trip.line.as_str())
             .line(context.word("inspection-hint"));
     }
-    let card: Card =
-        Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+    let card = Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
     trip.stop
         .iter()
         .cloned()

@@ -22,9 +22,9 @@ fn item(label: impl Into<String>, action: Action) -> Option<Item> {
 }
 
 pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
-    let (title, items): (&str, Vec<Option<Item>>) = contents(list, context);
-    let pages: usize = items.len().div_ceil(PAGE_LENGTH).max(1);
-    let mut card: Card = Card::titled(context.word(title));
+    let (title, items) = contents(list, context);
+    let pages = items.len().div_ceil(PAGE_LENGTH).max(1);
+    let mut card = Card::titled(context.word(title));
     card.title.extend((pages > 1).then(|| format!(" ({}/{pages})", page + 1)));
     card.lines.extend(items.is_empty().then(|| {
         context.word(if *list == List::Voidable { "nothing-to-void" } else { "nothing-here" })
@@ -90,7 +90,7 @@ fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>)
         ),
         List::PenaltyPayment(offence) => {
             let pay = |payment: &Payment| {
-                let label: String = format!(
+                let label = format!(
                     "{} {}",
                     context.word(&format!("payment-{payment}")),
                     unbroken(offence.price)
@@ -171,7 +171,7 @@ fn choice(choice: &Choice, action: Action, context: &Context) -> Option<Item> {
 }
 
 fn voidable(ticket: &Voidable, context: &Context) -> Option<Item> {
-    let label: String = word!(
+    let label = word!(
         context.language,
         "voidable",
         number = ticket.paper_number.unwrap_or(ticket.receipt.number),
@@ -186,7 +186,7 @@ fn menu(context: &Context) -> Vec<Option<Item>> {
     let on_trip = |label: &str, action: Action| {
         entry(label, action).filter(|_| context.status.trip.is_some())
     };
-    let has_stops: bool = context.status.trip.as_ref().is_some_and(|trip| trip.stop.is_some());
+    let has_stops = context.status.trip.as_ref().is_some_and(|trip| trip.stop.is_some());
     vec![
         entry("key-new-trip", Action::Go(Screen::Entry(Field::Line))),
         entry("key-copy", Action::Do(Command::Copy, Some(Card::titled(context.word("key-copy"))))),
@@ -210,9 +210,9 @@ pub(super) fn lines_numbered<'a>(
     typed: &str,
     context: &Context<'a>,
 ) -> impl Iterator<Item = &'a Line> + use<'a> {
-    let typed: String = typed.to_uppercase();
+    let typed = typed.to_uppercase();
     context.network.lines.iter().filter(move |line| {
-        let rest: Option<&str> = line.name.as_str().strip_prefix(&typed);
+        let rest = line.name.as_str().strip_prefix(&typed);
         typed.is_empty() || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
     })
 }

@@ -29,7 +29,7 @@ pub(super) struct Context<'a> {
 }
 
 pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
-    let mut panel: Panel = match screen {
+    let mut panel = match screen {
         Screen::Home => return home::panel(context),
         Screen::Waiting => Panel::new(Card::titled(context.word("waiting")), 1, []),
         Screen::Entry(field) => entry::panel(field, context),

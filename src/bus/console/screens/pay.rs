@@ -13,11 +13,11 @@ use crate::support::text::word;
 const NOTES: [i64; 6] = [500, 1_000, 2_000, 5_000, 10_000, 20_000];
 
 pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
-    let total: Money = cart.total(context.choices.cash_rounding);
+    let total = cart.total(context.choices.cash_rounding);
     let with = |changed: Cart| Action::Go(Screen::Pay(changed));
     let note = |at: usize| {
-        let note: Money = Money::forints(NOTES[at]);
-        let paid: Cart = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
+        let note = Money::forints(NOTES[at]);
+        let paid = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
         (note >= total)
             .then(|| Button::new(Key::Digit(at as u8 + 4), format!("{note} Ft"), with(paid)))
     };
@@ -26,11 +26,11 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
             .contains(&count)
             .then(|| context.button(key, label, with(Cart { count, ..cart.clone() })))
     };
-    let (other_label, other): (&str, Payment) = match cart.payment {
+    let (other_label, other) = match cart.payment {
         Payment::Cash => ("payment-card", Payment::Card),
         Payment::Card => ("payment-cash", Payment::Cash),
     };
-    let buttons: Vec<Option<Button>> = vec![
+    let buttons = vec![
         note(0),
         note(1),
         note(2),
@@ -50,20 +50,21 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
             with(Cart { payment: other, tendered: None, ..cart.clone() }),
         )),
         Some(context.back()),
-        Some(match context.status.printer.works() {
-            true => context.button(Key::Enter, "key-sell", sell(cart, None, context)),
-            false => context.button(
+        Some(if context.status.printer.works() {
+            context.button(Key::Enter, "key-sell", sell(cart, None, context))
+        } else {
+            context.button(
                 Key::Enter,
                 "key-paper-ticket",
                 Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
-            ),
+            )
         }),
     ];
     Panel { card: card(cart, total, context), buttons, columns: 4 }
 }
 
 fn card(cart: &Cart, total: Money, context: &Context) -> Card {
-    let what: String = format!("{} × {}", cart.count, cart.ticket.name.get(context.language));
+    let what = format!("{} × {}", cart.count, cart.ticket.name.get(context.language));
     match (cart.payment, cart.tendered.filter(|tendered| *tendered >= total)) {
         (Payment::Card, _) => Card::titled(context.word("pay-by-card"))
             .large(total.spelled())
@@ -88,10 +89,10 @@ fn card(cart: &Cart, total: Money, context: &Context) -> Card {
 
 /// The change goes up at once, so that the driver counts it while the ticket prints.
 pub(super) fn sell(cart: &Cart, paper_number: Option<u32>, context: &Context) -> Action {
-    let total: Money = cart.total(context.choices.cash_rounding);
+    let total = cart.total(context.choices.cash_rounding);
     // A note chosen before the count went up past it is forgotten, as the screen shows.
-    let tendered: Option<Money> = cart.tendered.filter(|tendered| *tendered >= total);
-    let purchase: Purchase = Purchase {
+    let tendered = cart.tendered.filter(|tendered| *tendered >= total);
+    let purchase = Purchase {
         payment: cart.payment,
         tendered,
         paper_number,

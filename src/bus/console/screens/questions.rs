@@ -13,7 +13,7 @@ pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
     let settle = |key: Key, label: &str, settle: Settle| {
         context.button(key, label, ask(Command::Resolve { receipt: receipt.clone(), settle }))
     };
-    let mut card: Card = Card::titled(context.word("print-question"))
+    let mut card = Card::titled(context.word("print-question"))
         .large(format!("{:06}?", receipt.number))
         .line(receipt.to_string());
     // The driver may still be counting out the change.
@@ -25,7 +25,7 @@ pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
     );
     card.lines
         .extend((!context.status.printer.works()).then(|| context.word("print-question-hint")));
-    let buttons: [Button; 4] = [
+    let buttons = [
         settle(Key::Plus, "key-came-out", Settle::Printed),
         settle(Key::Star, "key-reprint", Settle::Reprint),
         settle(Key::Minus, "key-void-unprinted", Settle::Void),
@@ -36,15 +36,15 @@ pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
 
 pub(super) fn clock(context: &Context) -> Panel {
     let time: chrono::DateTime<chrono::FixedOffset> = context.status.time;
-    let card: Card = Card::titled(context.word("clock-question"))
+    let card = Card::titled(context.word("clock-question"))
         .large(time.format("%H:%M").to_string())
         .line(time.date_naive().to_string());
-    let rival: Option<Button> = context.status.rival_time.map(|rival| {
-        let label: String =
+    let rival = context.status.rival_time.map(|rival| {
+        let label =
             word!(context.language, "key-rival-time", time = rival.format("%Y-%m-%d %H:%M"));
         Button::new(Key::Star, label, ask(Command::ConfirmTime { time: Some(rival.to_rfc3339()) }))
     });
-    let buttons: Vec<Option<Button>> = vec![
+    let buttons = vec![
         Some(context.button(
             Key::Plus,
             "key-time-is-right",
@@ -59,7 +59,7 @@ pub(super) fn clock(context: &Context) -> Panel {
 
 /// The count cannot be changed once the expected cash has been shown, so it is asked twice.
 pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> Panel {
-    let buttons: [Button; 2] = [
+    let buttons = [
         context.button(
             Key::Back,
             "key-count-again",
@@ -75,12 +75,12 @@ pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> 
 }
 
 pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Context) -> Panel {
-    let (title, tone): (&str, Verdict) = match difference.cmp(&Money::ZERO) {
+    let (title, tone) = match difference.cmp(&Money::ZERO) {
         std::cmp::Ordering::Equal => ("cash-is-right", Verdict::Accept),
         std::cmp::Ordering::Less => ("cash-is-short", Verdict::Show),
         std::cmp::Ordering::Greater => ("cash-is-over", Verdict::Show),
     };
-    let card: Card = Card::titled(context.word(title))
+    let card = Card::titled(context.word(title))
         .large(difference.max(-difference).spelled())
         .line(word!(
             context.language,

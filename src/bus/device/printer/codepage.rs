@@ -36,7 +36,7 @@ impl CodePage {
     }
 
     fn nearest(self, wanted: char) -> Vec<u8> {
-        let look_alike: char = match wanted {
+        let look_alike = match wanted {
             'ő' => 'ö',
             'ű' => 'ü',
             'Ő' => 'Ö',
@@ -87,7 +87,7 @@ mod tests {
         #[test]
         fn text_never_becomes_a_command(text in proptest::collection::vec(any::<char>(), 0..40)) {
             for page in CodePage::ALL {
-                let bytes: Vec<u8> = page.encode(&String::from_iter(&text));
+                let bytes = page.encode(&String::from_iter(&text));
                 prop_assert!(bytes.iter().all(|byte| *byte >= b' ' && *byte != 0x7F));
             }
         }

@@ -37,8 +37,8 @@ pub(super) struct Script {
 
 impl Script {
     pub fn of(paper: &Paper, settings: &PrinterSettings) -> Self {
-        let mut script: Self = Self::default();
-        let code_page: u8 = settings.code_page_number.unwrap_or(settings.code_page.epson_number());
+        let mut script = Self::default();
+        let code_page = settings.code_page_number.unwrap_or(settings.code_page.epson_number());
         // Each page sets everything up, since the printer may have been switched off and on.
         script.command(&[0x1B, 0x40]);
         script.command(&[0x1C, 0x2E]);
@@ -71,7 +71,7 @@ impl Script {
 
     /// Where a piece of at most `size` bytes ends. Only a command longer than that is split.
     pub fn piece_end(&self, start: usize, size: usize) -> usize {
-        let end: usize = (start + size).min(self.bytes.len());
+        let end = (start + size).min(self.bytes.len());
         self.command_around(end)
             .map(|command| command.start)
             .filter(|cut| *cut > start)
@@ -79,7 +79,7 @@ impl Script {
     }
 
     fn row(&mut self, row: &Row, settings: &PrinterSettings) {
-        let columns: usize = settings.columns();
+        let columns = settings.columns();
         let encode = |text: &str| settings.code_page.encode(text);
         match row {
             Row::Text(Style::Plain, text) => self.lines(wrap(&encode(text), columns)),
@@ -116,7 +116,7 @@ impl Script {
     }
 
     fn native_qr(&mut self, text: &str) {
-        let store: Vec<u8> = [&[0x50, 0x30], text.as_bytes()].concat();
+        let store = [&[0x50, 0x30], text.as_bytes()].concat();
         let functions: [&[u8]; 5] = [
             &[0x41, 0x32, 0x00],
             &[0x43, NATIVE_MODULE_DOTS],
@@ -136,10 +136,9 @@ impl Script {
         let nibble =
             |module: Option<&Color>| if module == Some(&Color::Dark) { 0x0F_u8 } else { 0 };
         for band in code.to_colors().chunks(code.width() * RASTER_BAND_MODULES) {
-            let (width, height): (usize, usize) =
-                (code.width().div_ceil(2), band.len() / code.width() * RASTER_MODULE_DOTS);
-            let mut command: Vec<u8> =
-                vec![0x1D, 0x76, 0x30, 0x00, width as u8, 0, height as u8, 0];
+            let width = code.width().div_ceil(2);
+            let height = band.len() / code.width() * RASTER_MODULE_DOTS;
+            let mut command = vec![0x1D, 0x76, 0x30, 0x00, width as u8, 0, height as u8, 0];
             for row in band.chunks(code.width()) {
                 let dots: Vec<u8> = row
                     .chunks(2)
@@ -155,11 +154,10 @@ impl Script {
 /// Breaks between words, and inside one only if it is longer than a line.
 fn wrap(text: &[u8], columns: usize) -> Vec<Vec<u8>> {
     let mut lines: Vec<Vec<u8>> = Vec::new();
-    let mut rest: &[u8] = text.trim_ascii();
+    let mut rest = text.trim_ascii();
     while !rest.is_empty() {
         let last_space = || rest[..=columns].iter().rposition(|byte| *byte == b' ');
-        let end: usize =
-            if rest.len() <= columns { rest.len() } else { last_space().unwrap_or(columns) };
+        let end = if rest.len() <= columns { rest.len() } else { last_space().unwrap_or(columns) };
         lines.push(rest[..end].trim_ascii_end().to_vec());
         rest = rest[end..].trim_ascii_start();
     }
@@ -168,10 +166,10 @@ fn wrap(text: &[u8], columns: usize) -> Vec<Vec<u8>> {
 
 /// Every line is as wide as the paper, so centring leaves it where it is.
 fn pair(label: &[u8], value: &[u8], columns: usize) -> Vec<Vec<u8>> {
-    let mut lines: Vec<Vec<u8>> = wrap(label, columns);
-    let left: Vec<u8> = lines.pop_if(|last| last.len() + value.len() < columns).unwrap_or_default();
+    let mut lines = wrap(label, columns);
+    let left = lines.pop_if(|last| last.len() + value.len() < columns).unwrap_or_default();
     lines.iter_mut().for_each(|line| line.resize(columns, b' '));
-    let gap: usize = columns.saturating_sub(left.len() + value.len());
+    let gap = columns.saturating_sub(left.len() + value.len());
     lines.push([&left, &vec![b' '; gap], value].concat());
     lines
 }
@@ -183,15 +181,15 @@ mod tests {
 
     #[test]
     fn the_longest_barcode_makes_no_real_time_command_and_no_overlong_one() {
-        let paper: Paper = Paper::default().qr("KZ1 $%*+-./:0123456789"
+        let paper = Paper::default().qr("KZ1 $%*+-./:0123456789"
             .chars()
             .cycle()
             .take(Barcode::LONGEST)
             .collect::<String>());
         for &qr in QrMethod::ALL {
-            let mut settings: PrinterSettings = PrinterSettings::default();
+            let mut settings = PrinterSettings::default();
             settings.qr = qr;
-            let script: Script = Script::of(&paper, &settings);
+            let script = Script::of(&paper, &settings);
             assert!(!script.bytes.contains(&0x10));
             assert!(script.commands.iter().all(|command| command.len() <= LONGEST_COMMAND));
         }

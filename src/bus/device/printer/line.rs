@@ -56,9 +56,8 @@ impl<'a> Line<'a> {
 
     /// Says whether all of it was sent. If not, the leftovers say what its last command lacks.
     pub async fn send(&mut self, script: &Script, deadline: Instant) -> io::Result<bool> {
-        let piece_bytes: usize =
-            PIECE_BYTES * (self.driver.settings.baud.get() as usize / 19_200).max(1);
-        let (mut sent, mut last_poll): (usize, Instant) = (0, Instant::now());
+        let piece_bytes = PIECE_BYTES * (self.driver.settings.baud.get() as usize / 19_200).max(1);
+        let (mut sent, mut last_poll) = (0, Instant::now());
         while sent < script.bytes.len() {
             if script.command_around(sent).is_none()
                 && last_poll.elapsed() >= POLL_INTERVAL_WHILE_SENDING
@@ -73,12 +72,11 @@ impl<'a> Line<'a> {
                 self.hear(Instant::now() + POLL_INTERVAL / 4).await?;
                 continue;
             }
-            let end: usize = script.piece_end(sent, piece_bytes);
+            let end = script.piece_end(sent, piece_bytes);
             self.port.write(&script.bytes[sent..end]).await?;
             self.driver.leftovers.padding =
                 script.command_around(end).map_or(0, |command| command.end - end);
-            let off_the_wire: Instant =
-                Instant::now() + self.driver.framing().wire_time(end - sent);
+            let off_the_wire = Instant::now() + self.driver.framing().wire_time(end - sent);
             sent = end;
             while sent < script.bytes.len() && self.hear(off_the_wire).await?.is_some() {}
         }
@@ -86,11 +84,10 @@ impl<'a> Line<'a> {
     }
 
     pub async fn poll(&mut self) -> io::Result<()> {
-        let was_answered: bool =
-            self.driver.leftovers.held.as_ref().is_some_and(|held| held.is_answered);
-        let cause: u8 = self.ask(replies::OFFLINE_CAUSE).await?;
-        let paper: u8 = self.ask(replies::PAPER_STATUS).await?;
-        let printer: u8 = self.ask(replies::PRINTER_STATUS).await?;
+        let was_answered = self.driver.leftovers.held.as_ref().is_some_and(|held| held.is_answered);
+        let cause = self.ask(replies::OFFLINE_CAUSE).await?;
+        let paper = self.ask(replies::PAPER_STATUS).await?;
+        let printer = self.ask(replies::PRINTER_STATUS).await?;
         self.state = match replies::polled_state(printer, cause, paper) {
             // The cause may have come about between the first question and the last.
             DeviceState::Offline => {
@@ -117,11 +114,11 @@ impl<'a> Line<'a> {
         while self.hear(Instant::now()).await?.is_some() {}
         for attempt in 0..2 {
             self.port.write(&escpos::ask_now(question)).await?;
-            let deadline: Instant = Instant::now() + ANSWER_TIME;
+            let deadline = Instant::now() + ANSWER_TIME;
             while let Some(reply) = self.hear(deadline).await? {
                 let Reply::Now(answer) = reply else { continue };
                 // If the first attempt was only slow, its twin must not answer the next question.
-                let settled: Instant = Instant::now() + ANSWER_TIME;
+                let settled = Instant::now() + ANSWER_TIME;
                 while attempt > 0
                     && !matches!(self.hear(settled).await?, None | Some(Reply::Now(_)))
                 {
@@ -135,7 +132,7 @@ impl<'a> Line<'a> {
     /// The next reply, after acting on what it says by itself. `None` at the deadline.
     pub async fn hear(&mut self, deadline: Instant) -> io::Result<Option<Reply>> {
         while self.heard.is_empty() && Instant::now() < deadline {
-            let bytes: &[u8] = self.port.read_by(deadline).await?;
+            let bytes = self.port.read_by(deadline).await?;
             self.heard.extend(bytes.iter().filter_map(|byte| self.replies.push(*byte)));
         }
         Ok(self.heard.pop_front().inspect(|reply| self.act_on(*reply)))

@@ -6,7 +6,6 @@ mod line;
 mod replies;
 mod session;
 
-use std::io;
 use std::path::Path;
 
 use tokio::sync::{mpsc, oneshot};
@@ -17,7 +16,6 @@ use self::escpos::LONGEST_COMMAND;
 use self::line::Line;
 use self::session::Session;
 use super::link::{Framing, Port, REOPEN_DELAY};
-
 use super::settings::Flow;
 use super::{PrinterSettings, Reporter};
 use crate::bus::unit::{Input, Page, PrintReport};
@@ -76,14 +74,15 @@ pub(crate) struct PrintQueue(mpsc::Receiver<Request>);
 impl PrintQueue {
     /// `was_printing` says that the last run may have stopped in the middle of a command.
     pub async fn serve(self, settings: PrinterSettings, reporter: Reporter, was_printing: bool) {
-        let leftovers: Leftovers = match was_printing {
-            true => Leftovers {
+        let leftovers = if was_printing {
+            Leftovers {
                 padding: LONGEST_COMMAND,
                 is_torn: true,
                 turns_owed: 1,
                 ..Leftovers::default()
-            },
-            false => Leftovers::default(),
+            }
+        } else {
+            Leftovers::default()
         };
         if let Some(path) = settings.port.clone() {
             Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }.run(&path).await;
@@ -132,7 +131,7 @@ struct Driver {
 
 impl Driver {
     pub fn framing(&self) -> Framing {
-        let baud: u32 = self.settings.baud.get();
+        let baud = self.settings.baud.get();
         match self.settings.flow {
             Flow::XonXoff => Framing::Plain { baud },
             Flow::RtsCts => Framing::RtsCts { baud },
@@ -141,7 +140,7 @@ impl Driver {
 
     async fn run(mut self, path: &Path) {
         loop {
-            let outcome: io::Result<()> = match Port::open(path, self.framing()) {
+            let outcome = match Port::open(path, self.framing()) {
                 Ok(port) => Session::new(Line::new(&mut self, port)).serve().await,
                 Err(error) => Err(error),
             };

@@ -103,7 +103,7 @@ mod tests {
     use crate::support::seeded;
 
     fn sorted(bytes: &[u8]) -> Vec<Reply> {
-        let mut replies: Replies = Replies::default();
+        let mut replies = Replies::default();
         bytes.iter().filter_map(|byte| replies.push(*byte)).collect()
     }
 
@@ -123,7 +123,7 @@ mod tests {
 
     #[test]
     fn polled_states_are_those_of_the_manual() {
-        let replies: [[u8; 3]; 4] =
+        let replies =
             [[0x12, 0x12, 0x12], [0x12, 0x12, 0x1E], [0x1A, 0x16, 0x12], [0x1A, 0x32, 0x7E]];
         use DeviceState::*;
         assert_eq!(
@@ -137,7 +137,7 @@ mod tests {
 
         #[test]
         fn noise_is_bounded_confirms_no_id_and_does_not_hide_the_next_status(noise in seeded::noise(300)) {
-            let mut replies: Replies = Replies::default();
+            let mut replies = Replies::default();
             for byte in noise {
                 prop_assert_ne!(replies.push(byte), Some(Reply::ProcessId(*b"0001")));
                 prop_assert!(replies.0.len() <= LONGEST_BLOCK);

@@ -78,8 +78,8 @@ impl<'a> Session<'a> {
 
     /// Some printers hear no question until the command that they are in the middle of is whole.
     async fn wake(&mut self) -> io::Result<u8> {
-        let answer: io::Result<u8> = self.line.ask(replies::PRINTER_STATUS).await;
-        let padding: Script = Script::padding(self.leftovers().padding);
+        let answer = self.line.ask(replies::PRINTER_STATUS).await;
+        let padding = Script::padding(self.leftovers().padding);
         if answer.is_ok() || padding.bytes.is_empty() {
             return answer;
         }
@@ -90,13 +90,13 @@ impl<'a> Session<'a> {
 
     /// Polls, and does what a printer needs in order to work again.
     async fn refresh(&mut self) -> io::Result<()> {
-        let worked: bool = self.line.state.works();
+        let worked = self.line.state.works();
         self.line.poll().await?;
         if self.line.state == DeviceState::Fault && Instant::now() >= self.next_recovery {
             self.next_recovery = Instant::now() + RECOVERY_INTERVAL;
             if replies::is_recoverable(self.line.ask(replies::ERROR_CAUSE).await?) {
                 self.line.write(&escpos::RECOVER_AND_CLEAR).await?;
-                let leftovers: &mut Leftovers = self.leftovers();
+                let leftovers = self.leftovers();
                 leftovers.is_torn |= leftovers.held.take().is_some();
             }
         }
@@ -104,7 +104,7 @@ impl<'a> Session<'a> {
             self.line
                 .paused_since
                 .take_if(|since| !worked || since.elapsed() >= LONGEST_IDLE_PAUSE);
-            let padding: Script = Script::padding(self.leftovers().padding);
+            let padding = Script::padding(self.leftovers().padding);
             self.line.send(&padding, Instant::now() + DRAIN_TIME).await?;
         }
         Ok(())
@@ -117,17 +117,17 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         self.await_proof(Instant::now() + DRAIN_TIME).await?;
-        let leftovers: &mut Leftovers = self.leftovers();
+        let leftovers = self.leftovers();
         leftovers.held.take_if(|held| held.id.is_none());
         leftovers.turns_owed += 1;
         self.line
             .write(&[escpos::ask_process_id(PROBE_ID).as_slice(), &escpos::ASK_IN_TURN].concat())
             .await?;
-        let mut deadline: Instant = Instant::now() + PROBE_TIME;
+        let mut deadline = Instant::now() + PROBE_TIME;
         while let Some(reply) = self.line.hear(deadline).await? {
             if matches!(reply, Reply::InTurn { .. } | Reply::ProcessId(PROBE_ID)) {
                 // That may have answered an earlier question, but then ours is right behind it.
-                let is_last: bool = self.leftovers().turns_owed == 0;
+                let is_last = self.leftovers().turns_owed == 0;
                 (self.is_in_step, deadline) =
                     (true, Instant::now() + if is_last { Duration::ZERO } else { GRACE_TIME });
             }
@@ -141,14 +141,13 @@ impl<'a> Session<'a> {
     /// The pages are reported together, so a sale of any size costs two syncs.
     async fn print_all(&mut self, pages: Vec<Page>) -> io::Result<()> {
         let mut pages = pages.into_iter();
-        let (mut report, mut outcome): (PrintReport, io::Result<()>) =
-            (PrintReport::default(), Ok(()));
+        let (mut report, mut outcome) = (PrintReport::default(), Ok(()));
         while let Some(page) =
             (outcome.is_ok() && report.unknown.is_empty() && self.line.state.works())
                 .then(|| pages.next())
                 .flatten()
         {
-            let fault: Option<PrintFault> = self.print(&page).await.unwrap_or_else(|error| {
+            let fault = self.print(&page).await.unwrap_or_else(|error| {
                 outcome = Err(error);
                 Some(PrintFault::Held)
             });
@@ -167,10 +166,9 @@ impl<'a> Session<'a> {
 
     /// `None` when the printer has confirmed the page. One with no receipt is only sent.
     async fn print(&mut self, page: &Page) -> io::Result<Option<PrintFault>> {
-        let deadline: Instant = Instant::now() + PAGE_TIME;
+        let deadline = Instant::now() + PAGE_TIME;
         if self.leftovers().is_torn {
-            let notice: Paper =
-                Paper::default().rule().large("ÉRVÉNYTELEN").text("Megszakadt nyomtatás");
+            let notice = Paper::default().rule().large("ÉRVÉNYTELEN").text("Megszakadt nyomtatás");
             if !self.send_page(&notice, &[], deadline).await? {
                 return Ok(Some(PrintFault::NotSent));
             }
@@ -179,8 +177,8 @@ impl<'a> Session<'a> {
             return self.send_page(&page.paper, &[], deadline).await.map(|_| None);
         };
 
-        let was_in_step: bool = std::mem::take(&mut self.is_in_step);
-        let id: Option<[u8; 4]> = self.line.has_process_id.then(|| self.leftovers().next_id());
+        let was_in_step = std::mem::take(&mut self.is_in_step);
+        let id = self.line.has_process_id.then(|| self.leftovers().next_id());
         self.leftovers().held = None;
         if self
             .send_page(
@@ -207,10 +205,10 @@ impl<'a> Session<'a> {
         question: &[u8],
         deadline: Instant,
     ) -> io::Result<bool> {
-        let mut script: Script = Script::of(paper, &self.line.driver.settings);
+        let mut script = Script::of(paper, &self.line.driver.settings);
         script.command(question);
         self.leftovers().is_torn = true;
-        let is_whole: bool = self.line.send(&script, deadline).await?;
+        let is_whole = self.line.send(&script, deadline).await?;
         self.leftovers().is_torn = !is_whole;
         Ok(is_whole)
     }
@@ -224,7 +222,7 @@ impl<'a> Session<'a> {
     ) -> io::Result<bool> {
         self.leftovers().turns_owed += u32::from(id.is_none());
         self.leftovers().held = Some(Held { id, is_answered: false, late_receipt: None });
-        let waited: io::Result<()> = self.await_proof(deadline).await;
+        let waited = self.await_proof(deadline).await;
         let Some(held) = &mut self.leftovers().held else { return Ok(true) };
         held.late_receipt = Some(receipt.clone());
         waited.map(|()| false)
@@ -250,11 +248,10 @@ impl<'a> Session<'a> {
     /// Drops whatever the printer holds. `false` if it does not know the command.
     async fn clear(&mut self) -> io::Result<bool> {
         self.line.write(&escpos::CLEAR_BUFFERS).await?;
-        let deadline: Instant =
-            Instant::now() + if self.can_clear { PROBE_TIME } else { CLEAR_TIME };
+        let deadline = Instant::now() + if self.can_clear { PROBE_TIME } else { CLEAR_TIME };
         while let Some(reply) = self.line.hear(deadline).await? {
             if reply == Reply::Cleared {
-                let leftovers: &mut Leftovers = self.leftovers();
+                let leftovers = self.leftovers();
                 leftovers.is_torn |= leftovers.held.take().is_some();
                 (leftovers.padding, leftovers.turns_owed) = (0, 0);
                 return Ok(true);

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::*;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
-use crate::fare::{Calendar, Offer, Order, Product, Tariff};
+use crate::fare::{Calendar, Offer, Order, Tariff};
 use crate::network::Network;
 use crate::record::Event;
 use crate::ticket::{Barcode, Issued, Row, SecretKey};
@@ -20,7 +20,7 @@ fn depot_key() -> SecretKey {
 }
 
 pub(crate) fn sample_barcode(serial: u64) -> Vec<u8> {
-    let mut bench: Bench = Bench::new(&[shipped("maglod")], Network::default());
+    let mut bench = Bench::new(&[shipped("maglod")], Network::default());
     bench.issued = serial;
     bench.issue("monthly").into_bytes()
 }
@@ -56,29 +56,28 @@ pub(crate) struct Bench {
 impl Bench {
     /// At 07:30 on Thursday 10 June 2021, with drivers 1 and 2, nobody signed on.
     pub fn new(tariffs: &[&str], network: Network) -> Self {
-        let reading: Reading = Reading {
+        let reading = Reading {
             system: "2021-06-10T05:30:00Z".parse().unwrap(),
             uptime: Duration::from_secs(60),
         };
         let driver = |id: &str| {
             (id.parse().unwrap(), Driver { name: format!("Vezető {id}"), pin_hash: String::new() })
         };
-        let parts: Parts = Parts {
+        let parts = Parts {
             tariffs: Some(tariffs.iter().map(|text| (*text).to_owned()).collect()),
             calendar: Some(Calendar::SHIPPED.to_owned()),
             network: Some(network),
             drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
             unit_keys: None,
         };
-        let identity: Identity = Identity {
+        let identity = Identity {
             id: "101".parse().unwrap(),
             key: SecretKey::from_seed([2; 32]),
             depot_key: depot_key().public(),
         };
-        let reference: Reference = Reference::new(Edition(1), reading.system, parts).unwrap();
-        let unit: Unit =
-            Unit::new(identity, Rules::default(), reference, State::default(), reading);
-        let mut bench: Self = Self {
+        let reference = Reference::new(Edition(1), reading.system, parts).unwrap();
+        let unit = Unit::new(identity, Rules::default(), reference, State::default(), reading);
+        let mut bench = Self {
             unit,
             reading,
             journal: Vec::new(),
@@ -92,7 +91,7 @@ impl Bench {
 
     /// Signed on with a float of 1000, and on `line`.
     fn on_line(tariffs: &[&str], line: &str) -> Self {
-        let mut bench: Self = Self::new(tariffs, Network::default());
+        let mut bench = Self::new(tariffs, Network::default());
         bench.sign_on("1", true).unwrap();
         bench.trip(line);
         bench
@@ -117,9 +116,9 @@ impl Bench {
     }
 
     pub fn input(&mut self, input: Input) -> Result<Answer> {
-        let decision: Decision = self.unit.decide(&input, self.reading, self);
+        let decision = self.unit.decide(&input, self.reading, self);
         self.journal.extend(decision.entries.iter().map(|entry| entry.record.clone()));
-        let (effects, answer): (Vec<Effect>, Result<Answer>) = self.unit.adopt(decision);
+        let (effects, answer) = self.unit.adopt(decision);
         self.pages.extend(
             effects.into_iter().flat_map(|effect| {
                 if let Effect::Print(pages) = effect { pages } else { Vec::new() }
@@ -134,8 +133,8 @@ impl Bench {
 
     /// The code of the refusal, which must have left no record.
     fn refusal(&mut self, command: Command) -> String {
-        let records: usize = self.journal.len();
-        let code: String = self.obey(command).unwrap_err().code.into_owned();
+        let records = self.journal.len();
+        let code = self.obey(command).unwrap_err().code.into_owned();
         assert_eq!(self.journal.len(), records);
         code
     }
@@ -156,26 +155,24 @@ impl Bench {
     }
 
     pub fn wait(&mut self, seconds: u64) {
-        let time: Duration = Duration::from_secs(seconds);
+        let time = Duration::from_secs(seconds);
         self.reading =
             Reading { system: self.reading.system + time, uptime: self.reading.uptime + time };
     }
 
     pub fn issue(&mut self, product: &str) -> String {
-        let tariff: Tariff = self.unit.reference.tariffs.in_force(self.reading.system).clone();
+        let tariff = self.unit.reference.tariffs.in_force(self.reading.system).clone();
         self.issue_under(&tariff, product)
     }
 
     fn issue_under(&mut self, tariff: &Tariff, product: &str) -> String {
-        let product: &Product = tariff.product(product).unwrap();
+        let product = tariff.product(product).unwrap();
         let Offer { from, until, heads, .. } =
             tariff.offer(product, &Order::default(), self.reading.system).unwrap();
         self.issued += 1;
-        let (serial, document) = (
-            Serial::from_random(self.issued),
-            "123456AB".parse().ok().filter(|_| !product.show.is_empty()),
-        );
-        let issued: Issued = Issued {
+        let serial = Serial::from_random(self.issued);
+        let document = "123456AB".parse().ok().filter(|_| !product.show.is_empty());
+        let issued = Issued {
             serial,
             tariff: tariff.id,
             product: product.id.clone(),
@@ -190,7 +187,7 @@ impl Bench {
 
     /// The reason of a refusal, or else the verdict; `-` if nothing was recorded.
     pub fn scan(&mut self, code: &str) -> &'static str {
-        let records: usize = self.journal.len();
+        let records = self.journal.len();
         self.input(Input::Read(code.into())).unwrap();
         let outcome = |record: &Record| match &record.event {
             Event::Validation(it) => {

@@ -7,15 +7,15 @@ fn void(receipt: &ReceiptNumber) -> Command {
 
 #[test]
 fn a_ticket_is_a_hungarian_receipt() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     bus.sell(singles(1));
     insta::assert_snapshot!(bus.last_page());
 }
 
 #[test]
 fn a_sale_that_cannot_be_made_is_refused_by_name_and_leaves_no_record() {
-    let mut bus: Bench = Bench::veszprem();
-    let tendered: Option<Money> = Some(Money::forints(500));
+    let mut bus = Bench::veszprem();
+    let tendered = Some(Money::forints(500));
     for (purchase, code) in [
         (Purchase::cash("single-onbaord", 1), "unknown-product"),
         (Purchase::cash("monthly", 1), "not-sold-on-board"),
@@ -36,8 +36,8 @@ fn a_sale_that_cannot_be_made_is_refused_by_name_and_leaves_no_record() {
 
 #[test]
 fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
-    let mut bus: Bench = Bench::on_line(&[&shipped("veszprem").replace("= 330", "= 333")], "8");
-    let purchase: Purchase = Purchase { tendered: Some(Money::forints(2_000)), ..singles(4) };
+    let mut bus = Bench::on_line(&[&shipped("veszprem").replace("= 330", "= 333")], "8");
+    let purchase = Purchase { tendered: Some(Money::forints(2_000)), ..singles(4) };
     let Answer::Sale { total, change, rounding, tickets } =
         bus.obey(Command::Sell(purchase)).unwrap()
     else {
@@ -54,12 +54,12 @@ fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
 
 #[test]
 fn a_void_made_before_the_disk_was_restored_does_not_kill_a_new_ticket_of_that_number() {
-    let [mut before, mut restored]: [Bench; 2] = [Bench::veszprem(), Bench::veszprem()];
-    let receipt: ReceiptNumber = before.sell(singles(1)).remove(0).receipt;
+    let [mut before, mut restored] = [Bench::veszprem(), Bench::veszprem()];
+    let receipt = before.sell(singles(1)).remove(0).receipt;
     before.obey(void(&receipt)).unwrap();
     restored.made_elsewhere = before.journal;
     restored.trip("1");
-    let ticket: command::TicketAnswer = restored.sell(singles(1)).remove(0);
+    let ticket = restored.sell(singles(1)).remove(0);
     assert_eq!(ticket.receipt, receipt);
     assert_eq!(restored.scan(&ticket.barcode.unwrap()), "accept");
     restored.obey(void(&receipt)).unwrap();
@@ -67,8 +67,8 @@ fn a_void_made_before_the_disk_was_restored_does_not_kill_a_new_ticket_of_that_n
 
 #[test]
 fn a_void_needs_its_window_and_kills_the_barcode() {
-    let mut bus: Bench = Bench::veszprem();
-    let tickets: Vec<command::TicketAnswer> = bus.sell(singles(2));
+    let mut bus = Bench::veszprem();
+    let tickets = bus.sell(singles(2));
     bus.wait(120);
     bus.obey(void(&tickets[0].receipt)).unwrap();
     assert!(bus.last_page().contains("SZTORNÓ"));
@@ -85,12 +85,12 @@ fn a_void_needs_its_window_and_kills_the_barcode() {
 
 #[test]
 fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
-    let mut bus: Bench = Bench::veszprem();
-    let purchase: Purchase = Purchase { request_id: Some("a".into()), ..singles(3) };
-    let first: Answer = bus.obey(Command::Sell(purchase.clone())).unwrap();
+    let mut bus = Bench::veszprem();
+    let purchase = Purchase { request_id: Some("a".into()), ..singles(3) };
+    let first = bus.obey(Command::Sell(purchase.clone())).unwrap();
     bus.wait(600);
     bus.restart();
-    let unknown: Vec<UnknownPrint> = bus.unit.status(bus.reading).shift.unwrap().unknown_prints;
+    let unknown = bus.unit.status(bus.reading).shift.unwrap().unknown_prints;
     assert_eq!((unknown.len(), unknown[0].fault, bus.pages.len()), (3, PrintFault::Interrupted, 3));
 
     for (print, settle) in unknown.iter().zip([Settle::Printed, Settle::Void, Settle::Reprint]) {
@@ -104,7 +104,7 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
         bus.refusal(Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Settle::Void }),
         "not-unknown"
     );
-    let again: Answer = bus.obey(Command::Sell(purchase)).unwrap();
+    let again = bus.obey(Command::Sell(purchase)).unwrap();
     assert_eq!(
         (bus.unit.with_print_outcomes(again, &bus).unwrap(), bus.totals().tickets()),
         (first, 3)
@@ -113,11 +113,10 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
 
 #[test]
 fn a_penaltys_receipt_can_be_printed_again_but_not_voided() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
     bus.restart();
-    let receipt: ReceiptNumber =
-        bus.unit.status(bus.reading).shift.unwrap().unknown_prints.remove(0).receipt;
+    let receipt = bus.unit.status(bus.reading).shift.unwrap().unknown_prints.remove(0).receipt;
     assert_eq!(bus.refusal(void(&receipt)), "not-voidable");
     bus.obey(Command::Resolve { receipt, settle: Settle::Reprint }).unwrap();
     assert!(["MÁSOLAT", "PÓTDÍJ", "10 000 Ft"].iter().all(|words| bus.last_page().contains(words)));
@@ -125,14 +124,14 @@ fn a_penaltys_receipt_can_be_printed_again_but_not_voided() {
 
 #[test]
 fn emergency_tickets_are_numbered_and_each_is_sold_once() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     bus.printer(DeviceState::Offline);
     bus.obey(Command::Sell(Purchase { paper_number: Some(70), ..singles(2) })).unwrap();
     assert_eq!(
         bus.refusal(Command::Sell(Purchase { paper_number: Some(71), ..singles(1) })),
         "paper-number-used"
     );
-    let shift: ShiftStatus = bus.unit.status(bus.reading).shift.unwrap();
+    let shift = bus.unit.status(bus.reading).shift.unwrap();
     assert_eq!(
         (shift.next_paper_number, shift.unknown_prints.len(), bus.pages.len()),
         (Some(72), 0, 0)
@@ -141,8 +140,8 @@ fn emergency_tickets_are_numbered_and_each_is_sold_once() {
 
 #[test]
 fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
-    let mut bus: Bench = Bench::veszprem();
-    let tickets: Vec<command::TicketAnswer> = bus.sell(singles(3));
+    let mut bus = Bench::veszprem();
+    let tickets = bus.sell(singles(3));
     bus.obey(void(&tickets[0].receipt)).unwrap();
     bus.wait(17 * 3600);
     bus.sell(Purchase { payment: Payment::Card, ..Purchase::cash("dog-onboard", 1) });
@@ -154,6 +153,6 @@ fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
         bus.obey(Command::SignOff { counted, relief: false }),
         Ok(Answer::SignOff { expected, counted, difference })
     );
-    let tag: String = bus.journal.last().unwrap().shift.unwrap().to_string();
+    let tag = bus.journal.last().unwrap().shift.unwrap().to_string();
     insta::assert_snapshot!(bus.last_page().replace(&tag, "TAG"));
 }

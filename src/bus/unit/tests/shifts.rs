@@ -3,7 +3,7 @@ use crate::network::Position;
 
 #[test]
 fn five_wrong_pins_bring_a_delay_that_a_restart_does_not_end() {
-    let mut bus: Bench = Bench::new(&[shipped("veszprem")], Network::default());
+    let mut bus = Bench::new(&[shipped("veszprem")], Network::default());
     let attempt = |bus: &mut Bench, driver: &str, is_right: bool| {
         bus.sign_on(driver, is_right).err().map(|error| error.code.into_owned())
     };
@@ -19,8 +19,8 @@ fn five_wrong_pins_bring_a_delay_that_a_restart_does_not_end() {
 
 #[test]
 fn a_relief_driver_takes_over_the_trip_with_a_shift_of_their_own() {
-    let mut bus: Bench = Bench::veszprem();
-    let ticket: String = bus.sell(singles(1)).remove(0).barcode.unwrap();
+    let mut bus = Bench::veszprem();
+    let ticket = bus.sell(singles(1)).remove(0).barcode.unwrap();
     bus.obey(Command::SignOff { counted: Money::forints(1_330), relief: true }).unwrap();
     bus.sign_on("2", true).unwrap();
     assert_eq!((bus.scan(&ticket), bus.totals().tickets()), ("accept", 0));
@@ -29,7 +29,7 @@ fn a_relief_driver_takes_over_the_trip_with_a_shift_of_their_own() {
 
 #[test]
 fn a_shift_with_no_sales_closes_and_its_waybill_waits_for_the_printer() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     bus.printer(DeviceState::PaperOut);
     bus.obey(Command::SignOff { counted: Money::forints(1_000), relief: false }).unwrap();
     assert!(bus.pages.is_empty());
@@ -39,13 +39,13 @@ fn a_shift_with_no_sales_closes_and_its_waybill_waits_for_the_printer() {
 
 #[test]
 fn gps_moves_the_stop_forwards_only_and_the_zone_goes_with_it() {
-    let mut network: Network = crate::sim::town::network().unwrap();
+    let mut network = crate::sim::town::network().unwrap();
     let stops: Vec<usize> =
         network.line("1").unwrap().directions[0].stops.iter().map(|stop| *stop as usize).collect();
     network.stops[stops[2]].zone = Some("suburban".to_owned());
     let positions: Vec<Position> =
         stops.iter().map(|stop| network.stops[*stop].position.unwrap()).collect();
-    let mut bus: Bench = Bench::new(&[shipped("budapest")], network);
+    let mut bus = Bench::new(&[shipped("budapest")], network);
     bus.sign_on("1", true).unwrap();
     assert_eq!(
         bus.refusal(Command::Trip { line: "99".into(), direction: None, position: None }),
@@ -64,7 +64,7 @@ fn gps_moves_the_stop_forwards_only_and_the_zone_goes_with_it() {
             is_standing: false,
         }))
         .unwrap();
-        let pass: String = bus.issue("weekly");
+        let pass = bus.issue("weekly");
         assert_eq!(
             (bus.unit.status(bus.reading).trip.unwrap().stop.unwrap().as_str(), bus.scan(&pass)),
             (stop, outcome)

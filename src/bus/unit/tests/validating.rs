@@ -4,8 +4,8 @@ use super::*;
 
 #[test]
 fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {
-    let mut bus: Bench = Bench::veszprem();
-    let pass: String = bus.issue("connecting-monthly");
+    let mut bus = Bench::veszprem();
+    let pass = bus.issue("connecting-monthly");
     assert_eq!(bus.scan(&pass), "show");
     bus.trip("4");
     assert_eq!(bus.scan(&pass), "wrong-line");
@@ -14,8 +14,8 @@ fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {
 
 #[test]
 fn a_code_held_in_view_is_one_read_and_a_later_one_is_a_passback_for_five_minutes() {
-    let mut bus: Bench = Bench::veszprem();
-    let pass: String = bus.issue("day");
+    let mut bus = Bench::veszprem();
+    let pass = bus.issue("day");
     assert_eq!(
         [0, 2, 2, 2, 3, 200, 100].map(|wait| bus.scan_after(wait, &pass)),
         ["accept", "-", "-", "-", "passback", "passback", "accept"]
@@ -28,8 +28,8 @@ fn a_code_held_in_view_is_one_read_and_a_later_one_is_a_passback_for_five_minute
 
 #[test]
 fn setting_the_clock_back_does_not_make_an_old_boarding_a_passback() {
-    let mut bus: Bench = Bench::veszprem();
-    let pass: String = bus.issue("day");
+    let mut bus = Bench::veszprem();
+    let pass = bus.issue("day");
     assert_eq!(bus.scan(&pass), "accept");
     bus.wait(3_600);
     bus.obey(Command::ConfirmTime { time: Some("2021-06-10T07:31".to_owned()) }).unwrap();
@@ -38,8 +38,8 @@ fn setting_the_clock_back_does_not_make_an_old_boarding_a_passback() {
 
 #[test]
 fn a_ticket_is_used_up_by_its_first_good_scan_only() {
-    let mut bus: Bench = Bench::veszprem();
-    let ticket: String = bus.issue("single");
+    let mut bus = Bench::veszprem();
+    let ticket = bus.issue("single");
     bus.obey(Command::EndTrip).unwrap();
     assert_eq!(bus.scan(&ticket), "no-trip");
     bus.trip("8");
@@ -51,8 +51,8 @@ fn a_ticket_is_used_up_by_its_first_good_scan_only() {
 
 #[test]
 fn a_drivers_ticket_is_good_on_its_own_trip_without_a_second_boarding() {
-    let mut bus: Bench = Bench::veszprem();
-    let ticket: String = bus.sell(singles(1)).remove(0).barcode.unwrap();
+    let mut bus = Bench::veszprem();
+    let ticket = bus.sell(singles(1)).remove(0).barcode.unwrap();
     assert_eq!((bus.scan(&ticket), bus.totals().boardings), ("accept", 1));
     bus.trip("8");
     assert_eq!(bus.scan(&ticket), "already-used");
@@ -60,12 +60,12 @@ fn a_drivers_ticket_is_good_on_its_own_trip_without_a_second_boarding() {
 
 #[test]
 fn a_units_key_cannot_make_a_pass() {
-    let mut bus: Bench = Bench::veszprem();
-    let genuine: Barcode = crate::ticket::Sealed::read(bus.issue("day").as_bytes())
+    let mut bus = Bench::veszprem();
+    let genuine = crate::ticket::Sealed::read(bus.issue("day").as_bytes())
         .unwrap()
         .open(|_| Some(depot_key().public()))
         .unwrap();
-    let forged: String = genuine.sign(&bus.unit.identity.key);
+    let forged = genuine.sign(&bus.unit.identity.key);
     assert_eq!((bus.scan(&forged), bus.scan("5901234123457")), ("forged", "unreadable"));
 }
 
@@ -78,8 +78,8 @@ fn a_transfer_ticket_takes_two_stamps_within_its_minutes() {
         &[(0, "950", "accept"), (110, "8", "accept")],
     ];
     for journey in journeys {
-        let mut bus: Bench = Bench::on_line(&[shipped("budapest")], "7");
-        let ticket: String = bus.issue("transfer");
+        let mut bus = Bench::on_line(&[shipped("budapest")], "7");
+        let ticket = bus.issue("transfer");
         for (minutes, line, outcome) in journey {
             bus.trip(line);
             assert_eq!(bus.scan_after(minutes * 60, &ticket), *outcome, "{journey:?}");
@@ -89,8 +89,8 @@ fn a_transfer_ticket_takes_two_stamps_within_its_minutes() {
 
 #[test]
 fn an_inspection_says_what_is_good_for_this_trip_and_uses_nothing_up() {
-    let mut bus: Bench = Bench::on_line(&[shipped("budapest")], "7");
-    let [earlier, stamped, unstamped, group]: [String; 4] =
+    let mut bus = Bench::on_line(&[shipped("budapest")], "7");
+    let [earlier, stamped, unstamped, group] =
         ["single", "single", "single", "group-24-hour"].map(|id| bus.issue(id));
     bus.scan(&earlier);
     bus.wait(24 * 3600 - 60);
@@ -116,13 +116,13 @@ fn an_inspection_says_what_is_good_for_this_trip_and_uses_nothing_up() {
 
 #[test]
 fn a_pass_keeps_its_terms_when_the_next_tariff_drops_it_and_prices_switch_at_midnight() {
-    let next: String = shipped("veszprem")
+    let next = shipped("veszprem")
         .replace("2021-01-01", "2021-06-11")
         .replace("= 330", "= 500")
         .replace("\"connecting-annual-bearer\"", "\"other\"")
         .replace("\"8\", ", "");
-    let mut bus: Bench = Bench::on_line(&[shipped("veszprem"), &next], "8");
-    let pass: String = bus.issue("connecting-annual-bearer");
+    let mut bus = Bench::on_line(&[shipped("veszprem"), &next], "8");
+    let pass = bus.issue("connecting-annual-bearer");
     for (wait, price, version) in [(16 * 3600 + 1799, "330 Ft", 0), (1, "500 Ft", 1)] {
         bus.wait(wait);
         bus.sell(singles(1));
@@ -137,18 +137,17 @@ fn a_pass_keeps_its_terms_when_the_next_tariff_drops_it_and_prices_switch_at_mid
 
 #[test]
 fn a_pass_from_a_tariff_that_has_not_arrived_is_not_refused() {
-    let mut bus: Bench = Bench::veszprem();
-    let pass: String =
-        bus.issue_under(&Tariff::parse(shipped("town")).unwrap(), "all-lines-monthly");
+    let mut bus = Bench::veszprem();
+    let pass = bus.issue_under(&Tariff::parse(shipped("town")).unwrap(), "all-lines-monthly");
     assert_eq!(bus.scan(&pass), "show");
 }
 
 #[test]
 fn no_pass_is_refused_on_a_doubtful_clock_alone() {
     for days in [-19_000, -3, 3, 9_000] {
-        let mut bus: Bench = Bench::veszprem();
-        let (day, connecting): (String, String) =
-            (bus.issue("day"), bus.issue("connecting-monthly"));
+        let mut bus = Bench::veszprem();
+        let day = bus.issue("day");
+        let connecting = bus.issue("connecting-monthly");
         bus.trip("4");
         bus.reading.system += TimeDelta::days(days);
         assert_ne!(bus.scan(&day), "expired");
@@ -163,7 +162,7 @@ fn no_pass_is_refused_on_a_doubtful_clock_alone() {
 
 #[test]
 fn a_wild_future_boot_does_not_poison_the_next_one() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     for (days, is_doubted) in [(9_000, true), (-9_000, false)] {
         bus.reading.system += TimeDelta::days(days);
         bus.restart();
@@ -173,7 +172,7 @@ fn a_wild_future_boot_does_not_poison_the_next_one() {
 
 #[test]
 fn a_paper_pass_is_checked_by_its_type_and_start() {
-    let mut bus: Bench = Bench::veszprem();
+    let mut bus = Bench::veszprem();
     let mut check = |product: &str, start: &str| match bus
         .obey(Command::PaperPass { product: product.into(), start: Some(start.into()) })
     {
@@ -194,8 +193,8 @@ fn a_paper_pass_is_checked_by_its_type_and_start() {
 
 #[test]
 fn the_driver_can_overrule_a_verdict_once_and_that_is_recorded() {
-    let mut bus: Bench = Bench::veszprem();
-    let (amber, green): (String, String) = (bus.issue("monthly"), bus.issue("day"));
+    let mut bus = Bench::veszprem();
+    let (amber, green) = (bus.issue("monthly"), bus.issue("day"));
     assert_eq!(
         [&amber, &green, "noise"].map(|code| bus.scan(code)),
         ["show", "accept", "unreadable"]
@@ -209,8 +208,8 @@ fn the_driver_can_overrule_a_verdict_once_and_that_is_recorded() {
 
 #[test]
 fn noise_and_a_flapping_plug_do_not_flood_the_journal() {
-    let mut bus: Bench = Bench::veszprem();
-    let before: usize = bus.journal.len();
+    let mut bus = Bench::veszprem();
+    let before = bus.journal.len();
     for turn in 0..500 {
         bus.scan(&format!("noise {turn}"));
         bus.printer(if turn % 2 == 0 { DeviceState::Offline } else { DeviceState::PaperLow });

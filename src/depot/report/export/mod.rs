@@ -52,6 +52,6 @@ impl Depot {
 
 /// A name for a CSV cell, kept from being run as a formula by a spreadsheet.
 fn inert(name: impl ToString) -> String {
-    let name: String = name.to_string();
+    let name = name.to_string();
     if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name }
 }

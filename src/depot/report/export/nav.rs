@@ -37,7 +37,7 @@ struct Register {
 }
 
 pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
-    let mut writer: csv::Writer<&mut File> = csv::Writer::from_writer(file);
+    let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
     for day in depot.store.days_with_records(period.from, period.to)? {

@@ -51,7 +51,7 @@ struct Transaction {
 }
 
 pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
-    let mut writer: csv::Writer<&mut File> = csv::Writer::from_writer(file);
+    let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
     depot.each_record_in(period, |hash, record| {
@@ -83,7 +83,7 @@ fn transactions(event: &Event) -> Vec<Transaction> {
     };
     match event {
         Event::Sale(sale) => {
-            let ticket: Transaction = Transaction {
+            let ticket = Transaction {
                 riders: sale.item.passenger.into(),
                 ..paid(sale.item.payment, "Purchase", sale.item.price)
             };
@@ -102,7 +102,7 @@ fn transactions(event: &Event) -> Vec<Transaction> {
         Event::Validation(it)
             if it.verdict != Verdict::Refuse && (it.boardings > 0 || it.stamp.is_some()) =>
         {
-            let token: String = it.serial.map(|serial| serial.to_string()).unwrap_or_default();
+            let token = it.serial.map(|serial| serial.to_string()).unwrap_or_default();
             vec![Transaction {
                 token,
                 ..entry(

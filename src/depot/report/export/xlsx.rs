@@ -9,7 +9,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use crate::depot::Depot;
 use crate::depot::books::Dimension;
-use crate::depot::report::{Cell, Period, Table, heading};
+use crate::depot::report::{Cell, Period, heading};
 use crate::fare::{Money, Tariffs};
 use crate::record::{Event, Item, Payment, Record};
 use crate::support::error::{Context, Result};
@@ -51,7 +51,7 @@ pub(super) fn write(
     language: Language,
     file: &mut File,
 ) -> Result<u64> {
-    let mut book: Book = Book {
+    let mut book = Book {
         workbook: Workbook::new(),
         language,
         title: String::new(),
@@ -61,14 +61,14 @@ pub(super) fn write(
         rows_written: 0,
     };
     for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
-        let table: Table = depot.takings(dimension, period)?;
+        let table = depot.takings(dimension, period)?;
         book.begin(&format!("by-{dimension}"), table.columns)?;
         table.rows.iter().try_for_each(|row| book.add(&row.cells))?;
     }
     book.begin("shifts", Depot::SHIFT_COLUMNS)?;
     depot.each_shift_row(period, u32::MAX, |row| book.add(&row.cells))?;
 
-    let tariffs: Tariffs = depot.tariffs()?;
+    let tariffs = depot.tariffs()?;
     book.begin("receipts", RECEIPT_COLUMNS)?;
     depot.each_record_in(period, |_, record| {
         receipt_rows(&record, &tariffs).iter().try_for_each(|row| book.add(row))
@@ -85,7 +85,7 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
                payment: Payment,
                amounts: [Money; 4]|
      -> Vec<Cell> {
-        let about: [Cell; 9] = [
+        let about = [
             Cell::Time(record.at),
             Cell::text(receipt),
             words(say!(&format!("event-{kind}"))),
@@ -99,11 +99,11 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
         about.into_iter().chain(amounts.map(Cell::Money)).collect()
     };
     let name = |item: &Item| tariffs.name_of(item.product.as_str());
-    let none: Money = Money::ZERO;
+    let none = Money::ZERO;
     match &record.event {
         Event::Sale(sale) => (sale.tickets.iter())
             .map(|ticket| {
-                let rounding: Money =
+                let rounding =
                     if Some(ticket) == sale.tickets.last() { sale.rounding } else { none };
                 row(
                     &ticket.receipt,
@@ -115,7 +115,7 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
             })
             .collect(),
         Event::Void(void) => {
-            let amounts: [Money; 4] = [-void.item.price, -void.item.vat, void.rounding(), none];
+            let amounts = [-void.item.price, -void.item.vat, void.rounding(), none];
             vec![row(&void.receipt, "void", name(&void.item), void.item.payment, amounts)]
         }
         Event::Penalty(it) => vec![row(
@@ -137,7 +137,7 @@ impl Book {
 
     fn add_sheet(&mut self) -> Result<(), XlsxError> {
         (self.part, self.next_row) = (self.part + 1, 1);
-        let sheet: &mut Worksheet = self.workbook.add_worksheet_with_constant_memory()?;
+        let sheet = self.workbook.add_worksheet_with_constant_memory()?;
         sheet.set_name(if self.part == 1 {
             self.title.clone()
         } else {
@@ -145,7 +145,7 @@ impl Book {
         })?;
         sheet.set_freeze_panes(1, 0)?;
         for (position, column) in (0..).zip(self.columns) {
-            let is_wide: bool = matches!(*column, "product" | "name" | "notes" | "receipt");
+            let is_wide = matches!(*column, "product" | "name" | "notes" | "receipt");
             sheet.set_column_width(position, if is_wide { 30 } else { 17 })?;
             sheet.write_string_with_format(
                 0,

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::depot::report::{Cell, Period, Row, Table};
+use crate::depot::report::{Row, Table};
 use crate::depot::supply::Role;
 use crate::depot::web::form::missing;
 use crate::depot::web::html::token;
@@ -12,15 +12,13 @@ use crate::support::error::Result;
 use crate::support::text::say;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
-    let period: Period = visit.period()?;
+    let period = visit.period()?;
     let shifts: Table = visit.depot.shifts(period)?;
-    let (action, label, save): (String, String, String) = (
-        format!("/cash/hand-in?from={}&to={}", period.from, period.to),
-        visit.word("column-handed-in"),
-        visit.word("save"),
-    );
+    let action = format!("/cash/hand-in?from={}&to={}", period.from, period.to);
+    let label = visit.word("column-handed-in");
+    let save = visit.word("save");
     let entry = |row: &Row, column: &str| -> Option<Markup> {
-        let handed_in: &Cell =
+        let handed_in =
             (column == "handed_in" && visit.is(Role::Cashier)).then(|| shifts.cell(row, column))?;
         Some(html! {
             span.printed { (handed_in.spelled(visit.language)) }
@@ -43,9 +41,8 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn hand_in(visit: &Visit) -> Result<Outcome> {
-    let amount: Money =
+    let amount =
         visit.form.parsed("handed_in", Money::parse_amount)?.ok_or_else(|| missing("handed_in"))?;
-    let difference: Money =
-        visit.depot.cash_up(visit.form.required("shift")?, amount, &visit.author())?;
+    let difference = visit.depot.cash_up(visit.form.required("shift")?, amount, &visit.author())?;
     Outcome::done(say!("cashed-up", amount = amount.spelled(), difference = difference.spelled()))
 }

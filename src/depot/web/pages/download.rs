@@ -22,7 +22,7 @@ pub(super) fn download_link(visit: &Visit) -> Markup {
 }
 
 pub(super) fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Vec<u8>> {
-    let mut archive: ZipWriter<Cursor<Vec<u8>>> = ZipWriter::new(Cursor::default());
+    let mut archive = ZipWriter::new(Cursor::default());
     for (name, bytes, readers) in files {
         archive
             .start_file(name, SimpleFileOptions::default().unix_permissions(readers as u32))

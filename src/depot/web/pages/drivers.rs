@@ -4,7 +4,6 @@ use maud::html;
 
 use crate::depot::Depot;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::text::say;
 
@@ -22,8 +21,8 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn add(visit: &Visit) -> Result<Outcome> {
-    let (id, may_replace): (DriverId, bool) =
-        (visit.form.required("driver")?, !visit.form.text("replace").is_empty());
+    let id = visit.form.required("driver")?;
+    let may_replace = !visit.form.text("replace").is_empty();
     visit.depot.add_driver(
         &id,
         visit.form.text("name"),
@@ -35,7 +34,7 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn remove(visit: &Visit) -> Result<Outcome> {
-    let id: DriverId = visit.form.required("driver")?;
+    let id = visit.form.required("driver")?;
     visit.depot.remove_driver(&id, &visit.author())?;
     Outcome::done(say!("driver-removed", id = id))
 }

@@ -7,18 +7,17 @@ use axum::http::header;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 
-use crate::depot::supply::Member;
 use crate::depot::web::form::Form;
 use crate::depot::web::frame::Frame;
 use crate::depot::web::gate::{COOKIE_RULES, SESSION_COOKIE};
 use crate::depot::web::{Site, guard};
 use crate::support::error::{Error, Result};
 use crate::support::input::fold;
-use crate::support::text::{Language, say};
+use crate::support::text::say;
 
 pub async fn show(site: &Site, frame: &Frame) -> Result<Response> {
-    let is_unstaffed: bool = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
-    let advice: Option<Error> = is_unstaffed.then(|| Error::refused("no-staff", say!("no-staff")));
+    let is_unstaffed = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
+    let advice = is_unstaffed.then(|| Error::refused("no-staff", say!("no-staff")));
     Ok(Html(page(frame, advice.as_ref()).0).into_response())
 }
 
@@ -38,20 +37,19 @@ async fn check(site: &Site, from: IpAddr, form: Form) -> Result<String> {
     let name: String = fold(form.text("name")).chars().take(64).collect();
     site.guard.logins_from.take_turn(from, Instant::now())?;
     site.guard.logins_as.take_turn(name.clone(), Instant::now())?;
-    let member: Option<Member> = site
+    let member = site
         .pages
         .run(move |depot| depot.authenticate(form.text("name"), form.raw("password")))
         .await?;
-    let member: Member =
-        member.ok_or_else(|| Error::refused("wrong-login", say!("wrong-login")))?;
+    let member = member.ok_or_else(|| Error::refused("wrong-login", say!("wrong-login")))?;
     site.guard.logins_from.give_back(&from);
     site.guard.logins_as.give_back(&name);
     site.sessions.begin(member)
 }
 
 fn page(frame: &Frame, error: Option<&Error>) -> Markup {
-    let language: Language = frame.language;
-    let form: Markup = html! {
+    let language = frame.language;
+    let form = html! {
         (frame.alert(error))
         form.card.login.fields method="post" action="/login" {
             label { span { (language.word("column-login")) } input name="name" autocomplete="username" required autofocus; }

@@ -9,17 +9,16 @@ use qrcode::{EcLevel, QrCode};
 use crate::depot::office::{Application, Face, Issue, Ticket};
 use crate::depot::web::form::{Form, missing};
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::fare::{Companion, Order, Product, Refund, Seller, Tariff, Tariffs};
+use crate::fare::{Companion, Order, Product, Seller, Tariff};
 use crate::support::error::{Context, Result};
 use crate::support::input::parse_date;
 use crate::support::text::{Language, say, word};
 use crate::ticket::Serial;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
-    let tariffs: Tariffs = visit.depot.tariffs()?;
+    let tariffs = visit.depot.tariffs()?;
     let returned: Option<Serial> = visit.form.optional("returned")?;
-    let due: Option<Refund> =
-        returned.map(|serial| visit.depot.refund_due(serial, visit.now)).transpose()?;
+    let due = returned.map(|serial| visit.depot.refund_due(serial, visit.now)).transpose()?;
     Ok(Outcome::Page(html! {
         @if let (Some(serial), Some(due)) = (returned, due) {
             (visit.action("refund-now", "/passes/refund", html! {
@@ -101,19 +100,19 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
 }
 
 pub fn issue(visit: &Visit) -> Result<Outcome> {
-    let form: &Form = visit.form;
+    let form = visit.form;
     let start = form.parsed("start", |day| format!("{day} {}", form.text("start_time")).parse())?;
     if start.is_none() && !form.text("start_time").is_empty() {
         return Err(missing("start"));
     }
-    let order: Order = Order {
+    let order = Order {
         start,
         for_line: form.optional("for_line")?,
         heads: form.optional("heads")?,
         companion: companion(form)?,
         base: None,
     };
-    let application: Application = Application {
+    let application = Application {
         product: form.required("product")?,
         order,
         document: form.optional("document")?,
@@ -134,13 +133,11 @@ pub fn print(visit: &Visit) -> Result<Outcome> {
 
 fn printed(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
     let Face { issuer, product, heads, for_line, document } = &issue.face;
-    let code: QrCode = QrCode::with_error_correction_level(&ticket.barcode, EcLevel::M)
+    let code = QrCode::with_error_correction_level(&ticket.barcode, EcLevel::M)
         .cannot("make the QR code")?;
-    let image: String = code.render::<svg::Color>().build();
-    let [from, until]: [String; 2] =
-        [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M").to_string());
-    let lines: Option<String> =
-        for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
+    let image = code.render::<svg::Color>().build();
+    let [from, until] = [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M").to_string());
+    let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
     Ok(html! {
         section.ticket {
             p { strong { (issuer.name) } }
@@ -161,19 +158,19 @@ fn printed(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup>
 }
 
 pub fn block(visit: &Visit) -> Result<Outcome> {
-    let serial: Serial = visit.form.required("serial")?;
+    let serial = visit.form.required("serial")?;
     visit.depot.block(&[serial], false, &visit.author())?;
     Outcome::done(say!("blocked", serial = serial))
 }
 
 pub fn unblock(visit: &Visit) -> Result<Outcome> {
-    let serial: Serial = visit.form.required("serial")?;
+    let serial = visit.form.required("serial")?;
     visit.depot.unblock(serial, &visit.author())?;
     Outcome::done(say!("unblocked", serial = serial))
 }
 
 pub fn refund(visit: &Visit) -> Result<Outcome> {
-    let serial: Serial = visit.form.required("serial")?;
-    let refund: Refund = visit.depot.refund(serial, &visit.author())?;
+    let serial = visit.form.required("serial")?;
+    let refund = visit.depot.refund(serial, &visit.author())?;
     Outcome::done(say!("refunded", serial = serial, amount = refund.amount.spelled()))
 }

@@ -3,21 +3,21 @@
 use chrono::NaiveDate;
 use maud::html;
 
-use crate::depot::web::form::Form;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::fare::{Calendar, Settlement, Tariff, Tariffs, TownClock};
+use crate::fare::Settlement;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::Bilingual;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
-    let (form, tariffs, calendar): (&Form, Tariffs, Calendar) =
-        (visit.form, visit.depot.tariffs()?, visit.depot.calendar()?);
-    let clock: TownClock = tariffs.in_force(visit.now).clock;
+    let form = visit.form;
+    let tariffs = visit.depot.tariffs()?;
+    let calendar = visit.depot.calendar()?;
+    let clock = tariffs.in_force(visit.now).clock;
     let day = |name: &str| -> Result<NaiveDate> {
         Ok(form.parsed(name, parse_date)?.unwrap_or(clock.day(visit.now)))
     };
-    let how: Settlement = Settlement {
+    let how = Settlement {
         on: day("on")?,
         paid: day("paid")?,
         shown: form.optional("shown")?,
@@ -26,8 +26,8 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
         confiscated: !form.text("confiscated").is_empty(),
         age: form.optional("age")?,
     };
-    let tariff: &Tariff = tariffs.in_force(clock.start_of(how.on));
-    let answer: Option<Bilingual> = form
+    let tariff = tariffs.in_force(clock.start_of(how.on));
+    let answer = form
         .optional::<String>("offence")?
         .map(|id| tariff.penalty(&id, &how, &calendar).map(|fine| fine.explanation()))
         .transpose()?;

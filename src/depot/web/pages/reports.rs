@@ -1,13 +1,12 @@
 //! The pages that only show: fleet, takings, search, misuse and changes, and the exports.
 
-use std::fs::File;
 use std::io::Seek;
 
 use maud::{Markup, html};
 
 use crate::depot::books::Dimension;
+use crate::depot::report::Table;
 use crate::depot::report::export::Format;
-use crate::depot::report::{Period, Table};
 use crate::depot::web::chart::chart;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
 use crate::fare::LineName;
@@ -19,9 +18,9 @@ pub fn fleet(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn takings(visit: &Visit) -> Result<Outcome> {
-    let period: Period = visit.period()?;
+    let period = visit.period()?;
     let section = |by: &Dimension| -> Result<Markup> {
-        let table: Table = visit.depot.takings(*by, period)?;
+        let table = visit.depot.takings(*by, period)?;
         Ok(html! {
             h2 { (visit.word(&format!("by-{by}"))) }
             @if *by != Dimension::ProductOnLine {
@@ -42,11 +41,12 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn export(visit: &Visit) -> Result<Outcome> {
-    let (format, period): (Format, Period) = (visit.form.required("format")?, visit.period()?);
-    let mut file: File = tempfile::tempfile().cannot("make a temporary file")?;
+    let format = visit.form.required("format")?;
+    let period = visit.period()?;
+    let mut file = tempfile::tempfile().cannot("make a temporary file")?;
     visit.depot.export(format, period, visit.language, &mut file)?;
     file.rewind().cannot("read the export back")?;
-    let ending: &str = if format == Format::Xlsx { "xlsx" } else { "csv" };
+    let ending = if format == Format::Xlsx { "xlsx" } else { "csv" };
     Ok(Outcome::Download {
         name: format!("kalauz-{format}-{}-{}.{ending}", period.from, period.to),
         contents: Contents::File(file),
@@ -74,7 +74,7 @@ pub fn search(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn misuse(visit: &Visit) -> Result<Outcome> {
-    let period: Period = visit.period()?;
+    let period = visit.period()?;
     Ok(Outcome::Page(
         html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?)) },
     ))

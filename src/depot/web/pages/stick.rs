@@ -22,7 +22,7 @@ pub fn import(visit: &Visit) -> Result<Outcome> {
         batches.map(|(name, bytes)| (name.clone(), Ok(bytes.clone()))),
         &visit.author(),
     )?;
-    let archive: Vec<u8> = zip(replies
+    let archive = zip(replies
         .into_iter()
         .map(|(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone)))?;
     visit.desk().download = Some(("stick.zip".to_owned(), archive));

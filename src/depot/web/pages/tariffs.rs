@@ -14,8 +14,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     let previewed = |file: &TextFile| {
         visit.depot.preview_tariff(file, visit.now).map(|it| (TariffId::of(&file.text), it))
     };
-    let preview: Option<(TariffId, Preview)> =
-        visit.desk().tariff.as_ref().map(previewed).transpose()?;
+    let preview = visit.desk().tariff.as_ref().map(previewed).transpose()?;
     Ok(Outcome::Page(html! {
         @if let Some((id, preview)) = preview {
             (visit.action("add-tariff", "/tariffs/add", html! {
@@ -37,7 +36,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 
 pub fn preview(visit: &Visit) -> Result<Outcome> {
     visit.desk().tariff = None;
-    let file: TextFile = visit.form.text_file(Tariff::LIMIT)?;
+    let file = visit.form.text_file(Tariff::LIMIT)?;
     file.parse(Tariff::parse)?;
     visit.desk().tariff = Some(file);
     Ok(Outcome::GoTo("/tariffs"))
@@ -45,7 +44,7 @@ pub fn preview(visit: &Visit) -> Result<Outcome> {
 
 /// Adds the very file that was previewed, even if another tab has uploaded a second.
 pub fn add(visit: &Visit) -> Result<Outcome> {
-    let file: Option<TextFile> = visit
+    let file = visit
         .desk()
         .tariff
         .take_if(|file| TariffId::of(&file.text).to_string() == visit.form.text("tariff"));

@@ -20,8 +20,8 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn add(visit: &Visit) -> Result<Outcome> {
-    let id: UnitId = visit.form.required("unit")?;
-    let archive: Vec<u8> = visit.depot.add_unit(&id, &visit.author(), |kit| {
+    let id = visit.form.required("unit")?;
+    let archive = visit.depot.add_unit(&id, &visit.author(), |kit| {
         zip(kit.into_iter().map(|(name, bytes, readers)| (format!("{id}/{name}"), bytes, readers)))
     })?;
     visit.desk().download = Some((format!("unit-{id}.zip"), archive));
