@@ -4,9 +4,10 @@ use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Row, ToSql};
 
 use crate::exchange::Edition;
-use crate::fare::{LineName, Money, ProductId};
+use crate::fare::{LineName, Moment, Money, ProductId};
 use crate::record::{DriverId, Hash, Link, Marks};
 use crate::support::error::Result;
+use crate::support::sqlite::damaged;
 use crate::ticket::{PublicKey, Serial, Series, Tag, UnitId};
 
 /// Stores `$type` as the column type `$stored`.
@@ -36,9 +37,24 @@ column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(fo
 column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
 column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));
 column!(Hash, Vec<u8>, |hash| hash.0.to_vec(), |bytes| bytes.try_into().ok().map(Hash));
-column!(Marks, Vec<u8>, |marks| postcard::to_stdvec(marks).unwrap_or_default(), |bytes| {
-    postcard::from_bytes(&bytes).ok()
-});
+impl ToSql for Marks {
+    fn to_sql(&self, place: Assign) -> rusqlite::Result<()> {
+        let bytes = postcard::to_stdvec(self)
+            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
+        bytes.into_sql(place)
+    }
+}
+
+impl FromSql for Marks {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        postcard::from_bytes(value.as_blob()?).map_err(|_| FromSqlError::InvalidType)
+    }
+}
+
+/// From a column of Unix seconds.
+pub(crate) fn read_moment(row: &Row, column: usize) -> Result<Moment> {
+    Moment::from_timestamp(row.get(column)?, 0).ok_or_else(|| damaged("a time is out of range"))
+}
 
 /// From a row that begins `seq, previous, hash, body`. Whatever has happened to the row, it
 /// gives a link, which is then simply not intact.

@@ -12,7 +12,7 @@ use crate::bus::console::{self, App};
 use crate::bus::device::{ReaderProtocol, ReaderSettings};
 use crate::bus::journal::Reader;
 use crate::bus::service::{self, Checkup, Client, Config};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::text::Language;
 
 /// Each overrides the configuration file.
@@ -96,8 +96,9 @@ pub(super) fn doctor(config: &Config, wait_s: u16, output: &mut Output) -> Resul
     };
     let unwell: Vec<&str> =
         checkups.iter().filter(|it| !it.ok).map(|it| it.device.as_str()).collect();
-    let failure = (!unwell.is_empty())
-        .then(|| Error::refused("device-fault", format!("to be checked: {}", unwell.join(", "))));
+    let failure = (!unwell.is_empty()).then(|| {
+        Error::refused(Code::DeviceFault, format!("to be checked: {}", unwell.join(", ")))
+    });
     output.report(
         &json!({ "checks": checkups }),
         checkups.iter().map(line).collect::<Vec<String>>().join("\n"),

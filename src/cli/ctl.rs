@@ -11,9 +11,9 @@ use super::{fare, read_secret};
 use crate::bus::service::{Client, Config, Exchanged, Request, Snapshot};
 use crate::bus::unit::{self, Answer, Purchase, Settle, Status};
 use crate::fare::Money;
-use crate::record::{DriverId, Payment, VoidReason};
+use crate::record::{Device, DriverId, Payment, VoidReason};
 use crate::support::error::{Context, Result};
-use crate::support::text::word;
+use crate::support::text::{phrase, word};
 use crate::ticket::ReceiptNumber;
 
 #[derive(Subcommand)]
@@ -177,11 +177,11 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
 
 fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
     let language = output.language;
-    let fate = |print: &unit::PrintOutcome| language.word(&format!("print-{print}"));
+    let fate = |print: &unit::PrintOutcome| language.word(print.phrase());
     let mut value = serde_json::to_value(answer).cannot("encode the answer")?;
     let text = match answer {
         Answer::Verdict(ruling) => return fare::show_ruling(ruling, output),
-        Answer::Noted => language.word("done"),
+        Answer::Noted => language.word(phrase!("done")),
         Answer::Sale { total, change, tickets, .. } => {
             let lines = tickets
                 .iter()
@@ -205,7 +205,7 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
                 expected = expected.spelled(),
                 counted = counted.spelled()
             );
-            format!("{figures} {}: {difference:#}.", language.word("column-difference"))
+            format!("{figures} {}: {difference:#}.", language.word(phrase!("column-difference")))
         }
         Answer::Time { time } => time.to_rfc3339(),
     };
@@ -213,10 +213,7 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
 }
 
 fn show_exchange(exchanged: &Exchanged, output: &mut Output) -> Result<()> {
-    let bundle = exchanged
-        .bundle
-        .map(|it| output.language.word(&format!("bundle-{it}")))
-        .unwrap_or_default();
+    let bundle = exchanged.bundle.map(|it| output.language.word(it.phrase())).unwrap_or_default();
     let text =
         word!(output.language, "exchanged", sent = exchanged.sent, pending = exchanged.pending);
     output.show(exchanged, format!("{text} {bundle}").trim_end())
@@ -247,7 +244,9 @@ fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Outp
     });
     let lines = value.as_object().into_iter().flatten().flat_map(|(key, value)| match value {
         Value::Null => Vec::new(),
-        Value::Object(parts) => parts.iter().filter(|(name, _)| *name != unit::PRINTER).collect(),
+        Value::Object(parts) => {
+            parts.iter().filter(|(name, _)| **name != Device::Printer.to_string()).collect()
+        }
         Value::Array(items) => items.iter().map(|item| (key, item)).collect(),
         _ => vec![(key, value)],
     });

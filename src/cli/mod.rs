@@ -20,9 +20,9 @@ use crate::bus::console;
 use crate::bus::service::Config;
 use crate::fare::{SHIPPED_TARIFFS, Tariff};
 use crate::sim;
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, TextFile};
-use crate::support::text::{Language, say};
+use crate::support::text::{Language, phrase, say};
 
 /// The ticket machine of a city bus, and the depot that accounts for it
 #[derive(Parser)]
@@ -119,7 +119,7 @@ fn usage(error: &clap::Error) -> ExitCode {
     let cause: Vec<&str> =
         text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
     Output::new(true, Language::En)
-        .finish(Err(Error::bad_input("usage", cause.join(" ").trim_start_matches("error: "))))
+        .finish(Err(Error::bad_input(Code::Usage, cause.join(" ").trim_start_matches("error: "))))
 }
 
 fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<()> {
@@ -146,9 +146,9 @@ fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<
 fn headless(tariff: &TextFile, output: &mut Output) -> Result<()> {
     let books: sim::Reconciliation =
         sim::play_a_shift(tariff, output.language, &mut |news| output.narrate(&news))?;
-    let verdict = say!(if books.equal { "demo-equal" } else { "demo-unequal" });
+    let verdict = say!(if books.equal { phrase!("demo-equal") } else { phrase!("demo-unequal") });
     let text = format!("\n{}\n\n{}", output.grid(&books.table()), verdict.get(output.language));
-    output.report(&books, text, (!books.equal).then(|| Error::refused("books-differ", verdict)))
+    output.report(&books, text, (!books.equal).then(|| Error::refused(Code::BooksDiffer, verdict)))
 }
 
 impl Common {
@@ -159,7 +159,7 @@ impl Common {
                 Config::load(Path::new(Config::SYSTEM_PATH))
             }
             None => Err(Error::bad_input(
-                "no-config",
+                Code::NoConfig,
                 "no unit is installed here; name one with --config FILE or KALAUZ_CONFIG",
             )),
         }
@@ -167,7 +167,10 @@ impl Common {
 
     fn depot_folder(&self) -> Result<&Path> {
         self.depot.as_deref().ok_or_else(|| {
-            Error::bad_input("no-depot", "name the depot's folder with --depot DIR or KALAUZ_DEPOT")
+            Error::bad_input(
+                Code::NoDepot,
+                "name the depot's folder with --depot DIR or KALAUZ_DEPOT",
+            )
         })
     }
 }
@@ -197,7 +200,9 @@ fn read_secret(what: &str) -> Result<String> {
         .read_line(&mut line)
         .cannot(format_args!("read the {what}"))?;
     match line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) {
-        "" => Err(Error::bad_input("no-secret", format!("no {what} was given on standard input"))),
+        "" => {
+            Err(Error::bad_input(Code::NoSecret, format!("no {what} was given on standard input")))
+        }
         secret => Ok(secret.to_owned()),
     }
 }

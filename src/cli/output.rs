@@ -8,10 +8,8 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::depot::report::{Cell, Table};
-use crate::support::error::{Class, Context, Error, Result};
-use crate::support::text::{Bilingual, Language, say};
-
-const READER_GONE: &str = "reader-gone";
+use crate::support::error::{Class, Code, Context, Error, Result};
+use crate::support::text::{Bilingual, Language, phrase, say};
 
 pub(super) struct Output {
     pub is_json: bool,
@@ -76,7 +74,7 @@ impl Output {
         self.warn(&table.is_cut_short.then(|| say!("cut-short")));
         if !self.is_json {
             return self.line(if table.rows.is_empty() {
-                self.language.word("nothing-here")
+                self.language.word(phrase!("nothing-here"))
             } else {
                 self.grid(table)
             });
@@ -84,7 +82,7 @@ impl Output {
         table.rows.iter().try_for_each(|row| {
             let values = row.cells.iter().map(|cell| cell.json(self.language));
             self.line(Value::Object(
-                table.columns.iter().map(|column| (*column).to_owned()).zip(values).collect(),
+                table.columns.iter().map(|column| column.name.to_owned()).zip(values).collect(),
             ))
         })
     }
@@ -114,7 +112,7 @@ impl Output {
 
     pub fn finish(mut self, outcome: Result<()>) -> ExitCode {
         let error = match outcome.and(self.stdout.flush().map_err(write_error)) {
-            Err(error) if error.code != READER_GONE => error,
+            Err(error) if error.code != Code::ReaderGone => error,
             _ => return ExitCode::SUCCESS,
         };
         let message = error.message.get(self.language);
@@ -131,6 +129,7 @@ impl Output {
 
 /// `| head` closes the pipe, and that is no failure.
 fn write_error(error: io::Error) -> Error {
-    let code = if error.kind() == io::ErrorKind::BrokenPipe { READER_GONE } else { "failed" };
+    let code =
+        if error.kind() == io::ErrorKind::BrokenPipe { Code::ReaderGone } else { Code::Failed };
     Error::refused(code, format!("cannot write the output: {error}"))
 }

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::output::Output;
 use crate::record::{Finding, Problem, Record};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 
 /// The keys that every record has, or that only tell where it was made.
 const CONTEXT: [&str; 10] =
@@ -51,7 +51,7 @@ pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Out
         findings.iter().filter(|it| it.problem != Problem::Uninterpretable).collect();
     let failure = breaks.first().map(|first| {
         Error::refused(
-            "chain-broken",
+            Code::ChainBroken,
             format!(
                 "{records} records were checked; problems found: {}; the first is {first}",
                 breaks.len()

@@ -18,7 +18,7 @@ use url::Url;
 
 use self::store::{Store, UnitRow};
 use crate::fare::{Calendar, Moment, Tariff, Tariffs, TownClock};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 use crate::support::input::SizeLimit;
 use crate::support::secret;
@@ -56,8 +56,10 @@ impl Depot {
     ) -> Result<Self> {
         tariff.parse(Tariff::parse)?;
         calendar.parse(Calendar::parse)?;
-        claim(folder)?;
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_owned();
+        prepare_folder(folder)?;
+        let host =
+            url.host_str().ok_or_else(|| Error::bad_value(format!("{url} names no host")))?;
+        let host = host.trim_matches(['[', ']']).to_owned();
         let tls = rcgen::generate_simple_self_signed([host]).cannot("make a certificate")?;
         let key = SecretKey::from_seed(secret::random_bytes()?);
         files::write(&folder.join(KEY), key.to_file_text().as_bytes(), Readers::Owner)?;
@@ -70,7 +72,7 @@ impl Depot {
 
         let depot = Self::open(folder)?;
         depot.store.write(|| {
-            depot.store.found(url.as_str().trim_end_matches('/'))?;
+            depot.store.create(url.as_str().trim_end_matches('/'))?;
             depot.set_calendar(calendar, author)?;
             depot.add_tariff(tariff, author)
         })?;
@@ -100,7 +102,7 @@ impl Depot {
 
     /// Makes `target` a depot that runs as it is. To restore, use it in this one's place.
     pub fn back_up(&self, target: &Path, author: &Author) -> Result<()> {
-        claim(target)?;
+        prepare_folder(target)?;
         self.store.copy_to(&target.join(LEDGER))?;
         // The key comes last, so a backup that was cut short does not open.
         for name in [CERTIFICATE, TLS_KEY, KEY] {
@@ -124,7 +126,7 @@ impl Depot {
     fn known_unit(&self, id: &UnitId) -> Result<UnitRow> {
         self.store
             .unit(id)?
-            .ok_or_else(|| Error::refused("unknown-unit", say!("no-such-unit", id = id)))
+            .ok_or_else(|| Error::refused(Code::UnknownUnit, say!("no-such-unit", id = id)))
     }
 
     /// Makes a change and its entry in the log, both or neither.
@@ -146,10 +148,10 @@ impl Depot {
 }
 
 /// Readies a folder for a depot's files, with an empty ledger that only its owner can read.
-fn claim(folder: &Path) -> Result<()> {
+fn prepare_folder(folder: &Path) -> Result<()> {
     if [LEDGER, KEY].iter().any(|name| folder.join(name).exists()) {
         return Err(Error::refused(
-            "already-exists",
+            Code::AlreadyExists,
             format!("there is already a depot in {}", folder.display()),
         ));
     }

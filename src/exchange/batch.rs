@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Edition, Signed};
 use crate::fare::Moment;
-use crate::record::{DeviceState, DiskState, Hash, Link, Record, Seq};
+use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
 use crate::support::input::SizeLimit;
 use crate::ticket::{Purpose, Series, UnitId};
 
@@ -32,7 +32,7 @@ pub(crate) struct Report {
     #[serde(with = "ts_seconds")]
     pub at: Moment,
     pub tariff: String,
-    pub devices: BTreeMap<String, DeviceState>,
+    pub devices: BTreeMap<Device, DeviceState>,
     pub disk: DiskState,
     pub clock_in_doubt: bool,
 }
@@ -121,12 +121,12 @@ pub(crate) struct Acknowledgement {
     pub nonce: u64,
     #[serde(with = "ts_seconds")]
     pub at: Moment,
-    pub held: Vec<Held>,
+    pub held: Vec<Acknowledged>,
 }
 
 /// The depot's answer to one segment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Held {
+pub(crate) struct Acknowledged {
     pub series: Series,
     pub first: Seq,
     pub last: Seq,

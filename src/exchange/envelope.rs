@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zstd::bulk::Compressor;
 
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::input::SizeLimit;
 use crate::ticket::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 
@@ -27,10 +27,10 @@ pub(crate) enum Rejection {
 impl Rejection {
     pub fn of(self, what: impl std::fmt::Display) -> Error {
         let code = match self {
-            Self::Malformed => "malformed",
-            Self::Newer(_) => "newer-version",
-            Self::BadSignature => "bad-signature",
-            Self::TooLarge(_) => "too-large",
+            Self::Malformed => Code::Malformed,
+            Self::Newer(_) => Code::NewerVersion,
+            Self::BadSignature => Code::BadSignature,
+            Self::TooLarge(_) => Code::TooLarge,
         };
         Error::refused(code, format!("{what} was refused: {self}"))
     }

@@ -8,7 +8,7 @@ pub(crate) mod kit;
 mod online;
 pub(crate) mod stick;
 
-pub(crate) use batch::{Acknowledgement, Batch, Held, Report, Segment};
+pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Report, Segment};
 pub(crate) use bundle::{Bundle, Driver, Edition, Parts};
 pub(crate) use envelope::{Rejection, Signed};
 pub(crate) use online::{Reply, UPLOAD_ROUTE, parse_depot_url};

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Rejection;
+use crate::support::error::{Context, Result};
 
 /// Where a bus posts a batch.
 pub(crate) const UPLOAD_ROUTE: &str = "/v1/batches";
@@ -28,8 +29,8 @@ pub(crate) struct Reply {
 impl Reply {
     const VERSION: u8 = 1;
 
-    pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_extend(self, vec![Self::VERSION]).unwrap_or_default()
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        postcard::to_extend(self, vec![Self::VERSION]).cannot("encode a reply")
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Rejection> {

@@ -80,20 +80,22 @@ impl CompanionRule {
         let is_here = |stop: &str| format!(" {} ", fold(stop)).contains(&place);
         let mut issuers = self.issuers.iter().flat_map(|(id, name)| [id, name]);
 
-        let (reason, needed) = if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
-            (Reason::CompanionIssuer, listed(self.issuers.values()))
+        let (reason, message) = if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
+            (
+                Reason::CompanionIssuer,
+                say!("needs-companion-issuer", needed = listed(self.issuers.values())),
+            )
         } else if !self.kinds.iter().any(|kind| same(kind, &companion.kind)) {
-            (Reason::CompanionKind, listed(&self.kinds))
+            (Reason::CompanionKind, say!("needs-companion-kind", needed = listed(&self.kinds)))
         } else if !same(&self.period, &companion.period) {
-            (Reason::CompanionPeriod, self.period.clone())
+            (Reason::CompanionPeriod, say!("needs-companion-period", needed = self.period))
         } else if !is_here(&companion.from) && !is_here(&companion.to) {
-            (Reason::CompanionRoute, self.starts_or_ends_at.clone())
+            (Reason::CompanionRoute, say!("needs-companion-route", needed = self.starts_or_ends_at))
         } else if companion.until < day {
-            (Reason::CompanionExpired, companion.until.to_string())
+            (Reason::CompanionExpired, say!("needs-companion-expired", needed = companion.until))
         } else {
             return Ok(());
         };
-        let message = say!(&format!("needs-{reason}"), needed = needed);
         Err(Ruling::refuse(reason, message).under(&self.clause))
     }
 }

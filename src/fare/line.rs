@@ -6,8 +6,8 @@ use std::str::FromStr;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::support::input::serde_as_text;
 use crate::support::text::listed;
+use crate::support::textual::serde_as_text;
 
 /// A line's name in capitals and without spaces, so `8 a` is `8A`. Names match only whole.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

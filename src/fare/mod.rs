@@ -11,6 +11,7 @@ mod money;
 mod penalty;
 mod product;
 mod refund;
+mod refund_rule;
 mod sale;
 mod scope;
 mod tariff;

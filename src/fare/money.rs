@@ -8,7 +8,8 @@ use std::str::FromStr;
 use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 
-use crate::support::input::{parse_decimal, serde_as_text};
+use crate::support::input::parse_decimal;
+use crate::support::textual::serde_as_text;
 
 /// Whole forints. Displayed plain (`6750`), or for people with `{:#}` (`6 750 Ft`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

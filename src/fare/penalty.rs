@@ -3,7 +3,7 @@
 use chrono::{Days, NaiveDate};
 
 use super::{Calendar, Money, Product, Tariff};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, listed, say};
 
 /// In a rule's `shown` list, the proof of any right to travel free.
@@ -83,7 +83,10 @@ impl Tariff {
         self.offences.iter().find(|offence| offence.id.eq_ignore_ascii_case(id.trim())).ok_or_else(
             || {
                 let known = listed(self.offences.iter().map(|offence| &offence.id));
-                Error::bad_input("unknown-offence", say!("unknown-offence", id = id, known = known))
+                Error::bad_input(
+                    Code::UnknownOffence,
+                    say!("unknown-offence", id = id, known = known),
+                )
             },
         )
     }
@@ -98,7 +101,7 @@ impl Tariff {
     pub fn penalty(&self, offence: &str, how: &Settlement, calendar: &Calendar) -> Result<Fine> {
         let offence = self.offence(offence)?;
         if how.paid < how.on {
-            return Err(Error::bad_input("paid-before-offence", say!("paid-before-offence")));
+            return Err(Error::bad_input(Code::PaidBeforeOffence, say!("paid-before-offence")));
         }
         let shown = match how.shown.as_deref() {
             None => Vec::new(),

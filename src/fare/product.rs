@@ -3,12 +3,12 @@
 use serde::Deserialize;
 
 use super::companion::CompanionRule;
-use super::refund::RefundRule;
+use super::refund_rule::RefundRule;
 use super::scope::Scope;
 use super::validity::{Period, Stamped, Validity};
 use super::{Money, Stamp, Window};
-use crate::support::input::{identifier, keywords};
 use crate::support::text::{Bilingual, say};
+use crate::support::textual::{identifier, keywords};
 
 identifier!(
     /// The name by which commands, records and barcodes know a product.
@@ -28,7 +28,7 @@ keywords! {
 
 keywords! {
     /// What the price is for, where it is not the whole product.
-    PricedPer {
+    PricedPer, worded "list-per-" {
         Head = "head",
         Month = "month",
     }

@@ -3,39 +3,27 @@
 use chrono::Days;
 
 use super::product::PricedPer;
-use super::{Moment, Money, Percent, Product, Tariff, Window};
-use crate::support::input::keywords;
+use super::refund_rule::{Deadline, RefundStep};
+use super::{Moment, Money, Product, Tariff, Window};
+use crate::support::error::Code;
 use crate::support::text::{Bilingual, say};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct RefundRule {
-    pub clause: String,
-    /// The first step whose deadline has not passed applies. With none, nothing is ever refunded.
-    pub steps: Vec<RefundStep>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct RefundStep {
-    pub deadline: Deadline,
-    pub share: Percent,
-    pub fee: Money,
-}
-
-/// In order of time.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) enum Deadline {
-    Start,
-    /// The end of this day of validity, counted from one.
-    Day(u16),
-    /// While any of it is left: an unstamped ticket, or months not yet begun.
-    Unused,
-}
+use crate::support::textual::keywords;
 
 keywords! {
-    NoRefund {
+    NoRefund, worded "refund-" {
         NotRefundable = "not-refundable",
         TooLate = "too-late",
         BelowTheFee = "below-the-fee",
+    }
+}
+
+impl NoRefund {
+    pub fn code(self) -> Code {
+        match self {
+            Self::NotRefundable => Code::NotRefundable,
+            Self::TooLate => Code::TooLate,
+            Self::BelowTheFee => Code::BelowTheFee,
+        }
     }
 }
 
@@ -49,7 +37,7 @@ pub(crate) struct Refund {
 impl Refund {
     pub fn explanation(&self) -> Bilingual {
         let outcome = match self.reason {
-            Some(reason) => say!(&format!("refund-{reason}")),
+            Some(reason) => say!(reason.phrase()),
             None => say!("refund-due", amount = self.amount.spelled()),
         };
         Bilingual::join(&[outcome, say!("ruling-clause", clause = self.clause)], " ")

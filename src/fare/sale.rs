@@ -5,11 +5,11 @@ use serde::Deserialize;
 
 use super::product::{Heads, PricedPer};
 use super::{
-    Companion, LineName, Moment, Money, Product, ProductId, Ruling, Seller, Tariff, Window,
+    Companion, LineName, Moment, Money, Product, ProductId, Reason, Ruling, Seller, Tariff, Window,
 };
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::input::When;
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{Bilingual, Phrase, listed, phrase, say};
 
 /// A clerk needs a moment between typing a start time and selling.
 const TYPING_TIME: TimeDelta = TimeDelta::minutes(5);
@@ -58,13 +58,15 @@ pub(crate) struct Offer {
 
 impl Tariff {
     pub fn offer(&self, product: &Product, order: &Order, now: Moment) -> Result<Offer> {
-        let refuse = |code: &'static str| -> Error {
-            refusal(code, say!(code, product = product.name), &product.clause)
+        let refuse = |code: Code, why: Phrase| {
+            refusal(code, say!(why, product = product.name), &product.clause)
         };
         match product.sold_by {
             Seller::Office => {}
-            Seller::Driver => return Err(refuse("sold-by-driver-only")),
-            Seller::Nobody => return Err(refuse("not-for-sale")),
+            Seller::Driver => {
+                return Err(refuse(Code::SoldByDriverOnly, phrase!("sold-by-driver-only")));
+            }
+            Seller::Nobody => return Err(refuse(Code::NotForSale, phrase!("not-for-sale"))),
         }
         let heads = head_count(product, order.heads)?;
         let start = match order.start {
@@ -73,13 +75,15 @@ impl Tariff {
             None => now,
         };
         let Window { from, until } = self.sold_window(product, order, start, now)?;
-        let until = until.ok_or_else(|| refuse("not-for-sale"))?;
+        let until = until.ok_or_else(|| refuse(Code::NotForSale, phrase!("not-for-sale")))?;
         self.check_not_backdated(product, start, now)?;
         self.check_not_too_early(from, until, now)?;
         self.check_line_choice(product, order.for_line.as_ref())?;
         match (&product.companion, &order.companion) {
             (Some(rule), Some(companion)) => rule.check(companion, self.clock.day(from))?,
-            (None, Some(_)) => return Err(refuse("takes-no-companion")),
+            (None, Some(_)) => {
+                return Err(refuse(Code::TakesNoCompanion, phrase!("takes-no-companion")));
+            }
             (_, None) => {}
         }
 
@@ -125,7 +129,7 @@ impl Tariff {
         start: Moment,
         now: Moment,
     ) -> Result<Window> {
-        let refuse = |message: Bilingual| refusal("add-on", message, &product.clause);
+        let refuse = |message: Bilingual| refusal(Code::AddOn, message, &product.clause);
         let needs_base = || refuse(say!("add-on-needs", passes = listed(&product.add_on_to)));
         match &order.base {
             Some(_) if product.add_on_to.is_empty() => Err(refuse(say!("not-an-add-on"))),
@@ -159,7 +163,7 @@ impl Tariff {
             None => day < today,
         };
         if is_past {
-            return Err(refusal("backdated", say!("backdated", day = day), &self.sale.clause));
+            return Err(refusal(Code::Backdated, say!("backdated", day = day), &self.sale.clause));
         }
         Ok(())
     }
@@ -179,17 +183,17 @@ impl Tariff {
         } else {
             return Ok(());
         };
-        Err(refusal("too-early", message, &self.sale.clause))
+        Err(refusal(Code::TooEarly, message, &self.sale.clause))
     }
 
     fn check_line_choice(&self, product: &Product, line: Option<&LineName>) -> Result<()> {
-        let code = match (product.is_for_one_line(), line) {
+        let (code, why) = match (product.is_for_one_line(), line) {
             (true, Some(line)) => return Ok(self.check_place(product, None, line, None)?),
             (false, None) => return Ok(()),
-            (true, None) => "needs-line",
-            (false, Some(_)) => "takes-no-line",
+            (true, None) => (Code::NeedsLine, phrase!("needs-line")),
+            (false, Some(_)) => (Code::TakesNoLine, phrase!("takes-no-line")),
         };
-        Err(refusal(code, say!(code, product = product.name), product.validity_clause()))
+        Err(refusal(code, say!(why, product = product.name), product.validity_clause()))
     }
 }
 
@@ -198,7 +202,7 @@ fn head_count(product: &Product, asked: Option<u8>) -> Result<u8> {
     // A group that pays one price may be as large as allowed; one that pays by the head must say.
     let heads = asked.or((product.priced_per != Some(PricedPer::Head)).then_some(most));
     heads.filter(|heads| (least..=most).contains(heads)).ok_or_else(|| {
-        refusal("head-count", say!("head-count", least = least, most = most), &product.clause)
+        refusal(Code::HeadCount, say!("head-count", least = least, most = most), &product.clause)
     })
 }
 
@@ -206,15 +210,12 @@ fn first_of_month(day: NaiveDate) -> NaiveDate {
     day.with_day(1).unwrap_or(day)
 }
 
-pub(super) fn refusal(code: &'static str, message: Bilingual, clause: &str) -> Error {
+pub(super) fn refusal(code: Code, message: Bilingual, clause: &str) -> Error {
     Error::refused(code, Bilingual::join(&[message, say!("ruling-clause", clause = clause)], " "))
 }
 
 impl From<Ruling> for Error {
     fn from(ruling: Ruling) -> Self {
-        Self::refused(
-            ruling.reason.map_or("refused", |reason| reason.as_str()),
-            ruling.explanation(),
-        )
+        Self::refused(ruling.reason.map_or(Code::Refused, Reason::code), ruling.explanation())
     }
 }

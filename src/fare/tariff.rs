@@ -10,7 +10,7 @@ use super::penalty::Offence;
 use super::sale::{SaleRules, refusal};
 use super::scope::Zone;
 use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::input::{SizeLimit, closest};
 use crate::support::text::{Bilingual, say};
 
@@ -81,7 +81,7 @@ impl Tariff {
                 Some(meant) => say!("unknown-product-but", id = id, meant = meant),
                 None => say!("unknown-product", id = id, tariff = self.name),
             };
-            Error::refused("unknown-product", message)
+            Error::refused(Code::UnknownProduct, message)
         })
     }
 
@@ -106,10 +106,10 @@ impl Tariff {
     ) -> Result<Window> {
         let clause = product.validity_clause();
         let Some(validity) = &product.validity else {
-            return Err(refusal("not-a-ticket", say!("reason-not-a-ticket"), clause));
+            return Err(refusal(Code::NotATicket, say!("reason-not-a-ticket"), clause));
         };
         validity.window(self.stamp(start, line), self.clock).ok_or_else(|| {
-            refusal("between-terms", say!("between-terms", day = self.clock.day(start)), clause)
+            refusal(Code::BetweenTerms, say!("between-terms", day = self.clock.day(start)), clause)
         })
     }
 

@@ -147,7 +147,7 @@ fn the_office_sells_only_what_the_sale_rules_allow() {
         let order = Order { start: start.parse().ok(), ..Order::default() };
         let offer = tariff.offer(tariff.product(id).unwrap(), &order, at(&tariff, now));
         assert_eq!(
-            offer.as_ref().map(|it| it.price.as_forints()).map_err(|it| it.code.as_ref()),
+            offer.as_ref().map(|it| it.price.as_forints()).map_err(|it| it.code.as_str()),
             expected,
             "{id} {start}"
         );

@@ -4,7 +4,7 @@ use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::{Moment, TownClock};
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, Phrase, phrase, say};
 
 /// `until` is the first instant that is no longer valid. A ticket for one trip has none.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,7 @@ impl Validity {
             Period::Months { count, .. } => say!("period-months", count = count),
             Period::Hours { count, .. } => say!("period-hours", count = count),
             Period::Terms { terms, count, extra_days } => {
-                let mut parts = vec![say!(&format!("period-terms-{}", Term::kind_of(terms)))];
+                let mut parts = vec![say!(Term::kind_of(terms))];
                 parts.extend((*count > 1).then(|| format!("× {count}").into()));
                 parts.extend(
                     (*extra_days > 0).then(|| say!("period-extra-days", count = extra_days)),
@@ -166,12 +166,12 @@ impl Minutes {
 }
 
 impl Term {
-    fn kind_of(terms: &[Self]) -> &'static str {
+    fn kind_of(terms: &[Self]) -> Phrase {
         match terms.len() {
-            24 => "half-month",
-            12 => "month",
-            1 if terms[0].first == terms[0].next => "year",
-            _ => "other",
+            24 => phrase!("period-terms-half-month"),
+            12 => phrase!("period-terms-month"),
+            1 if terms[0].first == terms[0].next => phrase!("period-terms-year"),
+            _ => phrase!("period-terms-other"),
         }
     }
 

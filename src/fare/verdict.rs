@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::support::input::keywords;
+use crate::support::error::Code;
 use crate::support::text::{Bilingual, say};
+use crate::support::textual::keywords;
 
 keywords! {
-    Verdict {
+    Verdict, worded "verdict-" {
         Accept = "accept",
         /// Valid once the driver has seen some documents.
         Show = "show",
@@ -15,7 +16,7 @@ keywords! {
 }
 
 keywords! {
-    Reason {
+    Reason, worded "reason-" {
         NotYetValid = "not-yet-valid",
         Expired = "expired",
         WrongLine = "wrong-line",
@@ -44,9 +45,27 @@ impl Reason {
         matches!(self, Self::NotYetValid | Self::Expired | Self::WrongDay | Self::CompanionExpired)
     }
 
+    /// For a sale that it stops. What only a reader can find stops none.
+    pub fn code(self) -> Code {
+        match self {
+            Self::NotYetValid => Code::NotYetValid,
+            Self::Expired => Code::Expired,
+            Self::WrongLine => Code::WrongLine,
+            Self::WrongZone => Code::WrongZone,
+            Self::WrongDay => Code::WrongDay,
+            Self::NotATicket => Code::NotATicket,
+            Self::CompanionIssuer => Code::CompanionIssuer,
+            Self::CompanionKind => Code::CompanionKind,
+            Self::CompanionPeriod => Code::CompanionPeriod,
+            Self::CompanionRoute => Code::CompanionRoute,
+            Self::CompanionExpired => Code::CompanionExpired,
+            _ => Code::Refused,
+        }
+    }
+
     /// The reason in a few words.
     pub fn summary(self) -> Bilingual {
-        say!(&format!("reason-{self}"))
+        say!(self.phrase())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Moment, Product, Tariff, TariffId};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::text::Bilingual;
 
 /// Every version that an operator has had, in the order in which they were added. Never empty.
@@ -17,7 +17,7 @@ impl Tariffs {
         };
         let versions: Vec<Tariff> = texts.into_iter().map(parse).collect::<Result<_>>()?;
         if versions.is_empty() {
-            return Err(Error::refused("no-tariff", "there is no tariff"));
+            return Err(Error::refused(Code::NoTariff, "there is no tariff"));
         }
         Ok(Self(versions.into()))
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{Hash, Link, Record, Seq};
-use crate::support::input::keywords;
+use crate::support::textual::keywords;
 use crate::ticket::{Series, UnitId};
 
 keywords! {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Record, Seq};
+use crate::support::error::{Context, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Hash(pub [u8; 32]);
@@ -44,10 +45,9 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub fn seal(record: Record, previous: Hash) -> Self {
-        // A record holds only text, numbers and lists, which JSON always takes.
-        let body = serde_json::to_string(&record).unwrap_or_default();
-        Self { link: Link::after(previous, record.seq, body), record }
+    pub fn seal(record: Record, previous: Hash) -> Result<Self> {
+        let body = serde_json::to_string(&record).cannot("encode a record")?;
+        Ok(Self { link: Link::after(previous, record.seq, body), record })
     }
 
     pub fn open(link: Link) -> Result<Self, String> {

@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DriverId, Seq, is_default};
+use super::{Device, DeviceState, DriverId, Seq, is_default};
 use crate::fare::{Moment, Money, Percent, ProductId, Reason, Verdict};
-use crate::support::input::keywords;
-use crate::support::text::{Bilingual, say};
+use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Serial, Series};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,7 +74,7 @@ pub(crate) enum Event {
     Stampers(StamperSetting),
     /// `changes` is more than 1 when a flapping device's changes were folded into one record.
     Device {
-        device: String,
+        device: Device,
         state: DeviceState,
         changes: u32,
     },
@@ -195,7 +194,7 @@ keywords! {
 }
 
 keywords! {
-    Payment {
+    Payment, worded "payment-" {
         Cash = "cash",
         /// On a separate terminal.
         Card = "card",
@@ -217,7 +216,7 @@ keywords! {
 }
 
 keywords! {
-    VoidReason {
+    VoidReason, worded "void-" {
         Mistake = "mistake",
         ChangedMind = "changed-mind",
         NotPaid = "not-paid",
@@ -237,23 +236,6 @@ keywords! {
         Held = "held",
         /// The service stopped before the printer answered.
         Interrupted = "interrupted",
-    }
-}
-
-keywords! {
-    DeviceState {
-        Ready = "ready",
-        PaperLow = "paper-low",
-        PaperOut = "paper-out",
-        CoverOpen = "cover-open",
-        Fault = "fault",
-        Offline = "offline",
-    }
-}
-
-impl DeviceState {
-    pub fn works(self) -> bool {
-        matches!(self, Self::Ready | Self::PaperLow)
     }
 }
 
@@ -344,11 +326,4 @@ impl Void {
     pub fn rounding(&self) -> Money {
         self.item.price - self.refund
     }
-}
-
-/// A device's name for people: `reader-2` is "Barcode reader 2".
-pub(crate) fn device_name(name: &str) -> Bilingual {
-    let (kind, number) = name.split_once('-').unwrap_or((name, ""));
-    let kind = say!(&format!("device-name-{kind}"));
-    Bilingual::from_fn(|language| format!("{} {number}", kind.get(language)).trim_end().to_owned())
 }

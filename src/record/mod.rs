@@ -2,6 +2,7 @@
 
 mod audit;
 mod chain;
+mod device;
 mod event;
 mod marks;
 mod totals;
@@ -11,11 +12,12 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 pub(crate) use self::audit::{Audit, Finding, Problem};
 pub(crate) use self::chain::{Entry, Hash, Link};
+pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
-use crate::support::input::{from_text, identifier};
+use crate::support::textual::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
 /// A record's place in its series, from 1.

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use crate::bus::journal::Cursor;
 use crate::bus::service::{Config, Courier, Machine};
-use crate::bus::unit::{Answer, Command, Effect, Input, PRINTER, PrintReport, Reading};
+use crate::bus::unit::{Answer, Command, Effect, Input, PrintReport, Reading};
 use crate::depot::collect::Route;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};
-use crate::record::{DeviceState, DriverId};
+use crate::record::{Device, DeviceState, DriverId};
 use crate::support::error::{Error, Result};
 use crate::support::files::{self, TextFile};
 use crate::ticket::UnitId;
@@ -19,7 +19,7 @@ pub(super) fn author(now: Moment) -> Author {
     Author { name: "simulation".to_owned(), now }
 }
 
-pub(super) fn found_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
+pub(super) fn create_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
     let file = |name: &str, text: &str| TextFile { name: name.to_owned(), text: text.to_owned() };
     let url = parse_depot_url(url).map_err(Error::bad_value)?;
     Depot::init(
@@ -65,7 +65,7 @@ impl Bus {
     }
 
     pub fn set_printer(&mut self, state: DeviceState) -> (Vec<Effect>, Result<Answer>) {
-        self.handle(&Input::Device { name: PRINTER.to_owned(), state })
+        self.handle(&Input::Device { device: Device::Printer, state })
     }
 
     pub fn sign_on(&mut self, driver: &DriverId, float: Money) -> Result<Answer> {

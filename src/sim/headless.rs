@@ -13,9 +13,9 @@ use crate::depot::books::Dimension;
 use crate::depot::report::{Cell, Period, Row, Table};
 use crate::fare::{Money, Seller};
 use crate::record::{Record, Totals, VoidReason};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::TextFile;
-use crate::support::text::{Bilingual, Language, listed, say};
+use crate::support::text::{Bilingual, Label, Language, labels, listed, say};
 use crate::ticket::ReceiptNumber;
 
 const FLOAT: Money = Money::forints(5_000);
@@ -52,12 +52,12 @@ impl Reconciliation {
                 Cell::Money(it.expected),
             ]
         };
-        let names = ["records", "tickets", "takings", "boardings", "refusals", "expected"];
+        let names = labels!["records", "tickets", "takings", "boardings", "refusals", "expected"];
         let rows = names.iter().zip(cells(&self.bus)).zip(cells(&self.depot));
-        let row = |((name, bus), depot): ((&&str, Cell), Cell)| {
-            Row::plain(vec![Cell::Notes(vec![say!(&format!("column-{name}"))]), bus, depot])
+        let row = |((name, bus), depot): ((&Label, Cell), Cell)| {
+            Row::plain(vec![Cell::Notes(vec![say!(name.heading)]), bus, depot])
         };
-        Table::new(&["figure", "bus", "depot"], rows.map(row).collect())
+        Table::new(labels!["figure", "bus", "depot"], rows.map(row).collect())
     }
 }
 
@@ -152,7 +152,7 @@ impl Play<'_> {
         let product = (self.stage.tariff.products.iter().find(|it| it.sold_by == Seller::Driver))
             .ok_or_else(|| {
             Error::refused(
-                "nothing-to-sell",
+                Code::NothingToSell,
                 "this tariff has no product with `sold_by = \"driver\"`",
             )
         })?;
@@ -185,7 +185,7 @@ impl Play<'_> {
         (self.tell)(say!(
             "demo-scans",
             who = *who,
-            verdict = say!(&format!("verdict-{}", ruling.verdict)),
+            verdict = say!(ruling.verdict.phrase()),
             message = ruling.message
         ));
         Ok(())
@@ -193,7 +193,7 @@ impl Play<'_> {
 }
 
 fn unexpected() -> Error {
-    Error::refused("failed", "the service gave an answer that the demo did not expect")
+    Error::refused(Code::Failed, "the service gave an answer that the demo did not expect")
 }
 
 /// From the bus's own journal, and the figure that it gave the driver.

@@ -8,7 +8,7 @@ use chrono::{TimeDelta, Utc};
 use fastrand::Rng;
 use tempfile::TempDir;
 
-use super::bus::{Bus, author, found_depot};
+use super::bus::{Bus, author, create_depot};
 use super::crowd::Crowd;
 use super::town;
 use crate::bus::journal::{Journal, Opened};
@@ -35,7 +35,7 @@ impl Day {
     pub fn simulate(upload_after: Duration) -> Result<(Self, usize)> {
         let (folder, start): (TempDir, Moment) =
             (tempfile::tempdir().cannot("make a folder")?, Utc::now());
-        let depot = found_depot(
+        let depot = create_depot(
             &folder.path().join("depot"),
             "https://localhost:1",
             SHIPPED_TARIFFS[0].1,
@@ -74,7 +74,12 @@ impl Day {
     }
 
     /// `count` records of one series, which end before today.
-    fn repeated(&self, unit: &UnitId, count: usize, seed: u64) -> impl Iterator<Item = Entry> {
+    fn repeated(
+        &self,
+        unit: &UnitId,
+        count: usize,
+        seed: u64,
+    ) -> impl Iterator<Item = Result<Entry>> {
         let (unit, days) = (unit.clone(), count.div_ceil(self.0.len()));
         let receipts_a_day: u32 =
             self.0.iter().map(|record| record.event.new_receipts().len() as u32).sum();
@@ -115,9 +120,9 @@ impl Day {
                 }
                 _ => {}
             }
-            let entry = Entry::seal(record, previous);
+            let entry = Entry::seal(record, previous)?;
             previous = entry.link.hash;
-            entry
+            Ok(entry)
         })
     }
 
@@ -127,8 +132,8 @@ impl Day {
         let Opened { mut journal, mut state, .. } = Journal::open(&config.data)?;
         let mut entries = self.repeated(&config.id, count, 0).peekable();
         while entries.peek().is_some() {
-            let chunk: Vec<Entry> =
-                entries.by_ref().take(20_000).inspect(|entry| state.apply(entry)).collect();
+            let chunk: Vec<Entry> = entries.by_ref().take(20_000).collect::<Result<_>>()?;
+            chunk.iter().for_each(|entry| state.apply(entry));
             journal.commit(&chunk, &state)?;
         }
         journal.checkpoint()
@@ -137,7 +142,7 @@ impl Day {
     /// The sealed batches in which the unit in that folder would send `count` records.
     pub fn batches(&self, unit: &Path, count: usize, seed: u64) -> Result<Vec<Vec<u8>>> {
         let Identity { id, key, .. } = Config::load(unit)?.identity()?;
-        let entries: Vec<Entry> = self.repeated(&id, count, seed).collect();
+        let entries: Vec<Entry> = self.repeated(&id, count, seed).collect::<Result<_>>()?;
         let report = Report {
             at: Utc::now(),
             tariff: String::new(),

@@ -19,7 +19,7 @@ use crate::network::{Network, Stop};
 use crate::support::error::Result;
 use crate::support::files::TextFile;
 use crate::support::secret;
-use crate::support::text::{Bilingual, Language, listed, say, word};
+use crate::support::text::{Bilingual, Language, listed, phrase, say, word};
 
 const PAPER_COLUMNS: u16 = 32;
 const LOGIN: &str = "demo";
@@ -52,7 +52,7 @@ pub(crate) struct Demo {
 
 impl Demo {
     pub fn new(tariff: &TextFile, language: Language) -> Result<Self> {
-        eprintln!("{}", language.word("demo-starting"));
+        eprintln!("{}", language.word(phrase!("demo-starting")));
         let stage = Stage::set(tariff, language)?;
         let password = hex::encode(secret::random_bytes::<5>()?);
         stage.depot.set_staff(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
@@ -184,9 +184,10 @@ impl Demo {
             .chain(rows(&printer.uncut))
             .collect();
         lines.extend((printer.paper == 0).then(|| {
-            Line::from(language.word("demo-paper-out")).style(Style::new().white().on_red())
+            Line::from(language.word(phrase!("demo-paper-out")))
+                .style(Style::new().white().on_red())
         }));
-        let frame = Block::bordered().title(language.word("demo-printer"));
+        let frame = Block::bordered().title(language.word(phrase!("demo-printer")));
         let inside: Rect = frame.inner(area);
         frame.render(area, buffer);
         let newest: Text = lines.split_off(lines.len().saturating_sub(inside.height.into())).into();
@@ -259,10 +260,10 @@ impl App for Demo {
             .stampers
             .device()
             .imprint()
-            .unwrap_or_else(|| language.word("demo-stamper-locked"));
+            .unwrap_or_else(|| language.word(phrase!("demo-stamper-locked")));
         Paragraph::new(imprint)
             .centered()
-            .block(Block::bordered().title(language.word("demo-stamper")))
+            .block(Block::bordered().title(language.word(phrase!("demo-stamper"))))
             .render(stamper, buffer);
         self.draw_keys(language, keys, buffer);
     }

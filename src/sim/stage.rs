@@ -10,16 +10,16 @@ use chrono::{TimeDelta, Utc};
 use tempfile::TempDir;
 use tokio::sync::oneshot;
 
-use super::bus::{Bus, author, found_depot};
+use super::bus::{Bus, author, create_depot};
 use super::devices::{Coverage, Gps, Model, Plug, Printer, Reader, Stampers};
 use super::{town, week};
 use crate::bus::service::{self, Client, Config, Request, Snapshot};
 use crate::depot::{Depot, web};
 use crate::exchange::kit;
 use crate::fare::Tariff;
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
-use crate::support::text::Language;
+use crate::support::text::{Language, phrase};
 
 pub(super) const DRIVER: &str = "1";
 pub(super) const PIN: &str = "1234";
@@ -53,9 +53,9 @@ impl Stage {
         let at = |name: &str| -> PathBuf { folder.path().join(name) };
         let coverage = Coverage::new().cannot("listen on loopback")?;
         let founded = now - TimeDelta::days(8);
-        let depot = found_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
+        let depot = create_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
         depot.set_network(&town::network()?, &author(founded))?;
-        week::add_driver(&depot, DRIVER, &language.word("demo-driver"), PIN, founded)?;
+        week::add_driver(&depot, DRIVER, &language.word(phrase!("demo-driver")), PIN, founded)?;
         let config = configure(&Bus::enrol(&depot, "DEMO", folder.path(), now)?)?;
 
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).cannot("listen on loopback")?;
@@ -113,7 +113,7 @@ pub(super) fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Resul
             None => thread::sleep(Duration::from_millis(15)),
         }
     }
-    Err(Error::refused("failed", format!("the demo gave up waiting for {what}")))
+    Err(Error::refused(Code::Failed, format!("the demo gave up waiting for {what}")))
 }
 
 struct Running(Option<(oneshot::Sender<()>, JoinHandle<()>)>);

@@ -8,3 +8,4 @@ pub(crate) mod secret;
 pub(crate) mod seeded;
 pub(crate) mod sqlite;
 pub(crate) mod text;
+pub(crate) mod textual;

@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag};
 use crate::fare::{LineName, Moment, ProductId, TariffId};
-use crate::support::input::{serde_as_text, unaccented};
+use crate::support::error::{Context, Result};
+use crate::support::input::unaccented;
+use crate::support::textual::serde_as_text;
 
 /// The order of these variants and of their fields is the printed format. Add only at the end of
 /// the enum.
@@ -47,11 +49,11 @@ impl Barcode {
     /// What a QR code of version 10 holds at level M in its alphanumeric set.
     pub const LONGEST: usize = 311;
 
-    pub fn sign(&self, key: &SecretKey) -> String {
-        // Writing these types to memory cannot fail, and their limits keep them under 256 bytes.
-        let contents = postcard::to_stdvec(self).unwrap_or_default();
-        let message = [&[contents.len() as u8], contents.as_slice()].concat();
-        format!("{}{}", Self::PREFIX, base45::encode(key.sign(Purpose::Barcode, message)))
+    pub fn sign(&self, key: &SecretKey) -> Result<String> {
+        let contents = postcard::to_stdvec(self).cannot("encode a barcode")?;
+        let length = u8::try_from(contents.len()).cannot("fit that into a barcode")?;
+        let signed = key.sign(Purpose::Barcode, [&[length], contents.as_slice()].concat());
+        Ok(format!("{}{}", Self::PREFIX, base45::encode(signed)))
     }
 
     /// How long the barcode that begins with these bytes will be. With this a reader's driver can
@@ -165,7 +167,7 @@ mod tests {
 
     #[test]
     fn the_largest_barcode_fits_qr_version_10_at_level_m() {
-        let text = largest().sign(&key());
+        let text = largest().sign(&key()).unwrap();
         assert!(text.len() <= Barcode::LONGEST);
         assert!(QrCode::with_version(&text, Version::Normal(10), EcLevel::M).is_ok());
         assert_eq!(Barcode::full_length(text.as_bytes()), Some(text.len()));
@@ -174,7 +176,10 @@ mod tests {
 
     #[test]
     fn a_barcode_from_another_key_does_not_open() {
-        assert_eq!(opened(largest().sign(&SecretKey::from_seed([8; 32])).as_bytes()), None);
+        assert_eq!(
+            opened(largest().sign(&SecretKey::from_seed([8; 32])).unwrap().as_bytes()),
+            None
+        );
     }
 
     proptest! {
@@ -182,7 +187,7 @@ mod tests {
 
         #[test]
         fn no_altered_barcode_opens(damage in seeded::damage()) {
-            let good = largest().sign(&key()).into_bytes();
+            let good = largest().sign(&key()).unwrap().into_bytes();
             let altered = damage.done_to(&good);
             prop_assert_eq!(opened(&altered).is_some(), altered == good);
         }

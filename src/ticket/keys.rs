@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 
-use crate::support::input::serde_as_text;
+use crate::support::textual::serde_as_text;
 
 pub(crate) const SIGNATURE_BYTES: usize = Signature::BYTE_SIZE;
 const KEY_FILE_PREFIX: &str = "kalauz-key-1 ";

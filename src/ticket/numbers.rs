@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::support::input::{from_text, identifier, serde_as_text};
+use crate::support::textual::{from_text, identifier, serde_as_text};
 
 identifier!(
     /// A bus's ticket machine. It is short enough for a receipt number to fit 58 mm paper.
@@ -100,8 +100,8 @@ impl Serial {
     /// A ticket from a driver has a serial that begins with 9, made from its receipt number.
     pub fn of_receipt(receipt: &ReceiptNumber) -> Self {
         let text = receipt.to_string().to_ascii_uppercase();
-        let digest = blake3::hash(text.as_bytes()).as_bytes().first_chunk().copied();
-        Self(9 * Self::BLOCK + u64::from_le_bytes(digest.unwrap_or_default()) % Self::BLOCK)
+        let [a, b, c, d, e, f, g, h, ..] = *blake3::hash(text.as_bytes()).as_bytes();
+        Self(9 * Self::BLOCK + u64::from_le_bytes([a, b, c, d, e, f, g, h]) % Self::BLOCK)
     }
 
     /// For use as a database key.

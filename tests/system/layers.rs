@@ -4,8 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 26] = [
+const LAYERS: [&str; 27] = [
     "support/text",
+    "support/textual",
     "support/error",
     "support/input",
     "support/files",
@@ -72,7 +73,7 @@ fn each_module_uses_only_what_it_may() {
         assert!(!code.is_empty(), "there is no module {module}");
         let other_side = ["bus"].iter().filter(|_| module.starts_with("depot/"));
         let later = LAYERS[place + 1..].iter().chain(other_side);
-        let layers = later.map(|it| format!("crate::{}", it.replace('/', "::")));
+        let layers = later.map(|it| format!("crate::{}::", it.replace('/', "::")));
         let impure = IMPURE.into_iter().filter(|_| PURE.contains(&module)).map(str::to_owned);
         for forbidden in layers.chain(impure) {
             assert!(!code.contains(&forbidden), "{module} uses {forbidden}");
@@ -88,6 +89,50 @@ fn every_folder_of_the_bus_and_the_depot_is_a_layer_and_only_the_store_has_the_d
             assert!(entry.path().is_file() || LAYERS.contains(&module.as_str()), "{module}");
             let has_sql = code_of(&module).contains("rusqlite");
             assert_eq!(has_sql, ["bus/journal", "depot/store"].contains(&module.as_str()));
+        }
+    }
+}
+
+/// The modules that a file's imports name, as paths under `src`.
+fn imported_by(module: &Path, code: &str) -> Vec<PathBuf> {
+    let paths = code.lines().filter_map(|line| line.strip_prefix("use "));
+    let resolve =
+        |path: &str| {
+            let mut words = path.split("::").map(|word| word.trim_end_matches(';'));
+            let root = match words.next()? {
+                "crate" => source(),
+                "super" => module.parent()?.to_owned(),
+                _ => return None,
+            };
+            Some(root.join(
+                words.take_while(|it| it.starts_with(char::is_lowercase)).collect::<PathBuf>(),
+            ))
+        };
+    paths.filter_map(resolve).filter(|other| !module.starts_with(other)).collect()
+}
+
+#[test]
+fn no_two_files_import_each_other() {
+    let imports_of = |(file, code): (PathBuf, String)| {
+        let module = if file.ends_with("mod") { file.parent().unwrap().to_owned() } else { file };
+        let imported = imported_by(&module, &code);
+        (module, imported)
+    };
+    let all: Vec<_> = files_of(&source()).into_iter().map(imports_of).collect();
+    let uses = |imported: &[PathBuf], module: &Path| {
+        imported.iter().any(|it| {
+            it == module
+                || (it.parent() == Some(module)
+                    && !it.is_dir()
+                    && !it.with_extension("rs").exists())
+        })
+    };
+    for (one, its_imports) in &all {
+        for (other, others_imports) in &all {
+            assert!(
+                !uses(its_imports, other) || !uses(others_imports, one),
+                "{one:?} and {other:?}"
+            );
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::bus::service::{Request, View};
 use crate::bus::unit::{Answer, Command, Status};
 use crate::fare::Moment;
 use crate::network::Network;
-use crate::support::error::Result;
+use crate::support::error::{Code, Result};
 use crate::support::text::Language;
 
 const NOTICE_TIME: TimeDelta = TimeDelta::seconds(15);
@@ -133,7 +133,9 @@ impl Desk {
                 (_, &Ok(Answer::SignOff { expected, counted, difference })) => {
                     Screen::Summary { expected, counted, difference }
                 }
-                (Request::SignOn { driver, .. }, Err(error)) if error.code.contains("pin") => {
+                (Request::SignOn { driver, .. }, Err(error))
+                    if matches!(error.code, Code::WrongPin | Code::PinDelay) =>
+                {
                     Screen::Entry(Field::Pin(driver.clone()))
                 }
                 _ => Screen::Home,

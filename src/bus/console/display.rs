@@ -18,7 +18,7 @@ use super::session::{News, watch};
 use super::terminal::{App, Flow};
 use crate::bus::service::{Audience, Client};
 use crate::bus::unit::{Shown, Status};
-use crate::support::text::Language;
+use crate::support::text::{Language, phrase};
 
 /// Short, so that the next passenger does not take it for theirs.
 const VERDICT_TIME: TimeDelta = TimeDelta::seconds(4);
@@ -62,7 +62,7 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
     let theme = Theme { is_night: true };
     let Some(status) = status else {
         return draw_card(
-            &Card::titled(language.word("display-out-of-order")),
+            &Card::titled(language.word(phrase!("display-out-of-order"))),
             theme,
             area,
             buffer,
@@ -71,14 +71,18 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
     let time = status.time.format("%H:%M").to_string();
     let place = match &status.trip {
         Some(trip) => whereabouts(trip, language),
-        None => language.word("reason-no-trip"),
+        None => language.word(phrase!("reason-no-trip")),
     };
     let is_fresh = |shown: &&Shown| (status.time.to_utc() - shown.at).abs() < VERDICT_TIME;
     let card = match (status.verdicts.first().filter(is_fresh), &status.trip) {
         (Some(shown), _) => verdict_card(&Shown { document: None, ..shown.clone() }, language),
         (None, Some(trip)) => Card::titled(trip.headsign.clone().unwrap_or_default())
             .large(trip.line.as_str())
-            .line(language.word(if status.locked { "inspection" } else { "display-invitation" })),
+            .line(language.word(if status.locked {
+                phrase!("inspection")
+            } else {
+                phrase!("display-invitation")
+            })),
         (None, None) => Card::default().large(&time),
     };
     let [top, rest] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);

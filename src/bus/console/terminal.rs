@@ -17,7 +17,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 
 const POLL_TIME: Duration = Duration::from_millis(20);
 
@@ -49,7 +49,7 @@ impl Drop for Restore {
 pub(crate) fn run<A: App>(make: impl FnOnce() -> Result<A>) -> Result<()> {
     if !io::stdout().is_terminal() || !io::stdin().is_terminal() {
         return Err(Error::bad_input(
-            "no-terminal",
+            Code::NoTerminal,
             "this screen needs a terminal; scripts can use `kalauz ctl` or `kalauz demo --headless`",
         ));
     }

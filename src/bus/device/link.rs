@@ -129,7 +129,7 @@ pub(super) async fn keep_open(
 impl Reporter {
     pub(super) fn lost(&mut self, path: &Path, error: &io::Error) {
         if self.state != Some(DeviceState::Offline) {
-            tracing::warn!("{}: {}: {error}", self.name, path.display());
+            tracing::warn!("{}: {}: {error}", self.device, path.display());
         }
         self.state(DeviceState::Offline);
     }

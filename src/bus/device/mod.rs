@@ -20,7 +20,7 @@ pub(crate) use self::settings::*;
 pub(crate) use self::stampers::run_stampers;
 use crate::bus::unit::Input;
 use crate::fare::Verdict;
-use crate::record::DeviceState;
+use crate::record::{Device, DeviceState};
 
 /// Takes what a driver has to tell, and gives the verdict to sound if there is one. By the time
 /// it returns, the input's records are durable.
@@ -28,21 +28,21 @@ pub(crate) type Listener = Rc<dyn Fn(Input) -> Option<Verdict>>;
 
 /// One device's line to the service.
 pub(crate) struct Reporter {
-    name: String,
+    device: Device,
     listener: Listener,
     state: Option<DeviceState>,
 }
 
 impl Reporter {
-    pub fn new(name: impl Into<String>, listener: &Listener) -> Self {
-        Self { name: name.into(), listener: Rc::clone(listener), state: None }
+    pub fn new(device: Device, listener: &Listener) -> Self {
+        Self { device, listener: Rc::clone(listener), state: None }
     }
 
     /// Passes on changes only.
     fn state(&mut self, state: DeviceState) {
         if self.state.replace(state) != Some(state) {
-            tracing::info!("{}: {state}", self.name);
-            self.tell(Input::Device { name: self.name.clone(), state });
+            tracing::info!("{}: {state}", self.device);
+            self.tell(Input::Device { device: self.device, state });
         }
     }
 

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::printer::CodePage;
 use crate::bus::unit::StamperNumbers;
 use crate::fare::LineName;
-use crate::support::input::keywords;
+use crate::record::Device;
+use crate::support::textual::keywords;
 
 const USUAL_BAUD: NonZeroU32 = NonZeroU32::new(9600).unwrap();
 
@@ -59,6 +59,15 @@ keywords! {
     PaperWidth {
         Narrow = "58",
         Wide = "80",
+    }
+}
+
+keywords! {
+    CodePage {
+        Pc852 = "PC852",
+        Wpc1250 = "WPC1250",
+        /// Every printer has it, but it lacks ő, ű and most accented capitals.
+        Pc437 = "PC437",
     }
 }
 
@@ -135,9 +144,8 @@ impl StamperSettings {
         })
     }
 
-    /// The names under which the stampers report.
-    pub fn names(&self) -> impl Iterator<Item = String> {
-        self.addresses.iter().map(|address| format!("stamper-{}", address.0))
+    pub fn devices(&self) -> impl Iterator<Item = Device> {
+        self.addresses.iter().map(|address| Device::Stamper(address.0))
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) async fn run_stampers(
 ) {
     let Some(path) = &settings.port else { return };
     let mut stampers: Vec<Reporter> =
-        settings.names().map(|name| Reporter::new(name, &reporter.listener)).collect();
+        settings.devices().map(|device| Reporter::new(device, &reporter.listener)).collect();
     keep_open(path, Framing::Ibis, reporter, async |port, reporter| {
         reporter.state(DeviceState::Ready);
         let frames = Frames::default();

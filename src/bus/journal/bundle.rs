@@ -5,18 +5,18 @@
 
 use std::path::Path;
 
-use chrono::DateTime;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 use super::set_aside;
 use crate::bus::unit::Reference;
+use crate::columns::read_moment;
 use crate::exchange::{Bundle, Edition, Parts};
 use crate::fare::Moment;
 use crate::record::Marks;
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;
-use crate::support::input::keywords;
 use crate::support::sqlite::{self, Queries, Schema, damaged};
+use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
 const FOLDER: &str = "bundle";
@@ -37,7 +37,7 @@ pub(crate) struct BundleStore(Connection);
 
 keywords! {
     /// What became of a bundle.
-    Applied {
+    Applied, worded "bundle-" {
         New = "applied",
         Same = "current",
         Older = "older",
@@ -45,7 +45,7 @@ keywords! {
 }
 
 #[derive(Clone, Copy)]
-struct Stored {
+struct StoredEdition {
     edition: Edition,
     made_at: Moment,
     is_complete: bool,
@@ -71,7 +71,7 @@ impl BundleStore {
         {
             let transaction = store.0.transaction()?;
             save_parts(&transaction, &parts)?;
-            save_edition(&transaction, Stored { is_complete: false, ..old })?;
+            save_edition(&transaction, StoredEdition { is_complete: false, ..old })?;
             transaction.commit()?;
         }
         Ok(store)
@@ -94,7 +94,7 @@ impl BundleStore {
     /// `None` until a bundle has been applied.
     pub fn reference(&self) -> Result<Option<Reference>> {
         let view = self.0.unchecked_transaction()?;
-        let Stored { edition, made_at, .. } = stored(&view)?;
+        let StoredEdition { edition, made_at, .. } = stored(&view)?;
         let parse = |parts: Parts| Reference::new(edition, made_at, parts).map_err(damaged);
         (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
     }
@@ -117,7 +117,7 @@ impl BundleStore {
             }
             Applied::New => {
                 return Err(Error::refused(
-                    "bundle-gap",
+                    Code::BundleGap,
                     "the bundle builds on one that this bus lacks",
                 ));
             }
@@ -139,7 +139,7 @@ impl BundleStore {
         }
         // If that clock has gone back, it was ahead and has dropped entries too soon.
         let is_complete = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
-        save_edition(&transaction, Stored { edition, made_at, is_complete })?;
+        save_edition(&transaction, StoredEdition { edition, made_at, is_complete })?;
         transaction.commit()?;
         if since == Edition::NONE {
             sqlite::checkpoint(&self.0)?;
@@ -148,7 +148,7 @@ impl BundleStore {
     }
 }
 
-impl Stored {
+impl StoredEdition {
     fn compare(self, offered: Edition) -> Applied {
         match offered.cmp(&self.edition) {
             std::cmp::Ordering::Less => Applied::Older,
@@ -158,16 +158,16 @@ impl Stored {
     }
 }
 
-fn stored(connection: &Connection) -> Result<Stored> {
-    let mut rows: Vec<Stored> =
+fn stored(connection: &Connection) -> Result<StoredEdition> {
+    let mut rows: Vec<StoredEdition> =
         connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
-            let made_at = DateTime::from_timestamp(row.get(1)?, 0).unwrap_or_default();
-            Ok(Stored { edition: row.get(0)?, made_at, is_complete: row.get(2)? })
+            let made_at = read_moment(row, 1)?;
+            Ok(StoredEdition { edition: row.get(0)?, made_at, is_complete: row.get(2)? })
         })?;
     rows.pop().ok_or_else(|| damaged("it has no edition"))
 }
 
-fn save_edition(connection: &Connection, stored: Stored) -> Result<()> {
+fn save_edition(connection: &Connection, stored: StoredEdition) -> Result<()> {
     let row = params![stored.edition, stored.made_at.timestamp(), stored.is_complete];
     connection.run("UPDATE edition SET edition = ?1, made_at = ?2, complete = ?3", row).map(drop)
 }

@@ -242,7 +242,7 @@ fn ordinal_or_new(connection: &Connection, series: Series) -> Result<Ordinal> {
 
 /// A series with its counters, and the number of its last record.
 #[derive(Clone, Copy, Debug)]
-struct Held {
+struct StoredSeries {
     ordinal: Ordinal,
     name: Series,
     acknowledged: Seq,
@@ -250,14 +250,14 @@ struct Held {
     last: Seq,
 }
 
-fn all_series(connection: &Connection) -> Result<Vec<Held>> {
+fn all_series(connection: &Connection) -> Result<Vec<StoredSeries>> {
     let sql = "SELECT ordinal, name, acknowledged, pruned,
             (SELECT max(key) & ((1 << 40) - 1) FROM records
              WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40)
         FROM series ORDER BY ordinal";
     connection.all(sql, [], |row| {
         let last = row.get::<_, Option<Seq>>(4)?.unwrap_or(0);
-        Ok(Held {
+        Ok(StoredSeries {
             ordinal: Ordinal(row.get(0)?),
             name: row.get(1)?,
             acknowledged: row.get(2)?,
@@ -269,8 +269,8 @@ fn all_series(connection: &Connection) -> Result<Vec<Held>> {
 
 /// Renames `data/NAME` to the first free `data/damaged-NAME-N`.
 fn set_aside(data: &Path, name: &str) -> Result<PathBuf> {
-    let mut places = (1_u32..).map(|number| data.join(format!("damaged-{name}-{number}")));
-    let place = places.find(|place| !place.exists()).unwrap_or_default();
+    let numbered = |number: u32| data.join(format!("damaged-{name}-{number}"));
+    let place = numbered(1 + (1..).take_while(|number| numbered(*number).exists()).count() as u32);
     std::fs::rename(data.join(name), &place)
         .and_then(|()| files::sync_folder(data))
         .cannot(format_args!("move the damaged {name} aside"))?;

@@ -3,10 +3,10 @@
 use chrono::TimeDelta;
 use rusqlite::{Connection, params};
 
-use super::{Held as Stored, Journal, LINKS_BETWEEN, Ordinal, all_series, snapshot};
+use super::{Journal, LINKS_BETWEEN, Ordinal, StoredSeries, all_series, snapshot};
 use crate::bus::unit::Subject;
 use crate::columns::read_link;
-use crate::exchange::{Batch, Held};
+use crate::exchange::{Acknowledged, Batch};
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
@@ -18,16 +18,16 @@ const PRUNED_AT_ONCE: i64 = 200;
 impl Journal {
     /// How many records the depot has not acknowledged.
     pub fn pending(&self) -> Result<u64> {
-        let waiting = |series: &Stored| (series.last - series.acknowledged).max(0) as u64;
+        let waiting = |series: &StoredSeries| (series.last - series.acknowledged).max(0) as u64;
         Ok(all_series(&self.durable)?.iter().map(waiting).sum())
     }
 
     /// Takes the depot's word on one segment. `false` if it is about records that are not ours.
-    pub fn acknowledge(&mut self, held: &Held) -> Result<bool> {
+    pub fn acknowledge(&mut self, held: &Acknowledged) -> Result<bool> {
         let store: &Connection = &self.housekeeping;
-        let series: Option<Stored> =
+        let series: Option<StoredSeries> =
             all_series(store)?.into_iter().find(|series| series.name == held.series);
-        let Some(Stored { ordinal, acknowledged: before, pruned, .. }) = series else {
+        let Some(StoredSeries { ordinal, acknowledged: before, pruned, .. }) = series else {
             return Ok(false);
         };
         let own: Option<Hash> =
@@ -84,7 +84,12 @@ fn first_between(
 }
 
 /// A record made on a doubtful clock has no age of its own; it goes with the next one that has.
-fn prune_series(store: &Connection, series: Stored, last: Seq, before: Moment) -> Result<usize> {
+fn prune_series(
+    store: &Connection,
+    series: StoredSeries,
+    last: Seq,
+    before: Moment,
+) -> Result<usize> {
     let ordinal = series.ordinal;
     let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;
     let Some((first_dated, _)) = dated.filter(|(_, record)| record.at < before) else {

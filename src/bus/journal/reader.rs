@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rusqlite::Connection;
 
-use super::{FILE, FOLDER, Held, LINKS_BETWEEN, NO_LIMIT, SCHEMA, all_series, snapshot};
+use super::{FILE, FOLDER, LINKS_BETWEEN, NO_LIMIT, SCHEMA, StoredSeries, all_series, snapshot};
 use crate::columns::read_link;
 use crate::exchange::{Batch, Segment};
 use crate::record::{Audit, Finding, Hash, Link, Seq};
@@ -46,7 +46,7 @@ impl Reader {
         self.check_structure()?;
         let head = snapshot(&view)?.and_then(|state| state.head);
         let (mut count, mut findings) = (0, Vec::new());
-        for Held { ordinal, name, acknowledged, pruned, .. } in all_series(&view)? {
+        for StoredSeries { ordinal, name, acknowledged, pruned, .. } in all_series(&view)? {
             let mut audit = Audit::new(unit.clone(), name, pruned);
             view.each(LINKS_BETWEEN, [ordinal.key(1), ordinal.last_key(), NO_LIMIT], |row| {
                 count += 1;
@@ -64,7 +64,7 @@ impl Reader {
         let mut segments: Vec<Segment> = Vec::new();
         let mut records_left = Batch::MOST_RECORDS;
         let mut bytes_left = BATCH_TEXT_BYTES;
-        for Held { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
+        for StoredSeries { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
             let done: &mut Seq = cursor.0.entry(name).or_insert(acknowledged);
             let range = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
             let mut run: Vec<Link> = Vec::new();

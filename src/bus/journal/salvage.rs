@@ -11,7 +11,7 @@ use rusqlite::Connection;
 use serde::de::IgnoredAny;
 
 use super::{
-    FILE, FOLDER, Held, Journal, LINKS_BETWEEN, NO_LIMIT, Ordinal, all_series, insert,
+    FILE, FOLDER, Journal, LINKS_BETWEEN, NO_LIMIT, Ordinal, StoredSeries, all_series, insert,
     ordinal_or_new,
 };
 use crate::bus::unit::State;
@@ -71,7 +71,7 @@ impl Journal {
     /// The state after all that could be salvaged, so that the shift and trip carry on.
     pub(super) fn replay_salvaged(&self) -> Result<State> {
         let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
-        for Held { ordinal, last, .. } in all_series(&self.durable)? {
+        for StoredSeries { ordinal, last, .. } in all_series(&self.durable)? {
             let links = self.durable.all(
                 LINKS_BETWEEN,
                 [ordinal.key(last), ordinal.key(last), 1],

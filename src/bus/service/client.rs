@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::protocol::at_socket;
 use super::{Audience, Request, View};
 use crate::bus::unit::{Answer, Command};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::text::{Bilingual, say};
 
 /// The service sends a view every second, so this much silence means that it has hung.
@@ -60,7 +60,7 @@ impl Client {
                 _ => "is the service running (`kalauz run`)?",
             };
             let en = format!("cannot reach the service at {}: {error}; {hint}", self.0.display());
-            Error::refused("service-down", Bilingual { en, ..say!("service-down") })
+            Error::refused(Code::ServiceDown, Bilingual { en, ..say!("service-down") })
         })
     }
 }
@@ -68,7 +68,7 @@ impl Client {
 fn next_answer<T: DeserializeOwned>(answers: &mut BufReader<UnixStream>) -> Result<T> {
     let mut line = String::new();
     if answers.read_line(&mut line).is_err() || !line.ends_with('\n') {
-        return Err(Error::refused("no-answer", say!("no-answer")));
+        return Err(Error::refused(Code::NoAnswer, say!("no-answer")));
     }
     serde_json::from_str::<Result<T>>(&line)
         .cannot("understand the service, which may be of another version")?

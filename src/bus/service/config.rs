@@ -9,10 +9,12 @@ use serde::{Deserialize, Deserializer};
 use crate::bus::device::{GpsSettings, PrinterSettings, ReaderSettings, StamperSettings, Within};
 use crate::bus::unit::{Identity, Rules};
 use crate::exchange::{kit, parse_depot_url};
-use crate::support::error::{Context, Error, Result};
+use crate::record::Device;
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, TextFile};
-use crate::support::input::{Settings, SizeLimit, from_text};
+use crate::support::input::{Settings, SizeLimit};
 use crate::support::text::Language;
+use crate::support::textual::from_text;
 use crate::ticket::{PublicKey, SecretKey, UnitId};
 
 const FORMAT: u32 = 1;
@@ -129,21 +131,22 @@ impl Config {
         Rules { stampers: self.stampers.numbers(), ..self.rules.clone() }
     }
 
-    /// Each with the name under which it reports.
-    pub fn readers(&self) -> impl Iterator<Item = (String, &ReaderSettings)> {
-        (1..).zip(&self.reader).map(|(door, reader): (usize, _)| (format!("reader-{door}"), reader))
+    pub fn readers(&self) -> impl Iterator<Item = (Device, &ReaderSettings)> {
+        (1..).map(Device::Reader).zip(&self.reader)
     }
 
-    /// Every configured port, by its device's name.
-    pub fn ports(&self) -> Vec<(String, &Path)> {
+    /// Every configured port.
+    pub fn ports(&self) -> Vec<(Device, &Path)> {
         let single = [
-            ("printer", &self.printer.port),
-            ("stampers", &self.stampers.port),
-            ("gps", &self.gps.port),
+            (Device::Printer, &self.printer.port),
+            (Device::Stampers, &self.stampers.port),
+            (Device::Gps, &self.gps.port),
         ];
         let single =
-            single.into_iter().filter_map(|(name, port)| Some((name.to_owned(), port.as_deref()?)));
-        single.chain(self.readers().map(|(name, reader)| (name, reader.port.as_path()))).collect()
+            single.into_iter().filter_map(|(device, port)| Some((device, port.as_deref()?)));
+        single
+            .chain(self.readers().map(|(device, reader)| (device, reader.port.as_path())))
+            .collect()
     }
 
     /// Two drivers on one port would steal each other's bytes.
@@ -151,7 +154,7 @@ impl Config {
         let mut seen: BTreeSet<&Path> = BTreeSet::new();
         match self.ports().into_iter().find(|(_, port)| !seen.insert(port)) {
             Some((name, port)) => Err(Error::bad_input(
-                "bad-config",
+                Code::BadConfig,
                 format!("{name}: {} is another device's port too", port.display()),
             )),
             None => Ok(()),

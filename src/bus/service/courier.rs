@@ -9,7 +9,7 @@ use super::Config;
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
 use crate::exchange::{Acknowledgement, Batch, Bundle, Report, Signed};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files;
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ impl Courier {
 
     pub fn journal(&self) -> Result<Reader> {
         Reader::open(&self.data)?
-            .ok_or_else(|| Error::refused("no-journal", "the journal has gone from the disk"))
+            .ok_or_else(|| Error::refused(Code::NoJournal, "the journal has gone from the disk"))
     }
 
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
@@ -43,7 +43,7 @@ impl Courier {
             .map_err(|why| why.of("the acknowledgement"))?;
         if acknowledgement.unit != self.identity.id {
             return Err(Error::refused(
-                "wrong-unit",
+                Code::WrongUnit,
                 format!("the acknowledgement is for unit {}", acknowledgement.unit),
             ));
         }
@@ -87,7 +87,7 @@ impl Courier {
             return Ok(());
         }
         match self.apply_to(store, &files::read(path, Bundle::LIMIT)?) {
-            Err(error) if !error.is_damage() && error.code != "database" => {
+            Err(error) if !error.is_damage() && error.code != Code::Database => {
                 Err(Error::bad_file(path.display(), error.to_string()))
             }
             outcome => outcome.map(drop),

@@ -3,6 +3,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
@@ -14,9 +15,9 @@ use tokio::time::{Instant, sleep};
 
 use super::{Config, hub, lock, on_one_thread, spawn_devices};
 use crate::bus::device::{Listener, PrintQueue, Printer, why_it_does_not_open};
-use crate::bus::unit::{Input, PRINTER, Page, StamperData};
+use crate::bus::unit::{Input, Page, StamperData};
 use crate::fare::Verdict;
-use crate::record::{DeviceState, StamperSetting};
+use crate::record::{Device, DeviceState, StamperSetting};
 use crate::support::error::Result;
 use crate::ticket::receipt::test_page;
 use crate::ticket::{ReceiptNumber, Series};
@@ -34,7 +35,7 @@ pub(crate) struct Checkup {
 
 #[derive(Default)]
 struct Heard {
-    states: BTreeMap<String, DeviceState>,
+    states: BTreeMap<Device, DeviceState>,
     is_printed: bool,
     reads: usize,
     has_fix: bool,
@@ -45,33 +46,34 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
     let _lock: std::fs::File = lock(config)?;
     let heard = on_one_thread(listen(config, wait))?;
     let mut checkups: Vec<Checkup> = Vec::new();
-    let mut add = |device: &str, outcome: Result<String, String>| {
+    let mut add = |device: &dyn Display, outcome: Result<String, String>| {
         checkups.push(Checkup {
-            device: device.to_owned(),
+            device: device.to_string(),
             ok: outcome.is_ok(),
             finding: outcome.unwrap_or_else(|why| why),
         });
     };
     let identity = super::pinned::tls_config(&config.depot.certificate).and(config.identity());
     add(
-        "unit",
+        &"unit",
         identity
             .map(|it| format!("{}, with public key {}", it.id, it.key.public()))
             .map_err(|it| it.to_string()),
     );
     if config.printer.port.is_none() {
         add(
-            PRINTER,
+            &Device::Printer,
             Err("none is configured, so no ticket can be printed: set `port` under [printer]"
                 .to_owned()),
         );
     }
-    for (name, port) in config.ports() {
-        let outcome = heard.judge(&name, port);
-        let stampers: Vec<String> =
-            config.stampers.names().filter(|_| name == "stampers" && outcome.is_ok()).collect();
-        add(&name, outcome);
-        stampers.iter().for_each(|stamper| add(stamper, heard.judge(stamper, port)));
+    for (device, port) in config.ports() {
+        let outcome = heard.judge(device, port);
+        let has_stampers = device == Device::Stampers && outcome.is_ok();
+        add(&device, outcome);
+        for stamper in config.stampers.devices().filter(|_| has_stampers) {
+            add(&stamper, heard.judge(stamper, port));
+        }
     }
     Ok(checkups)
 }
@@ -98,12 +100,12 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     printer.print(vec![Page { receipt: Some(handle), paper: test_page() }]);
     printer.finish().await;
 
-    let stampers: Vec<String> =
-        config.stampers.names().filter(|_| config.stampers.port.is_some()).collect();
+    let stampers: Vec<Device> =
+        config.stampers.devices().filter(|_| config.stampers.port.is_some()).collect();
     let deadline = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
-    let names: Vec<String> =
-        config.ports().into_iter().map(|(name, _)| name).chain(stampers).collect();
-    let is_anyone_silent = || names.iter().any(|name| !heard.borrow().states.contains_key(name));
+    let devices: Vec<Device> =
+        config.ports().into_iter().map(|(device, _)| device).chain(stampers).collect();
+    let is_anyone_silent = || devices.iter().any(|it| !heard.borrow().states.contains_key(it));
     while Instant::now() < begun + wait || (is_anyone_silent() && Instant::now() < deadline) {
         sleep(Duration::from_millis(50)).await;
     }
@@ -113,7 +115,7 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
 impl Heard {
     fn take(&mut self, input: Input) -> Option<Verdict> {
         match input {
-            Input::Device { name, state } => drop(self.states.insert(name, state)),
+            Input::Device { device, state } => drop(self.states.insert(device, state)),
             Input::Printed(report) => self.is_printed = !report.printed.is_empty(),
             Input::Gps(_) => self.has_fix = true,
             Input::Read(_) => {
@@ -125,42 +127,48 @@ impl Heard {
         None
     }
 
-    fn judge(&self, name: &str, port: &Path) -> Result<String, String> {
+    fn judge(&self, device: Device, port: &Path) -> Result<String, String> {
         use DeviceState::*;
-        let state = self.states.get(name).copied().unwrap_or(Offline);
+        let state = self.states.get(&device).copied().unwrap_or(Offline);
         if let Some(why) = (state == Offline).then(|| why_it_does_not_open(port)).flatten() {
             return Err(why);
         }
         let good = |text: &str| Ok(text.to_owned());
         let bad = |text: &str| Err(text.to_owned());
-        match (name.split('-').next().unwrap_or(name), state) {
-            (PRINTER, Ready | PaperLow) if self.is_printed => Ok(format!(
+        match (device, state) {
+            (Device::Printer, Ready | PaperLow) if self.is_printed => Ok(format!(
                 "printed and confirmed a test page{}. On it, check ő and ű (else `code_page`), that both \
                  edges fit (`paper_mm`, `columns`) and that there is a QR code (`qr`)",
                 if state == PaperLow { ", but the paper is low" } else { "" }
             )),
-            (PRINTER, Ready | PaperLow) => {
+            (Device::Printer, Ready | PaperLow) => {
                 bad("answers, but did not confirm the test page: check `flow` and `baud`")
             }
-            (PRINTER, PaperOut) => bad("out of paper: put in a roll"),
-            (PRINTER, CoverOpen) => bad("its cover is open: close it"),
-            (PRINTER, Fault) => bad("reports a fault: clear any jam, and switch it off and on"),
-            (PRINTER, _) => bad("does not answer: check its power, its cable and `baud`"),
-            ("reader", _) if self.reads > 0 => {
+            (Device::Printer, PaperOut) => bad("out of paper: put in a roll"),
+            (Device::Printer, CoverOpen) => bad("its cover is open: close it"),
+            (Device::Printer, Fault) => {
+                bad("reports a fault: clear any jam, and switch it off and on")
+            }
+            (Device::Printer, _) => bad("does not answer: check its power, its cable and `baud`"),
+            (Device::Reader(_), _) if self.reads > 0 => {
                 Ok(format!("the port is open, and the readers read {} codes", self.reads))
             }
-            ("reader", _) => {
+            (Device::Reader(_), _) => {
                 good("the port is open; to try reading, use --wait 10 and hold a code to it")
             }
-            ("stampers", _) => good("the port is open, and telegrams were sent"),
-            ("stamper", Ready) => good("answers, and is well"),
-            ("stamper", Fault) => bad("reports a fault: check its ribbon and its slot"),
-            ("stamper", _) => {
+            (Device::Stampers, _) => good("the port is open, and telegrams were sent"),
+            (Device::Stamper(_), Ready) => good("answers, and is well"),
+            (Device::Stamper(_), Fault) => bad("reports a fault: check its ribbon and its slot"),
+            (Device::Stamper(_), _) => {
                 bad("does not answer: check its power, its address switch and the converter")
             }
-            (_, Ready) if self.has_fix => good("has a fix"),
-            (_, Ready) => good("talks, but has no fix yet: check that its antenna sees the sky"),
-            _ => bad("sends no RMC sentence: check its power and `baud`, which is often 4800"),
+            (Device::Gps, Ready) if self.has_fix => good("has a fix"),
+            (Device::Gps, Ready) => {
+                good("talks, but has no fix yet: check that its antenna sees the sky")
+            }
+            (Device::Gps, _) => {
+                bad("sends no RMC sentence: check its power and `baud`, which is often 4800")
+            }
         }
     }
 }

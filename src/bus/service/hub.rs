@@ -16,7 +16,7 @@ use crate::exchange::{Acknowledgement, Report};
 use crate::fare::{Money, Verdict};
 use crate::network::Network;
 use crate::record::DriverId;
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::secret;
 use crate::support::text::say;
 use crate::ticket::UnitId;
@@ -26,7 +26,8 @@ const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
 
 pub(super) fn reading() -> Reading {
     // Unlike the monotonic clock this one runs on in a suspend, so waking is no jump.
-    let uptime: Duration = clock_gettime(ClockId::Boottime).try_into().unwrap_or_default();
+    let since_boot = clock_gettime(ClockId::Boottime);
+    let uptime = Duration::new(since_boot.tv_sec.unsigned_abs(), since_boot.tv_nsec as u32);
     Reading { system: std::time::SystemTime::now().into(), uptime }
 }
 
@@ -84,7 +85,7 @@ impl Hub {
         if timeout(PRINTER_PATIENCE, self.printer.check()).await.is_err()
             && matches!(command, Command::Sell(_))
         {
-            return Err(Error::refused("printer-busy", say!("printer-busy")));
+            return Err(Error::refused(Code::PrinterBusy, say!("printer-busy")));
         }
         self.machine.borrow_mut().check_disk(reading());
         let answer = self.handle(&Input::Command(command)).1?;

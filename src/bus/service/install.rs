@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Config;
 use super::config::LIMIT;
 use crate::exchange::{Bundle, Signed, kit};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 
 /// These agree with the units in `systemd/`.
@@ -26,12 +26,12 @@ pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
             "{} is another unit's key; move that unit's files and data away first",
             key_path.display()
         );
-        return Err(Error::refused("already-installed", cause));
+        return Err(Error::refused(Code::AlreadyInstalled, cause));
     }
     let owner = service_user(root);
     if owner.is_none() && root == Path::new("/") {
         return Err(Error::refused(
-            "no-user",
+            Code::NoUser,
             format!("there is no user `{USER}`; install the kalauz package first"),
         ));
     }

@@ -11,11 +11,12 @@ use chrono::TimeDelta;
 use super::{Config, Courier};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
-    Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, State, Subject, Unit,
+    Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, Setup, State, Subject, Unit,
+    with_outcomes,
 };
 use crate::exchange::Acknowledgement;
 use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
 
 /// How many records wait in memory for room on a full disk. That is a few days of a bus's work.
@@ -56,10 +57,14 @@ impl Machine {
                 config.data.display(),
                 config.id
             );
-            return Err(Error::bad_input("bad-config", cause));
+            return Err(Error::bad_input(Code::BadConfig, cause));
         }
         let mut machine = Self {
-            unit: Unit::new(courier.identity().clone(), config.rules(), reference, state, reading),
+            unit: Unit::new(
+                Setup { identity: courier.identity().clone(), rules: config.rules(), reference },
+                state,
+                reading,
+            ),
             memory: Memory {
                 journal,
                 backlog: Vec::new(),
@@ -180,7 +185,7 @@ impl Machine {
     }
 
     pub fn with_print_outcomes(&self, answer: Answer) -> Result<Answer> {
-        self.unit.with_print_outcomes(answer, &self.memory)
+        with_outcomes(answer, &self.memory)
     }
 
     pub fn pending(&self) -> Result<u64> {

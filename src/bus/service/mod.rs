@@ -40,8 +40,9 @@ pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::upload::Uplink;
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
-use crate::bus::unit::{PRINTER, StamperData};
-use crate::support::error::{Context, Error, Result};
+use crate::bus::unit::StamperData;
+use crate::record::Device;
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::{files, secret};
 
 const TICK: Duration = Duration::from_secs(1);
@@ -114,16 +115,16 @@ fn spawn_devices(
     (queue, was_printing): (PrintQueue, bool),
     stamper_data: watch::Receiver<Option<StamperData>>,
 ) {
-    let reporter = |name: &str| Reporter::new(name, listener);
-    tasks.spawn_local(queue.serve(config.printer.clone(), reporter(PRINTER), was_printing));
+    let reporter = |device: Device| Reporter::new(device, listener);
+    tasks.spawn_local(queue.serve(config.printer.clone(), reporter(Device::Printer), was_printing));
     tasks.spawn_local(device::run_stampers(
         config.stampers.clone(),
         stamper_data,
-        reporter("stampers"),
+        reporter(Device::Stampers),
     ));
-    tasks.spawn_local(device::run_gps(config.gps.clone(), reporter("gps")));
-    for (name, reader) in config.readers() {
-        tasks.spawn_local(device::run_reader(reader.clone(), reporter(&name)));
+    tasks.spawn_local(device::run_gps(config.gps.clone(), reporter(Device::Gps)));
+    for (door, reader) in config.readers() {
+        tasks.spawn_local(device::run_reader(reader.clone(), reporter(door)));
     }
 }
 
@@ -142,7 +143,7 @@ fn lock(config: &Config) -> Result<File> {
     match folder.try_lock() {
         Ok(()) => Ok(folder),
         Err(TryLockError::WouldBlock) => Err(Error::refused(
-            "already-running",
+            Code::AlreadyRunning,
             format!("another kalauz service is already running on {}", config.data.display()),
         )),
         Err(TryLockError::Error(error)) => Err(error).cannot("lock the data folder"),

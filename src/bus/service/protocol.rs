@@ -12,7 +12,7 @@ use crate::bus::journal::Applied;
 use crate::bus::unit::{Choices, Command, Status};
 use crate::fare::Money;
 use crate::record::DriverId;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files;
 
 pub(super) const LONGEST_REQUEST: usize = 16 << 10;
@@ -40,12 +40,12 @@ impl Request {
     pub(super) fn parse(line: &[u8]) -> Result<Self> {
         if line.len() > LONGEST_REQUEST {
             return Err(Error::bad_input(
-                "too-large",
+                Code::TooLarge,
                 format!("a request is at most {LONGEST_REQUEST} bytes"),
             ));
         }
         serde_json::from_slice(line)
-            .map_err(|error| Error::bad_input("bad-request", format!("not a request: {error}")))
+            .map_err(|error| Error::bad_input(Code::BadRequest, format!("not a request: {error}")))
     }
 }
 
@@ -115,7 +115,7 @@ mod tests {
             let line = serde_json::to_vec(&Request::Obey(Command::Sell(Purchase::cash("single", 2)))).unwrap();
             match Request::parse(&damage.done_to(&line)) {
                 Ok(request) => prop_assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).unwrap(), request),
-                Err(error) => prop_assert_eq!(error.code, "bad-request"),
+                Err(error) => prop_assert_eq!(error.code.as_str(), "bad-request"),
             }
         }
     }

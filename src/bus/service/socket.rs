@@ -19,7 +19,7 @@ use super::hub::Hub;
 use super::protocol::{LONGEST_REQUEST, at_socket};
 use super::upload::Uplink;
 use super::{Audience, Request, Snapshot, View, stick};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;
 
 /// Further clients wait their turn in the kernel's queue.
@@ -40,7 +40,7 @@ impl Socket {
     pub fn bind(path: &Path) -> Result<Self> {
         if at_socket(path, |path| std::os::unix::net::UnixStream::connect(path)).is_ok() {
             return Err(Error::refused(
-                "already-running",
+                Code::AlreadyRunning,
                 format!("another service is already listening at {}", path.display()),
             ));
         }

@@ -12,7 +12,7 @@ use super::{Exchanged, pinned};
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::unit::Input;
 use crate::exchange::{Batch, Bundle, Reply, Signed, UPLOAD_ROUTE};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::secret;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
@@ -134,7 +134,7 @@ impl Uplink {
             });
             let root = causes.last().map(ToString::to_string).unwrap_or_default();
             Error::refused(
-                "depot-unreachable",
+                Code::DepotUnreachable,
                 format!(
                     "cannot reach the depot at {}: {root}",
                     self.url.origin().ascii_serialization()
@@ -153,7 +153,7 @@ impl Uplink {
         }
         let cause: String = String::from_utf8_lossy(&bytes).chars().take(300).collect();
         Err(Error::refused(
-            "depot-refused",
+            Code::DepotRefused,
             format!("the depot refused the upload ({}): {cause}", response.status()),
         ))
     }

@@ -27,7 +27,7 @@ pub(crate) struct Choice {
 impl Unit {
     pub fn choices(&self, reading: Reading) -> Choices {
         let now = self.live.clock.at(reading).now();
-        let tariff = self.reference.tariffs.in_force(now);
+        let tariff = self.setup.reference.tariffs.in_force(now);
         let zone = self.stop().and_then(|stop| stop.zone.as_deref());
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
@@ -43,8 +43,9 @@ impl Unit {
             ..plain(product.id.as_str(), &product.name, product.price)
         };
         let today = Settlement::on_the_spot(tariff.clock.day(now));
-        let fine =
-            |id: &str| tariff.penalty(id, &today, &self.reference.calendar).map(|fine| fine.amount);
+        let fine = |id: &str| {
+            tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)
+        };
         Choices {
             cash_rounding: tariff.cash_rounding,
             tickets: tariff

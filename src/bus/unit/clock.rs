@@ -59,6 +59,19 @@ struct Testimony {
     overruled: bool,
 }
 
+/// What the clock says.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Time {
+    pub now: Moment,
+    pub doubt: Option<Doubt>,
+}
+
+impl Time {
+    pub fn is_trusted(self) -> bool {
+        self.doubt.is_none()
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Clock {
     reading: Reading,
@@ -87,6 +100,10 @@ impl Clock {
         self.doubt
     }
 
+    pub fn time(&self) -> Time {
+        Time { now: self.now(), doubt: self.doubt }
+    }
+
     /// The clock as it is at a later reading.
     pub fn at(mut self, reading: Reading) -> Self {
         let boot = self.boot();
@@ -103,7 +120,7 @@ impl Clock {
         self
     }
 
-    pub fn hear(&mut self, witness: Witness, told: Moment) {
+    pub fn hear(&mut self, witness: Witness, told: Moment) -> Time {
         let told = match witness {
             Witness::Gps => in_nearest_gps_epoch(told, self.now()),
             Witness::Depot => told,
@@ -129,6 +146,7 @@ impl Clock {
         } else if !testimony.overruled && !other_says(self.boot()) {
             self.doubt = Some(Doubt::Disputed);
         }
+        self.time()
     }
 
     /// Takes this as the right time.
@@ -209,7 +227,7 @@ mod tests {
     fn a_rolled_over_receiver_sets_the_right_date() {
         let mut clock =
             Clock::start(reading(0, TimeDelta::days(-20_000)), truth(0) - TimeDelta::days(3));
-        (0..3).for_each(|_| clock.hear(Witness::Gps, truth(0) - TimeDelta::days(7_168)));
+        (0..3).for_each(|_| _ = clock.hear(Witness::Gps, truth(0) - TimeDelta::days(7_168)));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));
     }
 
@@ -227,7 +245,7 @@ mod tests {
     #[test]
     fn two_witnesses_outvote_the_system() {
         let mut clock = Clock::start(reading(0, TimeDelta::hours(1)), truth(0));
-        (0..3).for_each(|_| clock.hear(Witness::Gps, truth(0)));
+        (0..3).for_each(|_| _ = clock.hear(Witness::Gps, truth(0)));
         clock.hear(Witness::Depot, truth(0));
         assert_eq!((clock.now(), clock.doubt()), (truth(0), None));
     }

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::fare::{Money, Ruling};
 use crate::record::{Payment, Seq, VoidReason};
-use crate::support::input::keywords;
 use crate::support::text::Bilingual;
+use crate::support::textual::keywords;
 use crate::ticket::ReceiptNumber;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,7 +138,7 @@ pub(crate) struct TicketAnswer {
 }
 
 keywords! {
-    PrintOutcome {
+    PrintOutcome, worded "print-" {
         Printed = "printed",
         Unknown = "unknown",
         /// An emergency paper ticket was handed out.

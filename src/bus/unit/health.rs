@@ -1,108 +1,134 @@
-//! Starts, and the state of the devices, the clock and the disk, recorded without a flood.
+//! How the devices and the disk are, recorded without a flood, and what the driver is told of it.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Answer;
-use super::turn::{Live, Turn};
-use crate::record::{DeviceState, DiskState, Event, SeriesCause};
-use crate::support::error::{Error, Result};
-use crate::support::input::When;
-use crate::support::text::say;
-use crate::ticket::Series;
-
-pub(crate) const PRINTER: &str = "printer";
+use super::refusal::Refusal;
+use super::turn::Turn;
+use crate::record::{Device, DeviceState, DiskState, Event};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, say};
 
 /// A device gets this many records in a period. Further changes are counted into the next one.
 const RECORDS_A_PERIOD: u32 = 6;
 const PERIOD: Duration = Duration::from_secs(5 * 60);
+const WARNING_TIME: Duration = Duration::from_secs(120);
+
+#[derive(Clone, Debug)]
+pub(super) struct Health {
+    devices: BTreeMap<Device, Watch>,
+    disk: DiskState,
+    /// Scans that got their verdict while nothing could be written.
+    unrecorded: u32,
+    /// Something that the driver must be told, and until which uptime.
+    warning: Option<(Bilingual, Duration)>,
+}
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Health {
-    pub state: DeviceState,
+struct Watch {
+    state: DeviceState,
     unrecorded_changes: u32,
     period_began: Duration,
     records_in_period: u32,
 }
 
-impl Live {
-    /// A device that has never spoken is offline.
-    pub fn device(&self, name: &str) -> DeviceState {
-        self.devices.get(name).map_or(DeviceState::Offline, |health| health.state)
+impl Default for Health {
+    fn default() -> Self {
+        Self { devices: BTreeMap::new(), disk: DiskState::Roomy, unrecorded: 0, warning: None }
     }
 }
 
-impl Turn<'_> {
-    pub fn start(&mut self, random: u64, cause: Option<SeriesCause>) {
-        if let Some(cause) = cause.or(self.state.head.is_none().then_some(SeriesCause::First)) {
-            self.begin_series(random, cause);
-        }
-        if cause == Some(SeriesCause::Damage) {
-            self.warn(say!("journal-was-damaged"));
-        }
-        let version = env!("CARGO_PKG_VERSION").to_owned();
-        self.record(Event::Start { run: format!("{random:016x}"), version });
-        self.note_interrupted_prints();
+impl Health {
+    /// One that has never spoken is offline.
+    pub fn printer(&self) -> DeviceState {
+        self.devices.get(&Device::Printer).map_or(DeviceState::Offline, |watch| watch.state)
     }
 
-    pub fn leave_forked_series(&mut self, series: Series, random: u64) {
-        if self.state.head.is_some_and(|head| head.series == series) {
-            self.begin_series(random, SeriesCause::Fork);
-        }
+    pub fn devices(&self) -> BTreeMap<Device, DeviceState> {
+        self.devices.iter().map(|(device, watch)| (*device, watch.state)).collect()
     }
 
-    pub fn set_device(&mut self, name: &str, state: DeviceState) {
-        let health = self.live.devices.entry(name.to_owned()).or_insert(Health {
-            state: self.state.devices.get(name).copied().unwrap_or(DeviceState::Ready),
+    pub fn disk(&self) -> DiskState {
+        self.disk
+    }
+
+    pub fn unrecorded(&self) -> u32 {
+        self.unrecorded
+    }
+
+    pub fn need_printer(&self) -> Result<()> {
+        if self.printer().works() { Ok(()) } else { Err(Refusal::Printer(self.printer()).into()) }
+    }
+
+    /// Money moves only when its record can be made durable first.
+    pub fn need_disk(&self, worst: DiskState) -> Result<()> {
+        if self.disk > worst { Err(Refusal::DiskFull.into()) } else { Ok(()) }
+    }
+
+    pub fn count_unrecorded_scan(&mut self) {
+        self.unrecorded += 1;
+    }
+
+    pub fn set_device(&mut self, turn: &Turn, device: Device, state: DeviceState) {
+        let watch = self.devices.entry(device).or_insert(Watch {
+            state: turn.state().devices.get(&device).copied().unwrap_or(DeviceState::Ready),
             unrecorded_changes: 0,
-            period_began: self.uptime,
+            period_began: turn.uptime,
             records_in_period: 0,
         });
-        health.unrecorded_changes += u32::from(health.state != state);
-        health.state = state;
+        watch.unrecorded_changes += u32::from(watch.state != state);
+        watch.state = state;
     }
 
-    pub fn note_devices(&mut self) {
-        let mut events: Vec<Event> = Vec::new();
-        for (name, health) in &mut self.live.devices {
-            if self.uptime >= health.period_began + PERIOD {
-                (health.period_began, health.records_in_period) = (self.uptime, 0);
+    pub fn set_disk(&mut self, turn: &mut Turn, state: DiskState) -> Result<()> {
+        if std::mem::replace(&mut self.disk, state) != state {
+            turn.record(Event::Disk { state, unrecorded: std::mem::take(&mut self.unrecorded) })?;
+        }
+        Ok(())
+    }
+
+    /// Takes the turn's warning, and records the devices that have changed.
+    pub fn note_changes(&mut self, turn: &mut Turn) -> Result<()> {
+        if let Some(warning) = turn.warning.take() {
+            self.warning = Some((warning, turn.uptime + WARNING_TIME));
+        }
+        for (&device, watch) in &mut self.devices {
+            if turn.uptime >= watch.period_began + PERIOD {
+                (watch.period_began, watch.records_in_period) = (turn.uptime, 0);
             }
-            if health.unrecorded_changes > 0 && health.records_in_period < RECORDS_A_PERIOD {
-                health.records_in_period += 1;
-                let changes = std::mem::take(&mut health.unrecorded_changes);
-                events.push(Event::Device { device: name.clone(), state: health.state, changes });
+            if watch.unrecorded_changes > 0 && watch.records_in_period < RECORDS_A_PERIOD {
+                watch.records_in_period += 1;
+                let changes = std::mem::take(&mut watch.unrecorded_changes);
+                turn.record(Event::Device { device, state: watch.state, changes })?;
             }
         }
-        for event in events {
-            self.record(event);
-        }
+        Ok(())
     }
 
-    pub fn set_disk(&mut self, state: DiskState) {
-        if std::mem::replace(&mut self.live.disk, state) != state {
-            let unrecorded = std::mem::take(&mut self.live.unrecorded);
-            self.record(Event::Disk { state, unrecorded });
-        }
-    }
-
-    pub fn note_clock(&mut self, set_by_driver: bool) {
-        let doubt = self.live.clock.doubt();
-        if set_by_driver || doubt.is_some() != self.state.doubt.is_some() {
-            self.record(Event::Clock { doubt, set_by_driver });
-        }
-    }
-
-    pub fn confirm_time(&mut self, typed: Option<&str>) -> Result<Answer> {
-        let clock = self.tariff().clock;
-        let time = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
-            Some(When::Day(day)) => {
-                return Err(Error::bad_value(format!("give the time of day too: {day}T07:30")));
-            }
-            Some(time) => clock.resolve(time),
-            None => self.now(),
+    /// What stops sales, or soon will.
+    pub fn pressing_alerts(&self, uptime: Duration) -> impl Iterator<Item = Bilingual> + use<> {
+        let warning = self.warning.clone().filter(|(_, until)| uptime < *until).map(|it| it.0);
+        let disk = match self.disk {
+            DiskState::Roomy => None,
+            DiskState::Low => Some(say!("disk-full")),
+            DiskState::Full => Some(say!("disk-unrecorded", count = self.unrecorded)),
         };
-        self.live.clock.set(time);
-        self.note_clock(true);
-        Ok(Answer::Time { time: clock.local(time) })
+        let printer = match self.printer() {
+            DeviceState::Ready => None,
+            DeviceState::PaperLow => Some(say!("printer-paper-low")),
+            DeviceState::PaperOut => Some(say!("printer-paper-out")),
+            DeviceState::CoverOpen => Some(say!("printer-cover-open")),
+            DeviceState::Fault => Some(say!("printer-fault")),
+            DeviceState::Offline => Some(say!("printer-offline")),
+        };
+        [warning, disk, printer].into_iter().flatten()
+    }
+
+    pub fn other_alerts(&self) -> impl Iterator<Item = Bilingual> {
+        self.devices.iter().filter_map(|(device, watch)| match (device, watch.state) {
+            (Device::Printer, _) | (_, DeviceState::Ready | DeviceState::PaperLow) => None,
+            (_, DeviceState::Offline) => Some(say!("device-offline", device = device.name())),
+            _ => Some(say!("device-fault", device = device.name())),
+        })
     }
 }

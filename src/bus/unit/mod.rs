@@ -6,16 +6,19 @@
 mod choices;
 mod clock;
 mod command;
-mod counting;
+mod door;
 mod health;
-mod printing;
+mod live;
+mod pages;
+mod prints;
 mod reference;
 mod refusal;
-mod scan;
 mod sell;
 mod shift;
+mod start;
 mod state;
 mod status;
+mod timekeeping;
 mod trip;
 mod turn;
 mod void;
@@ -24,14 +27,17 @@ mod waybill;
 pub(crate) use self::choices::{Choice, Choices};
 pub(crate) use self::clock::{Fix, Reading};
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
-pub(crate) use self::health::PRINTER;
-pub(crate) use self::printing::{Page, PrintReport};
-pub(crate) use self::reference::{Identity, Reference, Rules, StamperNumbers};
+use self::live::Live;
+pub(crate) use self::pages::Page;
+pub(crate) use self::prints::{PrintReport, with_outcomes};
+pub(crate) use self::reference::{Identity, Reference, Rules, Setup, StamperNumbers};
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
-use self::turn::{Live, Turn};
+use self::turn::Turn;
 use crate::fare::{Moment, Money, Verdict};
-use crate::record::{DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause};
+use crate::record::{
+    Device, DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause,
+};
 use crate::support::error::Result;
 use crate::ticket::{ReceiptNumber, Serial, Series};
 
@@ -54,7 +60,7 @@ pub(crate) enum Input {
     Read(Vec<u8>),
     Printed(PrintReport),
     Device {
-        name: String,
+        device: Device,
         state: DeviceState,
     },
     Gps(Fix),
@@ -122,28 +128,26 @@ pub(crate) struct Decision {
 }
 
 pub(crate) struct Unit {
-    identity: Identity,
-    rules: Rules,
-    reference: Reference,
+    setup: Setup,
     state: State,
     live: Live,
 }
 
 impl Unit {
     /// The first input must be [`Input::Started`].
-    pub fn new(
-        identity: Identity,
-        rules: Rules,
-        reference: Reference,
-        state: State,
-        reading: Reading,
-    ) -> Self {
-        let live = Live::new(reading, state.trusted_time.unwrap_or(reference.made_at));
-        Self { identity, rules, reference, state, live }
+    pub fn new(setup: Setup, state: State, reading: Reading) -> Self {
+        let live = Live::new(reading, state.trusted_time.unwrap_or(setup.reference.made_at));
+        Self { setup, state, live }
     }
 
     pub fn decide(&self, input: &Input, reading: Reading, lookup: &dyn Lookup) -> Decision {
-        Turn::begin(self, reading, lookup).play(input)
+        let mut live = self.live.clone();
+        live.clock = live.clock.at(reading);
+        let mut turn =
+            Turn::begin(&self.setup, self.state.clone(), reading.uptime, live.clock.time(), lookup);
+        let answer = live.play(&mut turn, input);
+        let (entries, effects, state) = turn.finish();
+        Decision { entries, effects, answer, state, live }
     }
 
     pub fn adopt(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
@@ -161,13 +165,13 @@ impl Unit {
 
     /// Two bundles may finish out of order, so an older one is passed over.
     pub fn set_reference(&mut self, reference: Reference) {
-        if reference.edition >= self.reference.edition {
-            self.reference = reference;
+        if reference.edition >= self.setup.reference.edition {
+            self.setup.reference = reference;
         }
     }
 
     pub fn reference(&self) -> &Reference {
-        &self.reference
+        &self.setup.reference
     }
 
     pub fn state(&self) -> &State {
@@ -175,7 +179,7 @@ impl Unit {
     }
 
     pub fn disk(&self) -> DiskState {
-        self.live.disk
+        self.live.health.disk()
     }
 
     /// The time, if it can be trusted.

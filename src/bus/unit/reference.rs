@@ -11,6 +11,13 @@ use crate::record::DriverId;
 use crate::support::error::{Error, Result};
 use crate::ticket::{PublicKey, SecretKey, UnitId};
 
+/// All of it, which no rule can change.
+pub(crate) struct Setup {
+    pub identity: Identity,
+    pub rules: Rules,
+    pub reference: Reference,
+}
+
 #[derive(Clone)]
 pub(crate) struct Identity {
     pub id: UnitId,

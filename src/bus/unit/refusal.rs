@@ -2,8 +2,8 @@
 
 use crate::fare::Money;
 use crate::record::{DeviceState, DriverId};
-use crate::support::error::Error;
-use crate::support::text::{Bilingual, say};
+use crate::support::error::{Code, Error};
+use crate::support::text::{Bilingual, phrase, say};
 use crate::ticket::ReceiptNumber;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,43 +40,43 @@ pub(super) enum Refusal {
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
         macro_rules! refuse {
-            ($code:literal $(, $name:ident = $value:expr)*) => {
-                Error::refused($code, say!($code $(, $name = $value)*))
+            ($code:ident $(, $name:ident = $value:expr)*) => {
+                Error::refused(Code::$code, say!(phrase!(Code::$code.as_str()) $(, $name = $value)*))
             };
         }
         match refusal {
-            Refusal::NoShift => refuse!("no-shift"),
-            Refusal::ShiftOpen(driver) => refuse!("shift-open", driver = driver),
-            Refusal::UnknownDriver(driver) => refuse!("unknown-driver", driver = driver),
-            Refusal::WrongPin => refuse!("wrong-pin"),
-            Refusal::PinDelay { seconds } => refuse!("pin-delay", seconds = seconds),
-            Refusal::NoTrip => refuse!("no-trip"),
-            Refusal::UnknownLine(line) => refuse!("unknown-line", line = line),
-            Refusal::UnknownDirection => refuse!("unknown-direction"),
-            Refusal::NoSuchStop => refuse!("no-such-stop"),
-            Refusal::NotSoldOnBoard(product) => refuse!("not-sold-on-board", product = product),
-            Refusal::TicketCount { most } => refuse!("ticket-count", most = most),
+            Refusal::NoShift => refuse!(NoShift),
+            Refusal::ShiftOpen(driver) => refuse!(ShiftOpen, driver = driver),
+            Refusal::UnknownDriver(driver) => refuse!(UnknownDriver, driver = driver),
+            Refusal::WrongPin => refuse!(WrongPin),
+            Refusal::PinDelay { seconds } => refuse!(PinDelay, seconds = seconds),
+            Refusal::NoTrip => refuse!(NoTrip),
+            Refusal::UnknownLine(line) => refuse!(UnknownLine, line = line),
+            Refusal::UnknownDirection => refuse!(UnknownDirection),
+            Refusal::NoSuchStop => refuse!(NoSuchStop),
+            Refusal::NotSoldOnBoard(product) => refuse!(NotSoldOnBoard, product = product),
+            Refusal::TicketCount { most } => refuse!(TicketCount, most = most),
             Refusal::TooLittleCash { total, tendered } => {
-                refuse!("too-little-cash", total = total.spelled(), tendered = tendered.spelled())
+                refuse!(TooLittleCash, total = total.spelled(), tendered = tendered.spelled())
             }
-            Refusal::CashWithCard => refuse!("cash-with-card"),
-            Refusal::Printer(DeviceState::PaperOut) => refuse!("printer-paper-out"),
-            Refusal::Printer(DeviceState::CoverOpen) => refuse!("printer-cover-open"),
-            Refusal::Printer(DeviceState::Fault) => refuse!("printer-fault"),
-            Refusal::Printer(_) => refuse!("printer-offline"),
-            Refusal::PrinterWorks => refuse!("printer-works"),
-            Refusal::PaperNumberUsed(number) => refuse!("paper-number-used", number = number),
-            Refusal::DiskFull => refuse!("disk-full"),
-            Refusal::UnknownReceipt(receipt) => refuse!("unknown-receipt", receipt = receipt),
-            Refusal::OtherShift(receipt) => refuse!("other-shift", receipt = receipt),
-            Refusal::AlreadyVoided(receipt) => refuse!("already-voided", receipt = receipt),
-            Refusal::VoidWindow { seconds } => refuse!("void-window", seconds = seconds),
-            Refusal::NotUnknown(receipt) => refuse!("not-unknown", receipt = receipt),
-            Refusal::NotVoidable => refuse!("not-voidable"),
-            Refusal::NothingToCopy => refuse!("nothing-to-copy"),
-            Refusal::NotAPass(product) => refuse!("not-a-pass", product = product),
-            Refusal::UnknownGroup(group) => refuse!("unknown-group", group = group),
-            Refusal::NoSuchVerdict => refuse!("no-such-verdict"),
+            Refusal::CashWithCard => refuse!(CashWithCard),
+            Refusal::Printer(DeviceState::PaperOut) => refuse!(PrinterPaperOut),
+            Refusal::Printer(DeviceState::CoverOpen) => refuse!(PrinterCoverOpen),
+            Refusal::Printer(DeviceState::Fault) => refuse!(PrinterFault),
+            Refusal::Printer(_) => refuse!(PrinterOffline),
+            Refusal::PrinterWorks => refuse!(PrinterWorks),
+            Refusal::PaperNumberUsed(number) => refuse!(PaperNumberUsed, number = number),
+            Refusal::DiskFull => refuse!(DiskFull),
+            Refusal::UnknownReceipt(receipt) => refuse!(UnknownReceipt, receipt = receipt),
+            Refusal::OtherShift(receipt) => refuse!(OtherShift, receipt = receipt),
+            Refusal::AlreadyVoided(receipt) => refuse!(AlreadyVoided, receipt = receipt),
+            Refusal::VoidWindow { seconds } => refuse!(VoidWindow, seconds = seconds),
+            Refusal::NotUnknown(receipt) => refuse!(NotUnknown, receipt = receipt),
+            Refusal::NotVoidable => refuse!(NotVoidable),
+            Refusal::NothingToCopy => refuse!(NothingToCopy),
+            Refusal::NotAPass(product) => refuse!(NotAPass, product = product),
+            Refusal::UnknownGroup(group) => refuse!(UnknownGroup, group = group),
+            Refusal::NoSuchVerdict => refuse!(NoSuchVerdict),
         }
     }
 }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::fare::{LineName, Moment, Money, ProductId, Verdict};
 use crate::record::{
-    Correction, DeviceState, Doubt, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq,
-    StamperSetting, Totals, Validation,
+    Correction, Device, DeviceState, Doubt, DriverId, Entry, Event, Hash, PrintFault, Record, Sale,
+    Seq, StamperSetting, Totals, Validation,
 };
 use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
 
@@ -33,7 +33,7 @@ pub(crate) struct State {
     pub(super) last_paper_number: Option<u32>,
     pub(super) stampers: Option<StamperSetting>,
     /// As last recorded.
-    pub(super) devices: BTreeMap<String, DeviceState>,
+    pub(super) devices: BTreeMap<Device, DeviceState>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -130,7 +130,7 @@ impl State {
                 self.last_paper_number = last.or(self.last_paper_number);
             }
             Event::Stampers(setting) => self.stampers = Some(*setting),
-            Event::Device { device, state, .. } => _ = self.devices.insert(device.clone(), *state),
+            Event::Device { device, state, .. } => _ = self.devices.insert(*device, *state),
             Event::Clock { doubt, .. } => self.doubt = *doubt,
             _ => {}
         }

@@ -8,12 +8,12 @@ use chrono::{DateTime, FixedOffset, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::state::{RecentTicket, Shift, Trip};
-use super::{PRINTER, Reading, Unit};
+use super::{Reading, Unit};
 use crate::exchange::Report;
 use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Verdict};
 use crate::network::{Direction, Stop};
 use crate::record::{
-    DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq, StamperSetting, device_name,
+    Device, DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq, StamperSetting,
 };
 use crate::support::text::{Bilingual, say};
 use crate::ticket::{ReceiptNumber, Serial, UnitId};
@@ -28,7 +28,7 @@ pub(crate) struct Status {
     pub tariff: String,
 
     pub printer: DeviceState,
-    pub devices: BTreeMap<String, DeviceState>,
+    pub devices: BTreeMap<Device, DeviceState>,
     pub disk: DiskState,
     pub unrecorded: u32,
     pub shift: Option<ShiftStatus>,
@@ -113,24 +113,24 @@ pub(crate) struct StamperData {
 impl Unit {
     pub fn status(&self, reading: Reading) -> Status {
         let clock = self.live.clock.at(reading);
-        let tariff = self.reference.tariffs.in_force(clock.now());
+        let tariff = self.setup.reference.tariffs.in_force(clock.now());
         let town = tariff.clock;
         Status {
-            unit: self.identity.id.clone(),
+            unit: self.setup.identity.id.clone(),
             time: town.local(clock.now()),
             clock_doubt: clock.doubt(),
             rival_time: clock.rival().map(|time| town.local(time)),
             tariff: tariff.version(),
 
-            printer: self.live.device(PRINTER),
-            devices: self.devices(),
-            disk: self.live.disk,
-            unrecorded: self.live.unrecorded,
+            printer: self.live.health.printer(),
+            devices: self.live.health.devices(),
+            disk: self.live.health.disk(),
+            unrecorded: self.live.health.unrecorded(),
             shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, clock.now())),
             trip: self.state.trip.as_ref().map(|trip| self.trip_status(trip)),
             locked: self.state.locked,
             alerts: self.alerts(reading),
-            verdicts: self.live.verdicts.iter().cloned().collect(),
+            verdicts: self.live.door.verdicts(),
         }
     }
 
@@ -138,16 +138,16 @@ impl Unit {
         let clock = self.live.clock.at(reading);
         Report {
             at: clock.now(),
-            tariff: self.reference.tariffs.in_force(clock.now()).version(),
-            devices: self.devices(),
-            disk: self.live.disk,
+            tariff: self.setup.reference.tariffs.in_force(clock.now()).version(),
+            devices: self.live.health.devices(),
+            disk: self.live.health.disk(),
             clock_in_doubt: clock.doubt().is_some(),
         }
     }
 
     pub fn stamper_data(&self, reading: Reading) -> Option<StamperData> {
         let now = self.live.clock.at(reading).now();
-        let time = self.reference.tariffs.in_force(now).clock.local(now).naive_local();
+        let time = self.setup.reference.tariffs.in_force(now).clock.local(now).naive_local();
         Some(StamperData {
             setting: self.state.stampers?,
             stop_number: self.stop().map_or(0, |stop| stop.number),
@@ -156,24 +156,21 @@ impl Unit {
     }
 
     pub(super) fn stop(&self) -> Option<&Stop> {
-        self.reference.stop_of(self.state.trip.as_ref()?)
-    }
-
-    fn devices(&self) -> BTreeMap<String, DeviceState> {
-        self.live.devices.iter().map(|(name, health)| (name.clone(), health.state)).collect()
+        self.setup.reference.stop_of(self.state.trip.as_ref()?)
     }
 
     fn shift_status(&self, shift: &Shift, now: Moment) -> ShiftStatus {
-        let window = TimeDelta::seconds(self.rules.void_window_s.into());
+        let window = TimeDelta::seconds(self.setup.rules.void_window_s.into());
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
             paper_number: ticket.paper_number,
-            name: self.reference.tariffs.name_of(ticket.product.as_str()),
+            name: self.setup.reference.tariffs.name_of(ticket.product.as_str()),
             price: ticket.price,
         };
         ShiftStatus {
             driver: shift.driver.clone(),
             name: self
+                .setup
                 .reference
                 .drivers
                 .get(&shift.driver)
@@ -195,9 +192,13 @@ impl Unit {
     }
 
     fn trip_status(&self, trip: &Trip) -> TripStatus {
-        let direction = self.reference.direction_of(trip);
-        let all: &[Direction] =
-            self.reference.network.line(trip.line.as_str()).map_or(&[], |line| &line.directions);
+        let direction = self.setup.reference.direction_of(trip);
+        let all: &[Direction] = self
+            .setup
+            .reference
+            .network
+            .line(trip.line.as_str())
+            .map_or(&[], |line| &line.directions);
         let back = direction.and(trip.direction).map(|way| (way + 1) % all.len());
         TripStatus {
             line: trip.line.clone(),
@@ -210,24 +211,10 @@ impl Unit {
     }
 
     fn alerts(&self, reading: Reading) -> Vec<Bilingual> {
-        let warning = self.live.warning.iter().filter(|(_, until)| reading.uptime < *until);
-        let mut alerts: Vec<Bilingual> = warning.map(|(warning, _)| warning.clone()).collect();
-        alerts.extend(match self.live.disk {
-            DiskState::Roomy => None,
-            DiskState::Low => Some(say!("disk-full")),
-            DiskState::Full => Some(say!("disk-unrecorded", count = self.live.unrecorded)),
-        });
-        let printer = self.live.device(PRINTER);
-        alerts.extend((printer != DeviceState::Ready).then(|| say!(&format!("printer-{printer}"))));
+        let mut alerts: Vec<Bilingual> = self.live.health.pressing_alerts(reading.uptime).collect();
         alerts.extend(self.live.clock.at(reading).doubt().map(|_| say!("clock-in-doubt")));
-        let faulty =
-            self.live.devices.iter().filter(|(name, it)| *name != PRINTER && !it.state.works());
-        alerts.extend(
-            faulty.map(|(name, it)| {
-                say!(&format!("device-{}", it.state), device = device_name(name))
-            }),
-        );
-        if let (Some(numbers), Some(trip)) = (&self.rules.stampers, &self.state.trip)
+        alerts.extend(self.live.health.other_alerts());
+        if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.trip)
             && numbers.of_line(&trip.line).is_none()
         {
             alerts.push(say!("no-stamper-number", line = trip.line));

@@ -3,7 +3,8 @@
 use chrono::TimeDelta;
 
 use super::command::PrintOutcome;
-use super::printing::outcomes;
+use super::health::Health;
+use super::prints::{Prints, copy, may_still_come_out, outcomes};
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Settle, Subject};
@@ -14,101 +15,85 @@ use crate::support::text::say;
 use crate::ticket::receipt::Receipt;
 use crate::ticket::{Paper, ReceiptNumber};
 
-impl Turn<'_> {
-    pub fn void(&mut self, receipt: &ReceiptNumber, reason: VoidReason) -> Result<Answer> {
-        let record = self.standing(receipt)?;
-        let Event::Sale(sale) = record.event.clone() else {
-            return Err(Refusal::NotVoidable.into());
-        };
-        let seconds = self.unit.rules.void_window_s;
-        let is_late = self.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
-        // Changing the paper can take longer than the window.
-        if is_late && self.shift()?.fault_of(receipt).is_none() {
-            return Err(Refusal::VoidWindow { seconds }.into());
+pub(super) fn void(
+    turn: &mut Turn,
+    health: &Health,
+    prints: &mut Prints,
+    receipt: &ReceiptNumber,
+    reason: VoidReason,
+) -> Result<Answer> {
+    let record = turn.record_of_unvoided(receipt)?;
+    let Event::Sale(sale) = record.event.clone() else {
+        return Err(Refusal::NotVoidable.into());
+    };
+    let seconds = turn.setup.rules.void_window_s;
+    let is_late = turn.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
+    // Changing the paper can take longer than the window.
+    if is_late && turn.shift()?.fault_of(receipt).is_none() {
+        return Err(Refusal::VoidWindow { seconds }.into());
+    }
+    health.need_disk(DiskState::Low)?;
+    let tariff = turn.setup.tariff_of(&record, &sale.tariff);
+    let refund = refund_for_one_of(turn, &sale, tariff)?;
+    let slip: Paper = Receipt {
+        issuer: &tariff.issuer,
+        number: receipt,
+        at: tariff.clock.local(turn.now()),
+        line: record.line.as_ref(),
+        item: &turn.setup.reference.tariffs.name_of(sale.item.product.as_str()).hu,
+        gross: -refund,
+        is_copy: false,
+    }
+    .void_slip(&say!(reason.phrase()).hu);
+    let warning = may_still_come_out(turn, health, receipt)
+        .then(|| say!("voided-may-come-out", receipt = receipt));
+
+    // The money goes back on the line that took it, even if the next trip has begun.
+    let void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
+    turn.record_with(Event::Void(void), |own| (own.trip, own.line) = (record.trip, record.line))?;
+    warning.iter().for_each(|warning| turn.warn(warning.clone()));
+    prints.when_possible(slip);
+    Ok(Answer::Void { receipt: receipt.clone(), refund, warning })
+}
+
+pub(super) fn resolve(
+    turn: &mut Turn,
+    health: &Health,
+    prints: &mut Prints,
+    receipt: &ReceiptNumber,
+    settle: Settle,
+) -> Result<Answer> {
+    turn.record_of_unvoided(receipt)?;
+    let is_open = turn.shift()?.fault_of(receipt).is_some();
+    // The printer's late word may get in just before the driver's, which then still stands.
+    if !is_open && !was_settled_by_the_printer(turn, receipt)? {
+        return Err(Refusal::NotUnknown(receipt.clone()).into());
+    }
+    match settle {
+        Settle::Reprint => copy(turn, health, receipt),
+        Settle::Void => void(turn, health, prints, receipt, VoidReason::NotPrinted),
+        Settle::Printed => {
+            turn.record(Event::Confirmation { receipt: receipt.clone() })?;
+            Ok(Answer::Noted)
         }
-        self.need_disk(DiskState::Low)?;
-        let tariff = self.unit.tariff_of(&record, &sale.tariff);
-        let refund = self.refund_for_one_of(&sale, tariff)?;
-        let slip: Paper = Receipt {
-            issuer: &tariff.issuer,
-            number: receipt,
-            at: tariff.clock.local(self.now()),
-            line: record.line.as_ref(),
-            item: &self.unit.reference.tariffs.name_of(sale.item.product.as_str()).hu,
-            gross: -refund,
-            is_copy: false,
-        }
-        .void_slip(&say!(&format!("void-{reason}")).hu);
-        let warning = self
-            .may_still_come_out(receipt)
-            .then(|| say!("voided-may-come-out", receipt = receipt));
-
-        // The money goes back on the line that took it, even if the next trip has begun.
-        let void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
-        self.record_with(Event::Void(void), |own| {
-            (own.trip, own.line) = (record.trip, record.line)
-        });
-        warning.iter().for_each(|warning| self.warn(warning.clone()));
-        self.live.reads.clear();
-        self.print_when_possible(slip);
-        Ok(Answer::Void { receipt: receipt.clone(), refund, warning })
     }
+}
 
-    pub fn resolve(&mut self, receipt: &ReceiptNumber, settle: Settle) -> Result<Answer> {
-        self.standing(receipt)?;
-        let is_open = self.shift()?.fault_of(receipt).is_some();
-        // The printer's late word may get in just before the driver's, which then still stands.
-        if !is_open && !self.was_settled_by_the_printer(receipt)? {
-            return Err(Refusal::NotUnknown(receipt.clone()).into());
-        }
-        match settle {
-            Settle::Reprint => self.copy(receipt),
-            Settle::Void => self.void(receipt, VoidReason::NotPrinted),
-            Settle::Printed => {
-                self.record(Event::Confirmation { receipt: receipt.clone() });
-                Ok(Answer::Noted)
-            }
-        }
+/// What was paid, less what the remaining tickets would have cost. So the rounding stays
+/// right at each step, and voiding them all returns exactly the total.
+fn refund_for_one_of(turn: &Turn, sale: &Sale, tariff: &Tariff) -> Result<Money> {
+    let mut standing: u32 = 0;
+    for ticket in &sale.tickets {
+        standing += u32::from(!turn.is_voided(&ticket.receipt)?);
     }
+    let cost = |count: u32| sale.item.payment.total(sale.item.price * count, tariff.cash_rounding);
+    Ok(cost(standing) - cost(standing.saturating_sub(1)))
+}
 
-    /// The record that made a receipt, if that is from this shift and has not been voided.
-    pub fn standing(&self, receipt: &ReceiptNumber) -> Result<Record> {
-        let shift = self.shift()?.tag;
-        let mut history = self.lookup.history(&Subject::receipt(receipt))?.into_iter();
-        let refusal = match history.find(|record| record.event.new_receipts().contains(&receipt)) {
-            None => Refusal::UnknownReceipt(receipt.clone()),
-            Some(_) if self.is_voided(receipt)? => Refusal::AlreadyVoided(receipt.clone()),
-            Some(record) if record.shift != Some(shift) => Refusal::OtherShift(receipt.clone()),
-            Some(record) => return Ok(record),
-        };
-        Err(refusal.into())
-    }
-
-    /// What was paid, less what the remaining tickets would have cost. So the rounding stays
-    /// right at each step, and voiding them all returns exactly the total.
-    fn refund_for_one_of(&self, sale: &Sale, tariff: &Tariff) -> Result<Money> {
-        let mut standing: u32 = 0;
-        for ticket in &sale.tickets {
-            standing += u32::from(!self.is_voided(&ticket.receipt)?);
-        }
-        let cost =
-            |count: u32| sale.item.payment.total(sale.item.price * count, tariff.cash_rounding);
-        Ok(cost(standing) - cost(standing.saturating_sub(1)))
-    }
-
-    /// By this journal alone. A restored disk repeats receipt numbers, so the deny list may name
-    /// another ticket with the same one.
-    pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
-        let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
-        Ok(history.iter().any(|record| matches!(record.event, Event::Void(_))))
-    }
-
-    fn was_settled_by_the_printer(&self, receipt: &ReceiptNumber) -> Result<bool> {
-        let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
-        let by_driver = |record: &Record| {
-            matches!(record.event, Event::Copy { .. } | Event::Confirmation { .. })
-        };
-        Ok(outcomes(receipt, self.lookup)?.contains(&PrintOutcome::Unknown)
-            && !history.iter().any(by_driver))
-    }
+fn was_settled_by_the_printer(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
+    let history: Vec<Record> = turn.lookup.history(&Subject::receipt(receipt))?;
+    let by_driver =
+        |record: &Record| matches!(record.event, Event::Copy { .. } | Event::Confirmation { .. });
+    Ok(outcomes(receipt, turn.lookup)?.contains(&PrintOutcome::Unknown)
+        && !history.iter().any(by_driver))
 }

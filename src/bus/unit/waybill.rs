@@ -1,13 +1,13 @@
 //! The printed account of a shift. Like a receipt, it is an accounting record and in Hungarian.
 
-use super::Unit;
+use super::Setup;
 use super::state::Shift;
 use crate::fare::{Moment, Money};
 use crate::ticket::Paper;
 use crate::ticket::receipt::{letterhead, printed_time};
 
 pub(super) struct Waybill<'a> {
-    pub unit: &'a Unit,
+    pub setup: &'a Setup,
     pub shift: &'a Shift,
     pub ended: Moment,
     pub counted: Money,
@@ -15,11 +15,11 @@ pub(super) struct Waybill<'a> {
 
 impl Waybill<'_> {
     pub fn paper(&self) -> Paper {
-        let tariff = self.unit.reference.tariffs.in_force(self.ended);
+        let tariff = self.setup.reference.tariffs.in_force(self.ended);
         let head: Paper = letterhead(&tariff.issuer)
             .large("ELSZÁMOLÁS")
             .text("Nem nyugta.")
-            .pair("Jármű", &self.unit.identity.id)
+            .pair("Jármű", &self.setup.identity.id)
             .pair("Járművezető", &self.shift.driver)
             .pair("Műszak", self.shift.tag)
             .pair("Kezdete", printed_time(self.shift.began))
@@ -31,7 +31,7 @@ impl Waybill<'_> {
         let totals = &self.shift.totals;
         paper
             .each(&totals.sold, |paper, (product, sold)| {
-                let name = self.unit.reference.tariffs.name_of(product.as_str()).hu;
+                let name = self.setup.reference.tariffs.name_of(product.as_str()).hu;
                 paper.pair(format!("{} db {name}", sold.count), sold.amount.spelled())
             })
             .pair(format!("{} db sztornó", totals.voided.count), (-totals.voided.amount).spelled())

@@ -19,7 +19,7 @@ use crate::bus::service::stop_signal;
 use crate::depot::{Author, Depot, web};
 use crate::exchange::parse_depot_url;
 use crate::fare::Money;
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 use crate::support::text::{Bilingual, say};
 use crate::ticket::Tag;
 
@@ -122,7 +122,7 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
             let imported = depot.import_stick(&dir, author)?;
             let summary = imported.summary();
             let failure = (!imported.refused.is_empty())
-                .then(|| Error::refused("batch-refused", Bilingual::join(&summary[1..], "\n")));
+                .then(|| Error::refused(Code::BatchRefused, Bilingual::join(&summary[1..], "\n")));
             output.report(&imported, summary[0].get(output.language).to_owned(), failure)
         }
         Job::CashUp { shift, amount } => {

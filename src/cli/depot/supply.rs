@@ -14,7 +14,7 @@ use crate::fare::Calendar;
 use crate::network::{Feed, Network};
 use crate::support::error::{Context, Result};
 use crate::support::files::TextFile;
-use crate::support::text::{Bilingual, Language, say};
+use crate::support::text::{Bilingual, Language, Phrase, phrase, say};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {
@@ -68,12 +68,14 @@ pub(super) fn run(
     match command {
         Command::Tariff(TariffCommand::Add { file, dry_run: true }) => show_preview(
             &depot.preview_tariff(&read_tariff(&file)?, author.now)?,
-            "tariff-preview",
+            phrase!("tariff-preview"),
             output,
         ),
-        Command::Tariff(TariffCommand::Add { file, dry_run: false }) => {
-            show_preview(&depot.add_tariff(&read_tariff(&file)?, author)?, "tariff-added", output)
-        }
+        Command::Tariff(TariffCommand::Add { file, dry_run: false }) => show_preview(
+            &depot.add_tariff(&read_tariff(&file)?, author)?,
+            phrase!("tariff-added"),
+            output,
+        ),
         Command::Tariff(TariffCommand::List) => output.table(&depot.tariff_list(author.now)?),
         Command::Tariff(TariffCommand::Withdraw { version }) => {
             depot.withdraw_tariff(&version, author)?;
@@ -108,7 +110,7 @@ fn read_network(feed: &Path) -> Result<Network> {
 
 fn show_preview(
     Preview { version, starts, changes, warnings }: &Preview,
-    heading: &str,
+    heading: Phrase,
     output: &mut Output,
 ) -> Result<()> {
     output.warn(warnings);

@@ -2,19 +2,19 @@
 
 use clap::Args;
 
-use super::{Held, show_ruling};
+use super::{TicketArguments, show_ruling};
 use crate::cli::output::Output;
 use crate::fare::{
     Boarding, Calendar, Claim, Companion, LineName, Moment, Reason, Ruling, Tariff, Window,
 };
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::input::When;
 use crate::support::text::listed;
 
 #[derive(Args)]
 pub(super) struct Check {
     #[command(flatten)]
-    held: Held,
+    ticket: TicketArguments,
     /// The line that is boarded
     #[arg(long)]
     line: LineName,
@@ -43,7 +43,7 @@ pub(super) struct Check {
 
 impl Check {
     pub fn show(&self, tariff: &Tariff, calendar: &Calendar, output: &mut Output) -> Result<()> {
-        if tariff.product(&self.held.product)?.needs_working_day(&self.line) {
+        if tariff.product(&self.ticket.product)?.needs_working_day(&self.line) {
             output.warn(&calendar.warning_for(tariff.clock.day(tariff.clock.resolve(self.at))));
         }
         show_ruling(&self.ruling(tariff, calendar)?, output)
@@ -58,29 +58,29 @@ impl Check {
         {
             let known = listed(tariff.zones.iter().map(|zone| &zone.id));
             return Err(Error::bad_input(
-                "unknown-zone",
+                Code::UnknownZone,
                 format!("there is no zone {zone:?}; the tariff has: {known}"),
             ));
         }
-        let product = tariff.product(&self.held.product)?;
+        let product = tariff.product(&self.ticket.product)?;
         let is_between =
-            |when: When| (moment(self.held.start)..=moment(self.at)).contains(&moment(when));
+            |when: When| (moment(self.ticket.start)..=moment(self.at)).contains(&moment(when));
         if !self.second_stamp.into_iter().chain(self.boarded).all(is_between) {
             return Err(Error::bad_input(
-                "usage",
+                Code::Usage,
                 "--second-stamp and --boarded must lie between --start and --at",
             ));
         }
         let first_line = self.first_line.as_ref().unwrap_or(&self.line);
-        let mut stamps = vec![tariff.stamp(moment(self.held.start), Some(first_line))];
+        let mut stamps = vec![tariff.stamp(moment(self.ticket.start), Some(first_line))];
         stamps.extend(self.second_stamp.map(|at| tariff.stamp(moment(at), Some(&self.line))));
         if stamps.len() > product.stamps_allowed().max(1) {
             return Ok(Ruling::refuse_as(Reason::AlreadyUsed).under(product.validity_clause()));
         }
         let window = match product.window_after(&stamps) {
             Some(window) => window,
-            None if product.is_pass() => self.held.resolve(tariff, None)?.1,
-            None => Window { from: moment(self.held.start), until: None },
+            None if product.is_pass() => self.ticket.resolve(tariff, None)?.1,
+            None => Window { from: moment(self.ticket.start), until: None },
         };
         Ok(tariff.check(
             Claim {

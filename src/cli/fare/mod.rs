@@ -13,7 +13,7 @@ use self::check::Check;
 use self::penalty::Penalty;
 use crate::cli::output::Output;
 use crate::fare::{Calendar, LineName, Product, Refund, Ruling, Tariff, Window};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files::{self, TextFile};
 use crate::support::input::When;
 use crate::support::text::{Bilingual, say};
@@ -39,7 +39,7 @@ enum Question {
     /// From when and until when a product is valid
     Validity {
         #[command(flatten)]
-        held: Held,
+        ticket: TicketArguments,
         /// The line on which it is stamped, where night lines differ
         #[arg(long)]
         line: Option<LineName>,
@@ -51,7 +51,7 @@ enum Question {
     /// What is paid back for a returned pass
     Refund {
         #[command(flatten)]
-        held: Held,
+        ticket: TicketArguments,
         /// When it is returned
         #[arg(long, value_name = "TIME")]
         at: When,
@@ -62,7 +62,7 @@ enum Question {
 }
 
 #[derive(Args)]
-struct Held {
+struct TicketArguments {
     product: String,
     /// Its first day, any day of a calendar pass, or the time of the stamp
     #[arg(long, value_name = "WHEN")]
@@ -73,19 +73,19 @@ pub(super) fn run(
     Arguments { question, tariff, calendar }: Arguments,
     output: &mut Output,
 ) -> Result<()> {
-    let path =
-        tariff.ok_or_else(|| Error::bad_input("usage", "name the tariff with --tariff FILE"))?;
+    let path = tariff
+        .ok_or_else(|| Error::bad_input(Code::Usage, "name the tariff with --tariff FILE"))?;
     let tariff = super::read_tariff(&path)?.parse(Tariff::parse)?;
     let calendar = || read_calendar(calendar.as_deref(), &path)?.parse(Calendar::parse);
     match question {
         Question::List => prices::list(&tariff, output),
         Question::Price { product } => prices::one(tariff.product(&product)?, &tariff, output),
-        Question::Validity { held, line } => validity(&tariff, &held, line.as_ref(), output),
+        Question::Validity { ticket, line } => validity(&tariff, &ticket, line.as_ref(), output),
         Question::Check(check) => check.show(&tariff, &calendar()?, output),
         Question::Penalty(penalty) => penalty.show(&tariff, &calendar()?, output),
-        Question::Refund { held, at, heads } => {
-            let (product, window) = held.resolve(&tariff, None)?;
-            let paid = tariff.list_price(product, tariff.clock.resolve(held.start), heads);
+        Question::Refund { ticket, at, heads } => {
+            let (product, window) = ticket.resolve(&tariff, None)?;
+            let paid = tariff.list_price(product, tariff.clock.resolve(ticket.start), heads);
             show_refund(&tariff.refund(product, window, paid, tariff.clock.resolve(at)), output)
         }
     }
@@ -101,7 +101,7 @@ pub(super) fn read_calendar(given: Option<&Path>, tariff: &Path) -> Result<TextF
     }
 }
 
-impl Held {
+impl TicketArguments {
     fn resolve<'a>(
         &self,
         tariff: &'a Tariff,
@@ -116,10 +116,8 @@ pub(super) fn show_ruling(ruling: &Ruling, output: &mut Output) -> Result<()> {
     let show: Vec<&str> = ruling.show.iter().map(|thing| thing.get(output.language)).collect();
     let message = ruling.explanation().get(output.language).to_owned();
     let value = json!({ "verdict": ruling.verdict, "reason": ruling.reason, "show": show, "clause": ruling.clause, "message": message });
-    output.show(
-        &value,
-        format_args!("{}. {message}", output.language.word(&format!("verdict-{}", ruling.verdict))),
-    )
+    output
+        .show(&value, format_args!("{}. {message}", output.language.word(ruling.verdict.phrase())))
 }
 
 pub(super) fn show_refund(refund: &Refund, output: &mut Output) -> Result<()> {
@@ -129,11 +127,11 @@ pub(super) fn show_refund(refund: &Refund, output: &mut Output) -> Result<()> {
 
 fn validity(
     tariff: &Tariff,
-    held: &Held,
+    ticket: &TicketArguments,
     line: Option<&LineName>,
     output: &mut Output,
 ) -> Result<()> {
-    let (product, Window { from, until }) = held.resolve(tariff, line)?;
+    let (product, Window { from, until }) = ticket.resolve(tariff, line)?;
     let period = match until {
         Some(until) => say!(
             "valid-between",

@@ -6,7 +6,7 @@ use crate::cli::output::Output;
 use crate::depot::report::{Cell, Row, Table};
 use crate::fare::{PricedPer, Product, Seller, Tariff};
 use crate::support::error::Result;
-use crate::support::text::{Language, say, word};
+use crate::support::text::{Language, labels, say, word};
 
 pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
     if output.is_json {
@@ -17,7 +17,7 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
     }
     let row = |product: &Product| {
         let mut notes = vec![product.validity_in_words()];
-        notes.extend(product.priced_per.map(|per: PricedPer| say!(&format!("list-per-{per}"))));
+        notes.extend(product.priced_per.map(|per: PricedPer| say!(per.phrase())));
         notes.extend((product.sold_by == Seller::Driver).then(|| say!("list-driver")));
         notes.extend(product.listed_lines().map(|lines| say!("list-lines", lines = lines)));
         notes.extend((!product.show.is_empty()).then(|| say!("list-documents")));
@@ -40,7 +40,7 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
         ) + "\n",
     )?;
     output.table(&Table::new(
-        &["id", "name", "gross", "clause", "validity"],
+        labels!["id", "name", "gross", "clause", "validity"],
         tariff.products.iter().map(row).collect(),
     ))
 }

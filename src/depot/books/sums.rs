@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use crate::fare::Money;
 use crate::record::{DriverId, Event, Record, Totals};
 use crate::support::error::Result;
-use crate::support::input::keywords;
+use crate::support::textual::keywords;
 use crate::ticket::UnitId;
 
 keywords! {
-    Dimension {
+    Dimension, worded "by-" {
         Day = "day",
         Hour = "hour",
         Line = "line",
@@ -95,8 +95,30 @@ pub(crate) struct Closing {
 }
 
 impl Account {
+    /// Before any record has been added to it.
+    pub fn blank(first: &Record, driver: &DriverId) -> Self {
+        Self {
+            unit: first.unit.clone(),
+            driver: driver.clone(),
+            began: first.at,
+            float: None,
+            closing: None,
+            totals: Totals::default(),
+        }
+    }
+
     pub fn expected(&self) -> Money {
-        self.totals.expected_cash(self.float.unwrap_or_default())
+        self.totals.expected_cash(self.float.unwrap_or(Money::ZERO))
+    }
+
+    /// From the cashier's count if there is one, or else from the driver's.
+    pub fn difference(&self, handed_in: Option<Money>) -> Option<Money> {
+        handed_in.or(self.closing.map(|closing| closing.counted)).map(|cash| cash - self.expected())
+    }
+
+    /// Whether its records add up to the bus's own waybill.
+    pub fn is_whole(&self) -> bool {
+        self.float.is_some() && self.closing.is_none_or(|it| it.expected == self.expected())
     }
 
     pub fn add(&mut self, record: &Record) {

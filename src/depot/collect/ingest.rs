@@ -2,16 +2,22 @@
 
 use std::borrow::Borrow;
 
+use super::arrival::Arrival;
+use super::sightings::Sightings;
 use crate::depot::Depot;
-use crate::depot::store::{Arrival, SeriesRow, Sightings};
-use crate::exchange::{Acknowledgement, Batch, Edition, Held, Rejection, Reply, Report, Signed};
+use crate::depot::store::SeriesRow;
+use crate::exchange::{
+    Acknowledged, Acknowledgement, Batch, Edition, Rejection, Reply, Report, Signed,
+};
 use crate::fare::Moment;
 use crate::record::{Hash, Seq};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::ticket::{Series, UnitId};
 
 /// How many gaps of one series an acknowledgement names; the latest, which a bus may still have.
 const GAPS_NAMED: usize = 64;
+/// A stolen unit must not be able to fill the depot's disk.
+const MOST_HELD_APART: i64 = 200_000;
 /// No honest edition comes near this, and it leaves room to count on.
 const LARGEST_EDITION: Edition = Edition(i64::MAX / 2);
 
@@ -54,7 +60,7 @@ impl Depot {
     pub fn unseal(&self, bytes: &[u8]) -> Result<Delivery> {
         let (id, _) = Batch::peek(bytes).map_err(|why| why.of("the batch"))?;
         let unit = (self.store.unit(&id)?.filter(|unit| unit.id == id)).ok_or_else(|| {
-            Error::refused("unknown-unit", format!("the batch is from unknown unit {id}"))
+            Error::refused(Code::UnknownUnit, format!("the batch is from unknown unit {id}"))
         })?;
         let batch = Batch::open(bytes, &unit.key)
             .and_then(|batch| {
@@ -93,7 +99,7 @@ impl Depot {
             let take = |delivery| self.take_one(delivery, route, &mut sightings, now);
             let outcomes: Vec<Result<Taken>> =
                 deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
-            self.store.index(sightings).map(|()| outcomes)
+            sightings.write(&self.store).map(|()| outcomes)
         })
     }
 
@@ -112,15 +118,22 @@ impl Depot {
     ) -> Result<Result<Taken>> {
         let Delivery { unit, nonce, edition, report, arrivals } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
-            arrivals.iter().try_for_each(|arrival| self.store.hold_apart(unit, arrival))?;
+            for arrival in arrivals {
+                if self.store.count_held_apart(unit)? < MOST_HELD_APART {
+                    arrival
+                        .links
+                        .iter()
+                        .try_for_each(|(link, _)| self.store.hold_apart(unit, link))?;
+                }
+            }
             return Ok(Err(Error::refused(
-                "revoked-unit",
+                Code::RevokedUnit,
                 format!("unit {unit} is revoked; its records are held apart"),
             )));
         }
         let mut new_records: usize = 0;
         for arrival in arrivals {
-            new_records += self.store.take_in(unit, arrival, sightings, now)?;
+            new_records += arrival.take_in(&self.store, unit, sightings, now)?;
         }
         // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
         let is_dated = route == Route::Stick && !report.clock_in_doubt;
@@ -168,7 +181,7 @@ impl Depot {
         let mut stretches: Vec<Stretch> =
             taken.iter().flat_map(|taken| taken.stretches.iter().copied()).collect();
         stretches.sort_by_key(|stretch| (stretch.series, stretch.first));
-        let mut held: Vec<Held> = Vec::new();
+        let mut held: Vec<Acknowledged> = Vec::new();
         for series in self.store.series(Some(unit))? {
             for stretch in stretches.iter().filter(|stretch| stretch.series == series.name) {
                 held.push(self.held(&series, stretch)?);
@@ -178,7 +191,7 @@ impl Depot {
         Acknowledgement { unit: unit.clone(), nonce, at: now, held }.seal(&self.key)
     }
 
-    fn held(&self, series: &SeriesRow, stretch: &Stretch) -> Result<Held> {
+    fn held(&self, series: &SeriesRow, stretch: &Stretch) -> Result<Acknowledged> {
         let before: Seq = stretch.first - 1;
         let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series, before)?;
         missing.drain(..missing.len().saturating_sub(GAPS_NAMED));
@@ -186,7 +199,7 @@ impl Depot {
         let hidden: Option<Seq> = self.store.hidden_gap(series, before, stretch.previous)?;
         missing.extend(hidden.map(|seq| (seq, seq)));
         let (last, last_hash): (Seq, Hash) = stretch.end;
-        Ok(Held {
+        Ok(Acknowledged {
             series: series.name,
             first: stretch.first,
             last,

@@ -1,6 +1,8 @@
 //! Batches and sticks in, acknowledgements and bundles out, and checking what has come.
 
+mod arrival;
 mod ingest;
+mod sightings;
 mod stick;
 mod verify;
 

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Route, Taken};
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Edition, Signed, stick};
-use crate::support::error::{Context, Result};
+use crate::support::error::{Code, Context, Result};
 use crate::support::files::{self, Readers};
 use crate::support::text::{Bilingual, say};
 use crate::ticket::UnitId;
@@ -28,7 +28,7 @@ pub(crate) struct Imported {
 #[derive(Debug, Serialize)]
 pub(crate) struct RefusedFile {
     pub file: String,
-    pub error: String,
+    pub error: Code,
     pub message: String,
 }
 
@@ -90,7 +90,7 @@ impl Depot {
                 }
                 Err(error) => imported.refused.push(RefusedFile {
                     file,
-                    error: error.code.to_string(),
+                    error: error.code,
                     message: error.to_string(),
                 }),
             }

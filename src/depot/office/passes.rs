@@ -10,7 +10,7 @@ use crate::fare::{
     Issuer, LineName, Moment, Money, Offer, Order, Product, ProductId, Refund, Window,
 };
 use crate::record::{Denial, Marks};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
 use crate::support::text::{listed, say};
 use crate::ticket::{Barcode, DocumentNumber, Issued, Serial};
@@ -97,7 +97,7 @@ impl Depot {
                 for_line,
                 document,
             };
-            Ok(Ticket { serial, barcode: Barcode::Issued(contents).sign(&self.key) })
+            Ok(Ticket { serial, barcode: Barcode::Issued(contents).sign(&self.key)? })
         };
         let tickets = self.store.write(|| {
             let tickets: Vec<Ticket> =
@@ -150,14 +150,14 @@ impl Depot {
         self.change(author, format_args!("unblocked {serial}"), || {
             if self.store.pass(serial)?.is_some_and(|pass| pass.refund.is_some()) {
                 return Err(Error::refused(
-                    "already-refunded",
+                    Code::AlreadyRefunded,
                     say!("already-refunded", serial = serial),
                 ));
             }
             if self.store.marks(serial)?.blocked {
                 self.set_blocked(serial, false, author.now)
             } else {
-                Err(Error::refused("not-blocked", say!("not-blocked", serial = serial)))
+                Err(Error::refused(Code::NotBlocked, say!("not-blocked", serial = serial)))
             }
         })
     }
@@ -178,19 +178,19 @@ impl Depot {
         let pass = self.known_pass(serial)?;
         if pass.refund.is_some() {
             return Err(Error::refused(
-                "already-refunded",
+                Code::AlreadyRefunded,
                 say!("already-refunded", serial = serial),
             ));
         }
         if !self.store.marks(serial)?.stamps.is_empty() {
-            return Err(Error::refused("already-used", say!("reason-already-used")));
+            return Err(Error::refused(Code::AlreadyUsed, say!("reason-already-used")));
         }
         let tariffs = self.tariffs()?;
         let tariff = tariffs.sold_under(&pass.tariff, pass.issued);
         let window = Window { from: pass.from, until: Some(pass.until) };
         let refund = tariff.refund(tariff.product(pass.product.as_str())?, window, pass.price, now);
         match refund.reason {
-            Some(reason) => Err(Error::refused(reason.as_str(), refund.explanation())),
+            Some(reason) => Err(Error::refused(reason.code(), refund.explanation())),
             None => Ok(refund),
         }
     }
@@ -214,14 +214,14 @@ impl Depot {
 
     fn known_pass(&self, serial: Serial) -> Result<Pass> {
         self.store.pass(serial)?.ok_or_else(|| {
-            Error::refused("unknown-serial", say!("unknown-serial", serial = serial))
+            Error::refused(Code::UnknownSerial, say!("unknown-serial", serial = serial))
         })
     }
 
     fn base_pass(&self, serial: Serial) -> Result<(ProductId, Window)> {
         let pass = self.known_pass(serial)?;
         if self.store.marks(serial)?.blocked {
-            Err(Error::refused("blocked", say!("reason-blocked")))
+            Err(Error::refused(Code::Blocked, say!("reason-blocked")))
         } else {
             Ok((pass.product, Window { from: pass.from, until: Some(pass.until) }))
         }
@@ -234,7 +234,7 @@ impl Depot {
             return Ok(());
         }
         let message = say!("unknown-line", line = line);
-        Err(Error::refused("unknown-line", message))
+        Err(Error::refused(Code::UnknownLine, message))
     }
 
     fn add_with_free_serial(&self, mut pass: Pass) -> Result<Pass> {

@@ -4,21 +4,17 @@
 use std::collections::BTreeMap;
 
 use super::{Cell, MOST_ROWS, Period, Row, Table};
-use crate::depot::books::Account;
+use crate::depot::books::{Account, Conduct, Rate};
 use crate::depot::{Author, Depot};
 use crate::exchange::Driver;
 use crate::fare::Money;
 use crate::record::DriverId;
-use crate::support::error::{Error, Result};
-use crate::support::text::{Bilingual, say};
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::{Bilingual, Label, labels, say};
 use crate::ticket::Tag;
 
-/// A driver's rate is unusual at this many times that of all the others, given this many cases.
-const UNUSUAL_TIMES: i64 = 3;
-const UNUSUAL_CASES: i64 = 3;
-
 impl Depot {
-    pub const SHIFT_COLUMNS: &[&str] = &[
+    pub const SHIFT_COLUMNS: &[Label] = labels![
         "shift",
         "began",
         "unit",
@@ -61,7 +57,7 @@ impl Depot {
     pub fn cash_up(&self, tag: Tag, amount: Money, author: &Author) -> Result<Money> {
         self.store.write(|| {
             let account = self.store.account(tag)?.ok_or_else(|| {
-                Error::refused("unknown-shift", say!("no-such-shift", shift = tag))
+                Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag))
             })?;
             let before = self
                 .store
@@ -100,13 +96,13 @@ impl Depot {
                 Cell::Count(own.shifts),
                 Cell::Money(own.outstanding),
                 Cell::Money(own.difference),
-                own.voids.cell(),
-                own.overrides.cell(),
+                rate_cell(own.voids),
+                rate_cell(own.overrides),
                 Cell::Notes(notes),
             ];
             Row { cells, stands_out }
         };
-        let columns = &[
+        let columns = labels![
             "driver",
             "name",
             "shifts",
@@ -120,22 +116,14 @@ impl Depot {
     }
 }
 
-/// From the cashier's count if there is one, or else from the driver's.
-fn difference(account: &Account, handed_in: Option<Money>) -> Option<Money> {
-    handed_in
-        .or(account.closing.map(|closing| closing.counted))
-        .map(|cash| cash - account.expected())
-}
-
 fn shift_row(
     tag: Tag,
     account: &Account,
     handed_in: Option<Money>,
     driver: Option<&Driver>,
 ) -> Row {
-    let difference = difference(account, handed_in);
-    let is_whole = account.float.is_some()
-        && account.closing.is_none_or(|it| it.expected == account.expected());
+    let difference = account.difference(handed_in);
+    let is_whole = account.is_whole();
     let mut notes: Vec<Bilingual> = Vec::new();
     notes.extend(account.closing.is_none().then(|| say!("note-open")));
     notes.extend((!is_whole).then(|| say!("note-incomplete")));
@@ -159,45 +147,6 @@ fn shift_row(
     Row { cells, stands_out: !is_whole || difference.is_some_and(|it| it != Money::ZERO) }
 }
 
-#[derive(Default)]
-struct Conduct {
-    shifts: i64,
-    /// Expected from shifts that have not been handed in.
-    outstanding: Money,
-    difference: Money,
-    voids: Rate,
-    overrides: Rate,
-}
-
-impl Conduct {
-    fn add(&mut self, account: &Account, handed_in: Option<Money>) {
-        self.shifts += 1;
-        self.outstanding += if handed_in.is_none() { account.expected() } else { Money::ZERO };
-        self.difference += difference(account, handed_in).unwrap_or_default();
-        self.voids.add(account.totals.voided.count, account.totals.tickets());
-        self.overrides.add(account.totals.overrides, account.totals.validations);
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Rate {
-    cases: i64,
-    chances: i64,
-}
-
-impl Rate {
-    fn add(&mut self, cases: u32, chances: u32) {
-        self.cases += i64::from(cases);
-        self.chances += i64::from(chances);
-    }
-
-    fn is_unusual(self, all: Self) -> bool {
-        let others = Self { cases: all.cases - self.cases, chances: all.chances - self.chances };
-        self.cases >= UNUSUAL_CASES
-            && self.cases * others.chances > UNUSUAL_TIMES * others.cases * self.chances
-    }
-
-    fn cell(self) -> Cell {
-        Cell::or_empty((self.cases * 1000).checked_div(self.chances), Cell::Rate)
-    }
+fn rate_cell(rate: Rate) -> Cell {
+    Cell::or_empty(rate.per_thousand(), Cell::Rate)
 }

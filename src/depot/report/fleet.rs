@@ -7,11 +7,22 @@ use crate::depot::Depot;
 use crate::depot::store::UnitRow;
 use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
-use crate::record::{DeviceState, DiskState, device_name};
+use crate::record::{DeviceState, DiskState};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, labels, say};
+use crate::support::textual::keywords;
 
 const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
+
+keywords! {
+    UnitState, worded "unit-" {
+        Well = "well",
+        NeedsAttention = "needs-attention",
+        Silent = "silent",
+        NeverHeard = "never-heard",
+        Revoked = "revoked",
+    }
+}
 
 impl Depot {
     /// Those that need seeing to come first.
@@ -21,7 +32,10 @@ impl Depot {
         let mut rows: Vec<Row> =
             units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
-        Ok(Table::new(&["unit", "state", "last_contact", "tariff", "missing", "faults"], rows))
+        Ok(Table::new(
+            labels!["unit", "state", "last_contact", "tariff", "missing", "faults"],
+            rows,
+        ))
     }
 
     fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
@@ -30,21 +44,21 @@ impl Depot {
         let faults: Vec<Bilingual> =
             unit.report.iter().flat_map(|report| faults(report, today)).collect();
         let state = match unit.last_contact {
-            _ if unit.revoked => "revoked",
-            None => "never-heard",
-            Some(contact) if now - contact > SILENT_AFTER => "silent",
-            Some(_) if missing.is_empty() && faults.is_empty() => "well",
-            Some(_) => "needs-attention",
+            _ if unit.revoked => UnitState::Revoked,
+            None => UnitState::NeverHeard,
+            Some(contact) if now - contact > SILENT_AFTER => UnitState::Silent,
+            Some(_) if missing.is_empty() && faults.is_empty() => UnitState::Well,
+            Some(_) => UnitState::NeedsAttention,
         };
         let cells = vec![
             Cell::text(&unit.id),
-            Cell::Coded(state.to_owned(), say!(&format!("unit-{state}"))),
+            Cell::coded(state, state.phrase()),
             Cell::or_empty(unit.last_contact, |contact| Cell::Time(today.clock.local(contact))),
             Cell::or_empty(unit.report.as_ref(), |report| Cell::text(&report.tariff)),
             Cell::Notes(missing),
             Cell::Notes(faults),
         ];
-        Ok(Row { cells, stands_out: !matches!(state, "well" | "revoked") })
+        Ok(Row { cells, stands_out: !matches!(state, UnitState::Well | UnitState::Revoked) })
     }
 
     fn missing_from(&self, unit: &UnitRow) -> Result<Vec<Bilingual>> {
@@ -76,9 +90,7 @@ impl Depot {
 fn faults(report: &Report, today: &Tariff) -> Vec<Bilingual> {
     let unwell = report.devices.iter().filter(|(_, state)| **state != DeviceState::Ready);
     let mut notes: Vec<Bilingual> = unwell
-        .map(|(name, state)| {
-            Bilingual::join(&[device_name(name), say!(&format!("state-{state}"))], ": ")
-        })
+        .map(|(device, state)| Bilingual::join(&[device.name(), say!(state.phrase())], ": "))
         .collect();
     notes.extend((report.disk != DiskState::Roomy).then(|| say!("note-disk")));
     notes.extend(report.clock_in_doubt.then(|| say!("note-clock")));

@@ -8,7 +8,16 @@ use crate::depot::Depot;
 use crate::depot::store::Pass;
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
-use crate::support::text::say;
+use crate::support::text::labels;
+use crate::support::textual::keywords;
+
+keywords! {
+    TariffState, worded "tariff-" {
+        InForce = "in-force",
+        ToCome = "to-come",
+        Replaced = "replaced",
+    }
+}
 
 impl Depot {
     pub fn driver_list(&self) -> Result<Table> {
@@ -17,29 +26,29 @@ impl Depot {
             .drivers()?
             .into_iter()
             .map(|(id, it)| Row::plain(vec![Cell::text(id), Cell::Text(it.name)]));
-        Ok(Table::new(&["driver", "name"], rows.collect()))
+        Ok(Table::new(labels!["driver", "name"], rows.collect()))
     }
 
     pub fn staff_list(&self) -> Result<Table> {
         let rows = self.staff()?.into_iter().map(|member| {
-            let role = Cell::Coded(member.role.to_string(), say!(&format!("role-{}", member.role)));
+            let role = Cell::coded(member.role, member.role.phrase());
             Row::plain(vec![Cell::Text(member.name), role])
         });
-        Ok(Table::new(&["name", "role"], rows.collect()))
+        Ok(Table::new(labels!["name", "role"], rows.collect()))
     }
 
     pub fn tariff_list(&self, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let row = |tariff: &Tariff| {
             let on_its_start = tariffs.in_force(tariff.clock.start_of(tariff.starts));
-            let state = match () {
-                () if tariff.id == tariffs.in_force(now).id => "in-force",
-                () if tariff.id == on_its_start.id && tariff.starts > tariff.clock.day(now) => {
-                    "to-come"
-                }
-                () => "replaced",
+            let state = if tariff.id == tariffs.in_force(now).id {
+                TariffState::InForce
+            } else if tariff.id == on_its_start.id && tariff.starts > tariff.clock.day(now) {
+                TariffState::ToCome
+            } else {
+                TariffState::Replaced
             };
-            let state = Cell::Coded(state.to_owned(), say!(&format!("tariff-{state}")));
+            let state = Cell::coded(state, state.phrase());
             Row::plain(vec![
                 Cell::Text(tariff.version()),
                 Cell::Day(tariff.starts),
@@ -48,7 +57,7 @@ impl Depot {
             ])
         };
         Ok(Table::new(
-            &["tariff", "starts", "state", "products"],
+            labels!["tariff", "starts", "state", "products"],
             tariffs.all().iter().rev().map(row).collect(),
         ))
     }
@@ -77,7 +86,7 @@ impl Depot {
             MOST_ROWS + 1,
         )?;
         Ok(Table::new(
-            &["at", "serial", "product", "from", "until", "price", "refund"],
+            labels!["at", "serial", "product", "from", "until", "price", "refund"],
             passes.into_iter().map(row).collect(),
         )
         .cut_short())
@@ -89,7 +98,7 @@ impl Depot {
             Row::plain(vec![Cell::Time(clock.local(at)), Cell::Text(author), Cell::Text(change)])
         };
         Ok(Table::new(
-            &["at", "author", "change"],
+            labels!["at", "author", "change"],
             self.store.changes(MOST_ROWS + 1)?.into_iter().map(row).collect(),
         )
         .cut_short())

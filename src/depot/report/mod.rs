@@ -12,12 +12,31 @@ use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
 use crate::fare::Money;
-use crate::support::error::{Error, Result};
-use crate::support::text::{Bilingual, Language, say};
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::{Bilingual, Label, Language, Phrase, phrase, say};
+use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
 /// A list that could be endless shows this many rows, and says so.
 const MOST_ROWS: u32 = 1_000;
+
+keywords! {
+    /// What a row of a receipt's or a pass's history tells of.
+    Occurrence, worded "event-" {
+        Issue = "issue",
+        Block = "block",
+        Sale = "sale",
+        Void = "void",
+        Penalty = "penalty",
+        Validation = "validation",
+        Inspection = "inspection",
+        Override = "override",
+        Rejection = "rejection",
+        Copy = "copy",
+        Confirmation = "confirmation",
+        Print = "print",
+    }
+}
 
 /// Both days included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,15 +51,17 @@ impl Period {
         let to = to.unwrap_or(today.max(from.unwrap_or(today)));
         let from = from.unwrap_or(to - Days::new(6));
         if from > to {
-            return Err(Error::bad_input("bad-period", say!("bad-period", from = from, to = to)));
+            return Err(Error::bad_input(
+                Code::BadPeriod,
+                say!("bad-period", from = from, to = to),
+            ));
         }
         Ok(Self { from, to })
     }
 }
 
 pub(crate) struct Table {
-    /// JSON keys. The heading of each is the message `column-KEY`.
-    pub columns: &'static [&'static str],
+    pub columns: &'static [Label],
     pub rows: Vec<Row>,
     pub total: Option<Vec<Cell>>,
     pub is_cut_short: bool,
@@ -69,7 +90,7 @@ pub(crate) enum Cell {
 }
 
 impl Table {
-    pub fn new(columns: &'static [&'static str], rows: Vec<Row>) -> Self {
+    pub fn new(columns: &'static [Label], rows: Vec<Row>) -> Self {
         Self { columns, rows, total: None, is_cut_short: false }
     }
 
@@ -80,14 +101,14 @@ impl Table {
     }
 
     pub fn headings(&self, language: Language) -> Vec<String> {
-        self.columns.iter().map(|column| heading(column, language)).collect()
+        self.columns.iter().map(|column| language.word(column.heading)).collect()
     }
 
     pub fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a Cell {
         self.columns
             .iter()
             .zip(&row.cells)
-            .find(|(name, _)| **name == column)
+            .find(|(label, _)| label.name == column)
             .map_or(&Cell::Empty, |(_, cell)| cell)
     }
 
@@ -96,10 +117,6 @@ impl Table {
         let mut cells = self.rows.iter().filter_map(|row| row.cells.get(column));
         cells.any(|cell| matches!(cell, Cell::Count(_) | Cell::Rate(_) | Cell::Money(_)))
     }
-}
-
-pub(crate) fn heading(column: &str, language: Language) -> String {
-    language.word(&format!("column-{}", column.replace('_', "-")))
 }
 
 impl Row {
@@ -111,6 +128,10 @@ impl Row {
 impl Cell {
     pub fn text(value: impl ToString) -> Self {
         Self::Text(value.to_string())
+    }
+
+    fn coded(code: impl ToString, words: Phrase) -> Self {
+        Self::Coded(code.to_string(), say!(words))
     }
 
     fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
@@ -134,7 +155,7 @@ impl Cell {
             Self::Serial(serial) => serial.to_string(),
             Self::Count(count) => Money::forints(*count).grouped(),
             Self::Rate(tenths) => {
-                format!("{}{}{}%", tenths / 10, language.word("decimal-mark"), tenths % 10)
+                format!("{}{}{}%", tenths / 10, language.word(phrase!("decimal-mark")), tenths % 10)
             }
             Self::Money(money) => money.spelled(),
             Self::Day(day) => day.to_string(),

@@ -2,23 +2,27 @@
 
 use chrono::{Days, TimeDelta, Timelike};
 
-use super::{Cell, MOST_ROWS, Period, Row, Table};
+use super::{Cell, MOST_ROWS, Occurrence, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::store::{Suspect, Suspicion, TripRow};
-use crate::fare::{LineName, Moment, ProductId, Tariffs};
+use crate::depot::books::misuse::Suspicion;
+use crate::depot::store::{Suspect, TripRow};
+use crate::fare::{LineName, Moment, ProductId, Tariffs, Verdict};
 use crate::record::{Event, Record};
 use crate::support::error::Result;
 use crate::support::input::When;
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{Bilingual, labels, listed, say};
 use crate::ticket::Serial;
+
+/// A trip whose end has not been heard of is taken to have lasted at most this long.
+const LONGEST_TRIP: TimeDelta = TimeDelta::hours(24);
 
 impl Depot {
     /// All that is known of a serial or a receipt number, oldest first.
     pub fn history(&self, serial: Serial, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let clock = tariffs.in_force(now).clock;
-        let office = |time: Cell, kind: &str, product: Cell, note: Bilingual| {
-            let kind = Cell::Coded(kind.to_owned(), say!(&format!("event-{kind}")));
+        let office = |time: Cell, kind: Occurrence, product: Cell, note: Bilingual| {
+            let kind = Cell::coded(kind, kind.phrase());
             Row::plain(vec![
                 time,
                 kind,
@@ -40,7 +44,7 @@ impl Depot {
             );
             office(
                 Cell::Time(clock.local(pass.issued)),
-                "issue",
+                Occurrence::Issue,
                 product_cell(Some(&pass.product), &tariffs),
                 note,
             )
@@ -55,13 +59,14 @@ impl Depot {
                 stands_out: true,
                 ..office(
                     Cell::Empty,
-                    "block",
+                    Occurrence::Block,
                     Cell::Empty,
                     refund.unwrap_or_else(|| say!("reason-blocked")),
                 )
             });
         }
-        let table = Table::new(&["at", "kind", "unit", "line", "driver", "product", "notes"], rows);
+        let table =
+            Table::new(labels!["at", "kind", "unit", "line", "driver", "product", "notes"], rows);
         Ok(Table { is_cut_short: records.len() == MOST_ROWS as usize, ..table })
     }
 
@@ -77,9 +82,11 @@ impl Depot {
         };
         let mut trips: Vec<TripRow> = Vec::new();
         for moment in [first, second] {
-            trips.extend(
-                self.store.trips_at(line, moment - TimeDelta::seconds(moment.second().into()))?,
-            );
+            trips.extend(self.store.trips_at(
+                line,
+                moment - TimeDelta::seconds(moment.second().into()),
+                LONGEST_TRIP,
+            )?);
         }
         trips.sort_by_key(|trip| (trip.began, trip.tag));
         trips.dedup_by_key(|trip| trip.tag);
@@ -95,7 +102,7 @@ impl Depot {
             ])
         };
         Ok(Table::new(
-            &["unit", "line", "stamper_number", "driver", "began", "ended", "trip"],
+            labels!["unit", "line", "stamper_number", "driver", "began", "ended", "trip"],
             trips.into_iter().map(row).collect(),
         ))
     }
@@ -114,7 +121,7 @@ impl Depot {
                 Cell::Day(day),
                 Cell::Serial(serial),
                 product_cell(product.as_ref(), &tariffs),
-                Cell::Coded(suspicion.to_string(), say!(&format!("suspicion-{suspicion}"))),
+                Cell::coded(suspicion, suspicion.phrase()),
                 Cell::text(listed(self.store.units_that_took(
                     serial,
                     from,
@@ -128,7 +135,7 @@ impl Depot {
             .into_iter()
             .map(row)
             .collect::<Result<_>>()?;
-        Ok(Table::new(&["day", "serial", "product", "suspicion", "units"], rows).cut_short())
+        Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows).cut_short())
     }
 }
 
@@ -139,30 +146,35 @@ pub(super) fn product_cell(product: Option<&ProductId>, tariffs: &Tariffs) -> Ce
 fn history_row(record: &Record, tariffs: &Tariffs) -> Row {
     let (kind, mut notes) = match &record.event {
         Event::Sale(sale) => (
-            "sale",
-            vec![sale.item.price.spelled().into(), say!(&format!("payment-{}", sale.item.payment))],
+            Occurrence::Sale,
+            vec![sale.item.price.spelled().into(), say!(sale.item.payment.phrase())],
         ),
         Event::Void(void) => {
-            ("void", vec![(-void.refund).spelled().into(), say!(&format!("void-{}", void.reason))])
+            (Occurrence::Void, vec![(-void.refund).spelled().into(), say!(void.reason.phrase())])
         }
-        Event::Penalty(penalty) => ("penalty", vec![penalty.amount.spelled().into()]),
+        Event::Penalty(penalty) => (Occurrence::Penalty, vec![penalty.amount.spelled().into()]),
         Event::Validation(it) => {
-            let outcome = it.reason.map_or_else(
-                || say!(&format!("outcome-{}", it.verdict)),
-                |reason| reason.summary(),
-            );
-            (if it.inspection { "inspection" } else { "validation" }, vec![outcome])
+            let outcome = match (it.reason, it.verdict) {
+                (Some(reason), _) => reason.summary(),
+                (None, Verdict::Accept) => say!("outcome-accept"),
+                (None, Verdict::Show) => say!("outcome-show"),
+                (None, Verdict::Refuse) => say!("outcome-refuse"),
+            };
+            (
+                if it.inspection { Occurrence::Inspection } else { Occurrence::Validation },
+                vec![outcome],
+            )
         }
-        Event::Override(_) => ("override", Vec::new()),
-        Event::Rejection(_) => ("rejection", Vec::new()),
-        Event::Copy { .. } => ("copy", Vec::new()),
-        Event::Confirmation { .. } => ("confirmation", Vec::new()),
-        _ => ("print", Vec::new()),
+        Event::Override(_) => (Occurrence::Override, Vec::new()),
+        Event::Rejection(_) => (Occurrence::Rejection, Vec::new()),
+        Event::Copy { .. } => (Occurrence::Copy, Vec::new()),
+        Event::Confirmation { .. } => (Occurrence::Confirmation, Vec::new()),
+        _ => (Occurrence::Print, Vec::new()),
     };
     notes.extend(record.clock_in_doubt.then(|| say!("note-clock")));
     Row::plain(vec![
         Cell::Time(record.at),
-        Cell::Coded(kind.to_owned(), say!(&format!("event-{kind}"))),
+        Cell::coded(kind, kind.phrase()),
         Cell::text(&record.unit),
         Cell::or_empty(record.line.as_ref(), Cell::text),
         Cell::or_empty(record.driver.as_ref(), Cell::text),

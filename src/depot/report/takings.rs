@@ -7,7 +7,7 @@ use crate::depot::Depot;
 use crate::depot::books::{Dimension, Figures};
 use crate::fare::{LineName, Product};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, labels, say};
 
 impl Depot {
     pub fn takings(&self, by: Dimension, period: Period) -> Result<Table> {
@@ -15,7 +15,7 @@ impl Depot {
         let mut tallies: Vec<(String, Figures)> = self.store.tallies(by, period.from, period.to)?;
         macro_rules! columns {
             ($first:literal) => {
-                &[$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
+                labels![$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
             };
         }
         let columns = match by {
@@ -73,7 +73,7 @@ impl Depot {
             ])
         };
         Ok(Table::new(
-            &["line", "product", "boardings", "refusals"],
+            labels!["line", "product", "boardings", "refusals"],
             uses.into_iter().map(row).collect(),
         ))
     }

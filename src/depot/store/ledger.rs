@@ -1,52 +1,23 @@
 //! The records themselves: taking each in once, and knowing which are missing.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::digest::Digest;
-use super::{Sightings, Store};
+use super::Store;
 use crate::columns::read_link;
-use crate::exchange::Segment;
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Series, UnitId};
 
-/// A stolen unit must not be able to fill the depot's disk.
-const MOST_HELD_APART: i64 = 200_000;
+#[derive(Clone, Copy)]
+pub(crate) struct SeriesId(pub(super) i64);
 
-/// A segment with the work that needs no database already done.
-pub(crate) struct Arrival {
-    pub series: Series,
-    pub first: Seq,
-    pub previous: Hash,
-    pub last_made: Seq,
-    /// With no record where it cannot be interpreted.
-    pub links: Vec<(Link, Option<Record>)>,
-}
-
-impl Arrival {
-    pub fn of(unit: &UnitId, segment: Segment) -> Self {
-        let Segment { series, first, previous, last_made, .. } = segment;
-        let interpret = |link: Link| {
-            let record = Record::in_place(unit, series, &link);
-            (link, record)
-        };
-        Self {
-            series,
-            first,
-            previous,
-            last_made,
-            links: segment.into_links().map(interpret).collect(),
-        }
-    }
-
-    /// The number and hash of its last record, or of the one before it if it is empty.
-    pub fn end(&self) -> (Seq, Hash) {
-        self.links.last().map_or((self.first - 1, self.previous), |(link, _)| (link.seq, link.hash))
-    }
-}
+#[derive(Clone, Copy)]
+pub(crate) struct RecordId(pub(super) i64);
 
 pub(crate) struct SeriesRow {
     id: i64,
@@ -58,102 +29,74 @@ pub(crate) struct SeriesRow {
 }
 
 impl Store {
-    /// Takes in the records that are new, and gives their count. Call it inside [`Store::write`], and
-    /// [`Store::index`] the sightings before that ends.
-    pub fn take_in<'a>(
-        &self,
-        unit: &UnitId,
-        arrival: &'a Arrival,
-        sightings: &mut Sightings<'a>,
-        now: Moment,
-    ) -> Result<usize> {
+    pub fn note_series(&self, unit: &UnitId, name: Series, last_made: Seq) -> Result<SeriesId> {
         let sql = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
             ON CONFLICT DO UPDATE SET last_made = max(last_made, ?3) RETURNING id";
-        let series: i64 = self
-            .0
-            .value(sql, params![unit, arrival.series, arrival.last_made])?
-            .unwrap_or_default();
-        let (last, _): (Seq, Hash) = arrival.end();
-        let sql = "SELECT seq, hash FROM records WHERE series = ?1 AND seq BETWEEN ?2 AND ?3 ORDER BY seq";
-        let held: Vec<(Seq, Hash)> =
-            self.0.all(sql, [series, arrival.first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
-
-        let mut digest = Digest::new(self, now);
-        let mut count: usize = 0;
-        for (link, record) in &arrival.links {
-            let twins = held[held.partition_point(|(seq, _)| *seq < link.seq)..].iter();
-            let twins: Vec<Hash> =
-                twins.take_while(|(seq, _)| *seq == link.seq).map(|(_, hash)| *hash).collect();
-            if twins.contains(&link.hash) {
-                continue;
-            }
-            if !twins.is_empty() {
-                self.note_fork(series, link.seq)?;
-            }
-            let id = self.insert(series, link, record.as_ref())?;
-            if let Some(record) = record {
-                digest.add(id, record)?;
-                sightings.add(record, id, series);
-            }
-            count += 1;
-        }
-        digest.finish()?;
-        if count > 0 {
-            self.add_span(series, arrival.first, last)?;
-            self.check_seams(series, arrival)?;
-        }
-        Ok(count)
+        self.0.required(sql, params![unit, name, last_made]).map(SeriesId)
     }
 
-    /// Two branches may meet end to end, with no number held twice.
-    fn check_seams(&self, series: i64, arrival: &Arrival) -> Result<()> {
+    /// A number has several where the series has forked.
+    pub fn hashes_between(
+        &self,
+        series: SeriesId,
+        first: Seq,
+        last: Seq,
+    ) -> Result<BTreeMap<Seq, Vec<Hash>>> {
+        let sql = "SELECT seq, hash FROM records WHERE series = ?1 AND seq BETWEEN ?2 AND ?3";
+        let mut hashes: BTreeMap<Seq, Vec<Hash>> = BTreeMap::new();
+        self.0.each(sql, [series.0, first, last], |row| {
+            hashes.entry(row.get(0)?).or_default().push(row.get(1)?);
+            Ok(())
+        })?;
+        Ok(hashes)
+    }
+
+    /// Whether the record under this number, or the one after it, names another hash.
+    pub fn contradicts(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<bool> {
         let sql = "SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 AND hash != ?3
             UNION SELECT 1 FROM records WHERE series = ?1 AND seq = ?2 + 1 AND previous != ?3";
-        for (seq, hash) in [(arrival.first - 1, arrival.previous), arrival.end()] {
-            if self.0.value::<bool>(sql, params![series, seq, hash])?.is_some() {
-                self.note_fork(series, seq)?;
-            }
-        }
-        Ok(())
+        Ok(self.0.value::<bool>(sql, params![series.0, seq, hash])?.is_some())
     }
 
-    fn note_fork(&self, series: i64, seq: Seq) -> Result<()> {
+    pub fn note_fork(&self, series: SeriesId, seq: Seq) -> Result<()> {
         let sql = "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
-        self.0.run(sql, [series, seq]).map(drop)
+        self.0.run(sql, [series.0, seq]).map(drop)
     }
 
-    fn insert(&self, series: i64, link: &Link, record: Option<&Record>) -> Result<i64> {
-        if record.is_none() {
+    /// A record that cannot be interpreted has no time.
+    pub fn add_record(
+        &self,
+        series: SeriesId,
+        link: &Link,
+        at: Option<Moment>,
+    ) -> Result<RecordId> {
+        if at.is_none() {
             self.0.run(
                 "UPDATE series SET uninterpretable = uninterpretable + 1 WHERE id = ?1",
-                [series],
+                [series.0],
             )?;
         }
-        let at = record.map(|record| record.at.timestamp());
-        let sql = "INSERT INTO records (series, seq, at, previous, hash, body) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
-        self.0.run(sql, params![series, link.seq, at, link.previous.0, link.hash.0, link.body])?;
-        Ok(self.0.last_insert_rowid())
+        let sql = "INSERT INTO records (series, seq, at, previous, hash, body)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
+        let at = at.map(|at| at.timestamp());
+        self.0
+            .run(sql, params![series.0, link.seq, at, link.previous.0, link.hash.0, link.body])?;
+        Ok(RecordId(self.0.last_insert_rowid()))
     }
 
-    fn add_span(&self, series: i64, first: Seq, last: Seq) -> Result<()> {
-        let sql = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1 RETURNING first, last";
+    pub fn add_span(&self, SeriesId(series): SeriesId, first: Seq, last: Seq) -> Result<()> {
+        let sql = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1
+            RETURNING first, last";
         let touching: Vec<(Seq, Seq)> =
             self.0.all(sql, [series, first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        let (first, last): (Seq, Seq) =
+        let (first, last) =
             touching.iter().fold((first, last), |all, one| (all.0.min(one.0), all.1.max(one.1)));
         self.0.run("INSERT INTO spans VALUES (?1, ?2, ?3)", [series, first, last]).map(drop)
     }
 
-    pub fn hold_apart(&self, unit: &UnitId, arrival: &Arrival) -> Result<()> {
-        if self.count_held_apart(unit)? < MOST_HELD_APART {
-            for (link, _) in &arrival.links {
-                self.0.run(
-                    "INSERT OR IGNORE INTO held_apart VALUES (?1, ?2, ?3)",
-                    params![unit, link.hash, link.body],
-                )?;
-            }
-        }
-        Ok(())
+    pub fn hold_apart(&self, unit: &UnitId, link: &Link) -> Result<()> {
+        let sql = "INSERT OR IGNORE INTO held_apart VALUES (?1, ?2, ?3)";
+        self.0.run(sql, params![unit, link.hash, link.body]).map(drop)
     }
 
     pub fn count_held_apart(&self, unit: &UnitId) -> Result<i64> {

@@ -1,23 +1,21 @@
 //! The depot's database. All of its SQL is in this folder.
 
-mod digest;
 mod ledger;
 mod office;
 mod questions;
 mod sightings;
+mod sums;
 mod supply;
 
 use std::path::Path;
 
-use chrono::DateTime;
-use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Transaction, TransactionBehavior};
 
-pub(crate) use self::ledger::{Arrival, SeriesRow};
+pub(crate) use self::ledger::{RecordId, SeriesId, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
-pub(crate) use self::questions::{Suspect, TripRow};
-pub(crate) use self::sightings::{Sightings, Suspicion};
+pub(crate) use self::questions::TripRow;
+pub(crate) use self::sightings::{Sighting, Suspect};
 pub(crate) use self::supply::UnitRow;
-use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Queries, Schema, damaged};
 
@@ -41,7 +39,7 @@ impl Store {
     }
 
     /// Copies what it can of the log into the ledger's own file, and holds up nobody.
-    pub fn settle(&self) -> Result<()> {
+    pub fn checkpoint(&self) -> Result<()> {
         Ok(self.0.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
     }
 
@@ -81,10 +79,6 @@ impl Drop for Store {
     fn drop(&mut self) {
         let _ = self.0.execute_batch("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE);");
     }
-}
-
-fn moment(row: &Row, column: usize) -> Result<Moment> {
-    Ok(DateTime::from_timestamp(row.get(column)?, 0).unwrap_or_default())
 }
 
 fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {

@@ -2,7 +2,8 @@
 
 use rusqlite::{Row, params};
 
-use super::{Store, moment};
+use super::Store;
+use crate::columns::read_moment;
 use crate::fare::{Moment, Money, ProductId};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -102,7 +103,7 @@ impl Store {
     /// When, by whom and what, the latest first.
     pub fn changes(&self, most: u32) -> Result<Vec<(Moment, String, String)>> {
         let sql = "SELECT at, author, change FROM changes ORDER BY id DESC LIMIT ?1";
-        self.0.all(sql, [most], |row| Ok((moment(row, 0)?, row.get(1)?, row.get(2)?)))
+        self.0.all(sql, [most], |row| Ok((read_moment(row, 0)?, row.get(1)?, row.get(2)?)))
     }
 }
 
@@ -111,10 +112,10 @@ fn read_pass(row: &Row) -> Result<Pass> {
         serial: row.get(0)?,
         product: row.get(1)?,
         tariff: row.get(2)?,
-        from: moment(row, 3)?,
-        until: moment(row, 4)?,
+        from: read_moment(row, 3)?,
+        until: read_moment(row, 4)?,
         price: row.get(5)?,
-        issued: moment(row, 6)?,
+        issued: read_moment(row, 6)?,
         refund: row.get(7)?,
     })
 }

@@ -1,18 +1,17 @@
 //! The questions that the reports ask. None of them reads more than a handful of records.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
-use super::{Store, Suspicion, from_json, moment};
+use super::{Store, Suspect, from_json};
+use crate::columns::read_moment;
+use crate::depot::books::misuse::Suspicion;
 use crate::depot::books::{Account, Dimension, Figures};
-use crate::fare::{LineName, Moment, Money, ProductId};
+use crate::fare::{LineName, Moment, Money};
 use crate::record::{DriverId, Record};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Serial, Tag, UnitId};
-
-/// A trip whose end has not been heard of is taken to have lasted at most this long.
-const LONGEST_TRIP_S: i64 = 24 * 3600;
 
 pub(crate) struct TripRow {
     pub tag: Tag,
@@ -22,13 +21,6 @@ pub(crate) struct TripRow {
     pub driver: Option<DriverId>,
     pub began: Moment,
     pub ended: Option<Moment>,
-}
-
-pub(crate) struct Suspect {
-    pub day: NaiveDate,
-    pub serial: Serial,
-    pub suspicion: Suspicion,
-    pub product: Option<ProductId>,
 }
 
 impl Store {
@@ -97,14 +89,24 @@ impl Store {
     }
 
     /// The trips under way in that minute whose line or stamper number is `line`.
-    pub fn trips_at(&self, line: &LineName, minute: Moment) -> Result<Vec<TripRow>> {
+    pub fn trips_at(
+        &self,
+        line: &LineName,
+        minute: Moment,
+        longest: TimeDelta,
+    ) -> Result<Vec<TripRow>> {
         let sql =
             "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended FROM trips
             WHERE began BETWEEN ?3 - ?4 AND ?3 + 59 AND (last_seen >= ?3 OR NOT ended)
               AND (line = ?1 OR stamper_number = ?2) ORDER BY began";
         self.0.all(
             sql,
-            params![line, line.as_str().parse::<u16>().ok(), minute.timestamp(), LONGEST_TRIP_S],
+            params![
+                line,
+                line.as_str().parse::<u16>().ok(),
+                minute.timestamp(),
+                longest.num_seconds()
+            ],
             |row| {
                 Ok(TripRow {
                     tag: row.get(0)?,
@@ -112,8 +114,8 @@ impl Store {
                     line: row.get(2)?,
                     stamper_number: row.get(3)?,
                     driver: row.get(4)?,
-                    began: moment(row, 5)?,
-                    ended: row.get::<_, bool>(7)?.then_some(moment(row, 6)?),
+                    began: read_moment(row, 5)?,
+                    ended: row.get::<_, bool>(7)?.then_some(read_moment(row, 6)?),
                 })
             },
         )

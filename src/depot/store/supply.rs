@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Row, params};
 
-use super::{Store, from_json, moment, to_json};
+use super::{Store, from_json, to_json};
+use crate::columns::read_moment;
 use crate::exchange::{Bundle, Driver, Edition, Parts, Report};
 use crate::fare::Moment;
 use crate::network::Network;
 use crate::record::{Denial, DriverId, Marks};
 use crate::support::error::Result;
-use crate::support::input::keywords;
 use crate::support::sqlite::Queries;
+use crate::support::textual::keywords;
 use crate::ticket::{PublicKey, Serial, UnitId};
 
 keywords! {
@@ -33,16 +34,16 @@ pub(crate) struct UnitRow {
 }
 
 impl Store {
-    pub fn found(&self, url: &str) -> Result<()> {
+    pub fn create(&self, url: &str) -> Result<()> {
         self.0.run("INSERT INTO depot VALUES (?1, 0)", [url]).map(drop)
     }
 
     pub fn url(&self) -> Result<String> {
-        Ok(self.0.value("SELECT url FROM depot", [])?.unwrap_or_default())
+        self.0.required("SELECT url FROM depot", [])
     }
 
     pub fn edition(&self) -> Result<Edition> {
-        Ok(self.0.value("SELECT edition FROM depot", [])?.unwrap_or_default())
+        self.0.required("SELECT edition FROM depot", [])
     }
 
     /// Begins an edition that is newer than the present one and than `beyond`.
@@ -184,11 +185,11 @@ impl Store {
 }
 
 fn read_denial(row: &Row) -> Result<Denial> {
-    Ok(Denial { serial: row.get(0)?, expires: moment(row, 1)?, marks: row.get(2)? })
+    Ok(Denial { serial: row.get(0)?, expires: read_moment(row, 1)?, marks: row.get(2)? })
 }
 
 fn read_unit(row: &Row) -> Result<UnitRow> {
     let report = row.get::<_, Option<String>>(4)?.map(|text| from_json(&text)).transpose()?;
-    let last_contact = report.is_some().then(|| moment(row, 3)).transpose()?;
+    let last_contact = report.is_some().then(|| read_moment(row, 3)).transpose()?;
     Ok(UnitRow { id: row.get(0)?, key: row.get(1)?, revoked: row.get(2)?, last_contact, report })
 }

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::depot::{Author, Depot};
 use crate::exchange::Driver;
 use crate::record::DriverId;
-use crate::support::error::{Error, Flaw, Result};
+use crate::support::error::{Code, Error, Flaw, Result};
 use crate::support::files::TextFile;
 use crate::support::input::{Row, SizeLimit, Table};
 use crate::support::secret;
@@ -32,9 +32,14 @@ impl FromStr for Pin {
         if (4..=8).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()) {
             Ok(Self(digits.to_owned()))
         } else {
-            Err(Error::bad_input("bad-pin", say!("bad-pin")))
+            Err(Error::bad_input(Code::BadPin, say!("bad-pin")))
         }
     }
+}
+
+enum ListedPin {
+    New(Pin),
+    Kept { hash: String },
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -64,7 +69,7 @@ impl Depot {
         let driver = Driver { name, pin_hash: secret::hash(&pin.0)? };
         self.change(author, format_args!("set driver {id}"), || {
             if !may_replace && self.store.drivers()?.contains_key(id) {
-                return Err(Error::refused("already-exists", say!("driver-exists", id = id)));
+                return Err(Error::refused(Code::AlreadyExists, say!("driver-exists", id = id)));
             }
             self.store.set_driver(id, Some(&driver), author.now)
         })
@@ -75,7 +80,7 @@ impl Depot {
             if self.store.drivers()?.contains_key(id) {
                 self.store.set_driver(id, None, author.now)
             } else {
-                Err(Error::refused("unknown-driver", say!("no-such-driver", id = id)))
+                Err(Error::refused(Code::UnknownDriver, say!("no-such-driver", id = id)))
             }
         })
     }
@@ -83,13 +88,14 @@ impl Depot {
     /// Takes every row or none. A known driver whose PIN is left empty keeps it.
     pub fn import_drivers(&self, file: &TextFile, author: &Author) -> Result<DriversImported> {
         let known: BTreeMap<DriverId, Driver> = self.store.drivers()?;
-        let listed: BTreeMap<DriverId, (String, Option<Pin>)> =
+        let listed: BTreeMap<DriverId, (String, ListedPin)> =
             file.parse(|text| parse_list(text, &known))?;
         let mut drivers: Vec<(DriverId, Driver)> = Vec::new();
         for (id, (name, pin)) in listed {
-            let kept =
-                || Ok(known.get(&id).map(|driver| driver.pin_hash.clone()).unwrap_or_default());
-            let pin_hash = pin.map_or_else(kept, |pin| secret::hash(&pin.0))?;
+            let pin_hash = match pin {
+                ListedPin::New(pin) => secret::hash(&pin.0)?,
+                ListedPin::Kept { hash } => hash,
+            };
             drivers.push((id, Driver { name, pin_hash }));
         }
         let updated = drivers.iter().filter(|(id, _)| known.contains_key(id)).count();
@@ -110,21 +116,21 @@ impl Depot {
 fn parse_list(
     text: &str,
     known: &BTreeMap<DriverId, Driver>,
-) -> Result<BTreeMap<DriverId, (String, Option<Pin>)>, Flaw> {
-    let mut listed: BTreeMap<DriverId, (String, Option<Pin>)> = BTreeMap::new();
+) -> Result<BTreeMap<DriverId, (String, ListedPin)>, Flaw> {
+    let mut listed: BTreeMap<DriverId, (String, ListedPin)> = BTreeMap::new();
     for Row { line, cells: [id, name, pin] } in Table::parse(text, HEADINGS)?.0 {
         let flaw = |cause: String| Flaw::on_line(line, cause);
         let id: DriverId = id.parse().map_err(flaw)?;
         let name = clean_name(&name).map_err(|error| flaw(error.to_string()))?;
-        let pin = (!pin.is_empty() || !known.contains_key(&id))
-            .then(|| pin.parse())
-            .transpose()
-            .map_err(|_: Error| {
+        let pin = match known.get(&id) {
+            Some(driver) if pin.is_empty() => ListedPin::Kept { hash: driver.pin_hash.clone() },
+            _ => ListedPin::New(pin.parse().map_err(|_| {
                 flaw(
                     "a PIN is 4 to 8 digits; if leading zeros were lost, format the column as text"
                         .to_owned(),
                 )
-            })?;
+            })?),
+        };
         let is_twin = |other: &&DriverId| {
             **other != id && other.as_str().trim_start_matches('0') == id.as_str()
         };
@@ -153,6 +159,6 @@ fn clean_name(typed: &str) -> Result<String> {
     if (1..=LONGEST_NAME).contains(&name.chars().count()) {
         Ok(name)
     } else {
-        Err(Error::bad_input("bad-name", say!("bad-name", most = LONGEST_NAME)))
+        Err(Error::bad_input(Code::BadName, say!("bad-name", most = LONGEST_NAME)))
     }
 }

@@ -4,17 +4,17 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::depot::store::StaffRow;
 use crate::depot::{Author, Depot};
-use crate::support::error::{Error, Result};
-use crate::support::input::keywords;
+use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
 use crate::support::text::say;
+use crate::support::textual::keywords;
 
 const SHORTEST_PASSWORD: usize = 10;
 const LONGEST_NAME: usize = 64;
 
 keywords! {
     /// Each may do all that those above it may.
-    Role {
+    Role, worded "role-" {
         Viewer = "viewer",
         Cashier = "cashier",
         Administrator = "administrator",
@@ -35,11 +35,11 @@ impl Depot {
         let name: String = name.trim().nfc().collect();
         let is_plain = |c: char| c.is_alphanumeric() || "._-@".contains(c);
         if !(1..=LONGEST_NAME).contains(&name.len()) || !name.chars().all(is_plain) {
-            return Err(Error::bad_input("bad-name", say!("bad-login-name")));
+            return Err(Error::bad_input(Code::BadName, say!("bad-login-name")));
         }
         if password.chars().count() < SHORTEST_PASSWORD {
             return Err(Error::bad_input(
-                "weak-password",
+                Code::WeakPassword,
                 say!("weak-password", least = SHORTEST_PASSWORD),
             ));
         }
@@ -55,7 +55,7 @@ impl Depot {
             if self.store.remove_staff(name)? {
                 Ok(())
             } else {
-                Err(Error::refused("unknown-member", say!("no-such-member", name = name)))
+                Err(Error::refused(Code::UnknownMember, say!("no-such-member", name = name)))
             }
         })
     }

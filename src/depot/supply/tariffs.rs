@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use crate::depot::{Author, Depot};
 use crate::fare::{Calendar, LineName, Moment, Tariff, TariffId, Tariffs};
 use crate::network::Network;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::text::{Bilingual, listed, say};
 
@@ -75,7 +75,7 @@ impl Depot {
             let tariffs = self.tariffs()?;
             if tariffs.version(version).is_none() {
                 return Err(Error::refused(
-                    "unknown-version",
+                    Code::UnknownVersion,
                     say!("unknown-version", version = version),
                 ));
             }
@@ -84,7 +84,7 @@ impl Depot {
             let position = tariffs.all().iter().position(is_to_come);
             let may_go = tariffs.all().len() > 1 && !self.store.has_sold_under(version)?;
             let position = position.filter(|_| may_go).ok_or_else(|| {
-                Error::refused("not-withdrawable", say!("not-withdrawable", version = version))
+                Error::refused(Code::NotWithdrawable, say!("not-withdrawable", version = version))
             })?;
             let mut texts = self.store.tariff_texts()?;
             texts.remove(position);

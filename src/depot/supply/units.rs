@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::depot::{Author, CERTIFICATE, Depot, KEY_LIMIT};
 use crate::exchange::{Edition, kit};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::support::secret;
 use crate::support::text::say;
@@ -47,7 +47,7 @@ impl Depot {
         self.add_unit(id, author, |kit| {
             if kit.iter().any(|(name, ..)| folder.join(name).exists()) {
                 return Err(Error::refused(
-                    "already-exists",
+                    Code::AlreadyExists,
                     format!("there is already a unit in {}", folder.display()),
                 ));
             }
@@ -61,7 +61,9 @@ impl Depot {
     /// Enrols a unit that already has a key, such as one added after the backup that was restored.
     pub fn adopt_unit(&self, id: &UnitId, key: &PublicKey, author: &Author) -> Result<()> {
         self.change(author, format_args!("added unit {id}"), || match self.store.unit(id)? {
-            Some(unit) => Err(Error::refused("already-exists", say!("unit-exists", id = unit.id))),
+            Some(unit) => {
+                Err(Error::refused(Code::AlreadyExists, say!("unit-exists", id = unit.id)))
+            }
             None => self.store.add_unit(id, key, author.now),
         })
     }

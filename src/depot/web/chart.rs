@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use crate::depot::report::{Cell, Row, Table, heading};
-use crate::support::text::Language;
+use crate::depot::report::{Cell, Row, Table};
+use crate::support::text::{Label, Language};
 
 const BAR_HEIGHT: i64 = 110;
 const BASELINE: i64 = 130;
@@ -18,23 +18,23 @@ struct Bar {
 }
 
 /// One column of a table against its first: upright bars, or lying ones for long labels.
-pub(super) fn chart(table: &Table, column: &str, is_upright: bool, language: Language) -> Markup {
-    let size = |row: &Row| table.cell(row, column).number().unwrap_or(0);
+pub(super) fn chart(table: &Table, column: Label, is_upright: bool, language: Language) -> Markup {
+    let size = |row: &Row| table.cell(row, column.name).number().unwrap_or(0);
     let largest = table.rows.iter().map(size).max().unwrap_or(0);
     let bar = |row: &Row| Bar {
         label: match row.cells.first() {
             Some(Cell::Day(day)) => day.format("%m-%d").to_string(),
             other => other.map(|cell| cell.spelled(language)).unwrap_or_default(),
         },
-        value: table.cell(row, column).spelled(language),
+        value: table.cell(row, column.name).spelled(language),
         length: size(row).max(0) * 1000 / largest.max(1),
     };
     let bars: Vec<Bar> =
         table.rows.iter().filter(|row| is_upright || size(row) > 0).map(bar).collect();
-    let title = heading(column, language);
+    let title = language.word(column.heading);
     html! {
         @if largest > 0 {
-            figure class=(column) {
+            figure class=(column.name) {
                 figcaption { (title) }
                 @if is_upright { (upright(&bars, &title)) } @else { (lying(&bars, &title)) }
             }

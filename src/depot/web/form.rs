@@ -8,10 +8,10 @@ use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header;
 
 use super::guard;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::input::SizeLimit;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Label, label, say};
 
 pub(super) const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
 pub(super) const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
@@ -70,39 +70,35 @@ impl Form {
     /// `None` for a field left empty. A fault is named by the field's label.
     pub fn parsed<T, E: Display>(
         &self,
-        name: &str,
+        field: Label,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Result<Option<T>> {
-        let typed = Some(self.text(name)).filter(|text| !text.is_empty());
+        let typed = Some(self.text(field.name)).filter(|text| !text.is_empty());
         typed.map(parse).transpose().map_err(|cause| {
-            let mut message = say!("bad-field", field = label(name));
+            let mut message = say!("bad-field", field = say!(field.heading));
             message.en += &format!(" {cause}.");
-            Error::bad_input("bad-value", message)
+            Error::bad_input(Code::BadValue, message)
         })
     }
 
-    pub fn optional<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {
-        self.parsed(name, str::parse)
+    pub fn optional<T: FromStr<Err: Display>>(&self, field: Label) -> Result<Option<T>> {
+        self.parsed(field, str::parse)
     }
 
-    pub fn required<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
-        self.optional(name)?.ok_or_else(|| missing(name))
+    pub fn required<T: FromStr<Err: Display>>(&self, field: Label) -> Result<T> {
+        self.optional(field)?.ok_or_else(|| missing(field))
     }
 
     pub fn text_file(&self, limit: SizeLimit) -> Result<TextFile> {
-        let (name, bytes) = self.files.first().ok_or_else(|| missing("file"))?;
+        let (name, bytes) = self.files.first().ok_or_else(|| missing(label!("file")))?;
         TextFile::decode(name, bytes, limit)
     }
 }
 
-pub(super) fn label(name: &str) -> Bilingual {
-    say!(&format!("column-{}", name.replace('_', "-")))
-}
-
-pub(super) fn missing(name: &str) -> Error {
-    Error::bad_input("missing-value", say!("missing-field", field = label(name)))
+pub(super) fn missing(field: Label) -> Error {
+    Error::bad_input(Code::MissingValue, say!("missing-field", field = say!(field.heading)))
 }
 
 fn bad_upload(cause: impl Display) -> Error {
-    Error::bad_input("bad-upload", format!("the upload cannot be read: {cause}"))
+    Error::bad_input(Code::BadUpload, format!("the upload cannot be read: {cause}"))
 }

@@ -6,7 +6,7 @@ use super::html::token;
 use super::routes::{PAGES, Page};
 use super::visit::Visit;
 use crate::support::error::Error;
-use crate::support::text::{Bilingual, Language};
+use crate::support::text::{Bilingual, Language, Phrase, phrase};
 
 #[derive(Clone)]
 pub(super) struct Frame {
@@ -32,7 +32,7 @@ impl Frame {
             }
             form method="post" action="/logout" {
                 (token(visit))
-                button.quiet { (visit.word("log-out")) ": " (visit.session.member.name) }
+                button.quiet { (visit.word(phrase!("log-out"))) ": " (visit.session.member.name) }
             }
         };
         let body = html! {
@@ -44,15 +44,15 @@ impl Frame {
     }
 
     pub fn failure(&self, error: &Error) -> Markup {
-        let body = html! { (self.alert(Some(error))) p { a href="/" { (self.language.word("page-fleet")) } } };
-        self.document("page-failure", Markup::default(), body)
+        let body = html! { (self.alert(Some(error))) p { a href="/" { (self.language.word(phrase!("page-fleet"))) } } };
+        self.document(phrase!("page-failure"), Markup::default(), body)
     }
 
     pub fn alert(&self, error: Option<&Error>) -> Markup {
         html! { @if let Some(error) = error { p.failure role="alert" { (error.message.get(self.language)) } } }
     }
 
-    pub fn document(&self, title: &str, menu: Markup, body: Markup) -> Markup {
+    pub fn document(&self, title: Phrase, menu: Markup, body: Markup) -> Markup {
         let (language, other) = (self.language, self.language.other());
         let kept =
             self.query.split('&').filter(|pair| !pair.is_empty() && !pair.starts_with("lang="));
@@ -71,9 +71,9 @@ impl Frame {
                     header {
                         strong { "kalauz" }
                         (menu)
-                        a.language href={ "?" (query) "lang=" (other.tag()) } lang=(other.tag()) { (other.word("language-name")) }
+                        a.language href={ "?" (query) "lang=" (other.tag()) } lang=(other.tag()) { (other.word(phrase!("language-name"))) }
                     }
-                    @if self.is_simulated { p.simulated { (language.word("simulated")) } }
+                    @if self.is_simulated { p.simulated { (language.word(phrase!("simulated"))) } }
                     main { h1 { (language.word(title)) } (body) }
                 }
             }

@@ -16,15 +16,12 @@ use super::frame::Frame;
 use super::pages::login;
 use super::routes::find;
 use super::visit::{Contents, Outcome, Visit};
-use super::{Site, guard, lock, now};
+use super::{Site, cookies, guard, lock, now};
 use crate::depot::Depot;
 use crate::depot::supply::Role::Administrator;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Language, say};
 
-pub(super) const SESSION_COOKIE: &str = "__Host-kalauz";
-const LANGUAGE_COOKIE: &str = "__Host-language";
-pub(super) const COOKIE_RULES: &str = "Path=/; Secure; HttpOnly; SameSite=Strict";
 const HEADERS: [(&str, &str); 4] = [
     (
         "content-security-policy",
@@ -51,8 +48,7 @@ pub(super) async fn handle(
         Ok(response) => response,
         Err(error) => (guard::status_of(&error), Html(frame.failure(&error).0)).into_response(),
     };
-    let cookie = chosen
-        .map(|it| format!("{LANGUAGE_COOKIE}={}; Max-Age=31536000; {COOKIE_RULES}", it.tag()));
+    let cookie = chosen.map(cookies::for_language);
     for (name, value) in
         HEADERS.into_iter().chain(cookie.as_deref().map(|cookie| ("set-cookie", cookie)))
     {
@@ -77,7 +73,8 @@ async fn admit(
     if is_post && is_cross_site(request.headers()) {
         return Err(cross_site());
     }
-    let session = cookie(request.headers(), SESSION_COOKIE).and_then(|it| site.sessions.find(it));
+    let session =
+        cookies::read(request.headers(), cookies::SESSION).and_then(|it| site.sessions.find(it));
     let session = match (path.as_str(), session) {
         ("/style.css", _) => {
             return Ok(
@@ -114,9 +111,9 @@ async fn admit(
 
 fn dispatch(visit: &Visit, path: &str, is_post: bool, frame: &Frame) -> Result<Response> {
     let (page, role, handler) =
-        find(path, is_post).ok_or_else(|| Error::refused("not-found", say!("not-found")))?;
+        find(path, is_post).ok_or_else(|| Error::refused(Code::NotFound, say!("not-found")))?;
     if !visit.is(role) {
-        return Err(Error::refused("forbidden", say!("forbidden")));
+        return Err(Error::refused(Code::Forbidden, say!("forbidden")));
     }
     let (outcome, failure) = match handler(visit) {
         Ok(outcome) => (outcome, None),
@@ -177,16 +174,7 @@ fn is_cross_site(headers: &HeaderMap) -> bool {
 }
 
 fn cross_site() -> Error {
-    Error::refused("cross-site", say!("cross-site"))
-}
-
-fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    let mut pairs = headers
-        .get_all(header::COOKIE)
-        .iter()
-        .filter_map(|it| it.to_str().ok())
-        .flat_map(|it| it.split(';'));
-    pairs.find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+    Error::refused(Code::CrossSite, say!("cross-site"))
 }
 
 fn chosen_language(query: Option<&str>) -> Option<Language> {
@@ -199,5 +187,5 @@ fn chosen_language(query: Option<&str>) -> Option<Language> {
 
 fn usual_language(headers: &HeaderMap) -> Language {
     let browsers = headers.get(header::ACCEPT_LANGUAGE).and_then(|it| it.to_str().ok());
-    cookie(headers, LANGUAGE_COOKIE).or(browsers).map_or(Language::Hu, Language::of_locale)
+    cookies::read(headers, cookies::LANGUAGE).or(browsers).map_or(Language::Hu, Language::of_locale)
 }

@@ -11,7 +11,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 
 use super::lock;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::input::SizeLimit;
 use crate::support::text::say;
 
@@ -60,7 +60,7 @@ impl<K: Hash + Eq> Rate<K> {
         if rested > now + self.interval * self.burst
             || (all.len() >= KEYS_KEPT && !all.contains_key(&key))
         {
-            return Err(Error::refused("too-many-requests", say!("too-many-requests")));
+            return Err(Error::refused(Code::TooManyRequests, say!("too-many-requests")));
         }
         all.insert(key, rested);
         Ok(())
@@ -75,7 +75,7 @@ impl<K: Hash + Eq> Rate<K> {
 pub(super) fn check_length(request: &Request, limit: SizeLimit) -> Result<()> {
     let declared: Option<u64> =
         request.headers().get(header::CONTENT_LENGTH).and_then(|it| it.to_str().ok()?.parse().ok());
-    limit.check(declared.unwrap_or(0)).map_err(|cause| Error::refused("too-large", cause))
+    limit.check(declared.unwrap_or(0)).map_err(|cause| Error::refused(Code::TooLarge, cause))
 }
 
 pub(super) async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
@@ -87,22 +87,24 @@ pub(super) async fn read_body(request: Request, limit: SizeLimit) -> Result<Byte
     let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
     body.ok_or_else(|| {
         Error::refused(
-            "too-large",
+            Code::TooLarge,
             format!("{} must arrive whole, in time and within its size limit", limit.kind),
         )
     })
 }
 
 pub(super) fn status_of(error: &Error) -> StatusCode {
-    match error.code.as_ref() {
-        "too-many-requests" => StatusCode::TOO_MANY_REQUESTS,
-        "too-large" => StatusCode::PAYLOAD_TOO_LARGE,
-        "wrong-login" => StatusCode::UNAUTHORIZED,
-        "forbidden" | "cross-site" | "unknown-unit" | "revoked-unit" | "bad-signature" => {
-            StatusCode::FORBIDDEN
-        }
-        "not-found" => StatusCode::NOT_FOUND,
-        "failed" | "database" | "damaged" => StatusCode::INTERNAL_SERVER_ERROR,
+    match error.code {
+        Code::TooManyRequests => StatusCode::TOO_MANY_REQUESTS,
+        Code::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+        Code::WrongLogin => StatusCode::UNAUTHORIZED,
+        Code::Forbidden
+        | Code::CrossSite
+        | Code::UnknownUnit
+        | Code::RevokedUnit
+        | Code::BadSignature => StatusCode::FORBIDDEN,
+        Code::NotFound => StatusCode::NOT_FOUND,
+        Code::Failed | Code::Database | Code::Damaged => StatusCode::INTERNAL_SERVER_ERROR,
         _ => StatusCode::BAD_REQUEST,
     }
 }

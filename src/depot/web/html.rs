@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::form::label;
 use super::visit::Visit;
 use crate::depot::report::{Cell, Period, Row, Table};
+use crate::support::text::{Label, Phrase, label, phrase};
 
 pub(super) fn token(visit: &Visit) -> Markup {
     html! { input type="hidden" name="token" value=(visit.session.form_token); }
@@ -12,7 +12,7 @@ pub(super) fn token(visit: &Visit) -> Markup {
 
 impl Visit<'_> {
     /// A titled form that changes something.
-    pub fn action(&self, title: &str, path: &str, fields: Markup) -> Markup {
+    pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         let has_file = fields.0.contains("type=\"file\"");
         html! {
             form.card method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] {
@@ -24,59 +24,65 @@ impl Visit<'_> {
     }
 
     /// A form that only asks.
-    pub fn question(&self, title: &str, path: &str, fields: Markup) -> Markup {
+    pub fn question(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         html! {
             form.card action=(path) {
                 h2 { (self.word(title)) }
-                .fields { (fields) button { (self.word("show")) } }
+                .fields { (fields) button { (self.word(phrase!("show"))) } }
             }
         }
     }
 
     /// An input that keeps what was typed in it, unless that is a secret.
-    pub fn input(&self, name: &str, kind: &str) -> Markup {
-        self.input_with(name, kind, if kind == "password" { "" } else { self.form.text(name) })
-    }
-
-    pub fn input_with(&self, name: &str, kind: &str, value: &str) -> Markup {
-        let autocomplete = if kind == "password" { "new-password" } else { "off" };
-        self.labelled(
-            name,
-            html! { input name=(name) type=(kind) value=(value) autocomplete=(autocomplete); },
+    pub fn input(&self, field: Label, kind: &str) -> Markup {
+        self.input_with(
+            field,
+            kind,
+            if kind == "password" { "" } else { self.form.text(field.name) },
         )
     }
 
-    pub fn checkbox(&self, name: &str) -> Markup {
+    pub fn input_with(&self, field: Label, kind: &str, value: &str) -> Markup {
+        let autocomplete = if kind == "password" { "new-password" } else { "off" };
+        self.labelled(field,
+            html! { input name=(field.name) type=(kind) value=(value) autocomplete=(autocomplete); },
+        )
+    }
+
+    pub fn checkbox(&self, field: Label) -> Markup {
         html! {
-            label.check { input name=(name) type="checkbox" checked[!self.form.text(name).is_empty()]; (label(name).get(self.language)) }
+            label.check { input name=(field.name) type="checkbox" checked[!self.form.text(field.name).is_empty()]; (self.word(field.heading)) }
         }
     }
 
     pub fn file_input(&self, is_multiple: bool) -> Markup {
-        self.labelled("file", html! { input name="file" type="file" multiple[is_multiple]; })
+        self.labelled(
+            label!("file"),
+            html! { input name="file" type="file" multiple[is_multiple]; },
+        )
     }
 
     /// Each option is its value and its words.
     pub fn select(
         &self,
-        name: &str,
+        field: Label,
         options: impl IntoIterator<Item = (String, String)>,
     ) -> Markup {
-        let chosen = self.form.text(name);
-        let list = html! { select name=(name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } } };
-        self.labelled(name, list)
+        let chosen = self.form.text(field.name);
+        let list = html! { select name=(field.name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } } };
+        self.labelled(field, list)
     }
 
-    fn labelled(&self, name: &str, control: Markup) -> Markup {
-        html! { label { span { (label(name).get(self.language)) } (control) } }
+    fn labelled(&self, field: Label, control: Markup) -> Markup {
+        html! { label { span { (self.word(field.heading)) } (control) } }
     }
 
     pub fn period_form(&self, path: &str, period: Period) -> Markup {
         html! {
             form.fields.period action=(path) {
-                (self.input_with("from", "date", &period.from.to_string()))
-                (self.input_with("to", "date", &period.to.to_string()))
-                button { (self.word("show")) }
+                (self.input_with(label!("from"), "date", &period.from.to_string()))
+                (self.input_with(label!("to"), "date", &period.to.to_string()))
+                button { (self.word(phrase!("show"))) }
             }
             p.printed { (period.from) " – " (period.to) }
         }
@@ -94,20 +100,20 @@ impl Visit<'_> {
         special: impl Fn(&Row, &str) -> Option<Markup>,
     ) -> Markup {
         let headings = table.headings(self.language);
-        let shown = (0..headings.len()).filter(|at| !hidden.contains(&table.columns[*at]));
+        let shown = (0..headings.len()).filter(|at| !hidden.contains(&table.columns[*at].name));
         let shown: Vec<(usize, bool)> = shown.map(|at| (at, table.is_numeric(at))).collect();
         let cells = |cells: &[Cell], row: Option<&Row>| {
             html! {
                 @for (at, is_numeric) in &shown {
                     td.number[*is_numeric] data-label=(headings[*at]) {
-                        (row.and_then(|row| special(row, table.columns[*at])).unwrap_or_else(|| self.cell(&cells[*at])))
+                        (row.and_then(|row| special(row, table.columns[*at].name)).unwrap_or_else(|| self.cell(&cells[*at])))
                     }
                 }
             }
         };
         html! {
             @if table.rows.is_empty() {
-                p.empty { (self.word("nothing-here")) }
+                p.empty { (self.word(phrase!("nothing-here"))) }
             } @else {
                 table {
                     thead { tr { @for (at, is_numeric) in &shown { th.number[*is_numeric] scope="col" { (headings[*at]) } } } }
@@ -115,7 +121,7 @@ impl Visit<'_> {
                     @if let Some(total) = &table.total { tfoot { tr { (cells(total, None)) } } }
                 }
             }
-            @if table.is_cut_short { p.notice { (self.word("cut-short")) } }
+            @if table.is_cut_short { p.notice { (self.word(phrase!("cut-short"))) } }
         }
     }
 

@@ -1,6 +1,7 @@
 //! `depot serve`: the buses' upload route and the staff's pages, over HTTPS.
 
 mod chart;
+mod cookies;
 mod form;
 mod frame;
 mod gate;

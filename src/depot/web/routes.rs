@@ -6,13 +6,13 @@ use super::pages::{
 use super::visit::{Outcome, Visit};
 use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
 use crate::support::error::Result;
+use crate::support::text::{Phrase, phrase};
 
 pub(super) type Handler = fn(&Visit) -> Result<Outcome>;
 
 pub(super) struct Page {
     pub path: &'static str,
-    /// The message that is its title.
-    pub title: &'static str,
+    pub title: Phrase,
     pub role: Role,
     pub is_in_menu: bool,
     pub show: Handler,
@@ -20,19 +20,19 @@ pub(super) struct Page {
     actions: &'static [(&'static str, Role, Handler)],
 }
 
-const fn page(path: &'static str, title: &'static str, role: Role, show: Handler) -> Page {
+const fn page(path: &'static str, title: Phrase, role: Role, show: Handler) -> Page {
     Page { path, title, role, is_in_menu: true, show, actions: &[] }
 }
 
 pub(super) static PAGES: [Page; 16] = [
-    page("/", "page-fleet", Viewer, reports::fleet),
+    page("/", phrase!("page-fleet"), Viewer, reports::fleet),
     Page {
         actions: &[("hand-in", Cashier, cash::hand_in)],
-        ..page("/cash", "page-cash", Viewer, cash::show)
+        ..page("/cash", phrase!("page-cash"), Viewer, cash::show)
     },
-    page("/takings", "page-takings", Viewer, reports::takings),
-    page("/search", "page-search", Viewer, reports::search),
-    page("/misuse", "page-misuse", Viewer, reports::misuse),
+    page("/takings", phrase!("page-takings"), Viewer, reports::takings),
+    page("/search", phrase!("page-search"), Viewer, reports::search),
+    page("/misuse", phrase!("page-misuse"), Viewer, reports::misuse),
     Page {
         actions: &[
             ("issue", Cashier, passes::issue),
@@ -40,20 +40,20 @@ pub(super) static PAGES: [Page; 16] = [
             ("unblock", Cashier, passes::unblock),
             ("refund", Cashier, passes::refund),
         ],
-        ..page("/passes", "page-passes", Cashier, passes::show)
+        ..page("/passes", phrase!("page-passes"), Cashier, passes::show)
     },
-    page("/penalty", "page-penalty", Viewer, penalty::show),
+    page("/penalty", phrase!("page-penalty"), Viewer, penalty::show),
     Page {
         actions: &[
             ("add", Administrator, drivers::add),
             ("remove", Administrator, drivers::remove),
             ("import", Administrator, drivers::import),
         ],
-        ..page("/drivers", "page-drivers", Administrator, drivers::show)
+        ..page("/drivers", phrase!("page-drivers"), Administrator, drivers::show)
     },
     Page {
         actions: &[("add", Administrator, units::add), ("revoke", Administrator, units::revoke)],
-        ..page("/units", "page-units", Administrator, units::show)
+        ..page("/units", phrase!("page-units"), Administrator, units::show)
     },
     Page {
         actions: &[
@@ -61,20 +61,23 @@ pub(super) static PAGES: [Page; 16] = [
             ("add", Administrator, tariffs::add),
             ("calendar", Administrator, tariffs::set_calendar),
         ],
-        ..page("/tariffs", "page-tariffs", Administrator, tariffs::show)
+        ..page("/tariffs", phrase!("page-tariffs"), Administrator, tariffs::show)
     },
     Page {
         actions: &[("import", Administrator, stick::import)],
-        ..page("/stick", "page-stick", Administrator, stick::show)
+        ..page("/stick", phrase!("page-stick"), Administrator, stick::show)
     },
     Page {
         actions: &[("add", Administrator, staff::set), ("remove", Administrator, staff::remove)],
-        ..page("/staff", "page-staff", Administrator, staff::show)
+        ..page("/staff", phrase!("page-staff"), Administrator, staff::show)
     },
-    page("/changes", "page-changes", Administrator, reports::changes),
-    Page { is_in_menu: false, ..page("/print", "page-print", Cashier, passes::print) },
-    Page { is_in_menu: false, ..page("/export", "page-takings", Viewer, reports::export) },
-    Page { is_in_menu: false, ..page("/download", "page-stick", Administrator, download::show) },
+    page("/changes", phrase!("page-changes"), Administrator, reports::changes),
+    Page { is_in_menu: false, ..page("/print", phrase!("page-print"), Cashier, passes::print) },
+    Page { is_in_menu: false, ..page("/export", phrase!("page-takings"), Viewer, reports::export) },
+    Page {
+        is_in_menu: false,
+        ..page("/download", phrase!("page-stick"), Administrator, download::show)
+    },
 ];
 
 pub(super) fn find(path: &str, is_post: bool) -> Option<(&'static Page, Role, Handler)> {

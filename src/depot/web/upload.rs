@@ -14,7 +14,7 @@ use super::{Site, Workers, guard, now};
 use crate::depot::Depot;
 use crate::depot::collect::{Delivery, Route, Taken};
 use crate::exchange::{Batch, Signed};
-use crate::support::error::{Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result};
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
 const UNPACKED_AT_ONCE: usize = 96;
@@ -43,7 +43,7 @@ impl Intake {
         let (crowd, crowds) = sync_channel::<()>(0);
         std::thread::spawn(move || {
             for () in crowds {
-                let _else_the_writer_does_it = behind.store.settle();
+                let _else_the_writer_does_it = behind.store.checkpoint();
             }
         });
         let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
@@ -62,7 +62,7 @@ impl Intake {
     }
 
     async fn exchange(&self, request: Request) -> Result<Vec<u8>> {
-        let busy = |_| Error::refused("too-many-requests", "the depot is busy");
+        let busy = |_| Error::refused(Code::TooManyRequests, "the depot is busy");
         let _packed: SemaphorePermit = self.packed.try_acquire().map_err(busy)?;
         let bytes = guard::read_body(request, Batch::LIMIT).await?;
 
@@ -73,7 +73,7 @@ impl Intake {
         self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
         let taken = outcome.await.cannot("reach the ledger")??;
         drop((delivery, unpacked));
-        self.workers.run(move |depot| Ok(depot.reply(&taken, now())?.to_bytes())).await
+        self.workers.run(move |depot| depot.reply(&taken, now())?.to_bytes()).await
     }
 }
 

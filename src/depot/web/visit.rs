@@ -14,7 +14,7 @@ use crate::depot::{Author, Depot};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::{Bilingual, Language};
+use crate::support::text::{Bilingual, Language, Phrase, label};
 
 pub(super) struct Visit<'a> {
     pub depot: &'a Depot,
@@ -47,8 +47,8 @@ impl Outcome {
 }
 
 impl Visit<'_> {
-    pub fn word(&self, key: &str) -> String {
-        self.language.word(key)
+    pub fn word(&self, phrase: Phrase) -> String {
+        self.language.word(phrase)
     }
 
     pub fn author(&self) -> Author {
@@ -64,8 +64,8 @@ impl Visit<'_> {
     }
 
     pub fn period(&self) -> Result<Period> {
-        let from = self.form.parsed("from", parse_date)?;
-        let to = self.form.parsed("to", parse_date)?;
+        let from = self.form.parsed(label!("from"), parse_date)?;
+        let to = self.form.parsed(label!("to"), parse_date)?;
         Period::new(from, to, self.depot.clock(self.now)?.day(self.now))
     }
 }

@@ -23,8 +23,9 @@ use super::sale::SaleRules;
 use super::scope::{Scope, Zone};
 use super::{Issuer, Percent, Tariff, TariffId, TownClock};
 use crate::support::error::Flaw;
-use crate::support::input::{Settings, closest, from_text, identifier, parse_date};
+use crate::support::input::{Settings, closest, parse_date};
 use crate::support::text::Bilingual;
+use crate::support::textual::{from_text, identifier};
 
 const FORMAT: u32 = 1;
 

@@ -12,7 +12,8 @@ use toml::Spanned;
 use super::{Name, Source};
 use crate::fare::{Money, Percent};
 use crate::support::error::Flaw;
-use crate::support::input::{from_text, parse_decimal};
+use crate::support::input::parse_decimal;
+use crate::support::textual::from_text;
 
 /// The gross price of every product and charge, by id.
 pub(super) type Prices = BTreeMap<String, Money>;

@@ -8,7 +8,7 @@ use toml::Spanned;
 use super::price::Prices;
 use super::{Name, Source, try_map};
 use crate::fare::penalty::{Conditions, FREE_TRAVEL, Offence};
-use crate::fare::refund::{Deadline, RefundRule, RefundStep};
+use crate::fare::refund_rule::{Deadline, RefundRule, RefundStep};
 use crate::fare::tariff::FreeTraveller;
 use crate::fare::{Fine, Money, Percent};
 use crate::support::error::Flaw;

@@ -9,7 +9,8 @@ use toml::Spanned;
 use super::Source;
 use crate::fare::validity::{DayOfYear, Minutes, Period, Stamped, Term, Validity};
 use crate::support::error::Flaw;
-use crate::support::input::{from_text, keywords, parse_date};
+use crate::support::input::parse_date;
+use crate::support::textual::{from_text, keywords};
 
 /// Terms are written and checked in a year with no 29 February.
 const PLAIN_YEAR: i32 = 2001;

@@ -5,6 +5,7 @@ use crate::bus::journal::Cursor;
 use crate::depot::collect::Route;
 use crate::exchange::{Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
+use crate::support::error::Code;
 
 impl World {
     pub(super) fn exchange(&mut self, at: usize) {
@@ -33,7 +34,7 @@ impl World {
     pub(super) fn deliver(&mut self, at: usize, reply: &Reply) {
         let bus = self.bus(at);
         // A bus that was restored may get changes to a bundle that it no longer has.
-        assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == "bundle-gap"));
+        assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == Code::BundleGap));
         self.vehicles[at].till.knows_new_price =
             bus.machine.unit().reference().tariffs.all().len() > 1;
     }

@@ -19,7 +19,7 @@ use fastrand::Rng;
 use tempfile::TempDir;
 
 use self::judge::{Judge, Till};
-use super::bus::{Bus, found_depot};
+use super::bus::{Bus, create_depot};
 use super::cast::Kind;
 use crate::depot::Depot;
 use crate::exchange::Reply;
@@ -67,7 +67,7 @@ impl World {
         let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
         let now: Moment = "2021-10-28T03:00:00Z".parse().unwrap();
         let bought = now - TimeDelta::days(10);
-        let depot = found_depot(
+        let depot = create_depot(
             &folder.path().join("depot"),
             "https://localhost:1",
             SHIPPED_TARIFFS[0].1,

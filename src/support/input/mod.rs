@@ -4,12 +4,10 @@ mod encoding;
 mod limit;
 mod settings;
 mod table;
-mod textual;
 mod typed;
 
 pub(crate) use encoding::decode;
 pub(crate) use limit::SizeLimit;
 pub(crate) use settings::Settings;
 pub(crate) use table::{Row, Table, check_row, line_of};
-pub(crate) use textual::{from_text, identifier, keywords, serde_as_text};
 pub(crate) use typed::{When, closest, fold, parse_date, parse_decimal, unaccented};

@@ -8,9 +8,8 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub(crate) use self::queries::Queries;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Code, Error, Result};
 
-const DAMAGED: &str = "damaged";
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// One kind of database.
@@ -66,7 +65,7 @@ impl Schema {
                 Err(damaged(format_args!("{} is not this kind of kalauz database", path.display())))
             }
             (_, version) if version > self.migrations.len() => Err(Error::bad_input(
-                "newer-version",
+                Code::NewerVersion,
                 format!(
                     "{} has format version {version}, which needs a newer kalauz",
                     path.display()
@@ -90,12 +89,12 @@ pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
 }
 
 pub(crate) fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::refused(DAMAGED, format!("the database is damaged: {cause}"))
+    Error::refused(Code::Damaged, format!("the database is damaged: {cause}"))
 }
 
 impl Error {
     pub(crate) fn is_damage(&self) -> bool {
-        self.code == DAMAGED
+        self.code == Code::Damaged
     }
 }
 
@@ -112,7 +111,7 @@ impl From<rusqlite::Error> for Error {
                 _,
             )
             | (_, FromSqlConversionFailure(..) | InvalidColumnType(..)) => damaged(error),
-            _ => Self::refused("database", format!("the database cannot be used: {error}")),
+            _ => Self::refused(Code::Database, format!("the database cannot be used: {error}")),
         }
     }
 }

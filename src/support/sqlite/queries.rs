@@ -31,6 +31,12 @@ pub(crate) trait Queries {
     fn value<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<Option<T>> {
         Ok(self.all(sql, values, |row| Ok(row.get::<_, Option<T>>(0)?))?.pop().flatten())
     }
+
+    /// The same, where a sound database always has the value.
+    fn required<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<T> {
+        self.value(sql, values)?
+            .ok_or_else(|| super::damaged(format_args!("`{sql}` gives nothing")))
+    }
 }
 
 impl Queries for Connection {

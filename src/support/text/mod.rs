@@ -2,12 +2,16 @@
 //!
 //! The words are in the Fluent files beside this one.
 
+mod keys;
+
 use std::fmt::Display;
 use std::sync::LazyLock;
 
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource};
 use serde::{Deserialize, Serialize};
+
+pub(crate) use self::keys::{Label, Phrase, label, labels, phrase};
 
 const HUNGARIAN: [&str; 4] = [
     include_str!("hu/fare.ftl"),
@@ -55,24 +59,26 @@ impl Language {
     }
 
     /// A message that has no blanks to fill.
-    pub fn word(self, key: &str) -> String {
-        self.fill(key, &[])
+    pub fn word(self, phrase: Phrase) -> String {
+        self.fill(phrase, &[])
     }
 
     /// For a word from a tariff, which has a message only if it is a usual one.
     pub fn word_or(self, key: &str, fallback: &str) -> String {
-        if self.messages().has_message(key) { self.word(key) } else { fallback.to_owned() }
+        self.format(key, &[]).unwrap_or_else(|| fallback.to_owned())
     }
 
-    /// A message with its blanks filled. An unknown key stands for itself.
-    pub fn fill(self, key: &str, blanks: &[(&str, &dyn Wording)]) -> String {
+    /// A message with its blanks filled.
+    pub fn fill(self, phrase: Phrase, blanks: &[(&str, &dyn Wording)]) -> String {
+        self.format(phrase.key(), blanks).unwrap_or_else(|| phrase.key().to_owned())
+    }
+
+    fn format(self, key: &str, blanks: &[(&str, &dyn Wording)]) -> Option<String> {
         let messages = self.messages();
-        let Some(pattern) = messages.get_message(key).and_then(|message| message.value()) else {
-            return key.to_owned();
-        };
+        let pattern = messages.get_message(key)?.value()?;
         let arguments: FluentArgs =
             blanks.iter().map(|(name, value)| (*name, value.worded(self))).collect();
-        messages.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned()
+        Some(messages.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned())
     }
 
     fn messages(self) -> &'static Messages {
@@ -151,8 +157,12 @@ impl Wording for Bilingual {
     }
 }
 
-/// A message in one language: `word!(language, "key", blank = value)`.
+/// A message in one language: `word!(language, "key", blank = value)`. A [`Phrase`] may stand in
+/// the key's place.
 macro_rules! word {
+    ($language:expr, $key:literal $($blanks:tt)*) => {
+        $crate::support::text::word!($language, $crate::support::text::phrase!($key) $($blanks)*)
+    };
     ($language:expr, $key:expr $(, $name:ident = $value:expr)* $(,)?) => {
         $language.fill($key, &[$((stringify!($name), &$value)),*])
     };
@@ -160,9 +170,9 @@ macro_rules! word {
 
 /// A message in both languages: `say!("key", blank = value)`.
 macro_rules! say {
-    ($key:expr $(, $name:ident = $value:expr)* $(,)?) => {
+    ($($message:tt)+) => {
         $crate::support::text::Bilingual::from_fn(|language| {
-            $crate::support::text::word!(language, $key $(, $name = $value)*)
+            $crate::support::text::word!(language, $($message)+)
         })
     };
 }

@@ -11,7 +11,7 @@ use crate::bus::console::desk::Desk;
 use crate::bus::service::Snapshot;
 use crate::bus::unit::TripStatus;
 use crate::fare::Verdict;
-use crate::support::text::{Language, word};
+use crate::support::text::{Language, phrase, word};
 
 /// Further alerts take their turn, a few seconds each.
 const SECONDS_AN_ALERT: i64 = 4;
@@ -21,7 +21,7 @@ pub(super) fn draw_header(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
     let Some(status) = desk.view.as_ref().map(|view| &view.snapshot.status) else { return };
     let place = match &status.trip {
         Some(trip) => whereabouts(trip, desk.language),
-        None => desk.language.word("no-line"),
+        None => desk.language.word(phrase!("no-line")),
     };
     let driver = status.shift.as_ref().map_or("", |shift| shift.name.as_str());
     let doubt = if status.clock_doubt.is_some() { "?" } else { "" };
@@ -43,19 +43,20 @@ pub(super) fn draw_footer(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
         desk.view.as_ref().map(|view| health(&view.snapshot, desk.language)).unwrap_or_default();
     draw_ends(
         &health,
-        &format!("[/] {} ", desk.language.other().word("language-name")),
+        &format!("[/] {} ", desk.language.other().word(phrase!("language-name"))),
         area,
         buffer,
     )
 }
 
 fn health(snapshot: &Snapshot, language: Language) -> String {
-    let printer = word!(
-        language,
-        "printer-is",
-        state = language.word(&format!("state-{}", snapshot.status.printer))
-    );
-    let depot = if snapshot.depot.failure.is_some() { "depot-away" } else { "depot-near" };
+    let printer =
+        word!(language, "printer-is", state = language.word(snapshot.status.printer.phrase()));
+    let depot = if snapshot.depot.failure.is_some() {
+        phrase!("depot-away")
+    } else {
+        phrase!("depot-near")
+    };
     format!("{printer} | {}", word!(language, depot, pending = snapshot.pending))
 }
 

@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 
 use super::{Targets, Theme, wrap};
 use crate::bus::console::panel::{Button, Panel};
-use crate::support::text::Language;
+use crate::support::text::{Language, phrase};
 
 /// With the gap below it.
 const TALLEST: u16 = 5;
@@ -58,7 +58,7 @@ pub(super) fn draw(
 
 fn draw_button(button: &Button, language: Language, theme: Theme, area: Rect, buffer: &mut Buffer) {
     buffer.set_style(area, if button.is_dimmed { theme.dimmed_button() } else { theme.button() });
-    let mark = if button.is_dimmed { language.word("not-here") } else { String::new() };
+    let mark = if button.is_dimmed { language.word(phrase!("not-here")) } else { String::new() };
     let lines = wrap(&format!("[{}] {mark} {}", button.key.legend(), button.label), area.width);
     let lines = match lines.split_at_checked(usize::from(area.height).saturating_sub(1)) {
         // What does not fit runs on in the last row and is cut there.

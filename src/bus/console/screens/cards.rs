@@ -6,7 +6,7 @@ use super::Context;
 use crate::bus::console::panel::Card;
 use crate::bus::unit::{Answer, Shown};
 use crate::fare::{Money, Verdict};
-use crate::support::text::{Language, word};
+use crate::support::text::{Language, phrase, word};
 
 /// How long a verdict stays up, unless the next one comes first.
 const GREEN_TIME: TimeDelta = TimeDelta::seconds(5);
@@ -49,26 +49,19 @@ pub(in crate::bus::console) fn verdict_card(shown: &Shown, language: Language) -
         .chain([ruling.message.get(language).to_owned()])
         .chain(clause)
         .collect();
-    Card {
-        tone: Some(ruling.verdict),
-        title,
-        large: language.word(&format!("verdict-{}", ruling.verdict)),
-        lines,
-    }
+    Card { tone: Some(ruling.verdict), title, large: language.word(ruling.verdict.phrase()), lines }
 }
 
 pub(in crate::bus::console) fn failure(message: &str, language: Language) -> Card {
-    Card::titled(language.word("not-done")).line(message).toned(Verdict::Refuse)
+    Card::titled(language.word(phrase!("not-done"))).line(message).toned(Verdict::Refuse)
 }
 
 pub(super) fn sold(total: Money, change: Money, language: Language) -> Card {
     match change {
-        Money::ZERO => Card::titled(language.word("sold")).large(total.spelled()),
-        change => Card::titled(language.word("change")).large(change.spelled()).line(word!(
-            language,
-            "sold-for",
-            total = total.spelled()
-        )),
+        Money::ZERO => Card::titled(language.word(phrase!("sold"))).large(total.spelled()),
+        change => Card::titled(language.word(phrase!("change")))
+            .large(change.spelled())
+            .line(word!(language, "sold-for", total = total.spelled())),
     }
 }
 
@@ -80,7 +73,7 @@ pub(in crate::bus::console) fn outcome(answer: &Answer, context: &Context) -> Op
             Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
         }
         Answer::Penalty { amount, .. } => {
-            Some(Card::titled(context.word("penalty-taken")).large(amount.spelled()))
+            Some(Card::titled(context.word(phrase!("penalty-taken"))).large(amount.spelled()))
         }
         _ => None,
     }

@@ -10,7 +10,7 @@ use crate::bus::unit::{Choice, Command};
 use crate::fare::Money;
 use crate::network::Line;
 use crate::record::Payment;
-use crate::support::text::word;
+use crate::support::text::{Phrase, phrase, word};
 
 const LONGEST: usize = 20;
 
@@ -28,9 +28,11 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
         ))
     };
     let back = match typed.char_indices().last() {
-        Some((last, _)) => {
-            Some(context.button(Key::Back, "key-erase", Action::Type(typed[..last].to_owned())))
-        }
+        Some((last, _)) => Some(context.button(
+            Key::Back,
+            phrase!("key-erase"),
+            Action::Type(typed[..last].to_owned()),
+        )),
         None => Some(context.back()).filter(|_| {
             *field != Field::Driver && (*field != Field::Line || context.status.trip.is_some())
         }),
@@ -43,13 +45,13 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
         digit(7), digit(8), digit(9), first,
         digit(4), digit(5), digit(6), second,
         digit(1), digit(2), digit(3), third,
-        digit(0), back, None, Some(context.button(Key::Enter, "key-ok", enter)),
+        digit(0), back, None, Some(context.button(Key::Enter, phrase!("key-ok"), enter)),
     ];
     Panel { card: card(field, context), buttons, columns: 4 }
 }
 
 fn complaint(field: &Field, context: &Context) -> String {
-    let hint = context.word(&format!("{}-hint", name(field)));
+    let hint = context.word(title_and_hint(field).1);
     match (field, Money::parse_amount(context.typed)) {
         _ if context.typed.is_empty() => hint,
         (Field::Tendered(cart), Ok(tendered)) => {
@@ -61,25 +63,29 @@ fn complaint(field: &Field, context: &Context) -> String {
             )
         }
         (Field::PassStart(_) | Field::Time, _) => {
-            format!("{} {hint}", context.word("no-such-time"))
+            format!("{} {hint}", context.word(phrase!("no-such-time")))
         }
-        _ => format!("{} {hint}", context.word("too-many-digits")),
+        _ => format!("{} {hint}", context.word(phrase!("too-many-digits"))),
     }
 }
 
-/// The stem of the field's messages.
-fn name(field: &Field) -> &'static str {
+fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
+    macro_rules! with_hint {
+        ($title:literal) => {
+            (phrase!($title), phrase!(concat!($title, "-hint")))
+        };
+    }
     match field {
-        Field::Driver => "enter-driver",
-        Field::Pin(_) => "enter-pin",
-        Field::Float { .. } => "enter-float",
-        Field::Line => "enter-line",
-        Field::Tendered(_) => "enter-tendered",
-        Field::PaperNumber(_) => "enter-paper-number",
-        Field::PassStart(pass) if pass.starts_by_the_minute => "enter-start-time",
-        Field::PassStart(_) => "enter-start",
-        Field::Counted { .. } => "enter-counted",
-        Field::Time => "enter-time",
+        Field::Driver => with_hint!("enter-driver"),
+        Field::Pin(_) => with_hint!("enter-pin"),
+        Field::Float { .. } => with_hint!("enter-float"),
+        Field::Line => with_hint!("enter-line"),
+        Field::Tendered(_) => with_hint!("enter-tendered"),
+        Field::PaperNumber(_) => with_hint!("enter-paper-number"),
+        Field::PassStart(pass) if pass.starts_by_the_minute => with_hint!("enter-start-time"),
+        Field::PassStart(_) => with_hint!("enter-start"),
+        Field::Counted { .. } => with_hint!("enter-counted"),
+        Field::Time => with_hint!("enter-time"),
     }
 }
 
@@ -92,14 +98,13 @@ fn card(field: &Field, context: &Context) -> Card {
         }
         _ => format!("{typed}_"),
     };
-    let card = Card::titled(context.word(name(field)))
-        .large(large)
-        .line(context.word(&format!("{}-hint", name(field))));
+    let (title, hint) = title_and_hint(field);
+    let card = Card::titled(context.word(title)).large(large).line(context.word(hint));
     match field {
         Field::PassStart(pass) => card.line(pass.name.get(context.language)),
         Field::Tendered(cart) => card.line(format!(
             "{}: {:#}",
-            context.word("to-pay"),
+            context.word(phrase!("to-pay")),
             cart.total(context.choices.cash_rounding)
         )),
         _ => card,
@@ -110,22 +115,26 @@ fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
     if *field != Field::Line {
         return [None, None, None];
     }
-    let menu = context.button(Key::Minus, "key-menu", Action::Go(List::Menu.screen()));
+    let menu = context.button(Key::Minus, phrase!("key-menu"), Action::Go(List::Menu.screen()));
     if !context.network.lines.is_empty() {
         return [
             Some(menu),
             Some(context.button(
                 Key::Plus,
-                "key-all-lines",
+                phrase!("key-all-lines"),
                 Action::Go(List::Lines(String::new()).screen()),
             )),
             None,
         ];
     }
-    let letter = |key: Key, label: &str, step: isize| {
+    let letter = |key: Key, label: Phrase, step: isize| {
         Some(context.button(key, label, Action::Type(with_next_letter(context.typed, step))))
     };
-    [Some(menu), letter(Key::Plus, "key-letter-up", 1), letter(Key::Star, "key-letter-down", -1)]
+    [
+        Some(menu),
+        letter(Key::Plus, phrase!("key-letter-up"), 1),
+        letter(Key::Star, phrase!("key-letter-down"), -1),
+    ]
 }
 
 /// Steps the letter after a line's number through none, A, B … Z.

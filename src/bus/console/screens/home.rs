@@ -6,7 +6,7 @@ use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::bus::unit::{Choice, Command, Shown};
 use crate::fare::Verdict;
-use crate::support::text::word;
+use crate::support::text::{Phrase, phrase, word};
 
 const TICKET_KEYS: usize = 3;
 
@@ -16,7 +16,7 @@ pub(super) fn panel(context: &Context) -> Panel {
         .cloned()
         .or_else(|| latest_verdict(context).map(|(card, _)| card))
         .unwrap_or_else(|| at_rest(context));
-    let list = |digit: u8, label: &str, screen: Screen| {
+    let list = |digit: u8, label: Phrase, screen: Screen| {
         Some(context.button(Key::Digit(digit), label, Action::Go(screen)))
     };
     let has_more_passes = context.choices.passes.len() > super::lists::PAGE_LENGTH;
@@ -27,18 +27,22 @@ pub(super) fn panel(context: &Context) -> Panel {
         third,
         overrule(context, Verdict::Refuse).or_else(|| {
             context.status.locked.then(|| {
-                context.button(Key::Plus, "key-penalty", Action::Go(List::Offences.screen()))
+                context.button(
+                    Key::Plus,
+                    phrase!("key-penalty"),
+                    Action::Go(List::Offences.screen()),
+                )
             })
         }),
-        list(4, "key-paper-pass", List::CountPass.screen()),
-        list(5, "key-more-passes", Screen::List { list: List::CountPass, page: 1 })
+        list(4, phrase!("key-paper-pass"), List::CountPass.screen()),
+        list(5, phrase!("key-more-passes"), Screen::List { list: List::CountPass, page: 1 })
             .filter(|_| has_more_passes),
-        list(6, "key-free", List::FreeTravel.screen()),
+        list(6, phrase!("key-free"), List::FreeTravel.screen()),
         overrule(context, Verdict::Show),
-        list(7, "key-check-pass", List::CheckPass.screen()),
-        list(8, "key-void", List::Voidable.screen()),
+        list(7, phrase!("key-check-pass"), List::CheckPass.screen()),
+        list(8, phrase!("key-void"), List::Voidable.screen()),
         onward(context),
-        list(0, "key-menu", List::Menu.screen()),
+        list(0, phrase!("key-menu"), List::Menu.screen()),
     ];
     Panel { card, buttons, columns: 4 }
 }
@@ -52,13 +56,13 @@ fn ticket_buttons(context: &Context) -> [Option<Button>; TICKET_KEYS] {
         if at + 1 == TICKET_KEYS && tickets.len() > TICKET_KEYS {
             return Some(context.button(
                 key,
-                "key-more-tickets",
+                phrase!("key-more-tickets"),
                 Action::Go(List::Tickets.screen()),
             ));
         }
         let ticket: &Choice = tickets.get(at)?;
         let name = if at == 0 && is_offered {
-            context.word("key-sell-instead")
+            context.word(phrase!("key-sell-instead"))
         } else {
             ticket.name.get(context.language).to_owned()
         };
@@ -81,8 +85,10 @@ fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
     let name = shown.name.as_ref().map_or("", |name| name.get(context.language));
     let (key, label, command, done) = match verdict {
         Verdict::Refuse if behind > 0 => return None,
-        Verdict::Refuse => (Key::Plus, "key-override", Command::Override { of }, "overridden"),
-        _ => (Key::Minus, "key-reject", Command::Reject { of }, "rejected"),
+        Verdict::Refuse => {
+            (Key::Plus, phrase!("key-override"), Command::Override { of }, phrase!("overridden"))
+        }
+        _ => (Key::Minus, phrase!("key-reject"), Command::Reject { of }, phrase!("rejected")),
     };
     let label =
         if behind > 0 { format!("{}: {name}", context.word(label)) } else { context.word(label) };
@@ -98,7 +104,7 @@ fn onward(context: &Context) -> Option<Button> {
     let trip = context.status.trip.as_ref()?;
     match &trip.way_back {
         _ if context.status.locked => {
-            Some(context.button(Key::Star, "key-unlock", ask(Command::Unlock)))
+            Some(context.button(Key::Star, phrase!("key-unlock"), ask(Command::Unlock)))
         }
         Some((direction, headsign)) if trip.is_at_terminus => {
             let back = Command::Trip {
@@ -114,26 +120,28 @@ fn onward(context: &Context) -> Option<Button> {
         }
         Some(_) => Some(context.button(
             Key::Digit(9),
-            "key-next-stop",
+            phrase!("key-next-stop"),
             Action::Do(Command::Stop { by: 1 }, None),
         )),
-        None => {
-            Some(context.button(Key::Star, "key-new-trip", Action::Go(Screen::Entry(Field::Line))))
-        }
+        None => Some(context.button(
+            Key::Star,
+            phrase!("key-new-trip"),
+            Action::Go(Screen::Entry(Field::Line)),
+        )),
     }
 }
 
 fn at_rest(context: &Context) -> Card {
     let Some(trip) = &context.status.trip else { return Card::default() };
     if context.status.locked {
-        return Card::titled(context.word("inspection"))
+        return Card::titled(context.word(phrase!("inspection")))
             .large(trip.line.as_str())
-            .line(context.word("inspection-hint"));
+            .line(context.word(phrase!("inspection-hint")));
     }
     let card = Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
     trip.stop
         .iter()
         .cloned()
-        .chain(trip.is_at_terminus.then(|| context.word("terminus")))
+        .chain(trip.is_at_terminus.then(|| context.word(phrase!("terminus"))))
         .fold(card, Card::line)
 }

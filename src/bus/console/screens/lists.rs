@@ -7,7 +7,7 @@ use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel,
 use crate::bus::unit::{Choice, Choices, Command, Voidable};
 use crate::network::Line;
 use crate::record::{Payment, VoidReason};
-use crate::support::text::word;
+use crate::support::text::{Phrase, phrase, word};
 
 pub(super) const PAGE_LENGTH: usize = 9;
 
@@ -27,7 +27,11 @@ pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
     let mut card = Card::titled(context.word(title));
     card.title.extend((pages > 1).then(|| format!(" ({}/{pages})", page + 1)));
     card.lines.extend(items.is_empty().then(|| {
-        context.word(if *list == List::Voidable { "nothing-to-void" } else { "nothing-here" })
+        context.word(if *list == List::Voidable {
+            phrase!("nothing-to-void")
+        } else {
+            phrase!("nothing-here")
+        })
     }));
 
     let numbered = (1..).zip(items.into_iter().skip(page * PAGE_LENGTH).take(PAGE_LENGTH));
@@ -42,59 +46,57 @@ pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
         })
         .collect();
     buttons.resize(PAGE_LENGTH, None);
-    let turn = |key: Key, label: &str, page: usize| {
+    let turn = |key: Key, label: Phrase, page: usize| {
         context.button(key, label, Action::Go(Screen::List { list: list.clone(), page }))
     };
     buttons.extend([
         Some(context.back()),
-        (page > 0).then(|| turn(Key::Minus, "key-previous-page", page - 1)),
-        (page + 1 < pages).then(|| turn(Key::Plus, "key-next-page", page + 1)),
+        (page > 0).then(|| turn(Key::Minus, phrase!("key-previous-page"), page - 1)),
+        (page + 1 < pages).then(|| turn(Key::Plus, phrase!("key-next-page"), page + 1)),
     ]);
     Panel { card, buttons, columns: 3 }
 }
 
 /// The message that titles the list, and its items. `None` keeps a number free.
-fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>) {
+fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
     let Choices { tickets, passes, free_travellers, offences, .. } = context.choices;
     let each = |choices: &[Choice], action: &dyn Fn(&Choice) -> Action| {
         choices.iter().map(|it| choice(it, action(it), context)).collect()
     };
     let counted = |it: &Choice| {
-        it.is_valid_here
-            .then(|| Card::titled(context.word("counted")).line(it.name.get(context.language)))
+        it.is_valid_here.then(|| {
+            Card::titled(context.word(phrase!("counted"))).line(it.name.get(context.language))
+        })
     };
     match list {
-        List::Menu => ("key-menu", menu(context)),
+        List::Menu => (phrase!("key-menu"), menu(context)),
         List::Tickets => {
-            ("choose-ticket", each(tickets, &|it| Action::Go(Screen::Pay(Cart::of(it)))))
+            (phrase!("choose-ticket"), each(tickets, &|it| Action::Go(Screen::Pay(Cart::of(it)))))
         }
         List::CountPass => (
-            "choose-pass",
+            phrase!("choose-pass"),
             each(passes, &|it| {
                 Action::Do(Command::PaperPass { product: it.id.clone(), start: None }, counted(it))
             }),
         ),
         List::CheckPass => (
-            "choose-pass-to-check",
+            phrase!("choose-pass-to-check"),
             each(passes, &|it| Action::Go(Screen::Entry(Field::PassStart(it.clone())))),
         ),
         List::FreeTravel => (
-            "key-free",
+            phrase!("key-free"),
             each(free_travellers, &|it| {
                 Action::Do(Command::FreeTravel { group: it.id.clone() }, counted(it))
             }),
         ),
         List::Offences => (
-            "choose-offence",
+            phrase!("choose-offence"),
             each(offences, &|it| Action::Go(List::PenaltyPayment(it.clone()).screen())),
         ),
         List::PenaltyPayment(offence) => {
             let pay = |payment: &Payment| {
-                let label = format!(
-                    "{} {}",
-                    context.word(&format!("payment-{payment}")),
-                    unbroken(offence.price)
-                );
+                let label =
+                    format!("{} {}", context.word(payment.phrase()), unbroken(offence.price));
                 item(
                     label,
                     Action::Do(
@@ -103,10 +105,10 @@ fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>)
                     ),
                 )
             };
-            ("choose-payment", Payment::ALL.iter().map(pay).collect())
+            (phrase!("choose-payment"), Payment::ALL.iter().map(pay).collect())
         }
         List::Lines(number) => (
-            "enter-line",
+            phrase!("enter-line"),
             lines_numbered(number, context)
                 .map(|it| item(format!("{}: {}", it.name, it.title), after_line(it)))
                 .collect(),
@@ -114,7 +116,7 @@ fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>)
         List::Directions(line) => {
             let directions = line.directions.iter().enumerate();
             (
-                "choose-direction",
+                phrase!("choose-direction"),
                 directions
                     .map(|(at, it)| {
                         item(&it.headsign, Action::Go(List::Stops(line.clone(), at).screen()))
@@ -136,12 +138,12 @@ fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>)
                 })
             };
             (
-                "choose-stop",
+                phrase!("choose-stop"),
                 stops.enumerate().map(|(at, stop)| item(&stop.name, begin(at))).collect(),
             )
         }
         List::Voidable => (
-            "choose-void",
+            phrase!("choose-void"),
             context
                 .status
                 .shift
@@ -153,11 +155,11 @@ fn contents(list: &List, context: &Context) -> (&'static str, Vec<Option<Item>>)
         List::VoidReasons(receipt) => {
             let void = |reason: &VoidReason| {
                 item(
-                    context.word(&format!("void-{reason}")),
+                    context.word(reason.phrase()),
                     Action::Do(Command::Void { receipt: receipt.clone(), reason: *reason }, None),
                 )
             };
-            ("choose-reason", VoidReason::ALL.iter().map(void).collect())
+            (phrase!("choose-reason"), VoidReason::ALL.iter().map(void).collect())
         }
     }
 }
@@ -182,26 +184,29 @@ fn voidable(ticket: &Voidable, context: &Context) -> Option<Item> {
 }
 
 fn menu(context: &Context) -> Vec<Option<Item>> {
-    let entry = |label: &str, action: Action| item(context.word(label), action);
-    let on_trip = |label: &str, action: Action| {
+    let entry = |label: Phrase, action: Action| item(context.word(label), action);
+    let on_trip = |label: Phrase, action: Action| {
         entry(label, action).filter(|_| context.status.trip.is_some())
     };
     let has_stops = context.status.trip.as_ref().is_some_and(|trip| trip.stop.is_some());
     vec![
-        entry("key-new-trip", Action::Go(Screen::Entry(Field::Line))),
-        entry("key-copy", Action::Do(Command::Copy, Some(Card::titled(context.word("key-copy"))))),
+        entry(phrase!("key-new-trip"), Action::Go(Screen::Entry(Field::Line))),
+        entry(
+            phrase!("key-copy"),
+            Action::Do(Command::Copy, Some(Card::titled(context.word(phrase!("key-copy"))))),
+        ),
         if context.status.locked {
-            on_trip("key-unlock", ask(Command::Unlock))
+            on_trip(phrase!("key-unlock"), ask(Command::Unlock))
         } else {
-            on_trip("key-lock", ask(Command::Lock))
+            on_trip(phrase!("key-lock"), ask(Command::Lock))
         },
-        on_trip("key-previous-stop", Action::Do(Command::Stop { by: -1 }, None))
+        on_trip(phrase!("key-previous-stop"), Action::Do(Command::Stop { by: -1 }, None))
             .filter(|_| has_stops),
-        on_trip("key-end-trip", ask(Command::EndTrip)),
-        entry("key-light", Action::SwitchLight),
-        entry("key-time", Action::Go(Screen::ClockQuestion)),
-        on_trip("key-relief", Action::SignOff { relief: true }),
-        entry("key-sign-off", Action::SignOff { relief: false }),
+        on_trip(phrase!("key-end-trip"), ask(Command::EndTrip)),
+        entry(phrase!("key-light"), Action::SwitchLight),
+        entry(phrase!("key-time"), Action::Go(Screen::ClockQuestion)),
+        on_trip(phrase!("key-relief"), Action::SignOff { relief: true }),
+        entry(phrase!("key-sign-off"), Action::SignOff { relief: false }),
     ]
 }
 

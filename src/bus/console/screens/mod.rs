@@ -16,7 +16,7 @@ use crate::bus::service::Request;
 use crate::bus::unit::{Choices, Command, Status};
 use crate::fare::Verdict;
 use crate::network::Network;
-use crate::support::text::Language;
+use crate::support::text::{Language, Phrase, phrase};
 
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
@@ -31,7 +31,7 @@ pub(super) struct Context<'a> {
 pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
     let mut panel = match screen {
         Screen::Home => return home::panel(context),
-        Screen::Waiting => Panel::new(Card::titled(context.word("waiting")), 1, []),
+        Screen::Waiting => Panel::new(Card::titled(context.word(phrase!("waiting"))), 1, []),
         Screen::Entry(field) => entry::panel(field, context),
         Screen::List { list, page } => lists::panel(list, *page, context),
         Screen::Pay(cart) => pay::panel(cart, context),
@@ -52,8 +52,8 @@ pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
 
 pub(super) fn disconnected(language: Language) -> Panel {
     Panel::new(
-        Card::titled(language.word("service-down"))
-            .line(language.word("reconnecting"))
+        Card::titled(language.word(phrase!("service-down")))
+            .line(language.word(phrase!("reconnecting")))
             .toned(Verdict::Refuse),
         1,
         [],
@@ -61,16 +61,16 @@ pub(super) fn disconnected(language: Language) -> Panel {
 }
 
 impl Context<'_> {
-    fn word(&self, key: &str) -> String {
-        self.language.word(key)
+    fn word(&self, phrase: Phrase) -> String {
+        self.language.word(phrase)
     }
 
-    fn button(&self, key: Key, label: &str, action: Action) -> Button {
+    fn button(&self, key: Key, label: Phrase, action: Action) -> Button {
         Button::new(key, self.word(label), action)
     }
 
     fn back(&self) -> Button {
-        self.button(Key::Back, "key-back", Action::Go(Screen::Home))
+        self.button(Key::Back, phrase!("key-back"), Action::Go(Screen::Home))
     }
 }
 

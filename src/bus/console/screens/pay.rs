@@ -7,7 +7,7 @@ use crate::bus::console::panel::{Action, Button, Card, Cart, Field, Panel, Scree
 use crate::bus::unit::{Command, Purchase};
 use crate::fare::Money;
 use crate::record::Payment;
-use crate::support::text::word;
+use crate::support::text::{Phrase, phrase, word};
 
 /// On the keys from 4 to 9, which no ticket uses.
 const NOTES: [i64; 6] = [500, 1_000, 2_000, 5_000, 10_000, 20_000];
@@ -21,27 +21,27 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
         (note >= total)
             .then(|| Button::new(Key::Digit(at as u8 + 4), format!("{note} Ft"), with(paid)))
     };
-    let count = |key: Key, label: &str, count: u32| {
+    let count = |key: Key, label: Phrase, count: u32| {
         (1..=Purchase::MOST_TICKETS)
             .contains(&count)
             .then(|| context.button(key, label, with(Cart { count, ..cart.clone() })))
     };
     let (other_label, other) = match cart.payment {
-        Payment::Cash => ("payment-card", Payment::Card),
-        Payment::Card => ("payment-cash", Payment::Cash),
+        Payment::Cash => (phrase!("payment-card"), Payment::Card),
+        Payment::Card => (phrase!("payment-cash"), Payment::Cash),
     };
     let buttons = vec![
         note(0),
         note(1),
         note(2),
-        count(Key::Plus, "key-one-more", cart.count + 1),
+        count(Key::Plus, phrase!("key-one-more"), cart.count + 1),
         note(3),
         note(4),
         note(5),
-        count(Key::Minus, "key-one-fewer", cart.count - 1),
+        count(Key::Minus, phrase!("key-one-fewer"), cart.count - 1),
         Some(context.button(
             Key::Digit(0),
-            "key-other-amount",
+            phrase!("key-other-amount"),
             Action::Go(Screen::Entry(Field::Tendered(cart.clone()))),
         )),
         Some(context.button(
@@ -51,11 +51,11 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
         )),
         Some(context.back()),
         Some(if context.status.printer.works() {
-            context.button(Key::Enter, "key-sell", sell(cart, None, context))
+            context.button(Key::Enter, phrase!("key-sell"), sell(cart, None, context))
         } else {
             context.button(
                 Key::Enter,
-                "key-paper-ticket",
+                phrase!("key-paper-ticket"),
                 Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
             )
         }),
@@ -66,15 +66,15 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
 fn card(cart: &Cart, total: Money, context: &Context) -> Card {
     let what = format!("{} × {}", cart.count, cart.ticket.name.get(context.language));
     match (cart.payment, cart.tendered.filter(|tendered| *tendered >= total)) {
-        (Payment::Card, _) => Card::titled(context.word("pay-by-card"))
+        (Payment::Card, _) => Card::titled(context.word(phrase!("pay-by-card")))
             .large(total.spelled())
             .line(what)
-            .line(context.word("card-hint")),
-        (Payment::Cash, None) => Card::titled(context.word("to-pay"))
+            .line(context.word(phrase!("card-hint"))),
+        (Payment::Cash, None) => Card::titled(context.word(phrase!("to-pay")))
             .large(total.spelled())
             .line(what)
-            .line(context.word("not-sold-yet")),
-        (Payment::Cash, Some(tendered)) => Card::titled(context.word("change-to-come"))
+            .line(context.word(phrase!("not-sold-yet"))),
+        (Payment::Cash, Some(tendered)) => Card::titled(context.word(phrase!("change-to-come")))
             .large((tendered - total).spelled())
             .line(what)
             .line(word!(
@@ -83,7 +83,7 @@ fn card(cart: &Cart, total: Money, context: &Context) -> Card {
                 total = total.spelled(),
                 tendered = tendered.spelled()
             ))
-            .line(context.word("not-sold-yet")),
+            .line(context.word(phrase!("not-sold-yet"))),
     }
 }
 

@@ -6,14 +6,14 @@ use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Field, Panel, Screen};
 use crate::bus::unit::{Command, Settle};
 use crate::fare::{Money, Verdict};
-use crate::support::text::word;
+use crate::support::text::{Phrase, phrase, word};
 use crate::ticket::ReceiptNumber;
 
 pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
-    let settle = |key: Key, label: &str, settle: Settle| {
+    let settle = |key: Key, label: Phrase, settle: Settle| {
         context.button(key, label, ask(Command::Resolve { receipt: receipt.clone(), settle }))
     };
-    let mut card = Card::titled(context.word("print-question"))
+    let mut card = Card::titled(context.word(phrase!("print-question")))
         .large(format!("{:06}?", receipt.number))
         .line(receipt.to_string());
     // The driver may still be counting out the change.
@@ -23,20 +23,21 @@ pub(super) fn print(receipt: &ReceiptNumber, context: &Context) -> Panel {
             .filter(|it| it.tone.is_none())
             .map(|it| format!("{} {}", it.title, it.large)),
     );
-    card.lines
-        .extend((!context.status.printer.works()).then(|| context.word("print-question-hint")));
+    card.lines.extend(
+        (!context.status.printer.works()).then(|| context.word(phrase!("print-question-hint"))),
+    );
     let buttons = [
-        settle(Key::Plus, "key-came-out", Settle::Printed),
-        settle(Key::Star, "key-reprint", Settle::Reprint),
-        settle(Key::Minus, "key-void-unprinted", Settle::Void),
-        context.button(Key::Back, "key-later", Action::Postpone),
+        settle(Key::Plus, phrase!("key-came-out"), Settle::Printed),
+        settle(Key::Star, phrase!("key-reprint"), Settle::Reprint),
+        settle(Key::Minus, phrase!("key-void-unprinted"), Settle::Void),
+        context.button(Key::Back, phrase!("key-later"), Action::Postpone),
     ];
     Panel::new(card.toned(Verdict::Show), 2, buttons)
 }
 
 pub(super) fn clock(context: &Context) -> Panel {
     let time: chrono::DateTime<chrono::FixedOffset> = context.status.time;
-    let card = Card::titled(context.word("clock-question"))
+    let card = Card::titled(context.word(phrase!("clock-question")))
         .large(time.format("%H:%M").to_string())
         .line(time.date_naive().to_string());
     let rival = context.status.rival_time.map(|rival| {
@@ -47,12 +48,16 @@ pub(super) fn clock(context: &Context) -> Panel {
     let buttons = vec![
         Some(context.button(
             Key::Plus,
-            "key-time-is-right",
+            phrase!("key-time-is-right"),
             ask(Command::ConfirmTime { time: None }),
         )),
-        Some(context.button(Key::Minus, "key-type-time", Action::Go(Screen::Entry(Field::Time)))),
+        Some(context.button(
+            Key::Minus,
+            phrase!("key-type-time"),
+            Action::Go(Screen::Entry(Field::Time)),
+        )),
         rival,
-        Some(context.button(Key::Back, "key-later", Action::Postpone)),
+        Some(context.button(Key::Back, phrase!("key-later"), Action::Postpone)),
     ];
     Panel { card: card.toned(Verdict::Show), buttons, columns: 2 }
 }
@@ -62,23 +67,27 @@ pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> 
     let buttons = [
         context.button(
             Key::Back,
-            "key-count-again",
+            phrase!("key-count-again"),
             Action::Go(Screen::Entry(Field::Counted { relief })),
         ),
         context.button(
             Key::Plus,
-            if relief { "key-relief" } else { "key-sign-off" },
+            if relief { phrase!("key-relief") } else { phrase!("key-sign-off") },
             ask(Command::SignOff { counted, relief }),
         ),
     ];
-    Panel::new(Card::titled(context.word("confirm-count")).large(counted.spelled()), 2, buttons)
+    Panel::new(
+        Card::titled(context.word(phrase!("confirm-count"))).large(counted.spelled()),
+        2,
+        buttons,
+    )
 }
 
 pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Context) -> Panel {
     let (title, tone) = match difference.cmp(&Money::ZERO) {
-        std::cmp::Ordering::Equal => ("cash-is-right", Verdict::Accept),
-        std::cmp::Ordering::Less => ("cash-is-short", Verdict::Show),
-        std::cmp::Ordering::Greater => ("cash-is-over", Verdict::Show),
+        std::cmp::Ordering::Equal => (phrase!("cash-is-right"), Verdict::Accept),
+        std::cmp::Ordering::Less => (phrase!("cash-is-short"), Verdict::Show),
+        std::cmp::Ordering::Greater => (phrase!("cash-is-over"), Verdict::Show),
     };
     let card = Card::titled(context.word(title))
         .large(difference.max(-difference).spelled())
@@ -89,13 +98,13 @@ pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Con
             counted = counted.spelled()
         ))
         .line(context.word(if context.status.printer.works() {
-            "take-waybill"
+            phrase!("take-waybill")
         } else {
-            "waybill-waits"
+            phrase!("waybill-waits")
         }));
     Panel::new(
         card.toned(tone),
         1,
-        [context.button(Key::Enter, "key-ok", Action::Go(Screen::Home))],
+        [context.button(Key::Enter, phrase!("key-ok"), Action::Go(Screen::Home))],
     )
 }

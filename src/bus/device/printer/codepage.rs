@@ -3,22 +3,14 @@
 use encoding_rs::WINDOWS_1250;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::support::input::{keywords, unaccented};
+use crate::bus::device::CodePage;
+use crate::support::input::unaccented;
 
 /// The characters from 80 hex upwards.
 const PC852: &str = "\
     ÇüéâäůćçłëŐőîŹÄĆÉĹĺôöĽľŚśÖÜŤťŁ×čáíóúĄąŽžĘę¬źČş«»░▒▓│┤ÁÂĚŞ╣║╗╝Żż┐\
     └┴┬├─┼Ăă╚╔╩╦╠═╬¤đĐĎËďŇÍÎě┘┌█▄ŢŮ▀ÓßÔŃńňŠšŔÚŕŰýÝţ´\u{ad}˝˛ˇ˘§÷¸°¨˙űŘř■";
 const PC437_LETTERS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑ";
-
-keywords! {
-    CodePage {
-        Pc852 = "PC852",
-        Wpc1250 = "WPC1250",
-        /// Every printer has it, but it lacks ő, ű and most accented capitals.
-        Pc437 = "PC437",
-    }
-}
 
 impl CodePage {
     pub fn epson_number(self) -> u8 {

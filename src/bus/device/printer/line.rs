@@ -9,7 +9,7 @@ use tokio::time::Instant;
 
 use super::escpos::{self, Script};
 use super::replies::{self, Replies, Reply};
-use super::{Driver, Held, Leftovers};
+use super::{Driver, Leftovers, PageInPrinter};
 use crate::bus::device::link::Port;
 use crate::bus::unit::{Input, PrintReport};
 use crate::record::DeviceState;
@@ -162,7 +162,9 @@ impl<'a> Line<'a> {
     }
 
     fn confirm(&mut self) {
-        if let Some(Held { late_receipt: Some(receipt), .. }) = self.driver.leftovers.held.take() {
+        if let Some(PageInPrinter { late_receipt: Some(receipt), .. }) =
+            self.driver.leftovers.held.take()
+        {
             self.driver
                 .reporter
                 .tell(Input::Printed(PrintReport { printed: vec![receipt], unknown: Vec::new() }));

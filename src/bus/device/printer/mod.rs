@@ -11,7 +11,6 @@ use std::path::Path;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
-pub(super) use self::codepage::CodePage;
 use self::escpos::LONGEST_COMMAND;
 use self::line::Line;
 use self::session::Session;
@@ -97,7 +96,7 @@ struct Leftovers {
     padding: usize,
     /// Part of a page may be on the paper. It is marked and cut off before the next.
     is_torn: bool,
-    held: Option<Held>,
+    held: Option<PageInPrinter>,
     /// GS r questions with no reply yet. Only the last reply proves the last page.
     turns_owed: u32,
     ids_used: u16,
@@ -111,7 +110,7 @@ impl Leftovers {
 }
 
 /// A whole page that has been sent, and is not known to be out.
-struct Held {
+struct PageInPrinter {
     /// The process id that proves it; without one, GS r does.
     id: Option<[u8; 4]>,
     /// GS r has been answered, which the next poll has to bear out.

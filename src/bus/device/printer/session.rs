@@ -8,7 +8,7 @@ use tokio::time::{Instant, timeout};
 use super::escpos::{self, Script};
 use super::line::{Line, POLL_INTERVAL, PROBE_ID};
 use super::replies::{self, Reply};
-use super::{Held, Leftovers, Request, not_sent};
+use super::{Leftovers, PageInPrinter, Request, not_sent};
 use crate::bus::unit::{Input, Page, PrintReport};
 use crate::record::{DeviceState, PrintFault};
 use crate::ticket::{Paper, ReceiptNumber};
@@ -221,7 +221,7 @@ impl<'a> Session<'a> {
         deadline: Instant,
     ) -> io::Result<bool> {
         self.leftovers().turns_owed += u32::from(id.is_none());
-        self.leftovers().held = Some(Held { id, is_answered: false, late_receipt: None });
+        self.leftovers().held = Some(PageInPrinter { id, is_answered: false, late_receipt: None });
         let waited = self.await_proof(deadline).await;
         let Some(held) = &mut self.leftovers().held else { return Ok(true) };
         held.late_receipt = Some(receipt.clone());

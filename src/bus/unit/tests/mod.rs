@@ -12,7 +12,7 @@ use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Offer, Order, Tariff};
 use crate::network::Network;
-use crate::record::Event;
+use crate::record::{Device, Event};
 use crate::ticket::{Barcode, Issued, Row, SecretKey};
 
 fn depot_key() -> SecretKey {
@@ -76,7 +76,11 @@ impl Bench {
             depot_key: depot_key().public(),
         };
         let reference = Reference::new(Edition(1), reading.system, parts).unwrap();
-        let unit = Unit::new(identity, Rules::default(), reference, State::default(), reading);
+        let unit = Unit::new(
+            Setup { identity, rules: Rules::default(), reference },
+            State::default(),
+            reading,
+        );
         let mut bench = Self {
             unit,
             reading,
@@ -110,7 +114,7 @@ impl Bench {
     fn restart(&mut self) {
         let state: State =
             serde_json::from_str(&serde_json::to_string(&self.unit.state).unwrap()).unwrap();
-        self.unit.live = turn::Live::new(self.reading, state.trusted_time.unwrap());
+        self.unit.live = Live::new(self.reading, state.trusted_time.unwrap());
         self.unit.state = state;
         self.start();
     }
@@ -134,13 +138,13 @@ impl Bench {
     /// The code of the refusal, which must have left no record.
     fn refusal(&mut self, command: Command) -> String {
         let records = self.journal.len();
-        let code = self.obey(command).unwrap_err().code.into_owned();
+        let code = self.obey(command).unwrap_err().code.to_string();
         assert_eq!(self.journal.len(), records);
         code
     }
 
     pub fn printer(&mut self, state: DeviceState) {
-        self.input(Input::Device { name: PRINTER.to_owned(), state }).unwrap();
+        self.input(Input::Device { device: Device::Printer, state }).unwrap();
     }
 
     fn sign_on(&mut self, driver: &str, pin_is_right: bool) -> Result<Answer> {
@@ -161,7 +165,7 @@ impl Bench {
     }
 
     pub fn issue(&mut self, product: &str) -> String {
-        let tariff = self.unit.reference.tariffs.in_force(self.reading.system).clone();
+        let tariff = self.unit.setup.reference.tariffs.in_force(self.reading.system).clone();
         self.issue_under(&tariff, product)
     }
 
@@ -182,7 +186,7 @@ impl Bench {
             for_line: None,
             document,
         };
-        Barcode::Issued(issued).sign(&depot_key())
+        Barcode::Issued(issued).sign(&depot_key()).unwrap()
     }
 
     /// The reason of a refusal, or else the verdict; `-` if nothing was recorded.

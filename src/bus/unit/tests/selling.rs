@@ -105,10 +105,7 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
         "not-unknown"
     );
     let again = bus.obey(Command::Sell(purchase)).unwrap();
-    assert_eq!(
-        (bus.unit.with_print_outcomes(again, &bus).unwrap(), bus.totals().tickets()),
-        (first, 3)
-    );
+    assert_eq!((with_outcomes(again, &bus).unwrap(), bus.totals().tickets()), (first, 3));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::network::Position;
 fn five_wrong_pins_bring_a_delay_that_a_restart_does_not_end() {
     let mut bus = Bench::new(&[shipped("veszprem")], Network::default());
     let attempt = |bus: &mut Bench, driver: &str, is_right: bool| {
-        bus.sign_on(driver, is_right).err().map(|error| error.code.into_owned())
+        bus.sign_on(driver, is_right).err().map(|error| error.code.to_string())
     };
     assert!((0..5).all(|_| attempt(&mut bus, "1", false).unwrap() == "wrong-pin"));
     assert_eq!(attempt(&mut bus, "1", true).unwrap(), "pin-delay");

@@ -1,6 +1,7 @@
 use chrono::TimeDelta;
 
 use super::*;
+use crate::record::Device;
 
 #[test]
 fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {
@@ -65,7 +66,7 @@ fn a_units_key_cannot_make_a_pass() {
         .unwrap()
         .open(|_| Some(depot_key().public()))
         .unwrap();
-    let forged = genuine.sign(&bus.unit.identity.key);
+    let forged = genuine.sign(&bus.unit.setup.identity.key).unwrap();
     assert_eq!((bus.scan(&forged), bus.scan("5901234123457")), ("forged", "unreadable"));
 }
 
@@ -130,7 +131,7 @@ fn a_pass_keeps_its_terms_when_the_next_tariff_drops_it_and_prices_switch_at_mid
         let Event::Sale(sale) = &bus.journal[bus.journal.len() - 2].event else {
             panic!("not a sale")
         };
-        assert_eq!(sale.tariff, bus.unit.reference.tariffs.all()[version].version());
+        assert_eq!(sale.tariff, bus.unit.setup.reference.tariffs.all()[version].version());
     }
     assert_eq!(bus.scan(&pass), "accept");
 }
@@ -219,6 +220,6 @@ fn noise_and_a_flapping_plug_do_not_flood_the_journal() {
     bus.input(Input::Tick).unwrap();
     assert_eq!(
         bus.journal.last().unwrap().event,
-        Event::Device { device: PRINTER.into(), state: DeviceState::PaperLow, changes: 494 }
+        Event::Device { device: Device::Printer, state: DeviceState::PaperLow, changes: 494 }
     );
 }

@@ -13,11 +13,11 @@ use super::Period;
 use crate::depot::Depot;
 use crate::record::{Hash, Record};
 use crate::support::error::Result;
-use crate::support::input::keywords;
 use crate::support::text::Language;
+use crate::support::textual::keywords;
 
 keywords! {
-    Format {
+    Format, worded "export-" {
         Tides = "tides",
         Nav = "nav",
         Xlsx = "xlsx",

@@ -9,16 +9,16 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use crate::depot::Depot;
 use crate::depot::books::Dimension;
-use crate::depot::report::{Cell, Period, heading};
+use crate::depot::report::{Cell, Occurrence, Period};
 use crate::fare::{Money, Tariffs};
 use crate::record::{Event, Item, Payment, Record};
 use crate::support::error::{Context, Result};
-use crate::support::text::{Bilingual, Language, say};
+use crate::support::text::{Bilingual, Label, Language, Phrase, labels, phrase, say};
 use crate::ticket::ReceiptNumber;
 
 /// A list that is longer goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
-const RECEIPT_COLUMNS: &[&str] = &[
+const RECEIPT_COLUMNS: &[Label] = labels![
     "at",
     "receipt",
     "kind",
@@ -39,7 +39,7 @@ struct Book {
     language: Language,
     /// Of the list being written.
     title: String,
-    columns: &'static [&'static str],
+    columns: &'static [Label],
     part: usize,
     next_row: u32,
     rows_written: u64,
@@ -62,14 +62,14 @@ pub(super) fn write(
     };
     for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
         let table = depot.takings(dimension, period)?;
-        book.begin(&format!("by-{dimension}"), table.columns)?;
+        book.begin(dimension.phrase(), table.columns)?;
         table.rows.iter().try_for_each(|row| book.add(&row.cells))?;
     }
-    book.begin("shifts", Depot::SHIFT_COLUMNS)?;
+    book.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
     depot.each_shift_row(period, u32::MAX, |row| book.add(&row.cells))?;
 
     let tariffs = depot.tariffs()?;
-    book.begin("receipts", RECEIPT_COLUMNS)?;
+    book.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
     depot.each_record_in(period, |_, record| {
         receipt_rows(&record, &tariffs).iter().try_for_each(|row| book.add(row))
     })?;
@@ -80,7 +80,7 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
     let words = |text: Bilingual| Cell::Notes(vec![text]);
     let text = |value: Option<String>| value.map_or(Cell::Empty, Cell::Text);
     let row = |receipt: &ReceiptNumber,
-               kind: &str,
+               kind: Occurrence,
                what: Bilingual,
                payment: Payment,
                amounts: [Money; 4]|
@@ -88,13 +88,13 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
         let about = [
             Cell::Time(record.at),
             Cell::text(receipt),
-            words(say!(&format!("event-{kind}"))),
+            words(say!(kind.phrase())),
             Cell::text(&record.unit),
             text(record.driver.as_ref().map(ToString::to_string)),
             text(record.shift.map(|shift| shift.to_string())),
             text(record.line.as_ref().map(ToString::to_string)),
             words(what),
-            words(say!(&format!("payment-{payment}"))),
+            words(say!(payment.phrase())),
         ];
         about.into_iter().chain(amounts.map(Cell::Money)).collect()
     };
@@ -107,7 +107,7 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
                     if Some(ticket) == sale.tickets.last() { sale.rounding } else { none };
                 row(
                     &ticket.receipt,
-                    "sale",
+                    Occurrence::Sale,
                     name(&sale.item),
                     sale.item.payment,
                     [sale.item.price, sale.item.vat, rounding, none],
@@ -116,11 +116,11 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
             .collect(),
         Event::Void(void) => {
             let amounts = [-void.item.price, -void.item.vat, void.rounding(), none];
-            vec![row(&void.receipt, "void", name(&void.item), void.item.payment, amounts)]
+            vec![row(&void.receipt, Occurrence::Void, name(&void.item), void.item.payment, amounts)]
         }
         Event::Penalty(it) => vec![row(
             &it.receipt,
-            "penalty",
+            Occurrence::Penalty,
             it.offence.as_str().into(),
             it.payment,
             [none, none, none, it.amount],
@@ -130,8 +130,8 @@ fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
 }
 
 impl Book {
-    fn begin(&mut self, key: &str, columns: &'static [&'static str]) -> Result<()> {
-        (self.title, self.columns, self.part) = (self.language.word(key), columns, 0);
+    fn begin(&mut self, title: Phrase, columns: &'static [Label]) -> Result<()> {
+        (self.title, self.columns, self.part) = (self.language.word(title), columns, 0);
         self.add_sheet().cannot("add a sheet")
     }
 
@@ -145,12 +145,12 @@ impl Book {
         })?;
         sheet.set_freeze_panes(1, 0)?;
         for (position, column) in (0..).zip(self.columns) {
-            let is_wide = matches!(*column, "product" | "name" | "notes" | "receipt");
+            let is_wide = matches!(column.name, "product" | "name" | "notes" | "receipt");
             sheet.set_column_width(position, if is_wide { 30 } else { 17 })?;
             sheet.write_string_with_format(
                 0,
                 position,
-                heading(column, self.language),
+                self.language.word(column.heading),
                 &Format::new().set_bold(),
             )?;
         }

@@ -9,6 +9,7 @@ use zip::write::SimpleFileOptions;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
 use crate::support::error::{Context, Result};
 use crate::support::files::Readers;
+use crate::support::text::phrase;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(match visit.desk().download.clone() {
@@ -18,7 +19,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 pub(super) fn download_link(visit: &Visit) -> Markup {
-    html! { @if let Some((name, _)) = &visit.desk().download { p { a.button href="/download" { (visit.word("download")) ": " (name) } } } }
+    html! { @if let Some((name, _)) = &visit.desk().download { p { a.button href="/download" { (visit.word(phrase!("download"))) ": " (name) } } } }
 }
 
 pub(super) fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Vec<u8>> {

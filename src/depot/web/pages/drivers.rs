@@ -5,23 +5,23 @@ use maud::html;
 use crate::depot::Depot;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::support::error::Result;
-use crate::support::text::say;
+use crate::support::text::{label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        (visit.action("add-driver", "/drivers/add", html! {
-            (visit.input("driver", "text")) (visit.input("name", "text")) (visit.input("pin", "password")) (visit.checkbox("replace"))
+        (visit.action(phrase!("add-driver"), "/drivers/add", html! {
+            (visit.input(label!("driver"), "text")) (visit.input(label!("name"), "text")) (visit.input(label!("pin"), "password")) (visit.checkbox(label!("replace")))
         }))
         .pair {
-            (visit.action("import-drivers", "/drivers/import", html! { p.hint { (visit.word("drivers-hint")) } (visit.file_input(false)) }))
-            (visit.action("remove-driver", "/drivers/remove", visit.input("driver", "text")))
+            (visit.action(phrase!("import-drivers"), "/drivers/import", html! { p.hint { (visit.word(phrase!("drivers-hint"))) } (visit.file_input(false)) }))
+            (visit.action(phrase!("remove-driver"), "/drivers/remove", visit.input(label!("driver"), "text")))
         }
         (visit.table(&visit.depot.driver_list()?))
     }))
 }
 
 pub fn add(visit: &Visit) -> Result<Outcome> {
-    let id = visit.form.required("driver")?;
+    let id = visit.form.required(label!("driver"))?;
     let may_replace = !visit.form.text("replace").is_empty();
     visit.depot.add_driver(
         &id,
@@ -34,7 +34,7 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn remove(visit: &Visit) -> Result<Outcome> {
-    let id = visit.form.required("driver")?;
+    let id = visit.form.required(label!("driver"))?;
     visit.depot.remove_driver(&id, &visit.author())?;
     Outcome::done(say!("driver-removed", id = id))
 }

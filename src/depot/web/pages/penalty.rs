@@ -7,28 +7,28 @@ use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::Settlement;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::Bilingual;
+use crate::support::text::{Bilingual, Label, label, phrase};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let form = visit.form;
     let tariffs = visit.depot.tariffs()?;
     let calendar = visit.depot.calendar()?;
     let clock = tariffs.in_force(visit.now).clock;
-    let day = |name: &str| -> Result<NaiveDate> {
-        Ok(form.parsed(name, parse_date)?.unwrap_or(clock.day(visit.now)))
+    let day = |field: Label| -> Result<NaiveDate> {
+        Ok(form.parsed(field, parse_date)?.unwrap_or(clock.day(visit.now)))
     };
     let how = Settlement {
-        on: day("on")?,
-        paid: day("paid")?,
-        shown: form.optional("shown")?,
-        shown_start: form.parsed("shown_start", parse_date)?,
-        shown_before: form.optional("shown_before")?.unwrap_or(0),
+        on: day(label!("on"))?,
+        paid: day(label!("paid"))?,
+        shown: form.optional(label!("shown"))?,
+        shown_start: form.parsed(label!("shown_start"), parse_date)?,
+        shown_before: form.optional(label!("shown_before"))?.unwrap_or(0),
         confiscated: !form.text("confiscated").is_empty(),
-        age: form.optional("age")?,
+        age: form.optional(label!("age"))?,
     };
     let tariff = tariffs.in_force(clock.start_of(how.on));
     let answer = form
-        .optional::<String>("offence")?
+        .optional::<String>(label!("offence"))?
         .map(|id| tariff.penalty(&id, &how, &calendar).map(|fine| fine.explanation()))
         .transpose()?;
 
@@ -41,15 +41,15 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
         .chain(tariff.free_travellers.iter().map(|it| option(&it.id, &it.name)));
     Ok(Outcome::Page(html! {
         @for message in answer.iter().chain(&how.calendar_warning(&calendar)) { p.notice { (message.get(visit.language)) } }
-        (visit.question("penalty-calculator", "/penalty", html! {
-            (visit.select("offence", tariff.offences.iter().map(|it| option(&it.id, &it.name))))
-            (visit.input_with("on", "date", &how.on.to_string()))
-            (visit.input_with("paid", "date", &how.paid.to_string()))
-            (visit.select("shown", showable))
-            (visit.input("shown_start", "date"))
-            (visit.input("shown_before", "number"))
-            (visit.input("age", "number"))
-            (visit.checkbox("confiscated"))
+        (visit.question(phrase!("penalty-calculator"), "/penalty", html! {
+            (visit.select(label!("offence"), tariff.offences.iter().map(|it| option(&it.id, &it.name))))
+            (visit.input_with(label!("on"), "date", &how.on.to_string()))
+            (visit.input_with(label!("paid"), "date", &how.paid.to_string()))
+            (visit.select(label!("shown"), showable))
+            (visit.input(label!("shown_start"), "date"))
+            (visit.input(label!("shown_before"), "number"))
+            (visit.input(label!("age"), "number"))
+            (visit.checkbox(label!("confiscated")))
         }))
     }))
 }

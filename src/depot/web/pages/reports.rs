@@ -11,6 +11,7 @@ use crate::depot::web::chart::chart;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
 use crate::fare::LineName;
 use crate::support::error::{Context, Result};
+use crate::support::text::{label, phrase};
 use crate::ticket::Serial;
 
 pub fn fleet(visit: &Visit) -> Result<Outcome> {
@@ -22,9 +23,9 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
     let section = |by: &Dimension| -> Result<Markup> {
         let table = visit.depot.takings(*by, period)?;
         Ok(html! {
-            h2 { (visit.word(&format!("by-{by}"))) }
+            h2 { (visit.word(by.phrase())) }
             @if *by != Dimension::ProductOnLine {
-                .pair { @for column in ["takings", "boardings"] { (chart(&table, column, *by != Dimension::Product, visit.language)) } }
+                .pair { @for column in [label!("takings"), label!("boardings")] { (chart(&table, column, *by != Dimension::Product, visit.language)) } }
             }
             (visit.table(&table))
         })
@@ -33,7 +34,7 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
         (visit.period_form("/takings", period))
         p.fields {
             @for format in Format::ALL {
-                a.button href={ "/export?format=" (format) "&from=" (period.from) "&to=" (period.to) } { (visit.word(&format!("export-{format}"))) }
+                a.button href={ "/export?format=" (format) "&from=" (period.from) "&to=" (period.to) } { (visit.word(format.phrase())) }
             }
         }
         @for by in Dimension::ALL { (section(by)?) }
@@ -41,7 +42,7 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn export(visit: &Visit) -> Result<Outcome> {
-    let format = visit.form.required("format")?;
+    let format = visit.form.required(label!("format"))?;
     let period = visit.period()?;
     let mut file = tempfile::tempfile().cannot("make a temporary file")?;
     visit.depot.export(format, period, visit.language, &mut file)?;
@@ -55,19 +56,19 @@ pub fn export(visit: &Visit) -> Result<Outcome> {
 
 pub fn search(visit: &Visit) -> Result<Outcome> {
     let found: Option<Table> = match (
-        visit.form.optional::<Serial>("number")?,
-        visit.form.optional::<LineName>("line")?,
+        visit.form.optional::<Serial>(label!("number"))?,
+        visit.form.optional::<LineName>(label!("line"))?,
     ) {
         (Some(serial), _) => Some(visit.depot.history(serial, visit.now)?),
         (None, Some(line)) => {
-            Some(visit.depot.trace_stamp(&line, visit.form.required("time")?, visit.now)?)
+            Some(visit.depot.trace_stamp(&line, visit.form.required(label!("time"))?, visit.now)?)
         }
         (None, None) => None,
     };
     Ok(Outcome::Page(html! {
         .pair {
-            (visit.question("search-number", "/search", visit.input("number", "text")))
-            (visit.question("search-stamp", "/search", html! { (visit.input("line", "text")) (visit.input("time", "datetime-local")) }))
+            (visit.question(phrase!("search-number"), "/search", visit.input(label!("number"), "text")))
+            (visit.question(phrase!("search-stamp"), "/search", html! { (visit.input(label!("line"), "text")) (visit.input(label!("time"), "datetime-local")) }))
         }
         @if let Some(table) = found { (visit.table(&table)) }
     }))

@@ -7,12 +7,12 @@ use crate::depot::web::visit::{Outcome, Visit};
 use crate::exchange::stick;
 use crate::support::error::Result;
 use crate::support::files::Readers;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
         (download_link(visit))
-        (visit.action("import-stick", "/stick/import", html! { p.hint { (visit.word("stick-hint")) } (visit.file_input(true)) }))
+        (visit.action(phrase!("import-stick"), "/stick/import", html! { p.hint { (visit.word(phrase!("stick-hint"))) } (visit.file_input(true)) }))
     }))
 }
 

@@ -8,7 +8,7 @@ use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::{Calendar, Tariff, TariffId};
 use crate::support::error::Result;
 use crate::support::files::TextFile;
-use crate::support::text::{say, word};
+use crate::support::text::{label, phrase, say, word};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let previewed = |file: &TextFile| {
@@ -17,7 +17,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     let preview = visit.desk().tariff.as_ref().map(previewed).transpose()?;
     Ok(Outcome::Page(html! {
         @if let Some((id, preview)) = preview {
-            (visit.action("add-tariff", "/tariffs/add", html! {
+            (visit.action(phrase!("add-tariff"), "/tariffs/add", html! {
                 input type="hidden" name="tariff" value=(id);
                 .hint {
                     p { (word!(visit.language, "tariff-preview", version = preview.version, starts = preview.starts)) }
@@ -27,8 +27,8 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             }))
         }
         .pair {
-            (visit.action("preview-tariff", "/tariffs/preview", visit.file_input(false)))
-            (visit.action("set-calendar", "/tariffs/calendar", visit.file_input(false)))
+            (visit.action(phrase!("preview-tariff"), "/tariffs/preview", visit.file_input(false)))
+            (visit.action(phrase!("set-calendar"), "/tariffs/calendar", visit.file_input(false)))
         }
         (visit.table(&visit.depot.tariff_list(visit.now)?))
     }))
@@ -49,7 +49,7 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
         .tariff
         .take_if(|file| TariffId::of(&file.text).to_string() == visit.form.text("tariff"));
     let added: Preview =
-        visit.depot.add_tariff(&file.ok_or_else(|| missing("file"))?, &visit.author())?;
+        visit.depot.add_tariff(&file.ok_or_else(|| missing(label!("file")))?, &visit.author())?;
     Outcome::done(say!("tariff-added", version = added.version, starts = added.starts))
 }
 

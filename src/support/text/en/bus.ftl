@@ -59,9 +59,9 @@ original-may-come-out = If ticket { $receipt } comes out twice, tear one up.
 ## Devices and their states
 
 device-name-printer = Printer
-device-name-reader = Barcode reader
+device-name-reader = Barcode reader { $number }
 device-name-stampers = Stampers
-device-name-stamper = Stamper
+device-name-stamper = Stamper { $number }
 device-name-gps = GPS
 state-ready = ready
 state-paper-low = paper low

@@ -59,9 +59,9 @@ original-may-come-out = Ha a jegy kétszer jön ki ({ $receipt }), az egyiket t�
 ## Devices and their states
 
 device-name-printer = Nyomtató
-device-name-reader = Kódolvasó
+device-name-reader = Kódolvasó { $number }
 device-name-stampers = Jegykezelők
-device-name-stamper = Jegykezelő
+device-name-stamper = Jegykezelő { $number }
 device-name-gps = GPS
 state-ready = kész
 state-paper-low = kevés papír

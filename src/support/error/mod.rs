@@ -1,10 +1,12 @@
 //! The failure that reaches a person or a script.
 
-use std::borrow::Cow;
+mod code;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::code::Code;
 use crate::support::text::Bilingual;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -12,7 +14,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A stable code for scripts, with a sentence for people.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Error {
-    pub(crate) code: Cow<'static, str>,
+    pub(crate) code: Code,
     pub(crate) class: Class,
     pub(crate) message: Bilingual,
 }
@@ -28,24 +30,24 @@ pub(crate) enum Class {
 }
 
 impl Error {
-    pub(crate) fn refused(code: &'static str, message: impl Into<Bilingual>) -> Self {
-        Self { code: code.into(), class: Class::Refused, message: message.into() }
+    pub(crate) fn refused(code: Code, message: impl Into<Bilingual>) -> Self {
+        Self { code, class: Class::Refused, message: message.into() }
     }
 
-    pub(crate) fn bad_input(code: &'static str, message: impl Into<Bilingual>) -> Self {
-        Self { code: code.into(), class: Class::BadInput, message: message.into() }
+    pub(crate) fn bad_input(code: Code, message: impl Into<Bilingual>) -> Self {
+        Self { code, class: Class::BadInput, message: message.into() }
     }
 
     /// An argument that makes no sense, as opposed to a request that the rules forbid.
     pub(crate) fn bad_value(cause: String) -> Self {
-        Self::bad_input("bad-value", cause)
+        Self::bad_input(Code::BadValue, cause)
     }
 
     /// A fault in a file, written as editors and compilers do: `file:line: cause`.
     pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
         let Flaw { line, cause } = flaw.into();
         let place = line.map(|line| format!(":{line}")).unwrap_or_default();
-        Self::bad_input("bad-file", format!("{file}{place}: {cause}"))
+        Self::bad_input(Code::BadFile, format!("{file}{place}: {cause}"))
     }
 }
 
@@ -94,6 +96,6 @@ pub(crate) trait Context<T> {
 
 impl<T, E: fmt::Display> Context<T> for Result<T, E> {
     fn cannot(self, action: impl fmt::Display) -> Result<T> {
-        self.map_err(|cause| Error::refused("failed", format!("cannot {action}: {cause}")))
+        self.map_err(|cause| Error::refused(Code::Failed, format!("cannot {action}: {cause}")))
     }
 }

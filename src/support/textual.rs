@@ -12,7 +12,7 @@ macro_rules! serde_as_text {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $crate::support::input::from_text(deserializer, str::parse)
+                $crate::support::textual::from_text(deserializer, str::parse)
             }
         }
     };
@@ -90,14 +90,30 @@ macro_rules! identifier {
             }
         }
 
-        $crate::support::input::serde_as_text!($name);
+        $crate::support::textual::serde_as_text!($name);
     };
 }
 
 pub(crate) use identifier;
 
-/// Declares an enum whose variants are stored, printed and read as fixed words.
+/// Declares an enum whose variants are stored, printed and read as fixed words. With `worded`,
+/// each also has the message whose key is that prefix and its word.
 macro_rules! keywords {
+    ($(#[$doc:meta])* $name:ident, worded $prefix:literal {
+        $($(#[$about:meta])* $variant:ident = $word:literal),+ $(,)?
+    }) => {
+        $crate::support::textual::keywords! {
+            $(#[$doc])* $name { $($(#[$about])* $variant = $word),+ }
+        }
+
+        impl $name {
+            pub fn phrase(self) -> $crate::support::text::Phrase {
+                match self {
+                    $(Self::$variant => $crate::support::text::phrase!(concat!($prefix, $word))),+
+                }
+            }
+        }
+    };
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -108,7 +124,7 @@ macro_rules! keywords {
         impl $name {
             pub const ALL: &[Self] = &[$(Self::$variant),+];
 
-            pub fn as_str(self) -> &'static str {
+            pub const fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $word),+
                 }
@@ -132,7 +148,7 @@ macro_rules! keywords {
             }
         }
 
-        $crate::support::input::serde_as_text!($name);
+        $crate::support::textual::serde_as_text!($name);
     };
 }
 

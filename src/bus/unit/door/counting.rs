@@ -1,0 +1,60 @@
+//! What the driver judges by eye: paper passes and free travellers.
+
+use super::judge::{Judgement, boarding};
+use super::{Door, shown};
+use crate::bus::unit::Answer;
+use crate::bus::unit::refusal::Refusal;
+use crate::bus::unit::turn::Turn;
+use crate::fare::Claim;
+use crate::record::{Event, Medium};
+use crate::support::error::{Error, Result};
+
+/// Without a start the driver has read the dates, and only the line is checked here.
+pub(in crate::bus::unit) fn paper_pass(
+    turn: &mut Turn,
+    door: &mut Door,
+    id: &str,
+    start: Option<&str>,
+) -> Result<Answer> {
+    let trip = turn.trip()?;
+    let today = turn.tariff();
+    let start = (start.map(str::parse).transpose().map_err(Error::bad_value)?)
+        .map(|start| today.clock.resolve(start));
+    // A pass keeps the terms that it was sold under, even if today's tariff has dropped it.
+    let then = start.map_or(today, |start| turn.setup.reference.tariffs.in_force(start));
+    let tariff = if then.product(id).is_ok() { then } else { today };
+    let product = tariff.product(id)?;
+    if !product.is_pass() {
+        return Err(Refusal::NotAPass(product.name.clone()).into());
+    }
+    let boardings: u8 = product.is_passenger.into();
+    let ruling = match (start, tariff.check_place(product, None, &trip.line, turn.zone())) {
+        (None, Ok(())) => {
+            turn.record(Event::Count {
+                product: Some(product.id.clone()),
+                free_travel: None,
+                boardings,
+            })?;
+            return Ok(Answer::Noted);
+        }
+        (None, Err(refusal)) => refusal,
+        (Some(start), _) => {
+            let window = tariff.window(product, start, None)?;
+            tariff.check(
+                Claim { product, window, for_line: None, companion: None },
+                boarding(turn, trip),
+            )
+        }
+    };
+    let shown = shown(turn, ruling.clone(), Some(&product.id));
+    let judgement = Judgement { ruling: ruling.clone(), boardings, stamp: None };
+    door.conclude(turn, judgement, shown, Some(Medium::Paper))?;
+    Ok(Answer::Verdict(ruling))
+}
+
+pub(in crate::bus::unit) fn free_travel(turn: &mut Turn, group: &str) -> Result<()> {
+    turn.trip()?;
+    turn.tariff().free_traveller(group).ok_or_else(|| Refusal::UnknownGroup(group.to_owned()))?;
+    turn.record(Event::Count { product: None, free_travel: Some(group.to_owned()), boardings: 1 })?;
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! Who gets on: from what a reader read, or the driver saw, to a verdict on the screen.
+
+mod counting;
+mod judge;
+mod memory;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+pub(super) use self::counting::{free_travel, paper_pass};
+use self::judge::Judgement;
+use self::memory::{Boardings, Reads};
+use super::health::Health;
+use super::refusal::Refusal;
+use super::turn::Turn;
+use super::{Effect, Shown};
+use crate::fare::{ProductId, Reason, Ruling, Verdict};
+use crate::record::{Correction, DiskState, Event, Medium, Seq, Validation};
+use crate::support::error::Result;
+use crate::support::text::say;
+use crate::ticket::{Barcode, Sealed};
+
+const VERDICTS_KEPT: usize = 4;
+
+#[derive(Clone, Debug)]
+pub(super) struct Door {
+    reads: Reads,
+    boardings: Boardings,
+    /// The newest first.
+    verdicts: VecDeque<Shown>,
+}
+
+impl Door {
+    pub fn new(uptime: Duration) -> Self {
+        Self {
+            reads: Reads::default(),
+            boardings: Boardings::new(uptime),
+            verdicts: VecDeque::new(),
+        }
+    }
+
+    pub fn verdicts(&self) -> Vec<Shown> {
+        self.verdicts.iter().cloned().collect()
+    }
+
+    /// A code that is read again is then a new question.
+    pub fn forget_reads(&mut self) {
+        self.reads.forget();
+    }
+
+    pub fn forget_verdicts(&mut self) {
+        self.verdicts.clear();
+    }
+
+    /// For a change of trip or lock.
+    pub fn begin_afresh(&mut self) {
+        self.forget_reads();
+        self.forget_verdicts();
+    }
+
+    pub fn scan(&mut self, turn: &mut Turn, health: &mut Health, bytes: &[u8]) -> Result<()> {
+        if self.reads.is_repeat(turn, bytes) {
+            return Ok(());
+        }
+        let opened: Result<Barcode, Reason> = Sealed::read(bytes)
+            .ok_or(Reason::Unreadable)
+            .and_then(|sealed| sealed.open(|it| judge::signer(turn, it)).ok_or(Reason::Forged));
+        let mut judgement = match &opened {
+            Ok(barcode) => judge::judge(turn, &self.boardings, barcode)?,
+            Err(reason) => (*reason).into(),
+        };
+        if health.disk() == DiskState::Full {
+            judgement.ruling = judgement.ruling.once_seen(say!("see-unrecorded"));
+            health.count_unrecorded_scan();
+        }
+        turn.effects.push(Effect::Signal(judgement.ruling.verdict));
+
+        let barcode = opened.as_ref().ok();
+        let mut shown = shown(turn, judgement.ruling.clone(), barcode.map(Barcode::product));
+        shown.serial = barcode.map(Barcode::serial);
+        if let Some(Barcode::Issued(issued)) = barcode {
+            shown.document = issued.document.as_ref().map(ToString::to_string);
+            shown.heads = issued.heads;
+        }
+        let is_recorded = barcode.is_some() || self.reads.has_room_for_noise(turn.uptime);
+        self.conclude(turn, judgement, shown, is_recorded.then_some(Medium::Barcode))
+    }
+
+    /// Lets in a red, or turns away an amber.
+    pub fn overrule(&mut self, turn: &mut Turn, of: Option<Seq>, verdict: Verdict) -> Result<()> {
+        turn.shift()?;
+        let open = self
+            .verdicts
+            .iter_mut()
+            .filter(|it| it.can_be_overruled() && it.ruling.verdict == verdict);
+        let (of, shown) = open
+            .filter_map(|shown| Some((shown.seq?, shown)))
+            .find(|(seq, _)| of.is_none_or(|of| of == *seq))
+            .ok_or(Refusal::NoSuchVerdict)?;
+        shown.overruled = true;
+        let correction = Correction {
+            of,
+            serial: shown.serial,
+            product: shown.product.clone(),
+            // Where the code could not be read, it is still one person who gets on.
+            boardings: if shown.product.is_none() { 1 } else { shown.boardings },
+        };
+        turn.record(match verdict {
+            Verdict::Refuse => Event::Override(correction),
+            _ => Event::Rejection(correction),
+        })?;
+        Ok(())
+    }
+
+    /// Records a judgement, if it has a medium, and puts it on the driver's screen.
+    fn conclude(
+        &mut self,
+        turn: &mut Turn,
+        judgement: Judgement,
+        mut shown: Shown,
+        medium: Option<Medium>,
+    ) -> Result<()> {
+        let Judgement { ruling, boardings, stamp } = judgement;
+        let lets_on = ruling.is_good() && !shown.inspection;
+        shown.boardings = boardings;
+        if let Some(serial) = shown.serial.filter(|_| lets_on) {
+            self.boardings.note(turn, serial);
+        }
+        if let Some(medium) = medium {
+            shown.seq = Some(
+                turn.record(Event::Validation(Validation {
+                    verdict: ruling.verdict,
+                    reason: ruling.reason,
+                    serial: shown.serial,
+                    product: shown.product.clone(),
+                    medium,
+                    boardings: if lets_on { boardings } else { 0 },
+                    stamp: stamp.filter(|_| lets_on),
+                    inspection: shown.inspection,
+                }))?
+                .seq,
+            );
+        }
+        self.verdicts.push_front(shown);
+        self.verdicts.truncate(VERDICTS_KEPT);
+        Ok(())
+    }
+}
+
+fn shown(turn: &Turn, ruling: Ruling, product: Option<&ProductId>) -> Shown {
+    Shown {
+        seq: None,
+        at: turn.now(),
+        ruling,
+        product: product.cloned(),
+        name: product.map(|product| turn.setup.reference.tariffs.name_of(product.as_str())),
+        serial: None,
+        document: None,
+        heads: 1,
+        boardings: 0,
+        inspection: turn.state().locked,
+        overruled: false,
+    }
+}

@@ -1,0 +1,111 @@
+//! What the unit knows only while it runs, and which rule answers which input.
+
+use super::clock::{Clock, Witness};
+use super::door::{self, Door};
+use super::health::Health;
+use super::prints::{self, Prints};
+use super::shift::{self, PinTries};
+use super::turn::Turn;
+use super::{Answer, Command, Input, Reading, sell, start, timekeeping, trip, void};
+use crate::fare::{Moment, Verdict};
+use crate::support::error::Result;
+
+/// Each part owns its fields, and a rule is handed only the parts that it needs.
+#[derive(Clone, Debug)]
+pub(super) struct Live {
+    pub clock: Clock,
+    pub door: Door,
+    pub health: Health,
+    pub pin_tries: PinTries,
+    prints: Prints,
+}
+
+impl Live {
+    pub fn new(reading: Reading, last_trusted: Moment) -> Self {
+        Self {
+            clock: Clock::start(reading, last_trusted),
+            door: Door::new(reading.uptime),
+            health: Health::default(),
+            pin_tries: PinTries::new(reading.uptime),
+            prints: Prints::default(),
+        }
+    }
+
+    /// Answers the input, and then records whatever it has changed.
+    pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        let answer = self.take(turn, input);
+        timekeeping::note_doubt(turn)?;
+        self.health.note_changes(turn)?;
+        trip::note_stampers(turn)?;
+        if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
+            // Those come from the middle of a commit, which is no time to print.
+            self.prints.send_waiting(turn, &self.health);
+        }
+        answer
+    }
+
+    fn take(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        match input {
+            Input::Command(command) => return self.obey(turn, command),
+            Input::SignOn { driver, float, pin_is_right } => {
+                shift::sign_on(turn, &mut self.pin_tries, driver, *float, *pin_is_right)?;
+            }
+            Input::Started { random, cause } => start::start(turn, *random, *cause)?,
+            Input::Read(bytes) => self.door.scan(turn, &mut self.health, bytes)?,
+            Input::Printed(report) => prints::note_print(turn, report)?,
+            Input::Device { device, state } => self.health.set_device(turn, *device, *state),
+            Input::Gps(fix) => {
+                turn.time = self.clock.hear(Witness::Gps, fix.time);
+                trip::follow(turn, fix)?;
+            }
+            Input::DepotTime(time) => turn.time = self.clock.hear(Witness::Depot, *time),
+            Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
+            Input::Disk(state) => self.health.set_disk(turn, *state)?,
+            Input::Tick => {}
+        }
+        Ok(Answer::Noted)
+    }
+
+    /// A rule checks all that can refuse it before it records anything.
+    fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
+        let Self { clock, door, health, prints, .. } = self;
+        let answer = match command {
+            Command::Sell(purchase) => sell::sell(turn, health, purchase),
+            Command::Penalty { offence, payment } => sell::penalty(turn, health, offence, *payment),
+            Command::Void { receipt, reason } => void::void(turn, health, prints, receipt, *reason),
+            Command::Resolve { receipt, settle } => {
+                void::resolve(turn, health, prints, receipt, *settle)
+            }
+            Command::Copy => prints::copy_last(turn, health),
+            Command::PaperPass { product, start } => {
+                door::paper_pass(turn, door, product, start.as_deref())
+            }
+            Command::FreeTravel { group } => noted(door::free_travel(turn, group)),
+            Command::Override { of } => noted(door.overrule(turn, *of, Verdict::Refuse)),
+            Command::Reject { of } => noted(door.overrule(turn, *of, Verdict::Show)),
+            Command::SignOff { counted, relief } => {
+                shift::sign_off(turn, health, prints, *counted, *relief)
+            }
+            Command::ConfirmTime { time } => {
+                timekeeping::confirm_time(turn, clock, time.as_deref())
+            }
+            Command::Trip { line, direction, position } => {
+                noted(trip::begin_trip(turn, door, line, *direction, *position))
+            }
+            Command::EndTrip => noted(trip::end_trip(turn, door)),
+            Command::Stop { by } => noted(trip::move_stop(turn, *by)),
+            Command::Lock => noted(trip::set_lock(turn, door, true)),
+            Command::Unlock => noted(trip::set_lock(turn, door, false)),
+        };
+        match answer {
+            Ok(Answer::Void { .. }) => door.forget_reads(),
+            Ok(Answer::SignOff { .. }) => door.forget_verdicts(),
+            _ => {}
+        }
+        answer
+    }
+}
+
+fn noted(outcome: Result<()>) -> Result<Answer> {
+    outcome.map(|()| Answer::Noted)
+}

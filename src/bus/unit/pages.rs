@@ -1,0 +1,108 @@
+//! From a sale's record to its paper.
+//!
+//! A ticket is made from the record alone, so a copy a day later is the same ticket.
+
+use super::command::{PrintOutcome, TicketAnswer};
+use super::{Answer, Setup};
+use crate::fare::{Money, Tariff};
+use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket};
+use crate::support::error::Result;
+use crate::ticket::receipt::{Fare, Receipt};
+use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber};
+
+/// One cut piece of paper. Those with a receipt have their fate recorded.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Page {
+    pub receipt: Option<ReceiptNumber>,
+    pub paper: Paper,
+}
+
+impl Setup {
+    /// The answer to a sale, before anything is known of its prints.
+    pub(super) fn answer_for(&self, record: &Record) -> Result<Answer> {
+        let (Event::Sale(sale), Some(trip)) = (&record.event, record.trip) else {
+            return Ok(Answer::Noted);
+        };
+        let answer = |ticket: &SoldTicket| {
+            let receipt = ticket.receipt.clone();
+            if ticket.paper_number.is_some() {
+                return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
+            }
+            let contents =
+                Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
+            let barcode = Some(Barcode::Onboard(contents).sign(&self.identity.key)?);
+            Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
+        };
+        Ok(Answer::Sale {
+            total: sale.total,
+            change: sale.tendered.map_or(Money::ZERO, |tendered| tendered - sale.total),
+            rounding: sale.rounding,
+            tickets: sale.tickets.iter().map(answer).collect::<Result<_>>()?,
+        })
+    }
+
+    pub(super) fn pages_for(&self, record: &Record, answer: &Answer, is_copy: bool) -> Vec<Page> {
+        match (&record.event, answer) {
+            (Event::Sale(sale), Answer::Sale { tickets, .. }) => {
+                self.ticket_pages(record, sale, tickets, is_copy)
+            }
+            (Event::Penalty(penalty), _) => vec![self.penalty_page(record, penalty, is_copy)],
+            _ => Vec::new(),
+        }
+    }
+
+    fn penalty_page(&self, record: &Record, penalty: &Penalty, is_copy: bool) -> Page {
+        let tariff = self.tariff_of(record, &penalty.tariff);
+        let receipt = Receipt {
+            issuer: &tariff.issuer,
+            number: &penalty.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: tariff
+                .offence(&penalty.offence)
+                .map_or(&penalty.offence, |offence| &offence.name.hu),
+            gross: penalty.amount,
+            is_copy,
+        };
+        Page { receipt: Some(penalty.receipt.clone()), paper: receipt.penalty() }
+    }
+
+    fn ticket_pages(
+        &self,
+        record: &Record,
+        sale: &Sale,
+        tickets: &[TicketAnswer],
+        is_copy: bool,
+    ) -> Vec<Page> {
+        let tariff = self.tariff_of(record, &sale.tariff);
+        let name = match tariff.product(sale.item.product.as_str()) {
+            Ok(product) => product.name.hu.clone(),
+            Err(_) => sale.item.product.to_string(),
+        };
+        let page = |ticket: &TicketAnswer| -> Option<Page> {
+            let is_last = Some(ticket) == tickets.last();
+            let receipt = Receipt {
+                issuer: &tariff.issuer,
+                number: &ticket.receipt,
+                at: record.at,
+                line: record.line.as_ref(),
+                item: &name,
+                gross: sale.item.price,
+                is_copy,
+            };
+            let paper = receipt.ticket(&Fare {
+                vat_rate: sale.item.vat_rate,
+                vat: sale.item.vat,
+                by_card: sale.item.payment == Payment::Card,
+                rounding: if is_last { sale.rounding } else { Money::ZERO },
+                barcode: ticket.barcode.as_deref()?,
+            });
+            Some(Page { receipt: Some(ticket.receipt.clone()), paper })
+        };
+        tickets.iter().filter_map(page).collect()
+    }
+
+    pub(super) fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
+        self.reference.tariffs.sold_under(version, record.at.to_utc())
+    }
+}

@@ -1,0 +1,128 @@
+//! What became of each piece of paper, and what waits for the printer.
+
+use super::command::PrintOutcome;
+use super::health::Health;
+use super::refusal::Refusal;
+use super::turn::Turn;
+use super::{Answer, Effect, Lookup, Page, Subject};
+use crate::record::{DiskState, Event, PrintFault, Record};
+use crate::support::error::Result;
+use crate::support::text::say;
+use crate::ticket::{Paper, ReceiptNumber};
+
+const WAITING_PAGES_KEPT: usize = 16;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct PrintReport {
+    pub printed: Vec<ReceiptNumber>,
+    pub unknown: Vec<(ReceiptNumber, PrintFault)>,
+}
+
+/// Slips and waybills, which must not wait for a printer to be recorded.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Prints {
+    waiting: Vec<Page>,
+}
+
+impl Prints {
+    pub fn when_possible(&mut self, paper: Paper) {
+        if self.waiting.len() == WAITING_PAGES_KEPT {
+            self.waiting.remove(0);
+        }
+        self.waiting.push(Page { receipt: None, paper });
+    }
+
+    pub fn send_waiting(&mut self, turn: &mut Turn, health: &Health) {
+        if !self.waiting.is_empty() && health.printer().works() {
+            turn.effects.push(Effect::Print(std::mem::take(&mut self.waiting)));
+        }
+    }
+}
+
+/// Fills in what became of an answer's prints, once the printer has reported. A sale gets the
+/// first word on each ticket, so a repeated request gets the same answer.
+pub(crate) fn with_outcomes(mut answer: Answer, lookup: &dyn Lookup) -> Result<Answer> {
+    match &mut answer {
+        Answer::Sale { tickets, .. } => {
+            for ticket in tickets {
+                ticket.print =
+                    outcomes(&ticket.receipt, lookup)?.first().copied().unwrap_or(ticket.print);
+            }
+        }
+        Answer::Copy { receipt, print } | Answer::Penalty { receipt, print, .. } => {
+            *print = outcomes(receipt, lookup)?.pop().unwrap_or(*print);
+        }
+        _ => {}
+    }
+    Ok(answer)
+}
+
+/// What the printer has said of this receipt, oldest first.
+pub(super) fn outcomes(receipt: &ReceiptNumber, lookup: &dyn Lookup) -> Result<Vec<PrintOutcome>> {
+    let outcome = |record: Record| match record.event {
+        Event::Print { printed, .. } if printed.contains(receipt) => Some(PrintOutcome::Printed),
+        Event::Print { .. } => Some(PrintOutcome::Unknown),
+        _ => None,
+    };
+    Ok(lookup.history(&Subject::receipt(receipt))?.into_iter().filter_map(outcome).collect())
+}
+
+pub(super) fn note_print(turn: &mut Turn, report: &PrintReport) -> Result<()> {
+    if *report != PrintReport::default() {
+        turn.record(Event::Print {
+            printed: report.printed.clone(),
+            unknown: report.unknown.clone(),
+        })?;
+    }
+    for receipt in &report.printed {
+        if turn.is_voided(receipt)? {
+            turn.warn(say!("voided-came-out", receipt = receipt));
+        }
+    }
+    Ok(())
+}
+
+/// What was printing when the service stopped is now for the driver to settle.
+pub(super) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
+    let unsettled = turn.state().shift.iter().flat_map(|shift| &shift.unsettled);
+    let printing = unsettled.filter(|(_, fault)| fault.is_none());
+    let unknown: Vec<(ReceiptNumber, PrintFault)> =
+        printing.map(|(receipt, _)| (receipt.clone(), PrintFault::Interrupted)).collect();
+    if !unknown.is_empty() {
+        turn.record(Event::Print { printed: Vec::new(), unknown })?;
+    }
+    Ok(())
+}
+
+pub(super) fn copy_last(turn: &mut Turn, health: &Health) -> Result<Answer> {
+    let last = turn.shift()?.recent.front().map(|last| last.receipt.clone());
+    copy(turn, health, &last.ok_or(Refusal::NothingToCopy)?)
+}
+
+pub(super) fn copy(turn: &mut Turn, health: &Health, receipt: &ReceiptNumber) -> Result<Answer> {
+    let record = turn.record_of_unvoided(receipt)?;
+    let mut pages = turn.setup.pages_for(&record, &turn.setup.answer_for(&record)?, true);
+    pages.retain(|page| page.receipt.as_ref() == Some(receipt));
+    if pages.is_empty() {
+        return Err(Refusal::NothingToCopy.into());
+    }
+    health.need_disk(DiskState::Low)?;
+    health.need_printer()?;
+
+    if may_still_come_out(turn, health, receipt) {
+        turn.warn(say!("original-may-come-out", receipt = receipt));
+    }
+    turn.record(Event::Copy { receipt: receipt.clone() })?;
+    turn.effects.push(Effect::Print(pages));
+    Ok(Answer::Copy { receipt: receipt.clone(), print: PrintOutcome::Unknown })
+}
+
+pub(super) fn may_still_come_out(turn: &Turn, health: &Health, receipt: &ReceiptNumber) -> bool {
+    let fault = turn.state().shift.as_ref().and_then(|shift| shift.fault_of(receipt));
+    match fault {
+        Some(PrintFault::Held) => true,
+        // A printer that works has by now printed or dropped whatever it had.
+        Some(PrintFault::Interrupted) => health.need_printer().is_err(),
+        _ => false,
+    }
+}

@@ -1,0 +1,27 @@
+//! Starting, and beginning a new series of records.
+
+use super::prints::note_interrupted_prints;
+use super::turn::Turn;
+use crate::record::{Event, SeriesCause};
+use crate::support::error::Result;
+use crate::support::text::say;
+use crate::ticket::Series;
+
+pub(super) fn start(turn: &mut Turn, random: u64, cause: Option<SeriesCause>) -> Result<()> {
+    if let Some(cause) = cause.or(turn.state().head.is_none().then_some(SeriesCause::First)) {
+        turn.begin_series(random, cause)?;
+    }
+    if cause == Some(SeriesCause::Damage) {
+        turn.warn(say!("journal-was-damaged"));
+    }
+    let version = env!("CARGO_PKG_VERSION").to_owned();
+    turn.record(Event::Start { run: format!("{random:016x}"), version })?;
+    note_interrupted_prints(turn)
+}
+
+pub(super) fn leave_forked_series(turn: &mut Turn, series: Series, random: u64) -> Result<()> {
+    if turn.state().head.is_some_and(|head| head.series == series) {
+        turn.begin_series(random, SeriesCause::Fork)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,69 @@
+//! Writing what is worked out from the records: days, tallies, shifts and trips.
+
+use chrono::NaiveDate;
+use rusqlite::params;
+
+use super::{RecordId, Store, to_json};
+use crate::depot::books::{Account, Dimension, Figures, TripSeen};
+use crate::support::error::Result;
+use crate::support::sqlite::Queries;
+use crate::ticket::Tag;
+
+impl Store {
+    /// Widens the stretch of the ledger in which a day's records lie.
+    pub fn add_to_day(&self, day: NaiveDate, first: RecordId, last: RecordId) -> Result<()> {
+        let sql = "INSERT INTO days VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET last_id = ?3";
+        self.0.run(sql, params![day, first.0, last.0]).map(drop)
+    }
+
+    pub fn add_to_tally(
+        &self,
+        dimension: Dimension,
+        day: NaiveDate,
+        key: &str,
+        figures: Figures,
+    ) -> Result<()> {
+        let sql = "INSERT INTO tallies VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+            ON CONFLICT DO UPDATE SET tickets = tickets + ?4, takings = takings + ?5,
+                vat = vat + ?6, rounding = rounding + ?7, boardings = boardings + ?8,
+                refusals = refusals + ?9";
+        let Figures { tickets, takings, vat, rounding, boardings, refusals } = figures;
+        let row = params![
+            dimension.as_str(),
+            day,
+            key,
+            tickets,
+            takings,
+            vat,
+            rounding,
+            boardings,
+            refusals
+        ];
+        self.0.run(sql, row).map(drop)
+    }
+
+    pub fn set_account(&self, tag: Tag, account: &Account) -> Result<()> {
+        let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL)
+            ON CONFLICT DO UPDATE SET day = ?2, account = ?3";
+        self.0.run(sql, params![tag, account.began.date_naive(), to_json(account)?]).map(drop)
+    }
+
+    pub fn add_to_trip(&self, tag: Tag, trip: &TripSeen) -> Result<()> {
+        let sql = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8)
+            ON CONFLICT DO UPDATE SET stamper_number = coalesce(stamper_number, ?4),
+                driver = iif(?6 < began, ?5, driver), began = min(began, ?6),
+                last_seen = max(last_seen, ?7), ended = max(ended, ?8)";
+        let TripSeen { first, began, last_seen, stamper_number, ended } = trip;
+        let row = params![
+            tag,
+            first.unit,
+            first.line,
+            stamper_number,
+            first.driver,
+            began.timestamp(),
+            last_seen.timestamp(),
+            ended
+        ];
+        self.0.run(sql, row).map(drop)
+    }
+}

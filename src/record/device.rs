@@ -1,0 +1,76 @@
+//! The devices of a bus, and how they are.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::support::text::{Bilingual, say};
+use crate::support::textual::{keywords, serde_as_text};
+
+/// Written as `printer` or `reader-2`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Device {
+    Gps,
+    Printer,
+    /// By its door, from 1.
+    Reader(u16),
+    /// By its address.
+    Stamper(u16),
+    /// The port that all the stampers share.
+    Stampers,
+}
+
+impl Device {
+    /// For people: "Barcode reader 2".
+    pub fn name(self) -> Bilingual {
+        match self {
+            Self::Gps => say!("device-name-gps"),
+            Self::Printer => say!("device-name-printer"),
+            Self::Reader(door) => say!("device-name-reader", number = door),
+            Self::Stamper(address) => say!("device-name-stamper", number = address),
+            Self::Stampers => say!("device-name-stampers"),
+        }
+    }
+}
+
+impl fmt::Display for Device {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Gps => formatter.write_str("gps"),
+            Self::Printer => formatter.write_str("printer"),
+            Self::Reader(door) => write!(formatter, "reader-{door}"),
+            Self::Stamper(address) => write!(formatter, "stamper-{address}"),
+            Self::Stampers => formatter.write_str("stampers"),
+        }
+    }
+}
+
+impl FromStr for Device {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number: u16 = text.rsplit('-').next().and_then(|it| it.parse().ok()).unwrap_or(0);
+        [Self::Gps, Self::Printer, Self::Reader(number), Self::Stamper(number), Self::Stampers]
+            .into_iter()
+            .find(|device| device.to_string() == text)
+            .ok_or_else(|| format!("{text:?} is not a device"))
+    }
+}
+
+serde_as_text!(Device);
+
+keywords! {
+    DeviceState, worded "state-" {
+        Ready = "ready",
+        PaperLow = "paper-low",
+        PaperOut = "paper-out",
+        CoverOpen = "cover-open",
+        Fault = "fault",
+        Offline = "offline",
+    }
+}
+
+impl DeviceState {
+    pub fn works(self) -> bool {
+        matches!(self, Self::Ready | Self::PaperLow)
+    }
+}

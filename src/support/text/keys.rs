@@ -1,0 +1,96 @@
+//! The keys of the messages. The compiler refuses one that the message files lack.
+
+use super::ENGLISH;
+
+/// The key of a message that exists. [`phrase!`] makes one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Phrase(&'static str);
+
+/// A column or a form's field: its name for scripts, and its heading for people.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Label {
+    pub name: &'static str,
+    pub heading: Phrase,
+}
+
+/// `phrase!("key")`, checked when it is compiled.
+macro_rules! phrase {
+    ($key:expr) => {{
+        const PHRASE: $crate::support::text::Phrase = $crate::support::text::Phrase::find($key);
+        PHRASE
+    }};
+}
+
+/// `label!("handed_in")`, whose heading is the message `column-handed-in`.
+macro_rules! label {
+    ($name:literal) => {
+        $crate::support::text::Label {
+            name: $name,
+            heading: $crate::support::text::phrase!(concat!("column-", $name)),
+        }
+    };
+}
+
+macro_rules! labels {
+    ($($name:literal),+ $(,)?) => {
+        const { &[$($crate::support::text::label!($name)),+] }
+    };
+}
+
+pub(crate) use {label, labels, phrase};
+
+const MOST_KEYS: usize = 1_024;
+/// The places after the last key are empty.
+const KEYS: &[&str] = &keys_of(&ENGLISH);
+
+impl Phrase {
+    /// For the macros, which call it while compiling. `_` stands for `-`.
+    pub const fn find(wanted: &str) -> Self {
+        let mut at = 0;
+        while !is_spelled(KEYS[at].as_bytes(), wanted.as_bytes()) {
+            assert!(!KEYS[at].is_empty(), "no message has this key");
+            at += 1;
+        }
+        Self(KEYS[at])
+    }
+
+    pub(super) fn key(self) -> &'static str {
+        self.0
+    }
+}
+
+const fn is_spelled(key: &[u8], wanted: &[u8]) -> bool {
+    if key.len() != wanted.len() {
+        return false;
+    }
+    let mut at = 0;
+    while at < key.len() && (key[at] == wanted[at] || (key[at] == b'-' && wanted[at] == b'_')) {
+        at += 1;
+    }
+    at == key.len()
+}
+
+/// A key is the first word of a line that begins with a letter.
+const fn keys_of(mut files: &[&'static str]) -> [&'static str; MOST_KEYS] {
+    let (mut keys, mut count) = ([""; MOST_KEYS], 0);
+    while let [file, others @ ..] = files {
+        let mut rest = *file;
+        while let Some(first) = rest.as_bytes().first() {
+            if first.is_ascii_lowercase() {
+                keys[count] = split_before(rest, b' ').0;
+                count += 1;
+            }
+            rest = split_before(rest, b'\n').1.split_at(1).1;
+        }
+        files = others;
+    }
+    keys
+}
+
+const fn split_before(text: &str, byte: u8) -> (&str, &str) {
+    let (bytes, mut at) = (text.as_bytes(), 0);
+    while bytes[at] != byte {
+        at += 1;
+    }
+    text.split_at(at)
+}
