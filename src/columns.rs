@@ -6,7 +6,9 @@ use rusqlite::{Row, ToSql};
 use crate::exchange::Edition;
 use crate::fare::{LineName, Moment, Money, ProductId};
 use crate::record::{DriverId, Hash, Link, Marks};
+use crate::support::appended::Appended;
 use crate::support::error::Result;
+use crate::support::release::Release;
 use crate::support::sqlite::damaged;
 use crate::ticket::{PublicKey, Serial, Series, Tag, UnitId};
 
@@ -32,14 +34,14 @@ macro_rules! column {
     };
 }
 
-column!(UnitId, Series, DriverId, Tag, LineName, ProductId, PublicKey as text);
+column!(UnitId, Series, DriverId, Tag, LineName, ProductId, PublicKey, Release as text);
 column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(forints)));
 column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
 column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));
 column!(Hash, Vec<u8>, |hash| hash.0.to_vec(), |bytes| bytes.try_into().ok().map(Hash));
 impl ToSql for Marks {
     fn to_sql(&self, place: Assign) -> rusqlite::Result<()> {
-        let bytes = postcard::to_stdvec(self)
+        let bytes = postcard::to_stdvec(&(self, self.begun_by.map(|at| at.timestamp())))
             .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
         bytes.into_sql(place)
     }
@@ -47,7 +49,9 @@ impl ToSql for Marks {
 
 impl FromSql for Marks {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        postcard::from_bytes(value.as_blob()?).map_err(|_| FromSqlError::InvalidType)
+        let (marks, Appended::<Option<i64>>(begun_by)) =
+            postcard::from_bytes(value.as_blob()?).map_err(|_| FromSqlError::InvalidType)?;
+        Ok(Self { begun_by: begun_by.and_then(Moment::from_timestamp_secs), ..marks })
     }
 }
 

@@ -48,6 +48,8 @@ pub(super) enum Command {
     },
     /// End the trip, which locks the stampers
     EndTrip,
+    /// Undo the end of the last trip, or the start of another in its place
+    ResumeTrip,
     /// Move on to the next stop
     NextStop,
     /// Move back one stop
@@ -113,7 +115,7 @@ pub(super) enum Command {
         #[arg(long)]
         card: bool,
     },
-    /// Confirm the unit's time, or set another
+    /// Confirm the unit's time, or give another; the depot and GPS outrank it
     ConfirmTime { time: Option<String> },
     /// Upload now, and apply the depot's answer
     Sync,
@@ -144,6 +146,7 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
             unit::Command::Trip { line, direction: from_zero(direction), position: from_zero(stop) }
         }
         Command::EndTrip => unit::Command::EndTrip,
+        Command::ResumeTrip => unit::Command::ResumeTrip,
         Command::NextStop => unit::Command::Stop { by: 1 },
         Command::PreviousStop => unit::Command::Stop { by: -1 },
         Command::Sell { product, count, tendered, card, paper_number, request_id } => {
@@ -207,7 +210,11 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
             );
             format!("{figures} {}: {difference:#}.", language.word(phrase!("column-difference")))
         }
-        Answer::Time { time } => time.to_rfc3339(),
+        Answer::Time { time, warning, .. } => {
+            output.warn(warning);
+            value["warning"] = warning.as_ref().map(|it| it.get(language)).into();
+            time.to_rfc3339()
+        }
     };
     output.show(&value, text)
 }

@@ -72,6 +72,7 @@ impl Output {
 
     pub fn table(&mut self, table: &Table) -> Result<()> {
         self.warn(&table.is_cut_short.then(|| say!("cut-short")));
+        self.warn(&table.warnings);
         if !self.is_json {
             return self.line(if table.rows.is_empty() {
                 self.language.word(phrase!("nothing-here"))

@@ -119,6 +119,16 @@ impl Depot {
         self.store.url()?.parse().cannot("read the depot's address")
     }
 
+    pub fn tariffs(&self) -> Result<Tariffs> {
+        let texts = self.store.tariff_texts()?;
+        let tariffs = match self.parsed_tariffs.take() {
+            Some((parsed, tariffs)) if parsed == texts => tariffs,
+            _ => Tariffs::parse(&texts)?,
+        };
+        self.parsed_tariffs.set(Some((texts, tariffs.clone())));
+        Ok(tariffs)
+    }
+
     pub fn clock(&self, now: Moment) -> Result<TownClock> {
         Ok(self.tariffs()?.in_force(now).clock)
     }
@@ -158,3 +168,6 @@ fn prepare_folder(folder: &Path) -> Result<()> {
     files::create_private_folder(folder)?;
     files::write(&folder.join(LEDGER), &[], Readers::Owner)
 }
+
+#[cfg(test)]
+mod tests;

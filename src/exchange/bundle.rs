@@ -9,8 +9,10 @@ use super::Signed;
 use crate::fare::Moment;
 use crate::network::Network;
 use crate::record::{Denial, DriverId};
+use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
-use crate::ticket::{PublicKey, Purpose, UnitId};
+use crate::support::release::Release;
+use crate::ticket::{PublicKey, Purpose, Serial, UnitId};
 
 /// Rises with every change at the depot. It follows the depot's clock in microseconds, so a depot
 /// restored from a backup still makes editions that are newer than the ones it has forgotten.
@@ -33,8 +35,67 @@ pub(crate) struct Bundle {
     pub edition: Edition,
     #[serde(with = "ts_seconds")]
     pub made_at: Moment,
-    pub parts: Parts,
-    pub denials: Vec<Denial>,
+    parts: Parts,
+    denials: Vec<Denial>,
+    later: Appended<Later>,
+}
+
+/// What a bus of release 1.0 cannot use, and does not see.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Later {
+    tariffs: Vec<LaterTariff>,
+    /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
+    begun_by: BTreeMap<Serial, i64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct LaterTariff {
+    /// How many of the others come before it.
+    after: usize,
+    needs: Release,
+    text: String,
+}
+
+impl Bundle {
+    /// Each tariff goes where only the buses that can read it will find it. `needs` has the
+    /// release for each of them.
+    pub fn new(
+        since: Edition,
+        edition: Edition,
+        made_at: Moment,
+        mut parts: Parts,
+        needs: &[Release],
+        denials: Vec<Denial>,
+    ) -> Self {
+        let mut later = Later::default();
+        if let Some(texts) = &mut parts.tariffs {
+            for (text, &needs) in std::mem::take(texts).into_iter().zip(needs) {
+                if needs == Release::FIRST {
+                    texts.push(text)
+                } else {
+                    later.tariffs.push(LaterTariff { after: texts.len(), needs, text })
+                }
+            }
+        }
+        let begun_by = |it: &Denial| Some((it.serial, it.marks.begun_by?.timestamp()));
+        later.begun_by = denials.iter().filter_map(begun_by).collect();
+        Self { since, edition, made_at, parts, denials, later: Appended(later) }
+    }
+
+    /// All of it that this release can use.
+    pub fn into_contents(self) -> (Parts, Vec<Denial>) {
+        let Self { mut parts, mut denials, later: Appended(later), .. } = self;
+        if let Some(texts) = &mut parts.tariffs {
+            for tariff in later.tariffs.into_iter().rev().filter(|it| it.needs <= Release::THIS) {
+                texts.insert(tariff.after.min(texts.len()), tariff.text);
+            }
+        }
+        for denial in &mut denials {
+            let begun_by = later.begun_by.get(&denial.serial).copied();
+            denial.marks.begun_by = begun_by.and_then(Moment::from_timestamp_secs);
+        }
+        (parts, denials)
+    }
 }
 
 /// A part that is absent has not changed.

@@ -34,13 +34,7 @@ fn batch(bodies: Vec<String>) -> Batch {
 
 fn bundle() -> Bundle {
     let parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
-    Bundle {
-        since: Edition::NONE,
-        edition: Edition(9),
-        made_at: Moment::UNIX_EPOCH,
-        parts,
-        denials: Vec::new(),
-    }
+    Bundle::new(Edition::NONE, Edition(9), Moment::UNIX_EPOCH, parts, &[], Vec::new())
 }
 
 fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(

@@ -48,6 +48,12 @@ impl Calendar {
             .then(|| say!("calendar-lacks-year", year = day.year()))
     }
 
+    /// The last day of the unbroken run of years that are filled in, from that of `day`.
+    pub fn runs_out(&self, day: NaiveDate) -> NaiveDate {
+        let lacking = (day.year()..).find(|year| self.0.keys().all(|known| known.year() != *year));
+        lacking.and_then(|year| NaiveDate::from_ymd_opt(year - 1, 12, 31)).unwrap_or(day)
+    }
+
     pub fn is_working(&self, day: NaiveDate) -> bool {
         let is_weekday = !matches!(day.weekday(), Weekday::Sat | Weekday::Sun);
         self.0.get(&day).copied().unwrap_or(is_weekday)

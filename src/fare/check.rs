@@ -2,7 +2,7 @@
 
 use super::validity::Period;
 use super::{Calendar, Companion, LineName, Moment, Product, Reason, Ruling, Tariff, Window};
-use crate::support::text::say;
+use crate::support::text::{Bilingual, say};
 
 /// What the passenger holds.
 #[derive(Clone, Copy)]
@@ -21,8 +21,28 @@ pub(crate) struct Boarding<'a> {
     pub at: Moment,
     /// When the passenger got on, if the ride is already under way.
     pub boarded: Option<Moment>,
-    pub clock_is_trusted: bool,
+    pub trust: Trust,
     pub calendar: &'a Calendar,
+}
+
+/// How far the time of a boarding can be relied on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Trust {
+    Full,
+    /// It is no earlier than that, so what has expired has expired.
+    MayBeSlow,
+    Doubted,
+}
+
+impl Trust {
+    /// Whether the clock alone could have caused the refusal.
+    fn excuses(self, refusal: &Ruling) -> bool {
+        match refusal.reason {
+            Some(Reason::NotYetValid | Reason::WrongDay) => self != Self::Full,
+            Some(Reason::Expired | Reason::CompanionExpired) => self == Self::Doubted,
+            _ => false,
+        }
+    }
 }
 
 impl Tariff {
@@ -37,14 +57,25 @@ impl Tariff {
             self.check_day(product, boarding),
             self.check_companion(claim, boarding),
         ];
-        let (doubtful, certain): (Vec<Ruling>, Vec<Ruling>) =
-            rules.into_iter().filter_map(Result::err).partition(|refusal| {
-                !boarding.clock_is_trusted && refusal.reason.is_some_and(Reason::rests_on_the_clock)
-            });
+        let (doubtful, certain): (Vec<Ruling>, Vec<Ruling>) = rules
+            .into_iter()
+            .filter_map(Result::err)
+            .partition(|refusal| boarding.trust.excuses(refusal));
         match certain.into_iter().next() {
             Some(refusal) => refusal,
             None if doubtful.is_empty() => self.admit(claim),
             None => self.admit(claim).once_seen(say!("see-dates")),
+        }
+    }
+
+    /// For a ticket whose terms are not known, and so has only its dates.
+    pub fn check_dates(&self, window: Window, boarding: Boarding) -> Ruling {
+        match self.check_window(window, boarding.at, boarding.at) {
+            Ok(()) => Ruling::accept(self.valid_until(window)),
+            Err(refusal) if boarding.trust.excuses(&refusal) => {
+                Ruling::accept(self.valid_until(window)).once_seen(say!("see-dates"))
+            }
+            Err(refusal) => refusal,
         }
     }
 
@@ -63,15 +94,25 @@ impl Tariff {
     }
 
     fn check_period(&self, claim: Claim, boarding: Boarding) -> Result<(), Ruling> {
-        let Window { from, until } = claim.window;
         let judged_at = match claim.product.period() {
             Some(Period::Hours { ride_may_be_finished: true, .. }) => {
                 boarding.boarded.unwrap_or(boarding.at)
             }
             _ => boarding.at,
         };
+        let outcome = self.check_window(claim.window, boarding.at, judged_at);
+        outcome.map_err(|refusal| refusal.under(claim.product.validity_clause()))
+    }
+
+    /// Its end is held against `judged_at`, which may be earlier than `at`.
+    fn check_window(
+        &self,
+        Window { from, until }: Window,
+        at: Moment,
+        judged_at: Moment,
+    ) -> Result<(), Ruling> {
         let (reason, message) = match until {
-            _ if boarding.at < from => {
+            _ if at < from => {
                 (Reason::NotYetValid, say!("valid-only-from", from = self.clock.spelled(from)))
             }
             Some(until) if judged_at >= until => {
@@ -79,7 +120,7 @@ impl Tariff {
             }
             _ => return Ok(()),
         };
-        Err(Ruling::refuse(reason, message).under(claim.product.validity_clause()))
+        Err(Ruling::refuse(reason, message))
     }
 
     fn check_day(&self, product: &Product, boarding: Boarding) -> Result<(), Ruling> {
@@ -94,11 +135,15 @@ impl Tariff {
         }
     }
 
-    fn admit(&self, claim: Claim) -> Ruling {
-        let message = match claim.window.until {
+    fn valid_until(&self, window: Window) -> Bilingual {
+        match window.until {
             Some(until) => say!("valid-until", until = self.clock.spelled(until)),
             None => say!("valid-for-trip"),
-        };
+        }
+    }
+
+    fn admit(&self, claim: Claim) -> Ruling {
+        let message = self.valid_until(claim.window);
         let line_is_unseen = claim.product.is_for_one_line() && claim.for_line.is_none();
         let things = claim.product.show.iter().cloned();
         let things = things.chain(line_is_unseen.then(|| say!("see-line")));

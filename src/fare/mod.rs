@@ -21,7 +21,7 @@ mod verdict;
 mod versions;
 
 pub(crate) use calendar::Calendar;
-pub(crate) use check::{Boarding, Claim};
+pub(crate) use check::{Boarding, Claim, Trust};
 pub(crate) use companion::Companion;
 pub(crate) use line::LineName;
 pub(crate) use money::{Money, Percent};
@@ -31,7 +31,7 @@ pub(crate) use refund::Refund;
 pub(crate) use sale::{Offer, Order};
 pub(crate) use tariff::{Issuer, Tariff, TariffId};
 pub(crate) use time::{Moment, TownClock};
-pub(crate) use validity::{Stamp, Window};
+pub(crate) use validity::{Stamp, Stamped, Window};
 pub(crate) use verdict::{Reason, Ruling, Verdict};
 pub(crate) use versions::Tariffs;
 

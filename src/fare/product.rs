@@ -1,12 +1,13 @@
 //! One thing that a tariff prices.
 
+use chrono::TimeDelta;
 use serde::Deserialize;
 
+use super::Money;
 use super::companion::CompanionRule;
 use super::refund_rule::RefundRule;
 use super::scope::Scope;
-use super::validity::{Period, Stamped, Validity};
-use super::{Money, Stamp, Window};
+use super::validity::{Period, Stamped, Transfers, Validity};
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::{identifier, keywords};
 
@@ -70,6 +71,18 @@ pub(crate) struct Product {
 }
 
 impl Product {
+    /// A bus's key signs nothing longer, so a stolen one makes no pass.
+    pub const LONGEST_FROM_THE_DRIVER: TimeDelta = TimeDelta::hours(72);
+
+    /// Whether the driver sells it, and it is good beyond that trip.
+    pub fn is_timed_from_the_driver(&self) -> bool {
+        let is_single = self.stamped().is_some_and(|it| it.transfers == Transfers::None);
+        self.sold_by == Seller::Driver && !is_single
+    }
+
+    pub fn outlasts_a_quarter(&self) -> bool {
+        self.validity.as_ref().is_some_and(Validity::outlasts_a_quarter)
+    }
     /// Whether a stamp uses it up, as opposed to a pass, which is only shown.
     pub fn is_stamped(&self) -> bool {
         self.stamped().is_some()
@@ -118,19 +131,14 @@ impl Product {
     }
 
     pub fn stamps_allowed(&self) -> usize {
-        self.stamped().map_or(0, |stamped| 1 + usize::from(stamped.transfer.is_some()))
-    }
-
-    /// How long the ride lasts after these stamps, which are in order of time.
-    pub fn window_after(&self, stamps: &[Stamp]) -> Option<Window> {
-        Some(self.stamped()?.window(*stamps.first()?, stamps.get(1).copied()))
+        self.stamped().map_or(0, Stamped::stamps_allowed)
     }
 
     pub(super) fn period(&self) -> Option<&Period> {
         self.validity.as_ref().map(|validity| &validity.period)
     }
 
-    fn stamped(&self) -> Option<Stamped> {
+    pub fn stamped(&self) -> Option<Stamped> {
         match self.period()? {
             Period::Stamped(stamped) => Some(*stamped),
             _ => None,

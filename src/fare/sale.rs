@@ -36,6 +36,12 @@ struct NextYear {
     needs_that_years_tariff: bool,
 }
 
+impl SaleRules {
+    pub fn needs_a_version_each_year(&self) -> bool {
+        self.next_year.as_ref().is_some_and(|it| it.needs_that_years_tariff)
+    }
+}
+
 /// What a buyer asks for.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Order {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::penalty::Offence;
@@ -12,6 +12,7 @@ use super::scope::Zone;
 use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window};
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::{SizeLimit, closest};
+use crate::support::release::Release;
 use crate::support::text::{Bilingual, say};
 
 /// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
@@ -63,6 +64,8 @@ pub(crate) struct Tariff {
     pub zones: Vec<Zone>,
     pub(super) night_lines: super::line::Lines,
     pub(super) sale: SaleRules,
+    /// One of its validities, used or not, is of a kind that release 1.0 refuses.
+    pub(super) has_new_validity: bool,
 }
 
 impl Tariff {
@@ -111,6 +114,30 @@ impl Tariff {
         validity.window(self.stamp(start, line), self.clock).ok_or_else(|| {
             refusal(Code::BetweenTerms, say!("between-terms", day = self.clock.day(start)), clause)
         })
+    }
+
+    /// When the last of a pass that was sold before `sold_until` runs out.
+    pub(super) fn last_end(&self, product: &Product, sold_until: Moment) -> Option<Moment> {
+        // The last day of sale may fall between two terms.
+        let mut starts =
+            (0..366).map(|days| sold_until - TimeDelta::seconds(1) - TimeDelta::days(days));
+        starts
+            .find_map(|start| {
+                product.validity.as_ref()?.window(self.stamp(start, None), self.clock)
+            })?
+            .until
+    }
+
+    /// The oldest release that can read it.
+    pub fn needs(&self) -> Release {
+        let is_new =
+            self.has_new_validity || self.products.iter().any(Product::is_timed_from_the_driver);
+        if is_new { Release::TIMED_TICKETS } else { Release::FIRST }
+    }
+
+    /// Whether passes for next year wait for a version that begins in it.
+    pub fn needs_a_version_each_year(&self) -> bool {
+        self.sale.needs_a_version_each_year()
     }
 
     /// The keys of the file, products aside, whose meaning differs from that in `old`.

@@ -105,7 +105,7 @@ proptest! {
             let by_wall = tariff.clock.local(until).naive_local() - tariff.clock.local(start).naive_local();
             prop_assert_eq!(by_wall.min(until - start), TimeDelta::hours(24), "{}", start);
             let verdict = |at: Moment| {
-                let boarding = Boarding { line: &line, zone: None, at, boarded: None, clock_is_trusted: true, calendar: &calendar };
+                let boarding = Boarding { line: &line, zone: None, at, boarded: None, trust: Trust::Full, calendar: &calendar };
                 tariff.check(Claim { product, window, for_line: None, companion: None }, boarding).reason
             };
             prop_assert_eq!((verdict(until - TimeDelta::seconds(1)), verdict(until)), (None, Some(Reason::Expired)));
@@ -253,4 +253,14 @@ fn a_faulty_tariff_is_refused_with_its_line_and_cause() {
         );
         assert!(given.contains(cause), "{bad}: {given}");
     }
+}
+
+#[test]
+fn the_manuals_examples_make_a_tariff() {
+    let blocks = include_str!("../../docs/tariffs.md").split("```toml").skip(1);
+    let text: String = blocks.filter_map(|block| block.split("```").next()).collect();
+    let tariff = Tariff::parse(&text).unwrap();
+    assert!(
+        tariff.product("county-pass").unwrap().is_pass() && tariff.offence("no-ticket").is_ok()
+    );
 }

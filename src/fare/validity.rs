@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::{Moment, TownClock};
 use crate::support::text::{Bilingual, Phrase, phrase, say};
 
+/// Terms are written and checked in a year with no 29 February.
+pub(super) const PLAIN_YEAR: i32 = 2001;
+
 /// `until` is the first instant that is no longer valid. A ticket for one trip has none.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Window {
@@ -62,15 +65,23 @@ pub(super) struct DayOfYear {
     pub day: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stamped {
+/// How long a ticket is good from its stamp. Barcodes carry it, so its order is their format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stamped {
     /// From the first stamp. Without a limit the ticket is good to the end of the trip.
-    pub limit: Option<Minutes>,
-    /// From the second stamp, where one is allowed.
-    pub transfer: Option<Minutes>,
+    pub(super) limit: Option<Minutes>,
+    pub(super) transfers: Transfers,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Transfers {
+    None,
+    /// It takes a second stamp, and is then good for this long.
+    One(Minutes),
+    Any,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Minutes {
     pub by_day: u16,
     pub on_night_lines: u16,
@@ -125,9 +136,49 @@ impl Validity {
                 Bilingual::join(&parts, " ")
             }
             Period::Stamped(Stamped { limit: None, .. }) => say!("period-trip"),
+            Period::Stamped(Stamped { limit: Some(limit), transfers: Transfers::Any }) => {
+                say!("period-minutes-any", count = limit.by_day)
+            }
             Period::Stamped(Stamped { limit: Some(limit), .. }) => {
                 say!("period-minutes", count = limit.by_day)
             }
+        }
+    }
+
+    /// How long it lasts, if that is a matter of minutes, hours or days.
+    pub fn length(&self) -> Option<TimeDelta> {
+        match &self.period {
+            Period::Days(count) => {
+                Some(TimeDelta::days((*count).into()) + (self.ends_at - NaiveTime::MIN))
+            }
+            Period::Hours { count, .. } => Some(TimeDelta::hours((*count).into())),
+            Period::Stamped(stamped) => stamped.longest(),
+            Period::Months { .. } | Period::Terms { .. } => None,
+        }
+    }
+
+    pub fn outlasts_a_quarter(&self) -> bool {
+        match &self.period {
+            Period::Months { count, .. } => *count > 3,
+            Period::Terms { terms, count, .. } => {
+                terms.iter().any(|term| term.months() * u32::from(*count) > 3)
+            }
+            _ => self.length().is_some_and(|length| length.num_days() > 93),
+        }
+    }
+
+    pub fn is_newer_than_the_first_release(&self) -> bool {
+        match &self.period {
+            Period::Stamped(stamped) => stamped.allows_any_transfer(),
+            Period::Terms { terms, .. } => {
+                let holding =
+                    |day: NaiveDate| terms.iter().filter(|term| term.around(day).is_some()).count();
+                terms
+                    .iter()
+                    .filter_map(|term| term.first.in_year(PLAIN_YEAR))
+                    .any(|day| holding(day) > 1)
+            }
+            _ => false,
         }
     }
 
@@ -138,20 +189,45 @@ impl Validity {
 
     fn terms_from(&self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
         let Period::Terms { terms, count, .. } = &self.period else { return None };
-        let around = |day: NaiveDate| terms.iter().find_map(|term| term.around(day));
+        // Of terms that overlap, the one that began last.
+        let around = |day: NaiveDate| terms.iter().filter_map(|term| term.around(day)).max();
         (1..*count).try_fold(around(day)?, |(first, next), _| Some((first, around(next)?.1)))
     }
 }
 
 impl Stamped {
-    pub fn window(self, first: Stamp, second: Option<Stamp>) -> Window {
+    pub fn stamps_allowed(self) -> usize {
+        1 + usize::from(matches!(self.transfers, Transfers::One(_)))
+    }
+
+    pub fn allows_any_transfer(self) -> bool {
+        self.transfers == Transfers::Any
+    }
+
+    /// How long the ride lasts after these stamps, which are in order of time.
+    pub fn window_after(self, stamps: &[Stamp]) -> Option<Window> {
+        Some(self.window(*stamps.first()?, stamps.get(1).copied()))
+    }
+
+    /// The most that any stamps can give; `None` for a ticket for one trip.
+    pub fn longest(self) -> Option<TimeDelta> {
+        let second = match self.transfers {
+            Transfers::One(transfer) => transfer.longest(),
+            _ => TimeDelta::zero(),
+        };
+        Some(self.limit?.longest() + second)
+    }
+
+    fn window(self, first: Stamp, second: Option<Stamp>) -> Window {
         let overall = self.limit.map(|limit| limit.after(first));
         // A second stamp that comes too late gives nothing.
         let second: Option<Stamp> =
             second.filter(|second| overall.is_none_or(|limit| second.at < limit));
-        let until = match (second, self.transfer) {
-            (Some(second), Some(transfer)) if second.night_line => Some(transfer.after(second)),
-            (Some(second), Some(transfer)) => overall.min(Some(transfer.after(second))),
+        let until = match (second, self.transfers) {
+            (Some(second), Transfers::One(transfer)) if second.night_line => {
+                Some(transfer.after(second))
+            }
+            (Some(second), Transfers::One(transfer)) => overall.min(Some(transfer.after(second))),
             _ => overall,
         };
         Window { from: first.at, until }
@@ -159,6 +235,9 @@ impl Stamped {
 }
 
 impl Minutes {
+    fn longest(self) -> TimeDelta {
+        TimeDelta::minutes(self.by_day.max(self.on_night_lines).into())
+    }
     fn after(self, stamp: Stamp) -> Moment {
         let minutes = if stamp.night_line { self.on_night_lines } else { self.by_day };
         stamp.at + TimeDelta::minutes(minutes.into())
@@ -173,6 +252,11 @@ impl Term {
             1 if terms[0].first == terms[0].next => phrase!("period-terms-year"),
             _ => phrase!("period-terms-other"),
         }
+    }
+
+    fn months(self) -> u32 {
+        let whole = (self.next.month + 12 - self.first.month) % 12;
+        if whole == 0 && self.next.day <= self.first.day { 12 } else { whole }
     }
 
     /// The term's first day and the day after its last, if `day` is in it.

@@ -40,11 +40,6 @@ keywords! {
 }
 
 impl Reason {
-    /// Whether a wrong clock alone could have caused the refusal.
-    pub fn rests_on_the_clock(self) -> bool {
-        matches!(self, Self::NotYetValid | Self::Expired | Self::WrongDay | Self::CompanionExpired)
-    }
-
     /// For a sale that it stops. What only a reader can find stops none.
     pub fn code(self) -> Code {
         match self {
@@ -106,6 +101,11 @@ impl Ruling {
             self.show.push(thing);
         }
         self
+    }
+
+    /// With one more sentence in its message.
+    pub fn adding(self, sentence: Bilingual) -> Self {
+        Self { message: Bilingual::join(&[self.message, sentence], " "), ..self }
     }
 
     pub fn is_good(&self) -> bool {

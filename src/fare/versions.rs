@@ -40,6 +40,22 @@ impl Tariffs {
             .find_map(|tariff| Some((tariff, tariff.offering(product)?)))
     }
 
+    /// The passes that people may hold at that time, each with the version that it was sold under:
+    /// today's first, then those of earlier versions that cannot all have run out yet.
+    pub fn passes_in_use(&self, at: Moment) -> impl Iterator<Item = (&Tariff, &Product)> {
+        let today = self.in_force(at);
+        let earlier =
+            self.0.iter().rev().filter(move |it| it.id != today.id && it.starts <= today.starts);
+        [today].into_iter().chain(earlier).flat_map(move |tariff| {
+            let next = self.0.iter().map(|it| it.starts).filter(|day| *day > tariff.starts).min();
+            let sold_until = next.map_or(at, |day| tariff.clock.start_of(day).min(at));
+            let may_be_valid = move |it: &&Product| {
+                it.is_pass() && (sold_until == at || tariff.last_end(it, sold_until) > Some(at))
+            };
+            tariff.products.iter().filter(may_be_valid).map(move |product| (tariff, product))
+        })
+    }
+
     /// A product's name in the newest version that has it, or else its id.
     pub fn name_of(&self, product: &str) -> Bilingual {
         let known = self.0.iter().rev().find_map(|tariff| tariff.offering(product));

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Device, DeviceState, DriverId, Seq, is_default};
+use super::{BootId, ClockChange, Device, DeviceState, DriverId, Seq, is_default};
 use crate::fare::{Moment, Money, Percent, ProductId, Reason, Verdict};
 use crate::support::textual::keywords;
-use crate::ticket::{ReceiptNumber, Serial, Series};
+use crate::ticket::{ReceiptNumber, Serial, Series, Tag};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
@@ -19,6 +19,10 @@ pub(crate) enum Event {
     Start {
         run: String,
         version: String,
+        #[serde(default)]
+        boot: Option<BootId>,
+        #[serde(default)]
+        uptime_s: u32,
     },
     SignOn {
         float: Money,
@@ -36,8 +40,16 @@ pub(crate) enum Event {
     Trip {
         direction: Option<usize>,
         position: usize,
+        /// How many of the last trip's latest passengers are known to ride on with this one.
+        #[serde(default, skip_serializing_if = "is_default")]
+        riders: usize,
     },
     TripEnd,
+    /// The last trip was ended by mistake, and goes on.
+    TripResume {
+        /// The trip that was begun in its place.
+        instead_of: Option<Tag>,
+    },
     Stop {
         position: usize,
         number: u32,
@@ -78,10 +90,7 @@ pub(crate) enum Event {
         state: DeviceState,
         changes: u32,
     },
-    Clock {
-        doubt: Option<Doubt>,
-        set_by_driver: bool,
-    },
+    Clock(ClockChange),
     /// `unrecorded` counts the scans that got their verdict while nothing could be written.
     Disk {
         state: DiskState,
@@ -102,6 +111,20 @@ pub(crate) struct Sale {
     pub tickets: Vec<SoldTicket>,
     #[serde(skip_serializing_if = "is_default")]
     pub request_id: Option<String>,
+    /// For tickets that are good beyond this trip.
+    #[serde(skip_serializing_if = "is_default")]
+    pub timed: Option<Timing>,
+}
+
+/// What a timed ticket's validity is counted from, besides the time of its sale.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Timing {
+    pub until: Moment,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub night_line: bool,
+    /// The likelier time of the sale, where the clock was in doubt.
+    #[serde(skip_serializing_if = "is_default")]
+    pub likely_sold: Option<Moment>,
 }
 
 /// One ticket's terms, as a sale and its void both state them.
@@ -155,6 +178,9 @@ pub(crate) struct StampUse {
     pub use_by: Moment,
     /// How many stamps the ticket may have.
     pub of: usize,
+    /// For this long after its first stamp, further ones are transfers and no misuse.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub free_minutes: u16,
     #[serde(default, skip_serializing_if = "is_default")]
     pub night_line: bool,
 }
@@ -236,17 +262,6 @@ keywords! {
         Held = "held",
         /// The service stopped before the printer answered.
         Interrupted = "interrupted",
-    }
-}
-
-keywords! {
-    /// Why the clock cannot be trusted.
-    Doubt {
-        Behind = "behind",
-        Ahead = "ahead",
-        Jumped = "jumped",
-        /// GPS or the depot tells another time.
-        Disputed = "disputed",
     }
 }
 

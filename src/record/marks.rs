@@ -8,8 +8,6 @@ use super::{Event, Record, Validation};
 use crate::fare::{Moment, Stamp};
 use crate::ticket::Serial;
 
-/// Once a voided ticket is off the list it is still refused, as belonging to another trip.
-const VOID_LISTED_FOR: TimeDelta = TimeDelta::days(90);
 /// No ticket has more than two stamps, so later ones add nothing to a verdict.
 const STAMPS_KEPT: usize = 2;
 
@@ -19,6 +17,10 @@ pub(crate) struct Marks {
     pub voided: bool,
     /// In order of time.
     pub stamps: Vec<Stamp>,
+    /// It was stamped or sold on a doubtful clock, but no later than this. The encoding of release
+    /// 1.0 has no place for it, so it is stored and sent after the rest.
+    #[serde(skip)]
+    pub begun_by: Option<Moment>,
 }
 
 impl Marks {
@@ -28,7 +30,12 @@ impl Marks {
         self.stamps.sort_unstable();
         self.stamps.dedup();
         self.stamps.truncate(STAMPS_KEPT);
-        Self { blocked: self.blocked || other.blocked, voided: self.voided || other.voided, ..self }
+        Self {
+            blocked: self.blocked || other.blocked,
+            voided: self.voided || other.voided,
+            begun_by: self.begun_by.into_iter().chain(other.begun_by).min(),
+            ..self
+        }
     }
 }
 
@@ -42,17 +49,23 @@ pub(crate) struct Denial {
     pub marks: Marks,
 }
 
+impl Denial {
+    /// Once a driver's ticket is off the list it is still refused, as expired or for another trip.
+    pub const OF_A_SALE_LISTED_FOR: TimeDelta = TimeDelta::days(90);
+}
+
 impl Record {
     pub fn denial(&self) -> Option<Denial> {
         match &self.event {
             Event::Void(void) => Some(Denial {
                 serial: Serial::of_receipt(&void.receipt),
-                expires: self.at.to_utc() + VOID_LISTED_FOR,
+                expires: self.at.to_utc() + Denial::OF_A_SALE_LISTED_FOR,
                 marks: Marks { voided: true, ..Marks::default() },
             }),
             Event::Validation(Validation { serial: Some(serial), stamp: Some(used), .. }) => {
                 let stamp = Stamp { at: self.at.to_utc(), night_line: used.night_line };
-                let marks = Marks { stamps: vec![stamp], ..Marks::default() };
+                let begun_by = self.clock_in_doubt.then_some(used.use_by);
+                let marks = Marks { stamps: vec![stamp], begun_by, ..Marks::default() };
                 Some(Denial { serial: *serial, expires: used.use_by, marks })
             }
             _ => None,

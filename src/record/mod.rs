@@ -2,6 +2,7 @@
 
 mod audit;
 mod chain;
+mod clock;
 mod device;
 mod event;
 mod marks;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 pub(crate) use self::audit::{Audit, Finding, Problem};
 pub(crate) use self::chain::{Entry, Hash, Link};
+pub(crate) use self::clock::{BootId, ClockChange, Doubt, Witness};
 pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};

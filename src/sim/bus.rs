@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use crate::bus::journal::Cursor;
 use crate::bus::service::{Config, Courier, Machine};
-use crate::bus::unit::{Answer, Command, Effect, Input, PrintReport, Reading};
+use crate::bus::unit::{Answer, Boot, Command, Effect, Input, PrintReport, Reading};
 use crate::depot::collect::Route;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};
-use crate::record::{Device, DeviceState, DriverId};
+use crate::record::{BootId, Device, DeviceState, DriverId};
 use crate::support::error::{Error, Result};
 use crate::support::files::{self, TextFile};
 use crate::ticket::UnitId;
@@ -45,13 +45,21 @@ impl Bus {
     }
 
     pub fn start(folder: &Path, system: Moment, seed: u64) -> Result<Self> {
+        Self::boot(folder, system, true, seed)
+    }
+
+    pub fn boot(folder: &Path, system: Moment, has_battery_clock: bool, seed: u64) -> Result<Self> {
+        let boot = Boot { id: BootId(seed as u32), has_battery_clock };
         let mut config = Config::load(folder)?;
         config.disk.reserve_mib.0 = 1;
         files::create_private_folder(&config.data)?;
         let courier = Courier::new(&config)?;
         let reading = Reading { system, uptime: Duration::from_secs(20) };
-        let mut bus =
-            Self { machine: Machine::start(&config, &courier, reading, seed)?, reading, courier };
+        let mut bus = Self {
+            machine: Machine::start(&config, &courier, boot, reading, seed)?,
+            reading,
+            courier,
+        };
         bus.set_printer(DeviceState::Ready).1.map(|_| bus)
     }
 

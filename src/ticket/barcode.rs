@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use chrono::serde::ts_seconds;
+use chrono::serde::{ts_seconds, ts_seconds_option};
 use serde::{Deserialize, Serialize};
 
 use super::{PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag};
-use crate::fare::{LineName, Moment, ProductId, TariffId};
+use crate::fare::{LineName, Moment, ProductId, Stamp, Stamped, TariffId};
+use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
 use crate::support::input::unaccented;
 use crate::support::textual::serde_as_text;
@@ -20,6 +21,8 @@ pub(crate) enum Barcode {
     Issued(Issued),
     /// Signed by the unit that sold it. It names no period, so it can never serve as a pass.
     Onboard(Onboard),
+    /// Signed by the unit that sold it, and good on others. Whoever reads it bounds its period.
+    Timed(Timed),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +38,22 @@ pub(crate) struct Issued {
     pub heads: u8,
     pub for_line: Option<LineName>,
     pub document: Option<DocumentNumber>,
+    /// So that a bus which lacks its tariff still stamps it. Release 1.0 wrote none.
+    pub stamped: Appended<Option<Stamped>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Timed {
+    pub sale: Onboard,
+    pub tariff: TariffId,
+    /// The sale is its first stamp.
+    pub sold: Stamp,
+    #[serde(with = "ts_seconds")]
+    pub until: Moment,
+    pub stamped: Option<Stamped>,
+    /// The likelier time of the sale, where the seller's clock was in doubt.
+    #[serde(with = "ts_seconds_option")]
+    pub likely_sold: Option<Moment>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,15 +87,16 @@ impl Barcode {
     pub fn serial(&self) -> Serial {
         match self {
             Self::Issued(issued) => issued.serial,
-            Self::Onboard(onboard) => Serial::of_receipt(&onboard.receipt),
+            Self::Onboard(sale) | Self::Timed(Timed { sale, .. }) => {
+                Serial::of_receipt(&sale.receipt)
+            }
         }
     }
 
     pub fn product(&self) -> &ProductId {
         match self {
-            Self::Issued(Issued { product, .. }) | Self::Onboard(Onboard { product, .. }) => {
-                product
-            }
+            Self::Issued(issued) => &issued.product,
+            Self::Onboard(sale) | Self::Timed(Timed { sale, .. }) => &sale.product,
         }
     }
 }
@@ -95,7 +115,7 @@ impl Sealed {
 
     /// The contents, if the key that `signer` gives for them has signed them.
     pub fn open(&self, signer: impl FnOnce(&Barcode) -> Option<PublicKey>) -> Option<Barcode> {
-        let barcode = postcard::from_bytes(self.0.get(1..)?).ok()?;
+        let barcode = postcard::from_bytes(self.0.get(1..self.0.len() - SIGNATURE_BYTES)?).ok()?;
         signer(&barcode)?.has_signed(Purpose::Barcode, &self.0).then_some(barcode)
     }
 }
@@ -158,6 +178,10 @@ mod tests {
             heads: 255,
             for_line: Some("L".repeat(16).parse().unwrap()),
             document: Some("D".repeat(32).parse().unwrap()),
+            stamped: Appended(Some(
+                postcard::from_bytes(&[1, 255, 255, 3, 255, 255, 3, 1, 255, 255, 3, 255, 255, 3])
+                    .unwrap(),
+            )),
         })
     }
 

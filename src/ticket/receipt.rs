@@ -24,6 +24,8 @@ pub(crate) struct Fare<'a> {
     /// The rounding of the whole sale, which its last ticket shows.
     pub rounding: Money,
     pub barcode: &'a str,
+    /// For a ticket that is good beyond this trip.
+    pub until: Option<DateTime<FixedOffset>>,
 }
 
 impl Receipt<'_> {
@@ -37,7 +39,10 @@ impl Receipt<'_> {
             .text(self.place_and_time())
             .qr(fare.barcode)
             .text(self.number.to_string())
-            .text("Csak erre az utazásra érvényes.")
+            .text(match fare.until {
+                Some(until) => format!("Érvényes: {}-ig.", printed_time(until)),
+                None => "Csak erre az utazásra érvényes.".to_owned(),
+            })
             .text("Kérjük, őrizze meg!")
     }
 

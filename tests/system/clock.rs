@@ -74,3 +74,52 @@ fn a_bus_that_wakes_in_1970_or_in_2099_refuses_no_pass_and_still_uploads() {
         );
     }
 }
+
+#[test]
+fn a_time_typed_on_a_bus_that_is_online_changes_nothing() {
+    let mut depot = Depot::new();
+    depot.serve();
+    let bus = depot.working_bus("101");
+    bus.ctl(&["sync"]).ok();
+    let answer = bus.ctl(&["confirm-time", "2025-03-03T08:00"]).ok();
+    assert!(text(&answer["warning"]).contains("The depot or GPS says"));
+    bus.sell();
+    bus.ctl(&["sync"]).ok();
+    assert_eq!(depot.run(&["takings"]).ok()["takings"], "330");
+    assert_eq!(depot.run(&["fleet"]).ok()["state"], "well");
+}
+
+#[test]
+fn a_shift_on_a_mistyped_day_is_in_this_weeks_books_and_stands_out() {
+    for (typed, is_online) in [("2025-03-03T08:00", true), ("2062-03-03T08:00", false)] {
+        let mut depot = Depot::new();
+        let bus = depot.working_bus("101");
+        assert_eq!(bus.ctl(&["confirm-time", typed]).ok()["clock_doubt"], "guess");
+        let receipt = bus.sell()["receipt"].clone();
+        bus.ctl(&["sign-off", "--counted", "1330"]).ok();
+        if is_online {
+            depot.serve();
+            bus.ctl(&["sync"]).ok();
+        } else {
+            let stick = depot.make("stick", None);
+            bus.ctl(&["collect", &stick]).ok();
+            depot.run(&["import", &stick]).ok();
+        }
+
+        let takings = depot.run(&["takings"]).ok();
+        assert_eq!(takings["takings"], "330");
+        let (day, out) = (text(&takings["day"]), depot.make("nav.csv", Some(b"")));
+        assert_eq!(
+            depot.run(&["export", "nav", "--from", day, "--to", day, "--out", &out]).ok()["rows"],
+            1
+        );
+        assert!(text(&depot.run(&["shifts"]).ok()["notes"][0]).contains("the depot dated"));
+        assert_eq!(depot.run(&["fleet"]).ok()["state"], "needs-attention");
+        let sale = depot.run(&["search", text(&receipt)]).ok();
+        assert!(
+            text(&sale["arrived"]) >= text(&sale["at"])
+                && sale["notes"].to_string().contains(&typed[..10])
+        );
+        assert_eq!(depot.records(), bus.journal());
+    }
+}

@@ -4,9 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 27] = [
+const LAYERS: [&str; 29] = [
+    "support/appended",
     "support/text",
     "support/textual",
+    "support/release",
     "support/error",
     "support/input",
     "support/files",

@@ -101,3 +101,38 @@ fn a_newer_version_is_refused_and_left_untouched() {
     }
     assert!(files.iter().all(|(path, bytes)| fs::read(path).unwrap() == *bytes));
 }
+
+/// As release 1.0 declares a bundle, down to its tariffs.
+#[derive(serde::Deserialize)]
+struct FirstBundle {
+    _editions_and_time: (i64, i64, i64),
+    tariffs: Option<Vec<String>>,
+}
+
+#[test]
+fn a_tariff_that_release_1_cannot_read_names_its_buses_and_reaches_only_newer_ones() {
+    let (mut depot, mut bus) = version_1();
+    let stick = depot.path("stick").display().to_string();
+    depot.run(&["import", &stick]).ok();
+    let timed =
+        format!("{}/tests/cases/day-ticket-from-the-driver.toml", env!("CARGO_MANIFEST_DIR"));
+    let warnings = depot.run(&["tariff", "add", &timed]).ok()["warnings"].to_string();
+    assert!(warnings.contains("needs release 1.1") && warnings.contains(": 101."), "{warnings}");
+    let row = depot.run(&["fleet"]).ok();
+    assert!(row["release"] == "1.0" && row["faults"].to_string().contains("upgrade it"), "{row}");
+
+    depot.run(&["import", &stick]).ok();
+    let sealed = fs::read(depot.path("stick/kalauz/bundle.kzu")).unwrap();
+    let (_edition, packed) =
+        postcard::take_from_bytes::<i64>(&sealed[4..sealed.len() - 64]).unwrap();
+    let as_release_1: FirstBundle =
+        postcard::from_bytes(&zstd::decode_all(packed).unwrap()).unwrap();
+    let tariffs = as_release_1.tariffs.unwrap();
+    assert!(tariffs.len() == 1 && tariffs[0].contains("veszprem-2021"));
+
+    depot.serve();
+    bus.start();
+    bus.ctl(&["sync"]).ok();
+    assert_eq!(bus.ctl(&["sell", "day"]).ok()["total"], "1500");
+    assert_eq!(depot.run(&["fleet"]).ok()["release"], "1.1");
+}

@@ -9,6 +9,7 @@ use crate::bus::service::{Request, View};
 use crate::bus::unit::{Answer, Command, Status};
 use crate::fare::Moment;
 use crate::network::Network;
+use crate::record::Doubt;
 use crate::support::error::{Code, Result};
 use crate::support::text::Language;
 
@@ -235,8 +236,11 @@ impl Desk {
             .into_iter()
             .flat_map(|status| &status.shift)
             .flat_map(|shift| &shift.unknown_prints);
-        let clock =
-            self.status().and_then(|status| status.clock_doubt).map(|_| Screen::ClockQuestion);
+        let clock = self
+            .status()
+            .and_then(|status| status.clock_doubt)
+            .filter(|doubt| *doubt != Doubt::Guess)
+            .map(|_| Screen::ClockQuestion);
         prints.map(|print| Screen::PrintQuestion(print.receipt.clone())).chain(clock).collect()
     }
 
@@ -274,6 +278,7 @@ fn awaits_answer(request: &Request) -> bool {
                 SignOff { .. }
                     | Trip { .. }
                     | EndTrip
+                    | ResumeTrip
                     | Resolve { .. }
                     | ConfirmTime { .. }
                     | Lock

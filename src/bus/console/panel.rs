@@ -54,6 +54,8 @@ pub(super) enum List {
     Tickets,
     CountPass,
     CheckPass,
+    /// The days that a pass's start, as it was typed, may be.
+    Starts(Choice, Vec<String>),
     FreeTravel,
     /// Those whose number this is; all of them if it is empty.
     Lines(String),

@@ -257,6 +257,34 @@ fn a_question_that_was_put_off_comes_back_with_the_printer() {
 }
 
 #[test]
+fn an_annual_pass_has_its_year_asked_and_a_start_ahead_is_not_expired() {
+    let mut cab = Cab::new(Language::En, Network::default());
+    cab.keys(&format!("{SIGN_ON}8\n"));
+    let mut check = |product: &str, keys: &str| {
+        let passes = cab.bus.unit.choices(cab.bus.reading).passes;
+        let place = passes.iter().position(|it| it.id == product).unwrap();
+        cab.keys(&format!("7{}{}{keys}", "+".repeat(place / 9), place % 9 + 1));
+        cab.desk.panel().card.lines.join(" ")
+    };
+    assert!(check("connecting-annual-bearer", "0301\n1").starts_with("Valid until 2022-03-01"));
+    assert!(
+        check("connecting-annual-bearer", "0301\n2").contains("Its start was taken as 2020-03-01")
+    );
+    assert!(check("monthly", "0612\n").starts_with("Valid only from 2021-06-12"));
+}
+
+#[test]
+fn a_trip_ended_by_mistake_is_taken_up_again_from_the_menu() {
+    let mut cab = Cab::in_town(Language::En);
+    cab.keys(&format!("{SIGN_ON}4\n119"));
+    let before = cab.bus.unit.status(cab.bus.reading).trip;
+    cab.keys("05");
+    assert!(cab.desk.panel().card.lines.concat().contains("by mistake"));
+    cab.keys("-4");
+    assert_eq!(cab.bus.unit.status(cab.bus.reading).trip, before);
+}
+
+#[test]
 fn no_repeat_of_one_key_sells_twice() {
     for key in "0123456789+-*.\n".chars() {
         let mut cab: Cab = Cab::new(Language::Hu, Network::default());

@@ -29,6 +29,9 @@ const SCHEMA: Schema = Schema {
         INSERT INTO edition VALUES (0, 0, 0);
         CREATE TABLE parts (only INTEGER PRIMARY KEY CHECK (only = 1), parts BLOB NOT NULL);
         CREATE TABLE denials (serial INTEGER PRIMARY KEY, expires INTEGER NOT NULL, marks BLOB NOT NULL);
+    ", "
+        -- Release 1.0 passed over what it could not read, so the whole bundle is asked for again.
+        UPDATE edition SET complete = 0;
     "],
 };
 const SECONDS_A_DAY: i64 = 86_400;
@@ -91,6 +94,11 @@ impl BundleStore {
         Ok(stored(&self.0)?.compare(edition))
     }
 
+    /// When the depot made the last bundle, by its own clock.
+    pub fn made_at(&self) -> Result<Moment> {
+        Ok(stored(&self.0)?.made_at)
+    }
+
     /// `None` until a bundle has been applied.
     pub fn reference(&self) -> Result<Option<Reference>> {
         let view = self.0.unchecked_transaction()?;
@@ -109,7 +117,8 @@ impl BundleStore {
     /// Applies all of a bundle or none of it. If more than the deny list has changed, it also
     /// gives what the unit has to work from now.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
-        let Bundle { since, edition, made_at, parts: changed, denials } = bundle;
+        let Bundle { since, edition, made_at, .. } = bundle;
+        let (changed, denials) = bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;
         match old.compare(edition) {

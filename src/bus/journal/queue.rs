@@ -54,8 +54,9 @@ impl Journal {
     }
 
     /// Deletes some of the acknowledged records that are older than `kept`. `true` if it did, in
-    /// which case there may be more.
-    pub fn prune(&mut self, now: Moment, kept: TimeDelta) -> Result<bool> {
+    /// which case there may be more. A stamp is forgotten only when it has lapsed by `depot_time`
+    /// too, so that no wrong clock makes a used ticket good again.
+    pub fn prune(&mut self, now: Moment, depot_time: Moment, kept: TimeDelta) -> Result<bool> {
         let transaction = self.housekeeping.transaction()?;
         let head = snapshot(&transaction)?.and_then(|state| state.head);
         let mut count: usize = 0;
@@ -66,7 +67,8 @@ impl Journal {
             count += prune_series(&transaction, series, last, now - kept)?;
         }
         if count == 0 {
-            transaction.run("DELETE FROM marks WHERE expires < ?1", [(now - kept).timestamp()])?;
+            let lapsed = now.min(depot_time) - kept;
+            transaction.run("DELETE FROM marks WHERE expires < ?1", [lapsed.timestamp()])?;
         }
         transaction.commit()?;
         Ok(count > 0)

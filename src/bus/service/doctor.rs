@@ -13,7 +13,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-use super::{Config, hub, lock, on_one_thread, spawn_devices};
+use super::{Config, lock, on_one_thread, spawn_devices, system_clock};
 use crate::bus::device::{Listener, PrintQueue, Printer, why_it_does_not_open};
 use crate::bus::unit::{Input, Page, StamperData};
 use crate::fare::Verdict;
@@ -85,7 +85,7 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     // The stampers are kept locked, so that nobody gets a stamp with the test's line on it.
     let setting =
         StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
-    let time = hub::reading().system.naive_utc();
+    let time = system_clock::reading().system.naive_utc();
     let (_sender, data) =
         watch::channel::<Option<StamperData>>(Some(StamperData { setting, stop_number: 0, time }));
     let (printer, queue): (Printer, PrintQueue) = Printer::new();

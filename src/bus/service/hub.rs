@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use rustix::time::{ClockId, clock_gettime};
 use tokio::sync::{Mutex, MutexGuard, watch};
 use tokio::time::timeout;
 
+use super::system_clock::reading;
 use super::{Courier, DepotLink, Machine, Snapshot};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Answer, Choices, Command, Effect, Input, Reading, StamperData};
+use crate::bus::unit::{Answer, Choices, Command, Effect, Input, StamperData};
 use crate::exchange::{Acknowledgement, Report};
 use crate::fare::{Money, Verdict};
 use crate::network::Network;
@@ -23,13 +23,6 @@ use crate::ticket::UnitId;
 
 /// With the driver's time for a page, this keeps a sale under 15 s a ticket.
 const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
-
-pub(super) fn reading() -> Reading {
-    // Unlike the monotonic clock this one runs on in a suspend, so waking is no jump.
-    let since_boot = clock_gettime(ClockId::Boottime);
-    let uptime = Duration::new(since_boot.tv_sec.unsigned_abs(), since_boot.tv_nsec as u32);
-    Reading { system: std::time::SystemTime::now().into(), uptime }
-}
 
 pub(super) struct Hub {
     machine: RefCell<Machine>,

@@ -11,10 +11,11 @@ use chrono::TimeDelta;
 use super::{Config, Courier};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
-    Answer, Decision, Effect, Head, Input, Lookup, Reading, Reference, Setup, State, Subject, Unit,
-    with_outcomes,
+    Answer, Boot, Decision, Effect, Head, Input, Lookup, Reading, Reference, Setup, State, Subject,
+    Unit, with_outcomes,
 };
 use crate::exchange::Acknowledgement;
+use crate::fare::Moment;
 use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
@@ -46,7 +47,13 @@ struct Memory {
 }
 
 impl Machine {
-    pub fn start(config: &Config, courier: &Courier, reading: Reading, seed: u64) -> Result<Self> {
+    pub fn start(
+        config: &Config,
+        courier: &Courier,
+        boot: Boot,
+        reading: Reading,
+        seed: u64,
+    ) -> Result<Self> {
         let reserve = Reserve::new(&config.data, u64::from(config.disk.reserve_mib.0) << 20);
         let has_room = reserve.adjust();
         let Opened { journal, state, was_damaged } = Journal::open(&config.data)?;
@@ -61,7 +68,12 @@ impl Machine {
         }
         let mut machine = Self {
             unit: Unit::new(
-                Setup { identity: courier.identity().clone(), rules: config.rules(), reference },
+                Setup {
+                    identity: courier.identity().clone(),
+                    rules: config.rules(),
+                    reference,
+                    boot,
+                },
                 state,
                 reading,
             ),
@@ -140,7 +152,8 @@ impl Machine {
         if let Some(now) =
             self.unit.trusted_time(reading).filter(|_| reading.uptime >= self.next_prune)
         {
-            let pruned = self.memory.journal.prune(now, self.kept);
+            let depot_time = self.memory.bundle.made_at().unwrap_or(Moment::UNIX_EPOCH);
+            let pruned = self.memory.journal.prune(now, depot_time, self.kept);
             if self.unless_failed(pruned, reading) != Some(true) {
                 self.next_prune = reading.uptime + PRUNE_INTERVAL;
             }

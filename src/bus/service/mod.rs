@@ -16,6 +16,7 @@ mod pinned;
 mod protocol;
 mod socket;
 mod stick;
+mod system_clock;
 mod upload;
 
 use std::fs::{File, TryLockError};
@@ -70,7 +71,13 @@ pub(crate) async fn stop_signal() {
 async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let courier = Courier::new(config)?;
     let uplink = Rc::new(Uplink::new(&config.depot)?);
-    let machine = Machine::start(config, &courier, hub::reading(), secret::random()?)?;
+    let machine = Machine::start(
+        config,
+        &courier,
+        system_clock::boot()?,
+        system_clock::reading(),
+        secret::random()?,
+    )?;
     let was_printing = machine.unit().state().was_printing();
     let (printer, queue) = Printer::new();
     let hub = Rc::new(Hub::new(machine, courier, printer));

@@ -45,7 +45,7 @@ struct NoTime;
 
 impl rustls::time_provider::TimeProvider for NoTime {
     fn current_time(&self) -> Option<UnixTime> {
-        Some(UnixTime::since_unix_epoch(super::hub::reading().uptime))
+        Some(UnixTime::since_unix_epoch(super::system_clock::reading().uptime))
     }
 }
 

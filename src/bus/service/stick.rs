@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::hub::{Hub, off_thread};
 use super::{Courier, Exchanged};
 use crate::bus::journal::{Applied, Cursor};
+use crate::bus::unit::Input;
 use crate::exchange::{Acknowledgement, Bundle, Report, Signed, stick};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers};
@@ -36,7 +37,10 @@ pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
 async fn take_acknowledgement(hub: &Hub, folder: &Path) -> Result<()> {
     let path = folder.join(stick::acknowledgement(hub.unit_id()));
     let bytes = read_if_there(path, Acknowledgement::LIMIT).await?;
-    bytes.iter().try_for_each(|bytes| hub.take_acknowledgement(bytes).map(drop))
+    if let Some(bytes) = bytes {
+        hub.tell(&Input::DepotSigned(hub.take_acknowledgement(&bytes)?.at));
+    }
+    Ok(())
 }
 
 async fn take_bundle(hub: &Hub, folder: &Path) -> Result<Option<Applied>> {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Reading, Unit};
-use crate::fare::{Money, Product, Seller, Settlement};
+use crate::fare::{Money, Product, Seller, Settlement, Tariff};
 use crate::support::text::Bilingual;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,12 +22,15 @@ pub(crate) struct Choice {
     pub price: Money,
     pub is_valid_here: bool,
     pub starts_by_the_minute: bool,
+    /// It lasts so long that its start's month and day do not tell whether it is valid.
+    pub needs_year: bool,
 }
 
 impl Unit {
     pub fn choices(&self, reading: Reading) -> Choices {
-        let now = self.live.clock.at(reading).now();
-        let tariff = self.setup.reference.tariffs.in_force(now);
+        let now = self.time(reading).likely;
+        let tariffs = &self.setup.reference.tariffs;
+        let tariff = tariffs.in_force(now);
         let zone = self.stop().and_then(|stop| stop.zone.as_deref());
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
@@ -35,13 +38,31 @@ impl Unit {
             price,
             is_valid_here: true,
             starts_by_the_minute: false,
+            needs_year: false,
         };
-        let of_product = |product: &Product| Choice {
-            is_valid_here: (self.state.trip.iter())
-                .all(|trip| tariff.check_place(product, None, &trip.line, zone).is_ok()),
-            starts_by_the_minute: product.starts_by_the_minute(),
+        let is_valid_here = |(tariff, product): (&Tariff, &Product)| {
+            self.state
+                .rides
+                .trip
+                .iter()
+                .all(|trip| tariff.check_place(product, None, &trip.line, zone).is_ok())
+        };
+        let ticket = |product: &Product| Choice {
+            is_valid_here: is_valid_here((tariff, product)),
             ..plain(product.id.as_str(), &product.name, product.price)
         };
+        let mut passes: Vec<Choice> = Vec::new();
+        for terms @ (_, product) in tariffs.passes_in_use(now) {
+            match passes.iter_mut().find(|known| known.id == product.id.as_str()) {
+                Some(known) => known.is_valid_here |= is_valid_here(terms),
+                None => passes.push(Choice {
+                    is_valid_here: is_valid_here(terms),
+                    starts_by_the_minute: product.starts_by_the_minute(),
+                    needs_year: product.outlasts_a_quarter(),
+                    ..plain(product.id.as_str(), &product.name, product.price)
+                }),
+            }
+        }
         let today = Settlement::on_the_spot(tariff.clock.day(now));
         let fine = |id: &str| {
             tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)
@@ -52,9 +73,9 @@ impl Unit {
                 .products
                 .iter()
                 .filter(|it| it.sold_by == Seller::Driver)
-                .map(of_product)
+                .map(ticket)
                 .collect(),
-            passes: tariff.products.iter().filter(|it| it.is_pass()).map(of_product).collect(),
+            passes,
             free_travellers: tariff
                 .free_travellers
                 .iter()

@@ -4,7 +4,7 @@ use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
 use crate::fare::{Money, Ruling};
-use crate::record::{Payment, Seq, VoidReason};
+use crate::record::{Doubt, Payment, Seq, VoidReason};
 use crate::support::text::Bilingual;
 use crate::support::textual::keywords;
 use crate::ticket::ReceiptNumber;
@@ -24,6 +24,8 @@ pub(crate) enum Command {
         position: Option<usize>,
     },
     EndTrip,
+    /// Goes back to the trip that was last ended.
+    ResumeTrip,
     /// Moves along the trip's stops, forwards or back.
     Stop {
         by: isize,
@@ -126,7 +128,7 @@ pub(crate) enum Answer {
     Penalty { receipt: ReceiptNumber, amount: Money, print: PrintOutcome },
     Verdict(Ruling),
     SignOff { expected: Money, counted: Money, difference: Money },
-    Time { time: DateTime<FixedOffset> },
+    Time { time: DateTime<FixedOffset>, clock_doubt: Option<Doubt>, warning: Option<Bilingual> },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

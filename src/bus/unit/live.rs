@@ -1,13 +1,15 @@
 //! What the unit knows only while it runs, and which rule answers which input.
 
-use super::clock::{Clock, Witness};
+use super::clock::Clock;
 use super::door::{self, Door};
 use super::health::Health;
 use super::prints::{self, Prints};
 use super::shift::{self, PinTries};
 use super::turn::Turn;
-use super::{Answer, Command, Input, Reading, sell, start, timekeeping, trip, void};
-use crate::fare::{Moment, Verdict};
+use super::{
+    Answer, Command, Input, Reading, Setup, State, inspection, sell, start, timekeeping, trip, void,
+};
+use crate::fare::Verdict;
 use crate::support::error::Result;
 
 /// Each part owns its fields, and a rule is handed only the parts that it needs.
@@ -21,10 +23,11 @@ pub(super) struct Live {
 }
 
 impl Live {
-    pub fn new(reading: Reading, last_trusted: Moment) -> Self {
+    pub fn new(setup: &Setup, state: &State, reading: Reading) -> Self {
+        let floor = state.timeline.trusted_time.unwrap_or(setup.reference.made_at);
         Self {
-            clock: Clock::start(reading, last_trusted),
-            door: Door::new(reading.uptime),
+            clock: Clock::start(reading, setup.boot, floor, state.timeline.last_run()),
+            door: Door::default(),
             health: Health::default(),
             pin_tries: PinTries::new(reading.uptime),
             prints: Prints::default(),
@@ -33,8 +36,12 @@ impl Live {
 
     /// Answers the input, and then records whatever it has changed.
     pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        if !matches!(input, Input::Started { .. }) {
+            timekeeping::note_change(turn)?;
+            inspection::end_if_forgotten(turn, &mut self.door)?;
+        }
         let answer = self.take(turn, input);
-        timekeeping::note_doubt(turn)?;
+        timekeeping::note_change(turn)?;
         self.health.note_changes(turn)?;
         trip::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
@@ -55,10 +62,12 @@ impl Live {
             Input::Printed(report) => prints::note_print(turn, report)?,
             Input::Device { device, state } => self.health.set_device(turn, *device, *state),
             Input::Gps(fix) => {
-                turn.time = self.clock.hear(Witness::Gps, fix.time);
+                turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
+                timekeeping::note_change(turn)?;
                 trip::follow(turn, fix)?;
             }
-            Input::DepotTime(time) => turn.time = self.clock.hear(Witness::Depot, *time),
+            Input::DepotTime(time) => turn.time = self.clock.hear_depot(*time),
+            Input::DepotSigned(time) => turn.time = self.clock.hear_of_past(*time),
             Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
             Input::Disk(state) => self.health.set_disk(turn, *state)?,
             Input::Tick => {}
@@ -93,9 +102,10 @@ impl Live {
                 noted(trip::begin_trip(turn, door, line, *direction, *position))
             }
             Command::EndTrip => noted(trip::end_trip(turn, door)),
+            Command::ResumeTrip => noted(trip::resume_trip(turn, door)),
             Command::Stop { by } => noted(trip::move_stop(turn, *by)),
-            Command::Lock => noted(trip::set_lock(turn, door, true)),
-            Command::Unlock => noted(trip::set_lock(turn, door, false)),
+            Command::Lock => noted(inspection::set_lock(turn, door, true)),
+            Command::Unlock => noted(inspection::set_lock(turn, door, false)),
         };
         match answer {
             Ok(Answer::Void { .. }) => door.forget_reads(),

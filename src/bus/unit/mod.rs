@@ -3,29 +3,33 @@
 //! [`Unit::decide`] changes nothing. The caller commits the decision's records, and only then
 //! [`Unit::adopt`]s it and carries out its effects.
 
+mod carry_over;
 mod choices;
 mod clock;
 mod command;
 mod door;
 mod health;
+mod inspection;
 mod live;
 mod pages;
 mod prints;
 mod reference;
 mod refusal;
+mod ride;
 mod sell;
 mod shift;
 mod start;
 mod state;
 mod status;
 mod timekeeping;
+mod timeline;
 mod trip;
 mod turn;
 mod void;
 mod waybill;
 
 pub(crate) use self::choices::{Choice, Choices};
-pub(crate) use self::clock::{Fix, Reading};
+pub(crate) use self::clock::{Boot, Fix, Reading};
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
 use self::live::Live;
 pub(crate) use self::pages::Page;
@@ -64,7 +68,10 @@ pub(crate) enum Input {
         state: DeviceState,
     },
     Gps(Fix),
+    /// What the depot says the time is.
     DepotTime(Moment),
+    /// When it signed something that may have lain on a stick since.
+    DepotSigned(Moment),
     /// The depot holds two branches of this series.
     Forked {
         series: Series,
@@ -136,7 +143,7 @@ pub(crate) struct Unit {
 impl Unit {
     /// The first input must be [`Input::Started`].
     pub fn new(setup: Setup, state: State, reading: Reading) -> Self {
-        let live = Live::new(reading, state.trusted_time.unwrap_or(setup.reference.made_at));
+        let live = Live::new(&setup, &state, reading);
         Self { setup, state, live }
     }
 
@@ -184,8 +191,12 @@ impl Unit {
 
     /// The time, if it can be trusted.
     pub fn trusted_time(&self, reading: Reading) -> Option<Moment> {
-        let clock = self.live.clock.at(reading);
-        clock.doubt().is_none().then(|| clock.now())
+        let time = self.time(reading);
+        time.doubt.is_none().then_some(time.now)
+    }
+
+    fn time(&self, reading: Reading) -> clock::Time {
+        self.live.clock.at(reading).time()
     }
 }
 

@@ -4,11 +4,11 @@
 
 use super::command::{PrintOutcome, TicketAnswer};
 use super::{Answer, Setup};
-use crate::fare::{Money, Tariff};
-use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket};
+use crate::fare::{Money, Product, Stamp, Tariff};
+use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket, Timing};
 use crate::support::error::Result;
 use crate::ticket::receipt::{Fare, Receipt};
-use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber};
+use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
 
 /// One cut piece of paper. Those with a receipt have their fate recorded.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,9 +28,9 @@ impl Setup {
             if ticket.paper_number.is_some() {
                 return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
             }
-            let contents =
+            let onboard =
                 Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
-            let barcode = Some(Barcode::Onboard(contents).sign(&self.identity.key)?);
+            let barcode = Some(self.barcode(record, sale, onboard).sign(&self.identity.key)?);
             Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
         };
         Ok(Answer::Sale {
@@ -49,6 +49,21 @@ impl Setup {
             (Event::Penalty(penalty), _) => vec![self.penalty_page(record, penalty, is_copy)],
             _ => Vec::new(),
         }
+    }
+
+    fn barcode(&self, record: &Record, sale: &Sale, onboard: Onboard) -> Barcode {
+        let Some(Timing { until, night_line, likely_sold }) = sale.timed else {
+            return Barcode::Onboard(onboard);
+        };
+        let tariff = self.tariff_of(record, &sale.tariff);
+        Barcode::Timed(Timed {
+            stamped: tariff.product(onboard.product.as_str()).ok().and_then(Product::stamped),
+            sale: onboard,
+            tariff: tariff.id,
+            sold: Stamp { at: record.at.to_utc(), night_line },
+            until,
+            likely_sold,
+        })
     }
 
     fn penalty_page(&self, record: &Record, penalty: &Penalty, is_copy: bool) -> Page {
@@ -96,6 +111,7 @@ impl Setup {
                 by_card: sale.item.payment == Payment::Card,
                 rounding: if is_last { sale.rounding } else { Money::ZERO },
                 barcode: ticket.barcode.as_deref()?,
+                until: sale.timed.map(|timing| tariff.clock.local(timing.until)),
             });
             Some(Page { receipt: Some(ticket.receipt.clone()), paper })
         };

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::Boot;
+use super::ride::Trip;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::{Calendar, LineName, Moment, Tariffs};
-use crate::network::Network;
+use crate::network::{Direction, Network, Stop};
 use crate::record::DriverId;
 use crate::support::error::{Error, Result};
 use crate::ticket::{PublicKey, SecretKey, UnitId};
@@ -16,6 +18,7 @@ pub(crate) struct Setup {
     pub identity: Identity,
     pub rules: Rules,
     pub reference: Reference,
+    pub boot: Boot,
 }
 
 #[derive(Clone)]
@@ -91,5 +94,24 @@ impl Reference {
             drivers: parts.drivers.unwrap_or_default(),
             unit_keys: parts.unit_keys.unwrap_or_default(),
         })
+    }
+}
+
+impl Reference {
+    /// A new network may lack what a running trip began with; the trip then has only its line.
+    pub(super) fn direction_of(&self, trip: &Trip) -> Option<&Direction> {
+        self.network.line(trip.line.as_str())?.directions.get(trip.direction?)
+    }
+
+    pub(super) fn stop_of(&self, trip: &Trip) -> Option<&Stop> {
+        self.network.stops_of(self.direction_of(trip)?).nth(trip.position)
+    }
+
+    pub(super) fn begins_at(&self, trip: &Trip, stop: &Stop) -> bool {
+        self.direction_of(trip).and_then(|way| self.network.stops_of(way).next()) == Some(stop)
+    }
+
+    pub(super) fn is_at_terminus(&self, trip: &Trip) -> bool {
+        self.direction_of(trip).is_some_and(|way| trip.position + 1 >= way.stops.len())
     }
 }

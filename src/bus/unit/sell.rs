@@ -1,12 +1,14 @@
 //! Taking money: tickets, and penalties paid on the spot.
 
+use chrono::SubsecRound;
+
 use super::command::PrintOutcome;
 use super::health::Health;
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Purchase, Subject};
 use crate::fare::{Money, Product, Seller, Settlement};
-use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket};
+use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
 
 const LONGEST_REQUEST_ID: usize = 128;
@@ -41,6 +43,7 @@ pub(super) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Res
         tendered: purchase.tendered,
         tickets,
         request_id: purchase.request_id.clone(),
+        timed: timing(turn, product)?,
     }))?;
     let answer = turn.setup.answer_for(&record)?;
     if purchase.paper_number.is_none() {
@@ -70,6 +73,17 @@ pub(super) fn penalty(
     let record = turn.record(Event::Penalty(penalty))?;
     turn.effects.push(Effect::Print(turn.setup.pages_for(&record, &Answer::Noted, false)));
     Ok(Answer::Penalty { receipt, amount, print: PrintOutcome::Unknown })
+}
+
+fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
+    if !product.is_timed_from_the_driver() {
+        return Ok(None);
+    }
+    let (tariff, line) = (turn.tariff(), Some(&turn.trip()?.line));
+    let sold = tariff.stamp(turn.now().trunc_subsecs(0), line);
+    let likely_sold = turn.time.doubt.map(|_| turn.time.likely.trunc_subsecs(0));
+    let until = tariff.window(product, sold.at, line)?.until;
+    Ok(until.map(|until| Timing { until, night_line: sold.night_line, likely_sold }))
 }
 
 fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Option<Record>> {

@@ -15,7 +15,9 @@ pub(super) fn start(turn: &mut Turn, random: u64, cause: Option<SeriesCause>) ->
         turn.warn(say!("journal-was-damaged"));
     }
     let version = env!("CARGO_PKG_VERSION").to_owned();
-    turn.record(Event::Start { run: format!("{random:016x}"), version })?;
+    let boot = Some(turn.setup.boot.id);
+    let uptime_s = u32::try_from(turn.uptime.as_secs()).unwrap_or(u32::MAX);
+    turn.record(Event::Start { run: format!("{random:016x}"), version, boot, uptime_s })?;
     note_interrupted_prints(turn)
 }
 

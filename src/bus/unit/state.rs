@@ -5,16 +5,17 @@ use std::collections::{BTreeMap, VecDeque};
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
-use crate::fare::{LineName, Moment, Money, ProductId, Verdict};
+use super::ride::Rides;
+use super::timeline::{Steady, Timeline};
+use crate::fare::{Money, ProductId};
 use crate::record::{
-    Correction, Device, DeviceState, Doubt, DriverId, Entry, Event, Hash, PrintFault, Record, Sale,
-    Seq, StamperSetting, Totals, Validation,
+    Device, DeviceState, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq,
+    StamperSetting, Totals,
 };
-use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
+use crate::ticket::{ReceiptNumber, Series, Tag, UnitId};
 
-/// More than any bus carries on one trip; it bounds a trip that nobody ends.
-pub(super) const BOARDINGS_KEPT: usize = 1_000;
-const RECENT_TICKETS_KEPT: usize = 9;
+/// Twice the largest sale. No older ticket can be voided.
+const RECENT_TICKETS_KEPT: usize = 100;
 
 /// The journal stores it as JSON now and then, so a new field needs a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,10 +26,13 @@ pub(crate) struct State {
     /// The last receipt number used in this series.
     pub(super) receipts: u32,
     pub(super) shift: Option<Shift>,
-    pub(super) trip: Option<Trip>,
+    #[serde(flatten)]
+    pub(super) rides: Rides,
     pub(super) locked: bool,
-    pub(super) trusted_time: Option<Moment>,
-    pub(super) doubt: Option<Doubt>,
+    pub(super) locked_at: Steady,
+    pub(super) has_moved_since_lock: bool,
+    #[serde(flatten)]
+    pub(super) timeline: Timeline,
     pub(super) wrong_pins: BTreeMap<DriverId, u32>,
     pub(super) last_paper_number: Option<u32>,
     pub(super) stampers: Option<StamperSetting>,
@@ -62,24 +66,7 @@ pub(super) struct RecentTicket {
     pub paper_number: Option<u32>,
     pub product: ProductId,
     pub price: Money,
-    pub at: Moment,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Trip {
-    pub tag: Tag,
-    pub line: LineName,
-    pub direction: Option<usize>,
-    pub position: usize,
-    pub boarded: VecDeque<Boarded>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Boarded {
-    pub serial: Serial,
-    pub at: Moment,
-    /// The service has started since, so only the clock can say how long ago this was.
-    pub before_start: bool,
+    pub at: Steady,
 }
 
 impl State {
@@ -92,18 +79,17 @@ impl State {
     pub fn apply(&mut self, entry: &Entry) {
         let record = &entry.record;
         self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
-        if !record.clock_in_doubt {
-            self.trusted_time = Some(record.at.to_utc());
-        }
+        self.timeline.apply(record);
+        let at = self.timeline.steady_at(record);
         if let Some(last) = record.event.new_receipts().last() {
             self.receipts = last.number;
         }
-        self.apply_to_unit(record);
-        self.shift.iter_mut().for_each(|shift| shift.apply(record));
-        self.trip.iter_mut().for_each(|trip| trip.apply(record));
+        self.apply_to_unit(record, at);
+        self.shift.iter_mut().for_each(|shift| shift.apply(record, at));
+        self.rides.apply(record, at, self.locked);
     }
 
-    fn apply_to_unit(&mut self, record: &Record) {
+    fn apply_to_unit(&mut self, record: &Record, at: Steady) {
         match &record.event {
             Event::Series { .. } => (self.unit, self.receipts) = (Some(record.unit.clone()), 0),
             Event::SignOn { float } => {
@@ -112,18 +98,11 @@ impl State {
             }
             Event::WrongPin { id } => *self.wrong_pins.entry(id.clone()).or_default() += 1,
             Event::SignOff { relief: true, .. } => self.shift = None,
-            Event::SignOff { .. } => (self.shift, self.trip, self.locked) = (None, None, false),
-            &Event::Trip { direction, position } => {
-                self.trip = record.trip.zip(record.line.clone()).map(|(tag, line)| Trip {
-                    tag,
-                    line,
-                    direction,
-                    position,
-                    boarded: VecDeque::new(),
-                });
+            Event::SignOff { .. } => (self.shift, self.locked) = (None, false),
+            Event::Lock => {
+                (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false)
             }
-            Event::TripEnd => self.trip = None,
-            Event::Lock => self.locked = true,
+            Event::Stop { .. } => self.has_moved_since_lock = true,
             Event::Unlock => self.locked = false,
             Event::Sale(Sale { tickets, .. }) => {
                 let last = tickets.last().and_then(|ticket| ticket.paper_number);
@@ -131,7 +110,6 @@ impl State {
             }
             Event::Stampers(setting) => self.stampers = Some(*setting),
             Event::Device { device, state, .. } => _ = self.devices.insert(*device, *state),
-            Event::Clock { doubt, .. } => self.doubt = *doubt,
             _ => {}
         }
     }
@@ -150,7 +128,7 @@ impl Shift {
         })
     }
 
-    fn apply(&mut self, record: &Record) {
+    fn apply(&mut self, record: &Record, at: Steady) {
         self.totals.add(&record.event);
         match &record.event {
             Event::Sale(sale) => {
@@ -165,7 +143,7 @@ impl Shift {
                         paper_number: ticket.paper_number,
                         product,
                         price,
-                        at: record.at.to_utc(),
+                        at,
                     });
                 }
                 self.recent.truncate(RECENT_TICKETS_KEPT);
@@ -193,37 +171,5 @@ impl Shift {
     /// Why the ticket's fate is unknown, if it is.
     pub fn fault_of(&self, receipt: &ReceiptNumber) -> Option<PrintFault> {
         self.unsettled.iter().find(|(other, _)| other == receipt)?.1
-    }
-}
-
-impl Trip {
-    fn apply(&mut self, record: &Record) {
-        match &record.event {
-            Event::Stop { position, .. } => self.position = *position,
-            Event::Start { .. } => self.boarded.iter_mut().for_each(|it| it.before_start = true),
-            Event::Validation(Validation {
-                verdict: Verdict::Accept | Verdict::Show,
-                serial: Some(serial),
-                inspection: false,
-                ..
-            }) => {
-                self.boarded.push_front(Boarded {
-                    serial: *serial,
-                    at: record.at.to_utc(),
-                    before_start: false,
-                });
-                self.boarded.truncate(BOARDINGS_KEPT);
-            }
-            // Its owner may still come with the right card.
-            Event::Rejection(Correction { serial: Some(serial), .. }) => {
-                self.boarded.retain(|boarded| boarded.serial != *serial);
-            }
-            _ => {}
-        }
-    }
-
-    /// When this ticket or pass last let someone on.
-    pub fn boarded_with(&self, serial: Serial) -> Option<Boarded> {
-        self.boarded.iter().find(|boarded| boarded.serial == serial).copied()
     }
 }

@@ -4,10 +4,14 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, FixedOffset, TimeDelta};
+use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
-use super::state::{RecentTicket, Shift, Trip};
+use super::clock::Time;
+use super::ride::{LONGEST_RIDE, Trip};
+use super::state::{RecentTicket, Shift};
+use super::trip::resumable;
+use super::void::is_in_window;
 use super::{Reading, Unit};
 use crate::exchange::Report;
 use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Verdict};
@@ -23,7 +27,7 @@ pub(crate) struct Status {
     pub unit: UnitId,
     pub time: DateTime<FixedOffset>,
     pub clock_doubt: Option<Doubt>,
-    /// The time by GPS or the depot, where that differs.
+    /// Another time that the driver may choose.
     pub rival_time: Option<DateTime<FixedOffset>>,
     pub tariff: String,
 
@@ -33,6 +37,8 @@ pub(crate) struct Status {
     pub unrecorded: u32,
     pub shift: Option<ShiftStatus>,
     pub trip: Option<TripStatus>,
+    /// The line of the trip that has just been ended, while that can be undone.
+    pub resumable: Option<LineName>,
     pub locked: bool,
     /// What is wrong and what to do about it, the most pressing first.
     pub alerts: Vec<Bilingual>,
@@ -69,6 +75,7 @@ pub(crate) struct TripStatus {
     pub line: LineName,
     pub headsign: Option<String>,
     pub stop: Option<String>,
+    pub is_at_first_stop: bool,
     pub is_at_terminus: bool,
     /// The direction and headsign of the way back.
     pub way_back: Option<(usize, String)>,
@@ -112,22 +119,23 @@ pub(crate) struct StamperData {
 
 impl Unit {
     pub fn status(&self, reading: Reading) -> Status {
-        let clock = self.live.clock.at(reading);
-        let tariff = self.setup.reference.tariffs.in_force(clock.now());
+        let time = self.time(reading);
+        let tariff = self.setup.reference.tariffs.in_force(time.likely);
         let town = tariff.clock;
         Status {
             unit: self.setup.identity.id.clone(),
-            time: town.local(clock.now()),
-            clock_doubt: clock.doubt(),
-            rival_time: clock.rival().map(|time| town.local(time)),
+            time: town.local(time.now),
+            clock_doubt: time.doubt,
+            rival_time: self.live.clock.at(reading).rival().map(|time| town.local(time)),
             tariff: tariff.version(),
 
             printer: self.live.health.printer(),
             devices: self.live.health.devices(),
             disk: self.live.health.disk(),
             unrecorded: self.live.health.unrecorded(),
-            shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, clock.now())),
-            trip: self.state.trip.as_ref().map(|trip| self.trip_status(trip)),
+            shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, time)),
+            trip: self.state.rides.trip.as_ref().map(|trip| self.trip_status(trip)),
+            resumable: resumable(&self.state, time).map(|trip| trip.line.clone()),
             locked: self.state.locked,
             alerts: self.alerts(reading),
             verdicts: self.live.door.verdicts(),
@@ -135,18 +143,18 @@ impl Unit {
     }
 
     pub fn report(&self, reading: Reading) -> Report {
-        let clock = self.live.clock.at(reading);
+        let time = self.time(reading);
         Report {
-            at: clock.now(),
-            tariff: self.setup.reference.tariffs.in_force(clock.now()).version(),
+            at: time.now,
+            tariff: self.setup.reference.tariffs.in_force(time.likely).version(),
             devices: self.live.health.devices(),
             disk: self.live.health.disk(),
-            clock_in_doubt: clock.doubt().is_some(),
+            clock_in_doubt: time.doubt.is_some(),
         }
     }
 
     pub fn stamper_data(&self, reading: Reading) -> Option<StamperData> {
-        let now = self.live.clock.at(reading).now();
+        let now = self.time(reading).now;
         let time = self.setup.reference.tariffs.in_force(now).clock.local(now).naive_local();
         Some(StamperData {
             setting: self.state.stampers?,
@@ -156,11 +164,13 @@ impl Unit {
     }
 
     pub(super) fn stop(&self) -> Option<&Stop> {
-        self.setup.reference.stop_of(self.state.trip.as_ref()?)
+        self.setup.reference.stop_of(self.state.rides.trip.as_ref()?)
     }
 
-    fn shift_status(&self, shift: &Shift, now: Moment) -> ShiftStatus {
-        let window = TimeDelta::seconds(self.setup.rules.void_window_s.into());
+    fn shift_status(&self, shift: &Shift, time: Time) -> ShiftStatus {
+        let is_voidable = |ticket: &&RecentTicket| {
+            is_in_window(self.state.timeline.age(ticket.at, time), self.setup.rules.void_window_s)
+        };
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
             paper_number: ticket.paper_number,
@@ -181,12 +191,7 @@ impl Unit {
                     Some(UnknownPrint { receipt: receipt.clone(), fault: (*fault)? })
                 })
                 .collect(),
-            voidable: shift
-                .recent
-                .iter()
-                .filter(|ticket| now - ticket.at <= window)
-                .map(voidable)
-                .collect(),
+            voidable: shift.recent.iter().filter(is_voidable).map(voidable).collect(),
             next_paper_number: self.state.last_paper_number.and_then(|last| last.checked_add(1)),
         }
     }
@@ -204,17 +209,25 @@ impl Unit {
             line: trip.line.clone(),
             headsign: direction.map(|direction| direction.headsign.clone()),
             stop: self.stop().map(|stop| stop.name.clone()),
-            is_at_terminus: direction
-                .is_some_and(|direction| trip.position + 1 >= direction.stops.len()),
+            is_at_first_stop: trip.position == 0,
+            is_at_terminus: self.setup.reference.is_at_terminus(trip),
             way_back: back.and_then(|way| Some((way, all.get(way)?.headsign.clone()))),
         }
     }
 
     fn alerts(&self, reading: Reading) -> Vec<Bilingual> {
         let mut alerts: Vec<Bilingual> = self.live.health.pressing_alerts(reading.uptime).collect();
-        alerts.extend(self.live.clock.at(reading).doubt().map(|_| say!("clock-in-doubt")));
+        let time = self.time(reading);
+        alerts.extend(time.doubt.map(|doubt| match doubt {
+            Doubt::Guess => say!("time-is-a-guess"),
+            _ => say!("clock-in-doubt"),
+        }));
+        let began = self.state.rides.trip.as_ref().and_then(|trip| trip.began);
+        if began.is_some_and(|began| self.state.timeline.least_age(began, time) > LONGEST_RIDE) {
+            alerts.push(say!("trip-left-running", hours = LONGEST_RIDE.num_hours()));
+        }
         alerts.extend(self.live.health.other_alerts());
-        if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.trip)
+        if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.rides.trip)
             && numbers.of_line(&trip.line).is_none()
         {
             alerts.push(say!("no-stamper-number", line = trip.line));

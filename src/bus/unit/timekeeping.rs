@@ -1,15 +1,19 @@
 //! Recording what happens to the clock.
 
 use super::Answer;
-use super::clock::Clock;
+use super::clock::{Clock, agree};
 use super::turn::Turn;
-use crate::record::Event;
+use crate::record::{ClockChange, Doubt, Event};
 use crate::support::error::{Error, Result};
 use crate::support::input::When;
+use crate::support::text::say;
 
-pub(super) fn note_doubt(turn: &mut Turn) -> Result<()> {
-    if turn.time.doubt.is_some() != turn.state().doubt.is_some() {
-        turn.record(Event::Clock { doubt: turn.time.doubt, set_by_driver: false })?;
+/// Every move is recorded, so that durations can be told across it, and the depot can date what
+/// came before it.
+pub(super) fn note_change(turn: &mut Turn) -> Result<()> {
+    let change = turn.state().timeline.change_to(turn.time);
+    if turn.state().timeline.is_news(&change) {
+        turn.record(Event::Clock(change))?;
     }
     Ok(())
 }
@@ -20,15 +24,22 @@ pub(super) fn confirm_time(
     typed: Option<&str>,
 ) -> Result<Answer> {
     let town = turn.tariff().clock;
-    let time = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
+    let typed = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
         Some(When::Day(day)) => {
             return Err(Error::bad_value(format!("give the time of day too: {day}T07:30")));
         }
-        Some(time) => town.resolve(time),
-        None => turn.now(),
+        typed => typed.map(|typed| town.resolve(typed)),
     };
-    clock.set(time);
-    turn.time = clock.time();
-    turn.record(Event::Clock { doubt: turn.time.doubt, set_by_driver: true })?;
-    Ok(Answer::Time { time: town.local(time) })
+    turn.time = match typed {
+        Some(typed) => clock.hear_driver(typed),
+        None => clock.confirm(),
+    };
+    let change = turn.state().timeline.change_to(turn.time);
+    turn.record(Event::Clock(ClockChange { set_by_driver: true, ..change }))?;
+    let warning = if typed.is_some_and(|typed| !agree(typed, turn.now())) {
+        Some(say!("time-outranked", time = town.spelled(turn.now())))
+    } else {
+        (turn.time.doubt == Some(Doubt::Guess)).then(|| say!("time-is-a-guess"))
+    };
+    Ok(Answer::Time { time: town.local(turn.now()), clock_doubt: turn.time.doubt, warning })
 }

@@ -1,29 +1,24 @@
 //! Line, direction and stop, and what the stampers are told of them.
 
+use chrono::TimeDelta;
+
+use super::carry_over::{Departure, riders_staying_on};
+use super::clock::Time;
 use super::door::Door;
+use super::inspection::set_lock;
 use super::refusal::Refusal;
-use super::state::Trip;
+use super::ride::Trip;
 use super::turn::Turn;
-use super::{Fix, Reference};
+use super::{Fix, State};
 use crate::fare::LineName;
 use crate::network::{Direction, Line, Network, Position, Stop};
 use crate::record::{Event, StamperSetting};
 use crate::support::error::{Error, Result};
 
+const RESUMABLE_FOR: TimeDelta = TimeDelta::minutes(30);
 const AT_A_STOP_METRES: f64 = 60.0;
 /// A route may pass close to one of its much later stops, so those count only if the bus stands.
 const STOPS_IN_SIGHT: usize = 3;
-
-impl Reference {
-    /// A new network may lack what a running trip began with; the trip then has only its line.
-    pub(super) fn direction_of(&self, trip: &Trip) -> Option<&Direction> {
-        self.network.line(trip.line.as_str())?.directions.get(trip.direction?)
-    }
-
-    pub(super) fn stop_of(&self, trip: &Trip) -> Option<&Stop> {
-        self.network.stops_of(self.direction_of(trip)?).nth(trip.position)
-    }
-}
 
 pub(super) fn begin_trip(
     turn: &mut Turn,
@@ -48,12 +43,14 @@ pub(super) fn begin_trip(
         return Err(Refusal::NoSuchStop.into());
     }
 
-    if turn.state().trip.is_some() {
-        turn.record(Event::TripEnd)?;
+    if turn.state().rides.trip.is_some() {
+        end_trip(turn, door)?;
     }
+    set_lock(turn, door, false)?;
     let tag = turn.fresh_tag()?;
-    let direction = way.map(|_| direction.unwrap_or(0));
-    turn.record_with(Event::Trip { direction, position: position.unwrap_or(0) }, |record| {
+    let (direction, position) = (way.map(|_| direction.unwrap_or(0)), position.unwrap_or(0));
+    let riders = riders_staying_on(turn, &Departure { line: &name, direction, position, stop });
+    turn.record_with(Event::Trip { direction, position, riders }, |record| {
         (record.trip, record.line) = (Some(tag), Some(name));
         record.stop = stop.map(|stop| stop.id.clone());
     })?;
@@ -61,18 +58,31 @@ pub(super) fn begin_trip(
     Ok(())
 }
 
+/// An inspection ends with its trip.
 pub(super) fn end_trip(turn: &mut Turn, door: &mut Door) -> Result<()> {
     turn.trip()?;
+    set_lock(turn, door, false)?;
     turn.record(Event::TripEnd)?;
     door.begin_afresh();
     Ok(())
 }
 
-pub(super) fn set_lock(turn: &mut Turn, door: &mut Door, locked: bool) -> Result<()> {
-    if locked != turn.state().locked {
-        turn.record(if locked { Event::Lock } else { Event::Unlock })?;
-        door.begin_afresh();
-    }
+/// The trip that has just been ended, by itself or by beginning another.
+pub(super) fn resumable(state: &State, time: Time) -> Option<&Trip> {
+    let (trip, ended) = state.rides.ended.as_ref()?;
+    state.timeline.age(*ended, time).is_some_and(|age| age < RESUMABLE_FOR).then_some(trip)
+}
+
+pub(super) fn resume_trip(turn: &mut Turn, door: &mut Door) -> Result<()> {
+    turn.shift()?;
+    let trip = resumable(turn.state(), turn.time).ok_or(Refusal::NothingToResume)?;
+    let (tag, line, stop) = (trip.tag, trip.line.clone(), turn.setup.reference.stop_of(trip));
+    let instead_of = turn.state().rides.trip.as_ref().map(|mistaken| mistaken.tag);
+    turn.record_with(Event::TripResume { instead_of }, |record| {
+        (record.trip, record.line) = (Some(tag), Some(line));
+        record.stop = stop.map(|stop| stop.id.clone());
+    })?;
+    door.begin_afresh();
     Ok(())
 }
 
@@ -85,7 +95,7 @@ pub(super) fn move_stop(turn: &mut Turn, by: isize) -> Result<()> {
 
 /// Moves on to the stop that the bus is at. It never moves back.
 pub(super) fn follow(turn: &mut Turn, fix: &Fix) -> Result<()> {
-    let (Some(here), Some(trip)) = (fix.position, &turn.state().trip) else { return Ok(()) };
+    let (Some(here), Some(trip)) = (fix.position, &turn.state().rides.trip) else { return Ok(()) };
     let current = trip.position;
     let metres =
         |stop: &Stop| stop.position.map_or(f64::MAX, |there: Position| here.metres_to(there));
@@ -108,7 +118,7 @@ pub(super) fn note_stampers(turn: &mut Turn) -> Result<()> {
     let Some(numbers) = &turn.setup.rules.stampers else {
         return Ok(());
     };
-    let trip = turn.state().trip.as_ref();
+    let trip = turn.state().rides.trip.as_ref();
     let setting = StamperSetting {
         line_number: trip.and_then(|trip| numbers.of_line(&trip.line)).unwrap_or(0),
         zone_number: turn.zone().and_then(|zone| numbers.of_zone(zone)).unwrap_or(0),
@@ -123,7 +133,7 @@ pub(super) fn note_stampers(turn: &mut Turn) -> Result<()> {
 
 fn stops<'a>(turn: &Turn<'a>) -> impl Iterator<Item = (usize, &'a Stop)> + use<'a> {
     let reference = &turn.setup.reference;
-    let direction = turn.state().trip.as_ref().and_then(|trip| reference.direction_of(trip));
+    let direction = turn.state().rides.trip.as_ref().and_then(|trip| reference.direction_of(trip));
     direction.into_iter().flat_map(|direction| reference.network.stops_of(direction)).enumerate()
 }
 

@@ -3,9 +3,13 @@
 
 use std::time::Duration;
 
+use chrono::TimeDelta;
+
 use super::clock::Time;
 use super::refusal::Refusal;
-use super::state::{Head, Shift, Trip};
+use super::ride::Trip;
+use super::state::{Head, Shift};
+use super::timeline::Steady;
 use super::{Effect, Lookup, Setup, State, Subject};
 use crate::fare::{Moment, Tariff};
 use crate::network::Stop;
@@ -63,7 +67,12 @@ impl<'a> Turn<'a> {
     }
 
     pub fn tariff(&self) -> &'a Tariff {
-        self.setup.reference.tariffs.in_force(self.now())
+        self.setup.reference.tariffs.in_force(self.time.likely)
+    }
+
+    /// How long ago that was; `None` if nothing could measure it.
+    pub fn age(&self, then: Steady) -> Option<TimeDelta> {
+        self.state.timeline.age(then, self.time)
     }
 
     pub fn shift(&self) -> Result<&Shift> {
@@ -71,7 +80,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn trip(&self) -> Result<&Trip> {
-        self.state.trip.as_ref().ok_or_else(|| Refusal::NoTrip.into())
+        self.state.rides.trip.as_ref().ok_or_else(|| Refusal::NoTrip.into())
     }
 
     /// The receipt numbers to come, in order.
@@ -105,14 +114,14 @@ impl<'a> Turn<'a> {
     ) -> Result<Record> {
         let head = self.head()?;
         let shift = self.state.shift.as_ref();
-        let trip = self.state.trip.as_ref();
+        let trip = self.state.rides.trip.as_ref();
         let mut record = Record {
             v: Record::VERSION,
             unit: self.setup.identity.id.clone(),
             series: head.series,
             seq: head.seq + 1,
             at: self.tariff().clock.local(self.now()),
-            clock_in_doubt: !self.time.is_trusted(),
+            clock_in_doubt: self.time.doubt.is_some(),
             shift: shift.map(|shift| shift.tag),
             driver: shift.map(|shift| shift.driver.clone()),
             trip: trip.map(|trip| trip.tag),
@@ -158,7 +167,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn stop(&self) -> Option<&'a Stop> {
-        self.setup.reference.stop_of(self.state.trip.as_ref()?)
+        self.setup.reference.stop_of(self.state.rides.trip.as_ref()?)
     }
 
     pub fn zone(&self) -> Option<&'a str> {

@@ -27,7 +27,9 @@ pub(super) fn void(
         return Err(Refusal::NotVoidable.into());
     };
     let seconds = turn.setup.rules.void_window_s;
-    let is_late = turn.now() - record.at.to_utc() >= TimeDelta::seconds(i64::from(seconds) + 1);
+    let mut recent = turn.shift()?.recent.iter();
+    let is_late =
+        !recent.any(|it| it.receipt == *receipt && is_in_window(turn.age(it.at), seconds));
     // Changing the paper can take longer than the window.
     if is_late && turn.shift()?.fault_of(receipt).is_none() {
         return Err(Refusal::VoidWindow { seconds }.into());
@@ -77,6 +79,11 @@ pub(super) fn resolve(
             Ok(Answer::Noted)
         }
     }
+}
+
+/// Records have whole seconds, so the window's last second counts in full.
+pub(super) fn is_in_window(age: Option<TimeDelta>, window_s: u32) -> bool {
+    age.is_some_and(|age| age.num_seconds() <= window_s.into())
 }
 
 /// What was paid, less what the remaining tickets would have cost. So the rounding stays

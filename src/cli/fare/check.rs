@@ -5,7 +5,8 @@ use clap::Args;
 use super::{TicketArguments, show_ruling};
 use crate::cli::output::Output;
 use crate::fare::{
-    Boarding, Calendar, Claim, Companion, LineName, Moment, Reason, Ruling, Tariff, Window,
+    Boarding, Calendar, Claim, Companion, LineName, Moment, Reason, Ruling, Stamped, Tariff, Trust,
+    Window,
 };
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::When;
@@ -74,10 +75,11 @@ impl Check {
         let first_line = self.first_line.as_ref().unwrap_or(&self.line);
         let mut stamps = vec![tariff.stamp(moment(self.ticket.start), Some(first_line))];
         stamps.extend(self.second_stamp.map(|at| tariff.stamp(moment(at), Some(&self.line))));
-        if stamps.len() > product.stamps_allowed().max(1) {
+        let is_unlimited = product.stamped().is_some_and(Stamped::allows_any_transfer);
+        if stamps.len() > product.stamps_allowed().max(1) && !is_unlimited {
             return Ok(Ruling::refuse_as(Reason::AlreadyUsed).under(product.validity_clause()));
         }
-        let window = match product.window_after(&stamps) {
+        let window = match product.stamped().and_then(|it| it.window_after(&stamps)) {
             Some(window) => window,
             None if product.is_pass() => self.ticket.resolve(tariff, None)?.1,
             None => Window { from: moment(self.ticket.start), until: None },
@@ -94,7 +96,7 @@ impl Check {
                 zone: self.zone.as_deref(),
                 at: moment(self.at),
                 boarded: self.boarded.map(moment),
-                clock_is_trusted: true,
+                trust: Trust::Full,
                 calendar,
             },
         ))

@@ -3,12 +3,48 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{NaiveDate, Timelike};
+use chrono::{DateTime, FixedOffset, NaiveDate, Timelike};
 
+use super::dating::Dating;
 use super::{Dimension, Figures};
 use crate::fare::Moment;
-use crate::record::{Denial, DriverId, Event, Record};
-use crate::ticket::Tag;
+use crate::record::{Denial, DriverId, Event, Marks, Record, Sale, SoldTicket};
+use crate::support::release::Release;
+use crate::ticket::{Serial, Tag};
+
+/// A record with the time at which it counts.
+#[derive(Clone, Copy)]
+pub(crate) struct Booked<'a> {
+    pub record: &'a Record,
+    pub at: DateTime<FixedOffset>,
+    pub dating: Dating,
+}
+
+impl Booked<'_> {
+    /// What it puts on the deny list. A ticket that was begun on a doubtful clock was begun by
+    /// the time that its record arrived.
+    fn denials(&self, arrived: Moment) -> Vec<Denial> {
+        let is_doubtful = self.dating != Dating::AsStated || self.record.clock_in_doubt;
+        let begun_by = is_doubtful.then_some(arrived);
+        match (&self.record.event, self.record.denial()) {
+            (Event::Sale(Sale { timed: Some(_), tickets, .. }), _) if is_doubtful => {
+                let denial = |ticket: &SoldTicket| Denial {
+                    serial: Serial::of_receipt(&ticket.receipt),
+                    expires: arrived + Denial::OF_A_SALE_LISTED_FOR,
+                    marks: Marks { begun_by, ..Marks::default() },
+                };
+                tickets.iter().map(denial).collect()
+            }
+            (Event::Void(_), Some(denial)) => {
+                vec![Denial { expires: self.at.to_utc() + Denial::OF_A_SALE_LISTED_FOR, ..denial }]
+            }
+            (_, Some(denial)) => {
+                vec![Denial { marks: Marks { begun_by, ..denial.marks }, ..denial }]
+            }
+            (_, None) => Vec::new(),
+        }
+    }
+}
 
 /// One segment's part of a trip.
 pub(crate) struct TripSeen<'a> {
@@ -24,19 +60,32 @@ pub(crate) struct TripSeen<'a> {
 pub(crate) struct Digest<'a> {
     /// By day, hour, line and product, from which each dimension is summed.
     tallies: BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>,
-    pub shifts: BTreeMap<(Tag, &'a DriverId), Vec<&'a Record>>,
+    pub shifts: BTreeMap<(Tag, &'a DriverId), Vec<Booked<'a>>>,
     pub trips: BTreeMap<Tag, TripSeen<'a>>,
     pub denials: Vec<Denial>,
+    /// The trips that were begun by mistake, and when that was undone.
+    pub abandoned: Vec<(Tag, Moment)>,
+    /// The latest start, and the release that made it.
+    pub started: Option<(Moment, Release)>,
+    /// Some of a shift's records have a time that cannot be believed.
+    pub is_misdated: bool,
 }
 
 impl<'a> Digest<'a> {
-    pub fn add(&mut self, record: &'a Record) {
-        self.tally(record);
-        self.follow_trip(record);
+    pub fn add(&mut self, booked: Booked<'a>, arrived: Moment) {
+        let record = booked.record;
+        self.tally(booked);
+        self.follow_trip(booked);
         if let Some(shift) = record.shift.zip(record.driver.as_ref()) {
-            self.shifts.entry(shift).or_default().push(record);
+            self.shifts.entry(shift).or_default().push(booked);
+            self.is_misdated |= booked.dating != Dating::AsStated;
         }
-        self.denials.extend(record.denial());
+        if let Event::Start { version, .. } = &record.event
+            && let Ok(release) = version.parse()
+        {
+            self.started = Some((booked.at.to_utc(), release));
+        }
+        self.denials.extend(booked.denials(arrived));
     }
 
     /// What is to be added to each key of each dimension on each day.
@@ -56,22 +105,22 @@ impl<'a> Digest<'a> {
         sums
     }
 
-    fn tally(&mut self, record: &'a Record) {
+    fn tally(&mut self, Booked { record, at, .. }: Booked<'a>) {
         let figures = Figures::of(&record.event);
         if figures != Figures::default() {
             let line = record.line.as_ref().map_or("", |line| line.as_str());
             let product = record.event.product().map_or("", |product| product.as_str());
-            let key = (record.at.date_naive(), record.at.hour(), line, product);
+            let key = (at.date_naive(), at.hour(), line, product);
             *self.tallies.entry(key).or_default() += figures;
         }
     }
 
-    fn follow_trip(&mut self, record: &'a Record) {
+    fn follow_trip(&mut self, Booked { record, at, .. }: Booked<'a>) {
         // A void names the trip of its sale, which may be over.
         let Some(tag) = record.trip.filter(|_| !matches!(record.event, Event::Void(_))) else {
             return;
         };
-        let at = record.at.to_utc();
+        let at = at.to_utc();
         let trip = self.trips.entry(tag).or_insert(TripSeen {
             first: record,
             began: at,
@@ -83,6 +132,7 @@ impl<'a> Digest<'a> {
         match record.event {
             Event::Stampers(setting) => trip.stamper_number = Some(setting.line_number),
             Event::TripEnd | Event::SignOff { relief: false, .. } => trip.ended = true,
+            Event::TripResume { instead_of: Some(other) } => self.abandoned.push((other, at)),
             _ => {}
         }
     }

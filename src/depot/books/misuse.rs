@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use crate::fare::{Moment, Verdict};
-use crate::record::{Correction, Event, Record, Validation};
+use crate::record::{Correction, Event, Record, StampUse, Validation};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Serial};
 
@@ -24,10 +24,7 @@ keywords! {
 pub(crate) enum Use {
     Mention,
     Boarding,
-    /// Of a ticket that may have this many.
-    Stamp {
-        of: usize,
-    },
+    Stamp(StampUse),
 }
 
 /// One of a pass's boardings on a day.
@@ -40,7 +37,7 @@ pub(crate) fn uses_in(record: &Record) -> Vec<(Serial, Use)> {
     let mention = |receipt: &ReceiptNumber| (Serial::of_receipt(receipt), Use::Mention);
     match &record.event {
         Event::Validation(Validation { serial: Some(serial), stamp: Some(stamp), .. }) => {
-            vec![(*serial, Use::Stamp { of: stamp.of })]
+            vec![(*serial, Use::Stamp(*stamp))]
         }
         Event::Validation(Validation { serial: Some(serial), boardings: 1.., verdict, .. })
             if *verdict != Verdict::Refuse && !record.clock_in_doubt =>
@@ -59,8 +56,14 @@ pub(crate) fn uses_in(record: &Record) -> Vec<(Serial, Use)> {
 }
 
 /// The stamps beyond those allowed. They are the latest, whichever arrived last.
-pub(crate) fn surplus_stamps(in_order: &[Moment], allowed: usize) -> &[Moment] {
-    &in_order[allowed.min(in_order.len())..]
+pub(crate) fn surplus_stamps(
+    in_order: &[Moment],
+    stamp: StampUse,
+) -> impl Iterator<Item = &Moment> {
+    // Buses that have not heard of its first stamp each give a timed ticket another.
+    let is_a_transfer =
+        move |at: &Moment| *at - in_order[0] < TimeDelta::minutes(stamp.free_minutes.into());
+    in_order.iter().skip(stamp.of).filter(move |at| !is_a_transfer(at))
 }
 
 /// What a boarding at `at` suggests, beside all of that day's.

@@ -5,8 +5,10 @@ use std::ops::AddAssign;
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
+use super::Booked;
+use super::dating::Dating;
 use crate::fare::Money;
-use crate::record::{DriverId, Event, Record, Totals};
+use crate::record::{DriverId, Event, Totals};
 use crate::support::error::Result;
 use crate::support::textual::keywords;
 use crate::ticket::UnitId;
@@ -84,6 +86,12 @@ pub(crate) struct Account {
     pub float: Option<Money>,
     pub closing: Option<Closing>,
     pub totals: Totals,
+    /// The depot had to date some of its records.
+    #[serde(default)]
+    pub is_misdated: bool,
+    /// Some were made on a doubtful clock that nothing bears out.
+    #[serde(default)]
+    pub is_unsure: bool,
 }
 
 /// What the bus said at sign-off.
@@ -96,14 +104,16 @@ pub(crate) struct Closing {
 
 impl Account {
     /// Before any record has been added to it.
-    pub fn blank(first: &Record, driver: &DriverId) -> Self {
+    pub fn blank(first: Booked, driver: &DriverId) -> Self {
         Self {
-            unit: first.unit.clone(),
+            unit: first.record.unit.clone(),
             driver: driver.clone(),
             began: first.at,
             float: None,
             closing: None,
             totals: Totals::default(),
+            is_misdated: false,
+            is_unsure: false,
         }
     }
 
@@ -121,17 +131,19 @@ impl Account {
         self.float.is_some() && self.closing.is_none_or(|it| it.expected == self.expected())
     }
 
-    pub fn add(&mut self, record: &Record) {
+    pub fn add(&mut self, Booked { record, at, dating }: Booked) {
+        self.is_misdated |= matches!(dating, Dating::Moved(_));
+        self.is_unsure |= dating == Dating::Unsure;
         self.totals.add(&record.event);
         match record.event {
-            Event::SignOn { float } => (self.float, self.began) = (Some(float), record.at),
+            Event::SignOn { float } => (self.float, self.began) = (Some(float), at),
             Event::SignOff { expected, counted, .. } => {
-                self.closing = self.closing.max(Some(Closing { at: record.at, expected, counted }));
+                self.closing = self.closing.max(Some(Closing { at, expected, counted }));
             }
             _ => {}
         }
         if self.float.is_none() {
-            self.began = self.began.min(record.at);
+            self.began = self.began.min(at);
         }
     }
 }

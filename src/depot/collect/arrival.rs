@@ -2,16 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 
 use super::sightings::Sightings;
-use crate::depot::books::{Account, Digest};
-use crate::depot::store::{RecordId, Store};
+use crate::depot::books::dating::{Dating, Evidence};
+use crate::depot::books::{Account, Booked, Digest};
+use crate::depot::store::{RecordId, SeriesId, Store};
 use crate::exchange::{Edition, Segment};
-use crate::fare::Moment;
+use crate::fare::{Moment, TownClock};
 use crate::record::{Denial, Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::ticket::{Series, UnitId};
+
+/// What the depot knows as it takes a batch in.
+#[derive(Clone, Copy)]
+pub(super) struct Intake<'a> {
+    pub store: &'a Store,
+    pub clock: TownClock,
+    pub founded: Moment,
+    pub now: Moment,
+}
 
 /// A segment with the work that needs no database already done.
 pub(super) struct Arrival {
@@ -45,38 +55,44 @@ impl Arrival {
     }
 
     /// Takes in the records that are new, and gives their count. Call it inside [`Store::write`],
-    /// and write the sightings before that ends.
+    /// and write the sightings before that ends. `lag` is that of the bus's clock, if this is the
+    /// series that it is writing.
     pub fn take_in<'a>(
         &'a self,
-        store: &Store,
+        intake: Intake,
         unit: &UnitId,
+        lag: Option<TimeDelta>,
         sightings: &mut Sightings<'a>,
-        now: Moment,
     ) -> Result<usize> {
+        let Intake { store, now, .. } = intake;
         let series = store.note_series(unit, self.series, self.last_made)?;
         let (last, _) = self.end();
         let known = store.hashes_between(series, self.first, last)?;
+        let mut bookings =
+            self.book(intake, series, lag.filter(|_| last == self.last_made))?.into_iter();
 
         let mut digest = Digest::default();
         let mut days: BTreeMap<NaiveDate, (RecordId, RecordId)> = BTreeMap::new();
-        let mut count: usize = 0;
+        let mut added: Vec<RecordId> = Vec::new();
         for (link, record) in &self.links {
+            let booked = record.as_ref().and_then(|_| bookings.next());
             match known.get(&link.seq) {
                 Some(twins) if twins.contains(&link.hash) => continue,
                 Some(_) => store.note_fork(series, link.seq)?,
                 None => {}
             }
-            let id = store.add_record(series, link, record.as_ref().map(|it| it.at.to_utc()))?;
-            if let Some(record) = record {
-                days.entry(record.at.date_naive()).or_insert((id, id)).1 = id;
-                digest.add(record);
-                sightings.add(record, id, series);
+            let id = store.add_record(series, link, booked)?;
+            if let Some(booked) = booked {
+                days.entry(booked.at.date_naive()).or_insert((id, id)).1 = id;
+                digest.add(booked, now);
+                sightings.add(booked, id, series);
             }
-            count += 1;
+            added.push(id);
         }
         days.into_iter().try_for_each(|(day, (first, last))| store.add_to_day(day, first, last))?;
-        write_digest(store, digest, now)?;
-        if count > 0 {
+        write_digest(store, unit, digest, now)?;
+        if let Some(&latest) = added.last() {
+            store.note_arrival(latest, now)?;
             store.add_span(series, self.first, last)?;
             // Two branches may meet end to end, with no number held twice.
             for (seq, hash) in [(self.first - 1, self.previous), self.end()] {
@@ -85,11 +101,41 @@ impl Arrival {
                 }
             }
         }
-        Ok(count)
+        Ok(added.len())
+    }
+
+    /// One for each record that can be interpreted.
+    fn book(
+        &self,
+        intake: Intake,
+        series: SeriesId,
+        lag: Option<TimeDelta>,
+    ) -> Result<Vec<Booked<'_>>> {
+        let records: Vec<&Record> =
+            self.links.iter().filter_map(|(_, record)| record.as_ref()).collect();
+        if records.is_empty() {
+            return Ok(Vec::new());
+        }
+        let previous = intake.store.booked_record(series, self.first - 1, self.previous)?;
+        let previous = previous.as_ref().map(|(record, booked)| (record, *booked));
+        let evidence = Evidence { founded: intake.founded, arrived: intake.now, lag, previous };
+        let mut booked = Vec::with_capacity(records.len());
+        for (dating, record) in evidence.date(&records).into_iter().zip(records) {
+            let at =
+                if let Dating::Moved(to) = dating { intake.clock.local(to) } else { record.at };
+            booked.push(Booked { record, at, dating });
+        }
+        Ok(booked)
     }
 }
 
-fn write_digest(store: &Store, digest: Digest, now: Moment) -> Result<()> {
+fn write_digest(store: &Store, unit: &UnitId, digest: Digest, now: Moment) -> Result<()> {
+    if let Some((at, release)) = digest.started {
+        store.note_release(unit, release, at)?;
+    }
+    if digest.is_misdated {
+        store.note_misdated(unit, now)?;
+    }
     for ((dimension, day, key), figures) in digest.sums() {
         store.add_to_tally(dimension, day, &key, figures)?;
     }
@@ -99,6 +145,7 @@ fn write_digest(store: &Store, digest: Digest, now: Moment) -> Result<()> {
         store.set_account(tag, &account)?;
     }
     digest.trips.iter().try_for_each(|(tag, trip)| store.add_to_trip(*tag, trip))?;
+    digest.abandoned.iter().try_for_each(|(tag, at)| store.end_trip(*tag, *at))?;
     if !digest.denials.is_empty() {
         let edition = store.next_edition(Edition::NONE, now)?;
         for denial in digest.denials {

@@ -2,16 +2,17 @@
 
 use std::borrow::Borrow;
 
-use super::arrival::Arrival;
+use super::arrival::{Arrival, Intake};
 use super::sightings::Sightings;
 use crate::depot::Depot;
 use crate::depot::store::SeriesRow;
 use crate::exchange::{
-    Acknowledged, Acknowledgement, Batch, Edition, Rejection, Reply, Report, Signed,
+    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Rejection, Reply, Report, Signed,
 };
-use crate::fare::Moment;
+use crate::fare::{Moment, Tariff};
 use crate::record::{Hash, Seq};
 use crate::support::error::{Code, Error, Result};
+use crate::support::release::Release;
 use crate::ticket::{Series, UnitId};
 
 /// How many gaps of one series an acknowledgement names; the latest, which a bus may still have.
@@ -96,7 +97,13 @@ impl Depot {
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
             let mut sightings = Sightings::default();
-            let take = |delivery| self.take_one(delivery, route, &mut sightings, now);
+            let intake = Intake {
+                store: &self.store,
+                clock: self.clock(now)?,
+                founded: self.store.founded()?,
+                now,
+            };
+            let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
             let outcomes: Vec<Result<Taken>> =
                 deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
             sightings.write(&self.store).map(|()| outcomes)
@@ -114,8 +121,9 @@ impl Depot {
         delivery: &'a Delivery,
         route: Route,
         sightings: &mut Sightings<'a>,
-        now: Moment,
+        intake: Intake,
     ) -> Result<Result<Taken>> {
+        let now = intake.now;
         let Delivery { unit, nonce, edition, report, arrivals } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             for arrival in arrivals {
@@ -132,8 +140,9 @@ impl Depot {
             )));
         }
         let mut new_records: usize = 0;
-        for arrival in arrivals {
-            new_records += arrival.take_in(&self.store, unit, sightings, now)?;
+        for (later, arrival) in (0..arrivals.len()).rev().zip(arrivals) {
+            let lag = (route == Route::Https && later == 0).then(|| now - report.at);
+            new_records += arrival.take_in(intake, unit, lag, sightings)?;
         }
         // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
         let is_dated = route == Route::Stick && !report.clock_in_doubt;
@@ -173,7 +182,12 @@ impl Depot {
     }
 
     pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {
-        self.store.bundle(since, now)?.seal(&self.key)
+        let bundle = self.store.read(|| {
+            let (parts, denials) = self.store.changes_since(since, now)?;
+            let needs: Vec<Release> = self.tariffs()?.all().iter().map(Tariff::needs).collect();
+            Ok(Bundle::new(since, self.store.edition()?, now, parts, &needs, denials))
+        })?;
+        bundle.seal(&self.key)
     }
 
     /// One acknowledgement for any number of a unit's deliveries.

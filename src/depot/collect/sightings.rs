@@ -1,30 +1,30 @@
 //! Indexing the serials that records name, and noting the misuse that shows.
 
-use chrono::{NaiveDate, TimeDelta, Timelike};
+use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta, Timelike};
 
+use crate::depot::books::Booked;
 use crate::depot::books::misuse::{self, Suspicion, Use};
 use crate::depot::store::{RecordId, SeriesId, Sighting, Store, Suspect};
-use crate::record::Record;
 use crate::support::error::Result;
 
 /// Those of one commit. Serials are random, so they are gathered and then written in order.
 #[derive(Default)]
-pub(super) struct Sightings<'a>(Vec<(Sighting, &'a Record)>);
+pub(super) struct Sightings<'a>(Vec<(Sighting, Booked<'a>)>);
 
 impl<'a> Sightings<'a> {
-    pub fn add(&mut self, record: &'a Record, id: RecordId, series: SeriesId) {
-        for (serial, used) in misuse::uses_in(record) {
-            let sighting = Sighting { serial, used, at: record.at.to_utc(), record: id, series };
-            self.0.push((sighting, record));
+    pub fn add(&mut self, booked: Booked<'a>, id: RecordId, series: SeriesId) {
+        for (serial, used) in misuse::uses_in(booked.record) {
+            let sighting = Sighting { serial, used, at: booked.at.to_utc(), record: id, series };
+            self.0.push((sighting, booked));
         }
     }
 
     pub fn write(mut self, store: &Store) -> Result<()> {
         self.0.sort_unstable_by_key(|(sighting, _)| sighting.serial);
-        for (sighting, record) in &self.0 {
+        for (sighting, booked) in &self.0 {
             store.add_sighting(sighting)?;
-            for (day, suspicion) in suspicions(store, sighting, record)? {
-                let product = record.event.product().cloned();
+            for (day, suspicion) in suspicions(store, sighting, booked.at)? {
+                let product = booked.record.event.product().cloned();
                 store.add_suspect(&Suspect { day, serial: sighting.serial, suspicion, product })?;
             }
         }
@@ -35,13 +35,11 @@ impl<'a> Sightings<'a> {
 fn suspicions(
     store: &Store,
     sighting: &Sighting,
-    record: &Record,
+    local: DateTime<FixedOffset>,
 ) -> Result<Vec<(NaiveDate, Suspicion)>> {
-    let local = sighting.at.with_timezone(record.at.offset());
     Ok(match sighting.used {
         Use::Mention => Vec::new(),
-        Use::Stamp { of } => misuse::surplus_stamps(&store.stamps(sighting.serial)?, of)
-            .iter()
+        Use::Stamp(stamp) => misuse::surplus_stamps(&store.stamps(sighting.serial)?, stamp)
             .map(|at| (at.with_timezone(local.offset()).date_naive(), Suspicion::UsedTwice))
             .collect(),
         Use::Boarding => {

@@ -10,6 +10,7 @@ use crate::fare::{
     Issuer, LineName, Moment, Money, Offer, Order, Product, ProductId, Refund, Window,
 };
 use crate::record::{Denial, Marks};
+use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
 use crate::support::text::{listed, say};
@@ -73,6 +74,7 @@ impl Depot {
         // A bearer's pass goes with no card, so it carries no number.
         let document = application.document.clone().filter(|_| !product.show.is_empty());
 
+        let stamped = product.stamped();
         let add_ticket = |price: Money| -> Result<Ticket> {
             let (product, tariff_id) = (product.id.clone(), tariff.id);
             let pass = Pass {
@@ -96,6 +98,7 @@ impl Depot {
                 heads,
                 for_line,
                 document,
+                stamped: Appended(stamped),
             };
             Ok(Ticket { serial, barcode: Barcode::Issued(contents).sign(&self.key)? })
         };

@@ -127,6 +127,9 @@ fn shift_row(
     let mut notes: Vec<Bilingual> = Vec::new();
     notes.extend(account.closing.is_none().then(|| say!("note-open")));
     notes.extend((!is_whole).then(|| say!("note-incomplete")));
+    notes.extend(account.is_misdated.then(|| say!("note-misdated")));
+    notes.extend(account.is_unsure.then(|| say!("note-unsure")));
+    let is_dated = !account.is_misdated && !account.is_unsure;
     let cells = vec![
         Cell::text(tag),
         Cell::Time(account.began),
@@ -144,7 +147,10 @@ fn shift_row(
         Cell::or_empty(difference, Cell::Money),
         Cell::Notes(notes),
     ];
-    Row { cells, stands_out: !is_whole || difference.is_some_and(|it| it != Money::ZERO) }
+    Row {
+        cells,
+        stands_out: !is_whole || !is_dated || difference.is_some_and(|it| it != Money::ZERO),
+    }
 }
 
 fn rate_cell(rate: Rate) -> Cell {

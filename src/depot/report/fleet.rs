@@ -4,6 +4,7 @@ use chrono::TimeDelta;
 
 use super::{Cell, Row, Table};
 use crate::depot::Depot;
+use crate::depot::books::dating::SLACK;
 use crate::depot::store::UnitRow;
 use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
@@ -13,6 +14,9 @@ use crate::support::text::{Bilingual, labels, say};
 use crate::support::textual::keywords;
 
 const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
+
+/// A bus whose records had to be dated stands out for this long.
+const MISDATED_FOR: TimeDelta = TimeDelta::days(7);
 
 keywords! {
     UnitState, worded "unit-" {
@@ -32,17 +36,28 @@ impl Depot {
         let mut rows: Vec<Row> =
             units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
-        Ok(Table::new(
-            labels!["unit", "state", "last_contact", "tariff", "missing", "faults"],
-            rows,
-        ))
+        let columns =
+            labels!["unit", "state", "last_contact", "release", "tariff", "missing", "faults"];
+        Ok(Table { warnings: self.what_runs_out(now)?, ..Table::new(columns, rows) })
     }
 
     fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
         let today = tariffs.in_force(now);
         let missing = self.missing_from(unit)?;
-        let faults: Vec<Bilingual> =
-            unit.report.iter().flat_map(|report| faults(report, today)).collect();
+        let mut faults: Vec<Bilingual> = unit
+            .report
+            .iter()
+            .flat_map(|report| faults(report, unit.last_contact, today))
+            .collect();
+        faults.extend(
+            unit.misdated.filter(|at| now - *at < MISDATED_FOR).map(|_| say!("note-misdated-bus")),
+        );
+        let to_read = tariffs.all().iter().filter(|it| it.starts >= today.starts);
+        let unreadable =
+            to_read.filter(|it| unit.release.is_some_and(|release| release < it.needs()));
+        faults.extend(
+            unreadable.map(|it| say!("note-needs-upgrade", tariff = it.name, release = it.needs())),
+        );
         let state = match unit.last_contact {
             _ if unit.revoked => UnitState::Revoked,
             None => UnitState::NeverHeard,
@@ -54,6 +69,7 @@ impl Depot {
             Cell::text(&unit.id),
             Cell::coded(state, state.phrase()),
             Cell::or_empty(unit.last_contact, |contact| Cell::Time(today.clock.local(contact))),
+            Cell::or_empty(unit.release, Cell::text),
             Cell::or_empty(unit.report.as_ref(), |report| Cell::text(&report.tariff)),
             Cell::Notes(missing),
             Cell::Notes(faults),
@@ -87,13 +103,14 @@ impl Depot {
     }
 }
 
-fn faults(report: &Report, today: &Tariff) -> Vec<Bilingual> {
+fn faults(report: &Report, contact: Option<Moment>, today: &Tariff) -> Vec<Bilingual> {
     let unwell = report.devices.iter().filter(|(_, state)| **state != DeviceState::Ready);
     let mut notes: Vec<Bilingual> = unwell
         .map(|(device, state)| Bilingual::join(&[device.name(), say!(state.phrase())], ": "))
         .collect();
     notes.extend((report.disk != DiskState::Roomy).then(|| say!("note-disk")));
-    notes.extend(report.clock_in_doubt.then(|| say!("note-clock")));
+    let is_off = contact.is_some_and(|contact| (contact - report.at).abs() > SLACK);
+    notes.extend((report.clock_in_doubt || is_off).then(|| say!("note-clock")));
     notes.extend((report.tariff != today.version()).then(|| say!("note-old-tariff")));
     notes
 }

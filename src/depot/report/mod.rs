@@ -65,6 +65,8 @@ pub(crate) struct Table {
     pub rows: Vec<Row>,
     pub total: Option<Vec<Cell>>,
     pub is_cut_short: bool,
+    /// What needs seeing to, and belongs to no row.
+    pub warnings: Vec<Bilingual>,
 }
 
 pub(crate) struct Row {
@@ -91,7 +93,7 @@ pub(crate) enum Cell {
 
 impl Table {
     pub fn new(columns: &'static [Label], rows: Vec<Row>) -> Self {
-        Self { columns, rows, total: None, is_cut_short: false }
+        Self { columns, rows, total: None, is_cut_short: false, warnings: Vec::new() }
     }
 
     fn cut_short(mut self) -> Self {

@@ -5,9 +5,9 @@ use chrono::{Days, TimeDelta, Timelike};
 use super::{Cell, MOST_ROWS, Occurrence, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::misuse::Suspicion;
-use crate::depot::store::{Suspect, TripRow};
-use crate::fare::{LineName, Moment, ProductId, Tariffs, Verdict};
-use crate::record::{Event, Record};
+use crate::depot::store::{Sighted, Suspect, TripRow};
+use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock, Verdict};
+use crate::record::Event;
 use crate::support::error::Result;
 use crate::support::input::When;
 use crate::support::text::{Bilingual, labels, listed, say};
@@ -31,6 +31,7 @@ impl Depot {
                 Cell::Empty,
                 product,
                 Cell::Notes(vec![note]),
+                Cell::Empty,
             ])
         };
         let pass = self.store.pass(serial)?;
@@ -50,7 +51,7 @@ impl Depot {
             )
         }));
         let records = self.store.sightings(serial, MOST_ROWS)?;
-        rows.extend(records.iter().map(|record| history_row(record, &tariffs)));
+        rows.extend(records.iter().map(|record| history_row(record, &tariffs, clock)));
         if self.store.marks(serial)?.blocked {
             let refund = pass
                 .and_then(|pass| pass.refund)
@@ -65,8 +66,10 @@ impl Depot {
                 )
             });
         }
-        let table =
-            Table::new(labels!["at", "kind", "unit", "line", "driver", "product", "notes"], rows);
+        let table = Table::new(
+            labels!["at", "kind", "unit", "line", "driver", "product", "notes", "arrived"],
+            rows,
+        );
         Ok(Table { is_cut_short: records.len() == MOST_ROWS as usize, ..table })
     }
 
@@ -143,7 +146,11 @@ pub(super) fn product_cell(product: Option<&ProductId>, tariffs: &Tariffs) -> Ce
     Cell::or_empty(product, |id| Cell::Coded(id.to_string(), tariffs.name_of(id.as_str())))
 }
 
-fn history_row(record: &Record, tariffs: &Tariffs) -> Row {
+fn history_row(
+    Sighted { record, booked, arrived }: &Sighted,
+    tariffs: &Tariffs,
+    clock: TownClock,
+) -> Row {
     let (kind, mut notes) = match &record.event {
         Event::Sale(sale) => (
             Occurrence::Sale,
@@ -172,13 +179,16 @@ fn history_row(record: &Record, tariffs: &Tariffs) -> Row {
         _ => (Occurrence::Print, Vec::new()),
     };
     notes.extend(record.clock_in_doubt.then(|| say!("note-clock")));
+    notes
+        .extend(booked.map(|_| say!("note-stated-time", time = clock.spelled(record.at.to_utc()))));
     Row::plain(vec![
-        Cell::Time(record.at),
+        Cell::Time(booked.unwrap_or(record.at)),
         Cell::coded(kind, kind.phrase()),
         Cell::text(&record.unit),
         Cell::or_empty(record.line.as_ref(), Cell::text),
         Cell::or_empty(record.driver.as_ref(), Cell::text),
         product_cell(record.event.product(), tariffs),
         Cell::Notes(notes),
+        Cell::or_empty(*arrived, |at| Cell::Time(clock.local(at))),
     ])
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
-use rusqlite::params;
+use chrono::{DateTime, FixedOffset, NaiveDate};
+use rusqlite::{Row, params};
 
 use super::Store;
-use crate::columns::read_link;
+use crate::columns::{read_link, read_moment};
+use crate::depot::books::Booked;
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
@@ -68,20 +69,43 @@ impl Store {
         &self,
         series: SeriesId,
         link: &Link,
-        at: Option<Moment>,
+        booked: Option<Booked>,
     ) -> Result<RecordId> {
-        if at.is_none() {
+        if booked.is_none() {
             self.0.run(
                 "UPDATE series SET uninterpretable = uninterpretable + 1 WHERE id = ?1",
                 [series.0],
             )?;
         }
-        let sql = "INSERT INTO records (series, seq, at, previous, hash, body)
-            VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
-        let at = at.map(|at| at.timestamp());
-        self.0
-            .run(sql, params![series.0, link.seq, at, link.previous.0, link.hash.0, link.body])?;
+        let sql = "INSERT INTO records (series, seq, at, previous, hash, body, booked)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
+        let at = booked.map(|it| it.at.timestamp());
+        let moved = booked.filter(|it| it.at != it.record.at).map(|it| it.at.to_rfc3339());
+        self.0.run(
+            sql,
+            params![series.0, link.seq, at, link.previous.0, link.hash.0, link.body, moved],
+        )?;
         Ok(RecordId(self.0.last_insert_rowid()))
+    }
+
+    /// All since the last arrival, up to `latest`, came at that time.
+    pub fn note_arrival(&self, latest: RecordId, at: Moment) -> Result<()> {
+        self.0.run("INSERT INTO arrivals VALUES (?1, ?2)", [latest.0, at.timestamp()]).map(drop)
+    }
+
+    /// The record with that number and hash, and when it is booked.
+    pub fn booked_record(
+        &self,
+        series: SeriesId,
+        seq: Seq,
+        hash: Hash,
+    ) -> Result<Option<(Record, Moment)>> {
+        let sql = "SELECT body, at FROM records
+            WHERE series = ?1 AND seq = ?2 AND hash = ?3 AND at IS NOT NULL";
+        let read = |row: &Row| {
+            Ok(Record::parse(&row.get::<_, String>(0)?).ok().zip(Some(read_moment(row, 1)?)))
+        };
+        Ok(self.0.all(sql, params![series.0, seq, hash], read)?.pop().flatten())
     }
 
     pub fn add_span(&self, SeriesId(series): SeriesId, first: Seq, last: Seq) -> Result<()> {
@@ -167,7 +191,8 @@ impl Store {
         self.0.each(sql, [series.id], |row| take(read_link(row)?))
     }
 
-    /// A day's records in order of time. SQLite sorts on disk, so memory does not grow with them.
+    /// A day's records in order of time, each with the time at which it is booked. SQLite sorts on
+    /// disk, so memory does not grow with them.
     pub fn each_record_of(
         &self,
         day: NaiveDate,
@@ -175,11 +200,13 @@ impl Store {
     ) -> Result<()> {
         let midnight = day.and_time(chrono::NaiveTime::MIN).and_utc().timestamp();
         // No time zone is more than a day from UTC; the record's own date decides.
-        let sql = "SELECT hash, body FROM days JOIN records ON id BETWEEN first_id AND last_id
-            WHERE days.day = ?1 AND at BETWEEN ?2 - 86400 AND ?2 + 172800 AND substr(body ->> 'at', 1, 10) = ?1
+        let sql = "SELECT hash, body, booked FROM days JOIN records ON id BETWEEN first_id AND last_id
+            WHERE days.day = ?1 AND at BETWEEN ?2 - 86400 AND ?2 + 172800 AND substr(coalesce(booked, body ->> 'at'), 1, 10) = ?1
             ORDER BY at, body ->> 'unit', seq, hash";
         self.0.each(sql, params![day, midnight], |row| {
-            take(row.get(0)?, Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?)
+            let record = Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?;
+            let booked: Option<DateTime<FixedOffset>> = row.get(2)?;
+            take(row.get(0)?, Record { at: booked.unwrap_or(record.at), ..record })
         })
     }
 

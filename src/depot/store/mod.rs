@@ -13,14 +13,16 @@ use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 pub(crate) use self::ledger::{RecordId, SeriesId, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
-pub(crate) use self::questions::TripRow;
+pub(crate) use self::questions::{Sighted, TripRow};
 pub(crate) use self::sightings::{Sighting, Suspect};
 pub(crate) use self::supply::UnitRow;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Queries, Schema, damaged};
 
-const SCHEMA: Schema =
-    Schema { application_id: *b"KZld", migrations: &[include_str!("schema.sql")] };
+const SCHEMA: Schema = Schema {
+    application_id: *b"KZld",
+    migrations: &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql")],
+};
 
 pub(crate) struct Store(Connection);
 

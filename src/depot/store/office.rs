@@ -6,7 +6,7 @@ use super::Store;
 use crate::columns::read_moment;
 use crate::fare::{Moment, Money, ProductId};
 use crate::support::error::Result;
-use crate::support::sqlite::Queries;
+use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::Serial;
 
 #[derive(Clone, Debug)]
@@ -98,6 +98,14 @@ impl Store {
                 params![at.timestamp(), author, change],
             )
             .map(drop)
+    }
+
+    /// The first change is the depot's setting up.
+    pub fn founded(&self) -> Result<Moment> {
+        let first = self
+            .0
+            .all("SELECT at FROM changes ORDER BY id LIMIT 1", [], |row| read_moment(row, 0))?;
+        first.first().copied().ok_or_else(|| damaged("its log of changes is empty"))
     }
 
     /// When, by whom and what, the latest first.

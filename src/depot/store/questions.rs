@@ -1,6 +1,6 @@
 //! The questions that the reports ask. None of them reads more than a handful of records.
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::{Store, Suspect, from_json};
@@ -21,6 +21,14 @@ pub(crate) struct TripRow {
     pub driver: Option<DriverId>,
     pub began: Moment,
     pub ended: Option<Moment>,
+}
+
+/// A record that names a serial.
+pub(crate) struct Sighted {
+    pub record: Record,
+    /// Where it is not booked at the time that it states.
+    pub booked: Option<DateTime<FixedOffset>>,
+    pub arrived: Option<Moment>,
 }
 
 impl Store {
@@ -78,11 +86,17 @@ impl Store {
     }
 
     /// The latest records that name a serial, oldest first.
-    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Record>> {
-        let sql = "SELECT body FROM sightings JOIN records ON id = record WHERE serial = ?1
-            ORDER BY sightings.at DESC, record DESC LIMIT ?2";
-        let mut records: Vec<Record> = self.0.all(sql, params![serial, most], |row| {
-            Record::parse(&row.get::<_, String>(0)?).map_err(damaged)
+    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Sighted>> {
+        let sql = "SELECT body, booked,
+                (SELECT at FROM arrivals WHERE last_id >= id ORDER BY last_id LIMIT 1)
+            FROM sightings JOIN records ON id = record
+            WHERE serial = ?1 ORDER BY sightings.at DESC, record DESC LIMIT ?2";
+        let mut records = self.0.all(sql, params![serial, most], |row| {
+            Ok(Sighted {
+                record: Record::parse(&row.get::<_, String>(0)?).map_err(damaged)?,
+                booked: row.get(1)?,
+                arrived: row.get::<_, Option<i64>>(2)?.and_then(Moment::from_timestamp_secs),
+            })
         })?;
         records.reverse();
         Ok(records)

@@ -32,7 +32,7 @@ impl Store {
         let used: u8 = match used {
             Use::Mention => 0,
             Use::Boarding => 1,
-            Use::Stamp { .. } => 2,
+            Use::Stamp(_) => 2,
         };
         let row = params![serial, at.timestamp(), record.0, series.0, used];
         self.0.run("INSERT OR IGNORE INTO sightings VALUES (?1, ?2, ?3, ?4, ?5)", row).map(drop)

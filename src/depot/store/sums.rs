@@ -5,6 +5,7 @@ use rusqlite::params;
 
 use super::{RecordId, Store, to_json};
 use crate::depot::books::{Account, Dimension, Figures, TripSeen};
+use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
@@ -46,6 +47,11 @@ impl Store {
         let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL)
             ON CONFLICT DO UPDATE SET day = ?2, account = ?3";
         self.0.run(sql, params![tag, account.began.date_naive(), to_json(account)?]).map(drop)
+    }
+
+    pub fn end_trip(&self, tag: Tag, at: Moment) -> Result<()> {
+        let sql = "UPDATE trips SET ended = 1, last_seen = max(last_seen, ?2) WHERE tag = ?1";
+        self.0.run(sql, params![tag, at.timestamp()]).map(drop)
     }
 
     pub fn add_to_trip(&self, tag: Tag, trip: &TripSeen) -> Result<()> {

@@ -6,11 +6,12 @@ use rusqlite::{Row, params};
 
 use super::{Store, from_json, to_json};
 use crate::columns::read_moment;
-use crate::exchange::{Bundle, Driver, Edition, Parts, Report};
+use crate::exchange::{Driver, Edition, Parts, Report};
 use crate::fare::Moment;
 use crate::network::Network;
 use crate::record::{Denial, DriverId, Marks};
 use crate::support::error::Result;
+use crate::support::release::Release;
 use crate::support::sqlite::Queries;
 use crate::support::textual::keywords;
 use crate::ticket::{PublicKey, Serial, UnitId};
@@ -31,6 +32,10 @@ pub(crate) struct UnitRow {
     pub revoked: bool,
     pub last_contact: Option<Moment>,
     pub report: Option<Report>,
+    /// Unknown until one of its starts has arrived.
+    pub release: Option<Release>,
+    /// When records of a shift last came whose time could not be believed.
+    pub misdated: Option<Moment>,
 }
 
 impl Store {
@@ -53,7 +58,7 @@ impl Store {
     }
 
     /// What a bus with edition `since` lacks.
-    pub fn bundle(&self, since: Edition, now: Moment) -> Result<Bundle> {
+    pub fn changes_since(&self, since: Edition, now: Moment) -> Result<(Parts, Vec<Denial>)> {
         self.read(|| {
             let changed: Vec<String> =
                 self.0.all("SELECT name FROM parts WHERE changed > ?1", [since], |row| {
@@ -78,7 +83,7 @@ impl Store {
                 self.0.all(sql, params![since, now.timestamp()], read_denial)?;
             // In order they compress better, and the bus inserts them faster.
             denials.sort_unstable_by_key(|denial| denial.serial);
-            Ok(Bundle { since, edition: self.edition()?, made_at: now, parts, denials })
+            Ok((parts, denials))
         })
     }
 
@@ -138,18 +143,24 @@ impl Store {
     }
 
     pub fn units(&self) -> Result<Vec<UnitRow>> {
-        self.0.all("SELECT id, public_key, revoked, last_contact, report FROM units ORDER BY length(id), id", [], read_unit)
+        self.0.all("SELECT * FROM units ORDER BY length(id), id", [], read_unit)
     }
 
     pub fn unit(&self, id: &UnitId) -> Result<Option<UnitRow>> {
-        Ok(self
-            .0
-            .all(
-                "SELECT id, public_key, revoked, last_contact, report FROM units WHERE id = ?1",
-                [id],
-                read_unit,
-            )?
-            .pop())
+        Ok(self.0.all("SELECT * FROM units WHERE id = ?1", [id], read_unit)?.pop())
+    }
+
+    /// An old stick does not overwrite a later start's.
+    pub fn note_release(&self, id: &UnitId, release: Release, started: Moment) -> Result<()> {
+        let sql = "UPDATE units SET release = ?2, started = ?3
+            WHERE id = ?1 AND coalesce(started, 0) <= ?3";
+        self.0.run(sql, params![id, release, started.timestamp()]).map(drop)
+    }
+
+    pub fn note_misdated(&self, id: &UnitId, now: Moment) -> Result<()> {
+        self.0
+            .run("UPDATE units SET misdated = ?2 WHERE id = ?1", params![id, now.timestamp()])
+            .map(drop)
     }
 
     pub fn add_unit(&self, id: &UnitId, key: &PublicKey, now: Moment) -> Result<()> {
@@ -191,5 +202,13 @@ fn read_denial(row: &Row) -> Result<Denial> {
 fn read_unit(row: &Row) -> Result<UnitRow> {
     let report = row.get::<_, Option<String>>(4)?.map(|text| from_json(&text)).transpose()?;
     let last_contact = report.is_some().then(|| read_moment(row, 3)).transpose()?;
-    Ok(UnitRow { id: row.get(0)?, key: row.get(1)?, revoked: row.get(2)?, last_contact, report })
+    Ok(UnitRow {
+        id: row.get(0)?,
+        key: row.get(1)?,
+        revoked: row.get(2)?,
+        last_contact,
+        report,
+        release: row.get("release")?,
+        misdated: row.get::<_, Option<i64>>("misdated")?.and_then(Moment::from_timestamp_secs),
+    })
 }

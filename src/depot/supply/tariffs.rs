@@ -2,14 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use crate::depot::{Author, Depot};
-use crate::fare::{Calendar, LineName, Moment, Tariff, TariffId, Tariffs};
+use crate::fare::{Calendar, LineName, Moment, Tariff, TariffId};
 use crate::network::Network;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
+use crate::support::release::Release;
 use crate::support::text::{Bilingual, listed, say};
+
+const CALENDAR_NOTICE: TimeDelta = TimeDelta::days(60);
 
 /// What adding a tariff would do.
 pub(crate) struct Preview {
@@ -20,16 +23,6 @@ pub(crate) struct Preview {
 }
 
 impl Depot {
-    pub fn tariffs(&self) -> Result<Tariffs> {
-        let texts = self.store.tariff_texts()?;
-        let tariffs = match self.parsed_tariffs.take() {
-            Some((parsed, tariffs)) if parsed == texts => tariffs,
-            _ => Tariffs::parse(&texts)?,
-        };
-        self.parsed_tariffs.set(Some((texts, tariffs.clone())));
-        Ok(tariffs)
-    }
-
     pub fn calendar(&self) -> Result<Calendar> {
         Calendar::parse(&self.store.calendar_text()?)
             .map_err(|flaw| Error::bad_file("the stored calendar", flaw))
@@ -49,7 +42,41 @@ impl Depot {
             }
         }
         warnings.extend(self.calendar()?.warning_for(new.clock.day(now).max(new.starts)));
+        warnings.extend(self.buses_to_upgrade(new.needs())?);
         Ok(Preview { version: new.version(), starts: new.starts, changes, warnings })
+    }
+
+    fn buses_to_upgrade(&self, release: Release) -> Result<Vec<Bilingual>> {
+        let units = self.store.units()?;
+        let ids = |has: &dyn Fn(Option<Release>) -> bool| {
+            let ids =
+                listed(units.iter().filter(|it| !it.revoked && has(it.release)).map(|it| &it.id));
+            Some(ids).filter(|ids| !ids.is_empty())
+        };
+        let older = ids(&|own| own.is_some_and(|own| own < release));
+        let unheard = ids(&|own| own.is_none() && release > Release::FIRST);
+        let older =
+            older.map(|units| say!("tariff-needs-upgrade", release = release, units = units));
+        let unheard =
+            unheard.map(|units| say!("tariff-release-unknown", release = release, units = units));
+        Ok(older.into_iter().chain(unheard).collect())
+    }
+
+    /// Warns in time of a calendar or a tariff that will be missed.
+    pub fn what_runs_out(&self, now: Moment) -> Result<Vec<Bilingual>> {
+        let tariffs = self.tariffs()?;
+        let today = tariffs.in_force(now).clock.day(now);
+        let last_day = self.calendar()?.runs_out(today);
+        let calendar = (last_day - today <= CALENDAR_NOTICE)
+            .then(|| say!("calendar-runs-out", day = last_day));
+        let year = today.year() + 1;
+        let is_missing = today.month() == 12
+            && tariffs.in_force(now).needs_a_version_each_year()
+            && tariffs.all().iter().all(|it| it.starts.year() != year);
+        Ok(calendar
+            .into_iter()
+            .chain(is_missing.then(|| say!("next-years-tariff-missing", year = year)))
+            .collect())
     }
 
     /// A version with the same start as an earlier one corrects it. Both are kept, since passes

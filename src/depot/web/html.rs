@@ -112,6 +112,7 @@ impl Visit<'_> {
             }
         };
         html! {
+            @for warning in &table.warnings { p.failure role="alert" { (warning.get(self.language)) } }
             @if table.rows.is_empty() {
                 p.empty { (self.word(phrase!("nothing-here"))) }
             } @else {

@@ -21,6 +21,7 @@ use super::companion::CompanionRule;
 use super::line::Lines;
 use super::sale::SaleRules;
 use super::scope::{Scope, Zone};
+use super::validity::Validity;
 use super::{Issuer, Percent, Tariff, TariffId, TownClock};
 use crate::support::error::Flaw;
 use crate::support::input::{Settings, closest, parse_date};
@@ -104,7 +105,8 @@ impl Tariff {
         }
         let prices = source.prices()?;
         // A rule that no product uses yet must be right too.
-        file.validity.values().try_for_each(|rule| source.validity(rule).map(drop))?;
+        let validities: Vec<Validity> =
+            file.validity.values().map(|rule| source.validity(rule)).collect::<Result<_, _>>()?;
         file.refund.values().try_for_each(|rule| source.refund(rule, &prices).map(drop))?;
 
         Ok(Self {
@@ -125,6 +127,7 @@ impl Tariff {
             zones: file.zone.clone(),
             night_lines: file.night_lines.clone(),
             sale: file.sale.clone(),
+            has_new_validity: validities.iter().any(Validity::is_newer_than_the_first_release),
         })
     }
 }

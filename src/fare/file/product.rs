@@ -9,7 +9,7 @@ use toml::Spanned;
 use super::price::{Price, Prices};
 use super::{Name, Source, try_map};
 use crate::fare::product::{Heads, PricedPer};
-use crate::fare::validity::Period;
+use crate::fare::validity::{Period, Validity};
 use crate::fare::{Product, ProductId, Seller};
 use crate::support::error::Flaw;
 use crate::support::text::Bilingual;
@@ -91,8 +91,12 @@ impl Source {
 }
 
 fn contradiction(product: &Product) -> Option<&'static str> {
-    let is_plain_ticket = product.stamps_allowed() == 1
-        && product.tickets == 1
+    let is_short = product
+        .validity
+        .as_ref()
+        .and_then(Validity::length)
+        .is_some_and(|it| it <= Product::LONGEST_FROM_THE_DRIVER);
+    let is_plain_ticket = product.tickets == 1
         && product.heads.is_none()
         && product.add_on_to.is_empty()
         && !product.is_for_one_line();
@@ -108,7 +112,11 @@ fn contradiction(product: &Product) -> Option<&'static str> {
         ),
         (
             product.sold_by == Seller::Driver && !is_plain_ticket,
-            "a driver sells only single tickets, whose validity has `stamps = 1`",
+            "a driver sells no book, group ticket, add-on or ticket for one line",
+        ),
+        (
+            product.is_timed_from_the_driver() && !is_short,
+            "a driver sells only single tickets, and those that last 72 hours at most",
         ),
         (product.tickets > 1 && !product.is_stamped(), "only stamped tickets come in books"),
         (

@@ -7,13 +7,12 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Source;
-use crate::fare::validity::{DayOfYear, Minutes, Period, Stamped, Term, Validity};
+use crate::fare::validity::{
+    DayOfYear, Minutes, PLAIN_YEAR, Period, Stamped, Term, Transfers, Validity,
+};
 use crate::support::error::Flaw;
 use crate::support::input::parse_date;
 use crate::support::textual::{from_text, keywords};
-
-/// Terms are written and checked in a year with no 29 February.
-const PLAIN_YEAR: i32 = 2001;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -107,16 +106,18 @@ impl ValidityEntry {
             self.hours.map(|count| Period::Hours { count: count.get(), ride_may_be_finished }),
             self.calendar.map(|period| terms(period.terms())),
             self.terms.as_deref().map(listed_terms).transpose()?.map(terms),
-            self.stamps.map(|count| self.stamped(count)).transpose()?.map(Period::Stamped),
+            (self.stamps.is_some() || self.minutes.is_some())
+                .then(|| self.stamped())
+                .transpose()?
+                .map(Period::Stamped),
         ];
         let mut given = given.into_iter().flatten();
-        given
-            .next()
-            .filter(|_| given.next().is_none())
-            .ok_or("give exactly one of days, months, years, hours, calendar, terms and stamps")
+        given.next().filter(|_| given.next().is_none()).ok_or(
+            "give exactly one of days, months, years, hours, calendar, terms, stamps and minutes",
+        )
     }
 
-    fn stamped(&self, stamps: u8) -> Result<Stamped, &'static str> {
+    fn stamped(&self) -> Result<Stamped, &'static str> {
         let minutes = |by_day: Option<NonZeroU16>, by_night: Option<NonZeroU16>| {
             by_day.map(|day| Minutes {
                 by_day: day.get(),
@@ -125,10 +126,17 @@ impl ValidityEntry {
         };
         let limit = minutes(self.minutes, self.night_minutes);
         let transfer = minutes(self.transfer_minutes, self.transfer_night_minutes);
-        match (stamps, limit, transfer) {
-            (1, _, None) | (2, Some(_), Some(_)) => Ok(Stamped { limit, transfer }),
-            _ => Err("give `stamps = 1`, or `stamps = 2` with `minutes` and `transfer_minutes`"),
-        }
+        let transfers = match (self.stamps, limit, transfer) {
+            (None, Some(_), None) => Transfers::Any,
+            (Some(1), _, None) => Transfers::None,
+            (Some(2), Some(_), Some(transfer)) => Transfers::One(transfer),
+            _ => {
+                return Err(
+                    "give `minutes` alone, `stamps = 1`, or `stamps = 2` with `minutes` and `transfer_minutes`",
+                );
+            }
+        };
+        Ok(Stamped { limit, transfers })
     }
 
     fn misplaced_key(&self, period: &Period) -> Option<&'static str> {
@@ -184,10 +192,9 @@ fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, &'static str> {
         next: of_year(entry.last + chrono::Days::new(1)),
     };
     let terms: Vec<Term> = entries.iter().map(term).collect();
-    let containing =
-        |day: NaiveDate| terms.iter().filter(|term| term.around(day).is_some()).count();
-    if terms.is_empty() || entries.iter().any(|entry| containing(entry.first) > 1) {
-        return Err("`terms` needs at least one term, and they must not overlap");
+    let starting = |first: NaiveDate| entries.iter().filter(|entry| entry.first == first).count();
+    if terms.is_empty() || entries.iter().any(|entry| starting(entry.first) > 1) {
+        return Err("`terms` needs at least one term, and no two may begin on the same day");
     }
     Ok(terms)
 }

@@ -2,6 +2,7 @@
 
 use super::{Message, World};
 use crate::bus::journal::Cursor;
+use crate::bus::unit::Input;
 use crate::depot::collect::Route;
 use crate::exchange::{Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
@@ -11,13 +12,16 @@ impl World {
     pub(super) fn exchange(&mut self, at: usize) {
         if self.air.is_empty() || self.random.u8(..3) == 0 {
             let batch = self.bus(at).sealed_batch().unwrap();
+            if self.random.u8(..3) == 0 {
+                return self.call_in(at, &batch);
+            }
             return self.air.push(Message::Up(at, batch));
         }
         let message = self.air.swap_remove(self.random.usize(..self.air.len()));
         match (&message, self.random.u8(..10)) {
             (_, 0) => return,
             (Message::Up(at, batch), _) => {
-                let reply = self.answer(batch);
+                let reply = self.answer(batch, Route::Stick);
                 self.air.push(Message::Down(*at, reply));
             }
             (Message::Down(at, reply), _) => self.deliver(*at, reply),
@@ -25,9 +29,17 @@ impl World {
         self.air.extend((self.random.u8(..5) == 0).then_some(message));
     }
 
-    pub(super) fn answer(&self, batch: &[u8]) -> Reply {
+    /// An exchange that goes through at once, and so tells each side the other's time.
+    pub(super) fn call_in(&mut self, at: usize, batch: &[u8]) {
+        self.deliver(at, &self.answer(batch, Route::Https));
+        let now = self.now;
+        self.bus(at).handle(&Input::DepotTime(now)).1.unwrap();
+    }
+
+    /// Only a stick can hold a batch up for long.
+    pub(super) fn answer(&self, batch: &[u8], route: Route) -> Reply {
         self.depot()
-            .reply(&self.depot().receive(batch, Route::Https, self.now).unwrap(), self.now)
+            .reply(&self.depot().receive(batch, route, self.now).unwrap(), self.now)
             .unwrap()
     }
 
@@ -49,7 +61,7 @@ fn sender() -> impl Fn(Seq, Hash, &[&str]) -> Vec<(Seq, Seq)> {
         let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
         let series = batch.segments[0].series;
         batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
-        let reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap());
+        let reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap(), Route::Stick);
         bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
     }
 }

@@ -21,10 +21,8 @@ impl World {
             return;
         };
         match (self.random.u8(..100), shift.unknown_prints.first()) {
-            (roll, _) if roll < 8 || status.trip.is_none() => drop(
-                self.act(at, Command::Trip { line: "8".into(), direction: None, position: None })
-                    .unwrap(),
-            ),
+            (roll, _) if roll < 4 || status.trip.is_none() || status.locked => self.set_off(at),
+            (..16, _) => self.ride(at),
             (..50, Some(unknown)) => {
                 let settle = *self.random.choice(Settle::ALL).unwrap();
                 // The judge checked the refund's arithmetic on the voids that follow a sale.
@@ -35,7 +33,7 @@ impl World {
                     self.judge.move_cash(&mut self.vehicles[at].till, -refund.as_forints());
                 }
             }
-            (..55, _) => self.sell(at, &status),
+            (..55, _) => self.serve_a_customer(at),
             (55..70, _) => assert_ne!(
                 self.scan(at, self.pass.clone()),
                 Verdict::Refuse,
@@ -67,7 +65,7 @@ impl World {
         }
     }
 
-    fn status(&mut self, at: usize) -> Status {
+    pub(super) fn status(&mut self, at: usize) -> Status {
         let bus = self.bus(at);
         bus.machine.unit().status(bus.reading)
     }
@@ -83,33 +81,46 @@ impl World {
         self.judge.stamped.insert(ticket);
     }
 
-    fn sell(&mut self, at: usize, status: &Status) {
-        let purchase = Purchase {
-            request_id: Some(self.random.u64(..).to_string()),
-            ..Purchase::cash("single-onboard", self.random.u32(1..4))
-        };
+    /// `None` if the printer is down.
+    pub(super) fn sell(&mut self, at: usize, purchase: Purchase) -> Option<Answer> {
+        let status = self.status(at);
         let (effects, answer) =
             self.bus(at).handle(&Input::Command(Command::Sell(purchase.clone())));
         assert_eq!(answer.is_ok(), status.printer.works(), "{answer:?}");
-        let Some(Effect::Print(pages)) = effects.first() else { return };
+        let Some(Effect::Print(pages)) = effects.first() else { return None };
         let tickets: Vec<Ticket> =
             pages.iter().map(|page| Ticket::on(&page.paper).unwrap()).collect();
+        let price = tickets[0].price;
+        // A doubtful clock may go by either day's price.
         let is_dearer = self.vehicles[at].till.knows_new_price
             && status.time.date_naive().to_string().as_str() >= NEW_PRICE_FROM;
-        let price = if is_dearer { NEW_PRICE } else { OLD_PRICE };
+        let due = if is_dearer { NEW_PRICE } else { OLD_PRICE };
+        assert!(
+            price == due
+                || (status.clock_doubt.is_some() && [OLD_PRICE, NEW_PRICE].contains(&price))
+        );
         assert_eq!(
             tickets.iter().map(|ticket| ticket.price).collect::<Vec<i64>>(),
             vec![price; purchase.count as usize]
         );
         self.judge.take_payment(&mut self.vehicles[at].till, &tickets);
         self.print(at, pages);
+        answer.ok()
+    }
 
+    fn serve_a_customer(&mut self, at: usize) {
+        let purchase = Purchase {
+            request_id: Some(self.random.u64(..).to_string()),
+            ..Purchase::cash("single-onboard", self.random.u32(1..4))
+        };
+        let Some(Answer::Sale { tickets, .. }) = self.sell(at, purchase.clone()) else { return };
+        let price = self.judge.last_price();
         match self.random.u8(..10) {
             // A client that got no answer asks again. Anything that this sold would be unpaid for.
             0 | 1 => drop(self.act(at, Command::Sell(purchase)).unwrap()),
             2 => {
                 let void = Command::Void {
-                    receipt: tickets[0].number.parse().unwrap(),
+                    receipt: tickets[0].receipt.clone(),
                     reason: VoidReason::Mistake,
                 };
                 let due = in_coins(price * tickets.len() as i64)
@@ -123,7 +134,7 @@ impl World {
         }
     }
 
-    fn act(&mut self, at: usize, command: Command) -> Result<Answer> {
+    pub(super) fn act(&mut self, at: usize, command: Command) -> Result<Answer> {
         let (effects, answer) = self.bus(at).handle(&Input::Command(command));
         effects.iter().for_each(|effect| {
             if let Effect::Print(pages) = effect {

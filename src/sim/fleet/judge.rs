@@ -60,6 +60,10 @@ impl Judge {
         self.move_cash(till, in_coins(tickets.iter().map(|ticket| ticket.price).sum()));
     }
 
+    pub fn last_price(&self) -> i64 {
+        self.paid.last().unwrap().1
+    }
+
     pub fn move_cash(&mut self, till: &mut Till, amount: i64) {
         self.cash += amount;
         *till.cash.as_mut().expect("cash moved with no driver") += amount;

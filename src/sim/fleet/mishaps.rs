@@ -50,14 +50,17 @@ impl World {
         let image = self.folder.path().join(format!("image-{at}"));
         let backup = self.folder.path().join("backup");
         match self.random.u8(..100) {
-            ..35 => self.restart(at),
+            ..25 => self.restart(at),
+            25..35 => self.rest(at),
             35..50 => {
                 let skew =
                     TimeDelta::hours(self.random.choice([0, 0, 3, -3, -454_000, 175_000]).unwrap());
                 let jump = skew - std::mem::replace(&mut self.vehicles[at].skew, skew);
                 self.bus(at).reading.system += jump;
+                self.bus(at).handle(&Input::Tick).1.unwrap();
             }
-            50..70 => {
+            50..58 => self.mistype_the_time(at),
+            58..70 => {
                 let told = [
                     Input::DepotTime(self.now),
                     Input::Command(Command::ConfirmTime { time: Some(self.now.to_rfc3339()) }),
@@ -96,9 +99,19 @@ impl World {
     pub(super) fn restart(&mut self, at: usize) {
         let vehicle = &mut self.vehicles[at];
         vehicle.bus = None;
-        vehicle.bus = Some(
-            Bus::start(&vehicle.folder, self.now + vehicle.skew, self.random.u64(..)).unwrap(),
-        );
+        let (system, seed) = (self.now + vehicle.skew, self.random.u64(..));
+        vehicle.bus =
+            Some(Bus::boot(&vehicle.folder, system, vehicle.has_battery_clock, seed).unwrap());
+    }
+
+    /// The bus is off for a while. With no battery its clock stands meanwhile.
+    fn rest(&mut self, at: usize) {
+        let time = TimeDelta::minutes(self.random.i64(1..120));
+        self.pass_time(time.to_std().unwrap());
+        if !self.vehicles[at].has_battery_clock {
+            self.vehicles[at].skew -= time;
+        }
+        self.restart(at);
     }
 
     /// The old disk is read out first. Records that nobody has a copy of are beyond any software.

@@ -8,6 +8,7 @@ mod driving;
 mod judge;
 mod mishaps;
 mod reckoning;
+mod slips;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,6 +26,7 @@ use crate::depot::Depot;
 use crate::exchange::Reply;
 use crate::fare::{Moment, SHIPPED_TARIFFS, Tariff};
 
+const BEGINNING: &str = "2021-10-28T03:00:00Z";
 const BUSES: usize = 3;
 const DAYS: usize = 5;
 const STEPS_A_BUS_DAY: usize = 40;
@@ -34,6 +36,7 @@ struct Vehicle {
     folder: PathBuf,
     /// How wrong its system clock is.
     skew: TimeDelta,
+    has_battery_clock: bool,
     till: Till,
     /// What the judge knew when its disk was last imaged.
     image: Option<Till>,
@@ -65,7 +68,7 @@ impl World {
     fn new(seed: u64) -> Self {
         // Syncs are the power-cut test's business, and memory is much faster.
         let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
-        let now: Moment = "2021-10-28T03:00:00Z".parse().unwrap();
+        let now: Moment = BEGINNING.parse().unwrap();
         let bought = now - TimeDelta::days(10);
         let depot = create_depot(
             &folder.path().join("depot"),
@@ -80,7 +83,14 @@ impl World {
         let vehicle = |number: usize| {
             let folder = Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
             let bus = Some(Bus::start(&folder, now, seed * 10 + number as u64).unwrap());
-            Vehicle { bus, folder, skew: TimeDelta::zero(), till: Till::default(), image: None }
+            Vehicle {
+                bus,
+                folder,
+                skew: TimeDelta::zero(),
+                has_battery_clock: number > 0,
+                till: Till::default(),
+                image: None,
+            }
         };
         Self {
             random: Rng::with_seed(seed),
@@ -101,8 +111,7 @@ impl World {
         for _ in 0..DAYS * BUSES * STEPS_A_BUS_DAY {
             // Long enough for a passback to lapse, and for the days to pass over a clock change.
             let pause = Duration::from_secs(self.random.u64(360..1080));
-            self.now += pause;
-            self.vehicles.iter_mut().flat_map(|it| &mut it.bus).for_each(|bus| bus.wait(pause));
+            self.pass_time(pause);
             let at = self.random.usize(..BUSES);
             if self.restarts_at_every_step {
                 self.restart(at);
@@ -118,6 +127,11 @@ impl World {
         }
         self.settle();
         self.judge.printed()
+    }
+
+    fn pass_time(&mut self, time: Duration) {
+        self.now += time;
+        self.vehicles.iter_mut().flat_map(|it| &mut it.bus).for_each(|bus| bus.wait(time));
     }
 
     fn depot(&self) -> &Depot {

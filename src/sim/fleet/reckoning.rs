@@ -1,29 +1,31 @@
 //! The end of a run, at which the books must be right.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
-use chrono::TimeDelta;
+use chrono::Days;
 use serde_json::Value;
 
 use super::mishaps::journal_of;
-use super::{BUSES, World};
+use super::{BEGINNING, BUSES, World};
 use crate::bus::unit::Command;
 use crate::depot::books::Dimension;
+use crate::depot::collect::Route;
 use crate::depot::report::Period;
-use crate::fare::Verdict;
+use crate::fare::{Moment, Verdict};
 use crate::record::{Link, Problem};
 
 impl World {
     /// Everything calms down, and then the books must be right.
     pub(super) fn settle(&mut self) {
-        self.now += TimeDelta::hours(1);
-        self.drawer.iter().for_each(|batch| drop(self.answer(batch)));
+        self.pass_time(Duration::from_secs(3_600));
+        self.drawer.iter().for_each(|batch| drop(self.answer(batch, Route::Stick)));
         (0..BUSES).for_each(|at| self.sign_off(at));
         let mut made: Vec<Link> = Vec::new();
         for at in (0..BUSES).chain(0..BUSES) {
             let is_drained = (0..500).any(|_| {
                 let batch = self.bus(at).sealed_batch().unwrap();
-                self.deliver(at, &self.answer(&batch));
+                self.call_in(at, &batch);
                 self.bus(at).machine.pending() == Ok(0)
             });
             assert!(is_drained, "a bus never finished uploading");
@@ -52,9 +54,12 @@ impl World {
             "{findings:?}"
         );
 
-        let always =
-            Period { from: "1900-01-01".parse().unwrap(), to: "2199-01-01".parse().unwrap() };
-        let report = self.depot().takings(Dimension::Line, always).unwrap();
+        // Whatever the clocks said, every sale is in the books of the days that the run lasted. The
+        // day before is for a clock that was three hours slow with nothing to show it.
+        let day = |at: Moment| self.depot().clock(at).unwrap().day(at);
+        let run =
+            Period { from: day(BEGINNING.parse().unwrap()) - Days::new(1), to: day(self.now) };
+        let report = self.depot().takings(Dimension::Line, run).unwrap();
         let takings: i64 = report
             .rows
             .iter()

@@ -84,6 +84,7 @@ keywords! {
         NoTrip = "no-trip",
         UnknownLine = "unknown-line",
         UnknownDirection = "unknown-direction",
+        NothingToResume = "nothing-to-resume",
         NoSuchStop = "no-such-stop",
         NotSoldOnBoard = "not-sold-on-board",
         TicketCount = "ticket-count",

@@ -6,6 +6,7 @@ use super::Context;
 use crate::bus::console::panel::Card;
 use crate::bus::unit::{Answer, Shown};
 use crate::fare::{Money, Verdict};
+use crate::record::Doubt;
 use crate::support::text::{Language, phrase, word};
 
 /// How long a verdict stays up, unless the next one comes first.
@@ -71,6 +72,15 @@ pub(in crate::bus::console) fn outcome(answer: &Answer, context: &Context) -> Op
             let card = Card::titled(word!(context.language, "voided", receipt = receipt))
                 .large(refund.spelled());
             Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
+        }
+        Answer::Time {
+            time,
+            clock_doubt: None | Some(Doubt::Disputed),
+            warning: Some(warning),
+        } => {
+            let card = Card::titled(context.word(phrase!("time-kept")))
+                .large(time.format("%H:%M").to_string());
+            Some(card.line(warning.get(context.language)).toned(Verdict::Refuse))
         }
         Answer::Penalty { amount, .. } => {
             Some(Card::titled(context.word(phrase!("penalty-taken"))).large(amount.spelled()))

@@ -1,8 +1,8 @@
 //! Typing a number, on a keypad that is also on the screen.
 
-use chrono::{Datelike, NaiveDate};
+use chrono::NaiveDateTime;
 
-use super::{Context, ask, lists, pay};
+use super::{Context, ask, dates, lists, pay};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::bus::service::Request;
@@ -101,7 +101,23 @@ fn card(field: &Field, context: &Context) -> Card {
     let (title, hint) = title_and_hint(field);
     let card = Card::titled(context.word(title)).large(large).line(context.word(hint));
     match field {
-        Field::PassStart(pass) => card.line(pass.name.get(context.language)),
+        Field::PassStart(pass) => {
+            let read_as = match pass_starts(pass, context).as_slice() {
+                [only] => format!(": {only}"),
+                _ => String::new(),
+            };
+            card.line(format!("{}{read_as}", pass.name.get(context.language)))
+        }
+        Field::Time => dates::clock_time(typed, context.status.time.date_naive())
+            .map(spelled)
+            .into_iter()
+            .fold(card, Card::line),
+        Field::Line => {
+            let ended = context.status.resumable.iter().filter(|_| context.status.trip.is_none());
+            ended
+                .map(|line| word!(context.language, "resume-hint", line = line))
+                .fold(card, Card::line)
+        }
         Field::Tendered(cart) => card.line(format!(
             "{}: {:#}",
             context.word(phrase!("to-pay")),
@@ -171,16 +187,15 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
             is_enough.then_some(Action::Go(Screen::Pay(paid)))?
         }
         Field::PaperNumber(cart) => pay::sell(cart, Some(typed.parse().ok()?), context),
-        Field::PassStart(pass) => Action::Do(
-            Command::PaperPass {
-                product: pass.id.clone(),
-                start: Some(pass_start(pass, context)?),
-            },
-            None,
-        ),
+        Field::PassStart(pass) => match pass_starts(pass, context).as_slice() {
+            [] => return None,
+            [only] => lists::check_pass(pass, only.clone()),
+            several => Action::Go(List::Starts(pass.clone(), several.to_vec()).screen()),
+        },
         &Field::Counted { relief } => Action::Go(Screen::ConfirmCount { counted: amount?, relief }),
         Field::Time => {
-            ask(Command::ConfirmTime { time: Some(time(typed, context.status.time.date_naive())?) })
+            let time = dates::clock_time(typed, context.status.time.date_naive())?;
+            ask(Command::ConfirmTime { time: Some(spelled(time)) })
         }
     })
 }
@@ -199,63 +214,24 @@ fn choose_line(context: &Context) -> Option<Action> {
     })
 }
 
-fn pass_start(pass: &Choice, context: &Context) -> Option<String> {
-    let typed = context.typed;
-    let today = context.status.time.date_naive();
+fn pass_starts(pass: &Choice, context: &Context) -> Vec<String> {
+    let now = context.status.time.naive_local();
     if pass.starts_by_the_minute {
-        time(typed, today)
-    } else {
-        day(typed, today).map(|day| day.to_string())
+        return dates::start_time(context.typed, now).map(spelled).into_iter().collect();
     }
+    dates::starts(context.typed, now.date(), pass.needs_year)
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
-/// `DD`, `MMDD`, `YYMMDD` or `YYYYMMDD`. What is left out is the latest that is not in the future.
-fn day(digits: &str, today: NaiveDate) -> Option<NaiveDate> {
-    let number: u32 = digits.parse().ok()?;
-    let year = (number / 10_000) as i32;
-    let month = number / 100 % 100;
-    let day = number % 100;
-    let mut past = std::iter::successors(Some(today), NaiveDate::pred_opt).take(4 * 366);
-    match digits.len() {
-        1 | 2 => past.find(|it| it.day() == day),
-        3 | 4 => past.find(|it| (it.month(), it.day()) == (month, day)),
-        6 => NaiveDate::from_ymd_opt(2000 + year, month, day),
-        8 => NaiveDate::from_ymd_opt(year, month, day),
-        _ => None,
-    }
-}
-
-/// `HHMM`, after a day if it is not today.
-fn time(digits: &str, today: NaiveDate) -> Option<String> {
-    let (date, clock) = digits.split_at_checked(digits.len().checked_sub(4)?)?;
-    let (date, clock): (NaiveDate, u32) =
-        (if date.is_empty() { today } else { day(date, today)? }, clock.parse().ok()?);
-    let time = date.and_hms_opt(clock / 100, clock % 100, 0)?;
-    Some(time.format("%Y-%m-%dT%H:%M").to_string())
+fn spelled(time: NaiveDateTime) -> String {
+    time.format("%Y-%m-%d %H:%M").to_string()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_short_date_is_the_latest_that_has_been() {
-        let today: NaiveDate = "2027-01-05".parse().unwrap();
-        let days = ["5", "20", "1220", "0105", "270110", "0230"]
-            .map(|digits| day(digits, today).map(|it| it.to_string()));
-        assert_eq!(
-            days.each_ref().map(Option::as_deref),
-            [
-                Some("2027-01-05"),
-                Some("2026-12-20"),
-                Some("2026-12-20"),
-                Some("2027-01-05"),
-                Some("2027-01-10"),
-                None
-            ]
-        );
-        assert_eq!(time("2612180745", today).as_deref(), Some("2026-12-18T07:45"));
-    }
 
     #[test]
     fn a_lines_letter_steps_both_ways() {

@@ -83,6 +83,14 @@ fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
             phrase!("choose-pass-to-check"),
             each(passes, &|it| Action::Go(Screen::Entry(Field::PassStart(it.clone())))),
         ),
+        List::Starts(pass, days) => {
+            let other = Action::Go(Screen::Entry(Field::PassStart(pass.clone())));
+            let days = days.iter().map(|day| item(day, check_pass(pass, day.clone())));
+            (
+                phrase!("choose-start"),
+                days.chain([item(context.word(phrase!("key-other-start")), other)]).collect(),
+            )
+        }
         List::FreeTravel => (
             phrase!("key-free"),
             each(free_travellers, &|it| {
@@ -164,6 +172,10 @@ fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
     }
 }
 
+pub(super) fn check_pass(pass: &Choice, start: String) -> Action {
+    Action::Do(Command::PaperPass { product: pass.id.clone(), start: Some(start) }, None)
+}
+
 fn choice(choice: &Choice, action: Action, context: &Context) -> Option<Item> {
     Some(Item {
         label: choice.name.get(context.language).to_owned(),
@@ -188,7 +200,11 @@ fn menu(context: &Context) -> Vec<Option<Item>> {
     let on_trip = |label: Phrase, action: Action| {
         entry(label, action).filter(|_| context.status.trip.is_some())
     };
-    let has_stops = context.status.trip.as_ref().is_some_and(|trip| trip.stop.is_some());
+    let has_left = context.status.trip.as_ref().is_some_and(|trip| !trip.is_at_first_stop);
+    // Before the first stop lies the last trip.
+    let resume = context.status.resumable.as_ref().and_then(|line| {
+        item(word!(context.language, "key-resume-trip", line = line), ask(Command::ResumeTrip))
+    });
     vec![
         entry(phrase!("key-new-trip"), Action::Go(Screen::Entry(Field::Line))),
         entry(
@@ -201,7 +217,8 @@ fn menu(context: &Context) -> Vec<Option<Item>> {
             on_trip(phrase!("key-lock"), ask(Command::Lock))
         },
         on_trip(phrase!("key-previous-stop"), Action::Do(Command::Stop { by: -1 }, None))
-            .filter(|_| has_stops),
+            .filter(|_| has_left)
+            .or(resume),
         on_trip(phrase!("key-end-trip"), ask(Command::EndTrip)),
         entry(phrase!("key-light"), Action::SwitchLight),
         entry(phrase!("key-time"), Action::Go(Screen::ClockQuestion)),

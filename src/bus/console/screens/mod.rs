@@ -1,6 +1,7 @@
 //! Each screen as a function of the service's view and what has been typed.
 
 mod cards;
+mod dates;
 mod entry;
 mod home;
 mod lists;

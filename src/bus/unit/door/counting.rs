@@ -1,13 +1,15 @@
 //! What the driver judges by eye: paper passes and free travellers.
 
-use super::judge::{Judgement, boarding};
+use super::judgement::Judgement;
+use super::ticket::boarding;
 use super::{Door, shown};
 use crate::bus::unit::Answer;
 use crate::bus::unit::refusal::Refusal;
 use crate::bus::unit::turn::Turn;
-use crate::fare::Claim;
+use crate::fare::{Claim, Product, Tariff};
 use crate::record::{Event, Medium};
 use crate::support::error::{Error, Result};
+use crate::support::text::say;
 
 /// Without a start the driver has read the dates, and only the line is checked here.
 pub(in crate::bus::unit) fn paper_pass(
@@ -20,9 +22,17 @@ pub(in crate::bus::unit) fn paper_pass(
     let today = turn.tariff();
     let start = (start.map(str::parse).transpose().map_err(Error::bad_value)?)
         .map(|start| today.clock.resolve(start));
-    // A pass keeps the terms that it was sold under, even if today's tariff has dropped it.
-    let then = start.map_or(today, |start| turn.setup.reference.tariffs.in_force(start));
-    let tariff = if then.product(id).is_ok() { then } else { today };
+    // A pass keeps the terms that it was sold under, even if today's tariff has dropped it. Where its
+    // start does not tell which those are, any that let it on will do.
+    let tariffs = &turn.setup.reference.tariffs;
+    let then = start.map(|start| tariffs.in_force(start)).filter(|then| then.product(id).is_ok());
+    let is_barred = |(tariff, it): &(&Tariff, &Product)| {
+        tariff.check_place(it, None, &trip.line, turn.zone()).is_err()
+    };
+    let in_use = tariffs
+        .passes_in_use(turn.time.likely)
+        .filter(|(_, it)| it.id.as_str().eq_ignore_ascii_case(id.trim()));
+    let tariff = then.or(in_use.min_by_key(is_barred).map(|(tariff, _)| tariff)).unwrap_or(today);
     let product = tariff.product(id)?;
     if !product.is_pass() {
         return Err(Refusal::NotAPass(product.name.clone()).into());
@@ -40,10 +50,9 @@ pub(in crate::bus::unit) fn paper_pass(
         (None, Err(refusal)) => refusal,
         (Some(start), _) => {
             let window = tariff.window(product, start, None)?;
-            tariff.check(
-                Claim { product, window, for_line: None, companion: None },
-                boarding(turn, trip),
-            )
+            let claim = Claim { product, window, for_line: None, companion: None };
+            let day = tariff.clock.day(start);
+            tariff.check(claim, boarding(turn, trip)).adding(say!("start-taken-as", day = day))
         }
     };
     let shown = shown(turn, ruling.clone(), Some(&product.id));

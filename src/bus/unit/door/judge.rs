@@ -1,154 +1,154 @@
-//! Whether what a passenger holds is good for this ride.
+//! Whether what a passenger holds lets them on.
 
-use super::memory::Boardings;
+use chrono::TimeDelta;
+
+use super::inspect;
+use super::judgement::Judgement;
+use super::riding::{Riding, story_of};
+use super::ticket::Ticket;
 use crate::bus::unit::Identity;
-use crate::bus::unit::state::Trip;
+use crate::bus::unit::ride::{Boarded, How, Trip};
 use crate::bus::unit::turn::Turn;
-use crate::fare::{Boarding, Claim, Product, Reason, Ruling, Stamp, Tariff, Window};
+use crate::fare::{Reason, Ruling, Stamped};
 use crate::record::StampUse;
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::{Barcode, Issued, Onboard, PublicKey};
-
-/// A ruling, and what follows from it if it is good.
-pub(super) struct Judgement {
-    pub ruling: Ruling,
-    pub boardings: u8,
-    pub stamp: Option<StampUse>,
-}
-
-impl From<Ruling> for Judgement {
-    fn from(ruling: Ruling) -> Self {
-        Self { ruling, boardings: 0, stamp: None }
-    }
-}
-
-impl From<Reason> for Judgement {
-    fn from(reason: Reason) -> Self {
-        Ruling::refuse_as(reason).into()
-    }
-}
-
-pub(super) fn boarding<'a>(turn: &Turn<'a>, trip: &'a Trip) -> Boarding<'a> {
-    Boarding {
-        line: &trip.line,
-        zone: turn.zone(),
-        at: turn.now(),
-        boarded: None,
-        clock_is_trusted: turn.time.is_trusted(),
-        calendar: &turn.setup.reference.calendar,
-    }
-}
+use crate::ticket::{Barcode, Onboard, PublicKey, Timed};
 
 pub(super) fn signer(turn: &Turn, barcode: &Barcode) -> Option<PublicKey> {
     let Identity { id, key, depot_key } = &turn.setup.identity;
-    match barcode {
-        Barcode::Issued(_) => Some(*depot_key),
-        Barcode::Onboard(ticket) if ticket.receipt.unit == *id => Some(key.public()),
-        Barcode::Onboard(ticket) => {
-            turn.setup.reference.unit_keys.get(&ticket.receipt.unit).copied()
-        }
+    match sale_of(barcode) {
+        None => Some(*depot_key),
+        Some(sale) if sale.receipt.unit == *id => Some(key.public()),
+        Some(sale) => turn.setup.reference.unit_keys.get(&sale.receipt.unit).copied(),
     }
 }
 
-pub(super) fn judge(turn: &Turn, recent: &Boardings, barcode: &Barcode) -> Result<Judgement> {
+pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
     let marks = turn.lookup.marks(barcode.serial())?;
-    Ok(match (&turn.state().trip, barcode) {
-        _ if marks.blocked => Reason::Blocked.into(),
-        (Some(trip), Barcode::Onboard(ticket))
-            if ticket.receipt.unit == turn.setup.identity.id && ticket.trip == trip.tag =>
-        {
-            judge_sold_on_this_trip(turn, ticket)?
+    let state = turn.state();
+    // An inspector may find a bus whose trip was ended too soon.
+    let ended = state.rides.ended.as_ref().filter(|_| state.locked).map(|(trip, _)| trip);
+    let trip = state.rides.trip.as_ref().or(ended);
+    let own_sale = sale_of(barcode).filter(|sale| sale.receipt.unit == turn.setup.identity.id);
+    let riding = match (trip, own_sale) {
+        (Some(trip), Some(sale)) => Riding::of_sold(turn, trip, sale)?,
+        (Some(trip), None) => Riding::of(turn, trip, barcode.serial()),
+        (None, _) => Riding::No,
+    };
+    let is_voided = match own_sale {
+        Some(sale) if !matches!(riding, Riding::No) => turn.is_voided(&sale.receipt)?,
+        _ => marks.voided,
+    };
+    let trip = match trip {
+        _ if marks.blocked => return Ok(Reason::Blocked.into()),
+        _ if is_voided => return Ok(Reason::Voided.into()),
+        None => return Ok(Reason::NoTrip.into()),
+        Some(trip) => trip,
+    };
+    let ticket = match barcode {
+        Barcode::Onboard(_) if state.locked => {
+            return Ok(inspect::single_from_the_driver(turn, &riding).into());
         }
-        _ if marks.voided => Reason::Voided.into(),
-        (None, _) => Reason::NoTrip.into(),
-        (Some(_), Barcode::Onboard(_)) => {
-            Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")).into()
+        Barcode::Onboard(sale) => {
+            return Ok(single_from_the_driver(turn, trip, sale, &riding).into());
         }
-        (Some(trip), Barcode::Issued(issued)) => {
-            judge_issued(turn, recent, issued, &marks.stamps, trip)
-        }
+        Barcode::Issued(issued) => Some(Ticket::issued(turn, issued, marks)),
+        Barcode::Timed(timed) => Ticket::timed(turn, timed, marks),
+    };
+    Ok(match ticket {
+        None => Reason::Forged.into(),
+        Some(ticket) if state.locked => inspect::ticket(turn, trip, &ticket, &riding).into(),
+        Some(ticket) => at_the_door(turn, trip, &ticket, &riding),
     })
+}
+
+fn sale_of(barcode: &Barcode) -> Option<&Onboard> {
+    match barcode {
+        Barcode::Issued(_) => None,
+        Barcode::Onboard(sale) | Barcode::Timed(Timed { sale, .. }) => Some(sale),
+    }
 }
 
 /// Its boarding was counted when it was sold.
-fn judge_sold_on_this_trip(turn: &Turn, ticket: &Onboard) -> Result<Judgement> {
-    Ok(if turn.is_voided(&ticket.receipt)? {
-        Reason::Voided.into()
-    } else {
-        Ruling::accept(say!("valid-on-this-trip")).into()
-    })
+fn single_from_the_driver(turn: &Turn, trip: &Trip, sale: &Onboard, riding: &Riding) -> Ruling {
+    match riding {
+        _ if riding.on_this_trip().is_some() => Ruling::accept(say!("valid-on-this-trip")),
+        Riding::Perhaps(boarded) if sale.trip == trip.tag => {
+            Ruling::accept(story_of(turn, boarded)).once_seen(say!("see-whether-this-ride"))
+        }
+        _ => Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")),
+    }
 }
 
-fn judge_issued(
+fn at_the_door(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding) -> Judgement {
+    let begun = ticket.stamped.and_then(|it| it.window_after(&ticket.stamps));
+    let was_sold_here =
+        riding.on_this_trip().is_some_and(|it| matches!(it.how, How::Sold | How::SoldInInspection));
+    let ruling = match begun {
+        Some(window) => ticket.check_begun(turn, trip, riding, window),
+        None => ticket.check_printed(turn, trip, riding),
+    };
+    match ticket.stamped {
+        _ if was_sold_here => ruling.into(),
+        Some(stamped) if begun.is_none() || !stamped.allows_any_transfer() => {
+            stamp(turn, trip, ticket, stamped, riding, ruling)
+        }
+        _ => {
+            let is_passback = ruling.is_good()
+                && riding.on_this_trip().is_some_and(|it| has_just_boarded(turn, it));
+            let ruling = if is_passback { Ruling::refuse_as(Reason::Passback) } else { ruling };
+            Judgement { ruling, boardings: ticket.boardings, stamp: None }
+        }
+    }
+}
+
+/// `so_far` is the ruling on the ticket as it is before this stamp.
+fn stamp(
     turn: &Turn,
-    recent: &Boardings,
-    issued: &Issued,
-    stamps: &[Stamp],
     trip: &Trip,
+    ticket: &Ticket,
+    stamped: Stamped,
+    riding: &Riding,
+    so_far: Ruling,
 ) -> Judgement {
-    let Some((tariff, product)) =
-        turn.setup.reference.tariffs.terms(issued.tariff, issued.product.as_str())
-    else {
-        return judge_unknown_product(turn, issued);
-    };
-    let boarded = trip.boarded_with(issued.serial);
-    let check = |window: Window| -> Ruling {
-        let claim = Claim { product, window, for_line: issued.for_line.as_ref(), companion: None };
-        let boarded = boarded.filter(|_| turn.state().locked).map(|it| it.at);
-        tariff.check(claim, Boarding { boarded, ..boarding(turn, trip) })
-    };
-    let printed: Ruling = check(Window { from: issued.from, until: Some(issued.until) });
-    let boardings = if product.is_passenger { issued.heads } else { 0 };
-
-    if !product.is_stamped() {
-        let is_passback = printed.is_good()
-            && !turn.state().locked
-            && boarded.is_some_and(|it| recent.is_recent(turn, it));
-        let ruling = if is_passback { Ruling::refuse_as(Reason::Passback) } else { printed };
-        return Judgement { ruling, boardings, stamp: None };
+    // Scanning a transfer ticket twice on one bus must not use up its transfer.
+    let is_on_board = !ticket.stamps.is_empty() && riding.on_this_trip().is_some();
+    if ticket.stamps.len() >= stamped.stamps_allowed() || is_on_board {
+        return Judgement { boardings: ticket.boardings, ..already_used(turn, ticket).into() };
     }
-    if turn.state().locked {
-        return match (product.window_after(stamps), boarded) {
-            (Some(window), Some(_)) => check(window).into(),
-            (Some(_), None) => Reason::AlreadyUsed.into(),
-            (None, _) => Reason::NotStamped.into(),
-        };
+    if !ticket.stamps.is_empty() && riding.surely().is_some() {
+        return so_far.into();
     }
-    let new = tariff.stamp(turn.now(), Some(&trip.line));
-    let ruling = match product.window_after(stamps).map(&check) {
-        // Scanning a transfer ticket twice on one bus must not use up its transfer.
-        Some(_) if stamps.len() >= product.stamps_allowed() || boarded.is_some() => {
-            return Judgement { boardings, ..already_used(tariff, product, stamps).into() };
-        }
-        Some(first_leg) if !first_leg.is_good() => first_leg,
-        _ if !printed.is_good() => printed,
-        first_leg => {
-            let ride = product.window_after(&[stamps, &[new]].concat());
-            Ruling {
-                message: ride.map(check).map_or(say!("valid-for-trip"), |ride| ride.message),
-                ..first_leg.unwrap_or(printed)
-            }
-        }
+    let new = turn.tariff().stamp(turn.now(), Some(&trip.line));
+    let ride = stamped.window_after(&[&ticket.stamps[..], &[new]].concat());
+    let after = ride.map(|ride| ticket.check_begun(turn, trip, riding, ride));
+    let ruling = match after.filter(|after| so_far.is_good() && after.is_good()) {
+        Some(after) => Ruling { message: after.message, ..so_far },
+        None => so_far,
     };
-    let stamp =
-        StampUse { use_by: issued.until, of: product.stamps_allowed(), night_line: new.night_line };
-    Judgement { ruling, boardings, stamp: Some(stamp) }
+    let longest = stamped.longest().unwrap_or_default();
+    let stamp = StampUse {
+        use_by: ticket.printed.until.unwrap_or(new.at) + longest,
+        of: stamped.stamps_allowed() - usize::from(ticket.sold.is_some()),
+        free_minutes: if stamped.allows_any_transfer() { longest.num_minutes() as u16 } else { 0 },
+        night_line: new.night_line,
+    };
+    Judgement { ruling, boardings: ticket.boardings, stamp: Some(stamp) }
 }
 
-/// The depot signed it under a tariff that has not reached this bus yet.
-fn judge_unknown_product(turn: &Turn, issued: &Issued) -> Judgement {
-    let is_trusted = turn.time.is_trusted();
-    let ruling = match turn.now() {
-        now if is_trusted && now < issued.from => Ruling::refuse_as(Reason::NotYetValid),
-        now if is_trusted && now >= issued.until => Ruling::refuse_as(Reason::Expired),
-        _ => Ruling::accept(say!("genuine-but-new")).once_seen(say!("see-terms")),
-    };
-    Judgement { ruling, boardings: issued.heads, stamp: None }
+fn has_just_boarded(turn: &Turn, boarded: &Boarded) -> bool {
+    turn.age(boarded.at)
+        .is_some_and(|age| age < TimeDelta::seconds(turn.setup.rules.passback_s.into()))
 }
 
-fn already_used(tariff: &Tariff, product: &Product, stamps: &[Stamp]) -> Ruling {
-    let when = stamps.last().map(|stamp| tariff.clock.spelled(stamp.at)).unwrap_or_default();
-    Ruling::refuse(Reason::AlreadyUsed, say!("used-at", when = when))
-        .under(product.validity_clause())
+fn already_used(turn: &Turn, ticket: &Ticket) -> Ruling {
+    let message = match ticket.stamps.last() {
+        Some(stamp) => say!("used-at", when = turn.tariff().clock.spelled(stamp.at)),
+        None => Reason::AlreadyUsed.summary(),
+    };
+    Ruling {
+        clause: ticket.clause().map(str::to_owned),
+        ..Ruling::refuse(Reason::AlreadyUsed, message)
+    }
 }

@@ -1,15 +1,18 @@
 //! Who gets on: from what a reader read, or the driver saw, to a verdict on the screen.
 
 mod counting;
+mod inspect;
 mod judge;
-mod memory;
+mod judgement;
+mod reads;
+mod riding;
+mod ticket;
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 pub(super) use self::counting::{free_travel, paper_pass};
-use self::judge::Judgement;
-use self::memory::{Boardings, Reads};
+use self::judgement::Judgement;
+use self::reads::Reads;
 use super::health::Health;
 use super::refusal::Refusal;
 use super::turn::Turn;
@@ -22,23 +25,14 @@ use crate::ticket::{Barcode, Sealed};
 
 const VERDICTS_KEPT: usize = 4;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Door {
     reads: Reads,
-    boardings: Boardings,
     /// The newest first.
     verdicts: VecDeque<Shown>,
 }
 
 impl Door {
-    pub fn new(uptime: Duration) -> Self {
-        Self {
-            reads: Reads::default(),
-            boardings: Boardings::new(uptime),
-            verdicts: VecDeque::new(),
-        }
-    }
-
     pub fn verdicts(&self) -> Vec<Shown> {
         self.verdicts.iter().cloned().collect()
     }
@@ -66,7 +60,7 @@ impl Door {
             .ok_or(Reason::Unreadable)
             .and_then(|sealed| sealed.open(|it| judge::signer(turn, it)).ok_or(Reason::Forged));
         let mut judgement = match &opened {
-            Ok(barcode) => judge::judge(turn, &self.boardings, barcode)?,
+            Ok(barcode) => judge::judge(turn, barcode)?,
             Err(reason) => (*reason).into(),
         };
         if health.disk() == DiskState::Full {
@@ -123,9 +117,6 @@ impl Door {
         let Judgement { ruling, boardings, stamp } = judgement;
         let lets_on = ruling.is_good() && !shown.inspection;
         shown.boardings = boardings;
-        if let Some(serial) = shown.serial.filter(|_| lets_on) {
-            self.boardings.note(turn, serial);
-        }
         if let Some(medium) = medium {
             shown.seq = Some(
                 turn.record(Event::Validation(Validation {

@@ -1,7 +1,10 @@
 //! The rules, on a bench with a list for a journal and a clock that moves when told.
 
+mod inspecting;
 mod selling;
 mod shifts;
+mod tariffs;
+mod time;
 mod validating;
 
 use std::collections::BTreeMap;
@@ -12,7 +15,8 @@ use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Offer, Order, Tariff};
 use crate::network::Network;
-use crate::record::{Device, Event};
+use crate::record::{BootId, Device, Event};
+use crate::support::appended::Appended;
 use crate::ticket::{Barcode, Issued, Row, SecretKey};
 
 fn depot_key() -> SecretKey {
@@ -68,7 +72,10 @@ impl Bench {
             calendar: Some(Calendar::SHIPPED.to_owned()),
             network: Some(network),
             drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
-            unit_keys: None,
+            unit_keys: Some(BTreeMap::from([(
+                "101".parse().unwrap(),
+                SecretKey::from_seed([2; 32]).public(),
+            )])),
         };
         let identity = Identity {
             id: "101".parse().unwrap(),
@@ -77,7 +84,12 @@ impl Bench {
         };
         let reference = Reference::new(Edition(1), reading.system, parts).unwrap();
         let unit = Unit::new(
-            Setup { identity, rules: Rules::default(), reference },
+            Setup {
+                identity,
+                rules: Rules::default(),
+                reference,
+                boot: Boot { id: BootId(1), has_battery_clock: true },
+            },
             State::default(),
             reading,
         );
@@ -114,9 +126,48 @@ impl Bench {
     fn restart(&mut self) {
         let state: State =
             serde_json::from_str(&serde_json::to_string(&self.unit.state).unwrap()).unwrap();
-        self.unit.live = Live::new(self.reading, state.trusted_time.unwrap());
+        self.unit.live = Live::new(&self.unit.setup, &state, self.reading);
         self.unit.state = state;
         self.start();
+    }
+
+    /// The computer is off for that long. Without a battery its clock stands meanwhile.
+    fn reboot(&mut self, off_s: u64, has_battery_clock: bool) {
+        if has_battery_clock {
+            self.wait(off_s);
+        }
+        self.reading.uptime = Duration::from_secs(20);
+        self.unit.setup.boot =
+            Boot { id: BootId(self.unit.setup.boot.id.0 + 1), has_battery_clock };
+        self.restart();
+    }
+
+    /// Bus 102, at the same time and on line 8, which has heard of this one's stamps.
+    fn another(&self, tariffs: &[&str]) -> Self {
+        let mut other = Self::new(tariffs, Network::default());
+        other.unit.setup.identity.id = "102".parse().unwrap();
+        other.wait((self.reading.system - other.reading.system).num_seconds() as u64);
+        other.made_elsewhere = self.journal.clone();
+        other.sign_on("1", true).unwrap();
+        other.trip("8");
+        other
+    }
+
+    fn type_time(&mut self, time: &str) {
+        self.obey(Command::ConfirmTime { time: Some(time.to_owned()) }).unwrap();
+    }
+
+    fn status(&self) -> Status {
+        self.unit.status(self.reading)
+    }
+
+    fn last_message(&self) -> String {
+        self.status().verdicts[0].ruling.message.en.clone()
+    }
+
+    /// The barcode of a ticket from the driver.
+    fn buy(&mut self, product: &str) -> String {
+        self.sell(Purchase::cash(product, 1)).remove(0).barcode.unwrap()
     }
 
     pub fn input(&mut self, input: Input) -> Result<Answer> {
@@ -185,6 +236,7 @@ impl Bench {
             heads,
             for_line: None,
             document,
+            stamped: Appended(product.stamped()),
         };
         Barcode::Issued(issued).sign(&depot_key()).unwrap()
     }

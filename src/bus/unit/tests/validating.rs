@@ -155,7 +155,7 @@ fn no_pass_is_refused_on_a_doubtful_clock_alone() {
         assert_eq!((bus.totals().refusals, bus.scan(&connecting)), (0, "wrong-line"));
         assert!(bus.journal.last().unwrap().clock_in_doubt);
 
-        bus.obey(Command::ConfirmTime { time: Some("2021-06-12T08:00".to_owned()) }).unwrap();
+        bus.input(Input::DepotTime("2021-06-12T06:00:00Z".parse().unwrap())).unwrap();
         assert_eq!(bus.scan_after(10, &day), "expired");
         assert!(!bus.journal.last().unwrap().clock_in_doubt);
     }

@@ -50,7 +50,8 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
         .take_if(|file| TariffId::of(&file.text).to_string() == visit.form.text("tariff"));
     let added: Preview =
         visit.depot.add_tariff(&file.ok_or_else(|| missing(label!("file")))?, &visit.author())?;
-    Outcome::done(say!("tariff-added", version = added.version, starts = added.starts))
+    let done = say!("tariff-added", version = added.version, starts = added.starts);
+    Ok(Outcome::Done([done].into_iter().chain(added.warnings).collect()))
 }
 
 pub fn set_calendar(visit: &Visit) -> Result<Outcome> {

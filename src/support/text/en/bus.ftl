@@ -3,8 +3,18 @@
 valid-on-this-trip = Valid on this trip.
 for-another-trip = This ticket was bought for another trip.
 used-at = This ticket was already used at { $when }.
+stamped-at = Stamped at { $when }.
+sold-at = Sold at { $when }.
+sold-in-inspection-at = Sold after the inspection began, at { $when }.
+shown-too-early-at = Not stamped, but held to the reader before the trip began, at { $when }.
+may-have-just-boarded = Not stamped here, but the passenger may have got on during the inspection.
+begun-in-doubt = It was stamped or sold while that bus's clock was in doubt.
 genuine-but-new = Genuine, but newer than this bus's tariff.
 see-terms = The terms printed on it
+see-ticket = The ticket itself
+see-whether-this-ride = Whether that was for this ride
+see-where-boarded = Where the passenger got on
+start-taken-as = Its start was taken as { $day }.
 see-unrecorded = The ticket itself: the machine cannot record it
 
 ## Refusals of a command
@@ -15,6 +25,7 @@ unknown-driver = This bus knows no driver { $driver }. Check the id, or ask the 
 wrong-pin = Wrong PIN.
 pin-delay = Too many wrong PINs. Wait { $seconds } seconds and try again.
 no-trip = No trip is running. Choose the line first.
+nothing-to-resume = No trip was ended in the last half hour, so there is none to go back to.
 unknown-line = There is no line { $line } in the network.
 unknown-direction = The line has no such direction.
 no-such-stop = The trip has no such stop.
@@ -50,6 +61,9 @@ device-fault = { $device }: fault. Tell the depot.
 disk-full = The disk is full, so sales have stopped. Tell the depot.
 disk-unrecorded = The disk is full. Scans not recorded: { $count }. Tell the depot.
 clock-in-doubt = The clock may be wrong. Confirm the time.
+time-is-a-guess = Nothing backs the time that was given, so nobody is refused over it. Check the dates by eye.
+time-outranked = The depot or GPS says that it is { $time }, so that time is kept.
+trip-left-running = This trip began over { $hours } hours ago. Start a new one.
 no-stamper-number = The stampers have no number for line { $line }. Tell the depot.
 journal-was-damaged = The journal was damaged and a new one begun. Carry on, and tell the depot.
 voided-may-come-out = Voided ticket { $receipt } may still come out. Tear it up.

@@ -55,6 +55,7 @@ key-letter-up = Letter A, B...
 key-letter-down = Letter Z, Y...
 key-new-trip = New trip
 key-end-trip = End the trip
+key-resume-trip = Undo: back to line { $line }
 key-copy = Copy of the last ticket
 key-lock = Inspection
 key-unlock = End the inspection
@@ -80,6 +81,7 @@ enter-float = Cash float
 enter-float-hint = The cash that you start with. Just Enter if there is none.
 enter-line = Which line?
 enter-line-hint = Type the line's number, then Enter.
+resume-hint = Ended line { $line } by mistake? Undo it in the menu.
 enter-tendered = Cash received
 enter-tendered-hint = It must be at least the price.
 enter-paper-number = The printer cannot print: hand out a paper ticket
@@ -100,6 +102,8 @@ no-such-time = There is no such date or time.
 choose-ticket = Which ticket?
 choose-pass = Count a paper pass
 choose-pass-to-check = Which pass do you want to check?
+choose-start = Which start is on the pass?
+key-other-start = Another: type it with its year
 choose-direction = Towards where?
 choose-stop = At which stop are you?
 choose-void = Void which ticket? The latest is first.
@@ -136,6 +140,7 @@ waybill-waits = The waybill prints when the printer works again.
 print-question = Did this ticket come out whole?
 print-question-hint = See to the printer first: the ticket may still come out.
 clock-question = Is this the right time and date?
+time-kept = The time is now
 
 ## The passenger's display
 

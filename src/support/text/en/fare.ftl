@@ -73,6 +73,7 @@ calendar-lacks-year = The calendar has no days for { $year }, so only weekends w
 period-none = price only
 period-trip = one trip
 period-minutes = { $count } minutes
+period-minutes-any = { $count } minutes, with any transfers
 period-hours = { $count } hours
 period-days = days: { $count }
 period-months = months: { $count }

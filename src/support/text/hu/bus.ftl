@@ -3,8 +3,18 @@
 valid-on-this-trip = Erre az utazásra érvényes.
 for-another-trip = Ezt a jegyet másik utazásra váltották.
 used-at = Ezt a jegyet már felhasználták: { $when }.
+stamped-at = Érvényesítve: { $when }.
+sold-at = Eladva: { $when }.
+sold-in-inspection-at = Az ellenőrzés kezdete után eladva: { $when }.
+shown-too-early-at = Nincs érvényesítve, de a járat indítása előtt leolvasták: { $when }.
+may-have-just-boarded = Itt nincs érvényesítve, de az utas az ellenőrzés alatt is felszállhatott.
+begun-in-doubt = Akkor érvényesítették vagy adták el, amikor a busz órája bizonytalan volt.
 genuine-but-new = Valódi, de újabb, mint a jármű díjszabása.
 see-terms = A rányomtatott feltételek
+see-ticket = Maga a jegy
+see-whether-this-ride = Erre az utazásra szólt-e
+see-where-boarded = Hol szállt fel az utas
+start-taken-as = Kezdőnapnak ezt vettük: { $day }.
 see-unrecorded = Maga a jegy: a gép nem tudja rögzíteni
 
 ## Refusals of a command
@@ -15,6 +25,7 @@ unknown-driver = Nincs ilyen járművezető: { $driver }. Ellenőrizze, vagy sz�
 wrong-pin = Hibás PIN-kód.
 pin-delay = Túl sok hibás PIN-kód. Várjon { $seconds } másodpercet, és próbálja újra.
 no-trip = Nincs elindított járat. Előbb válasszon vonalat.
+nothing-to-resume = Az elmúlt fél órában nem ért véget járat, így nincs mit folytatni.
 unknown-line = Nincs ilyen vonal a hálózatban: { $line }.
 unknown-direction = A vonalnak nincs ilyen iránya.
 no-such-stop = A járatnak nincs ilyen megállója.
@@ -50,6 +61,9 @@ device-fault = { $device }: hibát jelez. Szóljon a telephelynek.
 disk-full = Megtelt a tárhely, az eladás szünetel. Szóljon a telephelynek.
 disk-unrecorded = Megtelt a tárhely. Rögzítetlen leolvasás: { $count }. Szóljon a telephelynek.
 clock-in-doubt = Lehet, hogy rossz az óra. Erősítse meg az időt.
+time-is-a-guess = A megadott időt semmi sem igazolja, ezért senkit sem utasít el miatta. A dátumokat nézze meg.
+time-outranked = A telephely vagy a GPS szerint { $time } van, ezért ez marad.
+trip-left-running = Ez a járat több mint { $hours } órája indult. Indítson újat.
 no-stamper-number = A jegykezelőkben nincs száma ennek a vonalnak: { $line }. Szóljon a telephelynek.
 journal-was-damaged = A napló megsérült, új kezdődött. Folytassa, és szóljon a telephelynek.
 voided-may-come-out = A sztornózott jegy még kijöhet ({ $receipt }). Tépje el.

@@ -55,6 +55,7 @@ key-letter-up = Betű: A, B...
 key-letter-down = Betű: Z, Y...
 key-new-trip = Új járat
 key-end-trip = Járat vége
+key-resume-trip = Mégsem: vissza erre: { $line }
 key-copy = Másolat az utolsó jegyről
 key-lock = Jegyellenőrzés
 key-unlock = Ellenőrzés vége
@@ -80,6 +81,7 @@ enter-float = Váltópénz
 enter-float-hint = Amennyi készpénzzel kezd. Ha nincs, csak Enter.
 enter-line = Melyik vonal?
 enter-line-hint = Írja be a vonal számát, majd Enter.
+resume-hint = Tévedésből zárta le ({ $line })? A menüben visszavonhatja.
 enter-tendered = Átvett készpénz
 enter-tendered-hint = Legalább annyi legyen, mint az ár.
 enter-paper-number = A nyomtató nem működik: adjon szükségjegyet
@@ -100,6 +102,8 @@ no-such-time = Nincs ilyen dátum vagy időpont.
 choose-ticket = Melyik jegy?
 choose-pass = Papírbérlet számlálása
 choose-pass-to-check = Melyik bérletet ellenőrzi?
+choose-start = Melyik kezdőnap áll a bérleten?
+key-other-start = Másik: beírom évszámmal
 choose-direction = Merre indul?
 choose-stop = Melyik megállóban áll?
 choose-void = Melyik jegyet sztornózza? Elöl a legutóbbi.
@@ -136,6 +140,7 @@ waybill-waits = Az elszámolás akkor jön ki, amikor a nyomtató újra működi
 print-question = Rendben kijött ez a jegy?
 print-question-hint = Előbb hozza rendbe a nyomtatót: a jegy még kijöhet.
 clock-question = Ez a pontos idő és dátum?
+time-kept = Az idő most
 
 ## The passenger's display
 

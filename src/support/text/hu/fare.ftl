@@ -73,6 +73,7 @@ calendar-lacks-year = A naptárban nincs { $year }. évi nap, ezért csak a hét
 period-none = csak díjtétel
 period-trip = egy utazás
 period-minutes = { $count } perc
+period-minutes-any = { $count } perc, korlátlan átszállással
 period-hours = { $count } óra
 period-days = { $count } nap
 period-months = { $count } hónap

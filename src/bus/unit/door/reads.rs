@@ -1,11 +1,9 @@
-//! What the door remembers for a few seconds or minutes, by the uptime.
+//! What the readers have read in the last few moments, by the uptime.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::bus::unit::state::{BOARDINGS_KEPT, Boarded};
 use crate::bus::unit::turn::Turn;
-use crate::ticket::Serial;
 
 const READS_KEPT: usize = 64;
 /// A faulty reader must not fill the journal: noise beyond this is shown but not recorded.
@@ -42,41 +40,4 @@ impl Reads {
     pub fn forget(&mut self) {
         self.recent.clear();
     }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Boardings {
-    started: Duration,
-    /// Who has got on within the passback time, and the uptime then.
-    recent: VecDeque<(Serial, Duration)>,
-}
-
-impl Boardings {
-    pub fn new(uptime: Duration) -> Self {
-        Self { started: uptime, recent: VecDeque::new() }
-    }
-
-    pub fn note(&mut self, turn: &Turn, serial: Serial) {
-        self.recent.retain(|(_, at)| turn.uptime < *at + passback(turn));
-        self.recent.push_front((serial, turn.uptime));
-        self.recent.truncate(BOARDINGS_KEPT);
-    }
-
-    /// By the uptime where it can tell, since the clock may have been set in between.
-    pub fn is_recent(&self, turn: &Turn, boarded: Boarded) -> bool {
-        let is_within = |since: Duration| turn.uptime < since + passback(turn);
-        if !boarded.before_start {
-            return self
-                .recent
-                .iter()
-                .any(|(serial, at)| *serial == boarded.serial && is_within(*at));
-        }
-        turn.time.is_trusted()
-            && is_within(self.started)
-            && (turn.now() - boarded.at).to_std().is_ok_and(|age| age < passback(turn))
-    }
-}
-
-fn passback(turn: &Turn) -> Duration {
-    Duration::from_secs(turn.setup.rules.passback_s.into())
 }

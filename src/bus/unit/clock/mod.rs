@@ -1,0 +1,211 @@
+//! What time it is, and whether to believe it.
+//!
+//! The depot and GPS outrank the computer's clock, and the clock outranks the driver. Each of
+//! their stories is kept as the moment at which the computer started, which stays put as time
+//! goes by.
+
+mod waking;
+mod witnesses;
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+pub(super) use self::waking::LastRun;
+use self::witnesses::Witnesses;
+use crate::fare::{Moment, Trust};
+use crate::network::Position;
+use crate::record::{BootId, Doubt, Witness};
+
+/// Clocks this close agree.
+const TOLERANCE: TimeDelta = TimeDelta::minutes(2);
+/// A system time this far from the expected one is not even used for want of a better.
+const ABSURD: TimeDelta = TimeDelta::days(400);
+/// A doubtful time beyond this is more likely a wrong year than the truth.
+const FURTHEST_LIKELY: TimeDelta = TimeDelta::days(300);
+
+/// Both of the computer's clocks, read together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reading {
+    pub system: Moment,
+    pub uptime: Duration,
+}
+
+/// This start of the computer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Boot {
+    pub id: BootId,
+    /// Without one the computer wakes at the time at which it was shut down.
+    pub has_battery_clock: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fix {
+    pub time: Moment,
+    pub position: Option<Position>,
+    pub is_standing: bool,
+}
+
+/// What the clock says.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Time {
+    pub now: Moment,
+    /// Where `now` is in doubt and a better witness tells another time, that one. It chooses the
+    /// tariff, so that a mistyped year changes no price.
+    pub likely: Moment,
+    pub doubt: Option<Doubt>,
+    pub witness: Option<Witness>,
+    pub trust: Trust,
+    /// When the computer started.
+    pub booted: Moment,
+    /// How far `now` is ahead of the system's clock.
+    pub correction: TimeDelta,
+}
+
+/// The system's clock, with what is known against it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Own {
+    correction: TimeDelta,
+    doubt: Option<Doubt>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Clock {
+    reading: Reading,
+    witnesses: Witnesses,
+    own: Own,
+    /// When the computer started, by a typed time that no witness backs.
+    guess: Option<Moment>,
+    /// The latest time known to have passed.
+    floor: Moment,
+    /// The clock went on from about the last record, as it would if it had stood still.
+    may_have_stood: bool,
+}
+
+impl Reading {
+    fn booted(self) -> Moment {
+        self.system - self.uptime
+    }
+}
+
+impl Clock {
+    pub fn time(&self) -> Time {
+        let own = self.reading.booted() + self.own.correction;
+        let (booted, doubt, witness) =
+            match (self.witnesses.finding(self.reading.booted()), self.guess) {
+                (Some(found), _) => (
+                    found.booted,
+                    found.is_disputed.then_some(Doubt::Disputed),
+                    Some(found.witness),
+                ),
+                (None, Some(guess)) => (guess, Some(Doubt::Guess), None),
+                (None, None) => (own, self.own.doubt, None),
+            };
+        let now = booted + self.reading.uptime;
+        let is_likely = |time: &Moment| (self.floor..self.floor + FURTHEST_LIKELY).contains(time);
+        let by_clock = own + self.reading.uptime;
+        Time {
+            now,
+            likely: match doubt {
+                None | Some(Doubt::Disputed) => now,
+                Some(_) if self.own.doubt.is_none() => by_clock,
+                Some(_) => [now, by_clock].into_iter().find(is_likely).unwrap_or(self.floor),
+            },
+            doubt,
+            witness,
+            trust: match doubt {
+                Some(_) => Trust::Doubted,
+                None if self.may_have_stood => Trust::MayBeSlow,
+                None => Trust::Full,
+            },
+            booted,
+            correction: now - self.reading.system,
+        }
+    }
+
+    /// The clock as it is at a later reading.
+    pub fn at(mut self, reading: Reading) -> Self {
+        let before = self.time();
+        let jump = reading.booted() - self.reading.booted();
+        self.reading = reading;
+        if before.doubt.is_none() {
+            self.floor = before.booted + reading.uptime;
+        }
+        if jump.abs() > TOLERANCE {
+            // This is how far the system's clock now is from the time that we kept.
+            let gap = before.booted - reading.booted();
+            self.own = Own {
+                correction: if gap.abs() > ABSURD { gap } else { TimeDelta::zero() },
+                doubt: (gap.abs() > TOLERANCE).then_some(Doubt::Jumped),
+            };
+            self.guess.take_if(|_| self.own.doubt.is_none());
+        }
+        self
+    }
+
+    /// `known` is a time that the depot has signed, from which an old receiver's date is told.
+    pub fn hear_gps(&mut self, told: Moment, known: Moment) -> Time {
+        let booted = witnesses::in_nearest_gps_epoch(told, known) - self.reading.uptime;
+        if self.witnesses.hear_gps(booted, self.reading.booted()) {
+            self.may_have_stood = false;
+        }
+        self.time()
+    }
+
+    pub fn hear_depot(&mut self, told: Moment) -> Time {
+        self.witnesses.hear_depot(told - self.reading.uptime);
+        self.may_have_stood = false;
+        self.time()
+    }
+
+    /// The depot signed something at that time, so it is no earlier now.
+    pub fn hear_of_past(&mut self, signed: Moment) -> Time {
+        if self.reading.system + self.own.correction < signed - TOLERANCE {
+            self.own = Own { correction: signed - self.reading.system, doubt: Some(Doubt::Behind) };
+        }
+        self.floor = self.floor.max(signed);
+        self.time()
+    }
+
+    /// The driver has typed a time. It changes nothing against the depot or GPS.
+    pub fn hear_driver(&mut self, typed: Moment) -> Time {
+        let booted = typed - self.reading.uptime;
+        if self.time().witness.is_some() {
+            self.witnesses.break_tie(booted);
+        } else if agree(booted, self.reading.booted()) {
+            (self.own, self.guess) = (Own::default(), None);
+        } else {
+            self.guess = Some(booted);
+        }
+        self.time()
+    }
+
+    /// The driver has said yes to the time shown. One key is not enough to clear a clock that is
+    /// known to have stopped or gone back.
+    pub fn confirm(&mut self) -> Time {
+        let shown = self.time();
+        if matches!(shown.doubt, Some(Doubt::Behind | Doubt::Stopped | Doubt::Guess)) {
+            self.guess = Some(shown.booted);
+            return self.time();
+        }
+        self.hear_driver(shown.now)
+    }
+
+    /// Another time that the driver may choose: a witness's in a dispute, or the system's.
+    pub fn rival(&self) -> Option<Moment> {
+        let time = self.time();
+        let booted = match time.doubt? {
+            Doubt::Disputed => self.witnesses.rival_of(time.booted)?,
+            _ => self.reading.booted(),
+        };
+        let rival = booted + self.reading.uptime;
+        (!agree(rival, time.now) && (rival - self.floor).abs() < ABSURD).then_some(rival)
+    }
+}
+
+pub(super) fn agree(one: Moment, other: Moment) -> bool {
+    (one - other).abs() <= TOLERANCE
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,104 @@
+//! What the depot and GPS say of the time, and who is believed when they differ.
+
+use chrono::TimeDelta;
+
+use super::agree;
+use crate::fare::Moment;
+use crate::record::Witness;
+
+/// How often GPS must tell the same story to be heard. The depot's word is signed.
+const GPS_READINGS_NEEDED: u8 = 3;
+/// GPS counts weeks in ten bits, so an old receiver's date is off by a multiple of this.
+const GPS_EPOCH_DAYS: i64 = 1024 * 7;
+
+/// Each story is the moment at which the computer started.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Witnesses {
+    depot: Option<Moment>,
+    gps: Option<Moment>,
+    /// What GPS has gone over to, after it had agreed with the system's clock.
+    gps_since: Option<Moment>,
+    /// Its latest story, and how often it has told it.
+    gps_latest: Option<(Moment, u8)>,
+    /// The story that the driver sided with.
+    chosen: Option<Moment>,
+}
+
+pub(super) struct Finding {
+    pub witness: Witness,
+    pub booted: Moment,
+    pub is_disputed: bool,
+}
+
+impl Witnesses {
+    /// As heard before the service was restarted.
+    pub fn recalled(witness: Witness, booted: Moment) -> Self {
+        match witness {
+            Witness::Depot => Self { depot: Some(booted), ..Self::default() },
+            Witness::Gps => Self { gps: Some(booted), ..Self::default() },
+        }
+    }
+
+    /// Where they differ, the driver's choice or else the system's clock tells which is right.
+    pub fn finding(&self, system: Moment) -> Option<Finding> {
+        let first = self.stories().next()?;
+        let sides_with = |side: Moment| self.stories().find(|(_, story)| agree(*story, side));
+        let settled = if self.stories().all(|(_, story)| agree(story, first.1)) {
+            Some(first)
+        } else {
+            // Against its own past, GPS has only the driver or the depot to speak for it.
+            self.chosen.and_then(sides_with).or(self.depot.and(sides_with(system)))
+        };
+        let (witness, story) = settled.unwrap_or(first);
+        // The system's clock is the finer one, where it is right.
+        let booted = if agree(story, system) { system } else { story };
+        Some(Finding { witness, booted, is_disputed: settled.is_none() })
+    }
+
+    pub fn rival_of(&self, booted: Moment) -> Option<Moment> {
+        self.stories().map(|(_, story)| story).find(|story| !agree(*story, booted))
+    }
+
+    pub fn hear_depot(&mut self, booted: Moment) {
+        self.depot = Some(steadied(self.depot, booted));
+    }
+
+    /// Says whether it was heard: a story that the clock does not bear out has to be repeated, so
+    /// that one wild reading changes nothing.
+    pub fn hear_gps(&mut self, booted: Moment, system: Moment) -> bool {
+        let told_before = self.gps_latest.filter(|(story, _)| agree(*story, booted));
+        let readings = told_before.map_or(1, |(_, readings)| readings.saturating_add(1));
+        self.gps_latest = Some((booted, readings));
+        if readings < GPS_READINGS_NEEDED && !agree(booted, system) {
+            return false;
+        }
+        if self.gps.is_some_and(|story| agree(story, system) && !agree(story, booted)) {
+            self.gps_since = Some(steadied(self.gps_since, booted));
+        } else {
+            (self.gps, self.gps_since) = (Some(steadied(self.gps, booted)), None);
+        }
+        true
+    }
+
+    pub fn break_tie(&mut self, typed: Moment) {
+        if self.rival_of(typed).is_some() && self.stories().any(|(_, story)| agree(story, typed)) {
+            self.chosen = Some(typed);
+        }
+    }
+
+    fn stories(&self) -> impl Iterator<Item = (Witness, Moment)> {
+        [(Witness::Depot, self.depot), (Witness::Gps, self.gps), (Witness::Gps, self.gps_since)]
+            .into_iter()
+            .filter_map(|(witness, story)| Some((witness, story?)))
+    }
+}
+
+/// A story that is told again is kept as it was, so that the delays on the way do not shake it.
+fn steadied(old: Option<Moment>, new: Moment) -> Moment {
+    old.filter(|old| agree(*old, new)).unwrap_or(new)
+}
+
+pub(super) fn in_nearest_gps_epoch(told: Moment, near: Moment) -> Moment {
+    let epochs = ((near - told).num_days() + GPS_EPOCH_DAYS / 2).div_euclid(GPS_EPOCH_DAYS);
+    told + TimeDelta::days(epochs * GPS_EPOCH_DAYS)
+}

@@ -1,0 +1,32 @@
+//! Beginning and ending an inspection, during which no scan uses a ticket up.
+
+use chrono::TimeDelta;
+
+use super::door::Door;
+use super::turn::Turn;
+use crate::record::Event;
+use crate::support::error::Result;
+
+/// One that lasts longer has been forgotten.
+const LONGEST: TimeDelta = TimeDelta::minutes(90);
+/// Within this long, at the same stop, everyone on board got on before it began.
+const FRESH_FOR: TimeDelta = TimeDelta::minutes(15);
+
+pub(super) fn set_lock(turn: &mut Turn, door: &mut Door, locked: bool) -> Result<()> {
+    if locked != turn.state().locked {
+        turn.record(if locked { Event::Lock } else { Event::Unlock })?;
+        door.begin_afresh();
+    }
+    Ok(())
+}
+
+pub(super) fn end_if_forgotten(turn: &mut Turn, door: &mut Door) -> Result<()> {
+    let age = turn.state().timeline.least_age(turn.state().locked_at, turn.time);
+    if age > LONGEST { set_lock(turn, door, false) } else { Ok(()) }
+}
+
+/// Whether someone may have got on since the stampers were locked.
+pub(super) fn may_have_had_boardings(turn: &Turn) -> bool {
+    turn.state().has_moved_since_lock
+        || turn.age(turn.state().locked_at).is_none_or(|age| age > FRESH_FOR)
+}

@@ -1,0 +1,191 @@
+//! Who is on board: the trip's passengers, and those of the trips just before it.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+
+use super::timeline::Steady;
+use crate::fare::{LineName, Moment, Reason, Verdict};
+use crate::record::{Correction, Event, Record, Validation};
+use crate::ticket::{Serial, Tag};
+
+/// Nobody is on a city bus for longer.
+pub(super) const LONGEST_RIDE: TimeDelta = TimeDelta::hours(3);
+/// More than any bus carries on one trip; it bounds a trip that nobody ends.
+const BOARDINGS_KEPT: usize = 1_000;
+const EARLIER_BOARDINGS_KEPT: usize = 250;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Rides {
+    pub trip: Option<Trip>,
+    /// The last trip that ended, and when.
+    pub ended: Option<(Trip, Steady)>,
+    /// The tickets of the trips before that, and those shown between trips. The newest first.
+    earlier: VecDeque<Boarded>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Trip {
+    pub tag: Tag,
+    pub line: LineName,
+    pub direction: Option<usize>,
+    pub position: usize,
+    /// The newest first.
+    pub boarded: VecDeque<Boarded>,
+    #[serde(default)]
+    pub began: Option<Steady>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Boarded {
+    pub serial: Serial,
+    pub at: Steady,
+    /// The bus's time then, if it was trusted.
+    #[serde(default)]
+    pub clock: Option<Moment>,
+    #[serde(default)]
+    pub stop: Option<Arc<str>>,
+    #[serde(default)]
+    pub how: How,
+    /// They got on before this trip was keyed in.
+    #[serde(default)]
+    pub is_carried_over: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) enum How {
+    #[default]
+    Shown,
+    Stamped,
+    Sold,
+    SoldInInspection,
+    /// It was held to the reader while no trip was running.
+    TooEarly,
+}
+
+impl Rides {
+    pub fn apply(&mut self, record: &Record, at: Steady, is_locked: bool) {
+        let boarded = |serial: Serial, how: How| Boarded::by(record, serial, at, how);
+        match (&record.event, &mut self.trip) {
+            (&Event::Trip { direction, position, riders }, _) => {
+                self.end(at);
+                let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
+                let boarded = last.take(riders).map(Boarded::carried_over).collect();
+                let named = record.trip.zip(record.line.clone());
+                self.trip = named.map(|(tag, line)| Trip {
+                    tag,
+                    line,
+                    direction,
+                    position,
+                    boarded,
+                    began: Some(at),
+                });
+            }
+            (Event::TripEnd | Event::SignOff { relief: false, .. }, _) => self.end(at),
+            (Event::TripResume { .. }, _) => self.resume(),
+            (Event::Lock, Some(trip)) => {
+                let sold_in_last =
+                    trip.boarded.iter_mut().filter(|it| it.how == How::SoldInInspection);
+                sold_in_last.for_each(|it| it.how = How::Sold);
+            }
+            (Event::Stop { position, .. }, Some(trip)) => trip.position = *position,
+            (Event::Sale(sale), Some(trip)) => {
+                let how = if is_locked { How::SoldInInspection } else { How::Sold };
+                sale.tickets
+                    .iter()
+                    .for_each(|it| trip.add(boarded(Serial::of_receipt(&it.receipt), how)));
+            }
+            (
+                &Event::Validation(Validation {
+                    serial: Some(serial),
+                    reason: Some(Reason::NoTrip),
+                    ..
+                }),
+                _,
+            ) => {
+                self.keep_earlier([boarded(serial, How::TooEarly)]);
+            }
+            (
+                Event::Validation(it @ Validation { serial: Some(serial), inspection: false, .. }),
+                Some(trip),
+            ) if it.verdict != Verdict::Refuse => {
+                let is_known = trip.boarded_with(*serial).is_some_and(|it| it.how != How::Shown);
+                match it.stamp {
+                    Some(_) => trip.add(boarded(*serial, How::Stamped)),
+                    None if is_known && it.boardings == 0 => {}
+                    None => trip.add(boarded(*serial, How::Shown)),
+                }
+            }
+            // Its owner may still come with the right card.
+            (Event::Rejection(Correction { serial: Some(serial), .. }), Some(trip)) => {
+                trip.boarded.retain(|boarded| boarded.serial != *serial);
+            }
+            _ => {}
+        }
+    }
+
+    /// When this ticket last let someone on before the present trip, or was shown between trips.
+    pub fn earlier_with(
+        &self,
+        serial: Serial,
+        is_wanted: impl Fn(How) -> bool,
+    ) -> Option<&Boarded> {
+        let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
+        last.chain(&self.earlier).find(|it| it.serial == serial && is_wanted(it.how))
+    }
+
+    fn end(&mut self, at: Steady) {
+        if let Some(trip) = self.trip.take()
+            && let Some((before, _)) = self.ended.replace((trip, at))
+        {
+            let tickets = before.boarded.into_iter().rev().filter(|it| it.how != How::Shown);
+            self.keep_earlier(tickets);
+        }
+    }
+
+    /// Whoever got on a trip that was begun by mistake rides on with the one that is resumed.
+    fn resume(&mut self) {
+        let Some((mut trip, _)) = self.ended.take() else { return };
+        let mistaken = self.trip.take().into_iter().flat_map(|it| it.boarded);
+        mistaken.rev().filter(|it| !it.is_carried_over).for_each(|it| trip.add(it));
+        self.trip = Some(trip);
+    }
+
+    fn keep_earlier(&mut self, oldest_first: impl IntoIterator<Item = Boarded>) {
+        oldest_first.into_iter().for_each(|boarded| self.earlier.push_front(boarded));
+        self.earlier.truncate(EARLIER_BOARDINGS_KEPT);
+    }
+}
+
+impl Trip {
+    /// When this ticket or pass last let someone on.
+    pub fn boarded_with(&self, serial: Serial) -> Option<&Boarded> {
+        self.boarded.iter().find(|boarded| boarded.serial == serial)
+    }
+
+    fn add(&mut self, boarded: Boarded) {
+        self.boarded.push_front(boarded);
+        self.boarded.truncate(BOARDINGS_KEPT);
+    }
+}
+
+impl Boarded {
+    pub fn by(record: &Record, serial: Serial, at: Steady, how: How) -> Self {
+        let clock = (!record.clock_in_doubt).then(|| record.at.to_utc());
+        Self {
+            serial,
+            at,
+            clock,
+            stop: record.stop.as_deref().map(Arc::from),
+            how,
+            is_carried_over: false,
+        }
+    }
+
+    fn carried_over(&self) -> Self {
+        Self { is_carried_over: true, ..self.clone() }
+    }
+}

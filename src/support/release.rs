@@ -1,0 +1,50 @@
+//! Which release of kalauz something is, or needs.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::textual::serde_as_text;
+
+/// Written as `1.1`. What a release can read does not depend on the third number of its version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Release {
+    major: u16,
+    minor: u16,
+}
+
+impl Release {
+    pub const FIRST: Self = Self { major: 1, minor: 0 };
+    /// Timed tickets, and terms that overlap.
+    pub const TIMED_TICKETS: Self = Self { major: 1, minor: 1 };
+    pub const THIS: Self = Self::TIMED_TICKETS;
+}
+
+impl FromStr for Release {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut numbers = text.split('.').map(|number| number.parse().ok());
+        match (numbers.next().flatten(), numbers.next().flatten()) {
+            (Some(major), Some(minor)) => Ok(Self { major, minor }),
+            _ => Err(format!("{text:?} is not a release")),
+        }
+    }
+}
+
+impl fmt::Display for Release {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}.{}", self.major, self.minor)
+    }
+}
+
+serde_as_text!(Release);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn this_release_is_the_packages() {
+        assert_eq!(env!("CARGO_PKG_VERSION").parse(), Ok(Release::THIS));
+    }
+}
