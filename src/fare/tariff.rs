@@ -118,9 +118,8 @@ impl Tariff {
 
     /// When the last of a pass that was sold before `sold_until` runs out.
     pub(super) fn last_end(&self, product: &Product, sold_until: Moment) -> Option<Moment> {
-        // The last day of sale may fall between two terms.
-        let mut starts =
-            (0..366).map(|days| sold_until - TimeDelta::seconds(1) - TimeDelta::days(days));
+        // It may have been sold a month ahead, and that day may fall between two terms.
+        let mut starts = (-31..366).map(|days| sold_until - TimeDelta::days(days));
         starts
             .find_map(|start| {
                 product.validity.as_ref()?.window(self.stamp(start, None), self.clock)

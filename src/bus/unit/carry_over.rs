@@ -43,9 +43,9 @@ pub(super) fn riders_staying_on(turn: &Turn, next: &Departure) -> usize {
     last.boarded.iter().take_while(|it| starts_here && is_waiting(it) && !rode_round(it)).count()
 }
 
-/// The same line and way, before the bus had got to its end.
+/// The same line and way, from about where the bus had got to before its end.
 fn is_keyed_again(turn: &Turn, last: &Trip, next: &Departure, was_short: bool) -> bool {
     let is_same_way = last.line == *next.line && last.direction == next.direction;
-    let is_under_way = last.position > 0 || next.position > 0;
+    let is_under_way = next.position > 0 && next.position + 1 >= last.position;
     is_same_way && !turn.setup.reference.is_at_terminus(last) && (is_under_way || was_short)
 }

@@ -24,9 +24,10 @@ pub(super) struct Live {
 
 impl Live {
     pub fn new(setup: &Setup, state: &State, reading: Reading) -> Self {
-        let floor = state.timeline.trusted_time.unwrap_or(setup.reference.made_at);
+        let signed = setup.reference.made_at;
+        let floor = state.timeline.trusted_time.unwrap_or(signed);
         Self {
-            clock: Clock::start(reading, setup.boot, floor, state.timeline.last_run()),
+            clock: Clock::start(reading, setup.boot, floor, signed, state.timeline.last_run()),
             door: Door::default(),
             health: Health::default(),
             pin_tries: PinTries::new(reading.uptime),

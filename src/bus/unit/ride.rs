@@ -13,6 +13,8 @@ use crate::ticket::{Serial, Tag};
 
 /// Nobody is on a city bus for longer.
 pub(super) const LONGEST_RIDE: TimeDelta = TimeDelta::hours(3);
+/// One that is begun again within this, at the same stop, still knows what was sold during it.
+const SAME_INSPECTION: TimeDelta = TimeDelta::minutes(5);
 /// More than any bus carries on one trip; it bounds a trip that nobody ends.
 const BOARDINGS_KEPT: usize = 1_000;
 const EARLIER_BOARDINGS_KEPT: usize = 250;
@@ -89,7 +91,11 @@ impl Rides {
             (Event::Lock, Some(trip)) => {
                 let sold_in_last =
                     trip.boarded.iter_mut().filter(|it| it.how == How::SoldInInspection);
-                sold_in_last.for_each(|it| it.how = How::Sold);
+                let is_past = |it: &&mut Boarded| {
+                    at.since(it.at) > SAME_INSPECTION
+                        || it.stop.as_deref() != record.stop.as_deref()
+                };
+                sold_in_last.filter(is_past).for_each(|it| it.how = How::Sold);
             }
             (Event::Stop { position, .. }, Some(trip)) => trip.position = *position,
             (Event::Sale(sale), Some(trip)) => {

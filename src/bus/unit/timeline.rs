@@ -17,6 +17,12 @@ const SMALLEST_MOVE: TimeDelta = TimeDelta::seconds(2);
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub(super) struct Steady(Moment);
 
+impl Steady {
+    pub fn since(self, earlier: Self) -> TimeDelta {
+        self.0 - earlier.0
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Timeline {
@@ -65,9 +71,13 @@ impl Timeline {
             let is_same_boot = boot.is_some() && boot == self.boot;
             let by_uptime = if is_same_boot { uptime - (last - self.booted) } else { uptime };
             let by_clock = (self.doubt.is_none() && !record.clock_in_doubt).then_some(at - last);
-            let passed = by_clock.unwrap_or(by_uptime).max(by_uptime).max(TimeDelta::zero());
             // The uptime says nothing of a run that named no boot.
-            let passed = if self.boot.is_none() { at - last } else { passed };
+            let passed = if self.boot.is_none() {
+                at - last
+            } else {
+                by_clock.unwrap_or(by_uptime).max(by_uptime)
+            };
+            let passed = passed.max(TimeDelta::seconds((!is_same_boot).into()));
             self.lead_s += (at - last - passed).num_seconds();
             if !is_same_boot && by_clock.and(self.boot).is_none() {
                 self.unmeasured_until = Some(self.steady_at(record));

@@ -90,7 +90,7 @@ impl Arrival {
             added.push(id);
         }
         days.into_iter().try_for_each(|(day, (first, last))| store.add_to_day(day, first, last))?;
-        write_digest(store, unit, digest, now)?;
+        write_digest(intake, unit, digest)?;
         if let Some(&latest) = added.last() {
             store.note_arrival(latest, now)?;
             store.add_span(series, self.first, last)?;
@@ -102,6 +102,13 @@ impl Arrival {
             }
         }
         Ok(added.len())
+    }
+
+    /// When its last record is booked. Call it once that has been taken in.
+    pub fn booked_end(&self, store: &Store, unit: &UnitId) -> Result<Option<Moment>> {
+        let series = store.note_series(unit, self.series, self.last_made)?;
+        let (last, hash) = self.end();
+        Ok(store.booked_record(series, last, hash)?.map(|(_, booked)| booked))
     }
 
     /// One for each record that can be interpreted.
@@ -129,7 +136,11 @@ impl Arrival {
     }
 }
 
-fn write_digest(store: &Store, unit: &UnitId, digest: Digest, now: Moment) -> Result<()> {
+fn write_digest(
+    Intake { store, clock, now, .. }: Intake,
+    unit: &UnitId,
+    digest: Digest,
+) -> Result<()> {
     if let Some((at, release)) = digest.started {
         store.note_release(unit, release, at)?;
     }
@@ -141,8 +152,9 @@ fn write_digest(store: &Store, unit: &UnitId, digest: Digest, now: Moment) -> Re
     }
     for ((tag, driver), records) in digest.shifts {
         let mut account = store.account(tag)?.unwrap_or_else(|| Account::blank(records[0], driver));
+        let is_misdated = records.iter().any(|it| it.dating != Dating::AsStated);
         records.into_iter().for_each(|record| account.add(record));
-        store.set_account(tag, &account)?;
+        store.set_account(tag, &account, is_misdated.then(|| clock.day(now)))?;
     }
     digest.trips.iter().try_for_each(|(tag, trip)| store.add_to_trip(*tag, trip))?;
     digest.abandoned.iter().try_for_each(|(tag, at)| store.end_trip(*tag, *at))?;

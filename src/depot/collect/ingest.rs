@@ -145,8 +145,14 @@ impl Depot {
             new_records += arrival.take_in(intake, unit, lag, sightings)?;
         }
         // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
-        let is_dated = route == Route::Stick && !report.clock_in_doubt;
-        self.store.note_contact(unit, report, if is_dated { report.at.min(now) } else { now })?;
+        let contact = match arrivals.last() {
+            Some(latest) if route == Route::Stick && !report.clock_in_doubt => latest
+                .booked_end(&self.store, unit)?
+                .map_or(report.at, |it| it.max(report.at))
+                .min(now),
+            _ => now,
+        };
+        self.store.note_contact(unit, report, contact)?;
 
         // Only a depot that was restored with its clock behind can meet an edition from its future.
         let is_ahead = *edition >= self.store.edition()?.next(now) && *edition < LARGEST_EDITION;

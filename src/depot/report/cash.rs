@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::books::{Account, Conduct, Rate};
+use crate::depot::store::Shifts;
 use crate::depot::{Author, Depot};
 use crate::exchange::Driver;
 use crate::fare::Money;
@@ -34,21 +35,22 @@ impl Depot {
 
     pub fn shifts(&self, period: Period) -> Result<Table> {
         let mut rows: Vec<Row> = Vec::new();
-        self.each_shift_row(period, MOST_ROWS + 1, |row| {
+        self.each_shift_row(period, Shifts::BegunOrMisdated, MOST_ROWS + 1, |row| {
             rows.push(row);
             Ok(())
         })?;
         Ok(Table::new(Self::SHIFT_COLUMNS, rows).cut_short())
     }
 
-    pub fn each_shift_row(
+    pub(super) fn each_shift_row(
         &self,
         period: Period,
+        which: Shifts,
         most: u32,
         mut take: impl FnMut(Row) -> Result<()>,
     ) -> Result<()> {
         let drivers: BTreeMap<DriverId, Driver> = self.store.drivers()?;
-        self.store.each_shift(period.from, period.to, most, |tag, account, handed_in| {
+        self.store.each_shift(period.from, period.to, which, most, |tag, account, handed_in| {
             take(shift_row(tag, &account, handed_in, drivers.get(&account.driver)))
         })
     }
@@ -78,11 +80,17 @@ impl Depot {
     pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
         let names: BTreeMap<DriverId, Driver> = self.store.drivers()?;
         let (mut by_driver, mut all): (BTreeMap<DriverId, Conduct>, Conduct) = Default::default();
-        self.store.each_shift(period.from, period.to, u32::MAX, |_, account, handed_in| {
-            all.add(&account, handed_in);
-            by_driver.entry(account.driver.clone()).or_default().add(&account, handed_in);
-            Ok(())
-        })?;
+        self.store.each_shift(
+            period.from,
+            period.to,
+            Shifts::Begun,
+            u32::MAX,
+            |_, account, handed_in| {
+                all.add(&account, handed_in);
+                by_driver.entry(account.driver.clone()).or_default().add(&account, handed_in);
+                Ok(())
+            },
+        )?;
         let row = |(id, own): (&DriverId, &Conduct)| {
             let mut notes: Vec<Bilingual> = Vec::new();
             notes.extend(own.voids.is_unusual(all.voids).then(|| say!("note-many-voids")));

@@ -13,7 +13,7 @@ use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 pub(crate) use self::ledger::{RecordId, SeriesId, SeriesRow};
 pub(crate) use self::office::{Pass, StaffRow};
-pub(crate) use self::questions::{Sighted, TripRow};
+pub(crate) use self::questions::{Shifts, Sighted, TripRow};
 pub(crate) use self::sightings::{Sighting, Suspect};
 pub(crate) use self::supply::UnitRow;
 use crate::support::error::{Context, Result};

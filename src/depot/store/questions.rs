@@ -23,6 +23,14 @@ pub(crate) struct TripRow {
     pub ended: Option<Moment>,
 }
 
+/// Which shifts belong to a day.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shifts {
+    Begun,
+    /// Also those whose doubtful records arrived on it, so that they are in sight.
+    BegunOrMisdated,
+}
+
 /// A record that names a serial.
 pub(crate) struct Sighted {
     pub record: Record,
@@ -62,16 +70,19 @@ impl Store {
         text.map(|text| from_json(&text)).transpose()
     }
 
-    /// The shifts that began on these days, the latest day first, each with what was handed in.
+    /// The shifts of these days, the latest day first, each with what was handed in.
     pub fn each_shift(
         &self,
         from: NaiveDate,
         to: NaiveDate,
+        which: Shifts,
         most: u32,
         mut take: impl FnMut(Tag, Account, Option<Money>) -> Result<()>,
     ) -> Result<()> {
-        let sql = "SELECT tag, account, handed_in FROM shifts WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC, account LIMIT ?3";
-        self.0.each(sql, params![from, to, most], |row| {
+        let sql = "SELECT tag, account, handed_in FROM shifts
+            WHERE day BETWEEN ?1 AND ?2 OR (?4 AND misdated BETWEEN ?1 AND ?2)
+            ORDER BY day DESC, account LIMIT ?3";
+        self.0.each(sql, params![from, to, most, which == Shifts::BegunOrMisdated], |row| {
             take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?, row.get(2)?)
         })
     }

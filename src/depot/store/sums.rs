@@ -43,10 +43,17 @@ impl Store {
         self.0.run(sql, row).map(drop)
     }
 
-    pub fn set_account(&self, tag: Tag, account: &Account) -> Result<()> {
-        let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL)
-            ON CONFLICT DO UPDATE SET day = ?2, account = ?3";
-        self.0.run(sql, params![tag, account.began.date_naive(), to_json(account)?]).map(drop)
+    pub fn set_account(
+        &self,
+        tag: Tag,
+        account: &Account,
+        misdated: Option<NaiveDate>,
+    ) -> Result<()> {
+        let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL, ?4)
+            ON CONFLICT DO UPDATE SET day = ?2, account = ?3, misdated = coalesce(?4, misdated)";
+        self.0
+            .run(sql, params![tag, account.began.date_naive(), to_json(account)?, misdated])
+            .map(drop)
     }
 
     pub fn end_trip(&self, tag: Tag, at: Moment) -> Result<()> {

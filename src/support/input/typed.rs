@@ -30,6 +30,9 @@ impl FromStr for When {
         let rest = &text[day.len()..];
         let (clock, offset) = rest.split_at(rest.find(['+', '-', 'Z', 'z']).unwrap_or(rest.len()));
 
+        if day.is_empty() {
+            return Err(format!("{text:?} has no date: write it as 2021-06-10T07:30"));
+        }
         let day = parse_date(day.trim_end_matches(['T', 't']))?;
         let time = ["%H:%M", "%H:%M:%S%.f"]
             .iter()

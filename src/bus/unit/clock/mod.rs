@@ -167,12 +167,13 @@ impl Clock {
         self.time()
     }
 
-    /// The driver has typed a time. It changes nothing against the depot or GPS.
+    /// The driver has typed a time. It changes nothing against the depot or GPS, and a clock that
+    /// has stood cannot back it.
     pub fn hear_driver(&mut self, typed: Moment) -> Time {
         let booted = typed - self.reading.uptime;
         if self.time().witness.is_some() {
             self.witnesses.break_tie(booted);
-        } else if agree(booted, self.reading.booted()) {
+        } else if agree(booted, self.reading.booted()) && self.own.doubt != Some(Doubt::Stopped) {
             (self.own, self.guess) = (Own::default(), None);
         } else {
             self.guess = Some(booted);
@@ -180,15 +181,20 @@ impl Clock {
         self.time()
     }
 
-    /// The driver has said yes to the time shown. One key is not enough to clear a clock that is
-    /// known to have stopped or gone back.
+    /// The driver has said yes to the time shown. One key ends no doubt but that over a long rest,
+    /// or a dispute.
     pub fn confirm(&mut self) -> Time {
         let shown = self.time();
-        if matches!(shown.doubt, Some(Doubt::Behind | Doubt::Stopped | Doubt::Guess)) {
-            self.guess = Some(shown.booted);
-            return self.time();
+        let is_enough = match shown.doubt {
+            None | Some(Doubt::Disputed) => true,
+            Some(Doubt::Ahead) => shown.now - self.floor < FURTHEST_LIKELY,
+            Some(_) => false,
+        };
+        if is_enough {
+            return self.hear_driver(shown.now);
         }
-        self.hear_driver(shown.now)
+        self.guess = Some(shown.booted);
+        self.time()
     }
 
     /// Another time that the driver may choose: a witness's in a dispute, or the system's.

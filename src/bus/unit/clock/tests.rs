@@ -12,7 +12,7 @@ fn reading(seconds: u64, error: TimeDelta) -> Reading {
 }
 
 fn clock_off_by(error: TimeDelta) -> Clock {
-    Clock::start(reading(0, error), BOOT, truth(0) - HOUR * 8, None)
+    Clock::start(reading(0, error), BOOT, truth(0) - HOUR * 8, truth(0) - HOUR * 9, None)
 }
 
 fn says(clock: &Clock) -> (Moment, Option<Doubt>) {
@@ -94,6 +94,16 @@ fn a_typed_time_is_a_guess_until_it_agrees_with_the_clock() {
     assert_eq!((clock.time().likely, clock.rival()), (truth(0), Some(truth(0))));
     clock.hear_driver(truth(60));
     assert_eq!(says(&clock), (truth(0), None));
+}
+
+#[test]
+fn one_key_confirms_a_long_rest_but_not_a_jump_or_a_year() {
+    let jumped = clock_off_by(TimeDelta::zero()).at(reading(10, HOUR * 30));
+    let clocks = [clock_off_by(TimeDelta::days(90)), clock_off_by(TimeDelta::days(365)), jumped];
+    assert_eq!(
+        clocks.map(|mut clock| clock.confirm().doubt),
+        [None, Some(Doubt::Guess), Some(Doubt::Guess)]
+    );
 }
 
 #[test]

@@ -24,16 +24,20 @@ pub(in crate::bus::unit) struct LastRun {
 }
 
 impl Clock {
-    /// `floor` is the last time that was trusted.
-    pub fn start(reading: Reading, boot: Boot, floor: Moment, last: Option<LastRun>) -> Self {
+    /// `floor` is the last time that was trusted, and `signed` one that the depot has signed.
+    pub fn start(
+        reading: Reading,
+        boot: Boot,
+        floor: Moment,
+        signed: Moment,
+        last: Option<LastRun>,
+    ) -> Self {
+        let is_absurd =
+            [floor, signed].iter().all(|known| (reading.system - *known).abs() > ABSURD);
         let rest = reading.system - floor;
         let stand_in = last.map_or(floor, |last| last.last_record);
         let own = Own {
-            correction: if rest.abs() > ABSURD {
-                stand_in - reading.system
-            } else {
-                TimeDelta::zero()
-            },
+            correction: if is_absurd { stand_in - reading.system } else { TimeDelta::zero() },
             doubt: match rest {
                 _ if rest < -TOLERANCE => Some(Doubt::Behind),
                 _ if rest > LONGEST_REST => Some(Doubt::Ahead),

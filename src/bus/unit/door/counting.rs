@@ -25,7 +25,10 @@ pub(in crate::bus::unit) fn paper_pass(
     // A pass keeps the terms that it was sold under, even if today's tariff has dropped it. Where its
     // start does not tell which those are, any that let it on will do.
     let tariffs = &turn.setup.reference.tariffs;
-    let then = start.map(|start| tariffs.in_force(start)).filter(|then| then.product(id).is_ok());
+    let then = start.and_then(|start| {
+        let mut versions = [tariffs.in_force(start)].into_iter().chain(tariffs.all().iter().rev());
+        versions.find(|tariff| tariff.product(id).is_ok())
+    });
     let is_barred = |(tariff, it): &(&Tariff, &Product)| {
         tariff.check_place(it, None, &trip.line, turn.zone()).is_err()
     };

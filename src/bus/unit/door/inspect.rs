@@ -31,7 +31,7 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
         (Some(window), Riding::No) => {
             match excuse(turn, ticket, ticket.check_begun(turn, trip, riding, window)) {
                 Some(excused) => excused,
-                None => Ruling::refuse_as(Reason::AlreadyUsed),
+                None => Ruling::refuse_as(Reason::NotStamped),
             }
         }
         (Some(window), _) => {

@@ -13,9 +13,25 @@ use crate::fare::{Reason, Ruling, Stamped};
 use crate::record::StampUse;
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::{Barcode, Onboard, PublicKey, Timed};
+use crate::ticket::{Barcode, Onboard, PublicKey, Sealed, Timed};
 
-pub(super) fn signer(turn: &Turn, barcode: &Barcode) -> Option<PublicKey> {
+pub(super) fn open(turn: &Turn, bytes: &[u8]) -> Result<Barcode, Ruling> {
+    let sealed = Sealed::read(bytes).ok_or_else(|| Ruling::refuse_as(Reason::Unreadable))?;
+    let mut is_seller_known = true;
+    let barcode = sealed.open(|barcode| {
+        let key = signer(turn, barcode);
+        is_seller_known = key.is_some();
+        key
+    });
+    barcode.ok_or_else(|| {
+        Ruling::refuse(
+            Reason::Forged,
+            if is_seller_known { Reason::Forged.summary() } else { say!("unknown-seller") },
+        )
+    })
+}
+
+fn signer(turn: &Turn, barcode: &Barcode) -> Option<PublicKey> {
     let Identity { id, key, depot_key } = &turn.setup.identity;
     match sale_of(barcode) {
         None => Some(*depot_key),

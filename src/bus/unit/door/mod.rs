@@ -17,11 +17,11 @@ use super::health::Health;
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Effect, Shown};
-use crate::fare::{ProductId, Reason, Ruling, Verdict};
+use crate::fare::{ProductId, Ruling, Verdict};
 use crate::record::{Correction, DiskState, Event, Medium, Seq, Validation};
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::{Barcode, Sealed};
+use crate::ticket::Barcode;
 
 const VERDICTS_KEPT: usize = 4;
 
@@ -56,12 +56,10 @@ impl Door {
         if self.reads.is_repeat(turn, bytes) {
             return Ok(());
         }
-        let opened: Result<Barcode, Reason> = Sealed::read(bytes)
-            .ok_or(Reason::Unreadable)
-            .and_then(|sealed| sealed.open(|it| judge::signer(turn, it)).ok_or(Reason::Forged));
+        let opened = judge::open(turn, bytes);
         let mut judgement = match &opened {
             Ok(barcode) => judge::judge(turn, barcode)?,
-            Err(reason) => (*reason).into(),
+            Err(refusal) => refusal.clone().into(),
         };
         if health.disk() == DiskState::Full {
             judgement.ruling = judgement.ruling.once_seen(say!("see-unrecorded"));

@@ -65,7 +65,7 @@ fn who_paid_at_the_terminus_is_green_on_the_return_trip_and_who_rode_there_is_am
 fn a_trip_that_is_keyed_in_again_keeps_its_passengers_and_another_makes_them_amber() {
     for (again, outcome) in [
         (vec![way("1", 0, 3)], "accept"),
-        (vec![way("1", 0, 0)], "accept"),
+        (vec![way("1", 0, 0)], "show"),
         (vec![way("1", 0, 3), way("1", 0, 3)], "accept"),
         (vec![way("1", 1, 1)], "show"),
         (vec![way("4", 0, 0), way("1", 0, 3)], "show"),
@@ -134,9 +134,12 @@ fn a_ticket_sold_after_the_inspection_began_is_amber_with_its_time() {
     let late = bus.buy("single-onboard");
     assert_eq!(bus.scan(&late), "show");
     assert!(bus.last_message().contains("after the inspection began, at 2021-06-10 07:31"));
-    bus.obey(Command::Unlock).unwrap();
-    bus.obey(Command::Lock).unwrap();
-    assert_eq!(bus.scan(&late), "accept");
+    for (wait, outcome) in [(5, "show"), (600, "accept")] {
+        bus.obey(Command::Unlock).unwrap();
+        bus.wait(wait);
+        bus.obey(Command::Lock).unwrap();
+        assert_eq!(bus.scan(&late), outcome);
+    }
 }
 
 #[test]

@@ -157,8 +157,11 @@ fn a_dropped_pass_stays_on_the_console_until_the_last_of_them_runs_out() {
     let is_offered =
         |bus: &Bench| bus.unit.choices(bus.reading).passes.iter().any(|it| it.id == "half-monthly");
     assert!(is_offered(&bus) && bus.obey(count()).is_ok());
-    bus.wait(6 * 24 * HOUR);
+    bus.wait(38 * 24 * HOUR);
     assert!(!is_offered(&bus) && bus.refusal(count()) == "unknown-product");
+    let sold_far_ahead =
+        Command::PaperPass { product: "half-monthly".into(), start: Some("2021-07-15".into()) };
+    assert!(matches!(bus.obey(sold_far_ahead), Ok(Answer::Verdict(ruling)) if ruling.is_good()));
 }
 
 #[test]

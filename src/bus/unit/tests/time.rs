@@ -123,7 +123,7 @@ fn a_doubt_outlives_a_restart_and_ends_when_the_systems_clock_is_put_right() {
 }
 
 #[test]
-fn a_board_with_no_battery_clock_is_in_doubt_each_morning_and_one_key_does_not_end_that() {
+fn a_board_with_no_battery_clock_is_in_doubt_each_morning_whatever_the_driver_says() {
     let mut tomorrow = Bench::veszprem();
     tomorrow.wait(24 * HOUR);
     let pass = tomorrow.issue("day");
@@ -132,6 +132,7 @@ fn a_board_with_no_battery_clock_is_in_doubt_each_morning_and_one_key_does_not_e
     bus.reboot(24 * HOUR, false);
     assert_eq!((bus.status().clock_doubt, bus.scan(&pass)), (Some(Doubt::Stopped), "show"));
     bus.obey(Command::ConfirmTime { time: None }).unwrap();
+    bus.type_time("2021-06-10T07:30");
     assert_eq!(
         (bus.status().clock_doubt, bus.scan_after(400, &pass)),
         (Some(Doubt::Guess), "show")

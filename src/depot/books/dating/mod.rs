@@ -66,20 +66,21 @@ impl Evidence<'_> {
     pub fn date(&self, records: &[&Record]) -> Vec<Dating> {
         let stretches = self.stretches(records);
         let mut floor = self.founded;
-        let mut errors: Vec<(TimeDelta, Backing)> = Vec::new();
+        // Each with whether it is unsure.
+        let mut errors: Vec<(TimeDelta, bool)> = Vec::new();
         for (place, stretch) in stretches.iter().enumerate() {
             let later = stretches[place + 1..].iter().filter(|it| it.backing <= Backing::Measured);
             let ceiling = later.map(|it| it.first + it.error).fold(self.arrived, Moment::min);
             let (error, backing) = stretch.error_between(floor, ceiling, &stretches);
             floor = stretch.last + error;
-            errors.extend(std::iter::repeat_n((error, backing), stretch.length));
+            errors.extend(std::iter::repeat_n((error, backing > Backing::Clock), stretch.length));
         }
         let own = errors.into_iter().skip(self.previous.iter().len());
-        let dating = |(record, (error, backing)): (&&Record, (TimeDelta, Backing))| {
+        let dating = |(record, (error, is_unsure)): (&&Record, (TimeDelta, bool))| {
             let booked = (record.at.to_utc() + error).min(self.arrived);
             if (booked - record.at.to_utc()).abs() > SLACK {
                 Dating::Moved(booked)
-            } else if record.clock_in_doubt && backing > Backing::Clock {
+            } else if is_unsure {
                 Dating::Unsure
             } else {
                 Dating::AsStated
@@ -120,12 +121,12 @@ impl Evidence<'_> {
 impl Stretch {
     fn begun_by(record: &Record, before: Option<&Self>) -> Self {
         let change = if let Event::Clock(change) = record.event { Some(change) } else { None };
+        let has_leapt = before.is_some_and(|it| (record.at.to_utc() - it.last).abs() > SLACK);
         let backing = match change {
             Some(it) if it.witness.is_some() && it.doubt.is_none() => Backing::Witness,
-            // Release 1.0 did not mark a typed time.
-            Some(it) if it.set_by_driver && (it.doubt.is_some() || it.moved_s.is_none()) => {
-                Backing::Driver
-            }
+            Some(it) if it.set_by_driver && it.doubt.is_some() => Backing::Driver,
+            // Release 1.0 did not mark a typed time, so only a leap shows one.
+            Some(it) if it.set_by_driver && it.moved_s.is_none() && has_leapt => Backing::Driver,
             _ if record.clock_in_doubt => Backing::Nobody,
             _ => Backing::Clock,
         };

@@ -91,6 +91,7 @@ fn an_impossible_time_of_release_1_follows_the_record_before_it() {
         assert_eq!(dated(None, &records, None), "= 0 60");
     }
     assert_eq!(dated(None, &[work(0, false), typed_on_release_1(5)], None), "= =");
+    assert_eq!(dated(None, &[work(0, false), typed_on_release_1(DAY)], None), "= ?");
 }
 
 #[test]

@@ -10,6 +10,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 use crate::depot::Depot;
 use crate::depot::books::Dimension;
 use crate::depot::report::{Cell, Occurrence, Period};
+use crate::depot::store::Shifts;
 use crate::fare::{Money, Tariffs};
 use crate::record::{Event, Item, Payment, Record};
 use crate::support::error::{Context, Result};
@@ -66,7 +67,7 @@ pub(super) fn write(
         table.rows.iter().try_for_each(|row| book.add(&row.cells))?;
     }
     book.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
-    depot.each_shift_row(period, u32::MAX, |row| book.add(&row.cells))?;
+    depot.each_shift_row(period, Shifts::Begun, u32::MAX, |row| book.add(&row.cells))?;
 
     let tariffs = depot.tariffs()?;
     book.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;

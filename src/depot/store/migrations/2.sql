@@ -13,3 +13,7 @@ ALTER TABLE units ADD COLUMN release TEXT;
 ALTER TABLE units ADD COLUMN started INTEGER;
 ALTER TABLE units ADD COLUMN misdated INTEGER;
 UPDATE units SET release = '1.0', started = 0 WHERE report IS NOT NULL;
+
+-- The day on which such records last came for a shift. Its own day may be far from it.
+ALTER TABLE shifts ADD COLUMN misdated TEXT;
+CREATE INDEX shifts_by_misdating ON shifts (misdated) WHERE misdated IS NOT NULL;

@@ -1,8 +1,9 @@
 ## Verdicts that only a bus gives
 
 valid-on-this-trip = Valid on this trip.
-for-another-trip = This ticket was bought for another trip.
+for-another-trip = This ticket was bought for another ride.
 used-at = This ticket was already used at { $when }.
+unknown-seller = This ticket names a bus that is not known here: a new one, or one that was withdrawn.
 stamped-at = Stamped at { $when }.
 sold-at = Sold at { $when }.
 sold-in-inspection-at = Sold after the inspection began, at { $when }.
@@ -25,7 +26,7 @@ unknown-driver = This bus knows no driver { $driver }. Check the id, or ask the 
 wrong-pin = Wrong PIN.
 pin-delay = Too many wrong PINs. Wait { $seconds } seconds and try again.
 no-trip = No trip is running. Choose the line first.
-nothing-to-resume = No trip was ended in the last half hour, so there is none to go back to.
+nothing-to-resume = There is no trip to go back to: only the last one can be resumed, for half an hour.
 unknown-line = There is no line { $line } in the network.
 unknown-direction = The line has no such direction.
 no-such-stop = The trip has no such stop.

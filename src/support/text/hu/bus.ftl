@@ -3,6 +3,7 @@
 valid-on-this-trip = Erre az utazásra érvényes.
 for-another-trip = Ezt a jegyet másik utazásra váltották.
 used-at = Ezt a jegyet már felhasználták: { $when }.
+unknown-seller = A jegy itt ismeretlen buszról származik: új vagy már kivont buszról.
 stamped-at = Érvényesítve: { $when }.
 sold-at = Eladva: { $when }.
 sold-in-inspection-at = Az ellenőrzés kezdete után eladva: { $when }.
@@ -25,7 +26,7 @@ unknown-driver = Nincs ilyen járművezető: { $driver }. Ellenőrizze, vagy sz�
 wrong-pin = Hibás PIN-kód.
 pin-delay = Túl sok hibás PIN-kód. Várjon { $seconds } másodpercet, és próbálja újra.
 no-trip = Nincs elindított járat. Előbb válasszon vonalat.
-nothing-to-resume = Az elmúlt fél órában nem ért véget járat, így nincs mit folytatni.
+nothing-to-resume = Nincs mit folytatni: csak a legutóbbi járat folytatható, fél óráig.
 unknown-line = Nincs ilyen vonal a hálózatban: { $line }.
 unknown-direction = A vonalnak nincs ilyen iránya.
 no-such-stop = A járatnak nincs ilyen megállója.
