@@ -9,7 +9,7 @@ use serde_json::json;
 use super::output::Output;
 use super::{Common, records};
 use crate::bus::console::{self, App};
-use crate::bus::device::{ReaderProtocol, ReaderSettings};
+use crate::bus::device::{Address, ReaderProtocol, ReaderSettings};
 use crate::bus::journal::Reader;
 use crate::bus::service::{self, Checkup, Client, Config};
 use crate::support::error::{Code, Error, Result};
@@ -18,13 +18,13 @@ use crate::support::text::Language;
 /// Each overrides the configuration file.
 #[derive(Args)]
 pub(super) struct Ports {
-    /// The ticket printer's serial port
+    /// The ticket printer: a serial port, /dev/usb/lp0 or tcp://HOST:PORT
     #[arg(long, value_name = "PORT")]
-    printer: Option<PathBuf>,
-    /// A barcode reader's serial port; give it once for each door
+    printer: Option<Address>,
+    /// A barcode reader's serial port or evdev node; give it once for each door
     #[arg(long, value_name = "PORT")]
     reader: Vec<PathBuf>,
-    /// What the readers speak: text or ssi
+    /// What the readers speak: text, ssi or keyboard
     #[arg(long, value_name = "PROTOCOL")]
     reader_protocol: Option<ReaderProtocol>,
     /// The IBIS stampers' serial port

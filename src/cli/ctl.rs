@@ -88,6 +88,8 @@ pub(super) enum Command {
     },
     /// Print a marked copy of the last ticket
     Copy,
+    /// Print the last waybill again, marked as a copy
+    Waybill,
     /// Count a paper pass, and check it if its start is given
     PaperPass {
         product: String,
@@ -163,6 +165,7 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
             unit::Command::Resolve { receipt, settle: outcome }
         }
         Command::Void { receipt, reason } => unit::Command::Void { receipt, reason },
+        Command::Waybill => unit::Command::Waybill,
         Command::Copy => unit::Command::Copy,
         Command::PaperPass { product, start } => unit::Command::PaperPass { product, start },
         Command::FreeTravel { group } => unit::Command::FreeTravel { group },

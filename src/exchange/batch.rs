@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use chrono::serde::ts_seconds;
 use serde::{Deserialize, Serialize};
 
-use super::{Edition, Signed};
+use super::{Edition, Signed, Wish};
 use crate::fare::Moment;
 use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
+use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
 use crate::ticket::{Purpose, Series, UnitId};
 
@@ -24,6 +25,23 @@ pub(crate) struct Batch {
     /// One for every series that the bus holds, even with nothing new, so that a depot that has
     /// lost records can ask for them.
     pub segments: Vec<Segment>,
+    pub later: Appended<Later>,
+}
+
+/// What a bus of release 1.0 does not say, and a depot of that release does not see.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Later {
+    pub wish: Wish,
+    pub sequels: BTreeMap<Series, Sequel>,
+}
+
+/// What became of the bus's clock after a segment's last record, for as long as that can be
+/// followed. With it, a small batch is dated as well as one that holds the whole backlog.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sequel {
+    pub moved_s: i64,
+    /// So moved, it was borne out by a witness. Otherwise, so moved, it is the report's clock.
+    pub is_witnessed: bool,
 }
 
 /// How the bus is, for the fleet page.
@@ -71,6 +89,10 @@ impl Segment {
     /// One less than `first` when there is no record in it.
     pub fn last(&self) -> Seq {
         self.first + self.bodies.len() as Seq - 1
+    }
+
+    pub fn has_more(&self) -> bool {
+        self.last() < self.last_made
     }
 
     pub fn into_links(self) -> impl Iterator<Item = Link> {

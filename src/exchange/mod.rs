@@ -8,10 +8,10 @@ pub(crate) mod kit;
 mod online;
 pub(crate) mod stick;
 
-pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Report, Segment};
+pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Later, Report, Segment, Sequel};
 pub(crate) use bundle::{Bundle, Driver, Edition, Parts};
 pub(crate) use envelope::{Rejection, Signed};
-pub(crate) use online::{Reply, UPLOAD_ROUTE, parse_depot_url};
+pub(crate) use online::{Digest, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish, parse_depot_url};
 
 #[cfg(test)]
 mod tests;

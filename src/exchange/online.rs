@@ -1,12 +1,68 @@
 //! What HTTPS adds: where a batch goes, and the answer that comes back.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
 use super::Rejection;
+use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
+use crate::support::textual::serde_as_text;
 
 /// Where a bus posts a batch.
 pub(crate) const UPLOAD_ROUTE: &str = "/v1/batches";
+
+/// Where it gets a piece of an offered bundle, by adding `/UNIT/DIGEST/FROM/LENGTH`.
+pub(crate) const PIECE_ROUTE: &str = "/v1/bundles";
+
+/// How a bus would have a bundle that it lacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Wish {
+    #[default]
+    InReply,
+    /// A large one is only offered. The one that it has `begun` to fetch is offered again.
+    InPieces { begun: Option<Digest> },
+}
+
+/// A bundle that waits at the depot to be fetched in pieces.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Offer {
+    pub digest: Digest,
+    pub length: u64,
+}
+
+impl Offer {
+    pub const LARGEST_PIECE: u64 = 256 << 10;
+}
+
+/// Names a sealed bundle. Only the answer to a signed batch tells it, so it also opens the route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Digest([u8; 16]);
+
+impl Digest {
+    pub fn of(bundle: &[u8]) -> Self {
+        let mut digest = [0; 16];
+        blake3::Hasher::new().update(bundle).finalize_xof().fill(&mut digest);
+        Self(digest)
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&hex::encode(self.0))
+    }
+}
+
+impl FromStr for Digest {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        hex::FromHex::from_hex(text).map(Self).map_err(|_| format!("{text:?} is not a digest"))
+    }
+}
+
+serde_as_text!(Digest);
 
 /// Reads the address at which buses reach a depot.
 pub(crate) fn parse_depot_url(text: &str) -> Result<url::Url, String> {
@@ -21,9 +77,10 @@ pub(crate) fn parse_depot_url(text: &str) -> Result<url::Url, String> {
 pub(crate) struct Reply {
     #[serde(with = "serde_bytes")]
     pub acknowledgement: Vec<u8>,
-    /// Absent when the bus has the current edition.
+    /// Absent when the bus has the current edition, or gets an offer instead.
     #[serde(with = "serde_bytes")]
     pub bundle: Option<Vec<u8>>,
+    pub offer: Appended<Option<Offer>>,
 }
 
 impl Reply {

@@ -29,6 +29,7 @@ fn batch(bodies: Vec<String>) -> Batch {
             bodies,
             last_made: 9,
         }],
+        later: Default::default(),
     }
 }
 

@@ -24,6 +24,12 @@ pub(crate) struct ClockChange {
     pub correction_s: i64,
 }
 
+impl ClockChange {
+    pub fn is_witnessed(&self) -> bool {
+        self.witness.is_some() && self.doubt.is_none()
+    }
+}
+
 keywords! {
     /// Who can vouch for a time.
     Witness {

@@ -60,6 +60,17 @@ pub(crate) enum Event {
         printed: Vec<ReceiptNumber>,
         #[serde(default, skip_serializing_if = "is_default")]
         unknown: Vec<(ReceiptNumber, PrintFault)>,
+        /// The printer is set to give no proof, so `printed` rests on its status alone.
+        #[serde(default, skip_serializing_if = "is_default")]
+        assumed: bool,
+    },
+    /// These have gone to the printer whole.
+    Slips {
+        slips: Vec<Slip>,
+    },
+    /// The driver asked for the last waybill again.
+    WaybillCopy {
+        of: Tag,
     },
     /// The driver saw that a ticket of unknown fate did come out.
     Confirmation {
@@ -67,6 +78,9 @@ pub(crate) enum Event {
     },
     Copy {
         receipt: ReceiptNumber,
+        /// Nothing of it had been sent before, so this is the ticket itself.
+        #[serde(default, skip_serializing_if = "is_default")]
+        original: bool,
     },
     Void(Void),
     Validation(Validation),
@@ -202,6 +216,14 @@ pub(crate) struct Penalty {
     pub tariff: String,
 }
 
+/// A page that is no receipt, and can wait for the printer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Slip {
+    Waybill(Tag),
+    Void(ReceiptNumber),
+}
+
 /// What the stampers print, besides the time and the stop.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StamperSetting {
@@ -262,6 +284,10 @@ keywords! {
         Held = "held",
         /// The service stopped before the printer answered.
         Interrupted = "interrupted",
+        /// The printer showed a sign of having restarted, and so of having lost part of it.
+        Restarted = "restarted",
+        /// It was sent whole to a printer that is well, and that never confirms a page.
+        Unconfirmed = "unconfirmed",
     }
 }
 
@@ -287,10 +313,10 @@ impl Event {
     /// Every receipt that this record is about.
     pub fn receipts(&self) -> Vec<&ReceiptNumber> {
         match self {
-            Self::Print { printed, unknown } => {
+            Self::Print { printed, unknown, .. } => {
                 printed.iter().chain(unknown.iter().map(|(receipt, _)| receipt)).collect()
             }
-            Self::Confirmation { receipt } | Self::Copy { receipt } => vec![receipt],
+            Self::Confirmation { receipt } | Self::Copy { receipt, .. } => vec![receipt],
             Self::Void(void) => vec![&void.receipt],
             _ => self.new_receipts(),
         }

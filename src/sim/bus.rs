@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::bus::journal::Cursor;
 use crate::bus::service::{Config, Courier, Machine};
-use crate::bus::unit::{Answer, Boot, Command, Effect, Input, PrintReport, Reading};
+use crate::bus::unit::{Answer, Boot, Command, Effect, Input, Page, PrintReport, Purpose, Reading};
 use crate::depot::collect::Route;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
@@ -29,6 +29,17 @@ pub(super) fn create_depot(folder: &Path, url: &str, tariff: &str, now: Moment) 
         &file("the calendar", Calendar::SHIPPED),
         &author(now),
     )
+}
+
+pub(super) fn all_printed(pages: impl IntoIterator<Item = Page>) -> PrintReport {
+    let mut report = PrintReport::default();
+    for page in pages {
+        match page.purpose {
+            Purpose::Receipt(receipt) => report.printed.push(receipt),
+            Purpose::Slip(slip) => report.slips.push(slip),
+        }
+    }
+    report
 }
 
 pub(super) struct Bus {
@@ -85,8 +96,7 @@ impl Bus {
         let (effects, answer) = self.handle(&Input::Command(command));
         for effect in effects {
             if let Effect::Print(pages) = effect {
-                let printed = pages.into_iter().filter_map(|page| page.receipt).collect();
-                self.handle(&Input::Printed(PrintReport { printed, unknown: Vec::new() })).1?;
+                self.handle(&Input::Printed(all_printed(pages))).1?;
             }
         }
         answer

@@ -167,6 +167,7 @@ impl Day {
                 edition: Edition(i64::MAX),
                 report: report.clone(),
                 segments: vec![segment],
+                later: Default::default(),
             }
             .seal(&key)
         };

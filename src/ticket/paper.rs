@@ -13,8 +13,9 @@ pub(crate) enum Row {
     Qr(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Style {
+    #[default]
     Plain,
     Bold,
     /// Bold, twice as wide and twice as high.

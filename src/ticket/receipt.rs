@@ -36,7 +36,8 @@ impl Receipt<'_> {
             .each((fare.rounding != Money::ZERO).then_some(fare.rounding), |paper, rounding| {
                 paper.text(format!("Kerekítés: {rounding:#}"))
             })
-            .text(self.place_and_time())
+            .each(self.line, |paper, line| paper.large(format!("Vonal: {line}")))
+            .large(printed_time(self.at))
             .qr(fare.barcode)
             .text(self.number.to_string())
             .text(match fare.until {

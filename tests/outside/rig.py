@@ -9,6 +9,7 @@ import select
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 import tty
@@ -18,11 +19,17 @@ from pathlib import Path
 from typing import Any
 
 KALAUZ: str = os.environ["KALAUZ"]
+EMUPOS: Path = Path(sys.executable).with_name("emupos")
 
 
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as caller:
+        return caller.connect_ex(("127.0.0.1", port)) == 0
 
 
 def until[T](what: str, look: Callable[[], T]) -> T:
@@ -85,6 +92,23 @@ class Rig(unittest.TestCase):
         )
         self.addCleanup(process.wait)
         self.addCleanup(process.terminate)
+
+    def start_emupos(self, connection: str) -> None:
+        self.api: str = f"http://127.0.0.1:{(port := free_port())}"
+        (self.home / "emupos.yaml").write_text(f"""
+schema: 1
+api: {{ host: 127.0.0.1, port: {port} }}
+devices:
+  - {{ id: front, type: printer, profile: epson-tm-t20iii, receipts_dir: ./receipts,
+      connections: [ {connection} ] }}
+""")
+        self.start(EMUPOS, "run", "--config", "emupos.yaml")
+        until("emupos", lambda: is_listening(port))
+
+    def start_emupos_on_tcp(self) -> int:
+        self.start_emupos(f"{{ tcp: {{ host: 127.0.0.1, port: {(port := free_port())} }} }}")
+        until("emupos", lambda: is_listening(port))
+        return port
 
     def begin_work(self, *flags: object) -> None:
         self.start(KALAUZ, "run", "--reader", self.reader.path, *flags)

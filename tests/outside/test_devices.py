@@ -7,9 +7,7 @@ from typing import Any
 
 import zxingcpp
 from PIL import Image
-from rig import Port, Rig, free_port, keep, until
-
-EMUPOS: Path = Path(sys.executable).with_name("emupos")
+from rig import EMUPOS, Port, Rig, keep, until
 
 # pyFIS is GPL, so it runs as a program of its own. It prints one frame a line.
 PYFIS: str = """
@@ -25,20 +23,12 @@ for call in sys.argv[1:]:
 
 class Devices(Rig):
     def start_printer(self) -> Path:
-        self.api: str = f"http://127.0.0.1:{(port := free_port())}"
-        (self.home / "emupos.yaml").write_text(f"""
-schema: 1
-api: {{ host: 127.0.0.1, port: {port} }}
-devices:
-  - {{ id: front, type: printer, profile: epson-tm-t20iii, receipts_dir: ./receipts,
-      connections: [ {{ serial: {{ pty: true }} }} ] }}
-""")
-        self.start(EMUPOS, "run", "--config", "emupos.yaml")
+        self.start_emupos("{ serial: { pty: true } }")
         until("emupos", (self.home / "emupos/front").exists)
         return self.home / "emupos/front"
 
-    def check_ticket(self, name: str) -> None:
-        self.begin_work("--printer", self.start_printer())
+    def check_ticket(self, printer: object, name: str) -> None:
+        self.begin_work("--printer", printer)
         ticket: Any = self.ask("ctl", "sell", "single-onboard")["tickets"][0]
         self.assertEqual(ticket["print"], "printed")
         text: Path = until("the receipt", lambda: next(self.home.glob("receipts/**/*.txt"), None))
@@ -51,7 +41,14 @@ devices:
         self.assertEqual((code.text, self.scan(code.text)), (ticket["barcode"], "accept"))
 
     def test_a_ticket_has_its_letters_and_a_code_that_validates_until_the_paper_is_out(self) -> None:
-        self.check_ticket("ticket.png")
+        self.check_ticket(self.start_printer(), "ticket.png")
+        self.check_paper_out()
+
+    def test_it_is_the_same_over_tcp(self) -> None:
+        self.check_ticket(f"tcp://127.0.0.1:{self.start_emupos_on_tcp()}", "ticket-tcp.png")
+        self.check_paper_out()
+
+    def check_paper_out(self) -> None:
         fault: list[Any] = [EMUPOS, "--api", self.api, "fault", "set", "front", "paper-out"]
         subprocess.run(fault, check=True, capture_output=True)
         self.assertEqual(self.lines("ctl", "sell", "single-onboard")[0]["error"], "printer-paper-out")
@@ -59,7 +56,7 @@ devices:
     def test_a_raster_code_reads_the_same(self) -> None:
         config: Path = self.home / "unit/unit.toml"
         config.write_text(config.read_text().replace('qr = "native"', 'qr = "raster"'))
-        self.check_ticket("ticket-raster.png")
+        self.check_ticket(self.start_printer(), "ticket-raster.png")
 
     def test_pyfis_makes_the_same_ibis_frames(self) -> None:
         stampers: Port = Port()

@@ -1,10 +1,10 @@
 //! The running service with clocks that are wrong.
 
 use chrono::TimeDelta;
-use kalauz::internal::{Gps, Plug};
+use kalauz::internal::{Gps, Plug, Reader};
 use serde_json::Value;
 
-use crate::rig::{Depot, text};
+use crate::rig::{Depot, text, until};
 
 const FEED: [(&str, &str); 4] = [
     ("routes.txt", "route_id,route_short_name\nr,8\n"),
@@ -49,16 +49,10 @@ fn a_rolled_over_gps_moves_the_stop_and_a_disagreeing_one_has_the_driver_asked()
 #[test]
 #[ignore = "needs libfaketime"]
 fn a_bus_that_wakes_in_1970_or_in_2099_refuses_no_pass_and_still_uploads() {
-    let library =
-        format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
     for (wake, doubt) in [("@1970-01-02 00:00:00", "behind"), ("@2099-01-01 00:00:00", "ahead")] {
         let mut depot = Depot::new();
         let mut bus = depot.working_bus("101");
-        bus.environment = vec![
-            ("LD_PRELOAD", library.clone()),
-            ("FAKETIME", wake.into()),
-            ("FAKETIME_DONT_FAKE_MONOTONIC", "1".into()),
-        ];
+        bus.environment = with_clock(wake);
         bus.start();
         assert_eq!(bus.status()["clock_doubt"], doubt);
         assert_ne!(bus.beep_for(&depot.issue("day").1), 0x0F);
@@ -122,4 +116,40 @@ fn a_shift_on_a_mistyped_day_is_in_this_weeks_books_and_stands_out() {
         );
         assert_eq!(depot.records(), bus.journal());
     }
+}
+
+fn with_clock(setting: &str) -> Vec<(&'static str, String)> {
+    let library =
+        format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
+    vec![
+        ("LD_PRELOAD", library),
+        ("FAKETIME", setting.into()),
+        ("FAKETIME_DONT_FAKE_MONOTONIC", "1".into()),
+    ]
+}
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn a_backlog_from_a_wrong_clock_is_dated_alike_in_every_batch() {
+    let mut depot = Depot::new();
+    let mut bus = depot.bus("101");
+    (bus.flags, bus.environment) = (Vec::new(), with_clock("+3d"));
+    *bus.reader.device() = Reader::text();
+    bus.begin_work();
+    for batch in 1..=2 {
+        bus.sell();
+        (0..150).for_each(|count| bus.reader.device().scan(&format!("{batch}-{count}")));
+        until("the reads", || (bus.outcomes().len() == batch * 150).then_some(()));
+    }
+    depot.serve();
+    bus.ctl(&["sync"]).ok();
+
+    let sales = bus.records_of("sale");
+    let moved_by = |sale: &Value| {
+        let booked = depot.run(&["search", text(&sale["tickets"][0]["receipt"])]).ok();
+        let [stated, booked] = [sale, &booked]
+            .map(|it| chrono::DateTime::parse_from_rfc3339(text(&it["at"])).unwrap());
+        ((stated - booked).num_seconds() - 3 * 86_400).abs()
+    };
+    assert!(sales.len() == 2 && sales.iter().all(|sale| moved_by(sale) <= 2));
 }

@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
-use kalauz::internal::{Model, Printer};
+use kalauz::internal::{Model, Printer, Restart, Socket};
 use serde_json::{Value, json};
 
-use crate::rig::{Bus, Depot, Ran, text, until};
+use crate::rig::{Bus, Depot, text, until};
+
+const MUTE: Model = Model { answers_in_turn: false, ..Model::BASIC };
 
 fn bus_with(model: Model, settings: &[(&str, &str)]) -> (Bus, Depot) {
     let depot = Depot::new();
@@ -219,19 +221,144 @@ fn a_kill_in_the_middle_of_a_print_leaves_it_unknown_and_the_next_ticket_whole()
 }
 
 #[test]
-fn the_doctor_prints_a_page_that_is_no_receipt_and_says_what_to_check() {
+fn any_sign_of_a_restart_makes_the_ticket_unknown_and_the_next_one_is_whole() {
+    let (brief, long) = (Duration::from_millis(30), Duration::from_millis(900));
+    for model in [Model::GOOD, Model::BASIC] {
+        let (bus, _depot) = bus_with(model, &[("baud = 115200", "baud = 9600")]);
+        for (after_bytes, sign, deaf_for) in [
+            (20, Some(0x00), brief),
+            (350, Some(0x00), brief),
+            (100, Some(0x11), brief),
+            (60, None, long),
+            (350, None, long),
+        ] {
+            bus.await_status("/printer", "ready");
+            let taken = bus.printer.device().uncut.bytes;
+            let restart = Restart { after_bytes: taken + after_bytes, sign, deaf_for };
+            bus.printer.device().restart = Some(restart);
+            assert_eq!(bus.sell()["print"], "unknown", "{restart:?}");
+            bus.await_status("/printer", "ready");
+            let next = bus.sell();
+            let slip = bus.printer.device().slips.pop().unwrap();
+            assert_eq!(
+                (&next["print"], slip.qr.as_deref(), slip.text().matches("NYUGTA").count()),
+                (&json!("printed"), next["barcode"].as_str(), 1),
+                "{restart:?}"
+            );
+        }
+        assert_eq!(bus.status()["unknown_prints"].as_array().unwrap().len(), 5);
+    }
+}
+
+#[test]
+fn with_rts_cts_paper_out_stays_paper_out_while_the_printer_is_busy() {
+    let model = Model { is_busy_when_offline: true, ..Model::GOOD };
+    let (bus, _depot) = bus_with(model, &[("\"xon-xoff\"", "\"rts-cts\"")]);
+    let receipt = sell_as_the_paper_ends(&bus);
+    std::thread::sleep(Duration::from_secs(5));
+    assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-paper-out"));
+    reload(&bus);
+    assert_eq!(bus.sell()["print"], "printed");
+    let is_settled = bus.status()["unknown_prints"] == json!([]);
+    assert_eq!(bus.tickets_numbered(&receipt).len(), usize::from(is_settled));
+    assert!(bus.records_of("device").iter().all(|record| record["state"] != "offline"));
+}
+
+#[test]
+fn a_printer_that_never_confirms_is_found_out_once_and_not_believed() {
+    let (bus, _depot) = bus_with(MUTE, &[]);
+    assert_eq!([bus.sell(), bus.sell()].map(|ticket| ticket["print"].clone()), ["unknown"; 2]);
+    assert_eq!(bus.printer.device().slips.len(), 2);
+    assert_eq!(bus.log().matches("it confirms no page").count(), 1);
+}
+
+#[test]
+fn one_that_is_set_not_to_confirm_is_believed_while_it_is_well_and_the_record_says_so() {
+    let (bus, _depot) = bus_with(MUTE, &[("# confirm = \"status\"", "confirm = \"status\"")]);
+    assert_eq!(bus.sell()["print"], "printed");
+    assert_eq!(bus.records_of("print")[0]["assumed"], true);
+    sell_as_the_paper_ends(&bus);
+}
+
+#[test]
+fn a_printer_on_the_network_gives_the_same_guarantees() {
     let depot = Depot::new();
-    let mut bus = depot.bus("101");
-    Ran::of(bus.with_ports("doctor"), &[], "").ok();
-    assert!(
-        bus.printer.device().slips[0].text().contains("NEM NYUGTA") && bus.journal().is_empty()
+    let (mut bus, printer) = (depot.bus("101"), Socket::new(Printer::new(Model::GOOD)).unwrap());
+    bus.printer_port = printer.url().into();
+    bus.begin_work();
+    let ticket = bus.sell();
+    assert_eq!(
+        (&ticket["print"], printer.device().slips[0].qr.as_deref()),
+        (&json!("printed"), ticket["barcode"].as_str())
     );
 
-    bus.add_port("gps");
+    printer.device().paper = 5;
+    assert_eq!(bus.sell()["print"], "unknown");
+    assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-paper-out"));
+    printer.device().is_silent = true;
+    bus.await_status("/printer", "offline");
+
+    *printer.device() =
+        Printer::new(Model { line_time: Duration::from_millis(200), ..Model::GOOD });
+    bus.await_status("/printer", "ready");
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            until("the ticket to begin", || {
+                printer.device().uncut.text().contains("NYUGTA").then_some(())
+            });
+            printer.hang_up();
+        });
+        assert_eq!(bus.sell()["print"], "unknown");
+    });
+}
+
+#[test]
+fn a_void_slip_and_a_waybill_wait_for_paper_through_a_restart_and_come_out_once() {
+    let (mut bus, _depot) = bus_with(Model::GOOD, &[]);
+    let ticket = bus.sell();
     bus.printer.device().paper = 0;
-    let ran = Ran::of(bus.with_ports("doctor"), &[], "");
-    assert_eq!(
-        (ran.failure(), ran.message()),
-        ((1, "device-fault"), "to be checked: printer, gps")
-    );
+    bus.await_status("/printer", "paper-out");
+    bus.ctl(&["void", text(&ticket["receipt"]), "--reason", "mistake"]).ok();
+    bus.ctl(&["sign-off", "--counted", "1000"]).ok();
+    assert_eq!(bus.ctl(&["waybill"]).failure(), (1, "printer-paper-out"));
+    bus.start();
+    reload(&bus);
+    until("the slips", || (!bus.records_of("slips").is_empty()).then_some(()));
+    bus.start();
+    bus.await_status("/printer", "ready");
+    bus.ctl(&["waybill"]).ok();
+
+    let mut slips: Vec<String> =
+        bus.printer.device().slips.iter().map(|slip| slip.text()).collect();
+    slips.retain(|slip| !slip.contains("Megszakadt nyomtatás"));
+    let [_, void, waybill, copy] = &slips[..] else { panic!("{slips:#?}") };
+    assert!(void.contains("SZTORNÓ") && void.contains(text(&ticket["receipt"])));
+    assert!(!waybill.contains("MÁSOLAT") && copy.contains("MÁSOLAT"));
+    assert!(waybill.lines().all(|line| copy.contains(line)));
+}
+
+#[test]
+fn a_ticket_that_was_never_sent_to_the_printer_is_no_copy_when_it_comes_out() {
+    let (bus, _depot) = bus_with(Model::GOOD, &[]);
+    bus.await_status("/printer", "ready");
+    bus.printer.device().paper = 5;
+    let sale = bus.ctl(&["sell", "single-onboard", "--count", "2"]).ok();
+    reload(&bus);
+    let is_copy = |ticket: &Value| {
+        bus.ctl(&["resolve", text(&ticket["receipt"]), "reprint"]).ok();
+        bus.tickets_numbered(&ticket["receipt"]).pop().unwrap().contains("MÁSOLAT")
+    };
+    assert_eq!([is_copy(&sale["tickets"][0]), is_copy(&sale["tickets"][1])], [true, false]);
+}
+
+#[test]
+fn the_line_and_the_time_are_large_within_600_bytes() {
+    let (bus, _depot) = bus_with(Model::GOOD, &[]);
+    bus.sell();
+    bus.sell();
+    let slip = bus.printer.device().slips.pop().unwrap();
+    let large: String = slip.lines.iter().filter(|it| it.is_large).map(|it| &*it.text).collect();
+    let time = bus.records_of("sale").pop().unwrap()["at"].clone();
+    assert!(large.contains('8') && large.contains(&text(&time)[11..16]), "{large} {time}");
+    assert!(slip.bytes <= 600, "{} bytes", slip.bytes);
 }

@@ -61,7 +61,7 @@ fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
     let mut bus = depot.bus("101");
     let mut devices = Stampers::at(&[1, 2]);
     devices.echoes = true;
-    let stampers = Plug::new(bus.add_port("stampers"), devices).unwrap();
+    let mut stampers = Plug::new(bus.add_port("stampers"), devices).unwrap();
     bus.configure("addresses = [1]", "addresses = [1, 2, 3]");
     bus.configure("# \"8A\"", "\"8A\"");
     bus.start();
@@ -73,6 +73,10 @@ fn stampers_follow_the_trip_and_the_lock_and_an_echo_is_no_fault() {
     let stamp = bus.status()["time"].clone();
     bus.ctl(&["trip", "8a"]).ok();
     until("line 8A", || stampers.device().imprint().filter(|imprint| imprint.starts_with("081")));
+    stampers.unplug();
+    *stampers.device() = Stampers::at(&[1, 2]);
+    stampers.plug_in().unwrap();
+    assert_eq!(until("the unlock", || stampers.device().unlocked_with.first().copied()), 5);
     bus.ctl(&["lock"]).ok();
     until("the lock", || stampers.device().imprint().is_none().then_some(()));
     stampers.device().has_fault.insert(1, true);
@@ -114,4 +118,52 @@ fn ports_that_are_missing_or_unplugged_come_back_while_the_others_carry_on() {
         .map(|it| it["state"].clone())
         .collect();
     assert_eq!(states, ["offline", "ready"]);
+}
+
+#[test]
+fn control_bytes_around_a_read_are_no_read() {
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
+    bus.flags.clear();
+    *bus.reader.device() = Reader::text();
+    bus.begin_work();
+    bus.await_status("/devices/reader-1", "ready");
+    for (count, ending) in ["\r\n\x03", "\r\x00", "\n\x04\r\n", "\x03", "\r\n"].iter().enumerate() {
+        bus.reader.device().send_raw(format!("\x02{}{ending}", depot.issue("single").1).as_bytes());
+        await_outcomes(&bus, count + 1);
+        std::thread::sleep(Duration::from_millis(700));
+    }
+    assert_eq!(bus.outcomes(), ["accept"; 5]);
+}
+
+#[test]
+fn an_ssi_reader_is_woken_silenced_at_each_connection_and_told_again_after_a_nak() {
+    const ACCEPT: u8 = 0x00;
+    const REFUSE: u8 = 0x0F;
+    let depot = Depot::new();
+    let mut bus = depot.bus("101");
+    bus.begin_work();
+    for _ in 0..2 {
+        bus.reader.unplug();
+        *bus.reader.device() = Reader::ssi();
+        bus.reader.device().damaged_commands = 2;
+        bus.reader.plug_in().unwrap();
+        until("its own beep to be off", || (!bus.reader.device().has_own_beep).then_some(()));
+    }
+    std::thread::sleep(Duration::from_millis(1200));
+    bus.reader.device().damaged_commands = 1;
+    bus.beep_for(&depot.issue("day").1);
+    bus.beep_for("FORGED");
+    assert_eq!(bus.reader.device().sounds, [ACCEPT, REFUSE]);
+
+    // This one cannot be silenced, so each of its own beeps for a refused code is contradicted.
+    let mut reader = bus.reader.device();
+    (reader.takes_parameters, reader.has_own_beep, reader.sounds) = (false, true, Vec::new());
+    drop(reader);
+    for _ in 0..3 {
+        bus.beep_for("HELD IN VIEW");
+        std::thread::sleep(Duration::from_millis(200));
+    }
+    assert_eq!(bus.reader.device().sounds, [ACCEPT, REFUSE].repeat(3));
+    assert_eq!(bus.outcomes().len(), 3);
 }

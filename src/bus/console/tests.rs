@@ -70,12 +70,12 @@ impl Cab {
             other => panic!("{other:?}"),
         });
         let receipts =
-            self.bus.pages[printed_before..].iter().filter_map(|page| page.receipt.clone());
+            self.bus.pages[printed_before..].iter().filter_map(|page| page.receipt().cloned());
         let report = match self.fault {
-            None => PrintReport { printed: receipts.collect(), unknown: Vec::new() },
+            None => PrintReport::of_printed(receipts.collect()),
             Some(fault) => PrintReport {
-                printed: Vec::new(),
                 unknown: receipts.map(|it| (it, fault)).collect(),
+                ..PrintReport::default()
             },
         };
         self.bus.input(Input::Printed(report)).unwrap();

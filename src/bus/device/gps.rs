@@ -1,12 +1,14 @@
 //! The GPS receiver's driver: NMEA 0183 RMC sentences, from any talker.
 
+use std::path::Path;
 use std::time::Duration;
 
 use nmea::ParseResult;
 use nmea::sentences::rmc::RmcStatusOfFix;
 use tokio::time::Instant;
 
-use super::link::{Framing, keep_open};
+use super::link::keep_open;
+use super::port::{Framing, Port};
 use super::{GpsSettings, Reporter};
 use crate::bus::unit::{Fix, Input};
 use crate::network::Position;
@@ -20,34 +22,30 @@ const STANDING_KNOTS: f32 = 2.0;
 
 pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
     let Some(path) = &settings.port else { return };
-    keep_open(
-        path,
-        Framing::Plain { baud: settings.baud.get() },
-        reporter,
-        async |mut port, reporter| {
-            let mut sentences = Sentences::default();
-            let mut deadline = Instant::now() + SILENCE;
-            loop {
-                let heard: Vec<Option<Fix>> = port
-                    .read_by(deadline)
-                    .await?
-                    .iter()
-                    .filter_map(|byte| sentences.push(*byte))
-                    .collect();
-                if !heard.is_empty() || Instant::now() >= deadline {
-                    deadline = Instant::now() + SILENCE;
-                    reporter.state(if heard.is_empty() {
-                        DeviceState::Offline
-                    } else {
-                        DeviceState::Ready
-                    });
-                }
-                for fix in heard.into_iter().flatten() {
-                    reporter.tell(Input::Gps(fix));
-                }
+    let open = |path: &Path| Port::open(path, Framing::Plain { baud: settings.baud.get() });
+    keep_open(path, open, reporter, async |mut port, reporter| {
+        let mut sentences = Sentences::default();
+        let mut deadline = Instant::now() + SILENCE;
+        loop {
+            let heard: Vec<Option<Fix>> = port
+                .read_by(deadline)
+                .await?
+                .iter()
+                .filter_map(|byte| sentences.push(*byte))
+                .collect();
+            if !heard.is_empty() || Instant::now() >= deadline {
+                deadline = Instant::now() + SILENCE;
+                reporter.state(if heard.is_empty() {
+                    DeviceState::Offline
+                } else {
+                    DeviceState::Ready
+                });
             }
-        },
-    )
+            for fix in heard.into_iter().flatten() {
+                reporter.tell(Input::Gps(fix));
+            }
+        }
+    })
     .await;
 }
 

@@ -36,7 +36,7 @@ pub(super) fn telegrams(data: &StamperData, settings: &StamperSettings) -> Vec<S
     if setting.locked {
         telegrams.insert(0, settings.lock.0.clone())
     } else {
-        telegrams.insert(1, settings.unlock.0.clone())
+        telegrams.push(settings.unlock.0.clone())
     }
     telegrams
 }

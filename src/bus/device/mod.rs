@@ -1,19 +1,18 @@
-//! The serial devices. Each protocol has a pure codec, and a driver that runs it over a [`link`].
+//! The devices. Each protocol has a pure codec, and a driver that runs it over a [`port`].
 
 mod gps;
 mod ibis;
 mod link;
+mod port;
 mod printer;
 mod reader;
 mod settings;
-mod ssi;
 mod stampers;
-mod text_mode;
 
+use std::io;
 use std::rc::Rc;
 
 pub(crate) use self::gps::run_gps;
-pub(crate) use self::link::why_it_does_not_open;
 pub(crate) use self::printer::{PrintQueue, Printer};
 pub(crate) use self::reader::run_reader;
 pub(crate) use self::settings::*;
@@ -22,19 +21,34 @@ use crate::bus::unit::Input;
 use crate::fare::Verdict;
 use crate::record::{Device, DeviceState};
 
-/// Takes what a driver has to tell, and gives the verdict to sound if there is one. By the time
-/// it returns, the input's records are durable.
-pub(crate) type Listener = Rc<dyn Fn(Input) -> Option<Verdict>>;
+/// Whoever the drivers report to.
+pub(crate) trait Listener {
+    /// Gives the verdict to sound, if there is one. By the time it returns, the input's records
+    /// are durable.
+    fn take(&self, input: Input) -> Option<Verdict>;
+
+    fn notice(&self, _device: Device, _notice: Notice) {}
+}
+
+/// What a technician would want to know, and the rules have no use for.
+#[derive(Debug)]
+pub(crate) enum Notice {
+    NotOpened(io::Error),
+    /// A reader has obeyed its set-up.
+    Obeys,
+    /// A reader will not switch its own beep off.
+    Refuses,
+}
 
 /// One device's line to the service.
 pub(crate) struct Reporter {
     device: Device,
-    listener: Listener,
+    listener: Rc<dyn Listener>,
     state: Option<DeviceState>,
 }
 
 impl Reporter {
-    pub fn new(device: Device, listener: &Listener) -> Self {
+    pub fn new(device: Device, listener: &Rc<dyn Listener>) -> Self {
         Self { device, listener: Rc::clone(listener), state: None }
     }
 
@@ -47,11 +61,15 @@ impl Reporter {
     }
 
     fn tell(&self, input: Input) {
-        (self.listener)(input);
+        self.listener.take(input);
+    }
+
+    fn notice(&self, notice: Notice) {
+        self.listener.notice(self.device, notice);
     }
 
     /// `None` when the read gets no verdict, as a repeat of the last one does not.
     fn ask_verdict(&self, read: Vec<u8>) -> Option<Verdict> {
-        (self.listener)(Input::Read(read))
+        self.listener.take(Input::Read(read))
     }
 }

@@ -1,22 +1,24 @@
 //! What varies from one model to the next: the device tables of `unit.toml`.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
+use std::fmt;
+use std::num::{NonZeroU16, NonZeroU32};
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use serde::Deserialize;
 
 use crate::bus::unit::StamperNumbers;
 use crate::fare::LineName;
 use crate::record::Device;
-use crate::support::textual::keywords;
+use crate::support::textual::{keywords, serde_as_text};
 
 const USUAL_BAUD: NonZeroU32 = NonZeroU32::new(9600).unwrap();
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PrinterSettings {
-    pub port: Option<PathBuf>,
+    pub port: Option<Address>,
     pub(super) baud: NonZeroU32,
     pub(super) flow: Flow,
     paper_mm: PaperWidth,
@@ -27,6 +29,7 @@ pub(crate) struct PrinterSettings {
     pub(super) code_page_number: Option<u8>,
     pub(super) qr: QrMethod,
     pub(super) cutter: bool,
+    pub confirm: Confirmation,
 }
 
 impl Default for PrinterSettings {
@@ -41,6 +44,7 @@ impl Default for PrinterSettings {
             code_page_number: None,
             qr: QrMethod::Native,
             cutter: true,
+            confirm: Confirmation::Reply,
         }
     }
 }
@@ -52,6 +56,52 @@ impl PrinterSettings {
             (None, PaperWidth::Narrow) => 32,
             (None, PaperWidth::Wide) => 48,
         }
+    }
+}
+
+/// Where a device is. Only a printer can be on the network.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Address {
+    Path(PathBuf),
+    /// `HOST:PORT`
+    Tcp(String),
+}
+
+impl FromStr for Address {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let Some((scheme, place)) = text.trim().split_once("://") else {
+            return Ok(Self::Path(text.into()));
+        };
+        let place = place.trim_end_matches('/');
+        match place.rsplit_once(':').map(|(host, port)| (host, port.parse::<NonZeroU16>())) {
+            Some((host, Ok(_))) if scheme.eq_ignore_ascii_case("tcp") && !host.is_empty() => {
+                Ok(Self::Tcp(place.to_owned()))
+            }
+            _ => Err(format!("{text:?} is not a printer's address: write it as tcp://HOST:9100")),
+        }
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Path(path) => path.display().fmt(formatter),
+            Self::Tcp(place) => write!(formatter, "tcp://{place}"),
+        }
+    }
+}
+
+serde_as_text!(Address);
+
+keywords! {
+    /// What makes a ticket count as printed.
+    Confirmation {
+        /// The printer's reply after the page.
+        Reply = "reply",
+        /// For a printer that gives none: that it is well once the page has had time to print.
+        Status = "status",
     }
 }
 
@@ -109,6 +159,7 @@ keywords! {
     ReaderProtocol {
         Text = "text",
         Ssi = "ssi",
+        Keyboard = "keyboard",
     }
 }
 

@@ -8,7 +8,8 @@ use tokio::sync::watch;
 use tokio::time::Instant;
 
 use super::ibis::{self, Frames};
-use super::link::{Framing, Port, keep_open};
+use super::link::keep_open;
+use super::port::{Framing, Port};
 use super::{Reporter, StamperSettings};
 use crate::bus::unit::StamperData;
 use crate::record::DeviceState;
@@ -25,20 +26,25 @@ pub(crate) async fn run_stampers(
     let Some(path) = &settings.port else { return };
     let mut stampers: Vec<Reporter> =
         settings.devices().map(|device| Reporter::new(device, &reporter.listener)).collect();
-    keep_open(path, Framing::Ibis, reporter, async |port, reporter| {
-        reporter.state(DeviceState::Ready);
-        let frames = Frames::default();
-        Bus {
-            port,
-            frames,
-            settings: &settings,
-            data: data.clone(),
-            sent: Vec::new(),
-            echoes: false,
-        }
-        .serve(&mut stampers)
-        .await
-    })
+    keep_open(
+        path,
+        |path| Port::open(path, Framing::Ibis),
+        reporter,
+        async |port, reporter| {
+            reporter.state(DeviceState::Ready);
+            let frames = Frames::default();
+            Bus {
+                port,
+                frames,
+                settings: &settings,
+                data: data.clone(),
+                sent: Vec::new(),
+                echoes: false,
+            }
+            .serve(&mut stampers)
+            .await
+        },
+    )
     .await;
 }
 
@@ -120,7 +126,7 @@ impl Bus<'_> {
     async fn send(&mut self, text: &str) -> io::Result<Instant> {
         let frame = ibis::frame(text);
         self.port.write(&frame).await?;
-        Ok(Instant::now() + Framing::Ibis.wire_time(frame.len()))
+        Ok(Instant::now() + self.port.wire_time(frame.len()))
     }
 
     /// The next frames to arrive; none at the deadline.

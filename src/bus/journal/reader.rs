@@ -7,8 +7,8 @@ use rusqlite::Connection;
 
 use super::{FILE, FOLDER, LINKS_BETWEEN, NO_LIMIT, SCHEMA, StoredSeries, all_series, snapshot};
 use crate::columns::read_link;
-use crate::exchange::{Batch, Segment};
-use crate::record::{Audit, Finding, Hash, Link, Seq};
+use crate::exchange::{Batch, Segment, Sequel};
+use crate::record::{Audit, Event, Finding, Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Series, UnitId};
@@ -19,8 +19,22 @@ const BATCH_TEXT_BYTES: usize = 900 << 10;
 pub(crate) struct Reader(Connection);
 
 /// How far each series has been read, for one who makes several batches with no answer between.
-#[derive(Default)]
-pub(crate) struct Cursor(BTreeMap<Series, Seq>);
+pub(crate) struct Cursor {
+    done: BTreeMap<Series, Seq>,
+    records_at_once: usize,
+}
+
+impl Cursor {
+    pub fn taking(records_at_once: usize) -> Self {
+        Self { done: BTreeMap::new(), records_at_once }
+    }
+}
+
+impl Default for Cursor {
+    fn default() -> Self {
+        Self::taking(Batch::MOST_RECORDS)
+    }
+}
 
 impl Reader {
     /// `None` if the service has never run.
@@ -58,14 +72,39 @@ impl Reader {
         Ok((count, findings))
     }
 
-    /// The oldest unacknowledged records after `cursor`, as many as one batch takes.
+    /// `None` if the service started again before any witness spoke.
+    pub fn sequel(&self, segment: &Segment) -> Result<Option<Sequel>> {
+        let all = all_series(&self.0)?;
+        let Some(series) = all.iter().find(|it| it.name == segment.series) else { return Ok(None) };
+        let (mut after, mut moved_s) = (segment.last(), 0_i64);
+        while let Some(body) = self.0.value::<String>(
+            r#"SELECT body FROM records WHERE key BETWEEN ?1 AND ?2
+               AND (instr(body, '"kind":"clock"') OR instr(body, '"kind":"start"'))
+               ORDER BY key LIMIT 1"#,
+            [series.ordinal.key(after + 1), series.ordinal.last_key()],
+        )? {
+            let Ok(Record { seq, event: Event::Clock(change), .. }) = serde_json::from_str(&body)
+            else {
+                return Ok(None);
+            };
+            let Some(moved) = change.moved_s.filter(|_| seq > after) else { return Ok(None) };
+            (after, moved_s) = (seq, moved_s.saturating_add(moved));
+            if change.is_witnessed() {
+                return Ok(Some(Sequel { moved_s, is_witnessed: true }));
+            }
+        }
+        let is_being_written = all.last().is_some_and(|last| last.name == series.name);
+        Ok(is_being_written.then_some(Sequel { moved_s, is_witnessed: false }))
+    }
+
+    /// The oldest unacknowledged records after `cursor`, as many as it takes at once.
     pub fn next_segments(&self, cursor: &mut Cursor) -> Result<Vec<Segment>> {
         let view = self.0.unchecked_transaction()?;
         let mut segments: Vec<Segment> = Vec::new();
-        let mut records_left = Batch::MOST_RECORDS;
+        let mut records_left = cursor.records_at_once;
         let mut bytes_left = BATCH_TEXT_BYTES;
         for StoredSeries { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
-            let done: &mut Seq = cursor.0.entry(name).or_insert(acknowledged);
+            let done: &mut Seq = cursor.done.entry(name).or_insert(acknowledged);
             let range = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
             let mut run: Vec<Link> = Vec::new();
             for link in view.all(LINKS_BETWEEN, range, read_link)? {

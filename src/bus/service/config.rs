@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use reqwest::Url;
 use serde::{Deserialize, Deserializer};
 
-use crate::bus::device::{GpsSettings, PrinterSettings, ReaderSettings, StamperSettings, Within};
+use crate::bus::device::{
+    Address, GpsSettings, PrinterSettings, ReaderSettings, StamperSettings, Within,
+};
 use crate::bus::unit::{Identity, Rules};
 use crate::exchange::{kit, parse_depot_url};
 use crate::record::Device;
@@ -112,7 +114,12 @@ impl Config {
                 &*place
             });
         }
-        let single = [&mut config.printer.port, &mut config.stampers.port, &mut config.gps.port];
+        let printer = config
+            .printer
+            .port
+            .as_mut()
+            .and_then(|it| if let Address::Path(path) = it { Some(path) } else { None });
+        let single = [printer, config.stampers.port.as_mut(), config.gps.port.as_mut()];
         for port in
             single.into_iter().flatten().chain(config.reader.iter_mut().map(|it| &mut it.port))
         {
@@ -136,26 +143,24 @@ impl Config {
     }
 
     /// Every configured port.
-    pub fn ports(&self) -> Vec<(Device, &Path)> {
-        let single = [
-            (Device::Printer, &self.printer.port),
-            (Device::Stampers, &self.stampers.port),
-            (Device::Gps, &self.gps.port),
-        ];
-        let single =
-            single.into_iter().filter_map(|(device, port)| Some((device, port.as_deref()?)));
-        single
-            .chain(self.readers().map(|(device, reader)| (device, reader.port.as_path())))
+    pub fn ports(&self) -> Vec<(Device, Address)> {
+        let serial = [(Device::Stampers, &self.stampers.port), (Device::Gps, &self.gps.port)];
+        let serial = serial.into_iter().filter_map(|(device, port)| Some((device, port.as_ref()?)));
+        let paths = self.readers().map(|(device, reader)| (device, &reader.port)).chain(serial);
+        let printer = self.printer.port.clone().map(|port| (Device::Printer, port));
+        printer
+            .into_iter()
+            .chain(paths.map(|(device, path)| (device, Address::Path(path.clone()))))
             .collect()
     }
 
     /// Two drivers on one port would steal each other's bytes.
     pub fn check_ports(&self) -> Result<()> {
-        let mut seen: BTreeSet<&Path> = BTreeSet::new();
-        match self.ports().into_iter().find(|(_, port)| !seen.insert(port)) {
-            Some((name, port)) => Err(Error::bad_input(
+        let mut seen: BTreeSet<Address> = BTreeSet::new();
+        match self.ports().into_iter().find(|(_, port)| !seen.insert(port.clone())) {
+            Some((device, port)) => Err(Error::bad_input(
                 Code::BadConfig,
-                format!("{name}: {} is another device's port too", port.display()),
+                format!("{device}: {port} is another device's port too"),
             )),
             None => Ok(()),
         }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use super::Config;
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Report, Signed};
+use crate::exchange::{Acknowledgement, Batch, Bundle, Later, Report, Signed};
+use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
 
@@ -34,8 +35,13 @@ impl Courier {
 
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
         let edition = BundleStore::complete_edition(&self.data);
-        let segments = self.journal()?.next_segments(cursor)?;
-        Ok(Batch { unit: self.identity.id.clone(), nonce, edition, report, segments })
+        let journal = self.journal()?;
+        let (segments, mut later) = (journal.next_segments(cursor)?, Later::default());
+        for segment in segments.iter().filter(|it| !it.bodies.is_empty() && it.has_more()) {
+            later.sequels.extend(journal.sequel(segment)?.map(|it| (segment.series, it)));
+        }
+        let (unit, later) = (self.identity.id.clone(), Appended(later));
+        Ok(Batch { unit, nonce, edition, report, segments, later })
     }
 
     pub fn open_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {

@@ -51,11 +51,6 @@ impl Hub {
         }
     }
 
-    pub fn listener(self: &Rc<Self>) -> Listener {
-        let hub = Rc::clone(self);
-        Rc::new(move |input: Input| hub.tell(&input))
-    }
-
     pub fn tell(&self, input: &Input) -> Option<Verdict> {
         let (verdict, answer) = self.handle(input);
         if let Err(error) = answer {
@@ -131,7 +126,13 @@ impl Hub {
         Ok(acknowledgement)
     }
 
-    pub async fn take_bundle(&self, bytes: Vec<u8>) -> Result<Applied> {
+    /// It goes on even if the caller does not wait, so the unit never misses what was stored.
+    pub async fn take_bundle(self: &Rc<Self>, bytes: Vec<u8>) -> Result<Applied> {
+        let taking = tokio::task::spawn_local(Rc::clone(self).apply_bundle(bytes));
+        taking.await.cannot("take in the bundle")?
+    }
+
+    async fn apply_bundle(self: Rc<Self>, bytes: Vec<u8>) -> Result<Applied> {
         let courier = self.courier.clone();
         let (applied, reference) =
             off_thread(move || courier.apply_bundle(&bytes)).await.inspect_err(|error| {
@@ -144,6 +145,12 @@ impl Hub {
             self.tell(&Input::Tick);
         }
         Ok(applied)
+    }
+
+    pub fn note_contact(&self) -> Result<()> {
+        let last_contact = Some(self.snapshot()?.status.time);
+        self.depot.replace(DepotLink { last_contact, failure: None });
+        Ok(())
     }
 
     pub fn snapshot(&self) -> Result<Snapshot> {
@@ -209,6 +216,12 @@ impl Hub {
         self.stamper_data.send_if_modified(|sent| std::mem::replace(sent, data) != data);
         self.changes.send_replace(());
         signal
+    }
+}
+
+impl Listener for Hub {
+    fn take(&self, input: Input) -> Option<Verdict> {
+        self.tell(&input)
     }
 }
 

@@ -17,7 +17,7 @@ mod protocol;
 mod socket;
 mod stick;
 mod system_clock;
-mod upload;
+mod uplink;
 
 use std::fs::{File, TryLockError};
 use std::rc::Rc;
@@ -39,7 +39,7 @@ pub(crate) use self::install::install;
 pub(crate) use self::machine::Machine;
 pub(crate) use self::protocol::*;
 use self::socket::Socket;
-use self::upload::Uplink;
+use self::uplink::Uplink;
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
 use crate::bus::unit::StamperData;
 use crate::record::Device;
@@ -70,7 +70,7 @@ pub(crate) async fn stop_signal() {
 
 async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let courier = Courier::new(config)?;
-    let uplink = Rc::new(Uplink::new(&config.depot)?);
+    let uplink = Rc::new(Uplink::new(config)?);
     let machine = Machine::start(
         config,
         &courier,
@@ -84,7 +84,7 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let socket = Socket::bind(&config.socket)?;
 
     let mut tasks: JoinSet<()> = JoinSet::new();
-    spawn_devices(&mut tasks, config, &hub.listener(), (queue, was_printing), hub.stamper_data());
+    spawn_devices(&mut tasks, config, hub.clone(), (queue, was_printing), hub.stamper_data());
     tasks.spawn_local(Rc::clone(&uplink).keep_uploading(Rc::clone(&hub)));
     tasks.spawn_local(Rc::clone(&hub).check_journal());
     tasks.spawn_local(socket.serve(Rc::clone(&hub), uplink));
@@ -118,11 +118,11 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
 fn spawn_devices(
     tasks: &mut JoinSet<()>,
     config: &Config,
-    listener: &Listener,
+    listener: Rc<dyn Listener>,
     (queue, was_printing): (PrintQueue, bool),
     stamper_data: watch::Receiver<Option<StamperData>>,
 ) {
-    let reporter = |device: Device| Reporter::new(device, listener);
+    let reporter = |device: Device| Reporter::new(device, &listener);
     tasks.spawn_local(queue.serve(config.printer.clone(), reporter(Device::Printer), was_printing));
     tasks.spawn_local(device::run_stampers(
         config.stampers.clone(),

@@ -26,7 +26,9 @@ pub(super) fn tls_config(certificate: &Path) -> Result<ClientConfig> {
         CertificateDer::from_pem_slice(&files::read(certificate, super::config::LIMIT)?).map_err(
             |error| Error::bad_file(certificate.display(), format!("not a certificate: {error}")),
         )?;
-    let provider = Arc::new(aws_lc_rs::default_provider());
+    // The default's post-quantum key shares add 2 kB to every call, which is seconds on a poor link.
+    let kx_groups = vec![aws_lc_rs::kx_group::X25519];
+    let provider = Arc::new(CryptoProvider { kx_groups, ..aws_lc_rs::default_provider() });
     let mut config = ClientConfig::builder_with_provider(Arc::clone(&provider))
         .with_protocol_versions(&[&rustls::version::TLS13])
         .cannot("set up TLS")?

@@ -17,7 +17,7 @@ use tokio::time::{sleep, timeout};
 
 use super::hub::Hub;
 use super::protocol::{LONGEST_REQUEST, at_socket};
-use super::upload::Uplink;
+use super::uplink::Uplink;
 use super::{Audience, Request, Snapshot, View, stick};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;

@@ -2,6 +2,7 @@
 //! counts as delivered until its acknowledgement comes back, so the stick can be pulled at any time.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::hub::{Hub, off_thread};
 use super::{Courier, Exchanged};
@@ -12,7 +13,7 @@ use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::support::input::SizeLimit;
 
-pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
+pub(super) async fn collect(hub: &Rc<Hub>, root: &Path) -> Result<Exchanged> {
     files::need_mounted(root)?;
     let folder = root.join(stick::FOLDER);
     // What the stick brings may be faulty, and the records must get onto it all the same.
@@ -34,7 +35,7 @@ pub(super) async fn collect(hub: &Hub, root: &Path) -> Result<Exchanged> {
     Ok(Exchanged { sent, pending: hub.pending()?, bundle })
 }
 
-async fn take_acknowledgement(hub: &Hub, folder: &Path) -> Result<()> {
+async fn take_acknowledgement(hub: &Rc<Hub>, folder: &Path) -> Result<()> {
     let path = folder.join(stick::acknowledgement(hub.unit_id()));
     let bytes = read_if_there(path, Acknowledgement::LIMIT).await?;
     if let Some(bytes) = bytes {
@@ -43,7 +44,7 @@ async fn take_acknowledgement(hub: &Hub, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-async fn take_bundle(hub: &Hub, folder: &Path) -> Result<Option<Applied>> {
+async fn take_bundle(hub: &Rc<Hub>, folder: &Path) -> Result<Option<Applied>> {
     match read_if_there(folder.join(stick::BUNDLE), Bundle::LIMIT).await? {
         Some(bytes) => hub.take_bundle(bytes).await.map(Some),
         None => Ok(None),

@@ -41,6 +41,8 @@ pub(crate) enum Command {
     },
     /// Of the last ticket.
     Copy,
+    /// Prints the last waybill again.
+    Waybill,
     /// Counts a paper pass, and checks it if its start is given.
     PaperPass {
         product: String,
@@ -112,6 +114,7 @@ impl Command {
                 | Self::Resolve { .. }
                 | Self::Void { .. }
                 | Self::Copy
+                | Self::Waybill
                 | Self::Penalty { .. }
                 | Self::SignOff { .. }
         )

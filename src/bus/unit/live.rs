@@ -3,8 +3,9 @@
 use super::clock::Clock;
 use super::door::{self, Door};
 use super::health::Health;
-use super::prints::{self, Prints};
+use super::prints;
 use super::shift::{self, PinTries};
+use super::slips::{self, Prints};
 use super::turn::Turn;
 use super::{
     Answer, Command, Input, Reading, Setup, State, inspection, sell, start, timekeeping, trip, void,
@@ -47,7 +48,7 @@ impl Live {
         trip::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
             // Those come from the middle of a commit, which is no time to print.
-            self.prints.send_waiting(turn, &self.health);
+            self.prints.send_waiting(turn, &self.health)?;
         }
         answer
     }
@@ -60,7 +61,10 @@ impl Live {
             }
             Input::Started { random, cause } => start::start(turn, *random, *cause)?,
             Input::Read(bytes) => self.door.scan(turn, &mut self.health, bytes)?,
-            Input::Printed(report) => prints::note_print(turn, report)?,
+            Input::Printed(report) => {
+                self.prints.note(turn, report)?;
+                prints::note_print(turn, report)?;
+            }
             Input::Device { device, state } => self.health.set_device(turn, *device, *state),
             Input::Gps(fix) => {
                 turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
@@ -78,14 +82,13 @@ impl Live {
 
     /// A rule checks all that can refuse it before it records anything.
     fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
-        let Self { clock, door, health, prints, .. } = self;
+        let Self { clock, door, health, .. } = self;
         let answer = match command {
             Command::Sell(purchase) => sell::sell(turn, health, purchase),
             Command::Penalty { offence, payment } => sell::penalty(turn, health, offence, *payment),
-            Command::Void { receipt, reason } => void::void(turn, health, prints, receipt, *reason),
-            Command::Resolve { receipt, settle } => {
-                void::resolve(turn, health, prints, receipt, *settle)
-            }
+            Command::Void { receipt, reason } => void::void(turn, health, receipt, *reason),
+            Command::Resolve { receipt, settle } => void::resolve(turn, health, receipt, *settle),
+            Command::Waybill => noted(slips::copy_waybill(turn, health)),
             Command::Copy => prints::copy_last(turn, health),
             Command::PaperPass { product, start } => {
                 door::paper_pass(turn, door, product, start.as_deref())
@@ -94,7 +97,7 @@ impl Live {
             Command::Override { of } => noted(door.overrule(turn, *of, Verdict::Refuse)),
             Command::Reject { of } => noted(door.overrule(turn, *of, Verdict::Show)),
             Command::SignOff { counted, relief } => {
-                shift::sign_off(turn, health, prints, *counted, *relief)
+                shift::sign_off(turn, health, *counted, *relief)
             }
             Command::ConfirmTime { time } => {
                 timekeeping::confirm_time(turn, clock, time.as_deref())

@@ -5,16 +5,29 @@
 use super::command::{PrintOutcome, TicketAnswer};
 use super::{Answer, Setup};
 use crate::fare::{Money, Product, Stamp, Tariff};
-use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket, Timing};
+use crate::record::{Event, Payment, Penalty, Record, Sale, Slip, SoldTicket, Timing};
 use crate::support::error::Result;
+use crate::support::text::say;
 use crate::ticket::receipt::{Fare, Receipt};
 use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
 
-/// One cut piece of paper. Those with a receipt have their fate recorded.
+/// One cut piece of paper.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Page {
-    pub receipt: Option<ReceiptNumber>,
+    pub purpose: Purpose,
     pub paper: Paper,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Receipt(ReceiptNumber),
+    Slip(Slip),
+}
+
+impl Page {
+    pub fn receipt(&self) -> Option<&ReceiptNumber> {
+        if let Purpose::Receipt(receipt) = &self.purpose { Some(receipt) } else { None }
+    }
 }
 
 impl Setup {
@@ -79,7 +92,7 @@ impl Setup {
             gross: penalty.amount,
             is_copy,
         };
-        Page { receipt: Some(penalty.receipt.clone()), paper: receipt.penalty() }
+        Page { purpose: Purpose::Receipt(penalty.receipt.clone()), paper: receipt.penalty() }
     }
 
     fn ticket_pages(
@@ -113,9 +126,29 @@ impl Setup {
                 barcode: ticket.barcode.as_deref()?,
                 until: sale.timed.map(|timing| tariff.clock.local(timing.until)),
             });
-            Some(Page { receipt: Some(ticket.receipt.clone()), paper })
+            Some(Page { purpose: Purpose::Receipt(ticket.receipt.clone()), paper })
         };
         tickets.iter().filter_map(page).collect()
+    }
+
+    /// `history` is that of the receipt.
+    pub(super) fn void_slip(&self, history: &[Record]) -> Option<Paper> {
+        let (record, void) = history.iter().find_map(|it| {
+            if let Event::Void(void) = &it.event { Some((it, void)) } else { None }
+        })?;
+        let sold_under = history.iter().find_map(|it| {
+            if let Event::Sale(sale) = &it.event { Some(sale.tariff.as_str()) } else { None }
+        });
+        let receipt = Receipt {
+            issuer: &self.tariff_of(record, sold_under?).issuer,
+            number: &void.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: &self.reference.tariffs.name_of(void.item.product.as_str()).hu,
+            gross: -void.refund,
+            is_copy: false,
+        };
+        Some(receipt.void_slip(&say!(void.reason.phrase()).hu))
     }
 
     pub(super) fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {

@@ -1,41 +1,28 @@
-//! What became of each piece of paper, and what waits for the printer.
+//! What became of each receipt's paper.
 
 use super::command::PrintOutcome;
 use super::health::Health;
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::{Answer, Effect, Lookup, Page, Subject};
-use crate::record::{DiskState, Event, PrintFault, Record};
+use super::{Answer, Effect, Lookup, Subject};
+use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::{Paper, ReceiptNumber};
-
-const WAITING_PAGES_KEPT: usize = 16;
+use crate::ticket::ReceiptNumber;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct PrintReport {
     pub printed: Vec<ReceiptNumber>,
     pub unknown: Vec<(ReceiptNumber, PrintFault)>,
+    /// The printer is set to give no proof, so `printed` rests on its status alone.
+    pub is_assumed: bool,
+    pub slips: Vec<Slip>,
+    pub failed_slips: Vec<Slip>,
 }
 
-/// Slips and waybills, which must not wait for a printer to be recorded.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Prints {
-    waiting: Vec<Page>,
-}
-
-impl Prints {
-    pub fn when_possible(&mut self, paper: Paper) {
-        if self.waiting.len() == WAITING_PAGES_KEPT {
-            self.waiting.remove(0);
-        }
-        self.waiting.push(Page { receipt: None, paper });
-    }
-
-    pub fn send_waiting(&mut self, turn: &mut Turn, health: &Health) {
-        if !self.waiting.is_empty() && health.printer().works() {
-            turn.effects.push(Effect::Print(std::mem::take(&mut self.waiting)));
-        }
+impl PrintReport {
+    pub fn of_printed(printed: Vec<ReceiptNumber>) -> Self {
+        Self { printed, ..Self::default() }
     }
 }
 
@@ -68,10 +55,11 @@ pub(super) fn outcomes(receipt: &ReceiptNumber, lookup: &dyn Lookup) -> Result<V
 }
 
 pub(super) fn note_print(turn: &mut Turn, report: &PrintReport) -> Result<()> {
-    if *report != PrintReport::default() {
+    if !report.printed.is_empty() || !report.unknown.is_empty() {
         turn.record(Event::Print {
             printed: report.printed.clone(),
             unknown: report.unknown.clone(),
+            assumed: report.is_assumed && !report.printed.is_empty(),
         })?;
     }
     for receipt in &report.printed {
@@ -89,7 +77,7 @@ pub(super) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
     let unknown: Vec<(ReceiptNumber, PrintFault)> =
         printing.map(|(receipt, _)| (receipt.clone(), PrintFault::Interrupted)).collect();
     if !unknown.is_empty() {
-        turn.record(Event::Print { printed: Vec::new(), unknown })?;
+        turn.record(Event::Print { printed: Vec::new(), unknown, assumed: false })?;
     }
     Ok(())
 }
@@ -101,8 +89,9 @@ pub(super) fn copy_last(turn: &mut Turn, health: &Health) -> Result<Answer> {
 
 pub(super) fn copy(turn: &mut Turn, health: &Health, receipt: &ReceiptNumber) -> Result<Answer> {
     let record = turn.record_of_unvoided(receipt)?;
-    let mut pages = turn.setup.pages_for(&record, &turn.setup.answer_for(&record)?, true);
-    pages.retain(|page| page.receipt.as_ref() == Some(receipt));
+    let original = was_never_sent(turn, receipt)?;
+    let mut pages = turn.setup.pages_for(&record, &turn.setup.answer_for(&record)?, !original);
+    pages.retain(|page| page.receipt() == Some(receipt));
     if pages.is_empty() {
         return Err(Refusal::NothingToCopy.into());
     }
@@ -112,9 +101,22 @@ pub(super) fn copy(turn: &mut Turn, health: &Health, receipt: &ReceiptNumber) ->
     if may_still_come_out(turn, health, receipt) {
         turn.warn(say!("original-may-come-out", receipt = receipt));
     }
-    turn.record(Event::Copy { receipt: receipt.clone() })?;
+    turn.record(Event::Copy { receipt: receipt.clone(), original })?;
     turn.effects.push(Effect::Print(pages));
     Ok(Answer::Copy { receipt: receipt.clone(), print: PrintOutcome::Unknown })
+}
+
+/// Whether each try so far is known to have sent none of it.
+fn was_never_sent(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
+    let not_sent = (receipt.clone(), PrintFault::NotSent);
+    let (mut tries, mut unsent) = (0_u32, 0_u32);
+    for record in turn.lookup.history(&Subject::receipt(receipt))? {
+        match record.event {
+            Event::Print { unknown, .. } => unsent += u32::from(unknown.contains(&not_sent)),
+            _ => tries += 1,
+        }
+    }
+    Ok(tries == unsent)
 }
 
 pub(super) fn may_still_come_out(turn: &Turn, health: &Health, receipt: &ReceiptNumber) -> bool {

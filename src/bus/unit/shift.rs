@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::health::Health;
-use super::prints::Prints;
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::waybill::Waybill;
 use super::{Answer, Reading, Unit};
 use crate::fare::Money;
 use crate::record::{DiskState, DriverId, Event};
@@ -82,7 +80,6 @@ pub(super) fn sign_on(
 pub(super) fn sign_off(
     turn: &mut Turn,
     health: &Health,
-    prints: &mut Prints,
     counted: Money,
     relief: bool,
 ) -> Result<Answer> {
@@ -91,9 +88,6 @@ pub(super) fn sign_off(
     health.need_disk(DiskState::Low)?;
     let expected = shift.totals.expected_cash(shift.float);
     let difference = counted - expected;
-    let waybill = Waybill { setup: turn.setup, shift, ended: turn.now(), counted }.paper();
-
     turn.record(Event::SignOff { expected, counted, difference, relief })?;
-    prints.when_possible(waybill);
     Ok(Answer::SignOff { expected, counted, difference })
 }

@@ -1,21 +1,24 @@
 //! All that must outlive a power cut. Only records change it, so replaying them restores it.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
 use super::ride::Rides;
 use super::timeline::{Steady, Timeline};
-use crate::fare::{Money, ProductId};
+use crate::fare::{Moment, Money, ProductId};
 use crate::record::{
-    Device, DeviceState, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq,
+    Device, DeviceState, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq, Slip,
     StamperSetting, Totals,
 };
 use crate::ticket::{ReceiptNumber, Series, Tag, UnitId};
 
 /// Twice the largest sale. No older ticket can be voided.
 const RECENT_TICKETS_KEPT: usize = 100;
+
+const SLIPS_KEPT: usize = 32;
 
 /// The journal stores it as JSON now and then, so a new field needs a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,6 +29,11 @@ pub(crate) struct State {
     /// The last receipt number used in this series.
     pub(super) receipts: u32,
     pub(super) shift: Option<Shift>,
+    pub(super) last_shift: Option<Arc<ClosedShift>>,
+    /// The oldest first.
+    pub(super) slips: Vec<Due>,
+    /// Release 1.0 did not record that a slip was printed, so none of its slips is due.
+    records_slips: bool,
     #[serde(flatten)]
     pub(super) rides: Rides,
     pub(super) locked: bool,
@@ -69,11 +77,35 @@ pub(super) struct RecentTicket {
     pub at: Steady,
 }
 
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct ClosedShift {
+    pub shift: Shift,
+    pub ended: Moment,
+    pub counted: Money,
+}
+
+/// A slip that has yet to be printed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Due {
+    Waybill(Arc<ClosedShift>),
+    Void(ReceiptNumber),
+}
+
+impl Due {
+    pub fn slip(&self) -> Slip {
+        match self {
+            Self::Waybill(closed) => Slip::Waybill(closed.shift.tag),
+            Self::Void(receipt) => Slip::Void(receipt.clone()),
+        }
+    }
+}
+
 impl State {
-    /// Whether a ticket was being printed when the service stopped.
+    /// Whether a page may have been printing when the service stopped.
     pub fn was_printing(&self) -> bool {
         let mut unsettled = self.shift.iter().flat_map(|shift| &shift.unsettled);
         unsettled.any(|(_, fault)| matches!(fault, None | Some(PrintFault::Interrupted)))
+            || !self.slips.is_empty()
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -89,6 +121,15 @@ impl State {
         self.rides.apply(record, at, self.locked);
     }
 
+    /// When there are too many, a void slip gives way before a waybill.
+    fn add_slip(&mut self, due: Due) {
+        if self.slips.len() == SLIPS_KEPT {
+            self.slips
+                .remove(self.slips.iter().position(|it| matches!(it, Due::Void(_))).unwrap_or(0));
+        }
+        self.slips.extend(self.records_slips.then_some(due));
+    }
+
     fn apply_to_unit(&mut self, record: &Record, at: Steady) {
         match &record.event {
             Event::Series { .. } => (self.unit, self.receipts) = (Some(record.unit.clone()), 0),
@@ -97,8 +138,19 @@ impl State {
                 self.wrong_pins.retain(|driver, _| Some(driver) != record.driver.as_ref());
             }
             Event::WrongPin { id } => *self.wrong_pins.entry(id.clone()).or_default() += 1,
-            Event::SignOff { relief: true, .. } => self.shift = None,
-            Event::SignOff { .. } => (self.shift, self.locked) = (None, false),
+            &Event::SignOff { counted, relief, .. } => {
+                self.locked &= relief;
+                if let Some(shift) = self.shift.take() {
+                    let shift = Shift { recent: VecDeque::new(), ..shift };
+                    let closed =
+                        Arc::new(ClosedShift { shift, ended: record.at.to_utc(), counted });
+                    self.last_shift = Some(Arc::clone(&closed));
+                    self.add_slip(Due::Waybill(closed));
+                }
+            }
+            Event::Void(void) => self.add_slip(Due::Void(void.receipt.clone())),
+            Event::Slips { slips } => self.slips.retain(|due| !slips.contains(&due.slip())),
+            Event::Start { boot, .. } => self.records_slips = boot.is_some(),
             Event::Lock => {
                 (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false)
             }
@@ -148,12 +200,12 @@ impl Shift {
                 }
                 self.recent.truncate(RECENT_TICKETS_KEPT);
             }
-            Event::Print { printed, unknown } => {
+            Event::Print { printed, unknown, .. } => {
                 self.unsettled.retain(|(receipt, _)| !printed.contains(receipt));
                 unknown.iter().for_each(|(receipt, fault)| self.set_fault(receipt, Some(*fault)));
             }
             Event::Penalty(penalty) => self.unsettled.push((penalty.receipt.clone(), None)),
-            Event::Copy { receipt } => self.set_fault(receipt, None),
+            Event::Copy { receipt, .. } => self.set_fault(receipt, None),
             Event::Confirmation { receipt } => self.unsettled.retain(|(other, _)| other != receipt),
             Event::Void(void) => {
                 self.unsettled.retain(|(other, _)| *other != void.receipt);

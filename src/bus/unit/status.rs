@@ -36,6 +36,7 @@ pub(crate) struct Status {
     pub disk: DiskState,
     pub unrecorded: u32,
     pub shift: Option<ShiftStatus>,
+    pub has_waybill: bool,
     pub trip: Option<TripStatus>,
     /// The line of the trip that has just been ended, while that can be undone.
     pub resumable: Option<LineName>,
@@ -135,6 +136,7 @@ impl Unit {
             unrecorded: self.live.health.unrecorded(),
             shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, time)),
             trip: self.state.rides.trip.as_ref().map(|trip| self.trip_status(trip)),
+            has_waybill: self.state.last_shift.is_some(),
             resumable: resumable(&self.state, time).map(|trip| trip.line.clone()),
             locked: self.state.locked,
             alerts: self.alerts(reading),

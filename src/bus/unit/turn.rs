@@ -58,6 +58,11 @@ impl<'a> Turn<'a> {
         &self.state
     }
 
+    /// What this turn has recorded, which the lookup does not know yet.
+    pub fn made(&self) -> impl Iterator<Item = &Record> {
+        self.entries.iter().map(|entry| &entry.record)
+    }
+
     pub fn warn(&mut self, warning: Bilingual) {
         self.warning = Some(warning);
     }

@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 
 use super::command::PrintOutcome;
 use super::health::Health;
-use super::prints::{Prints, copy, may_still_come_out, outcomes};
+use super::prints::{copy, may_still_come_out, outcomes};
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Settle, Subject};
@@ -12,13 +12,11 @@ use crate::fare::{Money, Tariff};
 use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::receipt::Receipt;
-use crate::ticket::{Paper, ReceiptNumber};
+use crate::ticket::ReceiptNumber;
 
 pub(super) fn void(
     turn: &mut Turn,
     health: &Health,
-    prints: &mut Prints,
     receipt: &ReceiptNumber,
     reason: VoidReason,
 ) -> Result<Answer> {
@@ -37,16 +35,6 @@ pub(super) fn void(
     health.need_disk(DiskState::Low)?;
     let tariff = turn.setup.tariff_of(&record, &sale.tariff);
     let refund = refund_for_one_of(turn, &sale, tariff)?;
-    let slip: Paper = Receipt {
-        issuer: &tariff.issuer,
-        number: receipt,
-        at: tariff.clock.local(turn.now()),
-        line: record.line.as_ref(),
-        item: &turn.setup.reference.tariffs.name_of(sale.item.product.as_str()).hu,
-        gross: -refund,
-        is_copy: false,
-    }
-    .void_slip(&say!(reason.phrase()).hu);
     let warning = may_still_come_out(turn, health, receipt)
         .then(|| say!("voided-may-come-out", receipt = receipt));
 
@@ -54,14 +42,12 @@ pub(super) fn void(
     let void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
     turn.record_with(Event::Void(void), |own| (own.trip, own.line) = (record.trip, record.line))?;
     warning.iter().for_each(|warning| turn.warn(warning.clone()));
-    prints.when_possible(slip);
     Ok(Answer::Void { receipt: receipt.clone(), refund, warning })
 }
 
 pub(super) fn resolve(
     turn: &mut Turn,
     health: &Health,
-    prints: &mut Prints,
     receipt: &ReceiptNumber,
     settle: Settle,
 ) -> Result<Answer> {
@@ -73,7 +59,7 @@ pub(super) fn resolve(
     }
     match settle {
         Settle::Reprint => copy(turn, health, receipt),
-        Settle::Void => void(turn, health, prints, receipt, VoidReason::NotPrinted),
+        Settle::Void => void(turn, health, receipt, VoidReason::NotPrinted),
         Settle::Printed => {
             turn.record(Event::Confirmation { receipt: receipt.clone() })?;
             Ok(Answer::Noted)

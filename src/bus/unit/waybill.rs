@@ -11,12 +11,14 @@ pub(super) struct Waybill<'a> {
     pub shift: &'a Shift,
     pub ended: Moment,
     pub counted: Money,
+    pub is_copy: bool,
 }
 
 impl Waybill<'_> {
     pub fn paper(&self) -> Paper {
         let tariff = self.setup.reference.tariffs.in_force(self.ended);
         let head: Paper = letterhead(&tariff.issuer)
+            .each(self.is_copy.then_some("MÁSOLAT"), Paper::large)
             .large("ELSZÁMOLÁS")
             .text("Nem nyugta.")
             .pair("Jármű", &self.setup.identity.id)

@@ -8,11 +8,14 @@ use super::sightings::Sightings;
 use crate::depot::books::dating::{Dating, Evidence};
 use crate::depot::books::{Account, Booked, Digest};
 use crate::depot::store::{RecordId, SeriesId, Store};
-use crate::exchange::{Edition, Segment};
+use crate::exchange::{Edition, Segment, Sequel};
 use crate::fare::{Moment, TownClock};
 use crate::record::{Denial, Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::ticket::{Series, UnitId};
+
+/// No clock moves further, and a broken bus's word must not overflow a date.
+const LONGEST_MOVE: TimeDelta = TimeDelta::days(8_000 * 365);
 
 /// What the depot knows as it takes a batch in.
 #[derive(Clone, Copy)]
@@ -29,12 +32,15 @@ pub(super) struct Arrival {
     pub first: Seq,
     pub previous: Hash,
     last_made: Seq,
+    sequel: Option<Sequel>,
     /// With no record where it cannot be interpreted.
     pub links: Vec<(Link, Option<Record>)>,
 }
 
 impl Arrival {
-    pub fn of(unit: &UnitId, segment: Segment) -> Self {
+    pub fn of(unit: &UnitId, segment: Segment, sequel: Option<Sequel>) -> Self {
+        let nothing_follows = Sequel { moved_s: 0, is_witnessed: false };
+        let sequel = if segment.has_more() { sequel } else { Some(nothing_follows) };
         let Segment { series, first, previous, last_made, .. } = segment;
         let interpret = |link: Link| {
             let record = Record::in_place(unit, series, &link);
@@ -45,6 +51,7 @@ impl Arrival {
             first,
             previous,
             last_made,
+            sequel,
             links: segment.into_links().map(interpret).collect(),
         }
     }
@@ -68,8 +75,7 @@ impl Arrival {
         let series = store.note_series(unit, self.series, self.last_made)?;
         let (last, _) = self.end();
         let known = store.hashes_between(series, self.first, last)?;
-        let mut bookings =
-            self.book(intake, series, lag.filter(|_| last == self.last_made))?.into_iter();
+        let mut bookings = self.book(intake, series, self.lag_at_end(lag))?.into_iter();
 
         let mut digest = Digest::default();
         let mut days: BTreeMap<NaiveDate, (RecordId, RecordId)> = BTreeMap::new();
@@ -102,6 +108,12 @@ impl Arrival {
             }
         }
         Ok(added.len())
+    }
+
+    fn lag_at_end(&self, lag_now: Option<TimeDelta>) -> Option<TimeDelta> {
+        let Sequel { moved_s, is_witnessed } = self.sequel?;
+        let lag_then = if is_witnessed { TimeDelta::zero() } else { lag_now? };
+        lag_then.checked_add(&TimeDelta::try_seconds(moved_s)?).filter(|it| it.abs() < LONGEST_MOVE)
     }
 
     /// When its last record is booked. Call it once that has been taken in.

@@ -7,10 +7,12 @@ use super::sightings::Sightings;
 use crate::depot::Depot;
 use crate::depot::store::SeriesRow;
 use crate::exchange::{
-    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Rejection, Reply, Report, Signed,
+    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, Rejection, Reply, Report,
+    Segment, Signed, Wish,
 };
 use crate::fare::{Moment, Tariff};
 use crate::record::{Hash, Seq};
+use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::release::Release;
 use crate::ticket::{Series, UnitId};
@@ -22,11 +24,15 @@ const MOST_HELD_APART: i64 = 200_000;
 /// No honest edition comes near this, and it leaves room to count on.
 const LARGEST_EDITION: Edition = Edition(i64::MAX / 2);
 
+/// A few seconds' worth on the slowest link.
+const LARGEST_IN_REPLY: usize = 2_000;
+
 /// A batch whose signature is good.
 pub(crate) struct Delivery {
     unit: UnitId,
     nonce: u64,
     edition: Edition,
+    wish: Wish,
     report: Report,
     arrivals: Vec<Arrival>,
 }
@@ -38,6 +44,7 @@ pub(crate) struct Taken {
     pub new_records: usize,
     nonce: u64,
     edition: Edition,
+    wish: Wish,
     stretches: Vec<Stretch>,
 }
 
@@ -72,12 +79,17 @@ impl Depot {
                 }
             })
             .map_err(|why| why.of(format_args!("the batch from unit {id}")))?;
-        let arrivals: Vec<Arrival> =
-            batch.segments.into_iter().map(|segment| Arrival::of(&id, segment)).collect();
+        let Appended(Later { wish, sequels }) = batch.later;
+        let arrival = |segment: Segment| {
+            let sequel = sequels.get(&segment.series).copied();
+            Arrival::of(&id, segment, sequel)
+        };
+        let arrivals: Vec<Arrival> = batch.segments.into_iter().map(arrival).collect();
         Ok(Delivery {
             unit: id,
             nonce: batch.nonce,
             edition: batch.edition,
+            wish,
             report: batch.report,
             arrivals,
         })
@@ -124,7 +136,7 @@ impl Depot {
         intake: Intake,
     ) -> Result<Result<Taken>> {
         let now = intake.now;
-        let Delivery { unit, nonce, edition, report, arrivals } = delivery;
+        let Delivery { unit, nonce, edition, wish, report, arrivals } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             for arrival in arrivals {
                 if self.store.count_held_apart(unit)? < MOST_HELD_APART {
@@ -171,6 +183,7 @@ impl Depot {
             new_records,
             nonce: *nonce,
             edition: if is_ahead { Edition::NONE } else { *edition },
+            wish: *wish,
             stretches: arrivals.iter().map(stretch).collect(),
         }))
     }
@@ -180,11 +193,24 @@ impl Depot {
     }
 
     pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {
-        let is_behind = taken.edition < self.store.edition()?;
-        Ok(Reply {
-            acknowledgement: self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?,
-            bundle: is_behind.then(|| self.sealed_bundle(taken.edition, now)).transpose()?,
-        })
+        let acknowledgement = self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?;
+        let mut reply = Reply { acknowledgement, bundle: None, offer: Appended(None) };
+        let shelf = self.shelf(&taken.unit);
+        if taken.edition >= self.store.edition()? {
+            shelf.clear();
+            return Ok(reply);
+        }
+        if let Wish::InPieces { begun: Some(digest) } = taken.wish {
+            reply.offer.0 = shelf.find(digest);
+        }
+        if reply.offer.0.is_none() {
+            let bundle = self.sealed_bundle(taken.edition, now)?;
+            if taken.wish != Wish::InReply && bundle.len() > LARGEST_IN_REPLY {
+                reply.offer.0 = shelf.put(&bundle).inspect_err(|it| tracing::warn!("{it}")).ok();
+            }
+            reply.bundle = reply.offer.0.is_none().then_some(bundle);
+        }
+        Ok(reply)
     }
 
     pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {

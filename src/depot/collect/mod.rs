@@ -2,6 +2,7 @@
 
 mod arrival;
 mod ingest;
+mod shelf;
 mod sightings;
 mod stick;
 mod verify;

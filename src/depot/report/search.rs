@@ -174,6 +174,7 @@ fn history_row(
         }
         Event::Override(_) => (Occurrence::Override, Vec::new()),
         Event::Rejection(_) => (Occurrence::Rejection, Vec::new()),
+        Event::Copy { original: true, .. } => (Occurrence::Print, vec![say!("note-printed-late")]),
         Event::Copy { .. } => (Occurrence::Copy, Vec::new()),
         Event::Confirmation { .. } => (Occurrence::Confirmation, Vec::new()),
         _ => (Occurrence::Print, Vec::new()),

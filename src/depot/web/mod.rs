@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::DefaultBodyLimit;
-use axum::routing::post;
+use axum::routing::{get, post};
 use axum_server::Handle;
 use axum_server::tls_rustls::RustlsConfig;
 use tokio::runtime::Runtime;
@@ -32,14 +32,16 @@ use self::sessions::Sessions;
 pub(crate) use self::tls::OwnCertificate;
 use self::upload::Intake;
 use crate::depot::Depot;
-use crate::exchange::UPLOAD_ROUTE;
+use crate::exchange::{PIECE_ROUTE, UPLOAD_ROUTE};
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 
 /// Pages and uploads each have this many threads, so neither can starve the other.
 const WORKERS: usize = 4;
 const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
-const FIRST_REQUEST_TIME: Duration = Duration::from_secs(30);
+/// On the slowest links a handshake alone takes tens of seconds.
+const HANDSHAKE_TIME: Duration = Duration::from_secs(60);
+const FIRST_REQUEST_TIME: Duration = Duration::from_secs(120);
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -77,6 +79,10 @@ pub(crate) fn serve(
     };
     let router = Router::new()
         .route(UPLOAD_ROUTE, post(upload::handle))
+        .route(
+            &format!("{PIECE_ROUTE}/{{unit}}/{{digest}}/{{from}}/{{length}}"),
+            get(upload::piece),
+        )
         .fallback(gate::handle)
         .layer(DefaultBodyLimit::max(form::UPLOAD_LIMIT.bytes as usize))
         .with_state(Arc::new(site));
@@ -86,6 +92,7 @@ pub(crate) fn serve(
         listener.set_nonblocking(true).cannot("listen")?;
         let server = axum_server::from_tcp_rustls(listener, tls)
             .cannot("listen")?
+            .map(|acceptor| acceptor.handshake_timeout(HANDSHAKE_TIME))
             .http1_only()
             .first_request_timeout(FIRST_REQUEST_TIME);
         let serving = server

@@ -1,4 +1,5 @@
-//! The buses' route. A batch proves itself by its signature, and that opens nothing else.
+//! The buses' routes. A batch proves itself by its signature, and that opens nothing but the
+//! bundle that its answer offers.
 
 use std::net::SocketAddr;
 use std::path::Path;
@@ -6,15 +7,16 @@ use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 use std::time::Instant;
 
-use axum::extract::{ConnectInfo, Request, State};
+use axum::extract::{self, ConnectInfo, Request, State};
 use axum::response::{IntoResponse, Response};
 use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
 use super::{Site, Workers, guard, now};
 use crate::depot::Depot;
 use crate::depot::collect::{Delivery, Route, Taken};
-use crate::exchange::{Batch, Signed};
+use crate::exchange::{Batch, Digest, Signed};
 use crate::support::error::{Code, Context, Error, Result};
+use crate::ticket::UnitId;
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
 const UNPACKED_AT_ONCE: usize = 96;
@@ -95,12 +97,25 @@ pub(super) async fn handle(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
+    answer(&site, peer, site.intake.exchange(request)).await
+}
+
+pub(super) async fn piece(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    extract::Path((unit, digest, from, length)): extract::Path<(UnitId, Digest, u64, u64)>,
+) -> Response {
+    let read = move |depot: &Depot| depot.shelf(&unit).piece(digest, from, length);
+    answer(&site, peer, site.intake.workers.run(read)).await
+}
+
+async fn answer(
+    site: &Site,
+    peer: SocketAddr,
+    work: impl Future<Output = Result<Vec<u8>>>,
+) -> Response {
     let outcome = match site.guard.uploads.take_turn(peer.ip(), Instant::now()) {
-        Ok(()) => site
-            .intake
-            .exchange(request)
-            .await
-            .inspect_err(|error| tracing::warn!("{peer}: {error}")),
+        Ok(()) => work.await.inspect_err(|error| tracing::warn!("{peer}: {error}")),
         Err(error) => Err(error),
     };
     outcome.map_err(|error| (guard::status_of(&error), error.to_string())).into_response()

@@ -6,11 +6,13 @@ mod gps;
 mod printer;
 mod pty;
 mod reader;
+mod socket;
 mod stampers;
 
 pub use coverage::{Coverage, Reception};
 pub use gps::Gps;
-pub use printer::{Model, PrintedLine, Printer, Slip};
+pub use printer::{Model, PrintedLine, Printer, Restart, Slip};
 pub use pty::{Device, Plug, Pty};
 pub use reader::Reader;
+pub use socket::Socket;
 pub use stampers::Stampers;

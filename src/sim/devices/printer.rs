@@ -18,10 +18,14 @@ const XOFF_MARGIN: usize = 35;
 #[derive(Clone, Copy, Debug)]
 pub struct Model {
     pub has_process_id: bool,
+    /// To GS r.
+    pub answers_in_turn: bool,
     pub can_clear: bool,
     pub has_automatic_status: bool,
     pub has_native_qr: bool,
     pub sends_xoff_when_offline: bool,
+    /// It lowers CTS, so the host's port keeps all that is written, questions too.
+    pub is_busy_when_offline: bool,
     /// What arrives beyond this is dropped.
     pub buffer_bytes: usize,
     pub line_time: Duration,
@@ -31,16 +35,28 @@ pub struct Model {
 impl Model {
     pub const GOOD: Self = Self {
         has_process_id: true,
+        answers_in_turn: true,
         can_clear: true,
         has_automatic_status: true,
         has_native_qr: true,
         sends_xoff_when_offline: false,
+        is_busy_when_offline: false,
         buffer_bytes: 4096,
         line_time: Duration::ZERO,
         pc852_number: 18,
     };
     pub const BASIC: Self =
         Self { has_process_id: false, can_clear: false, has_automatic_status: false, ..Self::GOOD };
+}
+
+/// A dip in the supply, after which the printer has forgotten all but its paper.
+#[derive(Clone, Copy, Debug)]
+pub struct Restart {
+    /// It comes when so many bytes of a page have been taken.
+    pub after_bytes: usize,
+    /// What the host hears of it: a break reads as 00, and some models greet with XON.
+    pub sign: Option<u8>,
+    pub deaf_for: Duration,
 }
 
 /// One piece of paper.
@@ -77,10 +93,13 @@ pub struct Printer {
     pub has_cutter_error: bool,
     /// Switched off, with the cable in.
     pub is_silent: bool,
+    pub restart: Option<Restart>,
     pub slips: Vec<Slip>,
     /// Printed and not yet cut off.
     pub uncut: Slip,
     pub dropped_bytes: usize,
+    deaf_until: Instant,
+    held_back: VecDeque<u8>,
     /// The command that is arriving, and those that wait their turn.
     arriving: Vec<u8>,
     waiting: VecDeque<Vec<u8>>,
@@ -106,6 +125,9 @@ impl Printer {
             is_cover_open: false,
             has_cutter_error: false,
             is_silent: false,
+            restart: None,
+            deaf_until: Instant::now(),
+            held_back: VecDeque::new(),
             slips: Vec::new(),
             uncut: Slip::default(),
             dropped_bytes: 0,
@@ -137,6 +159,13 @@ impl Printer {
 
     /// A real-time command acts as it arrives, even in the middle of another command's data.
     fn receive(&mut self, byte: u8) {
+        let taken = self.uncut.bytes + self.buffered() + self.arriving.len();
+        if let Some(restart) = self.restart.take_if(|restart| taken >= restart.after_bytes) {
+            self.start_again(restart);
+        }
+        if Instant::now() < self.deaf_until {
+            return;
+        }
         if self.buffered() >= self.model.buffer_bytes
             && self.arriving.first() != Some(&DLE)
             && byte != DLE
@@ -163,6 +192,17 @@ impl Printer {
             let command = std::mem::take(&mut self.arriving);
             self.waiting.extend((command[0] != DLE).then_some(command));
         }
+    }
+
+    fn start_again(&mut self, restart: Restart) {
+        *self = Self {
+            paper: self.paper,
+            slips: std::mem::take(&mut self.slips),
+            uncut: std::mem::take(&mut self.uncut),
+            deaf_until: Instant::now() + restart.deaf_for,
+            output: restart.sign.into_iter().collect(),
+            ..Self::new(self.model)
+        };
     }
 
     fn clear(&mut self) {
@@ -204,7 +244,7 @@ impl Printer {
             [GS, b'a', 1..=255] if self.model.has_automatic_status => {
                 self.last_automatic = Some([0; 4])
             }
-            [GS, b'r', 1] => {
+            [GS, b'r', 1] if self.model.answers_in_turn => {
                 self.output.push(if self.paper < Self::NEAR_END { 0x03 } else { 0x00 })
             }
             [GS, b'(', b'H', _, _, 0x30, 0x30, a, b, c, d] if self.model.has_process_id => {
@@ -277,14 +317,19 @@ impl Device for Printer {
         if self.is_silent {
             return Vec::new();
         }
-        for byte in received.iter().map(Some).chain([None]) {
-            byte.into_iter().for_each(|byte| self.receive(*byte));
+        self.held_back.extend(received);
+        loop {
             while let Some(command) = (!self.is_offline() && Instant::now() >= self.busy_until)
                 .then(|| self.waiting.pop_front())
                 .flatten()
             {
                 self.execute(&command);
             }
+            let is_busy = self.model.is_busy_when_offline && self.is_offline();
+            let Some(byte) = (!is_busy).then(|| self.held_back.pop_front()).flatten() else {
+                break;
+            };
+            self.receive(byte);
         }
         let status = self.automatic_status();
         if self.last_automatic.is_some_and(|last| last != status) {

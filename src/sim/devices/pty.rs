@@ -15,7 +15,7 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 
-const TURN: Duration = Duration::from_millis(4);
+pub(super) const TURN: Duration = Duration::from_millis(4);
 
 pub trait Device: Send + 'static {
     /// Takes what has arrived, which may be nothing, and gives what to send.

@@ -7,11 +7,24 @@ use super::Device;
 
 const ANSWER_TIME: Duration = Duration::from_millis(700);
 const RESENDS: u8 = 2;
+const AWAKE_FOR: Duration = Duration::from_secs(1);
+const ONE_HIGH_BEEP: u8 = 0x00;
 
 pub struct Reader {
     speaks_ssi: bool,
     /// The code of each beep that was asked for.
     pub beeps: Vec<u8>,
+    /// Those and its own, which is for any code that it decodes.
+    pub sounds: Vec<u8>,
+    /// As it leaves the factory, and again after a loss of power.
+    pub has_own_beep: bool,
+    pub takes_parameters: bool,
+    /// So many of the host's commands are damaged on the way.
+    pub damaged_commands: usize,
+    /// Switched off, with the cable in.
+    pub is_silent: bool,
+    /// Asleep, it loses what wakes it.
+    awake_until: Instant,
     /// The most data that one packet takes.
     pub packet_data_bytes: usize,
     /// So many acknowledgements are lost on the way.
@@ -30,6 +43,12 @@ impl Reader {
         Self {
             speaks_ssi: false,
             beeps: Vec::new(),
+            sounds: Vec::new(),
+            has_own_beep: true,
+            takes_parameters: true,
+            damaged_commands: 0,
+            is_silent: false,
+            awake_until: Instant::now(),
             packet_data_bytes: 250,
             lost_acknowledgements: 0,
             resends: 0,
@@ -48,6 +67,7 @@ impl Reader {
         if !self.speaks_ssi {
             return self.send_raw(format!("]Q1{code}\r\n").as_bytes());
         }
+        self.sounds.extend(self.has_own_beep.then_some(ONE_HIGH_BEEP));
         let mut parts = code.as_bytes().chunks(self.packet_data_bytes).peekable();
         while let Some(part) = parts.next() {
             let status = if parts.peek().is_some() { 0b10 } else { 0 };
@@ -62,7 +82,7 @@ impl Reader {
     }
 
     fn obey(&mut self, packet: &[u8]) {
-        let (body, sum) = packet.split_at(packet.len() - 2);
+        let Some((body, sum)) = packet.split_last_chunk::<2>() else { return };
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
@@ -70,8 +90,22 @@ impl Reader {
                 self.packets.drain(..self.sent.take().iter().len()).for_each(drop)
             }
             [_, 0xD1, ..] => {}
+            [_, _, 0x04, ..] if self.damaged_commands > 0 => {
+                self.damaged_commands -= 1;
+                self.output.extend(with_checksum(vec![0x05, 0xD1, 0x00, 0x00, 0x01]));
+            }
+            [_, 0xC6, 0x04, ..] if !self.takes_parameters => {
+                self.output.extend(with_checksum(vec![0x05, 0xD1, 0x00, 0x00, 0x06]));
+            }
             [_, opcode, 0x04, _, ref data @ ..] => {
-                self.beeps.extend(data.first().filter(|_| opcode == 0xE6));
+                match (opcode, data) {
+                    (0xE6, [code]) => {
+                        self.beeps.push(*code);
+                        self.sounds.push(*code);
+                    }
+                    (0xC6, [_, 56, value]) => self.has_own_beep = *value != 0,
+                    _ => {}
+                }
                 self.output.extend(with_checksum(vec![0x04, 0xD0, 0x00, 0x00]));
             }
             _ => {}
@@ -87,6 +121,7 @@ impl Reader {
                 packet[3] |= u8::from(earlier.is_some());
                 self.resends += earlier.iter().len();
                 self.sent = Some((Instant::now(), earlier.map_or(1, |(_, times)| times + 1)));
+                self.awake_until = Instant::now() + AWAKE_FOR;
                 self.output.extend(with_checksum(packet));
             }
         }
@@ -101,11 +136,18 @@ fn with_checksum(mut packet: Vec<u8>) -> Vec<u8> {
 
 impl Device for Reader {
     fn turn(&mut self, received: &[u8]) -> Vec<u8> {
-        self.received.extend(received);
+        if self.is_silent {
+            return Vec::new();
+        }
+        if !received.is_empty() {
+            let now = Instant::now();
+            let was_asleep = now >= std::mem::replace(&mut self.awake_until, now + AWAKE_FOR);
+            self.received.extend(&received[usize::from(was_asleep)..]);
+        }
         while let Some(length) = self
             .received
             .first()
-            .map(|it| usize::from(*it) + 2)
+            .map(|it| if *it < 4 { 1 } else { usize::from(*it) + 2 })
             .filter(|it| *it <= self.received.len())
         {
             let packet: Vec<u8> = self.received.drain(..length).collect();

@@ -1,6 +1,6 @@
 //! Stamping validators on an IBIS wagon bus.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Device;
 
@@ -13,6 +13,9 @@ pub struct Stampers {
     /// The texts of the good frames, polls aside, in order.
     pub telegrams: Vec<String>,
     pub bad_frames: usize,
+    /// For each unlocking: how many of the five other kinds of telegram had come since they were
+    /// last locked or unlocked.
+    pub unlocked_with: Vec<usize>,
     frame: Vec<u8>,
 }
 
@@ -58,7 +61,14 @@ impl Stampers {
                 .get(&address.wrapping_sub(b'0'))
                 .map(|it| if *it { &b"g1\r\x24"[..] } else { b"g0\r\x25" });
         }
-        self.telegrams.push(String::from_utf8_lossy(&frame[..frame.len() - 2]).into_owned());
+        let telegram = String::from_utf8_lossy(&frame[..frame.len() - 2]).into_owned();
+        if telegram.starts_with("eA") && telegram != "eA0000" {
+            let since = self.telegrams.iter().rev().take_while(|it| !it.starts_with("eA"));
+            let kinds: BTreeSet<&str> =
+                since.map(|it| it.trim_end_matches(|c: char| c.is_ascii_digit())).collect();
+            self.unlocked_with.push(kinds.len());
+        }
+        self.telegrams.push(telegram);
         None
     }
 }

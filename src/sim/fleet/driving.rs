@@ -8,6 +8,7 @@ use crate::bus::unit::{
 };
 use crate::fare::{Money, Verdict};
 use crate::record::{DeviceState, PrintFault, VoidReason};
+use crate::sim::bus::all_printed;
 use crate::support::error::Result;
 
 const FLOAT: i64 = 2_000;
@@ -159,11 +160,11 @@ impl World {
         }
         let (printed, unknown) = pages.split_at(confirmed);
         let report = PrintReport {
-            printed: printed.iter().filter_map(|page| page.receipt.clone()).collect(),
             unknown: unknown
                 .iter()
-                .filter_map(|page| Some((page.receipt.clone()?, PrintFault::Held)))
+                .filter_map(|page| Some((page.receipt()?.clone(), PrintFault::Held)))
                 .collect(),
+            ..all_printed(printed.to_vec())
         };
         self.bus(at).handle(&Input::Printed(report)).1.unwrap();
     }

@@ -104,6 +104,7 @@ keywords! {
         VoidWindow = "void-window",
         NotUnknown = "not-unknown",
         NotVoidable = "not-voidable",
+        NoWaybill = "no-waybill",
         NothingToCopy = "nothing-to-copy",
         NotAPass = "not-a-pass",
         UnknownGroup = "unknown-group",

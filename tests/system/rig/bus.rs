@@ -15,6 +15,7 @@ pub struct Bus {
     pub folder: PathBuf,
     pub printer: Plug<Printer>,
     pub reader: Plug<Reader>,
+    pub printer_port: PathBuf,
     /// More flags for `run`, and more of its environment.
     pub flags: Vec<String>,
     pub environment: Vec<(&'static str, String)>,
@@ -27,6 +28,7 @@ impl Bus {
         let bus = Self {
             service: None,
             printer: Plug::new(ports.path().join("printer"), Printer::new(Model::GOOD)).unwrap(),
+            printer_port: ports.path().join("printer"),
             reader: Plug::new(ports.path().join("reader"), Reader::ssi()).unwrap(),
             flags: vec!["--reader-protocol".into(), "ssi".into()],
             environment: Vec::new(),
@@ -61,7 +63,7 @@ impl Bus {
         command
             .arg(verb)
             .arg("--printer")
-            .arg(self.printer.path())
+            .arg(&self.printer_port)
             .arg("--reader")
             .arg(self.reader.path())
             .args(&self.flags);

@@ -129,7 +129,13 @@ fn card(field: &Field, context: &Context) -> Card {
 
 fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
     if *field != Field::Line {
-        return [None, None, None];
+        let copy = Action::Do(Command::Waybill, None);
+        let is_offered = *field == Field::Driver && context.status.has_waybill;
+        return [
+            is_offered.then(|| context.button(Key::Star, phrase!("key-waybill"), copy)),
+            None,
+            None,
+        ];
     }
     let menu = context.button(Key::Minus, phrase!("key-menu"), Action::Go(List::Menu.screen()));
     if !context.network.lines.is_empty() {

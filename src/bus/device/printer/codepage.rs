@@ -24,24 +24,20 @@ impl CodePage {
     /// One byte for each printed column.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let spaced = text.nfc().map(|c| if c.is_whitespace() { ' ' } else { c });
-        spaced.filter(|c| !c.is_control()).flat_map(|c| self.nearest(c)).collect()
+        spaced
+            .filter(|c| !c.is_control() && !is_invisible(*c))
+            .flat_map(|c| self.nearest(c))
+            .collect()
     }
 
     fn nearest(self, wanted: char) -> Vec<u8> {
-        let look_alike = match wanted {
-            'ő' => 'ö',
-            'ű' => 'ü',
-            'Ő' => 'Ö',
-            'Ű' => 'Ü',
-            '–' | '—' | '−' => '-',
-            '„' | '“' | '”' => '"',
-            '‘' | '’' => '\'',
-            other => other,
-        };
-        if let Some(byte) = self.byte(wanted).or_else(|| self.byte(look_alike)) {
-            return vec![byte];
+        let like = |c: char| self.byte(c).or_else(|| self.byte(look_alike(c)));
+        match like(wanted) {
+            Some(byte) => vec![byte],
+            None => {
+                unaccented(&wanted.to_string()).map(|plain| like(plain).unwrap_or(b'?')).collect()
+            }
         }
-        unaccented(&wanted.to_string()).map(|plain| self.byte(plain).unwrap_or(b'?')).collect()
     }
 
     fn byte(self, wanted: char) -> Option<u8> {
@@ -60,6 +56,28 @@ impl CodePage {
     }
 }
 
+/// Soft hyphens, zero-width characters, direction marks and variation selectors, which come with
+/// pasted text.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
+}
+
+fn look_alike(c: char) -> char {
+    match c {
+        'ő' => 'ö',
+        'ű' => 'ü',
+        'Ő' => 'Ö',
+        'Ű' => 'Ü',
+        '\u{2010}'..='\u{2015}' | '−' | '⁃' | '˗' | '⸺' | '⸻' => '-',
+        '“'..='‟' | '«' | '»' | '″' | 'ʺ' => '"',
+        '‘'..='‛' | '‹' | '›' | '′' | 'ʹ' | 'ʻ' | 'ʼ' | '´' => '\'',
+        '•' | '·' | '‧' | '∙' => '*',
+        '⁄' | '∕' => '/',
+        '×' => 'x',
+        other => other,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -71,6 +89,19 @@ mod tests {
         assert_eq!(CodePage::Pc852.encode("őűŐŰ"), [0x8B, 0xFB, 0x8A, 0xEB]);
         assert_eq!(CodePage::Wpc1250.encode("őűŐŰ"), [0xF5, 0xFB, 0xD5, 0xDB]);
         assert_eq!(CodePage::Pc437.encode("őÁ – 中…"), b"\x94A - ?...");
+    }
+
+    #[test]
+    fn pasted_hyphens_quotes_and_invisible_characters_are_no_question_marks() {
+        for page in CodePage::ALL {
+            assert_eq!(
+                page.encode("\u{feff}Minta\u{2011}Busz\u{2010}K\u{ad}ft.\u{200b}"),
+                b"Minta-Busz-Kft."
+            );
+            assert!(
+                !page.encode("‚a‛ „b‟ «c» ‹d› e′ f″ gʼ ‒ ― • \u{2060}\u{200e}").contains(&b'?')
+            );
+        }
     }
 
     proptest! {

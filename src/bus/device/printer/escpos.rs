@@ -10,6 +10,7 @@ use crate::ticket::{Paper, Row, Style};
 pub(super) const ASK_IN_TURN: [u8; 3] = [0x1D, 0x72, 0x01];
 pub(super) const CLEAR_BUFFERS: [u8; 10] =
     [0x10, 0x14, 0x08, 0x01, 0x03, 0x14, 0x01, 0x06, 0x02, 0x08];
+pub(super) const AUTOMATIC_STATUS_ON: [u8; 3] = [0x1D, 0x61, 0x0E];
 pub(super) const RECOVER_AND_CLEAR: [u8; 3] = [0x10, 0x05, 0x02];
 /// No command of ours is longer, so this many NULs finish any that was cut short.
 pub(super) const LONGEST_COMMAND: usize = 320;
@@ -33,6 +34,7 @@ pub(super) fn ask_process_id(id: [u8; 4]) -> Vec<u8> {
 pub(super) struct Script {
     pub bytes: Vec<u8>,
     commands: Vec<Range<usize>>,
+    style: Style,
 }
 
 impl Script {
@@ -43,9 +45,10 @@ impl Script {
         script.command(&[0x1B, 0x40]);
         script.command(&[0x1C, 0x2E]);
         script.command(&[0x1B, 0x74, code_page]);
-        script.command(&[0x1D, 0x61, 0x0E]);
+        script.command(&AUTOMATIC_STATUS_ON);
         script.command(&[0x1B, 0x61, 0x01]);
         paper.0.iter().for_each(|row| script.row(row, settings));
+        script.set_style(Style::Plain);
         script.command(if settings.cutter {
             &[0x1D, 0x56, 0x42, 0x00]
         } else {
@@ -56,7 +59,7 @@ impl Script {
 
     /// Harmless filling for a command that was cut short.
     pub fn padding(length: usize) -> Self {
-        Self { bytes: vec![0; length], commands: Vec::new() }
+        Self { bytes: vec![0; length], ..Self::default() }
     }
 
     pub fn command(&mut self, command: &[u8]) {
@@ -81,16 +84,10 @@ impl Script {
     fn row(&mut self, row: &Row, settings: &PrinterSettings) {
         let columns = settings.columns();
         let encode = |text: &str| settings.code_page.encode(text);
+        self.set_style(if let Row::Text(style, _) = row { *style } else { Style::Plain });
         match row {
-            Row::Text(Style::Plain, text) => self.lines(wrap(&encode(text), columns)),
-            Row::Text(Style::Bold, text) => {
-                self.bold(|script| script.lines(wrap(&encode(text), columns)))
-            }
-            Row::Text(Style::Large, text) => self.bold(|script| {
-                script.command(&[0x1D, 0x21, 0x11]);
-                script.lines(wrap(&encode(text), columns / 2));
-                script.command(&[0x1D, 0x21, 0x00]);
-            }),
+            Row::Text(Style::Large, text) => self.lines(wrap(&encode(text), columns / 2)),
+            Row::Text(_, text) => self.lines(wrap(&encode(text), columns)),
             Row::Pair(label, value) => self.lines(pair(&encode(label), &encode(value), columns)),
             Row::Rule => self.lines(vec![vec![b'-'; columns]]),
             Row::Qr(text) => {
@@ -105,10 +102,15 @@ impl Script {
         }
     }
 
-    fn bold(&mut self, write: impl FnOnce(&mut Self)) {
-        self.command(&[0x1B, 0x45, 0x01]);
-        write(self);
-        self.command(&[0x1B, 0x45, 0x00]);
+    /// Sends only what changes, since every byte is a millisecond of the passenger's.
+    fn set_style(&mut self, style: Style) {
+        let before = std::mem::replace(&mut self.style, style);
+        if (before == Style::Plain) != (style == Style::Plain) {
+            self.command(&[0x1B, 0x45, (style != Style::Plain).into()]);
+        }
+        if (before == Style::Large) != (style == Style::Large) {
+            self.command(&[0x1D, 0x21, if style == Style::Large { 0x11 } else { 0x00 }]);
+        }
     }
 
     fn lines(&mut self, lines: Vec<Vec<u8>>) {

@@ -10,13 +10,15 @@ use tokio::time::Instant;
 use super::escpos::{self, Script};
 use super::replies::{self, Replies, Reply};
 use super::{Driver, Leftovers, PageInPrinter};
-use crate::bus::device::link::Port;
+use crate::bus::device::port::Port;
 use crate::bus::unit::{Input, PrintReport};
 use crate::record::DeviceState;
 
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(400);
-/// Longer than a ticket with a native QR code takes at 9600 baud, so that one goes out unbroken.
-const POLL_INTERVAL_WHILE_SENDING: Duration = Duration::from_millis(800);
+/// A printer that restarts is deaf for longer than this and the longest command together.
+const POLL_INTERVAL_WHILE_SENDING: Duration = Duration::from_millis(250);
+/// Questions that a busy printer is holding back pile up, so it is seldom asked.
+const POLL_INTERVAL_WHILE_BUSY: Duration = Duration::from_secs(3);
 /// A question is put twice before the printer counts as gone.
 const ANSWER_TIME: Duration = Duration::from_millis(650);
 /// Sent at the pace of the wire, this little is under way when XOFF comes; some buffers hold 45.
@@ -30,6 +32,11 @@ pub(super) struct Line<'a> {
     pub paused_since: Option<Instant>,
     /// `false` until the printer has shown otherwise.
     pub has_process_id: bool,
+    /// Counts the signs that it has restarted, and so lost whatever it had been sent.
+    pub restarts: u32,
+    is_xon_due: bool,
+    /// It has stopped and takes no byte, not even a question. It is asked again at this time.
+    busy_until: Option<Instant>,
     port: Port,
     replies: Replies,
     heard: VecDeque<Reply>,
@@ -43,6 +50,9 @@ impl<'a> Line<'a> {
             state: DeviceState::Offline,
             paused_since: None,
             has_process_id: false,
+            restarts: 0,
+            is_xon_due: false,
+            busy_until: None,
             port,
             replies,
             heard,
@@ -54,36 +64,88 @@ impl<'a> Line<'a> {
         self.port.write(bytes).await
     }
 
-    /// Says whether all of it was sent. If not, the leftovers say what its last command lacks.
-    pub async fn send(&mut self, script: &Script, deadline: Instant) -> io::Result<bool> {
+    pub fn wire_time(&self, bytes: usize) -> Duration {
+        self.port.wire_time(bytes)
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.busy_until.is_some()
+    }
+
+    /// Gives how much of it was sent. The leftovers say what its last command lacks.
+    pub async fn send(&mut self, script: &Script, deadline: Instant) -> io::Result<usize> {
         let piece_bytes = PIECE_BYTES * (self.driver.settings.baud.get() as usize / 19_200).max(1);
-        let (mut sent, mut last_poll) = (0, Instant::now());
+        let (mut sent, mut last_poll, restarts) = (0, Instant::now(), self.restarts);
         while sent < script.bytes.len() {
             if script.command_around(sent).is_none()
                 && last_poll.elapsed() >= POLL_INTERVAL_WHILE_SENDING
             {
-                self.poll().await?;
+                self.poll_briefly().await?;
                 last_poll = Instant::now();
             }
-            if !self.state.works() || Instant::now() >= deadline {
-                return Ok(false);
+            if !self.state.works() || self.restarts != restarts || Instant::now() >= deadline {
+                break;
             }
-            if self.paused_since.is_some() {
-                self.hear(Instant::now() + POLL_INTERVAL / 4).await?;
+            if self.paused_since.is_some() || self.port.is_held_back() == Some(true) {
+                self.hear(Instant::now() + POLL_INTERVAL / 16).await?;
                 continue;
             }
             let end = script.piece_end(sent, piece_bytes);
             self.port.write(&script.bytes[sent..end]).await?;
             self.driver.leftovers.padding =
                 script.command_around(end).map_or(0, |command| command.end - end);
-            let off_the_wire = Instant::now() + self.driver.framing().wire_time(end - sent);
+            let off_the_wire = Instant::now() + self.wire_time(end - sent);
             sent = end;
             while sent < script.bytes.len() && self.hear(off_the_wire).await?.is_some() {}
         }
-        Ok(true)
+        Ok(sent)
+    }
+
+    /// With one question, if that shows that all is well.
+    pub async fn poll_briefly(&mut self) -> io::Result<()> {
+        if self.state.works() {
+            match self.ask(replies::OFFLINE_CAUSE).await {
+                Ok(cause) if replies::names_no_offline_cause(cause) && self.state.works() => {
+                    return Ok(());
+                }
+                Ok(_) => {}
+                Err(error) => return self.unless_busy(error),
+            }
+        }
+        self.poll().await
     }
 
     pub async fn poll(&mut self) -> io::Result<()> {
+        if self.busy_until.is_some() {
+            self.drop_strays().await?;
+            if self.busy_until.is_some_and(|until| Instant::now() < until) {
+                return Ok(());
+            }
+            // Once it is free it answers all that it held back, which must not pass for our answers.
+            while self.hear(Instant::now() + POLL_INTERVAL / 4).await?.is_some() {}
+            self.busy_until = None;
+        }
+        self.ask_everything().await.or_else(|error| self.unless_busy(error))
+    }
+
+    fn unless_busy(&mut self, error: io::Error) -> io::Result<()> {
+        if error.kind() != io::ErrorKind::TimedOut || !self.may_be_busy() {
+            return Err(error);
+        }
+        self.busy_until = Some(Instant::now() + POLL_INTERVAL_WHILE_BUSY);
+        Ok(())
+    }
+
+    /// With RTS/CTS a printer that has stopped stays busy, so its silence is no news.
+    fn may_be_busy(&self) -> bool {
+        self.port.has_handshake()
+            && matches!(
+                self.state,
+                DeviceState::PaperOut | DeviceState::CoverOpen | DeviceState::Fault
+            )
+    }
+
+    async fn ask_everything(&mut self) -> io::Result<()> {
         let was_answered = self.driver.leftovers.held.as_ref().is_some_and(|held| held.is_answered);
         let cause = self.ask(replies::OFFLINE_CAUSE).await?;
         let paper = self.ask(replies::PAPER_STATUS).await?;
@@ -110,23 +172,50 @@ impl<'a> Line<'a> {
 
     /// A reply does not name its question, so only one is ever open, and strays are dropped first.
     pub async fn ask(&mut self, question: u8) -> io::Result<u8> {
-        self.heard.extend(self.port.read_now()?.iter().filter_map(|byte| self.replies.push(*byte)));
-        while self.hear(Instant::now()).await?.is_some() {}
-        for attempt in 0..2 {
-            self.port.write(&escpos::ask_now(question)).await?;
-            let deadline = Instant::now() + ANSWER_TIME;
-            while let Some(reply) = self.hear(deadline).await? {
-                let Reply::Now(answer) = reply else { continue };
-                // If the first attempt was only slow, its twin must not answer the next question.
-                let settled = Instant::now() + ANSWER_TIME;
-                while attempt > 0
-                    && !matches!(self.hear(settled).await?, None | Some(Reply::Now(_)))
-                {
-                }
-                return Ok(answer);
+        self.drop_strays().await?;
+        let is_held_back = self.port.is_held_back().unwrap_or(self.may_be_busy());
+        if let Some(answer) = self.ask_once(question, is_held_back).await? {
+            return Ok(answer);
+        }
+        if !self.may_be_busy() {
+            self.suspect_a_restart();
+        }
+        let answer = self
+            .ask_once(question, true)
+            .await?
+            .ok_or_else(|| io::Error::new(io::ErrorKind::TimedOut, "it does not answer"))?;
+        // If the first attempt was only slow, its twin must not answer the next question.
+        self.hear_status().await?;
+        Ok(answer)
+    }
+
+    /// A busy printer still obeys a real-time command, if the port lets that through.
+    async fn ask_once(&mut self, question: u8, ignores_busy: bool) -> io::Result<Option<u8>> {
+        if ignores_busy {
+            self.port.heed_handshake(false)?;
+        }
+        self.port.write(&escpos::ask_now(question)).await?;
+        let answer = self.hear_status().await?;
+        if ignores_busy {
+            self.port.heed_handshake(true)?;
+        }
+        Ok(answer)
+    }
+
+    async fn hear_status(&mut self) -> io::Result<Option<u8>> {
+        let deadline = Instant::now() + ANSWER_TIME;
+        while let Some(reply) = self.hear(deadline).await? {
+            if let Reply::Now(answer) = reply {
+                return Ok(Some(answer));
             }
         }
-        Err(io::Error::new(io::ErrorKind::TimedOut, "it does not answer"))
+        Ok(None)
+    }
+
+    pub async fn drop_strays(&mut self) -> io::Result<()> {
+        self.heard.extend(self.port.read_now()?.iter().filter_map(|byte| self.replies.push(*byte)));
+        while self.hear(Instant::now()).await?.is_some() {}
+        Ok(())
     }
 
     /// The next reply, after acting on what it says by itself. `None` at the deadline.
@@ -139,21 +228,25 @@ impl<'a> Line<'a> {
     }
 
     fn act_on(&mut self, reply: Reply) {
-        let Leftovers { held, turns_owed, .. } = &mut self.driver.leftovers;
+        self.busy_until = self.busy_until.map(|_| Instant::now());
+        let Leftovers { held, turns_owed, gives_proof, .. } = &mut self.driver.leftovers;
         match reply {
-            Reply::Xon => self.paused_since = None,
-            Reply::Xoff => self.paused_since = Some(Instant::now()),
+            Reply::Xoff => (self.paused_since, self.is_xon_due) = (Some(Instant::now()), true),
+            Reply::Xon if self.is_xon_due => (self.paused_since, self.is_xon_due) = (None, false),
+            // One greets with XON, and a line that drops reads as the zero that answers GS r.
+            Reply::Xon => self.suspect_a_restart(),
+            Reply::InTurn { .. } if *turns_owed == 0 => self.suspect_a_restart(),
             // Good news waits for a poll, after which the printer is put in order.
             Reply::Automatic(state) if !state.works() => {
                 self.state = state;
                 self.driver.reporter.state(state);
             }
-            Reply::ProcessId(PROBE_ID) => self.has_process_id = true,
+            Reply::ProcessId(PROBE_ID) => (self.has_process_id, *gives_proof) = (true, Some(true)),
             Reply::ProcessId(id) if held.as_ref().is_some_and(|held| held.id == Some(id)) => {
                 self.confirm()
             }
             Reply::InTurn { has_paper } => {
-                *turns_owed = turns_owed.saturating_sub(1);
+                (*turns_owed, *gives_proof) = (*turns_owed - 1, Some(true));
                 let own = held.iter_mut().filter(|held| held.id.is_none() && *turns_owed == 0);
                 own.for_each(|held| held.is_answered = has_paper);
             }
@@ -161,13 +254,18 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// Whatever it says from now on proves nothing of the page that it had.
+    fn suspect_a_restart(&mut self) {
+        self.restarts = self.restarts.wrapping_add(1);
+        let leftovers = &mut self.driver.leftovers;
+        leftovers.is_torn |= leftovers.held.take().is_some_and(|held| held.may_be_unprinted);
+    }
+
     fn confirm(&mut self) {
         if let Some(PageInPrinter { late_receipt: Some(receipt), .. }) =
             self.driver.leftovers.held.take()
         {
-            self.driver
-                .reporter
-                .tell(Input::Printed(PrintReport { printed: vec![receipt], unknown: Vec::new() }));
+            self.driver.reporter.tell(Input::Printed(PrintReport::of_printed(vec![receipt])));
         }
     }
 }

@@ -6,18 +6,18 @@ mod line;
 mod replies;
 mod session;
 
-use std::path::Path;
-
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
 use self::escpos::LONGEST_COMMAND;
 use self::line::Line;
 use self::session::Session;
-use super::link::{Framing, Port, REOPEN_DELAY};
+use super::link::REOPEN_DELAY;
+use super::port::{Framing, Port};
 use super::settings::Flow;
 use super::{PrinterSettings, Reporter};
-use crate::bus::unit::{Input, Page, PrintReport};
+use crate::bus::device::Address;
+use crate::bus::unit::{Input, Page, PrintReport, Purpose};
 use crate::record::PrintFault;
 use crate::ticket::ReceiptNumber;
 
@@ -83,8 +83,10 @@ impl PrintQueue {
         } else {
             Leftovers::default()
         };
-        if let Some(path) = settings.port.clone() {
-            Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }.run(&path).await;
+        if let Some(address) = settings.port.clone() {
+            Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }
+                .run(&address)
+                .await;
         }
     }
 }
@@ -100,6 +102,8 @@ struct Leftovers {
     /// GS r questions with no reply yet. Only the last reply proves the last page.
     turns_owed: u32,
     ids_used: u16,
+    /// Whether it answers after a page at all, once that is known.
+    gives_proof: Option<bool>,
 }
 
 impl Leftovers {
@@ -117,6 +121,8 @@ struct PageInPrinter {
     is_answered: bool,
     /// Set once the page has been reported as unknown.
     late_receipt: Option<ReceiptNumber>,
+    /// `false` once it has had its time in a printer that is well and gives no proof.
+    may_be_unprinted: bool,
 }
 
 struct Driver {
@@ -129,7 +135,7 @@ struct Driver {
 }
 
 impl Driver {
-    pub fn framing(&self) -> Framing {
+    fn framing(&self) -> Framing {
         let baud = self.settings.baud.get();
         match self.settings.flow {
             Flow::XonXoff => Framing::Plain { baud },
@@ -137,14 +143,15 @@ impl Driver {
         }
     }
 
-    async fn run(mut self, path: &Path) {
+    async fn run(mut self, address: &Address) {
         loop {
-            let outcome = match Port::open(path, self.framing()) {
-                Ok(port) => Session::new(Line::new(&mut self, port)).serve().await,
-                Err(error) => Err(error),
-            };
-            let Err(error) = outcome else { return };
-            self.reporter.lost(path, &error);
+            match Port::open_printer(address, self.framing()).await {
+                Ok(port) => match Session::new(Line::new(&mut self, port)).serve().await {
+                    Ok(()) => return,
+                    Err(error) => self.reporter.lost(address, &error),
+                },
+                Err(error) => self.reporter.not_opened(address, error),
+            }
             while let Some(request) = self.in_hand.take().or_else(|| self.queue.try_recv().ok()) {
                 if let Request::Print(pages) = request {
                     self.reporter.tell(Input::Printed(not_sent(pages)));
@@ -159,10 +166,29 @@ impl Driver {
     }
 }
 
-fn not_sent(pages: impl IntoIterator<Item = Page>) -> PrintReport {
-    let receipts = pages.into_iter().filter_map(|page| page.receipt);
-    PrintReport {
-        printed: Vec::new(),
-        unknown: receipts.map(|it| (it, PrintFault::NotSent)).collect(),
+/// What became of one page.
+#[derive(Clone, Copy)]
+struct Fate {
+    fault: Option<PrintFault>,
+    /// The printer has had all of it, and has not lost it.
+    is_whole: bool,
+}
+
+impl Fate {
+    const NOT_SENT: Self = Self { fault: Some(PrintFault::NotSent), is_whole: false };
+
+    fn add_to(self, report: &mut PrintReport, purpose: Purpose) {
+        match (purpose, self.fault) {
+            (Purpose::Receipt(receipt), None) => report.printed.push(receipt),
+            (Purpose::Receipt(receipt), Some(fault)) => report.unknown.push((receipt, fault)),
+            (Purpose::Slip(slip), _) if self.is_whole => report.slips.push(slip),
+            (Purpose::Slip(slip), _) => report.failed_slips.push(slip),
+        }
     }
+}
+
+fn not_sent(pages: Vec<Page>) -> PrintReport {
+    let mut report = PrintReport::default();
+    pages.into_iter().for_each(|page| Fate::NOT_SENT.add_to(&mut report, page.purpose));
+    report
 }

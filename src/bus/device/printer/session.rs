@@ -8,10 +8,11 @@ use tokio::time::{Instant, timeout};
 use super::escpos::{self, Script};
 use super::line::{Line, POLL_INTERVAL, PROBE_ID};
 use super::replies::{self, Reply};
-use super::{Leftovers, PageInPrinter, Request, not_sent};
+use super::{Fate, Leftovers, PageInPrinter, Request};
+use crate::bus::device::Confirmation;
 use crate::bus::unit::{Input, Page, PrintReport};
 use crate::record::{DeviceState, PrintFault};
-use crate::ticket::{Paper, ReceiptNumber};
+use crate::ticket::Paper;
 
 const CLEAR_TIME: Duration = Duration::from_millis(400);
 const PROBE_TIME: Duration = Duration::from_millis(1000);
@@ -20,15 +21,25 @@ const PAGE_TIME: Duration = Duration::from_millis(10_500);
 const GRACE_TIME: Duration = Duration::from_millis(250);
 /// How long a sale waits for a page that was held in the printer to come out.
 const DRAIN_TIME: Duration = Duration::from_millis(1500);
+/// A page takes no longer to print, so a printer that gives no proof has shown any fault by then.
+const PRINTING_TIME: Duration = Duration::from_millis(1200);
 const RECOVERY_INTERVAL: Duration = Duration::from_secs(3);
 /// An idle printer that is online has emptied its buffer by then, so its XON was lost.
 const LONGEST_IDLE_PAUSE: Duration = Duration::from_secs(5);
 
+/// How much of a page went to the printer.
+#[derive(PartialEq)]
+enum Sent {
+    Nothing,
+    Part,
+    Whole,
+}
+
 pub(super) struct Session<'a> {
     line: Line<'a>,
     can_clear: bool,
-    /// A probe has been answered, and no page has failed since.
-    is_in_step: bool,
+    /// A probe has been answered at this count of restarts, and no page has failed since.
+    in_step_at: Option<u32>,
     next_recovery: Instant,
 }
 
@@ -36,7 +47,7 @@ impl<'a> Session<'a> {
     pub fn new(line: Line<'a>) -> Self {
         // A reply to GS r does not say what it answers, so after a break it would prove nothing.
         line.driver.leftovers.held.take_if(|held| held.id.is_none());
-        Self { line, can_clear: false, is_in_step: false, next_recovery: Instant::now() }
+        Self { line, can_clear: false, in_step_at: None, next_recovery: Instant::now() }
     }
 
     /// Returns `Ok` only when the service has gone.
@@ -50,13 +61,9 @@ impl<'a> Session<'a> {
         loop {
             // Held in the driver, a request is still answered if the session ends before it is served.
             if let Some(Request::Wait { afresh: true, .. }) = self.line.driver.in_hand {
-                if !self.line.state.works()
-                    || !replies::names_no_offline_cause(
-                        self.line.ask(replies::OFFLINE_CAUSE).await?,
-                    )
-                {
-                    self.refresh().await?;
-                }
+                let worked = self.line.state.works();
+                self.line.poll_briefly().await?;
+                self.put_in_order(worked).await?;
                 self.get_in_step().await?;
             }
             match self.line.driver.in_hand.take() {
@@ -84,15 +91,22 @@ impl<'a> Session<'a> {
             return answer;
         }
         self.line.write(&padding.bytes).await?;
-        tokio::time::sleep(self.line.driver.framing().wire_time(padding.bytes.len())).await;
+        tokio::time::sleep(self.line.wire_time(padding.bytes.len())).await;
         self.line.ask(replies::PRINTER_STATUS).await
     }
 
-    /// Polls, and does what a printer needs in order to work again.
     async fn refresh(&mut self) -> io::Result<()> {
         let worked = self.line.state.works();
         self.line.poll().await?;
-        if self.line.state == DeviceState::Fault && Instant::now() >= self.next_recovery {
+        self.put_in_order(worked).await
+    }
+
+    /// Does what a printer needs in order to work again.
+    async fn put_in_order(&mut self, worked: bool) -> io::Result<()> {
+        if self.line.state == DeviceState::Fault
+            && !self.line.is_busy()
+            && Instant::now() >= self.next_recovery
+        {
             self.next_recovery = Instant::now() + RECOVERY_INTERVAL;
             if replies::is_recoverable(self.line.ask(replies::ERROR_CAUSE).await?) {
                 self.line.write(&escpos::RECOVER_AND_CLEAR).await?;
@@ -113,90 +127,130 @@ impl<'a> Session<'a> {
     /// Finds out whether the printer has the process id, and whether it is still busy with
     /// anything. Replies come in order, so once the probe's GS r is answered no other is owed.
     async fn get_in_step(&mut self) -> io::Result<()> {
-        if self.is_in_step || !self.line.state.works() {
+        let restarts = self.line.restarts;
+        if self.in_step_at == Some(restarts) || !self.line.state.works() {
             return Ok(());
+        }
+        if !self.expects_proof() {
+            self.in_step_at = Some(restarts);
+            return self.line.write(&escpos::AUTOMATIC_STATUS_ON).await;
         }
         self.await_proof(Instant::now() + DRAIN_TIME).await?;
         let leftovers = self.leftovers();
         leftovers.held.take_if(|held| held.id.is_none());
         leftovers.turns_owed += 1;
-        self.line
-            .write(&[escpos::ask_process_id(PROBE_ID).as_slice(), &escpos::ASK_IN_TURN].concat())
-            .await?;
+        let probe = [
+            &escpos::AUTOMATIC_STATUS_ON[..],
+            &escpos::ask_process_id(PROBE_ID),
+            &escpos::ASK_IN_TURN,
+        ];
+        self.line.write(&probe.concat()).await?;
         let mut deadline = Instant::now() + PROBE_TIME;
         while let Some(reply) = self.line.hear(deadline).await? {
             if matches!(reply, Reply::InTurn { .. } | Reply::ProcessId(PROBE_ID)) {
                 // That may have answered an earlier question, but then ours is right behind it.
                 let is_last = self.leftovers().turns_owed == 0;
-                (self.is_in_step, deadline) =
-                    (true, Instant::now() + if is_last { Duration::ZERO } else { GRACE_TIME });
+                self.in_step_at = Some(restarts);
+                deadline = Instant::now() + if is_last { Duration::ZERO } else { GRACE_TIME };
             }
         }
-        if self.is_in_step {
+        if self.in_step_at == Some(restarts) {
             self.leftovers().turns_owed = 0;
+        } else if self.leftovers().gives_proof.is_none() {
+            self.line.poll_briefly().await?;
+            if self.line.state.works()
+                && self.line.restarts == restarts
+                && self.leftovers().gives_proof.is_none()
+            {
+                tracing::warn!("printer: it confirms no page; see `confirm` under [printer]");
+                self.leftovers().gives_proof = Some(false);
+            }
         }
         Ok(())
     }
 
+    fn expects_proof(&mut self) -> bool {
+        self.line.driver.settings.confirm == Confirmation::Reply
+            && self.leftovers().gives_proof != Some(false)
+    }
+
     /// The pages are reported together, so a sale of any size costs two syncs.
     async fn print_all(&mut self, pages: Vec<Page>) -> io::Result<()> {
-        let mut pages = pages.into_iter();
-        let (mut report, mut outcome) = (PrintReport::default(), Ok(()));
-        while let Some(page) =
-            (outcome.is_ok() && report.unknown.is_empty() && self.line.state.works())
-                .then(|| pages.next())
-                .flatten()
-        {
-            let fault = self.print(&page).await.unwrap_or_else(|error| {
-                outcome = Err(error);
-                Some(PrintFault::Held)
-            });
-            match fault {
-                Some(fault) => report.unknown.extend(page.receipt.map(|receipt| (receipt, fault))),
-                None => report.printed.extend(page.receipt),
+        let is_assumed = self.line.driver.settings.confirm == Confirmation::Status;
+        let mut report = PrintReport { is_assumed, ..PrintReport::default() };
+        // A sale has seen to this before it was recorded, but a slip has not.
+        let has_slips = pages.iter().any(|page| page.receipt().is_none());
+        let mut outcome = if has_slips { self.get_in_step().await } else { Ok(()) };
+        let (mut goes_on, count) = (true, pages.len());
+        for (place, page) in pages.into_iter().enumerate() {
+            let mut fate = Fate::NOT_SENT;
+            if goes_on && outcome.is_ok() && self.line.state.works() {
+                outcome = self.print(&page, &mut fate).await;
+                goes_on = matches!(fate.fault, None | Some(PrintFault::Unconfirmed));
             }
-            if outcome.is_ok() && pages.len() > 0 {
+            fate.add_to(&mut report, page.purpose);
+            if goes_on && outcome.is_ok() && place + 1 < count {
                 outcome = self.line.poll().await;
             }
         }
-        report.unknown.extend(not_sent(pages).unknown);
         self.line.driver.reporter.tell(Input::Printed(report));
         outcome
     }
 
-    /// `None` when the printer has confirmed the page. One with no receipt is only sent.
-    async fn print(&mut self, page: &Page) -> io::Result<Option<PrintFault>> {
+    /// `fate` is kept up to date, so that it holds also when the conversation breaks off.
+    async fn print(&mut self, page: &Page, fate: &mut Fate) -> io::Result<()> {
         let deadline = Instant::now() + PAGE_TIME;
+        self.line.drop_strays().await?;
+        let restarts = self.line.restarts;
         if self.leftovers().is_torn {
             let notice = Paper::default().rule().large("ÉRVÉNYTELEN").text("Megszakadt nyomtatás");
-            if !self.send_page(&notice, &[], deadline).await? {
-                return Ok(Some(PrintFault::NotSent));
+            if self.send_page(&notice, &[], deadline).await? != Sent::Whole {
+                return Ok(());
             }
         }
-        let Some(receipt) = &page.receipt else {
-            return self.send_page(&page.paper, &[], deadline).await.map(|_| None);
+        let was_in_step = self.in_step_at.take();
+        let expects_proof = self.expects_proof();
+        let id = (expects_proof && self.line.has_process_id).then(|| self.leftovers().next_id());
+        let question = match (self.line.driver.settings.confirm, id) {
+            (Confirmation::Status, _) => Vec::new(),
+            (Confirmation::Reply, Some(id)) => escpos::ask_process_id(id),
+            (Confirmation::Reply, None) => escpos::ASK_IN_TURN.to_vec(),
         };
-
-        let was_in_step = std::mem::take(&mut self.is_in_step);
-        let id = self.line.has_process_id.then(|| self.leftovers().next_id());
         self.leftovers().held = None;
-        if self
-            .send_page(
-                &page.paper,
-                &id.map_or(escpos::ASK_IN_TURN.to_vec(), escpos::ask_process_id),
-                deadline,
-            )
-            .await?
-            && self.is_confirmed(id, receipt, deadline).await?
-        {
-            self.is_in_step = was_in_step;
-            return Ok(None);
+        fate.fault = Some(PrintFault::Held);
+        match self.send_page(&page.paper, &question, deadline).await? {
+            Sent::Nothing => {
+                *fate = Fate::NOT_SENT;
+                return Ok(());
+            }
+            Sent::Part => {}
+            Sent::Whole => {
+                self.leftovers().turns_owed += u32::from(question == escpos::ASK_IN_TURN);
+                let deadline =
+                    if expects_proof { deadline } else { Instant::now() + PRINTING_TIME };
+                let is_confirmed =
+                    self.line.restarts == restarts && self.is_confirmed(id, page, deadline).await?;
+                fate.is_whole = self.line.restarts == restarts;
+                if fate.is_whole && (is_confirmed || (!expects_proof && self.line.state.works())) {
+                    self.in_step_at = was_in_step;
+                    fate.fault =
+                        (!is_confirmed && !question.is_empty()).then_some(PrintFault::Unconfirmed);
+                    self.leftovers().held.iter_mut().for_each(|held| held.may_be_unprinted = false);
+                    return Ok(());
+                }
+                if fate.is_whole && self.line.state.works() {
+                    self.leftovers().gives_proof = None;
+                }
+            }
         }
-        Ok(Some(if self.can_clear && self.clear().await? {
-            PrintFault::Cleared
-        } else {
-            PrintFault::Held
-        }))
+        let has_restarted = self.line.restarts != restarts;
+        if has_restarted {
+            (fate.fault, self.leftovers().is_torn) = (Some(PrintFault::Restarted), true);
+        }
+        if self.can_clear && !self.line.is_busy() && self.clear().await? && !has_restarted {
+            *fate = Fate { fault: Some(PrintFault::Cleared), is_whole: false };
+        }
+        Ok(())
     }
 
     async fn send_page(
@@ -204,28 +258,37 @@ impl<'a> Session<'a> {
         paper: &Paper,
         question: &[u8],
         deadline: Instant,
-    ) -> io::Result<bool> {
+    ) -> io::Result<Sent> {
         let mut script = Script::of(paper, &self.line.driver.settings);
         script.command(question);
-        self.leftovers().is_torn = true;
-        let is_whole = self.line.send(&script, deadline).await?;
-        self.leftovers().is_torn = !is_whole;
-        Ok(is_whole)
+        let was_torn = std::mem::replace(&mut self.leftovers().is_torn, true);
+        let (sent, is_torn) = match self.line.send(&script, deadline).await? {
+            0 => (Sent::Nothing, was_torn),
+            count if count < script.bytes.len() => (Sent::Part, true),
+            _ => (Sent::Whole, false),
+        };
+        self.leftovers().is_torn = is_torn;
+        Ok(sent)
     }
 
     /// If it is not, the page stays held, and a late proof is reported by itself.
     async fn is_confirmed(
         &mut self,
         id: Option<[u8; 4]>,
-        receipt: &ReceiptNumber,
+        page: &Page,
         deadline: Instant,
     ) -> io::Result<bool> {
-        self.leftovers().turns_owed += u32::from(id.is_none());
-        self.leftovers().held = Some(PageInPrinter { id, is_answered: false, late_receipt: None });
+        self.leftovers().held = Some(PageInPrinter {
+            id,
+            is_answered: false,
+            late_receipt: None,
+            may_be_unprinted: true,
+        });
         let waited = self.await_proof(deadline).await;
-        let Some(held) = &mut self.leftovers().held else { return Ok(true) };
-        held.late_receipt = Some(receipt.clone());
-        waited.map(|()| false)
+        if let Some(held) = &mut self.leftovers().held {
+            held.late_receipt = page.receipt().cloned();
+        }
+        waited.map(|()| self.leftovers().held.is_none())
     }
 
     async fn await_proof(&mut self, mut deadline: Instant) -> io::Result<()> {
@@ -233,10 +296,11 @@ impl<'a> Session<'a> {
             if !self.line.state.works() {
                 deadline = deadline.min(Instant::now() + GRACE_TIME);
             }
-            if !is_answered && Instant::now() >= deadline {
+            if (!is_answered || self.line.is_busy()) && Instant::now() >= deadline {
                 break;
             }
-            if is_answered
+            let must_listen = !is_answered || self.line.is_busy();
+            if !must_listen
                 || self.line.hear(deadline.min(Instant::now() + POLL_INTERVAL)).await?.is_none()
             {
                 self.line.poll().await?;
@@ -252,7 +316,8 @@ impl<'a> Session<'a> {
         while let Some(reply) = self.line.hear(deadline).await? {
             if reply == Reply::Cleared {
                 let leftovers = self.leftovers();
-                leftovers.is_torn |= leftovers.held.take().is_some();
+                leftovers.is_torn |=
+                    leftovers.held.take().is_some_and(|held| held.may_be_unprinted);
                 (leftovers.padding, leftovers.turns_owed) = (0, 0);
                 return Ok(true);
             }

@@ -266,7 +266,7 @@ impl Bench {
         };
         let printed: Vec<ReceiptNumber> =
             tickets.iter().map(|ticket| ticket.receipt.clone()).collect();
-        self.input(Input::Printed(PrintReport { printed, unknown: Vec::new() })).unwrap();
+        self.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
         tickets
     }
 

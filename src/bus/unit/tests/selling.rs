@@ -143,8 +143,9 @@ fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
     bus.wait(17 * 3600);
     bus.sell(Purchase { payment: Payment::Card, ..Purchase::cash("dog-onboard", 1) });
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
-    let printed: Vec<ReceiptNumber> = bus.pages.last().unwrap().receipt.iter().cloned().collect();
-    bus.input(Input::Printed(PrintReport { printed, unknown: Vec::new() })).unwrap();
+    let printed: Vec<ReceiptNumber> =
+        bus.pages.last().unwrap().receipt().into_iter().cloned().collect();
+    bus.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
     let [expected, counted, difference] = forints([1_660, 1_600, -60]);
     assert_eq!(
         bus.obey(Command::SignOff { counted, relief: false }),

@@ -27,8 +27,7 @@ pub(crate) struct Evidence<'a> {
     /// When the depot was set up.
     pub founded: Moment,
     pub arrived: Moment,
-    /// How far the bus's clock was behind the depot's, if these are its latest records and came
-    /// straight from it.
+    /// How far the bus's clock was behind at the last of them, where that can be told.
     pub lag: Option<TimeDelta>,
     /// The record before them, and when that is booked.
     pub previous: Option<(&'a Record, Moment)>,
@@ -123,7 +122,7 @@ impl Stretch {
         let change = if let Event::Clock(change) = record.event { Some(change) } else { None };
         let has_leapt = before.is_some_and(|it| (record.at.to_utc() - it.last).abs() > SLACK);
         let backing = match change {
-            Some(it) if it.witness.is_some() && it.doubt.is_none() => Backing::Witness,
+            Some(it) if it.is_witnessed() => Backing::Witness,
             Some(it) if it.set_by_driver && it.doubt.is_some() => Backing::Driver,
             // Release 1.0 did not mark a typed time, so only a leap shows one.
             Some(it) if it.set_by_driver && it.moved_s.is_none() && has_leapt => Backing::Driver,

@@ -44,6 +44,7 @@ void-window = Too late: a ticket can be voided only within { $seconds } seconds.
 not-voidable = A penalty cannot be voided on the bus.
 not-unknown = The print of ticket { $receipt } is not in doubt.
 nothing-to-copy = There is no printed ticket to copy.
+no-waybill = No shift has been closed on this bus yet, so there is no waybill.
 not-a-pass = { $product }: this is not a pass.
 unknown-group = The tariff has no free travel for "{ $group }".
 no-such-verdict = There is no verdict to change.

@@ -57,6 +57,7 @@ key-new-trip = New trip
 key-end-trip = End the trip
 key-resume-trip = Undo: back to line { $line }
 key-copy = Copy of the last ticket
+key-waybill = Last waybill
 key-lock = Inspection
 key-unlock = End the inspection
 key-light = Day or night colours

@@ -200,6 +200,7 @@ note-uninterpretable = Series { $series }: records not understood: { $count }
 note-held-apart = Records held apart: { $count }
 note-disk = Disk full
 note-clock = Clock in doubt
+note-printed-late = Printed now for the first time
 note-misdated-bus = Its time was wrong or in doubt in a recent shift
 note-misdated = The bus's time was wrong, and the depot dated its records
 note-unsure = Made while the clock was in doubt: check its day

@@ -44,6 +44,7 @@ void-window = Késő: a jegy csak { $seconds } másodpercen belül sztornózhat�
 not-voidable = A pótdíj a járművön nem sztornózható.
 not-unknown = Ennek a jegynek a nyomtatása nem kétes: { $receipt }.
 nothing-to-copy = Nincs nyomtatott jegy, amelyről másolat készülhet.
+no-waybill = Ezen a buszon még nem zártak műszakot, így nincs elszámolás.
 not-a-pass = { $product }: ez nem bérlet.
 unknown-group = A díjszabásban nincs ilyen díjmentes csoport: „{ $group }”.
 no-such-verdict = Nincs felülbírálható döntés.

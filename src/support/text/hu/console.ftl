@@ -57,6 +57,7 @@ key-new-trip = Új járat
 key-end-trip = Járat vége
 key-resume-trip = Mégsem: vissza erre: { $line }
 key-copy = Másolat az utolsó jegyről
+key-waybill = Utolsó elszámolás
 key-lock = Jegyellenőrzés
 key-unlock = Ellenőrzés vége
 key-light = Nappali vagy éjjeli színek

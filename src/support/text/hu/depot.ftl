@@ -200,6 +200,7 @@ note-uninterpretable = { $series } sorozat: { $count } értelmezhetetlen tétel
 note-held-apart = { $count } elkülönített tétel
 note-disk = Megtelt a tárhely
 note-clock = Bizonytalan óra
+note-printed-late = Most nyomtatták ki először
 note-misdated-bus = Egy közelmúltbeli műszakban hibás vagy bizonytalan volt az ideje
 note-misdated = A busz ideje hibás volt, a rekordjait a telephely keltezte
 note-unsure = Bizonytalan órával készült: ellenőrizze a napját

@@ -11,23 +11,29 @@ use crate::ticket::Barcode;
 const LONGEST_READ: usize = 4 * Barcode::LONGEST;
 const PAUSE: Duration = Duration::from_millis(60);
 const PAUSE_INSIDE_A_BARCODE: Duration = Duration::from_millis(1000);
+/// What a reader adds after its line end is no longer than this.
+const LONGEST_SUFFIX: usize = 3;
 const AIM_PREFIX_LENGTH: usize = 3;
 
-#[derive(Debug, Default)]
-pub(super) struct TextMode(Vec<u8>);
+#[derive(Clone, Debug, Default)]
+pub(super) struct TextMode {
+    bytes: Vec<u8>,
+    /// A read has ended, and there has been no pause since.
+    follows_a_read: bool,
+}
 
 impl TextMode {
     pub fn push(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let mut reads: Vec<Vec<u8>> = Vec::new();
         for byte in bytes {
             match byte {
-                b'\r' | b'\n' => reads.extend(self.pause()),
-                _ => self.0.push(*byte),
+                b'\r' | b'\n' => reads.extend(self.end_read()),
+                _ => self.bytes.push(*byte),
             }
-            if self.0.len() > 2 * LONGEST_READ {
-                let (barcodes, end) = barcodes_in(&self.0);
+            if self.bytes.len() > 2 * LONGEST_READ {
+                let (barcodes, end) = barcodes_in(&self.bytes);
                 reads.extend(barcodes);
-                self.0.drain(..end.max(LONGEST_READ));
+                self.bytes.drain(..end.max(LONGEST_READ));
             }
         }
         reads
@@ -35,7 +41,7 @@ impl TextMode {
 
     /// How long a silence ends the read in hand; `None` with nothing in hand.
     pub fn patience(&self) -> Option<Duration> {
-        let rest = &self.0[barcodes_in(&self.0).1..];
+        let rest = &self.bytes[barcodes_in(&self.bytes).1..];
         let prefix = Barcode::PREFIX.as_bytes();
         let is_unfinished = |start: &[u8]| match Barcode::full_length(start) {
             Some(length) => start.len() < length,
@@ -43,13 +49,27 @@ impl TextMode {
         };
         let is_waiting = (0..rest.len()).any(|at| is_unfinished(&rest[at..]))
             || (rest.starts_with(b"]") && rest.len() <= AIM_PREFIX_LENGTH);
-        (!self.0.is_empty()).then_some(if is_waiting { PAUSE_INSIDE_A_BARCODE } else { PAUSE })
+        (!self.bytes.is_empty() || self.follows_a_read).then_some(if is_waiting {
+            PAUSE_INSIDE_A_BARCODE
+        } else {
+            PAUSE
+        })
     }
 
     pub fn pause(&mut self) -> Vec<Vec<u8>> {
-        let read = std::mem::take(&mut self.0);
+        let reads = self.end_read();
+        self.follows_a_read = false;
+        reads
+    }
+
+    /// Control bytes alone are framing, not a code that could not be read.
+    fn end_read(&mut self) -> Vec<Vec<u8>> {
+        let read = std::mem::take(&mut self.bytes);
+        let letters = read.iter().filter(|byte| byte.is_ascii_graphic()).count();
+        let is_a_code = letters > if self.follows_a_read { LONGEST_SUFFIX } else { 0 };
+        self.follows_a_read |= is_a_code;
         match barcodes_in(&read).0 {
-            none if none.is_empty() && !read.trim_ascii().is_empty() => vec![read],
+            none if none.is_empty() && is_a_code => vec![read],
             barcodes => barcodes,
         }
     }
@@ -99,7 +119,9 @@ mod tests {
     #[test]
     fn prefixes_terminators_joins_and_stumps_all_leave_the_barcodes() {
         let (one, two): (Vec<u8>, Vec<u8>) = (sample_barcode(1), sample_barcode(2));
-        let streams: [&[&[u8]]; 5] = [
+        let streams: [&[&[u8]]; 7] = [
+            &[b"\x02", &one, b"\r\n\x03\x02", &two, b"\r\x03\x00\x04"],
+            &[&one, b"\r#\r", &two, b"\n;1"],
             &[&one, b"\r\n", &two, b"\n"],
             &[b"]Q1", &one, b"]Q2", &two],
             &[&one, &two, b"\r"],
@@ -132,7 +154,7 @@ mod tests {
 
             let mut reader = TextMode::default();
             reader.push(&noise.iter().map(|byte| byte | 0x40).collect::<Vec<u8>>());
-            prop_assert!(reader.0.len() <= 2 * LONGEST_READ);
+            prop_assert!(reader.bytes.len() <= 2 * LONGEST_READ);
         }
     }
 }

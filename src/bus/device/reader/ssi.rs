@@ -10,6 +10,10 @@ const ACK: u8 = 0xD0;
 const NAK: u8 = 0xD1;
 const BEEP: u8 = 0xE6;
 const SCAN_ENABLE: u8 = 0xE9;
+const PARAM_SEND: u8 = 0xC6;
+const NO_BEEP: u8 = 0xFF;
+const BEEP_AFTER_GOOD_DECODE: u8 = 56;
+pub(super) const WAKE_UP: u8 = 0x00;
 const FROM_READER: u8 = 0x00;
 const FROM_HOST: u8 = 0x04;
 const RESENT: u8 = 0x01;
@@ -28,6 +32,23 @@ const PAUSE_BETWEEN_PACKETS: Duration = Duration::from_secs(5);
 pub(super) enum Step {
     Send(Vec<u8>),
     Read(Vec<u8>),
+    Answer(Answer),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Command {
+    /// The reader's own beep, for any code that it decodes, sounds like an accept.
+    OwnBeepOff,
+    EnableScanning,
+    Beep(Verdict),
+}
+
+/// The reader's word on the last command.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Answer {
+    Done,
+    SendAgain,
+    Refused,
 }
 
 #[derive(Debug, Default)]
@@ -38,21 +59,25 @@ pub(super) struct Ssi {
     last_data: Vec<u8>,
 }
 
-pub(super) fn beep(verdict: Verdict) -> Vec<u8> {
-    let sound = match verdict {
-        Verdict::Accept => 0x00,
-        Verdict::Show => 0x01,
-        Verdict::Refuse => 0x0F,
-    };
-    packet(BEEP, &[sound])
-}
-
-pub(super) fn enable_scanning() -> Vec<u8> {
-    packet(SCAN_ENABLE, &[])
+impl Command {
+    pub fn packet(self, is_resent: bool) -> Vec<u8> {
+        let (opcode, data): (u8, &[u8]) = match self {
+            Self::OwnBeepOff => (PARAM_SEND, &[NO_BEEP, BEEP_AFTER_GOOD_DECODE, 0]),
+            Self::EnableScanning => (SCAN_ENABLE, &[]),
+            Self::Beep(Verdict::Accept) => (BEEP, &[0x00]),
+            Self::Beep(Verdict::Show) => (BEEP, &[0x01]),
+            Self::Beep(Verdict::Refuse) => (BEEP, &[0x0F]),
+        };
+        packet_with(opcode, if is_resent { RESENT } else { 0 }, data)
+    }
 }
 
 fn packet(opcode: u8, data: &[u8]) -> Vec<u8> {
-    let body = [&[(HEADER_BYTES + data.len()) as u8, opcode, FROM_HOST, 0], data].concat();
+    packet_with(opcode, 0, data)
+}
+
+fn packet_with(opcode: u8, status: u8, data: &[u8]) -> Vec<u8> {
+    let body = [&[(HEADER_BYTES + data.len()) as u8, opcode, FROM_HOST, status], data].concat();
     [body.as_slice(), &checksum(&body)].concat()
 }
 
@@ -138,8 +163,11 @@ impl Ssi {
 
     fn take(&mut self, received: &[u8]) -> Vec<Step> {
         let [_, opcode, _, status, data @ ..] = received else { return Vec::new() };
-        if matches!(*opcode, ACK | NAK) {
-            return Vec::new();
+        match (*opcode, data) {
+            (ACK, _) => return vec![Step::Answer(Answer::Done)],
+            (NAK, [] | [NAK_RESEND]) => return vec![Step::Answer(Answer::SendAgain)],
+            (NAK, _) => return vec![Step::Answer(Answer::Refused)],
+            _ => {}
         }
         let mut steps = vec![Step::Send(packet(ACK, &[]))];
         if *opcode != DECODE_DATA || (status & RESENT != 0 && data == self.last_data) {

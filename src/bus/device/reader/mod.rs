@@ -1,0 +1,127 @@
+//! The barcode reader's drivers.
+
+mod keyboard;
+mod ssi;
+mod ssi_commands;
+mod text_mode;
+
+use std::convert::Infallible;
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use evdev::{EventStream, EventSummary};
+use tokio::time::{Instant, sleep, timeout};
+
+use self::keyboard::Keyboard;
+use self::ssi::{Ssi, Step};
+use self::ssi_commands::{Commands, Outgoing};
+use self::text_mode::{TextMode, barcodes_in};
+use super::link::keep_open;
+use super::port::{Framing, Port};
+use super::{ReaderProtocol, ReaderSettings, Reporter};
+use crate::fare::Verdict;
+use crate::record::DeviceState;
+
+/// With nothing in hand there is nothing to time out.
+const IDLE: Duration = Duration::from_secs(3600);
+/// Zebra asks for at least 10 ms between the wake-up byte and a command.
+const WAKING_TIME: Duration = Duration::from_millis(25);
+
+pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
+    let serial = |path: &Path| Port::open(path, Framing::Plain { baud: settings.baud.get() });
+    match settings.protocol {
+        ReaderProtocol::Text => keep_open(&settings.port, serial, reporter, read_text).await,
+        ReaderProtocol::Ssi => keep_open(&settings.port, serial, reporter, read_ssi).await,
+        ReaderProtocol::Keyboard => keep_open(&settings.port, grab, reporter, read_keys).await,
+    }
+}
+
+async fn read_text(mut port: Port, reporter: &mut Reporter) -> io::Result<Infallible> {
+    reporter.state(DeviceState::Ready);
+    let mut codec = TextMode::default();
+    loop {
+        let reads = match port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await? {
+            [] => codec.pause(),
+            bytes => codec.push(bytes),
+        };
+        reads.into_iter().for_each(|read| _ = reporter.ask_verdict(read));
+    }
+}
+
+/// Left to itself, the reader would type into the driver's console.
+fn grab(path: &Path) -> io::Result<EventStream> {
+    let mut device = evdev::Device::open(path)?;
+    if !device.supported_keys().is_some_and(|keys| keys.contains(evdev::KeyCode::KEY_K)) {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it has no letter keys"));
+    }
+    device.grab()?;
+    device.into_event_stream()
+}
+
+async fn read_keys(mut events: EventStream, reporter: &mut Reporter) -> io::Result<Infallible> {
+    reporter.state(DeviceState::Ready);
+    let mut codec = Keyboard::default();
+    loop {
+        let reads = match timeout(codec.patience().unwrap_or(IDLE), events.next_event()).await {
+            Err(_) => codec.pause(),
+            Ok(event) => match event?.destructure() {
+                // 2 is the kernel's own repeat of a key that is down.
+                EventSummary::Key(_, key, value @ (0 | 1)) => codec.push(key, value == 1),
+                _ => Vec::new(),
+            },
+        };
+        reads.into_iter().for_each(|read| _ = reporter.ask_verdict(read));
+    }
+}
+
+async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infallible> {
+    reporter.state(DeviceState::Ready);
+    let (mut codec, mut commands) = (Ssi::default(), Commands::new(Instant::now()));
+    let mut last_verdict: Option<(Vec<u8>, Verdict)> = None;
+    let mut last_bytes = Instant::now();
+    loop {
+        send(&mut port, commands.due(Instant::now())).await?;
+        reporter.state(if commands.has_gone_silent() {
+            DeviceState::Offline
+        } else {
+            DeviceState::Ready
+        });
+        let pause_at = last_bytes + codec.patience().unwrap_or(IDLE);
+        let bytes = port.read_by(pause_at.min(commands.next_due())).await?;
+        if !bytes.is_empty() {
+            last_bytes = Instant::now();
+        } else if Instant::now() >= pause_at {
+            codec.pause();
+            last_bytes = Instant::now();
+        }
+        for step in codec.push(bytes) {
+            match step {
+                Step::Send(packet) => port.write(&packet).await?,
+                Step::Answer(answer) => commands
+                    .hear(answer, Instant::now())
+                    .into_iter()
+                    .for_each(|it| reporter.notice(it)),
+                Step::Read(read) => {
+                    // The barcode may be behind an AIM prefix, or the first part of an abandoned read.
+                    let read = barcodes_in(&read).0.pop().unwrap_or(read);
+                    let repeated =
+                        last_verdict.as_ref().filter(|(last, _)| *last == read).map(|it| it.1);
+                    let verdict = reporter.ask_verdict(read.clone());
+                    last_verdict = verdict.map(|verdict| (read, verdict)).or(last_verdict);
+                    send(&mut port, commands.after_read(verdict, repeated, Instant::now())).await?;
+                }
+            }
+        }
+    }
+}
+
+async fn send(port: &mut Port, outgoing: Option<Outgoing>) -> io::Result<()> {
+    let Some(Outgoing { packet, may_be_asleep }) = outgoing else { return Ok(()) };
+    if !may_be_asleep {
+        return port.write(&[&[ssi::WAKE_UP], packet.as_slice()].concat()).await;
+    }
+    port.write(&[ssi::WAKE_UP]).await?;
+    sleep(WAKING_TIME).await;
+    port.write(&packet).await
+}

@@ -1,0 +1,132 @@
+//! `kalauz doctor`: tries each configured device with the service's own drivers, and says what to
+//! check. It records nothing.
+
+mod findings;
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::rc::Rc;
+use std::time::Duration;
+
+use serde::Serialize;
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep};
+
+use super::{Config, lock, on_one_thread, pinned, spawn_devices, system_clock};
+use crate::bus::device::{Listener, Notice, Printer, ReaderProtocol};
+use crate::bus::unit::{Input, Page, PrintReport, Purpose, StamperData};
+use crate::fare::Verdict;
+use crate::record::{Device, DeviceState, StamperSetting};
+use crate::support::error::Result;
+use crate::ticket::receipt::test_page;
+use crate::ticket::{ReceiptNumber, Series};
+
+/// Long enough for a GPS sentence, and for the first stamper's poll.
+const LISTENING_TIME: Duration = Duration::from_secs(4);
+const POLL_TIME: Duration = Duration::from_millis(750);
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Checkup {
+    pub device: String,
+    pub ok: bool,
+    pub finding: String,
+}
+
+#[derive(Default)]
+struct Heard {
+    states: BTreeMap<Device, DeviceState>,
+    /// The latest of each.
+    notices: BTreeMap<Device, Notice>,
+    print: PrintReport,
+    reads: usize,
+    has_fix: bool,
+}
+
+/// `wait` is further time in which to hold a code to a reader.
+pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
+    let _lock = lock(config)?;
+    let heard = on_one_thread(listen(config, wait))?;
+    let identity = pinned::tls_config(&config.depot.certificate).and(config.identity());
+    let unit = identity.map(|it| format!("{}, with public key {}", it.id, it.key.public()));
+    let mut checkups = vec![Checkup::of("unit", unit.map_err(|it| it.to_string()))];
+    if config.printer.port.is_none() {
+        let advice = "none is configured, so no ticket can be printed: set `port` under [printer]";
+        checkups.push(Checkup::of(Device::Printer, Err(advice.to_owned())));
+    }
+    for (port_of, address) in config.ports() {
+        let stampers = config.stampers.devices().filter(|_| port_of == Device::Stampers);
+        for device in [port_of].into_iter().chain(stampers) {
+            checkups.push(Checkup::of(device, heard.finding(device, &address, config)));
+        }
+    }
+    Ok(checkups)
+}
+
+impl Checkup {
+    fn of(device: impl Display, outcome: Result<String, String>) -> Self {
+        Self {
+            device: device.to_string(),
+            ok: outcome.is_ok(),
+            finding: outcome.unwrap_or_else(|why| why),
+        }
+    }
+}
+
+async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
+    let heard: Rc<RefCell<Heard>> = Rc::default();
+    // The stampers are kept locked, so that nobody gets a stamp with the test's line on it.
+    let setting =
+        StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
+    let time = system_clock::reading().system.naive_utc();
+    let (_sender, data) = watch::channel(Some(StamperData { setting, stop_number: 0, time }));
+    let (printer, queue) = Printer::new();
+    let mut tasks: JoinSet<()> = JoinSet::new();
+    spawn_devices(&mut tasks, config, heard.clone(), (queue, false), data);
+
+    let begun = Instant::now();
+    // The number is only a handle for the printer's report. It is neither printed nor used up.
+    let handle =
+        ReceiptNumber { unit: config.id.clone(), series: Series::from_random(0), number: 0 };
+    printer.check().await;
+    printer.print(vec![Page { purpose: Purpose::Receipt(handle), paper: test_page() }]);
+    printer.finish().await;
+
+    let stampers: Vec<Device> =
+        config.stampers.devices().filter(|_| config.stampers.port.is_some()).collect();
+    let deadline = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
+    let devices: Vec<Device> =
+        config.ports().into_iter().map(|(device, _)| device).chain(stampers).collect();
+    let is_anyone_silent = || {
+        let heard = heard.borrow();
+        let mut ssi = config.readers().filter(|(_, it)| it.protocol == ReaderProtocol::Ssi);
+        devices.iter().any(|it| !heard.states.contains_key(it))
+            || ssi.any(|(it, _)| !heard.notices.contains_key(&it))
+    };
+    while Instant::now() < begun + wait || (is_anyone_silent() && Instant::now() < deadline) {
+        sleep(Duration::from_millis(50)).await;
+    }
+    Ok(heard.replace(Heard::default()))
+}
+
+impl Listener for RefCell<Heard> {
+    fn take(&self, input: Input) -> Option<Verdict> {
+        let mut heard = self.borrow_mut();
+        match input {
+            Input::Device { device, state } => _ = heard.states.insert(device, state),
+            Input::Printed(report) => heard.print = report,
+            Input::Gps(_) => heard.has_fix = true,
+            Input::Read(_) => {
+                heard.reads += 1;
+                return Some(Verdict::Accept);
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn notice(&self, device: Device, notice: Notice) {
+        self.borrow_mut().notices.insert(device, notice);
+    }
+}

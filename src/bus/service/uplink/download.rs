@@ -1,0 +1,76 @@
+//! The part of an offered bundle that has come so far. It is kept on the disk, since a large one
+//! may take several days' coverage.
+
+use std::fs::{self, File};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use crate::exchange::{Bundle, Digest, Edition, Offer, Signed};
+use crate::support::error::{Code, Context, Error, Result};
+use crate::support::files;
+
+const FOLDER: &str = "download";
+
+/// Holds at most one file, named by the edition that it builds on and by its digest.
+#[derive(Clone)]
+pub(super) struct Downloads(PathBuf);
+
+#[derive(Clone)]
+pub(super) struct Download {
+    pub offer: Offer,
+    pub length_so_far: u64,
+    path: PathBuf,
+}
+
+impl Downloads {
+    pub fn new(data: &Path) -> Self {
+        Self(data.join(FOLDER))
+    }
+
+    /// One that was begun on another edition has been overtaken, as by a stick.
+    pub fn begun(&self, edition: Edition) -> Option<Digest> {
+        let name = fs::read_dir(&self.0).ok()?.flatten().next()?.file_name();
+        name.to_str()?.strip_prefix(&format!("{}-", edition.0))?.parse().ok()
+    }
+
+    /// Begins it, unless it has been begun.
+    pub fn take_up(&self, edition: Edition, offer: Offer) -> Result<Download> {
+        Bundle::LIMIT.check(offer.length).cannot("take the depot's bundle")?;
+        let path = self.0.join(format!("{}-{}", edition.0, offer.digest));
+        let so_far = fs::metadata(&path).ok().map(|it| it.len()).filter(|it| *it <= offer.length);
+        if so_far.is_none() {
+            self.clear();
+            files::create_folder(&self.0)?;
+            files::write(&path, &[], files::Readers::Owner)?;
+        }
+        Ok(Download { offer, length_so_far: so_far.unwrap_or(0), path })
+    }
+
+    pub fn clear(&self) {
+        let _usually_empty = fs::remove_dir_all(&self.0);
+    }
+}
+
+impl Download {
+    pub fn length_to_come(&self) -> u64 {
+        self.offer.length.saturating_sub(self.length_so_far)
+    }
+
+    pub fn add(mut self, piece: &[u8]) -> Result<Self> {
+        if piece.is_empty() {
+            return Err(Error::refused(Code::Malformed, "the depot's bundle ends too soon"));
+        }
+        File::options()
+            .write(true)
+            .open(&self.path)
+            .and_then(|file| file.write_all_at(piece, self.length_so_far).and(file.sync_data()))
+            .cannot("keep a piece of the depot's bundle")?;
+        self.length_so_far += piece.len() as u64;
+        Ok(self)
+    }
+
+    /// Its signature is checked like any other bundle's.
+    pub fn read(&self) -> Result<Vec<u8>> {
+        files::read(&self.path, Bundle::LIMIT)
+    }
+}

@@ -1,0 +1,116 @@
+//! How much to ask of the link at once, and how long to wait for it.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+/// Several calls fit into half a minute of coverage, and their fixed cost is still small.
+const AIM: Duration = Duration::from_secs(8);
+const LARGEST_STEP: u32 = 8;
+const SHORT_PATIENCE: Duration = Duration::from_secs(15);
+const LONG_PATIENCE: Duration = Duration::from_secs(60);
+const LONGEST_PATIENCE: Duration = Duration::from_secs(120);
+
+/// The size of a call in one direction: records in a batch, or bytes in a piece.
+pub(super) struct Portion {
+    size: u32,
+    first: u32,
+    sizes: RangeInclusive<u32>,
+}
+
+impl Portion {
+    pub fn new(first: u32, sizes: RangeInclusive<u32>) -> Self {
+        Self { size: first, first, sizes }
+    }
+
+    pub fn size(&self) -> u32 {
+        self.size
+    }
+
+    /// A call that was smaller than it might have been says nothing about a larger one.
+    pub fn went_through(&mut self, size: u32, took: Duration) {
+        if took > 2 * AIM || (took < AIM && size >= self.size) {
+            let factor = AIM.div_duration_f64(took).min(LARGEST_STEP.into());
+            self.set((f64::from(size) * factor) as u32);
+        }
+    }
+
+    pub fn broke_off(&mut self) {
+        self.set(self.size / LARGEST_STEP);
+    }
+
+    /// The link may be another one by the time that there is work again.
+    pub fn rest(&mut self) {
+        self.size = self.size.min(self.first);
+    }
+
+    fn set(&mut self, size: u32) {
+        self.size = size.clamp(*self.sizes.start(), *self.sizes.end());
+    }
+}
+
+/// A dead link and a very slow one look alike. Most waits are short, so as not to miss the next
+/// patch of coverage, and every sixth is long enough for the slow link to show itself.
+#[derive(Default)]
+pub(super) struct Patience {
+    last_took: Duration,
+    timeouts: u32,
+}
+
+impl Patience {
+    pub fn limit(&self) -> Duration {
+        let least = if self.timeouts % 6 == 5 { LONG_PATIENCE } else { SHORT_PATIENCE };
+        let by_experience = if self.timeouts == 0 { 2 * self.last_took } else { Duration::ZERO };
+        by_experience.clamp(least, LONGEST_PATIENCE)
+    }
+
+    pub fn went_through(&mut self, took: Duration) {
+        *self = Self { last_took: took, timeouts: 0 };
+    }
+
+    pub fn ran_out(&mut self) {
+        self.timeouts = self.timeouts.wrapping_add(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Seconds to move `bytes` over a link that is up for `up` s in every `period`, and silent
+    /// between. Each call costs 800 bytes more, and a new connection 1,200 more again.
+    fn seconds_for(mut bytes: u32, rate: f64, (up, period): (f64, f64)) -> f64 {
+        let (mut portion, mut patience) = (Portion::new(2_048, 256..=256 << 10), Patience::default());
+        let (mut now, mut is_connected) = (0.0, false);
+        while bytes > 0 && now < 1e6 {
+            let size = portion.size().min(bytes);
+            let took = f64::from(size + if is_connected { 800 } else { 2_000 }) / rate;
+            is_connected = now % period + took <= up && took <= patience.limit().as_secs_f64();
+            if is_connected {
+                portion.went_through(size, Duration::from_secs_f64(took));
+                patience.went_through(Duration::from_secs_f64(took));
+                (bytes, now) = (bytes - size, now + took);
+            } else {
+                now += patience.limit().as_secs_f64();
+                portion.broke_off();
+                patience.ran_out();
+            }
+        }
+        now
+    }
+
+    #[test]
+    fn any_link_is_put_to_use_however_slow_or_patchy() {
+        let steady = (f64::MAX, f64::MAX);
+        for (rate, coverage, least_share) in [
+            (50.0, steady, 0.15),
+            (600.0, steady, 0.75),
+            (50_000.0, steady, 0.9),
+            (600.0, (30.0, 60.0), 0.1),
+            (1_000.0, (30.0, 120.0), 0.02),
+            (50_000.0, (30.0, 300.0), 0.04),
+        ] {
+            let share = 3e6 / seconds_for(3_000_000, rate, coverage) / rate;
+            assert!(share > least_share, "{share} of {rate} B/s with {coverage:?}");
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! One exchange with the depot: batches up and pieces of a bundle down, in turns, to the end.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use tokio::time::Instant;
+
+use super::download::{Download, Downloads};
+use super::pace::Portion;
+use super::wire::{Answered, Wire};
+use crate::bus::journal::{Applied, Cursor};
+use crate::bus::service::hub::{Hub, off_thread};
+use crate::bus::service::{Config, Exchanged};
+use crate::bus::unit::Input;
+use crate::exchange::{Batch, Offer, PIECE_ROUTE, Reply, Segment, Signed, UPLOAD_ROUTE, Wish};
+use crate::support::error::Result;
+use crate::support::secret;
+
+/// An answer that took longer than this says little about the time.
+const FRESH: Duration = Duration::from_secs(30);
+/// A damaged journal takes a round to replace, a restored depot one to say what it lacks.
+const ROUNDS_WITHOUT_PROGRESS: u32 = 4;
+
+/// What is kept from one exchange to the next.
+pub(super) struct Session {
+    wire: Wire,
+    records: Portion,
+    bytes: Portion,
+    downloads: Downloads,
+    call_every: Duration,
+}
+
+struct Round {
+    sent: u64,
+    /// The batch did not hold all that was waiting.
+    has_more: bool,
+    applied: Option<Applied>,
+    download: Option<Download>,
+}
+
+impl Session {
+    pub fn new(config: &Config) -> Result<Self> {
+        Ok(Self {
+            wire: Wire::new(&config.depot)?,
+            records: Portion::new(128, 8..=Batch::MOST_RECORDS as u32),
+            bytes: Portion::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
+            downloads: Downloads::new(&config.data),
+            call_every: Duration::from_secs(config.depot.call_every_s.0.into()),
+        })
+    }
+
+    /// Until all that was waiting is acknowledged, and the bus has the depot's edition.
+    pub async fn drain(&mut self, hub: &Rc<Hub>) -> Result<Exchanged> {
+        let mut done = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
+        let mut idle_rounds: u32 = 0;
+        loop {
+            let round = match self.round(hub).await {
+                Err(error) if error.is_damage() && idle_rounds == 0 => {
+                    idle_rounds += 1;
+                    continue;
+                }
+                round => round?,
+            };
+            let before = std::mem::replace(&mut done.pending, hub.pending()?);
+            (done.sent, done.bundle) = (done.sent + round.sent, round.applied.or(done.bundle));
+            if let Some(download) = round.download {
+                let applied = self.fetch(hub, download).await?;
+                done.bundle = applied.or(done.bundle);
+                // The depot may have changed while the bundle was on its way.
+                if applied.is_none_or(|applied| applied == Applied::New) {
+                    continue;
+                }
+            }
+            // A bus that is busy at the door would never get to the end, so a trickle is no progress.
+            let has_progressed = round.has_more && done.pending < before;
+            idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
+            if done.pending == 0 || idle_rounds >= ROUNDS_WITHOUT_PROGRESS {
+                self.records.rest();
+                self.bytes.rest();
+                return Ok(done);
+            }
+        }
+    }
+
+    async fn round(&mut self, hub: &Rc<Hub>) -> Result<Round> {
+        let (report, nonce) = (hub.report(), secret::random()?);
+        let (downloads, size) = (self.downloads.clone(), self.records.size());
+        let (sent, has_more, edition, body) = hub
+            .read_journal(move |courier| {
+                let mut cursor = Cursor::taking(size as usize);
+                let mut batch = courier.next_batch(&mut cursor, report, nonce)?;
+                batch.later.0.wish = Wish::InPieces { begun: downloads.begun(batch.edition) };
+                let has_more = batch.segments.iter().any(Segment::has_more);
+                let body = batch.seal(&courier.identity().key)?;
+                Ok((batch.records() as u32, has_more, batch.edition, body))
+            })
+            .await?;
+
+        let Answered { bytes, took } =
+            self.wire.call(UPLOAD_ROUTE, Some(body), &mut self.records).await?;
+        self.records.went_through(sent, took);
+        let reply = Reply::from_bytes(&bytes).map_err(|why| why.of("the depot's reply"))?;
+        let acknowledgement = hub.take_acknowledgement(&reply.acknowledgement)?;
+        if acknowledgement.nonce == nonce && took < FRESH {
+            hub.tell(&Input::DepotTime(acknowledgement.at));
+        }
+        hub.note_contact()?;
+
+        let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
+        let download = off_thread(move || {
+            offer.is_none().then(|| downloads.clear());
+            offer.map(|offer| downloads.take_up(edition, offer)).transpose()
+        });
+        let mut round =
+            Round { sent: sent.into(), has_more, applied: None, download: download.await? };
+        if let Some(bundle) = reply.bundle {
+            round.applied = Some(hub.take_bundle(bundle).await?);
+        }
+        Ok(round)
+    }
+
+    /// Gives `None` if it stops to let records go up, or the bus call in.
+    async fn fetch(&mut self, hub: &Rc<Hub>, mut download: Download) -> Result<Option<Applied>> {
+        let next_call = Instant::now() + self.call_every;
+        while download.length_to_come() > 0 {
+            let (size, from) = (self.bytes.size(), download.length_so_far);
+            let route =
+                format!("{PIECE_ROUTE}/{}/{}/{from}/{size}", hub.unit_id(), download.offer.digest);
+            let Answered { bytes, took } = self.wire.call(&route, None, &mut self.bytes).await?;
+            self.bytes.went_through(bytes.len() as u32, took);
+            download = off_thread(move || download.add(&bytes)).await?;
+            if download.length_to_come() > 0 && (hub.pending()? > 0 || Instant::now() >= next_call)
+            {
+                return Ok(None);
+            }
+        }
+        let applied = hub.take_bundle(off_thread(move || download.read()).await?).await;
+        self.downloads.clear();
+        applied.map(Some)
+    }
+}

@@ -1,0 +1,61 @@
+//! A device on the network: one caller at a time, on loopback.
+
+use std::io::{self, Read, Write};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::thread;
+
+use super::Device;
+use super::pty::TURN;
+
+pub struct Socket<D> {
+    address: SocketAddr,
+    device: Arc<Mutex<D>>,
+    call: Arc<Mutex<Option<TcpStream>>>,
+}
+
+impl<D: Device> Socket<D> {
+    pub fn new(device: D) -> io::Result<Self> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        listener.set_nonblocking(true)?;
+        let device = Arc::new(Mutex::new(device));
+        let socket = Self { address: listener.local_addr()?, device, call: Arc::default() };
+        let (device, call) = (Arc::downgrade(&socket.device), Arc::clone(&socket.call));
+        thread::spawn(move || {
+            while let Some(device) = Weak::upgrade(&device) {
+                thread::sleep(TURN);
+                let mut call = lock(&call);
+                let stream = call.take().or_else(|| Some(listener.accept().ok()?.0));
+                *call = stream.filter(|stream| turn(stream, &mut *lock(&device)).is_ok());
+            }
+        });
+        Ok(socket)
+    }
+
+    pub fn url(&self) -> String {
+        format!("tcp://{}", self.address)
+    }
+
+    pub fn device(&self) -> MutexGuard<'_, D> {
+        lock(&self.device)
+    }
+
+    pub fn hang_up(&self) {
+        *lock(&self.call) = None;
+    }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn turn(mut stream: &TcpStream, device: &mut impl Device) -> io::Result<()> {
+    stream.set_nonblocking(true).and(stream.set_nodelay(true))?;
+    let mut bytes = [0; 4096];
+    let count = match stream.read(&mut bytes) {
+        Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
+        Err(error) if error.kind() == io::ErrorKind::WouldBlock => 0,
+        count => count?,
+    };
+    stream.write_all(&device.turn(&bytes[..count]))
+}
