@@ -4,13 +4,13 @@ use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Row, ToSql};
 
 use crate::exchange::Edition;
-use crate::fare::{LineName, Moment, Money, ProductId};
-use crate::record::{DriverId, Hash, Link, Marks};
+use crate::fare::{LineName, Moment, Money, Percent, ProductId};
+use crate::record::{DriverId, Hash, Link, Marks, Payment};
 use crate::support::appended::Appended;
 use crate::support::error::Result;
 use crate::support::release::Release;
 use crate::support::sqlite::damaged;
-use crate::ticket::{PublicKey, Serial, Series, Tag, UnitId};
+use crate::ticket::{Certificate, PublicKey, ReceiptNumber, Serial, Series, Tag, UnitId};
 
 /// Stores `$type` as the column type `$stored`.
 macro_rules! column {
@@ -34,7 +34,20 @@ macro_rules! column {
     };
 }
 
-column!(UnitId, Series, DriverId, Tag, LineName, ProductId, PublicKey, Release as text);
+column!(
+    UnitId,
+    Series,
+    DriverId,
+    Tag,
+    LineName,
+    ProductId,
+    PublicKey,
+    Release,
+    ReceiptNumber,
+    Certificate,
+    Payment,
+    Percent as text
+);
 column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(forints)));
 column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
 column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));

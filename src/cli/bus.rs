@@ -84,6 +84,7 @@ pub(super) fn journal(command: JournalCommand, config: &Config, output: &mut Out
         }),
         JournalCommand::Verify => records::verdict(
             journal.map(|it| it.verify(&config.id)).transpose()?.unwrap_or_default(),
+            None,
             output,
         ),
     }

@@ -9,12 +9,12 @@ use serde_json::{Value, json};
 use super::output::Output;
 use super::{fare, read_secret};
 use crate::bus::service::{Client, Config, Exchanged, Request, Snapshot};
-use crate::bus::unit::{self, Answer, Purchase, Settle, Status};
+use crate::bus::unit::{self, Answer, Purchase, Settle, SigningOn, Status};
 use crate::fare::Money;
 use crate::record::{Device, DriverId, Payment, VoidReason};
 use crate::support::error::{Context, Result};
 use crate::support::text::{phrase, word};
-use crate::ticket::ReceiptNumber;
+use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -32,6 +32,9 @@ pub(super) enum Command {
         /// The cash that the driver counted, float included
         #[arg(long, value_name = "AMOUNT", value_parser = Money::parse_amount, allow_negative_numbers = true)]
         counted: Money,
+        /// The card terminal's own total for the shift
+        #[arg(long, value_name = "AMOUNT", value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        card_total: Option<Money>,
         /// Leave the trip running for a relief driver
         #[arg(long)]
         relief: bool,
@@ -79,7 +82,7 @@ pub(super) enum Command {
         /// printed, reprint or void
         outcome: Settle,
     },
-    /// Cancel a ticket within the void window
+    /// Cancel a ticket or a penalty within the void window
     Void {
         receipt: ReceiptNumber,
         /// mistake, changed-mind, not-paid, not-printed or other
@@ -107,15 +110,25 @@ pub(super) enum Command {
     /// Turn away the passenger who was last asked for documents
     Reject,
     /// Begin an inspection
-    Lock,
+    Lock {
+        /// Reads this inspector's PIN; the penalties are then theirs to hand in, not the driver's
+        #[arg(long, value_name = "ID")]
+        inspector: Option<DriverId>,
+    },
     /// End an inspection
     Unlock,
-    /// Give a receipt for a penalty paid on the spot
+    /// Give a receipt for a penalty paid on the spot, or note one that was not
     Penalty {
         offence: String,
         /// Paid on the card terminal
         #[arg(long)]
         card: bool,
+        /// Not paid: the number of the paper certificate that was made out
+        #[arg(long, value_name = "NUMBER", conflicts_with = "card")]
+        certificate: Option<Certificate>,
+        /// The passenger's pass was taken from them
+        #[arg(long, requires = "certificate")]
+        confiscated: bool,
     },
     /// Confirm the unit's time, or give another; the depot and GPS outrank it
     ConfirmTime { time: Option<String> },
@@ -140,10 +153,14 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
             );
         }
         Command::SignOn { id, float } => {
-            let pin = read_secret("PIN")?.trim().to_owned();
-            return show_answer(&client.ask(&Request::SignOn { driver: id, pin, float })?, output);
+            return sign_on(&client, id, SigningOn::ToDrive { float }, output);
         }
-        Command::SignOff { counted, relief } => unit::Command::SignOff { counted, relief },
+        Command::Lock { inspector: Some(id) } => {
+            return sign_on(&client, id, SigningOn::ToInspect, output);
+        }
+        Command::SignOff { counted, card_total, relief } => {
+            unit::Command::SignOff { counted, card_total, relief }
+        }
         Command::Trip { line, direction, stop } => {
             unit::Command::Trip { line, direction: from_zero(direction), position: from_zero(stop) }
         }
@@ -171,14 +188,22 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         Command::FreeTravel { group } => unit::Command::FreeTravel { group },
         Command::Override => unit::Command::Override { of: None },
         Command::Reject => unit::Command::Reject { of: None },
-        Command::Lock => unit::Command::Lock,
+        Command::Lock { inspector: None } => unit::Command::Lock,
         Command::Unlock => unit::Command::Unlock,
-        Command::Penalty { offence, card } => {
+        Command::Penalty { offence, certificate: Some(certificate), confiscated, .. } => {
+            unit::Command::PenaltyNotice { offence, certificate, confiscated }
+        }
+        Command::Penalty { offence, card, .. } => {
             unit::Command::Penalty { offence, payment: payment(card) }
         }
         Command::ConfirmTime { time } => unit::Command::ConfirmTime { time },
     };
     show_answer(&client.obey(command)?, output)
+}
+
+fn sign_on(client: &Client, id: DriverId, role: SigningOn, output: &mut Output) -> Result<()> {
+    let pin = read_secret("PIN")?.trim().to_owned();
+    show_answer(&client.ask(&Request::SignOn { id, pin, role })?, output)
 }
 
 fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
@@ -199,19 +224,23 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
         Answer::Penalty { receipt, amount, print } => {
             format!("{receipt}  {amount:#}  {}", fate(print))
         }
-        Answer::Void { receipt, refund, warning } => {
+        Answer::Void { receipt, refund, payment, warning } => {
             output.warn(warning);
             value["warning"] = warning.as_ref().map(|it| it.get(language)).into();
-            format!("{} {refund:#}", word!(language, "voided", receipt = receipt))
+            format!("{} {refund:#}", word!(language, payment.way_back(), receipt = receipt))
         }
-        Answer::SignOff { expected, counted, difference } => {
+        Answer::SignOff { expected, counted, difference, card_difference } => {
             let figures = word!(
                 language,
                 "expected-and-counted",
                 expected = expected.spelled(),
                 counted = counted.spelled()
             );
-            format!("{figures} {}: {difference:#}.", language.word(phrase!("column-difference")))
+            let card = card_difference.map(|it| {
+                format!(" {}: {it:#}.", language.word(phrase!("column-card-difference")))
+            });
+            let cash = language.word(phrase!("column-difference"));
+            format!("{figures} {cash}: {difference:#}.{}", card.unwrap_or_default())
         }
         Answer::Time { time, warning, .. } => {
             output.warn(warning);
@@ -246,10 +275,12 @@ fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Outp
         "headsign": trip.as_ref().and_then(|it| it.headsign.as_ref()),
         "stop": trip.as_ref().and_then(|it| it.stop.as_ref()),
         "locked": status.locked,
+        "inspector": status.inspector,
         "unknown_prints": shift.iter().flat_map(|it| &it.unknown_prints).map(|it| &it.receipt).collect::<Vec<&ReceiptNumber>>(),
         "pending": pending,
         "last_contact": depot.last_contact,
         "upload_failure": depot.failure,
+        "bundle_bytes_to_come": depot.bundle_bytes_to_come,
         "alerts": status.alerts.iter().map(|it| it.get(language)).collect::<Vec<&str>>(),
     });
     let lines = value.as_object().into_iter().flatten().flat_map(|(key, value)| match value {

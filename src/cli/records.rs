@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::output::Output;
 use crate::record::{Finding, Problem, Record};
 use crate::support::error::{Code, Error, Result};
+use crate::support::text::listed;
 
 /// The keys that every record has, or that only tell where it was made.
 const CONTEXT: [&str; 10] =
@@ -46,7 +47,12 @@ pub(super) fn show(
 }
 
 /// A record that is intact but not understood is worth a mention, and is no break in the chain.
-pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Output) -> Result<()> {
+/// `differing` are the ledger's figures that do not follow from its records and entries.
+pub(super) fn verdict(
+    (records, findings): (u64, Vec<Finding>),
+    differing: Option<&[&str]>,
+    output: &mut Output,
+) -> Result<()> {
     let breaks: Vec<&Finding> =
         findings.iter().filter(|it| it.problem != Problem::Uninterpretable).collect();
     let failure = breaks.first().map(|first| {
@@ -58,12 +64,18 @@ pub(super) fn verdict((records, findings): (u64, Vec<Finding>), output: &mut Out
             ),
         )
     });
+    let failure = failure.or(differing.filter(|names| !names.is_empty()).map(|names| {
+        let cause =
+            format!("these figures do not follow from the records and entries: {}", listed(names));
+        Error::refused(Code::BooksDiffer, cause)
+    }));
+    let figures = if differing.is_some() { " Every figure follows from them." } else { "" };
     let closing = failure
         .is_none()
-        .then(|| format!("{records} records were checked, and every chain is whole."));
+        .then(|| format!("{records} records were checked, and every chain is whole.{figures}"));
     let text: Vec<String> = findings.iter().map(Finding::to_string).chain(closing).collect();
     output.report(
-        &json!({ "ok": failure.is_none(), "records": records, "findings": findings }),
+        &json!({ "ok": failure.is_none(), "records": records, "findings": findings, "differing": differing }),
         text.join("\n"),
         failure,
     )

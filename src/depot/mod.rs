@@ -92,12 +92,9 @@ impl Depot {
         }
         let key = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
             .parse(|text| Ok(SecretKey::from_file_text(text)?))?;
-        Ok(Self {
-            folder: folder.to_owned(),
-            key,
-            store: Store::open(&folder.join(LEDGER))?,
-            parsed_tariffs: Cell::new(None),
-        })
+        let store = Store::open(&folder.join(LEDGER))?;
+        let depot = Self { folder: folder.to_owned(), key, store, parsed_tariffs: Cell::new(None) };
+        depot.write_older_books().map(|()| depot)
     }
 
     /// Makes `target` a depot that runs as it is. To restore, use it in this one's place.

@@ -12,6 +12,7 @@ use crate::record::{Denial, DriverId};
 use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
 use crate::support::release::Release;
+use crate::support::textual::keywords;
 use crate::ticket::{PublicKey, Purpose, Serial, UnitId};
 
 /// Rises with every change at the depot. It follows the depot's clock in microseconds, so a depot
@@ -113,7 +114,37 @@ pub(crate) struct Parts {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Driver {
     pub name: String,
+    /// An inspector's has a mark before it. A bus of release 1.0 then finds that no PIN fits, and
+    /// so cannot take them for a driver.
     pub pin_hash: String,
+}
+
+keywords! {
+    Duty, worded "duty-" {
+        Driver = "driver",
+        Inspector = "inspector",
+    }
+}
+
+impl Driver {
+    const INSPECTORS_MARK: &str = "inspector:";
+
+    pub fn new(name: String, duty: Duty, hash: &str) -> Self {
+        let mark = if duty == Duty::Inspector { Self::INSPECTORS_MARK } else { "" };
+        Self { name, pin_hash: format!("{mark}{hash}") }
+    }
+
+    pub fn duty(&self) -> Duty {
+        if self.pin_hash.starts_with(Self::INSPECTORS_MARK) {
+            Duty::Inspector
+        } else {
+            Duty::Driver
+        }
+    }
+
+    pub fn hash(&self) -> &str {
+        self.pin_hash.trim_start_matches(Self::INSPECTORS_MARK)
+    }
 }
 
 impl Signed for Bundle {

@@ -34,6 +34,12 @@ impl Money {
         text.parse::<Self>()?.as_amount()
     }
 
+    /// Reads a correction, or a balance.
+    pub fn parse_signed(text: &str) -> Result<Self, String> {
+        let money: Self = text.parse()?;
+        money.max(-money).as_amount().map(|_| money)
+    }
+
     pub fn as_amount(self) -> Result<Self, String> {
         match self {
             Self(..0) => Err(format!("{self} is negative, which a price or an amount cannot be")),

@@ -50,6 +50,18 @@ pub(crate) struct Settlement {
     pub age: Option<u8>,
 }
 
+impl Offence {
+    /// The last day of its longest deadline, after which a notice for it is overdue.
+    pub fn last_day(&self, on: NaiveDate, calendar: &Calendar) -> NaiveDate {
+        let deadlines = self.rules.iter().flat_map(|(conditions, _)| {
+            let working =
+                conditions.within_working_days.map(|it| calendar.working_days_after(on, it));
+            working.into_iter().chain(conditions.within_days.map(|it| on + Days::new(it.into())))
+        });
+        deadlines.max().unwrap_or(on)
+    }
+}
+
 impl Fine {
     pub fn explanation(&self) -> Bilingual {
         say!("penalty-due", amount = self.amount.spelled(), clause = self.clause)

@@ -57,6 +57,8 @@ pub(crate) struct Tariff {
     pub vat: Percent,
     /// A cash total is rounded to a multiple of this.
     pub cash_rounding: Money,
+    /// What the office takes for exchanging a pass.
+    pub exchange_fee: Option<Money>,
     pub issuer: Issuer,
     pub products: Vec<Product>,
     pub offences: Vec<Offence>,
@@ -145,6 +147,7 @@ impl Tariff {
             ("time_zone", self.clock == old.clock),
             ("vat", self.vat == old.vat),
             ("cash_rounding", self.cash_rounding == old.cash_rounding),
+            ("exchange-fee", self.exchange_fee == old.exchange_fee),
             ("night_lines", self.night_lines == old.night_lines),
             ("issuer", self.issuer == old.issuer),
             ("sale", self.sale == old.sale),

@@ -52,13 +52,17 @@ pub(crate) struct Audit {
 #[derive(Clone, Copy)]
 struct Tip {
     hash: Hash,
-    last_receipt: Option<u32>,
+    last_numbers: LastNumbers,
 }
+
+/// Of the tickets and of the penalties, where they are known.
+type LastNumbers = [Option<u32>; 2];
 
 impl Audit {
     /// The records up to `pruned` are known to be gone.
     pub fn new(unit: UnitId, series: Series, pruned: Seq) -> Self {
-        let origin = (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_receipt: Some(0) });
+        let origin =
+            (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_numbers: [Some(0); 2] });
         let current: Vec<Tip> = origin.into_iter().collect();
         Self { unit, series, seq: pruned, current, before: Vec::new(), findings: Vec::new() }
     }
@@ -78,8 +82,8 @@ impl Audit {
         if parent.is_none() && !self.before.is_empty() {
             self.note(Problem::Unlinked, link.seq, link.seq);
         }
-        let last_receipt = self.check_body(link, parent.and_then(|tip| tip.last_receipt));
-        self.current.push(Tip { hash: link.hash, last_receipt });
+        let last_numbers = self.check_body(link, parent.map_or([None; 2], |tip| tip.last_numbers));
+        self.current.push(Tip { hash: link.hash, last_numbers });
     }
 
     /// `last` is the last record that the series is known to have.
@@ -90,21 +94,22 @@ impl Audit {
         self.findings
     }
 
-    fn check_body(&mut self, link: &Link, mut last_receipt: Option<u32>) -> Option<u32> {
+    fn check_body(&mut self, link: &Link, mut last_numbers: LastNumbers) -> LastNumbers {
         let record = Record::in_place(&self.unit, self.series, link);
         let Some(record) = record.filter(|_| link.is_intact()) else {
             let problem =
                 if link.is_intact() { Problem::Uninterpretable } else { Problem::Altered };
             self.note(problem, link.seq, link.seq);
-            return None;
+            return [None; 2];
         };
         for receipt in record.event.new_receipts() {
+            let last_receipt = &mut last_numbers[usize::from(receipt.series != self.series)];
             if last_receipt.is_some_and(|last| last.checked_add(1) != Some(receipt.number)) {
                 self.note(Problem::ReceiptOutOfTurn, link.seq, link.seq);
             }
-            last_receipt = Some(receipt.number);
+            *last_receipt = Some(receipt.number);
         }
-        last_receipt
+        last_numbers
     }
 
     /// A run of records with the same problem is one finding.

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{BootId, ClockChange, Device, DeviceState, DriverId, Seq, is_default};
 use crate::fare::{Moment, Money, Percent, ProductId, Reason, Verdict};
+use crate::support::text::{Phrase, phrase};
 use crate::support::textual::keywords;
-use crate::ticket::{ReceiptNumber, Serial, Series, Tag};
+use crate::ticket::{Certificate, ReceiptNumber, Serial, Series, Tag};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
@@ -35,6 +36,9 @@ pub(crate) enum Event {
         counted: Money,
         difference: Money,
         relief: bool,
+        /// What the card terminal says that it took.
+        #[serde(skip_serializing_if = "is_default")]
+        card_total: Option<Money>,
     },
     /// `direction` and `position` count from 0 in the network's lists.
     Trip {
@@ -96,7 +100,17 @@ pub(crate) enum Event {
     Rejection(Correction),
     Lock,
     Unlock,
+    /// Signed in, for the inspection that is running.
+    Inspector {
+        id: DriverId,
+    },
     Penalty(Penalty),
+    PenaltyVoid {
+        #[serde(flatten)]
+        penalty: Penalty,
+        reason: VoidReason,
+    },
+    PenaltyNotice(PenaltyNotice),
     Stampers(StamperSetting),
     /// `changes` is more than 1 when a flapping device's changes were folded into one record.
     Device {
@@ -211,9 +225,35 @@ pub(crate) struct Correction {
 pub(crate) struct Penalty {
     pub receipt: ReceiptNumber,
     pub offence: String,
+    /// What was paid, the rounding included.
     pub amount: Money,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rounding: Money,
     pub payment: Payment,
     pub tariff: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub taker: Taker,
+}
+
+/// Who has a penalty's money.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Taker {
+    /// Release 1.0 kept it out of the driver's cash, and did not ask who the inspector was.
+    #[default]
+    Unnamed,
+    Driver,
+    Inspector(DriverId),
+}
+
+/// A penalty that was not paid on the spot. Who must pay it is on the paper certificate alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PenaltyNotice {
+    pub certificate: Certificate,
+    pub offence: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub confiscated: bool,
+    pub inspector: Option<DriverId>,
 }
 
 /// A page that is no receipt, and can wait for the printer.
@@ -249,7 +289,19 @@ keywords! {
     }
 }
 
+#[expect(clippy::derivable_impls, reason = "`keywords!` makes the enum")]
+impl Default for Payment {
+    fn default() -> Self {
+        Self::Cash
+    }
+}
+
 impl Payment {
+    /// Says that a receipt is voided, and how its money goes back.
+    pub fn way_back(self) -> Phrase {
+        if self == Self::Cash { phrase!("voided") } else { phrase!("voided-to-card") }
+    }
+
     /// What is paid for an amount: cash is rounded, once, and a card is not.
     pub fn total(self, amount: Money, cash_rounding: Money) -> Money {
         if self == Self::Cash { amount.rounded_to(cash_rounding) } else { amount }
@@ -317,8 +369,15 @@ impl Event {
                 printed.iter().chain(unknown.iter().map(|(receipt, _)| receipt)).collect()
             }
             Self::Confirmation { receipt } | Self::Copy { receipt, .. } => vec![receipt],
-            Self::Void(void) => vec![&void.receipt],
-            _ => self.new_receipts(),
+            _ => self.voided().map_or_else(|| self.new_receipts(), |receipt| vec![receipt]),
+        }
+    }
+
+    pub fn voided(&self) -> Option<&ReceiptNumber> {
+        match self {
+            Self::Void(Void { receipt, .. })
+            | Self::PenaltyVoid { penalty: Penalty { receipt, .. }, .. } => Some(receipt),
+            _ => None,
         }
     }
 

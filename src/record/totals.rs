@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Event, Payment};
+use super::{Event, Payment, Penalty, Taker};
 use crate::fare::{Money, Percent, ProductId};
 use crate::ticket::ReceiptNumber;
 
@@ -36,8 +36,15 @@ pub(crate) struct Totals {
     pub card: Money,
     /// Less voids.
     pub vat: BTreeMap<Percent, Money>,
-    /// Paid to an inspector, so no part of the driver's cash.
+    /// Whoever took them, voided ones included.
     pub penalties: Tally,
+    pub voided_penalties: Tally,
+    /// Those that the driver took, less voids.
+    pub own_penalty_cash: Money,
+    pub own_penalty_card: Money,
+    pub card_tickets: u32,
+    pub copies: u32,
+    pub unknown_prints: u32,
     pub paper_tickets: u32,
     /// The first and the last of each series.
     pub receipts: Vec<(ReceiptNumber, ReceiptNumber)>,
@@ -62,7 +69,10 @@ impl Totals {
                     sale.tickets.iter().filter_map(|t| t.paper_number).count() as u32;
                 match item.payment {
                     Payment::Cash => self.cash_sales += sale.fares(),
-                    Payment::Card => self.card += sale.fares(),
+                    Payment::Card => {
+                        self.card += sale.fares();
+                        self.card_tickets += count;
+                    }
                 }
             }
             Event::Void(void) => {
@@ -73,7 +83,16 @@ impl Totals {
                     Payment::Card => self.card -= void.refund,
                 }
             }
-            Event::Penalty(penalty) => self.penalties.add(1, penalty.amount),
+            Event::Penalty(penalty) => {
+                self.penalties.add(1, penalty.amount);
+                self.add_if_own(penalty, penalty.amount);
+            }
+            Event::PenaltyVoid { penalty, .. } => {
+                self.voided_penalties.add(1, penalty.amount);
+                self.add_if_own(penalty, -penalty.amount);
+            }
+            Event::Copy { original: false, .. } => self.copies += 1,
+            Event::Print { unknown, .. } => self.unknown_prints += unknown.len() as u32,
             Event::Validation(_) => self.validations += 1,
             Event::Override(_) => self.overrides += 1,
             _ => {}
@@ -81,7 +100,17 @@ impl Totals {
     }
 
     pub fn expected_cash(&self, float: Money) -> Money {
-        float + self.cash_sales + self.rounding - self.cash_refunds
+        float + self.cash_sales + self.rounding - self.cash_refunds + self.own_penalty_cash
+    }
+
+    /// What the driver's card terminal should show.
+    pub fn expected_card(&self) -> Money {
+        self.card + self.own_penalty_card
+    }
+
+    /// Less voids.
+    pub fn penalty_takings(&self) -> Money {
+        self.penalties.amount - self.voided_penalties.amount
     }
 
     pub fn tickets(&self) -> u32 {
@@ -91,6 +120,14 @@ impl Totals {
     /// The prices of the tickets that stand, however they were paid.
     pub fn takings(&self) -> Money {
         self.sold.values().map(|tally| tally.amount).sum::<Money>() - self.voided.amount
+    }
+
+    fn add_if_own(&mut self, penalty: &Penalty, amount: Money) {
+        match (&penalty.taker, penalty.payment) {
+            (Taker::Driver, Payment::Cash) => self.own_penalty_cash += amount,
+            (Taker::Driver, Payment::Card) => self.own_penalty_card += amount,
+            _ => {}
+        }
     }
 
     fn add_receipt(&mut self, receipt: &ReceiptNumber) {

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use crate::bus::journal::Cursor;
 use crate::bus::service::{Config, Courier, Machine};
-use crate::bus::unit::{Answer, Boot, Command, Effect, Input, Page, PrintReport, Purpose, Reading};
+use crate::bus::unit::{
+    Answer, Boot, Command, Effect, Input, Page, PrintReport, Purpose, Reading, SigningOn,
+};
 use crate::depot::collect::Route;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
@@ -88,7 +90,12 @@ impl Bus {
     }
 
     pub fn sign_on(&mut self, driver: &DriverId, float: Money) -> Result<Answer> {
-        self.handle(&Input::SignOn { driver: driver.clone(), float, pin_is_right: true }).1
+        self.handle(&Input::SignOn {
+            id: driver.clone(),
+            role: SigningOn::ToDrive { float },
+            pin_is_right: true,
+        })
+        .1
     }
 
     /// With a printer that prints whatever it is given.

@@ -72,7 +72,7 @@ impl Kind {
             product: product.id.to_string(),
             order: Order { for_line, ..Order::default() },
             document: "123456AB".parse().ok(),
-            with: None,
+            ..Application::default()
         };
         let bought = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
         Ok(depot.issue(&application, &author(bought))?.tickets.swap_remove(0).barcode)

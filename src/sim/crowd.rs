@@ -73,7 +73,8 @@ impl Crowd {
             }
         }
         let miscount = Money::forints(if self.random.u8(..8) == 0 { -100 } else { 0 });
-        bus.obey(Command::SignOff { counted: cash + miscount, relief: false }).map(drop)
+        bus.obey(Command::SignOff { counted: cash + miscount, card_total: None, relief: false })
+            .map(drop)
     }
 
     /// Gives the cash that the driver took.

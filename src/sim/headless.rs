@@ -8,7 +8,7 @@ use super::devices::Reception;
 use super::stage::{DRIVER, PIN, Stage, until};
 use crate::bus::journal::Reader;
 use crate::bus::service::{Audience, Exchanged, Request, Snapshot};
-use crate::bus::unit::{Answer, Command, Purchase, Shown};
+use crate::bus::unit::{Answer, Command, Purchase, Shown, SigningOn};
 use crate::depot::books::Dimension;
 use crate::depot::report::{Cell, Period, Row, Table};
 use crate::fare::{Money, Seller};
@@ -87,9 +87,9 @@ impl Play<'_> {
     /// Gives the cash that the bus expected at the end.
     fn shift(&mut self) -> Result<Money> {
         let sign_on = Request::SignOn {
-            driver: DRIVER.parse().cannot("sign on")?,
+            id: DRIVER.parse().cannot("sign on")?,
             pin: PIN.to_owned(),
-            float: FLOAT,
+            role: SigningOn::ToDrive { float: FLOAT },
         };
         self.stage.client.ask::<Answer>(&sign_on)?;
         self.begin_trip(HOME_LINE)?;
@@ -107,8 +107,10 @@ impl Play<'_> {
         }
         self.passengers()?;
 
-        let Answer::SignOff { expected, counted, .. } =
-            self.stage.client.obey(Command::SignOff { counted: cash, relief: false })?
+        let Answer::SignOff { expected, counted, .. } = self
+            .stage
+            .client
+            .obey(Command::SignOff { counted: cash, card_total: None, relief: false })?
         else {
             return Err(unexpected());
         };
@@ -217,15 +219,17 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
 /// From the reports that the depot's staff would read.
 fn books_of_the_depot(stage: &Stage) -> Result<Books> {
     let week = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
-    let (takings, shifts): (Table, Table) =
-        (stage.depot.takings(Dimension::Day, week)?, stage.depot.shifts(week)?);
+    let (takings, shifts): (Table, Table) = (
+        stage.depot.takings(Dimension::Line, week, Utc::now())?,
+        stage.depot.shifts(week, Utc::now())?,
+    );
     let sum = |table: &Table, column: &str| -> i64 {
         table.rows.iter().filter_map(|row| table.cell(row, column).number()).sum()
     };
     Ok(Books {
         records: stage.depot.verify()?.0 as i64,
-        tickets: sum(&takings, "tickets"),
-        takings: Money::forints(sum(&takings, "takings")),
+        tickets: sum(&shifts, "tickets"),
+        takings: Money::forints(sum(&shifts, "takings")),
         boardings: sum(&takings, "boardings"),
         refusals: sum(&takings, "refusals"),
         expected: Money::forints(sum(&shifts, "expected")),

@@ -8,6 +8,8 @@ pub(crate) mod devices;
 mod fleet;
 mod headless;
 pub mod load;
+#[cfg(test)]
+pub(crate) mod nav;
 mod screen;
 mod stage;
 pub(crate) mod town;

@@ -7,6 +7,7 @@ use chrono::{Days, TimeDelta};
 use super::bus::{Bus, author};
 use super::crowd::Crowd;
 use crate::depot::Depot;
+use crate::exchange::Duty;
 use crate::fare::Moment;
 use crate::record::{DeviceState, DriverId};
 use crate::support::error::{Error, Result};
@@ -19,7 +20,7 @@ pub(super) fn add_driver(
     now: Moment,
 ) -> Result<DriverId> {
     let id: DriverId = id.parse().map_err(Error::bad_value)?;
-    depot.add_driver(&id, name, &pin.parse()?, false, &author(now)).map(|()| id)
+    depot.add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now)).map(|()| id)
 }
 
 /// The seven days before today, on three buses. One has been silent for the last three, one is

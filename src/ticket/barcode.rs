@@ -23,6 +23,8 @@ pub(crate) enum Barcode {
     Onboard(Onboard),
     /// Signed by the unit that sold it, and good on others. Whoever reads it bounds its period.
     Timed(Timed),
+    /// On a copy of a ticket that is known to have come out. It proves payment, and is no ticket.
+    Copy(Onboard),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,7 +89,7 @@ impl Barcode {
     pub fn serial(&self) -> Serial {
         match self {
             Self::Issued(issued) => issued.serial,
-            Self::Onboard(sale) | Self::Timed(Timed { sale, .. }) => {
+            Self::Onboard(sale) | Self::Copy(sale) | Self::Timed(Timed { sale, .. }) => {
                 Serial::of_receipt(&sale.receipt)
             }
         }
@@ -96,7 +98,9 @@ impl Barcode {
     pub fn product(&self) -> &ProductId {
         match self {
             Self::Issued(issued) => &issued.product,
-            Self::Onboard(sale) | Self::Timed(Timed { sale, .. }) => &sale.product,
+            Self::Onboard(sale) | Self::Copy(sale) | Self::Timed(Timed { sale, .. }) => {
+                &sale.product
+            }
         }
     }
 }

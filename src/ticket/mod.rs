@@ -8,5 +8,5 @@ pub(crate) mod receipt;
 
 pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Sealed, Timed};
 pub(crate) use keys::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
-pub(crate) use numbers::{ReceiptNumber, Serial, Series, Tag, UnitId};
+pub(crate) use numbers::{Certificate, ReceiptNumber, Serial, Series, Tag, UnitId};
 pub(crate) use paper::{Paper, Row, Style};

@@ -31,6 +31,16 @@ impl Series {
     }
 }
 
+impl Series {
+    /// The series in which penalties are numbered beside this one. It is never the same.
+    pub fn for_penalties(self) -> Self {
+        let Self([first, rest @ ..]) = self;
+        let place = Self::ALPHABET.iter().position(|letter| *letter == first).unwrap_or(0);
+        let [second, third, fourth] = rest;
+        Self([Self::ALPHABET[10 + (place + 1) % 22], second, third, fourth])
+    }
+}
+
 impl FromStr for Series {
     type Err = String;
 
@@ -83,6 +93,33 @@ impl fmt::Display for ReceiptNumber {
 }
 
 serde_as_text!(ReceiptNumber);
+
+/// The number on the paper that holds a passenger's identity. It must have a digit and no accent,
+/// which keeps names out.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Certificate(String);
+
+impl FromStr for Certificate {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = text.split_whitespace().collect::<String>().to_ascii_uppercase();
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-/".contains(&byte);
+        let is_a_number =
+            number.bytes().all(is_allowed) && number.contains(|c: char| c.is_ascii_digit());
+        (is_a_number && number.len() <= 20).then_some(Self(number)).ok_or_else(|| {
+            "a certificate's number is up to 20 digits, letters, - or /, with at least one digit".to_owned()
+        })
+    }
+}
+
+impl fmt::Display for Certificate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.0)
+    }
+}
+
+serde_as_text!(Certificate);
 
 /// Fifteen digits, the most that a spreadsheet keeps. The depot draws them at random, so one
 /// restored from a backup cannot count its way into serials that it has forgotten.

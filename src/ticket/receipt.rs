@@ -24,8 +24,14 @@ pub(crate) struct Fare<'a> {
     /// The rounding of the whole sale, which its last ticket shows.
     pub rounding: Money,
     pub barcode: &'a str,
-    /// For a ticket that is good beyond this trip.
-    pub until: Option<DateTime<FixedOffset>>,
+    pub good_for: GoodFor,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum GoodFor {
+    ThisTrip,
+    Until(DateTime<FixedOffset>),
+    Nothing,
 }
 
 impl Receipt<'_> {
@@ -40,26 +46,29 @@ impl Receipt<'_> {
             .large(printed_time(self.at))
             .qr(fare.barcode)
             .text(self.number.to_string())
-            .text(match fare.until {
-                Some(until) => format!("Érvényes: {}-ig.", printed_time(until)),
-                None => "Csak erre az utazásra érvényes.".to_owned(),
+            .text(match fare.good_for {
+                GoodFor::ThisTrip => "Csak erre az utazásra érvényes.".to_owned(),
+                GoodFor::Until(until) => format!("Érvényes: {}-ig.", printed_time(until)),
+                GoodFor::Nothing => "Csak a fizetést igazolja.".to_owned(),
             })
             .text("Kérjük, őrizze meg!")
     }
 
-    pub fn penalty(&self) -> Paper {
+    pub fn penalty(&self, by_card: bool, inspector: Option<&str>) -> Paper {
         self.head("NYUGTA - PÓTDÍJ")
             .text(self.place_and_time())
             .text(self.number.to_string())
-            .text("Helyszínen megfizetve.")
+            .each(inspector, |paper, id| paper.text(format!("Jegyellenőr: {id}")))
+            .text(if by_card { "Bankkártyával fizetve." } else { "Helyszínen megfizetve." })
     }
 
     /// `gross` is what the passenger got back.
-    pub fn void_slip(&self, reason: &str) -> Paper {
+    pub fn void_slip(&self, reason: &str, by_card: bool) -> Paper {
         self.head("SZTORNÓ")
+            .each(by_card.then_some("Visszatérítés a bankkártyára"), Paper::text)
             .text(format!("Ok: {reason}"))
             .text(self.place_and_time())
-            .text("Az érvénytelenített jegy:")
+            .text("Az érvénytelenített nyugta:")
             .text(self.number.to_string())
             .bold("Utazásra nem jogosít.")
     }

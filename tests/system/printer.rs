@@ -278,6 +278,16 @@ fn one_that_is_set_not_to_confirm_is_believed_while_it_is_well_and_the_record_sa
     assert_eq!(bus.sell()["print"], "printed");
     assert_eq!(bus.records_of("print")[0]["assumed"], true);
     sell_as_the_paper_ends(&bus);
+
+    let slow = Model { can_clear: true, line_time: Duration::from_millis(200), ..MUTE };
+    for (model, fates) in [(slow, ["unknown"; 3]), (Model::GOOD, ["printed", "unknown", "unknown"])]
+    {
+        let (bus, _depot) = bus_with(model, &[("# confirm = \"status\"", "confirm = \"status\"")]);
+        bus.await_status("/printer", "ready");
+        bus.printer.device().paper = 16;
+        let sale = bus.ctl(&["sell", "single-onboard", "--count", "3"]).ok();
+        assert_eq!([0, 1, 2].map(|at| sale["tickets"][at]["print"].clone()), fates);
+    }
 }
 
 #[test]

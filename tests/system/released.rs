@@ -136,3 +136,17 @@ fn a_tariff_that_release_1_cannot_read_names_its_buses_and_reaches_only_newer_on
     assert_eq!(bus.ctl(&["sell", "day"]).ok()["total"], "1500");
     assert_eq!(depot.run(&["fleet"]).ok()["release"], "1.1");
 }
+
+#[test]
+fn version_1s_passes_and_cash_ups_are_in_the_books() {
+    let (depot, _bus) = version_1();
+    let books = depot.run(&["books", "--from", "2026-12-18", "--to", "2026-12-18"]).ok();
+    assert_eq!([&books["fares"], &books["penalties"]], ["11070", "10000"]);
+    let owed = depot.run(&["owed"]).all();
+    let owed: Vec<_> = owed.iter().map(|it| [text(&it["holder"]), text(&it["amount"])]).collect();
+    assert_eq!(
+        owed,
+        [["7", "30"], ["uid 0 (command line)", "10740"], ["unnamed inspector", "10000"]]
+    );
+    depot.run(&["verify"]).ok();
+}

@@ -6,7 +6,7 @@ use super::keys::Key;
 use super::panel::{Action, Card, Field, Panel, Screen};
 use super::screens::{self, Context};
 use crate::bus::service::{Request, View};
-use crate::bus::unit::{Answer, Command, Status};
+use crate::bus::unit::{Answer, Command, SigningOn, Status};
 use crate::fare::Moment;
 use crate::network::Network;
 use crate::record::Doubt;
@@ -92,9 +92,12 @@ impl Desk {
     pub fn press(&mut self, key: Key) -> Option<Request> {
         let action = match (key, self.screen()) {
             (Key::Slash, _) => Action::SwitchLanguage,
-            (Key::Letter(letter), Screen::Entry(Field::Driver | Field::Line)) => {
-                Action::Type(screens::extended(&self.typed, letter))
-            }
+            (
+                Key::Letter(letter),
+                Screen::Entry(
+                    Field::Driver | Field::Line | Field::Inspector | Field::Certificate { .. },
+                ),
+            ) => Action::Type(screens::extended(&self.typed, letter)),
             _ => {
                 self.panel().buttons.into_iter().flatten().find(|button| button.key == key)?.action
             }
@@ -131,13 +134,16 @@ impl Desk {
         self.unanswered -= 1;
         if self.is_waiting() && awaits_answer(request) {
             self.screen = match (request, &answer) {
-                (_, &Ok(Answer::SignOff { expected, counted, difference })) => {
+                (_, &Ok(Answer::SignOff { expected, counted, difference, .. })) => {
                     Screen::Summary { expected, counted, difference }
                 }
-                (Request::SignOn { driver, .. }, Err(error))
+                (Request::SignOn { id, role, .. }, Err(error))
                     if matches!(error.code, Code::WrongPin | Code::PinDelay) =>
                 {
-                    Screen::Entry(Field::Pin(driver.clone()))
+                    Screen::Entry(match role {
+                        SigningOn::ToDrive { .. } => Field::Pin(id.clone()),
+                        SigningOn::ToInspect => Field::InspectorsPin(id.clone()),
+                    })
                 }
                 _ => Screen::Home,
             };
@@ -165,7 +171,7 @@ impl Desk {
                 return Some(Request::Obey(command));
             }
             Action::Ask(request) => {
-                if matches!(request, Request::SignOn { .. }) {
+                if matches!(request, Request::SignOn { role: SigningOn::ToDrive { .. }, .. }) {
                     self.float = self.typed.clone();
                 }
                 self.go(Screen::Waiting);

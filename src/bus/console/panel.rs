@@ -23,6 +23,7 @@ pub(super) enum Screen {
     Pay(Cart),
     ConfirmCount {
         counted: Money,
+        card_total: Option<Money>,
         relief: bool,
     },
     Summary {
@@ -45,6 +46,10 @@ pub(super) enum Field {
     PaperNumber(Cart),
     PassStart(Choice),
     Counted { relief: bool },
+    CardTotal { counted: Money, relief: bool },
+    Inspector,
+    InspectorsPin(DriverId),
+    Certificate { offence: String, confiscated: bool },
     Time,
 }
 

@@ -63,8 +63,8 @@ impl Cab {
     fn serve(&mut self, request: &Request) -> Result<Answer> {
         let printed_before = self.bus.pages.len();
         let answer = self.bus.input(match request.clone() {
-            Request::SignOn { driver, pin, float } => {
-                Input::SignOn { driver, float, pin_is_right: pin == "1234" }
+            Request::SignOn { id, pin, role } => {
+                Input::SignOn { id, role, pin_is_right: pin == "1234" }
             }
             Request::Obey(command) => Input::Command(command),
             other => panic!("{other:?}"),

@@ -38,6 +38,9 @@ pub(crate) enum Notice {
     Obeys,
     /// A reader will not switch its own beep off.
     Refuses,
+    Read {
+        is_text: bool,
+    },
 }
 
 /// One device's line to the service.
@@ -70,6 +73,7 @@ impl Reporter {
 
     /// `None` when the read gets no verdict, as a repeat of the last one does not.
     fn ask_verdict(&self, read: Vec<u8>) -> Option<Verdict> {
+        self.notice(Notice::Read { is_text: read.iter().all(|byte| (b' '..=b'~').contains(byte)) });
         self.listener.take(Input::Read(read))
     }
 }

@@ -11,9 +11,9 @@ use super::system_clock::reading;
 use super::{Courier, DepotLink, Machine, Snapshot};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Answer, Choices, Command, Effect, Input, StamperData};
+use crate::bus::unit::{Answer, Choices, Command, Effect, Input, SigningOn, StamperData};
 use crate::exchange::{Acknowledgement, Report};
-use crate::fare::{Money, Verdict};
+use crate::fare::Verdict;
 use crate::network::Network;
 use crate::record::DriverId;
 use crate::support::error::{Code, Context, Error, Result};
@@ -82,11 +82,11 @@ impl Hub {
         Ok(self.machine.borrow().with_print_outcomes(answer.clone()).unwrap_or(answer))
     }
 
-    pub async fn sign_on(&self, driver: DriverId, pin: String, float: Money) -> Result<Answer> {
+    pub async fn sign_on(&self, id: DriverId, pin: String, role: SigningOn) -> Result<Answer> {
         let _turn = self.signing_on.lock().await;
-        let hash = self.machine.borrow().unit().pin_hash(&driver, reading())?;
+        let hash = self.machine.borrow().unit().pin_hash(&id, role, reading())?;
         let pin_is_right = off_thread(move || Ok(secret::matches(&pin, &hash))).await?;
-        self.handle(&Input::SignOn { driver, float, pin_is_right }).1
+        self.handle(&Input::SignOn { id, role, pin_is_right }).1
     }
 
     /// While the guard is held, nothing more is printed.
@@ -149,7 +149,8 @@ impl Hub {
 
     pub fn note_contact(&self) -> Result<()> {
         let last_contact = Some(self.snapshot()?.status.time);
-        self.depot.replace(DepotLink { last_contact, failure: None });
+        let mut link = self.depot.borrow_mut();
+        (link.last_contact, link.failure) = (last_contact, None);
         Ok(())
     }
 

@@ -9,8 +9,7 @@ use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Choices, Command, Status};
-use crate::fare::Money;
+use crate::bus::unit::{Choices, Command, SigningOn, Status};
 use crate::record::DriverId;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
@@ -27,9 +26,9 @@ pub(crate) enum Request {
     Watch(Audience),
     Network,
     SignOn {
-        driver: DriverId,
+        id: DriverId,
         pin: String,
-        float: Money,
+        role: SigningOn,
     },
     Obey(Command),
     Sync,
@@ -71,6 +70,8 @@ pub(crate) struct DepotLink {
     pub last_contact: Option<DateTime<FixedOffset>>,
     /// Why the last attempt failed, if it did.
     pub failure: Option<String>,
+    /// While a large one is being fetched.
+    pub bundle_bytes_to_come: Option<u64>,
 }
 
 /// All that a screen is drawn from.

@@ -92,8 +92,8 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
         Ok(Request::Status) => send(client, hub.snapshot().map(without_verdicts)).await,
         Ok(Request::Watch(audience)) => watch(client, &hub, audience).await,
         Ok(Request::Network) => send(client, Ok(hub.network())).await,
-        Ok(Request::SignOn { driver, pin, float }) => {
-            send(client, hub.sign_on(driver, pin, float).await).await
+        Ok(Request::SignOn { id, pin, role }) => {
+            send(client, hub.sign_on(id, pin, role).await).await
         }
         Ok(Request::Obey(command)) => send(client, hub.obey(command).await).await,
         Ok(Request::Sync) => send(client, uplink.sync(&hub).await).await,

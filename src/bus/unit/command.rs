@@ -7,7 +7,7 @@ use crate::fare::{Money, Ruling};
 use crate::record::{Doubt, Payment, Seq, VoidReason};
 use crate::support::text::Bilingual;
 use crate::support::textual::keywords;
-use crate::ticket::ReceiptNumber;
+use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "command", rename_all = "kebab-case")]
@@ -16,6 +16,7 @@ pub(crate) enum Command {
     SignOff {
         counted: Money,
         relief: bool,
+        card_total: Option<Money>,
     },
     /// `direction` and `position` count from 0.
     Trip {
@@ -63,6 +64,12 @@ pub(crate) enum Command {
     Penalty {
         offence: String,
         payment: Payment,
+    },
+    /// For a penalty that is not paid on the spot.
+    PenaltyNotice {
+        offence: String,
+        certificate: Certificate,
+        confiscated: bool,
     },
     /// Confirms the time that the unit has, or sets another.
     ConfirmTime {
@@ -127,10 +134,10 @@ pub(crate) enum Answer {
     Noted,
     Sale { total: Money, change: Money, rounding: Money, tickets: Vec<TicketAnswer> },
     Copy { receipt: ReceiptNumber, print: PrintOutcome },
-    Void { receipt: ReceiptNumber, refund: Money, warning: Option<Bilingual> },
+    Void { receipt: ReceiptNumber, refund: Money, payment: Payment, warning: Option<Bilingual> },
     Penalty { receipt: ReceiptNumber, amount: Money, print: PrintOutcome },
     Verdict(Ruling),
-    SignOff { expected: Money, counted: Money, difference: Money },
+    SignOff { expected: Money, counted: Money, difference: Money, card_difference: Option<Money> },
     Time { time: DateTime<FixedOffset>, clock_doubt: Option<Doubt>, warning: Option<Bilingual> },
 }
 

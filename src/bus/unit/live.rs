@@ -8,7 +8,8 @@ use super::shift::{self, PinTries};
 use super::slips::{self, Prints};
 use super::turn::Turn;
 use super::{
-    Answer, Command, Input, Reading, Setup, State, inspection, sell, start, timekeeping, trip, void,
+    Answer, Command, Input, Reading, Setup, State, inspection, penalty, sell, start, timekeeping,
+    trip, void,
 };
 use crate::fare::Verdict;
 use crate::support::error::Result;
@@ -56,8 +57,14 @@ impl Live {
     fn take(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
         match input {
             Input::Command(command) => return self.obey(turn, command),
-            Input::SignOn { driver, float, pin_is_right } => {
-                shift::sign_on(turn, &mut self.pin_tries, driver, *float, *pin_is_right)?;
+            Input::SignOn { id, role, pin_is_right } => {
+                shift::sign_on(
+                    turn,
+                    (&mut self.pin_tries, &mut self.door),
+                    id,
+                    *role,
+                    *pin_is_right,
+                )?;
             }
             Input::Started { random, cause } => start::start(turn, *random, *cause)?,
             Input::Read(bytes) => self.door.scan(turn, &mut self.health, bytes)?,
@@ -85,7 +92,10 @@ impl Live {
         let Self { clock, door, health, .. } = self;
         let answer = match command {
             Command::Sell(purchase) => sell::sell(turn, health, purchase),
-            Command::Penalty { offence, payment } => sell::penalty(turn, health, offence, *payment),
+            Command::Penalty { offence, payment } => penalty::take(turn, health, offence, *payment),
+            Command::PenaltyNotice { offence, certificate, confiscated } => {
+                noted(penalty::give_notice(turn, health, offence, certificate, *confiscated))
+            }
             Command::Void { receipt, reason } => void::void(turn, health, receipt, *reason),
             Command::Resolve { receipt, settle } => void::resolve(turn, health, receipt, *settle),
             Command::Waybill => noted(slips::copy_waybill(turn, health)),
@@ -96,8 +106,8 @@ impl Live {
             Command::FreeTravel { group } => noted(door::free_travel(turn, group)),
             Command::Override { of } => noted(door.overrule(turn, *of, Verdict::Refuse)),
             Command::Reject { of } => noted(door.overrule(turn, *of, Verdict::Show)),
-            Command::SignOff { counted, relief } => {
-                shift::sign_off(turn, health, *counted, *relief)
+            Command::SignOff { counted, card_total, relief } => {
+                shift::sign_off(turn, health, *counted, *card_total, *relief)
             }
             Command::ConfirmTime { time } => {
                 timekeeping::confirm_time(turn, clock, time.as_deref())

@@ -12,6 +12,7 @@ mod health;
 mod inspection;
 mod live;
 mod pages;
+mod penalty;
 mod prints;
 mod reference;
 mod refusal;
@@ -36,15 +37,16 @@ use self::live::Live;
 pub(crate) use self::pages::{Page, Purpose};
 pub(crate) use self::prints::{PrintReport, with_outcomes};
 pub(crate) use self::reference::{Identity, Reference, Rules, Setup, StamperNumbers};
+pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
 use self::turn::Turn;
-use crate::fare::{Moment, Money, Verdict};
+use crate::fare::{Moment, Verdict};
 use crate::record::{
     Device, DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause,
 };
 use crate::support::error::Result;
-use crate::ticket::{ReceiptNumber, Serial, Series};
+use crate::ticket::{Certificate, ReceiptNumber, Serial, Series};
 
 /// Something that the unit has to answer or take note of.
 #[derive(Clone, Debug)]
@@ -57,8 +59,8 @@ pub(crate) enum Input {
     Command(Command),
     /// The PIN has been checked against [`Unit::pin_hash`], which is slow and so done elsewhere.
     SignOn {
-        driver: DriverId,
-        float: Money,
+        id: DriverId,
+        role: SigningOn,
         pin_is_right: bool,
     },
     /// What a barcode reader read.
@@ -110,6 +112,10 @@ impl Subject {
         Self(format!("request {id}"))
     }
 
+    fn certificate(certificate: &Certificate) -> Self {
+        Self(format!("certificate {certificate}"))
+    }
+
     fn paper_ticket(number: u32) -> Self {
         Self(format!("paper {number}"))
     }
@@ -121,6 +127,9 @@ impl Subject {
             subjects.extend(sale.request_id.as_deref().map(Self::request));
             subjects
                 .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));
+        }
+        if let Event::PenaltyNotice(notice) = &record.event {
+            subjects.push(Self::certificate(&notice.certificate));
         }
         subjects
     }

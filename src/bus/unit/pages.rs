@@ -3,12 +3,15 @@
 //! A ticket is made from the record alone, so a copy a day later is the same ticket.
 
 use super::command::{PrintOutcome, TicketAnswer};
+use super::refusal::Refusal;
 use super::{Answer, Setup};
 use crate::fare::{Money, Product, Stamp, Tariff};
-use crate::record::{Event, Payment, Penalty, Record, Sale, Slip, SoldTicket, Timing};
+use crate::record::{
+    Event, Payment, Penalty, Record, Sale, Slip, SoldTicket, Taker, Timing, VoidReason,
+};
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::receipt::{Fare, Receipt};
+use crate::ticket::receipt::{Fare, GoodFor, Receipt};
 use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
 
 /// One cut piece of paper.
@@ -22,6 +25,16 @@ pub(crate) struct Page {
 pub(crate) enum Purpose {
     Receipt(ReceiptNumber),
     Slip(Slip),
+}
+
+/// Which paper of a receipt a page is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Impression {
+    Original,
+    /// In place of one that may not have come out.
+    Reprint,
+    /// Beside one that has.
+    Copy,
 }
 
 impl Page {
@@ -54,13 +67,14 @@ impl Setup {
         })
     }
 
-    pub(super) fn pages_for(&self, record: &Record, answer: &Answer, is_copy: bool) -> Vec<Page> {
-        match (&record.event, answer) {
-            (Event::Sale(sale), Answer::Sale { tickets, .. }) => {
-                self.ticket_pages(record, sale, tickets, is_copy)
-            }
-            (Event::Penalty(penalty), _) => vec![self.penalty_page(record, penalty, is_copy)],
-            _ => Vec::new(),
+    pub(super) fn pages_for(&self, record: &Record, impression: Impression) -> Result<Vec<Page>> {
+        match &record.event {
+            Event::Sale(sale) => (sale.tickets.iter())
+                .filter(|ticket| ticket.paper_number.is_none())
+                .map(|ticket| self.ticket_page(record, sale, ticket, impression))
+                .collect(),
+            Event::Penalty(penalty) => Ok(vec![self.penalty_page(record, penalty, impression)]),
+            _ => Ok(Vec::new()),
         }
     }
 
@@ -79,76 +93,94 @@ impl Setup {
         })
     }
 
-    fn penalty_page(&self, record: &Record, penalty: &Penalty, is_copy: bool) -> Page {
+    fn penalty_page(&self, record: &Record, penalty: &Penalty, impression: Impression) -> Page {
+        let inspector =
+            if let Taker::Inspector(id) = &penalty.taker { Some(id.as_str()) } else { None };
+        let paper = Receipt {
+            is_copy: impression != Impression::Original,
+            ..self.penalty_receipt(record, penalty)
+        }
+        .penalty(penalty.payment == Payment::Card, inspector);
+        Page { purpose: Purpose::Receipt(penalty.receipt.clone()), paper }
+    }
+
+    fn penalty_receipt<'a>(&'a self, record: &'a Record, penalty: &'a Penalty) -> Receipt<'a> {
         let tariff = self.tariff_of(record, &penalty.tariff);
-        let receipt = Receipt {
+        Receipt {
             issuer: &tariff.issuer,
             number: &penalty.receipt,
             at: record.at,
             line: record.line.as_ref(),
-            item: tariff
-                .offence(&penalty.offence)
-                .map_or(&penalty.offence, |offence| &offence.name.hu),
+            item: tariff.offence(&penalty.offence).map_or(&penalty.offence, |it| &it.name.hu),
             gross: penalty.amount,
-            is_copy,
-        };
-        Page { purpose: Purpose::Receipt(penalty.receipt.clone()), paper: receipt.penalty() }
+            is_copy: false,
+        }
     }
 
-    fn ticket_pages(
+    fn ticket_page(
         &self,
         record: &Record,
         sale: &Sale,
-        tickets: &[TicketAnswer],
-        is_copy: bool,
-    ) -> Vec<Page> {
-        let tariff = self.tariff_of(record, &sale.tariff);
-        let name = match tariff.product(sale.item.product.as_str()) {
-            Ok(product) => product.name.hu.clone(),
-            Err(_) => sale.item.product.to_string(),
+        ticket: &SoldTicket,
+        impression: Impression,
+    ) -> Result<Page> {
+        let (tariff, item) = (self.tariff_of(record, &sale.tariff), &sale.item);
+        let trip = record.trip.ok_or(Refusal::NoTrip)?;
+        let onboard =
+            Onboard { receipt: ticket.receipt.clone(), trip, product: item.product.clone() };
+        let until = |timing: Timing| GoodFor::Until(tariff.clock.local(timing.until));
+        let (barcode, good_for) = match impression {
+            Impression::Copy => (Barcode::Copy(onboard), GoodFor::Nothing),
+            _ => (self.barcode(record, sale, onboard), sale.timed.map_or(GoodFor::ThisTrip, until)),
         };
-        let page = |ticket: &TicketAnswer| -> Option<Page> {
-            let is_last = Some(ticket) == tickets.last();
-            let receipt = Receipt {
-                issuer: &tariff.issuer,
-                number: &ticket.receipt,
-                at: record.at,
-                line: record.line.as_ref(),
-                item: &name,
-                gross: sale.item.price,
-                is_copy,
-            };
-            let paper = receipt.ticket(&Fare {
-                vat_rate: sale.item.vat_rate,
-                vat: sale.item.vat,
-                by_card: sale.item.payment == Payment::Card,
-                rounding: if is_last { sale.rounding } else { Money::ZERO },
-                barcode: ticket.barcode.as_deref()?,
-                until: sale.timed.map(|timing| tariff.clock.local(timing.until)),
-            });
-            Some(Page { purpose: Purpose::Receipt(ticket.receipt.clone()), paper })
+        let receipt = Receipt {
+            issuer: &tariff.issuer,
+            number: &ticket.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: tariff
+                .product(item.product.as_str())
+                .map_or(item.product.as_str(), |it| &it.name.hu),
+            gross: item.price,
+            is_copy: impression != Impression::Original,
         };
-        tickets.iter().filter_map(page).collect()
+        let paper = receipt.ticket(&Fare {
+            vat_rate: item.vat_rate,
+            vat: item.vat,
+            by_card: item.payment == Payment::Card,
+            rounding: if sale.tickets.last() == Some(ticket) { sale.rounding } else { Money::ZERO },
+            barcode: &barcode.sign(&self.identity.key)?,
+            good_for,
+        });
+        Ok(Page { purpose: Purpose::Receipt(ticket.receipt.clone()), paper })
     }
 
     /// `history` is that of the receipt.
     pub(super) fn void_slip(&self, history: &[Record]) -> Option<Paper> {
-        let (record, void) = history.iter().find_map(|it| {
-            if let Event::Void(void) = &it.event { Some((it, void)) } else { None }
-        })?;
-        let sold_under = history.iter().find_map(|it| {
-            if let Event::Sale(sale) = &it.event { Some(sale.tariff.as_str()) } else { None }
-        });
-        let receipt = Receipt {
-            issuer: &self.tariff_of(record, sold_under?).issuer,
-            number: &void.receipt,
-            at: record.at,
-            line: record.line.as_ref(),
-            item: &self.reference.tariffs.name_of(void.item.product.as_str()).hu,
-            gross: -void.refund,
-            is_copy: false,
+        let record = history.iter().find(|it| it.event.voided().is_some())?;
+        let slip = |receipt: Receipt, reason: VoidReason, payment: Payment| {
+            receipt.void_slip(&say!(reason.phrase()).hu, payment == Payment::Card)
         };
-        Some(receipt.void_slip(&say!(void.reason.phrase()).hu))
+        match (&history.first()?.event, &record.event) {
+            (_, Event::PenaltyVoid { penalty, reason }) => {
+                let receipt =
+                    Receipt { gross: -penalty.amount, ..self.penalty_receipt(record, penalty) };
+                Some(slip(receipt, *reason, penalty.payment))
+            }
+            (Event::Sale(sale), Event::Void(void)) => {
+                let receipt = Receipt {
+                    issuer: &self.tariff_of(record, &sale.tariff).issuer,
+                    number: &void.receipt,
+                    at: record.at,
+                    line: record.line.as_ref(),
+                    item: &self.reference.tariffs.name_of(void.item.product.as_str()).hu,
+                    gross: -void.refund,
+                    is_copy: false,
+                };
+                Some(slip(receipt, void.reason, void.item.payment))
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {

@@ -2,6 +2,7 @@
 
 use super::command::PrintOutcome;
 use super::health::Health;
+use super::pages::Impression;
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Lookup, Subject};
@@ -17,7 +18,7 @@ pub(crate) struct PrintReport {
     /// The printer is set to give no proof, so `printed` rests on its status alone.
     pub is_assumed: bool,
     pub slips: Vec<Slip>,
-    pub failed_slips: Vec<Slip>,
+    pub failed_slips: Vec<(Slip, PrintFault)>,
 }
 
 impl PrintReport {
@@ -83,14 +84,23 @@ pub(super) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
 }
 
 pub(super) fn copy_last(turn: &mut Turn, health: &Health) -> Result<Answer> {
-    let last = turn.shift()?.recent.front().map(|last| last.receipt.clone());
-    copy(turn, health, &last.ok_or(Refusal::NothingToCopy)?)
+    let shift = turn.shift()?;
+    let last = shift.recent.iter().find(|it| !it.is_penalty).ok_or(Refusal::NothingToCopy)?;
+    let is_in_doubt = shift.fault_of(&last.receipt).is_some();
+    let impression = if is_in_doubt { Impression::Reprint } else { Impression::Copy };
+    copy(turn, health, &last.receipt.clone(), impression)
 }
 
-pub(super) fn copy(turn: &mut Turn, health: &Health, receipt: &ReceiptNumber) -> Result<Answer> {
+pub(super) fn copy(
+    turn: &mut Turn,
+    health: &Health,
+    receipt: &ReceiptNumber,
+    impression: Impression,
+) -> Result<Answer> {
     let record = turn.record_of_unvoided(receipt)?;
     let original = was_never_sent(turn, receipt)?;
-    let mut pages = turn.setup.pages_for(&record, &turn.setup.answer_for(&record)?, !original);
+    let impression = if original { Impression::Original } else { impression };
+    let mut pages = turn.setup.pages_for(&record, impression)?;
     pages.retain(|page| page.receipt() == Some(receipt));
     if pages.is_empty() {
         return Err(Refusal::NothingToCopy.into());

@@ -4,13 +4,17 @@ use crate::fare::Money;
 use crate::record::{DeviceState, DriverId};
 use crate::support::error::{Code, Error};
 use crate::support::text::{Bilingual, phrase, say};
-use crate::ticket::ReceiptNumber;
+use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Refusal {
     NoShift,
     ShiftOpen(DriverId),
     UnknownDriver(DriverId),
+    NotADriver(DriverId),
+    NotAnInspector(DriverId),
+    InspectorsOwn(DriverId),
+    CertificateUsed(Certificate),
     WrongPin,
     PinDelay { seconds: u64 },
     NoTrip,
@@ -50,6 +54,10 @@ impl From<Refusal> for Error {
             Refusal::NoShift => refuse!(NoShift),
             Refusal::ShiftOpen(driver) => refuse!(ShiftOpen, driver = driver),
             Refusal::UnknownDriver(driver) => refuse!(UnknownDriver, driver = driver),
+            Refusal::NotADriver(id) => refuse!(NotADriver, id = id),
+            Refusal::NotAnInspector(id) => refuse!(NotAnInspector, id = id),
+            Refusal::InspectorsOwn(id) => refuse!(InspectorsOwn, id = id),
+            Refusal::CertificateUsed(number) => refuse!(CertificateUsed, number = number),
             Refusal::WrongPin => refuse!(WrongPin),
             Refusal::PinDelay { seconds } => refuse!(PinDelay, seconds = seconds),
             Refusal::NoTrip => refuse!(NoTrip),

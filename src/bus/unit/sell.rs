@@ -1,14 +1,14 @@
-//! Taking money: tickets, and penalties paid on the spot.
+//! Selling tickets.
 
 use chrono::SubsecRound;
 
-use super::command::PrintOutcome;
 use super::health::Health;
+use super::pages::Impression;
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Effect, Purchase, Subject};
-use crate::fare::{Money, Product, Seller, Settlement};
-use crate::record::{DiskState, Event, Item, Payment, Penalty, Record, Sale, SoldTicket, Timing};
+use crate::fare::{Money, Product, Seller};
+use crate::record::{DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
 
 const LONGEST_REQUEST_ID: usize = 128;
@@ -47,32 +47,9 @@ pub(super) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Res
     }))?;
     let answer = turn.setup.answer_for(&record)?;
     if purchase.paper_number.is_none() {
-        turn.effects.push(Effect::Print(turn.setup.pages_for(&record, &answer, false)));
+        turn.effects.push(Effect::Print(turn.setup.pages_for(&record, Impression::Original)?));
     }
     Ok(answer)
-}
-
-pub(super) fn penalty(
-    turn: &mut Turn,
-    health: &Health,
-    offence: &str,
-    payment: Payment,
-) -> Result<Answer> {
-    turn.shift()?;
-    let tariff = turn.tariff();
-    let today = Settlement::on_the_spot(tariff.clock.day(turn.now()));
-    let fine = tariff.penalty(offence, &today, &turn.setup.reference.calendar)?;
-    let amount = payment.total(fine.amount, tariff.cash_rounding);
-    health.need_disk(DiskState::Roomy)?;
-    health.need_printer()?;
-    let receipt = turn.next_receipts()?.next().ok_or(Refusal::DiskFull)?;
-    let offence = tariff.offence(offence)?.id.clone();
-
-    let penalty =
-        Penalty { receipt: receipt.clone(), offence, amount, payment, tariff: tariff.version() };
-    let record = turn.record(Event::Penalty(penalty))?;
-    turn.effects.push(Effect::Print(turn.setup.pages_for(&record, &Answer::Noted, false)));
-    Ok(Answer::Penalty { receipt, amount, print: PrintOutcome::Unknown })
 }
 
 fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {

@@ -3,10 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
+use super::door::Door;
 use super::health::Health;
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::{Answer, Reading, Unit};
+use super::{Answer, Reading, State, Unit, inspection};
+use crate::exchange::Duty;
 use crate::fare::Money;
 use crate::record::{DiskState, DriverId, Event};
 use crate::support::error::{Error, Result};
@@ -15,6 +19,14 @@ const FREE_PIN_TRIES: u32 = 5;
 /// It doubles with each further wrong try.
 const FIRST_PIN_DELAY: Duration = Duration::from_secs(30);
 const LONGEST_PIN_DELAY: Duration = Duration::from_secs(15 * 60);
+
+/// What a PIN is given for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SigningOn {
+    ToDrive { float: Money },
+    ToInspect,
+}
 
 /// When each driver last gave a wrong PIN. The count is in the journal, so switching off and on
 /// only starts the delay again.
@@ -39,40 +51,53 @@ impl PinTries {
 }
 
 impl Unit {
-    /// The hash to check a PIN against, if this driver may try now.
-    pub fn pin_hash(&self, id: &DriverId, reading: Reading) -> Result<String> {
-        if let Some(shift) = &self.state.shift {
-            return Err(Refusal::ShiftOpen(shift.driver.clone()).into());
-        }
+    /// The hash to check a PIN against, if this person may try now.
+    pub fn pin_hash(&self, id: &DriverId, role: SigningOn, reading: Reading) -> Result<String> {
+        need_no_other_shift(&self.state, role)?;
         let driver =
             self.reference().drivers.get(id).ok_or_else(|| Refusal::UnknownDriver(id.clone()))?;
+        match (role, driver.duty()) {
+            (SigningOn::ToDrive { .. }, Duty::Inspector) => Err(Refusal::NotADriver(id.clone())),
+            (SigningOn::ToInspect, Duty::Driver) => Err(Refusal::NotAnInspector(id.clone())),
+            _ => Ok(()),
+        }?;
         let wrong = self.state.wrong_pins.get(id).copied().unwrap_or(0);
         match self.live.pin_tries.allowed_from(id, wrong).saturating_sub(reading.uptime) {
-            Duration::ZERO => Ok(driver.pin_hash.clone()),
+            Duration::ZERO => Ok(driver.hash().to_owned()),
             left => Err(Refusal::PinDelay { seconds: left.as_secs() + 1 }.into()),
         }
     }
 }
 
+fn need_no_other_shift(state: &State, role: SigningOn) -> Result<()> {
+    match (&state.shift, role) {
+        (Some(shift), SigningOn::ToDrive { .. }) => {
+            Err(Refusal::ShiftOpen(shift.driver.clone()).into())
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(super) fn sign_on(
     turn: &mut Turn,
-    tries: &mut PinTries,
-    driver: &DriverId,
-    float: Money,
+    (tries, door): (&mut PinTries, &mut Door),
+    id: &DriverId,
+    role: SigningOn,
     pin_is_right: bool,
 ) -> Result<()> {
-    let float = float.as_amount().map_err(Error::bad_value)?;
-    if let Some(shift) = &turn.state().shift {
-        return Err(Refusal::ShiftOpen(shift.driver.clone()).into());
-    }
+    need_no_other_shift(turn.state(), role)?;
     if !pin_is_right {
-        tries.last_wrong.insert(driver.clone(), turn.uptime);
-        turn.record(Event::WrongPin { id: driver.clone() })?;
+        tries.last_wrong.insert(id.clone(), turn.uptime);
+        turn.record(Event::WrongPin { id: id.clone() })?;
         return Err(Refusal::WrongPin.into());
     }
-    let tag = turn.fresh_tag()?;
+    let SigningOn::ToDrive { float } = role else {
+        inspection::set_lock(turn, door, true)?;
+        return turn.record(Event::Inspector { id: id.clone() }).map(drop);
+    };
+    let (float, tag) = (float.as_amount().map_err(Error::bad_value)?, turn.fresh_tag()?);
     turn.record_with(Event::SignOn { float }, |record| {
-        (record.shift, record.driver) = (Some(tag), Some(driver.clone()));
+        (record.shift, record.driver) = (Some(tag), Some(id.clone()));
     })?;
     Ok(())
 }
@@ -81,13 +106,16 @@ pub(super) fn sign_off(
     turn: &mut Turn,
     health: &Health,
     counted: Money,
+    card_total: Option<Money>,
     relief: bool,
 ) -> Result<Answer> {
+    let card_total = card_total.map(Money::as_amount).transpose().map_err(Error::bad_value)?;
     let counted = counted.as_amount().map_err(Error::bad_value)?;
     let shift = turn.shift()?;
     health.need_disk(DiskState::Low)?;
     let expected = shift.totals.expected_cash(shift.float);
     let difference = counted - expected;
-    turn.record(Event::SignOff { expected, counted, difference, relief })?;
-    Ok(Answer::SignOff { expected, counted, difference })
+    let card_difference = card_total.map(|total| total - shift.totals.expected_card());
+    turn.record(Event::SignOff { expected, counted, difference, relief, card_total })?;
+    Ok(Answer::SignOff { expected, counted, difference, card_difference })
 }

@@ -9,7 +9,7 @@ use super::state::{ClosedShift, Due};
 use super::turn::Turn;
 use super::waybill::Waybill;
 use super::{Effect, Page, PrintReport, Purpose, Subject};
-use crate::record::{DiskState, Event, Record, Slip};
+use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 
 /// A printer that spoils a slip each time must not be fed the whole roll.
@@ -20,6 +20,8 @@ const PAUSE_AFTER_TRIES: Duration = Duration::from_secs(600);
 #[derive(Clone, Debug, Default)]
 pub(super) struct Prints {
     sent: Vec<Slip>,
+    /// Those that failed, but may have come out for all that.
+    tried: Vec<Slip>,
     failures: u32,
     /// The uptime before which none is tried.
     paused_until: Duration,
@@ -37,7 +39,7 @@ impl Prints {
         for due in &turn.state().slips {
             if !self.sent.contains(&due.slip()) {
                 self.sent.push(due.slip());
-                pages.extend(page(turn, due)?);
+                pages.extend(page(turn, due, self.tried.contains(&due.slip()))?);
             }
         }
         turn.effects.extend((!pages.is_empty()).then_some(Effect::Print(pages)));
@@ -49,7 +51,14 @@ impl Prints {
             turn.record(Event::Slips { slips: report.slips.clone() })?;
             self.failures = 0;
         }
-        self.sent.retain(|it| !report.slips.contains(it) && !report.failed_slips.contains(it));
+        self.sent.retain(|it| !report.slips.contains(it));
+        self.tried.retain(|it| !report.slips.contains(it));
+        for (slip, fault) in &report.failed_slips {
+            self.sent.retain(|it| it != slip);
+            if *fault != PrintFault::NotSent && !self.tried.contains(slip) {
+                self.tried.push(slip.clone());
+            }
+        }
         self.failures += u32::from(!report.failed_slips.is_empty());
         if self.failures == TRIES {
             (self.failures, self.paused_until) = (0, turn.uptime + PAUSE_AFTER_TRIES);
@@ -67,13 +76,12 @@ pub(super) fn copy_waybill(turn: &mut Turn, health: &Health) -> Result<()> {
     Ok(())
 }
 
-fn page(turn: &Turn, due: &Due) -> Result<Option<Page>> {
+fn page(turn: &Turn, due: &Due, is_copy: bool) -> Result<Option<Page>> {
     Ok(match due {
-        Due::Waybill(closed) => Some(waybill(turn, closed, false)),
+        Due::Waybill(closed) => Some(waybill(turn, closed, is_copy)),
         Due::Void(receipt) => {
             let mut history = turn.lookup.history(&Subject::receipt(receipt))?;
-            let voids_it =
-                |it: &&Record| matches!(&it.event, Event::Void(void) if void.receipt == *receipt);
+            let voids_it = |it: &&Record| it.event.voided() == Some(receipt);
             history.extend(turn.made().filter(voids_it).cloned());
             let paper = turn.setup.void_slip(&history);
             paper.map(|paper| Page { purpose: Purpose::Slip(due.slip()), paper })
@@ -82,8 +90,7 @@ fn page(turn: &Turn, due: &Due) -> Result<Option<Page>> {
 }
 
 fn waybill(turn: &Turn, closed: &ClosedShift, is_copy: bool) -> Page {
-    let ClosedShift { shift, ended, counted } = closed;
-    let paper =
-        Waybill { setup: turn.setup, shift, ended: *ended, counted: *counted, is_copy }.paper();
+    let &ClosedShift { ref shift, ended, counted, card_total } = closed;
+    let paper = Waybill { setup: turn.setup, shift, ended, counted, card_total, is_copy }.paper();
     Page { purpose: Purpose::Slip(Slip::Waybill(shift.tag)), paper }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ride::Rides;
 use super::timeline::{Steady, Timeline};
-use crate::fare::{Moment, Money, ProductId};
+use crate::fare::{Moment, Money};
 use crate::record::{
     Device, DeviceState, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq, Slip,
     StamperSetting, Totals,
@@ -28,6 +28,7 @@ pub(crate) struct State {
     pub head: Option<Head>,
     /// The last receipt number used in this series.
     pub(super) receipts: u32,
+    pub(super) penalty_receipts: u32,
     pub(super) shift: Option<Shift>,
     pub(super) last_shift: Option<Arc<ClosedShift>>,
     /// The oldest first.
@@ -37,6 +38,7 @@ pub(crate) struct State {
     #[serde(flatten)]
     pub(super) rides: Rides,
     pub(super) locked: bool,
+    inspector: Option<DriverId>,
     pub(super) locked_at: Steady,
     pub(super) has_moved_since_lock: bool,
     #[serde(flatten)]
@@ -72,7 +74,10 @@ pub(super) struct Shift {
 pub(super) struct RecentTicket {
     pub receipt: ReceiptNumber,
     pub paper_number: Option<u32>,
-    pub product: ProductId,
+    /// Or, for a penalty, its offence.
+    pub product: String,
+    #[serde(default)]
+    pub is_penalty: bool,
     pub price: Money,
     pub at: Steady,
 }
@@ -82,6 +87,7 @@ pub(super) struct ClosedShift {
     pub shift: Shift,
     pub ended: Moment,
     pub counted: Money,
+    pub card_total: Option<Money>,
 }
 
 /// A slip that has yet to be printed.
@@ -101,11 +107,16 @@ impl Due {
 }
 
 impl State {
-    /// Whether a page may have been printing when the service stopped.
+    /// Whether the printer may have been left with part of a page when the service stopped.
     pub fn was_printing(&self) -> bool {
         let mut unsettled = self.shift.iter().flat_map(|shift| &shift.unsettled);
-        unsettled.any(|(_, fault)| matches!(fault, None | Some(PrintFault::Interrupted)))
+        unsettled
+            .any(|(_, fault)| !matches!(fault, Some(PrintFault::NotSent | PrintFault::Unconfirmed)))
             || !self.slips.is_empty()
+    }
+
+    pub(super) fn inspector(&self) -> Option<&DriverId> {
+        self.inspector.as_ref().filter(|_| self.locked)
     }
 
     pub fn apply(&mut self, entry: &Entry) {
@@ -113,8 +124,13 @@ impl State {
         self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
         self.timeline.apply(record);
         let at = self.timeline.steady_at(record);
-        if let Some(last) = record.event.new_receipts().last() {
-            self.receipts = last.number;
+        match record.event.new_receipts().last() {
+            Some(last) if last.series == record.series => self.receipts = last.number,
+            Some(last) => self.penalty_receipts = last.number,
+            None => {}
+        }
+        if let Some(receipt) = record.event.voided() {
+            self.add_slip(Due::Void(receipt.clone()));
         }
         self.apply_to_unit(record, at);
         self.shift.iter_mut().for_each(|shift| shift.apply(record, at));
@@ -132,27 +148,39 @@ impl State {
 
     fn apply_to_unit(&mut self, record: &Record, at: Steady) {
         match &record.event {
-            Event::Series { .. } => (self.unit, self.receipts) = (Some(record.unit.clone()), 0),
+            Event::Series { .. } => {
+                (self.unit, self.receipts, self.penalty_receipts) =
+                    (Some(record.unit.clone()), 0, 0)
+            }
+            Event::Inspector { id } => {
+                self.inspector = Some(id.clone());
+                self.wrong_pins.remove(id);
+            }
             Event::SignOn { float } => {
                 self.shift = Shift::begun_by(record, *float);
                 self.wrong_pins.retain(|driver, _| Some(driver) != record.driver.as_ref());
             }
             Event::WrongPin { id } => *self.wrong_pins.entry(id.clone()).or_default() += 1,
-            &Event::SignOff { counted, relief, .. } => {
+            &Event::SignOff { counted, relief, card_total, .. } => {
                 self.locked &= relief;
                 if let Some(shift) = self.shift.take() {
                     let shift = Shift { recent: VecDeque::new(), ..shift };
-                    let closed =
-                        Arc::new(ClosedShift { shift, ended: record.at.to_utc(), counted });
+                    let closed = Arc::new(ClosedShift {
+                        shift,
+                        ended: record.at.to_utc(),
+                        counted,
+                        card_total,
+                    });
                     self.last_shift = Some(Arc::clone(&closed));
                     self.add_slip(Due::Waybill(closed));
                 }
             }
-            Event::Void(void) => self.add_slip(Due::Void(void.receipt.clone())),
+
             Event::Slips { slips } => self.slips.retain(|due| !slips.contains(&due.slip())),
             Event::Start { boot, .. } => self.records_slips = boot.is_some(),
             Event::Lock => {
-                (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false)
+                (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false);
+                self.inspector = None;
             }
             Event::Stop { .. } => self.has_moved_since_lock = true,
             Event::Unlock => self.locked = false,
@@ -189,30 +217,41 @@ impl Shift {
                     if ticket.paper_number.is_none() {
                         self.unsettled.push((receipt.clone(), None));
                     }
-                    let (product, price) = (sale.item.product.clone(), sale.item.price);
+                    let (product, price) = (sale.item.product.to_string(), sale.item.price);
                     self.recent.push_front(RecentTicket {
                         receipt,
                         paper_number: ticket.paper_number,
                         product,
+                        is_penalty: false,
                         price,
                         at,
                     });
                 }
-                self.recent.truncate(RECENT_TICKETS_KEPT);
             }
             Event::Print { printed, unknown, .. } => {
                 self.unsettled.retain(|(receipt, _)| !printed.contains(receipt));
                 unknown.iter().for_each(|(receipt, fault)| self.set_fault(receipt, Some(*fault)));
             }
-            Event::Penalty(penalty) => self.unsettled.push((penalty.receipt.clone(), None)),
+            Event::Penalty(penalty) => {
+                self.unsettled.push((penalty.receipt.clone(), None));
+                self.recent.push_front(RecentTicket {
+                    receipt: penalty.receipt.clone(),
+                    paper_number: None,
+                    product: penalty.offence.clone(),
+                    is_penalty: true,
+                    price: penalty.amount,
+                    at,
+                });
+            }
             Event::Copy { receipt, .. } => self.set_fault(receipt, None),
             Event::Confirmation { receipt } => self.unsettled.retain(|(other, _)| other != receipt),
-            Event::Void(void) => {
-                self.unsettled.retain(|(other, _)| *other != void.receipt);
-                self.recent.retain(|ticket| ticket.receipt != void.receipt);
-            }
             _ => {}
         }
+        if let Some(voided) = record.event.voided() {
+            self.unsettled.retain(|(other, _)| other != voided);
+            self.recent.retain(|ticket| ticket.receipt != *voided);
+        }
+        self.recent.truncate(RECENT_TICKETS_KEPT);
     }
 
     fn set_fault(&mut self, receipt: &ReceiptNumber, fault: Option<PrintFault>) {

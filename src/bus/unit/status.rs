@@ -41,6 +41,7 @@ pub(crate) struct Status {
     /// The line of the trip that has just been ended, while that can be undone.
     pub resumable: Option<LineName>,
     pub locked: bool,
+    pub inspector: Option<DriverId>,
     /// What is wrong and what to do about it, the most pressing first.
     pub alerts: Vec<Bilingual>,
     /// The newest first.
@@ -55,6 +56,7 @@ pub(crate) struct ShiftStatus {
     /// The newest first.
     pub voidable: Vec<Voidable>,
     pub next_paper_number: Option<u32>,
+    pub has_used_the_terminal: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -139,6 +141,7 @@ impl Unit {
             has_waybill: self.state.last_shift.is_some(),
             resumable: resumable(&self.state, time).map(|trip| trip.line.clone()),
             locked: self.state.locked,
+            inspector: self.state.inspector().cloned(),
             alerts: self.alerts(reading),
             verdicts: self.live.door.verdicts(),
         }
@@ -173,10 +176,14 @@ impl Unit {
         let is_voidable = |ticket: &&RecentTicket| {
             is_in_window(self.state.timeline.age(ticket.at, time), self.setup.rules.void_window_s)
         };
+        let tariffs = &self.setup.reference.tariffs;
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
             paper_number: ticket.paper_number,
-            name: self.setup.reference.tariffs.name_of(ticket.product.as_str()),
+            name: match tariffs.in_force(time.likely).offence(&ticket.product) {
+                Ok(offence) if ticket.is_penalty => offence.name.clone(),
+                _ => tariffs.name_of(&ticket.product),
+            },
             price: ticket.price,
         };
         ShiftStatus {
@@ -194,6 +201,7 @@ impl Unit {
                 })
                 .collect(),
             voidable: shift.recent.iter().filter(is_voidable).map(voidable).collect(),
+            has_used_the_terminal: shift.totals.expected_card() != Money::ZERO,
             next_paper_number: self.state.last_paper_number.and_then(|last| last.checked_add(1)),
         }
     }

@@ -95,6 +95,11 @@ impl<'a> Turn<'a> {
         Ok((self.state.receipts + 1..).map(receipt))
     }
 
+    pub fn next_penalty_receipt(&self) -> Result<ReceiptNumber> {
+        let (unit, series) = (self.setup.identity.id.clone(), self.head()?.series.for_penalties());
+        Ok(ReceiptNumber { unit, series, number: self.state.penalty_receipts + 1 })
+    }
+
     /// A name for a shift or trip that begins with the next record.
     pub fn fresh_tag(&self) -> Result<Tag> {
         let [a, b, c, d, e, f, ..] = self.head()?.hash.0;
@@ -168,7 +173,7 @@ impl<'a> Turn<'a> {
     /// another ticket with the same one.
     pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
         let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
-        Ok(history.iter().any(|record| matches!(record.event, Event::Void(_))))
+        Ok(history.iter().any(|record| record.event.voided().is_some()))
     }
 
     pub fn stop(&self) -> Option<&'a Stop> {

@@ -4,10 +4,11 @@ use chrono::TimeDelta;
 
 use super::command::PrintOutcome;
 use super::health::Health;
+use super::pages::Impression;
 use super::prints::{copy, may_still_come_out, outcomes};
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::{Answer, Settle, Subject};
+use super::{Answer, Settle, Subject, penalty};
 use crate::fare::{Money, Tariff};
 use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
@@ -21,9 +22,7 @@ pub(super) fn void(
     reason: VoidReason,
 ) -> Result<Answer> {
     let record = turn.record_of_unvoided(receipt)?;
-    let Event::Sale(sale) = record.event.clone() else {
-        return Err(Refusal::NotVoidable.into());
-    };
+
     let seconds = turn.setup.rules.void_window_s;
     let mut recent = turn.shift()?.recent.iter();
     let is_late =
@@ -33,16 +32,28 @@ pub(super) fn void(
         return Err(Refusal::VoidWindow { seconds }.into());
     }
     health.need_disk(DiskState::Low)?;
-    let tariff = turn.setup.tariff_of(&record, &sale.tariff);
-    let refund = refund_for_one_of(turn, &sale, tariff)?;
     let warning = may_still_come_out(turn, health, receipt)
         .then(|| say!("voided-may-come-out", receipt = receipt));
 
-    // The money goes back on the line that took it, even if the next trip has begun.
-    let void = Void { receipt: receipt.clone(), item: sale.item, refund, reason };
-    turn.record_with(Event::Void(void), |own| (own.trip, own.line) = (record.trip, record.line))?;
+    let (refund, payment) = match record.event.clone() {
+        Event::Sale(sale) => {
+            let refund =
+                refund_for_one_of(turn, &sale, turn.setup.tariff_of(&record, &sale.tariff))?;
+            let payment = sale.item.payment;
+            // The money goes back on the line that took it, even if the next trip has begun.
+            let void =
+                Event::Void(Void { receipt: receipt.clone(), item: sale.item, refund, reason });
+            turn.record_with(void, |own| (own.trip, own.line) = (record.trip, record.line))?;
+            (refund, payment)
+        }
+        Event::Penalty(it) => {
+            let paid = (it.amount, it.payment);
+            penalty::void(turn, it, reason).map(|()| paid)?
+        }
+        _ => return Err(Refusal::NotVoidable.into()),
+    };
     warning.iter().for_each(|warning| turn.warn(warning.clone()));
-    Ok(Answer::Void { receipt: receipt.clone(), refund, warning })
+    Ok(Answer::Void { receipt: receipt.clone(), refund, payment, warning })
 }
 
 pub(super) fn resolve(
@@ -58,7 +69,7 @@ pub(super) fn resolve(
         return Err(Refusal::NotUnknown(receipt.clone()).into());
     }
     match settle {
-        Settle::Reprint => copy(turn, health, receipt),
+        Settle::Reprint => copy(turn, health, receipt, Impression::Reprint),
         Settle::Void => void(turn, health, receipt, VoidReason::NotPrinted),
         Settle::Printed => {
             turn.record(Event::Confirmation { receipt: receipt.clone() })?;

@@ -11,6 +11,7 @@ pub(super) struct Waybill<'a> {
     pub shift: &'a Shift,
     pub ended: Moment,
     pub counted: Money,
+    pub card_total: Option<Money>,
     pub is_copy: bool,
 }
 
@@ -26,7 +27,7 @@ impl Waybill<'_> {
             .pair("Műszak", self.shift.tag)
             .pair("Kezdete", printed_time(self.shift.began))
             .pair("Vége", printed_time(tariff.clock.local(self.ended)));
-        self.cash(self.receipts(self.sales(head.rule()).rule()).rule())
+        self.card(self.cash(self.receipts(self.sales(head.rule()).rule()).rule()))
     }
 
     fn sales(&self, paper: Paper) -> Paper {
@@ -42,11 +43,12 @@ impl Waybill<'_> {
                 paper.pair(format!("ebből ÁFA ({rate})"), vat.spelled())
             })
             .pair("ebből bankkártya", totals.card.spelled())
-            .each((totals.penalties.count > 0).then_some(totals.penalties), |paper, penalties| {
-                paper.pair(
-                    format!("{} db pótdíj (külön)", penalties.count),
-                    penalties.amount.spelled(),
-                )
+            .each(some(totals.penalties.count), |paper, count| {
+                paper.pair(format!("{count} db pótdíj (külön)"), totals.penalties.amount.spelled())
+            })
+            .each(some(totals.voided_penalties.count), |paper, count| {
+                let amount = -totals.voided_penalties.amount;
+                paper.pair(format!("{count} db pótdíj sztornó"), amount.spelled())
             })
     }
 
@@ -59,7 +61,8 @@ impl Waybill<'_> {
             .each(&self.shift.unsettled, |paper, (receipt, _)| {
                 paper.pair("Kétes nyomtatás", receipt)
             })
-            .each((totals.paper_tickets > 0).then_some(totals.paper_tickets), |paper, count| {
+            .each(some(totals.copies), |paper, count| paper.pair("Másolat", format!("{count} db")))
+            .each(some(totals.paper_tickets), |paper, count| {
                 paper.pair("Szükségjegy", format!("{count} db"))
             })
             .pair("Felszálló utas", totals.boardings)
@@ -73,8 +76,29 @@ impl Waybill<'_> {
             .pair("Készpénzes eladás", totals.cash_sales.spelled())
             .pair("Kerekítés", totals.rounding.spelled())
             .pair("Visszafizetve", (-totals.cash_refunds).spelled())
+            .each(some(totals.own_penalty_cash), |paper, cash| {
+                paper.pair("Pótdíj készpénzben", cash.spelled())
+            })
             .pair("Elvárt készpénz", expected.spelled())
             .pair("Megszámolt készpénz", self.counted.spelled())
             .bold(format!("Eltérés: {:#}", self.counted - expected))
     }
+
+    fn card(&self, paper: Paper) -> Paper {
+        let totals = &self.shift.totals;
+        paper
+            .each(some(totals.own_penalty_card), |paper, card| {
+                paper.pair("Pótdíj bankkártyával", card.spelled())
+            })
+            .each(self.card_total, |paper, total| {
+                paper
+                    .pair("A terminál szerint", total.spelled())
+                    .bold(format!("Kártyás eltérés: {:#}", total - totals.expected_card()))
+            })
+    }
+}
+
+/// A line that would say nothing is left out.
+fn some<T: Default + PartialEq>(figure: T) -> Option<T> {
+    (figure != T::default()).then_some(figure)
 }

@@ -1,5 +1,8 @@
 //! `kalauz depot`.
 
+mod money;
+mod nav;
+mod notices;
 mod passes;
 mod people;
 mod reports;
@@ -16,12 +19,12 @@ use self::reports::Report;
 use super::output::Output;
 use super::{Common, fare, read_tariff};
 use crate::bus::service::stop_signal;
+use crate::depot::report::nav::keep_reporting;
 use crate::depot::{Author, Depot, web};
 use crate::exchange::parse_depot_url;
-use crate::fare::Money;
+use crate::record::Payment;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::text::{Bilingual, say};
-use crate::ticket::Tag;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -64,15 +67,16 @@ pub(super) enum Job {
     Supply(supply::Command),
     #[command(flatten)]
     Passes(passes::Command),
+    #[command(flatten)]
+    Money(money::Command),
+    /// Penalties that were not paid on the spot
+    #[command(subcommand)]
+    Notice(notices::Command),
+    /// The daily reports to the tax authority
+    #[command(subcommand)]
+    Nav(nav::Command),
     /// Take the batches off a stick, and leave acknowledgements and the bundle on it
     Import { dir: PathBuf },
-    /// Enter the cash that a driver handed in
-    CashUp {
-        /// The shift's id, as on its waybill
-        shift: Tag,
-        #[arg(value_parser = Money::parse_amount, allow_negative_numbers = true)]
-        amount: Money,
-    },
     /// Copy the whole depot into a new folder, even while it serves
     Backup {
         #[arg(required_unless_present = "out", conflicts_with = "out")]
@@ -83,6 +87,19 @@ pub(super) enum Job {
     },
     #[command(flatten)]
     Report(Report),
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct PaidBy {
+    /// Paid on the card terminal
+    #[arg(long)]
+    card: bool,
+}
+
+impl PaidBy {
+    fn payment(self) -> Payment {
+        if self.card { Payment::Card } else { Payment::Cash }
+    }
 }
 
 pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Result<()> {
@@ -125,15 +142,9 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
                 .then(|| Error::refused(Code::BatchRefused, Bilingual::join(&summary[1..], "\n")));
             output.report(&imported, summary[0].get(output.language).to_owned(), failure)
         }
-        Job::CashUp { shift, amount } => {
-            let difference = depot.cash_up(shift, amount, author)?;
-            let message =
-                say!("cashed-up", amount = amount.spelled(), difference = difference.spelled());
-            output.say(
-                &json!({ "shift": shift, "handed_in": amount, "difference": difference }),
-                &message,
-            )
-        }
+        Job::Money(command) => money::run(command, depot, author, output),
+        Job::Notice(command) => notices::run(command, depot, author, output),
+        Job::Nav(command) => nav::run(command, depot, author, output),
         Job::Backup { dir, out } => {
             let target = dir.or(out).unwrap_or_default();
             depot.back_up(&target, author)?;
@@ -162,6 +173,8 @@ fn serve(folder: &Path, Serve { listen, pages_certificate, pages_key }: Serve) -
         pages_certificate.zip(pages_key).map(|(chain, key)| web::OwnCertificate { chain, key });
     super::start_logging();
     tracing::info!("listening at https://{bound}");
+    let own_folder = folder.to_owned();
+    std::thread::spawn(move || keep_reporting(&own_folder));
     web::serve(
         folder,
         listener,

@@ -1,22 +1,45 @@
-//! `depot issue`, `depot block`, `depot unblock` and `depot refund`.
+//! The counter: selling, reprinting, exchanging, cancelling, refunding and blocking passes.
 
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use crate::cli::fare::show_refund;
+use super::PaidBy;
 use crate::cli::output::Output;
-use crate::depot::office::Application;
+use crate::depot::office::{Application, Issue, PaidBack};
 use crate::depot::{Author, Depot};
-use crate::fare::{Companion, LineName, Order};
-use crate::support::error::Result;
+use crate::fare::{Companion, LineName, Money, Order};
+use crate::support::error::{Context, Result};
 use crate::support::input::When;
-use crate::support::text::{say, word};
+use crate::support::text::{Bilingual, say};
 use crate::ticket::{DocumentNumber, Serial};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {
-    /// Issue a ticket, a book or a pass as signed barcodes
+    /// Sell a ticket, a book or a pass as signed barcodes
     Issue(Box<Wanted>),
+    /// Give a pass's barcode again
+    Reprint {
+        serial: Serial,
+        /// The one that it was issued with
+        #[arg(long, value_name = "NUMBER")]
+        document: Option<DocumentNumber>,
+    },
+    /// Replace a pass by one with another document number, for the tariff's fee
+    Exchange {
+        serial: Serial,
+        /// The right number; it is put in the barcode and not stored
+        #[arg(long, value_name = "NUMBER")]
+        document: DocumentNumber,
+        #[command(flatten)]
+        paid_by: PaidBy,
+    },
+    /// Undo one of today's sales that has not been used, and block it
+    Cancel {
+        serial: Serial,
+        /// Why
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+    },
     /// Add tickets or passes to the deny list
     Block {
         #[arg(required = true, value_name = "SERIAL")]
@@ -27,7 +50,7 @@ pub(in crate::cli) enum Command {
     },
     /// Lift a block
     Unblock { serial: Serial },
-    /// Pay back what the tariff allows for a pass, and block it
+    /// Pay back what the tariff allows for a pass and its add-ons, and block them
     Refund {
         serial: Serial,
         /// Only show what is due
@@ -57,6 +80,14 @@ pub(in crate::cli) struct Wanted {
     /// The pass that an add-on goes with
     #[arg(long, value_name = "SERIAL")]
     with: Option<Serial>,
+    #[command(flatten)]
+    paid_by: PaidBy,
+    /// A repeated id gives the first answer and sells nothing
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    request_id: Option<String>,
+    /// Only show the price and the dates
+    #[arg(long)]
+    dry_run: bool,
 }
 
 pub(super) fn run(
@@ -66,26 +97,24 @@ pub(super) fn run(
     output: &mut Output,
 ) -> Result<()> {
     match command {
-        Command::Issue(wanted) => {
-            let Wanted { product, start, document, companion, for_line, heads, with } = *wanted;
-            let order = Order { start, for_line, heads, companion, base: None };
-            let issue = depot.issue(&Application { product, order, document, with }, author)?;
-            let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
-            output.warn(&lacks_number.then(|| say!("no-document-number")));
-            let [from, until] = [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M"));
-            let terms = word!(
-                output.language,
-                "note-issued",
-                price = issue.price.spelled(),
-                from = from,
-                until = until
-            );
-            let tickets: String =
-                issue.tickets.iter().map(|it| format!("\n{}  {}", it.serial, it.barcode)).collect();
-            output.show(
-                &issue,
-                format_args!("{}: {terms}{tickets}", issue.face.product.name.get(output.language)),
+        Command::Issue(wanted) => issue(*wanted, depot, author, output),
+        Command::Reprint { serial, document } => {
+            let issue = depot.reprint(serial, document.as_ref(), author)?;
+            output.say(&issue, &described(&issue, issue.quote.terms()))
+        }
+        Command::Exchange { serial, document, paid_by } => {
+            let issue = depot.exchange(serial, &document, paid_by.payment(), author)?;
+            let entry = issue.face.fee.as_ref();
+            let fee = entry.map_or(Money::ZERO, |it| it.paid());
+            let mut value = serde_json::to_value(&issue).cannot("encode the answer")?;
+            (value["fee"], value["fee_receipt"]) = (json!(fee), json!(entry.map(|it| &it.receipt)));
+            output.say(
+                &value,
+                &described(&issue, say!("exchanged-for", serial = serial, fee = fee.spelled())),
             )
+        }
+        Command::Cancel { serial, reason } => {
+            show_paid_back(&depot.cancel(serial, reason, author)?, output)
         }
         Command::Block { serials, force } => {
             depot.block(&serials, force, author)?;
@@ -104,10 +133,53 @@ pub(super) fn run(
             )
         }
         Command::Refund { serial, dry_run: true } => {
-            show_refund(&depot.refund_due(serial, author.now)?, output)
+            show_paid_back(&depot.refund_due(serial, author)?, output)
         }
         Command::Refund { serial, dry_run: false } => {
-            show_refund(&depot.refund(serial, author)?, output)
+            show_paid_back(&depot.refund(serial, author)?, output)
         }
     }
+}
+
+fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let Wanted { product, start, document, companion, for_line, heads, with, request_id, .. } =
+        wanted;
+    let order = Order { start, for_line, heads, companion, base: None };
+    let application = Application {
+        product,
+        order,
+        document,
+        with,
+        payment: wanted.paid_by.payment(),
+        request_id,
+        quoted: None,
+    };
+    if wanted.dry_run {
+        let quote = depot.quote(&application, author.now)?;
+        return output.say(&quote, &quote.terms());
+    }
+    let issue = depot.issue(&application, author)?;
+    let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
+    output.warn(&lacks_number.then(|| say!("no-document-number")));
+    let heading = Bilingual::join(&[issue.quote.terms(), issue.receipt.to_string().into()], "  ");
+    output.say(&issue, &described(&issue, heading))
+}
+
+fn described(issue: &Issue, heading: Bilingual) -> Bilingual {
+    let tickets = issue.tickets.iter().map(|it| format!("{}  {}", it.serial, it.barcode).into());
+    Bilingual::join(&[heading].into_iter().chain(tickets).collect::<Vec<Bilingual>>(), "\n")
+}
+
+fn show_paid_back(back: &PaidBack, output: &mut Output) -> Result<()> {
+    let message = back.summary();
+    let value = json!({
+        "amount": back.amount(),
+        "cash": back.cash,
+        "card": back.card,
+        "serials": back.serials,
+        "reason": null,
+        "clause": back.clause,
+        "message": message.get(output.language),
+    });
+    output.say(&value, &message)
 }

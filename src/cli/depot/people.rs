@@ -9,9 +9,11 @@ use crate::cli::output::Output;
 use crate::cli::read_secret;
 use crate::depot::supply::{Pin, Role};
 use crate::depot::{Author, Depot};
+use crate::exchange::Duty;
 use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::files::TextFile;
+use crate::support::input::When;
 use crate::support::text::say;
 use crate::ticket::{PublicKey, UnitId};
 
@@ -20,7 +22,7 @@ pub(in crate::cli) enum Command {
     /// Add, import, list and remove drivers
     #[command(subcommand)]
     Driver(DriverCommand),
-    /// Add and revoke the buses' ticket machines
+    /// Add, revoke and release the buses' ticket machines
     #[command(subcommand)]
     Unit(UnitCommand),
     /// Add, list and remove accounts for the web pages
@@ -37,6 +39,9 @@ pub(in crate::cli) enum DriverCommand {
         /// The driver's name
         #[arg(long, allow_hyphen_values = true)]
         name: String,
+        /// An inspector, who takes penalties and cannot sign on to drive
+        #[arg(long)]
+        inspector: bool,
         /// Change the name and PIN of a driver who is already there
         #[arg(long)]
         replace: bool,
@@ -67,6 +72,16 @@ pub(in crate::cli) enum UnitCommand {
     },
     /// Stop trusting a unit, for good
     Revoke { id: UnitId },
+    /// Count what a revoked unit has sent so far; `depot records --held-apart` shows it
+    Release {
+        id: UnitId,
+        /// Only the records that were made by then, such as before it was stolen
+        #[arg(long, value_name = "WHEN")]
+        until: Option<When>,
+        /// Only show what it comes to
+        #[arg(long)]
+        dry_run: bool,
+    },
 }
 
 #[derive(Subcommand)]
@@ -91,8 +106,15 @@ pub(super) fn run(
     output: &mut Output,
 ) -> Result<()> {
     match command {
-        Command::Driver(DriverCommand::Add { id, name, replace }) => {
-            depot.add_driver(&id, &name, &read_secret("PIN")?.parse::<Pin>()?, replace, author)?;
+        Command::Driver(DriverCommand::Add { id, name, inspector, replace }) => {
+            let duty = if inspector { Duty::Inspector } else { Duty::Driver };
+            depot.add_driver(
+                &id,
+                (&name, duty),
+                &read_secret("PIN")?.parse::<Pin>()?,
+                replace,
+                author,
+            )?;
             output.warn(
                 &id.as_str()
                     .contains(|c: char| !c.is_ascii_digit())
@@ -124,6 +146,16 @@ pub(super) fn run(
         Command::Unit(UnitCommand::Revoke { id }) => {
             depot.revoke_unit(&id, author)?;
             output.say(&json!({ "unit": id }), &say!("unit-was-revoked", id = id))
+        }
+        Command::Unit(UnitCommand::Release { id, until, dry_run }) => {
+            let clock = depot.clock(author.now)?;
+            let until = until.map(|when| clock.resolve(when));
+            let released = if dry_run {
+                depot.releasable(&id, until)
+            } else {
+                depot.release(&id, until, author)
+            }?;
+            output.say(&released, &released.summary())
         }
         Command::Staff(StaffCommand::Add { name, role }) => {
             depot.set_staff(&name, role, &read_secret("password")?, author)?;

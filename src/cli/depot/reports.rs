@@ -30,7 +30,7 @@ pub(in crate::cli) enum Report {
         #[arg(long)]
         held_apart: bool,
     },
-    /// Check every chain for changes, gaps and forks
+    /// Check every chain for changes, gaps and forks, and work every figure out again
     Verify,
     /// Each bus's last contact, missing records, tariff and faults
     Fleet,
@@ -38,7 +38,7 @@ pub(in crate::cli) enum Report {
     Shifts {
         #[command(flatten)]
         days: Days,
-        /// Sum them by driver, with void and override rates
+        /// Sum them by driver, with their rates of voids, overrides, copies, card sales and unknown prints
         #[arg(long)]
         by_driver: bool,
     },
@@ -61,6 +61,8 @@ pub(in crate::cli) enum Report {
     },
     /// Tickets used twice, and passes used implausibly
     Misuse(Days),
+    /// Gaps and repeats in the numbers of emergency tickets
+    PaperTickets(Days),
     /// The tickets and passes that were issued
     Passes(Days),
     /// The latest changes, with their authors
@@ -91,8 +93,14 @@ pub(in crate::cli) struct Days {
     to: Option<NaiveDate>,
 }
 
+impl Days {
+    pub(super) fn period(self, depot: &Depot, now: Moment) -> Result<Period> {
+        Period::new(self.from, self.to, depot.clock(now)?.day(now))
+    }
+}
+
 pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Output) -> Result<()> {
-    let period = |Days { from, to }| Period::new(from, to, depot.clock(now)?.day(now));
+    let period = |days: Days| days.period(depot, now);
     match report {
         Report::Records { unit, held_apart: true } => {
             depot.each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output))
@@ -106,13 +114,16 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
                 )
             })
         }
-        Report::Verify => records::verdict(depot.verify()?, output),
+        Report::Verify => records::verdict(depot.verify()?, Some(&depot.verify_books()?), output),
+        Report::PaperTickets(days) => output.table(&depot.odd_paper_tickets(period(days)?)?),
         Report::Fleet => output.table(&depot.fleet(now)?),
-        Report::Shifts { days, by_driver: false } => output.table(&depot.shifts(period(days)?)?),
+        Report::Shifts { days, by_driver: false } => {
+            output.table(&depot.shifts(period(days)?, now)?)
+        }
         Report::Shifts { days, by_driver: true } => {
             output.table(&depot.drivers_at_the_desk(period(days)?)?)
         }
-        Report::Takings { days, by } => output.table(&depot.takings(by, period(days)?)?),
+        Report::Takings { days, by } => output.table(&depot.takings(by, period(days)?, now)?),
         Report::Search { number } => output.table(&depot.history(number, now)?),
         Report::Trace { line, time } => output.table(&depot.trace_stamp(&line, time, now)?),
         Report::Misuse(days) => output.table(&depot.suspects(period(days)?, now)?),
@@ -121,8 +132,9 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
         Report::Export { format, from, to, out } => {
             let period = period(Days { from: Some(from), to: Some(to) })?;
             let rows = files::replace(&out, Readers::Anyone, |file| {
-                depot.export(format, period, output.language, file)
+                depot.export(format, period, (output.language, now), file)
             })?;
+            output.warn(&depot.incompleteness(period, now)?);
             output.say(
                 &json!({ "out": out.to_string_lossy(), "rows": rows }),
                 &say!("exported", rows = rows, file = out.display()),

@@ -1,6 +1,6 @@
 //! A driver's shifts taken together, and when they stand out from the others'.
 
-use super::Account;
+use super::{Account, Purse};
 use crate::fare::Money;
 
 /// A driver's rate is unusual at this many times that of all the others, given this many cases.
@@ -10,20 +10,27 @@ const UNUSUAL_CASES: i64 = 3;
 #[derive(Default)]
 pub(crate) struct Conduct {
     pub shifts: i64,
-    /// Expected from shifts that have not been handed in.
+
     pub outstanding: Money,
     pub difference: Money,
     pub voids: Rate,
     pub overrides: Rate,
+    pub copies: Rate,
+    pub card_sales: Rate,
+    pub unknown_prints: Rate,
 }
 
 impl Conduct {
-    pub fn add(&mut self, account: &Account, handed_in: Option<Money>) {
+    pub fn add(&mut self, account: &Account, purse: &Purse) {
+        let totals = &account.totals;
         self.shifts += 1;
-        self.outstanding += if handed_in.is_none() { account.expected() } else { Money::ZERO };
-        self.difference += account.difference(handed_in).unwrap_or(Money::ZERO);
-        self.voids.add(account.totals.voided.count, account.totals.tickets());
-        self.overrides.add(account.totals.overrides, account.totals.validations);
+        self.outstanding += purse.owed();
+        self.difference += account.difference(purse.handed_in).unwrap_or(Money::ZERO);
+        self.voids.add(totals.voided.count, totals.tickets());
+        self.overrides.add(totals.overrides, totals.validations);
+        self.copies.add(totals.copies, totals.tickets());
+        self.card_sales.add(totals.card_tickets, totals.tickets());
+        self.unknown_prints.add(totals.unknown_prints, totals.tickets());
     }
 }
 

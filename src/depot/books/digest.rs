@@ -3,12 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, FixedOffset, NaiveDate, Timelike};
+use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use super::dating::Dating;
-use super::{Dimension, Figures};
+
 use crate::fare::Moment;
-use crate::record::{Denial, DriverId, Event, Marks, Record, Sale, SoldTicket};
+use crate::record::{Denial, Event, Marks, Record, Sale, SoldTicket};
 use crate::support::release::Release;
 use crate::ticket::{Serial, Tag};
 
@@ -17,6 +17,8 @@ use crate::ticket::{Serial, Tag};
 pub(crate) struct Booked<'a> {
     pub record: &'a Record,
     pub at: DateTime<FixedOffset>,
+    /// That of `at`, unless that day had been closed.
+    pub day: NaiveDate,
     pub dating: Dating,
 }
 
@@ -55,12 +57,9 @@ pub(crate) struct TripSeen<'a> {
     pub ended: bool,
 }
 
-/// Gathers one segment's sums in memory, so that each is written once.
+/// Gathers in memory all but the money of one segment, so that each thing is written once.
 #[derive(Default)]
 pub(crate) struct Digest<'a> {
-    /// By day, hour, line and product, from which each dimension is summed.
-    tallies: BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>,
-    pub shifts: BTreeMap<(Tag, &'a DriverId), Vec<Booked<'a>>>,
     pub trips: BTreeMap<Tag, TripSeen<'a>>,
     pub denials: Vec<Denial>,
     /// The trips that were begun by mistake, and when that was undone.
@@ -74,45 +73,15 @@ pub(crate) struct Digest<'a> {
 impl<'a> Digest<'a> {
     pub fn add(&mut self, booked: Booked<'a>, arrived: Moment) {
         let record = booked.record;
-        self.tally(booked);
+
         self.follow_trip(booked);
-        if let Some(shift) = record.shift.zip(record.driver.as_ref()) {
-            self.shifts.entry(shift).or_default().push(booked);
-            self.is_misdated |= booked.dating != Dating::AsStated;
-        }
+        self.is_misdated |= record.shift.is_some() && booked.dating != Dating::AsStated;
         if let Event::Start { version, .. } = &record.event
             && let Ok(release) = version.parse()
         {
             self.started = Some((booked.at.to_utc(), release));
         }
         self.denials.extend(booked.denials(arrived));
-    }
-
-    /// What is to be added to each key of each dimension on each day.
-    pub fn sums(&self) -> BTreeMap<(Dimension, NaiveDate, String), Figures> {
-        let mut sums = BTreeMap::new();
-        for (&(day, hour, line, product), figures) in &self.tallies {
-            for (dimension, key) in [
-                (Dimension::Day, day.to_string()),
-                (Dimension::Hour, format!("{hour:02}")),
-                (Dimension::Line, line.to_owned()),
-                (Dimension::Product, product.to_owned()),
-                (Dimension::ProductOnLine, format!("{product} {line}")),
-            ] {
-                *sums.entry((dimension, day, key)).or_default() += *figures;
-            }
-        }
-        sums
-    }
-
-    fn tally(&mut self, Booked { record, at, .. }: Booked<'a>) {
-        let figures = Figures::of(&record.event);
-        if figures != Figures::default() {
-            let line = record.line.as_ref().map_or("", |line| line.as_str());
-            let product = record.event.product().map_or("", |product| product.as_str());
-            let key = (at.date_naive(), at.hour(), line, product);
-            *self.tallies.entry(key).or_default() += figures;
-        }
     }
 
     fn follow_trip(&mut self, Booked { record, at, .. }: Booked<'a>) {

@@ -1,12 +1,27 @@
-//! What the depot makes of the records: sums, shifts, trips, and what counts as misuse. Nothing
-//! here reads a clock or the database.
+//! What the depot makes of the records: entries, who holds what, sums, shifts, trips, and what
+//! counts as misuse. Nothing here reads a clock or the database.
 
+mod account;
 mod conduct;
 pub(crate) mod dating;
 mod digest;
+mod entry;
 pub(crate) mod misuse;
-mod sums;
+pub(crate) mod paper;
+mod purse;
+mod revenue;
+mod tallies;
 
+pub(crate) use self::account::Account;
 pub(crate) use self::conduct::{Conduct, Rate};
 pub(crate) use self::digest::{Booked, Digest, TripSeen};
-pub(crate) use self::sums::{Account, Dimension, Figures};
+pub(crate) use self::entry::{Entry, Kind, Origin, posting_day};
+pub(crate) use self::purse::{Holder, Post, Purse, PurseId, shares};
+pub(crate) use self::revenue::{Register, Revenue, Sum};
+pub(crate) use self::tallies::{Dimension, Figures, Tallies};
+
+/// No record can state a day outside these.
+pub(crate) const FIRST_DAY: chrono::NaiveDate =
+    chrono::NaiveDate::from_ymd_opt(1900, 1, 1).unwrap();
+pub(crate) const LAST_DAY: chrono::NaiveDate =
+    chrono::NaiveDate::from_ymd_opt(9999, 12, 31).unwrap();

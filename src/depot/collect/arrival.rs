@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, TimeDelta};
 
+use super::posting::Posting;
 use super::sightings::Sightings;
 use crate::depot::books::dating::{Dating, Evidence};
-use crate::depot::books::{Account, Booked, Digest};
+use crate::depot::books::{Booked, Digest, posting_day};
 use crate::depot::store::{RecordId, SeriesId, Store};
 use crate::exchange::{Edition, Segment, Sequel};
 use crate::fare::{Moment, TownClock};
@@ -23,6 +24,8 @@ pub(super) struct Intake<'a> {
     pub store: &'a Store,
     pub clock: TownClock,
     pub founded: Moment,
+    /// The last day that has been closed.
+    pub closed: Option<NaiveDate>,
     pub now: Moment,
 }
 
@@ -77,7 +80,7 @@ impl Arrival {
         let known = store.hashes_between(series, self.first, last)?;
         let mut bookings = self.book(intake, series, self.lag_at_end(lag))?.into_iter();
 
-        let mut digest = Digest::default();
+        let (mut digest, mut posting) = (Digest::default(), Posting::to(store));
         let mut days: BTreeMap<NaiveDate, (RecordId, RecordId)> = BTreeMap::new();
         let mut added: Vec<RecordId> = Vec::new();
         for (link, record) in &self.links {
@@ -91,11 +94,13 @@ impl Arrival {
             if let Some(booked) = booked {
                 days.entry(booked.at.date_naive()).or_insert((id, id)).1 = id;
                 digest.add(booked, now);
+                posting.add(booked, id, known.contains_key(&link.seq))?;
                 sightings.add(booked, id, series);
             }
             added.push(id);
         }
         days.into_iter().try_for_each(|(day, (first, last))| store.add_to_day(day, first, last))?;
+        posting.write(Some(intake.clock.day(now)))?;
         write_digest(intake, unit, digest)?;
         if let Some(&latest) = added.last() {
             store.note_arrival(latest, now)?;
@@ -138,35 +143,23 @@ impl Arrival {
         let previous = intake.store.booked_record(series, self.first - 1, self.previous)?;
         let previous = previous.as_ref().map(|(record, booked)| (record, *booked));
         let evidence = Evidence { founded: intake.founded, arrived: intake.now, lag, previous };
-        let mut booked = Vec::with_capacity(records.len());
+        let (mut booked, today) = (Vec::with_capacity(records.len()), intake.clock.day(intake.now));
         for (dating, record) in evidence.date(&records).into_iter().zip(records) {
             let at =
                 if let Dating::Moved(to) = dating { intake.clock.local(to) } else { record.at };
-            booked.push(Booked { record, at, dating });
+            let day = posting_day(at.date_naive(), intake.closed, today);
+            booked.push(Booked { record, at, day, dating });
         }
         Ok(booked)
     }
 }
 
-fn write_digest(
-    Intake { store, clock, now, .. }: Intake,
-    unit: &UnitId,
-    digest: Digest,
-) -> Result<()> {
+fn write_digest(Intake { store, now, .. }: Intake, unit: &UnitId, digest: Digest) -> Result<()> {
     if let Some((at, release)) = digest.started {
         store.note_release(unit, release, at)?;
     }
     if digest.is_misdated {
         store.note_misdated(unit, now)?;
-    }
-    for ((dimension, day, key), figures) in digest.sums() {
-        store.add_to_tally(dimension, day, &key, figures)?;
-    }
-    for ((tag, driver), records) in digest.shifts {
-        let mut account = store.account(tag)?.unwrap_or_else(|| Account::blank(records[0], driver));
-        let is_misdated = records.iter().any(|it| it.dating != Dating::AsStated);
-        records.into_iter().for_each(|record| account.add(record));
-        store.set_account(tag, &account, is_misdated.then(|| clock.day(now)))?;
     }
     digest.trips.iter().try_for_each(|(tag, trip)| store.add_to_trip(*tag, trip))?;
     digest.abandoned.iter().try_for_each(|(tag, at)| store.end_trip(*tag, *at))?;

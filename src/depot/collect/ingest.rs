@@ -109,17 +109,17 @@ impl Depot {
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
             let mut sightings = Sightings::default();
-            let intake = Intake {
-                store: &self.store,
-                clock: self.clock(now)?,
-                founded: self.store.founded()?,
-                now,
-            };
+            let intake = self.intake(now)?;
             let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
             let outcomes: Vec<Result<Taken>> =
                 deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
             sightings.write(&self.store).map(|()| outcomes)
         })
+    }
+
+    pub(super) fn intake(&self, now: Moment) -> Result<Intake<'_>> {
+        let (founded, closed) = (self.store.founded()?, self.store.closed_through()?);
+        Ok(Intake { store: &self.store, clock: self.clock(now)?, founded, closed, now })
     }
 
     /// Makes one delivery durable.

@@ -34,6 +34,10 @@ impl Shelf {
         Some(Offer { digest, length: fs::metadata(self.path_of(digest)).ok()?.len() })
     }
 
+    pub fn is_in_use(&self) -> bool {
+        self.0.exists()
+    }
+
     pub(super) fn clear(&self) {
         let _usually_empty = fs::remove_dir_all(&self.0);
     }

@@ -1,6 +1,10 @@
-//! Reading the ledger out, and checking every chain in it.
+//! Reading the ledger out, and checking every chain and every figure in it.
 
+use super::post_all;
 use crate::depot::Depot;
+use crate::depot::books::{FIRST_DAY, LAST_DAY};
+use crate::depot::store::Store;
+
 use crate::record::{Audit, Finding, Link};
 use crate::support::error::Result;
 use crate::ticket::{Series, UnitId};
@@ -28,6 +32,20 @@ impl Depot {
         take: impl FnMut(&str) -> Result<()>,
     ) -> Result<()> {
         self.store.each_held_apart(unit, take)
+    }
+
+    /// Works all figures out again, from the records and the staff's entries, and names the kinds
+    /// in which the kept ones differ.
+    pub fn verify_books(&self) -> Result<Vec<&'static str>> {
+        let again = Store::scratch()?;
+        self.store.read(|| {
+            again.write(|| {
+                post_all(&self.store, &again)?;
+                self.store
+                    .each_staff_entry(FIRST_DAY, LAST_DAY, |_, entry| again.add_entries(&[entry]))
+            })?;
+            self.store.differences_from(&again)
+        })
     }
 
     /// The count of records, and what is wrong with them.

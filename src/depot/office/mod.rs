@@ -1,5 +1,15 @@
-//! The counter: issuing, blocking and refunding passes.
+//! The counter and the cash desk: all the money that the staff take, pay out or are handed.
 
-mod passes;
+mod blocks;
+mod desk;
+mod notices;
+mod older_books;
+mod replacing;
+mod returns;
+mod selling;
+mod till;
 
-pub(crate) use self::passes::{Application, Face, Issue, Ticket};
+pub(crate) use self::desk::Handing;
+pub(crate) use self::notices::Plea;
+pub(crate) use self::returns::PaidBack;
+pub(crate) use self::selling::{Application, Face, Issue, Ticket};

@@ -38,7 +38,9 @@ impl Depot {
         rows.sort_by_key(|row| !row.stands_out);
         let columns =
             labels!["unit", "state", "last_contact", "release", "tariff", "missing", "faults"];
-        Ok(Table { warnings: self.what_runs_out(now)?, ..Table::new(columns, rows) })
+        let mut warnings = self.what_runs_out(now)?;
+        warnings.extend(self.nav_warning(now)?);
+        Ok(Table { warnings, ..Table::new(columns, rows) })
     }
 
     fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
@@ -52,6 +54,7 @@ impl Depot {
         faults.extend(
             unit.misdated.filter(|at| now - *at < MISDATED_FOR).map(|_| say!("note-misdated-bus")),
         );
+        faults.extend(self.shelf(&unit.id).is_in_use().then(|| say!("note-fetching")));
         let to_read = tariffs.all().iter().filter(|it| it.starts >= today.starts);
         let unreadable =
             to_read.filter(|it| unit.release.is_some_and(|release| release < it.needs()));

@@ -21,12 +21,11 @@ keywords! {
 
 impl Depot {
     pub fn driver_list(&self) -> Result<Table> {
-        let rows = self
-            .store
-            .drivers()?
-            .into_iter()
-            .map(|(id, it)| Row::plain(vec![Cell::text(id), Cell::Text(it.name)]));
-        Ok(Table::new(labels!["driver", "name"], rows.collect()))
+        let rows = self.store.drivers()?.into_iter().map(|(id, it)| {
+            let duty = Cell::coded(it.duty(), it.duty().phrase());
+            Row::plain(vec![Cell::text(id), Cell::Text(it.name), duty])
+        });
+        Ok(Table::new(labels!["driver", "name", "role"], rows.collect()))
     }
 
     pub fn staff_list(&self) -> Result<Table> {
@@ -78,6 +77,8 @@ impl Depot {
                 until,
                 Cell::Money(pass.price),
                 refund,
+                Cell::or_empty(pass.receipt, Cell::text),
+                Cell::or_empty(pass.ended, |it| Cell::coded(it, it.phrase())),
             ])
         };
         let passes: Vec<Pass> = self.store.passes(
@@ -86,7 +87,9 @@ impl Depot {
             MOST_ROWS + 1,
         )?;
         Ok(Table::new(
-            labels!["at", "serial", "product", "from", "until", "price", "refund"],
+            labels![
+                "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
+            ],
             passes.into_iter().map(row).collect(),
         )
         .cut_short())

@@ -1,12 +1,17 @@
 //! The depot's reports. Each is a [`Table`], which the command line, the pages and the workbook
 //! all show, so they cannot disagree.
 
+mod books;
 mod cash;
 pub(crate) mod export;
 mod fleet;
 mod lists;
+pub(crate) mod nav;
+mod penalties;
 mod search;
+mod shifts;
 mod takings;
+mod waiting;
 
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
@@ -28,6 +33,7 @@ keywords! {
         Sale = "sale",
         Void = "void",
         Penalty = "penalty",
+        PenaltyVoid = "penalty-void",
         Validation = "validation",
         Inspection = "inspection",
         Override = "override",

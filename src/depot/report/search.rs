@@ -7,12 +7,14 @@ use crate::depot::Depot;
 use crate::depot::books::misuse::Suspicion;
 use crate::depot::store::{Sighted, Suspect, TripRow};
 use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock, Verdict};
-use crate::record::Event;
+use crate::record::{Event, Record};
 use crate::support::error::Result;
 use crate::support::input::When;
-use crate::support::text::{Bilingual, labels, listed, say};
-use crate::ticket::Serial;
+use crate::support::text::{Bilingual, Label, labels, listed, say};
+use crate::ticket::{Serial, UnitId};
 
+const HISTORY_COLUMNS: &[Label] =
+    labels!["at", "kind", "unit", "line", "driver", "product", "notes", "arrived"];
 /// A trip whose end has not been heard of is taken to have lasted at most this long.
 const LONGEST_TRIP: TimeDelta = TimeDelta::hours(24);
 
@@ -53,9 +55,10 @@ impl Depot {
         let records = self.store.sightings(serial, MOST_ROWS)?;
         rows.extend(records.iter().map(|record| history_row(record, &tariffs, clock)));
         if self.store.marks(serial)?.blocked {
-            let refund = pass
-                .and_then(|pass| pass.refund)
-                .map(|it| say!("note-refunded", amount = it.spelled()));
+            let refund = pass.and_then(|pass| match pass.refund {
+                Some(amount) => Some(say!("note-refunded", amount = amount.spelled())),
+                None => pass.ended.map(|ending| say!(ending.phrase())),
+            });
             rows.push(Row {
                 stands_out: true,
                 ..office(
@@ -66,11 +69,26 @@ impl Depot {
                 )
             });
         }
-        let table = Table::new(
-            labels!["at", "kind", "unit", "line", "driver", "product", "notes", "arrived"],
-            rows,
-        );
+        let table = Table::new(HISTORY_COLUMNS, rows);
         Ok(Table { is_cut_short: records.len() == MOST_ROWS as usize, ..table })
+    }
+
+    /// The receipts among what a revoked unit has sent.
+    pub fn held_apart_list(&self, unit: &UnitId, now: Moment) -> Result<Table> {
+        let (tariffs, clock, mut rows) = (self.tariffs()?, self.clock(now)?, Vec::new());
+        self.store.each_held_apart(Some(unit), |body| {
+            let has_money =
+                |it: &Record| !it.event.new_receipts().is_empty() || it.event.voided().is_some();
+            let record = Record::parse(body)
+                .ok()
+                .filter(|it| has_money(it) && rows.len() <= MOST_ROWS as usize);
+            let row = |record| {
+                history_row(&Sighted { record, booked: None, arrived: None }, &tariffs, clock)
+            };
+            rows.extend(record.map(row));
+            Ok(())
+        })?;
+        Ok(Table::new(HISTORY_COLUMNS, rows).cut_short())
     }
 
     /// The trips whose stampers could have printed this line and time.
@@ -160,6 +178,10 @@ fn history_row(
             (Occurrence::Void, vec![(-void.refund).spelled().into(), say!(void.reason.phrase())])
         }
         Event::Penalty(penalty) => (Occurrence::Penalty, vec![penalty.amount.spelled().into()]),
+        Event::PenaltyVoid { penalty, reason } => (
+            Occurrence::PenaltyVoid,
+            vec![(-penalty.amount).spelled().into(), say!(reason.phrase())],
+        ),
         Event::Validation(it) => {
             let outcome = match (it.reason, it.verdict) {
                 (Some(reason), _) => reason.summary(),

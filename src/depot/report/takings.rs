@@ -1,16 +1,16 @@
-//! Takings and boardings on the buses.
+//! The fares of buses and office, and the boardings.
 
 use std::collections::BTreeMap;
 
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::{Dimension, Figures};
-use crate::fare::{LineName, Product};
+use crate::fare::{LineName, Moment, Product};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
 
 impl Depot {
-    pub fn takings(&self, by: Dimension, period: Period) -> Result<Table> {
+    pub fn takings(&self, by: Dimension, period: Period, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let mut tallies: Vec<(String, Figures)> = self.store.tallies(by, period.from, period.to)?;
         macro_rules! columns {
@@ -34,6 +34,7 @@ impl Depot {
             Dimension::Day => key.parse().map_or(Cell::Empty, Cell::Day),
             Dimension::Product if key.is_empty() => Cell::Coded(String::new(), say!("no-product")),
             Dimension::Product => Cell::Coded(key.to_owned(), tariffs.name_of(key)),
+            Dimension::Line if key.is_empty() => Cell::Coded(String::new(), say!("no-line")),
             _ => Cell::text(key),
         };
         let mut total = Figures::default();
@@ -42,6 +43,7 @@ impl Depot {
             tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures))).collect();
         Ok(Table {
             total: Some(cells(Cell::Notes(vec![say!("total")]), &total)),
+            warnings: self.incompleteness(period, now)?,
             ..Table::new(columns, rows)
         })
     }
@@ -57,6 +59,7 @@ impl Depot {
         let tallies: Vec<(String, Figures)> =
             self.store.tallies(Dimension::ProductOnLine, period.from, period.to)?;
         let mut uses: Vec<(&str, &str, &Bilingual, &Figures)> = (tallies.iter())
+            .filter(|(_, figures)| (figures.boardings, figures.refusals) != (0, 0))
             .filter_map(|(key, figures)| key.split_once(' ').zip(Some(figures)))
             .filter_map(|((product, line), figures)| {
                 Some((line, product, *passes.get(product)?, figures))

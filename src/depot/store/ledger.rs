@@ -8,6 +8,7 @@ use rusqlite::{Row, params};
 use super::Store;
 use crate::columns::{read_link, read_moment};
 use crate::depot::books::Booked;
+use crate::depot::books::dating::Dating;
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
@@ -18,7 +19,7 @@ use crate::ticket::{Series, UnitId};
 pub(crate) struct SeriesId(pub(super) i64);
 
 #[derive(Clone, Copy)]
-pub(crate) struct RecordId(pub(super) i64);
+pub(crate) struct RecordId(pub i64);
 
 pub(crate) struct SeriesRow {
     id: i64,
@@ -77,13 +78,26 @@ impl Store {
                 [series.0],
             )?;
         }
-        let sql = "INSERT INTO records (series, seq, at, previous, hash, body, booked)
-            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
+        let sql =
+            "INSERT INTO records (series, seq, at, previous, hash, body, booked, unsure, posted)
+            VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)";
+        let unsure = booked.filter(|it| it.dating == Dating::Unsure).map(|_| true);
+        let posted = booked.filter(|it| it.day != it.at.date_naive()).map(|it| it.day);
         let at = booked.map(|it| it.at.timestamp());
         let moved = booked.filter(|it| it.at != it.record.at).map(|it| it.at.to_rfc3339());
         self.0.run(
             sql,
-            params![series.0, link.seq, at, link.previous.0, link.hash.0, link.body, moved],
+            params![
+                series.0,
+                link.seq,
+                at,
+                link.previous.0,
+                link.hash.0,
+                link.body,
+                moved,
+                unsure,
+                posted
+            ],
         )?;
         Ok(RecordId(self.0.last_insert_rowid()))
     }
@@ -118,24 +132,6 @@ impl Store {
         self.0.run("INSERT INTO spans VALUES (?1, ?2, ?3)", [series, first, last]).map(drop)
     }
 
-    pub fn hold_apart(&self, unit: &UnitId, link: &Link) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO held_apart VALUES (?1, ?2, ?3)";
-        self.0.run(sql, params![unit, link.hash, link.body]).map(drop)
-    }
-
-    pub fn count_held_apart(&self, unit: &UnitId) -> Result<i64> {
-        Ok(self.0.value("SELECT count(*) FROM held_apart WHERE unit = ?1", [unit])?.unwrap_or(0))
-    }
-
-    pub fn each_held_apart(
-        &self,
-        unit: Option<&UnitId>,
-        mut take: impl FnMut(&str) -> Result<()>,
-    ) -> Result<()> {
-        let sql = "SELECT body FROM held_apart WHERE ?1 IS NULL OR unit = ?1 ORDER BY rowid";
-        self.0.each(sql, [unit], |row| take(&row.get::<_, String>(0)?))
-    }
-
     /// In the order in which they began, which is the same however they arrived.
     pub fn series(&self, unit: Option<&UnitId>) -> Result<Vec<SeriesRow>> {
         let sql = "SELECT id, unit, name, last_made, forked_at, uninterpretable FROM series
@@ -161,6 +157,12 @@ impl Store {
         let starts = [1].into_iter().chain(spans.iter().map(|(_, end)| end + 1));
         let ends = spans.iter().map(|(start, _)| start - 1).chain([last]);
         Ok(starts.zip(ends).filter(|(start, end)| start <= end).collect())
+    }
+
+    /// When the record with that number is booked, if it is held.
+    pub fn time_of(&self, series: &SeriesRow, seq: Seq) -> Result<Option<Moment>> {
+        let sql = "SELECT at FROM records WHERE series = ?1 AND seq = ?2 AND at NOT NULL";
+        Ok(self.0.all(sql, [series.id, seq], |row| read_moment(row, 0))?.pop())
     }
 
     /// Follows one branch back from a record, to the first number under which only another

@@ -1,18 +1,29 @@
 //! The depot's database. All of its SQL is in this folder.
 
+mod derived;
+mod entries;
+mod held_apart;
 mod ledger;
+mod nav;
+mod notices;
 mod office;
+mod passes;
+mod purses;
 mod questions;
 mod sightings;
 mod sums;
 mod supply;
 
 use std::path::Path;
+use std::str::FromStr;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 
 pub(crate) use self::ledger::{RecordId, SeriesId, SeriesRow};
-pub(crate) use self::office::{Pass, StaffRow};
+pub(crate) use self::nav::NavRow;
+pub(crate) use self::notices::{NoticeOutcome, NoticeRow};
+pub(crate) use self::office::StaffRow;
+pub(crate) use self::passes::{Ending, Pass};
 pub(crate) use self::questions::{Shifts, Sighted, TripRow};
 pub(crate) use self::sightings::{Sighting, Suspect};
 pub(crate) use self::supply::UnitRow;
@@ -31,6 +42,11 @@ impl Store {
         let connection = SCHEMA.open(path)?;
         connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
         Ok(Self(connection))
+    }
+
+    /// An empty one in a temporary file, which goes with it.
+    pub fn scratch() -> Result<Self> {
+        Self::open(Path::new(""))
     }
 
     /// Keeps the busy parts of the indexes in 128 MiB of memory, and lets the log grow to as much.
@@ -72,6 +88,7 @@ impl Store {
     /// A consistent copy, made while others read and write. `path` must be new or empty.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
         self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
+        Connection::open(path)?.execute_batch("DELETE FROM registers")?;
         std::fs::File::open(path).and_then(|copy| copy.sync_all()).cannot("sync the copy")
     }
 }
@@ -85,6 +102,16 @@ impl Drop for Store {
 
 fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(damaged)
+}
+
+/// From a column of text.
+fn parsed<T: FromStr<Err = String>>(row: &Row, column: usize) -> Result<T> {
+    row.get::<_, String>(column)?.parse().map_err(damaged)
+}
+
+fn parsed_if_any<T: FromStr<Err = String>>(row: &Row, column: usize) -> Result<Option<T>> {
+    let text = row.get::<_, Option<String>>(column)?.filter(|text| !text.is_empty());
+    text.map(|text| text.parse().map_err(damaged)).transpose()
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {

@@ -7,7 +7,7 @@ use super::{Store, Suspect, from_json};
 use crate::columns::read_moment;
 use crate::depot::books::misuse::Suspicion;
 use crate::depot::books::{Account, Dimension, Figures};
-use crate::fare::{LineName, Moment, Money};
+use crate::fare::{LineName, Moment};
 use crate::record::{DriverId, Record};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
@@ -66,34 +66,25 @@ impl Store {
 
     pub fn account(&self, tag: Tag) -> Result<Option<Account>> {
         let text: Option<String> =
-            self.0.value("SELECT account FROM shifts WHERE tag = ?1", [tag])?;
+            self.0.value("SELECT account FROM accounts WHERE tag = ?1", [tag])?;
         text.map(|text| from_json(&text)).transpose()
     }
 
-    /// The shifts of these days, the latest day first, each with what was handed in.
+    /// The shifts of these days, the latest day first.
     pub fn each_shift(
         &self,
         from: NaiveDate,
         to: NaiveDate,
         which: Shifts,
         most: u32,
-        mut take: impl FnMut(Tag, Account, Option<Money>) -> Result<()>,
+        mut take: impl FnMut(Tag, Account) -> Result<()>,
     ) -> Result<()> {
-        let sql = "SELECT tag, account, handed_in FROM shifts
+        let sql = "SELECT tag, account FROM accounts
             WHERE day BETWEEN ?1 AND ?2 OR (?4 AND misdated BETWEEN ?1 AND ?2)
             ORDER BY day DESC, account LIMIT ?3";
         self.0.each(sql, params![from, to, most, which == Shifts::BegunOrMisdated], |row| {
-            take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?, row.get(2)?)
+            take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)
         })
-    }
-
-    /// Gives what had been entered before.
-    pub fn set_handed_in(&self, tag: Tag, amount: Money) -> Result<Option<Money>> {
-        let before: Option<Money> =
-            self.0.value("SELECT handed_in FROM shifts WHERE tag = ?1", [tag])?;
-        self.0
-            .run("UPDATE shifts SET handed_in = ?2 WHERE tag = ?1", params![tag, amount])
-            .map(|_| before)
     }
 
     /// The latest records that name a serial, oldest first.

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{RecordId, Store, to_json};
-use crate::depot::books::{Account, Dimension, Figures, TripSeen};
+use crate::depot::books::{Account, Dimension, Figures, Tallies, TripSeen};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -17,7 +17,12 @@ impl Store {
         self.0.run(sql, params![day, first.0, last.0]).map(drop)
     }
 
-    pub fn add_to_tally(
+    pub fn add_tallies(&self, tallies: &Tallies) -> Result<()> {
+        let mut sums = tallies.sums().into_iter();
+        sums.try_for_each(|((dimension, day, key), it)| self.add_to_tally(dimension, day, &key, it))
+    }
+
+    fn add_to_tally(
         &self,
         dimension: Dimension,
         day: NaiveDate,
@@ -49,7 +54,7 @@ impl Store {
         account: &Account,
         misdated: Option<NaiveDate>,
     ) -> Result<()> {
-        let sql = "INSERT INTO shifts VALUES (?1, ?2, ?3, NULL, ?4)
+        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4)
             ON CONFLICT DO UPDATE SET day = ?2, account = ?3, misdated = coalesce(?4, misdated)";
         self.0
             .run(sql, params![tag, account.began.date_naive(), to_json(account)?, misdated])

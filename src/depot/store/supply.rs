@@ -29,6 +29,7 @@ keywords! {
 pub(crate) struct UnitRow {
     pub id: UnitId,
     pub key: PublicKey,
+    pub enrolled: Moment,
     pub revoked: bool,
     pub last_contact: Option<Moment>,
     pub report: Option<Report>,
@@ -132,6 +133,12 @@ impl Store {
 
     /// `None` removes the driver.
     pub fn set_driver(&self, id: &DriverId, driver: Option<&Driver>, now: Moment) -> Result<()> {
+        if let Some(driver) = driver {
+            self.0.run(
+                "INSERT INTO names VALUES (?1, ?2, ?3)",
+                params![id, now.timestamp(), driver.name],
+            )?;
+        }
         match driver {
             Some(it) => self.0.run(
                 "INSERT OR REPLACE INTO drivers VALUES (?1, ?2, ?3)",
@@ -164,7 +171,10 @@ impl Store {
     }
 
     pub fn add_unit(&self, id: &UnitId, key: &PublicKey, now: Moment) -> Result<()> {
-        self.0.run("INSERT INTO units (id, public_key) VALUES (?1, ?2)", params![id, key])?;
+        self.0.run(
+            "INSERT INTO units (id, public_key, enrolled) VALUES (?1, ?2, ?3)",
+            params![id, key, now.timestamp()],
+        )?;
         self.change_part(Part::Units, None, now)
     }
 
@@ -205,6 +215,7 @@ fn read_unit(row: &Row) -> Result<UnitRow> {
     Ok(UnitRow {
         id: row.get(0)?,
         key: row.get(1)?,
+        enrolled: read_moment(row, 8)?,
         revoked: row.get(2)?,
         last_contact,
         report,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::depot::{Author, Depot};
-use crate::exchange::Driver;
+use crate::exchange::{Driver, Duty};
 use crate::record::DriverId;
 use crate::support::error::{Code, Error, Flaw, Result};
 use crate::support::files::TextFile;
@@ -60,14 +60,14 @@ impl Depot {
     pub fn add_driver(
         &self,
         id: &DriverId,
-        name: &str,
+        (name, duty): (&str, Duty),
         pin: &Pin,
         may_replace: bool,
         author: &Author,
     ) -> Result<()> {
         let name = clean_name(name)?;
-        let driver = Driver { name, pin_hash: secret::hash(&pin.0)? };
-        self.change(author, format_args!("set driver {id}"), || {
+        let driver = Driver::new(name, duty, &secret::hash(&pin.0)?);
+        self.change(author, format_args!("set {duty} {id}"), || {
             if !may_replace && self.store.drivers()?.contains_key(id) {
                 return Err(Error::refused(Code::AlreadyExists, say!("driver-exists", id = id)));
             }
@@ -92,11 +92,12 @@ impl Depot {
             file.parse(|text| parse_list(text, &known))?;
         let mut drivers: Vec<(DriverId, Driver)> = Vec::new();
         for (id, (name, pin)) in listed {
-            let pin_hash = match pin {
+            let duty = known.get(&id).map_or(Duty::Driver, Driver::duty);
+            let hash = match pin {
                 ListedPin::New(pin) => secret::hash(&pin.0)?,
                 ListedPin::Kept { hash } => hash,
             };
-            drivers.push((id, Driver { name, pin_hash }));
+            drivers.push((id, Driver::new(name, duty, &hash)));
         }
         let updated = drivers.iter().filter(|(id, _)| known.contains_key(id)).count();
         let added = drivers.len() - updated;
@@ -123,7 +124,7 @@ fn parse_list(
         let id: DriverId = id.parse().map_err(flaw)?;
         let name = clean_name(&name).map_err(|error| flaw(error.to_string()))?;
         let pin = match known.get(&id) {
-            Some(driver) if pin.is_empty() => ListedPin::Kept { hash: driver.pin_hash.clone() },
+            Some(driver) if pin.is_empty() => ListedPin::Kept { hash: driver.hash().to_owned() },
             _ => ListedPin::New(pin.parse().map_err(|_| {
                 flaw(
                     "a PIN is 4 to 8 digits; if leading zeros were lost, format the column as text"

@@ -89,6 +89,18 @@ impl Form {
         self.optional(field)?.ok_or_else(|| missing(field))
     }
 
+    pub fn required_as<T, E: Display>(
+        &self,
+        field: Label,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Result<T> {
+        self.parsed(field, parse)?.ok_or_else(|| missing(field))
+    }
+
+    pub fn is_ticked(&self, name: &str) -> bool {
+        !self.text(name).is_empty()
+    }
+
     pub fn text_file(&self, limit: SizeLimit) -> Result<TextFile> {
         let (name, bytes) = self.files.first().ok_or_else(|| missing(label!("file")))?;
         TextFile::decode(name, bytes, limit)

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::visit::Visit;
 use crate::depot::report::{Cell, Period, Row, Table};
+use crate::record::Payment;
 use crate::support::text::{Label, Phrase, label, phrase};
 
 pub(super) fn token(visit: &Visit) -> Markup {
@@ -46,6 +47,18 @@ impl Visit<'_> {
         let autocomplete = if kind == "password" { "new-password" } else { "off" };
         self.labelled(field,
             html! { input name=(field.name) type=(kind) value=(value) autocomplete=(autocomplete); },
+        )
+    }
+
+    /// Passes on what was typed in these fields, unseen.
+    pub fn kept(&self, names: &[&str]) -> Markup {
+        html! { @for name in names { input type="hidden" name=(name) value=(self.form.text(name)); } }
+    }
+
+    pub fn payment_choice(&self) -> Markup {
+        self.select(
+            label!("payment"),
+            Payment::ALL.iter().map(|it| (it.to_string(), self.word(it.phrase()))),
         )
     }
 

@@ -1,7 +1,8 @@
 //! Every page and action, with the role that it needs.
 
 use super::pages::{
-    cash, download, drivers, passes, penalty, reports, staff, stick, tariffs, units,
+    books, cash, download, drivers, nav, notices, passes, penalty, printed, reports, staff, stick,
+    tariffs, till, units,
 };
 use super::visit::{Outcome, Visit};
 use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
@@ -24,25 +25,57 @@ const fn page(path: &'static str, title: Phrase, role: Role, show: Handler) -> P
     Page { path, title, role, is_in_menu: true, show, actions: &[] }
 }
 
-pub(super) static PAGES: [Page; 16] = [
+pub(super) static PAGES: [Page; 19] = [
     page("/", phrase!("page-fleet"), Viewer, reports::fleet),
     Page {
-        actions: &[("hand-in", Cashier, cash::hand_in)],
+        actions: &[
+            ("hand-in", Cashier, cash::cash_up),
+            ("take", Cashier, cash::hand_in),
+            ("settle", Administrator, cash::settle),
+        ],
         ..page("/cash", phrase!("page-cash"), Viewer, cash::show)
+    },
+    Page {
+        actions: &[("float", Cashier, till::take_float), ("close", Cashier, till::close)],
+        ..page("/till", phrase!("page-till"), Cashier, till::show)
+    },
+    Page {
+        actions: &[("close", Administrator, books::close)],
+        ..page("/books", phrase!("page-books"), Viewer, books::show)
+    },
+    Page {
+        actions: &[
+            ("send", Cashier, nav::send),
+            ("typed", Cashier, nav::note_typed),
+            ("configure", Administrator, nav::configure),
+        ],
+        ..page("/nav", phrase!("page-nav"), Viewer, nav::show)
     },
     page("/takings", phrase!("page-takings"), Viewer, reports::takings),
     page("/search", phrase!("page-search"), Viewer, reports::search),
     page("/misuse", phrase!("page-misuse"), Viewer, reports::misuse),
     Page {
         actions: &[
+            ("quote", Cashier, passes::quote),
             ("issue", Cashier, passes::issue),
+            ("cancel", Cashier, passes::cancel),
+            ("reprint", Cashier, passes::reprint),
+            ("exchange", Cashier, passes::exchange),
             ("block", Cashier, passes::block),
             ("unblock", Cashier, passes::unblock),
             ("refund", Cashier, passes::refund),
         ],
         ..page("/passes", phrase!("page-passes"), Cashier, passes::show)
     },
-    page("/penalty", phrase!("page-penalty"), Viewer, penalty::show),
+    Page {
+        actions: &[
+            ("due", Cashier, notices::due),
+            ("pay", Cashier, notices::pay),
+            ("add", Cashier, notices::add),
+            ("drop", Administrator, notices::drop),
+        ],
+        ..page("/penalty", phrase!("page-penalty"), Viewer, penalty::show)
+    },
     Page {
         actions: &[
             ("add", Administrator, drivers::add),
@@ -52,7 +85,11 @@ pub(super) static PAGES: [Page; 16] = [
         ..page("/drivers", phrase!("page-drivers"), Administrator, drivers::show)
     },
     Page {
-        actions: &[("add", Administrator, units::add), ("revoke", Administrator, units::revoke)],
+        actions: &[
+            ("add", Administrator, units::add),
+            ("revoke", Administrator, units::revoke),
+            ("release", Administrator, units::release),
+        ],
         ..page("/units", phrase!("page-units"), Administrator, units::show)
     },
     Page {
@@ -72,7 +109,7 @@ pub(super) static PAGES: [Page; 16] = [
         ..page("/staff", phrase!("page-staff"), Administrator, staff::show)
     },
     page("/changes", phrase!("page-changes"), Administrator, reports::changes),
-    Page { is_in_menu: false, ..page("/print", phrase!("page-print"), Cashier, passes::print) },
+    Page { is_in_menu: false, ..page("/print", phrase!("page-print"), Cashier, printed::show) },
     Page { is_in_menu: false, ..page("/export", phrase!("page-takings"), Viewer, reports::export) },
     Page {
         is_in_menu: false,

@@ -11,6 +11,7 @@ use crate::support::error::Result;
 use crate::support::files::TextFile;
 use crate::support::secret;
 use crate::support::text::Bilingual;
+use crate::ticket::ReceiptNumber;
 
 const LIFETIME: Duration = Duration::from_secs(12 * 3600);
 const MOST_SESSIONS: usize = 1_000;
@@ -23,12 +24,18 @@ pub(super) struct Session {
     pub desk: Mutex<Desk>,
 }
 
+#[derive(Clone)]
+pub(super) enum ToPrint {
+    Issue(Box<Issue>),
+    Receipt(ReceiptNumber),
+}
+
 /// What one page leaves for the next.
 #[derive(Default)]
 pub(super) struct Desk {
     pub messages: Vec<Bilingual>,
     /// Kept here and nowhere else, because a barcode may hold a document number.
-    pub issue: Option<Issue>,
+    pub to_print: Option<ToPrint>,
     pub tariff: Option<TextFile>,
     pub download: Option<(String, Vec<u8>)>,
 }

@@ -7,7 +7,7 @@ use maud::Markup;
 
 use super::form::Form;
 use super::lock;
-use super::sessions::{Desk, Session};
+use super::sessions::{Desk, Session, ToPrint};
 use crate::depot::report::Period;
 use crate::depot::supply::Role;
 use crate::depot::{Author, Depot};
@@ -61,6 +61,11 @@ impl Visit<'_> {
 
     pub fn desk(&self) -> MutexGuard<'_, Desk> {
         lock(&self.session.desk)
+    }
+
+    pub fn print(&self, what: ToPrint) -> Result<Outcome> {
+        self.desk().to_print = Some(what);
+        Ok(Outcome::GoTo("/print"))
     }
 
     pub fn period(&self) -> Result<Period> {

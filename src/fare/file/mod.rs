@@ -22,13 +22,15 @@ use super::line::Lines;
 use super::sale::SaleRules;
 use super::scope::{Scope, Zone};
 use super::validity::Validity;
-use super::{Issuer, Percent, Tariff, TariffId, TownClock};
+use super::{Issuer, Money, Percent, Tariff, TariffId, TownClock};
 use crate::support::error::Flaw;
 use crate::support::input::{Settings, closest, parse_date};
 use crate::support::text::Bilingual;
 use crate::support::textual::{from_text, identifier};
 
 const FORMAT: u32 = 1;
+/// The first of these charges that a tariff has is its fee for exchanging a pass.
+const EXCHANGE_FEES: [&str; 2] = ["exchange-fee", "handling-fee"];
 
 identifier!(TariffName, "tariff name", 40);
 
@@ -116,6 +118,11 @@ impl Tariff {
             clock: file.time_zone,
             vat: *file.vat.get_ref(),
             cash_rounding: file.cash_rounding.0,
+            exchange_fee: EXCHANGE_FEES
+                .iter()
+                .find_map(|name| prices.get(*name))
+                .copied()
+                .filter(|fee| *fee > Money::ZERO),
             issuer: source.issuer()?,
             products: try_map(&file.product, |entry| source.product(entry, &prices))?,
             offences: try_map(&file.offence, |entry| source.offence(entry, &prices))?,

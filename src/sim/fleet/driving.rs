@@ -19,6 +19,7 @@ impl World {
         let Some(shift) = &status.shift else {
             self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
             self.vehicles[at].till.cash = Some(FLOAT);
+            self.pockets.floats += FLOAT;
             return;
         };
         match (self.random.u8(..100), shift.unknown_prints.first()) {
@@ -34,7 +35,8 @@ impl World {
                     self.judge.move_cash(&mut self.vehicles[at].till, -refund.as_forints());
                 }
             }
-            (..55, _) => self.serve_a_customer(at),
+            (..49, _) => self.serve_a_customer(at),
+            (..55, _) => self.cheat(at),
             (55..70, _) => assert_ne!(
                 self.scan(at, self.pass.clone()),
                 Verdict::Refuse,
@@ -53,10 +55,12 @@ impl World {
 
     pub(super) fn sign_off(&mut self, at: usize) {
         let Some(cash) = self.vehicles[at].till.cash.take() else { return };
-        let answer = self
-            .act(at, Command::SignOff { counted: Money::forints(cash), relief: false })
-            .unwrap();
-        assert!(matches!(answer, Answer::SignOff { difference: Money::ZERO, .. }), "{answer:?}");
+        // No card is ever used, and half of the drivers own up to that.
+        let card_total = self.random.bool().then_some(Money::ZERO);
+        let sign_off =
+            Command::SignOff { counted: Money::forints(cash), card_total, relief: false };
+        let Answer::SignOff { difference, .. } = self.act(at, sign_off).unwrap() else { panic!() };
+        assert_eq!(-difference.as_forints(), std::mem::take(&mut self.vehicles[at].till.kept));
     }
 
     pub(super) fn scan(&mut self, at: usize, code: String) -> Verdict {

@@ -12,6 +12,8 @@ use crate::ticket::{Paper, Row, Style};
 pub(super) struct Till {
     /// Absent between shifts.
     pub cash: Option<i64>,
+    /// What the driver has taken out of it in this shift.
+    pub kept: i64,
     pub stamped: BTreeSet<usize>,
     pub knows_new_price: bool,
 }

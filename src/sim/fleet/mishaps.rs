@@ -76,8 +76,10 @@ impl World {
             83..89 => {
                 let _ = fs::remove_dir_all(&backup);
                 self.depot().back_up(&backup, &author(self.now)).unwrap();
+                self.office_in_backup = self.office.clone();
             }
             89..93 if backup.exists() => {
+                self.office = self.office_in_backup.clone();
                 self.depot = None;
                 copy_folder(&backup, &self.folder.path().join("depot"));
                 self.depot = Some(Depot::open(&self.folder.path().join("depot")).unwrap());

@@ -7,6 +7,7 @@ mod air;
 mod driving;
 mod judge;
 mod mishaps;
+mod money;
 mod reckoning;
 mod slips;
 
@@ -20,6 +21,7 @@ use fastrand::Rng;
 use tempfile::TempDir;
 
 use self::judge::{Judge, Till};
+use self::money::{Office, Pockets};
 use super::bus::{Bus, create_depot};
 use super::cast::Kind;
 use crate::depot::Depot;
@@ -61,6 +63,10 @@ struct World {
     pass: String,
     tickets: Vec<String>,
     judge: Judge,
+    pockets: Pockets,
+    office: Office,
+    /// As it was when the depot was last backed up.
+    office_in_backup: Office,
     folder: TempDir,
 }
 
@@ -80,6 +86,9 @@ impl World {
         let tariff = Tariff::parse(SHIPPED_TARIFFS[0].1).unwrap();
         let issue =
             |kind: Kind| kind.issue(&depot, kind.product(&tariff).unwrap(), bought).unwrap();
+        let price = |kind: Kind| kind.product(&tariff).unwrap().price.as_forints();
+        let mut office = Office::default();
+        office.taken = price(Kind::LimitedPass) + 12 * price(Kind::Ticket);
         let vehicle = |number: usize| {
             let folder = Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
             let bus = Some(Bus::start(&folder, now, seed * 10 + number as u64).unwrap());
@@ -102,6 +111,9 @@ impl World {
             air: Vec::new(),
             drawer: Vec::new(),
             judge: Judge::default(),
+            pockets: Pockets::default(),
+            office_in_backup: office.clone(),
+            office,
             now,
             folder,
         }
@@ -121,7 +133,8 @@ impl World {
             (0..2).for_each(|_| drop(bus.machine.tick(bus.reading)));
             match self.random.u8(..100) {
                 ..55 => self.drive(at),
-                55..85 => self.exchange(at),
+                55..80 => self.exchange(at),
+                80..85 => self.do_office_work(),
                 _ => self.mishap(at),
             }
         }

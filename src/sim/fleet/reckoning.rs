@@ -14,6 +14,7 @@ use crate::depot::collect::Route;
 use crate::depot::report::Period;
 use crate::fare::{Moment, Verdict};
 use crate::record::{Link, Problem};
+use crate::support::text::Language;
 
 impl World {
     /// Everything calms down, and then the books must be right.
@@ -59,10 +60,11 @@ impl World {
         let day = |at: Moment| self.depot().clock(at).unwrap().day(at);
         let run =
             Period { from: day(BEGINNING.parse().unwrap()) - Days::new(1), to: day(self.now) };
-        let report = self.depot().takings(Dimension::Line, run).unwrap();
+        let report = self.depot().takings(Dimension::Line, run, self.now).unwrap();
         let takings: i64 = report
             .rows
             .iter()
+            .filter(|row| report.cell(row, "line").json(Language::En) != "")
             .flat_map(|row| {
                 ["takings", "rounding"].map(|column| report.cell(row, column).number().unwrap())
             })
@@ -70,6 +72,7 @@ impl World {
         let records: Vec<Value> =
             held.iter().map(|link| serde_json::from_str(&link.body).unwrap()).collect();
         self.judge.check_ledger(&records, takings);
+        self.check_the_money(takings);
         self.check_stamps_have_spread();
     }
 

@@ -68,8 +68,8 @@ pub(super) fn sold(total: Money, change: Money, language: Language) -> Card {
 
 pub(in crate::bus::console) fn outcome(answer: &Answer, context: &Context) -> Option<Card> {
     match answer {
-        Answer::Void { receipt, refund, warning } => {
-            let card = Card::titled(word!(context.language, "voided", receipt = receipt))
+        Answer::Void { receipt, refund, payment, warning } => {
+            let card = Card::titled(word!(context.language, payment.way_back(), receipt = receipt))
                 .large(refund.spelled());
             Some(warning.iter().map(|it| it.get(context.language)).fold(card, Card::line))
         }

@@ -6,7 +6,7 @@ use super::{Context, ask, dates, lists, pay};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::bus::service::Request;
-use crate::bus::unit::{Choice, Command};
+use crate::bus::unit::{Choice, Command, SigningOn};
 use crate::fare::Money;
 use crate::network::Line;
 use crate::record::Payment;
@@ -77,7 +77,10 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
     }
     match field {
         Field::Driver => with_hint!("enter-driver"),
-        Field::Pin(_) => with_hint!("enter-pin"),
+        Field::Pin(_) | Field::InspectorsPin(_) => with_hint!("enter-pin"),
+        Field::Inspector => with_hint!("enter-inspector"),
+        Field::Certificate { .. } => with_hint!("enter-certificate"),
+        Field::CardTotal { .. } => with_hint!("enter-card-total"),
         Field::Float { .. } => with_hint!("enter-float"),
         Field::Line => with_hint!("enter-line"),
         Field::Tendered(_) => with_hint!("enter-tendered"),
@@ -92,10 +95,14 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
 fn card(field: &Field, context: &Context) -> Card {
     let typed = context.typed;
     let large = match (field, Money::parse_amount(typed)) {
-        (Field::Pin(_), _) => "*".repeat(typed.len()) + "_",
-        (Field::Float { .. } | Field::Tendered(_) | Field::Counted { .. }, Ok(amount)) => {
-            amount.spelled()
-        }
+        (Field::Pin(_) | Field::InspectorsPin(_), _) => "*".repeat(typed.len()) + "_",
+        (
+            Field::Float { .. }
+            | Field::Tendered(_)
+            | Field::Counted { .. }
+            | Field::CardTotal { .. },
+            Ok(amount),
+        ) => amount.spelled(),
         _ => format!("{typed}_"),
     };
     let (title, hint) = title_and_hint(field);
@@ -184,8 +191,23 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
         }),
         Field::Float { driver, pin } => {
             let float = amount.or(typed.is_empty().then_some(Money::ZERO))?;
-            Action::Ask(Request::SignOn { driver: driver.clone(), pin: pin.clone(), float })
+            let role = SigningOn::ToDrive { float };
+            Action::Ask(Request::SignOn { id: driver.clone(), pin: pin.clone(), role })
         }
+        Field::Inspector => go(Field::InspectorsPin(typed.parse().ok()?)),
+        Field::InspectorsPin(id) => Action::Ask(Request::SignOn {
+            id: id.clone(),
+            pin: (!typed.is_empty()).then(|| typed.to_owned())?,
+            role: SigningOn::ToInspect,
+        }),
+        &Field::Certificate { ref offence, confiscated } => Action::Do(
+            Command::PenaltyNotice {
+                offence: offence.clone(),
+                certificate: typed.parse().ok()?,
+                confiscated,
+            },
+            Some(Card::titled(context.word(phrase!("notice-given"))).large(typed)),
+        ),
         Field::Line => choose_line(context)?,
         Field::Tendered(cart) => {
             let paid = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
@@ -198,7 +220,16 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
             [only] => lists::check_pass(pass, only.clone()),
             several => Action::Go(List::Starts(pass.clone(), several.to_vec()).screen()),
         },
-        &Field::Counted { relief } => Action::Go(Screen::ConfirmCount { counted: amount?, relief }),
+        &Field::Counted { relief } if context.status.shift.as_ref()?.has_used_the_terminal => {
+            go(Field::CardTotal { counted: amount?, relief })
+        }
+        &Field::Counted { relief } => {
+            Action::Go(Screen::ConfirmCount { counted: amount?, card_total: None, relief })
+        }
+        &Field::CardTotal { counted, relief } => {
+            let card_total = if typed.is_empty() { None } else { Some(amount?) };
+            Action::Go(Screen::ConfirmCount { counted, card_total, relief })
+        }
         Field::Time => {
             let time = dates::clock_time(typed, context.status.time.date_naive())?;
             ask(Command::ConfirmTime { time: Some(spelled(time)) })

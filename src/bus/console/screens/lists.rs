@@ -97,10 +97,16 @@ fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
                 Action::Do(Command::FreeTravel { group: it.id.clone() }, counted(it))
             }),
         ),
-        List::Offences => (
-            phrase!("choose-offence"),
-            each(offences, &|it| Action::Go(List::PenaltyPayment(it.clone()).screen())),
-        ),
+        List::Offences => {
+            let mut items: Vec<Option<Item>> =
+                each(offences, &|it| Action::Go(List::PenaltyPayment(it.clone()).screen()));
+            let label = match &context.status.inspector {
+                Some(id) => word!(context.language, "key-other-inspector", id = id),
+                None => context.word(phrase!("key-inspector")),
+            };
+            items.push(item(label, Action::Go(Screen::Entry(Field::Inspector))));
+            (phrase!("choose-offence"), items)
+        }
         List::PenaltyPayment(offence) => {
             let pay = |payment: &Payment| {
                 let label =
@@ -113,7 +119,15 @@ fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
                     ),
                 )
             };
-            (phrase!("choose-payment"), Payment::ALL.iter().map(pay).collect())
+            let unpaid = |(label, confiscated): (Phrase, bool)| {
+                let field = Field::Certificate { offence: offence.id.clone(), confiscated };
+                item(context.word(label), Action::Go(Screen::Entry(field)))
+            };
+            let notices = [(phrase!("key-not-paid"), false), (phrase!("key-confiscated"), true)];
+            (
+                phrase!("choose-payment"),
+                Payment::ALL.iter().map(pay).chain(notices.map(unpaid)).collect(),
+            )
         }
         List::Lines(number) => (
             phrase!("enter-line"),

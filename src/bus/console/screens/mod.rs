@@ -36,8 +36,8 @@ pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
         Screen::Entry(field) => entry::panel(field, context),
         Screen::List { list, page } => lists::panel(list, *page, context),
         Screen::Pay(cart) => pay::panel(cart, context),
-        &Screen::ConfirmCount { counted, relief } => {
-            questions::confirm_count(counted, relief, context)
+        &Screen::ConfirmCount { counted, card_total, relief } => {
+            questions::confirm_count(counted, card_total, relief, context)
         }
         &Screen::Summary { expected, counted, difference } => {
             questions::summary([expected, counted, difference], context)

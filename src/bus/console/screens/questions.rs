@@ -63,7 +63,12 @@ pub(super) fn clock(context: &Context) -> Panel {
 }
 
 /// The count cannot be changed once the expected cash has been shown, so it is asked twice.
-pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> Panel {
+pub(super) fn confirm_count(
+    counted: Money,
+    card_total: Option<Money>,
+    relief: bool,
+    context: &Context,
+) -> Panel {
     let buttons = [
         context.button(
             Key::Back,
@@ -73,14 +78,13 @@ pub(super) fn confirm_count(counted: Money, relief: bool, context: &Context) -> 
         context.button(
             Key::Plus,
             if relief { phrase!("key-relief") } else { phrase!("key-sign-off") },
-            ask(Command::SignOff { counted, relief }),
+            ask(Command::SignOff { counted, card_total, relief }),
         ),
     ];
-    Panel::new(
-        Card::titled(context.word(phrase!("confirm-count"))).large(counted.spelled()),
-        2,
-        buttons,
-    )
+    let card = Card::titled(context.word(phrase!("confirm-count"))).large(counted.spelled());
+    let terminal =
+        |total: Money| format!("{}: {total:#}", context.word(phrase!("enter-card-total")));
+    Panel::new(card_total.map(terminal).into_iter().fold(card, Card::line), 2, buttons)
 }
 
 pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Context) -> Panel {

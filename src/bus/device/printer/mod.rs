@@ -182,7 +182,7 @@ impl Fate {
             (Purpose::Receipt(receipt), None) => report.printed.push(receipt),
             (Purpose::Receipt(receipt), Some(fault)) => report.unknown.push((receipt, fault)),
             (Purpose::Slip(slip), _) if self.is_whole => report.slips.push(slip),
-            (Purpose::Slip(slip), _) => report.failed_slips.push(slip),
+            (Purpose::Slip(slip), fault) => report.failed_slips.extend(fault.map(|it| (slip, it))),
         }
     }
 }

@@ -17,6 +17,8 @@ use crate::ticket::Paper;
 const CLEAR_TIME: Duration = Duration::from_millis(400);
 const PROBE_TIME: Duration = Duration::from_millis(1000);
 const PAGE_TIME: Duration = Duration::from_millis(10_500);
+/// A waybill is three times as long as a ticket, and no passenger waits for it.
+const SLIP_TIME: Duration = Duration::from_secs(30);
 /// A confirmation can be just behind the news that the paper has ended.
 const GRACE_TIME: Duration = Duration::from_millis(250);
 /// How long a sale waits for a page that was held in the printer to come out.
@@ -45,15 +47,17 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(line: Line<'a>) -> Self {
-        // A reply to GS r does not say what it answers, so after a break it would prove nothing.
-        line.driver.leftovers.held.take_if(|held| held.id.is_none());
         Self { line, can_clear: false, in_step_at: None, next_recovery: Instant::now() }
     }
 
     /// Returns `Ok` only when the service has gone.
     pub async fn serve(mut self) -> io::Result<()> {
+        // A reply to GS r does not say what it answers, so after a break it would prove nothing.
+        let forgotten = self.leftovers().held.take_if(|held| held.id.is_none());
+        self.leftovers().is_torn |= forgotten.is_some_and(|held| held.may_be_unprinted);
         self.wake().await?;
-        self.can_clear = self.clear().await?;
+        // With no proof, a clear might take with it tickets that count as printed.
+        self.can_clear = !self.may_assume() && self.clear().await?;
         self.refresh().await?;
         if self.leftovers().held.is_none() {
             self.get_in_step().await?;
@@ -131,7 +135,7 @@ impl<'a> Session<'a> {
         if self.in_step_at == Some(restarts) || !self.line.state.works() {
             return Ok(());
         }
-        if !self.expects_proof() {
+        if self.leftovers().gives_proof == Some(false) {
             self.in_step_at = Some(restarts);
             return self.line.write(&escpos::AUTOMATIC_STATUS_ON).await;
         }
@@ -162,21 +166,22 @@ impl<'a> Session<'a> {
                 && self.line.restarts == restarts
                 && self.leftovers().gives_proof.is_none()
             {
-                tracing::warn!("printer: it confirms no page; see `confirm` under [printer]");
+                if !self.may_assume() {
+                    tracing::warn!("printer: it confirms no page; see `confirm` under [printer]");
+                }
                 self.leftovers().gives_proof = Some(false);
             }
         }
         Ok(())
     }
 
-    fn expects_proof(&mut self) -> bool {
-        self.line.driver.settings.confirm == Confirmation::Reply
-            && self.leftovers().gives_proof != Some(false)
+    fn may_assume(&self) -> bool {
+        self.line.driver.settings.confirm == Confirmation::Status
     }
 
     /// The pages are reported together, so a sale of any size costs two syncs.
     async fn print_all(&mut self, pages: Vec<Page>) -> io::Result<()> {
-        let is_assumed = self.line.driver.settings.confirm == Confirmation::Status;
+        let is_assumed = self.may_assume() && self.leftovers().gives_proof == Some(false);
         let mut report = PrintReport { is_assumed, ..PrintReport::default() };
         // A sale has seen to this before it was recorded, but a slip has not.
         let has_slips = pages.iter().any(|page| page.receipt().is_none());
@@ -187,6 +192,10 @@ impl<'a> Session<'a> {
             if goes_on && outcome.is_ok() && self.line.state.works() {
                 outcome = self.print(&page, &mut fate).await;
                 goes_on = matches!(fate.fault, None | Some(PrintFault::Unconfirmed));
+            }
+            if is_assumed && fate.fault.is_some() {
+                // The printer may be pages behind, so those before it are in doubt too.
+                report.unknown.extend(report.printed.drain(..).map(|it| (it, PrintFault::Held)));
             }
             fate.add_to(&mut report, page.purpose);
             if goes_on && outcome.is_ok() && place + 1 < count {
@@ -199,7 +208,8 @@ impl<'a> Session<'a> {
 
     /// `fate` is kept up to date, so that it holds also when the conversation breaks off.
     async fn print(&mut self, page: &Page, fate: &mut Fate) -> io::Result<()> {
-        let deadline = Instant::now() + PAGE_TIME;
+        let deadline =
+            Instant::now() + if page.receipt().is_some() { PAGE_TIME } else { SLIP_TIME };
         self.line.drop_strays().await?;
         let restarts = self.line.restarts;
         if self.leftovers().is_torn {
@@ -209,12 +219,12 @@ impl<'a> Session<'a> {
             }
         }
         let was_in_step = self.in_step_at.take();
-        let expects_proof = self.expects_proof();
+        let expects_proof = self.leftovers().gives_proof != Some(false);
         let id = (expects_proof && self.line.has_process_id).then(|| self.leftovers().next_id());
-        let question = match (self.line.driver.settings.confirm, id) {
-            (Confirmation::Status, _) => Vec::new(),
-            (Confirmation::Reply, Some(id)) => escpos::ask_process_id(id),
-            (Confirmation::Reply, None) => escpos::ASK_IN_TURN.to_vec(),
+        let question = match id {
+            Some(id) => escpos::ask_process_id(id),
+            None if self.may_assume() && !expects_proof => Vec::new(),
+            None => escpos::ASK_IN_TURN.to_vec(),
         };
         self.leftovers().held = None;
         fate.fault = Some(PrintFault::Held);

@@ -64,15 +64,18 @@ impl Heard {
             (DeviceState::Fault, _) => {
                 unwell("reports a fault: clear any jam, and switch it off and on")
             }
+            (_, Some(PrintFault::Restarted)) | (DeviceState::Offline, Some(PrintFault::Held)) => {
+                unwell(
+                    "seems to have restarted during the test page: check its power supply and its cable",
+                )
+            }
             (DeviceState::Offline, _) if matches!(address, Address::Tcp(_)) => unwell(
                 "takes the call but does not answer: check that this is its raw port, usually 9100, and that nothing else is connected",
             ),
             (DeviceState::Offline, _) => {
                 unwell("does not answer: check its power, its paper, its cable and `baud`")
             }
-            (_, Some(PrintFault::Restarted)) => unwell(
-                "seems to have restarted during the test page: check its power supply and its cable",
-            ),
+
             (_, Some(PrintFault::Unconfirmed)) => unwell(
                 "never confirms a page (no reply to GS r), so the driver would be asked after every ticket: check the test page, and set `confirm = \"status\"` under [printer]",
             ),
@@ -93,16 +96,18 @@ impl Heard {
     }
 
     fn reader(&self, device: Device, protocol: Option<ReaderProtocol>) -> Finding {
+        let reads: &[bool] = self.reads.get(&device).map_or(&[], Vec::as_slice);
         match (protocol, self.notices.get(&device)) {
+            _ if reads.contains(&false) => {
+                unwell("sends bytes that are not text: check `baud` and `protocol`")
+            }
             (_, Some(Notice::Refuses)) => unwell(
                 "will not switch off its own beep, which sounds like an accept: check its manual for the code that does",
             ),
             (Some(ReaderProtocol::Ssi), None | Some(Notice::NotOpened(_))) => unwell(
                 "does not answer: check its power, `baud`, and that it is set to SSI with ACK/NAK",
             ),
-            _ if self.reads > 0 => {
-                Ok(format!("the port is open, and the readers read {} codes", self.reads))
-            }
+            _ if !reads.is_empty() => Ok(format!("the port is open; codes read: {}", reads.len())),
             _ => well("the port is open; to try reading, use --wait 10 and hold a code to it"),
         }
     }
@@ -127,7 +132,7 @@ fn why_it_does_not_open(
             "check the plug and the name; /dev/input/by-id lists keyboards"
         }
         _ if !path.exists() && device == Device::Printer => {
-            "check the plug and the name; /dev/serial/by-id lists USB adapters, and /dev/usb USB printers"
+            "check the plug and the name; /dev/serial/by-id lists USB adapters, /dev/usb lists USB printers, and one on the network is tcp://HOST:PORT"
         }
         _ if !path.exists() => "check the plug and the name; /dev/serial/by-id lists USB adapters",
         _ if is_keyboard => "check that it is the reader's node whose name ends in -event-kbd",

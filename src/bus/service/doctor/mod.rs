@@ -18,13 +18,14 @@ use super::{Config, lock, on_one_thread, pinned, spawn_devices, system_clock};
 use crate::bus::device::{Listener, Notice, Printer, ReaderProtocol};
 use crate::bus::unit::{Input, Page, PrintReport, Purpose, StamperData};
 use crate::fare::Verdict;
-use crate::record::{Device, DeviceState, StamperSetting};
+use crate::record::{Device, DeviceState, PrintFault, StamperSetting};
 use crate::support::error::Result;
 use crate::ticket::receipt::test_page;
 use crate::ticket::{ReceiptNumber, Series};
 
 /// Long enough for a GPS sentence, and for the first stamper's poll.
 const LISTENING_TIME: Duration = Duration::from_secs(4);
+const LATEST_PROOF: Duration = Duration::from_secs(10);
 const POLL_TIME: Duration = Duration::from_millis(750);
 
 #[derive(Debug, Serialize)]
@@ -40,7 +41,8 @@ struct Heard {
     /// The latest of each.
     notices: BTreeMap<Device, Notice>,
     print: PrintReport,
-    reads: usize,
+    /// For each of a reader's reads, whether it was text.
+    reads: BTreeMap<Device, Vec<bool>>,
     has_fix: bool,
 }
 
@@ -92,6 +94,12 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     printer.check().await;
     printer.print(vec![Page { purpose: Purpose::Receipt(handle), paper: test_page() }]);
     printer.finish().await;
+    // A printer that was only busy must not be taken for one that never confirms.
+    let is_unconfirmed =
+        || matches!(heard.borrow().print.unknown[..], [(_, PrintFault::Unconfirmed)]);
+    while is_unconfirmed() && begun.elapsed() < LATEST_PROOF {
+        sleep(Duration::from_millis(50)).await;
+    }
 
     let stampers: Vec<Device> =
         config.stampers.devices().filter(|_| config.stampers.port.is_some()).collect();
@@ -117,16 +125,17 @@ impl Listener for RefCell<Heard> {
             Input::Device { device, state } => _ = heard.states.insert(device, state),
             Input::Printed(report) => heard.print = report,
             Input::Gps(_) => heard.has_fix = true,
-            Input::Read(_) => {
-                heard.reads += 1;
-                return Some(Verdict::Accept);
-            }
+            Input::Read(_) => return Some(Verdict::Accept),
             _ => {}
         }
         None
     }
 
     fn notice(&self, device: Device, notice: Notice) {
-        self.borrow_mut().notices.insert(device, notice);
+        let mut heard = self.borrow_mut();
+        match notice {
+            Notice::Read { is_text } => heard.reads.entry(device).or_default().push(is_text),
+            other => _ = heard.notices.insert(device, other),
+        }
     }
 }

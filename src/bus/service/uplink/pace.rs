@@ -6,8 +6,8 @@ use std::time::Duration;
 /// Several calls fit into half a minute of coverage, and their fixed cost is still small.
 const AIM: Duration = Duration::from_secs(8);
 const LARGEST_STEP: u32 = 8;
-const SHORT_PATIENCE: Duration = Duration::from_secs(15);
-const LONG_PATIENCE: Duration = Duration::from_secs(60);
+/// After each timeout, the next.
+const PATIENCE_S: [u64; 6] = [15, 15, 30, 15, 15, 60];
 const LONGEST_PATIENCE: Duration = Duration::from_secs(120);
 
 /// The size of a call in one direction: records in a batch, or bytes in a piece.
@@ -49,7 +49,7 @@ impl Portion {
 }
 
 /// A dead link and a very slow one look alike. Most waits are short, so as not to miss the next
-/// patch of coverage, and every sixth is long enough for the slow link to show itself.
+/// patch of coverage, and some are long enough for the slow link to show itself.
 #[derive(Default)]
 pub(super) struct Patience {
     last_took: Duration,
@@ -58,7 +58,7 @@ pub(super) struct Patience {
 
 impl Patience {
     pub fn limit(&self) -> Duration {
-        let least = if self.timeouts % 6 == 5 { LONG_PATIENCE } else { SHORT_PATIENCE };
+        let least = Duration::from_secs(PATIENCE_S[self.timeouts as usize % PATIENCE_S.len()]);
         let by_experience = if self.timeouts == 0 { 2 * self.last_took } else { Duration::ZERO };
         by_experience.clamp(least, LONGEST_PATIENCE)
     }
@@ -79,7 +79,8 @@ mod tests {
     /// Seconds to move `bytes` over a link that is up for `up` s in every `period`, and silent
     /// between. Each call costs 800 bytes more, and a new connection 1,200 more again.
     fn seconds_for(mut bytes: u32, rate: f64, (up, period): (f64, f64)) -> f64 {
-        let (mut portion, mut patience) = (Portion::new(2_048, 256..=256 << 10), Patience::default());
+        let (mut portion, mut patience) =
+            (Portion::new(2_048, 256..=256 << 10), Patience::default());
         let (mut now, mut is_connected) = (0.0, false);
         while bytes > 0 && now < 1e6 {
             let size = portion.size().min(bytes);

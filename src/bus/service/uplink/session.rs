@@ -1,4 +1,4 @@
-//! One exchange with the depot: batches up and pieces of a bundle down, in turns, to the end.
+//! One exchange with the depot: the backlog up, and then a bundle down, with new records between its pieces.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -63,7 +63,9 @@ impl Session {
             };
             let before = std::mem::replace(&mut done.pending, hub.pending()?);
             (done.sent, done.bundle) = (done.sent + round.sent, round.applied.or(done.bundle));
-            if let Some(download) = round.download {
+            // A bus that is busy at the door would never get to the end, so a trickle is no progress.
+            let has_progressed = round.has_more && done.pending < before;
+            if let Some(download) = round.download.filter(|_| !has_progressed) {
                 let applied = self.fetch(hub, download).await?;
                 done.bundle = applied.or(done.bundle);
                 // The depot may have changed while the bundle was on its way.
@@ -71,8 +73,6 @@ impl Session {
                     continue;
                 }
             }
-            // A bus that is busy at the door would never get to the end, so a trickle is no progress.
-            let has_progressed = round.has_more && done.pending < before;
             idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
             if done.pending == 0 || idle_rounds >= ROUNDS_WITHOUT_PROGRESS {
                 self.records.rest();
@@ -113,6 +113,8 @@ impl Session {
         });
         let mut round =
             Round { sent: sent.into(), has_more, applied: None, download: download.await? };
+        hub.depot.borrow_mut().bundle_bytes_to_come =
+            round.download.as_ref().map(Download::length_to_come);
         if let Some(bundle) = reply.bundle {
             round.applied = Some(hub.take_bundle(bundle).await?);
         }
@@ -129,6 +131,7 @@ impl Session {
             let Answered { bytes, took } = self.wire.call(&route, None, &mut self.bytes).await?;
             self.bytes.went_through(bytes.len() as u32, took);
             download = off_thread(move || download.add(&bytes)).await?;
+            hub.depot.borrow_mut().bundle_bytes_to_come = Some(download.length_to_come());
             if download.length_to_come() > 0 && (hub.pending()? > 0 || Instant::now() >= next_call)
             {
                 return Ok(None);

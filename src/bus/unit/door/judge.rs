@@ -63,10 +63,10 @@ pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
         Some(trip) => trip,
     };
     let ticket = match barcode {
-        Barcode::Onboard(_) if state.locked => {
+        Barcode::Onboard(_) | Barcode::Copy(_) if state.locked => {
             return Ok(inspect::single_from_the_driver(turn, &riding).into());
         }
-        Barcode::Onboard(sale) => {
+        Barcode::Onboard(sale) | Barcode::Copy(sale) => {
             return Ok(single_from_the_driver(turn, trip, sale, &riding).into());
         }
         Barcode::Issued(issued) => Some(Ticket::issued(turn, issued, marks)),
@@ -82,7 +82,9 @@ pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
 fn sale_of(barcode: &Barcode) -> Option<&Onboard> {
     match barcode {
         Barcode::Issued(_) => None,
-        Barcode::Onboard(sale) | Barcode::Timed(Timed { sale, .. }) => Some(sale),
+        Barcode::Onboard(sale) | Barcode::Copy(sale) | Barcode::Timed(Timed { sale, .. }) => {
+            Some(sale)
+        }
     }
 }
 

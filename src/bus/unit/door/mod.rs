@@ -1,5 +1,6 @@
 //! Who gets on: from what a reader read, or the driver saw, to a verdict on the screen.
 
+mod copies;
 mod counting;
 mod inspect;
 mod judge;
@@ -10,6 +11,7 @@ mod ticket;
 
 use std::collections::VecDeque;
 
+use self::copies::Copies;
 pub(super) use self::counting::{free_travel, paper_pass};
 use self::judgement::Judgement;
 use self::reads::Reads;
@@ -28,6 +30,7 @@ const VERDICTS_KEPT: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Door {
     reads: Reads,
+    copies: Copies,
     /// The newest first.
     verdicts: VecDeque<Shown>,
 }
@@ -50,6 +53,7 @@ impl Door {
     pub fn begin_afresh(&mut self) {
         self.forget_reads();
         self.forget_verdicts();
+        self.copies = Copies::default();
     }
 
     pub fn scan(&mut self, turn: &mut Turn, health: &mut Health, bytes: &[u8]) -> Result<()> {
@@ -58,7 +62,10 @@ impl Door {
         }
         let opened = judge::open(turn, bytes);
         let mut judgement = match &opened {
-            Ok(barcode) => judge::judge(turn, barcode)?,
+            Ok(barcode) => {
+                let alone = judge::judge(turn, barcode)?;
+                Judgement { ruling: self.copies.review(turn, barcode, alone.ruling)?, ..alone }
+            }
             Err(refusal) => refusal.clone().into(),
         };
         if health.disk() == DiskState::Full {

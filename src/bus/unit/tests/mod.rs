@@ -13,7 +13,7 @@ use std::time::Duration;
 use super::*;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
-use crate::fare::{Calendar, Offer, Order, Tariff};
+use crate::fare::{Calendar, Money, Offer, Order, Tariff};
 use crate::network::Network;
 use crate::record::{BootId, Device, Event};
 use crate::support::appended::Appended;
@@ -200,8 +200,9 @@ impl Bench {
 
     fn sign_on(&mut self, driver: &str, pin_is_right: bool) -> Result<Answer> {
         let driver: DriverId = driver.parse().unwrap();
-        self.unit.pin_hash(&driver, self.reading)?;
-        self.input(Input::SignOn { driver, float: Money::forints(1_000), pin_is_right })
+        let role = SigningOn::ToDrive { float: Money::forints(1_000) };
+        self.unit.pin_hash(&driver, role, self.reading)?;
+        self.input(Input::SignOn { id: driver, role, pin_is_right })
     }
 
     fn trip(&mut self, line: &str) {

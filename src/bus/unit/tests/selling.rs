@@ -148,8 +148,8 @@ fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
     bus.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
     let [expected, counted, difference] = forints([1_660, 1_600, -60]);
     assert_eq!(
-        bus.obey(Command::SignOff { counted, relief: false }),
-        Ok(Answer::SignOff { expected, counted, difference })
+        bus.obey(Command::SignOff { counted, card_total: None, relief: false }),
+        Ok(Answer::SignOff { expected, counted, difference, card_difference: None })
     );
     let tag = bus.journal.last().unwrap().shift.unwrap().to_string();
     insta::assert_snapshot!(bus.last_page().replace(&tag, "TAG"));

@@ -1,6 +1,6 @@
 //! The ledger as files for others. Each streams its records, so memory does not grow with them.
 //!
-//! A record belongs to the town's calendar day on which it was made. So a shift over midnight is
+//! An entry belongs to the town's calendar day on which it was made. So a shift over midnight is
 //! split between two days, and any run of whole days adds up to the waybills within it.
 
 mod nav;
@@ -11,6 +11,7 @@ use std::fs::File;
 
 use super::Period;
 use crate::depot::Depot;
+use crate::fare::Moment;
 use crate::record::{Hash, Record};
 use crate::support::error::Result;
 use crate::support::text::Language;
@@ -30,13 +31,13 @@ impl Depot {
         &self,
         format: Format,
         period: Period,
-        language: Language,
+        (language, now): (Language, Moment),
         file: &mut File,
     ) -> Result<u64> {
         self.store.read(|| match format {
             Format::Tides => tides::write(self, period, file),
             Format::Nav => nav::write(self, period, file),
-            Format::Xlsx => xlsx::write(self, period, language, file),
+            Format::Xlsx => xlsx::write(self, period, (language, now), file),
         })
     }
 

@@ -1,10 +1,14 @@
 //! The `fare_transactions` table of TIDES 1.0. It has no place for refusals, lines or VAT, and
-//! penalties are not fares, so those are left out. Its amounts add up to the money taken.
+//! penalties and fees are not fares, so those are left out. Its amounts add up to the fares and their
+//! rounding.
 
 use std::fs::File;
 
+use chrono::{DateTime, FixedOffset};
+
 use super::inert;
 use crate::depot::Depot;
+use crate::depot::books::{Entry, Kind};
 use crate::depot::report::Period;
 use crate::fare::{Money, Verdict};
 use crate::record::{Event, Hash, Medium, Payment, Record};
@@ -50,31 +54,74 @@ struct Transaction {
     token: String,
 }
 
+/// Where and when a transaction was made.
+struct Place<'a> {
+    id: String,
+    at: DateTime<FixedOffset>,
+    product: Option<&'a str>,
+    record: Option<&'a Record>,
+}
+
+impl<'a> Place<'a> {
+    /// The hash keeps the branches of a fork apart.
+    fn on_a_bus(record: &'a Record, hash: Hash, part: usize) -> Self {
+        let Record { unit, series, seq, at, event, .. } = record;
+        let id = format!("{unit}-{series}-{seq}-{part}-{}", hex::encode(&hash.0[..4]));
+        Self { id, at: *at, product: event.product().map(|it| it.as_str()), record: Some(record) }
+    }
+
+    fn at_the_office(entry: &'a Entry, id: i64, part: usize) -> Self {
+        Self {
+            id: format!("office-{id}-{part}"),
+            at: entry.at,
+            product: entry.item.as_deref(),
+            record: None,
+        }
+    }
+}
+
 pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
     let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
+    let mut write = |place: &Place, transaction: &Transaction| {
+        count += 1;
+        writer
+            .write_record(COLUMNS.map(|it| value(it, place, transaction)))
+            .cannot("write the export")
+    };
     depot.each_record_in(period, |hash, record| {
-        for (part, transaction) in transactions(&record.event).iter().enumerate() {
-            writer
-                .write_record(
-                    COLUMNS.map(|column| value(column, hash, &record, (part, transaction))),
-                )
-                .cannot("write the export")?;
-            count += 1;
-        }
-        Ok(())
+        let mut parts = transactions(&record.event).into_iter().enumerate();
+        parts.try_for_each(|(part, it)| write(&Place::on_a_bus(&record, hash, part), &it))
+    })?;
+    depot.store.each_staff_entry(period.from, period.to, |id, entry| {
+        let mut parts = office_transactions(&entry).into_iter().enumerate();
+        parts.try_for_each(|(part, it)| write(&Place::at_the_office(&entry, id, part), &it))
     })?;
     writer.flush().cannot("write the export").map(|()| count)
 }
 
-fn transactions(event: &Event) -> Vec<Transaction> {
-    let paid = |payment: Payment, action: &'static str, amount: Money| Transaction {
-        action,
-        amount,
-        medium: if payment == Payment::Cash { "Cash or coins" } else { "Bank card" },
-        ..Transaction::default()
+fn paid(payment: Payment, action: &'static str, amount: Money) -> Transaction {
+    let medium = if payment == Payment::Cash { "Cash or coins" } else { "Bank card" };
+    Transaction { action, amount, medium, ..Transaction::default() }
+}
+
+fn office_transactions(entry: &Entry) -> Vec<Transaction> {
+    let action = match entry.kind {
+        Kind::Sale => "Purchase",
+        Kind::Cancellation | Kind::Refund => "Void",
+        _ => return Vec::new(),
     };
+    let token = entry.receipt.as_ref().map(ToString::to_string).unwrap_or_default();
+    let rounding =
+        (entry.rounding != Money::ZERO).then(|| paid(entry.payment, "Adjust", entry.rounding));
+    [Transaction { token, ..paid(entry.payment, action, entry.amount) }]
+        .into_iter()
+        .chain(rounding)
+        .collect()
+}
+
+fn transactions(event: &Event) -> Vec<Transaction> {
     let entry = |riders: u8, medium: &'static str| Transaction {
         action: "Enter",
         riders,
@@ -123,33 +170,22 @@ fn transactions(event: &Event) -> Vec<Transaction> {
     }
 }
 
-fn value(
-    column: &str,
-    hash: Hash,
-    record: &Record,
-    (part, transaction): (usize, &Transaction),
-) -> String {
+fn value(column: &str, place: &Place, transaction: &Transaction) -> String {
+    let record = place.record;
     match column {
-        // The hash keeps the branches of a fork apart.
-        "transaction_id" => inert(format!(
-            "{}-{}-{}-{part}-{}",
-            record.unit,
-            record.series,
-            record.seq,
-            hex::encode(&hash.0[..4])
-        )),
-        "service_date" => record.at.date_naive().to_string(),
-        "event_timestamp" => record.at.to_rfc3339(),
+        "transaction_id" => inert(&place.id),
+        "service_date" => place.at.date_naive().to_string(),
+        "event_timestamp" => place.at.to_rfc3339(),
         "amount" => transaction.amount.to_string(),
         "currency_type" => "HUF".to_owned(),
         "fare_action" => transaction.action.to_owned(),
-        "trip_id_performed" => record.trip.map(inert).unwrap_or_default(),
-        "vehicle_id" | "device_id" => inert(&record.unit),
-        "stop_id" => record.stop.as_ref().map(inert).unwrap_or_default(),
+        "trip_id_performed" => record.and_then(|it| it.trip).map(inert).unwrap_or_default(),
+        "vehicle_id" | "device_id" => record.map(|it| inert(&it.unit)).unwrap_or_default(),
+        "stop_id" => record.and_then(|it| it.stop.as_ref()).map(inert).unwrap_or_default(),
         "num_riders" => transaction.riders.to_string(),
         "fare_media_id" => transaction.medium.to_owned(),
         "rider_category" => inert(&transaction.category),
-        "fare_product" => record.event.product().map(inert).unwrap_or_default(),
+        "fare_product" => place.product.map(inert).unwrap_or_default(),
         "fare_capped" => "false".to_owned(),
         "token_id" => inert(&transaction.token),
         _ => String::new(),

@@ -1,4 +1,4 @@
-//! A workbook for the accounts: days, lines, products, shifts, and every receipt.
+//! A workbook for the accounts: days, lines, products, shifts, every receipt, and the books.
 //!
 //! Numbers and dates are real ones, and names are always written as text, never as formulas.
 
@@ -8,14 +8,13 @@ use chrono::{Datelike, NaiveDateTime, Timelike};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
 use crate::depot::Depot;
-use crate::depot::books::Dimension;
-use crate::depot::report::{Cell, Occurrence, Period};
+use crate::depot::books::{Dimension, Entry, Kind, Post};
+use crate::depot::report::books::notes_on;
+use crate::depot::report::{Cell, Period};
 use crate::depot::store::Shifts;
-use crate::fare::{Money, Tariffs};
-use crate::record::{Event, Item, Payment, Record};
+use crate::fare::{Moment, Money, Tariffs};
 use crate::support::error::{Context, Result};
-use crate::support::text::{Bilingual, Label, Language, Phrase, labels, phrase, say};
-use crate::ticket::ReceiptNumber;
+use crate::support::text::{Label, Language, Phrase, labels, phrase};
 
 /// A list that is longer goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
@@ -33,6 +32,9 @@ const RECEIPT_COLUMNS: &[Label] = labels![
     "vat",
     "rounding",
     "penalties",
+    "fees",
+    "holder",
+    "notes",
 ];
 
 struct Book {
@@ -49,7 +51,7 @@ struct Book {
 pub(super) fn write(
     depot: &Depot,
     period: Period,
-    language: Language,
+    (language, now): (Language, Moment),
     file: &mut File,
 ) -> Result<u64> {
     let mut book = Book {
@@ -62,7 +64,7 @@ pub(super) fn write(
         rows_written: 0,
     };
     for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
-        let table = depot.takings(dimension, period)?;
+        let table = depot.takings(dimension, period, now)?;
         book.begin(dimension.phrase(), table.columns)?;
         table.rows.iter().try_for_each(|row| book.add(&row.cells))?;
     }
@@ -71,63 +73,37 @@ pub(super) fn write(
 
     let tariffs = depot.tariffs()?;
     book.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
-    depot.each_record_in(period, |_, record| {
-        receipt_rows(&record, &tariffs).iter().try_for_each(|row| book.add(row))
+    depot.store.each_entry(period.from, period.to, |entry| {
+        if entry.kind.is_revenue() { book.add(&receipt_row(&entry, &tariffs)) } else { Ok(()) }
     })?;
+    let books = depot.books(period, now)?.by_day;
+    book.begin(phrase!("page-books"), books.columns)?;
+    books.rows.iter().try_for_each(|row| book.add(&row.cells))?;
+    books.warnings.into_iter().try_for_each(|warning| book.add(&[Cell::Notes(vec![warning])]))?;
     book.workbook.save_to_writer(file).cannot("write the workbook").map(|()| book.rows_written)
 }
 
-fn receipt_rows(record: &Record, tariffs: &Tariffs) -> Vec<Vec<Cell>> {
-    let words = |text: Bilingual| Cell::Notes(vec![text]);
-    let text = |value: Option<String>| value.map_or(Cell::Empty, Cell::Text);
-    let row = |receipt: &ReceiptNumber,
-               kind: Occurrence,
-               what: Bilingual,
-               payment: Payment,
-               amounts: [Money; 4]|
-     -> Vec<Cell> {
-        let about = [
-            Cell::Time(record.at),
-            Cell::text(receipt),
-            words(say!(kind.phrase())),
-            Cell::text(&record.unit),
-            text(record.driver.as_ref().map(ToString::to_string)),
-            text(record.shift.map(|shift| shift.to_string())),
-            text(record.line.as_ref().map(ToString::to_string)),
-            words(what),
-            words(say!(payment.phrase())),
-        ];
-        about.into_iter().chain(amounts.map(Cell::Money)).collect()
-    };
-    let name = |item: &Item| tariffs.name_of(item.product.as_str());
-    let none = Money::ZERO;
-    match &record.event {
-        Event::Sale(sale) => (sale.tickets.iter())
-            .map(|ticket| {
-                let rounding =
-                    if Some(ticket) == sale.tickets.last() { sale.rounding } else { none };
-                row(
-                    &ticket.receipt,
-                    Occurrence::Sale,
-                    name(&sale.item),
-                    sale.item.payment,
-                    [sale.item.price, sale.item.vat, rounding, none],
-                )
-            })
-            .collect(),
-        Event::Void(void) => {
-            let amounts = [-void.item.price, -void.item.vat, void.rounding(), none];
-            vec![row(&void.receipt, Occurrence::Void, name(&void.item), void.item.payment, amounts)]
-        }
-        Event::Penalty(it) => vec![row(
-            &it.receipt,
-            Occurrence::Penalty,
-            it.offence.as_str().into(),
-            it.payment,
-            [none, none, none, it.amount],
-        )],
-        _ => Vec::new(),
-    }
+fn receipt_row(entry: &Entry, tariffs: &Tariffs) -> Vec<Cell> {
+    let only_if = |is_so: bool| Cell::Money(if is_so { entry.amount } else { Money::ZERO });
+    let name = |item: &String| Cell::Notes(vec![tariffs.name_of(item)]);
+    vec![
+        Cell::Time(entry.at),
+        Cell::or_empty(entry.receipt.as_ref(), Cell::text),
+        Cell::coded(entry.kind, entry.kind.phrase()),
+        Cell::or_empty(entry.unit.as_ref(), Cell::text),
+        Cell::or_empty((entry.holder.post == Post::Driver).then_some(&entry.holder.id), Cell::text),
+        Cell::or_empty(entry.purse.shift(), Cell::text),
+        Cell::or_empty(entry.line.as_ref(), Cell::text),
+        Cell::or_empty(entry.item.as_ref(), name),
+        Cell::coded(entry.payment, entry.payment.phrase()),
+        only_if(entry.kind.is_fare()),
+        Cell::Money(entry.vat),
+        Cell::Money(entry.rounding),
+        only_if(entry.kind.is_penalty()),
+        only_if(entry.kind == Kind::Fee),
+        Cell::text(&entry.holder.id),
+        Cell::Notes(notes_on(entry)),
+    ]
 }
 
 impl Book {

@@ -14,6 +14,149 @@ ALTER TABLE units ADD COLUMN started INTEGER;
 ALTER TABLE units ADD COLUMN misdated INTEGER;
 UPDATE units SET release = '1.0', started = 0 WHERE report IS NOT NULL;
 
--- The day on which such records last came for a shift. Its own day may be far from it.
-ALTER TABLE shifts ADD COLUMN misdated TEXT;
-CREATE INDEX shifts_by_misdating ON shifts (misdated) WHERE misdated IS NOT NULL;
+-- ---- The books --------------------------------------------------------------------------------
+
+-- With these, all that is worked out from a record can be worked out again. `posted` is the day on
+-- which it counts, where its own had been closed.
+ALTER TABLE records ADD COLUMN unsure INTEGER;
+ALTER TABLE records ADD COLUMN posted TEXT;
+ALTER TABLE held_apart ADD COLUMN previous BLOB;
+
+-- Every movement of money. It comes from a `record`, or else has an `author`.
+CREATE TABLE entries (
+    id INTEGER PRIMARY KEY,
+    day TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    utc_offset INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    role TEXT NOT NULL,
+    holder TEXT NOT NULL,
+    purse TEXT NOT NULL,
+    payment TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    rounding INTEGER NOT NULL,
+    vat_rate TEXT,
+    vat INTEGER NOT NULL,
+    receipt TEXT,
+    item TEXT,
+    unit TEXT,
+    line TEXT,
+    record INTEGER,
+    author TEXT,
+    reason TEXT
+);
+CREATE INDEX entries_by_day ON entries (day);
+CREATE INDEX staff_entries_by_day ON entries (day) WHERE record IS NULL;
+CREATE INDEX staff_entries_by_receipt ON entries (receipt) WHERE record IS NULL;
+CREATE TRIGGER entries_are_never_edited BEFORE UPDATE ON entries
+BEGIN SELECT raise(ABORT, 'an entry is never edited'); END;
+CREATE TRIGGER entries_are_never_deleted BEFORE DELETE ON entries
+BEGIN SELECT raise(ABORT, 'an entry is never deleted'); END;
+
+-- The entries that are revenue, added up. `own_day` is that of their receipts, and `register` is
+-- UNIT-SERIES.
+CREATE TABLE sums (
+    day TEXT NOT NULL,
+    own_day TEXT NOT NULL,
+    register TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    payment TEXT NOT NULL,
+    vat_rate TEXT NOT NULL,
+    count INTEGER NOT NULL,
+    amount INTEGER NOT NULL,
+    rounding INTEGER NOT NULL,
+    vat INTEGER NOT NULL,
+    first_number INTEGER NOT NULL,
+    PRIMARY KEY (day, own_day, register, kind, payment, vat_rate)
+) WITHOUT ROWID;
+CREATE INDEX sums_by_own_day ON sums (own_day);
+
+-- All entries, added up by who has the money. `name` is the holder's on that day.
+CREATE TABLE purses (
+    id TEXT PRIMARY KEY,
+    role TEXT NOT NULL,
+    holder TEXT NOT NULL,
+    day TEXT NOT NULL,
+    due INTEGER NOT NULL,
+    handed_in INTEGER,
+    settled INTEGER NOT NULL,
+    card INTEGER NOT NULL,
+    terminal INTEGER,
+    name TEXT
+) WITHOUT ROWID;
+CREATE INDEX open_purses ON purses (day) WHERE due != coalesce(handed_in, 0) + settled;
+CREATE INDEX tills_by_day ON purses (day) WHERE role != 'driver';
+
+-- `account` is JSON. `misdated` is the day on which records last came whose time could not be
+-- believed; the shift's own day may be far from it.
+CREATE TABLE accounts (tag TEXT PRIMARY KEY, day TEXT NOT NULL, account TEXT NOT NULL, misdated TEXT);
+CREATE INDEX accounts_by_day ON accounts (day);
+CREATE INDEX accounts_by_misdating ON accounts (misdated) WHERE misdated IS NOT NULL;
+
+CREATE TABLE closings (through TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- The depot's own series of receipts. A backup has none, so a restored depot repeats no number.
+CREATE TABLE registers (name TEXT PRIMARY KEY, series TEXT NOT NULL, last INTEGER NOT NULL);
+
+-- Every name that a driver's or an inspector's id has had.
+CREATE TABLE names (driver TEXT NOT NULL, since INTEGER NOT NULL, name TEXT NOT NULL);
+CREATE INDEX names_by_driver ON names (driver);
+INSERT INTO names SELECT id, 0, name FROM drivers;
+
+ALTER TABLE units ADD COLUMN enrolled INTEGER NOT NULL DEFAULT 0;
+UPDATE units SET enrolled = coalesce((SELECT min(at) FROM changes WHERE change = 'added unit ' || units.id), 0);
+
+-- `seal` is 16 bits of a keyed hash of the document number: enough to notice another number, and
+-- far too little to find this one. `base` is the pass that an add-on goes with.
+ALTER TABLE passes ADD COLUMN receipt TEXT;
+ALTER TABLE passes ADD COLUMN request TEXT;
+ALTER TABLE passes ADD COLUMN heads INTEGER;
+ALTER TABLE passes ADD COLUMN for_line TEXT;
+ALTER TABLE passes ADD COLUMN seal INTEGER;
+ALTER TABLE passes ADD COLUMN base INTEGER;
+ALTER TABLE passes ADD COLUMN place INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE passes ADD COLUMN ended TEXT;
+UPDATE passes SET ended = 'refunded' WHERE refund IS NOT NULL;
+CREATE INDEX passes_by_receipt ON passes (receipt);
+CREATE INDEX passes_by_request ON passes (request) WHERE request IS NOT NULL;
+CREATE INDEX passes_by_base ON passes (base) WHERE base IS NOT NULL;
+
+-- `records` counts the buses' records that name the certificate.
+CREATE TABLE notices (
+    certificate TEXT PRIMARY KEY,
+    day TEXT NOT NULL,
+    offence TEXT NOT NULL,
+    confiscated INTEGER NOT NULL,
+    given_by TEXT,
+    records INTEGER NOT NULL,
+    outcome TEXT
+) WITHOUT ROWID;
+
+CREATE TABLE paper_tickets (
+    number INTEGER NOT NULL,
+    receipt TEXT NOT NULL,
+    shift TEXT NOT NULL,
+    day TEXT NOT NULL,
+    PRIMARY KEY (number, receipt, shift)
+) WITHOUT ROWID;
+
+-- What the tax authority has, and what it last refused, as JSON. `id` is its own name for the
+-- report, and NULL for one that was typed into its portal.
+CREATE TABLE nav_reports (
+    day TEXT NOT NULL,
+    register TEXT NOT NULL,
+    accepted TEXT,
+    id TEXT,
+    refused TEXT,
+    cause TEXT,
+    PRIMARY KEY (day, register)
+) WITHOUT ROWID;
+-- The days whose receipts have changed since all their reports were last in order.
+CREATE TABLE nav_due (day TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- The books of an older ledger are written when it is next opened, which empties these again.
+ALTER TABLE depot ADD COLUMN lacks_books INTEGER NOT NULL DEFAULT 0;
+UPDATE depot SET lacks_books = 1;
+CREATE TABLE old_cash_ups AS SELECT tag, handed_in FROM shifts WHERE handed_in IS NOT NULL;
+DROP TABLE shifts;
+DELETE FROM tallies;

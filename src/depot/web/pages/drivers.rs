@@ -4,13 +4,15 @@ use maud::html;
 
 use crate::depot::Depot;
 use crate::depot::web::visit::{Outcome, Visit};
+use crate::exchange::Duty;
 use crate::support::error::Result;
 use crate::support::text::{label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
         (visit.action(phrase!("add-driver"), "/drivers/add", html! {
-            (visit.input(label!("driver"), "text")) (visit.input(label!("name"), "text")) (visit.input(label!("pin"), "password")) (visit.checkbox(label!("replace")))
+            (visit.input(label!("driver"), "text")) (visit.input(label!("name"), "text")) (visit.input(label!("pin"), "password")) (visit.checkbox(label!("inspector")))
+            (visit.checkbox(label!("replace")))
         }))
         .pair {
             (visit.action(phrase!("import-drivers"), "/drivers/import", html! { p.hint { (visit.word(phrase!("drivers-hint"))) } (visit.file_input(false)) }))
@@ -22,10 +24,11 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 
 pub fn add(visit: &Visit) -> Result<Outcome> {
     let id = visit.form.required(label!("driver"))?;
-    let may_replace = !visit.form.text("replace").is_empty();
+    let may_replace = visit.form.is_ticked("replace");
+    let duty = if visit.form.is_ticked("inspector") { Duty::Inspector } else { Duty::Driver };
     visit.depot.add_driver(
         &id,
-        visit.form.text("name"),
+        (visit.form.text("name"), duty),
         &visit.form.text("pin").parse()?,
         may_replace,
         &visit.author(),

@@ -1,35 +1,50 @@
-//! Issuing, printing, blocking and refunding passes.
+//! The counter: selling, reprinting, exchanging, cancelling, refunding and blocking passes.
 
 use std::collections::BTreeSet;
 
-use maud::{Markup, PreEscaped, html};
-use qrcode::render::svg;
-use qrcode::{EcLevel, QrCode};
+use maud::{Markup, html};
 
-use crate::depot::office::{Application, Face, Issue, Ticket};
+use crate::depot::office::{Application, Issue};
 use crate::depot::web::form::{Form, missing};
+use crate::depot::web::sessions::ToPrint;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::fare::{Companion, Order, Product, Seller, Tariff};
-use crate::support::error::{Context, Result};
+use crate::fare::{Companion, Money, Order, Product, Seller, Tariff};
+use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::{Language, label, phrase, say, word};
+use crate::support::secret;
+use crate::support::text::{label, phrase, say, word};
 use crate::ticket::Serial;
+
+const ORDER_FIELDS: [&str; 8] =
+    ["product", "start", "start_time", "document", "for_line", "heads", "with", "payment"];
+const COMPANION_FIELDS: [&str; 6] =
+    ["issuer", "pass_kind", "period", "origin", "destination", "last_day"];
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let tariffs = visit.depot.tariffs()?;
+    let tariff = tariffs.in_force(visit.now);
     let returned: Option<Serial> = visit.form.optional(label!("returned"))?;
-    let due = returned.map(|serial| visit.depot.refund_due(serial, visit.now)).transpose()?;
+    let due = returned.map(|serial| visit.depot.refund_due(serial, &visit.author())).transpose()?;
+    let (serial, document) =
+        (visit.input(label!("serial"), "text"), visit.input(label!("document"), "text"));
+    let fee = tariff.exchange_fee.unwrap_or_default().spelled();
     Ok(Outcome::Page(html! {
         @if let (Some(serial), Some(due)) = (returned, due) {
             (visit.action(phrase!("refund-now"), "/passes/refund", html! {
                 input type="hidden" name="serial" value=(serial);
-                p.hint { (serial) ": " (due.explanation().get(visit.language)) }
+                p.hint { (due.summary().get(visit.language)) }
             }))
         }
-        (visit.action(phrase!("issue"), "/passes/issue", issue_fields(visit, tariffs.in_force(visit.now))))
+        (visit.action(phrase!("show-price"), "/passes/quote", html! { (issue_fields(visit, tariff)) (visit.payment_choice()) }))
         .pair {
-            (visit.action(phrase!("block"), "/passes/block", visit.input(label!("serial"), "text")))
-            (visit.action(phrase!("unblock"), "/passes/unblock", visit.input(label!("serial"), "text")))
+            (visit.action(phrase!("cancel-sale"), "/passes/cancel", html! { (serial) (visit.input(label!("reason"), "text")) }))
+            (visit.action(phrase!("reprint"), "/passes/reprint", html! { (serial) (document) }))
+            (visit.action(phrase!("exchange"), "/passes/exchange", html! {
+                p.hint { (word!(visit.language, "exchange-hint", fee = fee)) }
+                (serial) (document) (visit.payment_choice())
+            }))
+            (visit.action(phrase!("block"), "/passes/block", serial.clone()))
+            (visit.action(phrase!("unblock"), "/passes/unblock", serial.clone()))
             (visit.question(phrase!("refund"), "/passes", visit.input(label!("returned"), "text")))
         }
         h2 { (visit.word(phrase!("passes-issued"))) }
@@ -83,10 +98,7 @@ fn companion_fields(visit: &Visit, products: &[&Product]) -> Markup {
 
 /// All of its fields, or none.
 fn companion(form: &Form) -> Result<Option<Companion>> {
-    if ["issuer", "pass_kind", "period", "origin", "destination", "last_day"]
-        .iter()
-        .all(|name| form.text(name).is_empty())
-    {
+    if COMPANION_FIELDS.iter().all(|name| form.text(name).is_empty()) {
         return Ok(None);
     }
     Ok(Some(Companion {
@@ -101,8 +113,7 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
     }))
 }
 
-pub fn issue(visit: &Visit) -> Result<Outcome> {
-    let form = visit.form;
+fn application(form: &Form) -> Result<Application> {
     let start =
         form.parsed(label!("start"), |day| format!("{day} {}", form.text("start_time")).parse())?;
     if start.is_none() && !form.text("start_time").is_empty() {
@@ -115,49 +126,57 @@ pub fn issue(visit: &Visit) -> Result<Outcome> {
         companion: companion(form)?,
         base: None,
     };
-    let application = Application {
+    Ok(Application {
         product: form.required(label!("product"))?,
         order,
         document: form.optional(label!("document"))?,
         with: form.optional(label!("with"))?,
-    };
-    visit.desk().issue = Some(visit.depot.issue(&application, &visit.author())?);
-    Ok(Outcome::GoTo("/print"))
+        payment: form.optional(label!("payment"))?.unwrap_or_default(),
+        request_id: form.optional(label!("request_id"))?,
+        quoted: form.parsed(label!("total"), Money::parse_amount)?,
+    })
 }
 
-pub fn print(visit: &Visit) -> Result<Outcome> {
-    let Some(issue) = visit.desk().issue.clone() else { return Ok(Outcome::GoTo("/passes")) };
+/// The form that it gives sells once, however often it is sent.
+pub fn quote(visit: &Visit) -> Result<Outcome> {
+    let quote = visit.depot.quote(&application(visit.form)?, visit.now)?;
+    let request_id = hex::encode(secret::random_bytes::<16>()?);
     Ok(Outcome::Page(html! {
-        p.hint { (word!(visit.language, "print-hint", price = issue.price.spelled())) }
-        p { a.button href="/passes" { (visit.word(phrase!("page-passes"))) } }
-        .tickets { @for ticket in &issue.tickets { (printed(&issue, ticket, visit.language)?) } }
+        (visit.action(phrase!("issue"), "/passes/issue", html! {
+            (visit.kept(&ORDER_FIELDS)) (visit.kept(&COMPANION_FIELDS))
+            input type="hidden" name="request_id" value=(request_id);
+            input type="hidden" name="total" value=(quote.total);
+            p.hint { strong { (quote.terms().get(visit.language)) } }
+        }))
+        p { a href="/passes" { (visit.word(phrase!("key-back"))) } }
     }))
 }
 
-fn printed(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
-    let Face { issuer, product, heads, for_line, document } = &issue.face;
-    let code = QrCode::with_error_correction_level(&ticket.barcode, EcLevel::M)
-        .cannot("make the QR code")?;
-    let image = code.render::<svg::Color>().build();
-    let [from, until] = [issue.from, issue.until].map(|at| at.format("%Y-%m-%d %H:%M").to_string());
-    let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
-    Ok(html! {
-        section.ticket {
-            p { strong { (issuer.name) } }
-            h2 { (product.name.get(language)) }
-            @if product.is_stamped() { p { (word!(language, "use-by", until = until)) } } @else { p { (from) " – " (until) } }
-            @if let Some(lines) = lines { p { strong { (word!(language, "only-on-lines", lines = lines)) } } }
-            @if *heads > 1 { p { (language.word(phrase!("column-heads"))) ": " (heads) } }
-            // The image is made of numbers alone, and its XML declaration has no place in HTML.
-            (PreEscaped(image.find("<svg").map_or("", |start| &image[start..])))
-            p { (language.word(phrase!("column-serial"))) ": " strong { (ticket.serial) } }
-            @if !product.show.is_empty() {
-                p { (language.word(phrase!("column-document"))) ": " strong { (document.as_ref().map_or("_".repeat(16), ToString::to_string)) } }
-                @for thing in &product.show { p { small { (thing.get(language)) } } }
-            }
-            @if product.tickets == 1 { p { (issue.price.spelled()) } }
-        }
-    })
+pub fn issue(visit: &Visit) -> Result<Outcome> {
+    print(visit, visit.depot.issue(&application(visit.form)?, &visit.author())?)
+}
+
+pub fn reprint(visit: &Visit) -> Result<Outcome> {
+    let (serial, document) =
+        (visit.form.required(label!("serial"))?, visit.form.optional(label!("document"))?);
+    print(visit, visit.depot.reprint(serial, document.as_ref(), &visit.author())?)
+}
+
+pub fn exchange(visit: &Visit) -> Result<Outcome> {
+    let (serial, document) =
+        (visit.form.required(label!("serial"))?, visit.form.required(label!("document"))?);
+    let payment = visit.form.required(label!("payment"))?;
+    print(visit, visit.depot.exchange(serial, &document, payment, &visit.author())?)
+}
+
+fn print(visit: &Visit, issue: Issue) -> Result<Outcome> {
+    visit.print(ToPrint::Issue(Box::new(issue)))
+}
+
+pub fn cancel(visit: &Visit) -> Result<Outcome> {
+    let (serial, reason) =
+        (visit.form.required(label!("serial"))?, visit.form.optional(label!("reason"))?);
+    Outcome::done(visit.depot.cancel(serial, reason, &visit.author())?.summary())
 }
 
 pub fn block(visit: &Visit) -> Result<Outcome> {
@@ -174,6 +193,5 @@ pub fn unblock(visit: &Visit) -> Result<Outcome> {
 
 pub fn refund(visit: &Visit) -> Result<Outcome> {
     let serial = visit.form.required(label!("serial"))?;
-    let refund = visit.depot.refund(serial, &visit.author())?;
-    Outcome::done(say!("refunded", serial = serial, amount = refund.amount.spelled()))
+    Outcome::done(visit.depot.refund(serial, &visit.author())?.summary())
 }

@@ -1,8 +1,10 @@
-//! The penalty calculator.
+//! The penalty calculator, below the notices.
 
 use chrono::NaiveDate;
 use maud::html;
 
+use super::notices;
+use crate::depot::office::Plea;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::Settlement;
 use crate::support::error::Result;
@@ -17,15 +19,10 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     let day = |field: Label| -> Result<NaiveDate> {
         Ok(form.parsed(field, parse_date)?.unwrap_or(clock.day(visit.now)))
     };
-    let how = Settlement {
-        on: day(label!("on"))?,
-        paid: day(label!("paid"))?,
-        shown: form.optional(label!("shown"))?,
-        shown_start: form.parsed(label!("shown_start"), parse_date)?,
-        shown_before: form.optional(label!("shown_before"))?.unwrap_or(0),
-        confiscated: !form.text("confiscated").is_empty(),
-        age: form.optional(label!("age"))?,
-    };
+    let Plea { shown, shown_start, shown_before, age } = notices::plea(form)?;
+    let (on, paid, confiscated) =
+        (day(label!("on"))?, day(label!("paid"))?, form.is_ticked("confiscated"));
+    let how = Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
     let tariff = tariffs.in_force(clock.start_of(how.on));
     let answer = form
         .optional::<String>(label!("offence"))?
@@ -39,16 +36,22 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
         .into_iter()
         .chain(passes)
         .chain(tariff.free_travellers.iter().map(|it| option(&it.id, &it.name)));
+    let offence =
+        visit.select(label!("offence"), tariff.offences.iter().map(|it| option(&it.id, &it.name)));
+    let plea = html! {
+        (visit.select(label!("shown"), showable))
+        (visit.input(label!("shown_start"), "date"))
+        (visit.input(label!("shown_before"), "number"))
+        (visit.input(label!("age"), "number"))
+    };
     Ok(Outcome::Page(html! {
         @for message in answer.iter().chain(&how.calendar_warning(&calendar)) { p.notice { (message.get(visit.language)) } }
+        (notices::section(visit, &offence, &plea)?)
         (visit.question(phrase!("penalty-calculator"), "/penalty", html! {
-            (visit.select(label!("offence"), tariff.offences.iter().map(|it| option(&it.id, &it.name))))
+            (offence)
             (visit.input_with(label!("on"), "date", &how.on.to_string()))
             (visit.input_with(label!("paid"), "date", &how.paid.to_string()))
-            (visit.select(label!("shown"), showable))
-            (visit.input(label!("shown_start"), "date"))
-            (visit.input(label!("shown_before"), "number"))
-            (visit.input(label!("age"), "number"))
+            (plea)
             (visit.checkbox(label!("confiscated")))
         }))
     }))

@@ -21,7 +21,9 @@ pub fn fleet(visit: &Visit) -> Result<Outcome> {
 pub fn takings(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     let section = |by: &Dimension| -> Result<Markup> {
-        let table = visit.depot.takings(*by, period)?;
+        let mut table = visit.depot.takings(*by, period, visit.now)?;
+        // They are the same for all, so only the first has them.
+        table.warnings.retain(|_| *by == Dimension::Day);
         Ok(html! {
             h2 { (visit.word(by.phrase())) }
             @if *by != Dimension::ProductOnLine {
@@ -45,7 +47,7 @@ pub fn export(visit: &Visit) -> Result<Outcome> {
     let format = visit.form.required(label!("format"))?;
     let period = visit.period()?;
     let mut file = tempfile::tempfile().cannot("make a temporary file")?;
-    visit.depot.export(format, period, visit.language, &mut file)?;
+    visit.depot.export(format, period, (visit.language, visit.now), &mut file)?;
     file.rewind().cannot("read the export back")?;
     let ending = if format == Format::Xlsx { "xlsx" } else { "csv" };
     Ok(Outcome::Download {
@@ -77,7 +79,10 @@ pub fn search(visit: &Visit) -> Result<Outcome> {
 pub fn misuse(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     Ok(Outcome::Page(
-        html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?)) },
+        html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?))
+            h2 { (visit.word(phrase!("paper-tickets"))) }
+            (visit.table(&visit.depot.odd_paper_tickets(period)?))
+        },
     ))
 }
 

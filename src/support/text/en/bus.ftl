@@ -1,6 +1,11 @@
 ## Verdicts that only a bus gives
 
 valid-on-this-trip = Valid on this trip.
+see-same-passenger = Whether it is the same passenger
+see-why-a-copy = Where the original is
+copy-was-shown = A copy of it has been shown too.
+number-already-shown = This ticket was copied, and its number has already been shown.
+only-a-copy = This is a copy. It proves payment, and is not the ticket.
 for-another-trip = This ticket was bought for another ride.
 used-at = This ticket was already used at { $when }.
 unknown-seller = This ticket names a bus that is not known here: a new one, or one that was withdrawn.
@@ -22,6 +27,10 @@ see-unrecorded = The ticket itself: the machine cannot record it
 
 no-shift = Nobody is signed on. Sign on first.
 shift-open = Driver { $driver } is still signed on, and must sign off first.
+certificate-used = Certificate { $number } has already been entered.
+inspectors-own = Inspector { $id } took this penalty, and must be signed in to void it.
+not-an-inspector = { $id } is not an inspector.
+not-a-driver = { $id } is an inspector, and cannot sign on to drive.
 unknown-driver = This bus knows no driver { $driver }. Check the id, or ask the depot.
 wrong-pin = Wrong PIN.
 pin-delay = Too many wrong PINs. Wait { $seconds } seconds and try again.

@@ -1,6 +1,11 @@
 ## Verdicts that only a bus gives
 
 valid-on-this-trip = Erre az utazásra érvényes.
+see-same-passenger = Ugyanaz az utas-e
+see-why-a-copy = Hol van az eredeti
+copy-was-shown = A másolatát is felmutatták.
+number-already-shown = Erről a jegyről másolat készült, és a számát már felmutatták.
+only-a-copy = Ez másolat. A fizetést igazolja, de nem maga a jegy.
 for-another-trip = Ezt a jegyet másik utazásra váltották.
 used-at = Ezt a jegyet már felhasználták: { $when }.
 unknown-seller = A jegy itt ismeretlen buszról származik: új vagy már kivont buszról.
@@ -22,6 +27,10 @@ see-unrecorded = Maga a jegy: a gép nem tudja rögzíteni
 
 no-shift = Senki nincs bejelentkezve. Előbb jelentkezzen be.
 shift-open = Még be van jelentkezve: { $driver }. Előbb neki kell kijelentkeznie.
+certificate-used = A(z) { $number } tanúsítvány már rögzítve van.
+inspectors-own = Ezt a pótdíjat { $id } jegyellenőr szedte be; a sztornóhoz be kell jelentkeznie.
+not-an-inspector = { $id } nem jegyellenőr.
+not-a-driver = { $id } jegyellenőr, járművezetőként nem jelentkezhet be.
 unknown-driver = Nincs ilyen járművezető: { $driver }. Ellenőrizze, vagy szóljon a telephelynek.
 wrong-pin = Hibás PIN-kód.
 pin-delay = Túl sok hibás PIN-kód. Várjon { $seconds } másodpercet, és próbálja újra.

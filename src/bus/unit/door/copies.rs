@@ -1,0 +1,59 @@
+//! One ticket is one passenger, however many papers bear its number.
+
+use crate::bus::unit::Subject;
+use crate::bus::unit::turn::Turn;
+use crate::fare::{Reason, Ruling};
+use crate::record::Event;
+use crate::support::error::Result;
+use crate::support::text::say;
+use crate::ticket::{Barcode, Onboard, ReceiptNumber, Timed};
+
+/// The papers of copied tickets that have been let through since the trip or the lock changed.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Copies(Vec<(ReceiptNumber, Paper)>);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Paper {
+    /// The original or a reprint, which have one code.
+    Ticket,
+    Copy,
+}
+
+impl Copies {
+    /// `ruling` is what the ticket would get if there were only one of it.
+    pub fn review(&mut self, turn: &Turn, barcode: &Barcode, ruling: Ruling) -> Result<Ruling> {
+        let (Onboard { receipt, .. }, paper) = match barcode {
+            Barcode::Onboard(sale) | Barcode::Timed(Timed { sale, .. }) => (sale, Paper::Ticket),
+            Barcode::Copy(sale) => (sale, Paper::Copy),
+            Barcode::Issued(_) => return Ok(ruling),
+        };
+        if !ruling.is_good() || (paper == Paper::Ticket && !was_copied(turn, receipt)?) {
+            return Ok(ruling);
+        }
+        let [ticket_was_shown, copy_was_shown] =
+            [Paper::Ticket, Paper::Copy].map(|it| self.0.contains(&(receipt.clone(), it)));
+        if !self.0.contains(&(receipt.clone(), paper)) {
+            self.0.push((receipt.clone(), paper));
+        }
+        Ok(match paper {
+            Paper::Copy if !turn.state().locked => {
+                Ruling::refuse(Reason::AlreadyUsed, say!("only-a-copy"))
+            }
+            Paper::Copy if ticket_was_shown || copy_was_shown => {
+                Ruling::refuse(Reason::AlreadyUsed, say!("number-already-shown"))
+            }
+            // The original may have come out torn, and a red here is a penalty.
+            Paper::Copy => ruling.adding(say!("only-a-copy")).once_seen(say!("see-why-a-copy")),
+            Paper::Ticket if ticket_was_shown => {
+                ruling.adding(say!("number-already-shown")).once_seen(say!("see-same-passenger"))
+            }
+            Paper::Ticket if copy_was_shown => ruling.adding(say!("copy-was-shown")),
+            Paper::Ticket => ruling,
+        })
+    }
+}
+
+fn was_copied(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
+    let history = turn.lookup.history(&Subject::receipt(receipt))?;
+    Ok(history.iter().any(|it| matches!(it.event, Event::Copy { original: false, .. })))
+}

@@ -1,0 +1,94 @@
+//! `depot notice`.
+
+use chrono::NaiveDate;
+use clap::Subcommand;
+use serde_json::json;
+
+use super::PaidBy;
+use crate::cli::output::Output;
+use crate::depot::office::Plea;
+use crate::depot::{Author, Depot};
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::say;
+use crate::ticket::Certificate;
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum Command {
+    /// The open ones, with what each costs today
+    List {
+        /// Only those whose last deadline has passed
+        #[arg(long)]
+        overdue: bool,
+    },
+    /// Take what is due today, by the tariff's deadlines
+    Pay {
+        certificate: Certificate,
+        /// A pass, or a free-travel group, proved now
+        #[arg(long, value_name = "PRODUCT")]
+        shown: Option<String>,
+        /// That pass's first day
+        #[arg(long, value_name = "DATE", value_parser = parse_date, requires = "shown")]
+        shown_start: Option<NaiveDate>,
+        /// How often something was shown afterwards earlier this year
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        shown_before: u8,
+        /// The passenger's age
+        #[arg(long, value_name = "N")]
+        age: Option<u8>,
+        #[command(flatten)]
+        paid_by: PaidBy,
+        /// Only show what is due
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Enter one from its certificate, when its bus has not called in
+    Add {
+        certificate: Certificate,
+        offence: String,
+        /// The day of the offence
+        #[arg(long, value_name = "DATE", value_parser = parse_date)]
+        on: NaiveDate,
+        /// The inspector took the pass away
+        #[arg(long)]
+        confiscated: bool,
+    },
+    /// End one with no payment
+    Drop {
+        certificate: Certificate,
+        /// Why
+        #[arg(long, value_name = "TEXT")]
+        reason: String,
+    },
+}
+
+pub(super) fn run(
+    command: Command,
+    depot: &Depot,
+    author: &Author,
+    output: &mut Output,
+) -> Result<()> {
+    let certificate = match command {
+        Command::List { overdue } => return output.table(&depot.notices(overdue, author.now)?),
+        Command::Pay { certificate, shown, shown_start, shown_before, age, paid_by, dry_run } => {
+            let plea = Plea { shown, shown_start, shown_before, age };
+            if dry_run {
+                let fine = depot.notice_due(&certificate, &plea, author.now)?;
+                return output.say(
+                    &json!({ "amount": fine.amount, "clause": fine.clause }),
+                    &fine.explanation(),
+                );
+            }
+            let paid = depot.pay_notice(&certificate, &plea, paid_by.payment(), author)?;
+            return output
+                .say(&json!({ "amount": paid.paid(), "receipt": paid.receipt }), &paid.summary());
+        }
+        Command::Add { certificate, offence, on, confiscated } => depot
+            .add_notice(&certificate, (&offence, on), confiscated, author)
+            .map(|()| certificate),
+        Command::Drop { certificate, reason } => {
+            depot.drop_notice(&certificate, &reason, author).map(|()| certificate)
+        }
+    }?;
+    output.say(&json!({ "certificate": certificate }), &say!("done"))
+}

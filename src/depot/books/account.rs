@@ -1,0 +1,108 @@
+//! A shift as the depot has added it up from its records.
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use super::Booked;
+use super::dating::Dating;
+use crate::fare::Money;
+use crate::record::{DriverId, Event, Seq, Totals};
+use crate::ticket::{Series, Tag, UnitId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Account {
+    pub unit: UnitId,
+    pub driver: DriverId,
+    pub began: DateTime<FixedOffset>,
+    /// Absent while the sign-on has not arrived.
+    pub float: Option<Money>,
+    pub closing: Option<Closing>,
+    pub totals: Totals,
+    /// The depot had to date some of its records.
+    pub is_misdated: bool,
+    /// Some were made on a doubtful clock that nothing bears out.
+    pub is_unsure: bool,
+    /// The shift that its records name, where that one could not take them.
+    pub beside: Option<Tag>,
+}
+
+/// What the bus said at sign-off.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Closing {
+    pub at: DateTime<FixedOffset>,
+    pub expected: Money,
+    pub counted: Money,
+    series: Series,
+    seq: Seq,
+}
+
+impl Account {
+    /// Before any record has been added to it.
+    pub fn blank(first: Booked, driver: &DriverId, beside: Option<Tag>) -> Self {
+        Self {
+            unit: first.record.unit.clone(),
+            driver: driver.clone(),
+            began: first.at,
+            float: None,
+            closing: None,
+            totals: Totals::default(),
+            is_misdated: false,
+            is_unsure: false,
+            beside,
+        }
+    }
+
+    /// Where a unit's records go if the account with that tag does not take them.
+    pub fn next_tag(Tag(tag): Tag, unit: &UnitId, driver: &DriverId) -> Tag {
+        let hash = blake3::hash(&[&tag[..], format!("{unit} {driver}").as_bytes()].concat());
+        Tag(std::array::from_fn(|at| hash.as_bytes()[at]))
+    }
+
+    /// It takes nothing from another unit and, once it is closed, nothing that a restored disk
+    /// adds. `is_twin` says that the ledger already had another record under this one's number.
+    pub fn takes(&self, Booked { record, at, .. }: Booked, is_twin: bool) -> bool {
+        let came_before = |closing: &Closing| {
+            if record.series == closing.series {
+                record.seq < closing.seq && !is_twin
+            } else {
+                at < closing.at
+            }
+        };
+        (&self.unit, Some(&self.driver)) == (&record.unit, record.driver.as_ref())
+            && (self.beside.is_some() || self.closing.as_ref().is_none_or(came_before))
+    }
+
+    pub fn add(&mut self, Booked { record, at, dating, .. }: Booked) {
+        self.is_misdated |= matches!(dating, Dating::Moved(_));
+        self.is_unsure |= dating == Dating::Unsure;
+        self.totals.add(&record.event);
+        match record.event {
+            Event::SignOn { float } => (self.float, self.began) = (Some(float), at),
+            Event::SignOff { expected, counted, .. } => {
+                let (series, seq) = (record.series, record.seq);
+                self.closing.get_or_insert(Closing { at, expected, counted, series, seq });
+            }
+            _ => {}
+        }
+        if self.float.is_none() {
+            self.began = self.began.min(at);
+        }
+    }
+
+    pub fn expected(&self) -> Money {
+        self.totals.expected_cash(self.float.unwrap_or(Money::ZERO))
+    }
+
+    /// From the cashier's count if there is one, or else from the driver's.
+    pub fn difference(&self, handed_in: Option<Money>) -> Option<Money> {
+        // A restored bus also expected what is in the other account.
+        let declared =
+            |it: Closing| it.counted - self.beside.map_or(self.expected(), |_| it.expected);
+        handed_in.map(|cash| cash - self.expected()).or(self.closing.map(declared))
+    }
+
+    /// Whether its records add up to the bus's own waybill.
+    pub fn is_whole(&self) -> bool {
+        self.float.is_some() && self.closing.is_none_or(|it| it.expected == self.expected())
+    }
+}

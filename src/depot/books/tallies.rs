@@ -1,0 +1,91 @@
+//! Fares and passengers, by day, hour, line and product.
+
+use std::collections::BTreeMap;
+use std::ops::AddAssign;
+
+use chrono::{NaiveDate, Timelike};
+
+use super::{Booked, Entry, Kind};
+use crate::fare::{LineName, Money};
+use crate::support::textual::keywords;
+
+keywords! {
+    Dimension, worded "by-" {
+        Day = "day",
+        Hour = "hour",
+        Line = "line",
+        Product = "product",
+        /// Keyed `PRODUCT LINE`, for the report on connecting passes.
+        ProductOnLine = "connecting",
+    }
+}
+
+/// What is taken back is taken off on the day on which that is done.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Figures {
+    pub tickets: i64,
+    pub takings: Money,
+    pub vat: Money,
+    pub rounding: Money,
+    pub boardings: i64,
+    pub refusals: i64,
+}
+
+impl AddAssign for Figures {
+    fn add_assign(&mut self, other: Self) {
+        self.tickets += other.tickets;
+        self.takings += other.takings;
+        self.vat += other.vat;
+        self.rounding += other.rounding;
+        self.boardings += other.boardings;
+        self.refusals += other.refusals;
+    }
+}
+
+/// Gathered in memory by day, hour, line and product, so that each sum is written once.
+#[derive(Default)]
+pub(crate) struct Tallies<'a>(BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>);
+
+impl<'a> Tallies<'a> {
+    pub fn add_passengers(&mut self, Booked { record, at, day, .. }: Booked<'a>) {
+        let event = &record.event;
+        let (boardings, refusals) = (event.boardings(), event.is_refusal().into());
+        if (boardings, refusals) != (0, 0) {
+            let product = event.product().map_or("", |product| product.as_str());
+            let key = (day, at.hour(), record.line.as_ref().map_or("", LineName::as_str), product);
+            *self.0.entry(key).or_default() +=
+                Figures { boardings, refusals, ..Figures::default() };
+        }
+    }
+
+    pub fn add_fare(&mut self, entry: &'a Entry) {
+        let tickets = match entry.kind {
+            Kind::Sale => 1,
+            Kind::Void | Kind::Cancellation => -1,
+            Kind::Refund => 0,
+            _ => return,
+        };
+        let line = entry.line.as_ref().map_or("", LineName::as_str);
+        let key = (entry.day, entry.at.hour(), line, entry.item.as_deref().unwrap_or(""));
+        let &Entry { amount: takings, vat, rounding, .. } = entry;
+        *self.0.entry(key).or_default() +=
+            Figures { tickets, takings, vat, rounding, ..Figures::default() };
+    }
+
+    /// What is to be added to each key of each dimension on each day.
+    pub fn sums(&self) -> BTreeMap<(Dimension, NaiveDate, String), Figures> {
+        let mut sums = BTreeMap::new();
+        for (&(day, hour, line, product), figures) in &self.0 {
+            for (dimension, key) in [
+                (Dimension::Day, day.to_string()),
+                (Dimension::Hour, format!("{hour:02}")),
+                (Dimension::Line, line.to_owned()),
+                (Dimension::Product, product.to_owned()),
+                (Dimension::ProductOnLine, format!("{product} {line}")),
+            ] {
+                *sums.entry((dimension, day, key)).or_default() += *figures;
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,221 @@
+//! The cash desk: taking in what is owed, settling shortages, and closing days.
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use super::till::ReceiptBook;
+use crate::depot::books::{Entry, Holder, Kind, Post, Purse, PurseId, shares};
+use crate::depot::{Author, Depot};
+use crate::fare::Money;
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::{Bilingual, say};
+use crate::ticket::{ReceiptNumber, Tag};
+
+/// Money for someone's debt, or the end of that debt without it.
+pub(crate) struct Handing {
+    /// A holder or a shift.
+    pub from: String,
+    pub amount: Money,
+    pub reason: Option<String>,
+    /// What the author saw to be owed. With it, a form that is sent twice acts once.
+    pub seen_owed: Option<Money>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Handed {
+    pub holder: String,
+    pub amount: Money,
+    pub receipt: ReceiptNumber,
+    pub owed: Money,
+}
+
+impl Handed {
+    pub fn summary(&self) -> Bilingual {
+        let (amount, owed) = (self.amount.spelled(), self.owed.spelled());
+        say!(
+            "handed-in",
+            amount = amount,
+            holder = self.holder,
+            receipt = self.receipt,
+            owed = owed
+        )
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct CashedUp {
+    pub shift: Tag,
+    pub handed_in: Money,
+    pub difference: Money,
+    /// Absent if that amount had been entered already.
+    pub receipt: Option<ReceiptNumber>,
+}
+
+impl CashedUp {
+    pub fn summary(&self) -> Bilingual {
+        let figures = say!(
+            "cashed-up",
+            amount = self.handed_in.spelled(),
+            difference = self.difference.spelled()
+        );
+        let receipt = self.receipt.as_ref().map(|it| say!("on-receipt", receipt = it));
+        Bilingual::join(&[figures].into_iter().chain(receipt).collect::<Vec<Bilingual>>(), " ")
+    }
+}
+
+impl Depot {
+    /// Enters or corrects all that was handed in for a shift.
+    pub fn cash_up(
+        &self,
+        tag: Tag,
+        amount: Money,
+        reason: Option<String>,
+        author: &Author,
+    ) -> Result<CashedUp> {
+        self.store.write(|| {
+            let purse = self.purse_of_shift(tag)?;
+            let cashed = CashedUp {
+                shift: tag,
+                handed_in: amount,
+                difference: amount - purse.due,
+                receipt: None,
+            };
+            if purse.handed_in == Some(amount) {
+                return Ok(cashed);
+            }
+            let reason =
+                reason.or(purse.handed_in.map(|was| format!("{was} Ft was entered before")));
+            let more = amount - purse.handed_in.unwrap_or_default();
+            let receipt = self.book_shares(Kind::HandIn, &[(&purse, more)], reason, author)?;
+            let before = purse.handed_in.map(|was| format!(" (was {was} Ft)")).unwrap_or_default();
+            let driver = &purse.holder.id;
+            self.log(
+                author,
+                format_args!("took {amount} Ft{before} from driver {driver} for shift {tag}"),
+            )?;
+            Ok(CashedUp { receipt: Some(receipt), ..cashed })
+        })
+    }
+
+    /// Any part of a debt; the oldest is paid first. A negative amount corrects the last hand-in.
+    pub fn hand_in(&self, handing: &Handing, author: &Author) -> Result<Handed> {
+        self.lessen_debt(Kind::HandIn, handing, author)
+    }
+
+    /// Ends some of a debt with no cash, as when it is written off or taken from the wages.
+    pub fn settle(&self, handing: &Handing, author: &Author) -> Result<Handed> {
+        self.lessen_debt(Kind::Settlement, handing, author)
+    }
+
+    /// From then on, whatever comes for these days is a correction on a later one.
+    pub fn close_days(&self, through: NaiveDate, author: &Author) -> Result<NaiveDate> {
+        if through > self.clock(author.now)?.day(author.now) {
+            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = through)));
+        }
+        self.change(author, format_args!("closed the days up to {through}"), || {
+            self.store.close_through(through)?;
+            Ok(self.store.closed_through()?.unwrap_or(through))
+        })
+    }
+
+    pub(super) fn book_shares(
+        &self,
+        kind: Kind,
+        shares: &[(&Purse, Money)],
+        reason: Option<String>,
+        author: &Author,
+    ) -> Result<ReceiptNumber> {
+        let receipt = self.next_receipt(ReceiptBook::HandIns)?;
+        let blank =
+            Entry { receipt: Some(receipt.clone()), ..self.blank_entry(kind, author, reason)? };
+        let entry = |&(purse, amount): &(&Purse, Money)| Entry {
+            amount,
+            holder: purse.holder.clone(),
+            purse: purse.id.clone(),
+            ..blank.clone()
+        };
+        self.store.add_entries(&shares.iter().map(entry).collect::<Vec<Entry>>()).map(|()| receipt)
+    }
+
+    pub(in crate::depot) fn purse_of_shift(&self, tag: Tag) -> Result<Purse> {
+        if let Some(purse) = self.store.purse(&PurseId::of_shift(tag))? {
+            return Ok(purse);
+        }
+        let unknown = || Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag));
+        let account = self.store.account(tag)?.ok_or_else(unknown)?;
+        let holder = Holder::new(Post::Driver, Some(&account.driver));
+        Ok(Purse::empty(PurseId::of_shift(tag), holder, account.began.date_naive()))
+    }
+
+    fn lessen_debt(&self, kind: Kind, handing: &Handing, author: &Author) -> Result<Handed> {
+        let &Handing { ref from, amount, seen_owed, .. } = handing;
+        let reason = handing.reason.as_deref().map(str::trim).filter(|it| !it.is_empty());
+        if reason.is_none() && (kind == Kind::Settlement || amount < Money::ZERO) {
+            return Err(Error::bad_input(Code::NeedsReason, say!("needs-reason")));
+        }
+        self.store.write(|| {
+            let purses = self.debts_of(from.trim())?;
+            let owed: Money = purses.iter().map(Purse::owed).sum();
+            if seen_owed.is_some_and(|seen| seen != owed) {
+                return Err(Error::refused(
+                    Code::OutOfDate,
+                    say!("owed-has-changed", owed = owed.spelled()),
+                ));
+            }
+            let is_correction = kind == Kind::HandIn && amount < owed.min(Money::ZERO);
+            let last = if is_correction { self.last_handed_in(from.trim())? } else { None };
+            let shares = match &last {
+                Some(purse) if -amount <= purse.handed_in.unwrap_or_default() => {
+                    vec![(purse, amount)]
+                }
+                _ if is_correction => {
+                    return Err(Error::refused(Code::NothingOwed, say!("not-handed-in")));
+                }
+                _ if kind == Kind::Settlement
+                    && !(owed.min(Money::ZERO)..=owed).contains(&amount) =>
+                {
+                    Vec::new()
+                }
+                _ => shares(amount, &purses),
+            };
+            let Some((first, _)) = shares.first() else {
+                return Err(Error::refused(
+                    Code::NothingOwed,
+                    say!("owes-only", holder = from, owed = owed.spelled()),
+                ));
+            };
+            let holder = first.holder.id.clone();
+            let receipt = self.book_shares(kind, &shares, reason.map(str::to_owned), author)?;
+            self.log(
+                author,
+                format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
+            )?;
+            let owed = self.debts_of(from.trim())?.iter().map(Purse::owed).sum();
+            Ok(Handed { holder, amount, receipt, owed })
+        })
+    }
+
+    /// The oldest first. Where an id has passed to someone else, it stands for the latest to owe.
+    fn debts_of(&self, holder_or_shift: &str) -> Result<Vec<Purse>> {
+        let mut purses = self.store.open_purses()?;
+        let is_named = |it: &Purse| {
+            [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(holder_or_shift))
+        };
+        purses.retain(|it| is_named(it) && it.owed() != Money::ZERO);
+        let present = holder_or_shift
+            .parse()
+            .ok()
+            .and_then(|id| Some(self.store.drivers().ok()?.remove(&id)?.name));
+        if purses.iter().any(|it| it.name == present) {
+            purses.retain(|it| it.name == present);
+        }
+        Ok(purses)
+    }
+
+    fn last_handed_in(&self, holder_or_shift: &str) -> Result<Option<Purse>> {
+        match self.store.purse(&PurseId(holder_or_shift.to_lowercase()))? {
+            Some(purse) => Ok(Some(purse)),
+            None => self.store.purse_last_handed_in(holder_or_shift),
+        }
+    }
+}

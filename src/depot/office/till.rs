@@ -1,0 +1,136 @@
+//! A clerk's till: what goes into it, and closing the day.
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use crate::depot::books::{Entry, Holder, Kind, Origin, PurseId, posting_day};
+use crate::depot::{Author, Depot};
+use crate::fare::{Money, Tariff};
+use crate::record::Payment;
+use crate::support::error::{Code, Error, Result};
+use crate::support::secret;
+use crate::support::text::{Bilingual, say};
+use crate::support::textual::keywords;
+use crate::ticket::{ReceiptNumber, Series};
+
+keywords! {
+    /// Each has a series of receipts of its own. Only the first is reported to the tax authority.
+    ReceiptBook {
+        Sales = "OFFICE",
+        Penalties = "PENALTY",
+        HandIns = "CASH",
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct ClosedTill {
+    pub expected: Money,
+    pub counted: Money,
+    pub difference: Money,
+    pub card_difference: Option<Money>,
+    pub receipt: ReceiptNumber,
+}
+
+impl ClosedTill {
+    pub fn summary(&self) -> Bilingual {
+        let cash = say!(
+            "cashed-up",
+            amount = self.counted.spelled(),
+            difference = self.difference.spelled()
+        );
+        let card = self.card_difference.map(|it| say!("card-differs-by", amount = it.spelled()));
+        let receipt = say!("on-receipt", receipt = self.receipt);
+        Bilingual::join(
+            &[cash].into_iter().chain(card).chain([receipt]).collect::<Vec<Bilingual>>(),
+            " ",
+        )
+    }
+}
+
+impl Depot {
+    /// For no amount yet, in the author's own till.
+    pub(super) fn blank_entry(
+        &self,
+        kind: Kind,
+        author: &Author,
+        reason: Option<String>,
+    ) -> Result<Entry> {
+        let at = self.clock(author.now)?.local(author.now);
+        let day = posting_day(at.date_naive(), self.store.closed_through()?, at.date_naive());
+        let origin = Origin::Staff { author: author.name.clone(), reason };
+        Ok(Entry::blank(kind, Holder::clerk(&author.name), at, day, origin))
+    }
+
+    pub(super) fn next_receipt(&self, book: ReceiptBook) -> Result<ReceiptNumber> {
+        let register = book.as_str().parse().map_err(Error::bad_value)?;
+        self.store.next_receipt(register, Series::from_random(secret::random()?))
+    }
+
+    /// Change that the author starts the day with.
+    pub fn take_float(&self, amount: Money, author: &Author) -> Result<()> {
+        self.change(author, format_args!("took a float of {amount} Ft"), || {
+            self.store
+                .add_entries(&[Entry { amount, ..self.blank_entry(Kind::Float, author, None)? }])
+        })
+    }
+
+    /// Hands in what the author counted for that day, today unless another is named. It is done
+    /// again only for what has been sold since.
+    pub fn close_till(
+        &self,
+        day: Option<NaiveDate>,
+        counted: Money,
+        card_total: Option<Money>,
+        author: &Author,
+    ) -> Result<ClosedTill> {
+        let day = day.unwrap_or(self.clock(author.now)?.day(author.now));
+        let id = PurseId::of_day(&Holder::clerk(&author.name), day);
+        let nothing = || Error::refused(Code::NothingOwed, say!("till-is-closed", day = day));
+        self.change(author, format_args!("closed their till of {day} with {counted} Ft"), || {
+            let purse = self.store.purse(&id)?.ok_or_else(nothing)?;
+            if !self.store.has_takings_since_hand_in(&id, day)? {
+                return Err(nothing());
+            }
+            let receipt = self.book_shares(Kind::HandIn, &[(&purse, counted)], None, author)?;
+            if let Some(total) = card_total {
+                let amount = total - purse.terminal.unwrap_or_default();
+                let entry = self.blank_entry(Kind::TerminalTotal, author, None)?;
+                self.store.add_entries(&[Entry {
+                    amount,
+                    payment: Payment::Card,
+                    purse: id.clone(),
+                    ..entry
+                }])?;
+            }
+            let (expected, card_difference) =
+                (purse.owed(), card_total.map(|total| total - purse.card));
+            Ok(ClosedTill {
+                expected,
+                counted,
+                difference: counted - expected,
+                card_difference,
+                receipt,
+            })
+        })
+    }
+}
+
+impl Entry {
+    /// With the tariff's rounding. A negative amount is paid out.
+    pub(super) fn paying(self, amount: Money, payment: Payment, tariff: &Tariff) -> Self {
+        Self {
+            amount,
+            payment,
+            rounding: payment.total(amount, tariff.cash_rounding) - amount,
+            ..self
+        }
+    }
+
+    pub(super) fn taxed(self, tariff: &Tariff) -> Self {
+        Self {
+            vat_rate: Some(tariff.vat),
+            vat: self.amount - self.amount.net_of(tariff.vat),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The books of buses and office together, and the entries that they are made of.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use super::{Cell, MOST_ROWS, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::books::{Entry, Origin, Revenue};
+use crate::fare::{Moment, Money};
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, labels, say};
+use crate::ticket::UnitId;
+
+#[derive(Serialize)]
+pub(crate) struct Books {
+    pub from: NaiveDate,
+    pub to: NaiveDate,
+    #[serde(flatten)]
+    pub total: Revenue,
+    pub complete: bool,
+    pub waiting_for: Vec<UnitId>,
+    pub closed: bool,
+    #[serde(skip)]
+    pub by_day: Table,
+}
+
+impl Depot {
+    pub fn books(&self, period: Period, now: Moment) -> Result<Books> {
+        self.store.read(|| {
+            let (mut total, mut days) = (Revenue::default(), BTreeMap::<NaiveDate, Revenue>::new());
+            for sum in self.store.sums(period.from, period.to)? {
+                total.add(&sum);
+                days.entry(sum.day).or_default().add(&sum);
+            }
+            let (closed, waiting_for) =
+                (self.store.closed_through()?, self.waiting_for(period, now)?);
+            let row = |(day, it): (NaiveDate, Revenue)| Row {
+                cells: cells(
+                    Cell::Day(day),
+                    it,
+                    (Some(day) <= closed).then(|| say!("note-closed")),
+                ),
+                stands_out: it.corrections != Money::ZERO,
+            };
+            let columns = labels![
+                "day",
+                "fares",
+                "fees",
+                "penalties",
+                "rounding",
+                "cash",
+                "card",
+                "vat",
+                "corrections",
+                "notes"
+            ];
+            let mut warnings = self.incompleteness(period, now)?;
+            if warnings.is_empty() && !waiting_for.is_empty() {
+                warnings.push(say!("day-not-over"));
+            }
+            let by_day = Table {
+                total: Some(cells(Cell::Notes(vec![say!("total")]), total, None)),
+                warnings,
+                ..Table::new(columns, days.into_iter().map(row).collect())
+            };
+            let Period { from, to } = period;
+            Ok(Books {
+                from,
+                to,
+                total,
+                complete: waiting_for.is_empty(),
+                waiting_for,
+                closed: Some(to) <= closed,
+                by_day,
+            })
+        })
+    }
+
+    /// The staff's entries, the latest first. The workbook has the buses' too.
+    pub fn staff_entries(&self, period: Period) -> Result<Table> {
+        let mut rows: Vec<Row> = Vec::new();
+        self.store.each_staff_entry(period.from, period.to, |_, entry| {
+            rows.push(entry_row(entry));
+            Ok(())
+        })?;
+        rows.reverse();
+        rows.truncate(MOST_ROWS as usize + 1);
+        let columns = labels![
+            "at", "kind", "receipt", "holder", "product", "payment", "amount", "author", "notes"
+        ];
+        Ok(Table::new(columns, rows).cut_short())
+    }
+}
+
+fn cells(label: Cell, it: Revenue, note: Option<Bilingual>) -> Vec<Cell> {
+    let money =
+        [it.fares, it.fees, it.penalties, it.rounding, it.cash, it.card, it.vat, it.corrections];
+    let notes = Cell::Notes(note.into_iter().collect());
+    [label].into_iter().chain(money.map(Cell::Money)).chain([notes]).collect()
+}
+
+fn entry_row(entry: Entry) -> Row {
+    let author = if let Origin::Staff { author, .. } = &entry.origin { Some(author) } else { None };
+    let cells = vec![
+        Cell::Time(entry.at),
+        Cell::coded(entry.kind, entry.kind.phrase()),
+        Cell::or_empty(entry.receipt.as_ref(), Cell::text),
+        Cell::text(&entry.holder.id),
+        Cell::or_empty(entry.item.as_ref(), Cell::text),
+        Cell::coded(entry.payment, entry.payment.phrase()),
+        Cell::Money(entry.paid()),
+        Cell::or_empty(author, Cell::text),
+        Cell::Notes(notes_on(&entry)),
+    ];
+    Row { cells, stands_out: entry.is_late() }
+}
+
+pub(super) fn notes_on(entry: &Entry) -> Vec<Bilingual> {
+    let reason =
+        if let Origin::Staff { reason, .. } = &entry.origin { reason.as_deref() } else { None };
+    let late = entry.is_late().then(|| say!("note-late", day = entry.day));
+    late.into_iter().chain(reason.map(Bilingual::from)).collect()
+}

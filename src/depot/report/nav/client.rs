@@ -1,0 +1,136 @@
+//! Calls to NAV, for one taxpayer.
+
+use std::time::Duration;
+
+use chrono::{NaiveDate, Utc};
+use reqwest::StatusCode;
+use reqwest::header::CONTENT_TYPE;
+use tokio::runtime::Runtime;
+
+use super::Access;
+use super::messages::{self, Answer, Fault, Listed};
+use crate::support::error::{Code, Context, Error, Result};
+use crate::support::input::SizeLimit;
+use crate::support::text::say;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+const ANSWER_LIMIT: SizeLimit = SizeLimit::mebibytes("an answer", 4);
+const MOST_PAGES: u32 = 1_000;
+
+pub(super) struct Client<'a> {
+    pub taxpayer: String,
+    access: &'a Access,
+    runtime: Runtime,
+    http: reqwest::Client,
+    token: Option<String>,
+}
+
+impl<'a> Client<'a> {
+    /// Logs in, and registers the software's name if NAV does not have it.
+    pub fn connect(access: &'a Access, taxpayer: String) -> Result<Self> {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .cannot("start the runtime")?;
+        let mut builder = reqwest::Client::builder()
+            .timeout(PATIENCE)
+            .redirect(reqwest::redirect::Policy::none());
+        if access.url.starts_with("http:") {
+            // That is only ever this machine.
+            builder = builder.no_proxy().tls_certs_only([]);
+        }
+        let mut client = Self {
+            taxpayer,
+            access,
+            runtime,
+            http: builder.build().cannot("set up HTTPS")?,
+            token: None,
+        };
+        client.log_in()?;
+        let known = client.call(
+            "issuing-software/list",
+            &messages::list_software(&client.taxpayer, Utc::now())?,
+        )?;
+        if !known.knows_the_software {
+            client.call(
+                "issuing-software/create",
+                &messages::register_software(&client.taxpayer, Utc::now())?,
+            )?;
+        }
+        Ok(client)
+    }
+
+    /// All that stand for that day.
+    pub fn list(&mut self, day: NaiveDate) -> Result<Vec<Listed>> {
+        let mut all: Vec<Listed> = Vec::new();
+        for page in 1..=MOST_PAGES {
+            let listed = self
+                .call("receipt/list", &messages::list(&self.taxpayer, day, page, Utc::now())?)?
+                .listed;
+            let is_last = listed.len() < messages::PAGE_SIZE;
+            all.extend(listed.into_iter().filter(|it| it.stands));
+            if is_last {
+                return Ok(all);
+            }
+        }
+        Err(unreachable("its list has no end"))
+    }
+
+    /// Nothing is sent twice here, except after a 401, when it was not taken.
+    pub fn call(&mut self, route: &str, message: &str) -> Result<Answer> {
+        let mut answer = self.post(route, message)?;
+        if answer.0 == StatusCode::UNAUTHORIZED {
+            self.log_in()?;
+            answer = self.post(route, message)?;
+        }
+        understood(answer)
+    }
+
+    fn log_in(&mut self) -> Result<()> {
+        self.token = None;
+        let message = messages::token(self.access, &self.taxpayer, Utc::now())?;
+        let token = understood(self.post("auth/token", &message)?)?.token;
+        self.token = Some(token.ok_or_else(|| unreachable("its answer has no token"))?);
+        Ok(())
+    }
+
+    fn post(&self, route: &str, message: &str) -> Result<(StatusCode, Option<Answer>)> {
+        let mut request = (self.http.post(format!("{}/{route}", self.access.url)))
+            .header(CONTENT_TYPE, "application/xml")
+            .body(message.to_owned());
+        if let Some(token) = &self.token {
+            request = request.bearer_auth(token);
+        }
+        let broken = |error: reqwest::Error| {
+            let causes =
+                std::iter::successors(Some(&error as &dyn std::error::Error), |it| it.source());
+            unreachable(&causes.last().map(ToString::to_string).unwrap_or_default())
+        };
+        self.runtime.block_on(async {
+            let (mut response, mut bytes) = (request.send().await.map_err(broken)?, Vec::new());
+            while let Some(chunk) = response.chunk().await.map_err(broken)? {
+                bytes.extend(chunk);
+                ANSWER_LIMIT.check(bytes.len() as u64).map_err(|cause| unreachable(&cause))?;
+            }
+            Ok((response.status(), Answer::read(&String::from_utf8_lossy(&bytes))))
+        })
+    }
+}
+
+fn understood((status, answer): (StatusCode, Option<Answer>)) -> Result<Answer> {
+    let refused =
+        |cause: &str| Error::refused(Code::NavRefused, say!("nav-refused", cause = cause));
+    match answer {
+        Some(Answer { fault: Some(Fault { is_technical: true, cause }), .. }) => {
+            Err(unreachable(&cause))
+        }
+        Some(Answer { fault: Some(Fault { cause, .. }), .. }) => Err(refused(&cause)),
+        Some(answer) if status.is_success() => Ok(answer),
+        _ if status == StatusCode::UNAUTHORIZED => Err(refused(status.as_str())),
+        _ => Err(unreachable(&format!("its answer ({status}) cannot be understood"))),
+    }
+}
+
+pub(super) fn unreachable(cause: &str) -> Error {
+    Error::refused(Code::NavUnreachable, say!("nav-unreachable", cause = cause))
+}

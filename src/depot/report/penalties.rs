@@ -1,0 +1,50 @@
+//! The penalty notices that are still open.
+
+use super::{Cell, Row, Table};
+use crate::depot::Depot;
+use crate::depot::store::NoticeRow;
+use crate::fare::Moment;
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, labels, say};
+
+impl Depot {
+    /// The oldest first, each with what it would cost today with nothing shown.
+    pub fn notices(&self, only_overdue: bool, now: Moment) -> Result<Table> {
+        let (tariffs, calendar, clock) = (self.tariffs()?, self.calendar()?, self.clock(now)?);
+        let row = |notice: NoticeRow| {
+            let tariff = tariffs.in_force(clock.start_of(notice.day));
+            let offence = tariff.offence(&notice.offence).ok();
+            let last_day = offence.map_or(notice.day, |it| it.last_day(notice.day, &calendar));
+            let is_overdue = notice.outcome.is_none() && last_day < clock.day(now);
+            let fine =
+                tariff.penalty(&notice.offence, &notice.settlement(clock.day(now)), &calendar);
+            let notes: Vec<Bilingual> = [
+                is_overdue.then(|| say!("note-overdue")),
+                notice.confiscated.then(|| say!("column-confiscated")),
+                (notice.records > 1).then(|| say!("note-certificate-repeated")),
+                notice.outcome.map(|it| say!(it.phrase())),
+            ]
+            .into_iter()
+            .flatten()
+            .collect();
+            let name = offence.map_or_else(|| notice.offence.as_str().into(), |it| it.name.clone());
+            let cells = vec![
+                Cell::text(&notice.certificate),
+                Cell::Day(notice.day),
+                Cell::Coded(notice.offence, name),
+                Cell::or_empty(notice.given_by, Cell::Text),
+                Cell::Day(last_day),
+                Cell::or_empty(fine.ok().filter(|_| notice.outcome.is_none()), |it| {
+                    Cell::Money(it.amount)
+                }),
+                Cell::Notes(notes),
+            ];
+            (is_overdue || !only_overdue)
+                .then_some(Row { cells, stands_out: is_overdue || notice.records > 1 })
+        };
+        let columns =
+            labels!["certificate", "day", "offence", "author", "deadline", "amount", "notes"];
+        Ok(Table::new(columns, self.store.open_notices()?.into_iter().filter_map(row).collect())
+            .cut_short())
+    }
+}

@@ -1,0 +1,206 @@
+//! What each shift should have brought, what the driver declared, and what the cashier was handed.
+//! All three include the float.
+
+use std::collections::BTreeMap;
+
+use super::{Cell, MOST_ROWS, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::books::paper::{Oddity, PaperTicket, oddities};
+use crate::depot::books::{Account, Conduct, Purse, Rate};
+use crate::depot::store::Shifts;
+use crate::fare::{Moment, Money};
+use crate::record::DriverId;
+use crate::support::error::Result;
+use crate::support::text::{Bilingual, Label, Phrase, labels, phrase, say};
+use crate::ticket::Tag;
+
+/// So many in one shift are noted, whatever the other drivers do.
+const MANY_COPIES: u32 = 3;
+
+impl Depot {
+    pub const SHIFT_COLUMNS: &[Label] = labels![
+        "shift",
+        "began",
+        "unit",
+        "driver",
+        "name",
+        "tickets",
+        "takings",
+        "card",
+        "penalties",
+        "float",
+        "expected",
+        "declared",
+        "handed_in",
+        "difference",
+        "notes",
+        "copies",
+        "card_difference",
+    ];
+
+    pub fn shifts(&self, period: Period, now: Moment) -> Result<Table> {
+        let mut rows: Vec<Row> = Vec::new();
+        self.each_shift_row(period, Shifts::BegunOrMisdated, MOST_ROWS + 1, |row| {
+            rows.push(row);
+            Ok(())
+        })?;
+        let warnings = self.incompleteness(period, now)?;
+        Ok(Table { warnings, ..Table::new(Self::SHIFT_COLUMNS, rows) }.cut_short())
+    }
+
+    pub(super) fn each_shift_row(
+        &self,
+        period: Period,
+        which: Shifts,
+        most: u32,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<()> {
+        let mut paper_notes: BTreeMap<Tag, Vec<Bilingual>> = BTreeMap::new();
+        for (ticket, oddity) in oddities(&self.store.paper_tickets()?) {
+            paper_notes.entry(ticket.shift).or_default().push(paper_note(ticket, oddity));
+        }
+        self.store.each_shift(period.from, period.to, which, most, |tag, account| {
+            let paper = paper_notes.remove(&tag).unwrap_or_default();
+            take(shift_row(tag, &account, self.purse_of_shift(tag)?, paper))
+        })
+    }
+
+    pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
+        type Person = (DriverId, Option<String>);
+        let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
+        self.store.each_shift(
+            period.from,
+            period.to,
+            Shifts::Begun,
+            u32::MAX,
+            |tag, account| {
+                let purse = self.purse_of_shift(tag)?;
+                all.add(&account, &purse);
+                by_driver
+                    .entry((account.driver.clone(), purse.name.clone()))
+                    .or_default()
+                    .add(&account, &purse);
+                Ok(())
+            },
+        )?;
+        let row = |((id, name), own): (Person, Conduct)| {
+            let rates = rates_of(&own).into_iter().zip(rates_of(&all));
+            let unusual = rates.filter(|((own, _), (all, _))| own.is_unusual(*all));
+            let notes: Vec<Bilingual> = unusual.map(|((_, note), _)| say!(note)).collect();
+            let stands_out = !notes.is_empty() || own.difference != Money::ZERO;
+            let mut cells = vec![
+                Cell::text(id),
+                Cell::or_empty(name, Cell::Text),
+                Cell::Count(own.shifts),
+                Cell::Money(own.outstanding),
+                Cell::Money(own.difference),
+            ];
+            cells.extend(
+                rates_of(&own).map(|(rate, _)| Cell::or_empty(rate.per_thousand(), Cell::Rate)),
+            );
+            cells.push(Cell::Notes(notes));
+            Row { cells, stands_out }
+        };
+        let columns = labels![
+            "driver",
+            "name",
+            "shifts",
+            "outstanding",
+            "difference",
+            "void_rate",
+            "override_rate",
+            "copy_rate",
+            "card_rate",
+            "unknown_rate",
+            "notes",
+        ];
+        Ok(Table::new(columns, by_driver.into_iter().map(row).collect()))
+    }
+
+    /// The emergency tickets of these days whose numbers are out of turn, in the whole fleet.
+    pub fn odd_paper_tickets(&self, period: Period) -> Result<Table> {
+        let tickets = self.store.paper_tickets()?;
+        let odd = oddities(&tickets).filter(|(it, _)| (period.from..=period.to).contains(&it.day));
+        let row = |(it, oddity): (&PaperTicket, Oddity)| {
+            let [receipt, shift] = [Cell::text(&it.receipt), Cell::text(it.shift)];
+            let note = Cell::Notes(vec![paper_note(it, oddity)]);
+            Row {
+                cells: vec![Cell::Day(it.day), Cell::text(it.number), receipt, shift, note],
+                stands_out: true,
+            }
+        };
+        Ok(Table::new(
+            labels!["day", "paper_number", "receipt", "shift", "notes"],
+            odd.map(row).collect(),
+        )
+        .cut_short())
+    }
+}
+
+/// Each with what is said when it is unusual.
+fn rates_of(conduct: &Conduct) -> [(Rate, Phrase); 5] {
+    [
+        (conduct.voids, phrase!("note-many-voids")),
+        (conduct.overrides, phrase!("note-many-overrides")),
+        (conduct.copies, phrase!("note-many-copies")),
+        (conduct.card_sales, phrase!("note-many-card-sales")),
+        (conduct.unknown_prints, phrase!("note-many-unknown-prints")),
+    ]
+}
+
+fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bilingual {
+    match oddity {
+        Oddity::Repeated => say!("note-paper-repeated", number = number),
+        Oddity::AfterAGap(missing) => {
+            say!("note-paper-gap", first = number - missing, last = number - 1)
+        }
+    }
+}
+
+/// What a cashier should look into.
+fn concerns(account: &Account, purse: &Purse) -> impl Iterator<Item = Bilingual> {
+    let totals = &account.totals;
+    let is_unchecked = account.closing.is_some() && purse.terminal.is_none();
+    [
+        account.beside.map(|other| say!("note-beside", shift = other)),
+        (!account.is_whole() && account.beside.is_none()).then(|| say!("note-incomplete")),
+        account.is_misdated.then(|| say!("note-misdated")),
+        account.is_unsure.then(|| say!("note-unsure")),
+        (totals.copies >= MANY_COPIES).then(|| say!("note-copies", count = totals.copies)),
+        (is_unchecked && purse.card != Money::ZERO).then(|| say!("note-no-card-total")),
+        purse.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
+        (totals.voided_penalties.count > 0)
+            .then(|| say!("note-voided-penalties", count = totals.voided_penalties.count)),
+    ]
+    .into_iter()
+    .flatten()
+}
+
+fn shift_row(tag: Tag, account: &Account, purse: Purse, paper_notes: Vec<Bilingual>) -> Row {
+    let (totals, difference) = (&account.totals, account.difference(purse.handed_in));
+    let concerns: Vec<Bilingual> = concerns(account, &purse).chain(paper_notes).collect();
+    let stands_out = !concerns.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
+    let open = account.closing.is_none().then(|| say!("note-open"));
+    let settled = (purse.settled != Money::ZERO)
+        .then(|| say!("note-settled", amount = purse.settled.spelled()));
+    let cells = vec![
+        Cell::text(tag),
+        Cell::Time(account.began),
+        Cell::text(&account.unit),
+        Cell::text(&account.driver),
+        Cell::or_empty(purse.name.as_ref(), Cell::text),
+        Cell::Count(i64::from(totals.tickets()) - i64::from(totals.voided.count)),
+        Cell::Money(totals.takings()),
+        Cell::Money(totals.card),
+        Cell::Money(totals.penalty_takings()),
+        Cell::or_empty(account.float, Cell::Money),
+        Cell::Money(account.expected()),
+        Cell::or_empty(account.closing, |closing| Cell::Money(closing.counted)),
+        Cell::or_empty(purse.handed_in, Cell::Money),
+        Cell::or_empty(difference, Cell::Money),
+        Cell::Notes(open.into_iter().chain(concerns).chain(settled).collect()),
+        Cell::Count(totals.copies.into()),
+        Cell::or_empty(purse.card_difference(), Cell::Money),
+    ];
+    Row { cells, stands_out }
+}

@@ -1,0 +1,168 @@
+//! Drivers who cheat, clerks who are careless, and the question of where every forint is.
+
+use std::collections::BTreeMap;
+
+use chrono::Days;
+use serde_json::Value;
+
+use super::judge::{Ticket, Till, in_coins};
+use super::mishaps::journal_of;
+use super::{BEGINNING, World};
+use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
+use crate::depot::office::{Application, Handing};
+use crate::depot::report::{Period, Table};
+use crate::fare::{Moment, Money};
+use crate::record::Payment;
+use crate::sim::bus::{all_printed, author};
+use crate::support::text::Language;
+
+const PENALTY: i64 = 10_000;
+const DAY_TICKET: i64 = 990;
+
+/// What has happened at the office. A restored depot has forgotten the rest, and it is done again.
+#[derive(Clone, Default)]
+pub(super) struct Office {
+    pub taken: i64,
+    handed_in: i64,
+}
+
+/// The cash that drivers took, besides that for tickets.
+#[derive(Default)]
+pub(super) struct Pockets {
+    pub floats: i64,
+    penalties: i64,
+    /// For tickets that were keyed in as paid by card.
+    as_card: i64,
+    /// By shift: that, and what was taken for copies.
+    unrecorded: BTreeMap<String, i64>,
+}
+
+impl World {
+    pub(super) fn cheat(&mut self, at: usize) {
+        let unrecorded = match self.random.u8(..4) {
+            0 => self.sell_a_copy(at),
+            1 => self.key_cash_in_as_card(at),
+            roll => return self.take_a_penalty(at, roll == 2),
+        };
+        let last: Value =
+            serde_json::from_str(&journal_of(self.bus(at)).pop().unwrap().body).unwrap();
+        if let Some(amount) = unrecorded {
+            *self
+                .pockets
+                .unrecorded
+                .entry(last["shift"].as_str().unwrap().to_owned())
+                .or_default() += amount;
+        }
+    }
+
+    fn sell_a_copy(&mut self, at: usize) -> Option<i64> {
+        self.sell(at, Purchase::cash("single-onboard", 1))?;
+        self.status(at).shift?.unknown_prints.is_empty().then_some(())?;
+        self.bus(at).obey(Command::Copy).ok().map(|_| self.judge.last_price())
+    }
+
+    fn key_cash_in_as_card(&mut self, at: usize) -> Option<i64> {
+        let purchase = Purchase { payment: Payment::Card, ..Purchase::cash("single-onboard", 1) };
+        let (effects, _) = self.bus(at).handle(&Input::Command(Command::Sell(purchase)));
+        let Some(Effect::Print(pages)) = effects.into_iter().next() else { return None };
+        let ticket = Ticket::on(&pages[0].paper).unwrap();
+        let (price, mut pocket) = (ticket.price, Till { cash: Some(0), ..Till::default() });
+        self.judge.take_payment(&mut pocket, &[ticket]);
+        self.judge.move_cash(&mut pocket, price - in_coins(price));
+        self.bus(at).handle(&Input::Printed(all_printed(pages))).1.unwrap();
+        self.pockets.as_card += price;
+        Some(price)
+    }
+
+    fn take_a_penalty(&mut self, at: usize, keeps_it: bool) {
+        let penalty = Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash };
+        if let Ok(Answer::Penalty { .. }) = self.bus(at).obey(penalty) {
+            self.pockets.penalties += PENALTY;
+            let till = &mut self.vehicles[at].till;
+            *if keeps_it { &mut till.kept } else { till.cash.as_mut().unwrap() } += PENALTY;
+        }
+    }
+
+    pub(super) fn do_office_work(&mut self) {
+        let (clerk, roll) = (author(self.now), self.random.u8(..4));
+        let request_id = Some(self.random.u64(..).to_string());
+        let depot = self.depot.as_ref().unwrap();
+        let hand_in = |amount: i64, seen_owed: Option<i64>| {
+            let (amount, seen_owed) = (Money::forints(amount), seen_owed.map(Money::forints));
+            let reason = (amount < Money::ZERO).then(|| "mistyped".to_owned());
+            depot.hand_in(&Handing { from: "1".into(), amount, reason, seen_owed }, &clerk).is_ok()
+        };
+        match roll {
+            // Every form is sent twice, and half of the sales are a mistake.
+            0 | 1 => {
+                let application =
+                    Application { product: "day".into(), request_id, ..Application::default() };
+                let [first, again] = [(); 2].map(|()| depot.issue(&application, &clerk).unwrap());
+                assert_eq!(first.tickets[0].barcode, again.tickets[0].barcode);
+                self.office.taken += DAY_TICKET;
+                if roll == 0 {
+                    let cancel = |()| depot.cancel(first.tickets[0].serial, None, &clerk).is_ok();
+                    assert_eq!([(); 2].map(cancel), [true, false]);
+                    self.office.taken -= DAY_TICKET;
+                }
+            }
+            2 => {
+                let owed =
+                    sum(&depot.owed(self.now).unwrap(), "amount", |row| row["holder"] == "1");
+                let amount = owed / 3;
+                if amount > 1 {
+                    assert_eq!([(); 2].map(|()| hand_in(amount + 1, Some(owed))), [true, false]);
+                    assert!(hand_in(-1, None));
+                    self.office.handed_in += amount;
+                }
+            }
+            _ => drop(
+                depot
+                    .close_days(depot.clock(self.now).unwrap().day(self.now) - Days::new(1), &clerk)
+                    .unwrap(),
+            ),
+        }
+    }
+
+    /// `fares` is all that passengers paid on the buses for tickets.
+    pub(super) fn check_the_money(&self, fares: i64) {
+        let (depot, pockets) = (self.depot(), &self.pockets);
+        let day = |at: Moment| depot.clock(at).unwrap().day(at);
+        let period =
+            Period { from: day(BEGINNING.parse().unwrap()) - Days::new(11), to: day(self.now) };
+        let recorded = fares - pockets.as_card + pockets.penalties + self.office.taken;
+        let books = depot.books(period, self.now).unwrap().total;
+        assert_eq!([books.cash, books.card], [recorded, pockets.as_card].map(Money::forints));
+
+        let owed = sum(&depot.owed(self.now).unwrap(), "amount", |_| true);
+        let unaccounted = recorded + pockets.floats - owed - self.office.handed_in;
+        assert!(unaccounted <= 0, "{unaccounted} Ft is neither owed nor handed in");
+
+        let shifts = rows(&depot.shifts(period, self.now).unwrap());
+        for (shift, amount) in &pockets.unrecorded {
+            // A restored disk's part of a shift stands beside it, and names it.
+            let mut own = shifts.iter().filter(|row| row.to_string().contains(shift));
+            let is_flagged =
+                own.any(|row| row["notes"] != Value::Array(Vec::new()) || row["copies"] != 0);
+            assert!(is_flagged, "{amount} Ft was kept in shift {shift}, and nothing shows it");
+        }
+        assert_eq!(depot.verify_books().unwrap(), [""; 0]);
+    }
+}
+
+fn rows(table: &Table) -> Vec<Value> {
+    let names = || table.columns.iter().map(|column| column.name);
+    table
+        .rows
+        .iter()
+        .map(|row| names().zip(row.cells.iter().map(|it| it.json(Language::En))).collect())
+        .collect()
+}
+
+fn sum(table: &Table, column: &str, counts: impl Fn(&Value) -> bool) -> i64 {
+    rows(table)
+        .iter()
+        .filter(|row| counts(row))
+        .map(|row| row[column].as_str().unwrap().parse::<i64>().unwrap())
+        .sum()
+}
