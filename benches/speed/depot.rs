@@ -80,7 +80,7 @@ pub fn pages(day: &Day, million: usize) {
     let all = "from=2020-01-01";
     let paths = format!(
         "/ /cash /cash?{all} /takings /takings?{all} /misuse /misuse?{all} /search?number={} /search?line=8&time={yesterday}T08:00 \
-         /passes /penalty /drivers /units /tariffs /stick /staff /changes",
+         /books /books?{all} /nav /passes /penalty /drivers /units /tariffs /stick /staff /changes",
         suspect["serial"].as_str().unwrap()
     );
 

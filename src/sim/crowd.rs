@@ -53,7 +53,7 @@ impl Crowd {
         mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>,
     ) -> Result<()> {
         bus.sign_on(driver, FLOAT)?;
-        let mut cash = FLOAT;
+        let (mut cash, mut card) = (FLOAT, Money::ZERO);
         for trip in 0..trips {
             let line = self.random.choice(town::line_names()).unwrap_or_default();
             bus.obey(Command::Trip {
@@ -64,7 +64,11 @@ impl Crowd {
             loop {
                 for _ in 0..self.random.usize(..busiest) {
                     wait(bus, Duration::from_millis(self.random.u64(2_000..7_000)))?;
-                    cash += self.board(bus)?;
+                    match self.board(bus)? {
+                        Some((Payment::Cash, paid)) => cash += paid,
+                        Some((Payment::Card, paid)) => card += paid,
+                        None => {}
+                    }
                 }
                 wait(bus, Duration::from_secs(self.random.u64(150..400)))?;
                 if bus.obey(Command::Stop { by: 1 }).is_err() {
@@ -73,12 +77,16 @@ impl Crowd {
             }
         }
         let miscount = Money::forints(if self.random.u8(..8) == 0 { -100 } else { 0 });
-        bus.obey(Command::SignOff { counted: cash + miscount, card_total: None, relief: false })
-            .map(drop)
+        bus.obey(Command::SignOff {
+            counted: cash + miscount,
+            card_total: Some(card),
+            relief: false,
+        })
+        .map(drop)
     }
 
-    /// Gives the cash that the driver took.
-    fn board(&mut self, bus: &mut Bus) -> Result<Money> {
+    /// Gives what was paid, if anything.
+    fn board(&mut self, bus: &mut Bus) -> Result<Option<(Payment, Money)>> {
         let tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
         let code = match self.random.u8(..100) {
             ..15 => return self.buy(bus),
@@ -86,7 +94,7 @@ impl Crowd {
                 let group = self.random.choice(&tariff.free_travellers).map(|it| it.id.clone());
                 return group
                     .map_or(Ok(Answer::Noted), |group| bus.obey(Command::FreeTravel { group }))
-                    .map(|_| Money::ZERO);
+                    .map(|_| None);
             }
             25..35 => self.tickets.pop(),
             _ => self.random.choice(&self.passes).cloned(),
@@ -96,13 +104,13 @@ impl Crowd {
         if effects.contains(&Effect::Signal(Verdict::Refuse)) && self.random.u8(..10) == 0 {
             bus.obey(Command::Override { of: None })?;
         }
-        Ok(Money::ZERO)
+        Ok(None)
     }
 
-    fn buy(&mut self, bus: &mut Bus) -> Result<Money> {
+    fn buy(&mut self, bus: &mut Bus) -> Result<Option<(Payment, Money)>> {
         let tariff = bus.machine.unit().reference().tariffs.in_force(bus.reading.system);
         let Some(product) = tariff.products.iter().find(|it| it.sold_by == Seller::Driver) else {
-            return Ok(Money::ZERO);
+            return Ok(None);
         };
         let payment = if self.random.u8(..6) == 0 { Payment::Card } else { Payment::Cash };
         let purchase = Purchase {
@@ -110,7 +118,7 @@ impl Crowd {
             ..Purchase::cash(product.id.as_str(), 1 + u32::from(self.random.u8(..8) == 0))
         };
         let Answer::Sale { mut total, tickets, .. } = bus.obey(Command::Sell(purchase))? else {
-            return Ok(Money::ZERO);
+            return Ok(None);
         };
         if self.random.u8(..30) == 0
             && let Answer::Void { refund, .. } = bus.obey(Command::Void {
@@ -120,6 +128,6 @@ impl Crowd {
         {
             total -= refund;
         }
-        Ok(if payment == Payment::Cash { total } else { Money::ZERO })
+        Ok(Some((payment, total)))
     }
 }

@@ -68,3 +68,69 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Read, Seek};
+
+    use roxmltree::Document;
+
+    use super::*;
+    use crate::depot::report::Period;
+    use crate::depot::report::export::Format;
+    use crate::fare::SHIPPED_TARIFFS;
+    use crate::sim::bus::create_depot;
+    use crate::sim::town;
+    use crate::support::text::Language;
+
+    fn sum_of(xml: &str, counts: impl Fn(&roxmltree::Node) -> bool) -> i64 {
+        let document = Document::parse(xml).unwrap();
+        let nodes = document.descendants().filter(counts);
+        nodes
+            .filter_map(|it| it.descendants().find(|it| it.is_text())?.text()?.parse::<i64>().ok())
+            .sum()
+    }
+
+    #[test]
+    fn the_books_the_workbook_and_the_nav_reports_agree_to_the_forint() {
+        let (folder, now) =
+            (tempfile::tempdir().unwrap(), "2026-10-28T10:00:00Z".parse::<Moment>().unwrap());
+        let founded = now - TimeDelta::days(9);
+        let depot = create_depot(
+            &folder.path().join("depot"),
+            "https://localhost:1",
+            SHIPPED_TARIFFS[0].1,
+            founded,
+        )
+        .unwrap();
+        depot.set_network(&town::network().unwrap(), &author(founded)).unwrap();
+        simulate(&depot, folder.path(), now).unwrap();
+        let week = Period { from: founded.date_naive(), to: now.date_naive() - Days::new(1) };
+        let books = depot.books(week, now).unwrap();
+        let fares = books.total.fares.as_forints();
+
+        let mut file = tempfile::tempfile().unwrap();
+        depot.export(Format::Xlsx, week, (Language::En, now), &mut file).unwrap();
+        file.rewind().unwrap();
+        let (mut workbook, mut receipts) = (zip::ZipArchive::new(file).unwrap(), String::new());
+        workbook
+            .by_name("xl/worksheets/sheet5.xml")
+            .unwrap()
+            .read_to_string(&mut receipts)
+            .unwrap();
+        let in_workbook =
+            sum_of(&receipts, |cell| cell.attribute("r").is_some_and(|it| it.starts_with('J')));
+
+        let out = folder.path().join("nav");
+        depot.write_nav_reports(week, &out, now).unwrap();
+        let reports = std::fs::read_dir(out)
+            .unwrap()
+            .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap());
+        let at_nav: i64 =
+            reports.map(|xml| sum_of(&xml, |it| it.tag_name().name() == "total")).sum();
+
+        assert!(fares > 700_000 && books.waiting_for.iter().any(|it| it.as_str() == "SIM-3"));
+        assert_eq!([in_workbook, at_nav], [fares; 2]);
+        assert_eq!(depot.verify_books().unwrap(), [""; 0]);
+    }
+}

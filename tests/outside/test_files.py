@@ -54,7 +54,7 @@ class Files(Rig):
         )
         self.assertEqual(resource.validate().flatten(["type", "message"]), [])
         rows: list[Any] = list(csv.DictReader(tides.read_text().splitlines()))
-        self.assertEqual(sum(int(row["amount"]) for row in rows), cash + 333)
+        self.assertEqual(sum(int(row["amount"]) for row in rows), cash + 333 + 990)
         self.assertEqual(sum(row["fare_action"] == "Enter" for row in rows), 2)
 
         nav: list[Any] = list(csv.DictReader(self.export("nav", "2026-10-24", "2026-10-25").read_text().splitlines()))
@@ -64,7 +64,7 @@ class Files(Rig):
         book = openpyxl.load_workbook(self.export("xlsx", "2026-10-24", "2199-01-01"))
         heading, *receipts = book["Receipts"].values
         total: int = sum(row[heading.index(name)] for row in receipts for name in ["Takings", "Rounding"])
-        self.assertEqual((total, receipts[0][0].replace(second=0)), (cash + 333, datetime(2026, 10, 24, 23, 59)))
+        self.assertEqual((total, receipts[0][0].replace(second=0)), (cash + 333 + 990, datetime(2026, 10, 24, 23, 59)))
         shift: dict[str, Any] = {name.value: cell for name, cell in zip(*book["Shifts"].rows)}
         self.assertEqual((shift["Expected"].value, shift["Name"].data_type), (cash + 1000, "s"))
 

@@ -47,13 +47,13 @@ class Pages(Rig):
         self.ask("ctl", "sign-off", "--counted", 1330, "--relief")
         self.ask("ctl", "sync")
         self.page.get_by_role("link", name="Cash desk").click()
-        self.page.get_by_label("Handed in").fill("1 300 Ft")
+        self.page.locator("[name=handed_in]").fill("1 300 Ft")
         self.page.get_by_role("button", name="Save").click()
         expect(self.page.get_by_role("status")).to_contain_text("-30 Ft")
         expect(self.page.locator("main")).to_contain_text("<b>Teszt</b>")
         self.assertEqual(self.ask("depot", "shifts")["handed_in"], "1300")
 
-        issue: Locator = self.form("Passes", "/passes/issue")
+        issue: Locator = self.form("Passes", "/passes/quote")
         issue.get_by_label("Product").select_option("connecting-monthly")
         issue.get_by_label("Document number").fill("123456AB")
         for name, value in [("issuer", "mav"), ("pass_kind", "general"), ("period", "month")]:
@@ -65,6 +65,9 @@ class Pages(Rig):
         expect(self.page.get_by_role("alert")).to_contain_text("Clause: 1.7")
         issue.locator("[name=destination]").fill("Veszprém")
         issue.get_by_role("button").click()
+        expect(self.page.locator("main")).to_contain_text("2 500 Ft")
+        self.page.get_by_role("button", name="Issue").click()
+        expect(self.page.locator("main")).to_contain_text("NYUGTA OFFICE-")
 
         self.page.emulate_media(media="print")
         self.page.screenshot(path=(picture := self.home / "pass.png"))

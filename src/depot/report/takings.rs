@@ -34,7 +34,9 @@ impl Depot {
             Dimension::Day => key.parse().map_or(Cell::Empty, Cell::Day),
             Dimension::Product if key.is_empty() => Cell::Coded(String::new(), say!("no-product")),
             Dimension::Product => Cell::Coded(key.to_owned(), tariffs.name_of(key)),
-            Dimension::Line if key.is_empty() => Cell::Coded(String::new(), say!("no-line")),
+            Dimension::Line if key.is_empty() => {
+                Cell::Coded(String::new(), say!("office-or-no-line"))
+            }
             _ => Cell::text(key),
         };
         let mut total = Figures::default();

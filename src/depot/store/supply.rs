@@ -41,7 +41,7 @@ pub(crate) struct UnitRow {
 
 impl Store {
     pub fn create(&self, url: &str) -> Result<()> {
-        self.0.run("INSERT INTO depot VALUES (?1, 0)", [url]).map(drop)
+        self.0.run("INSERT INTO depot (url, edition) VALUES (?1, 0)", [url]).map(drop)
     }
 
     pub fn url(&self) -> Result<String> {

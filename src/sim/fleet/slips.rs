@@ -51,6 +51,7 @@ impl World {
         let kind = if self.random.bool() { Kind::Ticket } else { Kind::BearerPass };
         let product = kind.product(tariffs.in_force(self.now)).unwrap();
         let code = kind.issue(self.depot(), product, self.now).unwrap();
+        self.office.taken += product.price.as_forints();
         let verdict = self.scan(at, code.clone());
         // A clock that went wrong while the bus was off is beyond what any bus can know.
         let is_misled = self.is_misled(at);

@@ -54,21 +54,24 @@ impl Portion {
 pub(super) struct Patience {
     last_took: Duration,
     timeouts: u32,
+    /// Keeps the calls from falling into step with the gaps.
+    jitter: Duration,
 }
 
 impl Patience {
     pub fn limit(&self) -> Duration {
         let least = Duration::from_secs(PATIENCE_S[self.timeouts as usize % PATIENCE_S.len()]);
         let by_experience = if self.timeouts == 0 { 2 * self.last_took } else { Duration::ZERO };
-        by_experience.clamp(least, LONGEST_PATIENCE)
+        by_experience.clamp(least, LONGEST_PATIENCE) + self.jitter
     }
 
     pub fn went_through(&mut self, took: Duration) {
-        *self = Self { last_took: took, timeouts: 0 };
+        *self = Self { last_took: took, ..Self::default() };
     }
 
     pub fn ran_out(&mut self) {
         self.timeouts = self.timeouts.wrapping_add(1);
+        self.jitter = Duration::from_secs(fastrand::u64(..8));
     }
 }
 
@@ -101,6 +104,7 @@ mod tests {
 
     #[test]
     fn any_link_is_put_to_use_however_slow_or_patchy() {
+        fastrand::seed(1);
         let steady = (f64::MAX, f64::MAX);
         for (rate, coverage, least_share) in [
             (50.0, steady, 0.15),

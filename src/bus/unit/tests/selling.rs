@@ -109,14 +109,16 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
 }
 
 #[test]
-fn a_penaltys_receipt_can_be_printed_again_but_not_voided() {
+fn a_penaltys_receipt_can_be_printed_again_and_voided_once() {
     let mut bus = Bench::veszprem();
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
     bus.restart();
     let receipt = bus.unit.status(bus.reading).shift.unwrap().unknown_prints.remove(0).receipt;
-    assert_eq!(bus.refusal(void(&receipt)), "not-voidable");
-    bus.obey(Command::Resolve { receipt, settle: Settle::Reprint }).unwrap();
+    bus.obey(Command::Resolve { receipt: receipt.clone(), settle: Settle::Reprint }).unwrap();
     assert!(["MÁSOLAT", "PÓTDÍJ", "10 000 Ft"].iter().all(|words| bus.last_page().contains(words)));
+    bus.obey(void(&receipt)).unwrap();
+    assert!(bus.last_page().contains("SZTORNÓ") && bus.last_page().contains("-10 000 Ft"));
+    assert_eq!(bus.refusal(void(&receipt)), "already-voided");
 }
 
 #[test]
@@ -136,7 +138,7 @@ fn emergency_tickets_are_numbered_and_each_is_sold_once() {
 }
 
 #[test]
-fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
+fn the_waybill_has_the_drivers_penalty_in_the_cash_and_cards_apart_over_midnight() {
     let mut bus = Bench::veszprem();
     let tickets = bus.sell(singles(3));
     bus.obey(void(&tickets[0].receipt)).unwrap();
@@ -146,7 +148,7 @@ fn the_waybill_keeps_cards_and_penalties_out_of_the_cash_over_midnight() {
     let printed: Vec<ReceiptNumber> =
         bus.pages.last().unwrap().receipt().into_iter().cloned().collect();
     bus.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
-    let [expected, counted, difference] = forints([1_660, 1_600, -60]);
+    let [expected, counted, difference] = forints([11_660, 11_600, -60]);
     assert_eq!(
         bus.obey(Command::SignOff { counted, card_total: None, relief: false }),
         Ok(Answer::SignOff { expected, counted, difference, card_difference: None })
