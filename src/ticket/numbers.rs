@@ -99,6 +99,14 @@ serde_as_text!(ReceiptNumber);
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Certificate(String);
 
+impl Certificate {
+    /// For a number that was entered again: `555/2`.
+    pub fn repeated(&self, time: u32) -> Self {
+        let ending = format!("/{time}");
+        Self(self.0.chars().take(20 - ending.len()).chain(ending.chars()).collect())
+    }
+}
+
 impl FromStr for Certificate {
     type Err = String;
 

@@ -68,7 +68,10 @@ fn the_office_is_a_till_that_sells_nothing_twice_and_keeps_no_document_number() 
     carry(&bus, &depot);
     assert_eq!(depot.run(&["cancel", serial(&new)]).failure(), (1, "already-used"));
 
-    let close = ["till", "close", "--counted", "200", "--card-total", "6700"];
+    for float in ["5000", "500", "500"] {
+        depot.run(&["till", "float", float]).ok();
+    }
+    let close = ["till", "close", "--counted", "700", "--card-total", "6700"];
     assert_eq!(figures(&depot.run(&close).ok(), ["difference", "card_difference"]), ["-50", "-50"]);
     assert_eq!(depot.run(&close).failure(), (1, "nothing-owed"));
     depot.run(&["verify"]).ok();
@@ -165,6 +168,16 @@ fn an_inspector_holds_their_own_penalties_and_the_office_settles_notices() {
 
     carry(&bus, &depot);
     assert_eq!(owed(&depot), [["55", "10000"], ["7", "1330"]]);
+    let day = depot.run(&["till", "list"]).ok();
+    assert!(["voided: 1", "no total"].iter().all(|words| day["notes"].to_string().contains(words)));
+    let close = ["till", "close", "--inspector", "55", "--counted", "10000", "--card-total", "0"];
+    assert_eq!(figures(&depot.run(&close).ok(), ["difference", "card_difference"]), ["0", "-5000"]);
+    depot.run(&["hand-in", text(&day["id"]), "-1", "--reason", "miscounted"]).ok();
+
+    let other = depot.working_bus("102");
+    other.ctl(&["penalty", "soiling", "--certificate", "T0012"]).ok();
+    carry(&other, &depot);
+    assert_eq!(depot.run(&["notice", "pay", "T0012/2", "--dry-run"]).ok()["amount"], "5000");
     depot.run(&["notice", "add", "T1", "no-ticket", "--on", "2026-01-05"]).ok();
     assert_eq!(
         figures(&depot.run(&["notice", "list", "--overdue"]).ok(), ["certificate", "amount"]),
@@ -200,10 +213,15 @@ fn a_debt_is_paid_in_parts_corrected_and_settled_and_stays_with_its_person() {
         depot.run(&["settle", "7", "131", "--reason", "wages"]).failure(),
         (1, "nothing-owed")
     );
-    depot.run(&["settle", "7", "130", "--reason", "wages"]).ok();
+    for amount in ["130", "-130", "130"] {
+        depot.run(&["settle", "7", amount, "--reason", "wages"]).ok();
+    }
     let amounts: Vec<Value> =
         depot.run(&["entries"]).all().iter().map(|it| it["amount"].clone()).collect();
-    assert_eq!((owed(&depot).len(), json!(amounts)), (0, json!(["130", "300", "-100", "1000"])));
+    assert_eq!(
+        (owed(&depot).len(), json!(amounts)),
+        (0, json!(["130", "-130", "130", "300", "-100", "1000"]))
+    );
 }
 
 #[test]
@@ -283,7 +301,7 @@ fn a_revoked_buss_records_count_once_they_are_released() {
 #[test]
 fn gaps_and_repeats_in_emergency_tickets_show_across_buses() {
     let depot = Depot::new();
-    for (id, numbers) in [("101", ["500", "501", "504"]), ("102", ["501", "900", "901"])] {
+    for (id, numbers) in [("101", ["500", "501", "504"]), ("102", ["504", "900", "901"])] {
         let mut bus = depot.working_bus(id);
         bus.printer.unplug();
         until("the printer to go", || (bus.status()["printer"] == "offline").then_some(()));
@@ -294,6 +312,6 @@ fn gaps_and_repeats_in_emergency_tickets_show_across_buses() {
     }
     let odd: Vec<Value> =
         depot.run(&["paper-tickets"]).all().iter().map(|it| it["paper_number"].clone()).collect();
-    assert_eq!(odd, ["501", "501", "504"]);
+    assert_eq!(odd, ["504"; 3]);
     assert!(json!(depot.run(&["shifts"]).all()).to_string().contains("502–503"));
 }

@@ -87,7 +87,10 @@ fn drivers_come_from_a_hungarian_spreadsheet_all_or_none() {
             && depot.run(&["driver", "list"]).all().len() == 1
     );
     assert_eq!(import(list).ok(), json!({ "added": 1, "updated": 1 }));
-    assert_eq!(depot.run(&["driver", "list"]).ok(), json!({ "driver": "0042", "name": "Első Ű" }));
+    assert_eq!(
+        depot.run(&["driver", "list"]).ok(),
+        json!({ "driver": "0042", "name": "Első Ű", "role": "driver" })
+    );
     assert!(import(&list.replace("0042", "42")).message().contains("leading zeros"));
 
     let mut bus = depot.bus("101");

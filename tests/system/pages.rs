@@ -150,3 +150,30 @@ fn browsers_get_the_operators_certificate_while_buses_keep_the_depots() {
     let bus = depot.working_bus("101");
     assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
 }
+
+#[test]
+fn each_job_of_the_office_is_on_the_pages_and_a_form_sent_twice_acts_once() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let clerk = Browser::logged_in(&depot, address, "administrator");
+    let sale = "product=monthly&document=1A&request_id=r&total=6750";
+    assert_eq!(clerk.post("/passes/issue", &sale.replace("6750", "6000")), 400);
+    assert_eq!([(); 2].map(|()| clerk.post("/passes/issue", sale)), [303; 2]);
+    let serial = depot.run(&["passes"]).ok()["serial"].as_str().unwrap().to_owned();
+    for (path, fields, words) in [
+        ("/passes/reprint", format!("serial={serial}&document=1A"), "MÁSOLAT"),
+        ("/passes/exchange", format!("serial={serial}&document=2B&payment=cash"), "250 Ft"),
+        ("/penalty/add", "certificate=12&offence=soiling&on=2026-01-05".into(), "250 Ft"),
+        ("/penalty/pay", "certificate=12&payment=card".into(), "PENALTY-"),
+        ("/cash/take", "holder=administrator&amount=1000&outstanding=7000".into(), "CASH-"),
+    ] {
+        assert_eq!(clerk.post(path, &fields), 303, "{path}");
+        assert!(clerk.get("/print").1.contains(words), "{path}");
+    }
+    assert_eq!(clerk.post("/cash/take", "holder=administrator&amount=1000&outstanding=7000"), 400);
+    assert_eq!([(); 2].map(|()| clerk.post("/till/close", "counted=5900")), [303, 400]);
+    assert_eq!(clerk.post("/cash/settle", "holder=administrator&amount=100&reason=wages"), 303);
+    assert_eq!(clerk.post("/books/close", "day=2026-01-01"), 303);
+    assert!(depot.run(&["owed"]).all().is_empty() && clerk.get("/books").1.contains("wages"));
+    assert!(clerk.get("/nav").1.contains("7 000 Ft"));
+}

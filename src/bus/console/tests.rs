@@ -115,7 +115,7 @@ fn text(buffer: &Buffer) -> String {
 fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
     type Step = (&'static str, fn(&mut Cab));
     #[rustfmt::skip]
-    let steps: [Step; 35] = [
+    let steps: [Step; 38] = [
         ("driver id",        |cab| cab.keys("1")),
         ("PIN",              |cab| cab.keys("\n999")),
         ("float",            |cab| cab.keys("\n5000")),
@@ -143,13 +143,16 @@ fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
         ("amber",            |cab| { cab.keys("013\n11"); cab.scan("connecting-monthly") }),
         ("menu",             |cab| cab.keys("0")),
         ("inspection",       |cab| cab.keys("3")),
+        ("inspector",        |cab| cab.keys("+555")),
+        ("certificate",      |cab| cab.keys("...+1312")),
+        ("notice",           |cab| cab.keys("\n")),
         ("offence",          |cab| cab.keys("+")),
         ("penalty payment",  |cab| cab.keys("1")),
         ("unknown print",    |cab| { cab.keys("1*"); cab.fault = Some(PrintFault::Held); cab.keys("1\n") }),
         ("paper ticket",     |cab| { cab.bus.printer(DeviceState::Offline); cab.keys("+1\n70") }),
         ("clock",            |cab| { cab.keys("\n"); cab.bus.reading.system += chrono::TimeDelta::hours(13); cab.refresh() }),
         ("typing the time",  |cab| cab.keys("-2035")),
-        ("count",            |cab| cab.keys("\n096300")),
+        ("count",            |cab| cab.keys("\n0916300")),
         ("is that all",      |cab| cab.keys("\n")),
     ];
     let mut cab = Cab::in_town(language);

@@ -7,9 +7,9 @@ use serde_json::json;
 use super::reports::Days;
 use crate::cli::output::Output;
 use crate::depot::office::Handing;
-use crate::depot::report::Period;
 use crate::depot::{Author, Depot};
 use crate::fare::Money;
+use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::say;
@@ -29,7 +29,7 @@ pub(in crate::cli) enum Command {
     },
     /// Take in any part of what someone owes, and give a receipt
     HandIn {
-        /// As `depot owed` names them, or a shift's id
+        /// As `depot owed` names them, or the id of one shift or till
         holder: String,
         /// A negative amount corrects their last hand-in
         #[arg(value_parser = Money::parse_signed, allow_negative_numbers = true)]
@@ -40,9 +40,10 @@ pub(in crate::cli) enum Command {
     },
     /// End a shortage without cash, as when it is written off or taken from the wages
     Settle {
-        /// As `depot owed` names them, or a shift's id
+        /// As `depot owed` names them, or the id of one shift or till
         holder: String,
-        #[arg(value_parser = Money::parse_amount, allow_negative_numbers = true)]
+        /// A negative amount takes their last settlement back
+        #[arg(value_parser = Money::parse_signed, allow_negative_numbers = true)]
         amount: Money,
         /// What became of it
         #[arg(long, value_name = "TEXT")]
@@ -66,7 +67,7 @@ pub(in crate::cli) enum Command {
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum TillCommand {
-    /// Enter the change that you start the day with
+    /// Enter or correct all the change that you have taken today
     Float {
         #[arg(value_parser = Money::parse_amount, allow_negative_numbers = true)]
         amount: Money,
@@ -82,6 +83,9 @@ pub(in crate::cli) enum TillCommand {
         /// A day that you left open [default: today]
         #[arg(long, value_name = "DATE", value_parser = parse_date)]
         day: Option<NaiveDate>,
+        /// Close this inspector's day, not your own
+        #[arg(long, value_name = "ID")]
+        inspector: Option<DriverId>,
     },
     /// Each clerk's and inspector's day
     List(Days),
@@ -111,11 +115,12 @@ pub(super) fn run(
         }
         Command::Owed => output.table(&depot.owed(author.now)?),
         Command::Till(TillCommand::Float { amount }) => {
-            depot.take_float(amount, author)?;
+            depot.set_float(amount, author)?;
             output.say(&json!({ "float": amount }), &say!("done"))
         }
-        Command::Till(TillCommand::Close { counted, card_total, day }) => {
-            let closed = depot.close_till(day, counted, card_total, author)?;
+        Command::Till(TillCommand::Close { counted, card_total, day, inspector }) => {
+            let closed =
+                depot.close_till((inspector.as_ref(), day), counted, card_total, author)?;
             output.say(&closed, &closed.summary())
         }
         Command::Till(TillCommand::List(days)) => output.table(&depot.tills(period(days)?)?),
@@ -126,7 +131,7 @@ pub(super) fn run(
         Command::Entries(days) => output.table(&depot.staff_entries(period(days)?)?),
         Command::Close { date } => {
             let through = depot.close_days(date, author)?;
-            output.warn(&depot.books(Period { from: date, to: date }, author.now)?.by_day.warnings);
+            output.warn(&depot.doubts_on_closing(date, author.now)?);
             output.say(&json!({ "closed": through }), &say!("days-closed", day = through))
         }
     }

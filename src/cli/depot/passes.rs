@@ -159,6 +159,7 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
         return output.say(&quote, &quote.terms());
     }
     let issue = depot.issue(&application, author)?;
+    output.warn(&issue.face.warning);
     let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
     output.warn(&lacks_number.then(|| say!("no-document-number")));
     let heading = Bilingual::join(&[issue.quote.terms(), issue.receipt.to_string().into()], "  ");

@@ -23,12 +23,13 @@ pub(crate) enum Oddity {
 
 /// `tickets` are the whole fleet's, in order of number. Both of a repeated pair are named.
 pub(crate) fn oddities(tickets: &[PaperTicket]) -> impl Iterator<Item = (&PaperTicket, Oddity)> {
-    tickets.iter().enumerate().filter_map(|(place, ticket)| {
-        let step = |other: Option<&PaperTicket>| other.map(|it| it.number.abs_diff(ticket.number));
-        match (step(tickets[..place].last()), step(tickets.get(place + 1))) {
-            (Some(0), _) | (_, Some(0)) => Some((ticket, Oddity::Repeated)),
-            (Some(step @ 2..TICKETS_IN_A_PAD), _) => Some((ticket, Oddity::AfterAGap(step - 1))),
-            _ => None,
-        }
+    tickets.iter().enumerate().flat_map(|(place, ticket)| {
+        let [before, after] = [tickets[..place].last(), tickets.get(place + 1)]
+            .map(|other| other.map(|it| it.number.abs_diff(ticket.number)));
+        let gap = before
+            .filter(|step| (2..TICKETS_IN_A_PAD).contains(step))
+            .map(|step| Oddity::AfterAGap(step - 1));
+        let repeat = [before, after].contains(&Some(0)).then_some(Oddity::Repeated);
+        gap.into_iter().chain(repeat).map(move |oddity| (ticket, oddity))
     })
 }

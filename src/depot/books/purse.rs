@@ -65,6 +65,7 @@ pub(crate) struct Purse {
     pub settled: Money,
     pub card: Money,
     pub terminal: Option<Money>,
+    pub voided_penalties: u32,
 }
 
 impl Purse {
@@ -80,6 +81,7 @@ impl Purse {
             settled: none,
             card: none,
             terminal: None,
+            voided_penalties: 0,
         }
     }
 
@@ -92,6 +94,7 @@ impl Purse {
                 || (Self::empty(entry.purse.clone(), entry.holder.clone(), day), entry.at.to_utc());
             let (purse, _) = purses.entry(&entry.purse).or_insert_with(empty);
             purse.day = purse.day.min(day);
+            purse.voided_penalties += u32::from(entry.kind == Kind::PenaltyVoid);
             *match (entry.kind, entry.payment) {
                 (Kind::HandIn, _) => purse.handed_in.get_or_insert_default(),
                 (Kind::Settlement, _) => &mut purse.settled,

@@ -140,10 +140,15 @@ impl Depot {
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             for arrival in arrivals {
                 if self.store.count_held_apart(unit)? < MOST_HELD_APART {
-                    arrival
-                        .links
-                        .iter()
-                        .try_for_each(|(link, _)| self.store.hold_apart(unit, link))?;
+                    for (link, _) in &arrival.links {
+                        if !self
+                            .store
+                            .hashes_at(unit, arrival.series, link.seq)?
+                            .contains(&link.hash)
+                        {
+                            self.store.hold_apart(unit, link)?;
+                        }
+                    }
                 }
             }
             return Ok(Err(Error::refused(

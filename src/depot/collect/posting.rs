@@ -10,7 +10,7 @@ use crate::depot::books::dating::Dating;
 use crate::depot::books::paper::PaperTicket;
 use crate::depot::books::{Account, Booked, Entry, Tallies};
 use crate::depot::store::{NoticeRow, RecordId, Store};
-use crate::record::Event;
+use crate::record::{Event, PenaltyNotice};
 use crate::support::error::Result;
 use crate::ticket::Tag;
 
@@ -40,21 +40,31 @@ impl<'a> Posting<'a> {
                 let receipt = ticket.receipt.clone();
                 self.store.add_paper_ticket(&PaperTicket { number, receipt, shift, day })
             }),
-            (Event::PenaltyNotice(notice), _) => self.store.add_notice(&NoticeRow {
-                certificate: notice.certificate.clone(),
-                day,
-                offence: notice.offence.clone(),
-                confiscated: notice.confiscated,
-                given_by: notice
-                    .inspector
-                    .as_ref()
-                    .or(booked.record.driver.as_ref())
-                    .map(ToString::to_string),
-                records: 1,
-                outcome: None,
-            }),
+            (Event::PenaltyNotice(notice), _) => self.add_notice(notice, booked),
             _ => Ok(()),
         }
+    }
+
+    /// A number that is entered again may be another passenger's, so it is a notice of its own.
+    fn add_notice(&self, notice: &PenaltyNotice, booked: Booked) -> Result<()> {
+        let (mut certificate, mut records) = (notice.certificate.clone(), 1);
+        while self.store.notice(&certificate)?.is_some_and(|known| known.records > 0) {
+            records += 1;
+            certificate = notice.certificate.repeated(records);
+        }
+        self.store.add_notice(&NoticeRow {
+            certificate,
+            day: booked.at.date_naive(),
+            offence: notice.offence.clone(),
+            confiscated: notice.confiscated,
+            given_by: notice
+                .inspector
+                .as_ref()
+                .or(booked.record.driver.as_ref())
+                .map(ToString::to_string),
+            records,
+            outcome: None,
+        })
     }
 
     /// Shifts with doubtful records stay in sight on the day that those `arrived`.

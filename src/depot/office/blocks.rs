@@ -64,10 +64,25 @@ impl Depot {
     }
 
     pub(super) fn need_unblocked(&self, serial: Serial) -> Result<()> {
-        if self.store.marks(serial)?.blocked {
-            return Err(Error::refused(Code::Blocked, say!("reason-blocked")));
+        if !self.store.marks(serial)?.blocked {
+            return Ok(());
         }
-        Ok(())
+        for add_on in self.store.live_add_ons(serial)? {
+            if self.extends_its_pass(&add_on)? {
+                return Err(Error::refused(
+                    Code::Blocked,
+                    say!("handed-in-for", serial = add_on.serial),
+                ));
+            }
+        }
+        Err(Error::refused(Code::Blocked, say!("reason-blocked")))
+    }
+
+    pub(super) fn extends_its_pass(&self, add_on: &Pass) -> Result<bool> {
+        let tariffs = self.tariffs()?;
+        let product =
+            tariffs.sold_under(&add_on.tariff, add_on.issued).product(add_on.product.as_str());
+        Ok(product.is_ok_and(|it| it.extends_the_pass))
     }
 
     fn set_blocked_in(

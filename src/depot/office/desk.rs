@@ -13,7 +13,7 @@ use crate::ticket::{ReceiptNumber, Tag};
 
 /// Money for someone's debt, or the end of that debt without it.
 pub(crate) struct Handing {
-    /// A holder or a shift.
+    /// A holder, or the id of one shift or day.
     pub from: String,
     pub amount: Money,
     pub reason: Option<String>,
@@ -27,18 +27,24 @@ pub(crate) struct Handed {
     pub amount: Money,
     pub receipt: ReceiptNumber,
     pub owed: Money,
+    /// What was handed in beyond the debt.
+    pub surplus: Money,
 }
 
 impl Handed {
     pub fn summary(&self) -> Bilingual {
         let (amount, owed) = (self.amount.spelled(), self.owed.spelled());
-        say!(
+        let done = say!(
             "handed-in",
             amount = amount,
             holder = self.holder,
             receipt = self.receipt,
             owed = owed
-        )
+        );
+        if self.surplus == Money::ZERO {
+            return done;
+        }
+        Bilingual::join(&[done, say!("handed-in-more", surplus = self.surplus.spelled())], " ")
     }
 }
 
@@ -47,6 +53,8 @@ pub(crate) struct CashedUp {
     pub shift: Tag,
     pub handed_in: Money,
     pub difference: Money,
+    /// What this takes the place of.
+    pub before: Option<Money>,
     /// Absent if that amount had been entered already.
     pub receipt: Option<ReceiptNumber>,
 }
@@ -59,7 +67,11 @@ impl CashedUp {
             difference = self.difference.spelled()
         );
         let receipt = self.receipt.as_ref().map(|it| say!("on-receipt", receipt = it));
-        Bilingual::join(&[figures].into_iter().chain(receipt).collect::<Vec<Bilingual>>(), " ")
+        let before = self.before.map(|it| say!("in-place-of", amount = it.spelled()));
+        Bilingual::join(
+            &[figures].into_iter().chain(before).chain(receipt).collect::<Vec<Bilingual>>(),
+            " ",
+        )
     }
 }
 
@@ -78,6 +90,7 @@ impl Depot {
                 shift: tag,
                 handed_in: amount,
                 difference: amount - purse.due,
+                before: purse.handed_in,
                 receipt: None,
             };
             if purse.handed_in == Some(amount) {
@@ -162,22 +175,17 @@ impl Depot {
                     say!("owed-has-changed", owed = owed.spelled()),
                 ));
             }
-            let is_correction = kind == Kind::HandIn && amount < owed.min(Money::ZERO);
-            let last = if is_correction { self.last_handed_in(from.trim())? } else { None };
-            let shares = match &last {
-                Some(purse) if -amount <= purse.handed_in.unwrap_or_default() => {
-                    vec![(purse, amount)]
-                }
-                _ if is_correction => {
-                    return Err(Error::refused(Code::NothingOwed, say!("not-handed-in")));
-                }
-                _ if kind == Kind::Settlement
-                    && !(owed.min(Money::ZERO)..=owed).contains(&amount) =>
-                {
-                    Vec::new()
-                }
+            let is_correction = amount < owed.min(Money::ZERO);
+            let paid_into =
+                if is_correction { self.last_paid_into(from.trim(), kind)? } else { Vec::new() };
+            let shares = match kind {
+                _ if is_correction => taken_back(amount, &paid_into, kind).ok_or_else(|| {
+                    Error::refused(Code::NothingOwed, say!("not-handed-in", holder = from))
+                })?,
+                Kind::Settlement if amount > owed => Vec::new(),
                 _ => shares(amount, &purses),
             };
+            let surplus = (amount - owed).max(Money::ZERO);
             let Some((first, _)) = shares.first() else {
                 return Err(Error::refused(
                     Code::NothingOwed,
@@ -191,7 +199,7 @@ impl Depot {
                 format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
             )?;
             let owed = self.debts_of(from.trim())?.iter().map(Purse::owed).sum();
-            Ok(Handed { holder, amount, receipt, owed })
+            Ok(Handed { holder, amount, receipt, owed, surplus })
         })
     }
 
@@ -212,10 +220,31 @@ impl Depot {
         Ok(purses)
     }
 
-    fn last_handed_in(&self, holder_or_shift: &str) -> Result<Option<Purse>> {
-        match self.store.purse(&PurseId(holder_or_shift.to_lowercase()))? {
-            Some(purse) => Ok(Some(purse)),
-            None => self.store.purse_last_handed_in(holder_or_shift),
+    fn last_paid_into(&self, holder_or_id: &str, kind: Kind) -> Result<Vec<Purse>> {
+        let id = holder_or_id
+            .parse()
+            .map_or_else(|_| PurseId(holder_or_id.to_owned()), PurseId::of_shift);
+        match self.store.purse(&id)? {
+            Some(purse) => Ok(vec![purse]),
+            None => self.store.purses_last_paid_into(holder_or_id, kind),
         }
     }
+}
+
+/// Divides a negative amount among purses, in their order; `None` if they never got that much.
+fn taken_back(amount: Money, purses: &[Purse], kind: Kind) -> Option<Vec<(&Purse, Money)>> {
+    let (mut left, mut shares) = (-amount, Vec::new());
+    for purse in purses {
+        let got = if kind == Kind::Settlement {
+            purse.settled
+        } else {
+            purse.handed_in.unwrap_or_default()
+        };
+        let share = got.min(left);
+        if share > Money::ZERO {
+            left -= share;
+            shares.push((purse, -share));
+        }
+    }
+    (left == Money::ZERO).then_some(shares)
 }

@@ -98,7 +98,7 @@ impl Depot {
     ) -> Result<()> {
         let (Some(first), tariffs) = (passes.first(), self.tariffs()?) else { return Ok(()) };
         let tariff = tariffs.sold_under(&first.tariff, first.issued);
-        let extends = tariff.product(first.product.as_str()).is_ok_and(|it| it.extends_the_pass);
+        let extends = self.extends_its_pass(first)?;
         let (receipt, item) =
             (Some(self.next_receipt(ReceiptBook::Sales)?), Some(first.product.to_string()));
         let amount: Money = passes.iter().map(|pass| pass.price).sum();
@@ -110,6 +110,13 @@ impl Depot {
             let pass =
                 Pass { receipt: receipt.clone(), base: blocked.filter(|_| extends), place, ..pass };
             self.store.set_pass(&pass)?;
+            if let Some(base) =
+                pass.base.filter(|base| pass.ended.is_none() && log.refunds.contains_key(base))
+            {
+                let finding =
+                    format!("found that {} still extends {base}, which was refunded", pass.serial);
+                self.log(&Author { name: "kalauz".to_owned(), now: author.now }, finding)?;
+            }
             if let Some(amount) = pass.refund {
                 let refund = self.refund_entry(
                     &pass,

@@ -165,10 +165,8 @@ impl Depot {
 
     /// A pass that was handed in for this one's sake is good again.
     fn take_back(&self, pass: Pass, ending: Ending, now: Moment) -> Result<()> {
-        let tariffs = self.tariffs()?;
-        let product =
-            tariffs.sold_under(&pass.tariff, pass.issued).product(pass.product.as_str())?;
-        if let Some(base) = pass.base.filter(|_| product.extends_the_pass)
+        if let Some(base) = pass.base
+            && self.extends_its_pass(&pass)?
             && self.known_pass(base)?.ended.is_none()
         {
             self.set_blocked(base, false, now)?;

@@ -3,6 +3,7 @@
 use chrono::{DateTime, FixedOffset};
 use serde::Serialize;
 
+use super::blocks::need_alive;
 use super::till::ReceiptBook;
 use crate::depot::books::{Entry, Kind};
 use crate::depot::store::Pass;
@@ -76,6 +77,8 @@ pub(crate) struct Face {
     pub document: Option<DocumentNumber>,
     pub sold: DateTime<FixedOffset>,
     pub vat_rate: Option<Percent>,
+    /// For the answer to a repeated request, whose pass may have ended since.
+    pub warning: Option<Bilingual>,
     pub is_copy: bool,
     pub is_exchanged: bool,
     /// For that exchange.
@@ -119,7 +122,10 @@ impl Depot {
             if passes.is_empty() {
                 passes = self.sell(application, author)?;
             }
-            self.print(&passes, application.document.as_ref())
+            self.print(&passes, application.document.as_ref()).map_err(|error| match error.code {
+                Code::OtherDocument => Error::refused(error.code, say!("request-id-used")),
+                _ => error,
+            })
         })
     }
 
@@ -224,6 +230,7 @@ impl Depot {
                 document: document.cloned(),
                 sold: sale.at,
                 vat_rate: sale.vat_rate,
+                warning: need_alive(first).err().map(|error| error.message),
                 is_copy: false,
                 is_exchanged: false,
                 fee: None,
@@ -278,6 +285,14 @@ impl Depot {
         let tariff = tariffs.in_force(start.max(now));
         let product = tariff.product(&application.product)?;
         let offer = tariff.offer(product, &order, now)?;
+        if let (Some(base), Some(document), true) =
+            (application.with, &application.document, product.extends_the_pass)
+        {
+            let fitting = [self.seal(base, None), self.seal(base, Some(document))];
+            if self.known_pass(base)?.seal.is_some_and(|seal| !fitting.contains(&seal)) {
+                return Err(Error::refused(Code::OtherDocument, say!("other-document")));
+            }
+        }
         self.check_line_exists(order.for_line.as_ref()).map(|()| (tariff, product, offer))
     }
 

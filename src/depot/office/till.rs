@@ -3,10 +3,10 @@
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use crate::depot::books::{Entry, Holder, Kind, Origin, PurseId, posting_day};
+use crate::depot::books::{Entry, Holder, Kind, Origin, Post, PurseId, posting_day};
 use crate::depot::{Author, Depot};
 use crate::fare::{Money, Tariff};
-use crate::record::Payment;
+use crate::record::{DriverId, Payment};
 use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
 use crate::support::text::{Bilingual, say};
@@ -66,52 +66,80 @@ impl Depot {
         self.store.next_receipt(register, Series::from_random(secret::random()?))
     }
 
-    /// Change that the author starts the day with.
-    pub fn take_float(&self, amount: Money, author: &Author) -> Result<()> {
-        self.change(author, format_args!("took a float of {amount} Ft"), || {
-            self.store
-                .add_entries(&[Entry { amount, ..self.blank_entry(Kind::Float, author, None)? }])
+    /// The change that the author has taken today.
+    pub fn float_of(&self, author: &Author) -> Result<Money> {
+        let (today, mut float) = (self.blank_entry(Kind::Float, author, None)?, Money::ZERO);
+        self.store.each_staff_entry(today.at.date_naive(), today.day, |_, entry| {
+            if entry.kind == Kind::Float && entry.purse == today.purse {
+                float += entry.amount;
+            }
+            Ok(())
+        })?;
+        Ok(float)
+    }
+
+    /// Sets all the change that the author has taken today, so doing it twice does no harm.
+    pub fn set_float(&self, float: Money, author: &Author) -> Result<()> {
+        self.change(author, format_args!("set their float to {float} Ft"), || {
+            let before = self.float_of(author)?;
+            let reason = (before != Money::ZERO).then(|| format!("{before} Ft was entered before"));
+            let entry =
+                Entry { amount: float - before, ..self.blank_entry(Kind::Float, author, reason)? };
+            if float == before { Ok(()) } else { self.store.add_entries(&[entry]) }
         })
     }
 
-    /// Hands in what the author counted for that day, today unless another is named. It is done
-    /// again only for what has been sold since.
+    /// Hands in what was counted for the author's own day or for an inspector's: today, unless
+    /// another is named.
     pub fn close_till(
         &self,
-        day: Option<NaiveDate>,
+        (inspector, day): (Option<&DriverId>, Option<NaiveDate>),
         counted: Money,
         card_total: Option<Money>,
         author: &Author,
     ) -> Result<ClosedTill> {
         let day = day.unwrap_or(self.clock(author.now)?.day(author.now));
-        let id = PurseId::of_day(&Holder::clerk(&author.name), day);
-        let nothing = || Error::refused(Code::NothingOwed, say!("till-is-closed", day = day));
-        self.change(author, format_args!("closed their till of {day} with {counted} Ft"), || {
-            let purse = self.store.purse(&id)?.ok_or_else(nothing)?;
-            if !self.store.has_takings_since_hand_in(&id, day)? {
-                return Err(nothing());
-            }
-            let receipt = self.book_shares(Kind::HandIn, &[(&purse, counted)], None, author)?;
-            if let Some(total) = card_total {
-                let amount = total - purse.terminal.unwrap_or_default();
-                let entry = self.blank_entry(Kind::TerminalTotal, author, None)?;
-                self.store.add_entries(&[Entry {
-                    amount,
-                    payment: Payment::Card,
-                    purse: id.clone(),
-                    ..entry
-                }])?;
-            }
-            let (expected, card_difference) =
-                (purse.owed(), card_total.map(|total| total - purse.card));
-            Ok(ClosedTill {
-                expected,
-                counted,
-                difference: counted - expected,
-                card_difference,
-                receipt,
-            })
-        })
+        let holder = inspector
+            .map_or(Holder::clerk(&author.name), |id| Holder::new(Post::Inspector, Some(id)));
+        let id = PurseId::of_day(&holder, day);
+        let nothing = || {
+            Error::refused(Code::NothingOwed, say!("till-is-closed", holder = holder.id, day = day))
+        };
+        self.change(
+            author,
+            format_args!("closed the till of {} for {day} with {counted} Ft", holder.id),
+            || {
+                let purse = self.store.purse(&id)?.ok_or_else(nothing)?;
+                let is_open = match inspector {
+                    Some(_) => purse.handed_in.is_none() || counted == Money::ZERO,
+                    None => self.store.is_till_open(&id, day)?,
+                };
+                if !is_open {
+                    return Err(nothing());
+                }
+                let receipt = self.book_shares(Kind::HandIn, &[(&purse, counted)], None, author)?;
+                if let Some(total) = card_total {
+                    let amount = total - purse.terminal.unwrap_or_default();
+                    let entry = self.blank_entry(Kind::TerminalTotal, author, None)?;
+                    self.store.add_entries(&[Entry {
+                        amount,
+                        payment: Payment::Card,
+                        holder: holder.clone(),
+                        purse: id.clone(),
+                        ..entry
+                    }])?;
+                }
+                let (expected, card_difference) =
+                    (purse.owed(), card_total.map(|total| total - purse.card));
+                Ok(ClosedTill {
+                    expected,
+                    counted,
+                    difference: counted - expected,
+                    card_difference,
+                    receipt,
+                })
+            },
+        )
     }
 }
 

@@ -6,10 +6,10 @@ use chrono::{Days, NaiveDate};
 
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::books::{FIRST_DAY, Holder, Purse};
+use crate::depot::books::{FIRST_DAY, Holder, Post, Purse};
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
-use crate::support::text::{labels, say};
+use crate::support::text::{Bilingual, labels, say};
 
 /// A debt stands out once it is older than this.
 const TIME_TO_HAND_IN: Days = Days::new(3);
@@ -61,17 +61,12 @@ impl Depot {
             let money =
                 [Some(purse.due), purse.handed_in, difference, Some(purse.card), card_difference];
             let money = money.map(|it| Cell::or_empty(it, Cell::Money));
-            let is_unchecked =
-                purse.handed_in.is_some() && purse.card != Money::ZERO && purse.terminal.is_none();
-            let notes =
-                Cell::Notes(is_unchecked.then(|| say!("note-no-card-total")).into_iter().collect());
-            let differs =
-                [difference, card_difference].into_iter().flatten().any(|it| it != Money::ZERO);
+            let is_over = purse.handed_in.is_some() || purse.holder.post == Post::Inspector;
+            let notes: Vec<Bilingual> = concerns(&purse, is_over).collect();
+            let stands_out = !notes.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
             let cells = [Cell::Day(purse.day)].into_iter().chain(whose(&purse.holder, purse.name));
-            Row {
-                cells: cells.chain(money).chain([notes]).collect(),
-                stands_out: differs || is_unchecked,
-            }
+            let last = [Cell::Notes(notes), Cell::Text(purse.id.0)];
+            Row { cells: cells.chain(money).chain(last).collect(), stands_out }
         };
         let columns = labels![
             "day",
@@ -83,7 +78,8 @@ impl Depot {
             "difference",
             "card",
             "card_difference",
-            "notes"
+            "notes",
+            "id"
         ];
         Ok(Table::new(
             columns,
@@ -91,6 +87,21 @@ impl Depot {
         )
         .cut_short())
     }
+}
+
+/// What a cashier should look into. Once it `is_over`, its terminal's total is wanted.
+pub(super) fn concerns(purse: &Purse, is_over: bool) -> impl Iterator<Item = Bilingual> + use<> {
+    let is_unchecked = is_over && purse.card != Money::ZERO && purse.terminal.is_none();
+    [
+        is_unchecked.then(|| say!("note-no-card-total")),
+        purse.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
+        (purse.voided_penalties > 0)
+            .then(|| say!("note-voided-penalties", count = purse.voided_penalties)),
+        (purse.settled != Money::ZERO)
+            .then(|| say!("note-settled", amount = purse.settled.spelled())),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn whose(holder: &Holder, name: Option<String>) -> [Cell; 3] {

@@ -15,14 +15,13 @@ impl Depot {
             let tariff = tariffs.in_force(clock.start_of(notice.day));
             let offence = tariff.offence(&notice.offence).ok();
             let last_day = offence.map_or(notice.day, |it| it.last_day(notice.day, &calendar));
-            let is_overdue = notice.outcome.is_none() && last_day < clock.day(now);
+            let is_overdue = last_day < clock.day(now);
             let fine =
                 tariff.penalty(&notice.offence, &notice.settlement(clock.day(now)), &calendar);
             let notes: Vec<Bilingual> = [
                 is_overdue.then(|| say!("note-overdue")),
                 notice.confiscated.then(|| say!("column-confiscated")),
                 (notice.records > 1).then(|| say!("note-certificate-repeated")),
-                notice.outcome.map(|it| say!(it.phrase())),
             ]
             .into_iter()
             .flatten()
@@ -34,9 +33,7 @@ impl Depot {
                 Cell::Coded(notice.offence, name),
                 Cell::or_empty(notice.given_by, Cell::Text),
                 Cell::Day(last_day),
-                Cell::or_empty(fine.ok().filter(|_| notice.outcome.is_none()), |it| {
-                    Cell::Money(it.amount)
-                }),
+                Cell::or_empty(fine.ok(), |it| Cell::Money(it.amount)),
                 Cell::Notes(notes),
             ];
             (is_overdue || !only_overdue)

@@ -160,20 +160,17 @@ fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bili
 /// What a cashier should look into.
 fn concerns(account: &Account, purse: &Purse) -> impl Iterator<Item = Bilingual> {
     let totals = &account.totals;
-    let is_unchecked = account.closing.is_some() && purse.terminal.is_none();
+
     [
         account.beside.map(|other| say!("note-beside", shift = other)),
         (!account.is_whole() && account.beside.is_none()).then(|| say!("note-incomplete")),
         account.is_misdated.then(|| say!("note-misdated")),
         account.is_unsure.then(|| say!("note-unsure")),
         (totals.copies >= MANY_COPIES).then(|| say!("note-copies", count = totals.copies)),
-        (is_unchecked && purse.card != Money::ZERO).then(|| say!("note-no-card-total")),
-        purse.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
-        (totals.voided_penalties.count > 0)
-            .then(|| say!("note-voided-penalties", count = totals.voided_penalties.count)),
     ]
     .into_iter()
     .flatten()
+    .chain(super::cash::concerns(purse, account.closing.is_some()))
 }
 
 fn shift_row(tag: Tag, account: &Account, purse: Purse, paper_notes: Vec<Bilingual>) -> Row {
@@ -181,8 +178,7 @@ fn shift_row(tag: Tag, account: &Account, purse: Purse, paper_notes: Vec<Bilingu
     let concerns: Vec<Bilingual> = concerns(account, &purse).chain(paper_notes).collect();
     let stands_out = !concerns.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
     let open = account.closing.is_none().then(|| say!("note-open"));
-    let settled = (purse.settled != Money::ZERO)
-        .then(|| say!("note-settled", amount = purse.settled.spelled()));
+
     let cells = vec![
         Cell::text(tag),
         Cell::Time(account.began),
@@ -198,7 +194,7 @@ fn shift_row(tag: Tag, account: &Account, purse: Purse, paper_notes: Vec<Bilingu
         Cell::or_empty(account.closing, |closing| Cell::Money(closing.counted)),
         Cell::or_empty(purse.handed_in, Cell::Money),
         Cell::or_empty(difference, Cell::Money),
-        Cell::Notes(open.into_iter().chain(concerns).chain(settled).collect()),
+        Cell::Notes(open.into_iter().chain(concerns).collect()),
         Cell::Count(totals.copies.into()),
         Cell::or_empty(purse.card_difference(), Cell::Money),
     ];

@@ -1,6 +1,6 @@
 //! Which buses may still hold records of a period.
 
-use chrono::{Days, TimeDelta};
+use chrono::{Days, NaiveDate, TimeDelta};
 
 use super::Period;
 use crate::depot::Depot;
@@ -39,6 +39,12 @@ impl Depot {
         let late = (!late.is_empty()).then(|| say!("waiting-for", units = named(&late)));
         let held = (!held.is_empty()).then(|| say!("held-apart-from", units = named(&held)));
         Ok(late.into_iter().chain(held).collect())
+    }
+
+    pub fn doubts_on_closing(&self, day: NaiveDate, now: Moment) -> Result<Vec<Bilingual>> {
+        let mut doubts = self.incompleteness(Period { from: day, to: day }, now)?;
+        doubts.extend((day == self.clock(now)?.day(now)).then(|| say!("closed-today")));
+        Ok(doubts)
     }
 
     fn bounds_of(&self, period: Period, now: Moment) -> Result<(Moment, Moment)> {

@@ -22,7 +22,7 @@ const FIGURES: [(&str, &str); 6] = [
     ("daily sums", "SELECT * FROM sums"),
     ("takings", "SELECT * FROM tallies"),
     ("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
-    ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal FROM purses"),
+    ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal, voided_penalties FROM purses"),
     ("emergency tickets", "SELECT * FROM paper_tickets"),
 ];
 

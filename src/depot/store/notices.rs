@@ -24,7 +24,7 @@ pub(crate) struct NoticeRow {
     pub confiscated: bool,
     /// An inspector's or a driver's id.
     pub given_by: Option<String>,
-    /// How many of the buses' records name the certificate.
+    /// Which of the buses' records with its number it is; 0 while only the office has entered it.
     pub records: u32,
     pub outcome: Option<NoticeOutcome>,
 }
@@ -44,10 +44,9 @@ impl Store {
         Ok(self.0.all(sql, [certificate], read_notice)?.pop())
     }
 
-    /// The open ones, and those of any age whose number was used twice. The oldest come first.
+    /// The oldest first.
     pub fn open_notices(&self) -> Result<Vec<NoticeRow>> {
-        let sql =
-            "SELECT * FROM notices WHERE outcome IS NULL OR records > 1 ORDER BY day, certificate";
+        let sql = "SELECT * FROM notices WHERE outcome IS NULL ORDER BY day, certificate";
         self.0.all(sql, [], read_notice)
     }
 

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rusqlite::{Row, params};
 
 use super::{Store, parsed};
-use crate::depot::books::{Holder, Purse, PurseId};
+use crate::depot::books::{Holder, Kind, Purse, PurseId};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -12,17 +12,18 @@ use crate::support::sqlite::Queries;
 impl Store {
     /// A new one keeps the name that its holder's id had when it was `opened`.
     pub(super) fn add_to_purse(&self, purse: &Purse, opened: Moment) -> Result<()> {
-        let sql = "INSERT INTO purses VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9,
+        let sql = "INSERT INTO purses VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?11,
                 (SELECT name FROM names WHERE driver = ?3 AND ?2 != 'clerk'
                  ORDER BY iif(since <= ?10, -rowid, rowid) LIMIT 1))
             ON CONFLICT DO UPDATE SET day = min(day, ?4), due = due + ?5,
                 handed_in = coalesce(handed_in + ?6, handed_in, ?6), settled = settled + ?7,
-                card = card + ?8, terminal = coalesce(terminal + ?9, terminal, ?9)";
+                card = card + ?8, terminal = coalesce(terminal + ?9, terminal, ?9),
+                voided_penalties = voided_penalties + ?11";
         let Purse { id, holder, day, due, handed_in, settled, card, terminal, .. } = purse;
         #[rustfmt::skip]
         let row = params![
             id.0, holder.post.as_str(), holder.id, day, due, handed_in, settled, card, terminal,
-            opened.timestamp()
+            opened.timestamp(), purse.voided_penalties
         ];
         self.0.run(sql, row).map(drop)
     }
@@ -38,16 +39,19 @@ impl Store {
         self.0.all(sql, [], read_purse)
     }
 
-    pub fn purse_last_handed_in(&self, holder: &str) -> Result<Option<Purse>> {
-        let sql = "SELECT * FROM purses WHERE id = (SELECT purse FROM entries
-            WHERE record IS NULL AND kind = 'hand-in' AND holder = ?1 ORDER BY id DESC LIMIT 1)";
-        Ok(self.0.all(sql, [holder], read_purse)?.pop())
+    /// Those of the holder's last receipt of that kind, the latest first.
+    pub fn purses_last_paid_into(&self, holder: &str, kind: Kind) -> Result<Vec<Purse>> {
+        let sql = "SELECT purses.* FROM entries JOIN purses ON purses.id = purse
+            WHERE record IS NULL AND receipt = (SELECT receipt FROM entries WHERE record IS NULL
+                AND kind = ?2 AND holder = ?1 AND amount > 0 ORDER BY id DESC LIMIT 1)
+            ORDER BY entries.id DESC";
+        self.0.all(sql, [holder, kind.as_str()], read_purse)
     }
 
-    /// For a clerk's purse, none of whose entries is from before `day`.
-    pub fn has_takings_since_hand_in(&self, id: &PurseId, day: NaiveDate) -> Result<bool> {
+    /// Whether a clerk has entered anything since they last closed it. None of it is from before `day`.
+    pub fn is_till_open(&self, id: &PurseId, day: NaiveDate) -> Result<bool> {
         let sql = "SELECT kind != 'hand-in' FROM entries WHERE record IS NULL AND day >= ?2 AND purse = ?1
-            AND kind NOT IN ('terminal-total', 'settlement') ORDER BY id DESC LIMIT 1";
+            AND author = holder AND kind NOT IN ('terminal-total', 'settlement') ORDER BY id DESC LIMIT 1";
         Ok(self.0.value(sql, params![id.0, day])?.unwrap_or(false))
     }
 
@@ -68,6 +72,7 @@ fn read_purse(row: &Row) -> Result<Purse> {
         settled: row.get(6)?,
         card: row.get(7)?,
         terminal: row.get(8)?,
-        name: row.get(9)?,
+        voided_penalties: row.get(9)?,
+        name: row.get(10)?,
     })
 }

@@ -36,7 +36,7 @@ pub(super) static PAGES: [Page; 19] = [
         ..page("/cash", phrase!("page-cash"), Viewer, cash::show)
     },
     Page {
-        actions: &[("float", Cashier, till::take_float), ("close", Cashier, till::close)],
+        actions: &[("float", Cashier, till::set_float), ("close", Cashier, till::close)],
         ..page("/till", phrase!("page-till"), Cashier, till::show)
     },
     Page {

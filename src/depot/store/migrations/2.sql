@@ -82,6 +82,7 @@ CREATE TABLE purses (
     settled INTEGER NOT NULL,
     card INTEGER NOT NULL,
     terminal INTEGER,
+    voided_penalties INTEGER NOT NULL,
     name TEXT
 ) WITHOUT ROWID;
 CREATE INDEX open_purses ON purses (day) WHERE due != coalesce(handed_in, 0) + settled;
@@ -121,7 +122,8 @@ CREATE INDEX passes_by_receipt ON passes (receipt);
 CREATE INDEX passes_by_request ON passes (request) WHERE request IS NOT NULL;
 CREATE INDEX passes_by_base ON passes (base) WHERE base IS NOT NULL;
 
--- `records` counts the buses' records that name the certificate.
+-- `records` is 0 for one that only the office has entered, and otherwise says which of the buses'
+-- records with its number it is.
 CREATE TABLE notices (
     certificate TEXT PRIMARY KEY,
     day TEXT NOT NULL,

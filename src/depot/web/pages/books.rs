@@ -28,5 +28,6 @@ pub fn close(visit: &Visit) -> Result<Outcome> {
     let through = visit
         .depot
         .close_days(visit.form.required_as(label!("day"), parse_date)?, &visit.author())?;
-    Outcome::done(say!("days-closed", day = through))
+    let doubts = visit.depot.doubts_on_closing(through, visit.now)?;
+    Ok(Outcome::Done([say!("days-closed", day = through)].into_iter().chain(doubts).collect()))
 }

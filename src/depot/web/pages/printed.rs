@@ -29,6 +29,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             let sold = if *is_copy || *is_exchanged { Money::ZERO } else { issue.quote.total };
             let to_pay = fee.as_ref().map_or(sold, Entry::paid);
             html! {
+                @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(visit.language)) } }
                 p.hint { (word!(visit.language, "print-hint", price = to_pay.spelled())) }
                 p { a.button href="/passes" { (visit.word(phrase!("page-passes"))) } }
                 .tickets {
