@@ -1,15 +1,20 @@
 """Our exports as frictionless and openpyxl read them, and feeds that agencies published.
 
-KALAUZ_STANDARDS names a folder with tides/fare_transactions.schema.json and gtfs/.
+KALAUZ_STANDARDS names a folder with tides/fare_transactions.schema.json, nav/xsd/ and gtfs/.
 """
 
 import csv
 import json
+import math
 import os
+import platform
 import shutil
-from datetime import datetime
+import subprocess
+import tempfile
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import frictionless
 import openpyxl
@@ -19,6 +24,24 @@ STANDARDS: Path = Path(os.environ["KALAUZ_STANDARDS"])
 
 
 class Files(Rig):
+    def setUp(self) -> None:
+        self.clock: Path = Path(self.enterContext(tempfile.TemporaryDirectory())) / "clock"
+        self.set_the_clock("2026-10-24T23:50:00+02:00")
+        faked: dict[str, str] = {
+            "LD_PRELOAD": f"/usr/lib/{platform.machine()}-linux-gnu/faketime/libfaketimeMT.so.1",
+            "FAKETIME_TIMESTAMP_FILE": str(self.clock),
+            "FAKETIME_NO_CACHE": "1",
+            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+        }
+        with mock.patch.dict(os.environ, faked):
+            super().setUp()
+
+    def set_the_clock(self, time: str) -> None:
+        """For the bus and the depot alike."""
+        ahead: float = (datetime.fromisoformat(time) - datetime.now(UTC)).total_seconds()
+        self.clock.with_suffix(".new").write_text(f"{math.ceil(ahead):+}\n")
+        self.clock.with_suffix(".new").replace(self.clock)
+
     def export(self, kind: str, first: str, last: str) -> Path:
         out: Path = self.home / f"{kind}.{'xlsx' if kind == 'xlsx' else 'csv'}"
         self.ask("depot", "export", kind, "--from", first, "--to", last, "--out", out)
@@ -33,12 +56,12 @@ class Files(Rig):
         self.ask("ctl", "collect", self.home)
         times: list[str] = ["24T23:59:00+02:00", "25T02:30:00+02:00", "25T02:30:00+01:00"]
         for number, time in enumerate(times):
+            self.set_the_clock(f"2026-10-{time}")
             self.ask("ctl", "confirm-time", f"2026-10-{time}")
             last: Any = self.sell_on_paper(10 * number, "--count", 3)
         self.ask("ctl", "void", last["tickets"][0]["receipt"])
         self.sell_on_paper(90, "--card")
         self.ask("ctl", "free-travel", "over-65")
-        self.ask("ctl", "confirm-time", datetime.now().astimezone().isoformat())
         self.scan(self.ask("depot", "issue", "day")["tickets"][0]["barcode"])
         cash: int = int(self.ask("ctl", "sign-off", "--counted", 0)["expected"]) - 1000
         self.assertEqual(cash, 1000 + 1000 + 665)
@@ -59,7 +82,8 @@ class Files(Rig):
 
         nav: list[Any] = list(csv.DictReader(self.export("nav", "2026-10-24", "2026-10-25").read_text().splitlines()))
         figures: list[Any] = [(it["date"], it["first_receipt"][-2:], it["total"], it["corrections"]) for it in nav]
-        self.assertEqual(figures, [("2026-10-24", "01", "999", "0"), ("2026-10-25", "04", "1998", "-333")])
+        office: list[Any] = [("2026-10-25", "01", "990", "0")]
+        self.assertEqual(figures, [("2026-10-24", "01", "999", "0"), ("2026-10-25", "04", "1998", "-333")] + office)
 
         book = openpyxl.load_workbook(self.export("xlsx", "2026-10-24", "2199-01-01"))
         heading, *receipts = book["Receipts"].values
@@ -67,6 +91,12 @@ class Files(Rig):
         self.assertEqual((total, receipts[0][0].replace(second=0)), (cash + 333 + 990, datetime(2026, 10, 24, 23, 59)))
         shift: dict[str, Any] = {name.value: cell for name, cell in zip(*book["Shifts"].rows)}
         self.assertEqual((shift["Expected"].value, shift["Name"].data_type), (cash + 1000, "s"))
+
+    def test_the_nav_reports_are_valid_by_navs_schema(self) -> None:
+        self.ask("depot", "cancel", self.ask("depot", "issue", "day")["tickets"][0]["serial"])
+        self.ask("depot", "nav", "reports", "--from", "2026-10-24", "--to", "2026-10-24", "--out", self.home / "nav")
+        [report] = (self.home / "nav").iterdir()
+        subprocess.run(["xmllint", "--nonet", "--noout", "--schema", STANDARDS / "nav/xsd/receipt.xsd", report], check=True)
 
     def test_published_feeds_import_as_folders_and_as_zips(self) -> None:
         for feed in sorted(path for path in (STANDARDS / "gtfs").iterdir() if path.is_dir()):

@@ -114,7 +114,7 @@ class Pages(Rig):
         self.ask("ctl", "sync")
         self.page.set_viewport_size({"width": 360, "height": 740})
         paths: list[Any] = [link.get_attribute("href") for link in self.page.locator("nav a").all()]
-        self.assertEqual(len(paths), 13)
+        self.assertEqual(len(paths), 16)
         for language in ["hu", "en"]:
             for path in paths:
                 self.assertTrue(self.page.goto(f"{path}?lang={language}").ok)

@@ -13,6 +13,9 @@ use crate::support::text::{Bilingual, say};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Series};
 
+/// The reason on the hand-in that closes a day.
+const CLOSED: &str = "end of day";
+
 keywords! {
     /// Each has a series of receipts of its own. Only the first is reported to the tax authority.
     ReceiptBook {
@@ -112,12 +115,17 @@ impl Depot {
                 let purse = self.store.purse(&id)?.ok_or_else(nothing)?;
                 let is_open = match inspector {
                     Some(_) => purse.handed_in.is_none() || counted == Money::ZERO,
-                    None => self.store.is_till_open(&id, day)?,
+                    None => self.store.is_till_open(&id, day, CLOSED)?,
                 };
                 if !is_open {
                     return Err(nothing());
                 }
-                let receipt = self.book_shares(Kind::HandIn, &[(&purse, counted)], None, author)?;
+                let receipt = self.book_shares(
+                    Kind::HandIn,
+                    &[(&purse, counted)],
+                    Some(CLOSED.to_owned()),
+                    author,
+                )?;
                 if let Some(total) = card_total {
                     let amount = total - purse.terminal.unwrap_or_default();
                     let entry = self.blank_entry(Kind::TerminalTotal, author, None)?;

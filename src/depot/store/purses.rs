@@ -48,11 +48,13 @@ impl Store {
         self.0.all(sql, [holder, kind.as_str()], read_purse)
     }
 
-    /// Whether a clerk has entered anything since they last closed it. None of it is from before `day`.
-    pub fn is_till_open(&self, id: &PurseId, day: NaiveDate) -> Result<bool> {
+    /// Whether a clerk has taken or paid anything since the last hand-in with the reason `closed`.
+    /// None of that is from before `day`.
+    pub fn is_till_open(&self, id: &PurseId, day: NaiveDate, closed: &str) -> Result<bool> {
         let sql = "SELECT kind != 'hand-in' FROM entries WHERE record IS NULL AND day >= ?2 AND purse = ?1
-            AND author = holder AND kind NOT IN ('terminal-total', 'settlement') ORDER BY id DESC LIMIT 1";
-        Ok(self.0.value(sql, params![id.0, day])?.unwrap_or(false))
+            AND (kind NOT IN ('terminal-total', 'settlement', 'hand-in') OR reason = ?3)
+            ORDER BY id DESC LIMIT 1";
+        Ok(self.0.value(sql, params![id.0, day, closed])?.unwrap_or(false))
     }
 
     /// The clerks' and the inspectors', the latest day first.

@@ -118,7 +118,7 @@ impl Visit<'_> {
         let cells = |cells: &[Cell], row: Option<&Row>| {
             html! {
                 @for (at, is_numeric) in &shown {
-                    td.number[*is_numeric] data-label=(headings[*at]) {
+                    td.number[*is_numeric].receipt[table.columns[*at].name.ends_with("receipt")] data-label=(headings[*at]) {
                         (row.and_then(|row| special(row, table.columns[*at].name)).unwrap_or_else(|| self.cell(&cells[*at])))
                     }
                 }

@@ -99,3 +99,8 @@ impl<T, E: fmt::Display> Context<T> for Result<T, E> {
         self.map_err(|cause| Error::refused(Code::Failed, format!("cannot {action}: {cause}")))
     }
 }
+
+/// The innermost of a chain of errors, which is the one that says what happened.
+pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
+    error.source().map_or_else(|| error.to_string(), root_cause)
+}

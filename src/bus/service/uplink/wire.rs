@@ -9,7 +9,7 @@ use super::pace::{Patience, Portion};
 use crate::bus::service::config::DepotSettings;
 use crate::bus::service::pinned;
 use crate::exchange::{Bundle, Signed};
-use crate::support::error::{Code, Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result, root_cause};
 
 pub(super) struct Wire {
     client: Client,
@@ -74,11 +74,7 @@ impl Wire {
                 self.patience.ran_out();
                 format!("no answer in {} s", limit.as_secs())
             }
-            Break::Error(error) => {
-                let causes =
-                    std::iter::successors(Some(&error as &dyn std::error::Error), |it| it.source());
-                causes.last().map(ToString::to_string).unwrap_or_default()
-            }
+            Break::Error(error) => root_cause(&error),
             Break::TooLarge(cause) => format!("its reply is {cause}"),
         };
         let origin = self.depot.origin().ascii_serialization();

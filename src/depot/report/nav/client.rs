@@ -9,7 +9,7 @@ use tokio::runtime::Runtime;
 
 use super::Access;
 use super::messages::{self, Answer, Fault, Listed};
-use crate::support::error::{Code, Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result, root_cause};
 use crate::support::input::SizeLimit;
 use crate::support::text::say;
 
@@ -101,11 +101,7 @@ impl<'a> Client<'a> {
         if let Some(token) = &self.token {
             request = request.bearer_auth(token);
         }
-        let broken = |error: reqwest::Error| {
-            let causes =
-                std::iter::successors(Some(&error as &dyn std::error::Error), |it| it.source());
-            unreachable(&causes.last().map(ToString::to_string).unwrap_or_default())
-        };
+        let broken = |error: reqwest::Error| unreachable(&root_cause(&error));
         self.runtime.block_on(async {
             let (mut response, mut bytes) = (request.send().await.map_err(broken)?, Vec::new());
             while let Some(chunk) = response.chunk().await.map_err(broken)? {

@@ -1,4 +1,4 @@
-//! A clerk's own till. What it should hold is shown only once it has been counted.
+//! A clerk's own till: the float, and closing the day.
 
 use maud::html;
 
