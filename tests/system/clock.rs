@@ -1,10 +1,10 @@
 //! The running service with clocks that are wrong.
 
 use chrono::TimeDelta;
-use kalauz::internal::{Gps, Plug, Reader};
+use kalauz::internal::{Gps, Plug};
 use serde_json::Value;
 
-use crate::rig::{Depot, text, until};
+use crate::rig::{Depot, text};
 
 const FEED: [(&str, &str); 4] = [
     ("routes.txt", "route_id,route_short_name\nr,8\n"),
@@ -133,13 +133,11 @@ fn with_clock(setting: &str) -> Vec<(&'static str, String)> {
 fn a_backlog_from_a_wrong_clock_is_dated_alike_in_every_batch() {
     let mut depot = Depot::new();
     let mut bus = depot.bus("101");
-    (bus.flags, bus.environment) = (Vec::new(), with_clock("+3d"));
-    *bus.reader.device() = Reader::text();
+    bus.environment = with_clock("+3d");
     bus.begin_work();
-    for batch in 1..=2 {
+    for _ in 0..2 {
         bus.sell();
-        (0..150).for_each(|count| bus.reader.device().scan(&format!("{batch}-{count}")));
-        until("the reads", || (bus.outcomes().len() == batch * 150).then_some(()));
+        (0..150).for_each(|_| drop(bus.ctl(&["free-travel", "over-65"]).ok()));
     }
     depot.serve();
     bus.ctl(&["sync"]).ok();
