@@ -6,6 +6,7 @@ mod clock;
 mod device;
 mod event;
 mod marks;
+mod money;
 mod totals;
 
 use chrono::{DateTime, Datelike, FixedOffset};
@@ -17,6 +18,7 @@ pub(crate) use self::clock::{BootId, ClockChange, Doubt, Witness};
 pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};
+pub(crate) use self::money::*;
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
 use crate::support::textual::{from_text, identifier};

@@ -10,8 +10,7 @@ use super::{Answer, Effect, Purchase, Subject};
 use crate::fare::{Money, Product, Seller};
 use crate::record::{DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
-
-const LONGEST_REQUEST_ID: usize = 128;
+use crate::support::input::check_request_id;
 
 pub(super) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Result<Answer> {
     if let Some(earlier) = earlier_sale(turn, purchase.request_id.as_deref())? {
@@ -64,15 +63,9 @@ fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
 }
 
 fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Option<Record>> {
-    match request_id {
-        None => Ok(None),
-        Some(id) if (1..=LONGEST_REQUEST_ID).contains(&id.len()) => {
-            Ok(turn.lookup.history(&Subject::request(id))?.into_iter().next())
-        }
-        Some(_) => {
-            Err(Error::bad_value(format!("a request id is 1 to {LONGEST_REQUEST_ID} characters")))
-        }
-    }
+    let Some(id) = request_id else { return Ok(None) };
+    check_request_id(id).map_err(Error::bad_value)?;
+    Ok(turn.lookup.history(&Subject::request(id))?.into_iter().next())
 }
 
 fn number_tickets(turn: &Turn, health: &Health, purchase: &Purchase) -> Result<Vec<SoldTicket>> {

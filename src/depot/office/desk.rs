@@ -210,10 +210,8 @@ impl Depot {
             [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(holder_or_shift))
         };
         purses.retain(|it| is_named(it) && it.owed() != Money::ZERO);
-        let present = holder_or_shift
-            .parse()
-            .ok()
-            .and_then(|id| Some(self.store.drivers().ok()?.remove(&id)?.name));
+        let mut drivers = self.store.drivers()?;
+        let present = holder_or_shift.parse().ok().and_then(|id| Some(drivers.remove(&id)?.name));
         if purses.iter().any(|it| it.name == present) {
             purses.retain(|it| it.name == present);
         }

@@ -14,12 +14,11 @@ use crate::fare::{
 use crate::record::Payment;
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
+use crate::support::input::check_request_id;
 use crate::support::secret;
 use crate::support::sqlite::damaged;
 use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::{Barcode, DocumentNumber, Issued, ReceiptNumber, Serial};
-
-const LONGEST_REQUEST_ID: usize = 128;
 
 /// What a buyer asks for at the office.
 #[derive(Clone, Debug, Default)]
@@ -112,11 +111,7 @@ impl Depot {
 
     pub fn issue(&self, application: &Application, author: &Author) -> Result<Issue> {
         let request = application.request_id.as_deref();
-        if request.is_some_and(|id| !(1..=LONGEST_REQUEST_ID).contains(&id.len())) {
-            return Err(Error::bad_value(format!(
-                "a request id is 1 to {LONGEST_REQUEST_ID} characters"
-            )));
-        }
+        request.map_or(Ok(()), check_request_id).map_err(Error::bad_value)?;
         self.store.write(|| {
             let mut passes = request.map_or(Ok(Vec::new()), |id| self.store.passes_sold_for(id))?;
             if passes.is_empty() {

@@ -86,7 +86,7 @@ impl Form {
     }
 
     pub fn required<T: FromStr<Err: Display>>(&self, field: Label) -> Result<T> {
-        self.optional(field)?.ok_or_else(|| missing(field))
+        self.required_as(field, str::parse)
     }
 
     pub fn required_as<T, E: Display>(

@@ -27,3 +27,13 @@ impl SizeLimit {
         Err(format!("too large: the size limit for {} is {limit}", self.kind))
     }
 }
+
+/// The id by which a sale, on a bus or at the office, is known when it is asked for again.
+pub(crate) fn check_request_id(id: &str) -> Result<(), String> {
+    const LONGEST: usize = 128;
+    if (1..=LONGEST).contains(&id.len()) {
+        Ok(())
+    } else {
+        Err(format!("a request id is 1 to {LONGEST} characters"))
+    }
+}

@@ -7,7 +7,7 @@ mod table;
 mod typed;
 
 pub(crate) use encoding::decode;
-pub(crate) use limit::SizeLimit;
+pub(crate) use limit::{SizeLimit, check_request_id};
 pub(crate) use settings::Settings;
 pub(crate) use table::{Row, Table, check_row, line_of};
 pub(crate) use typed::{When, closest, fold, parse_date, parse_decimal, unaccented};

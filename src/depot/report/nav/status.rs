@@ -1,7 +1,5 @@
 //! Each report's figures, as they are typed into NAV's portal, and where it stands.
 
-use std::collections::BTreeSet;
-
 use chrono::{Days, NaiveDate};
 
 use super::{Daily, Rated, Report};
@@ -57,7 +55,7 @@ impl Depot {
             .days_due_at_nav(now)?
             .into_iter()
             .filter(|day| !(period.from..=period.to).contains(day));
-        for day in outside.collect::<BTreeSet<NaiveDate>>() {
+        for day in outside {
             dailies.extend(self.reportable(Period { from: day, to: day })?);
         }
         dailies.sort_by_key(|daily| daily.day);

@@ -107,9 +107,7 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
         period: form.required(label!("period"))?,
         from: form.required(label!("origin"))?,
         to: form.required(label!("destination"))?,
-        until: form
-            .parsed(label!("last_day"), parse_date)?
-            .ok_or_else(|| missing(label!("last_day")))?,
+        until: form.required_as(label!("last_day"), parse_date)?,
     }))
 }
 
