@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use kalauz::internal::load::{self, Day};
 use kalauz::internal::{Device, Gps, Model, Plug, Printer, Pty, Reader, Stampers};
 
+use crate::feed;
 use crate::floors::{Disk, Floors};
 use crate::rig::{Process, Site, Timings, timed};
 
@@ -77,8 +78,13 @@ fn sell(site: &Site, first_bytes: &Receiver<Instant>) -> Duration {
     first_bytes.recv().unwrap() - begun
 }
 
-pub fn measure(day: &Day, million: usize) {
+/// With a timetable of that many `stop_times`, if any, the bus drives a journey by GPS.
+pub fn measure(day: &Day, million: usize, stop_times: usize) {
     let site = Site::new();
+    if stop_times > 0 {
+        feed::write(&site, stop_times);
+        site.run("depot network import feed");
+    }
     load::fill_deny_list(&site.path("depot"), million).unwrap();
     site.run("depot unit add 101 --out unit");
     let config = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
@@ -92,7 +98,7 @@ pub fn measure(day: &Day, million: usize) {
     let printer =
         Plug::new(site.path("printer"), Stopwatch(Printer::new(Model::GOOD), sender)).unwrap();
     let _stampers = Plug::new(site.path("stampers"), Stampers::at(&[1])).unwrap();
-    let _gps = Plug::new(site.path("gps"), Gps::default()).unwrap();
+    let gps = Plug::new(site.path("gps"), Gps::default()).unwrap();
     let codes: Vec<String> =
         passes.into_iter().zip(tickets).flat_map(<[String; 2]>::from).collect();
     let mut door =
@@ -104,6 +110,13 @@ pub fn measure(day: &Day, million: usize) {
     site.command("ctl sign-off --counted 0").status().unwrap();
     site.run("ctl sign-on 7");
     site.run("ctl trip 8");
+    if let Some(first) = (stop_times > 0).then(|| site.run("ctl journeys --line 8")) {
+        let first: serde_json::Value = serde_json::from_str(first.lines().next().unwrap()).unwrap();
+        site.run(&format!("ctl block {}", first["block"].as_str().unwrap()));
+        site.run(&format!("ctl journey {}", first["journey"].as_str().unwrap()));
+        gps.device().position =
+            Some(feed::position(first["stops"][0].as_str().unwrap()[1..].parse().unwrap()));
+    }
     // The look over the journal, which follows each start, ends and its thread goes.
     rustix::fs::sync();
     std::thread::sleep(Duration::from_secs(20));

@@ -1,6 +1,5 @@
 //! The depot: a fleet arriving at once, pages on a large ledger, and a large timetable.
 
-use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use kalauz::internal::load::{self, Day};
@@ -115,39 +114,4 @@ pub fn pages(day: &Day, million: usize) {
     }
     let rate = arrive_at_once(&site, day, BUSES + 1..=2 * BUSES, day.records());
     println!("a day of {BUSES} more buses into that ledger: {rate:.0} records a second");
-}
-
-pub fn network(_: &Day, million: usize) {
-    const CALLS: usize = 25;
-    let site = Site::new();
-    let table = |name: &str, header: &str, rows: usize, row: &dyn Fn(usize) -> String| {
-        let text = (0..rows).fold(format!("{header}\n"), |mut text, at| {
-            writeln!(text, "{}", row(at)).map(|()| text).unwrap()
-        });
-        std::fs::create_dir_all(site.path("feed"))
-            .and_then(|()| std::fs::write(site.path("feed").join(name), text))
-            .unwrap();
-    };
-    table("routes.txt", "route_id,route_short_name", 300, &|at| format!("route-{at},{at}"));
-    table("stops.txt", "stop_id,stop_name,stop_lat,stop_lon", 6_000, &|at| {
-        format!("stop-{at},Megálló {at},47.1,17.9")
-    });
-    table("trips.txt", "route_id,trip_id,direction_id", million / CALLS, &|at| {
-        format!("route-{},trip-{at},{}", at % 300, at / 300 % 2)
-    });
-    table(
-        "stop_times.txt",
-        "trip_id,arrival_time,departure_time,stop_id,stop_sequence,stop_headsign",
-        million,
-        &|at| {
-            format!(
-                "trip-{},25:10:00,25:10:00,stop-{},{},Vasútállomás",
-                at / CALLS,
-                (at / CALLS % 600 * 10 + at % CALLS) % 6_000,
-                at % CALLS
-            )
-        },
-    );
-    let (time, memory) = site.watch("depot network import feed");
-    println!("{million} stop times: {time:.1?}, {memory:.0} MB");
 }

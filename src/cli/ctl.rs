@@ -3,17 +3,20 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use chrono::NaiveDate;
 use clap::Subcommand;
 use serde_json::{Value, json};
 
 use super::output::Output;
 use super::{fare, read_secret};
-use crate::bus::service::{Client, Config, Exchanged, Request, Snapshot};
-use crate::bus::unit::{self, Answer, Purchase, Settle, SigningOn, Status};
+use crate::bus::service::{Client, Config, Exchanged, JourneyFilter, Request, Snapshot};
+use crate::bus::unit::{self, Answer, Offered, Purchase, Settle, SigningOn, Status};
+use crate::depot::report::{Cell, Row, Table};
 use crate::fare::Money;
 use crate::record::{Device, DriverId, Payment, VoidReason};
 use crate::support::error::{Context, Result};
-use crate::support::text::{phrase, word};
+use crate::support::input::parse_date;
+use crate::support::text::{labels, phrase, word};
 use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Subcommand)]
@@ -39,7 +42,32 @@ pub(super) enum Command {
         #[arg(long)]
         relief: bool,
     },
-    /// Start a trip
+    /// List a service date's journeys, by departure
+    Journeys {
+        /// Only this line's
+        #[arg(long)]
+        line: Option<String>,
+        /// Only this block's
+        #[arg(long, value_name = "ID")]
+        block: Option<String>,
+        /// The service date [default: today]
+        #[arg(long, value_name = "DATE", value_parser = parse_date)]
+        on: Option<NaiveDate>,
+    },
+    /// Start a journey at its first stop
+    Journey {
+        /// Its trip_id
+        #[arg(allow_hyphen_values = true)]
+        id: String,
+        /// For one that runs by frequency: which departure [default: the nearest to now]
+        #[arg(long, value_name = "WHEN")]
+        departs: Option<String>,
+    },
+    /// Sign on to a block, whose journeys are then offered in turn; with no ID, leave it
+    Block { id: Option<String> },
+    /// Start the journey that is offered first
+    NextJourney,
+    /// Start a trip outside the timetable
     Trip {
         line: String,
         /// Which of the line's directions, from 1
@@ -164,6 +192,13 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         Command::Trip { line, direction, stop } => {
             unit::Command::Trip { line, direction: from_zero(direction), position: from_zero(stop) }
         }
+        Command::Journeys { line, block, on } => {
+            let filter = JourneyFilter { line, block, on };
+            return show_journeys(&client.ask::<Vec<Offered>>(&Request::Journeys(filter))?, output);
+        }
+        Command::Journey { id, departs } => unit::Command::Journey { id: Some(id), departs },
+        Command::NextJourney => unit::Command::Journey { id: None, departs: None },
+        Command::Block { id } => unit::Command::Block { id },
         Command::EndTrip => unit::Command::EndTrip,
         Command::ResumeTrip => unit::Command::ResumeTrip,
         Command::NextStop => unit::Command::Stop { by: 1 },
@@ -251,6 +286,19 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
     output.show(&value, text)
 }
 
+fn show_journeys(journeys: &[Offered], output: &mut Output) -> Result<()> {
+    if output.is_json {
+        return journeys.iter().try_for_each(|journey| output.show(journey, ""));
+    }
+    let row = |it: &Offered| {
+        let block = it.block.as_deref().unwrap_or_default();
+        let texts = [&it.journey, it.line.as_str(), &it.from, &it.headsign, block].map(Cell::text);
+        Row::plain([Cell::Time(it.departs)].into_iter().chain(texts).collect())
+    };
+    let columns = labels!["departs", "journey", "line", "stop", "headsign", "block"];
+    output.table(&Table::new(columns, journeys.iter().map(row).collect()))
+}
+
 fn show_exchange(exchanged: &Exchanged, output: &mut Output) -> Result<()> {
     let bundle = exchanged.bundle.map(|it| output.language.word(it.phrase())).unwrap_or_default();
     let text =
@@ -260,6 +308,8 @@ fn show_exchange(exchanged: &Exchanged, output: &mut Output) -> Result<()> {
 
 fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Output) -> Result<()> {
     let Status { shift, trip, .. } = status;
+    let stop = trip.as_ref().and_then(|it| it.stop.as_ref());
+    let next_stop = trip.as_ref().and_then(|it| it.next_stops.first());
     let language = output.language;
     let value = json!({
         "unit": status.unit,
@@ -273,7 +323,14 @@ fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Outp
         "driver": shift.as_ref().map(|it| &it.driver),
         "line": trip.as_ref().map(|it| &it.line),
         "headsign": trip.as_ref().and_then(|it| it.headsign.as_ref()),
-        "stop": trip.as_ref().and_then(|it| it.stop.as_ref()),
+        "block": status.block,
+        "journey": trip.as_ref().and_then(|it| it.journey.as_ref()),
+        "stop": stop.map(|it| &it.name),
+        "stop_id": stop.map(|it| &it.id),
+        "stop_in_doubt": trip.as_ref().filter(|_| stop.is_some()).map(|it| !it.is_stop_sure),
+        "next_stop": next_stop.map(|it| &it.name),
+        "next_stop_id": next_stop.map(|it| &it.id),
+        "delay_s": trip.as_ref().and_then(|it| it.delay_s),
         "locked": status.locked,
         "inspector": status.inspector,
         "unknown_prints": shift.iter().flat_map(|it| &it.unknown_prints).map(|it| &it.receipt).collect::<Vec<&ReceiptNumber>>(),

@@ -12,6 +12,7 @@ use crate::fare::Moment;
 use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
 use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
+use crate::support::release::Release;
 use crate::ticket::{Purpose, Series, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,6 +34,7 @@ pub(crate) struct Batch {
 pub(crate) struct Later {
     pub wish: Wish,
     pub sequels: BTreeMap<Series, Sequel>,
+    pub release: Option<Release>,
 }
 
 /// What became of the bus's clock after a segment's last record, for as long as that can be

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use chrono::NaiveDate;
 use chrono::serde::ts_seconds;
 use serde::{Deserialize, Serialize};
 
 use super::Signed;
 use crate::fare::Moment;
-use crate::network::Network;
+use crate::network::{Network, Packed, TimetableId};
 use crate::record::{Denial, DriverId};
 use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
@@ -47,6 +48,25 @@ struct Later {
     tariffs: Vec<LaterTariff>,
     /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
     begun_by: BTreeMap<Serial, i64>,
+    timetables: Option<Vec<Listed>>,
+}
+
+/// One of the timetables that the depot has.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Listed {
+    pub id: TimetableId,
+    pub starts: NaiveDate,
+    /// Absent if the bus has it.
+    pub packed: Option<Packed>,
+}
+
+/// What has changed since some edition.
+#[derive(Debug, Default)]
+pub(crate) struct Changes {
+    pub parts: Parts,
+    pub denials: Vec<Denial>,
+    /// All of them, if any has come or gone.
+    pub timetables: Option<Vec<Listed>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,11 +84,10 @@ impl Bundle {
         since: Edition,
         edition: Edition,
         made_at: Moment,
-        mut parts: Parts,
+        Changes { mut parts, denials, timetables }: Changes,
         needs: &[Release],
-        denials: Vec<Denial>,
     ) -> Self {
-        let mut later = Later::default();
+        let mut later = Later { timetables, ..Later::default() };
         if let Some(texts) = &mut parts.tariffs {
             for (text, &needs) in std::mem::take(texts).into_iter().zip(needs) {
                 if needs == Release::FIRST {
@@ -84,7 +103,7 @@ impl Bundle {
     }
 
     /// All of it that this release can use.
-    pub fn into_contents(self) -> (Parts, Vec<Denial>) {
+    pub fn into_contents(self) -> Changes {
         let Self { mut parts, mut denials, later: Appended(later), .. } = self;
         if let Some(texts) = &mut parts.tariffs {
             for tariff in later.tariffs.into_iter().rev().filter(|it| it.needs <= Release::THIS) {
@@ -95,7 +114,7 @@ impl Bundle {
             let begun_by = later.begun_by.get(&denial.serial).copied();
             denial.marks.begun_by = begun_by.and_then(Moment::from_timestamp_secs);
         }
-        (parts, denials)
+        Changes { parts, denials, timetables: later.timetables }
     }
 }
 

@@ -35,7 +35,13 @@ fn batch(bodies: Vec<String>) -> Batch {
 
 fn bundle() -> Bundle {
     let parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
-    Bundle::new(Edition::NONE, Edition(9), Moment::UNIX_EPOCH, parts, &[], Vec::new())
+    Bundle::new(
+        Edition::NONE,
+        Edition(9),
+        Moment::UNIX_EPOCH,
+        Changes { parts, ..Changes::default() },
+        &[],
+    )
 }
 
 fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(

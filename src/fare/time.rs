@@ -14,6 +14,14 @@ pub(crate) type Moment = DateTime<Utc>;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TownClock(Tz);
 
+impl std::str::FromStr for TownClock {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        name.parse().map(Self).map_err(|_| format!("{name:?} is not a time zone"))
+    }
+}
+
 impl TownClock {
     /// To the second, with the local offset: the form that is stored and printed as JSON.
     pub fn local(self, moment: Moment) -> DateTime<FixedOffset> {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::money::{Penalty, PenaltyNotice, Sale, Void, VoidReason};
-use super::{BootId, ClockChange, Device, DeviceState, DriverId, Seq, is_default};
+use super::{Arrival, BootId, ClockChange, Device, DeviceState, DriverId, Plan, Seq, is_default};
 use crate::fare::{Moment, Money, ProductId, Reason, Verdict};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Serial, Series, Tag};
@@ -47,6 +47,12 @@ pub(crate) enum Event {
         /// How many of the last trip's latest passengers are known to ride on with this one.
         #[serde(default, skip_serializing_if = "is_default")]
         riders: usize,
+        #[serde(skip_serializing_if = "is_default")]
+        plan: Option<Plan>,
+    },
+    /// The driver signed on to a block, or off it.
+    Block {
+        id: Option<String>,
     },
     TripEnd,
     /// The last trip was ended by mistake, and goes on.
@@ -54,10 +60,7 @@ pub(crate) enum Event {
         /// The trip that was begun in its place.
         instead_of: Option<Tag>,
     },
-    Stop {
-        position: usize,
-        number: u32,
-    },
+    Stop(Arrival),
     Sale(Sale),
     /// What the printer said of some tickets, at once or late.
     Print {

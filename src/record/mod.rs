@@ -7,9 +7,12 @@ mod device;
 mod event;
 mod marks;
 mod money;
+mod road;
 mod totals;
 
-use chrono::{DateTime, Datelike, FixedOffset};
+use std::sync::Arc;
+
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate};
 use serde::{Deserialize, Deserializer, Serialize};
 
 pub(crate) use self::audit::{Audit, Finding, Problem};
@@ -19,8 +22,10 @@ pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
 pub(crate) use self::marks::{Denial, Marks};
 pub(crate) use self::money::*;
+pub(crate) use self::road::{Arrival, Leaving, Plan, Reached};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
+use crate::network::Run;
 use crate::support::textual::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
@@ -55,6 +60,10 @@ pub(crate) struct Record {
     #[serde(skip_serializing_if = "is_default")]
     pub line: Option<LineName>,
     #[serde(skip_serializing_if = "is_default")]
+    pub journey: Option<Arc<str>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub service_date: Option<NaiveDate>,
+    #[serde(skip_serializing_if = "is_default")]
     pub stop: Option<String>,
     #[serde(flatten)]
     pub event: Event,
@@ -77,6 +86,11 @@ impl Record {
             return Err("its time or sequence number is out of range".to_owned());
         }
         Ok(record)
+    }
+
+    pub fn name_run(&mut self, run: Option<&Run>) {
+        (self.journey, self.service_date) =
+            run.map(|it| (it.journey.clone(), it.service_date)).unzip();
     }
 
     /// The link's record, if it can be understood and belongs where the link was found.

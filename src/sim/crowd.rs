@@ -6,7 +6,6 @@ use fastrand::Rng;
 
 use super::bus::Bus;
 use super::cast::Kind;
-use super::town;
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::Depot;
 use crate::fare::{Moment, Money, Product, Seller, Verdict};
@@ -43,24 +42,20 @@ impl Crowd {
         })
     }
 
-    /// One driver's shift, with fewer than `busiest` passengers at a stop. `wait` lets the time
+    /// One driver's shift on a block, with fewer than `busiest` passengers at a stop. `wait` lets the time
     /// between them pass.
     pub fn ride(
         &mut self,
         bus: &mut Bus,
-        driver: &DriverId,
+        (driver, block): (&DriverId, &str),
         (trips, busiest): (usize, usize),
         mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>,
     ) -> Result<()> {
         bus.sign_on(driver, FLOAT)?;
         let (mut cash, mut card) = (FLOAT, Money::ZERO);
-        for trip in 0..trips {
-            let line = self.random.choice(town::line_names()).unwrap_or_default();
-            bus.obey(Command::Trip {
-                line: line.to_owned(),
-                direction: Some(trip % 2),
-                position: None,
-            })?;
+        bus.obey(Command::Block { id: Some(block.to_owned()) })?;
+        for _ in 0..trips {
+            bus.obey(Command::Journey { id: None, departs: None })?;
             loop {
                 for _ in 0..self.random.usize(..busiest) {
                     wait(bus, Duration::from_millis(self.random.u64(2_000..7_000)))?;
@@ -70,7 +65,15 @@ impl Crowd {
                         None => {}
                     }
                 }
-                wait(bus, Duration::from_secs(self.random.u64(150..400)))?;
+                let trip = bus.machine.unit().status(bus.reading).trip;
+                let due = trip.and_then(|trip| trip.next_stops.first()?.due);
+                let drive = due.and_then(|due| (due.to_utc() - bus.reading.system).to_std().ok());
+                // Mostly on time, and now and then held up.
+                let held_up = if self.random.u8(..8) == 0 { 240 } else { 90 };
+                wait(
+                    bus,
+                    drive.unwrap_or_default() + Duration::from_secs(self.random.u64(..held_up)),
+                )?;
                 if bus.obey(Command::Stop { by: 1 }).is_err() {
                     break;
                 }

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::cast::{HOME_LINE, Kind, forge};
 use super::devices::Reception;
 use super::stage::{DRIVER, PIN, Stage, until};
+use super::town;
 use crate::bus::journal::Reader;
 use crate::bus::service::{Audience, Exchanged, Request, Snapshot};
 use crate::bus::unit::{Answer, Command, Purchase, Shown, SigningOn};
@@ -92,8 +93,13 @@ impl Play<'_> {
             role: SigningOn::ToDrive { float: FLOAT },
         };
         self.stage.client.ask::<Answer>(&sign_on)?;
-        self.begin_trip(HOME_LINE)?;
-        (self.tell)(say!("demo-signs-on", float = FLOAT.spelled(), line = HOME_LINE));
+        let (block, _) = town::BLOCKS[0];
+        self.stage.client.obey(Command::Block { id: Some(block.to_owned()) })?;
+        (self.tell)(say!("demo-signs-on", float = FLOAT.spelled(), block = block));
+        // The block alternates between two lines, and the passes in the play are for one of them.
+        while self.begin_journey()? != HOME_LINE {
+            while self.stage.client.obey(Command::Stop { by: 1 }).is_ok() {}
+        }
 
         let mut cash = FLOAT + self.sell(1)?.0;
         let (total, receipt) = self.sell(2)?;
@@ -139,6 +145,26 @@ impl Play<'_> {
         self.begin_trip(OTHER_LINE)?;
         (self.tell)(say!("demo-changes-line", line = OTHER_LINE));
         again.iter().try_for_each(|(who, code)| self.scan(who, code))
+    }
+
+    /// The next of the block. Gives its line.
+    fn begin_journey(&mut self) -> Result<String> {
+        self.stage.client.obey(Command::Journey { id: None, departs: None })?;
+        let trip = self
+            .stage
+            .client
+            .ask::<Snapshot>(&Request::Status)?
+            .status
+            .trip
+            .ok_or_else(unexpected)?;
+        let (journey, headsign) = trip.journey.zip(trip.headsign).ok_or_else(unexpected)?;
+        (self.tell)(say!(
+            "demo-begins-journey",
+            journey = journey,
+            line = trip.line,
+            headsign = headsign
+        ));
+        Ok(trip.line.to_string())
     }
 
     fn begin_trip(&self, line: &str) -> Result<Answer> {

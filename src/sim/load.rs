@@ -41,14 +41,14 @@ impl Day {
             SHIPPED_TARIFFS[0].1,
             start,
         )?;
-        depot.set_network(&town::network()?, &author(start))?;
+        town::load(&depot, &author(start))?;
         let mut crowd = Crowd::new(&depot, (3_000, 200), start)?;
         let mut bus = Bus::start(&Bus::enrol(&depot, "101", folder.path(), start)?, start, 1)?;
         let (mut bytes, mut waited) = (0, Duration::ZERO);
         for driver in ["1001", "1002"] {
             crowd.ride(
                 &mut bus,
-                &driver.parse().cannot("name a driver")?,
+                (&driver.parse().cannot("name a driver")?, town::BLOCKS[0].0),
                 SHIFT,
                 |bus, time| {
                     bus.wait(time);
@@ -94,7 +94,9 @@ impl Day {
             };
             (record.unit, record.series, record.seq) = (unit.clone(), series, seq);
             (record.shift, record.trip) = (record.shift.map(retag), record.trip.map(retag));
-            record.at -= TimeDelta::days((days - day) as i64 + 1);
+            let ago = TimeDelta::days((days - day) as i64 + 1);
+            (record.at, record.service_date) =
+                (record.at - ago, record.service_date.map(|it| it - ago));
             let renumber = |it: &mut ReceiptNumber| {
                 *it = ReceiptNumber {
                     unit: unit.clone(),

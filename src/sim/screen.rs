@@ -15,7 +15,7 @@ use super::stage::{DRIVER, PIN, Stage};
 use super::{town, week};
 use crate::bus::console::{App, Flow, Session};
 use crate::depot::supply::Role;
-use crate::network::{Network, Stop};
+use crate::network::{Stop, Timetable};
 use crate::support::error::Result;
 use crate::support::files::TextFile;
 use crate::support::secret;
@@ -41,7 +41,7 @@ enum Cue {
 pub(crate) struct Demo {
     console: Session,
     stage: Stage,
-    network: Network,
+    timetable: Timetable,
     password: String,
     /// The last ticket brought, for bringing again.
     ticket: Option<String>,
@@ -61,7 +61,7 @@ impl Demo {
         Ok(Self {
             console,
             stage,
-            network: town::network()?,
+            timetable: town::import()?.schedule.timetable,
             password,
             ticket: None,
             drawn: (0, 0, 0),
@@ -158,13 +158,7 @@ impl Demo {
 
     fn next_stop(&self) -> Option<&Stop> {
         let trip = self.console.view()?.snapshot.status.trip.as_ref()?;
-        let directions = &self.network.line(trip.line.as_str())?.directions;
-        let direction =
-            directions.iter().find(|it| Some(&it.headsign) == trip.headsign.as_ref())?;
-        self.network
-            .stops_of(direction)
-            .skip_while(|stop| Some(&stop.name) != trip.stop.as_ref())
-            .nth(1)
+        self.timetable.stop(&trip.next_stops.first()?.id)
     }
 
     fn draw_paper(&self, language: Language, area: Rect, buffer: &mut Buffer) {

@@ -54,7 +54,7 @@ impl Stage {
         let coverage = Coverage::new().cannot("listen on loopback")?;
         let founded = now - TimeDelta::days(8);
         let depot = create_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
-        depot.set_network(&town::network()?, &author(founded))?;
+        town::load(&depot, &author(founded))?;
         week::add_driver(&depot, DRIVER, &language.word(phrase!("demo-driver")), PIN, founded)?;
         let config = configure(&Bus::enrol(&depot, "DEMO", folder.path(), now)?)?;
 

@@ -1,9 +1,12 @@
-//! An illustrative network for Veszprém. The places are real; the routes and positions are made up.
+//! An illustrative timetable for Veszprém. The places are real; the routes, times and positions
+//! are made up.
 
 use std::fmt::Write;
 
-use crate::network::{Feed, Network};
-use crate::support::error::Result;
+use crate::depot::{Author, Depot};
+use crate::fare::TownClock;
+use crate::network::{Feed, Import};
+use crate::support::error::{Error, Result};
 
 const STOPS: [(&str, f64, f64); 12] = [
     ("Vasútállomás", 47.1185, 17.9105),
@@ -29,35 +32,53 @@ const LINES: [(&str, &[usize]); 6] = [
     ("21", &[0, 1, 2, 5, 4]),
 ];
 
+/// Each block goes out on one line and back, and then out and back on the other, all day and night.
+pub(super) const BLOCKS: [(&str, [usize; 2]); 3] = [("1", [3, 4]), ("2", [0, 2]), ("3", [1, 5])];
+pub(super) const MINUTES_A_JOURNEY: usize = 20;
+pub(super) const MINUTES_A_STOP: usize = 3;
+
 /// It goes through the GTFS reader, as a real one would.
-pub(crate) fn network() -> Result<Network> {
+pub(crate) fn import() -> Result<Import> {
     let mut stops = "stop_id,stop_name,stop_lat,stop_lon\n".to_owned();
     let mut routes = "route_id,route_short_name,route_long_name\n".to_owned();
-    let mut trips = "route_id,trip_id,direction_id\n".to_owned();
-    let mut calls = "trip_id,stop_id,stop_sequence\n".to_owned();
+    let mut trips = "route_id,trip_id,direction_id,block_id,service_id\n".to_owned();
+    let mut calls = "trip_id,stop_id,stop_sequence,departure_time\n".to_owned();
     for (at, (name, north, east)) in STOPS.iter().enumerate() {
         let _ = writeln!(stops, "{},{name},{north},{east}", 101 + at);
     }
     for (line, way) in LINES {
         let _ =
             writeln!(routes, "{line},{line},{} - {}", STOPS[way[0]].0, STOPS[way[way.len() - 1]].0);
-        let _ = writeln!(trips, "{line},{line}-out,0\n{line},{line}-back,1");
-        for (sequence, stop) in way.iter().enumerate() {
-            let _ = writeln!(
-                calls,
-                "{line}-out,{0},{sequence}\n{line}-back,{0},{1}",
-                101 + stop,
-                way.len() - sequence
-            );
+    }
+    for (block, lines) in BLOCKS {
+        for (turn, minute) in (0..24 * 60).step_by(MINUTES_A_JOURNEY).enumerate() {
+            let ((line, way), back) = (LINES[lines[turn / 2 % 2]], turn % 2);
+            let id = format!("{line}-{:02}{:02}", minute / 60, minute % 60);
+            let _ = writeln!(trips, "{line},{id},{back},{block},daily");
+            for sequence in 0..way.len() {
+                let stop = 101 + way[if back == 0 { sequence } else { way.len() - 1 - sequence }];
+                let minute = minute + sequence * MINUTES_A_STOP;
+                let _ =
+                    writeln!(calls, "{id},{stop},{sequence},{}:{:02}:00", minute / 60, minute % 60);
+            }
         }
     }
-    let files: [(&str, &str); 4] = [
-        ("stops.txt", &stops),
+    let calendar =
+        "service_id,start_date,end_date,monday,tuesday,wednesday,thursday,friday,saturday,sunday
+        daily,20200101,20991231,1,1,1,1,1,1,1";
+    let files = [
+        ("stops.txt", stops.as_str()),
         ("routes.txt", &routes),
         ("trips.txt", &trips),
         ("stop_times.txt", &calls),
+        ("calendar.txt", calendar),
     ];
-    Network::from_gtfs(Feed::in_memory(&files), &|_, _| ())
+    let clock: TownClock = "Europe/Budapest".parse().map_err(Error::bad_value)?;
+    Import::read(Feed::in_memory(&files), &[], clock, &|_, _| ())
+}
+
+pub(super) fn load(depot: &Depot, author: &Author) -> Result<()> {
+    depot.add_timetable(import()?, author).map(drop)
 }
 
 pub(super) fn line_names() -> [&'static str; 6] {

@@ -56,7 +56,7 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
             let departure = clock.start_of(date) + TimeDelta::minutes(330 + 270 * number as i64);
             bus.wait((departure - bus.reading.system).to_std().unwrap_or_default());
             crowd.tickets.extend(copied.clone().filter(|_| day == 3));
-            crowd.ride(bus, driver, (10, 4), |bus, time| {
+            crowd.ride(bus, (driver, super::town::BLOCKS[number].0), (10, 4), |bus, time| {
                 bus.wait(time);
                 Ok(())
             })?;
@@ -103,7 +103,7 @@ mod tests {
             founded,
         )
         .unwrap();
-        depot.set_network(&town::network().unwrap(), &author(founded)).unwrap();
+        town::load(&depot, &author(founded)).unwrap();
         simulate(&depot, folder.path(), now).unwrap();
         let week = Period { from: founded.date_naive(), to: now.date_naive() - Days::new(1) };
         let books = depot.books(week, now).unwrap();

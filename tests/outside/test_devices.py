@@ -1,5 +1,6 @@
 """Our bytes, as programs that others wrote understand them: emupos, zxing and pyFIS."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,7 +18,7 @@ bus = IBISProtocol()
 bus._send = lambda frame: print(bytes(frame).hex())
 for call in sys.argv[1:]:
     name, value = call.split("=")
-    getattr(bus, name)(int(value))
+    getattr(bus, name)(int(value) if value.isdigit() else value)
 """
 
 
@@ -63,8 +64,29 @@ class Devices(Rig):
         self.begin_work("--stampers", stampers.path)
         now: str = self.ask("ctl", "confirm-time", "2027-03-04T00:28")["time"]
         self.assertTrue(now.startswith("2027-03-04T00:28"))
-        calls: list[str] = "DS001=8 DS004=0 DS004a=0 DS004a=3 DS004b=0 DS005=28 DS006=4037".split()
+        self.await_frames(stampers, "DS001=8 DS004=0 DS004a=0 DS004a=3 DS004b=0 DS005=28 DS006=4037".split())
+
+    def await_frames(self, port: Port, calls: list[str]) -> None:
         frames: list[str] = subprocess.check_output([sys.executable, "-c", PYFIS, *calls], text=True).split()
         self.assertEqual(len(frames), len(calls))
         for call, frame in zip(calls, frames):
-            until(call, lambda: bytes.fromhex(frame) in stampers.read())
+            until(call, lambda: bytes.fromhex(frame) in port.read())
+
+    def check_signs(self, settings: str, calls: list[str]) -> None:
+        feed: Path = shutil.copytree(Path(__file__).parents[1] / "cases/gtfs/reload-after", self.home / "feed")
+        for name, old, new in [("routes", "bus,1", "bus,8"), ("stops", "Barack", "Üröm Templom tér"), ("stops", "Citrom", "Gyöngyösi út végállomás")]:
+            (feed / f"{name}.txt").write_text((feed / f"{name}.txt").read_text().replace(old, new))
+        self.ask("depot", "network", "import", feed)
+        self.ask("depot", "unit", "add", "102", "--out", self.home / "102")
+        config: Path = self.home / "102/unit.toml"
+        config.write_text(config.read_text().replace("[signs]", f"[signs]\n{settings}").replace('# "Vasútállomás"', '"Gyöngyösi út végállomás"'))
+        self.environment["KALAUZ_CONFIG"] = str(config)
+        self.begin_work("--stampers", (wagon := Port()).path)
+        self.await_frames(wagon, calls)
+
+    def test_pyfis_makes_the_same_frames_for_signs_that_take_text(self) -> None:
+        calls: list[str] = ["DS001neu=8", "DS003a=Gyöngyösi ut vegallomas", "DS003c=Üröm Templom ter"]
+        self.check_signs('line = "DS001neu"\ndestination = "DS003a"\nnext_stop = "DS003c"', calls)
+
+    def test_pyfis_makes_the_same_frames_for_signs_that_take_codes(self) -> None:
+        self.check_signs('destination = "DS003"\nnext_stop = "DS009a"', ["DS003=12", "DS009a=Üröm Templom ter"])

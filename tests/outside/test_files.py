@@ -1,6 +1,6 @@
 """Our exports as frictionless and openpyxl read them, and feeds that agencies published.
 
-KALAUZ_STANDARDS names a folder with tides/fare_transactions.schema.json, nav/xsd/ and gtfs/.
+KALAUZ_STANDARDS names a folder with tides/, nav/xsd/ and gtfs/.
 """
 
 import csv
@@ -47,6 +47,43 @@ class Files(Rig):
         self.ask("depot", "export", kind, "--from", first, "--to", last, "--out", out)
         return out
 
+    def tides(self, kind: str, table: str, first: str, last: str) -> list[Any]:
+        file: Path = self.export(kind, first, last)
+        schema: Any = frictionless.Schema.from_descriptor(json.loads((STANDARDS / f"tides/{table}.schema.json").read_text()))
+        resource = frictionless.Resource(file.name, basepath=str(self.home), schema=schema)
+        self.assertEqual(resource.validate().flatten(["type", "message"]), [])
+        return list(csv.DictReader(file.read_text().splitlines()))
+
+    def test_the_three_tides_tables_keep_a_journey_over_midnight_on_its_service_date(self) -> None:
+        feed: Path = shutil.copytree(Path(__file__).parents[1] / "cases/gtfs/reload-after", self.home / "feed")
+        times: str = (feed / "stop_times.txt").read_text()
+        (feed / "stop_times.txt").write_text(times.replace("08:00", "23:50").replace("08:0", "24:0"))
+        (feed / "routes.txt").write_text((feed / "routes.txt").read_text().replace("bus,1", "bus,8"))
+        self.ask("depot", "network", "import", feed)
+        self.ask("depot", "import", self.home)
+        self.begin_work()
+        self.ask("ctl", "collect", self.home)
+        self.ask("ctl", "journey", "t1")
+        self.sell_on_paper(1)
+        for time in ["00:03:30", "00:12:00"]:
+            self.set_the_clock(f"2026-10-25T{time}+02:00")
+            self.ask("ctl", "confirm-time", f"2026-10-25T{time}+02:00")
+            self.ask("ctl", "next-stop")
+        self.ask("ctl", "void", self.sell_on_paper(2, "--count", 2)["tickets"][0]["receipt"])
+        self.ask("ctl", "collect", self.home)
+        self.ask("depot", "import", self.home)
+
+        day: list[str] = ["2026-10-24"] * 2
+        fares: list[Any] = self.tides("tides", "fare_transactions", *day)
+        self.assertEqual([(it["service_date"], it["trip_id_scheduled"], it["num_riders"]) for it in fares], [(day[0], "t1", it) for it in "1010"])
+        added, journey = self.tides("trips-performed", "trips_performed", *day)
+        self.assertEqual((added["schedule_relationship"], journey["schedule_trip_end"]), ("Added", "2026-10-25T00:06:00+02:00"))
+        visits: list[Any] = [it for it in self.tides("stop-visits", "stop_visits", *day) if it["trip_id_performed"] == journey["trip_id_performed"]]
+        self.assertEqual([(it["stop_id"], it["schedule_arrival_time"][11:19], it["boarding_1"]) for it in visits], [("A", "", "1"), ("B", "00:03:00", "0"), ("C", "00:06:00", "1")])
+        self.assertEqual(self.tides("tides", "fare_transactions", "2026-10-25", "2026-10-25"), [])
+        punctuality: Any = self.ask("depot", "punctuality")
+        self.assertEqual([punctuality[it] for it in ["line", "early", "on_time", "late"]], ["8", 0, 1, 1])
+
     def test_every_export_agrees_with_the_waybill_over_midnight_and_a_clock_change(self) -> None:
         shipped: Path = Path(__file__).parents[2] / "config/tariffs/veszprem-2021.toml"
         (self.home / "odd.toml").write_text(shipped.read_text().replace("= 330", "= 333"))
@@ -68,15 +105,7 @@ class Files(Rig):
         self.ask("ctl", "collect", self.home)
         self.ask("depot", "import", self.home)
 
-        tides: Path = self.export("tides", "2026-10-24", "2199-01-01")
-        schema: Any = json.loads((STANDARDS / "tides/fare_transactions.schema.json").read_text())
-        # Its foreign keys point at TIDES tables that a ticket machine has no data for.
-        schema.pop("foreignKeys", None)
-        resource = frictionless.Resource(
-            tides.name, basepath=str(self.home), schema=frictionless.Schema.from_descriptor(schema)
-        )
-        self.assertEqual(resource.validate().flatten(["type", "message"]), [])
-        rows: list[Any] = list(csv.DictReader(tides.read_text().splitlines()))
+        rows: list[Any] = self.tides("tides", "fare_transactions", "2026-10-24", "2199-01-01")
         self.assertEqual(sum(int(row["amount"]) for row in rows), cash + 333 + 990)
         self.assertEqual(sum(row["fare_action"] == "Enter" for row in rows), 2)
 

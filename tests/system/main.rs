@@ -19,5 +19,6 @@ mod released;
 mod rig;
 mod service;
 mod tables;
+mod timetable;
 mod uplink;
 mod validators;

@@ -5,10 +5,9 @@ use chrono::{TimeDelta, Timelike};
 use super::keys::Key;
 use super::panel::{Action, Card, Field, Panel, Screen};
 use super::screens::{self, Context};
-use crate::bus::service::{Request, View};
+use crate::bus::service::{Atlas, Request, View};
 use crate::bus::unit::{Answer, Command, SigningOn, Status};
 use crate::fare::Moment;
-use crate::network::Network;
 use crate::record::Doubt;
 use crate::support::error::{Code, Result};
 use crate::support::text::Language;
@@ -29,7 +28,7 @@ pub(super) struct Desk {
     pub language: Language,
     /// Absent while the service cannot be reached.
     pub view: Option<View>,
-    pub network: Network,
+    pub atlas: Atlas,
     screen: Screen,
     typed: String,
     notice: Option<Notice>,
@@ -47,7 +46,7 @@ impl Desk {
         Self {
             language,
             view: None,
-            network: Network::default(),
+            atlas: Atlas::default(),
             screen: Screen::Home,
             typed: String::new(),
             notice: None,
@@ -86,7 +85,7 @@ impl Desk {
     }
 
     pub fn wants_network(&self) -> bool {
-        self.screen() == Screen::Entry(Field::Line)
+        matches!(self.screen(), Screen::Entry(Field::Line | Field::Block))
     }
 
     pub fn press(&mut self, key: Key) -> Option<Request> {
@@ -95,7 +94,11 @@ impl Desk {
             (
                 Key::Letter(letter),
                 Screen::Entry(
-                    Field::Driver | Field::Line | Field::Inspector | Field::Certificate { .. },
+                    Field::Driver
+                    | Field::Line
+                    | Field::Block
+                    | Field::Inspector
+                    | Field::Certificate { .. },
                 ),
             ) => Action::Type(screens::extended(&self.typed, letter)),
             _ => {
@@ -264,7 +267,8 @@ impl Desk {
             language: self.language,
             status,
             choices: &view.choices,
-            network: &self.network,
+            atlas: &self.atlas,
+            offers: &view.offers,
             typed: &self.typed,
             notice: notice.map(|notice| &notice.card),
         }
@@ -283,6 +287,8 @@ fn awaits_answer(request: &Request) -> bool {
             | Request::Obey(
                 SignOff { .. }
                     | Trip { .. }
+                    | Journey { .. }
+                    | Block { .. }
                     | EndTrip
                     | ResumeTrip
                     | Resolve { .. }

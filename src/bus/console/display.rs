@@ -17,7 +17,7 @@ use super::screens::verdict_card;
 use super::session::{News, watch};
 use super::terminal::{App, Flow};
 use crate::bus::service::{Audience, Client};
-use crate::bus::unit::{Shown, Status};
+use crate::bus::unit::{Shown, Status, StopStatus};
 use crate::support::text::{Language, phrase};
 
 /// Short, so that the next passenger does not take it for theirs.
@@ -76,13 +76,22 @@ pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buff
     let is_fresh = |shown: &&Shown| (status.time.to_utc() - shown.at).abs() < VERDICT_TIME;
     let card = match (status.verdicts.first().filter(is_fresh), &status.trip) {
         (Some(shown), _) => verdict_card(&Shown { document: None, ..shown.clone() }, language),
-        (None, Some(trip)) => Card::titled(trip.headsign.clone().unwrap_or_default())
-            .large(trip.line.as_str())
-            .line(language.word(if status.locked {
-                phrase!("inspection")
-            } else {
-                phrase!("display-invitation")
-            })),
+        (None, Some(trip)) => {
+            let stop = |stop: &StopStatus| {
+                let expected =
+                    stop.due.map(|due| due + TimeDelta::seconds(trip.delay_s.unwrap_or(0).max(0)));
+                format!(
+                    "{} {}",
+                    expected.map(|it| it.format("%H:%M").to_string()).unwrap_or_default(),
+                    stop.name
+                )
+            };
+            let card =
+                Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+            let plea =
+                if status.locked { phrase!("inspection") } else { phrase!("display-invitation") };
+            trip.next_stops.iter().map(stop).fold(card, Card::line).line(language.word(plea))
+        }
         (None, None) => Card::default().large(&time),
     };
     let [top, rest] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);

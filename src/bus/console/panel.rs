@@ -42,6 +42,7 @@ pub(super) enum Field {
     Pin(DriverId),
     Float { driver: DriverId, pin: String },
     Line,
+    Block,
     Tendered(Cart),
     PaperNumber(Cart),
     PassStart(Choice),
@@ -64,6 +65,9 @@ pub(super) enum List {
     FreeTravel,
     /// Those whose number this is; all of them if it is empty.
     Lines(String),
+    Journeys,
+    /// Those with this in their names.
+    Blocks(String),
     Directions(Line),
     Stops(Line, usize),
     Voidable,

@@ -13,9 +13,8 @@ use super::desk::Desk;
 use super::keys::{Debouncer, Key};
 use super::render::{self, Targets};
 use super::terminal::{App, Flow};
-use crate::bus::service::{Audience, Client, Request, View};
+use crate::bus::service::{Atlas, Audience, Client, Request, View};
 use crate::bus::unit::Answer;
-use crate::network::Network;
 use crate::support::error::Result;
 use crate::support::text::Language;
 
@@ -25,7 +24,7 @@ const KEYS_TYPED_AHEAD: usize = 16;
 
 pub(super) enum News {
     View(Option<Box<View>>),
-    Network(Network),
+    Atlas(Atlas),
     Answer(Request, Result<Answer>),
 }
 
@@ -128,8 +127,8 @@ impl Session {
                 (self.client.clone(), self.sender.clone());
             thread::spawn(move || {
                 client
-                    .ask(&Request::Network)
-                    .is_ok_and(|network| sender.send(News::Network(network)).is_ok())
+                    .ask(&Request::Atlas)
+                    .is_ok_and(|atlas| sender.send(News::Atlas(atlas)).is_ok())
             });
         }
         self.has_asked_for_network = is_wanted;
@@ -170,7 +169,7 @@ impl App for Session {
         for item in news {
             match item {
                 News::View(view) => self.desk.show(view.map(|view| *view)),
-                News::Network(network) => self.desk.network = network,
+                News::Atlas(atlas) => self.desk.atlas = atlas,
                 News::Answer(request, answer) => {
                     // Keys typed ahead were meant for the screen that success leads to.
                     if answer.is_err() {

@@ -7,12 +7,12 @@ use ratatui::style::Color;
 use super::desk::Desk;
 use super::keys::Key;
 use super::{display, render};
-use crate::bus::service::{DepotLink, Request, Snapshot, View};
-use crate::bus::unit::tests::Bench;
-use crate::bus::unit::{Answer, Input, PrintReport};
+use crate::bus::service::{Atlas, DepotLink, Request, Snapshot, View};
+use crate::bus::unit::tests::{Bench, town};
+use crate::bus::unit::{Answer, Input, Offered, PrintReport};
 use crate::fare::Money;
 use crate::fare::tests::shipped;
-use crate::network::Network;
+use crate::network::{self, Schedule};
 use crate::record::{DeviceState, Event, PrintFault};
 use crate::support::error::Result;
 use crate::support::text::Language;
@@ -27,19 +27,30 @@ struct Cab {
 }
 
 impl Cab {
-    fn new(language: Language, network: Network) -> Self {
+    fn new(language: Language, schedule: Schedule) -> Self {
         let mut cab = Self {
-            bus: Bench::new(&[shipped("veszprem")], network.clone()),
+            bus: Bench::new(&[shipped("veszprem")], schedule),
             desk: Desk::new(language),
             fault: None,
         };
-        cab.desk.network = network;
+        let (schedule, (today, town)) = (&cab.bus.schedule, cab.bus.unit.today(cab.bus.reading));
+        let first_of = |block| {
+            schedule
+                .timetable
+                .departures(today, &network::Key::Block(block), schedule)
+                .unwrap()
+                .into_iter()
+                .next()
+        };
+        let blocks =
+            ["1", "2"].into_iter().filter_map(first_of).map(|it| Offered::of(&it, town)).collect();
+        cab.desk.atlas = Atlas { network: schedule.timetable.outline(today), blocks };
         cab.refresh();
         cab
     }
 
     fn in_town(language: Language) -> Self {
-        Self::new(language, crate::sim::town::network().unwrap())
+        Self::new(language, town())
     }
 
     fn refresh(&mut self) {
@@ -48,7 +59,12 @@ impl Cab {
             pending: 3,
             depot: DepotLink::default(),
         };
-        self.desk.show(Some(View { snapshot, choices: self.bus.unit.choices(self.bus.reading) }));
+        let offers = self.bus.unit.offers(self.bus.reading, &self.bus).unwrap();
+        self.desk.show(Some(View {
+            snapshot,
+            offers,
+            choices: self.bus.unit.choices(self.bus.reading),
+        }));
     }
 
     fn keys(&mut self, keys: &str) {
@@ -208,7 +224,7 @@ fn every_key_can_be_seen_and_touched_on_a_small_screen_and_no_size_panics() {
 
 #[test]
 fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
-    let mut cab = Cab::new(Language::Hu, Network::default());
+    let mut cab = Cab::new(Language::Hu, Schedule::default());
     cab.keys(SIGN_ON);
     cab.keys("8+\n");
     assert_eq!(cab.bus.unit.status(cab.bus.reading).trip.unwrap().line.as_str(), "8A");
@@ -246,7 +262,7 @@ fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
 
 #[test]
 fn a_question_that_was_put_off_comes_back_with_the_printer() {
-    let mut cab = Cab::new(Language::En, Network::default());
+    let mut cab = Cab::new(Language::En, Schedule::default());
     cab.fault = Some(PrintFault::Cleared);
     cab.keys(&format!("{SIGN_ON}8\n15\n"));
     let is_asked = |cab: &Cab| cab.desk.panel().card.title.contains("come out");
@@ -261,7 +277,7 @@ fn a_question_that_was_put_off_comes_back_with_the_printer() {
 
 #[test]
 fn an_annual_pass_has_its_year_asked_and_a_start_ahead_is_not_expired() {
-    let mut cab = Cab::new(Language::En, Network::default());
+    let mut cab = Cab::new(Language::En, Schedule::default());
     cab.keys(&format!("{SIGN_ON}8\n"));
     let mut check = |product: &str, keys: &str| {
         let passes = cab.bus.unit.choices(cab.bus.reading).passes;
@@ -290,7 +306,7 @@ fn a_trip_ended_by_mistake_is_taken_up_again_from_the_menu() {
 #[test]
 fn no_repeat_of_one_key_sells_twice() {
     for key in "0123456789+-*.\n".chars() {
-        let mut cab: Cab = Cab::new(Language::Hu, Network::default());
+        let mut cab: Cab = Cab::new(Language::Hu, Schedule::default());
         cab.keys(&format!("{SIGN_ON}8\n1{}", key.to_string().repeat(30)));
         assert_eq!(cab.sales().len(), usize::from(key == '\n'), "{key:?}");
     }
@@ -321,4 +337,15 @@ fn the_passengers_display_shows_the_verdict_and_never_the_number() {
         assert!(!screens.contains("123456AB"));
         insta::assert_snapshot!(format!("display-{}", language.tag()), screens);
     }
+}
+
+#[test]
+fn once_on_a_block_one_key_starts_each_journey() {
+    let mut cab = Cab::in_town(Language::En);
+    let journey = |cab: &Cab| cab.bus.unit.status(cab.bus.reading).trip.unwrap().journey.unwrap();
+    cab.keys(&format!("{SIGN_ON}*92\n\n"));
+    assert_eq!(&*journey(&cab), "4-0720");
+    assert_eq!(cab.desk.panel().card.lines, ["Next: Haszkovó", "10 min late"]);
+    cab.keys("99999*");
+    assert_eq!(&*journey(&cab), "4-0740");
 }

@@ -25,7 +25,7 @@ pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
     let open = |path: &Path| Port::open(path, Framing::Plain { baud: settings.baud.get() });
     keep_open(path, open, reporter, async |mut port, reporter| {
         let mut sentences = Sentences::default();
-        let mut deadline = Instant::now() + SILENCE;
+        let (mut deadline, mut has_fix) = (Instant::now() + SILENCE, false);
         loop {
             let heard: Vec<Option<Fix>> = port
                 .read_by(deadline)
@@ -41,8 +41,10 @@ pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
                     DeviceState::Ready
                 });
             }
-            for fix in heard.into_iter().flatten() {
-                reporter.tell(Input::Gps(fix));
+            for fix in heard {
+                if std::mem::replace(&mut has_fix, fix.is_some()) || has_fix {
+                    reporter.tell(fix.map_or(Input::NoFix, Input::Gps));
+                }
             }
         }
     })

@@ -7,6 +7,7 @@ mod port;
 mod printer;
 mod reader;
 mod settings;
+mod signs;
 mod stampers;
 
 use std::io;
@@ -16,6 +17,7 @@ pub(crate) use self::gps::run_gps;
 pub(crate) use self::printer::{PrintQueue, Printer};
 pub(crate) use self::reader::run_reader;
 pub(crate) use self::settings::*;
+pub(crate) use self::signs::SignSettings;
 pub(crate) use self::stampers::run_stampers;
 use crate::bus::unit::Input;
 use crate::fare::Verdict;

@@ -1,4 +1,4 @@
-//! The driver of the stamping validators: it keeps them supplied, and polls them for faults.
+//! The driver of the IBIS wagon bus: it keeps stampers and signs supplied, and polls the stampers.
 
 use std::convert::Infallible;
 use std::io;
@@ -10,8 +10,8 @@ use tokio::time::Instant;
 use super::ibis::{self, Frames};
 use super::link::keep_open;
 use super::port::{Framing, Port};
-use super::{Reporter, StamperSettings};
-use crate::bus::unit::StamperData;
+use super::{Reporter, SignSettings, StamperSettings};
+use crate::bus::unit::WagonData;
 use crate::record::DeviceState;
 
 /// Everything is repeated, since a stamper that has lost power has forgotten it.
@@ -20,7 +20,8 @@ const ANSWER_TIME: Duration = Duration::from_millis(300);
 
 pub(crate) async fn run_stampers(
     settings: StamperSettings,
-    data: watch::Receiver<Option<StamperData>>,
+    signs: SignSettings,
+    data: watch::Receiver<Option<WagonData>>,
     reporter: Reporter,
 ) {
     let Some(path) = &settings.port else { return };
@@ -37,6 +38,7 @@ pub(crate) async fn run_stampers(
                 port,
                 frames,
                 settings: &settings,
+                signs: &signs,
                 data: data.clone(),
                 sent: Vec::new(),
                 echoes: false,
@@ -52,7 +54,8 @@ struct Bus<'a> {
     port: Port,
     frames: Frames,
     settings: &'a StamperSettings,
-    data: watch::Receiver<Option<StamperData>>,
+    signs: &'a SignSettings,
+    data: watch::Receiver<Option<WagonData>>,
     /// The telegrams that are in force and have gone out in this round.
     sent: Vec<String>,
     /// Some converters send back all that they are sent.
@@ -87,9 +90,12 @@ impl Bus<'_> {
     /// behind routine.
     async fn send_news(&mut self) -> io::Result<()> {
         loop {
-            let data = *self.data.borrow_and_update();
+            let telegrams = |data: &WagonData| {
+                [ibis::telegrams(data, self.settings), self.signs.telegrams(data.signs.as_ref())]
+                    .concat()
+            };
             let in_force =
-                data.map(|data| ibis::telegrams(&data, self.settings)).unwrap_or_default();
+                self.data.borrow_and_update().as_ref().map(telegrams).unwrap_or_default();
             self.sent.retain(|telegram| in_force.contains(telegram));
             let Some(telegram) =
                 in_force.into_iter().find(|telegram| !self.sent.contains(telegram))

@@ -8,12 +8,15 @@ use std::path::Path;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 use super::set_aside;
+use super::timetables::{self, StoredBulk, sealed, unsealed};
 use crate::bus::unit::Reference;
 use crate::columns::read_moment;
+use crate::exchange::Changes;
 use crate::exchange::{Bundle, Edition, Parts};
 use crate::fare::Moment;
+use crate::network::Timetables;
 use crate::record::Marks;
-use crate::support::error::{Code, Context, Error, Result};
+use crate::support::error::{Code, Error, Result};
 use crate::support::files;
 use crate::support::sqlite::{self, Queries, Schema, damaged};
 use crate::support::textual::keywords;
@@ -32,7 +35,7 @@ const SCHEMA: Schema = Schema {
     ", "
         -- Release 1.0 passed over what it could not read, so the whole bundle is asked for again.
         UPDATE edition SET complete = 0;
-    "],
+    ", timetables::SCHEMA],
 };
 const SECONDS_A_DAY: i64 = 86_400;
 
@@ -70,7 +73,8 @@ impl BundleStore {
         tracing::error!("{cause}; it is kept in {}", place.display());
         let mut store = Self::open(data)?;
         if let Ok((old, parts)) = rescued
-            && Reference::new(old.edition, old.made_at, parts.clone()).is_ok()
+            && Reference::new(old.edition, old.made_at, parts.clone(), Timetables::default())
+                .is_ok()
         {
             let transaction = store.0.transaction()?;
             save_parts(&transaction, &parts)?;
@@ -103,8 +107,14 @@ impl BundleStore {
     pub fn reference(&self) -> Result<Option<Reference>> {
         let view = self.0.unchecked_transaction()?;
         let StoredEdition { edition, made_at, .. } = stored(&view)?;
-        let parse = |parts: Parts| Reference::new(edition, made_at, parts).map_err(damaged);
+        let parse = |parts: Parts| {
+            Reference::new(edition, made_at, parts, timetables::load(&view)?).map_err(damaged)
+        };
         (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
+    }
+
+    pub fn bulk(&self) -> StoredBulk<'_> {
+        StoredBulk(&self.0)
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
@@ -118,7 +128,7 @@ impl BundleStore {
     /// gives what the unit has to work from now.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, .. } = bundle;
-        let (changed, denials) = bundle.into_contents();
+        let Changes { parts: changed, denials, timetables: listed } = bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;
         match old.compare(edition) {
@@ -133,10 +143,13 @@ impl BundleStore {
             other => return Ok((other, None)),
         }
         let mut reference: Option<Reference> = None;
-        if changed != Parts::default() {
+        let has_timetables = listed.is_some();
+        if changed != Parts::default() || has_timetables {
+            listed.into_iter().try_for_each(|listed| timetables::replace(&transaction, listed))?;
             let all = changed.over(parts(&transaction)?);
             save_parts(&transaction, &all)?;
-            reference = Some(Reference::new(edition, made_at, all)?);
+            reference =
+                Some(Reference::new(edition, made_at, all, timetables::load(&transaction)?)?);
         }
         for denial in &denials {
             let row = params![denial.serial, denial.expires.timestamp(), denial.marks];
@@ -150,7 +163,7 @@ impl BundleStore {
         let is_complete = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
         save_edition(&transaction, StoredEdition { edition, made_at, is_complete })?;
         transaction.commit()?;
-        if since == Edition::NONE {
+        if since == Edition::NONE || has_timetables {
             sqlite::checkpoint(&self.0)?;
         }
         Ok((Applied::New, reference))
@@ -181,20 +194,11 @@ fn save_edition(connection: &Connection, stored: StoredEdition) -> Result<()> {
     connection.run("UPDATE edition SET edition = ?1, made_at = ?2, complete = ?3", row).map(drop)
 }
 
-/// The parts hold prices and keys, so they are stored with a hash that shows up a flipped bit.
 fn parts(connection: &Connection) -> Result<Parts> {
-    let Some(bytes) = connection.value::<Vec<u8>>("SELECT parts FROM parts", [])? else {
-        return Ok(Parts::default());
-    };
-    let checked =
-        bytes.split_last_chunk::<32>().filter(|(body, hash)| blake3::hash(body) == **hash);
-    checked
-        .and_then(|(body, _)| postcard::from_bytes(body).ok())
-        .ok_or_else(|| damaged("its parts are unreadable"))
+    let bytes: Option<Vec<u8>> = connection.value("SELECT parts FROM parts", [])?;
+    bytes.map_or(Ok(Parts::default()), |bytes| unsealed(&bytes))
 }
 
 fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {
-    let mut bytes = postcard::to_stdvec(parts).cannot("encode the bundle")?;
-    bytes.extend(*blake3::hash(&bytes).as_bytes());
-    connection.run("INSERT OR REPLACE INTO parts VALUES (1, ?1)", [bytes]).map(drop)
+    connection.run("INSERT OR REPLACE INTO parts VALUES (1, ?1)", [sealed(parts)?]).map(drop)
 }

@@ -5,6 +5,7 @@ mod queue;
 mod reader;
 mod reserve;
 mod salvage;
+mod timetables;
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +14,7 @@ use rusqlite::{Connection, params};
 pub(crate) use self::bundle::{Applied, BundleStore};
 pub(crate) use self::reader::{Cursor, Reader};
 pub(crate) use self::reserve::Reserve;
-use crate::bus::unit::{Lookup, State, Subject};
+use crate::bus::unit::{State, Subject};
 use crate::columns::read_link;
 use crate::record::{Entry, Event, Marks, Record, Seq};
 use crate::support::error::{Context, Error, Result};
@@ -152,8 +153,12 @@ impl Journal {
         let mut since_snapshot = self.since_snapshot;
         for entry in entries {
             insert(&transaction, entry)?;
-            let begins_series = matches!(entry.record.event, Event::Series { .. });
-            since_snapshot += if begins_series { RECORDS_PER_SNAPSHOT } else { 1 };
+            // A replay has to start in the present series, and after a trip was given its course.
+            let needs_one = matches!(
+                entry.record.event,
+                Event::Series { .. } | Event::Trip { .. } | Event::Start { .. }
+            );
+            since_snapshot += if needs_one { RECORDS_PER_SNAPSHOT } else { 1 };
         }
         if since_snapshot >= RECORDS_PER_SNAPSHOT {
             let state = serde_json::to_string(state).cannot("encode the state")?;
@@ -188,14 +193,11 @@ impl Journal {
     pub fn checkpoint(&self) -> Result<()> {
         sqlite::checkpoint(&self.durable)
     }
-}
-
-impl Lookup for Journal {
-    fn marks(&self, serial: Serial) -> Result<Marks> {
+    pub fn marks(&self, serial: Serial) -> Result<Marks> {
         own_marks(&self.durable, serial)
     }
 
-    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+    pub fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
         let sql = "SELECT body FROM subjects JOIN records ON key = record WHERE subject = ?1 ORDER BY key";
         self.durable
             .all(sql, [&subject.0], |row| Record::parse(&row.get::<_, String>(0)?).map_err(damaged))

@@ -7,7 +7,7 @@ use reqwest::Url;
 use serde::{Deserialize, Deserializer};
 
 use crate::bus::device::{
-    Address, GpsSettings, PrinterSettings, ReaderSettings, StamperSettings, Within,
+    Address, GpsSettings, PrinterSettings, ReaderSettings, SignSettings, StamperSettings, Within,
 };
 use crate::bus::unit::{Identity, Rules};
 use crate::exchange::{kit, parse_depot_url};
@@ -45,6 +45,8 @@ pub(crate) struct Config {
     pub reader: Vec<ReaderSettings>,
     #[serde(default)]
     pub stampers: StamperSettings,
+    #[serde(default)]
+    pub signs: SignSettings,
     #[serde(default)]
     pub gps: GpsSettings,
     #[serde(default)]
@@ -154,8 +156,12 @@ impl Config {
             .collect()
     }
 
-    /// Two drivers on one port would steal each other's bytes.
+    /// Signs need a port, and two drivers on one would steal each other's bytes.
     pub fn check_ports(&self) -> Result<()> {
+        if self.signs.is_in_use() && self.stampers.port.is_none() {
+            let cause = "signs are on the stampers' bus: set `port` under [stampers], with `addresses = []` if there is no stamper";
+            return Err(Error::bad_input(Code::BadConfig, cause));
+        }
         let mut seen: BTreeSet<Address> = BTreeSet::new();
         match self.ports().into_iter().find(|(_, port)| !seen.insert(port.clone())) {
             Some((device, port)) => Err(Error::bad_input(

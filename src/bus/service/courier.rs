@@ -12,6 +12,7 @@ use crate::exchange::{Acknowledgement, Batch, Bundle, Later, Report, Signed};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
+use crate::support::release::Release;
 
 #[derive(Clone)]
 pub(crate) struct Courier {
@@ -36,7 +37,10 @@ impl Courier {
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
         let edition = BundleStore::complete_edition(&self.data);
         let journal = self.journal()?;
-        let (segments, mut later) = (journal.next_segments(cursor)?, Later::default());
+        let (segments, mut later) = (
+            journal.next_segments(cursor)?,
+            Later { release: Some(Release::THIS), ..Later::default() },
+        );
         for segment in segments.iter().filter(|it| !it.bodies.is_empty() && it.has_more()) {
             later.sequels.extend(journal.sequel(segment)?.map(|it| (segment.series, it)));
         }
@@ -56,8 +60,12 @@ impl Courier {
         Ok(acknowledgement)
     }
 
+    pub fn bundle(&self) -> Result<BundleStore> {
+        BundleStore::open(&self.data)
+    }
+
     pub fn apply_bundle(&self, bytes: &[u8]) -> Result<(Applied, Option<Reference>)> {
-        self.apply_to(&mut BundleStore::open(&self.data)?, bytes)
+        self.apply_to(&mut self.bundle()?, bytes)
     }
 
     /// Opens the store, taking in the bundle that the unit was installed with if that is newer.

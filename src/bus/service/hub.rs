@@ -1,20 +1,21 @@
 //! What the service's tasks share. They all run on one thread and call it directly.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::{Mutex, MutexGuard, watch};
 use tokio::time::timeout;
 
+use super::enquiry::Enquiry;
 use super::system_clock::reading;
-use super::{Courier, DepotLink, Machine, Snapshot};
+use super::{Courier, DepotLink, Machine, Snapshot, View};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Answer, Choices, Command, Effect, Input, SigningOn, StamperData};
+use crate::bus::unit::{Answer, Command, Effect, Input, Occasion, Offered, SigningOn, WagonData};
 use crate::exchange::{Acknowledgement, Report};
 use crate::fare::Verdict;
-use crate::network::Network;
 use crate::record::DriverId;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::secret;
@@ -32,21 +33,24 @@ pub(super) struct Hub {
     printing: Mutex<()>,
     /// One PIN is checked at a time, which bounds both the memory and the guesses.
     signing_on: Mutex<()>,
-    stamper_data: watch::Sender<Option<StamperData>>,
+    wagon_data: watch::Sender<Option<WagonData>>,
     changes: watch::Sender<()>,
+    /// Every scan makes a new view, and must not pay for a search of the timetable.
+    offers: Cell<Option<(Occasion, Vec<Offered>)>>,
     pub depot: RefCell<DepotLink>,
 }
 
 impl Hub {
     pub fn new(machine: Machine, courier: Courier, printer: Printer) -> Self {
         Self {
-            stamper_data: watch::Sender::new(machine.unit().stamper_data(reading())),
+            wagon_data: watch::Sender::new(machine.unit().wagon_data(reading())),
             machine: RefCell::new(machine),
             courier,
             printer,
             printing: Mutex::new(()),
             signing_on: Mutex::new(()),
             changes: watch::Sender::new(()),
+            offers: Cell::default(),
             depot: RefCell::default(),
         }
     }
@@ -163,12 +167,22 @@ impl Hub {
         })
     }
 
-    pub fn choices(&self) -> Choices {
-        self.machine.borrow().unit().choices(reading())
+    pub fn view(&self) -> Result<View> {
+        let (machine, reading) = (self.machine.borrow(), reading());
+        let occasion = machine.unit().occasion(reading);
+        let offers = match self.offers.take() {
+            Some((then, offers)) if then == occasion => offers,
+            _ => machine.offers(reading)?,
+        };
+        self.offers.set(Some((occasion, offers.clone())));
+        Ok(View { snapshot: self.snapshot()?, choices: machine.unit().choices(reading), offers })
     }
 
-    pub fn network(&self) -> Network {
-        self.machine.borrow().unit().reference().network.clone()
+    pub fn enquiry(&self) -> Enquiry {
+        let machine = self.machine.borrow();
+        let (today, town) = machine.unit().today(reading());
+        let timetables = Arc::clone(&machine.unit().reference().timetables);
+        Enquiry { timetables, courier: self.courier.clone(), today, town }
     }
 
     pub fn unit_id(&self) -> &UnitId {
@@ -183,8 +197,8 @@ impl Hub {
         self.machine.borrow().pending()
     }
 
-    pub fn stamper_data(&self) -> watch::Receiver<Option<StamperData>> {
-        self.stamper_data.subscribe()
+    pub fn wagon_data(&self) -> watch::Receiver<Option<WagonData>> {
+        self.wagon_data.subscribe()
     }
 
     /// Fires after every input, and at least once a second.
@@ -213,8 +227,8 @@ impl Hub {
                 }
             }
         }
-        let data = self.machine.borrow().unit().stamper_data(reading());
-        self.stamper_data.send_if_modified(|sent| std::mem::replace(sent, data) != data);
+        let data = self.machine.borrow().unit().wagon_data(reading());
+        self.wagon_data.send_if_modified(|sent| std::mem::replace(sent, data) != *sent);
         self.changes.send_replace(());
         signal
     }

@@ -11,11 +11,12 @@ use chrono::TimeDelta;
 use super::{Config, Courier};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
-    Answer, Boot, Decision, Effect, Head, Input, Lookup, Reading, Reference, Setup, State, Subject,
-    Unit, with_outcomes,
+    Answer, Boot, Decision, Effect, Head, Input, Lookup, Offered, Reading, Reference, Setup, State,
+    Subject, Unit, with_outcomes,
 };
 use crate::exchange::Acknowledgement;
 use crate::fare::Moment;
+use crate::network::{Bulk, Journey, Key, Shape, TimetableId, Timing};
 use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
@@ -201,6 +202,10 @@ impl Machine {
         with_outcomes(answer, &self.memory)
     }
 
+    pub fn offers(&self, reading: Reading) -> Result<Vec<Offered>> {
+        self.unit.offers(reading, &self.memory)
+    }
+
     pub fn pending(&self) -> Result<u64> {
         Ok(self.memory.journal.pending()? + self.memory.backlog.len() as u64)
     }
@@ -278,13 +283,34 @@ impl Memory {
     }
 }
 
+impl Memory {
+    /// Damage to the bundle's store is seen to at the next tick, and must not pass for the journal's.
+    fn in_bundle<T: Default>(&self, outcome: Result<T>) -> Result<T> {
+        Ok(outcome.unwrap_or_else(|error| {
+            self.bundle_damage.replace(error.is_damage().then_some(error));
+            T::default()
+        }))
+    }
+}
+
+impl Bulk for Memory {
+    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+        self.in_bundle(self.bundle.bulk().journeys(of, key))
+    }
+
+    fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
+        self.in_bundle(self.bundle.bulk().timing(of, position))
+    }
+
+    fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
+        self.in_bundle(self.bundle.bulk().shape(of, position))
+    }
+}
+
 impl Lookup for Memory {
     /// A deny list that cannot be read refuses nobody.
     fn marks(&self, serial: Serial) -> Result<Marks> {
-        let listed = self.bundle.marks(serial).unwrap_or_else(|error| {
-            self.bundle_damage.replace(error.is_damage().then_some(error));
-            Marks::default()
-        });
+        let listed = self.in_bundle(self.bundle.marks(serial))?;
         let unwritten = self.backlog.iter().filter_map(|entry| entry.record.denial());
         let unwritten =
             unwritten.filter(|denial| denial.serial == serial).map(|denial| denial.marks);

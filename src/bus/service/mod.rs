@@ -8,6 +8,7 @@ mod client;
 mod config;
 mod courier;
 mod doctor;
+mod enquiry;
 mod heap;
 mod hub;
 mod install;
@@ -41,7 +42,7 @@ pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::uplink::Uplink;
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
-use crate::bus::unit::StamperData;
+use crate::bus::unit::WagonData;
 use crate::record::Device;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::{files, secret};
@@ -84,7 +85,7 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let socket = Socket::bind(&config.socket)?;
 
     let mut tasks: JoinSet<()> = JoinSet::new();
-    spawn_devices(&mut tasks, config, hub.clone(), (queue, was_printing), hub.stamper_data());
+    spawn_devices(&mut tasks, config, hub.clone(), (queue, was_printing), hub.wagon_data());
     tasks.spawn_local(Rc::clone(&uplink).keep_uploading(Rc::clone(&hub)));
     tasks.spawn_local(Rc::clone(&hub).check_journal());
     tasks.spawn_local(socket.serve(Rc::clone(&hub), uplink));
@@ -120,13 +121,14 @@ fn spawn_devices(
     config: &Config,
     listener: Rc<dyn Listener>,
     (queue, was_printing): (PrintQueue, bool),
-    stamper_data: watch::Receiver<Option<StamperData>>,
+    wagon_data: watch::Receiver<Option<WagonData>>,
 ) {
     let reporter = |device: Device| Reporter::new(device, &listener);
     tasks.spawn_local(queue.serve(config.printer.clone(), reporter(Device::Printer), was_printing));
     tasks.spawn_local(device::run_stampers(
         config.stampers.clone(),
-        stamper_data,
+        config.signs.clone(),
+        wagon_data,
         reporter(Device::Stampers),
     ));
     tasks.spawn_local(device::run_gps(config.gps.clone(), reporter(Device::Gps)));

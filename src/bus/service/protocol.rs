@@ -5,11 +5,12 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
-use chrono::{DateTime, FixedOffset};
+use chrono::{DateTime, FixedOffset, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Choices, Command, SigningOn, Status};
+use crate::bus::unit::{Choices, Command, Offered, SigningOn, Status};
+use crate::network::Network;
 use crate::record::DriverId;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
@@ -24,7 +25,8 @@ pub(crate) enum Request {
     Status,
     /// Gives a [`View`] now and after each change, for as long as the client listens.
     Watch(Audience),
-    Network,
+    Atlas,
+    Journeys(JourneyFilter),
     SignOn {
         id: DriverId,
         pin: String,
@@ -79,6 +81,24 @@ pub(crate) struct DepotLink {
 pub(crate) struct View {
     pub snapshot: Snapshot,
     pub choices: Choices,
+    /// The journeys that the driver may start, the likeliest first.
+    pub offers: Vec<Offered>,
+}
+
+/// What a driver picks a trip or a block from.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Atlas {
+    pub network: Network,
+    /// The first journey of each of today's.
+    pub blocks: Vec<Offered>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct JourneyFilter {
+    pub line: Option<String>,
+    pub block: Option<String>,
+    /// The service date; today if absent.
+    pub on: Option<NaiveDate>,
 }
 
 /// How an upload or a stick went.

@@ -15,10 +15,11 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
+use super::enquiry::Enquiry;
 use super::hub::Hub;
 use super::protocol::{LONGEST_REQUEST, at_socket};
 use super::uplink::Uplink;
-use super::{Audience, Request, Snapshot, View, stick};
+use super::{Audience, Request, Snapshot, stick};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;
 
@@ -91,7 +92,10 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
         Err(error) => send(client, Err::<(), Error>(error)).await,
         Ok(Request::Status) => send(client, hub.snapshot().map(without_verdicts)).await,
         Ok(Request::Watch(audience)) => watch(client, &hub, audience).await,
-        Ok(Request::Network) => send(client, Ok(hub.network())).await,
+        Ok(Request::Atlas) => enquire(client, &hub, Enquiry::atlas).await,
+        Ok(Request::Journeys(filter)) => {
+            enquire(client, &hub, move |it| it.journeys(&filter)).await
+        }
         Ok(Request::SignOn { id, pin, role }) => {
             send(client, hub.sign_on(id, pin, role).await).await
         }
@@ -104,7 +108,7 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
 async fn watch(client: &mut UnixStream, hub: &Hub, audience: Audience) -> io::Result<()> {
     let mut changes: watch::Receiver<()> = hub.changes();
     loop {
-        let mut view = hub.snapshot().map(|snapshot| View { snapshot, choices: hub.choices() });
+        let mut view = hub.view();
         if let (Ok(view), Audience::Passenger) = (&mut view, audience) {
             view.snapshot.status.verdicts.iter_mut().for_each(|shown| shown.document = None);
         }
@@ -121,7 +125,22 @@ fn without_verdicts(mut snapshot: Snapshot) -> Snapshot {
 }
 
 async fn send(client: &mut UnixStream, answer: Result<impl Serialize>) -> io::Result<()> {
-    let mut line = serde_json::to_vec(&answer)?;
+    send_line(client, serde_json::to_vec(&answer)?).await
+}
+
+async fn send_line(client: &mut UnixStream, mut line: Vec<u8>) -> io::Result<()> {
     line.push(b'\n');
     timeout(PATIENCE, client.write_all(&line)).await?
+}
+
+async fn enquire<T: Serialize>(
+    client: &mut UnixStream,
+    hub: &Hub,
+    ask: impl FnOnce(&Enquiry) -> Result<T> + Send + 'static,
+) -> io::Result<()> {
+    let enquiry = hub.enquiry();
+    let line = tokio::task::spawn_blocking(move || serde_json::to_vec(&ask(&enquiry))).await??;
+    let outcome = send_line(client, line).await;
+    super::heap::give_back();
+    outcome
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::ride::Trip;
 use super::{Reading, Unit};
 use crate::fare::{Money, Product, Seller, Settlement, Tariff};
 use crate::support::text::Bilingual;
@@ -31,7 +32,13 @@ impl Unit {
         let now = self.time(reading).likely;
         let tariffs = &self.setup.reference.tariffs;
         let tariff = tariffs.in_force(now);
-        let zone = self.stop().and_then(|stop| stop.zone.as_deref());
+        let zone = self
+            .state
+            .rides
+            .trip
+            .as_ref()
+            .filter(|_| self.is_stop_sure(reading))
+            .and_then(Trip::zone);
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
             name: name.clone(),

@@ -24,6 +24,15 @@ pub(crate) enum Command {
         direction: Option<usize>,
         position: Option<usize>,
     },
+    /// With no `id`, the first that is offered. Of several runs, the nearest to `departs`.
+    Journey {
+        id: Option<String>,
+        departs: Option<String>,
+    },
+    /// Signs on to a block, or off it.
+    Block {
+        id: Option<String>,
+    },
     EndTrip,
     /// Goes back to the trip that was last ended.
     ResumeTrip,

@@ -48,6 +48,10 @@ impl Health {
         self.devices.iter().map(|(device, watch)| (*device, watch.state)).collect()
     }
 
+    pub fn has_gps(&self) -> bool {
+        self.devices.contains_key(&Device::Gps)
+    }
+
     pub fn disk(&self) -> DiskState {
         self.disk
     }

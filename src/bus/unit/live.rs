@@ -3,13 +3,13 @@
 use super::clock::Clock;
 use super::door::{self, Door};
 use super::health::Health;
-use super::prints;
+use super::road::Road;
 use super::shift::{self, PinTries};
 use super::slips::{self, Prints};
 use super::turn::Turn;
 use super::{
-    Answer, Command, Input, Reading, Setup, State, inspection, penalty, sell, start, timekeeping,
-    trip, void,
+    Answer, Command, Input, Reading, Setup, State, inspection, journeys, penalty, prints, sell,
+    start, timekeeping, trip, void, wagon,
 };
 use crate::fare::Verdict;
 use crate::support::error::Result;
@@ -21,6 +21,7 @@ pub(super) struct Live {
     pub door: Door,
     pub health: Health,
     pub pin_tries: PinTries,
+    pub road: Road,
     prints: Prints,
 }
 
@@ -33,6 +34,7 @@ impl Live {
             door: Door::default(),
             health: Health::default(),
             pin_tries: PinTries::new(reading.uptime),
+            road: Road::of(state.rides.trip.as_ref()),
             prints: Prints::default(),
         }
     }
@@ -46,7 +48,8 @@ impl Live {
         let answer = self.take(turn, input);
         timekeeping::note_change(turn)?;
         self.health.note_changes(turn)?;
-        trip::note_stampers(turn)?;
+        self.road.keep_up(turn);
+        wagon::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
             // Those come from the middle of a commit, which is no time to print.
             self.prints.send_waiting(turn, &self.health)?;
@@ -76,8 +79,9 @@ impl Live {
             Input::Gps(fix) => {
                 turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
                 timekeeping::note_change(turn)?;
-                trip::follow(turn, fix)?;
+                self.road.follow(turn, fix)?;
             }
+            Input::NoFix => self.road.lose_the_fix(),
             Input::DepotTime(time) => turn.time = self.clock.hear_depot(*time),
             Input::DepotSigned(time) => turn.time = self.clock.hear_of_past(*time),
             Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
@@ -89,7 +93,7 @@ impl Live {
 
     /// A rule checks all that can refuse it before it records anything.
     fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
-        let Self { clock, door, health, .. } = self;
+        let Self { clock, door, health, road, .. } = self;
         let answer = match command {
             Command::Sell(purchase) => sell::sell(turn, health, purchase),
             Command::Penalty { offence, payment } => penalty::take(turn, health, offence, *payment),
@@ -115,9 +119,15 @@ impl Live {
             Command::Trip { line, direction, position } => {
                 noted(trip::begin_trip(turn, door, line, *direction, *position))
             }
+            Command::Journey { id, departs } => {
+                let here = road.position(turn.uptime);
+                let departure = journeys::meant(turn, id.as_deref(), departs.as_deref(), here)?;
+                noted(trip::begin_journey(turn, door, &departure))
+            }
+            Command::Block { id } => noted(journeys::sign_on_to_block(turn, id.as_deref())),
             Command::EndTrip => noted(trip::end_trip(turn, door)),
             Command::ResumeTrip => noted(trip::resume_trip(turn, door)),
-            Command::Stop { by } => noted(trip::move_stop(turn, *by)),
+            Command::Stop { by } => noted(road.move_stop(turn, *by)),
             Command::Lock => noted(inspection::set_lock(turn, door, true)),
             Command::Unlock => noted(inspection::set_lock(turn, door, false)),
         };

@@ -10,6 +10,7 @@ mod command;
 mod door;
 mod health;
 mod inspection;
+mod journeys;
 mod live;
 mod pages;
 mod penalty;
@@ -17,6 +18,7 @@ mod prints;
 mod reference;
 mod refusal;
 mod ride;
+mod road;
 mod sell;
 mod shift;
 mod slips;
@@ -28,11 +30,16 @@ mod timeline;
 mod trip;
 mod turn;
 mod void;
+mod wagon;
 mod waybill;
+mod whereabouts;
 
 pub(crate) use self::choices::{Choice, Choices};
 pub(crate) use self::clock::{Boot, Fix, Reading};
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
+pub(crate) use self::journeys::{Occasion, Offered};
+use chrono::NaiveDate;
+
 use self::live::Live;
 pub(crate) use self::pages::{Page, Purpose};
 pub(crate) use self::prints::{PrintReport, with_outcomes};
@@ -41,7 +48,10 @@ pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
 use self::turn::Turn;
-use crate::fare::{Moment, Verdict};
+pub(crate) use self::wagon::{SignData, WagonData};
+pub(crate) use self::whereabouts::{StopStatus, TripStatus};
+use crate::fare::{Moment, TownClock, Verdict};
+use crate::network::Bulk;
 use crate::record::{
     Device, DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause,
 };
@@ -71,6 +81,8 @@ pub(crate) enum Input {
         state: DeviceState,
     },
     Gps(Fix),
+    /// The receiver talks, but does not know where it is.
+    NoFix,
     /// What the depot says the time is.
     DepotTime(Moment),
     /// When it signed something that may have lain on a stick since.
@@ -93,7 +105,7 @@ pub(crate) enum Effect {
 }
 
 /// What the unit has to look up, because there is too much of it to keep in memory.
-pub(crate) trait Lookup {
+pub(crate) trait Lookup: Bulk {
     fn marks(&self, serial: Serial) -> Result<Marks>;
     /// The records that have this among their [`Subject::all_of`], oldest first.
     fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
@@ -162,6 +174,7 @@ impl Unit {
         live.clock = live.clock.at(reading);
         let mut turn =
             Turn::begin(&self.setup, self.state.clone(), reading.uptime, live.clock.time(), lookup);
+        turn.is_stop_sure = self.is_stop_sure(reading);
         let answer = live.play(&mut turn, input);
         let (entries, effects, state) = turn.finish();
         Decision { entries, effects, answer, state, live }
@@ -203,6 +216,12 @@ impl Unit {
     pub fn trusted_time(&self, reading: Reading) -> Option<Moment> {
         let time = self.time(reading);
         time.doubt.is_none().then_some(time.now)
+    }
+
+    /// Today, as near as the bus can tell, and the clock that it goes by.
+    pub fn today(&self, reading: Reading) -> (NaiveDate, TownClock) {
+        let (reference, now) = (&self.setup.reference, self.time(reading).likely);
+        (reference.day(now), reference.clock(now))
     }
 
     fn time(&self, reading: Reading) -> clock::Time {

@@ -1,14 +1,15 @@
 //! What the unit is told from outside: who it is, its settings, and the depot's bundle.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::Boot;
-use super::ride::Trip;
 use crate::exchange::{Driver, Edition, Parts};
-use crate::fare::{Calendar, LineName, Moment, Tariffs};
-use crate::network::{Direction, Network, Stop};
+use crate::fare::{Calendar, LineName, Moment, Tariffs, TownClock};
+use crate::network::{Timetable, Timetables};
 use crate::record::DriverId;
 use crate::support::error::{Error, Result};
 use crate::ticket::{PublicKey, SecretKey, UnitId};
@@ -76,13 +77,24 @@ pub(crate) struct Reference {
     pub made_at: Moment,
     pub tariffs: Tariffs,
     pub calendar: Calendar,
-    pub network: Network,
+    pub timetables: Arc<Timetables>,
     pub drivers: BTreeMap<DriverId, Driver>,
     pub unit_keys: BTreeMap<UnitId, PublicKey>,
 }
 
 impl Reference {
-    pub fn new(edition: Edition, made_at: Moment, parts: Parts) -> Result<Self> {
+    /// Until a timetable starts, the bus goes by the depot's stop lists.
+    pub fn new(
+        edition: Edition,
+        made_at: Moment,
+        parts: Parts,
+        mut timetables: Timetables,
+    ) -> Result<Self> {
+        if let Some(network) = parts.network.filter(|_| {
+            timetables.0.first().is_none_or(|(starts, _)| *starts > made_at.date_naive())
+        }) {
+            timetables.0.insert(0, (NaiveDate::MIN, network.into()));
+        }
         let calendar = (parts.calendar.as_deref().map(Calendar::parse).transpose())
             .map_err(|flaw| Error::bad_file("the bundle's calendar", flaw))?;
         Ok(Self {
@@ -90,28 +102,20 @@ impl Reference {
             made_at,
             tariffs: Tariffs::parse(parts.tariffs.iter().flatten())?,
             calendar: calendar.unwrap_or_default(),
-            network: parts.network.unwrap_or_default(),
+            timetables: Arc::new(timetables),
             drivers: parts.drivers.unwrap_or_default(),
             unit_keys: parts.unit_keys.unwrap_or_default(),
         })
     }
-}
-
-impl Reference {
-    /// A new network may lack what a running trip began with; the trip then has only its line.
-    pub(super) fn direction_of(&self, trip: &Trip) -> Option<&Direction> {
-        self.network.line(trip.line.as_str())?.directions.get(trip.direction?)
+    pub(super) fn clock(&self, now: Moment) -> TownClock {
+        self.tariffs.in_force(now).clock
     }
 
-    pub(super) fn stop_of(&self, trip: &Trip) -> Option<&Stop> {
-        self.network.stops_of(self.direction_of(trip)?).nth(trip.position)
+    pub(super) fn day(&self, now: Moment) -> NaiveDate {
+        self.clock(now).day(now)
     }
 
-    pub(super) fn begins_at(&self, trip: &Trip, stop: &Stop) -> bool {
-        self.direction_of(trip).and_then(|way| self.network.stops_of(way).next()) == Some(stop)
-    }
-
-    pub(super) fn is_at_terminus(&self, trip: &Trip) -> bool {
-        self.direction_of(trip).is_some_and(|way| trip.position + 1 >= way.stops.len())
+    pub(super) fn timetable(&self, now: Moment) -> &Timetable {
+        self.timetables.on(self.day(now))
     }
 }

@@ -1,5 +1,7 @@
 //! Every reason for which the unit says no to a command.
 
+use chrono::NaiveDate;
+
 use crate::fare::Money;
 use crate::record::{DeviceState, DriverId};
 use crate::support::error::{Code, Error};
@@ -21,6 +23,10 @@ pub(super) enum Refusal {
     NothingToResume,
     UnknownLine(String),
     UnknownDirection,
+    UnknownJourney(String),
+    NotRunning(String, NaiveDate),
+    UnknownBlock(String),
+    NoNextJourney,
     NoSuchStop,
     NotSoldOnBoard(Bilingual),
     TicketCount { most: u32 },
@@ -63,6 +69,10 @@ impl From<Refusal> for Error {
             Refusal::NoTrip => refuse!(NoTrip),
             Refusal::UnknownLine(line) => refuse!(UnknownLine, line = line),
             Refusal::UnknownDirection => refuse!(UnknownDirection),
+            Refusal::UnknownJourney(id) => refuse!(UnknownJourney, id = id),
+            Refusal::NotRunning(id, day) => refuse!(NotRunning, id = id, day = day),
+            Refusal::UnknownBlock(id) => refuse!(UnknownBlock, id = id),
+            Refusal::NoNextJourney => refuse!(NoNextJourney),
             Refusal::NothingToResume => refuse!(NothingToResume),
             Refusal::NoSuchStop => refuse!(NoSuchStop),
             Refusal::NotSoldOnBoard(product) => refuse!(NotSoldOnBoard, product = product),

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::timeline::Steady;
 use crate::fare::{LineName, Moment, Reason, Verdict};
-use crate::record::{Correction, Event, Record, Validation};
+use crate::network::{Call, Course, Due, Run, Stop};
+use crate::record::{Correction, Event, Reached, Record, Validation};
 use crate::ticket::{Serial, Tag};
 
 /// Nobody is on a city bus for longer.
@@ -27,6 +28,8 @@ pub(super) struct Rides {
     pub ended: Option<(Trip, Steady)>,
     /// The tickets of the trips before that, and those shown between trips. The newest first.
     earlier: VecDeque<Boarded>,
+    /// The last journey that was driven before the present trip, and when it began.
+    driven: Option<(Run, Moment)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +42,18 @@ pub(super) struct Trip {
     pub boarded: VecDeque<Boarded>,
     #[serde(default)]
     pub began: Option<Steady>,
+    /// The journey that it is, if any.
+    #[serde(default)]
+    pub run: Option<Run>,
+    /// Its stops. No record holds them, so the journal takes a snapshot with each trip.
+    #[serde(default)]
+    pub course: Option<Arc<Course>>,
+    /// When it reached its stop.
+    #[serde(default)]
+    pub delay_s: Option<i64>,
+    /// By the bus's clock.
+    #[serde(default)]
+    keyed: Moment,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,8 +87,16 @@ impl Rides {
     pub fn apply(&mut self, record: &Record, at: Steady, is_locked: bool) {
         let boarded = |serial: Serial, how: How| Boarded::by(record, serial, at, how);
         match (&record.event, &mut self.trip) {
-            (&Event::Trip { direction, position, riders }, _) => {
+            (&Event::Trip { direction, position, riders, ref plan }, _) => {
                 self.end(at);
+                let run = || {
+                    Some(Run {
+                        journey: record.journey.clone()?,
+                        service_date: record.service_date?,
+                        departs: plan.as_ref()?.departs.to_utc(),
+                    })
+                };
+                let (run, keyed) = (run(), record.at.to_utc());
                 let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
                 let boarded = last.take(riders).map(Boarded::carried_over).collect();
                 let named = record.trip.zip(record.line.clone());
@@ -84,6 +107,10 @@ impl Rides {
                     position,
                     boarded,
                     began: Some(at),
+                    delay_s: run.as_ref().map(|run| run.lateness(keyed).num_seconds()),
+                    run,
+                    course: None,
+                    keyed,
                 });
             }
             (Event::TripEnd | Event::SignOff { relief: false, .. }, _) => self.end(at),
@@ -97,7 +124,12 @@ impl Rides {
                 };
                 sold_in_last.filter(is_past).for_each(|it| it.how = How::Sold);
             }
-            (Event::Stop { position, .. }, Some(trip)) => trip.position = *position,
+            (Event::Stop(arrival), Some(trip)) => {
+                trip.position = arrival.position;
+                // A stop that was passed unseen was passed some time ago.
+                trip.delay_s =
+                    arrival.delay_s.filter(|_| arrival.how != Reached::Unseen).or(trip.delay_s);
+            }
             (Event::Sale(sale), Some(trip)) => {
                 let how = if is_locked { How::SoldInInspection } else { How::Sold };
                 sale.tickets
@@ -143,10 +175,18 @@ impl Rides {
         last.chain(&self.earlier).find(|it| it.serial == serial && is_wanted(it.how))
     }
 
+    /// The latest journey that was begun, and when. A trip outside the timetable may have followed.
+    pub fn last_run(&self) -> Option<(&Run, Moment)> {
+        let mut recent = self.trip.iter().chain(self.ended.as_ref().map(|(trip, _)| trip));
+        let before = || self.driven.as_ref().map(|(run, keyed)| (run, *keyed));
+        recent.find_map(|trip| Some((trip.run.as_ref()?, trip.keyed))).or_else(before)
+    }
+
     fn end(&mut self, at: Steady) {
         if let Some(trip) = self.trip.take()
             && let Some((before, _)) = self.ended.replace((trip, at))
         {
+            self.driven = before.run.map(|run| (run, before.keyed)).or(self.driven.take());
             let tickets = before.boarded.into_iter().rev().filter(|it| it.how != How::Shown);
             self.keep_earlier(tickets);
         }
@@ -167,6 +207,44 @@ impl Rides {
 }
 
 impl Trip {
+    pub fn calls(&self) -> &[Call] {
+        self.course.as_ref().map_or(&[], |course| &course.calls)
+    }
+
+    pub fn ahead(&self) -> &[Call] {
+        self.calls().get(self.position + 1..).unwrap_or_default()
+    }
+
+    pub fn stop(&self) -> Option<&Stop> {
+        Some(&self.calls().get(self.position)?.stop)
+    }
+
+    pub fn zone(&self) -> Option<&str> {
+        self.stop()?.zone.as_deref()
+    }
+
+    pub fn due(&self, position: usize) -> Option<Due> {
+        self.calls().get(position)?.due
+    }
+
+    pub fn place(&self) -> (Tag, usize) {
+        (self.tag, self.position)
+    }
+
+    pub fn is_at_terminus(&self) -> bool {
+        self.course.is_some() && self.ahead().is_empty()
+    }
+
+    /// Neither at its first stop nor at its last.
+    pub fn is_under_way(&self) -> bool {
+        self.position > 0 && !self.is_at_terminus()
+    }
+
+    pub fn name_in(&self, record: &mut Record) {
+        (record.trip, record.line) = (Some(self.tag), Some(self.line.clone()));
+        record.stop = self.stop().map(|stop| stop.id.clone());
+        record.name_run(self.run.as_ref());
+    }
     /// When this ticket or pass last let someone on.
     pub fn boarded_with(&self, serial: Serial) -> Option<&Boarded> {
         self.boarded.iter().find(|boarded| boarded.serial == serial)

@@ -1,6 +1,7 @@
 //! Starting, and beginning a new series of records.
 
 use super::prints::note_interrupted_prints;
+use super::trip::recover_course;
 use super::turn::Turn;
 use crate::record::{Event, SeriesCause};
 use crate::support::error::Result;
@@ -17,6 +18,7 @@ pub(super) fn start(turn: &mut Turn, random: u64, cause: Option<SeriesCause>) ->
     let version = env!("CARGO_PKG_VERSION").to_owned();
     let boot = Some(turn.setup.boot.id);
     let uptime_s = u32::try_from(turn.uptime.as_secs()).unwrap_or(u32::MAX);
+    recover_course(turn);
     turn.record(Event::Start { run: format!("{random:016x}"), version, boot, uptime_s })?;
     note_interrupted_prints(turn)
 }

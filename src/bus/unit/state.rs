@@ -1,4 +1,5 @@
-//! All that must outlive a power cut. Only records change it, so replaying them restores it.
+//! All that must outlive a power cut. But for a trip's course, only records change it, so replaying
+//! them restores it.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -37,6 +38,8 @@ pub(crate) struct State {
     records_slips: bool,
     #[serde(flatten)]
     pub(super) rides: Rides,
+    /// The one that the driver has signed on to.
+    pub(super) block: Option<String>,
     pub(super) locked: bool,
     inspector: Option<DriverId>,
     pub(super) locked_at: Steady,
@@ -163,6 +166,7 @@ impl State {
             Event::WrongPin { id } => *self.wrong_pins.entry(id.clone()).or_default() += 1,
             &Event::SignOff { counted, relief, card_total, .. } => {
                 self.locked &= relief;
+                self.block.take_if(|_| !relief);
                 if let Some(shift) = self.shift.take() {
                     let shift = Shift { recent: VecDeque::new(), ..shift };
                     let closed = Arc::new(ClosedShift {
@@ -182,7 +186,8 @@ impl State {
                 (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false);
                 self.inspector = None;
             }
-            Event::Stop { .. } => self.has_moved_since_lock = true,
+            Event::Stop(_) => self.has_moved_since_lock = true,
+            Event::Block { id } => self.block.clone_from(id),
             Event::Unlock => self.locked = false,
             Event::Sale(Sale { tickets, .. }) => {
                 let last = tickets.last().and_then(|ticket| ticket.paper_number);

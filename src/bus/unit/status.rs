@@ -1,4 +1,4 @@
-//! The unit as it is now, for screens, scripts, the stampers and the depot.
+//! The unit as it is now, for screens, scripts and the depot.
 //!
 //! The shift's expected cash is left out on purpose: the driver counts before seeing it.
 
@@ -8,17 +8,14 @@ use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
 use super::clock::Time;
-use super::ride::{LONGEST_RIDE, Trip};
+use super::ride::LONGEST_RIDE;
 use super::state::{RecentTicket, Shift};
 use super::trip::resumable;
 use super::void::is_in_window;
-use super::{Reading, Unit};
+use super::{Reading, TripStatus, Unit};
 use crate::exchange::Report;
 use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Verdict};
-use crate::network::{Direction, Stop};
-use crate::record::{
-    Device, DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq, StamperSetting,
-};
+use crate::record::{Device, DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq};
 use crate::support::text::{Bilingual, say};
 use crate::ticket::{ReceiptNumber, Serial, UnitId};
 
@@ -37,6 +34,7 @@ pub(crate) struct Status {
     pub unrecorded: u32,
     pub shift: Option<ShiftStatus>,
     pub has_waybill: bool,
+    pub block: Option<String>,
     pub trip: Option<TripStatus>,
     /// The line of the trip that has just been ended, while that can be undone.
     pub resumable: Option<LineName>,
@@ -73,17 +71,6 @@ pub(crate) struct Voidable {
     pub price: Money,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct TripStatus {
-    pub line: LineName,
-    pub headsign: Option<String>,
-    pub stop: Option<String>,
-    pub is_at_first_stop: bool,
-    pub is_at_terminus: bool,
-    /// The direction and headsign of the way back.
-    pub way_back: Option<(usize, String)>,
-}
-
 /// A verdict as the screens show it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shown {
@@ -111,15 +98,6 @@ impl Shown {
     }
 }
 
-/// What the stampers are to be told.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct StamperData {
-    pub setting: StamperSetting,
-    pub stop_number: u32,
-    /// To the minute.
-    pub time: chrono::NaiveDateTime,
-}
-
 impl Unit {
     pub fn status(&self, reading: Reading) -> Status {
         let time = self.time(reading);
@@ -137,7 +115,8 @@ impl Unit {
             disk: self.live.health.disk(),
             unrecorded: self.live.health.unrecorded(),
             shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, time)),
-            trip: self.state.rides.trip.as_ref().map(|trip| self.trip_status(trip)),
+            block: self.state.block.clone(),
+            trip: self.trip_status(reading),
             has_waybill: self.state.last_shift.is_some(),
             resumable: resumable(&self.state, time).map(|trip| trip.line.clone()),
             locked: self.state.locked,
@@ -156,20 +135,6 @@ impl Unit {
             disk: self.live.health.disk(),
             clock_in_doubt: time.doubt.is_some(),
         }
-    }
-
-    pub fn stamper_data(&self, reading: Reading) -> Option<StamperData> {
-        let now = self.time(reading).now;
-        let time = self.setup.reference.tariffs.in_force(now).clock.local(now).naive_local();
-        Some(StamperData {
-            setting: self.state.stampers?,
-            stop_number: self.stop().map_or(0, |stop| stop.number),
-            time: chrono::Timelike::with_second(&time, 0)?,
-        })
-    }
-
-    pub(super) fn stop(&self) -> Option<&Stop> {
-        self.setup.reference.stop_of(self.state.rides.trip.as_ref()?)
     }
 
     fn shift_status(&self, shift: &Shift, time: Time) -> ShiftStatus {
@@ -206,25 +171,6 @@ impl Unit {
         }
     }
 
-    fn trip_status(&self, trip: &Trip) -> TripStatus {
-        let direction = self.setup.reference.direction_of(trip);
-        let all: &[Direction] = self
-            .setup
-            .reference
-            .network
-            .line(trip.line.as_str())
-            .map_or(&[], |line| &line.directions);
-        let back = direction.and(trip.direction).map(|way| (way + 1) % all.len());
-        TripStatus {
-            line: trip.line.clone(),
-            headsign: direction.map(|direction| direction.headsign.clone()),
-            stop: self.stop().map(|stop| stop.name.clone()),
-            is_at_first_stop: trip.position == 0,
-            is_at_terminus: self.setup.reference.is_at_terminus(trip),
-            way_back: back.and_then(|way| Some((way, all.get(way)?.headsign.clone()))),
-        }
-    }
-
     fn alerts(&self, reading: Reading) -> Vec<Bilingual> {
         let mut alerts: Vec<Bilingual> = self.live.health.pressing_alerts(reading.uptime).collect();
         let time = self.time(reading);
@@ -236,6 +182,16 @@ impl Unit {
         if began.is_some_and(|began| self.state.timeline.least_age(began, time) > LONGEST_RIDE) {
             alerts.push(say!("trip-left-running", hours = LONGEST_RIDE.num_hours()));
         }
+        let early = self
+            .state
+            .rides
+            .trip
+            .as_ref()
+            .and_then(|trip| self.live.road.wait_until(trip, reading.uptime, time.now));
+        let town = self.setup.reference.clock(time.likely);
+        alerts.extend(
+            early.map(|at| say!("do-not-leave-before", time = town.local(at).format("%H:%M"))),
+        );
         alerts.extend(self.live.health.other_alerts());
         if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.rides.trip)
             && numbers.of_line(&trip.line).is_none()

@@ -1,6 +1,7 @@
 //! One decision in the making: what every rule may read, and the only way to change the state,
 //! which is to record something.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
@@ -12,7 +13,7 @@ use super::state::{Head, Shift};
 use super::timeline::Steady;
 use super::{Effect, Lookup, Setup, State, Subject};
 use crate::fare::{Moment, Tariff};
-use crate::network::Stop;
+use crate::network::Course;
 use crate::record::{Entry, Event, Hash, Record, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::Bilingual;
@@ -23,6 +24,8 @@ pub(super) struct Turn<'a> {
     pub lookup: &'a dyn Lookup,
     pub uptime: Duration,
     pub time: Time,
+    /// Whether whoever gets on now surely does so at the trip's stop.
+    pub is_stop_sure: bool,
     pub effects: Vec<Effect>,
     /// Something that the driver must be told.
     pub warning: Option<Bilingual>,
@@ -43,6 +46,7 @@ impl<'a> Turn<'a> {
             lookup,
             uptime,
             time,
+            is_stop_sure: true,
             effects: Vec::new(),
             warning: None,
             state,
@@ -124,7 +128,6 @@ impl<'a> Turn<'a> {
     ) -> Result<Record> {
         let head = self.head()?;
         let shift = self.state.shift.as_ref();
-        let trip = self.state.rides.trip.as_ref();
         let mut record = Record {
             v: Record::VERSION,
             unit: self.setup.identity.id.clone(),
@@ -134,11 +137,14 @@ impl<'a> Turn<'a> {
             clock_in_doubt: self.time.doubt.is_some(),
             shift: shift.map(|shift| shift.tag),
             driver: shift.map(|shift| shift.driver.clone()),
-            trip: trip.map(|trip| trip.tag),
-            line: trip.map(|trip| trip.line.clone()),
-            stop: self.stop().map(|stop| stop.id.clone()),
+            trip: None,
+            line: None,
+            journey: None,
+            service_date: None,
+            stop: None,
             event,
         };
+        self.state.rides.trip.iter().for_each(|trip| trip.name_in(&mut record));
         adjust(&mut record);
         let entry = Entry::seal(record.clone(), head.hash)?;
         self.state.apply(&entry);
@@ -176,11 +182,15 @@ impl<'a> Turn<'a> {
         Ok(history.iter().any(|record| record.event.voided().is_some()))
     }
 
-    pub fn stop(&self) -> Option<&'a Stop> {
-        self.setup.reference.stop_of(self.state.rides.trip.as_ref()?)
+    /// The one part of the state that no record holds.
+    pub fn set_course(&mut self, course: Option<Arc<Course>>) {
+        if let Some(trip) = &mut self.state.rides.trip {
+            trip.course = course;
+        }
     }
 
-    pub fn zone(&self) -> Option<&'a str> {
-        self.stop()?.zone.as_deref()
+    /// Unknown where the stop is in doubt, so that nobody is refused for it.
+    pub fn zone(&self) -> Option<&str> {
+        self.state.rides.trip.as_ref().filter(|_| self.is_stop_sure)?.zone()
     }
 }

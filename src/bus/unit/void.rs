@@ -43,7 +43,10 @@ pub(super) fn void(
             // The money goes back on the line that took it, even if the next trip has begun.
             let void =
                 Event::Void(Void { receipt: receipt.clone(), item: sale.item, refund, reason });
-            turn.record_with(void, |own| (own.trip, own.line) = (record.trip, record.line))?;
+            turn.record_with(void, |own| {
+                (own.trip, own.line, own.stop) = (record.trip, record.line, record.stop);
+                (own.journey, own.service_date) = (record.journey, record.service_date);
+            })?;
             (refund, payment)
         }
         Event::Penalty(it) => {

@@ -46,10 +46,12 @@ pub(in crate::cli) enum Report {
     Takings {
         #[command(flatten)]
         days: Days,
-        /// day, hour, line, product or connecting
+        /// day, hour, line, product, connecting or stop
         #[arg(long, default_value = "day")]
         by: Dimension,
     },
+    /// How many stops each line served early, on time and late
+    Punctuality(Days),
     /// All that is known of a receipt number or a serial
     Search { number: Serial },
     /// The bus and trip that a paper stamp came from
@@ -69,7 +71,7 @@ pub(in crate::cli) enum Report {
     Changes,
     /// Write a file for others
     Export {
-        /// tides, nav or xlsx
+        /// tides (its fare_transactions), trips-performed, stop-visits, nav or xlsx
         format: Format,
         /// The first day
         #[arg(long, value_name = "DATE", value_parser = parse_date)]
@@ -124,6 +126,7 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
             output.table(&depot.drivers_at_the_desk(period(days)?)?)
         }
         Report::Takings { days, by } => output.table(&depot.takings(by, period(days)?, now)?),
+        Report::Punctuality(days) => output.table(&depot.punctuality(period(days)?)?),
         Report::Search { number } => output.table(&depot.history(number, now)?),
         Report::Trace { line, time } => output.table(&depot.trace_stamp(&line, time, now)?),
         Report::Misuse(days) => output.table(&depot.suspects(period(days)?, now)?),

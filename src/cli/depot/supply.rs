@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use chrono::NaiveDate;
 use clap::Subcommand;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
@@ -10,10 +11,11 @@ use crate::cli::output::Output;
 use crate::cli::read_tariff;
 use crate::depot::supply::Preview;
 use crate::depot::{Author, Depot};
-use crate::fare::Calendar;
-use crate::network::{Feed, Network};
+use crate::fare::{Calendar, TownClock};
+use crate::network::{Feed, Import};
 use crate::support::error::{Context, Result};
 use crate::support::files::TextFile;
+use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Language, Phrase, phrase, say};
 
 #[derive(Subcommand)]
@@ -24,7 +26,7 @@ pub(in crate::cli) enum Command {
     /// Replace the calendar of working days
     #[command(subcommand)]
     Calendar(CalendarCommand),
-    /// Replace the lines and stops
+    /// Import, list and withdraw timetables
     #[command(subcommand)]
     Network(NetworkCommand),
 }
@@ -55,8 +57,21 @@ pub(in crate::cli) enum CalendarCommand {
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum NetworkCommand {
-    /// From a GTFS zip or folder
-    Import { feed: PathBuf },
+    /// From a GTFS zip or folder; it takes over on its first day
+    Import {
+        feed: PathBuf,
+        /// Take only this agency's routes; give it once for each
+        #[arg(long, value_name = "ID")]
+        agency: Vec<String>,
+    },
+    /// List the timetable in force, and those loaded ahead
+    List,
+    /// Take back a timetable that has not begun
+    Withdraw {
+        /// Its first day
+        #[arg(value_name = "DATE", value_parser = parse_date)]
+        starts: NaiveDate,
+    },
 }
 
 pub(super) fn run(
@@ -85,24 +100,35 @@ pub(super) fn run(
             depot.set_calendar(&TextFile::read(&file, Calendar::LIMIT)?, author)?;
             output.say(&json!({ "calendar": file.to_string_lossy() }), &say!("calendar-set"))
         }
-        Command::Network(NetworkCommand::Import { feed }) => {
-            let network = read_network(&feed)?;
-            let warnings = depot.set_network(&network, author)?;
-            output.warn(&warnings);
-            let (lines, stops) = (network.lines.len(), network.stops.len());
-            let value = json!({ "lines": lines, "stops": stops, "warnings": in_words(&warnings, output.language) });
-            output.say(&value, &say!("network-imported", lines = lines, stops = stops))
+        Command::Network(NetworkCommand::Import { feed, agency }) => {
+            let import = read_feed(&feed, &agency, depot.clock(author.now)?)?;
+            let loaded = depot.add_timetable(import, author)?;
+            output.warn(&loaded.warnings);
+            let value = json!({
+                "lines": loaded.row.lines,
+                "stops": loaded.row.stops,
+                "journeys": loaded.row.journeys,
+                "starts": loaded.row.starts,
+                "ends": loaded.row.ends,
+                "warnings": in_words(&loaded.warnings, output.language),
+            });
+            output.say(&value, &loaded.summary())
+        }
+        Command::Network(NetworkCommand::List) => output.table(&depot.timetable_list(author.now)?),
+        Command::Network(NetworkCommand::Withdraw { starts }) => {
+            depot.withdraw_timetable(starts, author)?;
+            output.say(&json!({ "starts": starts }), &say!("done"))
         }
     }
 }
 
 /// The bar shows only on a terminal.
-fn read_network(feed: &Path) -> Result<Network> {
+fn read_feed(feed: &Path, agencies: &[String], town: TownClock) -> Result<Import> {
     let style = ProgressStyle::with_template("stop_times.txt {wide_bar} {percent}%")
         .cannot("draw a progress bar")?;
     let bar = ProgressBar::new(1).with_style(style);
     bar.tick();
-    Network::from_gtfs(Feed::open(feed)?, &|done, all| {
+    Import::read(Feed::open(feed)?, agencies, town, &|done, all| {
         bar.set_length(all);
         bar.set_position(done);
     })

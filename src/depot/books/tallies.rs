@@ -1,12 +1,13 @@
-//! Fares and passengers, by day, hour, line and product.
+//! Fares, passengers and punctuality, by day, hour, line, product and stop.
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use chrono::{NaiveDate, Timelike};
 
-use super::{Booked, Entry, Kind};
+use super::{Booked, Entry, Kind, Punctuality};
 use crate::fare::{LineName, Money};
+use crate::record::Event;
 use crate::support::textual::keywords;
 
 keywords! {
@@ -17,6 +18,8 @@ keywords! {
         Product = "product",
         /// Keyed `PRODUCT LINE`, for the report on connecting passes.
         ProductOnLine = "connecting",
+/// Passengers only.
+Stop = "stop",
     }
 }
 
@@ -42,19 +45,31 @@ impl AddAssign for Figures {
     }
 }
 
-/// Gathered in memory by day, hour, line and product, so that each sum is written once.
+/// Gathered in memory, so that each sum is written once.
 #[derive(Default)]
-pub(crate) struct Tallies<'a>(BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>);
+pub(crate) struct Tallies<'a> {
+    /// By day, hour, line and product.
+    figures: BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>,
+    at_stops: BTreeMap<(NaiveDate, &'a str), Figures>,
+    pub punctuality: BTreeMap<(NaiveDate, &'a LineName), Punctuality>,
+}
 
 impl<'a> Tallies<'a> {
-    pub fn add_passengers(&mut self, Booked { record, at, day, .. }: Booked<'a>) {
+    pub fn add_record(&mut self, Booked { record, at, day, .. }: Booked<'a>) {
         let event = &record.event;
         let (boardings, refusals) = (event.boardings(), event.is_refusal().into());
         if (boardings, refusals) != (0, 0) {
             let product = event.product().map_or("", |product| product.as_str());
             let key = (day, at.hour(), record.line.as_ref().map_or("", LineName::as_str), product);
-            *self.0.entry(key).or_default() +=
-                Figures { boardings, refusals, ..Figures::default() };
+            let figures = Figures { boardings, refusals, ..Figures::default() };
+            *self.figures.entry(key).or_default() += figures;
+            *self.at_stops.entry((day, record.stop.as_deref().unwrap_or(""))).or_default() +=
+                figures;
+        }
+        if let (Event::Stop(arrival), Some(line)) = (event, &record.line)
+            && let Some(punctuality) = Punctuality::of(arrival)
+        {
+            *self.punctuality.entry((day, line)).or_default() += punctuality;
         }
     }
 
@@ -68,14 +83,18 @@ impl<'a> Tallies<'a> {
         let line = entry.line.as_ref().map_or("", LineName::as_str);
         let key = (entry.day, entry.at.hour(), line, entry.item.as_deref().unwrap_or(""));
         let &Entry { amount: takings, vat, rounding, .. } = entry;
-        *self.0.entry(key).or_default() +=
+        *self.figures.entry(key).or_default() +=
             Figures { tickets, takings, vat, rounding, ..Figures::default() };
     }
 
     /// What is to be added to each key of each dimension on each day.
     pub fn sums(&self) -> BTreeMap<(Dimension, NaiveDate, String), Figures> {
-        let mut sums = BTreeMap::new();
-        for (&(day, hour, line, product), figures) in &self.0 {
+        let at_stops = self
+            .at_stops
+            .iter()
+            .map(|(&(day, stop), it)| ((Dimension::Stop, day, stop.to_owned()), *it));
+        let mut sums: BTreeMap<_, Figures> = at_stops.collect();
+        for (&(day, hour, line, product), figures) in &self.figures {
             for (dimension, key) in [
                 (Dimension::Day, day.to_string()),
                 (Dimension::Hour, format!("{hour:02}")),

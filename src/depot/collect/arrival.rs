@@ -162,7 +162,7 @@ fn write_digest(Intake { store, now, .. }: Intake, unit: &UnitId, digest: Digest
         store.note_misdated(unit, now)?;
     }
     digest.trips.iter().try_for_each(|(tag, trip)| store.add_to_trip(*tag, trip))?;
-    digest.abandoned.iter().try_for_each(|(tag, at)| store.end_trip(*tag, *at))?;
+    digest.abandoned.iter().try_for_each(|(tag, at)| store.abandon_trip(*tag, *at))?;
     if !digest.denials.is_empty() {
         let edition = store.next_edition(Edition::NONE, now)?;
         for denial in digest.denials {

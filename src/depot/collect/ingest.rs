@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use super::arrival::{Arrival, Intake};
 use super::sightings::Sightings;
 use crate::depot::Depot;
-use crate::depot::store::SeriesRow;
+use crate::depot::store::{SeriesRow, TimetableRow};
 use crate::exchange::{
     Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, Rejection, Reply, Report,
     Segment, Signed, Wish,
@@ -33,6 +33,7 @@ pub(crate) struct Delivery {
     nonce: u64,
     edition: Edition,
     wish: Wish,
+    release: Release,
     report: Report,
     arrivals: Vec<Arrival>,
 }
@@ -45,6 +46,7 @@ pub(crate) struct Taken {
     nonce: u64,
     edition: Edition,
     wish: Wish,
+    release: Release,
     stretches: Vec<Stretch>,
 }
 
@@ -79,7 +81,7 @@ impl Depot {
                 }
             })
             .map_err(|why| why.of(format_args!("the batch from unit {id}")))?;
-        let Appended(Later { wish, sequels }) = batch.later;
+        let Appended(Later { wish, sequels, release }) = batch.later;
         let arrival = |segment: Segment| {
             let sequel = sequels.get(&segment.series).copied();
             Arrival::of(&id, segment, sequel)
@@ -90,6 +92,7 @@ impl Depot {
             nonce: batch.nonce,
             edition: batch.edition,
             wish,
+            release: release.unwrap_or(Release::FIRST),
             report: batch.report,
             arrivals,
         })
@@ -110,11 +113,29 @@ impl Depot {
         self.store.write(|| {
             let mut sightings = Sightings::default();
             let intake = self.intake(now)?;
+            self.outline_timetable(now)?;
             let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
             let outcomes: Vec<Result<Taken>> =
                 deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
             sightings.write(&self.store).map(|()| outcomes)
         })
+    }
+
+    /// A bus of release 1.0 knows one network and no dates, so that is changed on the day.
+    pub(in crate::depot) fn outline_timetable(&self, now: Moment) -> Result<()> {
+        let (held, today) = (self.store.timetables()?, self.clock(now)?.day(now));
+        let has_begun = |it: &TimetableRow| it.starts <= today;
+        let Some(row) = TimetableRow::in_force(&held, today).filter(|it| !it.is_outlined) else {
+            return Ok(());
+        };
+        if has_begun(row) || self.store.network()?.lines.is_empty() {
+            self.store.write(|| {
+                let timetable = self.store.packed_timetable(row.id)?.unpack()?.timetable;
+                self.store.set_network(&timetable.usual_outline(today), now)?;
+                self.store.note_outlined(row.id)
+            })?;
+        }
+        Ok(())
     }
 
     pub(super) fn intake(&self, now: Moment) -> Result<Intake<'_>> {
@@ -136,7 +157,7 @@ impl Depot {
         intake: Intake,
     ) -> Result<Result<Taken>> {
         let now = intake.now;
-        let Delivery { unit, nonce, edition, wish, report, arrivals } = delivery;
+        let Delivery { unit, nonce, edition, wish, release, report, arrivals } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             for arrival in arrivals {
                 if self.store.count_held_apart(unit)? < MOST_HELD_APART {
@@ -189,6 +210,7 @@ impl Depot {
             nonce: *nonce,
             edition: if is_ahead { Edition::NONE } else { *edition },
             wish: *wish,
+            release: *release,
             stretches: arrivals.iter().map(stretch).collect(),
         }))
     }
@@ -209,7 +231,7 @@ impl Depot {
             reply.offer.0 = shelf.find(digest);
         }
         if reply.offer.0.is_none() {
-            let bundle = self.sealed_bundle(taken.edition, now)?;
+            let bundle = self.bundle_for(taken.release, taken.edition, now)?;
             if taken.wish != Wish::InReply && bundle.len() > LARGEST_IN_REPLY {
                 reply.offer.0 = shelf.put(&bundle).inspect_err(|it| tracing::warn!("{it}")).ok();
             }
@@ -218,11 +240,17 @@ impl Depot {
         Ok(reply)
     }
 
+    /// For a bus of any release.
     pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {
+        self.outline_timetable(now)?;
+        self.bundle_for(Release::THIS, since, now)
+    }
+
+    fn bundle_for(&self, release: Release, since: Edition, now: Moment) -> Result<Vec<u8>> {
         let bundle = self.store.read(|| {
-            let (parts, denials) = self.store.changes_since(since, now)?;
+            let changes = self.store.changes_since(since, release, now)?;
             let needs: Vec<Release> = self.tariffs()?.all().iter().map(Tariff::needs).collect();
-            Ok(Bundle::new(since, self.store.edition()?, now, parts, &needs, denials))
+            Ok(Bundle::new(since, self.store.edition()?, now, changes, &needs))
         })?;
         bundle.seal(&self.key)
     }

@@ -32,7 +32,7 @@ impl<'a> Posting<'a> {
     pub fn add(&mut self, booked: Booked<'a>, id: RecordId, is_twin: bool) -> Result<()> {
         let shift = self.add_to_account(booked, is_twin)?;
         self.entries.extend(Entry::all_of(booked, id.0, shift));
-        self.tallies.add_passengers(booked);
+        self.tallies.add_record(booked);
         let day = booked.at.date_naive();
         match (&booked.record.event, shift) {
             (Event::Sale(sale), Some(shift)) => sale.tickets.iter().try_for_each(|ticket| {

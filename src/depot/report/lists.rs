@@ -5,7 +5,7 @@ use chrono::Days;
 use super::search::product_cell;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::store::Pass;
+use crate::depot::store::{Pass, TimetableRow};
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::text::labels;
@@ -59,6 +59,26 @@ impl Depot {
             labels!["tariff", "starts", "state", "products"],
             tariffs.all().iter().rev().map(row).collect(),
         ))
+    }
+
+    pub fn timetable_list(&self, now: Moment) -> Result<Table> {
+        let (held, today) = (self.store.timetables()?, self.clock(now)?.day(now));
+        let row = |it: &TimetableRow| {
+            let state = match TimetableRow::in_force(&held, today) {
+                _ if it.starts > today => TariffState::ToCome,
+                Some(in_force) if in_force.id == it.id => TariffState::InForce,
+                _ => TariffState::Replaced,
+            };
+            let days = [
+                Cell::Day(it.starts),
+                Cell::or_empty(it.ends, Cell::Day),
+                Cell::coded(state, state.phrase()),
+            ];
+            let counts = [it.lines, it.stops, it.journeys].map(|count| Cell::Count(count.into()));
+            Row::plain([days, counts].concat())
+        };
+        let columns = labels!["starts", "ends", "state", "lines", "stops", "journeys"];
+        Ok(Table::new(columns, held.iter().rev().map(row).collect()))
     }
 
     pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {

@@ -9,6 +9,7 @@ mod lists;
 pub(crate) mod nav;
 mod penalties;
 mod search;
+mod service;
 mod shifts;
 mod takings;
 mod waiting;

@@ -24,6 +24,7 @@ impl Depot {
             Dimension::Line => columns!("line"),
             Dimension::Product => columns!("product"),
             Dimension::ProductOnLine => return self.connecting_passes(period),
+            Dimension::Stop => return self.boardings_by_stop(period),
         };
         match by {
             Dimension::Line => tallies.sort_by_key(|(line, _)| timetable_order(line)),

@@ -13,7 +13,7 @@ use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
 
 /// Each kind of figure, in an order that does not depend on how its records came.
-const FIGURES: [(&str, &str); 6] = [
+const FIGURES: [(&str, &str); 7] = [
     (
         "entries",
         "SELECT day, at, utc_offset, kind, role, holder, purse, payment, amount, rounding, vat_rate,
@@ -21,7 +21,8 @@ const FIGURES: [(&str, &str); 6] = [
     ),
     ("daily sums", "SELECT * FROM sums"),
     ("takings", "SELECT * FROM tallies"),
-    ("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
+    ("punctuality", "SELECT * FROM punctuality"),
+("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
     ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal, voided_penalties FROM purses"),
     ("emergency tickets", "SELECT * FROM paper_tickets"),
 ];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, FixedOffset, NaiveDate};
+use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use rusqlite::{Row, params};
 
 use super::Store;
@@ -20,6 +20,14 @@ pub(crate) struct SeriesId(pub(super) i64);
 
 #[derive(Clone, Copy)]
 pub(crate) struct RecordId(pub i64);
+
+/// A record, and what is known of its trip.
+pub(crate) struct OnTrip {
+    pub hash: Hash,
+    pub record: Record,
+    pub began: Option<Moment>,
+    pub is_abandoned: bool,
+}
 
 pub(crate) struct SeriesRow {
     id: i64,
@@ -193,30 +201,28 @@ impl Store {
         self.0.each(sql, [series.id], |row| take(read_link(row)?))
     }
 
-    /// A day's records in order of time, each with the time at which it is booked. SQLite sorts on
-    /// disk, so memory does not grow with them.
-    pub fn each_record_of(
+    /// The records of these days and of a few around them, each with the time at which it is booked.
+    /// A trip's are together, at its start. SQLite sorts on disk, so memory does not grow with them.
+    pub fn each_record_by_trip(
         &self,
-        day: NaiveDate,
-        mut take: impl FnMut(Hash, Record) -> Result<()>,
+        from: NaiveDate,
+        to: NaiveDate,
+        mut take: impl FnMut(OnTrip) -> Result<()>,
     ) -> Result<()> {
-        let midnight = day.and_time(chrono::NaiveTime::MIN).and_utc().timestamp();
-        // No time zone is more than a day from UTC; the record's own date decides.
-        let sql = "SELECT hash, body, booked FROM days JOIN records ON id BETWEEN first_id AND last_id
-            WHERE days.day = ?1 AND at BETWEEN ?2 - 86400 AND ?2 + 172800 AND substr(coalesce(booked, body ->> 'at'), 1, 10) = ?1
-            ORDER BY at, body ->> 'unit', seq, hash";
-        self.0.each(sql, params![day, midnight], |row| {
+        let sql = "SELECT hash, body, booked, began, abandoned
+            FROM (SELECT min(first_id) AS first, max(last_id) AS last FROM days WHERE day BETWEEN ?1 AND ?2)
+            JOIN records ON id BETWEEN first AND last LEFT JOIN trips ON tag = body ->> 'trip'
+            WHERE at BETWEEN unixepoch(?1) - 86400 AND unixepoch(?2) + 172800
+            ORDER BY coalesce(began, at), body ->> 'unit', tag, at, seq, hash";
+        self.0.each(sql, [from - Days::new(1), to + Days::new(1)], |row| {
             let record = Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?;
             let booked: Option<DateTime<FixedOffset>> = row.get(2)?;
-            take(row.get(0)?, Record { at: booked.unwrap_or(record.at), ..record })
+            take(OnTrip {
+                hash: row.get(0)?,
+                record: Record { at: booked.unwrap_or(record.at), ..record },
+                began: row.get::<_, Option<i64>>(3)?.and_then(Moment::from_timestamp_secs),
+                is_abandoned: row.get::<_, Option<bool>>(4)? == Some(true),
+            })
         })
-    }
-
-    pub fn days_with_records(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<NaiveDate>> {
-        self.0.all(
-            "SELECT day FROM days WHERE day BETWEEN ?1 AND ?2 ORDER BY day",
-            [from, to],
-            |row| Ok(row.get(0)?),
-        )
     }
 }

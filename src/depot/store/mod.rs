@@ -13,6 +13,7 @@ mod questions;
 mod sightings;
 mod sums;
 mod supply;
+mod timetables;
 
 use std::path::Path;
 use std::str::FromStr;
@@ -27,6 +28,7 @@ pub(crate) use self::passes::{Ending, Pass};
 pub(crate) use self::questions::{Shifts, Sighted, TripRow};
 pub(crate) use self::sightings::{Sighting, Suspect};
 pub(crate) use self::supply::UnitRow;
+pub(crate) use self::timetables::TimetableRow;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Queries, Schema, damaged};
 

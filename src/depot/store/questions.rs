@@ -6,7 +6,7 @@ use rusqlite::params;
 use super::{Store, Suspect, from_json};
 use crate::columns::read_moment;
 use crate::depot::books::misuse::Suspicion;
-use crate::depot::books::{Account, Dimension, Figures};
+use crate::depot::books::{Account, Dimension, Figures, Punctuality};
 use crate::fare::{LineName, Moment};
 use crate::record::{DriverId, Record};
 use crate::support::error::Result;
@@ -61,6 +61,19 @@ impl Store {
                     refusals: row.get(6)?,
                 },
             ))
+        })
+    }
+
+    pub fn punctuality(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+    ) -> Result<Vec<(LineName, Punctuality)>> {
+        let sql = "SELECT line, sum(early), sum(on_time), sum(late), sum(delay_s) FROM punctuality
+            WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
+        self.0.all(sql, [from, to], |row| {
+            let (early, on_time, late) = (row.get(1)?, row.get(2)?, row.get(3)?);
+            Ok((row.get(0)?, Punctuality { early, on_time, late, delay_s: row.get(4)? }))
         })
     }
 

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{RecordId, Store, to_json};
-use crate::depot::books::{Account, Dimension, Figures, Tallies, TripSeen};
+use crate::depot::books::{Account, Dimension, Figures, Punctuality, Tallies, TripSeen};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -18,6 +18,11 @@ impl Store {
     }
 
     pub fn add_tallies(&self, tallies: &Tallies) -> Result<()> {
+        for ((day, line), Punctuality { early, on_time, late, delay_s }) in &tallies.punctuality {
+            let sql = "INSERT INTO punctuality VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE SET
+                early = early + ?3, on_time = on_time + ?4, late = late + ?5, delay_s = delay_s + ?6";
+            self.0.run(sql, params![day, line, early, on_time, late, delay_s])?;
+        }
         let mut sums = tallies.sums().into_iter();
         sums.try_for_each(|((dimension, day, key), it)| self.add_to_tally(dimension, day, &key, it))
     }
@@ -61,13 +66,13 @@ impl Store {
             .map(drop)
     }
 
-    pub fn end_trip(&self, tag: Tag, at: Moment) -> Result<()> {
-        let sql = "UPDATE trips SET ended = 1, last_seen = max(last_seen, ?2) WHERE tag = ?1";
+    pub fn abandon_trip(&self, tag: Tag, at: Moment) -> Result<()> {
+        let sql = "UPDATE trips SET ended = 1, abandoned = 1, last_seen = max(last_seen, ?2) WHERE tag = ?1";
         self.0.run(sql, params![tag, at.timestamp()]).map(drop)
     }
 
     pub fn add_to_trip(&self, tag: Tag, trip: &TripSeen) -> Result<()> {
-        let sql = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8)
+        let sql = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8, 0)
             ON CONFLICT DO UPDATE SET stamper_number = coalesce(stamper_number, ?4),
                 driver = iif(?6 < began, ?5, driver), began = min(began, ?6),
                 last_seen = max(last_seen, ?7), ended = max(ended, ?8)";

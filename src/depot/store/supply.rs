@@ -6,6 +6,7 @@ use rusqlite::{Row, params};
 
 use super::{Store, from_json, to_json};
 use crate::columns::read_moment;
+use crate::exchange::Changes;
 use crate::exchange::{Driver, Edition, Parts, Report};
 use crate::fare::Moment;
 use crate::network::Network;
@@ -21,6 +22,7 @@ keywords! {
         Tariffs = "tariffs",
         Calendar = "calendar",
         Network = "network",
+Timetables = "timetables",
         Drivers = "drivers",
         Units = "units",
     }
@@ -58,8 +60,8 @@ impl Store {
         self.0.run("UPDATE depot SET edition = ?1", [edition]).map(|_| edition)
     }
 
-    /// What a bus with edition `since` lacks.
-    pub fn changes_since(&self, since: Edition, now: Moment) -> Result<(Parts, Vec<Denial>)> {
+    /// What a bus of that release lacks, when it has edition `since`.
+    pub fn changes_since(&self, since: Edition, release: Release, now: Moment) -> Result<Changes> {
         self.read(|| {
             let changed: Vec<String> =
                 self.0.all("SELECT name FROM parts WHERE changed > ?1", [since], |row| {
@@ -84,7 +86,9 @@ impl Store {
                 self.0.all(sql, params![since, now.timestamp()], read_denial)?;
             // In order they compress better, and the bus inserts them faster.
             denials.sort_unstable_by_key(|denial| denial.serial);
-            Ok((parts, denials))
+            let has_timetables = release > Release::FIRST && is_due(Part::Timetables);
+            let timetables = has_timetables.then(|| self.listed_timetables(since)).transpose()?;
+            Ok(Changes { parts, denials, timetables })
         })
     }
 
@@ -123,6 +127,12 @@ impl Store {
 
     pub fn set_network(&self, network: &Network, now: Moment) -> Result<()> {
         self.change_part(Part::Network, Some(&to_json(network)?), now)
+    }
+
+    /// Gives the edition in which they change.
+    pub fn change_timetables(&self, now: Moment) -> Result<Edition> {
+        self.change_part(Part::Timetables, None, now)?;
+        self.edition()
     }
 
     pub fn drivers(&self) -> Result<BTreeMap<DriverId, Driver>> {

@@ -3,6 +3,7 @@
 mod drivers;
 mod staff;
 mod tariffs;
+mod timetables;
 mod units;
 
 pub(crate) use self::drivers::Pin;

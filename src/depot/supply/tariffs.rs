@@ -1,12 +1,10 @@
-//! Tariff versions, the calendar and the network.
-
-use std::collections::BTreeSet;
+//! Tariff versions and the calendar.
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
+use super::timetables::mismatches;
 use crate::depot::{Author, Depot};
-use crate::fare::{Calendar, LineName, Moment, Tariff, TariffId};
-use crate::network::Network;
+use crate::fare::{Calendar, Moment, Tariff, TariffId};
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::release::Release;
@@ -62,7 +60,7 @@ impl Depot {
         Ok(older.into_iter().chain(unheard).collect())
     }
 
-    /// Warns in time of a calendar or a tariff that will be missed.
+    /// Warns in time of a calendar, a tariff or a timetable that will be missed.
     pub fn what_runs_out(&self, now: Moment) -> Result<Vec<Bilingual>> {
         let tariffs = self.tariffs()?;
         let today = tariffs.in_force(now).clock.day(now);
@@ -76,6 +74,7 @@ impl Depot {
         Ok(calendar
             .into_iter()
             .chain(is_missing.then(|| say!("next-years-tariff-missing", year = year)))
+            .chain(self.timetable_warning(today)?)
             .collect())
     }
 
@@ -125,40 +124,6 @@ impl Depot {
             self.store.set_calendar_text(&file.text, author.now)
         })
     }
-
-    /// Gives warnings for the tariffs, present and to come, whose lines or zones it does not match.
-    pub fn set_network(&self, network: &Network, author: &Author) -> Result<Vec<Bilingual>> {
-        let what = format!(
-            "imported a network of {} lines and {} stops",
-            network.lines.len(),
-            network.stops.len()
-        );
-        self.change(author, what, || self.store.set_network(network, author.now))?;
-        let tariffs = self.tariffs()?;
-        let today = tariffs.in_force(author.now);
-        let relevant = tariffs
-            .all()
-            .iter()
-            .filter(|tariff| tariff.id == today.id || tariff.starts > today.starts);
-        Ok(relevant.flat_map(|tariff| mismatches(network, tariff)).collect())
-    }
-}
-
-fn mismatches(network: &Network, tariff: &Tariff) -> impl Iterator<Item = Bilingual> + use<> {
-    let zones = network.stops.iter().filter_map(|stop| stop.zone.as_deref());
-    let unknown: BTreeSet<&str> =
-        zones.filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none()).collect();
-    let zones = (!unknown.is_empty())
-        .then(|| say!("zones-not-in-tariff", tariff = tariff.name, zones = listed(&unknown)));
-    lines_not_in(network, tariff).into_iter().chain(zones)
-}
-
-fn lines_not_in(network: &Network, tariff: &Tariff) -> Option<Bilingual> {
-    let is_absent = |name: &&LineName| network.lines.iter().all(|line| line.name != **name);
-    let mut absent: Vec<&LineName> = tariff.named_lines().into_iter().filter(is_absent).collect();
-    absent.sort_by_key(|name| name.timetable_order());
-    (!network.lines.is_empty() && !absent.is_empty())
-        .then(|| say!("lines-not-in-network", tariff = tariff.name, lines = listed(&absent)))
 }
 
 fn differences(old: &Tariff, new: &Tariff) -> Vec<Bilingual> {

@@ -87,6 +87,10 @@ keywords! {
         NoTrip = "no-trip",
         UnknownLine = "unknown-line",
         UnknownDirection = "unknown-direction",
+UnknownJourney = "unknown-journey",
+NotRunning = "not-running",
+UnknownBlock = "unknown-block",
+NoNextJourney = "no-next-journey",
         NothingToResume = "nothing-to-resume",
         NoSuchStop = "no-such-stop",
         NotSoldOnBoard = "not-sold-on-board",
@@ -125,7 +129,9 @@ keywords! {
         RevokedUnit = "revoked-unit",
 
         // The depot.
-        UnknownMember = "unknown-member",
+        UnknownAgency = "unknown-agency",
+UnknownTimetable = "unknown-timetable",
+UnknownMember = "unknown-member",
         UnknownSerial = "unknown-serial",
         UnknownShift = "unknown-shift",
         UnknownVersion = "unknown-version",

@@ -3,20 +3,25 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::support::error::Flaw;
 
-const ADVICE: &str = "save the file as UTF-8 text";
+pub(super) const MIXED: &str = "UTF-8 is mixed with another encoding; save the file as UTF-8 text";
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1250.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Flaw> {
-    let (encoding, mark_length) = match Encoding::for_bom(bytes) {
-        Some(marked) => marked,
-        None => (guess(bytes)?, 0),
-    };
-    let (text, malformed): (Cow<str>, bool) =
-        encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    let (encoding, mark_length) = encoding_of(bytes)?;
+    clean(encoding, &bytes[mark_length..])
+}
+
+/// With the length of its byte-order mark.
+pub(super) fn encoding_of(bytes: &[u8]) -> Result<(&'static Encoding, usize), Flaw> {
+    Encoding::for_bom(bytes).map_or_else(|| Ok((guess(bytes)?, 0)), Ok)
+}
+
+pub(super) fn clean(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Flaw> {
+    let (text, malformed): (Cow<str>, bool) = encoding.decode_without_bom_handling(bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
@@ -26,10 +31,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Flaw> {
         text.find(stray).or_else(|| (encoding == WINDOWS_1250).then(|| symbol_in_word(text))?);
     match misread {
         Some(offset) => {
-            let cause = format!("this is not {} text; {ADVICE}", encoding.name());
+            let cause =
+                format!("this is not {} text; save the file as UTF-8 text", encoding.name());
             Err(Flaw::at_byte(text.as_bytes(), offset, cause))
         }
-        None if text.is_ascii() => Ok(text.to_owned()),
+        None if text.is_ascii() || is_nfc(text) => Ok(text.to_owned()),
         None => Ok(text.nfc().collect()),
     }
 }
@@ -40,8 +46,7 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, Flaw> {
         ([0, 1..=255, ..], _) => Ok(UTF_16BE),
         (_, Ok(_)) => Ok(UTF_8),
         (_, Err(error)) if has_utf8_accents(bytes) => {
-            let cause = format!("UTF-8 is mixed with another encoding; {ADVICE}");
-            Err(Flaw::at_byte(bytes, error.valid_up_to(), cause))
+            Err(Flaw::at_byte(bytes, error.valid_up_to(), MIXED))
         }
         (_, Err(_)) => Ok(WINDOWS_1250),
     }

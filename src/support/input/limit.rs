@@ -17,14 +17,16 @@ impl SizeLimit {
     }
 
     pub fn check(self, size: u64) -> Result<(), String> {
-        if size <= self.bytes {
-            return Ok(());
-        }
+        if size <= self.bytes { Ok(()) } else { Err(self.excess()) }
+    }
+
+    /// What is said of something that is over it.
+    pub fn excess(self) -> String {
         let limit = match self.bytes >> 20 {
             0 => format!("{} KiB", self.bytes >> 10),
             mebibytes => format!("{mebibytes} MiB"),
         };
-        Err(format!("too large: the size limit for {} is {limit}", self.kind))
+        format!("too large: the size limit for {} is {limit}", self.kind)
     }
 }
 

@@ -3,11 +3,13 @@
 mod encoding;
 mod limit;
 mod settings;
+mod stream;
 mod table;
 mod typed;
 
 pub(crate) use encoding::decode;
 pub(crate) use limit::{SizeLimit, check_request_id};
 pub(crate) use settings::Settings;
-pub(crate) use table::{Row, Table, check_row, line_of};
+pub(crate) use stream::{CleanText, LONGEST_LINE};
+pub(crate) use table::{Row, Table, check_row};
 pub(crate) use typed::{When, closest, fold, parse_date, parse_decimal, unaccented};

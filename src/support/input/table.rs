@@ -63,7 +63,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
 }
 
 /// The line of `text` on which a row begins. The reader places it at the blank lines before it.
-pub(crate) fn line_of(row: &StringRecord, text: &str) -> usize {
+fn line_of(row: &StringRecord, text: &str) -> usize {
     let (start, line) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
     line as usize + text.bytes().skip(start as usize).take_while(|byte| *byte == b'\n').count()
 }
@@ -81,7 +81,7 @@ pub(crate) fn check_row(
         );
     }
     if row.len() < width && row.iter().any(|cell| cell.contains('\n'))
-        || wanted.iter().any(|cell| cell.as_ref().matches('\n').count() > 2)
+        || wanted.iter().any(|cell| cell.as_ref().bytes().filter(|it| *it == b'\n').count() > 2)
     {
         return Err("a quote is not closed".to_owned());
     }

@@ -39,7 +39,7 @@ macro_rules! labels {
 
 pub(crate) use {label, labels, phrase};
 
-const MOST_KEYS: usize = 1_024;
+const MOST_KEYS: usize = 2_048;
 /// The places after the last key are empty.
 const KEYS: &[&str] = &keys_of(&ENGLISH);
 

@@ -31,9 +31,9 @@ pub(super) fn draw_header(desk: &Desk, theme: Theme, area: Rect, buffer: &mut Bu
 }
 
 pub(in crate::bus::console) fn whereabouts(trip: &TripStatus, language: Language) -> String {
-    trip.stop
-        .iter()
-        .fold(word!(language, "on-line", line = trip.line), |line, stop| format!("{line} | {stop}"))
+    trip.stop.iter().fold(word!(language, "on-line", line = trip.line), |line, stop| {
+        format!("{line} | {}", stop.name)
+    })
 }
 
 /// Gives the place of the language key.

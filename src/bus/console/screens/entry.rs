@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::{Context, ask, dates, lists, pay};
+use super::{Context, ask, dates, journeys, lists, pay};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::bus::service::Request;
@@ -39,13 +39,15 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
     };
     let enter =
         submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
+    let next = journeys::next_of_block(Key::Enter, context)
+        .filter(|_| *field == Field::Line && typed.is_empty());
     let [first, second, third] = extras(field, context);
     #[rustfmt::skip]
     let buttons = vec![
         digit(7), digit(8), digit(9), first,
         digit(4), digit(5), digit(6), second,
         digit(1), digit(2), digit(3), third,
-        digit(0), back, None, Some(context.button(Key::Enter, phrase!("key-ok"), enter)),
+        digit(0), back, None, next.or(Some(context.button(Key::Enter, phrase!("key-ok"), enter))),
     ];
     Panel { card: card(field, context), buttons, columns: 4 }
 }
@@ -83,6 +85,7 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
         Field::CardTotal { .. } => with_hint!("enter-card-total"),
         Field::Float { .. } => with_hint!("enter-float"),
         Field::Line => with_hint!("enter-line"),
+        Field::Block => with_hint!("enter-block"),
         Field::Tendered(_) => with_hint!("enter-tendered"),
         Field::PaperNumber(_) => with_hint!("enter-paper-number"),
         Field::PassStart(pass) if pass.starts_by_the_minute => with_hint!("enter-start-time"),
@@ -145,7 +148,7 @@ fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
         ];
     }
     let menu = context.button(Key::Minus, phrase!("key-menu"), Action::Go(List::Menu.screen()));
-    if !context.network.lines.is_empty() {
+    if !context.atlas.network.lines.is_empty() {
         return [
             Some(menu),
             Some(context.button(
@@ -153,7 +156,13 @@ fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
                 phrase!("key-all-lines"),
                 Action::Go(List::Lines(String::new()).screen()),
             )),
-            None,
+            (!context.offers.is_empty() || !context.atlas.blocks.is_empty()).then(|| {
+                context.button(
+                    Key::Star,
+                    phrase!("key-journeys"),
+                    Action::Go(List::Journeys.screen()),
+                )
+            }),
         ];
     }
     let letter = |key: Key, label: Phrase, step: isize| {
@@ -209,6 +218,12 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
             Some(Card::titled(context.word(phrase!("notice-given"))).large(typed)),
         ),
         Field::Line => choose_line(context)?,
+        Field::Block => {
+            match lists::blocks_with(typed, context).find(|it| it.block.as_deref() == Some(typed)) {
+                Some(_) => ask(Command::Block { id: Some(typed.to_owned()) }),
+                None => Action::Go(List::Blocks(typed.to_owned()).screen()),
+            }
+        }
         Field::Tendered(cart) => {
             let paid = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
             let is_enough = amount? >= paid.total(context.choices.cash_rounding);
@@ -239,7 +254,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
 
 fn choose_line(context: &Context) -> Option<Action> {
     let typed = context.typed;
-    if context.network.lines.is_empty() {
+    if context.atlas.network.lines.is_empty() {
         return (!typed.is_empty()).then(|| {
             ask(Command::Trip { line: typed.to_owned(), direction: None, position: None })
         });

@@ -1,6 +1,7 @@
 //! The screen at the door: the latest verdict or change, and the keys for everything quick.
 
 use super::cards::{OTHER_TIME, age, latest_verdict, unbroken};
+use super::journeys::{next_of_block, punctuality, way_back};
 use super::{Context, ask};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
@@ -99,25 +100,20 @@ fn overrule(context: &Context, verdict: Verdict) -> Option<Button> {
     ))
 }
 
-/// The return trip has a key of its own, so that one press too many on 9 does not begin it.
+/// The next trip has a key of its own, so that one press too many on 9 does not begin it.
 fn onward(context: &Context) -> Option<Button> {
     let trip = context.status.trip.as_ref()?;
-    match &trip.way_back {
+    let journeys =
+        || context.button(Key::Star, phrase!("key-journeys"), Action::Go(List::Journeys.screen()));
+    match trip.stop {
         _ if context.status.locked => {
             Some(context.button(Key::Star, phrase!("key-unlock"), ask(Command::Unlock)))
         }
-        Some((direction, headsign)) if trip.is_at_terminus => {
-            let back = Command::Trip {
-                line: trip.line.to_string(),
-                direction: Some(*direction),
-                position: None,
-            };
-            Some(Button::new(
-                Key::Star,
-                word!(context.language, "key-return", headsign = headsign),
-                ask(back),
-            ))
-        }
+        Some(_) if trip.is_at_terminus => next_of_block(Key::Star, context)
+            .or_else(|| (!context.offers.is_empty()).then(journeys))
+            .or_else(|| {
+                way_back(context).map(|(label, action)| Button::new(Key::Star, label, action))
+            }),
         Some(_) => Some(context.button(
             Key::Digit(9),
             phrase!("key-next-stop"),
@@ -139,9 +135,9 @@ fn at_rest(context: &Context) -> Card {
             .line(context.word(phrase!("inspection-hint")));
     }
     let card = Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
-    trip.stop
-        .iter()
-        .cloned()
-        .chain(trip.is_at_terminus.then(|| context.word(phrase!("terminus"))))
-        .fold(card, Card::line)
+    let next =
+        trip.next_stops.first().map(|it| word!(context.language, "next-stop-is", stop = it.name));
+    let terminus = trip.is_at_terminus.then(|| context.word(phrase!("terminus")));
+    let delay = trip.delay_s.map(|delay_s| punctuality(delay_s, context.language));
+    [next, terminus, delay].into_iter().flatten().fold(card, Card::line)
 }

@@ -1,10 +1,10 @@
 //! Choosing one of several things, nine to a page.
 
 use super::cards::unbroken;
-use super::{Context, ask};
+use super::{Context, ask, journeys};
 use crate::bus::console::keys::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
-use crate::bus::unit::{Choice, Choices, Command, Voidable};
+use crate::bus::unit::{Choice, Choices, Command, Offered, Voidable};
 use crate::network::Line;
 use crate::record::{Payment, VoidReason};
 use crate::support::text::{Phrase, phrase, word};
@@ -135,23 +135,49 @@ fn contents(list: &List, context: &Context) -> (Phrase, Vec<Option<Item>>) {
                 .map(|it| item(format!("{}: {}", it.name, it.title), after_line(it)))
                 .collect(),
         ),
-        List::Directions(line) => {
-            let directions = line.directions.iter().enumerate();
+        List::Journeys => {
+            let offers =
+                context.offers.iter().map(|it| item(journeys::label(it), journeys::start(it)));
+            let mut items: Vec<Option<Item>> = offers.collect();
+            items.resize_with(PAGE_LENGTH - 2, || None);
+            items.push(journeys::way_back(context).and_then(|(label, action)| item(label, action)));
+            items.push(item(
+                context.word(phrase!("key-block")),
+                Action::Go(Screen::Entry(Field::Block)),
+            ));
+            (phrase!("choose-journey"), items)
+        }
+        List::Blocks(typed) => {
+            let block = |first: &Offered| {
+                let id = first.block.as_deref()?;
+                item(
+                    format!("{id}: {}", journeys::label(first)),
+                    ask(Command::Block { id: Some(id.to_owned()) }),
+                )
+            };
+            let leave = context.status.block.as_ref().map(|_| {
+                item(context.word(phrase!("key-no-block")), ask(Command::Block { id: None }))
+            });
             (
-                phrase!("choose-direction"),
-                directions
-                    .map(|(at, it)| {
-                        item(&it.headsign, Action::Go(List::Stops(line.clone(), at).screen()))
-                    })
-                    .collect(),
+                phrase!("enter-block"),
+                leave.into_iter().chain(blocks_with(typed, context).map(block)).collect(),
             )
+        }
+        List::Directions(line) => {
+            let direction = |at: usize| {
+                item(
+                    journeys::direction_label(line, at, context),
+                    Action::Go(List::Stops(line.clone(), at).screen()),
+                )
+            };
+            (phrase!("choose-direction"), (0..line.directions.len()).map(direction).collect())
         }
         List::Stops(line, direction) => {
             let stops = line
                 .directions
                 .get(*direction)
                 .into_iter()
-                .flat_map(|it| context.network.stops_of(it));
+                .flat_map(|it| context.atlas.network.stops_of(it));
             let begin = |at: usize| {
                 ask(Command::Trip {
                     line: line.name.to_string(),
@@ -247,10 +273,23 @@ pub(super) fn lines_numbered<'a>(
     context: &Context<'a>,
 ) -> impl Iterator<Item = &'a Line> + use<'a> {
     let typed = typed.to_uppercase();
-    context.network.lines.iter().filter(move |line| {
+    context.atlas.network.lines.iter().filter(move |line| {
         let rest = line.name.as_str().strip_prefix(&typed);
         typed.is_empty() || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
     })
+}
+
+/// A keypad has no letters, so a block is found by any part of its name.
+pub(super) fn blocks_with<'a>(
+    typed: &str,
+    context: &Context<'a>,
+) -> impl Iterator<Item = &'a Offered> + use<'a> {
+    let typed = typed.to_uppercase();
+    context
+        .atlas
+        .blocks
+        .iter()
+        .filter(move |it| it.block.as_ref().is_some_and(|id| id.to_uppercase().contains(&typed)))
 }
 
 pub(super) fn after_line(line: &Line) -> Action {

@@ -4,6 +4,7 @@ mod cards;
 mod dates;
 mod entry;
 mod home;
+mod journeys;
 mod lists;
 mod pay;
 mod questions;
@@ -13,10 +14,9 @@ pub(super) use entry::extended;
 
 use super::keys::Key;
 use super::panel::{Action, Button, Card, Panel, Screen};
-use crate::bus::service::Request;
-use crate::bus::unit::{Choices, Command, Status};
+use crate::bus::service::{Atlas, Request};
+use crate::bus::unit::{Choices, Command, Offered, Status};
 use crate::fare::Verdict;
-use crate::network::Network;
 use crate::support::text::{Language, Phrase, phrase};
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,8 @@ pub(super) struct Context<'a> {
     pub language: Language,
     pub status: &'a Status,
     pub choices: &'a Choices,
-    pub network: &'a Network,
+    pub atlas: &'a Atlas,
+    pub offers: &'a [Offered],
     pub typed: &'a str,
     pub notice: Option<&'a Card>,
 }

@@ -16,7 +16,7 @@ use tokio::time::{Instant, sleep};
 
 use super::{Config, lock, on_one_thread, pinned, spawn_devices, system_clock};
 use crate::bus::device::{Listener, Notice, Printer, ReaderProtocol};
-use crate::bus::unit::{Input, Page, PrintReport, Purpose, StamperData};
+use crate::bus::unit::{Input, Page, PrintReport, Purpose, WagonData};
 use crate::fare::Verdict;
 use crate::record::{Device, DeviceState, PrintFault, StamperSetting};
 use crate::support::error::Result;
@@ -82,7 +82,8 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
     let setting =
         StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
     let time = system_clock::reading().system.naive_utc();
-    let (_sender, data) = watch::channel(Some(StamperData { setting, stop_number: 0, time }));
+    let (_sender, data) =
+        watch::channel(Some(WagonData { setting, stop_number: 0, time, signs: None }));
     let (printer, queue) = Printer::new();
     let mut tasks: JoinSet<()> = JoinSet::new();
     spawn_devices(&mut tasks, config, heard.clone(), (queue, false), data);

@@ -84,7 +84,7 @@ pub(super) fn time_of(turn: &Turn, boarded: &Boarded) -> Moment {
 pub(super) fn story_of(turn: &Turn, boarded: &Boarded) -> Bilingual {
     let mut when = turn.tariff().clock.spelled(time_of(turn, boarded));
     if let Some(id) = boarded.stop.as_deref() {
-        let stop = turn.setup.reference.network.stops.iter().find(|stop| stop.id == id);
+        let stop = turn.setup.reference.timetable(turn.time.likely).stop(id);
         when = format!("{when}, {}", stop.map_or(id, |stop| &stop.name));
     }
     match boarded.how {

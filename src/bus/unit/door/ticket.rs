@@ -163,7 +163,7 @@ impl<'a> Ticket<'a> {
 pub(super) fn boarding<'a>(turn: &Turn<'a>, trip: &'a Trip) -> Boarding<'a> {
     Boarding {
         line: &trip.line,
-        zone: turn.setup.reference.stop_of(trip).and_then(|stop| stop.zone.as_deref()),
+        zone: trip.zone().filter(|_| turn.is_stop_sure),
         at: turn.now(),
         boarded: None,
         trust: turn.time.trust,

@@ -10,7 +10,7 @@ fn way(line: &str, direction: usize, position: usize) -> Command {
 
 /// On line 1, at its first stop of five.
 fn in_town() -> Bench {
-    let mut bus = Bench::new(&[shipped("veszprem")], crate::sim::town::network().unwrap());
+    let mut bus = Bench::new(&[shipped("veszprem")], town());
     bus.sign_on("1", true).unwrap();
     bus.trip("1");
     bus

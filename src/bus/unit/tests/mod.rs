@@ -1,6 +1,7 @@
 //! The rules, on a bench with a list for a journal and a clock that moves when told.
 
 mod inspecting;
+mod journeys;
 mod selling;
 mod shifts;
 mod tariffs;
@@ -14,7 +15,7 @@ use super::*;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Money, Offer, Order, Tariff};
-use crate::network::Network;
+use crate::network::{Journey, Key, Schedule, Shape, TimetableId, Timetables, Timing};
 use crate::record::{BootId, Device, Event};
 use crate::support::appended::Appended;
 use crate::ticket::{Barcode, Issued, Row, SecretKey};
@@ -24,9 +25,27 @@ fn depot_key() -> SecretKey {
 }
 
 pub(crate) fn sample_barcode(serial: u64) -> Vec<u8> {
-    let mut bench = Bench::new(&[shipped("maglod")], Network::default());
+    let mut bench = Bench::new(&[shipped("maglod")], Schedule::default());
     bench.issued = serial;
     bench.issue("monthly").into_bytes()
+}
+
+pub(crate) fn town() -> Schedule {
+    crate::sim::town::import().unwrap().schedule
+}
+
+impl Bulk for Bench {
+    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+        self.schedule.journeys(of, key)
+    }
+
+    fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
+        self.schedule.timing(of, position)
+    }
+
+    fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
+        self.schedule.shape(of, position)
+    }
 }
 
 impl Lookup for Bench {
@@ -55,11 +74,12 @@ pub(crate) struct Bench {
     /// Every page that was sent to the printer.
     pub pages: Vec<Page>,
     issued: u64,
+    pub schedule: Schedule,
 }
 
 impl Bench {
     /// At 07:30 on Thursday 10 June 2021, with drivers 1 and 2, nobody signed on.
-    pub fn new(tariffs: &[&str], network: Network) -> Self {
+    pub fn new(tariffs: &[&str], schedule: Schedule) -> Self {
         let reading = Reading {
             system: "2021-06-10T05:30:00Z".parse().unwrap(),
             uptime: Duration::from_secs(60),
@@ -70,7 +90,7 @@ impl Bench {
         let parts = Parts {
             tariffs: Some(tariffs.iter().map(|text| (*text).to_owned()).collect()),
             calendar: Some(Calendar::SHIPPED.to_owned()),
-            network: Some(network),
+            network: None,
             drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
             unit_keys: Some(BTreeMap::from([(
                 "101".parse().unwrap(),
@@ -82,7 +102,8 @@ impl Bench {
             key: SecretKey::from_seed([2; 32]),
             depot_key: depot_key().public(),
         };
-        let reference = Reference::new(Edition(1), reading.system, parts).unwrap();
+        let timetables = Timetables(vec![(NaiveDate::MIN, schedule.timetable.clone())]);
+        let reference = Reference::new(Edition(1), reading.system, parts, timetables).unwrap();
         let unit = Unit::new(
             Setup {
                 identity,
@@ -100,6 +121,7 @@ impl Bench {
             made_elsewhere: Vec::new(),
             pages: Vec::new(),
             issued: 0,
+            schedule,
         };
         bench.start();
         bench
@@ -107,7 +129,7 @@ impl Bench {
 
     /// Signed on with a float of 1000, and on `line`.
     fn on_line(tariffs: &[&str], line: &str) -> Self {
-        let mut bench = Self::new(tariffs, Network::default());
+        let mut bench = Self::new(tariffs, Schedule::default());
         bench.sign_on("1", true).unwrap();
         bench.trip(line);
         bench
@@ -144,7 +166,7 @@ impl Bench {
 
     /// Bus 102, at the same time and on line 8, which has heard of this one's stamps.
     fn another(&self, tariffs: &[&str]) -> Self {
-        let mut other = Self::new(tariffs, Network::default());
+        let mut other = Self::new(tariffs, Schedule::default());
         other.unit.setup.identity.id = "102".parse().unwrap();
         other.wait((self.reading.system - other.reading.system).num_seconds() as u64);
         other.made_elsewhere = self.journal.clone();

@@ -1,9 +1,8 @@
 use super::*;
-use crate::network::Position;
 
 #[test]
 fn five_wrong_pins_bring_a_delay_that_a_restart_does_not_end() {
-    let mut bus = Bench::new(&[shipped("veszprem")], Network::default());
+    let mut bus = Bench::new(&[shipped("veszprem")], Schedule::default());
     let attempt = |bus: &mut Bench, driver: &str, is_right: bool| {
         bus.sign_on(driver, is_right).err().map(|error| error.code.to_string())
     };
@@ -37,39 +36,4 @@ fn a_shift_with_no_sales_closes_and_its_waybill_waits_for_the_printer() {
     assert!(bus.pages.is_empty());
     bus.printer(DeviceState::Ready);
     assert!(bus.last_page().contains("Eltérés: 0 Ft"));
-}
-
-#[test]
-fn gps_moves_the_stop_forwards_only_and_the_zone_goes_with_it() {
-    let mut network = crate::sim::town::network().unwrap();
-    let stops: Vec<usize> =
-        network.line("1").unwrap().directions[0].stops.iter().map(|stop| *stop as usize).collect();
-    network.stops[stops[2]].zone = Some("suburban".to_owned());
-    let positions: Vec<Position> =
-        stops.iter().map(|stop| network.stops[*stop].position.unwrap()).collect();
-    let mut bus = Bench::new(&[shipped("budapest")], network);
-    bus.sign_on("1", true).unwrap();
-    assert_eq!(
-        bus.refusal(Command::Trip { line: "99".into(), direction: None, position: None }),
-        "unknown-line"
-    );
-    bus.trip("1");
-
-    for (at, stop, outcome) in [
-        (1, "Jutasi út", "accept"),
-        (2, "Autóbusz-állomás", "wrong-zone"),
-        (0, "Autóbusz-állomás", "wrong-zone"),
-    ] {
-        bus.input(Input::Gps(Fix {
-            time: bus.reading.system,
-            position: Some(positions[at]),
-            is_standing: false,
-        }))
-        .unwrap();
-        let pass = bus.issue("weekly");
-        assert_eq!(
-            (bus.unit.status(bus.reading).trip.unwrap().stop.unwrap().as_str(), bus.scan(&pass)),
-            (stop, outcome)
-        );
-    }
 }

@@ -1,7 +1,8 @@
 //! The ledger as files for others. Each streams its records, so memory does not grow with them.
 //!
 //! An entry belongs to the town's calendar day on which it was made. So a shift over midnight is
-//! split between two days, and any run of whole days adds up to the waybills within it.
+//! split between two days, and any run of whole days adds up to the waybills within it. TIDES goes
+//! by service dates instead.
 
 mod nav;
 mod tides;
@@ -12,7 +13,6 @@ use std::fs::File;
 use super::Period;
 use crate::depot::Depot;
 use crate::fare::Moment;
-use crate::record::{Hash, Record};
 use crate::support::error::Result;
 use crate::support::text::Language;
 use crate::support::textual::keywords;
@@ -20,6 +20,8 @@ use crate::support::textual::keywords;
 keywords! {
     Format, worded "export-" {
         Tides = "tides",
+TripsPerformed = "trips-performed",
+StopVisits = "stop-visits",
         Nav = "nav",
         Xlsx = "xlsx",
     }
@@ -35,19 +37,12 @@ impl Depot {
         file: &mut File,
     ) -> Result<u64> {
         self.store.read(|| match format {
-            Format::Tides => tides::write(self, period, file),
+            Format::Tides => tides::fares::write(self, period, file),
+            Format::TripsPerformed => tides::trips::write(self, period, file),
+            Format::StopVisits => tides::visits::write(self, period, file),
             Format::Nav => nav::write(self, period, file),
             Format::Xlsx => xlsx::write(self, period, (language, now), file),
         })
-    }
-
-    fn each_record_in(
-        &self,
-        period: Period,
-        mut take: impl FnMut(Hash, Record) -> Result<()>,
-    ) -> Result<()> {
-        let mut days = self.store.days_with_records(period.from, period.to)?.into_iter();
-        days.try_for_each(|day| self.store.each_record_of(day, &mut take))
     }
 }
 

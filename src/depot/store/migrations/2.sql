@@ -162,3 +162,32 @@ UPDATE depot SET lacks_books = 1;
 CREATE TABLE old_cash_ups AS SELECT tag, handed_in FROM shifts WHERE handed_in IS NOT NULL;
 DROP TABLE shifts;
 DELETE FROM tallies;
+
+-- ---- The timetable ------------------------------------------------------------------------------
+
+-- `added` is the edition that brought it. The `network` part is the outline of the one `outlined`.
+CREATE TABLE timetables (
+    id INTEGER PRIMARY KEY,
+    starts TEXT NOT NULL,
+    ends TEXT,
+    lines INTEGER NOT NULL,
+    stops INTEGER NOT NULL,
+    journeys INTEGER NOT NULL,
+    outlined INTEGER NOT NULL,
+    added INTEGER NOT NULL,
+    packed BLOB NOT NULL
+);
+
+-- How many stops were served early, on time and late, and the sum of their delays.
+CREATE TABLE punctuality (
+    day TEXT NOT NULL,
+    line TEXT NOT NULL,
+    early INTEGER NOT NULL,
+    on_time INTEGER NOT NULL,
+    late INTEGER NOT NULL,
+    delay_s INTEGER NOT NULL,
+    PRIMARY KEY (day, line)
+) WITHOUT ROWID;
+
+-- It was begun by mistake, and the trip before it was resumed.
+ALTER TABLE trips ADD COLUMN abandoned INTEGER NOT NULL DEFAULT 0;

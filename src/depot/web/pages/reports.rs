@@ -26,7 +26,7 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
         table.warnings.retain(|_| *by == Dimension::Day);
         Ok(html! {
             h2 { (visit.word(by.phrase())) }
-            @if *by != Dimension::ProductOnLine {
+            @if *by < Dimension::ProductOnLine {
                 .pair { @for column in [label!("takings"), label!("boardings")] { (chart(&table, column, *by != Dimension::Product, visit.language)) } }
             }
             (visit.table(&table))
@@ -40,6 +40,8 @@ pub fn takings(visit: &Visit) -> Result<Outcome> {
             }
         }
         @for by in Dimension::ALL { (section(by)?) }
+        h2 { (visit.word(phrase!("column-punctuality"))) }
+        (visit.table(&visit.depot.punctuality(period)?))
     }))
 }
 

@@ -6,40 +6,20 @@ use std::fs::File;
 
 use chrono::{DateTime, FixedOffset};
 
-use super::inert;
+use super::{Sheet, Stretch, each_stretch, instant};
 use crate::depot::Depot;
+use crate::depot::books::performed::Performed;
 use crate::depot::books::{Entry, Kind};
 use crate::depot::report::Period;
+use crate::depot::report::export::inert;
 use crate::fare::{Money, Verdict};
 use crate::record::{Event, Hash, Medium, Payment, Record};
-use crate::support::error::{Context, Result};
+use crate::support::error::Result;
 
-const COLUMNS: [&str; 24] = [
-    "transaction_id",
-    "service_date",
-    "event_timestamp",
-    "location_ping_id",
-    "amount",
-    "currency_type",
-    "fare_action",
-    "trip_id_performed",
-    "trip_id_scheduled",
-    "pattern_id",
-    "trip_stop_sequence",
-    "scheduled_stop_sequence",
-    "vehicle_id",
-    "device_id",
-    "fare_id",
-    "stop_id",
-    "num_riders",
-    "fare_media_id",
-    "rider_category",
-    "fare_product",
-    "fare_period",
-    "fare_capped",
-    "token_id",
-    "balance",
-];
+const COLUMNS: &str = "transaction_id service_date event_timestamp location_ping_id amount currency_type
+    fare_action trip_id_performed trip_id_scheduled pattern_id trip_stop_sequence scheduled_stop_sequence
+    vehicle_id device_id fare_id stop_id num_riders fare_media_id rider_category fare_product fare_period
+    fare_capped token_id balance";
 const SCANNED: &str = "Optical scan";
 const BY_BUTTON: &str =
     "Button pressed by driver or operator to indicate a boarding or alighting passenger.";
@@ -59,15 +39,20 @@ struct Place<'a> {
     id: String,
     at: DateTime<FixedOffset>,
     product: Option<&'a str>,
-    record: Option<&'a Record>,
+    bus: Option<(&'a Stretch, &'a Record)>,
 }
 
 impl<'a> Place<'a> {
     /// The hash keeps the branches of a fork apart.
-    fn on_a_bus(record: &'a Record, hash: Hash, part: usize) -> Self {
+    fn on_a_bus(stretch: &'a Stretch, record: &'a Record, hash: Hash, part: usize) -> Self {
         let Record { unit, series, seq, at, event, .. } = record;
         let id = format!("{unit}-{series}-{seq}-{part}-{}", hex::encode(&hash.0[..4]));
-        Self { id, at: *at, product: event.product().map(|it| it.as_str()), record: Some(record) }
+        Self {
+            id,
+            at: *at,
+            product: event.product().map(|it| it.as_str()),
+            bus: Some((stretch, record)),
+        }
     }
 
     fn at_the_office(entry: &'a Entry, id: i64, part: usize) -> Self {
@@ -75,30 +60,32 @@ impl<'a> Place<'a> {
             id: format!("office-{id}-{part}"),
             at: entry.at,
             product: entry.item.as_deref(),
-            record: None,
+            bus: None,
         }
     }
 }
 
-pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
-    let mut writer = csv::Writer::from_writer(file);
-    writer.write_record(COLUMNS).cannot("write the export")?;
-    let mut count: u64 = 0;
-    let mut write = |place: &Place, transaction: &Transaction| {
-        count += 1;
-        writer
-            .write_record(COLUMNS.map(|it| value(it, place, transaction)))
-            .cannot("write the export")
-    };
-    depot.each_record_in(period, |hash, record| {
-        let mut parts = transactions(&record.event).into_iter().enumerate();
-        parts.try_for_each(|(part, it)| write(&Place::on_a_bus(&record, hash, part), &it))
+pub(in crate::depot::report::export) fn write(
+    depot: &Depot,
+    period: Period,
+    file: &mut File,
+) -> Result<u64> {
+    let mut sheet = Sheet::new(file, COLUMNS)?;
+    let mut write = |place: &Place, it: &Transaction| sheet.add(|column| value(column, place, it));
+    each_stretch(depot, period, |stretch| {
+        stretch.records.iter().zip(&stretch.hashes).try_for_each(|(record, hash)| {
+            let mut parts =
+                transactions(record, Performed(&stretch.records)).into_iter().enumerate();
+            parts.try_for_each(|(part, it)| {
+                write(&Place::on_a_bus(stretch, record, *hash, part), &it)
+            })
+        })
     })?;
     depot.store.each_staff_entry(period.from, period.to, |id, entry| {
         let mut parts = office_transactions(&entry).into_iter().enumerate();
         parts.try_for_each(|(part, it)| write(&Place::at_the_office(&entry, id, part), &it))
     })?;
-    writer.flush().cannot("write the export").map(|()| count)
+    sheet.finish()
 }
 
 fn paid(payment: Payment, action: &'static str, amount: Money) -> Transaction {
@@ -121,23 +108,21 @@ fn office_transactions(entry: &Entry) -> Vec<Transaction> {
         .collect()
 }
 
-fn transactions(event: &Event) -> Vec<Transaction> {
+/// Whoever gave the ticket back, or was turned away, is no rider.
+fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
     let entry = |riders: u8, medium: &'static str| Transaction {
         action: "Enter",
         riders,
         medium,
         ..Transaction::default()
     };
-    match event {
+    match &record.event {
         Event::Sale(sale) => {
-            let ticket = Transaction {
-                riders: sale.item.passenger.into(),
+            let tickets = sale.tickets.iter().map(|it| Transaction {
+                riders: (sale.item.passenger && !trip.is_voided(&it.receipt)).into(),
+                token: it.receipt.to_string(),
                 ..paid(sale.item.payment, "Purchase", sale.item.price)
-            };
-            let tickets = sale
-                .tickets
-                .iter()
-                .map(|it| Transaction { token: it.receipt.to_string(), ..ticket.clone() });
+            });
             let rounding: Option<Transaction> = (sale.rounding != Money::ZERO)
                 .then(|| paid(sale.item.payment, "Adjust", sale.rounding));
             tickets.chain(rounding).collect()
@@ -153,7 +138,7 @@ fn transactions(event: &Event) -> Vec<Transaction> {
             vec![Transaction {
                 token,
                 ..entry(
-                    it.boardings,
+                    if trip.is_rejected(record) { 0 } else { it.boardings },
                     if it.medium == Medium::Barcode { SCANNED } else { BY_BUTTON },
                 )
             }]
@@ -170,24 +155,24 @@ fn transactions(event: &Event) -> Vec<Transaction> {
     }
 }
 
-fn value(column: &str, place: &Place, transaction: &Transaction) -> String {
-    let record = place.record;
-    match column {
+fn value(column: &str, place: &Place, transaction: &Transaction) -> Option<String> {
+    Some(match column {
         "transaction_id" => inert(&place.id),
-        "service_date" => place.at.date_naive().to_string(),
-        "event_timestamp" => place.at.to_rfc3339(),
+        "service_date" => {
+            place.bus.map_or(place.at.date_naive(), |(it, _)| it.service_date).to_string()
+        }
+        "event_timestamp" => instant(place.at),
         "amount" => transaction.amount.to_string(),
         "currency_type" => "HUF".to_owned(),
         "fare_action" => transaction.action.to_owned(),
-        "trip_id_performed" => record.and_then(|it| it.trip).map(inert).unwrap_or_default(),
-        "vehicle_id" | "device_id" => record.map(|it| inert(&it.unit)).unwrap_or_default(),
-        "stop_id" => record.and_then(|it| it.stop.as_ref()).map(inert).unwrap_or_default(),
+        "device_id" => inert(&place.bus?.1.unit),
+        "stop_id" => inert(place.bus?.1.stop.as_ref()?),
         "num_riders" => transaction.riders.to_string(),
         "fare_media_id" => transaction.medium.to_owned(),
         "rider_category" => inert(&transaction.category),
-        "fare_product" => place.product.map(inert).unwrap_or_default(),
+        "fare_product" => inert(place.product?),
         "fare_capped" => "false".to_owned(),
         "token_id" => inert(&transaction.token),
-        _ => String::new(),
-    }
+        _ => place.bus?.0.value(column)?,
+    })
 }

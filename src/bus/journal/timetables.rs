@@ -1,0 +1,161 @@
+//! The timetables in the bundle's store. Their journeys stay on the disk, and are looked up.
+
+use rusqlite::{Connection, Row, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::exchange::Listed;
+use crate::network::{
+    Bulk, Journey, Key, Schedule, Shape, Timetable, TimetableId, Timetables, Timing,
+};
+use crate::support::error::{Context, Result};
+use crate::support::sqlite::{Queries, damaged};
+
+pub(super) const SCHEMA: &str = "
+    CREATE TABLE timetables (
+        key INTEGER PRIMARY KEY, id INTEGER NOT NULL UNIQUE, starts TEXT NOT NULL, body BLOB NOT NULL
+    );
+    CREATE TABLE journeys (
+        timetable INTEGER NOT NULL, departs_s INTEGER NOT NULL, id TEXT NOT NULL, block TEXT,
+        pattern INTEGER NOT NULL, timing INTEGER NOT NULL, service INTEGER NOT NULL,
+        PRIMARY KEY (timetable, departs_s, id)
+    ) WITHOUT ROWID;
+    CREATE INDEX journeys_by_id ON journeys (id);
+    CREATE INDEX journeys_by_block ON journeys (block) WHERE block IS NOT NULL;
+    CREATE TABLE pieces (
+        timetable INTEGER NOT NULL, kind INTEGER NOT NULL, position INTEGER NOT NULL, body BLOB NOT NULL,
+        PRIMARY KEY (timetable, kind, position)
+    ) WITHOUT ROWID;
+";
+
+#[derive(Clone, Copy)]
+enum Piece {
+    Timing = 0,
+    Shape = 1,
+}
+
+pub(super) fn load(connection: &Connection) -> Result<Timetables> {
+    let read = |row: &Row| {
+        let mut timetable: Timetable = unsealed(&row.get::<_, Vec<u8>>(2)?)?;
+        timetable.id = TimetableId(row.get(0)?);
+        Ok((row.get(1)?, timetable))
+    };
+    connection
+        .all("SELECT id, starts, body FROM timetables ORDER BY starts", [], read)
+        .map(Timetables)
+}
+
+/// Leaves just these in the store.
+pub(super) fn replace(connection: &Connection, listed: Vec<Listed>) -> Result<()> {
+    let held: Vec<(i64, i64)> = connection
+        .all("SELECT key, id FROM timetables", [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    for (key, _) in held.iter().filter(|(_, id)| listed.iter().all(|it| it.id.0 != *id)) {
+        connection.run("DELETE FROM journeys WHERE timetable = ?1", [key])?;
+        connection.run("DELETE FROM pieces WHERE timetable = ?1", [key])?;
+        connection.run("DELETE FROM timetables WHERE key = ?1", [key])?;
+    }
+    for Listed { id, starts, packed } in listed {
+        if connection
+            .run("UPDATE timetables SET starts = ?2 WHERE id = ?1", params![id.0, starts])?
+            == 0
+        {
+            let schedule = packed.ok_or_else(|| damaged("a timetable is missing"))?.unpack()?;
+            let sql = "INSERT INTO timetables (id, starts, body) VALUES (?1, ?2, ?3) RETURNING key";
+            let key =
+                connection.required(sql, params![id.0, starts, sealed(&schedule.timetable)?])?;
+            add_bulk(connection, key, schedule)?;
+        }
+    }
+    Ok(())
+}
+
+fn add_bulk(connection: &Connection, key: i64, mut schedule: Schedule) -> Result<()> {
+    schedule
+        .journeys
+        .sort_unstable_by(|one, other| (one.departs_s, &one.id).cmp(&(other.departs_s, &other.id)));
+    for Journey { id, block, pattern, timing, service, departs_s } in schedule.journeys {
+        let row = params![key, departs_s, &*id, block.as_deref(), pattern, timing, service];
+        connection.run("INSERT INTO journeys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)", row)?;
+    }
+    add_pieces(connection, key, Piece::Timing, &schedule.timings)?;
+    add_pieces(connection, key, Piece::Shape, &schedule.shapes)
+}
+
+fn add_pieces(
+    connection: &Connection,
+    key: i64,
+    kind: Piece,
+    pieces: &[impl Serialize],
+) -> Result<()> {
+    (0_u32..).zip(pieces).try_for_each(|(position, piece)| {
+        let body = postcard::to_stdvec(piece).cannot("encode the timetable")?;
+        let row = params![key, kind as u8, position, body];
+        connection.run("INSERT INTO pieces VALUES (?1, ?2, ?3, ?4)", row).map(drop)
+    })
+}
+
+/// What holds prices, keys or zones is stored with a hash, which shows up a flipped bit.
+pub(super) fn sealed(value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = postcard::to_stdvec(value).cannot("encode the bundle")?;
+    bytes.extend(*blake3::hash(&bytes).as_bytes());
+    Ok(bytes)
+}
+
+pub(super) fn unsealed<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let checked =
+        bytes.split_last_chunk::<32>().filter(|(body, hash)| blake3::hash(body) == **hash);
+    let value = checked.and_then(|(body, _)| postcard::from_bytes(body).ok());
+    value.ok_or_else(|| damaged("its parts are unreadable"))
+}
+
+pub(crate) struct StoredBulk<'a>(pub(super) &'a Connection);
+
+impl StoredBulk<'_> {
+    fn piece<T: DeserializeOwned>(
+        &self,
+        of: TimetableId,
+        kind: Piece,
+        position: u32,
+    ) -> Result<Option<T>> {
+        let sql = "SELECT body FROM pieces
+            WHERE timetable = (SELECT key FROM timetables WHERE id = ?1) AND kind = ?2 AND position = ?3";
+        let body: Option<Vec<u8>> = self.0.value(sql, params![of.0, kind as u8, position])?;
+        body.map(|body| postcard::from_bytes(&body).map_err(damaged)).transpose()
+    }
+}
+
+impl Bulk for StoredBulk<'_> {
+    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+        let (index, test, values) = match key {
+            Key::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),
+            Key::Block(block) => {
+                ("INDEXED BY journeys_by_block", "block = ?2", params![of.0, *block])
+            }
+            Key::Departing(s) => {
+                ("", "departs_s BETWEEN ?2 AND ?3", params![of.0, *s.start(), *s.end()])
+            }
+        };
+        let sql = format!(
+            "SELECT id, block, pattern, timing, service, departs_s FROM journeys {index}
+             WHERE timetable = (SELECT key FROM timetables WHERE id = ?1) AND {test}"
+        );
+        self.0.all(&sql, values, |row| {
+            Ok(Journey {
+                id: row.get(0)?,
+                block: row.get(1)?,
+                pattern: row.get(2)?,
+                timing: row.get(3)?,
+                service: row.get(4)?,
+                departs_s: row.get(5)?,
+            })
+        })
+    }
+
+    fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
+        self.piece(of, Piece::Timing, position)
+    }
+
+    fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
+        self.piece(of, Piece::Shape, position)
+    }
+}

@@ -1,0 +1,56 @@
+//! Questions about the whole timetable. Their answers can be large, so they are made off the
+//! service's thread.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+use super::{Atlas, Courier, JourneyFilter};
+use crate::bus::unit::Offered;
+use crate::fare::TownClock;
+use crate::network::{Departure, Key, Timetables};
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::say;
+
+pub(super) struct Enquiry {
+    pub timetables: Arc<Timetables>,
+    pub courier: Courier,
+    pub today: NaiveDate,
+    pub town: TownClock,
+}
+
+impl Enquiry {
+    pub fn journeys(
+        &self,
+        JourneyFilter { line, block, on }: &JourneyFilter,
+    ) -> Result<Vec<Offered>> {
+        let day = on.unwrap_or(self.today);
+        let timetable = self.timetables.on(day);
+        let unknown =
+            |typed: &String| Error::refused(Code::UnknownLine, say!("unknown-line", line = typed));
+        let line =
+            line.as_ref().map(|it| timetable.line(it).ok_or_else(|| unknown(it))).transpose()?;
+        let all =
+            self.departures(day, &block.as_deref().map_or(Key::ALL, |it| Key::Block(it.trim())))?;
+        let wanted = all.iter().filter(|it| line.is_none_or(|line| line == it.line));
+        Ok(wanted.map(|it| Offered::of(it, self.town)).collect())
+    }
+
+    pub fn atlas(&self) -> Result<Atlas> {
+        let mut blocks: BTreeMap<(usize, Arc<str>), Offered> = BTreeMap::new();
+        for departure in self.departures(self.today, &Key::ALL)? {
+            if let Some(block) = departure.journey.block.clone() {
+                blocks
+                    .entry((block.len(), block))
+                    .or_insert_with(|| Offered::of(&departure, self.town));
+            }
+        }
+        let network = self.timetables.on(self.today).outline(self.today);
+        Ok(Atlas { network, blocks: blocks.into_values().collect() })
+    }
+
+    fn departures(&self, day: NaiveDate, key: &Key) -> Result<Vec<Departure<'_>>> {
+        self.timetables.on(day).departures(day, key, &self.courier.bundle()?.bulk())
+    }
+}

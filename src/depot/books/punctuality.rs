@@ -1,0 +1,44 @@
+//! How near to their times the buses serve their stops.
+
+use crate::record::{Arrival, Reached};
+
+/// A minute early strands a passenger. A few minutes late is forgiven.
+const ON_TIME_S: std::ops::RangeInclusive<i64> = -59..=180;
+/// Beyond this the driver has started the wrong journey, and the figure would swamp the mean.
+const BELIEVABLE_S: u64 = 2 * 3_600;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Punctuality {
+    pub early: i64,
+    pub on_time: i64,
+    pub late: i64,
+    /// Of them all together.
+    pub delay_s: i64,
+}
+
+impl Punctuality {
+    /// Where GPS follows the bus it is departures that count, and otherwise the driver's key.
+    pub fn of(arrival: &Arrival) -> Option<Self> {
+        let keyed = arrival.delay_s.filter(|_| arrival.how == Reached::Keyed);
+        let delay_s = arrival.left.map_or(keyed, |left| left.delay_s)?;
+        (delay_s.unsigned_abs() < BELIEVABLE_S).then(|| Self {
+            early: (delay_s < *ON_TIME_S.start()).into(),
+            on_time: ON_TIME_S.contains(&delay_s).into(),
+            late: (delay_s > *ON_TIME_S.end()).into(),
+            delay_s,
+        })
+    }
+
+    pub fn stops(self) -> i64 {
+        self.early + self.on_time + self.late
+    }
+}
+
+impl std::ops::AddAssign for Punctuality {
+    fn add_assign(&mut self, other: Self) {
+        self.early += other.early;
+        self.on_time += other.on_time;
+        self.late += other.late;
+        self.delay_s += other.delay_s;
+    }
+}

@@ -1,0 +1,58 @@
+//! Where passengers get on, and how punctual the lines are.
+
+use std::collections::BTreeMap;
+
+use super::{Cell, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::books::{Dimension, Figures, Punctuality};
+use crate::support::error::Result;
+use crate::support::text::{labels, say};
+
+impl Depot {
+    /// The busiest first. A stop that the present network lacks has only its id.
+    pub(super) fn boardings_by_stop(&self, period: Period) -> Result<Table> {
+        let stops = self.store.network()?.stops.into_iter();
+        let names: BTreeMap<String, String> = stops.map(|stop| (stop.id, stop.name)).collect();
+        let mut tallies = self.store.tallies(Dimension::Stop, period.from, period.to)?;
+        tallies.sort_by_key(|(_, figures)| -figures.boardings);
+        let cells = |name: Cell, id: Cell, it: &Figures| {
+            vec![name, id, Cell::Count(it.boardings), Cell::Count(it.refusals)]
+        };
+        let row = |(id, figures): &(String, Figures)| {
+            let name = match id.as_str() {
+                "" => Cell::Coded(String::new(), say!("no-stop")),
+                _ => Cell::text(names.get(id).unwrap_or(id)),
+            };
+            Row::plain(cells(name, Cell::text(id), figures))
+        };
+        let mut total = Figures::default();
+        tallies.iter().for_each(|(_, figures)| total += *figures);
+        Ok(Table {
+            total: Some(cells(Cell::Notes(vec![say!("total")]), Cell::Empty, &total)),
+            ..Table::new(
+                labels!["stop", "stop_id", "boardings", "refusals"],
+                tallies.iter().map(row).collect(),
+            )
+        })
+    }
+
+    pub fn punctuality(&self, period: Period) -> Result<Table> {
+        let mut lines = self.store.punctuality(period.from, period.to)?;
+        lines.sort_by_key(|(line, _)| line.timetable_order());
+        let cells = |label: Cell, it: Punctuality| {
+            let counts = [it.stops(), it.early, it.on_time, it.late].map(Cell::Count);
+            let share = Cell::or_empty((it.on_time * 1_000).checked_div(it.stops()), Cell::Rate);
+            let mean = Cell::or_empty(it.delay_s.checked_div(it.stops()), Cell::Count);
+            [label].into_iter().chain(counts).chain([share, mean]).collect()
+        };
+        let mut total = Punctuality::default();
+        lines.iter().for_each(|(_, it)| total += *it);
+        let columns =
+            labels!["line", "stops", "early", "on_time", "late", "punctuality", "mean_delay_s"];
+        let rows = lines.iter().map(|(line, it)| Row::plain(cells(Cell::text(line), *it)));
+        Ok(Table {
+            total: Some(cells(Cell::Notes(vec![say!("total")]), total)),
+            ..Table::new(columns, rows.collect())
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! What one trip is to do. It stands alone, so a new timetable changes no trip that has begun.
+
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+
+use super::{Bulk, Departure, Pattern, Shape, Stop, Timetable};
+use crate::fare::Moment;
+use crate::support::error::Result;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Course {
+    pub headsign: String,
+    pub calls: Vec<Call>,
+    pub shape: Option<Shape>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Call {
+    pub stop: Stop,
+    /// Absent on a trip outside the timetable.
+    pub due: Option<Due>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Due {
+    /// The feed's `stop_sequence`.
+    pub sequence: u32,
+    pub arrives: Moment,
+    pub departs: Moment,
+}
+
+impl Timetable {
+    pub fn course(&self, pattern: &Pattern, bulk: &dyn Bulk) -> Result<Course> {
+        let call = |stop: &Stop| Call { stop: stop.clone(), due: None };
+        Ok(Course {
+            headsign: pattern.headsign.clone(),
+            calls: self.stops_of(pattern).map(call).collect(),
+            shape: pattern.shape.map(|it| bulk.shape(self.id, it)).transpose()?.flatten(),
+        })
+    }
+}
+
+impl Departure<'_> {
+    pub fn course(&self, bulk: &dyn Bulk) -> Result<Course> {
+        let mut course = self.timetable.course(self.pattern, bulk)?;
+        let timing = bulk.timing(self.timetable.id, self.journey.timing)?.unwrap_or_default();
+        let mut due = Due { sequence: 0, arrives: self.run.departs, departs: self.run.departs };
+        for (call, leg) in course.calls.iter_mut().zip(timing.legs()) {
+            due.sequence = due.sequence.saturating_add(leg.sequence_step);
+            due.arrives = due.departs + TimeDelta::seconds(leg.drive_s.into());
+            due.departs = due.arrives + TimeDelta::seconds(leg.wait_s.into());
+            call.due = Some(due);
+        }
+        Ok(course)
+    }
+}

@@ -1,0 +1,105 @@
+//! `calendar.txt`, `calendar_dates.txt` and `feed_info.txt`.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+
+use super::Feed;
+use super::ids::{Distinct, Ids};
+use super::omissions::{Omission, Omissions};
+use crate::network::days::{Days, Span, Weekly};
+use crate::support::input::parse_date;
+
+/// Some feeds write 99991231 for a service that never ends.
+const FAR_OFF: NaiveDate = NaiveDate::from_ymd_opt(2199, 12, 31).unwrap();
+
+pub(super) struct Calendars {
+    pub all: Vec<Days>,
+    /// One that runs on no day has no place.
+    pub ids: Ids<u32>,
+    /// The first and last day that the publisher vouches for.
+    vouched: [Option<NaiveDate>; 2],
+}
+
+#[derive(Default)]
+struct Rules {
+    weekly: Option<Weekly>,
+    exceptions: Vec<(NaiveDate, bool)>,
+}
+
+impl Calendars {
+    pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
+        let mut services: BTreeMap<String, Rules> = BTreeMap::new();
+        let mut faulty = |id: &str| omissions.note(Omission::BadCalendar, id);
+        let weeks = feed.has("calendar.txt").then(|| {
+            #[rustfmt::skip]
+            let columns = [
+                "service_id", "start_date", "end_date",
+                "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
+            ];
+            feed.read(
+                "calendar.txt",
+                (columns, columns.len()),
+                |[id, first, last, weekdays @ ..]| {
+                    match weekly(first, last, weekdays) {
+                        Some(weekly) => {
+                            services.entry(id.to_owned()).or_default().weekly = Some(weekly)
+                        }
+                        None => faulty(id),
+                    }
+                    Ok(())
+                },
+            )
+        });
+        let dates = feed.has("calendar_dates.txt").then(|| {
+            let columns = ["service_id", "date", "exception_type"];
+            feed.read("calendar_dates.txt", (columns, 3), |[id, day, kind]| {
+                match (date(day), kind) {
+                    (Some(day), "1" | "2") => {
+                        services
+                            .entry(id.to_owned())
+                            .or_default()
+                            .exceptions
+                            .push((day, kind == "1"));
+                    }
+                    _ => faulty(id),
+                }
+                Ok(())
+            })
+        });
+        let mut vouched = [None; 2];
+        let about = feed.has("feed_info.txt").then(|| {
+            feed.read("feed_info.txt", (["feed_start_date", "feed_end_date"], 0), |ends| {
+                vouched = ends.map(date);
+                Ok(())
+            })
+        });
+        [weeks, dates, about].into_iter().flatten().for_each(|it| omissions.forgive(it));
+
+        let (mut all, mut ids) = (Distinct::default(), Ids::of("service_id"));
+        for (id, Rules { weekly, exceptions }) in services {
+            Days::new(weekly, &exceptions)
+                .into_iter()
+                .for_each(|it| ids.set(&id, all.place_of(it)));
+        }
+        Self { all: all.into_list(), ids, vouched }
+    }
+
+    pub fn narrowed(&self, span: Span) -> Span {
+        let [first, last] =
+            self.vouched.map(|day| day.filter(|it| (span.first()..=span.last()).contains(it)));
+        Span::new(first.unwrap_or(span.first()), last.unwrap_or(span.last()))
+    }
+}
+
+fn weekly(first: &str, last: &str, weekdays: [&str; 7]) -> Option<Weekly> {
+    let (first, last) = (date(first)?, date(last)?);
+    let is_sound = first <= last && weekdays.iter().all(|it| matches!(*it, "" | "0" | "1"));
+    is_sound
+        .then(|| Weekly { span: Span::new(first, last), weekdays: weekdays.map(|it| it == "1") })
+}
+
+fn date(text: &str) -> Option<NaiveDate> {
+    let any_year = || NaiveDate::parse_from_str(text, "%Y%m%d").ok().filter(|_| text.len() == 8);
+    parse_date(text).ok().or_else(|| Some(any_year()?.clamp(NaiveDate::default(), FAR_OFF)))
+}

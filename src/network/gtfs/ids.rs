@@ -1,0 +1,56 @@
+//! From the feed's names for things to their places in our lists.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Arc;
+
+/// Where each id of one file ended up.
+pub(super) struct Ids<T> {
+    column: &'static str,
+    places: HashMap<Arc<str>, T>,
+}
+
+/// A list that holds each value once.
+pub(super) struct Distinct<T>(HashMap<T, u32>);
+
+impl<T: Copy> Ids<T> {
+    pub fn of(column: &'static str) -> Self {
+        Self { column, places: HashMap::new() }
+    }
+
+    pub fn add(&mut self, id: &str, place: T) -> Result<Arc<str>, String> {
+        let id: Arc<str> = id.into();
+        match self.places.insert(Arc::clone(&id), place) {
+            _ if id.is_empty() => Err(format!("`{}` is empty", self.column)),
+            Some(_) => Err(format!("duplicate {} {id:?}", self.column)),
+            None => Ok(id),
+        }
+    }
+
+    pub fn set(&mut self, id: &str, place: T) {
+        self.places.insert(id.into(), place);
+    }
+
+    pub fn get(&self, id: &str) -> Result<T, String> {
+        self.places.get(id).copied().ok_or_else(|| format!("unknown {} {id:?}", self.column))
+    }
+}
+
+impl<T> Default for Distinct<T> {
+    fn default() -> Self {
+        Self(HashMap::new())
+    }
+}
+
+impl<T: Hash + Eq> Distinct<T> {
+    pub fn place_of(&mut self, value: T) -> u32 {
+        let next = self.0.len() as u32;
+        *self.0.entry(value).or_insert(next)
+    }
+
+    pub fn into_list(self) -> Vec<T> {
+        let mut placed: Vec<(T, u32)> = self.0.into_iter().collect();
+        placed.sort_unstable_by_key(|(_, place)| *place);
+        placed.into_iter().map(|(value, _)| value).collect()
+    }
+}

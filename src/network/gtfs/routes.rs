@@ -1,0 +1,137 @@
+//! `agency.txt` and `routes.txt`. Routes that share a name are one line to a passenger.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Feed;
+use super::ids::Ids;
+use super::omissions::{Omission, Omissions};
+use crate::fare::{LineName, TownClock};
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::{listed, say};
+
+pub(super) struct Routes {
+    /// With their titles, in the order of a printed timetable.
+    pub lines: Vec<(LineName, String)>,
+    /// Each one's id and line.
+    pub all: Vec<(String, u32)>,
+    /// A route that is left out has no place.
+    pub ids: Ids<Option<u32>>,
+    pub clock: Option<TownClock>,
+}
+
+struct Route {
+    id: String,
+    agency: String,
+    short_name: String,
+    long_name: String,
+    is_bus: bool,
+}
+
+impl Routes {
+    pub fn read(feed: &mut Feed, chosen: &[String], omissions: &mut Omissions) -> Result<Self> {
+        let agencies = read_agencies(feed, omissions);
+        let sole_agency = if let [(id, _)] = &agencies[..] { id.as_str() } else { "" };
+        let (mut ids, mut routes) = (Ids::of("route_id"), Vec::new());
+        let columns =
+            ["route_id", "agency_id", "route_short_name", "route_long_name", "route_type"];
+        feed.read("routes.txt", (columns, 1), |[id, agency, short_name, long_name, kind]| {
+            routes.push(Route {
+                id: id.to_owned(),
+                agency: if agency.is_empty() { sole_agency } else { agency }.to_owned(),
+                short_name: short_name.to_owned(),
+                long_name: long_name.to_owned(),
+                is_bus: is_bus(kind),
+            });
+            ids.add(id, None).map(drop)
+        })?;
+        if routes.is_empty() {
+            return Err(feed.flaw("routes.txt", "there is no route in it"));
+        }
+        let is_chosen = |agency: &String| chosen.is_empty() || chosen.contains(agency);
+        check_choice(chosen, &routes)?;
+        let (routes, others): (Vec<Route>, Vec<Route>) =
+            routes.into_iter().partition(|it| is_chosen(&it.agency));
+        others.iter().for_each(|it| omissions.note(Omission::OtherAgency, &it.agency));
+
+        let clock = agencies.iter().filter(|(id, _)| is_chosen(id)).find_map(|(_, clock)| *clock);
+        let mut read = Self { lines: Vec::new(), all: Vec::new(), ids, clock };
+        by_name(routes)
+            .into_iter()
+            .for_each(|(name, routes)| read.add_line(name, routes, omissions));
+        Ok(read)
+    }
+
+    /// A tram never takes the place of the bus that has its name.
+    fn add_line(&mut self, name: LineName, routes: Vec<Route>, omissions: &mut Omissions) {
+        let has_a_bus = routes.iter().any(|it| it.is_bus);
+        let (routes, trams): (Vec<Route>, Vec<Route>) =
+            routes.into_iter().partition(|it| it.is_bus == has_a_bus);
+        for tram in trams {
+            omissions
+                .note(Omission::NotABus, format_args!("{name} ({}, {})", tram.id, tram.agency));
+        }
+        let agencies: BTreeSet<&str> = routes.iter().map(|it| it.agency.as_str()).collect();
+        if agencies.len() > 1 {
+            omissions.note(Omission::SharedName, format_args!("{name} ({})", listed(agencies)));
+        }
+        let title = |it: &Route| {
+            if it.long_name.is_empty() { &it.short_name } else { &it.long_name }.clone()
+        };
+        let line = self.lines.len() as u32;
+        self.lines.push((name, routes.first().map(title).unwrap_or_default()));
+        for route in routes {
+            self.ids.set(&route.id, Some(self.all.len() as u32));
+            self.all.push((route.id, line));
+        }
+    }
+}
+
+fn read_agencies(feed: &mut Feed, omissions: &mut Omissions) -> Vec<(String, Option<TownClock>)> {
+    let mut agencies = Vec::new();
+    if feed.has("agency.txt") {
+        omissions.forgive(feed.read(
+            "agency.txt",
+            (["agency_id", "agency_timezone"], 0),
+            |[id, zone]| {
+                agencies.push((id.to_owned(), zone.parse().ok()));
+                if zone.is_empty() { Ok(()) } else { zone.parse::<TownClock>().map(drop) }
+            },
+        ));
+    }
+    agencies
+}
+
+fn check_choice(chosen: &[String], routes: &[Route]) -> Result<()> {
+    let known: BTreeSet<&String> = routes.iter().map(|it| &it.agency).collect();
+    match chosen.iter().find(|id| !known.contains(id)) {
+        Some(id) => Err(Error::bad_input(
+            Code::UnknownAgency,
+            say!("unknown-agency", id = id, known = listed(&known)),
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Buses, coaches and trolleybuses, in the basic and the extended route types.
+fn is_bus(route_type: &str) -> bool {
+    matches!(route_type.parse::<u32>(), Ok(3 | 11 | 200..=299 | 700..=899) | Err(_))
+}
+
+/// One with no short name that will do goes by its id, its long name or a number.
+fn by_name(mut routes: Vec<Route>) -> Vec<(LineName, Vec<Route>)> {
+    // Those with a short name go first, so that one without never takes another's for its own.
+    routes.sort_by_key(|it| it.short_name.parse::<LineName>().is_err());
+    let mut named: BTreeMap<LineName, Vec<Route>> = BTreeMap::new();
+    for route in routes {
+        let numbers = (1_u32..).map(|number| format!("R{number}"));
+        let stand_ins = [route.id.clone(), route.long_name.clone()].into_iter().chain(numbers);
+        let mut free =
+            stand_ins.filter_map(|it| it.parse().ok()).filter(|it| !named.contains_key(it));
+        if let Some(name) = route.short_name.parse().ok().or_else(|| free.next()) {
+            named.entry(name).or_default().push(route);
+        }
+    }
+    let mut lines: Vec<(LineName, Vec<Route>)> = named.into_iter().collect();
+    lines.sort_by_key(|(name, _)| name.timetable_order());
+    lines
+}

@@ -1,0 +1,55 @@
+//! `shapes.txt`.
+
+use super::Feed;
+use super::ids::{Distinct, Ids};
+use super::omissions::{Omission, Omissions};
+use super::stops::position;
+use crate::network::{Position, Shape};
+
+pub(super) struct Shapes {
+    pub all: Vec<Shape>,
+    pub ids: Ids<u32>,
+}
+
+/// A large feed has millions of them, and `f32` places one to half a metre.
+#[derive(Clone, Copy)]
+struct Point {
+    sequence: u32,
+    latitude: f32,
+    longitude: f32,
+}
+
+impl Shapes {
+    pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
+        let mut roads: std::collections::BTreeMap<String, Vec<Point>> = Default::default();
+        if feed.has("shapes.txt") {
+            let columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"];
+            let reading =
+                feed.read("shapes.txt", (columns, 4), |[id, latitude, longitude, sequence]| {
+                    match position(latitude, longitude).zip(sequence.parse().ok()) {
+                        Some((it, sequence)) => {
+                            roads.entry(id.to_owned()).or_default().push(Point {
+                                sequence,
+                                latitude: it.latitude as f32,
+                                longitude: it.longitude as f32,
+                            })
+                        }
+                        None => omissions.note(Omission::BadShape, id),
+                    }
+                    Ok(())
+                });
+            omissions.forgive(reading);
+        }
+        let (mut all, mut ids) = (Distinct::default(), Ids::of("shape_id"));
+        for (id, mut points) in roads {
+            points.sort_by_key(|point| point.sequence);
+            let position = |it: &Point| Position {
+                latitude: it.latitude.into(),
+                longitude: it.longitude.into(),
+            };
+            let points: Vec<Position> = points.iter().map(position).collect();
+            ids.set(&id, all.place_of(Shape::through(&points)));
+        }
+        Self { all: all.into_list(), ids }
+    }
+}

@@ -1,0 +1,241 @@
+//! `trips.txt`, `stop_times.txt` and `frequencies.txt`, from which patterns and journeys are made.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::calls::{Call, Calls, Times, seconds};
+use super::ids::{Distinct, Ids};
+use super::omissions::{Omission, Omissions};
+use super::{Feed, Known};
+use crate::network::days::Span;
+use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
+use crate::support::error::{Context, Result};
+
+/// No bus runs more often, and it bounds what one row can become.
+const SHORTEST_HEADWAY_S: usize = 30;
+const MOST_RUNS_BY_FREQUENCY: usize = 2_000_000;
+
+struct Trip {
+    id: Arc<str>,
+    block: Option<Arc<str>>,
+    /// Its pattern so far, which lacks the stops.
+    heading: u32,
+    service: Option<u32>,
+    calls: Calls,
+}
+
+struct Trips {
+    all: Vec<Trip>,
+    /// One whose route is left out has no place.
+    ids: Ids<Option<u32>>,
+    headings: Vec<Pattern>,
+    /// The departures of those that run by frequency.
+    runs: HashMap<u32, Vec<u32>>,
+}
+
+/// The schedule with what follows from the trips, and how many of them are journeys.
+pub(super) fn read(
+    feed: &mut Feed,
+    known: &Known,
+    omissions: &mut Omissions,
+    report: &dyn Fn(u64, u64),
+) -> Result<(Schedule, usize)> {
+    let mut trips = Trips::read(feed, known, omissions)?;
+    trips.read_calls(feed, known, omissions, report)?;
+    if feed.has("frequencies.txt") {
+        let reading = trips.read_frequencies(feed, omissions);
+        omissions.forgive(reading);
+    }
+    trips.into_schedule(known, omissions)
+}
+
+impl Trips {
+    fn read(feed: &mut Feed, known: &Known, omissions: &mut Omissions) -> Result<Self> {
+        let (mut all, mut ids) = (Vec::new(), Ids::of("trip_id"));
+        let (mut headings, mut blocks) = (Distinct::default(), HashSet::<Arc<str>>::new());
+        let columns = [
+            "trip_id",
+            "route_id",
+            "service_id",
+            "direction_id",
+            "trip_headsign",
+            "block_id",
+            "shape_id",
+        ];
+        feed.read(
+            "trips.txt",
+            (columns, 2),
+            |[id, route, service, direction_id, headsign, block, shape]| {
+                let route = known.routes.ids.get(route)?;
+                let id = ids.add(id, route.map(|_| all.len() as u32))?;
+                let Some(route) = route else { return Ok(()) };
+                let (route_id, line) = known.routes.all[route as usize].clone();
+                if !shape.is_empty() && known.shapes.ids.get(shape).is_err() {
+                    omissions.note(Omission::BadShape, shape);
+                }
+                if !block.is_empty() && !blocks.contains(block) {
+                    blocks.insert(block.into());
+                }
+                let heading = headings.place_of(Pattern {
+                    line,
+                    route_id,
+                    direction_id: direction_id.to_owned(),
+                    headsign: headsign.to_owned(),
+                    shape: known.shapes.ids.get(shape).ok(),
+                    ..Pattern::default()
+                });
+                let (block, service) =
+                    (blocks.get(block).cloned(), known.calendars.ids.get(service).ok());
+                all.push(Trip { id, block, heading, service, calls: Calls::default() });
+                Ok(())
+            },
+        )?;
+        Ok(Self { all, ids, headings: headings.into_list(), runs: HashMap::new() })
+    }
+
+    fn read_calls(
+        &mut self,
+        feed: &mut Feed,
+        known: &Known,
+        omissions: &mut Omissions,
+        report: &dyn Fn(u64, u64),
+    ) -> Result<()> {
+        let columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"];
+        let mut last: Option<usize> = None;
+        feed.read_reporting(
+            "stop_times.txt",
+            (columns, 3),
+            report,
+            |[id, stop, sequence, arrives, departs]| {
+                let sequence: u32 = sequence
+                    .parse()
+                    .map_err(|_| format!("stop_sequence {sequence:?} is not a number"))?;
+                let stop = if stop.is_empty() { None } else { known.stops.ids.get(stop)? };
+                if last.is_none_or(|last| *self.all[last].id != *id) {
+                    last.iter().for_each(|last| self.all[*last].calls.rest());
+                    last = self.ids.get(id)?.map(|place| place as usize);
+                }
+                let Some(trip) = last else { return Ok(()) };
+                let [arrives, departs] = [arrives, departs].map(|text| {
+                    let time = seconds(text);
+                    if time.is_none() && !text.is_empty() {
+                        omissions.note(Omission::BadTime, format_args!("{id} ({text})"));
+                    }
+                    time
+                });
+                let Some(stop) = stop else {
+                    omissions.note(Omission::OnDemand, id);
+                    return Ok(());
+                };
+                self.all[trip].calls.push(Call::new(sequence, stop, arrives, departs))
+            },
+        )
+    }
+
+    fn read_frequencies(&mut self, feed: &mut Feed, omissions: &mut Omissions) -> Result<()> {
+        let columns = ["trip_id", "start_time", "end_time", "headway_secs"];
+        let mut count: usize = 0;
+        feed.read("frequencies.txt", (columns, 4), |[id, first, end, headway]| {
+            let headway = headway.parse().ok().filter(|it: &usize| *it >= SHORTEST_HEADWAY_S);
+            match (self.ids.get(id), seconds(first).zip(seconds(end)), headway) {
+                (Ok(None), ..) => {}
+                (Ok(Some(trip)), Some((first, end)), Some(headway)) if first <= end => {
+                    let departures = (first..end.max(first + 1)).step_by(headway);
+                    count += departures.len();
+                    self.runs.entry(trip).or_default().extend(departures);
+                }
+                _ => omissions.note(Omission::BadFrequency, id),
+            }
+            let too_many = || format!("it makes over {MOST_RUNS_BY_FREQUENCY} departures");
+            (count <= MOST_RUNS_BY_FREQUENCY).then_some(()).ok_or_else(too_many)
+        })
+    }
+
+    fn into_schedule(self, known: &Known, omissions: &mut Omissions) -> Result<(Schedule, usize)> {
+        let Self { all, ids, headings, mut runs } = self;
+        drop(ids);
+        let mut patterns = Patterns { headings, places: HashMap::new(), all: Vec::new() };
+        let (mut timings, mut services) = (Distinct::default(), Distinct::default());
+        let (mut journeys, mut count) = (Vec::new(), 0);
+        for (place, Trip { id, block, heading, service, calls }) in (0..).zip(all) {
+            let calls = calls.in_order();
+            let days = service.map(|service| &known.calendars.all[service as usize]);
+            let Some(pattern) = patterns.count(heading, &calls, days.map(|it| it.span), known)
+            else {
+                omissions.note(Omission::NoStops, id);
+                continue;
+            };
+            let (times, days) = match (Times::of(&calls, &known.stops.all), days) {
+                (Some(times), Some(days)) => (times, days),
+                (times, _) => {
+                    omissions.note(
+                        if times.is_none() { Omission::NoTimes } else { Omission::NoDays },
+                        id,
+                    );
+                    continue;
+                }
+            };
+            if times.were_disordered {
+                omissions.note(Omission::BadTime, &id);
+            }
+            let timing = timings.place_of(Timing::of(&times.legs).cannot("encode a trip's times")?);
+            let service = services.place_of(days);
+            let mut departures = runs.remove(&place).unwrap_or_else(|| vec![times.departs_s]);
+            departures.sort_unstable();
+            departures.dedup();
+            let journey = Journey { id, block, pattern, timing, service, departs_s: 0 };
+            journeys.extend(
+                departures.into_iter().map(|departs_s| Journey { departs_s, ..journey.clone() }),
+            );
+            count += 1;
+        }
+
+        let (mut patterns, mut shapes) = (patterns.all, Distinct::default());
+        for shape in patterns.iter_mut().filter_map(|pattern| pattern.shape.as_mut()) {
+            *shape = shapes.place_of(&known.shapes.all[*shape as usize]);
+        }
+        let services: Vec<_> = services.into_list().into_iter().cloned().collect();
+        let span = services.iter().map(|days| days.span).reduce(Span::with);
+        let schedule = Schedule {
+            timetable: Timetable { patterns, span, services, ..Timetable::default() },
+            journeys,
+            timings: timings.into_list(),
+            shapes: shapes.into_list().into_iter().cloned().collect(),
+        };
+        Ok((schedule, count))
+    }
+}
+
+struct Patterns {
+    headings: Vec<Pattern>,
+    /// By heading and stops.
+    places: HashMap<(u32, Vec<u32>), u32>,
+    all: Vec<Pattern>,
+}
+
+impl Patterns {
+    /// Counts a trip into its pattern, and gives that one's place. `None` if it has no stops.
+    fn count(
+        &mut self,
+        heading: u32,
+        calls: &[Call],
+        span: Option<Span>,
+        known: &Known,
+    ) -> Option<u32> {
+        let last = &known.stops.all[calls.last()?.stop as usize];
+        let stops: Vec<u32> = calls.iter().map(|call| call.stop).collect();
+        let place = *self.places.entry((heading, stops)).or_insert_with_key(|(_, stops)| {
+            let mut pattern =
+                Pattern { stops: stops.clone(), ..self.headings[heading as usize].clone() };
+            if pattern.headsign.is_empty() {
+                pattern.headsign.clone_from(&last.name);
+            }
+            self.all.push(pattern);
+            self.all.len() as u32 - 1
+        });
+        let pattern = &mut self.all[place as usize];
+        pattern.trips += 1;
+        pattern.span = pattern.span.into_iter().chain(span).reduce(Span::with);
+        Some(place)
+    }
+}

@@ -1,0 +1,97 @@
+//! A whole feed, and the part of it that is too large for a bus to keep in memory.
+
+use std::io::Read;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Journey, Shape, Timetable, Timing};
+use crate::support::error::{Context, Result};
+
+/// It is packed once and sent to every bus, so the time is well spent.
+const COMPRESSION_LEVEL: i32 = 12;
+const LARGEST_UNPACKED: u64 = 512 << 20;
+
+/// The order of the fields is the wire format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Schedule {
+    pub timetable: Timetable,
+    pub journeys: Vec<Journey>,
+    pub timings: Vec<Timing>,
+    pub shapes: Vec<Shape>,
+}
+
+/// A schedule as it is stored and sent: the byte 1, then postcard under zstd.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Packed(#[serde(with = "serde_bytes")] pub Vec<u8>);
+
+/// A hash of the packed schedule, so the same feed always has the same one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct TimetableId(pub i64);
+
+/// Which journeys are wanted, on whatever days they run.
+#[derive(Clone, Debug)]
+pub(crate) enum Key<'a> {
+    Id(&'a str),
+    Block(&'a str),
+    /// In seconds of the service day.
+    Departing(RangeInclusive<u32>),
+}
+
+/// Where the journeys, timings and shapes are kept.
+pub(crate) trait Bulk {
+    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>>;
+    fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>>;
+    fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>>;
+}
+
+impl Key<'_> {
+    pub const ALL: Self = Self::Departing(0..=u32::MAX);
+}
+
+impl Packed {
+    const VERSION: u8 = 1;
+
+    pub fn of(schedule: &Schedule) -> Result<Self> {
+        let plain = postcard::to_stdvec(schedule).cannot("encode the timetable")?;
+        let packed =
+            zstd::bulk::compress(&plain, COMPRESSION_LEVEL).cannot("pack the timetable")?;
+        Ok(Self([&[Self::VERSION][..], &packed].concat()))
+    }
+
+    pub fn id(&self) -> TimetableId {
+        let mut digest = [0; 8];
+        blake3::Hasher::new().update(&self.0).finalize_xof().fill(&mut digest);
+        TimetableId(i64::from_le_bytes(digest))
+    }
+
+    pub fn unpack(&self) -> Result<Schedule> {
+        let packed = self.0.strip_prefix(&[Self::VERSION]).ok_or("it needs a newer kalauz");
+        let mut plain: Vec<u8> = Vec::new();
+        zstd::Decoder::new(packed.cannot("read the timetable")?)
+            .and_then(|decoder| decoder.take(LARGEST_UNPACKED).read_to_end(&mut plain))
+            .cannot("unpack the timetable")?;
+        let mut schedule: Schedule = postcard::from_bytes(&plain).cannot("read the timetable")?;
+        schedule.timetable.id = self.id();
+        Ok(schedule)
+    }
+}
+
+impl Bulk for Schedule {
+    fn journeys(&self, _: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+        let is_wanted = |journey: &&Journey| match key {
+            Key::Id(id) => *journey.id == **id,
+            Key::Block(block) => journey.block.as_deref() == Some(block),
+            Key::Departing(seconds) => seconds.contains(&journey.departs_s),
+        };
+        Ok(self.journeys.iter().filter(is_wanted).cloned().collect())
+    }
+
+    fn timing(&self, _: TimetableId, position: u32) -> Result<Option<Timing>> {
+        Ok(self.timings.get(position as usize).cloned())
+    }
+
+    fn shape(&self, _: TimetableId, position: u32) -> Result<Option<Shape>> {
+        Ok(self.shapes.get(position as usize).cloned())
+    }
+}

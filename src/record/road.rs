@@ -1,0 +1,50 @@
+//! What records say of the timetable and the stops.
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use super::is_default;
+
+/// What the timetable says of a journey, so that the depot need not keep the timetable.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub route_id: String,
+    #[serde(skip_serializing_if = "is_default")]
+    pub direction_id: Option<u8>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub block: Option<String>,
+    pub departs: DateTime<FixedOffset>,
+    pub arrives: DateTime<FixedOffset>,
+}
+
+/// One at a position that the trip has already had takes back those after it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Arrival {
+    pub position: usize,
+    pub number: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub how: Reached,
+    /// How long after its time this was recorded.
+    #[serde(skip_serializing_if = "is_default")]
+    pub delay_s: Option<i64>,
+    /// From the stop before.
+    #[serde(skip_serializing_if = "is_default")]
+    pub left: Option<Leaving>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reached {
+    #[default]
+    Keyed,
+    Seen,
+    /// GPS found the bus beyond it, after a gap or a diversion.
+    Unseen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Leaving {
+    pub ago_s: u32,
+    #[serde(skip_serializing_if = "is_default")]
+    pub delay_s: Option<i64>,
+}
