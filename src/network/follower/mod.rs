@@ -93,8 +93,9 @@ impl Follower {
     pub fn hear(&mut self, fix: Position, is_standing: bool, since: Duration) -> Sighting {
         let here = self.smooth(fix, is_standing, since);
         let moved = self.anchor.metres_to(here);
-        if moved >= STEP_METRES || self.fixes_to_weigh > 0 {
-            let weight = if self.fixes_to_weigh > 0 { WEIGHT_AFTER_A_LEAP } else { 1.0 };
+        let steps = if is_standing { 2.0 } else { 1.0 };
+        if moved >= steps * STEP_METRES || self.fixes_to_weigh > 0 {
+            let weight = if self.fixes_to_weigh > 0 { WEIGHT_AFTER_A_LEAP } else { steps };
             self.costs = self.weighed(self.driven(moved, since), here, weight);
             (self.anchor, self.fixes_to_weigh) = (here, self.fixes_to_weigh.saturating_sub(1));
         }
