@@ -15,8 +15,10 @@ const AT_A_STOP_METRES: f64 = 50.0;
 const LEFT_A_STOP_METRES: f64 = 70.0;
 /// Someone may be getting on at a stop this near, if the feed has misplaced it.
 const NEAR_A_STOP_METRES: f64 = 120.0;
-/// A shorter move is noise. Standing is no evidence, however long it lasts.
+/// A shorter move is noise.
 const STEP_METRES: f64 = 30.0;
+/// A halt counts once, however long it lasts.
+const FIXES_TO_HALT: u8 = 3;
 /// A longer move from one fix to the next is a gap or a wild fix.
 const LEAP_METRES: f64 = 130.0;
 /// After a leap, this many fixes count even if the bus stands, and count this much more.
@@ -48,6 +50,7 @@ pub(crate) struct Follower {
     /// Where the costs were last worked out.
     anchor: Position,
     fixes_to_weigh: u8,
+    fixes_standing: u8,
 }
 
 /// What a fix shows.
@@ -86,6 +89,7 @@ impl Follower {
             proposed: None,
             smoothed: None,
             fixes_to_weigh: 0,
+            fixes_standing: 0,
         })
     }
 
@@ -94,12 +98,14 @@ impl Follower {
         let here = self.smooth(fix, is_standing, since);
         let moved = self.anchor.metres_to(here);
         let steps = if is_standing { 2.0 } else { 1.0 };
-        if moved >= steps * STEP_METRES || self.fixes_to_weigh > 0 {
+        self.fixes_standing = if is_standing { self.fixes_standing.saturating_add(1) } else { 0 };
+        let has_halted = self.fixes_standing == FIXES_TO_HALT;
+        if moved >= steps * STEP_METRES || has_halted || self.fixes_to_weigh > 0 {
             let weight = if self.fixes_to_weigh > 0 { WEIGHT_AFTER_A_LEAP } else { steps };
             self.costs = self.weighed(self.driven(moved, since), here, weight);
             (self.anchor, self.fixes_to_weigh) = (here, self.fixes_to_weigh.saturating_sub(1));
         }
-        let best = self.best();
+        let best = self.nearest_around(self.best(), here);
         let is_on_the_road = self.strangeness(best, here) < OFF_THE_ROAD / 2.0;
         // Where the road is not known, much that is near it passes for it. That is no ground to skip.
         let is_on_the_line = here.metres_to(self.track.points[best].position) < NEAR_A_STOP_METRES;
@@ -173,6 +179,15 @@ impl Follower {
     fn best(&self) -> usize {
         let costs = self.costs.iter().enumerate();
         costs.min_by(|one, other| one.1.total_cmp(other.1)).map_or(0, |(at, _)| at)
+    }
+
+    /// The costs are a step old, and flat within the noise.
+    fn nearest_around(&self, point: usize, here: Position) -> usize {
+        let points = &self.track.points;
+        let [first, end] = [-2.0, 2.0]
+            .map(|steps| self.track.point_from(points[point].metres_along + steps * STEP_METRES));
+        let metres = |at: &usize| here.metres_to(points[*at].position);
+        (first..end).min_by(|one, other| metres(one).total_cmp(&metres(other))).unwrap_or(point)
     }
 
     /// Of two stops that are close together, the bus must be clearly nearer to the second.
