@@ -28,9 +28,10 @@ const FASTEST_METRES_A_SECOND: f64 = 20.0;
 
 /// The cost of a step that is wholly off the road.
 const OFF_THE_ROAD: f64 = 1.5;
-/// The cost of turning up somewhere else, as after a short cut. It doubles by `FAR_METRES` ahead.
+/// The cost of turning up somewhere else, as after a short cut. It doubles by `FAR_METRES` ahead, and
+/// rises as much again, since a diversion may well cross the way home.
 const ANYWHERE: f64 = 8.0;
-const FAR_METRES: f64 = 3_000.0;
+const FAR_METRES: f64 = 2_000.0;
 /// The cost of getting further than the fixes show, when there was time to.
 const UNSEEN_DRIVE: f64 = 2.5;
 /// Another drive that costs only this much more than the best may well be the true one.
@@ -142,7 +143,7 @@ impl Follower {
         let furthest = in_time.max(free + ANYWHERE * metres_a_unit);
         let best = points[self.best()].metres_along;
         let by_a_jump = |to: &Point| {
-            ANYWHERE * (1.0 + ((to.metres_along - best) / FAR_METRES).clamp(-0.25, 1.0))
+            ANYWHERE * (1.0 + ((to.metres_along - best) / FAR_METRES).clamp(-0.25, 2.0))
         };
         let mut costs: Vec<f64> = points.iter().map(by_a_jump).collect();
         for (from, cost) in
