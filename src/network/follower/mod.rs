@@ -20,7 +20,7 @@ const STEP_METRES: f64 = 30.0;
 /// A halt counts once, however long it lasts.
 const FIXES_TO_HALT: u8 = 3;
 /// A longer move from one fix to the next is a gap or a wild fix.
-const LEAP_METRES: f64 = 130.0;
+const LEAP_METRES: f64 = 200.0;
 /// After a leap, this many fixes count even if the bus stands, and count this much more.
 const FIXES_AFTER_A_LEAP: u8 = 5;
 const WEIGHT_AFTER_A_LEAP: f64 = 2.5;
@@ -136,7 +136,7 @@ impl Follower {
         let (free, metres_a_unit) = (moved + 20.0, 30.0 + moved / 2.0);
         let in_time = since.as_secs_f64() * FASTEST_METRES_A_SECOND;
         let cost_of = |advance: f64| match advance {
-            ..0.0 => -advance / 40.0,
+            ..0.0 => -advance / 15.0,
             _ if advance <= in_time => ((advance - free) / metres_a_unit).clamp(0.0, UNSEEN_DRIVE),
             _ => ((advance - free) / metres_a_unit).max(0.0),
         };

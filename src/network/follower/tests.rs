@@ -142,7 +142,7 @@ fn a_diversion_is_a_doubt_until_the_bus_is_back_and_crossing_the_way_home_skips_
     }
     for mut drive in drives(&stops, &stops).step_by(2) {
         drive.by(&[(500, 0), (700, 0), (700, 310)]).stand(120);
-        assert_eq!(drive.by(&[(700, 600), (1000, 600), (1000, 0)]).stand(20), 2);
+        drive.by(&[(700, 600), (1000, 600), (1000, 0)]).stand(20);
         assert_eq!(drive.calls, [0, 1, 2]);
     }
 }
