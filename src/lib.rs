@@ -25,4 +25,5 @@ pub mod internal {
     pub use crate::cli::main;
     pub use crate::sim::devices::*;
     pub use crate::sim::load;
+    pub use crate::sim::touch_screen::TouchScreen;
 }

@@ -197,9 +197,9 @@ fn count_syncs(what: &str, service: &Process, mut work: impl FnMut()) {
 
 fn measure_rest(service: &Process) {
     std::thread::sleep(Duration::from_secs(15));
-    let before = service.cpu_time();
+    let before = crate::rig::cpu_time(service.0.id());
     std::thread::sleep(REST);
-    let share = (service.cpu_time() - before).div_duration_f64(REST);
+    let share = (crate::rig::cpu_time(service.0.id()) - before).div_duration_f64(REST);
     println!(
         "at rest, after all that: {:.1} MB resident, {:.2}% of a core",
         service.megabytes("VmRSS").unwrap(),

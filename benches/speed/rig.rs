@@ -71,13 +71,13 @@ impl Process {
                 / 1e6,
         )
     }
+}
 
-    /// In user space and in the kernel, threads that have ended included.
-    pub fn cpu_time(&self) -> Duration {
-        let stat = fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
-        let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
-        Duration::from_millis(10 * ticks.sum::<u64>())
-    }
+/// In user space and in the kernel, threads that have ended included.
+pub fn cpu_time(process: u32) -> Duration {
+    let stat = fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
+    let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
+    Duration::from_millis(10 * ticks.sum::<u64>())
 }
 
 impl Drop for Process {

@@ -8,12 +8,15 @@ use serde_json::json;
 
 use super::output::Output;
 use super::{Common, records};
-use crate::bus::console::{self, App};
-use crate::bus::device::{Address, ReaderProtocol, ReaderSettings};
+use crate::bus::console::glass::{self, Wanted};
+use crate::bus::console::{App, terminal};
+use crate::bus::device::{
+    Address, Calibration, ReaderProtocol, ReaderSettings, Rotation, ScreenSettings,
+};
 use crate::bus::journal::Reader;
-use crate::bus::service::{self, Checkup, Client, Config};
+use crate::bus::service::{self, Audience, Checkup, Client, Config};
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::Language;
+use crate::support::text::{Language, listed};
 
 /// Each overrides the configuration file.
 #[derive(Args)]
@@ -69,9 +72,53 @@ pub(super) fn run(config: Config) -> Result<()> {
     service::run(&config, service::stop_signal())
 }
 
-pub(super) fn screen<A: App>(common: &Common, make: fn(Client, Language) -> A) -> Result<()> {
-    let config = common.unit()?;
-    console::run(|| Ok(make(Client::new(&config.socket), common.lang.unwrap_or(config.language))))
+#[derive(Args)]
+pub(super) struct Screen {
+    /// Draw on a display, with no terminal: /dev/dri/card0, /dev/dri/card0:HDMI-A-1, or auto, which falls back to the terminal
+    #[arg(long, value_name = "DEVICE")]
+    screen: Option<Wanted>,
+    /// Turn the picture clockwise: 0, 90, 180 or 270
+    #[arg(long, value_name = "DEGREES", requires = "screen")]
+    rotate: Option<Rotation>,
+}
+
+impl Screen {
+    fn open(
+        &self,
+        audience: Audience,
+        config: &Config,
+    ) -> Result<Option<(glass::Output, ScreenSettings)>> {
+        let own = if audience == Audience::Driver { &config.console } else { &config.display };
+        let settings = ScreenSettings { rotation: self.rotate.or(own.rotation), ..own.clone() };
+        let output =
+            self.screen.as_ref().map(|wanted| glass::Output::open(wanted, audience)).transpose()?;
+        Ok(output.flatten().map(|output| (output, settings)))
+    }
+
+    pub fn run<A: App>(
+        &self,
+        common: &Common,
+        audience: Audience,
+        make: fn(Client, Language) -> A,
+    ) -> Result<()> {
+        let config = common.unit()?;
+        let app = || make(Client::new(&config.socket), common.lang.unwrap_or(config.language));
+        match self.open(audience, &config)? {
+            Some((output, settings)) => glass::run(app(), output, &settings, audience),
+            None => terminal::run(|| Ok(app())),
+        }
+    }
+
+    pub fn calibrate(&self, config: &Config, output: &mut Output) -> Result<()> {
+        let none = || Error::refused(Code::DeviceFault, "there is no display to calibrate");
+        let (display, settings) = self.open(Audience::Driver, config)?.ok_or_else(none)?;
+        let Calibration(numbers) = glass::calibrate(display, &settings, config.language)?;
+        let line = format!("calibration = [{}]", listed(numbers.map(|it| format!("{it:.4}"))));
+        output.show(
+            &json!({ "calibration": numbers }),
+            format_args!("Put this under [console] in unit.toml:\n{line}"),
+        )
+    }
 }
 
 pub(super) fn journal(command: JournalCommand, config: &Config, output: &mut Output) -> Result<()> {

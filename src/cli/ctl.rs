@@ -16,7 +16,7 @@ use crate::fare::Money;
 use crate::record::{Device, DriverId, Payment, VoidReason};
 use crate::support::error::{Context, Result};
 use crate::support::input::parse_date;
-use crate::support::text::{labels, phrase, word};
+use crate::support::text::{labels, listed, phrase, word};
 use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Subcommand)]
@@ -42,6 +42,10 @@ pub(super) enum Command {
         #[arg(long)]
         relief: bool,
     },
+    /// Lock the machine for a break; the readers go on working
+    Break,
+    /// Unlock it after a break; reads that driver's PIN
+    EndBreak { id: DriverId },
     /// List a service date's journeys, by departure
     Journeys {
         /// Only this line's
@@ -91,6 +95,9 @@ pub(super) enum Command {
         /// How many
         #[arg(long, value_name = "N", default_value_t = 1)]
         count: u32,
+        /// One ticket of another product in the same sale; give it once for each
+        #[arg(long, value_name = "PRODUCT")]
+        also: Vec<String>,
         /// The cash that the passenger handed over
         #[arg(long, value_name = "AMOUNT", value_parser = Money::parse_amount, allow_negative_numbers = true)]
         tendered: Option<Money>,
@@ -109,6 +116,9 @@ pub(super) enum Command {
         receipt: ReceiptNumber,
         /// printed, reprint or void
         outcome: Settle,
+        /// For every such ticket of its sale
+        #[arg(long)]
+        all: bool,
     },
     /// Cancel a ticket or a penalty within the void window
     Void {
@@ -116,6 +126,9 @@ pub(super) enum Command {
         /// mistake, changed-mind, not-paid, not-printed or other
         #[arg(long, default_value = "other")]
         reason: VoidReason,
+        /// Every ticket of its sale
+        #[arg(long)]
+        all: bool,
     },
     /// Print a marked copy of the last ticket
     Copy,
@@ -203,20 +216,27 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         Command::ResumeTrip => unit::Command::ResumeTrip,
         Command::NextStop => unit::Command::Stop { by: 1 },
         Command::PreviousStop => unit::Command::Stop { by: -1 },
-        Command::Sell { product, count, tendered, card, paper_number, request_id } => {
+        Command::Break => unit::Command::Break,
+        Command::EndBreak { id } => return sign_on(&client, id, SigningOn::AfterBreak, output),
+        Command::Sell { product, count, also, tendered, card, paper_number, request_id } => {
             unit::Command::Sell(Purchase {
                 product,
                 count,
+                also,
                 payment: payment(card),
                 tendered,
                 paper_number,
                 request_id,
             })
         }
-        Command::Resolve { receipt, outcome } => {
-            unit::Command::Resolve { receipt, settle: outcome }
+        Command::Resolve { receipt, outcome: settle, all: false } => {
+            unit::Command::Resolve { receipt, settle }
         }
-        Command::Void { receipt, reason } => unit::Command::Void { receipt, reason },
+        Command::Resolve { receipt, outcome: settle, all: true } => {
+            unit::Command::ResolveSale { receipt, settle }
+        }
+        Command::Void { receipt, reason, all: false } => unit::Command::Void { receipt, reason },
+        Command::Void { receipt, reason, all: true } => unit::Command::VoidSale { receipt, reason },
         Command::Waybill => unit::Command::Waybill,
         Command::Copy => unit::Command::Copy,
         Command::PaperPass { product, start } => unit::Command::PaperPass { product, start },
@@ -259,10 +279,13 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
         Answer::Penalty { receipt, amount, print } => {
             format!("{receipt}  {amount:#}  {}", fate(print))
         }
-        Answer::Void { receipt, refund, payment, warning } => {
+        Answer::Void { receipts, refund, payment, warning, .. } => {
             output.warn(warning);
             value["warning"] = warning.as_ref().map(|it| it.get(language)).into();
-            format!("{} {refund:#}", word!(language, payment.way_back(), receipt = receipt))
+            format!(
+                "{} {refund:#}",
+                word!(language, payment.way_back(), receipt = listed(receipts))
+            )
         }
         Answer::SignOff { expected, counted, difference, card_difference } => {
             let figures = word!(
@@ -331,7 +354,9 @@ fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Outp
         "next_stop": next_stop.map(|it| &it.name),
         "next_stop_id": next_stop.map(|it| &it.id),
         "delay_s": trip.as_ref().and_then(|it| it.delay_s),
+        "wait_until": trip.as_ref().and_then(|it| it.wait_until),
         "locked": status.locked,
+        "on_break": shift.as_ref().map(|it| it.is_on_break),
         "inspector": status.inspector,
         "unknown_prints": shift.iter().flat_map(|it| &it.unknown_prints).map(|it| &it.receipt).collect::<Vec<&ReceiptNumber>>(),
         "pending": pending,

@@ -17,7 +17,7 @@ use clap_complete::Shell;
 
 use self::output::Output;
 use crate::bus::console;
-use crate::bus::service::Config;
+use crate::bus::service::{Audience, Config};
 use crate::fare::{SHIPPED_TARIFFS, Tariff};
 use crate::sim;
 use crate::support::error::{Code, Context, Error, Result};
@@ -70,9 +70,15 @@ enum Command {
     /// Run the service on a bus
     Run(bus::Ports),
     /// The driver's screen
-    Console,
+    Console {
+        #[command(flatten)]
+        screen: bus::Screen,
+        /// Work out the touch panel's calibration, and print it
+        #[arg(long, requires = "screen")]
+        calibrate: bool,
+    },
     /// The passenger's screen
-    Display,
+    Display(bus::Screen),
     /// Tell the running service what to do
     #[command(subcommand)]
     Ctl(ctl::Command),
@@ -126,13 +132,16 @@ fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<
     match command {
         Command::Demo { headless: true, tariff } => headless(&read_tariff(&tariff)?, output),
         Command::Demo { headless: false, tariff } => {
-            console::run(|| sim::Demo::new(&read_tariff(&tariff)?, output.language))
+            console::terminal::run(|| sim::Demo::new(&read_tariff(&tariff)?, output.language))
         }
         Command::Fare(arguments) => fare::run(arguments, output),
         Command::Depot(command) => depot::run(command, &common, output),
         Command::Run(ports) => bus::run(ports.applied_to(common.unit()?)?),
-        Command::Console => bus::screen(&common, console::Session::new),
-        Command::Display => bus::screen(&common, console::Display::new),
+        Command::Console { screen, calibrate: true } => screen.calibrate(&common.unit()?, output),
+        Command::Console { screen, .. } => {
+            screen.run(&common, Audience::Driver, console::Session::new)
+        }
+        Command::Display(screen) => screen.run(&common, Audience::Passenger, console::Display::new),
         Command::Ctl(command) => ctl::run(command, &common.unit()?, output),
         Command::Journal(command) => bus::journal(command, &common.unit()?, output),
         Command::Doctor { ports, wait } => {

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::When;
-use crate::support::text::{Bilingual, Phrase, listed, phrase, say};
+use crate::support::text::{Bilingual, Dated, Phrase, listed, phrase, say};
 
 /// A clerk needs a moment between typing a start time and selling.
 const TYPING_TIME: TimeDelta = TimeDelta::minutes(5);
@@ -169,7 +169,11 @@ impl Tariff {
             None => day < today,
         };
         if is_past {
-            return Err(refusal(Code::Backdated, say!("backdated", day = day), &self.sale.clause));
+            return Err(refusal(
+                Code::Backdated,
+                say!("backdated", day = day.dated()),
+                &self.sale.clause,
+            ));
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window}
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::{SizeLimit, closest};
 use crate::support::release::Release;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, Dated, say};
 
 /// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -114,7 +114,11 @@ impl Tariff {
             return Err(refusal(Code::NotATicket, say!("reason-not-a-ticket"), clause));
         };
         validity.window(self.stamp(start, line), self.clock).ok_or_else(|| {
-            refusal(Code::BetweenTerms, say!("between-terms", day = self.clock.day(start)), clause)
+            refusal(
+                Code::BetweenTerms,
+                say!("between-terms", day = self.clock.day(start).dated()),
+                clause,
+            )
         })
     }
 

@@ -7,6 +7,7 @@ use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
 use crate::support::input::When;
+use crate::support::text::{Bilingual, Dated};
 
 pub(crate) type Moment = DateTime<Utc>;
 
@@ -32,9 +33,8 @@ impl TownClock {
         self.local(moment).date_naive()
     }
 
-    /// `2021-06-10 07:30`
-    pub fn spelled(self, moment: Moment) -> String {
-        self.local(moment).format("%Y-%m-%d %H:%M").to_string()
+    pub fn spelled(self, moment: Moment) -> Bilingual {
+        self.local(moment).dated()
     }
 
     pub fn start_of(self, day: NaiveDate) -> Moment {

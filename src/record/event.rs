@@ -31,6 +31,11 @@ pub(crate) enum Event {
     WrongPin {
         id: DriverId,
     },
+    /// The driver locked the machine, and left it.
+    Break,
+    BreakEnd {
+        by: DriverId,
+    },
     SignOff {
         expected: Money,
         counted: Money,

@@ -25,6 +25,17 @@ pub(crate) struct Sale {
     /// For tickets that are good beyond this trip.
     #[serde(skip_serializing_if = "is_default")]
     pub timed: Option<Timing>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub basket: Option<Basket>,
+}
+
+/// A sale of several products has a record for each, all with this. The last has its rounding.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Basket {
+    pub first: ReceiptNumber,
+    /// For all of them.
+    #[serde(skip_serializing_if = "is_default")]
+    pub tendered: Option<Money>,
 }
 
 /// What a timed ticket's validity is counted from, besides the time of its sale.
@@ -140,6 +151,11 @@ keywords! {
 }
 
 impl Sale {
+    /// The first receipt of the whole sale, by which it is known.
+    pub fn first(&self) -> Option<&ReceiptNumber> {
+        self.basket.as_ref().map(|it| &it.first).or(self.tickets.first().map(|it| &it.receipt))
+    }
+
     /// The tickets' prices, before rounding.
     pub fn fares(&self) -> Money {
         self.item.price * self.tickets.len() as u32

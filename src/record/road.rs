@@ -27,6 +27,9 @@ pub(crate) struct Arrival {
     /// How long after its time this was recorded.
     #[serde(skip_serializing_if = "is_default")]
     pub delay_s: Option<i64>,
+    /// How long the timetable has the bus wait here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub wait_s: i64,
     /// From the stop before.
     #[serde(skip_serializing_if = "is_default")]
     pub left: Option<Leaving>,

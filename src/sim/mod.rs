@@ -12,6 +12,7 @@ pub mod load;
 pub(crate) mod nav;
 mod screen;
 mod stage;
+pub mod touch_screen;
 pub(crate) mod town;
 mod week;
 

@@ -2,7 +2,6 @@
 
 use chrono::Utc;
 use ratatui::buffer::Buffer;
-use ratatui::crossterm::event::{Event, KeyCode};
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Text};
@@ -13,7 +12,7 @@ use super::cast::{Kind, forge};
 use super::devices::{PrintedLine, Printer, Reception, Slip};
 use super::stage::{DRIVER, PIN, Stage};
 use super::{town, week};
-use crate::bus::console::{App, Flow, Session};
+use crate::bus::console::{App, Flow, Input, Session, Surface};
 use crate::depot::supply::Role;
 use crate::network::{Stop, Timetable};
 use crate::support::error::Result;
@@ -238,6 +237,9 @@ fn rows(slip: &Slip) -> Vec<Line<'static>> {
 }
 
 impl App for Demo {
+    fn paint(&mut self, surface: &mut dyn Surface) {
+        self.console.paint(surface);
+    }
     fn draw(&mut self, area: Rect, buffer: &mut Buffer) {
         let language = self.console.language();
         let [top, keys] =
@@ -262,14 +264,11 @@ impl App for Demo {
         self.draw_keys(language, keys, buffer);
     }
 
-    fn event(&mut self, event: &Event) -> Flow {
-        let typed = event
-            .as_key_event()
-            .and_then(|key| if let KeyCode::Char(c) = key.code { Some(c) } else { None });
-        let Some(letter) = typed.filter(char::is_ascii_lowercase) else {
+    fn take(&mut self, input: Input) -> Flow {
+        let Input::Typed(letter @ 'a'..='z') = input else {
             // The driver may be choosing another trip, which the last position has nothing to do with.
             self.stage.gps.device().position = None;
-            return self.console.event(event);
+            return self.console.take(input);
         };
         match self.cues().into_iter().find(|(key, ..)| *key == letter) {
             Some((_, Cue::Quit, _)) => return Flow::Quit,

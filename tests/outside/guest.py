@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 from rig import KALAUZ, Rig, until
 
-MODULES: list[str] = "xhci-pci usbhid hid-generic evdev usblp dummy_hcd usb_f_printer".split()
+MODULES: list[str] = "xhci-pci usbhid hid-generic evdev usblp dummy_hcd usb_f_printer virtio_pci virtio-gpu virtio_input".split()
 
 INIT: str = """#!/bin/busybox sh
 /bin/busybox --install -s /bin
@@ -64,12 +64,12 @@ def connect(path: Path) -> TextIO:
 class Guest:
     """Its second serial port leads to `printer_port` on loopback."""
 
-    def __init__(self, rig: Rig, printer_port: int) -> None:
+    def __init__(self, rig: Rig, printer_port: int, devices: str = "", boot: str = "") -> None:
         kernel: Path = Path(os.environ["KALAUZ_KERNEL"])
         rig.start(
             *"qemu-system-x86_64 -cpu max -m 768 -nic none -display none -no-reboot".split(),
             *["-kernel", next(kernel.glob("boot/vmlinuz-*")), "-initrd", pack(rig.home, kernel)],
-            *["-append", "console=ttyS0 loglevel=0 panic=-1", "-device", "qemu-xhci"],
+            *["-append", f"console=ttyS0 loglevel=0 panic=-1 {boot}", "-device", "qemu-xhci", *devices.split()],
             *["-serial", "unix:shell,server=on,wait=on", "-serial", f"tcp:127.0.0.1:{printer_port}"],
             *["-qmp", "unix:monitor,server=on,wait=off"],
         )

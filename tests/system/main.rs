@@ -7,6 +7,7 @@
 mod books;
 mod clock;
 mod collecting;
+mod console;
 mod depot;
 mod disk;
 mod doctor;

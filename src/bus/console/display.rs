@@ -1,51 +1,44 @@
-//! The passenger's side of the validator: line, stop and time, and each verdict in large type.
+//! The passenger's side: line and next stops, each verdict in large type, and what is to be paid.
 
 use std::sync::mpsc::Receiver;
 
 use chrono::TimeDelta;
-use ratatui::buffer::Buffer;
-use ratatui::crossterm::event::{Event, KeyCode};
-use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::style::Stylize;
-use ratatui::text::Text;
-use ratatui::widgets::Widget;
 
-use super::keys::Key;
-use super::panel::Card;
-use super::render::{Theme, draw_card, whereabouts};
+use super::app::{App, Flow};
+use super::draw::{self, Surface};
+use super::input::Input;
+use super::panel::{Card, Panel};
 use super::screens::verdict_card;
 use super::session::{News, watch};
-use super::terminal::{App, Flow};
-use crate::bus::service::{Audience, Client};
-use crate::bus::unit::{Shown, Status, StopStatus};
-use crate::support::text::{Language, phrase};
+use crate::bus::service::{Audience, Bill, Client, View};
+use crate::bus::unit::{Shown, Status, StopStatus, TripStatus};
+use crate::fare::Money;
+use crate::support::text::{Language, phrase, word};
 
 /// Short, so that the next passenger does not take it for theirs.
 const VERDICT_TIME: TimeDelta = TimeDelta::seconds(4);
 
 pub(crate) struct Display {
     language: Language,
-    status: Option<Status>,
+    view: Option<View>,
     news: Receiver<News>,
 }
 
 impl Display {
     pub fn new(client: Client, language: Language) -> Self {
-        Self { language, status: None, news: watch(client, Audience::Passenger).1 }
+        Self { language, view: None, news: watch(client, Audience::Passenger).1 }
     }
 }
 
 impl App for Display {
-    fn draw(&mut self, area: Rect, buffer: &mut Buffer) {
-        draw(self.status.as_ref(), self.language, area, buffer);
+    fn paint(&mut self, surface: &mut dyn Surface) {
+        paint(self.view.as_ref(), self.language, surface);
     }
 
-    fn event(&mut self, event: &Event) -> Flow {
-        match event {
-            Event::Key(key) if key.code == KeyCode::Char('q') => return Flow::Quit,
-            Event::Key(key) if Key::of(*key) == Some(Key::Slash) => {
-                self.language = self.language.other()
-            }
+    fn take(&mut self, input: Input) -> Flow {
+        match input {
+            Input::Typed('q') => return Flow::Quit,
+            Input::Typed('/') => self.language = self.language.other(),
             _ => {}
         }
         Flow::Continue
@@ -53,52 +46,63 @@ impl App for Display {
 
     fn update(&mut self) -> bool {
         let Some(News::View(view)) = self.news.try_iter().last() else { return false };
-        self.status = view.map(|view| view.snapshot.status);
+        self.view = view.map(|view| *view);
         true
     }
 }
 
-pub(super) fn draw(status: Option<&Status>, language: Language, area: Rect, buffer: &mut Buffer) {
-    let theme = Theme { is_night: true };
-    let Some(status) = status else {
-        return draw_card(
-            &Card::titled(language.word(phrase!("display-out-of-order"))),
-            theme,
-            area,
-            buffer,
-        );
-    };
-    let time = status.time.format("%H:%M").to_string();
-    let place = match &status.trip {
-        Some(trip) => whereabouts(trip, language),
-        None => language.word(phrase!("reason-no-trip")),
-    };
+pub(super) fn paint(view: Option<&View>, language: Language, surface: &mut dyn Surface) {
+    let out_of_order =
+        || Panel::new(Card::titled(language.word(phrase!("display-out-of-order"))), []);
+    let panel = view.map_or_else(out_of_order, |view| panel(view, language));
+    draw::display(view.map(|view| &view.snapshot.status), &panel, language, surface);
+}
+
+fn panel(view: &View, language: Language) -> Panel {
+    let status = &view.snapshot.status;
     let is_fresh = |shown: &&Shown| (status.time.to_utc() - shown.at).abs() < VERDICT_TIME;
-    let card = match (status.verdicts.first().filter(is_fresh), &status.trip) {
-        (Some(shown), _) => verdict_card(&Shown { document: None, ..shown.clone() }, language),
-        (None, Some(trip)) => {
-            let stop = |stop: &StopStatus| {
-                let expected =
-                    stop.due.map(|due| due + TimeDelta::seconds(trip.delay_s.unwrap_or(0).max(0)));
-                format!(
-                    "{} {}",
-                    expected.map(|it| it.format("%H:%M").to_string()).unwrap_or_default(),
-                    stop.name
-                )
-            };
-            let card =
-                Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
-            let plea =
-                if status.locked { phrase!("inspection") } else { phrase!("display-invitation") };
-            trip.next_stops.iter().map(stop).fold(card, Card::line).line(language.word(plea))
-        }
-        (None, None) => Card::default().large(&time),
+    let bill = view.bill.map(|bill| bill_card(bill, language));
+    match status.verdicts.first().filter(is_fresh) {
+        Some(shown) => Panel {
+            banner: bill.as_ref().map(Card::in_brief),
+            ..Panel::new(verdict_card(&Shown { document: None, ..shown.clone() }, language), [])
+        },
+        None => Panel::new(bill.unwrap_or_else(|| at_rest(status, language)), []),
+    }
+}
+
+fn bill_card(Bill { total, change, is_paid }: Bill, language: Language) -> Card {
+    if change == Money::ZERO {
+        let title = if is_paid { phrase!("display-paid") } else { phrase!("to-pay") };
+        return Card::titled(language.word(title)).large(total.spelled());
+    }
+    let paid = word!(
+        language,
+        "paid-with",
+        total = total.spelled(),
+        tendered = (total + change).spelled()
+    );
+    Card::titled(language.word(phrase!("display-change"))).large(change.spelled()).line(paid)
+}
+
+fn at_rest(status: &Status, language: Language) -> Card {
+    let Some(trip) = &status.trip else {
+        return Card::default().large(status.time.format("%H:%M").to_string());
     };
-    let [top, rest] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);
-    Text::from(format!("{place}   {time}"))
-        .style(theme.bar())
-        .bold()
-        .centered()
-        .render(top, buffer);
-    draw_card(&card, theme, rest, buffer);
+    let card = Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+    let plea = if status.locked { phrase!("inspection") } else { phrase!("display-invitation") };
+    trip.next_stops
+        .iter()
+        .map(|stop| expected(stop, trip))
+        .fold(card, Card::line)
+        .line(language.word(plea))
+}
+
+/// `07:43 Színház`
+fn expected(stop: &StopStatus, trip: &TripStatus) -> String {
+    let delay = TimeDelta::seconds(trip.delay_s.unwrap_or(0).max(0));
+    stop.due.map_or_else(
+        || stop.name.clone(),
+        |due| format!("{} {}", (due + delay).format("%H:%M"), stop.name),
+    )
 }

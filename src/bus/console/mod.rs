@@ -2,20 +2,25 @@
 //! hold no rule and nothing that a kill could lose.
 //!
 //! A screen is a [`panel::Panel`] whose buttons carry their actions, so a key works exactly when
-//! it is on the screen, and a touch is the same as its key.
+//! it is on the screen, and a touch is the same as its key. One drawing serves a terminal's cells
+//! and a display's pixels.
 
+mod app;
 mod desk;
 mod display;
-mod keys;
+mod draw;
+pub(crate) mod glass;
+mod input;
 mod panel;
-mod render;
 mod screens;
 mod session;
-mod terminal;
+pub(crate) mod terminal;
 
+pub(crate) use app::{App, Flow};
 pub(crate) use display::Display;
+pub(crate) use draw::Surface;
+pub(crate) use input::Input;
 pub(crate) use session::Session;
-pub(crate) use terminal::{App, Flow, run};
 
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,10 @@
 //! What a screen is made of, before it is drawn.
 
-use super::keys::Key;
-use crate::bus::service::Request;
-use crate::bus::unit::{Choice, Command};
+use chrono::NaiveDateTime;
+
+use super::input::Key;
+use crate::bus::service::{Bill, Request};
+use crate::bus::unit::{Choice, Command, Shown, Voidable};
 use crate::fare::{Money, Verdict};
 use crate::network::Line;
 use crate::record::{DriverId, Payment};
@@ -31,8 +33,19 @@ pub(super) enum Screen {
         counted: Money,
         difference: Money,
     },
-    ClockQuestion,
-    PrintQuestion(ReceiptNumber),
+    SoFar,
+    /// A question that has come up by itself. It takes no digit and no Enter, so a driver in the
+    /// middle of a sale cannot answer it by accident.
+    Prompt(Question),
+    Answering(Question),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Question {
+    Clock,
+    /// Of one sale.
+    Prints(Vec<ReceiptNumber>),
+    Print(ReceiptNumber),
 }
 
 /// What is being typed.
@@ -50,6 +63,8 @@ pub(super) enum Field {
     CardTotal { counted: Money, relief: bool },
     Inspector,
     InspectorsPin(DriverId),
+    DriverAfterBreak,
+    PinAfterBreak(DriverId),
     Certificate { offence: String, confiscated: bool },
     Time,
 }
@@ -57,11 +72,12 @@ pub(super) enum Field {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum List {
     Menu,
-    Tickets,
+    /// To add to this.
+    Tickets(Cart),
     CountPass,
     CheckPass,
     /// The days that a pass's start, as it was typed, may be.
-    Starts(Choice, Vec<String>),
+    Starts(Choice, Vec<NaiveDateTime>),
     FreeTravel,
     /// Those whose number this is; all of them if it is empty.
     Lines(String),
@@ -70,8 +86,10 @@ pub(super) enum List {
     Blocks(String),
     Directions(Line),
     Stops(Line, usize),
-    Voidable,
-    VoidReasons(ReceiptNumber),
+    Sales,
+    /// Of one sale.
+    TicketsToVoid(Vec<Voidable>),
+    VoidReasons(Vec<Voidable>),
     Offences,
     PenaltyPayment(Choice),
 }
@@ -83,21 +101,35 @@ impl List {
 }
 
 /// A sale that is being put together.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Cart {
-    pub ticket: Choice,
-    pub count: u32,
+    /// In the order in which they were added.
+    pub tickets: Vec<Choice>,
     pub payment: Payment,
     pub tendered: Option<Money>,
 }
 
 impl Cart {
-    pub fn of(ticket: &Choice) -> Self {
-        Self { ticket: ticket.clone(), count: 1, payment: Payment::Cash, tendered: None }
+    pub fn with(&self, ticket: &Choice) -> Self {
+        Self { tickets: [&self.tickets[..], std::slice::from_ref(ticket)].concat(), ..self.clone() }
     }
 
     pub fn total(&self, cash_rounding: Money) -> Money {
-        self.payment.total(self.ticket.price * self.count, cash_rounding)
+        self.payment.total(self.tickets.iter().map(|ticket| ticket.price).sum(), cash_rounding)
+    }
+
+    /// A note that was chosen before the total went past it is forgotten.
+    pub fn tendered(&self, cash_rounding: Money) -> Option<Money> {
+        self.tendered.filter(|tendered| *tendered >= self.total(cash_rounding))
+    }
+
+    pub fn bill(&self, cash_rounding: Money) -> Bill {
+        let total = self.total(cash_rounding);
+        Bill {
+            total,
+            change: self.tendered(cash_rounding).unwrap_or(total) - total,
+            is_paid: false,
+        }
     }
 }
 
@@ -117,8 +149,19 @@ pub(super) enum Action {
     SignOff {
         relief: bool,
     },
-    SwitchLanguage,
     SwitchLight,
+    /// These leave the screen, and whatever is half done on it, as it is.
+    Aside(Aside),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Aside {
+    Nothing,
+    SwitchLanguage,
+    /// Lets a red on, or turns an amber away.
+    Overrule(Box<Shown>),
+    /// Asks which of these is meant.
+    Choose(Vec<Shown>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -126,13 +169,28 @@ pub(super) struct Button {
     pub key: Key,
     pub label: String,
     pub action: Action,
-    /// Not valid here. It is marked in words too, not by colour alone.
-    pub is_dimmed: bool,
+    pub look: Look,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Look {
+    Plain,
+    /// The one that is usually wanted.
+    Main,
+    /// Back, the language, and one with nothing to act on.
+    Quiet,
+    /// It is marked in words too, not by colour alone.
+    NotValidHere,
+    Toned(Verdict),
 }
 
 impl Button {
     pub fn new(key: Key, label: impl Into<String>, action: Action) -> Self {
-        Self { key, label: label.into(), action, is_dimmed: false }
+        Self { key, label: label.into(), action, look: Look::Plain }
+    }
+
+    pub fn looking(self, look: Look) -> Self {
+        Self { look, ..self }
     }
 }
 
@@ -164,18 +222,41 @@ impl Card {
     pub fn toned(self, tone: Verdict) -> Self {
         Self { tone: Some(tone), ..self }
     }
+
+    /// For when another card has its place.
+    pub fn in_brief(&self) -> String {
+        format!("{} {}", self.title, self.large)
+    }
 }
 
+/// One of the last few at the door.
 #[derive(Clone, Debug, PartialEq)]
+pub(super) struct Passenger {
+    pub tone: Verdict,
+    /// The key that overrules the verdict, while the driver may.
+    pub key: Option<Key>,
+    pub heading: String,
+    pub details: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Panel {
     pub card: Card,
-    /// In reading order. `None` leaves a place empty, so the others do not move.
-    pub buttons: Vec<Option<Button>>,
-    pub columns: usize,
+    pub buttons: Vec<Button>,
+    /// Its digits have long labels, and the other keys short ones.
+    pub is_a_list: bool,
+    /// Money that must stay in sight while the card shows something else.
+    pub banner: Option<String>,
+    /// The earliest first.
+    pub queue: Vec<Passenger>,
 }
 
 impl Panel {
-    pub fn new(card: Card, columns: usize, buttons: impl IntoIterator<Item = Button>) -> Self {
-        Self { card, buttons: buttons.into_iter().map(Some).collect(), columns }
+    pub fn new(card: Card, buttons: impl IntoIterator<Item = Button>) -> Self {
+        Self { card, buttons: buttons.into_iter().collect(), ..Self::default() }
+    }
+
+    pub fn button(&self, key: Key) -> Option<&Button> {
+        self.buttons.iter().find(|button| button.key == key)
     }
 }

@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 pub(crate) use self::gps::run_gps;
 pub(crate) use self::printer::{PrintQueue, Printer};
-pub(crate) use self::reader::run_reader;
+pub(crate) use self::reader::{Keyboard, run_reader};
 pub(crate) use self::settings::*;
 pub(crate) use self::signs::SignSettings;
 pub(crate) use self::stampers::run_stampers;

@@ -213,6 +213,31 @@ impl Default for GpsSettings {
     }
 }
 
+/// For a screen that is drawn with no terminal.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ScreenSettings {
+    pub rotation: Option<Rotation>,
+    /// The only touch panel to listen to.
+    pub touch: Option<PathBuf>,
+    pub calibration: Option<Calibration>,
+}
+
+keywords! {
+    /// How far the picture is turned clockwise.
+    Rotation {
+        Upright = "0",
+        Right = "90",
+        UpsideDown = "180",
+        Left = "270",
+    }
+}
+
+/// From where the panel says it is touched to where it is, both from 0 to 1: `x' = ax + by + c`
+/// and `y' = dx + ey + f`, as in libinput.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub(crate) struct Calibration(pub [f32; 6]);
+
 /// The text of an IBIS telegram.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]

@@ -7,7 +7,8 @@ use reqwest::Url;
 use serde::{Deserialize, Deserializer};
 
 use crate::bus::device::{
-    Address, GpsSettings, PrinterSettings, ReaderSettings, SignSettings, StamperSettings, Within,
+    Address, GpsSettings, PrinterSettings, ReaderSettings, ScreenSettings, SignSettings,
+    StamperSettings, Within,
 };
 use crate::bus::unit::{Identity, Rules};
 use crate::exchange::{kit, parse_depot_url};
@@ -49,6 +50,10 @@ pub(crate) struct Config {
     pub signs: SignSettings,
     #[serde(default)]
     pub gps: GpsSettings,
+    #[serde(default)]
+    pub console: ScreenSettings,
+    #[serde(default)]
+    pub display: ScreenSettings,
     #[serde(default)]
     rules: Rules,
     #[serde(default)]

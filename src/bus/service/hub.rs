@@ -3,14 +3,14 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::sync::{Mutex, MutexGuard, watch};
 use tokio::time::timeout;
 
 use super::enquiry::Enquiry;
 use super::system_clock::reading;
-use super::{Courier, DepotLink, Machine, Snapshot, View};
+use super::{Bill, Courier, DepotLink, Machine, Snapshot, View};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
 use crate::bus::unit::{Answer, Command, Effect, Input, Occasion, Offered, SigningOn, WagonData};
@@ -25,6 +25,8 @@ use crate::ticket::UnitId;
 /// With the driver's time for a page, this keeps a sale under 15 s a ticket.
 const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
 
+const BILL_TIME: Duration = Duration::from_secs(30);
+
 pub(super) struct Hub {
     machine: RefCell<Machine>,
     courier: Courier,
@@ -37,6 +39,8 @@ pub(super) struct Hub {
     changes: watch::Sender<()>,
     /// Every scan makes a new view, and must not pay for a search of the timetable.
     offers: Cell<Option<(Occasion, Vec<Offered>)>>,
+    /// And since when it has been shown.
+    bill: Cell<Option<(Bill, Instant)>>,
     pub depot: RefCell<DepotLink>,
 }
 
@@ -51,6 +55,7 @@ impl Hub {
             signing_on: Mutex::new(()),
             changes: watch::Sender::new(()),
             offers: Cell::default(),
+            bill: Cell::default(),
             depot: RefCell::default(),
         }
     }
@@ -81,6 +86,12 @@ impl Hub {
         }
         self.machine.borrow_mut().check_disk(reading());
         let answer = self.handle(&Input::Command(command)).1?;
+        match answer {
+            Answer::Sale { total, change, .. } => {
+                self.show_bill(Some(Bill { total, change, is_paid: true }))
+            }
+            _ => self.bill.set(None),
+        }
         self.printer.finish().await;
         // The sale stands even if its outcome cannot be looked up, so it must not look refused.
         Ok(self.machine.borrow().with_print_outcomes(answer.clone()).unwrap_or(answer))
@@ -175,7 +186,21 @@ impl Hub {
             _ => machine.offers(reading)?,
         };
         self.offers.set(Some((occasion, offers.clone())));
-        Ok(View { snapshot: self.snapshot()?, choices: machine.unit().choices(reading), offers })
+        let bill =
+            self.bill.get().filter(|(_, since)| since.elapsed() < BILL_TIME).map(|(bill, _)| bill);
+        Ok(View {
+            snapshot: self.snapshot()?,
+            choices: machine.unit().choices(reading),
+            offers,
+            bill,
+        })
+    }
+
+    /// Taking a quote back leaves a paid bill, whose change may still be being counted.
+    pub fn show_bill(&self, bill: Option<Bill>) {
+        let paid = self.bill.get().filter(|(shown, _)| shown.is_paid);
+        self.bill.set(bill.map(|bill| (bill, Instant::now())).or(paid));
+        self.changes.send_replace(());
     }
 
     pub fn enquiry(&self) -> Enquiry {

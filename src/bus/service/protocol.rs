@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bus::journal::Applied;
 use crate::bus::unit::{Choices, Command, Offered, SigningOn, Status};
+use crate::fare::Money;
 use crate::network::Network;
 use crate::record::DriverId;
 use crate::support::error::{Code, Error, Result};
@@ -33,6 +34,10 @@ pub(crate) enum Request {
         role: SigningOn,
     },
     Obey(Command),
+    /// What a reader typed into the console.
+    Scan(String),
+    /// Shows the passenger what a sale would cost, or no longer.
+    Quote(Option<Bill>),
     Sync,
     Collect(PathBuf),
 }
@@ -83,6 +88,15 @@ pub(crate) struct View {
     pub choices: Choices,
     /// The journeys that the driver may start, the likeliest first.
     pub offers: Vec<Offered>,
+    pub bill: Option<Bill>,
+}
+
+/// What the passenger at the driver's window is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bill {
+    pub total: Money,
+    pub change: Money,
+    pub is_paid: bool,
 }
 
 /// What a driver picks a trip or a block from.

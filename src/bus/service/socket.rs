@@ -20,6 +20,7 @@ use super::hub::Hub;
 use super::protocol::{LONGEST_REQUEST, at_socket};
 use super::uplink::Uplink;
 use super::{Audience, Request, Snapshot, stick};
+use crate::bus::unit::{Answer, Input};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;
 
@@ -100,6 +101,14 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
             send(client, hub.sign_on(id, pin, role).await).await
         }
         Ok(Request::Obey(command)) => send(client, hub.obey(command).await).await,
+        Ok(Request::Scan(code)) => {
+            hub.tell(&Input::Read(code.into_bytes()));
+            send(client, Ok(Answer::Noted)).await
+        }
+        Ok(Request::Quote(bill)) => {
+            hub.show_bill(bill);
+            send(client, Ok(Answer::Noted)).await
+        }
         Ok(Request::Sync) => send(client, uplink.sync(&hub).await).await,
         Ok(Request::Collect(folder)) => send(client, stick::collect(&hub, &folder).await).await,
     }

@@ -70,6 +70,7 @@ impl Unit {
                 }),
             }
         }
+        passes.sort_by_key(|pass| self.state.pass_order.place_of(&pass.id));
         let today = Settlement::on_the_spot(tariff.clock.day(now));
         let fine = |id: &str| {
             tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)

@@ -40,7 +40,19 @@ pub(crate) enum Command {
     Stop {
         by: isize,
     },
+    /// Locks the machine until a driver's PIN is given.
+    Break,
     Sell(Purchase),
+    /// For every ticket of that receipt's sale whose fate is unknown.
+    ResolveSale {
+        receipt: ReceiptNumber,
+        settle: Settle,
+    },
+    /// Every ticket of that receipt's sale that still stands.
+    VoidSale {
+        receipt: ReceiptNumber,
+        reason: VoidReason,
+    },
     Resolve {
         receipt: ReceiptNumber,
         settle: Settle,
@@ -90,6 +102,9 @@ pub(crate) enum Command {
 pub(crate) struct Purchase {
     pub product: String,
     pub count: u32,
+    /// One more ticket of each of these.
+    #[serde(default)]
+    pub also: Vec<String>,
     pub payment: Payment,
     pub tendered: Option<Money>,
     /// The number on the first emergency paper ticket, when those are handed out.
@@ -104,6 +119,7 @@ impl Purchase {
         Self {
             product: product.to_owned(),
             count,
+            also: Vec::new(),
             payment: Payment::Cash,
             tendered: None,
             paper_number: None,
@@ -128,7 +144,9 @@ impl Command {
             self,
             Self::Sell(_)
                 | Self::Resolve { .. }
+                | Self::ResolveSale { .. }
                 | Self::Void { .. }
+                | Self::VoidSale { .. }
                 | Self::Copy
                 | Self::Waybill
                 | Self::Penalty { .. }
@@ -141,13 +159,41 @@ impl Command {
 #[serde(tag = "done", rename_all = "kebab-case")]
 pub(crate) enum Answer {
     Noted,
-    Sale { total: Money, change: Money, rounding: Money, tickets: Vec<TicketAnswer> },
-    Copy { receipt: ReceiptNumber, print: PrintOutcome },
-    Void { receipt: ReceiptNumber, refund: Money, payment: Payment, warning: Option<Bilingual> },
-    Penalty { receipt: ReceiptNumber, amount: Money, print: PrintOutcome },
+    Sale {
+        total: Money,
+        change: Money,
+        rounding: Money,
+        tickets: Vec<TicketAnswer>,
+    },
+    Copy {
+        receipt: ReceiptNumber,
+        print: PrintOutcome,
+    },
+    /// `receipt` is the first of the `receipts`.
+    Void {
+        receipt: ReceiptNumber,
+        receipts: Vec<ReceiptNumber>,
+        refund: Money,
+        payment: Payment,
+        warning: Option<Bilingual>,
+    },
+    Penalty {
+        receipt: ReceiptNumber,
+        amount: Money,
+        print: PrintOutcome,
+    },
     Verdict(Ruling),
-    SignOff { expected: Money, counted: Money, difference: Money, card_difference: Option<Money> },
-    Time { time: DateTime<FixedOffset>, clock_doubt: Option<Doubt>, warning: Option<Bilingual> },
+    SignOff {
+        expected: Money,
+        counted: Money,
+        difference: Money,
+        card_difference: Option<Money>,
+    },
+    Time {
+        time: DateTime<FixedOffset>,
+        clock_doubt: Option<Doubt>,
+        warning: Option<Bilingual>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

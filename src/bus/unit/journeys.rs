@@ -6,7 +6,7 @@ use chrono::{DateTime, Days, FixedOffset, NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::refusal::Refusal;
-use super::ride::Trip;
+use super::ride::{Driven, Trip};
 use super::turn::Turn;
 use super::{Lookup, Reading, Reference, State, Unit};
 use crate::exchange::Edition;
@@ -104,17 +104,23 @@ impl<'a> Board<'a> {
     /// The one after the last that was driven, however late the bus is. Then those still to come.
     fn rest_of_block(&self, block: &str, state: &State) -> Result<Vec<Departure<'a>>> {
         let all = self.departures(|_| Some(Key::Block(block)))?;
-        let driven =
-            state.rides.last_run().filter(|(_, began)| (self.now - *began).abs() < LONGEST_BREAK);
-        let driven = driven.and_then(|(run, _)| all.iter().position(|it| it.run == *run));
-        let day = driven.map_or(self.reference.day(self.now), |at| all[at].run.service_date);
+        let is_this_work = |it: &&Driven| {
+            it.block.as_deref() == Some(block) && (self.now - it.began).abs() < LONGEST_BREAK
+        };
+        let driven = state.rides.driven[0].as_ref().filter(is_this_work).map(|it| &it.run);
+        let day = driven.map_or(self.reference.day(self.now), |run| run.service_date);
+        // A new timetable may have given it another id.
+        let done = driven.map_or(0, |run| match all.iter().position(|it| it.run == *run) {
+            Some(place) => place + 1,
+            None => all.partition_point(|it| it.run.departs <= run.departs),
+        });
         let is_offered = |(place, it): &(usize, Departure)| {
             let lateness = it.run.lateness(self.now);
             let is_next = *place == 0 && driven.is_some();
             let is_at_hand = (-NEAR..LATE).contains(&lateness);
             is_at_hand || (it.run.service_date == day && (is_next || lateness < LATE))
         };
-        let rest = all.into_iter().skip(driven.map_or(0, |at| at + 1)).enumerate();
+        let rest = all.into_iter().skip(done).enumerate();
         Ok(rest.filter(is_offered).map(|(_, it)| it).collect())
     }
 

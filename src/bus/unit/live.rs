@@ -1,5 +1,7 @@
 //! What the unit knows only while it runs, and which rule answers which input.
 
+use std::slice::from_ref;
+
 use super::clock::Clock;
 use super::door::{self, Door};
 use super::health::Health;
@@ -94,14 +96,26 @@ impl Live {
     /// A rule checks all that can refuse it before it records anything.
     fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
         let Self { clock, door, health, road, .. } = self;
+        shift::need_no_break(turn)?;
         let answer = match command {
+            Command::Break => noted(shift::take_a_break(turn)),
             Command::Sell(purchase) => sell::sell(turn, health, purchase),
             Command::Penalty { offence, payment } => penalty::take(turn, health, offence, *payment),
             Command::PenaltyNotice { offence, certificate, confiscated } => {
                 noted(penalty::give_notice(turn, health, offence, certificate, *confiscated))
             }
-            Command::Void { receipt, reason } => void::void(turn, health, receipt, *reason),
-            Command::Resolve { receipt, settle } => void::resolve(turn, health, receipt, *settle),
+            Command::Void { receipt, reason } => {
+                void::void(turn, health, from_ref(receipt), *reason)
+            }
+            Command::VoidSale { receipt, reason } => {
+                void::void_sale(turn, health, receipt, *reason)
+            }
+            Command::Resolve { receipt, settle } => {
+                void::resolve(turn, health, from_ref(receipt), *settle)
+            }
+            Command::ResolveSale { receipt, settle } => {
+                void::resolve_sale(turn, health, receipt, *settle)
+            }
             Command::Waybill => noted(slips::copy_waybill(turn, health)),
             Command::Copy => prints::copy_last(turn, health),
             Command::PaperPass { product, start } => {

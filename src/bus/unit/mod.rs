@@ -13,6 +13,7 @@ mod inspection;
 mod journeys;
 mod live;
 mod pages;
+mod pass_order;
 mod penalty;
 mod prints;
 mod reference;
@@ -120,6 +121,10 @@ impl Subject {
         Self(format!("receipt {}", receipt.to_string().to_ascii_uppercase()))
     }
 
+    fn basket(first: &ReceiptNumber) -> Self {
+        Self(format!("basket {first}"))
+    }
+
     fn request(id: &str) -> Self {
         Self(format!("request {id}"))
     }
@@ -136,6 +141,7 @@ impl Subject {
         let mut subjects: Vec<Self> =
             record.event.receipts().into_iter().map(Self::receipt).collect();
         if let Event::Sale(sale) = &record.event {
+            subjects.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
             subjects.extend(sale.request_id.as_deref().map(Self::request));
             subjects
                 .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));

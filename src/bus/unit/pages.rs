@@ -45,26 +45,36 @@ impl Page {
 
 impl Setup {
     /// The answer to a sale, before anything is known of its prints.
-    pub(super) fn answer_for(&self, record: &Record) -> Result<Answer> {
-        let (Event::Sale(sale), Some(trip)) = (&record.event, record.trip) else {
-            return Ok(Answer::Noted);
-        };
-        let answer = |ticket: &SoldTicket| {
-            let receipt = ticket.receipt.clone();
-            if ticket.paper_number.is_some() {
-                return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
+    pub(super) fn answer_for(&self, records: &[Record]) -> Result<Answer> {
+        let (mut total, mut rounding, mut tendered, mut tickets) =
+            (Money::ZERO, Money::ZERO, None, Vec::new());
+        for record in records {
+            let Event::Sale(sale) = &record.event else { continue };
+            (total, rounding) = (total + sale.total, rounding + sale.rounding);
+            tendered = sale.basket.as_ref().map_or(sale.tendered, |basket| basket.tendered);
+            for ticket in &sale.tickets {
+                tickets.push(self.ticket_answer(record, sale, ticket)?);
             }
-            let onboard =
-                Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
-            let barcode = Some(self.barcode(record, sale, onboard).sign(&self.identity.key)?);
-            Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
-        };
-        Ok(Answer::Sale {
-            total: sale.total,
-            change: sale.tendered.map_or(Money::ZERO, |tendered| tendered - sale.total),
-            rounding: sale.rounding,
-            tickets: sale.tickets.iter().map(answer).collect::<Result<_>>()?,
-        })
+        }
+        let change = tendered.map_or(Money::ZERO, |tendered| tendered - total);
+        Ok(Answer::Sale { total, change, rounding, tickets })
+    }
+
+    fn ticket_answer(
+        &self,
+        record: &Record,
+        sale: &Sale,
+        ticket: &SoldTicket,
+    ) -> Result<TicketAnswer> {
+        let receipt = ticket.receipt.clone();
+        if ticket.paper_number.is_some() {
+            return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
+        }
+        let trip = record.trip.ok_or(Refusal::NoTrip)?;
+        let onboard =
+            Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
+        let barcode = Some(self.barcode(record, sale, onboard).sign(&self.identity.key)?);
+        Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
     }
 
     pub(super) fn pages_for(&self, record: &Record, impression: Impression) -> Result<Vec<Page>> {

@@ -5,7 +5,7 @@ use super::health::Health;
 use super::pages::Impression;
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::{Answer, Effect, Lookup, Subject};
+use super::{Answer, Lookup, Subject};
 use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 use crate::support::text::say;
@@ -112,7 +112,7 @@ pub(super) fn copy(
         turn.warn(say!("original-may-come-out", receipt = receipt));
     }
     turn.record(Event::Copy { receipt: receipt.clone(), original })?;
-    turn.effects.push(Effect::Print(pages));
+    turn.print(pages);
     Ok(Answer::Copy { receipt: receipt.clone(), print: PrintOutcome::Unknown })
 }
 

@@ -5,12 +5,13 @@ use chrono::NaiveDate;
 use crate::fare::Money;
 use crate::record::{DeviceState, DriverId};
 use crate::support::error::{Code, Error};
-use crate::support::text::{Bilingual, phrase, say};
+use crate::support::text::{Bilingual, Dated, phrase, say};
 use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Refusal {
     NoShift,
+    OnBreak,
     ShiftOpen(DriverId),
     UnknownDriver(DriverId),
     NotADriver(DriverId),
@@ -58,6 +59,7 @@ impl From<Refusal> for Error {
         }
         match refusal {
             Refusal::NoShift => refuse!(NoShift),
+            Refusal::OnBreak => refuse!(OnBreak),
             Refusal::ShiftOpen(driver) => refuse!(ShiftOpen, driver = driver),
             Refusal::UnknownDriver(driver) => refuse!(UnknownDriver, driver = driver),
             Refusal::NotADriver(id) => refuse!(NotADriver, id = id),
@@ -70,7 +72,7 @@ impl From<Refusal> for Error {
             Refusal::UnknownLine(line) => refuse!(UnknownLine, line = line),
             Refusal::UnknownDirection => refuse!(UnknownDirection),
             Refusal::UnknownJourney(id) => refuse!(UnknownJourney, id = id),
-            Refusal::NotRunning(id, day) => refuse!(NotRunning, id = id, day = day),
+            Refusal::NotRunning(id, day) => refuse!(NotRunning, id = id, day = day.dated()),
             Refusal::UnknownBlock(id) => refuse!(UnknownBlock, id = id),
             Refusal::NoNextJourney => refuse!(NoNextJourney),
             Refusal::NothingToResume => refuse!(NothingToResume),

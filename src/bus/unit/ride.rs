@@ -28,8 +28,16 @@ pub(super) struct Rides {
     pub ended: Option<(Trip, Steady)>,
     /// The tickets of the trips before that, and those shown between trips. The newest first.
     earlier: VecDeque<Boarded>,
-    /// The last journey that was driven before the present trip, and when it began.
-    driven: Option<(Run, Moment)>,
+    /// The journey that was begun last, and what that was before this trip, which may be undone.
+    pub driven: [Option<Driven>; 2],
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Driven {
+    pub run: Run,
+    pub block: Option<String>,
+    /// By the bus's clock.
+    pub began: Moment,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,9 +59,6 @@ pub(super) struct Trip {
     /// When it reached its stop.
     #[serde(default)]
     pub delay_s: Option<i64>,
-    /// By the bus's clock.
-    #[serde(default)]
-    keyed: Moment,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,7 +101,14 @@ impl Rides {
                         departs: plan.as_ref()?.departs.to_utc(),
                     })
                 };
-                let (run, keyed) = (run(), record.at.to_utc());
+                let (run, began) = (run(), record.at.to_utc());
+                let driven = run.clone().map(|run| Driven {
+                    run,
+                    block: plan.as_ref().and_then(|it| it.block.clone()),
+                    began,
+                });
+                let [last, _] = std::mem::take(&mut self.driven);
+                self.driven = [driven.or(last.clone()), last];
                 let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
                 let boarded = last.take(riders).map(Boarded::carried_over).collect();
                 let named = record.trip.zip(record.line.clone());
@@ -107,10 +119,9 @@ impl Rides {
                     position,
                     boarded,
                     began: Some(at),
-                    delay_s: run.as_ref().map(|run| run.lateness(keyed).num_seconds()),
+                    delay_s: run.as_ref().map(|run| run.lateness(began).num_seconds()),
                     run,
                     course: None,
-                    keyed,
                 });
             }
             (Event::TripEnd | Event::SignOff { relief: false, .. }, _) => self.end(at),
@@ -175,18 +186,10 @@ impl Rides {
         last.chain(&self.earlier).find(|it| it.serial == serial && is_wanted(it.how))
     }
 
-    /// The latest journey that was begun, and when. A trip outside the timetable may have followed.
-    pub fn last_run(&self) -> Option<(&Run, Moment)> {
-        let mut recent = self.trip.iter().chain(self.ended.as_ref().map(|(trip, _)| trip));
-        let before = || self.driven.as_ref().map(|(run, keyed)| (run, *keyed));
-        recent.find_map(|trip| Some((trip.run.as_ref()?, trip.keyed))).or_else(before)
-    }
-
     fn end(&mut self, at: Steady) {
         if let Some(trip) = self.trip.take()
             && let Some((before, _)) = self.ended.replace((trip, at))
         {
-            self.driven = before.run.map(|run| (run, before.keyed)).or(self.driven.take());
             let tickets = before.boarded.into_iter().rev().filter(|it| it.how != How::Shown);
             self.keep_earlier(tickets);
         }
@@ -195,6 +198,9 @@ impl Rides {
     /// Whoever got on a trip that was begun by mistake rides on with the one that is resumed.
     fn resume(&mut self) {
         let Some((mut trip, _)) = self.ended.take() else { return };
+        if self.trip.is_some() {
+            self.driven.swap(0, 1);
+        }
         let mistaken = self.trip.take().into_iter().flat_map(|it| it.boarded);
         mistaken.rev().filter(|it| !it.is_carried_over).for_each(|it| trip.add(it));
         self.trip = Some(trip);

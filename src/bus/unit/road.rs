@@ -21,6 +21,7 @@ const FIX_HOLDS_FOR: Duration = Duration::from_secs(5);
 const KEY_HOLDS_FOR: Duration = Duration::from_secs(45);
 /// A terminus may be under a roof.
 const POSITION_HOLDS_FOR: Duration = Duration::from_secs(30 * 60);
+const AT_A_STOP_METRES: f64 = 100.0;
 /// Less than this is not worth a warning.
 const EARLY: TimeDelta = TimeDelta::seconds(30);
 
@@ -129,7 +130,12 @@ impl Road {
         }
         let has_positions = trip.calls().iter().any(|call| call.stop.position.is_some());
         if has_positions && (health.has_gps() || self.last_fix.is_some()) {
-            return since_keyed.is_some_and(|since| since < KEY_HOLDS_FOR);
+            let fix = self.last_fix.filter(|(_, then, _)| uptime < *then + FIX_HOLDS_FOR);
+            let stop = trip.stop().and_then(|stop| stop.position);
+            let is_elsewhere = fix
+                .zip(stop)
+                .is_some_and(|((fix, ..), stop)| fix.metres_to(stop) > AT_A_STOP_METRES);
+            return !is_elsewhere && since_keyed.is_some_and(|since| since < KEY_HOLDS_FOR);
         }
         // The driver's word holds until the bus could have got to the next stop.
         trip.due(trip.position).zip(trip.due(trip.position + 1)).is_none_or(|(here, next)| {
@@ -170,6 +176,7 @@ fn arrive(turn: &mut Turn, position: usize, how: Reached, left: Option<Leaving>)
     let due = call.due.filter(|_| turn.time.doubt.is_none());
     let delay_s = due.map(|due| turn.now().timestamp() - due.arrives.timestamp());
     let (number, id) = (call.stop.number, call.stop.id.clone());
-    let event = Event::Stop(Arrival { position, number, how, delay_s, left });
+    let wait_s = due.map_or(0, |due| (due.departs - due.arrives).num_seconds());
+    let event = Event::Stop(Arrival { position, number, how, delay_s, wait_s, left });
     turn.record_with(event, |record| record.stop = Some(id)).map(drop)
 }

@@ -6,49 +6,74 @@ use super::health::Health;
 use super::pages::Impression;
 use super::refusal::Refusal;
 use super::turn::Turn;
-use super::{Answer, Effect, Purchase, Subject};
+use super::{Answer, Purchase, Subject};
 use crate::fare::{Money, Product, Seller};
+use crate::record::Basket;
 use crate::record::{DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
 use crate::support::input::check_request_id;
 
 pub(super) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Result<Answer> {
-    if let Some(earlier) = earlier_sale(turn, purchase.request_id.as_deref())? {
+    let earlier = earlier_sale(turn, purchase.request_id.as_deref())?;
+    if !earlier.is_empty() {
         return turn.setup.answer_for(&earlier);
     }
-    let tariff = turn.tariff();
-    let product = sellable(turn, &purchase.product)?;
-    if !(1..=Purchase::MOST_TICKETS).contains(&purchase.count) {
-        return Err(Refusal::TicketCount { most: Purchase::MOST_TICKETS }.into());
-    }
-    let fares = product.price * purchase.count;
+    let (tariff, basket) = (turn.tariff(), basket(turn, purchase)?);
+    let fares: Money = basket.iter().map(|(product, count)| product.price * *count).sum();
     let total = purchase.payment.total(fares, tariff.cash_rounding);
     check_tender(purchase, total)?;
     health.need_disk(DiskState::Roomy)?;
-    let tickets = number_tickets(turn, health, purchase)?;
+    let count = basket.iter().map(|(_, count)| count).sum();
+    let mut tickets = number_tickets(turn, health, purchase.paper_number, count)?;
+    let first = tickets.first().filter(|_| basket.len() > 1).map(|it| it.receipt.clone());
 
-    let record = turn.record(Event::Sale(Sale {
-        item: Item {
-            product: product.id.clone(),
-            price: product.price,
-            vat_rate: tariff.vat,
-            vat: product.price - product.price.net_of(tariff.vat),
-            payment: purchase.payment,
-            passenger: product.is_passenger,
-        },
-        tariff: tariff.version(),
-        rounding: total - fares,
-        total,
-        tendered: purchase.tendered,
-        tickets,
-        request_id: purchase.request_id.clone(),
-        timed: timing(turn, product)?,
-    }))?;
-    let answer = turn.setup.answer_for(&record)?;
-    if purchase.paper_number.is_none() {
-        turn.effects.push(Effect::Print(turn.setup.pages_for(&record, Impression::Original)?));
+    let mut sales: Vec<Sale> = Vec::new();
+    for (product, count) in basket {
+        let own: Vec<SoldTicket> = tickets.drain(..count as usize).collect();
+        let rounding = if tickets.is_empty() { total - fares } else { Money::ZERO };
+        sales.push(Sale {
+            item: Item {
+                product: product.id.clone(),
+                price: product.price,
+                vat_rate: tariff.vat,
+                vat: product.price - product.price.net_of(tariff.vat),
+                payment: purchase.payment,
+                passenger: product.is_passenger,
+            },
+            tariff: tariff.version(),
+            rounding,
+            total: product.price * count + rounding,
+            tendered: purchase.tendered.filter(|_| first.is_none()),
+            tickets: own,
+            request_id: purchase.request_id.clone(),
+            timed: timing(turn, product)?,
+            basket: first.clone().map(|first| Basket { first, tendered: purchase.tendered }),
+        });
     }
-    Ok(answer)
+    let records: Vec<Record> =
+        sales.into_iter().map(|it| turn.record(Event::Sale(it))).collect::<Result<_>>()?;
+    for record in records.iter().filter(|_| purchase.paper_number.is_none()) {
+        turn.print(turn.setup.pages_for(record, Impression::Original)?);
+    }
+    turn.setup.answer_for(&records)
+}
+
+/// Each product once, with how many of it.
+fn basket<'a>(turn: &Turn<'a>, purchase: &Purchase) -> Result<Vec<(&'a Product, u32)>> {
+    let mut basket = vec![(sellable(turn, &purchase.product)?, purchase.count)];
+    if purchase.count == 0
+        || u64::from(purchase.count) + purchase.also.len() as u64 > Purchase::MOST_TICKETS.into()
+    {
+        return Err(Refusal::TicketCount { most: Purchase::MOST_TICKETS }.into());
+    }
+    for id in &purchase.also {
+        let product = sellable(turn, id)?;
+        match basket.iter_mut().find(|(known, _)| known.id == product.id) {
+            Some((_, count)) => *count += 1,
+            None => basket.push((product, 1)),
+        }
+    }
+    Ok(basket)
 }
 
 fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
@@ -62,17 +87,22 @@ fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
     Ok(until.map(|until| Timing { until, night_line: sold.night_line, likely_sold }))
 }
 
-fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Option<Record>> {
-    let Some(id) = request_id else { return Ok(None) };
+fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Vec<Record>> {
+    let Some(id) = request_id else { return Ok(Vec::new()) };
     check_request_id(id).map_err(Error::bad_value)?;
-    Ok(turn.lookup.history(&Subject::request(id))?.into_iter().next())
+    turn.lookup.history(&Subject::request(id))
 }
 
-fn number_tickets(turn: &Turn, health: &Health, purchase: &Purchase) -> Result<Vec<SoldTicket>> {
-    let paper_numbers = match purchase.paper_number {
-        None => health.need_printer().map(|()| vec![None; purchase.count as usize])?,
+fn number_tickets(
+    turn: &Turn,
+    health: &Health,
+    first_paper: Option<u32>,
+    count: u32,
+) -> Result<Vec<SoldTicket>> {
+    let paper_numbers = match first_paper {
+        None => health.need_printer().map(|()| vec![None; count as usize])?,
         Some(_) if health.need_printer().is_ok() => return Err(Refusal::PrinterWorks.into()),
-        Some(first) => (0..purchase.count)
+        Some(first) => (0..count)
             .map(|later| unused_paper_number(turn, first.checked_add(later)).map(Some))
             .collect::<Result<_>>()?,
     };

@@ -24,8 +24,14 @@ const LONGEST_PIN_DELAY: Duration = Duration::from_secs(15 * 60);
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SigningOn {
-    ToDrive { float: Money },
+    ToDrive {
+        float: Money,
+    },
     ToInspect,
+    /// Only to be told at once whether it is right.
+    ToTry,
+    /// Any driver may, so that a shift whose own has gone can still be closed.
+    AfterBreak,
 }
 
 /// When each driver last gave a wrong PIN. The count is in the journal, so switching off and on
@@ -57,9 +63,9 @@ impl Unit {
         let driver =
             self.reference().drivers.get(id).ok_or_else(|| Refusal::UnknownDriver(id.clone()))?;
         match (role, driver.duty()) {
-            (SigningOn::ToDrive { .. }, Duty::Inspector) => Err(Refusal::NotADriver(id.clone())),
             (SigningOn::ToInspect, Duty::Driver) => Err(Refusal::NotAnInspector(id.clone())),
-            _ => Ok(()),
+            (SigningOn::ToInspect, _) | (_, Duty::Driver) => Ok(()),
+            _ => Err(Refusal::NotADriver(id.clone())),
         }?;
         let wrong = self.state.wrong_pins.get(id).copied().unwrap_or(0);
         match self.live.pin_tries.allowed_from(id, wrong).saturating_sub(reading.uptime) {
@@ -91,15 +97,36 @@ pub(super) fn sign_on(
         turn.record(Event::WrongPin { id: id.clone() })?;
         return Err(Refusal::WrongPin.into());
     }
-    let SigningOn::ToDrive { float } = role else {
-        inspection::set_lock(turn, door, true)?;
-        return turn.record(Event::Inspector { id: id.clone() }).map(drop);
+    let float = match role {
+        SigningOn::ToDrive { float } => float,
+        SigningOn::ToInspect => {
+            inspection::set_lock(turn, door, true)?;
+            return turn.record(Event::Inspector { id: id.clone() }).map(drop);
+        }
+        SigningOn::AfterBreak if turn.shift()?.is_on_break => {
+            return turn.record(Event::BreakEnd { by: id.clone() }).map(drop);
+        }
+        SigningOn::AfterBreak | SigningOn::ToTry => return Ok(()),
     };
     let (float, tag) = (float.as_amount().map_err(Error::bad_value)?, turn.fresh_tag()?);
     turn.record_with(Event::SignOn { float }, |record| {
         (record.shift, record.driver) = (Some(tag), Some(id.clone()));
     })?;
     Ok(())
+}
+
+pub(super) fn take_a_break(turn: &mut Turn) -> Result<()> {
+    turn.shift()?;
+    turn.record(Event::Break).map(drop)
+}
+
+/// The readers go on working, but nothing is done in the driver's name.
+pub(super) fn need_no_break(turn: &Turn) -> Result<()> {
+    if turn.shift().is_ok_and(|shift| shift.is_on_break) {
+        Err(Refusal::OnBreak.into())
+    } else {
+        Ok(())
+    }
 }
 
 pub(super) fn sign_off(

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
+use super::pass_order::PassOrder;
 use super::ride::Rides;
 use super::timeline::{Steady, Timeline};
 use crate::fare::{Moment, Money};
@@ -40,6 +41,7 @@ pub(crate) struct State {
     pub(super) rides: Rides,
     /// The one that the driver has signed on to.
     pub(super) block: Option<String>,
+    pub(super) pass_order: PassOrder,
     pub(super) locked: bool,
     inspector: Option<DriverId>,
     pub(super) locked_at: Steady,
@@ -71,6 +73,8 @@ pub(super) struct Shift {
     pub unsettled: Vec<(ReceiptNumber, Option<PrintFault>)>,
     /// The newest first.
     pub recent: VecDeque<RecentTicket>,
+    #[serde(default)]
+    pub is_on_break: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,6 +85,9 @@ pub(super) struct RecentTicket {
     pub product: String,
     #[serde(default)]
     pub is_penalty: bool,
+    /// The first receipt of its sale.
+    #[serde(default)]
+    pub sale: Option<ReceiptNumber>,
     pub price: Money,
     pub at: Steady,
 }
@@ -136,6 +143,7 @@ impl State {
             self.add_slip(Due::Void(receipt.clone()));
         }
         self.apply_to_unit(record, at);
+        self.pass_order.apply(&record.event);
         self.shift.iter_mut().for_each(|shift| shift.apply(record, at));
         self.rides.apply(record, at, self.locked);
     }
@@ -155,6 +163,7 @@ impl State {
                 (self.unit, self.receipts, self.penalty_receipts) =
                     (Some(record.unit.clone()), 0, 0)
             }
+            Event::BreakEnd { by } => _ = self.wrong_pins.remove(by),
             Event::Inspector { id } => {
                 self.inspector = Some(id.clone());
                 self.wrong_pins.remove(id);
@@ -210,6 +219,7 @@ impl Shift {
             totals: Totals::default(),
             unsettled: Vec::new(),
             recent: VecDeque::new(),
+            is_on_break: false,
         })
     }
 
@@ -228,6 +238,7 @@ impl Shift {
                         paper_number: ticket.paper_number,
                         product,
                         is_penalty: false,
+                        sale: sale.first().cloned(),
                         price,
                         at,
                     });
@@ -244,10 +255,13 @@ impl Shift {
                     paper_number: None,
                     product: penalty.offence.clone(),
                     is_penalty: true,
+                    sale: None,
                     price: penalty.amount,
                     at,
                 });
             }
+            Event::Break => self.is_on_break = true,
+            Event::BreakEnd { .. } => self.is_on_break = false,
             Event::Copy { receipt, .. } => self.set_fault(receipt, None),
             Event::Confirmation { receipt } => self.unsettled.retain(|(other, _)| other != receipt),
             _ => {}
@@ -262,6 +276,15 @@ impl Shift {
     fn set_fault(&mut self, receipt: &ReceiptNumber, fault: Option<PrintFault>) {
         let same = self.unsettled.iter_mut().filter(|(other, _)| other == receipt);
         same.for_each(|(_, known)| *known = fault);
+    }
+
+    /// The first receipt of the ticket's sale, while it is recent.
+    pub fn sale_of<'a>(&'a self, receipt: &'a ReceiptNumber) -> &'a ReceiptNumber {
+        self.recent
+            .iter()
+            .find(|it| it.receipt == *receipt)
+            .and_then(|it| it.sale.as_ref())
+            .unwrap_or(receipt)
     }
 
     /// Why the ticket's fate is unknown, if it is.

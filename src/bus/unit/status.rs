@@ -55,17 +55,35 @@ pub(crate) struct ShiftStatus {
     pub voidable: Vec<Voidable>,
     pub next_paper_number: Option<u32>,
     pub has_used_the_terminal: bool,
+    pub is_on_break: bool,
+    pub so_far: SoFar,
+}
+
+/// Counts, and no cash.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SoFar {
+    pub began: DateTime<FixedOffset>,
+    pub tickets: u32,
+    pub voids: u32,
+    pub card: Money,
+    pub boardings: i64,
+    pub refusals: u32,
+    pub overrides: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct UnknownPrint {
     pub receipt: ReceiptNumber,
+    /// The first receipt of its sale.
+    pub sale: ReceiptNumber,
     pub fault: PrintFault,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Voidable {
     pub receipt: ReceiptNumber,
+    /// The first receipt of its sale.
+    pub sale: ReceiptNumber,
     pub paper_number: Option<u32>,
     pub name: Bilingual,
     pub price: Money,
@@ -144,6 +162,7 @@ impl Unit {
         let tariffs = &self.setup.reference.tariffs;
         let voidable = |ticket: &RecentTicket| Voidable {
             receipt: ticket.receipt.clone(),
+            sale: ticket.sale.as_ref().unwrap_or(&ticket.receipt).clone(),
             paper_number: ticket.paper_number,
             name: match tariffs.in_force(time.likely).offence(&ticket.product) {
                 Ok(offence) if ticket.is_penalty => offence.name.clone(),
@@ -162,10 +181,24 @@ impl Unit {
                 .unwrap_or_default(),
             unknown_prints: (shift.unsettled.iter())
                 .filter_map(|(receipt, fault)| {
-                    Some(UnknownPrint { receipt: receipt.clone(), fault: (*fault)? })
+                    Some(UnknownPrint {
+                        receipt: receipt.clone(),
+                        sale: shift.sale_of(receipt).clone(),
+                        fault: (*fault)?,
+                    })
                 })
                 .collect(),
             voidable: shift.recent.iter().filter(is_voidable).map(voidable).collect(),
+            is_on_break: shift.is_on_break,
+            so_far: SoFar {
+                began: shift.began,
+                tickets: shift.totals.tickets(),
+                voids: shift.totals.voided.count,
+                card: shift.totals.expected_card(),
+                boardings: shift.totals.boardings,
+                refusals: shift.totals.refusals,
+                overrides: shift.totals.overrides,
+            },
             has_used_the_terminal: shift.totals.expected_card() != Money::ZERO,
             next_paper_number: self.state.last_paper_number.and_then(|last| last.checked_add(1)),
         }
@@ -182,16 +215,6 @@ impl Unit {
         if began.is_some_and(|began| self.state.timeline.least_age(began, time) > LONGEST_RIDE) {
             alerts.push(say!("trip-left-running", hours = LONGEST_RIDE.num_hours()));
         }
-        let early = self
-            .state
-            .rides
-            .trip
-            .as_ref()
-            .and_then(|trip| self.live.road.wait_until(trip, reading.uptime, time.now));
-        let town = self.setup.reference.clock(time.likely);
-        alerts.extend(
-            early.map(|at| say!("do-not-leave-before", time = town.local(at).format("%H:%M"))),
-        );
         alerts.extend(self.live.health.other_alerts());
         if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.rides.trip)
             && numbers.of_line(&trip.line).is_none()

@@ -11,10 +11,10 @@ use super::refusal::Refusal;
 use super::ride::Trip;
 use super::state::{Head, Shift};
 use super::timeline::Steady;
-use super::{Effect, Lookup, Setup, State, Subject};
+use super::{Effect, Lookup, Page, Setup, State, Subject};
 use crate::fare::{Moment, Tariff};
 use crate::network::Course;
-use crate::record::{Entry, Event, Hash, Record, SeriesCause};
+use crate::record::{Entry, Event, Hash, Record, Sale, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::Bilingual;
 use crate::ticket::{ReceiptNumber, Series, Tag};
@@ -179,7 +179,25 @@ impl<'a> Turn<'a> {
     /// another ticket with the same one.
     pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
         let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
-        Ok(history.iter().any(|record| record.event.voided().is_some()))
+        Ok(history.iter().chain(self.made()).any(|record| record.event.voided() == Some(receipt)))
+    }
+
+    /// All the records of the sale that this one is, or is a part of.
+    pub fn whole_sale(&self, record: Record) -> Result<Vec<Record>> {
+        match &record.event {
+            Event::Sale(Sale { basket: Some(basket), .. }) => {
+                self.lookup.history(&Subject::basket(&basket.first))
+            }
+            _ => Ok(vec![record]),
+        }
+    }
+
+    /// They go to the printer as one job with the turn's other pages.
+    pub fn print(&mut self, pages: Vec<Page>) {
+        match self.effects.last_mut() {
+            Some(Effect::Print(earlier)) => earlier.extend(pages),
+            _ => self.effects.push(Effect::Print(pages)),
+        }
     }
 
     /// The one part of the state that no record holds.

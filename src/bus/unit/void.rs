@@ -9,20 +9,74 @@ use super::prints::{copy, may_still_come_out, outcomes};
 use super::refusal::Refusal;
 use super::turn::Turn;
 use super::{Answer, Settle, Subject, penalty};
-use crate::fare::{Money, Tariff};
-use crate::record::{DiskState, Event, Record, Sale, Void, VoidReason};
+use crate::fare::Money;
+use crate::record::{DiskState, Event, Payment, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
-use crate::support::text::say;
+use crate::support::text::{listed, say};
 use crate::ticket::ReceiptNumber;
 
-pub(super) fn void(
+pub(super) fn void_sale(
     turn: &mut Turn,
     health: &Health,
     receipt: &ReceiptNumber,
     reason: VoidReason,
 ) -> Result<Answer> {
-    let record = turn.record_of_unvoided(receipt)?;
+    let standing = of_the_same_sale(turn, receipt, |_| Ok(true))?;
+    void(turn, health, &standing, reason)
+}
 
+pub(super) fn resolve_sale(
+    turn: &mut Turn,
+    health: &Health,
+    receipt: &ReceiptNumber,
+    settle: Settle,
+) -> Result<Answer> {
+    let mut open = of_the_same_sale(turn, receipt, |it| Ok(turn.shift()?.fault_of(it).is_some()))?;
+    open.extend(open.is_empty().then(|| receipt.clone()));
+    resolve(turn, health, &open, settle)
+}
+
+/// Those that are wanted, of the tickets that still stand.
+fn of_the_same_sale(
+    turn: &Turn,
+    receipt: &ReceiptNumber,
+    is_wanted: impl Fn(&ReceiptNumber) -> Result<bool>,
+) -> Result<Vec<ReceiptNumber>> {
+    let mut receipts: Vec<ReceiptNumber> = Vec::new();
+    for record in turn.whole_sale(turn.record_of_unvoided(receipt)?)? {
+        for other in record.event.new_receipts() {
+            receipts.extend((!turn.is_voided(other)? && is_wanted(other)?).then(|| other.clone()));
+        }
+    }
+    Ok(receipts)
+}
+
+/// All of these tickets of one sale, or none.
+pub(super) fn void(
+    turn: &mut Turn,
+    health: &Health,
+    receipts: &[ReceiptNumber],
+    reason: VoidReason,
+) -> Result<Answer> {
+    let records: Vec<Record> =
+        receipts.iter().map(|it| voidable(turn, it)).collect::<Result<_>>()?;
+    let first = receipts.first().ok_or(Refusal::NotVoidable)?.clone();
+    health.need_disk(DiskState::Low)?;
+    let held = listed(receipts.iter().filter(|it| may_still_come_out(turn, health, it)));
+    let warning = (!held.is_empty()).then(|| say!("voided-may-come-out", receipt = held));
+
+    let (mut refund, mut payment) = (Money::ZERO, Payment::Cash);
+    for (receipt, record) in receipts.iter().zip(records) {
+        let (amount, paid_by) = take_back(turn, receipt, record, reason)?;
+        (refund, payment) = (refund + amount, paid_by);
+    }
+    warning.iter().for_each(|warning| turn.warn(warning.clone()));
+    Ok(Answer::Void { receipt: first, receipts: receipts.to_vec(), refund, payment, warning })
+}
+
+/// The record that made it.
+fn voidable(turn: &Turn, receipt: &ReceiptNumber) -> Result<Record> {
+    let record = turn.record_of_unvoided(receipt)?;
     let seconds = turn.setup.rules.void_window_s;
     let mut recent = turn.shift()?.recent.iter();
     let is_late =
@@ -31,15 +85,18 @@ pub(super) fn void(
     if is_late && turn.shift()?.fault_of(receipt).is_none() {
         return Err(Refusal::VoidWindow { seconds }.into());
     }
-    health.need_disk(DiskState::Low)?;
-    let warning = may_still_come_out(turn, health, receipt)
-        .then(|| say!("voided-may-come-out", receipt = receipt));
+    Ok(record)
+}
 
-    let (refund, payment) = match record.event.clone() {
+fn take_back(
+    turn: &mut Turn,
+    receipt: &ReceiptNumber,
+    record: Record,
+    reason: VoidReason,
+) -> Result<(Money, Payment)> {
+    match record.event.clone() {
         Event::Sale(sale) => {
-            let refund =
-                refund_for_one_of(turn, &sale, turn.setup.tariff_of(&record, &sale.tariff))?;
-            let payment = sale.item.payment;
+            let (refund, payment) = (refund_for_one_of(turn, &record, &sale)?, sale.item.payment);
             // The money goes back on the line that took it, even if the next trip has begun.
             let void =
                 Event::Void(Void { receipt: receipt.clone(), item: sale.item, refund, reason });
@@ -47,37 +104,39 @@ pub(super) fn void(
                 (own.trip, own.line, own.stop) = (record.trip, record.line, record.stop);
                 (own.journey, own.service_date) = (record.journey, record.service_date);
             })?;
-            (refund, payment)
+            Ok((refund, payment))
         }
         Event::Penalty(it) => {
             let paid = (it.amount, it.payment);
-            penalty::void(turn, it, reason).map(|()| paid)?
+            penalty::void(turn, it, reason).map(|()| paid)
         }
-        _ => return Err(Refusal::NotVoidable.into()),
-    };
-    warning.iter().for_each(|warning| turn.warn(warning.clone()));
-    Ok(Answer::Void { receipt: receipt.clone(), refund, payment, warning })
+        _ => Err(Refusal::NotVoidable.into()),
+    }
 }
 
 pub(super) fn resolve(
     turn: &mut Turn,
     health: &Health,
-    receipt: &ReceiptNumber,
+    receipts: &[ReceiptNumber],
     settle: Settle,
 ) -> Result<Answer> {
-    turn.record_of_unvoided(receipt)?;
-    let is_open = turn.shift()?.fault_of(receipt).is_some();
-    // The printer's late word may get in just before the driver's, which then still stands.
-    if !is_open && !was_settled_by_the_printer(turn, receipt)? {
-        return Err(Refusal::NotUnknown(receipt.clone()).into());
-    }
-    match settle {
-        Settle::Reprint => copy(turn, health, receipt, Impression::Reprint),
-        Settle::Void => void(turn, health, receipt, VoidReason::NotPrinted),
-        Settle::Printed => {
-            turn.record(Event::Confirmation { receipt: receipt.clone() })?;
-            Ok(Answer::Noted)
+    for receipt in receipts {
+        turn.record_of_unvoided(receipt)?;
+        let is_open = turn.shift()?.fault_of(receipt).is_some();
+        // The printer's late word may get in just before the driver's, which then still stands.
+        if !is_open && !was_settled_by_the_printer(turn, receipt)? {
+            return Err(Refusal::NotUnknown(receipt.clone()).into());
         }
+    }
+    let mut each = receipts.iter();
+    match settle {
+        Settle::Void => void(turn, health, receipts, VoidReason::NotPrinted),
+        Settle::Reprint => {
+            each.try_fold(Answer::Noted, |_, it| copy(turn, health, it, Impression::Reprint))
+        }
+        Settle::Printed => each.try_fold(Answer::Noted, |noted, it| {
+            turn.record(Event::Confirmation { receipt: it.clone() }).map(|_| noted)
+        }),
     }
 }
 
@@ -88,13 +147,17 @@ pub(super) fn is_in_window(age: Option<TimeDelta>, window_s: u32) -> bool {
 
 /// What was paid, less what the remaining tickets would have cost. So the rounding stays
 /// right at each step, and voiding them all returns exactly the total.
-fn refund_for_one_of(turn: &Turn, sale: &Sale, tariff: &Tariff) -> Result<Money> {
-    let mut standing: u32 = 0;
-    for ticket in &sale.tickets {
-        standing += u32::from(!turn.is_voided(&ticket.receipt)?);
+fn refund_for_one_of(turn: &Turn, record: &Record, sale: &Sale) -> Result<Money> {
+    let mut standing = Money::ZERO;
+    for part in turn.whole_sale(record.clone())? {
+        let Event::Sale(Sale { item, tickets, .. }) = part.event else { continue };
+        for ticket in tickets {
+            standing += item.price * u32::from(!turn.is_voided(&ticket.receipt)?);
+        }
     }
-    let cost = |count: u32| sale.item.payment.total(sale.item.price * count, tariff.cash_rounding);
-    Ok(cost(standing) - cost(standing.saturating_sub(1)))
+    let rounding = turn.setup.tariff_of(record, &sale.tariff).cash_rounding;
+    let cost = |fares: Money| sale.item.payment.total(fares, rounding);
+    Ok(cost(standing) - cost(standing - sale.item.price))
 }
 
 fn was_settled_by_the_printer(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {

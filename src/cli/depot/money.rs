@@ -12,7 +12,7 @@ use crate::fare::Money;
 use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::say;
+use crate::support::text::{Dated, say};
 use crate::ticket::Tag;
 
 #[derive(Subcommand)]
@@ -132,7 +132,7 @@ pub(super) fn run(
         Command::Close { date } => {
             let through = depot.close_days(date, author)?;
             output.warn(&depot.doubts_on_closing(date, author.now)?);
-            output.say(&json!({ "closed": through }), &say!("days-closed", day = through))
+            output.say(&json!({ "closed": through }), &say!("days-closed", day = through.dated()))
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::network::{Feed, Import};
 use crate::support::error::{Context, Result};
 use crate::support::files::TextFile;
 use crate::support::input::parse_date;
-use crate::support::text::{Bilingual, Language, Phrase, phrase, say};
+use crate::support::text::{Bilingual, Dated, Language, Phrase, phrase, say};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {
@@ -141,7 +141,7 @@ fn show_preview(
 ) -> Result<()> {
     output.warn(warnings);
     let [changed, warned] = [changes, warnings].map(|list| in_words(list, output.language));
-    let lines: Vec<Bilingual> = [say!(heading, version = version, starts = starts)]
+    let lines: Vec<Bilingual> = [say!(heading, version = version, starts = starts.dated())]
         .into_iter()
         .chain(changes.iter().cloned())
         .collect();

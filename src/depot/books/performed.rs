@@ -64,11 +64,14 @@ impl<'a> Performed<'a> {
     }
 
     pub fn visits(self) -> Vec<Visit<'a>> {
-        let mut visits: Vec<Visit> = Vec::new();
+        let (mut visits, mut position) = (Vec::<Visit>::new(), None);
         for record in self.0.iter().filter(|record| record.stop.is_some()) {
             let stop = record.stop.as_deref();
             match &record.event {
-                Event::Stop(arrival) => add_arrival(&mut visits, record, arrival),
+                Event::Stop(arrival) => {
+                    let is_onward = position.replace(arrival.position) < Some(arrival.position);
+                    add_arrival(&mut visits, record, arrival, is_onward);
+                }
                 &Event::Trip { position, ref plan, .. } if visits.is_empty() => {
                     let (due_to_depart, arrived) =
                         (plan.as_ref().map(|it| it.departs), Some(record.at));
@@ -84,37 +87,76 @@ impl<'a> Performed<'a> {
                 _ if visits.is_empty() => visits.push(Visit { stop, ..Visit::default() }),
                 _ => {}
             }
+            position = position.or(visits.first().map(|it| it.position));
+            let boardings = record.event.boardings();
+            let here = visits.iter().position(|it| Some(it.position) == position);
             let place = match &record.event {
+                Event::Void(_) => visits.iter().rposition(|it| it.stop == stop && it.boardings > 0),
                 Event::Rejection(_) => visits.iter().rposition(|it| it.boardings > 0),
-                _ => visits.iter().rposition(|it| it.stop == stop),
+                _ => here,
             };
-            let last = visits.len() - 1;
-            visits[place.unwrap_or(last)].boardings += record.event.boardings();
+            visits[place.or(here).unwrap_or(0)].boardings += boardings;
         }
+        // A stop that was taken back was not served, unless someone got on there.
+        visits.retain(|it| Some(it.position) <= position || it.boardings > 0);
         visits
     }
 }
 
-fn add_arrival<'a>(visits: &mut Vec<Visit<'a>>, record: &'a Record, arrival: &Arrival) {
+fn add_arrival<'a>(
+    visits: &mut Vec<Visit<'a>>,
+    record: &'a Record,
+    arrival: &Arrival,
+    is_onward: bool,
+) {
     let before = |seconds: i64| record.at.checked_sub_signed(TimeDelta::try_seconds(seconds)?);
-    let taken_back = visits.split_off(visits.partition_point(|it| it.position <= arrival.position));
-    let boardings: i64 = taken_back.iter().map(|it| it.boardings).sum();
-    match (visits.last_mut(), arrival.left) {
-        (Some(last), _) if last.position == arrival.position => return last.boardings += boardings,
-        (Some(last), Some(left)) => {
-            last.departed = before(left.ago_s.into());
-            let due =
-                left.delay_s.and_then(|delay_s| before(delay_s.checked_add(left.ago_s.into())?));
-            last.due_to_depart = last.due_to_depart.or(due);
-        }
-        _ => {}
+    let place = visits.partition_point(|it| it.position < arrival.position);
+    if let (Some(last), Some(left)) = (visits[..place].last_mut(), arrival.left) {
+        last.departed = before(left.ago_s.into()).max(last.arrived);
     }
-    visits.push(Visit {
+    let visit = Visit {
         position: arrival.position,
         stop: record.stop.as_deref(),
         due_to_arrive: arrival.delay_s.and_then(before),
+        due_to_depart: arrival
+            .delay_s
+            .and_then(|delay_s| before(delay_s.checked_sub(arrival.wait_s)?)),
         arrived: (arrival.how != Reached::Unseen).then_some(record.at),
-        boardings,
         ..Visit::default()
-    });
+    };
+    match visits.get_mut(place).filter(|it| it.position == arrival.position) {
+        Some(known) if is_onward => *known = Visit { boardings: known.boardings, ..visit },
+        Some(_) => {}
+        None => visits.insert(place, visit),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stop_that_is_taken_back_keeps_its_passengers_and_is_otherwise_forgotten() {
+        let record = |(stop, event): (&str, &str)| {
+            let head =
+                r#""v":1,"unit":"1","series":"A000","seq":1,"at":"2026-12-18T08:00:00+01:00""#;
+            Record::parse(&format!(r#"{{{head},"stop":"{stop}","kind":{event}}}"#)).unwrap()
+        };
+        let count = r#""count","product":null,"free_travel":null,"boardings":1"#;
+        let records = [
+            ("A", r#""trip","direction":0,"position":0"#),
+            ("B", r#""stop","position":1,"number":0"#),
+            ("B", count),
+            ("A", r#""stop","position":0,"number":0"#),
+            ("B", r#""stop","position":1,"number":0,"delay_s":60,"wait_s":120"#),
+            ("B", count),
+            ("C", r#""stop","position":2,"number":0"#),
+            ("B", r#""stop","position":1,"number":0"#),
+        ]
+        .map(record);
+        let visits = Performed(&records).visits();
+        let counts: Vec<_> = visits.iter().map(|it| (it.stop.unwrap(), it.boardings)).collect();
+        assert_eq!(counts, [("A", 0), ("B", 2)]);
+        assert_eq!(visits[1].due_to_depart.unwrap().time().to_string(), "08:01:00");
+    }
 }

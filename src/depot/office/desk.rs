@@ -8,7 +8,7 @@ use crate::depot::books::{Entry, Holder, Kind, Post, Purse, PurseId, shares};
 use crate::depot::{Author, Depot};
 use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, Dated, say};
 use crate::ticket::{ReceiptNumber, Tag};
 
 /// Money for someone's debt, or the end of that debt without it.
@@ -123,7 +123,7 @@ impl Depot {
     /// From then on, whatever comes for these days is a correction on a later one.
     pub fn close_days(&self, through: NaiveDate, author: &Author) -> Result<NaiveDate> {
         if through > self.clock(author.now)?.day(author.now) {
-            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = through)));
+            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = through.dated())));
         }
         self.change(author, format_args!("closed the days up to {through}"), || {
             self.store.close_through(through)?;

@@ -9,7 +9,7 @@ use crate::depot::{Author, Depot};
 use crate::fare::{Fine, Moment, Settlement};
 use crate::record::Payment;
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::say;
+use crate::support::text::{Dated, say};
 use crate::ticket::Certificate;
 
 /// What a passenger brings to the counter that may lower the penalty.
@@ -33,7 +33,7 @@ impl Depot {
         let (tariffs, clock) = (self.tariffs()?, self.clock(author.now)?);
         let offence = tariffs.in_force(clock.start_of(day)).offence(offence)?.id.clone();
         if day > clock.day(author.now) {
-            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = day)));
+            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = day.dated())));
         }
         self.change(
             author,

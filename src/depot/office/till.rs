@@ -9,7 +9,7 @@ use crate::fare::{Money, Tariff};
 use crate::record::{DriverId, Payment};
 use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, Dated, say};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Series};
 
@@ -106,7 +106,10 @@ impl Depot {
             .map_or(Holder::clerk(&author.name), |id| Holder::new(Post::Inspector, Some(id)));
         let id = PurseId::of_day(&holder, day);
         let nothing = || {
-            Error::refused(Code::NothingOwed, say!("till-is-closed", holder = holder.id, day = day))
+            Error::refused(
+                Code::NothingOwed,
+                say!("till-is-closed", holder = holder.id, day = day.dated()),
+            )
         };
         self.change(
             author,

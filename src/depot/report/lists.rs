@@ -8,7 +8,7 @@ use crate::depot::Depot;
 use crate::depot::store::{Pass, TimetableRow};
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
-use crate::support::text::labels;
+use crate::support::text::{labels, say};
 use crate::support::textual::keywords;
 
 keywords! {
@@ -78,7 +78,9 @@ impl Depot {
             Row::plain([days, counts].concat())
         };
         let columns = labels!["starts", "ends", "state", "lines", "stops", "journeys"];
-        Ok(Table::new(columns, held.iter().rev().map(row).collect()))
+        let has_only_stops = held.is_empty() && !self.store.network()?.lines.is_empty();
+        let warnings = has_only_stops.then(|| say!("only-stop-lists")).into_iter().collect();
+        Ok(Table { warnings, ..Table::new(columns, held.iter().rev().map(row).collect()) })
     }
 
     pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {

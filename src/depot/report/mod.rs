@@ -19,7 +19,7 @@ use serde_json::Value;
 
 use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Bilingual, Label, Language, Phrase, phrase, say};
+use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, phrase, say};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
@@ -60,7 +60,7 @@ impl Period {
         if from > to {
             return Err(Error::bad_input(
                 Code::BadPeriod,
-                say!("bad-period", from = from, to = to),
+                say!("bad-period", from = from.dated(), to = to.dated()),
             ));
         }
         Ok(Self { from, to })
@@ -167,8 +167,8 @@ impl Cell {
                 format!("{}{}{}%", tenths / 10, language.word(phrase!("decimal-mark")), tenths % 10)
             }
             Self::Money(money) => money.spelled(),
-            Self::Day(day) => day.to_string(),
-            Self::Time(time) => time.format("%Y-%m-%d %H:%M").to_string(),
+            Self::Day(day) => day.dated().get(language).to_owned(),
+            Self::Time(time) => time.dated().get(language).to_owned(),
         }
     }
 
@@ -181,7 +181,7 @@ impl Cell {
             Self::Rate(_) => self.spelled(Language::En).into(),
             Self::Money(money) => money.to_string().into(),
             Self::Time(time) => time.to_rfc3339().into(),
-            Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(language).into(),
+            Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(Language::En).into(),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::fare::{Calendar, Moment, Tariff, TariffId};
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::release::Release;
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{Bilingual, Dated, listed, say};
 
 const CALENDAR_NOTICE: TimeDelta = TimeDelta::days(60);
 
@@ -66,7 +66,7 @@ impl Depot {
         let today = tariffs.in_force(now).clock.day(now);
         let last_day = self.calendar()?.runs_out(today);
         let calendar = (last_day - today <= CALENDAR_NOTICE)
-            .then(|| say!("calendar-runs-out", day = last_day));
+            .then(|| say!("calendar-runs-out", day = last_day.dated()));
         let year = today.year() + 1;
         let is_missing = today.month() == 12
             && tariffs.in_force(now).needs_a_version_each_year()

@@ -9,7 +9,7 @@ use crate::depot::{Author, Depot};
 use crate::fare::{LineName, Moment, Tariff};
 use crate::network::{Import, Network, Packed};
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{Bilingual, Dated, listed, say};
 
 const NOTICE: TimeDelta = TimeDelta::days(30);
 
@@ -28,7 +28,7 @@ impl Loaded {
         let fate = if self.is_unchanged {
             say!("timetable-unchanged")
         } else {
-            say!("timetable-starts", day = starts)
+            say!("timetable-starts", day = starts.dated())
         };
         Bilingual::join(&[counts, fate], " ")
     }
@@ -58,7 +58,7 @@ impl Depot {
         }
 
         let later = held.iter().filter(|it| it.starts > row.starts && it.id != row.id);
-        warnings.extend(later.map(|it| say!("timetable-follows", day = it.starts)));
+        warnings.extend(later.map(|it| say!("timetable-follows", day = it.starts.dated())));
         warnings.extend(self.timetable_warning(today)?);
         let (tariffs, network) = (self.tariffs()?, timetable.usual_outline(row.starts));
         let in_force = tariffs.in_force(author.now);
@@ -85,7 +85,10 @@ impl Depot {
             let held = self.store.timetables()?;
             let row =
                 held.iter().find(|it| it.starts == starts && starts > today).ok_or_else(|| {
-                    Error::refused(Code::UnknownTimetable, say!("unknown-timetable", day = starts))
+                    Error::refused(
+                        Code::UnknownTimetable,
+                        say!("unknown-timetable", day = starts.dated()),
+                    )
                 })?;
             self.store.remove_timetable(row.id)?;
             self.store.change_timetables(author.now).map(drop)
@@ -101,9 +104,9 @@ impl Depot {
         });
         Ok(gaps.next().filter(|ends| *ends - today <= NOTICE).map(|ends| {
             if ends < today {
-                say!("timetable-ran-out", day = ends)
+                say!("timetable-ran-out", day = ends.dated())
             } else {
-                say!("timetable-runs-out", day = ends)
+                say!("timetable-runs-out", day = ends.dated())
             }
         }))
     }

@@ -76,6 +76,7 @@ keywords! {
 
         // The bus.
         NoShift = "no-shift",
+OnBreak = "on-break",
         ShiftOpen = "shift-open",
         UnknownDriver = "unknown-driver",
         WrongPin = "wrong-pin",

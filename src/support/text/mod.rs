@@ -7,8 +7,9 @@ mod keys;
 use std::fmt::Display;
 use std::sync::LazyLock;
 
+use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime};
 use fluent_bundle::concurrent::FluentBundle;
-use fluent_bundle::{FluentArgs, FluentResource};
+use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::keys::{Label, Phrase, label, labels, phrase};
@@ -78,7 +79,17 @@ impl Language {
         let pattern = messages.get_message(key)?.value()?;
         let arguments: FluentArgs =
             blanks.iter().map(|(name, value)| (*name, value.worded(self))).collect();
-        Some(messages.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned())
+        let mut text =
+            messages.format_pattern(pattern, Some(&arguments), &mut Vec::new()).into_owned();
+        // A Hungarian date has a full stop of its own, which ends the sentence too.
+        for (_, value) in arguments.iter() {
+            if let FluentValue::String(value) = value
+                && value.ends_with('.')
+            {
+                text = text.replace(&format!("{value}."), value);
+            }
+        }
+        Some(text)
     }
 
     fn messages(self) -> &'static Messages {
@@ -154,6 +165,30 @@ impl<T: Display> Wording for T {
 impl Wording for Bilingual {
     fn worded(&self, language: Language) -> String {
         self.get(language).to_owned()
+    }
+}
+
+/// A day, or a time to the minute, as each language writes it: 2026.12.25. or 2026-12-25.
+pub(crate) trait Dated {
+    fn dated(&self) -> Bilingual;
+}
+
+impl Dated for NaiveDate {
+    fn dated(&self) -> Bilingual {
+        Bilingual { hu: self.format("%Y.%m.%d.").to_string(), en: self.to_string() }
+    }
+}
+
+impl Dated for NaiveDateTime {
+    fn dated(&self) -> Bilingual {
+        let day = self.date().dated();
+        Bilingual::from_fn(|language| format!("{} {}", day.get(language), self.format("%H:%M")))
+    }
+}
+
+impl Dated for DateTime<FixedOffset> {
+    fn dated(&self) -> Bilingual {
+        self.naive_local().dated()
     }
 }
 

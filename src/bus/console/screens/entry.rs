@@ -3,14 +3,13 @@
 use chrono::NaiveDateTime;
 
 use super::{Context, ask, dates, journeys, lists, pay};
-use crate::bus::console::keys::Key;
+use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
 use crate::bus::service::Request;
 use crate::bus::unit::{Choice, Command, SigningOn};
 use crate::fare::Money;
-use crate::network::Line;
-use crate::record::Payment;
-use crate::support::text::{Phrase, phrase, word};
+use crate::record::{DriverId, Payment};
+use crate::support::text::{Dated, Phrase, phrase, word};
 
 const LONGEST: usize = 20;
 
@@ -18,38 +17,45 @@ pub(in crate::bus::console) fn extended(typed: &str, with: char) -> String {
     typed.chars().chain([with]).take(LONGEST).collect()
 }
 
+pub(in crate::bus::console) fn takes_letters(field: &Field) -> bool {
+    use Field::*;
+    matches!(field, Driver | DriverAfterBreak | Line | Block | Inspector | Certificate { .. })
+}
+
 pub(super) fn panel(field: &Field, context: &Context) -> Panel {
     let typed = context.typed;
     let digit = |digit: u8| {
-        Some(Button::new(
-            Key::Digit(digit),
-            "",
-            Action::Type(extended(typed, (b'0' + digit).into())),
-        ))
+        Button::new(Key::Digit(digit), "", Action::Type(extended(typed, (b'0' + digit).into())))
     };
-    let back = match typed.char_indices().last() {
-        Some((last, _)) => Some(context.button(
+    let back = match (typed.char_indices().last(), field) {
+        (Some((last, _)), _) => Some(context.button(
             Key::Back,
             phrase!("key-erase"),
             Action::Type(typed[..last].to_owned()),
         )),
-        None => Some(context.back()).filter(|_| {
-            *field != Field::Driver && (*field != Field::Line || context.status.trip.is_some())
-        }),
+        (None, Field::Driver) => None,
+        (None, Field::PinAfterBreak(id))
+            if context.status.shift.iter().any(|it| it.driver == *id) =>
+        {
+            None
+        }
+        (None, Field::Line) if context.status.trip.is_none() => {
+            Some(context.button(Key::Back, phrase!("key-menu"), Action::Go(List::Menu.screen())))
+        }
+        (None, Field::Tendered(cart) | Field::PaperNumber(cart)) => {
+            Some(Button { action: Action::Go(Screen::Pay(cart.clone())), ..context.back() })
+        }
+        (None, _) => Some(context.back()),
     };
-    let enter =
-        submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
     let next = journeys::next_of_block(Key::Enter, context)
         .filter(|_| *field == Field::Line && typed.is_empty());
-    let [first, second, third] = extras(field, context);
-    #[rustfmt::skip]
-    let buttons = vec![
-        digit(7), digit(8), digit(9), first,
-        digit(4), digit(5), digit(6), second,
-        digit(1), digit(2), digit(3), third,
-        digit(0), back, None, next.or(Some(context.button(Key::Enter, phrase!("key-ok"), enter))),
-    ];
-    Panel { card: card(field, context), buttons, columns: 4 }
+    let enter = next.unwrap_or_else(|| {
+        let action =
+            submit(field, context).unwrap_or_else(|| Action::Complain(complaint(field, context)));
+        context.button(Key::Enter, phrase!("key-ok"), action)
+    });
+    let others = [back, star(field, context), Some(enter)].into_iter().flatten();
+    Panel::new(card(field, context), (0..=9).map(digit).chain(others))
 }
 
 fn complaint(field: &Field, context: &Context) -> String {
@@ -78,7 +84,8 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
         };
     }
     match field {
-        Field::Driver => with_hint!("enter-driver"),
+        Field::Driver | Field::DriverAfterBreak => with_hint!("enter-driver"),
+        Field::PinAfterBreak(_) => with_hint!("on-a-break"),
         Field::Pin(_) | Field::InspectorsPin(_) => with_hint!("enter-pin"),
         Field::Inspector => with_hint!("enter-inspector"),
         Field::Certificate { .. } => with_hint!("enter-certificate"),
@@ -98,7 +105,9 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
 fn card(field: &Field, context: &Context) -> Card {
     let typed = context.typed;
     let large = match (field, Money::parse_amount(typed)) {
-        (Field::Pin(_) | Field::InspectorsPin(_), _) => "*".repeat(typed.len()) + "_",
+        (Field::Pin(_) | Field::InspectorsPin(_) | Field::PinAfterBreak(_), _) => {
+            "*".repeat(typed.len()) + "_"
+        }
         (
             Field::Float { .. }
             | Field::Tendered(_)
@@ -113,15 +122,18 @@ fn card(field: &Field, context: &Context) -> Card {
     match field {
         Field::PassStart(pass) => {
             let read_as = match pass_starts(pass, context).as_slice() {
-                [only] => format!(": {only}"),
+                [only] => format!(": {}", lists::spelled_start(pass, *only, context)),
                 _ => String::new(),
             };
             card.line(format!("{}{read_as}", pass.name.get(context.language)))
         }
         Field::Time => dates::clock_time(typed, context.status.time.date_naive())
-            .map(spelled)
+            .map(|time| time.dated().get(context.language).to_owned())
             .into_iter()
             .fold(card, Card::line),
+        Field::PinAfterBreak(driver) => {
+            card.line(word!(context.language, "whose-pin", driver = driver))
+        }
         Field::Line => {
             let ended = context.status.resumable.iter().filter(|_| context.status.trip.is_none());
             ended
@@ -137,54 +149,29 @@ fn card(field: &Field, context: &Context) -> Card {
     }
 }
 
-fn extras(field: &Field, context: &Context) -> [Option<Button>; 3] {
-    if *field != Field::Line {
-        let copy = Action::Do(Command::Waybill, None);
-        let is_offered = *field == Field::Driver && context.status.has_waybill;
-        return [
-            is_offered.then(|| context.button(Key::Star, phrase!("key-waybill"), copy)),
-            None,
-            None,
-        ];
-    }
-    let menu = context.button(Key::Minus, phrase!("key-menu"), Action::Go(List::Menu.screen()));
-    if !context.atlas.network.lines.is_empty() {
-        return [
-            Some(menu),
-            Some(context.button(
-                Key::Plus,
-                phrase!("key-all-lines"),
-                Action::Go(List::Lines(String::new()).screen()),
-            )),
-            (!context.offers.is_empty() || !context.atlas.blocks.is_empty()).then(|| {
-                context.button(
-                    Key::Star,
-                    phrase!("key-journeys"),
-                    Action::Go(List::Journeys.screen()),
-                )
-            }),
-        ];
-    }
-    let letter = |key: Key, label: Phrase, step: isize| {
-        Some(context.button(key, label, Action::Type(with_next_letter(context.typed, step))))
+fn star(field: &Field, context: &Context) -> Option<Button> {
+    let (label, action) = match field {
+        Field::Driver if context.status.has_waybill => {
+            (phrase!("key-waybill"), Action::Do(Command::Waybill, None))
+        }
+        Field::PinAfterBreak(_) => {
+            (phrase!("key-other-driver"), Action::Go(Screen::Entry(Field::DriverAfterBreak)))
+        }
+        Field::Line if context.atlas.network.lines.is_empty() => {
+            (phrase!("key-letter-up"), Action::Type(with_next_letter(context.typed)))
+        }
+        Field::Line => (phrase!("key-journeys"), Action::Go(List::Journeys.screen())),
+        _ => return None,
     };
-    [
-        Some(menu),
-        letter(Key::Plus, phrase!("key-letter-up"), 1),
-        letter(Key::Star, phrase!("key-letter-down"), -1),
-    ]
+    Some(context.button(Key::Star, label, action))
 }
 
-/// Steps the letter after a line's number through none, A, B … Z.
-fn with_next_letter(typed: &str, step: isize) -> String {
-    let letters: Vec<Option<char>> = [None].into_iter().chain(('A'..='Z').map(Some)).collect();
-    let current =
+/// Steps the letter after a line's number through A, B … Z and none.
+fn with_next_letter(typed: &str) -> String {
+    let letter =
         typed.chars().last().filter(char::is_ascii_alphabetic).map(|it| it.to_ascii_uppercase());
-    let position = letters.iter().position(|letter| *letter == current).unwrap_or(0) as isize;
-    let stem = &typed[..typed.len() - usize::from(current.is_some())];
-    stem.chars()
-        .chain(letters[(position + step).rem_euclid(letters.len() as isize) as usize])
-        .collect()
+    let next = ('A'..='Z').find(|next| Some(*next) > letter);
+    typed[..typed.len() - usize::from(letter.is_some())].chars().chain(next).collect()
 }
 
 /// What Enter does; `None` while what is typed will not do.
@@ -192,23 +179,22 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
     let typed = context.typed;
     let amount = Money::parse_amount(typed).ok();
     let go = |field: Field| Action::Go(Screen::Entry(field));
+    let with_pin = |id: &DriverId, role: SigningOn| {
+        (!typed.is_empty())
+            .then(|| Action::Ask(Request::SignOn { id: id.clone(), pin: typed.to_owned(), role }))
+    };
     Some(match field {
         Field::Driver => go(Field::Pin(typed.parse().ok()?)),
-        Field::Pin(driver) => go(Field::Float {
-            driver: driver.clone(),
-            pin: (!typed.is_empty()).then(|| typed.to_owned())?,
-        }),
+        Field::Pin(id) => with_pin(id, SigningOn::ToTry)?,
+        Field::DriverAfterBreak => go(Field::PinAfterBreak(typed.parse().ok()?)),
+        Field::PinAfterBreak(id) => with_pin(id, SigningOn::AfterBreak)?,
         Field::Float { driver, pin } => {
             let float = amount.or(typed.is_empty().then_some(Money::ZERO))?;
             let role = SigningOn::ToDrive { float };
             Action::Ask(Request::SignOn { id: driver.clone(), pin: pin.clone(), role })
         }
         Field::Inspector => go(Field::InspectorsPin(typed.parse().ok()?)),
-        Field::InspectorsPin(id) => Action::Ask(Request::SignOn {
-            id: id.clone(),
-            pin: (!typed.is_empty()).then(|| typed.to_owned())?,
-            role: SigningOn::ToInspect,
-        }),
+        Field::InspectorsPin(id) => with_pin(id, SigningOn::ToInspect)?,
         &Field::Certificate { ref offence, confiscated } => Action::Do(
             Command::PenaltyNotice {
                 offence: offence.clone(),
@@ -217,13 +203,8 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
             },
             Some(Card::titled(context.word(phrase!("notice-given"))).large(typed)),
         ),
-        Field::Line => choose_line(context)?,
-        Field::Block => {
-            match lists::blocks_with(typed, context).find(|it| it.block.as_deref() == Some(typed)) {
-                Some(_) => ask(Command::Block { id: Some(typed.to_owned()) }),
-                None => Action::Go(List::Blocks(typed.to_owned()).screen()),
-            }
-        }
+        Field::Line => journeys::choose_line(context)?,
+        Field::Block => journeys::choose_block(context),
         Field::Tendered(cart) => {
             let paid = Cart { tendered: amount, payment: Payment::Cash, ..cart.clone() };
             let is_enough = amount? >= paid.total(context.choices.cash_rounding);
@@ -232,7 +213,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
         Field::PaperNumber(cart) => pay::sell(cart, Some(typed.parse().ok()?), context),
         Field::PassStart(pass) => match pass_starts(pass, context).as_slice() {
             [] => return None,
-            [only] => lists::check_pass(pass, only.clone()),
+            [only] => lists::check_pass(pass, *only),
             several => Action::Go(List::Starts(pass.clone(), several.to_vec()).screen()),
         },
         &Field::Counted { relief } if context.status.shift.as_ref()?.has_used_the_terminal => {
@@ -247,38 +228,20 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
         }
         Field::Time => {
             let time = dates::clock_time(typed, context.status.time.date_naive())?;
-            ask(Command::ConfirmTime { time: Some(spelled(time)) })
+            ask(Command::ConfirmTime { time: Some(time.to_string()) })
         }
     })
 }
 
-fn choose_line(context: &Context) -> Option<Action> {
-    let typed = context.typed;
-    if context.atlas.network.lines.is_empty() {
-        return (!typed.is_empty()).then(|| {
-            ask(Command::Trip { line: typed.to_owned(), direction: None, position: None })
-        });
-    }
-    Some(match lists::lines_numbered(typed, context).collect::<Vec<&Line>>()[..] {
-        [] => Action::Complain(word!(context.language, "unknown-line", line = typed)),
-        [line] => lists::after_line(line),
-        _ => Action::Go(List::Lines(typed.to_owned()).screen()),
-    })
-}
-
-fn pass_starts(pass: &Choice, context: &Context) -> Vec<String> {
+fn pass_starts(pass: &Choice, context: &Context) -> Vec<NaiveDateTime> {
     let now = context.status.time.naive_local();
     if pass.starts_by_the_minute {
-        return dates::start_time(context.typed, now).map(spelled).into_iter().collect();
+        return dates::start_time(context.typed, now).into_iter().collect();
     }
     dates::starts(context.typed, now.date(), pass.needs_year)
-        .iter()
-        .map(ToString::to_string)
+        .into_iter()
+        .map(NaiveDateTime::from)
         .collect()
-}
-
-fn spelled(time: NaiveDateTime) -> String {
-    time.format("%Y-%m-%d %H:%M").to_string()
 }
 
 #[cfg(test)]
@@ -286,11 +249,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_lines_letter_steps_both_ways() {
-        assert_eq!(
-            [("8", 1), ("8A", 1), ("8A", -1), ("8", -1)]
-                .map(|(typed, step)| with_next_letter(typed, step)),
-            ["8A", "8B", "8", "8Z"]
-        );
+    fn a_lines_letter_steps_round() {
+        assert_eq!(["8", "8a", "8Z"].map(with_next_letter), ["8A", "8B", "8"]);
     }
 }

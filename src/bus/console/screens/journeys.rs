@@ -1,18 +1,21 @@
-//! The timetable on the driver's screen: the journey to start, and how the bus keeps time.
+//! Choosing what to drive: a block, a journey, or a line with its direction and stop.
 
-use super::{Context, ask};
-use crate::bus::console::keys::Key;
-use crate::bus::console::panel::{Action, Button};
+use super::{Contents, Context, Item, ask, item};
+use crate::bus::console::input::Key;
+use crate::bus::console::panel::{Action, Button, Field, List, Look, Screen};
 use crate::bus::unit::{Command, Offered};
 use crate::network::{Direction, Line};
 use crate::support::text::{Language, phrase, word};
 
-/// `07:40 8A Dózsaváros`
-pub(super) fn label(offer: &Offered) -> String {
-    format!("{} {} {}", offer.departs.format("%H:%M"), offer.line, offer.headsign)
+/// The last two places of the list of journeys are for other things.
+const OFFERS_LISTED: usize = 7;
+
+/// `07:40 (8A) Dózsaváros`
+fn label(offer: &Offered) -> String {
+    format!("{}\u{a0}({}) {}", offer.departs.format("%H:%M"), offer.line, offer.headsign)
 }
 
-pub(super) fn start(offer: &Offered) -> Action {
+fn start(offer: &Offered) -> Action {
     ask(Command::Journey {
         id: Some(offer.journey.to_string()),
         departs: Some(offer.departs.to_rfc3339()),
@@ -22,16 +25,118 @@ pub(super) fn start(offer: &Offered) -> Action {
 /// For a driver who is signed on to a block.
 pub(super) fn next_of_block(key: Key, context: &Context) -> Option<Button> {
     let offer = context.offers.first().filter(|_| context.status.block.is_some())?;
-    Some(Button::new(key, label(offer), start(offer)))
+    Some(Button::new(key, label(offer), start(offer)).looking(Look::Main))
 }
 
 /// The same line, outside the timetable.
-pub(super) fn way_back(context: &Context) -> Option<(String, Action)> {
+pub(super) fn way_back(context: &Context) -> Option<Item> {
     let trip = context.status.trip.as_ref()?;
     let (direction, headsign) = trip.way_back.as_ref()?;
     let back =
         Command::Trip { line: trip.line.to_string(), direction: Some(*direction), position: None };
-    Some((word!(context.language, "key-return", headsign = headsign), ask(back)))
+    item(word!(context.language, "key-return", headsign = headsign), ask(back))
+}
+
+pub(super) fn offers(context: &Context) -> Contents {
+    let mut items: Vec<Option<Item>> =
+        context.offers.iter().map(|it| item(label(it), start(it))).collect();
+    items.resize_with(OFFERS_LISTED, || None);
+    let all_lines =
+        || context.item(phrase!("key-all-lines"), Action::Go(List::Lines(String::new()).screen()));
+    items.push(way_back(context).or_else(all_lines));
+    items.push(context.item(phrase!("key-block"), Action::Go(Screen::Entry(Field::Block))));
+    (phrase!("choose-journey"), items)
+}
+
+pub(super) fn blocks(typed: &str, context: &Context) -> Contents {
+    let block = |first: &Offered| {
+        let id = first.block.as_deref()?;
+        item(format!("{id}: {}", label(first)), ask(Command::Block { id: Some(id.to_owned()) }))
+    };
+    // A keypad has no letters, so a block is found by any part of its name.
+    let is_meant = |it: &&Offered| {
+        it.block.as_ref().is_some_and(|id| id.to_uppercase().contains(&typed.to_uppercase()))
+    };
+    let leave = context
+        .status
+        .block
+        .iter()
+        .map(|_| context.item(phrase!("key-no-block"), ask(Command::Block { id: None })));
+    (
+        phrase!("enter-block"),
+        leave.chain(context.atlas.blocks.iter().filter(is_meant).map(block)).collect(),
+    )
+}
+
+pub(super) fn choose_block(context: &Context) -> Action {
+    let typed = context.typed.to_owned();
+    let is_known = context.atlas.blocks.iter().any(|it| it.block.as_deref() == Some(&typed));
+    if is_known {
+        ask(Command::Block { id: Some(typed) })
+    } else {
+        Action::Go(List::Blocks(typed).screen())
+    }
+}
+
+pub(super) fn lines(number: &str, context: &Context) -> Contents {
+    let line = |it: &Line| item(format!("{}: {}", it.name, it.title), after_line(it));
+    (phrase!("enter-line"), lines_numbered(number, context).map(line).collect())
+}
+
+pub(super) fn choose_line(context: &Context) -> Option<Action> {
+    let typed = context.typed;
+    if context.atlas.network.lines.is_empty() {
+        return (!typed.is_empty()).then(|| begin(typed, None));
+    }
+    Some(match lines_numbered(typed, context).collect::<Vec<&Line>>()[..] {
+        [] => Action::Complain(word!(context.language, "unknown-line", line = typed)),
+        [line] => after_line(line),
+        _ => Action::Go(List::Lines(typed.to_owned()).screen()),
+    })
+}
+
+/// For 8: the lines 8, 8A and 8Y, but not 80.
+fn lines_numbered<'a>(
+    typed: &str,
+    context: &Context<'a>,
+) -> impl Iterator<Item = &'a Line> + use<'a> {
+    let typed = typed.to_uppercase();
+    context.atlas.network.lines.iter().filter(move |line| {
+        let rest = line.name.as_str().strip_prefix(&typed);
+        typed.is_empty() || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+    })
+}
+
+fn after_line(line: &Line) -> Action {
+    match line.directions.len() {
+        0 => begin(line.name.as_str(), None),
+        1 => Action::Go(List::Stops(line.clone(), 0).screen()),
+        _ => Action::Go(List::Directions(line.clone()).screen()),
+    }
+}
+
+pub(super) fn directions(line: &Line, context: &Context) -> Contents {
+    let direction = |at: usize| {
+        item(direction_label(line, at, context), Action::Go(List::Stops(line.clone(), at).screen()))
+    };
+    (phrase!("choose-direction"), (0..line.directions.len()).map(direction).collect())
+}
+
+pub(super) fn stops(line: &Line, direction: usize, context: &Context) -> Contents {
+    let stops = line
+        .directions
+        .get(direction)
+        .into_iter()
+        .flat_map(|it| context.atlas.network.stops_of(it));
+    let items = stops
+        .enumerate()
+        .map(|(at, stop)| item(&stop.name, begin(line.name.as_str(), Some((direction, at)))));
+    (phrase!("choose-stop"), items.collect())
+}
+
+fn begin(line: &str, direction_and_stop: Option<(usize, usize)>) -> Action {
+    let (direction, position) = direction_and_stop.unzip();
+    ask(Command::Trip { line: line.to_owned(), direction, position })
 }
 
 /// `3 min late`
@@ -44,7 +149,7 @@ pub(in crate::bus::console) fn punctuality(delay_s: i64, language: Language) -> 
 }
 
 /// Its headsign and, where an earlier one of the line has that too, the first stop that sets it apart.
-pub(super) fn direction_label(line: &Line, at: usize, context: &Context) -> String {
+fn direction_label(line: &Line, at: usize, context: &Context) -> String {
     let own = &line.directions[at];
     let Some(twin) = line.directions[..at].iter().find(|it| it.headsign == own.headsign) else {
         return own.headsign.clone();

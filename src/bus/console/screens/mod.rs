@@ -1,21 +1,26 @@
 //! Each screen as a function of the service's view and what has been typed.
 
-mod cards;
 mod dates;
 mod entry;
 mod home;
 mod journeys;
 mod lists;
+mod menu;
+mod outcomes;
+mod passengers;
 mod pay;
 mod questions;
+mod voiding;
 
-pub(super) use cards::{failure, latest_verdict, outcome, verdict_card};
-pub(super) use entry::extended;
+pub(super) use entry::{extended, takes_letters};
+pub(super) use journeys::punctuality;
+pub(super) use outcomes::{failure, outcome};
+pub(super) use passengers::verdict_card;
 
-use super::keys::Key;
-use super::panel::{Action, Button, Card, Panel, Screen};
+use super::input::Key;
+use super::panel::{Action, Aside, Button, Card, Look, Panel, Screen};
 use crate::bus::service::{Atlas, Request};
-use crate::bus::unit::{Choices, Command, Offered, Status};
+use crate::bus::unit::{Choices, Command, Offered, Shown, Status};
 use crate::fare::Verdict;
 use crate::support::text::{Language, Phrase, phrase};
 
@@ -28,38 +33,59 @@ pub(super) struct Context<'a> {
     pub offers: &'a [Offered],
     pub typed: &'a str,
     pub notice: Option<&'a Card>,
+    pub is_notice_money: bool,
+    /// Nobody has scanned since.
+    pub is_notice_latest: bool,
 }
 
-pub(super) fn panel(screen: &Screen, context: &Context) -> Panel {
-    let mut panel = match screen {
-        Screen::Home => return home::panel(context),
-        Screen::Waiting => Panel::new(Card::titled(context.word(phrase!("waiting"))), 1, []),
+/// With a `choice`, the driver is asked about those passengers first.
+///
+/// `+` and `−` belong to the passengers at the reader, on every screen, and no other key depends
+/// on a verdict. So a scan never changes what a key does.
+pub(super) fn panel(screen: &Screen, choice: Option<&[Shown]>, context: &Context) -> Panel {
+    let mut panel =
+        choice.map_or_else(|| own_panel(screen, context), |it| passengers::choice(it, context));
+    match context.notice.filter(|notice| **notice != panel.card) {
+        Some(money) if context.is_notice_money => panel.banner = Some(money.in_brief()),
+        Some(failure) if failure.tone == Some(Verdict::Refuse) && *screen != Screen::Home => {
+            (panel.card.tone, panel.card.lines) = (failure.tone, failure.lines.clone());
+        }
+        _ => {}
+    }
+    panel.queue = passengers::queue(context);
+    panel.buttons.extend(passengers::buttons(context));
+    panel.buttons.push(language_button(context.language));
+    panel
+}
+
+fn own_panel(screen: &Screen, context: &Context) -> Panel {
+    match screen {
+        Screen::Home => home::panel(context),
+        Screen::Waiting => Panel::new(Card::titled(context.word(phrase!("waiting"))), []),
         Screen::Entry(field) => entry::panel(field, context),
         Screen::List { list, page } => lists::panel(list, *page, context),
         Screen::Pay(cart) => pay::panel(cart, context),
         &Screen::ConfirmCount { counted, card_total, relief } => {
-            questions::confirm_count(counted, card_total, relief, context)
+            menu::confirm_count(counted, card_total, relief, context)
         }
         &Screen::Summary { expected, counted, difference } => {
-            questions::summary([expected, counted, difference], context)
+            menu::summary([expected, counted, difference], context)
         }
-        Screen::ClockQuestion => questions::clock(context),
-        Screen::PrintQuestion(receipt) => questions::print(receipt, context),
-    };
-    if let Some(failure) = context.notice.filter(|notice| notice.tone == Some(Verdict::Refuse)) {
-        (panel.card.tone, panel.card.lines) = (failure.tone, failure.lines.clone());
+        Screen::SoFar => menu::so_far(context),
+        Screen::Prompt(question) => questions::prompt(question, context),
+        Screen::Answering(question) => questions::answers(question, context),
     }
-    panel
 }
 
 pub(super) fn disconnected(language: Language) -> Panel {
-    Panel::new(
-        Card::titled(language.word(phrase!("service-down")))
-            .line(language.word(phrase!("reconnecting")))
-            .toned(Verdict::Refuse),
-        1,
-        [],
-    )
+    let card = Card::titled(language.word(phrase!("service-down")))
+        .line(language.word(phrase!("reconnecting")));
+    Panel::new(card.toned(Verdict::Refuse), [language_button(language)])
+}
+
+fn language_button(language: Language) -> Button {
+    let other = language.other().word(phrase!("language-name"));
+    Button::new(Key::Slash, other, Action::Aside(Aside::SwitchLanguage)).looking(Look::Quiet)
 }
 
 impl Context<'_> {
@@ -68,12 +94,35 @@ impl Context<'_> {
     }
 
     fn button(&self, key: Key, label: Phrase, action: Action) -> Button {
-        Button::new(key, self.word(label), action)
+        let look = match key {
+            Key::Enter => Look::Main,
+            Key::Back => Look::Quiet,
+            _ => Look::Plain,
+        };
+        Button::new(key, self.word(label), action).looking(look)
     }
 
     fn back(&self) -> Button {
         self.button(Key::Back, phrase!("key-back"), Action::Go(Screen::Home))
     }
+
+    fn item(&self, label: Phrase, action: Action) -> Option<Item> {
+        item(self.word(label), action)
+    }
+}
+
+/// A button of a list, which has no key yet.
+struct Item {
+    label: String,
+    action: Action,
+    look: Look,
+}
+
+/// The message that titles a list, and its items. `None` keeps a number free.
+type Contents = (Phrase, Vec<Option<Item>>);
+
+fn item(label: impl Into<String>, action: Action) -> Option<Item> {
+    Some(Item { label: label.into(), action, look: Look::Plain })
 }
 
 fn ask(command: Command) -> Action {

@@ -1,105 +1,117 @@
 //! Taking the money. Only Enter sells, so no other key can do so by bouncing.
 
 use super::Context;
-use super::cards::sold;
-use crate::bus::console::keys::Key;
-use crate::bus::console::panel::{Action, Button, Card, Cart, Field, Panel, Screen};
-use crate::bus::unit::{Command, Purchase};
+use super::outcomes::{counted, sold, unbroken};
+use crate::bus::console::input::Key;
+use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Look, Panel, Screen};
+use crate::bus::service::Bill;
+use crate::bus::unit::{Choice, Command, Purchase};
 use crate::fare::Money;
 use crate::record::Payment;
-use crate::support::text::{Phrase, phrase, word};
+use crate::support::text::{phrase, word};
 
+const TICKET_KEYS: usize = 3;
 /// On the keys from 4 to 9, which no ticket uses.
 const NOTES: [i64; 6] = [500, 1_000, 2_000, 5_000, 10_000, 20_000];
 
+/// Each adds a ticket to the cart.
+pub(super) fn ticket_buttons(cart: &Cart, context: &Context) -> Vec<Button> {
+    let tickets = &context.choices.tickets;
+    let button = |(digit, ticket): (u8, &Choice)| {
+        let key = Key::Digit(digit);
+        if usize::from(digit) == TICKET_KEYS && tickets.len() > TICKET_KEYS {
+            return context.button(
+                key,
+                phrase!("key-more-tickets"),
+                Action::Go(List::Tickets(cart.clone()).screen()),
+            );
+        }
+        let label = format!("{} {}", unbroken(ticket.price), ticket.name.get(context.language));
+        let look = if ticket.is_valid_here { Look::Plain } else { Look::NotValidHere };
+        Button::new(key, label, Action::Go(Screen::Pay(cart.with(ticket)))).looking(look)
+    };
+    let has_room = cart.tickets.len() < Purchase::MOST_TICKETS as usize;
+    (1..).zip(tickets).take(if has_room { TICKET_KEYS } else { 0 }).map(button).collect()
+}
+
 pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
-    let total = cart.total(context.choices.cash_rounding);
+    let bill = cart.bill(context.choices.cash_rounding);
     let with = |changed: Cart| Action::Go(Screen::Pay(changed));
-    let note = |at: usize| {
-        let note = Money::forints(NOTES[at]);
-        let paid = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
-        (note >= total)
-            .then(|| Button::new(Key::Digit(at as u8 + 4), format!("{note} Ft"), with(paid)))
+    let notes = (4..).zip(NOTES.map(Money::forints)).filter(|(_, note)| *note >= bill.total).map(
+        |(digit, note)| {
+            let paid = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
+            Button::new(Key::Digit(digit), unbroken(note), with(paid))
+        },
+    );
+    let other = if cart.payment == Payment::Cash { Payment::Card } else { Payment::Cash };
+    let back = match &cart.tickets[..] {
+        [earlier @ .., _] if !earlier.is_empty() => context.button(
+            Key::Back,
+            phrase!("key-one-fewer"),
+            with(Cart { tickets: earlier.to_vec(), ..cart.clone() }),
+        ),
+        _ => context.back(),
     };
-    let count = |key: Key, label: Phrase, count: u32| {
-        (1..=Purchase::MOST_TICKETS)
-            .contains(&count)
-            .then(|| context.button(key, label, with(Cart { count, ..cart.clone() })))
+    let enter = if context.status.printer.works() {
+        context.button(Key::Enter, phrase!("key-sell"), sell(cart, None, context))
+    } else {
+        context.button(
+            Key::Enter,
+            phrase!("key-paper-ticket"),
+            Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
+        )
     };
-    let (other_label, other) = match cart.payment {
-        Payment::Cash => (phrase!("payment-card"), Payment::Card),
-        Payment::Card => (phrase!("payment-cash"), Payment::Cash),
-    };
-    let buttons = vec![
-        note(0),
-        note(1),
-        note(2),
-        count(Key::Plus, phrase!("key-one-more"), cart.count + 1),
-        note(3),
-        note(4),
-        note(5),
-        count(Key::Minus, phrase!("key-one-fewer"), cart.count - 1),
-        Some(context.button(
+    let others = [
+        context.button(
             Key::Digit(0),
             phrase!("key-other-amount"),
             Action::Go(Screen::Entry(Field::Tendered(cart.clone()))),
-        )),
-        Some(context.button(
+        ),
+        context.button(
             Key::Star,
-            other_label,
+            other.phrase(),
             with(Cart { payment: other, tendered: None, ..cart.clone() }),
-        )),
-        Some(context.back()),
-        Some(if context.status.printer.works() {
-            context.button(Key::Enter, phrase!("key-sell"), sell(cart, None, context))
-        } else {
-            context.button(
-                Key::Enter,
-                phrase!("key-paper-ticket"),
-                Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
-            )
-        }),
+        ),
+        back,
+        enter,
     ];
-    Panel { card: card(cart, total, context), buttons, columns: 4 }
+    Panel::new(
+        card(cart, bill, context),
+        ticket_buttons(cart, context).into_iter().chain(notes).chain(others),
+    )
 }
 
-fn card(cart: &Cart, total: Money, context: &Context) -> Card {
-    let what = format!("{} × {}", cart.count, cart.ticket.name.get(context.language));
-    match (cart.payment, cart.tendered.filter(|tendered| *tendered >= total)) {
-        (Payment::Card, _) => Card::titled(context.word(phrase!("pay-by-card")))
-            .large(total.spelled())
-            .line(what)
-            .line(context.word(phrase!("card-hint"))),
-        (Payment::Cash, None) => Card::titled(context.word(phrase!("to-pay")))
-            .large(total.spelled())
-            .line(what)
-            .line(context.word(phrase!("not-sold-yet"))),
-        (Payment::Cash, Some(tendered)) => Card::titled(context.word(phrase!("change-to-come")))
-            .large((tendered - total).spelled())
-            .line(what)
-            .line(word!(
-                context.language,
-                "paid-with",
-                total = total.spelled(),
-                tendered = tendered.spelled()
-            ))
-            .line(context.word(phrase!("not-sold-yet"))),
-    }
+fn card(cart: &Cart, Bill { total, change, .. }: Bill, context: &Context) -> Card {
+    let (title, large, paid, hint) =
+        match (cart.payment, cart.tendered(context.choices.cash_rounding)) {
+            (Payment::Card, _) => (phrase!("pay-by-card"), total, None, phrase!("card-hint")),
+            (Payment::Cash, None) => (phrase!("to-pay"), total, None, phrase!("not-sold-yet")),
+            (Payment::Cash, Some(tendered)) => {
+                let paid = word!(
+                    context.language,
+                    "paid-with",
+                    total = total.spelled(),
+                    tendered = tendered.spelled()
+                );
+                (phrase!("change-to-come"), change, Some(paid), phrase!("not-sold-yet"))
+            }
+        };
+    let what = counted(cart.tickets.iter().map(|ticket| &ticket.name), context.language).join(", ");
+    let card = Card::titled(context.word(title)).large(large.spelled()).line(what);
+    paid.into_iter().chain([context.word(hint)]).fold(card, Card::line)
 }
 
 /// The change goes up at once, so that the driver counts it while the ticket prints.
 pub(super) fn sell(cart: &Cart, paper_number: Option<u32>, context: &Context) -> Action {
-    let total = cart.total(context.choices.cash_rounding);
-    // A note chosen before the count went up past it is forgotten, as the screen shows.
-    let tendered = cart.tendered.filter(|tendered| *tendered >= total);
+    let (rounding, mut ids) =
+        (context.choices.cash_rounding, cart.tickets.iter().map(|it| it.id.clone()));
+    let first = Purchase::cash(&ids.next().unwrap_or_default(), 1);
     let purchase = Purchase {
+        also: ids.collect(),
         payment: cart.payment,
-        tendered,
+        tendered: cart.tendered(rounding),
         paper_number,
-        ..Purchase::cash(&cart.ticket.id, cart.count)
+        ..first
     };
-    Action::Do(
-        Command::Sell(purchase),
-        Some(sold(total, tendered.unwrap_or(total) - total, context.language)),
-    )
+    Action::Do(Command::Sell(purchase), Some(sold(cart.bill(rounding), context.language)))
 }

@@ -62,7 +62,7 @@ enum Stroke {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Keyboard {
+pub(crate) struct Keyboard {
     modifiers: Vec<KeyCode>,
     /// A character's number, which is being typed on the keypad with Alt held.
     number: Option<u8>,
@@ -80,6 +80,17 @@ impl Keyboard {
             }
             None => Vec::new(),
         }
+    }
+
+    /// For keys that may be a person's too: what each types, at once.
+    pub fn character(&mut self, key: KeyCode, is_down: bool) -> Option<u8> {
+        let stroke = self.stroke(key, is_down)?;
+        self.strokes.push(stroke);
+        let typed = self.typed().pop();
+        if typed == Some(b'\r') || self.strokes.len() > STROKES_KEPT {
+            self.strokes.clear();
+        }
+        typed
     }
 
     /// How long a silence ends the read in hand; `None` with nothing in hand.

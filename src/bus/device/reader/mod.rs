@@ -13,7 +13,7 @@ use std::time::Duration;
 use evdev::{EventStream, EventSummary};
 use tokio::time::{Instant, sleep, timeout};
 
-use self::keyboard::Keyboard;
+pub(crate) use self::keyboard::Keyboard;
 use self::ssi::{Ssi, Step};
 use self::ssi_commands::{Commands, Outgoing};
 use self::text_mode::{TextMode, barcodes_in};

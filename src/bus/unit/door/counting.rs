@@ -9,7 +9,7 @@ use crate::bus::unit::turn::Turn;
 use crate::fare::{Claim, Product, Tariff};
 use crate::record::{Event, Medium};
 use crate::support::error::{Error, Result};
-use crate::support::text::say;
+use crate::support::text::{Dated, say};
 
 /// Without a start the driver has read the dates, and only the line is checked here.
 pub(in crate::bus::unit) fn paper_pass(
@@ -55,7 +55,9 @@ pub(in crate::bus::unit) fn paper_pass(
             let window = tariff.window(product, start, None)?;
             let claim = Claim { product, window, for_line: None, companion: None };
             let day = tariff.clock.day(start);
-            tariff.check(claim, boarding(turn, trip)).adding(say!("start-taken-as", day = day))
+            tariff
+                .check(claim, boarding(turn, trip))
+                .adding(say!("start-taken-as", day = day.dated()))
         }
     };
     let shown = shown(turn, ruling.clone(), Some(&product.id));

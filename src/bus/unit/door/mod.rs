@@ -25,7 +25,7 @@ use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::Barcode;
 
-const VERDICTS_KEPT: usize = 4;
+const VERDICTS_KEPT: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Door {
@@ -138,7 +138,12 @@ impl Door {
             );
         }
         self.verdicts.push_front(shown);
-        self.verdicts.truncate(VERDICTS_KEPT);
+        if self.verdicts.len() > VERDICTS_KEPT {
+            // A run of greens must not push out someone on whom the driver has yet to decide.
+            let settled = self.verdicts.iter().rposition(|it| !it.can_be_overruled());
+            self.verdicts
+                .remove(settled.filter(|at| *at >= VERDICTS_KEPT / 2).unwrap_or(VERDICTS_KEPT));
+        }
         Ok(())
     }
 }

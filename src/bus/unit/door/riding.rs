@@ -85,7 +85,7 @@ pub(super) fn story_of(turn: &Turn, boarded: &Boarded) -> Bilingual {
     let mut when = turn.tariff().clock.spelled(time_of(turn, boarded));
     if let Some(id) = boarded.stop.as_deref() {
         let stop = turn.setup.reference.timetable(turn.time.likely).stop(id);
-        when = format!("{when}, {}", stop.map_or(id, |stop| &stop.name));
+        when = Bilingual::join(&[when, stop.map_or(id, |stop| &stop.name).into()], ", ");
     }
     match boarded.how {
         How::Shown | How::Stamped => say!("stamped-at", when = when),

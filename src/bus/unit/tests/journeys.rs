@@ -55,6 +55,12 @@ fn a_block_offers_each_journey_after_the_last_however_late_and_through_a_restart
     bus.trip("3");
     bus.restart();
     assert_eq!(bus.offered()[..2], ["4-0740", "1-0820"]);
+    bus.schedule
+        .journeys
+        .iter_mut()
+        .filter(|it| &*it.id == "4-0720")
+        .for_each(|it| it.id = "renamed".into());
+    assert_eq!(bus.offered()[0], "4-0740");
     let last = bus.journal.len();
     bus.journey(None);
     let record = bus.journal[last..].iter().find(|it| it.journey.is_some()).unwrap();
@@ -100,7 +106,7 @@ fn an_early_bus_is_told_to_wait_and_its_delay_follows_it_along_the_road() {
     bus.journey(Some("1-0800"));
     let (first, second) = (bus.stop_at("101"), bus.stop_at("102"));
     assert_eq!(bus.stand(first, 60).delay_s, Some(-29 * 60));
-    assert!(bus.status().alerts[0].en.contains("do not leave before 08:00"));
+    assert_eq!(bus.status().trip.unwrap().wait_until.unwrap().time().to_string(), "08:00:00");
     assert_eq!(bus.stand(first, 30 * 60).wait_until, None);
     for step in 1..=100 {
         bus.stand(first.towards(second, f64::from(step) / 200.0), 1);
@@ -126,6 +132,9 @@ fn nobody_is_refused_for_the_zone_where_the_stop_is_in_doubt() {
     assert_eq!(bus.pass_gets(), "wrong-zone");
     bus.wait(60);
     assert_eq!(bus.pass_gets(), "accept", "with no fix");
+    bus.stand(bus.stop_at("104"), 3);
+    bus.obey(Command::Stop { by: -1 }).unwrap();
+    assert_eq!(bus.pass_gets(), "accept", "where the key and GPS disagree");
     bus.stand(station, 1);
     assert_eq!(bus.pass_gets(), "wrong-zone");
     bus.stand(Position { longitude: station.longitude + 0.02, ..station }, 5);

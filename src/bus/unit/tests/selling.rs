@@ -156,3 +156,25 @@ fn the_waybill_has_the_drivers_penalty_in_the_cash_and_cards_apart_over_midnight
     let tag = bus.journal.last().unwrap().shift.unwrap().to_string();
     insta::assert_snapshot!(bus.last_page().replace(&tag, "TAG"));
 }
+
+#[test]
+fn a_basket_is_rounded_once_answers_a_repeat_whole_and_is_voided_to_the_forint() {
+    let odd = shipped("veszprem").replace("= 330", "= 333");
+    let mut bus = Bench::on_line(&[&odd], "8");
+    let dog = bus.unit.choices(bus.reading).tickets[1].id.clone();
+    let (tendered, request_id) = (Some(Money::forints(1_000)), Some("r".to_owned()));
+    let basket = Purchase { also: vec![dog], tendered, request_id, ..singles(1) };
+    let sold = bus.obey(Command::Sell(basket.clone())).unwrap();
+    assert_eq!(bus.obey(Command::Sell(basket)).unwrap(), sold);
+    let Answer::Sale { total, change, tickets, .. } = sold else { panic!() };
+    assert_eq!(([total, change], tickets.len()), (forints([665, 335]), 2));
+
+    let void =
+        Command::VoidSale { receipt: tickets[1].receipt.clone(), reason: VoidReason::Mistake };
+    let Ok(Answer::Void { refund, .. }) = bus.obey(void) else { panic!() };
+    assert_eq!([refund, bus.totals().expected_cash(Money::ZERO)], forints([665, 0]));
+    assert_eq!(
+        bus.refusal(Command::Sell(Purchase { also: vec!["monthly".into()], ..singles(1) })),
+        "not-sold-on-board"
+    );
+}

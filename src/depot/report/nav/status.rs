@@ -8,7 +8,7 @@ use crate::depot::report::{Cell, Period, Row, Table};
 use crate::depot::store::NavRow;
 use crate::fare::{Moment, Percent};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, labels, say};
+use crate::support::text::{Bilingual, Dated, labels, say};
 use crate::support::textual::keywords;
 
 /// VAT act, 257/G. §.
@@ -90,7 +90,7 @@ impl Depot {
 
     pub(in crate::depot::report) fn nav_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
         let days = self.days_due_at_nav(now)?;
-        Ok(days.first().map(|first| say!("nav-days-due", count = days.len(), day = first)))
+        Ok(days.first().map(|first| say!("nav-days-due", count = days.len(), day = first.dated())))
     }
 
     pub(super) fn days_due_at_nav(&self, now: Moment) -> Result<Vec<NaiveDate>> {

@@ -6,7 +6,7 @@ use crate::depot::supply::Role;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::{label, phrase, say};
+use crate::support::text::{Dated, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
@@ -29,5 +29,7 @@ pub fn close(visit: &Visit) -> Result<Outcome> {
         .depot
         .close_days(visit.form.required_as(label!("day"), parse_date)?, &visit.author())?;
     let doubts = visit.depot.doubts_on_closing(through, visit.now)?;
-    Ok(Outcome::Done([say!("days-closed", day = through)].into_iter().chain(doubts).collect()))
+    Ok(Outcome::Done(
+        [say!("days-closed", day = through.dated())].into_iter().chain(doubts).collect(),
+    ))
 }

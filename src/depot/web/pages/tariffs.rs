@@ -8,7 +8,7 @@ use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::{Calendar, Tariff, TariffId};
 use crate::support::error::Result;
 use crate::support::files::TextFile;
-use crate::support::text::{label, phrase, say, word};
+use crate::support::text::{Dated, label, phrase, say, word};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let previewed = |file: &TextFile| {
@@ -20,7 +20,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             (visit.action(phrase!("add-tariff"), "/tariffs/add", html! {
                 input type="hidden" name="tariff" value=(id);
                 .hint {
-                    p { (word!(visit.language, "tariff-preview", version = preview.version, starts = preview.starts)) }
+                    p { (word!(visit.language, "tariff-preview", version = preview.version, starts = preview.starts.dated())) }
                     @for warning in &preview.warnings { p.failure { (warning.get(visit.language)) } }
                     ul { @for change in &preview.changes { li { (change.get(visit.language)) } } }
                 }
@@ -50,7 +50,7 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
         .take_if(|file| TariffId::of(&file.text).to_string() == visit.form.text("tariff"));
     let added: Preview =
         visit.depot.add_tariff(&file.ok_or_else(|| missing(label!("file")))?, &visit.author())?;
-    let done = say!("tariff-added", version = added.version, starts = added.starts);
+    let done = say!("tariff-added", version = added.version, starts = added.starts.dated());
     Ok(Outcome::Done([done].into_iter().chain(added.warnings).collect()))
 }
 

@@ -26,6 +26,7 @@ see-unrecorded = The ticket itself: the machine cannot record it
 ## Refusals of a command
 
 no-shift = Nobody is signed on. Sign on first.
+on-break = The machine is locked for a break. A driver's PIN unlocks it.
 shift-open = Driver { $driver } is still signed on, and must sign off first.
 certificate-used = Certificate { $number } has already been entered.
 inspectors-own = Inspector { $id } took this penalty, and must be signed in to void it.

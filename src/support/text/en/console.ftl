@@ -1,12 +1,12 @@
-## Verdicts, in large letters: at most 8, and no ő or ű
+## Verdicts, in large letters: at most 11, and no ő or ű
 
 verdict-accept = VALID
 verdict-show = SHOW ID
 verdict-refuse = INVALID
 compare-number = Number to compare: { $number }
 heads = { $count } people
-overridden = Let on. This is recorded.
-rejected = Turned away. This is recorded.
+overridden = LET ON
+rejected = TURNED AWAY
 not-here = NOT HERE:
 
 ## Around the screen
@@ -33,11 +33,16 @@ key-ok = OK
 key-back = Back
 key-erase = Erase
 key-later = Later
+key-other-driver = Another driver
+key-so-far = The shift so far
+key-break = Break
+key-only-one = Only one of its tickets
+key-one-by-one = One by one
+key-answer = Answer
 key-menu = Menu
 key-next-page = More
 key-previous-page = Previous
 key-more-tickets = Other tickets
-key-sell-instead = Sell a ticket
 key-paper-pass = Paper pass
 key-more-passes = More paper passes
 key-free = Free travel
@@ -46,7 +51,7 @@ key-void = Void
 key-next-stop = Next stop
 key-previous-stop = Previous stop
 key-return = Return trip: { $headsign }
-key-override = Let on anyway
+key-override = Let on
 key-reject = Turn away
 key-penalty = Penalty
 key-confiscated = Not paid, pass taken
@@ -55,12 +60,10 @@ key-other-inspector = Not inspector { $id }?
 key-inspector = Inspector: sign in
 key-sell = Sell
 key-paper-ticket = Paper ticket
-key-one-more = One more
 key-one-fewer = One fewer
 key-other-amount = Other amount
 key-all-lines = All lines
 key-letter-up = Letter A, B...
-key-letter-down = Letter Z, Y...
 key-new-trip = New trip
 key-no-block = No block
 key-block = Sign on to a block
@@ -75,9 +78,9 @@ key-light = Day or night colours
 key-time = Set the time
 key-relief = Hand over to a relief driver
 key-sign-off = Sign off
-key-came-out = Yes, it came out
-key-reprint = No, print it again
-key-void-unprinted = No, void it and give the money back
+key-came-out = Came out
+key-reprint = Reprint
+key-void-unprinted = Void, money back
 key-time-is-right = Yes, that is right
 key-type-time = No, I will type it
 key-rival-time = No, it is { $time }
@@ -89,6 +92,9 @@ enter-driver = Sign on: driver id
 enter-driver-hint = Type your id, then Enter.
 enter-pin = PIN
 enter-pin-hint = Type your PIN, then Enter.
+whose-pin = Driver: { $driver }
+on-a-break = BREAK
+on-a-break-hint = Locked. Type your PIN, then Enter.
 enter-float = Cash float
 enter-float-hint = The cash that you start with. Just Enter if there is none.
 enter-line = Which line?
@@ -126,16 +132,18 @@ choose-start = Which start is on the pass?
 key-other-start = Another: type it with its year
 choose-direction = Towards where?
 choose-stop = At which stop are you?
+choose-override = Let on whom?
+choose-reject = Turn away whom?
 choose-journey = Which journey?
 way-until = only to { $stop }
 way-via = via { $stop }
 way-from = from { $stop }
-choose-void = Void which ticket? The latest is first.
+choose-void = Void which? The latest is 1.
 choose-reason = Why is it voided?
 choose-offence = Penalty for what?
 choose-payment = How is the penalty paid?
 nothing-to-void = No ticket is recent enough to void.
-voidable = No. { $number }: { $name } { $price }
+voidable = { $price }, no. { $number }: { $name }
 
 ## Money
 
@@ -149,8 +157,8 @@ paid-with = { $total }, paid with { $tendered }
 sold = Sold
 sold-for = Sold for { $total }
 counted = Counted
-voided = { $receipt } is voided. Give back:
-voided-to-card = { $receipt } is voided. No cash: send it back to the card, on the terminal:
+voided = Voided: { $receipt }. Give back:
+voided-to-card = Voided: { $receipt }. No cash: send it back to the card, on the terminal:
 penalty-taken = Penalty paid. It goes to the inspector, not into your cash.
 notice-given = To be paid at the office
 confirm-count = Is this all your cash? It cannot be changed afterwards.
@@ -160,17 +168,27 @@ cash-is-over = The cash is over by:
 expected-and-counted = Expected { $expected }, counted { $counted }.
 take-waybill = Take the waybill to the cash desk.
 waybill-waits = The waybill prints when the printer works again.
+so-far-since = The shift since { $time }
+so-far-tickets = Tickets: { $tickets }, voided: { $voids }
+so-far-card = By card: { $amount }
+so-far-boardings = Passengers: { $count }
+so-far-refusals = Refused: { $refusals }, let on: { $overrides }
 
 ## Questions
 
 print-question = Did this ticket come out whole?
+prints-question = Did these { $count } tickets come out whole?
 print-question-hint = See to the printer first: the ticket may still come out.
 clock-question = Is this the right time and date?
 time-kept = The time is now
+touch-the-cross = Tap the middle of the cross.
+touch-the-crosses-again = The touches did not agree. Once more, please.
 
 ## The passenger's display
 
 display-invitation = Please hold your code to the reader.
+display-paid = Paid. Thank you!
+display-change = Your change
 display-out-of-order = Please show your ticket to the driver.
 
 ## The demo

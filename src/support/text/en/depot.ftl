@@ -447,6 +447,7 @@ depot-made = The depot is in { $folder }, and buses reach it at { $url }.
 unit-added = Unit { $id } is in { $folder }. That folder holds its only key.
 id-is-not-digits = { $id } cannot be typed on a numeric keypad.
 network-imported = Lines: { $lines }. Stops: { $stops }. Journeys: { $journeys }.
+only-stop-lists = The depot has only the stop lists that release 1.0 imported. Import the feed again to get its journeys.
 feed-no-days = Trips that run on no day of the calendars, kept only as stop lists ({ $count }): { $which }.
 feed-no-times = Trips with no first or last time, kept only as stop lists ({ $count }): { $which }.
 feed-on-demand = Calls at a station or an area and not at a stop, left out ({ $count }): { $which }.

@@ -1,12 +1,12 @@
-## Verdicts, in large letters: at most 8, and no ő or ű
+## Verdicts, in large letters: at most 11, and no ő or ű
 
 verdict-accept = ÉRVÉNYES
 verdict-show = IGAZOLJA
-verdict-refuse = NEM JÓ
+verdict-refuse = ÉRVÉNYTELEN
 compare-number = Egyeztetendő szám: { $number }
 heads = { $count } fő
-overridden = Felengedve. A gép rögzítette.
-rejected = Elutasítva. A gép rögzítette.
+overridden = FELENGEDVE
+rejected = ELUTASÍTVA
 not-here = ITT NEM:
 
 ## Around the screen
@@ -33,11 +33,16 @@ key-ok = Rendben
 key-back = Vissza
 key-erase = Törlés
 key-later = Később
+key-other-driver = Másik vezető
+key-so-far = A műszak eddig
+key-break = Szünet
+key-only-one = Csak az egyik jegyet
+key-one-by-one = Egyenként
+key-answer = Válaszolok
 key-menu = Menü
 key-next-page = Tovább
 key-previous-page = Előző
 key-more-tickets = További jegyek
-key-sell-instead = Jegy eladása
 key-paper-pass = Papírbérlet
 key-more-passes = További papírbérletek
 key-free = Díjmentes utas
@@ -46,7 +51,7 @@ key-void = Sztornó
 key-next-stop = Következő megálló
 key-previous-stop = Előző megálló
 key-return = Visszaút: { $headsign }
-key-override = Mégis felengedem
+key-override = Felengedem
 key-reject = Elutasítom
 key-penalty = Pótdíj
 key-confiscated = Nem fizet, bérlet bevonva
@@ -55,12 +60,10 @@ key-other-inspector = Nem { $id } ellenőr?
 key-inspector = Jegyellenőr belépése
 key-sell = Eladás
 key-paper-ticket = Szükségjegy
-key-one-more = Eggyel több
 key-one-fewer = Eggyel kevesebb
 key-other-amount = Más összeg
 key-all-lines = Összes vonal
 key-letter-up = Betű: A, B...
-key-letter-down = Betű: Z, Y...
 key-new-trip = Új járat
 key-no-block = Forda nélkül
 key-block = Forda választása
@@ -75,9 +78,9 @@ key-light = Nappali vagy éjjeli színek
 key-time = Idő beállítása
 key-relief = Átadás a váltótársnak
 key-sign-off = Műszak zárása
-key-came-out = Igen, kijött
-key-reprint = Nem, nyomtassa újra
-key-void-unprinted = Nem, sztornó, visszaadom a pénzt
+key-came-out = Kijött
+key-reprint = Újra nyomtatom
+key-void-unprinted = Sztornó, pénz vissza
 key-time-is-right = Igen, pontos
 key-type-time = Nem, beírom
 key-rival-time = Nem, { $time } van
@@ -89,6 +92,9 @@ enter-driver = Bejelentkezés: azonosító
 enter-driver-hint = Írja be az azonosítóját, majd Enter.
 enter-pin = PIN-kód
 enter-pin-hint = Írja be a PIN-kódját, majd Enter.
+whose-pin = Vezető: { $driver }
+on-a-break = SZÜNET
+on-a-break-hint = Lezárva. Írja be a PIN-kódját, majd Enter.
 enter-float = Váltópénz
 enter-float-hint = Amennyi készpénzzel kezd. Ha nincs, csak Enter.
 enter-line = Melyik vonal?
@@ -126,16 +132,18 @@ choose-start = Melyik kezdőnap áll a bérleten?
 key-other-start = Másik: beírom évszámmal
 choose-direction = Merre indul?
 choose-stop = Melyik megállóban áll?
+choose-override = Kit enged fel?
+choose-reject = Kit utasít el?
 choose-journey = Melyik járat?
 way-until = csak eddig: { $stop }
 way-via = { $stop } érintésével
 way-from = indul: { $stop }
-choose-void = Melyik jegyet sztornózza? Elöl a legutóbbi.
+choose-void = Melyiket sztornózza? Az 1-es a legutóbbi.
 choose-reason = Mi a sztornó oka?
 choose-offence = Miért jár a pótdíj?
 choose-payment = Hogyan fizetik a pótdíjat?
 nothing-to-void = Nincs olyan friss jegy, amely még sztornózható.
-voidable = { $number }. sz.: { $name } { $price }
+voidable = { $price }, { $number }. sz.: { $name }
 
 ## Money
 
@@ -149,8 +157,8 @@ paid-with = Ár: { $total }, átvéve: { $tendered }
 sold = Eladva
 sold-for = Eladva: { $total }
 counted = Megszámolva
-voided = { $receipt } sztornózva. Visszajár:
-voided-to-card = { $receipt } sztornózva. Ne készpénzt adjon: a terminálon térítse vissza a kártyára:
+voided = Sztornózva: { $receipt }. Visszajár:
+voided-to-card = Sztornózva: { $receipt }. Ne készpénzt adjon: a terminálon térítse vissza a kártyára:
 penalty-taken = Pótdíj megfizetve. Az ellenőré, nem kerül az Ön kasszájába.
 notice-given = Az irodában fizetendő
 confirm-count = Ennyi az összes készpénze? Utána már nem módosítható.
@@ -160,17 +168,27 @@ cash-is-over = Többlet a kasszában:
 expected-and-counted = Elvárt: { $expected }, megszámolt: { $counted }.
 take-waybill = Vigye az elszámolást a pénztárba.
 waybill-waits = Az elszámolás akkor jön ki, amikor a nyomtató újra működik.
+so-far-since = A műszak { $time } óta
+so-far-tickets = Jegy: { $tickets }, ebből sztornó: { $voids }
+so-far-card = Bankkártyával: { $amount }
+so-far-boardings = Felszálló utas: { $count }
+so-far-refusals = Elutasítva: { $refusals }, felengedve: { $overrides }
 
 ## Questions
 
 print-question = Rendben kijött ez a jegy?
+prints-question = Rendben kijött mind a(z) { $count } jegy?
 print-question-hint = Előbb hozza rendbe a nyomtatót: a jegy még kijöhet.
 clock-question = Ez a pontos idő és dátum?
 time-kept = Az idő most
+touch-the-cross = Érintse meg a kereszt közepét.
+touch-the-crosses-again = Az érintések nem egyeztek. Kérjük, ismételje meg.
 
 ## The passenger's display
 
 display-invitation = Kérjük, tartsa a kódot az olvasóhoz.
+display-paid = Fizetve. Köszönjük!
+display-change = Visszajár
 display-out-of-order = Kérjük, mutassa fel jegyét a járművezetőnek.
 
 ## The demo

@@ -447,6 +447,7 @@ depot-made = A telephely itt van: { $folder }. A járművek ezen a címen érik 
 unit-added = A gép ({ $id }) mappája: { $folder }. A kulcsa csak itt van meg.
 id-is-not-digits = Ez nem írható be számbillentyűzeten: { $id }.
 network-imported = Vonalak: { $lines }. Megállók: { $stops }. Járatok: { $journeys }.
+only-stop-lists = A telephelyen csak az 1.0-s kiadással betöltött megállólisták vannak. A járatokhoz töltse be újra a menetrendet.
 feed-no-days = A naptár szerint soha nem közlekedő járatok, csak a megállóik maradtak meg ({ $count }): { $which }.
 feed-no-times = Indulási vagy érkezési idő nélküli járatok, csak a megállóik maradtak meg ({ $count }): { $which }.
 feed-on-demand = Nem megállóhoz, hanem állomáshoz vagy területhez rendelt, kihagyott megállások ({ $count }): { $which }.

@@ -2,7 +2,7 @@
 
 valid-until = Érvényes eddig: { $until }.
 valid-for-trip = Egy utazásra érvényes.
-valid-only-from = Csak ettől érvényes: { $from }.
+valid-only-from = Érvényesség kezdete: { $from }.
 expired-at = Lejárt: { $until }.
 only-on-lines = Csak ezeken a vonalakon érvényes: { $lines }.
 only-on-line = Csak ezen a vonalon érvényes: { $line }.
@@ -16,7 +16,7 @@ needs-companion-expired = A helyközi bérlet lejárt: { $needed }.
 see-dates = A rajta lévő dátum: a gép órája bizonytalan
 see-line = A bérletre írt vonal
 ruling-show = Felmutatandó: { $things }.
-ruling-clause = Díjszabás: { $clause }.
+ruling-clause = Hivatkozás: { $clause }.
 
 ## Reasons for a refusal, in a few words
 
@@ -37,7 +37,7 @@ reason-passback = Ezzel a bérlettel az imént már felszálltak.
 reason-blocked = Ezt a jegyet vagy bérletet letiltották.
 reason-voided = Ezt a jegyet sztornózták.
 reason-forged = Ezt a kódot nem mi adtuk ki.
-reason-unreadable = A kód nem olvasható jegyként. Kérem, próbálja újra.
+reason-unreadable = A kód nem olvasható jegyként. Kérjük, próbálja újra.
 reason-no-trip = A járat még nem indult el.
 
 ## Selling
@@ -65,7 +65,7 @@ refund-too-late = A visszaváltás határideje lejárt.
 refund-below-the-fee = A kezelési díj eléri a visszatérítés összegét.
 unknown-offence = Nincs „{ $id }” pótdíjtétel. A díjszabásban ezek vannak: { $known }.
 paid-before-offence = A befizetés napja korábbi a pótdíjazás napjánál.
-penalty-due = A pótdíj { $amount }. Díjszabás: { $clause }.
+penalty-due = A pótdíj { $amount }. Hivatkozás: { $clause }.
 calendar-lacks-year = A naptárban nincs { $year }. évi nap, ezért csak a hétvégék számítottak szünnapnak.
 
 ## Periods, in a price list

@@ -2,15 +2,13 @@
 
 use std::time::Duration;
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent};
-
 /// No finger presses a key twice this fast, and a held key repeats faster than this.
 const BOUNCE: Duration = Duration::from_millis(120);
 /// A held key's first repeat comes within this.
 const REPEAT_DELAY: Duration = Duration::from_millis(1000);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Key {
+pub(in crate::bus::console) enum Key {
     Digit(u8),
     /// From a full keyboard, for a line such as 8A.
     Letter(char),
@@ -24,19 +22,10 @@ pub(super) enum Key {
 }
 
 impl Key {
-    pub fn of(event: KeyEvent) -> Option<Self> {
-        match event.code {
-            KeyCode::Enter => Some(Self::Enter),
-            KeyCode::Esc | KeyCode::Backspace | KeyCode::Delete => Some(Self::Back),
-            KeyCode::Char(c) => Self::of_char(c),
-            _ => None,
-        }
-    }
-
-    pub fn of_char(c: char) -> Option<Self> {
+    pub fn of(c: char) -> Option<Self> {
         match c {
             '0'..='9' => Some(Self::Digit(c as u8 - b'0')),
-            '\n' => Some(Self::Enter),
+            '\r' | '\n' => Some(Self::Enter),
             '+' => Some(Self::Plus),
             '-' => Some(Self::Minus),
             '*' => Some(Self::Star),
@@ -60,6 +49,21 @@ impl Key {
         }
     }
 
+    /// Its column and row on every screen. The digits are where a keypad has them.
+    pub fn place(self) -> Option<(usize, usize)> {
+        Some(match self {
+            Self::Digit(0) => (0, 3),
+            Self::Digit(digit) => ((usize::from(digit) - 1) % 3, 2 - (usize::from(digit) - 1) / 3),
+            Self::Slash => (1, 3),
+            Self::Back => (2, 3),
+            Self::Minus => (3, 0),
+            Self::Plus => (3, 1),
+            Self::Star => (3, 2),
+            Self::Enter => (3, 3),
+            Self::Letter(_) => return None,
+        })
+    }
+
     pub fn is_text(self) -> bool {
         matches!(self, Self::Digit(_) | Self::Letter(_) | Self::Back)
     }
@@ -68,7 +72,7 @@ impl Key {
 /// A terminal does not say when a key is let go. So a quick second press is held back for a
 /// moment: if more follow it was a held key, and if none does it was meant.
 #[derive(Debug, Default)]
-pub(super) struct Debouncer {
+pub(in crate::bus::console) struct Debouncer {
     last: Option<(Key, Duration)>,
     is_held_back: bool,
     last_touch: Option<Duration>,
@@ -92,7 +96,7 @@ impl Debouncer {
         counted
     }
 
-    /// A touch that bounces lands on the next screen, where the same place is another key.
+    /// A terminal passes a panel's bounce on as clicks.
     pub fn is_new_touch(&mut self, now: Duration) -> bool {
         self.last_touch.replace(now).is_none_or(|last| now >= last + BOUNCE)
     }
@@ -116,7 +120,7 @@ mod tests {
     fn counted(presses: impl IntoIterator<Item = (char, u64)>) -> usize {
         let mut debouncer = Debouncer::default();
         let press = |(c, ms): (char, u64)| {
-            debouncer.press(Key::of_char(c).unwrap(), Duration::from_millis(ms)).len()
+            debouncer.press(Key::of(c).unwrap(), Duration::from_millis(ms)).len()
         };
         presses.into_iter().map(press).sum::<usize>()
             + debouncer.due(Duration::MAX / 2).iter().len()

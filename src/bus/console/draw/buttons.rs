@@ -1,0 +1,151 @@
+//! The buttons, laid out as a keypad, so that each key has its place on every screen.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::text::{Align, Block, boxed, shortenings};
+use super::{Role, Size, Surface, Targets};
+use crate::bus::console::input::Key;
+use crate::bus::console::panel::{Button, Look, Panel};
+use crate::support::text::{Language, phrase};
+
+const SIZES: [Size; 3] = [Size::Normal, Size::Small, Size::Tiny];
+/// In a smaller terminal a list has a row for each item, since a keypad's cells would hold no name.
+const LEAST_FOR_A_KEYPAD: (u16, u16) = (64, 20);
+const ROWS_OF_A_LIST: u16 = 10;
+
+fn is_in_rows(panel: &Panel, surface: &dyn Surface) -> bool {
+    let Rect { width, height, .. } = surface.area();
+    panel.is_a_list
+        && surface.metrics().is_in_cells
+        && (width < LEAST_FOR_A_KEYPAD.0 || height < LEAST_FOR_A_KEYPAD.1)
+}
+
+/// Under the card. It depends on nothing that a passenger can change, so no button moves.
+pub(super) fn height(panel: &Panel, surface: &dyn Surface) -> u16 {
+    let whole = surface.area().height;
+    match (surface.metrics().is_in_cells, panel.is_a_list) {
+        _ if is_in_rows(panel, surface) => ROWS_OF_A_LIST,
+        (true, true) => (whole * 2 / 3).min(24) / 4 * 4,
+        (true, false) if whole < 20 => (whole / 3).max(4) / 4 * 4,
+        (true, false) => (whole / 2).min(20) / 4 * 4,
+        (false, _) => whole / 2,
+    }
+}
+
+pub(super) fn draw(
+    panel: &Panel,
+    pressed: Option<Key>,
+    language: Language,
+    area: Rect,
+    surface: &mut dyn Surface,
+) -> Targets {
+    let in_rows = is_in_rows(panel, surface);
+    let places = if in_rows { in_a_list(panel, area) } else { on_a_keypad(panel, area, surface) };
+    let label = |button: &Button| match button.look {
+        Look::NotValidHere => format!(
+            "{} {}",
+            language.word(phrase!("not-here")).replace(' ', "\u{a0}"),
+            button.label
+        ),
+        _ => button.label.clone(),
+    };
+    let labels: Vec<String> = places.iter().map(|(button, _)| label(button)).collect();
+    for (at, (button, cell)) in places.iter().enumerate() {
+        let others: Vec<&str> =
+            (0..labels.len()).filter(|it| *it != at).map(|it| labels[it].as_str()).collect();
+        let role = if pressed == Some(button.key) { Role::Pressed } else { role_of(button.look) };
+        let (across, down) = surface.metrics().gap;
+        let down = down.min(cell.height.saturating_sub(1));
+        // The gap is above and to the right. It can be touched all the same.
+        let face =
+            Rect::new(cell.x, cell.y + down, cell.width.saturating_sub(across), cell.height - down);
+        let inside = boxed(surface, face, role);
+        if surface.metrics().is_in_cells {
+            let legend = format!("[{}]", button.key.legend());
+            let align = if inside.height == 1 { Align::Left } else { Align::Centre };
+            fitted(&legend, &labels[at], &others, inside, surface)
+                .draw(surface, inside, align, role);
+        } else {
+            draw_in_pixels(button.key, (&labels[at], &others), inside, role, surface);
+        }
+    }
+    places.into_iter().map(|(button, cell)| (cell, button.key)).collect()
+}
+
+/// The key's own sign is in a corner, or is all that there is.
+fn draw_in_pixels(
+    key: Key,
+    (label, others): (&str, &[&str]),
+    inside: Rect,
+    role: Role,
+    surface: &mut dyn Surface,
+) {
+    let legend = key.legend().replace('-', "−");
+    if label.is_empty() {
+        return Block(vec![(legend, Size::Medium)]).draw(surface, inside, Align::Centre, role);
+    }
+    let corner = Constraint::Length(surface.line_height(Size::Tiny));
+    let [top, rest] = Layout::vertical([corner, Constraint::Fill(1)]).areas(inside);
+    Block(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, role);
+    let block = fitted("", label, others, rest, surface);
+    let is_clear_of_the_corner = block.height(surface) + 2 * top.height <= inside.height;
+    block.draw(surface, if is_clear_of_the_corner { inside } else { rest }, Align::Centre, role);
+}
+
+/// In the largest size that holds the most of its words.
+fn fitted(legend: &str, label: &str, others: &[&str], area: Rect, surface: &dyn Surface) -> Block {
+    let block = |text: &str, size: Size| {
+        Block::wrapped(surface, &format!("{legend} {text}"), size, area.width)
+    };
+    let texts: Vec<String> = shortenings(label, others).collect();
+    let mut blocks = texts.iter().flat_map(|text| SIZES.map(|size| block(text, size)));
+    blocks.find(|it| it.fits(surface, area)).unwrap_or_else(|| {
+        let last = texts.last().map_or("", |it| it.trim_matches('…'));
+        // Of a price and a name there is room only for one, and two tickets may cost the same.
+        let word = last.rsplit(' ').next().unwrap_or(last).trim_matches('…');
+        let is_one_row = area.height < 2 * surface.line_height(Size::Tiny);
+        if is_one_row {
+            Block(vec![(format!("{legend}{word}"), Size::Tiny)])
+        } else {
+            block(word, Size::Tiny)
+        }
+    })
+}
+
+fn role_of(look: Look) -> Role {
+    match look {
+        Look::Plain => Role::Button,
+        Look::Main => Role::MainButton,
+        Look::Quiet => Role::QuietButton,
+        Look::NotValidHere => Role::NotValidHere,
+        Look::Toned(verdict) => Role::Toned(verdict),
+    }
+}
+
+fn on_a_keypad<'a>(panel: &'a Panel, area: Rect, surface: &dyn Surface) -> Vec<(&'a Button, Rect)> {
+    let last_column = match (panel.is_a_list, surface.metrics().is_in_cells) {
+        (true, true) => 3,
+        (true, false) => 4,
+        _ => 5,
+    };
+    let columns: [Rect; 4] =
+        Layout::horizontal([5, 5, 5, last_column].map(Constraint::Fill)).areas(area);
+    let rows: [Rect; 4] = Layout::vertical([Constraint::Fill(1); 4]).areas(area);
+    let place = |key: Key| key.place().map(|(column, row)| columns[column].intersection(rows[row]));
+    panel.buttons.iter().filter_map(|button| Some((button, place(button.key)?))).collect()
+}
+
+/// The keys that turn the page share the last row. The rest work, but have no place.
+fn in_a_list(panel: &Panel, area: Rect) -> Vec<(&Button, Rect)> {
+    let rows: [Rect; ROWS_OF_A_LIST as usize] =
+        Layout::vertical([Constraint::Fill(1); ROWS_OF_A_LIST as usize]).areas(area);
+    let [back, previous, next] = Layout::horizontal([Constraint::Fill(1); 3]).areas(rows[9]);
+    let place = |key: Key| match key {
+        Key::Digit(0) => Some(previous),
+        Key::Digit(digit) => rows.get(usize::from(digit) - 1).copied(),
+        Key::Back => Some(back),
+        Key::Star => Some(next),
+        _ => None,
+    };
+    panel.buttons.iter().filter_map(|button| Some((button, place(button.key)?))).collect()
+}

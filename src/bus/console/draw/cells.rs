@@ -1,0 +1,120 @@
+//! Drawing in a terminal. Only the sixteen colours of the Linux console are used.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::{Color, Style};
+use ratatui::text::Line;
+use ratatui::widgets::Widget;
+use tui_big_text::{BigText, PixelSize};
+
+use super::{Metrics, Role, Size, Surface};
+use crate::fare::Verdict;
+
+const WIDE_COLUMNS: u16 = 140;
+
+pub(in crate::bus::console) struct Cells<'a> {
+    area: Rect,
+    buffer: &'a mut Buffer,
+    is_night: bool,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(area: Rect, buffer: &'a mut Buffer) -> Self {
+        Self { area, buffer, is_night: false }
+    }
+
+    fn style(&self, role: Role) -> Style {
+        use Color::*;
+        let tone = |verdict: Verdict| match verdict {
+            Verdict::Accept => Green,
+            Verdict::Show => Yellow,
+            Verdict::Refuse => Red,
+        };
+        let (ink, paper) = match (role, self.is_night) {
+            (Role::Ground | Role::Card, false) => (Black, Gray),
+            (Role::Ground | Role::Card, true) => (Gray, Black),
+            (Role::Bar, false) => (White, Black),
+            (Role::Bar, true) => (Cyan, Black),
+            (Role::Banner, _) => (White, Magenta),
+            (Role::Toned(Verdict::Refuse), _) => (White, Red),
+            (Role::Toned(verdict), _) => (Black, tone(verdict)),
+            (Role::Faded(verdict), _) => (tone(verdict), Black),
+            (Role::Button, false) | (Role::MainButton, true) => (White, Blue),
+            (Role::Button, true) => (Gray, Blue),
+            (Role::MainButton, false) => (Black, Cyan),
+            (Role::QuietButton, false) => (Blue, Gray),
+            (Role::QuietButton, true) => (Gray, Black),
+            (Role::NotValidHere, false) => (Red, Gray),
+            (Role::NotValidHere, true) => (Red, Black),
+            (Role::Pressed, _) => (White, Magenta),
+        };
+        Style::new().fg(ink).bg(paper)
+    }
+}
+
+/// The width and height of a large letter. They use only the whole and half blocks, which the font
+/// named in the systemd units has.
+fn letter(size: Size) -> Option<(u16, u16)> {
+    match size {
+        Size::Medium => Some((7, 4)),
+        Size::Large => Some((8, 4)),
+        Size::Huge => Some((8, 8)),
+        _ => None,
+    }
+}
+
+impl Surface for Cells<'_> {
+    fn area(&self) -> Rect {
+        self.area
+    }
+
+    fn metrics(&self) -> Metrics {
+        let gap = (1, u16::from(self.area.height >= 20));
+        Metrics {
+            gap,
+            padding: (0, 0),
+            is_wide: self.area.width >= WIDE_COLUMNS,
+            is_in_cells: true,
+        }
+    }
+
+    fn set_night(&mut self, is_night: bool) {
+        self.is_night = is_night;
+    }
+
+    fn width(&self, text: &str, size: Size) -> Option<u16> {
+        let count = u16::try_from(Line::from(text).width()).ok()?;
+        match letter(size) {
+            Some((width, _)) => count.checked_mul(width).filter(|_| text.chars().all(|c| c <= 'ÿ')),
+            None => Some(count),
+        }
+    }
+
+    fn line_height(&self, size: Size) -> u16 {
+        letter(size).map_or(1, |(_, height)| height)
+    }
+
+    fn fill(&mut self, area: Rect, role: Role) {
+        self.buffer.set_style(area.intersection(self.area), self.style(role));
+    }
+
+    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Role) {
+        let (text, style) = (text.replace('\u{a0}', " "), self.style(role));
+        let place = |x: u16, width: u16, height: u16| {
+            Rect::new(x, top_left.y, width, height).intersection(self.area)
+        };
+        let Some((width, height)) = letter(size) else {
+            let area = place(top_left.x, self.width(&text, size).unwrap_or(0), 1);
+            return Line::styled(text, if size == Size::Strong { style.bold() } else { style })
+                .render(area, self.buffer);
+        };
+        let pixel_size = if size == Size::Huge { PixelSize::Full } else { PixelSize::HalfHeight };
+        for (x, letter) in (top_left.x..).step_by(width.into()).zip(text.chars()) {
+            let letter = BigText::builder()
+                .pixel_size(pixel_size)
+                .lines(vec![Line::from(letter.to_string())])
+                .build();
+            letter.render(place(x, width, height), self.buffer);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Drawing, on cells or on pixels. Nothing is told by colour alone.
+
+mod bars;
+mod buttons;
+mod card;
+mod cells;
+mod font;
+mod palette;
+mod pixels;
+mod queue;
+mod surface;
+mod text;
+
+use ratatui::layout::{Constraint, Layout, Margin, Position, Rect};
+
+pub(super) use self::cells::Cells;
+pub(super) use self::palette::Colour;
+pub(super) use self::pixels::Pixels;
+pub(crate) use self::surface::{Metrics, Role, Size, Surface};
+use super::desk::Desk;
+use super::input::Key;
+use super::panel::{Card, Panel};
+use crate::bus::unit::Status;
+use crate::support::text::Language;
+
+/// Where each key can be touched.
+pub(super) type Targets = Vec<(Rect, Key)>;
+
+const LEAST_ROWS_FOR_A_FOOTER: u16 = 16;
+
+pub(super) fn console(desk: &Desk, pressed: Option<Key>, surface: &mut dyn Surface) -> Targets {
+    let (panel, language, metrics) = (desk.panel(), desk.language, surface.metrics());
+    clear(desk.is_night(), surface);
+    let aside =
+        desk.status().map(|status| bars::drivers_aside(status, language)).unwrap_or_default();
+    let body = bars::header(desk.status(), &aside, language, surface);
+    let (across, down) = if metrics.is_in_cells { (0, 0) } else { metrics.gap };
+    let body = Rect::new(
+        body.x + across,
+        body.y,
+        body.width.saturating_sub(across),
+        body.height.saturating_sub(down),
+    );
+    let [news, keys] = if metrics.is_wide {
+        Layout::horizontal([2, if panel.is_a_list { 5 } else { 3 }].map(Constraint::Fill))
+            .areas(body)
+    } else {
+        Layout::vertical([
+            Constraint::Fill(1),
+            Constraint::Length(buttons::height(&panel, surface)),
+        ])
+        .areas(body)
+    };
+    let gap = if metrics.is_wide { metrics.gap.0 } else { across };
+    let mut news = Rect::new(
+        news.x,
+        news.y + down,
+        news.width.saturating_sub(gap),
+        news.height.saturating_sub(down),
+    );
+
+    if let Some(view) =
+        desk.view.as_ref().filter(|_| surface.area().height >= LEAST_ROWS_FOR_A_FOOTER)
+    {
+        news = bars::footer(&view.snapshot, language, news, surface);
+    }
+    let warnings = desk.status().map(|status| bars::warnings(status, language)).unwrap_or_default();
+    let notices = [banner(&panel), warnings].concat();
+    let news =
+        bars::notices(&notices[..if news.height > 1 { notices.len() } else { 0 }], news, surface);
+    let share = if panel.is_a_list { 3 } else { 2 };
+    let room = u16::try_from(u32::from(news.height) * share / 5).unwrap_or(0);
+    let taken =
+        queue::draw(&panel.queue, Rect { y: news.bottom() - room, height: room, ..news }, surface);
+    card::draw(&panel.card, Rect { height: news.height - taken, ..news }, surface);
+    buttons::draw(&panel, pressed, language, keys, surface)
+}
+
+pub(super) fn display(
+    status: Option<&Status>,
+    panel: &Panel,
+    language: Language,
+    surface: &mut dyn Surface,
+) {
+    clear(true, surface);
+    let body = bars::header(status, "", language, surface);
+    let (across, down) = if surface.metrics().is_in_cells { (0, 0) } else { surface.metrics().gap };
+    let rest = bars::notices(&banner(panel), body.inner(Margin::new(across, down)), surface);
+    // A passenger looks for a moment only, and often in sunlight.
+    surface.set_night(panel.card.tone.is_none());
+    card::draw(&panel.card, rest, surface);
+}
+
+/// A card, and a cross to be touched.
+pub(super) fn target(card: &Card, cross: Position, surface: &mut dyn Surface) {
+    clear(false, surface);
+    let area = surface.area();
+    card::draw(card, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
+    let arm = surface.line_height(Size::Tiny);
+    for (across, down) in [(arm, 1), (1, arm)] {
+        let bar = Rect::new(
+            cross.x.saturating_sub(across),
+            cross.y.saturating_sub(down),
+            2 * across + 1,
+            2 * down + 1,
+        );
+        surface.fill(bar, Role::Bar);
+    }
+}
+
+fn clear(is_night: bool, surface: &mut dyn Surface) {
+    surface.set_night(is_night);
+    surface.fill(surface.area(), Role::Ground);
+}
+
+fn banner(panel: &Panel) -> Vec<(String, Role)> {
+    panel.banner.iter().map(|text| (text.clone(), Role::Banner)).collect()
+}

@@ -1,0 +1,58 @@
+//! What a screen is drawn on. Its lengths are cells in a terminal, and pixels on a display.
+
+use ratatui::layout::{Position, Rect};
+
+use crate::fare::Verdict;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd)]
+pub(crate) enum Size {
+    Tiny,
+    Small,
+    Normal,
+    Strong,
+    /// From here on, a terminal draws each letter with blocks.
+    Medium,
+    Large,
+    Huge,
+}
+
+/// What a part of the screen is. Each surface has its colours for that, by day and by night.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Ground,
+    Bar,
+    Card,
+    Banner,
+    Toned(Verdict),
+    /// A verdict that is no longer news.
+    Faded(Verdict),
+    Button,
+    MainButton,
+    QuietButton,
+    NotValidHere,
+    Pressed,
+}
+
+/// How a screen is arranged on a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Metrics {
+    /// Between parts, across and down.
+    pub gap: (u16, u16),
+    /// Between a part's edge and its text.
+    pub padding: (u16, u16),
+    /// There is room for the buttons beside the card.
+    pub is_wide: bool,
+    pub is_in_cells: bool,
+}
+
+pub(crate) trait Surface {
+    fn area(&self) -> Rect;
+    fn metrics(&self) -> Metrics;
+    /// Light on dark, so as not to dazzle.
+    fn set_night(&mut self, is_night: bool);
+    /// `None` if it cannot be written in that size.
+    fn width(&self, text: &str, size: Size) -> Option<u16>;
+    fn line_height(&self, size: Size) -> u16;
+    fn fill(&mut self, area: Rect, role: Role);
+    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Role);
+}

@@ -1,0 +1,165 @@
+//! Fitting words into a box.
+
+use ratatui::layout::{Margin, Position, Rect};
+
+use super::{Role, Size, Surface};
+
+const MORE: &str = "…";
+
+/// Lines that are ready to be written, one under the other.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Block(pub Vec<(String, Size)>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+pub(super) fn fits(surface: &dyn Surface, text: &str, size: Size, width: u16) -> bool {
+    surface.width(text, size).is_some_and(|own| own <= width)
+}
+
+/// Fills the area, and gives the part of it that is for text.
+pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, role: Role) -> Rect {
+    surface.fill(area, role);
+    let (across, down) = surface.metrics().padding;
+    area.inner(Margin::new(across, down))
+}
+
+impl Block {
+    /// Breaks between words, and after a hyphen or a slash. A no-break space holds.
+    pub fn wrapped(surface: &dyn Surface, text: &str, size: Size, width: u16) -> Self {
+        let mut lines: Vec<(String, Size)> = Vec::new();
+        for word in with_amounts_whole(text).split(' ').filter(|word| !word.is_empty()) {
+            let may_break = |c: char| !fits(surface, word, size, width) && "-/".contains(c);
+            for (at, piece) in word.split_inclusive(may_break).enumerate() {
+                let longer = lines.last().map(|(line, _)| {
+                    [line.as_str(), if at == 0 { " " } else { "" }, piece].concat()
+                });
+                match longer.filter(|line| fits(surface, line, size, width)) {
+                    Some(line) => {
+                        lines.last_mut().into_iter().for_each(|last| last.0.clone_from(&line))
+                    }
+                    None => lines.push((piece.to_owned(), size)),
+                }
+            }
+        }
+        Self(lines)
+    }
+
+    /// On one line, with as many of its first words as fit.
+    pub fn line(surface: &dyn Surface, text: &str, size: Size, width: u16) -> Self {
+        Self::wrapped(surface, text, size, width)
+            .cut_to(surface, Rect::new(0, 0, width, surface.line_height(size)))
+    }
+
+    pub fn then(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
+    pub fn height(&self, surface: &dyn Surface) -> u16 {
+        self.0
+            .iter()
+            .fold(0, |height: u16, (_, size)| height.saturating_add(surface.line_height(*size)))
+    }
+
+    pub fn fits(&self, surface: &dyn Surface, area: Rect) -> bool {
+        self.height(surface) <= area.height
+            && self.0.iter().all(|(line, size)| fits(surface, line, *size, area.width))
+    }
+
+    /// Shows where something is left out, and cuts a word only if nothing else is left of its line.
+    pub fn cut_to(mut self, surface: &dyn Surface, area: Rect) -> Self {
+        let whole = self.0.len();
+        while self.height(surface) > area.height {
+            self.0.pop();
+        }
+        let unfinished = self.0.len().checked_sub(1).filter(|_| self.0.len() < whole);
+        for (at, (line, size)) in self.0.iter_mut().enumerate() {
+            if Some(at) == unfinished && *size <= Size::Strong
+                || !fits(surface, line, *size, area.width)
+            {
+                while !line.is_empty()
+                    && !fits(surface, &format!("{line}{MORE}"), *size, area.width)
+                {
+                    line.truncate(
+                        line.rfind(' ').unwrap_or_else(|| line.floor_char_boundary(line.len() - 1)),
+                    );
+                }
+                line.push_str(if area.width > 0 { MORE } else { "" });
+            }
+        }
+        self
+    }
+
+    /// In the middle of the area's height.
+    pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, role: Role) {
+        let block = self.cut_to(surface, area);
+        let mut y = area.y + (area.height - block.height(surface)) / 2;
+        for (line, size) in block.0 {
+            let spare = area.width.saturating_sub(surface.width(&line, size).unwrap_or(0));
+            let indent = match align {
+                Align::Left => 0,
+                Align::Centre => spare / 2,
+                Align::Right => spare,
+            };
+            surface.write(Position::new(area.x + indent, y), &line, size, role);
+            y += surface.line_height(size);
+        }
+    }
+}
+
+/// Puts no-break spaces into `16 300 Ft`.
+fn with_amounts_whole(text: &str) -> String {
+    let mut whole = String::new();
+    for word in text.split(' ') {
+        let is_a_group =
+            word.bytes().take_while(u8::is_ascii_digit).count() == 3 || word.starts_with("Ft");
+        let holds = is_a_group && whole.ends_with(|c: char| c.is_ascii_digit());
+        whole.extend([if holds { "\u{a0}" } else { " " }, word]);
+    }
+    whole
+}
+
+/// The label with fewer and fewer words. An opening with a no-break space, such as a price, stays.
+/// Of the rest, those go first that it shares with the most `others`, and
+/// last those without which it could be taken for one of them.
+pub(super) fn shortenings<'a>(
+    label: &'a str,
+    others: &[&'a str],
+) -> impl Iterator<Item = String> + use<'a> {
+    let words =
+        |label: &'a str| label.split(' ').filter(|word| !word.is_empty()).collect::<Vec<&str>>();
+    let (own, others): (Vec<&str>, Vec<Vec<&str>>) =
+        (words(label), others.iter().map(|it| words(it)).collect());
+    let all: Vec<usize> = (0..own.len()).collect();
+    let spelled = {
+        let own = own.clone();
+        move |kept: Vec<usize>| {
+            let gap =
+                |at: usize| if at + 1 < own.len() && !kept.contains(&(at + 1)) { MORE } else { "" };
+            let words: Vec<String> =
+                kept.iter().map(|at| format!("{}{}", own[*at], gap(*at))).collect();
+            let opening = if kept.first().is_some_and(|first| *first > 0) { MORE } else { "" };
+            format!("{opening}{}", words.join(" "))
+        }
+    };
+    let fewer = move |kept: &Vec<usize>| {
+        let without = |dropped: usize| kept.iter().copied().filter(move |at| *at != dropped);
+        let lookalikes = |dropped: usize| {
+            others.iter().filter(|it| without(dropped).all(|at| it.contains(&own[at]))).count()
+        };
+        let sharers = |at: usize| others.iter().filter(|it| it.contains(&own[at])).count();
+        let loose: Vec<usize> =
+            kept.iter().copied().filter(|at| *at > 0 || !own[0].contains('\u{a0}')).collect();
+        let dropped = loose
+            .iter()
+            .copied()
+            .max_by_key(|at| (std::cmp::Reverse(lookalikes(*at)), sharers(*at)))?;
+        (loose.len() > 1).then(|| without(dropped).collect())
+    };
+    std::iter::successors(Some(all), fewer).map(spelled)
+}

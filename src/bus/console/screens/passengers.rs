@@ -1,0 +1,142 @@
+//! The passengers at the reader: their verdicts, and the two keys that overrule them.
+
+use chrono::TimeDelta;
+
+use super::Context;
+use crate::bus::console::input::Key;
+use crate::bus::console::panel::{Action, Aside, Button, Card, Look, Panel, Passenger};
+use crate::bus::unit::Shown;
+use crate::fare::Verdict;
+use crate::support::text::{Language, Phrase, phrase, word};
+
+/// How long the latest verdict is large, how long it can be overruled, and how long it is listed.
+fn times(verdict: Verdict) -> [TimeDelta; 3] {
+    let seconds = match verdict {
+        Verdict::Accept => [5, 0, 30],
+        Verdict::Show => [20, 45, 90],
+        Verdict::Refuse => [20, 90, 90],
+    };
+    seconds.map(TimeDelta::seconds)
+}
+
+fn age(shown: &Shown, context: &Context) -> TimeDelta {
+    (context.status.time.to_utc() - shown.at).abs()
+}
+
+fn is_open(shown: &Shown, context: &Context) -> bool {
+    shown.can_be_overruled() && age(shown, context) < times(shown.ruling.verdict)[1]
+}
+
+/// The key, its label and what is said once it was used.
+fn overruling(verdict: Verdict) -> (Key, Phrase, Phrase) {
+    match verdict {
+        Verdict::Refuse => (Key::Plus, phrase!("key-override"), phrase!("overridden")),
+        _ => (Key::Minus, phrase!("key-reject"), phrase!("rejected")),
+    }
+}
+
+pub(super) fn latest_verdict(context: &Context) -> Option<Card> {
+    let shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
+    (age(shown, context) < times(shown.ruling.verdict)[0])
+        .then(|| verdict_card(shown, context.language))
+}
+
+/// What has to be looked at comes first, in case the screen is too small for all of it.
+pub(in crate::bus::console) fn verdict_card(shown: &Shown, language: Language) -> Card {
+    let ruling = &shown.ruling;
+    let number = shown.document.as_ref().filter(|_| ruling.is_good());
+    let number = number.map(|it| word!(language, "compare-number", number = it));
+    let things = ruling.show.iter().map(|thing| format!("- {}", thing.get(language)));
+    let clause = ruling.clause.as_ref().filter(|_| !ruling.is_good());
+    let clause = clause.map(|it| word!(language, "ruling-clause", clause = it));
+    let lines = number
+        .into_iter()
+        .chain(things)
+        .chain([ruling.message.get(language).to_owned()])
+        .chain(clause);
+    let large = language.word(ruling.verdict.phrase());
+    Card { tone: Some(ruling.verdict), title: name(shown, language), large, lines: lines.collect() }
+}
+
+fn name(shown: &Shown, language: Language) -> String {
+    let name = shown.name.as_ref().map_or("", |name| name.get(language));
+    match shown.heads {
+        ..=1 => name.to_owned(),
+        heads => format!("{name} ({})", word!(language, "heads", count = heads)),
+    }
+}
+
+pub(super) fn queue(context: &Context) -> Vec<Passenger> {
+    let is_listed = |shown: &&Shown| age(shown, context) < times(shown.ruling.verdict)[2];
+    context
+        .status
+        .verdicts
+        .iter()
+        .rev()
+        .filter(is_listed)
+        .map(|shown| passenger(shown, context))
+        .collect()
+}
+
+fn passenger(shown: &Shown, context: &Context) -> Passenger {
+    let (ruling, language) = (&shown.ruling, context.language);
+    let (key, _, done) = overruling(ruling.verdict);
+    let word = context.word(if shown.overruled { done } else { ruling.verdict.phrase() });
+    let number = shown.document.as_ref().filter(|_| ruling.verdict == Verdict::Show);
+    let reason = match ruling.verdict {
+        Verdict::Accept => None,
+        Verdict::Show => ruling.show.first().map(|thing| thing.get(language).to_owned()),
+        Verdict::Refuse => Some(ruling.message.get(language).to_owned()),
+    };
+    let details = reason.into_iter().chain([name(shown, language)]).filter(|it| !it.is_empty());
+    Passenger {
+        tone: ruling.verdict,
+        key: is_open(shown, context).then_some(key),
+        heading: number.map_or(word.clone(), |number| format!("{word} {number}")),
+        details: details.collect::<Vec<String>>().join(" | "),
+    }
+}
+
+/// With one passenger to whom it can apply a key acts at once. With more it asks, and never guesses.
+pub(super) fn buttons(context: &Context) -> [Button; 2] {
+    [Verdict::Refuse, Verdict::Show].map(|verdict| {
+        let (key, label, _) = overruling(verdict);
+        let mut open: Vec<Shown> = Vec::new();
+        for shown in context
+            .status
+            .verdicts
+            .iter()
+            .filter(|it| it.ruling.verdict == verdict && is_open(it, context))
+        {
+            // Whoever tries again is still one passenger.
+            if open.iter().all(|later| later.serial != shown.serial) {
+                open.insert(0, shown.clone());
+            }
+        }
+        let (aside, look) = match &open[..] {
+            [] => (Aside::Nothing, Look::Quiet),
+            [only] => (Aside::Overrule(Box::new(only.clone())), Look::Toned(verdict)),
+            _ => (Aside::Choose(open), Look::Toned(verdict)),
+        };
+        context.button(key, label, Action::Aside(aside)).looking(look)
+    })
+}
+
+pub(super) fn choice(passengers: &[Shown], context: &Context) -> Panel {
+    let button = |(digit, shown): (u8, &Shown)| {
+        let at = shown.at.with_timezone(context.status.time.offset()).format("%H:%M:%S");
+        let document = shown.document.as_deref().unwrap_or_default();
+        let label = format!("{at} {document} {}", name(shown, context.language));
+        let action = Action::Aside(Aside::Overrule(Box::new(shown.clone())));
+        Button::new(Key::Digit(digit), label, action).looking(Look::Toned(shown.ruling.verdict))
+    };
+    let are_red = passengers.iter().any(|it| it.ruling.verdict == Verdict::Refuse);
+    let title =
+        context.word(if are_red { phrase!("choose-override") } else { phrase!("choose-reject") });
+    let back = context.button(Key::Back, phrase!("key-back"), Action::Aside(Aside::Nothing));
+    let latest = &passengers[passengers.len().saturating_sub(9)..];
+    Panel {
+        is_a_list: true,
+        ..Panel::new(Card::titled(title), (1..).zip(latest).map(button).chain([back]))
+    }
+}

@@ -1,0 +1,103 @@
+"""The console and the display on one graphics card of a guest, worked by taps alone."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from guest import Guest
+from rig import Rig, keep, until
+
+type Colour = tuple[int, int, int]
+
+DEVICES: str = "-vga none -device virtio-gpu-pci,id=card,xres=800,yres=480,max_outputs=2 -device usb-tablet,id=panel"
+KEYPAD: list[str] = ["789-", "456+", "123*", "0/.\n"]
+PRESSED: Colour = (0x0B, 0x1A, 0x33)
+GREEN: Colour = (0x0E, 0x7A, 0x3B)
+DIGITS: dict[str, str] = {" ": "spc", ".": "dot", "%": "shift 5", "$": "shift 4", "*": "shift 8", "+": "shift equal", "-": "minus", "/": "slash", ":": "shift semicolon"}
+
+
+def place_of(key: str) -> tuple[int, int]:
+    """A point that is on its button, in a list too."""
+    [(column, row)] = [(keys.index(key), row) for row, keys in enumerate(KEYPAD) if key in keys]
+    return [350, 480, 620, 740][column], 60 + 110 * row
+
+
+class Screen(Rig):
+    def touch(self, x: float, y: float, seconds: float = 0.05, meanwhile: Any = None) -> None:
+        axes: list[Any] = [{"type": "abs", "data": {"axis": axis, "value": int(share * 0x7FFF)}} for axis, share in [("x", x), ("y", y)]]
+        self.guest.order("input-send-event", events=[*axes, {"type": "btn", "data": {"button": "left", "down": True}}])
+        meanwhile() if meanwhile else time.sleep(seconds)
+        self.guest.order("input-send-event", events=[{"type": "btn", "data": {"button": "left", "down": False}}])
+        time.sleep(0.5)
+
+    def tap(self, keys: str, **how: Any) -> None:
+        for x, y in map(place_of, keys):
+            self.touch(x / 800, y / 480, **how)
+
+    def picture(self, head: int = 0, name: str | None = None) -> Image.Image:
+        file: Path = self.home / "screen.png"
+        self.guest.order("screendump", filename=str(file), format="png", device="card", head=head)
+        if name:
+            keep(file, name)
+        return Image.open(file).convert("RGB")
+
+    def await_colour(self, place: tuple[int, int], colour: Colour, head: int = 0) -> None:
+        until(f"{colour} at {place}", lambda: self.picture(head).getpixel(place) == colour)
+
+    def await_change(self, keys: str) -> None:
+        """For a screen that waits for the service."""
+        self.tap(keys)
+        until("the keypad", lambda: self.picture().getpixel(place_of("\n")) == (0x16, 0x56, 0xB8))
+
+    def records(self, kind: str) -> list[Any]:
+        return [it for it in self.guest.kalauz("journal list") if it["kind"] == kind]
+
+    def test_a_driver_signs_on_and_sells_by_taps_beside_a_second_display(self) -> None:
+        self.ask("depot", "network", "import", Path(__file__).parents[1] / "cases/gtfs/spur")
+        (self.home / "stick").mkdir()
+        self.ask("depot", "import", self.home / "stick")
+        (self.home / "stick/kalauz/bundle.kzu").replace(self.home / "unit/bundle.kzu")
+        barcode: str = self.ask("depot", "issue", "day", "--start", time.strftime("%F", time.localtime(time.time() + 86400)))["tickets"][0]["barcode"]
+        self.guest: Guest = Guest(self, self.start_emupos_on_tcp(), DEVICES, "video=Virtual-2:800x480e")
+        self.guest.run(f"date -us '{time.strftime('%F', time.gmtime(time.time() + 86400))} 11:00:00'; unset KALAUZ_LANG")
+        self.guest.run("kalauz run --printer /dev/ttyS1 > /log 2>&1 &")
+        self.guest.run("kalauz display --screen /dev/dri/card0 & kalauz console --screen /dev/dri/card0 & console=$!")
+        self.await_change("")
+        self.tap("7", meanwhile=lambda: self.await_colour(place_of("7"), PRESSED))
+        self.tap(".7\n1234")
+        self.await_change("\n")
+        self.await_change("5000\n")
+        self.tap("1\n1")
+        self.assertEqual(until("the trip", lambda: self.records("trip"))[0]["driver"], "7")
+
+        self.tap("125")
+        self.tap("\n", seconds=2)
+        self.assertEqual(self.records("sale"), [], "a resting hand")
+        self.guest.order("device_del", id="panel")
+        self.guest.order("device_add", driver="usb-tablet", id="again")
+        self.guest.order("device_add", driver="usb-kbd", id="reader")
+        until("the devices", lambda: len(self.guest.run("grep -E 'Name.*(Tablet|USB Keyboard)' /proc/bus/input/devices")) == 2)
+        time.sleep(2)
+        self.tap("\n")
+        self.assertEqual([it["product"] for it in until("the sale", lambda: self.records("sale"))], ["single-onboard", "dog"])
+
+        for keys in [DIGITS.get(it, f"shift {it.lower()}" if it.isalpha() else it) for it in barcode] + ["ret"]:
+            self.guest.press(keys.split())
+            time.sleep(0.03)
+        self.await_colour((20, 400), GREEN, head=1)
+        self.picture(0, "touch-screen.png")
+        self.picture(1, "touch-display.png")
+
+        # Upside down, and with a panel whose axes are swapped.
+        self.guest.run("kill $console; wait $console; kalauz console --screen /dev/dri/card0:Virtual-1 --calibrate > /found &")
+        self.await_colour((80, 48), (0x14, 0x23, 0x3C))
+        for x, y in [(0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)]:
+            self.touch(y, x)
+        line: str = until("the calibration", lambda: self.guest.run("grep ^calibration /found"))[0]
+        self.guest.run(f"sed -i 's/^.console.$/&\\n{line}/' $KALAUZ_CONFIG; kalauz console --screen auto --rotate 180 &")
+        self.await_colour((800 - 350, 480 - 280), (0x16, 0x56, 0xB8))
+        for x, y in map(place_of, "1\n"):
+            self.touch(1 - y / 480, 1 - x / 800)
+        until("the second sale", lambda: self.records("sale")[2:])
