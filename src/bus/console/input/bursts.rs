@@ -10,6 +10,8 @@ use crate::ticket::Barcode;
 const AIM_LENGTH: usize = 3;
 /// A reader types the next character within this, and a person seldom does.
 const GAP: Duration = Duration::from_millis(250);
+/// An Enter that comes later than this after a read is the driver's.
+const SECOND_LINE_END: Duration = Duration::from_millis(80);
 /// Once it is surely a barcode, a stall must not turn its rest into keys.
 const STALL: Duration = Duration::from_millis(1_000);
 
@@ -24,8 +26,8 @@ pub(in crate::bus::console) struct Bursts {
 impl Bursts {
     pub fn push(&mut self, input: Input, now: Duration) -> Vec<Input> {
         let Input::Typed(typed) = input else { return vec![input] };
-        self.last = now;
-        self.is_after_a_read &= typed.is_control();
+        let is_late = now > std::mem::replace(&mut self.last, now) + SECOND_LINE_END;
+        self.is_after_a_read &= typed.is_control() && !(typed == '\r' && is_late);
         if self.is_after_a_read {
             return Vec::new();
         }
