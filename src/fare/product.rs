@@ -80,6 +80,14 @@ impl Product {
         self.sold_by == Seller::Driver && !is_single
     }
 
+    pub fn is_monthly(&self) -> bool {
+        match self.period() {
+            Some(Period::Months { count: 1, .. } | Period::Days(28..=31)) => true,
+            Some(Period::Terms { terms, count: 1, .. }) => terms.len() == 12,
+            _ => false,
+        }
+    }
+
     pub fn outlasts_a_quarter(&self) -> bool {
         self.validity.as_ref().is_some_and(Validity::outlasts_a_quarter)
     }

@@ -14,6 +14,9 @@ type Colour = tuple[int, int, int]
 DEVICES: str = "-vga none -device virtio-gpu-pci,id=card,xres=800,yres=480,max_outputs=2 -device usb-tablet,id=panel"
 KEYPAD: list[str] = ["789-", "456+", "123*", "0/.\n"]
 PRESSED: Colour = (0x0B, 0x1A, 0x33)
+GROUND: Colour = (0xDD, 0xE3, 0xEB)
+BLUE: Colour = (0x16, 0x56, 0xB8)
+CROSS: Colour = (0x14, 0x23, 0x3C)
 GREEN: Colour = (0x0E, 0x7A, 0x3B)
 DIGITS: dict[str, str] = {" ": "spc", ".": "dot", "%": "shift 5", "$": "shift 4", "*": "shift 8", "+": "shift equal", "-": "minus", "/": "slash", ":": "shift semicolon"}
 
@@ -25,16 +28,38 @@ def place_of(key: str) -> tuple[int, int]:
 
 
 class Screen(Rig):
-    def touch(self, x: float, y: float, seconds: float = 0.05, meanwhile: Any = None) -> None:
-        axes: list[Any] = [{"type": "abs", "data": {"axis": axis, "value": int(share * 0x7FFF)}} for axis, share in [("x", x), ("y", y)]]
-        self.guest.order("input-send-event", events=[*axes, {"type": "btn", "data": {"button": "left", "down": True}}])
-        meanwhile() if meanwhile else time.sleep(seconds)
-        self.guest.order("input-send-event", events=[{"type": "btn", "data": {"button": "left", "down": False}}])
-        time.sleep(0.5)
+    def finger(self, is_down: bool, *shares: float) -> None:
+        events: list[Any] = [{"type": "abs", "data": {"axis": axis, "value": int(it * 0x7FFF)}} for axis, it in zip("xy", shares)]
+        self.guest.order("input-send-event", events=[*events, {"type": "btn", "data": {"button": "left", "down": is_down}}])
 
-    def tap(self, keys: str, **how: Any) -> None:
+    def touch(self, x: float, y: float) -> None:
+        """Taps, and waits until the middle of the screen has changed and is at rest."""
+        def card() -> bytes:
+            return self.picture().crop((0, 40, 800, 440)).tobytes()
+
+        before: bytes = card()
+        self.finger(True, x, y)
+        self.finger(False)
+
+        def is_at_rest() -> bool:
+            first: bytes = card()
+            time.sleep(0.3)
+            return before != first == card() and bytes(PRESSED) * 8 not in first
+
+        until("the next screen", is_at_rest)
+
+    def tap(self, keys: str) -> None:
         for x, y in map(place_of, keys):
-            self.touch(x / 800, y / 480, **how)
+            until("its button", lambda: self.picture().getpixel((x, y)) != GROUND)
+            self.touch(x / 800, y / 480)
+
+    def rest_on(self, key: str) -> None:
+        x, y = place_of(key)
+        self.finger(True, x / 800, y / 480)
+        self.await_colour((x, y), PRESSED)
+        time.sleep(1.5)
+        self.finger(False)
+        until("the button to go out", lambda: self.picture().getpixel((x, y)) != PRESSED)
 
     def picture(self, head: int = 0, name: str | None = None) -> Image.Image:
         file: Path = self.home / "screen.png"
@@ -45,11 +70,6 @@ class Screen(Rig):
 
     def await_colour(self, place: tuple[int, int], colour: Colour, head: int = 0) -> None:
         until(f"{colour} at {place}", lambda: self.picture(head).getpixel(place) == colour)
-
-    def await_change(self, keys: str) -> None:
-        """For a screen that waits for the service."""
-        self.tap(keys)
-        until("the keypad", lambda: self.picture().getpixel(place_of("\n")) == (0x16, 0x56, 0xB8))
 
     def records(self, kind: str) -> list[Any]:
         return [it for it in self.guest.kalauz("journal list") if it["kind"] == kind]
@@ -64,16 +84,13 @@ class Screen(Rig):
         self.guest.run(f"date -us '{time.strftime('%F', time.gmtime(time.time() + 86400))} 11:00:00'; unset KALAUZ_LANG")
         self.guest.run("kalauz run --printer /dev/ttyS1 > /log 2>&1 &")
         self.guest.run("kalauz display --screen /dev/dri/card0 & kalauz console --screen /dev/dri/card0 & console=$!")
-        self.await_change("")
-        self.tap("7", meanwhile=lambda: self.await_colour(place_of("7"), PRESSED))
-        self.tap(".7\n1234")
-        self.await_change("\n")
-        self.await_change("5000\n")
-        self.tap("1\n1")
+        until("the printer", lambda: self.guest.kalauz("ctl status")[0].get("printer") == "ready")
+        self.await_colour(place_of("\n"), BLUE)
+        self.tap("7\n1234\n5000\n1\n1")
         self.assertEqual(until("the trip", lambda: self.records("trip"))[0]["driver"], "7")
 
         self.tap("125")
-        self.tap("\n", seconds=2)
+        self.rest_on("\n")
         self.assertEqual(self.records("sale"), [], "a resting hand")
         self.guest.order("device_del", id="panel")
         self.guest.order("device_add", driver="usb-tablet", id="again")
@@ -81,7 +98,7 @@ class Screen(Rig):
         until("the devices", lambda: len(self.guest.run("grep -E 'Name.*(Tablet|USB Keyboard)' /proc/bus/input/devices")) == 2)
         time.sleep(2)
         self.tap("\n")
-        self.assertEqual([it["product"] for it in until("the sale", lambda: self.records("sale"))], ["single-onboard", "dog"])
+        self.assertEqual([it["product"] for it in until("the sale", lambda: self.records("sale"))], ["single-onboard", "dog-onboard"])
 
         for keys in [DIGITS.get(it, f"shift {it.lower()}" if it.isalpha() else it) for it in barcode] + ["ret"]:
             self.guest.press(keys.split())
@@ -92,12 +109,17 @@ class Screen(Rig):
 
         # Upside down, and with a panel whose axes are swapped.
         self.guest.run("kill $console; wait $console; kalauz console --screen /dev/dri/card0:Virtual-1 --calibrate > /found &")
-        self.await_colour((80, 48), (0x14, 0x23, 0x3C))
+        self.await_colour((80, 48), CROSS)
+        time.sleep(2)
         for x, y in [(0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)]:
-            self.touch(y, x)
+            self.await_colour((int(800 * x), int(480 * y)), CROSS)
+            time.sleep(0.3)
+            self.finger(True, y, x)
+            self.finger(False)
         line: str = until("the calibration", lambda: self.guest.run("grep ^calibration /found"))[0]
         self.guest.run(f"sed -i 's/^.console.$/&\\n{line}/' $KALAUZ_CONFIG; kalauz console --screen auto --rotate 180 &")
-        self.await_colour((800 - 350, 480 - 280), (0x16, 0x56, 0xB8))
+        self.await_colour((800 - 350, 480 - 280), BLUE)
+        time.sleep(2)
         for x, y in map(place_of, "1\n"):
             self.touch(1 - y / 480, 1 - x / 800)
         until("the second sale", lambda: self.records("sale")[2:])

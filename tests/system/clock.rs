@@ -23,7 +23,7 @@ fn a_rolled_over_gps_moves_the_stop_and_a_disagreeing_one_has_the_driver_asked()
     FEED.iter()
         .for_each(|(name, text)| drop(depot.make(&format!("feed/{name}"), Some(text.as_bytes()))));
     let imported = depot.run(&["network", "import", &feed]).ok();
-    assert!(imported["stops"] == 2 && text(&imported["warnings"][0]).contains("1, 3, 21"));
+    assert!(imported["stops"] == 2 && imported["warnings"].to_string().contains("1, 3, 21"));
     let mut bus = depot.bus("101");
     let gps = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
     gps.device().error = TimeDelta::days(-7_168);

@@ -96,7 +96,19 @@ impl Desk {
         Some(cart.bill(self.view.as_ref()?.choices.cash_rounding))
     }
 
+    pub fn is_choosing(&self) -> bool {
+        self.choice.is_some()
+    }
+
+    /// The passengers stay marked.
+    pub fn leave_the_choice(&mut self) {
+        self.choice = None;
+    }
+
     pub fn press(&mut self, key: Key) -> Option<Request> {
+        if self.is_choosing() && self.panel().button(key).is_none() {
+            self.leave_the_choice();
+        }
         let action = match (key, self.screen()) {
             (Key::Letter(letter), Screen::Entry(field))
                 if screens::takes_letters(&field) && self.is_typing() =>

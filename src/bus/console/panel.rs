@@ -235,6 +235,7 @@ pub(super) struct Passenger {
     pub tone: Verdict,
     /// The key that overrules the verdict, while the driver may.
     pub key: Option<Key>,
+    pub is_overruled: bool,
     pub heading: String,
     pub details: String,
 }

@@ -23,6 +23,9 @@ const KEYS_TYPED_AHEAD: usize = 64;
 /// A button stays lit this long after its tap or its key, so that even a quick one is seen.
 const GLOW_TIME: Duration = Duration::from_millis(150);
 
+/// A key that follows a question sooner than this was meant for the screen behind it.
+const READING_TIME: Duration = Duration::from_millis(400);
+
 pub(super) enum News {
     View(Option<Box<View>>),
     /// Absent if the service did not answer.
@@ -65,6 +68,7 @@ pub(crate) struct Session {
     /// The button under the finger, and the screen that it was on.
     held: Option<(Key, Screen)>,
     glowing: Option<(Key, Duration)>,
+    last_press: Duration,
     sender: SyncSender<News>,
     news: Receiver<News>,
     atlas: Fetch,
@@ -83,6 +87,7 @@ impl Session {
             targets: Targets::new(),
             held: None,
             glowing: None,
+            last_press: Duration::ZERO,
             sender,
             news,
             atlas: Fetch::NotWanted,
@@ -123,7 +128,11 @@ impl Session {
         if self.desk.is_typing() && key.is_text() {
             self.debouncer.forget();
         }
-        self.glowing = Some((key, self.began.elapsed() + GLOW_TIME));
+        let now = self.began.elapsed();
+        if now < std::mem::replace(&mut self.last_press, now) + READING_TIME {
+            self.desk.leave_the_choice();
+        }
+        self.glowing = Some((key, now + GLOW_TIME));
         if let Some(request) = self.desk.press(key) {
             self.send(request);
         }

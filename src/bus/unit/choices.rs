@@ -59,7 +59,10 @@ impl Unit {
             ..plain(product.id.as_str(), &product.name, product.price)
         };
         let mut passes: Vec<Choice> = Vec::new();
-        for terms @ (_, product) in tariffs.passes_in_use(now) {
+        let mut in_use: Vec<_> = tariffs.passes_in_use(now).into_iter().collect();
+        // Until some have been counted, the monthly ones are the best guess.
+        in_use.sort_by_key(|(_, product)| (!product.is_monthly(), product.heads.is_some()));
+        for terms @ (_, product) in in_use {
             match passes.iter_mut().find(|known| known.id == product.id.as_str()) {
                 Some(known) => known.is_valid_here |= is_valid_here(terms),
                 None => passes.push(Choice {

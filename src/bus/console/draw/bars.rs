@@ -37,9 +37,13 @@ pub(super) fn header(
         status.time.format("%H:%M"),
         if status.clock_doubt.is_some() { "?" } else { "" }
     );
+    // The stop matters more than the driver's name.
+    let needed = surface.width(&format!("{place}   {time}"), Size::Strong).unwrap_or(0);
+    let is_timed = status.trip.iter().any(|trip| trip.delay_s.is_some());
+    let spare = inside.width.saturating_sub(if is_timed { inside.width / 2 } else { needed });
     let mut room = inside;
     for (text, size, most) in
-        [(time.as_str(), Size::Strong, inside.width), (aside, Size::Normal, inside.width / 2)]
+        [(time.as_str(), Size::Strong, inside.width), (aside, Size::Normal, spare)]
     {
         let width = surface
             .width(&format!("{text}   "), size)

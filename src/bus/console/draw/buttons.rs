@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::text::{Align, Block, boxed, shortenings};
+use super::text::{Align, Block, boxed, fits, shortenings};
 use super::{Role, Size, Surface, Targets};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Button, Look, Panel};
@@ -26,7 +26,7 @@ pub(super) fn height(panel: &Panel, surface: &dyn Surface) -> u16 {
     match (surface.metrics().is_in_cells, panel.is_a_list) {
         _ if is_in_rows(panel, surface) => ROWS_OF_A_LIST,
         (true, true) => (whole * 2 / 3).min(24) / 4 * 4,
-        (true, false) if whole < 20 => (whole / 3).max(4) / 4 * 4,
+        (true, false) if whole < 18 => 4,
         (true, false) => (whole / 2).min(20) / 4 * 4,
         (false, _) => whole / 2,
     }
@@ -103,13 +103,35 @@ fn fitted(legend: &str, label: &str, others: &[&str], area: Rect, surface: &dyn 
         let last = texts.last().map_or("", |it| it.trim_matches('…'));
         // Of a price and a name there is room only for one, and two tickets may cost the same.
         let word = last.rsplit(' ').next().unwrap_or(last).trim_matches('…');
-        let is_one_row = area.height < 2 * surface.line_height(Size::Tiny);
-        if is_one_row {
-            Block(vec![(format!("{legend}{word}"), Size::Tiny)])
+        let rows = if area.height < 2 * surface.line_height(Size::Tiny) {
+            vec![on_one_row(legend, word, area.width, surface)]
         } else {
-            block(word, Size::Tiny)
-        }
+            hyphenated(&format!("{legend}{word}"), area.width, surface)
+        };
+        Block(rows.into_iter().map(|row| (row, Size::Tiny)).collect())
     })
+}
+
+/// An amount that is cut would be read as another, and a stump of a word says nothing.
+fn on_one_row(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> String {
+    const SHORTEST_STUMP: usize = 4;
+    let [whole, bare] = [word.to_owned(), word.trim_end_matches("Ft").replace('\u{a0}', "")]
+        .map(|word| format!("{legend}{word}"));
+    match [whole.clone(), bare].into_iter().find(|it| fits(surface, it, Size::Tiny, width)) {
+        Some(row) => row,
+        None if legend.len() + SHORTEST_STUMP < width.into() => whole,
+        None => format!("{legend}…"),
+    }
+}
+
+/// On two rows, with as much as possible on the second.
+fn hyphenated(word: &str, width: u16, surface: &dyn Surface) -> Vec<String> {
+    let mut breaks = word.char_indices().map(|(at, _)| word.split_at(at));
+    match breaks.find(|(_, rest)| fits(surface, rest, Size::Tiny, width)) {
+        None | Some(("", _)) => vec![word.to_owned()],
+        Some((legend, rest)) if legend.ends_with(']') => vec![legend.to_owned(), rest.to_owned()],
+        Some((start, rest)) => vec![format!("{start}-"), rest.to_owned()],
+    }
 }
 
 fn role_of(look: Look) -> Role {

@@ -69,7 +69,7 @@ impl Surface for Cells<'_> {
     }
 
     fn metrics(&self) -> Metrics {
-        let gap = (1, u16::from(self.area.height >= 20));
+        let gap = (1, u16::from(self.area.height >= 20 && self.area.width >= 64));
         Metrics {
             gap,
             padding: (0, 0),

@@ -14,9 +14,10 @@ pub(super) fn draw(queue: &[Passenger], area: Rect, surface: &mut dyn Surface) -
     let (gap, mut room) = (if metrics.is_in_cells { 0 } else { metrics.gap.1 / 2 }, area.height);
     let width = area.width.saturating_sub(2 * metrics.padding.0);
     let mut rows: Vec<(usize, Block, u16)> = Vec::new();
-    // Those on whom the driver may decide get the room first.
+    // The driver's latest decision gets the room first, and then those that are still open.
+    let decided = queue.iter().rposition(|passenger| passenger.is_overruled);
     let mut latest_first: Vec<(usize, &Passenger)> = queue.iter().enumerate().rev().collect();
-    latest_first.sort_by_key(|(_, passenger)| passenger.key.is_none());
+    latest_first.sort_by_key(|(at, passenger)| (Some(*at) != decided, passenger.key.is_none()));
     for (place, passenger) in latest_first.into_iter().take(MOST_SHOWN) {
         let block = block(passenger, width, surface);
         let height = block.height(surface) + metrics.padding.1 + gap;

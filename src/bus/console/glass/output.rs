@@ -186,8 +186,10 @@ impl Output {
 
     fn on(card: Card, connector: &connector::Info) -> io::Result<Self> {
         let modes = connector.modes();
-        let preferred =
-            modes.iter().find(|mode| mode.mode_type().contains(ModeTypeFlags::PREFERRED));
+        let marked =
+            |mark: ModeTypeFlags| modes.iter().find(|mode| mode.mode_type().contains(mark));
+        // The kernel's `video=` is for a display that says the wrong thing of itself.
+        let preferred = marked(ModeTypeFlags::USERDEF).or(marked(ModeTypeFlags::PREFERRED));
         let (mode, crtc) = (preferred.or(modes.first()).copied().zip(card.claim_crtc(connector)?))
             .ok_or_else(|| io::Error::other("the card can drive no further display"))?;
         let (width, height) = mode.size();

@@ -24,7 +24,13 @@ fn age(shown: &Shown, context: &Context) -> TimeDelta {
 }
 
 fn is_open(shown: &Shown, context: &Context) -> bool {
-    shown.can_be_overruled() && age(shown, context) < times(shown.ruling.verdict)[1]
+    // Whoever tries again is still one passenger.
+    let mut later = context.status.verdicts.iter().take_while(|it| *it != shown);
+    let has_tried_again = shown.serial.is_some()
+        && later.any(|it| (it.serial, it.ruling.verdict) == (shown.serial, shown.ruling.verdict));
+    let is_locked = context.status.shift.iter().any(|shift| shift.is_on_break);
+    let is_recent = age(shown, context) < times(shown.ruling.verdict)[1];
+    shown.can_be_overruled() && is_recent && !has_tried_again && !is_locked
 }
 
 /// The key, its label and what is said once it was used.
@@ -92,6 +98,7 @@ fn passenger(shown: &Shown, context: &Context) -> Passenger {
     Passenger {
         tone: ruling.verdict,
         key: is_open(shown, context).then_some(key),
+        is_overruled: shown.overruled,
         heading: number.map_or(word.clone(), |number| format!("{word} {number}")),
         details: details.collect::<Vec<String>>().join(" | "),
     }
@@ -101,18 +108,9 @@ fn passenger(shown: &Shown, context: &Context) -> Passenger {
 pub(super) fn buttons(context: &Context) -> [Button; 2] {
     [Verdict::Refuse, Verdict::Show].map(|verdict| {
         let (key, label, _) = overruling(verdict);
-        let mut open: Vec<Shown> = Vec::new();
-        for shown in context
-            .status
-            .verdicts
-            .iter()
-            .filter(|it| it.ruling.verdict == verdict && is_open(it, context))
-        {
-            // Whoever tries again is still one passenger.
-            if open.iter().all(|later| later.serial != shown.serial) {
-                open.insert(0, shown.clone());
-            }
-        }
+        let is_meant = |it: &&Shown| it.ruling.verdict == verdict && is_open(it, context);
+        let open: Vec<Shown> =
+            context.status.verdicts.iter().rev().filter(is_meant).cloned().collect();
         let (aside, look) = match &open[..] {
             [] => (Aside::Nothing, Look::Quiet),
             [only] => (Aside::Overrule(Box::new(only.clone())), Look::Toned(verdict)),
@@ -122,11 +120,16 @@ pub(super) fn buttons(context: &Context) -> [Button; 2] {
     })
 }
 
+/// The keys that begin a sale answer nothing here.
 pub(super) fn choice(passengers: &[Shown], context: &Context) -> Panel {
+    const ANSWERS: std::ops::RangeInclusive<u8> = 4..=9;
     let button = |(digit, shown): (u8, &Shown)| {
         let at = shown.at.with_timezone(context.status.time.offset()).format("%H:%M:%S");
-        let document = shown.document.as_deref().unwrap_or_default();
-        let label = format!("{at} {document} {}", name(shown, context.language));
+        let about = match shown.ruling.verdict {
+            Verdict::Refuse => shown.ruling.message.get(context.language),
+            _ => shown.document.as_deref().unwrap_or_default(),
+        };
+        let label = format!("{at} {about} {}", name(shown, context.language));
         let action = Action::Aside(Aside::Overrule(Box::new(shown.clone())));
         Button::new(Key::Digit(digit), label, action).looking(Look::Toned(shown.ruling.verdict))
     };
@@ -134,9 +137,9 @@ pub(super) fn choice(passengers: &[Shown], context: &Context) -> Panel {
     let title =
         context.word(if are_red { phrase!("choose-override") } else { phrase!("choose-reject") });
     let back = context.button(Key::Back, phrase!("key-back"), Action::Aside(Aside::Nothing));
-    let latest = &passengers[passengers.len().saturating_sub(9)..];
+    let latest = &passengers[passengers.len().saturating_sub(ANSWERS.len())..];
     Panel {
         is_a_list: true,
-        ..Panel::new(Card::titled(title), (1..).zip(latest).map(button).chain([back]))
+        ..Panel::new(Card::titled(title), ANSWERS.zip(latest).map(button).chain([back]))
     }
 }

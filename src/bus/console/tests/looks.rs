@@ -33,7 +33,7 @@ fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
         ("amber",            |cab| { cab.wait(2); cab.scan("monthly") }),
         ("card and queue",   |cab| { cab.wait(2); cab.scan("connecting-monthly"); cab.keys("2*") }),
         ("whom",             |cab| cab.keys("+")),
-        ("paper passes",     |cab| { cab.keys("1\n"); cab.wait(95); cab.keys("5") }),
+        ("paper passes",     |cab| { cab.keys("4\n"); cab.wait(95); cab.keys("5") }),
         ("free travel",      |cab| cab.keys(".6")),
         ("pass to check",    |cab| cab.keys("17")),
         ("its start",        |cab| cab.keys("20601")),

@@ -70,9 +70,9 @@ fn between_two_passengers_the_driver_is_asked_and_the_sale_in_hand_waits() {
     let mut cab = on_line_4();
     cab.keys("12");
     [RED, "connecting-annual-bearer"].into_iter().for_each(|product| cab.scan(product));
-    cab.keys("+\n");
+    cab.keys("+");
     cab.scan(RED);
-    cab.keys("2\n");
+    cab.keys("5\n");
     assert_eq!(
         (corrections(&cab), cab.sales()),
         (vec![("let on", "connecting-annual-bearer".into())], vec![1, 1])
@@ -120,7 +120,7 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
                 {
                     busy.keys(&key.legend());
                     busy.keys(if matches!(action, Action::Aside(Aside::Choose(_))) {
-                        "1"
+                        "4"
                     } else {
                         ""
                     });
@@ -158,4 +158,12 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
         }
     }
     assert!(screens.len() >= 25, "{screens:?}");
+}
+
+#[test]
+fn a_sale_that_is_keyed_into_the_question_sells_and_lets_nobody_on() {
+    let mut cab = on_line_4();
+    [RED, "connecting-annual-bearer"].into_iter().for_each(|product| cab.scan(product));
+    cab.keys("+1\n");
+    assert_eq!((corrections(&cab), cab.sales()), (vec![], vec![1]));
 }
