@@ -2,6 +2,7 @@
 //!
 //! Each job is a method of [`Depot`], which the command line and the web pages both call.
 
+mod backup;
 pub(crate) mod books;
 pub(crate) mod collect;
 pub(crate) mod office;
@@ -22,7 +23,7 @@ use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 use crate::support::input::SizeLimit;
 use crate::support::secret;
-use crate::support::text::say;
+use crate::support::text::{Bilingual, say};
 use crate::ticket::{SecretKey, UnitId};
 
 const LEDGER: &str = "ledger.db";
@@ -97,21 +98,6 @@ impl Depot {
         depot.write_older_books().map(|()| depot)
     }
 
-    /// Makes `target` a depot that runs as it is. To restore, use it in this one's place.
-    pub fn back_up(&self, target: &Path, author: &Author) -> Result<()> {
-        prepare_folder(target)?;
-        self.store.copy_to(&target.join(LEDGER))?;
-        // The key comes last, so a backup that was cut short does not open.
-        for name in [CERTIFICATE, TLS_KEY, KEY] {
-            files::write(
-                &target.join(name),
-                &files::read(&self.folder.join(name), KEY_LIMIT)?,
-                Readers::Owner,
-            )?;
-        }
-        self.change(author, format_args!("made a backup in {}", target.display()), || Ok(()))
-    }
-
     pub fn url(&self) -> Result<Url> {
         self.store.url()?.parse().cannot("read the depot's address")
     }
@@ -150,7 +136,9 @@ impl Depot {
     }
 
     fn log(&self, author: &Author, what: impl Display) -> Result<()> {
-        self.store.log(author.now, &author.name, &what.to_string())
+        let what = what.to_string();
+        debug_assert_ne!(Bilingual::retold(&what).hu, what, "retold.txt lacks this change");
+        self.store.log(author.now, &author.name, &what)
     }
 }
 

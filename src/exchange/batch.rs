@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use chrono::serde::ts_seconds;
 use serde::{Deserialize, Serialize};
 
-use super::{Edition, Signed, Wish};
+use super::{Edition, Progress, Signed, Wish};
 use crate::fare::Moment;
 use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
 use crate::support::appended::Appended;
@@ -35,6 +35,7 @@ pub(crate) struct Later {
     pub wish: Wish,
     pub sequels: BTreeMap<Series, Sequel>,
     pub release: Option<Release>,
+    pub progress: Option<Progress>,
 }
 
 /// What became of the bus's clock after a segment's last record, for as long as that can be

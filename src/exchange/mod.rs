@@ -6,12 +6,15 @@ mod bundle;
 mod envelope;
 pub(crate) mod kit;
 mod online;
+mod progress;
 pub(crate) mod stick;
 
 pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Later, Report, Segment, Sequel};
 pub(crate) use bundle::{Bundle, Changes, Driver, Duty, Edition, Listed, Parts};
 pub(crate) use envelope::{Rejection, Signed};
 pub(crate) use online::{Digest, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish, parse_depot_url};
+
+pub(crate) use progress::Progress;
 
 #[cfg(test)]
 mod tests;

@@ -81,6 +81,8 @@ pub(crate) struct Reply {
     #[serde(with = "serde_bytes")]
     pub bundle: Option<Vec<u8>>,
     pub offer: Appended<Option<Offer>>,
+    /// The operator has switched the live map on.
+    pub wants_progress: Appended<bool>,
 }
 
 impl Reply {

@@ -1,6 +1,6 @@
 //! Working days: Monday to Friday, except as the operator's calendar says.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate, Weekday};
 
@@ -52,6 +52,22 @@ impl Calendar {
     pub fn runs_out(&self, day: NaiveDate) -> NaiveDate {
         let lacking = (day.year()..).find(|year| self.0.keys().all(|known| known.year() != *year));
         lacking.and_then(|year| NaiveDate::from_ymd_opt(year - 1, 12, 31)).unwrap_or(day)
+    }
+
+    /// For each year of which `new` says something else: how many days each lists.
+    pub fn changes_to(&self, new: &Self) -> Vec<Bilingual> {
+        let years: BTreeSet<i32> = self.0.keys().chain(new.0.keys()).map(Datelike::year).collect();
+        let change = |year: i32| {
+            let [old, new] = [self, new].map(|calendar| {
+                calendar.0.iter().filter(|(day, _)| day.year() == year).collect::<BTreeSet<_>>()
+            });
+            let (lost, added) = (old.difference(&new).count(), new.difference(&old).count());
+            (old != new).then(|| match new.len() {
+                0 => say!("calendar-year-lost", year = year, count = lost),
+                _ => say!("calendar-year-changes", year = year, lost = lost, added = added),
+            })
+        };
+        years.into_iter().filter_map(change).collect()
     }
 
     pub fn is_working(&self, day: NaiveDate) -> bool {

@@ -40,6 +40,24 @@ impl Money {
         money.max(-money).as_amount().map(|_| money)
     }
 
+    /// Reads what a clerk types, who never means fillérs. So `6.000` is thousands, and `6.00` may
+    /// be thousands with a zero missing.
+    pub fn parse_typed(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        let is_outside = |c: char| !c.is_ascii_digit();
+        let number = text.trim_matches(is_outside);
+        let groups: Vec<&str> = number.split(['.', ',']).collect();
+        match groups[..] {
+            [first, ref rest @ ..] if !rest.is_empty() && first.len() <= 3 => {
+                if rest.iter().any(|group| group.len() != 3) || first.starts_with('0') {
+                    return Err(ambiguous(text));
+                }
+                Self::parse_signed(&text.replacen(number, &groups.join(" "), 1))
+            }
+            _ => Self::parse_signed(text),
+        }
+    }
+
     pub fn as_amount(self) -> Result<Self, String> {
         match self {
             Self(..0) => Err(format!("{self} is negative, which a price or an amount cannot be")),
@@ -110,13 +128,17 @@ impl FromStr for Money {
         let amount = parse_decimal(&number)
             .ok_or_else(|| format!("{text:?} is not an amount: write forints, as 6750"))?;
         if amount.scale() == 3 {
-            return Err(format!("{text:?} is ambiguous: write thousands as 6750 or 6 750"));
+            return Err(ambiguous(text));
         }
         if !amount.fract().is_zero() {
             return Err(format!("{text:?} is not a whole number of forints"));
         }
         Ok(Self::nearest(amount, Self::ONE))
     }
+}
+
+fn ambiguous(text: &str) -> String {
+    format!("{text:?} is ambiguous: write thousands as 6750 or 6 750")
 }
 
 impl fmt::Display for Money {
@@ -232,6 +254,18 @@ mod tests {
     fn doubtful_amounts_are_refused() {
         for typed in ["6.750", "1,000", "67 50", "6750.5", "-5", "1e3", "", "Ft", "9999999999999"] {
             assert!(Money::parse_amount(typed).is_err(), "{typed}");
+        }
+    }
+
+    #[test]
+    fn a_clerks_point_separates_thousands() {
+        for typed in ["6.000", "6.000 Ft", "6,000", "6.000,- Ft", "6000,00", "6 000", " 6.000 Ft."]
+        {
+            assert_eq!(Money::parse_typed(typed), Ok(Money(6000)), "{typed}");
+        }
+        assert_eq!(Money::parse_typed("-1.234.567"), Ok(Money(-1_234_567)));
+        for typed in ["6.00", "6,0", "60.00 Ft", "6.0000", "0.500"] {
+            assert!(Money::parse_typed(typed).unwrap_err().contains("ambiguous"), "{typed}");
         }
     }
 

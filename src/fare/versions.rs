@@ -59,7 +59,11 @@ impl Tariffs {
     /// A product's name in the newest version that has it, or else its id.
     pub fn name_of(&self, product: &str) -> Bilingual {
         let known = self.0.iter().rev().find_map(|tariff| tariff.offering(product));
-        known.map_or_else(|| product.into(), |product| product.name.clone())
+        let offences = self.0.iter().rev().flat_map(|it| &it.offences).map(|it| (&it.id, &it.name));
+        let free =
+            self.0.iter().rev().flat_map(|it| &it.free_travellers).map(|it| (&it.id, &it.name));
+        let other = || Some(offences.chain(free).find(|(id, _)| *id == product)?.1);
+        known.map(|it| &it.name).or_else(other).cloned().unwrap_or_else(|| product.into())
     }
 
     /// The one whose [`Tariff::version`] this is.

@@ -62,7 +62,11 @@ impl Stage {
         let pages = listener.local_addr().cannot("listen on loopback")?;
         coverage.lead_to(pages);
         let (depot_folder, unit) = (at("depot"), config.clone());
-        let options = web::Options { is_simulated: true, ..web::Options::default() };
+        let options = web::Options {
+            is_simulated: true,
+            positions: web::Positions::OnTheMap,
+            ..web::Options::default()
+        };
         let action = "make a pseudo-terminal";
         let stage = Self {
             printer: Plug::new(at("printer"), Printer::new(Model::GOOD)).cannot(action)?,

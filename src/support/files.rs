@@ -42,7 +42,9 @@ impl TextFile {
 
     pub fn decode(name: &str, bytes: &[u8], limit: SizeLimit) -> Result<Self> {
         limit.check(bytes.len() as u64).map_err(|cause| Error::bad_file(name, cause))?;
-        let text = input::decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
+        let decode =
+            if input::is_a_workbook(bytes) { input::workbook_as_csv } else { input::decode };
+        let text = decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
         Ok(Self { name: name.to_owned(), text })
     }
 

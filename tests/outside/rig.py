@@ -4,7 +4,9 @@ KALAUZ names the binary. Pictures are left in KALAUZ_PICTURES, if that is set.
 """
 
 import json
+import math
 import os
+import platform
 import select
 import shutil
 import socket
@@ -15,8 +17,10 @@ import time
 import tty
 import unittest
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 KALAUZ: str = os.environ["KALAUZ"]
 EMUPOS: Path = Path(sys.executable).with_name("emupos")
@@ -127,3 +131,27 @@ devices:
 
     def sell_on_paper(self, number: int, *flags: object) -> Any:
         return self.ask("ctl", "sell", "single-onboard", "--paper-number", number, *flags)
+
+
+class TimedRig(Rig):
+    """Its programs have a clock that the test sets."""
+
+    BEGINS: str
+
+    def setUp(self) -> None:
+        self.clock: Path = Path(self.enterContext(tempfile.TemporaryDirectory())) / "clock"
+        self.set_the_clock(self.BEGINS)
+        faked: dict[str, str] = {
+            "LD_PRELOAD": f"/usr/lib/{platform.machine()}-linux-gnu/faketime/libfaketimeMT.so.1",
+            "FAKETIME_TIMESTAMP_FILE": str(self.clock),
+            "FAKETIME_NO_CACHE": "1",
+            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+        }
+        with mock.patch.dict(os.environ, faked):
+            super().setUp()
+
+    def set_the_clock(self, time: str) -> None:
+        """For the bus and the depot alike."""
+        ahead: float = (datetime.fromisoformat(time) - datetime.now(UTC)).total_seconds()
+        self.clock.with_suffix(".new").write_text(f"{math.ceil(ahead):+}\n")
+        self.clock.with_suffix(".new").replace(self.clock)

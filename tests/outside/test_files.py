@@ -5,42 +5,22 @@ KALAUZ_STANDARDS names a folder with tides/, nav/xsd/ and gtfs/.
 
 import csv
 import json
-import math
 import os
-import platform
 import shutil
 import subprocess
-import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import frictionless
 import openpyxl
-from rig import Rig
+from rig import TimedRig
 
 STANDARDS: Path = Path(os.environ["KALAUZ_STANDARDS"])
 
 
-class Files(Rig):
-    def setUp(self) -> None:
-        self.clock: Path = Path(self.enterContext(tempfile.TemporaryDirectory())) / "clock"
-        self.set_the_clock("2026-10-24T23:50:00+02:00")
-        faked: dict[str, str] = {
-            "LD_PRELOAD": f"/usr/lib/{platform.machine()}-linux-gnu/faketime/libfaketimeMT.so.1",
-            "FAKETIME_TIMESTAMP_FILE": str(self.clock),
-            "FAKETIME_NO_CACHE": "1",
-            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-        }
-        with mock.patch.dict(os.environ, faked):
-            super().setUp()
-
-    def set_the_clock(self, time: str) -> None:
-        """For the bus and the depot alike."""
-        ahead: float = (datetime.fromisoformat(time) - datetime.now(UTC)).total_seconds()
-        self.clock.with_suffix(".new").write_text(f"{math.ceil(ahead):+}\n")
-        self.clock.with_suffix(".new").replace(self.clock)
+class Files(TimedRig):
+    BEGINS: str = "2026-10-24T23:50:00+02:00"
 
     def export(self, kind: str, first: str, last: str) -> Path:
         out: Path = self.home / f"{kind}.{'xlsx' if kind == 'xlsx' else 'csv'}"

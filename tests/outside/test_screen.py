@@ -83,7 +83,7 @@ class Screen(Rig):
         self.guest: Guest = Guest(self, self.start_emupos_on_tcp(), DEVICES, "video=Virtual-2:800x480e")
         self.guest.run(f"date -us '{time.strftime('%F', time.gmtime(time.time() + 86400))} 11:00:00'; unset KALAUZ_LANG")
         self.guest.run("kalauz run --printer /dev/ttyS1 > /log 2>&1 &")
-        self.guest.run("kalauz display --screen /dev/dri/card0 & kalauz console --screen /dev/dri/card0 & console=$!")
+        self.guest.run("kalauz display --screen /dev/dri/card0 >> /log 2>&1 & kalauz console --screen /dev/dri/card0 >> /log 2>&1 & console=$!")
         until("the printer", lambda: self.guest.kalauz("ctl status")[0].get("printer") == "ready")
         self.await_colour(place_of("\n"), BLUE)
         self.tap("7\n1234\n5000\n1\n1")

@@ -68,6 +68,21 @@ impl Browser {
             .status()
             .as_u16()
     }
+
+    /// As a drawn form would, and on to the page that it leads to.
+    fn submit(&self, path: &str, fields: &str) -> String {
+        let body = format!("token={}&once=1&{fields}", self.token);
+        let response = self.send(path, Some(body), &self.origin);
+        match response.headers().get("location") {
+            Some(next) => self.get(next.to_str().unwrap()).1,
+            None => self.runtime.block_on(response.text()).unwrap(),
+        }
+    }
+
+    fn agree(&self, path: &str, fields: &str, question: &str) -> String {
+        let digest = &question.split("name=\"agreed\" value=\"").nth(1).expect(question)[..64];
+        self.submit(path, &format!("{fields}&agreed={digest}"))
+    }
 }
 
 #[test]
@@ -176,4 +191,111 @@ fn each_job_of_the_office_is_on_the_pages_and_a_form_sent_twice_acts_once() {
     assert_eq!(clerk.post("/books/close", "day=2026-01-01"), 303);
     assert!(depot.run(&["owed"]).all().is_empty() && clerk.get("/books").1.contains("wages"));
     assert!(clerk.get("/nav").1.contains("7 000 Ft"));
+}
+
+#[test]
+fn a_drawn_form_acts_once_however_it_comes_again() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let clerk = Browser::logged_in(&depot, address, "cashier");
+    let (path, sale) = ("/passes/issue", "product=day&origin=left+over");
+    let question = clerk.submit(path, sale);
+    assert!(question.contains("Day") && depot.run(&["passes"]).all().is_empty());
+    std::thread::scope(|scope| {
+        (0..4).for_each(|_| drop(scope.spawn(|| clerk.agree(path, sale, &question))));
+    });
+    assert!(clerk.submit(path, sale).contains("only once"));
+    let again = Browser::logged_in(&depot, address, "cashier");
+    assert!(again.agree(path, sale, &question).contains("OFFICE-"));
+    assert!(clerk.agree(path, sale, &question).contains("expired, and nothing was done"));
+    assert_eq!(depot.run(&["passes"]).all().len(), 1);
+}
+
+#[test]
+fn a_slip_is_asked_about_and_nothing_changes_until_the_answer() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let clerk = Browser::logged_in(&depot, address, "administrator");
+    clerk.post("/passes/issue", "product=monthly");
+    let owed = || depot.run(&["owed"]).ok()["amount"].clone();
+    let take =
+        |amount: &str| clerk.submit("/cash/take", &format!("holder=administrator&amount={amount}"));
+    assert!(take("60000000").contains("60 000 000 Ft") && take("6.00").contains("is ambiguous"));
+    assert_eq!(owed(), "6750");
+    take("6.000+Ft");
+    assert_eq!(owed(), "750");
+
+    let question = clerk.submit("/drivers/remove", "driver=7");
+    assert!(!depot.run(&["driver", "list"]).all().is_empty());
+    assert!(clerk.agree("/drivers/remove", "driver=7", &question).contains("7 is removed"));
+}
+
+#[test]
+fn no_account_is_overwritten_and_an_administrator_remains() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let boss = Browser::logged_in(&depot, address, "administrator");
+    let add = |name: &str, role: &str| {
+        boss.post("/staff/add", &format!("login={name}&role={role}&password={PASSWORD}"))
+    };
+    assert_eq!(
+        [add("nezo", "viewer"), add("Nezo", "cashier"), add("administrator", "viewer")],
+        [303, 400, 400]
+    );
+    assert_eq!(boss.post("/staff/remove", "login=administrator"), 400);
+    let change = |old: &str| {
+        boss.post(
+            "/account/password",
+            &format!("old_password={old}&new_password=0123456789&password_again=0123456789"),
+        )
+    };
+    assert_eq!([change("wrong"), change(PASSWORD), boss.get("/staff").0], [401, 303, 200]);
+    let roles: Vec<_> =
+        depot.run(&["staff", "list"]).all().iter().map(|it| it["role"].clone()).collect();
+    assert_eq!(roles, ["administrator", "viewer"]);
+}
+
+#[test]
+fn a_long_list_is_paged_sorted_and_totalled_and_each_key_can_be_downloaded() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let boss = Browser::logged_in(&depot, address, "administrator");
+    for product in ["monthly"].into_iter().chain(["day"; 59]) {
+        boss.post("/passes/issue", &format!("product={product}"));
+    }
+    let rows = |query: &str| {
+        boss.get(&format!("/passes?{query}")).1.split("<tbody>").nth(1).unwrap().to_owned()
+    };
+    assert_eq!(["", "page=2"].map(|it| rows(it).matches("/pass?serial=").count()), [50, 10]);
+    assert_eq!(
+        ["sort=price", "sort=-price"].map(|it| rows(it).contains("6 750 Ft")),
+        [false, true]
+    );
+    assert!(rows("").contains("<tfoot>"));
+
+    ["unit=A", "unit=B"]
+        .into_iter()
+        .for_each(|unit| assert_eq!(boss.post("/units/add", unit), 303));
+    assert!(boss.get("/download?name=unit-A.zip").1.contains("A/unit.key"));
+    assert!(boss.get("/changes?lang=hu").1.contains("felvette a(z) B gépet"));
+}
+
+#[test]
+fn positions_are_sent_and_published_only_when_the_operator_says_so() {
+    for (flags, on_the_map, status) in
+        [(&[][..], false, 404), (&["--live-map"], true, 404), (&["--realtime"], true, 200)]
+    {
+        let mut depot = Depot::new();
+        let address = depot.serve_with(flags);
+        let (viewer, bus) =
+            (Browser::logged_in(&depot, address, "viewer"), depot.working_bus("101"));
+        let is_shown = || {
+            bus.ctl(&["sync"]).ok();
+            viewer.get("/map").1.contains("/unit?id=101")
+        };
+        assert_eq!(is_shown(), on_the_map);
+        assert_eq!(Browser::at(address).get("/gtfs-rt/vehicle-positions").0, status);
+        bus.ctl(&["end-trip"]).ok();
+        assert!(!is_shown());
+    }
 }

@@ -14,7 +14,7 @@ use super::{Bill, Courier, DepotLink, Machine, Snapshot, View};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
 use crate::bus::unit::{Answer, Command, Effect, Input, Occasion, Offered, SigningOn, WagonData};
-use crate::exchange::{Acknowledgement, Report};
+use crate::exchange::{Acknowledgement, Progress, Report};
 use crate::fare::Verdict;
 use crate::record::DriverId;
 use crate::support::error::{Code, Context, Error, Result};
@@ -216,6 +216,10 @@ impl Hub {
 
     pub fn report(&self) -> Report {
         self.machine.borrow().unit().report(reading())
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        self.machine.borrow().unit().progress(reading())
     }
 
     pub fn pending(&self) -> Result<u64> {

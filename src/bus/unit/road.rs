@@ -118,6 +118,19 @@ impl Road {
         self.last_fix.filter(|(_, then, _)| uptime < *then + POSITION_HOLDS_FOR).map(|it| it.0)
     }
 
+    /// With its age in seconds.
+    pub fn recent_fix(&self, uptime: Duration) -> Option<(Position, u8)> {
+        let (position, then, _) = self.last_fix?;
+        let age = Some(uptime.saturating_sub(then)).filter(|age| *age < KEY_HOLDS_FOR)?;
+        Some((position, age.as_secs() as u8))
+    }
+
+    /// With no GPS, a bus is taken to stand only at the two ends of its trip.
+    pub fn is_at_the_stop(&self, trip: &Trip, uptime: Duration) -> bool {
+        trip.is_at_terminus()
+            || self.sighting(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
+    }
+
     fn sighting(&self, uptime: Duration) -> Option<Sighting> {
         self.sighting.filter(|(_, then)| uptime < *then + FIX_HOLDS_FOR).map(|it| it.0)
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ride::Trip;
 use super::{Reading, Unit};
+use crate::exchange::Progress;
 use crate::fare::LineName;
 use crate::network::{Call, Pattern};
 
@@ -59,6 +60,25 @@ impl Unit {
             is_at_first_stop: trip.position == 0,
             is_at_terminus: trip.is_at_terminus(),
             way_back: trip.is_at_terminus().then(|| self.way_back(trip, reading)).flatten(),
+        })
+    }
+
+    /// `None` between trips.
+    pub fn progress(&self, reading: Reading) -> Option<Progress> {
+        let (trip, time) = (self.state.rides.trip.as_ref()?, self.time(reading));
+        let (road, uptime) = (&self.live.road, reading.uptime);
+        let is_at_the_stop = road.is_at_the_stop(trip, uptime);
+        let delay = road.delay(trip, uptime, time.now).filter(|_| time.doubt.is_none());
+        // One that waits for its time will leave on time.
+        let earliest_s = if is_at_the_stop && trip.position == 0 { 0 } else { i64::MIN };
+        Some(Progress {
+            line: trip.line.clone(),
+            headsign: trip.course.as_ref().map(|course| course.headsign.clone()),
+            run: trip.run.clone(),
+            fix: road.recent_fix(uptime),
+            call: trip.calls().get(trip.position + usize::from(!is_at_the_stop)).cloned(),
+            is_at_the_stop,
+            delay_s: delay.and_then(|it| it.num_seconds().max(earliest_s).try_into().ok()),
         })
     }
 

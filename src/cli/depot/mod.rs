@@ -57,6 +57,12 @@ pub(super) struct Serve {
     /// Its private key, in PEM
     #[arg(long, value_name = "FILE", env = "KALAUZ_PAGES_KEY", requires = "pages_certificate")]
     pages_key: Option<PathBuf>,
+    /// Ask the buses where they are, for the staff's map
+    #[arg(long, env = "KALAUZ_LIVE_MAP")]
+    live_map: bool,
+    /// The same, and publish it with no login as GTFS-Realtime, under /gtfs-rt/
+    #[arg(long, env = "KALAUZ_REALTIME")]
+    realtime: bool,
 }
 
 #[derive(Subcommand)]
@@ -156,7 +162,13 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
     }
 }
 
-fn serve(folder: &Path, Serve { listen, pages_certificate, pages_key }: Serve) -> Result<()> {
+fn serve(folder: &Path, options: Serve) -> Result<()> {
+    let Serve { listen, pages_certificate, pages_key, live_map, realtime } = options;
+    let positions = match (realtime, live_map) {
+        (true, _) => web::Positions::Published,
+        (_, true) => web::Positions::OnTheMap,
+        _ => web::Positions::Off,
+    };
     let url = Depot::open(folder)?.url()?;
     let own = format!(
         "{}:{}",
@@ -178,7 +190,7 @@ fn serve(folder: &Path, Serve { listen, pages_certificate, pages_key }: Serve) -
     web::serve(
         folder,
         listener,
-        &web::Options { own_certificate, is_simulated: false },
+        &web::Options { own_certificate, positions, is_simulated: false },
         stop_signal(),
     )
 }

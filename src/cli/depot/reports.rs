@@ -131,7 +131,7 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
         Report::Trace { line, time } => output.table(&depot.trace_stamp(&line, time, now)?),
         Report::Misuse(days) => output.table(&depot.suspects(period(days)?, now)?),
         Report::Passes(days) => output.table(&depot.pass_list(period(days)?, now)?),
-        Report::Changes => output.table(&depot.change_log(now)?),
+        Report::Changes => output.table(&depot.change_log(None, now)?),
         Report::Export { format, from, to, out } => {
             let period = period(Days { from: Some(from), to: Some(to) })?;
             let rows = files::replace(&out, Readers::Anyone, |file| {

@@ -97,7 +97,10 @@ pub(super) fn run(
             output.say(&json!({ "tariff": version }), &say!("done"))
         }
         Command::Calendar(CalendarCommand::Import { file }) => {
-            depot.set_calendar(&TextFile::read(&file, Calendar::LIMIT)?, author)?;
+            let calendar = TextFile::read(&file, Calendar::LIMIT)?;
+            let changes = depot.calendar_changes(&calendar)?;
+            depot.set_calendar(&calendar, author)?;
+            changes.iter().for_each(|change| output.narrate(change));
             output.say(&json!({ "calendar": file.to_string_lossy() }), &say!("calendar-set"))
         }
         Command::Network(NetworkCommand::Import { feed, agency }) => {

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use crate::cli::output::Output;
-use crate::depot::report::{Cell, Row, Table};
-use crate::fare::{PricedPer, Product, Seller, Tariff};
+use crate::depot::report::prices::price_list;
+use crate::fare::{Product, Tariff};
 use crate::support::error::Result;
-use crate::support::text::{Language, labels, say, word};
+use crate::support::text::{Language, say, word};
 
 pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
     if output.is_json {
@@ -15,21 +15,6 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
             .iter()
             .try_for_each(|product| output.line(described(product, tariff, output.language)));
     }
-    let row = |product: &Product| {
-        let mut notes = vec![product.validity_in_words()];
-        notes.extend(product.priced_per.map(|per: PricedPer| say!(per.phrase())));
-        notes.extend((product.sold_by == Seller::Driver).then(|| say!("list-driver")));
-        notes.extend(product.listed_lines().map(|lines| say!("list-lines", lines = lines)));
-        notes.extend((!product.show.is_empty()).then(|| say!("list-documents")));
-        let name = Cell::Notes(vec![product.name.clone()]);
-        Row::plain(vec![
-            Cell::text(&product.id),
-            name,
-            Cell::Money(product.price),
-            Cell::text(&product.clause),
-            Cell::Notes(notes),
-        ])
-    };
     output.line(
         word!(
             output.language,
@@ -39,10 +24,7 @@ pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
             vat = tariff.vat
         ) + "\n",
     )?;
-    output.table(&Table::new(
-        labels!["id", "name", "gross", "clause", "validity"],
-        tariff.products.iter().map(row).collect(),
-    ))
+    output.table(&price_list(tariff))
 }
 
 fn described(product: &Product, tariff: &Tariff, language: Language) -> Value {

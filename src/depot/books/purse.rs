@@ -122,6 +122,13 @@ impl Purse {
     }
 }
 
+/// Whether an amount is so far from what is due that it may well be a slip of the finger.
+pub(crate) fn is_far_off(amount: Money, due: Money) -> bool {
+    const USUAL_DIFFERENCE: Money = Money::forints(2_000);
+    let difference = (amount - due).max(due - amount);
+    difference > USUAL_DIFFERENCE || difference * 2 > due.max(-due)
+}
+
 /// Divides an amount among purses, in their order. The last takes whatever is left.
 pub(crate) fn shares(amount: Money, purses: &[Purse]) -> Vec<(&Purse, Money)> {
     let credits: Money = purses.iter().map(|it| it.owed().min(Money::ZERO)).sum();

@@ -7,8 +7,8 @@ use super::sightings::Sightings;
 use crate::depot::Depot;
 use crate::depot::store::{SeriesRow, TimetableRow};
 use crate::exchange::{
-    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, Rejection, Reply, Report,
-    Segment, Signed, Wish,
+    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, Progress, Rejection, Reply,
+    Report, Segment, Signed, Wish,
 };
 use crate::fare::{Moment, Tariff};
 use crate::record::{Hash, Seq};
@@ -29,6 +29,7 @@ const LARGEST_IN_REPLY: usize = 2_000;
 
 /// A batch whose signature is good.
 pub(crate) struct Delivery {
+    pub progress: Option<Progress>,
     unit: UnitId,
     nonce: u64,
     edition: Edition,
@@ -81,13 +82,14 @@ impl Depot {
                 }
             })
             .map_err(|why| why.of(format_args!("the batch from unit {id}")))?;
-        let Appended(Later { wish, sequels, release }) = batch.later;
+        let Appended(Later { wish, sequels, release, progress }) = batch.later;
         let arrival = |segment: Segment| {
             let sequel = sequels.get(&segment.series).copied();
             Arrival::of(&id, segment, sequel)
         };
         let arrivals: Vec<Arrival> = batch.segments.into_iter().map(arrival).collect();
         Ok(Delivery {
+            progress,
             unit: id,
             nonce: batch.nonce,
             edition: batch.edition,
@@ -157,7 +159,7 @@ impl Depot {
         intake: Intake,
     ) -> Result<Result<Taken>> {
         let now = intake.now;
-        let Delivery { unit, nonce, edition, wish, release, report, arrivals } = delivery;
+        let Delivery { unit, nonce, edition, wish, release, report, arrivals, .. } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
             for arrival in arrivals {
                 if self.store.count_held_apart(unit)? < MOST_HELD_APART {
@@ -221,7 +223,12 @@ impl Depot {
 
     pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {
         let acknowledgement = self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?;
-        let mut reply = Reply { acknowledgement, bundle: None, offer: Appended(None) };
+        let mut reply = Reply {
+            acknowledgement,
+            bundle: None,
+            offer: Appended(None),
+            wants_progress: Appended(false),
+        };
         let shelf = self.shelf(&taken.unit);
         if taken.edition >= self.store.edition()? {
             shelf.clear();

@@ -30,12 +30,14 @@ pub(crate) struct RefusedFile {
     pub file: String,
     pub error: Code,
     pub message: String,
+    #[serde(skip)]
+    cause: Bilingual,
 }
 
 impl Imported {
     pub fn summary(&self) -> Vec<Bilingual> {
         let refused =
-            self.refused.iter().map(|it| say!("file-refused", file = it.file, cause = it.message));
+            self.refused.iter().map(|it| say!("file-refused", file = it.file, cause = it.cause));
         [say!("stick-imported", batches = self.batches, new = self.new_records)]
             .into_iter()
             .chain(refused)
@@ -92,6 +94,7 @@ impl Depot {
                     file,
                     error: error.code,
                     message: error.to_string(),
+                    cause: Bilingual::retold(&error.message.en),
                 }),
             }
         }

@@ -120,6 +120,10 @@ impl Depot {
         self.lessen_debt(Kind::Settlement, handing, author)
     }
 
+    pub fn owed_by(&self, holder_or_shift: &str) -> Result<Money> {
+        Ok(self.debts_of(holder_or_shift.trim())?.iter().map(Purse::owed).sum())
+    }
+
     /// From then on, whatever comes for these days is a correction on a later one.
     pub fn close_days(&self, through: NaiveDate, author: &Author) -> Result<NaiveDate> {
         if through > self.clock(author.now)?.day(author.now) {
@@ -150,7 +154,7 @@ impl Depot {
         self.store.add_entries(&shares.iter().map(entry).collect::<Vec<Entry>>()).map(|()| receipt)
     }
 
-    pub(in crate::depot) fn purse_of_shift(&self, tag: Tag) -> Result<Purse> {
+    pub fn purse_of_shift(&self, tag: Tag) -> Result<Purse> {
         if let Some(purse) = self.store.purse(&PurseId::of_shift(tag))? {
             return Ok(purse);
         }
@@ -198,7 +202,7 @@ impl Depot {
                 author,
                 format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
             )?;
-            let owed = self.debts_of(from.trim())?.iter().map(Purse::owed).sum();
+            let owed = self.owed_by(from)?;
             Ok(Handed { holder, amount, receipt, owed, surplus })
         })
     }

@@ -57,7 +57,7 @@ impl Depot {
                 return Ok(());
             }
             post_all(&self.store, &self.store)?;
-            let log = Log::read(self.store.changes(u32::MAX)?.into_iter().rev());
+            let log = Log::read(self.store.changes(Moment::MAX_UTC, u32::MAX)?.into_iter().rev());
             let unnamed = |now: Moment| Author { name: "unnamed clerk".to_owned(), now };
             for (author, serials, blocked) in &log.sales {
                 let passes: Vec<Option<Pass>> =

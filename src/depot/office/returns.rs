@@ -95,6 +95,11 @@ impl Depot {
         })
     }
 
+    /// What [`Self::cancel`] would pay.
+    pub fn cancellation_due(&self, serial: Serial, author: &Author) -> Result<PaidBack> {
+        self.store.rehearse(|| self.cancel(serial, None, author))
+    }
+
     /// What [`Self::refund`] would pay. Where that is nothing, the error says why.
     pub fn refund_due(&self, serial: Serial, author: &Author) -> Result<PaidBack> {
         self.plan_refund(serial, author).map(|(back, _)| back)

@@ -17,7 +17,7 @@ use crate::support::error::{Code, Error, Result};
 use crate::support::input::check_request_id;
 use crate::support::secret;
 use crate::support::sqlite::damaged;
-use crate::support::text::{Bilingual, listed, say};
+use crate::support::text::{Bilingual, Dated, listed, say};
 use crate::ticket::{Barcode, DocumentNumber, Issued, ReceiptNumber, Serial};
 
 /// What a buyer asks for at the office.
@@ -86,7 +86,7 @@ pub(crate) struct Face {
 
 impl Quote {
     pub fn terms(&self) -> Bilingual {
-        let [from, until] = [self.from, self.until].map(|at| at.format("%Y-%m-%d %H:%M"));
+        let [from, until] = [self.from, self.until].map(|at| at.dated());
         let terms = say!("note-issued", price = self.total.spelled(), from = from, until = until);
         Bilingual::join(&[self.name.clone(), terms], ": ")
     }

@@ -92,6 +92,26 @@ impl Depot {
         })
     }
 
+    /// What [`Self::close_till`] will expect, if there is such a till.
+    pub fn due_in_till(
+        &self,
+        whose: (Option<&DriverId>, Option<NaiveDate>),
+        author: &Author,
+    ) -> Result<Option<Money>> {
+        let (holder, day) = self.till(whose, author)?;
+        Ok(self.store.purse(&PurseId::of_day(&holder, day))?.map(|purse| purse.owed()))
+    }
+
+    fn till(
+        &self,
+        (inspector, day): (Option<&DriverId>, Option<NaiveDate>),
+        author: &Author,
+    ) -> Result<(Holder, NaiveDate)> {
+        let holder = inspector
+            .map_or(Holder::clerk(&author.name), |id| Holder::new(Post::Inspector, Some(id)));
+        Ok((holder, day.unwrap_or(self.clock(author.now)?.day(author.now))))
+    }
+
     /// Hands in what was counted for the author's own day or for an inspector's: today, unless
     /// another is named.
     pub fn close_till(
@@ -101,9 +121,7 @@ impl Depot {
         card_total: Option<Money>,
         author: &Author,
     ) -> Result<ClosedTill> {
-        let day = day.unwrap_or(self.clock(author.now)?.day(author.now));
-        let holder = inspector
-            .map_or(Holder::clerk(&author.name), |id| Holder::new(Post::Inspector, Some(id)));
+        let (holder, day) = self.till((inspector, day), author)?;
         let id = PurseId::of_day(&holder, day);
         let nothing = || {
             Error::refused(

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::{Entry, Origin, Revenue};
-use crate::fare::{Moment, Money};
+use crate::fare::{Moment, Money, Tariffs};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
 use crate::ticket::UnitId;
@@ -80,17 +80,21 @@ impl Depot {
 
     /// The staff's entries, the latest first. The workbook has the buses' too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
-        let mut rows: Vec<Row> = Vec::new();
+        let mut entries: Vec<Entry> = Vec::new();
         self.store.each_staff_entry(period.from, period.to, |_, entry| {
-            rows.push(entry_row(entry));
+            entries.push(entry);
             Ok(())
         })?;
-        rows.reverse();
-        rows.truncate(MOST_ROWS as usize + 1);
+        self.entry_list(entries.into_iter().rev().take(MOST_ROWS as usize + 1))
+    }
+
+    pub(super) fn entry_list(&self, entries: impl IntoIterator<Item = Entry>) -> Result<Table> {
+        let tariffs = self.tariffs()?;
         let columns = labels![
             "at", "kind", "receipt", "holder", "product", "payment", "amount", "author", "notes"
         ];
-        Ok(Table::new(columns, rows).cut_short())
+        Ok(Table::new(columns, entries.into_iter().map(|it| entry_row(it, &tariffs)).collect())
+            .cut_short())
     }
 }
 
@@ -101,17 +105,17 @@ fn cells(label: Cell, it: Revenue, note: Option<Bilingual>) -> Vec<Cell> {
     [label].into_iter().chain(money.map(Cell::Money)).chain([notes]).collect()
 }
 
-fn entry_row(entry: Entry) -> Row {
+fn entry_row(entry: Entry, tariffs: &Tariffs) -> Row {
     let author = if let Origin::Staff { author, .. } = &entry.origin { Some(author) } else { None };
     let cells = vec![
         Cell::Time(entry.at),
         Cell::coded(entry.kind, entry.kind.phrase()),
         Cell::or_empty(entry.receipt.as_ref(), Cell::text),
         Cell::text(&entry.holder.id),
-        Cell::or_empty(entry.item.as_ref(), Cell::text),
+        Cell::or_empty(entry.item.as_ref(), |id| Cell::Coded(id.clone(), tariffs.name_of(id))),
         Cell::coded(entry.payment, entry.payment.phrase()),
         Cell::Money(entry.paid()),
-        Cell::or_empty(author, Cell::text),
+        Cell::or_empty(author.cloned(), Cell::Logged),
         Cell::Notes(notes_on(&entry)),
     ];
     Row { cells, stands_out: entry.is_late() }
@@ -121,5 +125,5 @@ pub(super) fn notes_on(entry: &Entry) -> Vec<Bilingual> {
     let reason =
         if let Origin::Staff { reason, .. } = &entry.origin { reason.as_deref() } else { None };
     let late = entry.is_late().then(|| say!("note-late", day = entry.day));
-    late.into_iter().chain(reason.map(Bilingual::from)).collect()
+    late.into_iter().chain(reason.map(Bilingual::retold)).collect()
 }

@@ -10,9 +10,11 @@ use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
 use crate::record::{DeviceState, DiskState};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, labels, say};
+use crate::support::text::{Bilingual, Label, labels, say};
 use crate::support::textual::keywords;
 
+pub(super) const COLUMNS: &[Label] =
+    labels!["unit", "state", "last_contact", "release", "tariff", "missing", "faults"];
 const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
 
 /// A bus whose records had to be dated stands out for this long.
@@ -36,14 +38,14 @@ impl Depot {
         let mut rows: Vec<Row> =
             units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
-        let columns =
-            labels!["unit", "state", "last_contact", "release", "tariff", "missing", "faults"];
+
         let mut warnings = self.what_runs_out(now)?;
+        warnings.extend(self.timetable_warning(self.clock(now)?.day(now))?);
         warnings.extend(self.nav_warning(now)?);
-        Ok(Table { warnings, ..Table::new(columns, rows) })
+        Ok(Table { warnings, ..Table::new(COLUMNS, rows) })
     }
 
-    fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
+    pub(super) fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
         let today = tariffs.in_force(now);
         let missing = self.missing_from(unit)?;
         let mut faults: Vec<Bilingual> = unit

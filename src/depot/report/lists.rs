@@ -1,6 +1,6 @@
 //! The plain lists: drivers, staff, tariffs, passes issued and changes made.
 
-use chrono::Days;
+use chrono::{Days, NaiveDate};
 
 use super::search::product_cell;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
@@ -114,17 +114,23 @@ impl Depot {
             ],
             passes.into_iter().map(row).collect(),
         )
-        .cut_short())
+        .cut_short()
+        .totalled(&["price", "refund"]))
     }
 
-    pub fn change_log(&self, now: Moment) -> Result<Table> {
+    pub fn change_log(&self, last_day: Option<NaiveDate>, now: Moment) -> Result<Table> {
         let clock = self.clock(now)?;
+        let until = last_day.map_or(Moment::MAX_UTC, |day| clock.start_of(day + Days::new(1)));
         let row = |(at, author, change): (Moment, String, String)| {
-            Row::plain(vec![Cell::Time(clock.local(at)), Cell::Text(author), Cell::Text(change)])
+            Row::plain(vec![
+                Cell::Time(clock.local(at)),
+                Cell::Logged(author),
+                Cell::Logged(change),
+            ])
         };
         Ok(Table::new(
             labels!["at", "author", "change"],
-            self.store.changes(MOST_ROWS + 1)?.into_iter().map(row).collect(),
+            self.store.changes(until, MOST_ROWS + 1)?.into_iter().map(row).collect(),
         )
         .cut_short())
     }

@@ -3,11 +3,16 @@
 
 mod books;
 mod cash;
+pub(crate) mod comparison;
+pub(crate) mod dossiers;
 pub(crate) mod export;
 mod fleet;
 mod lists;
+pub(crate) mod morning;
 pub(crate) mod nav;
 mod penalties;
+pub(crate) mod prices;
+pub(crate) mod realtime;
 mod search;
 mod service;
 mod shifts;
@@ -24,7 +29,7 @@ use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
 /// A list that could be endless shows this many rows, and says so.
-const MOST_ROWS: u32 = 1_000;
+const MOST_ROWS: u32 = 20_000;
 
 keywords! {
     /// What a row of a receipt's or a pass's history tells of.
@@ -89,6 +94,8 @@ pub(crate) enum Cell {
     /// A code for scripts, and the words for it.
     Coded(String, Bilingual),
     Notes(Vec<Bilingual>),
+    /// Stored in English, and so it stays for scripts.
+    Logged(String),
     Serial(Serial),
     Count(i64),
     /// In tenths of a percent.
@@ -107,6 +114,31 @@ impl Table {
         self.is_cut_short = self.rows.len() > MOST_ROWS as usize;
         self.rows.truncate(MOST_ROWS as usize);
         self
+    }
+
+    /// Adds up those columns.
+    pub fn totalled(mut self, columns: &[&str]) -> Self {
+        let total = |(at, column): (usize, &Label)| {
+            let cells = self.rows.iter().map(|row| &row.cells[at]);
+            let sum: i64 = cells.clone().filter_map(Cell::number).sum();
+            match cells.into_iter().find(|cell| cell.number().is_some()) {
+                Some(Cell::Money(_)) if columns.contains(&column.name) => {
+                    Cell::Money(Money::forints(sum))
+                }
+                Some(_) if columns.contains(&column.name) => Cell::Count(sum),
+                _ if at == 0 => Cell::Notes(vec![say!("total")]),
+                _ => Cell::Empty,
+            }
+        };
+        self.total = Some(self.columns.iter().enumerate().map(total).collect());
+        self
+    }
+
+    /// Keeps the rows whose cell in that column is this text.
+    pub fn only(mut self, column: &str, text: &str) -> Self {
+        let at = self.columns.iter().position(|label| label.name == column);
+        self.rows.retain(|row| at.is_some_and(|at| row.cells[at] == Cell::text(text)));
+        Self { total: None, warnings: Vec::new(), ..self }
     }
 
     pub fn headings(&self, language: Language) -> Vec<String> {
@@ -139,11 +171,11 @@ impl Cell {
         Self::Text(value.to_string())
     }
 
-    fn coded(code: impl ToString, words: Phrase) -> Self {
+    pub fn coded(code: impl ToString, words: Phrase) -> Self {
         Self::Coded(code.to_string(), say!(words))
     }
 
-    fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
+    pub fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
         value.map_or(Self::Empty, cell)
     }
 
@@ -159,12 +191,19 @@ impl Cell {
         match self {
             Self::Empty => String::new(),
             Self::Text(text) => text.clone(),
+            Self::Logged(text) => Bilingual::retold(text).get(language).to_owned(),
             Self::Coded(_, words) => words.get(language).to_owned(),
             Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
             Self::Serial(serial) => serial.to_string(),
             Self::Count(count) => Money::forints(*count).grouped(),
             Self::Rate(tenths) => {
-                format!("{}{}{}%", tenths / 10, language.word(phrase!("decimal-mark")), tenths % 10)
+                let (sign, size) = (if *tenths < 0 { "-" } else { "" }, tenths.abs());
+                format!(
+                    "{sign}{}{}{}%",
+                    size / 10,
+                    language.word(phrase!("decimal-mark")),
+                    size % 10
+                )
             }
             Self::Money(money) => money.spelled(),
             Self::Day(day) => day.dated().get(language).to_owned(),
@@ -181,7 +220,9 @@ impl Cell {
             Self::Rate(_) => self.spelled(Language::En).into(),
             Self::Money(money) => money.to_string().into(),
             Self::Time(time) => time.to_rfc3339().into(),
-            Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(Language::En).into(),
+            Self::Text(_) | Self::Logged(_) | Self::Serial(_) | Self::Day(_) => {
+                self.spelled(Language::En).into()
+            }
         }
     }
 }

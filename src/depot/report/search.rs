@@ -14,7 +14,7 @@ use crate::support::text::{Bilingual, Label, labels, listed, say};
 use crate::ticket::{Serial, UnitId};
 
 const HISTORY_COLUMNS: &[Label] =
-    labels!["at", "kind", "unit", "line", "driver", "product", "notes", "arrived"];
+    labels!["at", "kind", "unit", "line", "driver", "product", "notes", "arrived", "shift"];
 /// A trip whose end has not been heard of is taken to have lasted at most this long.
 const LONGEST_TRIP: TimeDelta = TimeDelta::hours(24);
 
@@ -33,6 +33,7 @@ impl Depot {
                 Cell::Empty,
                 product,
                 Cell::Notes(vec![note]),
+                Cell::Empty,
                 Cell::Empty,
             ])
         };
@@ -213,5 +214,6 @@ fn history_row(
         product_cell(record.event.product(), tariffs),
         Cell::Notes(notes),
         Cell::or_empty(*arrived, |at| Cell::Time(clock.local(at))),
+        Cell::or_empty(record.shift, Cell::text),
     ])
 }

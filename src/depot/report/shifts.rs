@@ -18,6 +18,16 @@ use crate::ticket::Tag;
 const MANY_COPIES: u32 = 3;
 
 impl Depot {
+    pub const SHIFT_TOTALS: &[&str] = &[
+        "tickets",
+        "takings",
+        "card",
+        "penalties",
+        "expected",
+        "declared",
+        "handed_in",
+        "difference",
+    ];
     pub const SHIFT_COLUMNS: &[Label] = labels![
         "shift",
         "began",
@@ -39,13 +49,17 @@ impl Depot {
     ];
 
     pub fn shifts(&self, period: Period, now: Moment) -> Result<Table> {
+        let warnings = self.incompleteness(period, now)?;
+        Ok(Table { warnings, ..self.some_shifts(period, Shifts::BegunOrMisdated)? })
+    }
+
+    pub(super) fn some_shifts(&self, period: Period, which: Shifts) -> Result<Table> {
         let mut rows: Vec<Row> = Vec::new();
-        self.each_shift_row(period, Shifts::BegunOrMisdated, MOST_ROWS + 1, |row| {
+        self.each_shift_row(period, which, MOST_ROWS + 1, |row| {
             rows.push(row);
             Ok(())
         })?;
-        let warnings = self.incompleteness(period, now)?;
-        Ok(Table { warnings, ..Table::new(Self::SHIFT_COLUMNS, rows) }.cut_short())
+        Ok(Table::new(Self::SHIFT_COLUMNS, rows).cut_short().totalled(Self::SHIFT_TOTALS))
     }
 
     pub(super) fn each_shift_row(
@@ -114,7 +128,11 @@ impl Depot {
             "unknown_rate",
             "notes",
         ];
-        Ok(Table::new(columns, by_driver.into_iter().map(row).collect()))
+        Ok(Table::new(columns, by_driver.into_iter().map(row).collect()).totalled(&[
+            "shifts",
+            "outstanding",
+            "difference",
+        ]))
     }
 
     /// The emergency tickets of these days whose numbers are out of turn, in the whole fleet.

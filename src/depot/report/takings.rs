@@ -81,7 +81,8 @@ impl Depot {
         Ok(Table::new(
             labels!["line", "product", "boardings", "refusals"],
             uses.into_iter().map(row).collect(),
-        ))
+        )
+        .totalled(&["boardings", "refusals"]))
     }
 }
 

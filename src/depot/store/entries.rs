@@ -93,6 +93,11 @@ impl Store {
         self.0.all(sql, [receipt], read_entry)
     }
 
+    pub fn staff_entries_in(&self, purse: &PurseId) -> Result<Vec<Entry>> {
+        let sql = "SELECT * FROM entries WHERE record IS NULL AND purse = ?1 ORDER BY id";
+        self.0.all(sql, [&purse.0], read_entry)
+    }
+
     pub fn closed_through(&self) -> Result<Option<NaiveDate>> {
         self.0.value("SELECT max(through) FROM closings", [])
     }

@@ -68,6 +68,12 @@ impl Store {
         self.within(TransactionBehavior::Immediate, work)
     }
 
+    /// Does `work`, and undoes it.
+    pub fn rehearse<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _rolls_back = Transaction::new_unchecked(&self.0, TransactionBehavior::Immediate)?;
+        work()
+    }
+
     /// Lets `work` see the ledger as it is at one instant.
     pub fn read<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.within(TransactionBehavior::Deferred, work)

@@ -51,9 +51,16 @@ impl Store {
         first.first().copied().ok_or_else(|| damaged("its log of changes is empty"))
     }
 
+    pub fn last_backup(&self) -> Result<Option<Moment>> {
+        let sql = "SELECT at FROM changes WHERE substr(change, 1, 13) = 'made a backup' ORDER BY at DESC LIMIT 1";
+        Ok(self.0.all(sql, [], |row| read_moment(row, 0))?.pop())
+    }
+
     /// When, by whom and what, the latest first.
-    pub fn changes(&self, most: u32) -> Result<Vec<(Moment, String, String)>> {
-        let sql = "SELECT at, author, change FROM changes ORDER BY id DESC LIMIT ?1";
-        self.0.all(sql, [most], |row| Ok((read_moment(row, 0)?, row.get(1)?, row.get(2)?)))
+    pub fn changes(&self, until: Moment, most: u32) -> Result<Vec<(Moment, String, String)>> {
+        let sql = "SELECT at, author, change FROM changes WHERE at < ?1 ORDER BY id DESC LIMIT ?2";
+        self.0.all(sql, params![until.timestamp(), most], |row| {
+            Ok((read_moment(row, 0)?, row.get(1)?, row.get(2)?))
+        })
     }
 }

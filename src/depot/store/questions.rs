@@ -25,10 +25,12 @@ pub(crate) struct TripRow {
 
 /// Which shifts belong to a day.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Shifts {
+pub(crate) enum Shifts<'a> {
     Begun,
     /// Also those whose doubtful records arrived on it, so that they are in sight.
     BegunOrMisdated,
+    OfUnit(&'a UnitId),
+    OfDriver(&'a DriverId),
 }
 
 /// A record that names a serial.
@@ -92,10 +94,16 @@ impl Store {
         most: u32,
         mut take: impl FnMut(Tag, Account) -> Result<()>,
     ) -> Result<()> {
-        let sql = "SELECT tag, account FROM accounts
-            WHERE day BETWEEN ?1 AND ?2 OR (?4 AND misdated BETWEEN ?1 AND ?2)
-            ORDER BY day DESC, account LIMIT ?3";
-        self.0.each(sql, params![from, to, most, which == Shifts::BegunOrMisdated], |row| {
+        let (rule, id) = match which {
+            Shifts::Begun => ("AND ?4 = ''", ""),
+            Shifts::BegunOrMisdated => ("OR (?4 = '' AND misdated BETWEEN ?1 AND ?2)", ""),
+            Shifts::OfUnit(id) => ("AND unit = ?4", id.as_str()),
+            Shifts::OfDriver(id) => ("AND driver = ?4", id.as_str()),
+        };
+        let sql = format!(
+            "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2 {rule} ORDER BY day DESC, account LIMIT ?3"
+        );
+        self.0.each(&sql, params![from, to, most, id], |row| {
             take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)
         })
     }

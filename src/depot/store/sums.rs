@@ -59,10 +59,20 @@ impl Store {
         account: &Account,
         misdated: Option<NaiveDate>,
     ) -> Result<()> {
-        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4)
+        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6)
             ON CONFLICT DO UPDATE SET day = ?2, account = ?3, misdated = coalesce(?4, misdated)";
         self.0
-            .run(sql, params![tag, account.began.date_naive(), to_json(account)?, misdated])
+            .run(
+                sql,
+                params![
+                    tag,
+                    account.began.date_naive(),
+                    to_json(account)?,
+                    misdated,
+                    account.unit,
+                    account.driver
+                ],
+            )
             .map(drop)
     }
 

@@ -85,6 +85,20 @@ impl Depot {
         })
     }
 
+    /// The known drivers to whom the list gives another name.
+    pub fn renamed_by(&self, file: &TextFile) -> Result<Vec<Bilingual>> {
+        let known = self.store.drivers()?;
+        let renamed = |(id, (new, _)): (DriverId, (String, ListedPin))| {
+            let old = known.get(&id).map(|it| &it.name).filter(|old| **old != new)?;
+            Some(say!("driver-renamed", id = id, old = *old, new = new))
+        };
+        Ok(file.parse(|text| parse_list(text, &known))?.into_iter().filter_map(renamed).collect())
+    }
+
+    pub fn driver(&self, id: &DriverId) -> Result<Option<Driver>> {
+        Ok(self.store.drivers()?.remove(id))
+    }
+
     /// Takes every row or none. A known driver whose PIN is left empty keeps it.
     pub fn import_drivers(&self, file: &TextFile, author: &Author) -> Result<DriversImported> {
         let known: BTreeMap<DriverId, Driver> = self.store.drivers()?;

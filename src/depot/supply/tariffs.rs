@@ -60,7 +60,7 @@ impl Depot {
         Ok(older.into_iter().chain(unheard).collect())
     }
 
-    /// Warns in time of a calendar, a tariff or a timetable that will be missed.
+    /// Warns in time of a calendar or a tariff that will be missed.
     pub fn what_runs_out(&self, now: Moment) -> Result<Vec<Bilingual>> {
         let tariffs = self.tariffs()?;
         let today = tariffs.in_force(now).clock.day(now);
@@ -74,7 +74,6 @@ impl Depot {
         Ok(calendar
             .into_iter()
             .chain(is_missing.then(|| say!("next-years-tariff-missing", year = year)))
-            .chain(self.timetable_warning(today)?)
             .collect())
     }
 
@@ -116,6 +115,10 @@ impl Depot {
             texts.remove(position);
             self.store.set_tariff_texts(&texts, author.now)
         })
+    }
+
+    pub fn calendar_changes(&self, file: &TextFile) -> Result<Vec<Bilingual>> {
+        Ok(self.calendar()?.changes_to(&file.parse(Calendar::parse)?))
     }
 
     pub fn set_calendar(&self, file: &TextFile, author: &Author) -> Result<()> {

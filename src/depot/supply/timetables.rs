@@ -35,6 +35,11 @@ impl Loaded {
 }
 
 impl Depot {
+    /// What [`Self::add_timetable`] would come to.
+    pub fn preview_timetable(&self, import: Import, author: &Author) -> Result<Loaded> {
+        self.store.rehearse(|| self.add_timetable(import, author))
+    }
+
     /// It takes over on its first day, or at once if that has come.
     pub fn add_timetable(&self, import: Import, author: &Author) -> Result<Loaded> {
         let Import { schedule, journeys, mut warnings } = import;
@@ -95,7 +100,7 @@ impl Depot {
         })
     }
 
-    pub(super) fn timetable_warning(&self, today: NaiveDate) -> Result<Option<Bilingual>> {
+    pub fn timetable_warning(&self, today: NaiveDate) -> Result<Option<Bilingual>> {
         let held = self.store.timetables()?;
         let with_next = held.iter().zip(held.iter().skip(1).map(Some).chain([None]));
         let mut gaps = with_next.filter_map(|(row, next)| {

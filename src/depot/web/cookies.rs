@@ -18,6 +18,10 @@ pub(super) fn for_session(secret: &str) -> String {
     format!("{SESSION}={secret}; {RULES}")
 }
 
+pub(super) fn for_no_session() -> String {
+    format!("{SESSION}=; Max-Age=0; {RULES}")
+}
+
 pub(super) fn for_language(language: Language) -> String {
     format!("{LANGUAGE}={}; Max-Age=31536000; {RULES}", language.tag())
 }

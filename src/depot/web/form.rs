@@ -1,52 +1,90 @@
 //! The fields and files of a request, from its query and its body.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::str::FromStr;
 
+use axum::body::Bytes;
 use axum::extract::{FromRequest, Multipart, Request};
-use axum::http::header;
+use axum::http::{StatusCode, header};
+use url::form_urlencoded;
 
 use super::guard;
+use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::input::SizeLimit;
-use crate::support::text::{Label, label, say};
+use crate::support::text::{Bilingual, Label, label, say};
 
 pub(super) const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
-pub(super) const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
+const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
+pub(super) const FEED_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 128);
 
-#[derive(Default)]
+/// The session's secret, which another site cannot know.
+pub(super) const TOKEN: &str = "token";
+/// New each time that a form is drawn. A script sends none.
+pub(super) const ONCE: &str = "once";
+/// The page that the form is on.
+pub(super) const BACK: &str = "back";
+/// The digest of the question that was answered.
+pub(super) const AGREED: &str = "agreed";
+/// The question under which the form's files are kept.
+pub(super) const UPLOAD: &str = "upload";
+
+#[derive(Clone, Default)]
 pub(super) struct Form {
-    fields: HashMap<String, String>,
-    pub files: Vec<(String, Vec<u8>)>,
+    pub fields: BTreeMap<String, String>,
+    pub files: Vec<(String, Bytes)>,
+}
+
+pub(super) fn limit_for(path: &str) -> SizeLimit {
+    if path == "/timetables/import" { FEED_LIMIT } else { UPLOAD_LIMIT }
+}
+
+pub(super) fn has_parts(request: &Request) -> bool {
+    let content_type = request.headers().get(header::CONTENT_TYPE);
+    content_type.is_some_and(|it| it.as_bytes().starts_with(b"multipart/"))
 }
 
 impl Form {
     pub async fn read(request: Request, takes_files: bool) -> Result<Self> {
-        let mut form = Self::default();
-        form.add_fields(request.uri().query().unwrap_or_default().as_bytes());
-        let content_type = request.headers().get(header::CONTENT_TYPE).map(|it| it.as_bytes());
-        if takes_files && content_type.is_some_and(|it| it.starts_with(b"multipart/")) {
-            guard::check_length(&request, UPLOAD_LIMIT)?;
+        let mut form = Self::decode(request.uri().query().unwrap_or_default().as_bytes());
+        if takes_files && has_parts(&request) {
             let reading = tokio::time::timeout(guard::BODY_TIME, form.add_parts(request));
             reading.await.map_err(bad_upload)??;
         } else {
-            form.add_fields(&guard::read_body(request, FORM_LIMIT).await?);
+            form.fields.extend(Self::decode(&guard::read_body(request, FORM_LIMIT).await?).fields);
         }
         Ok(form)
     }
 
-    fn add_fields(&mut self, encoded: &[u8]) {
-        self.fields.extend(url::form_urlencoded::parse(encoded).into_owned());
+    pub fn decode(encoded: &[u8]) -> Self {
+        Self { fields: form_urlencoded::parse(encoded).into_owned().collect(), files: Vec::new() }
+    }
+
+    /// With no file and no secret.
+    pub fn encode(&self) -> String {
+        let is_secret =
+            |name: &str| [TOKEN, "pin", "signing_key"].contains(&name) || name.contains("password");
+        let fields = self.fields.iter().filter(|(name, _)| !is_secret(name));
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
     }
 
     async fn add_parts(&mut self, request: Request) -> Result<()> {
-        let mut parts = Multipart::from_request(request, &()).await.map_err(bad_upload)?;
-        while let Some(part) = parts.next_field().await.map_err(bad_upload)? {
+        let limit = limit_for(request.uri().path());
+        let too_large = || guard::too_large(limit.excess());
+        let failed = |cause: axum::extract::multipart::MultipartError| match cause.status() {
+            StatusCode::PAYLOAD_TOO_LARGE => too_large(),
+            _ => bad_upload(cause),
+        };
+        let (mut parts, mut size) =
+            (Multipart::from_request(request, &()).await.map_err(bad_upload)?, 0);
+        while let Some(part) = parts.next_field().await.map_err(failed)? {
             let name = part.name().unwrap_or_default().to_owned();
             let file = part.file_name().map(str::to_owned);
-            let bytes: Vec<u8> = part.bytes().await.map_err(bad_upload)?.into();
+            let bytes = part.bytes().await.map_err(failed)?;
+            size += bytes.len() as u64;
+            limit.check(size).map_err(guard::too_large)?;
             match file {
                 Some(file) if file.is_empty() => {}
                 Some(file) => self.files.push((file, bytes)),
@@ -56,6 +94,35 @@ impl Form {
             }
         }
         Ok(())
+    }
+
+    /// As opposed to a script, which is asked no questions and may mean to do a thing twice.
+    pub fn is_from_a_page(&self) -> bool {
+        !self.text(ONCE).is_empty()
+    }
+
+    /// The same each time that one drawn form is sent with the same contents.
+    pub fn fingerprint(&self) -> String {
+        let fields = self
+            .fields
+            .iter()
+            .filter(|(name, _)| *name != TOKEN)
+            .map(|(name, it)| (name, it.as_bytes()));
+        let mut hasher = blake3::Hasher::new();
+        for (name, bytes) in fields.chain(self.files.iter().map(|(name, it)| (name, &it[..]))) {
+            hasher
+                .update(blake3::hash(name.as_bytes()).as_bytes())
+                .update(blake3::hash(bytes).as_bytes());
+        }
+        hasher.finalize().to_string()
+    }
+
+    /// Its own fields go first.
+    pub fn over(&self, defaults: &BTreeMap<String, String>) -> Self {
+        Self {
+            fields: defaults.clone().into_iter().chain(self.fields.clone()).collect(),
+            files: Vec::new(),
+        }
     }
 
     /// Exactly as typed; empty if absent.
@@ -75,9 +142,11 @@ impl Form {
     ) -> Result<Option<T>> {
         let typed = Some(self.text(field.name)).filter(|text| !text.is_empty());
         typed.map(parse).transpose().map_err(|cause| {
-            let mut message = say!("bad-field", field = say!(field.heading));
-            message.en += &format!(" {cause}.");
-            Error::bad_input(Code::BadValue, message)
+            let cause = Bilingual::retold(&cause.to_string());
+            Error::bad_input(
+                Code::BadValue,
+                say!("bad-field", field = say!(field.heading), cause = cause),
+            )
         })
     }
 
@@ -97,12 +166,21 @@ impl Form {
         self.parsed(field, parse)?.ok_or_else(|| missing(field))
     }
 
+    /// One that cannot be negative.
+    pub fn amount(&self, field: Label) -> Result<Money> {
+        self.required_as(field, |text| Money::parse_typed(text)?.as_amount())
+    }
+
     pub fn is_ticked(&self, name: &str) -> bool {
         !self.text(name).is_empty()
     }
 
+    pub fn file(&self) -> Result<&(String, Bytes)> {
+        self.files.first().ok_or_else(|| missing(label!("file")))
+    }
+
     pub fn text_file(&self, limit: SizeLimit) -> Result<TextFile> {
-        let (name, bytes) = self.files.first().ok_or_else(|| missing(label!("file")))?;
+        let (name, bytes) = self.file()?;
         TextFile::decode(name, bytes, limit)
     }
 }
@@ -112,5 +190,8 @@ pub(super) fn missing(field: Label) -> Error {
 }
 
 fn bad_upload(cause: impl Display) -> Error {
-    Error::bad_input(Code::BadUpload, format!("the upload cannot be read: {cause}"))
+    Error::bad_input(
+        Code::BadUpload,
+        Bilingual::retold(&format!("the upload cannot be read: {cause}")),
+    )
 }

@@ -13,7 +13,7 @@ use axum::http::{StatusCode, header};
 use super::lock;
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::SizeLimit;
-use crate::support::text::say;
+use crate::support::text::{Bilingual, say};
 
 /// A batch of the largest size takes this long on a poor mobile link.
 pub(super) const BODY_TIME: Duration = Duration::from_secs(120);
@@ -75,7 +75,11 @@ impl<K: Hash + Eq> Rate<K> {
 pub(super) fn check_length(request: &Request, limit: SizeLimit) -> Result<()> {
     let declared: Option<u64> =
         request.headers().get(header::CONTENT_LENGTH).and_then(|it| it.to_str().ok()?.parse().ok());
-    limit.check(declared.unwrap_or(0)).map_err(|cause| Error::refused(Code::TooLarge, cause))
+    limit.check(declared.unwrap_or(0)).map_err(too_large)
+}
+
+pub(super) fn too_large(cause: String) -> Error {
+    Error::refused(Code::TooLarge, Bilingual::retold(&cause))
 }
 
 pub(super) async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
@@ -86,10 +90,7 @@ pub(super) async fn read_body(request: Request, limit: SizeLimit) -> Result<Byte
     );
     let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
     body.ok_or_else(|| {
-        Error::refused(
-            Code::TooLarge,
-            format!("{} must arrive whole, in time and within its size limit", limit.kind),
-        )
+        too_large(format!("{} must arrive whole, in time and within its size limit", limit.kind))
     })
 }
 

@@ -2,26 +2,43 @@
 
 use maud::{Markup, html};
 
+use super::form::{BACK, ONCE, TOKEN};
 use super::visit::Visit;
-use crate::depot::report::{Cell, Period, Row, Table};
+use crate::depot::report::Period;
 use crate::record::Payment;
-use crate::support::text::{Label, Phrase, label, phrase};
+use crate::support::text::{Bilingual, Dated, Label, Phrase, label, phrase};
 
-pub(super) fn token(visit: &Visit) -> Markup {
-    html! { input type="hidden" name="token" value=(visit.session.form_token); }
+pub(super) fn hidden(name: &str, value: impl ToString) -> Markup {
+    html! { input type="hidden" name=(name) value=(value.to_string()); }
 }
 
 impl Visit<'_> {
-    /// A titled form that changes something.
-    pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
-        let has_file = fields.0.contains("type=\"file\"");
+    /// A bare form that changes something.
+    pub fn posting(&self, path: &str, contents: Markup) -> Markup {
+        let has_file = contents.0.contains("type=\"file\"");
         html! {
-            form.card method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] {
-                h2 { (self.word(title)) }
-                (token(self))
-                .fields { (fields) button { (self.word(title)) } }
+            form method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] autocomplete="off" {
+                (hidden(TOKEN, self.session.form_token))
+                (hidden(ONCE, format_args!("{:032x}", fastrand::u128(..))))
+                (hidden(BACK, self.here))
+                (contents)
             }
         }
+    }
+
+    /// A titled form that changes something.
+    pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        html! {
+            section.card {
+                h2 { (self.word(title)) }
+                (self.posting(path, html! { .fields { (fields) button { (self.word(title)) } } }))
+            }
+        }
+    }
+
+    /// A button that changes something, in a table's row.
+    pub fn deed(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        self.posting(path, html! { (fields) button.second { (self.word(title)) } })
     }
 
     /// A form that only asks.
@@ -34,25 +51,46 @@ impl Visit<'_> {
         }
     }
 
+    pub fn heading(&self, title: Phrase) -> Markup {
+        html! { h2 { (self.word(title)) } }
+    }
+
+    pub fn hint(&self, text: Phrase) -> Markup {
+        html! { p.hint { (self.word(text)) } }
+    }
+
+    pub fn warnings<'a>(&self, warnings: impl IntoIterator<Item = &'a Bilingual>) -> Markup {
+        html! { @for warning in warnings { p.warning { (warning.get(self.language)) } } }
+    }
+
+    /// Links that choose one of several views of this page.
+    pub fn views(
+        &self,
+        field: &str,
+        chosen: &str,
+        views: impl IntoIterator<Item = (&'static str, Phrase)>,
+    ) -> Markup {
+        let here = self.here.without(&["table", "sort", "page"]);
+        html! {
+            nav.views aria-label=(self.word(phrase!("views"))) {
+                @for (name, title) in views {
+                    a href=(here.with(field, name)) aria-current=[(name == chosen).then_some("true")] { (self.word(title)) }
+                }
+            }
+        }
+    }
+
     /// An input that keeps what was typed in it, unless that is a secret.
     pub fn input(&self, field: Label, kind: &str) -> Markup {
-        self.input_with(
-            field,
-            kind,
-            if kind == "password" { "" } else { self.form.text(field.name) },
-        )
+        self.input_with(field, kind, "")
     }
 
-    pub fn input_with(&self, field: Label, kind: &str, value: &str) -> Markup {
+    /// `usual` stands in it until something is typed.
+    pub fn input_with(&self, field: Label, kind: &str, usual: &str) -> Markup {
+        let typed =
+            Some(self.form.text(field.name)).filter(|it| !it.is_empty() && kind != "password");
         let autocomplete = if kind == "password" { "new-password" } else { "off" };
-        self.labelled(field,
-            html! { input name=(field.name) type=(kind) value=(value) autocomplete=(autocomplete); },
-        )
-    }
-
-    /// Passes on what was typed in these fields, unseen.
-    pub fn kept(&self, names: &[&str]) -> Markup {
-        html! { @for name in names { input type="hidden" name=(name) value=(self.form.text(name)); } }
+        self.labelled(field, html! { input name=(field.name) type=(kind) value=(typed.unwrap_or(usual)) autocomplete=(autocomplete); })
     }
 
     pub fn payment_choice(&self) -> Markup {
@@ -64,7 +102,10 @@ impl Visit<'_> {
 
     pub fn checkbox(&self, field: Label) -> Markup {
         html! {
-            label.check { input name=(field.name) type="checkbox" checked[!self.form.text(field.name).is_empty()]; (self.word(field.heading)) }
+            label.check {
+                input name=(field.name) type="checkbox" checked[self.form.is_ticked(field.name)];
+                (self.word(field.heading))
+            }
         }
     }
 
@@ -81,72 +122,39 @@ impl Visit<'_> {
         field: Label,
         options: impl IntoIterator<Item = (String, String)>,
     ) -> Markup {
-        let chosen = self.form.text(field.name);
-        let list = html! { select name=(field.name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } } };
+        self.select_with(field, self.form.text(field.name), options)
+    }
+
+    pub fn select_with(
+        &self,
+        field: Label,
+        chosen: &str,
+        options: impl IntoIterator<Item = (String, String)>,
+    ) -> Markup {
+        let list = html! {
+            select name=(field.name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } }
+        };
         self.labelled(field, list)
     }
 
-    fn labelled(&self, field: Label, control: Markup) -> Markup {
+    pub fn labelled(&self, field: Label, control: Markup) -> Markup {
         html! { label { span { (self.word(field.heading)) } (control) } }
     }
 
-    pub fn period_form(&self, path: &str, period: Period) -> Markup {
+    /// Shows this page for other days.
+    pub fn period_form(&self, period: Period) -> Markup {
         html! {
-            form.fields.period action=(path) {
+            form.fields.period action=(self.here.path) {
+                @for (name, value) in &self.here.without(&["from", "to", "page"]).query { (hidden(name, value)) }
                 (self.input_with(label!("from"), "date", &period.from.to_string()))
                 (self.input_with(label!("to"), "date", &period.to.to_string()))
-                button { (self.word(phrase!("show"))) }
+                button.second { (self.word(phrase!("show"))) }
             }
-            p.printed { (period.from) " – " (period.to) }
+            p.printed { (self.days(period)) }
         }
     }
 
-    pub fn table(&self, table: &Table) -> Markup {
-        self.table_with(table, &[], |_, _| None)
-    }
-
-    /// Leaves out the `hidden` columns, and lets `special` draw any cell its own way.
-    pub fn table_with(
-        &self,
-        table: &Table,
-        hidden: &[&str],
-        special: impl Fn(&Row, &str) -> Option<Markup>,
-    ) -> Markup {
-        let headings = table.headings(self.language);
-        let shown = (0..headings.len()).filter(|at| !hidden.contains(&table.columns[*at].name));
-        let shown: Vec<(usize, bool)> = shown.map(|at| (at, table.is_numeric(at))).collect();
-        let cells = |cells: &[Cell], row: Option<&Row>| {
-            html! {
-                @for (at, is_numeric) in &shown {
-                    td.number[*is_numeric].receipt[table.columns[*at].name.ends_with("receipt")] data-label=(headings[*at]) {
-                        (row.and_then(|row| special(row, table.columns[*at].name)).unwrap_or_else(|| self.cell(&cells[*at])))
-                    }
-                }
-            }
-        };
-        html! {
-            @for warning in &table.warnings { p.failure role="alert" { (warning.get(self.language)) } }
-            @if table.rows.is_empty() {
-                p.empty { (self.word(phrase!("nothing-here"))) }
-            } @else {
-                table {
-                    thead { tr { @for (at, is_numeric) in &shown { th.number[*is_numeric] scope="col" { (headings[*at]) } } } }
-                    tbody { @for row in &table.rows { tr.stands-out[row.stands_out] { (cells(&row.cells, Some(row))) } } }
-                    @if let Some(total) = &table.total { tfoot { tr { (cells(total, None)) } } }
-                }
-            }
-            @if table.is_cut_short { p.notice { (self.word(phrase!("cut-short"))) } }
-        }
-    }
-
-    fn cell(&self, cell: &Cell) -> Markup {
-        match cell {
-            Cell::Serial(serial) => html! { a href={ "/search?number=" (serial) } { (serial) } },
-            Cell::Notes(notes) => {
-                html! { @for note in notes { span.note { (note.get(self.language)) } } }
-            }
-            Cell::Time(_) | Cell::Day(_) => html! { time { (cell.spelled(self.language)) } },
-            other => html! { (other.spelled(self.language)) },
-        }
+    pub fn days(&self, Period { from, to }: Period) -> String {
+        Bilingual::join(&[from.dated(), to.dated()], " – ").get(self.language).to_owned()
     }
 }

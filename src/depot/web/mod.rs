@@ -1,15 +1,21 @@
 //! `depot serve`: the buses' upload route and the staff's pages, over HTTPS.
 
+mod address;
 mod chart;
 mod cookies;
+mod desk;
+mod dispatch;
 mod form;
 mod frame;
 mod gate;
 mod guard;
 mod html;
+mod live;
+mod map;
 mod pages;
 mod routes;
 mod sessions;
+mod tables;
 mod tls;
 mod upload;
 mod visit;
@@ -28,6 +34,8 @@ use tokio::runtime::Runtime;
 use tokio::sync::Semaphore;
 
 use self::guard::Guard;
+use self::live::Live;
+pub(crate) use self::live::Positions;
 use self::sessions::Sessions;
 pub(crate) use self::tls::OwnCertificate;
 use self::upload::Intake;
@@ -46,6 +54,7 @@ const FIRST_REQUEST_TIME: Duration = Duration::from_secs(120);
 #[derive(Default)]
 pub(crate) struct Options {
     pub own_certificate: Option<OwnCertificate>,
+    pub positions: Positions,
     /// Every page says so.
     pub is_simulated: bool,
 }
@@ -56,6 +65,7 @@ struct Site {
     intake: Intake,
     sessions: Sessions,
     guard: Guard,
+    live: Live,
     is_simulated: bool,
 }
 
@@ -75,6 +85,7 @@ pub(crate) fn serve(
         intake: Intake::start(folder)?,
         sessions: Sessions::default(),
         guard: Guard::default(),
+        live: Live::new(options.positions),
         is_simulated: options.is_simulated,
     };
     let router = Router::new()
@@ -83,8 +94,9 @@ pub(crate) fn serve(
             &format!("{PIECE_ROUTE}/{{unit}}/{{digest}}/{{from}}/{{length}}"),
             get(upload::piece),
         )
+        .route("/gtfs-rt/{feed}", get(live::publish))
         .fallback(gate::handle)
-        .layer(DefaultBodyLimit::max(form::UPLOAD_LIMIT.bytes as usize))
+        .layer(DefaultBodyLimit::max(form::FEED_LIMIT.bytes as usize))
         .with_state(Arc::new(site));
 
     Runtime::new().cannot("start the runtime")?.block_on(async {

@@ -1,8 +1,9 @@
-//! Every page and action, with the role that it needs.
+//! Every page and action, with the role that it needs, and the menu.
 
 use super::pages::{
-    books, cash, download, drivers, nav, notices, passes, penalty, printed, reports, staff, stick,
-    tariffs, till, units,
+    backup, books, cash, confirm, counter, download, drivers, fleet, nav, notices, passes, penalty,
+    printed, reports, search, shifts, staff, stick, takings, tariffs, till, timetables, today,
+    units,
 };
 use super::visit::{Outcome, Visit};
 use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
@@ -15,117 +16,138 @@ pub(super) struct Page {
     pub path: &'static str,
     pub title: Phrase,
     pub role: Role,
-    pub is_in_menu: bool,
     pub show: Handler,
     /// What can be posted to `path/NAME`. If it fails, the page is shown again with the cause.
     actions: &'static [(&'static str, Role, Handler)],
 }
 
-const fn page(path: &'static str, title: Phrase, role: Role, show: Handler) -> Page {
-    Page { path, title, role, is_in_menu: true, show, actions: &[] }
+pub(super) struct Group {
+    pub title: Phrase,
+    pub listed: &'static [Page],
+    /// Those that links lead to.
+    pub others: &'static [Page],
 }
 
-pub(super) static PAGES: [Page; 19] = [
-    page("/", phrase!("page-fleet"), Viewer, reports::fleet),
-    Page {
-        actions: &[
-            ("hand-in", Cashier, cash::cash_up),
-            ("take", Cashier, cash::hand_in),
-            ("settle", Administrator, cash::settle),
+/// Its title is the message `page-NAME`.
+macro_rules! page {
+    ($name:literal at $path:expr, $role:expr, $show:expr $(, $action:literal: $needs:expr => $handler:expr)*) => {
+        Page { path: $path, title: phrase!(concat!("page-", $name)), role: $role, show: $show, actions: &[$(($action, $needs, $handler)),*] }
+    };
+    ($name:literal, $($rest:tt)+) => { page!($name at concat!("/", $name), $($rest)+) };
+}
+
+#[rustfmt::skip]
+pub(super) static MENU: [Group; 6] = [
+    Group {
+        title: phrase!("page-today"),
+        listed: &[page!("today" at "/", Viewer, today::show)],
+        others: &[
+            page!("search", Viewer, search::show),
+            page!("confirm", Viewer, confirm::show),
+            page!("account", Viewer, staff::own_account, "password": Viewer => staff::change_password),
         ],
-        ..page("/cash", phrase!("page-cash"), Viewer, cash::show)
     },
-    Page {
-        actions: &[("float", Cashier, till::set_float), ("close", Cashier, till::close)],
-        ..page("/till", phrase!("page-till"), Cashier, till::show)
-    },
-    Page {
-        actions: &[("close", Administrator, books::close)],
-        ..page("/books", phrase!("page-books"), Viewer, books::show)
-    },
-    Page {
-        actions: &[
-            ("send", Cashier, nav::send),
-            ("typed", Cashier, nav::note_typed),
-            ("configure", Administrator, nav::configure),
+    Group {
+        title: phrase!("group-counter"),
+        listed: &[
+            page!("passes", Cashier, counter::show,
+                "issue": Cashier => counter::issue,
+                "cancel": Cashier => passes::cancel,
+                "reprint": Cashier => passes::reprint,
+                "exchange": Cashier => passes::exchange,
+                "block": Cashier => passes::block,
+                "unblock": Cashier => passes::unblock,
+                "refund": Cashier => passes::refund),
+            page!("penalty", Viewer, penalty::show,
+                "pay": Cashier => notices::pay,
+                "add": Cashier => notices::add,
+                "drop": Administrator => notices::drop),
+            page!("till", Cashier, till::show, "float": Cashier => till::set_float, "close": Cashier => till::close),
+            page!("prices", Viewer, reports::prices),
         ],
-        ..page("/nav", phrase!("page-nav"), Viewer, nav::show)
-    },
-    page("/takings", phrase!("page-takings"), Viewer, reports::takings),
-    page("/search", phrase!("page-search"), Viewer, reports::search),
-    page("/misuse", phrase!("page-misuse"), Viewer, reports::misuse),
-    Page {
-        actions: &[
-            ("quote", Cashier, passes::quote),
-            ("issue", Cashier, passes::issue),
-            ("cancel", Cashier, passes::cancel),
-            ("reprint", Cashier, passes::reprint),
-            ("exchange", Cashier, passes::exchange),
-            ("block", Cashier, passes::block),
-            ("unblock", Cashier, passes::unblock),
-            ("refund", Cashier, passes::refund),
+        others: &[
+            page!("pass", Viewer, passes::show),
+            page!("receipt", Viewer, passes::receipt, "print": Cashier => passes::print_receipt),
+            page!("print", Cashier, printed::show),
         ],
-        ..page("/passes", phrase!("page-passes"), Cashier, passes::show)
     },
-    Page {
-        actions: &[
-            ("due", Cashier, notices::due),
-            ("pay", Cashier, notices::pay),
-            ("add", Cashier, notices::add),
-            ("drop", Administrator, notices::drop),
+    Group {
+        title: phrase!("group-money"),
+        listed: &[
+            page!("cash", Viewer, cash::show,
+                "hand-in": Cashier => cash::cash_up,
+                "take": Cashier => cash::hand_in,
+                "settle": Administrator => cash::settle),
+            page!("shifts", Viewer, shifts::list),
+            page!("books", Viewer, books::show, "close": Administrator => books::close),
+            page!("nav", Viewer, nav::show,
+                "send": Cashier => nav::send,
+                "typed": Cashier => nav::note_typed,
+                "configure": Administrator => nav::configure),
         ],
-        ..page("/penalty", phrase!("page-penalty"), Viewer, penalty::show)
+        others: &[page!("shift", Viewer, shifts::show), page!("driver", Viewer, drivers::show)],
     },
-    Page {
-        actions: &[
-            ("add", Administrator, drivers::add),
-            ("remove", Administrator, drivers::remove),
-            ("import", Administrator, drivers::import),
+    Group {
+        title: phrase!("group-buses"),
+        listed: &[
+            page!("fleet", Viewer, fleet::show),
+            page!("map", Viewer, fleet::map),
+            page!("stick", Administrator, stick::show, "import": Administrator => stick::import),
         ],
-        ..page("/drivers", phrase!("page-drivers"), Administrator, drivers::show)
+        others: &[page!("unit", Viewer, units::show), page!("download", Administrator, download::show)],
     },
-    Page {
-        actions: &[
-            ("add", Administrator, units::add),
-            ("revoke", Administrator, units::revoke),
-            ("release", Administrator, units::release),
+    Group {
+        title: phrase!("group-reports"),
+        listed: &[page!("takings", Viewer, takings::show), page!("misuse", Viewer, reports::misuse)],
+        others: &[page!("takings" at "/export", Viewer, takings::export)],
+    },
+    Group {
+        title: phrase!("group-set-up"),
+        listed: &[
+            page!("drivers", Administrator, drivers::list,
+                "add": Administrator => drivers::add,
+                "remove": Administrator => drivers::remove,
+                "import": Administrator => drivers::import),
+            page!("units", Administrator, units::list,
+                "add": Administrator => units::add,
+                "revoke": Administrator => units::revoke,
+                "release": Administrator => units::release),
+            page!("tariffs", Administrator, tariffs::show,
+                "preview": Administrator => tariffs::preview,
+                "add": Administrator => tariffs::add,
+                "withdraw": Administrator => tariffs::withdraw,
+                "calendar": Administrator => tariffs::set_calendar),
+            page!("timetables", Administrator, timetables::show,
+                "import": Administrator => timetables::import,
+                "withdraw": Administrator => timetables::withdraw),
+            page!("staff", Administrator, staff::show,
+                "add": Administrator => staff::add,
+                "change": Administrator => staff::change,
+                "remove": Administrator => staff::remove),
+            page!("backup", Administrator, backup::show, "make": Administrator => backup::make),
+            page!("changes", Administrator, reports::changes),
         ],
-        ..page("/units", phrase!("page-units"), Administrator, units::show)
-    },
-    Page {
-        actions: &[
-            ("preview", Administrator, tariffs::preview),
-            ("add", Administrator, tariffs::add),
-            ("calendar", Administrator, tariffs::set_calendar),
-        ],
-        ..page("/tariffs", phrase!("page-tariffs"), Administrator, tariffs::show)
-    },
-    Page {
-        actions: &[("import", Administrator, stick::import)],
-        ..page("/stick", phrase!("page-stick"), Administrator, stick::show)
-    },
-    Page {
-        actions: &[("add", Administrator, staff::set), ("remove", Administrator, staff::remove)],
-        ..page("/staff", phrase!("page-staff"), Administrator, staff::show)
-    },
-    page("/changes", phrase!("page-changes"), Administrator, reports::changes),
-    Page { is_in_menu: false, ..page("/print", phrase!("page-print"), Cashier, printed::show) },
-    Page { is_in_menu: false, ..page("/export", phrase!("page-takings"), Viewer, reports::export) },
-    Page {
-        is_in_menu: false,
-        ..page("/download", phrase!("page-stick"), Administrator, download::show)
+        others: &[],
     },
 ];
 
-pub(super) fn find(path: &str, is_post: bool) -> Option<(&'static Page, Role, Handler)> {
-    let (base, action) =
-        path.rsplit_once('/').filter(|(base, _)| !base.is_empty()).unwrap_or((path, ""));
-    let page = PAGES.iter().find(|page| page.path == base)?;
-    let action = page.actions.iter().find(|(name, ..)| *name == action);
-    match action {
-        Some((_, role, handler)) if is_post => Some((page, *role, *handler)),
-        _ => {
-            (!is_post && (action.is_some() || base == path)).then_some((page, page.role, page.show))
-        }
+impl Group {
+    pub fn pages(&self) -> impl Iterator<Item = &'static Page> + use<> {
+        self.listed.iter().chain(self.others)
     }
+}
+
+/// An action's address, when it is only looked at, is that of its page.
+pub(super) fn page(path: &str) -> Option<&'static Page> {
+    let own = MENU.iter().flat_map(Group::pages).find(|page| page.path == path);
+    own.or_else(|| Some(action(path)?.0))
+}
+
+pub(super) fn action(path: &str) -> Option<(&'static Page, Role, Handler)> {
+    let (base, name) = path.rsplit_once('/')?;
+    let page = MENU.iter().flat_map(Group::pages).find(|page| page.path == base)?;
+    page.actions
+        .iter()
+        .find(|(own, ..)| *own == name)
+        .map(|&(_, role, handler)| (page, role, handler))
 }

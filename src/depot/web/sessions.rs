@@ -4,40 +4,23 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::desk::Desk;
 use super::lock;
-use crate::depot::office::Issue;
 use crate::depot::supply::Member;
 use crate::support::error::Result;
-use crate::support::files::TextFile;
 use crate::support::secret;
-use crate::support::text::Bilingual;
-use crate::ticket::ReceiptNumber;
 
 const LIFETIME: Duration = Duration::from_secs(12 * 3600);
 const MOST_SESSIONS: usize = 1_000;
 
 pub(super) struct Session {
-    pub member: Member,
+    pub member: Mutex<Member>,
     /// Every form carries it, which another site cannot know.
     pub form_token: blake3::Hash,
     began: Instant,
     pub desk: Mutex<Desk>,
-}
-
-#[derive(Clone)]
-pub(super) enum ToPrint {
-    Issue(Box<Issue>),
-    Receipt(ReceiptNumber),
-}
-
-/// What one page leaves for the next.
-#[derive(Default)]
-pub(super) struct Desk {
-    pub messages: Vec<Bilingual>,
-    /// Kept here and nowhere else, because a barcode may hold a document number.
-    pub to_print: Option<ToPrint>,
-    pub tariff: Option<TextFile>,
-    pub download: Option<(String, Vec<u8>)>,
+    /// Its forms act one at a time, so the second click of two finds what came of the first.
+    pub turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 /// By the hash of the cookie, so that the time of a look-up tells nothing of any cookie.
@@ -46,13 +29,14 @@ pub(super) struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
 
 impl Sessions {
     /// Gives the cookie's value.
-    pub fn begin(&self, member: Member) -> Result<String> {
+    pub fn begin(&self, member: Member, desk: Desk) -> Result<String> {
         let cookie = hex::encode(secret::random_bytes::<32>()?);
         let session = Session {
-            member,
+            member: Mutex::new(member),
             form_token: secret::random_bytes()?.into(),
             began: Instant::now(),
-            desk: Mutex::default(),
+            desk: Mutex::new(desk),
+            turn: Arc::default(),
         };
         let mut all = lock(&self.0);
         let oldest = all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);

@@ -11,10 +11,12 @@ use axum::extract::{self, ConnectInfo, Request, State};
 use axum::response::{IntoResponse, Response};
 use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
+use super::live::Live;
 use super::{Site, Workers, guard, now};
 use crate::depot::Depot;
 use crate::depot::collect::{Delivery, Route, Taken};
-use crate::exchange::{Batch, Digest, Signed};
+use crate::exchange::{Batch, Digest, Reply, Signed};
+use crate::support::appended::Appended;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::ticket::UnitId;
 
@@ -63,7 +65,7 @@ impl Intake {
         Ok(Self { workers: Workers::new(folder), packed, unpacked, writer })
     }
 
-    async fn exchange(&self, request: Request) -> Result<Vec<u8>> {
+    async fn exchange(&self, request: Request, live: &Live) -> Result<Vec<u8>> {
         let busy = |_| Error::refused(Code::TooManyRequests, "the depot is busy");
         let _packed: SemaphorePermit = self.packed.try_acquire().map_err(busy)?;
         let bytes = guard::read_body(request, Batch::LIMIT).await?;
@@ -74,8 +76,12 @@ impl Intake {
         let (done, outcome) = oneshot::channel::<Result<Taken>>();
         self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
         let taken = outcome.await.cannot("reach the ledger")??;
+        live.note(&taken.unit, delivery.progress.clone());
         drop((delivery, unpacked));
-        self.workers.run(move |depot| depot.reply(&taken, now())?.to_bytes()).await
+        let wants_progress = Appended(live.is_on());
+        self.workers
+            .run(move |depot| Reply { wants_progress, ..depot.reply(&taken, now())? }.to_bytes())
+            .await
     }
 }
 
@@ -97,7 +103,7 @@ pub(super) async fn handle(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
-    answer(&site, peer, site.intake.exchange(request)).await
+    answer(&site, peer, site.intake.exchange(request, &site.live)).await
 }
 
 pub(super) async fn piece(

@@ -3,22 +3,31 @@
 use std::fs::File;
 use std::sync::MutexGuard;
 
+use chrono::NaiveDate;
 use maud::Markup;
 
-use super::form::Form;
+use super::address::Address;
+use super::desk::{Desk, Question, ToPrint};
+use super::form::{AGREED, Form};
+use super::live::Live;
 use super::lock;
-use super::sessions::{Desk, Session, ToPrint};
+use super::sessions::Session;
 use crate::depot::report::Period;
-use crate::depot::supply::Role;
+use crate::depot::supply::{Member, Role};
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Language, Phrase, label};
 
+#[derive(Clone, Copy)]
 pub(super) struct Visit<'a> {
     pub depot: &'a Depot,
+    pub live: &'a Live,
     pub session: &'a Session,
+    pub member: &'a Member,
+    /// The page that is shown, or that the form was on.
+    pub here: &'a Address,
     pub form: &'a Form,
     pub language: Language,
     pub now: Moment,
@@ -26,9 +35,15 @@ pub(super) struct Visit<'a> {
 
 pub(super) enum Outcome {
     Page(Markup),
+    /// With the name of what it is about.
+    About(String, Markup),
+    /// It loads itself again after a while.
+    Live(Markup),
+    Ask(Question),
     /// After a change: back to the page that it was made on, which then says this.
     Done(Vec<Bilingual>),
-    GoTo(&'static str),
+    Print(ToPrint, Vec<Bilingual>),
+    GoTo(Address),
     Download {
         name: String,
         contents: Contents,
@@ -44,6 +59,10 @@ impl Outcome {
     pub fn done(message: Bilingual) -> Result<Self> {
         Ok(Self::Done(vec![message]))
     }
+
+    pub fn go_to(path: &str) -> Result<Self> {
+        Ok(Self::GoTo(Address::parse(path)))
+    }
 }
 
 impl Visit<'_> {
@@ -52,25 +71,34 @@ impl Visit<'_> {
     }
 
     pub fn author(&self) -> Author {
-        Author { name: self.session.member.name.clone(), now: self.now }
+        Author { name: self.member.name.clone(), now: self.now }
     }
 
     pub fn is(&self, role: Role) -> bool {
-        self.session.member.role >= role
+        self.member.role >= role
     }
 
     pub fn desk(&self) -> MutexGuard<'_, Desk> {
         lock(&self.session.desk)
     }
 
-    pub fn print(&self, what: ToPrint) -> Result<Outcome> {
-        self.desk().to_print = Some(what);
-        Ok(Outcome::GoTo("/print"))
+    /// Acts once exactly these changes have been agreed to, or at once if there are none.
+    pub fn after_asking(
+        &self,
+        question: Question,
+        act: impl FnOnce() -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        let is_settled = question.changes.is_empty() || self.form.text(AGREED) == question.digest();
+        if is_settled || !self.form.is_from_a_page() { act() } else { Ok(Outcome::Ask(question)) }
+    }
+
+    pub fn today(&self) -> Result<NaiveDate> {
+        Ok(self.depot.clock(self.now)?.day(self.now))
     }
 
     pub fn period(&self) -> Result<Period> {
         let from = self.form.parsed(label!("from"), parse_date)?;
         let to = self.form.parsed(label!("to"), parse_date)?;
-        Period::new(from, to, self.depot.clock(self.now)?.day(self.now))
+        Period::new(from, to, self.today()?)
     }
 }

@@ -32,28 +32,32 @@ impl Feed {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let bad = |cause: String| Error::bad_file(&name, cause);
-        let files = if path.is_dir() {
-            let children =
-                fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
-            let anchored = children.filter(|folder| folder.join(ANCHOR).exists());
-            if path.join(ANCHOR).exists() {
-                Files::Folder(path.to_owned())
-            } else {
-                Files::Folder(only_feed(anchored).map_err(bad)?)
-            }
-        } else {
+        if !path.is_dir() {
             let file = File::open(path).map_err(|e| bad(format!("cannot be read: {e}")))?;
-            ARCHIVE_LIMIT.check(file.metadata().map_or(0, |about| about.len())).map_err(bad)?;
-            let archive =
-                ZipArchive::new(file).map_err(|e| bad(format!("not a GTFS zip or folder: {e}")))?;
-            let folders = archive.file_names().filter_map(|name| {
-                let folder = name.ok()?.strip_suffix(ANCHOR)?.to_owned();
-                (folder.is_empty() || folder.ends_with(['/', '\\'])).then_some(folder)
-            });
-            let folder = only_feed(folders).map_err(bad)?;
-            Files::Zip { archive, folder }
+            return Self::zipped(name, file);
+        }
+        let children = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+        let anchored = children.filter(|folder| folder.join(ANCHOR).exists());
+        let folder = if path.join(ANCHOR).exists() {
+            path.to_owned()
+        } else {
+            only_feed(anchored).map_err(bad)?
         };
+        let files = Files::Folder(folder);
         Ok(Self { name, files })
+    }
+
+    pub fn zipped(name: String, file: File) -> Result<Self> {
+        let bad = |cause: String| Error::bad_file(&name, cause);
+        ARCHIVE_LIMIT.check(file.metadata().map_or(0, |about| about.len())).map_err(bad)?;
+        let archive =
+            ZipArchive::new(file).map_err(|e| bad(format!("not a GTFS zip or folder: {e}")))?;
+        let folders = archive.file_names().filter_map(|name| {
+            let folder = name.ok()?.strip_suffix(ANCHOR)?.to_owned();
+            (folder.is_empty() || folder.ends_with(['/', '\\'])).then_some(folder)
+        });
+        let folder = only_feed(folders).map_err(bad)?;
+        Ok(Self { name, files: Files::Zip { archive, folder } })
     }
 
     pub fn in_memory(files: &[(&str, &str)]) -> Self {

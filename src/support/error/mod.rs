@@ -7,7 +7,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::code::Code;
-use crate::support::text::Bilingual;
+use crate::support::text::{Bilingual, say};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -40,14 +40,18 @@ impl Error {
 
     /// An argument that makes no sense, as opposed to a request that the rules forbid.
     pub(crate) fn bad_value(cause: String) -> Self {
-        Self::bad_input(Code::BadValue, cause)
+        Self::bad_input(Code::BadValue, Bilingual::retold(&cause))
     }
 
     /// A fault in a file, written as editors and compilers do: `file:line: cause`.
     pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
         let Flaw { line, cause } = flaw.into();
-        let place = line.map(|line| format!(":{line}")).unwrap_or_default();
-        Self::bad_input(Code::BadFile, format!("{file}{place}: {cause}"))
+        let cause = Bilingual::retold(&cause);
+        let message = match line {
+            Some(line) => say!("fault-on-line", file = file, line = line, cause = cause),
+            None => say!("fault-in-file", file = file, cause = cause),
+        };
+        Self::bad_input(Code::BadFile, message)
     }
 }
 

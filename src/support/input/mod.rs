@@ -6,6 +6,7 @@ mod settings;
 mod stream;
 mod table;
 mod typed;
+mod workbook;
 
 pub(crate) use encoding::decode;
 pub(crate) use limit::{SizeLimit, check_request_id};
@@ -13,3 +14,4 @@ pub(crate) use settings::Settings;
 pub(crate) use stream::{CleanText, LONGEST_LINE};
 pub(crate) use table::{Row, Table, check_row};
 pub(crate) use typed::{When, closest, fold, parse_date, parse_decimal, unaccented};
+pub(crate) use workbook::{is_a_workbook, workbook_as_csv};

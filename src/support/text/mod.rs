@@ -3,6 +3,7 @@
 //! The words are in the Fluent files beside this one.
 
 mod keys;
+mod retold;
 
 use std::fmt::Display;
 use std::sync::LazyLock;
@@ -122,6 +123,12 @@ pub(crate) struct Bilingual {
 impl Bilingual {
     pub fn from_fn(text: impl Fn(Language) -> String) -> Self {
         Self { hu: text(Language::Hu), en: text(Language::En) }
+    }
+
+    /// For a sentence that came as plain English. One that is not known stays so.
+    pub fn retold(english: &str) -> Self {
+        let hu = retold::in_hungarian(english).unwrap_or_else(|| english.to_owned());
+        Self { hu, en: english.to_owned() }
     }
 
     pub fn get(&self, language: Language) -> &str {

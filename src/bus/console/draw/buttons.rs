@@ -106,7 +106,7 @@ fn fitted(legend: &str, label: &str, others: &[&str], area: Rect, surface: &dyn 
         let rows = if area.height < 2 * surface.line_height(Size::Tiny) {
             vec![on_one_row(legend, word, area.width, surface)]
         } else {
-            hyphenated(&format!("{legend}{word}"), area.width, surface)
+            hyphenated(legend, word, area.width, surface)
         };
         Block(rows.into_iter().map(|row| (row, Size::Tiny)).collect())
     })
@@ -125,12 +125,13 @@ fn on_one_row(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> St
 }
 
 /// On two rows, with as much as possible on the second.
-fn hyphenated(word: &str, width: u16, surface: &dyn Surface) -> Vec<String> {
+fn hyphenated(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> Vec<String> {
     let mut breaks = word.char_indices().map(|(at, _)| word.split_at(at));
     match breaks.find(|(_, rest)| fits(surface, rest, Size::Tiny, width)) {
-        None | Some(("", _)) => vec![word.to_owned()],
-        Some((legend, rest)) if legend.ends_with(']') => vec![legend.to_owned(), rest.to_owned()],
-        Some((start, rest)) => vec![format!("{start}-"), rest.to_owned()],
+        Some((start, rest)) if !start.is_empty() => {
+            vec![format!("{legend}{start}-"), rest.to_owned()]
+        }
+        _ => [legend, word].into_iter().filter(|it| !it.is_empty()).map(str::to_owned).collect(),
     }
 }
 

@@ -20,6 +20,9 @@ const FIRST_RETRY: Duration = Duration::from_secs(1);
 /// Coverage comes and goes between stops, so the wait never grows long.
 const LONGEST_RETRY: Duration = Duration::from_secs(8);
 
+/// The wait between calls on a trip, for a depot that has a live map.
+const FOLLOWED_EVERY: Duration = Duration::from_secs(12);
+
 pub(super) struct Uplink {
     /// Two exchanges at once would only halve the link for each other.
     session: Mutex<Session>,
@@ -54,7 +57,9 @@ impl Uplink {
                 continue;
             }
             retry = FIRST_RETRY;
-            let next_call = Instant::now() + self.call_every;
+            let is_followed = self.session.lock().await.is_followed && hub.progress().is_some();
+            let longest = if is_followed { FOLLOWED_EVERY } else { Duration::MAX };
+            let next_call = Instant::now() + self.call_every.min(longest);
             let is_all_done = || hub.pending() == Ok(0) && hub.depot.borrow().failure.is_none();
             while Instant::now() < next_call && is_all_done() {
                 sleep(super::TICK).await;

@@ -28,6 +28,8 @@ pub(super) struct Session {
     bytes: Portion,
     downloads: Downloads,
     call_every: Duration,
+    /// As the depot last said.
+    pub is_followed: bool,
 }
 
 struct Round {
@@ -45,6 +47,7 @@ impl Session {
             records: Portion::new(128, 8..=Batch::MOST_RECORDS as u32),
             bytes: Portion::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
             downloads: Downloads::new(&config.data),
+            is_followed: false,
             call_every: Duration::from_secs(config.depot.call_every_s.0.into()),
         })
     }
@@ -54,6 +57,7 @@ impl Session {
         let mut done = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
         let mut idle_rounds: u32 = 0;
         loop {
+            let was_followed = self.is_followed;
             let round = match self.round(hub).await {
                 Err(error) if error.is_damage() && idle_rounds == 0 => {
                     idle_rounds += 1;
@@ -74,7 +78,8 @@ impl Session {
                 }
             }
             idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
-            if done.pending == 0 || idle_rounds >= ROUNDS_WITHOUT_PROGRESS {
+            let owes_progress = self.is_followed && !was_followed && hub.progress().is_some();
+            if (done.pending == 0 && !owes_progress) || idle_rounds >= ROUNDS_WITHOUT_PROGRESS {
                 self.records.rest();
                 self.bytes.rest();
                 return Ok(done);
@@ -84,12 +89,14 @@ impl Session {
 
     async fn round(&mut self, hub: &Rc<Hub>) -> Result<Round> {
         let (report, nonce) = (hub.report(), secret::random()?);
+        let progress = hub.progress().filter(|_| self.is_followed);
         let (downloads, size) = (self.downloads.clone(), self.records.size());
         let (sent, has_more, edition, body) = hub
             .read_journal(move |courier| {
                 let mut cursor = Cursor::taking(size as usize);
                 let mut batch = courier.next_batch(&mut cursor, report, nonce)?;
                 batch.later.0.wish = Wish::InPieces { begun: downloads.begun(batch.edition) };
+                batch.later.0.progress = progress;
                 let has_more = batch.segments.iter().any(Segment::has_more);
                 let body = batch.seal(&courier.identity().key)?;
                 Ok((batch.records() as u32, has_more, batch.edition, body))
@@ -105,6 +112,7 @@ impl Session {
             hub.tell(&Input::DepotTime(acknowledgement.at));
         }
         hub.note_contact()?;
+        self.is_followed = reply.wants_progress.0;
 
         let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
         let download = off_thread(move || {

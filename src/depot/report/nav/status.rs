@@ -85,7 +85,14 @@ impl Depot {
             "notes",
         ];
         Ok(Table { warnings: self.incompleteness(period, now)?, ..Table::new(columns, rows) }
-            .cut_short())
+            .cut_short()
+            .totalled(&[
+                "gross_sales",
+                "modifications",
+                "total",
+                "sale_count",
+                "modification_count",
+            ]))
     }
 
     pub(in crate::depot::report) fn nav_warning(&self, now: Moment) -> Result<Option<Bilingual>> {

@@ -191,3 +191,12 @@ CREATE TABLE punctuality (
 
 -- It was begun by mistake, and the trip before it was resumed.
 ALTER TABLE trips ADD COLUMN abandoned INTEGER NOT NULL DEFAULT 0;
+
+CREATE INDEX backups ON changes (at) WHERE substr(change, 1, 13) = 'made a backup';
+
+-- For the pages of one bus, one driver and one shift.
+ALTER TABLE accounts ADD COLUMN unit TEXT;
+ALTER TABLE accounts ADD COLUMN driver TEXT;
+CREATE INDEX accounts_by_unit ON accounts (unit, day);
+CREATE INDEX accounts_by_driver ON accounts (driver, day);
+CREATE INDEX staff_entries_by_purse ON entries (purse) WHERE record IS NULL;

@@ -3,33 +3,35 @@
 use maud::html;
 
 use crate::depot::supply::Role;
+use crate::depot::web::desk::Question;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{Dated, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
-    let period = visit.period()?;
+    let (period, view) = (visit.period()?, visit.form.text("view"));
     Ok(Outcome::Page(html! {
-        (visit.period_form("/books", period))
-        (visit.table(&visit.depot.books(period, visit.now)?.by_day))
-        h2 { (visit.word(phrase!("staff-entries"))) }
-        (visit.table(&visit.depot.staff_entries(period)?))
+        (visit.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries"))]))
+        (visit.period_form(period))
+        @if view == "entries" {
+            (visit.table_without(&visit.depot.staff_entries(period)?, &["author"]))
+        } @else {
+            (visit.table(&visit.depot.books(period, visit.now)?.by_day))
+        }
         @if visit.is(Role::Administrator) {
-            (visit.action(phrase!("close-days"), "/books/close", html! {
-                p.hint { (visit.word(phrase!("close-hint"))) }
-                (visit.input(label!("day"), "date"))
-            }))
+            (visit.action(phrase!("close-days"), "/books/close", html! { (visit.hint(phrase!("close-hint"))) (visit.input(label!("day"), "date")) }))
         }
     }))
 }
 
 pub fn close(visit: &Visit) -> Result<Outcome> {
-    let through = visit
-        .depot
-        .close_days(visit.form.required_as(label!("day"), parse_date)?, &visit.author())?;
-    let doubts = visit.depot.doubts_on_closing(through, visit.now)?;
-    Ok(Outcome::Done(
-        [say!("days-closed", day = through.dated())].into_iter().chain(doubts).collect(),
-    ))
+    let day = visit.form.required_as(label!("day"), parse_date)?;
+    let details = visit.depot.doubts_on_closing(day, visit.now)?;
+    let question =
+        Question::new(phrase!("close-days"), [say!("ask-close-days", day = day.dated())]);
+    visit.after_asking(Question { details, ..question }, || {
+        let through = visit.depot.close_days(day, &visit.author())?;
+        Outcome::done(say!("days-closed", day = through.dated()))
+    })
 }

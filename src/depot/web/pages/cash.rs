@@ -2,105 +2,135 @@
 
 use maud::{Markup, html};
 
+use super::shifts::shift_table;
+use crate::depot::books::is_far_off;
 use crate::depot::office::Handing;
 use crate::depot::report::{Row, Table};
 use crate::depot::supply::Role;
+use crate::depot::web::desk::{Question, ToPrint};
 use crate::depot::web::form::Form;
-use crate::depot::web::html::token;
-use crate::depot::web::sessions::ToPrint;
+use crate::depot::web::html::hidden;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::Money;
 use crate::support::error::Result;
-use crate::support::text::{label, phrase};
+use crate::support::text::{label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     let mut shifts: Table = visit.depot.shifts(period, visit.now)?;
     // The list of debts above them says the same.
     shifts.warnings.clear();
-    let action = format!("/cash/hand-in?from={}&to={}", period.from, period.to);
-    let label = visit.word(phrase!("column-handed-in"));
-    let save = visit.word(phrase!("save"));
     let entry = |row: &Row, column: &str| -> Option<Markup> {
         let handed_in =
             (column == "handed_in" && visit.is(Role::Cashier)).then(|| shifts.cell(row, column))?;
+        let shift = shifts.cell(row, "shift").spelled(visit.language);
+        let known = handed_in.number().map(|it| it.to_string()).unwrap_or_default();
+        let value =
+            if visit.form.text("shift") == shift { visit.form.text("handed_in") } else { &known };
         Some(html! {
             span.printed { (handed_in.spelled(visit.language)) }
-            form method="post" action=(action) {
-                (token(visit))
-                input type="hidden" name="shift" value=(shifts.cell(row, "shift").spelled(visit.language));
-                input name="handed_in" inputmode="numeric" aria-label=(label) value=(handed_in.json(visit.language).as_str().unwrap_or_default());
-                button { (save) }
-            }
+            (visit.deed(phrase!("save"), "/cash/hand-in", html! { (hidden("shift", &shift)) (amount_input(visit, "handed_in", value)) }))
         })
     };
     Ok(Outcome::Page(html! {
-        h2 { (visit.word(phrase!("owed"))) }
-        (owed(visit)?)
-        .pair {
-            @if visit.is(Role::Cashier) {
-                (visit.action(phrase!("correct-hand-in"), "/cash/take", html! {
-                    p.hint { (visit.word(phrase!("correct-hint"))) }
-                    (debt_fields(visit))
-                }))
-            }
-            @if visit.is(Role::Administrator) { (visit.action(phrase!("settle"), "/cash/settle", debt_fields(visit))) }
-        }
-        (visit.period_form("/cash", period))
-        h2 { (visit.word(phrase!("by-driver"))) }
-        (visit.table(&visit.depot.drivers_at_the_desk(period)?))
-        h2 { (visit.word(phrase!("shifts"))) }
-        p.hint { (visit.word(phrase!("cash-hint"))) }
-        (visit.table_with(&shifts, &["shift", "tickets", "takings", "float", "copies"], entry))
-        h2 { (visit.word(phrase!("tills"))) }
-        (visit.table(&visit.depot.tills(period)?))
+        (visit.heading(phrase!("owed")))
+        (debts(visit, &visit.depot.owed(visit.now)?))
+        (visit.heading(phrase!("shifts")))
+        (visit.period_form(period))
+        (visit.hint(phrase!("cash-hint")))
+        (shift_table(visit, &shifts, entry))
     }))
 }
 
-fn owed(visit: &Visit) -> Result<Markup> {
-    let owed = visit.depot.owed(visit.now)?;
-    let entry = |row: &Row, column: &str| -> Option<Markup> {
-        let amount =
-            (column == "amount" && visit.is(Role::Cashier)).then(|| owed.cell(row, column))?;
-        Some(html! {
-            form method="post" action="/cash/take" {
-                strong { (amount.spelled(visit.language)) }
-                (token(visit))
-                input type="hidden" name="holder" value=(owed.cell(row, "holder").spelled(visit.language));
-                input type="hidden" name="outstanding" value=[amount.number()];
-                input name="amount" inputmode="numeric" aria-label=(visit.word(phrase!("column-handed-in")));
-                button { (visit.word(phrase!("hand-in"))) }
-            }
-        })
-    };
-    Ok(visit.table_with(&owed, &[], entry))
+fn amount_input(visit: &Visit, name: &str, value: &str) -> Markup {
+    html! { input name=(name) inputmode="numeric" aria-label=(visit.word(phrase!("column-handed-in"))) value=(value); }
 }
 
-fn debt_fields(visit: &Visit) -> Markup {
-    html! { @for field in [label!("holder"), label!("amount"), label!("reason")] { (visit.input(field, "text")) } }
+pub(super) fn debts(visit: &Visit, owed: &Table) -> Markup {
+    visit.table_with(owed, &[], |row, column| {
+        let amount =
+            (column == "amount" && visit.is(Role::Cashier)).then(|| owed.cell(row, column))?;
+        let holder = owed.cell(row, "holder").spelled(visit.language);
+        let typed =
+            if visit.form.text("holder") == holder { visit.form.text("amount") } else { "" };
+        Some(visit.deed(
+            phrase!("hand-in"),
+            "/cash/take",
+            html! {
+                strong { (amount.spelled(visit.language)) }
+                (hidden("holder", &holder))
+                (hidden("outstanding", amount.number().unwrap_or(0)))
+                (amount_input(visit, "amount", typed))
+            },
+        ))
+    })
+}
+
+/// For one holder's page.
+pub(super) fn corrections(visit: &Visit, holder: &str) -> Markup {
+    let fields = html! { (hidden("holder", holder)) (visit.input(label!("amount"), "text")) (visit.input(label!("reason"), "text")) };
+    html! {
+        @if visit.is(Role::Cashier) {
+            (visit.action(phrase!("correct-hand-in"), "/cash/take", html! { (visit.hint(phrase!("correct-hint"))) (fields) }))
+        }
+        @if visit.is(Role::Administrator) { (visit.action(phrase!("settle"), "/cash/settle", fields)) }
+    }
 }
 
 fn handing(form: &Form) -> Result<Handing> {
     Ok(Handing {
         from: form.required(label!("holder"))?,
-        amount: form.required_as(label!("amount"), Money::parse_signed)?,
+        amount: form.required_as(label!("amount"), Money::parse_typed)?,
         reason: form.optional(label!("reason"))?,
         seen_owed: form.optional(label!("outstanding"))?,
     })
 }
 
 pub fn cash_up(visit: &Visit) -> Result<Outcome> {
-    let amount = visit.form.required_as(label!("handed_in"), Money::parse_amount)?;
-    let shift = visit.form.required(label!("shift"))?;
-    Outcome::done(visit.depot.cash_up(shift, amount, None, &visit.author())?.summary())
+    let (amount, shift) =
+        (visit.form.amount(label!("handed_in"))?, visit.form.required(label!("shift"))?);
+    let purse = visit.depot.purse_of_shift(shift)?;
+    let doubt = is_far_off(amount, purse.due).then(|| far_off(amount, purse.due, &purse.holder.id));
+    let before = purse
+        .handed_in
+        .filter(|it| *it != amount)
+        .map(|it| say!("ask-in-place-of", amount = amount.spelled(), before = it.spelled()));
+    visit.after_asking(Question::new(phrase!("cash-up"), doubt.into_iter().chain(before)), || {
+        Outcome::done(visit.depot.cash_up(shift, amount, None, &visit.author())?.summary())
+    })
 }
 
 pub fn hand_in(visit: &Visit) -> Result<Outcome> {
-    let handed = visit.depot.hand_in(&handing(visit.form)?, &visit.author())?;
-    visit.desk().messages = vec![handed.summary()];
-    visit.print(ToPrint::Receipt(handed.receipt))
+    let handing = handing(visit.form)?;
+    let owed = visit.depot.owed_by(&handing.from)?;
+    let doubt =
+        is_far_off(handing.amount, owed).then(|| far_off(handing.amount, owed, &handing.from));
+    visit.after_asking(Question::new(phrase!("hand-in"), doubt), || {
+        let handed = visit.depot.hand_in(&handing, &visit.author())?;
+        Ok(Outcome::Print(ToPrint::Receipt(handed.receipt.clone()), vec![handed.summary()]))
+    })
+}
+
+fn far_off(amount: Money, due: Money, holder: &str) -> crate::support::text::Bilingual {
+    say!(
+        "ask-far-off",
+        amount = amount.spelled(),
+        due = due.spelled(),
+        holder = holder,
+        difference = (amount - due).spelled()
+    )
 }
 
 pub fn settle(visit: &Visit) -> Result<Outcome> {
-    Outcome::done(visit.depot.settle(&handing(visit.form)?, &visit.author())?.summary())
+    let handing = handing(visit.form)?;
+    let owed = visit.depot.owed_by(&handing.from)?;
+    let change = say!(
+        "ask-settle",
+        amount = handing.amount.spelled(),
+        holder = handing.from,
+        owed = owed.spelled()
+    );
+    visit.after_asking(Question::new(phrase!("settle"), [change]), || {
+        Outcome::done(visit.depot.settle(&handing, &visit.author())?.summary())
+    })
 }

@@ -1,4 +1,4 @@
-//! The zip that a page has made for the administrator to take away.
+//! The zips that pages have made for the administrator to take away.
 
 use std::io::{Cursor, Write};
 
@@ -6,23 +6,43 @@ use maud::{Markup, html};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use crate::depot::web::address::Address;
+use crate::depot::web::desk::Download;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
 use crate::support::error::{Context, Result};
 use crate::support::files::Readers;
 use crate::support::text::phrase;
 
+/// With no name, the latest.
 pub fn show(visit: &Visit) -> Result<Outcome> {
-    Ok(match visit.desk().download.clone() {
-        Some((name, bytes)) => Outcome::Download { name, contents: Contents::Bytes(bytes) },
-        None => Outcome::GoTo("/stick"),
-    })
+    let wanted = visit.form.text("name");
+    let found = visit
+        .desk()
+        .downloads
+        .0
+        .iter()
+        .rfind(|(name, _)| wanted.is_empty() || name == wanted)
+        .cloned();
+    let Some((name, download)) = found else { return Outcome::go_to("/stick") };
+    let contents = match download {
+        Download::Bytes(bytes) => Contents::Bytes(bytes),
+        Download::File(file) => Contents::File(file.reopen().cannot("read the download")?),
+    };
+    Ok(Outcome::Download { name, contents })
 }
 
-pub(super) fn download_link(visit: &Visit) -> Markup {
-    html! { @if let Some((name, _)) = &visit.desk().download { p { a.button href="/download" { (visit.word(phrase!("download"))) ": " (name) } } } }
+/// Of those whose names begin so.
+pub(super) fn download_links(visit: &Visit, kind: &str) -> Markup {
+    html! {
+        p.fields {
+            @for (name, _) in visit.desk().downloads.0.iter().filter(|(name, _)| name.starts_with(kind)) {
+                a.button href=(Address::parse("/download").with("name", name)) { (visit.word(phrase!("download"))) ": " (name) }
+            }
+        }
+    }
 }
 
-pub(super) fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Vec<u8>> {
+pub(super) fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Download> {
     let mut archive = ZipWriter::new(Cursor::default());
     for (name, bytes, readers) in files {
         archive
@@ -30,5 +50,5 @@ pub(super) fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Re
             .cannot("make a zip")?;
         archive.write_all(&bytes).cannot("make a zip")?;
     }
-    Ok(archive.finish().cannot("make a zip")?.into_inner())
+    Ok(Download::Bytes(archive.finish().cannot("make a zip")?.into_inner()))
 }

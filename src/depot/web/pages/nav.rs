@@ -11,7 +11,7 @@ use crate::support::text::{label, phrase, say};
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     Ok(Outcome::Page(html! {
-        (visit.period_form("/nav", period))
+        (visit.period_form(period))
         p.hint { (visit.word(phrase!("nav-hint"))) }
         (visit.table(&visit.depot.nav_status(period, visit.now)?))
         @if visit.is(Role::Cashier) {

@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use crate::depot::office::Plea;
 use crate::depot::supply::Role;
+use crate::depot::web::desk::{Question, ToPrint};
 use crate::depot::web::form::Form;
-use crate::depot::web::sessions::ToPrint;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
@@ -15,8 +15,10 @@ use crate::support::text::{label, phrase, say};
 pub(super) fn section(visit: &Visit, offence: &Markup, plea: &Markup) -> Result<Markup> {
     let certificate = visit.input(label!("certificate"), "text");
     Ok(html! {
+        (visit.heading(phrase!("open-notices")))
+        (visit.table(&visit.depot.notices(false, visit.now)?))
         @if visit.is(Role::Cashier) {
-            (visit.action(phrase!("show-price"), "/penalty/due", html! { (certificate) (plea) }))
+            (visit.action(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (plea) (visit.payment_choice()) }))
             .pair {
                 (visit.action(phrase!("add-notice"), "/penalty/add", html! {
                     (certificate) (offence) (visit.input(label!("on"), "date")) (visit.checkbox(label!("confiscated")))
@@ -26,8 +28,7 @@ pub(super) fn section(visit: &Visit, offence: &Markup, plea: &Markup) -> Result<
                 }
             }
         }
-        h2 { (visit.word(phrase!("open-notices"))) }
-        (visit.table(&visit.depot.notices(false, visit.now)?))
+
     })
 }
 
@@ -40,28 +41,19 @@ pub(super) fn plea(form: &Form) -> Result<Plea> {
     })
 }
 
-pub fn due(visit: &Visit) -> Result<Outcome> {
-    let certificate = visit.form.required(label!("certificate"))?;
-    let fine = visit.depot.notice_due(&certificate, &plea(visit.form)?, visit.now)?;
-    Ok(Outcome::Page(visit.action(
-        phrase!("pay-notice"),
-        "/penalty/pay",
-        html! {
-            (visit.kept(&["certificate", "shown", "shown_start", "shown_before", "age"]))
-            p.hint { strong { (certificate) ": " (fine.explanation().get(visit.language)) } }
-            (visit.payment_choice())
-        },
-    )))
-}
-
 pub fn pay(visit: &Visit) -> Result<Outcome> {
     let (certificate, payment) =
         (visit.form.required(label!("certificate"))?, visit.form.required(label!("payment"))?);
-    let paid =
-        visit.depot.pay_notice(&certificate, &plea(visit.form)?, payment, &visit.author())?;
-    visit.desk().messages = vec![paid.summary()];
-    paid.receipt
-        .map_or(Ok(Outcome::GoTo("/penalty")), |receipt| visit.print(ToPrint::Receipt(receipt)))
+    let plea = plea(visit.form)?;
+    let fine = visit.depot.notice_due(&certificate, &plea, visit.now)?;
+    visit.after_asking(Question::new(phrase!("pay-notice"), [fine.explanation()]), || {
+        let paid = visit.depot.pay_notice(&certificate, &plea, payment, &visit.author())?;
+        let messages = vec![paid.summary()];
+        Ok(match paid.receipt {
+            Some(receipt) => Outcome::Print(ToPrint::Receipt(receipt), messages),
+            None => Outcome::Done(messages),
+        })
+    })
 }
 
 pub fn add(visit: &Visit) -> Result<Outcome> {
@@ -77,10 +69,12 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn drop(visit: &Visit) -> Result<Outcome> {
-    visit.depot.drop_notice(
-        &visit.form.required(label!("certificate"))?,
-        visit.form.text("reason"),
-        &visit.author(),
-    )?;
-    Outcome::done(say!("done"))
+    let certificate = visit.form.required(label!("certificate"))?;
+    visit.after_asking(
+        Question::new(phrase!("drop-notice"), [say!("ask-drop-notice", number = certificate)]),
+        || {
+            visit.depot.drop_notice(&certificate, visit.form.text("reason"), &visit.author())?;
+            Outcome::done(say!("done"))
+        },
+    )
 }

@@ -6,23 +6,27 @@ use qrcode::{EcLevel, QrCode};
 
 use crate::depot::books::{Entry, Origin};
 use crate::depot::office::{Face, Issue, Ticket};
-use crate::depot::web::sessions::ToPrint;
+use crate::depot::web::desk::ToPrint;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::{Issuer, Money};
 use crate::support::error::{Context, Result};
-use crate::support::text::{Language, phrase, word};
+use crate::support::text::{Bilingual, Dated, Language, phrase, word};
 use crate::ticket::receipt::printed_time;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let to_print = visit.desk().to_print.clone();
     let tariffs = visit.depot.tariffs()?;
     let issuer = &tariffs.in_force(visit.now).issuer;
+    let is_a_copy = matches!(to_print, Some(ToPrint::Copy(_)));
     Ok(Outcome::Page(match to_print {
-        None => return Ok(Outcome::GoTo("/passes")),
-        Some(ToPrint::Receipt(number)) => {
+        None => return Outcome::go_to("/passes"),
+        Some(ToPrint::Receipt(number) | ToPrint::Copy(number)) => {
             let entries = visit.depot.entries_on(&number)?;
             let paid: Money = entries.iter().map(Entry::paid).sum();
-            html! { .tickets { @if let Some(first) = entries.first() { (receipt(issuer, first, paid)) } } }
+            html! {
+                p { a.button href="/cash" { (visit.word(phrase!("page-cash"))) } }
+                .tickets { @if let Some(first) = entries.first() { (receipt(issuer, first, paid, is_a_copy)) } }
+            }
         }
         Some(ToPrint::Issue(issue)) => {
             let Face { fee, is_copy, is_exchanged, .. } = &issue.face;
@@ -31,10 +35,10 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             html! {
                 @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(visit.language)) } }
                 p.hint { (word!(visit.language, "print-hint", price = to_pay.spelled())) }
-                p { a.button href="/passes" { (visit.word(phrase!("page-passes"))) } }
+                p { a.button autofocus href="/passes" { (visit.word(phrase!("page-passes"))) } }
                 .tickets {
                     @for ticket in &issue.tickets { (pass(&issue, ticket, visit.language)?) }
-                    @if let Some(fee) = fee { (receipt(issuer, fee, fee.paid())) }
+                    @if let Some(fee) = fee { (receipt(issuer, fee, fee.paid(), false)) }
                 }
             }
         }
@@ -46,16 +50,17 @@ fn letterhead(issuer: &Issuer) -> Markup {
 }
 
 /// `paid` is that of all the entries under this one's number.
-fn receipt(issuer: &Issuer, entry: &Entry, paid: Money) -> Markup {
+fn receipt(issuer: &Issuer, entry: &Entry, paid: Money, is_a_copy: bool) -> Markup {
     html! {
         section.ticket lang="hu" {
             (letterhead(issuer))
+            @if is_a_copy { h2 { "MÁSOLAT" } }
             h2 { @if entry.kind.is_revenue() { "NYUGTA" } @else { "PÉNZTÁRBIZONYLAT" } }
             p { (Language::Hu.word(entry.kind.phrase())) ": " strong { (paid.spelled()) } }
             @if let Some(rate) = entry.vat_rate { p { "ebből ÁFA (" (rate) "): " (entry.vat.spelled()) } }
             @if !entry.kind.is_revenue() { p { "Befizető: " (entry.holder.id) } }
             @if let Origin::Staff { author, reason } = &entry.origin {
-                @if let Some(reason) = reason { p { small { (reason) } } }
+                @if let Some(reason) = reason { p { small { (Bilingual::retold(reason).hu) } } }
                 p { "Átvette: " (author) }
             }
             p { (Language::Hu.word(entry.payment.phrase())) ", " (printed_time(entry.at)) }
@@ -70,7 +75,7 @@ fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
         .cannot("make the QR code")?;
     let image = code.render::<svg::Color>().build();
     let [from, until] =
-        [issue.quote.from, issue.quote.until].map(|at| at.format("%Y-%m-%d %H:%M").to_string());
+        [issue.quote.from, issue.quote.until].map(|at| at.dated().get(language).to_owned());
     let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
     Ok(html! {
         section.ticket {

@@ -1,93 +1,45 @@
-//! The pages that only show: fleet, takings, search, misuse and changes, and the exports.
+//! The pages that only show a list: prices, misuse and changes.
 
-use std::io::Seek;
+use maud::html;
 
-use maud::{Markup, html};
+use crate::depot::report::prices::price_list;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::{Dated, label, phrase, word};
 
-use crate::depot::books::Dimension;
-use crate::depot::report::Table;
-use crate::depot::report::export::Format;
-use crate::depot::web::chart::chart;
-use crate::depot::web::visit::{Contents, Outcome, Visit};
-use crate::fare::LineName;
-use crate::support::error::{Context, Result};
-use crate::support::text::{label, phrase};
-use crate::ticket::Serial;
-
-pub fn fleet(visit: &Visit) -> Result<Outcome> {
-    Ok(Outcome::Page(visit.table(&visit.depot.fleet(visit.now)?)))
-}
-
-pub fn takings(visit: &Visit) -> Result<Outcome> {
-    let period = visit.period()?;
-    let section = |by: &Dimension| -> Result<Markup> {
-        let mut table = visit.depot.takings(*by, period, visit.now)?;
-        // They are the same for all, so only the first has them.
-        table.warnings.retain(|_| *by == Dimension::Day);
-        Ok(html! {
-            h2 { (visit.word(by.phrase())) }
-            @if *by < Dimension::ProductOnLine {
-                .pair { @for column in [label!("takings"), label!("boardings")] { (chart(&table, column, *by != Dimension::Product, visit.language)) } }
-            }
-            (visit.table(&table))
-        })
-    };
+pub fn prices(visit: &Visit) -> Result<Outcome> {
+    let tariffs = visit.depot.tariffs()?;
+    let tariff = tariffs.version(visit.form.text("tariff")).unwrap_or(tariffs.in_force(visit.now));
+    let versions = tariffs.all().iter().rev().map(|it| {
+        (it.version(), format!("{} – {}", it.starts.dated().get(visit.language), it.version()))
+    });
     Ok(Outcome::Page(html! {
-        (visit.period_form("/takings", period))
-        p.fields {
-            @for format in Format::ALL {
-                a.button href={ "/export?format=" (format) "&from=" (period.from) "&to=" (period.to) } { (visit.word(format.phrase())) }
+        @if tariffs.all().len() > 1 {
+            form.fields.period {
+                (visit.select_with(label!("tariff"), &tariff.version(), versions))
+                button.second { (visit.word(phrase!("show"))) }
             }
         }
-        @for by in Dimension::ALL { (section(by)?) }
-        h2 { (visit.word(phrase!("column-punctuality"))) }
-        (visit.table(&visit.depot.punctuality(period)?))
-    }))
-}
-
-pub fn export(visit: &Visit) -> Result<Outcome> {
-    let format = visit.form.required(label!("format"))?;
-    let period = visit.period()?;
-    let mut file = tempfile::tempfile().cannot("make a temporary file")?;
-    visit.depot.export(format, period, (visit.language, visit.now), &mut file)?;
-    file.rewind().cannot("read the export back")?;
-    let ending = if format == Format::Xlsx { "xlsx" } else { "csv" };
-    Ok(Outcome::Download {
-        name: format!("kalauz-{format}-{}-{}.{ending}", period.from, period.to),
-        contents: Contents::File(file),
-    })
-}
-
-pub fn search(visit: &Visit) -> Result<Outcome> {
-    let found: Option<Table> = match (
-        visit.form.optional::<Serial>(label!("number"))?,
-        visit.form.optional::<LineName>(label!("line"))?,
-    ) {
-        (Some(serial), _) => Some(visit.depot.history(serial, visit.now)?),
-        (None, Some(line)) => {
-            Some(visit.depot.trace_stamp(&line, visit.form.required(label!("time"))?, visit.now)?)
-        }
-        (None, None) => None,
-    };
-    Ok(Outcome::Page(html! {
-        .pair {
-            (visit.question(phrase!("search-number"), "/search", visit.input(label!("number"), "text")))
-            (visit.question(phrase!("search-stamp"), "/search", html! { (visit.input(label!("line"), "text")) (visit.input(label!("time"), "datetime-local")) }))
-        }
-        @if let Some(table) = found { (visit.table(&table)) }
+        p { (word!(visit.language, "list-title", tariff = tariff.name, starts = tariff.starts.dated(), vat = tariff.vat)) }
+        (visit.table_without(&price_list(tariff), &["id"]))
     }))
 }
 
 pub fn misuse(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
-    Ok(Outcome::Page(
-        html! { (visit.period_form("/misuse", period)) (visit.table(&visit.depot.suspects(period, visit.now)?))
-            h2 { (visit.word(phrase!("paper-tickets"))) }
-            (visit.table(&visit.depot.odd_paper_tickets(period)?))
-        },
-    ))
+    Ok(Outcome::Page(html! {
+        (visit.period_form(period))
+        (visit.table(&visit.depot.suspects(period, visit.now)?))
+        (visit.heading(phrase!("paper-tickets")))
+        (visit.table(&visit.depot.odd_paper_tickets(period)?))
+    }))
 }
 
 pub fn changes(visit: &Visit) -> Result<Outcome> {
-    Ok(Outcome::Page(visit.table(&visit.depot.change_log(visit.now)?)))
+    let last_day = visit.form.parsed(label!("to"), parse_date)?;
+    Ok(Outcome::Page(html! {
+        form.fields.period { (visit.input(label!("to"), "date")) button.second { (visit.word(phrase!("show"))) } }
+        (visit.table(&visit.depot.change_log(last_day, visit.now)?))
+    }))
 }

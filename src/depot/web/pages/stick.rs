@@ -2,7 +2,7 @@
 
 use maud::html;
 
-use super::download::{download_link, zip};
+use super::download::{download_links, zip};
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::exchange::stick;
 use crate::support::error::Result;
@@ -11,7 +11,7 @@ use crate::support::text::{Bilingual, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        (download_link(visit))
+        (download_links(visit, "stick"))
         (visit.action(phrase!("import-stick"), "/stick/import", html! { p.hint { (visit.word(phrase!("stick-hint"))) } (visit.file_input(true)) }))
     }))
 }
@@ -19,13 +19,13 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 pub fn import(visit: &Visit) -> Result<Outcome> {
     let batches = visit.form.files.iter().filter(|(name, _)| stick::is_batch(name));
     let (imported, replies) = visit.depot.import_batches(
-        batches.map(|(name, bytes)| (name.clone(), Ok(bytes.clone()))),
+        batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec()))),
         &visit.author(),
     )?;
     let archive = zip(replies
         .into_iter()
         .map(|(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone)))?;
-    visit.desk().download = Some(("stick.zip".to_owned(), archive));
+    visit.desk().downloads.put("stick.zip".to_owned(), archive);
     Ok(Outcome::Done(
         imported.summary().into_iter().chain([say!("stick-download")]).collect::<Vec<Bilingual>>(),
     ))

@@ -1,6 +1,10 @@
-//! Adding a tariff, after a preview, and the calendar.
+//! Adding a tariff after a preview, withdrawing one, and the calendar.
 
-use maud::html;
+use maud::{Markup, html};
+
+use crate::depot::report::Table;
+use crate::depot::web::desk::Question;
+use crate::depot::web::html::hidden;
 
 use crate::depot::supply::Preview;
 use crate::depot::web::form::missing;
@@ -30,8 +34,31 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             (visit.action(phrase!("preview-tariff"), "/tariffs/preview", visit.file_input(false)))
             (visit.action(phrase!("set-calendar"), "/tariffs/calendar", visit.file_input(false)))
         }
-        (visit.table(&visit.depot.tariff_list(visit.now)?))
+        (visit.warnings(&visit.depot.what_runs_out(visit.now)?))
+        (withdrawable(visit, &visit.depot.tariff_list(visit.now)?, "/tariffs/withdraw", "tariff"))
     }))
+}
+
+/// A list of versions, with a button for each that has not begun. That posts the column `key`.
+pub(super) fn withdrawable(visit: &Visit, versions: &Table, path: &str, key: &str) -> Markup {
+    visit.table_with(versions, &[], |row, column| {
+        let state = versions.cell(row, column);
+        (column == "state" && state.json(visit.language) == "to-come").then(|| html! {
+            (state.spelled(visit.language)) " "
+            (visit.deed(phrase!("withdraw"), path, hidden(key, versions.cell(row, key).spelled(visit.language))))
+        })
+    })
+}
+
+pub fn withdraw(visit: &Visit) -> Result<Outcome> {
+    let version: String = visit.form.required(label!("tariff"))?;
+    visit.after_asking(
+        Question::new(phrase!("withdraw"), [say!("ask-withdraw-tariff", version = version)]),
+        || {
+            visit.depot.withdraw_tariff(&version, &visit.author())?;
+            Outcome::done(say!("done"))
+        },
+    )
 }
 
 pub fn preview(visit: &Visit) -> Result<Outcome> {
@@ -39,7 +66,7 @@ pub fn preview(visit: &Visit) -> Result<Outcome> {
     let file = visit.form.text_file(Tariff::LIMIT)?;
     file.parse(Tariff::parse)?;
     visit.desk().tariff = Some(file);
-    Ok(Outcome::GoTo("/tariffs"))
+    Outcome::go_to("/tariffs")
 }
 
 /// Adds the very file that was previewed, even if another tab has uploaded a second.
@@ -55,6 +82,12 @@ pub fn add(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn set_calendar(visit: &Visit) -> Result<Outcome> {
-    visit.depot.set_calendar(&visit.form.text_file(Calendar::LIMIT)?, &visit.author())?;
-    Outcome::done(say!("calendar-set"))
+    let file = visit.form.text_file(Calendar::LIMIT)?;
+    visit.after_asking(
+        Question::new(phrase!("set-calendar"), visit.depot.calendar_changes(&file)?),
+        || {
+            visit.depot.set_calendar(&file, &visit.author())?;
+            Outcome::done(say!("calendar-set"))
+        },
+    )
 }

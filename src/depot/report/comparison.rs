@@ -1,0 +1,133 @@
+//! A period beside an earlier one.
+
+use chrono::{Days, NaiveDate};
+
+use super::{Cell, Period, Row, Table};
+use crate::depot::Depot;
+use crate::depot::books::Dimension;
+use crate::fare::{Moment, Money};
+use crate::support::error::Result;
+use crate::support::text::{Label, label, labels, say};
+
+/// In a longer period, days with no takings are left out.
+const MOST_DAYS_FILLED_IN: i64 = 400;
+
+/// One figure of a row, then and now.
+pub(crate) struct Compared {
+    pub label: Cell,
+    pub now: i64,
+    pub before: i64,
+}
+
+impl Period {
+    pub fn of_day(day: NaiveDate) -> Self {
+        Self { from: day, to: day }
+    }
+
+    /// The latest that ends before this one begins, and has the same days of the week.
+    pub fn earlier(self) -> Self {
+        let weeks = Days::new(self.days().unsigned_abs().next_multiple_of(7));
+        Self { from: self.from - weeks, to: self.to - weeks }
+    }
+
+    fn days(self) -> i64 {
+        (self.to - self.from).num_days() + 1
+    }
+}
+
+/// The tables are of the period and of [`Period::earlier`].
+pub(crate) fn compare(period: Period, [now, before]: [&Table; 2], column: Label) -> Vec<Compared> {
+    let mut labels: Vec<Cell> = now.rows.iter().map(|row| row.cells[0].clone()).collect();
+    match now.columns[0].name {
+        "day" if period.days() <= MOST_DAYS_FILLED_IN => {
+            labels = period
+                .from
+                .iter_days()
+                .take_while(|day| *day <= period.to)
+                .map(Cell::Day)
+                .collect();
+        }
+        "hour" => {
+            labels.extend(before.rows.iter().map(|row| row.cells[0].clone()));
+            labels.sort_by_key(|hour| hour.spelled(Default::default()));
+            labels.dedup();
+        }
+        _ => {}
+    }
+    let figure = |table: &Table, label: &Cell| {
+        let row = table.rows.iter().find(|row| row.cells[0] == *label);
+        row.and_then(|row| table.cell(row, column.name).number()).unwrap_or(0)
+    };
+    let compared = |label: Cell| {
+        let then = match label {
+            Cell::Day(day) => Cell::Day(day - (period.from - period.earlier().from)),
+            ref other => other.clone(),
+        };
+        Compared { now: figure(now, &label), before: figure(before, &then), label }
+    };
+    labels.into_iter().map(compared).collect()
+}
+
+impl Depot {
+    /// Beside the same day of the week before.
+    pub fn day_in_brief(&self, day: NaiveDate, now: Moment) -> Result<Table> {
+        let period = Period::of_day(day);
+        let (own, earlier) = (
+            self.takings(Dimension::Day, period, now)?,
+            self.takings(Dimension::Day, period.earlier(), now)?,
+        );
+        let row = |column: Label| {
+            let Compared { now, before, .. } = compare(period, [&own, &earlier], column).pop()?;
+            let cell = |figure: i64| {
+                if column == label!("takings") {
+                    Cell::Money(Money::forints(figure))
+                } else {
+                    Cell::Count(figure)
+                }
+            };
+            let change =
+                Cell::or_empty((1_000 * (now - before)).checked_div(before.abs()), Cell::Rate);
+            Some(Row::plain(vec![
+                Cell::Notes(vec![say!(column.heading)]),
+                cell(now),
+                cell(before),
+                change,
+            ]))
+        };
+        let rows = labels!["takings", "tickets", "boardings", "refusals"]
+            .iter()
+            .copied()
+            .filter_map(row)
+            .collect();
+        Ok(Table {
+            warnings: own.warnings,
+            ..Table::new(labels!["figure", "yesterday", "week_before", "difference"], rows)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_day_is_set_beside_the_same_weekday_even_if_it_took_nothing() {
+        let day = |number| NaiveDate::from_ymd_opt(2026, 12, number).unwrap();
+        let table = |figures: &[(u32, i64)]| {
+            let rows = figures
+                .iter()
+                .map(|&(number, it)| Row::plain(vec![Cell::Day(day(number)), Cell::Count(it)]));
+            Table::new(labels!["day", "tickets"], rows.collect())
+        };
+        let period = Period { from: day(15), to: day(17) };
+        let compared = compare(
+            period,
+            [&table(&[(15, 5), (17, 7)]), &table(&[(9, 2), (10, 3)])],
+            label!("tickets"),
+        );
+        assert_eq!(
+            compared.iter().map(|it| (it.now, it.before)).collect::<Vec<_>>(),
+            [(5, 0), (0, 2), (7, 3)]
+        );
+    }
+}

@@ -1,0 +1,67 @@
+//! What the map and the feeds need of the timetable in force.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::depot::Depot;
+use crate::depot::store::TimetableRow;
+use crate::fare::{LineName, Moment};
+use crate::network::{Pattern, Position, Schedule, Shape, Timetable};
+use crate::support::error::Result;
+
+pub(crate) struct Atlas {
+    pub timetable: Timetable,
+    shapes: Vec<Shape>,
+    /// Each journey's pattern, and whether it departs more than once a day.
+    journeys: HashMap<Arc<str>, (u32, bool)>,
+}
+
+impl Depot {
+    /// Unpacking takes long, so the one that is `known` is given back while it is in force.
+    pub fn atlas(&self, known: Option<Arc<Atlas>>, now: Moment) -> Result<Arc<Atlas>> {
+        let held = self.store.timetables()?;
+        let Some(row) = TimetableRow::in_force(&held, self.clock(now)?.day(now)) else {
+            return Ok(Atlas::of(Schedule {
+                timetable: self.store.network()?.into(),
+                ..Schedule::default()
+            }));
+        };
+        match known.filter(|atlas| atlas.timetable.id == row.id) {
+            Some(atlas) => Ok(atlas),
+            None => Ok(Atlas::of(self.store.packed_timetable(row.id)?.unpack()?)),
+        }
+    }
+}
+
+impl Atlas {
+    fn of(Schedule { timetable, journeys: all, shapes, .. }: Schedule) -> Arc<Self> {
+        let mut journeys: HashMap<Arc<str>, (u32, bool)> = HashMap::new();
+        for journey in all {
+            journeys
+                .entry(journey.id)
+                .and_modify(|it| it.1 = true)
+                .or_insert((journey.pattern, false));
+        }
+        Arc::new(Self { timetable, shapes, journeys })
+    }
+
+    /// With whether it runs by frequency.
+    pub(super) fn journey(&self, id: &str) -> Option<(&Pattern, bool)> {
+        let &(pattern, is_repeated) = self.journeys.get(id)?;
+        Some((self.timetable.patterns.get(pattern as usize)?, is_repeated))
+    }
+
+    /// Of one line, or of all.
+    pub fn patterns<'a>(&'a self, line: Option<&'a LineName>) -> impl Iterator<Item = &'a Pattern> {
+        let name = |it: &Pattern| self.timetable.lines.get(it.line as usize).map(|(name, _)| name);
+        self.timetable.patterns.iter().filter(move |it| line.is_none() || name(it) == line)
+    }
+
+    /// With no shape, straight from stop to stop.
+    pub fn road(&self, pattern: &Pattern) -> Vec<Position> {
+        match pattern.shape.and_then(|at| self.shapes.get(at as usize)) {
+            Some(shape) => shape.points().collect(),
+            None => self.timetable.stops_of(pattern).filter_map(|stop| stop.position).collect(),
+        }
+    }
+}

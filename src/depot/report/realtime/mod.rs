@@ -1,0 +1,90 @@
+//! Where the buses are now. It is kept in memory only.
+
+mod atlas;
+mod feeds;
+mod messages;
+
+use std::collections::BTreeMap;
+
+use chrono::TimeDelta;
+
+pub(crate) use self::atlas::Atlas;
+pub(crate) use self::feeds::Feed;
+use super::{Cell, Row, Table};
+use crate::exchange::Progress;
+use crate::fare::{Moment, TownClock};
+use crate::network::Position;
+use crate::support::text::{labels, say};
+use crate::ticket::UnitId;
+
+/// Journey planners ask for nothing older.
+const FORGOTTEN_AFTER: TimeDelta = TimeDelta::seconds(90);
+const LATE_FROM_S: i32 = 180;
+const EARLY_FROM_S: i32 = -60;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Vehicle {
+    pub unit: UnitId,
+    pub progress: Progress,
+    pub heard: Moment,
+}
+
+#[derive(Default)]
+pub(crate) struct Board(BTreeMap<UnitId, Vehicle>);
+
+impl Board {
+    /// A bus that is on no trip leaves the board.
+    pub fn note(&mut self, unit: &UnitId, progress: Option<Progress>, heard: Moment) {
+        let is_on_earth = |it: Position| it.latitude.abs() <= 90.0 && it.longitude.abs() <= 180.0;
+        match progress.filter(|it| it.fix.is_none_or(|(fix, _)| is_on_earth(fix))) {
+            Some(progress) => {
+                self.0.insert(unit.clone(), Vehicle { unit: unit.clone(), progress, heard })
+            }
+            None => self.0.remove(unit),
+        };
+    }
+
+    pub fn vehicles(&mut self, now: Moment) -> Vec<Vehicle> {
+        self.0.retain(|_, vehicle| (now - vehicle.heard).abs() < FORGOTTEN_AFTER);
+        self.0.values().cloned().collect()
+    }
+}
+
+impl Vehicle {
+    /// With no GPS, that of its stop.
+    pub fn place(&self) -> Option<Position> {
+        let Progress { fix, call, .. } = &self.progress;
+        fix.map(|(position, _)| position).or_else(|| call.as_ref()?.stop.position)
+    }
+
+    pub fn is_off_time(&self) -> bool {
+        self.progress.delay_s.is_some_and(|delay| !(EARLY_FROM_S..LATE_FROM_S).contains(&delay))
+    }
+
+    /// To the nearest.
+    pub fn delay_minutes(&self) -> Option<i64> {
+        self.progress.delay_s.map(|delay| (i64::from(delay) + 30).div_euclid(60))
+    }
+}
+
+pub(crate) fn vehicle_list(vehicles: &[Vehicle], clock: TownClock) -> Table {
+    let row = |vehicle: &Vehicle| {
+        let Progress { line, headsign, run, call, fix, .. } = &vehicle.progress;
+        let cells = vec![
+            Cell::text(&vehicle.unit),
+            Cell::text(line),
+            Cell::or_empty(headsign.as_ref(), Cell::text),
+            Cell::or_empty(run.as_ref(), |run| Cell::text(&run.journey)),
+            Cell::or_empty(run.as_ref(), |run| {
+                Cell::text(clock.local(run.departs).format("%H:%M"))
+            }),
+            Cell::or_empty(call.as_ref(), |call| Cell::text(&call.stop.name)),
+            Cell::or_empty(vehicle.delay_minutes(), Cell::Count),
+            Cell::Notes(fix.is_none().then(|| say!("note-no-fix")).into_iter().collect()),
+        ];
+        Row { cells, stands_out: vehicle.is_off_time() }
+    };
+    let columns =
+        labels!["unit", "line", "headsign", "journey", "departs", "stop", "delay_minutes", "notes"];
+    Table::new(columns, vehicles.iter().map(row).collect())
+}

@@ -1,0 +1,83 @@
+//! The shifts, and one of them as its waybill.
+
+use maud::{Markup, html};
+
+use crate::depot::Depot;
+use crate::depot::report::dossiers::Subject;
+use crate::depot::report::{Row, Table};
+use crate::depot::supply::Role;
+use crate::depot::web::address::Address;
+use crate::depot::web::html::hidden;
+use crate::depot::web::visit::{Outcome, Visit};
+use crate::support::error::Result;
+use crate::support::text::{label, phrase};
+use crate::ticket::Tag;
+
+pub fn list(visit: &Visit) -> Result<Outcome> {
+    let (period, depot) = (visit.period()?, visit.depot);
+    let views = [
+        ("", phrase!("all-shifts")),
+        ("look", phrase!("need-a-look")),
+        ("drivers", phrase!("by-driver")),
+        ("tills", phrase!("tills")),
+    ];
+    let view = visit.form.text("view");
+    let table = match view {
+        "drivers" => visit.table(&depot.drivers_at_the_desk(period)?),
+        "tills" => visit.table_without(&depot.tills(period)?, &["id"]),
+        _ => {
+            let mut shifts = depot.shifts(period, visit.now)?;
+            shifts.rows.retain(|row| row.stands_out || view != "look");
+            shift_table(visit, &shifts.totalled(Depot::SHIFT_TOTALS), |_, _| None)
+        }
+    };
+    Ok(Outcome::Page(
+        html! { (visit.views("view", view, views)) (visit.period_form(period)) (table) },
+    ))
+}
+
+/// The time that a shift began leads to its page.
+pub(super) fn shift_table(
+    visit: &Visit,
+    shifts: &Table,
+    special: impl Fn(&Row, &str) -> Option<Markup>,
+) -> Markup {
+    const HIDDEN: [&str; 8] =
+        ["shift", "name", "tickets", "card", "penalties", "float", "copies", "card_difference"];
+    let text = |row: &Row, column: &str| shifts.cell(row, column).spelled(visit.language);
+    visit.table_with(shifts, &HIDDEN, |row, column| match column {
+        "began" => Some(html! { a href=(Address::of(Subject::Shift, text(row, "shift"))) { (visit.cell(column, shifts.cell(row, column))) } }),
+        "driver" => Some(html! { span { (visit.cell(column, shifts.cell(row, column))) " " (text(row, "name")) } }),
+        _ => special(row, column),
+    })
+}
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    let tag: Tag = visit.form.required(label!("id"))?;
+    let waybill = visit.depot.waybill(tag)?;
+    Ok(Outcome::About(
+        tag.to_string(),
+        html! {
+            .pair {
+                div {
+                    .card { (visit.facts(&waybill.heading)) }
+                    .card { (visit.heading(phrase!("column-tickets"))) (visit.table(&waybill.sold)) }
+                    .card { (visit.heading(phrase!("receipts"))) (visit.table(&waybill.receipts)) }
+                    .card { (visit.facts(&waybill.counts)) }
+                }
+                div {
+                    .card { (visit.heading(phrase!("column-cash"))) (visit.facts(&waybill.cash)) }
+                    @if visit.is(Role::Cashier) {
+                        (visit.action(phrase!("cash-up"), "/cash/hand-in", html! {
+                            (visit.hint(phrase!("cash-hint")))
+                            (hidden("shift", tag))
+                            (visit.input(label!("handed_in"), "text"))
+                        }))
+                    }
+                }
+            }
+            (visit.heading(phrase!("staff-entries")))
+            (visit.table_without(&waybill.entries, &["holder", "product", "payment"]))
+        },
+    ))
+}
