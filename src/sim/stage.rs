@@ -52,7 +52,7 @@ impl Stage {
             .cannot("make a temporary folder")?;
         let at = |name: &str| -> PathBuf { folder.path().join(name) };
         let coverage = Coverage::new().cannot("listen on loopback")?;
-        let founded = now - TimeDelta::days(8);
+        let founded = now - TimeDelta::days(9);
         let depot = create_depot(&at("depot"), &coverage.url(), &tariff.text, founded)?;
         town::load(&depot, &author(founded))?;
         week::add_driver(&depot, DRIVER, &language.word(phrase!("demo-driver")), PIN, founded)?;

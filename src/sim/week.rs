@@ -23,11 +23,11 @@ pub(super) fn add_driver(
     depot.add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now)).map(|()| id)
 }
 
-/// The seven days before today, on three buses. One has been silent for the last three, one is
+/// The eight days before today, on three buses. One has been silent for the last three, one is
 /// low on paper, and one ticket is used on two.
 pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> {
     let clock = depot.clock(now)?;
-    let first_day = clock.day(now) - Days::new(7);
+    let first_day = clock.day(now) - Days::new(8);
     let start = clock.start_of(first_day);
     let mut crowd = Crowd::new(depot, (120, 130), start)?;
     let mut fleet: Vec<(Bus, DriverId)> = Vec::new();
@@ -49,9 +49,9 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
         ));
     }
     let copied = crowd.tickets.pop();
-    for (day, date) in first_day.iter_days().take(7).enumerate() {
+    for (day, date) in first_day.iter_days().take(8).enumerate() {
         for (number, (bus, driver)) in
-            fleet.iter_mut().enumerate().filter(|(number, _)| *number < 2 || day < 4)
+            fleet.iter_mut().enumerate().filter(|(number, _)| *number < 2 || day < 5)
         {
             let departure = clock.start_of(date) + TimeDelta::minutes(330 + 270 * number as i64);
             bus.wait((departure - bus.reading.system).to_std().unwrap_or_default());
@@ -60,7 +60,7 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
                 bus.wait(time);
                 Ok(())
             })?;
-            if (day, number) == (6, 1) {
+            if (day, number) == (7, 1) {
                 bus.set_printer(DeviceState::PaperLow).1?;
             }
             bus.sync(depot, bus.reading.system)?;
@@ -95,7 +95,7 @@ mod tests {
     fn the_books_the_workbook_and_the_nav_reports_agree_to_the_forint() {
         let (folder, now) =
             (tempfile::tempdir().unwrap(), "2026-10-28T10:00:00Z".parse::<Moment>().unwrap());
-        let founded = now - TimeDelta::days(9);
+        let founded = now - TimeDelta::days(10);
         let depot = create_depot(
             &folder.path().join("depot"),
             "https://localhost:1",

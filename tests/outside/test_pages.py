@@ -125,7 +125,7 @@ class Pages(Rig):
         self.page.keyboard.press("Enter")
         self.page.locator("td[data-label=Shift] a").first.click()
         expect(self.main).to_contain_text("<b>Teszt</b>")
-        expect(self.page.locator(".difference")).to_contain_text("-30 Ft")
+        expect(self.page.locator(".of-difference")).to_contain_text("-30 Ft")
         self.assertTrue(all(url.startswith(self.url) for url in self.requests))
 
     def test_files_go_in_and_out_through_the_browser(self) -> None:

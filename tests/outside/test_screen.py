@@ -1,5 +1,6 @@
 """The console and the display on one graphics card of a guest, worked by taps alone."""
 
+import os
 import time
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,6 @@ GROUND: Colour = (0xDD, 0xE3, 0xEB)
 BLUE: Colour = (0x16, 0x56, 0xB8)
 CROSS: Colour = (0x14, 0x23, 0x3C)
 GREEN: Colour = (0x0E, 0x7A, 0x3B)
-DIGITS: dict[str, str] = {" ": "spc", ".": "dot", "%": "shift 5", "$": "shift 4", "*": "shift 8", "+": "shift equal", "-": "minus", "/": "slash", ":": "shift semicolon"}
-
-
 def place_of(key: str) -> tuple[int, int]:
     """A point that is on its button, in a list too."""
     [(column, row)] = [(keys.index(key), row) for row, keys in enumerate(KEYPAD) if key in keys]
@@ -80,9 +78,10 @@ class Screen(Rig):
         self.ask("depot", "import", self.home / "stick")
         (self.home / "stick/kalauz/bundle.kzu").replace(self.home / "unit/bundle.kzu")
         barcode: str = self.ask("depot", "issue", "day", "--start", time.strftime("%F", time.localtime(time.time() + 86400)))["tickets"][0]["barcode"]
-        self.guest: Guest = Guest(self, self.start_emupos_on_tcp(), DEVICES, "video=Virtual-2:800x480e")
+        reader: str = f" -chardev serial,id=scanner,path={self.reader.path} -device isa-serial,chardev=scanner,index=2,irq=5"
+        self.guest: Guest = Guest(self, self.start_emupos_on_tcp(), DEVICES + reader, "video=Virtual-2:800x480e")
         self.guest.run(f"date -us '{time.strftime('%F', time.gmtime(time.time() + 86400))} 11:00:00'; unset KALAUZ_LANG")
-        self.guest.run("kalauz run --printer /dev/ttyS1 > /log 2>&1 &")
+        self.guest.run("kalauz run --printer /dev/ttyS1 --reader /dev/ttyS2 > /log 2>&1 &")
         self.guest.run("kalauz display --screen /dev/dri/card0 >> /log 2>&1 & kalauz console --screen /dev/dri/card0 >> /log 2>&1 & console=$!")
         until("the printer", lambda: self.guest.kalauz("ctl status")[0].get("printer") == "ready")
         self.await_colour(place_of("\n"), BLUE)
@@ -94,15 +93,13 @@ class Screen(Rig):
         self.assertEqual(self.records("sale"), [], "a resting hand")
         self.guest.order("device_del", id="panel")
         self.guest.order("device_add", driver="usb-tablet", id="again")
-        self.guest.order("device_add", driver="usb-kbd", id="reader")
+        self.guest.order("device_add", driver="usb-kbd", id="keypad")
         until("the devices", lambda: len(self.guest.run("grep -E 'Name.*(Tablet|USB Keyboard)' /proc/bus/input/devices")) == 2)
         time.sleep(2)
         self.tap("\n")
         self.assertEqual([it["product"] for it in until("the sale", lambda: self.records("sale"))], ["single-onboard", "dog-onboard"])
 
-        for keys in [DIGITS.get(it, f"shift {it.lower()}" if it.isalpha() else it) for it in barcode] + ["ret"]:
-            self.guest.press(keys.split())
-            time.sleep(0.03)
+        os.write(self.reader.master, barcode.encode() + b"\r")
         self.await_colour((20, 400), GREEN, head=1)
         self.picture(0, "touch-screen.png")
         self.picture(1, "touch-display.png")
@@ -123,3 +120,6 @@ class Screen(Rig):
         for x, y in map(place_of, "1\n"):
             self.touch(1 - y / 480, 1 - x / 800)
         until("the second sale", lambda: self.records("sale")[2:])
+        for key in ["kp_2", "kp_enter"]:
+            self.guest.press([key])
+        until("a sale from the keypad", lambda: self.records("sale")[3:])

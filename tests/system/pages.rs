@@ -189,7 +189,10 @@ fn each_job_of_the_office_is_on_the_pages_and_a_form_sent_twice_acts_once() {
     assert_eq!([(); 2].map(|()| clerk.post("/till/close", "counted=5900")), [303, 400]);
     assert_eq!(clerk.post("/cash/settle", "holder=administrator&amount=100&reason=wages"), 303);
     assert_eq!(clerk.post("/books/close", "day=2026-01-01"), 303);
-    assert!(depot.run(&["owed"]).all().is_empty() && clerk.get("/books").1.contains("wages"));
+    assert!(
+        depot.run(&["owed"]).all().is_empty()
+            && clerk.get("/books?view=entries").1.contains("wages")
+    );
     assert!(clerk.get("/nav").1.contains("7 000 Ft"));
 }
 

@@ -101,7 +101,7 @@ impl Depot {
             .collect();
         Ok(Table {
             warnings: own.warnings,
-            ..Table::new(labels!["figure", "yesterday", "week_before", "difference"], rows)
+            ..Table::new(labels!["measure", "yesterday", "week_before", "difference"], rows)
         })
     }
 }

@@ -49,7 +49,7 @@ impl Chart<'_> {
             svg role="img" aria-label=(self.title) width="100%" height=(BASELINE + 20) {
                 @for &step in scale {
                     line x1=(x(0.0)) x2="100%" y1=(y(step)) y2=(y(step)) {}
-                    text x=(percent(MARGIN - 1.0)) y=(y(step) + 4) text-anchor="end" { (self.short(step)) }
+                    text x=(percent(MARGIN - 1.0)) y=(y(step) + 4) text-anchor="end" { (self.short(step, scale[1])) }
                 }
                 @for (at, bar) in self.bars.iter().enumerate() {
                     @for (class, value, offset) in [("before", bar.before, 0.1), ("now", bar.now, 0.5)] {
@@ -77,7 +77,7 @@ impl Chart<'_> {
                 @for &step in scale {
                     line x1=(x(step)) x2=(x(step)) y1="0" y2=(bottom) {}
                     @let anchor = if step == 0 { "start" } else if step == top { "end" } else { "middle" };
-                    text x=(x(step)) y=(bottom + 14) text-anchor=(anchor) { (self.short(step)) }
+                    text x=(x(step)) y=(bottom + 14) text-anchor=(anchor) { (self.short(step, scale[1])) }
                 }
                 @for (y, bar) in (0..).step_by(ROW_HEIGHT).zip(bars) {
                     text x="0" y=(y + 13) { (format!("{:.44}", self.label(bar))) }
@@ -96,9 +96,9 @@ impl Chart<'_> {
         }
     }
 
-    fn short(&self, step: i64) -> String {
+    fn short(&self, step: i64, first: i64) -> String {
         let units = [(1_000_000, phrase!("millions")), (1_000, phrase!("thousands"))];
-        let unit = units.into_iter().find(|(size, _)| step > 0 && step % size == 0);
+        let unit = units.into_iter().find(|(size, _)| step > 0 && first % size == 0);
         unit.map_or_else(
             || grouped(step),
             |(size, name)| format!("{} {}", grouped(step / size), self.language.word(name)),

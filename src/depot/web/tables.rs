@@ -7,7 +7,7 @@ use super::visit::Visit;
 use crate::depot::report::dossiers::Subject;
 use crate::depot::report::{Cell, Row, Table};
 use crate::support::input::fold;
-use crate::support::text::{Language, phrase, word};
+use crate::support::text::{Label, Language, phrase, word};
 
 const PAGE_LENGTH: usize = 50;
 
@@ -35,7 +35,15 @@ impl Visit<'_> {
         hidden: &[&str],
         special: impl Fn(&Row, &str) -> Option<Markup>,
     ) -> Markup {
-        let columns = columns_of(table, hidden, self.language);
+        let mut columns = columns_of(table, hidden, self.language);
+        let is_blank =
+            |cell: &Cell| matches!(cell, Cell::Empty) || *cell == Cell::Notes(Vec::new());
+        columns.retain(|it| {
+            table
+                .rows
+                .iter()
+                .any(|row| !is_blank(&row.cells[it.at]) || special(row, it.name).is_some())
+        });
         // It tells this table from the others on its page.
         let id = format!("{}-{}", table.columns[0].name, table.columns.len());
         let is_meant = ["", &id].contains(&self.form.text("table"));
@@ -59,18 +67,18 @@ impl Visit<'_> {
         let cells = |cells: &[Cell], row: Option<&Row>| {
             html! {
                 @for column in &columns {
-                    td.number[column.is_numeric] data-label=(column.heading) {
+                    td.number[column.is_numeric].long[column.name == "id"] data-label=(column.heading) {
                         (row.and_then(|row| special(row, column.name)).unwrap_or_else(|| self.cell(column.name, &cells[column.at])))
                     }
                 }
             }
         };
         let is_wordy = columns.iter().filter(|it| !it.is_numeric).count() > 2;
-        let name: Vec<&str> = columns.iter().map(|it| it.heading.as_str()).collect();
+
         html! {
             (self.warnings(&table.warnings))
             @if let Some(rows) = pages.get(number - 1) {
-                .sheet.wordy[is_wordy] id=(id) tabindex="0" role="group" aria-label=(name.join(", ")) {
+                .sheet.wordy[is_wordy] id=(id) tabindex="0" role="group" aria-label=(self.word(phrase!("a-table"))) {
                     table {
                         thead { tr { @for column in &columns { (heading(column)) } } }
                         tbody { @for row in *rows { tr.stands-out[row.stands_out] { (cells(&row.cells, Some(row))) } } }
@@ -91,7 +99,7 @@ impl Visit<'_> {
         html! {
             dl.facts {
                 @for (column, cell) in cells.filter(|(_, cell)| !cell.spelled(self.language).is_empty()) {
-                    div class=(column.name) { dt { (self.word(column.heading)) } dd { (self.cell(column.name, cell)) } }
+                    div class={ "of-" (column.name) } { dt { (self.word(column.heading)) } dd { (self.cell(column.name, cell)) } }
                 }
             }
         }
@@ -101,13 +109,13 @@ impl Visit<'_> {
         match (cell, subject_of(column)) {
             (Cell::Serial(serial), _) => link(Subject::Pass, serial),
             (Cell::Text(ids), Some(subject)) => html! {
-                @for (at, id) in ids.split(", ").enumerate() { @if at > 0 { ", " } (link(subject, id)) }
+                span { @for (at, id) in ids.split(", ").enumerate() { @if at > 0 { ", " } (link(subject, id)) } }
             },
             (Cell::Notes(notes), _) => {
                 html! { @for note in notes { span.note { (note.get(self.language)) } } }
             }
             (Cell::Time(_) | Cell::Day(_), _) => html! {
-                span { @for part in cell.spelled(self.language).split(' ') { span.whole { (part) } " " } }
+                span { @for (at, part) in cell.spelled(self.language).split(' ').enumerate() { @if at > 0 { " " } span.whole { (part) } } }
             },
             _ => html! { (cell.spelled(self.language)) },
         }
@@ -155,7 +163,7 @@ fn subject_of(column: &str) -> Option<Subject> {
 
 fn columns_of(table: &Table, hidden: &[&str], language: Language) -> Vec<Column> {
     let shown = table.columns.iter().enumerate().filter(|(_, label)| !hidden.contains(&label.name));
-    let column = |(at, label): (usize, &crate::support::text::Label)| Column {
+    let column = |(at, label): (usize, &Label)| Column {
         at,
         name: label.name,
         heading: language.word(label.heading),

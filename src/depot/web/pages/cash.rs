@@ -13,7 +13,7 @@ use crate::depot::web::html::hidden;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::Money;
 use crate::support::error::Result;
-use crate::support::text::{label, phrase, say};
+use crate::support::text::{Bilingual, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
@@ -111,7 +111,7 @@ pub fn hand_in(visit: &Visit) -> Result<Outcome> {
     })
 }
 
-fn far_off(amount: Money, due: Money, holder: &str) -> crate::support::text::Bilingual {
+fn far_off(amount: Money, due: Money, holder: &str) -> Bilingual {
     say!(
         "ask-far-off",
         amount = amount.spelled(),

@@ -53,7 +53,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::About(
         title,
         html! {
-            p.hint { (visit.word(driver.as_ref().map_or(phrase!("not-a-driver"), |it| it.duty().phrase()))) }
+            p.hint { (visit.word(driver.as_ref().map_or(phrase!("not-on-the-list"), |it| it.duty().phrase()))) }
             (visit.heading(phrase!("owed")))
             (debts(visit, &depot.owed(visit.now)?.only("holder", &holder)))
             (visit.heading(if tills.rows.is_empty() { phrase!("shifts") } else { phrase!("tills") }))
