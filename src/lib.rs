@@ -3,6 +3,7 @@
 //! What it offers others is its commands, their JSON, its configuration, routes and stored
 //! formats. It has no Rust API. `docs/architecture.md` says how the modules fit together.
 
+mod smartcard;
 mod support;
 
 mod exchange;

@@ -1,12 +1,13 @@
 //! Measures the built service and depot from outside, each figure beside its floor or target.
 //!
 //!     cargo bench                     all of it, at full size
-//!     cargo bench -- bus              one part: bus, timetable, screen, upload, ingest, pages or network
+//!     cargo bench -- bus              one part: bus, timetable, screen, card, upload, ingest, pages or network
 //!     KALAUZ_TENTH=1 cargo bench      at a tenth of the size
 
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed measurement")]
 
 mod bus;
+mod card;
 mod depot;
 mod feed;
 mod floors;
@@ -27,10 +28,11 @@ fn main() {
     let million = if std::env::var_os("KALAUZ_TENTH").is_some() { 100_000 } else { 1_000_000 };
     let (day, _) = Day::simulate(Duration::MAX).unwrap();
     type Part = (&'static str, fn(&Day, usize));
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         ("bus", |day, million| bus::measure(day, million, 0)),
         ("timetable", |day, million| bus::measure(day, million, 5 * million)),
         ("screen", screen::measure),
+        ("card", card::measure),
         ("upload", upload),
         ("ingest", depot::ingest),
         ("pages", depot::pages),

@@ -27,7 +27,7 @@ pub(super) struct Ports {
     /// A barcode reader's serial port or evdev node; give it once for each door
     #[arg(long, value_name = "PORT")]
     reader: Vec<PathBuf>,
-    /// What the readers speak: text, ssi or keyboard
+    /// What the readers speak: text, ssi, keyboard or pn532
     #[arg(long, value_name = "PROTOCOL")]
     reader_protocol: Option<ReaderProtocol>,
     /// The IBIS stampers' serial port

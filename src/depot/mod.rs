@@ -116,6 +116,11 @@ impl Depot {
         Ok(self.tariffs()?.in_force(now).clock)
     }
 
+    /// Does `work` and undoes it, to see what it would come to. It must change only the ledger.
+    pub fn rehearse<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.store.rehearse(work)
+    }
+
     fn known_unit(&self, id: &UnitId) -> Result<UnitRow> {
         self.store
             .unit(id)?

@@ -14,7 +14,7 @@ use crate::support::appended::Appended;
 use crate::support::input::SizeLimit;
 use crate::support::release::Release;
 use crate::support::textual::keywords;
-use crate::ticket::{PublicKey, Purpose, Serial, UnitId};
+use crate::ticket::{PublicKey, Purpose, Serial, UnitId, WrappedSecret};
 
 /// Rises with every change at the depot. It follows the depot's clock in microseconds, so a depot
 /// restored from a backup still makes editions that are newer than the ones it has forgotten.
@@ -49,7 +49,11 @@ struct Later {
     /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
     begun_by: BTreeMap<Serial, i64>,
     timetables: Option<Vec<Listed>>,
+    card_secrets: Option<CardSecrets>,
 }
+
+/// Each unit can open only its own.
+pub(crate) type CardSecrets = BTreeMap<UnitId, WrappedSecret>;
 
 /// One of the timetables that the depot has.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,6 +71,8 @@ pub(crate) struct Changes {
     pub denials: Vec<Denial>,
     /// All of them, if any has come or gone.
     pub timetables: Option<Vec<Listed>>,
+    /// They go with the units' keys.
+    pub card_secrets: Option<CardSecrets>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -84,10 +90,10 @@ impl Bundle {
         since: Edition,
         edition: Edition,
         made_at: Moment,
-        Changes { mut parts, denials, timetables }: Changes,
+        Changes { mut parts, denials, timetables, card_secrets }: Changes,
         needs: &[Release],
     ) -> Self {
-        let mut later = Later { timetables, ..Later::default() };
+        let mut later = Later { timetables, card_secrets, ..Later::default() };
         if let Some(texts) = &mut parts.tariffs {
             for (text, &needs) in std::mem::take(texts).into_iter().zip(needs) {
                 if needs == Release::FIRST {
@@ -114,7 +120,7 @@ impl Bundle {
             let begun_by = later.begun_by.get(&denial.serial).copied();
             denial.marks.begun_by = begun_by.and_then(Moment::from_timestamp_secs);
         }
-        Changes { parts, denials, timetables: later.timetables }
+        Changes { parts, denials, timetables: later.timetables, card_secrets: later.card_secrets }
     }
 }
 

@@ -10,7 +10,7 @@ mod progress;
 pub(crate) mod stick;
 
 pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Later, Report, Segment, Sequel};
-pub(crate) use bundle::{Bundle, Changes, Driver, Duty, Edition, Listed, Parts};
+pub(crate) use bundle::{Bundle, CardSecrets, Changes, Driver, Duty, Edition, Listed, Parts};
 pub(crate) use envelope::{Rejection, Signed};
 pub(crate) use online::{Digest, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish, parse_depot_url};
 

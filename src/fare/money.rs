@@ -94,11 +94,7 @@ impl Money {
 
     /// `6 750`
     pub fn grouped(self) -> String {
-        let mut text = self.0.unsigned_abs().to_string();
-        for position in (1..text.len()).rev().skip(2).step_by(3) {
-            text.insert(position, ' ');
-        }
-        if self.0 < 0 { format!("-{text}") } else { text }
+        crate::support::text::grouped(self.0)
     }
 
     /// `6 750 Ft`

@@ -66,6 +66,11 @@ impl Tariffs {
         known.map(|it| &it.name).or_else(other).cloned().unwrap_or_else(|| product.into())
     }
 
+    /// For a stored sentence that may have an id in it.
+    pub fn retold(&self, english: &str) -> Bilingual {
+        Bilingual::retold_naming(english, &|id| self.name_of(id).hu)
+    }
+
     /// The one whose [`Tariff::version`] this is.
     pub fn version(&self, version: &str) -> Option<&Tariff> {
         self.0.iter().rfind(|tariff| tariff.version() == version)

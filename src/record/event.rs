@@ -200,6 +200,7 @@ keywords! {
     Medium {
         Barcode = "barcode",
         Paper = "paper",
+        Smartcard = "smartcard",
     }
 }
 

@@ -67,15 +67,18 @@ impl Kind {
 
     /// Has the depot issue one, and gives its barcode.
     pub fn issue(self, depot: &Depot, product: &Product, now: Moment) -> Result<String> {
-        let for_line = HOME_LINE.parse().ok().filter(|_| product.is_for_one_line());
-        let application = Application {
-            product: product.id.to_string(),
-            order: Order { for_line, ..Order::default() },
-            document: "123456AB".parse().ok(),
-            ..Application::default()
-        };
         let bought = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
-        Ok(depot.issue(&application, &author(bought))?.tickets.swap_remove(0).barcode)
+        depot.issue(&application(product), &author(bought))?.tickets.swap_remove(0).into_barcode()
+    }
+}
+
+pub(super) fn application(product: &Product) -> Application {
+    let for_line = HOME_LINE.parse().ok().filter(|_| product.is_for_one_line());
+    Application {
+        product: product.id.to_string(),
+        order: Order { for_line, ..Order::default() },
+        document: "123456AB".parse().ok(),
+        ..Application::default()
     }
 }
 

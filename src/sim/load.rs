@@ -202,7 +202,7 @@ pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
                 .issue(&application, &author(Utc::now()))?
                 .tickets
                 .into_iter()
-                .map(|ticket| ticket.barcode),
+                .filter_map(|it| it.into_barcode().ok()),
         );
     }
     barcodes.truncate(count);

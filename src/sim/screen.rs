@@ -30,6 +30,7 @@ enum Cue {
     Passenger(Kind),
     UsedTicket,
     Forgery,
+    Card { is_a_clone: bool },
     PrintedTicket,
     Paper,
     Coverage,
@@ -89,6 +90,8 @@ impl Demo {
         );
         let is_covered = self.stage.coverage.reception() == Reception::Good;
         cues.extend([
+            ('j', Cue::Card { is_a_clone: false }, say!("demo-card")),
+            ('k', Cue::Card { is_a_clone: true }, say!("demo-clone")),
             ('n', Cue::Drive, say!("demo-key-drive")),
             (
                 'p',
@@ -121,6 +124,12 @@ impl Demo {
             }
             Cue::Passenger(kind) => issue(kind)?,
             Cue::Forgery => issue(Kind::PersonalPass)?.as_deref().map(forge),
+            Cue::Card { is_a_clone } => {
+                let pass = [Kind::BearerPass, Kind::PersonalPass]
+                    .into_iter()
+                    .find_map(|it| it.product(&self.stage.tariff));
+                return pass.map_or(Ok(()), |it| self.stage.bring_a_card(it, is_a_clone));
+            }
             Cue::UsedTicket => self.ticket.clone(),
             Cue::PrintedTicket => {
                 self.stage.printer.device().slips.iter().rev().find_map(|slip| slip.qr.clone())
@@ -243,7 +252,7 @@ impl App for Demo {
     fn draw(&mut self, area: Rect, buffer: &mut Buffer) {
         let language = self.console.language();
         let [top, keys] =
-            Layout::vertical([Constraint::Fill(1), Constraint::Length(5)]).areas(area);
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(6)]).areas(area);
         let [console, side] =
             Layout::horizontal([Constraint::Fill(1), Constraint::Length(PAPER_COLUMNS + 2)])
                 .areas(top);

@@ -11,12 +11,12 @@ use tempfile::TempDir;
 use tokio::sync::oneshot;
 
 use super::bus::{Bus, author, create_depot};
-use super::devices::{Coverage, Gps, Model, Plug, Printer, Reader, Stampers};
-use super::{town, week};
+use super::devices::{CardReader, Coverage, Gps, Model, Ntag, Plug, Printer, Reader, Stampers};
+use super::{cast, town, week};
 use crate::bus::service::{self, Client, Config, Request, Snapshot};
 use crate::depot::{Depot, web};
 use crate::exchange::kit;
-use crate::fare::Tariff;
+use crate::fare::{Product, Tariff};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 use crate::support::text::{Language, phrase};
@@ -32,6 +32,9 @@ pub(super) struct Stage {
     _server: Running,
     pub printer: Plug<Printer>,
     pub reader: Plug<Reader>,
+    pub card_reader: Plug<CardReader>,
+    /// At the depot's counter.
+    pub card_writer: Plug<CardReader>,
     pub stampers: Plug<Stampers>,
     pub gps: Plug<Gps>,
     pub coverage: Coverage,
@@ -64,6 +67,7 @@ impl Stage {
         let (depot_folder, unit) = (at("depot"), config.clone());
         let options = web::Options {
             is_simulated: true,
+            smartcard: Some(at("card-writer")),
             positions: web::Positions::OnTheMap,
             ..web::Options::default()
         };
@@ -71,6 +75,8 @@ impl Stage {
         let stage = Self {
             printer: Plug::new(at("printer"), Printer::new(Model::GOOD)).cannot(action)?,
             reader: Plug::new(at("reader"), Reader::ssi()).cannot(action)?,
+            card_reader: Plug::new(at("card-reader"), CardReader::default()).cannot(action)?,
+            card_writer: Plug::new(at("card-writer"), CardReader::default()).cannot(action)?,
             stampers: Plug::new(at("stampers"), Stampers::at(&[1])).cannot(action)?,
             gps: Plug::new(at("gps"), Gps::default()).cannot(action)?,
             _server: Running::start(move |stop| {
@@ -85,6 +91,7 @@ impl Stage {
             config,
             folder,
         };
+        stage.card_writer.device().cards = vec![Ntag::from_the_factory(0)];
         until("the service to start", || {
             stage
                 .client
@@ -96,6 +103,23 @@ impl Stage {
     }
 }
 
+impl Stage {
+    /// A passenger buys a pass on a new card, and holds that or a clone of it to the bus's reader.
+    pub fn bring_a_card(&self, product: &Product, is_a_clone: bool) -> Result<()> {
+        let blank = vec![Ntag::from_the_factory(fastrand::u32(..))];
+        let before = std::mem::replace(&mut self.card_writer.device().cards, blank);
+        let sold = self.depot.issue_on_card(
+            &cast::application(product),
+            self.card_writer.path(),
+            &author(Utc::now()),
+        );
+        let cards = std::mem::replace(&mut self.card_writer.device().cards, before);
+        let brought =
+            |card: Ntag| if is_a_clone { card.cloned_onto(fastrand::u32(..)) } else { card };
+        sold.map(|_| self.card_reader.device().cards = cards.into_iter().map(brought).collect())
+    }
+}
+
 /// The unit as the depot wrote it, with the simulated ports and 58 mm paper.
 fn configure(unit: &Path) -> Result<Config> {
     let path = unit.join(kit::CONFIG);
@@ -103,7 +127,7 @@ fn configure(unit: &Path) -> Result<Config> {
         .cannot("read the demo's configuration")?
         .replace("paper_mm = 80", "paper_mm = 58\nport = \"../printer\"")
         .replace("[stampers]\n", "[[reader]]\nport = \"../reader\"\nprotocol = \"ssi\"\n[stampers]\nport = \"../stampers\"\n")
-        .replace("[gps]\n", "[gps]\nport = \"../gps\"\n")
+        .replace("[gps]\n", "[[reader]]\nport = \"../card-reader\"\nprotocol = \"pn532\"\n[gps]\nport = \"../gps\"\n")
         .replace("# \"8A\"", "\"8A\"");
     files::write(&path, text.as_bytes(), Readers::Anyone)?;
     Config::load(&path)

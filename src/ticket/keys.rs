@@ -14,6 +14,7 @@ const KEY_FILE_PREFIX: &str = "kalauz-key-1 ";
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {
     Barcode,
+    Card,
     Batch,
     Acknowledgement,
     Bundle,
@@ -23,6 +24,7 @@ impl Purpose {
     fn digest(self, message: &[u8]) -> [u8; 32] {
         let context = match self {
             Self::Barcode => "kalauz 1 barcode",
+            Self::Card => "kalauz 1 card",
             Self::Batch => "kalauz 1 batch",
             Self::Acknowledgement => "kalauz 1 acknowledgement",
             Self::Bundle => "kalauz 1 bundle",
@@ -50,6 +52,16 @@ impl SecretKey {
 
     pub fn public(&self) -> PublicKey {
         PublicKey(self.0.verifying_key().to_bytes())
+    }
+
+    pub(super) fn derive(&self, context: &str) -> [u8; 32] {
+        blake3::derive_key(context, self.0.as_bytes())
+    }
+
+    /// What only the holders of the two keys can work out: X25519, on the keys' Montgomery forms.
+    pub(super) fn agree_with(&self, other: &PublicKey) -> Option<[u8; 32]> {
+        let other = VerifyingKey::from_bytes(&other.0).ok().filter(|key| !key.is_weak())?;
+        Some(other.to_montgomery().mul_clamped(self.0.to_scalar_bytes()).to_bytes())
     }
 
     /// `message` with its signature after it.

@@ -1,12 +1,14 @@
 //! What a passenger holds: the signed barcode, its keys and numbers, and what is printed.
 
 mod barcode;
+mod card;
 mod keys;
 mod numbers;
 mod paper;
 pub(crate) mod receipt;
 
 pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Sealed, Timed};
+pub(crate) use card::{CardImage, CardSecret, CardUid, WrappedSecret};
 pub(crate) use keys::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 pub(crate) use numbers::{Certificate, ReceiptNumber, Serial, Series, Tag, UnitId};
 pub(crate) use paper::{Paper, Row, Style};

@@ -45,7 +45,7 @@ class Pages(Rig):
 
     def press_twice(self, button: Locator) -> None:
         """The second comes when the first has reached the depot, and its answer is on the way."""
-        with self.page.expect_navigation():
+        with self.page.expect_event("load"):
             button.evaluate("it => { it.click(); setTimeout(() => it.click(), 100) }")
 
     def upload(self, page: str, action: str, file: Path, outcome: str) -> None:

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 29] = [
+const LAYERS: [&str; 30] = [
     "support/appended",
     "support/text",
     "support/textual",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 29] = [
     "record",
     "exchange",
     "columns",
+    "smartcard",
     "bus/unit",
     "bus/journal",
     "bus/device",

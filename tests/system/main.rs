@@ -5,6 +5,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
 mod books;
+mod cards;
 mod clock;
 mod collecting;
 mod console;

@@ -2,6 +2,8 @@
 
 use std::net::SocketAddr;
 
+use kalauz::internal::{CardReader, Ntag, Plug};
+
 use crate::rig::Depot;
 
 const PASSWORD: &str = "a-long-password";
@@ -301,4 +303,37 @@ fn positions_are_sent_and_published_only_when_the_operator_says_so() {
         bus.ctl(&["end-trip"]).ok();
         assert!(!is_shown());
     }
+}
+
+#[test]
+fn the_counter_writes_a_card_only_once_the_price_is_agreed_and_reads_it_back() {
+    let mut depot = Depot::new();
+    let reader = Plug::new(depot.path("writer"), CardReader::default()).unwrap();
+    reader.device().cards = vec![Ntag::from_the_factory(1)];
+    let address = depot.serve_with(&["--smartcard", reader.path().to_str().unwrap()]);
+    let clerk = Browser::logged_in(&depot, address, "cashier");
+    let (path, sale) = ("/passes/issue", "product=day&on_card=on");
+    let question = clerk.submit(path, sale);
+    assert_eq!(reader.device().looks, 0);
+    reader.device().pull_after = Some(22);
+    assert!(clerk.agree(path, sale, &question).contains("The pass is sold"));
+    let pulled = std::mem::take(&mut reader.device().pulled);
+    reader.device().cards = pulled;
+    let slip = clerk.agree(path, sale, &question);
+    assert!(slip.contains("This paper is no ticket") && !slip.contains("<svg"));
+    let serial = depot.run(&["passes"]).ok()["serial"].clone();
+    assert!(clerk.get("/card?read=on").1.contains(serial.as_str().unwrap()));
+}
+
+#[test]
+fn what_rests_on_a_clerks_word_needs_a_reason_and_is_on_the_first_page() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let clerk = Browser::logged_in(&depot, address, "cashier");
+    clerk.post("/passes/issue", "product=monthly");
+    assert_eq!(clerk.post("/cash/take", "holder=cashier&amount=6750"), 403);
+    let pass = format!("serial={}", depot.run(&["passes"]).ok()["serial"].as_str().unwrap());
+    assert!(clerk.submit("/passes/cancel", &pass).contains("must be filled in"));
+    assert_eq!(clerk.post("/passes/cancel", &pass), 303);
+    assert!(clerk.get("/").1.contains("one clerk's word: 1"));
 }

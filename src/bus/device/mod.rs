@@ -22,6 +22,7 @@ pub(crate) use self::stampers::run_stampers;
 use crate::bus::unit::Input;
 use crate::fare::Verdict;
 use crate::record::{Device, DeviceState};
+use crate::ticket::CardSecret;
 
 /// Whoever the drivers report to.
 pub(crate) trait Listener {
@@ -30,6 +31,11 @@ pub(crate) trait Listener {
     fn take(&self, input: Input) -> Option<Verdict>;
 
     fn notice(&self, _device: Device, _notice: Notice) {}
+
+    /// For reading smart cards, once the depot has sent it.
+    fn card_secret(&self) -> Option<CardSecret> {
+        None
+    }
 }
 
 /// What a technician would want to know, and the rules have no use for.

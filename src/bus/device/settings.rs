@@ -11,6 +11,7 @@ use serde::Deserialize;
 use crate::bus::unit::StamperNumbers;
 use crate::fare::LineName;
 use crate::record::Device;
+use crate::smartcard::Pn532;
 use crate::support::textual::{keywords, serde_as_text};
 
 const USUAL_BAUD: NonZeroU32 = NonZeroU32::new(9600).unwrap();
@@ -141,16 +142,23 @@ pub(crate) struct ReaderSettings {
     pub port: PathBuf,
     #[serde(default = "text_mode")]
     pub protocol: ReaderProtocol,
-    #[serde(default = "usual_baud")]
-    pub(super) baud: NonZeroU32,
+    baud: Option<NonZeroU32>,
 }
 
 impl ReaderSettings {
+    pub(super) fn baud(&self) -> u32 {
+        let usual = if self.protocol == ReaderProtocol::Pn532 {
+            Pn532::USUAL_BAUD
+        } else {
+            USUAL_BAUD.get()
+        };
+        self.baud.map_or(usual, NonZeroU32::get)
+    }
     /// The reader that was configured, or else a plain one, on another port.
     pub fn on(port: PathBuf, configured: Option<Self>) -> Self {
         match configured {
             Some(configured) => Self { port, ..configured },
-            None => Self { port, protocol: text_mode(), baud: USUAL_BAUD },
+            None => Self { port, protocol: text_mode(), baud: None },
         }
     }
 }
@@ -160,6 +168,7 @@ keywords! {
         Text = "text",
         Ssi = "ssi",
         Keyboard = "keyboard",
+        Pn532 = "pn532",
     }
 }
 
@@ -267,10 +276,6 @@ impl<const LEAST: u16, const MOST: u16> TryFrom<i64> for Within<LEAST, MOST> {
         let fitting = u16::try_from(number).ok().filter(|n| (LEAST..=MOST).contains(n));
         fitting.map(Self).ok_or_else(|| format!("{number} is not from {LEAST} to {MOST}"))
     }
-}
-
-fn usual_baud() -> NonZeroU32 {
-    USUAL_BAUD
 }
 
 fn text_mode() -> ReaderProtocol {

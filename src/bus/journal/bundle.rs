@@ -35,7 +35,8 @@ const SCHEMA: Schema = Schema {
     ", "
         -- Release 1.0 passed over what it could not read, so the whole bundle is asked for again.
         UPDATE edition SET complete = 0;
-    ", timetables::SCHEMA],
+    ", timetables::SCHEMA,
+    "CREATE TABLE card_secrets (only INTEGER PRIMARY KEY CHECK (only = 1), secrets BLOB NOT NULL);"],
 };
 const SECONDS_A_DAY: i64 = 86_400;
 
@@ -108,7 +109,9 @@ impl BundleStore {
         let view = self.0.unchecked_transaction()?;
         let StoredEdition { edition, made_at, .. } = stored(&view)?;
         let parse = |parts: Parts| {
-            Reference::new(edition, made_at, parts, timetables::load(&view)?).map_err(damaged)
+            let reference = Reference::new(edition, made_at, parts, timetables::load(&view)?)
+                .map_err(damaged)?;
+            with_card_secrets(reference, &view)
         };
         (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
     }
@@ -128,7 +131,8 @@ impl BundleStore {
     /// gives what the unit has to work from now.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, .. } = bundle;
-        let Changes { parts: changed, denials, timetables: listed } = bundle.into_contents();
+        let Changes { parts: changed, denials, timetables: listed, card_secrets } =
+            bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;
         match old.compare(edition) {
@@ -144,12 +148,16 @@ impl BundleStore {
         }
         let mut reference: Option<Reference> = None;
         let has_timetables = listed.is_some();
+        if let Some(secrets) = &card_secrets {
+            transaction
+                .run("INSERT OR REPLACE INTO card_secrets VALUES (1, ?1)", [sealed(secrets)?])?;
+        }
         if changed != Parts::default() || has_timetables {
             listed.into_iter().try_for_each(|listed| timetables::replace(&transaction, listed))?;
             let all = changed.over(parts(&transaction)?);
             save_parts(&transaction, &all)?;
-            reference =
-                Some(Reference::new(edition, made_at, all, timetables::load(&transaction)?)?);
+            let parsed = Reference::new(edition, made_at, all, timetables::load(&transaction)?)?;
+            reference = Some(with_card_secrets(parsed, &transaction)?);
         }
         for denial in &denials {
             let row = params![denial.serial, denial.expires.timestamp(), denial.marks];
@@ -197,6 +205,12 @@ fn save_edition(connection: &Connection, stored: StoredEdition) -> Result<()> {
 fn parts(connection: &Connection) -> Result<Parts> {
     let bytes: Option<Vec<u8>> = connection.value("SELECT parts FROM parts", [])?;
     bytes.map_or(Ok(Parts::default()), |bytes| unsealed(&bytes))
+}
+
+fn with_card_secrets(reference: Reference, connection: &Connection) -> Result<Reference> {
+    let bytes: Option<Vec<u8>> = connection.value("SELECT secrets FROM card_secrets", [])?;
+    let card_secrets = bytes.map(|bytes| unsealed(&bytes)).transpose()?.unwrap_or_default();
+    Ok(Reference { card_secrets, ..reference })
 }
 
 fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {

@@ -20,7 +20,7 @@ use crate::record::DriverId;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::secret;
 use crate::support::text::say;
-use crate::ticket::UnitId;
+use crate::ticket::{CardSecret, UnitId};
 
 /// With the driver's time for a page, this keeps a sale under 15 s a ticket.
 const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
@@ -266,6 +266,10 @@ impl Hub {
 impl Listener for Hub {
     fn take(&self, input: Input) -> Option<Verdict> {
         self.tell(&input)
+    }
+
+    fn card_secret(&self) -> Option<CardSecret> {
+        self.machine.borrow().unit().card_secret()
     }
 }
 

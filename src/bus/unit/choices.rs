@@ -59,7 +59,7 @@ impl Unit {
             ..plain(product.id.as_str(), &product.name, product.price)
         };
         let mut passes: Vec<Choice> = Vec::new();
-        let mut in_use: Vec<_> = tariffs.passes_in_use(now).into_iter().collect();
+        let mut in_use: Vec<_> = tariffs.passes_in_use(now).collect();
         // Until some have been counted, the monthly ones are the best guess.
         in_use.sort_by_key(|(_, product)| (!product.is_monthly(), product.heads.is_some()));
         for terms @ (_, product) in in_use {

@@ -3,6 +3,7 @@
 use std::slice::from_ref;
 
 use super::clock::Clock;
+use super::door::Presented;
 use super::door::{self, Door};
 use super::health::Health;
 use super::road::Road;
@@ -72,7 +73,12 @@ impl Live {
                 )?;
             }
             Input::Started { random, cause } => start::start(turn, *random, *cause)?,
-            Input::Read(bytes) => self.door.scan(turn, &mut self.health, bytes)?,
+            Input::Read(bytes) => {
+                self.door.present(turn, &mut self.health, Presented::barcode(turn, bytes))?
+            }
+            Input::Tap(tap) => {
+                self.door.present(turn, &mut self.health, Presented::card(turn, tap))?
+            }
             Input::Printed(report) => {
                 self.prints.note(turn, report)?;
                 prints::note_print(turn, report)?;

@@ -41,6 +41,7 @@ pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
 pub(crate) use self::journeys::{Occasion, Offered};
 use chrono::NaiveDate;
 
+pub(crate) use self::door::Tap;
 use self::live::Live;
 pub(crate) use self::pages::{Page, Purpose};
 pub(crate) use self::prints::{PrintReport, with_outcomes};
@@ -57,7 +58,7 @@ use crate::record::{
     Device, DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause,
 };
 use crate::support::error::Result;
-use crate::ticket::{Certificate, ReceiptNumber, Serial, Series};
+use crate::ticket::{CardSecret, Certificate, ReceiptNumber, Serial, Series};
 
 /// Something that the unit has to answer or take note of.
 #[derive(Clone, Debug)]
@@ -76,6 +77,7 @@ pub(crate) enum Input {
     },
     /// What a barcode reader read.
     Read(Vec<u8>),
+    Tap(Tap),
     Printed(PrintReport),
     Device {
         device: Device,
@@ -208,6 +210,11 @@ impl Unit {
 
     pub fn reference(&self) -> &Reference {
         &self.setup.reference
+    }
+
+    pub fn card_secret(&self) -> Option<CardSecret> {
+        let Identity { id, key, depot_key } = &self.setup.identity;
+        self.setup.reference.card_secrets.get(id)?.open(key, depot_key)
     }
 
     pub fn state(&self) -> &State {

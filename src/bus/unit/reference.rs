@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::Boot;
-use crate::exchange::{Driver, Edition, Parts};
+use crate::exchange::{CardSecrets, Driver, Edition, Parts};
 use crate::fare::{Calendar, LineName, Moment, Tariffs, TownClock};
 use crate::network::{Timetable, Timetables};
 use crate::record::DriverId;
@@ -80,6 +80,7 @@ pub(crate) struct Reference {
     pub timetables: Arc<Timetables>,
     pub drivers: BTreeMap<DriverId, Driver>,
     pub unit_keys: BTreeMap<UnitId, PublicKey>,
+    pub card_secrets: CardSecrets,
 }
 
 impl Reference {
@@ -105,6 +106,7 @@ impl Reference {
             timetables: Arc::new(timetables),
             drivers: parts.drivers.unwrap_or_default(),
             unit_keys: parts.unit_keys.unwrap_or_default(),
+            card_secrets: CardSecrets::new(),
         })
     }
     pub(super) fn clock(&self, now: Moment) -> TownClock {

@@ -105,6 +105,8 @@ pub(crate) struct Shown {
     pub boardings: u8,
     pub inspection: bool,
     pub overruled: bool,
+    /// Advice on holding a card, and no verdict on a ticket.
+    pub is_a_hint: bool,
 }
 
 impl Shown {

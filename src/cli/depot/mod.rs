@@ -63,6 +63,9 @@ pub(super) struct Serve {
     /// The same, and publish it with no login as GTFS-Realtime, under /gtfs-rt/
     #[arg(long, env = "KALAUZ_REALTIME")]
     realtime: bool,
+    /// The serial port of the counter's PN532
+    #[arg(long, value_name = "PORT", env = "KALAUZ_SMARTCARD")]
+    smartcard: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -163,7 +166,7 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
 }
 
 fn serve(folder: &Path, options: Serve) -> Result<()> {
-    let Serve { listen, pages_certificate, pages_key, live_map, realtime } = options;
+    let Serve { listen, pages_certificate, pages_key, live_map, realtime, smartcard } = options;
     let positions = match (realtime, live_map) {
         (true, _) => web::Positions::Published,
         (_, true) => web::Positions::OnTheMap,
@@ -190,7 +193,7 @@ fn serve(folder: &Path, options: Serve) -> Result<()> {
     web::serve(
         folder,
         listener,
-        &web::Options { own_certificate, positions, is_simulated: false },
+        &web::Options { own_certificate, positions, smartcard, is_simulated: false },
         stop_signal(),
     )
 }

@@ -1,11 +1,13 @@
 //! The counter: selling, reprinting, exchanging, cancelling, refunding and blocking passes.
 
+use std::path::PathBuf;
+
 use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::PaidBy;
 use crate::cli::output::Output;
-use crate::depot::office::{Application, Issue, PaidBack};
+use crate::depot::office::{Application, Carrier, Issue, PaidBack};
 use crate::depot::{Author, Depot};
 use crate::fare::{Companion, LineName, Money, Order};
 use crate::support::error::{Context, Result};
@@ -15,8 +17,11 @@ use crate::ticket::{DocumentNumber, Serial};
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {
-    /// Sell a ticket, a book or a pass as signed barcodes
+    /// Sell a ticket, a book or a pass as signed barcodes, or a pass on a smart card
     Issue(Box<Wanted>),
+    /// Read a smart card, or finish writing one
+    #[command(subcommand)]
+    Smartcard(CardCommand),
     /// Give a pass's barcode again
     Reprint {
         serial: Serial,
@@ -59,6 +64,26 @@ pub(in crate::cli) enum Command {
     },
 }
 
+#[derive(Subcommand)]
+pub(in crate::cli) enum CardCommand {
+    /// List the card's passes
+    Read {
+        /// The PN532's serial port
+        #[arg(long, value_name = "PORT", env = "KALAUZ_SMARTCARD")]
+        smartcard: PathBuf,
+    },
+    /// Write a pass on the card that it was sold for, as after an exchange
+    Write {
+        serial: Serial,
+        /// The one that it was issued with
+        #[arg(long, value_name = "NUMBER")]
+        document: Option<DocumentNumber>,
+        /// The PN532's serial port
+        #[arg(long, value_name = "PORT", env = "KALAUZ_SMARTCARD")]
+        smartcard: PathBuf,
+    },
+}
+
 #[derive(Args)]
 pub(in crate::cli) struct Wanted {
     product: String,
@@ -85,6 +110,9 @@ pub(in crate::cli) struct Wanted {
     /// A repeated id gives the first answer and sells nothing
     #[arg(long, value_name = "ID", allow_hyphen_values = true)]
     request_id: Option<String>,
+    /// Write it on the card that lies on this PN532, and make no barcode
+    #[arg(long, value_name = "PORT")]
+    smartcard: Option<PathBuf>,
     /// Only show the price and the dates
     #[arg(long)]
     dry_run: bool,
@@ -98,12 +126,20 @@ pub(super) fn run(
 ) -> Result<()> {
     match command {
         Command::Issue(wanted) => issue(*wanted, depot, author, output),
+        Command::Smartcard(CardCommand::Read { smartcard }) => {
+            output.table(&depot.card_list(&smartcard, author.now)?)
+        }
+        Command::Smartcard(CardCommand::Write { serial, document, smartcard }) => {
+            let issue = depot.write_card(serial, document.as_ref(), &smartcard, author.now)?;
+            output.say(&issue, &described(&issue, issue.quote.terms()))
+        }
         Command::Reprint { serial, document } => {
             let issue = depot.reprint(serial, document.as_ref(), author)?;
             output.say(&issue, &described(&issue, issue.quote.terms()))
         }
         Command::Exchange { serial, document, paid_by } => {
             let issue = depot.exchange(serial, &document, paid_by.payment(), author)?;
+            output.warn(&issue.face.warning);
             let entry = issue.face.fee.as_ref();
             let fee = entry.map_or(Money::ZERO, |it| it.paid());
             let mut value = serde_json::to_value(&issue).cannot("encode the answer")?;
@@ -158,7 +194,10 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
         let quote = depot.quote(&application, author.now)?;
         return output.say(&quote, &quote.terms());
     }
-    let issue = depot.issue(&application, author)?;
+    let issue = match &wanted.smartcard {
+        Some(port) => depot.issue_on_card(&application, port, author),
+        None => depot.issue(&application, author),
+    }?;
     output.warn(&issue.face.warning);
     let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
     output.warn(&lacks_number.then(|| say!("no-document-number")));
@@ -167,7 +206,10 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
 }
 
 fn described(issue: &Issue, heading: Bilingual) -> Bilingual {
-    let tickets = issue.tickets.iter().map(|it| format!("{}  {}", it.serial, it.barcode).into());
+    let tickets = issue.tickets.iter().map(|ticket| match &ticket.carrier {
+        Carrier::Barcode(barcode) => format!("{}  {barcode}", ticket.serial).into(),
+        Carrier::Smartcard((uid, _)) => say!("on-card", serial = ticket.serial, uid = uid),
+    });
     Bilingual::join(&[heading].into_iter().chain(tickets).collect::<Vec<Bilingual>>(), "\n")
 }
 

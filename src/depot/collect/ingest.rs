@@ -15,7 +15,7 @@ use crate::record::{Hash, Seq};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::release::Release;
-use crate::ticket::{Series, UnitId};
+use crate::ticket::{CardSecret, Series, UnitId};
 
 /// How many gaps of one series an acknowledgement names; the latest, which a bus may still have.
 const GAPS_NAMED: usize = 64;
@@ -238,7 +238,7 @@ impl Depot {
             reply.offer.0 = shelf.find(digest);
         }
         if reply.offer.0.is_none() {
-            let bundle = self.bundle_for(taken.release, taken.edition, now)?;
+            let bundle = self.bundle_for((Some(&taken.unit), taken.release), taken.edition, now)?;
             if taken.wish != Wish::InReply && bundle.len() > LARGEST_IN_REPLY {
                 reply.offer.0 = shelf.put(&bundle).inspect_err(|it| tracing::warn!("{it}")).ok();
             }
@@ -250,12 +250,24 @@ impl Depot {
     /// For a bus of any release.
     pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {
         self.outline_timetable(now)?;
-        self.bundle_for(Release::THIS, since, now)
+        self.bundle_for((None, Release::THIS), since, now)
     }
 
-    fn bundle_for(&self, release: Release, since: Edition, now: Moment) -> Result<Vec<u8>> {
+    fn bundle_for(
+        &self,
+        (unit, release): (Option<&UnitId>, Release),
+        since: Edition,
+        now: Moment,
+    ) -> Result<Vec<u8>> {
         let bundle = self.store.read(|| {
-            let changes = self.store.changes_since(since, release, now)?;
+            let mut changes = self.store.changes_since(since, release, now)?;
+            let secret = CardSecret::for_reading(&self.key);
+            changes.card_secrets = changes.parts.unit_keys.as_ref().map(|keys| {
+                let meant = keys.iter().filter(|(id, _)| unit.is_none_or(|unit| unit == *id));
+                meant
+                    .filter_map(|(id, key)| Some((id.clone(), secret.wrap(&self.key, key)?)))
+                    .collect()
+            });
             let needs: Vec<Release> = self.tariffs()?.all().iter().map(Tariff::needs).collect();
             Ok(Bundle::new(since, self.store.edition()?, now, changes, &needs))
         })?;

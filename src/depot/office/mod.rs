@@ -1,6 +1,7 @@
 //! The counter and the cash desk: all the money that the staff take, pay out or are handed.
 
 mod blocks;
+mod cards;
 mod desk;
 mod notices;
 mod older_books;
@@ -12,4 +13,4 @@ mod till;
 pub(crate) use self::desk::Handing;
 pub(crate) use self::notices::Plea;
 pub(crate) use self::returns::PaidBack;
-pub(crate) use self::selling::{Application, Face, Issue, Ticket};
+pub(crate) use self::selling::{Application, Carrier, Face, Issue, Ticket};

@@ -57,6 +57,8 @@ impl Depot {
                 return Ok(());
             }
             post_all(&self.store, &self.store)?;
+            // A bus that was upgraded before its depot still lacks the secret for smart cards.
+            self.store.resend_units(self.store.founded()?)?;
             let log = Log::read(self.store.changes(Moment::MAX_UTC, u32::MAX)?.into_iter().rev());
             let unnamed = |now: Moment| Author { name: "unnamed clerk".to_owned(), now };
             for (author, serials, blocked) in &log.sales {

@@ -1,6 +1,7 @@
 //! Printing a pass again, and exchanging it for one with another document number.
 
 use super::Issue;
+use super::selling::is_on_a_card;
 use super::till::ReceiptBook;
 use crate::depot::books::{Entry, Kind};
 use crate::depot::store::{Ending, Pass};
@@ -21,6 +22,9 @@ impl Depot {
         self.change(author, format_args!("reprinted {serial}"), || {
             let pass = self.living_pass(serial)?;
             self.need_unblocked(serial)?;
+            if pass.card.is_some() {
+                return Err(is_on_a_card(serial));
+            }
             let mut issue = self.print(&[pass], document)?;
             issue.face.is_copy = true;
             Ok(issue)
@@ -49,7 +53,13 @@ impl Depot {
             }
             let fresh = self.free_serial()?;
             let seal = Some(self.seal(fresh, Some(document)));
-            let new = Pass { serial: fresh, seal, request: None, ..old.clone() };
+            let new = Pass {
+                serial: fresh,
+                seal,
+                request: None,
+                is_unwritten: old.card.is_some(),
+                ..old.clone()
+            };
             self.store.set_pass(&new)?;
             for add_on in self.store.live_add_ons(serial)? {
                 self.store.set_pass(&Pass { base: Some(fresh), ..add_on })?;
@@ -58,6 +68,8 @@ impl Depot {
 
             let mut issue = self.print(&[new], Some(document))?;
             issue.face.is_exchanged = true;
+            issue.face.warning =
+                self.known_pass(fresh)?.card.map(|_| say!("card-to-be-written", serial = fresh));
             let today = tariffs.in_force(author.now);
             if let Some(fee) = today.exchange_fee {
                 let (receipt, item) =

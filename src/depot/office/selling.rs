@@ -18,7 +18,7 @@ use crate::support::input::check_request_id;
 use crate::support::secret;
 use crate::support::sqlite::damaged;
 use crate::support::text::{Bilingual, Dated, listed, say};
-use crate::ticket::{Barcode, DocumentNumber, Issued, ReceiptNumber, Serial};
+use crate::ticket::{Barcode, CardImage, CardUid, DocumentNumber, Issued, ReceiptNumber, Serial};
 
 /// What a buyer asks for at the office.
 #[derive(Clone, Debug, Default)]
@@ -63,7 +63,35 @@ pub(crate) struct Issue {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Ticket {
     pub serial: Serial,
-    pub barcode: String,
+    #[serde(flatten)]
+    pub carrier: Carrier,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Carrier {
+    Barcode(String),
+    Smartcard(#[serde(serialize_with = "only_the_uid")] (CardUid, Vec<u8>)),
+}
+
+fn only_the_uid<S: serde::Serializer>(
+    (uid, _): &(CardUid, Vec<u8>),
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    uid.serialize(serializer)
+}
+
+impl Ticket {
+    pub fn into_barcode(self) -> Result<String> {
+        match self.carrier {
+            Carrier::Barcode(barcode) => Ok(barcode),
+            Carrier::Smartcard(_) => Err(is_on_a_card(self.serial)),
+        }
+    }
+}
+
+pub(super) fn is_on_a_card(serial: Serial) -> Error {
+    Error::refused(Code::OnASmartcard, say!("is-on-a-card", serial = serial))
 }
 
 /// What else is printed on it.
@@ -115,7 +143,7 @@ impl Depot {
         self.store.write(|| {
             let mut passes = request.map_or(Ok(Vec::new()), |id| self.store.passes_sold_for(id))?;
             if passes.is_empty() {
-                passes = self.sell(application, author)?;
+                passes = self.sell(application, None, author)?;
             }
             self.print(&passes, application.document.as_ref()).map_err(|error| match error.code {
                 Code::OtherDocument => Error::refused(error.code, say!("request-id-used")),
@@ -124,7 +152,12 @@ impl Depot {
         })
     }
 
-    fn sell(&self, application: &Application, author: &Author) -> Result<Vec<Pass>> {
+    pub(super) fn sell(
+        &self,
+        application: &Application,
+        card: Option<CardUid>,
+        author: &Author,
+    ) -> Result<Vec<Pass>> {
         let tariffs = self.tariffs()?;
         let (tariff, product, offer) = self.offer(&tariffs, application, author.now)?;
         let total = application.payment.total(offer.price, tariff.cash_rounding);
@@ -155,6 +188,8 @@ impl Depot {
                 base: application.with,
                 place,
                 ended: None,
+                card,
+                is_unwritten: card.is_some(),
             };
             self.store.set_pass(&pass)?;
             passes.push(pass);
@@ -204,7 +239,11 @@ impl Depot {
                 document: document.cloned(),
                 stamped: Appended(product.stamped()),
             };
-            Ok(Ticket { serial: pass.serial, barcode: Barcode::Issued(contents).sign(&self.key)? })
+            let carrier = match pass.card {
+                Some(uid) => Carrier::Smartcard((uid, CardImage::seal(&contents, uid, &self.key)?)),
+                None => Carrier::Barcode(Barcode::Issued(contents).sign(&self.key)?),
+            };
+            Ok(Ticket { serial: pass.serial, carrier })
         };
         Ok(Issue {
             quote: Quote {
@@ -264,7 +303,7 @@ impl Depot {
     }
 
     /// Under the tariff that is in force on its first day.
-    fn offer<'a>(
+    pub(super) fn offer<'a>(
         &self,
         tariffs: &'a Tariffs,
         application: &Application,

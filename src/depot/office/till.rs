@@ -173,6 +173,19 @@ impl Depot {
 }
 
 impl Entry {
+    /// Whether it is one of the ways in which a clerk could hide missing cash.
+    pub(in crate::depot) fn rests_on_its_authors_word(&self) -> bool {
+        let Origin::Staff { author, reason } = &self.origin else { return false };
+        let is_their_own_debt =
+            self.holder == Holder::clerk(author) && reason.as_deref() != Some(CLOSED);
+        match self.kind {
+            Kind::Cancellation => true,
+            Kind::HandIn => self.amount < Money::ZERO || is_their_own_debt,
+            Kind::Settlement => is_their_own_debt,
+            Kind::Penalty => reason.as_ref().is_some_and(|it| it.ends_with("shown")),
+            _ => false,
+        }
+    }
     /// With the tariff's rounding. A negative amount is paid out.
     pub(super) fn paying(self, amount: Money, payment: Payment, tariff: &Tariff) -> Self {
         Self {

@@ -115,15 +115,15 @@ fn entry_row(entry: Entry, tariffs: &Tariffs) -> Row {
         Cell::or_empty(entry.item.as_ref(), |id| Cell::Coded(id.clone(), tariffs.name_of(id))),
         Cell::coded(entry.payment, entry.payment.phrase()),
         Cell::Money(entry.paid()),
-        Cell::or_empty(author.cloned(), Cell::Logged),
-        Cell::Notes(notes_on(&entry)),
+        Cell::or_empty(author.cloned(), |name| Cell::logged(name, tariffs)),
+        Cell::Notes(notes_on(&entry, tariffs)),
     ];
-    Row { cells, stands_out: entry.is_late() }
+    Row { cells, stands_out: entry.is_late() || entry.rests_on_its_authors_word() }
 }
 
-pub(super) fn notes_on(entry: &Entry) -> Vec<Bilingual> {
+pub(super) fn notes_on(entry: &Entry, tariffs: &Tariffs) -> Vec<Bilingual> {
     let reason =
         if let Origin::Staff { reason, .. } = &entry.origin { reason.as_deref() } else { None };
     let late = entry.is_late().then(|| say!("note-late", day = entry.day));
-    late.into_iter().chain(reason.map(Bilingual::retold)).collect()
+    late.into_iter().chain(reason.map(|it| tariffs.retold(it))).collect()
 }

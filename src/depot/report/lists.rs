@@ -1,11 +1,14 @@
 //! The plain lists: drivers, staff, tariffs, passes issued and changes made.
 
+use std::path::Path;
+
+use crate::ticket::Issued;
 use chrono::{Days, NaiveDate};
 
 use super::search::product_cell;
 use super::{Cell, MOST_ROWS, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::store::{Pass, TimetableRow};
+use crate::depot::store::{Ending, Pass, TimetableRow};
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::text::{labels, say};
@@ -108,24 +111,48 @@ impl Depot {
             clock.start_of(period.to + Days::new(1)),
             MOST_ROWS + 1,
         )?;
-        Ok(Table::new(
-            labels![
-                "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
-            ],
-            passes.into_iter().map(row).collect(),
-        )
-        .cut_short()
-        .totalled(&["price", "refund"]))
+        let columns = labels![
+            "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
+        ];
+        // A cancelled sale brought nothing, and an exchanged pass's price is on its successor too.
+        let counted = passes
+            .iter()
+            .take(MOST_ROWS as usize)
+            .filter(|it| matches!(it.ended, None | Some(Ending::Refunded)));
+        let total = Table::new(columns, counted.cloned().map(row).collect())
+            .totalled(&["price", "refund"])
+            .total;
+        Ok(Table { total, ..Table::new(columns, passes.into_iter().map(row).collect()) }
+            .cut_short())
+    }
+
+    /// What the card on that reader holds.
+    pub fn card_list(&self, port: &Path, now: Moment) -> Result<Table> {
+        let (tariffs, clock) = (self.tariffs()?, self.clock(now)?);
+        let row = |pass: Issued| {
+            let [from, until] = [pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
+            let block = self.is_blocked(pass.serial)?.then(|| say!("event-block"));
+            let notes = block.into_iter().chain((pass.until <= now).then(|| say!("pass-expired")));
+            Ok(Row::plain(vec![
+                Cell::Serial(pass.serial),
+                product_cell(Some(&pass.product), &tariffs),
+                from,
+                until,
+                Cell::Notes(notes.collect()),
+            ]))
+        };
+        let rows = self.passes_on_card(port)?.into_iter().map(row).collect::<Result<_>>()?;
+        Ok(Table::new(labels!["serial", "product", "from", "until", "notes"], rows))
     }
 
     pub fn change_log(&self, last_day: Option<NaiveDate>, now: Moment) -> Result<Table> {
-        let clock = self.clock(now)?;
+        let (clock, tariffs) = (self.clock(now)?, self.tariffs()?);
         let until = last_day.map_or(Moment::MAX_UTC, |day| clock.start_of(day + Days::new(1)));
         let row = |(at, author, change): (Moment, String, String)| {
             Row::plain(vec![
                 Cell::Time(clock.local(at)),
-                Cell::Logged(author),
-                Cell::Logged(change),
+                Cell::logged(author, &tariffs),
+                Cell::logged(change, &tariffs),
             ])
         };
         Ok(Table::new(

@@ -22,7 +22,7 @@ mod waiting;
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
-use crate::fare::Money;
+use crate::fare::{Money, Tariffs};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, phrase, say};
 use crate::support::textual::keywords;
@@ -94,8 +94,7 @@ pub(crate) enum Cell {
     /// A code for scripts, and the words for it.
     Coded(String, Bilingual),
     Notes(Vec<Bilingual>),
-    /// Stored in English, and so it stays for scripts.
-    Logged(String),
+
     Serial(Serial),
     Count(i64),
     /// In tenths of a percent.
@@ -175,6 +174,12 @@ impl Cell {
         Self::Coded(code.to_string(), say!(words))
     }
 
+    /// It is stored in English, and so it stays for scripts.
+    fn logged(english: String, tariffs: &Tariffs) -> Self {
+        let words = tariffs.retold(&english);
+        Self::Coded(english, words)
+    }
+
     pub fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
         value.map_or(Self::Empty, cell)
     }
@@ -191,7 +196,7 @@ impl Cell {
         match self {
             Self::Empty => String::new(),
             Self::Text(text) => text.clone(),
-            Self::Logged(text) => Bilingual::retold(text).get(language).to_owned(),
+
             Self::Coded(_, words) => words.get(language).to_owned(),
             Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
             Self::Serial(serial) => serial.to_string(),
@@ -220,9 +225,7 @@ impl Cell {
             Self::Rate(_) => self.spelled(Language::En).into(),
             Self::Money(money) => money.to_string().into(),
             Self::Time(time) => time.to_rfc3339().into(),
-            Self::Text(_) | Self::Logged(_) | Self::Serial(_) | Self::Day(_) => {
-                self.spelled(Language::En).into()
-            }
+            Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(Language::En).into(),
         }
     }
 }

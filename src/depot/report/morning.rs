@@ -20,6 +20,7 @@ pub(crate) enum Matter {
     Fleet,
     Cash,
     Shifts,
+    Entries,
     Nav,
     Notices,
     Misuse,
@@ -78,7 +79,13 @@ impl Depot {
         chores.extend(cash.map(to_do(Matter::Cash)));
 
         let shifts = self.some_shifts(week, Shifts::BegunOrMisdated)?;
+        let mut doubtful_entries: usize = 0;
+        self.store.each_staff_entry(week.from, week.to, |_, entry| {
+            doubtful_entries += usize::from(entry.rests_on_its_authors_word());
+            Ok(())
+        })?;
         for (matter, text, count) in [
+            (Matter::Entries, phrase!("chore-entries"), doubtful_entries),
             (Matter::Shifts, phrase!("chore-shifts"), standing_out(&shifts).count()),
             (Matter::Notices, phrase!("chore-notices"), self.notices(true, now)?.rows.len()),
             (

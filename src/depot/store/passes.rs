@@ -8,7 +8,7 @@ use crate::fare::{LineName, Moment, Money, ProductId, Window};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::support::textual::keywords;
-use crate::ticket::{ReceiptNumber, Serial};
+use crate::ticket::{CardUid, ReceiptNumber, Serial};
 
 keywords! {
     /// Why a pass is dead for good.
@@ -43,6 +43,10 @@ pub(crate) struct Pass {
     /// Among the tickets of a book.
     pub place: u8,
     pub ended: Option<Ending>,
+    /// One that is on a smart card never has a barcode.
+    pub card: Option<CardUid>,
+    /// It is paid for, and has yet to be read back from that card.
+    pub is_unwritten: bool,
 }
 
 impl Pass {
@@ -56,12 +60,12 @@ impl Store {
     pub fn set_pass(&self, pass: &Pass) -> Result<()> {
         let Pass { serial, product, tariff, from, until, price, issued, refund, .. } = pass;
         let Pass { receipt, request, heads, for_line, seal, base, place, ended, .. } = pass;
-        let sql =
-            "INSERT OR REPLACE INTO passes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT OR REPLACE INTO passes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
         #[rustfmt::skip]
         let row = params![
             serial, product, tariff, from.timestamp(), until.timestamp(), price, issued.timestamp(),
-            refund, receipt, request, heads, for_line, seal, base, place, ended.map(Ending::as_str)
+            refund, receipt, request, heads, for_line, seal, base, place, ended.map(Ending::as_str),
+            pass.card.map(|uid| uid.to_string()), pass.is_unwritten
         ];
         self.0.run(sql, row).map(drop)
     }
@@ -84,6 +88,14 @@ impl Store {
 
     pub fn passes_sold_for(&self, request: &str) -> Result<Vec<Pass>> {
         self.0.all("SELECT * FROM passes WHERE request = ?1 ORDER BY place", [request], read_pass)
+    }
+
+    pub fn live_passes_for(&self, card: CardUid) -> Result<Vec<Pass>> {
+        self.0.all(
+            "SELECT * FROM passes WHERE card = ?1 AND ended IS NULL",
+            [card.to_string()],
+            read_pass,
+        )
     }
 
     pub fn live_add_ons(&self, base: Serial) -> Result<Vec<Pass>> {
@@ -120,5 +132,7 @@ fn read_pass(row: &Row) -> Result<Pass> {
         base: row.get(13)?,
         place: row.get(14)?,
         ended: parsed_if_any(row, 15)?,
+        card: parsed_if_any(row, 16)?,
+        is_unwritten: row.get(17)?,
     })
 }

@@ -88,8 +88,13 @@ impl Store {
             denials.sort_unstable_by_key(|denial| denial.serial);
             let has_timetables = release > Release::FIRST && is_due(Part::Timetables);
             let timetables = has_timetables.then(|| self.listed_timetables(since)).transpose()?;
-            Ok(Changes { parts, denials, timetables })
+            Ok(Changes { parts, denials, timetables, card_secrets: None })
         })
+    }
+
+    /// Has the units' keys, and all that goes with them, sent to every bus again.
+    pub fn resend_units(&self, now: Moment) -> Result<()> {
+        self.change_part(Part::Units, None, now)
     }
 
     fn change_part(&self, part: Part, body: Option<&str>, now: Moment) -> Result<()> {

@@ -13,7 +13,7 @@ use crate::support::error::{Code, Error, Flaw, Result};
 use crate::support::files::TextFile;
 use crate::support::input::{Row, SizeLimit, Table};
 use crate::support::secret;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, listed, say};
 
 const LONGEST_NAME: usize = 100;
 const HEADINGS: [&[&str]; 3] = [
@@ -85,14 +85,28 @@ impl Depot {
         })
     }
 
-    /// The known drivers to whom the list gives another name.
-    pub fn renamed_by(&self, file: &TextFile) -> Result<Vec<Bilingual>> {
-        let known = self.store.drivers()?;
-        let renamed = |(id, (new, _)): (DriverId, (String, ListedPin))| {
-            let old = known.get(&id).map(|it| &it.name).filter(|old| **old != new)?;
-            Some(say!("driver-renamed", id = id, old = *old, new = new))
-        };
-        Ok(file.parse(|text| parse_list(text, &known))?.into_iter().filter_map(renamed).collect())
+    /// What the list would do, if it gives any known driver a name or a PIN.
+    pub fn drivers_changed_by(&self, file: &TextFile) -> Result<Vec<Bilingual>> {
+        let (known, mut changes) = (self.store.drivers()?, Vec::new());
+        let (mut added, mut pins) = (Vec::new(), Vec::new());
+        for (id, (new, pin)) in file.parse(|text| parse_list(text, &known))? {
+            match known.get(&id) {
+                None => added.push(id),
+                Some(old) => {
+                    changes.extend(
+                        (old.name != new)
+                            .then(|| say!("driver-renamed", id = id, old = old.name, new = new)),
+                    );
+                    pins.extend(matches!(pin, ListedPin::New(_)).then_some(id));
+                }
+            }
+        }
+        changes.extend((!pins.is_empty()).then(|| say!("drivers-get-pins", ids = listed(&pins))));
+        changes.extend(
+            (!changes.is_empty() && !added.is_empty())
+                .then(|| say!("drivers-are-new", ids = listed(&added))),
+        );
+        Ok(changes)
     }
 
     pub fn driver(&self, id: &DriverId) -> Result<Option<Driver>> {

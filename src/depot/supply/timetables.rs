@@ -37,7 +37,15 @@ impl Loaded {
 impl Depot {
     /// What [`Self::add_timetable`] would come to.
     pub fn preview_timetable(&self, import: Import, author: &Author) -> Result<Loaded> {
-        self.store.rehearse(|| self.add_timetable(import, author))
+        let held = self.store.timetables()?;
+        let mut loaded = self.rehearse(|| self.add_timetable(import, author))?;
+        let replaced =
+            TimetableRow::in_force(&held, loaded.row.starts).filter(|_| !loaded.is_unchanged);
+        loaded.warnings.splice(
+            ..0,
+            replaced.map(|it| say!("timetable-replaces", lines = it.lines, journeys = it.journeys)),
+        );
+        Ok(loaded)
     }
 
     /// It takes over on its first day, or at once if that has come.

@@ -4,8 +4,7 @@ use maud::{Markup, html};
 
 use crate::depot::report::Cell;
 use crate::depot::report::comparison::Compared;
-use crate::fare::Money;
-use crate::support::text::{Language, phrase};
+use crate::support::text::{Language, grouped, phrase};
 
 const TOP: i64 = 20;
 const BASELINE: i64 = 150;
@@ -111,10 +110,6 @@ fn scale(largest: i64) -> Vec<i64> {
     let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_i64.pow(power)));
     let step = steps.find(|step| 4 * step >= largest).unwrap_or(largest);
     (0..=(largest + step - 1) / step).map(|count| count * step).collect()
-}
-
-fn grouped(value: i64) -> String {
-    Money::forints(value).grouped()
 }
 
 fn percent(share: f32) -> String {

@@ -118,6 +118,7 @@ async fn serve(
         let (live, here, language) = (&shared.live, &frame.address, frame.language);
         let visit = Visit {
             depot,
+            smartcard: shared.smartcard.as_deref(),
             live,
             session: &session,
             member: &member,

@@ -55,6 +55,8 @@ const FIRST_REQUEST_TIME: Duration = Duration::from_secs(120);
 pub(crate) struct Options {
     pub own_certificate: Option<OwnCertificate>,
     pub positions: Positions,
+    /// The port of the counter's reader.
+    pub smartcard: Option<PathBuf>,
     /// Every page says so.
     pub is_simulated: bool,
 }
@@ -66,6 +68,7 @@ struct Site {
     sessions: Sessions,
     guard: Guard,
     live: Live,
+    smartcard: Option<PathBuf>,
     is_simulated: bool,
 }
 
@@ -86,6 +89,7 @@ pub(crate) fn serve(
         sessions: Sessions::default(),
         guard: Guard::default(),
         live: Live::new(options.positions),
+        smartcard: options.smartcard.clone(),
         is_simulated: options.is_simulated,
     };
     let router = Router::new()

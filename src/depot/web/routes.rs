@@ -67,6 +67,7 @@ pub(super) static MENU: [Group; 6] = [
         ],
         others: &[
             page!("pass", Viewer, passes::show),
+            page!("card", Cashier, passes::card, "write": Cashier => passes::write_card),
             page!("receipt", Viewer, passes::receipt, "print": Cashier => passes::print_receipt),
             page!("print", Cashier, printed::show),
         ],

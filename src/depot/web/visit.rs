@@ -1,6 +1,7 @@
 //! One request by a member of staff, and what a page can answer with.
 
 use std::fs::File;
+use std::path::Path;
 use std::sync::MutexGuard;
 
 use chrono::NaiveDate;
@@ -16,14 +17,15 @@ use crate::depot::report::Period;
 use crate::depot::supply::{Member, Role};
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
-use crate::support::error::Result;
+use crate::support::error::{Code, Error, Result};
 use crate::support::input::parse_date;
-use crate::support::text::{Bilingual, Language, Phrase, label};
+use crate::support::text::{Bilingual, Language, Phrase, label, say};
 
 #[derive(Clone, Copy)]
 pub(super) struct Visit<'a> {
     pub depot: &'a Depot,
     pub live: &'a Live,
+    pub smartcard: Option<&'a Path>,
     pub session: &'a Session,
     pub member: &'a Member,
     /// The page that is shown, or that the form was on.
@@ -82,14 +84,29 @@ impl Visit<'_> {
         lock(&self.session.desk)
     }
 
-    /// Acts once exactly these changes have been agreed to, or at once if there are none.
+    /// Whether exactly these changes have been agreed to, or there are none, or nobody to ask.
+    pub fn agrees_to(&self, question: &Question) -> bool {
+        question.changes.is_empty()
+            || !self.form.is_from_a_page()
+            || self.form.text(AGREED) == question.digest()
+    }
+
+    /// What would be refused anyway is refused before the question.
     pub fn after_asking(
         &self,
         question: Question,
         act: impl FnOnce() -> Result<Outcome>,
     ) -> Result<Outcome> {
-        let is_settled = question.changes.is_empty() || self.form.text(AGREED) == question.digest();
-        if is_settled || !self.form.is_from_a_page() { act() } else { Ok(Outcome::Ask(question)) }
+        if self.agrees_to(&question) {
+            act()
+        } else {
+            self.depot.rehearse(act).map(|_| Outcome::Ask(question))
+        }
+    }
+
+    pub fn card_reader(&self) -> Result<&Path> {
+        self.smartcard
+            .ok_or_else(|| Error::refused(Code::NoSmartcardReader, say!("no-card-reader")))
     }
 
     pub fn today(&self) -> Result<NaiveDate> {

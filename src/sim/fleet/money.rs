@@ -98,7 +98,7 @@ impl World {
                 let application =
                     Application { product: "day".into(), request_id, ..Application::default() };
                 let [first, again] = [(); 2].map(|()| depot.issue(&application, &clerk).unwrap());
-                assert_eq!(first.tickets[0].barcode, again.tickets[0].barcode);
+                assert_eq!(first.tickets[0].serial, again.tickets[0].serial);
                 self.office.taken += DAY_TICKET;
                 if roll == 0 {
                     let cancel = |()| depot.cancel(first.tickets[0].serial, None, &clerk).is_ok();

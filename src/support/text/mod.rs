@@ -127,7 +127,12 @@ impl Bilingual {
 
     /// For a sentence that came as plain English. One that is not known stays so.
     pub fn retold(english: &str) -> Self {
-        let hu = retold::in_hungarian(english).unwrap_or_else(|| english.to_owned());
+        Self::retold_naming(english, &str::to_owned)
+    }
+
+    /// `name_of` gives the Hungarian name of a product or an offence.
+    pub fn retold_naming(english: &str, name_of: &dyn Fn(&str) -> String) -> Self {
+        let hu = retold::in_hungarian(english, name_of).unwrap_or_else(|| english.to_owned());
         Self { hu, en: english.to_owned() }
     }
 
@@ -220,6 +225,15 @@ macro_rules! say {
 }
 
 pub(crate) use {say, word};
+
+/// `6 750`
+pub(crate) fn grouped(number: i64) -> String {
+    let mut text = number.unsigned_abs().to_string();
+    for position in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(position, ' ');
+    }
+    if number < 0 { format!("-{text}") } else { text }
+}
 
 /// `1, 3, 8, 21`
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {

@@ -3,28 +3,36 @@
 
 use chrono::NaiveDate;
 
+use super::{Dated, grouped};
+
 const PAIRS: &str = include_str!("retold.txt");
 /// No sentence of ours is longer, and matching takes more than linear time.
 const LONGEST: usize = 2_000;
 
-pub(super) fn in_hungarian(english: &str) -> Option<String> {
+/// `name_of` gives the name of a product or an offence.
+pub(super) fn in_hungarian(english: &str, name_of: &dyn Fn(&str) -> String) -> Option<String> {
     let mut pairs = pairs().filter(|_| english.len() <= LONGEST);
     let (blanks, hungarian) =
         pairs.find_map(|(pattern, hungarian)| Some((blanks_of(pattern, english)?, hungarian)))?;
     let filled = |piece: &str| match piece.split_once('}') {
         Some((name, rest)) => {
             let blank = blanks.iter().find(|(own, _)| *own == name);
-            blank.map(|(name, value)| blank_in_hungarian(name, value)).unwrap_or_default() + rest
+            blank.map(|(name, value)| blank_in_hungarian(name, value, name_of)).unwrap_or_default()
+                + rest
         }
         None => piece.to_owned(),
     };
     Some(hungarian.split('{').map(filled).collect())
 }
 
-fn blank_in_hungarian(name: &str, value: &str) -> String {
-    let is_a_sentence = name.starts_with("cause") || name.starts_with("what");
-    let day = || Some(value.parse::<NaiveDate>().ok()?.format("%Y.%m.%d.").to_string());
-    if is_a_sentence { in_hungarian(value) } else { day() }.unwrap_or_else(|| value.to_owned())
+fn blank_in_hungarian(name: &str, value: &str, name_of: &dyn Fn(&str) -> String) -> String {
+    let retold = match name {
+        "cause" | "what" => in_hungarian(value, name_of),
+        "product" | "offence" => Some(name_of(value)),
+        "amount" | "before" => value.parse().ok().map(grouped),
+        _ => value.parse::<NaiveDate>().ok().map(|day| day.dated().hu),
+    };
+    retold.unwrap_or_else(|| value.to_owned())
 }
 
 fn pairs() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -57,9 +65,10 @@ mod tests {
             ("closed the days up to 2026-01-05", Some("lezárta a napokat eddig: 2026.01.05.")),
             ("product `a`: VAT is above 100%", Some("a(z) `a` termék: az áfa több, mint 100%")),
             ("reprinted {x}", Some("újranyomtatta: {x}")),
+            ("issued day for 6750 Ft: 1", Some("kiadta: DAY, 6 750 Ft: 1")),
             ("nothing of the kind", None),
         ] {
-            assert_eq!(in_hungarian(english).as_deref(), hungarian);
+            assert_eq!(in_hungarian(english, &str::to_uppercase).as_deref(), hungarian);
         }
     }
 
@@ -67,7 +76,11 @@ mod tests {
     fn no_pattern_hides_a_later_one_and_none_invents_a_blank() {
         let sample = |pattern: &str| pattern.replace(['{', '}'], "~");
         for (english, hungarian) in pairs() {
-            assert_eq!(in_hungarian(&sample(english)), Some(sample(hungarian)), "{english}");
+            assert_eq!(
+                in_hungarian(&sample(english), &str::to_owned),
+                Some(sample(hungarian)),
+                "{english}"
+            );
         }
     }
 }

@@ -16,6 +16,7 @@ pub struct Bus {
     pub printer: Plug<Printer>,
     pub reader: Plug<Reader>,
     pub printer_port: PathBuf,
+    pub reader_port: PathBuf,
     /// More flags for `run`, and more of its environment.
     pub flags: Vec<String>,
     pub environment: Vec<(&'static str, String)>,
@@ -29,6 +30,7 @@ impl Bus {
             service: None,
             printer: Plug::new(ports.path().join("printer"), Printer::new(Model::GOOD)).unwrap(),
             printer_port: ports.path().join("printer"),
+            reader_port: ports.path().join("reader"),
             reader: Plug::new(ports.path().join("reader"), Reader::ssi()).unwrap(),
             flags: vec!["--reader-protocol".into(), "ssi".into()],
             environment: Vec::new(),
@@ -65,7 +67,7 @@ impl Bus {
             .arg("--printer")
             .arg(&self.printer_port)
             .arg("--reader")
-            .arg(self.reader.path())
+            .arg(&self.reader_port)
             .args(&self.flags);
         command.envs(self.environment.clone());
         command

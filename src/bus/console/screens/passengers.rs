@@ -60,8 +60,17 @@ pub(in crate::bus::console) fn verdict_card(shown: &Shown, language: Language) -
         .chain(things)
         .chain([ruling.message.get(language).to_owned()])
         .chain(clause);
-    let large = language.word(ruling.verdict.phrase());
+    let large = language.word(headline(shown));
     Card { tone: Some(ruling.verdict), title: name(shown, language), large, lines: lines.collect() }
+}
+
+fn headline(shown: &Shown) -> Phrase {
+    let verdict = shown.ruling.verdict;
+    if shown.is_a_hint && verdict == Verdict::Refuse {
+        phrase!("try-again")
+    } else {
+        verdict.phrase()
+    }
 }
 
 fn name(shown: &Shown, language: Language) -> String {
@@ -87,7 +96,7 @@ pub(super) fn queue(context: &Context) -> Vec<Passenger> {
 fn passenger(shown: &Shown, context: &Context) -> Passenger {
     let (ruling, language) = (&shown.ruling, context.language);
     let (key, _, done) = overruling(ruling.verdict);
-    let word = context.word(if shown.overruled { done } else { ruling.verdict.phrase() });
+    let word = context.word(if shown.overruled { done } else { headline(shown) });
     let number = shown.document.as_ref().filter(|_| ruling.verdict == Verdict::Show);
     let reason = match ruling.verdict {
         Verdict::Accept => None,

@@ -1,5 +1,6 @@
-//! The barcode reader's drivers.
+//! The drivers of the readers at the door.
 
+mod cards;
 mod keyboard;
 mod ssi;
 mod ssi_commands;
@@ -22,6 +23,7 @@ use super::port::{Framing, Port};
 use super::{ReaderProtocol, ReaderSettings, Reporter};
 use crate::fare::Verdict;
 use crate::record::DeviceState;
+use crate::smartcard::Pn532;
 
 /// With nothing in hand there is nothing to time out.
 const IDLE: Duration = Duration::from_secs(3600);
@@ -29,8 +31,12 @@ const IDLE: Duration = Duration::from_secs(3600);
 const WAKING_TIME: Duration = Duration::from_millis(25);
 
 pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
-    let serial = |path: &Path| Port::open(path, Framing::Plain { baud: settings.baud.get() });
+    let serial = |path: &Path| Port::open(path, Framing::Plain { baud: settings.baud() });
     match settings.protocol {
+        ReaderProtocol::Pn532 => {
+            let open = |path: &Path| Pn532::open(path, settings.baud());
+            keep_open(&settings.port, open, reporter, cards::read_cards).await
+        }
         ReaderProtocol::Text => keep_open(&settings.port, serial, reporter, read_text).await,
         ReaderProtocol::Ssi => keep_open(&settings.port, serial, reporter, read_ssi).await,
         ReaderProtocol::Keyboard => keep_open(&settings.port, grab, reporter, read_keys).await,

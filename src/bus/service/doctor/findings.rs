@@ -29,6 +29,9 @@ impl Heard {
         }
         match (device, state) {
             (Device::Printer, _) => self.printer(address),
+            (Device::Reader(_), Offline) if protocol == Some(ReaderProtocol::Pn532) => unwell(
+                "does not answer: check its power, that its switches are set to HSU (serial), that TX and RX are crossed, and `baud`",
+            ),
             (Device::Reader(_) | Device::Stampers, Offline) => {
                 unwell("its port went away or stalled: check the plug and the adapter")
             }
@@ -98,6 +101,10 @@ impl Heard {
     fn reader(&self, device: Device, protocol: Option<ReaderProtocol>) -> Finding {
         let reads: &[bool] = self.reads.get(&device).map_or(&[], Vec::as_slice);
         match (protocol, self.notices.get(&device)) {
+            (Some(ReaderProtocol::Pn532), _) if reads.is_empty() => {
+                well("answers; to try its antenna, use --wait 10 and hold a card to it")
+            }
+            (Some(ReaderProtocol::Pn532), _) => Ok(format!("answers; cards seen: {}", reads.len())),
             _ if reads.contains(&false) => {
                 unwell("sends bytes that are not text: check `baud` and `protocol`")
             }

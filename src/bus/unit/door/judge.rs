@@ -9,7 +9,7 @@ use super::ticket::Ticket;
 use crate::bus::unit::Identity;
 use crate::bus::unit::ride::{Boarded, How, Trip};
 use crate::bus::unit::turn::Turn;
-use crate::fare::{Reason, Ruling, Stamped};
+use crate::fare::{Reason, Ruling, Stamped, Verdict};
 use crate::record::StampUse;
 use crate::support::error::Result;
 use crate::support::text::say;
@@ -40,7 +40,30 @@ fn signer(turn: &Turn, barcode: &Barcode) -> Option<PublicKey> {
     }
 }
 
-pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
+/// Of a card's passes, the one that is good, or else the one that the passenger will be thinking of.
+pub(super) fn best_of<'a>(
+    turn: &Turn,
+    tickets: &'a [Barcode],
+) -> Result<Option<(&'a Barcode, Judgement)>> {
+    let judged: Vec<(&Barcode, Judgement)> =
+        tickets.iter().map(|it| Ok((it, judge(turn, it)?))).collect::<Result<_>>()?;
+    Ok(judged.into_iter().max_by_key(|(barcode, Judgement { ruling, .. })| {
+        let period =
+            if let Barcode::Issued(pass) = barcode { Some(pass.from..pass.until) } else { None };
+        let is_current = period.as_ref().is_some_and(|it| it.contains(&turn.now()));
+        // Where two periods overlap, the card must not take a second passenger on the other.
+        let is_passback = ruling.reason == Some(Reason::Passback);
+        (
+            is_passback,
+            ruling.is_good(),
+            ruling.verdict == Verdict::Accept,
+            is_current,
+            period.map(|it| it.end),
+        )
+    }))
+}
+
+fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
     let marks = turn.lookup.marks(barcode.serial())?;
     let state = turn.state();
     // An inspector may find a bus whose trip was ended too soon.

@@ -5,6 +5,7 @@ mod counting;
 mod inspect;
 mod judge;
 mod judgement;
+mod presented;
 mod reads;
 mod riding;
 mod ticket;
@@ -14,6 +15,9 @@ use std::collections::VecDeque;
 use self::copies::Copies;
 pub(super) use self::counting::{free_travel, paper_pass};
 use self::judgement::Judgement;
+use self::presented::Contents;
+pub(super) use self::presented::Presented;
+pub(crate) use self::presented::Tap;
 use self::reads::Reads;
 use super::health::Health;
 use super::refusal::Refusal;
@@ -56,17 +60,27 @@ impl Door {
         self.copies = Copies::default();
     }
 
-    pub fn scan(&mut self, turn: &mut Turn, health: &mut Health, bytes: &[u8]) -> Result<()> {
-        if self.reads.is_repeat(turn, bytes) {
-            return Ok(());
-        }
-        let opened = judge::open(turn, bytes);
-        let mut judgement = match &opened {
-            Ok(barcode) => {
-                let alone = judge::judge(turn, barcode)?;
-                Judgement { ruling: self.copies.review(turn, barcode, alone.ruling)?, ..alone }
+    pub fn present(
+        &mut self,
+        turn: &mut Turn,
+        health: &mut Health,
+        presented: Presented,
+    ) -> Result<()> {
+        self.verdicts.retain(|shown| !shown.is_a_hint);
+        let (barcode, mut judgement) = match &presented.contents {
+            Contents::Hint(ruling) => {
+                let hint = Shown { is_a_hint: true, ..shown(turn, ruling.clone(), None) };
+                return self.conclude(turn, ruling.clone().into(), hint, None);
             }
-            Err(refusal) => refusal.clone().into(),
+            _ if self.reads.is_repeat(turn, &presented.likeness) => return Ok(()),
+            Contents::Refused(refusal) => (None, refusal.clone().into()),
+            Contents::Tickets(tickets) => {
+                let Some((barcode, alone)) = judge::best_of(turn, tickets)? else { return Ok(()) };
+                (
+                    Some(barcode),
+                    Judgement { ruling: self.copies.review(turn, barcode, alone.ruling)?, ..alone },
+                )
+            }
         };
         if health.disk() == DiskState::Full {
             judgement.ruling = judgement.ruling.once_seen(say!("see-unrecorded"));
@@ -74,7 +88,6 @@ impl Door {
         }
         turn.effects.push(Effect::Signal(judgement.ruling.verdict));
 
-        let barcode = opened.as_ref().ok();
         let mut shown = shown(turn, judgement.ruling.clone(), barcode.map(Barcode::product));
         shown.serial = barcode.map(Barcode::serial);
         if let Some(Barcode::Issued(issued)) = barcode {
@@ -82,7 +95,7 @@ impl Door {
             shown.heads = issued.heads;
         }
         let is_recorded = barcode.is_some() || self.reads.has_room_for_noise(turn.uptime);
-        self.conclude(turn, judgement, shown, is_recorded.then_some(Medium::Barcode))
+        self.conclude(turn, judgement, shown, is_recorded.then_some(presented.medium))
     }
 
     /// Lets in a red, or turns away an amber.
@@ -161,5 +174,6 @@ fn shown(turn: &Turn, ruling: Ruling, product: Option<&ProductId>) -> Shown {
         boardings: 0,
         inspection: turn.state().locked,
         overruled: false,
+        is_a_hint: false,
     }
 }

@@ -45,6 +45,9 @@ impl Depot {
                 found.push(Found { name: driver.name, ..unnamed(Subject::Driver, &id) });
             }
         }
+        for member in self.staff()?.iter().filter(|member| is_in(&member.name)) {
+            found.push(unnamed(Subject::Driver, &member.name));
+        }
         if let Ok(tag) = typed.parse::<Tag>()
             && self.store.account(tag)?.is_some()
         {

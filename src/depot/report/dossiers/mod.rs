@@ -21,6 +21,7 @@ pub(crate) struct PassFile {
 
     pub has_ended: bool,
     pub is_personal: bool,
+    pub is_on_a_card: bool,
     pub is_of_today: bool,
 }
 
@@ -48,6 +49,7 @@ impl Depot {
         let state = match pass.ended {
             Some(ending) => say!(ending.phrase()),
             None if is_blocked => say!("event-block"),
+            None if pass.is_unwritten => say!("pass-unwritten"),
             None if now >= pass.until => say!("pass-expired"),
             None if now < pass.from => say!("tariff-to-come"),
             None => say!("tariff-in-force"),
@@ -63,13 +65,24 @@ impl Depot {
             Cell::or_empty(pass.refund, Cell::Money),
             Cell::or_empty(pass.receipt, Cell::text),
             Cell::or_empty(pass.base, Cell::Serial),
+            Cell::or_empty(pass.card, Cell::text),
         ]);
         let columns = labels![
-            "product", "state", "from", "until", "for_line", "price", "refund", "receipt", "with"
+            "product",
+            "state",
+            "from",
+            "until",
+            "for_line",
+            "price",
+            "refund",
+            "receipt",
+            "with",
+            "smartcard"
         ];
         Ok(Some(PassFile {
             facts: Table::new(columns, vec![row]),
             has_ended: pass.ended.is_some(),
+            is_on_a_card: pass.card.is_some(),
             is_personal: product.is_ok_and(|it| !it.show.is_empty()),
             is_of_today: clock.day(pass.issued) == clock.day(now),
         }))

@@ -102,7 +102,7 @@ fn receipt_row(entry: &Entry, tariffs: &Tariffs) -> Vec<Cell> {
         only_if(entry.kind.is_penalty()),
         only_if(entry.kind == Kind::Fee),
         Cell::text(&entry.holder.id),
-        Cell::Notes(notes_on(entry)),
+        Cell::Notes(notes_on(entry, tariffs)),
     ]
 }
 

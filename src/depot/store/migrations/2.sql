@@ -200,3 +200,8 @@ ALTER TABLE accounts ADD COLUMN driver TEXT;
 CREATE INDEX accounts_by_unit ON accounts (unit, day);
 CREATE INDEX accounts_by_driver ON accounts (driver, day);
 CREATE INDEX staff_entries_by_purse ON entries (purse) WHERE record IS NULL;
+
+-- `card` is the UID of the smart card that a pass is on. `unwritten` is 1 until it has been read back.
+ALTER TABLE passes ADD COLUMN card TEXT;
+ALTER TABLE passes ADD COLUMN unwritten INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX passes_by_card ON passes (card) WHERE card IS NOT NULL;

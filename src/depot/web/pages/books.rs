@@ -11,11 +11,13 @@ use crate::support::text::{Dated, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let (period, view) = (visit.period()?, visit.form.text("view"));
+    let mut entries = (!view.is_empty()).then(|| visit.depot.staff_entries(period)).transpose()?;
+    entries.iter_mut().for_each(|it| it.rows.retain(|row| row.stands_out || view != "look"));
     Ok(Outcome::Page(html! {
-        (visit.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries"))]))
+        (visit.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries")), ("look", phrase!("need-a-look"))]))
         (visit.period_form(period))
-        @if view == "entries" {
-            (visit.table_without(&visit.depot.staff_entries(period)?, &["author"]))
+        @if let Some(entries) = entries {
+            (visit.table_without(&entries, &["payment"]))
         } @else {
             (visit.table(&visit.depot.books(period, visit.now)?.by_day))
         }

@@ -12,7 +12,7 @@ use crate::depot::web::form::Form;
 use crate::depot::web::html::hidden;
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::fare::Money;
-use crate::support::error::Result;
+use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
@@ -89,22 +89,31 @@ fn handing(form: &Form) -> Result<Handing> {
 pub fn cash_up(visit: &Visit) -> Result<Outcome> {
     let (amount, shift) =
         (visit.form.amount(label!("handed_in"))?, visit.form.required(label!("shift"))?);
-    let purse = visit.depot.purse_of_shift(shift)?;
+    let (purse, reason) =
+        (visit.depot.purse_of_shift(shift)?, visit.form.optional(label!("reason"))?);
+    if visit.form.is_from_a_page() && reason.is_none() && purse.handed_in > Some(amount) {
+        return Err(Error::bad_input(Code::NeedsReason, say!("lowering-needs-reason")));
+    }
     let doubt = is_far_off(amount, purse.due).then(|| far_off(amount, purse.due, &purse.holder.id));
     let before = purse
         .handed_in
         .filter(|it| *it != amount)
         .map(|it| say!("ask-in-place-of", amount = amount.spelled(), before = it.spelled()));
     visit.after_asking(Question::new(phrase!("cash-up"), doubt.into_iter().chain(before)), || {
-        Outcome::done(visit.depot.cash_up(shift, amount, None, &visit.author())?.summary())
+        Outcome::done(visit.depot.cash_up(shift, amount, reason, &visit.author())?.summary())
     })
 }
 
 pub fn hand_in(visit: &Visit) -> Result<Outcome> {
     let handing = handing(visit.form)?;
+    if !visit.is(Role::Administrator)
+        && handing.from.to_lowercase() == visit.member.name.to_lowercase()
+    {
+        return Err(Error::refused(Code::Forbidden, say!("not-ones-own-debt")));
+    }
     let owed = visit.depot.owed_by(&handing.from)?;
-    let doubt =
-        is_far_off(handing.amount, owed).then(|| far_off(handing.amount, owed, &handing.from));
+    let doubt = (handing.amount >= Money::ZERO && is_far_off(handing.amount, owed))
+        .then(|| far_off(handing.amount, owed, &handing.from));
     visit.after_asking(Question::new(phrase!("hand-in"), doubt), || {
         let handed = visit.depot.hand_in(&handing, &visit.author())?;
         Ok(Outcome::Print(ToPrint::Receipt(handed.receipt.clone()), vec![handed.summary()]))

@@ -26,7 +26,8 @@ struct Need {
     applies: fn(&Product) -> bool,
 }
 
-const NEEDS: [Need; 6] = [
+const NEEDS: [Need; 7] = [
+    Need { name: "smartcard", fields: &["on_card"], applies: Product::is_pass },
     Need {
         name: "start_time",
         fields: &["start_time"],
@@ -46,6 +47,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     let (tariffs, period) = (visit.depot.tariffs()?, visit.period()?);
     Ok(Outcome::Page(html! {
         (visit.action(phrase!("issue"), "/passes/issue", fields(visit, &on_sale(&tariffs, visit))))
+        @if visit.smartcard.is_some() { p { a.button.second href="/card?read=on" { (visit.word(phrase!("read-card"))) } } }
         (visit.heading(phrase!("passes-issued")))
         (visit.hint(phrase!("passes-hint")))
         (visit.period_form(period))
@@ -79,6 +81,7 @@ fn fields(visit: &Visit, products: &[&Product]) -> Markup {
         }
     };
     let inputs: [Markup; NEEDS.len()] = [
+        html! { @if visit.smartcard.is_some() { (visit.checkbox(label!("on_card"))) } },
         visit.input(label!("start_time"), "time"),
         visit.input(label!("document"), "text"),
         visit.input(label!("for_line"), "text"),
@@ -133,7 +136,8 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
     }))
 }
 
-fn application(visit: &Visit) -> Result<Application> {
+/// With whether it is for a smart card.
+fn application(visit: &Visit) -> Result<(Application, bool)> {
     let (mut form, tariffs) = (visit.form.clone(), visit.depot.tariffs()?);
     let mut request_id: Option<String> = form.optional(label!("request_id"))?;
     if form.is_from_a_page() {
@@ -159,7 +163,7 @@ fn application(visit: &Visit) -> Result<Application> {
         companion: companion(&form)?,
         base: None,
     };
-    Ok(Application {
+    let application = Application {
         product: form.required(label!("product"))?,
         order,
         document: form.optional(label!("document"))?,
@@ -167,13 +171,18 @@ fn application(visit: &Visit) -> Result<Application> {
         payment: form.optional(label!("payment"))?.unwrap_or_default(),
         request_id,
         quoted: form.parsed(label!("total"), Money::parse_amount)?,
-    })
+    };
+    Ok((application, form.is_ticked("on_card")))
 }
 
 pub fn issue(visit: &Visit) -> Result<Outcome> {
-    let application = application(visit)?;
+    let (application, is_for_a_card) = application(visit)?;
     let sell = |application: &Application| {
-        let issue = visit.depot.issue(application, &visit.author())?;
+        let issue = if is_for_a_card {
+            visit.depot.issue_on_card(application, visit.card_reader()?, &visit.author())?
+        } else {
+            visit.depot.issue(application, &visit.author())?
+        };
         let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
         Ok(Outcome::Print(ToPrint::Issue(Box::new(issue)), vec![sold]))
     };
@@ -191,8 +200,14 @@ pub fn issue(visit: &Visit) -> Result<Outcome> {
         .document
         .as_ref()
         .map(|it| Bilingual::join(&[say!("column-document"), it.to_string().into()], ": "));
-    let details = [quote.terms()].into_iter().chain(document).collect();
-    visit.after_asking(Question { details, ..Question::new(phrase!("issue"), [price]) }, || {
-        sell(&Application { quoted: Some(quote.total), ..application })
-    })
+    let details = [quote.terms()]
+        .into_iter()
+        .chain(document)
+        .chain(is_for_a_card.then(|| say!("lay-the-card")))
+        .collect();
+    let question = Question { details, ..Question::new(phrase!("issue"), [price]) };
+    if !visit.agrees_to(&question) {
+        return Ok(Outcome::Ask(question));
+    }
+    sell(&Application { quoted: Some(quote.total), ..application })
 }

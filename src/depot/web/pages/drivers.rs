@@ -109,8 +109,9 @@ pub fn remove(visit: &Visit) -> Result<Outcome> {
 
 pub fn import(visit: &Visit) -> Result<Outcome> {
     let file = visit.form.text_file(Depot::DRIVER_LIST_LIMIT)?;
-    visit.after_asking(
-        Question::new(phrase!("import-drivers"), visit.depot.renamed_by(&file)?),
-        || Outcome::done(visit.depot.import_drivers(&file, &visit.author())?.summary()),
-    )
+    let question = Question::new(phrase!("import-drivers"), visit.depot.drivers_changed_by(&file)?);
+    if !visit.agrees_to(&question) {
+        return Ok(Outcome::Ask(question));
+    }
+    Outcome::done(visit.depot.import_drivers(&file, &visit.author())?.summary())
 }

@@ -6,6 +6,7 @@ use crate::depot::office::Issue;
 use crate::depot::report::dossiers::{PassFile, Subject};
 use crate::depot::supply::Role;
 use crate::depot::web::desk::{Question, ToPrint};
+use crate::depot::web::form::missing;
 use crate::depot::web::html::hidden;
 use crate::depot::web::tables::link;
 use crate::depot::web::visit::{Outcome, Visit};
@@ -79,7 +80,11 @@ fn office_actions(visit: &Visit, serial: Serial, file: &PassFile) -> Result<Mark
     let fee = visit.depot.tariffs()?.in_force(visit.now).exchange_fee.unwrap_or_default().spelled();
     let refund = visit.depot.refund_due(serial, &visit.author());
     Ok(html! {
-        (visit.action(phrase!("reprint"), "/passes/reprint", document.clone()))
+        @if file.is_on_a_card {
+            (visit.action(phrase!("write-card"), "/card/write", document.clone()))
+        } @else {
+            (visit.action(phrase!("reprint"), "/passes/reprint", document.clone()))
+        }
         @if file.is_personal {
             (visit.action(phrase!("exchange"), "/passes/exchange", html! {
                 p.hint { (word!(visit.language, "exchange-hint", fee = fee)) } (document) (visit.payment_choice())
@@ -93,6 +98,27 @@ fn office_actions(visit: &Visit, serial: Serial, file: &PassFile) -> Result<Mark
             Err(why) => .card { (visit.heading(phrase!("refund"))) p.hint { (why.message.get(visit.language)) } },
         }
     })
+}
+
+pub fn card(visit: &Visit) -> Result<Outcome> {
+    let passes = visit
+        .form
+        .is_ticked("read")
+        .then(|| visit.depot.card_list(visit.card_reader()?, visit.now))
+        .transpose()?;
+    Ok(Outcome::Page(html! {
+        @if let Some(passes) = passes { (visit.table(&passes)) }
+        p { a.button href="/card?read=on" { (visit.word(phrase!("read-card"))) } }
+    }))
+}
+
+pub fn write_card(visit: &Visit) -> Result<Outcome> {
+    let (serial, document) =
+        (visit.form.required(label!("serial"))?, visit.form.optional(label!("document"))?);
+    let mut issue =
+        visit.depot.write_card(serial, document.as_ref(), visit.card_reader()?, visit.now)?;
+    issue.face.is_copy = true;
+    Ok(print(issue))
 }
 
 pub fn print_receipt(visit: &Visit) -> Result<Outcome> {
@@ -125,6 +151,9 @@ fn print(issue: Issue) -> Outcome {
 pub fn cancel(visit: &Visit) -> Result<Outcome> {
     let (serial, reason) =
         (visit.form.required(label!("serial"))?, visit.form.optional(label!("reason"))?);
+    if reason.is_none() && visit.form.is_from_a_page() {
+        return Err(missing(label!("reason")));
+    }
     let due = visit.depot.cancellation_due(serial, &visit.author())?;
     visit.after_asking(Question::new(phrase!("cancel-sale"), [due.summary()]), || {
         Outcome::done(visit.depot.cancel(serial, reason, &visit.author())?.summary())

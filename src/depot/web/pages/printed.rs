@@ -5,12 +5,12 @@ use qrcode::render::svg;
 use qrcode::{EcLevel, QrCode};
 
 use crate::depot::books::{Entry, Origin};
-use crate::depot::office::{Face, Issue, Ticket};
+use crate::depot::office::{Carrier, Face, Issue, Ticket};
 use crate::depot::web::desk::ToPrint;
 use crate::depot::web::visit::{Outcome, Visit};
-use crate::fare::{Issuer, Money};
+use crate::fare::{Issuer, Money, Tariffs};
 use crate::support::error::{Context, Result};
-use crate::support::text::{Bilingual, Dated, Language, phrase, word};
+use crate::support::text::{Dated, Language, phrase, word};
 use crate::ticket::receipt::printed_time;
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
@@ -25,7 +25,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             let paid: Money = entries.iter().map(Entry::paid).sum();
             html! {
                 p { a.button href="/cash" { (visit.word(phrase!("page-cash"))) } }
-                .tickets { @if let Some(first) = entries.first() { (receipt(issuer, first, paid, is_a_copy)) } }
+                .tickets { @if let Some(first) = entries.first() { (receipt(&tariffs, issuer, first, paid, is_a_copy)) } }
             }
         }
         Some(ToPrint::Issue(issue)) => {
@@ -38,7 +38,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
                 p { a.button autofocus href="/passes" { (visit.word(phrase!("page-passes"))) } }
                 .tickets {
                     @for ticket in &issue.tickets { (pass(&issue, ticket, visit.language)?) }
-                    @if let Some(fee) = fee { (receipt(issuer, fee, fee.paid(), false)) }
+                    @if let Some(fee) = fee { (receipt(&tariffs, issuer, fee, fee.paid(), false)) }
                 }
             }
         }
@@ -50,7 +50,13 @@ fn letterhead(issuer: &Issuer) -> Markup {
 }
 
 /// `paid` is that of all the entries under this one's number.
-fn receipt(issuer: &Issuer, entry: &Entry, paid: Money, is_a_copy: bool) -> Markup {
+fn receipt(
+    tariffs: &Tariffs,
+    issuer: &Issuer,
+    entry: &Entry,
+    paid: Money,
+    is_a_copy: bool,
+) -> Markup {
     html! {
         section.ticket lang="hu" {
             (letterhead(issuer))
@@ -60,7 +66,7 @@ fn receipt(issuer: &Issuer, entry: &Entry, paid: Money, is_a_copy: bool) -> Mark
             @if let Some(rate) = entry.vat_rate { p { "ebből ÁFA (" (rate) "): " (entry.vat.spelled()) } }
             @if !entry.kind.is_revenue() { p { "Befizető: " (entry.holder.id) } }
             @if let Origin::Staff { author, reason } = &entry.origin {
-                @if let Some(reason) = reason { p { small { (Bilingual::retold(reason).hu) } } }
+                @if let Some(reason) = reason { p { small { (tariffs.retold(reason).hu) } } }
                 p { "Átvette: " (author) }
             }
             p { (Language::Hu.word(entry.payment.phrase())) ", " (printed_time(entry.at)) }
@@ -71,9 +77,12 @@ fn receipt(issuer: &Issuer, entry: &Entry, paid: Money, is_a_copy: bool) -> Mark
 
 fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
     let Face { issuer, product, heads, for_line, document, .. } = &issue.face;
-    let code = QrCode::with_error_correction_level(&ticket.barcode, EcLevel::M)
-        .cannot("make the QR code")?;
-    let image = code.render::<svg::Color>().build();
+    let token = match &ticket.carrier {
+        Carrier::Barcode(barcode) => qr_code(barcode)?,
+        Carrier::Smartcard((uid, _)) => {
+            html! { p { strong { (word!(language, "card-slip", uid = uid)) } } }
+        }
+    };
     let [from, until] =
         [issue.quote.from, issue.quote.until].map(|at| at.dated().get(language).to_owned());
     let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
@@ -85,8 +94,7 @@ fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
             @if product.is_stamped() { p { (word!(language, "use-by", until = until)) } } @else { p { (from) " – " (until) } }
             @if let Some(lines) = lines { p { strong { (word!(language, "only-on-lines", lines = lines)) } } }
             @if *heads > 1 { p { (language.word(phrase!("column-heads"))) ": " (heads) } }
-            // The image is made of numbers alone, and its XML declaration has no place in HTML.
-            (PreEscaped(image.find("<svg").map_or("", |start| &image[start..])))
+            (token)
             p { (language.word(phrase!("column-serial"))) ": " strong { (ticket.serial) } }
             @if !product.show.is_empty() {
                 p {
@@ -98,6 +106,14 @@ fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
             @if issue.tickets.first().is_some_and(|first| first.serial == ticket.serial) { (sale(issue)) }
         }
     })
+}
+
+fn qr_code(barcode: &str) -> Result<Markup> {
+    let code =
+        QrCode::with_error_correction_level(barcode, EcLevel::M).cannot("make the QR code")?;
+    let image = code.render::<svg::Color>().build();
+    // The image is made of numbers alone, and its XML declaration has no place in HTML.
+    Ok(PreEscaped(image.find("<svg").map_or("", |start| &image[start..]).to_owned()))
 }
 
 /// With this, the first ticket of a sale is its receipt (VAT act, 173. §).

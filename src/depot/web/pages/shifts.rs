@@ -72,6 +72,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
                             (visit.hint(phrase!("cash-hint")))
                             (hidden("shift", tag))
                             (visit.input(label!("handed_in"), "text"))
+                        @if !waybill.entries.rows.is_empty() { (visit.input(label!("reason"), "text")) }
                         }))
                     }
                 }

@@ -5,7 +5,7 @@ use maud::html;
 use super::download::{download_links, zip};
 use crate::depot::web::visit::{Outcome, Visit};
 use crate::exchange::stick;
-use crate::support::error::Result;
+use crate::support::error::{Code, Error, Result};
 use crate::support::files::Readers;
 use crate::support::text::{Bilingual, phrase, say};
 
@@ -17,7 +17,12 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 pub fn import(visit: &Visit) -> Result<Outcome> {
+    let is_all_foreign =
+        visit.form.files.iter().all(|(name, _)| !name.to_lowercase().contains(".kz"));
     let batches = visit.form.files.iter().filter(|(name, _)| stick::is_batch(name));
+    if let Some((name, _)) = visit.form.files.iter().find(|_| is_all_foreign) {
+        return Err(Error::bad_input(Code::BadFile, say!("not-a-sticks-file", file = *name)));
+    }
     let (imported, replies) = visit.depot.import_batches(
         batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec()))),
         &visit.author(),

@@ -18,7 +18,9 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     let (steps, mut chores) = (visit.depot.set_up_steps()?, visit.depot.chores(visit.now)?);
     if !steps.is_empty() {
         // An office may be selling before its first bus has reported.
-        chores.retain(|it| matches!(it.matter, Matter::Cash | Matter::Nav | Matter::Notices));
+        chores.retain(|it| {
+            matches!(it.matter, Matter::Cash | Matter::Entries | Matter::Nav | Matter::Notices)
+        });
         return Ok(Outcome::Page(html! {
             (visit.heading(phrase!("set-up-steps"))) (list(visit, &steps))
             @if !chores.is_empty() { (visit.heading(phrase!("chores"))) (list(visit, &chores)) }
@@ -50,6 +52,7 @@ fn place_of(matter: &Matter) -> (Address, Phrase, Role) {
         Matter::Fleet => ("/fleet", phrase!("page-fleet"), Viewer),
         Matter::Cash => ("/cash", phrase!("page-cash"), Viewer),
         Matter::Shifts => ("/shifts?view=look", phrase!("page-shifts"), Viewer),
+        Matter::Entries => ("/books?view=look", phrase!("page-books"), Viewer),
         Matter::Nav => ("/nav", phrase!("page-nav"), Viewer),
         Matter::Notices => ("/penalty", phrase!("page-penalty"), Viewer),
         Matter::Misuse => ("/misuse", phrase!("page-misuse"), Viewer),

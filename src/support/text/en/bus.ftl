@@ -112,6 +112,13 @@ void-other = Other
 ## Answers on the command line
 
 done = Done.
+see-the-receipt = The pass's receipt, if they have it
+card-cannot-be-checked = This bus cannot check cards until it has reached the depot.
+card-is-not-genuine = This card holds no genuine pass.
+card-is-empty = There is no pass on this card.
+card-among-others = Hold only one card to the reader.
+card-is-foreign = This is not a pass. Bank cards and phones do not work here.
+card-left = Hold the card to the reader a little longer.
 total-and-change = Total { $total }, change { $change }.
 print-printed = printed
 print-unknown = unknown: settle it with `kalauz ctl resolve`

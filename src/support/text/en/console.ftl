@@ -31,6 +31,7 @@ inspection-hint = The stampers are locked. A scan uses nothing up.
 
 key-ok = OK
 key-back = Back
+try-again = AGAIN
 key-erase = Erase
 key-later = Later
 key-other-driver = Another driver
@@ -209,6 +210,8 @@ demo-limited-pass = pass for { $lines }
 demo-companion-pass = with intercity pass
 demo-expired = expired
 demo-forged = forged
+demo-card = smart card
+demo-clone = its clone
 demo-last-ticket = printed ticket
 demo-key-paper = run the paper out
 demo-key-reload = load paper

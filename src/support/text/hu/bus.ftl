@@ -112,6 +112,13 @@ void-other = Egyéb
 ## Answers on the command line
 
 done = Kész.
+see-the-receipt = A bérlet nyugtája, ha az utasnál van
+card-cannot-be-checked = Ez a busz addig nem tud kártyát ellenőrizni, amíg el nem éri a telephelyet.
+card-is-not-genuine = Ezen a kártyán nincs valódi bérlet.
+card-is-empty = Ezen a kártyán nincs bérlet.
+card-among-others = Csak egy kártyát tartson az olvasóhoz.
+card-is-foreign = Ez nem bérlet. Bankkártya és telefon itt nem használható.
+card-left = Tartsa a kártyát kicsit tovább az olvasóhoz.
 total-and-change = Fizetendő { $total }, visszajár { $change }.
 print-printed = kinyomtatva
 print-unknown = kétes: rendezze így: `kalauz ctl resolve`

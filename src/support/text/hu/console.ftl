@@ -31,6 +31,7 @@ inspection-hint = A jegykezelők le vannak zárva. A leolvasás nem kezeli a jeg
 
 key-ok = Rendben
 key-back = Vissza
+try-again = ÚJRA
 key-erase = Törlés
 key-later = Később
 key-other-driver = Másik vezető
@@ -209,6 +210,8 @@ demo-limited-pass = bérlet: { $lines }
 demo-companion-pass = helyközi bérlettel
 demo-expired = lejárt
 demo-forged = hamis
+demo-card = chipkártya
+demo-clone = a másolata
 demo-last-ticket = nyomtatott jegy
 demo-key-paper = fogyjon el a papír
 demo-key-reload = papír betöltése

@@ -21,6 +21,7 @@ const COLUMNS: &str = "transaction_id service_date event_timestamp location_ping
     vehicle_id device_id fare_id stop_id num_riders fare_media_id rider_category fare_product fare_period
     fare_capped token_id balance";
 const SCANNED: &str = "Optical scan";
+const TAPPED: &str = "Smart card or ticket";
 const BY_BUTTON: &str =
     "Button pressed by driver or operator to indicate a boarding or alighting passenger.";
 
@@ -139,7 +140,11 @@ fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
                 token,
                 ..entry(
                     if trip.is_rejected(record) { 0 } else { it.boardings },
-                    if it.medium == Medium::Barcode { SCANNED } else { BY_BUTTON },
+                    match it.medium {
+                        Medium::Barcode => SCANNED,
+                        Medium::Smartcard => TAPPED,
+                        Medium::Paper => BY_BUTTON,
+                    },
                 )
             }]
         }

@@ -1,0 +1,77 @@
+//! What a passenger presents. From here on, a barcode and a card are judged alike.
+
+use super::judge;
+use crate::bus::unit::turn::Turn;
+use crate::fare::{Reason, Ruling};
+use crate::record::Medium;
+use crate::support::text::say;
+use crate::ticket::{Barcode, CardImage, CardUid};
+
+/// What came of something being held to a card reader.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Tap {
+    Read(CardImage),
+    WrongKeys(CardUid),
+    Left,
+    Foreign,
+    Several,
+    /// The bus has no key yet.
+    CannotCheck,
+}
+
+pub(in crate::bus::unit) struct Presented {
+    pub(super) medium: Medium,
+    /// The same each time that the same thing is presented.
+    pub(super) likeness: Vec<u8>,
+    pub(super) contents: Contents,
+}
+
+pub(super) enum Contents {
+    /// At least one, each with a good signature.
+    Tickets(Vec<Barcode>),
+    Refused(Ruling),
+    /// It says nothing of the passenger's right to travel, and so is not recorded.
+    Hint(Ruling),
+}
+
+impl Presented {
+    pub fn barcode(turn: &Turn, bytes: &[u8]) -> Self {
+        let contents = judge::open(turn, bytes)
+            .map_or_else(Contents::Refused, |it| Contents::Tickets(vec![it]));
+        Self { medium: Medium::Barcode, likeness: bytes.to_vec(), contents }
+    }
+
+    pub fn card(turn: &Turn, tap: &Tap) -> Self {
+        let hint = |words| Contents::Hint(Ruling::refuse(Reason::Unreadable, words));
+        let contents = match tap {
+            Tap::Read(image) => {
+                let passes = image.passes(&turn.setup.identity.depot_key).into_iter().flatten();
+                match passes.map(Barcode::Issued).collect::<Vec<Barcode>>() {
+                    passes if !passes.is_empty() => Contents::Tickets(passes),
+                    _ if image.slots.iter().all(Vec::is_empty) => {
+                        Contents::Refused(Ruling::refuse(Reason::Unreadable, say!("card-is-empty")))
+                    }
+                    _ => Contents::Refused(Ruling::refuse(
+                        Reason::Forged,
+                        say!("card-is-not-genuine"),
+                    )),
+                }
+            }
+            Tap::WrongKeys(_) => {
+                Contents::Refused(Ruling::refuse(Reason::Forged, say!("card-is-not-genuine")))
+            }
+            Tap::Left => hint(say!("card-left")),
+            Tap::Foreign => hint(say!("card-is-foreign")),
+            Tap::Several => hint(say!("card-among-others")),
+            Tap::CannotCheck => Contents::Hint(
+                Ruling::accept(say!("card-cannot-be-checked")).once_seen(say!("see-the-receipt")),
+            ),
+        };
+        let likeness = match tap {
+            Tap::Read(CardImage { uid, slots }) => [&uid.0[..], &slots.concat()].concat(),
+            Tap::WrongKeys(uid) => uid.0.into(),
+            _ => Vec::new(),
+        };
+        Self { medium: Medium::Smartcard, likeness, contents }
+    }
+}
