@@ -29,7 +29,7 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
     let clock = depot.clock(now)?;
     let first_day = clock.day(now) - Days::new(8);
     let start = clock.start_of(first_day);
-    let mut crowd = Crowd::new(depot, (120, 130), start)?;
+    let mut crowd = Crowd::new(depot, (120, 130), start - TimeDelta::minutes(1))?;
     let mut fleet: Vec<(Bus, DriverId)> = Vec::new();
     for number in 1..=3_u64 {
         let driver = add_driver(

@@ -74,6 +74,7 @@ class Screen(Rig):
 
     def test_a_driver_signs_on_and_sells_by_taps_beside_a_second_display(self) -> None:
         self.ask("depot", "network", "import", Path(__file__).parents[1] / "cases/gtfs/spur")
+        self.ask("depot", "driver", "add", "7", "--name", "Vezető 7", "--replace", typed="1234")
         (self.home / "stick").mkdir()
         self.ask("depot", "import", self.home / "stick")
         (self.home / "stick/kalauz/bundle.kzu").replace(self.home / "unit/bundle.kzu")
@@ -101,8 +102,9 @@ class Screen(Rig):
 
         os.write(self.reader.master, barcode.encode() + b"\r")
         self.await_colour((20, 400), GREEN, head=1)
-        self.picture(0, "touch-screen.png")
         self.picture(1, "touch-display.png")
+        time.sleep(1.5)
+        self.picture(0, "touch-screen.png")
 
         # Upside down, and with a panel whose axes are swapped.
         self.guest.run("kill $console; wait $console; kalauz console --screen /dev/dri/card0:Virtual-1 --calibrate > /found &")
