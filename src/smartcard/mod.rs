@@ -11,7 +11,7 @@ use ntag424::SessionError;
 
 pub(crate) use self::pn532::{Field, Pn532};
 pub(crate) use self::reading::read;
-pub(crate) use self::writing::{prepare, write};
+pub(crate) use self::writing::{is_closed, prepare, write};
 
 /// Why a card could not be read or written.
 #[derive(Debug, thiserror::Error)]

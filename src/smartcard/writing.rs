@@ -22,6 +22,11 @@ const RIGHTS: AccessRights = AccessRights {
 /// Encrypted and with its header, this is within the one radio frame that cannot tear.
 const BYTES_AT_ONCE: usize = 80;
 
+/// Whether its files have our rights, and so it has been all but prepared.
+pub(crate) async fn is_closed(reader: &mut Pn532) -> Result<bool, Mishap> {
+    Ok(Session::new().get_file_settings(reader, File::Ndef).await?.access_rights == RIGHTS)
+}
+
 /// The master key is changed last, so a card that has it has all the rest.
 pub(crate) async fn prepare(
     reader: &mut Pn532,
@@ -31,7 +36,7 @@ pub(crate) async fn prepare(
     let key = |number: KeyNumber| {
         if number == READING_KEY { reading } else { writing }.key_of(uid, number.as_byte())
     };
-    if Session::new().get_file_settings(reader, File::Ndef).await?.access_rights == RIGHTS {
+    if is_closed(reader).await? {
         match authenticate(reader, MASTER_KEY, key(MASTER_KEY)).await {
             Err(Mishap::WrongKeys) => {}
             outcome => return outcome.map(drop),

@@ -226,6 +226,25 @@ fn a_reader_that_sleeps_or_is_replugged_recovers_and_the_doctor_tries_it() {
 }
 
 #[test]
+fn an_unfinished_sale_is_warned_of_and_a_blocked_pass_is_neither_written_nor_overwritten() {
+    let counter = Counter::new();
+    let (mut card, first) = counter.card_with(1, "day");
+    counter.depot.run(&["block", &first]).ok();
+    counter.reader.device().pull_after = Some(12);
+    assert!(counter.run(&mut card, &["issue", PASS]).message().contains("is sold"));
+    let unwritten =
+        counter.depot.run(&["passes"]).all().into_iter().find(|it| it["product"] == PASS).unwrap();
+    let serial = text(&unwritten["serial"]);
+    assert!(counter.run(&mut Ntag::from_the_factory(2), &["issue", PASS]).stderr.contains(serial));
+
+    counter.depot.run(&["block", serial]).ok();
+    assert_eq!(counter.run(&mut card, &["issue", PASS]).failure(), (1, "blocked"));
+    counter.depot.run(&["unblock", serial]).ok();
+    assert!(counter.run(&mut card, &["issue", PASS]).stderr.contains("only once"));
+    assert_eq!(counter.run(&mut card, &["issue", "monthly"]).failure(), (1, "smartcard-full"));
+}
+
+#[test]
 #[ignore = "needs nfc-list, from libnfc"]
 fn libnfc_accepts_the_simulated_reader_and_card() {
     let counter = Counter::new();

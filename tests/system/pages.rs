@@ -82,7 +82,7 @@ impl Browser {
     }
 
     fn agree(&self, path: &str, fields: &str, question: &str) -> String {
-        let digest = &question.split("name=\"agreed\" value=\"").nth(1).expect(question)[..64];
+        let digest = &question.split("name=\"agreed\" value=\"").nth(1).unwrap()[..64];
         self.submit(path, &format!("{fields}&agreed={digest}"))
     }
 }

@@ -14,7 +14,7 @@ use crate::fare::Moment;
 use crate::smartcard::{self, Field, Mishap, Pn532};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::input::check_request_id;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::{CardImage, CardSecret, CardUid, DocumentNumber, Issued, Serial};
 
 const WAIT_FOR_A_CARD: Duration = Duration::from_secs(5);
@@ -31,11 +31,23 @@ struct Card {
 
 impl Depot {
     pub fn passes_on_card(&self, port: &Path) -> Result<Vec<Issued>> {
-        let image = self.card_on(port)?.read().map_err(failure)?;
+        let mut card = self.card_on(port)?;
+        if !card.runtime.block_on(smartcard::is_closed(&mut card.reader)).map_err(failure)? {
+            return Ok(Vec::new());
+        }
+        let image = card.read().map_err(failure)?;
         let mut passes: Vec<Issued> =
             image.passes(&self.key.public()).into_iter().flatten().collect();
         passes.sort_by_key(|pass| pass.from);
         Ok(passes)
+    }
+
+    /// Of the passes that are paid for and not on their cards, if there are any.
+    pub fn unwritten_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
+        let serials = listed(
+            self.store.unwritten_passes()?.iter().filter(|it| it.until > now).map(|it| it.serial),
+        );
+        Ok((!serials.is_empty()).then(|| say!("cards-unwritten", serials = serials)))
     }
 
     pub fn issue_on_card(
@@ -58,15 +70,23 @@ impl Depot {
         let mut card = self.card_on(port)?;
         card.prepare().map_err(failure)?;
         let image = card.read().map_err(failure)?;
-        let pass = self.store.write(|| {
+        let (pass, was_begun) = self.store.write(|| {
             let period = offer.as_ref().ok().map(|(.., offer)| (offer.from, offer.until));
             if let Some(begun) = self.begun_on(card.uid, application, period, author.now)? {
-                return Ok(begun);
+                return Ok((begun, true));
             }
             self.slot_for(None, &image, author.now)?;
-            Ok(self.sell(application, Some(card.uid), author)?.swap_remove(0))
+            Ok((self.sell(application, Some(card.uid), author)?.swap_remove(0), false))
         })?;
-        self.finish(&mut card, &image, pass, application.document.as_ref(), author.now)
+        let mut issue =
+            self.finish(&mut card, &image, pass, application.document.as_ref(), author.now)?;
+        let finished = was_begun.then(|| {
+            say!("card-finished", receipt = issue.receipt, payment = say!(issue.payment.phrase()))
+        });
+        let warnings: Vec<Bilingual> =
+            finished.into_iter().chain(self.unwritten_warning(author.now)?).collect();
+        issue.face.warning = (!warnings.is_empty()).then(|| Bilingual::join(&warnings, " "));
+        Ok(issue)
     }
 
     /// Writes a pass that has been sold on the card that it was sold for.
@@ -146,7 +166,15 @@ impl Depot {
         document: Option<&DocumentNumber>,
         now: Moment,
     ) -> Result<Issue> {
-        let (issue, serial) = (self.print(std::slice::from_ref(&pass), document)?, pass.serial);
+        let serial = pass.serial;
+        self.need_unblocked(serial)?;
+        let issue =
+            self.print(&[pass], document).map_err(|error| match (error.code, document) {
+                (Code::OtherDocument, None) => {
+                    Error::refused(error.code, say!("card-needs-document"))
+                }
+                _ => error,
+            })?;
         let slot = self.slot_for(Some(serial), image, now)?;
         for ticket in &issue.tickets {
             if let Carrier::Smartcard((_, bytes)) = &ticket.carrier
@@ -170,7 +198,7 @@ impl Depot {
         Ok(issue)
     }
 
-    /// The pass's own, or else one that holds nothing that is good or will be.
+    /// The pass's own, or else one that holds nothing that can ever be good again.
     fn slot_for(&self, serial: Option<Serial>, image: &CardImage, now: Moment) -> Result<usize> {
         let passes = image.passes(&self.key.public());
         if let Some(own) = passes
@@ -179,16 +207,15 @@ impl Depot {
         {
             return Ok(own);
         }
-        let mut free: Vec<usize> = Vec::new();
         for (slot, pass) in passes.iter().enumerate() {
-            let has_ended = |it: &Issued| {
-                Ok::<_, Error>(it.until <= now || self.store.marks(it.serial)?.blocked)
-            };
-            free.extend(pass.as_ref().map_or(Ok(true), has_ended)?.then_some(slot));
+            match pass {
+                Some(it)
+                    if it.until > now
+                        && self.store.pass(it.serial)?.is_none_or(|it| it.ended.is_none()) => {}
+                _ => return Ok(slot),
+            }
         }
-        // A pass that is blocked may be unblocked, so one that has expired goes first.
-        let best = free.into_iter().min_by_key(|slot| passes[*slot].as_ref().map(|it| it.until));
-        best.ok_or_else(|| Error::refused(Code::SmartcardFull, say!("card-is-full")))
+        Err(Error::refused(Code::SmartcardFull, say!("card-is-full")))
     }
 
     fn card_on(&self, port: &Path) -> Result<Card> {

@@ -122,7 +122,8 @@ impl Depot {
         let total = Table::new(columns, counted.cloned().map(row).collect())
             .totalled(&["price", "refund"])
             .total;
-        Ok(Table { total, ..Table::new(columns, passes.into_iter().map(row).collect()) }
+        let warnings = self.unwritten_warning(now)?.into_iter().collect();
+        Ok(Table { total, warnings, ..Table::new(columns, passes.into_iter().map(row).collect()) }
             .cut_short())
     }
 
@@ -142,7 +143,11 @@ impl Depot {
             ]))
         };
         let rows = self.passes_on_card(port)?.into_iter().map(row).collect::<Result<_>>()?;
-        Ok(Table::new(labels!["serial", "product", "from", "until", "notes"], rows))
+        let warnings = self.unwritten_warning(now)?.into_iter().collect();
+        Ok(Table {
+            warnings,
+            ..Table::new(labels!["serial", "product", "from", "until", "notes"], rows)
+        })
     }
 
     pub fn change_log(&self, last_day: Option<NaiveDate>, now: Moment) -> Result<Table> {

@@ -98,6 +98,10 @@ impl Store {
         )
     }
 
+    pub fn unwritten_passes(&self) -> Result<Vec<Pass>> {
+        self.0.all("SELECT * FROM passes WHERE unwritten AND ended IS NULL", [], read_pass)
+    }
+
     pub fn live_add_ons(&self, base: Serial) -> Result<Vec<Pass>> {
         self.0.all("SELECT * FROM passes WHERE base = ?1 AND ended IS NULL", [base], read_pass)
     }

@@ -35,7 +35,12 @@ pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
     match settings.protocol {
         ReaderProtocol::Pn532 => {
             let open = |path: &Path| Pn532::open(path, settings.baud());
-            keep_open(&settings.port, open, reporter, cards::read_cards).await
+            // A card that lies there while the reader is replugged is still the same tap.
+            let mut stay = cards::Stay::default();
+            let read = async |reader: Pn532, reporter: &mut Reporter| {
+                cards::read_cards(reader, &mut stay, reporter).await
+            };
+            keep_open(&settings.port, open, reporter, read).await
         }
         ReaderProtocol::Text => keep_open(&settings.port, serial, reporter, read_text).await,
         ReaderProtocol::Ssi => keep_open(&settings.port, serial, reporter, read_ssi).await,

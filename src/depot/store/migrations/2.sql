@@ -205,3 +205,4 @@ CREATE INDEX staff_entries_by_purse ON entries (purse) WHERE record IS NULL;
 ALTER TABLE passes ADD COLUMN card TEXT;
 ALTER TABLE passes ADD COLUMN unwritten INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX passes_by_card ON passes (card) WHERE card IS NOT NULL;
+CREATE INDEX unwritten_passes ON passes (serial) WHERE unwritten AND ended IS NULL;

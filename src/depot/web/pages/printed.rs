@@ -34,7 +34,9 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             let to_pay = fee.as_ref().map_or(sold, Entry::paid);
             html! {
                 @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(visit.language)) } }
-                p.hint { (word!(visit.language, "print-hint", price = to_pay.spelled())) }
+                @let has_a_code = issue.tickets.iter().any(|it| matches!(it.carrier, Carrier::Barcode(_)));
+                @let hint = if has_a_code { phrase!("print-hint") } else { phrase!("print-hint-card") };
+                p.hint { (word!(visit.language, hint, price = to_pay.spelled())) }
                 p { a.button autofocus href="/passes" { (visit.word(phrase!("page-passes"))) } }
                 .tickets {
                     @for ticket in &issue.tickets { (pass(&issue, ticket, visit.language)?) }
