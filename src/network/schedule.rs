@@ -1,8 +1,9 @@
 //! A whole feed, and the part of it that is too large for a bus to keep in memory.
 
-use std::io::Read;
+use std::io::{self, BufWriter, Read};
 use std::ops::RangeInclusive;
 
+use postcard::ser_flavors::Size;
 use serde::{Deserialize, Serialize};
 
 use super::{Journey, Shape, Timetable, Timing};
@@ -53,10 +54,17 @@ impl Packed {
     const VERSION: u8 = 1;
 
     pub fn of(schedule: &Schedule) -> Result<Self> {
-        let plain = postcard::to_stdvec(schedule).cannot("encode the timetable")?;
-        let packed =
-            zstd::bulk::compress(&plain, COMPRESSION_LEVEL).cannot("pack the timetable")?;
-        Ok(Self([&[Self::VERSION][..], &packed].concat()))
+        // It is packed as it is encoded, since a capital's is tens of megabytes unpacked.
+        let size: usize = postcard::serialize_with_flavor(schedule, Size::default())
+            .cannot("encode the timetable")?;
+        let pack = || -> io::Result<Vec<u8>> {
+            let mut packer = zstd::Encoder::new(vec![Self::VERSION], COMPRESSION_LEVEL)?;
+            packer.set_pledged_src_size(Some(size as u64))?;
+            let buffered =
+                postcard::to_io(schedule, BufWriter::new(packer)).map_err(io::Error::other)?;
+            buffered.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
+        };
+        pack().map(Self).cannot("pack the timetable")
     }
 
     pub fn id(&self) -> TimetableId {

@@ -156,7 +156,7 @@ impl Trips {
         drop(ids);
         let mut patterns = Patterns { headings, places: HashMap::new(), all: Vec::new() };
         let (mut timings, mut services) = (Distinct::default(), Distinct::default());
-        let (mut journeys, mut count) = (Vec::new(), 0);
+        let (mut journeys, mut count) = (Vec::with_capacity(all.len()), 0);
         for (place, Trip { id, block, heading, service, calls }) in (0..).zip(all) {
             let calls = calls.in_order();
             let days = service.map(|service| &known.calendars.all[service as usize]);
