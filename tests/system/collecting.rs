@@ -139,10 +139,11 @@ fn a_backlog_goes_in_bounded_batches_and_a_missing_one_shows_as_a_gap() {
 
     bus.ctl(&["collect", &stick]).ok();
     depot.run(&["import", &stick]).ok();
-    assert_eq!(
-        (bus.ctl(&["collect", &stick]).ok()["pending"].as_u64(), problems(&depot).len()),
-        (Some(0), 0)
-    );
+    let pending = bus.ctl(&["collect", &stick]).ok()["pending"].as_u64().unwrap() as usize;
+    // The running service may have made a record since the stick left it.
+    let made_since = bus.journal().split_off(depot.records().len());
+    assert!(pending <= made_since.len() && made_since.len() < 5, "{pending} of {made_since:?}");
+    assert!(problems(&depot).is_empty());
 }
 
 #[test]
