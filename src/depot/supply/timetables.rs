@@ -51,7 +51,9 @@ impl Depot {
     /// It takes over on its first day, or at once if that has come.
     pub fn add_timetable(&self, import: Import, author: &Author) -> Result<Loaded> {
         let Import { schedule, journeys, mut warnings } = import;
-        let (packed, timetable) = (Packed::of(&schedule)?, &schedule.timetable);
+        let packed = Packed::of(&schedule)?;
+        // The rest of it is let go here, since outlining it unpacks it once more.
+        let timetable = { schedule }.timetable;
         let today = self.clock(author.now)?.day(author.now);
         let row = TimetableRow {
             id: packed.id(),
