@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use url::Url;
 
+use self::books::Account;
 use self::store::{Store, UnitRow};
 use crate::fare::{Calendar, Moment, Tariff, Tariffs, TownClock};
 use crate::support::error::{Code, Context, Error, Result};
@@ -24,7 +25,7 @@ use crate::support::files::{self, Readers, TextFile};
 use crate::support::input::SizeLimit;
 use crate::support::secret;
 use crate::support::text::{Bilingual, say};
-use crate::ticket::{SecretKey, UnitId};
+use crate::ticket::{SecretKey, Tag, UnitId};
 
 const LEDGER: &str = "ledger.db";
 const KEY: &str = "depot.key";
@@ -125,6 +126,11 @@ impl Depot {
         self.store
             .unit(id)?
             .ok_or_else(|| Error::refused(Code::UnknownUnit, say!("no-such-unit", id = id)))
+    }
+
+    fn known_shift(&self, tag: Tag) -> Result<Account> {
+        let unknown = || Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag));
+        self.store.account(tag)?.ok_or_else(unknown)
     }
 
     /// Makes a change and its entry in the log, both or neither.

@@ -9,6 +9,7 @@ use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use crate::support::input::parse_decimal;
+use crate::support::text::grouped;
 use crate::support::textual::serde_as_text;
 
 /// Whole forints. Displayed plain (`6750`), or for people with `{:#}` (`6 750 Ft`).
@@ -92,11 +93,6 @@ impl Money {
         Self::nearest(self.exact() / (Decimal::ONE + vat.ratio()), Self::ONE)
     }
 
-    /// `6 750`
-    pub fn grouped(self) -> String {
-        crate::support::text::grouped(self.0)
-    }
-
     /// `6 750 Ft`
     pub fn spelled(self) -> String {
         format!("{self:#}")
@@ -140,7 +136,7 @@ fn ambiguous(text: &str) -> String {
 impl fmt::Display for Money {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if formatter.alternate() {
-            formatter.pad(&format!("{} Ft", self.grouped()))
+            formatter.pad(&format!("{} Ft", grouped(self.0)))
         } else {
             self.0.fmt(formatter)
         }

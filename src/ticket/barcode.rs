@@ -161,7 +161,7 @@ impl fmt::Debug for DocumentNumber {
 serde_as_text!(DocumentNumber);
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use proptest::prelude::*;
     use qrcode::{EcLevel, QrCode, Version};
 
@@ -173,7 +173,11 @@ mod tests {
     }
 
     fn largest() -> Barcode {
-        Barcode::Issued(Issued {
+        Barcode::Issued(largest_issued())
+    }
+
+    pub fn largest_issued() -> Issued {
+        Issued {
             serial: Serial::from_random(u64::MAX),
             tariff: TariffId::of(""),
             product: "p".repeat(40).parse().unwrap(),
@@ -186,7 +190,7 @@ mod tests {
                 postcard::from_bytes(&[1, 255, 255, 3, 255, 255, 3, 1, 255, 255, 3, 255, 255, 3])
                     .unwrap(),
             )),
-        })
+        }
     }
 
     fn opened(text: &[u8]) -> Option<Barcode> {

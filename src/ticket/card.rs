@@ -114,23 +114,13 @@ serde_as_text!(CardUid);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fare::TariffId;
+
     use crate::support::appended::Appended;
-    use crate::ticket::Serial;
+    use crate::ticket::barcode::tests::largest_issued;
 
     #[test]
     fn the_largest_pass_fits_and_opens_only_on_its_own_card() {
-        let pass = Issued {
-            serial: Serial::from_random(u64::MAX),
-            tariff: TariffId::of(""),
-            product: "p".repeat(40).parse().unwrap(),
-            from: "2199-12-31T00:00:00Z".parse().unwrap(),
-            until: "2300-12-31T00:00:00Z".parse().unwrap(),
-            heads: 255,
-            for_line: Some("L".repeat(16).parse().unwrap()),
-            document: Some("D".repeat(32).parse().unwrap()),
-            stamped: Appended(None),
-        };
+        let pass = Issued { stamped: Appended(None), ..largest_issued() };
         let (key, uid) = (SecretKey::from_seed([1; 32]), CardUid([4; 7]));
         let own =
             CardImage { uid, slots: [Vec::new(), CardImage::seal(&pass, uid, &key).unwrap()] };

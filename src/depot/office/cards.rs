@@ -98,12 +98,7 @@ impl Depot {
         now: Moment,
     ) -> Result<Issue> {
         let (pass, mut card) = (self.living_pass(serial)?, self.card_on(port)?);
-        if pass.card != Some(card.uid) {
-            return Err(Error::refused(
-                Code::OtherSmartcard,
-                say!("not-for-this-card", serial = serial),
-            ));
-        }
+        need_sold_for(card.uid, &pass)?;
         let image = card.read().map_err(failure)?;
         self.finish(&mut card, &image, pass, document, now)
     }
@@ -122,17 +117,8 @@ impl Depot {
             .map(|id| self.store.passes_sold_for(id))
             .transpose()?;
         if let Some(pass) = repeated.into_iter().flatten().next() {
-            let other = || {
-                Error::refused(
-                    Code::OtherSmartcard,
-                    say!("not-for-this-card", serial = pass.serial),
-                )
-            };
-            return if pass.card == Some(uid) {
-                self.living_pass(pass.serial).map(Some)
-            } else {
-                Err(other())
-            };
+            need_sold_for(uid, &pass)?;
+            return self.living_pass(pass.serial).map(Some);
         }
         let mut passes = self.store.live_passes_for(uid)?;
         passes.retain(|pass| pass.until > now);
@@ -277,6 +263,13 @@ impl Card {
         ))?;
         if self.read()?.slots[slot] == bytes { Ok(()) } else { Err(Mishap::Left) }
     }
+}
+
+fn need_sold_for(card: CardUid, pass: &Pass) -> Result<()> {
+    if pass.card == Some(card) {
+        return Ok(());
+    }
+    Err(Error::refused(Code::OtherSmartcard, say!("not-for-this-card", serial = pass.serial)))
 }
 
 fn failure(mishap: Mishap) -> Error {

@@ -158,8 +158,7 @@ impl Depot {
         if let Some(purse) = self.store.purse(&PurseId::of_shift(tag))? {
             return Ok(purse);
         }
-        let unknown = || Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag));
-        let account = self.store.account(tag)?.ok_or_else(unknown)?;
+        let account = self.known_shift(tag)?;
         let holder = Holder::new(Post::Driver, Some(&account.driver));
         Ok(Purse::empty(PurseId::of_shift(tag), holder, account.began.date_naive()))
     }

@@ -31,18 +31,21 @@ keywords! {
 }
 
 impl Depot {
-    /// Those that need seeing to come first.
     pub fn fleet(&self, now: Moment) -> Result<Table> {
+        let mut warnings = self.what_runs_out(now)?;
+        warnings.extend(self.timetable_warning(self.clock(now)?.day(now))?);
+        warnings.extend(self.nav_warning(now)?);
+        Ok(Table { warnings, ..self.buses(now)? })
+    }
+
+    /// Those that need seeing to come first.
+    pub(super) fn buses(&self, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let units = self.store.units()?;
         let mut rows: Vec<Row> =
             units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
-
-        let mut warnings = self.what_runs_out(now)?;
-        warnings.extend(self.timetable_warning(self.clock(now)?.day(now))?);
-        warnings.extend(self.nav_warning(now)?);
-        Ok(Table { warnings, ..Table::new(COLUMNS, rows) })
+        Ok(Table::new(COLUMNS, rows))
     }
 
     pub(super) fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {

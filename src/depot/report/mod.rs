@@ -24,7 +24,7 @@ use serde_json::Value;
 
 use crate::fare::{Money, Tariffs};
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, phrase, say};
+use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, grouped, phrase, say};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
@@ -200,7 +200,7 @@ impl Cell {
             Self::Coded(_, words) => words.get(language).to_owned(),
             Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
             Self::Serial(serial) => serial.to_string(),
-            Self::Count(count) => Money::forints(*count).grouped(),
+            Self::Count(count) => grouped(*count),
             Self::Rate(tenths) => {
                 let (sign, size) = (if *tenths < 0 { "-" } else { "" }, tenths.abs());
                 format!(

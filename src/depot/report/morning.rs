@@ -116,7 +116,7 @@ impl Depot {
     }
 
     fn bus_chores(&self, now: Moment) -> Result<Vec<Chore>> {
-        let fleet = self.fleet(now)?;
+        let fleet = self.buses(now)?;
         let chore = |row: &Row| {
             let unit = fleet.cell(row, "unit").spelled(Default::default());
             let cells: [&Cell; 3] =

@@ -7,7 +7,7 @@ use crate::depot::report::{Cell, Period, Row, Table};
 use crate::depot::store::Shifts;
 use crate::fare::Money;
 use crate::record::Tally;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::Result;
 use crate::support::text::{Bilingual, Label, labels, say};
 use crate::ticket::Tag;
 
@@ -24,8 +24,7 @@ pub(crate) struct Waybill {
 
 impl Depot {
     pub fn waybill(&self, tag: Tag) -> Result<Waybill> {
-        let unknown = || Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag));
-        let account = self.store.account(tag)?.ok_or_else(unknown)?;
+        let account = self.known_shift(tag)?;
         let (totals, purse, tariffs) =
             (&account.totals, self.purse_of_shift(tag)?, self.tariffs()?);
         let shifts = self

@@ -5,9 +5,9 @@ use std::io::Seek;
 use maud::{Markup, html};
 
 use crate::depot::books::Dimension;
-use crate::depot::report::Period;
 use crate::depot::report::comparison::compare;
 use crate::depot::report::export::Format;
+use crate::depot::report::{Period, Table};
 use crate::depot::web::chart::Chart;
 use crate::depot::web::visit::{Contents, Outcome, Visit};
 use crate::support::error::{Context, Result};
@@ -25,7 +25,11 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
         (visit.views("by", by.map_or(PUNCTUALITY, Dimension::as_str), views))
         (visit.period_form(period))
         @match by {
-            Some(by) => { (charts(visit, by, period)?) (visit.table(&visit.depot.takings(by, period, visit.now)?)) }
+            Some(by) => {
+                @let table = visit.depot.takings(by, period, visit.now)?;
+                (charts(visit, by, period, &table)?)
+                (visit.table(&table))
+            }
             None => (visit.table(&visit.depot.punctuality(period)?)),
         }
         (visit.heading(phrase!("download")))
@@ -37,14 +41,13 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-pub(super) fn charts(visit: &Visit, by: Dimension, period: Period) -> Result<Markup> {
+/// `now` is the period's own takings.
+pub(super) fn charts(visit: &Visit, by: Dimension, period: Period, now: &Table) -> Result<Markup> {
     if by == Dimension::ProductOnLine {
         return Ok(Markup::default());
     }
-    let periods = [period, period.earlier()];
-    let [now, before] = periods.map(|it| visit.depot.takings(by, it, visit.now));
-    let (now, before) = (now?, before?);
-    let legend = periods.map(|it| {
+    let before = visit.depot.takings(by, period.earlier(), visit.now)?;
+    let legend = [period, period.earlier()].map(|it| {
         if it.from == it.to {
             it.from.dated().get(visit.language).to_owned()
         } else {
@@ -52,7 +55,7 @@ pub(super) fn charts(visit: &Visit, by: Dimension, period: Period) -> Result<Mar
         }
     });
     let chart = |column: Label, unit: &str| {
-        let bars = compare(period, [&now, &before], column);
+        let bars = compare(period, [now, &before], column);
         let chart = Chart {
             title: visit.word(column.heading) + unit,
             bars: &bars,

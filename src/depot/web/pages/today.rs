@@ -27,13 +27,15 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
         }));
     }
     let yesterday = visit.today()? - Days::new(1);
+    let period = Period::of_day(yesterday);
+    let by_hour = visit.depot.takings(Dimension::Hour, period, visit.now)?;
     Ok(Outcome::Page(html! {
         (visit.heading(phrase!("chores")))
         @if chores.iter().all(|chore| chore.is_done) { (visit.hint(phrase!("no-chores"))) }
         (list(visit, &chores))
         (visit.heading(phrase!("yesterday-compared")))
         (visit.table(&visit.depot.day_in_brief(yesterday, visit.now)?))
-        (charts(visit, Dimension::Hour, Period::of_day(yesterday))?)
+        (charts(visit, Dimension::Hour, period, &by_hour)?)
     }))
 }
 
