@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use kalauz::internal::load::{self, Day};
+use kalauz::internal::load::{self, Day, Fleet};
 use kalauz::internal::{Device, Gps, Model, Plug, Printer, Pty, Reader, Stampers};
 
 use crate::feed;
@@ -85,7 +85,8 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
         feed::write(&site, stop_times);
         site.run("depot network import feed");
     }
-    load::fill_deny_list(&site.path("depot"), million).unwrap();
+    let mut others = Fleet::enrol(day, &site.path("depot"), 1).unwrap();
+    others.fill_deny_list(&site.path("depot"), million).unwrap();
     site.run("depot unit add 101 --out unit");
     let config = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
     std::fs::write(site.path("unit/unit.toml"), config.replacen("baud = 9600", "baud = 115200", 1))
@@ -159,9 +160,10 @@ fn compare(what: &str, samples: impl Iterator<Item = Duration>, disk: &Disk, res
     let own: Timings = pairs.iter().map(|(own, _)| *own).collect();
     let floor: Timings = pairs.iter().map(|(_, floor)| *floor).collect();
     println!(
-        "{what}: {own}; {:.2} × the floor's median of {:.2?}, whose p99 is {:.2?}",
+        "{what}: {own}; {:.2} × the floor's median of {:.2?}, and {:.2} × its p99 of {:.2?}",
         own.median().div_duration_f64(floor.median()),
         floor.median(),
+        own.p99().div_duration_f64(floor.p99()),
         floor.p99()
     );
 }

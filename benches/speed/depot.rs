@@ -1,117 +1,161 @@
-//! The depot: a fleet arriving at once, pages on a large ledger, and a large timetable.
+//! The depot: a capital's ledger, with a day arriving at once while the pages are in use; and a
+//! town's month.
 
-use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
-use kalauz::internal::load::{self, Day};
-use reqwest::{Client, Response};
-use tokio::runtime::Runtime;
+use chrono::{Days, Utc};
+use kalauz::internal::load::{self, Day, Fleet};
+use reqwest::{Client, StatusCode};
+use serde_json::Value;
+use tokio::runtime::{Builder, Runtime};
 use tokio::task::JoinSet;
 
-use crate::floors;
-use crate::rig::{Process, Site, Timings, timed};
+use crate::rig::{Site, Timings, timed};
 
-const BUSES: usize = 200;
+const DAYS_IN_THE_LEDGER: usize = 10;
 
 fn client() -> Client {
-    Client::builder()
-        .tls_danger_accept_invalid_certs(true)
-        .no_proxy()
-        .redirect(reqwest::redirect::Policy::none())
-        .build()
-        .unwrap()
+    let builder = Client::builder().tls_danger_accept_invalid_certs(true).no_proxy();
+    builder.redirect(reqwest::redirect::Policy::none()).build().unwrap()
 }
 
-fn batches_of(site: &Site, day: &Day, bus: usize, records: usize) -> Vec<Vec<u8>> {
-    site.run(&format!("depot unit add {bus} --out unit-{bus}"));
-    day.batches(&site.path(&format!("unit-{bus}")), records, bus as u64).unwrap()
+fn runtime() -> Runtime {
+    Builder::new_current_thread().enable_all().build().unwrap()
 }
 
-/// Enrols the buses, has them all upload at once, and gives the records taken in a second.
-fn arrive_at_once(
-    site: &Site,
-    day: &Day,
-    buses: RangeInclusive<usize>,
-    records_each: usize,
-) -> f64 {
-    let fleet: Vec<(Client, Vec<Vec<u8>>)> =
-        buses.map(|bus| (client(), batches_of(site, day, bus, records_each))).collect();
-    let records = fleet.len() * records_each;
-    let upload = |(client, batches): (Client, Vec<Vec<u8>>)| {
+fn first_row(site: &Site, words: &str) -> Value {
+    serde_json::from_str(site.run(words).lines().next().unwrap()).unwrap()
+}
+
+/// Each batch has a connection of its own. One that is turned away comes again, as a bus does.
+fn arrive_at_once(site: &Site, batches: Vec<Vec<u8>>) -> Duration {
+    let upload = |(batch, client): (Vec<u8>, Client)| {
         let url = format!("{}/v1/batches", site.url);
         async move {
-            for batch in batches {
-                let reply: Response = client.post(&url).body(batch).send().await.unwrap();
-                reply.error_for_status().unwrap().bytes().await.unwrap();
+            for seconds in [1, 2, 4].into_iter().chain([8; 60]) {
+                match client.post(&url).body(batch.clone()).send().await {
+                    Ok(reply) if reply.status() != StatusCode::TOO_MANY_REQUESTS => {
+                        return drop(reply.error_for_status().unwrap().bytes().await.unwrap());
+                    }
+                    _ => {
+                        tokio::time::sleep(Duration::from_millis(
+                            fastrand::u64(500..1_000) * seconds,
+                        ))
+                        .await
+                    }
+                }
             }
+            panic!("a batch was never taken");
         }
     };
-    let all = async { fleet.into_iter().map(upload).collect::<JoinSet<()>>().join_all().await };
+    let callers: Vec<(Vec<u8>, Client)> = batches.into_iter().map(|it| (it, client())).collect();
     rustix::fs::sync();
-    records as f64 / timed(|| _ = Runtime::new().unwrap().block_on(all)).as_secs_f64()
+    let all = async { callers.into_iter().map(upload).collect::<JoinSet<()>>().join_all().await };
+    timed(|| _ = runtime().block_on(all))
 }
 
-pub fn ingest(day: &Day, million: usize) {
-    let site = Site::new();
-    let (floor, server): (f64, Process) = (floors::bulk_insert(&site, million), site.serve());
-    let rate = arrive_at_once(&site, day, 1..=BUSES, million / BUSES);
-    let verified: serde_json::Value = serde_json::from_str(&site.run("depot verify")).unwrap();
-    assert_eq!(verified["records"], million);
-    println!(
-        "{million} records from {BUSES} buses: {rate:.0} a second, {:.2} of bulk insert at {floor:.0}; all verified",
-        rate / floor
+/// Every page that shows anything of the ledger, in each of its views.
+fn paths(site: &Site) -> Vec<String> {
+    let (suspect, shift) = (first_row(site, "depot misuse"), first_row(site, "depot shifts"));
+    let [serial, shift] = [&suspect["serial"], &shift["shift"]].map(|it| it.as_str().unwrap());
+    let (day, all) = (Utc::now().date_naive() - Days::new(3), "from=2020-01-01");
+    let list = format!(
+        "/ /cash /shifts /shifts?{all} /shifts?sort=-takings /shifts?view=look /shifts?view=drivers \
+         /shifts?view=tills /shift?id={shift} /driver?id=1001A /unit?id=1001 /fleet /units /map \
+         /takings /takings?{all} /takings?by=line /takings?by=stop /takings?by=punctuality /misuse \
+         /search?number={serial} /search?q=100 /search?line=8&time={day}T08:00 /pass?serial={serial} \
+         /books /books?{all} /books?view=entries /books?view=look /nav /passes /till /penalty /prices \
+         /drivers /tariffs /timetables /stick /staff /backup /changes"
     );
-    println!("the server's most memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
+    list.split(' ').map(str::to_owned).collect()
 }
 
-pub fn pages(day: &Day, million: usize) {
-    let site = Site::new();
-    for first in (1..=BUSES).step_by(10) {
-        let of_bus = |bus: usize| batches_of(&site, day, bus, 10 * million / BUSES);
-        let batches: Vec<Vec<u8>> = (first..first + 10).flat_map(of_bus).collect();
-        load::take_in(&site.path("depot"), &batches).unwrap();
-    }
-    site.run("depot staff add clerk --role administrator");
-    let ledger = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
-    println!("a ledger of {} records: {:.1} GB", 10 * million, ledger / 1e9);
-    let suspect: serde_json::Value =
-        serde_json::from_str(site.run("depot misuse").lines().next().unwrap()).unwrap();
-    let yesterday = chrono::Utc::now().date_naive() - chrono::Days::new(2);
-    let all = "from=2020-01-01";
-    let paths = format!(
-        "/ /cash /cash?{all} /takings /takings?{all} /misuse /misuse?{all} /search?number={} /search?line=8&time={yesterday}T08:00 \
-         /books /books?{all} /nav /passes /penalty /drivers /units /tariffs /stick /staff /changes",
-        suspect["serial"].as_str().unwrap()
-    );
-
-    let (_server, client, runtime): (Process, Client, Runtime) =
-        (site.serve(), client(), Runtime::new().unwrap());
+/// Opens each page in turn, three a second at most, for as long as it `goes_on`.
+fn browse(site: &Site, paths: &[String], goes_on: impl Fn(usize) -> bool) {
+    let (client, runtime) = (client(), runtime());
     let login =
         client.post(format!("{}/login", site.url)).body("name=clerk&password=a-long-password");
     let response = runtime.block_on(async { login.send().await }).unwrap();
     let cookie = response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
-    for path in paths.split(' ') {
-        let fetch = || async {
-            let page: Response = client
-                .get(format!("{}{path}", site.url))
-                .header("cookie", cookie)
-                .send()
-                .await
-                .unwrap();
-            assert_eq!(page.status(), 200, "{path}");
-            page.bytes().await.unwrap();
-        };
-        println!("{path}: {}", Timings::of(10, || runtime.block_on(fetch())));
+    let mut times: Vec<Vec<Duration>> = vec![Vec::new(); paths.len()];
+    for at in (0..).take_while(|count| goes_on(*count)).map(|count| count % paths.len()) {
+        let request = client.get(format!("{}{}", site.url, paths[at])).header("cookie", cookie);
+        let time = timed(|| {
+            runtime.block_on(async {
+                let page = request.send().await.unwrap();
+                assert_eq!(page.status(), 200, "{}", paths[at]);
+                page.bytes().await.unwrap();
+            })
+        });
+        times[at].push(time);
+        std::thread::sleep(Duration::from_millis(333).saturating_sub(time));
     }
-    for format in ["nav", "tides", "xlsx"] {
-        for (span, from) in
-            [("one day", yesterday), ("five days", yesterday - chrono::Days::new(4))]
+    for (path, times) in paths.iter().zip(times).filter(|(_, times)| !times.is_empty()) {
+        println!("  {path}: {}", times.into_iter().collect::<Timings>());
+    }
+}
+
+pub fn capital(day: &Day, million: usize) {
+    let (site, buses) = (Site::new(), (3 * million).div_ceil(day.records()));
+    let depot = site.path("depot");
+    let mut fleet = Fleet::enrol(day, &depot, buses).unwrap();
+    fleet.fill_ledger(&depot, DAYS_IN_THE_LEDGER).unwrap();
+    Fleet::cash_up(&depot, 3..DAYS_IN_THE_LEDGER as u64 + 3).unwrap();
+    site.run("depot staff add clerk --role administrator");
+    let (paths, records) = (paths(&site), buses * day.records());
+    report_size(&site);
+    println!("the first backup: {:.1?}", site.watch("depot backup --update backup").0);
+
+    let (batches, is_done) = (fleet.day(0).map(Result::unwrap).collect(), AtomicBool::new(false));
+    let server = site.serve();
+    std::thread::scope(|scope| {
+        scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
+        let rate = records as f64 / arrive_at_once(&site, batches).as_secs_f64();
+        println!(
+            "a day of {buses} buses, {records} records: {rate:.0} a second; the pages meanwhile:"
+        );
+        is_done.store(true, Ordering::Relaxed);
+    });
+    println!("the server's most memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
+    println!("the next backup, a day later: {:.1?}", site.watch("depot backup --update backup").0);
+
+    let batches = fleet.few_records(20, &load::changes_since(&depot, &[]).unwrap()).unwrap();
+    let rate = buses as f64 / arrive_at_once(&site, batches).as_secs_f64();
+    println!(
+        "20 records from each, on a new connection, with the others' stamps in the answer: {rate:.0} exchanges a second"
+    );
+    let expected = (DAYS_IN_THE_LEDGER + 1) * records + 20 * buses;
+    assert_eq!(first_row(&site, "depot compact")["records"], expected);
+}
+
+fn report_size(site: &Site) {
+    let records = first_row(site, "depot compact")["records"].as_f64().unwrap();
+    let bytes = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
+    println!(
+        "a ledger of {records} records: {:.0} MB, {:.1} bytes a record",
+        bytes / 1e6,
+        bytes / records
+    );
+}
+
+pub fn month(day: &Day, million: usize) {
+    let (site, buses) = (Site::new(), million / 10_000);
+    let mut fleet = Fleet::enrol(day, &site.path("depot"), buses).unwrap();
+    fleet.fill_ledger(&site.path("depot"), 33).unwrap();
+    report_size(&site);
+    let last = Utc::now().date_naive() - Days::new(3);
+    for days in [7, 31] {
+        let period = format!("--from {} --to {last} --out out-{days}", last - Days::new(days - 1));
+        for (job, ending) in [("export xlsx", ".xlsx"), ("export nav", ".csv"), ("nav reports", "")]
         {
-            let (time, memory) = site.watch(&format!(
-                "depot export {format} --from {from} --to {yesterday} --out export"
-            ));
-            println!("export {format}, {span}: {time:.1?}, {memory:.0} MB");
+            let (time, memory) = site.watch(&format!("depot {job} {period}{ending}"));
+            println!("{job}, {days} days of {buses} buses: {time:.1?}, {memory:.0} MB");
         }
     }
-    let rate = arrive_at_once(&site, day, BUSES + 1..=2 * BUSES, day.records());
-    println!("a day of {BUSES} more buses into that ledger: {rate:.0} records a second");
+    let (time, memory) =
+        site.watch(&format!("depot export tides --from {last} --to {last} --out tides"));
+    println!("export tides, one day: {time:.1?}, {memory:.0} MB");
+    let (time, memory) = site.watch("depot verify");
+    println!("verifying it all: {time:.1?}, {memory:.0} MB");
 }

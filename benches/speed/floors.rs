@@ -23,7 +23,7 @@ pub struct Floors {
 
 fn database(site: &Site, name: &str) -> Connection {
     let database = Connection::open(site.path(name)).unwrap();
-    let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (key INTEGER NOT NULL UNIQUE, body TEXT)";
+    let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (key INTEGER PRIMARY KEY, body TEXT)";
     database.execute_batch(setup).map(|()| database).unwrap()
 }
 
@@ -76,6 +76,8 @@ impl Floors {
     }
 }
 
+/// One row at the end of one table, with no index: the least that makes a record durable.
+///
 /// A disk's speed drifts from one second to the next, so its floor is taken between the samples.
 pub struct Disk(Connection);
 
@@ -85,22 +87,9 @@ impl Disk {
     }
 
     pub fn commit(&self, pause: Duration) -> Duration {
-        let sql = "INSERT INTO rows VALUES (last_insert_rowid(), printf('%300s', ''))";
+        let sql = "INSERT INTO rows VALUES (NULL, printf('%300s', ''))";
         let mut insert = self.0.prepare_cached(sql).unwrap();
         std::thread::sleep(pause);
         timed(|| _ = insert.execute([]).unwrap())
     }
-}
-
-/// Rows a second: records of the ledger's size, with one unique key, in order, in one transaction.
-pub fn bulk_insert(site: &Site, rows: usize) -> f64 {
-    let (database, body): (Connection, String) = (database(site, "bulk.db"), "x".repeat(350));
-    let time = timed(|| {
-        database.execute_batch("BEGIN").unwrap();
-        let mut insert: rusqlite::Statement =
-            database.prepare("INSERT INTO rows VALUES (?1, ?2)").unwrap();
-        (0..rows as i64).for_each(|key| _ = insert.execute((key, &body)).unwrap());
-        database.execute_batch("COMMIT").unwrap();
-    });
-    rows as f64 / time.as_secs_f64()
 }

@@ -1,8 +1,9 @@
 //! Measures the built service and depot from outside, each figure beside its floor or target.
 //!
 //!     cargo bench                     all of it, at full size
-//!     cargo bench -- bus              one part: bus, timetable, screen, card, upload, ingest, pages or network
+//!     cargo bench -- bus              one part: bus, timetable, screen, card, traffic, capital, month or network
 //!     KALAUZ_TENTH=1 cargo bench      at a tenth of the size
+//!     KALAUZ_KEEP=1 cargo bench       leave the depots and units in target/tmp, for profiling
 
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed measurement")]
 
@@ -13,10 +14,10 @@ mod feed;
 mod floors;
 mod rig;
 mod screen;
-
-use std::time::Duration;
+mod traffic;
 
 use kalauz::internal::load::Day;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 fn main() {
     let chosen: Vec<String> =
@@ -26,16 +27,19 @@ fn main() {
         return;
     }
     let million = if std::env::var_os("KALAUZ_TENTH").is_some() { 100_000 } else { 1_000_000 };
-    let (day, _) = Day::simulate(Duration::MAX).unwrap();
+    // A fleet's connections are all open at once.
+    let files = getrlimit(Resource::Nofile).maximum;
+    setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files }).unwrap();
+    let day = Day::simulate().unwrap();
     type Part = (&'static str, fn(&Day, usize));
     let parts: [Part; 8] = [
         ("bus", |day, million| bus::measure(day, million, 0)),
         ("timetable", |day, million| bus::measure(day, million, 5 * million)),
         ("screen", screen::measure),
         ("card", card::measure),
-        ("upload", upload),
-        ("ingest", depot::ingest),
-        ("pages", depot::pages),
+        ("traffic", traffic::measure),
+        ("capital", depot::capital),
+        ("month", depot::month),
         ("network", feed::import),
     ];
     for (name, measure) in parts
@@ -44,16 +48,5 @@ fn main() {
     {
         println!("\n== {name}");
         measure(&day, million);
-    }
-}
-
-fn upload(_: &Day, _: usize) {
-    for seconds in [86_400, 3_600, 900, 600, 300, 60, 3] {
-        let (day, bytes) = Day::simulate(Duration::from_secs(seconds)).unwrap();
-        println!(
-            "uploading after {seconds} s: {:.1} bytes a record, over {} records",
-            bytes as f64 / day.records() as f64,
-            day.records()
-        );
     }
 }

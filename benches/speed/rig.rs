@@ -21,10 +21,6 @@ impl FromIterator<Duration> for Timings {
 }
 
 impl Timings {
-    pub fn of(count: usize, mut work: impl FnMut()) -> Self {
-        (0..count).map(|_| timed(&mut work)).collect()
-    }
-
     pub fn p99(&self) -> Duration {
         self.0[self.0.len() * 99 / 100]
     }
@@ -95,10 +91,11 @@ pub struct Site {
 impl Site {
     pub fn new() -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-        let site = Self {
+        let mut site = Self {
             url: format!("https://{address}"),
             home: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
         };
+        site.home.disable_cleanup(std::env::var_os("KALAUZ_KEEP").is_some());
         site.run(&format!("depot init --tariff veszprem-2021 --url {}", site.url));
         site.run("depot driver add 7 --name Bench");
         site

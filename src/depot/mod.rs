@@ -5,6 +5,7 @@
 mod backup;
 pub(crate) mod books;
 pub(crate) mod collect;
+pub(crate) mod compaction;
 pub(crate) mod office;
 pub(crate) mod report;
 mod store;
@@ -58,7 +59,9 @@ impl Depot {
     ) -> Result<Self> {
         tariff.parse(Tariff::parse)?;
         calendar.parse(Calendar::parse)?;
-        prepare_folder(folder)?;
+        need_no_depot(folder)?;
+        files::create_private_folder(folder)?;
+        files::write(&folder.join(LEDGER), &[], Readers::Owner)?;
         let host =
             url.host_str().ok_or_else(|| Error::bad_value(format!("{url} names no host")))?;
         let host = host.trim_matches(['[', ']']).to_owned();
@@ -153,16 +156,14 @@ impl Depot {
     }
 }
 
-/// Readies a folder for a depot's files, with an empty ledger that only its owner can read.
-fn prepare_folder(folder: &Path) -> Result<()> {
+fn need_no_depot(folder: &Path) -> Result<()> {
     if [LEDGER, KEY].iter().any(|name| folder.join(name).exists()) {
         return Err(Error::refused(
             Code::AlreadyExists,
             format!("there is already a depot in {}", folder.display()),
         ));
     }
-    files::create_private_folder(folder)?;
-    files::write(&folder.join(LEDGER), &[], Readers::Owner)
+    Ok(())
 }
 
 #[cfg(test)]

@@ -12,7 +12,10 @@ pub(crate) mod stick;
 pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Later, Report, Segment, Sequel};
 pub(crate) use bundle::{Bundle, CardSecrets, Changes, Driver, Duty, Edition, Listed, Parts};
 pub(crate) use envelope::{Rejection, Signed};
-pub(crate) use online::{Digest, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish, parse_depot_url};
+pub(crate) use online::{
+    Digest, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish,
+    parse_depot_url,
+};
 
 pub(crate) use progress::Progress;
 

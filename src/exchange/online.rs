@@ -9,12 +9,16 @@ use super::Rejection;
 use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
 use crate::support::textual::serde_as_text;
+use crate::ticket::UnitId;
 
 /// Where a bus posts a batch.
 pub(crate) const UPLOAD_ROUTE: &str = "/v1/batches";
 
 /// Where it gets a piece of an offered bundle, by adding `/UNIT/DIGEST/FROM/LENGTH`.
 pub(crate) const PIECE_ROUTE: &str = "/v1/bundles";
+
+/// Where it asks for [`News`], by adding `/UNIT/TICKET/EDITION`.
+pub(crate) const NEWS_ROUTE: &str = "/v1/news";
 
 /// How a bus would have a bundle that it lacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -83,6 +87,50 @@ pub(crate) struct Reply {
     pub offer: Appended<Option<Offer>>,
     /// The operator has switched the live map on.
     pub wants_progress: Appended<bool>,
+    /// Absent from a depot that gives no news.
+    pub news_ticket: Appended<Option<NewsTicket>>,
+}
+
+/// Opens the news to one unit. Only the answer to a signed batch tells it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct NewsTicket(pub u64);
+
+impl NewsTicket {
+    pub fn of(unit: &UnitId, secret: &[u8; 32]) -> Self {
+        let hash = blake3::keyed_hash(secret, unit.as_str().as_bytes());
+        Self(u64::from_le_bytes(std::array::from_fn(|at| hash.as_bytes()[at])))
+    }
+}
+
+/// What a bus with nothing to send learns, for a third of the bytes of an exchange.
+#[derive(Debug, PartialEq)]
+pub(crate) enum News {
+    None,
+    /// A sealed bundle in which only the deny list has changed.
+    Denials(Vec<u8>),
+    /// There is more to it.
+    CallIn,
+}
+
+impl News {
+    /// Several minutes of a capital's stamps.
+    pub const LARGEST: usize = 32 << 10;
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::None => Vec::new(),
+            Self::Denials(bundle) => bundle,
+            Self::CallIn => vec![0],
+        }
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>) -> Self {
+        match bytes[..] {
+            [] => Self::None,
+            [0, ..] => Self::CallIn,
+            _ => Self::Denials(bytes),
+        }
+    }
 }
 
 impl Reply {

@@ -55,6 +55,15 @@ impl Denial {
 }
 
 impl Record {
+    /// Whether it should reach the depot at once: other buses must hear of it, the cashier will
+    /// want it, or the bus needs to be told the time.
+    pub fn is_urgent(&self) -> bool {
+        match &self.event {
+            Event::SignOff { .. } | Event::Clock(_) => true,
+            Event::Sale(sale) => sale.timed.is_some() && self.clock_in_doubt,
+            _ => self.denial().is_some(),
+        }
+    }
     pub fn denial(&self) -> Option<Denial> {
         match &self.event {
             Event::Void(void) => Some(Denial {

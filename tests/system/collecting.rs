@@ -122,11 +122,7 @@ fn a_bus_trusts_only_its_own_depots_certificate() {
 fn a_backlog_goes_in_bounded_batches_and_a_missing_one_shows_as_a_gap() {
     let depot = Depot::new();
     let mut bus = depot.bus("101");
-    load::Day::simulate(std::time::Duration::MAX)
-        .unwrap()
-        .0
-        .fill_journal(&bus.folder, 4_500)
-        .unwrap();
+    load::Day::simulate().unwrap().fill_journal(&bus.folder, 4_500).unwrap();
     bus.start();
     let stick = depot.make("stick", None);
     bus.ctl(&["collect", &stick]).ok();

@@ -98,7 +98,7 @@ fn a_damaged_bundle_store_is_rebuilt_and_sent_the_deny_list_again() {
 fn only_acknowledged_records_are_pruned_and_the_numbers_go_on() {
     let mut depot = Depot::new();
     let mut bus = depot.bus("101");
-    let (day, _) = kalauz::internal::load::Day::simulate(std::time::Duration::MAX).unwrap();
+    let day = kalauz::internal::load::Day::simulate().unwrap();
     day.fill_journal(&bus.folder, day.records() + 600).unwrap();
     bus.configure("keep_days = 90", "keep_days = 1");
     bus.start();

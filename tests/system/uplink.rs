@@ -1,14 +1,12 @@
 //! Links that are slow, and that come and go.
 
-use std::time::Duration;
-
 use kalauz::internal::{Reception, load};
 
 use crate::rig::{Bus, Depot, until};
 
 fn with_a_backlog(depot: &Depot, records: usize) -> Bus {
     let bus = depot.bus("101");
-    load::Day::simulate(Duration::MAX).unwrap().0.fill_journal(&bus.folder, records).unwrap();
+    load::Day::simulate().unwrap().fill_journal(&bus.folder, records).unwrap();
     bus
 }
 

@@ -70,7 +70,7 @@ pub(crate) struct DepotSettings {
     pub certificate: PathBuf,
     #[serde(default = "seconds::<3>")]
     pub upload_after_s: Seconds,
-    #[serde(default = "seconds::<60>")]
+    #[serde(default = "seconds::<300>")]
     pub call_every_s: Seconds,
 }
 

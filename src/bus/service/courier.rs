@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::Config;
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Later, Report, Signed};
+use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Later, Report, Signed};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
@@ -34,8 +34,12 @@ impl Courier {
             .ok_or_else(|| Error::refused(Code::NoJournal, "the journal has gone from the disk"))
     }
 
+    pub fn edition(&self) -> Edition {
+        BundleStore::complete_edition(&self.data)
+    }
+
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
-        let edition = BundleStore::complete_edition(&self.data);
+        let edition = self.edition();
         let journal = self.journal()?;
         let (segments, mut later) = (
             journal.next_segments(cursor)?,

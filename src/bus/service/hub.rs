@@ -10,7 +10,7 @@ use tokio::time::timeout;
 
 use super::enquiry::Enquiry;
 use super::system_clock::reading;
-use super::{Bill, Courier, DepotLink, Machine, Snapshot, View};
+use super::{Bill, Courier, DepotLink, Machine, Snapshot, View, Waiting};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
 use crate::bus::unit::{Answer, Command, Effect, Input, Occasion, Offered, SigningOn, WagonData};
@@ -224,6 +224,10 @@ impl Hub {
 
     pub fn pending(&self) -> Result<u64> {
         self.machine.borrow().pending()
+    }
+
+    pub fn waiting(&self) -> Waiting {
+        self.machine.borrow().waiting()
     }
 
     pub fn wagon_data(&self) -> watch::Receiver<Option<WagonData>> {

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::{Config, Courier};
+use super::{Config, Courier, Waiting};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
     Answer, Boot, Decision, Effect, Head, Input, Lookup, Offered, Reading, Reference, Setup, State,
@@ -43,6 +43,8 @@ struct Memory {
     journal: Journal,
     /// Decided and acted on, but not yet written. No sale is made while there is any.
     backlog: Vec<Entry>,
+    /// How many records have been written since the last urgent one, that one included.
+    since_urgent: Option<u64>,
     bundle: BundleStore,
     bundle_damage: RefCell<Option<Error>>,
 }
@@ -81,6 +83,7 @@ impl Machine {
             memory: Memory {
                 journal,
                 backlog: Vec::new(),
+                since_urgent: None,
                 bundle,
                 bundle_damage: RefCell::new(None),
             },
@@ -210,6 +213,17 @@ impl Machine {
         Ok(self.memory.journal.pending()? + self.memory.backlog.len() as u64)
     }
 
+    /// A journal that cannot be read is urgent: the exchange finds the damage.
+    pub fn waiting(&self) -> Waiting {
+        match self.memory.journal.pending() {
+            Ok(0) => Waiting::Nothing,
+            Ok(pending) if self.memory.since_urgent.is_none_or(|since| pending < since) => {
+                Waiting::Records
+            }
+            _ => Waiting::Urgent,
+        }
+    }
+
     pub fn close(&mut self) -> Result<()> {
         self.memory.commit(&[], self.unit.state())?;
         self.memory.journal.checkpoint()
@@ -278,7 +292,10 @@ impl Machine {
 impl Memory {
     fn commit(&mut self, entries: &[Entry], state: &State) -> Result<()> {
         self.journal.commit(self.backlog.iter().chain(entries), state)?;
-        self.backlog = Vec::new();
+        for Entry { record, .. } in std::mem::take(&mut self.backlog).iter().chain(entries) {
+            self.since_urgent =
+                if record.is_urgent() { Some(1) } else { self.since_urgent.map(|it| it + 1) };
+        }
         Ok(())
     }
 }

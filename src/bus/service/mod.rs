@@ -41,6 +41,7 @@ pub(crate) use self::machine::Machine;
 pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::uplink::Uplink;
+pub(crate) use self::uplink::{Call, Rhythm, Waiting, Wire};
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
 use crate::bus::unit::WagonData;
 use crate::record::Device;

@@ -19,12 +19,13 @@ use self::reports::Report;
 use super::output::Output;
 use super::{Common, fare, read_tariff};
 use crate::bus::service::stop_signal;
+use crate::depot::compaction::keep_packing;
 use crate::depot::report::nav::keep_reporting;
 use crate::depot::{Author, Depot, web};
 use crate::exchange::parse_depot_url;
 use crate::record::Payment;
 use crate::support::error::{Code, Context, Error, Result};
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, grouped, say};
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -93,7 +94,12 @@ pub(super) enum Job {
         /// The same as DIR
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// Add what is new to the backup that is there, and check it
+        #[arg(long)]
+        update: bool,
     },
+    /// Pack all that can be packed now, and make the ledger's file smaller
+    Compact,
     #[command(flatten)]
     Report(Report),
 }
@@ -154,12 +160,23 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
         Job::Money(command) => money::run(command, depot, author, output),
         Job::Notice(command) => notices::run(command, depot, author, output),
         Job::Nav(command) => nav::run(command, depot, author, output),
-        Job::Backup { dir, out } => {
+        Job::Backup { dir, out, update } => {
             let target = dir.or(out).unwrap_or_default();
-            depot.back_up(&target, author)?;
+            let mut answer = json!({ "out": target.to_string_lossy() });
+            if update {
+                answer["checked"] = depot.update_backup(&target, author)?.into();
+            } else {
+                depot.back_up(&target, author)?;
+            }
+            output.say(&answer, &say!("backed-up", folder = target.display()))
+        }
+        Job::Compact => {
+            let done = depot.compact()?;
+            let [before, after] =
+                [done.bytes_before, done.bytes].map(|it| grouped(it.div_ceil(1_000) as i64));
             output.say(
-                &json!({ "out": target.to_string_lossy() }),
-                &say!("backed-up", folder = target.display()),
+                &done,
+                &say!("compacted", records = grouped(done.records), before = before, after = after),
             )
         }
     }
@@ -188,8 +205,10 @@ fn serve(folder: &Path, options: Serve) -> Result<()> {
         pages_certificate.zip(pages_key).map(|(chain, key)| web::OwnCertificate { chain, key });
     super::start_logging();
     tracing::info!("listening at https://{bound}");
-    let own_folder = folder.to_owned();
-    std::thread::spawn(move || keep_reporting(&own_folder));
+    for chore in [keep_reporting, keep_packing] {
+        let folder = folder.to_owned();
+        std::thread::spawn(move || chore(&folder));
+    }
     web::serve(
         folder,
         listener,

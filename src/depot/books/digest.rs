@@ -25,7 +25,7 @@ pub(crate) struct Booked<'a> {
 impl Booked<'_> {
     /// What it puts on the deny list. A ticket that was begun on a doubtful clock was begun by
     /// the time that its record arrived.
-    fn denials(&self, arrived: Moment) -> Vec<Denial> {
+    pub fn denials(&self, arrived: Moment) -> Vec<Denial> {
         let is_doubtful = self.dating != Dating::AsStated || self.record.clock_in_doubt;
         let begun_by = is_doubtful.then_some(arrived);
         match (&self.record.event, self.record.denial()) {
@@ -57,11 +57,11 @@ pub(crate) struct TripSeen<'a> {
     pub ended: bool,
 }
 
-/// Gathers in memory all but the money of one segment, so that each thing is written once.
+/// Gathers in memory a segment's trips and starts, so that each thing is written once.
 #[derive(Default)]
 pub(crate) struct Digest<'a> {
     pub trips: BTreeMap<Tag, TripSeen<'a>>,
-    pub denials: Vec<Denial>,
+
     /// The trips that were begun by mistake, and when that was undone.
     pub abandoned: Vec<(Tag, Moment)>,
     /// The latest start, and the release that made it.
@@ -71,7 +71,7 @@ pub(crate) struct Digest<'a> {
 }
 
 impl<'a> Digest<'a> {
-    pub fn add(&mut self, booked: Booked<'a>, arrived: Moment) {
+    pub fn add(&mut self, booked: Booked<'a>) {
         let record = booked.record;
 
         self.follow_trip(booked);
@@ -81,7 +81,6 @@ impl<'a> Digest<'a> {
         {
             self.started = Some((booked.at.to_utc(), release));
         }
-        self.denials.extend(booked.denials(arrived));
     }
 
     fn follow_trip(&mut self, Booked { record, at, .. }: Booked<'a>) {

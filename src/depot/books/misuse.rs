@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use crate::fare::{Moment, Verdict};
-use crate::record::{Correction, Event, Record, StampUse, Validation};
+use crate::record::{Correction, Event, Marks, Record, StampUse, Validation};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Serial};
 
@@ -53,6 +53,13 @@ pub(crate) fn uses_in(record: &Record) -> Vec<(Serial, Use)> {
         Event::Print { unknown, .. } => unknown.iter().map(|(it, _)| mention(it)).collect(),
         other => other.receipts().into_iter().map(mention).collect(),
     }
+}
+
+/// No stamp of a ticket with these marks is booked before this.
+pub(crate) fn unused_before(marks: &Marks) -> Moment {
+    // On a doubtful clock a stamp may be booked far from the time that it states.
+    let first = marks.stamps.first().filter(|_| marks.begun_by.is_none());
+    first.map_or(Moment::MIN_UTC, |stamp| stamp.at - TimeDelta::days(1))
 }
 
 /// The stamps beyond those allowed. They are the latest, whichever arrived last.

@@ -1,17 +1,15 @@
 //! Taking one segment into the ledger: each record once, with all that follows from it.
 
-use std::collections::BTreeMap;
-
 use chrono::{NaiveDate, TimeDelta};
 
 use super::posting::Posting;
 use super::sightings::Sightings;
 use crate::depot::books::dating::{Dating, Evidence};
 use crate::depot::books::{Booked, Digest, posting_day};
-use crate::depot::store::{RecordId, SeriesId, Store};
-use crate::exchange::{Edition, Segment, Sequel};
+use crate::depot::store::{Booking, Filed, RecordId, Run, SeriesId, Store};
+use crate::exchange::{Segment, Sequel};
 use crate::fare::{Moment, TownClock};
-use crate::record::{Denial, Hash, Link, Record, Seq};
+use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::ticket::{Series, UnitId};
 
@@ -81,8 +79,8 @@ impl Arrival {
         let mut bookings = self.book(intake, series, self.lag_at_end(lag))?.into_iter();
 
         let (mut digest, mut posting) = (Digest::default(), Posting::to(store));
-        let mut days: BTreeMap<NaiveDate, (RecordId, RecordId)> = BTreeMap::new();
-        let mut added: Vec<RecordId> = Vec::new();
+        let (RecordId(before), mut added) = (store.last_record()?, 0);
+        let mut runs: Vec<Run> = Vec::new();
         for (link, record) in &self.links {
             let booked = record.as_ref().and_then(|_| bookings.next());
             match known.get(&link.seq) {
@@ -90,21 +88,21 @@ impl Arrival {
                 Some(_) => store.note_fork(series, link.seq)?,
                 None => {}
             }
-            let id = store.add_record(series, link, booked)?;
+            added += 1;
+            let (id, is_twin) = (RecordId(before + added as i64), known.contains_key(&link.seq));
             if let Some(booked) = booked {
-                days.entry(booked.at.date_naive()).or_insert((id, id)).1 = id;
-                digest.add(booked, now);
-                posting.add(booked, id, known.contains_key(&link.seq))?;
+                digest.add(booked);
+                posting.add(booked, id, is_twin)?;
                 sightings.add(booked, id, series);
             }
-            added.push(id);
+            let (arrived, booking) = (Some(now.timestamp()), booked.map(Booking::of));
+            let filed = Filed { id, arrived, is_twin, booking, body: link.body.as_str().into() };
+            Run::of(link, filed).join(&mut runs);
         }
-        days.into_iter().try_for_each(|(day, (first, last))| store.add_to_day(day, first, last))?;
+        runs.iter().try_for_each(|run| store.add_run(series, run))?;
         posting.write(Some(intake.clock.day(now)))?;
         write_digest(intake, unit, digest)?;
-        if let Some(&latest) = added.last() {
-            store.note_arrival(latest, now)?;
-            store.add_span(series, self.first, last)?;
+        if added > 0 {
             // Two branches may meet end to end, with no number held twice.
             for (seq, hash) in [(self.first - 1, self.previous), self.end()] {
                 if store.contradicts(series, seq, hash)? {
@@ -112,7 +110,7 @@ impl Arrival {
                 }
             }
         }
-        Ok(added.len())
+        Ok(added)
     }
 
     fn lag_at_end(&self, lag_now: Option<TimeDelta>) -> Option<TimeDelta> {
@@ -125,7 +123,7 @@ impl Arrival {
     pub fn booked_end(&self, store: &Store, unit: &UnitId) -> Result<Option<Moment>> {
         let series = store.note_series(unit, self.series, self.last_made)?;
         let (last, hash) = self.end();
-        Ok(store.booked_record(series, last, hash)?.map(|(_, booked)| booked))
+        Ok(store.stored(series, last, hash)?.map(|it| it.booked().at.to_utc()))
     }
 
     /// One for each record that can be interpreted.
@@ -140,8 +138,8 @@ impl Arrival {
         if records.is_empty() {
             return Ok(Vec::new());
         }
-        let previous = intake.store.booked_record(series, self.first - 1, self.previous)?;
-        let previous = previous.as_ref().map(|(record, booked)| (record, *booked));
+        let previous = intake.store.stored(series, self.first - 1, self.previous)?;
+        let previous = previous.as_ref().map(|it| (&it.record, it.booked().at.to_utc()));
         let evidence = Evidence { founded: intake.founded, arrived: intake.now, lag, previous };
         let (mut booked, today) = (Vec::with_capacity(records.len()), intake.clock.day(intake.now));
         for (dating, record) in evidence.date(&records).into_iter().zip(records) {
@@ -162,13 +160,5 @@ fn write_digest(Intake { store, now, .. }: Intake, unit: &UnitId, digest: Digest
         store.note_misdated(unit, now)?;
     }
     digest.trips.iter().try_for_each(|(tag, trip)| store.add_to_trip(*tag, trip))?;
-    digest.abandoned.iter().try_for_each(|(tag, at)| store.abandon_trip(*tag, *at))?;
-    if !digest.denials.is_empty() {
-        let edition = store.next_edition(Edition::NONE, now)?;
-        for denial in digest.denials {
-            let marks = store.marks(denial.serial)?.merged(denial.marks);
-            store.set_denial(&Denial { marks, ..denial }, edition)?;
-        }
-    }
-    Ok(())
+    digest.abandoned.iter().try_for_each(|(tag, at)| store.abandon_trip(*tag, *at))
 }

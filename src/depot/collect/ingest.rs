@@ -7,7 +7,7 @@ use super::sightings::Sightings;
 use crate::depot::Depot;
 use crate::depot::store::{SeriesRow, TimetableRow};
 use crate::exchange::{
-    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, Progress, Rejection, Reply,
+    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, News, Progress, Rejection, Reply,
     Report, Segment, Signed, Wish,
 };
 use crate::fare::{Moment, Tariff};
@@ -113,7 +113,7 @@ impl Depot {
         now: Moment,
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
-            let mut sightings = Sightings::default();
+            let mut sightings = Sightings::arriving_at(now);
             let intake = self.intake(now)?;
             self.outline_timetable(now)?;
             let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
@@ -161,19 +161,7 @@ impl Depot {
         let now = intake.now;
         let Delivery { unit, nonce, edition, wish, release, report, arrivals, .. } = delivery;
         if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
-            for arrival in arrivals {
-                if self.store.count_held_apart(unit)? < MOST_HELD_APART {
-                    for (link, _) in &arrival.links {
-                        if !self
-                            .store
-                            .hashes_at(unit, arrival.series, link.seq)?
-                            .contains(&link.hash)
-                        {
-                            self.store.hold_apart(unit, link)?;
-                        }
-                    }
-                }
-            }
+            arrivals.iter().try_for_each(|arrival| self.hold_apart(unit, arrival))?;
             return Ok(Err(Error::refused(
                 Code::RevokedUnit,
                 format!("unit {unit} is revoked; its records are held apart"),
@@ -217,6 +205,18 @@ impl Depot {
         }))
     }
 
+    /// Those that the ledger does not have already.
+    fn hold_apart(&self, unit: &UnitId, arrival: &Arrival) -> Result<()> {
+        if self.store.count_held_apart(unit)? >= MOST_HELD_APART {
+            return Ok(());
+        }
+        let known = self.store.hashes_in(unit, arrival.series, arrival.first..=arrival.end().0)?;
+        let links = arrival.links.iter().map(|(link, _)| link);
+        links
+            .filter(|link| known.get(&link.seq).is_none_or(|it| !it.contains(&link.hash)))
+            .try_for_each(|link| self.store.hold_apart(unit, link))
+    }
+
     pub fn receive(&self, bytes: &[u8], route: Route, now: Moment) -> Result<Taken> {
         self.take_alone(&self.unseal(bytes)?, route, now)
     }
@@ -228,6 +228,7 @@ impl Depot {
             bundle: None,
             offer: Appended(None),
             wants_progress: Appended(false),
+            news_ticket: Appended(None),
         };
         let shelf = self.shelf(&taken.unit);
         if taken.edition >= self.store.edition()? {
@@ -245,6 +246,23 @@ impl Depot {
             reply.bundle = reply.offer.0.is_none().then_some(bundle);
         }
         Ok(reply)
+    }
+
+    /// For a unit that has edition `since`.
+    pub fn news(&self, unit: &UnitId, since: Edition, now: Moment) -> Result<News> {
+        self.store.read(|| {
+            let edition = self.store.edition()?;
+            if since > edition
+                || self.known_unit(unit)?.revoked
+                || self.store.has_parts_after(since)?
+            {
+                return Ok(News::CallIn);
+            } else if since == edition {
+                return Ok(News::None);
+            }
+            let bundle = self.bundle_for((Some(unit), Release::THIS), since, now)?;
+            Ok(if bundle.len() > News::LARGEST { News::CallIn } else { News::Denials(bundle) })
+        })
     }
 
     /// For a bus of any release.
@@ -291,7 +309,7 @@ impl Depot {
 
     fn held(&self, series: &SeriesRow, stretch: &Stretch) -> Result<Acknowledged> {
         let before: Seq = stretch.first - 1;
-        let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series, before)?;
+        let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series.id, before)?;
         missing.drain(..missing.len().saturating_sub(GAPS_NAMED));
         // The numbers may all be here, but on another branch than this bus's.
         let hidden: Option<Seq> = self.store.hidden_gap(series, before, stretch.previous)?;

@@ -55,7 +55,7 @@ impl Depot {
                 let last_made = first + run.len() as i64 - 1;
                 let segment = Segment { series, first, previous, bodies, last_made };
                 let (arrival, mut sightings) =
-                    (Arrival::of(&unit, segment, None), Sightings::default());
+                    (Arrival::of(&unit, segment, None), Sightings::arriving_at(author.now));
                 arrival.take_in(intake, &unit, None, &mut sightings)?;
                 sightings.write(&self.store)?;
                 run.iter().try_for_each(|(_, link)| self.store.stop_holding(&unit, link.hash))?;

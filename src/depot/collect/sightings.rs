@@ -1,34 +1,70 @@
-//! Indexing the serials that records name, and noting the misuse that shows.
+//! What records say of serials: their index, the deny list, and the misuse that shows.
+
+use std::collections::BTreeMap;
 
 use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta, Timelike};
 
 use crate::depot::books::Booked;
 use crate::depot::books::misuse::{self, Suspicion, Use};
 use crate::depot::store::{RecordId, SeriesId, Sighting, Store, Suspect};
+use crate::exchange::Edition;
+use crate::fare::Moment;
+use crate::record::Denial;
 use crate::support::error::Result;
+use crate::ticket::Serial;
 
 /// Those of one commit. Serials are random, so they are gathered and then written in order.
-#[derive(Default)]
-pub(super) struct Sightings<'a>(Vec<(Sighting, Booked<'a>)>);
+pub(super) struct Sightings<'a> {
+    seen: Vec<(Sighting, Booked<'a>)>,
+    denials: Vec<Denial>,
+    now: Moment,
+}
+
+/// The serials that have more than one stamp, each with a time before the first.
+type Restamped = BTreeMap<Serial, Moment>;
 
 impl<'a> Sightings<'a> {
+    pub fn arriving_at(now: Moment) -> Self {
+        Self { seen: Vec::new(), denials: Vec::new(), now }
+    }
+
     pub fn add(&mut self, booked: Booked<'a>, id: RecordId, series: SeriesId) {
         for (serial, used) in misuse::uses_in(booked.record) {
             let sighting = Sighting { serial, used, at: booked.at.to_utc(), record: id, series };
-            self.0.push((sighting, booked));
+            self.seen.push((sighting, booked));
         }
+        self.denials.extend(booked.denials(self.now));
     }
 
     pub fn write(mut self, store: &Store) -> Result<()> {
-        self.0.sort_unstable_by_key(|(sighting, _)| sighting.serial);
-        for (sighting, booked) in &self.0 {
-            store.add_sighting(sighting)?;
-            for (day, suspicion) in suspicions(store, sighting, booked.at)? {
+        let restamped = self.write_denials(store)?;
+        self.seen.sort_by_cached_key(|(sighting, _)| sighting.place());
+        let mut previous: Option<&Sighting> = None;
+        for (sighting, booked) in &self.seen {
+            store.add_sighting(sighting, previous.replace(sighting))?;
+            for (day, suspicion) in suspicions(store, sighting, booked.at, &restamped)? {
                 let product = booked.record.event.product().cloned();
                 store.add_suspect(&Suspect { day, serial: sighting.serial, suspicion, product })?;
             }
         }
         Ok(())
+    }
+
+    fn write_denials(&mut self, store: &Store) -> Result<Restamped> {
+        let mut restamped = Restamped::new();
+        if self.denials.is_empty() {
+            return Ok(restamped);
+        }
+        let edition = store.next_edition(Edition::NONE, self.now)?;
+        self.denials.sort_by_key(|denial| denial.serial);
+        for denial in self.denials.drain(..) {
+            let known = store.marks(denial.serial)?;
+            let was_stamped = !known.stamps.is_empty();
+            let marks = known.merged(denial.marks);
+            restamped.extend(was_stamped.then(|| (denial.serial, misuse::unused_before(&marks))));
+            store.set_denial(&Denial { marks, ..denial }, edition)?;
+        }
+        Ok(restamped)
     }
 }
 
@@ -36,13 +72,16 @@ fn suspicions(
     store: &Store,
     sighting: &Sighting,
     local: DateTime<FixedOffset>,
+    restamped: &Restamped,
 ) -> Result<Vec<(NaiveDate, Suspicion)>> {
-    Ok(match sighting.used {
-        Use::Mention => Vec::new(),
-        Use::Stamp(stamp) => misuse::surplus_stamps(&store.stamps(sighting.serial)?, stamp)
-            .map(|at| (at.with_timezone(local.offset()).date_naive(), Suspicion::UsedTwice))
-            .collect(),
-        Use::Boarding => {
+    Ok(match (sighting.used, restamped.get(&sighting.serial)) {
+        (Use::Mention, _) | (Use::Stamp(_), None) => Vec::new(),
+        (Use::Stamp(stamp), Some(&since)) => {
+            misuse::surplus_stamps(&store.stamps(sighting.serial, since)?, stamp)
+                .map(|at| (at.with_timezone(local.offset()).date_naive(), Suspicion::UsedTwice))
+                .collect()
+        }
+        (Use::Boarding, _) => {
             let midnight =
                 sighting.at - TimeDelta::seconds(local.num_seconds_from_midnight().into());
             let boardings = store.boardings_beside(sighting, midnight)?;

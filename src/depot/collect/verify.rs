@@ -3,14 +3,15 @@
 use super::post_all;
 use crate::depot::Depot;
 use crate::depot::books::{FIRST_DAY, LAST_DAY};
-use crate::depot::store::Store;
-
-use crate::record::{Audit, Finding, Link};
-use crate::support::error::Result;
+use crate::depot::store::{SeriesRow, Store};
+use crate::record::{Audit, Finding, Link, Problem};
+use crate::support::error::{Error, Result};
+use crate::support::sqlite::damaged;
 use crate::ticket::{Series, UnitId};
 
 impl Depot {
-    /// Every record, or every record of one unit, with both branches of a fork.
+    /// Every record, or every record of one unit, with both branches of a fork. Damage is reported
+    /// after all that can be read.
     pub fn each_link(
         &self,
         unit: Option<&UnitId>,
@@ -19,9 +20,15 @@ impl Depot {
         let unit = unit.map(|id| self.known_unit(id).map(|unit| unit.id)).transpose()?;
         self.store.read(|| {
             let all = self.store.series(unit.as_ref())?;
-            all.iter().try_for_each(|series| {
-                self.store.each_link(series, |link| take(&series.unit, series.name, link))
-            })
+            let mut damage: Option<Error> = None;
+            for SeriesRow { id, unit, name, .. } in all {
+                for (first, last) in self.store.each_link(id, |link| take(&unit, name, link))? {
+                    let cause =
+                        format!("records {first} to {last} of {unit}-{name} are altered or lost");
+                    damage.get_or_insert(damaged(cause));
+                }
+            }
+            damage.map_or(Ok(()), Err)
         })
     }
 
@@ -54,12 +61,21 @@ impl Depot {
             let (mut count, mut findings) = (0, Vec::new());
             for series in self.store.series(None)? {
                 let mut audit = Audit::new(series.unit.clone(), series.name, 0);
-                self.store.each_link(&series, |link| {
+                let spoilt = self.store.each_link(series.id, |link| {
                     count += 1;
                     audit.check(&link);
                     Ok(())
                 })?;
-                findings.extend(audit.finish(series.last_made));
+                // A pack has one hash, which cannot say which of its records was altered.
+                let others = audit.finish(series.last_made).into_iter();
+                findings.extend(spoilt.into_iter().map(|(first, last)| Finding {
+                    unit: series.unit.clone(),
+                    series: series.name,
+                    problem: Problem::Altered,
+                    first,
+                    last,
+                }));
+                findings.extend(others.filter(|finding| finding.problem != Problem::Altered));
             }
             Ok((count, findings))
         })

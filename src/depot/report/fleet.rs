@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::{Cell, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::dating::SLACK;
-use crate::depot::store::UnitRow;
+use crate::depot::store::{SeriesRow, UnitRow};
 use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
 use crate::record::{DeviceState, DiskState};
@@ -40,17 +40,31 @@ impl Depot {
 
     /// Those that need seeing to come first.
     pub(super) fn buses(&self, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
-        let units = self.store.units()?;
-        let mut rows: Vec<Row> =
-            units.iter().map(|unit| self.fleet_row(unit, &tariffs, now)).collect::<Result<_>>()?;
+        let (tariffs, flawed) = (self.tariffs()?, self.store.flawed_series()?);
+        let row = |unit: &UnitRow| {
+            let own = &flawed[flawed.partition_point(|it| it.unit.as_str() < unit.id.as_str())..];
+            self.fleet_row(
+                unit,
+                &own[..own.partition_point(|it| it.unit == unit.id)],
+                &tariffs,
+                now,
+            )
+        };
+        let mut rows: Vec<Row> = self.store.units()?.iter().map(row).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
         Ok(Table::new(COLUMNS, rows))
     }
 
-    pub(super) fn fleet_row(&self, unit: &UnitRow, tariffs: &Tariffs, now: Moment) -> Result<Row> {
+    /// `series` are the unit's; those with no flaw may be left out.
+    pub(super) fn fleet_row(
+        &self,
+        unit: &UnitRow,
+        series: &[SeriesRow],
+        tariffs: &Tariffs,
+        now: Moment,
+    ) -> Result<Row> {
         let today = tariffs.in_force(now);
-        let missing = self.missing_from(unit)?;
+        let missing = self.missing_from(unit, series)?;
         let mut faults: Vec<Bilingual> = unit
             .report
             .iter()
@@ -85,10 +99,10 @@ impl Depot {
         Ok(Row { cells, stands_out: !matches!(state, UnitState::Well | UnitState::Revoked) })
     }
 
-    fn missing_from(&self, unit: &UnitRow) -> Result<Vec<Bilingual>> {
+    fn missing_from(&self, unit: &UnitRow, all: &[SeriesRow]) -> Result<Vec<Bilingual>> {
         let mut notes: Vec<Bilingual> = Vec::new();
-        for series in self.store.series(Some(&unit.id))? {
-            let gaps = self.store.gaps(&series, series.last_made)?.into_iter();
+        for series in all {
+            let gaps = self.store.gaps(series.id, series.last_made)?.into_iter();
             notes.extend(gaps.map(|(first, last)| {
                 say!("note-gap", series = series.name, first = first, last = last)
             }));

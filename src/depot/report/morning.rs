@@ -44,8 +44,8 @@ fn to_do(matter: Matter) -> impl Fn(Bilingual) -> Chore {
 impl Depot {
     /// None once a bus has reported.
     pub fn set_up_steps(&self) -> Result<Vec<Chore>> {
-        let units = self.store.units()?;
-        if units.iter().any(|unit| unit.last_contact.is_some()) {
+        let units = self.store.contacts()?;
+        if units.iter().any(|unit| unit.last.is_some()) {
             return Ok(Vec::new());
         }
         let steps: [(Matter, Phrase, bool); 6] = [
@@ -105,13 +105,21 @@ impl Depot {
 
     pub fn backup_chore(&self, now: Moment) -> Result<Chore> {
         let (last, clock) = (self.store.last_backup()?, self.clock(now)?);
+        let made = last.map_or_else(
+            || say!("chore-no-backup"),
+            |at| say!("chore-backup", time = clock.spelled(at)),
+        );
+        let failure = self
+            .store
+            .backup_failure()?
+            .map(|it| say!("chore-backup-failed", cause = Bilingual::retold(&it)));
         Ok(Chore {
             matter: Matter::Backup,
-            text: last.map_or_else(
-                || say!("chore-no-backup"),
-                |at| say!("chore-backup", time = clock.spelled(at)),
+            is_done: failure.is_none() && last.is_some_and(|at| now - at < BACKUP_EVERY),
+            text: Bilingual::join(
+                &failure.into_iter().chain([made]).collect::<Vec<Bilingual>>(),
+                " ",
             ),
-            is_done: last.is_some_and(|at| now - at < BACKUP_EVERY),
         })
     }
 

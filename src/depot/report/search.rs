@@ -1,11 +1,11 @@
 //! Tracing a receipt, a pass or a paper stamp, and listing what looks misused.
 
-use chrono::{Days, TimeDelta, Timelike};
+use chrono::{DateTime, Days, FixedOffset, TimeDelta, Timelike};
 
 use super::{Cell, MOST_ROWS, Occurrence, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::books::misuse::Suspicion;
-use crate::depot::store::{Sighted, Suspect, TripRow};
+use crate::depot::books::misuse::{Suspicion, unused_before};
+use crate::depot::store::{Suspect, TripRow};
 use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock, Verdict};
 use crate::record::{Event, Record};
 use crate::support::error::Result;
@@ -54,7 +54,11 @@ impl Depot {
             )
         }));
         let records = self.store.sightings(serial, MOST_ROWS)?;
-        rows.extend(records.iter().map(|record| history_row(record, &tariffs, clock)));
+        rows.extend(
+            records
+                .iter()
+                .map(|it| history_row(&it.record, it.booked().at, it.arrived, &tariffs, clock)),
+        );
         if self.store.marks(serial)?.blocked {
             let refund = pass.and_then(|pass| match pass.refund {
                 Some(amount) => Some(say!("note-refunded", amount = amount.spelled())),
@@ -83,9 +87,7 @@ impl Depot {
             let record = Record::parse(body)
                 .ok()
                 .filter(|it| has_money(it) && rows.len() <= MOST_ROWS as usize);
-            let row = |record| {
-                history_row(&Sighted { record, booked: None, arrived: None }, &tariffs, clock)
-            };
+            let row = |it: Record| history_row(&it, it.at, None, &tariffs, clock);
             rows.extend(record.map(row));
             Ok(())
         })?;
@@ -135,7 +137,7 @@ impl Depot {
         let clock = tariffs.in_force(now).clock;
         let row = |Suspect { day, serial, suspicion, product }| -> Result<Row> {
             let from = if suspicion == Suspicion::UsedTwice {
-                Moment::UNIX_EPOCH
+                unused_before(&self.store.marks(serial)?)
             } else {
                 clock.start_of(day)
             };
@@ -166,7 +168,9 @@ pub(super) fn product_cell(product: Option<&ProductId>, tariffs: &Tariffs) -> Ce
 }
 
 fn history_row(
-    Sighted { record, booked, arrived }: &Sighted,
+    record: &Record,
+    booked: DateTime<FixedOffset>,
+    arrived: Option<Moment>,
     tariffs: &Tariffs,
     clock: TownClock,
 ) -> Row {
@@ -203,17 +207,19 @@ fn history_row(
         _ => (Occurrence::Print, Vec::new()),
     };
     notes.extend(record.clock_in_doubt.then(|| say!("note-clock")));
-    notes
-        .extend(booked.map(|_| say!("note-stated-time", time = clock.spelled(record.at.to_utc()))));
+    notes.extend(
+        (booked != record.at)
+            .then(|| say!("note-stated-time", time = clock.spelled(record.at.to_utc()))),
+    );
     Row::plain(vec![
-        Cell::Time(booked.unwrap_or(record.at)),
+        Cell::Time(booked),
         Cell::coded(kind, kind.phrase()),
         Cell::text(&record.unit),
         Cell::or_empty(record.line.as_ref(), Cell::text),
         Cell::or_empty(record.driver.as_ref(), Cell::text),
         product_cell(record.event.product(), tariffs),
         Cell::Notes(notes),
-        Cell::or_empty(*arrived, |at| Cell::Time(clock.local(at))),
+        Cell::or_empty(arrived, |at| Cell::Time(clock.local(at))),
         Cell::or_empty(record.shift, Cell::text),
     ])
 }

@@ -1,10 +1,12 @@
 //! Which buses may still hold records of a period.
 
+use std::collections::BTreeSet;
+
 use chrono::{Days, NaiveDate, TimeDelta};
 
 use super::Period;
 use crate::depot::Depot;
-use crate::depot::store::UnitRow;
+use crate::depot::store::{Contact, SeriesRow};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, listed, say};
@@ -17,7 +19,7 @@ const MOST_NAMED: usize = 12;
 impl Depot {
     pub(super) fn waiting_for(&self, period: Period, now: Moment) -> Result<Vec<UnitId>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let mut units = self.store.units()?;
+        let mut units = self.store.contacts()?;
         units.retain(|unit| !unit.revoked && from <= now);
         self.lacking(units, from, until, until)
     }
@@ -25,11 +27,15 @@ impl Depot {
     /// For beside any total of that period.
     pub fn incompleteness(&self, period: Period, now: Moment) -> Result<Vec<Bilingual>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let (revoked, units): (Vec<UnitRow>, Vec<UnitRow>) =
-            self.store.units()?.into_iter().filter(|_| from <= now).partition(|unit| unit.revoked);
+        let (revoked, units): (Vec<Contact>, Vec<Contact>) = self
+            .store
+            .contacts()?
+            .into_iter()
+            .filter(|_| from <= now)
+            .partition(|unit| unit.revoked);
         let late = self.lacking(units, from, until, until.min(now - UP_TO_DATE_FOR))?;
         let mut held: Vec<UnitId> = Vec::new();
-        for unit in revoked.into_iter().filter(|unit| unit.last_contact < Some(until)) {
+        for unit in revoked.into_iter().filter(|unit| unit.last < Some(until)) {
             held.extend((self.store.count_held_apart(&unit.id)? > 0).then_some(unit.id));
         }
         let named = |units: &[UnitId]| {
@@ -55,30 +61,26 @@ impl Depot {
     /// Those that have not been heard from since `heard_since`, or that have a gap in the period.
     fn lacking(
         &self,
-        units: Vec<UnitRow>,
+        mut units: Vec<Contact>,
         from: Moment,
         until: Moment,
         heard_since: Moment,
     ) -> Result<Vec<UnitId>> {
-        let mut lacking: Vec<UnitId> = Vec::new();
-        for unit in units.into_iter().filter(|unit| unit.enrolled < until) {
-            if unit.last_contact < Some(heard_since) || self.has_a_gap(&unit, from, until)? {
-                lacking.push(unit.id);
-            }
+        let mut with_gaps: BTreeSet<UnitId> = BTreeSet::new();
+        for series in self.store.flawed_series()? {
+            with_gaps.extend(self.has_a_gap(&series, from, until)?.then_some(series.unit));
         }
-        Ok(lacking)
+        units.retain(|it| {
+            it.enrolled < until && (it.last < Some(heard_since) || with_gaps.contains(&it.id))
+        });
+        Ok(units.into_iter().map(|unit| unit.id).collect())
     }
 
-    fn has_a_gap(&self, unit: &UnitRow, from: Moment, until: Moment) -> Result<bool> {
-        for series in self.store.series(Some(&unit.id))? {
-            for (first, last) in self.store.gaps(&series, series.last_made)? {
-                let (before, after) = (
-                    self.store.time_of(&series, first - 1)?,
-                    self.store.time_of(&series, last + 1)?,
-                );
-                if before < Some(until) && after.is_none_or(|after| after >= from) {
-                    return Ok(true);
-                }
+    fn has_a_gap(&self, series: &SeriesRow, from: Moment, until: Moment) -> Result<bool> {
+        for gap in self.store.gaps(series.id, series.last_made)? {
+            let [before, after] = self.store.times_around(series.id, gap)?;
+            if before < Some(until) && after.is_none_or(|after| after >= from) {
+                return Ok(true);
             }
         }
         Ok(false)

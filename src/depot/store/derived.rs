@@ -1,13 +1,7 @@
 //! What it takes to work the books out again, and to compare them with those that are kept.
 
-use chrono::{DateTime, FixedOffset, NaiveDate};
-use rusqlite::Row;
-
-use super::{RecordId, Store};
-use crate::depot::books::Booked;
-use crate::depot::books::dating::Dating;
+use super::Store;
 use crate::fare::Money;
-use crate::record::Record;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
@@ -27,49 +21,7 @@ const FIGURES: [(&str, &str); 7] = [
     ("emergency tickets", "SELECT * FROM paper_tickets"),
 ];
 
-/// A record with all that was decided about it when it came.
-pub(crate) struct Stored {
-    pub id: RecordId,
-    pub is_twin: bool,
-    record: Record,
-    moved: Option<DateTime<FixedOffset>>,
-    is_unsure: bool,
-    posted: Option<NaiveDate>,
-}
-
-impl Stored {
-    pub fn booked(&self) -> Booked<'_> {
-        let at = self.moved.unwrap_or(self.record.at);
-        let stated = if self.is_unsure { Dating::Unsure } else { Dating::AsStated };
-        let dating = self.moved.map_or(stated, |at| Dating::Moved(at.to_utc()));
-        Booked { record: &self.record, at, day: self.posted.unwrap_or(at.date_naive()), dating }
-    }
-}
-
 impl Store {
-    /// Every record that can be interpreted, some thousands at a time, in the order in which they came.
-    pub fn each_stored(&self, mut take: impl FnMut(&[Stored]) -> Result<()>) -> Result<()> {
-        let sql = "SELECT id, body, booked, unsure NOT NULL, posted, EXISTS (SELECT 1 FROM records AS other
-                WHERE series = records.series AND seq = records.seq AND id < records.id)
-            FROM records WHERE id BETWEEN ?1 AND ?1 + 4999 AND at NOT NULL ORDER BY id";
-        let read = |row: &Row| {
-            let Ok(record) = Record::parse(&row.get::<_, String>(1)?) else { return Ok(None) };
-            let (moved, is_unsure, posted) = (row.get(2)?, row.get(3)?, row.get(4)?);
-            Ok(Some(Stored {
-                id: RecordId(row.get(0)?),
-                is_twin: row.get(5)?,
-                record,
-                moved,
-                is_unsure,
-                posted,
-            }))
-        };
-        let last: i64 = self.0.value("SELECT max(id) FROM records", [])?.unwrap_or(0);
-        (1..=last).step_by(5_000).try_for_each(|first| {
-            take(&self.0.all(sql, [first], read)?.into_iter().flatten().collect::<Vec<Stored>>())
-        })
-    }
-
     /// The kinds of figure in which the two differ.
     pub fn differences_from(&self, other: &Self) -> Result<Vec<&'static str>> {
         let mut names: Vec<&str> = Vec::new();

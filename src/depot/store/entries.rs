@@ -64,6 +64,12 @@ impl Store {
         self.0.all("SELECT * FROM sums WHERE own_day BETWEEN ?1 AND ?2", [from, to], read_sum)
     }
 
+    pub fn days_with_receipts(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<NaiveDate>> {
+        let sql =
+            "SELECT DISTINCT own_day FROM sums WHERE own_day BETWEEN ?1 AND ?2 ORDER BY own_day";
+        self.0.all(sql, [from, to], |row| Ok(row.get(0)?))
+    }
+
     /// Day by day, in order of time.
     pub fn each_entry(
         &self,

@@ -1,5 +1,8 @@
 //! What revoked units have sent, none of which is counted.
 
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
 use rusqlite::params;
 
 use super::Store;
@@ -39,10 +42,18 @@ impl Store {
             .map(drop)
     }
 
-    /// Those that the ledger has under that number.
+    /// Those that the ledger has under these numbers.
+    pub fn hashes_in(
+        &self,
+        unit: &UnitId,
+        series: Series,
+        numbers: RangeInclusive<Seq>,
+    ) -> Result<BTreeMap<Seq, Vec<Hash>>> {
+        let Some(series) = self.series_id(unit, series)? else { return Ok(BTreeMap::new()) };
+        self.hashes_between(series, *numbers.start(), *numbers.end())
+    }
+
     pub fn hashes_at(&self, unit: &UnitId, series: Series, seq: Seq) -> Result<Vec<Hash>> {
-        let sql = "SELECT hash FROM records
-            WHERE series = (SELECT id FROM series WHERE unit = ?1 AND name = ?2) AND seq = ?3";
-        self.0.all(sql, params![unit, series, seq], |row| Ok(row.get(0)?))
+        Ok(self.hashes_in(unit, series, seq..=seq)?.remove(&seq).unwrap_or_default())
     }
 }

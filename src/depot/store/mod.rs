@@ -1,15 +1,19 @@
 //! The depot's database. All of its SQL is in this folder.
 
+mod copies;
 mod derived;
 mod entries;
 mod held_apart;
-mod ledger;
 mod nav;
 mod notices;
 mod office;
+mod pack;
+mod packing;
 mod passes;
 mod purses;
 mod questions;
+mod records;
+mod series;
 mod sightings;
 mod sums;
 mod supply;
@@ -17,33 +21,53 @@ mod timetables;
 
 use std::path::Path;
 use std::str::FromStr;
+use std::time::Duration;
 
 use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
 
-pub(crate) use self::ledger::{RecordId, SeriesId, SeriesRow};
+pub(crate) use self::copies::Kinship;
 pub(crate) use self::nav::NavRow;
 pub(crate) use self::notices::{NoticeOutcome, NoticeRow};
 pub(crate) use self::office::StaffRow;
+pub(crate) use self::pack::{Booking, Filed, RecordId, Run};
 pub(crate) use self::passes::{Ending, Pass};
-pub(crate) use self::questions::{Shifts, Sighted, TripRow};
+pub(crate) use self::questions::{Shifts, TripRow};
+pub(crate) use self::series::{SeriesId, SeriesRow};
 pub(crate) use self::sightings::{Sighting, Suspect};
-pub(crate) use self::supply::UnitRow;
+pub(crate) use self::supply::{Contact, UnitRow};
 pub(crate) use self::timetables::TimetableRow;
 use crate::support::error::{Context, Result};
-use crate::support::sqlite::{Queries, Schema, damaged};
+use crate::support::sqlite::{Schema, damaged};
 
 const SCHEMA: Schema = Schema {
     application_id: *b"KZld",
-    migrations: &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql")],
+    migrations: &[
+        include_str!("migrations/1.sql"),
+        include_str!("migrations/2.sql"),
+        include_str!("migrations/3.sql"),
+    ],
 };
+/// Whoever waits to write looks this often, and so finds the pause between two large commits.
+const LOOK_EVERY: Duration = Duration::from_millis(1);
+const MOST_LOOKS: i32 = 30_000;
 
 pub(crate) struct Store(Connection);
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
-        let connection = SCHEMA.open(path)?;
+        let mut connection = SCHEMA.open(path)?;
         connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
-        Ok(Self(connection))
+        connection.busy_handler(Some(|looks| {
+            std::thread::sleep(LOOK_EVERY);
+            looks < MOST_LOOKS
+        }))?;
+        let store = Self(connection);
+        store.pack_older_records().map(|()| store)
+    }
+
+    /// For between the commits of a long job.
+    pub fn let_others_write() {
+        std::thread::sleep(2 * LOOK_EVERY);
     }
 
     /// An empty one in a temporary file, which goes with it.
@@ -51,11 +75,11 @@ impl Store {
         Self::open(Path::new(""))
     }
 
-    /// Keeps the busy parts of the indexes in 128 MiB of memory, and lets the log grow to as much.
+    /// Keeps the busy parts of the indexes in 96 MiB of memory, and lets the log grow to 128.
     pub fn expect_bulk(&self) -> Result<()> {
         Ok(self
             .0
-            .execute_batch("PRAGMA cache_size = -131072; PRAGMA wal_autocheckpoint = 32768;")?)
+            .execute_batch("PRAGMA cache_size = -98304; PRAGMA wal_autocheckpoint = 32768;")?)
     }
 
     /// Copies what it can of the log into the ledger's own file, and holds up nobody.
@@ -91,13 +115,6 @@ impl Store {
         let outcome: T = work()?;
         transaction.commit()?;
         Ok(outcome)
-    }
-
-    /// A consistent copy, made while others read and write. `path` must be new or empty.
-    pub fn copy_to(&self, path: &Path) -> Result<()> {
-        self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
-        Connection::open(path)?.execute_batch("DELETE FROM registers")?;
-        std::fs::File::open(path).and_then(|copy| copy.sync_all()).cannot("sync the copy")
     }
 }
 

@@ -1,6 +1,6 @@
-//! The questions that the reports ask. None of them reads more than a handful of records.
+//! The questions that the reports ask. None of them reads a record.
 
-use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta};
+use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::{Store, Suspect, from_json};
@@ -8,10 +8,10 @@ use crate::columns::read_moment;
 use crate::depot::books::misuse::Suspicion;
 use crate::depot::books::{Account, Dimension, Figures, Punctuality};
 use crate::fare::{LineName, Moment};
-use crate::record::{DriverId, Record};
+use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
-use crate::ticket::{Serial, Tag, UnitId};
+use crate::ticket::{Tag, UnitId};
 
 pub(crate) struct TripRow {
     pub tag: Tag,
@@ -31,14 +31,6 @@ pub(crate) enum Shifts<'a> {
     BegunOrMisdated,
     OfUnit(&'a UnitId),
     OfDriver(&'a DriverId),
-}
-
-/// A record that names a serial.
-pub(crate) struct Sighted {
-    pub record: Record,
-    /// Where it is not booked at the time that it states.
-    pub booked: Option<DateTime<FixedOffset>>,
-    pub arrived: Option<Moment>,
 }
 
 impl Store {
@@ -108,23 +100,6 @@ impl Store {
         })
     }
 
-    /// The latest records that name a serial, oldest first.
-    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Sighted>> {
-        let sql = "SELECT body, booked,
-                (SELECT at FROM arrivals WHERE last_id >= id ORDER BY last_id LIMIT 1)
-            FROM sightings JOIN records ON id = record
-            WHERE serial = ?1 ORDER BY sightings.at DESC, record DESC LIMIT ?2";
-        let mut records = self.0.all(sql, params![serial, most], |row| {
-            Ok(Sighted {
-                record: Record::parse(&row.get::<_, String>(0)?).map_err(damaged)?,
-                booked: row.get(1)?,
-                arrived: row.get::<_, Option<i64>>(2)?.and_then(Moment::from_timestamp_secs),
-            })
-        })?;
-        records.reverse();
-        Ok(records)
-    }
-
     /// The trips under way in that minute whose line or stamper number is `line`.
     pub fn trips_at(
         &self,
@@ -164,17 +139,5 @@ impl Store {
             let suspicion: Suspicion = row.get::<_, String>(2)?.parse().map_err(damaged)?;
             Ok(Suspect { day: row.get(0)?, serial: row.get(1)?, suspicion, product: row.get(3)? })
         })
-    }
-
-    /// The units on which a serial has been used.
-    pub fn units_that_took(
-        &self,
-        serial: Serial,
-        from: Moment,
-        until: Moment,
-    ) -> Result<Vec<UnitId>> {
-        let sql = "SELECT DISTINCT unit FROM sightings JOIN series ON id = series
-            WHERE serial = ?1 AND at BETWEEN ?2 AND ?3 AND used > 0 ORDER BY unit";
-        self.0.all(sql, params![serial, from.timestamp(), until.timestamp()], |row| Ok(row.get(0)?))
     }
 }

@@ -3,13 +3,22 @@
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::{RecordId, SeriesId, Store};
+use super::Store;
+use super::pack::RecordId;
+use super::records::Stored;
+use super::series::SeriesId;
 use crate::columns::read_moment;
 use crate::depot::books::misuse::{Boarding, Suspicion, Use};
 use crate::fare::{Moment, ProductId};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
-use crate::ticket::Serial;
+use crate::ticket::{Serial, UnitId};
+
+const DAY_S: i64 = 86_400;
+/// Those of serial ?1 from second ?2 to second ?3, with one look into each day that has any.
+const OF_A_SERIAL: &str = "(SELECT sightings.day * 86400 + second AS at, record, series, used
+    FROM touched CROSS JOIN sightings ON sightings.day = touched.day AND serial = ?1
+    WHERE name = 'sightings' AND touched.day BETWEEN ?2 / 86400 - 1 AND ?3 / 86400 AND at BETWEEN ?2 AND ?3)";
 
 pub(crate) struct Sighting {
     pub serial: Serial,
@@ -26,31 +35,78 @@ pub(crate) struct Suspect {
     pub product: Option<ProductId>,
 }
 
+impl Sighting {
+    /// They are written fastest in this order.
+    pub fn place(&self) -> (i64, Serial) {
+        (self.at.timestamp().div_euclid(DAY_S), self.serial)
+    }
+}
+
 impl Store {
-    pub fn add_sighting(&self, sighting: &Sighting) -> Result<()> {
-        let Sighting { serial, used, at, record, series } = sighting;
+    /// `previous` is the one that was added just before it, in the same commit.
+    pub fn add_sighting(&self, sighting: &Sighting, previous: Option<&Sighting>) -> Result<()> {
+        let (Sighting { serial, used, at, record, series }, (day, _)) =
+            (sighting, sighting.place());
+        if previous.is_none_or(|it| it.place().0 != day) {
+            self.0.run("INSERT INTO touch VALUES ('sightings', ?1)", [day])?;
+        }
         let used: u8 = match used {
             Use::Mention => 0,
             Use::Boarding => 1,
             Use::Stamp(_) => 2,
         };
-        let row = params![serial, at.timestamp(), record.0, series.0, used];
-        self.0.run("INSERT OR IGNORE INTO sightings VALUES (?1, ?2, ?3, ?4, ?5)", row).map(drop)
+        let row = params![day, serial, at.timestamp().rem_euclid(DAY_S), record.0, series.0, used];
+        self.0.run("INSERT OR IGNORE INTO sightings VALUES (?, ?, ?, ?, ?, ?)", row).map(drop)
+    }
+
+    /// The latest records that name a serial, oldest first.
+    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Stored>> {
+        let sql = format!(
+            "SELECT series, record FROM {OF_A_SERIAL} ORDER BY at DESC, record DESC LIMIT ?4"
+        );
+        let values =
+            params![serial, Moment::MIN_UTC.timestamp(), Moment::MAX_UTC.timestamp(), most];
+        let found = self.0.all(&sql, values, |row| {
+            self.stored_as(SeriesId(row.get(0)?), RecordId(row.get(1)?))
+        })?;
+        Ok(found.into_iter().flatten().rev().collect())
     }
 
     /// In order of time.
-    pub fn stamps(&self, serial: Serial) -> Result<Vec<Moment>> {
-        let sql = "SELECT at FROM sightings WHERE serial = ?1 AND used = 2 ORDER BY at";
-        self.0.all(sql, [serial], |row| read_moment(row, 0))
+    pub fn stamps(&self, serial: Serial, since: Moment) -> Result<Vec<Moment>> {
+        let sql = format!("SELECT at FROM {OF_A_SERIAL} WHERE used = 2 ORDER BY at");
+        let values = params![serial, since.timestamp(), Moment::MAX_UTC.timestamp()];
+        self.0.all(&sql, values, |row| read_moment(row, 0))
     }
 
     /// With that serial, in the 24 hours from `midnight`.
     pub fn boardings_beside(&self, sighting: &Sighting, midnight: Moment) -> Result<Vec<Boarding>> {
-        let sql = "SELECT at, series = ?3 FROM sightings
-            WHERE serial = ?1 AND at BETWEEN ?2 AND ?2 + 86399 AND used = 1 LIMIT 200";
-        self.0.all(sql, params![sighting.serial, midnight.timestamp(), sighting.series.0], |row| {
+        let sql = "SELECT day * 86400 + second, series = ?4 FROM sightings
+                   WHERE day = ?2 AND serial = ?1 AND second >= ?3 AND used = 1 UNION ALL
+                   SELECT day * 86400 + second, series = ?4 FROM sightings
+                   WHERE day = ?2 + 1 AND serial = ?1 AND second < ?3 AND used = 1 LIMIT 200";
+        let (day, second) =
+            (midnight.timestamp().div_euclid(DAY_S), midnight.timestamp().rem_euclid(DAY_S));
+        self.0.all(sql, params![sighting.serial, day, second, sighting.series.0], |row| {
             Ok(Boarding { at: read_moment(row, 0)?, is_on_this_bus: row.get(1)? })
         })
+    }
+
+    /// The units on which a serial has been used.
+    pub fn units_that_took(
+        &self,
+        serial: Serial,
+        from: Moment,
+        until: Moment,
+    ) -> Result<Vec<UnitId>> {
+        let sql = format!(
+            "SELECT DISTINCT unit FROM {OF_A_SERIAL} CROSS JOIN series ON id = series WHERE used > 0 ORDER BY unit"
+        );
+        self.0.all(
+            &sql,
+            params![serial, from.timestamp(), until.timestamp()],
+            |row| Ok(row.get(0)?),
+        )
     }
 
     pub fn add_suspect(&self, Suspect { day, serial, suspicion, product }: &Suspect) -> Result<()> {

@@ -1,9 +1,9 @@
-//! Writing what is worked out from the records: days, tallies, shifts and trips.
+//! Writing what is worked out from the records: tallies, shifts and trips.
 
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::{RecordId, Store, to_json};
+use super::{Store, to_json};
 use crate::depot::books::{Account, Dimension, Figures, Punctuality, Tallies, TripSeen};
 use crate::fare::Moment;
 use crate::support::error::Result;
@@ -11,12 +11,6 @@ use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
 
 impl Store {
-    /// Widens the stretch of the ledger in which a day's records lie.
-    pub fn add_to_day(&self, day: NaiveDate, first: RecordId, last: RecordId) -> Result<()> {
-        let sql = "INSERT INTO days VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET last_id = ?3";
-        self.0.run(sql, params![day, first.0, last.0]).map(drop)
-    }
-
     pub fn add_tallies(&self, tallies: &Tallies) -> Result<()> {
         for ((day, line), Punctuality { early, on_time, late, delay_s }) in &tallies.punctuality {
             let sql = "INSERT INTO punctuality VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE SET

@@ -31,7 +31,6 @@ Timetables = "timetables",
 pub(crate) struct UnitRow {
     pub id: UnitId,
     pub key: PublicKey,
-    pub enrolled: Moment,
     pub revoked: bool,
     pub last_contact: Option<Moment>,
     pub report: Option<Report>,
@@ -39,6 +38,14 @@ pub(crate) struct UnitRow {
     pub release: Option<Release>,
     /// When records of a shift last came whose time could not be believed.
     pub misdated: Option<Moment>,
+}
+
+/// What it takes to tell whether a unit may still hold records.
+pub(crate) struct Contact {
+    pub id: UnitId,
+    pub enrolled: Moment,
+    pub revoked: bool,
+    pub last: Option<Moment>,
 }
 
 impl Store {
@@ -90,6 +97,11 @@ impl Store {
             let timetables = has_timetables.then(|| self.listed_timetables(since)).transpose()?;
             Ok(Changes { parts, denials, timetables, card_secrets: None })
         })
+    }
+
+    /// Whether anything but the deny list has changed.
+    pub fn has_parts_after(&self, since: Edition) -> Result<bool> {
+        self.0.required("SELECT max(changed) > ?1 FROM parts", [since])
     }
 
     /// Has the units' keys, and all that goes with them, sent to every bus again.
@@ -168,6 +180,19 @@ impl Store {
         self.0.all("SELECT * FROM units ORDER BY length(id), id", [], read_unit)
     }
 
+    pub fn contacts(&self) -> Result<Vec<Contact>> {
+        let sql = "SELECT id, enrolled, revoked, last_contact FROM units ORDER BY length(id), id";
+        self.0.all(sql, [], |row| {
+            let last = row.get::<_, Option<i64>>(3)?.and_then(Moment::from_timestamp_secs);
+            Ok(Contact {
+                id: row.get(0)?,
+                enrolled: read_moment(row, 1)?,
+                revoked: row.get(2)?,
+                last,
+            })
+        })
+    }
+
     pub fn unit(&self, id: &UnitId) -> Result<Option<UnitRow>> {
         Ok(self.0.all("SELECT * FROM units WHERE id = ?1", [id], read_unit)?.pop())
     }
@@ -230,7 +255,7 @@ fn read_unit(row: &Row) -> Result<UnitRow> {
     Ok(UnitRow {
         id: row.get(0)?,
         key: row.get(1)?,
-        enrolled: read_moment(row, 8)?,
+
         revoked: row.get(2)?,
         last_contact,
         report,

@@ -19,6 +19,7 @@ mod tables;
 mod tls;
 mod upload;
 mod visit;
+mod workers;
 
 use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
@@ -31,7 +32,6 @@ use axum::routing::{get, post};
 use axum_server::Handle;
 use axum_server::tls_rustls::RustlsConfig;
 use tokio::runtime::Runtime;
-use tokio::sync::Semaphore;
 
 use self::guard::Guard;
 use self::live::Live;
@@ -39,13 +39,12 @@ pub(crate) use self::live::Positions;
 use self::sessions::Sessions;
 pub(crate) use self::tls::OwnCertificate;
 use self::upload::Intake;
+use self::workers::{Urgency, Workers};
 use crate::depot::Depot;
-use crate::exchange::{PIECE_ROUTE, UPLOAD_ROUTE};
+use crate::exchange::{NEWS_ROUTE, PIECE_ROUTE, UPLOAD_ROUTE};
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 
-/// Pages and uploads each have this many threads, so neither can starve the other.
-const WORKERS: usize = 4;
 const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
 /// On the slowest links a handshake alone takes tens of seconds.
 const HANDSHAKE_TIME: Duration = Duration::from_secs(60);
@@ -84,7 +83,7 @@ pub(crate) fn serve(
         options.own_certificate.as_ref(),
     )?));
     let site = Site {
-        pages: Workers::new(folder),
+        pages: Workers::start(folder, Urgency::First)?,
         intake: Intake::start(folder)?,
         sessions: Sessions::default(),
         guard: Guard::default(),
@@ -98,6 +97,7 @@ pub(crate) fn serve(
             &format!("{PIECE_ROUTE}/{{unit}}/{{digest}}/{{from}}/{{length}}"),
             get(upload::piece),
         )
+        .route(&format!("{NEWS_ROUTE}/{{unit}}/{{ticket}}/{{since}}"), get(upload::news))
         .route("/gtfs-rt/{feed}", get(live::publish))
         .fallback(gate::handle)
         .layer(DefaultBodyLimit::max(form::FEED_LIMIT.bytes as usize))
@@ -106,11 +106,13 @@ pub(crate) fn serve(
     Runtime::new().cannot("start the runtime")?.block_on(async {
         let handle: Handle<SocketAddr> = Handle::new();
         listener.set_nonblocking(true).cannot("listen")?;
-        let server = axum_server::from_tcp_rustls(listener, tls)
+        let mut server = axum_server::from_tcp_rustls(listener, tls)
             .cannot("listen")?
             .map(|acceptor| acceptor.handshake_timeout(HANDSHAKE_TIME))
             .http1_only()
             .first_request_timeout(FIRST_REQUEST_TIME);
+        // No answer is ever cached, and a bus pays for every byte.
+        server.http_builder().http1().auto_date_header(false);
         let serving = server
             .handle(handle.clone())
             .serve(router.into_make_service_with_connect_info::<SocketAddr>());
@@ -120,45 +122,12 @@ pub(crate) fn serve(
             std::future::pending().await
         };
         tokio::select! {
-            outcome = serving => outcome.cannot("serve"),
-            never = stopping => never,
+                    outcome = serving => outcome.cannot("serve"),
+                    never = stopping => never,
         }
-    })
-}
-
-/// A few connections to the ledger, each lent to one blocking job at a time.
-struct Workers {
-    folder: PathBuf,
-    idle: Arc<Mutex<Vec<Depot>>>,
-    permits: Arc<Semaphore>,
-}
-
-impl Workers {
-    fn new(folder: &Path) -> Self {
-        Self {
-            folder: folder.to_owned(),
-            idle: Arc::default(),
-            permits: Arc::new(Semaphore::new(WORKERS)),
-        }
-    }
-
-    async fn run<T: Send + 'static>(
-        &self,
-        job: impl FnOnce(&Depot) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let permit = Arc::clone(&self.permits).acquire_owned().await.cannot("find a worker")?;
-        let (folder, idle): (PathBuf, Arc<Mutex<Vec<Depot>>>) =
-            (self.folder.clone(), Arc::clone(&self.idle));
-        let work = move || {
-            let _permit = permit;
-            let spare: Option<Depot> = lock(&idle).pop();
-            let depot = spare.map_or_else(|| Depot::open(&folder), Ok)?;
-            let outcome: Result<T> = job(&depot);
-            lock(&idle).push(depot);
-            outcome
-        };
-        tokio::task::spawn_blocking(work).await.cannot("finish the request")?
-    }
+    })?;
+    // Closing a connection leaves the ledger whole in its one file.
+    Depot::open(folder).map(drop)
 }
 
 /// One request's panic must not take the others down with it.

@@ -1,5 +1,5 @@
 //! The buses' routes. A batch proves itself by its signature, and that opens nothing but the
-//! bundle that its answer offers.
+//! bundle that its answer offers, and the news of the deny list.
 
 use std::net::SocketAddr;
 use std::path::Path;
@@ -7,21 +7,25 @@ use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 use std::time::Instant;
 
+use axum::body::Body;
 use axum::extract::{self, ConnectInfo, Request, State};
 use axum::response::{IntoResponse, Response};
 use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
 use super::live::Live;
-use super::{Site, Workers, guard, now};
+use super::workers::{Urgency, Workers};
+use super::{Site, guard, now};
 use crate::depot::Depot;
 use crate::depot::collect::{Delivery, Route, Taken};
-use crate::exchange::{Batch, Digest, Reply, Signed};
+use crate::depot::store::Store;
+use crate::exchange::{Batch, Digest, Edition, News, NewsTicket, Reply, Signed};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Context, Error, Result};
+use crate::support::secret;
 use crate::ticket::UnitId;
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
-const UNPACKED_AT_ONCE: usize = 96;
+const UNPACKED_AT_ONCE: usize = 64;
 const PACKED_AT_ONCE: usize = 512;
 /// Each commit rewrites much of the index of serials, so large ones are cheaper. It takes half, so
 /// that the next one's batches are unpacked meanwhile.
@@ -38,6 +42,8 @@ pub(super) struct Intake {
     packed: Semaphore,
     unpacked: Semaphore,
     writer: mpsc::Sender<Job>,
+    /// It is new with each start, so every bus calls in at a depot that may have been restored.
+    ticket_secret: [u8; 32],
 }
 
 impl Intake {
@@ -46,23 +52,27 @@ impl Intake {
         depot.expect_bulk()?;
         let (crowd, crowds) = sync_channel::<()>(0);
         std::thread::spawn(move || {
+            Urgency::Second.take_on();
             for () in crowds {
                 let _else_the_writer_does_it = behind.store.checkpoint();
             }
         });
         let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
         std::thread::spawn(move || {
+            Urgency::Second.take_on();
             let mut jobs: Vec<Job> = Vec::new();
             while queue.blocking_recv_many(&mut jobs, WRITTEN_AT_ONCE) > 0 {
                 write(&depot, std::mem::take(&mut jobs));
                 if !queue.is_empty() {
                     let _may_be_at_it = crowd.try_send(());
+                    Store::let_others_write();
                 }
             }
         });
         let packed = Semaphore::new(PACKED_AT_ONCE);
         let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
-        Ok(Self { workers: Workers::new(folder), packed, unpacked, writer })
+        let workers = Workers::start(folder, Urgency::Second)?;
+        Ok(Self { workers, packed, unpacked, writer, ticket_secret: secret::random_bytes()? })
     }
 
     async fn exchange(&self, request: Request, live: &Live) -> Result<Vec<u8>> {
@@ -79,8 +89,11 @@ impl Intake {
         live.note(&taken.unit, delivery.progress.clone());
         drop((delivery, unpacked));
         let wants_progress = Appended(live.is_on());
+        let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
         self.workers
-            .run(move |depot| Reply { wants_progress, ..depot.reply(&taken, now())? }.to_bytes())
+            .run(move |depot| {
+                Reply { wants_progress, news_ticket, ..depot.reply(&taken, now())? }.to_bytes()
+            })
             .await
     }
 }
@@ -115,6 +128,19 @@ pub(super) async fn piece(
     answer(&site, peer, site.intake.workers.run(read)).await
 }
 
+pub(super) async fn news(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    extract::Path((unit, ticket, since)): extract::Path<(UnitId, u64, i64)>,
+) -> Response {
+    let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.intake.ticket_secret);
+    let read = move |depot: &Depot| {
+        let news = if is_known { depot.news(&unit, Edition(since), now())? } else { News::CallIn };
+        Ok(news.into_bytes())
+    };
+    answer(&site, peer, site.intake.workers.run(read)).await
+}
+
 async fn answer(
     site: &Site,
     peer: SocketAddr,
@@ -124,5 +150,8 @@ async fn answer(
         Ok(()) => work.await.inspect_err(|error| tracing::warn!("{peer}: {error}")),
         Err(error) => Err(error),
     };
-    outcome.map_err(|error| (guard::status_of(&error), error.to_string())).into_response()
+    outcome
+        .map(Body::from)
+        .map_err(|error| (guard::status_of(&error), error.to_string()))
+        .into_response()
 }

@@ -2,16 +2,20 @@
 
 mod download;
 mod pace;
+mod rhythm;
 mod session;
 mod wire;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
 use tokio::sync::{Mutex, Notify};
 use tokio::time::{Instant, sleep, sleep_until};
 
+pub(crate) use self::rhythm::{Call, Rhythm, Waiting};
 use self::session::Session;
+pub(crate) use self::wire::Wire;
 use super::hub::Hub;
 use super::{Config, Exchanged};
 use crate::support::error::{Error, Result};
@@ -20,16 +24,13 @@ const FIRST_RETRY: Duration = Duration::from_secs(1);
 /// Coverage comes and goes between stops, so the wait never grows long.
 const LONGEST_RETRY: Duration = Duration::from_secs(8);
 
-/// The wait between calls on a trip, for a depot that has a live map.
-const FOLLOWED_EVERY: Duration = Duration::from_secs(12);
-
 pub(super) struct Uplink {
     /// Two exchanges at once would only halve the link for each other.
     session: Mutex<Session>,
     /// The exchange in the background may be waiting on a dead call, so it gives way to a request.
     requested: Notify,
-    upload_after: Duration,
-    call_every: Duration,
+    rhythm: RefCell<Rhythm>,
+    started: Instant,
 }
 
 impl Uplink {
@@ -37,8 +38,8 @@ impl Uplink {
         Ok(Self {
             session: Mutex::new(Session::new(config)?),
             requested: Notify::new(),
-            upload_after: Duration::from_secs(config.depot.upload_after_s.0.into()),
-            call_every: Duration::from_secs(config.depot.call_every_s.0.into()),
+            rhythm: RefCell::new(Rhythm::new(&config.depot)),
+            started: Instant::now(),
         })
     }
 
@@ -57,14 +58,32 @@ impl Uplink {
                 continue;
             }
             retry = FIRST_RETRY;
+            self.follow_the_news(&hub).await;
+        }
+    }
+
+    /// Until it is time for an exchange.
+    async fn follow_the_news(&self, hub: &Rc<Hub>) {
+        while hub.depot.borrow().failure.is_none() {
+            sleep(super::TICK).await;
             let is_followed = self.session.lock().await.is_followed && hub.progress().is_some();
-            let longest = if is_followed { FOLLOWED_EVERY } else { Duration::MAX };
-            let next_call = Instant::now() + self.call_every.min(longest);
-            let is_all_done = || hub.pending() == Ok(0) && hub.depot.borrow().failure.is_none();
-            while Instant::now() < next_call && is_all_done() {
-                sleep(super::TICK).await;
+            let due =
+                self.rhythm.borrow_mut().due(hub.waiting(), is_followed, self.started.elapsed());
+            match due {
+                None => {}
+                Some(Call::News) if self.hear_the_news(hub).await => {
+                    self.rhythm.borrow_mut().note(Call::News, self.started.elapsed());
+                }
+                Some(_) => return,
             }
-            sleep(self.upload_after).await;
+        }
+    }
+
+    /// Whether that was all. If it fails, the exchange that follows says why.
+    async fn hear_the_news(&self, hub: &Rc<Hub>) -> bool {
+        tokio::select! {
+            outcome = async { self.session.lock().await.hear_the_news(hub).await } => outcome == Ok(true),
+            () = self.requested.notified() => true,
         }
     }
 
@@ -75,6 +94,7 @@ impl Uplink {
 
     async fn exchange(&self, hub: &Rc<Hub>) -> Result<Exchanged> {
         let outcome = self.session.lock().await.drain(hub).await;
+        self.rhythm.borrow_mut().note(Call::Exchange, self.started.elapsed());
         super::heap::give_back();
         if let Some(failure) = outcome.as_ref().err().map(Error::to_string) {
             let before = hub.depot.borrow_mut().failure.replace(failure.clone());

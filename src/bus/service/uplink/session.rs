@@ -12,12 +12,16 @@ use crate::bus::journal::{Applied, Cursor};
 use crate::bus::service::hub::{Hub, off_thread};
 use crate::bus::service::{Config, Exchanged};
 use crate::bus::unit::Input;
-use crate::exchange::{Batch, Offer, PIECE_ROUTE, Reply, Segment, Signed, UPLOAD_ROUTE, Wish};
+use crate::exchange::{
+    Batch, Edition, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, Segment, Signed,
+    UPLOAD_ROUTE, Wish,
+};
 use crate::support::error::Result;
 use crate::support::secret;
 
 /// An answer that took longer than this says little about the time.
 const FRESH: Duration = Duration::from_secs(30);
+const CALL_IN_WHILE_FETCHING: Duration = Duration::from_secs(60);
 /// A damaged journal takes a round to replace, a restored depot one to say what it lacks.
 const ROUNDS_WITHOUT_PROGRESS: u32 = 4;
 
@@ -27,8 +31,8 @@ pub(super) struct Session {
     records: Portion,
     bytes: Portion,
     downloads: Downloads,
-    call_every: Duration,
-    /// As the depot last said.
+    /// These two are as the depot last said.
+    news_ticket: Option<NewsTicket>,
     pub is_followed: bool,
 }
 
@@ -48,8 +52,21 @@ impl Session {
             bytes: Portion::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
             downloads: Downloads::new(&config.data),
             is_followed: false,
-            call_every: Duration::from_secs(config.depot.call_every_s.0.into()),
+            news_ticket: None,
         })
+    }
+
+    /// Gives `false` if it takes an exchange.
+    pub async fn hear_the_news(&mut self, hub: &Rc<Hub>) -> Result<bool> {
+        let Some(NewsTicket(ticket)) = self.news_ticket else { return Ok(false) };
+        let Edition(since) = hub.read_journal(|courier| Ok(courier.edition())).await?;
+        let route = format!("{NEWS_ROUTE}/{}/{ticket}/{since}", hub.unit_id());
+        match News::from_bytes(self.wire.call_once(&route, None).await?) {
+            News::None => {}
+            News::Denials(bundle) => drop(hub.take_bundle(bundle).await?),
+            News::CallIn => return Ok(false),
+        }
+        hub.note_contact().map(|()| true)
     }
 
     /// Until all that was waiting is acknowledged, and the bus has the depot's edition.
@@ -112,7 +129,7 @@ impl Session {
             hub.tell(&Input::DepotTime(acknowledgement.at));
         }
         hub.note_contact()?;
-        self.is_followed = reply.wants_progress.0;
+        (self.is_followed, self.news_ticket) = (reply.wants_progress.0, reply.news_ticket.0);
 
         let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
         let download = off_thread(move || {
@@ -131,7 +148,7 @@ impl Session {
 
     /// Gives `None` if it stops to let records go up, or the bus call in.
     async fn fetch(&mut self, hub: &Rc<Hub>, mut download: Download) -> Result<Option<Applied>> {
-        let next_call = Instant::now() + self.call_every;
+        let next_call = Instant::now() + CALL_IN_WHILE_FETCHING;
         while download.length_to_come() > 0 {
             let (size, from) = (self.bytes.size(), download.length_so_far);
             let route =

@@ -11,7 +11,7 @@ use crate::bus::service::pinned;
 use crate::exchange::{Bundle, Signed};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
 
-pub(super) struct Wire {
+pub(crate) struct Wire {
     client: Client,
     depot: Url,
     patience: Patience,
@@ -34,14 +34,21 @@ impl Wire {
             .tls_backend_preconfigured(pinned::tls_config(&depot.certificate)?)
             .https_only(true)
             .no_proxy()
+            // The calls themselves keep the connection alive, and probes would cost as much again.
+            .tcp_keepalive(None)
             .redirect(reqwest::redirect::Policy::none())
             .build()
             .cannot("set up HTTPS")?;
         Ok(Self { client, depot: depot.url.clone(), patience: Patience::default() })
     }
 
-    /// With a `body` it is a POST. If the call breaks off, its `portion` is made smaller.
-    pub async fn call(
+    /// With a `body` it is a POST.
+    pub async fn call_once(&mut self, route: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>> {
+        self.call(route, body, &mut Portion::new(1, 1..=1)).await.map(|it| it.bytes)
+    }
+
+    /// If the call breaks off, its `portion` is made smaller.
+    pub(super) async fn call(
         &mut self,
         route: &str,
         body: Option<Vec<u8>>,

@@ -37,7 +37,7 @@ impl Depot {
             name: String::new(),
         };
         let mut found: Vec<Found> = Vec::new();
-        for unit in self.store.units()?.iter().filter(|unit| is_in(unit.id.as_str())) {
+        for unit in self.store.contacts()?.iter().filter(|unit| is_in(unit.id.as_str())) {
             found.push(unnamed(Subject::Unit, &unit.id));
         }
         for (id, driver) in self.store.drivers()? {

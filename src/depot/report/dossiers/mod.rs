@@ -29,7 +29,8 @@ impl Depot {
     /// Its row of the fleet.
     pub fn unit_facts(&self, id: &UnitId, now: Moment) -> Result<(UnitId, Table)> {
         let unit = self.known_unit(id)?;
-        let row = self.fleet_row(&unit, &self.tariffs()?, now)?;
+        let row =
+            self.fleet_row(&unit, &self.store.series(Some(&unit.id))?, &self.tariffs()?, now)?;
         Ok((unit.id, Table::new(fleet::COLUMNS, vec![row])))
     }
 

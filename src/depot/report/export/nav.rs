@@ -19,9 +19,11 @@ pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u6
     let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
-    for row in depot.dailies(period)?.into_iter().flat_map(rows) {
-        writer.write_record(row).cannot("write the export")?;
-        count += 1;
+    for day in depot.store.days_with_receipts(period.from, period.to)? {
+        for row in depot.dailies(Period::of_day(day))?.into_iter().flat_map(rows) {
+            writer.write_record(row).cannot("write the export")?;
+            count += 1;
+        }
     }
     writer.flush().cannot("write the export").map(|()| count)
 }

@@ -18,6 +18,8 @@ use crate::support::text::{Label, Language, Phrase, labels, phrase};
 
 /// A list that is longer goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
+/// The default takes several times as long, for a file that is little smaller.
+const COMPRESSION_LEVEL: u8 = 2;
 const RECEIPT_COLUMNS: &[Label] = labels![
     "at",
     "receipt",
@@ -40,6 +42,7 @@ const RECEIPT_COLUMNS: &[Label] = labels![
 struct Book {
     workbook: Workbook,
     language: Language,
+    formats: Formats,
     /// Of the list being written.
     title: String,
     columns: &'static [Label],
@@ -48,15 +51,24 @@ struct Book {
     rows_written: u64,
 }
 
+struct Formats {
+    money: Format,
+    day: Format,
+    time: Format,
+}
+
 pub(super) fn write(
     depot: &Depot,
     period: Period,
     (language, now): (Language, Moment),
     file: &mut File,
 ) -> Result<u64> {
+    let [money, day, time] = ["#,##0 \"Ft\"", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"]
+        .map(|it| Format::new().set_num_format(it));
     let mut book = Book {
         workbook: Workbook::new(),
         language,
+        formats: Formats { money, day, time },
         title: String::new(),
         columns: &[],
         part: 0,
@@ -80,6 +92,7 @@ pub(super) fn write(
     book.begin(phrase!("page-books"), books.columns)?;
     books.rows.iter().try_for_each(|row| book.add(&row.cells))?;
     books.warnings.into_iter().try_for_each(|warning| book.add(&[Cell::Notes(vec![warning])]))?;
+    book.workbook.set_zip_compression_level(COMPRESSION_LEVEL);
     book.workbook.save_to_writer(file).cannot("write the workbook").map(|()| book.rows_written)
 }
 
@@ -140,7 +153,7 @@ impl Book {
         }
         let Some(sheet) = self.workbook.worksheets_mut().last_mut() else { return Ok(()) };
         for (column, cell) in (0..).zip(cells) {
-            write_cell(sheet, (self.next_row, column), cell, self.language)
+            write_cell(sheet, (self.next_row, column), cell, self.language, &self.formats)
                 .cannot("write a cell")?;
         }
         (self.next_row, self.rows_written) = (self.next_row + 1, self.rows_written + 1);
@@ -154,8 +167,8 @@ fn write_cell(
     (row, column): (u32, u16),
     cell: &Cell,
     language: Language,
+    formats: &Formats,
 ) -> Result<(), XlsxError> {
-    let format = |pattern: &str| Format::new().set_num_format(pattern);
     let local =
         |time: NaiveDateTime| {
             ExcelDateTime::from_ymd(time.year() as u16, time.month() as u8, time.day() as u8)?
@@ -164,24 +177,15 @@ fn write_cell(
     match cell {
         Cell::Empty => return Ok(()),
         Cell::Count(count) => sheet.write_number(row, column, *count as f64),
-        Cell::Money(money) => sheet.write_number_with_format(
-            row,
-            column,
-            money.as_forints() as f64,
-            &format("#,##0 \"Ft\""),
-        ),
-        Cell::Day(day) => sheet.write_datetime_with_format(
-            row,
-            column,
-            local((*day).into())?,
-            &format("yyyy-mm-dd"),
-        ),
-        Cell::Time(time) => sheet.write_datetime_with_format(
-            row,
-            column,
-            local(time.naive_local())?,
-            &format("yyyy-mm-dd hh:mm:ss"),
-        ),
+        Cell::Money(money) => {
+            sheet.write_number_with_format(row, column, money.as_forints() as f64, &formats.money)
+        }
+        Cell::Day(day) => {
+            sheet.write_datetime_with_format(row, column, local((*day).into())?, &formats.day)
+        }
+        Cell::Time(time) => {
+            sheet.write_datetime_with_format(row, column, local(time.naive_local())?, &formats.time)
+        }
         text => sheet.write_string(row, column, text.spelled(language)),
     }
     .map(drop)

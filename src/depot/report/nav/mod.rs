@@ -8,6 +8,7 @@ mod sending;
 mod status;
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::Path;
 
 use chrono::NaiveDate;
@@ -20,8 +21,8 @@ use crate::depot::Depot;
 use crate::depot::books::{Kind, Register, Sum};
 use crate::fare::{Moment, Money, Percent};
 use crate::record::Tally;
-use crate::support::error::{Error, Result};
-use crate::support::files::{self, Readers};
+use crate::support::error::{Context, Error, Result};
+use crate::support::files;
 use crate::ticket::ReceiptNumber;
 
 /// One series on one day. A receipt counts on its own day, also when the books had closed that.
@@ -96,14 +97,19 @@ impl Depot {
 
     /// Writes each as it would be sent, and gives their count.
     pub fn write_nav_reports(&self, period: Period, folder: &Path, now: Moment) -> Result<usize> {
-        let dailies = self.reportable(period)?;
         files::create_folder(folder)?;
-        for daily in &dailies {
-            let message = messages::create(&self.taxpayer(daily.day, now)?, daily, now)?;
-            let name = format!("{}-{}.xml", daily.day, daily.register);
-            files::write(&folder.join(name), message.as_bytes(), Readers::Anyone)?;
+        let mut count: usize = 0;
+        for day in self.store.days_with_receipts(period.from, period.to)? {
+            for daily in self.reportable(Period::of_day(day))? {
+                let message = messages::create(&self.taxpayer(day, now)?, &daily, now)?;
+                let path = folder.join(format!("{day}-{}.xml", daily.register));
+                std::fs::write(&path, message).cannot(format_args!("write {}", path.display()))?;
+                count += 1;
+            }
         }
-        Ok(dailies.len())
+        // One sync for them all, since there may be thousands.
+        let synced = File::open(folder).and_then(|it| Ok(rustix::fs::syncfs(it)?));
+        synced.cannot("sync the reports").map(|()| count)
     }
 
     fn reportable(&self, period: Period) -> Result<Vec<Daily>> {

@@ -1,0 +1,259 @@
+//! The records themselves: adding them, and finding them again by number, arrival or time.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, FixedOffset, NaiveDate};
+use rusqlite::{Row, params};
+
+use super::Store;
+use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, Run};
+use super::series::{SeriesId, SeriesRow};
+use crate::depot::books::Booked;
+use crate::fare::Moment;
+use crate::record::{Hash, Link, Record, Seq};
+use crate::support::error::Result;
+use crate::support::sqlite::{Queries, damaged};
+
+/// A record that can be interpreted.
+pub(crate) struct Stored {
+    pub id: RecordId,
+    pub is_twin: bool,
+    pub arrived: Option<Moment>,
+    pub record: Record,
+    booking: Booking,
+}
+
+/// A record, and what is known of its trip.
+pub(crate) struct OnTrip {
+    pub hash: Hash,
+    pub record: Record,
+    pub began: Option<Moment>,
+    pub is_abandoned: bool,
+}
+
+impl Stored {
+    pub(super) fn of(filed: &Filed) -> Option<Self> {
+        Some(Self {
+            id: filed.id,
+            is_twin: filed.is_twin,
+            arrived: filed.arrived.and_then(Moment::from_timestamp_secs),
+            booking: filed.booking?,
+            record: Record::parse(&filed.body).ok()?,
+        })
+    }
+
+    pub fn booked(&self) -> Booked<'_> {
+        self.booking.applied_to(&self.record)
+    }
+}
+
+impl Store {
+    pub fn last_record(&self) -> Result<RecordId> {
+        self.0.required("SELECT last_record FROM depot", []).map(RecordId)
+    }
+
+    /// Their ids go on from [`Self::last_record`].
+    pub fn add_run(&self, series: SeriesId, run: &Run) -> Result<()> {
+        self.add_pack(series, run, run.records.len() < MOST_RECORDS / 2)?;
+        self.0
+            .run("UPDATE depot SET last_record = last_record + ?1", [run.records.len() as i64])?;
+        let unknown = run.records.iter().filter(|it| it.booking.is_none()).count();
+        self.note_held(series, (run.first, run.last()), unknown)
+    }
+
+    pub(super) fn add_pack(&self, series: SeriesId, run: &Run, is_loose: bool) -> Result<()> {
+        let (first, last) = (run.records.first(), run.records.last());
+        let times = || run.records.iter().filter_map(Filed::at);
+        #[rustfmt::skip]
+        let row = params![
+            series.0, run.first, run.last(), first.map(|it| it.id.0), first.and_then(Filed::at),
+            last.and_then(Filed::at), times().min(), times().max(), is_loose, run.previous, run.hash,
+            run.contents()?
+        ];
+        self.0
+            .run("INSERT INTO packs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+            .map(drop)
+    }
+
+    /// Those that hold any of these numbers.
+    fn packs_over(&self, series: SeriesId, first: Seq, last: Seq) -> Result<Vec<Pack>> {
+        let sql =
+            "SELECT * FROM packs WHERE series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2";
+        self.0.all(sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
+    }
+
+    pub(super) fn pack(&self, id: i64) -> Result<Pack> {
+        let found = self.0.all("SELECT * FROM packs WHERE id = ?1", [id], read_pack)?.pop();
+        found.ok_or_else(|| damaged("a pack is missing"))
+    }
+
+    /// A number has several where the series has forked.
+    pub fn hashes_between(
+        &self,
+        series: SeriesId,
+        first: Seq,
+        last: Seq,
+    ) -> Result<BTreeMap<Seq, Vec<Hash>>> {
+        let mut hashes: BTreeMap<Seq, Vec<Hash>> = BTreeMap::new();
+        for pack in if first <= last { self.packs_over(series, first, last)? } else { Vec::new() } {
+            for link in pack.open()?.links().filter(|link| (first..=last).contains(&link.seq)) {
+                hashes.entry(link.seq).or_default().push(link.hash);
+            }
+        }
+        Ok(hashes)
+    }
+
+    /// Whether the record under this number, or the one after it, names another hash.
+    pub fn contradicts(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<bool> {
+        let packs = self.packs_over(series, seq, seq + 1)?;
+        packs.iter().try_fold(false, |so_far, pack| Ok(so_far || pack.hash_at(seq)? != hash))
+    }
+
+    fn pack_with(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Pack>> {
+        for pack in self.packs_over(series, seq, seq)? {
+            if pack.hash_at(seq)? == hash {
+                return Ok(Some(pack));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The record with that number and hash.
+    pub fn stored(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Stored>> {
+        let run = self.pack_with(series, seq, hash)?.and_then(|pack| pack.open().ok());
+        Ok(run.and_then(|run| Stored::of(run.records.get((seq - run.first) as usize)?)))
+    }
+
+    pub(super) fn stored_as(&self, series: SeriesId, id: RecordId) -> Result<Option<Stored>> {
+        let sql = "SELECT * FROM packs WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1";
+        let run = self.0.all(sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
+        Ok(run.and_then(|run| Stored::of(run.records.iter().find(|it| it.id == id)?)))
+    }
+
+    /// When the records on either side of a gap are booked, if they are held.
+    pub fn times_around(
+        &self,
+        series: SeriesId,
+        (first, last): (Seq, Seq),
+    ) -> Result<[Option<Moment>; 2]> {
+        let sql = "SELECT ended FROM packs WHERE series = ?1 AND first BETWEEN ?2 - ?3 AND ?2 AND last = ?2";
+        let before = self.0.value(sql, [series.0, first - 1, MOST_RECORDS as i64])?;
+        let sql = "SELECT began FROM packs WHERE series = ?1 AND first = ?2";
+        let after = self.0.value(sql, [series.0, last + 1])?;
+        Ok([before, after].map(|at: Option<i64>| Moment::from_timestamp_secs(at?)))
+    }
+
+    /// Follows one branch back from a record, to the first number under which only another
+    /// branch's record is held. The fork is known only as far back as the first pair of records
+    /// that share a number, so the walk goes one beyond it. Each step is a whole pack.
+    pub fn hidden_gap(&self, series: &SeriesRow, from: Seq, hash: Hash) -> Result<Option<Seq>> {
+        let lowest = series.forked_at.map_or(from, |fork| from.min(fork - 1));
+        let (mut seq, mut wanted) = (from, hash);
+        while seq >= lowest {
+            match self.pack_with(series.id, seq, wanted)? {
+                Some(pack) => (seq, wanted) = (pack.first - 1, pack.previous),
+                None => {
+                    return Ok((!self.packs_over(series.id, seq, seq)?.is_empty()).then_some(seq));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// In order of number. Gives the ranges whose packs are damaged; those that cannot be read at
+    /// all are left out.
+    pub fn each_link(
+        &self,
+        series: SeriesId,
+        mut take: impl FnMut(Link) -> Result<()>,
+    ) -> Result<Vec<(Seq, Seq)>> {
+        let (mut waiting, mut spoilt) = (BTreeMap::<(Seq, [u8; 32]), Link>::new(), Vec::new());
+        self.0.each("SELECT * FROM packs WHERE series = ?1 ORDER BY first", [series.0], |row| {
+            let pack = read_pack(row)?;
+            before(&mut waiting, (pack.first, [0; 32])).try_for_each(&mut take)?;
+            let links: Vec<Link> = pack.open().iter().flat_map(Run::links).collect();
+            if !links.last().is_some_and(Link::is_intact) {
+                spoilt.push((pack.first, pack.last));
+            }
+            waiting.extend(links.into_iter().map(|link| ((link.seq, link.hash.0), link)));
+            Ok(())
+        })?;
+        waiting.into_values().try_for_each(take).map(|()| spoilt)
+    }
+
+    /// Every record that can be read and interpreted, some at a time, in the order in which they came.
+    pub fn each_stored(&self, mut take: impl FnMut(&[Stored]) -> Result<()>) -> Result<()> {
+        let mut waiting: BTreeMap<RecordId, Stored> = BTreeMap::new();
+        self.0.each("SELECT first_id, id FROM packs ORDER BY first_id", [], |row| {
+            take(&before(&mut waiting, RecordId(row.get(0)?)).collect::<Vec<Stored>>())?;
+            let records = self.pack(row.get(1)?)?.open().map(|run| run.records).unwrap_or_default();
+            waiting.extend(records.iter().filter_map(Stored::of).map(|it| (it.id, it)));
+            Ok(())
+        })?;
+        take(&waiting.into_values().collect::<Vec<Stored>>())
+    }
+
+    /// The records of these days and of a few around them, each with the time at which it is booked.
+    /// A trip's are together, at its start. SQLite sorts on disk, so memory does not grow with them.
+    pub fn each_record_by_trip(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+        mut take: impl FnMut(OnTrip) -> Result<()>,
+    ) -> Result<()> {
+        let midnight = |day: NaiveDate| day.and_time(Default::default()).and_utc().timestamp();
+        self.unpack_between(midnight(from) - 2 * 86_400, midnight(to) + 3 * 86_400)?;
+        let sql = "SELECT hash, body, moved, began, abandoned
+                   FROM wanted LEFT JOIN trips ON tag = body ->> 'trip'
+                   ORDER BY coalesce(began, at), body ->> 'unit', tag, at, seq, hash";
+        self.0.each(sql, [], |row| {
+            let record = Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?;
+            let moved: Option<DateTime<FixedOffset>> = row.get(2)?;
+            take(OnTrip {
+                hash: row.get(0)?,
+                record: Record { at: moved.unwrap_or(record.at), ..record },
+                began: row.get::<_, Option<i64>>(3)?.and_then(Moment::from_timestamp_secs),
+                is_abandoned: row.get::<_, Option<bool>>(4)? == Some(true),
+            })
+        })?;
+        Ok(self.0.execute_batch("DROP TABLE wanted")?)
+    }
+
+    /// Into a temporary table, `wanted`.
+    fn unpack_between(&self, from: i64, to: i64) -> Result<()> {
+        self.0.execute_batch(
+            "DROP TABLE IF EXISTS wanted; CREATE TEMP TABLE wanted (at, seq, hash, moved, body)",
+        )?;
+        self.0.each(
+            "SELECT * FROM packs WHERE latest >= ?1 AND earliest <= ?2",
+            [from, to],
+            |row| {
+                let run = read_pack(row)?.open()?;
+                for (link, filed) in run.links().zip(&run.records) {
+                    if let Some(Booking { at, moved, .. }) =
+                        filed.booking.filter(|it| (from..=to).contains(&it.at))
+                    {
+                        let row = params![at, link.seq, link.hash, moved, link.body];
+                        self.0.run("INSERT INTO wanted VALUES (?, ?, ?, ?, ?)", row)?;
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}
+
+/// Takes out those that come before `key`.
+fn before<K: Ord, V>(waiting: &mut BTreeMap<K, V>, key: K) -> impl Iterator<Item = V> {
+    std::iter::from_fn(move || Some(waiting.first_entry().filter(|it| *it.key() < key)?.remove()))
+}
+
+pub(super) fn read_pack(row: &Row) -> Result<Pack> {
+    Ok(Pack {
+        first: row.get(2)?,
+        last: row.get(3)?,
+        previous: row.get(10)?,
+        hash: row.get(11)?,
+        contents: row.get_ref(12)?.as_bytes().unwrap_or_default().to_vec(),
+    })
+}

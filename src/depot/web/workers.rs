@@ -1,0 +1,73 @@
+//! A few threads, each with its own connection to the ledger. Pages and uploads have theirs apart,
+//! so neither can starve the other.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+
+use tokio::sync::oneshot;
+
+use super::lock;
+use crate::depot::Depot;
+use crate::support::error::{Context, Result};
+
+const THREADS: usize = 4;
+const NICENESS: i32 = 10;
+
+type Job = Box<dyn FnOnce(&Depot) + Send>;
+
+/// The queue is as long as the requests in hand, which the guards limit.
+pub(super) struct Workers(Sender<Job>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Urgency {
+    /// A person is waiting.
+    First,
+    Second,
+}
+
+impl Urgency {
+    /// It holds for the calling thread, for good.
+    pub fn take_on(self) {
+        if self == Self::Second {
+            let _may_be_lower_already = rustix::process::setpriority_process(None, NICENESS);
+        }
+    }
+}
+
+impl Workers {
+    pub fn start(folder: &Path, urgency: Urgency) -> Result<Self> {
+        let (jobs, queue) = channel::<Job>();
+        let queue = Arc::new(Mutex::new(queue));
+        for _ in 0..THREADS {
+            let (depot, queue) = (Depot::open(folder)?, Arc::clone(&queue));
+            std::thread::spawn(move || {
+                urgency.take_on();
+                while let Some(job) = next(&queue) {
+                    let _fails_its_request = catch_unwind(AssertUnwindSafe(|| job(&depot)));
+                }
+            });
+        }
+        Ok(Self(jobs))
+    }
+
+    /// A job that has begun is finished, even if its request has gone.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&Depot) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (done, outcome) = oneshot::channel::<Result<T>>();
+        let work = move |depot: &Depot| {
+            if !done.is_closed() {
+                let _may_have_gone = done.send(job(depot));
+            }
+        };
+        self.0.send(Box::new(work)).cannot("find a worker")?;
+        outcome.await.cannot("finish the request")?
+    }
+}
+
+fn next(queue: &Mutex<Receiver<Job>>) -> Option<Job> {
+    lock(queue).recv().ok()
+}

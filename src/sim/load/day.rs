@@ -1,0 +1,162 @@
+//! One simulated day on a real unit, and that day again with other dates, numbers and passengers.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use chrono::{TimeDelta, Utc};
+use fastrand::Rng;
+use tempfile::TempDir;
+
+use crate::bus::journal::{Journal, Opened};
+use crate::bus::service::Config;
+use crate::depot::Depot;
+use crate::fare::{Moment, SHIPPED_TARIFFS};
+use crate::record::{DriverId, Entry, Event, Hash, Record, Seq};
+use crate::sim::bus::{Bus, author, create_depot};
+use crate::sim::crowd::Crowd;
+use crate::sim::town;
+use crate::support::error::{Context, Result};
+use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
+
+/// Two shifts of this many trips, with up to this many boarding at a stop.
+const SHIFT: (usize, usize) = (18, 14);
+const DRIVERS: [&str; 2] = ["1001", "1002"];
+
+/// A working day of one bus.
+pub struct Day(pub(super) Vec<Record>);
+
+/// A depot and one bus, on their own clock.
+pub(super) struct Scene {
+    pub depot: Depot,
+    pub unit: PathBuf,
+    pub start: Moment,
+    _folder: TempDir,
+}
+
+/// One series of made-up records.
+pub(super) struct Chain {
+    pub unit: UnitId,
+    pub series: Series,
+    pub seq: Seq,
+    pub hash: Hash,
+    pub random: Rng,
+    days: u32,
+}
+
+impl Scene {
+    pub fn new() -> Result<Self> {
+        let (folder, start) = (tempfile::tempdir().cannot("make a folder")?, Utc::now());
+        let (url, tariff) = ("https://localhost:1", SHIPPED_TARIFFS[0].1);
+        let depot = create_depot(&folder.path().join("depot"), url, tariff, start)?;
+        town::load(&depot, &author(start))?;
+        let unit = Bus::enrol(&depot, "101", folder.path(), start)?;
+        Ok(Self { depot, unit, start, _folder: folder })
+    }
+
+    /// `wait` lets the time pass.
+    pub fn work(&self, mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>) -> Result<Bus> {
+        let mut crowd = Crowd::new(&self.depot, (3_000, 200), self.start)?;
+        let mut bus = Bus::start(&self.unit, self.start, 1)?;
+        for driver in DRIVERS {
+            let duty = (&driver.parse().cannot("name a driver")?, town::BLOCKS[0].0);
+            crowd.ride(&mut bus, duty, SHIFT, &mut wait)?;
+        }
+        Ok(bus)
+    }
+}
+
+impl Chain {
+    pub fn new(unit: UnitId, seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let series = Series::from_random(random.u64(..));
+        Self { unit, series, seq: 0, hash: Hash::ORIGIN, random, days: 0 }
+    }
+
+    pub fn add(&mut self, record: Record) -> Result<Entry> {
+        let record =
+            Record { unit: self.unit.clone(), series: self.series, seq: self.seq + 1, ..record };
+        let entry = Entry::seal(record, self.hash)?;
+        (self.seq, self.hash) = (entry.link.seq, entry.link.hash);
+        Ok(entry)
+    }
+}
+
+impl Day {
+    pub fn simulate() -> Result<Self> {
+        let scene = Scene::new()?;
+        let bus = scene.work(|bus, time| {
+            bus.wait(time);
+            Ok(())
+        })?;
+        let mut records: Vec<Record> = Vec::new();
+        bus.courier.journal()?.each_link(|link| {
+            Record::parse(&link.body).map(|it| records.push(it)).cannot("read a record")
+        })?;
+        Ok(Self(records))
+    }
+
+    pub fn records(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn stamps(&self) -> impl Iterator<Item = &Record> + Clone {
+        self.0.iter().filter(|it| matches!(&it.event, Event::Validation(it) if it.stamp.is_some()))
+    }
+
+    /// The records of the chain's next day, which ends over so many days ago. They are not on the
+    /// chain yet. Its passes are drawn from so many `holders`, and its drivers are its own.
+    pub(super) fn again(&self, chain: &mut Chain, days_ago: usize, holders: u64) -> Vec<Record> {
+        let receipts_a_day: usize = self.0.iter().map(|it| it.event.new_receipts().len()).sum();
+        let ago =
+            TimeDelta::days(days_ago as i64 + 1) + TimeDelta::seconds(chain.random.i64(0..3_600));
+        let (salt, earlier) = (chain.random.u64(..).to_le_bytes(), chain.days);
+        chain.days += 1;
+        let retag = |Tag(tag): Tag| Tag(std::array::from_fn(|at| tag[at] ^ salt[at]));
+        let renumber = |it: &mut ReceiptNumber| {
+            let number = it.number + earlier * receipts_a_day as u32;
+            *it = ReceiptNumber { unit: chain.unit.clone(), series: chain.series, number }
+        };
+        let drivers = ["A", "B"].map(|it| format!("{}{it}", chain.unit).parse::<DriverId>().ok());
+        let mut records = self.0.clone();
+        for record in &mut records {
+            (record.shift, record.trip) = (record.shift.map(retag), record.trip.map(retag));
+            (record.at, record.service_date) =
+                (record.at - ago, record.service_date.map(|it| it - ago));
+            record.driver = (record.driver.take())
+                .and_then(|it| drivers[usize::from(it.as_str() != DRIVERS[0])].clone());
+            match &mut record.event {
+                Event::Series { .. } if earlier > 0 => record.event = Event::Unlock,
+                Event::Sale(sale) => {
+                    sale.tickets.iter_mut().for_each(|it| renumber(&mut it.receipt))
+                }
+                Event::Print { printed, .. } => printed.iter_mut().for_each(renumber),
+                Event::Void(void) => renumber(&mut void.receipt),
+                Event::Validation(it) => {
+                    let holder =
+                        chain.random.u64(..if it.stamp.is_some() { u64::MAX } else { holders });
+                    it.serial = Some(Serial::from_random(Rng::with_seed(holder).u64(..)));
+                }
+                _ => {}
+            }
+        }
+        records
+    }
+
+    /// Fills the empty journal of the unit in that folder. None of it is acknowledged.
+    pub fn fill_journal(&self, unit: &Path, count: usize) -> Result<()> {
+        const HOLDERS: u64 = 100_000;
+        let config = Config::load(unit)?;
+        let Opened { mut journal, mut state, .. } = Journal::open(&config.data)?;
+        let mut chain = Chain::new(config.id, 0);
+        for days_ago in (1..=count.div_ceil(self.records())).rev() {
+            let day = self
+                .again(&mut chain, days_ago, HOLDERS)
+                .into_iter()
+                .take(count - chain.seq as usize);
+            let entries: Vec<Entry> = day.map(|record| chain.add(record)).collect::<Result<_>>()?;
+            entries.iter().for_each(|entry| state.apply(entry));
+            journal.commit(&entries, &state)?;
+        }
+        journal.checkpoint()
+    }
+}

@@ -1,0 +1,175 @@
+//! Made-up buses that all work the same day, each with its own numbers and passengers.
+
+use std::path::Path;
+use std::sync::mpsc::sync_channel;
+
+use chrono::{Days, Months, TimeDelta, Utc};
+
+use super::day::{Chain, Day};
+use crate::depot::Depot;
+use crate::depot::collect::{Delivery, Route};
+use crate::depot::report::Period;
+use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
+use crate::fare::Moment;
+use crate::record::{DiskState, Event, Record};
+use crate::sim::bus::author;
+use crate::support::error::{Context, Error, Result};
+use crate::support::text::Language;
+use crate::ticket::{SecretKey, Serial, UnitId};
+
+/// So that a pass is used on two or three rides a day.
+const HOLDERS_A_BUS: u64 = 300;
+const BATCHES_A_COMMIT: usize = 32;
+/// A bus that claims it is sent no bundle.
+const BEYOND_ANY: Edition = Edition(i64::MAX);
+
+pub struct Fleet<'a> {
+    day: &'a Day,
+    buses: Vec<Sender>,
+}
+
+struct Sender {
+    chain: Chain,
+    key: SecretKey,
+    tariff: String,
+}
+
+impl Sender {
+    fn seal(&mut self, records: Vec<Record>, edition: Edition, at: Moment) -> Result<Vec<u8>> {
+        let (first, previous) = (self.chain.seq + 1, self.chain.hash);
+        let body = |record: Record| self.chain.add(record).map(|entry| entry.link.body);
+        let bodies = records.into_iter().map(body).collect::<Result<_>>()?;
+        let Chain { unit, series, seq: last_made, .. } = &self.chain;
+        let segments =
+            vec![Segment { series: *series, first, previous, bodies, last_made: *last_made }];
+        let (tariff, devices) = (self.tariff.clone(), Default::default());
+        let report = Report { at, tariff, devices, disk: DiskState::Roomy, clock_in_doubt: false };
+        Batch { unit: unit.clone(), nonce: 0, edition, report, segments, later: Default::default() }
+            .seal(&self.key)
+    }
+}
+
+impl<'a> Fleet<'a> {
+    /// Their ids count from 1001.
+    pub fn enrol(day: &'a Day, depot: &Path, buses: usize) -> Result<Self> {
+        Self::enrol_at(day, &Depot::open(depot)?, buses)
+    }
+
+    pub(super) fn enrol_at(day: &'a Day, depot: &Depot, buses: usize) -> Result<Self> {
+        let (clerk, tariffs) = (author(Utc::now()), depot.tariffs()?);
+        let enrol = |number: u64| {
+            let unit: UnitId = number.to_string().parse().map_err(Error::bad_value)?;
+            let key = SecretKey::from_seed(blake3::hash(&number.to_le_bytes()).into());
+            depot.adopt_unit(&unit, &key.public(), &clerk)?;
+            Ok(Sender {
+                chain: Chain::new(unit, number),
+                key,
+                tariff: tariffs.in_force(clerk.now).version(),
+            })
+        };
+        Ok(Self { day, buses: (1001..).take(buses).map(enrol).collect::<Result<_>>()? })
+    }
+
+    /// Each bus's whole day, in one batch.
+    pub fn day(&mut self, days_ago: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
+        self.beginnings(days_ago, usize::MAX, BEYOND_ANY)
+    }
+
+    /// Each bus's first few records of another day, from buses that have that sealed `bundle`.
+    pub fn few_records(&mut self, count: usize, bundle: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let (edition, _) = Bundle::peek(bundle).cannot("read the bundle")?;
+        self.beginnings(0, count, edition).collect()
+    }
+
+    fn beginnings(
+        &mut self,
+        days_ago: usize,
+        count: usize,
+        edition: Edition,
+    ) -> impl Iterator<Item = Result<Vec<u8>>> {
+        let (day, holders) = (self.day, HOLDERS_A_BUS * self.buses.len() as u64);
+        self.buses.iter_mut().map(move |bus| {
+            let mut records = day.again(&mut bus.chain, days_ago, holders);
+            records.truncate(count);
+            bus.seal(records, edition, Utc::now())
+        })
+    }
+
+    /// Takes so many days into the ledger, the last of which leaves room for `day(0)`.
+    pub fn fill_ledger(&mut self, depot: &Path, days: usize) -> Result<()> {
+        let writer = Depot::open(depot)?;
+        writer.expect_bulk()?;
+        let (made, to_take) = sync_channel::<Result<Vec<u8>>>(2 * BATCHES_A_COMMIT);
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                (1..=days).rev().try_for_each(|ago| self.day(ago).try_for_each(|it| made.send(it)))
+            });
+            let mut deliveries = to_take.into_iter().map(|batch| writer.unseal(&batch?)).peekable();
+            while deliveries.peek().is_some() {
+                let some: Vec<Delivery> =
+                    deliveries.by_ref().take(BATCHES_A_COMMIT).collect::<Result<_>>()?;
+                writer
+                    .take(&some, Route::Https, Utc::now())?
+                    .into_iter()
+                    .try_for_each(|it| it.map(drop))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The cashier takes what was declared, for all shifts of these days.
+    pub fn cash_up(depot: &Path, days_ago: std::ops::Range<u64>) -> Result<()> {
+        let (depot, cashier) = (Depot::open(depot)?, author(Utc::now()));
+        for day in days_ago.map(|ago| cashier.now.date_naive() - Days::new(ago)) {
+            let shifts = depot.shifts(Period::of_day(day), cashier.now)?;
+            let cashier = author(
+                cashier.now.min((day + Days::new(1)).and_time(Default::default()).and_utc()),
+            );
+            for row in &shifts.rows {
+                let tag = shifts
+                    .cell(row, "shift")
+                    .spelled(Language::En)
+                    .parse()
+                    .cannot("name a shift")?;
+                let declared =
+                    shifts.cell(row, "declared").number().map(crate::fare::Money::forints);
+                depot.cash_up(tag, declared.unwrap_or_default(), None, &cashier)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills the deny list with so many stamps, made over the last half a year.
+    pub fn fill_deny_list(&mut self, depot: &Path, count: usize) -> Result<()> {
+        let (depot, now) = (Depot::open(depot)?, Utc::now());
+        let (step, calls) =
+            (TimeDelta::days(180) / count.max(1) as i32, count.div_ceil(Batch::MOST_RECORDS));
+        depot.expect_bulk()?;
+        (0..calls).try_for_each(|call| {
+            let numbers = (call * Batch::MOST_RECORDS..count).take(Batch::MOST_RECORDS);
+            self.stamp(&depot, numbers.map(|it| now - step * (count - it) as i32), now)
+        })
+    }
+
+    /// One bus reports a stamp at each of these times, on tickets that lapse in various months.
+    pub(super) fn stamp(
+        &mut self,
+        depot: &Depot,
+        times: impl Iterator<Item = Moment>,
+        now: Moment,
+    ) -> Result<()> {
+        let Some(bus) = self.buses.first_mut() else { return Ok(()) };
+        let restamp = |(record, at): (&Record, Moment)| {
+            let mut record = Record { at: at.with_timezone(record.at.offset()), ..record.clone() };
+            (record.shift, record.trip) = (None, None);
+            if let Event::Validation(it) = &mut record.event {
+                it.serial = Some(Serial::from_random(bus.chain.random.u64(..)));
+                let later = Months::new(bus.chain.random.u32(..12));
+                it.stamp.iter_mut().for_each(|stamp| stamp.use_by = stamp.use_by + later);
+            }
+            record
+        };
+        let records: Vec<Record> = self.day.stamps().cycle().zip(times).map(restamp).collect();
+        depot.receive(&bus.seal(records, BEYOND_ANY, now)?, Route::Https, now).map(drop)
+    }
+}

@@ -1,0 +1,130 @@
+//! What a bus's day costs on the mobile network.
+
+use std::path::Path;
+use std::time::Duration;
+
+use chrono::{TimeDelta, Utc};
+
+use super::day::{Day, Scene};
+use super::fleet::Fleet;
+use crate::bus::service::{Call, Config, Rhythm, Wire};
+use crate::depot::collect::Route;
+use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
+use crate::sim::bus::Bus;
+use crate::sim::devices::Coverage;
+use crate::support::error::{Context, Result};
+
+const SECOND: Duration = Duration::from_secs(1);
+
+/// The messages of a working day, at the default settings.
+#[derive(Debug, Default)]
+pub struct Traffic {
+    pub time: Duration,
+    pub exchanges: usize,
+    pub news: usize,
+    pub bytes_up: usize,
+    pub bytes_down: usize,
+    /// The other buses'.
+    pub stamps: usize,
+}
+
+/// The bytes that HTTP and TLS add, both ways together.
+#[derive(Debug)]
+pub struct Overheads {
+    pub connection: usize,
+    pub exchange: usize,
+    pub news: usize,
+}
+
+impl Traffic {
+    /// In a town where so many other buses stamp as many tickets as this one.
+    pub fn simulate(day: &Day, others: usize) -> Result<Self> {
+        let (scene, mut traffic) = (Scene::new()?, Self::default());
+        let (depot, mut town) = (&scene.depot, Fleet::enrol_at(day, &scene.depot, 1)?);
+        let mut rhythm = Rhythm::new(&Config::load(&scene.unit)?.depot);
+        let length = day
+            .0
+            .last()
+            .zip(day.0.first())
+            .map_or(1, |(last, first)| (last.at - first.at).num_seconds());
+        let stamps_a_day = others * day.stamps().count();
+        let mut second = |bus: &mut Bus| -> Result<()> {
+            traffic.time += SECOND;
+            let Some(call) = rhythm.due(bus.machine.waiting(), false, traffic.time) else {
+                return Ok(());
+            };
+            let (now, due) = (
+                bus.reading.system,
+                stamps_a_day * traffic.time.as_secs() as usize / length as usize,
+            );
+            let mut times: Vec<_> = (traffic.stamps..due)
+                .map(|_| now - TimeDelta::seconds(fastrand::i64(0..50)))
+                .collect();
+            times.sort_unstable();
+            town.stamp(depot, times.into_iter(), now)?;
+            traffic.stamps = due;
+            if call == Call::News {
+                traffic.news += 1;
+                let unit = &bus.courier.identity().id;
+                match depot.news(unit, bus.courier.edition(), now)? {
+                    News::CallIn => {}
+                    news => {
+                        rhythm.note(call, traffic.time);
+                        let bytes = news.into_bytes();
+                        traffic.bytes_down += bytes.len();
+                        return if bytes.is_empty() {
+                            Ok(())
+                        } else {
+                            bus.courier.apply_bundle(&bytes).map(drop)
+                        };
+                    }
+                }
+            }
+            let batch = bus.sealed_batch()?;
+            let mut reply = depot.reply(&depot.receive(&batch, Route::Https, now)?, now)?;
+            reply.news_ticket.0 = Some(NewsTicket(u64::MAX));
+            traffic.exchanges += 1;
+            traffic.bytes_up += batch.len();
+            traffic.bytes_down += reply.to_bytes()?.len();
+            rhythm.note(Call::Exchange, traffic.time);
+            bus.take_reply(&reply)
+        };
+        scene.work(|bus, time| {
+            bus.wait(Duration::from_nanos(time.subsec_nanos().into()));
+            (0..time.as_secs()).try_for_each(|_| {
+                bus.wait(SECOND);
+                second(bus)
+            })
+        })?;
+        Ok(traffic)
+    }
+
+    /// With a new connection so many times.
+    pub fn bytes(&self, overheads: &Overheads, connections: usize) -> usize {
+        let calls = self.exchanges * overheads.exchange + self.news * overheads.news;
+        self.bytes_up + self.bytes_down + calls + connections * overheads.connection
+    }
+}
+
+impl Overheads {
+    /// The unit in that folder calls its depot, which is served behind that `coverage`.
+    pub fn measure(unit: &Path, coverage: &Coverage) -> Result<Self> {
+        let (config, bus) = (Config::load(unit)?, Bus::start(unit, Utc::now(), 1)?);
+        let runtime = tokio::runtime::Runtime::new().cannot("start the runtime")?;
+        let mut wire = Wire::new(&config.depot)?;
+        let mut call = |route: &str, body: Option<Vec<u8>>| -> Result<(usize, Vec<u8>)> {
+            let payload = coverage.bytes_moved() + body.as_ref().map_or(0, Vec::len);
+            let answer = runtime.block_on(wire.call_once(route, body))?;
+            Ok((coverage.bytes_moved() - payload - answer.len(), answer))
+        };
+        let (first, _) = call(UPLOAD_ROUTE, Some(bus.sealed_batch()?))?;
+        let (exchange, reply) = call(UPLOAD_ROUTE, Some(bus.sealed_batch()?))?;
+        let ticket =
+            Reply::from_bytes(&reply).cannot("read the reply")?.news_ticket.0.map_or(0, |it| it.0);
+        let (news, _) = call(
+            &format!("{NEWS_ROUTE}/{}/{ticket}/{}", config.id, bus.courier.edition().0),
+            None,
+        )?;
+        Ok(Self { connection: first - exchange, exchange, news })
+    }
+}
