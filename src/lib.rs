@@ -25,6 +25,8 @@ mod sim;
 pub mod internal {
     pub use crate::cli::main;
     pub use crate::sim::devices::*;
+    #[cfg(any(test, fuzzing))]
+    pub use crate::sim::fuzzing;
     pub use crate::sim::load;
     pub use crate::sim::touch_screen::TouchScreen;
 }

@@ -14,6 +14,7 @@ use crate::floors::{Disk, Floors};
 use crate::rig::{Process, Site, Timings, timed};
 
 const SCANS: usize = 2_000;
+const PASSENGERS_A_TRIP: usize = 100;
 const SALES: usize = 300;
 const PAUSE: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_secs(30);
@@ -110,14 +111,19 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
     let (service, _): (Process, Duration) = start(&site);
     site.command("ctl sign-off --counted 0").status().unwrap();
     site.run("ctl sign-on 7");
-    site.run("ctl trip 8");
-    if let Some(first) = (stop_times > 0).then(|| site.run("ctl journeys --line 8")) {
-        let first: serde_json::Value = serde_json::from_str(first.lines().next().unwrap()).unwrap();
+    let first: Option<serde_json::Value> = (stop_times > 0).then(|| {
+        serde_json::from_str(site.run("ctl journeys --line 8").lines().next().unwrap()).unwrap()
+    });
+    let journey =
+        first.as_ref().map(|it| format!("ctl journey {}", it["journey"].as_str().unwrap()));
+    let begin_a_trip = || drop(site.run(journey.as_deref().unwrap_or("ctl trip 8")));
+    if let Some(first) = &first {
         site.run(&format!("ctl block {}", first["block"].as_str().unwrap()));
-        site.run(&format!("ctl journey {}", first["journey"].as_str().unwrap()));
+
         gps.device().position =
             Some(feed::position(first["stops"][0].as_str().unwrap()[1..].parse().unwrap()));
     }
+    begin_a_trip();
     // The look over the journal, which follows each start, ends and its thread goes.
     rustix::fs::sync();
     std::thread::sleep(Duration::from_secs(20));
@@ -130,7 +136,14 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
     );
     let disk = Disk::new(&site);
     let scan_floor = signature_check + pty_round_trip;
-    compare("scan to beep", (0..SCANS).map(|_| door.scan()), &disk, scan_floor);
+    let scan = |count: usize| {
+        if count % PASSENGERS_A_TRIP == PASSENGERS_A_TRIP - 1 {
+            begin_a_trip();
+        }
+        door.scan()
+    };
+    compare("scan to beep", (0..SCANS).map(scan), &disk, scan_floor);
+    begin_a_trip();
     let sales = (0..SALES).map(|_| sell(&site, &first_bytes));
     compare("sale to first byte", sales, &disk, signature + socket_round_trip + pty_round_trip);
     println!("ticket on the wire: {} bytes", printer.device().0.slips.last().unwrap().bytes);

@@ -1,22 +1,29 @@
 //! The depot: a capital's ledger, with a day arriving at once while the pages are in use; and a
 //! town's month.
 
+use std::net::IpAddr;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use chrono::{Days, Utc};
 use kalauz::internal::load::{self, Day, Fleet};
-use reqwest::{Client, StatusCode};
+use reqwest::Client;
 use serde_json::Value;
 use tokio::runtime::{Builder, Runtime};
+use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
 use crate::rig::{Site, Timings, timed};
 
 const DAYS_IN_THE_LEDGER: usize = 10;
+const CALLERS_AT_ONCE: usize = 400;
 
+/// Each has an address of its own on loopback, so that the limit on one address is not measured.
 fn client() -> Client {
-    let builder = Client::builder().tls_danger_accept_invalid_certs(true).no_proxy();
+    let address = IpAddr::from([127, 1, fastrand::u8(..), fastrand::u8(1..255)]);
+    let builder =
+        Client::builder().tls_danger_accept_invalid_certs(true).no_proxy().local_address(address);
     builder.redirect(reqwest::redirect::Policy::none()).build().unwrap()
 }
 
@@ -28,28 +35,18 @@ fn first_row(site: &Site, words: &str) -> Value {
     serde_json::from_str(site.run(words).lines().next().unwrap()).unwrap()
 }
 
-/// Each batch has a connection of its own. One that is turned away comes again, as a bus does.
-fn arrive_at_once(site: &Site, batches: Vec<Vec<u8>>) -> Duration {
+/// Each batch has a connection of its own, and as one is answered the next is sent.
+fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> Duration {
+    let callers: Vec<(Vec<u8>, Client)> = batches.into_iter().map(|it| (it, client())).collect();
+    let turns = Arc::new(Semaphore::new(CALLERS_AT_ONCE));
     let upload = |(batch, client): (Vec<u8>, Client)| {
-        let url = format!("{}/v1/batches", site.url);
+        let (request, turns) =
+            (client.post(format!("{}/v1/batches", site.url)).body(batch), turns.clone());
         async move {
-            for seconds in [1, 2, 4].into_iter().chain([8; 60]) {
-                match client.post(&url).body(batch.clone()).send().await {
-                    Ok(reply) if reply.status() != StatusCode::TOO_MANY_REQUESTS => {
-                        return drop(reply.error_for_status().unwrap().bytes().await.unwrap());
-                    }
-                    _ => {
-                        tokio::time::sleep(Duration::from_millis(
-                            fastrand::u64(500..1_000) * seconds,
-                        ))
-                        .await
-                    }
-                }
-            }
-            panic!("a batch was never taken");
+            let _turn = turns.acquire().await.unwrap();
+            request.send().await.unwrap().error_for_status().unwrap().bytes().await.unwrap();
         }
     };
-    let callers: Vec<(Vec<u8>, Client)> = batches.into_iter().map(|it| (it, client())).collect();
     rustix::fs::sync();
     let all = async { callers.into_iter().map(upload).collect::<JoinSet<()>>().join_all().await };
     timed(|| _ = runtime().block_on(all))
@@ -111,7 +108,7 @@ pub fn capital(day: &Day, million: usize) {
     let server = site.serve();
     std::thread::scope(|scope| {
         scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
-        let rate = records as f64 / arrive_at_once(&site, batches).as_secs_f64();
+        let rate = records as f64 / arrive(&site, batches).as_secs_f64();
         println!(
             "a day of {buses} buses, {records} records: {rate:.0} a second; the pages meanwhile:"
         );
@@ -121,13 +118,50 @@ pub fn capital(day: &Day, million: usize) {
     println!("the next backup, a day later: {:.1?}", site.watch("depot backup --update backup").0);
 
     let batches = fleet.few_records(20, &load::changes_since(&depot, &[]).unwrap()).unwrap();
-    let rate = buses as f64 / arrive_at_once(&site, batches).as_secs_f64();
+    let rate = buses as f64 / arrive(&site, batches).as_secs_f64();
     println!(
         "20 records from each, on a new connection, with the others' stamps in the answer: {rate:.0} exchanges a second"
     );
     let expected = (DAYS_IN_THE_LEDGER + 1) * records + 20 * buses;
     assert_eq!(first_row(&site, "depot compact")["records"], expected);
 }
+
+// TEMP-BEGIN
+pub fn again(day: &Day, _: usize) {
+    let site = Site::new();
+    if !std::path::Path::new("/tmp/batches").exists() {
+        let mut fleet = Fleet::enrol(day, &site.path("depot"), 1900).unwrap();
+        fleet.temp_reseed();
+        std::fs::create_dir("/tmp/batches").unwrap();
+        fleet
+            .day(13)
+            .enumerate()
+            .for_each(|(n, it)| std::fs::write(format!("/tmp/batches/{n}"), it.unwrap()).unwrap());
+    }
+    std::fs::remove_dir_all(site.path("depot")).unwrap();
+    std::process::Command::new("cp")
+        .arg("-a")
+        .arg("/tmp/capbase")
+        .arg(site.path("depot"))
+        .status()
+        .unwrap();
+    let batches: Vec<Vec<u8>> =
+        (0..1900).map(|n| std::fs::read(format!("/tmp/batches/{n}")).unwrap()).collect();
+    let (paths, is_done) = (paths(&site), AtomicBool::new(false));
+    let server =
+        Process(site.command(&format!("depot serve --listen {}", &site.url[8..])).spawn().unwrap());
+    std::thread::sleep(Duration::from_secs(1));
+    rustix::fs::sync();
+    println!("PID {}", server.0.id());
+    std::thread::scope(|scope| {
+        scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
+        println!("RATE {:.0}", 3e6 / arrive(&site, batches).as_secs_f64());
+        is_done.store(true, Ordering::Relaxed);
+    });
+    println!("memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
+}
+use crate::rig::Process;
+// TEMP-END
 
 fn report_size(site: &Site) {
     let records = first_row(site, "depot compact")["records"].as_f64().unwrap();

@@ -1,5 +1,7 @@
 //! A bus's day on the mobile network.
 
+use std::time::Duration;
+
 use kalauz::internal::Coverage;
 use kalauz::internal::load::{Day, Overheads, Traffic};
 
@@ -18,8 +20,8 @@ pub fn measure(day: &Day, _: usize) {
     let _server = site.serve();
     let overheads = Overheads::measure(&site.path("unit"), &coverage).unwrap();
     println!("{overheads:?}");
-    for buses in [1, 50, 2_000] {
-        let traffic = Traffic::simulate(day, buses - 1).unwrap();
+    for (buses, idle_hours) in [(1, 0), (50, 0), (50, 6), (2_000, 0)] {
+        let traffic = Traffic::simulate(day, buses - 1, Duration::from_hours(idle_hours)).unwrap();
         println!(
             "one of {buses} buses: {} kB; {traffic:?}",
             traffic.bytes(&overheads, CONNECTIONS) / 1_000

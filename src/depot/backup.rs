@@ -43,7 +43,7 @@ impl Depot {
         let refused = |cause: &str| {
             Err(Error::refused(
                 Code::AlreadyExists,
-                format!("{} {cause}; choose an empty folder", target.display()),
+                format!("{}: {cause}; choose an empty folder", target.display()),
             ))
         };
         files::create_private_folder(target)?;
@@ -52,17 +52,15 @@ impl Depot {
             .cannot("wait for another backup")?;
         let key_in = |folder: &Path| fs::read(folder.join(KEY)).ok();
         if target.canonicalize().ok() == self.folder.canonicalize().ok() {
-            return refused("is the depot itself");
+            return refused("it is the depot itself");
         } else if key_in(target).is_some_and(|key| Some(key) != key_in(&self.folder)) {
-            return refused("holds another depot");
+            return refused("it holds another depot");
         } else if !target.join(LEDGER).exists() {
             return self.copy_into(target);
         }
         match self.store.kinship_of(&target.join(LEDGER))? {
-            Kinship::Stranger => {
-                refused("holds a ledger that did not come from this one as it is now")
-            }
-            Kinship::UsedCopy => refused("has been worked in since it was a backup"),
+            Kinship::Stranger => refused("its ledger did not come from this one as it is now"),
+            Kinship::UsedCopy => refused("it has been worked in since it was a backup"),
             Kinship::Copy => {
                 self.copy_keys_into(target)?;
                 self.store.update_copy(&self.folder.join(LEDGER), &Self::open(target)?.store)

@@ -40,6 +40,7 @@ pub(crate) struct Depot {
     store: Store,
     /// Nearly every job needs the tariffs, so they are parsed again only when their texts change.
     parsed_tariffs: Cell<Option<(Vec<String>, Tariffs)>>,
+    length: Cell<report::Length>,
 }
 
 /// Who makes a change, and when.
@@ -98,7 +99,13 @@ impl Depot {
         let key = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
             .parse(|text| Ok(SecretKey::from_file_text(text)?))?;
         let store = Store::open(&folder.join(LEDGER))?;
-        let depot = Self { folder: folder.to_owned(), key, store, parsed_tariffs: Cell::new(None) };
+        let depot = Self {
+            folder: folder.to_owned(),
+            key,
+            store,
+            parsed_tariffs: Cell::new(None),
+            length: Cell::default(),
+        };
         depot.write_older_books().map(|()| depot)
     }
 
@@ -165,6 +172,9 @@ fn need_no_depot(folder: &Path) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::store::unpack;
 
 #[cfg(test)]
 mod tests;

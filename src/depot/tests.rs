@@ -7,15 +7,35 @@ fn noon(day: &str) -> Moment {
     format!("{day}T11:00:00Z").parse().unwrap()
 }
 
+fn new_depot() -> (Depot, Author, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    let author = Author { name: "test".into(), now: noon("2026-01-01") };
+    let (url, tariff) = ("https://localhost:1".parse().unwrap(), file(shipped("veszprem")));
+    let depot =
+        Depot::init(&folder.path().join("depot"), &url, &tariff, &file(Calendar::SHIPPED), &author);
+    (depot.unwrap(), author, folder)
+}
+
+fn file(text: &str) -> TextFile {
+    TextFile { name: String::new(), text: text.to_owned() }
+}
+
+#[test]
+fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
+    let (depot, author, folder) = new_depot();
+    let chore = |day: &str| depot.backup_chore(noon(day)).unwrap();
+    depot.update_backup(&folder.path().join("backup"), &author).unwrap();
+    assert_eq!([chore("2026-01-02").is_done, chore("2026-01-04").is_done], [true, false]);
+    depot.update_backup(&folder.path().join("depot"), &author).unwrap_err();
+    let failed = chore("2026-01-02");
+    assert!(!failed.is_done && failed.text.hu.contains("maga a telephely"), "{:?}", failed.text);
+    depot.update_backup(&folder.path().join("backup"), &author).unwrap();
+    assert!(chore("2026-01-02").is_done);
+}
+
 #[test]
 fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = |text: &str| TextFile { name: String::new(), text: text.to_owned() };
-    let author = Author { name: "test".into(), now: noon("2026-01-01") };
-    let url = "https://localhost:1".parse().unwrap();
-    let (tariff, calendar) = (file(shipped("veszprem")), file(Calendar::SHIPPED));
-    let depot =
-        Depot::init(&folder.path().join("depot"), &url, &tariff, &calendar, &author).unwrap();
+    let (depot, author, _folder) = new_depot();
     let warnings = |day: &str| {
         depot.fleet(noon(day)).unwrap().warnings.into_iter().map(|it| it.en).collect::<String>()
     };
@@ -23,6 +43,8 @@ fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
     assert_eq!([warnings("2026-11-30"), warnings("2027-10-31")], ["", ""]);
     assert!(warnings("2027-11-01").contains("ends with 2027-12-31"));
     assert!(warnings("2026-12-01").starts_with("No pass that starts in 2027"));
-    depot.add_tariff(&file(&tariff.text.replace("2021-01-01", "2027-01-01")), &author).unwrap();
+    depot
+        .add_tariff(&file(&shipped("veszprem").replace("2021-01-01", "2027-01-01")), &author)
+        .unwrap();
     assert_eq!(warnings("2026-12-01"), "");
 }

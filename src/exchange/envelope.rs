@@ -82,7 +82,8 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
             return Err(Rejection::BadSignature);
         }
         let (packed, _) = rest.split_last_chunk::<SIGNATURE_BYTES>().ok_or(Rejection::Malformed)?;
-        let mut body: Vec<u8> = Vec::new();
+        let stated = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().unwrap_or(0);
+        let mut body: Vec<u8> = Vec::with_capacity(stated.min(Self::UNPACKED_LIMIT.bytes) as usize);
         zstd::Decoder::with_dictionary(packed, Self::DICTIONARY.as_bytes())
             .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
             .map_err(|_| Rejection::Malformed)?;

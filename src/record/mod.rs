@@ -61,7 +61,7 @@ pub(crate) struct Record {
     pub line: Option<LineName>,
     #[serde(skip_serializing_if = "is_default")]
     pub journey: Option<Arc<str>>,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, deserialize_with = "date", skip_serializing_if = "is_default")]
     pub service_date: Option<NaiveDate>,
     #[serde(skip_serializing_if = "is_default")]
     pub stop: Option<String>,
@@ -105,6 +105,18 @@ fn rfc_3339<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DateTime<Fixed
     from_text(deserializer, |text| {
         DateTime::parse_from_rfc3339(text).or_else(|_| text.parse()).map_err(|it| it.to_string())
     })
+}
+
+/// The same for `2026-12-18`, which nearly every record has.
+fn date<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<NaiveDate>, D::Error> {
+    let plain = |text: &str| {
+        let (year, rest) = text.split_once('-')?;
+        let (month, day) = rest.split_once('-').filter(|_| (year.len(), rest.len()) == (4, 5))?;
+        NaiveDate::from_ymd_opt(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?)
+    };
+    let text = Option::<String>::deserialize(deserializer)?;
+    text.map(|it| plain(&it).map_or_else(|| it.parse(), Ok).map_err(serde::de::Error::custom))
+        .transpose()
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

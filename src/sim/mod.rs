@@ -18,3 +18,6 @@ mod week;
 
 pub(crate) use headless::{Reconciliation, play_a_shift};
 pub(crate) use screen::Demo;
+
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;

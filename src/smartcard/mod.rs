@@ -47,3 +47,9 @@ impl From<SessionError<Self>> for Mishap {
         }
     }
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) fn fuzz(bytes: &[u8]) {
+    let mut received = bytes.to_vec();
+    assert!(std::iter::from_fn(|| frames::take(&mut received)).nth(bytes.len()).is_none());
+}

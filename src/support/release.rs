@@ -16,7 +16,7 @@ impl Release {
     pub const FIRST: Self = Self { major: 1, minor: 0 };
     /// Timed tickets, and terms that overlap.
     pub const TIMED_TICKETS: Self = Self { major: 1, minor: 1 };
-    pub const THIS: Self = Self::TIMED_TICKETS;
+    pub const THIS: Self = Self { major: 1, minor: 2 };
 }
 
 impl FromStr for Release {

@@ -4,6 +4,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
+mod archive;
 mod books;
 mod cards;
 mod clock;
@@ -19,6 +20,7 @@ mod power_cuts;
 mod printer;
 mod released;
 mod rig;
+mod samples;
 mod service;
 mod tables;
 mod timetable;

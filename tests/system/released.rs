@@ -1,16 +1,16 @@
-//! Files made by released versions, which every later one must open whole.
+//! Files made by release 1.0, which every later one must open whole.
 //!
 //! Nothing in `tests/released` is ever changed. Its keys were made for it and guard nothing.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::rig::{Bus, Depot, Ran, copy_folder, kalauz, text};
+use crate::rig::{Bus, Depot, Ran, copy_folder, kalauz, released, text};
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/v1").join(name)
+    released("v1").join(name)
 }
 
 fn lines(name: &str) -> Vec<Value> {
@@ -134,7 +134,7 @@ fn a_tariff_that_release_1_cannot_read_names_its_buses_and_reaches_only_newer_on
     bus.start();
     bus.ctl(&["sync"]).ok();
     assert_eq!(bus.ctl(&["sell", "day"]).ok()["total"], "1500");
-    assert_eq!(depot.run(&["fleet"]).ok()["release"], "1.1");
+    assert_eq!(depot.run(&["fleet"]).ok()["release"], "1.2");
 }
 
 #[test]

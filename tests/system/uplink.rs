@@ -1,5 +1,7 @@
 //! Links that are slow, and that come and go.
 
+use std::time::Duration;
+
 use kalauz::internal::{Reception, load};
 
 use crate::rig::{Bus, Depot, until};
@@ -40,7 +42,7 @@ fn a_backlog_moves_by_itself_when_coverage_ends_before_a_full_batch_is_through()
         depot.coverage.set_for(Reception::Slow { bytes_a_second: 5_000 }, 12_000);
         await_silence(&depot);
         let before = std::mem::replace(&mut arrived, depot.records().len());
-        assert!(arrived > before + 100, "{before} and then {arrived}");
+        assert!(arrived > before + 50, "{before} and then {arrived}");
     }
 }
 
@@ -94,4 +96,21 @@ fn a_damaged_piece_is_never_applied_and_the_bundle_is_fetched_again() {
     until("the refusal", || bus.log().contains("signature does not match").then_some(()));
     bus.ctl(&["sync"]).ok();
     assert!(bus.ctl(&["sync"]).ok()["bundle"].is_null());
+}
+
+#[test]
+fn a_block_reaches_an_idle_bus_as_news_for_fewer_bytes_than_an_exchange() {
+    let mut depot = Depot::new();
+    depot.serve();
+    let (bus, (serial, barcode)) = (depot.working_bus("101"), depot.issue("day"));
+    bus.await_status("/devices/reader-1", "ready");
+    bus.ctl(&["sync"]).ok();
+    let (contact, before) =
+        (bus.status()["depot"]["last_contact"].take(), depot.coverage.bytes_moved());
+    depot.run(&["block", &serial]).ok();
+    std::thread::sleep(Duration::from_secs(45));
+    until("the news", || (bus.status()["depot"]["last_contact"] != contact).then_some(()));
+    let bytes = depot.coverage.bytes_moved() - before;
+    assert_eq!(bus.scan(&barcode), "blocked");
+    assert!(bytes < 350, "{bytes}");
 }

@@ -22,5 +22,8 @@ pub(crate) use draw::Surface;
 pub(crate) use input::Input;
 pub(crate) use session::Session;
 
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::input::fuzz;
+
 #[cfg(test)]
 mod tests;

@@ -83,6 +83,16 @@ fn parse(sentence: &[u8]) -> Option<Option<Fix>> {
     }))
 }
 
+#[cfg(any(test, fuzzing))]
+pub(super) fn fuzz(bytes: &[u8]) {
+    let mut sentences = Sentences::default();
+    bytes.iter().for_each(|byte| _ = sentences.push(*byte));
+    assert!(sentences.0.len() <= LONGEST_SENTENCE);
+    // Without its checksum put right, hardly any sentence would get further than that.
+    let checksum = bytes.iter().fold(0, |sum, byte| sum ^ byte);
+    parse(&[b"$", bytes, format!("*{checksum:02X}").as_bytes()].concat());
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -65,6 +65,14 @@ impl Frames {
     }
 }
 
+#[cfg(any(test, fuzzing))]
+pub(super) fn fuzz(bytes: &[u8]) {
+    let mut frames = Frames::default();
+    assert!(
+        bytes.iter().filter_map(|byte| frames.push(*byte)).all(|it| it.len() <= LONGEST_TEXT + 1)
+    );
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

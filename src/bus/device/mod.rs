@@ -85,3 +85,9 @@ impl Reporter {
         self.listener.take(Input::Read(read))
     }
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) const FUZZ_READERS: fn(&[u8]) = reader::fuzz;
+
+#[cfg(any(test, fuzzing))]
+pub(crate) const FUZZ_OTHERS: [fn(&[u8]); 3] = [printer::fuzz, ibis::fuzz, gps::fuzz];

@@ -278,3 +278,6 @@ fn set_aside(data: &Path, name: &str) -> Result<PathBuf> {
         .cannot(format_args!("move the damaged {name} aside"))?;
     Ok(place)
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::salvage::fuzz;

@@ -133,3 +133,8 @@ fn entry_at(bytes: &[u8], at: usize) -> Option<Entry> {
     let link = Link::after(Hash(*previous), record.seq, body.to_owned());
     (link.hash == Hash(*hash)).then_some(Entry { record, link })
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) fn fuzz(bytes: &[u8]) {
+    assert!((0..bytes.len()).filter_map(|at| entry_at(bytes, at)).all(|it| it.link.is_intact()));
+}

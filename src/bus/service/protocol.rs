@@ -43,7 +43,7 @@ pub(crate) enum Request {
 }
 
 impl Request {
-    pub(super) fn parse(line: &[u8]) -> Result<Self> {
+    pub fn parse(line: &[u8]) -> Result<Self> {
         if line.len() > LONGEST_REQUEST {
             return Err(Error::bad_input(
                 Code::TooLarge,

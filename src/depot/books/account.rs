@@ -101,6 +101,16 @@ impl Account {
         handed_in.map(|cash| cash - self.expected()).or(self.closing.map(declared))
     }
 
+    /// Whether, taken by itself, it shows nothing at all that a cashier might look into.
+    pub fn is_plain(&self) -> bool {
+        let is_doubtful = self.beside.is_some() || self.is_misdated || self.is_unsure;
+        let is_even = self.difference(None).is_none_or(|it| it == Money::ZERO);
+        self.is_whole()
+            && is_even
+            && !is_doubtful
+            && self.totals.copies + self.totals.paper_tickets == 0
+    }
+
     /// Whether its records add up to the bus's own waybill.
     pub fn is_whole(&self) -> bool {
         self.float.is_some() && self.closing.is_none_or(|it| it.expected == self.expected())

@@ -20,7 +20,7 @@ pub(crate) use self::digest::{Booked, Digest, TripSeen};
 pub(crate) use self::entry::{Entry, Kind, Origin, posting_day};
 pub(crate) use self::punctuality::Punctuality;
 pub(crate) use self::purse::{Holder, Post, Purse, PurseId, is_far_off, shares};
-pub(crate) use self::revenue::{Register, Revenue, Sum};
+pub(crate) use self::revenue::{Earned, Register, Revenue, Sum};
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};
 
 /// No record can state a day outside these.

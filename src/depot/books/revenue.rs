@@ -91,6 +91,17 @@ impl Sum {
     }
 }
 
+/// Like sums of one day, for all series together.
+pub(crate) struct Earned {
+    /// It came for a day that had been closed.
+    pub is_late: bool,
+    pub kind: Kind,
+    pub payment: Payment,
+    pub amount: Money,
+    pub rounding: Money,
+    pub vat: Money,
+}
+
 /// The first four add up to `cash` and `card`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Revenue {
@@ -106,7 +117,7 @@ pub(crate) struct Revenue {
 }
 
 impl Revenue {
-    pub fn add(&mut self, sum: &Sum) {
+    pub fn add(&mut self, sum: &Earned) {
         let paid = sum.amount + sum.rounding;
         *match sum.kind {
             kind if kind.is_fare() => &mut self.fares,
@@ -119,7 +130,7 @@ impl Revenue {
         } += paid;
         self.rounding += sum.rounding;
         self.vat += sum.vat;
-        if sum.day != sum.own_day {
+        if sum.is_late {
             self.corrections += paid;
         }
     }

@@ -43,18 +43,12 @@ impl Arrival {
         let nothing_follows = Sequel { moved_s: 0, is_witnessed: false };
         let sequel = if segment.has_more() { sequel } else { Some(nothing_follows) };
         let Segment { series, first, previous, last_made, .. } = segment;
-        let interpret = |link: Link| {
+        let mut links = Vec::with_capacity(segment.bodies.len());
+        for link in segment.into_links() {
             let record = Record::in_place(unit, series, &link);
-            (link, record)
-        };
-        Self {
-            series,
-            first,
-            previous,
-            last_made,
-            sequel,
-            links: segment.into_links().map(interpret).collect(),
+            links.push((link, record));
         }
+        Self { series, first, previous, last_made, sequel, links }
     }
 
     /// The number and hash of its last record, or of the one before it if it is empty.

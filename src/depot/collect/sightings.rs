@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta, Timelike};
+use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use crate::depot::books::Booked;
 use crate::depot::books::misuse::{self, Suspicion, Use};
@@ -82,9 +82,7 @@ fn suspicions(
                 .collect()
         }
         (Use::Boarding, _) => {
-            let midnight =
-                sighting.at - TimeDelta::seconds(local.num_seconds_from_midnight().into());
-            let boardings = store.boardings_beside(sighting, midnight)?;
+            let boardings = store.boardings_beside(sighting)?;
             misuse::suspicions(sighting.at, &boardings).map(|it| (local.date_naive(), it)).collect()
         }
     })

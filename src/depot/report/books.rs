@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Cell, MOST_ROWS, Period, Row, Table};
+use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::{Entry, Origin, Revenue};
 use crate::fare::{Moment, Money, Tariffs};
@@ -30,9 +30,9 @@ impl Depot {
     pub fn books(&self, period: Period, now: Moment) -> Result<Books> {
         self.store.read(|| {
             let (mut total, mut days) = (Revenue::default(), BTreeMap::<NaiveDate, Revenue>::new());
-            for sum in self.store.sums(period.from, period.to)? {
+            for (day, sum) in self.store.revenue(period.from, period.to)? {
                 total.add(&sum);
-                days.entry(sum.day).or_default().add(&sum);
+                days.entry(day).or_default().add(&sum);
             }
             let (closed, waiting_for) =
                 (self.store.closed_through()?, self.waiting_for(period, now)?);
@@ -80,12 +80,17 @@ impl Depot {
 
     /// The staff's entries, the latest first. The workbook has the buses' too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
-        let mut entries: Vec<Entry> = Vec::new();
-        self.store.each_staff_entry(period.from, period.to, |_, entry| {
-            entries.push(entry);
-            Ok(())
-        })?;
-        self.entry_list(entries.into_iter().rev().take(MOST_ROWS as usize + 1))
+        self.entry_list(self.store.latest_staff_entries(
+            period.from,
+            period.to,
+            self.most_rows() + 1,
+        )?)
+    }
+
+    /// Those of them that came late, or rest on their author's word.
+    pub fn staff_entries_to_look_at(&self, period: Period) -> Result<Table> {
+        let unusual = self.store.unusual_staff_entries(period.from, period.to)?;
+        self.entry_list(unusual.into_iter().filter(stands_out))
     }
 
     pub(super) fn entry_list(&self, entries: impl IntoIterator<Item = Entry>) -> Result<Table> {
@@ -94,7 +99,7 @@ impl Depot {
             "at", "kind", "receipt", "holder", "product", "payment", "amount", "author", "notes"
         ];
         Ok(Table::new(columns, entries.into_iter().map(|it| entry_row(it, &tariffs)).collect())
-            .cut_short())
+            .cut_to(self.most_rows()))
     }
 }
 
@@ -118,7 +123,11 @@ fn entry_row(entry: Entry, tariffs: &Tariffs) -> Row {
         Cell::or_empty(author.cloned(), |name| Cell::logged(name, tariffs)),
         Cell::Notes(notes_on(&entry, tariffs)),
     ];
-    Row { cells, stands_out: entry.is_late() || entry.rests_on_its_authors_word() }
+    Row { cells, stands_out: stands_out(&entry) }
+}
+
+fn stands_out(entry: &Entry) -> bool {
+    entry.is_late() || entry.rests_on_its_authors_word()
 }
 
 pub(super) fn notes_on(entry: &Entry, tariffs: &Tariffs) -> Vec<Bilingual> {

@@ -85,7 +85,7 @@ impl Depot {
             columns,
             self.store.tills(period.from, period.to)?.into_iter().map(row).collect(),
         )
-        .cut_short()
+        .cut_to(self.most_rows())
         .totalled(&["expected", "handed_in", "difference", "card", "card_difference"]))
     }
 }

@@ -6,7 +6,7 @@ use crate::ticket::Issued;
 use chrono::{Days, NaiveDate};
 
 use super::search::product_cell;
-use super::{Cell, MOST_ROWS, Period, Row, Table};
+use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::{Ending, Pass, TimetableRow};
 use crate::fare::{Moment, Tariff};
@@ -109,7 +109,7 @@ impl Depot {
         let passes: Vec<Pass> = self.store.passes(
             clock.start_of(period.from),
             clock.start_of(period.to + Days::new(1)),
-            MOST_ROWS + 1,
+            self.most_rows() + 1,
         )?;
         let columns = labels![
             "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
@@ -117,14 +117,14 @@ impl Depot {
         // A cancelled sale brought nothing, and an exchanged pass's price is on its successor too.
         let counted = passes
             .iter()
-            .take(MOST_ROWS as usize)
+            .take(self.most_rows() as usize)
             .filter(|it| matches!(it.ended, None | Some(Ending::Refunded)));
         let total = Table::new(columns, counted.cloned().map(row).collect())
             .totalled(&["price", "refund"])
             .total;
         let warnings = self.unwritten_warning(now)?.into_iter().collect();
         Ok(Table { total, warnings, ..Table::new(columns, passes.into_iter().map(row).collect()) }
-            .cut_short())
+            .cut_to(self.most_rows()))
     }
 
     /// What the card on that reader holds.
@@ -162,8 +162,8 @@ impl Depot {
         };
         Ok(Table::new(
             labels!["at", "author", "change"],
-            self.store.changes(until, MOST_ROWS + 1)?.into_iter().map(row).collect(),
+            self.store.changes(until, self.most_rows() + 1)?.into_iter().map(row).collect(),
         )
-        .cut_short())
+        .cut_to(self.most_rows()))
     }
 }

@@ -22,14 +22,32 @@ mod waiting;
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
+use crate::depot::Depot;
 use crate::fare::{Money, Tariffs};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, grouped, phrase, say};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
-/// A list that could be endless shows this many rows, and says so.
-const MOST_ROWS: u32 = 20_000;
+/// How many rows a list shows that could be endless. It says so when it is cut short.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Length {
+    /// What a page can show at once, however large the fleet.
+    Short = 2_000,
+    #[default]
+    Long = 20_000,
+}
+
+impl Depot {
+    /// For all the lists that it gives from now on.
+    pub fn set_length(&self, length: Length) {
+        self.length.set(length);
+    }
+
+    fn most_rows(&self) -> u32 {
+        self.length.get() as u32
+    }
+}
 
 keywords! {
     /// What a row of a receipt's or a pass's history tells of.
@@ -109,9 +127,9 @@ impl Table {
         Self { columns, rows, total: None, is_cut_short: false, warnings: Vec::new() }
     }
 
-    fn cut_short(mut self) -> Self {
-        self.is_cut_short = self.rows.len() > MOST_ROWS as usize;
-        self.rows.truncate(MOST_ROWS as usize);
+    fn cut_to(mut self, most: u32) -> Self {
+        self.is_cut_short |= self.rows.len() > most as usize;
+        self.rows.truncate(most as usize);
         self
     }
 

@@ -11,6 +11,7 @@ use crate::support::text::{Bilingual, Phrase, phrase, say};
 
 /// More buses than this are summed up in one line.
 const MOST_BUSES_NAMED: usize = 5;
+const MOST_COUNTED: u32 = 500;
 const BACKUP_EVERY: TimeDelta = TimeDelta::hours(48);
 
 /// Where something is seen to.
@@ -78,23 +79,22 @@ impl Depot {
         let cash = (holders > 0).then(|| say!("chore-cash", count = holders, amount = amount));
         chores.extend(cash.map(to_do(Matter::Cash)));
 
-        let shifts = self.some_shifts(week, Shifts::BegunOrMisdated)?;
-        let mut doubtful_entries: usize = 0;
-        self.store.each_staff_entry(week.from, week.to, |_, entry| {
-            doubtful_entries += usize::from(entry.rests_on_its_authors_word());
-            Ok(())
-        })?;
+        let shifts = self.shift_rows(week, Shifts::Odd, MOST_COUNTED + 1)?.len();
+        let entries = self.store.unusual_staff_entries(week.from, week.to)?;
+        let entries = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
+        let suspects = self.store.count_suspects(week.from, week.to)? as usize;
         for (matter, text, count) in [
-            (Matter::Entries, phrase!("chore-entries"), doubtful_entries),
-            (Matter::Shifts, phrase!("chore-shifts"), standing_out(&shifts).count()),
+            (Matter::Entries, phrase!("chore-entries"), entries),
+            (Matter::Shifts, phrase!("chore-shifts"), shifts),
             (Matter::Notices, phrase!("chore-notices"), self.notices(true, now)?.rows.len()),
-            (
-                Matter::Misuse,
-                phrase!("chore-misuse"),
-                self.store.suspects(week.from, week.to, u32::MAX)?.len(),
-            ),
+            (Matter::Misuse, phrase!("chore-misuse"), suspects),
         ] {
-            chores.extend((count > 0).then(|| say!(text, count = count)).map(to_do(matter)));
+            let told = if count > MOST_COUNTED as usize {
+                format!("{MOST_COUNTED}+")
+            } else {
+                count.to_string()
+            };
+            chores.extend((count > 0).then(|| say!(text, count = told)).map(to_do(matter)));
         }
         chores.extend(self.nav_warning(now)?.map(to_do(Matter::Nav)));
         chores.extend(self.what_runs_out(now)?.into_iter().map(to_do(Matter::Tariffs)));

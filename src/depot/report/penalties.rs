@@ -42,7 +42,7 @@ impl Depot {
         let columns =
             labels!["certificate", "day", "offence", "author", "deadline", "amount", "notes"];
         Ok(Table::new(columns, self.store.open_notices()?.into_iter().filter_map(row).collect())
-            .cut_short()
+            .cut_to(self.most_rows())
             .totalled(&["amount"]))
     }
 }

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Days, FixedOffset, TimeDelta, Timelike};
 
-use super::{Cell, MOST_ROWS, Occurrence, Period, Row, Table};
+use super::{Cell, Occurrence, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::misuse::{Suspicion, unused_before};
 use crate::depot::store::{Suspect, TripRow};
@@ -53,7 +53,7 @@ impl Depot {
                 note,
             )
         }));
-        let records = self.store.sightings(serial, MOST_ROWS)?;
+        let records = self.store.sightings(serial, self.most_rows())?;
         rows.extend(
             records
                 .iter()
@@ -75,7 +75,7 @@ impl Depot {
             });
         }
         let table = Table::new(HISTORY_COLUMNS, rows);
-        Ok(Table { is_cut_short: records.len() == MOST_ROWS as usize, ..table })
+        Ok(Table { is_cut_short: records.len() == self.most_rows() as usize, ..table })
     }
 
     /// The receipts among what a revoked unit has sent.
@@ -86,12 +86,12 @@ impl Depot {
                 |it: &Record| !it.event.new_receipts().is_empty() || it.event.voided().is_some();
             let record = Record::parse(body)
                 .ok()
-                .filter(|it| has_money(it) && rows.len() <= MOST_ROWS as usize);
+                .filter(|it| has_money(it) && rows.len() <= self.most_rows() as usize);
             let row = |it: Record| history_row(&it, it.at, None, &tariffs, clock);
             rows.extend(record.map(row));
             Ok(())
         })?;
-        Ok(Table::new(HISTORY_COLUMNS, rows).cut_short())
+        Ok(Table::new(HISTORY_COLUMNS, rows).cut_to(self.most_rows()))
     }
 
     /// The trips whose stampers could have printed this line and time.
@@ -155,11 +155,12 @@ impl Depot {
         };
         let rows = self
             .store
-            .suspects(period.from, period.to, MOST_ROWS + 1)?
+            .suspects(period.from, period.to, self.most_rows() + 1)?
             .into_iter()
             .map(row)
             .collect::<Result<_>>()?;
-        Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows).cut_short())
+        Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows)
+            .cut_to(self.most_rows()))
     }
 }
 

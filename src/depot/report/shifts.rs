@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, MOST_ROWS, Period, Row, Table};
+use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::paper::{Oddity, PaperTicket, oddities};
 use crate::depot::books::{Account, Conduct, Purse, Rate};
@@ -18,7 +18,7 @@ use crate::ticket::Tag;
 const MANY_COPIES: u32 = 3;
 
 impl Depot {
-    pub const SHIFT_TOTALS: &[&str] = &[
+    const SHIFT_TOTALS: &[&str] = &[
         "tickets",
         "takings",
         "card",
@@ -53,27 +53,39 @@ impl Depot {
         Ok(Table { warnings, ..self.some_shifts(period, Shifts::BegunOrMisdated)? })
     }
 
-    pub(super) fn some_shifts(&self, period: Period, which: Shifts) -> Result<Table> {
-        let mut rows: Vec<Row> = Vec::new();
-        self.each_shift_row(period, which, MOST_ROWS + 1, |row| {
-            rows.push(row);
-            Ok(())
-        })?;
-        Ok(Table::new(Self::SHIFT_COLUMNS, rows).cut_short().totalled(Self::SHIFT_TOTALS))
+    pub fn shifts_to_look_at(&self, period: Period, now: Moment) -> Result<Table> {
+        let warnings = self.incompleteness(period, now)?;
+        Ok(Table { warnings, ..self.some_shifts(period, Shifts::Odd)? })
     }
 
+    pub(super) fn some_shifts(&self, period: Period, which: Shifts) -> Result<Table> {
+        let rows = self.shift_rows(period, which, self.most_rows() + 1)?;
+        Ok(Table::new(Self::SHIFT_COLUMNS, rows)
+            .cut_to(self.most_rows())
+            .totalled(Self::SHIFT_TOTALS))
+    }
+
+    pub(super) fn shift_rows(&self, period: Period, which: Shifts, most: u32) -> Result<Vec<Row>> {
+        let mut rows: Vec<Row> = Vec::new();
+        self.each_shift_row(period, which, |row| {
+            rows.extend((row.stands_out || which != Shifts::Odd).then_some(row));
+            Ok(rows.len() < most as usize)
+        })?;
+        Ok(rows)
+    }
+
+    /// For as long as `take` wants more.
     pub(super) fn each_shift_row(
         &self,
         period: Period,
         which: Shifts,
-        most: u32,
-        mut take: impl FnMut(Row) -> Result<()>,
+        mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
         let mut paper_notes: BTreeMap<Tag, Vec<Bilingual>> = BTreeMap::new();
         for (ticket, oddity) in oddities(&self.store.paper_tickets()?) {
             paper_notes.entry(ticket.shift).or_default().push(paper_note(ticket, oddity));
         }
-        self.store.each_shift(period.from, period.to, which, most, |tag, account| {
+        self.store.each_shift(period.from, period.to, which, |tag, account| {
             let paper = paper_notes.remove(&tag).unwrap_or_default();
             take(shift_row(tag, &account, self.purse_of_shift(tag)?, paper))
         })
@@ -82,21 +94,15 @@ impl Depot {
     pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
-        self.store.each_shift(
-            period.from,
-            period.to,
-            Shifts::Begun,
-            u32::MAX,
-            |tag, account| {
-                let purse = self.purse_of_shift(tag)?;
-                all.add(&account, &purse);
-                by_driver
-                    .entry((account.driver.clone(), purse.name.clone()))
-                    .or_default()
-                    .add(&account, &purse);
-                Ok(())
-            },
-        )?;
+        self.store.each_shift(period.from, period.to, Shifts::Begun, |tag, account| {
+            let purse = self.purse_of_shift(tag)?;
+            all.add(&account, &purse);
+            by_driver
+                .entry((account.driver.clone(), purse.name.clone()))
+                .or_default()
+                .add(&account, &purse);
+            Ok(true)
+        })?;
         let row = |((id, name), own): (Person, Conduct)| {
             let rates = rates_of(&own).into_iter().zip(rates_of(&all));
             let unusual = rates.filter(|((own, _), (all, _))| own.is_unusual(*all));
@@ -151,7 +157,7 @@ impl Depot {
             labels!["day", "paper_number", "receipt", "shift", "notes"],
             odd.map(row).collect(),
         )
-        .cut_short())
+        .cut_to(self.most_rows()))
     }
 }
 

@@ -7,14 +7,15 @@ use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
 
 /// Each kind of figure, in an order that does not depend on how its records came.
-const FIGURES: [(&str, &str); 7] = [
+const FIGURES: [(&str, &str); 8] = [
     (
         "entries",
         "SELECT day, at, utc_offset, kind, role, holder, purse, payment, amount, rounding, vat_rate,
             vat, receipt, item, unit, line, record FROM entries WHERE record NOT NULL ORDER BY id",
     ),
     ("daily sums", "SELECT * FROM sums"),
-    ("takings", "SELECT * FROM tallies"),
+    ("revenue", "SELECT * FROM revenue"),
+("takings", "SELECT * FROM tallies"),
     ("punctuality", "SELECT * FROM punctuality"),
 ("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
     ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal, voided_penalties FROM purses"),

@@ -5,7 +5,7 @@ use rusqlite::{Row, params};
 
 use super::{Store, parsed, parsed_if_any};
 use crate::columns::read_moment;
-use crate::depot::books::{Entry, Holder, Origin, Purse, PurseId, Sum, Tallies};
+use crate::depot::books::{Earned, Entry, Holder, Origin, Purse, PurseId, Sum, Tallies};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{ReceiptNumber, Series, UnitId};
@@ -51,12 +51,23 @@ impl Store {
             sum.vat_rate, sum.count, sum.amount, sum.rounding, sum.vat, sum.first_number
         ];
         self.0.run(sql, row)?;
+        let sql = "INSERT INTO revenue VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+           ON CONFLICT DO UPDATE SET amount = amount + ?5, rounding = rounding + ?6, vat = vat + ?7";
+        let Sum { day, own_day, kind, payment, amount, rounding, vat, .. } = sum;
+        self.0.run(
+            sql,
+            params![day, day != own_day, kind.as_str(), payment, amount, rounding, vat],
+        )?;
         if sum.kind.is_penalty() { Ok(()) } else { self.note_nav_due(sum.own_day) }
     }
 
     /// By the day on which they count.
-    pub fn sums(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<Sum>> {
-        self.0.all("SELECT * FROM sums WHERE day BETWEEN ?1 AND ?2", [from, to], read_sum)
+    pub fn revenue(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<(NaiveDate, Earned)>> {
+        self.0.all("SELECT * FROM revenue WHERE day BETWEEN ?1 AND ?2", [from, to], |row| {
+            let (is_late, kind, payment) = (row.get(1)?, parsed(row, 2)?, row.get(3)?);
+            let (amount, rounding, vat) = (row.get(4)?, row.get(5)?, row.get(6)?);
+            Ok((row.get(0)?, Earned { is_late, kind, payment, amount, rounding, vat }))
+        })
     }
 
     /// By the day on their receipts.
@@ -91,6 +102,25 @@ impl Store {
         let sql =
             "SELECT * FROM entries WHERE record IS NULL AND day BETWEEN ?1 AND ?2 ORDER BY day, id";
         self.0.each(sql, [from, to], |row| take(row.get(0)?, read_entry(row)?))
+    }
+
+    pub fn latest_staff_entries(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+        most: u32,
+    ) -> Result<Vec<Entry>> {
+        let sql = "SELECT * FROM entries WHERE record IS NULL AND day BETWEEN ?1 AND ?2 ORDER BY day DESC, id DESC LIMIT ?3";
+        self.0.all(sql, params![from, to, most], read_entry)
+    }
+
+    /// All but the sales and the drivers' hand-ins that were on time and needed no reason, which
+    /// are nearly all. The latest first.
+    pub fn unusual_staff_entries(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<Entry>> {
+        let sql = "SELECT * FROM entries INDEXED BY unusual_entries WHERE record IS NULL
+        AND (reason NOT NULL OR amount < 0 OR kind NOT IN ('sale', 'hand-in') OR (kind, role) = ('hand-in', 'clerk')
+        OR day != date(at + utc_offset, 'unixepoch')) AND day BETWEEN ?1 AND ?2 ORDER BY day DESC, id DESC";
+        self.0.all(sql, [from, to], read_entry)
     }
 
     /// The one that made a receipt of the office's comes first.

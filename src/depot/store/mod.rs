@@ -56,7 +56,7 @@ pub(crate) struct Store(Connection);
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
         let mut connection = SCHEMA.open(path)?;
-        connection.execute_batch("PRAGMA cache_size = -16384; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
+        connection.execute_batch("PRAGMA cache_size = -4096; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
         connection.busy_handler(Some(|looks| {
             std::thread::sleep(LOOK_EVERY);
             looks < MOST_LOOKS
@@ -75,11 +75,11 @@ impl Store {
         Self::open(Path::new(""))
     }
 
-    /// Keeps the busy parts of the indexes in 96 MiB of memory, and lets the log grow to 128.
+    /// Keeps the busy parts of the indexes in 64 MiB of memory, and lets the log grow to 128.
     pub fn expect_bulk(&self) -> Result<()> {
         Ok(self
             .0
-            .execute_batch("PRAGMA cache_size = -98304; PRAGMA wal_autocheckpoint = 32768;")?)
+            .execute_batch("PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 32768;")?)
     }
 
     /// Copies what it can of the log into the ledger's own file, and holds up nobody.
@@ -142,3 +142,6 @@ fn parsed_if_any<T: FromStr<Err = String>>(row: &Row, column: usize) -> Result<O
 fn to_json(value: &impl serde::Serialize) -> Result<String> {
     serde_json::to_string(value).cannot("encode a value")
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::pack::unpack;

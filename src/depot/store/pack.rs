@@ -15,7 +15,7 @@ use crate::support::error::{Context, Error, Result};
 use crate::support::sqlite::damaged;
 
 const VERSION: u8 = 1;
-const COMPRESSION_LEVEL: i32 = 3;
+const COMPRESSION_LEVEL: i32 = 1;
 /// More would compress little better, and a search unpacks a whole pack for each record.
 pub(super) const MOST_RECORDS: usize = 256;
 
@@ -127,7 +127,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn contents(&self) -> Result<Vec<u8>> {
-        let plain = postcard::to_stdvec(&self.records).cannot("encode records")?;
+        let room = Vec::with_capacity(self.records.iter().map(|it| it.body.len() + 32).sum());
+        let plain = postcard::to_io(&self.records, room).cannot("encode records")?;
         let mut compressor =
             Compressor::with_dictionary(COMPRESSION_LEVEL, Batch::DICTIONARY.as_bytes())
                 .cannot("compress")?;

@@ -15,7 +15,7 @@ use crate::support::error::Result;
 use crate::support::sqlite::{self, Queries};
 
 const LOOSE_PACKS_AT_ONCE: usize = 2_000;
-const OLDER_RECORDS_AT_ONCE: i64 = 20_000;
+const OLDER_RECORDS_AT_ONCE: i64 = 5_000;
 
 impl Store {
     /// Gives the count of records that it has packed for good.

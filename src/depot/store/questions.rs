@@ -29,6 +29,8 @@ pub(crate) enum Shifts<'a> {
     Begun,
     /// Also those whose doubtful records arrived on it, so that they are in sight.
     BegunOrMisdated,
+    /// Those of the same that may need a look, by their account or their cash.
+    Odd,
     OfUnit(&'a UnitId),
     OfDriver(&'a DriverId),
 }
@@ -77,27 +79,36 @@ impl Store {
         text.map(|text| from_json(&text)).transpose()
     }
 
-    /// The shifts of these days, the latest day first.
+    /// The shifts of these days, the latest day first, for as long as `take` wants more.
     pub fn each_shift(
         &self,
         from: NaiveDate,
         to: NaiveDate,
         which: Shifts,
-        most: u32,
-        mut take: impl FnMut(Tag, Account) -> Result<()>,
+        mut take: impl FnMut(Tag, Account) -> Result<bool>,
     ) -> Result<()> {
+        const MISDATED: &str =
+            "UNION ALL SELECT tag, account, day FROM accounts INDEXED BY accounts_by_misdating
+    WHERE misdated BETWEEN ?1 AND ?2 AND day NOT BETWEEN ?1 AND ?2";
+        const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day FROM purses CROSS JOIN accounts ON tag = id
+    WHERE (handed_in != due OR settled != 0 OR voided_penalties > 0 OR card != coalesce(terminal, 0))
+    AND purses.day BETWEEN date(?1, '-1 day') AND ?2 AND accounts.day BETWEEN ?1 AND ?2 AND plain";
         let (rule, id) = match which {
-            Shifts::Begun => ("AND ?4 = ''", ""),
-            Shifts::BegunOrMisdated => ("OR (?4 = '' AND misdated BETWEEN ?1 AND ?2)", ""),
-            Shifts::OfUnit(id) => ("AND unit = ?4", id.as_str()),
-            Shifts::OfDriver(id) => ("AND driver = ?4", id.as_str()),
+            Shifts::Begun => ("?3 = ''".to_owned(), ""),
+            Shifts::BegunOrMisdated => (format!("?3 = '' {MISDATED}"), ""),
+            Shifts::Odd => (format!("?3 = '' AND NOT plain {MISDATED} {ODD_CASH}"), ""),
+            Shifts::OfUnit(id) => ("unit = ?3".to_owned(), id.as_str()),
+            Shifts::OfDriver(id) => ("driver = ?3".to_owned(), id.as_str()),
         };
         let sql = format!(
-            "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2 {rule} ORDER BY day DESC, account LIMIT ?3"
+            "SELECT tag, account, day FROM accounts WHERE day BETWEEN ?1 AND ?2 AND {rule} ORDER BY 3 DESC, 2"
         );
-        self.0.each(&sql, params![from, to, most, id], |row| {
-            take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)
-        })
+        let mut statement = self.0.prepare_cached(&sql)?;
+        let mut rows = statement.query(params![from, to, id])?;
+        while let Some(row) = rows.next()?
+            && take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)?
+        {}
+        Ok(())
     }
 
     /// The trips under way in that minute whose line or stamper number is `line`.
@@ -131,6 +142,10 @@ impl Store {
                 })
             },
         )
+    }
+
+    pub fn count_suspects(&self, from: NaiveDate, to: NaiveDate) -> Result<u32> {
+        self.0.required("SELECT count(*) FROM suspects WHERE day BETWEEN ?1 AND ?2", [from, to])
     }
 
     pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {

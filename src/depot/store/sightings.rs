@@ -79,16 +79,14 @@ impl Store {
         self.0.all(&sql, values, |row| read_moment(row, 0))
     }
 
-    /// With that serial, in the 24 hours from `midnight`.
-    pub fn boardings_beside(&self, sighting: &Sighting, midnight: Moment) -> Result<Vec<Boarding>> {
-        let sql = "SELECT day * 86400 + second, series = ?4 FROM sightings
-                   WHERE day = ?2 AND serial = ?1 AND second >= ?3 AND used = 1 UNION ALL
-                   SELECT day * 86400 + second, series = ?4 FROM sightings
-                   WHERE day = ?2 + 1 AND serial = ?1 AND second < ?3 AND used = 1 LIMIT 200";
-        let (day, second) =
-            (midnight.timestamp().div_euclid(DAY_S), midnight.timestamp().rem_euclid(DAY_S));
-        self.0.all(sql, params![sighting.serial, day, second, sighting.series.0], |row| {
-            Ok(Boarding { at: read_moment(row, 0)?, is_on_this_bus: row.get(1)? })
+    /// With that serial, on its day by UTC. In Hungary that keeps an evening and its night together.
+    pub fn boardings_beside(&self, sighting: &Sighting) -> Result<Vec<Boarding>> {
+        let sql = "SELECT day * 86400 + second, series FROM sightings WHERE day = ? AND serial = ? AND used = 1 LIMIT 200";
+        self.0.all(sql, sighting.place(), |row| {
+            Ok(Boarding {
+                at: read_moment(row, 0)?,
+                is_on_this_bus: SeriesId(row.get(1)?) == sighting.series,
+            })
         })
     }
 

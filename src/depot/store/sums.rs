@@ -53,8 +53,8 @@ impl Store {
         account: &Account,
         misdated: Option<NaiveDate>,
     ) -> Result<()> {
-        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-            ON CONFLICT DO UPDATE SET day = ?2, account = ?3, misdated = coalesce(?4, misdated)";
+        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+                   ON CONFLICT DO UPDATE SET day = ?2, account = ?3, plain = ?7, misdated = coalesce(?4, misdated)";
         self.0
             .run(
                 sql,
@@ -64,7 +64,8 @@ impl Store {
                     to_json(account)?,
                     misdated,
                     account.unit,
-                    account.driver
+                    account.driver,
+                    account.is_plain()
                 ],
             )
             .map(drop)

@@ -10,6 +10,7 @@ use axum::http::{StatusCode, header};
 use url::form_urlencoded;
 
 use super::guard;
+use crate::depot::report::Length;
 use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
@@ -21,6 +22,7 @@ const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
 pub(super) const FEED_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 128);
 
 /// The session's secret, which another site cannot know.
+pub(super) const LONG: &str = "long";
 pub(super) const TOKEN: &str = "token";
 /// New each time that a form is drawn. A script sends none.
 pub(super) const ONCE: &str = "once";
@@ -60,6 +62,10 @@ impl Form {
 
     pub fn decode(encoded: &[u8]) -> Self {
         Self { fields: form_urlencoded::parse(encoded).into_owned().collect(), files: Vec::new() }
+    }
+
+    pub fn length(&self) -> Length {
+        if self.is_ticked(LONG) { Length::Long } else { Length::Short }
     }
 
     /// With no file and no secret.

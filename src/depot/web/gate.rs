@@ -115,6 +115,7 @@ async fn serve(
             shared.sessions.end(&session);
             return Ok(login::turn_away(&form, &frame));
         }
+        depot.set_length(form.length());
         let (live, here, language) = (&shared.live, &frame.address, frame.language);
         let visit = Visit {
             depot,

@@ -45,6 +45,8 @@ use crate::exchange::{NEWS_ROUTE, PIECE_ROUTE, UPLOAD_ROUTE};
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 
+/// A whole fleet may be connected at once.
+const CONNECTION_BUFFER: usize = 32 << 10;
 const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
 /// On the slowest links a handshake alone takes tens of seconds.
 const HANDSHAKE_TIME: Duration = Duration::from_secs(60);
@@ -83,7 +85,7 @@ pub(crate) fn serve(
         options.own_certificate.as_ref(),
     )?));
     let site = Site {
-        pages: Workers::start(folder, Urgency::First)?,
+        pages: Workers::start(folder, Urgency::Pages)?,
         intake: Intake::start(folder)?,
         sessions: Sessions::default(),
         guard: Guard::default(),
@@ -112,7 +114,7 @@ pub(crate) fn serve(
             .http1_only()
             .first_request_timeout(FIRST_REQUEST_TIME);
         // No answer is ever cached, and a bus pays for every byte.
-        server.http_builder().http1().auto_date_header(false);
+        server.http_builder().http1().auto_date_header(false).max_buf_size(CONNECTION_BUFFER);
         let serving = server
             .handle(handle.clone())
             .serve(router.into_make_service_with_connect_info::<SocketAddr>());
@@ -137,4 +139,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 fn now() -> Moment {
     chrono::Utc::now()
+}
+
+#[cfg(any(test, fuzzing))]
+pub(crate) fn fuzz(bytes: &[u8]) {
+    let form = form::Form::decode(bytes);
+    assert!(form::Form::decode(form.encode().as_bytes()).fields.len() <= form.fields.len());
+    let address = address::Address::parse(&String::from_utf8_lossy(bytes));
+    assert_eq!(address::Address::parse(&address.to_string()).query, address.query);
+    let cookie =
+        axum::http::HeaderValue::from_bytes(bytes).map(|it| (axum::http::header::COOKIE, it));
+    cookies::read(&cookie.into_iter().collect(), cookies::SESSION);
 }

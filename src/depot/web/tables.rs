@@ -3,11 +3,12 @@
 use maud::{Markup, html};
 
 use super::address::Address;
+use super::form::LONG;
 use super::visit::Visit;
 use crate::depot::report::dossiers::Subject;
-use crate::depot::report::{Cell, Row, Table};
+use crate::depot::report::{Cell, Length, Row, Table};
 use crate::support::input::fold;
-use crate::support::text::{Label, Language, phrase, word};
+use crate::support::text::{Label, Language, grouped, phrase, word};
 
 const PAGE_LENGTH: usize = 50;
 
@@ -89,7 +90,12 @@ impl Visit<'_> {
                 p.empty { (self.word(phrase!("nothing-here"))) }
             }
             @if pages.len() > 1 { (self.pager(&here, &id, (number, pages.len()), rows.len())) }
-            @if table.is_cut_short { p.warning { (self.word(phrase!("cut-short"))) } }
+            @if table.is_cut_short { p.warning {
+                (word!(self.language, "cut-short", count = grouped(rows.len() as i64)))
+                @if self.form.length() == Length::Short {
+                    " " a href=(self.here.with(LONG, "on")) { (self.word(phrase!("list-more"))) }
+                }
+            } }
         }
     }
 

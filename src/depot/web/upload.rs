@@ -25,7 +25,7 @@ use crate::support::secret;
 use crate::ticket::UnitId;
 
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
-const UNPACKED_AT_ONCE: usize = 64;
+const UNPACKED_AT_ONCE: usize = 56;
 const PACKED_AT_ONCE: usize = 512;
 /// Each commit rewrites much of the index of serials, so large ones are cheaper. It takes half, so
 /// that the next one's batches are unpacked meanwhile.
@@ -52,14 +52,14 @@ impl Intake {
         depot.expect_bulk()?;
         let (crowd, crowds) = sync_channel::<()>(0);
         std::thread::spawn(move || {
-            Urgency::Second.take_on();
+            Urgency::Uploads.take_on();
             for () in crowds {
                 let _else_the_writer_does_it = behind.store.checkpoint();
             }
         });
         let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
         std::thread::spawn(move || {
-            Urgency::Second.take_on();
+            Urgency::Writer.take_on();
             let mut jobs: Vec<Job> = Vec::new();
             while queue.blocking_recv_many(&mut jobs, WRITTEN_AT_ONCE) > 0 {
                 write(&depot, std::mem::take(&mut jobs));
@@ -71,7 +71,7 @@ impl Intake {
         });
         let packed = Semaphore::new(PACKED_AT_ONCE);
         let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
-        let workers = Workers::start(folder, Urgency::Second)?;
+        let workers = Workers::start(folder, Urgency::Uploads)?;
         Ok(Self { workers, packed, unpacked, writer, ticket_secret: secret::random_bytes()? })
     }
 

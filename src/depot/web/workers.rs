@@ -13,26 +13,25 @@ use crate::depot::Depot;
 use crate::support::error::{Context, Result};
 
 const THREADS: usize = 4;
-const NICENESS: i32 = 10;
 
 type Job = Box<dyn FnOnce(&Depot) + Send>;
 
 /// The queue is as long as the requests in hand, which the guards limit.
 pub(super) struct Workers(Sender<Job>);
 
-#[derive(Clone, Copy, PartialEq)]
+/// Who gets the processor when a whole fleet arrives at once, as a niceness.
+#[derive(Clone, Copy)]
 pub(super) enum Urgency {
-    /// A person is waiting.
-    First,
-    Second,
+    Pages = 0,
+    /// There is only one, so all else waits for it.
+    Writer = 5,
+    Uploads = 19,
 }
 
 impl Urgency {
     /// It holds for the calling thread, for good.
     pub fn take_on(self) {
-        if self == Self::Second {
-            let _may_be_lower_already = rustix::process::setpriority_process(None, NICENESS);
-        }
+        let _may_be_lower_already = rustix::process::setpriority_process(None, self as i32);
     }
 }
 

@@ -33,7 +33,7 @@ pub struct Ntag {
     session: Option<Session>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct CardFile {
     pub data: Vec<u8>,
     /// The keys that read, write, do both, and change these settings.
@@ -41,7 +41,7 @@ pub struct CardFile {
     mode: Mode,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 enum Mode {
     Plain = 0,
     Signed = 1,

@@ -4,13 +4,15 @@ use super::{Message, World};
 use crate::bus::journal::Cursor;
 use crate::bus::unit::Input;
 use crate::depot::collect::Route;
-use crate::exchange::{Reply, Segment, Signed};
+use crate::exchange::{News, Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
 use crate::support::error::Code;
 
 impl World {
     pub(super) fn exchange(&mut self, at: usize) {
-        if self.air.is_empty() || self.random.u8(..3) == 0 {
+        if self.random.u8(..10) == 0 {
+            return self.hear_the_news(at);
+        } else if self.air.is_empty() || self.random.u8(..3) == 0 {
             let batch = self.bus(at).sealed_batch().unwrap();
             if self.random.u8(..3) == 0 {
                 return self.call_in(at, &batch);
@@ -27,6 +29,15 @@ impl World {
             (Message::Down(at, reply), _) => self.deliver(*at, reply),
         }
         self.air.extend((self.random.u8(..5) == 0).then_some(message));
+    }
+
+    fn hear_the_news(&mut self, at: usize) {
+        let courier = self.bus(at).courier.clone();
+        if let News::Denials(bundle) =
+            self.depot().news(&courier.identity().id, courier.edition(), self.now).unwrap()
+        {
+            courier.apply_bundle(&bundle).unwrap();
+        }
     }
 
     /// An exchange that goes through at once, and so tells each side the other's time.

@@ -1,8 +1,10 @@
 //! What drivers, passengers and printers do.
 
+use serde_json::Value;
+
 use super::World;
 use super::judge::{Ticket, in_coins};
-use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
+use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE, journal_of};
 use crate::bus::unit::{
     Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status,
 };
@@ -18,7 +20,10 @@ impl World {
         let status = self.status(at);
         let Some(shift) = &status.shift else {
             self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
-            self.vehicles[at].till.cash = Some(FLOAT);
+            let shift = self.shift_of(at);
+            let till = &mut self.vehicles[at].till;
+            (till.cash, till.shift) = (Some(FLOAT), Some(shift));
+            self.judge.shift(till).due += FLOAT;
             self.pockets.floats += FLOAT;
             return;
         };
@@ -60,7 +65,16 @@ impl World {
         let sign_off =
             Command::SignOff { counted: Money::forints(cash), card_total, relief: false };
         let Answer::SignOff { difference, .. } = self.act(at, sign_off).unwrap() else { panic!() };
-        assert_eq!(-difference.as_forints(), std::mem::take(&mut self.vehicles[at].till.kept));
+        let till = &mut self.vehicles[at].till;
+        assert_eq!(-difference.as_forints(), till.kept);
+        self.judge.shift(till).endings.push((cash, till.kept));
+        (till.kept, till.shift) = (0, None);
+    }
+
+    fn shift_of(&mut self, at: usize) -> String {
+        let last: Value =
+            serde_json::from_str(&journal_of(self.bus(at)).pop().unwrap().body).unwrap();
+        last["shift"].as_str().unwrap().to_owned()
     }
 
     pub(super) fn scan(&mut self, at: usize, code: String) -> Verdict {

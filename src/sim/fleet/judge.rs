@@ -14,18 +14,33 @@ pub(super) struct Till {
     pub cash: Option<i64>,
     /// What the driver has taken out of it in this shift.
     pub kept: i64,
+    pub shift: Option<String>,
     pub stamped: BTreeSet<usize>,
     pub knows_new_price: bool,
+    /// The last receipt number of each series. An old image puts it back, and only what came after
+    /// that image can be given out again.
+    pub last_numbers: BTreeMap<String, u32>,
+}
+
+/// On all the disks that it ran on.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Shift {
+    /// The float, and all the cash that the bus was told of.
+    pub due: i64,
+    /// What was counted, and how far short that was, each time that it was ended.
+    pub endings: Vec<(i64, i64)>,
+    pub was_restored: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Judge {
-    /// Each ticket that was paid for, by number and price. A restored disk reuses numbers.
+    /// Each ticket that was paid for, by number and price.
     paid: Vec<(String, i64)>,
     originals: Vec<String>,
     cash: i64,
     pub stamped: BTreeSet<usize>,
-    pub has_restored_a_bus: bool,
+    pub shifts: BTreeMap<String, Shift>,
+    pub restored_units: BTreeSet<String>,
 }
 
 pub(super) struct Ticket {
@@ -58,8 +73,57 @@ pub(super) fn in_coins(amount: i64) -> i64 {
 
 impl Judge {
     pub fn take_payment(&mut self, till: &mut Till, tickets: &[Ticket]) {
-        self.paid.extend(tickets.iter().map(|ticket| (ticket.number.clone(), ticket.price)));
+        self.see_sold(till, tickets);
         self.move_cash(till, in_coins(tickets.iter().map(|ticket| ticket.price).sum()));
+    }
+
+    /// The driver keeps the cash.
+    pub fn take_as_card(&mut self, till: &mut Till, ticket: Ticket) {
+        self.cash += ticket.price;
+        self.see_sold(till, &[ticket]);
+    }
+
+    fn see_sold(&mut self, till: &mut Till, tickets: &[Ticket]) {
+        for ticket in tickets {
+            let (series, number) = ticket.number.rsplit_once('-').unwrap();
+            let last = till.last_numbers.entry(series.to_owned()).or_default();
+            *last += 1;
+            assert_eq!(number.parse(), Ok(*last), "a receipt number was skipped or used twice");
+            self.paid.push((ticket.number.clone(), ticket.price));
+        }
+    }
+
+    pub fn shift(&mut self, till: &Till) -> &mut Shift {
+        self.shifts.entry(till.shift.clone().expect("there is no shift")).or_default()
+    }
+
+    /// `rows` are the depot's list of shifts.
+    pub fn check_shifts(&self, rows: &[Value]) {
+        let amount = |value: &Value| value.as_str().map(|it| it.parse::<i64>().unwrap());
+        let mut listed = 0;
+        for (tag, shift) in &self.shifts {
+            // A restored disk's part of a shift stands beside it, and names it.
+            let own: Vec<&Value> =
+                rows.iter().filter(|row| row.to_string().contains(tag)).collect();
+            let due: i64 = own.iter().filter_map(|row| amount(&row["expected"])).sum();
+            assert_eq!(due, shift.due, "the cash that is expected of shift {tag}: {own:?}");
+            let ending = |row: &&Value| amount(&row["declared"]).zip(amount(&row["difference"]));
+            let endings: Vec<(i64, i64)> = own.iter().filter_map(ending).collect();
+            let is_known =
+                |(counted, _): &(i64, i64)| shift.endings.iter().any(|it| it.0 == *counted);
+            assert!(endings.iter().all(is_known), "what was counted in shift {tag}: {own:?}");
+            if !shift.was_restored {
+                let is_right = |(counted, short): (i64, i64), row: &Value| {
+                    let handed_in = amount(&row["handed_in"]).map(|it| it - due);
+                    ending(&row) == Some((counted, handed_in.unwrap_or(-short)))
+                };
+                let is_right =
+                    own.len() == 1 && shift.endings.iter().all(|it| is_right(*it, own[0]));
+                assert!(is_right, "the difference of shift {tag}: {shift:?} against {own:?}");
+            }
+            listed += own.len();
+        }
+        assert_eq!(listed, rows.len(), "the depot has a shift that nobody worked");
     }
 
     pub fn last_price(&self) -> i64 {
@@ -68,6 +132,7 @@ impl Judge {
 
     pub fn move_cash(&mut self, till: &mut Till, amount: i64) {
         self.cash += amount;
+        self.shift(till).due += amount;
         *till.cash.as_mut().expect("cash moved with no driver") += amount;
     }
 
@@ -99,10 +164,7 @@ impl Judge {
 
         let mut unprinted: BTreeMap<&str, i32> = BTreeMap::new();
         sold.iter().for_each(|(number, _)| *unprinted.entry(number).or_default() += 1);
-        assert!(
-            self.has_restored_a_bus || unprinted.len() == sold.len(),
-            "a receipt number was used twice"
-        );
+
         self.originals.iter().for_each(|number| *unprinted.entry(number).or_default() -= 1);
         assert!(
             unprinted.values().all(|count| *count >= 0),

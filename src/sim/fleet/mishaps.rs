@@ -74,8 +74,8 @@ impl World {
             }
             78..83 if image.exists() => self.restore_bus(at, &image),
             83..89 => {
-                let _ = fs::remove_dir_all(&backup);
-                self.depot().back_up(&backup, &author(self.now)).unwrap();
+                // It also packs the ledger.
+                self.depot().update_backup(&backup, &author(self.now)).unwrap();
                 self.office_in_backup = self.office.clone();
             }
             89..93 if backup.exists() => {
@@ -134,12 +134,15 @@ impl World {
             }
         };
         batch.segments = links.chunk_by(|_, next| next.seq > 1).map(whole).collect();
+        self.judge.restored_units.insert(batch.unit.to_string());
         self.drawer.push(batch.seal(&bus.courier.identity().key).unwrap());
         drop(bus);
 
         copy_folder(image, &self.vehicles[at].folder);
         self.vehicles[at].till = self.vehicles[at].image.clone().unwrap();
-        self.judge.has_restored_a_bus = true;
+        if self.vehicles[at].till.shift.is_some() {
+            self.judge.shift(&self.vehicles[at].till).was_restored = true;
+        }
         self.restart(at);
     }
 }

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use chrono::Days;
 use serde_json::Value;
 
-use super::judge::{Ticket, Till, in_coins};
-use super::mishaps::journal_of;
+use super::judge::Ticket;
 use super::{BEGINNING, World};
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::office::{Application, Handing};
@@ -44,14 +43,8 @@ impl World {
             1 => self.key_cash_in_as_card(at),
             roll => return self.take_a_penalty(at, roll == 2),
         };
-        let last: Value =
-            serde_json::from_str(&journal_of(self.bus(at)).pop().unwrap().body).unwrap();
-        if let Some(amount) = unrecorded {
-            *self
-                .pockets
-                .unrecorded
-                .entry(last["shift"].as_str().unwrap().to_owned())
-                .or_default() += amount;
+        if let Some((shift, amount)) = self.vehicles[at].till.shift.clone().zip(unrecorded) {
+            *self.pockets.unrecorded.entry(shift).or_default() += amount;
         }
     }
 
@@ -66,9 +59,8 @@ impl World {
         let (effects, _) = self.bus(at).handle(&Input::Command(Command::Sell(purchase)));
         let Some(Effect::Print(pages)) = effects.into_iter().next() else { return None };
         let ticket = Ticket::on(&pages[0].paper).unwrap();
-        let (price, mut pocket) = (ticket.price, Till { cash: Some(0), ..Till::default() });
-        self.judge.take_payment(&mut pocket, &[ticket]);
-        self.judge.move_cash(&mut pocket, price - in_coins(price));
+        let price = ticket.price;
+        self.judge.take_as_card(&mut self.vehicles[at].till, ticket);
         self.bus(at).handle(&Input::Printed(all_printed(pages))).1.unwrap();
         self.pockets.as_card += price;
         Some(price)
@@ -79,6 +71,7 @@ impl World {
         if let Ok(Answer::Penalty { .. }) = self.bus(at).obey(penalty) {
             self.pockets.penalties += PENALTY;
             let till = &mut self.vehicles[at].till;
+            self.judge.shift(till).due += PENALTY;
             *if keeps_it { &mut till.kept } else { till.cash.as_mut().unwrap() } += PENALTY;
         }
     }
@@ -139,8 +132,8 @@ impl World {
         assert!(unaccounted <= 0, "{unaccounted} Ft is neither owed nor handed in");
 
         let shifts = rows(&depot.shifts(period, self.now).unwrap());
+        self.judge.check_shifts(&shifts);
         for (shift, amount) in &pockets.unrecorded {
-            // A restored disk's part of a shift stands beside it, and names it.
             let mut own = shifts.iter().filter(|row| row.to_string().contains(shift));
             let is_flagged =
                 own.any(|row| row["notes"] != Value::Array(Vec::new()) || row["copies"] != 0);

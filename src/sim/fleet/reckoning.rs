@@ -51,7 +51,8 @@ impl World {
         assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
         let findings = self.depot().verify().unwrap().1;
         assert!(
-            findings.iter().all(|it| it.problem == Problem::Fork && self.judge.has_restored_a_bus),
+            findings.iter().all(|it| it.problem == Problem::Fork
+                && self.judge.restored_units.contains(it.unit.as_str())),
             "{findings:?}"
         );
 

@@ -40,7 +40,7 @@ pub(super) struct Chain {
     pub seq: Seq,
     pub hash: Hash,
     pub random: Rng,
-    days: u32,
+    receipts: u32,
 }
 
 impl Scene {
@@ -69,7 +69,7 @@ impl Chain {
     pub fn new(unit: UnitId, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let series = Series::from_random(random.u64(..));
-        Self { unit, series, seq: 0, hash: Hash::ORIGIN, random, days: 0 }
+        Self { unit, series, seq: 0, hash: Hash::ORIGIN, random, receipts: 0 }
     }
 
     pub fn add(&mut self, record: Record) -> Result<Entry> {
@@ -77,6 +77,7 @@ impl Chain {
             Record { unit: self.unit.clone(), series: self.series, seq: self.seq + 1, ..record };
         let entry = Entry::seal(record, self.hash)?;
         (self.seq, self.hash) = (entry.link.seq, entry.link.hash);
+        self.receipts += entry.record.event.new_receipts().len() as u32;
         Ok(entry)
     }
 }
@@ -106,14 +107,12 @@ impl Day {
     /// The records of the chain's next day, which ends over so many days ago. They are not on the
     /// chain yet. Its passes are drawn from so many `holders`, and its drivers are its own.
     pub(super) fn again(&self, chain: &mut Chain, days_ago: usize, holders: u64) -> Vec<Record> {
-        let receipts_a_day: usize = self.0.iter().map(|it| it.event.new_receipts().len()).sum();
         let ago =
             TimeDelta::days(days_ago as i64 + 1) + TimeDelta::seconds(chain.random.i64(0..3_600));
-        let (salt, earlier) = (chain.random.u64(..).to_le_bytes(), chain.days);
-        chain.days += 1;
+        let salt = chain.random.u64(..).to_le_bytes();
         let retag = |Tag(tag): Tag| Tag(std::array::from_fn(|at| tag[at] ^ salt[at]));
         let renumber = |it: &mut ReceiptNumber| {
-            let number = it.number + earlier * receipts_a_day as u32;
+            let number = it.number + chain.receipts;
             *it = ReceiptNumber { unit: chain.unit.clone(), series: chain.series, number }
         };
         let drivers = ["A", "B"].map(|it| format!("{}{it}", chain.unit).parse::<DriverId>().ok());
@@ -125,7 +124,7 @@ impl Day {
             record.driver = (record.driver.take())
                 .and_then(|it| drivers[usize::from(it.as_str() != DRIVERS[0])].clone());
             match &mut record.event {
-                Event::Series { .. } if earlier > 0 => record.event = Event::Unlock,
+                Event::Series { .. } if chain.seq > 0 => record.event = Event::Unlock,
                 Event::Sale(sale) => {
                     sale.tickets.iter_mut().for_each(|it| renumber(&mut it.receipt))
                 }

@@ -70,15 +70,34 @@ impl<'a> Fleet<'a> {
         Ok(Self { day, buses: (1001..).take(buses).map(enrol).collect::<Result<_>>()? })
     }
 
+    // TEMP-BEGIN
+    pub fn temp_reseed(&mut self) {
+        for bus in &mut self.buses {
+            bus.chain = Chain::new(bus.chain.unit.clone(), fastrand::u64(..));
+        }
+    }
+    // TEMP-END
     /// Each bus's whole day, in one batch.
     pub fn day(&mut self, days_ago: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
         self.beginnings(days_ago, usize::MAX, BEYOND_ANY)
     }
 
-    /// Each bus's first few records of another day, from buses that have that sealed `bundle`.
+    /// Each bus's first few records of another day, from buses that have that sealed `bundle`. With
+    /// an empty one, they are sent none.
     pub fn few_records(&mut self, count: usize, bundle: &[u8]) -> Result<Vec<Vec<u8>>> {
-        let (edition, _) = Bundle::peek(bundle).cannot("read the bundle")?;
+        let edition = Bundle::peek(bundle).map_or(BEYOND_ANY, |(edition, _)| edition);
         self.beginnings(0, count, edition).collect()
+    }
+
+    /// A day of each bus, as it comes when the bus is in reach: so many records at a time.
+    pub fn trickle(&mut self, count: usize) -> Result<Vec<Vec<u8>>> {
+        let (holders, mut batches) = (HOLDERS_A_BUS * self.buses.len() as u64, Vec::new());
+        for bus in &mut self.buses {
+            for some in self.day.again(&mut bus.chain, 1, holders).chunks(count) {
+                batches.push(bus.seal(some.to_vec(), BEYOND_ANY, Utc::now())?);
+            }
+        }
+        Ok(batches)
     }
 
     fn beginnings(

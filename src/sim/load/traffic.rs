@@ -37,8 +37,9 @@ pub struct Overheads {
 }
 
 impl Traffic {
-    /// In a town where so many other buses stamp as many tickets as this one.
-    pub fn simulate(day: &Day, others: usize) -> Result<Self> {
+    /// In a town where so many other buses stamp as many tickets as this one. After its work it
+    /// stays on, `idle`, while the others' stamps go on.
+    pub fn simulate(day: &Day, others: usize, idle: Duration) -> Result<Self> {
         let (scene, mut traffic) = (Scene::new()?, Self::default());
         let (depot, mut town) = (&scene.depot, Fleet::enrol_at(day, &scene.depot, 1)?);
         let mut rhythm = Rhythm::new(&Config::load(&scene.unit)?.depot);
@@ -55,7 +56,8 @@ impl Traffic {
             };
             let (now, due) = (
                 bus.reading.system,
-                stamps_a_day * traffic.time.as_secs() as usize / length as usize,
+                stamps_a_day * traffic.time.as_secs() as usize
+                    / (length as usize + idle.as_secs() as usize),
             );
             let mut times: Vec<_> = (traffic.stamps..due)
                 .map(|_| now - TimeDelta::seconds(fastrand::i64(0..50)))
@@ -89,14 +91,15 @@ impl Traffic {
             rhythm.note(Call::Exchange, traffic.time);
             bus.take_reply(&reply)
         };
-        scene.work(|bus, time| {
+        let mut wait = |bus: &mut Bus, time: Duration| {
             bus.wait(Duration::from_nanos(time.subsec_nanos().into()));
             (0..time.as_secs()).try_for_each(|_| {
                 bus.wait(SECOND);
                 second(bus)
             })
-        })?;
-        Ok(traffic)
+        };
+        let mut bus = scene.work(&mut wait)?;
+        wait(&mut bus, idle).map(|()| traffic)
     }
 
     /// With a new connection so many times.

@@ -79,7 +79,9 @@ impl Schema {
 fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     let connection = Connection::open_with_flags(path, flags - OpenFlags::SQLITE_OPEN_URI)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.set_prepared_statement_cache_capacity(64);
+    connection.set_prepared_statement_cache_capacity(96);
+    // The system keeps the same pages, and can take that memory back.
+    connection.execute_batch("PRAGMA cache_size = -256")?;
     Ok(connection)
 }
 

@@ -1,6 +1,8 @@
 //! Hungarian for sentences that have to travel as plain English: the log of changes, which is
 //! stored so, and the faults of parsers, which serde carries as text.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 
 use super::{Dated, grouped};
@@ -11,7 +13,11 @@ const LONGEST: usize = 2_000;
 
 /// `name_of` gives the name of a product or an offence.
 pub(super) fn in_hungarian(english: &str, name_of: &dyn Fn(&str) -> String) -> Option<String> {
-    let mut pairs = pairs().filter(|_| english.len() <= LONGEST);
+    static PARSED: LazyLock<Vec<(&str, &str)>> = LazyLock::new(|| pairs().collect());
+    let could_fit = |(pattern, _): &(&str, &str)| {
+        pattern.starts_with('{') || pattern.as_bytes().first() == english.as_bytes().first()
+    };
+    let mut pairs = PARSED.iter().copied().filter(|_| english.len() <= LONGEST).filter(could_fit);
     let (blanks, hungarian) =
         pairs.find_map(|(pattern, hungarian)| Some((blanks_of(pattern, english)?, hungarian)))?;
     let filled = |piece: &str| match piece.split_once('}') {

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use super::{Bus, PIN, Process, Ran, kalauz, tariff, text, until};
 
 pub struct Depot {
-    server: Option<Process>,
+    pub server: Option<Process>,
     pub coverage: Coverage,
     pub home: TempDir,
 }
@@ -49,7 +49,7 @@ impl Depot {
         self.path(name).display().to_string()
     }
 
-    fn command(&self) -> Command {
+    pub fn command(&self) -> Command {
         let mut command = kalauz();
         command.env("KALAUZ_DEPOT", self.path("depot")).arg("depot");
         command

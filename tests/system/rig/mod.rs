@@ -5,6 +5,7 @@ mod depot;
 
 use std::fs;
 use std::io::Write;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -22,8 +23,15 @@ pub fn tariff(name: &str) -> String {
     format!("{}/config/tariffs/{name}.toml", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// A file that a released version made.
+pub fn released(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)
+}
+
+/// `KALAUZ_BINARY` names another than the one that was just built.
 pub fn kalauz() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
+    let binary = std::env::var_os("KALAUZ_BINARY");
+    let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_kalauz").into()));
     command.env("KALAUZ_LANG", "en").env_remove("KALAUZ_CONFIG").env_remove("KALAUZ_DEPOT");
     command
 }
@@ -38,6 +46,19 @@ pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
         assert!(Instant::now() < deadline, "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(25));
     }
+}
+
+/// Posts it as a bus would, and gives the reply; `None` if the call breaks off.
+pub fn upload(depot: SocketAddr, batch: &[u8]) -> Option<Vec<u8>> {
+    let client = reqwest::Client::builder()
+        .tls_danger_accept_invalid_certs(true)
+        .no_proxy()
+        .build()
+        .unwrap();
+    let request = client.post(format!("https://{depot}/v1/batches")).body(batch.to_vec());
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    let reply = async { request.send().await.ok()?.error_for_status().unwrap().bytes().await.ok() };
+    runtime.block_on(reply).map(Vec::from)
 }
 
 pub fn text(value: &Value) -> &str {

@@ -25,3 +25,20 @@ pub(crate) enum Input {
     /// It has gone up: as a tap, or else with no position.
     Release(Option<Position>),
 }
+
+#[cfg(any(test, fuzzing))]
+pub(crate) fn fuzz(bytes: &[u8]) {
+    let at = |count: usize| std::time::Duration::from_millis(20 * count as u64);
+    let mut bursts = Bursts::default();
+    for (count, input) in tty::decode(bytes).into_iter().enumerate() {
+        let _ = (bursts.pause(at(count)), bursts.push(input, at(count)));
+    }
+    let mut contacts =
+        contacts::Contacts::new([0..=799, 0..=479], bytes.len().is_multiple_of(2), [0; 2]);
+    for (count, &[kind, code, a, b, c, d]) in bytes.as_chunks().0.iter().enumerate() {
+        let code = u16::from(code) + if kind % 4 == 1 { 0x100 } else { 0 };
+        let event =
+            evdev::InputEvent::new((kind % 4).into(), code, i32::from_le_bytes([a, b, c, d]));
+        contacts.push(&event.destructure(), at(count));
+    }
+}

@@ -115,6 +115,13 @@ fn click(numbers: &[u16]) -> Vec<Input> {
     vec![Input::Press(place), Input::Release(Some(place))]
 }
 
+#[cfg(any(test, fuzzing))]
+pub(super) fn decode(bytes: &[u8]) -> Vec<Input> {
+    let mut decoder = Decoder { is_linux: bytes.len().is_multiple_of(2), ..Decoder::default() };
+    let inputs = bytes.iter().flat_map(|byte| decoder.push(*byte)).collect();
+    [inputs, decoder.pause()].concat()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

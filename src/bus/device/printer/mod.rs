@@ -192,3 +192,10 @@ fn not_sent(pages: Vec<Page>) -> PrintReport {
     pages.into_iter().for_each(|page| Fate::NOT_SENT.add_to(&mut report, page.purpose));
     report
 }
+
+#[cfg(any(test, fuzzing))]
+pub(super) fn fuzz(bytes: &[u8]) {
+    let mut replies = replies::Replies::default();
+    bytes.iter().for_each(|byte| _ = replies.push(*byte));
+    assert_eq!(replies.push(0x11), Some(replies::Reply::Xon));
+}

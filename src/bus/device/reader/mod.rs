@@ -136,3 +136,19 @@ async fn send(port: &mut Port, outgoing: Option<Outgoing>) -> io::Result<()> {
     sleep(WAKING_TIME).await;
     port.write(&packet).await
 }
+
+#[cfg(any(test, fuzzing))]
+pub(super) fn fuzz(bytes: &[u8]) {
+    let (mut text, mut ssi) = (text_mode::TextMode::default(), ssi::Ssi::default());
+    for piece in bytes.chunks(1 + usize::from(bytes.first().copied().unwrap_or(0))) {
+        let _ = (text.push(piece), text.patience(), ssi.push(piece), ssi.patience());
+    }
+    text.pause();
+    (0..2).for_each(|_| ssi.pause());
+    assert_eq!((text.patience(), ssi.patience()), (None, None));
+    let mut keyboard = keyboard::Keyboard::default();
+    for byte in bytes {
+        keyboard.push(evdev::KeyCode::new((byte & 0x7F).into()), *byte < 0x80);
+    }
+    let _ = (keyboard.patience(), keyboard.pause());
+}

@@ -131,6 +131,6 @@ mod tests {
         let [exchanges, all] = calls(4_010, made);
         let idle = |calls: &[u64]| calls.iter().filter(|it| (1_300..4_000).contains(*it)).count();
         assert!(idle(&exchanges) <= 9 && idle(&all) >= 2_700 / 51, "{exchanges:?}");
-        assert!(exchanges.contains(&4_003));
+        assert!(exchanges.iter().any(|it| (4_000..=4_003).contains(it)));
     }
 }

@@ -130,5 +130,10 @@ impl Depot {
     }
 }
 
+#[cfg(any(test, fuzzing))]
+pub(crate) fn fuzz(bytes: &[u8]) {
+    messages::Answer::read(&String::from_utf8_lossy(bytes));
+}
+
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,7 @@
 //! Each report's figures, as they are typed into NAV's portal, and where it stands.
 
+use std::collections::BTreeSet;
+
 use chrono::{Days, NaiveDate};
 
 use super::{Daily, Rated, Report};
@@ -50,17 +52,16 @@ impl Depot {
     /// has a row for each.
     pub fn nav_status(&self, period: Period, now: Moment) -> Result<Table> {
         let today = self.clock(now)?.day(now);
-        let mut dailies = self.reportable(period)?;
-        let outside = self
-            .days_due_at_nav(now)?
-            .into_iter()
-            .filter(|day| !(period.from..=period.to).contains(day));
-        for day in outside {
-            dailies.extend(self.reportable(Period { from: day, to: day })?);
+        let mut days = self.store.days_with_receipts(period.from, period.to)?;
+        days.extend(self.days_due_at_nav(now)?);
+        let mut dailies: Vec<Daily> = Vec::new();
+        for day in BTreeSet::from_iter(days) {
+            if dailies.len() <= self.most_rows() as usize {
+                dailies.extend(self.reportable(Period::of_day(day))?);
+            }
         }
-        dailies.sort_by_key(|daily| daily.day);
         let mut rows: Vec<Row> = Vec::new();
-        for daily in &dailies {
+        for daily in dailies.iter().take(self.most_rows() as usize + 1) {
             let row = self.store.nav_row(daily.day, &daily.register)?;
             let state = State::of(daily, &row, today);
             rows.extend(
@@ -85,7 +86,7 @@ impl Depot {
             "notes",
         ];
         Ok(Table { warnings: self.incompleteness(period, now)?, ..Table::new(columns, rows) }
-            .cut_short()
+            .cut_to(self.most_rows())
             .totalled(&[
                 "gross_sales",
                 "modifications",

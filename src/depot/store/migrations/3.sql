@@ -33,8 +33,8 @@ ALTER TABLE depot ADD COLUMN last_record INTEGER NOT NULL DEFAULT 0;
 UPDATE depot SET last_record = coalesce((SELECT max(id) FROM records), 0);
 
 -- These are moved into packs when the ledger is next opened, which drops them and `arrivals`.
-DROP TRIGGER records_are_never_edited;
-DROP TRIGGER records_are_never_deleted;
+DROP TRIGGER IF EXISTS records_are_never_edited;
+DROP TRIGGER IF EXISTS records_are_never_deleted;
 ALTER TABLE records RENAME TO unpacked_records;
 DROP TABLE days;
 
@@ -54,6 +54,36 @@ INSERT INTO sightings
 SELECT (at - second) / 86400, serial, second, record, series, used
 FROM (SELECT *, (at % 86400 + 86400) % 86400 AS second FROM old_sightings) ORDER BY 1, 2, 3, 4;
 DROP TABLE old_sightings;
+
+-- ---- For the pages of a large fleet -------------------------------------------------------------
+
+-- `plain` is 1 where the account by itself shows nothing to look into. With these two indexes the
+-- shifts that may need a look are found without reading the others.
+ALTER TABLE accounts ADD COLUMN plain INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX odd_accounts ON accounts (day, tag) WHERE NOT plain;
+CREATE INDEX odd_purses ON purses (day)
+WHERE handed_in != due OR settled != 0 OR voided_penalties > 0 OR card != coalesce(terminal, 0);
+
+CREATE INDEX unusual_entries ON entries (day) WHERE record IS NULL
+AND (reason NOT NULL OR amount < 0 OR kind NOT IN ('sale', 'hand-in') OR (kind, role) = ('hand-in', 'clerk')
+OR day != date(at + utc_offset, 'unixepoch'));
+
+DROP INDEX trips_by_start;
+CREATE INDEX trips_by_start ON trips (began, last_seen, ended);
+
+-- `sums` for all series together.
+CREATE TABLE revenue (
+    day      TEXT NOT NULL,
+    late     INTEGER NOT NULL,
+    kind     TEXT NOT NULL,
+    payment  TEXT NOT NULL,
+    amount   INTEGER NOT NULL,
+    rounding INTEGER NOT NULL,
+    vat      INTEGER NOT NULL,
+    PRIMARY KEY (day, late, kind, payment)
+) WITHOUT ROWID;
+INSERT INTO revenue
+SELECT day, day != own_day, kind, payment, sum(amount), sum(rounding), sum(vat) FROM sums GROUP BY 1, 2, 3, 4;
 
 -- ---- Backups that are brought up to date --------------------------------------------------------
 

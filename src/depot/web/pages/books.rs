@@ -11,8 +11,11 @@ use crate::support::text::{Dated, label, phrase, say};
 
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let (period, view) = (visit.period()?, visit.form.text("view"));
-    let mut entries = (!view.is_empty()).then(|| visit.depot.staff_entries(period)).transpose()?;
-    entries.iter_mut().for_each(|it| it.rows.retain(|row| row.stands_out || view != "look"));
+    let entries = match view {
+        "" => None,
+        "look" => Some(visit.depot.staff_entries_to_look_at(period)?),
+        _ => Some(visit.depot.staff_entries(period)?),
+    };
     Ok(Outcome::Page(html! {
         (visit.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries")), ("look", phrase!("need-a-look"))]))
         (visit.period_form(period))

@@ -2,7 +2,6 @@
 
 use maud::{Markup, html};
 
-use crate::depot::Depot;
 use crate::depot::report::dossiers::Subject;
 use crate::depot::report::{Row, Table};
 use crate::depot::supply::Role;
@@ -25,11 +24,8 @@ pub fn list(visit: &Visit) -> Result<Outcome> {
     let table = match view {
         "drivers" => visit.table(&depot.drivers_at_the_desk(period)?),
         "tills" => visit.table_without(&depot.tills(period)?, &["id"]),
-        _ => {
-            let mut shifts = depot.shifts(period, visit.now)?;
-            shifts.rows.retain(|row| row.stands_out || view != "look");
-            shift_table(visit, &shifts.totalled(Depot::SHIFT_TOTALS), |_, _| None)
-        }
+        "look" => shift_table(visit, &depot.shifts_to_look_at(period, visit.now)?, |_, _| None),
+        _ => shift_table(visit, &depot.shifts(period, visit.now)?, |_, _| None),
     };
     Ok(Outcome::Page(
         html! { (visit.views("view", view, views)) (visit.period_form(period)) (table) },

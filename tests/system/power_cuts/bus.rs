@@ -1,39 +1,16 @@
-//! Real power cuts: the service runs on an ext4 image that is shut down without flushing, so
-//! whatever was not synced is lost. `KALAUZ_CUTS` says how many; `KALAUZ_SEED` repeats a run's choices.
+//! The bus loses power while it sells, stamps, uploads and takes bundles.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::MetadataExt;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use kalauz::internal::{Reader, load};
 
-use crate::rig::{Bus, Depot, Mount, Ran, text, until};
+use super::{Disk, cuts_and_choices};
+use crate::rig::{Bus, Depot, Ran, text, until};
 
-const EXT4_IOC_SHUTDOWN: libc::Ioctl = 0x8004_587D_u32 as libc::Ioctl;
-const WITHOUT_FLUSHING_THE_LOG: u32 = 2;
 const TICKETS_A_ROUND: usize = 40;
-
-fn cut_power(disk: Mount) {
-    let root = File::open(&disk.0).unwrap();
-    let device = root.metadata().unwrap().dev();
-    let backing =
-        format!("/sys/dev/block/{}:{}/loop/backing_file", libc::major(device), libc::minor(device));
-    let image = disk.0.with_extension("img").canonicalize().unwrap();
-    assert_eq!(
-        fs::read_to_string(backing).unwrap().trim(),
-        image.to_str().unwrap(),
-        "this is not the test's own disk"
-    );
-    // SAFETY: the descriptor is open, and the request only reads the `u32` that it is given.
-    assert_eq!(
-        unsafe { libc::ioctl(root.as_raw_fd(), EXT4_IOC_SHUTDOWN, &WITHOUT_FLUSHING_THE_LOG) },
-        0
-    );
-}
 
 /// What the world outside the bus has seen it do.
 #[derive(Default)]
@@ -44,25 +21,13 @@ struct Seen {
     blocked: Vec<String>,
 }
 
-fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|value| value.parse().unwrap())
-}
-
 #[test]
 #[ignore = "needs root, to mount a loop device"]
 fn nothing_that_was_seen_is_lost_in_a_power_cut() {
-    let cuts = setting("KALAUZ_CUTS").unwrap_or(100);
-    let seed = setting("KALAUZ_SEED").unwrap_or_else(|| fastrand::u64(..));
-    println!("KALAUZ_SEED={seed}");
-    let mut random = fastrand::Rng::with_seed(seed);
+    let (cuts, mut random) = cuts_and_choices();
     let mut depot = Depot::new();
     depot.serve();
-    let image = depot.make("disk.img", Some(b""));
-    File::options().write(true).open(&image).unwrap().set_len(256 << 20).unwrap();
-    assert!(Command::new("mkfs.ext4").args(["-q", &image]).status().unwrap().success());
-    let mount = || Mount::new(&["-o", "loop", &image], depot.path("disk"));
-
-    let mut disk = mount();
+    let mut disk = Disk::at(depot.path("disk"));
     let mut bus = depot.bus("101");
     bus.configure("data = \"data\"", "data = \"../disk/data\"");
     bus.configure("baud = 115200", "baud = 57600");
@@ -74,8 +39,7 @@ fn nothing_that_was_seen_is_lost_in_a_power_cut() {
         let longest_us = if cut % 10 == 9 { 5_000_000 } else { 700_000 };
         let seen =
             work_until_killed(&mut bus, &depot, Duration::from_micros(random.u64(..longest_us)));
-        cut_power(disk);
-        disk = mount();
+        disk = disk.cut_power();
         *bus.reader.device() = Reader::ssi();
         bus.reader.plug_in().unwrap();
         bus.start();

@@ -1,0 +1,85 @@
+//! A workbook for the accounts: days, lines, products, shifts, every receipt, and the books.
+
+mod book;
+
+use std::fs::File;
+
+use self::book::Pen;
+use crate::depot::Depot;
+use crate::depot::books::{Dimension, Entry, Kind, Post};
+use crate::depot::report::books::notes_on;
+use crate::depot::report::{Cell, Period};
+use crate::depot::store::Shifts;
+use crate::fare::{Moment, Money, Tariffs};
+use crate::support::error::Result;
+use crate::support::text::{Label, Language, labels, phrase};
+
+const RECEIPT_COLUMNS: &[Label] = labels![
+    "at",
+    "receipt",
+    "kind",
+    "unit",
+    "driver",
+    "shift",
+    "line",
+    "product",
+    "payment",
+    "takings",
+    "vat",
+    "rounding",
+    "penalties",
+    "fees",
+    "holder",
+    "notes",
+];
+
+pub(super) fn write(
+    depot: &Depot,
+    period: Period,
+    (language, now): (Language, Moment),
+    file: &mut File,
+) -> Result<u64> {
+    book::write(file, language, |pen: &mut Pen| {
+        for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
+            let table = depot.takings(dimension, period, now)?;
+            pen.begin(dimension.phrase(), table.columns)?;
+            table.rows.into_iter().try_for_each(|row| pen.add(row.cells))?;
+        }
+        pen.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
+        depot.each_shift_row(period, Shifts::Begun, |row| pen.add(row.cells).map(|()| true))?;
+
+        let tariffs = depot.tariffs()?;
+        pen.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
+        depot.store.each_entry(period.from, period.to, |entry| {
+            if entry.kind.is_revenue() { pen.add(receipt_row(&entry, &tariffs)) } else { Ok(()) }
+        })?;
+
+        let books = depot.books(period, now)?.by_day;
+        pen.begin(phrase!("page-books"), books.columns)?;
+        books.rows.into_iter().try_for_each(|row| pen.add(row.cells))?;
+        books.warnings.into_iter().try_for_each(|warning| pen.add(vec![Cell::Notes(vec![warning])]))
+    })
+}
+
+fn receipt_row(entry: &Entry, tariffs: &Tariffs) -> Vec<Cell> {
+    let only_if = |is_so: bool| Cell::Money(if is_so { entry.amount } else { Money::ZERO });
+    let name = |item: &String| Cell::Notes(vec![tariffs.name_of(item)]);
+    vec![
+        Cell::Time(entry.at),
+        Cell::or_empty(entry.receipt.as_ref(), Cell::text),
+        Cell::coded(entry.kind, entry.kind.phrase()),
+        Cell::or_empty(entry.unit.as_ref(), Cell::text),
+        Cell::or_empty((entry.holder.post == Post::Driver).then_some(&entry.holder.id), Cell::text),
+        Cell::or_empty(entry.purse.shift(), Cell::text),
+        Cell::or_empty(entry.line.as_ref(), Cell::text),
+        Cell::or_empty(entry.item.as_ref(), name),
+        Cell::coded(entry.payment, entry.payment.phrase()),
+        only_if(entry.kind.is_fare()),
+        Cell::Money(entry.vat),
+        Cell::Money(entry.rounding),
+        only_if(entry.kind.is_penalty()),
+        only_if(entry.kind == Kind::Fee),
+        Cell::text(&entry.holder.id),
+        Cell::Notes(notes_on(entry, tariffs)),
+    ]
+}
