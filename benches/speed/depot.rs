@@ -126,43 +126,6 @@ pub fn capital(day: &Day, million: usize) {
     assert_eq!(first_row(&site, "depot compact")["records"], expected);
 }
 
-// TEMP-BEGIN
-pub fn again(day: &Day, _: usize) {
-    let site = Site::new();
-    if !std::path::Path::new("/tmp/batches").exists() {
-        let mut fleet = Fleet::enrol(day, &site.path("depot"), 1900).unwrap();
-        fleet.temp_reseed();
-        std::fs::create_dir("/tmp/batches").unwrap();
-        fleet
-            .day(13)
-            .enumerate()
-            .for_each(|(n, it)| std::fs::write(format!("/tmp/batches/{n}"), it.unwrap()).unwrap());
-    }
-    std::fs::remove_dir_all(site.path("depot")).unwrap();
-    std::process::Command::new("cp")
-        .arg("-a")
-        .arg("/tmp/capbase")
-        .arg(site.path("depot"))
-        .status()
-        .unwrap();
-    let batches: Vec<Vec<u8>> =
-        (0..1900).map(|n| std::fs::read(format!("/tmp/batches/{n}")).unwrap()).collect();
-    let (paths, is_done) = (paths(&site), AtomicBool::new(false));
-    let server =
-        Process(site.command(&format!("depot serve --listen {}", &site.url[8..])).spawn().unwrap());
-    std::thread::sleep(Duration::from_secs(1));
-    rustix::fs::sync();
-    println!("PID {}", server.0.id());
-    std::thread::scope(|scope| {
-        scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
-        println!("RATE {:.0}", 3e6 / arrive(&site, batches).as_secs_f64());
-        is_done.store(true, Ordering::Relaxed);
-    });
-    println!("memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
-}
-use crate::rig::Process;
-// TEMP-END
-
 fn report_size(site: &Site) {
     let records = first_row(site, "depot compact")["records"].as_f64().unwrap();
     let bytes = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;

@@ -32,8 +32,7 @@ fn main() {
     setrlimit(Resource::Nofile, Rlimit { current: files, maximum: files }).unwrap();
     let day = Day::simulate().unwrap();
     type Part = (&'static str, fn(&Day, usize));
-    let parts: [Part; 9] = [
-        ("again", depot::again),
+    let parts: [Part; 8] = [
         ("bus", |day, million| bus::measure(day, million, 0)),
         ("timetable", |day, million| bus::measure(day, million, 5 * million)),
         ("screen", screen::measure),

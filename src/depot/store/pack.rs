@@ -112,6 +112,10 @@ impl<'a> Run<'a> {
         self.first + self.records.len() as Seq - 1
     }
 
+    pub(super) fn is_short(&self) -> bool {
+        self.records.len() < MOST_RECORDS / 2
+    }
+
     pub(super) fn is_intact(&self) -> bool {
         let next = |hash: Hash, filed: &Filed| hash.followed_by(filed.body.as_bytes());
         self.records.iter().fold(self.previous, next) == self.hash
@@ -129,9 +133,10 @@ impl<'a> Run<'a> {
     pub(super) fn contents(&self) -> Result<Vec<u8>> {
         let room = Vec::with_capacity(self.records.iter().map(|it| it.body.len() + 32).sum());
         let plain = postcard::to_io(&self.records, room).cannot("encode records")?;
-        let mut compressor =
-            Compressor::with_dictionary(COMPRESSION_LEVEL, Batch::DICTIONARY.as_bytes())
-                .cannot("compress")?;
+        // The dictionary only slows a long run down. It is unpacked with it all the same.
+        let dictionary = if self.is_short() { Batch::DICTIONARY } else { "" };
+        let mut compressor = Compressor::with_dictionary(COMPRESSION_LEVEL, dictionary.as_bytes())
+            .cannot("compress")?;
         compressor.include_checksum(true).cannot("compress")?;
         Ok([vec![VERSION], compressor.compress(&plain).cannot("compress")?].concat())
     }

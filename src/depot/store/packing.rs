@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rusqlite::Row;
 
 use super::Store;
-use super::pack::{Booking, Filed, MOST_RECORDS, RecordId, Run};
+use super::pack::{Booking, Filed, RecordId, Run};
 use super::series::SeriesId;
 use crate::columns::read_link;
 use crate::record::Link;
@@ -82,8 +82,7 @@ impl Store {
                    FROM unpacked_records AS own WHERE id > ?1 ORDER BY id";
         let mut by_series: BTreeMap<SeriesId, Vec<Run>> = BTreeMap::new();
         let write = |series: SeriesId, runs: &mut Vec<Run>| {
-            let is_loose = |run: &Run| run.records.len() < MOST_RECORDS / 2;
-            runs.drain(..).try_for_each(|run| self.add_pack(series, &run, is_loose(&run)))
+            runs.drain(..).try_for_each(|run| self.add_pack(series, &run, run.is_short()))
         };
         self.0.each(sql, [last - OLDER_RECORDS_AT_ONCE], |row| {
             let (series, link) = (SeriesId(row.get(4)?), read_link(row)?);

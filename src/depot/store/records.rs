@@ -54,7 +54,7 @@ impl Store {
 
     /// Their ids go on from [`Self::last_record`].
     pub fn add_run(&self, series: SeriesId, run: &Run) -> Result<()> {
-        self.add_pack(series, run, run.records.len() < MOST_RECORDS / 2)?;
+        self.add_pack(series, run, run.is_short())?;
         self.0
             .run("UPDATE depot SET last_record = last_record + ?1", [run.records.len() as i64])?;
         let unknown = run.records.iter().filter(|it| it.booking.is_none()).count();

@@ -45,6 +45,7 @@ use crate::exchange::{NEWS_ROUTE, PIECE_ROUTE, UPLOAD_ROUTE};
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 
+const PAGES_AT_ONCE: usize = 4;
 /// A whole fleet may be connected at once.
 const CONNECTION_BUFFER: usize = 32 << 10;
 const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
@@ -85,7 +86,7 @@ pub(crate) fn serve(
         options.own_certificate.as_ref(),
     )?));
     let site = Site {
-        pages: Workers::start(folder, Urgency::Pages)?,
+        pages: Workers::start(folder, PAGES_AT_ONCE, Urgency::Pages)?,
         intake: Intake::start(folder)?,
         sessions: Sessions::default(),
         guard: Guard::default(),

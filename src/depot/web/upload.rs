@@ -71,7 +71,9 @@ impl Intake {
         });
         let packed = Semaphore::new(PACKED_AT_ONCE);
         let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
-        let workers = Workers::start(folder, Urgency::Uploads)?;
+        let threads =
+            std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
+        let workers = Workers::start(folder, threads, Urgency::Uploads)?;
         Ok(Self { workers, packed, unpacked, writer, ticket_secret: secret::random_bytes()? })
     }
 

@@ -12,8 +12,6 @@ use super::lock;
 use crate::depot::Depot;
 use crate::support::error::{Context, Result};
 
-const THREADS: usize = 4;
-
 type Job = Box<dyn FnOnce(&Depot) + Send>;
 
 /// The queue is as long as the requests in hand, which the guards limit.
@@ -36,10 +34,10 @@ impl Urgency {
 }
 
 impl Workers {
-    pub fn start(folder: &Path, urgency: Urgency) -> Result<Self> {
+    pub fn start(folder: &Path, threads: usize, urgency: Urgency) -> Result<Self> {
         let (jobs, queue) = channel::<Job>();
         let queue = Arc::new(Mutex::new(queue));
-        for _ in 0..THREADS {
+        for _ in 0..threads {
             let (depot, queue) = (Depot::open(folder)?, Arc::clone(&queue));
             std::thread::spawn(move || {
                 urgency.take_on();

@@ -70,13 +70,6 @@ impl<'a> Fleet<'a> {
         Ok(Self { day, buses: (1001..).take(buses).map(enrol).collect::<Result<_>>()? })
     }
 
-    // TEMP-BEGIN
-    pub fn temp_reseed(&mut self) {
-        for bus in &mut self.buses {
-            bus.chain = Chain::new(bus.chain.unit.clone(), fastrand::u64(..));
-        }
-    }
-    // TEMP-END
     /// Each bus's whole day, in one batch.
     pub fn day(&mut self, days_ago: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
         self.beginnings(days_ago, usize::MAX, BEYOND_ANY)

@@ -15,8 +15,8 @@ use crate::support::text::{Label, Language, Phrase};
 /// A list that is longer goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
 const LINES_AT_ONCE: usize = 256;
-/// The default takes several times as long, for a file that is little smaller.
-const COMPRESSION_LEVEL: u8 = 2;
+/// The default would take longer than all the rest.
+const COMPRESSION_LEVEL: u8 = 1;
 
 enum Line {
     Heading(List),
@@ -58,7 +58,7 @@ pub(super) fn write(
     language: Language,
     fill: impl FnOnce(&mut Pen) -> Result<()>,
 ) -> Result<u64> {
-    let (book, lines) = sync_channel::<Vec<Line>>(4);
+    let (book, lines) = sync_channel::<Vec<Line>>(32);
     std::thread::scope(|scope| {
         let writer = scope.spawn(|| Book::default().write(lines, file));
         let mut pen = Pen { language, lines: Vec::new(), book, rows: 0 };

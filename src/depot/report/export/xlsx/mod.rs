@@ -51,7 +51,11 @@ pub(super) fn write(
         let tariffs = depot.tariffs()?;
         pen.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
         depot.store.each_entry(period.from, period.to, |entry| {
-            if entry.kind.is_revenue() { pen.add(receipt_row(&entry, &tariffs)) } else { Ok(()) }
+            if entry.kind.is_revenue() {
+                pen.add(receipt_row(&entry, &tariffs, language))
+            } else {
+                Ok(())
+            }
         })?;
 
         let books = depot.books(period, now)?.by_day;
@@ -61,19 +65,19 @@ pub(super) fn write(
     })
 }
 
-fn receipt_row(entry: &Entry, tariffs: &Tariffs) -> Vec<Cell> {
+fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell> {
     let only_if = |is_so: bool| Cell::Money(if is_so { entry.amount } else { Money::ZERO });
-    let name = |item: &String| Cell::Notes(vec![tariffs.name_of(item)]);
+    let name = |item: &String| Cell::text(tariffs.name_of(item).get(language));
     vec![
         Cell::Time(entry.at),
         Cell::or_empty(entry.receipt.as_ref(), Cell::text),
-        Cell::coded(entry.kind, entry.kind.phrase()),
+        Cell::Text(language.word(entry.kind.phrase())),
         Cell::or_empty(entry.unit.as_ref(), Cell::text),
         Cell::or_empty((entry.holder.post == Post::Driver).then_some(&entry.holder.id), Cell::text),
         Cell::or_empty(entry.purse.shift(), Cell::text),
         Cell::or_empty(entry.line.as_ref(), Cell::text),
         Cell::or_empty(entry.item.as_ref(), name),
-        Cell::coded(entry.payment, entry.payment.phrase()),
+        Cell::Text(language.word(entry.payment.phrase())),
         only_if(entry.kind.is_fare()),
         Cell::Money(entry.vat),
         Cell::Money(entry.rounding),
