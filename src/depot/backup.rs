@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
@@ -11,6 +11,7 @@ use super::store::Kinship;
 use super::{Author, CERTIFICATE, Depot, KEY, KEY_LIMIT, LEDGER, TLS_KEY, need_no_depot};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers};
+use crate::support::text::Bilingual;
 
 /// The ledger gets its name last, so a backup that was cut short does not open.
 const UNFINISHED_LEDGER: &str = "ledger.part";
@@ -27,45 +28,75 @@ impl Depot {
     /// Adds what is new to the backup in `target`, or makes one there, and reads it back. The first
     /// page shows how that went. Gives the count of records that were checked.
     pub fn update_backup(&self, target: &Path, author: &Author) -> Result<u64> {
-        let outcome = self.pack().and_then(|_| self.catch_up(target)).and_then(|()| {
-            let copy = Self::open(target)?;
-            copy.tariffs().and_then(|_| copy.store.check_new_records())
-        });
+        let outcome = self.pack().and_then(|_| self.catch_up(target));
+        let folder =
+            std::path::absolute(target).unwrap_or_default().components().collect::<PathBuf>();
         self.store.write(|| {
-            self.store
-                .note_backup_failure(outcome.as_ref().err().map(Error::to_string).as_deref())?;
+            let cause = outcome.as_ref().err().map(Error::to_string);
+            self.store.note_backup_failure(
+                &folder.to_string_lossy(),
+                author.now,
+                cause.as_deref(),
+            )?;
             if outcome.is_ok() { self.note_backup(target.display(), author) } else { Ok(()) }
         })?;
         outcome
     }
 
-    fn catch_up(&self, target: &Path) -> Result<()> {
-        let refused = |cause: &str| {
-            Err(Error::refused(
-                Code::AlreadyExists,
-                format!("{}: {cause}; choose an empty folder", target.display()),
-            ))
+    fn catch_up(&self, target: &Path) -> Result<u64> {
+        let refusal = |code: Code, cause: &str| {
+            let message = format!("{}: {cause}; choose an empty folder", target.display());
+            Error::refused(code, Bilingual::retold(&message))
         };
-        files::create_private_folder(target)?;
+        // Nobody must take the backup's damage for the depot's, and restore the one over the other.
+        let unusable = |error: Error| {
+            let doubt = "the backup there is damaged, and `depot verify` says whether the depot is";
+            refusal(
+                error.code,
+                &if error.is_damage() { doubt.to_owned() } else { error.to_string() },
+            )
+        };
+        files::create_private_folder(target).map_err(unusable)?;
         let _alone = File::open(target)
             .and_then(|it| it.lock().map(|()| it))
             .cannot("wait for another backup")?;
-        let key_in = |folder: &Path| fs::read(folder.join(KEY)).ok();
-        if target.canonicalize().ok() == self.folder.canonicalize().ok() {
-            return refused("it is the depot itself");
-        } else if key_in(target).is_some_and(|key| Some(key) != key_in(&self.folder)) {
-            return refused("it holds another depot");
-        } else if !target.join(LEDGER).exists() {
-            return self.copy_into(target);
+        if let Some(cause) = self.obstacle_in(target).map_err(unusable)? {
+            return Err(refusal(Code::AlreadyExists, cause));
         }
-        match self.store.kinship_of(&target.join(LEDGER))? {
-            Kinship::Stranger => refused("its ledger did not come from this one as it is now"),
-            Kinship::UsedCopy => refused("it has been worked in since it was a backup"),
-            Kinship::Copy => {
+        let update = || {
+            if target.join(LEDGER).exists() {
                 self.copy_keys_into(target)?;
-                self.store.update_copy(&self.folder.join(LEDGER), &Self::open(target)?.store)
+                self.store.update_copy(&self.folder.join(LEDGER), &Self::open(target)?.store)?;
+            } else {
+                self.copy_into(target)?;
             }
-        }
+            let copy = Self::open(target)?;
+            copy.tariffs().and_then(|_| copy.store.check_new_records())
+        };
+        update().map_err(unusable)
+    }
+
+    /// Why an update there would destroy something.
+    fn obstacle_in(&self, target: &Path) -> Result<Option<&'static str>> {
+        let [theirs, ours] = [target, &self.folder].map(|it| it.canonicalize().unwrap_or_default());
+        let differs = |name: &str| {
+            fs::read(theirs.join(name)).is_ok_and(|it| fs::read(ours.join(name)).ok() != Some(it))
+        };
+        let has_a_ledger = target.join(LEDGER).exists();
+        Ok(if theirs.starts_with(&ours) {
+            Some("it is the depot itself, or inside it")
+        } else if differs(KEY) || (!has_a_ledger && BESIDE_THE_LEDGER.into_iter().any(differs)) {
+            Some("it holds keys that are not this depot's")
+        } else if has_a_ledger {
+            match self.store.kinship_of(&target.join(LEDGER))? {
+                Kinship::Copy => None,
+                Kinship::UsedCopy => Some("it has been worked in since it was a backup"),
+                Kinship::Older => Some("an older release made it"),
+                Kinship::Stranger => Some("its ledger did not come from this one as it is now"),
+            }
+        } else {
+            None
+        })
     }
 
     /// The same files, as a zip that is to be known by `name`.

@@ -164,7 +164,7 @@ impl Depot {
 }
 
 fn need_no_depot(folder: &Path) -> Result<()> {
-    if [LEDGER, KEY].iter().any(|name| folder.join(name).exists()) {
+    if [LEDGER, KEY, CERTIFICATE, TLS_KEY].iter().any(|name| folder.join(name).exists()) {
         return Err(Error::refused(
             Code::AlreadyExists,
             format!("there is already a depot in {}", folder.display()),

@@ -30,7 +30,10 @@ fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
     let failed = chore("2026-01-02");
     assert!(!failed.is_done && failed.text.hu.contains("maga a telephely"), "{:?}", failed.text);
     depot.update_backup(&folder.path().join("backup"), &author).unwrap();
-    assert!(chore("2026-01-02").is_done);
+    assert!(!chore("2026-01-02").is_done, "another folder's success hides it");
+    let later = Author { now: noon("2026-01-04"), ..author };
+    depot.update_backup(&folder.path().join("backup"), &later).unwrap();
+    assert!(chore("2026-01-04").is_done);
 }
 
 #[test]

@@ -79,7 +79,7 @@ class Devices(Rig):
         self.ask("depot", "network", "import", feed)
         self.ask("depot", "unit", "add", "102", "--out", self.home / "102")
         config: Path = self.home / "102/unit.toml"
-        config.write_text(config.read_text().replace("[signs]", f"[signs]\n{settings}").replace('# "Vasútállomás"', '"Gyöngyösi út végállomás"'))
+        config.write_text(config.read_text().replace("# [signs", "[signs").replace("[signs]", f"[signs]\n{settings}").replace('# "Vasútállomás"', '"Gyöngyösi út végállomás"'))
         self.environment["KALAUZ_CONFIG"] = str(config)
         self.begin_work("--stampers", (wagon := Port()).path)
         self.await_frames(wagon, calls)

@@ -145,8 +145,40 @@ fn a_folder_that_holds_more_than_this_depots_backup_is_left_alone() {
         assert!(ran.failure() == (1, "already-exists") && ran.message().contains(cause), "{ran:?}");
     };
     refused(&used, "has been worked in");
-    refused(&other.path("depot"), "another depot");
+    refused(&other.path("depot"), "not this depot's");
+    depot.make("foreign", None);
+    depot.make("foreign/tls.key", Some(b"mine"));
+    refused(&depot.path("foreign"), "not this depot's");
     refused(&depot.path("depot"), "the depot itself");
     copy_folder(&older, &depot.path("depot"));
     refused(&newer, "did not come from this one");
+}
+
+#[test]
+fn damage_in_a_backup_is_found_and_named_as_the_backups() {
+    let depot = Depot::new();
+    copy_folder(&released("v1/depot"), &depot.path("depot"));
+    let backup = depot.path("backup").display().to_string();
+    let (update, verify) = (["backup", "--update", &backup], ["verify", "--depot", &backup]);
+    depot.run(&update).ok();
+    depot.make("backup/tls.key", Some(b"junk"));
+    assert_eq!(depot.run(&verify).status, 2);
+    depot.run(&update).ok();
+    depot.run(&verify).ok();
+
+    let spoil =
+        "DROP TRIGGER packs_are_never_edited; UPDATE packs SET contents = substr(contents, 1, 40)";
+    ledger_of(&depot, "backup").execute_batch(spoil).unwrap();
+    let ran = depot.run(&update);
+    assert!(
+        ran.failure() == (1, "damaged") && ran.message().contains("the backup there is"),
+        "{ran:?}"
+    );
+
+    let sql = "SELECT (rootpage - 1) * 4096 FROM sqlite_schema WHERE name = 'drivers'";
+    let place: u32 = ledger_of(&depot, "backup").query_row(sql, [], |row| row.get(0)).unwrap();
+    let mut bytes = fs::read(depot.path("backup/ledger.db")).unwrap();
+    bytes[place as usize..][..4096].fill(0);
+    depot.make("backup/ledger.db", Some(&bytes));
+    assert_eq!(depot.run(&verify).failure(), (1, "damaged"));
 }

@@ -150,3 +150,16 @@ fn version_1s_passes_and_cash_ups_are_in_the_books() {
     );
     depot.run(&["verify"]).ok();
 }
+
+#[test]
+fn a_new_units_configuration_has_no_key_that_release_1_would_refuse() {
+    let keys = |file: PathBuf| -> Vec<String> {
+        let text = fs::read_to_string(file).unwrap();
+        let lines = text.lines().filter(|it| !it.starts_with('#'));
+        lines.filter_map(|it| Some(it.split_whitespace().next()?.to_owned())).collect()
+    };
+    let (depot, known) = (Depot::new(), keys(fixture("unit/unit.toml")));
+    let mut unknown = keys(depot.bus("101").folder.join("unit.toml"));
+    unknown.retain(|it| !known.contains(it));
+    assert_eq!(unknown, [""; 0]);
+}

@@ -87,14 +87,14 @@ pub(super) enum Job {
     Nav(nav::Command),
     /// Take the batches off a stick, and leave acknowledgements and the bundle on it
     Import { dir: PathBuf },
-    /// Copy the whole depot into a new folder, even while it serves
+    /// Copy the whole depot into a new folder, or bring such a copy up to date, even while it serves
     Backup {
         #[arg(required_unless_present = "out", conflicts_with = "out")]
         dir: Option<PathBuf>,
         /// The same as DIR
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
-        /// Add what is new to the backup that is there, and check it
+        /// Add what is new to the backup that is there, or make one, and check it
         #[arg(long)]
         update: bool,
     },

@@ -30,7 +30,7 @@ pub(in crate::cli) enum Report {
         #[arg(long)]
         held_apart: bool,
     },
-    /// Check every chain for changes, gaps and forks, and work every figure out again
+    /// Check the files, and every chain for changes, gaps and forks, and work every figure out again
     Verify,
     /// Each bus's last contact, missing records, tariff and faults
     Fleet,
@@ -116,7 +116,10 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
                 )
             })
         }
-        Report::Verify => records::verdict(depot.verify()?, Some(&depot.verify_books()?), output),
+        Report::Verify => {
+            depot.verify_structure().and_then(|()| depot.verify_certificate())?;
+            records::verdict(depot.verify()?, Some(&depot.verify_books()?), output)
+        }
         Report::PaperTickets(days) => output.table(&depot.odd_paper_tickets(period(days)?)?),
         Report::Fleet => output.table(&depot.fleet(now)?),
         Report::Shifts { days, by_driver: false } => {

@@ -55,6 +55,11 @@ impl Depot {
         })
     }
 
+    /// Whether the file is sound, also where it holds no record.
+    pub fn verify_structure(&self) -> Result<()> {
+        self.store.check_structure()
+    }
+
     /// The count of records, and what is wrong with them.
     pub fn verify(&self) -> Result<(u64, Vec<Finding>)> {
         self.store.read(|| {

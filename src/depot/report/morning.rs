@@ -109,17 +109,13 @@ impl Depot {
             || say!("chore-no-backup"),
             |at| say!("chore-backup", time = clock.spelled(at)),
         );
-        let failure = self
-            .store
-            .backup_failure()?
-            .map(|it| say!("chore-backup-failed", cause = Bilingual::retold(&it)));
+        let failures = self.store.failed_backups(now - BACKUP_EVERY)?;
+        let told =
+            failures.iter().map(|it| say!("chore-backup-failed", cause = Bilingual::retold(it)));
         Ok(Chore {
             matter: Matter::Backup,
-            is_done: failure.is_none() && last.is_some_and(|at| now - at < BACKUP_EVERY),
-            text: Bilingual::join(
-                &failure.into_iter().chain([made]).collect::<Vec<Bilingual>>(),
-                " ",
-            ),
+            is_done: failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY),
+            text: Bilingual::join(&told.chain([made]).collect::<Vec<Bilingual>>(), " "),
         })
     }
 

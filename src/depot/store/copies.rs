@@ -6,6 +6,7 @@ use rusqlite::{Connection, params};
 
 use super::records::read_pack;
 use super::{SCHEMA, Store};
+use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::secret;
 use crate::support::sqlite::{Queries, damaged};
@@ -45,7 +46,10 @@ const LARGE: [(&str, News); 15] = [
 const EXTENT: &str = "format('%d %d %d', last_record, edition, (SELECT max(id) FROM changes))";
 /// A backup has no series of receipts, so a restored depot repeats no number.
 const FINISH: &str =
-    "DELETE FROM main.registers; UPDATE main.depot SET backup_failure = NULL, extent =";
+    "DELETE FROM main.registers; DELETE FROM main.failed_backups; UPDATE main.depot SET extent =";
+
+/// With each update, so many of a copy's older packs take their turn to be checked again.
+const PACKS_CHECKED_AGAIN: i64 = 2_000;
 
 /// What a ledger is to this one.
 #[derive(PartialEq)]
@@ -53,6 +57,8 @@ pub(crate) enum Kinship {
     Copy,
     /// It was a copy, and has been worked in since.
     UsedCopy,
+    /// Of a release that could not bring a copy up to date.
+    Older,
     Stranger,
 }
 
@@ -76,7 +82,7 @@ impl Store {
         let Some(other) = SCHEMA.open_to_read(path)? else { return Ok(Kinship::Stranger) };
         let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'copies'";
         if other.value::<bool>(sql, [])?.is_none() {
-            return Ok(Kinship::Stranger);
+            return Ok(Kinship::Older);
         }
         let token: Option<i64> =
             other.value("SELECT token FROM copies ORDER BY number DESC LIMIT 1", [])?;
@@ -132,27 +138,39 @@ impl Store {
         Ok(self.0.execute_batch(&format!("{loose}; {FINISH} {EXTENT}"))?)
     }
 
-    /// Unpacks a copy's records that have not been checked yet, and works their hashes out again.
-    /// Gives their count.
+    /// Unpacks a copy's records that have not been checked yet and some that have, and works their
+    /// hashes out again. Gives the count of the former.
     pub fn check_new_records(&self) -> Result<u64> {
-        let sql = "SELECT * FROM packs WHERE id > (SELECT coalesce(max(pack), 0) FROM checked)";
+        let checked: i64 = self.0.value("SELECT max(pack) FROM checked", [])?.unwrap_or(0);
+        let turn: i64 = self.0.required("SELECT count(*) FROM checked", [])?;
+        let again = turn % (checked / PACKS_CHECKED_AGAIN + 1) * PACKS_CHECKED_AGAIN;
+        let sql = "SELECT * FROM packs WHERE id > ?1 OR id BETWEEN ?2 AND ?3";
         let mut count: u64 = 0;
-        self.0.each(sql, [], |row| {
-            let run = read_pack(row)?.open()?;
-            count += run.records.len() as u64;
-            let altered = || damaged("some records are altered; `depot verify` names them");
-            run.is_intact().then_some(()).ok_or_else(altered)
+        self.0.each(sql, [checked, again, again + PACKS_CHECKED_AGAIN - 1], |row| {
+            let run = read_pack(row)?.open().ok().filter(|run| run.is_intact());
+            let run = run.ok_or_else(|| damaged("some records are altered or lost"))?;
+            count += if row.get::<_, i64>(0)? > checked { run.records.len() as u64 } else { 0 };
+            Ok(())
         })?;
         let sql =
             "INSERT INTO checked SELECT id FROM packs WHERE NOT loose ORDER BY id DESC LIMIT 1";
         self.0.run(sql, []).map(|_| count)
     }
 
-    pub fn backup_failure(&self) -> Result<Option<String>> {
-        self.0.value("SELECT backup_failure FROM depot", [])
+    /// The causes.
+    pub fn failed_backups(&self, since: Moment) -> Result<Vec<String>> {
+        let sql = "SELECT cause FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
+        self.0.all(sql, [since.timestamp()], |row| Ok(row.get(0)?))
     }
 
-    pub fn note_backup_failure(&self, cause: Option<&str>) -> Result<()> {
-        self.0.run("UPDATE depot SET backup_failure = ?1", params![cause]).map(drop)
+    pub fn note_backup_failure(&self, folder: &str, at: Moment, cause: Option<&str>) -> Result<()> {
+        match cause {
+            Some(cause) => self.0.run(
+                "REPLACE INTO failed_backups VALUES (?, ?, ?)",
+                params![folder, at.timestamp(), cause],
+            ),
+            None => self.0.run("DELETE FROM failed_backups WHERE folder = ?1", [folder]),
+        }
+        .map(drop)
     }
 }

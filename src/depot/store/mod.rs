@@ -87,6 +87,12 @@ impl Store {
         Ok(self.0.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
     }
 
+    /// Reads every page of the file.
+    pub fn check_structure(&self) -> Result<()> {
+        let finding: String = self.0.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+        if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
+    }
+
     /// Does all of `work` or none of it, and lets no other writer in meanwhile.
     pub fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.within(TransactionBehavior::Immediate, work)

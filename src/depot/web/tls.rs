@@ -10,7 +10,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::{ClientHello, ResolvesServerCert};
 use rustls::sign::CertifiedKey;
 
-use crate::depot::{CERTIFICATE, KEY_LIMIT, TLS_KEY};
+use crate::depot::{CERTIFICATE, Depot, KEY_LIMIT, TLS_KEY};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 
@@ -33,6 +33,13 @@ impl ResolvesServerCert for Certificates {
         Some(Arc::clone(
             self.for_browsers.as_ref().filter(|_| is_browser).unwrap_or(&self.for_buses),
         ))
+    }
+}
+
+impl Depot {
+    /// Whether it could serve with them.
+    pub fn verify_certificate(&self) -> Result<()> {
+        server_config(&self.folder, None).map(drop)
     }
 }
 

@@ -89,9 +89,10 @@ SELECT day, day != own_day, kind, payment, sum(amount), sum(rounding), sum(vat) 
 
 -- Each backup that was begun. `token` is random, so a copy shows which ledger it is a copy of.
 CREATE TABLE copies (number INTEGER PRIMARY KEY, token INTEGER NOT NULL);
--- In a backup, `extent` is how far it went when it was made. `backup_failure` is the last one's.
+-- In a backup, `extent` is how far it went when it was made. 
 ALTER TABLE depot ADD COLUMN extent TEXT;
-ALTER TABLE depot ADD COLUMN backup_failure TEXT;
+-- The folders whose last update failed.
+CREATE TABLE failed_backups (folder TEXT PRIMARY KEY, at INTEGER NOT NULL, cause TEXT NOT NULL);
 
 -- In a backup, the last pack that has been read back and checked.
 CREATE TABLE checked (pack INTEGER NOT NULL);
