@@ -126,6 +126,7 @@ fn gps_takes_the_signs_round_a_spur_and_the_depot_exports_each_visit() {
     let mut bus = depot.bus("101");
     let gps = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
     let wagon = Plug::new(bus.add_port("stampers"), Stampers::at(&[1])).unwrap();
+    bus.configure("# [signs]", "[signs]");
     bus.configure("# next_stop =", "next_stop =");
     sign_on(&mut bus);
     bus.ctl(&["journey", "t1"]).ok();

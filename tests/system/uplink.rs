@@ -104,12 +104,12 @@ fn a_block_reaches_an_idle_bus_as_news_for_fewer_bytes_than_an_exchange() {
     depot.serve();
     let (bus, (serial, barcode)) = (depot.working_bus("101"), depot.issue("day"));
     bus.await_status("/devices/reader-1", "ready");
+    bus.await_status("/printer", "ready");
     bus.ctl(&["sync"]).ok();
-    let (contact, before) =
-        (bus.status()["depot"]["last_contact"].take(), depot.coverage.bytes_moved());
+    let (contact, before) = (bus.status()["last_contact"].take(), depot.coverage.bytes_moved());
     depot.run(&["block", &serial]).ok();
     std::thread::sleep(Duration::from_secs(45));
-    until("the news", || (bus.status()["depot"]["last_contact"] != contact).then_some(()));
+    until("the news", || (bus.status()["last_contact"] != contact).then_some(()));
     let bytes = depot.coverage.bytes_moved() - before;
     assert_eq!(bus.scan(&barcode), "blocked");
     assert!(bytes < 350, "{bytes}");
