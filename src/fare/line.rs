@@ -41,7 +41,7 @@ impl FromStr for LineName {
         let name = if is_plain {
             text.to_ascii_uppercase()
         } else {
-            letters.flat_map(char::to_uppercase).collect()
+            letters.flat_map(char::to_uppercase).nfc().collect()
         };
         if (1..=Self::LONGEST_BYTES).contains(&name.len()) && !name.contains(char::is_control) {
             return Ok(Self(name));

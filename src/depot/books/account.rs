@@ -59,7 +59,8 @@ impl Account {
     }
 
     /// It takes nothing from another unit and, once it is closed, nothing that a restored disk
-    /// adds. `is_twin` says that the ledger already had another record under this one's number.
+    /// adds. `is_twin` says that the ledger already had another record of this shift under this
+    /// one's number.
     pub fn takes(&self, Booked { record, at, .. }: Booked, is_twin: bool) -> bool {
         let came_before = |closing: &Closing| {
             if record.series == closing.series {

@@ -1,5 +1,7 @@
 //! Taking one segment into the ledger: each record once, with all that follows from it.
 
+use std::collections::BTreeSet;
+
 use chrono::{NaiveDate, TimeDelta};
 
 use super::posting::Posting;
@@ -70,6 +72,14 @@ impl Arrival {
         let series = store.note_series(unit, self.series, self.last_made)?;
         let (last, _) = self.end();
         let known = store.hashes_between(series, self.first, last)?;
+        let is_rival =
+            |link: &Link| known.get(&link.seq).is_some_and(|it| !it.contains(&link.hash));
+        let has_rivals = self.links.iter().any(|(link, _)| is_rival(link));
+        let rivals = if has_rivals {
+            store.shifts_between(series, self.first, last)?
+        } else {
+            BTreeSet::new()
+        };
         let mut bookings = self.book(intake, series, self.lag_at_end(lag))?.into_iter();
 
         let (mut digest, mut posting) = (Digest::default(), Posting::to(store));
@@ -83,7 +93,9 @@ impl Arrival {
                 None => {}
             }
             added += 1;
-            let (id, is_twin) = (RecordId(before + added as i64), known.contains_key(&link.seq));
+            let (id, shift) =
+                (RecordId(before + added as i64), record.as_ref().and_then(|it| it.shift));
+            let is_twin = shift.is_some_and(|shift| rivals.contains(&(link.seq, shift)));
             if let Some(booked) = booked {
                 digest.add(booked);
                 posting.add(booked, id, is_twin)?;

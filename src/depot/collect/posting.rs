@@ -28,7 +28,7 @@ impl<'a> Posting<'a> {
         Self { store, accounts: BTreeMap::new(), entries: Vec::new(), tallies: Tallies::default() }
     }
 
-    /// `is_twin` says that the ledger already had another record under this one's number.
+    /// `is_twin` is as [`Account::takes`] has it.
     pub fn add(&mut self, booked: Booked<'a>, id: RecordId, is_twin: bool) -> Result<()> {
         let shift = self.add_to_account(booked, is_twin)?;
         self.entries.extend(Entry::all_of(booked, id.0, shift));

@@ -28,7 +28,7 @@ pub(crate) struct Filed<'a> {
     pub id: RecordId,
     /// In Unix seconds. Release 1.0 did not keep it.
     pub arrived: Option<i64>,
-    /// The ledger already had another record under this one's number.
+    /// The ledger already had another record of its shift under this one's number.
     pub is_twin: bool,
     /// Absent if it could not be interpreted.
     pub booking: Option<Booking>,

@@ -1,6 +1,6 @@
 //! The records themselves: adding them, and finding them again by number, arrival or time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, FixedOffset, NaiveDate};
 use rusqlite::{Row, params};
@@ -13,6 +13,7 @@ use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
+use crate::ticket::Tag;
 
 /// A record that can be interpreted.
 pub(crate) struct Stored {
@@ -101,6 +102,22 @@ impl Store {
             }
         }
         Ok(hashes)
+    }
+
+    /// The shifts that the records with these numbers name.
+    pub fn shifts_between(
+        &self,
+        series: SeriesId,
+        first: Seq,
+        last: Seq,
+    ) -> Result<BTreeSet<(Seq, Tag)>> {
+        let mut shifts: BTreeSet<(Seq, Tag)> = BTreeSet::new();
+        for pack in self.packs_over(series, first, last)? {
+            let run = pack.open()?;
+            let records = run.records.iter().filter_map(Stored::of);
+            shifts.extend(records.filter_map(|it| Some((it.record.seq, it.record.shift?))));
+        }
+        Ok(shifts)
     }
 
     /// Whether the record under this number, or the one after it, names another hash.

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::World;
-use super::judge::{Ticket, in_coins};
+use super::judge::{Shift, Ticket, in_coins};
 use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE, journal_of};
 use crate::bus::unit::{
     Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status,
@@ -20,10 +20,11 @@ impl World {
         let status = self.status(at);
         let Some(shift) = &status.shift else {
             self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
-            let shift = self.shift_of(at);
+            let [shift, series] = self.last_record(at, ["shift", "series"]);
             let till = &mut self.vehicles[at].till;
             (till.cash, till.shift) = (Some(FLOAT), Some(shift));
-            self.judge.shift(till).due += FLOAT;
+            *self.judge.shift(till) =
+                Shift { due: FLOAT, first_series: series, ..Shift::default() };
             self.pockets.floats += FLOAT;
             return;
         };
@@ -65,16 +66,23 @@ impl World {
         let sign_off =
             Command::SignOff { counted: Money::forints(cash), card_total, relief: false };
         let Answer::SignOff { difference, .. } = self.act(at, sign_off).unwrap() else { panic!() };
+        let [series] = self.last_record(at, ["series"]);
         let till = &mut self.vehicles[at].till;
         assert_eq!(-difference.as_forints(), till.kept);
-        self.judge.shift(till).endings.push((cash, till.kept));
+        let shift = self.judge.shift(till);
+        shift.endings.push((cash, till.kept));
+        shift.may_be_split |= series != shift.first_series;
         (till.kept, till.shift) = (0, None);
     }
 
-    fn shift_of(&mut self, at: usize) -> String {
+    fn last_record<const COUNT: usize>(
+        &mut self,
+        at: usize,
+        keys: [&str; COUNT],
+    ) -> [String; COUNT] {
         let last: Value =
             serde_json::from_str(&journal_of(self.bus(at)).pop().unwrap().body).unwrap();
-        last["shift"].as_str().unwrap().to_owned()
+        keys.map(|key| last[key].as_str().unwrap().to_owned())
     }
 
     pub(super) fn scan(&mut self, at: usize, code: String) -> Verdict {

@@ -29,7 +29,10 @@ pub(super) struct Shift {
     pub due: i64,
     /// What was counted, and how far short that was, each time that it was ended.
     pub endings: Vec<(i64, i64)>,
-    pub was_restored: bool,
+    /// Its disk was restored, or left a forked series, while it ran. The depot may then keep it in
+    /// two parts, which must still add up.
+    pub may_be_split: bool,
+    pub first_series: String,
 }
 
 #[derive(Default)]
@@ -112,7 +115,7 @@ impl Judge {
             let is_known =
                 |(counted, _): &(i64, i64)| shift.endings.iter().any(|it| it.0 == *counted);
             assert!(endings.iter().all(is_known), "what was counted in shift {tag}: {own:?}");
-            if !shift.was_restored {
+            if !shift.may_be_split {
                 let is_right = |(counted, short): (i64, i64), row: &Value| {
                     let handed_in = amount(&row["handed_in"]).map(|it| it - due);
                     ending(&row) == Some((counted, handed_in.unwrap_or(-short)))

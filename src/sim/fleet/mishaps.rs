@@ -141,7 +141,7 @@ impl World {
         copy_folder(image, &self.vehicles[at].folder);
         self.vehicles[at].till = self.vehicles[at].image.clone().unwrap();
         if self.vehicles[at].till.shift.is_some() {
-            self.judge.shift(&self.vehicles[at].till).was_restored = true;
+            self.judge.shift(&self.vehicles[at].till).may_be_split = true;
         }
         self.restart(at);
     }
