@@ -123,7 +123,7 @@ impl Depot {
         let draft = target.join(UNFINISHED_LEDGER);
         files::create_private_folder(target)?;
         // What a ledger that was there has left must not be played into this one.
-        for ending in ["part-journal", "db-wal", "db-shm"] {
+        for ending in ["part-journal", "part-wal", "db-journal", "db-wal", "db-shm"] {
             let _usually_absent = fs::remove_file(draft.with_extension(ending));
         }
         files::write(&draft, &[], Readers::Owner)?;

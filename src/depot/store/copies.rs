@@ -72,8 +72,9 @@ impl Store {
     pub fn copy_to(&self, path: &Path) -> Result<()> {
         self.begin_copy()?;
         self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
-        Connection::open(path)?
-            .execute_batch(&format!("DELETE FROM checked; {FINISH} {EXTENT}"))?;
+        // Were the mode changed only at its first opening, a cut then would leave a journal that no reader can undo.
+        let finish = format!("DELETE FROM checked; {FINISH} {EXTENT}; PRAGMA journal_mode = WAL");
+        Connection::open(path)?.execute_batch(&finish)?;
         std::fs::File::open(path).and_then(|copy| copy.sync_all()).cannot("sync the copy")
     }
 
