@@ -56,7 +56,7 @@ class Files(TimedRig):
         day: list[str] = ["2026-10-24"] * 2
         fares: list[Any] = self.tides("tides", "fare_transactions", *day)
         self.assertEqual([(it["service_date"], it["trip_id_scheduled"], it["num_riders"]) for it in fares], [(day[0], "t1", it) for it in "1010"])
-        added, journey = self.tides("trips-performed", "trips_performed", *day)
+        added, journey = sorted(self.tides("trips-performed", "trips_performed", *day), key=lambda it: it["schedule_relationship"])
         self.assertEqual((added["schedule_relationship"], journey["schedule_trip_end"]), ("Added", "2026-10-25T00:06:00+02:00"))
         visits: list[Any] = [it for it in self.tides("stop-visits", "stop_visits", *day) if it["trip_id_performed"] == journey["trip_id_performed"]]
         self.assertEqual([(it["stop_id"], it["schedule_arrival_time"][11:19], it["boarding_1"]) for it in visits], [("A", "", "1"), ("B", "00:03:00", "0"), ("C", "00:06:00", "1")])

@@ -116,7 +116,7 @@ class Screen(Rig):
             self.finger(True, y, x)
             self.finger(False)
         line: str = until("the calibration", lambda: self.guest.run("grep ^calibration /found"))[0]
-        self.guest.run(f"sed -i 's/^.console.$/&\\n{line}/' $KALAUZ_CONFIG; kalauz console --screen auto --rotate 180 &")
+        self.guest.run(f"sed -i 's/^# .console.$/[console]\\n{line}/' $KALAUZ_CONFIG; kalauz console --screen auto --rotate 180 &")
         self.await_colour((800 - 350, 480 - 280), BLUE)
         time.sleep(2)
         for x, y in map(place_of, "1\n"):
