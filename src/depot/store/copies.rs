@@ -13,7 +13,7 @@ use crate::support::sqlite::{Queries, damaged};
 
 /// How the rows of a table are found that have changed since a copy was made.
 #[derive(Clone, Copy)]
-enum News {
+enum Changed {
     /// The column only ever rises.
     Above(&'static str),
     /// By the days in `touched`, and the column `day`.
@@ -24,22 +24,22 @@ enum News {
 
 /// The tables that grow with the years. No row leaves them, but for loose packs. Any other table
 /// is copied whole.
-const LARGE: [(&str, News); 15] = [
-    ("packs", News::Above("id")),
-    ("entries", News::Above("id")),
-    ("changes", News::Above("id")),
-    ("denials", News::Above("changed")),
-    ("sightings", News::OnDays),
-    ("suspects", News::OnDays),
-    ("tallies", News::OnDays),
-    ("punctuality", News::OnDays),
-    ("sums", News::OnDays),
-    ("accounts", News::OnDays),
-    ("purses", News::OnDays),
-    ("notices", News::OnDays),
-    ("nav_reports", News::OnDays),
-    ("trips", News::AtTimes("began")),
-    ("passes", News::AtTimes("issued")),
+const LARGE: [(&str, Changed); 15] = [
+    ("packs", Changed::Above("id")),
+    ("entries", Changed::Above("id")),
+    ("changes", Changed::Above("id")),
+    ("denials", Changed::Above("changed")),
+    ("sightings", Changed::OnDays),
+    ("suspects", Changed::OnDays),
+    ("tallies", Changed::OnDays),
+    ("punctuality", Changed::OnDays),
+    ("sums", Changed::OnDays),
+    ("accounts", Changed::OnDays),
+    ("purses", Changed::OnDays),
+    ("notices", Changed::OnDays),
+    ("nav_reports", Changed::OnDays),
+    ("trips", Changed::AtTimes("began")),
+    ("passes", Changed::AtTimes("issued")),
 ];
 
 /// It moves with every record, change by the staff and edition.
@@ -101,12 +101,12 @@ impl Store {
         self.begin_copy()?;
         copy.0.run("ATTACH ?1 AS live", [own_path.to_string_lossy()])?;
         // A deferred transaction only reads the live ledger, and so holds up nobody.
-        let outcome = copy.read(|| copy.take_news());
+        let outcome = copy.read(|| copy.take_changes());
         copy.0.execute_batch("DETACH live")?;
         outcome
     }
 
-    fn take_news(&self) -> Result<()> {
+    fn take_changes(&self) -> Result<()> {
         let since: i64 = self.0.required("SELECT max(number) FROM main.copies", [])?;
 
         self.0.execute_batch("DELETE FROM main.packs WHERE loose")?;
@@ -120,12 +120,12 @@ impl Store {
                      WHERE touched.name = '{table}' AND touched.after >= {since} AND {rule}"
                 )
             };
-            let rows = match LARGE.iter().find(|(name, _)| *name == table).map(|(_, news)| *news) {
-                Some(News::Above(column)) => format!(
+            let rows = match LARGE.iter().find(|(name, _)| *name == table).map(|(_, how)| *how) {
+                Some(Changed::Above(column)) => format!(
                     "live.{table} AS own WHERE {column} > (SELECT coalesce(max({column}), 0) FROM main.{table})"
                 ),
-                Some(News::OnDays) => touched("own.day = touched.day".to_owned()),
-                Some(News::AtTimes(column)) => touched(format!(
+                Some(Changed::OnDays) => touched("own.day = touched.day".to_owned()),
+                Some(Changed::AtTimes(column)) => touched(format!(
                     "own.{column} BETWEEN touched.day * 86400 - 86399 AND touched.day * 86400 + 86399"
                 )),
                 None => {

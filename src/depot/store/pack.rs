@@ -154,7 +154,9 @@ impl Pack {
         match seq {
             _ if seq < self.first => Ok(self.previous),
             _ if seq == self.last => Ok(self.hash),
-            _ => Ok(self.open()?.links().find(|it| it.seq == seq).ok_or(self.damage())?.hash),
+            _ => {
+                Ok(self.open()?.links().find(|it| it.seq == seq).ok_or_else(|| self.damage())?.hash)
+            }
         }
     }
 

@@ -21,8 +21,9 @@ pub(super) const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
 const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
 pub(super) const FEED_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 128);
 
-/// The session's secret, which another site cannot know.
+/// Asks for [`Length::Long`].
 pub(super) const LONG: &str = "long";
+/// The session's secret, which another site cannot know.
 pub(super) const TOKEN: &str = "token";
 /// New each time that a form is drawn. A script sends none.
 pub(super) const ONCE: &str = "once";

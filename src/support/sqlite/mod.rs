@@ -25,9 +25,7 @@ impl Schema {
     /// refused before anything is written to it.
     pub fn open(&self, path: &Path) -> Result<Connection> {
         let mut connection = connect(path, OpenFlags::default())?;
-        // Closing must not write to a file that turns out to be damaged or newer.
-        connection
-            .set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+
         let version = self.version(&connection, path)?;
         connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")?;
         if version < self.migrations.len() {
@@ -78,6 +76,8 @@ impl Schema {
 
 fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     let connection = Connection::open_with_flags(path, flags - OpenFlags::SQLITE_OPEN_URI)?;
+    // Closing must not write to a file that turns out to be damaged or newer.
+    connection.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.set_prepared_statement_cache_capacity(96);
     // The system keeps the same pages, and can take that memory back.
