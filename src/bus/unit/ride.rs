@@ -20,14 +20,17 @@ const SAME_INSPECTION: TimeDelta = TimeDelta::minutes(5);
 const BOARDINGS_KEPT: usize = 1_000;
 const EARLIER_BOARDINGS_KEPT: usize = 250;
 
+/// The newest first. Every decision copies the state, so a list is shared until it changes.
+type Boardings = Arc<VecDeque<Boarded>>;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Rides {
     pub trip: Option<Trip>,
     /// The last trip that ended, and when.
     pub ended: Option<(Trip, Steady)>,
-    /// The tickets of the trips before that, and those shown between trips. The newest first.
-    earlier: VecDeque<Boarded>,
+    /// The tickets of the trips before that, and those shown between trips.
+    earlier: Boardings,
     /// The journey that was begun last, and what that was before this trip, which may be undone.
     pub driven: [Option<Driven>; 2],
 }
@@ -46,8 +49,7 @@ pub(super) struct Trip {
     pub line: LineName,
     pub direction: Option<usize>,
     pub position: usize,
-    /// The newest first.
-    pub boarded: VecDeque<Boarded>,
+    pub boarded: Boardings,
     #[serde(default)]
     pub began: Option<Steady>,
     /// The journey that it is, if any.
@@ -109,8 +111,8 @@ impl Rides {
                 });
                 let [last, _] = std::mem::take(&mut self.driven);
                 self.driven = [driven.or(last.clone()), last];
-                let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
-                let boarded = last.take(riders).map(Boarded::carried_over).collect();
+                let last = self.ended.iter().flat_map(|(trip, _)| trip.boarded.iter());
+                let boarded = Arc::new(last.take(riders).map(Boarded::carried_over).collect());
                 let named = record.trip.zip(record.line.clone());
                 self.trip = named.map(|(tag, line)| Trip {
                     tag,
@@ -127,8 +129,8 @@ impl Rides {
             (Event::TripEnd | Event::SignOff { relief: false, .. }, _) => self.end(at),
             (Event::TripResume { .. }, _) => self.resume(),
             (Event::Lock, Some(trip)) => {
-                let sold_in_last =
-                    trip.boarded.iter_mut().filter(|it| it.how == How::SoldInInspection);
+                let boarded = Arc::make_mut(&mut trip.boarded).iter_mut();
+                let sold_in_last = boarded.filter(|it| it.how == How::SoldInInspection);
                 let is_past = |it: &&mut Boarded| {
                     at.since(it.at) > SAME_INSPECTION
                         || it.stop.as_deref() != record.stop.as_deref()
@@ -170,7 +172,7 @@ impl Rides {
             }
             // Its owner may still come with the right card.
             (Event::Rejection(Correction { serial: Some(serial), .. }), Some(trip)) => {
-                trip.boarded.retain(|boarded| boarded.serial != *serial);
+                Arc::make_mut(&mut trip.boarded).retain(|boarded| boarded.serial != *serial);
             }
             _ => {}
         }
@@ -182,16 +184,16 @@ impl Rides {
         serial: Serial,
         is_wanted: impl Fn(How) -> bool,
     ) -> Option<&Boarded> {
-        let last = self.ended.iter().flat_map(|(trip, _)| &trip.boarded);
-        last.chain(&self.earlier).find(|it| it.serial == serial && is_wanted(it.how))
+        let last = self.ended.iter().flat_map(|(trip, _)| trip.boarded.iter());
+        last.chain(self.earlier.iter()).find(|it| it.serial == serial && is_wanted(it.how))
     }
 
     fn end(&mut self, at: Steady) {
         if let Some(trip) = self.trip.take()
             && let Some((before, _)) = self.ended.replace((trip, at))
         {
-            let tickets = before.boarded.into_iter().rev().filter(|it| it.how != How::Shown);
-            self.keep_earlier(tickets);
+            let tickets = before.boarded.iter().rev().filter(|it| it.how != How::Shown);
+            self.keep_earlier(tickets.cloned());
         }
     }
 
@@ -201,14 +203,15 @@ impl Rides {
         if self.trip.is_some() {
             self.driven.swap(0, 1);
         }
-        let mistaken = self.trip.take().into_iter().flat_map(|it| it.boarded);
-        mistaken.rev().filter(|it| !it.is_carried_over).for_each(|it| trip.add(it));
+        let mistaken: Boardings = self.trip.take().map(|it| it.boarded).unwrap_or_default();
+        mistaken.iter().rev().filter(|it| !it.is_carried_over).for_each(|it| trip.add(it.clone()));
         self.trip = Some(trip);
     }
 
     fn keep_earlier(&mut self, oldest_first: impl IntoIterator<Item = Boarded>) {
-        oldest_first.into_iter().for_each(|boarded| self.earlier.push_front(boarded));
-        self.earlier.truncate(EARLIER_BOARDINGS_KEPT);
+        let earlier = Arc::make_mut(&mut self.earlier);
+        oldest_first.into_iter().for_each(|boarded| earlier.push_front(boarded));
+        earlier.truncate(EARLIER_BOARDINGS_KEPT);
     }
 }
 
@@ -251,14 +254,16 @@ impl Trip {
         record.stop = self.stop().map(|stop| stop.id.clone());
         record.name_run(self.run.as_ref());
     }
+
     /// When this ticket or pass last let someone on.
     pub fn boarded_with(&self, serial: Serial) -> Option<&Boarded> {
         self.boarded.iter().find(|boarded| boarded.serial == serial)
     }
 
     fn add(&mut self, boarded: Boarded) {
-        self.boarded.push_front(boarded);
-        self.boarded.truncate(BOARDINGS_KEPT);
+        let all = Arc::make_mut(&mut self.boarded);
+        all.push_front(boarded);
+        all.truncate(BOARDINGS_KEPT);
     }
 }
 
