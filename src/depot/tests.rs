@@ -1,13 +1,15 @@
 //! What depends on the date, which the system tests cannot choose.
 
 use super::*;
+use crate::depot::office::Application;
+use crate::fare::Order;
 use crate::fare::tests::shipped;
 
 fn noon(day: &str) -> Moment {
     format!("{day}T11:00:00Z").parse().unwrap()
 }
 
-fn new_depot() -> (Depot, Author, tempfile::TempDir) {
+pub(super) fn new_depot() -> (Depot, Author, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let author = Author { name: "test".into(), now: noon("2026-01-01") };
     let (url, tariff) = ("https://localhost:1".parse().unwrap(), file(shipped("veszprem")));
@@ -50,4 +52,22 @@ fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
         .add_tariff(&file(&shipped("veszprem").replace("2021-01-01", "2027-01-01")), &author)
         .unwrap();
     assert_eq!(warnings("2026-12-01"), "");
+}
+
+#[test]
+fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
+    let (depot, author, _folder) = new_depot();
+    for year in ["2026-06-01", "2027-01-01"] {
+        depot.add_tariff(&file(&shipped("budapest").replace("2013-01-01", year)), &author).unwrap();
+    }
+    let clerk = Author { now: noon("2026-12-20"), ..author };
+    let issue = |product: &str, order, with| {
+        let application =
+            Application { product: product.into(), order, with, ..Default::default() };
+        let serial = depot.issue(&application, &clerk).unwrap().tickets[0].serial;
+        depot.store.pass(serial).unwrap().unwrap()
+    };
+    let start = Some("2027-01-05".parse().unwrap());
+    let pass = issue("monthly", Order { start, ..Order::default() }, None);
+    assert_eq!(issue("extra-week", Order::default(), Some(pass.serial)).tariff, pass.tariff);
 }

@@ -231,19 +231,19 @@ impl Depot {
             news_ticket: Appended(None),
         };
         let shelf = self.shelf(&taken.unit);
-        if taken.edition >= self.store.edition()? {
-            shelf.clear();
-            return Ok(reply);
-        }
-        if let Wish::InPieces { begun: Some(digest) } = taken.wish {
+        let is_behind = taken.edition < self.store.edition()?;
+        if is_behind && let Wish::InPieces { begun: Some(digest) } = taken.wish {
             reply.offer.0 = shelf.find(digest);
         }
-        if reply.offer.0.is_none() {
+        if is_behind && reply.offer.0.is_none() {
             let bundle = self.bundle_for((Some(&taken.unit), taken.release), taken.edition, now)?;
             if taken.wish != Wish::InReply && bundle.len() > LARGEST_IN_REPLY {
                 reply.offer.0 = shelf.put(&bundle).inspect_err(|it| tracing::warn!("{it}")).ok();
             }
             reply.bundle = reply.offer.0.is_none().then_some(bundle);
+        }
+        if reply.offer.0.is_none() {
+            shelf.clear();
         }
         Ok(reply)
     }
@@ -323,5 +323,37 @@ impl Depot {
             missing,
             forked: series.forked_at.is_some(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::depot::tests::new_depot;
+    use crate::ticket::Serial;
+
+    #[test]
+    fn a_bus_is_done_fetching_even_if_the_fleet_has_stamped_more_meanwhile() {
+        let (depot, author, _folder) = new_depot();
+        let unit: UnitId = "101".parse().unwrap();
+        let call = |edition| {
+            let (wish, release) = (Wish::InPieces { begun: None }, Release::THIS);
+            let (unit, stretches) = (unit.clone(), Vec::new());
+            let taken = Taken {
+                unit,
+                records: 0,
+                new_records: 0,
+                nonce: 0,
+                edition,
+                wish,
+                release,
+                stretches,
+            };
+            depot.reply(&taken, author.now).unwrap()
+        };
+        assert!(call(Edition::NONE).offer.0.is_some() && depot.shelf(&unit).is_in_use());
+        let fetched = depot.store.edition().unwrap();
+        depot.block(&[Serial::from_random(1)], true, &author).unwrap();
+        assert!(call(fetched).bundle.is_some() && !depot.shelf(&unit).is_in_use());
     }
 }

@@ -302,7 +302,7 @@ impl Depot {
         }
     }
 
-    /// Under the tariff that is in force on its first day.
+    /// Under the tariff that is in force on its first day, which for an add-on is not before its pass's.
     pub(super) fn offer<'a>(
         &self,
         tariffs: &'a Tariffs,
@@ -316,7 +316,8 @@ impl Depot {
         let order =
             Order { base: application.with.map(base).transpose()?, ..application.order.clone() };
         let start = order.start.map_or(now, |start| tariffs.in_force(now).clock.resolve(start));
-        let tariff = tariffs.in_force(start.max(now));
+        let earliest = order.base.as_ref().map_or(now, |(_, base)| base.from.max(now));
+        let tariff = tariffs.in_force(start.max(earliest));
         let product = tariff.product(&application.product)?;
         let offer = tariff.offer(product, &order, now)?;
         if let (Some(base), Some(document), true) =
