@@ -14,11 +14,12 @@ use crate::support::text::{Bilingual, labels, say};
 /// A debt stands out once it is older than this.
 const TIME_TO_HAND_IN: Days = Days::new(3);
 
+/// What each holder, under each name, owes and since when.
+type Debts = BTreeMap<(Holder, Option<String>), (NaiveDate, Money)>;
+
 impl Depot {
-    /// However old.
-    pub fn owed(&self, now: Moment) -> Result<Table> {
-        let today = self.clock(now)?.day(now);
-        let mut debts: BTreeMap<(Holder, Option<String>), (NaiveDate, Money)> = BTreeMap::new();
+    pub(super) fn debts(&self) -> Result<Debts> {
+        let mut debts = Debts::new();
         for purse in self.store.open_purses()? {
             let owed = purse.owed();
             if owed != Money::ZERO {
@@ -27,18 +28,20 @@ impl Depot {
             }
         }
         debts.retain(|_, (_, amount)| *amount != Money::ZERO);
+        Ok(debts)
+    }
+
+    /// However old.
+    pub fn owed(&self, now: Moment) -> Result<Table> {
+        let (today, debts) = (self.clock(now)?.day(now), self.debts()?);
         let total = Cell::Money(debts.values().map(|(_, amount)| *amount).sum());
-        let row =
-            |((holder, name), (since, amount)): ((Holder, Option<String>), (NaiveDate, Money))| {
-                Row {
-                    cells: [
-                        whose(&holder, name).to_vec(),
-                        vec![Cell::Day(since), Cell::Money(amount)],
-                    ]
-                    .concat(),
-                    stands_out: since + TIME_TO_HAND_IN < today,
-                }
-            };
+        let rows = debts.into_iter().map(|((holder, name), (since, amount))| Row {
+            cells: whose(&holder, name)
+                .into_iter()
+                .chain([Cell::Day(since), Cell::Money(amount)])
+                .collect(),
+            stands_out: since + TIME_TO_HAND_IN < today,
+        });
         Ok(Table {
             total: Some(vec![
                 Cell::Notes(vec![say!("total")]),
@@ -48,10 +51,7 @@ impl Depot {
                 total,
             ]),
             warnings: self.incompleteness(Period { from: FIRST_DAY, to: today }, now)?,
-            ..Table::new(
-                labels!["holder", "role", "name", "since", "amount"],
-                debts.into_iter().map(row).collect(),
-            )
+            ..Table::new(labels!["holder", "role", "name", "since", "amount"], rows.collect())
         })
     }
 

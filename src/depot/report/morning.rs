@@ -69,13 +69,9 @@ impl Depot {
         let week = Period::new(None, None, today)?;
         let mut chores = self.bus_chores(now)?;
 
-        let owed = self.owed(now)?;
-        let debts = owed
-            .rows
-            .iter()
-            .filter_map(|row| owed.cell(row, "amount").number())
-            .filter(|it| *it > 0);
-        let (holders, amount) = (debts.clone().count(), Money::forints(debts.sum()).spelled());
+        let debts = self.debts()?.into_values().map(|(_, amount)| amount);
+        let debts: Vec<Money> = debts.filter(|it| *it > Money::ZERO).collect();
+        let (holders, amount) = (debts.len(), debts.into_iter().sum::<Money>().spelled());
         let cash = (holders > 0).then(|| say!("chore-cash", count = holders, amount = amount));
         chores.extend(cash.map(to_do(Matter::Cash)));
 

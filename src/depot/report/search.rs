@@ -153,12 +153,8 @@ impl Depot {
                 )?)),
             ]))
         };
-        let rows = self
-            .store
-            .suspects(period.from, period.to, self.most_rows() + 1)?
-            .into_iter()
-            .map(row)
-            .collect::<Result<_>>()?;
+        let suspects = self.store.suspects(period.from, period.to, self.most_rows() + 1)?;
+        let rows: Vec<Row> = self.store.read(|| suspects.into_iter().map(row).collect())?;
         Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows)
             .cut_to(self.most_rows()))
     }

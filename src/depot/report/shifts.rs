@@ -94,14 +94,14 @@ impl Depot {
     pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
-        self.store.each_shift(period.from, period.to, Shifts::Begun, |tag, account| {
+        self.store.each_account(period.from, period.to, |tag, account| {
             let purse = self.purse_of_shift(tag)?;
             all.add(&account, &purse);
             by_driver
                 .entry((account.driver.clone(), purse.name.clone()))
                 .or_default()
                 .add(&account, &purse);
-            Ok(true)
+            Ok(())
         })?;
         let row = |((id, name), own): (Person, Conduct)| {
             let rates = rates_of(&own).into_iter().zip(rates_of(&all));

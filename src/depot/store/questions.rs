@@ -79,6 +79,17 @@ impl Store {
         text.map(|text| from_json(&text)).transpose()
     }
 
+    /// Those begun on these days, in no order: sorting them takes longer than reading them.
+    pub fn each_account(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+        mut take: impl FnMut(Tag, Account) -> Result<()>,
+    ) -> Result<()> {
+        let sql = "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2";
+        self.0.each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
+    }
+
     /// The shifts of these days, the latest day first, for as long as `take` wants more.
     pub fn each_shift(
         &self,

@@ -61,13 +61,8 @@ pub(super) fn act(visit: &Visit, frame: &Frame) -> Result<Response> {
             Done { next: Address::parse("/print"), messages, to_print: Some(what) }
         }
         Ok(Outcome::Ask(question)) => {
-            let (key, mut form) = (fingerprint.unwrap_or_default(), form.clone());
-            form.fields.insert(AGREED.to_owned(), question.digest());
-            form.fields.extend(form.files.first().map(|_| (UPLOAD.to_owned(), key.clone())));
-            let mut desk = visit.desk();
-            desk.asked.0.retain(|(_, other)| form.files.is_empty() || other.form.files.is_empty());
-            desk.asked.put(key.clone(), Asked { path: path.clone(), form, question });
-            return Ok(redirect(&Address::parse("/confirm").with("of", key)));
+            let asked = Asked { path: path.clone(), form: form.clone(), question };
+            return Ok(ask(&visit, fingerprint.unwrap_or_default(), asked));
         }
         Ok(outcome) => return Ok(respond(&visit, page, outcome, None, frame)),
         Err(error) => {
@@ -80,21 +75,31 @@ pub(super) fn act(visit: &Visit, frame: &Frame) -> Result<Response> {
         }
     };
     if let Some(fingerprint) = fingerprint {
-        let mut desk = visit.desk();
-        let is_answered =
-            |asked: &Asked| [ONCE, AGREED].iter().all(|it| asked.form.text(it) == form.text(it));
-        // The form that led to the question has been done too, and must not ask it anew.
-        let answered: Vec<String> = desk
-            .asked
-            .0
-            .iter()
-            .filter(|(_, it)| is_answered(it))
-            .map(|(key, _)| key.clone())
-            .collect();
-        desk.asked.0.retain(|(_, asked)| !is_answered(asked));
-        answered.into_iter().chain([fingerprint]).for_each(|key| desk.done.put(key, done.clone()));
+        remember(&visit, fingerprint, &done);
     }
     Ok(follow(&visit, done))
+}
+
+/// Keeps the form under `key` until the question is answered. Only one with files is kept.
+fn ask(visit: &Visit, key: String, mut asked: Asked) -> Response {
+    let has_files = !asked.form.files.is_empty();
+    asked.form.fields.insert(AGREED.to_owned(), asked.question.digest());
+    asked.form.fields.extend(has_files.then(|| (UPLOAD.to_owned(), key.clone())));
+    let mut desk = visit.desk();
+    desk.asked.0.retain(|(_, other)| !has_files || other.form.files.is_empty());
+    desk.asked.put(key.clone(), asked);
+    redirect(&Address::parse("/confirm").with("of", key))
+}
+
+/// A form that led to a question is done with its answer, and must not ask it anew.
+fn remember(visit: &Visit, fingerprint: String, done: &Done) {
+    let is_answered =
+        |asked: &Asked| [ONCE, AGREED].iter().all(|it| asked.form.text(it) == visit.form.text(it));
+    let mut desk = visit.desk();
+    let answered = desk.asked.0.iter().filter(|(_, it)| is_answered(it));
+    let keys: Vec<String> = answered.map(|(key, _)| key.clone()).chain([fingerprint]).collect();
+    desk.asked.0.retain(|(_, asked)| !is_answered(asked));
+    keys.into_iter().for_each(|key| desk.done.put(key, done.clone()));
 }
 
 fn page_of_origin(visit: &Visit) -> Option<(&'static Page, Address)> {

@@ -100,8 +100,9 @@ impl Depot {
         files::create_folder(folder)?;
         let mut count: usize = 0;
         for day in self.store.days_with_receipts(period.from, period.to)? {
+            let taxpayer = self.taxpayer(day, now);
             for daily in self.reportable(Period::of_day(day))? {
-                let message = messages::create(&self.taxpayer(day, now)?, &daily, now)?;
+                let message = messages::create(&taxpayer.clone()?, &daily, now)?;
                 let path = folder.join(format!("{day}-{}.xml", daily.register));
                 std::fs::write(&path, message).cannot(format_args!("write {}", path.display()))?;
                 count += 1;
