@@ -75,6 +75,10 @@ class Screen(Rig):
     def test_a_driver_signs_on_and_sells_by_taps_beside_a_second_display(self) -> None:
         self.ask("depot", "network", "import", Path(__file__).parents[1] / "cases/gtfs/spur")
         self.ask("depot", "driver", "add", "7", "--name", "Vezető 7", "--replace", typed="1234")
+        # Tomorrow may be New Year's Day, for which nothing is sold without that year's tariff.
+        tariff: str = (Path(__file__).parents[2] / "config/tariffs/veszprem-2021.toml").read_text()
+        (self.home / "next-year.toml").write_text(tariff.replace("2021-01-01", f"{time.gmtime(time.time() + 3600).tm_year + 1}-01-01"))
+        self.ask("depot", "tariff", "add", self.home / "next-year.toml")
         (self.home / "stick").mkdir()
         self.ask("depot", "import", self.home / "stick")
         (self.home / "stick/kalauz/bundle.kzu").replace(self.home / "unit/bundle.kzu")

@@ -96,6 +96,7 @@ fn a_refund_in_cash_is_rounded_and_ends_the_add_on_too() {
     );
 
     let depot = Depot::with_tariff(&tariff("budapest-2013"));
+    depot.add_next_years_tariff("budapest-2013");
     let extend = |pass: &Value| depot.run(&["issue", "extra-week", "--with", serial(pass)]).ok();
     let pass = depot.run(&["issue", "quarterly", "--start", &in_days(1)]).ok();
     depot.run(&["cancel", serial(&extend(&pass))]).ok();

@@ -121,6 +121,7 @@ fn a_card_rides_under_the_rules_of_a_barcode_and_its_clone_does_not() {
 #[test]
 fn a_card_holds_this_period_and_the_next_and_the_bus_picks_the_good_one() {
     let counter = Counter::new();
+    counter.depot.add_next_years_tariff("veszprem-2021");
     let door = Door::of(counter.depot.bus("101"));
     let later = (chrono::Utc::now() + chrono::Days::new(2)).date_naive().to_string();
     let mut card = Ntag::from_the_factory(1);

@@ -53,9 +53,8 @@ fn nothing_that_was_promised_is_lost_in_a_power_cut() {
         for cut in 1..CUTS_A_LEDGER {
             while unanswered.len() < 25 * BUSES {
                 let count = random.choice([3, 3, 3, 10, 10, 140]).unwrap();
-                unanswered.extend(
-                    fleet.few_records(count, &[]).unwrap().into_iter().map(|it| (count, it)),
-                );
+                unanswered
+                    .extend(fleet.few_records(count).unwrap().into_iter().map(|it| (count, it)));
             }
             // Some rounds are long, so that even a slow machine finishes some of each kind of work.
             let time =

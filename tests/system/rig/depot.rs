@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::Command;
 
+use chrono::{Datelike, Utc};
 use kalauz::internal::Coverage;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -32,6 +33,15 @@ impl Depot {
         depot.run(&["init", "--tariff", file, "--url", &depot.coverage.url()]).ok();
         depot.typing(&["driver", "add", "7", "--name", "Teszt Vezető"], PIN).ok();
         depot
+    }
+
+    /// Without it, nothing that starts after New Year is sold.
+    pub fn add_next_years_tariff(&self, name: &str) {
+        let year = Utc::now().with_timezone(&chrono_tz::Europe::Budapest).year() + 1;
+        let text = fs::read_to_string(tariff(name)).unwrap();
+        let starts = text.lines().find(|line| line.starts_with("starts")).unwrap();
+        let text = text.replacen(starts, &format!("starts = {year}-01-01"), 1);
+        self.run(&["tariff", "add", &self.make("next-year.toml", Some(text.as_bytes()))]).ok();
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
