@@ -15,7 +15,7 @@ use crate::rig::{Process, Site, Timings, timed};
 
 const SCANS: usize = 2_000;
 const PASSENGERS_A_TRIP: usize = 100;
-const SALES: usize = 300;
+const SALES: usize = 1_000;
 const PAUSE: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_secs(30);
 const SELL: &[u8] =
@@ -90,6 +90,8 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
     others.fill_deny_list(&site.path("depot"), million).unwrap();
     site.run("depot unit add 101 --out unit");
     let config = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
+    // The journal is two years of work. With less kept, the service would be pruning and not at rest.
+    let config = config.replacen("keep_days = 90", "keep_days = 1000", 1);
     std::fs::write(site.path("unit/unit.toml"), config.replacen("baud = 9600", "baud = 115200", 1))
         .unwrap();
     day.fill_journal(&site.path("unit"), million).unwrap();
@@ -136,15 +138,15 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
     );
     let disk = Disk::new(&site);
     let scan_floor = signature_check + pty_round_trip;
-    let scan = |count: usize| {
-        if count % PASSENGERS_A_TRIP == PASSENGERS_A_TRIP - 1 {
-            begin_a_trip();
-        }
-        door.scan()
+    let passengers = |count: usize| {
+        (1..=count).inspect(|number| {
+            if number % PASSENGERS_A_TRIP == 0 {
+                begin_a_trip();
+            }
+        })
     };
-    compare("scan to beep", (0..SCANS).map(scan), &disk, scan_floor);
-    begin_a_trip();
-    let sales = (0..SALES).map(|_| sell(&site, &first_bytes));
+    compare("scan to beep", passengers(SCANS).map(|_| door.scan()), &disk, scan_floor);
+    let sales = passengers(SALES).map(|_| sell(&site, &first_bytes));
     compare("sale to first byte", sales, &disk, signature + socket_round_trip + pty_round_trip);
     println!("ticket on the wire: {} bytes", printer.device().0.slips.last().unwrap().bytes);
     count_syncs("scan", &service, || _ = door.scan());

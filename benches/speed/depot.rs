@@ -18,6 +18,8 @@ use crate::rig::{Site, Timings, timed};
 
 const DAYS_IN_THE_LEDGER: usize = 10;
 const CALLERS_AT_ONCE: usize = 400;
+/// So many hear of each other's stamps, which are about what a capital makes between two calls.
+const BUSES_A_ROUND: usize = 150;
 
 /// Each has an address of its own on loopback, so that the limit on one address is not measured.
 fn client() -> Client {
@@ -35,8 +37,9 @@ fn first_row(site: &Site, words: &str) -> Value {
     serde_json::from_str(site.run(words).lines().next().unwrap()).unwrap()
 }
 
-/// Each batch has a connection of its own, and as one is answered the next is sent.
-fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> Duration {
+/// Each batch has a connection of its own, and as one is answered the next is sent. Gives the
+/// time for them all, and the bytes of the answers.
+fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> (Duration, usize) {
     let callers: Vec<(Vec<u8>, Client)> = batches.into_iter().map(|it| (it, client())).collect();
     let turns = Arc::new(Semaphore::new(CALLERS_AT_ONCE));
     let upload = |(batch, client): (Vec<u8>, Client)| {
@@ -44,12 +47,14 @@ fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> Duration {
             (client.post(format!("{}/v1/batches", site.url)).body(batch), turns.clone());
         async move {
             let _turn = turns.acquire().await.unwrap();
-            request.send().await.unwrap().error_for_status().unwrap().bytes().await.unwrap();
+            request.send().await.unwrap().error_for_status().unwrap().bytes().await.unwrap().len()
         }
     };
     rustix::fs::sync();
-    let all = async { callers.into_iter().map(upload).collect::<JoinSet<()>>().join_all().await };
-    timed(|| _ = runtime().block_on(all))
+    let all =
+        async { callers.into_iter().map(upload).collect::<JoinSet<usize>>().join_all().await };
+    let mut lengths: Vec<usize> = Vec::new();
+    (timed(|| lengths = runtime().block_on(all)), lengths.iter().sum())
 }
 
 /// Every page that shows anything of the ledger, in each of its views.
@@ -108,7 +113,7 @@ pub fn capital(day: &Day, million: usize) {
     let server = site.serve();
     std::thread::scope(|scope| {
         scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
-        let rate = records as f64 / arrive(&site, batches).as_secs_f64();
+        let rate = records as f64 / arrive(&site, batches).0.as_secs_f64();
         println!(
             "a day of {buses} buses, {records} records: {rate:.0} a second; the pages meanwhile:"
         );
@@ -117,10 +122,17 @@ pub fn capital(day: &Day, million: usize) {
     println!("the server's most memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
     println!("the next backup, a day later: {:.1?}", site.watch("depot backup --update backup").0);
 
-    let batches = fleet.few_records(20, &load::changes_since(&depot, &[]).unwrap()).unwrap();
-    let rate = buses as f64 / arrive(&site, batches).as_secs_f64();
+    let (mut bundle, mut time, mut answered) = (Vec::new(), Duration::ZERO, 0);
+    for first in (0..buses).step_by(BUSES_A_ROUND) {
+        bundle = load::changes_since(&depot, &bundle).unwrap();
+        let batches = fleet.call_in(first..first + BUSES_A_ROUND, 20, &bundle).unwrap();
+        let (took, bytes) = arrive(&site, batches);
+        (time, answered) = (time + took, answered + bytes);
+    }
     println!(
-        "20 records from each, on a new connection, with the others' stamps in the answer: {rate:.0} exchanges a second"
+        "20 records from each, on a new connection, with {} bytes of others' stamps in the answer: {:.0} exchanges a second",
+        answered / buses,
+        buses as f64 / time.as_secs_f64()
     );
     let expected = (DAYS_IN_THE_LEDGER + 1) * records + 20 * buses;
     assert_eq!(first_row(&site, "depot compact")["records"], expected);

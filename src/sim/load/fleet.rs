@@ -1,5 +1,6 @@
 //! Made-up buses that all work the same day, each with its own numbers and passengers.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::mpsc::sync_channel;
 
@@ -72,14 +73,23 @@ impl<'a> Fleet<'a> {
 
     /// Each bus's whole day, in one batch.
     pub fn day(&mut self, days_ago: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
-        self.beginnings(days_ago, usize::MAX, BEYOND_ANY)
+        self.beginnings(0..self.buses.len(), days_ago, usize::MAX, BEYOND_ANY)
     }
 
-    /// Each bus's first few records of another day, from buses that have that sealed `bundle`. With
-    /// an empty one, they are sent none.
-    pub fn few_records(&mut self, count: usize, bundle: &[u8]) -> Result<Vec<Vec<u8>>> {
-        let edition = Bundle::peek(bundle).map_or(BEYOND_ANY, |(edition, _)| edition);
-        self.beginnings(0, count, edition).collect()
+    /// Each bus's first few records of another day.
+    pub fn few_records(&mut self, count: usize) -> Result<Vec<Vec<u8>>> {
+        self.beginnings(0..self.buses.len(), 0, count, BEYOND_ANY).collect()
+    }
+
+    /// The same from some buses, which have that sealed `bundle` and are sent what is newer.
+    pub fn call_in(
+        &mut self,
+        buses: Range<usize>,
+        count: usize,
+        bundle: &[u8],
+    ) -> Result<Vec<Vec<u8>>> {
+        let (edition, _) = Bundle::peek(bundle).map_err(|why| why.of("the bundle"))?;
+        self.beginnings(buses, 0, count, edition).collect()
     }
 
     /// A day of each bus, as it comes when the bus is in reach: so many records at a time.
@@ -95,12 +105,13 @@ impl<'a> Fleet<'a> {
 
     fn beginnings(
         &mut self,
+        buses: Range<usize>,
         days_ago: usize,
         count: usize,
         edition: Edition,
     ) -> impl Iterator<Item = Result<Vec<u8>>> {
         let (day, holders) = (self.day, HOLDERS_A_BUS * self.buses.len() as u64);
-        self.buses.iter_mut().map(move |bus| {
+        self.buses.iter_mut().take(buses.end).skip(buses.start).map(move |bus| {
             let mut records = day.again(&mut bus.chain, days_ago, holders);
             records.truncate(count);
             bus.seal(records, edition, Utc::now())
@@ -130,7 +141,7 @@ impl<'a> Fleet<'a> {
     }
 
     /// The cashier takes what was declared, for all shifts of these days.
-    pub fn cash_up(depot: &Path, days_ago: std::ops::Range<u64>) -> Result<()> {
+    pub fn cash_up(depot: &Path, days_ago: Range<u64>) -> Result<()> {
         let (depot, cashier) = (Depot::open(depot)?, author(Utc::now()));
         for day in days_ago.map(|ago| cashier.now.date_naive() - Days::new(ago)) {
             let shifts = depot.shifts(Period::of_day(day), cashier.now)?;
