@@ -71,3 +71,25 @@ fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
     let pass = issue("monthly", Order { start, ..Order::default() }, None);
     assert_eq!(issue("extra-week", Order::default(), Some(pass.serial)).tariff, pass.tariff);
 }
+
+#[test]
+fn an_extension_stands_for_the_whole_of_its_pass_which_stays_handed_in() {
+    let (depot, author, _folder) = new_depot();
+    let tariff = shipped("budapest").replace("2013-01-01", "2026-06-01");
+    depot.add_tariff(&file(&tariff), &author).unwrap();
+    let clerk = Author { now: noon("2026-06-10"), ..author };
+    let issue = |product: &str, start: Option<&str>, with| {
+        let order = Order { start: start.map(|it| it.parse().unwrap()), ..Order::default() };
+        let application =
+            Application { product: product.into(), order, with, ..Default::default() };
+        depot.issue(&application, &clerk).map(|it| (it.tickets[0].serial, it.quote.from))
+    };
+    let (pass, _) = issue("monthly", None, None).unwrap();
+    let (week, from) = issue("extra-week", Some("2026-07-01"), Some(pass)).unwrap();
+    assert_eq!(from, clerk.now);
+    assert!(depot.unblock(pass, &clerk).unwrap_err().to_string().contains(&week.to_string()));
+    assert_eq!(issue("extra-week", None, Some(week)).unwrap_err().code, Code::AddOn);
+    let (bicycle, _) = issue("bicycle-monthly", None, Some(week)).unwrap();
+    [bicycle, week].into_iter().for_each(|it| drop(depot.cancel(it, None, &clerk).unwrap()));
+    assert!(!depot.is_blocked(pass).unwrap());
+}

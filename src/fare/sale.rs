@@ -142,11 +142,14 @@ impl Tariff {
             Some((base, _)) if !product.add_on_to.contains(base) => Err(needs_base()),
             Some((_, base)) => {
                 let end = base.until.filter(|end| start < *end).ok_or_else(needs_base)?;
-                let start = start.max(base.from);
                 if product.extends_the_pass {
-                    return Ok(Window { from: start, ..self.window(product, end, None)? });
+                    // The pass is handed in for it, so no day until the end may be left out.
+                    return Ok(Window {
+                        from: now.max(base.from),
+                        ..self.window(product, end, None)?
+                    });
                 }
-                let own = self.window(product, start, None)?;
+                let own = self.window(product, start.max(base.from), None)?;
                 Ok(Window { until: own.until.min(Some(end)), ..own })
             }
             None if product.extends_the_pass => Err(needs_base()),

@@ -8,7 +8,7 @@ use crate::exchange::Edition;
 use crate::fare::Moment;
 use crate::record::{Denial, Marks};
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::say;
+use crate::support::text::{Bilingual, say};
 use crate::ticket::Serial;
 
 /// How long a serial stays blocked when the ledger does not say when it lapses.
@@ -35,6 +35,7 @@ impl Depot {
     pub fn unblock(&self, serial: Serial, author: &Author) -> Result<()> {
         self.change(author, format_args!("unblocked {serial}"), || {
             self.store.pass(serial)?.as_ref().map_or(Ok(()), need_alive)?;
+            self.need_not_handed_in(serial)?;
             if self.store.marks(serial)?.blocked {
                 self.set_blocked(serial, false, author.now)
             } else {
@@ -67,15 +68,22 @@ impl Depot {
         if !self.store.marks(serial)?.blocked {
             return Ok(());
         }
+        self.need_not_handed_in(serial)?;
+        Err(Error::refused(Code::Blocked, say!("reason-blocked")))
+    }
+
+    fn need_not_handed_in(&self, serial: Serial) -> Result<()> {
+        self.handed_in_for(serial)?.map_or(Ok(()), |note| Err(Error::refused(Code::Blocked, note)))
+    }
+
+    /// Names the extension that has taken its place, if one has.
+    pub fn handed_in_for(&self, serial: Serial) -> Result<Option<Bilingual>> {
         for add_on in self.store.live_add_ons(serial)? {
             if self.extends_its_pass(&add_on)? {
-                return Err(Error::refused(
-                    Code::Blocked,
-                    say!("handed-in-for", serial = add_on.serial),
-                ));
+                return Ok(Some(say!("handed-in-for", serial = add_on.serial)));
             }
         }
-        Err(Error::refused(Code::Blocked, say!("reason-blocked")))
+        Ok(None)
     }
 
     pub(super) fn extends_its_pass(&self, add_on: &Pass) -> Result<bool> {

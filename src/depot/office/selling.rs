@@ -10,6 +10,7 @@ use crate::depot::store::Pass;
 use crate::depot::{Author, Depot};
 use crate::fare::{
     Issuer, LineName, Moment, Money, Offer, Order, Percent, Product, ProductId, Tariff, Tariffs,
+    Window,
 };
 use crate::record::Payment;
 use crate::support::appended::Appended;
@@ -309,16 +310,18 @@ impl Depot {
         application: &Application,
         now: Moment,
     ) -> Result<(&'a Tariff, &'a Product, Offer)> {
-        let base = |serial: Serial| {
-            let pass = self.known_pass(serial)?;
-            self.need_unblocked(serial).map(|()| (pass.product.clone(), pass.window()))
-        };
-        let order =
-            Order { base: application.with.map(base).transpose()?, ..application.order.clone() };
-        let start = order.start.map_or(now, |start| tariffs.in_force(now).clock.resolve(start));
-        let earliest = order.base.as_ref().map_or(now, |(_, base)| base.from.max(now));
-        let tariff = tariffs.in_force(start.max(earliest));
+        let base =
+            |serial: Serial| self.need_unblocked(serial).and_then(|()| self.known_pass(serial));
+        let base: Option<Pass> = application.with.map(base).transpose()?;
+        let earliest = base.as_ref().map_or(now, |pass| pass.from.max(now));
+        let first = tariffs.in_force(earliest);
+        let extends = first.product(&application.product).is_ok_and(|it| it.extends_the_pass);
+        let start = application.order.start.filter(|_| !extends);
+        let tariff =
+            tariffs.in_force(start.map_or(earliest, |it| first.clock.resolve(it).max(earliest)));
         let product = tariff.product(&application.product)?;
+        let base = base.map(|pass| self.as_base_of(product, &pass)).transpose()?;
+        let order = Order { base, ..application.order.clone() };
         let offer = tariff.offer(product, &order, now)?;
         if let (Some(base), Some(document), true) =
             (application.with, &application.document, product.extends_the_pass)
@@ -329,6 +332,17 @@ impl Depot {
             }
         }
         self.check_line_exists(order.for_line.as_ref()).map(|()| (tariff, product, offer))
+    }
+
+    /// An extension stands for the pass that was handed in for it, but is not extended again.
+    fn as_base_of(&self, add_on: &Product, pass: &Pass) -> Result<(ProductId, Window)> {
+        let product = match pass.base {
+            Some(handed_in) if !add_on.extends_the_pass && self.extends_its_pass(pass)? => {
+                self.known_pass(handed_in)?.product
+            }
+            _ => pass.product.clone(),
+        };
+        Ok((product, pass.window()))
     }
 
     fn check_line_exists(&self, line: Option<&LineName>) -> Result<()> {

@@ -70,7 +70,9 @@ impl Depot {
                     Cell::Empty,
                     Occurrence::Block,
                     Cell::Empty,
-                    refund.unwrap_or_else(|| say!("reason-blocked")),
+                    refund
+                        .or(self.handed_in_for(serial)?)
+                        .unwrap_or_else(|| say!("reason-blocked")),
                 )
             });
         }

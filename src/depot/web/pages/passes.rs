@@ -63,10 +63,10 @@ fn history(visit: &Visit, serial: Serial, file: Option<&PassFile>) -> Result<Mar
         @if is_open {
             .pair {
                 @if let Some(file) = file { (office_actions(visit, serial, file)?) }
-                @if visit.depot.is_blocked(serial)? {
-                    (visit.action(phrase!("unblock"), "/passes/unblock", own))
-                } @else {
+                @if !visit.depot.is_blocked(serial)? {
                     (visit.action(phrase!("block"), "/passes/block", own))
+                } @else if visit.depot.handed_in_for(serial)?.is_none() {
+                    (visit.action(phrase!("unblock"), "/passes/unblock", own))
                 }
             }
         }
