@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 
 use kalauz::internal::{CardReader, Ntag, Plug};
 
-use crate::rig::Depot;
+use crate::rig::{Depot, PIN, Ran, text};
 
 const PASSWORD: &str = "a-long-password";
 
@@ -233,6 +233,30 @@ fn a_slip_is_asked_about_and_nothing_changes_until_the_answer() {
     let question = clerk.submit("/drivers/remove", "driver=7");
     assert!(!depot.run(&["driver", "list"]).all().is_empty());
     assert!(clerk.agree("/drivers/remove", "driver=7", &question).contains("7 is removed"));
+}
+
+#[test]
+fn the_debt_of_whoever_had_an_id_before_is_taken_in_from_its_own_row() {
+    let mut depot = Depot::new();
+    let address = depot.serve();
+    let bus = depot.working_bus("101");
+    bus.sell();
+    bus.ctl(&["sign-off", "--counted", "0"]).ok();
+    bus.ctl(&["sync"]).ok();
+    depot.typing(&["driver", "add", "7", "--name", "Utód", "--replace"], PIN).ok();
+    Ran::of(bus.command(), &["ctl", "sign-on", "7", "--float", "450"], PIN).ok();
+    bus.ctl(&["sync"]).ok();
+    let owed = || depot.run(&["owed"]).all();
+    let [old, new] = <[_; 2]>::try_from(owed()).unwrap();
+
+    let cashier = Browser::logged_in(&depot, address, "cashier");
+    assert!(cashier.get("/cash").1.contains(r#"name="holders_name" value="Teszt Vezető""#));
+    let amount = text(&old["amount"]);
+    cashier.submit(
+        "/cash/take",
+        &format!("holder=7&holders_name=Teszt+Vezető&outstanding={amount}&amount={amount}"),
+    );
+    assert_eq!(owed(), [new]);
 }
 
 #[test]

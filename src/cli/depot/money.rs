@@ -104,12 +104,15 @@ pub(super) fn run(
             output.say(&cashed, &cashed.summary())
         }
         Command::HandIn { holder, amount, reason } => {
-            let handed = depot
-                .hand_in(&Handing { from: holder, amount, reason, seen_owed: None }, author)?;
+            let handed = depot.hand_in(
+                &Handing { from: holder, name: None, amount, reason, seen_owed: None },
+                author,
+            )?;
             output.say(&handed, &handed.summary())
         }
         Command::Settle { holder, amount, reason } => {
-            let handing = Handing { from: holder, amount, reason: Some(reason), seen_owed: None };
+            let handing =
+                Handing { from: holder, name: None, amount, reason: Some(reason), seen_owed: None };
             let handed = depot.settle(&handing, author)?;
             output.say(&handed, &handed.summary())
         }

@@ -15,6 +15,8 @@ use crate::ticket::{ReceiptNumber, Tag};
 pub(crate) struct Handing {
     /// A holder, or the id of one shift or day.
     pub from: String,
+    /// Which of those who have had that id is meant, if not the latest to owe. Empty for one with no name.
+    pub name: Option<String>,
     pub amount: Money,
     pub reason: Option<String>,
     /// What the author saw to be owed. With it, a form that is sent twice acts once.
@@ -120,8 +122,9 @@ impl Depot {
         self.lessen_debt(Kind::Settlement, handing, author)
     }
 
-    pub fn owed_by(&self, holder_or_shift: &str) -> Result<Money> {
-        Ok(self.debts_of(holder_or_shift.trim())?.iter().map(Purse::owed).sum())
+    /// The two are as in a [`Handing`].
+    pub fn owed_by(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Money> {
+        Ok(self.debts_of(holder_or_shift.trim(), name)?.iter().map(Purse::owed).sum())
     }
 
     /// From then on, whatever comes for these days is a correction on a later one.
@@ -170,7 +173,7 @@ impl Depot {
             return Err(Error::bad_input(Code::NeedsReason, say!("needs-reason")));
         }
         self.store.write(|| {
-            let purses = self.debts_of(from.trim())?;
+            let purses = self.debts_of(from.trim(), handing.name.as_deref())?;
             let owed: Money = purses.iter().map(Purse::owed).sum();
             if seen_owed.is_some_and(|seen| seen != owed) {
                 return Err(Error::refused(
@@ -201,13 +204,13 @@ impl Depot {
                 author,
                 format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
             )?;
-            let owed = self.owed_by(from)?;
+            let owed = self.owed_by(from, handing.name.as_deref())?;
             Ok(Handed { holder, amount, receipt, owed, surplus })
         })
     }
 
-    /// The oldest first. Where an id has passed to someone else, it stands for the latest to owe.
-    fn debts_of(&self, holder_or_shift: &str) -> Result<Vec<Purse>> {
+    /// The oldest first.
+    fn debts_of(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Vec<Purse>> {
         let mut purses = self.store.open_purses()?;
         let is_named = |it: &Purse| {
             [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(holder_or_shift))
@@ -215,7 +218,9 @@ impl Depot {
         purses.retain(|it| is_named(it) && it.owed() != Money::ZERO);
         let mut drivers = self.store.drivers()?;
         let present = holder_or_shift.parse().ok().and_then(|id| Some(drivers.remove(&id)?.name));
-        if purses.iter().any(|it| it.name == present) {
+        if let Some(name) = name {
+            purses.retain(|it| it.name.as_deref().unwrap_or_default() == name);
+        } else if purses.iter().any(|it| it.name == present) {
             purses.retain(|it| it.name == present);
         }
         Ok(purses)

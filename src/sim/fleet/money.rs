@@ -83,7 +83,12 @@ impl World {
         let hand_in = |amount: i64, seen_owed: Option<i64>| {
             let (amount, seen_owed) = (Money::forints(amount), seen_owed.map(Money::forints));
             let reason = (amount < Money::ZERO).then(|| "mistyped".to_owned());
-            depot.hand_in(&Handing { from: "1".into(), amount, reason, seen_owed }, &clerk).is_ok()
+            depot
+                .hand_in(
+                    &Handing { from: "1".into(), name: None, amount, reason, seen_owed },
+                    &clerk,
+                )
+                .is_ok()
         };
         match roll {
             // Every form is sent twice, and half of the sales are a mistake.

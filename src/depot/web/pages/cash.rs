@@ -15,6 +15,8 @@ use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, label, phrase, say};
 
+const HOLDERS_NAME: &str = "holders_name";
+
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     let mut shifts: Table = visit.depot.shifts(period, visit.now)?;
@@ -50,15 +52,17 @@ pub(super) fn debts(visit: &Visit, owed: &Table) -> Markup {
     visit.table_with(owed, &[], |row, column| {
         let amount =
             (column == "amount" && visit.is(Role::Cashier)).then(|| owed.cell(row, column))?;
-        let holder = owed.cell(row, "holder").spelled(visit.language);
-        let typed =
-            if visit.form.text("holder") == holder { visit.form.text("amount") } else { "" };
+        let [holder, name] =
+            ["holder", "name"].map(|it| owed.cell(row, it).spelled(visit.language));
+        let was_sent = visit.form.text("holder") == holder && visit.form.text(HOLDERS_NAME) == name;
+        let typed = if was_sent { visit.form.text("amount") } else { "" };
         Some(visit.deed(
             phrase!("hand-in"),
             "/cash/take",
             html! {
                 strong { (amount.spelled(visit.language)) }
                 (hidden("holder", &holder))
+                (hidden(HOLDERS_NAME, &name))
                 (hidden("outstanding", amount.number().unwrap_or(0)))
                 (amount_input(visit, "amount", typed))
             },
@@ -80,6 +84,7 @@ pub(super) fn corrections(visit: &Visit, holder: &str) -> Markup {
 fn handing(form: &Form) -> Result<Handing> {
     Ok(Handing {
         from: form.required(label!("holder"))?,
+        name: form.fields.get(HOLDERS_NAME).cloned(),
         amount: form.required_as(label!("amount"), Money::parse_typed)?,
         reason: form.optional(label!("reason"))?,
         seen_owed: form.optional(label!("outstanding"))?,
@@ -111,7 +116,7 @@ pub fn hand_in(visit: &Visit) -> Result<Outcome> {
     {
         return Err(Error::refused(Code::Forbidden, say!("not-ones-own-debt")));
     }
-    let owed = visit.depot.owed_by(&handing.from)?;
+    let owed = visit.depot.owed_by(&handing.from, handing.name.as_deref())?;
     let doubt = (handing.amount >= Money::ZERO && is_far_off(handing.amount, owed))
         .then(|| far_off(handing.amount, owed, &handing.from));
     visit.after_asking(Question::new(phrase!("hand-in"), doubt), || {
@@ -132,7 +137,7 @@ fn far_off(amount: Money, due: Money, holder: &str) -> Bilingual {
 
 pub fn settle(visit: &Visit) -> Result<Outcome> {
     let handing = handing(visit.form)?;
-    let owed = visit.depot.owed_by(&handing.from)?;
+    let owed = visit.depot.owed_by(&handing.from, handing.name.as_deref())?;
     let change = say!(
         "ask-settle",
         amount = handing.amount.spelled(),

@@ -98,7 +98,7 @@ pub fn remove(visit: &Visit) -> Result<Outcome> {
     let id: DriverId = visit.form.required(label!("driver"))?;
     let unknown = || Error::refused(Code::UnknownDriver, say!("no-such-driver", id = id));
     let (driver, owed) =
-        (visit.depot.driver(&id)?.ok_or_else(unknown)?, visit.depot.owed_by(id.as_str())?);
+        (visit.depot.driver(&id)?.ok_or_else(unknown)?, visit.depot.owed_by(id.as_str(), None)?);
     let debt = (owed != Money::ZERO).then(|| say!("ask-still-owes", amount = owed.spelled()));
     let changes = [say!("ask-remove-driver", id = id, name = driver.name)].into_iter().chain(debt);
     visit.after_asking(Question::new(phrase!("remove-driver"), changes), || {
