@@ -50,17 +50,19 @@ impl Depot {
         };
         // Nobody must take the backup's damage for the depot's, and restore the one over the other.
         let unusable = |error: Error| {
-            let doubt = "the backup there is damaged, and `depot verify` says whether the depot is";
+            let doubt = "the backup there is damaged, so check the depot itself with the command depot verify";
             refusal(
                 error.code,
                 &if error.is_damage() { doubt.to_owned() } else { error.to_string() },
             )
         };
+        let is_new = !target.exists();
         files::create_private_folder(target).map_err(unusable)?;
         let _alone = File::open(target)
             .and_then(|it| it.lock().map(|()| it))
             .cannot("wait for another backup")?;
         if let Some(cause) = self.obstacle_in(target).map_err(unusable)? {
+            let _leaves_nothing = is_new.then(|| fs::remove_dir(target));
             return Err(refusal(Code::AlreadyExists, cause));
         }
         let update = || {
@@ -127,6 +129,8 @@ impl Depot {
             let _usually_absent = fs::remove_file(draft.with_extension(ending));
         }
         files::write(&draft, &[], Readers::Owner)?;
+        // A ledger from before release 1.2 does not name its key yet.
+        self.store.note_key(&self.key.public())?;
         self.store.copy_to(&draft)?;
         self.copy_keys_into(target)?;
         fs::rename(draft, target.join(LEDGER))

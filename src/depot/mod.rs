@@ -25,6 +25,7 @@ use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 use crate::support::input::SizeLimit;
 use crate::support::secret;
+use crate::support::sqlite::damaged;
 use crate::support::text::{Bilingual, say};
 use crate::ticket::{SecretKey, Tag, UnitId};
 
@@ -76,9 +77,10 @@ impl Depot {
         )?;
         files::write(&folder.join(CERTIFICATE), tls.cert.pem().as_bytes(), Readers::Anyone)?;
 
-        let depot = Self::open(folder)?;
+        let depot = Self::with_ledger_in(folder)?;
         depot.store.write(|| {
             depot.store.create(url.as_str().trim_end_matches('/'))?;
+            depot.store.note_key(&key.public())?;
             depot.set_calendar(calendar, author)?;
             depot.add_tariff(tariff, author)
         })?;
@@ -86,16 +88,20 @@ impl Depot {
     }
 
     pub fn open(folder: &Path) -> Result<Self> {
-        if !folder
-            .join(LEDGER)
-            .try_exists()
-            .cannot(format_args!("look into {}", folder.display()))?
-        {
+        let ledger = folder.join(LEDGER);
+        if !ledger.try_exists().cannot(format_args!("look into {}", folder.display()))? {
             return Err(Error::bad_file(
                 folder.display(),
                 "there is no depot here; `kalauz depot init` makes one",
             ));
         }
+        if ledger.metadata().is_ok_and(|it| it.len() == 0) {
+            return Err(damaged(format_args!("{} is empty", ledger.display())));
+        }
+        Self::with_ledger_in(folder)
+    }
+
+    fn with_ledger_in(folder: &Path) -> Result<Self> {
         let key = TextFile::read(&folder.join(KEY), KEY_LIMIT)?
             .parse(|text| Ok(SecretKey::from_file_text(text)?))?;
         let store = Store::open(&folder.join(LEDGER))?;

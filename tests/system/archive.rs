@@ -150,6 +150,8 @@ fn a_folder_that_holds_more_than_this_depots_backup_is_left_alone() {
     depot.make("foreign/tls.key", Some(b"mine"));
     refused(&depot.path("foreign"), "not this depot's");
     refused(&depot.path("depot"), "the depot itself");
+    refused(&depot.path("depot/inside"), "the depot itself");
+    assert!(!depot.path("depot/inside").exists());
     copy_folder(&older, &depot.path("depot"));
     refused(&newer, "did not come from this one");
 }
@@ -165,6 +167,10 @@ fn damage_in_a_backup_is_found_and_named_as_the_backups() {
     assert_eq!(depot.run(&verify).status, 2);
     depot.run(&update).ok();
     depot.run(&verify).ok();
+    let key = fs::read(depot.path("backup/depot.key")).unwrap();
+    fs::copy(released("v1.1/depot/depot.key"), depot.path("backup/depot.key")).unwrap();
+    assert!(depot.run(&verify).message().contains("another depot's key"));
+    depot.make("backup/depot.key", Some(&key));
 
     let spoil =
         "DROP TRIGGER packs_are_never_edited; UPDATE packs SET contents = substr(contents, 1, 40)";
@@ -181,4 +187,7 @@ fn damage_in_a_backup_is_found_and_named_as_the_backups() {
     bytes[place as usize..][..4096].fill(0);
     depot.make("backup/ledger.db", Some(&bytes));
     assert_eq!(depot.run(&verify).failure(), (1, "damaged"));
+    depot.make("backup/ledger.db", Some(b""));
+    assert_eq!(depot.run(&verify).failure(), (1, "damaged"));
+    assert!(fs::read(depot.path("backup/ledger.db")).unwrap().is_empty());
 }

@@ -1,9 +1,9 @@
 //! Reading the ledger out, and checking every chain and every figure in it.
 
 use super::post_all;
-use crate::depot::Depot;
 use crate::depot::books::{FIRST_DAY, LAST_DAY};
 use crate::depot::store::{SeriesRow, Store};
+use crate::depot::{Depot, KEY};
 use crate::record::{Audit, Finding, Link, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::sqlite::damaged;
@@ -55,9 +55,16 @@ impl Depot {
         })
     }
 
-    /// Whether the file is sound, also where it holds no record.
+    /// Whether the ledger is sound, also where it holds no record, and has its own key beside it.
     pub fn verify_structure(&self) -> Result<()> {
-        self.store.check_structure()
+        self.store.check_structure().and_then(|()| self.url())?;
+        if self.store.has_noted_another_key_than(&self.key.public())? {
+            return Err(Error::bad_file(
+                self.folder.join(KEY).display(),
+                "it is another depot's key",
+            ));
+        }
+        Ok(())
     }
 
     /// The count of records, and what is wrong with them.

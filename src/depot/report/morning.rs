@@ -106,8 +106,9 @@ impl Depot {
             |at| say!("chore-backup", time = clock.spelled(at)),
         );
         let failures = self.store.failed_backups(now - BACKUP_EVERY)?;
-        let told =
-            failures.iter().map(|it| say!("chore-backup-failed", cause = Bilingual::retold(it)));
+        let told = failures.iter().map(|(at, cause)| {
+            say!("chore-backup-failed", time = clock.spelled(*at), cause = Bilingual::retold(cause))
+        });
         Ok(Chore {
             matter: Matter::Backup,
             is_done: failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY),

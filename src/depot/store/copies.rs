@@ -6,6 +6,7 @@ use rusqlite::{Connection, params};
 
 use super::records::read_pack;
 use super::{SCHEMA, Store};
+use crate::columns::read_moment;
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::secret;
@@ -158,10 +159,10 @@ impl Store {
         self.0.run(sql, []).map(|_| count)
     }
 
-    /// The causes.
-    pub fn failed_backups(&self, since: Moment) -> Result<Vec<String>> {
-        let sql = "SELECT cause FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
-        self.0.all(sql, [since.timestamp()], |row| Ok(row.get(0)?))
+    /// When, and why.
+    pub fn failed_backups(&self, since: Moment) -> Result<Vec<(Moment, String)>> {
+        let sql = "SELECT at, cause FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
+        self.0.all(sql, [since.timestamp()], |row| Ok((read_moment(row, 0)?, row.get(1)?)))
     }
 
     pub fn note_backup_failure(&self, folder: &str, at: Moment, cause: Option<&str>) -> Result<()> {

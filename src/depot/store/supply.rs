@@ -23,6 +23,7 @@ keywords! {
         Calendar = "calendar",
         Network = "network",
 Timetables = "timetables",
+        Signer = "signer",
         Drivers = "drivers",
         Units = "units",
     }
@@ -55,6 +56,16 @@ impl Store {
 
     pub fn url(&self) -> Result<String> {
         self.0.required("SELECT url FROM depot", [])
+    }
+
+    /// The public half of the key that signs the bundle. Only the first is kept, and no bus is sent it.
+    pub fn note_key(&self, key: &PublicKey) -> Result<()> {
+        let row = params![Part::Signer.as_str(), Edition::NONE, key.to_string()];
+        self.0.run("INSERT OR IGNORE INTO parts VALUES (?1, ?2, ?3)", row).map(drop)
+    }
+
+    pub fn has_noted_another_key_than(&self, key: &PublicKey) -> Result<bool> {
+        Ok(self.part_body(Part::Signer)?.is_some_and(|noted| noted != key.to_string()))
     }
 
     pub fn edition(&self) -> Result<Edition> {
