@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use url::Url;
 
-use self::books::Account;
+use self::books::ShiftAccount;
 use self::store::{Store, UnitRow};
 use crate::fare::{Calendar, Moment, Tariff, Tariffs, TownClock};
 use crate::support::error::{Code, Context, Error, Result};
@@ -144,7 +144,7 @@ impl Depot {
             .ok_or_else(|| Error::refused(Code::UnknownUnit, say!("no-such-unit", id = id)))
     }
 
-    fn known_shift(&self, tag: Tag) -> Result<Account> {
+    fn known_shift(&self, tag: Tag) -> Result<ShiftAccount> {
         let unknown = || Error::refused(Code::UnknownShift, say!("no-such-shift", shift = tag));
         self.store.account(tag)?.ok_or_else(unknown)
     }

@@ -4,14 +4,14 @@
 use serde::{Deserialize, Serialize};
 
 use crate::fare::LineName;
-use crate::network::{Call, Position, Run};
+use crate::network::{Call, DatedJourney, Position};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Progress {
     pub line: LineName,
     pub headsign: Option<String>,
     /// Absent on a trip outside the timetable.
-    pub run: Option<Run>,
+    pub run: Option<DatedJourney>,
     /// With its age in seconds. Absent while there is no recent one.
     pub fix: Option<(Position, u8)>,
     /// The stop that it stands at, or else the next.

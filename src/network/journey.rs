@@ -36,7 +36,7 @@ pub(super) struct Leg {
 
 /// Names one journey on one day.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Run {
+pub(crate) struct DatedJourney {
     pub journey: Arc<str>,
     pub service_date: NaiveDate,
     pub departs: Moment,
@@ -45,7 +45,7 @@ pub(crate) struct Run {
 /// A journey on a day, with all that the timetable says of it.
 #[derive(Clone, Debug)]
 pub(crate) struct Departure<'a> {
-    pub run: Run,
+    pub run: DatedJourney,
     pub journey: Journey,
     pub pattern: &'a Pattern,
     pub line: &'a LineName,
@@ -63,7 +63,7 @@ impl Timing {
     }
 }
 
-impl Run {
+impl DatedJourney {
     /// Late is positive.
     pub fn lateness(&self, now: Moment) -> TimeDelta {
         now - self.departs

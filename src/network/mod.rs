@@ -14,7 +14,7 @@ mod track;
 pub(crate) use self::course::{Call, Course, Due};
 pub(crate) use self::follower::{Follower, Sighting};
 pub(crate) use self::gtfs::{Feed, Import};
-pub(crate) use self::journey::{Departure, Journey, Run, Timing};
+pub(crate) use self::journey::{DatedJourney, Departure, Journey, Timing};
 pub(crate) use self::outline::{Direction, Line, Network};
 pub(crate) use self::place::{Position, Shape, Stop};
 pub(crate) use self::schedule::{Bulk, Key, Packed, Schedule, TimetableId};

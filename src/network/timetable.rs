@@ -7,7 +7,9 @@ use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
 use super::days::{Days, Span};
-use super::{Bulk, Departure, Direction, Journey, Key, Line, Network, Run, Stop, TimetableId};
+use super::{
+    Bulk, DatedJourney, Departure, Direction, Journey, Key, Line, Network, Stop, TimetableId,
+};
 use crate::fare::{LineName, Moment, TownClock};
 use crate::support::error::Result;
 use crate::support::input::fold;
@@ -94,7 +96,7 @@ impl Timetable {
             let pattern = self.patterns.get(journey.pattern as usize)?;
             let (line, _) = self.lines.get(pattern.line as usize)?;
             let departs = start + TimeDelta::seconds(journey.departs_s.into());
-            let run = Run { journey: journey.id.clone(), service_date: day, departs };
+            let run = DatedJourney { journey: journey.id.clone(), service_date: day, departs };
             Some(Departure { run, journey, pattern, line, timetable: self })
         };
         let mut all: Vec<Departure> =

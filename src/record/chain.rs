@@ -39,12 +39,12 @@ impl Link {
 
 /// A record with its stored form.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Entry {
+pub(crate) struct SealedRecord {
     pub record: Record,
     pub link: Link,
 }
 
-impl Entry {
+impl SealedRecord {
     pub fn seal(record: Record, previous: Hash) -> Result<Self> {
         let body = serde_json::to_string(&record).cannot("encode a record")?;
         Ok(Self { link: Link::after(previous, record.seq, body), record })

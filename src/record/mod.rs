@@ -16,7 +16,7 @@ use chrono::{DateTime, Datelike, FixedOffset, NaiveDate};
 use serde::{Deserialize, Deserializer, Serialize};
 
 pub(crate) use self::audit::{Audit, Finding, Problem};
-pub(crate) use self::chain::{Entry, Hash, Link};
+pub(crate) use self::chain::{Hash, Link, SealedRecord};
 pub(crate) use self::clock::{BootId, ClockChange, Doubt, Witness};
 pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
@@ -25,7 +25,7 @@ pub(crate) use self::money::*;
 pub(crate) use self::road::{Arrival, Leaving, Plan, Reached};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
-use crate::network::Run;
+use crate::network::DatedJourney;
 use crate::support::textual::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
@@ -88,7 +88,7 @@ impl Record {
         Ok(record)
     }
 
-    pub fn name_run(&mut self, run: Option<&Run>) {
+    pub fn name_run(&mut self, run: Option<&DatedJourney>) {
         (self.journey, self.service_date) =
             run.map(|it| (it.journey.clone(), it.service_date)).unzip();
     }

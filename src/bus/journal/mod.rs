@@ -16,7 +16,7 @@ pub(crate) use self::reader::{Cursor, Reader};
 pub(crate) use self::reserve::Reserve;
 use crate::bus::unit::{State, Subject};
 use crate::columns::read_link;
-use crate::record::{Entry, Event, Marks, Record, Seq};
+use crate::record::{Event, Marks, Record, SealedRecord, Seq};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 use crate::support::sqlite::{self, Queries, Schema, damaged};
@@ -124,7 +124,7 @@ impl Journal {
             LINKS_BETWEEN,
             [ordinal.key(head.seq + 1), ordinal.last_key(), NO_LIMIT],
             |row| {
-                let entry = Entry::open(read_link(row)?).map_err(damaged)?;
+                let entry = SealedRecord::open(read_link(row)?).map_err(damaged)?;
                 if state.head.map(|head| head.hash) != Some(entry.link.previous) {
                     return Err(damaged(format_args!(
                         "the record before {} is missing",
@@ -142,7 +142,7 @@ impl Journal {
     /// Makes the entries durable with one sync, all or none. `state` is as they leave it.
     pub fn commit<'a>(
         &mut self,
-        entries: impl IntoIterator<Item = &'a Entry>,
+        entries: impl IntoIterator<Item = &'a SealedRecord>,
         state: &State,
     ) -> Result<()> {
         let mut entries = entries.into_iter().peekable();
@@ -204,7 +204,7 @@ impl Journal {
     }
 }
 
-fn insert(connection: &Connection, Entry { record, link }: &Entry) -> Result<()> {
+fn insert(connection: &Connection, SealedRecord { record, link }: &SealedRecord) -> Result<()> {
     let key = ordinal_or_new(connection, record.series)?.key(link.seq);
     connection.run(
         "INSERT INTO records VALUES (?1, ?2, ?3, ?4)",

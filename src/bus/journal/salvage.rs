@@ -17,7 +17,7 @@ use super::{
 use crate::bus::unit::State;
 use crate::columns::read_link;
 use crate::fare::Moment;
-use crate::record::{Entry, Hash, Link, Record};
+use crate::record::{Hash, Link, Record, SealedRecord};
 use crate::support::error::{Context, Result};
 use crate::support::files::{self, Readers};
 use crate::support::sqlite::Queries;
@@ -87,8 +87,9 @@ impl Journal {
                 LINKS_BETWEEN,
                 [ordinal.key(1), ordinal.last_key(), NO_LIMIT],
                 |row| {
-                    read_link(row)
-                        .map(|link| Entry::open(link).iter().for_each(|entry| state.apply(entry)))
+                    read_link(row).map(|link| {
+                        SealedRecord::open(link).iter().for_each(|entry| state.apply(entry))
+                    })
                 },
             )?;
         }
@@ -96,7 +97,7 @@ impl Journal {
     }
 }
 
-fn insert_if_new(connection: &Connection, entry: &Entry) -> Result<bool> {
+fn insert_if_new(connection: &Connection, entry: &SealedRecord) -> Result<bool> {
     let key = ordinal_or_new(connection, entry.record.series)?.key(entry.link.seq);
     if connection.value::<i64>("SELECT 1 FROM records WHERE key = ?1", [key])?.is_some() {
         return Ok(false);
@@ -104,7 +105,7 @@ fn insert_if_new(connection: &Connection, entry: &Entry) -> Result<bool> {
     insert(connection, entry).map(|()| true)
 }
 
-fn carve(mut file: File, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+fn carve(mut file: File, mut take: impl FnMut(SealedRecord) -> Result<()>) -> Result<()> {
     let size = file.metadata().cannot("read a damaged journal")?.len();
     let mut window: Vec<u8> = Vec::new();
     for start in (0..size).step_by(CHUNK_BYTES as usize) {
@@ -119,7 +120,7 @@ fn carve(mut file: File, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()
     Ok(())
 }
 
-fn entry_at(bytes: &[u8], at: usize) -> Option<Entry> {
+fn entry_at(bytes: &[u8], at: usize) -> Option<SealedRecord> {
     let (before, text) = bytes.split_at(at);
     if !text.starts_with(Record::OPENING.as_bytes()) {
         return None;
@@ -131,7 +132,7 @@ fn entry_at(bytes: &[u8], at: usize) -> Option<Entry> {
     let body = std::str::from_utf8(&text[..values.byte_offset()]).ok()?;
     let record = Record::parse(body).ok()?;
     let link = Link::after(Hash(*previous), record.seq, body.to_owned());
-    (link.hash == Hash(*hash)).then_some(Entry { record, link })
+    (link.hash == Hash(*hash)).then_some(SealedRecord { record, link })
 }
 
 #[cfg(any(test, fuzzing))]

@@ -17,7 +17,7 @@ use crate::bus::unit::{
 use crate::exchange::Acknowledgement;
 use crate::fare::Moment;
 use crate::network::{Bulk, Journey, Key, Shape, TimetableId, Timing};
-use crate::record::{DiskState, Entry, Marks, Record, SeriesCause};
+use crate::record::{DiskState, Marks, Record, SealedRecord, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
 
@@ -42,7 +42,7 @@ pub(crate) struct Machine {
 struct Memory {
     journal: Journal,
     /// Decided and acted on, but not yet written. No sale is made while there is any.
-    backlog: Vec<Entry>,
+    backlog: Vec<SealedRecord>,
     /// How many records have been written since the last urgent one, that one included.
     since_urgent: Option<u64>,
     bundle: BundleStore,
@@ -290,9 +290,9 @@ impl Machine {
 }
 
 impl Memory {
-    fn commit(&mut self, entries: &[Entry], state: &State) -> Result<()> {
+    fn commit(&mut self, entries: &[SealedRecord], state: &State) -> Result<()> {
         self.journal.commit(self.backlog.iter().chain(entries), state)?;
-        for Entry { record, .. } in std::mem::take(&mut self.backlog).iter().chain(entries) {
+        for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(entries) {
             self.since_urgent =
                 if record.is_urgent() { Some(1) } else { self.since_urgent.map(|it| it + 1) };
         }

@@ -55,7 +55,7 @@ pub(crate) use self::whereabouts::{StopStatus, TripStatus};
 use crate::fare::{Moment, TownClock, Verdict};
 use crate::network::Bulk;
 use crate::record::{
-    Device, DeviceState, DiskState, DriverId, Entry, Event, Marks, Record, SeriesCause,
+    Device, DeviceState, DiskState, DriverId, Event, Marks, Record, SealedRecord, SeriesCause,
 };
 use crate::support::error::Result;
 use crate::ticket::{CardSecret, Certificate, ReceiptNumber, Serial, Series};
@@ -156,7 +156,7 @@ impl Subject {
 }
 
 pub(crate) struct Decision {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SealedRecord>,
     pub effects: Vec<Effect>,
     pub answer: Result<Answer>,
     /// As it is after the entries.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::timeline::Steady;
 use crate::fare::{LineName, Moment, Reason, Verdict};
-use crate::network::{Call, Course, Due, Run, Stop};
+use crate::network::{Call, Course, DatedJourney, Due, Stop};
 use crate::record::{Correction, Event, Reached, Record, Validation};
 use crate::ticket::{Serial, Tag};
 
@@ -37,7 +37,7 @@ pub(super) struct Rides {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Driven {
-    pub run: Run,
+    pub run: DatedJourney,
     pub block: Option<String>,
     /// By the bus's clock.
     pub began: Moment,
@@ -54,7 +54,7 @@ pub(super) struct Trip {
     pub began: Option<Steady>,
     /// The journey that it is, if any.
     #[serde(default)]
-    pub run: Option<Run>,
+    pub run: Option<DatedJourney>,
     /// Its stops. No record holds them, so the journal takes a snapshot with each trip.
     #[serde(default)]
     pub course: Option<Arc<Course>>,
@@ -97,7 +97,7 @@ impl Rides {
             (&Event::Trip { direction, position, riders, ref plan }, _) => {
                 self.end(at);
                 let run = || {
-                    Some(Run {
+                    Some(DatedJourney {
                         journey: record.journey.clone()?,
                         service_date: record.service_date?,
                         departs: plan.as_ref()?.departs.to_utc(),

@@ -12,7 +12,7 @@ use super::ride::Rides;
 use super::timeline::{Steady, Timeline};
 use crate::fare::{Moment, Money};
 use crate::record::{
-    Device, DeviceState, DriverId, Entry, Event, Hash, PrintFault, Record, Sale, Seq, Slip,
+    Device, DeviceState, DriverId, Event, Hash, PrintFault, Record, Sale, SealedRecord, Seq, Slip,
     StamperSetting, Totals,
 };
 use crate::ticket::{ReceiptNumber, Series, Tag, UnitId};
@@ -129,7 +129,7 @@ impl State {
         self.inspector.as_ref().filter(|_| self.locked)
     }
 
-    pub fn apply(&mut self, entry: &Entry) {
+    pub fn apply(&mut self, entry: &SealedRecord) {
         let record = &entry.record;
         self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
         self.timeline.apply(record);

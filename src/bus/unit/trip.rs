@@ -13,7 +13,7 @@ use super::refusal::Refusal;
 use super::ride::Trip;
 use super::turn::Turn;
 use crate::fare::LineName;
-use crate::network::{Course, Departure, Run};
+use crate::network::{Course, DatedJourney, Departure};
 use crate::record::{Event, Plan};
 use crate::support::error::{Error, Result};
 
@@ -67,7 +67,7 @@ fn begin(
     turn: &mut Turn,
     door: &mut Door,
     outset: Outset,
-    planned: Option<(&Run, Plan)>,
+    planned: Option<(&DatedJourney, Plan)>,
 ) -> Result<()> {
     if turn.state().rides.trip.is_some() {
         end_trip(turn, door)?;

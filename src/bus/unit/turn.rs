@@ -14,7 +14,7 @@ use super::timeline::Steady;
 use super::{Effect, Lookup, Page, Setup, State, Subject};
 use crate::fare::{Moment, Tariff};
 use crate::network::Course;
-use crate::record::{Entry, Event, Hash, Record, Sale, SeriesCause};
+use crate::record::{Event, Hash, Record, Sale, SealedRecord, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::Bilingual;
 use crate::ticket::{ReceiptNumber, Series, Tag};
@@ -30,7 +30,7 @@ pub(super) struct Turn<'a> {
     /// Something that the driver must be told.
     pub warning: Option<Bilingual>,
     state: State,
-    entries: Vec<Entry>,
+    entries: Vec<SealedRecord>,
 }
 
 impl<'a> Turn<'a> {
@@ -54,7 +54,7 @@ impl<'a> Turn<'a> {
         }
     }
 
-    pub fn finish(self) -> (Vec<Entry>, Vec<Effect>, State) {
+    pub fn finish(self) -> (Vec<SealedRecord>, Vec<Effect>, State) {
         (self.entries, self.effects, self.state)
     }
 
@@ -146,7 +146,7 @@ impl<'a> Turn<'a> {
         };
         self.state.rides.trip.iter().for_each(|trip| trip.name_in(&mut record));
         adjust(&mut record);
-        let entry = Entry::seal(record.clone(), head.hash)?;
+        let entry = SealedRecord::seal(record.clone(), head.hash)?;
         self.state.apply(&entry);
         self.entries.push(entry);
         Ok(record)

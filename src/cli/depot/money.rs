@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::reports::Days;
 use crate::cli::output::Output;
-use crate::depot::office::Handing;
+use crate::depot::office::HandIn;
 use crate::depot::{Author, Depot};
 use crate::fare::Money;
 use crate::record::DriverId;
@@ -105,14 +105,14 @@ pub(super) fn run(
         }
         Command::HandIn { holder, amount, reason } => {
             let handed = depot.hand_in(
-                &Handing { from: holder, name: None, amount, reason, seen_owed: None },
+                &HandIn { from: holder, name: None, amount, reason, seen_owed: None },
                 author,
             )?;
             output.say(&handed, &handed.summary())
         }
         Command::Settle { holder, amount, reason } => {
             let handing =
-                Handing { from: holder, name: None, amount, reason: Some(reason), seen_owed: None };
+                HandIn { from: holder, name: None, amount, reason: Some(reason), seen_owed: None };
             let handed = depot.settle(&handing, author)?;
             output.say(&handed, &handed.summary())
         }

@@ -10,7 +10,7 @@ use crate::record::{DriverId, Event, Seq, Totals};
 use crate::ticket::{Series, Tag, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Account {
+pub(crate) struct ShiftAccount {
     pub unit: UnitId,
     pub driver: DriverId,
     pub began: DateTime<FixedOffset>,
@@ -36,7 +36,7 @@ pub(crate) struct Closing {
     seq: Seq,
 }
 
-impl Account {
+impl ShiftAccount {
     /// Before any record has been added to it.
     pub fn blank(first: Booked, driver: &DriverId, beside: Option<Tag>) -> Self {
         Self {

@@ -1,6 +1,6 @@
 //! A driver's shifts taken together, and when they stand out from the others'.
 
-use super::{Account, Purse};
+use super::{CashAccount, ShiftAccount};
 use crate::fare::Money;
 
 /// A driver's rate is unusual at this many times that of all the others, given this many cases.
@@ -21,7 +21,7 @@ pub(crate) struct Conduct {
 }
 
 impl Conduct {
-    pub fn add(&mut self, account: &Account, purse: &Purse) {
+    pub fn add(&mut self, account: &ShiftAccount, purse: &CashAccount) {
         let totals = &account.totals;
         self.shifts += 1;
         self.outstanding += purse.owed();

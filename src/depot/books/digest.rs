@@ -59,7 +59,7 @@ pub(crate) struct TripSeen<'a> {
 
 /// Gathers in memory a segment's trips and starts, so that each thing is written once.
 #[derive(Default)]
-pub(crate) struct Digest<'a> {
+pub(crate) struct SegmentSummary<'a> {
     pub trips: BTreeMap<Tag, TripSeen<'a>>,
 
     /// The trips that were begun by mistake, and when that was undone.
@@ -70,7 +70,7 @@ pub(crate) struct Digest<'a> {
     pub is_misdated: bool,
 }
 
-impl<'a> Digest<'a> {
+impl<'a> SegmentSummary<'a> {
     pub fn add(&mut self, booked: Booked<'a>) {
         let record = booked.record;
 

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 
-use super::{Booked, Holder, Post, PurseId};
+use super::{Booked, CashAccountId, Holder, HolderKind};
 use crate::fare::{LineName, Money, Percent};
 use crate::record::{Event, Item, Payment, Penalty, Taker};
 use crate::support::text::{Bilingual, say};
@@ -10,7 +10,7 @@ use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Tag, UnitId};
 
 keywords! {
-    Kind, worded "event-" {
+    EntryKind, worded "event-" {
         Sale = "sale",
         Void = "void",
         Cancellation = "cancellation",
@@ -32,9 +32,9 @@ pub(crate) struct Entry {
     pub at: DateTime<FixedOffset>,
     /// That of `at`, unless that day had been closed.
     pub day: NaiveDate,
-    pub kind: Kind,
+    pub kind: EntryKind,
     pub holder: Holder,
-    pub purse: PurseId,
+    pub purse: CashAccountId,
     pub payment: Payment,
     /// Gross, before rounding, and negative where money goes back.
     pub amount: Money,
@@ -69,7 +69,7 @@ pub(crate) fn posting_day(
     closed.filter(|closed| own <= *closed).map_or(own, |closed| today.max(closed + Days::new(1)))
 }
 
-impl Kind {
+impl EntryKind {
     pub fn is_fare(self) -> bool {
         matches!(self, Self::Sale | Self::Void | Self::Cancellation | Self::Refund)
     }
@@ -87,14 +87,14 @@ impl Kind {
 impl Entry {
     /// For no amount yet, in cash, in the holder's purse of that day.
     pub fn blank(
-        kind: Kind,
+        kind: EntryKind,
         holder: Holder,
         at: DateTime<FixedOffset>,
         day: NaiveDate,
         origin: Origin,
     ) -> Self {
         Self {
-            purse: PurseId::of_day(&holder, at.date_naive()),
+            purse: CashAccountId::of_day(&holder, at.date_naive()),
             at,
             day,
             kind,
@@ -129,16 +129,16 @@ impl Entry {
     /// `shift` is the account that has taken the record, which is number `id` in the ledger.
     pub fn all_of(booked: Booked, id: i64, shift: Option<Tag>) -> Vec<Self> {
         let Booked { record, at, day, .. } = booked;
-        let blank = |kind: Kind, holder: Holder| Self {
+        let blank = |kind: EntryKind, holder: Holder| Self {
             unit: Some(record.unit.clone()),
             line: record.line.clone(),
             ..Self::blank(kind, holder, at, day, Origin::Record(id))
         };
-        let drivers = |kind: Kind| {
-            let entry = blank(kind, Holder::new(Post::Driver, record.driver.as_ref()));
-            Self { purse: shift.map_or(entry.purse, PurseId::of_shift), ..entry }
+        let drivers = |kind: EntryKind| {
+            let entry = blank(kind, Holder::new(HolderKind::Driver, record.driver.as_ref()));
+            Self { purse: shift.map_or(entry.purse, CashAccountId::of_shift), ..entry }
         };
-        let fare = |kind: Kind, item: &Item, receipt: &ReceiptNumber| Self {
+        let fare = |kind: EntryKind, item: &Item, receipt: &ReceiptNumber| Self {
             payment: item.payment,
             amount: item.price,
             vat_rate: Some(item.vat_rate),
@@ -147,7 +147,7 @@ impl Entry {
             item: Some(item.product.to_string()),
             ..drivers(kind)
         };
-        let fine = |kind: Kind, penalty: &Penalty| Self {
+        let fine = |kind: EntryKind, penalty: &Penalty| Self {
             payment: penalty.payment,
             amount: penalty.amount - penalty.rounding,
             rounding: penalty.rounding,
@@ -155,32 +155,34 @@ impl Entry {
             item: Some(penalty.offence.clone()),
             ..match &penalty.taker {
                 Taker::Driver => drivers(kind),
-                Taker::Inspector(id) => blank(kind, Holder::new(Post::Inspector, Some(id))),
-                Taker::Unnamed => blank(kind, Holder::new(Post::Inspector, None)),
+                Taker::Inspector(id) => blank(kind, Holder::new(HolderKind::Inspector, Some(id))),
+                Taker::Unnamed => blank(kind, Holder::new(HolderKind::Inspector, None)),
             }
         };
         match &record.event {
-            Event::SignOn { float } => vec![Self { amount: *float, ..drivers(Kind::Float) }],
+            Event::SignOn { float } => vec![Self { amount: *float, ..drivers(EntryKind::Float) }],
             Event::SignOff { card_total: Some(total), .. } => {
                 vec![Self {
                     amount: *total,
                     payment: Payment::Card,
-                    ..drivers(Kind::TerminalTotal)
+                    ..drivers(EntryKind::TerminalTotal)
                 }]
             }
             Event::Sale(sale) => {
                 let tickets = sale.tickets.iter();
                 let mut entries: Vec<Self> =
-                    tickets.map(|it| fare(Kind::Sale, &sale.item, &it.receipt)).collect();
+                    tickets.map(|it| fare(EntryKind::Sale, &sale.item, &it.receipt)).collect();
                 entries.last_mut().into_iter().for_each(|last| last.rounding = sale.rounding);
                 entries
             }
             Event::Void(void) => {
-                let entry = fare(Kind::Void, &void.item, &void.receipt).reversed();
+                let entry = fare(EntryKind::Void, &void.item, &void.receipt).reversed();
                 vec![Self { rounding: void.rounding(), ..entry }]
             }
-            Event::Penalty(penalty) => vec![fine(Kind::Penalty, penalty)],
-            Event::PenaltyVoid { penalty, .. } => vec![fine(Kind::PenaltyVoid, penalty).reversed()],
+            Event::Penalty(penalty) => vec![fine(EntryKind::Penalty, penalty)],
+            Event::PenaltyVoid { penalty, .. } => {
+                vec![fine(EntryKind::PenaltyVoid, penalty).reversed()]
+            }
             _ => Vec::new(),
         }
     }

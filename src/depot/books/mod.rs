@@ -14,12 +14,12 @@ mod purse;
 mod revenue;
 mod tallies;
 
-pub(crate) use self::account::Account;
+pub(crate) use self::account::ShiftAccount;
 pub(crate) use self::conduct::{Conduct, Rate};
-pub(crate) use self::digest::{Booked, Digest, TripSeen};
-pub(crate) use self::entry::{Entry, Kind, Origin, posting_day};
+pub(crate) use self::digest::{Booked, SegmentSummary, TripSeen};
+pub(crate) use self::entry::{Entry, EntryKind, Origin, posting_day};
 pub(crate) use self::punctuality::Punctuality;
-pub(crate) use self::purse::{Holder, Post, Purse, PurseId, is_far_off, shares};
+pub(crate) use self::purse::{CashAccount, CashAccountId, Holder, HolderKind, is_far_off, shares};
 pub(crate) use self::revenue::{Earned, Register, Revenue, Sum};
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};
 

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::{Entry, Kind};
+use super::{Entry, EntryKind};
 use crate::fare::{Moment, Money};
 use crate::record::{DriverId, Payment};
 use crate::support::textual::keywords;
 use crate::ticket::Tag;
 
 keywords! {
-    Post, worded "duty-" {
+    HolderKind, worded "duty-" {
         Driver = "driver",
         Inspector = "inspector",
         Clerk = "clerk",
@@ -22,23 +22,23 @@ keywords! {
 pub(crate) struct Holder {
     /// A driver's or an inspector's id, or a clerk's name.
     pub id: String,
-    pub post: Post,
+    pub post: HolderKind,
 }
 
 impl Holder {
-    pub fn new(post: Post, id: Option<&DriverId>) -> Self {
+    pub fn new(post: HolderKind, id: Option<&DriverId>) -> Self {
         Self { id: id.map_or_else(|| format!("unnamed {post}"), DriverId::to_string), post }
     }
 
     pub fn clerk(name: &str) -> Self {
-        Self { id: name.to_owned(), post: Post::Clerk }
+        Self { id: name.to_owned(), post: HolderKind::Clerk }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct PurseId(pub String);
+pub(crate) struct CashAccountId(pub String);
 
-impl PurseId {
+impl CashAccountId {
     pub fn of_shift(tag: Tag) -> Self {
         Self(tag.to_string())
     }
@@ -53,8 +53,8 @@ impl PurseId {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Purse {
-    pub id: PurseId,
+pub(crate) struct CashAccount {
+    pub id: CashAccountId,
     pub holder: Holder,
     /// The holder's, on that day.
     pub name: Option<String>,
@@ -68,8 +68,8 @@ pub(crate) struct Purse {
     pub voided_penalties: u32,
 }
 
-impl Purse {
-    pub fn empty(id: PurseId, holder: Holder, day: NaiveDate) -> Self {
+impl CashAccount {
+    pub fn empty(id: CashAccountId, holder: Holder, day: NaiveDate) -> Self {
         let none = Money::ZERO;
         Self {
             id,
@@ -87,18 +87,18 @@ impl Purse {
 
     /// What these entries add to each purse, and when the first of them was made.
     pub fn gather(entries: &[Entry]) -> impl Iterator<Item = (Self, Moment)> {
-        let mut purses: BTreeMap<&PurseId, (Self, Moment)> = BTreeMap::new();
+        let mut purses: BTreeMap<&CashAccountId, (Self, Moment)> = BTreeMap::new();
         for entry in entries {
             let day = entry.at.date_naive();
             let empty =
                 || (Self::empty(entry.purse.clone(), entry.holder.clone(), day), entry.at.to_utc());
             let (purse, _) = purses.entry(&entry.purse).or_insert_with(empty);
             purse.day = purse.day.min(day);
-            purse.voided_penalties += u32::from(entry.kind == Kind::PenaltyVoid);
+            purse.voided_penalties += u32::from(entry.kind == EntryKind::PenaltyVoid);
             *match (entry.kind, entry.payment) {
-                (Kind::HandIn, _) => purse.handed_in.get_or_insert_default(),
-                (Kind::Settlement, _) => &mut purse.settled,
-                (Kind::TerminalTotal, _) => purse.terminal.get_or_insert_default(),
+                (EntryKind::HandIn, _) => purse.handed_in.get_or_insert_default(),
+                (EntryKind::Settlement, _) => &mut purse.settled,
+                (EntryKind::TerminalTotal, _) => purse.terminal.get_or_insert_default(),
                 (_, Payment::Cash) => &mut purse.due,
                 (_, Payment::Card) => &mut purse.card,
             } += entry.paid();
@@ -130,10 +130,10 @@ pub(crate) fn is_far_off(amount: Money, due: Money) -> bool {
 }
 
 /// Divides an amount among purses, in their order. The last takes whatever is left.
-pub(crate) fn shares(amount: Money, purses: &[Purse]) -> Vec<(&Purse, Money)> {
+pub(crate) fn shares(amount: Money, purses: &[CashAccount]) -> Vec<(&CashAccount, Money)> {
     let credits: Money = purses.iter().map(|it| it.owed().min(Money::ZERO)).sum();
     let mut left = amount - credits;
-    let mut shares: Vec<(&Purse, Money)> = Vec::new();
+    let mut shares: Vec<(&CashAccount, Money)> = Vec::new();
     for purse in purses {
         let share = purse.owed().min(left);
         left -= share.max(Money::ZERO);
@@ -150,9 +150,9 @@ mod tests {
 
     #[test]
     fn a_hand_in_pays_the_oldest_debt_first_and_loses_no_forint() {
-        let purse = |due| Purse {
+        let purse = |due| CashAccount {
             due: Money::forints(due),
-            ..Purse::empty(PurseId(String::new()), Holder::clerk(""), NaiveDate::MIN)
+            ..CashAccount::empty(CashAccountId(String::new()), Holder::clerk(""), NaiveDate::MIN)
         };
         let purses = [500, -200, 300].map(purse);
         let divided = |amount| -> Vec<i64> {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Entry, Kind};
+use super::{Entry, EntryKind};
 use crate::fare::{Money, Percent};
 use crate::record::Payment;
 use crate::ticket::{ReceiptNumber, Series, UnitId};
@@ -50,7 +50,7 @@ pub(crate) struct Sum {
     /// The day on their receipts.
     pub own_day: NaiveDate,
     pub register: Register,
-    pub kind: Kind,
+    pub kind: EntryKind,
     pub payment: Payment,
     pub vat_rate: Option<Percent>,
     pub count: u32,
@@ -95,7 +95,7 @@ impl Sum {
 pub(crate) struct Earned {
     /// It came for a day that had been closed.
     pub is_late: bool,
-    pub kind: Kind,
+    pub kind: EntryKind,
     pub payment: Payment,
     pub amount: Money,
     pub rounding: Money,

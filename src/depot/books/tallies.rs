@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 
 use chrono::{NaiveDate, Timelike};
 
-use super::{Booked, Entry, Kind, Punctuality};
+use super::{Booked, Entry, EntryKind, Punctuality};
 use crate::fare::{LineName, Money};
 use crate::record::Event;
 use crate::support::textual::keywords;
@@ -75,9 +75,9 @@ impl<'a> Tallies<'a> {
 
     pub fn add_fare(&mut self, entry: &'a Entry) {
         let tickets = match entry.kind {
-            Kind::Sale => 1,
-            Kind::Void | Kind::Cancellation => -1,
-            Kind::Refund => 0,
+            EntryKind::Sale => 1,
+            EntryKind::Void | EntryKind::Cancellation => -1,
+            EntryKind::Refund => 0,
             _ => return,
         };
         let line = entry.line.as_ref().map_or("", LineName::as_str);

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDate, TimeDelta};
 
 use super::posting::Posting;
-use super::sightings::Sightings;
+use super::sightings::SerialUses;
 use crate::depot::books::dating::{Dating, Evidence};
-use crate::depot::books::{Booked, Digest, posting_day};
-use crate::depot::store::{Booking, Filed, RecordId, Run, SeriesId, Store};
+use crate::depot::books::{Booked, SegmentSummary, posting_day};
+use crate::depot::store::{Booking, Filed, RecordId, RecordSpan, SeriesId, Store};
 use crate::exchange::{Segment, Sequel};
 use crate::fare::{Moment, TownClock};
 use crate::record::{Hash, Link, Record, Seq};
@@ -20,7 +20,7 @@ const LONGEST_MOVE: TimeDelta = TimeDelta::days(8_000 * 365);
 
 /// What the depot knows as it takes a batch in.
 #[derive(Clone, Copy)]
-pub(super) struct Intake<'a> {
+pub(super) struct Circumstances<'a> {
     pub store: &'a Store,
     pub clock: TownClock,
     pub founded: Moment,
@@ -30,7 +30,7 @@ pub(super) struct Intake<'a> {
 }
 
 /// A segment with the work that needs no database already done.
-pub(super) struct Arrival {
+pub(super) struct IncomingSegment {
     pub series: Series,
     pub first: Seq,
     pub previous: Hash,
@@ -40,7 +40,7 @@ pub(super) struct Arrival {
     pub links: Vec<(Link, Option<Record>)>,
 }
 
-impl Arrival {
+impl IncomingSegment {
     pub fn of(unit: &UnitId, segment: Segment, sequel: Option<Sequel>) -> Self {
         let nothing_follows = Sequel { moved_s: 0, is_witnessed: false };
         let sequel = if segment.has_more() { sequel } else { Some(nothing_follows) };
@@ -63,12 +63,12 @@ impl Arrival {
     /// series that it is writing.
     pub fn take_in<'a>(
         &'a self,
-        intake: Intake,
+        intake: Circumstances,
         unit: &UnitId,
         lag: Option<TimeDelta>,
-        sightings: &mut Sightings<'a>,
+        sightings: &mut SerialUses<'a>,
     ) -> Result<usize> {
-        let Intake { store, now, .. } = intake;
+        let Circumstances { store, now, .. } = intake;
         let series = store.note_series(unit, self.series, self.last_made)?;
         let (last, _) = self.end();
         let known = store.hashes_between(series, self.first, last)?;
@@ -82,9 +82,9 @@ impl Arrival {
         };
         let mut bookings = self.book(intake, series, self.lag_at_end(lag))?.into_iter();
 
-        let (mut digest, mut posting) = (Digest::default(), Posting::to(store));
+        let (mut digest, mut posting) = (SegmentSummary::default(), Posting::to(store));
         let (RecordId(before), mut added) = (store.last_record()?, 0);
-        let mut runs: Vec<Run> = Vec::new();
+        let mut runs: Vec<RecordSpan> = Vec::new();
         for (link, record) in &self.links {
             let booked = record.as_ref().and_then(|_| bookings.next());
             match known.get(&link.seq) {
@@ -103,7 +103,7 @@ impl Arrival {
             }
             let (arrived, booking) = (Some(now.timestamp()), booked.map(Booking::of));
             let filed = Filed { id, arrived, is_twin, booking, body: link.body.as_str().into() };
-            Run::of(link, filed).join(&mut runs);
+            RecordSpan::of(link, filed).join(&mut runs);
         }
         runs.iter().try_for_each(|run| store.add_run(series, run))?;
         posting.write(Some(intake.clock.day(now)))?;
@@ -135,7 +135,7 @@ impl Arrival {
     /// One for each record that can be interpreted.
     fn book(
         &self,
-        intake: Intake,
+        intake: Circumstances,
         series: SeriesId,
         lag: Option<TimeDelta>,
     ) -> Result<Vec<Booked<'_>>> {
@@ -158,7 +158,11 @@ impl Arrival {
     }
 }
 
-fn write_digest(Intake { store, now, .. }: Intake, unit: &UnitId, digest: Digest) -> Result<()> {
+fn write_digest(
+    Circumstances { store, now, .. }: Circumstances,
+    unit: &UnitId,
+    digest: SegmentSummary,
+) -> Result<()> {
     if let Some((at, release)) = digest.started {
         store.note_release(unit, release, at)?;
     }

@@ -2,8 +2,8 @@
 
 use std::borrow::Borrow;
 
-use super::arrival::{Arrival, Intake};
-use super::sightings::Sightings;
+use super::arrival::{Circumstances, IncomingSegment};
+use super::sightings::SerialUses;
 use crate::depot::Depot;
 use crate::depot::store::{SeriesRow, TimetableRow};
 use crate::exchange::{
@@ -36,7 +36,7 @@ pub(crate) struct Delivery {
     wish: Wish,
     release: Release,
     report: Report,
-    arrivals: Vec<Arrival>,
+    arrivals: Vec<IncomingSegment>,
 }
 
 /// What is remembered of a delivery until it is acknowledged.
@@ -85,9 +85,9 @@ impl Depot {
         let Appended(Later { wish, sequels, release, progress }) = batch.later;
         let arrival = |segment: Segment| {
             let sequel = sequels.get(&segment.series).copied();
-            Arrival::of(&id, segment, sequel)
+            IncomingSegment::of(&id, segment, sequel)
         };
-        let arrivals: Vec<Arrival> = batch.segments.into_iter().map(arrival).collect();
+        let arrivals: Vec<IncomingSegment> = batch.segments.into_iter().map(arrival).collect();
         Ok(Delivery {
             progress,
             unit: id,
@@ -113,7 +113,7 @@ impl Depot {
         now: Moment,
     ) -> Result<Vec<Result<Taken>>> {
         self.store.write(|| {
-            let mut sightings = Sightings::arriving_at(now);
+            let mut sightings = SerialUses::arriving_at(now);
             let intake = self.intake(now)?;
             self.outline_timetable(now)?;
             let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
@@ -140,9 +140,9 @@ impl Depot {
         Ok(())
     }
 
-    pub(super) fn intake(&self, now: Moment) -> Result<Intake<'_>> {
+    pub(super) fn intake(&self, now: Moment) -> Result<Circumstances<'_>> {
         let (founded, closed) = (self.store.founded()?, self.store.closed_through()?);
-        Ok(Intake { store: &self.store, clock: self.clock(now)?, founded, closed, now })
+        Ok(Circumstances { store: &self.store, clock: self.clock(now)?, founded, closed, now })
     }
 
     /// Makes one delivery durable.
@@ -155,8 +155,8 @@ impl Depot {
         &self,
         delivery: &'a Delivery,
         route: Route,
-        sightings: &mut Sightings<'a>,
-        intake: Intake,
+        sightings: &mut SerialUses<'a>,
+        intake: Circumstances,
     ) -> Result<Result<Taken>> {
         let now = intake.now;
         let Delivery { unit, nonce, edition, wish, release, report, arrivals, .. } = delivery;
@@ -187,7 +187,7 @@ impl Depot {
         if is_ahead {
             self.store.next_edition(*edition, now)?;
         }
-        let stretch = |it: &Arrival| Stretch {
+        let stretch = |it: &IncomingSegment| Stretch {
             series: it.series,
             first: it.first,
             previous: it.previous,
@@ -206,7 +206,7 @@ impl Depot {
     }
 
     /// Those that the ledger does not have already.
-    fn hold_apart(&self, unit: &UnitId, arrival: &Arrival) -> Result<()> {
+    fn hold_apart(&self, unit: &UnitId, arrival: &IncomingSegment) -> Result<()> {
         if self.store.count_held_apart(unit)? >= MOST_HELD_APART {
             return Ok(());
         }

@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 
 use crate::depot::books::dating::Dating;
 use crate::depot::books::paper::PaperTicket;
-use crate::depot::books::{Account, Booked, Entry, Tallies};
+use crate::depot::books::{Booked, Entry, ShiftAccount, Tallies};
 use crate::depot::store::{NoticeRow, RecordId, Store};
 use crate::record::{Event, PenaltyNotice};
 use crate::support::error::Result;
@@ -18,7 +18,7 @@ use crate::ticket::Tag;
 pub(super) struct Posting<'a> {
     store: &'a Store,
     /// Each with whether it got a record whose time could not be believed.
-    accounts: BTreeMap<Tag, (Account, bool)>,
+    accounts: BTreeMap<Tag, (ShiftAccount, bool)>,
     entries: Vec<Entry>,
     tallies: Tallies<'a>,
 }
@@ -28,7 +28,7 @@ impl<'a> Posting<'a> {
         Self { store, accounts: BTreeMap::new(), entries: Vec::new(), tallies: Tallies::default() }
     }
 
-    /// `is_twin` is as [`Account::takes`] has it.
+    /// `is_twin` is as [`ShiftAccount::takes`] has it.
     pub fn add(&mut self, booked: Booked<'a>, id: RecordId, is_twin: bool) -> Result<()> {
         let shift = self.add_to_account(booked, is_twin)?;
         self.entries.extend(Entry::all_of(booked, id.0, shift));
@@ -88,7 +88,7 @@ impl<'a> Posting<'a> {
                 Occupied(known) => known.into_mut(),
                 Vacant(place) => {
                     let blank =
-                        || Account::blank(booked, driver, (tag != stated).then_some(stated));
+                        || ShiftAccount::blank(booked, driver, (tag != stated).then_some(stated));
                     place.insert((self.store.account(tag)?.unwrap_or_else(blank), false))
                 }
             };
@@ -97,7 +97,7 @@ impl<'a> Posting<'a> {
                 *is_misdated |= booked.dating != Dating::AsStated;
                 return Ok(Some(tag));
             }
-            tag = Account::next_tag(tag, &record.unit, driver);
+            tag = ShiftAccount::next_tag(tag, &record.unit, driver);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::arrival::Arrival;
-use super::sightings::Sightings;
+use super::arrival::IncomingSegment;
+use super::sightings::SerialUses;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Segment};
 use crate::fare::{Moment, Money};
@@ -54,8 +54,10 @@ impl Depot {
                 let bodies = run.iter().map(|(_, link)| link.body.clone()).collect();
                 let last_made = first + run.len() as i64 - 1;
                 let segment = Segment { series, first, previous, bodies, last_made };
-                let (arrival, mut sightings) =
-                    (Arrival::of(&unit, segment, None), Sightings::arriving_at(author.now));
+                let (arrival, mut sightings) = (
+                    IncomingSegment::of(&unit, segment, None),
+                    SerialUses::arriving_at(author.now),
+                );
                 arrival.take_in(intake, &unit, None, &mut sightings)?;
                 sightings.write(&self.store)?;
                 run.iter().try_for_each(|(_, link)| self.store.stop_holding(&unit, link.hash))?;

@@ -13,15 +13,15 @@ use crate::ticket::UnitId;
 const FOLDER: &str = "offers";
 
 /// A unit has room for one, so that a stolen unit cannot fill the disk.
-pub(crate) struct Shelf(PathBuf);
+pub(crate) struct Outbox(PathBuf);
 
 impl Depot {
-    pub fn shelf(&self, unit: &UnitId) -> Shelf {
-        Shelf(self.folder.join(FOLDER).join(unit.to_string()))
+    pub fn shelf(&self, unit: &UnitId) -> Outbox {
+        Outbox(self.folder.join(FOLDER).join(unit.to_string()))
     }
 }
 
-impl Shelf {
+impl Outbox {
     pub(super) fn put(&self, bundle: &[u8]) -> Result<Offer> {
         let digest = Digest::of(bundle);
         self.clear();

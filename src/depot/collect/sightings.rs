@@ -6,7 +6,7 @@ use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use crate::depot::books::Booked;
 use crate::depot::books::misuse::{self, Suspicion, Use};
-use crate::depot::store::{RecordId, SeriesId, Sighting, Store, Suspect};
+use crate::depot::store::{RecordId, SerialUse, SeriesId, Store, Suspect};
 use crate::exchange::Edition;
 use crate::fare::Moment;
 use crate::record::Denial;
@@ -14,8 +14,8 @@ use crate::support::error::Result;
 use crate::ticket::Serial;
 
 /// Those of one commit. Serials are random, so they are gathered and then written in order.
-pub(super) struct Sightings<'a> {
-    seen: Vec<(Sighting, Booked<'a>)>,
+pub(super) struct SerialUses<'a> {
+    seen: Vec<(SerialUse, Booked<'a>)>,
     denials: Vec<Denial>,
     now: Moment,
 }
@@ -23,14 +23,14 @@ pub(super) struct Sightings<'a> {
 /// The serials that have more than one stamp, each with a time before the first.
 type Restamped = BTreeMap<Serial, Moment>;
 
-impl<'a> Sightings<'a> {
+impl<'a> SerialUses<'a> {
     pub fn arriving_at(now: Moment) -> Self {
         Self { seen: Vec::new(), denials: Vec::new(), now }
     }
 
     pub fn add(&mut self, booked: Booked<'a>, id: RecordId, series: SeriesId) {
         for (serial, used) in misuse::uses_in(booked.record) {
-            let sighting = Sighting { serial, used, at: booked.at.to_utc(), record: id, series };
+            let sighting = SerialUse { serial, used, at: booked.at.to_utc(), record: id, series };
             self.seen.push((sighting, booked));
         }
         self.denials.extend(booked.denials(self.now));
@@ -39,7 +39,7 @@ impl<'a> Sightings<'a> {
     pub fn write(mut self, store: &Store) -> Result<()> {
         let restamped = self.write_denials(store)?;
         self.seen.sort_by_cached_key(|(sighting, _)| sighting.place());
-        let mut previous: Option<&Sighting> = None;
+        let mut previous: Option<&SerialUse> = None;
         for (sighting, booked) in &self.seen {
             store.add_sighting(sighting, previous.replace(sighting))?;
             for (day, suspicion) in suspicions(store, sighting, booked.at, &restamped)? {
@@ -70,7 +70,7 @@ impl<'a> Sightings<'a> {
 
 fn suspicions(
     store: &Store,
-    sighting: &Sighting,
+    sighting: &SerialUse,
     local: DateTime<FixedOffset>,
     restamped: &Restamped,
 ) -> Result<Vec<(NaiveDate, Suspicion)>> {

@@ -4,7 +4,9 @@ use chrono::NaiveDate;
 use serde::Serialize;
 
 use super::till::ReceiptBook;
-use crate::depot::books::{Entry, Holder, Kind, Post, Purse, PurseId, shares};
+use crate::depot::books::{
+    CashAccount, CashAccountId, Entry, EntryKind, Holder, HolderKind, shares,
+};
 use crate::depot::{Author, Depot};
 use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
@@ -12,7 +14,7 @@ use crate::support::text::{Bilingual, Dated, say};
 use crate::ticket::{ReceiptNumber, Tag};
 
 /// Money for someone's debt, or the end of that debt without it.
-pub(crate) struct Handing {
+pub(crate) struct HandIn {
     /// A holder, or the id of one shift or day.
     pub from: String,
     /// Which of those who have had that id is meant, if not the latest to owe. Empty for one with no name.
@@ -24,7 +26,7 @@ pub(crate) struct Handing {
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Handed {
+pub(crate) struct HandedIn {
     pub holder: String,
     pub amount: Money,
     pub receipt: ReceiptNumber,
@@ -33,7 +35,7 @@ pub(crate) struct Handed {
     pub surplus: Money,
 }
 
-impl Handed {
+impl HandedIn {
     pub fn summary(&self) -> Bilingual {
         let (amount, owed) = (self.amount.spelled(), self.owed.spelled());
         let done = say!(
@@ -101,7 +103,7 @@ impl Depot {
             let reason =
                 reason.or(purse.handed_in.map(|was| format!("{was} Ft was entered before")));
             let more = amount - purse.handed_in.unwrap_or_default();
-            let receipt = self.book_shares(Kind::HandIn, &[(&purse, more)], reason, author)?;
+            let receipt = self.book_shares(EntryKind::HandIn, &[(&purse, more)], reason, author)?;
             let before = purse.handed_in.map(|was| format!(" (was {was} Ft)")).unwrap_or_default();
             let driver = &purse.holder.id;
             self.log(
@@ -113,18 +115,18 @@ impl Depot {
     }
 
     /// Any part of a debt; the oldest is paid first. A negative amount corrects the last hand-in.
-    pub fn hand_in(&self, handing: &Handing, author: &Author) -> Result<Handed> {
-        self.lessen_debt(Kind::HandIn, handing, author)
+    pub fn hand_in(&self, handing: &HandIn, author: &Author) -> Result<HandedIn> {
+        self.lessen_debt(EntryKind::HandIn, handing, author)
     }
 
     /// Ends some of a debt with no cash, as when it is written off or taken from the wages.
-    pub fn settle(&self, handing: &Handing, author: &Author) -> Result<Handed> {
-        self.lessen_debt(Kind::Settlement, handing, author)
+    pub fn settle(&self, handing: &HandIn, author: &Author) -> Result<HandedIn> {
+        self.lessen_debt(EntryKind::Settlement, handing, author)
     }
 
-    /// The two are as in a [`Handing`].
+    /// The two are as in a [`HandIn`].
     pub fn owed_by(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Money> {
-        Ok(self.debts_of(holder_or_shift.trim(), name)?.iter().map(Purse::owed).sum())
+        Ok(self.debts_of(holder_or_shift.trim(), name)?.iter().map(CashAccount::owed).sum())
     }
 
     /// From then on, whatever comes for these days is a correction on a later one.
@@ -140,15 +142,15 @@ impl Depot {
 
     pub(super) fn book_shares(
         &self,
-        kind: Kind,
-        shares: &[(&Purse, Money)],
+        kind: EntryKind,
+        shares: &[(&CashAccount, Money)],
         reason: Option<String>,
         author: &Author,
     ) -> Result<ReceiptNumber> {
         let receipt = self.next_receipt(ReceiptBook::HandIns)?;
         let blank =
             Entry { receipt: Some(receipt.clone()), ..self.blank_entry(kind, author, reason)? };
-        let entry = |&(purse, amount): &(&Purse, Money)| Entry {
+        let entry = |&(purse, amount): &(&CashAccount, Money)| Entry {
             amount,
             holder: purse.holder.clone(),
             purse: purse.id.clone(),
@@ -157,24 +159,24 @@ impl Depot {
         self.store.add_entries(&shares.iter().map(entry).collect::<Vec<Entry>>()).map(|()| receipt)
     }
 
-    pub fn purse_of_shift(&self, tag: Tag) -> Result<Purse> {
-        if let Some(purse) = self.store.purse(&PurseId::of_shift(tag))? {
+    pub fn purse_of_shift(&self, tag: Tag) -> Result<CashAccount> {
+        if let Some(purse) = self.store.purse(&CashAccountId::of_shift(tag))? {
             return Ok(purse);
         }
         let account = self.known_shift(tag)?;
-        let holder = Holder::new(Post::Driver, Some(&account.driver));
-        Ok(Purse::empty(PurseId::of_shift(tag), holder, account.began.date_naive()))
+        let holder = Holder::new(HolderKind::Driver, Some(&account.driver));
+        Ok(CashAccount::empty(CashAccountId::of_shift(tag), holder, account.began.date_naive()))
     }
 
-    fn lessen_debt(&self, kind: Kind, handing: &Handing, author: &Author) -> Result<Handed> {
-        let &Handing { ref from, amount, seen_owed, .. } = handing;
+    fn lessen_debt(&self, kind: EntryKind, handing: &HandIn, author: &Author) -> Result<HandedIn> {
+        let &HandIn { ref from, amount, seen_owed, .. } = handing;
         let reason = handing.reason.as_deref().map(str::trim).filter(|it| !it.is_empty());
-        if reason.is_none() && (kind == Kind::Settlement || amount < Money::ZERO) {
+        if reason.is_none() && (kind == EntryKind::Settlement || amount < Money::ZERO) {
             return Err(Error::bad_input(Code::NeedsReason, say!("needs-reason")));
         }
         self.store.write(|| {
             let purses = self.debts_of(from.trim(), handing.name.as_deref())?;
-            let owed: Money = purses.iter().map(Purse::owed).sum();
+            let owed: Money = purses.iter().map(CashAccount::owed).sum();
             if seen_owed.is_some_and(|seen| seen != owed) {
                 return Err(Error::refused(
                     Code::OutOfDate,
@@ -188,7 +190,7 @@ impl Depot {
                 _ if is_correction => taken_back(amount, &paid_into, kind).ok_or_else(|| {
                     Error::refused(Code::NothingOwed, say!("not-handed-in", holder = from))
                 })?,
-                Kind::Settlement if amount > owed => Vec::new(),
+                EntryKind::Settlement if amount > owed => Vec::new(),
                 _ => shares(amount, &purses),
             };
             let surplus = (amount - owed).max(Money::ZERO);
@@ -205,14 +207,14 @@ impl Depot {
                 format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
             )?;
             let owed = self.owed_by(from, handing.name.as_deref())?;
-            Ok(Handed { holder, amount, receipt, owed, surplus })
+            Ok(HandedIn { holder, amount, receipt, owed, surplus })
         })
     }
 
     /// The oldest first.
-    fn debts_of(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Vec<Purse>> {
+    fn debts_of(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Vec<CashAccount>> {
         let mut purses = self.store.open_purses()?;
-        let is_named = |it: &Purse| {
+        let is_named = |it: &CashAccount| {
             [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(holder_or_shift))
         };
         purses.retain(|it| is_named(it) && it.owed() != Money::ZERO);
@@ -226,10 +228,10 @@ impl Depot {
         Ok(purses)
     }
 
-    fn last_paid_into(&self, holder_or_id: &str, kind: Kind) -> Result<Vec<Purse>> {
+    fn last_paid_into(&self, holder_or_id: &str, kind: EntryKind) -> Result<Vec<CashAccount>> {
         let id = holder_or_id
             .parse()
-            .map_or_else(|_| PurseId(holder_or_id.to_owned()), PurseId::of_shift);
+            .map_or_else(|_| CashAccountId(holder_or_id.to_owned()), CashAccountId::of_shift);
         match self.store.purse(&id)? {
             Some(purse) => Ok(vec![purse]),
             None => self.store.purses_last_paid_into(holder_or_id, kind),
@@ -238,10 +240,14 @@ impl Depot {
 }
 
 /// Divides a negative amount among purses, in their order; `None` if they never got that much.
-fn taken_back(amount: Money, purses: &[Purse], kind: Kind) -> Option<Vec<(&Purse, Money)>> {
+fn taken_back(
+    amount: Money,
+    purses: &[CashAccount],
+    kind: EntryKind,
+) -> Option<Vec<(&CashAccount, Money)>> {
     let (mut left, mut shares) = (-amount, Vec::new());
     for purse in purses {
-        let got = if kind == Kind::Settlement {
+        let got = if kind == EntryKind::Settlement {
             purse.settled
         } else {
             purse.handed_in.unwrap_or_default()

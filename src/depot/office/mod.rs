@@ -10,7 +10,7 @@ mod returns;
 mod selling;
 mod till;
 
-pub(crate) use self::desk::Handing;
+pub(crate) use self::desk::HandIn;
 pub(crate) use self::notices::Plea;
 pub(crate) use self::returns::PaidBack;
 pub(crate) use self::selling::{Application, Carrier, Face, Issue, Ticket};

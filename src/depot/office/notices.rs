@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use super::till::ReceiptBook;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::store::{NoticeOutcome, NoticeRow};
 use crate::depot::{Author, Depot};
 use crate::fare::{Fine, Moment, Settlement};
@@ -76,7 +76,7 @@ impl Depot {
             let Fine { amount, clause } = self.fine_for(&notice, plea, author.now)?;
             let shown = plea.shown.as_ref().map(|it| format!(", {it} shown")).unwrap_or_default();
             let entry = self.blank_entry(
-                Kind::Penalty,
+                EntryKind::Penalty,
                 author,
                 Some(format!("{certificate}, {clause}{shown}")),
             )?;

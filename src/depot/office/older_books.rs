@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::till::ReceiptBook;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::collect::post_all;
 use crate::depot::store::Pass;
 use crate::depot::{Author, Depot};
@@ -79,7 +79,7 @@ impl Depot {
                 let author =
                     log.cash_ups.get(&tag).cloned().unwrap_or(unnamed(account.began.to_utc()));
                 self.book_shares(
-                    Kind::HandIn,
+                    EntryKind::HandIn,
                     &[(&self.purse_of_shift(tag)?, amount)],
                     None,
                     &author,
@@ -104,7 +104,7 @@ impl Depot {
         let (receipt, item) =
             (Some(self.next_receipt(ReceiptBook::Sales)?), Some(first.product.to_string()));
         let amount: Money = passes.iter().map(|pass| pass.price).sum();
-        let blank = self.blank_entry(Kind::Sale, author, None)?;
+        let blank = self.blank_entry(EntryKind::Sale, author, None)?;
         let sale =
             Entry { amount, payment: Payment::Cash, receipt: receipt.clone(), item, ..blank };
         self.store.add_entries(&[sale.taxed(tariff)])?;

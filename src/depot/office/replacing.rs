@@ -3,7 +3,7 @@
 use super::Issue;
 use super::selling::is_on_a_card;
 use super::till::ReceiptBook;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::store::{Ending, Pass};
 use crate::depot::{Author, Depot};
 use crate::record::Payment;
@@ -75,7 +75,7 @@ impl Depot {
                 let (receipt, item) =
                     (Some(self.next_receipt(ReceiptBook::Sales)?), Some(product.id.to_string()));
                 let entry =
-                    self.blank_entry(Kind::Fee, author, Some(format!("{serial} → {fresh}")))?;
+                    self.blank_entry(EntryKind::Fee, author, Some(format!("{serial} → {fresh}")))?;
                 let entry =
                     Entry { receipt, item, ..entry }.paying(fee, payment, today).taxed(today);
                 self.store.add_entries(std::slice::from_ref(issue.face.fee.insert(entry)))?;

@@ -1,7 +1,7 @@
 //! Money back: for a sale that was a mistake, and for a pass that is returned.
 
 use super::blocks::need_alive;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::store::{Ending, Pass};
 use crate::depot::{Author, Depot};
 use crate::fare::{Moment, Money, Refund, Tariffs};
@@ -61,7 +61,7 @@ impl Depot {
     ) -> Result<PaidBack> {
         self.store.write(|| {
             let sale = self.sale_of(&self.living_pass(serial)?)?;
-            let today = self.blank_entry(Kind::Cancellation, author, reason)?;
+            let today = self.blank_entry(EntryKind::Cancellation, author, reason)?;
             if sale.at.date_naive() != today.at.date_naive() {
                 return Err(Error::refused(Code::NotToday, say!("not-sold-today")));
             }
@@ -164,7 +164,7 @@ impl Depot {
         let (Entry { payment, receipt, item, .. }, tariffs) =
             (self.sale_of(pass)?, self.tariffs()?);
         let tariff = tariffs.sold_under(&pass.tariff, pass.issued);
-        let entry = self.blank_entry(Kind::Refund, author, Some(pass.serial.to_string()))?;
+        let entry = self.blank_entry(EntryKind::Refund, author, Some(pass.serial.to_string()))?;
         Ok(Entry { receipt, item, ..entry }.paying(-amount, payment, tariff).taxed(tariff))
     }
 

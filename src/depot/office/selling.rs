@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::blocks::need_alive;
 use super::till::ReceiptBook;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::store::Pass;
 use crate::depot::{Author, Depot};
 use crate::fare::{
@@ -196,7 +196,7 @@ impl Depot {
             passes.push(pass);
         }
         let (receipt, item) = (Some(receipt), Some(product.id.to_string()));
-        let entry = Entry { receipt, item, ..self.blank_entry(Kind::Sale, author, None)? };
+        let entry = Entry { receipt, item, ..self.blank_entry(EntryKind::Sale, author, None)? };
         self.store
             .add_entries(&[entry.paying(offer.price, application.payment, tariff).taxed(tariff)])?;
         // The extension covers the rest of the pass too, which is handed in for it.

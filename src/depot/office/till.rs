@@ -3,7 +3,9 @@
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use crate::depot::books::{Entry, Holder, Kind, Origin, Post, PurseId, posting_day};
+use crate::depot::books::{
+    CashAccountId, Entry, EntryKind, Holder, HolderKind, Origin, posting_day,
+};
 use crate::depot::{Author, Depot};
 use crate::fare::{Money, Tariff};
 use crate::record::{DriverId, Payment};
@@ -54,7 +56,7 @@ impl Depot {
     /// For no amount yet, in the author's own till.
     pub(super) fn blank_entry(
         &self,
-        kind: Kind,
+        kind: EntryKind,
         author: &Author,
         reason: Option<String>,
     ) -> Result<Entry> {
@@ -71,9 +73,9 @@ impl Depot {
 
     /// The change that the author has taken today.
     pub fn float_of(&self, author: &Author) -> Result<Money> {
-        let (today, mut float) = (self.blank_entry(Kind::Float, author, None)?, Money::ZERO);
+        let (today, mut float) = (self.blank_entry(EntryKind::Float, author, None)?, Money::ZERO);
         self.store.each_staff_entry(today.at.date_naive(), today.day, |_, entry| {
-            if entry.kind == Kind::Float && entry.purse == today.purse {
+            if entry.kind == EntryKind::Float && entry.purse == today.purse {
                 float += entry.amount;
             }
             Ok(())
@@ -86,8 +88,10 @@ impl Depot {
         self.change(author, format_args!("set their float to {float} Ft"), || {
             let before = self.float_of(author)?;
             let reason = (before != Money::ZERO).then(|| format!("{before} Ft was entered before"));
-            let entry =
-                Entry { amount: float - before, ..self.blank_entry(Kind::Float, author, reason)? };
+            let entry = Entry {
+                amount: float - before,
+                ..self.blank_entry(EntryKind::Float, author, reason)?
+            };
             if float == before { Ok(()) } else { self.store.add_entries(&[entry]) }
         })
     }
@@ -99,7 +103,7 @@ impl Depot {
         author: &Author,
     ) -> Result<Option<Money>> {
         let (holder, day) = self.till(whose, author)?;
-        Ok(self.store.purse(&PurseId::of_day(&holder, day))?.map(|purse| purse.owed()))
+        Ok(self.store.purse(&CashAccountId::of_day(&holder, day))?.map(|purse| purse.owed()))
     }
 
     fn till(
@@ -108,7 +112,7 @@ impl Depot {
         author: &Author,
     ) -> Result<(Holder, NaiveDate)> {
         let holder = inspector
-            .map_or(Holder::clerk(&author.name), |id| Holder::new(Post::Inspector, Some(id)));
+            .map_or(Holder::clerk(&author.name), |id| Holder::new(HolderKind::Inspector, Some(id)));
         Ok((holder, day.unwrap_or(self.clock(author.now)?.day(author.now))))
     }
 
@@ -122,7 +126,7 @@ impl Depot {
         author: &Author,
     ) -> Result<ClosedTill> {
         let (holder, day) = self.till((inspector, day), author)?;
-        let id = PurseId::of_day(&holder, day);
+        let id = CashAccountId::of_day(&holder, day);
         let nothing = || {
             Error::refused(
                 Code::NothingOwed,
@@ -142,14 +146,14 @@ impl Depot {
                     return Err(nothing());
                 }
                 let receipt = self.book_shares(
-                    Kind::HandIn,
+                    EntryKind::HandIn,
                     &[(&purse, counted)],
                     Some(CLOSED.to_owned()),
                     author,
                 )?;
                 if let Some(total) = card_total {
                     let amount = total - purse.terminal.unwrap_or_default();
-                    let entry = self.blank_entry(Kind::TerminalTotal, author, None)?;
+                    let entry = self.blank_entry(EntryKind::TerminalTotal, author, None)?;
                     self.store.add_entries(&[Entry {
                         amount,
                         payment: Payment::Card,
@@ -179,10 +183,10 @@ impl Entry {
         let is_their_own_debt =
             self.holder == Holder::clerk(author) && reason.as_deref() != Some(CLOSED);
         match self.kind {
-            Kind::Cancellation => true,
-            Kind::HandIn => self.amount < Money::ZERO || is_their_own_debt,
-            Kind::Settlement => is_their_own_debt,
-            Kind::Penalty => reason.as_ref().is_some_and(|it| it.ends_with("shown")),
+            EntryKind::Cancellation => true,
+            EntryKind::HandIn => self.amount < Money::ZERO || is_their_own_debt,
+            EntryKind::Settlement => is_their_own_debt,
+            EntryKind::Penalty => reason.as_ref().is_some_and(|it| it.ends_with("shown")),
             _ => false,
         }
     }

@@ -6,7 +6,7 @@ use chrono::{Days, NaiveDate};
 
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
-use crate::depot::books::{FIRST_DAY, Holder, Post, Purse};
+use crate::depot::books::{CashAccount, FIRST_DAY, Holder, HolderKind};
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
@@ -56,12 +56,12 @@ impl Depot {
     }
 
     pub fn tills(&self, period: Period) -> Result<Table> {
-        let row = |purse: Purse| {
+        let row = |purse: CashAccount| {
             let [difference, card_difference] = [purse.difference(), purse.card_difference()];
             let money =
                 [Some(purse.due), purse.handed_in, difference, Some(purse.card), card_difference];
             let money = money.map(|it| Cell::or_empty(it, Cell::Money));
-            let is_over = purse.handed_in.is_some() || purse.holder.post == Post::Inspector;
+            let is_over = purse.handed_in.is_some() || purse.holder.post == HolderKind::Inspector;
             let notes: Vec<Bilingual> = concerns(&purse, is_over).collect();
             let stands_out = !notes.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
             let cells = [Cell::Day(purse.day)].into_iter().chain(whose(&purse.holder, purse.name));
@@ -91,7 +91,10 @@ impl Depot {
 }
 
 /// What a cashier should look into. Once it `is_over`, its terminal's total is wanted.
-pub(super) fn concerns(purse: &Purse, is_over: bool) -> impl Iterator<Item = Bilingual> + use<> {
+pub(super) fn concerns(
+    purse: &CashAccount,
+    is_over: bool,
+) -> impl Iterator<Item = Bilingual> + use<> {
     let is_unchecked = is_over && purse.card != Money::ZERO && purse.terminal.is_none();
     [
         is_unchecked.then(|| say!("note-no-card-total")),

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::books::paper::{Oddity, PaperTicket, oddities};
-use crate::depot::books::{Account, Conduct, Purse, Rate};
+use crate::depot::books::{CashAccount, Conduct, Rate, ShiftAccount};
 use crate::depot::store::Shifts;
 use crate::fare::{Moment, Money};
 use crate::record::DriverId;
@@ -182,7 +182,7 @@ fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bili
 }
 
 /// What a cashier should look into.
-fn concerns(account: &Account, purse: &Purse) -> impl Iterator<Item = Bilingual> {
+fn concerns(account: &ShiftAccount, purse: &CashAccount) -> impl Iterator<Item = Bilingual> {
     let totals = &account.totals;
 
     [
@@ -197,7 +197,12 @@ fn concerns(account: &Account, purse: &Purse) -> impl Iterator<Item = Bilingual>
     .chain(super::cash::concerns(purse, account.closing.is_some()))
 }
 
-fn shift_row(tag: Tag, account: &Account, purse: Purse, paper_notes: Vec<Bilingual>) -> Row {
+fn shift_row(
+    tag: Tag,
+    account: &ShiftAccount,
+    purse: CashAccount,
+    paper_notes: Vec<Bilingual>,
+) -> Row {
     let (totals, difference) = (&account.totals, account.difference(purse.handed_in));
     let concerns: Vec<Bilingual> = concerns(account, &purse).chain(paper_notes).collect();
     let stands_out = !concerns.is_empty() || difference.is_some_and(|it| it != Money::ZERO);

@@ -5,7 +5,9 @@ use rusqlite::{Row, params};
 
 use super::{Store, parsed, parsed_if_any};
 use crate::columns::read_moment;
-use crate::depot::books::{Earned, Entry, Holder, Origin, Purse, PurseId, Sum, Tallies};
+use crate::depot::books::{
+    CashAccount, CashAccountId, Earned, Entry, Holder, Origin, Sum, Tallies,
+};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{ReceiptNumber, Series, UnitId};
@@ -19,7 +21,8 @@ impl Store {
             tallies.add_fare(entry);
         }
         Sum::gather(entries).try_for_each(|sum| self.add_to_sum(&sum))?;
-        Purse::gather(entries).try_for_each(|(purse, opened)| self.add_to_purse(&purse, opened))?;
+        CashAccount::gather(entries)
+            .try_for_each(|(purse, opened)| self.add_to_purse(&purse, opened))?;
         self.add_tallies(&tallies)
     }
 
@@ -129,7 +132,7 @@ impl Store {
         self.0.all(sql, [receipt], read_entry)
     }
 
-    pub fn staff_entries_in(&self, purse: &PurseId) -> Result<Vec<Entry>> {
+    pub fn staff_entries_in(&self, purse: &CashAccountId) -> Result<Vec<Entry>> {
         let sql = "SELECT * FROM entries WHERE record IS NULL AND purse = ?1 ORDER BY id";
         self.0.all(sql, [&purse.0], read_entry)
     }
@@ -167,7 +170,7 @@ fn read_entry(row: &Row) -> Result<Entry> {
         at: read_moment(row, 2)?.with_timezone(&offset),
         kind: parsed(row, 4)?,
         holder: Holder { post: parsed(row, 5)?, id: row.get(6)? },
-        purse: PurseId(row.get(7)?),
+        purse: CashAccountId(row.get(7)?),
         payment: row.get(8)?,
         amount: row.get(9)?,
         rounding: row.get(10)?,

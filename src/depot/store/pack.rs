@@ -47,7 +47,7 @@ pub(crate) struct Booking {
 }
 
 /// Consecutive records of one chain.
-pub(crate) struct Run<'a> {
+pub(crate) struct RecordSpan<'a> {
     pub(super) first: Seq,
     pub(super) previous: Hash,
     /// Of the last.
@@ -88,7 +88,7 @@ impl Filed<'_> {
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> RecordSpan<'a> {
     pub fn of(link: &Link, filed: Filed<'a>) -> Self {
         Self { first: link.seq, previous: link.previous, hash: link.hash, records: vec![filed] }
     }
@@ -143,9 +143,10 @@ impl<'a> Run<'a> {
 }
 
 impl Pack {
-    pub fn open(&self) -> Result<Run<'static>> {
+    pub fn open(&self) -> Result<RecordSpan<'static>> {
         let records = unpack(&self.contents).ok_or_else(|| self.damage())?;
-        let run = Run { first: self.first, previous: self.previous, hash: self.hash, records };
+        let run =
+            RecordSpan { first: self.first, previous: self.previous, hash: self.hash, records };
         if run.last() == self.last { Ok(run) } else { Err(self.damage()) }
     }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rusqlite::Row;
 
 use super::Store;
-use super::pack::{Booking, Filed, RecordId, Run};
+use super::pack::{Booking, Filed, RecordId, RecordSpan};
 use super::series::SeriesId;
 use crate::columns::read_link;
 use crate::record::Link;
@@ -38,8 +38,8 @@ impl Store {
                    ORDER BY first_id";
         let packs: Vec<(i64, bool)> =
             self.0.all(sql, [series.0], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        let (mut runs, mut count, mut taken) = (Vec::<Run>::new(), 0, 0);
-        let mut write = |runs: &mut Vec<Run>| {
+        let (mut runs, mut count, mut taken) = (Vec::<RecordSpan>::new(), 0, 0);
+        let mut write = |runs: &mut Vec<RecordSpan>| {
             runs.drain(..).try_for_each(|run| {
                 count += run.records.len() as u64;
                 self.add_pack(series, &run, false)
@@ -47,7 +47,7 @@ impl Store {
         };
         for (id, is_loose) in packs {
             let run = if is_loose { self.pack(id)?.open().ok() } else { None };
-            match run.filter(Run::is_intact) {
+            match run.filter(RecordSpan::is_intact) {
                 Some(_) if taken == LOOSE_PACKS_AT_ONCE => break,
                 Some(run) => {
                     taken += self.0.run("DELETE FROM packs WHERE id = ?1", [id])?;
@@ -80,8 +80,8 @@ impl Store {
                    (SELECT at FROM arrivals WHERE last_id >= id ORDER BY last_id LIMIT 1),
                    EXISTS (SELECT 1 FROM unpacked_records WHERE series = own.series AND seq = own.seq AND id < own.id)
                    FROM unpacked_records AS own WHERE id > ?1 ORDER BY id";
-        let mut by_series: BTreeMap<SeriesId, Vec<Run>> = BTreeMap::new();
-        let write = |series: SeriesId, runs: &mut Vec<Run>| {
+        let mut by_series: BTreeMap<SeriesId, Vec<RecordSpan>> = BTreeMap::new();
+        let write = |series: SeriesId, runs: &mut Vec<RecordSpan>| {
             runs.drain(..).try_for_each(|run| self.add_pack(series, &run, run.is_short()))
         };
         self.0.each(sql, [last - OLDER_RECORDS_AT_ONCE], |row| {
@@ -116,7 +116,7 @@ impl Store {
     }
 }
 
-fn read_older(row: &Row, link: &Link) -> Result<Run<'static>> {
+fn read_older(row: &Row, link: &Link) -> Result<RecordSpan<'static>> {
     let (moved, is_unsure, posted) = (row.get(7)?, row.get(8)?, row.get(9)?);
     let filed = Filed {
         id: RecordId(row.get(5)?),
@@ -125,5 +125,5 @@ fn read_older(row: &Row, link: &Link) -> Result<Run<'static>> {
         booking: row.get::<_, Option<i64>>(6)?.map(|at| Booking { at, moved, is_unsure, posted }),
         body: link.body.clone().into(),
     };
-    Ok(Run::of(link, filed))
+    Ok(RecordSpan::of(link, filed))
 }

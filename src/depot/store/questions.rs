@@ -6,7 +6,7 @@ use rusqlite::params;
 use super::{Store, Suspect, from_json};
 use crate::columns::read_moment;
 use crate::depot::books::misuse::Suspicion;
-use crate::depot::books::{Account, Dimension, Figures, Punctuality};
+use crate::depot::books::{Dimension, Figures, Punctuality, ShiftAccount};
 use crate::fare::{LineName, Moment};
 use crate::record::DriverId;
 use crate::support::error::Result;
@@ -73,7 +73,7 @@ impl Store {
         })
     }
 
-    pub fn account(&self, tag: Tag) -> Result<Option<Account>> {
+    pub fn account(&self, tag: Tag) -> Result<Option<ShiftAccount>> {
         let text: Option<String> =
             self.0.value("SELECT account FROM accounts WHERE tag = ?1", [tag])?;
         text.map(|text| from_json(&text)).transpose()
@@ -84,7 +84,7 @@ impl Store {
         &self,
         from: NaiveDate,
         to: NaiveDate,
-        mut take: impl FnMut(Tag, Account) -> Result<()>,
+        mut take: impl FnMut(Tag, ShiftAccount) -> Result<()>,
     ) -> Result<()> {
         let sql = "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2";
         self.0.each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
@@ -96,7 +96,7 @@ impl Store {
         from: NaiveDate,
         to: NaiveDate,
         which: Shifts,
-        mut take: impl FnMut(Tag, Account) -> Result<bool>,
+        mut take: impl FnMut(Tag, ShiftAccount) -> Result<bool>,
     ) -> Result<()> {
         const MISDATED: &str =
             "UNION ALL SELECT tag, account, day FROM accounts INDEXED BY accounts_by_misdating

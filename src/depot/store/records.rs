@@ -6,7 +6,7 @@ use chrono::{DateTime, FixedOffset, NaiveDate};
 use rusqlite::{Row, params};
 
 use super::Store;
-use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, Run};
+use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, RecordSpan};
 use super::series::{SeriesId, SeriesRow};
 use crate::depot::books::Booked;
 use crate::fare::Moment;
@@ -54,7 +54,7 @@ impl Store {
     }
 
     /// Their ids go on from [`Self::last_record`].
-    pub fn add_run(&self, series: SeriesId, run: &Run) -> Result<()> {
+    pub fn add_run(&self, series: SeriesId, run: &RecordSpan) -> Result<()> {
         self.add_pack(series, run, run.is_short())?;
         self.0
             .run("UPDATE depot SET last_record = last_record + ?1", [run.records.len() as i64])?;
@@ -62,7 +62,12 @@ impl Store {
         self.note_held(series, (run.first, run.last()), unknown)
     }
 
-    pub(super) fn add_pack(&self, series: SeriesId, run: &Run, is_loose: bool) -> Result<()> {
+    pub(super) fn add_pack(
+        &self,
+        series: SeriesId,
+        run: &RecordSpan,
+        is_loose: bool,
+    ) -> Result<()> {
         let (first, last) = (run.records.first(), run.records.last());
         let times = || run.records.iter().filter_map(Filed::at);
         #[rustfmt::skip]
@@ -188,7 +193,7 @@ impl Store {
         self.0.each("SELECT * FROM packs WHERE series = ?1 ORDER BY first", [series.0], |row| {
             let pack = read_pack(row)?;
             before(&mut waiting, (pack.first, [0; 32])).try_for_each(&mut take)?;
-            let links: Vec<Link> = pack.open().iter().flat_map(Run::links).collect();
+            let links: Vec<Link> = pack.open().iter().flat_map(RecordSpan::links).collect();
             if !links.last().is_some_and(Link::is_intact) {
                 spoilt.push((pack.first, pack.last));
             }

@@ -20,7 +20,7 @@ const OF_A_SERIAL: &str = "(SELECT sightings.day * 86400 + second AS at, record,
     FROM touched CROSS JOIN sightings ON sightings.day = touched.day AND serial = ?1
     WHERE name = 'sightings' AND touched.day BETWEEN ?2 / 86400 - 1 AND ?3 / 86400 AND at BETWEEN ?2 AND ?3)";
 
-pub(crate) struct Sighting {
+pub(crate) struct SerialUse {
     pub serial: Serial,
     pub used: Use,
     pub at: Moment,
@@ -35,7 +35,7 @@ pub(crate) struct Suspect {
     pub product: Option<ProductId>,
 }
 
-impl Sighting {
+impl SerialUse {
     /// They are written fastest in this order.
     pub fn place(&self) -> (i64, Serial) {
         (self.at.timestamp().div_euclid(DAY_S), self.serial)
@@ -44,8 +44,8 @@ impl Sighting {
 
 impl Store {
     /// `previous` is the one that was added just before it, in the same commit.
-    pub fn add_sighting(&self, sighting: &Sighting, previous: Option<&Sighting>) -> Result<()> {
-        let (Sighting { serial, used, at, record, series }, (day, _)) =
+    pub fn add_sighting(&self, sighting: &SerialUse, previous: Option<&SerialUse>) -> Result<()> {
+        let (SerialUse { serial, used, at, record, series }, (day, _)) =
             (sighting, sighting.place());
         if previous.is_none_or(|it| it.place().0 != day) {
             self.0.run("INSERT INTO touch VALUES ('sightings', ?1)", [day])?;
@@ -80,7 +80,7 @@ impl Store {
     }
 
     /// With that serial, on its day by UTC. In Hungary that keeps an evening and its night together.
-    pub fn boardings_beside(&self, sighting: &Sighting) -> Result<Vec<Boarding>> {
+    pub fn boardings_beside(&self, sighting: &SerialUse) -> Result<Vec<Boarding>> {
         let sql = "SELECT day * 86400 + second, series FROM sightings WHERE day = ? AND serial = ? AND used = 1 LIMIT 200";
         self.0.all(sql, sighting.place(), |row| {
             Ok(Boarding {

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{Store, to_json};
-use crate::depot::books::{Account, Dimension, Figures, Punctuality, Tallies, TripSeen};
+use crate::depot::books::{Dimension, Figures, Punctuality, ShiftAccount, Tallies, TripSeen};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -50,7 +50,7 @@ impl Store {
     pub fn set_account(
         &self,
         tag: Tag,
-        account: &Account,
+        account: &ShiftAccount,
         misdated: Option<NaiveDate>,
     ) -> Result<()> {
         let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)

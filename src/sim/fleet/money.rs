@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::judge::Ticket;
 use super::{BEGINNING, World};
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
-use crate::depot::office::{Application, Handing};
+use crate::depot::office::{Application, HandIn};
 use crate::depot::report::{Period, Table};
 use crate::fare::{Moment, Money};
 use crate::record::Payment;
@@ -85,7 +85,7 @@ impl World {
             let reason = (amount < Money::ZERO).then(|| "mistyped".to_owned());
             depot
                 .hand_in(
-                    &Handing { from: "1".into(), name: None, amount, reason, seen_owed },
+                    &HandIn { from: "1".into(), name: None, amount, reason, seen_owed },
                     &clerk,
                 )
                 .is_ok()

@@ -11,7 +11,7 @@ use crate::bus::journal::{Journal, Opened};
 use crate::bus::service::Config;
 use crate::depot::Depot;
 use crate::fare::{Moment, SHIPPED_TARIFFS};
-use crate::record::{DriverId, Entry, Event, Hash, Record, Seq};
+use crate::record::{DriverId, Event, Hash, Record, SealedRecord, Seq};
 use crate::sim::bus::{Bus, author, create_depot};
 use crate::sim::crowd::Crowd;
 use crate::sim::town;
@@ -72,10 +72,10 @@ impl Chain {
         Self { unit, series, seq: 0, hash: Hash::ORIGIN, random, receipts: 0 }
     }
 
-    pub fn add(&mut self, record: Record) -> Result<Entry> {
+    pub fn add(&mut self, record: Record) -> Result<SealedRecord> {
         let record =
             Record { unit: self.unit.clone(), series: self.series, seq: self.seq + 1, ..record };
-        let entry = Entry::seal(record, self.hash)?;
+        let entry = SealedRecord::seal(record, self.hash)?;
         (self.seq, self.hash) = (entry.link.seq, entry.link.hash);
         self.receipts += entry.record.event.new_receipts().len() as u32;
         Ok(entry)
@@ -152,7 +152,8 @@ impl Day {
                 .again(&mut chain, days_ago, HOLDERS)
                 .into_iter()
                 .take(count - chain.seq as usize);
-            let entries: Vec<Entry> = day.map(|record| chain.add(record)).collect::<Result<_>>()?;
+            let entries: Vec<SealedRecord> =
+                day.map(|record| chain.add(record)).collect::<Result<_>>()?;
             entries.iter().for_each(|entry| state.apply(entry));
             journal.commit(&entries, &state)?;
         }

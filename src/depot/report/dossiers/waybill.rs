@@ -1,7 +1,7 @@
 //! One shift, in the order of the waybill that its bus printed.
 
 use crate::depot::Depot;
-use crate::depot::books::PurseId;
+use crate::depot::books::CashAccountId;
 use crate::depot::report::search::product_cell;
 use crate::depot::report::{Cell, Period, Row, Table};
 use crate::depot::store::Shifts;
@@ -109,7 +109,8 @@ impl Depot {
                 counts,
             ),
             receipts: Table::new(labels!["first_receipt", "last_receipt"], ranges.collect()),
-            entries: self.entry_list(self.store.staff_entries_in(&PurseId::of_shift(tag))?)?,
+            entries: self
+                .entry_list(self.store.staff_entries_in(&CashAccountId::of_shift(tag))?)?,
         })
     }
 }

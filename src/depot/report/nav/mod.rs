@@ -18,7 +18,7 @@ pub(crate) use self::access::Access;
 pub(crate) use self::sending::keep_reporting;
 use super::Period;
 use crate::depot::Depot;
-use crate::depot::books::{Kind, Register, Sum};
+use crate::depot::books::{EntryKind, Register, Sum};
 use crate::fare::{Moment, Money, Percent};
 use crate::record::Tally;
 use crate::support::error::{Context, Error, Result};
@@ -64,7 +64,7 @@ impl Report {
 
 impl Daily {
     fn of(day: NaiveDate, register: Register, sums: &[Sum]) -> Self {
-        let is_sale = |sum: &Sum| matches!(sum.kind, Kind::Sale | Kind::Fee);
+        let is_sale = |sum: &Sum| matches!(sum.kind, EntryKind::Sale | EntryKind::Fee);
         let first =
             sums.iter().map(|it| (it.kind.is_penalty(), !is_sale(it), it.first_number)).min();
         let first_receipt = register.receipt(first.map_or(0, |(.., number)| number));
@@ -74,9 +74,8 @@ impl Daily {
             match sum.vat_rate.map(|rate| report.by_rate.entry(rate).or_default()) {
                 Some(rated) if is_sale(sum) => rated.sales.add(sum.count, sum.amount),
                 Some(rated) => rated.corrections.add(sum.count, sum.amount),
-                None => {
-                    penalties.add(if sum.kind == Kind::Penalty { sum.count } else { 0 }, sum.amount)
-                }
+                None => penalties
+                    .add(if sum.kind == EntryKind::Penalty { sum.count } else { 0 }, sum.amount),
             }
         }
         Self { day, register, report, penalties }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::shifts::shift_table;
 use crate::depot::books::is_far_off;
-use crate::depot::office::Handing;
+use crate::depot::office::HandIn;
 use crate::depot::report::{Row, Table};
 use crate::depot::supply::Role;
 use crate::depot::web::desk::{Question, ToPrint};
@@ -81,8 +81,8 @@ pub(super) fn corrections(visit: &Visit, holder: &str) -> Markup {
     }
 }
 
-fn handing(form: &Form) -> Result<Handing> {
-    Ok(Handing {
+fn handing(form: &Form) -> Result<HandIn> {
+    Ok(HandIn {
         from: form.required(label!("holder"))?,
         name: form.fields.get(HOLDERS_NAME).cloned(),
         amount: form.required_as(label!("amount"), Money::parse_typed)?,

@@ -9,7 +9,7 @@ use chrono::{DateTime, FixedOffset};
 use super::{Sheet, Stretch, each_stretch, instant};
 use crate::depot::Depot;
 use crate::depot::books::performed::Performed;
-use crate::depot::books::{Entry, Kind};
+use crate::depot::books::{Entry, EntryKind};
 use crate::depot::report::Period;
 use crate::depot::report::export::inert;
 use crate::fare::{Money, Verdict};
@@ -96,8 +96,8 @@ fn paid(payment: Payment, action: &'static str, amount: Money) -> Transaction {
 
 fn office_transactions(entry: &Entry) -> Vec<Transaction> {
     let action = match entry.kind {
-        Kind::Sale => "Purchase",
-        Kind::Cancellation | Kind::Refund => "Void",
+        EntryKind::Sale => "Purchase",
+        EntryKind::Cancellation | EntryKind::Refund => "Void",
         _ => return Vec::new(),
     };
     let token = entry.receipt.as_ref().map(ToString::to_string).unwrap_or_default();

@@ -6,7 +6,7 @@ use std::fs::File;
 
 use self::book::Pen;
 use crate::depot::Depot;
-use crate::depot::books::{Dimension, Entry, Kind, Post};
+use crate::depot::books::{Dimension, Entry, EntryKind, HolderKind};
 use crate::depot::report::books::notes_on;
 use crate::depot::report::{Cell, Period};
 use crate::depot::store::Shifts;
@@ -73,7 +73,10 @@ fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell
         Cell::or_empty(entry.receipt.as_ref(), Cell::text),
         Cell::Text(language.word(entry.kind.phrase())),
         Cell::or_empty(entry.unit.as_ref(), Cell::text),
-        Cell::or_empty((entry.holder.post == Post::Driver).then_some(&entry.holder.id), Cell::text),
+        Cell::or_empty(
+            (entry.holder.post == HolderKind::Driver).then_some(&entry.holder.id),
+            Cell::text,
+        ),
         Cell::or_empty(entry.purse.shift(), Cell::text),
         Cell::or_empty(entry.line.as_ref(), Cell::text),
         Cell::or_empty(entry.item.as_ref(), name),
@@ -82,7 +85,7 @@ fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell
         Cell::Money(entry.vat),
         Cell::Money(entry.rounding),
         only_if(entry.kind.is_penalty()),
-        only_if(entry.kind == Kind::Fee),
+        only_if(entry.kind == EntryKind::Fee),
         Cell::text(&entry.holder.id),
         Cell::Notes(notes_on(entry, tariffs)),
     ]
