@@ -15,17 +15,21 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::keys::{Label, Phrase, label, labels, phrase};
 
-const HUNGARIAN: [&str; 4] = [
+const HUNGARIAN: [&str; 6] = [
     include_str!("hu/fare.ftl"),
     include_str!("hu/bus.ftl"),
     include_str!("hu/console.ftl"),
     include_str!("hu/depot.ftl"),
+    include_str!("hu/changes.ftl"),
+    include_str!("hu/faults.ftl"),
 ];
-const ENGLISH: [&str; 4] = [
+const ENGLISH: [&str; 6] = [
     include_str!("en/fare.ftl"),
     include_str!("en/bus.ftl"),
     include_str!("en/console.ftl"),
     include_str!("en/depot.ftl"),
+    include_str!("en/changes.ftl"),
+    include_str!("en/faults.ftl"),
 ];
 
 type Messages = FluentBundle<FluentResource>;
