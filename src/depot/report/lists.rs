@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::ticket::Issued;
 use chrono::{Days, NaiveDate};
 
-use super::search::product_cell;
+use super::history::product_cell;
 use super::{Cell, Period, Row, Table};
 use crate::depot::Depot;
 use crate::depot::store::{Ending, Pass, TimetableRow};

@@ -4,20 +4,20 @@
 mod books;
 mod cash;
 pub(crate) mod comparison;
-pub(crate) mod dossiers;
+mod completeness;
+pub(crate) mod details;
 pub(crate) mod export;
+pub(crate) mod first_page;
 mod fleet;
+mod history;
 mod lists;
-pub(crate) mod morning;
 pub(crate) mod nav;
+mod operations;
 mod penalties;
 pub(crate) mod prices;
 pub(crate) mod realtime;
-mod search;
-mod service;
 mod shifts;
 mod takings;
-mod waiting;
 
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;

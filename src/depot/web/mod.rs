@@ -1,25 +1,11 @@
 //! `depot serve`: the buses' upload route and the staff's pages, over HTTPS.
 
-mod address;
-mod chart;
-mod cookies;
-mod desk;
-mod dispatch;
-mod form;
-mod frame;
-mod gate;
-mod guard;
+mod access;
+mod buses;
 mod html;
-mod live;
-mod map;
 mod pages;
-mod routes;
-mod sessions;
-mod tables;
-mod tls;
-mod upload;
-mod visit;
-mod workers;
+mod request;
+mod server;
 
 use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
@@ -33,13 +19,17 @@ use axum_server::Handle;
 use axum_server::tls_rustls::RustlsConfig;
 use tokio::runtime::Runtime;
 
-use self::guard::Guard;
-use self::live::Live;
-pub(crate) use self::live::Positions;
-use self::sessions::Sessions;
-pub(crate) use self::tls::OwnCertificate;
-use self::upload::Intake;
-use self::workers::{Urgency, Workers};
+use self::access::gate;
+use self::access::limits::Guard;
+use self::access::sessions::Sessions;
+use self::buses::tracking::Live;
+pub(crate) use self::buses::tracking::Positions;
+use self::buses::upload::Intake;
+use self::buses::{tracking, upload};
+use self::request::form;
+use self::server::tls;
+pub(crate) use self::server::tls::OwnCertificate;
+use self::server::workers::{Urgency, Workers};
 use crate::depot::Depot;
 use crate::exchange::{NEWS_ROUTE, PIECE_ROUTE, UPLOAD_ROUTE};
 use crate::fare::Moment;
@@ -101,7 +91,7 @@ pub(crate) fn serve(
             get(upload::piece),
         )
         .route(&format!("{NEWS_ROUTE}/{{unit}}/{{ticket}}/{{since}}"), get(upload::news))
-        .route("/gtfs-rt/{feed}", get(live::publish))
+        .route("/gtfs-rt/{feed}", get(tracking::publish))
         .fallback(gate::handle)
         .layer(DefaultBodyLimit::max(form::FEED_LIMIT.bytes as usize))
         .with_state(Arc::new(site));
@@ -146,9 +136,9 @@ fn now() -> Moment {
 pub(crate) fn fuzz(bytes: &[u8]) {
     let form = form::Form::decode(bytes);
     assert!(form::Form::decode(form.encode().as_bytes()).fields.len() <= form.fields.len());
-    let address = address::Address::parse(&String::from_utf8_lossy(bytes));
-    assert_eq!(address::Address::parse(&address.to_string()).query, address.query);
+    let address = request::Address::parse(&String::from_utf8_lossy(bytes));
+    assert_eq!(request::Address::parse(&address.to_string()).query, address.query);
     let cookie =
         axum::http::HeaderValue::from_bytes(bytes).map(|it| (axum::http::header::COOKIE, it));
-    cookies::read(&cookie.into_iter().collect(), cookies::SESSION);
+    access::cookies::read(&cookie.into_iter().collect(), access::cookies::SESSION);
 }

@@ -1,15 +1,15 @@
 //! Where the buses are now. It is kept in memory only.
 
-mod atlas;
 mod feeds;
 mod messages;
+mod timetable_index;
 
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
 
-pub(crate) use self::atlas::Atlas;
 pub(crate) use self::feeds::Feed;
+pub(crate) use self::timetable_index::Atlas;
 use super::{Cell, Row, Table};
 use crate::exchange::Progress;
 use crate::fare::{Moment, TownClock};

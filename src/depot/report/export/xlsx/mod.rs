@@ -1,10 +1,10 @@
 //! A workbook for the accounts: days, lines, products, shifts, every receipt, and the books.
 
-mod book;
+mod writer;
 
 use std::fs::File;
 
-use self::book::Pen;
+use self::writer::Pen;
 use crate::depot::Depot;
 use crate::depot::books::{Dimension, Entry, EntryKind, HolderKind};
 use crate::depot::report::books::notes_on;
@@ -39,7 +39,7 @@ pub(super) fn write(
     (language, now): (Language, Moment),
     file: &mut File,
 ) -> Result<u64> {
-    book::write(file, language, |pen: &mut Pen| {
+    writer::write(file, language, |pen: &mut Pen| {
         for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
             let table = depot.takings(dimension, period, now)?;
             pen.begin(dimension.phrase(), table.columns)?;

@@ -1,0 +1,150 @@
+//! The one gate that every page and action goes through: limits, origin, login, role and headers.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{ConnectInfo, Request, State};
+use axum::http::{HeaderMap, HeaderValue, Method, header};
+use axum::response::{Html, IntoResponse, Redirect, Response};
+
+use super::sessions::Session;
+use super::{cookies, limits, login};
+use crate::depot::Depot;
+use crate::depot::supply::Role::Administrator;
+use crate::depot::web::html::Frame;
+use crate::depot::web::request::form::{self, TOKEN};
+use crate::depot::web::request::{Address, Form, Visit, dispatch};
+use crate::depot::web::{Site, lock, now};
+use crate::support::error::{Code, Error, Result};
+use crate::support::text::{Language, say};
+
+const HEADERS: [(&str, &str); 4] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    ),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "same-origin"),
+    ("cache-control", "no-store"),
+];
+
+pub async fn handle(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
+    let address = Address::parse(request.uri().path_and_query().map_or("/", |it| it.as_str()));
+    let chosen = address.query.get("lang").map(|tag| Language::of_locale(tag));
+    let language = chosen.unwrap_or_else(|| usual_language(request.headers()));
+    let frame =
+        Frame { language, is_simulated: site.is_simulated, address: address.without(&["lang"]) };
+    let mut response = match admit(&site, peer, request, &frame).await {
+        Ok(response) => response,
+        Err(error) => (limits::status_of(&error), Html(frame.failure(&error).0)).into_response(),
+    };
+    let cookie = chosen.map(cookies::for_language);
+    for (name, value) in
+        HEADERS.into_iter().chain(cookie.as_deref().map(|cookie| ("set-cookie", cookie)))
+    {
+        if let Ok(value) = HeaderValue::from_str(value) {
+            response.headers_mut().append(name, value);
+        }
+    }
+    response
+}
+
+/// The rate, the origin and the login are checked before a byte of the body is read.
+async fn admit(
+    site: &Arc<Site>,
+    peer: SocketAddr,
+    request: Request,
+    frame: &Frame,
+) -> Result<Response> {
+    site.guard.pages.take_turn(peer.ip(), Instant::now())?;
+    let path = frame.address.path.as_str();
+    limits::check_length(&request, form::limit_for(path))?;
+    let is_post = request.method() == Method::POST;
+    if is_post && is_cross_site(request.headers()) {
+        return Err(cross_site());
+    }
+    let cookie = cookies::read(request.headers(), cookies::SESSION);
+    let has_expired = cookie.is_some();
+    match (path, cookie.and_then(|it| site.sessions.find(it))) {
+        ("/style.css", _) => {
+            Ok(([(header::CONTENT_TYPE, "text/css")], include_str!("../html/style.css"))
+                .into_response())
+        }
+        ("/login", _) if is_post => {
+            login::attempt(site, peer.ip(), Form::read(request, false).await?, frame).await
+        }
+        ("/login", session) => login::show(site, has_expired && session.is_none(), frame).await,
+        (_, None) if is_post && form::has_parts(&request) => {
+            Ok(Redirect::to("/login?expired").into_response())
+        }
+        (_, None) => Ok(login::turn_away(&Form::read(request, false).await?, frame)),
+        (_, Some(session)) => serve(site, session, request, frame.clone()).await,
+    }
+}
+
+async fn serve(
+    site: &Arc<Site>,
+    session: Arc<Session>,
+    request: Request,
+    frame: Frame,
+) -> Result<Response> {
+    let is_post = request.method() == Method::POST;
+    let takes_files = lock(&session.member).role == Administrator;
+    let form = Form::read(request, takes_files).await?;
+    if is_post && blake3::Hash::from_hex(form.raw(TOKEN)).ok() != Some(session.form_token) {
+        return Err(cross_site());
+    }
+    let turn = if is_post { Some(Arc::clone(&session.turn).lock_owned().await) } else { None };
+    let shared = Arc::clone(site);
+    let work = move |depot: &Depot| {
+        // A second click drops the first request, but not its work.
+        let _turn = turn;
+        let member = lock(&session.member).clone();
+        if is_post && frame.address.path == "/logout" {
+            shared.sessions.end(&session);
+            return Ok(([(header::SET_COOKIE, cookies::for_no_session())], Redirect::to("/login"))
+                .into_response());
+        }
+        // A member who was removed, or given a new role or password, is logged out at once.
+        if !depot.staff()?.contains(&member) {
+            shared.sessions.end(&session);
+            return Ok(login::turn_away(&form, &frame));
+        }
+        depot.set_length(form.length());
+        let (live, here, language) = (&shared.live, &frame.address, frame.language);
+        let visit = Visit {
+            depot,
+            smartcard: shared.smartcard.as_deref(),
+            live,
+            session: &session,
+            member: &member,
+            here,
+            form: &form,
+            language,
+            now: now(),
+        };
+        if is_post { dispatch::act(&visit, &frame) } else { dispatch::show(&visit, &frame) }
+    };
+    site.pages.run(work).await
+}
+
+/// Guards the login form too, which has no session to take a token from.
+fn is_cross_site(headers: &HeaderMap) -> bool {
+    let text = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    text("sec-fetch-site").is_some_and(|site| !matches!(site, "same-origin" | "none"))
+        || text("origin").is_some_and(|origin| origin.strip_prefix("https://") != text("host"))
+}
+
+fn cross_site() -> Error {
+    Error::refused(Code::CrossSite, say!("cross-site"))
+}
+
+fn usual_language(headers: &HeaderMap) -> Language {
+    let browsers = headers.get(header::ACCEPT_LANGUAGE).and_then(|it| it.to_str().ok());
+    cookies::read(headers, cookies::LANGUAGE).or(browsers).map_or(Language::Hu, Language::of_locale)
+}

@@ -1,0 +1,118 @@
+//! Logging in. A form that was sent on an expired login is carried through it.
+
+use std::net::IpAddr;
+use std::time::Instant;
+
+use axum::http::{StatusCode, header};
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use maud::{Markup, html};
+
+use super::{cookies, limits};
+use crate::depot::web::Site;
+use crate::depot::web::html::{Frame, hidden};
+use crate::depot::web::request::form::{AGREED, BACK, ONCE, UPLOAD};
+use crate::depot::web::request::{Address, Asked, Desk, Form, Question};
+use crate::support::error::{Code, Error, Result};
+use crate::support::input::fold;
+use crate::support::text::{Bilingual, phrase, say};
+
+/// The fields that carry a form: where it was going, and what was in it.
+const ACTION: &str = "action";
+const CARRIED: &str = "carried";
+
+pub async fn show(site: &Site, has_expired: bool, frame: &Frame) -> Result<Response> {
+    let is_unstaffed = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
+    let advice = match frame.address.query.contains_key("expired") {
+        _ if is_unstaffed => Some(say!("no-staff")),
+        true => Some(say!("expired-upload")),
+        false => has_expired.then(|| say!("expired-login")),
+    };
+    let advice = advice.map(|it| Error::refused(Code::WrongLogin, it));
+    Ok(Html(page(frame, advice.as_ref(), &Form::default()).0).into_response())
+}
+
+/// For whoever is not logged in.
+pub fn turn_away(form: &Form, frame: &Frame) -> Response {
+    if !form.is_from_a_page() || frame.address.path == "/logout" {
+        return Redirect::to("/login").into_response();
+    }
+    let fields = [(ACTION, frame.address.path.clone()), (CARRIED, form.encode())];
+    let carrying = Form {
+        fields: fields.map(|(name, value)| (name.to_owned(), value)).into(),
+        files: Vec::new(),
+    };
+    let advice = Error::refused(Code::WrongLogin, say!("expired-form"));
+    let frame = Frame { address: Address::parse("/login"), ..frame.clone() };
+    (StatusCode::UNAUTHORIZED, Html(page(&frame, Some(&advice), &carrying).0)).into_response()
+}
+
+pub async fn attempt(site: &Site, from: IpAddr, form: Form, frame: &Frame) -> Result<Response> {
+    let (mut desk, mut next) = (Desk::default(), Address::parse("/"));
+    if let Some(asked) = carried(&form) {
+        let key = asked.form.fingerprint();
+        next = Address::parse("/confirm").with("of", &key);
+        desk.asked.put(key, asked);
+    }
+    Ok(match check(site, from, form.clone(), desk).await {
+        Ok(cookie) => {
+            ([(header::SET_COOKIE, cookies::for_session(&cookie))], Redirect::to(&next.to_string()))
+                .into_response()
+        }
+        Err(error) => {
+            (limits::status_of(&error), Html(page(frame, Some(&error), &form).0)).into_response()
+        }
+    })
+}
+
+fn carried(login: &Form) -> Option<Asked> {
+    let is_ours = |path: &&str| {
+        path.starts_with('/') && path[1..].starts_with(|c: char| c.is_ascii_lowercase())
+    };
+    let path = Some(login.text(ACTION)).filter(is_ours)?.to_owned();
+    let form = Form::decode(login.raw(CARRIED).as_bytes());
+    let typed = form.fields.iter().filter(|(name, value)| {
+        !value.is_empty() && ![ONCE, BACK, AGREED, UPLOAD].contains(&name.as_str())
+    });
+    let line = |(name, value): (&String, &String)| {
+        Bilingual::from_fn(|language| {
+            format!(
+                "{}: {value}",
+                language.word_or(&format!("column-{}", name.replace('_', "-")), name)
+            )
+        })
+    };
+    let question = Question {
+        details: typed.map(line).collect(),
+        ..Question::new(phrase!("send-now"), [say!("was-not-sent")])
+    };
+    Some(Asked { path, form, question })
+}
+
+/// The turn is taken before the slow check, so that many tries at once gain nothing.
+async fn check(site: &Site, from: IpAddr, form: Form, desk: Desk) -> Result<String> {
+    let name: String = fold(form.text("name")).chars().take(64).collect();
+    site.guard.logins_from.take_turn(from, Instant::now())?;
+    site.guard.logins_as.take_turn(name.clone(), Instant::now())?;
+    let member = site
+        .pages
+        .run(move |depot| depot.authenticate(form.text("name"), form.raw("password")))
+        .await?;
+    let member = member.ok_or_else(|| Error::refused(Code::WrongLogin, say!("wrong-login")))?;
+    site.guard.logins_from.give_back(&from);
+    site.guard.logins_as.give_back(&name);
+    site.sessions.begin(member, desk)
+}
+
+fn page(frame: &Frame, error: Option<&Error>, sent: &Form) -> Markup {
+    let language = frame.language;
+    let form = html! {
+        (frame.alert(error))
+        form.card.login.fields method="post" action="/login" {
+            @for name in [ACTION, CARRIED].into_iter().filter(|name| sent.is_ticked(name)) { (hidden(name, sent.raw(name))) }
+            label { span { (language.word(phrase!("column-login"))) } input name="name" autocomplete="username" required autofocus; }
+            label { span { (language.word(phrase!("column-password"))) } input name="password" type="password" autocomplete="current-password" required; }
+            button { (language.word(phrase!("page-login"))) }
+        }
+    };
+    frame.document(&language.word(phrase!("page-login")), Default::default(), form)
+}

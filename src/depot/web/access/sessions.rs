@@ -1,0 +1,58 @@
+//! Who is logged in. Sessions live in memory, so a restart ends them all.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crate::depot::supply::Member;
+use crate::depot::web::lock;
+use crate::depot::web::request::Desk;
+use crate::support::error::Result;
+use crate::support::secret;
+
+const LIFETIME: Duration = Duration::from_secs(12 * 3600);
+const MOST_SESSIONS: usize = 1_000;
+
+pub struct Session {
+    pub member: Mutex<Member>,
+    /// Every form carries it, which another site cannot know.
+    pub form_token: blake3::Hash,
+    began: Instant,
+    pub desk: Mutex<Desk>,
+    /// Its forms act one at a time, so the second click of two finds what came of the first.
+    pub turn: Arc<tokio::sync::Mutex<()>>,
+}
+
+/// By the hash of the cookie, so that the time of a look-up tells nothing of any cookie.
+#[derive(Default)]
+pub struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
+
+impl Sessions {
+    /// Gives the cookie's value.
+    pub fn begin(&self, member: Member, desk: Desk) -> Result<String> {
+        let cookie = hex::encode(secret::random_bytes::<32>()?);
+        let session = Session {
+            member: Mutex::new(member),
+            form_token: secret::random_bytes()?.into(),
+            began: Instant::now(),
+            desk: Mutex::new(desk),
+            turn: Arc::default(),
+        };
+        let mut all = lock(&self.0);
+        let oldest = all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);
+        all.retain(|_, it| it.began.elapsed() < LIFETIME && Some(it.began) != oldest);
+        all.insert(blake3::hash(cookie.as_bytes()), Arc::new(session));
+        Ok(cookie)
+    }
+
+    pub fn find(&self, cookie: &str) -> Option<Arc<Session>> {
+        lock(&self.0)
+            .get(&blake3::hash(cookie.as_bytes()))
+            .filter(|it| it.began.elapsed() < LIFETIME)
+            .cloned()
+    }
+
+    pub fn end(&self, session: &Session) {
+        lock(&self.0).retain(|_, it| it.form_token != session.form_token);
+    }
+}

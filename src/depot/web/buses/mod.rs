@@ -1,0 +1,4 @@
+//! The routes that buses call, and the vehicle positions that come with their uploads.
+
+pub mod tracking;
+pub mod upload;

@@ -1,0 +1,160 @@
+//! The buses' routes. A batch proves itself by its signature, and that opens nothing but the
+//! bundle that its answer offers, and the news of the deny list.
+
+use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
+use std::time::Instant;
+
+use axum::body::Body;
+use axum::extract::{self, ConnectInfo, Request, State};
+use axum::response::{IntoResponse, Response};
+use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
+
+use super::tracking::Live;
+use crate::depot::Depot;
+use crate::depot::collect::{Delivery, Route, Taken};
+use crate::depot::store::Store;
+use crate::depot::web::access::limits;
+use crate::depot::web::server::workers::{Urgency, Workers};
+use crate::depot::web::{Site, now};
+use crate::exchange::{Batch, Digest, Edition, News, NewsTicket, Reply, Signed};
+use crate::support::appended::Appended;
+use crate::support::error::{Code, Context, Error, Result};
+use crate::support::secret;
+use crate::ticket::UnitId;
+
+/// Unpacked batches are large, so only this many exist at once. The rest wait packed.
+const UNPACKED_AT_ONCE: usize = 56;
+const PACKED_AT_ONCE: usize = 512;
+/// Each commit rewrites much of the index of serials, so large ones are cheaper. It takes half, so
+/// that the next one's batches are unpacked meanwhile.
+const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
+
+type Done = oneshot::Sender<Result<Taken>>;
+/// The request keeps its delivery too, so that the one writer is spared freeing it.
+type Job = (Arc<Delivery>, Done);
+
+/// One thread writes the ledger, and commits whatever has gathered with one sync. While a crowd
+/// is arriving, another empties the log behind it.
+pub struct Intake {
+    workers: Workers,
+    packed: Semaphore,
+    unpacked: Semaphore,
+    writer: mpsc::Sender<Job>,
+    /// It is new with each start, so every bus calls in at a depot that may have been restored.
+    ticket_secret: [u8; 32],
+}
+
+impl Intake {
+    pub fn start(folder: &Path) -> Result<Self> {
+        let (depot, behind) = (Depot::open(folder)?, Depot::open(folder)?);
+        depot.expect_bulk()?;
+        let (crowd, crowds) = sync_channel::<()>(0);
+        std::thread::spawn(move || {
+            Urgency::Uploads.take_on();
+            for () in crowds {
+                let _else_the_writer_does_it = behind.store.checkpoint();
+            }
+        });
+        let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
+        std::thread::spawn(move || {
+            Urgency::Writer.take_on();
+            let mut jobs: Vec<Job> = Vec::new();
+            while queue.blocking_recv_many(&mut jobs, WRITTEN_AT_ONCE) > 0 {
+                write(&depot, std::mem::take(&mut jobs));
+                if !queue.is_empty() {
+                    let _may_be_at_it = crowd.try_send(());
+                    Store::let_others_write();
+                }
+            }
+        });
+        let packed = Semaphore::new(PACKED_AT_ONCE);
+        let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
+        let threads =
+            std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
+        let workers = Workers::start(folder, threads, Urgency::Uploads)?;
+        Ok(Self { workers, packed, unpacked, writer, ticket_secret: secret::random_bytes()? })
+    }
+
+    async fn exchange(&self, request: Request, live: &Live) -> Result<Vec<u8>> {
+        let busy = |_| Error::refused(Code::TooManyRequests, "the depot is busy");
+        let _packed: SemaphorePermit = self.packed.try_acquire().map_err(busy)?;
+        let bytes = limits::read_body(request, Batch::LIMIT).await?;
+
+        let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
+        let delivery: Arc<Delivery> =
+            self.workers.run(move |depot| depot.unseal(&bytes)).await?.into();
+        let (done, outcome) = oneshot::channel::<Result<Taken>>();
+        self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
+        let taken = outcome.await.cannot("reach the ledger")??;
+        live.note(&taken.unit, delivery.progress.clone());
+        drop((delivery, unpacked));
+        let wants_progress = Appended(live.is_on());
+        let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
+        self.workers
+            .run(move |depot| {
+                Reply { wants_progress, news_ticket, ..depot.reply(&taken, now())? }.to_bytes()
+            })
+            .await
+    }
+}
+
+fn write(depot: &Depot, jobs: Vec<Job>) {
+    let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<Done>) = jobs.into_iter().unzip();
+    // If the commit fails, each is tried alone, so that one bad batch holds up no other bus.
+    let alone = |one: &Arc<Delivery>| depot.take_alone(one, Route::Https, now());
+    let outcomes: Vec<Result<Taken>> = depot
+        .take(&deliveries, Route::Https, now())
+        .unwrap_or_else(|_| deliveries.iter().map(alone).collect());
+    drop(deliveries);
+    for (done, outcome) in waiting.into_iter().zip(outcomes) {
+        let _bus_may_have_gone = done.send(outcome);
+    }
+}
+
+pub async fn handle(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
+    answer(&site, peer, site.intake.exchange(request, &site.live)).await
+}
+
+pub async fn piece(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    extract::Path((unit, digest, from, length)): extract::Path<(UnitId, Digest, u64, u64)>,
+) -> Response {
+    let read = move |depot: &Depot| depot.shelf(&unit).piece(digest, from, length);
+    answer(&site, peer, site.intake.workers.run(read)).await
+}
+
+pub async fn news(
+    State(site): State<Arc<Site>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    extract::Path((unit, ticket, since)): extract::Path<(UnitId, u64, i64)>,
+) -> Response {
+    let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.intake.ticket_secret);
+    let read = move |depot: &Depot| {
+        let news = if is_known { depot.news(&unit, Edition(since), now())? } else { News::CallIn };
+        Ok(news.into_bytes())
+    };
+    answer(&site, peer, site.intake.workers.run(read)).await
+}
+
+async fn answer(
+    site: &Site,
+    peer: SocketAddr,
+    work: impl Future<Output = Result<Vec<u8>>>,
+) -> Response {
+    let outcome = match site.guard.uploads.take_turn(peer.ip(), Instant::now()) {
+        Ok(()) => work.await.inspect_err(|error| tracing::warn!("{peer}: {error}")),
+        Err(error) => Err(error),
+    };
+    outcome
+        .map(Body::from)
+        .map_err(|error| (limits::status_of(&error), error.to_string()))
+        .into_response()
+}

@@ -1,0 +1,108 @@
+//! What surrounds every page: its head, menu, search box, language switch and messages.
+
+use maud::{DOCTYPE, Markup, html};
+
+use crate::depot::web::pages::menu::{Group, MENU, Page};
+use crate::depot::web::request::{Address, Visit};
+use crate::support::error::Error;
+use crate::support::text::{Language, phrase};
+
+#[derive(Clone)]
+pub struct Frame {
+    pub language: Language,
+    pub is_simulated: bool,
+    pub address: Address,
+}
+
+impl Frame {
+    pub fn page(
+        &self,
+        visit: &Visit,
+        page: &Page,
+        subject: Option<String>,
+        failure: Option<&Error>,
+        body: Markup,
+    ) -> Markup {
+        let messages = std::mem::take(&mut visit.desk().messages);
+        let hint = visit.word(phrase!("search-hint"));
+        let tools = html! {
+            form role="search" action="/search" {
+                input name="q" type="search" accesskey="s" aria-label=(hint) placeholder=(hint) value=(visit.form.text("q"));
+                button { (visit.word(phrase!("page-search"))) }
+            }
+            a href="/account" { (visit.member.name) }
+            (visit.posting("/logout", html! { button.quiet { (visit.word(phrase!("log-out"))) } }))
+        };
+        let body = html! {
+            @if !messages.is_empty() {
+                .notice role="status" { @for message in &messages { p { (message.get(self.language)) } } }
+            }
+            (self.alert(failure))
+            (body)
+        };
+        let title =
+            subject.into_iter().fold(visit.word(page.title), |title, it| format!("{title}: {it}"));
+        self.document(&title, [tools, menu(visit, page)], body)
+    }
+
+    pub fn failure(&self, error: &Error) -> Markup {
+        let body = html! { (self.alert(Some(error))) p { a href="/" { (self.language.word(phrase!("page-today"))) } } };
+        self.document(&self.language.word(phrase!("page-failure")), Default::default(), body)
+    }
+
+    pub fn alert(&self, error: Option<&Error>) -> Markup {
+        html! { @if let Some(error) = error { p.failure role="alert" { (error.message.get(self.language)) } } }
+    }
+
+    pub fn document(&self, title: &str, [tools, menu]: [Markup; 2], body: Markup) -> Markup {
+        let (language, other) = (self.language, self.language.other());
+        // Of a path that is none of ours, a browser might make another site.
+        let own = Address {
+            path: format!("/{}", self.address.path.trim_start_matches(['/', '\\'])),
+            ..self.address.clone()
+        };
+        html! {
+            (DOCTYPE)
+            html lang=(language.tag()) {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (title) " – kalauz" }
+                    link rel="icon" href="data:,";
+                    link rel="stylesheet" href="/style.css";
+                }
+                body {
+                    header {
+                        a.skip href="#main" { (language.word(phrase!("skip-the-menu"))) }
+                        strong { "kalauz" }
+                        (tools)
+                        a href=(own.with("lang", other.tag())) lang=(other.tag()) { (other.word(phrase!("language-name"))) }
+                    }
+                    (menu)
+                    main #main {
+                        @if self.is_simulated { p.simulated { (language.word(phrase!("simulated"))) } }
+                        h1 { (title) }
+                        (body)
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A wide window lists every page; a narrow one the groups, and the pages of the present one.
+fn menu(visit: &Visit, shown: &Page) -> Markup {
+    let group = |group: &Group| {
+        let pages: Vec<&Page> = group.listed.iter().filter(|page| visit.is(page.role)).collect();
+        let is_open = group.pages().any(|page| page.path == shown.path);
+        let current = |page: &Page| (page.path == shown.path).then_some("page");
+        let (first, is_alone) = (pages.first()?, group.listed.len() == 1);
+        Some(html! {
+            a.group.open[is_open] href=(first.path) aria-current=[current(first).filter(|_| is_alone)] { (visit.word(group.title)) }
+            @if !is_alone {
+                .pages.open[is_open] { @for page in &pages { a href=(page.path) aria-current=[current(page)] { (visit.word(page.title)) } } }
+            }
+        })
+    };
+    html! { nav.menu aria-label=(visit.word(phrase!("key-menu"))) { @for group in MENU.iter().filter_map(group) { (group) } } }
+}

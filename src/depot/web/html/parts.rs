@@ -1,0 +1,160 @@
+//! The parts that pages are made of. maud escapes every value, so a name is only ever text.
+
+use maud::{Markup, html};
+
+use crate::depot::report::Period;
+use crate::depot::web::request::Visit;
+use crate::depot::web::request::form::{BACK, ONCE, TOKEN};
+use crate::record::Payment;
+use crate::support::text::{Bilingual, Dated, Label, Phrase, label, phrase};
+
+pub fn hidden(name: &str, value: impl ToString) -> Markup {
+    html! { input type="hidden" name=(name) value=(value.to_string()); }
+}
+
+impl Visit<'_> {
+    /// A bare form that changes something.
+    pub fn posting(&self, path: &str, contents: Markup) -> Markup {
+        let has_file = contents.0.contains("type=\"file\"");
+        html! {
+            form method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] autocomplete="off" {
+                (hidden(TOKEN, self.session.form_token))
+                (hidden(ONCE, format_args!("{:032x}", fastrand::u128(..))))
+                (hidden(BACK, self.here))
+                (contents)
+            }
+        }
+    }
+
+    /// A titled form that changes something.
+    pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        html! {
+            section.card {
+                h2 { (self.word(title)) }
+                (self.posting(path, html! { .fields { (fields) button { (self.word(title)) } } }))
+            }
+        }
+    }
+
+    /// A button that changes something, in a table's row.
+    pub fn deed(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        self.posting(path, html! { (fields) button.second { (self.word(title)) } })
+    }
+
+    /// A form that only asks.
+    pub fn question(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        html! {
+            form.card action=(path) {
+                h2 { (self.word(title)) }
+                .fields { (fields) button { (self.word(phrase!("show"))) } }
+            }
+        }
+    }
+
+    pub fn heading(&self, title: Phrase) -> Markup {
+        html! { h2 { (self.word(title)) } }
+    }
+
+    pub fn hint(&self, text: Phrase) -> Markup {
+        html! { p.hint { (self.word(text)) } }
+    }
+
+    pub fn warnings<'a>(&self, warnings: impl IntoIterator<Item = &'a Bilingual>) -> Markup {
+        html! { @for warning in warnings { p.warning { (warning.get(self.language)) } } }
+    }
+
+    /// Links that choose one of several views of this page.
+    pub fn views(
+        &self,
+        field: &str,
+        chosen: &str,
+        views: impl IntoIterator<Item = (&'static str, Phrase)>,
+    ) -> Markup {
+        let here = self.here.without(&["table", "sort", "page"]);
+        html! {
+            nav.views aria-label=(self.word(phrase!("views"))) {
+                @for (name, title) in views {
+                    a href=(here.with(field, name)) aria-current=[(name == chosen).then_some("true")] { (self.word(title)) }
+                }
+            }
+        }
+    }
+
+    /// An input that keeps what was typed in it, unless that is a secret.
+    pub fn input(&self, field: Label, kind: &str) -> Markup {
+        self.input_with(field, kind, "")
+    }
+
+    /// `usual` stands in it until something is typed.
+    pub fn input_with(&self, field: Label, kind: &str, usual: &str) -> Markup {
+        let typed =
+            Some(self.form.text(field.name)).filter(|it| !it.is_empty() && kind != "password");
+        let autocomplete = if kind == "password" { "new-password" } else { "off" };
+        self.labelled(field, html! { input name=(field.name) type=(kind) value=(typed.unwrap_or(usual)) autocomplete=(autocomplete); })
+    }
+
+    pub fn payment_choice(&self) -> Markup {
+        self.select(
+            label!("payment"),
+            Payment::ALL.iter().map(|it| (it.to_string(), self.word(it.phrase()))),
+        )
+    }
+
+    pub fn checkbox(&self, field: Label) -> Markup {
+        html! {
+            label.check {
+                input name=(field.name) type="checkbox" checked[self.form.is_ticked(field.name)];
+                (self.word(field.heading))
+            }
+        }
+    }
+
+    pub fn file_input(&self, is_multiple: bool) -> Markup {
+        self.labelled(
+            label!("file"),
+            html! { input name="file" type="file" multiple[is_multiple]; },
+        )
+    }
+
+    /// Each option is its value and its words.
+    pub fn select(
+        &self,
+        field: Label,
+        options: impl IntoIterator<Item = (String, String)>,
+    ) -> Markup {
+        self.select_with(field, self.form.text(field.name), options)
+    }
+
+    pub fn select_with(
+        &self,
+        field: Label,
+        chosen: &str,
+        options: impl IntoIterator<Item = (String, String)>,
+    ) -> Markup {
+        let list = html! {
+            select name=(field.name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } }
+        };
+        self.labelled(field, list)
+    }
+
+    pub fn labelled(&self, field: Label, control: Markup) -> Markup {
+        html! { label { span { (self.word(field.heading)) } (control) } }
+    }
+
+    /// Shows this page for other days.
+    pub fn period_form(&self, period: Period) -> Markup {
+        html! {
+            form.fields.period action=(self.here.path) {
+                @for (name, value) in &self.here.without(&["from", "to", "page"]).query { (hidden(name, value)) }
+                (self.input_with(label!("from"), "date", &period.from.to_string()))
+                (self.input_with(label!("to"), "date", &period.to.to_string()))
+                button.second { (self.word(phrase!("show"))) }
+            }
+            p.printed { (self.days(period)) }
+        }
+    }
+
+    pub fn days(&self, Period { from, to }: Period) -> String {
+        Bilingual::join(&[from.dated(), to.dated()], " – ").get(self.language).to_owned()
+    }
+}

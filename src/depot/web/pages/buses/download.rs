@@ -1,0 +1,52 @@
+//! The zips that pages have made for the administrator to take away.
+
+use std::io::{Cursor, Write};
+
+use maud::{Markup, html};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use crate::depot::web::request::{Address, Contents, Download, Outcome, Visit};
+use crate::support::error::{Context, Result};
+use crate::support::files::Readers;
+use crate::support::text::phrase;
+
+/// With no name, the latest.
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    let wanted = visit.form.text("name");
+    let found = visit
+        .desk()
+        .downloads
+        .0
+        .iter()
+        .rfind(|(name, _)| wanted.is_empty() || name == wanted)
+        .cloned();
+    let Some((name, download)) = found else { return Outcome::go_to("/stick") };
+    let contents = match download {
+        Download::Bytes(bytes) => Contents::Bytes(bytes),
+        Download::File(file) => Contents::File(file.reopen().cannot("read the download")?),
+    };
+    Ok(Outcome::Download { name, contents })
+}
+
+/// Of those whose names begin so.
+pub fn download_links(visit: &Visit, kind: &str) -> Markup {
+    html! {
+        p.fields {
+            @for (name, _) in visit.desk().downloads.0.iter().filter(|(name, _)| name.starts_with(kind)) {
+                a.button href=(Address::parse("/download").with("name", name)) { (visit.word(phrase!("download"))) ": " (name) }
+            }
+        }
+    }
+}
+
+pub fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Download> {
+    let mut archive = ZipWriter::new(Cursor::default());
+    for (name, bytes, readers) in files {
+        archive
+            .start_file(name, SimpleFileOptions::default().unix_permissions(readers as u32))
+            .cannot("make a zip")?;
+        archive.write_all(&bytes).cannot("make a zip")?;
+    }
+    Ok(Download::Bytes(archive.finish().cannot("make a zip")?.into_inner()))
+}

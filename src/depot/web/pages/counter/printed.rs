@@ -1,0 +1,132 @@
+//! What the office prints: passes, and receipts for money. Like a bus's, a receipt is in Hungarian.
+
+use maud::{Markup, PreEscaped, html};
+use qrcode::render::svg;
+use qrcode::{EcLevel, QrCode};
+
+use crate::depot::books::{Entry, Origin};
+use crate::depot::office::{Carrier, Face, Issue, Ticket};
+use crate::depot::web::request::{Outcome, ToPrint, Visit};
+use crate::fare::{Issuer, Money, Tariffs};
+use crate::support::error::{Context, Result};
+use crate::support::text::{Dated, Language, phrase, word};
+use crate::ticket::receipt::printed_time;
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    let to_print = visit.desk().to_print.clone();
+    let tariffs = visit.depot.tariffs()?;
+    let issuer = &tariffs.in_force(visit.now).issuer;
+    let is_a_copy = matches!(to_print, Some(ToPrint::Copy(_)));
+    Ok(Outcome::Page(match to_print {
+        None => return Outcome::go_to("/passes"),
+        Some(ToPrint::Receipt(number) | ToPrint::Copy(number)) => {
+            let entries = visit.depot.entries_on(&number)?;
+            let paid: Money = entries.iter().map(Entry::paid).sum();
+            html! {
+                p { a.button href="/cash" { (visit.word(phrase!("page-cash"))) } }
+                .tickets { @if let Some(first) = entries.first() { (receipt(&tariffs, issuer, first, paid, is_a_copy)) } }
+            }
+        }
+        Some(ToPrint::Issue(issue)) => {
+            let Face { fee, is_copy, is_exchanged, .. } = &issue.face;
+            let sold = if *is_copy || *is_exchanged { Money::ZERO } else { issue.quote.total };
+            let to_pay = fee.as_ref().map_or(sold, Entry::paid);
+            html! {
+                @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(visit.language)) } }
+                @let has_a_code = issue.tickets.iter().any(|it| matches!(it.carrier, Carrier::Barcode(_)));
+                @let hint = if has_a_code { phrase!("print-hint") } else { phrase!("print-hint-card") };
+                p.hint { (word!(visit.language, hint, price = to_pay.spelled())) }
+                p { a.button autofocus href="/passes" { (visit.word(phrase!("page-passes"))) } }
+                .tickets {
+                    @for ticket in &issue.tickets { (pass(&issue, ticket, visit.language)?) }
+                    @if let Some(fee) = fee { (receipt(&tariffs, issuer, fee, fee.paid(), false)) }
+                }
+            }
+        }
+    }))
+}
+
+fn letterhead(issuer: &Issuer) -> Markup {
+    html! { p { strong { (issuer.name) } } p { small { (issuer.address) br; "Adószám: " (issuer.tax_number) } } }
+}
+
+/// `paid` is that of all the entries under this one's number.
+fn receipt(
+    tariffs: &Tariffs,
+    issuer: &Issuer,
+    entry: &Entry,
+    paid: Money,
+    is_a_copy: bool,
+) -> Markup {
+    html! {
+        section.ticket lang="hu" {
+            (letterhead(issuer))
+            @if is_a_copy { h2 { "MÁSOLAT" } }
+            h2 { @if entry.kind.is_revenue() { "NYUGTA" } @else { "PÉNZTÁRBIZONYLAT" } }
+            p { (Language::Hu.word(entry.kind.phrase())) ": " strong { (paid.spelled()) } }
+            @if let Some(rate) = entry.vat_rate { p { "ebből ÁFA (" (rate) "): " (entry.vat.spelled()) } }
+            @if !entry.kind.is_revenue() { p { "Befizető: " (entry.holder.id) } }
+            @if let Origin::Staff { author, reason } = &entry.origin {
+                @if let Some(reason) = reason { p { small { (tariffs.retold(reason).hu) } } }
+                p { "Átvette: " (author) }
+            }
+            p { (Language::Hu.word(entry.payment.phrase())) ", " (printed_time(entry.at)) }
+            @if let Some(number) = &entry.receipt { p { strong { (number) } } }
+        }
+    }
+}
+
+fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
+    let Face { issuer, product, heads, for_line, document, .. } = &issue.face;
+    let token = match &ticket.carrier {
+        Carrier::Barcode(barcode) => qr_code(barcode)?,
+        Carrier::Smartcard((uid, _)) => {
+            html! { p { strong { (word!(language, "card-slip", uid = uid)) } } }
+        }
+    };
+    let [from, until] =
+        [issue.quote.from, issue.quote.until].map(|at| at.dated().get(language).to_owned());
+    let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
+    Ok(html! {
+        section.ticket {
+            (letterhead(issuer))
+            @if issue.face.is_copy { h2 { "MÁSOLAT" } }
+            h2 { (product.name.get(language)) }
+            @if product.is_stamped() { p { (word!(language, "use-by", until = until)) } } @else { p { (from) " – " (until) } }
+            @if let Some(lines) = lines { p { strong { (word!(language, "only-on-lines", lines = lines)) } } }
+            @if *heads > 1 { p { (language.word(phrase!("column-heads"))) ": " (heads) } }
+            (token)
+            p { (language.word(phrase!("column-serial"))) ": " strong { (ticket.serial) } }
+            @if !product.show.is_empty() {
+                p {
+                    (language.word(phrase!("column-document"))) ": "
+                    strong { (document.as_ref().map_or("_".repeat(16), ToString::to_string)) }
+                }
+                @for thing in &product.show { p { small { (thing.get(language)) } } }
+            }
+            @if issue.tickets.first().is_some_and(|first| first.serial == ticket.serial) { (sale(issue)) }
+        }
+    })
+}
+
+fn qr_code(barcode: &str) -> Result<Markup> {
+    let code =
+        QrCode::with_error_correction_level(barcode, EcLevel::M).cannot("make the QR code")?;
+    let image = code.render::<svg::Color>().build();
+    // The image is made of numbers alone, and its XML declaration has no place in HTML.
+    Ok(PreEscaped(image.find("<svg").map_or("", |start| &image[start..]).to_owned()))
+}
+
+/// With this, the first ticket of a sale is its receipt (VAT act, 173. §).
+fn sale(Issue { quote, receipt, payment, vat, face, .. }: &Issue) -> Markup {
+    html! {
+        hr;
+        div lang="hu" {
+            p { @if face.is_exchanged { "Csere. Az eredeti nyugta: " } @else { "NYUGTA " } strong { (receipt) } }
+            p { (quote.name.hu) ": " strong { (quote.price.spelled()) } }
+            @if let Some(rate) = face.vat_rate { p { "ebből ÁFA (" (rate) "): " (vat.spelled()) } }
+            @if quote.total != quote.price { p { "Kerekítés: " ((quote.total - quote.price).spelled()) } }
+            p { (Language::Hu.word(payment.phrase())) ", " (printed_time(face.sold)) }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Selling a pass, and the list of those that were sold.
+
+use std::collections::BTreeSet;
+
+use maud::{Markup, html};
+
+use crate::depot::office::Application;
+use crate::depot::report::details::Subject;
+use crate::depot::web::request::form::missing;
+use crate::depot::web::request::{Address, Form, Outcome, Question, ToPrint, Visit};
+use crate::fare::{Companion, Money, Order, Product, Seller, Tariffs};
+use crate::support::error::Result;
+use crate::support::input::parse_date;
+use crate::support::text::{Bilingual, label, phrase, say};
+use crate::ticket::Serial;
+
+const COMPANION_FIELDS: [&str; 6] =
+    ["issuer", "pass_kind", "period", "origin", "destination", "last_day"];
+
+/// What only some products ask for. The style sheet shows and hides each by its name.
+struct Need {
+    name: &'static str,
+    fields: &'static [&'static str],
+    applies: fn(&Product) -> bool,
+}
+
+const NEEDS: [Need; 7] = [
+    Need { name: "smartcard", fields: &["on_card"], applies: Product::is_pass },
+    Need {
+        name: "start_time",
+        fields: &["start_time"],
+        applies: |it| it.is_pass() && it.starts_by_the_minute(),
+    },
+    Need { name: "document", fields: &["document"], applies: |it| !it.show.is_empty() },
+    Need { name: "for_line", fields: &["for_line"], applies: Product::is_for_one_line },
+    Need { name: "heads", fields: &["heads"], applies: |it| it.heads.is_some() },
+    Need { name: "with", fields: &["with"], applies: |it| !it.add_on_to.is_empty() },
+    Need { name: "companion", fields: &COMPANION_FIELDS, applies: |it| it.companion.is_some() },
+];
+
+pub fn show(visit: &Visit) -> Result<Outcome> {
+    if let Some(serial) = visit.form.optional::<Serial>(label!("returned"))? {
+        return Ok(Outcome::GoTo(Address::of(Subject::Pass, serial)));
+    }
+    let (tariffs, period) = (visit.depot.tariffs()?, visit.period()?);
+    Ok(Outcome::Page(html! {
+        (visit.action(phrase!("issue"), "/passes/issue", fields(visit, &on_sale(&tariffs, visit))))
+        @if visit.smartcard.is_some() { p { a.button.second href="/card?read=on" { (visit.word(phrase!("read-card"))) } } }
+        (visit.heading(phrase!("passes-issued")))
+        (visit.hint(phrase!("passes-hint")))
+        (visit.period_form(period))
+        (visit.table_without(&visit.depot.pass_list(period, visit.now)?, &["receipt"]))
+    }))
+}
+
+/// Those of the tariff in force, and then any that only a coming one has.
+fn on_sale<'a>(tariffs: &'a Tariffs, visit: &Visit) -> Vec<&'a Product> {
+    let (today, mut seen) = (tariffs.in_force(visit.now), BTreeSet::new());
+    let coming = tariffs.all().iter().rev().filter(|it| it.starts > today.starts);
+    let products = [today].into_iter().chain(coming).flat_map(|tariff| &tariff.products);
+    products.filter(|it| it.sold_by == Seller::Office && seen.insert(&it.id)).collect()
+}
+
+fn fields(visit: &Visit, products: &[&Product]) -> Markup {
+    let classes = |product: &Product| -> String {
+        NEEDS
+            .iter()
+            .filter(|need| (need.applies)(product))
+            .map(|need| format!("for-{} ", need.name))
+            .collect()
+    };
+    let choice = html! {
+        select name="product" autofocus[visit.here.query.is_empty()] {
+            @for it in products {
+                option class=(classes(it)) value=(it.id) selected[it.id.as_str() == visit.form.text("product")] {
+                    (it.name.get(visit.language)) " – " (it.price.spelled())
+                }
+            }
+        }
+    };
+    let inputs: [Markup; NEEDS.len()] = [
+        html! { @if visit.smartcard.is_some() { (visit.checkbox(label!("on_card"))) } },
+        visit.input(label!("start_time"), "time"),
+        visit.input(label!("document"), "text"),
+        visit.input(label!("for_line"), "text"),
+        visit.input(label!("heads"), "number"),
+        visit.input(label!("with"), "text"),
+        companion_fields(visit, products),
+    ];
+    html! {
+        (visit.labelled(label!("product"), choice))
+        (visit.input(label!("start"), "date"))
+        @for (need, input) in NEEDS.iter().zip(inputs) {
+            @if products.iter().any(|it| (need.applies)(it)) { div class={ "needs " (need.name) } { (input) } }
+        }
+        (visit.payment_choice())
+    }
+}
+
+fn companion_fields(visit: &Visit, products: &[&Product]) -> Markup {
+    let rules = || products.iter().filter_map(|product| product.companion.as_ref());
+    let worded = |id: &String| (id.clone(), visit.language.word_or(&format!("companion-{id}"), id));
+    let options = |known: BTreeSet<(String, String)>| {
+        [Default::default()]
+            .into_iter()
+            .chain(known)
+            .chain([("other".to_owned(), visit.word(phrase!("companion-other")))])
+    };
+    html! {
+        fieldset.fields {
+            legend { (visit.word(phrase!("companion"))) }
+            (visit.select(label!("issuer"), options(rules().flat_map(|rule| rule.issuers.clone()).collect())))
+            (visit.select(label!("pass_kind"), options(rules().flat_map(|rule| &rule.kinds).map(worded).collect())))
+            (visit.select(label!("period"), options(rules().map(|rule| worded(&rule.period)).collect())))
+            (visit.input(label!("origin"), "text"))
+            (visit.input(label!("destination"), "text"))
+            (visit.input(label!("last_day"), "date"))
+        }
+    }
+}
+
+/// All of its fields, or none.
+fn companion(form: &Form) -> Result<Option<Companion>> {
+    if COMPANION_FIELDS.iter().all(|name| form.text(name).is_empty()) {
+        return Ok(None);
+    }
+    Ok(Some(Companion {
+        issuer: form.required(label!("issuer"))?,
+        kind: form.required(label!("pass_kind"))?,
+        period: form.required(label!("period"))?,
+        from: form.required(label!("origin"))?,
+        to: form.required(label!("destination"))?,
+        until: form.required_as(label!("last_day"), parse_date)?,
+    }))
+}
+
+/// With whether it is for a smart card.
+fn application(visit: &Visit) -> Result<(Application, bool)> {
+    let (mut form, tariffs) = (visit.form.clone(), visit.depot.tariffs()?);
+    let mut request_id: Option<String> = form.optional(label!("request_id"))?;
+    if form.is_from_a_page() {
+        // With this, not even a restart of the server lets the form sell again.
+        request_id = Some(form.fingerprint());
+        // A field that is out of sight may still hold what was typed for another product.
+        let product = on_sale(&tariffs, visit)
+            .into_iter()
+            .find(|it| it.id.as_str() == visit.form.text("product"));
+        for need in NEEDS.iter().filter(|need| product.is_some_and(|it| !(need.applies)(it))) {
+            form.fields.retain(|name, _| !need.fields.contains(&name.as_str()));
+        }
+    }
+    let start =
+        form.parsed(label!("start"), |day| format!("{day} {}", form.text("start_time")).parse())?;
+    if start.is_none() && !form.text("start_time").is_empty() {
+        return Err(missing(label!("start")));
+    }
+    let order = Order {
+        start,
+        for_line: form.optional(label!("for_line"))?,
+        heads: form.optional(label!("heads"))?,
+        companion: companion(&form)?,
+        base: None,
+    };
+    let application = Application {
+        product: form.required(label!("product"))?,
+        order,
+        document: form.optional(label!("document"))?,
+        with: form.optional(label!("with"))?,
+        payment: form.optional(label!("payment"))?.unwrap_or_default(),
+        request_id,
+        quoted: form.parsed(label!("total"), Money::parse_amount)?,
+    };
+    Ok((application, form.is_ticked("on_card")))
+}
+
+pub fn issue(visit: &Visit) -> Result<Outcome> {
+    let (application, is_for_a_card) = application(visit)?;
+    let sell = |application: &Application| {
+        let issue = if is_for_a_card {
+            visit.depot.issue_on_card(application, visit.card_reader()?, &visit.author())?
+        } else {
+            visit.depot.issue(application, &visit.author())?
+        };
+        let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
+        Ok(Outcome::Print(ToPrint::Issue(Box::new(issue)), vec![sold]))
+    };
+    if !visit.form.is_from_a_page() {
+        return sell(&application);
+    }
+    let quote = visit.depot.quote(&application, visit.now)?;
+    let price = say!(
+        "ask-sell",
+        product = quote.name,
+        price = quote.total.spelled(),
+        payment = say!(application.payment.phrase())
+    );
+    let document = application
+        .document
+        .as_ref()
+        .map(|it| Bilingual::join(&[say!("column-document"), it.to_string().into()], ": "));
+    let details = [quote.terms()]
+        .into_iter()
+        .chain(document)
+        .chain(is_for_a_card.then(|| say!("lay-the-card")))
+        .collect();
+    let question = Question { details, ..Question::new(phrase!("issue"), [price]) };
+    if !visit.agrees_to(&question) {
+        return Ok(Outcome::Ask(question));
+    }
+    sell(&Application { quoted: Some(quote.total), ..application })
+}

@@ -1,0 +1,3 @@
+//! The pages of reports: takings and misuse.
+
+pub mod takings;

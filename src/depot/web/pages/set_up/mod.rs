@@ -1,0 +1,8 @@
+//! The administrator's pages.
+
+pub mod backup;
+pub mod drivers;
+pub mod staff;
+pub mod tariffs;
+pub mod timetables;
+pub mod units;

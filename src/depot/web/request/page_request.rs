@@ -1,0 +1,121 @@
+//! One request by a member of staff, and what a page can answer with.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::MutexGuard;
+
+use chrono::NaiveDate;
+use maud::Markup;
+
+use super::address::Address;
+use super::form::{AGREED, Form};
+use super::session_state::{Desk, Question, ToPrint};
+use crate::depot::report::Period;
+use crate::depot::supply::{Member, Role};
+use crate::depot::web::access::sessions::Session;
+use crate::depot::web::buses::tracking::Live;
+use crate::depot::web::lock;
+use crate::depot::{Author, Depot};
+use crate::fare::Moment;
+use crate::support::error::{Code, Error, Result};
+use crate::support::input::parse_date;
+use crate::support::text::{Bilingual, Language, Phrase, label, say};
+
+#[derive(Clone, Copy)]
+pub struct Visit<'a> {
+    pub depot: &'a Depot,
+    pub live: &'a Live,
+    pub smartcard: Option<&'a Path>,
+    pub session: &'a Session,
+    pub member: &'a Member,
+    /// The page that is shown, or that the form was on.
+    pub here: &'a Address,
+    pub form: &'a Form,
+    pub language: Language,
+    pub now: Moment,
+}
+
+pub enum Outcome {
+    Page(Markup),
+    /// With the name of what it is about.
+    About(String, Markup),
+    /// It loads itself again after a while.
+    Live(Markup),
+    Ask(Question),
+    /// After a change: back to the page that it was made on, which then says this.
+    Done(Vec<Bilingual>),
+    Print(ToPrint, Vec<Bilingual>),
+    GoTo(Address),
+    Download {
+        name: String,
+        contents: Contents,
+    },
+}
+
+pub enum Contents {
+    Bytes(Vec<u8>),
+    File(File),
+}
+
+impl Outcome {
+    pub fn done(message: Bilingual) -> Result<Self> {
+        Ok(Self::Done(vec![message]))
+    }
+
+    pub fn go_to(path: &str) -> Result<Self> {
+        Ok(Self::GoTo(Address::parse(path)))
+    }
+}
+
+impl Visit<'_> {
+    pub fn word(&self, phrase: Phrase) -> String {
+        self.language.word(phrase)
+    }
+
+    pub fn author(&self) -> Author {
+        Author { name: self.member.name.clone(), now: self.now }
+    }
+
+    pub fn is(&self, role: Role) -> bool {
+        self.member.role >= role
+    }
+
+    pub fn desk(&self) -> MutexGuard<'_, Desk> {
+        lock(&self.session.desk)
+    }
+
+    /// Whether exactly these changes have been agreed to, or there are none, or nobody to ask.
+    pub fn agrees_to(&self, question: &Question) -> bool {
+        question.changes.is_empty()
+            || !self.form.is_from_a_page()
+            || self.form.text(AGREED) == question.digest()
+    }
+
+    /// What would be refused anyway is refused before the question.
+    pub fn after_asking(
+        &self,
+        question: Question,
+        act: impl FnOnce() -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        if self.agrees_to(&question) {
+            act()
+        } else {
+            self.depot.rehearse(act).map(|_| Outcome::Ask(question))
+        }
+    }
+
+    pub fn card_reader(&self) -> Result<&Path> {
+        self.smartcard
+            .ok_or_else(|| Error::refused(Code::NoSmartcardReader, say!("no-card-reader")))
+    }
+
+    pub fn today(&self) -> Result<NaiveDate> {
+        Ok(self.depot.clock(self.now)?.day(self.now))
+    }
+
+    pub fn period(&self) -> Result<Period> {
+        let from = self.form.parsed(label!("from"), parse_date)?;
+        let to = self.form.parsed(label!("to"), parse_date)?;
+        Period::new(from, to, self.today()?)
+    }
+}

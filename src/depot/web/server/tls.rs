@@ -1,0 +1,78 @@
+//! The server's certificates.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustls::ServerConfig;
+use rustls::crypto::{CryptoProvider, aws_lc_rs};
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::server::{ClientHello, ResolvesServerCert};
+use rustls::sign::CertifiedKey;
+
+use crate::depot::{CERTIFICATE, Depot, KEY_LIMIT, TLS_KEY};
+use crate::support::error::{Context, Error, Result};
+use crate::support::files;
+
+/// An operator's certificate chain and key for the pages, in PEM files.
+pub(crate) struct OwnCertificate {
+    pub chain: PathBuf,
+    pub key: PathBuf,
+}
+
+#[derive(Debug)]
+struct Certificates {
+    for_buses: Arc<CertifiedKey>,
+    for_browsers: Option<Arc<CertifiedKey>>,
+}
+
+impl ResolvesServerCert for Certificates {
+    /// A bus names no host and no protocol. Any browser names at least one of them.
+    fn resolve(&self, hello: ClientHello<'_>) -> Option<Arc<CertifiedKey>> {
+        let is_browser = hello.server_name().is_some() || hello.alpn().is_some();
+        Some(Arc::clone(
+            self.for_browsers.as_ref().filter(|_| is_browser).unwrap_or(&self.for_buses),
+        ))
+    }
+}
+
+impl Depot {
+    /// Whether it could serve with them.
+    pub fn verify_certificate(&self) -> Result<()> {
+        server_config(&self.folder, None).map(drop)
+    }
+}
+
+pub fn server_config(folder: &Path, own: Option<&OwnCertificate>) -> Result<ServerConfig> {
+    let provider = Arc::new(aws_lc_rs::default_provider());
+    let certificates = Certificates {
+        for_buses: load(&folder.join(CERTIFICATE), &folder.join(TLS_KEY), &provider)?,
+        for_browsers: own.map(|own| load(&own.chain, &own.key, &provider)).transpose()?,
+    };
+    let builder = ServerConfig::builder_with_provider(provider)
+        .with_safe_default_protocol_versions()
+        .cannot("set up TLS")?;
+    Ok(builder.with_no_client_auth().with_cert_resolver(Arc::new(certificates)))
+}
+
+fn load(
+    chain_path: &Path,
+    key_path: &Path,
+    provider: &CryptoProvider,
+) -> Result<Arc<CertifiedKey>> {
+    let chain = CertificateDer::pem_slice_iter(&files::read(chain_path, KEY_LIMIT)?)
+        .collect::<Result<_, _>>()
+        .map_err(|error| {
+            Error::bad_file(chain_path.display(), format!("not a PEM certificate: {error}"))
+        })?;
+    let key =
+        PrivateKeyDer::from_pem_slice(&files::read(key_path, KEY_LIMIT)?).map_err(|error| {
+            Error::bad_file(key_path.display(), format!("not a PEM private key: {error}"))
+        })?;
+    CertifiedKey::from_der(chain, key, provider).map(Arc::new).map_err(|error| {
+        Error::bad_file(
+            chain_path.display(),
+            format!("does not go with {}: {error}", key_path.display()),
+        )
+    })
+}
