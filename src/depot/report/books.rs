@@ -78,7 +78,7 @@ impl Depot {
         })
     }
 
-    /// The staff's entries, the latest first. The workbook has the buses' too.
+    /// Lists the staff's entries, the latest first. The workbook has the buses' entries too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
         self.entry_list(self.store.latest_staff_entries(
             period.from,
@@ -87,7 +87,7 @@ impl Depot {
         )?)
     }
 
-    /// Those of them that came late, or rest on their author's word.
+    /// Lists the staff's entries that came late, or that rest on their author's word alone.
     pub fn staff_entries_to_look_at(&self, period: Period) -> Result<Table> {
         let unusual = self.store.unusual_staff_entries(period.from, period.to)?;
         self.entry_list(unusual.into_iter().filter(stands_out))

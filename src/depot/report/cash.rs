@@ -31,7 +31,7 @@ impl Depot {
         Ok(debts)
     }
 
-    /// However old.
+    /// Lists every debt, however old it is.
     pub fn owed(&self, now: Moment) -> Result<Table> {
         let (today, debts) = (self.clock(now)?.day(now), self.debts()?);
         let total = Cell::Money(debts.values().map(|(_, amount)| *amount).sum());
@@ -90,7 +90,8 @@ impl Depot {
     }
 }
 
-/// What a cashier should look into. Once it `is_over`, its terminal's total is wanted.
+/// Returns what a cashier should look into in a cash account. Once its shift or day `is_over`, a
+/// missing total from the card terminal counts too.
 pub(super) fn concerns(
     purse: &CashAccount,
     is_over: bool,

@@ -1,4 +1,4 @@
-//! A period beside an earlier one.
+//! Comparing a period with an earlier one.
 
 use chrono::{Days, NaiveDate};
 
@@ -12,7 +12,7 @@ use crate::support::text::{Label, label, labels, say};
 /// In a longer period, days with no takings are left out.
 const MOST_DAYS_FILLED_IN: i64 = 400;
 
-/// One figure of a row, then and now.
+/// One row's figure in the period and in the earlier period.
 pub(crate) struct Compared {
     pub label: Cell,
     pub now: i64,
@@ -24,7 +24,7 @@ impl Period {
         Self { from: day, to: day }
     }
 
-    /// The latest that ends before this one begins, and has the same days of the week.
+    /// Returns the latest period that ends before this one begins and has the same weekdays.
     pub fn earlier(self) -> Self {
         let weeks = Days::new(self.days().unsigned_abs().next_multiple_of(7));
         Self { from: self.from - weeks, to: self.to - weeks }
@@ -35,7 +35,7 @@ impl Period {
     }
 }
 
-/// The tables are of the period and of [`Period::earlier`].
+/// Pairs one column's figures in two tables: that of `period`, and that of [`Period::earlier`].
 pub(crate) fn compare(period: Period, [now, before]: [&Table; 2], column: Label) -> Vec<Compared> {
     let mut labels: Vec<Cell> = now.rows.iter().map(|row| row.cells[0].clone()).collect();
     match now.columns[0].name {
@@ -69,7 +69,7 @@ pub(crate) fn compare(period: Period, [now, before]: [&Table; 2], column: Label)
 }
 
 impl Depot {
-    /// Beside the same day of the week before.
+    /// Returns a day's main figures beside those of the same weekday a week before.
     pub fn day_in_brief(&self, day: NaiveDate, now: Moment) -> Result<Table> {
         let period = Period::of_day(day);
         let (own, earlier) = (

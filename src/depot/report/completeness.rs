@@ -1,4 +1,4 @@
-//! Which buses may still hold records of a period.
+//! Whether a period's figures are complete: which buses may still hold records of it.
 
 use std::collections::BTreeSet;
 
@@ -24,7 +24,7 @@ impl Depot {
         self.lacking(units, from, until, until)
     }
 
-    /// For beside any total of that period.
+    /// Returns the warnings to show beside any total of `period` that may still lack records.
     pub fn incompleteness(&self, period: Period, now: Moment) -> Result<Vec<Bilingual>> {
         let (from, until) = self.bounds_of(period, now)?;
         let (revoked, units): (Vec<Contact>, Vec<Contact>) = self
@@ -58,7 +58,7 @@ impl Depot {
         Ok((clock.start_of(period.from), clock.start_of(period.to + Days::new(1))))
     }
 
-    /// Those that have not been heard from since `heard_since`, or that have a gap in the period.
+    /// Returns the units that have been silent since `heard_since`, or have a gap in the period.
     fn lacking(
         &self,
         mut units: Vec<Contact>,

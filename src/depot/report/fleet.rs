@@ -17,7 +17,7 @@ pub(super) const COLUMNS: &[Label] =
     labels!["unit", "state", "last_contact", "release", "tariff", "missing", "faults"];
 const SILENT_AFTER: TimeDelta = TimeDelta::hours(48);
 
-/// A bus whose records had to be dated stands out for this long.
+/// A bus whose records the depot had to re-date stands out for this long.
 const MISDATED_FOR: TimeDelta = TimeDelta::days(7);
 
 keywords! {
@@ -38,7 +38,7 @@ impl Depot {
         Ok(Table { warnings, ..self.buses(now)? })
     }
 
-    /// Those that need seeing to come first.
+    /// Returns a row for each bus, with the buses that need attention first.
     pub(super) fn buses(&self, now: Moment) -> Result<Table> {
         let (tariffs, flawed) = (self.tariffs()?, self.store.flawed_series()?);
         let row = |unit: &UnitRow| {
@@ -55,7 +55,7 @@ impl Depot {
         Ok(Table::new(COLUMNS, rows))
     }
 
-    /// `series` are the unit's; those with no flaw may be left out.
+    /// Returns one unit's row. `series` are that unit's series; the flawless ones may be left out.
     pub(super) fn fleet_row(
         &self,
         unit: &UnitRow,

@@ -19,7 +19,7 @@ const HISTORY_COLUMNS: &[Label] =
 const LONGEST_TRIP: TimeDelta = TimeDelta::hours(24);
 
 impl Depot {
-    /// All that is known of a serial or a receipt number, oldest first.
+    /// Lists all that is known of a serial or a receipt number, oldest first.
     pub fn history(&self, serial: Serial, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let clock = tariffs.in_force(now).clock;
@@ -80,7 +80,7 @@ impl Depot {
         Ok(Table { is_cut_short: records.len() == self.most_rows() as usize, ..table })
     }
 
-    /// The receipts among what a revoked unit has sent.
+    /// Lists the sales, penalties and voids among the records that a revoked unit has sent.
     pub fn held_apart_list(&self, unit: &UnitId, now: Moment) -> Result<Table> {
         let (tariffs, clock, mut rows) = (self.tariffs()?, self.clock(now)?, Vec::new());
         self.store.each_held_apart(Some(unit), |body| {
@@ -96,7 +96,7 @@ impl Depot {
         Ok(Table::new(HISTORY_COLUMNS, rows).cut_to(self.most_rows()))
     }
 
-    /// The trips whose stampers could have printed this line and time.
+    /// Lists the trips whose stampers could have printed this line and time.
     pub fn trace_stamp(&self, line: &LineName, time: When, now: Moment) -> Result<Table> {
         let clock = self.clock(now)?;
         let first = clock.resolve(time);
@@ -133,7 +133,7 @@ impl Depot {
         ))
     }
 
-    /// Tickets used twice, and passes used implausibly.
+    /// Lists the tickets that were used twice, and the passes that were used implausibly.
     pub fn suspects(&self, period: Period, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let clock = tariffs.in_force(now).clock;

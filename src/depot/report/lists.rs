@@ -1,4 +1,4 @@
-//! The plain lists: drivers, staff, tariffs, passes issued and changes made.
+//! The plain lists: drivers, staff, tariffs, timetables, passes issued and changes made.
 
 use std::path::Path;
 
@@ -127,7 +127,7 @@ impl Depot {
             .cut_to(self.most_rows()))
     }
 
-    /// What the card on that reader holds.
+    /// Lists the passes on the card that lies on the reader at `port`.
     pub fn card_list(&self, port: &Path, now: Moment) -> Result<Table> {
         let (tariffs, clock) = (self.tariffs()?, self.clock(now)?);
         let row = |pass: Issued| {

@@ -29,17 +29,17 @@ use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, grouped, p
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
-/// How many rows a list shows that could be endless. It says so when it is cut short.
+/// The most rows that a list shows. A list that is cut short says so.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Length {
-    /// What a page can show at once, however large the fleet.
+    /// The limit for a page, which must come at once however large the fleet is.
     Short = 2_000,
     #[default]
     Long = 20_000,
 }
 
 impl Depot {
-    /// For all the lists that it gives from now on.
+    /// Sets the limit for all the lists that this depot returns afterwards.
     pub fn set_length(&self, length: Length) {
         self.length.set(length);
     }
@@ -50,7 +50,7 @@ impl Depot {
 }
 
 keywords! {
-    /// What a row of a receipt's or a pass's history tells of.
+    /// The kind of event in a row of a receipt's or a pass's history.
     Occurrence, worded "event-" {
         Issue = "issue",
         Block = "block",
@@ -68,7 +68,7 @@ keywords! {
     }
 }
 
-/// Both days included.
+/// A range of days, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Period {
     pub from: NaiveDate,
@@ -76,7 +76,8 @@ pub(crate) struct Period {
 }
 
 impl Period {
-    /// Where an end is not given, it is the week up to `today`.
+    /// Without `to`, the period ends today, or on `from` if that is later. Without `from`, it is a
+    /// week long.
     pub fn new(from: Option<NaiveDate>, to: Option<NaiveDate>, today: NaiveDate) -> Result<Self> {
         let to = to.unwrap_or(today.max(from.unwrap_or(today)));
         let from = from.unwrap_or(to - Days::new(6));
@@ -95,13 +96,13 @@ pub(crate) struct Table {
     pub rows: Vec<Row>,
     pub total: Option<Vec<Cell>>,
     pub is_cut_short: bool,
-    /// What needs seeing to, and belongs to no row.
+    /// Problems that need attention and belong to no one row.
     pub warnings: Vec<Bilingual>,
 }
 
 pub(crate) struct Row {
     pub cells: Vec<Cell>,
-    /// Something in it needs seeing to.
+    /// Whether something in the row needs attention.
     pub stands_out: bool,
 }
 
@@ -115,7 +116,7 @@ pub(crate) enum Cell {
 
     Serial(Serial),
     Count(i64),
-    /// In tenths of a percent.
+    /// A share, in tenths of a percent.
     Rate(i64),
     Money(Money),
     Day(NaiveDate),
@@ -133,7 +134,7 @@ impl Table {
         self
     }
 
-    /// Adds up those columns.
+    /// Adds a row of totals, with the sum of each of `columns`.
     pub fn totalled(mut self, columns: &[&str]) -> Self {
         let total = |(at, column): (usize, &Label)| {
             let cells = self.rows.iter().map(|row| &row.cells[at]);
@@ -192,7 +193,7 @@ impl Cell {
         Self::Coded(code.to_string(), say!(words))
     }
 
-    /// It is stored in English, and so it stays for scripts.
+    /// Makes a cell of stored English text, which scripts get as it is and people get translated.
     fn logged(english: String, tariffs: &Tariffs) -> Self {
         let words = tariffs.retold(&english);
         Self::Coded(english, words)

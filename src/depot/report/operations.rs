@@ -9,7 +9,7 @@ use crate::support::error::Result;
 use crate::support::text::{labels, say};
 
 impl Depot {
-    /// The busiest first. A stop that the present network lacks has only its id.
+    /// Lists the stops, busiest first. A stop that the present network lacks is shown by its id.
     pub(super) fn boardings_by_stop(&self, period: Period) -> Result<Table> {
         let stops = self.store.network()?.stops.into_iter();
         let names: BTreeMap<String, String> = stops.map(|stop| (stop.id, stop.name)).collect();

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
 
 impl Depot {
-    /// The oldest first, each with what it would cost today with nothing shown.
+    /// Lists the open notices, oldest first, with what each costs today if no pass is shown.
     pub fn notices(&self, only_overdue: bool, now: Moment) -> Result<Table> {
         let (tariffs, calendar, clock) = (self.tariffs()?, self.calendar()?, self.clock(now)?);
         let row = |notice: NoticeRow| {

@@ -14,7 +14,7 @@ use crate::support::error::Result;
 use crate::support::text::{Bilingual, Label, Phrase, labels, phrase, say};
 use crate::ticket::Tag;
 
-/// So many in one shift are noted, whatever the other drivers do.
+/// This many receipt copies in one shift get a note, whatever the other drivers do.
 const MANY_COPIES: u32 = 3;
 
 impl Depot {
@@ -74,7 +74,7 @@ impl Depot {
         Ok(rows)
     }
 
-    /// For as long as `take` wants more.
+    /// Passes each shift's row to `take`, until that returns `false`.
     pub(super) fn each_shift_row(
         &self,
         period: Period,
@@ -91,6 +91,7 @@ impl Depot {
         })
     }
 
+    /// Lists each driver's cash differences and rates, noting a rate that is unusual in the fleet.
     pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
@@ -141,7 +142,7 @@ impl Depot {
         ]))
     }
 
-    /// The emergency tickets of these days whose numbers are out of turn, in the whole fleet.
+    /// Lists the period's emergency tickets whose numbers are out of sequence, in the whole fleet.
     pub fn odd_paper_tickets(&self, period: Period) -> Result<Table> {
         let tickets = self.store.paper_tickets()?;
         let odd = oddities(&tickets).filter(|(it, _)| (period.from..=period.to).contains(&it.day));
@@ -161,7 +162,7 @@ impl Depot {
     }
 }
 
-/// Each with what is said when it is unusual.
+/// Returns a driver's rates, each with the note that is shown when it is unusual.
 fn rates_of(conduct: &Conduct) -> [(Rate, Phrase); 5] {
     [
         (conduct.voids, phrase!("note-many-voids")),
@@ -181,7 +182,7 @@ fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bili
     }
 }
 
-/// What a cashier should look into.
+/// Returns what a cashier should look into in a shift.
 fn concerns(account: &ShiftAccount, purse: &CashAccount) -> impl Iterator<Item = Bilingual> {
     let totals = &account.totals;
 

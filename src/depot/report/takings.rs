@@ -51,7 +51,7 @@ impl Depot {
         })
     }
 
-    /// Use and refusals, by line, of the passes that are good on listed lines only.
+    /// Lists the boardings and refusals, by line, of the passes that are good on listed lines only.
     fn connecting_passes(&self, period: Period) -> Result<Table> {
         let tariffs = self.tariffs()?;
         let all = tariffs.all().iter().flat_map(|tariff| &tariff.products);

@@ -1,4 +1,7 @@
-//! `depot serve`: the buses' upload route and the staff's pages, over HTTPS.
+//! `depot serve`: the buses' routes and the staff's pages, over HTTPS.
+//!
+//! A request for a page goes from `server` through `access::gate` to `request::dispatch`, which
+//! finds its handler in `pages::menu`. The handler draws the page with `html`.
 
 mod access;
 mod buses;
@@ -36,7 +39,7 @@ use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 
 const PAGES_AT_ONCE: usize = 4;
-/// A whole fleet may be connected at once.
+/// Each connection's buffer is small, because a whole fleet may be connected at once.
 const CONNECTION_BUFFER: usize = 32 << 10;
 const SHUTDOWN_TIME: Duration = Duration::from_secs(5);
 /// On the slowest links a handshake alone takes tens of seconds.
@@ -47,13 +50,13 @@ const FIRST_REQUEST_TIME: Duration = Duration::from_secs(120);
 pub(crate) struct Options {
     pub own_certificate: Option<OwnCertificate>,
     pub positions: Positions,
-    /// The port of the counter's reader.
+    /// The port of the counter's smart card reader.
     pub smartcard: Option<PathBuf>,
-    /// Every page says so.
+    /// Whether the depot is a simulation, which every page then says.
     pub is_simulated: bool,
 }
 
-/// What the handlers share.
+/// The state that the handlers of all routes share.
 struct Site {
     pages: Workers,
     intake: Intake,
@@ -64,7 +67,7 @@ struct Site {
     is_simulated: bool,
 }
 
-/// Serves until `stop` is done, and then finishes the requests in hand.
+/// Serves until `stop` completes, and then finishes the requests in hand.
 pub(crate) fn serve(
     folder: &Path,
     listener: TcpListener,
@@ -119,11 +122,11 @@ pub(crate) fn serve(
                     never = stopping => never,
         }
     })?;
-    // Closing a connection leaves the ledger whole in its one file.
+    // Opening and closing one more connection leaves the ledger whole in its one file.
     Depot::open(folder).map(drop)
 }
 
-/// One request's panic must not take the others down with it.
+/// Locks a mutex even if it is poisoned: one request's panic must not take the others down.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! All about one bus, driver, shift, pass or receipt, and finding it.
+//! The details of one bus, driver, shift, pass or receipt, and the search that finds it.
 
 mod search;
 mod waybill;
@@ -16,7 +16,7 @@ use crate::ticket::{ReceiptNumber, Serial, UnitId};
 
 /// A pass or ticket that the office issued.
 pub(crate) struct PassFile {
-    /// One row.
+    /// The pass's product, state, validity and price, as one row.
     pub facts: Table,
 
     pub has_ended: bool,
@@ -26,7 +26,7 @@ pub(crate) struct PassFile {
 }
 
 impl Depot {
-    /// Its row of the fleet.
+    /// Returns a unit's id as it was enrolled, and its row of the fleet report.
     pub fn unit_facts(&self, id: &UnitId, now: Moment) -> Result<(UnitId, Table)> {
         let unit = self.known_unit(id)?;
         let row =
@@ -93,7 +93,7 @@ impl Depot {
         Ok(self.store.marks(serial)?.blocked)
     }
 
-    /// The entries on a receipt of the office's, and the passes that it sold.
+    /// Returns the entries on one of the office's receipts, and the passes sold on it.
     pub fn receipt_file(&self, number: &ReceiptNumber) -> Result<(Table, Vec<Serial>)> {
         let passes = self.store.passes_on(number)?.iter().map(|pass| pass.serial).collect();
         Ok((self.entry_list(self.store.staff_entries_on(number)?)?.totalled(&["amount"]), passes))

@@ -25,7 +25,8 @@ pub(crate) struct Found {
 }
 
 impl Depot {
-    /// Numbers must be whole. Of a bus's id or a driver's name any part will do, with or without accents.
+    /// Finds what `typed` names, exact matches first. A number must be typed in full; of a unit's
+    /// id or a person's name any part will do, with or without accents.
     pub fn find(&self, typed: &str) -> Result<Vec<Found>> {
         let (typed, folded) = (typed.trim(), fold(typed));
         let is_in = |text: &str| {

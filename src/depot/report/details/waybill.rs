@@ -11,14 +11,14 @@ use crate::support::error::Result;
 use crate::support::text::{Bilingual, Label, labels, say};
 use crate::ticket::Tag;
 
-/// All but `sold`, `receipts` and `entries` have one row.
+/// A waybill's sections. Each has one row, except `sold`, `receipts` and `entries`.
 pub(crate) struct Waybill {
     pub heading: Table,
     pub sold: Table,
     pub cash: Table,
     pub counts: Table,
     pub receipts: Table,
-    /// What the cash desk has entered for it.
+    /// The entries that the cash desk has made for the shift.
     pub entries: Table,
 }
 

@@ -1,4 +1,4 @@
-//! The ledger as files for others. Each streams its records, so memory does not grow with them.
+//! Exports of the ledger. Each streams its records, so memory does not grow with their number.
 //!
 //! An entry belongs to the town's calendar day on which it was made. So a shift over midnight is
 //! split between two days, and any run of whole days adds up to the waybills within it. TIDES goes
@@ -28,7 +28,7 @@ StopVisits = "stop-visits",
 }
 
 impl Depot {
-    /// Gives the count of rows, headings aside.
+    /// Writes the export and returns the number of its rows, without the headings.
     pub fn export(
         &self,
         format: Format,
@@ -46,7 +46,7 @@ impl Depot {
     }
 }
 
-/// A name for a CSV cell, kept from being run as a formula by a spreadsheet.
+/// Escapes a name for a CSV cell, so that a spreadsheet does not run it as a formula.
 fn inert(name: impl ToString) -> String {
     let name = name.to_string();
     if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name }

@@ -59,7 +59,7 @@ fn position(vehicle: &Vehicle, atlas: &Atlas) -> VehiclePosition {
     }
 }
 
-/// The delay at one stop, which a planner carries on to the rest.
+/// Returns a trip's delay at one stop, which a journey planner carries on to the later stops.
 fn update(vehicle: &Vehicle, atlas: &Atlas) -> Option<TripUpdate> {
     let (trip, call, delay_s) =
         (journey(vehicle, atlas)?, vehicle.progress.call.as_ref()?, vehicle.progress.delay_s?);

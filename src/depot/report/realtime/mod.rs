@@ -1,4 +1,4 @@
-//! Where the buses are now. It is kept in memory only.
+//! Where the buses are at present. Positions are kept in memory only.
 
 mod feeds;
 mod messages;
@@ -17,7 +17,7 @@ use crate::network::Position;
 use crate::support::text::{labels, say};
 use crate::ticket::UnitId;
 
-/// Journey planners ask for nothing older.
+/// A position is dropped at this age, because journey planners want none older.
 const FORGOTTEN_AFTER: TimeDelta = TimeDelta::seconds(90);
 const LATE_FROM_S: i32 = 180;
 const EARLY_FROM_S: i32 = -60;
@@ -33,7 +33,7 @@ pub(crate) struct Vehicle {
 pub(crate) struct Board(BTreeMap<UnitId, Vehicle>);
 
 impl Board {
-    /// A bus that is on no trip leaves the board.
+    /// Notes a bus's progress. A bus on no trip, or with an impossible position, is forgotten.
     pub fn note(&mut self, unit: &UnitId, progress: Option<Progress>, heard: Moment) {
         let is_on_earth = |it: Position| it.latitude.abs() <= 90.0 && it.longitude.abs() <= 180.0;
         match progress.filter(|it| it.fix.is_none_or(|(fix, _)| is_on_earth(fix))) {
@@ -51,7 +51,7 @@ impl Board {
 }
 
 impl Vehicle {
-    /// With no GPS, that of its stop.
+    /// Returns the bus's GPS position, or that of its stop if it has no fix.
     pub fn place(&self) -> Option<Position> {
         let Progress { fix, call, .. } = &self.progress;
         fix.map(|(position, _)| position).or_else(|| call.as_ref()?.stop.position)
@@ -61,7 +61,7 @@ impl Vehicle {
         self.progress.delay_s.is_some_and(|delay| !(EARLY_FROM_S..LATE_FROM_S).contains(&delay))
     }
 
-    /// To the nearest.
+    /// Returns the delay, rounded to the nearest minute.
     pub fn delay_minutes(&self) -> Option<i64> {
         self.progress.delay_s.map(|delay| (i64::from(delay) + 30).div_euclid(60))
     }

@@ -17,7 +17,8 @@ pub(crate) struct Atlas {
 }
 
 impl Depot {
-    /// Unpacking takes long, so the one that is `known` is given back while it is in force.
+    /// Returns the index of the timetable in force. Unpacking a timetable takes long, so the
+    /// `known` index is returned again while its timetable is in force.
     pub fn atlas(&self, known: Option<Arc<Atlas>>, now: Moment) -> Result<Arc<Atlas>> {
         let held = self.store.timetables()?;
         let Some(row) = TimetableRow::in_force(&held, self.clock(now)?.day(now)) else {
@@ -45,19 +46,19 @@ impl Atlas {
         Arc::new(Self { timetable, shapes, journeys })
     }
 
-    /// With whether it runs by frequency.
+    /// Returns a journey's pattern, and whether the journey runs by frequency.
     pub(super) fn journey(&self, id: &str) -> Option<(&Pattern, bool)> {
         let &(pattern, is_repeated) = self.journeys.get(id)?;
         Some((self.timetable.patterns.get(pattern as usize)?, is_repeated))
     }
 
-    /// Of one line, or of all.
+    /// Returns the patterns of one line, or of all lines.
     pub fn patterns<'a>(&'a self, line: Option<&'a LineName>) -> impl Iterator<Item = &'a Pattern> {
         let name = |it: &Pattern| self.timetable.lines.get(it.line as usize).map(|(name, _)| name);
         self.timetable.patterns.iter().filter(move |it| line.is_none() || name(it) == line)
     }
 
-    /// With no shape, straight from stop to stop.
+    /// Returns the points of a pattern's shape, or those of its stops if it has no shape.
     pub fn road(&self, pattern: &Pattern) -> Vec<Position> {
         match pattern.shape.and_then(|at| self.shapes.get(at as usize)) {
             Some(shape) => shape.points().collect(),

@@ -1,4 +1,5 @@
-//! The one gate that every page and action goes through: limits, origin, login, role and headers.
+//! The gate that every page and action goes through. It checks the limits, the origin and the
+//! login, and adds the security headers. `dispatch` then checks the role.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -102,7 +103,7 @@ async fn serve(
     let turn = if is_post { Some(Arc::clone(&session.turn).lock_owned().await) } else { None };
     let shared = Arc::clone(site);
     let work = move |depot: &Depot| {
-        // A second click drops the first request, but not its work.
+        // A second click drops the first request but not its work, so the work holds the lock.
         let _turn = turn;
         let member = lock(&session.member).clone();
         if is_post && frame.address.path == "/logout" {
@@ -133,7 +134,8 @@ async fn serve(
     site.pages.run(work).await
 }
 
-/// Guards the login form too, which has no session to take a token from.
+/// Whether the browser says that another site sent the request. This check also guards the login
+/// form, which has no session to take a token from.
 fn is_cross_site(headers: &HeaderMap) -> bool {
     let text = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
     text("sec-fetch-site").is_some_and(|site| !matches!(site, "same-origin" | "none"))

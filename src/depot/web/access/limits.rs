@@ -1,4 +1,4 @@
-//! Limits on how fast and how much anyone may ask. Each refusal comes before the work it spares.
+//! Limits on how often and how much anyone may ask. Each refusal comes before the work it spares.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -20,7 +20,7 @@ pub const BODY_TIME: Duration = Duration::from_secs(120);
 const KEYS_KEPT: usize = 50_000;
 
 pub struct Guard {
-    /// A whole fleet may share one address.
+    /// This limit is generous, because a whole fleet may share one address.
     pub uploads: Rate<IpAddr>,
     pub pages: Rate<IpAddr>,
     pub logins_from: Rate<IpAddr>,
@@ -66,7 +66,7 @@ impl<K: Hash + Eq> Rate<K> {
         Ok(())
     }
 
-    /// Gives a turn back, as a login that succeeds does.
+    /// Gives a turn back to `key`, so that a login that succeeds does not count.
     pub fn give_back(&self, key: &K) {
         lock(&self.rested_at).get_mut(key).into_iter().for_each(|rested| *rested -= self.interval);
     }

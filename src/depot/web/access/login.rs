@@ -1,4 +1,5 @@
-//! Logging in. A form that was sent on an expired login is carried through it.
+//! Logging in. A form that was sent after its session expired is carried through the login, and the
+//! member is then asked whether to send it.
 
 use std::net::IpAddr;
 use std::time::Instant;
@@ -16,7 +17,7 @@ use crate::support::error::{Code, Error, Result};
 use crate::support::input::fold;
 use crate::support::text::{Bilingual, phrase, say};
 
-/// The fields that carry a form: where it was going, and what was in it.
+/// The login form's hidden fields for a carried form: its path and its contents.
 const ACTION: &str = "action";
 const CARRIED: &str = "carried";
 
@@ -31,7 +32,7 @@ pub async fn show(site: &Site, has_expired: bool, frame: &Frame) -> Result<Respo
     Ok(Html(page(frame, advice.as_ref(), &Form::default()).0).into_response())
 }
 
-/// For whoever is not logged in.
+/// Sends whoever is not logged in to the login page, carrying their form if they sent one.
 pub fn turn_away(form: &Form, frame: &Frame) -> Response {
     if !form.is_from_a_page() || frame.address.path == "/logout" {
         return Redirect::to("/login").into_response();
@@ -88,7 +89,8 @@ fn carried(login: &Form) -> Option<Asked> {
     Some(Asked { path, form, question })
 }
 
-/// The turn is taken before the slow check, so that many tries at once gain nothing.
+/// Checks the password and returns a new session's cookie. The rate limits come before the slow
+/// check, so that many tries at once gain nothing.
 async fn check(site: &Site, from: IpAddr, form: Form, desk: Desk) -> Result<String> {
     let name: String = fold(form.text("name")).chars().take(64).collect();
     site.guard.logins_from.take_turn(from, Instant::now())?;

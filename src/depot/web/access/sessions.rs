@@ -15,20 +15,21 @@ const MOST_SESSIONS: usize = 1_000;
 
 pub struct Session {
     pub member: Mutex<Member>,
-    /// Every form carries it, which another site cannot know.
+    /// The secret that every form carries, which another site cannot know.
     pub form_token: blake3::Hash,
     began: Instant,
     pub desk: Mutex<Desk>,
-    /// Its forms act one at a time, so the second click of two finds what came of the first.
+    /// The lock that makes a session's forms act one at a time, so that the second click of a
+    /// double click finds the result of the first.
     pub turn: Arc<tokio::sync::Mutex<()>>,
 }
 
-/// By the hash of the cookie, so that the time of a look-up tells nothing of any cookie.
+/// The sessions by their cookies' hashes, so that the time of a look-up gives no cookie away.
 #[derive(Default)]
 pub struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
 
 impl Sessions {
-    /// Gives the cookie's value.
+    /// Begins a session and returns the value for its cookie.
     pub fn begin(&self, member: Member, desk: Desk) -> Result<String> {
         let cookie = hex::encode(secret::random_bytes::<32>()?);
         let session = Session {

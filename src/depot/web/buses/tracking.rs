@@ -1,4 +1,4 @@
-//! What the buses say of where they are, and who may see it.
+//! The positions that the buses report, and the GTFS-Realtime route that publishes them.
 
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
@@ -19,11 +19,11 @@ use crate::ticket::UnitId;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Positions {
-    /// The buses send none.
+    /// The buses send no positions.
     #[default]
     Off,
     OnTheMap,
-    /// Also to anyone, as GTFS-Realtime.
+    /// Positions are on the map, and also open to anyone as GTFS-Realtime.
     Published,
 }
 

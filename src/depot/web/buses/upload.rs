@@ -1,5 +1,6 @@
-//! The buses' routes. A batch proves itself by its signature, and that opens nothing but the
-//! bundle that its answer offers, and the news of the deny list.
+//! The buses' routes: uploading a batch, fetching a piece of a bundle, and asking for news of the
+//! deny list. A batch's signature is the only credential, and gives access to nothing but the
+//! bundle and the news ticket that its reply offers.
 
 use std::net::SocketAddr;
 use std::path::Path;
@@ -28,22 +29,24 @@ use crate::ticket::UnitId;
 /// Unpacked batches are large, so only this many exist at once. The rest wait packed.
 const UNPACKED_AT_ONCE: usize = 56;
 const PACKED_AT_ONCE: usize = 512;
-/// Each commit rewrites much of the index of serials, so large ones are cheaper. It takes half, so
-/// that the next one's batches are unpacked meanwhile.
+/// Each commit rewrites much of the index of serials, so large commits are cheaper. One takes half
+/// of the unpacked batches, so that the next one's are unpacked meanwhile.
 const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
 type Done = oneshot::Sender<Result<Taken>>;
-/// The request keeps its delivery too, so that the one writer is spared freeing it.
+/// A batch that waits for the writer. Its request shares the delivery, so that the writer is spared
+/// freeing it.
 type Job = (Arc<Delivery>, Done);
 
-/// One thread writes the ledger, and commits whatever has gathered with one sync. While a crowd
-/// is arriving, another empties the log behind it.
+/// The threads that take in batches. One writes the ledger, and commits whatever has gathered with
+/// one sync. While many buses are uploading, another checkpoints the write-ahead log.
 pub struct Intake {
     workers: Workers,
     packed: Semaphore,
     unpacked: Semaphore,
     writer: mpsc::Sender<Job>,
-    /// It is new with each start, so every bus calls in at a depot that may have been restored.
+    /// The secret behind the news tickets. It is new at each start, so that every bus calls in at a
+    /// depot that may have been restored from a backup.
     ticket_secret: [u8; 32],
 }
 
@@ -103,7 +106,7 @@ impl Intake {
 
 fn write(depot: &Depot, jobs: Vec<Job>) {
     let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<Done>) = jobs.into_iter().unzip();
-    // If the commit fails, each is tried alone, so that one bad batch holds up no other bus.
+    // If the commit fails, each batch is tried alone, so that a bad one holds up no other bus.
     let alone = |one: &Arc<Delivery>| depot.take_alone(one, Route::Https, now());
     let outcomes: Vec<Result<Taken>> = depot
         .take(&deliveries, Route::Https, now())

@@ -1,4 +1,4 @@
-//! Bar charts as inline SVG. Places are percentages, so the text keeps its size on any screen.
+//! Bar charts as inline SVG. Widths are percentages, so the text keeps its size on any screen.
 
 use maud::{Markup, html};
 
@@ -8,7 +8,7 @@ use crate::support::text::{Language, grouped, phrase};
 
 const TOP: i64 = 20;
 const BASELINE: i64 = 150;
-/// Left of this, in percent, is the scale.
+/// The share of the width, in percent, that the scale's labels take on the left.
 const MARGIN: f32 = 14.0;
 const MOST_LABELS: usize = 7;
 const MOST_LYING: usize = 8;
@@ -23,7 +23,7 @@ pub struct Chart<'a> {
 }
 
 impl Chart<'_> {
-    /// Upright for a course of time, and otherwise lying, the largest first.
+    /// Draws vertical bars for days or hours, and otherwise horizontal ones, the largest first.
     pub fn draw(&self, is_upright: bool) -> Markup {
         let largest = self.bars.iter().map(|bar| bar.now.max(bar.before)).max().unwrap_or(0);
         html! {
@@ -105,7 +105,7 @@ impl Chart<'_> {
     }
 }
 
-/// From nought to at least `largest`, in at most four round steps.
+/// Returns the marks of an axis: from 0 to at least `largest`, in at most four round steps.
 fn scale(largest: i64) -> Vec<i64> {
     let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_i64.pow(power)));
     let step = steps.find(|step| 4 * step >= largest).unwrap_or(largest);

@@ -56,7 +56,7 @@ impl Frame {
 
     pub fn document(&self, title: &str, [tools, menu]: [Markup; 2], body: Markup) -> Markup {
         let (language, other) = (self.language, self.language.other());
-        // Of a path that is none of ours, a browser might make another site.
+        // A browser would read a path that begins with `//` or `/\` as another site's address.
         let own = Address {
             path: format!("/{}", self.address.path.trim_start_matches(['/', '\\'])),
             ..self.address.clone()
@@ -90,7 +90,8 @@ impl Frame {
     }
 }
 
-/// A wide window lists every page; a narrow one the groups, and the pages of the present one.
+/// Draws the menu. A wide window lists every page; a narrow one lists the groups, and the pages of
+/// the open group.
 fn menu(visit: &Visit, shown: &Page) -> Markup {
     let group = |group: &Group| {
         let pages: Vec<&Page> = group.listed.iter().filter(|page| visit.is(page.role)).collect();

@@ -1,4 +1,4 @@
-//! The buses on the timetable's own roads, as inline SVG.
+//! The map: the buses on the timetable's own roads, as inline SVG.
 
 use std::collections::HashSet;
 
@@ -42,7 +42,7 @@ impl Projection {
         })
     }
 
-    /// What lies outside is put on the edge.
+    /// Returns a place's point in the picture. A place outside the picture is put on its edge.
     fn point(&self, place: Position) -> Point {
         let (north, east) = self.centre.way_to(place);
         let along = |room: f64, metres: f64| {
@@ -52,7 +52,7 @@ impl Projection {
     }
 }
 
-/// `None` if nothing has a position.
+/// Draws the map, or returns `None` if no road and no bus has a position.
 pub fn map(
     atlas: &Atlas,
     line: Option<&LineName>,
@@ -83,7 +83,7 @@ pub fn map(
     })
 }
 
-/// Most roads are shared by many lines, and are drawn once.
+/// Returns the roads as an SVG path. A piece of road that many lines share is drawn once.
 fn path(roads: &[Vec<Position>], projection: &Projection) -> String {
     let (mut path, mut drawn, mut pen) = (String::new(), HashSet::<(Point, Point)>::new(), None);
     for stretch in roads.iter().flat_map(|road| road.windows(2)) {

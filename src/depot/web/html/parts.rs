@@ -13,7 +13,7 @@ pub fn hidden(name: &str, value: impl ToString) -> Markup {
 }
 
 impl Visit<'_> {
-    /// A bare form that changes something.
+    /// Draws a bare POST form, with the hidden fields that every action needs.
     pub fn posting(&self, path: &str, contents: Markup) -> Markup {
         let has_file = contents.0.contains("type=\"file\"");
         html! {
@@ -26,7 +26,7 @@ impl Visit<'_> {
         }
     }
 
-    /// A titled form that changes something.
+    /// Draws a POST form as a card with a title and a button.
     pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         html! {
             section.card {
@@ -36,12 +36,12 @@ impl Visit<'_> {
         }
     }
 
-    /// A button that changes something, in a table's row.
+    /// Draws a POST form as a small button, such as one in a table's row.
     pub fn deed(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         self.posting(path, html! { (fields) button.second { (self.word(title)) } })
     }
 
-    /// A form that only asks.
+    /// Draws a GET form, which changes nothing, as a card with a title and a button.
     pub fn question(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         html! {
             form.card action=(path) {
@@ -63,7 +63,7 @@ impl Visit<'_> {
         html! { @for warning in warnings { p.warning { (warning.get(self.language)) } } }
     }
 
-    /// Links that choose one of several views of this page.
+    /// Draws the links that choose one of several views of this page.
     pub fn views(
         &self,
         field: &str,
@@ -80,12 +80,12 @@ impl Visit<'_> {
         }
     }
 
-    /// An input that keeps what was typed in it, unless that is a secret.
+    /// Draws an input that keeps what was typed in it, unless that is a password.
     pub fn input(&self, field: Label, kind: &str) -> Markup {
         self.input_with(field, kind, "")
     }
 
-    /// `usual` stands in it until something is typed.
+    /// Draws an input that holds `usual` until something is typed.
     pub fn input_with(&self, field: Label, kind: &str, usual: &str) -> Markup {
         let typed =
             Some(self.form.text(field.name)).filter(|it| !it.is_empty() && kind != "password");
@@ -116,7 +116,7 @@ impl Visit<'_> {
         )
     }
 
-    /// Each option is its value and its words.
+    /// Draws a drop-down list. Each option is a value and the words shown for it.
     pub fn select(
         &self,
         field: Label,
@@ -141,7 +141,7 @@ impl Visit<'_> {
         html! { label { span { (self.word(field.heading)) } (control) } }
     }
 
-    /// Shows this page for other days.
+    /// Draws the form that shows this page for other days.
     pub fn period_form(&self, period: Period) -> Markup {
         html! {
             form.fields.period action=(self.here.path) {

@@ -1,4 +1,4 @@
-//! A report as a table, sorted and in pages, in which whatever has a page of its own is a link.
+//! Draws a report's table, sorted and in pages. Whatever has a page of its own becomes a link.
 
 use maud::{Markup, html};
 
@@ -28,7 +28,7 @@ impl Visit<'_> {
         self.table_with(table, hidden, |_, _| None)
     }
 
-    /// Leaves out the `hidden` columns, and lets `special` draw any cell its own way.
+    /// Draws a table without the `hidden` columns. `special` may draw any cell its own way.
     pub fn table_with(
         &self,
         table: &Table,
@@ -44,7 +44,7 @@ impl Visit<'_> {
                 .iter()
                 .any(|row| !is_blank(&row.cells[it.at]) || special(row, it.name).is_some())
         });
-        // It tells this table from the others on its page.
+        // The id tells this table from the others on its page.
         let id = format!("{}-{}", table.columns[0].name, table.columns.len());
         let is_meant = ["", &id].contains(&self.form.text("table"));
         let asked = |field: &str| if is_meant { self.form.text(field) } else { "" };
@@ -98,7 +98,7 @@ impl Visit<'_> {
         }
     }
 
-    /// The one row of a table, as a list. What is empty is left out.
+    /// Draws the one row of a table as a list of headings and values, without its empty cells.
     pub fn facts(&self, table: &Table) -> Markup {
         let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
         html! {
@@ -177,7 +177,7 @@ fn columns_of(table: &Table, hidden: &[&str], language: Language) -> Vec<Column>
     shown.map(column).collect()
 }
 
-/// `by` is a column's name, after a `-` for the largest first.
+/// Returns the rows sorted `by` a column's name. A `-` before the name puts the largest first.
 fn sorted<'a>(table: &'a Table, by: &str, language: Language) -> Vec<&'a Row> {
     let mut rows: Vec<&Row> = table.rows.iter().collect();
     if by.is_empty() {

@@ -18,18 +18,18 @@ pub struct Page {
     pub title: Phrase,
     pub role: Role,
     pub show: Handler,
-    /// What can be posted to `path/NAME`. If it fails, the page is shown again with the cause.
+    /// The actions that can be posted to `path/NAME`. If one fails, the page shows the cause.
     actions: &'static [(&'static str, Role, Handler)],
 }
 
 pub struct Group {
     pub title: Phrase,
     pub listed: &'static [Page],
-    /// Those that links lead to.
+    /// The pages that the menu does not list, which only links lead to.
     pub others: &'static [Page],
 }
 
-/// Its title is the message `page-NAME`.
+/// Declares a page: its name, role, handler and actions. Its title is the message `page-NAME`.
 macro_rules! page {
     ($name:literal at $path:expr, $role:expr, $show:expr $(, $action:literal: $needs:expr => $handler:expr)*) => {
         Page { path: $path, title: phrase!(concat!("page-", $name)), role: $role, show: $show, actions: &[$(($action, $needs, $handler)),*] }
@@ -139,7 +139,7 @@ impl Group {
     }
 }
 
-/// An action's address, when it is only looked at, is that of its page.
+/// Finds the page at `path`. A GET of an action's path shows the action's page.
 pub fn page(path: &str) -> Option<&'static Page> {
     let own = MENU.iter().flat_map(Group::pages).find(|page| page.path == path);
     own.or_else(|| Some(action(path)?.0))

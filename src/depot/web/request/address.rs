@@ -1,4 +1,4 @@
-//! The address of a page of ours.
+//! The address of one of the depot's pages: its path and its query.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -22,6 +22,7 @@ impl Address {
         }
     }
 
+    /// Returns the address of the page about one unit, driver, shift, pass, receipt or notice.
     pub fn of(subject: Subject, id: impl ToString) -> Self {
         let (path, field) = match subject {
             Subject::Unit => ("/unit", "id"),

@@ -1,5 +1,5 @@
-//! From a request to its page or action, and from what that gives to a response. This is where a
-//! form that is sent twice acts once.
+//! Finds a request's page or action, runs it, and turns its outcome into a response. This is where
+//! a form that is sent twice acts only once.
 
 use axum::body::Body;
 use axum::http::{StatusCode, header};
@@ -20,6 +20,7 @@ use crate::support::text::say;
 
 const REFRESH_S: &str = "15";
 
+/// Answers a GET.
 pub fn show(visit: &Visit, frame: &Frame) -> Result<Response> {
     let page = menu::page(&visit.here.path).ok_or_else(not_found)?;
     need(page.role, visit)?;
@@ -37,6 +38,7 @@ pub fn show(visit: &Visit, frame: &Frame) -> Result<Response> {
     })
 }
 
+/// Answers a POST. A successful action ends in a redirect, so reloading the page is harmless.
 pub fn act(visit: &Visit, frame: &Frame) -> Result<Response> {
     let path = &visit.here.path;
     let (own_page, role, handler) = menu::action(path).ok_or_else(not_found)?;
@@ -80,7 +82,8 @@ pub fn act(visit: &Visit, frame: &Frame) -> Result<Response> {
     Ok(follow(&visit, done))
 }
 
-/// Keeps the form under `key` until the question is answered. Only one with files is kept.
+/// Keeps the form under `key` and redirects to its question. Files are large, so a session keeps
+/// only the latest of the forms that have any.
 fn ask(visit: &Visit, key: String, mut asked: Asked) -> Response {
     let has_files = !asked.form.files.is_empty();
     asked.form.fields.insert(AGREED.to_owned(), asked.question.digest());
@@ -91,7 +94,8 @@ fn ask(visit: &Visit, key: String, mut asked: Asked) -> Response {
     redirect(&Address::parse("/confirm").with("of", key))
 }
 
-/// A form that led to a question is done with its answer, and must not ask it anew.
+/// Stores a form's result, and also under the form that led to its question, so that sending that
+/// one again does not ask anew.
 fn remember(visit: &Visit, fingerprint: String, done: &Done) {
     let is_answered =
         |asked: &Asked| [ONCE, AGREED].iter().all(|it| asked.form.text(it) == visit.form.text(it));
@@ -102,6 +106,7 @@ fn remember(visit: &Visit, fingerprint: String, done: &Done) {
     keys.into_iter().for_each(|key| desk.done.put(key, done.clone()));
 }
 
+/// Returns the page that the form was on, if the member may see it.
 fn page_of_origin(visit: &Visit) -> Option<(&'static Page, Address)> {
     let back = Address::parse(visit.form.text(BACK));
     Some((menu::page(&back.path).filter(|page| visit.is(page.role))?, back))
@@ -119,7 +124,8 @@ fn follow(visit: &Visit, Done { next, messages, to_print }: Done) -> Response {
     redirect(&next)
 }
 
-/// What was typed stays in the form, unless that is what the page cannot be drawn with.
+/// Draws the page again with the error. What was typed stays in its form, unless the page cannot be
+/// drawn with those values.
 fn show_failure(visit: &Visit, page: &Page, error: &Error, frame: &Frame) -> Response {
     let forms = [visit.form, &Form::default().over(&visit.here.query), &Form::default()];
     let again = forms.into_iter().find_map(|form| (page.show)(&Visit { form, ..*visit }).ok());

@@ -21,17 +21,17 @@ pub const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
 const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
 pub const FEED_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 128);
 
-/// Asks for [`Length::Long`].
+/// The field that asks for [`Length::Long`] lists.
 pub const LONG: &str = "long";
-/// The session's secret, which another site cannot know.
+/// The field with the session's secret, which another site cannot know.
 pub const TOKEN: &str = "token";
-/// New each time that a form is drawn. A script sends none.
+/// The field with a random number, new each time that a form is drawn. A script sends none.
 pub const ONCE: &str = "once";
-/// The page that the form is on.
+/// The field with the address of the page that the form is on.
 pub const BACK: &str = "back";
-/// The digest of the question that was answered.
+/// The field with the digest of the question that was answered.
 pub const AGREED: &str = "agreed";
-/// The question under which the form's files are kept.
+/// The field with the key of the pending form that holds this form's files.
 pub const UPLOAD: &str = "upload";
 
 #[derive(Clone, Default)]
@@ -69,7 +69,7 @@ impl Form {
         if self.is_ticked(LONG) { Length::Long } else { Length::Short }
     }
 
-    /// With no file and no secret.
+    /// Returns the fields as a query string, without files and secrets.
     pub fn encode(&self) -> String {
         let is_secret =
             |name: &str| [TOKEN, "pin", "signing_key"].contains(&name) || name.contains("password");
@@ -103,12 +103,12 @@ impl Form {
         Ok(())
     }
 
-    /// As opposed to a script, which is asked no questions and may mean to do a thing twice.
+    /// Whether a page sent the form. A script is asked no questions, and may mean to act twice.
     pub fn is_from_a_page(&self) -> bool {
         !self.text(ONCE).is_empty()
     }
 
-    /// The same each time that one drawn form is sent with the same contents.
+    /// Returns a hash that is the same whenever one drawn form is sent with the same contents.
     pub fn fingerprint(&self) -> String {
         let fields = self
             .fields
@@ -124,7 +124,7 @@ impl Form {
         hasher.finalize().to_string()
     }
 
-    /// Its own fields go first.
+    /// Returns the form without its files, and with `defaults` for the fields that it lacks.
     pub fn over(&self, defaults: &BTreeMap<String, String>) -> Self {
         Self {
             fields: defaults.clone().into_iter().chain(self.fields.clone()).collect(),
@@ -132,7 +132,7 @@ impl Form {
         }
     }
 
-    /// Exactly as typed; empty if absent.
+    /// Returns a field exactly as it was typed, or an empty string if it is absent.
     pub fn raw(&self, name: &str) -> &str {
         self.fields.get(name).map_or("", String::as_str)
     }
@@ -141,7 +141,7 @@ impl Form {
         self.raw(name).trim()
     }
 
-    /// `None` for a field left empty. A fault is named by the field's label.
+    /// Parses a field, or returns `None` if it is empty. An error names the field by its label.
     pub fn parsed<T, E: Display>(
         &self,
         field: Label,
@@ -173,7 +173,7 @@ impl Form {
         self.parsed(field, parse)?.ok_or_else(|| missing(field))
     }
 
-    /// One that cannot be negative.
+    /// Returns a required amount of money, which must not be negative.
     pub fn amount(&self, field: Label) -> Result<Money> {
         self.required_as(field, |text| Money::parse_typed(text)?.as_amount())
     }

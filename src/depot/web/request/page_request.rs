@@ -37,12 +37,12 @@ pub struct Visit<'a> {
 
 pub enum Outcome {
     Page(Markup),
-    /// With the name of what it is about.
+    /// A page about one thing, whose name is added to the title.
     About(String, Markup),
-    /// It loads itself again after a while.
+    /// A page that reloads itself after a while.
     Live(Markup),
     Ask(Question),
-    /// After a change: back to the page that it was made on, which then says this.
+    /// A change was made. The page that the form was on is shown again, with these messages.
     Done(Vec<Bilingual>),
     Print(ToPrint, Vec<Bilingual>),
     GoTo(Address),
@@ -84,14 +84,15 @@ impl Visit<'_> {
         lock(&self.session.desk)
     }
 
-    /// Whether exactly these changes have been agreed to, or there are none, or nobody to ask.
+    /// Whether to go ahead: these very changes were agreed to, or there are none, or a script asks.
     pub fn agrees_to(&self, question: &Question) -> bool {
         question.changes.is_empty()
             || !self.form.is_from_a_page()
             || self.form.text(AGREED) == question.digest()
     }
 
-    /// What would be refused anyway is refused before the question.
+    /// Runs `act` if the question was agreed to, and otherwise asks it. Before asking, `act` is run
+    /// and rolled back, so that what would be refused anyway is refused first.
     pub fn after_asking(
         &self,
         question: Question,

@@ -1,4 +1,4 @@
-//! What one page leaves for the next.
+//! What a session remembers from one request to the next.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -15,12 +15,12 @@ use crate::ticket::ReceiptNumber;
 #[derive(Default)]
 pub struct Desk {
     pub messages: Vec<Bilingual>,
-    /// Kept here and nowhere else, because a barcode may hold a document number.
+    /// What `/print` shows. It is never stored, because a barcode may hold a document number.
     pub to_print: Option<ToPrint>,
     pub tariff: Option<TextFile>,
-    /// By their names. A new unit's key is nowhere else, so no download gives way to another.
+    /// The downloads by name. None is ever dropped, because a new unit's key is nowhere else.
     pub downloads: Recent<Download, { usize::MAX }>,
-    /// These two go by the fingerprints of their forms.
+    /// The keys of `pending` and `results` are the forms' fingerprints.
     pub asked: Recent<Asked, 8>,
     pub done: Recent<Done, 500>,
 }
@@ -38,16 +38,16 @@ pub enum Download {
     File(Arc<NamedTempFile>),
 }
 
-/// What will change, to be agreed to first.
+/// What an action will change, which the member must confirm first.
 #[derive(Clone)]
 pub struct Question {
     pub deed: Phrase,
     pub changes: Vec<Bilingual>,
-    /// Shown too, but no part of what is agreed to, since they may move with the clock.
+    /// These lines are shown but not agreed to, because they may change as time passes.
     pub details: Vec<Bilingual>,
 }
 
-/// A form that waits for an answer.
+/// A form that waits for its question to be answered.
 #[derive(Clone)]
 pub struct Asked {
     pub path: String,
@@ -55,7 +55,7 @@ pub struct Asked {
     pub question: Question,
 }
 
-/// What came of a form. If that is sent again, this is all that happens.
+/// What came of a form. Sending the same form again only shows this result again.
 #[derive(Clone)]
 pub struct Done {
     pub next: Address,
@@ -73,7 +73,7 @@ impl Question {
     }
 }
 
-/// The latest few, the oldest first.
+/// A map that keeps only its latest `MOST` values, the oldest first.
 pub struct Recent<T, const MOST: usize>(pub VecDeque<(String, T)>);
 
 impl<T, const MOST: usize> Default for Recent<T, MOST> {

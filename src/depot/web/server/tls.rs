@@ -37,7 +37,7 @@ impl ResolvesServerCert for Certificates {
 }
 
 impl Depot {
-    /// Whether it could serve with them.
+    /// Checks that the server could start with the depot's certificate and key.
     pub fn verify_certificate(&self) -> Result<()> {
         server_config(&self.folder, None).map(drop)
     }

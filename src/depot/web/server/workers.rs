@@ -1,5 +1,5 @@
-//! A few threads, each with its own connection to the ledger. Pages and uploads have theirs apart,
-//! so neither can starve the other.
+//! Pools of threads, each thread with its own connection to the ledger. Pages and uploads have
+//! separate pools, so neither can starve the other.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -14,20 +14,20 @@ use crate::support::error::{Context, Result};
 
 type Job = Box<dyn FnOnce(&Depot) + Send>;
 
-/// The queue is as long as the requests in hand, which the guards limit.
+/// A pool's queue. It is no longer than the requests in hand, which the rate limits bound.
 pub struct Workers(Sender<Job>);
 
-/// Who gets the processor when a whole fleet arrives at once, as a niceness.
+/// A thread's niceness, which decides who gets the processor when a whole fleet uploads at once.
 #[derive(Clone, Copy)]
 pub enum Urgency {
     Pages = 0,
-    /// There is only one, so all else waits for it.
+    /// There is only one writer and every upload waits for it, so it goes before them.
     Writer = 5,
     Uploads = 19,
 }
 
 impl Urgency {
-    /// It holds for the calling thread, for good.
+    /// Sets the calling thread's niceness for good.
     pub fn take_on(self) {
         let _may_be_lower_already = rustix::process::setpriority_process(None, self as i32);
     }
@@ -49,7 +49,7 @@ impl Workers {
         Ok(Self(jobs))
     }
 
-    /// A job that has begun is finished, even if its request has gone.
+    /// Runs `task` on a worker. A task that has begun is finished, even if its request has gone.
     pub async fn run<T: Send + 'static>(
         &self,
         job: impl FnOnce(&Depot) -> Result<T> + Send + 'static,

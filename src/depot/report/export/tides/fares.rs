@@ -1,6 +1,6 @@
 //! The `fare_transactions` table of TIDES 1.0. It has no place for refusals, lines or VAT, and
-//! penalties and fees are not fares, so those are left out. Its amounts add up to the fares and their
-//! rounding.
+//! penalties and fees are not fares, so those are left out. Its amounts add up to the fares and
+//! their rounding.
 
 use std::fs::File;
 
@@ -44,7 +44,7 @@ struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
-    /// The hash keeps the branches of a fork apart.
+    /// The id includes the record's hash, which keeps the branches of a fork apart.
     fn on_a_bus(stretch: &'a Stretch, record: &'a Record, hash: Hash, part: usize) -> Self {
         let Record { unit, series, seq, at, event, .. } = record;
         let id = format!("{unit}-{series}-{seq}-{part}-{}", hex::encode(&hash.0[..4]));
@@ -109,7 +109,7 @@ fn office_transactions(entry: &Entry) -> Vec<Transaction> {
         .collect()
 }
 
-/// Whoever gave the ticket back, or was turned away, is no rider.
+/// Returns a record's transactions. Whoever gave the ticket back, or was turned away, is no rider.
 fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
     let entry = |riders: u8, medium: &'static str| Transaction {
         action: "Enter",

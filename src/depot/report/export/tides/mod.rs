@@ -50,14 +50,14 @@ struct Stretch {
 }
 
 impl Stretch {
-    /// A trip that was begun by mistake and carried nobody was not performed.
+    /// Returns the trip as performed, unless it was begun by mistake and carried nobody.
     fn performed(&self) -> Option<Performed<'_>> {
         let trip = Performed(&self.records);
         let is_real = !self.is_abandoned || trip.has_passengers();
         (self.records.first()?.trip.is_some() && is_real).then_some(trip)
     }
 
-    /// The columns that all three tables have.
+    /// Returns the value of one of the columns that the tables share.
     fn value(&self, column: &str) -> Option<String> {
         let first = self.records.first()?;
         match column {

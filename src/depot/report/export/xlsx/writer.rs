@@ -1,4 +1,5 @@
-//! Lists into sheets. Writing takes longer than reading the ledger, so it has a thread of its own.
+//! Writes lists into a workbook's sheets. That takes longer than reading the ledger, so it has a
+//! thread of its own.
 //!
 //! Numbers and dates are real ones, and names are always written as text, never as formulas.
 
@@ -12,10 +13,10 @@ use crate::depot::report::Cell;
 use crate::support::error::{Context, Result};
 use crate::support::text::{Label, Language, Phrase};
 
-/// A list that is longer goes on in another sheet.
+/// Excel's limit. A longer list goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
 const LINES_AT_ONCE: usize = 256;
-/// The default would take longer than all the rest.
+/// Compressing at the default level would take longer than all the rest.
 const COMPRESSION_LEVEL: u8 = 1;
 
 enum Line {
@@ -23,7 +24,7 @@ enum Line {
     Row(Vec<Value>),
 }
 
-/// Its title, and each column's heading and width.
+/// A list's title, and each column's heading and width.
 #[derive(Default)]
 struct List(String, Vec<(String, u8)>);
 
@@ -31,7 +32,7 @@ struct List(String, Vec<(String, u8)>);
 enum Value {
     Empty,
     Text(String),
-    /// With its format.
+    /// A number and its Excel format.
     Number(f64, &'static str),
 }
 
@@ -48,11 +49,11 @@ struct Book {
     list: List,
     part: usize,
     next_row: u32,
-    /// The columns of this sheet that have their format. One for each cell would be far slower.
+    /// The columns of this sheet that have been formatted. Formatting each cell is far slower.
     formatted: Vec<u16>,
 }
 
-/// Gives the count of rows, headings aside.
+/// Writes the lists that `fill` adds, and returns the number of rows, without the headings.
 pub(super) fn write(
     file: &mut File,
     language: Language,

@@ -11,7 +11,7 @@ use crate::support::error::{Context, Result};
 use crate::support::files::Readers;
 use crate::support::text::phrase;
 
-/// With no name, the latest.
+/// Sends the download that the form names, or the latest if it names none.
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let wanted = visit.form.text("name");
     let found = visit
@@ -29,7 +29,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     Ok(Outcome::Download { name, contents })
 }
 
-/// Of those whose names begin so.
+/// Draws a link to each of the session's downloads whose name begins with `kind`.
 pub fn download_links(visit: &Visit, kind: &str) -> Markup {
     html! {
         p.fields {

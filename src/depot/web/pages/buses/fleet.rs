@@ -1,4 +1,4 @@
-//! How the buses are, and where.
+//! The state of the fleet, and the map.
 
 use maud::html;
 

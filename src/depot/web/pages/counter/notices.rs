@@ -9,7 +9,7 @@ use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{label, phrase, say};
 
-/// `offence` and `plea` are the fields that it shares with the calculator.
+/// Draws the open notices and their forms. `offence` and `plea` are the calculator's fields too.
 pub fn section(visit: &Visit, offence: &Markup, plea: &Markup) -> Result<Markup> {
     let certificate = visit.input(label!("certificate"), "text");
     Ok(html! {

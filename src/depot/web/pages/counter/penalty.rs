@@ -1,4 +1,4 @@
-//! The penalty calculator, below the notices.
+//! The penalty page: the open notices, and below them the penalty calculator.
 
 use chrono::NaiveDate;
 use maud::html;

@@ -50,7 +50,7 @@ fn letterhead(issuer: &Issuer) -> Markup {
     html! { p { strong { (issuer.name) } } p { small { (issuer.address) br; "Adószám: " (issuer.tax_number) } } }
 }
 
-/// `paid` is that of all the entries under this one's number.
+/// Draws a receipt. `paid` is the sum of all the entries with `entry`'s receipt number.
 fn receipt(
     tariffs: &Tariffs,
     issuer: &Issuer,
@@ -117,7 +117,7 @@ fn qr_code(barcode: &str) -> Result<Markup> {
     Ok(PreEscaped(image.find("<svg").map_or("", |start| &image[start..]).to_owned()))
 }
 
-/// With this, the first ticket of a sale is its receipt (VAT act, 173. §).
+/// Draws the lines that make the first ticket of a sale its receipt too (VAT act, 173. §).
 fn sale(Issue { quote, receipt, payment, vat, face, .. }: &Issue) -> Markup {
     html! {
         hr;

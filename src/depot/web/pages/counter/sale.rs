@@ -1,4 +1,4 @@
-//! Selling a pass, and the list of those that were sold.
+//! Selling a pass, and the list of the passes sold.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,7 @@ use crate::ticket::Serial;
 const COMPANION_FIELDS: [&str; 6] =
     ["issuer", "pass_kind", "period", "origin", "destination", "last_day"];
 
-/// What only some products ask for. The style sheet shows and hides each by its name.
+/// Fields that only some products need. The style sheet shows and hides them by `name`.
 struct Need {
     name: &'static str,
     fields: &'static [&'static str],
@@ -53,7 +53,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-/// Those of the tariff in force, and then any that only a coming one has.
+/// Returns the office's products in the tariff in force, and then those only in a coming one.
 fn on_sale<'a>(tariffs: &'a Tariffs, visit: &Visit) -> Vec<&'a Product> {
     let (today, mut seen) = (tariffs.in_force(visit.now), BTreeSet::new());
     let coming = tariffs.all().iter().rev().filter(|it| it.starts > today.starts);
@@ -119,7 +119,7 @@ fn companion_fields(visit: &Visit, products: &[&Product]) -> Markup {
     }
 }
 
-/// All of its fields, or none.
+/// Reads the companion pass from the form, where all of its fields must be filled in, or none.
 fn companion(form: &Form) -> Result<Option<Companion>> {
     if COMPANION_FIELDS.iter().all(|name| form.text(name).is_empty()) {
         return Ok(None);
@@ -134,12 +134,12 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
     }))
 }
 
-/// With whether it is for a smart card.
+/// Reads the application from the form, and whether the pass is to go on a smart card.
 fn application(visit: &Visit) -> Result<(Application, bool)> {
     let (mut form, tariffs) = (visit.form.clone(), visit.depot.tariffs()?);
     let mut request_id: Option<String> = form.optional(label!("request_id"))?;
     if form.is_from_a_page() {
-        // With this, not even a restart of the server lets the form sell again.
+        // The ledger keeps this id, so not even a restart lets the same form sell again.
         request_id = Some(form.fingerprint());
         // A field that is out of sight may still hold what was typed for another product.
         let product = on_sale(&tariffs, visit)

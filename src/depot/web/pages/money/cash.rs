@@ -18,7 +18,7 @@ const HOLDERS_NAME: &str = "holders_name";
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let period = visit.period()?;
     let mut shifts: Table = visit.depot.shifts(period, visit.now)?;
-    // The list of debts above them says the same.
+    // The list of debts above the shifts shows the same warnings.
     shifts.warnings.clear();
     let entry = |row: &Row, column: &str| -> Option<Markup> {
         let handed_in =
@@ -68,7 +68,7 @@ pub fn debts(visit: &Visit, owed: &Table) -> Markup {
     })
 }
 
-/// For one holder's page.
+/// Draws the forms that correct or settle a debt, for the page of the one who owes it.
 pub fn corrections(visit: &Visit, holder: &str) -> Markup {
     let fields = html! { (hidden("holder", holder)) (visit.input(label!("amount"), "text")) (visit.input(label!("reason"), "text")) };
     html! {

@@ -31,7 +31,7 @@ pub fn list(visit: &Visit) -> Result<Outcome> {
     ))
 }
 
-/// The time that a shift began leads to its page.
+/// Draws a table of shifts, in which each one's starting time links to its page.
 pub fn shift_table(
     visit: &Visit,
     shifts: &Table,

@@ -41,7 +41,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-/// `now` is the period's own takings.
+/// Draws the charts that compare `now`, the takings of `period`, with an earlier period.
 pub fn charts(visit: &Visit, by: Dimension, period: Period, now: &Table) -> Result<Markup> {
     if by == Dimension::ProductOnLine {
         return Ok(Markup::default());

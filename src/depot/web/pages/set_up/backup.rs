@@ -1,4 +1,4 @@
-//! A backup to take away.
+//! Making a backup to download.
 
 use std::sync::Arc;
 

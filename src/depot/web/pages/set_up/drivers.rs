@@ -31,7 +31,7 @@ pub fn list(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-/// The last four weeks, unless others are asked for.
+/// Returns the period that the form asks for, or else the last four weeks.
 pub fn recent(visit: &Visit) -> Result<Period> {
     let period = visit.period()?;
     Ok(if visit.form.is_ticked("from") {

@@ -48,7 +48,7 @@ fn roles(visit: &Visit, chosen: &str) -> Markup {
     )
 }
 
-/// A script may change an account this way too.
+/// Adds an account. A script may also change an existing one this way, but a page may not.
 pub fn add(visit: &Visit) -> Result<Outcome> {
     let (form, depot) = (visit.form, visit.depot);
     let name: String = form.required(label!("login"))?;
@@ -108,7 +108,7 @@ pub fn own_account(visit: &Visit) -> Result<Outcome> {
     ))
 }
 
-/// This session goes on. Any other of the member's ends.
+/// Changes the member's own password. This session goes on, and their other sessions end.
 pub fn change_password(visit: &Visit) -> Result<Outcome> {
     let [old, new, again] =
         ["old_password", "new_password", "password_again"].map(|name| visit.form.raw(name));

@@ -38,7 +38,7 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
     }))
 }
 
-/// A list of versions, with a button for each that has not begun. That posts the column `key`.
+/// Draws a list of versions. Each that has not begun has a button that posts its `key` to `path`.
 pub fn withdrawable(visit: &Visit, versions: &Table, path: &str, key: &str) -> Markup {
     visit.table_with(versions, &[], |row, column| {
         let state = versions.cell(row, column);

@@ -1,4 +1,5 @@
-//! The first page: this morning's work, and how yesterday went.
+//! The first page: what needs doing, and how yesterday went. The warnings themselves are the checks
+//! in `report/first_page.rs`.
 
 use chrono::Days;
 use maud::{Markup, html};
@@ -16,7 +17,7 @@ use crate::support::text::{Phrase, phrase};
 pub fn show(visit: &Visit) -> Result<Outcome> {
     let (steps, mut chores) = (visit.depot.set_up_steps()?, visit.depot.chores(visit.now)?);
     if !steps.is_empty() {
-        // An office may be selling before its first bus has reported.
+        // No bus has reported yet, but the office may be selling, so its warnings are shown.
         chores.retain(|it| {
             matches!(it.matter, Matter::Cash | Matter::Entries | Matter::Nav | Matter::Notices)
         });
@@ -47,6 +48,7 @@ fn list(visit: &Visit, chores: &[Chore]) -> Markup {
     html! { ul.chores { @for chore in chores { (line(chore)) } } }
 }
 
+/// Returns the page where a topic is dealt with, its title, and the role that may open it.
 fn place_of(matter: &Matter) -> (Address, Phrase, Role) {
     let (path, title, role) = match matter {
         Matter::Bus(id) => return (Address::of(Subject::Unit, id), phrase!("page-fleet"), Viewer),
