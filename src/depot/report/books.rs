@@ -36,13 +36,12 @@ impl Depot {
             }
             let (closed, waiting_for) =
                 (self.store.closed_through()?, self.waiting_for(period, now)?);
-            let row = |(day, it): (NaiveDate, Revenue)| Row {
-                cells: cells(
-                    Cell::Day(day),
-                    it,
-                    (Some(day) <= closed).then(|| say!("note-closed")),
-                ),
-                stands_out: it.corrections != Money::ZERO,
+            let row = |(day, it): (NaiveDate, Revenue)| {
+                let note = (Some(day) <= closed).then(|| say!("note-closed"));
+                Row {
+                    cells: cells(Cell::Day(day), it, note),
+                    stands_out: it.corrections != Money::ZERO,
+                }
             };
             let columns = labels![
                 "day",
@@ -61,7 +60,7 @@ impl Depot {
                 warnings.push(say!("day-not-over"));
             }
             let by_day = Table {
-                total: Some(cells(Cell::Notes(vec![say!("total")]), total, None)),
+                total: Some(cells(Cell::note(say!("total")), total, None)),
                 warnings,
                 ..Table::new(columns, days.into_iter().map(row).collect())
             };
@@ -80,11 +79,8 @@ impl Depot {
 
     /// Lists the staff's entries, the latest first. The workbook has the buses' entries too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
-        self.entry_list(self.store.latest_staff_entries(
-            period.from,
-            period.to,
-            self.most_rows() + 1,
-        )?)
+        let most = self.most_rows() + 1;
+        self.entry_list(self.store.latest_staff_entries(period.from, period.to, most)?)
     }
 
     /// Lists the staff's entries that came late, or that rest on their author's word alone.

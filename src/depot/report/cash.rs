@@ -20,11 +20,10 @@ type Debts = BTreeMap<(Holder, Option<String>), (NaiveDate, Money)>;
 impl Depot {
     pub(super) fn debts(&self) -> Result<Debts> {
         let mut debts = Debts::new();
-        for purse in self.store.open_purses()? {
-            let owed = purse.owed();
+        for cash in self.store.open_purses()? {
+            let owed = cash.owed();
             if owed != Money::ZERO {
-                debts.entry((purse.holder, purse.name)).or_insert((purse.day, Money::ZERO)).1 +=
-                    owed;
+                debts.entry((cash.holder, cash.name)).or_insert((cash.day, Money::ZERO)).1 += owed;
             }
         }
         debts.retain(|_, (_, amount)| *amount != Money::ZERO);
@@ -44,7 +43,7 @@ impl Depot {
         });
         Ok(Table {
             total: Some(vec![
-                Cell::Notes(vec![say!("total")]),
+                Cell::note(say!("total")),
                 Cell::Empty,
                 Cell::Empty,
                 Cell::Empty,
@@ -56,16 +55,16 @@ impl Depot {
     }
 
     pub fn tills(&self, period: Period) -> Result<Table> {
-        let row = |purse: CashAccount| {
-            let [difference, card_difference] = [purse.difference(), purse.card_difference()];
+        let row = |cash: CashAccount| {
+            let [difference, card_difference] = [cash.difference(), cash.card_difference()];
             let money =
-                [Some(purse.due), purse.handed_in, difference, Some(purse.card), card_difference];
+                [Some(cash.due), cash.handed_in, difference, Some(cash.card), card_difference];
             let money = money.map(|it| Cell::or_empty(it, Cell::Money));
-            let is_over = purse.handed_in.is_some() || purse.holder.post == HolderKind::Inspector;
-            let notes: Vec<Bilingual> = concerns(&purse, is_over).collect();
+            let is_over = cash.handed_in.is_some() || cash.holder.post == HolderKind::Inspector;
+            let notes: Vec<Bilingual> = concerns(&cash, is_over).collect();
             let stands_out = !notes.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
-            let cells = [Cell::Day(purse.day)].into_iter().chain(whose(&purse.holder, purse.name));
-            let last = [Cell::Notes(notes), Cell::Text(purse.id.0)];
+            let cells = [Cell::Day(cash.day)].into_iter().chain(whose(&cash.holder, cash.name));
+            let last = [Cell::Notes(notes), Cell::Text(cash.id.0)];
             Row { cells: cells.chain(money).chain(last).collect(), stands_out }
         };
         let columns = labels![
@@ -81,29 +80,26 @@ impl Depot {
             "notes",
             "id"
         ];
-        Ok(Table::new(
-            columns,
-            self.store.tills(period.from, period.to)?.into_iter().map(row).collect(),
-        )
-        .cut_to(self.most_rows())
-        .totalled(&["expected", "handed_in", "difference", "card", "card_difference"]))
+        let rows = self.store.tills(period.from, period.to)?.into_iter().map(row).collect();
+        let summed = ["expected", "handed_in", "difference", "card", "card_difference"];
+        Ok(Table::new(columns, rows).cut_to(self.most_rows()).totalled(&summed))
     }
 }
 
 /// Returns what a cashier should look into in a cash account. Once its shift or day `is_over`, a
 /// missing total from the card terminal counts too.
 pub(super) fn concerns(
-    purse: &CashAccount,
+    cash: &CashAccount,
     is_over: bool,
 ) -> impl Iterator<Item = Bilingual> + use<> {
-    let is_unchecked = is_over && purse.card != Money::ZERO && purse.terminal.is_none();
+    let is_unchecked = is_over && cash.card != Money::ZERO && cash.terminal.is_none();
     [
         is_unchecked.then(|| say!("note-no-card-total")),
-        purse.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
-        (purse.voided_penalties > 0)
-            .then(|| say!("note-voided-penalties", count = purse.voided_penalties)),
-        (purse.settled != Money::ZERO)
-            .then(|| say!("note-settled", amount = purse.settled.spelled())),
+        cash.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
+        (cash.voided_penalties > 0)
+            .then(|| say!("note-voided-penalties", count = cash.voided_penalties)),
+        (cash.settled != Money::ZERO)
+            .then(|| say!("note-settled", amount = cash.settled.spelled())),
     ]
     .into_iter()
     .flatten()

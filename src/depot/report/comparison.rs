@@ -40,12 +40,8 @@ pub(crate) fn compare(period: Period, [now, before]: [&Table; 2], column: Label)
     let mut labels: Vec<Cell> = now.rows.iter().map(|row| row.cells[0].clone()).collect();
     match now.columns[0].name {
         "day" if period.days() <= MOST_DAYS_FILLED_IN => {
-            labels = period
-                .from
-                .iter_days()
-                .take_while(|day| *day <= period.to)
-                .map(Cell::Day)
-                .collect();
+            let days = period.from.iter_days().take_while(|day| *day <= period.to);
+            labels = days.map(Cell::Day).collect();
         }
         "hour" => {
             labels.extend(before.rows.iter().map(|row| row.cells[0].clone()));
@@ -72,10 +68,8 @@ impl Depot {
     /// Returns a day's main figures beside those of the same weekday a week before.
     pub fn day_in_brief(&self, day: NaiveDate, now: Moment) -> Result<Table> {
         let period = Period::of_day(day);
-        let (own, earlier) = (
-            self.takings(Dimension::Day, period, now)?,
-            self.takings(Dimension::Day, period.earlier(), now)?,
-        );
+        let own = self.takings(Dimension::Day, period, now)?;
+        let earlier = self.takings(Dimension::Day, period.earlier(), now)?;
         let row = |column: Label| {
             let Compared { now, before, .. } = compare(period, [&own, &earlier], column).pop()?;
             let cell = |figure: i64| {
@@ -85,20 +79,19 @@ impl Depot {
                     Cell::Count(figure)
                 }
             };
-            let change =
-                Cell::or_empty((1_000 * (now - before)).checked_div(before.abs()), Cell::Rate);
+            let change = Cell::or_empty(
+                (1_000 * (now - before)).checked_div(before.abs()),
+                Cell::Percentage,
+            );
             Some(Row::plain(vec![
-                Cell::Notes(vec![say!(column.heading)]),
+                Cell::note(say!(column.heading)),
                 cell(now),
                 cell(before),
                 change,
             ]))
         };
-        let rows = labels!["takings", "tickets", "boardings", "refusals"]
-            .iter()
-            .copied()
-            .filter_map(row)
-            .collect();
+        let measures = labels!["takings", "tickets", "boardings", "refusals"];
+        let rows = measures.iter().copied().filter_map(row).collect();
         Ok(Table {
             warnings: own.warnings,
             ..Table::new(labels!["measure", "yesterday", "week_before", "difference"], rows)

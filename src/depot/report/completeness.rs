@@ -27,12 +27,9 @@ impl Depot {
     /// Returns the warnings to show beside any total of `period` that may still lack records.
     pub fn incompleteness(&self, period: Period, now: Moment) -> Result<Vec<Bilingual>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let (revoked, units): (Vec<Contact>, Vec<Contact>) = self
-            .store
-            .contacts()?
-            .into_iter()
-            .filter(|_| from <= now)
-            .partition(|unit| unit.revoked);
+        let contacts = self.store.contacts()?.into_iter().filter(|_| from <= now);
+        let (revoked, units): (Vec<Contact>, Vec<Contact>) =
+            contacts.partition(|unit| unit.revoked);
         let late = self.lacking(units, from, until, until.min(now - UP_TO_DATE_FOR))?;
         let mut held: Vec<UnitId> = Vec::new();
         for unit in revoked.into_iter().filter(|unit| unit.last < Some(until)) {
@@ -48,7 +45,7 @@ impl Depot {
     }
 
     pub fn doubts_on_closing(&self, day: NaiveDate, now: Moment) -> Result<Vec<Bilingual>> {
-        let mut doubts = self.incompleteness(Period { from: day, to: day }, now)?;
+        let mut doubts = self.incompleteness(Period::of_day(day), now)?;
         doubts.extend((day == self.clock(now)?.day(now)).then(|| say!("closed-today")));
         Ok(doubts)
     }

@@ -1,22 +1,51 @@
-//! What is waiting to be done, and how far a new depot has got.
+//! The first page's warnings, and the steps of setting up a new depot.
+//!
+//! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `chore-` message in
+//! each language's `depot.ftl`, and its [`Topic`] decides which page it links to.
 
 use chrono::TimeDelta;
 
-use super::{Cell, Period, Row, Table};
+use super::{Period, Row};
 use crate::depot::Depot;
 use crate::depot::store::Shifts;
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, Phrase, phrase, say};
 
-/// More buses than this are summed up in one line.
+/// Any more buses that need attention are summed up in one line.
 const MOST_BUSES_NAMED: usize = 5;
+/// A larger count is shown as "500+".
 const MOST_COUNTED: u32 = 500;
 const BACKUP_EVERY: TimeDelta = TimeDelta::hours(48);
 
-/// Where something is seen to.
+/// A check returns its lines for the first page, usually none if all is well.
+type Check = fn(&Depot, Moment) -> Result<Vec<ToDo>>;
+
+/// The checks, in the order in which the page shows their warnings.
+const CHECKS: &[Check] = &[
+    buses_that_need_attention,
+    cash_not_handed_in,
+    entries_on_one_clerks_word,
+    shifts_that_need_a_look,
+    overdue_notices,
+    suspected_misuse,
+    days_not_reported_to_nav,
+    tariff_or_calendar_running_out,
+    timetable_running_out,
+    last_backup,
+];
+
+/// One line of the first page's list: a warning, or a step of setting up.
+pub(crate) struct ToDo {
+    pub topic: Topic,
+    pub text: Bilingual,
+    /// Whether the line is ticked off, as a finished step or a recent backup is.
+    pub is_done: bool,
+}
+
+/// What a line is about. `web/pages/today/first_page.rs` gives each topic its page.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Matter {
+pub(crate) enum Topic {
     Bus(String),
     Fleet,
     Cash,
@@ -32,74 +61,35 @@ pub(crate) enum Matter {
     Backup,
 }
 
-pub(crate) struct Chore {
-    pub matter: Matter,
-    pub text: Bilingual,
-    pub is_done: bool,
-}
-
-fn to_do(matter: Matter) -> impl Fn(Bilingual) -> Chore {
-    move |text| Chore { matter: matter.clone(), text, is_done: false }
-}
-
 impl Depot {
-    /// None once a bus has reported.
-    pub fn set_up_steps(&self) -> Result<Vec<Chore>> {
+    /// Returns the steps of setting up a depot, or none once a bus has reported.
+    pub fn set_up_steps(&self) -> Result<Vec<ToDo>> {
         let units = self.store.contacts()?;
         if units.iter().any(|unit| unit.last.is_some()) {
             return Ok(Vec::new());
         }
-        let steps: [(Matter, Phrase, bool); 6] = [
-            (Matter::Tariffs, phrase!("step-tariff"), true),
-            (
-                Matter::Timetables,
-                phrase!("step-timetable"),
-                !self.store.network()?.lines.is_empty(),
-            ),
-            (Matter::Drivers, phrase!("step-drivers"), !self.store.drivers()?.is_empty()),
-            (Matter::Units, phrase!("step-unit"), !units.is_empty()),
-            (Matter::Backup, phrase!("step-backup"), self.store.last_backup()?.is_some()),
-            (Matter::Fleet, phrase!("step-contact"), false),
+        let steps: [(Topic, Phrase, bool); 6] = [
+            (Topic::Tariffs, phrase!("step-tariff"), true),
+            (Topic::Timetables, phrase!("step-timetable"), !self.store.network()?.lines.is_empty()),
+            (Topic::Drivers, phrase!("step-drivers"), !self.store.drivers()?.is_empty()),
+            (Topic::Units, phrase!("step-unit"), !units.is_empty()),
+            (Topic::Backup, phrase!("step-backup"), self.store.last_backup()?.is_some()),
+            (Topic::Fleet, phrase!("step-contact"), false),
         ];
-        Ok(steps.map(|(matter, text, is_done)| Chore { matter, text: say!(text), is_done }).into())
+        Ok(steps.map(|(topic, text, is_done)| ToDo { topic, text: say!(text), is_done }).into())
     }
 
-    pub fn chores(&self, now: Moment) -> Result<Vec<Chore>> {
-        let today = self.clock(now)?.day(now);
-        let week = Period::new(None, None, today)?;
-        let mut chores = self.bus_chores(now)?;
-
-        let debts = self.debts()?.into_values().map(|(_, amount)| amount);
-        let debts: Vec<Money> = debts.filter(|it| *it > Money::ZERO).collect();
-        let (holders, amount) = (debts.len(), debts.into_iter().sum::<Money>().spelled());
-        let cash = (holders > 0).then(|| say!("chore-cash", count = holders, amount = amount));
-        chores.extend(cash.map(to_do(Matter::Cash)));
-
-        let shifts = self.shift_rows(week, Shifts::Odd, MOST_COUNTED + 1)?.len();
-        let entries = self.store.unusual_staff_entries(week.from, week.to)?;
-        let entries = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
-        let suspects = self.store.count_suspects(week.from, week.to)? as usize;
-        for (matter, text, count) in [
-            (Matter::Entries, phrase!("chore-entries"), entries),
-            (Matter::Shifts, phrase!("chore-shifts"), shifts),
-            (Matter::Notices, phrase!("chore-notices"), self.notices(true, now)?.rows.len()),
-            (Matter::Misuse, phrase!("chore-misuse"), suspects),
-        ] {
-            let told = if count > MOST_COUNTED as usize {
-                format!("{MOST_COUNTED}+")
-            } else {
-                count.to_string()
-            };
-            chores.extend((count > 0).then(|| say!(text, count = told)).map(to_do(matter)));
+    /// Runs every check, and returns the first page's warnings.
+    pub fn chores(&self, now: Moment) -> Result<Vec<ToDo>> {
+        let mut warnings: Vec<ToDo> = Vec::new();
+        for check in CHECKS {
+            warnings.extend(check(self, now)?);
         }
-        chores.extend(self.nav_warning(now)?.map(to_do(Matter::Nav)));
-        chores.extend(self.what_runs_out(now)?.into_iter().map(to_do(Matter::Tariffs)));
-        chores.extend(self.timetable_warning(today)?.map(to_do(Matter::Timetables)));
-        chores.push(self.backup_chore(now)?);
-        Ok(chores)
+        Ok(warnings)
     }
 
-    pub fn backup_chore(&self, now: Moment) -> Result<Chore> {
+    /// Says when the last backup was made. That is a warning unless it is recent and none failed.
+    pub fn backup_chore(&self, now: Moment) -> Result<ToDo> {
         let (last, clock) = (self.store.last_backup()?, self.clock(now)?);
         let made = last.map_or_else(
             || say!("chore-no-backup"),
@@ -109,36 +99,91 @@ impl Depot {
         let told = failures.iter().map(|(at, cause)| {
             say!("chore-backup-failed", time = clock.spelled(*at), cause = Bilingual::retold(cause))
         });
-        Ok(Chore {
-            matter: Matter::Backup,
+        Ok(ToDo {
+            topic: Topic::Backup,
             is_done: failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY),
             text: Bilingual::join(&told.chain([made]).collect::<Vec<Bilingual>>(), " "),
         })
     }
-
-    fn bus_chores(&self, now: Moment) -> Result<Vec<Chore>> {
-        let fleet = self.buses(now)?;
-        let chore = |row: &Row| {
-            let unit = fleet.cell(row, "unit").spelled(Default::default());
-            let cells: [&Cell; 3] =
-                ["state", "faults", "missing"].map(|column| fleet.cell(row, column));
-            let trouble = Bilingual::from_fn(|language| {
-                let told =
-                    cells.iter().map(|cell| cell.spelled(language)).filter(|it| !it.is_empty());
-                told.collect::<Vec<String>>().join("; ")
-            });
-            to_do(Matter::Bus(unit.clone()))(say!("chore-bus", unit = unit, trouble = trouble))
-        };
-        let mut chores: Vec<Chore> =
-            standing_out(&fleet).take(MOST_BUSES_NAMED).map(chore).collect();
-        let more = standing_out(&fleet).count() - chores.len();
-        chores.extend(
-            (more > 0).then(|| say!("chore-more-buses", count = more)).map(to_do(Matter::Fleet)),
-        );
-        Ok(chores)
-    }
 }
 
-fn standing_out(table: &Table) -> impl Iterator<Item = &Row> {
-    table.rows.iter().filter(|row| row.stands_out)
+fn buses_that_need_attention(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    let fleet = depot.buses(now)?;
+    let rows: Vec<&Row> = fleet.rows.iter().filter(|row| row.stands_out).collect();
+    let mut warnings: Vec<ToDo> = Vec::new();
+    for row in rows.iter().take(MOST_BUSES_NAMED) {
+        let unit = fleet.cell(row, "unit").spelled(Default::default());
+        let cells = ["state", "faults", "missing"].map(|column| fleet.cell(row, column));
+        let trouble = Bilingual::from_fn(|language| {
+            let told = cells.iter().map(|cell| cell.spelled(language)).filter(|it| !it.is_empty());
+            told.collect::<Vec<String>>().join("; ")
+        });
+        let text = say!("chore-bus", unit = unit, trouble = trouble);
+        warnings.extend(warn(Topic::Bus(unit), [text]));
+    }
+    let more = rows.len() - warnings.len();
+    warnings.extend(warn(Topic::Fleet, (more > 0).then(|| say!("chore-more-buses", count = more))));
+    Ok(warnings)
+}
+
+fn cash_not_handed_in(depot: &Depot, _now: Moment) -> Result<Vec<ToDo>> {
+    let debts = depot.debts()?.into_values().map(|(_, amount)| amount);
+    let debts: Vec<Money> = debts.filter(|it| *it > Money::ZERO).collect();
+    let (count, amount) = (debts.len(), debts.into_iter().sum::<Money>().spelled());
+    Ok(warn(Topic::Cash, (count > 0).then(|| say!("chore-cash", count = count, amount = amount))))
+}
+
+fn entries_on_one_clerks_word(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    let week = last_seven_days(depot, now)?;
+    let entries = depot.store.unusual_staff_entries(week.from, week.to)?;
+    let count = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
+    Ok(warn_of_count(Topic::Entries, phrase!("chore-entries"), count))
+}
+
+fn shifts_that_need_a_look(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    let shifts = depot.shift_rows(last_seven_days(depot, now)?, Shifts::Odd, MOST_COUNTED + 1)?;
+    Ok(warn_of_count(Topic::Shifts, phrase!("chore-shifts"), shifts.len()))
+}
+
+fn overdue_notices(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    let overdue = depot.notices(true, now)?;
+    Ok(warn_of_count(Topic::Notices, phrase!("chore-notices"), overdue.rows.len()))
+}
+
+fn suspected_misuse(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    let week = last_seven_days(depot, now)?;
+    let count = depot.store.count_suspects(week.from, week.to)? as usize;
+    Ok(warn_of_count(Topic::Misuse, phrase!("chore-misuse"), count))
+}
+
+fn days_not_reported_to_nav(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Nav, depot.nav_warning(now)?))
+}
+
+fn tariff_or_calendar_running_out(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Tariffs, depot.what_runs_out(now)?))
+}
+
+fn timetable_running_out(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Timetables, depot.timetable_warning(depot.clock(now)?.day(now))?))
+}
+
+fn last_backup(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(vec![depot.backup_chore(now)?])
+}
+
+fn last_seven_days(depot: &Depot, now: Moment) -> Result<Period> {
+    Period::new(None, None, depot.clock(now)?.day(now))
+}
+
+/// Makes a warning of each of `texts`, which may be an `Option`.
+fn warn(topic: Topic, texts: impl IntoIterator<Item = Bilingual>) -> Vec<ToDo> {
+    texts.into_iter().map(|text| ToDo { topic: topic.clone(), text, is_done: false }).collect()
+}
+
+/// Makes a warning of `text` with its `$count` filled in, or none if the count is 0.
+fn warn_of_count(topic: Topic, text: Phrase, count: usize) -> Vec<ToDo> {
+    let is_capped = count > MOST_COUNTED as usize;
+    let shown = if is_capped { format!("{MOST_COUNTED}+") } else { count.to_string() };
+    warn(topic, (count > 0).then(|| say!(text, count = shown)))
 }

@@ -43,12 +43,8 @@ impl Depot {
         let (tariffs, flawed) = (self.tariffs()?, self.store.flawed_series()?);
         let row = |unit: &UnitRow| {
             let own = &flawed[flawed.partition_point(|it| it.unit.as_str() < unit.id.as_str())..];
-            self.fleet_row(
-                unit,
-                &own[..own.partition_point(|it| it.unit == unit.id)],
-                &tariffs,
-                now,
-            )
+            let own = &own[..own.partition_point(|it| it.unit == unit.id)];
+            self.fleet_row(unit, own, &tariffs, now)
         };
         let mut rows: Vec<Row> = self.store.units()?.iter().map(row).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
@@ -65,11 +61,8 @@ impl Depot {
     ) -> Result<Row> {
         let today = tariffs.in_force(now);
         let missing = self.missing_from(unit, series)?;
-        let mut faults: Vec<Bilingual> = unit
-            .report
-            .iter()
-            .flat_map(|report| faults(report, unit.last_contact, today))
-            .collect();
+        let reported = unit.report.as_ref().map(|it| faults(it, unit.last_contact, today));
+        let mut faults: Vec<Bilingual> = reported.unwrap_or_default();
         faults.extend(
             unit.misdated.filter(|at| now - *at < MISDATED_FOR).map(|_| say!("note-misdated-bus")),
         );
@@ -102,19 +95,13 @@ impl Depot {
     fn missing_from(&self, unit: &UnitRow, all: &[SeriesRow]) -> Result<Vec<Bilingual>> {
         let mut notes: Vec<Bilingual> = Vec::new();
         for series in all {
-            let gaps = self.store.gaps(series.id, series.last_made)?.into_iter();
-            notes.extend(gaps.map(|(first, last)| {
-                say!("note-gap", series = series.name, first = first, last = last)
-            }));
-            notes.extend(
-                series.forked_at.map(|seq| say!("note-fork", series = series.name, seq = seq)),
-            );
-            if series.uninterpretable > 0 {
-                notes.push(say!(
-                    "note-uninterpretable",
-                    series = series.name,
-                    count = series.uninterpretable
-                ));
+            let (name, count) = (&series.name, series.uninterpretable);
+            for (first, last) in self.store.gaps(series.id, series.last_made)? {
+                notes.push(say!("note-gap", series = *name, first = first, last = last));
+            }
+            notes.extend(series.forked_at.map(|seq| say!("note-fork", series = *name, seq = seq)));
+            if count > 0 {
+                notes.push(say!("note-uninterpretable", series = *name, count = count));
             }
         }
         if unit.revoked {

@@ -24,57 +24,37 @@ impl Depot {
         let tariffs = self.tariffs()?;
         let clock = tariffs.in_force(now).clock;
         let office = |time: Cell, kind: Occurrence, product: Cell, note: Bilingual| {
-            let kind = Cell::coded(kind, kind.phrase());
-            Row::plain(vec![
-                time,
-                kind,
-                Cell::Empty,
-                Cell::Empty,
-                Cell::Empty,
-                product,
-                Cell::Notes(vec![note]),
-                Cell::Empty,
-                Cell::Empty,
-            ])
+            let mut cells = vec![time, Cell::coded(kind, kind.phrase())];
+            cells.extend([Cell::Empty, Cell::Empty, Cell::Empty, product, Cell::note(note)]);
+            cells.resize(HISTORY_COLUMNS.len(), Cell::Empty);
+            Row::plain(cells)
         };
         let pass = self.store.pass(serial)?;
         let mut rows: Vec<Row> = Vec::new();
-        rows.extend(pass.iter().map(|pass| {
+        if let Some(pass) = &pass {
             let note = say!(
                 "note-issued",
                 price = pass.price.spelled(),
                 from = clock.spelled(pass.from),
                 until = clock.spelled(pass.until)
             );
-            office(
-                Cell::Time(clock.local(pass.issued)),
-                Occurrence::Issue,
-                product_cell(Some(&pass.product), &tariffs),
-                note,
-            )
-        }));
+            let product = product_cell(Some(&pass.product), &tariffs);
+            let issued = Cell::Time(clock.local(pass.issued));
+            rows.push(office(issued, Occurrence::Issue, product, note));
+        }
         let records = self.store.sightings(serial, self.most_rows())?;
-        rows.extend(
-            records
-                .iter()
-                .map(|it| history_row(&it.record, it.booked().at, it.arrived, &tariffs, clock)),
-        );
+        for it in &records {
+            rows.push(history_row(&it.record, it.booked().at, it.arrived, &tariffs, clock));
+        }
         if self.store.marks(serial)?.blocked {
             let refund = pass.and_then(|pass| match pass.refund {
                 Some(amount) => Some(say!("note-refunded", amount = amount.spelled())),
                 None => pass.ended.map(|ending| say!(ending.phrase())),
             });
-            rows.push(Row {
-                stands_out: true,
-                ..office(
-                    Cell::Empty,
-                    Occurrence::Block,
-                    Cell::Empty,
-                    refund
-                        .or(self.handed_in_for(serial)?)
-                        .unwrap_or_else(|| say!("reason-blocked")),
-                )
-            });
+            let why =
+                refund.or(self.handed_in_for(serial)?).unwrap_or_else(|| say!("reason-blocked"));
+            let row = office(Cell::Empty, Occurrence::Block, Cell::Empty, why);
+            rows.push(Row { stands_out: true, ..row });
         }
         let table = Table::new(HISTORY_COLUMNS, rows);
         Ok(Table { is_cut_short: records.len() == self.most_rows() as usize, ..table })
@@ -108,11 +88,8 @@ impl Depot {
         };
         let mut trips: Vec<TripRow> = Vec::new();
         for moment in [first, second] {
-            trips.extend(self.store.trips_at(
-                line,
-                moment - TimeDelta::seconds(moment.second().into()),
-                LONGEST_TRIP,
-            )?);
+            let minute = moment - TimeDelta::seconds(moment.second().into());
+            trips.extend(self.store.trips_at(line, minute, LONGEST_TRIP)?);
         }
         trips.sort_by_key(|trip| (trip.began, trip.tag));
         trips.dedup_by_key(|trip| trip.tag);
@@ -127,10 +104,8 @@ impl Depot {
                 Cell::text(trip.tag),
             ])
         };
-        Ok(Table::new(
-            labels!["unit", "line", "stamper_number", "driver", "began", "ended", "trip"],
-            trips.into_iter().map(row).collect(),
-        ))
+        let columns = labels!["unit", "line", "stamper_number", "driver", "began", "ended", "trip"];
+        Ok(Table::new(columns, trips.into_iter().map(row).collect()))
     }
 
     /// Lists the tickets that were used twice, and the passes that were used implausibly.
@@ -143,16 +118,13 @@ impl Depot {
             } else {
                 clock.start_of(day)
             };
+            let until = clock.start_of(day + Days::new(1));
             Ok(Row::plain(vec![
                 Cell::Day(day),
                 Cell::Serial(serial),
                 product_cell(product.as_ref(), &tariffs),
                 Cell::coded(suspicion, suspicion.phrase()),
-                Cell::text(listed(self.store.units_that_took(
-                    serial,
-                    from,
-                    clock.start_of(day + Days::new(1)),
-                )?)),
+                Cell::text(listed(self.store.units_that_took(serial, from, until)?)),
             ]))
         };
         let suspects = self.store.suspects(period.from, period.to, self.most_rows() + 1)?;
@@ -193,10 +165,8 @@ fn history_row(
                 (None, Verdict::Show) => say!("outcome-show"),
                 (None, Verdict::Refuse) => say!("outcome-refuse"),
             };
-            (
-                if it.inspection { Occurrence::Inspection } else { Occurrence::Validation },
-                vec![outcome],
-            )
+            let kind = if it.inspection { Occurrence::Inspection } else { Occurrence::Validation };
+            (kind, vec![outcome])
         }
         Event::Override(_) => (Occurrence::Override, Vec::new()),
         Event::Rejection(_) => (Occurrence::Rejection, Vec::new()),

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::ticket::Issued;
 use chrono::{Days, NaiveDate};
 
 use super::history::product_cell;
@@ -13,6 +12,7 @@ use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::text::{labels, say};
 use crate::support::textual::keywords;
+use crate::ticket::Issued;
 
 keywords! {
     TariffState, worded "tariff-" {
@@ -58,10 +58,8 @@ impl Depot {
                 Cell::Count(tariff.products.len() as i64),
             ])
         };
-        Ok(Table::new(
-            labels!["tariff", "starts", "state", "products"],
-            tariffs.all().iter().rev().map(row).collect(),
-        ))
+        let rows = tariffs.all().iter().rev().map(row).collect();
+        Ok(Table::new(labels!["tariff", "starts", "state", "products"], rows))
     }
 
     pub fn timetable_list(&self, now: Moment) -> Result<Table> {
@@ -160,10 +158,7 @@ impl Depot {
                 Cell::logged(change, &tariffs),
             ])
         };
-        Ok(Table::new(
-            labels!["at", "author", "change"],
-            self.store.changes(until, self.most_rows() + 1)?.into_iter().map(row).collect(),
-        )
-        .cut_to(self.most_rows()))
+        let rows = self.store.changes(until, self.most_rows() + 1)?.into_iter().map(row).collect();
+        Ok(Table::new(labels!["at", "author", "change"], rows).cut_to(self.most_rows()))
     }
 }

@@ -82,10 +82,8 @@ impl Period {
         let to = to.unwrap_or(today.max(from.unwrap_or(today)));
         let from = from.unwrap_or(to - Days::new(6));
         if from > to {
-            return Err(Error::bad_input(
-                Code::BadPeriod,
-                say!("bad-period", from = from.dated(), to = to.dated()),
-            ));
+            let message = say!("bad-period", from = from.dated(), to = to.dated());
+            return Err(Error::bad_input(Code::BadPeriod, message));
         }
         Ok(Self { from, to })
     }
@@ -117,7 +115,7 @@ pub(crate) enum Cell {
     Serial(Serial),
     Count(i64),
     /// A share, in tenths of a percent.
-    Rate(i64),
+    Percentage(i64),
     Money(Money),
     Day(NaiveDate),
     Time(DateTime<FixedOffset>),
@@ -144,7 +142,7 @@ impl Table {
                     Cell::Money(Money::forints(sum))
                 }
                 Some(_) if columns.contains(&column.name) => Cell::Count(sum),
-                _ if at == 0 => Cell::Notes(vec![say!("total")]),
+                _ if at == 0 => Cell::note(say!("total")),
                 _ => Cell::Empty,
             }
         };
@@ -164,17 +162,14 @@ impl Table {
     }
 
     pub fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a Cell {
-        self.columns
-            .iter()
-            .zip(&row.cells)
-            .find(|(label, _)| label.name == column)
-            .map_or(&Cell::Empty, |(_, cell)| cell)
+        let mut cells = self.columns.iter().zip(&row.cells);
+        cells.find(|(label, _)| label.name == column).map_or(&Cell::Empty, |(_, cell)| cell)
     }
 
     /// Whether a column is one of numbers, which line up on the right.
     pub fn is_numeric(&self, column: usize) -> bool {
         let mut cells = self.rows.iter().filter_map(|row| row.cells.get(column));
-        cells.any(|cell| matches!(cell, Cell::Count(_) | Cell::Rate(_) | Cell::Money(_)))
+        cells.any(|cell| matches!(cell, Cell::Count(_) | Cell::Percentage(_) | Cell::Money(_)))
     }
 }
 
@@ -199,6 +194,10 @@ impl Cell {
         Self::Coded(english, words)
     }
 
+    pub fn note(words: Bilingual) -> Self {
+        Self::Notes(vec![words])
+    }
+
     pub fn or_empty<T>(value: Option<T>, cell: impl FnOnce(T) -> Self) -> Self {
         value.map_or(Self::Empty, cell)
     }
@@ -220,14 +219,10 @@ impl Cell {
             Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
             Self::Serial(serial) => serial.to_string(),
             Self::Count(count) => grouped(*count),
-            Self::Rate(tenths) => {
+            Self::Percentage(tenths) => {
                 let (sign, size) = (if *tenths < 0 { "-" } else { "" }, tenths.abs());
-                format!(
-                    "{sign}{}{}{}%",
-                    size / 10,
-                    language.word(phrase!("decimal-mark")),
-                    size % 10
-                )
+                let mark = language.word(phrase!("decimal-mark"));
+                format!("{sign}{}{mark}{}%", size / 10, size % 10)
             }
             Self::Money(money) => money.spelled(),
             Self::Day(day) => day.dated().get(language).to_owned(),
@@ -241,7 +236,7 @@ impl Cell {
             Self::Coded(code, _) => code.as_str().into(),
             Self::Notes(notes) => notes.iter().map(|note| note.get(language)).collect(),
             Self::Count(count) => (*count).into(),
-            Self::Rate(_) => self.spelled(Language::En).into(),
+            Self::Percentage(_) => self.spelled(Language::En).into(),
             Self::Money(money) => money.to_string().into(),
             Self::Time(time) => time.to_rfc3339().into(),
             Self::Text(_) | Self::Serial(_) | Self::Day(_) => self.spelled(Language::En).into(),

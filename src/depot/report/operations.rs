@@ -28,7 +28,7 @@ impl Depot {
         let mut total = Figures::default();
         tallies.iter().for_each(|(_, figures)| total += *figures);
         Ok(Table {
-            total: Some(cells(Cell::Notes(vec![say!("total")]), Cell::Empty, &total)),
+            total: Some(cells(Cell::note(say!("total")), Cell::Empty, &total)),
             ..Table::new(
                 labels!["stop", "stop_id", "boardings", "refusals"],
                 tallies.iter().map(row).collect(),
@@ -41,7 +41,8 @@ impl Depot {
         lines.sort_by_key(|(line, _)| line.timetable_order());
         let cells = |label: Cell, it: Punctuality| {
             let counts = [it.stops(), it.early, it.on_time, it.late].map(Cell::Count);
-            let share = Cell::or_empty((it.on_time * 1_000).checked_div(it.stops()), Cell::Rate);
+            let share =
+                Cell::or_empty((it.on_time * 1_000).checked_div(it.stops()), Cell::Percentage);
             let mean = Cell::or_empty(it.delay_s.checked_div(it.stops()), Cell::Count);
             [label].into_iter().chain(counts).chain([share, mean]).collect()
         };
@@ -51,7 +52,7 @@ impl Depot {
             labels!["line", "stops", "early", "on_time", "late", "punctuality", "mean_delay_s"];
         let rows = lines.iter().map(|(line, it)| Row::plain(cells(Cell::text(line), *it)));
         Ok(Table {
-            total: Some(cells(Cell::Notes(vec![say!("total")]), total)),
+            total: Some(cells(Cell::note(say!("total")), total)),
             ..Table::new(columns, rows.collect())
         })
     }

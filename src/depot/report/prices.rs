@@ -13,7 +13,7 @@ pub(crate) fn price_list(tariff: &Tariff) -> Table {
         notes.extend((!product.show.is_empty()).then(|| say!("list-documents")));
         Row::plain(vec![
             Cell::text(&product.id),
-            Cell::Notes(vec![product.name.clone()]),
+            Cell::note(product.name.clone()),
             Cell::Money(product.price),
             Cell::text(&product.clause),
             Cell::Notes(notes),

@@ -96,12 +96,10 @@ impl Depot {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
         self.store.each_account(period.from, period.to, |tag, account| {
-            let purse = self.purse_of_shift(tag)?;
-            all.add(&account, &purse);
-            by_driver
-                .entry((account.driver.clone(), purse.name.clone()))
-                .or_default()
-                .add(&account, &purse);
+            let cash = self.purse_of_shift(tag)?;
+            all.add(&account, &cash);
+            let person = (account.driver.clone(), cash.name.clone());
+            by_driver.entry(person).or_default().add(&account, &cash);
             Ok(())
         })?;
         let row = |((id, name), own): (Person, Conduct)| {
@@ -117,7 +115,8 @@ impl Depot {
                 Cell::Money(own.difference),
             ];
             cells.extend(
-                rates_of(&own).map(|(rate, _)| Cell::or_empty(rate.per_thousand(), Cell::Rate)),
+                rates_of(&own)
+                    .map(|(rate, _)| Cell::or_empty(rate.per_thousand(), Cell::Percentage)),
             );
             cells.push(Cell::Notes(notes));
             Row { cells, stands_out }
@@ -135,11 +134,8 @@ impl Depot {
             "unknown_rate",
             "notes",
         ];
-        Ok(Table::new(columns, by_driver.into_iter().map(row).collect()).totalled(&[
-            "shifts",
-            "outstanding",
-            "difference",
-        ]))
+        let table = Table::new(columns, by_driver.into_iter().map(row).collect());
+        Ok(table.totalled(&["shifts", "outstanding", "difference"]))
     }
 
     /// Lists the period's emergency tickets whose numbers are out of sequence, in the whole fleet.
@@ -148,17 +144,14 @@ impl Depot {
         let odd = oddities(&tickets).filter(|(it, _)| (period.from..=period.to).contains(&it.day));
         let row = |(it, oddity): (&PaperTicket, Oddity)| {
             let [receipt, shift] = [Cell::text(&it.receipt), Cell::text(it.shift)];
-            let note = Cell::Notes(vec![paper_note(it, oddity)]);
+            let note = Cell::note(paper_note(it, oddity));
             Row {
                 cells: vec![Cell::Day(it.day), Cell::text(it.number), receipt, shift, note],
                 stands_out: true,
             }
         };
-        Ok(Table::new(
-            labels!["day", "paper_number", "receipt", "shift", "notes"],
-            odd.map(row).collect(),
-        )
-        .cut_to(self.most_rows()))
+        let columns = labels!["day", "paper_number", "receipt", "shift", "notes"];
+        Ok(Table::new(columns, odd.map(row).collect()).cut_to(self.most_rows()))
     }
 }
 
@@ -183,7 +176,7 @@ fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bili
 }
 
 /// Returns what a cashier should look into in a shift.
-fn concerns(account: &ShiftAccount, purse: &CashAccount) -> impl Iterator<Item = Bilingual> {
+fn concerns(account: &ShiftAccount, cash: &CashAccount) -> impl Iterator<Item = Bilingual> {
     let totals = &account.totals;
 
     [
@@ -195,17 +188,17 @@ fn concerns(account: &ShiftAccount, purse: &CashAccount) -> impl Iterator<Item =
     ]
     .into_iter()
     .flatten()
-    .chain(super::cash::concerns(purse, account.closing.is_some()))
+    .chain(super::cash::concerns(cash, account.closing.is_some()))
 }
 
 fn shift_row(
     tag: Tag,
     account: &ShiftAccount,
-    purse: CashAccount,
+    cash: CashAccount,
     paper_notes: Vec<Bilingual>,
 ) -> Row {
-    let (totals, difference) = (&account.totals, account.difference(purse.handed_in));
-    let concerns: Vec<Bilingual> = concerns(account, &purse).chain(paper_notes).collect();
+    let (totals, difference) = (&account.totals, account.difference(cash.handed_in));
+    let concerns: Vec<Bilingual> = concerns(account, &cash).chain(paper_notes).collect();
     let stands_out = !concerns.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
     let open = account.closing.is_none().then(|| say!("note-open"));
 
@@ -214,7 +207,7 @@ fn shift_row(
         Cell::Time(account.began),
         Cell::text(&account.unit),
         Cell::text(&account.driver),
-        Cell::or_empty(purse.name.as_ref(), Cell::text),
+        Cell::or_empty(cash.name.as_ref(), Cell::text),
         Cell::Count(i64::from(totals.tickets()) - i64::from(totals.voided.count)),
         Cell::Money(totals.takings()),
         Cell::Money(totals.card),
@@ -222,11 +215,11 @@ fn shift_row(
         Cell::or_empty(account.float, Cell::Money),
         Cell::Money(account.expected()),
         Cell::or_empty(account.closing, |closing| Cell::Money(closing.counted)),
-        Cell::or_empty(purse.handed_in, Cell::Money),
+        Cell::or_empty(cash.handed_in, Cell::Money),
         Cell::or_empty(difference, Cell::Money),
         Cell::Notes(open.into_iter().chain(concerns).collect()),
         Cell::Count(totals.copies.into()),
-        Cell::or_empty(purse.card_difference(), Cell::Money),
+        Cell::or_empty(cash.card_difference(), Cell::Money),
     ];
     Row { cells, stands_out }
 }

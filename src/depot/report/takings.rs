@@ -45,7 +45,7 @@ impl Depot {
         let rows: Vec<Row> =
             tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures))).collect();
         Ok(Table {
-            total: Some(cells(Cell::Notes(vec![say!("total")]), &total)),
+            total: Some(cells(Cell::note(say!("total")), &total)),
             warnings: self.incompleteness(period, now)?,
             ..Table::new(columns, rows)
         })
@@ -71,18 +71,12 @@ impl Depot {
         uses.sort_by_key(|(line, ..)| timetable_order(line));
         let row = |(line, product, name, figures): (&str, &str, &Bilingual, &Figures)| {
             let product = Cell::Coded(product.to_owned(), name.clone());
-            Row::plain(vec![
-                Cell::text(line),
-                product,
-                Cell::Count(figures.boardings),
-                Cell::Count(figures.refusals),
-            ])
+            let [boardings, refusals] = [figures.boardings, figures.refusals].map(Cell::Count);
+            Row::plain(vec![Cell::text(line), product, boardings, refusals])
         };
-        Ok(Table::new(
-            labels!["line", "product", "boardings", "refusals"],
-            uses.into_iter().map(row).collect(),
-        )
-        .totalled(&["boardings", "refusals"]))
+        let columns = labels!["line", "product", "boardings", "refusals"];
+        Ok(Table::new(columns, uses.into_iter().map(row).collect())
+            .totalled(&["boardings", "refusals"]))
     }
 }
 
@@ -93,9 +87,6 @@ fn timetable_order(line: &str) -> Option<(u32, LineName)> {
 fn cells(label: Cell, figures: &Figures) -> Vec<Cell> {
     let Figures { tickets, takings, vat, rounding, boardings, refusals } = *figures;
     let money = [takings, vat, rounding].map(Cell::Money);
-    [label, Cell::Count(tickets)]
-        .into_iter()
-        .chain(money)
-        .chain([boardings, refusals].map(Cell::Count))
-        .collect()
+    let counts = [boardings, refusals].map(Cell::Count);
+    [label, Cell::Count(tickets)].into_iter().chain(money).chain(counts).collect()
 }

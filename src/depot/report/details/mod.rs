@@ -15,7 +15,7 @@ use crate::support::text::{labels, say};
 use crate::ticket::{ReceiptNumber, Serial, UnitId};
 
 /// A pass or ticket that the office issued.
-pub(crate) struct PassFile {
+pub(crate) struct PassDetails {
     /// The pass's product, state, validity and price, as one row.
     pub facts: Table,
 
@@ -42,7 +42,7 @@ impl Depot {
         self.some_shifts(period, Shifts::OfDriver(id))
     }
 
-    pub fn pass_file(&self, serial: Serial, now: Moment) -> Result<Option<PassFile>> {
+    pub fn pass_file(&self, serial: Serial, now: Moment) -> Result<Option<PassDetails>> {
         let Some(pass) = self.store.pass(serial)? else { return Ok(None) };
         let (tariffs, clock, is_blocked) =
             (self.tariffs()?, self.clock(now)?, self.is_blocked(serial)?);
@@ -58,7 +58,7 @@ impl Depot {
         let [from, until] = [pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
         let row = Row::plain(vec![
             product_cell(Some(&pass.product), &tariffs),
-            Cell::Notes(vec![state]),
+            Cell::note(state),
             from,
             until,
             Cell::or_empty(pass.for_line, Cell::text),
@@ -80,7 +80,7 @@ impl Depot {
             "with",
             "smartcard"
         ];
-        Ok(Some(PassFile {
+        Ok(Some(PassDetails {
             facts: Table::new(columns, vec![row]),
             has_ended: pass.ended.is_some(),
             is_on_a_card: pass.card.is_some(),

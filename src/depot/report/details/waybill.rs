@@ -25,7 +25,7 @@ pub(crate) struct Waybill {
 impl Depot {
     pub fn waybill(&self, tag: Tag) -> Result<Waybill> {
         let account = self.known_shift(tag)?;
-        let (totals, purse, tariffs) =
+        let (totals, cash_account, tariffs) =
             (&account.totals, self.purse_of_shift(tag)?, self.tariffs()?);
         let shifts = self
             .some_shifts(Period::of_day(account.began.date_naive()), Shifts::OfUnit(&account.unit))?
@@ -47,8 +47,7 @@ impl Depot {
             .collect();
         let Tally { count, amount } = totals.voided;
         sold.extend(
-            (count > 0)
-                .then(|| line(Cell::Notes(vec![say!("event-void")]), -i64::from(count), -amount)),
+            (count > 0).then(|| line(Cell::note(say!("event-void")), -i64::from(count), -amount)),
         );
 
         let sums = [
@@ -64,7 +63,7 @@ impl Depot {
         let mut counts = vec![
             Cell::Notes(vat.collect()),
             Cell::Money(totals.expected_card()),
-            Cell::or_empty(purse.terminal, Cell::Money),
+            Cell::or_empty(cash_account.terminal, Cell::Money),
             listed("penalties"),
             Cell::Count(totals.boardings),
         ];

@@ -20,8 +20,8 @@ use crate::support::textual::keywords;
 keywords! {
     Format, worded "export-" {
         Tides = "tides",
-TripsPerformed = "trips-performed",
-StopVisits = "stop-visits",
+        TripsPerformed = "trips-performed",
+        StopVisits = "stop-visits",
         Nav = "nav",
         Xlsx = "xlsx",
     }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use chrono::TimeDelta;
 
 pub(crate) use self::feeds::Feed;
-pub(crate) use self::timetable_index::Atlas;
+pub(crate) use self::timetable_index::TimetableIndex;
 use super::{Cell, Row, Table};
 use crate::exchange::Progress;
 use crate::fare::{Moment, TownClock};
@@ -30,9 +30,9 @@ pub(crate) struct Vehicle {
 }
 
 #[derive(Default)]
-pub(crate) struct Board(BTreeMap<UnitId, Vehicle>);
+pub(crate) struct LatestPositions(BTreeMap<UnitId, Vehicle>);
 
-impl Board {
+impl LatestPositions {
     /// Notes a bus's progress. A bus on no trip, or with an impossible position, is forgotten.
     pub fn note(&mut self, unit: &UnitId, progress: Option<Progress>, heard: Moment) {
         let is_on_earth = |it: Position| it.latitude.abs() <= 90.0 && it.longitude.abs() <= 180.0;

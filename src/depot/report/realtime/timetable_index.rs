@@ -9,7 +9,7 @@ use crate::fare::{LineName, Moment};
 use crate::network::{Pattern, Position, Schedule, Shape, Timetable};
 use crate::support::error::Result;
 
-pub(crate) struct Atlas {
+pub(crate) struct TimetableIndex {
     pub timetable: Timetable,
     shapes: Vec<Shape>,
     /// Each journey's pattern, and whether it departs more than once a day.
@@ -19,22 +19,26 @@ pub(crate) struct Atlas {
 impl Depot {
     /// Returns the index of the timetable in force. Unpacking a timetable takes long, so the
     /// `known` index is returned again while its timetable is in force.
-    pub fn atlas(&self, known: Option<Arc<Atlas>>, now: Moment) -> Result<Arc<Atlas>> {
+    pub fn atlas(
+        &self,
+        known: Option<Arc<TimetableIndex>>,
+        now: Moment,
+    ) -> Result<Arc<TimetableIndex>> {
         let held = self.store.timetables()?;
         let Some(row) = TimetableRow::in_force(&held, self.clock(now)?.day(now)) else {
-            return Ok(Atlas::of(Schedule {
+            return Ok(TimetableIndex::of(Schedule {
                 timetable: self.store.network()?.into(),
                 ..Schedule::default()
             }));
         };
-        match known.filter(|atlas| atlas.timetable.id == row.id) {
-            Some(atlas) => Ok(atlas),
-            None => Ok(Atlas::of(self.store.packed_timetable(row.id)?.unpack()?)),
+        match known.filter(|index| index.timetable.id == row.id) {
+            Some(index) => Ok(index),
+            None => Ok(TimetableIndex::of(self.store.packed_timetable(row.id)?.unpack()?)),
         }
     }
 }
 
-impl Atlas {
+impl TimetableIndex {
     fn of(Schedule { timetable, journeys: all, shapes, .. }: Schedule) -> Arc<Self> {
         let mut journeys: HashMap<Arc<str>, (u32, bool)> = HashMap::new();
         for journey in all {

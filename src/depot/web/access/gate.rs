@@ -15,7 +15,7 @@ use crate::depot::Depot;
 use crate::depot::supply::Role::Administrator;
 use crate::depot::web::html::Frame;
 use crate::depot::web::request::form::{self, TOKEN};
-use crate::depot::web::request::{Address, Form, Visit, dispatch};
+use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
 use crate::depot::web::{Site, lock, now};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Language, say};
@@ -62,7 +62,7 @@ async fn admit(
     request: Request,
     frame: &Frame,
 ) -> Result<Response> {
-    site.guard.pages.take_turn(peer.ip(), Instant::now())?;
+    site.limits.pages.take_turn(peer.ip(), Instant::now())?;
     let path = frame.address.path.as_str();
     limits::check_length(&request, form::limit_for(path))?;
     let is_post = request.method() == Method::POST;
@@ -117,11 +117,11 @@ async fn serve(
             return Ok(login::turn_away(&form, &frame));
         }
         depot.set_length(form.length());
-        let (live, here, language) = (&shared.live, &frame.address, frame.language);
-        let visit = Visit {
+        let (tracking, here, language) = (&shared.tracking, &frame.address, frame.language);
+        let page_request = PageRequest {
             depot,
             smartcard: shared.smartcard.as_deref(),
-            live,
+            tracking,
             session: &session,
             member: &member,
             here,
@@ -129,7 +129,11 @@ async fn serve(
             language,
             now: now(),
         };
-        if is_post { dispatch::act(&visit, &frame) } else { dispatch::show(&visit, &frame) }
+        if is_post {
+            dispatch::act(&page_request, &frame)
+        } else {
+            dispatch::show(&page_request, &frame)
+        }
     };
     site.pages.run(work).await
 }

@@ -19,34 +19,34 @@ use crate::support::text::{Bilingual, say};
 pub const BODY_TIME: Duration = Duration::from_secs(120);
 const KEYS_KEPT: usize = 50_000;
 
-pub struct Guard {
+pub struct RateLimits {
     /// This limit is generous, because a whole fleet may share one address.
-    pub uploads: Rate<IpAddr>,
-    pub pages: Rate<IpAddr>,
-    pub logins_from: Rate<IpAddr>,
-    pub logins_as: Rate<String>,
+    pub uploads: RateLimit<IpAddr>,
+    pub pages: RateLimit<IpAddr>,
+    pub logins_from: RateLimit<IpAddr>,
+    pub logins_as: RateLimit<String>,
 }
 
-impl Default for Guard {
+impl Default for RateLimits {
     fn default() -> Self {
         Self {
-            uploads: Rate::new(1_000, Duration::from_millis(5)),
-            pages: Rate::new(200, Duration::from_millis(50)),
-            logins_from: Rate::new(20, Duration::from_secs(15)),
-            logins_as: Rate::new(5, Duration::from_secs(60)),
+            uploads: RateLimit::new(1_000, Duration::from_millis(5)),
+            pages: RateLimit::new(200, Duration::from_millis(50)),
+            logins_from: RateLimit::new(20, Duration::from_secs(15)),
+            logins_as: RateLimit::new(5, Duration::from_secs(60)),
         }
     }
 }
 
 /// Lets each key have `burst` turns at once, and then one every `interval`.
-pub struct Rate<K> {
+pub struct RateLimit<K> {
     burst: u32,
     interval: Duration,
     /// When each key will have its whole burst again.
     rested_at: Mutex<HashMap<K, Instant>>,
 }
 
-impl<K: Hash + Eq> Rate<K> {
+impl<K: Hash + Eq> RateLimit<K> {
     fn new(burst: u32, interval: Duration) -> Self {
         Self { burst, interval, rested_at: Mutex::default() }
     }
@@ -68,7 +68,9 @@ impl<K: Hash + Eq> Rate<K> {
 
     /// Gives a turn back to `key`, so that a login that succeeds does not count.
     pub fn give_back(&self, key: &K) {
-        lock(&self.rested_at).get_mut(key).into_iter().for_each(|rested| *rested -= self.interval);
+        if let Some(rested) = lock(&self.rested_at).get_mut(key) {
+            *rested -= self.interval;
+        }
     }
 }
 
@@ -84,10 +86,8 @@ pub fn too_large(cause: String) -> Error {
 
 pub async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
     check_length(&request, limit)?;
-    let reading = tokio::time::timeout(
-        BODY_TIME,
-        axum::body::to_bytes(request.into_body(), limit.bytes as usize),
-    );
+    let reading = axum::body::to_bytes(request.into_body(), limit.bytes as usize);
+    let reading = tokio::time::timeout(BODY_TIME, reading);
     let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
     body.ok_or_else(|| {
         too_large(format!("{} must arrive whole, in time and within its size limit", limit.kind))
@@ -116,7 +116,7 @@ mod tests {
 
     #[test]
     fn a_key_gets_its_burst_and_then_one_turn_an_interval() {
-        let rate = Rate::new(2, Duration::from_secs(10));
+        let rate = RateLimit::new(2, Duration::from_secs(10));
         let start = Instant::now();
         let turns = [("a", 0), ("a", 0), ("a", 0), ("b", 0), ("a", 9), ("a", 10), ("a", 10)];
         let allowed = turns

@@ -9,10 +9,11 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use maud::{Markup, html};
 
 use super::{cookies, limits};
+use crate::depot::Depot;
 use crate::depot::web::Site;
 use crate::depot::web::html::{Frame, hidden};
 use crate::depot::web::request::form::{AGREED, BACK, ONCE, UPLOAD};
-use crate::depot::web::request::{Address, Asked, Desk, Form, Question};
+use crate::depot::web::request::{Address, Form, PendingForm, Question, SessionState};
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::fold;
 use crate::support::text::{Bilingual, phrase, say};
@@ -48,13 +49,13 @@ pub fn turn_away(form: &Form, frame: &Frame) -> Response {
 }
 
 pub async fn attempt(site: &Site, from: IpAddr, form: Form, frame: &Frame) -> Result<Response> {
-    let (mut desk, mut next) = (Desk::default(), Address::parse("/"));
-    if let Some(asked) = carried(&form) {
-        let key = asked.form.fingerprint();
+    let (mut state, mut next) = (SessionState::default(), Address::parse("/"));
+    if let Some(pending) = carried(&form) {
+        let key = pending.form.fingerprint();
         next = Address::parse("/confirm").with("of", &key);
-        desk.asked.put(key, asked);
+        state.pending.put(key, pending);
     }
-    Ok(match check(site, from, form.clone(), desk).await {
+    Ok(match check(site, from, form.clone(), state).await {
         Ok(cookie) => {
             ([(header::SET_COOKIE, cookies::for_session(&cookie))], Redirect::to(&next.to_string()))
                 .into_response()
@@ -65,7 +66,7 @@ pub async fn attempt(site: &Site, from: IpAddr, form: Form, frame: &Frame) -> Re
     })
 }
 
-fn carried(login: &Form) -> Option<Asked> {
+fn carried(login: &Form) -> Option<PendingForm> {
     let is_ours = |path: &&str| {
         path.starts_with('/') && path[1..].starts_with(|c: char| c.is_ascii_lowercase())
     };
@@ -75,34 +76,29 @@ fn carried(login: &Form) -> Option<Asked> {
         !value.is_empty() && ![ONCE, BACK, AGREED, UPLOAD].contains(&name.as_str())
     });
     let line = |(name, value): (&String, &String)| {
-        Bilingual::from_fn(|language| {
-            format!(
-                "{}: {value}",
-                language.word_or(&format!("column-{}", name.replace('_', "-")), name)
-            )
-        })
+        let key = format!("column-{}", name.replace('_', "-"));
+        Bilingual::from_fn(|language| format!("{}: {value}", language.word_or(&key, name)))
     };
     let question = Question {
         details: typed.map(line).collect(),
         ..Question::new(phrase!("send-now"), [say!("was-not-sent")])
     };
-    Some(Asked { path, form, question })
+    Some(PendingForm { path, form, question })
 }
 
 /// Checks the password and returns a new session's cookie. The rate limits come before the slow
 /// check, so that many tries at once gain nothing.
-async fn check(site: &Site, from: IpAddr, form: Form, desk: Desk) -> Result<String> {
+async fn check(site: &Site, from: IpAddr, form: Form, state: SessionState) -> Result<String> {
     let name: String = fold(form.text("name")).chars().take(64).collect();
-    site.guard.logins_from.take_turn(from, Instant::now())?;
-    site.guard.logins_as.take_turn(name.clone(), Instant::now())?;
-    let member = site
-        .pages
-        .run(move |depot| depot.authenticate(form.text("name"), form.raw("password")))
-        .await?;
+    site.limits.logins_from.take_turn(from, Instant::now())?;
+    site.limits.logins_as.take_turn(name.clone(), Instant::now())?;
+    let authenticate =
+        move |depot: &Depot| depot.authenticate(form.text("name"), form.raw("password"));
+    let member = site.pages.run(authenticate).await?;
     let member = member.ok_or_else(|| Error::refused(Code::WrongLogin, say!("wrong-login")))?;
-    site.guard.logins_from.give_back(&from);
-    site.guard.logins_as.give_back(&name);
-    site.sessions.begin(member, desk)
+    site.limits.logins_from.give_back(&from);
+    site.limits.logins_as.give_back(&name);
+    site.sessions.begin(member, state)
 }
 
 fn page(frame: &Frame, error: Option<&Error>, sent: &Form) -> Markup {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::depot::supply::Member;
 use crate::depot::web::lock;
-use crate::depot::web::request::Desk;
+use crate::depot::web::request::SessionState;
 use crate::support::error::Result;
 use crate::support::secret;
 
@@ -18,7 +18,7 @@ pub struct Session {
     /// The secret that every form carries, which another site cannot know.
     pub form_token: blake3::Hash,
     began: Instant,
-    pub desk: Mutex<Desk>,
+    pub state: Mutex<SessionState>,
     /// The lock that makes a session's forms act one at a time, so that the second click of a
     /// double click finds the result of the first.
     pub turn: Arc<tokio::sync::Mutex<()>>,
@@ -30,13 +30,13 @@ pub struct Sessions(Mutex<HashMap<blake3::Hash, Arc<Session>>>);
 
 impl Sessions {
     /// Begins a session and returns the value for its cookie.
-    pub fn begin(&self, member: Member, desk: Desk) -> Result<String> {
+    pub fn begin(&self, member: Member, state: SessionState) -> Result<String> {
         let cookie = hex::encode(secret::random_bytes::<32>()?);
         let session = Session {
             member: Mutex::new(member),
             form_token: secret::random_bytes()?.into(),
             began: Instant::now(),
-            desk: Mutex::new(desk),
+            state: Mutex::new(state),
             turn: Arc::default(),
         };
         let mut all = lock(&self.0);

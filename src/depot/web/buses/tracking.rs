@@ -9,7 +9,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 
 use crate::depot::Depot;
-use crate::depot::report::realtime::{Atlas, Board, Feed, Vehicle};
+use crate::depot::report::realtime::{Feed, LatestPositions, TimetableIndex, Vehicle};
 use crate::depot::web::access::limits;
 use crate::depot::web::{Site, lock, now};
 use crate::exchange::Progress;
@@ -27,15 +27,15 @@ pub(crate) enum Positions {
     Published,
 }
 
-pub struct Live {
+pub struct Tracking {
     positions: Positions,
-    board: Mutex<Board>,
-    atlas: Mutex<Option<Arc<Atlas>>>,
+    latest: Mutex<LatestPositions>,
+    index: Mutex<Option<Arc<TimetableIndex>>>,
 }
 
-impl Live {
+impl Tracking {
     pub fn new(positions: Positions) -> Self {
-        Self { positions, board: Mutex::default(), atlas: Mutex::default() }
+        Self { positions, latest: Mutex::default(), index: Mutex::default() }
     }
 
     pub fn is_on(&self) -> bool {
@@ -43,17 +43,17 @@ impl Live {
     }
 
     pub fn note(&self, unit: &UnitId, progress: Option<Progress>) {
-        lock(&self.board).note(unit, progress.filter(|_| self.is_on()), now());
+        lock(&self.latest).note(unit, progress.filter(|_| self.is_on()), now());
     }
 
     pub fn vehicles(&self) -> Vec<Vehicle> {
-        lock(&self.board).vehicles(now())
+        lock(&self.latest).vehicles(now())
     }
 
-    pub fn atlas(&self, depot: &Depot) -> Result<Arc<Atlas>> {
-        let mut known = lock(&self.atlas);
-        let atlas = depot.atlas(known.take(), now())?;
-        Ok(Arc::clone(known.insert(atlas)))
+    pub fn index(&self, depot: &Depot) -> Result<Arc<TimetableIndex>> {
+        let mut known = lock(&self.index);
+        let index = depot.atlas(known.take(), now())?;
+        Ok(Arc::clone(known.insert(index)))
     }
 }
 
@@ -63,14 +63,14 @@ pub async fn publish(
     Path(name): Path<String>,
 ) -> Response {
     let encoded = async {
-        site.guard.pages.take_turn(peer.ip(), Instant::now())?;
+        site.limits.pages.take_turn(peer.ip(), Instant::now())?;
         let feed: Option<Feed> =
-            name.parse().ok().filter(|_| site.live.positions == Positions::Published);
+            name.parse().ok().filter(|_| site.tracking.positions == Positions::Published);
         let feed = feed.ok_or_else(|| Error::refused(Code::NotFound, say!("not-found")))?;
         let shared = Arc::clone(&site);
         let encode = move |depot: &Depot| {
-            let atlas = shared.live.atlas(depot)?;
-            Ok(feed.encode(&shared.live.vehicles(), &atlas, now()))
+            let index = shared.tracking.index(depot)?;
+            Ok(feed.encode(&shared.tracking.vehicles(), &index, now()))
         };
         site.pages.run(encode).await
     };

@@ -13,12 +13,12 @@ use axum::extract::{self, ConnectInfo, Request, State};
 use axum::response::{IntoResponse, Response};
 use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
-use super::tracking::Live;
+use super::tracking::Tracking;
 use crate::depot::Depot;
 use crate::depot::collect::{Delivery, Route, Taken};
 use crate::depot::store::Store;
 use crate::depot::web::access::limits;
-use crate::depot::web::server::workers::{Urgency, Workers};
+use crate::depot::web::server::workers::{Niceness, Workers};
 use crate::depot::web::{Site, now};
 use crate::exchange::{Batch, Digest, Edition, News, NewsTicket, Reply, Signed};
 use crate::support::appended::Appended;
@@ -33,42 +33,42 @@ const PACKED_AT_ONCE: usize = 512;
 /// of the unpacked batches, so that the next one's are unpacked meanwhile.
 const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
-type Done = oneshot::Sender<Result<Taken>>;
+type OutcomeSender = oneshot::Sender<Result<Taken>>;
 /// A batch that waits for the writer. Its request shares the delivery, so that the writer is spared
 /// freeing it.
-type Job = (Arc<Delivery>, Done);
+type QueuedBatch = (Arc<Delivery>, OutcomeSender);
 
 /// The threads that take in batches. One writes the ledger, and commits whatever has gathered with
 /// one sync. While many buses are uploading, another checkpoints the write-ahead log.
-pub struct Intake {
+pub struct Uploads {
     workers: Workers,
     packed: Semaphore,
     unpacked: Semaphore,
-    writer: mpsc::Sender<Job>,
+    writer: mpsc::Sender<QueuedBatch>,
     /// The secret behind the news tickets. It is new at each start, so that every bus calls in at a
     /// depot that may have been restored from a backup.
     ticket_secret: [u8; 32],
 }
 
-impl Intake {
+impl Uploads {
     pub fn start(folder: &Path) -> Result<Self> {
-        let (depot, behind) = (Depot::open(folder)?, Depot::open(folder)?);
+        let (depot, checkpointer) = (Depot::open(folder)?, Depot::open(folder)?);
         depot.expect_bulk()?;
-        let (crowd, crowds) = sync_channel::<()>(0);
+        let (ask_for_checkpoint, checkpoints_wanted) = sync_channel::<()>(0);
         std::thread::spawn(move || {
-            Urgency::Uploads.take_on();
-            for () in crowds {
-                let _else_the_writer_does_it = behind.store.checkpoint();
+            Niceness::Uploads.apply();
+            for () in checkpoints_wanted {
+                let _else_the_writer_does_it = checkpointer.store.checkpoint();
             }
         });
-        let (writer, mut queue) = mpsc::channel::<Job>(UNPACKED_AT_ONCE);
+        let (writer, mut queue) = mpsc::channel::<QueuedBatch>(UNPACKED_AT_ONCE);
         std::thread::spawn(move || {
-            Urgency::Writer.take_on();
-            let mut jobs: Vec<Job> = Vec::new();
-            while queue.blocking_recv_many(&mut jobs, WRITTEN_AT_ONCE) > 0 {
-                write(&depot, std::mem::take(&mut jobs));
+            Niceness::Writer.apply();
+            let mut batches: Vec<QueuedBatch> = Vec::new();
+            while queue.blocking_recv_many(&mut batches, WRITTEN_AT_ONCE) > 0 {
+                write(&depot, std::mem::take(&mut batches));
                 if !queue.is_empty() {
-                    let _may_be_at_it = crowd.try_send(());
+                    let _may_be_at_it = ask_for_checkpoint.try_send(());
                     Store::let_others_write();
                 }
             }
@@ -77,11 +77,11 @@ impl Intake {
         let unpacked = Semaphore::new(UNPACKED_AT_ONCE);
         let threads =
             std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 8));
-        let workers = Workers::start(folder, threads, Urgency::Uploads)?;
+        let workers = Workers::start(folder, threads, Niceness::Uploads)?;
         Ok(Self { workers, packed, unpacked, writer, ticket_secret: secret::random_bytes()? })
     }
 
-    async fn exchange(&self, request: Request, live: &Live) -> Result<Vec<u8>> {
+    async fn exchange(&self, request: Request, tracking: &Tracking) -> Result<Vec<u8>> {
         let busy = |_| Error::refused(Code::TooManyRequests, "the depot is busy");
         let _packed: SemaphorePermit = self.packed.try_acquire().map_err(busy)?;
         let bytes = limits::read_body(request, Batch::LIMIT).await?;
@@ -89,12 +89,12 @@ impl Intake {
         let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
         let delivery: Arc<Delivery> =
             self.workers.run(move |depot| depot.unseal(&bytes)).await?.into();
-        let (done, outcome) = oneshot::channel::<Result<Taken>>();
-        self.writer.send((Arc::clone(&delivery), done)).await.cannot("reach the ledger")?;
+        let (sender, outcome) = oneshot::channel::<Result<Taken>>();
+        self.writer.send((Arc::clone(&delivery), sender)).await.cannot("reach the ledger")?;
         let taken = outcome.await.cannot("reach the ledger")??;
-        live.note(&taken.unit, delivery.progress.clone());
+        tracking.note(&taken.unit, delivery.progress.clone());
         drop((delivery, unpacked));
-        let wants_progress = Appended(live.is_on());
+        let wants_progress = Appended(tracking.is_on());
         let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
         self.workers
             .run(move |depot| {
@@ -104,16 +104,17 @@ impl Intake {
     }
 }
 
-fn write(depot: &Depot, jobs: Vec<Job>) {
-    let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<Done>) = jobs.into_iter().unzip();
+fn write(depot: &Depot, batches: Vec<QueuedBatch>) {
+    let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<OutcomeSender>) =
+        batches.into_iter().unzip();
     // If the commit fails, each batch is tried alone, so that a bad one holds up no other bus.
     let alone = |one: &Arc<Delivery>| depot.take_alone(one, Route::Https, now());
     let outcomes: Vec<Result<Taken>> = depot
         .take(&deliveries, Route::Https, now())
         .unwrap_or_else(|_| deliveries.iter().map(alone).collect());
     drop(deliveries);
-    for (done, outcome) in waiting.into_iter().zip(outcomes) {
-        let _bus_may_have_gone = done.send(outcome);
+    for (sender, outcome) in waiting.into_iter().zip(outcomes) {
+        let _bus_may_have_gone = sender.send(outcome);
     }
 }
 
@@ -122,7 +123,7 @@ pub async fn handle(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     request: Request,
 ) -> Response {
-    answer(&site, peer, site.intake.exchange(request, &site.live)).await
+    answer(&site, peer, site.uploads.exchange(request, &site.tracking)).await
 }
 
 pub async fn piece(
@@ -131,7 +132,7 @@ pub async fn piece(
     extract::Path((unit, digest, from, length)): extract::Path<(UnitId, Digest, u64, u64)>,
 ) -> Response {
     let read = move |depot: &Depot| depot.shelf(&unit).piece(digest, from, length);
-    answer(&site, peer, site.intake.workers.run(read)).await
+    answer(&site, peer, site.uploads.workers.run(read)).await
 }
 
 pub async fn news(
@@ -139,12 +140,12 @@ pub async fn news(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     extract::Path((unit, ticket, since)): extract::Path<(UnitId, u64, i64)>,
 ) -> Response {
-    let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.intake.ticket_secret);
+    let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.uploads.ticket_secret);
     let read = move |depot: &Depot| {
         let news = if is_known { depot.news(&unit, Edition(since), now())? } else { News::CallIn };
         Ok(news.into_bytes())
     };
-    answer(&site, peer, site.intake.workers.run(read)).await
+    answer(&site, peer, site.uploads.workers.run(read)).await
 }
 
 async fn answer(
@@ -152,7 +153,7 @@ async fn answer(
     peer: SocketAddr,
     work: impl Future<Output = Result<Vec<u8>>>,
 ) -> Response {
-    let outcome = match site.guard.uploads.take_turn(peer.ip(), Instant::now()) {
+    let outcome = match site.limits.uploads.take_turn(peer.ip(), Instant::now()) {
         Ok(()) => work.await.inspect_err(|error| tracing::warn!("{peer}: {error}")),
         Err(error) => Err(error),
     };

@@ -11,7 +11,7 @@ const BASELINE: i64 = 150;
 /// The share of the width, in percent, that the scale's labels take on the left.
 const MARGIN: f32 = 14.0;
 const MOST_LABELS: usize = 7;
-const MOST_LYING: usize = 8;
+const MOST_HORIZONTAL: usize = 8;
 const ROW_HEIGHT: usize = 38;
 
 pub struct Chart<'a> {
@@ -24,7 +24,7 @@ pub struct Chart<'a> {
 
 impl Chart<'_> {
     /// Draws vertical bars for days or hours, and otherwise horizontal ones, the largest first.
-    pub fn draw(&self, is_upright: bool) -> Markup {
+    pub fn draw(&self, is_vertical: bool) -> Markup {
         let largest = self.bars.iter().map(|bar| bar.now.max(bar.before)).max().unwrap_or(0);
         html! {
             @if largest > 0 {
@@ -34,13 +34,13 @@ impl Chart<'_> {
                         span.now { (self.legend[0]) }
                         span.before { (self.legend[1]) }
                     }
-                    @if is_upright { (self.upright(&scale(largest))) } @else { (self.lying(&scale(largest))) }
+                    @if is_vertical { (self.vertical(&scale(largest))) } @else { (self.horizontal(&scale(largest))) }
                 }
             }
         }
     }
 
-    fn upright(&self, scale: &[i64]) -> Markup {
+    fn vertical(&self, scale: &[i64]) -> Markup {
         let width = (100.0 - MARGIN) / self.bars.len() as f32;
         let x = |bars: f32| percent(MARGIN + width * bars);
         let y = |value: i64| BASELINE - value.max(0) * (BASELINE - TOP) / scale[scale.len() - 1];
@@ -48,7 +48,7 @@ impl Chart<'_> {
             svg role="img" aria-label=(self.title) width="100%" height=(BASELINE + 20) {
                 @for &step in scale {
                     line x1=(x(0.0)) x2="100%" y1=(y(step)) y2=(y(step)) {}
-                    text x=(percent(MARGIN - 1.0)) y=(y(step) + 4) text-anchor="end" { (self.short(step, scale[1])) }
+                    text x=(percent(MARGIN - 1.0)) y=(y(step) + 4) text-anchor="end" { (self.mark_label(step, scale[1])) }
                 }
                 @for (at, bar) in self.bars.iter().enumerate() {
                     @for (class, value, offset) in [("before", bar.before, 0.1), ("now", bar.now, 0.5)] {
@@ -64,11 +64,11 @@ impl Chart<'_> {
         }
     }
 
-    fn lying(&self, scale: &[i64]) -> Markup {
+    fn horizontal(&self, scale: &[i64]) -> Markup {
         let mut bars: Vec<&Compared> =
             self.bars.iter().filter(|bar| bar.now.max(bar.before) > 0).collect();
         bars.sort_by_key(|bar| -bar.now);
-        bars.truncate(MOST_LYING);
+        bars.truncate(MOST_HORIZONTAL);
         let (top, bottom) = (scale[scale.len() - 1], bars.len() * ROW_HEIGHT);
         let x = |value: i64| percent(100.0 * value.max(0) as f32 / top as f32);
         html! {
@@ -76,7 +76,7 @@ impl Chart<'_> {
                 @for &step in scale {
                     line x1=(x(step)) x2=(x(step)) y1="0" y2=(bottom) {}
                     @let anchor = if step == 0 { "start" } else if step == top { "end" } else { "middle" };
-                    text x=(x(step)) y=(bottom + 14) text-anchor=(anchor) { (self.short(step, scale[1])) }
+                    text x=(x(step)) y=(bottom + 14) text-anchor=(anchor) { (self.mark_label(step, scale[1])) }
                 }
                 @for (y, bar) in (0..).step_by(ROW_HEIGHT).zip(bars) {
                     text x="0" y=(y + 13) { (format!("{:.44}", self.label(bar))) }
@@ -95,7 +95,8 @@ impl Chart<'_> {
         }
     }
 
-    fn short(&self, step: i64, first: i64) -> String {
+    /// Labels an axis mark, in thousands or millions if the `first` mark above 0 is whole ones.
+    fn mark_label(&self, step: i64, first: i64) -> String {
         let units = [(1_000_000, phrase!("millions")), (1_000, phrase!("thousands"))];
         let unit = units.into_iter().find(|(size, _)| step > 0 && first % size == 0);
         unit.map_or_else(

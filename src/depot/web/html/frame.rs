@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, html};
 
 use crate::depot::web::pages::menu::{Group, MENU, Page};
-use crate::depot::web::request::{Address, Visit};
+use crate::depot::web::request::{Address, PageRequest};
 use crate::support::error::Error;
 use crate::support::text::{Language, phrase};
 
@@ -17,21 +17,21 @@ pub struct Frame {
 impl Frame {
     pub fn page(
         &self,
-        visit: &Visit,
+        request: &PageRequest,
         page: &Page,
         subject: Option<String>,
         failure: Option<&Error>,
         body: Markup,
     ) -> Markup {
-        let messages = std::mem::take(&mut visit.desk().messages);
-        let hint = visit.word(phrase!("search-hint"));
+        let messages = std::mem::take(&mut request.state().messages);
+        let hint = request.word(phrase!("search-hint"));
         let tools = html! {
             form role="search" action="/search" {
-                input name="q" type="search" accesskey="s" aria-label=(hint) placeholder=(hint) value=(visit.form.text("q"));
-                button { (visit.word(phrase!("page-search"))) }
+                input name="q" type="search" accesskey="s" aria-label=(hint) placeholder=(hint) value=(request.form.text("q"));
+                button { (request.word(phrase!("page-search"))) }
             }
-            a href="/account" { (visit.member.name) }
-            (visit.posting("/logout", html! { button.quiet { (visit.word(phrase!("log-out"))) } }))
+            a href="/account" { (request.member.name) }
+            (request.post_form("/logout", html! { button.quiet { (request.word(phrase!("log-out"))) } }))
         };
         let body = html! {
             @if !messages.is_empty() {
@@ -40,9 +40,11 @@ impl Frame {
             (self.alert(failure))
             (body)
         };
-        let title =
-            subject.into_iter().fold(visit.word(page.title), |title, it| format!("{title}: {it}"));
-        self.document(&title, [tools, menu(visit, page)], body)
+        let mut title = request.word(page.title);
+        if let Some(subject) = subject {
+            title += &format!(": {subject}");
+        }
+        self.document(&title, [tools, menu(request, page)], body)
     }
 
     pub fn failure(&self, error: &Error) -> Markup {
@@ -92,18 +94,18 @@ impl Frame {
 
 /// Draws the menu. A wide window lists every page; a narrow one lists the groups, and the pages of
 /// the open group.
-fn menu(visit: &Visit, shown: &Page) -> Markup {
+fn menu(request: &PageRequest, shown: &Page) -> Markup {
     let group = |group: &Group| {
-        let pages: Vec<&Page> = group.listed.iter().filter(|page| visit.is(page.role)).collect();
+        let pages: Vec<&Page> = group.listed.iter().filter(|page| request.is(page.role)).collect();
         let is_open = group.pages().any(|page| page.path == shown.path);
         let current = |page: &Page| (page.path == shown.path).then_some("page");
         let (first, is_alone) = (pages.first()?, group.listed.len() == 1);
         Some(html! {
-            a.group.open[is_open] href=(first.path) aria-current=[current(first).filter(|_| is_alone)] { (visit.word(group.title)) }
+            a.group.open[is_open] href=(first.path) aria-current=[current(first).filter(|_| is_alone)] { (request.word(group.title)) }
             @if !is_alone {
-                .pages.open[is_open] { @for page in &pages { a href=(page.path) aria-current=[current(page)] { (visit.word(page.title)) } } }
+                .pages.open[is_open] { @for page in &pages { a href=(page.path) aria-current=[current(page)] { (request.word(page.title)) } } }
             }
         })
     };
-    html! { nav.menu aria-label=(visit.word(phrase!("key-menu"))) { @for group in MENU.iter().filter_map(group) { (group) } } }
+    html! { nav.menu aria-label=(request.word(phrase!("key-menu"))) { @for group in MENU.iter().filter_map(group) { (group) } } }
 }

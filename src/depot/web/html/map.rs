@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use maud::{Markup, html};
 
 use crate::depot::report::details::Subject;
-use crate::depot::report::realtime::{Atlas, Vehicle};
+use crate::depot::report::realtime::{TimetableIndex, Vehicle};
 use crate::depot::web::request::Address;
 use crate::fare::LineName;
 use crate::network::Position;
@@ -54,16 +54,16 @@ impl Projection {
 
 /// Draws the map, or returns `None` if no road and no bus has a position.
 pub fn map(
-    atlas: &Atlas,
+    index: &TimetableIndex,
     line: Option<&LineName>,
     vehicles: &[Vehicle],
     title: &str,
 ) -> Option<Markup> {
-    let roads: Vec<Vec<Position>> = atlas.patterns(line).map(|it| atlas.road(it)).collect();
+    let roads: Vec<Vec<Position>> = index.patterns(line).map(|it| index.road(it)).collect();
     let projection = Projection::around(roads.iter().flatten().copied())
         .or_else(|| Projection::around(vehicles.iter().filter_map(Vehicle::place)))?;
     let mut stops: Vec<_> =
-        atlas.patterns(line).flat_map(|it| atlas.timetable.stops_of(it)).collect();
+        index.patterns(line).flat_map(|it| index.timetable.stops_of(it)).collect();
     stops.sort_by_key(|stop| &stop.id);
     stops.dedup_by_key(|stop| &stop.id);
     let stops = stops.iter().filter(|_| stops.len() <= MOST_STOPS_DRAWN);
@@ -86,8 +86,8 @@ pub fn map(
 /// Returns the roads as an SVG path. A piece of road that many lines share is drawn once.
 fn path(roads: &[Vec<Position>], projection: &Projection) -> String {
     let (mut path, mut drawn, mut pen) = (String::new(), HashSet::<(Point, Point)>::new(), None);
-    for stretch in roads.iter().flat_map(|road| road.windows(2)) {
-        let (from, to) = (projection.point(stretch[0]), projection.point(stretch[1]));
+    for ends in roads.iter().flat_map(|road| road.windows(2)) {
+        let (from, to) = (projection.point(ends[0]), projection.point(ends[1]));
         if from != to && drawn.insert((from.min(to), from.max(to))) {
             path.extend((pen.replace(to) != Some(from)).then(|| format!("M{} {}", from.0, from.1)));
             path += &format!("L{} {}", to.0, to.1);

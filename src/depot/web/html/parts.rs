@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::depot::report::Period;
-use crate::depot::web::request::Visit;
+use crate::depot::web::request::PageRequest;
 use crate::depot::web::request::form::{BACK, ONCE, TOKEN};
 use crate::record::Payment;
 use crate::support::text::{Bilingual, Dated, Label, Phrase, label, phrase};
@@ -12,9 +12,9 @@ pub fn hidden(name: &str, value: impl ToString) -> Markup {
     html! { input type="hidden" name=(name) value=(value.to_string()); }
 }
 
-impl Visit<'_> {
+impl PageRequest<'_> {
     /// Draws a bare POST form, with the hidden fields that every action needs.
-    pub fn posting(&self, path: &str, contents: Markup) -> Markup {
+    pub fn post_form(&self, path: &str, contents: Markup) -> Markup {
         let has_file = contents.0.contains("type=\"file\"");
         html! {
             form method="post" action=(path) enctype=[has_file.then_some("multipart/form-data")] autocomplete="off" {
@@ -27,22 +27,22 @@ impl Visit<'_> {
     }
 
     /// Draws a POST form as a card with a title and a button.
-    pub fn action(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+    pub fn action_form(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         html! {
             section.card {
                 h2 { (self.word(title)) }
-                (self.posting(path, html! { .fields { (fields) button { (self.word(title)) } } }))
+                (self.post_form(path, html! { .fields { (fields) button { (self.word(title)) } } }))
             }
         }
     }
 
     /// Draws a POST form as a small button, such as one in a table's row.
-    pub fn deed(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
-        self.posting(path, html! { (fields) button.second { (self.word(title)) } })
+    pub fn row_button(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+        self.post_form(path, html! { (fields) button.second { (self.word(title)) } })
     }
 
     /// Draws a GET form, which changes nothing, as a card with a title and a button.
-    pub fn question(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
+    pub fn query_form(&self, title: Phrase, path: &str, fields: Markup) -> Markup {
         html! {
             form.card action=(path) {
                 h2 { (self.word(title)) }
@@ -94,10 +94,8 @@ impl Visit<'_> {
     }
 
     pub fn payment_choice(&self) -> Markup {
-        self.select(
-            label!("payment"),
-            Payment::ALL.iter().map(|it| (it.to_string(), self.word(it.phrase()))),
-        )
+        let options = Payment::ALL.iter().map(|it| (it.to_string(), self.word(it.phrase())));
+        self.select(label!("payment"), options)
     }
 
     pub fn checkbox(&self, field: Label) -> Markup {
@@ -110,10 +108,8 @@ impl Visit<'_> {
     }
 
     pub fn file_input(&self, is_multiple: bool) -> Markup {
-        self.labelled(
-            label!("file"),
-            html! { input name="file" type="file" multiple[is_multiple]; },
-        )
+        let input = html! { input name="file" type="file" multiple[is_multiple]; };
+        self.labelled(label!("file"), input)
     }
 
     /// Draws a drop-down list. Each option is a value and the words shown for it.

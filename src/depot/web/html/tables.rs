@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use crate::depot::report::details::Subject;
 use crate::depot::report::{Cell, Length, Row, Table};
 use crate::depot::web::request::form::LONG;
-use crate::depot::web::request::{Address, Visit};
+use crate::depot::web::request::{Address, PageRequest};
 use crate::support::input::fold;
 use crate::support::text::{Label, Language, grouped, phrase, word};
 
@@ -19,7 +19,7 @@ struct Column {
     is_numeric: bool,
 }
 
-impl Visit<'_> {
+impl PageRequest<'_> {
     pub fn table(&self, table: &Table) -> Markup {
         self.table_with(table, &[], |_, _| None)
     }
@@ -39,10 +39,9 @@ impl Visit<'_> {
         let is_blank =
             |cell: &Cell| matches!(cell, Cell::Empty) || *cell == Cell::Notes(Vec::new());
         columns.retain(|it| {
-            table
-                .rows
-                .iter()
-                .any(|row| !is_blank(&row.cells[it.at]) || special(row, it.name).is_some())
+            let is_filled =
+                |row: &Row| !is_blank(&row.cells[it.at]) || special(row, it.name).is_some();
+            table.rows.iter().any(is_filled)
         });
         // The id tells this table from the others on its page.
         let id = format!("{}-{}", table.columns[0].name, table.columns.len());
@@ -185,7 +184,7 @@ fn sorted<'a>(table: &'a Table, by: &str, language: Language) -> Vec<&'a Row> {
     }
     rows.sort_by_cached_key(|row| match table.cell(row, by.trim_start_matches('-')) {
         Cell::Empty => (i64::MIN, String::new()),
-        Cell::Rate(tenths) => (*tenths, String::new()),
+        Cell::Percentage(tenths) => (*tenths, String::new()),
         Cell::Time(time) => (time.timestamp(), String::new()),
         // Line 8 comes before line 21.
         Cell::Text(text) => {

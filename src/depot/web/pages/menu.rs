@@ -3,15 +3,15 @@
 use super::buses::{download, fleet, stick};
 use super::counter::{notices, passes, penalty, prices, printed, sale, till};
 use super::money::{books, cash, nav, shifts};
-use super::reports::takings;
-use super::set_up::{backup, drivers, staff, tariffs, timetables, units};
+use super::reports::{misuse, takings};
+use super::set_up::{backup, changes, drivers, staff, tariffs, timetables, units};
 use super::today::{confirm, first_page, search};
 use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
-use crate::depot::web::request::{Outcome, Visit};
+use crate::depot::web::request::{Outcome, PageRequest};
 use crate::support::error::Result;
 use crate::support::text::{Phrase, phrase};
 
-pub type Handler = fn(&Visit) -> Result<Outcome>;
+pub type Handler = fn(&PageRequest) -> Result<Outcome>;
 
 pub struct Page {
     pub path: &'static str,
@@ -64,7 +64,7 @@ pub static MENU: [Group; 6] = [
                 "add": Cashier => notices::add,
                 "drop": Administrator => notices::drop),
             page!("till", Cashier, till::show, "float": Cashier => till::set_float, "close": Cashier => till::close),
-            page!("prices", Viewer, prices::prices),
+            page!("prices", Viewer, prices::show),
         ],
         others: &[
             page!("pass", Viewer, passes::show),
@@ -100,7 +100,7 @@ pub static MENU: [Group; 6] = [
     },
     Group {
         title: phrase!("group-reports"),
-        listed: &[page!("takings", Viewer, takings::show), page!("misuse", Viewer, prices::misuse)],
+        listed: &[page!("takings", Viewer, takings::show), page!("misuse", Viewer, misuse::show)],
         others: &[page!("takings" at "/export", Viewer, takings::export)],
     },
     Group {
@@ -127,7 +127,7 @@ pub static MENU: [Group; 6] = [
                 "change": Administrator => staff::change,
                 "remove": Administrator => staff::remove),
             page!("backup", Administrator, backup::show, "make": Administrator => backup::make),
-            page!("changes", Administrator, prices::changes),
+            page!("changes", Administrator, changes::show),
         ],
         others: &[],
     },

@@ -95,9 +95,7 @@ impl Form {
             match file {
                 Some(file) if file.is_empty() => {}
                 Some(file) => self.files.push((file, bytes)),
-                None => {
-                    drop(self.fields.insert(name, String::from_utf8_lossy(&bytes).into_owned()))
-                }
+                None => _ = self.fields.insert(name, String::from_utf8_lossy(&bytes).into_owned()),
             }
         }
         Ok(())
@@ -110,16 +108,12 @@ impl Form {
 
     /// Returns a hash that is the same whenever one drawn form is sent with the same contents.
     pub fn fingerprint(&self) -> String {
-        let fields = self
-            .fields
-            .iter()
-            .filter(|(name, _)| *name != TOKEN)
-            .map(|(name, it)| (name, it.as_bytes()));
+        let fields = self.fields.iter().filter(|(name, _)| *name != TOKEN);
+        let fields = fields.map(|(name, it)| (name, it.as_bytes()));
         let mut hasher = blake3::Hasher::new();
         for (name, bytes) in fields.chain(self.files.iter().map(|(name, it)| (name, &it[..]))) {
-            hasher
-                .update(blake3::hash(name.as_bytes()).as_bytes())
-                .update(blake3::hash(bytes).as_bytes());
+            hasher.update(blake3::hash(name.as_bytes()).as_bytes());
+            hasher.update(blake3::hash(bytes).as_bytes());
         }
         hasher.finalize().to_string()
     }
@@ -150,10 +144,8 @@ impl Form {
         let typed = Some(self.text(field.name)).filter(|text| !text.is_empty());
         typed.map(parse).transpose().map_err(|cause| {
             let cause = Bilingual::retold(&cause.to_string());
-            Error::bad_input(
-                Code::BadValue,
-                say!("bad-field", field = say!(field.heading), cause = cause),
-            )
+            let message = say!("bad-field", field = say!(field.heading), cause = cause);
+            Error::bad_input(Code::BadValue, message)
         })
     }
 
@@ -197,8 +189,6 @@ pub fn missing(field: Label) -> Error {
 }
 
 fn bad_upload(cause: impl Display) -> Error {
-    Error::bad_input(
-        Code::BadUpload,
-        Bilingual::retold(&format!("the upload cannot be read: {cause}")),
-    )
+    let message = Bilingual::retold(&format!("the upload cannot be read: {cause}"));
+    Error::bad_input(Code::BadUpload, message)
 }

@@ -8,5 +8,5 @@ mod session_state;
 
 pub use self::address::Address;
 pub use self::form::Form;
-pub use self::page_request::{Contents, Outcome, Visit};
-pub use self::session_state::{Asked, Desk, Download, Question, ToPrint};
+pub use self::page_request::{Contents, Outcome, PageRequest};
+pub use self::session_state::{Download, PendingForm, Question, SessionState, ToPrint};

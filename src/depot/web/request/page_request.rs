@@ -9,11 +9,11 @@ use maud::Markup;
 
 use super::address::Address;
 use super::form::{AGREED, Form};
-use super::session_state::{Desk, Question, ToPrint};
+use super::session_state::{Question, SessionState, ToPrint};
 use crate::depot::report::Period;
 use crate::depot::supply::{Member, Role};
 use crate::depot::web::access::sessions::Session;
-use crate::depot::web::buses::tracking::Live;
+use crate::depot::web::buses::tracking::Tracking;
 use crate::depot::web::lock;
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
@@ -22,9 +22,9 @@ use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Language, Phrase, label, say};
 
 #[derive(Clone, Copy)]
-pub struct Visit<'a> {
+pub struct PageRequest<'a> {
     pub depot: &'a Depot,
-    pub live: &'a Live,
+    pub tracking: &'a Tracking,
     pub smartcard: Option<&'a Path>,
     pub session: &'a Session,
     pub member: &'a Member,
@@ -40,10 +40,10 @@ pub enum Outcome {
     /// A page about one thing, whose name is added to the title.
     About(String, Markup),
     /// A page that reloads itself after a while.
-    Live(Markup),
+    Refreshing(Markup),
     Ask(Question),
     /// A change was made. The page that the form was on is shown again, with these messages.
-    Done(Vec<Bilingual>),
+    Changed(Vec<Bilingual>),
     Print(ToPrint, Vec<Bilingual>),
     GoTo(Address),
     Download {
@@ -58,8 +58,8 @@ pub enum Contents {
 }
 
 impl Outcome {
-    pub fn done(message: Bilingual) -> Result<Self> {
-        Ok(Self::Done(vec![message]))
+    pub fn changed(message: Bilingual) -> Result<Self> {
+        Ok(Self::Changed(vec![message]))
     }
 
     pub fn go_to(path: &str) -> Result<Self> {
@@ -67,7 +67,7 @@ impl Outcome {
     }
 }
 
-impl Visit<'_> {
+impl PageRequest<'_> {
     pub fn word(&self, phrase: Phrase) -> String {
         self.language.word(phrase)
     }
@@ -80,8 +80,8 @@ impl Visit<'_> {
         self.member.role >= role
     }
 
-    pub fn desk(&self) -> MutexGuard<'_, Desk> {
-        lock(&self.session.desk)
+    pub fn state(&self) -> MutexGuard<'_, SessionState> {
+        lock(&self.session.state)
     }
 
     /// Whether to go ahead: these very changes were agreed to, or there are none, or a script asks.

@@ -13,7 +13,7 @@ use crate::support::text::{Bilingual, Phrase};
 use crate::ticket::ReceiptNumber;
 
 #[derive(Default)]
-pub struct Desk {
+pub struct SessionState {
     pub messages: Vec<Bilingual>,
     /// What `/print` shows. It is never stored, because a barcode may hold a document number.
     pub to_print: Option<ToPrint>,
@@ -21,8 +21,8 @@ pub struct Desk {
     /// The downloads by name. None is ever dropped, because a new unit's key is nowhere else.
     pub downloads: Recent<Download, { usize::MAX }>,
     /// The keys of `pending` and `results` are the forms' fingerprints.
-    pub asked: Recent<Asked, 8>,
-    pub done: Recent<Done, 500>,
+    pub pending: Recent<PendingForm, 8>,
+    pub results: Recent<FormResult, 500>,
 }
 
 #[derive(Clone)]
@@ -41,7 +41,7 @@ pub enum Download {
 /// What an action will change, which the member must confirm first.
 #[derive(Clone)]
 pub struct Question {
-    pub deed: Phrase,
+    pub title: Phrase,
     pub changes: Vec<Bilingual>,
     /// These lines are shown but not agreed to, because they may change as time passes.
     pub details: Vec<Bilingual>,
@@ -49,7 +49,7 @@ pub struct Question {
 
 /// A form that waits for its question to be answered.
 #[derive(Clone)]
-pub struct Asked {
+pub struct PendingForm {
     pub path: String,
     pub form: Form,
     pub question: Question,
@@ -57,15 +57,15 @@ pub struct Asked {
 
 /// What came of a form. Sending the same form again only shows this result again.
 #[derive(Clone)]
-pub struct Done {
+pub struct FormResult {
     pub next: Address,
     pub messages: Vec<Bilingual>,
     pub to_print: Option<ToPrint>,
 }
 
 impl Question {
-    pub fn new(deed: Phrase, changes: impl IntoIterator<Item = Bilingual>) -> Self {
-        Self { deed, changes: changes.into_iter().collect(), details: Vec::new() }
+    pub fn new(title: Phrase, changes: impl IntoIterator<Item = Bilingual>) -> Self {
+        Self { title, changes: changes.into_iter().collect(), details: Vec::new() }
     }
 
     pub fn digest(&self) -> String {

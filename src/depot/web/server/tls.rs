@@ -30,9 +30,8 @@ impl ResolvesServerCert for Certificates {
     /// A bus names no host and no protocol. Any browser names at least one of them.
     fn resolve(&self, hello: ClientHello<'_>) -> Option<Arc<CertifiedKey>> {
         let is_browser = hello.server_name().is_some() || hello.alpn().is_some();
-        Some(Arc::clone(
-            self.for_browsers.as_ref().filter(|_| is_browser).unwrap_or(&self.for_buses),
-        ))
+        let own = self.for_browsers.as_ref().filter(|_| is_browser);
+        Some(Arc::clone(own.unwrap_or(&self.for_buses)))
     }
 }
 
@@ -70,9 +69,7 @@ fn load(
             Error::bad_file(key_path.display(), format!("not a PEM private key: {error}"))
         })?;
     CertifiedKey::from_der(chain, key, provider).map(Arc::new).map_err(|error| {
-        Error::bad_file(
-            chain_path.display(),
-            format!("does not go with {}: {error}", key_path.display()),
-        )
+        let cause = format!("does not go with {}: {error}", key_path.display());
+        Error::bad_file(chain_path.display(), cause)
     })
 }

@@ -6,7 +6,7 @@ use std::fs::File;
 
 use chrono::{DateTime, FixedOffset};
 
-use super::{Sheet, Stretch, each_stretch, instant};
+use super::{CsvTable, TripRecords, each_trip, instant};
 use crate::depot::Depot;
 use crate::depot::books::performed::Performed;
 use crate::depot::books::{Entry, EntryKind};
@@ -36,57 +36,45 @@ struct Transaction {
 }
 
 /// Where and when a transaction was made.
-struct Place<'a> {
+struct Source<'a> {
     id: String,
     at: DateTime<FixedOffset>,
     product: Option<&'a str>,
-    bus: Option<(&'a Stretch, &'a Record)>,
+    bus: Option<(&'a TripRecords, &'a Record)>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Source<'a> {
     /// The id includes the record's hash, which keeps the branches of a fork apart.
-    fn on_a_bus(stretch: &'a Stretch, record: &'a Record, hash: Hash, part: usize) -> Self {
+    fn on_a_bus(group: &'a TripRecords, record: &'a Record, hash: Hash, part: usize) -> Self {
         let Record { unit, series, seq, at, event, .. } = record;
         let id = format!("{unit}-{series}-{seq}-{part}-{}", hex::encode(&hash.0[..4]));
-        Self {
-            id,
-            at: *at,
-            product: event.product().map(|it| it.as_str()),
-            bus: Some((stretch, record)),
-        }
+        let product = event.product().map(|it| it.as_str());
+        Self { id, at: *at, product, bus: Some((group, record)) }
     }
 
     fn at_the_office(entry: &'a Entry, id: i64, part: usize) -> Self {
-        Self {
-            id: format!("office-{id}-{part}"),
-            at: entry.at,
-            product: entry.item.as_deref(),
-            bus: None,
-        }
+        let id = format!("office-{id}-{part}");
+        Self { id, at: entry.at, product: entry.item.as_deref(), bus: None }
     }
 }
 
-pub(in crate::depot::report::export) fn write(
-    depot: &Depot,
-    period: Period,
-    file: &mut File,
-) -> Result<u64> {
-    let mut sheet = Sheet::new(file, COLUMNS)?;
-    let mut write = |place: &Place, it: &Transaction| sheet.add(|column| value(column, place, it));
-    each_stretch(depot, period, |stretch| {
-        stretch.records.iter().zip(&stretch.hashes).try_for_each(|(record, hash)| {
-            let mut parts =
-                transactions(record, Performed(&stretch.records)).into_iter().enumerate();
-            parts.try_for_each(|(part, it)| {
-                write(&Place::on_a_bus(stretch, record, *hash, part), &it)
-            })
-        })
+pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+    let mut table = CsvTable::new(file, COLUMNS)?;
+    let mut write =
+        |source: &Source, it: &Transaction| table.add(|column| value(column, source, it));
+    each_trip(depot, period, |group| {
+        for (record, hash) in group.records.iter().zip(&group.hashes) {
+            for (part, it) in transactions(record, Performed(&group.records)).iter().enumerate() {
+                write(&Source::on_a_bus(group, record, *hash, part), it)?;
+            }
+        }
+        Ok(())
     })?;
     depot.store.each_staff_entry(period.from, period.to, |id, entry| {
         let mut parts = office_transactions(&entry).into_iter().enumerate();
-        parts.try_for_each(|(part, it)| write(&Place::at_the_office(&entry, id, part), &it))
+        parts.try_for_each(|(part, it)| write(&Source::at_the_office(&entry, id, part), &it))
     })?;
-    sheet.finish()
+    table.finish()
 }
 
 fn paid(payment: Payment, action: &'static str, amount: Money) -> Transaction {
@@ -103,15 +91,13 @@ fn office_transactions(entry: &Entry) -> Vec<Transaction> {
     let token = entry.receipt.as_ref().map(ToString::to_string).unwrap_or_default();
     let rounding =
         (entry.rounding != Money::ZERO).then(|| paid(entry.payment, "Adjust", entry.rounding));
-    [Transaction { token, ..paid(entry.payment, action, entry.amount) }]
-        .into_iter()
-        .chain(rounding)
-        .collect()
+    let fare = Transaction { token, ..paid(entry.payment, action, entry.amount) };
+    [fare].into_iter().chain(rounding).collect()
 }
 
 /// Returns a record's transactions. Whoever gave the ticket back, or was turned away, is no rider.
 fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
-    let entry = |riders: u8, medium: &'static str| Transaction {
+    let enter = |riders: u8, medium: &'static str| Transaction {
         action: "Enter",
         riders,
         medium,
@@ -136,48 +122,42 @@ fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
             if it.verdict != Verdict::Refuse && (it.boardings > 0 || it.stamp.is_some()) =>
         {
             let token = it.serial.map(|serial| serial.to_string()).unwrap_or_default();
-            vec![Transaction {
-                token,
-                ..entry(
-                    if trip.is_rejected(record) { 0 } else { it.boardings },
-                    match it.medium {
-                        Medium::Barcode => SCANNED,
-                        Medium::Smartcard => TAPPED,
-                        Medium::Paper => BY_BUTTON,
-                    },
-                )
-            }]
+            let riders = if trip.is_rejected(record) { 0 } else { it.boardings };
+            let medium = match it.medium {
+                Medium::Barcode => SCANNED,
+                Medium::Smartcard => TAPPED,
+                Medium::Paper => BY_BUTTON,
+            };
+            vec![Transaction { token, ..enter(riders, medium) }]
         }
         Event::Count { free_travel, boardings, .. } => {
-            vec![Transaction {
-                category: free_travel.clone().unwrap_or_default(),
-                ..entry(*boardings, BY_BUTTON)
-            }]
+            let category = free_travel.clone().unwrap_or_default();
+            vec![Transaction { category, ..enter(*boardings, BY_BUTTON) }]
         }
-        Event::Override(correction) => vec![entry(correction.boardings, BY_BUTTON)],
-        Event::Rejection(_) => vec![Transaction { action: "Void", ..entry(0, BY_BUTTON) }],
+        Event::Override(correction) => vec![enter(correction.boardings, BY_BUTTON)],
+        Event::Rejection(_) => vec![Transaction { action: "Void", ..enter(0, BY_BUTTON) }],
         _ => Vec::new(),
     }
 }
 
-fn value(column: &str, place: &Place, transaction: &Transaction) -> Option<String> {
+fn value(column: &str, source: &Source, transaction: &Transaction) -> Option<String> {
     Some(match column {
-        "transaction_id" => inert(&place.id),
+        "transaction_id" => inert(&source.id),
         "service_date" => {
-            place.bus.map_or(place.at.date_naive(), |(it, _)| it.service_date).to_string()
+            source.bus.map_or(source.at.date_naive(), |(it, _)| it.service_date).to_string()
         }
-        "event_timestamp" => instant(place.at),
+        "event_timestamp" => instant(source.at),
         "amount" => transaction.amount.to_string(),
         "currency_type" => "HUF".to_owned(),
         "fare_action" => transaction.action.to_owned(),
-        "device_id" => inert(&place.bus?.1.unit),
-        "stop_id" => inert(place.bus?.1.stop.as_ref()?),
+        "device_id" => inert(&source.bus?.1.unit),
+        "stop_id" => inert(source.bus?.1.stop.as_ref()?),
         "num_riders" => transaction.riders.to_string(),
         "fare_media_id" => transaction.medium.to_owned(),
         "rider_category" => inert(&transaction.category),
-        "fare_product" => inert(place.product?),
+        "fare_product" => inert(source.product?),
         "fare_capped" => "false".to_owned(),
         "token_id" => inert(&transaction.token),
-        _ => place.bus?.0.value(column)?,
+        _ => source.bus?.0.value(column)?,
     })
 }

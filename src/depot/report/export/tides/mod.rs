@@ -17,13 +17,13 @@ use crate::record::{Hash, Record};
 use crate::support::error::{Context, Result};
 
 /// A CSV file that has all of its table's columns, in their order.
-struct Sheet<'a> {
+struct CsvTable<'a> {
     writer: csv::Writer<&'a mut File>,
     columns: Vec<&'static str>,
     rows: u64,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> CsvTable<'a> {
     fn new(file: &'a mut File, columns: &'static str) -> Result<Self> {
         let (mut writer, columns) = (csv::Writer::from_writer(file), columns.split_whitespace());
         writer.write_record(columns.clone()).cannot("write the export")?;
@@ -42,14 +42,14 @@ impl<'a> Sheet<'a> {
 }
 
 /// One trip's records of one service date, or one record that is of no trip.
-struct Stretch {
+struct TripRecords {
     service_date: NaiveDate,
     is_abandoned: bool,
     records: Vec<Record>,
     hashes: Vec<Hash>,
 }
 
-impl Stretch {
+impl TripRecords {
     /// Returns the trip as performed, unless it was begun by mistake and carried nobody.
     fn performed(&self) -> Option<Performed<'_>> {
         let trip = Performed(&self.records);
@@ -70,25 +70,30 @@ impl Stretch {
     }
 }
 
-fn each_stretch(
+fn each_trip(
     depot: &Depot,
     period: Period,
-    mut take: impl FnMut(&Stretch) -> Result<()>,
+    mut take: impl FnMut(&TripRecords) -> Result<()>,
 ) -> Result<()> {
-    // A clock that was put right in mid-trip can take its records from one date to another and back.
-    let mut open: Vec<Stretch> = Vec::new();
+    // A clock put right in mid-trip can take the trip's records to another date and back.
+    let mut open: Vec<TripRecords> = Vec::new();
     depot.store.each_record_by_trip(period.from, period.to, |found| {
         let trip = found.record.trip;
         if open.first().is_some_and(|it| trip.is_none() || it.records[0].trip != trip) {
-            open.drain(..).try_for_each(|stretch| take(&stretch))?;
+            open.drain(..).try_for_each(|group| take(&group))?;
         }
         let service_date = service_date(&found.record, found.began);
-        if let Some(stretch) = open.iter_mut().find(|it| it.service_date == service_date) {
-            stretch.records.push(found.record);
-            stretch.hashes.push(found.hash);
+        if let Some(group) = open.iter_mut().find(|it| it.service_date == service_date) {
+            group.records.push(found.record);
+            group.hashes.push(found.hash);
         } else if (period.from..=period.to).contains(&service_date) {
             let (records, hashes) = (vec![found.record], vec![found.hash]);
-            open.push(Stretch { service_date, is_abandoned: found.is_abandoned, records, hashes });
+            open.push(TripRecords {
+                service_date,
+                is_abandoned: found.is_abandoned,
+                records,
+                hashes,
+            });
         }
         Ok(())
     })?;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::{Sheet, each_stretch, instant};
+use super::{CsvTable, each_trip, instant};
 use crate::depot::Depot;
 use crate::depot::report::Period;
 use crate::depot::report::export::inert;
@@ -13,18 +13,14 @@ const COLUMNS: &str = "service_date trip_id_performed vehicle_id trip_id_schedul
     trip_end_stop_id schedule_trip_start schedule_trip_end actual_trip_start actual_trip_end trip_type
     schedule_relationship";
 
-pub(in crate::depot::report::export) fn write(
-    depot: &Depot,
-    period: Period,
-    file: &mut File,
-) -> Result<u64> {
-    let mut sheet = Sheet::new(file, COLUMNS)?;
-    each_stretch(depot, period, |stretch| {
-        let Some(trip) = stretch.performed() else { return Ok(()) };
-        let (first, plan, visits) = (&stretch.records[0], trip.plan(), trip.visits());
+pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+    let mut table = CsvTable::new(file, COLUMNS)?;
+    each_trip(depot, period, |group| {
+        let Some(trip) = group.performed() else { return Ok(()) };
+        let (first, plan, visits) = (&group.records[0], trip.plan(), trip.visits());
         let left = visits.first().and_then(|it| it.departed);
         let arrived = visits.last().filter(|_| visits.len() > 1).and_then(|it| it.arrived);
-        sheet.add(|column| match column {
+        table.add(|column| match column {
             "route_id" => {
                 plan.map(|it| inert(&it.route_id)).or_else(|| first.line.as_ref().map(inert))
             }
@@ -41,8 +37,8 @@ pub(in crate::depot::report::export) fn write(
             "schedule_relationship" => {
                 Some(if first.journey.is_some() { "Scheduled" } else { "Added" }.to_owned())
             }
-            _ => stretch.value(column),
+            _ => group.value(column),
         })
     })?;
-    sheet.finish()
+    table.finish()
 }

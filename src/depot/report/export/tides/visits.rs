@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::{Sheet, each_stretch, instant};
+use super::{CsvTable, each_trip, instant};
 use crate::depot::Depot;
 use crate::depot::report::Period;
 use crate::depot::report::export::inert;
@@ -14,21 +14,17 @@ const COLUMNS: &str = "service_date trip_id_performed trip_stop_sequence schedul
     door_close door_status ramp_deployed_time ramp_failure kneel_deployed_time lift_deployed_time
     bike_rack_deployed bike_load revenue number_of_transactions schedule_relationship";
 
-pub(in crate::depot::report::export) fn write(
-    depot: &Depot,
-    period: Period,
-    file: &mut File,
-) -> Result<u64> {
-    let mut sheet = Sheet::new(file, COLUMNS)?;
-    each_stretch(depot, period, |stretch| {
-        let visits = stretch.performed().map(|trip| trip.visits()).unwrap_or_default();
+pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+    let mut table = CsvTable::new(file, COLUMNS)?;
+    each_trip(depot, period, |group| {
+        let visits = group.performed().map(|trip| trip.visits()).unwrap_or_default();
         (1_u32..).zip(visits).try_for_each(|(sequence, visit)| {
-            let relationship = match (&stretch.records[0].journey, visit.arrived) {
+            let relationship = match (&group.records[0].journey, visit.arrived) {
                 (_, None) => "Missing",
                 (Some(_), _) => "Scheduled",
                 (None, _) => "Added",
             };
-            sheet.add(|column| match column {
+            table.add(|column| match column {
                 "trip_stop_sequence" => Some(sequence.to_string()),
                 "stop_id" => visit.stop.map(inert),
                 "schedule_arrival_time" => visit.due_to_arrive.map(instant),
@@ -37,9 +33,9 @@ pub(in crate::depot::report::export) fn write(
                 "actual_departure_time" => visit.departed.map(instant),
                 "boarding_1" => Some(visit.boardings.max(0).to_string()),
                 "schedule_relationship" => Some(relationship.to_owned()),
-                _ => stretch.value(column),
+                _ => group.value(column),
             })
         })
     })?;
-    sheet.finish()
+    table.finish()
 }

@@ -4,7 +4,7 @@ mod writer;
 
 use std::fs::File;
 
-use self::writer::Pen;
+use self::writer::Lists;
 use crate::depot::Depot;
 use crate::depot::books::{Dimension, Entry, EntryKind, HolderKind};
 use crate::depot::report::books::notes_on;
@@ -39,29 +39,29 @@ pub(super) fn write(
     (language, now): (Language, Moment),
     file: &mut File,
 ) -> Result<u64> {
-    writer::write(file, language, |pen: &mut Pen| {
+    writer::write(file, language, |lists: &mut Lists| {
         for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
             let table = depot.takings(dimension, period, now)?;
-            pen.begin(dimension.phrase(), table.columns)?;
-            table.rows.into_iter().try_for_each(|row| pen.add(row.cells))?;
+            lists.begin(dimension.phrase(), table.columns)?;
+            table.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
         }
-        pen.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
-        depot.each_shift_row(period, Shifts::Begun, |row| pen.add(row.cells).map(|()| true))?;
+        lists.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
+        depot.each_shift_row(period, Shifts::Begun, |row| lists.add(row.cells).map(|()| true))?;
 
         let tariffs = depot.tariffs()?;
-        pen.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
+        lists.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
         depot.store.each_entry(period.from, period.to, |entry| {
             if entry.kind.is_revenue() {
-                pen.add(receipt_row(&entry, &tariffs, language))
+                lists.add(receipt_row(&entry, &tariffs, language))
             } else {
                 Ok(())
             }
         })?;
 
         let books = depot.books(period, now)?.by_day;
-        pen.begin(phrase!("page-books"), books.columns)?;
-        books.rows.into_iter().try_for_each(|row| pen.add(row.cells))?;
-        books.warnings.into_iter().try_for_each(|warning| pen.add(vec![Cell::Notes(vec![warning])]))
+        lists.begin(phrase!("page-books"), books.columns)?;
+        books.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
+        books.warnings.into_iter().try_for_each(|warning| lists.add(vec![Cell::note(warning)]))
     })
 }
 

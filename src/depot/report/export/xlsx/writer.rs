@@ -15,11 +15,11 @@ use crate::support::text::{Label, Language, Phrase};
 
 /// Excel's limit. A longer list goes on in another sheet.
 const ROWS_A_SHEET: u32 = 1_048_576;
-const LINES_AT_ONCE: usize = 256;
+const MESSAGES_AT_ONCE: usize = 256;
 /// Compressing at the default level would take longer than all the rest.
 const COMPRESSION_LEVEL: u8 = 1;
 
-enum Line {
+enum Message {
     Heading(List),
     Row(Vec<Value>),
 }
@@ -36,15 +36,15 @@ enum Value {
     Number(f64, &'static str),
 }
 
-pub(super) struct Pen {
+pub(super) struct Lists {
     language: Language,
-    lines: Vec<Line>,
-    book: SyncSender<Vec<Line>>,
+    messages: Vec<Message>,
+    to_writer: SyncSender<Vec<Message>>,
     rows: u64,
 }
 
 #[derive(Default)]
-struct Book {
+struct Writer {
     workbook: Workbook,
     list: List,
     part: usize,
@@ -57,42 +57,40 @@ struct Book {
 pub(super) fn write(
     file: &mut File,
     language: Language,
-    fill: impl FnOnce(&mut Pen) -> Result<()>,
+    fill: impl FnOnce(&mut Lists) -> Result<()>,
 ) -> Result<u64> {
-    let (book, lines) = sync_channel::<Vec<Line>>(32);
+    let (to_writer, messages) = sync_channel::<Vec<Message>>(32);
     std::thread::scope(|scope| {
-        let writer = scope.spawn(|| Book::default().write(lines, file));
-        let mut pen = Pen { language, lines: Vec::new(), book, rows: 0 };
-        let filled = fill(&mut pen).and_then(|()| pen.hand_over()).map(|()| pen.rows);
-        drop(pen);
+        let writer = scope.spawn(|| Writer::default().write(messages, file));
+        let mut lists = Lists { language, messages: Vec::new(), to_writer, rows: 0 };
+        let filled = fill(&mut lists).and_then(|()| lists.hand_over()).map(|()| lists.rows);
+        drop(lists);
         let written = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         written.cannot("write the workbook").and(filled)
     })
 }
 
-impl Pen {
+impl Lists {
     pub fn begin(&mut self, title: Phrase, columns: &[Label]) -> Result<()> {
         let column = |column: &Label| {
             let is_wide = matches!(column.name, "product" | "name" | "notes" | "receipt");
             (self.language.word(column.heading), if is_wide { 30 } else { 17 })
         };
-        self.lines.push(Line::Heading(List(
-            self.language.word(title),
-            columns.iter().map(column).collect(),
-        )));
+        let list = List(self.language.word(title), columns.iter().map(column).collect());
+        self.messages.push(Message::Heading(list));
         self.hand_over()
     }
 
     pub fn add(&mut self, cells: Vec<Cell>) -> Result<()> {
         let values = cells.into_iter().map(|cell| Value::of(cell, self.language));
-        self.lines
-            .push(Line::Row(values.collect::<Result<_, XlsxError>>().cannot("write a cell")?));
+        self.messages
+            .push(Message::Row(values.collect::<Result<_, XlsxError>>().cannot("write a cell")?));
         self.rows += 1;
-        if self.lines.len() < LINES_AT_ONCE { Ok(()) } else { self.hand_over() }
+        if self.messages.len() < MESSAGES_AT_ONCE { Ok(()) } else { self.hand_over() }
     }
 
     fn hand_over(&mut self) -> Result<()> {
-        self.book.send(std::mem::take(&mut self.lines)).cannot("write the workbook")
+        self.to_writer.send(std::mem::take(&mut self.messages)).cannot("write the workbook")
     }
 }
 
@@ -115,15 +113,15 @@ impl Value {
     }
 }
 
-impl Book {
-    fn write(mut self, lines: Receiver<Vec<Line>>, file: &mut File) -> Result<(), XlsxError> {
-        for line in lines.into_iter().flatten() {
-            match line {
-                Line::Heading(list) => {
+impl Writer {
+    fn write(mut self, messages: Receiver<Vec<Message>>, file: &mut File) -> Result<(), XlsxError> {
+        for message in messages.into_iter().flatten() {
+            match message {
+                Message::Heading(list) => {
                     (self.list, self.part) = (list, 0);
                     self.add_sheet()?;
                 }
-                Line::Row(values) => self.add_row(values)?,
+                Message::Row(values) => self.add_row(values)?,
             }
         }
         self.workbook.set_zip_compression_level(COMPRESSION_LEVEL).save_to_writer(file)
@@ -133,11 +131,8 @@ impl Book {
         (self.part, self.next_row, self.formatted) = (self.part + 1, 1, Vec::new());
         let (sheet, List(title, columns)) =
             (self.workbook.add_worksheet_with_constant_memory()?, &self.list);
-        sheet.set_name(if self.part == 1 {
-            title.clone()
-        } else {
-            format!("{title} {}", self.part)
-        })?;
+        let name = if self.part == 1 { title.clone() } else { format!("{title} {}", self.part) };
+        sheet.set_name(name)?;
         sheet.set_freeze_panes(1, 0)?;
         for (position, (heading, width)) in (0..).zip(columns) {
             sheet.set_column_width(position, *width)?;

@@ -6,21 +6,16 @@ use maud::{Markup, html};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::depot::web::request::{Address, Contents, Download, Outcome, Visit};
+use crate::depot::web::request::{Address, Contents, Download, Outcome, PageRequest};
 use crate::support::error::{Context, Result};
 use crate::support::files::Readers;
 use crate::support::text::phrase;
 
 /// Sends the download that the form names, or the latest if it names none.
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let wanted = visit.form.text("name");
-    let found = visit
-        .desk()
-        .downloads
-        .0
-        .iter()
-        .rfind(|(name, _)| wanted.is_empty() || name == wanted)
-        .cloned();
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let wanted = request.form.text("name");
+    let is_wanted = |(name, _): &&(String, Download)| wanted.is_empty() || name == wanted;
+    let found = request.state().downloads.0.iter().rfind(is_wanted).cloned();
     let Some((name, download)) = found else { return Outcome::go_to("/stick") };
     let contents = match download {
         Download::Bytes(bytes) => Contents::Bytes(bytes),
@@ -30,11 +25,11 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
 }
 
 /// Draws a link to each of the session's downloads whose name begins with `kind`.
-pub fn download_links(visit: &Visit, kind: &str) -> Markup {
+pub fn download_links(request: &PageRequest, kind: &str) -> Markup {
     html! {
         p.fields {
-            @for (name, _) in visit.desk().downloads.0.iter().filter(|(name, _)| name.starts_with(kind)) {
-                a.button href=(Address::parse("/download").with("name", name)) { (visit.word(phrase!("download"))) ": " (name) }
+            @for (name, _) in request.state().downloads.0.iter().filter(|(name, _)| name.starts_with(kind)) {
+                a.button href=(Address::parse("/download").with("name", name)) { (request.word(phrase!("download"))) ": " (name) }
             }
         }
     }
@@ -43,9 +38,8 @@ pub fn download_links(visit: &Visit, kind: &str) -> Markup {
 pub fn zip(files: impl Iterator<Item = (String, Vec<u8>, Readers)>) -> Result<Download> {
     let mut archive = ZipWriter::new(Cursor::default());
     for (name, bytes, readers) in files {
-        archive
-            .start_file(name, SimpleFileOptions::default().unix_permissions(readers as u32))
-            .cannot("make a zip")?;
+        let options = SimpleFileOptions::default().unix_permissions(readers as u32);
+        archive.start_file(name, options).cannot("make a zip")?;
         archive.write_all(&bytes).cannot("make a zip")?;
     }
     Ok(Download::Bytes(archive.finish().cannot("make a zip")?.into_inner()))

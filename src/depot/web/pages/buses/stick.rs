@@ -3,35 +3,33 @@
 use maud::html;
 
 use super::download::{download_links, zip};
-use crate::depot::web::request::{Outcome, Visit};
+use crate::depot::web::request::{Outcome, PageRequest};
 use crate::exchange::stick;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::Readers;
-use crate::support::text::{Bilingual, phrase, say};
+use crate::support::text::{phrase, say};
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
+pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        (download_links(visit, "stick"))
-        (visit.action(phrase!("import-stick"), "/stick/import", html! { p.hint { (visit.word(phrase!("stick-hint"))) } (visit.file_input(true)) }))
+        (download_links(request, "stick"))
+        (request.action_form(phrase!("import-stick"), "/stick/import", html! { p.hint { (request.word(phrase!("stick-hint"))) } (request.file_input(true)) }))
     }))
 }
 
-pub fn import(visit: &Visit) -> Result<Outcome> {
+pub fn import(request: &PageRequest) -> Result<Outcome> {
     let is_all_foreign =
-        visit.form.files.iter().all(|(name, _)| !name.to_lowercase().contains(".kz"));
-    let batches = visit.form.files.iter().filter(|(name, _)| stick::is_batch(name));
-    if let Some((name, _)) = visit.form.files.iter().find(|_| is_all_foreign) {
+        request.form.files.iter().all(|(name, _)| !name.to_lowercase().contains(".kz"));
+    let batches = request.form.files.iter().filter(|(name, _)| stick::is_batch(name));
+    if is_all_foreign && let Some((name, _)) = request.form.files.first() {
         return Err(Error::bad_input(Code::BadFile, say!("not-a-sticks-file", file = *name)));
     }
-    let (imported, replies) = visit.depot.import_batches(
+    let (imported, replies) = request.depot.import_batches(
         batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec()))),
-        &visit.author(),
+        &request.author(),
     )?;
     let archive = zip(replies
         .into_iter()
         .map(|(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone)))?;
-    visit.desk().downloads.put("stick.zip".to_owned(), archive);
-    Ok(Outcome::Done(
-        imported.summary().into_iter().chain([say!("stick-download")]).collect::<Vec<Bilingual>>(),
-    ))
+    request.state().downloads.put("stick.zip".to_owned(), archive);
+    Ok(Outcome::Changed(imported.summary().into_iter().chain([say!("stick-download")]).collect()))
 }

@@ -4,25 +4,25 @@ use maud::{Markup, html};
 
 use crate::depot::office::Plea;
 use crate::depot::supply::Role;
-use crate::depot::web::request::{Form, Outcome, Question, ToPrint, Visit};
+use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{label, phrase, say};
 
 /// Draws the open notices and their forms. `offence` and `plea` are the calculator's fields too.
-pub fn section(visit: &Visit, offence: &Markup, plea: &Markup) -> Result<Markup> {
-    let certificate = visit.input(label!("certificate"), "text");
+pub fn section(request: &PageRequest, offence: &Markup, plea: &Markup) -> Result<Markup> {
+    let certificate = request.input(label!("certificate"), "text");
     Ok(html! {
-        (visit.heading(phrase!("open-notices")))
-        (visit.table(&visit.depot.notices(false, visit.now)?))
-        @if visit.is(Role::Cashier) {
-            (visit.action(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (plea) (visit.payment_choice()) }))
+        (request.heading(phrase!("open-notices")))
+        (request.table(&request.depot.notices(false, request.now)?))
+        @if request.is(Role::Cashier) {
+            (request.action_form(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (plea) (request.payment_choice()) }))
             .pair {
-                (visit.action(phrase!("add-notice"), "/penalty/add", html! {
-                    (certificate) (offence) (visit.input(label!("on"), "date")) (visit.checkbox(label!("confiscated")))
+                (request.action_form(phrase!("add-notice"), "/penalty/add", html! {
+                    (certificate) (offence) (request.input(label!("on"), "date")) (request.checkbox(label!("confiscated")))
                 }))
-                @if visit.is(Role::Administrator) {
-                    (visit.action(phrase!("drop-notice"), "/penalty/drop", html! { (certificate) (visit.input(label!("reason"), "text")) }))
+                @if request.is(Role::Administrator) {
+                    (request.action_form(phrase!("drop-notice"), "/penalty/drop", html! { (certificate) (request.input(label!("reason"), "text")) }))
                 }
             }
         }
@@ -39,40 +39,40 @@ pub fn plea(form: &Form) -> Result<Plea> {
     })
 }
 
-pub fn pay(visit: &Visit) -> Result<Outcome> {
+pub fn pay(request: &PageRequest) -> Result<Outcome> {
     let (certificate, payment) =
-        (visit.form.required(label!("certificate"))?, visit.form.required(label!("payment"))?);
-    let plea = plea(visit.form)?;
-    let fine = visit.depot.notice_due(&certificate, &plea, visit.now)?;
-    visit.after_asking(Question::new(phrase!("pay-notice"), [fine.explanation()]), || {
-        let paid = visit.depot.pay_notice(&certificate, &plea, payment, &visit.author())?;
+        (request.form.required(label!("certificate"))?, request.form.required(label!("payment"))?);
+    let plea = plea(request.form)?;
+    let fine = request.depot.notice_due(&certificate, &plea, request.now)?;
+    request.after_asking(Question::new(phrase!("pay-notice"), [fine.explanation()]), || {
+        let paid = request.depot.pay_notice(&certificate, &plea, payment, &request.author())?;
         let messages = vec![paid.summary()];
         Ok(match paid.receipt {
             Some(receipt) => Outcome::Print(ToPrint::Receipt(receipt), messages),
-            None => Outcome::Done(messages),
+            None => Outcome::Changed(messages),
         })
     })
 }
 
-pub fn add(visit: &Visit) -> Result<Outcome> {
-    let form = visit.form;
+pub fn add(request: &PageRequest) -> Result<Outcome> {
+    let form = request.form;
     let what = (form.text("offence"), form.required_as(label!("on"), parse_date)?);
-    visit.depot.add_notice(
-        &form.required(label!("certificate"))?,
+    let certificate = form.required(label!("certificate"))?;
+    request.depot.add_notice(
+        &certificate,
         what,
         form.is_ticked("confiscated"),
-        &visit.author(),
+        &request.author(),
     )?;
-    Outcome::done(say!("done"))
+    Outcome::changed(say!("done"))
 }
 
-pub fn drop(visit: &Visit) -> Result<Outcome> {
-    let certificate = visit.form.required(label!("certificate"))?;
-    visit.after_asking(
-        Question::new(phrase!("drop-notice"), [say!("ask-drop-notice", number = certificate)]),
-        || {
-            visit.depot.drop_notice(&certificate, visit.form.text("reason"), &visit.author())?;
-            Outcome::done(say!("done"))
-        },
-    )
+pub fn drop(request: &PageRequest) -> Result<Outcome> {
+    let certificate = request.form.required(label!("certificate"))?;
+    let question =
+        Question::new(phrase!("drop-notice"), [say!("ask-drop-notice", number = certificate)]);
+    request.after_asking(question, || {
+        request.depot.drop_notice(&certificate, request.form.text("reason"), &request.author())?;
+        Outcome::changed(say!("done"))
+    })
 }

@@ -6,24 +6,24 @@ use qrcode::{EcLevel, QrCode};
 
 use crate::depot::books::{Entry, Origin};
 use crate::depot::office::{Carrier, Face, Issue, Ticket};
-use crate::depot::web::request::{Outcome, ToPrint, Visit};
+use crate::depot::web::request::{Outcome, PageRequest, ToPrint};
 use crate::fare::{Issuer, Money, Tariffs};
 use crate::support::error::{Context, Result};
 use crate::support::text::{Dated, Language, phrase, word};
 use crate::ticket::receipt::printed_time;
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let to_print = visit.desk().to_print.clone();
-    let tariffs = visit.depot.tariffs()?;
-    let issuer = &tariffs.in_force(visit.now).issuer;
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let to_print = request.state().to_print.clone();
+    let tariffs = request.depot.tariffs()?;
+    let issuer = &tariffs.in_force(request.now).issuer;
     let is_a_copy = matches!(to_print, Some(ToPrint::Copy(_)));
     Ok(Outcome::Page(match to_print {
         None => return Outcome::go_to("/passes"),
         Some(ToPrint::Receipt(number) | ToPrint::Copy(number)) => {
-            let entries = visit.depot.entries_on(&number)?;
+            let entries = request.depot.entries_on(&number)?;
             let paid: Money = entries.iter().map(Entry::paid).sum();
             html! {
-                p { a.button href="/cash" { (visit.word(phrase!("page-cash"))) } }
+                p { a.button href="/cash" { (request.word(phrase!("page-cash"))) } }
                 .tickets { @if let Some(first) = entries.first() { (receipt(&tariffs, issuer, first, paid, is_a_copy)) } }
             }
         }
@@ -32,13 +32,13 @@ pub fn show(visit: &Visit) -> Result<Outcome> {
             let sold = if *is_copy || *is_exchanged { Money::ZERO } else { issue.quote.total };
             let to_pay = fee.as_ref().map_or(sold, Entry::paid);
             html! {
-                @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(visit.language)) } }
+                @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(request.language)) } }
                 @let has_a_code = issue.tickets.iter().any(|it| matches!(it.carrier, Carrier::Barcode(_)));
                 @let hint = if has_a_code { phrase!("print-hint") } else { phrase!("print-hint-card") };
-                p.hint { (word!(visit.language, hint, price = to_pay.spelled())) }
-                p { a.button autofocus href="/passes" { (visit.word(phrase!("page-passes"))) } }
+                p.hint { (word!(request.language, hint, price = to_pay.spelled())) }
+                p { a.button autofocus href="/passes" { (request.word(phrase!("page-passes"))) } }
                 .tickets {
-                    @for ticket in &issue.tickets { (pass(&issue, ticket, visit.language)?) }
+                    @for ticket in &issue.tickets { (pass(&issue, ticket, request.language)?) }
                     @if let Some(fee) = fee { (receipt(&tariffs, issuer, fee, fee.paid(), false)) }
                 }
             }

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use crate::depot::office::Application;
 use crate::depot::report::details::Subject;
 use crate::depot::web::request::form::missing;
-use crate::depot::web::request::{Address, Form, Outcome, Question, ToPrint, Visit};
+use crate::depot::web::request::{Address, Form, Outcome, PageRequest, Question, ToPrint};
 use crate::fare::{Companion, Money, Order, Product, Seller, Tariffs};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
@@ -38,83 +38,79 @@ const NEEDS: [Need; 7] = [
     Need { name: "companion", fields: &COMPANION_FIELDS, applies: |it| it.companion.is_some() },
 ];
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    if let Some(serial) = visit.form.optional::<Serial>(label!("returned"))? {
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    if let Some(serial) = request.form.optional::<Serial>(label!("returned"))? {
         return Ok(Outcome::GoTo(Address::of(Subject::Pass, serial)));
     }
-    let (tariffs, period) = (visit.depot.tariffs()?, visit.period()?);
+    let (tariffs, period) = (request.depot.tariffs()?, request.period()?);
     Ok(Outcome::Page(html! {
-        (visit.action(phrase!("issue"), "/passes/issue", fields(visit, &on_sale(&tariffs, visit))))
-        @if visit.smartcard.is_some() { p { a.button.second href="/card?read=on" { (visit.word(phrase!("read-card"))) } } }
-        (visit.heading(phrase!("passes-issued")))
-        (visit.hint(phrase!("passes-hint")))
-        (visit.period_form(period))
-        (visit.table_without(&visit.depot.pass_list(period, visit.now)?, &["receipt"]))
+        (request.action_form(phrase!("issue"), "/passes/issue", fields(request, &on_sale(&tariffs, request))))
+        @if request.smartcard.is_some() { p { a.button.second href="/card?read=on" { (request.word(phrase!("read-card"))) } } }
+        (request.heading(phrase!("passes-issued")))
+        (request.hint(phrase!("passes-hint")))
+        (request.period_form(period))
+        (request.table_without(&request.depot.pass_list(period, request.now)?, &["receipt"]))
     }))
 }
 
 /// Returns the office's products in the tariff in force, and then those only in a coming one.
-fn on_sale<'a>(tariffs: &'a Tariffs, visit: &Visit) -> Vec<&'a Product> {
-    let (today, mut seen) = (tariffs.in_force(visit.now), BTreeSet::new());
+fn on_sale<'a>(tariffs: &'a Tariffs, request: &PageRequest) -> Vec<&'a Product> {
+    let (today, mut seen) = (tariffs.in_force(request.now), BTreeSet::new());
     let coming = tariffs.all().iter().rev().filter(|it| it.starts > today.starts);
     let products = [today].into_iter().chain(coming).flat_map(|tariff| &tariff.products);
     products.filter(|it| it.sold_by == Seller::Office && seen.insert(&it.id)).collect()
 }
 
-fn fields(visit: &Visit, products: &[&Product]) -> Markup {
+fn fields(request: &PageRequest, products: &[&Product]) -> Markup {
     let classes = |product: &Product| -> String {
-        NEEDS
-            .iter()
-            .filter(|need| (need.applies)(product))
-            .map(|need| format!("for-{} ", need.name))
-            .collect()
+        let needs = NEEDS.iter().filter(|need| (need.applies)(product));
+        needs.map(|need| format!("for-{} ", need.name)).collect()
     };
     let choice = html! {
-        select name="product" autofocus[visit.here.query.is_empty()] {
+        select name="product" autofocus[request.here.query.is_empty()] {
             @for it in products {
-                option class=(classes(it)) value=(it.id) selected[it.id.as_str() == visit.form.text("product")] {
-                    (it.name.get(visit.language)) " – " (it.price.spelled())
+                option class=(classes(it)) value=(it.id) selected[it.id.as_str() == request.form.text("product")] {
+                    (it.name.get(request.language)) " – " (it.price.spelled())
                 }
             }
         }
     };
     let inputs: [Markup; NEEDS.len()] = [
-        html! { @if visit.smartcard.is_some() { (visit.checkbox(label!("on_card"))) } },
-        visit.input(label!("start_time"), "time"),
-        visit.input(label!("document"), "text"),
-        visit.input(label!("for_line"), "text"),
-        visit.input(label!("heads"), "number"),
-        visit.input(label!("with"), "text"),
-        companion_fields(visit, products),
+        html! { @if request.smartcard.is_some() { (request.checkbox(label!("on_card"))) } },
+        request.input(label!("start_time"), "time"),
+        request.input(label!("document"), "text"),
+        request.input(label!("for_line"), "text"),
+        request.input(label!("heads"), "number"),
+        request.input(label!("with"), "text"),
+        companion_fields(request, products),
     ];
     html! {
-        (visit.labelled(label!("product"), choice))
-        (visit.input(label!("start"), "date"))
+        (request.labelled(label!("product"), choice))
+        (request.input(label!("start"), "date"))
         @for (need, input) in NEEDS.iter().zip(inputs) {
             @if products.iter().any(|it| (need.applies)(it)) { div class={ "needs " (need.name) } { (input) } }
         }
-        (visit.payment_choice())
+        (request.payment_choice())
     }
 }
 
-fn companion_fields(visit: &Visit, products: &[&Product]) -> Markup {
+fn companion_fields(request: &PageRequest, products: &[&Product]) -> Markup {
     let rules = || products.iter().filter_map(|product| product.companion.as_ref());
-    let worded = |id: &String| (id.clone(), visit.language.word_or(&format!("companion-{id}"), id));
+    let worded =
+        |id: &String| (id.clone(), request.language.word_or(&format!("companion-{id}"), id));
     let options = |known: BTreeSet<(String, String)>| {
-        [Default::default()]
-            .into_iter()
-            .chain(known)
-            .chain([("other".to_owned(), visit.word(phrase!("companion-other")))])
+        let other = ("other".to_owned(), request.word(phrase!("companion-other")));
+        [Default::default()].into_iter().chain(known).chain([other])
     };
     html! {
         fieldset.fields {
-            legend { (visit.word(phrase!("companion"))) }
-            (visit.select(label!("issuer"), options(rules().flat_map(|rule| rule.issuers.clone()).collect())))
-            (visit.select(label!("pass_kind"), options(rules().flat_map(|rule| &rule.kinds).map(worded).collect())))
-            (visit.select(label!("period"), options(rules().map(|rule| worded(&rule.period)).collect())))
-            (visit.input(label!("origin"), "text"))
-            (visit.input(label!("destination"), "text"))
-            (visit.input(label!("last_day"), "date"))
+            legend { (request.word(phrase!("companion"))) }
+            (request.select(label!("issuer"), options(rules().flat_map(|rule| rule.issuers.clone()).collect())))
+            (request.select(label!("pass_kind"), options(rules().flat_map(|rule| &rule.kinds).map(worded).collect())))
+            (request.select(label!("period"), options(rules().map(|rule| worded(&rule.period)).collect())))
+            (request.input(label!("origin"), "text"))
+            (request.input(label!("destination"), "text"))
+            (request.input(label!("last_day"), "date"))
         }
     }
 }
@@ -135,16 +131,16 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
 }
 
 /// Reads the application from the form, and whether the pass is to go on a smart card.
-fn application(visit: &Visit) -> Result<(Application, bool)> {
-    let (mut form, tariffs) = (visit.form.clone(), visit.depot.tariffs()?);
+fn application(request: &PageRequest) -> Result<(Application, bool)> {
+    let (mut form, tariffs) = (request.form.clone(), request.depot.tariffs()?);
     let mut request_id: Option<String> = form.optional(label!("request_id"))?;
     if form.is_from_a_page() {
         // The ledger keeps this id, so not even a restart lets the same form sell again.
         request_id = Some(form.fingerprint());
         // A field that is out of sight may still hold what was typed for another product.
-        let product = on_sale(&tariffs, visit)
+        let product = on_sale(&tariffs, request)
             .into_iter()
-            .find(|it| it.id.as_str() == visit.form.text("product"));
+            .find(|it| it.id.as_str() == request.form.text("product"));
         for need in NEEDS.iter().filter(|need| product.is_some_and(|it| !(need.applies)(it))) {
             form.fields.retain(|name, _| !need.fields.contains(&name.as_str()));
         }
@@ -173,38 +169,35 @@ fn application(visit: &Visit) -> Result<(Application, bool)> {
     Ok((application, form.is_ticked("on_card")))
 }
 
-pub fn issue(visit: &Visit) -> Result<Outcome> {
-    let (application, is_for_a_card) = application(visit)?;
+pub fn issue(request: &PageRequest) -> Result<Outcome> {
+    let (application, is_for_a_card) = application(request)?;
     let sell = |application: &Application| {
         let issue = if is_for_a_card {
-            visit.depot.issue_on_card(application, visit.card_reader()?, &visit.author())?
+            request.depot.issue_on_card(application, request.card_reader()?, &request.author())?
         } else {
-            visit.depot.issue(application, &visit.author())?
+            request.depot.issue(application, &request.author())?
         };
         let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
         Ok(Outcome::Print(ToPrint::Issue(Box::new(issue)), vec![sold]))
     };
-    if !visit.form.is_from_a_page() {
+    if !request.form.is_from_a_page() {
         return sell(&application);
     }
-    let quote = visit.depot.quote(&application, visit.now)?;
+    let quote = request.depot.quote(&application, request.now)?;
     let price = say!(
         "ask-sell",
         product = quote.name,
         price = quote.total.spelled(),
         payment = say!(application.payment.phrase())
     );
-    let document = application
-        .document
-        .as_ref()
-        .map(|it| Bilingual::join(&[say!("column-document"), it.to_string().into()], ": "));
-    let details = [quote.terms()]
-        .into_iter()
-        .chain(document)
-        .chain(is_for_a_card.then(|| say!("lay-the-card")))
-        .collect();
+    let mut details = vec![quote.terms()];
+    if let Some(document) = &application.document {
+        details
+            .push(Bilingual::join(&[say!("column-document"), document.to_string().into()], ": "));
+    }
+    details.extend(is_for_a_card.then(|| say!("lay-the-card")));
     let question = Question { details, ..Question::new(phrase!("issue"), [price]) };
-    if !visit.agrees_to(&question) {
+    if !request.agrees_to(&question) {
         return Ok(Outcome::Ask(question));
     }
     sell(&Application { quoted: Some(quote.total), ..application })

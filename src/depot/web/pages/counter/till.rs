@@ -3,7 +3,7 @@
 use maud::html;
 
 use crate::depot::books::is_far_off;
-use crate::depot::web::request::{Outcome, Question, Visit};
+use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::fare::Money;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
@@ -11,46 +11,46 @@ use crate::support::text::{label, phrase, say};
 
 const USUAL_FLOAT_UP_TO: Money = Money::forints(200_000);
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let today = visit.today()?.to_string();
-    let float = visit.depot.float_of(&visit.author())?.to_string();
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let today = request.today()?.to_string();
+    let float = request.depot.float_of(&request.author())?.to_string();
     Ok(Outcome::Page(html! {
         .pair {
-            (visit.action(phrase!("take-float"), "/till/float", visit.input_with(label!("float"), "text", &float)))
-            (visit.action(phrase!("close-till"), "/till/close", html! {
-                (visit.input(label!("counted"), "text"))
-                (visit.input(label!("card_total"), "text"))
-                (visit.input_with(label!("day"), "date", &today))
-                (visit.input(label!("for_inspector"), "text"))
+            (request.action_form(phrase!("take-float"), "/till/float", request.input_with(label!("float"), "text", &float)))
+            (request.action_form(phrase!("close-till"), "/till/close", html! {
+                (request.input(label!("counted"), "text"))
+                (request.input(label!("card_total"), "text"))
+                (request.input_with(label!("day"), "date", &today))
+                (request.input(label!("for_inspector"), "text"))
             }))
         }
     }))
 }
 
-pub fn set_float(visit: &Visit) -> Result<Outcome> {
-    let float = visit.form.amount(label!("float"))?;
+pub fn set_float(request: &PageRequest) -> Result<Outcome> {
+    let float = request.form.amount(label!("float"))?;
     let doubt = (float > USUAL_FLOAT_UP_TO).then(|| say!("ask-float", amount = float.spelled()));
-    visit.after_asking(Question::new(phrase!("take-float"), doubt), || {
-        visit.depot.set_float(float, &visit.author())?;
-        Outcome::done(say!("done"))
+    request.after_asking(Question::new(phrase!("take-float"), doubt), || {
+        request.depot.set_float(float, &request.author())?;
+        Outcome::changed(say!("done"))
     })
 }
 
-pub fn close(visit: &Visit) -> Result<Outcome> {
-    let form = visit.form;
+pub fn close(request: &PageRequest) -> Result<Outcome> {
+    let form = request.form;
     let counted = form.required_as(label!("counted"), Money::parse_typed)?;
     let card_total = form.parsed(label!("card_total"), Money::parse_typed)?;
     let day = form.parsed(label!("day"), parse_date)?;
     let inspector = form.optional(label!("for_inspector"))?;
     let whose = (inspector.as_ref(), day);
     // The count is blind, so the question does not tell what is due.
-    let due = visit.depot.due_in_till(whose, &visit.author())?;
+    let due = request.depot.due_in_till(whose, &request.author())?;
     let doubt = due
         .filter(|due| is_far_off(counted, *due))
         .map(|_| say!("ask-count", amount = counted.spelled()));
-    visit.after_asking(Question::new(phrase!("close-till"), doubt), || {
-        Outcome::done(
-            visit.depot.close_till(whose, counted, card_total, &visit.author())?.summary(),
+    request.after_asking(Question::new(phrase!("close-till"), doubt), || {
+        Outcome::changed(
+            request.depot.close_till(whose, counted, card_total, &request.author())?.summary(),
         )
     })
 }

@@ -3,39 +3,39 @@
 use maud::html;
 
 use crate::depot::supply::Role;
-use crate::depot::web::request::{Outcome, Question, Visit};
+use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{Dated, label, phrase, say};
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let (period, view) = (visit.period()?, visit.form.text("view"));
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let (period, view) = (request.period()?, request.form.text("view"));
     let entries = match view {
         "" => None,
-        "look" => Some(visit.depot.staff_entries_to_look_at(period)?),
-        _ => Some(visit.depot.staff_entries(period)?),
+        "look" => Some(request.depot.staff_entries_to_look_at(period)?),
+        _ => Some(request.depot.staff_entries(period)?),
     };
     Ok(Outcome::Page(html! {
-        (visit.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries")), ("look", phrase!("need-a-look"))]))
-        (visit.period_form(period))
+        (request.views("view", view, [("", phrase!("by-day")), ("entries", phrase!("staff-entries")), ("look", phrase!("need-a-look"))]))
+        (request.period_form(period))
         @if let Some(entries) = entries {
-            (visit.table_without(&entries, &["payment"]))
+            (request.table_without(&entries, &["payment"]))
         } @else {
-            (visit.table(&visit.depot.books(period, visit.now)?.by_day))
+            (request.table(&request.depot.books(period, request.now)?.by_day))
         }
-        @if visit.is(Role::Administrator) {
-            (visit.action(phrase!("close-days"), "/books/close", html! { (visit.hint(phrase!("close-hint"))) (visit.input(label!("day"), "date")) }))
+        @if request.is(Role::Administrator) {
+            (request.action_form(phrase!("close-days"), "/books/close", html! { (request.hint(phrase!("close-hint"))) (request.input(label!("day"), "date")) }))
         }
     }))
 }
 
-pub fn close(visit: &Visit) -> Result<Outcome> {
-    let day = visit.form.required_as(label!("day"), parse_date)?;
-    let details = visit.depot.doubts_on_closing(day, visit.now)?;
+pub fn close(request: &PageRequest) -> Result<Outcome> {
+    let day = request.form.required_as(label!("day"), parse_date)?;
+    let details = request.depot.doubts_on_closing(day, request.now)?;
     let question =
         Question::new(phrase!("close-days"), [say!("ask-close-days", day = day.dated())]);
-    visit.after_asking(Question { details, ..question }, || {
-        let through = visit.depot.close_days(day, &visit.author())?;
-        Outcome::done(say!("days-closed", day = through.dated()))
+    request.after_asking(Question { details, ..question }, || {
+        let through = request.depot.close_days(day, &request.author())?;
+        Outcome::changed(say!("days-closed", day = through.dated()))
     })
 }

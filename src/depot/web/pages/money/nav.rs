@@ -4,55 +4,51 @@ use maud::html;
 
 use crate::depot::report::nav::Access;
 use crate::depot::supply::Role;
-use crate::depot::web::request::{Outcome, Visit};
+use crate::depot::web::request::{Outcome, PageRequest};
 use crate::support::error::Result;
 use crate::support::text::{label, phrase, say};
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let period = visit.period()?;
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let period = request.period()?;
     Ok(Outcome::Page(html! {
-        (visit.period_form(period))
-        p.hint { (visit.word(phrase!("nav-hint"))) }
-        (visit.table(&visit.depot.nav_status(period, visit.now)?))
-        @if visit.is(Role::Cashier) {
+        (request.period_form(period))
+        p.hint { (request.word(phrase!("nav-hint"))) }
+        (request.table(&request.depot.nav_status(period, request.now)?))
+        @if request.is(Role::Cashier) {
             .pair {
-                @if visit.depot.reports_to_nav() { (visit.action(phrase!("nav-send"), "/nav/send", html! {})) }
-                (visit.action(phrase!("nav-note-typed"), "/nav/typed", html! {
-                    (visit.input(label!("from"), "date")) (visit.input(label!("to"), "date"))
+                @if request.depot.reports_to_nav() { (request.action_form(phrase!("nav-send"), "/nav/send", html! {})) }
+                (request.action_form(phrase!("nav-note-typed"), "/nav/typed", html! {
+                    (request.input(label!("from"), "date")) (request.input(label!("to"), "date"))
                 }))
             }
         }
-        @if visit.is(Role::Administrator) {
-            (visit.action(phrase!("nav-configure"), "/nav/configure", html! {
-                (visit.input(label!("url"), "text"))
-                (visit.input(label!("login"), "text"))
-                (visit.input(label!("password"), "password"))
-                (visit.input(label!("signing_key"), "password"))
+        @if request.is(Role::Administrator) {
+            (request.action_form(phrase!("nav-configure"), "/nav/configure", html! {
+                (request.input(label!("url"), "text"))
+                (request.input(label!("login"), "text"))
+                (request.input(label!("password"), "password"))
+                (request.input(label!("signing_key"), "password"))
             }))
         }
     }))
 }
 
-pub fn send(visit: &Visit) -> Result<Outcome> {
-    let sent = visit.depot.send_to_nav(true, &visit.author())?;
-    sent.failure().map_or_else(|| Outcome::done(sent.summary()), Err)
+pub fn send(request: &PageRequest) -> Result<Outcome> {
+    let sent = request.depot.send_to_nav(true, &request.author())?;
+    sent.failure().map_or_else(|| Outcome::changed(sent.summary()), Err)
 }
 
-pub fn note_typed(visit: &Visit) -> Result<Outcome> {
+pub fn note_typed(request: &PageRequest) -> Result<Outcome> {
     let _both_ends: [String; 2] =
-        [visit.form.required(label!("from"))?, visit.form.required(label!("to"))?];
-    let count = visit.depot.note_typed_at_nav(visit.period()?, &visit.author())?;
-    Outcome::done(say!("nav-noted", count = count))
+        [request.form.required(label!("from"))?, request.form.required(label!("to"))?];
+    let count = request.depot.note_typed_at_nav(request.period()?, &request.author())?;
+    Outcome::changed(say!("nav-noted", count = count))
 }
 
-pub fn configure(visit: &Visit) -> Result<Outcome> {
-    let form = visit.form;
-    let access = Access::new(
-        form.text("url"),
-        form.text("login"),
-        form.raw("password"),
-        form.text("signing_key"),
-    )?;
-    visit.depot.set_nav_access(&access, &visit.author())?;
-    Outcome::done(say!("nav-configured"))
+pub fn configure(request: &PageRequest) -> Result<Outcome> {
+    let form = request.form;
+    let [url, login, signing_key] = ["url", "login", "signing_key"].map(|name| form.text(name));
+    let access = Access::new(url, login, form.raw("password"), signing_key)?;
+    request.depot.set_nav_access(&access, &request.author())?;
+    Outcome::changed(say!("nav-configured"))
 }

@@ -9,108 +9,105 @@ use crate::depot::supply::Role;
 use crate::depot::web::html::hidden;
 use crate::depot::web::pages::money::cash::{corrections, debts};
 use crate::depot::web::pages::money::shifts::shift_table;
-use crate::depot::web::request::{Outcome, Question, Visit};
+use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::exchange::{Driver, Duty};
 use crate::fare::Money;
 use crate::record::DriverId;
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{label, phrase, say};
 
-pub fn list(visit: &Visit) -> Result<Outcome> {
+pub fn list(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
         .pair {
-            (visit.action(phrase!("add-driver"), "/drivers/add", html! {
-                (visit.input(label!("driver"), "text"))
-                (visit.input(label!("name"), "text"))
-                (visit.input(label!("pin"), "password"))
-                (visit.checkbox(label!("inspector")))
+            (request.action_form(phrase!("add-driver"), "/drivers/add", html! {
+                (request.input(label!("driver"), "text"))
+                (request.input(label!("name"), "text"))
+                (request.input(label!("pin"), "password"))
+                (request.checkbox(label!("inspector")))
             }))
-            (visit.action(phrase!("import-drivers"), "/drivers/import", html! { (visit.hint(phrase!("drivers-hint"))) (visit.file_input(false)) }))
+            (request.action_form(phrase!("import-drivers"), "/drivers/import", html! { (request.hint(phrase!("drivers-hint"))) (request.file_input(false)) }))
         }
-        (visit.table(&visit.depot.driver_list()?))
+        (request.table(&request.depot.driver_list()?))
     }))
 }
 
 /// Returns the period that the form asks for, or else the last four weeks.
-pub fn recent(visit: &Visit) -> Result<Period> {
-    let period = visit.period()?;
-    Ok(if visit.form.is_ticked("from") {
+pub fn recent(request: &PageRequest) -> Result<Period> {
+    let period = request.period()?;
+    Ok(if request.form.is_ticked("from") {
         period
     } else {
         Period { from: period.to - Days::new(27), ..period }
     })
 }
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
-    let (depot, period) = (visit.depot, recent(visit)?);
-    let holder: String = visit.form.required(label!("id"))?;
+pub fn show(request: &PageRequest) -> Result<Outcome> {
+    let (depot, period) = (request.depot, recent(request)?);
+    let holder: String = request.form.required(label!("id"))?;
     let id: Option<DriverId> = holder.parse().ok();
     let driver = id.as_ref().map(|id| depot.driver(id)).transpose()?.flatten();
     let shifts = id.as_ref().map(|id| depot.shifts_of_driver(id, period)).transpose()?;
     let tills = depot.tills(period)?.only("holder", &holder);
-    let title = driver.iter().fold(holder.clone(), |id, it| format!("{id} {}", it.name));
-    Ok(Outcome::About(
-        title,
-        html! {
-            p.hint { (visit.word(driver.as_ref().map_or(phrase!("not-on-the-list"), |it| it.duty().phrase()))) }
-            (visit.heading(phrase!("owed")))
-            (debts(visit, &depot.owed(visit.now)?.only("holder", &holder)))
-            (visit.heading(if tills.rows.is_empty() { phrase!("shifts") } else { phrase!("tills") }))
-            (visit.period_form(period))
-            @if !tills.rows.is_empty() { (visit.table_without(&tills, &["holder", "role", "name", "id"])) }
-            @if let Some(shifts) = shifts.filter(|it| tills.rows.is_empty() || !it.rows.is_empty()) { (shift_table(visit, &shifts, |_, _| None)) }
-            .pair {
-                (corrections(visit, &holder))
-                @if let Some(driver) = driver.filter(|_| visit.is(Role::Administrator)) { (changes(visit, &holder, &driver)) }
-            }
-        },
-    ))
+    let title = driver.as_ref().map_or(holder.clone(), |it| format!("{holder} {}", it.name));
+    let body = html! {
+        p.hint { (request.word(driver.as_ref().map_or(phrase!("not-on-the-list"), |it| it.duty().phrase()))) }
+        (request.heading(phrase!("owed")))
+        (debts(request, &depot.owed(request.now)?.only("holder", &holder)))
+        (request.heading(if tills.rows.is_empty() { phrase!("shifts") } else { phrase!("tills") }))
+        (request.period_form(period))
+        @if !tills.rows.is_empty() { (request.table_without(&tills, &["holder", "role", "name", "id"])) }
+        @if let Some(shifts) = shifts.filter(|it| tills.rows.is_empty() || !it.rows.is_empty()) { (shift_table(request, &shifts, |_, _| None)) }
+        .pair {
+            (corrections(request, &holder))
+            @if let Some(driver) = driver.filter(|_| request.is(Role::Administrator)) { (changes(request, &holder, &driver)) }
+        }
+    };
+    Ok(Outcome::About(title, body))
 }
 
-fn changes(visit: &Visit, id: &str, driver: &Driver) -> Markup {
+fn changes(request: &PageRequest, id: &str, driver: &Driver) -> Markup {
     html! {
-        (visit.action(phrase!("change-driver"), "/drivers/add", html! {
+        (request.action_form(phrase!("change-driver"), "/drivers/add", html! {
             (hidden("driver", id))
             (hidden("replace", "on"))
             @if driver.duty() == Duty::Inspector { (hidden("inspector", "on")) }
-            (visit.input_with(label!("name"), "text", &driver.name))
-            (visit.input(label!("pin"), "password"))
+            (request.input_with(label!("name"), "text", &driver.name))
+            (request.input(label!("pin"), "password"))
         }))
-        (visit.action(phrase!("remove-driver"), "/drivers/remove", hidden("driver", id)))
+        (request.action_form(phrase!("remove-driver"), "/drivers/remove", hidden("driver", id)))
     }
 }
 
-pub fn add(visit: &Visit) -> Result<Outcome> {
-    let (form, id) = (visit.form, visit.form.required(label!("driver"))?);
+pub fn add(request: &PageRequest) -> Result<Outcome> {
+    let (form, id) = (request.form, request.form.required(label!("driver"))?);
     let duty = if form.is_ticked("inspector") { Duty::Inspector } else { Duty::Driver };
-    visit.depot.add_driver(
-        &id,
-        (form.text("name"), duty),
-        &form.text("pin").parse()?,
-        form.is_ticked("replace"),
-        &visit.author(),
-    )?;
-    Outcome::done(say!("driver-saved", id = id))
+    let (name, pin, replace) =
+        (form.text("name"), form.text("pin").parse()?, form.is_ticked("replace"));
+    request.depot.add_driver(&id, (name, duty), &pin, replace, &request.author())?;
+    Outcome::changed(say!("driver-saved", id = id))
 }
 
-pub fn remove(visit: &Visit) -> Result<Outcome> {
-    let id: DriverId = visit.form.required(label!("driver"))?;
+pub fn remove(request: &PageRequest) -> Result<Outcome> {
+    let id: DriverId = request.form.required(label!("driver"))?;
     let unknown = || Error::refused(Code::UnknownDriver, say!("no-such-driver", id = id));
-    let (driver, owed) =
-        (visit.depot.driver(&id)?.ok_or_else(unknown)?, visit.depot.owed_by(id.as_str(), None)?);
+    let (driver, owed) = (
+        request.depot.driver(&id)?.ok_or_else(unknown)?,
+        request.depot.owed_by(id.as_str(), None)?,
+    );
     let debt = (owed != Money::ZERO).then(|| say!("ask-still-owes", amount = owed.spelled()));
     let changes = [say!("ask-remove-driver", id = id, name = driver.name)].into_iter().chain(debt);
-    visit.after_asking(Question::new(phrase!("remove-driver"), changes), || {
-        visit.depot.remove_driver(&id, &visit.author())?;
-        Outcome::done(say!("driver-removed", id = id))
+    request.after_asking(Question::new(phrase!("remove-driver"), changes), || {
+        request.depot.remove_driver(&id, &request.author())?;
+        Outcome::changed(say!("driver-removed", id = id))
     })
 }
 
-pub fn import(visit: &Visit) -> Result<Outcome> {
-    let file = visit.form.text_file(Depot::DRIVER_LIST_LIMIT)?;
-    let question = Question::new(phrase!("import-drivers"), visit.depot.drivers_changed_by(&file)?);
-    if !visit.agrees_to(&question) {
+pub fn import(request: &PageRequest) -> Result<Outcome> {
+    let file = request.form.text_file(Depot::DRIVER_LIST_LIMIT)?;
+    let question =
+        Question::new(phrase!("import-drivers"), request.depot.drivers_changed_by(&file)?);
+    if !request.agrees_to(&question) {
         return Ok(Outcome::Ask(question));
     }
-    Outcome::done(visit.depot.import_drivers(&file, &visit.author())?.summary())
+    Outcome::changed(request.depot.import_drivers(&file, &request.author())?.summary())
 }

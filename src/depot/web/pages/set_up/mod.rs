@@ -1,6 +1,7 @@
 //! The administrator's pages.
 
 pub mod backup;
+pub mod changes;
 pub mod drivers;
 pub mod staff;
 pub mod tariffs;

@@ -6,53 +6,48 @@ use maud::html;
 
 use super::tariffs::withdrawable;
 use crate::depot::web::request::form::AGREED;
-use crate::depot::web::request::{Outcome, Question, Visit};
+use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::network::{Feed, Import};
 use crate::support::error::{Context, Result};
 use crate::support::input::parse_date;
 use crate::support::text::{Dated, label, phrase, say};
 
-pub fn show(visit: &Visit) -> Result<Outcome> {
+pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        (visit.warnings(&visit.depot.timetable_warning(visit.today()?)?))
-        (visit.action(phrase!("import-timetable"), "/timetables/import", html! {
-            (visit.hint(phrase!("timetable-hint")))
-            (visit.file_input(false))
-            (visit.input(label!("agencies"), "text"))
+        (request.warnings(&request.depot.timetable_warning(request.today()?)?))
+        (request.action_form(phrase!("import-timetable"), "/timetables/import", html! {
+            (request.hint(phrase!("timetable-hint")))
+            (request.file_input(false))
+            (request.input(label!("agencies"), "text"))
         }))
-        (withdrawable(visit, &visit.depot.timetable_list(visit.now)?, "/timetables/withdraw", "starts"))
+        (withdrawable(request, &request.depot.timetable_list(request.now)?, "/timetables/withdraw", "starts"))
     }))
 }
 
-pub fn import(visit: &Visit) -> Result<Outcome> {
-    let (name, bytes) = visit.form.file()?;
+pub fn import(request: &PageRequest) -> Result<Outcome> {
+    let (name, bytes) = request.form.file()?;
     let mut file = tempfile::tempfile().cannot("make a temporary file")?;
     file.write_all(bytes).cannot("keep the upload")?;
     let agencies =
-        visit.form.text("agencies").split(',').map(str::trim).filter(|id| !id.is_empty());
+        request.form.text("agencies").split(',').map(str::trim).filter(|id| !id.is_empty());
     let agencies: Vec<String> = agencies.map(str::to_owned).collect();
-    let import = Import::read(
-        Feed::zipped(name.clone(), file)?,
-        &agencies,
-        visit.depot.clock(visit.now)?,
-        &|_, _| (),
-    )?;
+    let feed = Feed::zipped(name.clone(), file)?;
+    let import = Import::read(feed, &agencies, request.depot.clock(request.now)?, &|_, _| ())?;
     // A large feed takes a while, so one that has been agreed to is not rehearsed again.
-    if visit.form.is_from_a_page() && !visit.form.is_ticked(AGREED) {
-        let loaded = visit.depot.preview_timetable(import, &visit.author())?;
+    if request.form.is_from_a_page() && !request.form.is_ticked(AGREED) {
+        let loaded = request.depot.preview_timetable(import, &request.author())?;
         let question = Question::new(phrase!("import-timetable"), [loaded.summary()]);
         return Ok(Outcome::Ask(Question { details: loaded.warnings, ..question }));
     }
-    Outcome::done(visit.depot.add_timetable(import, &visit.author())?.summary())
+    Outcome::changed(request.depot.add_timetable(import, &request.author())?.summary())
 }
 
-pub fn withdraw(visit: &Visit) -> Result<Outcome> {
-    let starts = visit.form.required_as(label!("starts"), parse_date)?;
-    visit.after_asking(
-        Question::new(phrase!("withdraw"), [say!("ask-withdraw-timetable", day = starts.dated())]),
-        || {
-            visit.depot.withdraw_timetable(starts, &visit.author())?;
-            Outcome::done(say!("done"))
-        },
-    )
+pub fn withdraw(request: &PageRequest) -> Result<Outcome> {
+    let starts = request.form.required_as(label!("starts"), parse_date)?;
+    let question =
+        Question::new(phrase!("withdraw"), [say!("ask-withdraw-timetable", day = starts.dated())]);
+    request.after_asking(question, || {
+        request.depot.withdraw_timetable(starts, &request.author())?;
+        Outcome::changed(say!("done"))
+    })
 }
