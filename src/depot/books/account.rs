@@ -14,15 +14,15 @@ pub(crate) struct ShiftAccount {
     pub unit: UnitId,
     pub driver: DriverId,
     pub began: DateTime<FixedOffset>,
-    /// Absent while the sign-on has not arrived.
+    /// The driver's float, absent until the sign-on record has arrived.
     pub float: Option<Money>,
     pub closing: Option<Closing>,
     pub totals: Totals,
-    /// The depot had to date some of its records.
+    /// Whether the depot moved some of the shift's records to another time.
     pub is_misdated: bool,
-    /// Some were made on a doubtful clock that nothing bears out.
+    /// Whether some records were made on a doubtful clock that nothing confirms.
     pub is_unsure: bool,
-    /// The shift that its records name, where that one could not take them.
+    /// For an overflow account, the shift that its records name but that could not take them.
     pub beside: Option<Tag>,
 }
 
@@ -37,7 +37,7 @@ pub(crate) struct Closing {
 }
 
 impl ShiftAccount {
-    /// Before any record has been added to it.
+    /// Returns an empty account for the shift of `first`, which has yet to be added to it.
     pub fn blank(first: Booked, driver: &DriverId, beside: Option<Tag>) -> Self {
         Self {
             unit: first.record.unit.clone(),
@@ -52,15 +52,15 @@ impl ShiftAccount {
         }
     }
 
-    /// Where a unit's records go if the account with that tag does not take them.
+    /// Returns the tag of the overflow account for the records that account `tag` does not take.
     pub fn next_tag(Tag(tag): Tag, unit: &UnitId, driver: &DriverId) -> Tag {
         let hash = blake3::hash(&[&tag[..], format!("{unit} {driver}").as_bytes()].concat());
         Tag(std::array::from_fn(|at| hash.as_bytes()[at]))
     }
 
-    /// It takes nothing from another unit and, once it is closed, nothing that a restored disk
-    /// adds. `is_twin` says that the ledger already had another record of this shift under this
-    /// one's number.
+    /// Whether a record belongs in this account. Those of another unit or driver do not, nor do
+    /// those that a restored disk adds after the sign-off. `is_twin` says that the ledger already
+    /// had another record of this shift under the same number.
     pub fn takes(&self, Booked { record, at, .. }: Booked, is_twin: bool) -> bool {
         let came_before = |closing: &Closing| {
             if record.series == closing.series {
@@ -94,25 +94,23 @@ impl ShiftAccount {
         self.totals.expected_cash(self.float.unwrap_or(Money::ZERO))
     }
 
-    /// From the cashier's count if there is one, or else from the driver's.
+    /// Returns the cash over (or short, if negative), by the cashier's count or else the driver's.
     pub fn difference(&self, handed_in: Option<Money>) -> Option<Money> {
-        // A restored bus also expected what is in the other account.
+        // What a restored bus expected includes the cash in the shift's other account.
         let declared =
             |it: Closing| it.counted - self.beside.map_or(self.expected(), |_| it.expected);
         handed_in.map(|cash| cash - self.expected()).or(self.closing.map(declared))
     }
 
-    /// Whether, taken by itself, it shows nothing at all that a cashier might look into.
+    /// Whether the shift, leaving its cash account aside, shows nothing for a cashier to look into.
     pub fn is_plain(&self) -> bool {
         let is_doubtful = self.beside.is_some() || self.is_misdated || self.is_unsure;
         let is_even = self.difference(None).is_none_or(|it| it == Money::ZERO);
-        self.is_whole()
-            && is_even
-            && !is_doubtful
-            && self.totals.copies + self.totals.paper_tickets == 0
+        let has_extra_paper = self.totals.copies + self.totals.paper_tickets > 0;
+        self.is_whole() && is_even && !is_doubtful && !has_extra_paper
     }
 
-    /// Whether its records add up to the bus's own waybill.
+    /// Whether the shift's records add up to the bus's own waybill.
     pub fn is_whole(&self) -> bool {
         self.float.is_some() && self.closing.is_none_or(|it| it.expected == self.expected())
     }

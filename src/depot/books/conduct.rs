@@ -3,14 +3,13 @@
 use super::{CashAccount, ShiftAccount};
 use crate::fare::Money;
 
-/// A driver's rate is unusual at this many times that of all the others, given this many cases.
+/// A rate is unusual above `UNUSUAL_TIMES` that of all other drivers, from `UNUSUAL_CASES` cases.
 const UNUSUAL_TIMES: i64 = 3;
 const UNUSUAL_CASES: i64 = 3;
 
 #[derive(Default)]
 pub(crate) struct Conduct {
     pub shifts: i64,
-
     pub outstanding: Money,
     pub difference: Money,
     pub voids: Rate,
@@ -21,11 +20,11 @@ pub(crate) struct Conduct {
 }
 
 impl Conduct {
-    pub fn add(&mut self, account: &ShiftAccount, purse: &CashAccount) {
+    pub fn add(&mut self, account: &ShiftAccount, cash: &CashAccount) {
         let totals = &account.totals;
         self.shifts += 1;
-        self.outstanding += purse.owed();
-        self.difference += account.difference(purse.handed_in).unwrap_or(Money::ZERO);
+        self.outstanding += cash.owed();
+        self.difference += account.difference(cash.handed_in).unwrap_or(Money::ZERO);
         self.voids.add(totals.voided.count, totals.tickets());
         self.overrides.add(totals.overrides, totals.validations);
         self.copies.add(totals.copies, totals.tickets());

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use super::dating::Dating;
-
 use crate::fare::Moment;
 use crate::record::{Denial, Event, Marks, Record, Sale, SoldTicket};
 use crate::support::release::Release;
@@ -17,14 +16,14 @@ use crate::ticket::{Serial, Tag};
 pub(crate) struct Booked<'a> {
     pub record: &'a Record,
     pub at: DateTime<FixedOffset>,
-    /// That of `at`, unless that day had been closed.
+    /// The day on which the record counts: the day of `at`, unless that had been closed.
     pub day: NaiveDate,
     pub dating: Dating,
 }
 
 impl Booked<'_> {
-    /// What it puts on the deny list. A ticket that was begun on a doubtful clock was begun by
-    /// the time that its record arrived.
+    /// Returns what the record puts on the deny list. If the clock was in doubt, all that is known
+    /// of a ticket's start is that it was no later than `arrived`.
     pub fn denials(&self, arrived: Moment) -> Vec<Denial> {
         let is_doubtful = self.dating != Dating::AsStated || self.record.clock_in_doubt;
         let begun_by = is_doubtful.then_some(arrived);
@@ -48,7 +47,7 @@ impl Booked<'_> {
     }
 }
 
-/// One segment's part of a trip.
+/// The part of a trip that one segment's records show.
 pub(crate) struct TripSeen<'a> {
     pub first: &'a Record,
     pub began: Moment,
@@ -57,23 +56,21 @@ pub(crate) struct TripSeen<'a> {
     pub ended: bool,
 }
 
-/// Gathers in memory a segment's trips and starts, so that each thing is written once.
+/// A segment's trips and starts, gathered in memory so that each is written once.
 #[derive(Default)]
 pub(crate) struct SegmentSummary<'a> {
     pub trips: BTreeMap<Tag, TripSeen<'a>>,
-
     /// The trips that were begun by mistake, and when that was undone.
     pub abandoned: Vec<(Tag, Moment)>,
     /// The latest start, and the release that made it.
     pub started: Option<(Moment, Release)>,
-    /// Some of a shift's records have a time that cannot be believed.
+    /// Whether any record of a shift has a time that cannot be believed.
     pub is_misdated: bool,
 }
 
 impl<'a> SegmentSummary<'a> {
     pub fn add(&mut self, booked: Booked<'a>) {
         let record = booked.record;
-
         self.follow_trip(booked);
         self.is_misdated |= record.shift.is_some() && booked.dating != Dating::AsStated;
         if let Event::Start { version, .. } = &record.event

@@ -30,20 +30,20 @@ keywords! {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Entry {
     pub at: DateTime<FixedOffset>,
-    /// That of `at`, unless that day had been closed.
+    /// The day on which the entry counts: the day of `at`, unless that had been closed.
     pub day: NaiveDate,
     pub kind: EntryKind,
     pub holder: Holder,
     pub purse: CashAccountId,
     pub payment: Payment,
-    /// Gross, before rounding, and negative where money goes back.
+    /// The gross amount before cash rounding, negative where money is paid back.
     pub amount: Money,
     pub rounding: Money,
     pub vat_rate: Option<Percent>,
     pub vat: Money,
-    /// Its own, or the one that it takes back.
+    /// The entry's own receipt, or the receipt that it reverses.
     pub receipt: Option<ReceiptNumber>,
-    /// A product or an offence.
+    /// The id of the product or the offence.
     pub item: Option<String>,
     pub unit: Option<UnitId>,
     pub line: Option<LineName>,
@@ -52,7 +52,7 @@ pub(crate) struct Entry {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Origin {
-    /// By its place in the ledger.
+    /// A bus's record, by its place in the ledger's order of arrival.
     Record(i64),
     Staff {
         author: String,
@@ -60,7 +60,8 @@ pub(crate) enum Origin {
     },
 }
 
-/// What comes for a closed day counts on the day that it comes, or on the first that is open.
+/// Returns the day on which something dated `own` counts. If `own` is closed, that is today, or the
+/// first open day if today is closed too.
 pub(crate) fn posting_day(
     own: NaiveDate,
     closed: Option<NaiveDate>,
@@ -78,14 +79,19 @@ impl EntryKind {
         matches!(self, Self::Penalty | Self::PenaltyVoid)
     }
 
-    /// The other kinds only move money from hand to hand.
+    /// Whether this kind is in the daily reports to the tax authority. Penalties are not.
+    pub fn is_reported_to_nav(self) -> bool {
+        self.is_revenue() && !self.is_penalty()
+    }
+
+    /// Whether this kind earns or gives back money. The others only move it from hand to hand.
     pub fn is_revenue(self) -> bool {
         self.is_fare() || self.is_penalty() || self == Self::Fee
     }
 }
 
 impl Entry {
-    /// For no amount yet, in cash, in the holder's purse of that day.
+    /// Returns a cash entry of no amount, in the holder's cash account for the day of `at`.
     pub fn blank(
         kind: EntryKind,
         holder: Holder,
@@ -112,7 +118,7 @@ impl Entry {
         }
     }
 
-    /// What changed hands.
+    /// Returns the money that changed hands, after rounding.
     pub fn paid(&self) -> Money {
         self.amount + self.rounding
     }
@@ -126,7 +132,8 @@ impl Entry {
         self.day != self.at.date_naive()
     }
 
-    /// `shift` is the account that has taken the record, which is number `id` in the ledger.
+    /// Returns the entries that a record makes. `id` is the record's place in the ledger, and
+    /// `shift` is the shift account that took it.
     pub fn all_of(booked: Booked, id: i64, shift: Option<Tag>) -> Vec<Self> {
         let Booked { record, at, day, .. } = booked;
         let blank = |kind: EntryKind, holder: Holder| Self {
@@ -134,7 +141,7 @@ impl Entry {
             line: record.line.clone(),
             ..Self::blank(kind, holder, at, day, Origin::Record(id))
         };
-        let drivers = |kind: EntryKind| {
+        let of_driver = |kind: EntryKind| {
             let entry = blank(kind, Holder::new(HolderKind::Driver, record.driver.as_ref()));
             Self { purse: shift.map_or(entry.purse, CashAccountId::of_shift), ..entry }
         };
@@ -145,43 +152,42 @@ impl Entry {
             vat: item.vat,
             receipt: Some(receipt.clone()),
             item: Some(item.product.to_string()),
-            ..drivers(kind)
+            ..of_driver(kind)
         };
-        let fine = |kind: EntryKind, penalty: &Penalty| Self {
+        let of_penalty = |kind: EntryKind, penalty: &Penalty| Self {
             payment: penalty.payment,
             amount: penalty.amount - penalty.rounding,
             rounding: penalty.rounding,
             receipt: Some(penalty.receipt.clone()),
             item: Some(penalty.offence.clone()),
             ..match &penalty.taker {
-                Taker::Driver => drivers(kind),
+                Taker::Driver => of_driver(kind),
                 Taker::Inspector(id) => blank(kind, Holder::new(HolderKind::Inspector, Some(id))),
                 Taker::Unnamed => blank(kind, Holder::new(HolderKind::Inspector, None)),
             }
         };
         match &record.event {
-            Event::SignOn { float } => vec![Self { amount: *float, ..drivers(EntryKind::Float) }],
+            Event::SignOn { float } => vec![Self { amount: *float, ..of_driver(EntryKind::Float) }],
             Event::SignOff { card_total: Some(total), .. } => {
-                vec![Self {
-                    amount: *total,
-                    payment: Payment::Card,
-                    ..drivers(EntryKind::TerminalTotal)
-                }]
+                let entry = of_driver(EntryKind::TerminalTotal);
+                vec![Self { amount: *total, payment: Payment::Card, ..entry }]
             }
             Event::Sale(sale) => {
                 let tickets = sale.tickets.iter();
                 let mut entries: Vec<Self> =
                     tickets.map(|it| fare(EntryKind::Sale, &sale.item, &it.receipt)).collect();
-                entries.last_mut().into_iter().for_each(|last| last.rounding = sale.rounding);
+                if let Some(last) = entries.last_mut() {
+                    last.rounding = sale.rounding;
+                }
                 entries
             }
             Event::Void(void) => {
                 let entry = fare(EntryKind::Void, &void.item, &void.receipt).reversed();
                 vec![Self { rounding: void.rounding(), ..entry }]
             }
-            Event::Penalty(penalty) => vec![fine(EntryKind::Penalty, penalty)],
+            Event::Penalty(penalty) => vec![of_penalty(EntryKind::Penalty, penalty)],
             Event::PenaltyVoid { penalty, .. } => {
-                vec![fine(EntryKind::PenaltyVoid, penalty).reversed()]
+                vec![of_penalty(EntryKind::PenaltyVoid, penalty).reversed()]
             }
             _ => Vec::new(),
         }

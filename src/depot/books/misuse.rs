@@ -7,7 +7,7 @@ use crate::record::{Correction, Event, Marks, Record, StampUse, Validation};
 use crate::support::textual::keywords;
 use crate::ticket::{ReceiptNumber, Serial};
 
-/// Nobody boards a bus, rides to a stop and boards another in less.
+/// The least time in which a passenger can board a bus, ride to a stop and board another.
 const FASTEST_CHANGE: TimeDelta = TimeDelta::seconds(90);
 const MOST_BOARDINGS_A_DAY: usize = 20;
 
@@ -49,31 +49,31 @@ pub(crate) fn uses_in(record: &Record) -> Vec<(Serial, Use)> {
         | Event::Rejection(Correction { serial: Some(serial), .. }) => {
             vec![(*serial, Use::Mention)]
         }
-        // That a ticket printed as it should is not worth an entry.
+        // Only prints with an unknown outcome are worth a place in the index of serial uses.
         Event::Print { unknown, .. } => unknown.iter().map(|(it, _)| mention(it)).collect(),
         other => other.receipts().into_iter().map(mention).collect(),
     }
 }
 
-/// No stamp of a ticket with these marks is booked before this.
+/// Returns a time before which no stamp of a ticket with these marks is booked.
 pub(crate) fn unused_before(marks: &Marks) -> Moment {
     // On a doubtful clock a stamp may be booked far from the time that it states.
     let first = marks.stamps.first().filter(|_| marks.begun_by.is_none());
     first.map_or(Moment::MIN_UTC, |stamp| stamp.at - TimeDelta::days(1))
 }
 
-/// The stamps beyond those allowed. They are the latest, whichever arrived last.
+/// Returns the stamps beyond those that the ticket allows: the latest by time, not by arrival.
 pub(crate) fn surplus_stamps(
     in_order: &[Moment],
     stamp: StampUse,
 ) -> impl Iterator<Item = &Moment> {
-    // Buses that have not heard of its first stamp each give a timed ticket another.
+    // A timed ticket is stamped again by each bus that has not heard of its first stamp.
     let is_a_transfer =
         move |at: &Moment| *at - in_order[0] < TimeDelta::minutes(stamp.free_minutes.into());
     in_order.iter().skip(stamp.of).filter(move |at| !is_a_transfer(at))
 }
 
-/// What a boarding at `at` suggests, beside all of that day's.
+/// Returns what a boarding at `at` gives cause to suspect, given the pass's boardings that day.
 pub(crate) fn suspicions(at: Moment, day: &[Boarding]) -> impl Iterator<Item = Suspicion> {
     let is_too_close = |it: &Boarding| !it.is_on_this_bus && (it.at - at).abs() < FASTEST_CHANGE;
     let at_once = day.iter().any(is_too_close).then_some(Suspicion::TwoBusesAtOnce);

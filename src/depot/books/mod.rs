@@ -14,17 +14,19 @@ mod purse;
 mod revenue;
 mod tallies;
 
+use chrono::NaiveDate;
+
 pub(crate) use self::account::ShiftAccount;
 pub(crate) use self::conduct::{Conduct, Rate};
 pub(crate) use self::digest::{Booked, SegmentSummary, TripSeen};
 pub(crate) use self::entry::{Entry, EntryKind, Origin, posting_day};
 pub(crate) use self::punctuality::Punctuality;
-pub(crate) use self::purse::{CashAccount, CashAccountId, Holder, HolderKind, is_far_off, shares};
+pub(crate) use self::purse::{
+    CashAccount, CashAccountId, Holder, HolderKind, is_far_off, is_till_open, shares,
+};
 pub(crate) use self::revenue::{Earned, Register, Revenue, Sum};
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};
 
-/// No record can state a day outside these.
-pub(crate) const FIRST_DAY: chrono::NaiveDate =
-    chrono::NaiveDate::from_ymd_opt(1900, 1, 1).unwrap();
-pub(crate) const LAST_DAY: chrono::NaiveDate =
-    chrono::NaiveDate::from_ymd_opt(9999, 12, 31).unwrap();
+/// The first and the last day that a record can state.
+pub(crate) const FIRST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1900, 1, 1).unwrap();
+pub(crate) const LAST_DAY: NaiveDate = NaiveDate::from_ymd_opt(9999, 12, 31).unwrap();

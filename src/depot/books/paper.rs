@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use crate::ticket::{ReceiptNumber, Tag};
 
-/// A longer leap is to another pad.
+/// A leap in the numbers of this size or more is the start of another pad, and no gap.
 const TICKETS_IN_A_PAD: u32 = 100;
 
 pub(crate) struct PaperTicket {
@@ -17,11 +17,12 @@ pub(crate) struct PaperTicket {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Oddity {
     Repeated,
-    /// So many numbers before it were never recorded.
+    /// This many numbers before the ticket's were never recorded.
     AfterAGap(u32),
 }
 
-/// `tickets` are the whole fleet's, in order of number. Both of a repeated pair are named.
+/// Returns the tickets whose numbers are repeated (every one of them) or follow a gap. `tickets`
+/// must be the whole fleet's, in order of number.
 pub(crate) fn oddities(tickets: &[PaperTicket]) -> impl Iterator<Item = (&PaperTicket, Oddity)> {
     tickets.iter().enumerate().flat_map(|(place, ticket)| {
         let [before, after] = [tickets[..place].last(), tickets.get(place + 1)]

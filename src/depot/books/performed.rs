@@ -8,8 +8,9 @@ use crate::ticket::ReceiptNumber;
 
 type Time = DateTime<FixedOffset>;
 
-/// The date of a record's journey, or else the day on which its trip `began`. One that is days from
-/// that, on a wrong clock or a trip that nobody ended, has its own.
+/// Returns a record's service date: its journey's date, or else the day on which its trip `began`.
+/// If both are over a day from the record's own date (a wrong clock, or a trip that nobody ended),
+/// it is that own date.
 pub(crate) fn service_date(record: &Record, began: Option<Moment>) -> NaiveDate {
     let own = record.at.date_naive();
     let began = began.map(|at| at.with_timezone(record.at.offset()).date_naive());
@@ -41,9 +42,8 @@ impl<'a> Performed<'a> {
     }
 
     pub fn has_passengers(self) -> bool {
-        self.0
-            .iter()
-            .any(|record| record.event.boardings() != 0 || !record.event.new_receipts().is_empty())
+        let mut events = self.0.iter().map(|record| &record.event);
+        events.any(|event| event.boardings() != 0 || !event.new_receipts().is_empty())
     }
 
     pub fn is_voided(self, receipt: &ReceiptNumber) -> bool {
@@ -52,13 +52,11 @@ impl<'a> Performed<'a> {
 
     /// Whether the driver turned away the passenger whom this record let on.
     pub fn is_rejected(self, validation: &Record) -> bool {
-        let same_series = self.0.iter().filter(|it| it.series == validation.series);
-        same_series
-            .into_iter()
-            .any(|it| matches!(&it.event, Event::Rejection(it) if it.of == validation.seq))
+        let mut same_series = self.0.iter().filter(|it| it.series == validation.series);
+        same_series.any(|it| matches!(&it.event, Event::Rejection(it) if it.of == validation.seq))
     }
 
-    /// The last time that the bus was on the trip. A void may come later.
+    /// Returns the last time that the bus was on the trip. A void may come later, and is ignored.
     pub fn last_seen(self) -> Option<Time> {
         self.0.iter().rfind(|it| !matches!(it.event, Event::Void(_))).map(|it| it.at)
     }
@@ -73,17 +71,11 @@ impl<'a> Performed<'a> {
                     add_arrival(&mut visits, record, arrival, is_onward);
                 }
                 &Event::Trip { position, ref plan, .. } if visits.is_empty() => {
-                    let (due_to_depart, arrived) =
-                        (plan.as_ref().map(|it| it.departs), Some(record.at));
-                    visits.push(Visit {
-                        position,
-                        stop,
-                        due_to_depart,
-                        arrived,
-                        ..Visit::default()
-                    });
+                    let due_to_depart = plan.as_ref().map(|it| it.departs);
+                    let first = Visit { position, stop, due_to_depart, ..Visit::default() };
+                    visits.push(Visit { arrived: Some(record.at), ..first });
                 }
-                // Its start is missing, or is on another date.
+                // The trip's first record is missing, or has another service date.
                 _ if visits.is_empty() => visits.push(Visit { stop, ..Visit::default() }),
                 _ => {}
             }

@@ -2,9 +2,9 @@
 
 use crate::record::{Arrival, Reached};
 
-/// A minute early strands a passenger. A few minutes late is forgiven.
+/// The delays that count as on time. A minute early strands a passenger; three late do not.
 const ON_TIME_S: std::ops::RangeInclusive<i64> = -59..=180;
-/// Beyond this the driver has started the wrong journey, and the figure would swamp the mean.
+/// A larger delay means that the driver started the wrong journey, and would swamp the mean.
 const BELIEVABLE_S: u64 = 2 * 3_600;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -12,12 +12,12 @@ pub(crate) struct Punctuality {
     pub early: i64,
     pub on_time: i64,
     pub late: i64,
-    /// Of them all together.
+    /// The sum of the delays at all these stops.
     pub delay_s: i64,
 }
 
 impl Punctuality {
-    /// Where GPS follows the bus it is departures that count, and otherwise the driver's key.
+    /// Rates one stop: by the departure if GPS follows the bus, or else by the driver's key press.
     pub fn of(arrival: &Arrival) -> Option<Self> {
         let keyed = arrival.delay_s.filter(|_| arrival.how == Reached::Keyed);
         let delay_s = arrival.left.map_or(keyed, |left| left.delay_s)?;

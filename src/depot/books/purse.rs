@@ -1,10 +1,10 @@
-//! Who has the money. A purse is one driver's shift, or one inspector's or clerk's day.
+//! Who has the money. A cash account is one driver's shift, or one inspector's or clerk's day.
 
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::{Entry, EntryKind};
+use super::{Entry, EntryKind, Origin};
 use crate::fare::{Moment, Money};
 use crate::record::{DriverId, Payment};
 use crate::support::textual::keywords;
@@ -28,6 +28,11 @@ pub(crate) struct Holder {
 impl Holder {
     pub fn new(post: HolderKind, id: Option<&DriverId>) -> Self {
         Self { id: id.map_or_else(|| format!("unnamed {post}"), DriverId::to_string), post }
+    }
+
+    /// Returns the id on the list of drivers and inspectors. A clerk has none.
+    pub fn driver_id(&self) -> Option<&str> {
+        (self.post != HolderKind::Clerk).then_some(self.id.as_str())
     }
 
     pub fn clerk(name: &str) -> Self {
@@ -56,10 +61,10 @@ impl CashAccountId {
 pub(crate) struct CashAccount {
     pub id: CashAccountId,
     pub holder: Holder,
-    /// The holder's, on that day.
+    /// The name that the holder had on that day.
     pub name: Option<String>,
     pub day: NaiveDate,
-    /// The cash that went into it, the float included, less what was paid out.
+    /// The cash that was taken, the float included, less what was paid out.
     pub due: Money,
     pub handed_in: Option<Money>,
     pub settled: Money,
@@ -85,29 +90,30 @@ impl CashAccount {
         }
     }
 
-    /// What these entries add to each purse, and when the first of them was made.
+    /// Returns what the entries add to each cash account, and the time of its first entry.
     pub fn gather(entries: &[Entry]) -> impl Iterator<Item = (Self, Moment)> {
-        let mut purses: BTreeMap<&CashAccountId, (Self, Moment)> = BTreeMap::new();
+        let mut accounts: BTreeMap<&CashAccountId, (Self, Moment)> = BTreeMap::new();
         for entry in entries {
             let day = entry.at.date_naive();
             let empty =
                 || (Self::empty(entry.purse.clone(), entry.holder.clone(), day), entry.at.to_utc());
-            let (purse, _) = purses.entry(&entry.purse).or_insert_with(empty);
-            purse.day = purse.day.min(day);
-            purse.voided_penalties += u32::from(entry.kind == EntryKind::PenaltyVoid);
+            let (account, _) = accounts.entry(&entry.purse).or_insert_with(empty);
+            account.day = account.day.min(day);
+            account.voided_penalties += u32::from(entry.kind == EntryKind::PenaltyVoid);
             *match (entry.kind, entry.payment) {
-                (EntryKind::HandIn, _) => purse.handed_in.get_or_insert_default(),
-                (EntryKind::Settlement, _) => &mut purse.settled,
-                (EntryKind::TerminalTotal, _) => purse.terminal.get_or_insert_default(),
-                (_, Payment::Cash) => &mut purse.due,
-                (_, Payment::Card) => &mut purse.card,
+                (EntryKind::HandIn, _) => account.handed_in.get_or_insert_default(),
+                (EntryKind::Settlement, _) => &mut account.settled,
+                (EntryKind::TerminalTotal, _) => account.terminal.get_or_insert_default(),
+                (_, Payment::Cash) => &mut account.due,
+                (_, Payment::Card) => &mut account.card,
             } += entry.paid();
         }
-        purses.into_values()
+        accounts.into_values()
     }
 
-    /// A surplus is nobody's credit, so it cannot hide another day's shortage. What a clerk has
-    /// paid out beyond the day's takings is.
+    /// Returns what the holder has yet to hand in. A surplus that was handed in is no credit, so it
+    /// cannot hide another day's shortage. Before any hand-in the result is negative if a clerk has
+    /// paid out more than the day's takings.
     pub fn owed(&self) -> Money {
         let balance = self.due - self.handed_in.unwrap_or_default() - self.settled;
         if self.handed_in.is_some() { balance.max(Money::ZERO) } else { balance }
@@ -122,6 +128,18 @@ impl CashAccount {
     }
 }
 
+/// Whether a clerk has taken or paid out money since the till was last closed, which is a hand-in
+/// with the reason `closed`. `entries` are the till's, the oldest first.
+pub(crate) fn is_till_open(entries: &[Entry], closed: &str) -> bool {
+    let opens_or_closes = |entry: &&Entry| match entry.kind {
+        EntryKind::HandIn | EntryKind::Settlement | EntryKind::TerminalTotal => {
+            matches!(&entry.origin, Origin::Staff { reason: Some(it), .. } if it == closed)
+        }
+        _ => true,
+    };
+    entries.iter().rfind(opens_or_closes).is_some_and(|last| last.kind != EntryKind::HandIn)
+}
+
 /// Whether an amount is so far from what is due that it may well be a slip of the finger.
 pub(crate) fn is_far_off(amount: Money, due: Money) -> bool {
     const USUAL_DIFFERENCE: Money = Money::forints(2_000);
@@ -129,17 +147,19 @@ pub(crate) fn is_far_off(amount: Money, due: Money) -> bool {
     difference > USUAL_DIFFERENCE || difference * 2 > due.max(-due)
 }
 
-/// Divides an amount among purses, in their order. The last takes whatever is left.
-pub(crate) fn shares(amount: Money, purses: &[CashAccount]) -> Vec<(&CashAccount, Money)> {
-    let credits: Money = purses.iter().map(|it| it.owed().min(Money::ZERO)).sum();
+/// Divides an amount among cash accounts, in their order. The last takes whatever is left.
+pub(crate) fn shares(amount: Money, accounts: &[CashAccount]) -> Vec<(&CashAccount, Money)> {
+    let credits: Money = accounts.iter().map(|it| it.owed().min(Money::ZERO)).sum();
     let mut left = amount - credits;
     let mut shares: Vec<(&CashAccount, Money)> = Vec::new();
-    for purse in purses {
-        let share = purse.owed().min(left);
+    for account in accounts {
+        let share = account.owed().min(left);
         left -= share.max(Money::ZERO);
-        shares.push((purse, share));
+        shares.push((account, share));
     }
-    shares.last_mut().into_iter().for_each(|(_, share)| *share += left);
+    if let Some((_, share)) = shares.last_mut() {
+        *share += left;
+    }
     shares.retain(|(_, share)| *share != Money::ZERO);
     shares
 }
@@ -150,13 +170,16 @@ mod tests {
 
     #[test]
     fn a_hand_in_pays_the_oldest_debt_first_and_loses_no_forint() {
-        let purse = |due| CashAccount {
+        let account = |due| CashAccount {
             due: Money::forints(due),
             ..CashAccount::empty(CashAccountId(String::new()), Holder::clerk(""), NaiveDate::MIN)
         };
-        let purses = [500, -200, 300].map(purse);
+        let accounts = [500, -200, 300].map(account);
         let divided = |amount| -> Vec<i64> {
-            shares(Money::forints(amount), &purses).iter().map(|(_, it)| it.as_forints()).collect()
+            shares(Money::forints(amount), &accounts)
+                .iter()
+                .map(|(_, it)| it.as_forints())
+                .collect()
         };
         assert_eq!(divided(100), [300, -200]);
         assert_eq!(divided(600), [500, -200, 300]);

@@ -36,18 +36,18 @@ impl fmt::Display for Register {
 }
 
 impl FromStr for Register {
-    type Err = String;
+    type Err = <ReceiptNumber as FromStr>::Err;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
         format!("{text}-0").parse().map(|receipt| Self::of(&receipt))
     }
 }
 
-/// Like entries, added up.
+/// The total of the entries that share their days, register, kind, payment and VAT rate.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sum {
     pub day: NaiveDate,
-    /// The day on their receipts.
+    /// The date on the receipts. It differs from `day` if they came after that date was closed.
     pub own_day: NaiveDate,
     pub register: Register,
     pub kind: EntryKind,
@@ -61,6 +61,10 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    pub fn is_late(&self) -> bool {
+        self.day != self.own_day
+    }
+
     pub fn gather(entries: &[Entry]) -> impl Iterator<Item = Self> {
         let mut sums = BTreeMap::new();
         for entry in entries.iter().filter(|entry| entry.kind.is_revenue()) {
@@ -91,9 +95,9 @@ impl Sum {
     }
 }
 
-/// Like sums of one day, for all series together.
+/// The total of one day's [`Sum`]s of one kind and payment, over all registers.
 pub(crate) struct Earned {
-    /// It came for a day that had been closed.
+    /// Whether the money belongs to an earlier day that had been closed.
     pub is_late: bool,
     pub kind: EntryKind,
     pub payment: Payment,
@@ -102,7 +106,7 @@ pub(crate) struct Earned {
     pub vat: Money,
 }
 
-/// The first four add up to `cash` and `card`.
+/// Revenue, split two ways: fares + fees + penalties + rounding = cash + card.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Revenue {
     pub fares: Money,
@@ -112,7 +116,7 @@ pub(crate) struct Revenue {
     pub cash: Money,
     pub card: Money,
     pub vat: Money,
-    /// The part of it that came late for a closed day.
+    /// The part of the revenue that came late for a closed day.
     pub corrections: Money,
 }
 

@@ -16,14 +16,14 @@ keywords! {
         Hour = "hour",
         Line = "line",
         Product = "product",
-        /// Keyed `PRODUCT LINE`, for the report on connecting passes.
+        /// The key is `PRODUCT LINE`, for the report on connecting passes.
         ProductOnLine = "connecting",
-/// Passengers only.
-Stop = "stop",
+        /// By stop, only boardings and refusals are counted.
+        Stop = "stop",
     }
 }
 
-/// What is taken back is taken off on the day on which that is done.
+/// The figures of one tally. A void or refund is subtracted on the day on which it is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Figures {
     pub tickets: i64,
@@ -45,10 +45,10 @@ impl AddAssign for Figures {
     }
 }
 
-/// Gathered in memory, so that each sum is written once.
+/// Additions to the tallies, gathered in memory so that each row is written once.
 #[derive(Default)]
 pub(crate) struct Tallies<'a> {
-    /// By day, hour, line and product.
+    /// The figures by day, hour, line and product.
     figures: BTreeMap<(NaiveDate, u32, &'a str, &'a str), Figures>,
     at_stops: BTreeMap<(NaiveDate, &'a str), Figures>,
     pub punctuality: BTreeMap<(NaiveDate, &'a LineName), Punctuality>,
@@ -87,13 +87,12 @@ impl<'a> Tallies<'a> {
             Figures { tickets, takings, vat, rounding, ..Figures::default() };
     }
 
-    /// What is to be added to each key of each dimension on each day.
+    /// Returns what is to be added to each key of each dimension on each day.
     pub fn sums(&self) -> BTreeMap<(Dimension, NaiveDate, String), Figures> {
-        let at_stops = self
-            .at_stops
-            .iter()
-            .map(|(&(day, stop), it)| ((Dimension::Stop, day, stop.to_owned()), *it));
-        let mut sums: BTreeMap<_, Figures> = at_stops.collect();
+        let mut sums: BTreeMap<(Dimension, NaiveDate, String), Figures> = BTreeMap::new();
+        for (&(day, stop), figures) in &self.at_stops {
+            sums.insert((Dimension::Stop, day, stop.to_owned()), *figures);
+        }
         for (&(day, hour, line, product), figures) in &self.figures {
             for (dimension, key) in [
                 (Dimension::Day, day.to_string()),

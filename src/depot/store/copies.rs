@@ -2,24 +2,24 @@
 
 use std::path::Path;
 
-use rusqlite::{Connection, params};
+use rusqlite::Connection;
 
-use super::records::read_pack;
+use super::records::{SELECT_PACKS, read_pack};
+use super::rows::{insert, moment};
 use super::{SCHEMA, Store};
-use crate::columns::read_moment;
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::secret;
 use crate::support::sqlite::{Queries, damaged};
 
-/// How the rows of a table are found that have changed since a copy was made.
+/// How to find the rows of a table that have changed since a copy was made.
 #[derive(Clone, Copy)]
 enum Changed {
-    /// The column only ever rises.
+    /// This column only rises, so the changed rows are those above the copy's highest value.
     Above(&'static str),
-    /// By the days in `touched`, and the column `day`.
+    /// The changed rows are those whose column `day` is listed in the table `touched`.
     OnDays,
-    /// The same, by a column of Unix seconds.
+    /// Like `OnDays`, but the day is worked out from this column of Unix seconds.
     AtTimes(&'static str),
 }
 
@@ -43,43 +43,45 @@ const LARGE: [(&str, Changed); 15] = [
     ("passes", Changed::AtTimes("issued")),
 ];
 
-/// It moves with every record, change by the staff and edition.
+/// An SQL expression that changes with every record, edition and change by the staff.
 const EXTENT: &str = "format('%d %d %d', last_record, edition, (SELECT max(id) FROM changes))";
-/// A backup has no series of receipts, so a restored depot repeats no number.
+/// The statements that finish a copy, to be followed by [`EXTENT`]. They remove the series of
+/// receipts, so that a restored depot repeats no number.
 const FINISH: &str =
     "DELETE FROM main.registers; DELETE FROM main.failed_backups; UPDATE main.depot SET extent =";
 
-/// With each update, so many of a copy's older packs take their turn to be checked again.
+/// How many of a copy's older packs are checked again, in rotation, with each update.
 const PACKS_CHECKED_AGAIN: i64 = 2_000;
 
-/// What a ledger is to this one.
+/// How another ledger is related to this one.
 #[derive(PartialEq)]
 pub(crate) enum Kinship {
     Copy,
-    /// It was a copy, and has been worked in since.
+    /// A copy that has been worked in since it was made.
     UsedCopy,
-    /// Of a release that could not bring a copy up to date.
+    /// A ledger of a release that could not bring a copy up to date.
     Older,
     Stranger,
 }
 
 impl Store {
-    /// From here on, changes are noted as having come after this copy.
+    /// Registers a new copy, so that later changes are noted as having come after it.
     fn begin_copy(&self) -> Result<()> {
-        self.0.run("INSERT INTO copies VALUES (NULL, ?1)", [secret::random()? as i64]).map(drop)
+        insert!(self.0, "INSERT INTO copies" { token: secret::random()? as i64 })
     }
 
-    /// A consistent copy, made while others read and write. `path` must be new or empty.
+    /// Makes a consistent copy while others read and write. `path` must be new or empty.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
         self.begin_copy()?;
         self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
-        // Were the mode changed only at its first opening, a cut then would leave a journal that no reader can undo.
+        // The copy is put in WAL mode here. If that waited for its first opening, a power cut then
+        // would leave a rollback journal that no read-only connection can undo.
         let finish = format!("DELETE FROM checked; {FINISH} {EXTENT}; PRAGMA journal_mode = WAL");
         Connection::open(path)?.execute_batch(&finish)?;
         std::fs::File::open(path).and_then(|copy| copy.sync_all()).cannot("sync the copy")
     }
 
-    /// It only reads that ledger.
+    /// Tells how the ledger at `path` is related to this one, without writing to it.
     pub fn kinship_of(&self, path: &Path) -> Result<Kinship> {
         let Some(other) = SCHEMA.open_to_read(path)? else { return Ok(Kinship::Stranger) };
         let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'copies'";
@@ -109,7 +111,6 @@ impl Store {
 
     fn take_changes(&self) -> Result<()> {
         let since: i64 = self.0.required("SELECT max(number) FROM main.copies", [])?;
-
         self.0.execute_batch("DELETE FROM main.packs WHERE loose")?;
         // `touched` comes last, since writing the others touches it.
         let sql = "SELECT name FROM live.sqlite_schema WHERE type = 'table' AND name != 'checked' AND name NOT LIKE 'sqlite%'
@@ -134,45 +135,50 @@ impl Store {
                     format!("live.{table} AS own")
                 }
             };
-            self.0.execute_batch(&format!("REPLACE INTO main.{table} SELECT own.* FROM {rows}"))?;
+            self.copy_rows("REPLACE", &table, &rows)?;
         }
-        let loose = "INSERT OR IGNORE INTO main.packs SELECT * FROM live.packs INDEXED BY loose_packs WHERE loose";
-        Ok(self.0.execute_batch(&format!("{loose}; {FINISH} {EXTENT}"))?)
+        let loose = "live.packs AS own INDEXED BY loose_packs WHERE loose";
+        self.copy_rows("INSERT OR IGNORE", "packs", loose)?;
+        Ok(self.0.execute_batch(&format!("{FINISH} {EXTENT}"))?)
     }
 
-    /// Unpacks a copy's records that have not been checked yet and some that have, and works their
-    /// hashes out again. Gives the count of the former.
+    /// Copies every column of `rows`, a FROM clause that calls the live `table` `own`.
+    fn copy_rows(&self, verb: &str, table: &str, rows: &str) -> Result<()> {
+        let sql = "SELECT name FROM pragma_table_info(?1, 'live')";
+        let names: Vec<String> = self.0.all(sql, [table], |row| Ok(row.get("name")?))?;
+        let (columns, own) = (names.join(", "), names.join(", own."));
+        let sql = format!("{verb} INTO main.{table} ({columns}) SELECT own.{own} FROM {rows}");
+        Ok(self.0.execute_batch(&sql)?)
+    }
+
+    /// Checks the hashes of a copy's new records, and of some that were checked before. Returns the
+    /// count of the new ones.
     pub fn check_new_records(&self) -> Result<u64> {
         let checked: i64 = self.0.value("SELECT max(pack) FROM checked", [])?.unwrap_or(0);
         let turn: i64 = self.0.required("SELECT count(*) FROM checked", [])?;
         let again = turn % (checked / PACKS_CHECKED_AGAIN + 1) * PACKS_CHECKED_AGAIN;
-        let sql = "SELECT * FROM packs WHERE id > ?1 OR id BETWEEN ?2 AND ?3";
+        let sql = format!("{SELECT_PACKS} WHERE id > ?1 OR id BETWEEN ?2 AND ?3");
         let mut count: u64 = 0;
-        self.0.each(sql, [checked, again, again + PACKS_CHECKED_AGAIN - 1], |row| {
-            let run = read_pack(row)?.open().ok().filter(|run| run.is_intact());
-            let run = run.ok_or_else(|| damaged("some records are altered or lost"))?;
-            count += if row.get::<_, i64>(0)? > checked { run.records.len() as u64 } else { 0 };
+        self.0.each(&sql, [checked, again, again + PACKS_CHECKED_AGAIN - 1], |row| {
+            let span = read_pack(row)?.open().ok().filter(|span| span.is_intact());
+            let span = span.ok_or_else(|| damaged("some records are altered or lost"))?;
+            count += if row.get::<_, i64>("id")? > checked { span.records.len() as u64 } else { 0 };
             Ok(())
         })?;
-        let sql =
-            "INSERT INTO checked SELECT id FROM packs WHERE NOT loose ORDER BY id DESC LIMIT 1";
+        let sql = "INSERT INTO checked (pack) SELECT id FROM packs WHERE NOT loose ORDER BY id DESC LIMIT 1";
         self.0.run(sql, []).map(|_| count)
     }
 
-    /// When, and why.
+    /// Returns the time and cause of each folder's failed backup, the latest first.
     pub fn failed_backups(&self, since: Moment) -> Result<Vec<(Moment, String)>> {
         let sql = "SELECT at, cause FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
-        self.0.all(sql, [since.timestamp()], |row| Ok((read_moment(row, 0)?, row.get(1)?)))
+        self.0.all(sql, [since.timestamp()], |row| Ok((moment(row, "at")?, row.get("cause")?)))
     }
 
     pub fn note_backup_failure(&self, folder: &str, at: Moment, cause: Option<&str>) -> Result<()> {
-        match cause {
-            Some(cause) => self.0.run(
-                "REPLACE INTO failed_backups VALUES (?, ?, ?)",
-                params![folder, at.timestamp(), cause],
-            ),
-            None => self.0.run("DELETE FROM failed_backups WHERE folder = ?1", [folder]),
+        if cause.is_none() {
+            return self.0.run("DELETE FROM failed_backups WHERE folder = ?1", [folder]).map(drop);
         }
-        .map(drop)
+        insert!(self.0, "REPLACE INTO failed_backups" { folder, at: at.timestamp(), cause })
     }
 }

@@ -6,24 +6,27 @@ use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
 
-/// Each kind of figure, in an order that does not depend on how its records came.
+/// A name and a query for each kind of figure, whose rows are in an order that does not depend on
+/// how the records were batched.
+#[rustfmt::skip]
 const FIGURES: [(&str, &str); 8] = [
-    (
-        "entries",
-        "SELECT day, at, utc_offset, kind, role, holder, purse, payment, amount, rounding, vat_rate,
-            vat, receipt, item, unit, line, record FROM entries WHERE record NOT NULL ORDER BY id",
-    ),
-    ("daily sums", "SELECT * FROM sums"),
-    ("revenue", "SELECT * FROM revenue"),
-("takings", "SELECT * FROM tallies"),
-    ("punctuality", "SELECT * FROM punctuality"),
-("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
-    ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal, voided_penalties FROM purses"),
-    ("emergency tickets", "SELECT * FROM paper_tickets"),
+    ("entries", "SELECT day, at, utc_offset, kind, role, holder, purse, payment, amount, rounding,
+        vat_rate, vat, receipt, item, unit, line, record FROM entries
+        WHERE record NOT NULL ORDER BY id"),
+    ("daily sums", "SELECT day, own_day, register, kind, payment, vat_rate, count, amount, rounding,
+        vat, first_number FROM sums"),
+    ("revenue", "SELECT day, late, kind, payment, amount, rounding, vat FROM revenue"),
+    ("takings", "SELECT dimension, day, key, tickets, takings, vat, rounding, boardings, refusals
+        FROM tallies"),
+    ("punctuality", "SELECT day, line, early, on_time, late, delay_s FROM punctuality"),
+    ("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
+    ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal,
+        voided_penalties FROM purses"),
+    ("emergency tickets", "SELECT number, receipt, shift, day FROM paper_tickets"),
 ];
 
 impl Store {
-    /// The kinds of figure in which the two differ.
+    /// Returns the names of the kinds of figure in which the two ledgers differ.
     pub fn differences_from(&self, other: &Self) -> Result<Vec<&'static str>> {
         let mut names: Vec<&str> = Vec::new();
         for (name, sql) in FIGURES {
@@ -45,12 +48,12 @@ impl Store {
         Ok(hasher.finalize())
     }
 
-    /// Whether it comes from release 1.0, and its books have yet to be written.
+    /// Whether the ledger comes from release 1.0, and its books have yet to be written.
     pub fn lacks_books(&self) -> Result<bool> {
         Ok(self.0.value("SELECT lacks_books FROM depot", [])?.unwrap_or(false))
     }
 
-    /// Gives that release's cash-ups, once.
+    /// Marks the books as written, and removes and returns the cash-ups of release 1.0.
     pub fn leave_release_1(&self) -> Result<Vec<(Tag, Money)>> {
         self.0.run("UPDATE depot SET lacks_books = 0", [])?;
         let sql = "DELETE FROM old_cash_ups RETURNING tag, handed_in";

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use rusqlite::params;
 
 use super::Store;
+use super::rows::insert;
 use crate::record::{Hash, Link, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -13,8 +14,9 @@ use crate::ticket::{Series, UnitId};
 
 impl Store {
     pub fn hold_apart(&self, unit: &UnitId, link: &Link) -> Result<()> {
-        let sql = "INSERT INTO held_apart VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET previous = ?4";
-        self.0.run(sql, params![unit, link.hash, link.body, link.previous]).map(drop)
+        let Link { hash, body, previous, .. } = link;
+        insert!(self.0, "INSERT INTO held_apart" { unit, hash, body, previous }
+            "ON CONFLICT DO UPDATE SET previous = :previous")
     }
 
     pub fn count_held_apart(&self, unit: &UnitId) -> Result<i64> {
@@ -30,19 +32,20 @@ impl Store {
         self.0.each(sql, [unit], |row| take(&row.get::<_, String>(0)?))
     }
 
-    /// Each one's text, its hash and, unless release 1.0 took it, the hash before it.
+    /// Returns the text, hash and previous hash of each record held apart. Release 1.0 did not keep
+    /// the previous hash.
     pub fn held_apart(&self, unit: &UnitId) -> Result<Vec<(String, Hash, Option<Hash>)>> {
         let sql = "SELECT body, hash, previous FROM held_apart WHERE unit = ?1 ORDER BY rowid";
-        self.0.all(sql, [unit], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))
+        self.0
+            .all(sql, [unit], |row| Ok((row.get("body")?, row.get("hash")?, row.get("previous")?)))
     }
 
     pub fn stop_holding(&self, unit: &UnitId, hash: Hash) -> Result<()> {
-        self.0
-            .run("DELETE FROM held_apart WHERE unit = ?1 AND hash = ?2", params![unit, hash])
-            .map(drop)
+        let sql = "DELETE FROM held_apart WHERE unit = ?1 AND hash = ?2";
+        self.0.run(sql, params![unit, hash]).map(drop)
     }
 
-    /// Those that the ledger has under these numbers.
+    /// Returns the hashes that the ledger proper has under these record numbers.
     pub fn hashes_in(
         &self,
         unit: &UnitId,

@@ -13,6 +13,7 @@ mod passes;
 mod purses;
 mod questions;
 mod records;
+mod rows;
 mod series;
 mod sightings;
 mod sums;
@@ -20,10 +21,9 @@ mod supply;
 mod timetables;
 
 use std::path::Path;
-use std::str::FromStr;
 use std::time::Duration;
 
-use rusqlite::{Connection, Row, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 pub(crate) use self::copies::Kinship;
 pub(crate) use self::nav::NavRow;
@@ -47,9 +47,9 @@ const SCHEMA: Schema = Schema {
         include_str!("migrations/3.sql"),
     ],
 };
-/// Whoever waits to write looks this often, and so finds the pause between two large commits.
-const LOOK_EVERY: Duration = Duration::from_millis(1);
-const MOST_LOOKS: i32 = 30_000;
+/// A waiting writer retries this often, and so finds the pause between two large commits.
+const RETRY_EVERY: Duration = Duration::from_millis(1);
+const MOST_RETRIES: i32 = 30_000;
 
 pub(crate) struct Store(Connection);
 
@@ -57,37 +57,36 @@ impl Store {
     pub fn open(path: &Path) -> Result<Self> {
         let mut connection = SCHEMA.open(path)?;
         connection.execute_batch("PRAGMA cache_size = -4096; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
-        connection.busy_handler(Some(|looks| {
-            std::thread::sleep(LOOK_EVERY);
-            looks < MOST_LOOKS
+        connection.busy_handler(Some(|retries| {
+            std::thread::sleep(RETRY_EVERY);
+            retries < MOST_RETRIES
         }))?;
         let store = Self(connection);
         store.pack_older_records().map(|()| store)
     }
 
-    /// For between the commits of a long job.
+    /// Pauses between the commits of a long job, so that a waiting writer gets its turn.
     pub fn let_others_write() {
-        std::thread::sleep(2 * LOOK_EVERY);
+        std::thread::sleep(2 * RETRY_EVERY);
     }
 
-    /// An empty one in a temporary file, which goes with it.
+    /// Opens an empty ledger in a temporary file, which is deleted when the store is dropped.
     pub fn scratch() -> Result<Self> {
         Self::open(Path::new(""))
     }
 
-    /// Keeps the busy parts of the indexes in 64 MiB of memory, and lets the log grow to 128.
+    /// Prepares for a large intake: a 64 MiB page cache, and 128 MiB of write-ahead log.
     pub fn expect_bulk(&self) -> Result<()> {
-        Ok(self
-            .0
-            .execute_batch("PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 32768;")?)
+        let sql = "PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 32768;";
+        Ok(self.0.execute_batch(sql)?)
     }
 
-    /// Copies what it can of the log into the ledger's own file, and holds up nobody.
+    /// Copies what it can of the write-ahead log into the ledger's file, blocking nobody.
     pub fn checkpoint(&self) -> Result<()> {
         Ok(self.0.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
     }
 
-    /// Reads every page of the file.
+    /// Checks the file for damage, which reads every page of it.
     pub fn check_structure(&self) -> Result<()> {
         let finding: String = self.0.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
         if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
@@ -98,7 +97,7 @@ impl Store {
         self.within(TransactionBehavior::Immediate, work)
     }
 
-    /// Does `work`, and undoes it.
+    /// Runs `work` in a transaction and rolls it back, for a dry run.
     pub fn rehearse<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let _rolls_back = Transaction::new_unchecked(&self.0, TransactionBehavior::Immediate)?;
         work()
@@ -125,7 +124,7 @@ impl Store {
 }
 
 impl Drop for Store {
-    /// Leaves the ledger whole in its one file where that needs no waiting.
+    /// Empties the write-ahead log into the ledger's file, if that needs no waiting.
     fn drop(&mut self) {
         let _ = self.0.execute_batch("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE);");
     }
@@ -133,16 +132,6 @@ impl Drop for Store {
 
 fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(damaged)
-}
-
-/// From a column of text.
-fn parsed<T: FromStr<Err = String>>(row: &Row, column: usize) -> Result<T> {
-    row.get::<_, String>(column)?.parse().map_err(damaged)
-}
-
-fn parsed_if_any<T: FromStr<Err = String>>(row: &Row, column: usize) -> Result<Option<T>> {
-    let text = row.get::<_, Option<String>>(column)?.filter(|text| !text.is_empty());
-    text.map(|text| text.parse().map_err(damaged)).transpose()
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {

@@ -5,6 +5,7 @@ use rusqlite::{Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::rows::insert;
 use super::{Store, from_json, to_json};
 use crate::depot::books::Register;
 use crate::support::error::Result;
@@ -12,15 +13,15 @@ use crate::support::sqlite::Queries;
 
 pub(crate) struct NavRow<Report> {
     pub accepted: Option<Report>,
-    /// Absent where it was typed into the portal.
+    /// The authority's id for the accepted report, absent if that was typed into its portal.
     pub id: Option<String>,
-    /// With the cause.
+    /// The report that the authority last refused, and the cause that it gave.
     pub refused: Option<(Report, String)>,
 }
 
 impl Store {
     pub(super) fn note_nav_due(&self, day: NaiveDate) -> Result<()> {
-        self.0.run("INSERT OR IGNORE INTO nav_due VALUES (?1)", [day]).map(drop)
+        insert!(self.0, "INSERT OR IGNORE INTO nav_due" { day })
     }
 
     pub fn nav_due(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<NaiveDate>> {
@@ -38,14 +39,11 @@ impl Store {
         register: &Register,
     ) -> Result<NavRow<R>> {
         let read = |row: &Row| {
-            let report = |column| {
+            let report = |column: &str| {
                 row.get::<_, Option<String>>(column)?.as_deref().map(from_json).transpose()
             };
-            Ok(NavRow {
-                accepted: report(0)?,
-                id: row.get(1)?,
-                refused: report(2)?.zip(row.get(3)?),
-            })
+            let refused = report("refused")?.zip(row.get("cause")?);
+            Ok(NavRow { accepted: report("accepted")?, id: row.get("id")?, refused })
         };
         let sql =
             "SELECT accepted, id, refused, cause FROM nav_reports WHERE day = ?1 AND register = ?2";
@@ -62,9 +60,9 @@ impl Store {
         let (refused, cause) = row.refused.as_ref().map(|(report, cause)| (report, cause)).unzip();
         let [accepted, refused] =
             [row.accepted.as_ref(), refused].map(|it| it.map(to_json).transpose());
-        let values = params![day, register.to_string(), accepted?, row.id, refused?, cause];
-        self.0
-            .run("INSERT OR REPLACE INTO nav_reports VALUES (?1, ?2, ?3, ?4, ?5, ?6)", values)
-            .map(drop)
+        insert!(self.0, "REPLACE INTO nav_reports" {
+            day, register: register.to_string(), accepted: accepted?, id: row.id,
+            refused: refused?, cause,
+        })
     }
 }

@@ -1,9 +1,10 @@
 //! Penalties that wait to be paid at the office, and the numbers of emergency tickets.
 
 use chrono::NaiveDate;
-use rusqlite::{Row, params};
+use rusqlite::{Params, params};
 
-use super::{Store, parsed_if_any};
+use super::Store;
+use super::rows::{from_row, insert, parsed_if_any};
 use crate::depot::books::paper::PaperTicket;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -22,32 +23,39 @@ pub(crate) struct NoticeRow {
     pub day: NaiveDate,
     pub offence: String,
     pub confiscated: bool,
-    /// An inspector's or a driver's id.
+    /// The id of the inspector or driver who gave the notice.
     pub given_by: Option<String>,
-    /// Which of the buses' records with its number it is; 0 while only the office has entered it.
+    /// How many bus records carry this notice's number; 0 while only the office has entered it.
     pub records: u32,
     pub outcome: Option<NoticeOutcome>,
 }
 
 impl Store {
     pub fn add_notice(&self, notice: &NoticeRow) -> Result<()> {
-        let sql = "INSERT INTO notices VALUES (?1, ?2, ?3, ?4, ?5, ?6, NULL)
-            ON CONFLICT DO UPDATE SET records = records + ?6, given_by = coalesce(given_by, ?5)";
         let NoticeRow { certificate, day, offence, confiscated, given_by, records, .. } = notice;
-        self.0
-            .run(sql, params![certificate, day, offence, confiscated, given_by, records])
-            .map(drop)
+        insert!(self.0, "INSERT INTO notices" {
+            certificate, day, offence, confiscated, given_by, records,
+        } "ON CONFLICT DO UPDATE
+            SET records = records + :records, given_by = coalesce(given_by, :given_by)")
     }
 
     pub fn notice(&self, certificate: &Certificate) -> Result<Option<NoticeRow>> {
-        let sql = "SELECT * FROM notices WHERE certificate = ?1";
-        Ok(self.0.all(sql, [certificate], read_notice)?.pop())
+        Ok(self.select_notices("WHERE certificate = ?1", [certificate])?.pop())
     }
 
-    /// The oldest first.
+    /// Returns the notices that are neither paid nor dropped, the oldest first.
     pub fn open_notices(&self) -> Result<Vec<NoticeRow>> {
-        let sql = "SELECT * FROM notices WHERE outcome IS NULL ORDER BY day, certificate";
-        self.0.all(sql, [], read_notice)
+        self.select_notices("WHERE outcome IS NULL ORDER BY day, certificate", [])
+    }
+
+    fn select_notices(&self, clauses: &str, values: impl Params) -> Result<Vec<NoticeRow>> {
+        let columns = "certificate, day, offence, confiscated, given_by, records, outcome";
+        self.0.all(&format!("SELECT {columns} FROM notices {clauses}"), values, |row| {
+            Ok(from_row!(row => NoticeRow {
+                certificate, day, offence, confiscated, given_by, records,
+                outcome: parsed_if_any(row, "outcome")?,
+            }))
+        })
     }
 
     pub fn end_notice(&self, certificate: &Certificate, outcome: NoticeOutcome) -> Result<()> {
@@ -55,35 +63,14 @@ impl Store {
         self.0.run(sql, params![certificate, outcome.as_str()]).map(drop)
     }
 
-    pub fn add_paper_ticket(
-        &self,
-        PaperTicket { number, receipt, shift, day }: &PaperTicket,
-    ) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO paper_tickets VALUES (?1, ?2, ?3, ?4)";
-        self.0.run(sql, params![number, receipt, shift, day]).map(drop)
+    pub fn add_paper_ticket(&self, ticket: &PaperTicket) -> Result<()> {
+        let PaperTicket { number, receipt, shift, day } = ticket;
+        insert!(self.0, "INSERT OR IGNORE INTO paper_tickets" { number, receipt, shift, day })
     }
 
-    /// In order of number.
+    /// Returns the whole fleet's emergency tickets, in order of number.
     pub fn paper_tickets(&self) -> Result<Vec<PaperTicket>> {
-        self.0.all("SELECT * FROM paper_tickets ORDER BY number", [], |row| {
-            Ok(PaperTicket {
-                number: row.get(0)?,
-                receipt: row.get(1)?,
-                shift: row.get(2)?,
-                day: row.get(3)?,
-            })
-        })
+        let sql = "SELECT number, receipt, shift, day FROM paper_tickets ORDER BY number";
+        self.0.all(sql, [], |row| Ok(from_row!(row => PaperTicket { number, receipt, shift, day })))
     }
-}
-
-fn read_notice(row: &Row) -> Result<NoticeRow> {
-    Ok(NoticeRow {
-        certificate: row.get(0)?,
-        day: row.get(1)?,
-        offence: row.get(2)?,
-        confiscated: row.get(3)?,
-        given_by: row.get(4)?,
-        records: row.get(5)?,
-        outcome: parsed_if_any(row, 6)?,
-    })
 }

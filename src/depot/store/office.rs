@@ -3,7 +3,7 @@
 use rusqlite::params;
 
 use super::Store;
-use crate::columns::read_moment;
+use super::rows::{from_row, insert, moment};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
@@ -17,17 +17,13 @@ pub(crate) struct StaffRow {
 impl Store {
     pub fn staff(&self) -> Result<Vec<StaffRow>> {
         self.0.all("SELECT name, role, password_hash FROM staff ORDER BY name", [], |row| {
-            Ok(StaffRow { name: row.get(0)?, role: row.get(1)?, password_hash: row.get(2)? })
+            Ok(from_row!(row => StaffRow { name, role, password_hash }))
         })
     }
 
     pub fn set_staff(&self, member: &StaffRow) -> Result<()> {
-        self.0
-            .run(
-                "INSERT OR REPLACE INTO staff VALUES (?1, ?2, ?3)",
-                [&member.name, &member.role, &member.password_hash],
-            )
-            .map(drop)
+        let StaffRow { name, role, password_hash } = member;
+        insert!(self.0, "REPLACE INTO staff" { name, role, password_hash })
     }
 
     pub fn remove_staff(&self, name: &str) -> Result<bool> {
@@ -35,32 +31,26 @@ impl Store {
     }
 
     pub fn log(&self, at: Moment, author: &str, change: &str) -> Result<()> {
-        self.0
-            .run(
-                "INSERT INTO changes VALUES (NULL, ?1, ?2, ?3)",
-                params![at.timestamp(), author, change],
-            )
-            .map(drop)
+        insert!(self.0, "INSERT INTO changes" { at: at.timestamp(), author, change })
     }
 
-    /// The first change is the depot's setting up.
+    /// Returns when the depot was set up, which is the first change in the log.
     pub fn founded(&self) -> Result<Moment> {
-        let first = self
-            .0
-            .all("SELECT at FROM changes ORDER BY id LIMIT 1", [], |row| read_moment(row, 0))?;
-        first.first().copied().ok_or_else(|| damaged("its log of changes is empty"))
+        let sql = "SELECT at FROM changes ORDER BY id LIMIT 1";
+        let first: Option<Moment> = self.0.all(sql, [], |row| moment(row, "at"))?.pop();
+        first.ok_or_else(|| damaged("its log of changes is empty"))
     }
 
     pub fn last_backup(&self) -> Result<Option<Moment>> {
         let sql = "SELECT at FROM changes WHERE substr(change, 1, 13) = 'made a backup' ORDER BY at DESC LIMIT 1";
-        Ok(self.0.all(sql, [], |row| read_moment(row, 0))?.pop())
+        Ok(self.0.all(sql, [], |row| moment(row, "at"))?.pop())
     }
 
-    /// When, by whom and what, the latest first.
+    /// Returns the time, author and text of the changes before `until`, the latest first.
     pub fn changes(&self, until: Moment, most: u32) -> Result<Vec<(Moment, String, String)>> {
         let sql = "SELECT at, author, change FROM changes WHERE at < ?1 ORDER BY id DESC LIMIT ?2";
         self.0.all(sql, params![until.timestamp(), most], |row| {
-            Ok((read_moment(row, 0)?, row.get(1)?, row.get(2)?))
+            Ok((moment(row, "at")?, row.get("author")?, row.get("change")?))
         })
     }
 }

@@ -1,5 +1,10 @@
-//! How records lie in the ledger: a few hundred together, compressed, each with all that was
-//! decided about it when it came. The order of the fields here is the stored format.
+//! Packs: up to 256 consecutive records of one chain, compressed together, each with what the
+//! depot decided about it on arrival. The order of the fields here is the stored format.
+//!
+//! Say a bus delivers records 1 to 300, and later 301 to 310. They make three packs: 1-256, 257-300
+//! and 301-310. The second stores only two hashes, those of records 256 and 300, since the others
+//! follow from the texts. The last two packs have under 128 records, so they are "loose", and
+//! compaction later joins them into 257-310. A pack that is not loose never changes.
 
 use std::borrow::Cow;
 
@@ -16,33 +21,34 @@ use crate::support::sqlite::damaged;
 
 const VERSION: u8 = 1;
 const COMPRESSION_LEVEL: i32 = 1;
-/// More would compress little better, and a search unpacks a whole pack for each record.
+/// A larger pack would compress little better, and a search unpacks a whole pack per record.
 pub(super) const MOST_RECORDS: usize = 256;
 
 /// A record's place in the order of arrival.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct RecordId(pub i64);
 
+/// A record's text, with what the depot decided about it on arrival.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Filed<'a> {
     pub id: RecordId,
-    /// In Unix seconds. Release 1.0 did not keep it.
+    /// When the record reached the depot, in Unix seconds. Release 1.0 did not keep this.
     pub arrived: Option<i64>,
-    /// The ledger already had another record of its shift under this one's number.
+    /// Whether the ledger already had another record of the same shift under the same number.
     pub is_twin: bool,
-    /// Absent if it could not be interpreted.
+    /// When the record counts, absent if it could not be interpreted.
     pub booking: Option<Booking>,
     pub body: Cow<'a, str>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Booking {
-    /// In Unix seconds.
+    /// The time at which the record is booked, in Unix seconds.
     pub(super) at: i64,
-    /// The same, where that is not the time that the record states.
+    /// The booked time with its UTC offset, kept only if it differs from the time that is stated.
     pub(super) moved: Option<DateTime<FixedOffset>>,
     pub(super) is_unsure: bool,
-    /// The day on which it counts, where its own had been closed.
+    /// The day on which the record counts, kept only if its own day had been closed.
     pub(super) posted: Option<NaiveDate>,
 }
 
@@ -50,12 +56,12 @@ pub(crate) struct Booking {
 pub(crate) struct RecordSpan<'a> {
     pub(super) first: Seq,
     pub(super) previous: Hash,
-    /// Of the last.
+    /// The hash of the last record.
     pub(super) hash: Hash,
     pub(super) records: Vec<Filed<'a>>,
 }
 
-/// A run as it is stored.
+/// A [`RecordSpan`] as it is stored, with its records compressed.
 pub(super) struct Pack {
     pub first: Seq,
     pub last: Seq,
@@ -93,18 +99,19 @@ impl<'a> RecordSpan<'a> {
         Self { first: link.seq, previous: link.previous, hash: link.hash, records: vec![filed] }
     }
 
-    /// Adds it to the last of `runs` if it goes on from that, and there is room.
-    pub fn join(mut self, runs: &mut Vec<Self>) {
-        let goes_on_from = |run: &&mut Self| {
-            (run.last() + 1, run.hash) == (self.first, self.previous)
-                && run.records.len() + self.records.len() <= MOST_RECORDS
+    /// Appends this span to the last of `spans` if it continues that chain and there is room.
+    /// Otherwise it becomes a new element.
+    pub fn join(mut self, spans: &mut Vec<Self>) {
+        let goes_on_from = |span: &&mut Self| {
+            (span.last() + 1, span.hash) == (self.first, self.previous)
+                && span.records.len() + self.records.len() <= MOST_RECORDS
         };
-        match runs.last_mut().filter(goes_on_from) {
-            Some(run) => {
-                run.hash = self.hash;
-                run.records.append(&mut self.records);
+        match spans.last_mut().filter(goes_on_from) {
+            Some(span) => {
+                span.hash = self.hash;
+                span.records.append(&mut self.records);
             }
-            None => runs.push(self),
+            None => spans.push(self),
         }
     }
 
@@ -121,7 +128,8 @@ impl<'a> RecordSpan<'a> {
         self.records.iter().fold(self.previous, next) == self.hash
     }
 
-    /// The last has the hash that is stored, so it is not intact if any text was altered.
+    /// Returns the records with their hashes worked out again. The last link carries the stored
+    /// hash instead, so it is not intact if any record's text was altered.
     pub(super) fn links(&self) -> impl Iterator<Item = Link> {
         (self.first..).zip(&self.records).scan(self.previous, |previous, (seq, filed)| {
             let link = Link::after(*previous, seq, filed.body.to_string());
@@ -133,7 +141,7 @@ impl<'a> RecordSpan<'a> {
     pub(super) fn contents(&self) -> Result<Vec<u8>> {
         let room = Vec::with_capacity(self.records.iter().map(|it| it.body.len() + 32).sum());
         let plain = postcard::to_io(&self.records, room).cannot("encode records")?;
-        // The dictionary only slows a long run down. It is unpacked with it all the same.
+        // The dictionary would only slow a long span down. Unpacking with it works either way.
         let dictionary = if self.is_short() { Batch::DICTIONARY } else { "" };
         let mut compressor = Compressor::with_dictionary(COMPRESSION_LEVEL, dictionary.as_bytes())
             .cannot("compress")?;
@@ -145,19 +153,19 @@ impl<'a> RecordSpan<'a> {
 impl Pack {
     pub fn open(&self) -> Result<RecordSpan<'static>> {
         let records = unpack(&self.contents).ok_or_else(|| self.damage())?;
-        let run =
+        let span =
             RecordSpan { first: self.first, previous: self.previous, hash: self.hash, records };
-        if run.last() == self.last { Ok(run) } else { Err(self.damage()) }
+        if span.last() == self.last { Ok(span) } else { Err(self.damage()) }
     }
 
-    /// `seq` is one of its records', or the number before them.
+    /// Returns the hash of record `seq`, which is in this pack or just before it.
     pub fn hash_at(&self, seq: Seq) -> Result<Hash> {
-        match seq {
-            _ if seq < self.first => Ok(self.previous),
-            _ if seq == self.last => Ok(self.hash),
-            _ => {
-                Ok(self.open()?.links().find(|it| it.seq == seq).ok_or_else(|| self.damage())?.hash)
-            }
+        if seq < self.first {
+            Ok(self.previous)
+        } else if seq == self.last {
+            Ok(self.hash)
+        } else {
+            Ok(self.open()?.links().find(|it| it.seq == seq).ok_or_else(|| self.damage())?.hash)
         }
     }
 
@@ -168,7 +176,7 @@ impl Pack {
 
 pub(crate) fn unpack(contents: &[u8]) -> Option<Vec<Filed<'static>>> {
     let (_, packed) = contents.split_first().filter(|(version, _)| **version == VERSION)?;
-    // Each of its records may have come in a batch of its own, but no honest one comes near this.
+    // The limit lets every record fill a batch by itself. No honest pack comes near it.
     let most = Batch::UNPACKED_LIMIT.bytes as usize * MOST_RECORDS;
     let length = usize::try_from(zstd::zstd_safe::get_frame_content_size(packed).ok()??).ok()?;
     let plain = zstd::bulk::Decompressor::with_dictionary(Batch::DICTIONARY.as_bytes())

@@ -8,6 +8,7 @@ use rusqlite::Row;
 
 use super::Store;
 use super::pack::{Booking, Filed, RecordId, RecordSpan};
+use super::rows::from_row;
 use super::series::SeriesId;
 use crate::columns::read_link;
 use crate::record::Link;
@@ -18,7 +19,7 @@ const LOOSE_PACKS_AT_ONCE: usize = 2_000;
 const OLDER_RECORDS_AT_ONCE: i64 = 5_000;
 
 impl Store {
-    /// Gives the count of records that it has packed for good.
+    /// Joins the loose packs into final ones, and returns how many records it has repacked.
     pub fn join_loose_packs(&self) -> Result<u64> {
         let sql = "SELECT DISTINCT series FROM packs WHERE loose";
         let mut count: u64 = 0;
@@ -31,35 +32,35 @@ impl Store {
         Ok(count)
     }
 
-    /// A damaged pack stays as it is, so that `verify` goes on finding it.
+    /// Joins some of a series' loose packs. A damaged one is left for `verify` to go on finding.
     fn join_some_of(&self, series: SeriesId) -> Result<u64> {
         let sql = "SELECT id, loose FROM packs WHERE series = ?1
                    AND first_id >= (SELECT min(first_id) FROM packs WHERE series = ?1 AND loose)
                    ORDER BY first_id";
         let packs: Vec<(i64, bool)> =
-            self.0.all(sql, [series.0], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        let (mut runs, mut count, mut taken) = (Vec::<RecordSpan>::new(), 0, 0);
-        let mut write = |runs: &mut Vec<RecordSpan>| {
-            runs.drain(..).try_for_each(|run| {
-                count += run.records.len() as u64;
-                self.add_pack(series, &run, false)
+            self.0.all(sql, [series.0], |row| Ok((row.get("id")?, row.get("loose")?)))?;
+        let (mut spans, mut count, mut taken) = (Vec::<RecordSpan>::new(), 0, 0);
+        let mut write = |spans: &mut Vec<RecordSpan>| {
+            spans.drain(..).try_for_each(|span| {
+                count += span.records.len() as u64;
+                self.add_pack(series, &span, false)
             })
         };
         for (id, is_loose) in packs {
-            let run = if is_loose { self.pack(id)?.open().ok() } else { None };
-            match run.filter(RecordSpan::is_intact) {
+            let span = if is_loose { self.pack(id)?.open().ok() } else { None };
+            match span.filter(RecordSpan::is_intact) {
                 Some(_) if taken == LOOSE_PACKS_AT_ONCE => break,
-                Some(run) => {
+                Some(span) => {
                     taken += self.0.run("DELETE FROM packs WHERE id = ?1", [id])?;
-                    run.join(&mut runs);
+                    span.join(&mut spans);
                 }
-                None => write(&mut runs)?,
+                None => write(&mut spans)?,
             }
         }
-        write(&mut runs).map(|()| count)
+        write(&mut spans).map(|()| count)
     }
 
-    /// Before format 3, each record had a row of its own.
+    /// Packs the records of a ledger from before format 3, where each had a row of its own.
     pub(super) fn pack_older_records(&self) -> Result<()> {
         let has_some = || {
             let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'unpacked_records'";
@@ -71,31 +72,34 @@ impl Store {
         Ok(())
     }
 
-    /// The last go first, since a record is a twin if one before it has its number.
+    /// Packs the newest unpacked records. The older ones must stay until later, because a record is
+    /// a twin if an older one has its number.
     fn pack_the_last_older_records(&self) -> Result<()> {
         let Some(last) = self.0.value::<i64>("SELECT max(id) FROM unpacked_records", [])? else {
             return Ok(self.0.execute_batch("DROP TABLE unpacked_records; DROP TABLE arrivals")?);
         };
-        let sql = "SELECT seq, previous, hash, body, series, id, at, booked, unsure NOT NULL, posted,
-                   (SELECT at FROM arrivals WHERE last_id >= id ORDER BY last_id LIMIT 1),
-                   EXISTS (SELECT 1 FROM unpacked_records WHERE series = own.series AND seq = own.seq AND id < own.id)
-                   FROM unpacked_records AS own WHERE id > ?1 ORDER BY id";
+        let sql = "SELECT seq, previous, hash, body, series, id, at, booked AS moved, posted,
+                unsure NOT NULL AS is_unsure,
+                (SELECT at FROM arrivals WHERE last_id >= id ORDER BY last_id LIMIT 1) AS arrived,
+                EXISTS (SELECT 1 FROM unpacked_records
+                    WHERE series = own.series AND seq = own.seq AND id < own.id) AS is_twin
+            FROM unpacked_records AS own WHERE id > ?1 ORDER BY id";
         let mut by_series: BTreeMap<SeriesId, Vec<RecordSpan>> = BTreeMap::new();
-        let write = |series: SeriesId, runs: &mut Vec<RecordSpan>| {
-            runs.drain(..).try_for_each(|run| self.add_pack(series, &run, run.is_short()))
+        let write = |series: SeriesId, spans: &mut Vec<RecordSpan>| {
+            spans.drain(..).try_for_each(|span| self.add_pack(series, &span, span.is_short()))
         };
         self.0.each(sql, [last - OLDER_RECORDS_AT_ONCE], |row| {
-            let (series, link) = (SeriesId(row.get(4)?), read_link(row)?);
-            let (runs, run) = (by_series.entry(series).or_default(), read_older(row, &link)?);
+            let (series, link) = (SeriesId(row.get("series")?), read_link(row)?);
+            let (spans, span) = (by_series.entry(series).or_default(), read_older(row, &link)?);
             if link.is_intact() {
-                run.join(runs);
+                span.join(spans);
                 return Ok(());
             }
             // Alone in its pack, an altered record keeps the hash that shows it.
-            runs.push(run);
-            write(series, runs)
+            spans.push(span);
+            write(series, spans)
         })?;
-        by_series.iter_mut().try_for_each(|(series, runs)| write(*series, runs))?;
+        by_series.iter_mut().try_for_each(|(series, spans)| write(*series, spans))?;
         let sql = "DELETE FROM unpacked_records WHERE id > ?1";
         self.0.run(sql, [last - OLDER_RECORDS_AT_ONCE]).map(drop)
     }
@@ -117,13 +121,11 @@ impl Store {
 }
 
 fn read_older(row: &Row, link: &Link) -> Result<RecordSpan<'static>> {
-    let (moved, is_unsure, posted) = (row.get(7)?, row.get(8)?, row.get(9)?);
-    let filed = Filed {
-        id: RecordId(row.get(5)?),
-        arrived: row.get(10)?,
-        is_twin: row.get(11)?,
-        booking: row.get::<_, Option<i64>>(6)?.map(|at| Booking { at, moved, is_unsure, posted }),
-        body: link.body.clone().into(),
-    };
+    let (moved, is_unsure, posted) = (row.get("moved")?, row.get("is_unsure")?, row.get("posted")?);
+    let at: Option<i64> = row.get("at")?;
+    let filed = from_row!(row => Filed {
+        id: RecordId(row.get("id")?), arrived, is_twin, body: link.body.clone().into(),
+        booking: at.map(|at| Booking { at, moved, is_unsure, posted }),
+    });
     Ok(RecordSpan::of(link, filed))
 }

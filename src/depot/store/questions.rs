@@ -1,16 +1,15 @@
 //! The questions that the reports ask. None of them reads a record.
 
 use chrono::{NaiveDate, TimeDelta};
-use rusqlite::params;
+use rusqlite::{named_params, params};
 
+use super::rows::{from_row, moment, parsed};
 use super::{Store, Suspect, from_json};
-use crate::columns::read_moment;
-use crate::depot::books::misuse::Suspicion;
 use crate::depot::books::{Dimension, Figures, Punctuality, ShiftAccount};
 use crate::fare::{LineName, Moment};
 use crate::record::DriverId;
 use crate::support::error::Result;
-use crate::support::sqlite::{Queries, damaged};
+use crate::support::sqlite::Queries;
 use crate::ticket::{Tag, UnitId};
 
 pub(crate) struct TripRow {
@@ -23,13 +22,13 @@ pub(crate) struct TripRow {
     pub ended: Option<Moment>,
 }
 
-/// Which shifts belong to a day.
+/// Which shifts to list for a period.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shifts<'a> {
     Begun,
-    /// Also those whose doubtful records arrived on it, so that they are in sight.
+    /// The shifts begun in it, and those whose misdated records arrived in it.
     BegunOrMisdated,
-    /// Those of the same that may need a look, by their account or their cash.
+    /// The shifts of `BegunOrMisdated` that may need a look. The caller judges each.
     Odd,
     OfUnit(&'a UnitId),
     OfDriver(&'a DriverId),
@@ -42,21 +41,13 @@ impl Store {
         from: NaiveDate,
         to: NaiveDate,
     ) -> Result<Vec<(String, Figures)>> {
-        let sql = "SELECT key, sum(tickets), sum(takings), sum(vat), sum(rounding), sum(boardings), sum(refusals)
+        let sql = "SELECT key, sum(tickets) AS tickets, sum(takings) AS takings, sum(vat) AS vat,
+                sum(rounding) AS rounding, sum(boardings) AS boardings, sum(refusals) AS refusals
             FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
         self.0.all(sql, params![dimension.as_str(), from, to], |row| {
-            let (tickets, takings, vat) = (row.get(1)?, row.get(2)?, row.get(3)?);
-            Ok((
-                row.get(0)?,
-                Figures {
-                    tickets,
-                    takings,
-                    vat,
-                    rounding: row.get(4)?,
-                    boardings: row.get(5)?,
-                    refusals: row.get(6)?,
-                },
-            ))
+            let sum =
+                from_row!(row => Figures { tickets, takings, vat, rounding, boardings, refusals });
+            Ok((row.get("key")?, sum))
         })
     }
 
@@ -65,11 +56,10 @@ impl Store {
         from: NaiveDate,
         to: NaiveDate,
     ) -> Result<Vec<(LineName, Punctuality)>> {
-        let sql = "SELECT line, sum(early), sum(on_time), sum(late), sum(delay_s) FROM punctuality
-            WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
+        let sql = "SELECT line, sum(early) AS early, sum(on_time) AS on_time, sum(late) AS late,
+            sum(delay_s) AS delay_s FROM punctuality WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
         self.0.all(sql, [from, to], |row| {
-            let (early, on_time, late) = (row.get(1)?, row.get(2)?, row.get(3)?);
-            Ok((row.get(0)?, Punctuality { early, on_time, late, delay_s: row.get(4)? }))
+            Ok((row.get("line")?, from_row!(row => Punctuality { early, on_time, late, delay_s })))
         })
     }
 
@@ -79,7 +69,7 @@ impl Store {
         text.map(|text| from_json(&text)).transpose()
     }
 
-    /// Those begun on these days, in no order: sorting them takes longer than reading them.
+    /// Passes each shift begun on these days to `take`, unsorted: sorting costs more than reading.
     pub fn each_account(
         &self,
         from: NaiveDate,
@@ -90,7 +80,7 @@ impl Store {
         self.0.each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
     }
 
-    /// The shifts of these days, the latest day first, for as long as `take` wants more.
+    /// Passes the shifts of these days to `take`, the latest day first, until it returns false.
     pub fn each_shift(
         &self,
         from: NaiveDate,
@@ -101,10 +91,11 @@ impl Store {
         const MISDATED: &str =
             "UNION ALL SELECT tag, account, day FROM accounts INDEXED BY accounts_by_misdating
     WHERE misdated BETWEEN ?1 AND ?2 AND day NOT BETWEEN ?1 AND ?2";
-        const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day FROM purses CROSS JOIN accounts ON tag = id
+        // The condition in brackets must match the partial index `odd_purses`.
+        const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day AS day FROM purses CROSS JOIN accounts ON tag = id
     WHERE (handed_in != due OR settled != 0 OR voided_penalties > 0 OR card != coalesce(terminal, 0))
     AND purses.day BETWEEN date(?1, '-1 day') AND ?2 AND accounts.day BETWEEN ?1 AND ?2 AND plain";
-        let (rule, id) = match which {
+        let (condition, id) = match which {
             Shifts::Begun => ("?3 = ''".to_owned(), ""),
             Shifts::BegunOrMisdated => (format!("?3 = '' {MISDATED}"), ""),
             Shifts::Odd => (format!("?3 = '' AND NOT plain {MISDATED} {ODD_CASH}"), ""),
@@ -112,7 +103,7 @@ impl Store {
             Shifts::OfDriver(id) => ("driver = ?3".to_owned(), id.as_str()),
         };
         let sql = format!(
-            "SELECT tag, account, day FROM accounts WHERE day BETWEEN ?1 AND ?2 AND {rule} ORDER BY 3 DESC, 2"
+            "SELECT tag, account, day FROM accounts WHERE day BETWEEN ?1 AND ?2 AND {condition} ORDER BY day DESC, account"
         );
         let mut statement = self.0.prepare_cached(&sql)?;
         let mut rows = statement.query(params![from, to, id])?;
@@ -122,37 +113,27 @@ impl Store {
         Ok(())
     }
 
-    /// The trips under way in that minute whose line or stamper number is `line`.
+    /// Returns the trips under way in that minute whose line or stamper number is `line`.
     pub fn trips_at(
         &self,
         line: &LineName,
         minute: Moment,
         longest: TimeDelta,
     ) -> Result<Vec<TripRow>> {
-        let sql =
-            "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended FROM trips
-            WHERE began BETWEEN ?3 - ?4 AND ?3 + 59 AND (last_seen >= ?3 OR NOT ended)
-              AND (line = ?1 OR stamper_number = ?2) ORDER BY began";
-        self.0.all(
-            sql,
-            params![
-                line,
-                line.as_str().parse::<u16>().ok(),
-                minute.timestamp(),
-                longest.num_seconds()
-            ],
-            |row| {
-                Ok(TripRow {
-                    tag: row.get(0)?,
-                    unit: row.get(1)?,
-                    line: row.get(2)?,
-                    stamper_number: row.get(3)?,
-                    driver: row.get(4)?,
-                    began: read_moment(row, 5)?,
-                    ended: row.get::<_, bool>(7)?.then_some(read_moment(row, 6)?),
-                })
-            },
-        )
+        let sql = "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended
+            FROM trips WHERE began BETWEEN :minute - :longest AND :minute + 59
+            AND (last_seen >= :minute OR NOT ended) AND (line = :line OR stamper_number = :number)
+            ORDER BY began";
+        let values = named_params! {
+            ":line": line, ":number": line.as_str().parse::<u16>().ok(),
+            ":minute": minute.timestamp(), ":longest": longest.num_seconds(),
+        };
+        self.0.all(sql, values, |row| {
+            Ok(from_row!(row => TripRow {
+                tag, unit, line, stamper_number, driver, began: moment(row, "began")?,
+                ended: row.get::<_, bool>("ended")?.then_some(moment(row, "last_seen")?),
+            }))
+        })
     }
 
     pub fn count_suspects(&self, from: NaiveDate, to: NaiveDate) -> Result<u32> {
@@ -162,8 +143,9 @@ impl Store {
     pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
         let sql = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
         self.0.all(sql, params![from, to, most], |row| {
-            let suspicion: Suspicion = row.get::<_, String>(2)?.parse().map_err(damaged)?;
-            Ok(Suspect { day: row.get(0)?, serial: row.get(1)?, suspicion, product: row.get(3)? })
+            Ok(from_row!(row => Suspect {
+                day, serial, suspicion: parsed(row, "suspicion")?, product,
+            }))
         })
     }
 }

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, FixedOffset, NaiveDate};
-use rusqlite::{Row, params};
+use rusqlite::Row;
 
 use super::Store;
 use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, RecordSpan};
+use super::rows::{from_row, insert, moment_if_any};
 use super::series::{SeriesId, SeriesRow};
 use crate::depot::books::Booked;
 use crate::fare::Moment;
@@ -14,6 +15,9 @@ use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::Tag;
+
+/// The start of a query whose rows [`read_pack`] reads.
+pub(super) const SELECT_PACKS: &str = "SELECT id, first, last, previous, hash, contents FROM packs";
 
 /// A record that can be interpreted.
 pub(crate) struct Stored {
@@ -53,47 +57,45 @@ impl Store {
         self.0.required("SELECT last_record FROM depot", []).map(RecordId)
     }
 
-    /// Their ids go on from [`Self::last_record`].
-    pub fn add_run(&self, series: SeriesId, run: &RecordSpan) -> Result<()> {
-        self.add_pack(series, run, run.is_short())?;
+    /// Stores newly arrived records as one pack. Their ids go on from [`Self::last_record`].
+    pub fn add_run(&self, series: SeriesId, span: &RecordSpan) -> Result<()> {
+        self.add_pack(series, span, span.is_short())?;
         self.0
-            .run("UPDATE depot SET last_record = last_record + ?1", [run.records.len() as i64])?;
-        let unknown = run.records.iter().filter(|it| it.booking.is_none()).count();
-        self.note_held(series, (run.first, run.last()), unknown)
+            .run("UPDATE depot SET last_record = last_record + ?1", [span.records.len() as i64])?;
+        let unknown = span.records.iter().filter(|it| it.booking.is_none()).count();
+        self.note_held(series, (span.first, span.last()), unknown)
     }
 
     pub(super) fn add_pack(
         &self,
         series: SeriesId,
-        run: &RecordSpan,
+        span: &RecordSpan,
         is_loose: bool,
     ) -> Result<()> {
-        let (first, last) = (run.records.first(), run.records.last());
-        let times = || run.records.iter().filter_map(Filed::at);
-        #[rustfmt::skip]
-        let row = params![
-            series.0, run.first, run.last(), first.map(|it| it.id.0), first.and_then(Filed::at),
-            last.and_then(Filed::at), times().min(), times().max(), is_loose, run.previous, run.hash,
-            run.contents()?
-        ];
-        self.0
-            .run("INSERT INTO packs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
-            .map(drop)
+        let (first, last) = (span.records.first(), span.records.last());
+        let times = || span.records.iter().filter_map(Filed::at);
+        insert!(self.0, "INSERT INTO packs" {
+            series: series.0, first: span.first, last: span.last(), first_id: first.map(|it| it.id.0),
+            began: first.and_then(Filed::at), ended: last.and_then(Filed::at),
+            earliest: times().min(), latest: times().max(), loose: is_loose,
+            previous: span.previous, hash: span.hash, contents: span.contents()?,
+        })
     }
 
-    /// Those that hold any of these numbers.
+    /// Returns the packs that hold any record numbered from `first` to `last`.
     fn packs_over(&self, series: SeriesId, first: Seq, last: Seq) -> Result<Vec<Pack>> {
-        let sql =
-            "SELECT * FROM packs WHERE series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2";
-        self.0.all(sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
+        let sql = format!(
+            "{SELECT_PACKS} WHERE series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2"
+        );
+        self.0.all(&sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
     }
 
     pub(super) fn pack(&self, id: i64) -> Result<Pack> {
-        let found = self.0.all("SELECT * FROM packs WHERE id = ?1", [id], read_pack)?.pop();
+        let found = self.0.all(&format!("{SELECT_PACKS} WHERE id = ?1"), [id], read_pack)?.pop();
         found.ok_or_else(|| damaged("a pack is missing"))
     }
 
-    /// A number has several where the series has forked.
+    /// Returns the hashes held under each of these numbers: several, where the series has forked.
     pub fn hashes_between(
         &self,
         series: SeriesId,
@@ -109,7 +111,7 @@ impl Store {
         Ok(hashes)
     }
 
-    /// The shifts that the records with these numbers name.
+    /// Returns the number and shift of each record in the packs that cover these numbers.
     pub fn shifts_between(
         &self,
         series: SeriesId,
@@ -118,14 +120,14 @@ impl Store {
     ) -> Result<BTreeSet<(Seq, Tag)>> {
         let mut shifts: BTreeSet<(Seq, Tag)> = BTreeSet::new();
         for pack in self.packs_over(series, first, last)? {
-            let run = pack.open()?;
-            let records = run.records.iter().filter_map(Stored::of);
+            let span = pack.open()?;
+            let records = span.records.iter().filter_map(Stored::of);
             shifts.extend(records.filter_map(|it| Some((it.record.seq, it.record.shift?))));
         }
         Ok(shifts)
     }
 
-    /// Whether the record under this number, or the one after it, names another hash.
+    /// Whether a held record `seq`, or the record after it, gives `seq` a hash other than `hash`.
     pub fn contradicts(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<bool> {
         let packs = self.packs_over(series, seq, seq + 1)?;
         packs.iter().try_fold(false, |so_far, pack| Ok(so_far || pack.hash_at(seq)? != hash))
@@ -140,19 +142,21 @@ impl Store {
         Ok(None)
     }
 
-    /// The record with that number and hash.
+    /// Returns the record with that number and hash, if it is held and can be interpreted.
     pub fn stored(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Stored>> {
-        let run = self.pack_with(series, seq, hash)?.and_then(|pack| pack.open().ok());
-        Ok(run.and_then(|run| Stored::of(run.records.get((seq - run.first) as usize)?)))
+        let span = self.pack_with(series, seq, hash)?.and_then(|pack| pack.open().ok());
+        Ok(span.and_then(|span| Stored::of(span.records.get((seq - span.first) as usize)?)))
     }
 
     pub(super) fn stored_as(&self, series: SeriesId, id: RecordId) -> Result<Option<Stored>> {
-        let sql = "SELECT * FROM packs WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1";
-        let run = self.0.all(sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
-        Ok(run.and_then(|run| Stored::of(run.records.iter().find(|it| it.id == id)?)))
+        let sql = format!(
+            "{SELECT_PACKS} WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1"
+        );
+        let span = self.0.all(&sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
+        Ok(span.and_then(|span| Stored::of(span.records.iter().find(|it| it.id == id)?)))
     }
 
-    /// When the records on either side of a gap are booked, if they are held.
+    /// Returns the booked times of the records on either side of a gap, where they are held.
     pub fn times_around(
         &self,
         series: SeriesId,
@@ -182,41 +186,47 @@ impl Store {
         Ok(None)
     }
 
-    /// In order of number. Gives the ranges whose packs are damaged; those that cannot be read at
-    /// all are left out.
+    /// Passes a series' records to `take` in order of number, and returns the ranges whose packs
+    /// are damaged. The records of a pack that cannot be read at all are skipped.
     pub fn each_link(
         &self,
         series: SeriesId,
         mut take: impl FnMut(Link) -> Result<()>,
     ) -> Result<Vec<(Seq, Seq)>> {
-        let (mut waiting, mut spoilt) = (BTreeMap::<(Seq, [u8; 32]), Link>::new(), Vec::new());
-        self.0.each("SELECT * FROM packs WHERE series = ?1 ORDER BY first", [series.0], |row| {
+        let (mut waiting, mut damaged_ranges) =
+            (BTreeMap::<(Seq, [u8; 32]), Link>::new(), Vec::new());
+        let sql = format!("{SELECT_PACKS} WHERE series = ?1 ORDER BY first");
+        self.0.each(&sql, [series.0], |row| {
             let pack = read_pack(row)?;
-            before(&mut waiting, (pack.first, [0; 32])).try_for_each(&mut take)?;
+            drain_below(&mut waiting, (pack.first, [0; 32])).try_for_each(&mut take)?;
             let links: Vec<Link> = pack.open().iter().flat_map(RecordSpan::links).collect();
             if !links.last().is_some_and(Link::is_intact) {
-                spoilt.push((pack.first, pack.last));
+                damaged_ranges.push((pack.first, pack.last));
             }
             waiting.extend(links.into_iter().map(|link| ((link.seq, link.hash.0), link)));
             Ok(())
         })?;
-        waiting.into_values().try_for_each(take).map(|()| spoilt)
+        waiting.into_values().try_for_each(take).map(|()| damaged_ranges)
     }
 
-    /// Every record that can be read and interpreted, some at a time, in the order in which they came.
+    /// Passes every record that can be interpreted to `take`, some at a time, in order of arrival.
     pub fn each_stored(&self, mut take: impl FnMut(&[Stored]) -> Result<()>) -> Result<()> {
         let mut waiting: BTreeMap<RecordId, Stored> = BTreeMap::new();
         self.0.each("SELECT first_id, id FROM packs ORDER BY first_id", [], |row| {
-            take(&before(&mut waiting, RecordId(row.get(0)?)).collect::<Vec<Stored>>())?;
-            let records = self.pack(row.get(1)?)?.open().map(|run| run.records).unwrap_or_default();
+            take(
+                &drain_below(&mut waiting, RecordId(row.get("first_id")?)).collect::<Vec<Stored>>(),
+            )?;
+            let records =
+                self.pack(row.get("id")?)?.open().map(|span| span.records).unwrap_or_default();
             waiting.extend(records.iter().filter_map(Stored::of).map(|it| (it.id, it)));
             Ok(())
         })?;
         take(&waiting.into_values().collect::<Vec<Stored>>())
     }
 
-    /// The records of these days and of a few around them, each with the time at which it is booked.
-    /// A trip's are together, at its start. SQLite sorts on disk, so memory does not grow with them.
+    /// Passes the records of these days and a few around them to `take`, each with its booked time.
+    /// A trip's records come together, at the trip's start. SQLite sorts on disk, so memory does
+    /// not grow with their count.
     pub fn each_record_by_trip(
         &self,
         from: NaiveDate,
@@ -229,53 +239,46 @@ impl Store {
                    FROM wanted LEFT JOIN trips ON tag = body ->> 'trip'
                    ORDER BY coalesce(began, at), body ->> 'unit', tag, at, seq, hash";
         self.0.each(sql, [], |row| {
-            let record = Record::parse(&row.get::<_, String>(1)?).map_err(damaged)?;
-            let moved: Option<DateTime<FixedOffset>> = row.get(2)?;
+            let record = Record::parse(&row.get::<_, String>("body")?).map_err(damaged)?;
+            let moved: Option<DateTime<FixedOffset>> = row.get("moved")?;
             take(OnTrip {
-                hash: row.get(0)?,
+                hash: row.get("hash")?,
                 record: Record { at: moved.unwrap_or(record.at), ..record },
-                began: row.get::<_, Option<i64>>(3)?.and_then(Moment::from_timestamp_secs),
-                is_abandoned: row.get::<_, Option<bool>>(4)? == Some(true),
+                began: moment_if_any(row, "began")?,
+                is_abandoned: row.get::<_, Option<bool>>("abandoned")? == Some(true),
             })
         })?;
         Ok(self.0.execute_batch("DROP TABLE wanted")?)
     }
 
-    /// Into a temporary table, `wanted`.
+    /// Unpacks the records booked between two Unix times into the temporary table `wanted`.
     fn unpack_between(&self, from: i64, to: i64) -> Result<()> {
         self.0.execute_batch(
             "DROP TABLE IF EXISTS wanted; CREATE TEMP TABLE wanted (at, seq, hash, moved, body)",
         )?;
-        self.0.each(
-            "SELECT * FROM packs WHERE latest >= ?1 AND earliest <= ?2",
-            [from, to],
-            |row| {
-                let run = read_pack(row)?.open()?;
-                for (link, filed) in run.links().zip(&run.records) {
-                    if let Some(Booking { at, moved, .. }) =
-                        filed.booking.filter(|it| (from..=to).contains(&it.at))
-                    {
-                        let row = params![at, link.seq, link.hash, moved, link.body];
-                        self.0.run("INSERT INTO wanted VALUES (?, ?, ?, ?, ?)", row)?;
-                    }
+        let sql = format!("{SELECT_PACKS} WHERE latest >= ?1 AND earliest <= ?2");
+        self.0.each(&sql, [from, to], |row| {
+            let span = read_pack(row)?.open()?;
+            for (Link { seq, hash, body, .. }, filed) in span.links().zip(&span.records) {
+                if let Some(Booking { at, moved, .. }) = filed.booking
+                    && (from..=to).contains(&at)
+                {
+                    insert!(self.0, "INSERT INTO wanted" { at, seq, hash, moved, body })?;
                 }
-                Ok(())
-            },
-        )
+            }
+            Ok(())
+        })
     }
 }
 
-/// Takes out those that come before `key`.
-fn before<K: Ord, V>(waiting: &mut BTreeMap<K, V>, key: K) -> impl Iterator<Item = V> {
+/// Removes and returns the values whose keys are below `key`, in order.
+fn drain_below<K: Ord, V>(waiting: &mut BTreeMap<K, V>, key: K) -> impl Iterator<Item = V> {
     std::iter::from_fn(move || Some(waiting.first_entry().filter(|it| *it.key() < key)?.remove()))
 }
 
 pub(super) fn read_pack(row: &Row) -> Result<Pack> {
-    Ok(Pack {
-        first: row.get(2)?,
-        last: row.get(3)?,
-        previous: row.get(10)?,
-        hash: row.get(11)?,
-        contents: row.get_ref(12)?.as_bytes().unwrap_or_default().to_vec(),
-    })
+    Ok(from_row!(row => Pack {
+        first, last, previous, hash,
+        contents: row.get_ref("contents")?.as_bytes().unwrap_or_default().to_vec(),
+    }))
 }

@@ -1,8 +1,9 @@
 //! The buses' series, and which of their records are held.
 
-use rusqlite::{Row, params};
+use rusqlite::{Params, params};
 
 use super::Store;
+use super::rows::{from_row, insert};
 use crate::record::Seq;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -19,9 +20,6 @@ pub(crate) struct SeriesRow {
     pub forked_at: Option<Seq>,
     pub uninterpretable: i64,
 }
-
-/// That in which they began, which is the same however they arrived.
-const IN_ORDER: &str = "ORDER BY unit, (SELECT began FROM packs WHERE series = series.id ORDER BY first LIMIT 1), name";
 
 impl Store {
     pub fn note_series(&self, unit: &UnitId, name: Series, last_made: Seq) -> Result<SeriesId> {
@@ -40,6 +38,7 @@ impl Store {
         self.0.run(sql, [series.0, seq]).map(drop)
     }
 
+    /// Notes that records `first` to `last` are held, merging the ranges that they touch.
     pub(super) fn note_held(
         &self,
         SeriesId(series): SeriesId,
@@ -56,26 +55,35 @@ impl Store {
             self.0.all(sql, [series, first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let (first, last) =
             touching.iter().fold((first, last), |all, one| (all.0.min(one.0), all.1.max(one.1)));
-        self.0.run("INSERT INTO spans VALUES (?1, ?2, ?3)", [series, first, last]).map(drop)
+        insert!(self.0, "INSERT INTO spans" { series, first, last })
     }
 
     pub fn series(&self, unit: Option<&UnitId>) -> Result<Vec<SeriesRow>> {
-        let sql = format!(
-            "SELECT * FROM series WHERE unit BETWEEN coalesce(?1, '') AND coalesce(?1, '~') {IN_ORDER}"
-        );
-        self.0.all(&sql, [unit], read_series)
+        self.series_where("unit BETWEEN coalesce(?1, '') AND coalesce(?1, '~')", [unit])
     }
 
-    /// Those with a gap, a fork, or records that cannot be interpreted.
+    /// Returns the series with a gap, a fork, or records that cannot be interpreted.
     pub fn flawed_series(&self) -> Result<Vec<SeriesRow>> {
-        let sql = format!(
-            "SELECT * FROM series WHERE forked_at NOT NULL OR uninterpretable > 0
-             OR last_made > coalesce((SELECT last FROM spans WHERE series = id AND first = 1), 0) {IN_ORDER}"
-        );
-        self.0.all(&sql, [], read_series)
+        let condition = "forked_at NOT NULL OR uninterpretable > 0
+            OR last_made > coalesce((SELECT last FROM spans WHERE series = id AND first = 1), 0)";
+        self.series_where(condition, [])
     }
 
-    /// The ranges of record numbers up to `last` that are not held.
+    /// Returns each unit's series in the order in which they began, however they arrived.
+    fn series_where(&self, condition: &str, values: impl Params) -> Result<Vec<SeriesRow>> {
+        let sql = format!(
+            "SELECT id, unit, name, last_made, forked_at, uninterpretable FROM series
+             WHERE {condition} ORDER BY unit,
+                 (SELECT began FROM packs WHERE series = series.id ORDER BY first LIMIT 1), name"
+        );
+        self.0.all(&sql, values, |row| {
+            Ok(from_row!(row => SeriesRow {
+                id: SeriesId(row.get("id")?), unit, name, last_made, forked_at, uninterpretable,
+            }))
+        })
+    }
+
+    /// Returns the ranges of record numbers up to `last` that the ledger does not hold.
     pub fn gaps(&self, series: SeriesId, last: Seq) -> Result<Vec<(Seq, Seq)>> {
         let sql = "SELECT first, last FROM spans WHERE series = ?1 AND first <= ?2 ORDER BY first";
         let spans: Vec<(Seq, Seq)> =
@@ -84,15 +92,4 @@ impl Store {
         let ends = spans.iter().map(|(start, _)| start - 1).chain([last]);
         Ok(starts.zip(ends).filter(|(start, end)| start <= end).collect())
     }
-}
-
-fn read_series(row: &Row) -> Result<SeriesRow> {
-    Ok(SeriesRow {
-        id: SeriesId(row.get(0)?),
-        unit: row.get(1)?,
-        name: row.get(2)?,
-        last_made: row.get(3)?,
-        forked_at: row.get(4)?,
-        uninterpretable: row.get(5)?,
-    })
 }

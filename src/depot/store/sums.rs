@@ -3,9 +3,10 @@
 use chrono::NaiveDate;
 use rusqlite::params;
 
+use super::rows::insert;
 use super::{Store, to_json};
-use crate::depot::books::{Dimension, Figures, Punctuality, ShiftAccount, Tallies, TripSeen};
-use crate::fare::Moment;
+use crate::depot::books::{Figures, Punctuality, ShiftAccount, Tallies, TripSeen};
+use crate::fare::{LineName, Moment};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::Tag;
@@ -13,38 +14,20 @@ use crate::ticket::Tag;
 impl Store {
     pub fn add_tallies(&self, tallies: &Tallies) -> Result<()> {
         for ((day, line), Punctuality { early, on_time, late, delay_s }) in &tallies.punctuality {
-            let sql = "INSERT INTO punctuality VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO UPDATE SET
-                early = early + ?3, on_time = on_time + ?4, late = late + ?5, delay_s = delay_s + ?6";
-            self.0.run(sql, params![day, line, early, on_time, late, delay_s])?;
+            insert!(self.0, "INSERT INTO punctuality" { day, line, early, on_time, late, delay_s }
+                "ON CONFLICT DO UPDATE SET early = early + :early, on_time = on_time + :on_time,
+                    late = late + :late, delay_s = delay_s + :delay_s")?;
         }
-        let mut sums = tallies.sums().into_iter();
-        sums.try_for_each(|((dimension, day, key), it)| self.add_to_tally(dimension, day, &key, it))
-    }
-
-    fn add_to_tally(
-        &self,
-        dimension: Dimension,
-        day: NaiveDate,
-        key: &str,
-        figures: Figures,
-    ) -> Result<()> {
-        let sql = "INSERT INTO tallies VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
-            ON CONFLICT DO UPDATE SET tickets = tickets + ?4, takings = takings + ?5,
-                vat = vat + ?6, rounding = rounding + ?7, boardings = boardings + ?8,
-                refusals = refusals + ?9";
-        let Figures { tickets, takings, vat, rounding, boardings, refusals } = figures;
-        let row = params![
-            dimension.as_str(),
-            day,
-            key,
-            tickets,
-            takings,
-            vat,
-            rounding,
-            boardings,
-            refusals
-        ];
-        self.0.run(sql, row).map(drop)
+        for ((dimension, day, key), figures) in tallies.sums() {
+            let Figures { tickets, takings, vat, rounding, boardings, refusals } = figures;
+            insert!(self.0, "INSERT INTO tallies" {
+                dimension: dimension.as_str(), day, key,
+                tickets, takings, vat, rounding, boardings, refusals,
+            } "ON CONFLICT DO UPDATE SET tickets = tickets + :tickets, takings = takings + :takings,
+                vat = vat + :vat, rounding = rounding + :rounding,
+                boardings = boardings + :boardings, refusals = refusals + :refusals")?;
+        }
+        Ok(())
     }
 
     pub fn set_account(
@@ -53,22 +36,11 @@ impl Store {
         account: &ShiftAccount,
         misdated: Option<NaiveDate>,
     ) -> Result<()> {
-        let sql = "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
-                   ON CONFLICT DO UPDATE SET day = ?2, account = ?3, plain = ?7, misdated = coalesce(?4, misdated)";
-        self.0
-            .run(
-                sql,
-                params![
-                    tag,
-                    account.began.date_naive(),
-                    to_json(account)?,
-                    misdated,
-                    account.unit,
-                    account.driver,
-                    account.is_plain()
-                ],
-            )
-            .map(drop)
+        insert!(self.0, "INSERT INTO accounts" {
+            tag, day: account.began.date_naive(), account: to_json(account)?, misdated,
+            unit: account.unit, driver: account.driver, plain: account.is_plain(),
+        } "ON CONFLICT DO UPDATE SET day = :day, account = :account, plain = :plain,
+            misdated = coalesce(:misdated, misdated)")
     }
 
     pub fn abandon_trip(&self, tag: Tag, at: Moment) -> Result<()> {
@@ -77,21 +49,13 @@ impl Store {
     }
 
     pub fn add_to_trip(&self, tag: Tag, trip: &TripSeen) -> Result<()> {
-        let sql = "INSERT INTO trips VALUES (?1, ?2, coalesce(?3, ''), ?4, ?5, ?6, ?7, ?8, 0)
-            ON CONFLICT DO UPDATE SET stamper_number = coalesce(stamper_number, ?4),
-                driver = iif(?6 < began, ?5, driver), began = min(began, ?6),
-                last_seen = max(last_seen, ?7), ended = max(ended, ?8)";
         let TripSeen { first, began, last_seen, stamper_number, ended } = trip;
-        let row = params![
-            tag,
-            first.unit,
-            first.line,
-            stamper_number,
-            first.driver,
-            began.timestamp(),
-            last_seen.timestamp(),
-            ended
-        ];
-        self.0.run(sql, row).map(drop)
+        insert!(self.0, "INSERT INTO trips" {
+            tag, unit: first.unit, line: first.line.as_ref().map_or("", LineName::as_str),
+            stamper_number, driver: first.driver,
+            began: began.timestamp(), last_seen: last_seen.timestamp(), ended,
+        } "ON CONFLICT DO UPDATE SET stamper_number = coalesce(stamper_number, :stamper_number),
+            driver = iif(:began < began, :driver, driver), began = min(began, :began),
+            last_seen = max(last_seen, :last_seen), ended = max(ended, :ended)")
     }
 }

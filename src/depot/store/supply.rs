@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use rusqlite::{Row, params};
+use rusqlite::{Params, Row, params};
 
+use super::rows::{from_row, insert, moment, moment_if_any, parsed};
 use super::{Store, from_json, to_json};
 use crate::columns::read_moment;
-use crate::exchange::Changes;
-use crate::exchange::{Driver, Edition, Parts, Report};
+use crate::exchange::{Changes, Driver, Edition, Parts, Report};
 use crate::fare::Moment;
 use crate::network::Network;
 use crate::record::{Denial, DriverId, Marks};
@@ -22,7 +22,7 @@ keywords! {
         Tariffs = "tariffs",
         Calendar = "calendar",
         Network = "network",
-Timetables = "timetables",
+        Timetables = "timetables",
         Signer = "signer",
         Drivers = "drivers",
         Units = "units",
@@ -35,13 +35,13 @@ pub(crate) struct UnitRow {
     pub revoked: bool,
     pub last_contact: Option<Moment>,
     pub report: Option<Report>,
-    /// Unknown until one of its starts has arrived.
+    /// The release that the unit runs, unknown until one of its start records has arrived.
     pub release: Option<Release>,
-    /// When records of a shift last came whose time could not be believed.
+    /// When the unit last delivered records of a shift whose times could not be believed.
     pub misdated: Option<Moment>,
 }
 
-/// What it takes to tell whether a unit may still hold records.
+/// A unit's enrolment and last contact, which tell whether it may hold undelivered records.
 pub(crate) struct Contact {
     pub id: UnitId,
     pub enrolled: Moment,
@@ -58,10 +58,10 @@ impl Store {
         self.0.required("SELECT url FROM depot", [])
     }
 
-    /// The public half of the key that signs the bundle. Only the first is kept, and no bus is sent it.
+    /// Stores the public key that signs bundles, unless one is stored. No bus is sent it.
     pub fn note_key(&self, key: &PublicKey) -> Result<()> {
-        let row = params![Part::Signer.as_str(), Edition::NONE, key.to_string()];
-        self.0.run("INSERT OR IGNORE INTO parts VALUES (?1, ?2, ?3)", row).map(drop)
+        let (name, body) = (Part::Signer.as_str(), key.to_string());
+        insert!(self.0, "INSERT OR IGNORE INTO parts" { name, changed: Edition::NONE, body })
     }
 
     pub fn has_noted_another_key_than(&self, key: &PublicKey) -> Result<bool> {
@@ -78,16 +78,12 @@ impl Store {
         self.0.run("UPDATE depot SET edition = ?1", [edition]).map(|_| edition)
     }
 
-    /// What a bus of that release lacks, when it has edition `since`.
+    /// Returns what a bus lacks that runs `release` and has edition `since` of the bundle.
     pub fn changes_since(&self, since: Edition, release: Release, now: Moment) -> Result<Changes> {
         self.read(|| {
-            let changed: Vec<String> =
-                self.0.all("SELECT name FROM parts WHERE changed > ?1", [since], |row| {
-                    Ok(row.get(0)?)
-                })?;
-            let is_due = |part: Part| {
-                since == Edition::NONE || changed.iter().any(|name| name == part.as_str())
-            };
+            let sql = "SELECT name FROM parts WHERE changed > ?1";
+            let changed: Vec<Part> = self.0.all(sql, [since], |row| parsed(row, "name"))?;
+            let is_due = |part: Part| since == Edition::NONE || changed.contains(&part);
             let keys = |units: Vec<UnitRow>| {
                 units.into_iter().filter(|it| !it.revoked).map(|it| (it.id, it.key)).collect()
             };
@@ -101,8 +97,14 @@ impl Store {
             let sql =
                 "SELECT serial, expires, marks FROM denials WHERE changed > ?1 AND expires >= ?2";
             let mut denials: Vec<Denial> =
-                self.0.all(sql, params![since, now.timestamp()], read_denial)?;
-            // In order they compress better, and the bus inserts them faster.
+                self.0.all(sql, params![since, now.timestamp()], |row| {
+                    Ok(Denial {
+                        serial: row.get(0)?,
+                        expires: read_moment(row, 1)?,
+                        marks: row.get(2)?,
+                    })
+                })?;
+            // Sorted denials compress better, and the bus inserts them faster.
             denials.sort_unstable_by_key(|denial| denial.serial);
             let has_timetables = release > Release::FIRST && is_due(Part::Timetables);
             let timetables = has_timetables.then(|| self.listed_timetables(since)).transpose()?;
@@ -110,19 +112,19 @@ impl Store {
         })
     }
 
-    /// Whether anything but the deny list has changed.
+    /// Whether anything but the deny list has changed after edition `since`.
     pub fn has_parts_after(&self, since: Edition) -> Result<bool> {
         self.0.required("SELECT max(changed) > ?1 FROM parts", [since])
     }
 
-    /// Has the units' keys, and all that goes with them, sent to every bus again.
+    /// Marks the units' keys as changed, so that every bus is sent them again.
     pub fn resend_units(&self, now: Moment) -> Result<()> {
         self.change_part(Part::Units, None, now)
     }
 
     fn change_part(&self, part: Part, body: Option<&str>, now: Moment) -> Result<()> {
-        let row = params![part.as_str(), self.next_edition(Edition::NONE, now)?, body];
-        self.0.run("INSERT OR REPLACE INTO parts VALUES (?1, ?2, ?3)", row).map(drop)
+        let changed = self.next_edition(Edition::NONE, now)?;
+        insert!(self.0, "REPLACE INTO parts" { name: part.as_str(), changed, body })
     }
 
     fn part_body(&self, part: Part) -> Result<Option<String>> {
@@ -135,9 +137,9 @@ impl Store {
 
     pub fn set_tariff_texts(&self, texts: &[String], now: Moment) -> Result<()> {
         self.0.run("DELETE FROM tariffs", [])?;
-        texts.iter().try_for_each(|text| {
-            self.0.run("INSERT INTO tariffs (text) VALUES (?1)", [text]).map(drop)
-        })?;
+        for text in texts {
+            insert!(self.0, "INSERT INTO tariffs" { text })?;
+        }
         self.change_part(Part::Tariffs, None, now)
     }
 
@@ -157,58 +159,60 @@ impl Store {
         self.change_part(Part::Network, Some(&to_json(network)?), now)
     }
 
-    /// Gives the edition in which they change.
+    /// Marks the timetables as changed, and returns the new edition.
     pub fn change_timetables(&self, now: Moment) -> Result<Edition> {
         self.change_part(Part::Timetables, None, now)?;
         self.edition()
     }
 
     pub fn drivers(&self) -> Result<BTreeMap<DriverId, Driver>> {
-        let read =
-            |row: &Row| Ok((row.get(0)?, Driver { name: row.get(1)?, pin_hash: row.get(2)? }));
+        let read = |row: &Row| Ok((row.get("id")?, from_row!(row => Driver { name, pin_hash })));
         Ok(self.0.all("SELECT id, name, pin_hash FROM drivers", [], read)?.into_iter().collect())
     }
 
-    /// `None` removes the driver.
+    /// Adds or replaces a driver, or removes the driver if `driver` is `None`.
     pub fn set_driver(&self, id: &DriverId, driver: Option<&Driver>, now: Moment) -> Result<()> {
-        if let Some(driver) = driver {
-            self.0.run(
-                "INSERT INTO names VALUES (?1, ?2, ?3)",
-                params![id, now.timestamp(), driver.name],
-            )?;
+        if let Some(Driver { name, pin_hash }) = driver {
+            insert!(self.0, "INSERT INTO names" { driver: id, since: now.timestamp(), name })?;
+            insert!(self.0, "REPLACE INTO drivers" { id, name, pin_hash })?;
+        } else {
+            self.0.run("DELETE FROM drivers WHERE id = ?1", [id])?;
         }
-        match driver {
-            Some(it) => self.0.run(
-                "INSERT OR REPLACE INTO drivers VALUES (?1, ?2, ?3)",
-                params![id, it.name, it.pin_hash],
-            )?,
-            None => self.0.run("DELETE FROM drivers WHERE id = ?1", [id])?,
-        };
         self.change_part(Part::Drivers, None, now)
     }
 
     pub fn units(&self) -> Result<Vec<UnitRow>> {
-        self.0.all("SELECT * FROM units ORDER BY length(id), id", [], read_unit)
+        self.select_units("ORDER BY length(id), id", [])
+    }
+
+    fn select_units(&self, clauses: &str, values: impl Params) -> Result<Vec<UnitRow>> {
+        let columns = "id, public_key, revoked, last_contact, report, release, misdated";
+        self.0.all(&format!("SELECT {columns} FROM units {clauses}"), values, |row| {
+            let report: Option<String> = row.get("report")?;
+            Ok(from_row!(row => UnitRow {
+                id, key: row.get("public_key")?, revoked, release,
+                last_contact: report.is_some().then(|| moment(row, "last_contact")).transpose()?,
+                report: report.as_deref().map(from_json).transpose()?,
+                misdated: moment_if_any(row, "misdated")?,
+            }))
+        })
     }
 
     pub fn contacts(&self) -> Result<Vec<Contact>> {
         let sql = "SELECT id, enrolled, revoked, last_contact FROM units ORDER BY length(id), id";
         self.0.all(sql, [], |row| {
-            let last = row.get::<_, Option<i64>>(3)?.and_then(Moment::from_timestamp_secs);
-            Ok(Contact {
-                id: row.get(0)?,
-                enrolled: read_moment(row, 1)?,
-                revoked: row.get(2)?,
-                last,
-            })
+            Ok(from_row!(row => Contact {
+                id, enrolled: moment(row, "enrolled")?, revoked,
+                last: moment_if_any(row, "last_contact")?,
+            }))
         })
     }
 
     pub fn unit(&self, id: &UnitId) -> Result<Option<UnitRow>> {
-        Ok(self.0.all("SELECT * FROM units WHERE id = ?1", [id], read_unit)?.pop())
+        Ok(self.select_units("WHERE id = ?1", [id])?.pop())
     }
 
-    /// An old stick does not overwrite a later start's.
+    /// Stores the release that a unit started with, unless a later start is already known.
     pub fn note_release(&self, id: &UnitId, release: Release, started: Moment) -> Result<()> {
         let sql = "UPDATE units SET release = ?2, started = ?3
             WHERE id = ?1 AND coalesce(started, 0) <= ?3";
@@ -216,16 +220,12 @@ impl Store {
     }
 
     pub fn note_misdated(&self, id: &UnitId, now: Moment) -> Result<()> {
-        self.0
-            .run("UPDATE units SET misdated = ?2 WHERE id = ?1", params![id, now.timestamp()])
-            .map(drop)
+        let sql = "UPDATE units SET misdated = ?2 WHERE id = ?1";
+        self.0.run(sql, params![id, now.timestamp()]).map(drop)
     }
 
     pub fn add_unit(&self, id: &UnitId, key: &PublicKey, now: Moment) -> Result<()> {
-        self.0.run(
-            "INSERT INTO units (id, public_key, enrolled) VALUES (?1, ?2, ?3)",
-            params![id, key, now.timestamp()],
-        )?;
+        insert!(self.0, "INSERT INTO units" { id, public_key: key, enrolled: now.timestamp() })?;
         self.change_part(Part::Units, None, now)
     }
 
@@ -234,43 +234,22 @@ impl Store {
         self.change_part(Part::Units, None, now)
     }
 
-    /// An old stick does not overwrite a newer report.
+    /// Stores a unit's status report, unless a newer one is known: a stick may come late.
     pub fn note_contact(&self, id: &UnitId, report: &Report, at: Moment) -> Result<()> {
         let sql = "UPDATE units SET last_contact = ?2, report = ?3 WHERE id = ?1 AND coalesce(last_contact, 0) <= ?2";
         self.0.run(sql, params![id, at.timestamp(), to_json(report)?]).map(drop)
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
-        Ok(self
-            .0
-            .value("SELECT marks FROM denials WHERE serial = ?1", [serial])?
-            .unwrap_or_default())
+        let sql = "SELECT marks FROM denials WHERE serial = ?1";
+        Ok(self.0.value(sql, [serial])?.unwrap_or_default())
     }
 
     pub fn set_denial(&self, denial: &Denial, edition: Edition) -> Result<()> {
-        let sql = "INSERT INTO denials VALUES (?1, ?2, ?3, ?4)
-            ON CONFLICT DO UPDATE SET expires = max(expires, ?2), marks = ?3, changed = ?4";
-        self.0
-            .run(sql, params![denial.serial, denial.expires.timestamp(), denial.marks, edition])
-            .map(drop)
+        let Denial { serial, expires, marks } = denial;
+        insert!(self.0, "INSERT INTO denials" {
+            serial, expires: expires.timestamp(), marks, changed: edition,
+        } "ON CONFLICT DO UPDATE
+            SET expires = max(expires, :expires), marks = :marks, changed = :changed")
     }
-}
-
-fn read_denial(row: &Row) -> Result<Denial> {
-    Ok(Denial { serial: row.get(0)?, expires: read_moment(row, 1)?, marks: row.get(2)? })
-}
-
-fn read_unit(row: &Row) -> Result<UnitRow> {
-    let report = row.get::<_, Option<String>>(4)?.map(|text| from_json(&text)).transpose()?;
-    let last_contact = report.is_some().then(|| read_moment(row, 3)).transpose()?;
-    Ok(UnitRow {
-        id: row.get(0)?,
-        key: row.get(1)?,
-
-        revoked: row.get(2)?,
-        last_contact,
-        report,
-        release: row.get("release")?,
-        misdated: row.get::<_, Option<i64>>("misdated")?.and_then(Moment::from_timestamp_secs),
-    })
 }

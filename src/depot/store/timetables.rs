@@ -1,9 +1,9 @@
 //! The timetable in force, and those that were loaded ahead.
 
 use chrono::NaiveDate;
-use rusqlite::params;
 
 use super::Store;
+use super::rows::{from_row, insert};
 use crate::exchange::{Edition, Listed};
 use crate::network::{Packed, TimetableId};
 use crate::support::error::Result;
@@ -13,36 +13,32 @@ use crate::support::sqlite::Queries;
 pub(crate) struct TimetableRow {
     pub id: TimetableId,
     pub starts: NaiveDate,
-    /// Absent if it has no journeys.
+    /// The last day of service, absent if the timetable has no journeys.
     pub ends: Option<NaiveDate>,
     pub lines: u32,
     pub stops: u32,
     pub journeys: u32,
-    /// The stored network is this one's outline.
+    /// Whether the stored network is the outline of this timetable.
     pub is_outlined: bool,
 }
 
 impl TimetableRow {
-    /// Before the first has started, its stop lists are better than none.
+    /// Returns the timetable in force on `day`, from `all` sorted by start. Before any has started
+    /// it returns the first, whose stop lists are better than none.
     pub fn in_force(all: &[Self], day: NaiveDate) -> Option<&Self> {
         all.iter().rfind(|it| it.starts <= day).or(all.first())
     }
 }
 
 impl Store {
-    /// By their starts.
+    /// Returns all timetables, in order of their first day.
     pub fn timetables(&self) -> Result<Vec<TimetableRow>> {
         let sql = "SELECT id, starts, ends, lines, stops, journeys, outlined FROM timetables ORDER BY starts";
         self.0.all(sql, [], |row| {
-            Ok(TimetableRow {
-                id: TimetableId(row.get(0)?),
-                starts: row.get(1)?,
-                ends: row.get(2)?,
-                lines: row.get(3)?,
-                stops: row.get(4)?,
-                journeys: row.get(5)?,
-                is_outlined: row.get(6)?,
-            })
+            Ok(from_row!(row => TimetableRow {
+                id: TimetableId(row.get("id")?), starts, ends, lines, stops, journeys,
+                is_outlined: row.get("outlined")?,
+            }))
         })
     }
 
@@ -52,11 +48,9 @@ impl Store {
 
     pub fn add_timetable(&self, row: &TimetableRow, packed: &Packed, added: Edition) -> Result<()> {
         let TimetableRow { id, starts, ends, lines, stops, journeys, .. } = row;
-        let sql = "INSERT INTO timetables VALUES (?1, ?2, ?3, ?4, ?5, ?6, 0, ?7, ?8)
-            ON CONFLICT DO UPDATE SET starts = ?2";
-        self.0
-            .run(sql, params![id.0, starts, ends, lines, stops, journeys, added, packed.0])
-            .map(drop)
+        insert!(self.0, "INSERT INTO timetables" {
+            id: id.0, starts, ends, lines, stops, journeys, outlined: false, added, packed: packed.0,
+        } "ON CONFLICT DO UPDATE SET starts = :starts")
     }
 
     pub fn remove_timetable(&self, id: TimetableId) -> Result<()> {
@@ -67,13 +61,12 @@ impl Store {
         self.0.run("UPDATE timetables SET outlined = (id = ?1)", [id.0]).map(drop)
     }
 
-    /// Each with its contents only if a bus with edition `since` lacks them.
+    /// Lists the timetables, with the contents of those that a bus with edition `since` lacks.
     pub(super) fn listed_timetables(&self, since: Edition) -> Result<Vec<Listed>> {
-        let sql =
-            "SELECT id, starts, iif(added > ?1, packed, NULL) FROM timetables ORDER BY starts";
+        let sql = "SELECT id, starts, iif(added > ?1, packed, NULL) AS packed FROM timetables ORDER BY starts";
         self.0.all(sql, [since], |row| {
-            let packed = row.get::<_, Option<Vec<u8>>>(2)?.map(Packed);
-            Ok(Listed { id: TimetableId(row.get(0)?), starts: row.get(1)?, packed })
+            let packed = row.get::<_, Option<Vec<u8>>>("packed")?.map(Packed);
+            Ok(Listed { id: TimetableId(row.get("id")?), starts: row.get("starts")?, packed })
         })
     }
 }

@@ -43,7 +43,8 @@ fn typed_on_release_1(at: i64) -> Record {
     record(at, false, json!({ "kind": "clock", "set_by_driver": true }))
 }
 
-/// They arrive three days on. Each gives `=`, `?` or the minute at which it is booked.
+/// Dates records that arrive after three days. Each is shown as `=` (as stated), `?` (unsure) or
+/// the minute to which it is moved.
 fn dated(previous: Option<(&Record, i64)>, records: &[Record], lag: Option<i64>) -> String {
     let evidence = Evidence {
         founded: minute(-30 * DAY),
