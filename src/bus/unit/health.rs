@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::refusal::Refusal;
-use super::turn::Turn;
+use super::turn::{Refusal, Turn};
 use crate::record::{Device, DeviceState, DiskState, Event};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, say};
@@ -15,7 +14,7 @@ const PERIOD: Duration = Duration::from_secs(5 * 60);
 const WARNING_TIME: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Debug)]
-pub(super) struct Health {
+pub(crate) struct Health {
     devices: BTreeMap<Device, Watch>,
     disk: DiskState,
     /// Scans that got their verdict while nothing could be written.

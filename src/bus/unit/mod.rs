@@ -3,55 +3,37 @@
 //! [`Unit::decide`] changes nothing. The caller commits the decision's records, and only then
 //! [`Unit::adopt`]s it and carries out its effects.
 
-mod carry_over;
-mod choices;
 mod clock;
-mod command;
 mod door;
+mod handlers;
 mod health;
 mod inspection;
-mod journeys;
-mod live;
-mod pages;
-mod pass_order;
-mod penalty;
-mod prints;
-mod reference;
-mod refusal;
-mod ride;
-mod road;
-mod sell;
+mod paper;
+mod sale;
 mod shift;
-mod slips;
 mod start;
 mod state;
 mod status;
 mod timekeeping;
-mod timeline;
 mod trip;
 mod turn;
-mod void;
-mod wagon;
-mod waybill;
-mod whereabouts;
 
-pub(crate) use self::choices::{Choice, Choices};
-pub(crate) use self::clock::{Boot, Fix, Reading};
-pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle};
-pub(crate) use self::journeys::{Occasion, Offered};
 use chrono::NaiveDate;
 
+pub(crate) use self::clock::{Boot, Fix, Reading};
 pub(crate) use self::door::Tap;
-use self::live::Live;
-pub(crate) use self::pages::{Page, Purpose};
-pub(crate) use self::prints::{PrintReport, with_outcomes};
-pub(crate) use self::reference::{Identity, Reference, Rules, Setup, StamperNumbers};
+use self::handlers::Live;
+pub(crate) use self::paper::pages::{Page, Purpose};
+pub(crate) use self::paper::prints::{PrintReport, with_outcomes};
 pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
-use self::turn::Turn;
-pub(crate) use self::wagon::{SignData, WagonData};
-pub(crate) use self::whereabouts::{StopStatus, TripStatus};
+pub(crate) use self::trip::journeys::{Occasion, Offered};
+pub(crate) use self::turn::{
+    Answer, Command, Identity, PrintOutcome, Purchase, Reference, Rules, Settle, Setup,
+    StamperNumbers,
+};
+use self::turn::{Refusal, Turn};
 use crate::fare::{Moment, TownClock, Verdict};
 use crate::network::Bulk;
 use crate::record::{
@@ -198,7 +180,7 @@ impl Unit {
     pub fn adopt_unrecorded(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
         let has_records = !decision.entries.is_empty();
         let (effects, answer) = self.adopt(Decision { state: self.state.clone(), ..decision });
-        (effects, if has_records { Err(refusal::Refusal::DiskFull.into()) } else { answer })
+        (effects, if has_records { Err(Refusal::DiskFull.into()) } else { answer })
     }
 
     /// Two bundles may finish out of order, so an older one is passed over.

@@ -1,6 +1,6 @@
 //! Starting, and beginning a new series of records.
 
-use super::prints::note_interrupted_prints;
+use super::paper::prints::note_interrupted_prints;
 use super::trip::recover_course;
 use super::turn::Turn;
 use crate::record::{Event, SeriesCause};

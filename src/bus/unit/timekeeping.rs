@@ -1,8 +1,7 @@
 //! Recording what happens to the clock.
 
-use super::Answer;
 use super::clock::{Clock, agree};
-use super::turn::Turn;
+use super::turn::{Answer, Turn};
 use crate::record::{ClockChange, Doubt, Event};
 use crate::support::error::{Error, Result};
 use crate::support::input::When;

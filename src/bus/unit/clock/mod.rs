@@ -4,14 +4,15 @@
 //! their stories is kept as the moment at which the computer started, which stays put as time
 //! goes by.
 
-mod waking;
+mod startup;
+mod timeline;
 mod witnesses;
 
 use std::time::Duration;
 
 use chrono::TimeDelta;
 
-pub(super) use self::waking::LastRun;
+pub(crate) use self::timeline::{Steady, Timeline};
 use self::witnesses::Witnesses;
 use crate::fare::{Moment, Trust};
 use crate::network::Position;
@@ -48,7 +49,7 @@ pub(crate) struct Fix {
 
 /// What the clock says.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Time {
+pub(crate) struct Time {
     pub now: Moment,
     /// Where `now` is in doubt and a better witness tells another time, that one. It chooses the
     /// tariff, so that a mistyped year changes no price.
@@ -70,7 +71,7 @@ struct Own {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     reading: Reading,
     witnesses: Witnesses,
     own: Own,

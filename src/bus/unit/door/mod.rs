@@ -1,28 +1,27 @@
 //! Who gets on: from what a reader read, or the driver saw, to a verdict on the screen.
 
+mod by_eye;
 mod copies;
-mod counting;
-mod inspect;
-mod judge;
+mod inspector;
 mod judgement;
 mod presented;
 mod reads;
 mod riding;
+mod rules;
 mod ticket;
 
 use std::collections::VecDeque;
 
+pub(crate) use self::by_eye::{free_travel, paper_pass};
 use self::copies::Copies;
-pub(super) use self::counting::{free_travel, paper_pass};
 use self::judgement::Judgement;
 use self::presented::Contents;
-pub(super) use self::presented::Presented;
-pub(crate) use self::presented::Tap;
+pub(crate) use self::presented::{Presented, Tap};
 use self::reads::Reads;
+use super::Effect;
 use super::health::Health;
-use super::refusal::Refusal;
-use super::turn::Turn;
-use super::{Effect, Shown};
+use super::status::Shown;
+use super::turn::{Refusal, Turn};
 use crate::fare::{ProductId, Ruling, Verdict};
 use crate::record::{Correction, DiskState, Event, Medium, Seq, Validation};
 use crate::support::error::Result;
@@ -32,7 +31,7 @@ use crate::ticket::Barcode;
 const VERDICTS_KEPT: usize = 12;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Door {
+pub(crate) struct Door {
     reads: Reads,
     copies: Copies,
     /// The newest first.
@@ -75,7 +74,7 @@ impl Door {
             _ if self.reads.is_repeat(turn, &presented.likeness) => return Ok(()),
             Contents::Refused(refusal) => (None, refusal.clone().into()),
             Contents::Tickets(tickets) => {
-                let Some((barcode, alone)) = judge::best_of(turn, tickets)? else { return Ok(()) };
+                let Some((barcode, alone)) = rules::best_of(turn, tickets)? else { return Ok(()) };
                 (
                     Some(barcode),
                     Judgement { ruling: self.copies.review(turn, barcode, alone.ruling)?, ..alone },

@@ -1,6 +1,6 @@
 //! What a passenger presents. From here on, a barcode and a card are judged alike.
 
-use super::judge;
+use super::rules;
 use crate::bus::unit::turn::Turn;
 use crate::fare::{Reason, Ruling};
 use crate::record::Medium;
@@ -19,7 +19,7 @@ pub(crate) enum Tap {
     CannotCheck,
 }
 
-pub(in crate::bus::unit) struct Presented {
+pub(crate) struct Presented {
     pub(super) medium: Medium,
     /// The same each time that the same thing is presented.
     pub(super) likeness: Vec<u8>,
@@ -36,7 +36,7 @@ pub(super) enum Contents {
 
 impl Presented {
     pub fn barcode(turn: &Turn, bytes: &[u8]) -> Self {
-        let contents = judge::open(turn, bytes)
+        let contents = rules::open(turn, bytes)
             .map_or_else(Contents::Refused, |it| Contents::Tickets(vec![it]));
         Self { medium: Medium::Barcode, likeness: bytes.to_vec(), contents }
     }

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use crate::bus::unit::Subject;
-use crate::bus::unit::ride::{Boarded, How, LONGEST_RIDE, Trip};
+use crate::bus::unit::state::{Boarded, How, LONGEST_RIDE, Trip};
 use crate::bus::unit::turn::Turn;
 use crate::fare::Moment;
 use crate::record::Doubt;

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use super::riding::{Riding, time_of};
-use crate::bus::unit::ride::{How, Trip};
+use crate::bus::unit::state::{How, Trip};
 use crate::bus::unit::turn::Turn;
 use crate::fare::{
     Boarding, Claim, LineName, Moment, Product, Reason, Ruling, Stamp, Stamped, Tariff, TariffId,

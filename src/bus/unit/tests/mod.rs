@@ -283,7 +283,7 @@ impl Bench {
     }
 
     /// Sells, and has the printer confirm it.
-    fn sell(&mut self, purchase: Purchase) -> Vec<command::TicketAnswer> {
+    fn sell(&mut self, purchase: Purchase) -> Vec<turn::TicketAnswer> {
         let Answer::Sale { tickets, .. } = self.obey(Command::Sell(purchase)).unwrap() else {
             panic!("not a sale")
         };

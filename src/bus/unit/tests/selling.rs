@@ -44,7 +44,7 @@ fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
         panic!("not a sale")
     };
     assert_eq!([total, change, rounding], forints([1_330, 670, -2]));
-    let refund = |ticket: &command::TicketAnswer| match bus.obey(void(&ticket.receipt)) {
+    let refund = |ticket: &turn::TicketAnswer| match bus.obey(void(&ticket.receipt)) {
         Ok(Answer::Void { refund, .. }) => refund,
         other => panic!("{other:?}"),
     };

@@ -1,0 +1,80 @@
+//! What an inspector is told. A red here is a penalty, so whatever the bus cannot tell is amber,
+//! with the time and the stop for the inspector to judge by.
+
+use super::riding::{Riding, story_of};
+use super::ticket::Ticket;
+use crate::bus::unit::inspection::may_have_had_boardings;
+use crate::bus::unit::state::{How, Trip};
+use crate::bus::unit::turn::Turn;
+use crate::fare::{Reason, Ruling};
+use crate::support::text::say;
+
+pub(super) fn single_from_the_driver(turn: &Turn, riding: &Riding) -> Ruling {
+    match riding {
+        Riding::No => Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")),
+        _ => with_story(turn, Ruling::accept(say!("valid-for-trip")), riding),
+    }
+}
+
+pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding) -> Ruling {
+    let Some(stamped) = ticket.stamped else {
+        return with_sale(turn, ticket.check_printed(turn, trip, riding), riding);
+    };
+    match (stamped.window_after(&ticket.stamps), riding) {
+        (None, _) => unstamped(turn, trip, ticket),
+        (Some(window), _) if stamped.allows_any_transfer() => {
+            with_sale(turn, ticket.check_begun(turn, trip, riding, window), riding)
+        }
+        (Some(_), Riding::No) if ticket.stamps.len() >= stamped.stamps_allowed() => {
+            Ruling::refuse_as(Reason::AlreadyUsed)
+        }
+        (Some(window), Riding::No) => {
+            match excuse(turn, ticket, ticket.check_begun(turn, trip, riding, window)) {
+                Some(excused) => excused,
+                None => Ruling::refuse_as(Reason::NotStamped),
+            }
+        }
+        (Some(window), _) => {
+            with_story(turn, ticket.check_begun(turn, trip, riding, window), riding)
+        }
+    }
+}
+
+fn unstamped(turn: &Turn, trip: &Trip, ticket: &Ticket) -> Ruling {
+    excuse(turn, ticket, ticket.check_printed(turn, trip, &Riding::No))
+        .unwrap_or_else(|| Ruling::refuse_as(Reason::NotStamped))
+}
+
+/// For a good ticket whose holder may have had no chance to stamp it.
+fn excuse(turn: &Turn, ticket: &Ticket, ruling: Ruling) -> Option<Ruling> {
+    let tried = turn.state().rides.earlier_with(ticket.serial, |how| how == How::TooEarly);
+    let message = match tried.map(|it| Riding::by_age(turn, it.clone())) {
+        Some(Riding::Yes(tried) | Riding::Perhaps(tried)) => story_of(turn, &tried),
+        _ if may_have_had_boardings(turn) => say!("may-have-just-boarded"),
+        _ => return None,
+    };
+    ruling.is_good().then(|| Ruling { message, ..ruling }.once_seen(say!("see-where-boarded")))
+}
+
+/// For a ticket that is good on any ride, only a sale after the inspection began matters.
+fn with_sale(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
+    match riding {
+        Riding::Yes(boarded) if boarded.how == How::SoldInInspection => {
+            with_story(turn, ruling, riding)
+        }
+        _ => ruling,
+    }
+}
+
+fn with_story(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
+    match riding {
+        Riding::Yes(boarded) if boarded.how == How::SoldInInspection => {
+            ruling.adding(story_of(turn, boarded)).once_seen(say!("see-where-boarded"))
+        }
+        Riding::Yes(boarded) => ruling.adding(story_of(turn, boarded)),
+        Riding::Perhaps(boarded) => {
+            ruling.adding(story_of(turn, boarded)).once_seen(say!("see-whether-this-ride"))
+        }
+        Riding::No => ruling,
+    }
+}

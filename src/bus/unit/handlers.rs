@@ -1,0 +1,166 @@
+//! What the unit knows only while it runs, and which rule answers which input.
+
+use std::slice::from_ref;
+
+use super::clock::{Clock, Reading};
+use super::door::{Door, Presented, free_travel, paper_pass};
+use super::health::Health;
+use super::paper::slips::Prints;
+use super::paper::{prints, slips};
+use super::sale::{penalty, sell, void};
+use super::shift::PinTries;
+use super::state::State;
+use super::status::ibis;
+use super::trip::journeys;
+use super::trip::tracking::Road;
+use super::turn::{Answer, Command, Setup, Turn};
+use super::{Input, inspection, shift, start, timekeeping, trip};
+use crate::fare::Verdict;
+use crate::support::error::Result;
+
+/// Each part owns its fields, and a rule is handed only the parts that it needs.
+#[derive(Clone, Debug)]
+pub(super) struct Live {
+    pub clock: Clock,
+    pub door: Door,
+    pub health: Health,
+    pub pin_tries: PinTries,
+    pub road: Road,
+    prints: Prints,
+}
+
+impl Live {
+    pub fn new(setup: &Setup, state: &State, reading: Reading) -> Self {
+        let signed = setup.reference.made_at;
+        let floor = state.timeline.trusted_time.unwrap_or(signed);
+        Self {
+            clock: Clock::start(reading, setup.boot, floor, signed, state.timeline.last_run()),
+            door: Door::default(),
+            health: Health::default(),
+            pin_tries: PinTries::new(reading.uptime),
+            road: Road::of(state.rides.trip.as_ref()),
+            prints: Prints::default(),
+        }
+    }
+
+    /// Answers the input, and then records whatever it has changed.
+    pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        if !matches!(input, Input::Started { .. }) {
+            timekeeping::note_change(turn)?;
+            inspection::end_if_forgotten(turn, &mut self.door)?;
+        }
+        let answer = self.take(turn, input);
+        timekeeping::note_change(turn)?;
+        self.health.note_changes(turn)?;
+        self.road.keep_up(turn);
+        ibis::note_stampers(turn)?;
+        if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
+            // Those come from the middle of a commit, which is no time to print.
+            self.prints.send_waiting(turn, &self.health)?;
+        }
+        answer
+    }
+
+    fn take(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        match input {
+            Input::Command(command) => return self.obey(turn, command),
+            Input::SignOn { id, role, pin_is_right } => {
+                shift::sign_on(
+                    turn,
+                    (&mut self.pin_tries, &mut self.door),
+                    id,
+                    *role,
+                    *pin_is_right,
+                )?;
+            }
+            Input::Started { random, cause } => start::start(turn, *random, *cause)?,
+            Input::Read(bytes) => {
+                self.door.present(turn, &mut self.health, Presented::barcode(turn, bytes))?
+            }
+            Input::Tap(tap) => {
+                self.door.present(turn, &mut self.health, Presented::card(turn, tap))?
+            }
+            Input::Printed(report) => {
+                self.prints.note(turn, report)?;
+                prints::note_print(turn, report)?;
+            }
+            Input::Device { device, state } => self.health.set_device(turn, *device, *state),
+            Input::Gps(fix) => {
+                turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
+                timekeeping::note_change(turn)?;
+                self.road.follow(turn, fix)?;
+            }
+            Input::NoFix => self.road.lose_the_fix(),
+            Input::DepotTime(time) => turn.time = self.clock.hear_depot(*time),
+            Input::DepotSigned(time) => turn.time = self.clock.hear_of_past(*time),
+            Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
+            Input::Disk(state) => self.health.set_disk(turn, *state)?,
+            Input::Tick => {}
+        }
+        Ok(Answer::Noted)
+    }
+
+    /// A rule checks all that can refuse it before it records anything.
+    fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
+        let Self { clock, door, health, road, .. } = self;
+        shift::need_no_break(turn)?;
+        let answer = match command {
+            Command::Break => noted(shift::take_a_break(turn)),
+            Command::Sell(purchase) => sell::sell(turn, health, purchase),
+            Command::Penalty { offence, payment } => penalty::take(turn, health, offence, *payment),
+            Command::PenaltyNotice { offence, certificate, confiscated } => {
+                noted(penalty::give_notice(turn, health, offence, certificate, *confiscated))
+            }
+            Command::Void { receipt, reason } => {
+                void::void(turn, health, from_ref(receipt), *reason)
+            }
+            Command::VoidSale { receipt, reason } => {
+                void::void_sale(turn, health, receipt, *reason)
+            }
+            Command::Resolve { receipt, settle } => {
+                void::resolve(turn, health, from_ref(receipt), *settle)
+            }
+            Command::ResolveSale { receipt, settle } => {
+                void::resolve_sale(turn, health, receipt, *settle)
+            }
+            Command::Waybill => noted(slips::copy_waybill(turn, health)),
+            Command::Copy => prints::copy_last(turn, health),
+            Command::PaperPass { product, start } => {
+                paper_pass(turn, door, product, start.as_deref())
+            }
+            Command::FreeTravel { group } => noted(free_travel(turn, group)),
+            Command::Override { of } => noted(door.overrule(turn, *of, Verdict::Refuse)),
+            Command::Reject { of } => noted(door.overrule(turn, *of, Verdict::Show)),
+            Command::SignOff { counted, card_total, relief } => {
+                shift::sign_off(turn, health, *counted, *card_total, *relief)
+            }
+            Command::ConfirmTime { time } => {
+                timekeeping::confirm_time(turn, clock, time.as_deref())
+            }
+            Command::Trip { line, direction, position } => {
+                noted(trip::begin_trip(turn, door, line, *direction, *position))
+            }
+            Command::Journey { id, departs } => {
+                let here = road.position(turn.uptime);
+                let departure = journeys::meant(turn, id.as_deref(), departs.as_deref(), here)?;
+                noted(trip::begin_journey(turn, door, &departure))
+            }
+            Command::Block { id } => noted(journeys::sign_on_to_block(turn, id.as_deref())),
+            Command::EndTrip => noted(trip::end_trip(turn, door)),
+            Command::ResumeTrip => noted(trip::resume_trip(turn, door)),
+            Command::Stop { by } => noted(road.move_stop(turn, *by)),
+            Command::Lock => noted(inspection::set_lock(turn, door, true)),
+            Command::Unlock => noted(inspection::set_lock(turn, door, false)),
+        };
+        match answer {
+            Ok(Answer::Void { .. }) => door.forget_reads(),
+            Ok(Answer::SignOff { .. }) => door.forget_verdicts(),
+            _ => {}
+        }
+        answer
+    }
+}
+
+fn noted(outcome: Result<()>) -> Result<Answer> {
+    outcome.map(|()| Answer::Noted)
+}

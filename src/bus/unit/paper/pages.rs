@@ -1,0 +1,197 @@
+//! From a sale's record to its paper.
+//!
+//! A ticket is made from the record alone, so a copy a day later is the same ticket.
+
+use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Setup, TicketAnswer};
+use crate::fare::{Money, Product, Stamp, Tariff};
+use crate::record::{
+    Event, Payment, Penalty, Record, Sale, Slip, SoldTicket, Taker, Timing, VoidReason,
+};
+use crate::support::error::Result;
+use crate::support::text::say;
+use crate::ticket::receipt::{Fare, GoodFor, Receipt};
+use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
+
+/// One cut piece of paper.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Page {
+    pub purpose: Purpose,
+    pub paper: Paper,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Receipt(ReceiptNumber),
+    Slip(Slip),
+}
+
+/// Which paper of a receipt a page is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Impression {
+    Original,
+    /// In place of one that may not have come out.
+    Reprint,
+    /// Beside one that has.
+    Copy,
+}
+
+impl Page {
+    pub fn receipt(&self) -> Option<&ReceiptNumber> {
+        if let Purpose::Receipt(receipt) = &self.purpose { Some(receipt) } else { None }
+    }
+}
+
+impl Setup {
+    /// The answer to a sale, before anything is known of its prints.
+    pub fn answer_for(&self, records: &[Record]) -> Result<Answer> {
+        let (mut total, mut rounding, mut tendered, mut tickets) =
+            (Money::ZERO, Money::ZERO, None, Vec::new());
+        for record in records {
+            let Event::Sale(sale) = &record.event else { continue };
+            (total, rounding) = (total + sale.total, rounding + sale.rounding);
+            tendered = sale.basket.as_ref().map_or(sale.tendered, |basket| basket.tendered);
+            for ticket in &sale.tickets {
+                tickets.push(self.ticket_answer(record, sale, ticket)?);
+            }
+        }
+        let change = tendered.map_or(Money::ZERO, |tendered| tendered - total);
+        Ok(Answer::Sale { total, change, rounding, tickets })
+    }
+
+    fn ticket_answer(
+        &self,
+        record: &Record,
+        sale: &Sale,
+        ticket: &SoldTicket,
+    ) -> Result<TicketAnswer> {
+        let receipt = ticket.receipt.clone();
+        if ticket.paper_number.is_some() {
+            return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
+        }
+        let trip = record.trip.ok_or(Refusal::NoTrip)?;
+        let onboard =
+            Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
+        let barcode = Some(self.barcode(record, sale, onboard).sign(&self.identity.key)?);
+        Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
+    }
+
+    pub fn pages_for(&self, record: &Record, impression: Impression) -> Result<Vec<Page>> {
+        match &record.event {
+            Event::Sale(sale) => (sale.tickets.iter())
+                .filter(|ticket| ticket.paper_number.is_none())
+                .map(|ticket| self.ticket_page(record, sale, ticket, impression))
+                .collect(),
+            Event::Penalty(penalty) => Ok(vec![self.penalty_page(record, penalty, impression)]),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn barcode(&self, record: &Record, sale: &Sale, onboard: Onboard) -> Barcode {
+        let Some(Timing { until, night_line, likely_sold }) = sale.timed else {
+            return Barcode::Onboard(onboard);
+        };
+        let tariff = self.tariff_of(record, &sale.tariff);
+        Barcode::Timed(Timed {
+            stamped: tariff.product(onboard.product.as_str()).ok().and_then(Product::stamped),
+            sale: onboard,
+            tariff: tariff.id,
+            sold: Stamp { at: record.at.to_utc(), night_line },
+            until,
+            likely_sold,
+        })
+    }
+
+    fn penalty_page(&self, record: &Record, penalty: &Penalty, impression: Impression) -> Page {
+        let inspector =
+            if let Taker::Inspector(id) = &penalty.taker { Some(id.as_str()) } else { None };
+        let paper = Receipt {
+            is_copy: impression != Impression::Original,
+            ..self.penalty_receipt(record, penalty)
+        }
+        .penalty(penalty.payment == Payment::Card, inspector);
+        Page { purpose: Purpose::Receipt(penalty.receipt.clone()), paper }
+    }
+
+    fn penalty_receipt<'a>(&'a self, record: &'a Record, penalty: &'a Penalty) -> Receipt<'a> {
+        let tariff = self.tariff_of(record, &penalty.tariff);
+        Receipt {
+            issuer: &tariff.issuer,
+            number: &penalty.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: tariff.offence(&penalty.offence).map_or(&penalty.offence, |it| &it.name.hu),
+            gross: penalty.amount,
+            is_copy: false,
+        }
+    }
+
+    fn ticket_page(
+        &self,
+        record: &Record,
+        sale: &Sale,
+        ticket: &SoldTicket,
+        impression: Impression,
+    ) -> Result<Page> {
+        let (tariff, item) = (self.tariff_of(record, &sale.tariff), &sale.item);
+        let trip = record.trip.ok_or(Refusal::NoTrip)?;
+        let onboard =
+            Onboard { receipt: ticket.receipt.clone(), trip, product: item.product.clone() };
+        let until = |timing: Timing| GoodFor::Until(tariff.clock.local(timing.until));
+        let (barcode, good_for) = match impression {
+            Impression::Copy => (Barcode::Copy(onboard), GoodFor::Nothing),
+            _ => (self.barcode(record, sale, onboard), sale.timed.map_or(GoodFor::ThisTrip, until)),
+        };
+        let receipt = Receipt {
+            issuer: &tariff.issuer,
+            number: &ticket.receipt,
+            at: record.at,
+            line: record.line.as_ref(),
+            item: tariff
+                .product(item.product.as_str())
+                .map_or(item.product.as_str(), |it| &it.name.hu),
+            gross: item.price,
+            is_copy: impression != Impression::Original,
+        };
+        let paper = receipt.ticket(&Fare {
+            vat_rate: item.vat_rate,
+            vat: item.vat,
+            by_card: item.payment == Payment::Card,
+            rounding: if sale.tickets.last() == Some(ticket) { sale.rounding } else { Money::ZERO },
+            barcode: &barcode.sign(&self.identity.key)?,
+            good_for,
+        });
+        Ok(Page { purpose: Purpose::Receipt(ticket.receipt.clone()), paper })
+    }
+
+    /// `history` is that of the receipt.
+    pub fn void_slip(&self, history: &[Record]) -> Option<Paper> {
+        let record = history.iter().find(|it| it.event.voided().is_some())?;
+        let slip = |receipt: Receipt, reason: VoidReason, payment: Payment| {
+            receipt.void_slip(&say!(reason.phrase()).hu, payment == Payment::Card)
+        };
+        match (&history.first()?.event, &record.event) {
+            (_, Event::PenaltyVoid { penalty, reason }) => {
+                let receipt =
+                    Receipt { gross: -penalty.amount, ..self.penalty_receipt(record, penalty) };
+                Some(slip(receipt, *reason, penalty.payment))
+            }
+            (Event::Sale(sale), Event::Void(void)) => {
+                let receipt = Receipt {
+                    issuer: &self.tariff_of(record, &sale.tariff).issuer,
+                    number: &void.receipt,
+                    at: record.at,
+                    line: record.line.as_ref(),
+                    item: &self.reference.tariffs.name_of(void.item.product.as_str()).hu,
+                    gross: -void.refund,
+                    is_copy: false,
+                };
+                Some(slip(receipt, void.reason, void.item.payment))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
+        self.reference.tariffs.sold_under(version, record.at.to_utc())
+    }
+}

@@ -1,0 +1,149 @@
+//! Signing on and off.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::clock::Reading;
+use super::door::Door;
+use super::health::Health;
+use super::state::State;
+use super::turn::{Answer, Refusal, Turn};
+use super::{Unit, inspection};
+use crate::exchange::Duty;
+use crate::fare::Money;
+use crate::record::{DiskState, DriverId, Event};
+use crate::support::error::{Error, Result};
+
+const FREE_PIN_TRIES: u32 = 5;
+/// It doubles with each further wrong try.
+const FIRST_PIN_DELAY: Duration = Duration::from_secs(30);
+const LONGEST_PIN_DELAY: Duration = Duration::from_secs(15 * 60);
+
+/// What a PIN is given for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SigningOn {
+    ToDrive {
+        float: Money,
+    },
+    ToInspect,
+    /// Only to be told at once whether it is right.
+    ToTry,
+    /// Any driver may, so that a shift whose own has gone can still be closed.
+    AfterBreak,
+}
+
+/// When each driver last gave a wrong PIN. The count is in the journal, so switching off and on
+/// only starts the delay again.
+#[derive(Clone, Debug)]
+pub(super) struct PinTries {
+    started: Duration,
+    last_wrong: BTreeMap<DriverId, Duration>,
+}
+
+impl PinTries {
+    pub fn new(uptime: Duration) -> Self {
+        Self { started: uptime, last_wrong: BTreeMap::new() }
+    }
+
+    /// The uptime from which a driver with this many wrong tries may try again.
+    fn allowed_from(&self, driver: &DriverId, wrong: u32) -> Duration {
+        let delay = wrong.checked_sub(FREE_PIN_TRIES).map_or(Duration::ZERO, |further| {
+            (FIRST_PIN_DELAY * (1 << further.min(8))).min(LONGEST_PIN_DELAY)
+        });
+        self.last_wrong.get(driver).copied().unwrap_or(self.started) + delay
+    }
+}
+
+impl Unit {
+    /// The hash to check a PIN against, if this person may try now.
+    pub fn pin_hash(&self, id: &DriverId, role: SigningOn, reading: Reading) -> Result<String> {
+        need_no_other_shift(&self.state, role)?;
+        let driver =
+            self.reference().drivers.get(id).ok_or_else(|| Refusal::UnknownDriver(id.clone()))?;
+        match (role, driver.duty()) {
+            (SigningOn::ToInspect, Duty::Driver) => Err(Refusal::NotAnInspector(id.clone())),
+            (SigningOn::ToInspect, _) | (_, Duty::Driver) => Ok(()),
+            _ => Err(Refusal::NotADriver(id.clone())),
+        }?;
+        let wrong = self.state.wrong_pins.get(id).copied().unwrap_or(0);
+        match self.live.pin_tries.allowed_from(id, wrong).saturating_sub(reading.uptime) {
+            Duration::ZERO => Ok(driver.hash().to_owned()),
+            left => Err(Refusal::PinDelay { seconds: left.as_secs() + 1 }.into()),
+        }
+    }
+}
+
+fn need_no_other_shift(state: &State, role: SigningOn) -> Result<()> {
+    match (&state.shift, role) {
+        (Some(shift), SigningOn::ToDrive { .. }) => {
+            Err(Refusal::ShiftOpen(shift.driver.clone()).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn sign_on(
+    turn: &mut Turn,
+    (tries, door): (&mut PinTries, &mut Door),
+    id: &DriverId,
+    role: SigningOn,
+    pin_is_right: bool,
+) -> Result<()> {
+    need_no_other_shift(turn.state(), role)?;
+    if !pin_is_right {
+        tries.last_wrong.insert(id.clone(), turn.uptime);
+        turn.record(Event::WrongPin { id: id.clone() })?;
+        return Err(Refusal::WrongPin.into());
+    }
+    let float = match role {
+        SigningOn::ToDrive { float } => float,
+        SigningOn::ToInspect => {
+            inspection::set_lock(turn, door, true)?;
+            return turn.record(Event::Inspector { id: id.clone() }).map(drop);
+        }
+        SigningOn::AfterBreak if turn.shift()?.is_on_break => {
+            return turn.record(Event::BreakEnd { by: id.clone() }).map(drop);
+        }
+        SigningOn::AfterBreak | SigningOn::ToTry => return Ok(()),
+    };
+    let (float, tag) = (float.as_amount().map_err(Error::bad_value)?, turn.fresh_tag()?);
+    turn.record_with(Event::SignOn { float }, |record| {
+        (record.shift, record.driver) = (Some(tag), Some(id.clone()));
+    })?;
+    Ok(())
+}
+
+pub(super) fn take_a_break(turn: &mut Turn) -> Result<()> {
+    turn.shift()?;
+    turn.record(Event::Break).map(drop)
+}
+
+/// The readers go on working, but nothing is done in the driver's name.
+pub(super) fn need_no_break(turn: &Turn) -> Result<()> {
+    if turn.shift().is_ok_and(|shift| shift.is_on_break) {
+        Err(Refusal::OnBreak.into())
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn sign_off(
+    turn: &mut Turn,
+    health: &Health,
+    counted: Money,
+    card_total: Option<Money>,
+    relief: bool,
+) -> Result<Answer> {
+    let card_total = card_total.map(Money::as_amount).transpose().map_err(Error::bad_value)?;
+    let counted = counted.as_amount().map_err(Error::bad_value)?;
+    let shift = turn.shift()?;
+    health.need_disk(DiskState::Low)?;
+    let expected = shift.totals.expected_cash(shift.float);
+    let difference = counted - expected;
+    let card_difference = card_total.map(|total| total - shift.totals.expected_card());
+    turn.record(Event::SignOff { expected, counted, difference, relief, card_total })?;
+    Ok(Answer::SignOff { expected, counted, difference, card_difference })
+}

@@ -1,0 +1,298 @@
+//! All that must outlive a power cut. But for a trip's course, only records change it, so replaying
+//! them restores it.
+
+mod pass_order;
+mod rides;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use chrono::{DateTime, FixedOffset};
+use serde::{Deserialize, Serialize};
+
+use self::pass_order::PassOrder;
+use self::rides::Rides;
+pub(crate) use self::rides::{Boarded, Driven, How, LONGEST_RIDE, Trip};
+use super::clock::{Steady, Timeline};
+use crate::fare::{Moment, Money};
+use crate::record::{
+    Device, DeviceState, DriverId, Event, Hash, PrintFault, Record, Sale, SealedRecord, Seq, Slip,
+    StamperSetting, Totals,
+};
+use crate::ticket::{ReceiptNumber, Series, Tag, UnitId};
+
+/// Twice the largest sale. No older ticket can be voided.
+const RECENT_TICKETS_KEPT: usize = 100;
+
+const SLIPS_KEPT: usize = 32;
+
+/// The journal stores it as JSON now and then, so a new field needs a default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct State {
+    pub unit: Option<UnitId>,
+    pub head: Option<Head>,
+    /// The last receipt number used in this series.
+    pub(super) receipts: u32,
+    pub(super) penalty_receipts: u32,
+    pub(super) shift: Option<Shift>,
+    pub(super) last_shift: Option<Arc<ClosedShift>>,
+    /// The oldest first.
+    pub(super) slips: Vec<Due>,
+    /// Release 1.0 did not record that a slip was printed, so none of its slips is due.
+    records_slips: bool,
+    #[serde(flatten)]
+    pub(super) rides: Rides,
+    /// The one that the driver has signed on to.
+    pub(super) block: Option<String>,
+    pub(super) pass_order: PassOrder,
+    pub(super) locked: bool,
+    inspector: Option<DriverId>,
+    pub(super) locked_at: Steady,
+    pub(super) has_moved_since_lock: bool,
+    #[serde(flatten)]
+    pub(super) timeline: Timeline,
+    pub(super) wrong_pins: BTreeMap<DriverId, u32>,
+    pub(super) last_paper_number: Option<u32>,
+    pub(super) stampers: Option<StamperSetting>,
+    /// As last recorded.
+    pub(super) devices: BTreeMap<Device, DeviceState>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Head {
+    pub series: Series,
+    pub seq: Seq,
+    pub hash: Hash,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Shift {
+    pub tag: Tag,
+    pub driver: DriverId,
+    pub began: DateTime<FixedOffset>,
+    pub float: Money,
+    pub totals: Totals,
+    /// Tickets that are not known to have come out. They have no fault while they are printing.
+    pub unsettled: Vec<(ReceiptNumber, Option<PrintFault>)>,
+    /// The newest first.
+    pub recent: VecDeque<RecentTicket>,
+    #[serde(default)]
+    pub is_on_break: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RecentTicket {
+    pub receipt: ReceiptNumber,
+    pub paper_number: Option<u32>,
+    /// Or, for a penalty, its offence.
+    pub product: String,
+    #[serde(default)]
+    pub is_penalty: bool,
+    /// The first receipt of its sale.
+    #[serde(default)]
+    pub sale: Option<ReceiptNumber>,
+    pub price: Money,
+    pub at: Steady,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ClosedShift {
+    pub shift: Shift,
+    pub ended: Moment,
+    pub counted: Money,
+    pub card_total: Option<Money>,
+}
+
+/// A slip that has yet to be printed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Due {
+    Waybill(Arc<ClosedShift>),
+    Void(ReceiptNumber),
+}
+
+impl Due {
+    pub fn slip(&self) -> Slip {
+        match self {
+            Self::Waybill(closed) => Slip::Waybill(closed.shift.tag),
+            Self::Void(receipt) => Slip::Void(receipt.clone()),
+        }
+    }
+}
+
+impl State {
+    /// Whether the printer may have been left with part of a page when the service stopped.
+    pub fn was_printing(&self) -> bool {
+        let mut unsettled = self.shift.iter().flat_map(|shift| &shift.unsettled);
+        unsettled
+            .any(|(_, fault)| !matches!(fault, Some(PrintFault::NotSent | PrintFault::Unconfirmed)))
+            || !self.slips.is_empty()
+    }
+
+    pub(super) fn inspector(&self) -> Option<&DriverId> {
+        self.inspector.as_ref().filter(|_| self.locked)
+    }
+
+    pub fn apply(&mut self, entry: &SealedRecord) {
+        let record = &entry.record;
+        self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
+        self.timeline.apply(record);
+        let at = self.timeline.steady_at(record);
+        match record.event.new_receipts().last() {
+            Some(last) if last.series == record.series => self.receipts = last.number,
+            Some(last) => self.penalty_receipts = last.number,
+            None => {}
+        }
+        if let Some(receipt) = record.event.voided() {
+            self.add_slip(Due::Void(receipt.clone()));
+        }
+        self.apply_to_unit(record, at);
+        self.pass_order.apply(&record.event);
+        self.shift.iter_mut().for_each(|shift| shift.apply(record, at));
+        self.rides.apply(record, at, self.locked);
+    }
+
+    /// When there are too many, a void slip gives way before a waybill.
+    fn add_slip(&mut self, due: Due) {
+        if self.slips.len() == SLIPS_KEPT {
+            self.slips
+                .remove(self.slips.iter().position(|it| matches!(it, Due::Void(_))).unwrap_or(0));
+        }
+        self.slips.extend(self.records_slips.then_some(due));
+    }
+
+    fn apply_to_unit(&mut self, record: &Record, at: Steady) {
+        match &record.event {
+            Event::Series { .. } => {
+                (self.unit, self.receipts, self.penalty_receipts) =
+                    (Some(record.unit.clone()), 0, 0)
+            }
+            Event::BreakEnd { by } => _ = self.wrong_pins.remove(by),
+            Event::Inspector { id } => {
+                self.inspector = Some(id.clone());
+                self.wrong_pins.remove(id);
+            }
+            Event::SignOn { float } => {
+                self.shift = Shift::begun_by(record, *float);
+                self.wrong_pins.retain(|driver, _| Some(driver) != record.driver.as_ref());
+            }
+            Event::WrongPin { id } => *self.wrong_pins.entry(id.clone()).or_default() += 1,
+            &Event::SignOff { counted, relief, card_total, .. } => {
+                self.locked &= relief;
+                self.block.take_if(|_| !relief);
+                if let Some(shift) = self.shift.take() {
+                    let shift = Shift { recent: VecDeque::new(), ..shift };
+                    let closed = Arc::new(ClosedShift {
+                        shift,
+                        ended: record.at.to_utc(),
+                        counted,
+                        card_total,
+                    });
+                    self.last_shift = Some(Arc::clone(&closed));
+                    self.add_slip(Due::Waybill(closed));
+                }
+            }
+
+            Event::Slips { slips } => self.slips.retain(|due| !slips.contains(&due.slip())),
+            Event::Start { boot, .. } => self.records_slips = boot.is_some(),
+            Event::Lock => {
+                (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false);
+                self.inspector = None;
+            }
+            Event::Stop(_) => self.has_moved_since_lock = true,
+            Event::Block { id } => self.block.clone_from(id),
+            Event::Unlock => self.locked = false,
+            Event::Sale(Sale { tickets, .. }) => {
+                let last = tickets.last().and_then(|ticket| ticket.paper_number);
+                self.last_paper_number = last.or(self.last_paper_number);
+            }
+            Event::Stampers(setting) => self.stampers = Some(*setting),
+            Event::Device { device, state, .. } => _ = self.devices.insert(*device, *state),
+            _ => {}
+        }
+    }
+}
+
+impl Shift {
+    fn begun_by(record: &Record, float: Money) -> Option<Self> {
+        Some(Self {
+            tag: record.shift?,
+            driver: record.driver.clone()?,
+            began: record.at,
+            float,
+            totals: Totals::default(),
+            unsettled: Vec::new(),
+            recent: VecDeque::new(),
+            is_on_break: false,
+        })
+    }
+
+    fn apply(&mut self, record: &Record, at: Steady) {
+        self.totals.add(&record.event);
+        match &record.event {
+            Event::Sale(sale) => {
+                for ticket in &sale.tickets {
+                    let receipt = ticket.receipt.clone();
+                    if ticket.paper_number.is_none() {
+                        self.unsettled.push((receipt.clone(), None));
+                    }
+                    let (product, price) = (sale.item.product.to_string(), sale.item.price);
+                    self.recent.push_front(RecentTicket {
+                        receipt,
+                        paper_number: ticket.paper_number,
+                        product,
+                        is_penalty: false,
+                        sale: sale.first().cloned(),
+                        price,
+                        at,
+                    });
+                }
+            }
+            Event::Print { printed, unknown, .. } => {
+                self.unsettled.retain(|(receipt, _)| !printed.contains(receipt));
+                unknown.iter().for_each(|(receipt, fault)| self.set_fault(receipt, Some(*fault)));
+            }
+            Event::Penalty(penalty) => {
+                self.unsettled.push((penalty.receipt.clone(), None));
+                self.recent.push_front(RecentTicket {
+                    receipt: penalty.receipt.clone(),
+                    paper_number: None,
+                    product: penalty.offence.clone(),
+                    is_penalty: true,
+                    sale: None,
+                    price: penalty.amount,
+                    at,
+                });
+            }
+            Event::Break => self.is_on_break = true,
+            Event::BreakEnd { .. } => self.is_on_break = false,
+            Event::Copy { receipt, .. } => self.set_fault(receipt, None),
+            Event::Confirmation { receipt } => self.unsettled.retain(|(other, _)| other != receipt),
+            _ => {}
+        }
+        if let Some(voided) = record.event.voided() {
+            self.unsettled.retain(|(other, _)| other != voided);
+            self.recent.retain(|ticket| ticket.receipt != *voided);
+        }
+        self.recent.truncate(RECENT_TICKETS_KEPT);
+    }
+
+    fn set_fault(&mut self, receipt: &ReceiptNumber, fault: Option<PrintFault>) {
+        let same = self.unsettled.iter_mut().filter(|(other, _)| other == receipt);
+        same.for_each(|(_, known)| *known = fault);
+    }
+
+    /// The first receipt of the ticket's sale, while it is recent.
+    pub fn sale_of<'a>(&'a self, receipt: &'a ReceiptNumber) -> &'a ReceiptNumber {
+        self.recent
+            .iter()
+            .find(|it| it.receipt == *receipt)
+            .and_then(|it| it.sale.as_ref())
+            .unwrap_or(receipt)
+    }
+
+    /// Why the ticket's fate is unknown, if it is.
+    pub fn fault_of(&self, receipt: &ReceiptNumber) -> Option<PrintFault> {
+        self.unsettled.iter().find(|(other, _)| other == receipt)?.1
+    }
+}

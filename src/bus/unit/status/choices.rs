@@ -1,0 +1,103 @@
+//! What the driver can choose from, here and now.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bus::unit::Unit;
+use crate::bus::unit::clock::Reading;
+use crate::bus::unit::state::Trip;
+use crate::fare::{Money, Product, Seller, Settlement, Tariff};
+use crate::support::text::Bilingual;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Choices {
+    pub cash_rounding: Money,
+    pub tickets: Vec<Choice>,
+    pub passes: Vec<Choice>,
+    pub free_travellers: Vec<Choice>,
+    pub offences: Vec<Choice>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Choice {
+    pub id: String,
+    pub name: Bilingual,
+    pub price: Money,
+    pub is_valid_here: bool,
+    pub starts_by_the_minute: bool,
+    /// It lasts so long that its start's month and day do not tell whether it is valid.
+    pub needs_year: bool,
+}
+
+impl Unit {
+    pub fn choices(&self, reading: Reading) -> Choices {
+        let now = self.time(reading).likely;
+        let tariffs = &self.setup.reference.tariffs;
+        let tariff = tariffs.in_force(now);
+        let zone = self
+            .state
+            .rides
+            .trip
+            .as_ref()
+            .filter(|_| self.is_stop_sure(reading))
+            .and_then(Trip::zone);
+        let plain = |id: &str, name: &Bilingual, price: Money| Choice {
+            id: id.to_owned(),
+            name: name.clone(),
+            price,
+            is_valid_here: true,
+            starts_by_the_minute: false,
+            needs_year: false,
+        };
+        let is_valid_here = |(tariff, product): (&Tariff, &Product)| {
+            self.state
+                .rides
+                .trip
+                .iter()
+                .all(|trip| tariff.check_place(product, None, &trip.line, zone).is_ok())
+        };
+        let ticket = |product: &Product| Choice {
+            is_valid_here: is_valid_here((tariff, product)),
+            ..plain(product.id.as_str(), &product.name, product.price)
+        };
+        let mut passes: Vec<Choice> = Vec::new();
+        let mut in_use: Vec<_> = tariffs.passes_in_use(now).collect();
+        // Until some have been counted, the monthly ones are the best guess.
+        in_use.sort_by_key(|(_, product)| (!product.is_monthly(), product.heads.is_some()));
+        for terms @ (_, product) in in_use {
+            match passes.iter_mut().find(|known| known.id == product.id.as_str()) {
+                Some(known) => known.is_valid_here |= is_valid_here(terms),
+                None => passes.push(Choice {
+                    is_valid_here: is_valid_here(terms),
+                    starts_by_the_minute: product.starts_by_the_minute(),
+                    needs_year: product.outlasts_a_quarter(),
+                    ..plain(product.id.as_str(), &product.name, product.price)
+                }),
+            }
+        }
+        passes.sort_by_key(|pass| self.state.pass_order.place_of(&pass.id));
+        let today = Settlement::on_the_spot(tariff.clock.day(now));
+        let fine = |id: &str| {
+            tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)
+        };
+        Choices {
+            cash_rounding: tariff.cash_rounding,
+            tickets: tariff
+                .products
+                .iter()
+                .filter(|it| it.sold_by == Seller::Driver)
+                .map(ticket)
+                .collect(),
+            passes,
+            free_travellers: tariff
+                .free_travellers
+                .iter()
+                .map(|it| plain(&it.id, &it.name, Money::ZERO))
+                .collect(),
+            offences: tariff
+                .offences
+                .iter()
+                .filter_map(|it| Some(plain(&it.id, &it.name, fine(&it.id).ok()?)))
+                .collect(),
+        }
+    }
+}

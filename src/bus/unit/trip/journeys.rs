@@ -1,0 +1,228 @@
+//! Which journey is meant, and which to offer next.
+
+use std::sync::Arc;
+
+use chrono::{DateTime, Days, FixedOffset, NaiveDate, TimeDelta};
+use serde::{Deserialize, Serialize};
+
+use crate::bus::unit::clock::Reading;
+use crate::bus::unit::state::{Driven, State, Trip};
+use crate::bus::unit::turn::{Reference, Refusal, Turn};
+use crate::bus::unit::{Lookup, Unit};
+use crate::exchange::Edition;
+use crate::fare::{LineName, Moment, TownClock};
+use crate::network::{Bulk, Departure, Key, Position};
+use crate::record::Event;
+use crate::support::error::{Error, Result};
+use crate::ticket::Tag;
+
+/// A journey of yesterday or tomorrow is taken for the one meant only if it leaves this near.
+const NEAR: TimeDelta = TimeDelta::hours(4);
+/// A journey that left longer ago than this is not offered by the clock.
+const LATE: TimeDelta = TimeDelta::minutes(20);
+const SOON: TimeDelta = TimeDelta::minutes(45);
+/// The journey after one that began longer ago than this belongs to another day's work.
+const LONGEST_BREAK: TimeDelta = TimeDelta::hours(12);
+const HERE_METRES: f64 = 400.0;
+const MOST_OFFERS: usize = 7;
+
+/// A journey as drivers and scripts see it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Offered {
+    pub journey: Arc<str>,
+    pub service_date: NaiveDate,
+    pub line: LineName,
+    pub headsign: String,
+    pub departs: DateTime<FixedOffset>,
+    pub block: Option<Arc<str>>,
+    /// The name of its first stop.
+    pub from: String,
+    /// Their ids.
+    pub stops: Vec<String>,
+}
+
+impl Offered {
+    pub fn of(departure: &Departure, town: TownClock) -> Self {
+        let Departure { run, journey, pattern, line, timetable } = departure;
+        Self {
+            journey: run.journey.clone(),
+            service_date: run.service_date,
+            line: (*line).clone(),
+            headsign: pattern.headsign.clone(),
+            departs: town.local(run.departs),
+            block: journey.block.clone(),
+            from: timetable.stops_of(pattern).next().map(|it| it.name.clone()).unwrap_or_default(),
+            stops: timetable.stops_of(pattern).map(|stop| stop.id.clone()).collect(),
+        }
+    }
+}
+
+/// The timetable around one moment.
+pub(super) struct Board<'a> {
+    reference: &'a Reference,
+    bulk: &'a dyn Bulk,
+    now: Moment,
+}
+
+impl<'a> Board<'a> {
+    pub fn at(turn: &Turn<'a>, now: Moment) -> Self {
+        Self { reference: &turn.setup.reference, bulk: turn.lookup, now }
+    }
+
+    /// Today's run of it, whatever the time of day, unless last night's or tomorrow's is at hand.
+    pub fn journey(&self, id: &str) -> Result<Departure<'a>> {
+        let today = self.reference.day(self.now);
+        let distance = |it: &Departure| it.run.lateness(self.now).abs();
+        let runs = self.departures(|_| Some(Key::Id(id)))?.into_iter();
+        let meant = runs.filter(|it| it.run.service_date == today || distance(it) < NEAR);
+        if let Some(nearest) = meant.min_by_key(distance) {
+            return Ok(nearest);
+        }
+        let on_any_day =
+            self.bulk.journeys(self.reference.timetables.on(today).id, &Key::Id(id))?;
+        let id = id.to_owned();
+        Err(if on_any_day.is_empty() {
+            Refusal::UnknownJourney(id)
+        } else {
+            Refusal::NotRunning(id, today)
+        }
+        .into())
+    }
+
+    /// The likeliest first. `here` is where GPS has the bus.
+    pub fn offers(&self, state: &State, here: Option<Position>) -> Result<Vec<Departure<'a>>> {
+        let rides = &state.rides;
+        let last = rides.trip.as_ref().or(rides.ended.as_ref().map(|(trip, _)| trip));
+        let mut offers = match &state.block {
+            Some(block) => self.rest_of_block(block, state)?,
+            None => self.leaving(here.or_else(|| last?.stop()?.position), last)?,
+        };
+        offers.truncate(MOST_OFFERS);
+        Ok(offers)
+    }
+
+    /// The one after the last that was driven, however late the bus is. Then those still to come.
+    fn rest_of_block(&self, block: &str, state: &State) -> Result<Vec<Departure<'a>>> {
+        let all = self.departures(|_| Some(Key::Block(block)))?;
+        let is_this_work = |it: &&Driven| {
+            it.block.as_deref() == Some(block) && (self.now - it.began).abs() < LONGEST_BREAK
+        };
+        let driven = state.rides.driven[0].as_ref().filter(is_this_work).map(|it| &it.run);
+        let day = driven.map_or(self.reference.day(self.now), |run| run.service_date);
+        // A new timetable may have given it another id.
+        let done = driven.map_or(0, |run| match all.iter().position(|it| it.run == *run) {
+            Some(place) => place + 1,
+            None => all.partition_point(|it| it.run.departs <= run.departs),
+        });
+        let is_offered = |(place, it): &(usize, Departure)| {
+            let lateness = it.run.lateness(self.now);
+            let is_next = *place == 0 && driven.is_some();
+            let is_at_hand = (-NEAR..LATE).contains(&lateness);
+            is_at_hand || (it.run.service_date == day && (is_next || lateness < LATE))
+        };
+        let rest = all.into_iter().skip(done).enumerate();
+        Ok(rest.filter(is_offered).map(|(_, it)| it).collect())
+    }
+
+    /// About now and, if that is known, from about here.
+    fn leaving(&self, here: Option<Position>, last: Option<&Trip>) -> Result<Vec<Departure<'a>>> {
+        let mut all = self.departures(|start| {
+            let [from, to] = [-LATE, SOON].map(|it| (self.now + it - start).num_seconds());
+            Some(Key::Departing(u32::try_from(from.max(0)).ok()?..=u32::try_from(to).ok()?))
+        })?;
+        all.retain(|it| {
+            let first = it.timetable.stops_of(it.pattern).next().and_then(|stop| stop.position);
+            let is_near =
+                first.zip(here).is_none_or(|(first, here)| here.metres_to(first) < HERE_METRES);
+            is_near && last.and_then(|trip| trip.run.as_ref()) != Some(&it.run)
+        });
+        // A driver is more often early for the next than late for the last.
+        all.sort_by_key(|it| {
+            let lateness = it.run.lateness(self.now);
+            (-lateness).max(lateness * 2)
+        });
+        Ok(all)
+    }
+
+    /// Of the service dates around now, by departure. `key` is told when each date starts.
+    fn departures<'k>(
+        &self,
+        key: impl Fn(Moment) -> Option<Key<'k>>,
+    ) -> Result<Vec<Departure<'a>>> {
+        let mut all: Vec<Departure> = Vec::new();
+        for day in (self.reference.day(self.now) - Days::new(1)).iter_days().take(3) {
+            let timetable = self.reference.timetables.on(day);
+            if let Some(key) = timetable.start_of(day).and_then(&key) {
+                all.extend(timetable.departures(day, &key, self.bulk)?);
+            }
+        }
+        all.sort_by_key(|it| it.run.order());
+        Ok(all)
+    }
+}
+
+impl Unit {
+    /// With no block, there are none in the middle of a trip.
+    pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
+        let is_under_way = self.state.rides.trip.as_ref().is_some_and(Trip::is_under_way);
+        if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
+            return Ok(Vec::new());
+        }
+        let (reference, now) = (&self.setup.reference, self.time(reading).likely);
+        let offers = Board { reference, bulk: lookup, now }
+            .offers(&self.state, self.live.road.position(reading.uptime))?;
+        Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
+    }
+
+    /// The offers need not be worked out again while this stays the same.
+    pub fn occasion(&self, reading: Reading) -> Occasion {
+        let place = self.state.rides.trip.as_ref().map(|trip| (trip.tag, trip.is_under_way()));
+        let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
+        Occasion(
+            place,
+            shift,
+            block,
+            self.setup.reference.edition,
+            self.time(reading).likely.timestamp() / 20,
+        )
+    }
+}
+
+#[derive(PartialEq)]
+pub(crate) struct Occasion(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);
+
+/// `None` leaves the block.
+pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> {
+    turn.shift()?;
+    let id = id.map(str::trim);
+    if let Some(id) = id {
+        let (now, today) = (turn.time.likely, turn.setup.reference.day(turn.time.likely));
+        let runs = Board::at(turn, now).departures(|_| Some(Key::Block(id)))?;
+        if !runs.iter().any(|it| it.run.service_date == today || it.run.lateness(now).abs() < NEAR)
+        {
+            return Err(Refusal::UnknownBlock(id.to_owned()).into());
+        }
+    }
+    turn.record(Event::Block { id: id.map(str::to_owned) }).map(drop)
+}
+
+/// `departs` picks among the runs of a journey that goes by frequency. With no `id` it is the first
+/// that is offered.
+pub(crate) fn meant<'a>(
+    turn: &Turn<'a>,
+    id: Option<&str>,
+    departs: Option<&str>,
+    here: Option<Position>,
+) -> Result<Departure<'a>> {
+    turn.shift()?;
+    let departs = departs.map(str::parse).transpose().map_err(Error::bad_value)?;
+    let board =
+        Board::at(turn, departs.map_or(turn.time.likely, |it| turn.tariff().clock.resolve(it)));
+    match id {
+        Some(id) => board.journey(id.trim()),
+        None => {
+            let first = board.offers(turn.state(), here)?.into_iter().next();
+            first.ok_or_else(|| Refusal::NoNextJourney.into())
+        }
+    }
+}

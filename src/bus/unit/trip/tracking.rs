@@ -1,0 +1,194 @@
+//! Where the bus is on its trip: how sure that is, and how early or late.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use crate::bus::unit::clock::Fix;
+use crate::bus::unit::health::Health;
+use crate::bus::unit::state::Trip;
+use crate::bus::unit::turn::{Refusal, Turn};
+use crate::fare::Moment;
+use crate::network::{Follower, Position, Sighting};
+use crate::record::{Arrival, Event, Leaving, Reached};
+use crate::support::error::Result;
+use crate::ticket::Tag;
+
+/// A receiver gives a fix every second.
+const FIX_HOLDS_FOR: Duration = Duration::from_secs(5);
+/// How long the driver's word on the stop stands in for a GPS that has no fix.
+const KEY_HOLDS_FOR: Duration = Duration::from_secs(45);
+/// A terminus may be under a roof.
+const POSITION_HOLDS_FOR: Duration = Duration::from_secs(30 * 60);
+const AT_A_STOP_METRES: f64 = 100.0;
+/// Less than this is not worth a warning.
+const EARLY: TimeDelta = TimeDelta::seconds(30);
+
+/// All times here are uptimes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Road {
+    last_fix: Option<(Position, Duration, Moment)>,
+    /// The trip and stop that the rest is about.
+    place: Option<(Tag, usize)>,
+    follower: Option<Follower>,
+    sighting: Option<(Sighting, Duration)>,
+    keyed: Option<Duration>,
+    /// When the bus was last seen at the stop, and whether it was seen to leave then.
+    at_the_stop: Option<(Duration, bool)>,
+}
+
+impl Road {
+    /// For a trip that was running when the service stopped.
+    pub fn of(trip: Option<&Trip>) -> Self {
+        Self { place: trip.map(Trip::place), ..Self::default() }
+    }
+
+    /// Takes the driver's word, where that has changed the trip or the stop.
+    pub fn keep_up(&mut self, turn: &Turn) {
+        let place = turn.state().rides.trip.as_ref().map(Trip::place);
+        if place != self.place {
+            let on_the_same_trip =
+                place.filter(|(tag, _)| self.place.is_some_and(|it| it.0 == *tag));
+            let follower = self.follower.as_ref().zip(on_the_same_trip);
+            let follower =
+                follower.and_then(|(follower, (_, position))| follower.moved_to(position));
+            let keyed = Some(turn.uptime);
+            *self = Self { last_fix: self.last_fix, place, follower, keyed, ..Self::default() };
+        }
+    }
+
+    pub fn lose_the_fix(&mut self) {
+        self.sighting = None;
+    }
+
+    /// Records each stop up to the one that the bus has got to.
+    pub fn follow(&mut self, turn: &mut Turn, fix: &Fix) -> Result<()> {
+        let Some(here) = fix.position else { return Ok(()) };
+        let before = self.last_fix.replace((here, turn.uptime, fix.time));
+        let since = before.map_or(Duration::ZERO, |(_, uptime, time)| {
+            turn.uptime.saturating_sub(uptime).max((fix.time - time).to_std().unwrap_or_default())
+        });
+        let Some(trip) = &turn.state().rides.trip else { return Ok(()) };
+        let (tag, from) = trip.place();
+        if self.follower.is_none() {
+            self.follower = trip.course.as_ref().and_then(|course| Follower::new(course, from));
+        }
+        let Some(follower) = &mut self.follower else { return Ok(()) };
+        let sighting = follower.hear(here, fix.is_standing, since);
+
+        if let Some((_, has_left)) = &mut self.at_the_stop {
+            let was_there = self.sighting.is_some_and(|(it, _)| it.is_at_the_stop);
+            *has_left |= was_there && since <= FIX_HOLDS_FOR;
+        }
+        if sighting.call != from {
+            let mut left = self.leaving(turn, trip).filter(|_| sighting.call > from);
+            for position in (from + 1).min(sighting.call)..=sighting.call {
+                let is_seen = position == sighting.call && sighting.is_at_the_stop;
+                let how = if is_seen { Reached::Seen } else { Reached::Unseen };
+                arrive(turn, position, how, left.take())?;
+            }
+            (self.place, self.at_the_stop) = (Some((tag, sighting.call)), None);
+        }
+        if sighting.is_at_the_stop {
+            self.at_the_stop = Some((turn.uptime, false));
+        }
+        (self.sighting, self.keyed) = (Some((sighting, turn.uptime)), None);
+        Ok(())
+    }
+
+    /// By the driver's key.
+    pub fn move_stop(&self, turn: &mut Turn, by: isize) -> Result<()> {
+        let trip = turn.trip()?;
+        let position = trip.position.checked_add_signed(by).ok_or(Refusal::NoSuchStop)?;
+        let left = self.leaving(turn, trip).filter(|_| by > 0);
+        arrive(turn, position, Reached::Keyed, left)
+    }
+
+    /// From the trip's present stop, if GPS saw it.
+    fn leaving(&self, turn: &Turn, trip: &Trip) -> Option<Leaving> {
+        let (then, _) = self.at_the_stop.filter(|(_, has_left)| *has_left)?;
+        let ago_s = u32::try_from(turn.uptime.saturating_sub(then).as_secs()).ok()?;
+        let due = trip.due(trip.position).filter(|_| turn.time.doubt.is_none());
+        let delay_s = due.map(|due| (turn.now() - due.departs).num_seconds() - i64::from(ago_s));
+        Some(Leaving { ago_s, delay_s })
+    }
+
+    pub fn position(&self, uptime: Duration) -> Option<Position> {
+        self.last_fix.filter(|(_, then, _)| uptime < *then + POSITION_HOLDS_FOR).map(|it| it.0)
+    }
+
+    /// With its age in seconds.
+    pub fn recent_fix(&self, uptime: Duration) -> Option<(Position, u8)> {
+        let (position, then, _) = self.last_fix?;
+        let age = Some(uptime.saturating_sub(then)).filter(|age| *age < KEY_HOLDS_FOR)?;
+        Some((position, age.as_secs() as u8))
+    }
+
+    /// With no GPS, a bus is taken to stand only at the two ends of its trip.
+    pub fn is_at_the_stop(&self, trip: &Trip, uptime: Duration) -> bool {
+        trip.is_at_terminus()
+            || self.sighting(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
+    }
+
+    fn sighting(&self, uptime: Duration) -> Option<Sighting> {
+        self.sighting.filter(|(_, then)| uptime < *then + FIX_HOLDS_FOR).map(|it| it.0)
+    }
+
+    /// Whether someone who gets on now surely does so at the trip's stop.
+    pub fn is_sure(&self, trip: &Trip, health: &Health, uptime: Duration, now: Moment) -> bool {
+        let since_keyed = self.keyed.map(|then| uptime.saturating_sub(then));
+        if let Some(sighting) = self.sighting(uptime) {
+            return sighting.is_sure;
+        }
+        let has_positions = trip.calls().iter().any(|call| call.stop.position.is_some());
+        if has_positions && (health.has_gps() || self.last_fix.is_some()) {
+            let fix = self.last_fix.filter(|(_, then, _)| uptime < *then + FIX_HOLDS_FOR);
+            let stop = trip.stop().and_then(|stop| stop.position);
+            let is_elsewhere = fix
+                .zip(stop)
+                .is_some_and(|((fix, ..), stop)| fix.metres_to(stop) > AT_A_STOP_METRES);
+            return !is_elsewhere && since_keyed.is_some_and(|since| since < KEY_HOLDS_FOR);
+        }
+        // The driver's word holds until the bus could have got to the next stop.
+        trip.due(trip.position).zip(trip.due(trip.position + 1)).is_none_or(|(here, next)| {
+            let drive = (next.arrives - here.departs).to_std().unwrap_or_default();
+            now < next.arrives || since_keyed.is_some_and(|since| since < drive.max(KEY_HOLDS_FOR))
+        })
+    }
+
+    /// Late is positive. `None` outside the timetable.
+    pub fn delay(&self, trip: &Trip, uptime: Duration, now: Moment) -> Option<TimeDelta> {
+        let (here, on_arrival) = (trip.due(trip.position)?, trip.delay_s.map(TimeDelta::seconds));
+        let Some(next) = trip.due(trip.position + 1) else { return on_arrival };
+        // Between its arrival and its departure it is on time.
+        let if_still_here = now - now.clamp(here.arrives, here.departs);
+        Some(match self.sighting(uptime) {
+            Some(sighting) if sighting.is_at_the_stop => if_still_here,
+            Some(Sighting { share, .. }) => {
+                let driven_s = (next.arrives - here.departs).as_seconds_f64() * share;
+                now - here.departs - TimeDelta::seconds(driven_s as i64)
+            }
+            None => {
+                let at_least = if_still_here.min(TimeDelta::zero()).max(now - next.arrives);
+                on_arrival.map_or(at_least, |delay| delay.max(at_least))
+            }
+        })
+    }
+
+    /// The time before which the bus, which is still at its stop, must not leave.
+    pub fn wait_until(&self, trip: &Trip, uptime: Duration, now: Moment) -> Option<Moment> {
+        let is_here = self.sighting(uptime).is_none_or(|it| it.is_at_the_stop);
+        let departs = trip.due(trip.position)?.departs;
+        (is_here && !trip.is_at_terminus() && departs - now > EARLY).then_some(departs)
+    }
+}
+
+fn arrive(turn: &mut Turn, position: usize, how: Reached, left: Option<Leaving>) -> Result<()> {
+    let call = turn.trip()?.calls().get(position).ok_or(Refusal::NoSuchStop)?;
+    let due = call.due.filter(|_| turn.time.doubt.is_none());
+    let delay_s = due.map(|due| turn.now().timestamp() - due.arrives.timestamp());
+    let (number, id) = (call.stop.number, call.stop.id.clone());
+    let wait_s = due.map_or(0, |due| (due.departs - due.arrives).num_seconds());
+    let event = Event::Stop(Arrival { position, number, how, delay_s, wait_s, left });
+    turn.record_with(event, |record| record.stop = Some(id)).map(drop)
+}
