@@ -10,9 +10,8 @@ use super::paper::{prints, slips};
 use super::sale::{penalty, sell, void};
 use super::shift::PinTries;
 use super::state::State;
-use super::status::ibis;
-use super::trip::journeys;
 use super::trip::tracking::Road;
+use super::trip::{journeys, stampers};
 use super::turn::{Answer, Command, Setup, Turn};
 use super::{Input, inspection, shift, start, timekeeping, trip};
 use crate::fare::Verdict;
@@ -53,7 +52,7 @@ impl Live {
         timekeeping::note_change(turn)?;
         self.health.note_changes(turn)?;
         self.road.keep_up(turn);
-        ibis::note_stampers(turn)?;
+        stampers::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
             // Those come from the middle of a commit, which is no time to print.
             self.prints.send_waiting(turn, &self.health)?;

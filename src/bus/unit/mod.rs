@@ -21,26 +21,22 @@ mod turn;
 use chrono::NaiveDate;
 
 pub(crate) use self::clock::{Boot, Fix, Reading};
-pub(crate) use self::door::Tap;
+pub(crate) use self::door::{Shown, Tap};
 use self::handlers::Live;
-pub(crate) use self::paper::pages::{Page, Purpose};
 pub(crate) use self::paper::prints::{PrintReport, with_outcomes};
 pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
-pub(crate) use self::trip::journeys::{Occasion, Offered};
+pub(crate) use self::trip::journeys::Offered;
 pub(crate) use self::turn::{
-    Answer, Command, Identity, PrintOutcome, Purchase, Reference, Rules, Settle, Setup,
-    StamperNumbers,
+    Answer, Command, Effect, Identity, Lookup, Page, PrintOutcome, Purchase, Purpose, Reference,
+    Rules, Settle, Setup, StamperNumbers, Subject,
 };
 use self::turn::{Refusal, Turn};
-use crate::fare::{Moment, TownClock, Verdict};
-use crate::network::Bulk;
-use crate::record::{
-    Device, DeviceState, DiskState, DriverId, Event, Marks, Record, SealedRecord, SeriesCause,
-};
+use crate::fare::{Moment, TownClock};
+use crate::record::{Device, DeviceState, DiskState, DriverId, SealedRecord, SeriesCause};
 use crate::support::error::Result;
-use crate::ticket::{CardSecret, Certificate, ReceiptNumber, Serial, Series};
+use crate::ticket::{CardSecret, Series};
 
 /// Something that the unit has to answer or take note of.
 #[derive(Clone, Debug)]
@@ -79,62 +75,6 @@ pub(crate) enum Input {
     },
     Disk(DiskState),
     Tick,
-}
-
-/// What is to be done once the records are safe.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Effect {
-    Print(Vec<Page>),
-    /// Sound the verdict at the reader that was used.
-    Signal(Verdict),
-}
-
-/// What the unit has to look up, because there is too much of it to keep in memory.
-pub(crate) trait Lookup: Bulk {
-    fn marks(&self, serial: Serial) -> Result<Marks>;
-    /// The records that have this among their [`Subject::all_of`], oldest first.
-    fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
-}
-
-/// A key by which earlier records are found.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Subject(pub String);
-
-impl Subject {
-    fn receipt(receipt: &ReceiptNumber) -> Self {
-        Self(format!("receipt {}", receipt.to_string().to_ascii_uppercase()))
-    }
-
-    fn basket(first: &ReceiptNumber) -> Self {
-        Self(format!("basket {first}"))
-    }
-
-    fn request(id: &str) -> Self {
-        Self(format!("request {id}"))
-    }
-
-    fn certificate(certificate: &Certificate) -> Self {
-        Self(format!("certificate {certificate}"))
-    }
-
-    fn paper_ticket(number: u32) -> Self {
-        Self(format!("paper {number}"))
-    }
-
-    pub fn all_of(record: &Record) -> Vec<Self> {
-        let mut subjects: Vec<Self> =
-            record.event.receipts().into_iter().map(Self::receipt).collect();
-        if let Event::Sale(sale) = &record.event {
-            subjects.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
-            subjects.extend(sale.request_id.as_deref().map(Self::request));
-            subjects
-                .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));
-        }
-        if let Event::PenaltyNotice(notice) = &record.event {
-            subjects.push(Self::certificate(&notice.certificate));
-        }
-        subjects
-    }
 }
 
 pub(crate) struct Decision {

@@ -1,7 +1,7 @@
 //! What the driver judges by eye: paper passes and free travellers.
 
-use super::judgement::Judgement;
 use super::ticket::boarding;
+use super::verdicts::Judgement;
 use super::{Door, shown};
 use crate::bus::unit::turn::{Answer, Refusal, Turn};
 use crate::fare::{Claim, Product, Tariff};

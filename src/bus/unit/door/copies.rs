@@ -1,7 +1,6 @@
 //! One ticket is one passenger, however many papers bear its number.
 
-use crate::bus::unit::Subject;
-use crate::bus::unit::turn::Turn;
+use crate::bus::unit::turn::{Subject, Turn};
 use crate::fare::{Reason, Ruling};
 use crate::record::Event;
 use crate::support::error::Result;

@@ -3,25 +3,24 @@
 mod by_eye;
 mod copies;
 mod inspector;
-mod judgement;
 mod presented;
 mod reads;
 mod riding;
 mod rules;
 mod ticket;
+mod verdicts;
 
 use std::collections::VecDeque;
 
 pub(crate) use self::by_eye::{free_travel, paper_pass};
 use self::copies::Copies;
-use self::judgement::Judgement;
 use self::presented::Contents;
 pub(crate) use self::presented::{Presented, Tap};
 use self::reads::Reads;
-use super::Effect;
+use self::verdicts::Judgement;
+pub(crate) use self::verdicts::Shown;
 use super::health::Health;
-use super::status::Shown;
-use super::turn::{Refusal, Turn};
+use super::turn::{Effect, Refusal, Turn};
 use crate::fare::{ProductId, Ruling, Verdict};
 use crate::record::{Correction, DiskState, Event, Medium, Seq, Validation};
 use crate::support::error::Result;

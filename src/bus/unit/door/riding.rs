@@ -2,9 +2,8 @@
 
 use chrono::TimeDelta;
 
-use crate::bus::unit::Subject;
 use crate::bus::unit::state::{Boarded, How, LONGEST_RIDE, Trip};
-use crate::bus::unit::turn::Turn;
+use crate::bus::unit::turn::{Subject, Turn};
 use crate::fare::Moment;
 use crate::record::Doubt;
 use crate::support::error::Result;

@@ -3,9 +3,9 @@
 use chrono::TimeDelta;
 
 use super::inspector;
-use super::judgement::Judgement;
 use super::riding::{Riding, story_of};
 use super::ticket::Ticket;
+use super::verdicts::Judgement;
 use crate::bus::unit::state::{Boarded, How, Trip};
 use crate::bus::unit::turn::{Identity, Turn};
 use crate::fare::{Reason, Ruling, Stamped, Verdict};

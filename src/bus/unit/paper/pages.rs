@@ -2,28 +2,13 @@
 //!
 //! A ticket is made from the record alone, so a copy a day later is the same ticket.
 
-use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Setup, TicketAnswer};
+use crate::bus::unit::turn::{Answer, Page, PrintOutcome, Purpose, Refusal, Setup, TicketAnswer};
 use crate::fare::{Money, Product, Stamp, Tariff};
-use crate::record::{
-    Event, Payment, Penalty, Record, Sale, Slip, SoldTicket, Taker, Timing, VoidReason,
-};
+use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket, Taker, Timing, VoidReason};
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::receipt::{Fare, GoodFor, Receipt};
-use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
-
-/// One cut piece of paper.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Page {
-    pub purpose: Purpose,
-    pub paper: Paper,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Purpose {
-    Receipt(ReceiptNumber),
-    Slip(Slip),
-}
+use crate::ticket::{Barcode, Onboard, Paper, Timed};
 
 /// Which paper of a receipt a page is.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,12 +18,6 @@ pub(crate) enum Impression {
     Reprint,
     /// Beside one that has.
     Copy,
-}
-
-impl Page {
-    pub fn receipt(&self) -> Option<&ReceiptNumber> {
-        if let Purpose::Receipt(receipt) = &self.purpose { Some(receipt) } else { None }
-    }
 }
 
 impl Setup {

@@ -2,8 +2,7 @@
 
 use super::pages::Impression;
 use crate::bus::unit::health::Health;
-use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Turn};
-use crate::bus::unit::{Lookup, Subject};
+use crate::bus::unit::turn::{Answer, Lookup, PrintOutcome, Refusal, Subject, Turn};
 use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 use crate::support::text::say;

@@ -3,13 +3,11 @@
 
 use std::time::Duration;
 
-use super::pages::{Page, Purpose};
 use super::prints::PrintReport;
 use super::waybill::Waybill;
 use crate::bus::unit::health::Health;
 use crate::bus::unit::state::{ClosedShift, Due};
-use crate::bus::unit::turn::{Refusal, Turn};
-use crate::bus::unit::{Effect, Subject};
+use crate::bus::unit::turn::{Effect, Page, Purpose, Refusal, Subject, Turn};
 use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 

@@ -2,8 +2,7 @@
 
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
-use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Turn};
-use crate::bus::unit::{Effect, Subject};
+use crate::bus::unit::turn::{Answer, Effect, PrintOutcome, Refusal, Subject, Turn};
 use crate::fare::Settlement;
 use crate::record::{DiskState, Event, Payment, Penalty, PenaltyNotice, Taker, VoidReason};
 use crate::support::error::Result;

@@ -2,10 +2,9 @@
 
 use chrono::SubsecRound;
 
-use crate::bus::unit::Subject;
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
-use crate::bus::unit::turn::{Answer, Purchase, Refusal, Turn};
+use crate::bus::unit::turn::{Answer, Purchase, Refusal, Subject, Turn};
 use crate::fare::{Money, Product, Seller};
 use crate::record::Basket;
 use crate::record::{DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};

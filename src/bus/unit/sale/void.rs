@@ -3,11 +3,10 @@
 use chrono::TimeDelta;
 
 use super::penalty;
-use crate::bus::unit::Subject;
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
 use crate::bus::unit::paper::prints::{copy, may_still_come_out, outcomes};
-use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Settle, Turn};
+use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Settle, Subject, Turn};
 use crate::fare::Money;
 use crate::record::{DiskState, Event, Payment, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;

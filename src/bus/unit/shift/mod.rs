@@ -1,10 +1,12 @@
 //! Signing on and off.
 
-use std::collections::BTreeMap;
+mod pins;
+
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::pins::PinTries;
 use super::clock::Reading;
 use super::door::Door;
 use super::health::Health;
@@ -15,11 +17,6 @@ use crate::exchange::Duty;
 use crate::fare::Money;
 use crate::record::{DiskState, DriverId, Event};
 use crate::support::error::{Error, Result};
-
-const FREE_PIN_TRIES: u32 = 5;
-/// It doubles with each further wrong try.
-const FIRST_PIN_DELAY: Duration = Duration::from_secs(30);
-const LONGEST_PIN_DELAY: Duration = Duration::from_secs(15 * 60);
 
 /// What a PIN is given for.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,28 +30,6 @@ pub(crate) enum SigningOn {
     ToTry,
     /// Any driver may, so that a shift whose own has gone can still be closed.
     AfterBreak,
-}
-
-/// When each driver last gave a wrong PIN. The count is in the journal, so switching off and on
-/// only starts the delay again.
-#[derive(Clone, Debug)]
-pub(super) struct PinTries {
-    started: Duration,
-    last_wrong: BTreeMap<DriverId, Duration>,
-}
-
-impl PinTries {
-    pub fn new(uptime: Duration) -> Self {
-        Self { started: uptime, last_wrong: BTreeMap::new() }
-    }
-
-    /// The uptime from which a driver with this many wrong tries may try again.
-    fn allowed_from(&self, driver: &DriverId, wrong: u32) -> Duration {
-        let delay = wrong.checked_sub(FREE_PIN_TRIES).map_or(Duration::ZERO, |further| {
-            (FIRST_PIN_DELAY * (1 << further.min(8))).min(LONGEST_PIN_DELAY)
-        });
-        self.last_wrong.get(driver).copied().unwrap_or(self.started) + delay
-    }
 }
 
 impl Unit {

@@ -5,8 +5,13 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::Unit;
 use crate::bus::unit::clock::Reading;
 use crate::bus::unit::state::Trip;
+use crate::bus::unit::trip::journeys::{Board, Offered};
+use crate::bus::unit::turn::Lookup;
+use crate::exchange::Edition;
 use crate::fare::{Money, Product, Seller, Settlement, Tariff};
+use crate::support::error::Result;
 use crate::support::text::Bilingual;
+use crate::ticket::Tag;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Choices {
@@ -100,4 +105,32 @@ impl Unit {
                 .collect(),
         }
     }
+
+    /// With no block, there are none in the middle of a trip.
+    pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
+        let is_under_way = self.state.rides.trip.as_ref().is_some_and(Trip::is_under_way);
+        if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
+            return Ok(Vec::new());
+        }
+        let (reference, now) = (&self.setup.reference, self.time(reading).likely);
+        let offers = Board { reference, bulk: lookup, now }
+            .offers(&self.state, self.live.road.position(reading.uptime))?;
+        Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
+    }
+
+    /// The offers need not be worked out again while this stays the same.
+    pub fn occasion(&self, reading: Reading) -> Occasion {
+        let place = self.state.rides.trip.as_ref().map(|trip| (trip.tag, trip.is_under_way()));
+        let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
+        Occasion(
+            place,
+            shift,
+            block,
+            self.setup.reference.edition,
+            self.time(reading).likely.timestamp() / 20,
+        )
+    }
 }
+
+#[derive(PartialEq)]
+pub(crate) struct Occasion(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);

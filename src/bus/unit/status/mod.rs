@@ -3,7 +3,7 @@
 //! The shift's expected cash is left out on purpose: the driver counts before seeing it.
 
 mod choices;
-pub(super) mod ibis;
+mod ibis;
 mod trip;
 
 use std::collections::BTreeMap;
@@ -11,19 +11,20 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::choices::{Choice, Choices};
+pub(crate) use self::choices::{Choice, Choices, Occasion};
 pub(crate) use self::ibis::{SignData, WagonData};
 pub(crate) use self::trip::{StopStatus, TripStatus};
 use super::Unit;
 use super::clock::{Reading, Time};
+use super::door::Shown;
 use super::sale::void::is_in_window;
 use super::state::{LONGEST_RIDE, RecentTicket, Shift};
 use super::trip::resumable;
 use crate::exchange::Report;
-use crate::fare::{LineName, Moment, Money, ProductId, Ruling, Verdict};
-use crate::record::{Device, DeviceState, DiskState, Doubt, DriverId, PrintFault, Seq};
+use crate::fare::{LineName, Money};
+use crate::record::{Device, DeviceState, DiskState, Doubt, DriverId, PrintFault};
 use crate::support::text::{Bilingual, say};
-use crate::ticket::{ReceiptNumber, Serial, UnitId};
+use crate::ticket::{ReceiptNumber, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Status {
@@ -93,35 +94,6 @@ pub(crate) struct Voidable {
     pub paper_number: Option<u32>,
     pub name: Bilingual,
     pub price: Money,
-}
-
-/// A verdict as the screens show it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Shown {
-    /// Its record, unless it was noise beyond the limit.
-    pub seq: Option<Seq>,
-    pub at: Moment,
-    pub ruling: Ruling,
-    pub product: Option<ProductId>,
-    pub name: Option<Bilingual>,
-    pub serial: Option<Serial>,
-    /// For the driver's screen alone.
-    pub document: Option<String>,
-    pub heads: u8,
-    pub boardings: u8,
-    pub inspection: bool,
-    pub overruled: bool,
-    /// Advice on holding a card, and no verdict on a ticket.
-    pub is_a_hint: bool,
-}
-
-impl Shown {
-    pub fn can_be_overruled(&self) -> bool {
-        self.seq.is_some()
-            && self.ruling.verdict != Verdict::Accept
-            && !self.overruled
-            && !self.inspection
-    }
 }
 
 impl Unit {

@@ -15,10 +15,10 @@ use super::*;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Money, Offer, Order, Tariff};
-use crate::network::{Journey, Key, Schedule, Shape, TimetableId, Timetables, Timing};
-use crate::record::{BootId, Device, Event};
+use crate::network::{Bulk, Journey, Key, Schedule, Shape, TimetableId, Timetables, Timing};
+use crate::record::{BootId, Event, Marks, Record};
 use crate::support::appended::Appended;
-use crate::ticket::{Barcode, Issued, Row, SecretKey};
+use crate::ticket::{Barcode, Issued, ReceiptNumber, Row, SecretKey, Serial};
 
 fn depot_key() -> SecretKey {
     SecretKey::from_seed([1; 32])

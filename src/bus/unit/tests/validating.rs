@@ -1,7 +1,6 @@
 use chrono::TimeDelta;
 
 use super::*;
-use crate::record::Device;
 
 #[test]
 fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {

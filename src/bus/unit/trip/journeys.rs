@@ -5,16 +5,12 @@ use std::sync::Arc;
 use chrono::{DateTime, Days, FixedOffset, NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use crate::bus::unit::clock::Reading;
 use crate::bus::unit::state::{Driven, State, Trip};
 use crate::bus::unit::turn::{Reference, Refusal, Turn};
-use crate::bus::unit::{Lookup, Unit};
-use crate::exchange::Edition;
 use crate::fare::{LineName, Moment, TownClock};
 use crate::network::{Bulk, Departure, Key, Position};
 use crate::record::Event;
 use crate::support::error::{Error, Result};
-use crate::ticket::Tag;
 
 /// A journey of yesterday or tomorrow is taken for the one meant only if it leaves this near.
 const NEAR: TimeDelta = TimeDelta::hours(4);
@@ -58,10 +54,10 @@ impl Offered {
 }
 
 /// The timetable around one moment.
-pub(super) struct Board<'a> {
-    reference: &'a Reference,
-    bulk: &'a dyn Bulk,
-    now: Moment,
+pub(crate) struct Board<'a> {
+    pub reference: &'a Reference,
+    pub bulk: &'a dyn Bulk,
+    pub now: Moment,
 }
 
 impl<'a> Board<'a> {
@@ -160,36 +156,6 @@ impl<'a> Board<'a> {
         Ok(all)
     }
 }
-
-impl Unit {
-    /// With no block, there are none in the middle of a trip.
-    pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
-        let is_under_way = self.state.rides.trip.as_ref().is_some_and(Trip::is_under_way);
-        if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
-            return Ok(Vec::new());
-        }
-        let (reference, now) = (&self.setup.reference, self.time(reading).likely);
-        let offers = Board { reference, bulk: lookup, now }
-            .offers(&self.state, self.live.road.position(reading.uptime))?;
-        Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
-    }
-
-    /// The offers need not be worked out again while this stays the same.
-    pub fn occasion(&self, reading: Reading) -> Occasion {
-        let place = self.state.rides.trip.as_ref().map(|trip| (trip.tag, trip.is_under_way()));
-        let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
-        Occasion(
-            place,
-            shift,
-            block,
-            self.setup.reference.edition,
-            self.time(reading).likely.timestamp() / 20,
-        )
-    }
-}
-
-#[derive(PartialEq)]
-pub(crate) struct Occasion(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);
 
 /// `None` leaves the block.
 pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> {

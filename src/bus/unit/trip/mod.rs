@@ -2,6 +2,7 @@
 
 mod carry_over;
 pub(super) mod journeys;
+pub(super) mod stampers;
 pub(super) mod tracking;
 
 use std::sync::Arc;

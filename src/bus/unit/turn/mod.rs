@@ -2,6 +2,8 @@
 //! which is to record something.
 
 mod command;
+mod effect;
+mod lookup;
 mod refusal;
 mod setup;
 
@@ -11,12 +13,12 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle, TicketAnswer};
+pub(crate) use self::effect::{Effect, Page, Purpose};
+pub(crate) use self::lookup::{Lookup, Subject};
 pub(crate) use self::refusal::Refusal;
 pub(crate) use self::setup::{Identity, Reference, Rules, Setup, StamperNumbers};
 use super::clock::{Steady, Time};
-use super::paper::pages::Page;
 use super::state::{Head, Shift, State, Trip};
-use super::{Effect, Lookup, Subject};
 use crate::fare::{Moment, Tariff};
 use crate::network::Course;
 use crate::record::{Event, Hash, Record, Sale, SealedRecord, SeriesCause};

@@ -1,0 +1,54 @@
+//! What a rule may look up on the disk.
+
+use crate::network::Bulk;
+use crate::record::{Event, Marks, Record};
+use crate::support::error::Result;
+use crate::ticket::{Certificate, ReceiptNumber, Serial};
+
+/// What the unit has to look up, because there is too much of it to keep in memory.
+pub(crate) trait Lookup: Bulk {
+    fn marks(&self, serial: Serial) -> Result<Marks>;
+    /// The records that have this among their [`Subject::all_of`], oldest first.
+    fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
+}
+
+/// A key by which earlier records are found.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Subject(pub String);
+
+impl Subject {
+    pub fn receipt(receipt: &ReceiptNumber) -> Self {
+        Self(format!("receipt {}", receipt.to_string().to_ascii_uppercase()))
+    }
+
+    pub fn basket(first: &ReceiptNumber) -> Self {
+        Self(format!("basket {first}"))
+    }
+
+    pub fn request(id: &str) -> Self {
+        Self(format!("request {id}"))
+    }
+
+    pub fn certificate(certificate: &Certificate) -> Self {
+        Self(format!("certificate {certificate}"))
+    }
+
+    pub fn paper_ticket(number: u32) -> Self {
+        Self(format!("paper {number}"))
+    }
+
+    pub fn all_of(record: &Record) -> Vec<Self> {
+        let mut subjects: Vec<Self> =
+            record.event.receipts().into_iter().map(Self::receipt).collect();
+        if let Event::Sale(sale) = &record.event {
+            subjects.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
+            subjects.extend(sale.request_id.as_deref().map(Self::request));
+            subjects
+                .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));
+        }
+        if let Event::PenaltyNotice(notice) = &record.event {
+            subjects.push(Self::certificate(&notice.certificate));
+        }
+        subjects
+    }
+}
