@@ -2,14 +2,14 @@
 //!
 //! Each job is a method of [`Depot`], which the command line and the web pages both call.
 
-mod backup;
 pub(crate) mod books;
-pub(crate) mod collect;
-pub(crate) mod compaction;
+pub(crate) mod intake;
+pub(crate) mod nav;
 pub(crate) mod office;
 pub(crate) mod report;
 mod store;
 pub(crate) mod supply;
+pub(crate) mod upkeep;
 pub(crate) mod web;
 
 use std::cell::Cell;

@@ -8,7 +8,7 @@ use crate::bus::service::{Config, Courier, Machine};
 use crate::bus::unit::{
     Answer, Boot, Command, Effect, Input, Page, PrintReport, Purpose, Reading, SigningOn,
 };
-use crate::depot::collect::Route;
+use crate::depot::intake::Route;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};

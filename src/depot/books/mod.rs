@@ -1,30 +1,30 @@
 //! What the depot makes of the records: entries, who holds what, sums, shifts, trips, and what
 //! counts as misuse. Nothing here reads a clock or the database.
 
-mod account;
+mod cash_account;
 mod conduct;
 pub(crate) mod dating;
-mod digest;
 mod entry;
 pub(crate) mod misuse;
 pub(crate) mod paper;
 pub(crate) mod performed;
 mod punctuality;
-mod purse;
 mod revenue;
+mod segment;
+mod shift_account;
 mod tallies;
 
 use chrono::NaiveDate;
 
-pub(crate) use self::account::ShiftAccount;
-pub(crate) use self::conduct::{Conduct, Rate};
-pub(crate) use self::digest::{Booked, SegmentSummary, TripSeen};
-pub(crate) use self::entry::{Entry, EntryKind, Origin, posting_day};
-pub(crate) use self::punctuality::Punctuality;
-pub(crate) use self::purse::{
+pub(crate) use self::cash_account::{
     CashAccount, CashAccountId, Holder, HolderKind, is_far_off, is_till_open, shares,
 };
+pub(crate) use self::conduct::{Conduct, Rate};
+pub(crate) use self::entry::{Entry, EntryKind, Origin, posting_day};
+pub(crate) use self::punctuality::Punctuality;
 pub(crate) use self::revenue::{Earned, Register, Revenue, Sum};
+pub(crate) use self::segment::{Booked, SegmentSummary, TripSeen};
+pub(crate) use self::shift_account::ShiftAccount;
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};
 
 /// The first and the last day that a record can state.

@@ -1,16 +1,9 @@
 //! The counter and the cash desk: all the money that the staff take, pay out or are handed.
 
-mod blocks;
-mod cards;
-mod desk;
-mod notices;
-mod older_books;
-mod replacing;
-mod returns;
-mod selling;
-mod till;
+pub(super) mod cash_desk;
+pub(super) mod counter;
 
-pub(crate) use self::desk::HandIn;
-pub(crate) use self::notices::Plea;
-pub(crate) use self::returns::PaidBack;
-pub(crate) use self::selling::{Application, Carrier, Face, Issue, Ticket};
+pub(crate) use self::cash_desk::debts::HandIn;
+pub(crate) use self::counter::notices::Plea;
+pub(crate) use self::counter::returns::PaidBack;
+pub(crate) use self::counter::selling::{Application, Carrier, Face, Issue, Ticket};

@@ -11,7 +11,6 @@ pub(crate) mod first_page;
 mod fleet;
 mod history;
 mod lists;
-pub(crate) mod nav;
 mod operations;
 mod penalties;
 pub(crate) mod prices;
@@ -44,7 +43,7 @@ impl Depot {
         self.length.set(length);
     }
 
-    fn most_rows(&self) -> u32 {
+    pub(super) fn most_rows(&self) -> u32 {
         self.length.get() as u32
     }
 }
@@ -126,7 +125,7 @@ impl Table {
         Self { columns, rows, total: None, is_cut_short: false, warnings: Vec::new() }
     }
 
-    fn cut_to(mut self, most: u32) -> Self {
+    pub(super) fn cut_to(mut self, most: u32) -> Self {
         self.is_cut_short |= self.rows.len() > most as usize;
         self.rows.truncate(most as usize);
         self

@@ -1,41 +1,28 @@
 //! The depot's database. All of its SQL is in this folder.
 
-mod copies;
-mod derived;
-mod entries;
-mod held_apart;
-mod nav;
-mod notices;
+mod books;
 mod office;
-mod pack;
-mod packing;
-mod passes;
-mod purses;
-mod questions;
 mod records;
 mod rows;
-mod series;
-mod sightings;
-mod sums;
 mod supply;
-mod timetables;
+mod upkeep;
 
 use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
-pub(crate) use self::copies::Kinship;
-pub(crate) use self::nav::NavRow;
-pub(crate) use self::notices::{NoticeOutcome, NoticeRow};
-pub(crate) use self::office::StaffRow;
-pub(crate) use self::pack::{Booking, Filed, RecordId, RecordSpan};
-pub(crate) use self::passes::{Ending, Pass};
-pub(crate) use self::questions::{Shifts, TripRow};
-pub(crate) use self::series::{SeriesId, SeriesRow};
-pub(crate) use self::sightings::{SerialUse, Suspect};
-pub(crate) use self::supply::{Contact, UnitRow};
-pub(crate) use self::timetables::TimetableRow;
+pub(crate) use self::books::shifts::{Shifts, TripRow};
+pub(crate) use self::office::log::StaffRow;
+pub(crate) use self::office::nav::NavRow;
+pub(crate) use self::office::notices::{NoticeOutcome, NoticeRow};
+pub(crate) use self::office::passes::{Ending, Pass};
+pub(crate) use self::records::pack::{Booking, Filed, RecordId, RecordSpan};
+pub(crate) use self::records::serial_index::{SerialUse, Suspect};
+pub(crate) use self::records::series::{SeriesId, SeriesRow};
+pub(crate) use self::supply::editions::{Contact, UnitRow};
+pub(crate) use self::supply::timetables::TimetableRow;
+pub(crate) use self::upkeep::copies::Kinship;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Schema, damaged};
 
@@ -139,4 +126,4 @@ fn to_json(value: &impl serde::Serialize) -> Result<String> {
 }
 
 #[cfg(any(test, fuzzing))]
-pub(crate) use self::pack::unpack;
+pub(crate) use self::records::pack::unpack;

@@ -3,7 +3,7 @@
 use super::{Message, World};
 use crate::bus::journal::Cursor;
 use crate::bus::unit::Input;
-use crate::depot::collect::Route;
+use crate::depot::intake::Route;
 use crate::exchange::{News, Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
 use crate::support::error::Code;

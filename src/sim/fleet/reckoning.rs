@@ -10,7 +10,7 @@ use super::mishaps::journal_of;
 use super::{BEGINNING, BUSES, World};
 use crate::bus::unit::Command;
 use crate::depot::books::Dimension;
-use crate::depot::collect::Route;
+use crate::depot::intake::Route;
 use crate::depot::report::Period;
 use crate::fare::{Moment, Verdict};
 use crate::record::{Link, Problem};

@@ -11,7 +11,7 @@ use crate::bus::journal::{self, Cursor};
 use crate::bus::service::Request;
 use crate::bus::unit::{Command, Input};
 use crate::depot::books::Dimension;
-use crate::depot::collect::Route;
+use crate::depot::intake::Route;
 use crate::depot::report::Period;
 use crate::depot::report::export::Format;
 use crate::depot::unpack;

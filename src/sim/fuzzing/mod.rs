@@ -10,7 +10,7 @@ mod stage;
 use std::path::Path;
 
 use crate::bus::{console, device};
-use crate::depot::report::nav;
+use crate::depot::nav;
 
 pub struct Target {
     pub name: &'static str,

@@ -8,7 +8,7 @@ use chrono::{Days, Months, TimeDelta, Utc};
 
 use super::day::{Chain, Day};
 use crate::depot::Depot;
-use crate::depot::collect::{Delivery, Route};
+use crate::depot::intake::{Delivery, Route};
 use crate::depot::report::Period;
 use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
 use crate::fare::Moment;

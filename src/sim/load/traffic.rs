@@ -8,7 +8,7 @@ use chrono::{TimeDelta, Utc};
 use super::day::{Day, Scene};
 use super::fleet::Fleet;
 use crate::bus::service::{Call, Config, Rhythm, Wire};
-use crate::depot::collect::Route;
+use crate::depot::intake::Route;
 use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
 use crate::sim::bus::Bus;
 use crate::sim::devices::Coverage;

@@ -5,8 +5,8 @@ use std::fs::File;
 
 use super::inert;
 use crate::depot::Depot;
+use crate::depot::nav::{Daily, Rated};
 use crate::depot::report::Period;
-use crate::depot::report::nav::{Daily, Rated};
 use crate::support::error::{Context, Result};
 
 #[rustfmt::skip]

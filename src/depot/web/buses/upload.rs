@@ -15,7 +15,7 @@ use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
 use super::tracking::Tracking;
 use crate::depot::Depot;
-use crate::depot::collect::{Delivery, Route, Taken};
+use crate::depot::intake::{Delivery, Route, Taken};
 use crate::depot::store::Store;
 use crate::depot::web::access::limits;
 use crate::depot::web::server::workers::{Niceness, Workers};

@@ -2,7 +2,7 @@
 
 use maud::html;
 
-use crate::depot::report::nav::Access;
+use crate::depot::nav::Access;
 use crate::depot::supply::Role;
 use crate::depot::web::request::{Outcome, PageRequest};
 use crate::support::error::Result;

@@ -1,0 +1,4 @@
+//! The cash desk.
+
+pub(crate) mod debts;
+pub(crate) mod till;

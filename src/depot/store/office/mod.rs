@@ -1,0 +1,6 @@
+//! What the staff's work leaves besides entries.
+
+pub(super) mod log;
+pub(super) mod nav;
+pub(super) mod notices;
+pub(super) mod passes;

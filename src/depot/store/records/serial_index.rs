@@ -1,0 +1,118 @@
+//! The index of serial uses (the table `sightings`), and the serials suspected of misuse.
+
+use chrono::NaiveDate;
+use rusqlite::{Row, params};
+
+use super::pack::RecordId;
+use super::series::SeriesId;
+use super::stored::Stored;
+use crate::columns::read_moment;
+use crate::depot::books::misuse::{Boarding, Suspicion, Use};
+use crate::depot::store::Store;
+use crate::depot::store::rows::insert;
+use crate::fare::{Moment, ProductId};
+use crate::support::error::Result;
+use crate::support::sqlite::Queries;
+use crate::ticket::{Serial, UnitId};
+
+const DAY_S: i64 = 86_400;
+/// How each [`Use`] is stored in the column `used`.
+const MENTION: u8 = 0;
+const BOARDING: u8 = 1;
+const STAMP: u8 = 2;
+/// A subquery for the uses of serial ?1 from Unix second ?2 to ?3. The index goes by day, so the
+/// query looks once into each day that has any uses.
+const USES: &str = "(SELECT sightings.day * 86400 + second AS at, record, series, used
+    FROM touched CROSS JOIN sightings ON sightings.day = touched.day AND serial = ?1
+    WHERE name = 'sightings' AND touched.day BETWEEN ?2 / 86400 - 1 AND ?3 / 86400 AND at BETWEEN ?2 AND ?3)";
+
+pub(crate) struct SerialUse {
+    pub serial: Serial,
+    pub used: Use,
+    pub at: Moment,
+    pub record: RecordId,
+    pub series: SeriesId,
+}
+
+pub(crate) struct Suspect {
+    pub day: NaiveDate,
+    pub serial: Serial,
+    pub suspicion: Suspicion,
+    pub product: Option<ProductId>,
+}
+
+impl SerialUse {
+    /// Returns the use's key in the index: UTC day and serial. Writing is fastest in this order.
+    pub fn place(&self) -> (i64, Serial) {
+        (self.at.timestamp().div_euclid(DAY_S), self.serial)
+    }
+}
+
+impl Store {
+    /// Adds a use to the index. `previous` is the use added just before it, in the same commit.
+    pub fn add_sighting(&self, serial_use: &SerialUse, previous: Option<&SerialUse>) -> Result<()> {
+        let SerialUse { serial, used, at, record, series } = serial_use;
+        let (day, _) = serial_use.place();
+        if previous.is_none_or(|it| it.place().0 != day) {
+            insert!(self.0, "INSERT INTO touch" { name: "sightings", day })?;
+        }
+        let used: u8 = match used {
+            Use::Mention => MENTION,
+            Use::Boarding => BOARDING,
+            Use::Stamp(_) => STAMP,
+        };
+        let second: i64 = at.timestamp().rem_euclid(DAY_S);
+        insert!(self.0, "INSERT OR IGNORE INTO sightings" {
+            day, serial, second, record: record.0, series: series.0, used,
+        })
+    }
+
+    /// Returns the latest `most` records that name a serial, oldest first.
+    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Stored>> {
+        let sql =
+            format!("SELECT series, record FROM {USES} ORDER BY at DESC, record DESC LIMIT ?4");
+        let values =
+            params![serial, Moment::MIN_UTC.timestamp(), Moment::MAX_UTC.timestamp(), most];
+        let read = |row: &Row| self.stored_as(SeriesId(row.get(0)?), RecordId(row.get(1)?));
+        Ok(self.0.all(&sql, values, read)?.into_iter().flatten().rev().collect())
+    }
+
+    /// Returns the times at which a ticket was stamped, the earliest first.
+    pub fn stamps(&self, serial: Serial, since: Moment) -> Result<Vec<Moment>> {
+        let sql = format!("SELECT at FROM {USES} WHERE used = {STAMP} ORDER BY at");
+        let values = params![serial, since.timestamp(), Moment::MAX_UTC.timestamp()];
+        self.0.all(&sql, values, |row| read_moment(row, 0))
+    }
+
+    /// Returns the boardings with the same serial on the same UTC day. In Hungary a UTC day keeps
+    /// an evening and its night together.
+    pub fn boardings_beside(&self, serial_use: &SerialUse) -> Result<Vec<Boarding>> {
+        let sql = "SELECT day * 86400 + second, series FROM sightings
+            WHERE day = ?1 AND serial = ?2 AND used = ?3 LIMIT 200";
+        let (day, serial) = serial_use.place();
+        self.0.all(sql, params![day, serial, BOARDING], |row| {
+            let is_on_this_bus = SeriesId(row.get(1)?) == serial_use.series;
+            Ok(Boarding { at: read_moment(row, 0)?, is_on_this_bus })
+        })
+    }
+
+    /// Returns the units on which a serial was stamped or used to board.
+    pub fn units_that_took(
+        &self,
+        serial: Serial,
+        from: Moment,
+        until: Moment,
+    ) -> Result<Vec<UnitId>> {
+        let sql = format!(
+            "SELECT DISTINCT unit FROM {USES} CROSS JOIN series ON id = series
+             WHERE used != {MENTION} ORDER BY unit"
+        );
+        let values = params![serial, from.timestamp(), until.timestamp()];
+        self.0.all(&sql, values, |row| Ok(row.get(0)?))
+    }
+
+    pub fn add_suspect(&self, Suspect { day, serial, suspicion, product }: &Suspect) -> Result<()> {
+        let suspicion: &str = suspicion.as_str();
+        insert!(self.0, "INSERT OR IGNORE INTO suspects" { day, serial, suspicion, product })
+    }
+}

@@ -1,0 +1,4 @@
+//! Work on the ledger as a whole.
+
+pub(super) mod copies;
+pub(super) mod derived;
