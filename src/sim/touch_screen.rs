@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Position;
 
-use crate::bus::console::glass::{self, Glass};
+use crate::bus::console::graphics::{self, Glass};
 use crate::bus::console::{Input, Session};
 use crate::bus::service::{Audience, Client, Config};
 use crate::support::error::{Context, Result};
@@ -41,7 +41,7 @@ impl TouchScreen {
         std::thread::spawn(move || {
             let mut console = Session::new(Client::new(&config.socket), config.language);
             let memory = Memory { picture: Vec::new(), finished };
-            glass::play(
+            graphics::play(
                 &mut console,
                 memory,
                 (&config.console, Audience::Driver),

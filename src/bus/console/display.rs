@@ -6,10 +6,10 @@ use chrono::TimeDelta;
 
 use super::app::{App, Flow};
 use super::draw::{self, Surface};
+use super::driver::{News, watch};
 use super::input::Input;
 use super::panel::{Card, Panel};
 use super::screens::verdict_card;
-use super::session::{News, watch};
 use crate::bus::service::{Audience, Bill, Client, View};
 use crate::bus::unit::{Shown, Status, StopStatus, TripStatus};
 use crate::fare::Money;

@@ -6,21 +6,22 @@
 //! and a display's pixels.
 
 mod app;
-mod desk;
 mod display;
 mod draw;
-pub(crate) mod glass;
+mod driver;
+pub(crate) mod graphics;
 mod input;
 mod panel;
 mod screens;
-mod session;
+mod state;
 pub(crate) mod terminal;
 
 pub(crate) use app::{App, Flow};
 pub(crate) use display::Display;
 pub(crate) use draw::Surface;
+pub(crate) use driver::Session;
+pub(crate) use graphics as glass;
 pub(crate) use input::Input;
-pub(crate) use session::Session;
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::input::fuzz;

@@ -2,7 +2,6 @@
 
 mod bars;
 mod buttons;
-mod card;
 mod cells;
 mod font;
 mod palette;
@@ -10,6 +9,7 @@ mod pixels;
 mod queue;
 mod surface;
 mod text;
+mod tile;
 
 use ratatui::layout::{Constraint, Layout, Margin, Position, Rect};
 
@@ -17,9 +17,9 @@ pub(super) use self::cells::Cells;
 pub(super) use self::palette::Colour;
 pub(super) use self::pixels::Pixels;
 pub(crate) use self::surface::{Metrics, Role, Size, Surface};
-use super::desk::Desk;
 use super::input::Key;
 use super::panel::{Card, Panel};
+use super::state::Desk;
 use crate::bus::unit::Status;
 use crate::support::text::Language;
 
@@ -72,7 +72,7 @@ pub(super) fn console(desk: &Desk, pressed: Option<Key>, surface: &mut dyn Surfa
     let room = u16::try_from(u32::from(news.height) * share / 5).unwrap_or(0);
     let taken =
         queue::draw(&panel.queue, Rect { y: news.bottom() - room, height: room, ..news }, surface);
-    card::draw(&panel.card, Rect { height: news.height - taken, ..news }, surface);
+    tile::draw(&panel.card, Rect { height: news.height - taken, ..news }, surface);
     buttons::draw(&panel, pressed, language, keys, surface)
 }
 
@@ -88,14 +88,14 @@ pub(super) fn display(
     let rest = bars::notices(&banner(panel), body.inner(Margin::new(across, down)), surface);
     // A passenger looks for a moment only, and often in sunlight.
     surface.set_night(panel.card.tone.is_none());
-    card::draw(&panel.card, rest, surface);
+    tile::draw(&panel.card, rest, surface);
 }
 
 /// A card, and a cross to be touched.
 pub(super) fn target(card: &Card, cross: Position, surface: &mut dyn Surface) {
     clear(false, surface);
     let area = surface.area();
-    card::draw(card, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
+    tile::draw(card, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
     let arm = surface.line_height(Size::Tiny);
     for (across, down) in [(arm, 1), (1, arm)] {
         let bar = Rect::new(

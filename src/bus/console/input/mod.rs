@@ -1,6 +1,6 @@
 //! From a terminal's bytes and the kernel's events to what the driver meant.
 
-mod bursts;
+mod barcodes;
 mod contacts;
 mod devices;
 mod keys;
@@ -8,7 +8,7 @@ mod tty;
 
 use ratatui::layout::Position;
 
-pub(super) use self::bursts::Bursts;
+pub(super) use self::barcodes::Bursts;
 pub(super) use self::contacts::{Share, Touch};
 pub(super) use self::devices::{Heard, listen};
 pub(super) use self::keys::{Debouncer, Key};

@@ -1,7 +1,6 @@
 //! Each screen as a function of the service's view and what has been typed.
 
 mod dates;
-mod entry;
 mod home;
 mod journeys;
 mod lists;
@@ -10,12 +9,13 @@ mod outcomes;
 mod passengers;
 mod pay;
 mod questions;
+mod typing;
 mod voiding;
 
-pub(super) use entry::{extended, takes_letters};
 pub(super) use journeys::punctuality;
 pub(super) use outcomes::{failure, outcome};
 pub(super) use passengers::verdict_card;
+pub(super) use typing::{extended, takes_letters};
 
 use super::input::Key;
 use super::panel::{Action, Aside, Button, Card, Look, Panel, Screen};
@@ -62,7 +62,7 @@ fn own_panel(screen: &Screen, context: &Context) -> Panel {
     match screen {
         Screen::Home => home::panel(context),
         Screen::Waiting => Panel::new(Card::titled(context.word(phrase!("waiting"))), []),
-        Screen::Entry(field) => entry::panel(field, context),
+        Screen::Entry(field) => typing::panel(field, context),
         Screen::List { list, page } => lists::panel(list, *page, context),
         Screen::Pay(cart) => pay::panel(cart, context),
         &Screen::ConfirmCount { counted, card_total, relief } => {

@@ -7,9 +7,9 @@ mod work;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::desk::Desk;
 use super::draw::{self, Cells, Targets};
 use super::input::Key;
+use super::state::Desk;
 use crate::bus::service::{Atlas, DepotLink, Request, Snapshot, View};
 use crate::bus::unit::tests::{Bench, town};
 use crate::bus::unit::{Answer, Input, Offered, PrintReport};

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Position;
 
 use super::app::{App, Flow};
-use super::desk::Desk;
 use super::draw::{self, Surface, Targets};
 use super::input::{Debouncer, Input, Key};
 use super::panel::Screen;
+use super::state::Desk;
 use crate::bus::service::{Atlas, Audience, Bill, Client, Request, View};
 use crate::bus::unit::Answer;
 use crate::support::error::Result;

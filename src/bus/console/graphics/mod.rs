@@ -1,7 +1,7 @@
 //! A screen with no terminal and no desktop: pixels straight to a display, and touches and keys
 //! straight from the kernel.
 
-mod calibrating;
+mod calibration;
 mod mounting;
 mod output;
 
@@ -11,7 +11,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 
 use rustix::termios::{self, LocalModes, OptionalActions, Termios};
 
-pub(crate) use self::calibrating::calibrate;
+pub(crate) use self::calibration::calibrate;
 use self::mounting::Mounting;
 pub(crate) use self::output::{Output, Wanted};
 use super::app::{self, App, INPUT_QUEUE, Stage};
