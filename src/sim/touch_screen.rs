@@ -1,4 +1,4 @@
-//! The driver's console on a display that is only memory, for the benchmark.
+//! The driver's console on a monitor that is only memory, for the benchmark.
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -7,23 +7,23 @@ use std::time::{Duration, Instant};
 
 use ratatui::layout::Position;
 
-use crate::bus::console::graphics::{self, Glass};
-use crate::bus::console::{Input, Session};
+use crate::bus::console::graphics::{self, Monitor};
+use crate::bus::console::{DriverConsole, Input};
 use crate::bus::service::{Audience, Client, Config};
 use crate::support::error::{Context, Result};
 
-/// 800 × 480. The console runs until this is dropped.
+/// A touch screen of 800 × 480 pixels. Its console runs until it is dropped.
 pub struct TouchScreen {
     inputs: SyncSender<Input>,
     frames: Receiver<Instant>,
 }
 
-struct Memory {
+struct MemoryMonitor {
     picture: Vec<u32>,
     finished: Sender<Instant>,
 }
 
-impl Glass for Memory {
+impl Monitor for MemoryMonitor {
     fn size(&self) -> (u16, u16) {
         (800, 480)
     }
@@ -37,22 +37,22 @@ impl Glass for Memory {
 impl TouchScreen {
     pub fn of(unit: &Path) -> Result<Self> {
         let config = Config::load(unit)?;
-        let ((inputs, heard), (finished, frames)) = (sync_channel(16), channel());
+        let ((inputs, received), (finished, frames)) = (sync_channel(16), channel());
         std::thread::spawn(move || {
-            let mut console = Session::new(Client::new(&config.socket), config.language);
-            let memory = Memory { picture: Vec::new(), finished };
-            graphics::play(
+            let mut console = DriverConsole::new(Client::new(&config.socket), config.language);
+            let memory = MemoryMonitor { picture: Vec::new(), finished };
+            graphics::run_on(
                 &mut console,
                 memory,
                 (&config.console, Audience::Driver),
-                &heard,
+                &received,
                 &AtomicBool::new(false),
             )
         });
         Ok(Self { inputs, frames })
     }
 
-    /// How long the finger's coming down and its going up each took to be shown.
+    /// Taps the screen, and returns how long the press and the release each took to be drawn.
     pub fn tap(&self, x: u16, y: u16) -> Result<[Duration; 2]> {
         let shown = |input: Input| -> Result<Duration> {
             std::thread::sleep(Duration::from_millis(200));

@@ -1,4 +1,4 @@
-//! What a screen's program is, and the loop that runs one wherever it is drawn.
+//! The event loop, which runs an [`App`] on a terminal or on a monitor.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,10 +10,10 @@ use ratatui::layout::Rect;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use super::draw::{Cells, Surface};
-use super::input::{Bursts, Input};
+use super::input::{BarcodeFilter, Input};
 use crate::support::error::{Context, Result};
 
-/// How long news from the service may wait. An input waits for nothing.
+/// How long an update from the service may wait to be drawn. An input is handled at once.
 const POLL_TIME: Duration = Duration::from_millis(20);
 pub(super) const INPUT_QUEUE: usize = 1_024;
 const INTERRUPT: char = '\x03';
@@ -33,22 +33,22 @@ pub(crate) trait App {
 
     fn take(&mut self, input: Input) -> Flow;
 
-    /// Takes in news, and says whether there is anything new to draw.
+    /// Applies the service's updates, and returns whether there is anything new to draw.
     fn update(&mut self) -> bool;
 }
 
-/// Where an app is shown.
-pub(super) trait Stage<A> {
+/// Where an app is shown: a terminal or a monitor.
+pub(super) trait Frontend<A> {
     /// Keys can end the program only where there is a shell to go back to.
     const MAY_BE_QUIT: bool;
 
     fn show(&mut self, app: &mut A) -> Result<()>;
 
-    /// Whether it has to be drawn again, though the app has nothing new.
+    /// Returns whether the screen must be drawn again even if the app has nothing new.
     fn is_stale(&mut self) -> bool;
 }
 
-/// Set by any signal that asks the program to end.
+/// Returns a flag that is set by any signal that asks the program to end.
 pub(super) fn stop_flag() -> Result<Arc<AtomicBool>> {
     let must_stop: Arc<AtomicBool> = Arc::default();
     for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM] {
@@ -57,25 +57,25 @@ pub(super) fn stop_flag() -> Result<Arc<AtomicBool>> {
     Ok(must_stop)
 }
 
-/// Until the app or a signal says so, or the inputs end.
-pub(super) fn play<A: App, S: Stage<A>>(
+/// Runs the app until it quits, a signal sets `must_stop`, or the inputs end.
+pub(super) fn event_loop<A: App, S: Frontend<A>>(
     app: &mut A,
-    stage: &mut S,
+    frontend: &mut S,
     inputs: &Receiver<Input>,
     must_stop: &AtomicBool,
 ) -> Result<()> {
-    let (mut bursts, began, mut has_had_input) = (Bursts::default(), Instant::now(), true);
+    let (mut filter, began, mut has_had_input) = (BarcodeFilter::default(), Instant::now(), true);
     while !must_stop.load(Ordering::Relaxed) {
-        if app.update() | stage.is_stale() | has_had_input {
-            stage.show(app)?;
+        if app.update() | frontend.is_stale() | has_had_input {
+            frontend.show(app)?;
         }
         let first = match inputs.recv_timeout(POLL_TIME) {
             Err(RecvTimeoutError::Disconnected) => break,
             next => next.ok(),
         };
-        let mut sorted = bursts.pause(began.elapsed());
+        let mut sorted = filter.pause(began.elapsed());
         for input in first.into_iter().chain(inputs.try_iter().take(INPUT_QUEUE)) {
-            sorted.extend(bursts.push(input, began.elapsed()));
+            sorted.extend(filter.push(input, began.elapsed()));
         }
         has_had_input = !sorted.is_empty();
         let mut ends =

@@ -1,4 +1,4 @@
-//! The console, connected: it passes keys to the desk, requests to the service, and news back.
+//! The driver's console: it joins [`ConsoleState`] to the keys and to the service's socket.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -8,17 +8,17 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Position;
 
 use super::app::{App, Flow};
-use super::draw::{self, Surface, Targets};
+use super::draw::{self, Surface, TouchAreas};
 use super::input::{Debouncer, Input, Key};
 use super::panel::Screen;
-use super::state::Desk;
+use super::state::ConsoleState;
 use crate::bus::service::{Atlas, Audience, Bill, Client, Request, View};
 use crate::bus::unit::Answer;
 use crate::support::error::Result;
 use crate::support::text::Language;
 
 const RECONNECT_DELAY: Duration = Duration::from_millis(300);
-const NEWS_QUEUE: usize = 16;
+const UPDATE_QUEUE: usize = 16;
 const KEYS_TYPED_AHEAD: usize = 64;
 /// A button stays lit this long after its tap or its key, so that even a quick one is seen.
 const GLOW_TIME: Duration = Duration::from_millis(150);
@@ -26,28 +26,28 @@ const GLOW_TIME: Duration = Duration::from_millis(150);
 /// A key that follows a question sooner than this was meant for the screen behind it.
 const READING_TIME: Duration = Duration::from_millis(400);
 
-pub(super) enum News {
+pub(super) enum Update {
     View(Option<Box<View>>),
-    /// Absent if the service did not answer.
+    /// The lines and blocks to choose from, or `None` if the service did not answer.
     Atlas(Option<Atlas>),
     Answer(Request, Result<Answer>),
 }
 
-/// Keeps a watch on the service, through its restarts, for as long as anyone listens.
-pub(super) fn watch(client: Client, audience: Audience) -> (SyncSender<News>, Receiver<News>) {
-    let (sender, news) = sync_channel::<News>(NEWS_QUEUE);
+/// Starts a thread that forwards the service's views, reconnecting until the receiver is dropped.
+pub(super) fn watch(client: Client, audience: Audience) -> (SyncSender<Update>, Receiver<Update>) {
+    let (sender, updates) = sync_channel::<Update>(UPDATE_QUEUE);
     let watcher = sender.clone();
     thread::spawn(move || {
         loop {
             let views = client.watch(audience).into_iter().flatten();
             let mut views = views.map(|view| Some(Box::new(view))).chain([None]);
-            if views.any(|view| watcher.send(News::View(view)).is_err()) {
+            if views.any(|view| watcher.send(Update::View(view)).is_err()) {
                 return;
             }
             thread::sleep(RECONNECT_DELAY);
         }
     });
-    (sender, news)
+    (sender, updates)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,39 +57,39 @@ enum Fetch {
     Done,
 }
 
-pub(crate) struct Session {
+pub(crate) struct DriverConsole {
     client: Client,
-    desk: Desk,
+    state: ConsoleState,
     debouncer: Debouncer,
-    /// Keys that wait while the desk waits for an answer, with when they came. One with no time
-    /// is known to be no bounce.
+    /// Keys typed ahead while the console waits for the service, each with the time of its press. A
+    /// key with no time needs no debouncing.
     keys: VecDeque<(Key, Option<Duration>)>,
-    targets: Targets,
+    touch_areas: TouchAreas,
     /// The button under the finger, and the screen that it was on.
     held: Option<(Key, Screen)>,
     glowing: Option<(Key, Duration)>,
     last_press: Duration,
-    sender: SyncSender<News>,
-    news: Receiver<News>,
+    sender: SyncSender<Update>,
+    updates: Receiver<Update>,
     atlas: Fetch,
     quoted: Option<Bill>,
     began: Instant,
 }
 
-impl Session {
+impl DriverConsole {
     pub fn new(client: Client, language: Language) -> Self {
-        let (sender, news) = watch(client.clone(), Audience::Driver);
+        let (sender, updates) = watch(client.clone(), Audience::Driver);
         Self {
             client,
-            desk: Desk::new(language),
+            state: ConsoleState::new(language),
             debouncer: Debouncer::default(),
             keys: VecDeque::new(),
-            targets: Targets::new(),
+            touch_areas: TouchAreas::new(),
             held: None,
             glowing: None,
             last_press: Duration::ZERO,
             sender,
-            news,
+            updates,
             atlas: Fetch::NotWanted,
             quoted: None,
             began: Instant::now(),
@@ -97,75 +97,76 @@ impl Session {
     }
 
     pub fn language(&self) -> Language {
-        self.desk.language
+        self.state.language
     }
 
     pub fn view(&self) -> Option<&View> {
-        self.desk.view.as_ref()
+        self.state.view.as_ref()
     }
 
-    /// A key that is typed ahead counts only once the screen that it was meant for is complete.
+    /// Presses the queued keys, but none before the screen that it was meant for is ready.
     fn take_keys(&mut self) {
         loop {
             self.fetch_the_atlas_if_needed();
-            let is_ready = !self.desk.is_waiting() && self.atlas != Fetch::Asked;
+            let is_ready = !self.state.is_waiting() && self.atlas != Fetch::Asked;
             match is_ready.then(|| self.keys.pop_front()).flatten() {
                 None => break,
                 Some((key, None)) => self.press(key),
                 Some((key, Some(at))) => {
-                    let meant = self.debouncer.press(key, at).into_iter().rev();
-                    meant.for_each(|key| self.keys.push_front((key, None)));
+                    for key in self.debouncer.press(key, at).into_iter().rev() {
+                        self.keys.push_front((key, None));
+                    }
                 }
             }
         }
-        let quote = self.desk.quote();
+        let quote = self.state.quote();
         if std::mem::replace(&mut self.quoted, quote) != quote {
             self.tell(&Request::Quote(quote));
         }
     }
 
     fn press(&mut self, key: Key) {
-        if self.desk.is_typing() && key.is_text() {
+        if self.state.is_typing() && key.is_text() {
             self.debouncer.forget();
         }
         let now = self.began.elapsed();
         if now < std::mem::replace(&mut self.last_press, now) + READING_TIME {
-            self.desk.leave_the_choice();
+            self.state.stop_choosing();
         }
         self.glowing = Some((key, now + GLOW_TIME));
-        if let Some(request) = self.desk.press(key) {
+        if let Some(request) = self.state.press(key) {
             self.send(request);
         }
     }
 
-    /// The answer comes with a fresh view, so the next screen is never drawn from the old state.
+    /// Sends a request. A fresh view precedes its answer, so the next screen is never out of date.
     fn send(&mut self, request: Request) {
         let wait = match self.client.post::<Answer>(&request) {
             Ok(wait) => wait,
-            Err(error) => return self.desk.hear(&request, Err(error)),
+            Err(error) => return self.state.take_answer(&request, Err(error)),
         };
         let (client, sender) = (self.client.clone(), self.sender.clone());
         thread::spawn(move || {
             let answer = wait();
             let view = client.watch(Audience::Driver).ok().and_then(|mut views| views.next());
-            let view = view.map(|view| News::View(Some(Box::new(view))));
-            let mut news = view.into_iter().chain([News::Answer(request, answer)]);
-            let _console_may_have_gone = news.try_for_each(|it| sender.send(it).ok());
+            let view = view.map(|view| Update::View(Some(Box::new(view))));
+            let mut updates = view.into_iter().chain([Update::Answer(request, answer)]);
+            let _console_may_have_gone = updates.try_for_each(|it| sender.send(it).ok());
         });
     }
 
-    /// Its outcome is in the next view, as is a service that cannot be reached.
+    /// Sends a request and ignores the answer. The next view shows the outcome, or a lost service.
     fn tell(&self, request: &Request) {
         let _not_waited_for = self.client.post::<Answer>(request);
     }
 
-    /// A bundle may have changed the lines, so they are fetched each time one is to be chosen.
+    /// Fetches the lines and blocks whenever one is to be chosen, since a bundle may change them.
     fn fetch_the_atlas_if_needed(&mut self) {
-        match (self.desk.wants_the_atlas(), self.atlas) {
+        match (self.state.wants_the_atlas(), self.atlas) {
             (true, Fetch::NotWanted) => {
                 let (client, sender) = (self.client.clone(), self.sender.clone());
                 thread::spawn(move || {
-                    sender.send(News::Atlas(client.ask(&Request::Atlas).ok())).is_ok()
+                    sender.send(Update::Atlas(client.ask(&Request::Atlas).ok())).is_ok()
                 });
                 self.atlas = Fetch::Asked;
             }
@@ -175,31 +176,31 @@ impl Session {
     }
 
     fn key_at(&self, place: Position) -> Option<Key> {
-        self.targets.iter().find(|(area, _)| area.contains(place)).map(|(_, key)| *key)
+        self.touch_areas.iter().find(|(area, _)| area.contains(place)).map(|(_, key)| *key)
     }
 }
 
-impl App for Session {
+impl App for DriverConsole {
     fn paint(&mut self, surface: &mut dyn Surface) {
         let pressed = self.held.as_ref().map(|(key, _)| *key).or(self.glowing.map(|(key, _)| key));
-        self.targets = draw::console(&self.desk, pressed, surface);
+        self.touch_areas = draw::console(&self.state, pressed, surface);
     }
 
     fn take(&mut self, input: Input) -> Flow {
         let now = self.began.elapsed();
         match input {
-            Input::Typed('q') if !self.desk.is_typing() => return Flow::Quit,
+            Input::Typed('q') if !self.state.is_typing() => return Flow::Quit,
             Input::Typed(typed) => self.keys.extend(Key::of(typed).map(|key| (key, Some(now)))),
             Input::Scan(code) => self.tell(&Request::Scan(code)),
             Input::Press(place) => {
-                self.held = self.key_at(place).map(|key| (key, self.desk.screen()))
+                self.held = self.key_at(place).map(|key| (key, self.state.screen()))
             }
             Input::Release(tap) => {
-                let held = self
-                    .held
-                    .take()
-                    .filter(|(_, screen)| tap.is_some() && *screen == self.desk.screen());
-                if let Some((key, _)) = held.filter(|_| self.debouncer.is_new_touch(now)) {
+                if let Some((key, screen)) = self.held.take()
+                    && tap.is_some()
+                    && screen == self.state.screen()
+                    && self.debouncer.is_new_touch(now)
+                {
                     self.keys.push_back((key, None));
                 }
             }
@@ -210,21 +211,22 @@ impl App for Session {
     }
 
     fn update(&mut self) -> bool {
-        let (news, now) = (self.news.try_iter().collect::<Vec<News>>(), self.began.elapsed());
+        let (updates, now) =
+            (self.updates.try_iter().collect::<Vec<Update>>(), self.began.elapsed());
         let late_key = self.keys.is_empty().then(|| self.debouncer.due(now)).flatten();
-        let has_changed = !news.is_empty() || late_key.is_some();
+        let has_changed = !updates.is_empty() || late_key.is_some();
         self.keys.extend(late_key.map(|key| (key, None)));
-        for item in news {
+        for item in updates {
             match item {
-                News::View(view) => self.desk.show(view.map(|view| *view)),
-                News::Atlas(Some(atlas)) => (self.desk.atlas, self.atlas) = (atlas, Fetch::Done),
-                News::Atlas(None) => (self.keys, self.atlas) = (VecDeque::new(), Fetch::Done),
-                News::Answer(request, answer) => {
+                Update::View(view) => self.state.set_view(view.map(|view| *view)),
+                Update::Atlas(Some(atlas)) => (self.state.atlas, self.atlas) = (atlas, Fetch::Done),
+                Update::Atlas(None) => (self.keys, self.atlas) = (VecDeque::new(), Fetch::Done),
+                Update::Answer(request, answer) => {
                     // Keys typed ahead were meant for the screen that success leads to.
                     if answer.is_err() {
                         self.keys.clear();
                     }
-                    self.desk.hear(&request, answer);
+                    self.state.take_answer(&request, answer);
                 }
             }
         }

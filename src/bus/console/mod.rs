@@ -1,9 +1,10 @@
 //! The driver's console and the passenger's display. Both are only clients of the service: they
 //! hold no rule and nothing that a kill could lose.
 //!
-//! A screen is a [`panel::Panel`] whose buttons carry their actions, so a key works exactly when
-//! it is on the screen, and a touch is the same as its key. One drawing serves a terminal's cells
-//! and a display's pixels.
+//! A key goes from `input` to `state`, which may send the service a request. `screens` makes a
+//! [`panel::Panel`] of the state, and `draw` puts it on a `terminal` or on `graphics`. The panel's
+//! buttons carry their actions, so a key works exactly when it is shown, and a touch equals its
+//! key.
 
 mod app;
 mod display;
@@ -17,11 +18,12 @@ mod state;
 pub(crate) mod terminal;
 
 pub(crate) use app::{App, Flow};
-pub(crate) use display::Display;
+pub(crate) use display::PassengerDisplay;
 pub(crate) use draw::Surface;
-pub(crate) use driver::Session;
-pub(crate) use graphics as glass;
+pub(crate) use driver::DriverConsole;
+
 pub(crate) use input::Input;
+pub(crate) use {DriverConsole as Session, PassengerDisplay as Display, graphics as glass};
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::input::fuzz;

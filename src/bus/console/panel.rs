@@ -10,14 +10,14 @@ use crate::network::Line;
 use crate::record::{DriverId, Payment};
 use crate::ticket::ReceiptNumber;
 
-/// Where the driver is.
+/// The screen that the driver has open.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Screen {
-    /// Stands for whatever the bus's state calls for: sign-on, a question, the line, or selling.
+    /// The default screen. By the bus's state it is sign-on, a question, the line, or selling.
     Home,
-    /// A request is under way on whose answer the next screen depends.
+    /// Shown until the service gives the answer on which the next screen depends.
     Waiting,
-    Entry(Field),
+    Typing(Field),
     List {
         list: List,
         page: usize,
@@ -43,12 +43,12 @@ pub(super) enum Screen {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Question {
     Clock,
-    /// Of one sale.
+    /// Whether all the tickets of one sale came out.
     Prints(Vec<ReceiptNumber>),
     Print(ReceiptNumber),
 }
 
-/// What is being typed.
+/// The value that the driver is typing.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Field {
     Driver,
@@ -69,25 +69,31 @@ pub(super) enum Field {
     Time,
 }
 
+impl Field {
+    pub fn open(self) -> Action {
+        Action::Go(Screen::Typing(self))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum List {
     Menu,
-    /// To add to this.
+    /// The tickets that can be added to the cart.
     Tickets(Cart),
     CountPass,
     CheckPass,
-    /// The days that a pass's start, as it was typed, may be.
+    /// The starts that the digits typed for a pass may mean.
     Starts(Choice, Vec<NaiveDateTime>),
     FreeTravel,
-    /// Those whose number this is; all of them if it is empty.
+    /// The lines that have the typed number, or all lines if nothing was typed.
     Lines(String),
     Journeys,
-    /// Those with this in their names.
+    /// The blocks whose ids contain the typed text.
     Blocks(String),
     Directions(Line),
     Stops(Line, usize),
     Sales,
-    /// Of one sale.
+    /// The tickets of one sale, to void only one of them.
     TicketsToVoid(Vec<Voidable>),
     VoidReasons(Vec<Voidable>),
     Offences,
@@ -95,15 +101,15 @@ pub(super) enum List {
 }
 
 impl List {
-    pub fn screen(self) -> Screen {
-        Screen::List { list: self, page: 0 }
+    pub fn open(self) -> Action {
+        Action::Go(Screen::List { list: self, page: 0 })
     }
 }
 
 /// A sale that is being put together.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Cart {
-    /// In the order in which they were added.
+    /// The tickets, in the order in which they were added.
     pub tickets: Vec<Choice>,
     pub payment: Payment,
     pub tendered: Option<Money>,
@@ -118,7 +124,7 @@ impl Cart {
         self.payment.total(self.tickets.iter().map(|ticket| ticket.price).sum(), cash_rounding)
     }
 
-    /// A note that was chosen before the total went past it is forgotten.
+    /// Returns the cash tendered, unless tickets added since have made it too little.
     pub fn tendered(&self, cash_rounding: Money) -> Option<Money> {
         self.tendered.filter(|tendered| *tendered >= self.total(cash_rounding))
     }
@@ -136,13 +142,13 @@ impl Cart {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Action {
     Go(Screen),
-    /// Replaces what has been typed.
+    /// Replaces the typed text.
     Type(String),
-    /// Goes home at once, and says this, without waiting for the service.
-    Do(Command, Option<Card>),
-    /// Waits for the answer before the next key counts.
+    /// Sends the command and goes home at once, with the tile as feedback.
+    Do(Command, Option<Tile>),
+    /// Sends the request, and holds further keys back until it is answered.
     Ask(Request),
-    /// Says why the key does nothing.
+    /// Tells the driver why the key does nothing.
     Complain(String),
     /// Puts a question off for a while.
     Postpone,
@@ -150,7 +156,7 @@ pub(super) enum Action {
         relief: bool,
     },
     SwitchLight,
-    /// These leave the screen, and whatever is half done on it, as it is.
+    /// An action that leaves the open screen, and whatever is half done on it, as it is.
     Aside(Aside),
 }
 
@@ -158,9 +164,9 @@ pub(super) enum Action {
 pub(super) enum Aside {
     Nothing,
     SwitchLanguage,
-    /// Lets a red on, or turns an amber away.
+    /// Lets a refused passenger on, or turns away one who was asked to show a document.
     Overrule(Box<Shown>),
-    /// Asks which of these is meant.
+    /// Asks the driver which of these passengers to overrule.
     Choose(Vec<Shown>),
 }
 
@@ -175,11 +181,11 @@ pub(super) struct Button {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Look {
     Plain,
-    /// The one that is usually wanted.
+    /// The button that the driver usually wants.
     Main,
-    /// Back, the language, and one with nothing to act on.
+    /// A dim button: Back, the language, or one that has nothing to act on.
     Quiet,
-    /// It is marked in words too, not by colour alone.
+    /// A product that is not valid here. Its label says so too, so colour is not the only sign.
     NotValidHere,
     Toned(Verdict),
 }
@@ -194,18 +200,17 @@ impl Button {
     }
 }
 
-/// The large part of the screen.
+/// The main box of a screen: a title, a word or an amount in large letters, and a few lines.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Card {
-    /// Its colour; plain if none.
+pub(super) struct Tile {
+    /// The verdict whose colour the tile takes, if any.
     pub tone: Option<Verdict>,
     pub title: String,
-    /// Drawn in large letters where there is room.
     pub large: String,
     pub lines: Vec<String>,
 }
 
-impl Card {
+impl Tile {
     pub fn titled(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
     }
@@ -214,8 +219,12 @@ impl Card {
         Self { large: large.into(), ..self }
     }
 
-    pub fn line(mut self, line: impl Into<String>) -> Self {
-        self.lines.push(line.into());
+    pub fn line(self, line: impl Into<String>) -> Self {
+        self.lines([line])
+    }
+
+    pub fn lines(mut self, lines: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.lines.extend(lines.into_iter().map(Into::into));
         self
     }
 
@@ -223,13 +232,13 @@ impl Card {
         Self { tone: Some(tone), ..self }
     }
 
-    /// For when another card has its place.
+    /// Returns the tile as one line, for the banner while another tile has its place.
     pub fn in_brief(&self) -> String {
         format!("{} {}", self.title, self.large)
     }
 }
 
-/// One of the last few at the door.
+/// A row in the list of the passengers who scanned last.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Passenger {
     pub tone: Verdict,
@@ -242,19 +251,19 @@ pub(super) struct Passenger {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Panel {
-    pub card: Card,
+    pub tile: Tile,
     pub buttons: Vec<Button>,
-    /// Its digits have long labels, and the other keys short ones.
+    /// Whether the buttons are a list's items, whose long labels need more room.
     pub is_a_list: bool,
-    /// Money that must stay in sight while the card shows something else.
+    /// An amount that must stay in sight while the tile shows something else.
     pub banner: Option<String>,
-    /// The earliest first.
+    /// The passengers who scanned last, the earliest first.
     pub queue: Vec<Passenger>,
 }
 
 impl Panel {
-    pub fn new(card: Card, buttons: impl IntoIterator<Item = Button>) -> Self {
-        Self { card, buttons: buttons.into_iter().collect(), ..Self::default() }
+    pub fn new(tile: Tile, buttons: impl IntoIterator<Item = Button>) -> Self {
+        Self { tile, buttons: buttons.into_iter().collect(), ..Self::default() }
     }
 
     pub fn button(&self, key: Key) -> Option<&Button> {

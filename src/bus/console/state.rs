@@ -1,10 +1,10 @@
-//! The console's state: keys and news in, requests out. It does no I/O.
+//! The console's state. It takes keys and the service's updates, returns requests, and does no I/O.
 
 use chrono::{TimeDelta, Timelike};
 
 use super::input::Key;
-use super::panel::{Action, Aside, Card, Field, Panel, Question, Screen};
-use super::screens::{self, Context};
+use super::panel::{Action, Aside, Field, Panel, Question, Screen, Tile};
+use super::screens::{self, ScreenContext};
 use crate::bus::service::{Atlas, Bill, Request, View};
 use crate::bus::unit::{Answer, Command, Shown, SigningOn, Status};
 use crate::fare::{Moment, Verdict};
@@ -12,38 +12,38 @@ use crate::record::Doubt;
 use crate::support::error::{Code, Result};
 use crate::support::text::Language;
 
-const NOTICE_TIME: TimeDelta = TimeDelta::seconds(15);
+const FEEDBACK_TIME: TimeDelta = TimeDelta::seconds(15);
 const POSTPONED_FOR: TimeDelta = TimeDelta::minutes(3);
 const DAYLIGHT_HOURS: std::ops::Range<u32> = 6..19;
 
-/// The outcome of the driver's last act.
-struct Notice {
-    card: Card,
+/// The tile that tells the driver the outcome of their last action.
+struct Feedback {
+    tile: Tile,
     at: Moment,
-    /// The verdict that was the latest then.
+    /// The verdict that was the latest when the feedback was given.
     after: Option<Shown>,
-    /// Money is to be handed over, so it stays until the driver acts.
+    /// Whether the tile shows change or a refund. Such a tile stays until the driver acts.
     is_money: bool,
 }
 
-pub(super) struct Desk {
+pub(super) struct ConsoleState {
     pub language: Language,
-    /// Absent while the service cannot be reached.
+    /// The service's latest view, or `None` while the service cannot be reached.
     pub view: Option<View>,
     pub atlas: Atlas,
     screen: Screen,
     typed: String,
-    notice: Option<Notice>,
-    /// The passengers of whom the driver is asked which is meant.
-    choice: Option<Vec<Shown>>,
+    feedback: Option<Feedback>,
+    /// The passengers on offer while the console asks whose verdict to overrule.
+    candidates: Option<Vec<Shown>>,
     /// How many questions there were when the driver said "later", and when that was.
     postponed: Option<(usize, Moment)>,
-    /// By the hour, until the driver chooses.
+    /// The driver's choice of night or day colours. Until there is one, the hour decides.
     is_night: Option<bool>,
     unanswered: usize,
 }
 
-impl Desk {
+impl ConsoleState {
     pub fn new(language: Language) -> Self {
         Self {
             language,
@@ -51,8 +51,8 @@ impl Desk {
             atlas: Atlas::default(),
             screen: Screen::Home,
             typed: String::new(),
-            notice: None,
-            choice: None,
+            feedback: None,
+            candidates: None,
             postponed: None,
             is_night: None,
             unanswered: 0,
@@ -62,7 +62,7 @@ impl Desk {
     pub fn panel(&self) -> Panel {
         match &self.view {
             Some(view) => {
-                screens::panel(&self.screen(), self.choice.as_deref(), &self.context(view))
+                screens::panel(&self.screen(), self.candidates.as_deref(), &self.context(view))
             }
             None => screens::disconnected(self.language),
         }
@@ -79,16 +79,16 @@ impl Desk {
     }
 
     pub fn is_typing(&self) -> bool {
-        matches!(self.screen(), Screen::Entry(_)) && self.choice.is_none()
+        matches!(self.screen(), Screen::Typing(_)) && self.candidates.is_none()
     }
 
     pub fn wants_the_atlas(&self) -> bool {
-        matches!(self.screen(), Screen::Entry(Field::Line | Field::Block))
+        matches!(self.screen(), Screen::Typing(Field::Line | Field::Block))
     }
 
-    /// What the sale in hand would cost.
+    /// Returns what the sale that is being put together would cost.
     pub fn quote(&self) -> Option<Bill> {
-        let (Screen::Pay(cart) | Screen::Entry(Field::Tendered(cart) | Field::PaperNumber(cart))) =
+        let (Screen::Pay(cart) | Screen::Typing(Field::Tendered(cart) | Field::PaperNumber(cart))) =
             &self.screen
         else {
             return None;
@@ -97,20 +97,20 @@ impl Desk {
     }
 
     pub fn is_choosing(&self) -> bool {
-        self.choice.is_some()
+        self.candidates.is_some()
     }
 
-    /// The passengers stay marked.
-    pub fn leave_the_choice(&mut self) {
-        self.choice = None;
+    /// Closes the question of whose verdict to overrule. The verdicts can still be overruled.
+    pub fn stop_choosing(&mut self) {
+        self.candidates = None;
     }
 
     pub fn press(&mut self, key: Key) -> Option<Request> {
         if self.is_choosing() && self.panel().button(key).is_none() {
-            self.leave_the_choice();
+            self.stop_choosing();
         }
         let action = match (key, self.screen()) {
-            (Key::Letter(letter), Screen::Entry(field))
+            (Key::Letter(letter), Screen::Typing(field))
                 if screens::takes_letters(&field) && self.is_typing() =>
             {
                 Action::Type(screens::extended(&self.typed, letter))
@@ -120,19 +120,19 @@ impl Desk {
         self.perform(action).inspect(|_| self.unanswered += 1)
     }
 
-    pub fn show(&mut self, view: Option<View>) {
+    pub fn set_view(&mut self, view: Option<View>) {
         let before = self.screen();
         let work = |view: &View| {
             view.snapshot.status.shift.as_ref().map(|it| (it.driver.clone(), it.is_on_break))
         };
-        // A shift or a break that was begun or ended elsewhere leaves nothing here to go on with.
+        // If another client began or ended a shift or a break, the open screen no longer applies.
         let is_stale = view.as_ref().map(work) != self.view.as_ref().map(work);
         if is_stale && !matches!(self.screen, Screen::Waiting | Screen::Summary { .. }) {
-            (self.screen, self.choice) = (Screen::Home, None);
+            (self.screen, self.candidates) = (Screen::Home, None);
         }
         let could_print = self.status().is_some_and(|status| status.printer.works());
         self.view = view;
-        // The questions come back with the printer, or after a while.
+        // Postponed questions come back when the printer works again, or after `POSTPONED_FOR`.
         let stands = |status: &Status, at: Moment| {
             (could_print || !status.printer.works())
                 && (status.time.to_utc() - at).abs() < POSTPONED_FOR
@@ -146,7 +146,7 @@ impl Desk {
         }
     }
 
-    pub fn hear(&mut self, request: &Request, answer: Result<Answer>) {
+    pub fn take_answer(&mut self, request: &Request, answer: Result<Answer>) {
         self.unanswered -= 1;
         if self.is_waiting() && awaits_answer(request) {
             self.screen = screen_after(request, &answer);
@@ -155,17 +155,13 @@ impl Desk {
         let is_aside =
             matches!(request, Request::Obey(Command::Override { .. } | Command::Reject { .. }));
         match answer {
-            Err(_) if is_aside && self.notice.as_ref().is_some_and(|it| it.is_money) => {}
-            Err(error) => self.notify(
-                Some(screens::failure(error.message.get(self.language), self.language)),
-                false,
-            ),
-            // The change for a later sale may be on the screen by now.
+            Err(_) if is_aside && self.feedback.as_ref().is_some_and(|it| it.is_money) => {}
+            Err(error) => self.complain(error.message.get(self.language)),
+            // Only the last answer is shown: an earlier one could hide the change for a later sale.
             Ok(answer) if self.unanswered == 0 => {
-                let card = screens::outcome(&answer, &self.context(view));
-                card.into_iter().for_each(|card| {
-                    self.notify(Some(card), matches!(answer, Answer::Void { .. }))
-                });
+                if let Some(tile) = screens::outcome(&answer, &self.context(view)) {
+                    self.give_feedback(Some(tile), matches!(answer, Answer::Void { .. }));
+                }
             }
             Ok(_) => {}
         }
@@ -174,25 +170,21 @@ impl Desk {
     fn perform(&mut self, action: Action) -> Option<Request> {
         match action {
             Action::Aside(aside) => return self.step_aside(aside),
-            Action::Do(command, card) => {
+            Action::Do(command, tile) => {
                 self.go(Screen::Home);
-                self.notify(
-                    card,
-                    matches!(&command, Command::Sell(purchase) if purchase.tendered.is_some()),
-                );
+                let has_change = matches!(&command, Command::Sell(it) if it.tendered.is_some());
+                self.give_feedback(tile, has_change);
                 return Some(Request::Obey(command));
             }
             Action::Ask(request) => {
                 self.go(Screen::Waiting);
                 return Some(request);
             }
-            // The change is still to be counted out while the driver sees to the printer.
+            // The feedback is kept, since the driver has yet to count out the change that it shows.
             Action::Go(screen @ Screen::Answering(_)) => self.screen = screen,
             Action::Go(screen) => self.go(screen),
-            Action::Type(text) => (self.typed, self.notice) = (text, None),
-            Action::Complain(why) => {
-                self.notify(Some(screens::failure(&why, self.language)), false)
-            }
+            Action::Type(text) => (self.typed, self.feedback) = (text, None),
+            Action::Complain(why) => self.complain(&why),
             Action::Postpone => {
                 self.postponed =
                     self.status().map(|status| (self.questions().len(), status.time.to_utc()));
@@ -203,7 +195,7 @@ impl Desk {
                 let doubtful = self.questions().into_iter().find(|it| *it != Question::Clock);
                 self.postponed.take_if(|_| doubtful.is_some());
                 self.go(
-                    doubtful.map_or(Screen::Entry(Field::Counted { relief }), Screen::Answering)
+                    doubtful.map_or(Screen::Typing(Field::Counted { relief }), Screen::Answering)
                 );
             }
             Action::SwitchLight => {
@@ -215,20 +207,18 @@ impl Desk {
     }
 
     fn step_aside(&mut self, aside: Aside) -> Option<Request> {
-        let choice = self.choice.take();
+        let candidates = self.candidates.take();
         match aside {
             Aside::Nothing => {}
             Aside::SwitchLanguage => {
-                (self.language, self.choice) = (self.language.other(), choice);
-                self.notice.take_if(|notice| !notice.is_money);
+                (self.language, self.candidates) = (self.language.other(), candidates);
+                self.feedback.take_if(|feedback| !feedback.is_money);
             }
-            Aside::Choose(passengers) => self.choice = Some(passengers),
+            Aside::Choose(passengers) => self.candidates = Some(passengers),
             Aside::Overrule(shown) => {
-                let (of, is_red) = (shown.seq, shown.ruling.verdict == Verdict::Refuse);
-                return Some(Request::Obey(if is_red {
-                    Command::Override { of }
-                } else {
-                    Command::Reject { of }
+                return Some(Request::Obey(match shown.ruling.verdict {
+                    Verdict::Refuse => Command::Override { of: shown.seq },
+                    _ => Command::Reject { of: shown.seq },
                 }));
             }
         }
@@ -237,22 +227,26 @@ impl Desk {
 
     fn go(&mut self, screen: Screen) {
         let next_paper = self.status().and_then(|it| it.shift.as_ref()?.next_paper_number);
-        let is_a_paper_number = matches!(screen, Screen::Entry(Field::PaperNumber(_)));
+        let is_a_paper_number = matches!(screen, Screen::Typing(Field::PaperNumber(_)));
         self.typed =
             next_paper.filter(|_| is_a_paper_number).map(|it| it.to_string()).unwrap_or_default();
-        (self.screen, self.notice) = (screen, None);
+        (self.screen, self.feedback) = (screen, None);
     }
 
-    fn notify(&mut self, card: Option<Card>, is_money: bool) {
-        self.notice = card.zip(self.status()).map(|(card, status)| Notice {
-            card,
+    fn complain(&mut self, why: &str) {
+        self.give_feedback(Some(screens::failure(why, self.language)), false);
+    }
+
+    fn give_feedback(&mut self, tile: Option<Tile>, is_money: bool) {
+        self.feedback = tile.zip(self.status()).map(|(tile, status)| Feedback {
+            tile,
             at: status.time.to_utc(),
             after: status.verdicts.first().cloned(),
             is_money,
         });
     }
 
-    /// The screen that is shown: what [`Screen::Home`] stands for now, if the driver is there.
+    /// Returns the screen to show, with [`Screen::Home`] resolved by the state of the bus.
     pub fn screen(&self) -> Screen {
         let Some(status) = self.status().filter(|_| self.screen == Screen::Home) else {
             return self.screen.clone();
@@ -263,11 +257,11 @@ impl Desk {
             .filter(|_| self.postponed.is_none_or(|(count, _)| questions.len() > count));
         match (&status.shift, question) {
             (Some(shift), _) if shift.is_on_break => {
-                Screen::Entry(Field::PinAfterBreak(shift.driver.clone()))
+                Screen::Typing(Field::PinAfterBreak(shift.driver.clone()))
             }
             (_, Some(question)) => Screen::Prompt(question.clone()),
-            (None, _) => Screen::Entry(Field::Driver),
-            _ if status.trip.is_none() => Screen::Entry(Field::Line),
+            (None, _) => Screen::Typing(Field::Driver),
+            _ if status.trip.is_none() => Screen::Typing(Field::Line),
             _ => Screen::Home,
         }
     }
@@ -288,23 +282,23 @@ impl Desk {
         self.view.as_ref().map(|view| &view.snapshot.status)
     }
 
-    fn context<'a>(&'a self, view: &'a View) -> Context<'a> {
+    fn context<'a>(&'a self, view: &'a View) -> ScreenContext<'a> {
         let status = &view.snapshot.status;
-        let notice = self
-            .notice
+        let feedback = self
+            .feedback
             .as_ref()
-            .filter(|it| it.is_money || (status.time.to_utc() - it.at).abs() < NOTICE_TIME);
+            .filter(|it| it.is_money || (status.time.to_utc() - it.at).abs() < FEEDBACK_TIME);
         let identity = |shown: &Shown| (shown.seq, shown.at);
-        Context {
+        ScreenContext {
             language: self.language,
             status,
             choices: &view.choices,
             atlas: &self.atlas,
             offers: &view.offers,
             typed: &self.typed,
-            notice: notice.map(|it| &it.card),
-            is_notice_money: notice.is_some_and(|it| it.is_money),
-            is_notice_latest: notice.is_some_and(|it| {
+            feedback: feedback.map(|it| &it.tile),
+            is_feedback_money: feedback.is_some_and(|it| it.is_money),
+            is_feedback_latest: feedback.is_some_and(|it| {
                 it.after.as_ref().map(identity) == status.verdicts.first().map(identity)
             }),
         }
@@ -317,12 +311,12 @@ fn screen_after(request: &Request, answer: &Result<Answer>) -> Screen {
             Screen::Summary { expected, counted, difference }
         }
         (Request::SignOn { id, pin, role: SigningOn::ToTry }, Ok(_)) => {
-            Screen::Entry(Field::Float { driver: id.clone(), pin: pin.clone() })
+            Screen::Typing(Field::Float { driver: id.clone(), pin: pin.clone() })
         }
         (Request::SignOn { id, role, .. }, Err(error))
             if matches!(error.code, Code::WrongPin | Code::PinDelay) =>
         {
-            Screen::Entry(match role {
+            Screen::Typing(match role {
                 SigningOn::ToDrive { .. } | SigningOn::ToTry => Field::Pin(id.clone()),
                 SigningOn::ToInspect => Field::InspectorsPin(id.clone()),
                 SigningOn::AfterBreak => Field::PinAfterBreak(id.clone()),

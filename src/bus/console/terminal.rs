@@ -11,7 +11,7 @@ use ratatui::crossterm::execute;
 use ratatui::style::Style;
 use signal_hook::consts::SIGWINCH;
 
-use super::app::{self, App, INPUT_QUEUE, Stage};
+use super::app::{self, App, Frontend, INPUT_QUEUE};
 use super::input::{self, Input};
 use crate::support::error::{Code, Context, Error, Result};
 
@@ -21,7 +21,7 @@ struct Terminal {
     was_resized: Arc<AtomicBool>,
 }
 
-/// Ratatui's own drop would print to a terminal that may have gone, which panics.
+/// Restores the terminal. Ratatui's own drop is skipped: it panics if the terminal has gone.
 impl Drop for Terminal {
     fn drop(&mut self) {
         let _terminal_may_have_gone =
@@ -33,7 +33,7 @@ pub(super) fn is_the_linux_console() -> bool {
     std::env::var("TERM").is_ok_and(|name| name.starts_with("linux"))
 }
 
-/// The app is made only once there is a terminal for it and signals are caught.
+/// Runs an app in the terminal. `make` is called once there is a terminal and signals are caught.
 pub(crate) fn run<A: App>(make: impl FnOnce() -> Result<A>) -> Result<()> {
     if !io::stdout().is_terminal() || !io::stdin().is_terminal() {
         return Err(Error::bad_input(
@@ -52,10 +52,10 @@ pub(crate) fn run<A: App>(make: impl FnOnce() -> Result<A>) -> Result<()> {
 
     let (sender, inputs) = mpsc::sync_channel::<Input>(INPUT_QUEUE);
     std::thread::spawn(move || input::read_the_terminal(is_the_linux_console(), &sender));
-    app::play(&mut app, &mut terminal, &inputs, &must_stop)
+    app::event_loop(&mut app, &mut terminal, &inputs, &must_stop)
 }
 
-impl<A: App> Stage<A> for Terminal {
+impl<A: App> Frontend<A> for Terminal {
     const MAY_BE_QUIT: bool = true;
 
     fn show(&mut self, app: &mut A) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::text::{Align, Block, boxed};
+use super::text::{Align, Paragraph, boxed};
 use super::{Role, Size, Surface};
 use crate::bus::console::screens::punctuality;
 use crate::bus::service::Snapshot;
@@ -10,13 +10,13 @@ use crate::bus::unit::Status;
 use crate::fare::Verdict;
 use crate::support::text::{Language, phrase, word};
 
-/// Further alerts take their turn, a few seconds each.
+/// When there are several alerts, each is shown for this long in turn.
 const SECONDS_AN_ALERT: i64 = 4;
 
-/// Draws it at the top, and gives the rest of the area.
+/// Draws the line, the stop, `note` and the time at the top, and returns the rest of the area.
 pub(super) fn header(
     status: Option<&Status>,
-    aside: &str,
+    note: &str,
     language: Language,
     surface: &mut dyn Surface,
 ) -> Rect {
@@ -32,48 +32,37 @@ pub(super) fn header(
             trip.stop.iter().fold(line, |line, stop| format!("{line} | {}", stop.name))
         },
     );
-    let time = format!(
-        "{}{}",
-        status.time.format("%H:%M"),
-        if status.clock_doubt.is_some() { "?" } else { "" }
-    );
+    let doubt = if status.clock_doubt.is_some() { "?" } else { "" };
+    let time = format!("{}{doubt}", status.time.format("%H:%M"));
     // The stop matters more than the driver's name.
     let needed = surface.width(&format!("{place}   {time}"), Size::Strong).unwrap_or(0);
     let is_timed = status.trip.iter().any(|trip| trip.delay_s.is_some());
     let spare = inside.width.saturating_sub(if is_timed { inside.width / 2 } else { needed });
     let mut room = inside;
     for (text, size, most) in
-        [(time.as_str(), Size::Strong, inside.width), (aside, Size::Normal, spare)]
+        [(time.as_str(), Size::Strong, inside.width), (note, Size::Normal, spare)]
     {
         let width = surface
             .width(&format!("{text}   "), size)
             .filter(|it| *it <= most.min(room.width))
             .unwrap_or(0);
         room.width -= width;
-        Block::line(surface, text, size, width).draw(
-            surface,
-            Rect { x: room.right(), width, ..room },
-            Align::Right,
-            Role::Bar,
-        );
+        let area = Rect { x: room.right(), width, ..room };
+        Paragraph::line(surface, text, size, width).draw(surface, area, Align::Right, Role::Bar);
     }
-    Block::line(surface, &place, Size::Strong, room.width).draw(
-        surface,
-        room,
-        Align::Left,
-        Role::Bar,
-    );
+    let place = Paragraph::line(surface, &place, Size::Strong, room.width);
+    place.draw(surface, room, Align::Left, Role::Bar);
     rest
 }
 
-/// How the bus keeps time, or else who drives it.
-pub(super) fn drivers_aside(status: &Status, language: Language) -> String {
+/// Returns the header's note for the driver: how early or late the bus is, or else their name.
+pub(super) fn drivers_note(status: &Status, language: Language) -> String {
     let delay =
         status.trip.as_ref().and_then(|trip| trip.delay_s).map(|it| punctuality(it, language));
     delay.or_else(|| Some(format!("{:.24}", status.shift.as_ref()?.name))).unwrap_or_default()
 }
 
-/// Draws it at the bottom, and gives the rest of the area.
+/// Draws the state of the printer and of the upload at the bottom, and returns the rest.
 pub(super) fn footer(
     snapshot: &Snapshot,
     language: Language,
@@ -90,16 +79,12 @@ pub(super) fn footer(
     let text = format!("{printer} | {}", word!(language, depot, pending = snapshot.pending));
     let height = Constraint::Length(surface.line_height(Size::Tiny));
     let [rest, row] = Layout::vertical([Constraint::Fill(1), height]).areas(area);
-    Block::line(surface, &text, Size::Tiny, row.width).draw(
-        surface,
-        row,
-        Align::Centre,
-        Role::Ground,
-    );
+    let line = Paragraph::line(surface, &text, Size::Tiny, row.width);
+    line.draw(surface, row, Align::Centre, Role::Ground);
     rest
 }
 
-/// The warning against leaving early takes no turns with the alerts.
+/// Returns the warning against leaving early, if it applies, and the alert whose turn it is.
 pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Role)> {
     let turn = (status.time.timestamp() / SECONDS_AN_ALERT) as usize % status.alerts.len().max(1);
     let alert = status.alerts.get(turn).map(|alert| alert.get(language).to_owned());
@@ -113,21 +98,21 @@ pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Role
         .collect()
 }
 
-/// Draws them from the top in at most half of the area, and gives the rest.
-pub(super) fn notices(
-    notices: &[(String, Role)],
-    mut area: Rect,
-    surface: &mut dyn Surface,
-) -> Rect {
+/// Draws coloured strips of text from the top, in at most half of the area, and returns the rest.
+pub(super) fn strips(strips: &[(String, Role)], mut area: Rect, surface: &mut dyn Surface) -> Rect {
     let (metrics, mut room) = (surface.metrics(), area.height.div_ceil(2));
     let gap = if metrics.is_in_cells { 0 } else { metrics.gap.1 };
-    for (text, role) in notices {
+    for (text, role) in strips {
         let size = if *role == Role::Banner { Size::Strong } else { Size::Small };
-        let block =
-            Block::wrapped(surface, text, size, area.width.saturating_sub(2 * metrics.padding.0));
-        let height = (block.height(surface) + 2 * metrics.padding.1).min(room);
+        let paragraph = Paragraph::wrapped(
+            surface,
+            text,
+            size,
+            area.width.saturating_sub(2 * metrics.padding.0),
+        );
+        let height = (paragraph.height(surface) + 2 * metrics.padding.1).min(room);
         let inside = boxed(surface, Rect { height, ..area }, *role);
-        block.draw(surface, inside, Align::Centre, *role);
+        paragraph.draw(surface, inside, Align::Centre, *role);
         let taken = (height + gap).min(area.height);
         (area.y, area.height, room) =
             (area.y + taken, area.height - taken, room.saturating_sub(taken));

@@ -2,8 +2,8 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::text::{Align, Block, boxed, fits, shortenings};
-use super::{Role, Size, Surface, Targets};
+use super::text::{Align, Paragraph, boxed, fits, shortenings};
+use super::{Role, Size, Surface, TouchAreas};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Button, Look, Panel};
 use crate::support::text::{Language, phrase};
@@ -20,7 +20,7 @@ fn is_in_rows(panel: &Panel, surface: &dyn Surface) -> bool {
         && (width < LEAST_FOR_A_KEYPAD.0 || height < LEAST_FOR_A_KEYPAD.1)
 }
 
-/// Under the card. It depends on nothing that a passenger can change, so no button moves.
+/// Returns the buttons' height under the tile. No scan can change it, so no button moves.
 pub(super) fn height(panel: &Panel, surface: &dyn Surface) -> u16 {
     let whole = surface.area().height;
     match (surface.metrics().is_in_cells, panel.is_a_list) {
@@ -38,7 +38,7 @@ pub(super) fn draw(
     language: Language,
     area: Rect,
     surface: &mut dyn Surface,
-) -> Targets {
+) -> TouchAreas {
     let in_rows = is_in_rows(panel, surface);
     let places = if in_rows { in_a_list(panel, area) } else { on_a_keypad(panel, area, surface) };
     let label = |button: &Button| match button.look {
@@ -56,7 +56,7 @@ pub(super) fn draw(
         let role = if pressed == Some(button.key) { Role::Pressed } else { role_of(button.look) };
         let (across, down) = surface.metrics().gap;
         let down = down.min(cell.height.saturating_sub(1));
-        // The gap is above and to the right. It can be touched all the same.
+        // The gap is above and to the right of the button's face, and is part of its touch area.
         let face =
             Rect::new(cell.x, cell.y + down, cell.width.saturating_sub(across), cell.height - down);
         let inside = boxed(surface, face, role);
@@ -72,7 +72,7 @@ pub(super) fn draw(
     places.into_iter().map(|(button, cell)| (cell, button.key)).collect()
 }
 
-/// The key's own sign is in a corner, or is all that there is.
+/// Draws the label with the key's legend in a corner, or the legend alone if there is no label.
 fn draw_in_pixels(
     key: Key,
     (label, others): (&str, &[&str]),
@@ -82,37 +82,49 @@ fn draw_in_pixels(
 ) {
     let legend = key.legend().replace('-', "−");
     if label.is_empty() {
-        return Block(vec![(legend, Size::Medium)]).draw(surface, inside, Align::Centre, role);
+        return Paragraph(vec![(legend, Size::Medium)]).draw(surface, inside, Align::Centre, role);
     }
     let corner = Constraint::Length(surface.line_height(Size::Tiny));
     let [top, rest] = Layout::vertical([corner, Constraint::Fill(1)]).areas(inside);
-    Block(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, role);
-    let block = fitted("", label, others, rest, surface);
-    let is_clear_of_the_corner = block.height(surface) + 2 * top.height <= inside.height;
-    block.draw(surface, if is_clear_of_the_corner { inside } else { rest }, Align::Centre, role);
+    Paragraph(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, role);
+    let paragraph = fitted("", label, others, rest, surface);
+    let is_clear_of_the_corner = paragraph.height(surface) + 2 * top.height <= inside.height;
+    paragraph.draw(
+        surface,
+        if is_clear_of_the_corner { inside } else { rest },
+        Align::Centre,
+        role,
+    );
 }
 
-/// In the largest size that holds the most of its words.
-fn fitted(legend: &str, label: &str, others: &[&str], area: Rect, surface: &dyn Surface) -> Block {
-    let block = |text: &str, size: Size| {
-        Block::wrapped(surface, &format!("{legend} {text}"), size, area.width)
+/// Fits a label into the area with as many of its words as possible, then as large as possible.
+fn fitted(
+    legend: &str,
+    label: &str,
+    others: &[&str],
+    area: Rect,
+    surface: &dyn Surface,
+) -> Paragraph {
+    let paragraph = |text: &str, size: Size| {
+        Paragraph::wrapped(surface, &format!("{legend} {text}"), size, area.width)
     };
     let texts: Vec<String> = shortenings(label, others).collect();
-    let mut blocks = texts.iter().flat_map(|text| SIZES.map(|size| block(text, size)));
-    blocks.find(|it| it.fits(surface, area)).unwrap_or_else(|| {
+    let mut paragraphs = texts.iter().flat_map(|text| SIZES.map(|size| paragraph(text, size)));
+    paragraphs.find(|it| it.fits(surface, area)).unwrap_or_else(|| {
         let last = texts.last().map_or("", |it| it.trim_matches('…'));
-        // Of a price and a name there is room only for one, and two tickets may cost the same.
+        // Only one word fits. The name is kept and not the price, which two tickets may share.
         let word = last.rsplit(' ').next().unwrap_or(last).trim_matches('…');
         let rows = if area.height < 2 * surface.line_height(Size::Tiny) {
             vec![on_one_row(legend, word, area.width, surface)]
         } else {
             hyphenated(legend, word, area.width, surface)
         };
-        Block(rows.into_iter().map(|row| (row, Size::Tiny)).collect())
+        Paragraph(rows.into_iter().map(|row| (row, Size::Tiny)).collect())
     })
 }
 
-/// An amount that is cut would be read as another, and a stump of a word says nothing.
+/// Returns the legend and a word for one row. An amount first loses its `Ft` and spaces, since a
+/// cut one would be misread. A word is left out if too little of it would show.
 fn on_one_row(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> String {
     const SHORTEST_STUMP: usize = 4;
     let [whole, bare] = [word.to_owned(), word.trim_end_matches("Ft").replace('\u{a0}', "")]
@@ -124,7 +136,7 @@ fn on_one_row(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> St
     }
 }
 
-/// On two rows, with as much as possible on the second.
+/// Splits a word over two rows, with as much as possible on the second.
 fn hyphenated(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> Vec<String> {
     let mut breaks = word.char_indices().map(|(at, _)| word.split_at(at));
     match breaks.find(|(_, rest)| fits(surface, rest, Size::Tiny, width)) {
@@ -158,7 +170,7 @@ fn on_a_keypad<'a>(panel: &'a Panel, area: Rect, surface: &dyn Surface) -> Vec<(
     panel.buttons.iter().filter_map(|button| Some((button, place(button.key)?))).collect()
 }
 
-/// The keys that turn the page share the last row. The rest work, but have no place.
+/// Gives each item a row, and Back and the page keys the last. Other keys work, but are not drawn.
 fn in_a_list(panel: &Panel, area: Rect) -> Vec<(&Button, Rect)> {
     let rows: [Rect; ROWS_OF_A_LIST as usize] =
         Layout::vertical([Constraint::Fill(1); ROWS_OF_A_LIST as usize]).areas(area);

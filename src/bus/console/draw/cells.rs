@@ -31,8 +31,8 @@ impl<'a> Cells<'a> {
             Verdict::Refuse => Red,
         };
         let (ink, paper) = match (role, self.is_night) {
-            (Role::Ground | Role::Card, false) => (Black, Gray),
-            (Role::Ground | Role::Card, true) => (Gray, Black),
+            (Role::Ground | Role::Tile, false) => (Black, Gray),
+            (Role::Ground | Role::Tile, true) => (Gray, Black),
             (Role::Bar, false) => (White, Black),
             (Role::Bar, true) => (Cyan, Black),
             (Role::Banner, _) => (White, Magenta),
@@ -52,8 +52,8 @@ impl<'a> Cells<'a> {
     }
 }
 
-/// The width and height of a large letter. They use only the whole and half blocks, which the font
-/// named in the systemd units has.
+/// Returns the width and height of a large letter, in cells. Large letters use only whole and half
+/// blocks, which the font named in the systemd units has.
 fn letter(size: Size) -> Option<(u16, u16)> {
     match size {
         Size::Medium => Some((7, 4)),

@@ -17,7 +17,7 @@ pub(super) struct Font {
     glyphs: HashMap<(char, Size), Vec<Dot>>,
 }
 
-/// From the glyph's top left, with how much of the pixel it covers.
+/// A glyph's pixel: its x and y from the top left, and how much of it is covered, out of 255.
 type Dot = (i16, i16, u8);
 
 impl Font {
@@ -48,7 +48,7 @@ impl Font {
         text.chars().map(|letter| face.h_advance(face.glyph_id(letter)).round()).sum::<f32>() as u16
     }
 
-    /// Gives `put` each pixel, from the text's top left.
+    /// Calls `put` with each pixel of the text: its x and y from the top left, and its coverage.
     pub fn draw(&mut self, text: &str, size: Size, mut put: impl FnMut(i32, i32, u8)) {
         let mut left: i32 = 0;
         for letter in text.chars() {

@@ -18,22 +18,26 @@ pub(super) use self::palette::Colour;
 pub(super) use self::pixels::Pixels;
 pub(crate) use self::surface::{Metrics, Role, Size, Surface};
 use super::input::Key;
-use super::panel::{Card, Panel};
-use super::state::Desk;
+use super::panel::{Panel, Tile};
+use super::state::ConsoleState;
 use crate::bus::unit::Status;
 use crate::support::text::Language;
 
 /// Where each key can be touched.
-pub(super) type Targets = Vec<(Rect, Key)>;
+pub(super) type TouchAreas = Vec<(Rect, Key)>;
 
 const LEAST_ROWS_FOR_A_FOOTER: u16 = 16;
 
-pub(super) fn console(desk: &Desk, pressed: Option<Key>, surface: &mut dyn Surface) -> Targets {
-    let (panel, language, metrics) = (desk.panel(), desk.language, surface.metrics());
-    clear(desk.is_night(), surface);
-    let aside =
-        desk.status().map(|status| bars::drivers_aside(status, language)).unwrap_or_default();
-    let body = bars::header(desk.status(), &aside, language, surface);
+pub(super) fn console(
+    state: &ConsoleState,
+    pressed: Option<Key>,
+    surface: &mut dyn Surface,
+) -> TouchAreas {
+    let (panel, language, metrics) = (state.panel(), state.language, surface.metrics());
+    clear(state.is_night(), surface);
+    let note =
+        state.status().map(|status| bars::drivers_note(status, language)).unwrap_or_default();
+    let body = bars::header(state.status(), &note, language, surface);
     let (across, down) = if metrics.is_in_cells { (0, 0) } else { metrics.gap };
     let body = Rect::new(
         body.x + across,
@@ -41,7 +45,7 @@ pub(super) fn console(desk: &Desk, pressed: Option<Key>, surface: &mut dyn Surfa
         body.width.saturating_sub(across),
         body.height.saturating_sub(down),
     );
-    let [news, keys] = if metrics.is_wide {
+    let [info, keys] = if metrics.is_wide {
         Layout::horizontal([2, if panel.is_a_list { 5 } else { 3 }].map(Constraint::Fill))
             .areas(body)
     } else {
@@ -52,27 +56,28 @@ pub(super) fn console(desk: &Desk, pressed: Option<Key>, surface: &mut dyn Surfa
         .areas(body)
     };
     let gap = if metrics.is_wide { metrics.gap.0 } else { across };
-    let mut news = Rect::new(
-        news.x,
-        news.y + down,
-        news.width.saturating_sub(gap),
-        news.height.saturating_sub(down),
+    let mut info = Rect::new(
+        info.x,
+        info.y + down,
+        info.width.saturating_sub(gap),
+        info.height.saturating_sub(down),
     );
 
     if let Some(view) =
-        desk.view.as_ref().filter(|_| surface.area().height >= LEAST_ROWS_FOR_A_FOOTER)
+        state.view.as_ref().filter(|_| surface.area().height >= LEAST_ROWS_FOR_A_FOOTER)
     {
-        news = bars::footer(&view.snapshot, language, news, surface);
+        info = bars::footer(&view.snapshot, language, info, surface);
     }
-    let warnings = desk.status().map(|status| bars::warnings(status, language)).unwrap_or_default();
-    let notices = [banner(&panel), warnings].concat();
-    let news =
-        bars::notices(&notices[..if news.height > 1 { notices.len() } else { 0 }], news, surface);
+    let warnings =
+        state.status().map(|status| bars::warnings(status, language)).unwrap_or_default();
+    let strips = [banner(&panel), warnings].concat();
+    let info =
+        bars::strips(&strips[..if info.height > 1 { strips.len() } else { 0 }], info, surface);
     let share = if panel.is_a_list { 3 } else { 2 };
-    let room = u16::try_from(u32::from(news.height) * share / 5).unwrap_or(0);
+    let room = u16::try_from(u32::from(info.height) * share / 5).unwrap_or(0);
     let taken =
-        queue::draw(&panel.queue, Rect { y: news.bottom() - room, height: room, ..news }, surface);
-    tile::draw(&panel.card, Rect { height: news.height - taken, ..news }, surface);
+        queue::draw(&panel.queue, Rect { y: info.bottom() - room, height: room, ..info }, surface);
+    tile::draw(&panel.tile, Rect { height: info.height - taken, ..info }, surface);
     buttons::draw(&panel, pressed, language, keys, surface)
 }
 
@@ -85,17 +90,17 @@ pub(super) fn display(
     clear(true, surface);
     let body = bars::header(status, "", language, surface);
     let (across, down) = if surface.metrics().is_in_cells { (0, 0) } else { surface.metrics().gap };
-    let rest = bars::notices(&banner(panel), body.inner(Margin::new(across, down)), surface);
-    // A passenger looks for a moment only, and often in sunlight.
-    surface.set_night(panel.card.tone.is_none());
-    tile::draw(&panel.card, rest, surface);
+    let rest = bars::strips(&banner(panel), body.inner(Margin::new(across, down)), surface);
+    // A verdict is drawn in day colours: a passenger only glances at it, and often in sunlight.
+    surface.set_night(panel.tile.tone.is_none());
+    tile::draw(&panel.tile, rest, surface);
 }
 
-/// A card, and a cross to be touched.
-pub(super) fn target(card: &Card, cross: Position, surface: &mut dyn Surface) {
+/// Draws a tile of instructions, and the cross that is to be tapped.
+pub(super) fn calibration_cross(tile: &Tile, cross: Position, surface: &mut dyn Surface) {
     clear(false, surface);
     let area = surface.area();
-    tile::draw(card, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
+    tile::draw(tile, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
     let arm = surface.line_height(Size::Tiny);
     for (across, down) in [(arm, 1), (1, arm)] {
         let bar = Rect::new(

@@ -1,17 +1,17 @@
-//! A display's colours: dark on light for sunlight, and dim on black so as not to dazzle at night.
+//! A monitor's colours: dark on light for sunlight, and dim on black so as not to dazzle at night.
 
 use super::Role;
 use crate::fare::Verdict::{Accept, Refuse, Show};
 
-/// `0xRRGGBB`
+/// A colour as `0xRRGGBB`.
 pub(in crate::bus::console) type Colour = u32;
 
-/// The ink and the paper.
+/// Returns a role's foreground and background colours.
 pub(super) fn colours(role: Role, is_night: bool) -> (Colour, Colour) {
     let (day, night) = match role {
         Role::Ground => ((0x3B4656, 0xDDE3EB), (0x8994A3, 0x000000)),
         Role::Bar => ((0xFFFFFF, 0x14233C), (0xA9B4C2, 0x0B1018)),
-        Role::Card => ((0x101828, 0xFFFFFF), (0xBCC5D1, 0x11161E)),
+        Role::Tile => ((0x101828, 0xFFFFFF), (0xBCC5D1, 0x11161E)),
         Role::Banner => ((0xFFFFFF, 0x5B2C9D), (0xD5C4F2, 0x2F1856)),
         Role::Toned(Accept) => ((0xFFFFFF, 0x0E7A3B), (0x8FE3AE, 0x0A3A1E)),
         Role::Toned(Show) => ((0x1F1600, 0xFFC53D), (0xF5CB62, 0x463300)),

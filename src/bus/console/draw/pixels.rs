@@ -1,4 +1,4 @@
-//! Drawing on a display. A frame is first a list of marks, so one that has not changed costs nothing.
+//! Drawing in pixels. A frame is first a list of marks, so an unchanged one is not drawn again.
 
 use ratatui::layout::{Position, Rect};
 
@@ -7,7 +7,7 @@ use super::palette::{Colour, colours};
 use super::{Metrics, Role, Size, Surface};
 use crate::support::error::Result;
 
-/// Sizes are those of a display of 800 × 480, either way up, and grow with it.
+/// The monitor that all lengths are given for, either way up. They are scaled to the real one.
 const SIDES: (f32, f32) = (800.0, 480.0);
 const GAP: f32 = 6.0;
 const PADDING: (f32, f32) = (8.0, 4.0);
@@ -26,7 +26,7 @@ pub(in crate::bus::console) struct Pixels {
     is_night: bool,
     marks: Vec<Mark>,
     drawn: Vec<Mark>,
-    /// Row by row.
+    /// The pixels of the last frame, row by row.
     pub picture: Vec<Colour>,
 }
 
@@ -46,7 +46,7 @@ impl Pixels {
         })
     }
 
-    /// Makes a picture of what has been drawn since the last. Says whether it is another.
+    /// Renders the marks made since the last call, and returns whether the picture changed.
     pub fn finish(&mut self) -> bool {
         let marks = std::mem::take(&mut self.marks);
         if marks == self.drawn {
@@ -57,13 +57,9 @@ impl Pixels {
             match mark {
                 Mark::Fill { area, colour, corner } => canvas.fill(*area, *colour, *corner),
                 Mark::Text { top_left, text, size, colour } => {
+                    let (left, top) = (i32::from(top_left.x), i32::from(top_left.y));
                     self.font.draw(text, *size, |x, y, cover| {
-                        canvas.blend(
-                            i32::from(top_left.x) + x,
-                            i32::from(top_left.y) + y,
-                            *colour,
-                            cover,
-                        );
+                        canvas.blend(left + x, top + y, *colour, cover);
                     })
                 }
             }
@@ -141,7 +137,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// `cover` is how much of the pixel takes the colour, of 255.
+    /// Blends a colour into a pixel. `cover` is how much of the pixel takes it, out of 255.
     fn blend(&mut self, x: i32, y: i32, colour: Colour, cover: u8) {
         let (Ok(x), Ok(y)) = (usize::try_from(x), usize::try_from(y)) else { return };
         let Some(pixel) = self.picture.get_mut(y * self.width + x).filter(|_| x < self.width)

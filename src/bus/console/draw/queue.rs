@@ -2,58 +2,51 @@
 
 use ratatui::layout::Rect;
 
-use super::text::{Align, Block, boxed};
+use super::text::{Align, Paragraph, boxed};
 use super::{Role, Size, Surface};
 use crate::bus::console::panel::Passenger;
 
 const MOST_SHOWN: usize = 6;
 
-/// Takes what it needs of the area from its bottom, and gives the height of that.
+/// Draws the queue at the bottom of the area, and returns the height that it took.
 pub(super) fn draw(queue: &[Passenger], area: Rect, surface: &mut dyn Surface) -> u16 {
     let metrics = surface.metrics();
     let (gap, mut room) = (if metrics.is_in_cells { 0 } else { metrics.gap.1 / 2 }, area.height);
     let width = area.width.saturating_sub(2 * metrics.padding.0);
-    let mut rows: Vec<(usize, Block, u16)> = Vec::new();
-    // The driver's latest decision gets the room first, and then those that are still open.
+    let mut rows: Vec<(usize, Paragraph, u16)> = Vec::new();
+    // Room goes first to the passenger overruled last, then to those who can still be overruled.
     let decided = queue.iter().rposition(|passenger| passenger.is_overruled);
     let mut latest_first: Vec<(usize, &Passenger)> = queue.iter().enumerate().rev().collect();
     latest_first.sort_by_key(|(at, passenger)| (Some(*at) != decided, passenger.key.is_none()));
     for (place, passenger) in latest_first.into_iter().take(MOST_SHOWN) {
-        let block = block(passenger, width, surface);
-        let height = block.height(surface) + metrics.padding.1 + gap;
+        let paragraph = paragraph(passenger, width, surface);
+        let height = paragraph.height(surface) + metrics.padding.1 + gap;
         if let Some(left) = room.checked_sub(height) {
             room = left;
-            rows.push((place, block, height));
+            rows.push((place, paragraph, height));
         }
     }
     rows.sort_by_key(|(place, ..)| *place);
     let mut y = area.y + room;
-    for (place, block, height) in rows {
+    for (place, paragraph, height) in rows {
         let Passenger { tone, key, .. } = queue[place];
         let role = if key.is_some() { Role::Toned(tone) } else { Role::Faded(tone) };
         let row = Rect::new(area.x, y + gap, area.width, height - gap);
         let inside = Rect { y: row.y, height: row.height, ..boxed(surface, row, role) };
-        block.draw(surface, inside, Align::Left, role);
+        paragraph.draw(surface, inside, Align::Left, role);
         y += height;
     }
     area.height - room
 }
 
-fn block(
-    Passenger { key, heading, details, .. }: &Passenger,
-    width: u16,
-    surface: &dyn Surface,
-) -> Block {
+fn paragraph(passenger: &Passenger, width: u16, surface: &dyn Surface) -> Paragraph {
+    let Passenger { key, heading, details, .. } = passenger;
     let heading = key.map_or(heading.clone(), |key| format!("[{}] {heading}", key.legend()));
     if key.is_some() && !surface.metrics().is_in_cells {
-        return Block::line(surface, &heading, Size::Small, width).then(Block::line(
-            surface,
-            details,
-            Size::Tiny,
-            width,
-        ));
+        let details = Paragraph::line(surface, details, Size::Tiny, width);
+        return Paragraph::line(surface, &heading, Size::Small, width).then(details);
     }
     let size = if key.is_some() { Size::Strong } else { Size::Tiny };
     let separator = if details.is_empty() { "" } else { ":" };
-    Block::line(surface, &format!("{heading}{separator} {details}"), size, width)
+    Paragraph::line(surface, &format!("{heading}{separator} {details}"), size, width)
 }

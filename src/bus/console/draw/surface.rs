@@ -1,4 +1,4 @@
-//! What a screen is drawn on. Its lengths are cells in a terminal, and pixels on a display.
+//! What a screen is drawn on. Its lengths are cells in a terminal, and pixels on a monitor.
 
 use ratatui::layout::{Position, Rect};
 
@@ -10,7 +10,7 @@ pub(crate) enum Size {
     Small,
     Normal,
     Strong,
-    /// From here on, a terminal draws each letter with blocks.
+    /// A terminal draws this size and the larger ones with block characters.
     Medium,
     Large,
     Huge,
@@ -21,10 +21,10 @@ pub(crate) enum Size {
 pub(crate) enum Role {
     Ground,
     Bar,
-    Card,
+    Tile,
     Banner,
     Toned(Verdict),
-    /// A verdict that is no longer news.
+    /// A verdict that cannot be overruled, or no longer.
     Faded(Verdict),
     Button,
     MainButton,
@@ -36,11 +36,11 @@ pub(crate) enum Role {
 /// How a screen is arranged on a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Metrics {
-    /// Between parts, across and down.
+    /// The space between parts, across and down.
     pub gap: (u16, u16),
-    /// Between a part's edge and its text.
+    /// The space between a part's edge and its text.
     pub padding: (u16, u16),
-    /// There is room for the buttons beside the card.
+    /// Whether there is room for the buttons beside the tile.
     pub is_wide: bool,
     pub is_in_cells: bool,
 }
@@ -48,9 +48,9 @@ pub(crate) struct Metrics {
 pub(crate) trait Surface {
     fn area(&self) -> Rect;
     fn metrics(&self) -> Metrics;
-    /// Light on dark, so as not to dazzle.
+    /// Chooses the night colours, which do not dazzle, or the day colours.
     fn set_night(&mut self, is_night: bool);
-    /// `None` if it cannot be written in that size.
+    /// Returns the text's width, or `None` if it cannot be written in that size.
     fn width(&self, text: &str, size: Size) -> Option<u16>;
     fn line_height(&self, size: Size) -> u16;
     fn fill(&mut self, area: Rect, role: Role);

@@ -8,7 +8,7 @@ const MORE: &str = "…";
 
 /// Lines that are ready to be written, one under the other.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Block(pub Vec<(String, Size)>);
+pub(super) struct Paragraph(pub Vec<(String, Size)>);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Align {
@@ -21,35 +21,34 @@ pub(super) fn fits(surface: &dyn Surface, text: &str, size: Size, width: u16) ->
     surface.width(text, size).is_some_and(|own| own <= width)
 }
 
-/// Fills the area, and gives the part of it that is for text.
+/// Fills the area, and returns the part of it that is inside the padding.
 pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, role: Role) -> Rect {
     surface.fill(area, role);
     let (across, down) = surface.metrics().padding;
     area.inner(Margin::new(across, down))
 }
 
-impl Block {
-    /// Breaks between words, and after a hyphen or a slash. A no-break space holds.
+impl Paragraph {
+    /// Wraps text between words, and a word that is too long after a hyphen or a slash.
     pub fn wrapped(surface: &dyn Surface, text: &str, size: Size, width: u16) -> Self {
         let mut lines: Vec<(String, Size)> = Vec::new();
         for word in with_amounts_whole(text).split(' ').filter(|word| !word.is_empty()) {
             let may_break = |c: char| !fits(surface, word, size, width) && "-/".contains(c);
             for (at, piece) in word.split_inclusive(may_break).enumerate() {
-                let longer = lines.last().map(|(line, _)| {
-                    [line.as_str(), if at == 0 { " " } else { "" }, piece].concat()
-                });
-                match longer.filter(|line| fits(surface, line, size, width)) {
-                    Some(line) => {
-                        lines.last_mut().into_iter().for_each(|last| last.0.clone_from(&line))
-                    }
-                    None => lines.push((piece.to_owned(), size)),
+                let space = if at == 0 { " " } else { "" };
+                if let Some((line, _)) = lines.last_mut()
+                    && fits(surface, &format!("{line}{space}{piece}"), size, width)
+                {
+                    line.extend([space, piece]);
+                } else {
+                    lines.push((piece.to_owned(), size));
                 }
             }
         }
         Self(lines)
     }
 
-    /// On one line, with as many of its first words as fit.
+    /// Makes one line, with as many of the text's first words as fit.
     pub fn line(surface: &dyn Surface, text: &str, size: Size, width: u16) -> Self {
         Self::wrapped(surface, text, size, width)
             .cut_to(surface, Rect::new(0, 0, width, surface.line_height(size)))
@@ -61,9 +60,7 @@ impl Block {
     }
 
     pub fn height(&self, surface: &dyn Surface) -> u16 {
-        self.0
-            .iter()
-            .fold(0, |height: u16, (_, size)| height.saturating_add(surface.line_height(*size)))
+        self.0.iter().map(|(_, size)| surface.line_height(*size)).fold(0, u16::saturating_add)
     }
 
     pub fn fits(&self, surface: &dyn Surface, area: Rect) -> bool {
@@ -71,7 +68,8 @@ impl Block {
             && self.0.iter().all(|(line, size)| fits(surface, line, *size, area.width))
     }
 
-    /// Shows where something is left out, and cuts a word only if nothing else is left of its line.
+    /// Cuts the text to the area, marking it with `…`. A word is cut only if it is alone on its
+    /// line.
     pub fn cut_to(mut self, surface: &dyn Surface, area: Rect) -> Self {
         let whole = self.0.len();
         while self.height(surface) > area.height {
@@ -95,11 +93,11 @@ impl Block {
         self
     }
 
-    /// In the middle of the area's height.
+    /// Draws the lines, centred vertically in the area.
     pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, role: Role) {
-        let block = self.cut_to(surface, area);
-        let mut y = area.y + (area.height - block.height(surface)) / 2;
-        for (line, size) in block.0 {
+        let paragraph = self.cut_to(surface, area);
+        let mut y = area.y + (area.height - paragraph.height(surface)) / 2;
+        for (line, size) in paragraph.0 {
             let spare = area.width.saturating_sub(surface.width(&line, size).unwrap_or(0));
             let indent = match align {
                 Align::Left => 0,
@@ -124,9 +122,9 @@ fn with_amounts_whole(text: &str) -> String {
     whole
 }
 
-/// The label with fewer and fewer words. An opening with a no-break space, such as a price, stays.
-/// Of the rest, those go first that it shares with the most `others`, and
-/// last those without which it could be taken for one of them.
+/// Returns the label with fewer and fewer words. A first word with a no-break space, such as a
+/// price, always stays. The words that it shares with the most `others` go first, and those that
+/// tell it apart from them go last.
 pub(super) fn shortenings<'a>(
     label: &'a str,
     others: &[&'a str],

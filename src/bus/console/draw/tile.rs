@@ -1,10 +1,10 @@
-//! The card: a title, a word or an amount in large letters, and a few lines.
+//! Drawing a tile, in the largest letters that fit.
 
 use ratatui::layout::Rect;
 
-use super::text::{Align, Block, boxed};
+use super::text::{Align, Paragraph, boxed};
 use super::{Role, Size, Surface};
-use crate::bus::console::panel::Card;
+use crate::bus::console::panel::Tile;
 
 /// The sizes of the large part and of the lines, in the order in which they are tried.
 const SIZES: [(Size, Size); 6] = [
@@ -16,18 +16,25 @@ const SIZES: [(Size, Size); 6] = [
     (Size::Strong, Size::Tiny),
 ];
 
-pub(super) fn draw(card: &Card, area: Rect, surface: &mut dyn Surface) {
-    let role = card.tone.map_or(Role::Card, Role::Toned);
+pub(super) fn draw(tile: &Tile, area: Rect, surface: &mut dyn Surface) {
+    let role = tile.tone.map_or(Role::Tile, Role::Toned);
     let inside = boxed(surface, area, role);
-    let mut blocks = SIZES.into_iter().map(|sizes| block(card, sizes, inside.width, surface));
-    let best = blocks.clone().find(|it| it.fits(surface, inside)).or_else(|| blocks.next_back());
+    let mut paragraphs =
+        SIZES.into_iter().map(|sizes| paragraph(tile, sizes, inside.width, surface));
+    let best =
+        paragraphs.clone().find(|it| it.fits(surface, inside)).or_else(|| paragraphs.next_back());
     best.unwrap_or_default().draw(surface, inside, Align::Centre, role);
 }
 
-fn block(card: &Card, (large, small): (Size, Size), width: u16, surface: &dyn Surface) -> Block {
+fn paragraph(
+    tile: &Tile,
+    (large, small): (Size, Size),
+    width: u16,
+    surface: &dyn Surface,
+) -> Paragraph {
     // A terminal's large letters are only a picture, so its title says the same in text.
     let is_said_in_the_title = surface.metrics().is_in_cells || large == Size::Strong;
-    let title = match (card.title.as_str(), card.large.as_str()) {
+    let title = match (tile.title.as_str(), tile.large.as_str()) {
         (title, large) if large.is_empty() || !is_said_in_the_title => title.to_owned(),
         ("", large) => large.to_owned(),
         (title, large) if title.ends_with([':', '?', '.']) => format!("{title} {large}"),
@@ -37,8 +44,11 @@ fn block(card: &Card, (large, small): (Size, Size), width: u16, surface: &dyn Su
     let title_size =
         if small == Size::Normal || large == Size::Strong { Size::Strong } else { Size::Small };
     let picture =
-        (large > Size::Strong && !card.large.is_empty()).then(|| (card.large.clone(), large));
-    let top = Block::wrapped(surface, &title, title_size, width)
-        .then(Block(picture.into_iter().collect()));
-    card.lines.iter().map(|line| Block::wrapped(surface, line, small, width)).fold(top, Block::then)
+        (large > Size::Strong && !tile.large.is_empty()).then(|| (tile.large.clone(), large));
+    let top = Paragraph::wrapped(surface, &title, title_size, width)
+        .then(Paragraph(picture.into_iter().collect()));
+    tile.lines
+        .iter()
+        .map(|line| Paragraph::wrapped(surface, line, small, width))
+        .fold(top, Paragraph::then)
 }

@@ -1,33 +1,34 @@
-//! Working out a resistive panel's calibration from touches on four crosses.
+//! Working out a resistive touch panel's calibration from taps on four crosses.
 
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::sync_channel;
 use std::time::Duration;
 
-use super::{Glass, Output, Screen};
+use super::{DrmOutput, Monitor, PixelFrontend};
 use crate::bus::console::app::{INPUT_QUEUE, stop_flag};
 use crate::bus::console::draw;
-use crate::bus::console::input::{self, Heard, Share, Touch};
-use crate::bus::console::panel::Card;
+use crate::bus::console::input::{self, DeviceEvent, Touch, TouchPoint};
+use crate::bus::console::panel::Tile;
 use crate::bus::device::{Calibration, ScreenSettings};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Language, phrase};
 
-/// Three fix it, and the fourth tries it.
-const CROSSES: [Share; 4] = [(0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
+/// Where the crosses are. The first three determine the calibration, and the fourth checks it.
+const CROSSES: [TouchPoint; 4] = [(0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)];
 const TOLERANCE: f32 = 0.04;
 
-/// It begins again until the touches agree.
+/// Shows the crosses in turn, and starts over until the four taps agree.
 pub(crate) fn calibrate(
-    output: Output,
+    output: DrmOutput,
     settings: &ScreenSettings,
     language: Language,
 ) -> Result<Calibration> {
     let (must_stop, (width, height)) = (stop_flag()?, output.size());
-    let (sender, heard) = sync_channel::<Heard>(INPUT_QUEUE);
+    let (sender, events) = sync_channel::<DeviceEvent>(INPUT_QUEUE);
     input::listen(settings.touch.clone(), move |it| _ = sender.send(it));
-    let (mut screen, mut title) = (Screen::new(output, settings, 1.0)?, phrase!("touch-the-cross"));
-    let mut taps: Vec<Share> = Vec::new();
+    let (mut screen, mut title) =
+        (PixelFrontend::new(output, settings, 1.0)?, phrase!("touch-the-cross"));
+    let mut taps: Vec<TouchPoint> = Vec::new();
     while !must_stop.load(Ordering::Relaxed) {
         if let Ok(all) = taps[..].try_into() {
             match solved(all) {
@@ -38,15 +39,12 @@ pub(crate) fn calibrate(
         let (x, y) = CROSSES[taps.len()];
         let cross =
             screen.mounting.upright((x * f32::from(width)) as u16, (y * f32::from(height)) as u16);
-        let card = Card::titled(language.word(title)).large(format!(
-            "{}/{}",
-            taps.len() + 1,
-            CROSSES.len()
-        ));
-        draw::target(&card, cross, &mut screen.pixels);
+        let progress = format!("{}/{}", taps.len() + 1, CROSSES.len());
+        let tile = Tile::titled(language.word(title)).large(progress);
+        draw::calibration_cross(&tile, cross, &mut screen.pixels);
         screen.finish()?;
-        if let Ok(Heard::Touch(Touch::Release(Some(tap)))) =
-            heard.recv_timeout(Duration::from_millis(200))
+        if let Ok(DeviceEvent::Touch(Touch::Release(Some(tap)))) =
+            events.recv_timeout(Duration::from_millis(200))
         {
             taps.push(tap);
         }
@@ -54,7 +52,7 @@ pub(crate) fn calibrate(
     Err(Error::refused(Code::Failed, "the calibration was stopped"))
 }
 
-fn solved([origin, across, down, check]: [Share; 4]) -> Option<Calibration> {
+fn solved([origin, across, down, check]: [TouchPoint; 4]) -> Option<Calibration> {
     let [(ax, ay), (dx, dy)] = [across, down].map(|(x, y)| (x - origin.0, y - origin.1));
     let (from, to) = (CROSSES[0], CROSSES[3]);
     let (width, height, area) = (to.0 - from.0, to.1 - from.1, ax * dy - ay * dx);

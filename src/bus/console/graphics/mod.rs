@@ -1,5 +1,5 @@
-//! A screen with no terminal and no desktop: pixels straight to a display, and touches and keys
-//! straight from the kernel.
+//! Running with no terminal and no desktop: pixels go straight to a monitor, and touches and keys
+//! come straight from the kernel.
 
 mod calibration;
 mod mounting;
@@ -13,10 +13,10 @@ use rustix::termios::{self, LocalModes, OptionalActions, Termios};
 
 pub(crate) use self::calibration::calibrate;
 use self::mounting::Mounting;
-pub(crate) use self::output::{Output, Wanted};
-use super::app::{self, App, INPUT_QUEUE, Stage};
+pub(crate) use self::output::{DrmOutput, DrmOutput as Output, OutputChoice as Wanted};
+use super::app::{self, App, Frontend, INPUT_QUEUE};
 use super::draw::{Colour, Pixels};
-use super::input::{self, Heard, Input, Touch};
+use super::input::{self, DeviceEvent, Input, Touch};
 use super::terminal::is_the_linux_console;
 use crate::bus::device::ScreenSettings;
 use crate::bus::service::Audience;
@@ -26,75 +26,80 @@ use crate::support::error::Result;
 const PASSENGERS_ZOOM: f32 = 1.5;
 
 /// Where finished pictures go.
-pub(crate) trait Glass {
+pub(crate) trait Monitor {
     fn size(&self) -> (u16, u16);
 
-    /// Row by row.
+    /// Shows a picture, whose pixels are given row by row.
     fn present(&mut self, picture: &[Colour]) -> Result<()>;
 
-    /// Whether something else has been shown in the last picture's place.
-    fn is_disturbed(&mut self) -> bool {
+    /// Returns whether something else has been shown in the last picture's place.
+    fn needs_redraw(&mut self) -> bool {
         false
     }
 }
 
-struct Screen<G> {
-    glass: G,
+struct PixelFrontend<G> {
+    monitor: G,
     mounting: Mounting,
     pixels: Pixels,
-    is_disturbed: bool,
+    needs_redraw: bool,
 }
 
 pub(crate) fn run(
     mut app: impl App,
-    output: Output,
+    output: DrmOutput,
     settings: &ScreenSettings,
     audience: Audience,
 ) -> Result<()> {
-    let (must_stop, _hushed) = (app::stop_flag()?, Hushed::new());
+    let (must_stop, _echo_off) = (app::stop_flag()?, EchoOff::new());
     let (sender, inputs) = sync_channel::<Input>(INPUT_QUEUE);
     if audience == Audience::Driver {
         let (mounting, sender) = (Mounting::new(output.size(), settings), sender.clone());
-        input::listen(settings.touch.clone(), move |heard| {
-            let _console_may_have_gone = sender.send(match heard {
-                Heard::Typed(typed) => Input::Typed(typed),
-                Heard::Touch(Touch::Press(place)) => Input::Press(mounting.touched(place)),
-                Heard::Touch(Touch::Release(tap)) => {
+        input::listen(settings.touch.clone(), move |event| {
+            let _console_may_have_gone = sender.send(match event {
+                DeviceEvent::Typed(typed) => Input::Typed(typed),
+                DeviceEvent::Touch(Touch::Press(place)) => Input::Press(mounting.touched(place)),
+                DeviceEvent::Touch(Touch::Release(tap)) => {
                     Input::Release(tap.map(|it| mounting.touched(it)))
                 }
             });
         });
     }
-    play(&mut app, output, (settings, audience), &inputs, &must_stop)
+    run_on(&mut app, output, (settings, audience), &inputs, &must_stop)
 }
 
-pub(crate) fn play(
+pub(crate) fn run_on(
     app: &mut impl App,
-    glass: impl Glass,
+    monitor: impl Monitor,
     (settings, audience): (&ScreenSettings, Audience),
     inputs: &Receiver<Input>,
     must_stop: &AtomicBool,
 ) -> Result<()> {
     let zoom = if audience == Audience::Passenger { PASSENGERS_ZOOM } else { 1.0 };
-    app::play(app, &mut Screen::new(glass, settings, zoom)?, inputs, must_stop)
+    app::event_loop(app, &mut PixelFrontend::new(monitor, settings, zoom)?, inputs, must_stop)
 }
 
-impl<G: Glass> Screen<G> {
-    fn new(glass: G, settings: &ScreenSettings, zoom: f32) -> Result<Self> {
-        let mounting = Mounting::new(glass.size(), settings);
+impl<G: Monitor> PixelFrontend<G> {
+    fn new(monitor: G, settings: &ScreenSettings, zoom: f32) -> Result<Self> {
+        let mounting = Mounting::new(monitor.size(), settings);
         let (width, height) = mounting.upright_size();
-        Ok(Self { glass, mounting, pixels: Pixels::new(width, height, zoom)?, is_disturbed: false })
+        Ok(Self {
+            monitor,
+            mounting,
+            pixels: Pixels::new(width, height, zoom)?,
+            needs_redraw: false,
+        })
     }
 
     fn finish(&mut self) -> Result<()> {
-        if self.pixels.finish() | std::mem::take(&mut self.is_disturbed) {
-            self.glass.present(&self.mounting.turned(&self.pixels.picture))?;
+        if self.pixels.finish() | std::mem::take(&mut self.needs_redraw) {
+            self.monitor.present(&self.mounting.turned(&self.pixels.picture))?;
         }
         Ok(())
     }
 }
 
-impl<A: App, G: Glass> Stage<A> for Screen<G> {
+impl<A: App, G: Monitor> Frontend<A> for PixelFrontend<G> {
     const MAY_BE_QUIT: bool = false;
 
     fn show(&mut self, app: &mut A) -> Result<()> {
@@ -103,27 +108,28 @@ impl<A: App, G: Glass> Stage<A> for Screen<G> {
     }
 
     fn is_stale(&mut self) -> bool {
-        self.is_disturbed |= self.glass.is_disturbed();
-        self.is_disturbed
+        self.needs_redraw |= self.monitor.needs_redraw();
+        self.needs_redraw
     }
 }
 
-/// The keys also reach the text console underneath, where a PIN must be neither shown nor left.
-struct Hushed(Option<Termios>);
+/// Turns off the echo and the signal keys of the Linux console underneath, which also gets every
+/// key and must not show a PIN. Dropping it discards what was typed there.
+struct EchoOff(Option<Termios>);
 
-impl Hushed {
+impl EchoOff {
     fn new() -> Self {
         let is_underneath = io::stdin().is_terminal() && is_the_linux_console();
         let before = termios::tcgetattr(io::stdin()).ok().filter(|_| is_underneath);
-        if let Some(mut hushed) = before.clone() {
-            hushed.local_modes -= LocalModes::ECHO | LocalModes::ISIG;
-            let _best_effort = termios::tcsetattr(io::stdin(), OptionalActions::Now, &hushed);
+        if let Some(mut quiet) = before.clone() {
+            quiet.local_modes -= LocalModes::ECHO | LocalModes::ISIG;
+            let _best_effort = termios::tcsetattr(io::stdin(), OptionalActions::Now, &quiet);
         }
         Self(before)
     }
 }
 
-impl Drop for Hushed {
+impl Drop for EchoOff {
     fn drop(&mut self) {
         let _best_effort =
             self.0.as_ref().map(|it| termios::tcsetattr(io::stdin(), OptionalActions::Flush, it));

@@ -1,16 +1,16 @@
-//! Between the picture as the driver sees it and the panel as it is mounted.
+//! Converting between the upright picture and a monitor that may be mounted sideways.
 
 use std::borrow::Cow;
 
 use ratatui::layout::Position;
 
 use crate::bus::console::draw::Colour;
-use crate::bus::console::input::Share;
+use crate::bus::console::input::TouchPoint;
 use crate::bus::device::{Calibration, Rotation, ScreenSettings};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mounting {
-    /// The panel's own.
+    /// The monitor's width and height, before any rotation.
     size: (u16, u16),
     rotation: Rotation,
     calibration: Option<Calibration>,
@@ -34,7 +34,7 @@ impl Mounting {
         }
     }
 
-    /// The pixel of the picture that is at this one of the panel.
+    /// Returns the pixel of the upright picture that the monitor shows at `x`, `y`.
     pub fn upright(self, x: u16, y: u16) -> Position {
         let (from_right, from_bottom) = (self.size.0 - 1 - x, self.size.1 - 1 - y);
         Position::from(match self.rotation {
@@ -55,7 +55,7 @@ impl Mounting {
         places.map(|place| picture[usize::from(place.y) * width + usize::from(place.x)]).collect()
     }
 
-    pub fn touched(self, (x, y): Share) -> Position {
+    pub fn touched(self, (x, y): TouchPoint) -> Position {
         let (x, y) = self.calibration.map_or((x, y), |Calibration([a, b, c, d, e, f])| {
             (a * x + b * y + c, d * x + e * y + f)
         });

@@ -5,7 +5,7 @@
 //! and claims its output with a lock on the card's node.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, ErrorKind::ResourceBusy};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -17,19 +17,19 @@ use drm::buffer::{Buffer, DrmFourcc};
 use drm::control::dumbbuffer::DumbBuffer;
 use drm::control::{ClipRect, Device as _, Mode, ModeTypeFlags, connector, crtc, framebuffer};
 
-use super::Glass;
+use super::Monitor;
 use crate::bus::console::draw::Colour;
 use crate::bus::service::Audience;
 use crate::support::error::{Code, Context, Error, Result};
 
 const FOLDER: &str = "/dev/dri";
-/// The other screen's turn as master is far shorter than this.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How long to wait for a busy card. The other screen's turn as master is far shorter.
+const BUSY_TIMEOUT: Duration = Duration::from_secs(3);
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Wanted {
-    /// The first display of all for the driver, and the second for the passengers.
+pub(crate) enum OutputChoice {
+    /// The first connected monitor for the driver, and the second for the passengers.
     Auto,
     Card {
         path: PathBuf,
@@ -37,10 +37,10 @@ pub(crate) enum Wanted {
     },
 }
 
-impl FromStr for Wanted {
+impl FromStr for OutputChoice {
     type Err = std::convert::Infallible;
 
-    /// `auto`, `/dev/dri/card0` or `/dev/dri/card0:HDMI-A-1`
+    /// Reads `auto`, `/dev/dri/card0` or `/dev/dri/card0:HDMI-A-1`.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         Ok(match text.rsplit_once(':').filter(|_| !Path::new(text).exists()) {
             _ if text == "auto" => Self::Auto,
@@ -52,35 +52,32 @@ impl FromStr for Wanted {
     }
 }
 
-struct Card(File);
+struct GraphicsCard(File);
 
-impl AsFd for Card {
+impl AsFd for GraphicsCard {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
 }
 
-impl drm::Device for Card {}
-impl drm::control::Device for Card {}
+impl drm::Device for GraphicsCard {}
+impl drm::control::Device for GraphicsCard {}
 
-impl Card {
-    /// Only whoever opened it while it had no master may become that later, without privileges.
+impl GraphicsCard {
+    /// Opens the card while it has no master. Only then can it be mastered later without
+    /// privileges.
     fn open(path: &Path) -> io::Result<Self> {
-        patiently(|| {
+        retry_while_busy(|| {
             let card = Self(File::options().read(true).write(true).open(path)?);
             card.resource_handles()?;
-            let taken = || {
-                io::Error::new(
-                    io::ErrorKind::ResourceBusy,
-                    "another program, such as a desktop, has it",
-                )
-            };
-            card.release_master_lock().map_err(|_| taken()).map(|()| card)
+            let taken = "another program, such as a desktop, has it";
+            card.release_master_lock().map_err(|_| io::Error::new(ResourceBusy, taken))?;
+            Ok(card)
         })
     }
 
     fn as_master<T>(&self, work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-        patiently(|| self.acquire_master_lock())?;
+        retry_while_busy(|| self.acquire_master_lock())?;
         let outcome = work();
         self.release_master_lock().and(outcome)
     }
@@ -106,7 +103,7 @@ impl Card {
         }
     }
 
-    /// The one that drives it now, if that is free.
+    /// Claims a CRTC (display controller) for the connector: its present one, if that is free.
     fn claim_crtc(&self, connector: &connector::Info) -> io::Result<Option<crtc::Handle>> {
         let resources = self.resource_handles()?;
         let present = connector.current_encoder().and_then(|it| self.get_encoder(it).ok()?.crtc());
@@ -116,13 +113,11 @@ impl Card {
     }
 }
 
-fn patiently<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    let deadline = Instant::now() + PATIENCE;
+fn retry_while_busy<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    let deadline = Instant::now() + BUSY_TIMEOUT;
     loop {
         match attempt() {
-            Err(error)
-                if error.kind() == io::ErrorKind::ResourceBusy && Instant::now() < deadline =>
-            {
+            Err(error) if error.kind() == ResourceBusy && Instant::now() < deadline => {
                 sleep(Duration::from_millis(2));
             }
             outcome => return outcome,
@@ -130,8 +125,8 @@ fn patiently<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     }
 }
 
-pub(crate) struct Output {
-    card: Card,
+pub(crate) struct DrmOutput {
+    card: GraphicsCard,
     connector: connector::Handle,
     crtc: crtc::Handle,
     mode: Mode,
@@ -141,14 +136,16 @@ pub(crate) struct Output {
     checked: Instant,
 }
 
-impl Output {
-    /// `None` if any would have done, and there is none.
-    pub fn open(wanted: &Wanted, audience: Audience) -> Result<Option<Self>> {
-        let Wanted::Card { path, connector: name } = wanted else { return Ok(Self::any(audience)) };
+impl DrmOutput {
+    /// Opens the chosen output. Returns `None` if the choice is `Auto` and no monitor is free.
+    pub fn open(wanted: &OutputChoice, audience: Audience) -> Result<Option<Self>> {
+        let OutputChoice::Card { path, connector: name } = wanted else {
+            return Ok(Self::any(audience));
+        };
         let fault = |cause: &dyn std::fmt::Display| {
             Error::refused(Code::DeviceFault, format!("cannot draw on {}: {cause}", path.display()))
         };
-        let card = Card::open(path).map_err(|it| fault(&it))?;
+        let card = GraphicsCard::open(path).map_err(|it| fault(&it))?;
         let mut connected = card.connected().map_err(|it| fault(&it))?;
         let names = crate::support::text::listed(&connected);
         connected.retain(|it| {
@@ -171,24 +168,25 @@ impl Output {
             let mut cards: Vec<PathBuf> =
                 paths.filter(|it| it.to_string_lossy().contains("/card")).collect();
             cards.sort();
-            if cards.is_empty() { Err(io::ErrorKind::ResourceBusy.into()) } else { Ok(cards) }
+            if cards.is_empty() { Err(ResourceBusy.into()) } else { Ok(cards) }
         };
-        // At boot the driver may still be loading.
-        let cards = patiently(cards).ok()?;
+        // At boot the card's kernel driver may still be loading.
+        let cards = retry_while_busy(cards).ok()?;
         let mut displays = cards.iter().flat_map(|path| {
-            let connected = Card::open(path).and_then(|card| card.connected());
+            let connected = GraphicsCard::open(path).and_then(|card| card.connected());
             connected.into_iter().flatten().map(move |connector| (path, connector))
         });
         let (path, connector) = displays.nth((audience == Audience::Passenger).into())?;
-        let card = Card::open(path).ok().filter(|card| card.claim(connector.handle()))?;
+        let card = GraphicsCard::open(path).ok().filter(|card| card.claim(connector.handle()))?;
         Self::on(card, &connector).ok()
     }
 
-    fn on(card: Card, connector: &connector::Info) -> io::Result<Self> {
+    fn on(card: GraphicsCard, connector: &connector::Info) -> io::Result<Self> {
         let modes = connector.modes();
         let marked =
             |mark: ModeTypeFlags| modes.iter().find(|mode| mode.mode_type().contains(mark));
-        // The kernel's `video=` is for a display that says the wrong thing of itself.
+        // A mode set with the kernel's `video=` wins: it corrects a monitor that misreports its
+        // own.
         let preferred = marked(ModeTypeFlags::USERDEF).or(marked(ModeTypeFlags::PREFERRED));
         let (mode, crtc) = (preferred.or(modes.first()).copied().zip(card.claim_crtc(connector)?))
             .ok_or_else(|| io::Error::other("the card can drive no further display"))?;
@@ -212,17 +210,15 @@ impl Output {
         let (pitch, width) = (self.buffer.pitch() as usize, usize::from(self.mode.size().0));
         let mut memory = self.card.map_dumb_buffer(&mut self.buffer)?;
         for (row, colours) in memory.chunks_mut(pitch).zip(picture.chunks(width)) {
-            row.as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(colours)
-                .for_each(|(bytes, colour)| *bytes = colour.to_le_bytes());
+            for (bytes, colour) in row.as_chunks_mut().0.iter_mut().zip(colours) {
+                *bytes = colour.to_le_bytes();
+            }
         }
         Ok(())
     }
 }
 
-impl Glass for Output {
+impl Monitor for DrmOutput {
     fn size(&self) -> (u16, u16) {
         self.mode.size()
     }
@@ -232,15 +228,10 @@ impl Glass for Output {
         let (card, (width, height)) = (&self.card, self.size());
         let shown = card.as_master(|| {
             if !self.is_shown {
-                card.set_crtc(
-                    self.crtc,
-                    Some(self.frame),
-                    (0, 0),
-                    &[self.connector],
-                    Some(self.mode),
-                )?;
+                let (frame, mode) = (Some(self.frame), Some(self.mode));
+                card.set_crtc(self.crtc, frame, (0, 0), &[self.connector], mode)?;
             }
-            // A display that reads the memory by itself has no such call.
+            // A card that scans the buffer out by itself needs no flush, and fails this call.
             let _not_needed =
                 card.dirty_framebuffer(self.frame, &[ClipRect::new(0, 0, width, height)]);
             Ok(())
@@ -250,7 +241,7 @@ impl Glass for Output {
     }
 
     /// The kernel puts its own console back when a cable is plugged in.
-    fn is_disturbed(&mut self) -> bool {
+    fn needs_redraw(&mut self) -> bool {
         if self.checked.elapsed() >= CHECK_INTERVAL {
             self.checked = Instant::now();
             self.is_shown &=

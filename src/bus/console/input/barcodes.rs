@@ -6,24 +6,24 @@ use std::time::Duration;
 use super::Input;
 use crate::ticket::Barcode;
 
-/// What may come before a barcode: STX, and an AIM prefix such as `]Q1`.
+/// The length of an AIM prefix such as `]Q1`. A reader may send STX and that before a barcode.
 const AIM_LENGTH: usize = 3;
 /// A reader types the next character within this, and a person seldom does.
 const GAP: Duration = Duration::from_millis(250);
 /// An Enter that comes later than this after a read is the driver's.
 const SECOND_LINE_END: Duration = Duration::from_millis(80);
-/// Once it is surely a barcode, a stall must not turn its rest into keys.
+/// How long to wait for the rest of a barcode, so that a stall does not turn it into keys.
 const STALL: Duration = Duration::from_millis(1_000);
 
 #[derive(Debug, Default)]
-pub(in crate::bus::console) struct Bursts {
+pub(in crate::bus::console) struct BarcodeFilter {
     held: String,
     last: Duration,
     /// A read has just been passed on, and its line end or ETX may follow.
     is_after_a_read: bool,
 }
 
-impl Bursts {
+impl BarcodeFilter {
     pub fn push(&mut self, input: Input, now: Duration) -> Vec<Input> {
         let Input::Typed(typed) = input else { return vec![input] };
         let is_late = now > std::mem::replace(&mut self.last, now) + SECOND_LINE_END;
@@ -32,17 +32,17 @@ impl Bursts {
             return Vec::new();
         }
         if typed.is_control() && self.is_a_barcode() {
-            return self.hand_over();
+            return self.flush();
         }
         self.held.push(typed);
         if self.held.len() > 4 * Barcode::LONGEST || !self.may_be_a_barcode() {
-            self.hand_over()
+            self.flush()
         } else {
             Vec::new()
         }
     }
 
-    /// What a silence has shown to be complete.
+    /// Returns the held characters, as a scan or as keys, once nothing has been typed for a while.
     pub fn pause(&mut self, now: Duration) -> Vec<Input> {
         let code = self.code();
         let is_unfinished = self.is_a_barcode()
@@ -50,12 +50,12 @@ impl Bursts {
         if now < self.last + if is_unfinished { STALL } else { GAP } {
             return Vec::new();
         }
-        let inputs = self.hand_over();
+        let inputs = self.flush();
         self.is_after_a_read = false;
         inputs
     }
 
-    fn hand_over(&mut self) -> Vec<Input> {
+    fn flush(&mut self) -> Vec<Input> {
         self.is_after_a_read = self.is_a_barcode();
         let inputs = if self.is_after_a_read {
             vec![Input::Scan(self.code())]
@@ -66,7 +66,8 @@ impl Bursts {
         inputs
     }
 
-    /// Caps Lock swaps the case, and a barcode has only capitals.
+    /// Returns the held text with no STX or AIM prefix, in capitals, since Caps Lock swaps the
+    /// case.
     fn code(&self) -> String {
         let text = self.held.trim_start_matches('\x02');
         let code =
@@ -74,7 +75,7 @@ impl Bursts {
         code.to_ascii_uppercase()
     }
 
-    /// Another keyboard layout swaps Y and Z. Such a read is unreadable, but it is no keys.
+    /// Y counts as Z: a wrong keyboard layout swaps them, and such a read must not turn into keys.
     fn may_be_a_barcode(&self) -> bool {
         self.code()
             .replace('Y', "Z")
@@ -93,18 +94,16 @@ mod tests {
     use super::*;
     use crate::bus::unit::tests::sample_barcode;
 
-    /// `~` is a pause of half a second. A scan comes out in brackets.
+    /// Filters `typed`, in which `~` is a pause of half a second. A scan comes out in brackets.
     fn sorted(typed: &str) -> String {
-        let (mut bursts, mut now, mut inputs) = (Bursts::default(), Duration::ZERO, Vec::new());
+        let (mut filter, mut now, mut inputs) =
+            (BarcodeFilter::default(), Duration::ZERO, Vec::new());
         for character in typed.chars().chain("~~~".chars()) {
             now += Duration::from_millis(if character == '~' { 500 } else { 5 });
-            inputs.extend(bursts.pause(now));
-            inputs.extend(
-                (character != '~')
-                    .then(|| bursts.push(Input::Typed(character), now))
-                    .into_iter()
-                    .flatten(),
-            );
+            inputs.extend(filter.pause(now));
+            if character != '~' {
+                inputs.extend(filter.push(Input::Typed(character), now));
+            }
         }
         let spelled = |input| match input {
             Input::Typed(character) => character.to_string(),

@@ -1,5 +1,5 @@
 //! From a touch panel's events to taps. A tap is one small contact that comes and goes in one
-//! place, with nothing else on the glass.
+//! place, while nothing else touches the panel.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -7,30 +7,30 @@ use std::time::Duration;
 
 use evdev::{AbsoluteAxisCode as Axis, EventSummary, KeyCode, SynchronizationCode};
 
-/// Whatever stays longer is resting there.
+/// A contact that lasts longer than this is something resting on the panel.
 const LONGEST_TAP: Duration = Duration::from_millis(1_200);
-/// A contact this soon after the last is that one bouncing.
+/// A contact this soon after the last one is a bounce.
 const BOUNCE: Duration = Duration::from_millis(100);
-/// Of the panel's width. A finger is about 0.06 on seven inches.
+/// The widest finger, as a fraction of the panel's width. A finger is about 0.06 on seven inches.
 const WIDEST_FINGER: f32 = 0.16;
 const LONGEST_SLIDE: f32 = 0.1;
 const TOOL_PALM: i32 = 2;
 const MOST_SLOTS: i32 = 64;
 
-/// Of the panel's width and height, from its top left.
-pub(in crate::bus::console) type Share = (f32, f32);
+/// A place on the touch panel, as fractions of its width and height from its top left.
+pub(in crate::bus::console) type TouchPoint = (f32, f32);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::bus::console) enum Touch {
-    Press(Share),
-    /// With no place if it was no tap.
-    Release(Option<Share>),
+    Press(TouchPoint),
+    /// The end of a touch, with its place if it was a tap.
+    Release(Option<TouchPoint>),
 }
 
 #[derive(Debug)]
 pub(super) struct Contacts {
     ranges: [RangeInclusive<i32>; 2],
-    /// Such a panel also reports one of its contacts in the older way, which is then passed over.
+    /// Whether the panel is multi-touch. The single-touch events that it also sends are ignored.
     has_slots: bool,
     slot: i32,
     slots: BTreeMap<i32, Contact>,
@@ -52,10 +52,10 @@ enum Gesture {
         since: Option<Duration>,
     },
     Tapping {
-        place: Share,
+        place: TouchPoint,
         since: Duration,
     },
-    /// Nothing counts until the glass is clear again.
+    /// The touch is no tap, and nothing counts until every contact is lifted.
     Spoiled,
 }
 
@@ -118,7 +118,7 @@ impl Contacts {
         touch
     }
 
-    fn as_a_finger(&self, contact: &Contact) -> Option<Share> {
+    fn as_a_finger(&self, contact: &Contact) -> Option<TouchPoint> {
         let lengths =
             self.ranges.each_ref().map(|it| (*it.end() as f32 - *it.start() as f32).max(1.0));
         let share = |axis: usize| {
@@ -135,8 +135,8 @@ mod tests {
 
     use super::*;
 
-    /// Frames are parted by `;`. Each begins with its millisecond, and has `NAME=VALUE` for events.
-    fn taps(has_slots: bool, frames: &str) -> Vec<Share> {
+    /// Returns the taps in `frames`. Each is a millisecond and `NAME=VALUE` events, up to a `;`.
+    fn taps(has_slots: bool, frames: &str) -> Vec<TouchPoint> {
         let mut contacts = Contacts::new([0..=800, 0..=400], has_slots, [0, 0]);
         let mut touches: Vec<Touch> = Vec::new();
         for frame in frames.split(';') {

@@ -1,4 +1,4 @@
-//! Keypads and touch panels, straight from the kernel. They may come and go.
+//! Reading keypads and touch panels through evdev. They may be plugged in and out at any time.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -15,16 +15,16 @@ const FOLDER: &str = "/dev/input";
 const LOOK_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::bus::console) enum Heard {
+pub(in crate::bus::console) enum DeviceEvent {
     Typed(char),
     Touch(Touch),
 }
 
-/// Passes on what every keyboard does, and every panel or only the one that is named. No device is
-/// grabbed, since the service may want one that is a barcode reader.
+/// Calls `tell` with the events of every keyboard, and of `touch_panel` or else every touch panel.
+/// No device is grabbed, since the service may want one that is a barcode reader.
 pub(in crate::bus::console) fn listen(
-    panel: Option<PathBuf>,
-    tell: impl Fn(Heard) + Clone + Send + 'static,
+    touch_panel: Option<PathBuf>,
+    tell: impl Fn(DeviceEvent) + Clone + Send + 'static,
 ) {
     let open: Arc<Mutex<BTreeSet<PathBuf>>> = Arc::default();
     let set_open = move |path: &Path, is_open: bool| {
@@ -37,13 +37,14 @@ pub(in crate::bus::console) fn listen(
             let nodes =
                 entries.filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b"event"));
             for path in nodes.map(|entry| entry.path()).filter(|path| set_open(path, true)) {
-                let is_the_panel =
-                    panel.as_ref().is_none_or(|it| it.canonicalize().is_ok_and(|it| it == path));
+                let may_be_touched = touch_panel
+                    .as_ref()
+                    .is_none_or(|it| it.canonicalize().is_ok_and(|it| it == path));
                 let (tell, set_open) = (tell.clone(), set_open.clone());
                 thread::spawn(move || {
                     let _unplugged =
-                        Device::open(&path).and_then(|it| follow(it, is_the_panel, &tell));
-                    tell(Heard::Touch(Touch::Release(None)));
+                        Device::open(&path).and_then(|it| follow(it, may_be_touched, &tell));
+                    tell(DeviceEvent::Touch(Touch::Release(None)));
                     set_open(&path, false);
                 });
             }
@@ -52,7 +53,11 @@ pub(in crate::bus::console) fn listen(
     });
 }
 
-fn follow(mut device: Device, may_be_touched: bool, tell: &impl Fn(Heard)) -> std::io::Result<()> {
+fn follow(
+    mut device: Device,
+    may_be_touched: bool,
+    tell: &impl Fn(DeviceEvent),
+) -> std::io::Result<()> {
     let (mut contacts, mut keyboard) =
         (contacts_of(&device).filter(|_| may_be_touched), Keyboard::default());
     loop {
@@ -67,7 +72,11 @@ fn follow(mut device: Device, may_be_touched: bool, tell: &impl Fn(Heard)) -> st
                 }
                 _ => None,
             };
-            touch.map(Heard::Touch).into_iter().chain(typed.map(Heard::Typed)).for_each(tell);
+            touch
+                .map(DeviceEvent::Touch)
+                .into_iter()
+                .chain(typed.map(DeviceEvent::Typed))
+                .for_each(tell);
         }
     }
 }
@@ -82,13 +91,13 @@ fn contacts_of(device: &Device) -> Option<Contacts> {
     Some(Contacts::new(ranges, about(Axis::ABS_MT_SLOT).is_some(), [x.value(), y.value()]))
 }
 
-/// A keypad sends the same codes whatever Num Lock says.
+/// Returns the character that a key types. A keypad sends the same codes whatever Num Lock says.
 fn character(keyboard: &mut Keyboard, key: KeyCode, is_down: bool) -> Option<char> {
     match key {
         KeyCode::KEY_BACKSPACE | KeyCode::KEY_ESC | KeyCode::KEY_DELETE | KeyCode::KEY_KPCOMMA => {
             is_down.then_some('.')
         }
-        // Some readers end a code with these, but they must not sell.
+        // Some readers end a barcode with Tab or Down. Neither may count as Enter, which sells.
         KeyCode::KEY_TAB | KeyCode::KEY_DOWN => is_down.then_some('\t'),
         _ if key >= KeyCode::BTN_0 => None,
         _ => keyboard.character(key, is_down).map(char::from),

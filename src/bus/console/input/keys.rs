@@ -10,7 +10,7 @@ const REPEAT_DELAY: Duration = Duration::from_millis(1000);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::bus::console) enum Key {
     Digit(u8),
-    /// From a full keyboard, for a line such as 8A.
+    /// A letter from a full keyboard, for a line such as 8A.
     Letter(char),
     Enter,
     Plus,
@@ -35,7 +35,7 @@ impl Key {
         }
     }
 
-    /// As it stands on the keypad.
+    /// Returns what is printed on the key.
     pub fn legend(self) -> String {
         match self {
             Self::Digit(digit) => digit.to_string(),
@@ -49,7 +49,7 @@ impl Key {
         }
     }
 
-    /// Its column and row on every screen. The digits are where a keypad has them.
+    /// Returns the key's column and row on every screen. The digits are where a keypad has them.
     pub fn place(self) -> Option<(usize, usize)> {
         Some(match self {
             Self::Digit(0) => (0, 3),
@@ -79,7 +79,7 @@ pub(in crate::bus::console) struct Debouncer {
 }
 
 impl Debouncer {
-    /// The presses that count now, in order.
+    /// Takes a press, and returns the presses that count now, in order.
     pub fn press(&mut self, key: Key, now: Duration) -> Vec<Key> {
         let mut counted: Vec<Key> = self.due(now).into_iter().collect();
         match self.last.replace((key, now)) {
@@ -87,16 +87,18 @@ impl Debouncer {
                 self.is_held_back = now >= at + BOUNCE
             }
             last => {
-                counted.extend(
-                    last.map(|(last, _)| last).filter(|_| std::mem::take(&mut self.is_held_back)),
-                );
+                if let Some((last, _)) = last
+                    && std::mem::take(&mut self.is_held_back)
+                {
+                    counted.push(last);
+                }
                 counted.push(key);
             }
         }
         counted
     }
 
-    /// A terminal passes a panel's bounce on as clicks.
+    /// Returns whether a touch counts. A terminal passes a touch panel's bounce on as clicks.
     pub fn is_new_touch(&mut self, now: Duration) -> bool {
         self.last_touch.replace(now).is_none_or(|last| now >= last + BOUNCE)
     }
@@ -107,7 +109,7 @@ impl Debouncer {
         Some(key)
     }
 
-    /// While a number is typed, `00` is meant however fast it comes.
+    /// Forgets the last press. While a number is typed, `00` is meant however fast it comes.
     pub fn forget(&mut self) {
         (self.last, self.is_held_back) = (None, false);
     }

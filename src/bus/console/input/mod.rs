@@ -8,30 +8,30 @@ mod tty;
 
 use ratatui::layout::Position;
 
-pub(super) use self::barcodes::Bursts;
-pub(super) use self::contacts::{Share, Touch};
-pub(super) use self::devices::{Heard, listen};
+pub(super) use self::barcodes::BarcodeFilter;
+pub(super) use self::contacts::{Touch, TouchPoint};
+pub(super) use self::devices::{DeviceEvent, listen};
 pub(super) use self::keys::{Debouncer, Key};
 pub(super) use self::tty::read_the_terminal;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Input {
-    /// A key of the keypad comes as what is printed on it, and Enter as `\r`.
+    /// A key, as the character that is printed on it. Enter is `\r`.
     Typed(char),
     /// What a barcode reader typed.
     Scan(String),
     /// A finger has come down.
     Press(Position),
-    /// It has gone up: as a tap, or else with no position.
+    /// The finger has gone up. The position is that of the tap, or `None` if it was no tap.
     Release(Option<Position>),
 }
 
 #[cfg(any(test, fuzzing))]
 pub(crate) fn fuzz(bytes: &[u8]) {
     let at = |count: usize| std::time::Duration::from_millis(20 * count as u64);
-    let mut bursts = Bursts::default();
+    let mut filter = BarcodeFilter::default();
     for (count, input) in tty::decode(bytes).into_iter().enumerate() {
-        let _ = (bursts.pause(at(count)), bursts.push(input, at(count)));
+        let _ = (filter.pause(at(count)), filter.push(input, at(count)));
     }
     let mut contacts =
         contacts::Contacts::new([0..=799, 0..=479], bytes.len().is_multiple_of(2), [0; 2]);

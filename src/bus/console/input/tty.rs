@@ -1,5 +1,5 @@
-//! What a terminal sends. With Num Lock off, or in application mode, a keypad sends sequences that
-//! terminal libraries drop.
+//! Decoding a terminal's bytes. With Num Lock off, or in application mode, a keypad sends escape
+//! sequences that terminal libraries drop.
 
 use std::io;
 use std::sync::mpsc::SyncSender;
@@ -14,13 +14,13 @@ const ESCAPE: u8 = 0x1B;
 const SEQUENCE_TIME: Timespec = Timespec { tv_sec: 0, tv_nsec: 60_000_000 };
 const LONGEST_SEQUENCE: usize = 32;
 
-/// Until the terminal or the listener has gone.
+/// Sends on the inputs from stdin, until the terminal or the receiver has gone.
 pub(in crate::bus::console) fn read_the_terminal(is_linux: bool, sender: &SyncSender<Input>) {
     let (stdin, mut bytes) = (io::stdin(), [0; 512]);
     let mut decoder = Decoder { is_linux, ..Decoder::default() };
     loop {
-        let patience = (!decoder.sequence.is_empty()).then_some(&SEQUENCE_TIME);
-        let inputs = match poll(&mut [PollFd::new(&stdin, PollFlags::IN)], patience) {
+        let timeout = (!decoder.sequence.is_empty()).then_some(&SEQUENCE_TIME);
+        let inputs = match poll(&mut [PollFd::new(&stdin, PollFlags::IN)], timeout) {
             Ok(0) => decoder.pause(),
             Err(_) => continue,
             Ok(_) => match rustix::io::retry_on_intr(|| rustix::io::read(&stdin, &mut bytes)) {
@@ -108,7 +108,7 @@ impl Decoder {
     }
 }
 
-/// From the button, the column and the row. A terminal knows no palm, so a press is a tap.
+/// Makes a tap of a mouse report's button, column and row, if it is a press of the left button.
 fn click(numbers: &[u16]) -> Vec<Input> {
     let &[0, column @ (1..), row @ (1..)] = numbers else { return Vec::new() };
     let place = Position::new(column - 1, row - 1);

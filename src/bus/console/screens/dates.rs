@@ -6,8 +6,8 @@ use chrono::{Datelike, Days, Months, NaiveDate, NaiveDateTime, TimeDelta};
 const SOON: Days = Days::new(62);
 const SOON_WITHOUT_A_MONTH: Days = Days::new(7);
 
-/// The days that a pass's start may be, the likeliest first. More than one means that the driver
-/// has to be asked.
+/// Returns the days on which a pass may start, the likeliest first. If there are several, the
+/// driver has to be asked.
 pub(super) fn starts(digits: &str, today: NaiveDate, needs_year: bool) -> Vec<NaiveDate> {
     let Some(past) = latest(digits, today) else { return Vec::new() };
     let soon = today + if digits.len() <= 2 { SOON_WITHOUT_A_MONTH } else { SOON };
@@ -21,7 +21,7 @@ pub(super) fn starts(digits: &str, today: NaiveDate, needs_year: bool) -> Vec<Na
     days.into_iter().flatten().collect()
 }
 
-/// `HHMM`, after a day if need be. What is left out is the latest that is not after `limit`.
+/// Reads `HHMM`, with or without a date before it. A missing part is the latest up to `limit`.
 fn time_up_to(digits: &str, limit: NaiveDateTime) -> Option<NaiveDateTime> {
     let (date, clock) = digits.split_at_checked(digits.len().checked_sub(4)?)?;
     let clock: u32 = clock.parse().ok()?;
@@ -30,7 +30,7 @@ fn time_up_to(digits: &str, limit: NaiveDateTime) -> Option<NaiveDateTime> {
     Some(if date.is_empty() && time > limit { time - TimeDelta::days(1) } else { time })
 }
 
-/// The start of a ticket that goes by the minute, which may be a little ahead.
+/// Reads the start of a ticket that is valid by the minute. The start may be a little ahead.
 pub(super) fn start_time(digits: &str, now: NaiveDateTime) -> Option<NaiveDateTime> {
     match digits.len() {
         ..=6 => time_up_to(digits, now + TimeDelta::minutes(10)),
@@ -38,7 +38,7 @@ pub(super) fn start_time(digits: &str, now: NaiveDateTime) -> Option<NaiveDateTi
     }
 }
 
-/// The time of day is taken as today's, and a day as the nearest such.
+/// Reads a time to set the clock to. No date means today, and a partial date the nearest match.
 pub(super) fn clock_time(digits: &str, today: NaiveDate) -> Option<NaiveDateTime> {
     let ahead = match digits.len() {
         ..=4 => 0,
@@ -48,7 +48,7 @@ pub(super) fn clock_time(digits: &str, today: NaiveDate) -> Option<NaiveDateTime
     time_up_to(digits, (today + Days::new(ahead)).and_hms_opt(23, 59, 59)?)
 }
 
-/// `DD`, `MMDD`, `YYMMDD` or `YYYYMMDD`. What is left out is the latest that is not after `limit`.
+/// Reads `DD`, `MMDD`, `YYMMDD` or `YYYYMMDD`. A missing part is the latest up to `limit`.
 fn latest(digits: &str, limit: NaiveDate) -> Option<NaiveDate> {
     let number: u32 = digits.parse().ok()?;
     let (year, month, day) = ((number / 10_000) as i32, number / 100 % 100, number % 100);

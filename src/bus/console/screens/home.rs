@@ -4,49 +4,50 @@ use super::journeys::{next_of_block, way_back};
 use super::lists::PAGE_LENGTH;
 use super::passengers::latest_verdict;
 use super::pay::ticket_buttons;
-use super::{Context, ask};
+use super::{ScreenContext, ask};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Look, Panel, Screen};
+use crate::bus::console::panel::{Action, Button, Cart, Field, List, Look, Panel, Screen, Tile};
 use crate::bus::unit::Command;
 use crate::support::text::{Phrase, phrase, word};
 
-pub(super) fn panel(context: &Context) -> Panel {
-    let notice = context.notice.cloned();
-    let card = (notice.clone().filter(|_| context.is_notice_latest))
+pub(super) fn panel(context: &ScreenContext) -> Panel {
+    let feedback = context.feedback.cloned();
+    let tile = (feedback.clone().filter(|_| context.is_feedback_latest))
         .or_else(|| latest_verdict(context))
-        .or(notice.filter(|_| context.is_notice_money))
+        .or(feedback.filter(|_| context.is_feedback_money))
         .unwrap_or_else(|| at_rest(context));
-    let go = |digit: u8, label: Phrase, screen: Screen| {
-        Some(context.button(Key::Digit(digit), label, Action::Go(screen)))
+    let go = |digit: u8, label: Phrase, action: Action| {
+        Some(context.button(Key::Digit(digit), label, action))
     };
+    let second_page = Action::Go(Screen::List { list: List::CountPass, page: 1 });
     let has_more_passes = context.choices.passes.len() > PAGE_LENGTH;
     let others = [
-        go(4, phrase!("key-paper-pass"), List::CountPass.screen()),
-        go(5, phrase!("key-more-passes"), Screen::List { list: List::CountPass, page: 1 })
-            .filter(|_| has_more_passes),
-        go(6, phrase!("key-free"), List::FreeTravel.screen()),
-        go(7, phrase!("key-check-pass"), List::CheckPass.screen()),
-        go(8, phrase!("key-void"), List::Sales.screen()),
-        go(9, phrase!("key-penalty"), List::Offences.screen()).filter(|_| context.status.locked),
-        go(0, phrase!("key-menu"), List::Menu.screen()),
+        go(4, phrase!("key-paper-pass"), List::CountPass.open()),
+        go(5, phrase!("key-more-passes"), second_page).filter(|_| has_more_passes),
+        go(6, phrase!("key-free"), List::FreeTravel.open()),
+        go(7, phrase!("key-check-pass"), List::CheckPass.open()),
+        go(8, phrase!("key-void"), List::Sales.open()),
+        go(9, phrase!("key-penalty"), List::Offences.open()).filter(|_| context.status.locked),
+        go(0, phrase!("key-menu"), List::Menu.open()),
         onward(context),
     ];
     let main = |button: Button| {
         if button.look == Look::Plain { button.looking(Look::Main) } else { button }
     };
     let tickets = ticket_buttons(&Cart::default(), context).into_iter().map(main);
-    Panel::new(card, tickets.chain(others.into_iter().flatten()))
+    Panel::new(tile, tickets.chain(others.into_iter().flatten()))
 }
 
-/// The next trip has a key of its own, so that one press too many on 9 does not begin it.
-fn onward(context: &Context) -> Option<Button> {
+/// Returns the button that moves on: 9 for the next stop, or else `*`. The next trip is on `*` so
+/// that one press too many on 9 does not begin it.
+fn onward(context: &ScreenContext) -> Option<Button> {
     let trip = context.status.trip.as_ref()?;
     let star = |label: Phrase, action: Action| context.button(Key::Star, label, action);
     match trip.stop {
         _ if context.status.locked => Some(star(phrase!("key-unlock"), ask(Command::Unlock))),
         Some(_) if trip.is_at_terminus => next_of_block(Key::Star, context)
             .or_else(|| {
-                let journeys = star(phrase!("key-journeys"), Action::Go(List::Journeys.screen()));
+                let journeys = star(phrase!("key-journeys"), List::Journeys.open());
                 (!context.offers.is_empty()).then_some(journeys)
             })
             .or_else(|| {
@@ -57,19 +58,19 @@ fn onward(context: &Context) -> Option<Button> {
             phrase!("key-next-stop"),
             Action::Do(Command::Stop { by: 1 }, None),
         )),
-        None => Some(star(phrase!("key-new-trip"), Action::Go(Screen::Entry(Field::Line)))),
+        None => Some(star(phrase!("key-new-trip"), Field::Line.open())),
     }
 }
 
-fn at_rest(context: &Context) -> Card {
-    let Some(trip) = &context.status.trip else { return Card::default() };
+fn at_rest(context: &ScreenContext) -> Tile {
+    let Some(trip) = &context.status.trip else { return Tile::default() };
     if context.status.locked {
-        let card = Card::titled(context.word(phrase!("inspection"))).large(trip.line.as_str());
-        return card.line(context.word(phrase!("inspection-hint")));
+        let tile = Tile::titled(context.word(phrase!("inspection"))).large(trip.line.as_str());
+        return tile.line(context.word(phrase!("inspection-hint")));
     }
-    let card = Card::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
+    let tile = Tile::titled(trip.headsign.clone().unwrap_or_default()).large(trip.line.as_str());
     let next =
         trip.next_stops.first().map(|it| word!(context.language, "next-stop-is", stop = it.name));
     let terminus = trip.is_at_terminus.then(|| context.word(phrase!("terminus")));
-    next.into_iter().chain(terminus).fold(card, Card::line)
+    tile.lines(next).lines(terminus)
 }

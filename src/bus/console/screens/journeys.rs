@@ -1,16 +1,16 @@
 //! Choosing what to drive: a block, a journey, or a line with its direction and stop.
 
-use super::{Contents, Context, Item, ask, item};
+use super::{Item, Listing, ScreenContext, ask, item};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Field, List, Look, Screen};
+use crate::bus::console::panel::{Action, Button, Field, List, Look};
 use crate::bus::unit::{Command, Offered};
 use crate::network::{Direction, Line};
 use crate::support::text::{Language, phrase, word};
 
-/// The last two places of the list of journeys are for other things.
+/// How many journeys are listed. Key 8 is for the return trip or all lines, and key 9 for blocks.
 const OFFERS_LISTED: usize = 7;
 
-/// `07:40 (8A) Dózsaváros`
+/// Returns a journey's label: `07:40 (8A) Dózsaváros`.
 fn label(offer: &Offered) -> String {
     format!("{}\u{a0}({}) {}", offer.departs.format("%H:%M"), offer.line, offer.headsign)
 }
@@ -22,14 +22,14 @@ fn start(offer: &Offered) -> Action {
     })
 }
 
-/// For a driver who is signed on to a block.
-pub(super) fn next_of_block(key: Key, context: &Context) -> Option<Button> {
+/// Returns the button that starts the block's next journey, if the driver is signed on to a block.
+pub(super) fn next_of_block(key: Key, context: &ScreenContext) -> Option<Button> {
     let offer = context.offers.first().filter(|_| context.status.block.is_some())?;
     Some(Button::new(key, label(offer), start(offer)).looking(Look::Main))
 }
 
-/// The same line, outside the timetable.
-pub(super) fn way_back(context: &Context) -> Option<Item> {
+/// Returns the item that starts a return trip on the same line, outside the timetable.
+pub(super) fn way_back(context: &ScreenContext) -> Option<Item> {
     let trip = context.status.trip.as_ref()?;
     let (direction, headsign) = trip.way_back.as_ref()?;
     let back =
@@ -37,18 +37,17 @@ pub(super) fn way_back(context: &Context) -> Option<Item> {
     item(word!(context.language, "key-return", headsign = headsign), ask(back))
 }
 
-pub(super) fn offers(context: &Context) -> Contents {
+pub(super) fn offers(context: &ScreenContext) -> Listing {
     let mut items: Vec<Option<Item>> =
         context.offers.iter().map(|it| item(label(it), start(it))).collect();
     items.resize_with(OFFERS_LISTED, || None);
-    let all_lines =
-        || context.item(phrase!("key-all-lines"), Action::Go(List::Lines(String::new()).screen()));
+    let all_lines = || context.item(phrase!("key-all-lines"), List::Lines(String::new()).open());
     items.push(way_back(context).or_else(all_lines));
-    items.push(context.item(phrase!("key-block"), Action::Go(Screen::Entry(Field::Block))));
+    items.push(context.item(phrase!("key-block"), Field::Block.open()));
     (phrase!("choose-journey"), items)
 }
 
-pub(super) fn blocks(typed: &str, context: &Context) -> Contents {
+pub(super) fn blocks(typed: &str, context: &ScreenContext) -> Listing {
     let block = |first: &Offered| {
         let id = first.block.as_deref()?;
         item(format!("{id}: {}", label(first)), ask(Command::Block { id: Some(id.to_owned()) }))
@@ -68,22 +67,18 @@ pub(super) fn blocks(typed: &str, context: &Context) -> Contents {
     )
 }
 
-pub(super) fn choose_block(context: &Context) -> Action {
+pub(super) fn choose_block(context: &ScreenContext) -> Action {
     let typed = context.typed.to_owned();
     let is_known = context.atlas.blocks.iter().any(|it| it.block.as_deref() == Some(&typed));
-    if is_known {
-        ask(Command::Block { id: Some(typed) })
-    } else {
-        Action::Go(List::Blocks(typed).screen())
-    }
+    if is_known { ask(Command::Block { id: Some(typed) }) } else { List::Blocks(typed).open() }
 }
 
-pub(super) fn lines(number: &str, context: &Context) -> Contents {
+pub(super) fn lines(number: &str, context: &ScreenContext) -> Listing {
     let line = |it: &Line| item(format!("{}: {}", it.name, it.title), after_line(it));
     (phrase!("enter-line"), lines_numbered(number, context).map(line).collect())
 }
 
-pub(super) fn choose_line(context: &Context) -> Option<Action> {
+pub(super) fn choose_line(context: &ScreenContext) -> Option<Action> {
     let typed = context.typed;
     if context.atlas.network.lines.is_empty() {
         return (!typed.is_empty()).then(|| begin(typed, None));
@@ -91,14 +86,14 @@ pub(super) fn choose_line(context: &Context) -> Option<Action> {
     Some(match lines_numbered(typed, context).collect::<Vec<&Line>>()[..] {
         [] => Action::Complain(word!(context.language, "unknown-line", line = typed)),
         [line] => after_line(line),
-        _ => Action::Go(List::Lines(typed.to_owned()).screen()),
+        _ => List::Lines(typed.to_owned()).open(),
     })
 }
 
-/// For 8: the lines 8, 8A and 8Y, but not 80.
+/// Returns the lines with the typed number. For 8 those are 8, 8A and 8Y, but not 80.
 fn lines_numbered<'a>(
     typed: &str,
-    context: &Context<'a>,
+    context: &ScreenContext<'a>,
 ) -> impl Iterator<Item = &'a Line> + use<'a> {
     let typed = typed.to_uppercase();
     context.atlas.network.lines.iter().filter(move |line| {
@@ -110,19 +105,18 @@ fn lines_numbered<'a>(
 fn after_line(line: &Line) -> Action {
     match line.directions.len() {
         0 => begin(line.name.as_str(), None),
-        1 => Action::Go(List::Stops(line.clone(), 0).screen()),
-        _ => Action::Go(List::Directions(line.clone()).screen()),
+        1 => List::Stops(line.clone(), 0).open(),
+        _ => List::Directions(line.clone()).open(),
     }
 }
 
-pub(super) fn directions(line: &Line, context: &Context) -> Contents {
-    let direction = |at: usize| {
-        item(direction_label(line, at, context), Action::Go(List::Stops(line.clone(), at).screen()))
-    };
+pub(super) fn directions(line: &Line, context: &ScreenContext) -> Listing {
+    let direction =
+        |at: usize| item(direction_label(line, at, context), List::Stops(line.clone(), at).open());
     (phrase!("choose-direction"), (0..line.directions.len()).map(direction).collect())
 }
 
-pub(super) fn stops(line: &Line, direction: usize, context: &Context) -> Contents {
+pub(super) fn stops(line: &Line, direction: usize, context: &ScreenContext) -> Listing {
     let stops = line
         .directions
         .get(direction)
@@ -139,7 +133,7 @@ fn begin(line: &str, direction_and_stop: Option<(usize, usize)>) -> Action {
     ask(Command::Trip { line: line.to_owned(), direction, position })
 }
 
-/// `3 min late`
+/// Puts a delay into words: `3 min late`.
 pub(in crate::bus::console) fn punctuality(delay_s: i64, language: Language) -> String {
     match delay_s / 60 {
         0 => language.word(phrase!("on-time")),
@@ -148,8 +142,9 @@ pub(in crate::bus::console) fn punctuality(delay_s: i64, language: Language) -> 
     }
 }
 
-/// Its headsign and, where an earlier one of the line has that too, the first stop that sets it apart.
-fn direction_label(line: &Line, at: usize, context: &Context) -> String {
+/// Returns a direction's headsign. If an earlier direction of the line has the same headsign, the
+/// first stop that sets them apart is added.
+fn direction_label(line: &Line, at: usize, context: &ScreenContext) -> String {
     let own = &line.directions[at];
     let Some(twin) = line.directions[..at].iter().find(|it| it.headsign == own.headsign) else {
         return own.headsign.clone();

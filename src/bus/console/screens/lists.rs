@@ -3,32 +3,29 @@
 use chrono::NaiveDateTime;
 
 use super::outcomes::unbroken;
-use super::{Contents, Context, Item, item, journeys, menu, voiding};
+use super::{Item, Listing, ScreenContext, item, journeys, menu, voiding};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Card, Field, List, Look, Panel, Screen};
+use crate::bus::console::panel::{Action, Button, Field, List, Look, Panel, Screen, Tile};
 use crate::bus::unit::{Choice, Choices, Command};
 use crate::record::Payment;
 use crate::support::text::{Dated, Phrase, phrase, word};
 
 pub(super) const PAGE_LENGTH: usize = 9;
 
-pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
-    let (title, items) = contents(list, context);
+pub(super) fn panel(list: &List, page: usize, context: &ScreenContext) -> Panel {
+    let (title, items) = listing(list, context);
     let pages = items.len().div_ceil(PAGE_LENGTH).max(1);
-    let mut card = Card::titled(context.word(title));
-    card.title.extend((pages > 1).then(|| format!(" ({}/{pages})", page + 1)));
+    let mut tile = Tile::titled(context.word(title));
+    if pages > 1 {
+        tile.title += &format!(" ({}/{pages})", page + 1);
+    }
     let nothing =
         if *list == List::Sales { phrase!("nothing-to-void") } else { phrase!("nothing-here") };
-    card.lines.extend(items.is_empty().then(|| context.word(nothing)));
+    tile.lines.extend(items.is_empty().then(|| context.word(nothing)));
 
     let numbered = (1..).zip(items.into_iter().skip(page * PAGE_LENGTH).take(PAGE_LENGTH));
     let items = numbered.map(|(digit, item)| {
-        item.map(|Item { label, action, look }| Button {
-            key: Key::Digit(digit),
-            label,
-            action,
-            look,
-        })
+        item.map(|it| Button::new(Key::Digit(digit), it.label, it.action).looking(it.look))
     });
     let turn = |key: Key, label: Phrase, page: usize| {
         context.button(key, label, Action::Go(Screen::List { list: list.clone(), page }))
@@ -44,14 +41,14 @@ pub(super) fn panel(list: &List, page: usize, context: &Context) -> Panel {
         (page > 0).then(|| turn(Key::Digit(0), phrase!("key-previous-page"), page - 1)),
         (page + 1 < pages).then(|| turn(Key::Star, phrase!("key-next-page"), page + 1)),
     ];
-    Panel { is_a_list: true, ..Panel::new(card, items.chain(others).flatten()) }
+    Panel { is_a_list: true, ..Panel::new(tile, items.chain(others).flatten()) }
 }
 
-fn contents(list: &List, context: &Context) -> Contents {
+fn listing(list: &List, context: &ScreenContext) -> Listing {
     let Choices { tickets, passes, free_travellers, .. } = context.choices;
     let counted = |it: &Choice| {
         it.is_valid_here.then(|| {
-            Card::titled(context.word(phrase!("counted"))).line(it.name.get(context.language))
+            Tile::titled(context.word(phrase!("counted"))).line(it.name.get(context.language))
         })
     };
     let count_pass = |it: &Choice| {
@@ -59,9 +56,9 @@ fn contents(list: &List, context: &Context) -> Contents {
     };
     let count_free =
         |it: &Choice| Action::Do(Command::FreeTravel { group: it.id.clone() }, counted(it));
-    let check = |it: &Choice| Action::Go(Screen::Entry(Field::PassStart(it.clone())));
+    let check = |it: &Choice| Field::PassStart(it.clone()).open();
     match list {
-        List::Menu => menu::contents(context),
+        List::Menu => menu::listing(context),
         List::Tickets(cart) => (
             phrase!("choose-ticket"),
             each(tickets, context, |it| Action::Go(Screen::Pay(cart.with(it)))),
@@ -90,51 +87,45 @@ fn contents(list: &List, context: &Context) -> Contents {
 
 fn each(
     choices: &[Choice],
-    context: &Context,
+    context: &ScreenContext,
     action: impl Fn(&Choice) -> Action,
 ) -> Vec<Option<Item>> {
     let item = |choice: &Choice| {
         let look = if choice.is_valid_here { Look::Plain } else { Look::NotValidHere };
-        Some(Item {
-            label: choice.name.get(context.language).to_owned(),
-            action: action(choice),
-            look,
-        })
+        let label = choice.name.get(context.language).to_owned();
+        Some(Item { label, action: action(choice), look })
     };
     choices.iter().map(item).collect()
 }
 
-fn offences(context: &Context) -> Contents {
-    let mut items = each(&context.choices.offences, context, |it| {
-        Action::Go(List::PenaltyPayment(it.clone()).screen())
-    });
+fn offences(context: &ScreenContext) -> Listing {
+    let mut items =
+        each(&context.choices.offences, context, |it| List::PenaltyPayment(it.clone()).open());
     let label = match &context.status.inspector {
         Some(id) => word!(context.language, "key-other-inspector", id = id),
         None => context.word(phrase!("key-inspector")),
     };
-    items.push(item(label, Action::Go(Screen::Entry(Field::Inspector))));
+    items.push(item(label, Field::Inspector.open()));
     (phrase!("choose-offence"), items)
 }
 
-fn penalty_payments(offence: &Choice, context: &Context) -> Contents {
+fn penalty_payments(offence: &Choice, context: &ScreenContext) -> Listing {
     let pay = |&payment: &Payment| {
         let label = format!("{} {}", context.word(payment.phrase()), unbroken(offence.price));
         item(label, Action::Do(Command::Penalty { offence: offence.id.clone(), payment }, None))
     };
     let unpaid = |(label, confiscated): (Phrase, bool)| {
-        context.item(
-            label,
-            Action::Go(Screen::Entry(Field::Certificate {
-                offence: offence.id.clone(),
-                confiscated,
-            })),
-        )
+        context.item(label, Field::Certificate { offence: offence.id.clone(), confiscated }.open())
     };
     let notices = [(phrase!("key-not-paid"), false), (phrase!("key-confiscated"), true)];
     (phrase!("choose-payment"), Payment::ALL.iter().map(pay).chain(notices.map(unpaid)).collect())
 }
 
-pub(super) fn spelled_start(pass: &Choice, start: NaiveDateTime, context: &Context) -> String {
+pub(super) fn spelled_start(
+    pass: &Choice,
+    start: NaiveDateTime,
+    context: &ScreenContext,
+) -> String {
     if pass.starts_by_the_minute { start.dated() } else { start.date().dated() }
         .get(context.language)
         .to_owned()

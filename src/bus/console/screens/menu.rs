@@ -1,13 +1,13 @@
 //! The menu, and the screens of the shift that it leads to.
 
-use super::{Contents, Context, ask, item};
+use super::{Listing, ScreenContext, ask, item};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Card, Field, Look, Panel, Question, Screen};
+use crate::bus::console::panel::{Action, Field, Look, Panel, Question, Screen, Tile};
 use crate::bus::unit::{Command, SoFar};
 use crate::fare::{Money, Verdict};
 use crate::support::text::{Phrase, phrase, word};
 
-pub(super) fn contents(context: &Context) -> Contents {
+pub(super) fn listing(context: &ScreenContext) -> Listing {
     let status = context.status;
     let on_trip = |label: Phrase, action: Action| {
         context.item(label, action).filter(|_| status.trip.is_some())
@@ -15,13 +15,13 @@ pub(super) fn contents(context: &Context) -> Contents {
     let has_left = status.trip.as_ref().is_some_and(|trip| !trip.is_at_first_stop);
     let back =
         context.item(phrase!("key-previous-stop"), Action::Do(Command::Stop { by: -1 }, None));
-    // Before the first stop lies the last trip.
+    // At the first stop, the key for the previous stop resumes the previous trip instead.
     let resume = status.resumable.as_ref().and_then(|line| {
         item(word!(context.language, "key-resume-trip", line = line), ask(Command::ResumeTrip))
     });
-    let copied = Card::titled(context.word(phrase!("key-copy")));
+    let copied = Tile::titled(context.word(phrase!("key-copy")));
     let items = vec![
-        context.item(phrase!("key-new-trip"), Action::Go(Screen::Entry(Field::Line))),
+        context.item(phrase!("key-new-trip"), Field::Line.open()),
         context.item(phrase!("key-copy"), Action::Do(Command::Copy, Some(copied))),
         if status.locked {
             on_trip(phrase!("key-unlock"), ask(Command::Unlock))
@@ -40,44 +40,43 @@ pub(super) fn contents(context: &Context) -> Contents {
     (phrase!("key-menu"), items)
 }
 
-pub(super) fn so_far(context: &Context) -> Panel {
-    let card = context.status.shift.as_ref().map(|shift| {
+pub(super) fn so_far(context: &ScreenContext) -> Panel {
+    let tile = context.status.shift.as_ref().map(|shift| {
         let (SoFar { began, tickets, voids, card, boardings, refusals, overrides }, language) =
             (&shift.so_far, context.language);
-        Card::titled(word!(language, "so-far-since", time = began.format("%H:%M")))
+        Tile::titled(word!(language, "so-far-since", time = began.format("%H:%M")))
             .line(word!(language, "so-far-tickets", tickets = tickets, voids = voids))
             .line(word!(language, "so-far-card", amount = card.spelled()))
             .line(word!(language, "so-far-boardings", count = boardings))
             .line(word!(language, "so-far-refusals", refusals = refusals, overrides = overrides))
     });
-    Panel::new(card.unwrap_or_default(), [context.back()])
+    Panel::new(tile.unwrap_or_default(), [context.back()])
 }
 
-/// The count cannot be changed once the expected cash has been shown, so it is asked twice.
+/// Asks the driver to confirm the count, which cannot be changed once the expected cash is shown.
 pub(super) fn confirm_count(
     counted: Money,
     card_total: Option<Money>,
     relief: bool,
-    context: &Context,
+    context: &ScreenContext,
 ) -> Panel {
     let label = if relief { phrase!("key-relief") } else { phrase!("key-sign-off") };
     let buttons = [
-        context.button(
-            Key::Back,
-            phrase!("key-count-again"),
-            Action::Go(Screen::Entry(Field::Counted { relief })),
-        ),
+        context.button(Key::Back, phrase!("key-count-again"), Field::Counted { relief }.open()),
         context
             .button(Key::Star, label, ask(Command::SignOff { counted, card_total, relief }))
             .looking(Look::Main),
     ];
-    let card = Card::titled(context.word(phrase!("confirm-count"))).large(counted.spelled());
+    let tile = Tile::titled(context.word(phrase!("confirm-count"))).large(counted.spelled());
     let terminal =
         |total: Money| format!("{}: {total:#}", context.word(phrase!("enter-card-total")));
-    Panel::new(card_total.map(terminal).into_iter().fold(card, Card::line), buttons)
+    Panel::new(tile.lines(card_total.map(terminal)), buttons)
 }
 
-pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Context) -> Panel {
+pub(super) fn summary(
+    [expected, counted, difference]: [Money; 3],
+    context: &ScreenContext,
+) -> Panel {
     let (title, tone) = match difference.cmp(&Money::ZERO) {
         std::cmp::Ordering::Equal => (phrase!("cash-is-right"), Verdict::Accept),
         std::cmp::Ordering::Less => (phrase!("cash-is-short"), Verdict::Show),
@@ -88,7 +87,7 @@ pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Con
     } else {
         phrase!("waybill-waits")
     };
-    let card = Card::titled(context.word(title))
+    let tile = Tile::titled(context.word(title))
         .large(difference.max(-difference).spelled())
         .line(word!(
             context.language,
@@ -98,7 +97,7 @@ pub(super) fn summary([expected, counted, difference]: [Money; 3], context: &Con
         ))
         .line(context.word(waybill));
     Panel::new(
-        card.toned(tone),
+        tile.toned(tone),
         [context.button(Key::Enter, phrase!("key-ok"), Action::Go(Screen::Home))],
     )
 }

@@ -14,41 +14,45 @@ mod voiding;
 
 pub(super) use journeys::punctuality;
 pub(super) use outcomes::{failure, outcome};
-pub(super) use passengers::verdict_card;
+pub(super) use passengers::verdict_tile;
 pub(super) use typing::{extended, takes_letters};
 
 use super::input::Key;
-use super::panel::{Action, Aside, Button, Card, Look, Panel, Screen};
+use super::panel::{Action, Aside, Button, Look, Panel, Screen, Tile};
 use crate::bus::service::{Atlas, Request};
 use crate::bus::unit::{Choices, Command, Offered, Shown, Status};
 use crate::fare::Verdict;
 use crate::support::text::{Language, Phrase, phrase};
 
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
+pub(super) struct ScreenContext<'a> {
     pub language: Language,
     pub status: &'a Status,
     pub choices: &'a Choices,
     pub atlas: &'a Atlas,
     pub offers: &'a [Offered],
     pub typed: &'a str,
-    pub notice: Option<&'a Card>,
-    pub is_notice_money: bool,
-    /// Nobody has scanned since.
-    pub is_notice_latest: bool,
+    pub feedback: Option<&'a Tile>,
+    pub is_feedback_money: bool,
+    /// Whether nobody has scanned since the feedback was given.
+    pub is_feedback_latest: bool,
 }
 
-/// With a `choice`, the driver is asked about those passengers first.
+/// Builds the panel of a screen. If there are `candidates`, it asks which of them to overrule.
 ///
 /// `+` and `−` belong to the passengers at the reader, on every screen, and no other key depends
 /// on a verdict. So a scan never changes what a key does.
-pub(super) fn panel(screen: &Screen, choice: Option<&[Shown]>, context: &Context) -> Panel {
-    let mut panel =
-        choice.map_or_else(|| own_panel(screen, context), |it| passengers::choice(it, context));
-    match context.notice.filter(|notice| **notice != panel.card) {
-        Some(money) if context.is_notice_money => panel.banner = Some(money.in_brief()),
+pub(super) fn panel(
+    screen: &Screen,
+    candidates: Option<&[Shown]>,
+    context: &ScreenContext,
+) -> Panel {
+    let mut panel = candidates
+        .map_or_else(|| own_panel(screen, context), |it| passengers::which_passenger(it, context));
+    match context.feedback.filter(|feedback| **feedback != panel.tile) {
+        Some(money) if context.is_feedback_money => panel.banner = Some(money.in_brief()),
         Some(failure) if failure.tone == Some(Verdict::Refuse) && *screen != Screen::Home => {
-            (panel.card.tone, panel.card.lines) = (failure.tone, failure.lines.clone());
+            (panel.tile.tone, panel.tile.lines) = (failure.tone, failure.lines.clone());
         }
         _ => {}
     }
@@ -58,11 +62,11 @@ pub(super) fn panel(screen: &Screen, choice: Option<&[Shown]>, context: &Context
     panel
 }
 
-fn own_panel(screen: &Screen, context: &Context) -> Panel {
+fn own_panel(screen: &Screen, context: &ScreenContext) -> Panel {
     match screen {
         Screen::Home => home::panel(context),
-        Screen::Waiting => Panel::new(Card::titled(context.word(phrase!("waiting"))), []),
-        Screen::Entry(field) => typing::panel(field, context),
+        Screen::Waiting => Panel::new(Tile::titled(context.word(phrase!("waiting"))), []),
+        Screen::Typing(field) => typing::panel(field, context),
         Screen::List { list, page } => lists::panel(list, *page, context),
         Screen::Pay(cart) => pay::panel(cart, context),
         &Screen::ConfirmCount { counted, card_total, relief } => {
@@ -78,9 +82,9 @@ fn own_panel(screen: &Screen, context: &Context) -> Panel {
 }
 
 pub(super) fn disconnected(language: Language) -> Panel {
-    let card = Card::titled(language.word(phrase!("service-down")))
+    let tile = Tile::titled(language.word(phrase!("service-down")))
         .line(language.word(phrase!("reconnecting")));
-    Panel::new(card.toned(Verdict::Refuse), [language_button(language)])
+    Panel::new(tile.toned(Verdict::Refuse), [language_button(language)])
 }
 
 fn language_button(language: Language) -> Button {
@@ -88,7 +92,7 @@ fn language_button(language: Language) -> Button {
     Button::new(Key::Slash, other, Action::Aside(Aside::SwitchLanguage)).looking(Look::Quiet)
 }
 
-impl Context<'_> {
+impl ScreenContext<'_> {
     fn word(&self, phrase: Phrase) -> String {
         self.language.word(phrase)
     }
@@ -118,8 +122,8 @@ struct Item {
     look: Look,
 }
 
-/// The message that titles a list, and its items. `None` keeps a number free.
-type Contents = (Phrase, Vec<Option<Item>>);
+/// A list's title and items. An item that is `None` leaves its digit unused.
+type Listing = (Phrase, Vec<Option<Item>>);
 
 fn item(label: impl Into<String>, action: Action) -> Option<Item> {
     Some(Item { label: label.into(), action, look: Look::Plain })

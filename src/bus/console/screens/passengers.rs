@@ -2,14 +2,14 @@
 
 use chrono::TimeDelta;
 
-use super::Context;
+use super::ScreenContext;
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Aside, Button, Card, Look, Panel, Passenger};
+use crate::bus::console::panel::{Action, Aside, Button, Look, Panel, Passenger, Tile};
 use crate::bus::unit::Shown;
 use crate::fare::Verdict;
 use crate::support::text::{Language, Phrase, phrase, word};
 
-/// How long the latest verdict is large, how long it can be overruled, and how long it is listed.
+/// Returns how long a verdict stays on the tile, can be overruled, and stays in the queue.
 fn times(verdict: Verdict) -> [TimeDelta; 3] {
     let seconds = match verdict {
         Verdict::Accept => [5, 0, 30],
@@ -19,21 +19,21 @@ fn times(verdict: Verdict) -> [TimeDelta; 3] {
     seconds.map(TimeDelta::seconds)
 }
 
-fn age(shown: &Shown, context: &Context) -> TimeDelta {
+fn age(shown: &Shown, context: &ScreenContext) -> TimeDelta {
     (context.status.time.to_utc() - shown.at).abs()
 }
 
-fn is_open(shown: &Shown, context: &Context) -> bool {
-    // Whoever tries again is still one passenger.
+fn is_open(shown: &Shown, context: &ScreenContext) -> bool {
+    // A passenger who scans again with the same verdict can be overruled only on the latest scan.
     let mut later = context.status.verdicts.iter().take_while(|it| *it != shown);
     let has_tried_again = shown.serial.is_some()
         && later.any(|it| (it.serial, it.ruling.verdict) == (shown.serial, shown.ruling.verdict));
-    let is_locked = context.status.shift.iter().any(|shift| shift.is_on_break);
+    let is_on_break = context.status.shift.iter().any(|shift| shift.is_on_break);
     let is_recent = age(shown, context) < times(shown.ruling.verdict)[1];
-    shown.can_be_overruled() && is_recent && !has_tried_again && !is_locked
+    shown.can_be_overruled() && is_recent && !has_tried_again && !is_on_break
 }
 
-/// The key, its label and what is said once it was used.
+/// Returns the key that overrules a verdict, its label, and the word for an overruled passenger.
 fn overruling(verdict: Verdict) -> (Key, Phrase, Phrase) {
     match verdict {
         Verdict::Refuse => (Key::Plus, phrase!("key-override"), phrase!("overridden")),
@@ -41,27 +41,23 @@ fn overruling(verdict: Verdict) -> (Key, Phrase, Phrase) {
     }
 }
 
-pub(super) fn latest_verdict(context: &Context) -> Option<Card> {
+pub(super) fn latest_verdict(context: &ScreenContext) -> Option<Tile> {
     let shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
     (age(shown, context) < times(shown.ruling.verdict)[0])
-        .then(|| verdict_card(shown, context.language))
+        .then(|| verdict_tile(shown, context.language))
 }
 
-/// What has to be looked at comes first, in case the screen is too small for all of it.
-pub(in crate::bus::console) fn verdict_card(shown: &Shown, language: Language) -> Card {
+/// Builds a verdict's tile. What the driver must check comes first, in case the rest is cut off.
+pub(in crate::bus::console) fn verdict_tile(shown: &Shown, language: Language) -> Tile {
     let ruling = &shown.ruling;
     let number = shown.document.as_ref().filter(|_| ruling.is_good());
     let number = number.map(|it| word!(language, "compare-number", number = it));
     let things = ruling.show.iter().map(|thing| format!("- {}", thing.get(language)));
     let clause = ruling.clause.as_ref().filter(|_| !ruling.is_good());
     let clause = clause.map(|it| word!(language, "ruling-clause", clause = it));
-    let lines = number
-        .into_iter()
-        .chain(things)
-        .chain([ruling.message.get(language).to_owned()])
-        .chain(clause);
-    let large = language.word(headline(shown));
-    Card { tone: Some(ruling.verdict), title: name(shown, language), large, lines: lines.collect() }
+    let tile = Tile::titled(name(shown, language)).large(language.word(headline(shown)));
+    let tile = tile.lines(number).lines(things).line(ruling.message.get(language)).lines(clause);
+    tile.toned(ruling.verdict)
 }
 
 fn headline(shown: &Shown) -> Phrase {
@@ -81,19 +77,13 @@ fn name(shown: &Shown, language: Language) -> String {
     }
 }
 
-pub(super) fn queue(context: &Context) -> Vec<Passenger> {
+pub(super) fn queue(context: &ScreenContext) -> Vec<Passenger> {
     let is_listed = |shown: &&Shown| age(shown, context) < times(shown.ruling.verdict)[2];
-    context
-        .status
-        .verdicts
-        .iter()
-        .rev()
-        .filter(is_listed)
-        .map(|shown| passenger(shown, context))
-        .collect()
+    let listed = context.status.verdicts.iter().rev().filter(is_listed);
+    listed.map(|shown| passenger(shown, context)).collect()
 }
 
-fn passenger(shown: &Shown, context: &Context) -> Passenger {
+fn passenger(shown: &Shown, context: &ScreenContext) -> Passenger {
     let (ruling, language) = (&shown.ruling, context.language);
     let (key, _, done) = overruling(ruling.verdict);
     let word = context.word(if shown.overruled { done } else { headline(shown) });
@@ -113,8 +103,8 @@ fn passenger(shown: &Shown, context: &Context) -> Passenger {
     }
 }
 
-/// With one passenger to whom it can apply a key acts at once. With more it asks, and never guesses.
-pub(super) fn buttons(context: &Context) -> [Button; 2] {
+/// Returns the `+` and `−` buttons. Each acts at once on a lone passenger, and asks among several.
+pub(super) fn buttons(context: &ScreenContext) -> [Button; 2] {
     [Verdict::Refuse, Verdict::Show].map(|verdict| {
         let (key, label, _) = overruling(verdict);
         let is_meant = |it: &&Shown| it.ruling.verdict == verdict && is_open(it, context);
@@ -129,8 +119,8 @@ pub(super) fn buttons(context: &Context) -> [Button; 2] {
     })
 }
 
-/// The keys that begin a sale answer nothing here.
-pub(super) fn choice(passengers: &[Shown], context: &Context) -> Panel {
+/// Asks whom to overrule. The keys 1 to 3 begin a sale by habit, so they are not among the answers.
+pub(super) fn which_passenger(passengers: &[Shown], context: &ScreenContext) -> Panel {
     const ANSWERS: std::ops::RangeInclusive<u8> = 4..=9;
     let button = |(digit, shown): (u8, &Shown)| {
         let at = shown.at.with_timezone(context.status.time.offset()).format("%H:%M:%S");
@@ -149,6 +139,6 @@ pub(super) fn choice(passengers: &[Shown], context: &Context) -> Panel {
     let latest = &passengers[passengers.len().saturating_sub(ANSWERS.len())..];
     Panel {
         is_a_list: true,
-        ..Panel::new(Card::titled(title), ANSWERS.zip(latest).map(button).chain([back]))
+        ..Panel::new(Tile::titled(title), ANSWERS.zip(latest).map(button).chain([back]))
     }
 }

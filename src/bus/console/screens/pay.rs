@@ -1,9 +1,9 @@
 //! Taking the money. Only Enter sells, so no other key can do so by bouncing.
 
-use super::Context;
+use super::ScreenContext;
 use super::outcomes::{counted, sold, unbroken};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Look, Panel, Screen};
+use crate::bus::console::panel::{Action, Button, Cart, Field, List, Look, Panel, Screen, Tile};
 use crate::bus::service::Bill;
 use crate::bus::unit::{Choice, Command, Purchase};
 use crate::fare::Money;
@@ -11,11 +11,11 @@ use crate::record::Payment;
 use crate::support::text::{phrase, word};
 
 const TICKET_KEYS: usize = 3;
-/// On the keys from 4 to 9, which no ticket uses.
+/// The banknotes, in forints, on the keys from 4 to 9, which no ticket uses.
 const NOTES: [i64; 6] = [500, 1_000, 2_000, 5_000, 10_000, 20_000];
 
-/// Each adds a ticket to the cart.
-pub(super) fn ticket_buttons(cart: &Cart, context: &Context) -> Vec<Button> {
+/// Returns the buttons that add a ticket to the cart.
+pub(super) fn ticket_buttons(cart: &Cart, context: &ScreenContext) -> Vec<Button> {
     let tickets = &context.choices.tickets;
     let button = |(digit, ticket): (u8, &Choice)| {
         let key = Key::Digit(digit);
@@ -23,7 +23,7 @@ pub(super) fn ticket_buttons(cart: &Cart, context: &Context) -> Vec<Button> {
             return context.button(
                 key,
                 phrase!("key-more-tickets"),
-                Action::Go(List::Tickets(cart.clone()).screen()),
+                List::Tickets(cart.clone()).open(),
             );
         }
         let label = format!("{} {}", unbroken(ticket.price), ticket.name.get(context.language));
@@ -34,7 +34,7 @@ pub(super) fn ticket_buttons(cart: &Cart, context: &Context) -> Vec<Button> {
     (1..).zip(tickets).take(if has_room { TICKET_KEYS } else { 0 }).map(button).collect()
 }
 
-pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
+pub(super) fn panel(cart: &Cart, context: &ScreenContext) -> Panel {
     let bill = cart.bill(context.choices.cash_rounding);
     let with = |changed: Cart| Action::Go(Screen::Pay(changed));
     let notes = (4..).zip(NOTES.map(Money::forints)).filter(|(_, note)| *note >= bill.total).map(
@@ -58,14 +58,14 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
         context.button(
             Key::Enter,
             phrase!("key-paper-ticket"),
-            Action::Go(Screen::Entry(Field::PaperNumber(cart.clone()))),
+            Field::PaperNumber(cart.clone()).open(),
         )
     };
     let others = [
         context.button(
             Key::Digit(0),
             phrase!("key-other-amount"),
-            Action::Go(Screen::Entry(Field::Tendered(cart.clone()))),
+            Field::Tendered(cart.clone()).open(),
         ),
         context.button(
             Key::Star,
@@ -76,12 +76,12 @@ pub(super) fn panel(cart: &Cart, context: &Context) -> Panel {
         enter,
     ];
     Panel::new(
-        card(cart, bill, context),
+        tile(cart, bill, context),
         ticket_buttons(cart, context).into_iter().chain(notes).chain(others),
     )
 }
 
-fn card(cart: &Cart, Bill { total, change, .. }: Bill, context: &Context) -> Card {
+fn tile(cart: &Cart, Bill { total, change, .. }: Bill, context: &ScreenContext) -> Tile {
     let (title, large, paid, hint) =
         match (cart.payment, cart.tendered(context.choices.cash_rounding)) {
             (Payment::Card, _) => (phrase!("pay-by-card"), total, None, phrase!("card-hint")),
@@ -97,12 +97,12 @@ fn card(cart: &Cart, Bill { total, change, .. }: Bill, context: &Context) -> Car
             }
         };
     let what = counted(cart.tickets.iter().map(|ticket| &ticket.name), context.language).join(", ");
-    let card = Card::titled(context.word(title)).large(large.spelled()).line(what);
-    paid.into_iter().chain([context.word(hint)]).fold(card, Card::line)
+    let tile = Tile::titled(context.word(title)).large(large.spelled());
+    tile.line(what).lines(paid).line(context.word(hint))
 }
 
-/// The change goes up at once, so that the driver counts it while the ticket prints.
-pub(super) fn sell(cart: &Cart, paper_number: Option<u32>, context: &Context) -> Action {
+/// Returns the sale's action. It shows the change at once, to be counted while the ticket prints.
+pub(super) fn sell(cart: &Cart, paper_number: Option<u32>, context: &ScreenContext) -> Action {
     let (rounding, mut ids) =
         (context.choices.cash_rounding, cart.tickets.iter().map(|it| it.id.clone()));
     let first = Purchase::cash(&ids.next().unwrap_or_default(), 1);

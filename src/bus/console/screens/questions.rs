@@ -1,23 +1,23 @@
 //! What the machine has to ask: whether a ticket came out, and what the time is.
 
 use super::outcomes::numbers;
-use super::{Context, ask};
+use super::{ScreenContext, ask};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Card, Field, Look, Panel, Question, Screen};
+use crate::bus::console::panel::{Action, Button, Field, Look, Panel, Question, Screen, Tile};
 use crate::bus::unit::{Command, Settle};
 use crate::fare::Verdict;
 use crate::support::text::{Dated, Phrase, phrase, word};
 
-pub(super) fn prompt(question: &Question, context: &Context) -> Panel {
+pub(super) fn prompt(question: &Question, context: &ScreenContext) -> Panel {
     let answer = context.button(
         Key::Star,
         phrase!("key-answer"),
         Action::Go(Screen::Answering(question.clone())),
     );
-    Panel::new(card(question, context), [answer.looking(Look::Main), later(context)])
+    Panel::new(tile(question, context), [answer.looking(Look::Main), later(context)])
 }
 
-pub(super) fn answers(question: &Question, context: &Context) -> Panel {
+pub(super) fn answers(question: &Question, context: &ScreenContext) -> Panel {
     let button =
         |digit: u8, label: Phrase, action: Action| context.button(Key::Digit(digit), label, action);
     let settling = |command: &dyn Fn(Settle) -> Command| {
@@ -50,19 +50,19 @@ pub(super) fn answers(question: &Question, context: &Context) -> Panel {
             });
             let right =
                 button(1, phrase!("key-time-is-right"), ask(Command::ConfirmTime { time: None }));
-            let wrong = button(2, phrase!("key-type-time"), Action::Go(Screen::Entry(Field::Time)));
+            let wrong = button(2, phrase!("key-type-time"), Field::Time.open());
             [right, wrong].into_iter().chain(rival).collect()
         }
     };
     buttons.push(later(context));
-    Panel::new(card(question, context), buttons)
+    Panel::new(tile(question, context), buttons)
 }
 
-fn later(context: &Context) -> Button {
+fn later(context: &ScreenContext) -> Button {
     context.button(Key::Back, phrase!("key-later"), Action::Postpone)
 }
 
-fn card(question: &Question, context: &Context) -> Card {
+fn tile(question: &Question, context: &ScreenContext) -> Tile {
     let (title, receipts) = match question {
         Question::Print(receipt) => {
             (context.word(phrase!("print-question")), std::slice::from_ref(receipt))
@@ -72,18 +72,13 @@ fn card(question: &Question, context: &Context) -> Card {
         }
         Question::Clock => {
             let (title, time) = (context.word(phrase!("clock-question")), context.status.time);
-            let card = Card::titled(title).large(time.format("%H:%M").to_string());
-            return card.line(time.date_naive().dated().get(context.language)).toned(Verdict::Show);
+            let tile = Tile::titled(title).large(time.format("%H:%M").to_string());
+            return tile.line(time.date_naive().dated().get(context.language)).toned(Verdict::Show);
         }
     };
-    let card = Card::titled(title).large(numbers(receipts.iter().map(|it| it.number)) + "?");
+    let tile = Tile::titled(title).large(numbers(receipts.iter().map(|it| it.number)) + "?");
     let hint =
         (!context.status.printer.works()).then(|| context.word(phrase!("print-question-hint")));
-    receipts
-        .first()
-        .map(ToString::to_string)
-        .into_iter()
-        .chain(hint)
-        .fold(card, Card::line)
-        .toned(Verdict::Show)
+    let first = receipts.first().map(ToString::to_string);
+    tile.lines(first).lines(hint).toned(Verdict::Show)
 }

@@ -2,9 +2,9 @@
 
 use chrono::NaiveDateTime;
 
-use super::{Context, ask, dates, journeys, lists, pay};
+use super::{ScreenContext, ask, dates, journeys, lists, pay};
 use crate::bus::console::input::Key;
-use crate::bus::console::panel::{Action, Button, Card, Cart, Field, List, Panel, Screen};
+use crate::bus::console::panel::{Action, Button, Cart, Field, List, Panel, Screen, Tile};
 use crate::bus::service::Request;
 use crate::bus::unit::{Choice, Command, SigningOn};
 use crate::fare::Money;
@@ -22,7 +22,7 @@ pub(in crate::bus::console) fn takes_letters(field: &Field) -> bool {
     matches!(field, Driver | DriverAfterBreak | Line | Block | Inspector | Certificate { .. })
 }
 
-pub(super) fn panel(field: &Field, context: &Context) -> Panel {
+pub(super) fn panel(field: &Field, context: &ScreenContext) -> Panel {
     let typed = context.typed;
     let digit = |digit: u8| {
         Button::new(Key::Digit(digit), "", Action::Type(extended(typed, (b'0' + digit).into())))
@@ -40,7 +40,7 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
             None
         }
         (None, Field::Line) if context.status.trip.is_none() => {
-            Some(context.button(Key::Back, phrase!("key-menu"), Action::Go(List::Menu.screen())))
+            Some(context.button(Key::Back, phrase!("key-menu"), List::Menu.open()))
         }
         (None, Field::Tendered(cart) | Field::PaperNumber(cart)) => {
             Some(Button { action: Action::Go(Screen::Pay(cart.clone())), ..context.back() })
@@ -55,10 +55,10 @@ pub(super) fn panel(field: &Field, context: &Context) -> Panel {
         context.button(Key::Enter, phrase!("key-ok"), action)
     });
     let others = [back, star(field, context), Some(enter)].into_iter().flatten();
-    Panel::new(card(field, context), (0..=9).map(digit).chain(others))
+    Panel::new(tile(field, context), (0..=9).map(digit).chain(others))
 }
 
-fn complaint(field: &Field, context: &Context) -> String {
+fn complaint(field: &Field, context: &ScreenContext) -> String {
     let hint = context.word(title_and_hint(field).1);
     match (field, Money::parse_amount(context.typed)) {
         _ if context.typed.is_empty() => hint,
@@ -102,7 +102,7 @@ fn title_and_hint(field: &Field) -> (Phrase, Phrase) {
     }
 }
 
-fn card(field: &Field, context: &Context) -> Card {
+fn tile(field: &Field, context: &ScreenContext) -> Tile {
     let typed = context.typed;
     let large = match (field, Money::parse_amount(typed)) {
         (Field::Pin(_) | Field::InspectorsPin(_) | Field::PinAfterBreak(_), _) => {
@@ -118,49 +118,45 @@ fn card(field: &Field, context: &Context) -> Card {
         _ => format!("{typed}_"),
     };
     let (title, hint) = title_and_hint(field);
-    let card = Card::titled(context.word(title)).large(large).line(context.word(hint));
+    let tile = Tile::titled(context.word(title)).large(large).line(context.word(hint));
     match field {
         Field::PassStart(pass) => {
             let read_as = match pass_starts(pass, context).as_slice() {
                 [only] => format!(": {}", lists::spelled_start(pass, *only, context)),
                 _ => String::new(),
             };
-            card.line(format!("{}{read_as}", pass.name.get(context.language)))
+            tile.line(format!("{}{read_as}", pass.name.get(context.language)))
         }
-        Field::Time => dates::clock_time(typed, context.status.time.date_naive())
-            .map(|time| time.dated().get(context.language).to_owned())
-            .into_iter()
-            .fold(card, Card::line),
+        Field::Time => {
+            let time = dates::clock_time(typed, context.status.time.date_naive());
+            tile.lines(time.map(|it| it.dated().get(context.language).to_owned()))
+        }
         Field::PinAfterBreak(driver) => {
-            card.line(word!(context.language, "whose-pin", driver = driver))
+            tile.line(word!(context.language, "whose-pin", driver = driver))
         }
-        Field::Line => {
-            let ended = context.status.resumable.iter().filter(|_| context.status.trip.is_none());
-            ended
-                .map(|line| word!(context.language, "resume-hint", line = line))
-                .fold(card, Card::line)
-        }
-        Field::Tendered(cart) => card.line(format!(
+        Field::Line if context.status.trip.is_none() => match &context.status.resumable {
+            Some(line) => tile.line(word!(context.language, "resume-hint", line = line)),
+            None => tile,
+        },
+        Field::Tendered(cart) => tile.line(format!(
             "{}: {:#}",
             context.word(phrase!("to-pay")),
             cart.total(context.choices.cash_rounding)
         )),
-        _ => card,
+        _ => tile,
     }
 }
 
-fn star(field: &Field, context: &Context) -> Option<Button> {
+fn star(field: &Field, context: &ScreenContext) -> Option<Button> {
     let (label, action) = match field {
         Field::Driver if context.status.has_waybill => {
             (phrase!("key-waybill"), Action::Do(Command::Waybill, None))
         }
-        Field::PinAfterBreak(_) => {
-            (phrase!("key-other-driver"), Action::Go(Screen::Entry(Field::DriverAfterBreak)))
-        }
+        Field::PinAfterBreak(_) => (phrase!("key-other-driver"), Field::DriverAfterBreak.open()),
         Field::Line if context.atlas.network.lines.is_empty() => {
             (phrase!("key-letter-up"), Action::Type(with_next_letter(context.typed)))
         }
-        Field::Line => (phrase!("key-journeys"), Action::Go(List::Journeys.screen())),
+        Field::Line => (phrase!("key-journeys"), List::Journeys.open()),
         _ => return None,
     };
     Some(context.button(Key::Star, label, action))
@@ -174,26 +170,25 @@ fn with_next_letter(typed: &str) -> String {
     typed[..typed.len() - usize::from(letter.is_some())].chars().chain(next).collect()
 }
 
-/// What Enter does; `None` while what is typed will not do.
-fn submit(field: &Field, context: &Context) -> Option<Action> {
+/// Returns what Enter does, or `None` while the typed text is not valid for the field.
+fn submit(field: &Field, context: &ScreenContext) -> Option<Action> {
     let typed = context.typed;
     let amount = Money::parse_amount(typed).ok();
-    let go = |field: Field| Action::Go(Screen::Entry(field));
     let with_pin = |id: &DriverId, role: SigningOn| {
         (!typed.is_empty())
             .then(|| Action::Ask(Request::SignOn { id: id.clone(), pin: typed.to_owned(), role }))
     };
     Some(match field {
-        Field::Driver => go(Field::Pin(typed.parse().ok()?)),
+        Field::Driver => Field::Pin(typed.parse().ok()?).open(),
         Field::Pin(id) => with_pin(id, SigningOn::ToTry)?,
-        Field::DriverAfterBreak => go(Field::PinAfterBreak(typed.parse().ok()?)),
+        Field::DriverAfterBreak => Field::PinAfterBreak(typed.parse().ok()?).open(),
         Field::PinAfterBreak(id) => with_pin(id, SigningOn::AfterBreak)?,
         Field::Float { driver, pin } => {
             let float = amount.or(typed.is_empty().then_some(Money::ZERO))?;
             let role = SigningOn::ToDrive { float };
             Action::Ask(Request::SignOn { id: driver.clone(), pin: pin.clone(), role })
         }
-        Field::Inspector => go(Field::InspectorsPin(typed.parse().ok()?)),
+        Field::Inspector => Field::InspectorsPin(typed.parse().ok()?).open(),
         Field::InspectorsPin(id) => with_pin(id, SigningOn::ToInspect)?,
         &Field::Certificate { ref offence, confiscated } => Action::Do(
             Command::PenaltyNotice {
@@ -201,7 +196,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
                 certificate: typed.parse().ok()?,
                 confiscated,
             },
-            Some(Card::titled(context.word(phrase!("notice-given"))).large(typed)),
+            Some(Tile::titled(context.word(phrase!("notice-given"))).large(typed)),
         ),
         Field::Line => journeys::choose_line(context)?,
         Field::Block => journeys::choose_block(context),
@@ -214,10 +209,10 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
         Field::PassStart(pass) => match pass_starts(pass, context).as_slice() {
             [] => return None,
             [only] => lists::check_pass(pass, *only),
-            several => Action::Go(List::Starts(pass.clone(), several.to_vec()).screen()),
+            several => List::Starts(pass.clone(), several.to_vec()).open(),
         },
         &Field::Counted { relief } if context.status.shift.as_ref()?.has_used_the_terminal => {
-            go(Field::CardTotal { counted: amount?, relief })
+            Field::CardTotal { counted: amount?, relief }.open()
         }
         &Field::Counted { relief } => {
             Action::Go(Screen::ConfirmCount { counted: amount?, card_total: None, relief })
@@ -233,7 +228,7 @@ fn submit(field: &Field, context: &Context) -> Option<Action> {
     })
 }
 
-fn pass_starts(pass: &Choice, context: &Context) -> Vec<NaiveDateTime> {
+fn pass_starts(pass: &Choice, context: &ScreenContext) -> Vec<NaiveDateTime> {
     let now = context.status.time.naive_local();
     if pass.starts_by_the_minute {
         return dates::start_time(context.typed, now).into_iter().collect();

@@ -3,26 +3,26 @@
 use std::slice::from_ref;
 
 use super::outcomes::{counted, numbers, unbroken};
-use super::{Contents, Context, Item, item};
+use super::{Item, Listing, ScreenContext, item};
 use crate::bus::console::panel::{Action, List};
 use crate::bus::unit::{Command, Voidable};
 use crate::record::VoidReason;
 use crate::support::text::{listed, phrase, word};
 
-pub(super) fn sales(context: &Context) -> Contents {
+pub(super) fn sales(context: &ScreenContext) -> Listing {
     let tickets = context.status.shift.as_ref().map_or(&[][..], |shift| &shift.voidable);
     let sales = tickets.chunk_by(|one, next| one.sale == next.sale);
     (phrase!("choose-void"), sales.map(|sale| voidable(sale, context)).collect())
 }
 
-pub(super) fn tickets(sale: &[Voidable], context: &Context) -> Contents {
+pub(super) fn tickets(sale: &[Voidable], context: &ScreenContext) -> Listing {
     (
         phrase!("choose-void"),
         sale.iter().map(|ticket| voidable(from_ref(ticket), context)).collect(),
     )
 }
 
-pub(super) fn reasons(tickets: &[Voidable], context: &Context) -> Contents {
+pub(super) fn reasons(tickets: &[Voidable], context: &ScreenContext) -> Listing {
     let void = |&reason: &VoidReason| {
         let receipt = tickets.first()?.receipt.clone();
         let command = if tickets.len() == 1 {
@@ -32,13 +32,12 @@ pub(super) fn reasons(tickets: &[Voidable], context: &Context) -> Contents {
         };
         context.item(reason.phrase(), Action::Do(command, None))
     };
-    let one = context
-        .item(phrase!("key-only-one"), Action::Go(List::TicketsToVoid(tickets.to_vec()).screen()));
+    let one = context.item(phrase!("key-only-one"), List::TicketsToVoid(tickets.to_vec()).open());
     let items = VoidReason::ALL.iter().map(void).chain([one.filter(|_| tickets.len() > 1)]);
     (phrase!("choose-reason"), items.collect())
 }
 
-fn voidable(tickets: &[Voidable], context: &Context) -> Option<Item> {
+fn voidable(tickets: &[Voidable], context: &ScreenContext) -> Option<Item> {
     let label = word!(
         context.language,
         "voidable",
@@ -46,5 +45,5 @@ fn voidable(tickets: &[Voidable], context: &Context) -> Option<Item> {
         name = listed(counted(tickets.iter().rev().map(|it| &it.name), context.language)),
         price = unbroken(tickets.iter().map(|it| it.price).sum())
     );
-    item(label, Action::Go(List::VoidReasons(tickets.to_vec()).screen()))
+    item(label, List::VoidReasons(tickets.to_vec()).open())
 }

@@ -1,4 +1,4 @@
-//! How the screens look. `KALAUZ_PICTURES=FOLDER` leaves each there, as a display would show it.
+//! How the screens look. `KALAUZ_PICTURES=FOLDER` saves each there, as a monitor would show it.
 
 use std::collections::BTreeSet;
 
@@ -60,7 +60,7 @@ fn tour(language: Language, mut look: impl FnMut(&str, &Cab)) {
         ("terminal's total", |cab| cab.keys("\n330")),
         ("is that all",      |cab| cab.keys("\n")),
         ("summary",          |cab| cab.keys("*")),
-        ("no service",       |cab| cab.desk.show(None)),
+        ("no service",       |cab| cab.state.set_view(None)),
     ];
     let mut cab = Cab::in_town(language);
     for (name, step) in steps {
@@ -101,16 +101,16 @@ fn every_screen_in_both_languages() {
 #[test]
 fn every_key_can_be_seen_and_touched_and_no_size_panics() {
     tour(Language::Hu, |name, cab| {
-        let panel = cab.desk.panel();
+        let panel = cab.state.panel();
         for (width, height) in [(80, 24), (66, 25), (150, 40), (40, 12)] {
-            let (buffer, targets) = cab.draw(width, height);
+            let (buffer, touch_areas) = cab.draw(width, height);
             let is_left_out = |key: Key| {
                 width == 40 && panel.is_a_list && [Key::Plus, Key::Minus, Key::Slash].contains(&key)
             };
             for button in panel.buttons.iter().filter(|it| !is_left_out(it.key)) {
                 let is_seen = text(&buffer).contains(&format!("[{}]", button.key.legend()));
                 let has_a_place =
-                    targets.iter().any(|(area, key)| *key == button.key && !area.is_empty());
+                    touch_areas.iter().any(|(area, key)| *key == button.key && !area.is_empty());
                 assert!(is_seen && has_a_place, "{name} at {width}: {button:?}");
             }
             let mut colours = buffer.content.iter().flat_map(|cell| [cell.fg, cell.bg]);
@@ -134,13 +134,13 @@ fn on_seven_inches_every_button_is_twelve_millimetres_and_has_its_keys_place() {
         count += 1;
         for size @ (width, height) in [(800, 480), (480, 800)] {
             let mut pixels = Pixels::new(width, height, 1.0).unwrap();
-            for (area, key) in draw::console(&cab.desk, None, &mut pixels) {
+            for (area, key) in draw::console(&cab.state, None, &mut pixels) {
                 // The panel is 154 by 86 mm, and 6 pixels of each button are the gap.
                 assert!(
                     f32::from(area.width.min(area.height) - 6) * 86.0 / 480.0 >= 12.0,
                     "{name}: {key:?}"
                 );
-                places.insert((width, cab.desk.panel().is_a_list, key.legend(), area.x, area.y));
+                places.insert((width, cab.state.panel().is_a_list, key.legend(), area.x, area.y));
             }
             keep(&format!("{count:02} {name}"), size, pixels);
         }
@@ -150,9 +150,9 @@ fn on_seven_inches_every_button_is_twelve_millimetres_and_has_its_keys_place() {
     );
 }
 
-/// What stands on each button, without its key.
+/// Returns the text on each button, without its key.
 fn labels(cab: &Cab, width: u16, height: u16) -> Vec<String> {
-    let (buffer, targets) = cab.draw(width, height);
+    let (buffer, touch_areas) = cab.draw(width, height);
     let label = |(area, _): &(Rect, Key)| {
         let rows = area
             .rows()
@@ -165,7 +165,7 @@ fn labels(cab: &Cab, width: u16, height: u16) -> Vec<String> {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    targets.iter().map(label).collect()
+    touch_areas.iter().map(label).collect()
 }
 
 #[test]
@@ -180,7 +180,7 @@ fn no_two_labels_are_alike_on_a_small_screen_and_no_word_is_cut_on_a_usual_one()
             let small = labels(&cab, 40, 12);
             assert_eq!(small.iter().collect::<BTreeSet<_>>().len(), small.len(), "{small:?}");
             let whole: String = cab
-                .desk
+                .state
                 .panel()
                 .buttons
                 .iter()
@@ -216,13 +216,13 @@ fn the_passengers_display_shows_the_verdict_and_the_money_and_never_the_number()
             cab.refresh();
             let mut buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
             display::paint(
-                cab.desk.view.as_ref(),
+                cab.state.view.as_ref(),
                 language,
                 &mut Cells::new(buffer.area, &mut buffer),
             );
             screens += &(text(&buffer) + &"=".repeat(80) + "\n");
             let mut pixels = Pixels::new(800, 480, 1.5).unwrap();
-            display::paint(cab.desk.view.as_ref(), language, &mut pixels);
+            display::paint(cab.state.view.as_ref(), language, &mut pixels);
             keep(&format!("display {} {count}", language.tag()), (800, 480), pixels);
         }
         assert!(!screens.contains("123456AB"));

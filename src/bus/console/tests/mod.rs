@@ -7,9 +7,9 @@ mod work;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::draw::{self, Cells, Targets};
+use super::draw::{self, Cells, TouchAreas};
 use super::input::Key;
-use super::state::Desk;
+use super::state::ConsoleState;
 use crate::bus::service::{Atlas, DepotLink, Request, Snapshot, View};
 use crate::bus::unit::tests::{Bench, town};
 use crate::bus::unit::{Answer, Input, Offered, PrintReport};
@@ -24,8 +24,8 @@ const SIGN_ON: &str = "1\n1234\n5000\n";
 
 struct Cab {
     bus: Bench,
-    desk: Desk,
-    /// What becomes of each print; it comes out if nothing.
+    state: ConsoleState,
+    /// The fault that each print meets, or `None` if tickets come out.
     fault: Option<PrintFault>,
     requests: Vec<Request>,
 }
@@ -44,9 +44,9 @@ impl Cab {
         };
         let blocks =
             ["1", "2"].into_iter().filter_map(first_of).map(|it| Offered::of(&it, town)).collect();
-        let mut desk = Desk::new(language);
-        desk.atlas = Atlas { network: schedule.timetable.outline(today), blocks };
-        let mut cab = Self { bus, desk, fault: None, requests: Vec::new() };
+        let mut state = ConsoleState::new(language);
+        state.atlas = Atlas { network: schedule.timetable.outline(today), blocks };
+        let mut cab = Self { bus, state, fault: None, requests: Vec::new() };
         cab.refresh();
         cab
     }
@@ -55,7 +55,7 @@ impl Cab {
         Self::new(language, "veszprem", town())
     }
 
-    /// Signed on, with no timetable.
+    /// Returns a cab whose driver is signed on and on line 8, with no timetable.
     fn on_line_8(language: Language, tariff: &str) -> Self {
         let mut cab = Self::new(language, tariff, Schedule::default());
         cab.keys(&format!("{SIGN_ON}8\n"));
@@ -67,11 +67,11 @@ impl Cab {
         let snapshot =
             Snapshot { status: unit.status(reading), pending: 3, depot: DepotLink::default() };
         let offers = unit.offers(reading, &self.bus).unwrap();
-        self.desk.show(Some(View {
+        self.state.set_view(Some(View {
             snapshot,
             offers,
             choices: unit.choices(reading),
-            bill: self.desk.quote(),
+            bill: self.state.quote(),
         }));
     }
 
@@ -82,10 +82,10 @@ impl Cab {
 
     fn keys(&mut self, keys: &str) {
         for key in keys.chars() {
-            let Some(request) = self.desk.press(Key::of(key).unwrap()) else { continue };
+            let Some(request) = self.state.press(Key::of(key).unwrap()) else { continue };
             let answer = self.serve(&request);
             self.refresh();
-            self.desk.hear(&request, answer);
+            self.state.take_answer(&request, answer);
             self.requests.push(request);
         }
     }
@@ -118,10 +118,11 @@ impl Cab {
         self.refresh();
     }
 
-    fn draw(&self, width: u16, height: u16) -> (Buffer, Targets) {
+    fn draw(&self, width: u16, height: u16) -> (Buffer, TouchAreas) {
         let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        let targets = draw::console(&self.desk, None, &mut Cells::new(buffer.area, &mut buffer));
-        (buffer, targets)
+        let touch_areas =
+            draw::console(&self.state, None, &mut Cells::new(buffer.area, &mut buffer));
+        (buffer, touch_areas)
     }
 
     fn screen(&self) -> String {
@@ -132,7 +133,7 @@ impl Cab {
         self.bus.journal.iter().filter_map(|record| pick(&record.event)).collect()
     }
 
-    /// How many tickets each of their records has.
+    /// Returns the number of tickets in each sale record.
     fn sales(&self) -> Vec<usize> {
         self.events(|event| if let Event::Sale(it) = event { Some(it.tickets.len()) } else { None })
     }

@@ -6,7 +6,7 @@ use crate::bus::unit::Command;
 
 const GREEN: &str = "day";
 const AMBER: &str = "monthly";
-/// On any line but 1, 3, 8 and 21.
+/// A pass that is refused on any line but 1, 3, 8 and 21.
 const RED: &str = "connecting-monthly";
 
 fn on_line_4() -> Cab {
@@ -93,7 +93,7 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
             }
             let meanings = |cab: &Cab| -> Vec<_> {
                 let own = cab
-                    .desk
+                    .state
                     .panel()
                     .buttons
                     .into_iter()
@@ -101,7 +101,7 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
                 own.map(|it| (it.key, it.label, it.action)).collect()
             };
             assert_eq!(meanings(&quiet), meanings(&busy), "seed {seed}");
-            let screen = busy.desk.screen();
+            let screen = busy.state.screen();
             screens.insert(
                 format!("{screen:?}")
                     .split(|c: char| !c.is_alphabetic())
@@ -112,11 +112,11 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
 
             for key in [Key::Plus, Key::Minus] {
                 let (action, asked) =
-                    (busy.desk.panel().button(key).unwrap().action.clone(), busy.requests.len());
+                    (busy.state.panel().button(key).unwrap().action.clone(), busy.requests.len());
                 assert!(matches!(action, Action::Aside(_)));
                 if random.u8(..6) == 0
                     && !format!("{screen:?}").contains("Break")
-                    && busy.desk.status().unwrap().shift.is_some()
+                    && busy.state.status().unwrap().shift.is_some()
                 {
                     busy.keys(&key.legend());
                     busy.keys(if matches!(action, Action::Aside(Aside::Choose(_))) {
@@ -132,7 +132,7 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
                     };
                     assert!(
                         busy.requests.drain(asked..).all(|it| is_a_correction(&it))
-                            && busy.desk.screen() == screen
+                            && busy.state.screen() == screen
                     );
                 }
             }

@@ -6,7 +6,7 @@ use super::*;
 fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
     let mut cab = Cab::new(Language::Hu, "veszprem", Schedule::default());
     cab.keys(&format!("{SIGN_ON}8*\n"));
-    assert_eq!(cab.desk.status().unwrap().trip.as_ref().unwrap().line.as_str(), "8A");
+    assert_eq!(cab.state.status().unwrap().trip.as_ref().unwrap().line.as_str(), "8A");
     for (keys, sales) in [("1\n", 1), ("15\n", 2), ("2\n", 3), ("1112.6\n", 4)] {
         let (opening, last) = keys.split_at(keys.len() - 1);
         cab.keys(opening);
@@ -35,7 +35,7 @@ fn a_person_and_a_dog_are_one_sale_one_question_and_one_void() {
     cab.keys("*2");
     assert_eq!((cab.sales(), cab.bus.pages.len()), (vec![2, 1], 6));
     cab.keys("811");
-    assert_eq!(cab.desk.panel().card.large, "990 Ft");
+    assert_eq!(cab.state.panel().tile.large, "990 Ft");
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn an_annual_pass_has_its_year_asked_and_a_start_ahead_is_not_expired() {
         let passes = cab.bus.unit.choices(cab.bus.reading).passes;
         let place = passes.iter().position(|it| it.id == product).unwrap();
         cab.keys(&format!("7{}{}{keys}", "*".repeat(place / 9), place % 9 + 1));
-        cab.desk.panel().card.lines.join(" ")
+        cab.state.panel().tile.lines.join(" ")
     };
     assert!(check("connecting-annual-bearer", "0301\n1").contains("2022.03.01. 0"));
     let old = check("connecting-annual-bearer", "0301\n2");
@@ -70,7 +70,7 @@ fn the_most_used_pass_comes_first_from_the_next_shift_and_keeps_its_place() {
     let mut cab = Cab::on_line_8(Language::En, "budapest");
     let label = |cab: &mut Cab, keys: &str| {
         cab.keys(keys);
-        let label = cab.desk.panel().button(Key::Digit(1)).unwrap().label.clone();
+        let label = cab.state.panel().button(Key::Digit(1)).unwrap().label.clone();
         cab.keys(".");
         label
     };
@@ -114,7 +114,7 @@ fn a_trip_ended_by_mistake_is_taken_up_again_from_the_menu() {
     cab.keys(&format!("{SIGN_ON}4\n119"));
     let before = cab.bus.unit.status(cab.bus.reading).trip;
     cab.keys("05");
-    assert!(cab.desk.panel().card.lines.concat().contains("by mistake"));
+    assert!(cab.state.panel().tile.lines.concat().contains("by mistake"));
     cab.keys(".4");
     assert_eq!(cab.bus.unit.status(cab.bus.reading).trip, before);
 }
