@@ -11,7 +11,7 @@ use kalauz::internal::{Device, Gps, Model, Plug, Printer, Pty, Reader, Stampers}
 
 use crate::feed;
 use crate::floors::{Disk, Floors};
-use crate::rig::{Process, Site, Timings, timed};
+use crate::rig::{Process, Rig, Timings, timed};
 
 const SCANS: usize = 2_000;
 const PASSENGERS_A_TRIP: usize = 100;
@@ -22,7 +22,7 @@ const SELL: &[u8] =
     br#"{"obey":{"command":"sell","product":"single-onboard","count":1,"payment":"cash"}}
 "#;
 
-/// Tells when each ticket's first byte arrives.
+/// A printer that reports when each ticket's first byte arrives.
 struct Stopwatch(Printer, std::sync::mpsc::Sender<Instant>);
 
 impl Device for Stopwatch {
@@ -34,13 +34,13 @@ impl Device for Stopwatch {
     }
 }
 
-struct Door {
+struct Scanner {
     pty: Pty,
     reader: Reader,
     codes: Vec<String>,
 }
 
-impl Door {
+impl Scanner {
     fn scan(&mut self) -> Duration {
         std::thread::sleep(PAUSE);
         self.reader.scan(&self.codes.pop().unwrap());
@@ -57,86 +57,87 @@ impl Door {
     }
 }
 
-fn start(site: &Site) -> (Process, Duration) {
-    let _ = std::fs::remove_file(site.path("notify"));
-    let systemd = UnixDatagram::bind(site.path("notify")).unwrap();
-    let mut command = site.command(
+fn start(rig: &Rig) -> (Process, Duration) {
+    let _ = std::fs::remove_file(rig.path("notify"));
+    let systemd = UnixDatagram::bind(rig.path("notify")).unwrap();
+    let mut command = rig.command(
         "run --printer printer --reader reader --reader-protocol ssi --stampers stampers --gps gps",
     );
     let begun = Instant::now();
-    let service = Process(command.env("NOTIFY_SOCKET", site.path("notify")).spawn().unwrap());
+    let service = Process(command.env("NOTIFY_SOCKET", rig.path("notify")).spawn().unwrap());
     systemd.recv(&mut [0; 32]).unwrap();
     (service, begun.elapsed())
 }
 
-fn sell(site: &Site, first_bytes: &Receiver<Instant>) -> Duration {
+fn sell(rig: &Rig, first_bytes: &Receiver<Instant>) -> Duration {
     std::thread::sleep(PAUSE);
     let begun = Instant::now();
-    let mut client = UnixStream::connect(site.path("unit/kalauz.sock")).unwrap();
+    let mut client = UnixStream::connect(rig.path("unit/kalauz.sock")).unwrap();
     let mut answer = String::new();
     client.write_all(SELL).and_then(|()| client.read_to_string(&mut answer)).unwrap();
     assert!(answer.contains("\"printed\""), "{answer}");
     first_bytes.recv().unwrap() - begun
 }
 
-/// With a timetable of that many `stop_times`, if any, the bus drives a journey by GPS.
+/// Measures the service. With `stop_times` above 0 it has a timetable of that size, and follows
+/// GPS.
 pub fn measure(day: &Day, million: usize, stop_times: usize) {
-    let site = Site::new();
+    let rig = Rig::new();
     if stop_times > 0 {
-        feed::write(&site, stop_times);
-        site.run("depot network import feed");
+        feed::write(&rig, stop_times);
+        rig.run("depot network import feed");
     }
-    let mut others = Fleet::enrol(day, &site.path("depot"), 1).unwrap();
-    others.fill_deny_list(&site.path("depot"), million).unwrap();
-    site.run("depot unit add 101 --out unit");
-    let config = std::fs::read_to_string(site.path("unit/unit.toml")).unwrap();
-    // The journal is two years of work. With less kept, the service would be pruning and not at rest.
+    let mut others = Fleet::enrol(day, &rig.path("depot"), 1).unwrap();
+    others.fill_deny_list(&rig.path("depot"), million).unwrap();
+    rig.run("depot unit add 101 --out unit");
+    let config = std::fs::read_to_string(rig.path("unit/unit.toml")).unwrap();
+    // The journal holds two years of work. Keep it all, or the service would prune and never rest.
     let config = config.replacen("keep_days = 90", "keep_days = 1000", 1);
-    std::fs::write(site.path("unit/unit.toml"), config.replacen("baud = 9600", "baud = 115200", 1))
+    std::fs::write(rig.path("unit/unit.toml"), config.replacen("baud = 9600", "baud = 115200", 1))
         .unwrap();
-    day.fill_journal(&site.path("unit"), million).unwrap();
+    day.fill_journal(&rig.path("unit"), million).unwrap();
     let [passes, tickets] = ["monthly", "book-20"]
-        .map(|product| load::issue(&site.path("depot"), product, 4 * SCANS).unwrap());
+        .map(|product| load::issue(&rig.path("depot"), product, 4 * SCANS).unwrap());
 
     let (sender, first_bytes) = channel::<Instant>();
     let printer =
-        Plug::new(site.path("printer"), Stopwatch(Printer::new(Model::GOOD), sender)).unwrap();
-    let _stampers = Plug::new(site.path("stampers"), Stampers::at(&[1])).unwrap();
-    let gps = Plug::new(site.path("gps"), Gps::default()).unwrap();
+        Plug::new(rig.path("printer"), Stopwatch(Printer::new(Model::GOOD), sender)).unwrap();
+    let _stampers = Plug::new(rig.path("stampers"), Stampers::at(&[1])).unwrap();
+    let gps = Plug::new(rig.path("gps"), Gps::default()).unwrap();
     let codes: Vec<String> =
         passes.into_iter().zip(tickets).flat_map(<[String; 2]>::from).collect();
-    let mut door =
-        Door { pty: Pty::at(&site.path("reader")).unwrap(), reader: Reader::ssi(), codes };
+    let mut scanner =
+        Scanner { pty: Pty::at(&rig.path("reader")).unwrap(), reader: Reader::ssi(), codes };
 
-    println!("first start, taking in {million} denials: {:.0?}", start(&site).1);
-    println!("start to ready: {}", (0..20).map(|_| start(&site).1).collect::<Timings>());
-    let (service, _): (Process, Duration) = start(&site);
-    site.command("ctl sign-off --counted 0").status().unwrap();
-    site.run("ctl sign-on 7");
+    println!("first start, taking in {million} denials: {:.0?}", start(&rig).1);
+    println!("start to ready: {}", (0..20).map(|_| start(&rig).1).collect::<Timings>());
+    let (service, _): (Process, Duration) = start(&rig);
+    rig.command("ctl sign-off --counted 0").status().unwrap();
+    rig.run("ctl sign-on 7");
     let first: Option<serde_json::Value> = (stop_times > 0).then(|| {
-        serde_json::from_str(site.run("ctl journeys --line 8").lines().next().unwrap()).unwrap()
+        serde_json::from_str(rig.run("ctl journeys --line 8").lines().next().unwrap()).unwrap()
     });
     let journey =
         first.as_ref().map(|it| format!("ctl journey {}", it["journey"].as_str().unwrap()));
-    let begin_a_trip = || drop(site.run(journey.as_deref().unwrap_or("ctl trip 8")));
+    let begin_a_trip = || drop(rig.run(journey.as_deref().unwrap_or("ctl trip 8")));
     if let Some(first) = &first {
-        site.run(&format!("ctl block {}", first["block"].as_str().unwrap()));
+        rig.run(&format!("ctl block {}", first["block"].as_str().unwrap()));
 
         gps.device().position =
             Some(feed::position(first["stops"][0].as_str().unwrap()[1..].parse().unwrap()));
     }
     begin_a_trip();
-    // The look over the journal, which follows each start, ends and its thread goes.
+    // Wait until the check of the journal, which follows each start, has ended with its thread.
     rustix::fs::sync();
     std::thread::sleep(Duration::from_secs(20));
     first_bytes.try_iter().for_each(drop);
 
     let Floors { signature, signature_check, pty_round_trip, socket_round_trip } =
-        Floors::measure(&site, PAUSE);
+        Floors::measure(&rig, PAUSE);
     println!(
         "floors: signature {signature:.0?}, check {signature_check:.0?}, pty {pty_round_trip:.0?}, socket {socket_round_trip:.0?}"
     );
-    let disk = Disk::new(&site);
+    let disk = Disk::new(&rig);
     let scan_floor = signature_check + pty_round_trip;
     let passengers = |count: usize| {
         (1..=count).inspect(|number| {
@@ -145,30 +146,30 @@ pub fn measure(day: &Day, million: usize, stop_times: usize) {
             }
         })
     };
-    compare("scan to beep", passengers(SCANS).map(|_| door.scan()), &disk, scan_floor);
-    let sales = passengers(SALES).map(|_| sell(&site, &first_bytes));
+    compare("scan to beep", passengers(SCANS).map(|_| scanner.scan()), &disk, scan_floor);
+    let sales = passengers(SALES).map(|_| sell(&rig, &first_bytes));
     compare("sale to first byte", sales, &disk, signature + socket_round_trip + pty_round_trip);
     println!("ticket on the wire: {} bytes", printer.device().0.slips.last().unwrap().bytes);
-    count_syncs("scan", &service, || _ = door.scan());
-    count_syncs("sale", &service, || _ = sell(&site, &first_bytes));
+    count_syncs("scan", &service, || _ = scanner.scan());
+    count_syncs("sale", &service, || _ = sell(&rig, &first_bytes));
 
-    let _depot: (Process, tempfile::TempDir) = site.serve_from_afar();
-    let mut draining = Process(site.command("ctl sync").spawn().unwrap());
+    let _depot: (Process, tempfile::TempDir) = rig.serve_as_if_remote();
+    let mut draining = Process(rig.command("ctl sync").spawn().unwrap());
     let drained = timed(|| {
         let scans = std::iter::from_fn(|| {
-            let goes_on = draining.0.try_wait().unwrap().is_none() && !door.codes.is_empty();
-            goes_on.then(|| door.scan())
+            let goes_on = draining.0.try_wait().unwrap().is_none() && !scanner.codes.is_empty();
+            goes_on.then(|| scanner.scan())
         });
         compare("scan to beep while the backlog drains", scans, &disk, scan_floor);
         assert!(draining.0.wait().unwrap().success());
     });
     println!("the backlog drained in {drained:.1?}");
-    site.run("ctl sync");
+    rig.run("ctl sync");
     measure_rest(&service);
-    measure_one_block(&site);
+    measure_one_block(&rig);
 }
 
-/// Takes turns between the samples and their floor, which is a durable commit and the `rest`.
+/// Prints the samples beside their floor: a durable commit, timed after each sample, plus `rest`.
 fn compare(what: &str, samples: impl Iterator<Item = Duration>, disk: &Disk, rest: Duration) {
     let pairs: Vec<(Duration, Duration)> =
         samples.map(|it| (it, disk.commit(PAUSE) + rest)).collect();
@@ -183,8 +184,8 @@ fn compare(what: &str, samples: impl Iterator<Item = Duration>, disk: &Disk, res
     );
 }
 
-/// A checkpoint syncs the log, the database and the log's new header: three syncs, of which one
-/// names the database.
+/// Prints how many disk syncs `work` causes. A checkpoint makes three (the log, the database and
+/// the log's new header), and is recognised by the one that names the database.
 fn count_syncs(what: &str, service: &Process, mut work: impl FnMut()) {
     const TIMES: usize = 200;
     let log = tempfile::NamedTempFile::new().unwrap();
@@ -224,10 +225,10 @@ fn measure_rest(service: &Process) {
     );
 }
 
-fn measure_one_block(site: &Site) {
-    let before = load::changes_since(&site.path("depot"), &[]).unwrap();
-    load::fill_deny_list(&site.path("depot"), 1).unwrap();
-    let change = load::changes_since(&site.path("depot"), &before).unwrap();
+fn measure_one_block(rig: &Rig) {
+    let before = load::changes_since(&rig.path("depot"), &[]).unwrap();
+    load::fill_deny_list(&rig.path("depot"), 1).unwrap();
+    let change = load::changes_since(&rig.path("depot"), &before).unwrap();
     println!(
         "the whole bundle: {} bytes; after one more block: {} bytes",
         before.len(),

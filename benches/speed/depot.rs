@@ -14,14 +14,15 @@ use tokio::runtime::{Builder, Runtime};
 use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
-use crate::rig::{Site, Timings, timed};
+use crate::rig::{Rig, Timings, timed};
 
 const DAYS_IN_THE_LEDGER: usize = 10;
 const CALLERS_AT_ONCE: usize = 400;
-/// So many hear of each other's stamps, which are about what a capital makes between two calls.
+/// How many buses call between two bundles. Their stamps are about what a capital makes between two
+/// calls of one bus.
 const BUSES_A_ROUND: usize = 150;
 
-/// Each has an address of its own on loopback, so that the limit on one address is not measured.
+/// Returns a client with its own loopback address, so that the limit per address is not measured.
 fn client() -> Client {
     let address = IpAddr::from([127, 1, fastrand::u8(..), fastrand::u8(1..255)]);
     let builder =
@@ -33,18 +34,18 @@ fn runtime() -> Runtime {
     Builder::new_current_thread().enable_all().build().unwrap()
 }
 
-fn first_row(site: &Site, words: &str) -> Value {
-    serde_json::from_str(site.run(words).lines().next().unwrap()).unwrap()
+fn first_row(rig: &Rig, words: &str) -> Value {
+    serde_json::from_str(rig.run(words).lines().next().unwrap()).unwrap()
 }
 
-/// Each batch has a connection of its own, and as one is answered the next is sent. Gives the
-/// time for them all, and the bytes of the answers.
-fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> (Duration, usize) {
+/// Uploads each batch on a connection of its own, `CALLERS_AT_ONCE` at a time. Returns the total
+/// time, and the total bytes of the answers.
+fn upload_all(rig: &Rig, batches: Vec<Vec<u8>>) -> (Duration, usize) {
     let callers: Vec<(Vec<u8>, Client)> = batches.into_iter().map(|it| (it, client())).collect();
     let turns = Arc::new(Semaphore::new(CALLERS_AT_ONCE));
     let upload = |(batch, client): (Vec<u8>, Client)| {
         let (request, turns) =
-            (client.post(format!("{}/v1/batches", site.url)).body(batch), turns.clone());
+            (client.post(format!("{}/v1/batches", rig.url)).body(batch), turns.clone());
         async move {
             let _turn = turns.acquire().await.unwrap();
             request.send().await.unwrap().error_for_status().unwrap().bytes().await.unwrap().len()
@@ -57,9 +58,9 @@ fn arrive(site: &Site, batches: Vec<Vec<u8>>) -> (Duration, usize) {
     (timed(|| lengths = runtime().block_on(all)), lengths.iter().sum())
 }
 
-/// Every page that shows anything of the ledger, in each of its views.
-fn paths(site: &Site) -> Vec<String> {
-    let (suspect, shift) = (first_row(site, "depot misuse"), first_row(site, "depot shifts"));
+/// Returns the path of every page that shows anything of the ledger, in each of its views.
+fn paths(rig: &Rig) -> Vec<String> {
+    let (suspect, shift) = (first_row(rig, "depot misuse"), first_row(rig, "depot shifts"));
     let [serial, shift] = [&suspect["serial"], &shift["shift"]].map(|it| it.as_str().unwrap());
     let (day, all) = (Utc::now().date_naive() - Days::new(3), "from=2020-01-01");
     let list = format!(
@@ -73,16 +74,16 @@ fn paths(site: &Site) -> Vec<String> {
     list.split(' ').map(str::to_owned).collect()
 }
 
-/// Opens each page in turn, three a second at most, for as long as it `goes_on`.
-fn browse(site: &Site, paths: &[String], goes_on: impl Fn(usize) -> bool) {
+/// Opens each page in turn, three a second at most, while `goes_on` holds, and prints the times.
+fn browse(rig: &Rig, paths: &[String], goes_on: impl Fn(usize) -> bool) {
     let (client, runtime) = (client(), runtime());
     let login =
-        client.post(format!("{}/login", site.url)).body("name=clerk&password=a-long-password");
+        client.post(format!("{}/login", rig.url)).body("name=clerk&password=a-long-password");
     let response = runtime.block_on(async { login.send().await }).unwrap();
     let cookie = response.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
     let mut times: Vec<Vec<Duration>> = vec![Vec::new(); paths.len()];
     for at in (0..).take_while(|count| goes_on(*count)).map(|count| count % paths.len()) {
-        let request = client.get(format!("{}{}", site.url, paths[at])).header("cookie", cookie);
+        let request = client.get(format!("{}{}", rig.url, paths[at])).header("cookie", cookie);
         let time = timed(|| {
             runtime.block_on(async {
                 let page = request.send().await.unwrap();
@@ -99,34 +100,37 @@ fn browse(site: &Site, paths: &[String], goes_on: impl Fn(usize) -> bool) {
 }
 
 pub fn capital(day: &Day, million: usize) {
-    let (site, buses) = (Site::new(), (3 * million).div_ceil(day.records()));
-    let depot = site.path("depot");
+    let (rig, buses) = (Rig::new(), (3 * million).div_ceil(day.records()));
+    let depot = rig.path("depot");
     let mut fleet = Fleet::enrol(day, &depot, buses).unwrap();
     fleet.fill_ledger(&depot, DAYS_IN_THE_LEDGER).unwrap();
     Fleet::cash_up(&depot, 3..DAYS_IN_THE_LEDGER as u64 + 3).unwrap();
-    site.run("depot staff add clerk --role administrator");
-    let (paths, records) = (paths(&site), buses * day.records());
-    report_size(&site);
-    println!("the first backup: {:.1?}", site.watch("depot backup --update backup").0);
+    rig.run("depot staff add clerk --role administrator");
+    let (paths, records) = (paths(&rig), buses * day.records());
+    report_size(&rig);
+    println!("the first backup: {:.1?}", rig.time_and_memory("depot backup --update backup").0);
 
     let (batches, is_done) = (fleet.day(0).map(Result::unwrap).collect(), AtomicBool::new(false));
-    let server = site.serve();
+    let server = rig.serve();
     std::thread::scope(|scope| {
-        scope.spawn(|| browse(&site, &paths, |_| !is_done.load(Ordering::Relaxed)));
-        let rate = records as f64 / arrive(&site, batches).0.as_secs_f64();
+        scope.spawn(|| browse(&rig, &paths, |_| !is_done.load(Ordering::Relaxed)));
+        let rate = records as f64 / upload_all(&rig, batches).0.as_secs_f64();
         println!(
             "a day of {buses} buses, {records} records: {rate:.0} a second; the pages meanwhile:"
         );
         is_done.store(true, Ordering::Relaxed);
     });
     println!("the server's most memory: {:.0} MB", server.megabytes("VmHWM").unwrap());
-    println!("the next backup, a day later: {:.1?}", site.watch("depot backup --update backup").0);
+    println!(
+        "the next backup, a day later: {:.1?}",
+        rig.time_and_memory("depot backup --update backup").0
+    );
 
     let (mut bundle, mut time, mut answered) = (Vec::new(), Duration::ZERO, 0);
     for first in (0..buses).step_by(BUSES_A_ROUND) {
         bundle = load::changes_since(&depot, &bundle).unwrap();
         let batches = fleet.call_in(first..first + BUSES_A_ROUND, 20, &bundle).unwrap();
-        let (took, bytes) = arrive(&site, batches);
+        let (took, bytes) = upload_all(&rig, batches);
         (time, answered) = (time + took, answered + bytes);
     }
     println!(
@@ -135,12 +139,12 @@ pub fn capital(day: &Day, million: usize) {
         buses as f64 / time.as_secs_f64()
     );
     let expected = (DAYS_IN_THE_LEDGER + 1) * records + 20 * buses;
-    assert_eq!(first_row(&site, "depot compact")["records"], expected);
+    assert_eq!(first_row(&rig, "depot compact")["records"], expected);
 }
 
-fn report_size(site: &Site) {
-    let records = first_row(site, "depot compact")["records"].as_f64().unwrap();
-    let bytes = std::fs::metadata(site.path("depot/ledger.db")).unwrap().len() as f64;
+fn report_size(rig: &Rig) {
+    let records = first_row(rig, "depot compact")["records"].as_f64().unwrap();
+    let bytes = std::fs::metadata(rig.path("depot/ledger.db")).unwrap().len() as f64;
     println!(
         "a ledger of {records} records: {:.0} MB, {:.1} bytes a record",
         bytes / 1e6,
@@ -149,22 +153,22 @@ fn report_size(site: &Site) {
 }
 
 pub fn month(day: &Day, million: usize) {
-    let (site, buses) = (Site::new(), million / 10_000);
-    let mut fleet = Fleet::enrol(day, &site.path("depot"), buses).unwrap();
-    fleet.fill_ledger(&site.path("depot"), 33).unwrap();
-    report_size(&site);
+    let (rig, buses) = (Rig::new(), million / 10_000);
+    let mut fleet = Fleet::enrol(day, &rig.path("depot"), buses).unwrap();
+    fleet.fill_ledger(&rig.path("depot"), 33).unwrap();
+    report_size(&rig);
     let last = Utc::now().date_naive() - Days::new(3);
     for days in [7, 31] {
         let period = format!("--from {} --to {last} --out out-{days}", last - Days::new(days - 1));
         for (job, ending) in [("export xlsx", ".xlsx"), ("export nav", ".csv"), ("nav reports", "")]
         {
-            let (time, memory) = site.watch(&format!("depot {job} {period}{ending}"));
+            let (time, memory) = rig.time_and_memory(&format!("depot {job} {period}{ending}"));
             println!("{job}, {days} days of {buses} buses: {time:.1?}, {memory:.0} MB");
         }
     }
     let (time, memory) =
-        site.watch(&format!("depot export tides --from {last} --to {last} --out tides"));
+        rig.time_and_memory(&format!("depot export tides --from {last} --to {last} --out tides"));
     println!("export tides, one day: {time:.1?}, {memory:.0} MB");
-    let (time, memory) = site.watch("depot verify");
+    let (time, memory) = rig.time_and_memory("depot verify");
     println!("verifying it all: {time:.1?}, {memory:.0} MB");
 }

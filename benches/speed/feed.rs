@@ -7,12 +7,12 @@ use std::io::{BufWriter, Write};
 use fastrand::Rng;
 use kalauz::internal::load::{self, Day};
 
-use crate::rig::Site;
+use crate::rig::Rig;
 
 const CALLS: usize = 25;
 const LINES: usize = 300;
 const PATTERNS: usize = 3_000;
-/// They stand on a grid, about 330 m apart.
+/// The stops stand on a square grid with this many to a side, about 330 m apart.
 const SIDE: usize = 80;
 const SERVICES: [&str; 3] = ["1,1,1,1,1,0,0", "0,0,0,0,0,1,0", "0,0,0,0,0,0,1"];
 
@@ -20,11 +20,11 @@ pub fn position(stop: usize) -> (f64, f64) {
     (47.4 + (stop / SIDE) as f64 * 0.003, 19.0 + (stop % SIDE) as f64 * 0.0044)
 }
 
-/// Each trip has running times of its own, to the minute, and each pattern a winding shape.
-pub fn write(site: &Site, stop_times: usize) {
-    fs::create_dir_all(site.path("feed")).unwrap();
+/// Writes the feed. Each journey has its own running times, and each pattern a winding shape.
+pub fn write(rig: &Rig, stop_times: usize) {
+    fs::create_dir_all(rig.path("feed")).unwrap();
     let table = |name: &str, header: &str, rows: usize, row: &mut dyn FnMut(usize) -> String| {
-        let mut file = BufWriter::new(File::create(site.path("feed").join(name)).unwrap());
+        let mut file = BufWriter::new(File::create(rig.path("feed").join(name)).unwrap());
         writeln!(file, "{header}").unwrap();
         (0..rows).for_each(|at| writeln!(file, "{}", row(at).trim_end()).unwrap());
     };
@@ -104,13 +104,13 @@ pub fn write(site: &Site, stop_times: usize) {
 
 pub fn import(_: &Day, million: usize) {
     for stop_times in [5 * million, 10 * million] {
-        let site = Site::new();
-        write(&site, stop_times);
-        let (time, memory) = site.watch("depot network import feed");
-        let bundle = load::changes_since(&site.path("depot"), &[]).unwrap();
-        site.run("depot network import feed");
-        load::fill_deny_list(&site.path("depot"), 1).unwrap();
-        let next = load::changes_since(&site.path("depot"), &bundle).unwrap();
+        let rig = Rig::new();
+        write(&rig, stop_times);
+        let (time, memory) = rig.time_and_memory("depot network import feed");
+        let bundle = load::changes_since(&rig.path("depot"), &[]).unwrap();
+        rig.run("depot network import feed");
+        load::fill_deny_list(&rig.path("depot"), 1).unwrap();
+        let next = load::changes_since(&rig.path("depot"), &bundle).unwrap();
         println!(
             "{stop_times} stop times: {time:.1?}, {memory:.0} MB; the bundle: {} bytes; \
              after importing it again and one block: {} bytes",

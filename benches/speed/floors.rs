@@ -1,4 +1,4 @@
-//! What the work would cost with no product around it.
+//! Floors: what the unavoidable steps of a scan or a sale cost by themselves, outside kalauz.
 
 use std::io::{Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
@@ -9,11 +9,11 @@ use ed25519_dalek::{Signer, SigningKey};
 use kalauz::internal::Pty;
 use rusqlite::Connection;
 
-use crate::rig::{Site, Timings, timed};
+use crate::rig::{Rig, Timings, timed};
 
 const SAMPLES: usize = 2_000;
 
-/// Medians.
+/// The median time of each step.
 pub struct Floors {
     pub signature: Duration,
     pub signature_check: Duration,
@@ -21,15 +21,15 @@ pub struct Floors {
     pub socket_round_trip: Duration,
 }
 
-fn database(site: &Site, name: &str) -> Connection {
-    let database = Connection::open(site.path(name)).unwrap();
+fn database(rig: &Rig, name: &str) -> Connection {
+    let database = Connection::open(rig.path(name)).unwrap();
     let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (key INTEGER PRIMARY KEY, body TEXT)";
     database.execute_batch(setup).map(|()| database).unwrap()
 }
 
 impl Floors {
-    /// `pause` is the quiet before each sample, as the service has between passengers.
-    pub fn measure(site: &Site, pause: Duration) -> Self {
+    /// Times each step. `pause` is the idle time before a sample, like that between passengers.
+    pub fn measure(rig: &Rig, pause: Duration) -> Self {
         let median = |work: &mut dyn FnMut()| -> Duration {
             let sample = |_| {
                 std::thread::sleep(pause);
@@ -40,19 +40,19 @@ impl Floors {
         let key = SigningKey::from_bytes(&[1; 32]);
         let signature = key.sign(&[0; 32]);
 
-        let mut pty = Pty::at(&site.path("floor")).unwrap();
+        let mut pty = Pty::at(&rig.path("floor")).unwrap();
         let mut port = std::fs::File::options()
             .read(true)
             .write(true)
             .custom_flags(libc::O_NOCTTY)
-            .open(site.path("floor"))
+            .open(rig.path("floor"))
             .unwrap();
         std::thread::spawn(move || {
             while port.read(&mut [0; 256]).is_ok_and(|count| count > 0)
                 && port.write_all(b"ok").is_ok()
             {}
         });
-        let listener = UnixListener::bind(site.path("floor.sock")).unwrap();
+        let listener = UnixListener::bind(rig.path("floor.sock")).unwrap();
         std::thread::spawn(move || {
             listener
                 .incoming()
@@ -69,21 +69,21 @@ impl Floors {
                 assert!(pty.write(&[b'x'; 200]) > 0 && !pty.read(Duration::from_secs(5)).is_empty())
             }),
             socket_round_trip: median(&mut || {
-                let mut client = UnixStream::connect(site.path("floor.sock")).unwrap();
+                let mut client = UnixStream::connect(rig.path("floor.sock")).unwrap();
                 client.write_all(b"?").and_then(|()| client.read_exact(&mut [0])).unwrap();
             }),
         }
     }
 }
 
-/// One row at the end of one table, with no index: the least that makes a record durable.
+/// A database of one table with no index. Adding a row is the least that makes a record durable.
 ///
 /// A disk's speed drifts from one second to the next, so its floor is taken between the samples.
 pub struct Disk(Connection);
 
 impl Disk {
-    pub fn new(site: &Site) -> Self {
-        Self(database(site, "floor.db"))
+    pub fn new(rig: &Rig) -> Self {
+        Self(database(rig, "floor.db"))
     }
 
     pub fn commit(&self, pause: Duration) -> Duration {

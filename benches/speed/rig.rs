@@ -48,28 +48,21 @@ pub fn timed(work: impl FnOnce()) -> Duration {
     start.elapsed()
 }
 
-/// Killed when dropped.
+/// A child process that is killed when it is dropped.
 pub struct Process(pub Child);
 
 impl Process {
-    /// A figure in kB from `/proc/PID/status`, in MB.
+    /// Returns a memory figure from `/proc/PID/status`, in MB, or `None` once the process has
+    /// ended.
     pub fn megabytes(&self, key: &str) -> Option<f64> {
         let status = fs::read_to_string(format!("/proc/{}/status", self.0.id())).ok()?;
-        Some(
-            status
-                .lines()
-                .find(|line| line.starts_with(key))?
-                .split_whitespace()
-                .nth(1)?
-                .parse::<f64>()
-                .ok()?
-                * 1024.0
-                / 1e6,
-        )
+        let line = status.lines().find(|line| line.starts_with(key))?;
+        let kibibytes: f64 = line.split_whitespace().nth(1)?.parse().ok()?;
+        Some(kibibytes * 1024.0 / 1e6)
     }
 }
 
-/// In user space and in the kernel, threads that have ended included.
+/// Returns a process's CPU time in user space and in the kernel, ended threads included.
 pub fn cpu_time(process: u32) -> Duration {
     let stat = fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
     let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
@@ -82,23 +75,23 @@ impl Drop for Process {
     }
 }
 
-/// A depot with driver 7, on the disk that the build is on.
-pub struct Site {
+/// A temporary folder with a depot that has driver 7, on the disk that the build is on.
+pub struct Rig {
     pub url: String,
     home: TempDir,
 }
 
-impl Site {
+impl Rig {
     pub fn new() -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-        let mut site = Self {
+        let mut rig = Self {
             url: format!("https://{address}"),
             home: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
         };
-        site.home.disable_cleanup(std::env::var_os("KALAUZ_KEEP").is_some());
-        site.run(&format!("depot init --tariff veszprem-2021 --url {}", site.url));
-        site.run("depot driver add 7 --name Bench");
-        site
+        rig.home.disable_cleanup(std::env::var_os("KALAUZ_KEEP").is_some());
+        rig.run(&format!("depot init --tariff veszprem-2021 --url {}", rig.url));
+        rig.run("depot driver add 7 --name Bench");
+        rig
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -116,7 +109,7 @@ impl Site {
         command
     }
 
-    /// Whatever asks for a secret gets the same one.
+    /// Runs a command and returns its JSON. It answers a prompt with a fixed password or PIN.
     pub fn run(&self, words: &str) -> String {
         let mut child = self.command(words).arg("--json").spawn().unwrap();
         let _may_not_read_it = child.stdin.take().unwrap().write_all(if words.contains("staff") {
@@ -129,8 +122,8 @@ impl Site {
         String::from_utf8(stdout).unwrap()
     }
 
-    /// How long a command takes, and the most memory that it had, in MB.
-    pub fn watch(&self, words: &str) -> (Duration, f64) {
+    /// Runs a command, and returns how long it took and its peak resident memory in MB.
+    pub fn time_and_memory(&self, words: &str) -> (Duration, f64) {
         let start = Instant::now();
         let mut process = Process(self.command(words).spawn().unwrap());
         let mut peak = 0.0;
@@ -146,9 +139,9 @@ impl Site {
         self.serve_by(self.command("depot serve"))
     }
 
-    /// As near to another computer as this one allows: off the bus's disk, and last in line for
-    /// the processor.
-    pub fn serve_from_afar(&self) -> (Process, tempfile::TempDir) {
+    /// Serves a copy of the depot so that it disturbs the bus as little as one computer allows:
+    /// from memory and not the bus's disk, and at idle priority.
+    pub fn serve_as_if_remote(&self) -> (Process, tempfile::TempDir) {
         let memory: tempfile::TempDir = tempfile::tempdir_in("/dev/shm").unwrap();
         let copy = memory.path().join("depot");
         self.run(&format!("depot backup {}", copy.display()));
