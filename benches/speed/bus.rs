@@ -18,6 +18,9 @@ const PASSENGERS_A_TRIP: usize = 100;
 const SALES: usize = 1_000;
 const PAUSE: Duration = Duration::from_millis(2);
 const REST: Duration = Duration::from_secs(30);
+/// The target for the service's anonymous memory at rest. The rest of its resident memory is mapped
+/// files, mostly the program itself, whose pages the kernel can drop.
+const MOST_ANONYMOUS_MB: f64 = 8.0;
 const SELL: &[u8] =
     br#"{"obey":{"command":"sell","product":"single-onboard","count":1,"payment":"cash"}}
 "#;
@@ -218,9 +221,11 @@ fn measure_rest(service: &Process) {
     let before = crate::rig::cpu_time(service.0.id());
     std::thread::sleep(REST);
     let share = (crate::rig::cpu_time(service.0.id()) - before).div_duration_f64(REST);
+    let memory = service.megabytes("RssAnon").unwrap();
     println!(
-        "at rest, after all that: {:.1} MB resident, {:.2}% of a core",
-        service.megabytes("VmRSS").unwrap(),
+        "at rest, after all that: {memory:.1} MB of anonymous memory ({} the target of at most \
+         {MOST_ANONYMOUS_MB} MB), {:.2}% of a core",
+        if memory <= MOST_ANONYMOUS_MB { "within" } else { "MISSED" },
         100.0 * share
     );
 }

@@ -1,9 +1,11 @@
 //! Measures the built service and depot from outside, each figure beside its floor or target.
 //!
 //!     cargo bench                     all of it, at full size
-//!     cargo bench -- bus              one part: bus, timetable, screen, card, traffic, capital, month or network
+//!     cargo bench -- bus              one part: bus, timetable, screen, card, traffic, capital,
+//!                                     month or network
 //!     KALAUZ_TENTH=1 cargo bench      at a tenth of the size
 //!     KALAUZ_KEEP=1 cargo bench       leave the depots and units in target/tmp, for profiling
+//!     KALAUZ=/full/path cargo bench   measure another build (`screen` still draws with this one)
 
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed measurement")]
 

@@ -10,6 +10,11 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
+/// Returns the path of the program to measure.
+fn program() -> String {
+    std::env::var("KALAUZ").unwrap_or_else(|_| env!("CARGO_BIN_EXE_kalauz").to_owned())
+}
+
 pub struct Timings(Vec<Duration>);
 
 impl FromIterator<Duration> for Timings {
@@ -99,7 +104,7 @@ impl Rig {
     }
 
     pub fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_kalauz"));
+        let mut command = Command::new(program());
         command
             .args(words.split(' '))
             .current_dir(self.home.path())
@@ -146,7 +151,7 @@ impl Rig {
         let copy = memory.path().join("depot");
         self.run(&format!("depot backup {}", copy.display()));
         let mut server = Command::new("chrt");
-        server.args(["--idle", "0", env!("CARGO_BIN_EXE_kalauz"), "depot", "serve", "--depot"]);
+        server.args(["--idle", "0", &program(), "depot", "serve", "--depot"]);
         server.arg(copy).stdout(Stdio::null()).stderr(Stdio::null());
         (self.serve_by(server), memory)
     }
