@@ -1,4 +1,4 @@
-//! libFuzzer on the target that `KALAUZ_TARGET` names. `.ci/fuzz` runs it.
+//! Runs libFuzzer on the target that `KALAUZ_TARGET` names, or else lists them. See `.ci/fuzz`.
 
 #![no_main]
 
@@ -14,10 +14,10 @@ static TARGET: LazyLock<&Target> = LazyLock::new(|| {
     })
 });
 
-fn sow() {
+fn write_seeds() {
     for (number, seed) in (TARGET.seeds)().into_iter().enumerate() {
         std::fs::write(format!("corpus/seed-{number}"), seed).unwrap();
     }
 }
 
-libfuzzer_sys::fuzz_target!(init: sow(), |bytes: &[u8]| (TARGET.run)(bytes));
+libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| (TARGET.run)(bytes));
