@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::{Edition, Progress, Signed, Wish};
 use crate::fare::Moment;
 use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
-use crate::support::appended::Appended;
+use crate::support::appended::{Appended, appended};
 use crate::support::input::SizeLimit;
 use crate::support::release::Release;
+use crate::support::text::phrase;
 use crate::ticket::{Purpose, Series, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,7 +35,9 @@ pub(crate) struct Batch {
 pub(crate) struct Later {
     pub wish: Wish,
     pub sequels: BTreeMap<Series, Sequel>,
+    #[serde(deserialize_with = "appended")]
     pub release: Option<Release>,
+    #[serde(deserialize_with = "appended")]
     pub progress: Option<Progress>,
 }
 
@@ -112,8 +115,8 @@ impl Signed for Batch {
 
     const MAGIC: [u8; 3] = *b"KZB";
     const PURPOSE: Purpose = Purpose::Batch;
-    const LIMIT: SizeLimit = SizeLimit::mebibytes("a batch", 1);
-    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked batch", 8);
+    const LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-batch"), 1);
+    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-unpacked-batch"), 8);
     const COMPRESSION_LEVEL: i32 = 6;
     /// The usual phrases of a batch, without which a few records would hardly compress. It is part
     /// of the format: not one byte may change.
@@ -167,8 +170,8 @@ impl Signed for Acknowledgement {
 
     const MAGIC: [u8; 3] = *b"KZA";
     const PURPOSE: Purpose = Purpose::Acknowledgement;
-    const LIMIT: SizeLimit = SizeLimit::mebibytes("an acknowledgement", 1);
-    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked acknowledgement", 8);
+    const LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-acknowledgement"), 1);
+    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-unpacked-acknowledgement"), 8);
     const COMPRESSION_LEVEL: i32 = 3;
 
     fn header(&self) {}

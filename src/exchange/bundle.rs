@@ -10,9 +10,10 @@ use super::Signed;
 use crate::fare::Moment;
 use crate::network::{Network, Packed, TimetableId};
 use crate::record::{Denial, DriverId};
-use crate::support::appended::Appended;
+use crate::support::appended::{Appended, appended};
 use crate::support::input::SizeLimit;
 use crate::support::release::Release;
+use crate::support::text::phrase;
 use crate::support::textual::keywords;
 use crate::ticket::{PublicKey, Purpose, Serial, UnitId, WrappedSecret};
 
@@ -48,7 +49,9 @@ struct Later {
     tariffs: Vec<LaterTariff>,
     /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
     begun_by: BTreeMap<Serial, i64>,
+    #[serde(deserialize_with = "appended")]
     timetables: Option<Vec<Listed>>,
+    #[serde(deserialize_with = "appended")]
     card_secrets: Option<CardSecrets>,
 }
 
@@ -177,8 +180,8 @@ impl Signed for Bundle {
 
     const MAGIC: [u8; 3] = *b"KZU";
     const PURPOSE: Purpose = Purpose::Bundle;
-    const LIMIT: SizeLimit = SizeLimit::mebibytes("a bundle", 128);
-    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked bundle", 256);
+    const LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-bundle"), 128);
+    const UNPACKED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-unpacked-bundle"), 256);
     const COMPRESSION_LEVEL: i32 = 3;
 
     fn header(&self) -> Edition {

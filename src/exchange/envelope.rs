@@ -7,32 +7,40 @@ use serde::de::DeserializeOwned;
 use zstd::bulk::Compressor;
 
 use crate::support::error::{Code, Context, Error, Result};
-use crate::support::input::SizeLimit;
+use crate::support::input::{SizeFault, SizeLimit};
+use crate::support::text::{Bilingual, Fault, faults, say};
 use crate::ticket::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 
 const VERSION: u8 = 1;
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Rejection {
-    #[error("it is not the kalauz message that was expected, or it is cut short")]
-    Malformed,
-    #[error("it has format version {0}, which needs a newer kalauz")]
-    Newer(u8),
-    #[error("its signature does not match: it was altered, or made with another key")]
-    BadSignature,
-    #[error("it is {0}")]
-    TooLarge(String),
+faults! {
+    /// Why a message was not opened.
+    #[derive(Clone, PartialEq)]
+    Rejection {
+        Malformed = "fault-malformed-message",
+        Newer(version: u8) = "fault-newer-message",
+        BadSignature = "fault-bad-signature",
+        TooLarge(#[source] cause: SizeFault) = "fault-message-too-large",
+    }
 }
 
 impl Rejection {
+    // TRANSITIONAL
     pub fn of(self, what: impl std::fmt::Display) -> Error {
+        let error = self.into_error(what.to_string().into());
+        Error { message: error.to_string().into(), ..error }
+    }
+
+    /// `what` names the message that was refused: `say!("the-bundle")`.
+    pub fn into_error(self, what: Bilingual) -> Error {
         let code = match self {
             Self::Malformed => Code::Malformed,
             Self::Newer(_) => Code::NewerVersion,
             Self::BadSignature => Code::BadSignature,
             Self::TooLarge(_) => Code::TooLarge,
         };
-        Error::refused(code, format!("{what} was refused: {self}"))
+        let message = say!("fault-refused", what = what, cause = self.bilingual());
+        Error::refused(code, message).caused_by(self.into())
     }
 }
 
@@ -76,7 +84,7 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
 
     /// Nothing is decompressed until the signature has been checked.
     fn open(bytes: &[u8], key: &PublicKey) -> Result<Self, Rejection> {
-        Self::LIMIT.check(bytes.len() as u64).map_err(Rejection::TooLarge)?;
+        Self::LIMIT.admit(bytes.len() as u64).map_err(Rejection::TooLarge)?;
         let (_, rest): (Self::Header, &[u8]) = Self::peek(bytes)?;
         if !key.has_signed(Self::PURPOSE, bytes) {
             return Err(Rejection::BadSignature);
@@ -87,7 +95,7 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         zstd::Decoder::with_dictionary(packed, Self::DICTIONARY.as_bytes())
             .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
             .map_err(|_| Rejection::Malformed)?;
-        Self::UNPACKED_LIMIT.check(body.len() as u64).map_err(Rejection::TooLarge)?;
+        Self::UNPACKED_LIMIT.admit(body.len() as u64).map_err(Rejection::TooLarge)?;
         postcard::from_bytes(&body).map_err(|_| Rejection::Malformed)
     }
 }

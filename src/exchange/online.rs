@@ -8,8 +8,16 @@ use serde::{Deserialize, Serialize};
 use super::Rejection;
 use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
+use crate::support::text::{Quoted, faults};
 use crate::support::textual::serde_as_text;
 use crate::ticket::UnitId;
+
+faults! {
+    AddressFault {
+        NotADepot(text: Quoted) = "fault-not-a-depot-url",
+        NotADigest(text: Quoted) = "fault-not-a-digest",
+    }
+}
 
 /// Where a bus posts a batch.
 pub(crate) const UPLOAD_ROUTE: &str = "/v1/batches";
@@ -59,21 +67,21 @@ impl fmt::Display for Digest {
 }
 
 impl FromStr for Digest {
-    type Err = String;
+    type Err = AddressFault;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        hex::FromHex::from_hex(text).map(Self).map_err(|_| format!("{text:?} is not a digest"))
+        hex::FromHex::from_hex(text).map(Self).map_err(|_| AddressFault::NotADigest(text.into()))
     }
 }
 
 serde_as_text!(Digest);
 
 /// Reads the address at which buses reach a depot.
-pub(crate) fn parse_depot_url(text: &str) -> Result<url::Url, String> {
+pub(crate) fn parse_depot_url(text: &str) -> Result<url::Url, AddressFault> {
     let is_plain =
         |url: &url::Url| url.scheme() == "https" && url.path() == "/" && url.port() != Some(0);
     let url: Option<url::Url> = text.trim().parse().ok().filter(is_plain);
-    url.ok_or_else(|| format!("{text:?} is not a depot's address: write it as https://HOST:PORT"))
+    url.ok_or_else(|| AddressFault::NotADepot(text.into()))
 }
 
 /// The depot's answer to an upload. Its two parts are signed as they would be on a stick.

@@ -4,16 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate, Weekday};
 
+use super::fault::FareFault;
 use crate::support::error::Flaw;
 use crate::support::input::{Row, SizeLimit, Table, When, fold};
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, Dated, phrase, say};
 
 /// Whether each listed day is a working day.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Calendar(BTreeMap<NaiveDate, bool>);
 
 impl Calendar {
-    pub const LIMIT: SizeLimit = SizeLimit::kibibytes("a calendar", 256);
+    pub const LIMIT: SizeLimit = SizeLimit::kib(phrase!("limit-calendar"), 256);
     /// The calendar that is looked for beside a tariff file.
     pub const FILE_NAME: &str = "calendar-hu.csv";
     pub const SHIPPED: &str = include_str!("../../config/tariffs/calendar-hu.csv");
@@ -22,19 +23,18 @@ impl Calendar {
         let Table(rows) = Table::parse(text, [&["date", "datum"], &["kind", "tipus"]])?;
         let mut days: BTreeMap<NaiveDate, bool> = BTreeMap::new();
         for Row { line, cells: [date, kind] } in rows {
-            let flaw = |cause: String| Flaw::on_line(line, cause);
             // A spreadsheet may give a date a time of day.
-            let day = match date.parse().map_err(flaw)? {
+            let day = match date.parse().map_err(|fault| Flaw::on_line(line, fault))? {
                 When::Day(day) | When::Local(day, _) => day,
                 When::Exact(moment) => moment.date_naive(),
             };
             let is_working = match fold(&kind).as_str() {
                 "working" | "munkanap" => true,
                 "off" | "szunnap" | "pihenonap" | "munkaszuneti nap" | "unnepnap" => false,
-                _ => return Err(flaw(format!("{kind:?} is neither `off` nor `working`"))),
+                _ => return Err(Flaw::on_line(line, FareFault::KindOfDay(kind.as_str().into()))),
             };
             if days.insert(day, is_working) == Some(!is_working) {
-                return Err(flaw(format!("{day} is listed both as `off` and as `working`")));
+                return Err(Flaw::on_line(line, FareFault::OffAndWorking(day.dated())));
             }
         }
         Ok(Self(days))

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use chrono::NaiveDate;
 use serde::Deserialize;
 
+use super::fault::CompanionFault;
 use super::{Reason, Ruling};
 use crate::support::input::{fold, parse_date};
 use crate::support::text::{listed, say};
@@ -23,9 +24,9 @@ pub(crate) struct Companion {
 }
 
 impl FromStr for Companion {
-    type Err = String;
+    type Err = CompanionFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, CompanionFault> {
         const KEYS: [&str; 6] = ["issuer", "kind", "period", "from", "to", "until"];
         let mut values: BTreeMap<String, String> = BTreeMap::new();
         let mut key = String::new();
@@ -34,22 +35,22 @@ impl FromStr for Companion {
                 (Some((name, value)), _) => {
                     key = fold(name);
                     if !KEYS.contains(&key.as_str()) {
-                        return Err(format!("{name:?} is not one of: {}", listed(KEYS)));
+                        return Err(CompanionFault::UnknownKey(name.into(), listed(KEYS)));
                     }
                     if values.insert(key.clone(), value.trim().to_owned()).is_some() {
-                        return Err(format!("`{key}` is given twice"));
+                        return Err(CompanionFault::GivenTwice(key));
                     }
                 }
                 // A stop's name may have a comma in it: `to=Veszprém, autóbusz-állomás`.
                 (None, Some(place)) if key == "from" || key == "to" => {
                     *place += &format!(",{part}")
                 }
-                (None, _) => return Err(format!("{part:?} is not written as key=value")),
+                (None, _) => return Err(CompanionFault::NotKeyAndValue(part.into())),
             }
         }
-        let mut take = |key: &str| -> Result<String, String> {
+        let mut take = |key: &'static str| -> Result<String, CompanionFault> {
             let value = values.remove(key).filter(|value| !value.is_empty());
-            value.ok_or_else(|| format!("the companion pass has no `{key}`"))
+            value.ok_or(CompanionFault::MissingKey(key))
         };
         Ok(Self {
             issuer: take("issuer")?,

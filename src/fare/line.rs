@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::fault::FareFault;
 use crate::support::text::listed;
 use crate::support::textual::serde_as_text;
 
@@ -33,9 +34,9 @@ impl LineName {
 }
 
 impl FromStr for LineName {
-    type Err = String;
+    type Err = FareFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, FareFault> {
         let letters = text.nfc().filter(|c| !c.is_whitespace());
         let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
         let name = if is_plain {
@@ -46,7 +47,7 @@ impl FromStr for LineName {
         if (1..=Self::LONGEST_BYTES).contains(&name.len()) && !name.contains(char::is_control) {
             return Ok(Self(name));
         }
-        Err(format!("{text:?} is not a line name: use 1 to {} characters", Self::LONGEST_BYTES))
+        Err(FareFault::NotALine(text.into(), Self::LONGEST_BYTES))
     }
 }
 
@@ -66,27 +67,27 @@ pub(super) enum LinePattern {
 }
 
 impl FromStr for LinePattern {
-    type Err = String;
+    type Err = FareFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, FareFault> {
         let Some((first, last)) = text.split_once("..") else {
             let numbers = text
                 .split_whitespace()
                 .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
             if text.contains([',', ';']) || numbers.count() > 1 {
-                return Err(format!("{text:?} is several lines: put each in its own quotes"));
+                return Err(FareFault::SeveralLines(text.into()));
             }
             // 4-6 can be a line's name, but 900-999 is surely meant as a range.
             let ends: Vec<Option<u32>> =
                 text.split(['-', '–']).map(|end| end.trim().parse().ok()).collect();
             if matches!(ends[..], [Some(first), Some(last)] if last.saturating_sub(first) >= 10) {
-                return Err(format!("{text:?} looks like a range of lines: write it as 900..999"));
+                return Err(FareFault::RangeWithADash(text.into()));
             }
             return text.parse().map(Self::Named);
         };
         match (first.trim().parse(), last.trim().parse()) {
             (Ok(first), Ok(last)) if first <= last => Ok(Self::Numbered(first..=last)),
-            _ => Err(format!("{text:?} is not a range of lines: write it as 900..999")),
+            _ => Err(FareFault::NotARange(text.into())),
         }
     }
 }

@@ -5,6 +5,7 @@
 mod calendar;
 mod check;
 mod companion;
+mod fault;
 mod file;
 mod line;
 mod money;

@@ -9,8 +9,21 @@ use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use crate::support::input::parse_decimal;
-use crate::support::text::grouped;
+use crate::support::text::{Quoted, faults, grouped};
 use crate::support::textual::serde_as_text;
+
+faults! {
+    #[derive(PartialEq)]
+    MoneyFault {
+        NotAnAmount(text: Quoted) = "fault-not-an-amount",
+        Ambiguous(text: Quoted) = "fault-ambiguous-amount",
+        Fractional(text: Quoted) = "fault-fractional-amount",
+        Negative(amount: Money) = "fault-negative-amount",
+        TooLarge(amount: Money, most: String) = "fault-amount-too-large",
+        NotAPercentage(text: Quoted) = "fault-not-a-percentage",
+        NegativePercentage(text: Quoted) = "fault-negative-percentage",
+    }
+}
 
 /// Whole forints. Displayed plain (`6750`), or for people with `{:#}` (`6 750 Ft`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,19 +44,19 @@ impl Money {
     }
 
     /// Reads an amount that someone pays or counts, which cannot be negative.
-    pub fn parse_amount(text: &str) -> Result<Self, String> {
+    pub fn parse_amount(text: &str) -> Result<Self, MoneyFault> {
         text.parse::<Self>()?.as_amount()
     }
 
     /// Reads a correction, or a balance.
-    pub fn parse_signed(text: &str) -> Result<Self, String> {
+    pub fn parse_signed(text: &str) -> Result<Self, MoneyFault> {
         let money: Self = text.parse()?;
         money.max(-money).as_amount().map(|_| money)
     }
 
     /// Reads what a clerk types, who never means fillérs. So `6.000` is thousands, and `6.00` may
     /// be thousands with a zero missing.
-    pub fn parse_typed(text: &str) -> Result<Self, String> {
+    pub fn parse_typed(text: &str) -> Result<Self, MoneyFault> {
         let text = text.trim();
         let is_outside = |c: char| !c.is_ascii_digit();
         let number = text.trim_matches(is_outside);
@@ -51,7 +64,7 @@ impl Money {
         match groups[..] {
             [first, ref rest @ ..] if !rest.is_empty() && first.len() <= 3 => {
                 if rest.iter().any(|group| group.len() != 3) || first.starts_with('0') {
-                    return Err(ambiguous(text));
+                    return Err(MoneyFault::Ambiguous(text.into()));
                 }
                 Self::parse_signed(&text.replacen(number, &groups.join(" "), 1))
             }
@@ -59,10 +72,10 @@ impl Money {
         }
     }
 
-    pub fn as_amount(self) -> Result<Self, String> {
+    pub fn as_amount(self) -> Result<Self, MoneyFault> {
         match self {
-            Self(..0) => Err(format!("{self} is negative, which a price or an amount cannot be")),
-            _ if self > Self::LARGEST => Err(format!("{self} is more than {:#}", Self::LARGEST)),
+            Self(..0) => Err(MoneyFault::Negative(self)),
+            _ if self > Self::LARGEST => Err(MoneyFault::TooLarge(self, Self::LARGEST.spelled())),
             _ => Ok(self),
         }
     }
@@ -100,9 +113,9 @@ impl Money {
 }
 
 impl FromStr for Money {
-    type Err = String;
+    type Err = MoneyFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, MoneyFault> {
         if let Ok(plain) = text.parse::<i32>() {
             return Ok(Self(plain.into()));
         }
@@ -117,20 +130,15 @@ impl FromStr for Money {
             Some(whole) => whole.replace('.', " "),
             None => number.to_owned(),
         };
-        let amount = parse_decimal(&number)
-            .ok_or_else(|| format!("{text:?} is not an amount: write forints, as 6750"))?;
+        let amount = parse_decimal(&number).ok_or_else(|| MoneyFault::NotAnAmount(text.into()))?;
         if amount.scale() == 3 {
-            return Err(ambiguous(text));
+            return Err(MoneyFault::Ambiguous(text.into()));
         }
         if !amount.fract().is_zero() {
-            return Err(format!("{text:?} is not a whole number of forints"));
+            return Err(MoneyFault::Fractional(text.into()));
         }
         Ok(Self::nearest(amount, Self::ONE))
     }
-}
-
-fn ambiguous(text: &str) -> String {
-    format!("{text:?} is ambiguous: write thousands as 6750 or 6 750")
 }
 
 impl fmt::Display for Money {
@@ -208,15 +216,17 @@ impl Percent {
 }
 
 impl FromStr for Percent {
-    type Err = String;
+    type Err = MoneyFault;
 
     /// The sign is required: a bare `0.5` could be a half, or half of one percent.
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, MoneyFault> {
         let number = text.trim().strip_suffix('%').and_then(parse_decimal);
         match number {
-            Some(number) if number.is_sign_negative() => Err(format!("{text:?} is negative")),
+            Some(number) if number.is_sign_negative() => {
+                Err(MoneyFault::NegativePercentage(text.into()))
+            }
             Some(number) => Ok(Self(number.normalize())),
-            None => Err(format!("{text:?} is not a percentage: write it with its sign, as 27%")),
+            None => Err(MoneyFault::NotAPercentage(text.into())),
         }
     }
 }
@@ -257,7 +267,7 @@ mod tests {
         }
         assert_eq!(Money::parse_typed("-1.234.567"), Ok(Money(-1_234_567)));
         for typed in ["6.00", "6,0", "60.00 Ft", "6.0000", "0.500"] {
-            assert!(Money::parse_typed(typed).unwrap_err().contains("ambiguous"), "{typed}");
+            assert_eq!(Money::parse_typed(typed), Err(MoneyFault::Ambiguous(typed.into())));
         }
     }
 

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::Money;
 use super::companion::CompanionRule;
+use super::fault::FareFault;
 use super::refund_rule::RefundRule;
 use super::scope::Scope;
 use super::validity::{Period, Stamped, Transfers, Validity};
@@ -14,8 +15,9 @@ use crate::support::textual::{identifier, keywords};
 identifier!(
     /// The name by which commands, records and barcodes know a product.
     ProductId,
-    "product id",
-    40
+    40,
+    FareFault,
+    FareFault::NotAProductId
 );
 
 keywords! {

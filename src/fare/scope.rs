@@ -6,7 +6,14 @@ use toml::Spanned;
 use super::line::Lines;
 use super::{LineName, Reason, Ruling};
 use crate::support::input::fold;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{Bilingual, faults, say};
+
+faults! {
+    ScopeFault {
+        NoLines = "fault-no-lines",
+        Unlimited = "fault-unlimited-scope",
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -50,13 +57,13 @@ impl Zone {
 
 impl Scope {
     /// What is wrong with a scope that allows nothing, or limits nothing.
-    pub fn contradiction(&self) -> Option<&'static str> {
+    pub fn contradiction(&self) -> Option<ScopeFault> {
         let limits_lines =
             self.lines.is_some() || !self.except_lines.is_empty() || self.line_chosen_at_purchase;
         match &self.lines {
-            Some(lines) if lines.is_empty() => Some("`lines` is empty, so it allows no line"),
+            Some(lines) if lines.is_empty() => Some(ScopeFault::NoLines),
             _ if limits_lines || !self.zones.is_empty() || self.depends_on_the_day() => None,
-            _ => Some("this scope limits nothing: give it `lines`, `zones` or another limit"),
+            _ => Some(ScopeFault::Unlimited),
         }
     }
 

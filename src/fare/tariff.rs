@@ -13,7 +13,7 @@ use super::{LineName, Moment, Money, Percent, Product, Stamp, TownClock, Window}
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::{SizeLimit, closest};
 use crate::support::release::Release;
-use crate::support::text::{Bilingual, Dated, say};
+use crate::support::text::{Bilingual, Dated, phrase, say};
 
 /// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,7 +71,7 @@ pub(crate) struct Tariff {
 }
 
 impl Tariff {
-    pub const LIMIT: SizeLimit = SizeLimit::mebibytes("a tariff", 1);
+    pub const LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-tariff"), 1);
 
     /// How records name this version: `veszprem-2021/1a2b3c4d`.
     pub fn version(&self) -> String {

@@ -251,7 +251,27 @@ fn a_faulty_tariff_is_refused_with_its_line_and_cause() {
             text.lines().position(|line| line.contains(good)).map(|index| index + 1),
             "{bad}: {given}"
         );
-        assert!(given.contains(cause), "{bad}: {given}");
+        assert!(given.to_string().contains(cause), "{bad}: {given}");
+    }
+}
+
+#[test]
+fn faults_come_through_the_toml_reader_in_hungarian_too() {
+    for (bad, hungarian) in [
+        ("price = 6.750", "\"6.750\" kétértelmű: az ezreseket"),
+        ("prise = 990", "ismeretlen kulcs: `prise`; ezek egyike lehet: `id`"),
+        ("heads = { leest = 1 }", "ismeretlen kulcs: `leest`; helyette ez lehet: `least`"),
+        ("", "hiányzik ez a kulcs: `price`"),
+        ("price = true", "ide másfajta érték való (boolean `true` helyett"),
+        ("tickets = 0", "ez az érték ide nem jó (integer `0` helyett"),
+        ("price = 1\nprice = 2", "kétszer szerepel: `price`"),
+        ("price", "ez a sor nem kulcs = érték alakú"),
+        ("price = \"990", "hiányzik a záró idézőjel"),
+        ("price = sok", "a szöveget idézőjelbe kell tenni"),
+        ("[price", "hiányzik a záró `]`"),
+    ] {
+        let flaw = Tariff::parse(&shipped("veszprem").replacen("price = 990", bad, 1)).unwrap_err();
+        assert!(flaw.cause.bilingual().hu.starts_with(hungarian), "{bad}: {}", flaw.cause);
     }
 }
 

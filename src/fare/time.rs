@@ -6,6 +6,7 @@ use chrono::{
 use chrono_tz::Tz;
 use serde::{Deserialize, Serialize};
 
+use super::fault::FareFault;
 use crate::support::input::When;
 use crate::support::text::{Bilingual, Dated};
 
@@ -16,10 +17,10 @@ pub(crate) type Moment = DateTime<Utc>;
 pub(crate) struct TownClock(Tz);
 
 impl std::str::FromStr for TownClock {
-    type Err = String;
+    type Err = FareFault;
 
-    fn from_str(name: &str) -> Result<Self, String> {
-        name.parse().map(Self).map_err(|_| format!("{name:?} is not a time zone"))
+    fn from_str(name: &str) -> Result<Self, FareFault> {
+        name.parse().map(Self).map_err(|_| FareFault::NotATimeZone(name.into()))
     }
 }
 

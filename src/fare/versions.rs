@@ -66,7 +66,7 @@ impl Tariffs {
         known.map(|it| &it.name).or_else(other).cloned().unwrap_or_else(|| product.into())
     }
 
-    /// For a stored sentence that may have an id in it.
+    // TRANSITIONAL
     pub fn retold(&self, english: &str) -> Bilingual {
         Bilingual::retold_naming(english, &|id| self.name_of(id).hu)
     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::fault::RecordFault;
 use super::{Record, Seq};
 use crate::support::error::{Context, Result};
 
@@ -50,9 +51,9 @@ impl SealedRecord {
         Ok(Self { link: Link::after(previous, record.seq, body), record })
     }
 
-    pub fn open(link: Link) -> Result<Self, String> {
+    pub fn open(link: Link) -> Result<Self, RecordFault> {
         if !link.is_intact() {
-            return Err("its text does not match its hash".to_owned());
+            return Err(RecordFault::Altered);
         }
         Ok(Self { record: Record::parse(&link.body)?, link })
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::fault::NameFault;
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::{keywords, serde_as_text};
 
@@ -45,14 +46,14 @@ impl fmt::Display for Device {
 }
 
 impl FromStr for Device {
-    type Err = String;
+    type Err = NameFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, NameFault> {
         let number: u16 = text.rsplit('-').next().and_then(|it| it.parse().ok()).unwrap_or(0);
         [Self::Gps, Self::Printer, Self::Reader(number), Self::Stamper(number), Self::Stampers]
             .into_iter()
             .find(|device| device.to_string() == text)
-            .ok_or_else(|| format!("{text:?} is not a device"))
+            .ok_or_else(|| NameFault::NotADevice(text.into()))
     }
 }
 

@@ -5,6 +5,7 @@ mod chain;
 mod clock;
 mod device;
 mod event;
+mod fault;
 mod marks;
 mod money;
 mod road;
@@ -20,12 +21,14 @@ pub(crate) use self::chain::{Hash, Link, SealedRecord};
 pub(crate) use self::clock::{BootId, ClockChange, Doubt, Witness};
 pub(crate) use self::device::{Device, DeviceState};
 pub(crate) use self::event::*;
+use self::fault::{NameFault, RecordFault};
 pub(crate) use self::marks::{Denial, Marks};
 pub(crate) use self::money::*;
 pub(crate) use self::road::{Arrival, Leaving, Plan, Reached};
 pub(crate) use self::totals::{Tally, Totals};
 use crate::fare::LineName;
 use crate::network::DatedJourney;
+use crate::support::input::InputFault;
 use crate::support::textual::{from_text, identifier};
 use crate::ticket::{Series, Tag, UnitId};
 
@@ -35,8 +38,10 @@ pub(crate) type Seq = i64;
 identifier!(
     /// Leading zeros count: `007` is not `7`.
     DriverId,
-    "driver id",
-    20
+    20,
+    // TRANSITIONAL: `NameFault, NameFault::NotADriverId`
+    String,
+    |text, most| NameFault::NotADriverId(text, most).to_string()
 );
 
 /// Stored and sent as one line of JSON. A later release may add keys and kinds; anything that
@@ -76,14 +81,14 @@ impl Record {
     /// A series could not reach this in a thousand years; the journal's keys rely on it.
     pub const LAST_SEQ: Seq = (1 << 40) - 1;
 
-    pub fn parse(body: &str) -> Result<Self, String> {
-        let record: Self = serde_json::from_str(body).map_err(|error| error.to_string())?;
+    pub fn parse(body: &str) -> Result<Self, RecordFault> {
+        let record: Self = serde_json::from_str(body)?;
         if record.v != Self::VERSION {
-            return Err(format!("record version {} is unknown", record.v));
+            return Err(RecordFault::UnknownVersion(record.v));
         }
         if !(1900..=9999).contains(&record.at.year()) || !(1..=Self::LAST_SEQ).contains(&record.seq)
         {
-            return Err("its time or sequence number is out of range".to_owned());
+            return Err(RecordFault::OutOfRange);
         }
         Ok(record)
     }
@@ -103,7 +108,7 @@ impl Record {
 /// chrono's own reader is slower, so it gets only what is not plain RFC 3339.
 fn rfc_3339<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DateTime<FixedOffset>, D::Error> {
     from_text(deserializer, |text| {
-        DateTime::parse_from_rfc3339(text).or_else(|_| text.parse()).map_err(|it| it.to_string())
+        DateTime::parse_from_rfc3339(text).or_else(|_| text.parse()).map_err(InputFault::library)
     })
 }
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use tempfile::NamedTempFile;
 
 use crate::support::error::{Context, Error, Flaw, Result};
-use crate::support::input::{self, SizeLimit};
+use crate::support::input::{self, InputFault, SizeLimit};
 
 /// Who may read a file.
 #[derive(Clone, Copy)]
@@ -18,15 +18,16 @@ pub(crate) enum Readers {
 }
 
 pub(crate) fn read(path: &Path, limit: SizeLimit) -> Result<Vec<u8>> {
-    let bad = |cause: String| Error::bad_file(path.display(), cause);
-    let unreadable = |error: io::Error| bad(format!("cannot be read: {error}"));
-    let file = File::open(path).map_err(unreadable)?;
-    limit.check(file.metadata().map_err(unreadable)?.len()).map_err(bad)?;
-    // A pipe has no size until it has been read.
-    let mut bytes: Vec<u8> = Vec::new();
-    file.take(limit.bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    limit.check(bytes.len() as u64).map_err(bad)?;
-    Ok(bytes)
+    let read = || -> Result<Vec<u8>, Flaw> {
+        let file = File::open(path).map_err(InputFault::unreadable)?;
+        limit.admit(file.metadata().map_err(InputFault::unreadable)?.len())?;
+        // A pipe has no size until it has been read.
+        let mut bytes: Vec<u8> = Vec::new();
+        file.take(limit.bytes + 1).read_to_end(&mut bytes).map_err(InputFault::unreadable)?;
+        limit.admit(bytes.len() as u64)?;
+        Ok(bytes)
+    };
+    read().map_err(|flaw| Error::bad_file(path.display(), flaw))
 }
 
 /// A text that a person saved, and the name to blame for its faults.
@@ -41,7 +42,7 @@ impl TextFile {
     }
 
     pub fn decode(name: &str, bytes: &[u8], limit: SizeLimit) -> Result<Self> {
-        limit.check(bytes.len() as u64).map_err(|cause| Error::bad_file(name, cause))?;
+        limit.admit(bytes.len() as u64).map_err(|cause| Error::bad_file(name, cause))?;
         let decode =
             if input::is_a_workbook(bytes) { input::workbook_as_csv } else { input::decode };
         let text = decode(bytes).map_err(|flaw| Error::bad_file(name, flaw))?;
@@ -88,11 +89,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// A stick's own folder is never created, since that would leave its files on this disk.
 pub(crate) fn need_mounted(stick: &Path) -> Result<()> {
-    if stick.is_dir() {
-        Ok(())
-    } else {
-        Err(Error::bad_file(stick.display(), "there is no such folder; is the stick mounted?"))
-    }
+    if stick.is_dir() { Ok(()) } else { Err(Error::bad_file(stick.display(), InputFault::NoStick)) }
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {

@@ -3,7 +3,15 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::text::{Quoted, faults};
 use super::textual::serde_as_text;
+
+faults! {
+    #[derive(PartialEq)]
+    ReleaseFault {
+        NotARelease(text: Quoted) = "fault-not-a-release",
+    }
+}
 
 /// Written as `1.1`. What a release can read does not depend on the third number of its version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,13 +28,13 @@ impl Release {
 }
 
 impl FromStr for Release {
-    type Err = String;
+    type Err = ReleaseFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ReleaseFault> {
         let mut numbers = text.split('.').map(|number| number.parse().ok());
         match (numbers.next().flatten(), numbers.next().flatten()) {
             (Some(major), Some(minor)) => Ok(Self { major, minor }),
-            _ => Err(format!("{text:?} is not a release")),
+            _ => Err(ReleaseFault::NotARelease(text.into())),
         }
     }
 }

@@ -1,5 +1,35 @@
 //! Types that are stored, printed and read as text.
 
+use std::cell::Cell;
+
+use crate::support::text::{AnyFault, Quoted, faults};
+
+faults! {
+    #[derive(PartialEq)]
+    KeywordFault {
+        NotOneOf(text: Quoted, choices: String) = "fault-not-one-of",
+    }
+}
+
+thread_local! {
+    /// The fault behind the last error that [`serde_error`] made on this thread.
+    static LAST_FAULT: Cell<Option<AnyFault>> = const { Cell::new(None) };
+}
+
+/// Turns a fault into a deserializer's error. serde carries only the English sentence, so the
+/// fault itself is left where [`fault_behind`] finds it.
+pub(crate) fn serde_error<E: serde::de::Error>(fault: impl Into<AnyFault>) -> E {
+    let fault: AnyFault = fault.into();
+    let error = E::custom(&fault);
+    LAST_FAULT.set(Some(fault));
+    error
+}
+
+/// Returns the fault that a deserializer's message was made from, if it was one of ours.
+pub(crate) fn fault_behind(message: &str) -> Option<AnyFault> {
+    LAST_FAULT.take().filter(|fault| fault.to_string() == message)
+}
+
 /// Stores a type as the text that `Display` writes and `FromStr` reads. In a file that a person
 /// edits, a whole number may stand without its quotes.
 macro_rules! serde_as_text {
@@ -21,13 +51,13 @@ macro_rules! serde_as_text {
 pub(crate) use serde_as_text;
 
 /// Deserializes a string or a whole number through `parse`.
-pub(crate) fn from_text<'de, D: serde::Deserializer<'de>, T>(
+pub(crate) fn from_text<'de, D: serde::Deserializer<'de>, T, F: Into<AnyFault>>(
     deserializer: D,
-    parse: fn(&str) -> Result<T, String>,
+    parse: fn(&str) -> Result<T, F>,
 ) -> Result<T, D::Error> {
-    struct Visitor<T>(fn(&str) -> Result<T, String>);
+    struct Visitor<T, F>(fn(&str) -> Result<T, F>);
 
-    impl<T> serde::de::Visitor<'_> for Visitor<T> {
+    impl<T, F: Into<AnyFault>> serde::de::Visitor<'_> for Visitor<T, F> {
         type Value = T;
 
         fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -35,7 +65,7 @@ pub(crate) fn from_text<'de, D: serde::Deserializer<'de>, T>(
         }
 
         fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<T, E> {
-            self.0(text).map_err(E::custom)
+            self.0(text).map_err(serde_error)
         }
 
         fn visit_i64<E: serde::de::Error>(self, number: i64) -> Result<T, E> {
@@ -55,9 +85,9 @@ pub(crate) fn from_text<'de, D: serde::Deserializer<'de>, T>(
 }
 
 /// Declares a short identifier of letters, digits, `-` and `_`, which is safe in a file name, a
-/// receipt number and a barcode.
+/// receipt number and a barcode. `$refuse` makes the fault from the text and the longest length.
 macro_rules! identifier {
-    ($(#[$doc:meta])* $name:ident, $what:literal, $longest:expr) => {
+    ($(#[$doc:meta])* $name:ident, $longest:expr, $fault:ty, $refuse:expr) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) struct $name(String);
@@ -69,18 +99,15 @@ macro_rules! identifier {
         }
 
         impl std::str::FromStr for $name {
-            type Err = String;
+            type Err = $fault;
 
-            fn from_str(text: &str) -> Result<Self, String> {
+            fn from_str(text: &str) -> Result<Self, $fault> {
                 let text = text.trim();
                 let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
                 if (1..=$longest).contains(&text.len()) && text.bytes().all(allowed) {
                     return Ok(Self(text.to_owned()));
                 }
-                Err(format!(
-                    "{text:?} is not a {}: use 1 to {} unaccented letters, digits, - or _",
-                    $what, $longest
-                ))
+                Err($refuse($crate::support::text::Quoted::from(text), $longest))
             }
         }
 
@@ -132,12 +159,12 @@ macro_rules! keywords {
         }
 
         impl std::str::FromStr for $name {
-            type Err = String;
+            type Err = $crate::support::textual::KeywordFault;
 
-            fn from_str(text: &str) -> Result<Self, String> {
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
                 let mut all = Self::ALL.iter().copied();
                 all.find(|known| known.as_str().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
-                    format!("{text:?} is not one of: {}", $crate::support::text::listed(Self::ALL))
+                    Self::Err::NotOneOf(text.into(), $crate::support::text::listed(Self::ALL))
                 })
             }
         }

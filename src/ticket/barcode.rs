@@ -6,7 +6,9 @@ use std::str::FromStr;
 use chrono::serde::{ts_seconds, ts_seconds_option};
 use serde::{Deserialize, Serialize};
 
-use super::{PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag};
+use super::{
+    NumberFault, PublicKey, Purpose, ReceiptNumber, SIGNATURE_BYTES, SecretKey, Serial, Tag,
+};
 use crate::fare::{LineName, Moment, ProductId, Stamp, Stamped, TariffId};
 use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
@@ -134,15 +136,15 @@ impl DocumentNumber {
 }
 
 impl FromStr for DocumentNumber {
-    type Err = String;
+    type Err = NumberFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
         let number = unaccented(text.trim()).collect::<String>().to_ascii_uppercase();
         let is_printable = number.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         if is_printable && (1..=Self::LONGEST).contains(&number.len()) {
             return Ok(Self(number));
         }
-        Err(format!("a document number is 1 to {} letters and digits", Self::LONGEST))
+        Err(NumberFault::Document(Self::LONGEST))
     }
 }
 

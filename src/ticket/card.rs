@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Issued, PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
+use super::{Issued, NumberFault, PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 use crate::support::error::{Context, Result};
 use crate::support::textual::serde_as_text;
 
@@ -102,10 +102,10 @@ impl fmt::Display for CardUid {
 }
 
 impl FromStr for CardUid {
-    type Err = String;
+    type Err = NumberFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        hex::FromHex::from_hex(text).map(Self).map_err(|_| format!("{text:?} is not a card's UID"))
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
+        hex::FromHex::from_hex(text).map(Self).map_err(|_| NumberFault::CardUid(text.into()))
     }
 }
 

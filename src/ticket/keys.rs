@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 
+use super::fault::KeyFault;
 use crate::support::textual::serde_as_text;
 
 pub(crate) const SIGNATURE_BYTES: usize = Signature::BYTE_SIZE;
@@ -41,9 +42,9 @@ impl SecretKey {
         Self(SigningKey::from_bytes(&seed))
     }
 
-    pub fn from_file_text(text: &str) -> Result<Self, String> {
+    pub fn from_file_text(text: &str) -> Result<Self, KeyFault> {
         let seed = text.trim().strip_prefix(KEY_FILE_PREFIX).and_then(from_hex);
-        seed.map(Self::from_seed).ok_or_else(|| "not a kalauz key of a known version".to_owned())
+        seed.map(Self::from_seed).ok_or(KeyFault::NotASecretKey)
     }
 
     pub fn to_file_text(&self) -> String {
@@ -89,10 +90,10 @@ impl PublicKey {
 }
 
 impl FromStr for PublicKey {
-    type Err = String;
+    type Err = KeyFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        from_hex(text).map(Self).ok_or_else(|| "a public key is 64 hexadecimal digits".to_owned())
+    fn from_str(text: &str) -> Result<Self, KeyFault> {
+        from_hex(text).map(Self).ok_or(KeyFault::NotAPublicKey)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod barcode;
 mod card;
+mod fault;
 mod keys;
 mod numbers;
 mod paper;
@@ -9,6 +10,7 @@ pub(crate) mod receipt;
 
 pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Sealed, Timed};
 pub(crate) use card::{CardImage, CardSecret, CardUid, WrappedSecret};
+pub(crate) use fault::NumberFault;
 pub(crate) use keys::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 pub(crate) use numbers::{Certificate, ReceiptNumber, Serial, Series, Tag, UnitId};
 pub(crate) use paper::{Paper, Row, Style};

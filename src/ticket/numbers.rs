@@ -5,13 +5,15 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::NumberFault;
 use crate::support::textual::{from_text, identifier, serde_as_text};
 
 identifier!(
     /// A bus's ticket machine. It is short enough for a receipt number to fit 58 mm paper.
     UnitId,
-    "unit id",
-    20
+    20,
+    NumberFault,
+    NumberFault::UnitId
 );
 
 /// One unbroken run of a unit's records and receipts. It is drawn at random, so a unit that has
@@ -42,14 +44,14 @@ impl Series {
 }
 
 impl FromStr for Series {
-    type Err = String;
+    type Err = NumberFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
         let letters: Option<[u8; 4]> = text.to_ascii_uppercase().into_bytes().try_into().ok();
         letters
             .filter(|letters| letters.iter().all(|letter| Self::ALPHABET.contains(letter)))
             .map(Self)
-            .ok_or_else(|| format!("{text:?} is not a receipt series"))
+            .ok_or_else(|| NumberFault::Series(text.into()))
     }
 }
 
@@ -70,9 +72,9 @@ pub(crate) struct ReceiptNumber {
 }
 
 impl FromStr for ReceiptNumber {
-    type Err = String;
+    type Err = String; // TRANSITIONAL: NumberFault, without the `to_string` below.
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parse = || -> Option<Self> {
             let (rest, number) = text.trim().rsplit_once('-')?;
             let (unit, series) = rest.rsplit_once('-')?;
@@ -82,7 +84,7 @@ impl FromStr for ReceiptNumber {
                 number: number.parse().ok()?,
             })
         };
-        parse().ok_or_else(|| format!("{text:?} is not a receipt number, such as 101-K7M2-000042"))
+        parse().ok_or_else(|| NumberFault::Receipt(text.into()).to_string())
     }
 }
 
@@ -108,16 +110,14 @@ impl Certificate {
 }
 
 impl FromStr for Certificate {
-    type Err = String;
+    type Err = NumberFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
         let number = text.split_whitespace().collect::<String>().to_ascii_uppercase();
         let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-/".contains(&byte);
         let is_a_number =
             number.bytes().all(is_allowed) && number.contains(|c: char| c.is_ascii_digit());
-        (is_a_number && number.len() <= 20).then_some(Self(number)).ok_or_else(|| {
-            "a certificate's number is up to 20 digits, letters, - or /, with at least one digit".to_owned()
-        })
+        (is_a_number && number.len() <= 20).then_some(Self(number)).ok_or(NumberFault::Certificate)
     }
 }
 
@@ -160,15 +160,16 @@ impl Serial {
 }
 
 impl FromStr for Serial {
-    type Err = String;
+    type Err = NumberFault;
 
     /// Takes a serial, with or without spaces, or the receipt number of a driver's ticket.
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
         match text.split_whitespace().collect::<String>().parse::<u64>() {
             Ok(number) if (Self::BLOCK..10 * Self::BLOCK).contains(&number) => Ok(Self(number)),
-            _ => (text.parse().map(|receipt| Self::of_receipt(&receipt))).map_err(|_: String| {
-                format!("{text:?} is not a serial of 15 digits or a receipt number")
-            }),
+            _ => text
+                .parse()
+                .map(|receipt| Self::of_receipt(&receipt))
+                .map_err(|_| NumberFault::Serial(text.into())),
         }
     }
 }
@@ -205,12 +206,10 @@ impl<'de> Deserialize<'de> for Serial {
 pub(crate) struct Tag(pub [u8; 6]);
 
 impl FromStr for Tag {
-    type Err = String;
+    type Err = NumberFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        hex::FromHex::from_hex(text.trim())
-            .map(Self)
-            .map_err(|_| format!("{text:?} is not a shift or trip id of 12 hexadecimal digits"))
+    fn from_str(text: &str) -> Result<Self, NumberFault> {
+        hex::FromHex::from_hex(text.trim()).map(Self).map_err(|_| NumberFault::Tag(text.into()))
     }
 }
 

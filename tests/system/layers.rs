@@ -139,15 +139,3 @@ fn no_two_files_import_each_other() {
         }
     }
 }
-
-/// A fault that has been reworded would fall back to English with nobody noticing.
-#[test]
-fn every_fault_that_is_retold_is_still_told() {
-    let code = code_of("").replace('\\', "");
-    let pairs = fs::read_to_string(source().join("support/text/retold.txt")).unwrap();
-    let faults = pairs.split("# Faults").nth(1).unwrap().split("\n\n").skip(1);
-    for english in faults.filter_map(|pair| pair.lines().next()) {
-        let longest = english.split(['{', '}']).step_by(2).max_by_key(|it| it.len()).unwrap();
-        assert!(code.contains(longest.trim_end_matches('"')), "{english}");
-    }
-}

@@ -2,6 +2,7 @@
 //!
 //! Every name that points elsewhere in the file keeps its place, so a fault gets its line.
 
+mod fault;
 mod price;
 mod product;
 mod rules;
@@ -13,6 +14,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
+use self::fault::{TariffFault, UnknownName};
 use self::price::{Amount, Formula, Price};
 use self::product::ProductEntry;
 use self::rules::{FreeTravelEntry, OffenceEntry, RefundEntry};
@@ -25,14 +27,14 @@ use super::validity::Validity;
 use super::{Issuer, Money, Percent, Tariff, TariffId, TownClock};
 use crate::support::error::Flaw;
 use crate::support::input::{Settings, closest, parse_date};
-use crate::support::text::Bilingual;
+use crate::support::text::{AnyFault, Bilingual};
 use crate::support::textual::{from_text, identifier};
 
 const FORMAT: u32 = 1;
 /// The first of these charges that a tariff has is its fee for exchanging a pass.
 const EXCHANGE_FEES: [&str; 2] = ["exchange-fee", "handling-fee"];
 
-identifier!(TariffName, "tariff name", 40);
+identifier!(TariffName, 40, TariffFault, TariffFault::NotAName);
 
 type Name = Spanned<String>;
 
@@ -97,13 +99,16 @@ impl Tariff {
         let source = Source { file: settings.parse(FORMAT)?, text: settings };
         let file = &source.file;
         source.check_ids()?;
-        source.require(*file.vat.get_ref() <= Percent::WHOLE, &file.vat, "VAT is above 100%")?;
+        source.require(
+            *file.vat.get_ref() <= Percent::WHOLE,
+            &file.vat,
+            TariffFault::VatTooHigh,
+        )?;
         source.check_classes()?;
         for scope in file.scope.values() {
-            scope
-                .get_ref()
-                .contradiction()
-                .map_or(Ok(()), |cause| Err(source.flaw(scope, cause)))?;
+            if let Some(fault) = scope.get_ref().contradiction() {
+                return Err(source.flaw(scope, fault));
+            }
         }
         let prices = source.prices()?;
         // A rule that no product uses yet must be right too.
@@ -140,25 +145,27 @@ impl Tariff {
 }
 
 impl Source {
-    fn flaw<T>(&self, place: &Spanned<T>, cause: impl Into<String>) -> Flaw {
-        self.text.flaw(place.span(), cause)
+    fn flaw<T>(&self, place: &Spanned<T>, fault: impl Into<AnyFault>) -> Flaw {
+        self.text.flaw(place.span(), fault)
     }
 
-    fn require<T>(&self, holds: bool, place: &Spanned<T>, cause: &str) -> Result<(), Flaw> {
-        if holds { Ok(()) } else { Err(self.flaw(place, cause)) }
+    fn require<T>(&self, holds: bool, place: &Spanned<T>, fault: TariffFault) -> Result<(), Flaw> {
+        if holds { Ok(()) } else { Err(self.flaw(place, fault)) }
     }
 
     /// Follows a name to the entry that it stands for.
     fn find<'a, T>(
         &self,
-        what: &str,
+        unknown: fn(String) -> UnknownName,
         name: &Name,
         known: &'a BTreeMap<String, T>,
     ) -> Result<&'a T, Flaw> {
         known.get(name.get_ref()).ok_or_else(|| {
-            let meant = closest(name.get_ref(), known.keys().map(String::as_str));
-            let hint = meant.map(|id| format!("; did you mean `{id}`?")).unwrap_or_default();
-            self.flaw(name, format!("unknown {what} `{name}`{hint}"))
+            let unknown = unknown(name.to_string());
+            match closest(name.get_ref(), known.keys().map(String::as_str)) {
+                Some(meant) => self.flaw(name, TariffFault::Misspelt(unknown, meant.to_owned())),
+                None => self.flaw(name, unknown),
+            }
         })
     }
 
@@ -172,13 +179,13 @@ impl Source {
         let zones: BTreeMap<String, ()> =
             file.zone.iter().map(|z| (z.id.to_string(), ())).collect();
         let mut named = file.scope.values().flat_map(|scope| &scope.get_ref().zones);
-        named.try_for_each(|zone| self.find("zone", zone, &zones).map(drop))
+        named.try_for_each(|zone| self.find(UnknownName::Zone, zone, &zones).map(drop))
     }
 
     fn check_unique<'a>(&self, mut ids: impl Iterator<Item = &'a Name>) -> Result<(), Flaw> {
         let mut seen: BTreeSet<String> = BTreeSet::new();
         match ids.find(|id| !seen.insert(id.get_ref().trim().to_lowercase())) {
-            Some(id) => Err(self.flaw(id, format!("duplicate id `{id}`"))),
+            Some(id) => Err(self.flaw(id, TariffFault::DuplicateId(id.to_string()))),
             None => Ok(()),
         }
     }
@@ -186,11 +193,7 @@ impl Source {
     fn issuer(&self) -> Result<Issuer, Flaw> {
         let filled = |value: &Name| -> Result<String, Flaw> {
             let text = value.get_ref().trim();
-            self.require(
-                !text.is_empty(),
-                value,
-                "a receipt must show this, so it cannot be empty",
-            )?;
+            self.require(!text.is_empty(), value, TariffFault::EmptyIssuer)?;
             Ok(text.to_owned())
         };
         let IssuerEntry { name, address, tax_number } = &self.file.issuer;

@@ -9,11 +9,12 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
+use super::fault::{TariffFault, UnknownName};
 use super::{Name, Source};
 use crate::fare::{Money, Percent};
 use crate::support::error::Flaw;
 use crate::support::input::parse_decimal;
-use crate::support::textual::from_text;
+use crate::support::textual::{from_text, serde_error};
 
 /// The gross price of every product and charge, by id.
 pub(super) type Prices = BTreeMap<String, Money>;
@@ -39,7 +40,7 @@ fn fractional_forints<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Deci
     from_text(deserializer, |text| {
         parse_decimal(text.trim().trim_end_matches("Ft"))
             .filter(|fare| fare.is_sign_positive() && fare.scale() <= 2)
-            .ok_or_else(|| format!("{text:?} is not a base fare: write it as 354,33, not negative"))
+            .ok_or_else(|| TariffFault::NotABaseFare(text.into()))
     })
 }
 
@@ -74,7 +75,7 @@ impl<'de> Visitor<'de> for PriceVisitor {
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Price, E> {
-        Money::parse_amount(text).map(Price::Listed).map_err(E::custom)
+        Money::parse_amount(text).map(Price::Listed).map_err(serde_error)
     }
 
     fn visit_i64<E: Error>(self, forints: i64) -> Result<Price, E> {
@@ -105,23 +106,25 @@ impl Source {
         };
         let exact = match derived {
             Derived { multiplier: Some(multiplier), of: None, share: None, .. } => {
-                let formula = self.file.formula.as_ref().ok_or_else(|| {
-                    self.flaw(price, "a multiplier needs `net_base_fare` under [formula]")
-                })?;
+                let formula = self
+                    .file
+                    .formula
+                    .as_ref()
+                    .ok_or_else(|| self.flaw(price, TariffFault::NoBaseFare))?;
                 let with_vat = Decimal::ONE + self.file.vat.get_ref().ratio();
                 formula.net_base_fare * multiplier.ratio() * with_vat
             }
             Derived { multiplier: None, of: Some(other), share, .. } => {
-                let base: &Spanned<Price> = self.find("product or charge", other, entries)?;
+                let base: &Spanned<Price> = self.find(UnknownName::Price, other, entries)?;
                 let is_share =
                     matches!(base.get_ref(), Price::Derived(Derived { of: Some(_), .. }));
-                self.require(!is_share, other, "this price is itself a share; name what it is of")?;
+                self.require(!is_share, other, TariffFault::ShareOfAShare)?;
                 self.price(base, entries)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
             }
-            _ => return Err(self.flaw(price, "give either `multiplier`, or `of` with its `share`")),
+            _ => return Err(self.flaw(price, TariffFault::MultiplierOrShare)),
         };
         let step = derived.round_to.map_or(Money::ONE, |step| step.0);
-        self.require(step > Money::ZERO, price, "`round_to` must be at least 1")?;
+        self.require(step > Money::ZERO, price, TariffFault::RoundingToZero)?;
         Money::nearest(exact, step).as_amount().map_err(|cause| self.flaw(price, cause))
     }
 }

@@ -6,6 +6,7 @@ use std::num::NonZeroU8;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::fault::{ProductFault, TariffFault, UnknownName};
 use super::price::{Price, Prices};
 use super::{Name, Source, try_map};
 use crate::fare::product::{Heads, PricedPer};
@@ -43,54 +44,58 @@ impl Source {
     pub(super) fn product(&self, entry: &ProductEntry, prices: &Prices) -> Result<Product, Flaw> {
         let file = &self.file;
         let id = |name: &Name| -> Result<ProductId, Flaw> {
-            name.get_ref().parse().map_err(|cause: String| self.flaw(name, cause))
+            name.get_ref().parse().map_err(|fault| self.flaw(name, fault))
         };
         let product = Product {
             id: id(&entry.id)?,
             name: entry.name.clone(),
             clause: entry.clause.clone(),
-            price: *self.find("product", &entry.id, prices)?,
+            price: *self.find(UnknownName::Product, &entry.id, prices)?,
             priced_per: entry.priced_per,
             sold_by: entry.sold_by.unwrap_or(Seller::Office),
             tickets: entry.tickets.map_or(1, NonZeroU8::get),
             heads: entry.heads,
             is_passenger: entry.passenger != Some(false),
             show: try_map(&entry.show, |name| {
-                self.find("document", name, &file.documents).cloned()
+                self.find(UnknownName::Document, name, &file.documents).cloned()
             })?,
-            companion: self.rule("companion rule", &entry.companion, &file.companion)?.cloned(),
+            companion: self
+                .rule(UnknownName::Companion, &entry.companion, &file.companion)?
+                .cloned(),
             add_on_to: try_map(&entry.add_on_to, |name| {
-                self.find("product", name, prices).and(id(name))
+                self.find(UnknownName::Product, name, prices).and(id(name))
             })?,
             extends_the_pass: entry.extends_the_pass,
             class: entry.class.as_ref().map(Name::to_string),
-            validity: (self.rule("validity", &entry.validity, &file.validity)?)
+            validity: (self.rule(UnknownName::Validity, &entry.validity, &file.validity)?)
                 .map(|rule| self.validity(rule))
                 .transpose()?,
             scope: self
-                .rule("scope", &entry.scope, &file.scope)?
+                .rule(UnknownName::Scope, &entry.scope, &file.scope)?
                 .map(|scope| scope.get_ref().clone()),
-            refund: (self.rule("refund rule", &entry.refund, &file.refund)?)
+            refund: (self.rule(UnknownName::Refund, &entry.refund, &file.refund)?)
                 .map(|rule| self.refund(rule, prices))
                 .transpose()?,
         };
         match contradiction(&product) {
-            Some(cause) => Err(self.flaw(&entry.id, format!("product `{}`: {cause}", entry.id))),
+            Some(cause) => {
+                Err(self.flaw(&entry.id, TariffFault::Product(entry.id.to_string(), cause)))
+            }
             None => Ok(product),
         }
     }
 
     fn rule<'a, T>(
         &self,
-        what: &str,
+        unknown: fn(String) -> UnknownName,
         name: &Option<Name>,
         rules: &'a BTreeMap<String, T>,
     ) -> Result<Option<&'a T>, Flaw> {
-        name.as_ref().map(|name| self.find(what, name, rules)).transpose()
+        name.as_ref().map(|name| self.find(unknown, name, rules)).transpose()
     }
 }
 
-fn contradiction(product: &Product) -> Option<&'static str> {
+fn contradiction(product: &Product) -> Option<ProductFault> {
     let is_short = product
         .validity
         .as_ref()
@@ -104,37 +109,22 @@ fn contradiction(product: &Product) -> Option<&'static str> {
     let faults = [
         (
             product.name.hu.trim().is_empty() || product.name.en.trim().is_empty(),
-            "it needs a name in both languages",
+            ProductFault::Unnamed,
         ),
-        (
-            product.validity.is_none() && product.sold_by != Seller::Nobody,
-            "it needs a `validity`, or `sold_by = \"nobody\"` if it is only priced",
-        ),
-        (
-            product.sold_by == Seller::Driver && !is_plain_ticket,
-            "a driver sells no book, group ticket, add-on or ticket for one line",
-        ),
-        (
-            product.is_timed_from_the_driver() && !is_short,
-            "a driver sells only single tickets, and those that last 72 hours at most",
-        ),
-        (product.tickets > 1 && !product.is_stamped(), "only stamped tickets come in books"),
+        (product.validity.is_none() && product.sold_by != Seller::Nobody, ProductFault::NoValidity),
+        (product.sold_by == Seller::Driver && !is_plain_ticket, ProductFault::NotPlainForADriver),
+        (product.is_timed_from_the_driver() && !is_short, ProductFault::TooLongForADriver),
+        (product.tickets > 1 && !product.is_stamped(), ProductFault::UnstampedBook),
         (
             product.heads.is_some_and(|heads| heads.least == 0 || heads.least > heads.most),
-            "`heads` needs `least` from 1 up to `most`",
+            ProductFault::Heads,
         ),
         (
             product.priced_per == Some(PricedPer::Head) && product.heads.is_none(),
-            "a price per head needs `heads`",
+            ProductFault::NoHeads,
         ),
-        (
-            product.priced_per == Some(PricedPer::Month) && !has_terms,
-            "a price per month needs a validity with `calendar` or `terms`",
-        ),
-        (
-            product.extends_the_pass && product.add_on_to.is_empty(),
-            "`extends_the_pass` needs `add_on_to`",
-        ),
+        (product.priced_per == Some(PricedPer::Month) && !has_terms, ProductFault::NoTerms),
+        (product.extends_the_pass && product.add_on_to.is_empty(), ProductFault::NoPassToExtend),
     ];
     faults.into_iter().find(|(is_so, _)| *is_so).map(|(_, cause)| cause)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::fault::{TariffFault, UnknownName};
 use super::price::Prices;
 use super::{Name, Source, try_map};
 use crate::fare::penalty::{Conditions, FREE_TRAVEL, Offence};
@@ -86,21 +87,16 @@ impl Source {
                 (false, Some(day), false) => Deadline::Day(day),
                 (false, None, true) => Deadline::Unused,
                 _ => {
-                    return Err(
-                        self.flaw(place, "give one of before_start, through_day, while_unused")
-                    );
+                    return Err(self.flaw(place, TariffFault::RefundDeadline));
                 }
             };
             let share = step.share.unwrap_or(Percent::WHOLE);
-            self.require(share <= Percent::WHOLE, place, "a refund cannot be above 100%")?;
+            self.require(share <= Percent::WHOLE, place, TariffFault::RefundTooHigh)?;
             Ok(RefundStep { deadline, share, fee: self.sum(step.less.as_slice(), prices)? })
         })?;
         if let Some(at) = (1..steps.len()).find(|at| steps[*at].deadline <= steps[at - 1].deadline)
         {
-            return Err(self.flaw(
-                &entry.steps[at],
-                "this step can never apply: put the steps in order of time",
-            ));
+            return Err(self.flaw(&entry.steps[at], TariffFault::UnreachableStep));
         }
         Ok(RefundRule { clause: entry.clause.clone(), steps })
     }
@@ -110,16 +106,11 @@ impl Source {
             let fine = Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
             Ok((self.conditions(rule)?, fine))
         })?;
-        let (_, otherwise): (Conditions, Fine) =
-            rules.pop_if(|(conditions, _)| *conditions == Conditions::default()).ok_or_else(
-                || self.flaw(&entry.id, "an offence's last rule must have no conditions"),
-            )?;
+        let (_, otherwise): (Conditions, Fine) = rules
+            .pop_if(|(conditions, _)| *conditions == Conditions::default())
+            .ok_or_else(|| self.flaw(&entry.id, TariffFault::ConditionalLastRule))?;
         let is_reachable = rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
-        self.require(
-            is_reachable,
-            &entry.id,
-            "only an offence's last rule may have no conditions",
-        )?;
+        self.require(is_reachable, &entry.id, TariffFault::UnconditionalRule)?;
         Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
     }
 
@@ -129,9 +120,7 @@ impl Source {
         let named: BTreeMap<String, ()> =
             rules.flat_map(|rule| &rule.shown).map(|name| (name.to_string(), ())).collect();
         let mut classes = self.file.product.iter().filter_map(|product| product.class.as_ref());
-        classes.try_for_each(|class| {
-            self.find("class (no penalty rule has it in `shown`)", class, &named).copied()
-        })
+        classes.try_for_each(|class| self.find(UnknownName::Class, class, &named).copied())
     }
 
     fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
@@ -146,7 +135,7 @@ impl Source {
             within_days: rule.within_days,
             within_working_days: rule.within_working_days,
             shown: try_map(&rule.shown, |name| {
-                self.find("product or class", name, &showable).map(|()| name.to_string())
+                self.find(UnknownName::Shown, name, &showable).map(|()| name.to_string())
             })?,
             unless_shown_pass_began_that_day: rule.unless_shown_pass_began_that_day,
             unless_confiscated: rule.unless_confiscated,
@@ -156,6 +145,6 @@ impl Source {
     }
 
     fn sum(&self, names: &[Name], prices: &Prices) -> Result<Money, Flaw> {
-        names.iter().map(|name| self.find("product or charge", name, prices).copied()).sum()
+        names.iter().map(|name| self.find(UnknownName::Price, name, prices).copied()).sum()
     }
 }

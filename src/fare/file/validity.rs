@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Source;
+use super::fault::TariffFault;
 use crate::fare::validity::{
     DayOfYear, Minutes, PLAIN_YEAR, Period, Stamped, Term, Transfers, Validity,
 };
@@ -58,7 +59,7 @@ struct TermEntry {
 fn month_and_day<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveDate, D::Error> {
     from_text(deserializer, |text| {
         parse_date(&format!("{PLAIN_YEAR}-{text}"))
-            .map_err(|_| format!("{text:?} is not a month and a day, such as \"09-01\""))
+            .map_err(|_| TariffFault::NotAMonthAndDay(text.into()))
     })
 }
 
@@ -69,7 +70,7 @@ impl<'de> Deserialize<'de> for ClockTime {
         from_text(deserializer, |text| {
             let mut forms = ["%H:%M", "%H:%M:%S", "%H.%M"].into_iter();
             let time = forms.find_map(|form| NaiveTime::parse_from_str(text.trim(), form).ok());
-            time.map(Self).ok_or_else(|| format!("{text:?} is not a time from 00:00 to 23:59"))
+            time.map(Self).ok_or_else(|| TariffFault::NotATimeOfDay(text.into()))
         })
     }
 }
@@ -79,7 +80,7 @@ impl Source {
         let rule = entry.get_ref();
         let period = rule.period().map_err(|cause| self.flaw(entry, cause))?;
         if let Some(key) = rule.misplaced_key(&period) {
-            return Err(self.flaw(entry, format!("`{key}` does not go with this kind of validity")));
+            return Err(self.flaw(entry, TariffFault::MisplacedKey(key)));
         }
         let ends_at = rule.ends_at.as_ref().map_or(NaiveTime::MIN, |time| time.0);
         Ok(Validity { period, ends_at, clause: rule.clause.clone() })
@@ -87,7 +88,7 @@ impl Source {
 }
 
 impl ValidityEntry {
-    fn period(&self) -> Result<Period, &'static str> {
+    fn period(&self) -> Result<Period, TariffFault> {
         let months = |count: u16| Period::Months {
             count,
             end_of_february_to_end_of_february: self.end_of_february_to_end_of_february
@@ -112,12 +113,10 @@ impl ValidityEntry {
                 .map(Period::Stamped),
         ];
         let mut given = given.into_iter().flatten();
-        given.next().filter(|_| given.next().is_none()).ok_or(
-            "give exactly one of days, months, years, hours, calendar, terms, stamps and minutes",
-        )
+        given.next().filter(|_| given.next().is_none()).ok_or(TariffFault::NotOnePeriod)
     }
 
-    fn stamped(&self) -> Result<Stamped, &'static str> {
+    fn stamped(&self) -> Result<Stamped, TariffFault> {
         let minutes = |by_day: Option<NonZeroU16>, by_night: Option<NonZeroU16>| {
             by_day.map(|day| Minutes {
                 by_day: day.get(),
@@ -131,9 +130,7 @@ impl ValidityEntry {
             (Some(1), _, None) => Transfers::None,
             (Some(2), Some(_), Some(transfer)) => Transfers::One(transfer),
             _ => {
-                return Err(
-                    "give `minutes` alone, `stamps = 1`, or `stamps = 2` with `minutes` and `transfer_minutes`",
-                );
+                return Err(TariffFault::Stamps);
             }
         };
         Ok(Stamped { limit, transfers })
@@ -185,7 +182,7 @@ impl CalendarPeriod {
     }
 }
 
-fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, &'static str> {
+fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, TariffFault> {
     let of_year = |date: NaiveDate| DayOfYear { month: date.month(), day: date.day() };
     let term = |entry: &TermEntry| Term {
         first: of_year(entry.first),
@@ -194,7 +191,7 @@ fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, &'static str> {
     let terms: Vec<Term> = entries.iter().map(term).collect();
     let starting = |first: NaiveDate| entries.iter().filter(|entry| entry.first == first).count();
     if terms.is_empty() || entries.iter().any(|entry| starting(entry.first) > 1) {
-        return Err("`terms` needs at least one term, and no two may begin on the same day");
+        return Err(TariffFault::Terms);
     }
     Ok(terms)
 }

@@ -54,9 +54,9 @@ impl Call {
 }
 
 impl Calls {
-    pub fn push(&mut self, call: Call) -> Result<(), String> {
+    pub fn push(&mut self, call: Call) -> postcard::Result<()> {
         let mut bytes = [0; 32];
-        self.0.extend(&*postcard::to_slice(&call, &mut bytes).map_err(|it| it.to_string())?);
+        self.0.extend(&*postcard::to_slice(&call, &mut bytes)?);
         Ok(())
     }
 

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use super::fault::FeedFault;
+
 /// Where each id of one file ended up.
 pub(super) struct Ids<T> {
     column: &'static str,
@@ -18,11 +20,11 @@ impl<T: Copy> Ids<T> {
         Self { column, places: HashMap::new() }
     }
 
-    pub fn add(&mut self, id: &str, place: T) -> Result<Arc<str>, String> {
+    pub fn add(&mut self, id: &str, place: T) -> Result<Arc<str>, FeedFault> {
         let id: Arc<str> = id.into();
         match self.places.insert(Arc::clone(&id), place) {
-            _ if id.is_empty() => Err(format!("`{}` is empty", self.column)),
-            Some(_) => Err(format!("duplicate {} {id:?}", self.column)),
+            _ if id.is_empty() => Err(FeedFault::EmptyId(self.column)),
+            Some(_) => Err(FeedFault::DuplicateId(self.column, (*id).into())),
             None => Ok(id),
         }
     }
@@ -31,8 +33,8 @@ impl<T: Copy> Ids<T> {
         self.places.insert(id.into(), place);
     }
 
-    pub fn get(&self, id: &str) -> Result<T, String> {
-        self.places.get(id).copied().ok_or_else(|| format!("unknown {} {id:?}", self.column))
+    pub fn get(&self, id: &str) -> Result<T, FeedFault> {
+        self.places.get(id).copied().ok_or_else(|| FeedFault::UnknownId(self.column, id.into()))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod calendars;
 mod calls;
+mod fault;
 mod feed;
 mod ids;
 mod omissions;
@@ -14,6 +15,7 @@ mod stops;
 mod trips;
 
 use self::calendars::Calendars;
+use self::fault::FeedFault;
 pub(crate) use self::feed::Feed;
 use self::omissions::Omissions;
 use self::routes::Routes;
@@ -57,7 +59,7 @@ impl Import {
         };
         let (mut schedule, journeys) = trips::read(&mut feed, &known, &mut omissions, report)?;
         if schedule.timetable.patterns.is_empty() {
-            return Err(feed.flaw("stop_times.txt", "no trip in it calls at a stop"));
+            return Err(feed.flaw("stop_times.txt", FeedFault::NoCalls));
         }
         let Known { routes, stops, calendars, .. } = known;
         schedule.timetable = Timetable {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Feed;
+use super::fault::FeedFault;
 use super::ids::Ids;
 use super::omissions::{Omission, Omissions};
 use crate::fare::{LineName, TownClock};
@@ -42,10 +43,11 @@ impl Routes {
                 long_name: long_name.to_owned(),
                 is_bus: is_bus(kind),
             });
-            ids.add(id, None).map(drop)
+            ids.add(id, None)?;
+            Ok(())
         })?;
         if routes.is_empty() {
-            return Err(feed.flaw("routes.txt", "there is no route in it"));
+            return Err(feed.flaw("routes.txt", FeedFault::NoRoute));
         }
         let is_chosen = |agency: &String| chosen.is_empty() || chosen.contains(agency);
         check_choice(chosen, &routes)?;
@@ -94,7 +96,10 @@ fn read_agencies(feed: &mut Feed, omissions: &mut Omissions) -> Vec<(String, Opt
             (["agency_id", "agency_timezone"], 0),
             |[id, zone]| {
                 agencies.push((id.to_owned(), zone.parse().ok()));
-                if zone.is_empty() { Ok(()) } else { zone.parse::<TownClock>().map(drop) }
+                if !zone.is_empty() {
+                    zone.parse::<TownClock>()?;
+                }
+                Ok(())
             },
         ));
     }

@@ -32,7 +32,8 @@ impl Stops {
             (columns, 1),
             |[id, name, code, latitude, longitude, zone, kind]| {
                 if !matches!(kind, "" | "0") {
-                    return ids.add(id, None).map(drop);
+                    ids.add(id, None)?;
+                    return Ok(());
                 }
                 let position = position(latitude, longitude);
                 if position.is_none() && !(latitude.is_empty() && longitude.is_empty()) {
@@ -48,7 +49,8 @@ impl Stops {
                     zone: (!zone.is_empty()).then(|| zone.to_owned()),
                     position,
                 });
-                ids.add(id, Some(place)).map(drop)
+                ids.add(id, Some(place))?;
+                Ok(())
             },
         )?;
         Ok(Self { all, ids })

@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::calls::{Call, Calls, Times, seconds};
+use super::fault::FeedFault;
 use super::ids::{Distinct, Ids};
 use super::omissions::{Omission, Omissions};
 use super::{Feed, Known};
 use crate::network::days::Span;
 use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
 use crate::support::error::{Context, Result};
+use crate::support::input::InputFault;
 
 /// No bus runs more often, and it bounds what one row can become.
 const SHORTEST_HEADWAY_S: usize = 30;
@@ -107,9 +109,8 @@ impl Trips {
             (columns, 3),
             report,
             |[id, stop, sequence, arrives, departs]| {
-                let sequence: u32 = sequence
-                    .parse()
-                    .map_err(|_| format!("stop_sequence {sequence:?} is not a number"))?;
+                let sequence: u32 =
+                    sequence.parse().map_err(|_| FeedFault::StopSequence(sequence.into()))?;
                 let stop = if stop.is_empty() { None } else { known.stops.ids.get(stop)? };
                 if last.is_none_or(|last| *self.all[last].id != *id) {
                     last.iter().for_each(|last| self.all[*last].calls.rest());
@@ -127,7 +128,8 @@ impl Trips {
                     omissions.note(Omission::OnDemand, id);
                     return Ok(());
                 };
-                self.all[trip].calls.push(Call::new(sequence, stop, arrives, departs))
+                let call = Call::new(sequence, stop, arrives, departs);
+                Ok(self.all[trip].calls.push(call).map_err(InputFault::library)?)
             },
         )
     }
@@ -146,8 +148,10 @@ impl Trips {
                 }
                 _ => omissions.note(Omission::BadFrequency, id),
             }
-            let too_many = || format!("it makes over {MOST_RUNS_BY_FREQUENCY} departures");
-            (count <= MOST_RUNS_BY_FREQUENCY).then_some(()).ok_or_else(too_many)
+            if count > MOST_RUNS_BY_FREQUENCY {
+                return Err(FeedFault::TooManyDepartures(MOST_RUNS_BY_FREQUENCY).into());
+            }
+            Ok(())
         })
     }
 

@@ -21,7 +21,6 @@ use crate::record::{Device, DriverId};
 use crate::support::files::TextFile;
 use crate::support::input::{CleanText, When};
 use crate::support::release::Release;
-use crate::support::text::Bilingual;
 use crate::ticket::{
     CardUid, Certificate, DocumentNumber, PublicKey, ReceiptNumber, SecretKey, Serial, Tag,
 };
@@ -165,7 +164,6 @@ pub(super) fn typed(bytes: &[u8]) {
     let _ = (Money::parse_typed(text), Money::parse_signed(text), text.parse::<Companion>());
     let _ =
         (text.parse::<DocumentNumber>(), SecretKey::from_file_text(text), parse_depot_url(text));
-    Bilingual::retold(text);
     if let Ok(when) = text.parse::<When>() {
         STAGE.with(|stage| stage.depot.clock(Moment::UNIX_EPOCH).unwrap().resolve(when));
     }
@@ -181,6 +179,6 @@ fn reads_back<T: FromStr + Display + Debug + PartialEq>(text: &str) {
 pub(super) fn typed_values() -> Vec<Vec<u8>> {
     let values = "1 234,50 Ft|27%|21A|reader-2|1.1.0|101-K7M2-000042|123456789012345|0123456789ab|\
         2021. június 10. 7:30+02:00|https://localhost:8443|/cash?from=2021-06-01&to=%C3%A9|\
-        issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05|took 10000 Ft for notice 5";
+        issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05";
     values.split('|').map(Vec::from).collect()
 }

@@ -3,20 +3,24 @@
 mod code;
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::code::Code;
-use crate::support::text::{Bilingual, say};
+use crate::support::text::{AnyError, AnyFault, Bilingual, Fault, Language, say};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A stable code for scripts, with a sentence for people.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Error {
     pub(crate) code: Code,
     pub(crate) class: Class,
     pub(crate) message: Bilingual,
+    /// The underlying error. It does not cross the bus's socket, and comparisons ignore it.
+    #[serde(skip)]
+    pub(crate) source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 /// Decides the exit status.
@@ -31,27 +35,38 @@ pub(crate) enum Class {
 
 impl Error {
     pub(crate) fn refused(code: Code, message: impl Into<Bilingual>) -> Self {
-        Self { code, class: Class::Refused, message: message.into() }
+        Self { code, class: Class::Refused, message: message.into(), source: None }
     }
 
     pub(crate) fn bad_input(code: Code, message: impl Into<Bilingual>) -> Self {
-        Self { code, class: Class::BadInput, message: message.into() }
+        Self { code, class: Class::BadInput, message: message.into(), source: None }
     }
 
-    /// An argument that makes no sense, as opposed to a request that the rules forbid.
-    pub(crate) fn bad_value(cause: String) -> Self {
-        Self::bad_input(Code::BadValue, Bilingual::retold(&cause))
+    /// Reports an argument that makes no sense, as opposed to a request that the rules forbid.
+    pub(crate) fn bad_value(fault: impl Into<AnyFault>) -> Self {
+        let fault: AnyFault = fault.into();
+        Self::bad_input(Code::BadValue, fault.bilingual()).caused_by(fault)
     }
 
-    /// A fault in a file, written as editors and compilers do: `file:line: cause`.
+    /// Reports a fault in a file as editors and compilers do: `file:line: cause`.
     pub(crate) fn bad_file(file: impl fmt::Display, flaw: impl Into<Flaw>) -> Self {
-        let Flaw { line, cause } = flaw.into();
-        let cause = Bilingual::retold(&cause);
+        let Flaw { line, cause: fault } = flaw.into();
+        let cause = fault.bilingual();
         let message = match line {
             Some(line) => say!("fault-on-line", file = file, line = line, cause = cause),
             None => say!("fault-in-file", file = file, cause = cause),
         };
-        Self::bad_input(Code::BadFile, message)
+        Self::bad_input(Code::BadFile, message).caused_by(fault)
+    }
+
+    pub(crate) fn caused_by(self, source: AnyError) -> Self {
+        Self { source: Some(source.into()), ..self }
+    }
+}
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.code, self.class, &self.message) == (other.code, other.class, &other.message)
     }
 }
 
@@ -61,50 +76,98 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
+}
 
-/// What is wrong with a text, from a parser that does not know the file's name.
-#[derive(Clone, Debug, PartialEq)]
+impl Fault for Error {
+    fn sentence(&self, language: Language) -> String {
+        self.message.get(language).to_owned()
+    }
+}
+
+/// A fault with its line, from a parser that does not know the file's name.
+#[derive(Debug)]
 pub(crate) struct Flaw {
     pub line: Option<usize>,
-    pub cause: String,
+    pub cause: AnyFault,
 }
 
 impl Flaw {
-    pub fn on_line(line: usize, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
+    pub fn on_line(line: usize, fault: impl Into<AnyFault>) -> Self {
+        Self { line: Some(line), cause: fault.into() }
     }
 
-    pub fn at_byte(text: &[u8], offset: usize, cause: impl Into<String>) -> Self {
+    pub fn at_byte(text: &[u8], offset: usize, fault: impl Into<AnyFault>) -> Self {
         let breaks = text.iter().take(offset).filter(|byte| **byte == b'\n').count();
-        Self::on_line(breaks + 1, cause)
+        Self::on_line(breaks + 1, fault)
     }
 }
 
-impl From<String> for Flaw {
-    fn from(cause: String) -> Self {
-        Self { line: None, cause }
-    }
-}
-
-impl From<&str> for Flaw {
-    fn from(cause: &str) -> Self {
-        cause.to_owned().into()
+impl<F: Into<AnyFault>> From<F> for Flaw {
+    fn from(fault: F) -> Self {
+        Self { line: None, cause: fault.into() }
     }
 }
 
 /// Turns a library's error into ours by saying what could not be done.
-pub(crate) trait Context<T> {
+pub(crate) trait Context<T, Transitional> {
     fn cannot(self, action: impl fmt::Display) -> Result<T>;
 }
 
-impl<T, E: fmt::Display> Context<T> for Result<T, E> {
+impl<T, M, E: IntoSource<M>> Context<T, M> for Result<T, E> {
     fn cannot(self, action: impl fmt::Display) -> Result<T> {
-        self.map_err(|cause| Error::refused(Code::Failed, format!("cannot {action}: {cause}")))
+        self.map_err(|cause| {
+            let cause: AnyError = cause.into_source();
+            Error::refused(Code::Failed, format!("cannot {action}: {cause}")).caused_by(cause)
+        })
+    }
+}
+
+// TRANSITIONAL: `Context<T>` takes `E: Into<AnyError>` once the two errors below come as text.
+pub(crate) trait IntoSource<M> {
+    fn into_source(self) -> AnyError;
+}
+
+impl<E: Into<AnyError>> IntoSource<()> for E {
+    fn into_source(self) -> AnyError {
+        self.into()
+    }
+}
+
+impl IntoSource<bool> for qrcode::types::QrError {
+    fn into_source(self) -> AnyError {
+        self.to_string().into()
+    }
+}
+
+impl<J: ?Sized> IntoSource<bool> for std::sync::mpsc::SendError<Box<J>> {
+    fn into_source(self) -> AnyError {
+        self.to_string().into()
     }
 }
 
 /// The innermost of a chain of errors, which is the one that says what happened.
 pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
     error.source().map_or_else(|| error.to_string(), root_cause)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::error::Error as _;
+    use std::io;
+
+    use super::*;
+
+    #[test]
+    fn an_error_keeps_its_source_and_leaves_it_out_of_its_json() {
+        let error = Err::<(), _>(io::Error::other("no room")).cannot("write").unwrap_err();
+        assert!(error.source().unwrap().is::<io::Error>());
+        let json = serde_json::to_string(&error).unwrap();
+        let message = r#"{"hu":"cannot write: no room","en":"cannot write: no room"}"#;
+        assert_eq!(json, format!(r#"{{"code":"failed","class":"refused","message":{message}}}"#));
+        assert_eq!(serde_json::from_str::<Error>(&json).unwrap(), error);
+    }
 }

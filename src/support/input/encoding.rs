@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::InputFault;
 use crate::support::error::Flaw;
-
-pub(super) const MIXED: &str = "UTF-8 is mixed with another encoding; save the file as UTF-8 text";
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1250.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Flaw> {
@@ -31,9 +30,7 @@ pub(super) fn clean(encoding: &'static Encoding, bytes: &[u8]) -> Result<String,
         text.find(stray).or_else(|| (encoding == WINDOWS_1250).then(|| symbol_in_word(text))?);
     match misread {
         Some(offset) => {
-            let cause =
-                format!("this is not {} text; save the file as UTF-8 text", encoding.name());
-            Err(Flaw::at_byte(text.as_bytes(), offset, cause))
+            Err(Flaw::at_byte(text.as_bytes(), offset, InputFault::Encoding(encoding.name())))
         }
         None if text.is_ascii() || is_nfc(text) => Ok(text.to_owned()),
         None => Ok(text.nfc().collect()),
@@ -46,7 +43,7 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, Flaw> {
         ([0, 1..=255, ..], _) => Ok(UTF_16BE),
         (_, Ok(_)) => Ok(UTF_8),
         (_, Err(error)) if has_utf8_accents(bytes) => {
-            Err(Flaw::at_byte(bytes, error.valid_up_to(), MIXED))
+            Err(Flaw::at_byte(bytes, error.valid_up_to(), InputFault::MixedEncodings))
         }
         (_, Err(_)) => Ok(WINDOWS_1250),
     }
@@ -89,7 +86,7 @@ mod tests {
             TEXT.nfd().collect::<String>().into_bytes(),
         ];
         for form in forms {
-            assert_eq!(decode(&form).as_deref(), Ok(TEXT));
+            assert_eq!(decode(&form).unwrap(), TEXT);
         }
     }
 

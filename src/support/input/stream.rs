@@ -4,11 +4,12 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::SizeLimit;
-use super::encoding::{MIXED, clean, encoding_of};
+use super::encoding::{clean, encoding_of};
+use super::{InputFault, SizeLimit};
 use crate::support::error::Flaw;
+use crate::support::text::phrase;
 
-pub(crate) const LONGEST_LINE: SizeLimit = SizeLimit::kibibytes("a line", 256);
+pub(crate) const LONGEST_LINE: SizeLimit = SizeLimit::kib(phrase!("limit-line"), 256);
 
 /// Gives UTF-8, with a line end after every line. A fault comes as an [`io::Error`] that
 /// [`CleanText::flaw`] explains.
@@ -45,7 +46,7 @@ impl<R: Read> CleanText<R> {
     fn next_piece(&mut self) -> Result<String, Flaw> {
         let room = LONGEST_LINE.bytes - self.unread.len() as u64;
         let came = (&mut self.source).take(room).read_to_end(&mut self.unread);
-        let is_last = (came.map_err(|error| format!("cannot be read: {error}"))? as u64) < room;
+        let is_last = (came.map_err(InputFault::unreadable)? as u64) < room;
         if self.lines_done == 0
             && let Ok((encoding, mark)) = encoding_of(&self.unread)
         {
@@ -59,7 +60,7 @@ impl<R: Read> CleanText<R> {
             let (own, _) = encoding_of(piece)?;
             if self.encoding.replace(own).is_some_and(|before| before != own) {
                 let first = piece.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
-                return Err(Flaw::at_byte(piece, first, MIXED));
+                return Err(Flaw::at_byte(piece, first, InputFault::MixedEncodings));
             }
         }
         let mut text = clean(self.encoding.unwrap_or(encoding_rs::UTF_8), piece)?;
@@ -80,7 +81,7 @@ impl<R: Read> CleanText<R> {
         let last = units.len().saturating_sub(1);
         let mut ends = units.enumerate().rev();
         let end = ends.find(|(at, unit)| is(unit, b'\n') || (is(unit, b'\r') && *at < last));
-        end.map(|(at, _)| (at + 1) * width).ok_or_else(|| Flaw::on_line(1, LONGEST_LINE.excess()))
+        end.map(|(at, _)| (at + 1) * width).ok_or_else(|| Flaw::on_line(1, LONGEST_LINE.exceeded()))
     }
 }
 
@@ -120,6 +121,7 @@ mod tests {
     #[test]
     fn an_endless_line_is_refused() {
         let flaw = read(b"one\ntwo\n".chain(io::repeat(b'x'))).unwrap_err();
-        assert_eq!(flaw, Flaw::on_line(3, "too large: the size limit for a line is 256 KiB"));
+        assert_eq!(flaw.line, Some(3));
+        assert_eq!(flaw.cause.to_string(), "too large: the size limit for a line is 256 KiB");
     }
 }

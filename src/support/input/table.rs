@@ -2,7 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord, Trim};
 
-use super::fold;
+use super::{InputFault, fold};
 use crate::support::error::Flaw;
 use crate::support::text::listed;
 
@@ -38,7 +38,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
             }
         }
         let headings = listed(columns.iter().map(|names| names.join("/")));
-        Err(Flaw::on_line(1, format!("no header row names these columns once each: {headings}")))
+        Err(Flaw::on_line(1, InputFault::NoHeader(headings)))
     }
 
     fn read_rows(
@@ -49,7 +49,7 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
     ) -> Result<Self, Flaw> {
         let mut rows: Vec<Row<COLUMNS>> = Vec::new();
         for record in records(body, separator) {
-            let record = record.map_err(|error| error.to_string())?;
+            let record = record.map_err(InputFault::library)?;
             let line = lines_above + line_of(&record, body);
             if record.iter().any(|cell| !cell.is_empty()) {
                 let cells: [String; COLUMNS] =
@@ -73,17 +73,14 @@ pub(crate) fn check_row(
     row: &StringRecord,
     width: usize,
     wanted: &[impl AsRef<str>],
-) -> Result<(), String> {
+) -> Result<(), InputFault> {
     if row.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
-        return Err(
-            "the row has more values than the header; put quotes around one that has a comma"
-                .to_owned(),
-        );
+        return Err(InputFault::ExtraValues);
     }
     if row.len() < width && row.iter().any(|cell| cell.contains('\n'))
         || wanted.iter().any(|cell| cell.as_ref().bytes().filter(|it| *it == b'\n').count() > 2)
     {
-        return Err("a quote is not closed".to_owned());
+        return Err(InputFault::OpenQuote);
     }
     Ok(())
 }

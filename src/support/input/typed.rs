@@ -7,6 +7,26 @@ use rust_decimal::Decimal;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::support::text::{Quoted, faults};
+
+faults! {
+    #[derive(PartialEq)]
+    DateFault {
+        NotADate(text: Quoted) = "fault-not-a-date",
+        NoSuchDay(text: Quoted) = "fault-no-such-day",
+    }
+}
+
+faults! {
+    #[derive(PartialEq)]
+    WhenFault {
+        NotADay(#[source] cause: DateFault) = "fault-not-a-day-or-time",
+        DayOfATime(#[from] cause: DateFault) = "fault-cause",
+        NotATime(text: Quoted) = "fault-not-a-time",
+        NoDate(text: Quoted) = "fault-time-without-date",
+    }
+}
+
 /// A day, a time on the town's clocks, or an instant with its offset.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum When {
@@ -16,22 +36,20 @@ pub(crate) enum When {
 }
 
 impl FromStr for When {
-    type Err = String;
+    type Err = WhenFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, WhenFault> {
         let text = text.trim();
         let Some(colon) = text.find(':') else {
-            return parse_date(text)
-                .map(Self::Day)
-                .map_err(|cause| format!("{cause}; a time after it is written 07:30"));
+            return parse_date(text).map(Self::Day).map_err(WhenFault::NotADay);
         };
-        let bad = || format!("{text:?} is not a time: write it as 2021-06-10T07:30");
+        let bad = || WhenFault::NotATime(text.into());
         let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         let rest = &text[day.len()..];
         let (clock, offset) = rest.split_at(rest.find(['+', '-', 'Z', 'z']).unwrap_or(rest.len()));
 
         if day.is_empty() {
-            return Err(format!("{text:?} has no date: write it as 2021-06-10T07:30"));
+            return Err(WhenFault::NoDate(text.into()));
         }
         let day = parse_date(day.trim_end_matches(['T', 't']))?;
         let time = ["%H:%M", "%H:%M:%S%.f"]
@@ -49,7 +67,7 @@ impl FromStr for When {
 }
 
 /// Takes the year first only: `06/10/2021` could be June or October.
-pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
+pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, DateFault> {
     let text = text.trim();
     let is_separator = |c: char| c.is_whitespace() || ".-/".contains(c);
     let parts = match text.len() {
@@ -61,9 +79,9 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, String> {
     match numbers.as_deref() {
         Some(&[year @ 1970..=2199, month, day]) => {
             NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())
-                .ok_or_else(|| format!("{text:?} is not a day in the calendar"))
+                .ok_or_else(|| DateFault::NoSuchDay(text.into()))
         }
-        _ => Err(format!("{text:?} is not a date: write year, month and day, as 2021-06-10")),
+        _ => Err(DateFault::NotADate(text.into())),
     }
 }
 

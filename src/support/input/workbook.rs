@@ -5,12 +5,11 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, Xlsx};
 use zip::ZipArchive;
 
-use super::SizeLimit;
+use super::{InputFault, SizeLimit};
 use crate::support::error::Flaw;
+use crate::support::text::{AnyError, phrase};
 
-const UNPACKED_LIMIT: SizeLimit = SizeLimit::mebibytes("an unpacked workbook", 16);
-const UNREADABLE: &str =
-    "this is no workbook that can be read; save it as .xlsx with no password, or as CSV";
+const UNPACKED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-workbook"), 16);
 /// Whatever stands further to the right is a note, and no part of a list.
 const MOST_COLUMNS: usize = 64;
 const MOST_ROWS: usize = 1 << 20;
@@ -22,13 +21,13 @@ pub(crate) fn is_a_workbook(bytes: &[u8]) -> bool {
 
 /// Of the first sheet that is not empty. Each row is on the line of its number.
 pub(crate) fn workbook_as_csv(bytes: &[u8]) -> Result<String, Flaw> {
-    let size = ZipArchive::new(Cursor::new(bytes)).map_err(|_| UNREADABLE)?.decompressed_size();
-    UNPACKED_LIMIT.check(size.unwrap_or(0).try_into().unwrap_or(u64::MAX))?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| UNREADABLE)?;
+    let size = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?.decompressed_size();
+    UNPACKED_LIMIT.admit(size.unwrap_or(0).try_into().unwrap_or(u64::MAX))?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let mut rows: Vec<Vec<String>> = Vec::new();
     for name in workbook.sheet_names() {
         let Ok(mut cells) = workbook.worksheet_cells_reader(&name) else { continue };
-        while let Some(cell) = cells.next_cell().map_err(|_| UNREADABLE)? {
+        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
             let (row, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
             let text =
                 spelled(cell.get_value()).replace('"', "\"\"").replace(char::is_control, " ");
@@ -50,6 +49,10 @@ pub(crate) fn workbook_as_csv(bytes: &[u8]) -> Result<String, Flaw> {
         own => row.join(",") + &",".repeat(width - own) + "\n",
     };
     Ok(rows.iter().map(line).collect())
+}
+
+fn unreadable(error: impl Into<AnyError>) -> InputFault {
+    InputFault::Workbook(error.into())
 }
 
 fn spelled(value: &DataRef) -> String {

@@ -9,6 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub(crate) use self::queries::Queries;
 use crate::support::error::{Code, Error, Result};
+use crate::support::text::{AnyError, Fault};
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -45,7 +46,8 @@ impl Schema {
         Ok(connection)
     }
 
-    /// `None` if the database has not been made yet.
+    /// Opens a connection through which SQLite refuses every write, so it migrates nothing either.
+    /// Returns `None` if the database has not been made yet.
     pub fn open_to_read(&self, path: &Path) -> Result<Option<Connection>> {
         if !path.try_exists().unwrap_or(true) {
             return Ok(None);
@@ -60,7 +62,7 @@ impl Schema {
         match (pragma("application_id")?.to_be_bytes(), pragma("user_version")? as usize) {
             ([0, 0, 0, 0], 0) if pragma("schema_version")? == 0 => Ok(0),
             (id, _) if id != self.application_id => {
-                Err(damaged(format_args!("{} is not this kind of kalauz database", path.display())))
+                Err(damaged(format!("{} is not this kind of kalauz database", path.display())))
             }
             (_, version) if version > self.migrations.len() => Err(Error::bad_input(
                 Code::NewerVersion,
@@ -90,8 +92,38 @@ pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
     Ok(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
 }
 
-pub(crate) fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::refused(Code::Damaged, format!("the database is damaged: {cause}"))
+pub(crate) fn damaged(cause: impl DamageCause) -> Error {
+    let cause: AnyError = cause.into_error();
+    Error::refused(Code::Damaged, format!("the database is damaged: {cause}")).caused_by(cause)
+}
+
+// TRANSITIONAL: `damaged` takes `impl Into<AnyError>` once no caller passes `format_args!`.
+pub(crate) trait DamageCause {
+    fn into_error(self) -> AnyError;
+}
+
+impl DamageCause for std::fmt::Arguments<'_> {
+    fn into_error(self) -> AnyError {
+        self.to_string().into()
+    }
+}
+
+macro_rules! damage_causes {
+    ($($type:ty),+) => {
+        $(impl DamageCause for $type {
+            fn into_error(self) -> AnyError {
+                self.into()
+            }
+        })+
+    };
+}
+
+damage_causes!(&str, String, std::io::Error, postcard::Error, rusqlite::Error, serde_json::Error);
+
+impl<F: Fault> DamageCause for F {
+    fn into_error(self) -> AnyError {
+        self.into()
+    }
 }
 
 impl Error {
@@ -100,20 +132,53 @@ impl Error {
     }
 }
 
+/// Damage is a file that SQLite cannot make sense of, or a value that we cannot have written. A
+/// violated constraint is not damage: the database refused a wrong write, and is as it was.
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::Error::{FromSqlConversionFailure, InvalidColumnType};
         match (error.sqlite_error_code(), &error) {
-            (
-                Some(
-                    ErrorCode::DatabaseCorrupt
-                    | ErrorCode::NotADatabase
-                    | ErrorCode::ConstraintViolation,
-                ),
-                _,
-            )
+            (Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase), _)
             | (_, FromSqlConversionFailure(..) | InvalidColumnType(..)) => damaged(error),
-            _ => Self::refused(Code::Database, format!("the database cannot be used: {error}")),
+            _ => Self::refused(Code::Database, format!("the database cannot be used: {error}"))
+                .caused_by(error.into()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::error::Error as _;
+
+    use super::*;
+
+    const SCHEMA: Schema = Schema {
+        application_id: *b"TEST",
+        migrations: &["CREATE TABLE stops (id INTEGER PRIMARY KEY)"],
+    };
+    const INSERT: &str = "INSERT INTO stops (id) VALUES (?1)";
+
+    #[test]
+    fn a_refused_write_is_no_damage_and_a_corrupt_page_is() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("test.db");
+        let writer = SCHEMA.open(&path).unwrap();
+        writer.run(INSERT, [1]).unwrap();
+        let reader = SCHEMA.open_to_read(&path).unwrap().unwrap();
+        for (error, code) in [
+            (writer.run(INSERT, [1]).unwrap_err(), ErrorCode::ConstraintViolation),
+            (reader.run(INSERT, [2]).unwrap_err(), ErrorCode::ReadOnly),
+        ] {
+            let source: &rusqlite::Error = error.source().unwrap().downcast_ref().unwrap();
+            assert_eq!((error.code, source.sqlite_error_code()), (Code::Database, Some(code)));
+        }
+        checkpoint(&writer).unwrap();
+        drop((writer, reader));
+
+        let mut bytes = std::fs::read(&path).unwrap();
+        bytes[4096..].fill(0xFF);
+        std::fs::write(&path, bytes).unwrap();
+        let error = SCHEMA.open(&path).unwrap().run(INSERT, [2]).unwrap_err();
+        assert!(error.is_damage() && error.source().unwrap().is::<rusqlite::Error>());
     }
 }

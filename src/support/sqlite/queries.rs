@@ -34,8 +34,7 @@ pub(crate) trait Queries {
 
     /// The same, where a sound database always has the value.
     fn required<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<T> {
-        self.value(sql, values)?
-            .ok_or_else(|| super::damaged(format_args!("`{sql}` gives nothing")))
+        self.value(sql, values)?.ok_or_else(|| super::damaged(format!("`{sql}` gives nothing")))
     }
 }
 

@@ -2,8 +2,9 @@
 //!
 //! The words are in the Fluent files beside this one.
 
+mod fault;
 mod keys;
-mod retold;
+mod retold; // TRANSITIONAL
 
 use std::fmt::Display;
 use std::sync::LazyLock;
@@ -13,6 +14,7 @@ use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::fault::{AnyError, AnyFault, Fault, Quoted, faults};
 pub(crate) use self::keys::{Label, Phrase, label, labels, phrase};
 
 const HUNGARIAN: [&str; 6] = [
@@ -129,12 +131,12 @@ impl Bilingual {
         Self { hu: text(Language::Hu), en: text(Language::En) }
     }
 
-    /// For a sentence that came as plain English. One that is not known stays so.
+    // TRANSITIONAL
     pub fn retold(english: &str) -> Self {
         Self::retold_naming(english, &str::to_owned)
     }
 
-    /// `name_of` gives the Hungarian name of a product or an offence.
+    // TRANSITIONAL
     pub fn retold_naming(english: &str, name_of: &dyn Fn(&str) -> String) -> Self {
         let hu = retold::in_hungarian(english, name_of).unwrap_or_else(|| english.to_owned());
         Self { hu, en: english.to_owned() }
@@ -175,6 +177,12 @@ pub(crate) trait Wording {
 impl<T: Display> Wording for T {
     fn worded(&self, _: Language) -> String {
         self.to_string()
+    }
+}
+
+impl Wording for Phrase {
+    fn worded(&self, language: Language) -> String {
+        language.word(*self)
     }
 }
 

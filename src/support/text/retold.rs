@@ -1,11 +1,40 @@
-//! Hungarian for sentences that have to travel as plain English: the log of changes, which is
+//! TRANSITIONAL: Hungarian for sentences that have to travel as plain English: the log of changes, which is
 //! stored so, and the faults of parsers, which serde carries as text.
 
 use std::sync::LazyLock;
 
 use chrono::NaiveDate;
 
-use super::{Dated, grouped};
+use super::{AnyFault, Bilingual, Dated, Fault, Language, grouped};
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Retold(String);
+
+impl Fault for Retold {
+    fn sentence(&self, language: Language) -> String {
+        Bilingual::retold(&self.0).get(language).to_owned()
+    }
+}
+
+#[cfg(test)]
+impl dyn Fault {
+    pub fn contains(&self, english: &str) -> bool {
+        self.to_string().contains(english)
+    }
+}
+
+impl From<String> for AnyFault {
+    fn from(english: String) -> Self {
+        Retold(english).into()
+    }
+}
+
+impl From<&str> for AnyFault {
+    fn from(english: &str) -> Self {
+        english.to_owned().into()
+    }
+}
 
 const PAIRS: &str = include_str!("retold.txt");
 /// No sentence of ours is longer, and matching takes more than linear time.

@@ -16,7 +16,18 @@ fn blanks_by_key(files: &[&'static str]) -> BTreeMap<&'static str, BTreeSet<&'st
 
 #[test]
 fn both_languages_have_the_same_keys_and_blanks() {
-    assert_eq!(blanks_by_key(&HUNGARIAN), blanks_by_key(&ENGLISH));
+    let mut english = blanks_by_key(&ENGLISH);
+    // These blanks hold English words or a detail that the Hungarian sentence does without.
+    for (key, blank) in [
+        ("fault-open-string", "quote"),
+        ("fault-open-bracket", "thing"),
+        ("fault-not-a-zip", "detail"),
+        ("fault-duplicate-feed-id", "column"),
+        ("fault-upload", "detail"),
+    ] {
+        assert!(english.get_mut(key).unwrap().remove(blank));
+    }
+    assert_eq!(blanks_by_key(&HUNGARIAN), english);
 }
 
 #[test]
