@@ -71,7 +71,7 @@ fn a_record_that_was_altered_before_or_after_packing_is_found_and_the_rest_is_re
     assert!(ran.status == 1 && ran.lines[0]["seq"] == 3 && ran.lines.len() > 10, "{ran:?}");
 }
 
-/// Every row, but for what only one of a depot and its backup has.
+/// Returns every row, except in the tables in which a depot and its backup differ.
 fn rows(ledger: &Connection) -> Vec<String> {
     let all = |sql: &str| -> Vec<Vec<Column>> {
         let mut statement = ledger.prepare(sql).unwrap();

@@ -14,7 +14,7 @@ fn figures<const N: usize>(value: &Value, keys: [&str; N]) -> [String; N] {
     keys.map(|key| value[key].as_str().map_or_else(|| value[key].to_string(), str::to_owned))
 }
 
-/// Without the clerk, whose name is that of whoever runs the tests.
+/// Returns who owes what, leaving out the clerk, who is named after whoever runs the tests.
 fn owed(depot: &Depot) -> Vec<[String; 2]> {
     let rows = depot.run(&["owed"]).all().into_iter().filter(|row| row["role"] != "clerk");
     rows.map(|row| figures(&row, ["holder", "amount"])).collect()

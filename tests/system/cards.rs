@@ -65,7 +65,7 @@ impl Door {
         });
     }
 
-    /// Leaves them there a while, and gives what was recorded.
+    /// Lays the cards on the reader for a while, and returns the outcomes that were recorded.
     fn tap(&self, cards: &[&Ntag]) -> Vec<String> {
         let before = self.bus.outcomes().len();
         self.reader.device().cards = cards.iter().copied().cloned().collect();

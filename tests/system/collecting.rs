@@ -44,7 +44,7 @@ fn one_stick_serves_many_buses_and_any_order_of_routes_gives_one_ledger() {
     );
 
     depot.serve();
-    // Even the one with nothing to send records the depot's time, whenever it first gets through.
+    // Even the bus with nothing to send records the depot's time, whenever it first gets through.
     buses.iter().for_each(|bus| drop(bus.ctl(&["sync"]).ok()));
     assert_eq!(depot.run(&["import", &old_stick]).ok()["new_records"], 0);
     assert_eq!(depot.records(), [buses[0].journal(), buses[1].journal()].concat());

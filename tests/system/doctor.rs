@@ -18,7 +18,7 @@ impl Device for Babble {
     }
 }
 
-/// Checks that just these devices are to be checked, with these words, and gives how many are well.
+/// Asserts that the doctor faults just these devices, in these words. Returns how many are well.
 #[track_caller]
 fn finds(bus: &Bus, faults: &[(&str, &str)]) -> usize {
     let ran = Ran::of(bus.with_ports("doctor"), &[], "");

@@ -71,7 +71,7 @@ impl Browser {
             .as_u16()
     }
 
-    /// As a drawn form would, and on to the page that it leads to.
+    /// Posts as a form on a page would, and returns the page that this leads to.
     fn submit(&self, path: &str, fields: &str) -> String {
         let body = format!("token={}&once=1&{fields}", self.token);
         let response = self.send(path, Some(body), &self.origin);

@@ -102,7 +102,7 @@ fn a_newer_version_is_refused_and_left_untouched() {
     assert!(files.iter().all(|(path, bytes)| fs::read(path).unwrap() == *bytes));
 }
 
-/// As release 1.0 declares a bundle, down to its tariffs.
+/// The first fields of a bundle, up to its tariffs, as release 1.0 declares them.
 #[derive(serde::Deserialize)]
 struct FirstBundle {
     _editions_and_time: (i64, i64, i64),

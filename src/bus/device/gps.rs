@@ -14,7 +14,7 @@ use crate::bus::unit::{Fix, Input};
 use crate::network::Position;
 use crate::record::DeviceState;
 
-/// The standard allows 82.
+/// The standard allows a sentence 82 bytes, so this leaves a margin.
 const LONGEST_SENTENCE: usize = 120;
 /// A receiver talks every second, with or without a fix.
 const SILENCE: Duration = Duration::from_secs(10);
@@ -55,7 +55,7 @@ pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
 struct Sentences(Vec<u8>);
 
 impl Sentences {
-    /// At the end of a good RMC sentence, its fix if it has one.
+    /// Returns `Some` at the end of a good RMC sentence, holding its fix if it has one.
     fn push(&mut self, byte: u8) -> Option<Option<Fix>> {
         if matches!(byte, b'\r' | b'\n') {
             return parse(&std::mem::take(&mut self.0));
@@ -88,7 +88,7 @@ pub(super) fn fuzz(bytes: &[u8]) {
     let mut sentences = Sentences::default();
     bytes.iter().for_each(|byte| _ = sentences.push(*byte));
     assert!(sentences.0.len() <= LONGEST_SENTENCE);
-    // Without its checksum put right, hardly any sentence would get further than that.
+    // Hardly any fuzzed sentence would pass the checksum, so it is also tried with the right one.
     let checksum = bytes.iter().fold(0, |sum, byte| sum ^ byte);
     parse(&[b"$", bytes, format!("*{checksum:02X}").as_bytes()].concat());
 }

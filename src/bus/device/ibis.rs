@@ -1,4 +1,4 @@
-//! Frames of the IBIS wagon bus (VDV 300).
+//! Frames of the IBIS vehicle bus (VDV 300).
 
 use chrono::Datelike;
 
@@ -17,12 +17,12 @@ fn check_byte(body: &[u8]) -> u8 {
     body.iter().fold(0x7F, |check, byte| check ^ byte)
 }
 
-/// The digits after 9 are `:;<=>?`, which follow it in ASCII.
+/// Returns the poll of the stamper at `address`. IBIS's digits after 9 are `:;<=>?`.
 pub(super) fn poll(address: u16) -> String {
     format!("g{}", char::from(b'0' + address as u8))
 }
 
-/// All that the stampers are told, the most urgent first: they are locked before anything else
+/// Returns the stampers' telegrams, the most urgent first: stampers are locked before anything else
 /// changes, and unlocked only when the rest is right.
 pub(super) fn telegrams(data: &WagonData, settings: &StamperSettings) -> Vec<String> {
     let WagonData { setting, stop_number, time, .. } = data;

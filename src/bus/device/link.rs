@@ -1,4 +1,4 @@
-//! The habit of opening a device again when it goes away.
+//! Opening a device again when it goes away.
 
 use std::convert::Infallible;
 use std::fmt::Display;

@@ -26,13 +26,12 @@ use crate::ticket::CardSecret;
 
 /// Whoever the drivers report to.
 pub(crate) trait Listener {
-    /// Gives the verdict to sound, if there is one. By the time it returns, the input's records
-    /// are durable.
+    /// Handles an input, and returns the verdict to sound, if any, once its records are durable.
     fn take(&self, input: Input) -> Option<Verdict>;
 
     fn notice(&self, _device: Device, _notice: Notice) {}
 
-    /// For reading smart cards, once the depot has sent it.
+    /// Returns the secret for reading smart cards, once the depot has sent it.
     fn card_secret(&self) -> Option<CardSecret> {
         None
     }
@@ -51,7 +50,7 @@ pub(crate) enum Notice {
     },
 }
 
-/// One device's line to the service.
+/// The handle through which one device's driver reports to the service.
 pub(crate) struct Reporter {
     device: Device,
     listener: Rc<dyn Listener>,
@@ -63,7 +62,7 @@ impl Reporter {
         Self { device, listener: Rc::clone(listener), state: None }
     }
 
-    /// Passes on changes only.
+    /// Reports the device's state, if it has changed.
     fn state(&mut self, state: DeviceState) {
         if self.state.replace(state) != Some(state) {
             tracing::info!("{}: {state}", self.device);
@@ -79,7 +78,7 @@ impl Reporter {
         self.listener.notice(self.device, notice);
     }
 
-    /// `None` when the read gets no verdict, as a repeat of the last one does not.
+    /// Reports a read and returns its verdict. A repeat of the last read gets none.
     fn ask_verdict(&self, read: Vec<u8>) -> Option<Verdict> {
         self.notice(Notice::Read { is_text: read.iter().all(|byte| (b' '..=b'~').contains(byte)) });
         self.listener.take(Input::Read(read))

@@ -26,7 +26,7 @@ const EMPTY_READ_PAUSE: Duration = Duration::from_millis(15);
 
 #[derive(Clone, Copy)]
 pub(super) enum Framing {
-    /// 8N1. XON and XOFF are left to us: the kernel would hold back status queries too.
+    /// 8N1. The driver handles XON and XOFF, since the kernel would hold back status queries too.
     Plain {
         baud: u32,
     },
@@ -45,7 +45,7 @@ pub(super) struct Port {
 
 enum Stream {
     Serial(SerialStream, Framing),
-    /// Both ends are the one device file, which is waited for as a pipe is.
+    /// Both ends are the same device file, which tokio polls as it would a pipe.
     Usb(pipe::Receiver, pipe::Sender),
     Tcp(TcpStream),
 }
@@ -60,11 +60,11 @@ impl Port {
                 at(1200).data_bits(DataBits::Seven).parity(Parity::Even).stop_bits(StopBits::Two)
             }
         };
-        // An exclusive port stays busy after a kill. The lock on the data keeps a second service out.
+        // An exclusive port stays busy after a kill. The data folder's lock keeps others out.
         Ok(Self::of(Stream::Serial(SerialStream::open(&builder.exclusive(false))?, framing)))
     }
 
-    /// `framing` counts only if it turns out to be a serial port.
+    /// Opens a serial, USB or network printer. `framing` applies only to a serial one.
     pub async fn open_printer(address: &Address, framing: Framing) -> io::Result<Self> {
         match address {
             Address::Path(path) => {
@@ -90,7 +90,7 @@ impl Port {
         Self { stream, buffer: [0; 512], has_just_read: false }
     }
 
-    /// How long this many bytes are on the wire. USB and TCP wait for the device by themselves.
+    /// Returns how long this many bytes take to send: zero on USB and TCP, which pace themselves.
     pub fn wire_time(&self, bytes: usize) -> Duration {
         let (bits, baud) = match self.stream {
             Stream::Serial(_, Framing::Plain { baud } | Framing::RtsCts { baud }) => (10, baud),
@@ -104,7 +104,7 @@ impl Port {
         matches!(self.stream, Stream::Serial(_, Framing::RtsCts { .. }))
     }
 
-    /// Whether the device holds CTS low; `None` where that is not used or cannot be read.
+    /// Returns whether the device holds CTS low, or `None` if CTS is unused or unreadable.
     pub fn is_held_back(&mut self) -> Option<bool> {
         match &mut self.stream {
             Stream::Serial(stream, Framing::RtsCts { .. }) => {
@@ -126,9 +126,9 @@ impl Port {
         Ok(())
     }
 
-    /// Some bytes, or none if `deadline` comes first. Safe to cancel.
+    /// Reads some bytes, or none if `deadline` comes first. It is safe to cancel.
     pub async fn read_by(&mut self, deadline: Instant) -> io::Result<&[u8]> {
-        // A port that always has more to read would otherwise keep the others, and the sales, waiting.
+        // A port that always has more to read would otherwise starve the other ports and the sales.
         if std::mem::take(&mut self.has_just_read) {
             tokio::task::yield_now().await;
         }
@@ -143,7 +143,7 @@ impl Port {
         }
     }
 
-    /// What has already arrived.
+    /// Returns the bytes that have already arrived, without waiting.
     pub fn read_now(&mut self) -> io::Result<&[u8]> {
         let mut read = |fd| rustix::io::read(fd, &mut self.buffer).map_err(io::Error::from);
         let count = match &mut self.stream {
@@ -161,7 +161,7 @@ impl Port {
         }
     }
 
-    /// Never flushes, which would block the whole service on a stalled port.
+    /// Writes without flushing, since a flush would block the whole service on a stalled port.
     pub async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         timeout(WRITE_TIMEOUT, self.stream.write_all(bytes)).await?
     }
@@ -191,7 +191,7 @@ impl Stream {
 }
 
 impl Drop for Port {
-    /// Closing a port waits for its output to drain, so what a stalled one holds is thrown away.
+    /// Discards unsent output, for which closing a stalled port would otherwise wait.
     fn drop(&mut self) {
         if let Stream::Serial(stream, _) = &self.stream
             && stream.bytes_to_write().is_ok_and(|waiting| waiting > 0)

@@ -23,10 +23,10 @@ pub(crate) struct PrinterSettings {
     pub(super) baud: NonZeroU32,
     pub(super) flow: Flow,
     paper_mm: PaperWidth,
-    /// For a printer that differs from the usual 32 or 48.
+    /// The characters in a line, if not the usual 32 or 48.
     columns: Option<Within<24, 96>>,
     pub(super) code_page: CodePage,
-    /// For a printer that numbers its code pages otherwise than Epson does.
+    /// The code page's number, if the printer does not use Epson's.
     pub(super) code_page_number: Option<u8>,
     pub(super) qr: QrMethod,
     pub(super) cutter: bool,
@@ -99,9 +99,9 @@ serde_as_text!(Address);
 keywords! {
     /// What makes a ticket count as printed.
     Confirmation {
-        /// The printer's reply after the page.
+        /// The printer replies after the page.
         Reply = "reply",
-        /// For a printer that gives none: that it is well once the page has had time to print.
+        /// The printer never replies, but reports no fault once the page has had time to print.
         Status = "status",
     }
 }
@@ -154,7 +154,7 @@ impl ReaderSettings {
         };
         self.baud.map_or(usual, NonZeroU32::get)
     }
-    /// The reader that was configured, or else a plain one, on another port.
+    /// Returns the `configured` reader's settings, or else the defaults, with another port.
     pub fn on(port: PathBuf, configured: Option<Self>) -> Self {
         match configured {
             Some(configured) => Self { port, ..configured },
@@ -222,7 +222,7 @@ impl Default for GpsSettings {
     }
 }
 
-/// For a screen that is drawn with no terminal.
+/// The settings of a screen that is drawn with no terminal.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ScreenSettings {
@@ -242,8 +242,8 @@ keywords! {
     }
 }
 
-/// From where the panel says it is touched to where it is, both from 0 to 1: `x' = ax + by + c`
-/// and `y' = dx + ey + f`, as in libinput.
+/// Maps the touch that a panel reports to the true place, both from 0 to 1: `x' = ax + by + c` and
+/// `y' = dx + ey + f`, as in libinput.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub(crate) struct Calibration(pub [f32; 6]);
 

@@ -1,4 +1,4 @@
-//! The telegrams for destination and next-stop signs on the IBIS wagon bus.
+//! The telegrams for destination and next-stop signs on the IBIS vehicle bus.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use crate::bus::unit::SignData;
 use crate::support::input::{fold, unaccented};
 use crate::support::textual::keywords;
 
-/// The count of blocks is one digit.
+/// A telegram gives its count of blocks as one hexadecimal digit.
 const MOST_BLOCKS: usize = 15;
 
 /// `[signs]` in `unit.toml`. Nothing is sent that is not asked for.
@@ -19,9 +19,9 @@ pub(crate) struct SignSettings {
     line: Option<LineTelegram>,
     destination: Option<DestinationTelegram>,
     next_stop: Option<StopTelegram>,
-    /// By headsign.
+    /// The destination code of each headsign.
     codes: BTreeMap<String, Within<0, 999>>,
-    /// What the signs' own font has a letter at.
+    /// For each letter, the ASCII character in whose place the signs' font has it.
     characters: BTreeMap<char, Glyph>,
 }
 
@@ -65,7 +65,8 @@ impl SignSettings {
         self.line.is_some() || self.destination.is_some() || self.next_stop.is_some()
     }
 
-    /// Between trips the signs are blanked. So is one whose destination has no code.
+    /// Returns the signs' telegrams. They are blank between trips, as is a destination with no
+    /// code.
     pub(super) fn telegrams(&self, data: Option<&SignData>) -> Vec<String> {
         let [line, headsign, stop] =
             data.map_or([""; 3], |it| [it.line.as_str(), &it.headsign, &it.stop]);
@@ -84,7 +85,7 @@ impl SignSettings {
         [line, destination, next_stop].into_iter().flatten().collect()
     }
 
-    /// In the bus's seven bits, which have German's letters and no others.
+    /// Spells text in IBIS's seven-bit alphabet, which has German letters and no other accents.
     fn spelled(&self, text: &str) -> String {
         let glyph = |letter: char| match letter {
             _ if let Some(Glyph(own)) = self.characters.get(&letter) => *own,
@@ -105,7 +106,7 @@ impl SignSettings {
     }
 }
 
-/// The digits after 9 are `:;<=>?`, which follow it in ASCII.
+/// Pads text to whole blocks and prefixes their count. IBIS's digits after 9 are `:;<=>?`.
 fn in_blocks(letters: &str, block: usize, text: &str) -> String {
     let blocks = text.len().div_ceil(block).clamp(1, MOST_BLOCKS);
     format!(

@@ -1,4 +1,4 @@
-//! The driver of the IBIS wagon bus: it keeps stampers and signs supplied, and polls the stampers.
+//! The driver of the IBIS vehicle bus: it updates stampers and signs, and polls the stampers.
 
 use std::convert::Infallible;
 use std::io;
@@ -86,8 +86,8 @@ impl Bus<'_> {
         }
     }
 
-    /// One frame at a time, at the pace of the wire, so that a change never waits in a buffer
-    /// behind routine.
+    /// Sends the telegrams that this round has not sent yet. They go one at a time, at the pace of
+    /// the wire, so that a change never waits in a buffer behind routine repeats.
     async fn send_news(&mut self) -> io::Result<()> {
         loop {
             let telegrams = |data: &WagonData| {
@@ -108,7 +108,7 @@ impl Bus<'_> {
         }
     }
 
-    /// The echo of the poll of address 1 is also the reply that means a fault.
+    /// Polls a stamper. The echo of the poll of address 1 looks just like a reply of "fault".
     async fn poll(&mut self, address: u16) -> io::Result<DeviceState> {
         let question = ibis::poll(address);
         let deadline = self.send(&question).await? + ANSWER_TIME;
@@ -135,7 +135,7 @@ impl Bus<'_> {
         Ok(Instant::now() + self.port.wire_time(frame.len()))
     }
 
-    /// The next frames to arrive; none at the deadline.
+    /// Returns the next frames to arrive, or none at the deadline.
     async fn listen(&mut self, deadline: Instant) -> io::Result<Vec<String>> {
         let mut texts: Vec<String> = Vec::new();
         while texts.is_empty() && Instant::now() < deadline {

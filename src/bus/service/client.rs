@@ -28,7 +28,7 @@ impl Client {
         self.post(request)?()
     }
 
-    /// Sends now, so that requests keep their order, and gives the way to wait for the answer.
+    /// Sends at once, so that requests keep their order. The returned closure awaits the answer.
     pub fn post<T: DeserializeOwned>(
         &self,
         request: &Request,
@@ -41,7 +41,7 @@ impl Client {
         self.ask(&Request::Obey(command))
     }
 
-    /// Each view as it comes, until the connection fails.
+    /// Yields each view as it comes, until the connection fails.
     pub fn watch(&self, audience: Audience) -> Result<impl Iterator<Item = View> + use<>> {
         let mut answers: BufReader<UnixStream> = self.send(&Request::Watch(audience))?;
         answers.get_ref().set_read_timeout(Some(VIEW_TIMEOUT)).cannot("set a time-out")?;

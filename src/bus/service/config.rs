@@ -98,10 +98,10 @@ fn depot_url<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Url, D::Error
 }
 
 impl Config {
-    /// Where an installed unit keeps it.
+    /// Where an installed unit keeps its configuration.
     pub const SYSTEM_PATH: &str = "/etc/kalauz/unit.toml";
 
-    /// Takes the file, or the folder that it is in.
+    /// Loads the configuration from `path`, which is the file or its folder.
     pub fn load(path: &Path) -> Result<Self> {
         let path = if path.is_dir() { path.join(kit::CONFIG) } else { path.to_owned() };
         let mut config: Self =
@@ -149,7 +149,6 @@ impl Config {
         (1..).map(Device::Reader).zip(&self.reader)
     }
 
-    /// Every configured port.
     pub fn ports(&self) -> Vec<(Device, Address)> {
         let serial = [(Device::Stampers, &self.stampers.port), (Device::Gps, &self.gps.port)];
         let serial = serial.into_iter().filter_map(|(device, port)| Some((device, port.as_ref()?)));
@@ -161,7 +160,7 @@ impl Config {
             .collect()
     }
 
-    /// Signs need a port, and two drivers on one would steal each other's bytes.
+    /// Refuses signs without a port, and devices that share a port and so each other's bytes.
     pub fn check_ports(&self) -> Result<()> {
         if self.signs.is_in_use() && self.stampers.port.is_none() {
             let cause = "signs are on the stampers' bus: set `port` under [stampers], with `addresses = []` if there is no stamper";

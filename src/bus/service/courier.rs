@@ -95,7 +95,7 @@ impl Courier {
     }
 
     fn apply_installed(&self, store: &mut BundleStore, path: &Path) -> Result<()> {
-        // The file may be large, and at every start but the first it is old news.
+        // The file may be large and is new only at the first start, so its edition is read first.
         let mut opening: Vec<u8> = Vec::new();
         let _reported_below =
             File::open(path).and_then(|file| file.take(100).read_to_end(&mut opening));

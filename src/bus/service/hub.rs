@@ -22,7 +22,7 @@ use crate::support::secret;
 use crate::support::text::say;
 use crate::ticket::{CardSecret, UnitId};
 
-/// With the driver's time for a page, this keeps a sale under 15 s a ticket.
+/// The wait for the printer's status before a sale. With `PAGE_TIME`, a ticket takes under 15 s.
 const PRINTER_PATIENCE: Duration = Duration::from_millis(3500);
 
 const BILL_TIME: Duration = Duration::from_secs(30);
@@ -31,15 +31,15 @@ pub(super) struct Hub {
     machine: RefCell<Machine>,
     courier: Courier,
     printer: Printer,
-    /// Held from the look at the printer before a sale to the printer's word after it.
+    /// This lock is held from the printer's check before a sale until the print is reported.
     printing: Mutex<()>,
     /// One PIN is checked at a time, which bounds both the memory and the guesses.
     signing_on: Mutex<()>,
     wagon_data: watch::Sender<Option<WagonData>>,
     changes: watch::Sender<()>,
-    /// Every scan makes a new view, and must not pay for a search of the timetable.
+    /// The journeys on offer are cached, so that the view after a scan searches no timetable.
     offers: Cell<Option<(Occasion, Vec<Offered>)>>,
-    /// And since when it has been shown.
+    /// The bill on the passenger's display, and when it was put there.
     bill: Cell<Option<(Bill, Instant)>>,
     pub depot: RefCell<DepotLink>,
 }
@@ -73,7 +73,7 @@ impl Hub {
         self.carry_out(effects);
     }
 
-    /// Answers when all that the command prints is known to be out or not.
+    /// Carries out a command, and answers once each page that it prints has an outcome.
     pub async fn obey(&self, command: Command) -> Result<Answer> {
         if !command.prints() {
             return self.handle(&Input::Command(command)).1;
@@ -93,7 +93,7 @@ impl Hub {
             _ => self.bill.set(None),
         }
         self.printer.finish().await;
-        // The sale stands even if its outcome cannot be looked up, so it must not look refused.
+        // The sale stands even if its print cannot be looked up, so it must not look refused.
         Ok(self.machine.borrow().with_print_outcomes(answer.clone()).unwrap_or(answer))
     }
 
@@ -104,7 +104,7 @@ impl Hub {
         self.handle(&Input::SignOn { id, role, pin_is_right }).1
     }
 
-    /// While the guard is held, nothing more is printed.
+    /// Waits for the print in progress. Nothing more is printed while the returned guard is held.
     pub async fn finish_printing(&self) -> MutexGuard<'_, ()> {
         let turn = self.printing.lock().await;
         self.printer.finish().await;
@@ -126,7 +126,7 @@ impl Hub {
         outcome
     }
 
-    /// A start reads only the journal's end, so the rest is looked over afterwards.
+    /// Checks the whole journal for damage, since starting reads only its end.
     pub async fn check_journal(self: Rc<Self>) {
         if let Err(error) = self.read_journal(|courier| courier.journal()?.check_structure()).await
         {
@@ -141,7 +141,8 @@ impl Hub {
         Ok(acknowledgement)
     }
 
-    /// It goes on even if the caller does not wait, so the unit never misses what was stored.
+    /// Applies a bundle in a task of its own, so that the unit learns of what was stored even if
+    /// the caller is cancelled.
     pub async fn take_bundle(self: &Rc<Self>, bytes: Vec<u8>) -> Result<Applied> {
         let taking = tokio::task::spawn_local(Rc::clone(self).apply_bundle(bytes));
         taking.await.cannot("take in the bundle")?
@@ -196,7 +197,7 @@ impl Hub {
         })
     }
 
-    /// Taking a quote back leaves a paid bill, whose change may still be being counted.
+    /// Shows a bill. `None` withdraws a quote, but leaves a paid bill, whose change is still due.
     pub fn show_bill(&self, bill: Option<Bill>) {
         let paid = self.bill.get().filter(|(shown, _)| shown.is_paid);
         self.bill.set(bill.map(|bill| (bill, Instant::now())).or(paid));
@@ -234,7 +235,7 @@ impl Hub {
         self.wagon_data.subscribe()
     }
 
-    /// Fires after every input, and at least once a second.
+    /// Returns a receiver that is notified after every input, and at least once a second.
     pub fn changes(&self) -> watch::Receiver<()> {
         self.changes.subscribe()
     }

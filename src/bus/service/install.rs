@@ -8,13 +8,13 @@ use crate::exchange::{Bundle, Signed, kit};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers, TextFile};
 
-/// These agree with the units in `systemd/`.
+/// The user and the paths must agree with the files in `systemd/`.
 const USER: &str = "kalauz";
 const DATA: &str = "/var/lib/kalauz";
 const SOCKET: &str = "/run/kalauz/kalauz.sock";
 
-/// Gives the installed configuration's path. It never replaces another unit's key, and keeps a
-/// configuration that is already there, since that has the bus's ports in it.
+/// Installs a unit and returns its configuration's path. It never replaces another unit's key, and
+/// keeps a configuration that is already there, since that has the bus's ports in it.
 pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
     let source = Config::load(&folder.join(kit::CONFIG))?;
     let key = source.identity()?.key.to_file_text();

@@ -38,10 +38,10 @@ pub(crate) struct Machine {
     generation: u32,
 }
 
-/// All that the unit can look up.
+/// The stores in which the unit looks things up.
 struct Memory {
     journal: Journal,
-    /// Decided and acted on, but not yet written. No sale is made while there is any.
+    /// Records that were acted on but are not yet written. No sale is made while there are any.
     backlog: Vec<SealedRecord>,
     /// How many records have been written since the last urgent one, that one included.
     since_urgent: Option<u64>,
@@ -103,7 +103,7 @@ impl Machine {
         Ok(machine)
     }
 
-    /// The effects may be carried out: whatever had to be recorded first has been.
+    /// Decides on an input and commits its records. The caller may then carry out the effects.
     pub fn handle(&mut self, input: &Input, reading: Reading) -> (Vec<Effect>, Result<Answer>) {
         let mut may_replace_journal = true;
         loop {
@@ -114,7 +114,7 @@ impl Machine {
                 _ => self.memory.commit(&decision.entries, &decision.state),
             };
             let Err(error) = outcome else { return self.unit.adopt(decision) };
-            // Each failure changes what the unit knows, so it decides again: a sale is then refused.
+            // A failure changes what the unit knows, so it decides again, and may refuse a sale.
             if error.is_damage() && std::mem::take(&mut may_replace_journal) {
                 self.replace_journal(&error, reading);
             } else {
@@ -125,7 +125,7 @@ impl Machine {
         }
     }
 
-    /// Looks at the free space, and resumes by itself when there is some.
+    /// Updates the disk's state from the free space, and writes the backlog once there is room.
     pub fn check_disk(&mut self, reading: Reading) {
         let state = match self.memory.commit(&[], self.unit.state()) {
             Err(error) if error.is_damage() => return self.replace_journal(&error, reading),
@@ -136,7 +136,8 @@ impl Machine {
         self.set_disk(state, reading);
     }
 
-    /// What is seen to every second.
+    /// Does the work of each second: checks the disk, repairs, tidies, and lets the unit see the
+    /// time.
     pub fn tick(&mut self, reading: Reading) -> Vec<Effect> {
         self.check_disk(reading);
         if let Some(damage) = self.memory.bundle_damage.take() {
@@ -149,7 +150,7 @@ impl Machine {
         self.handle(&Input::Tick, reading).0
     }
 
-    /// They share a thread with the scans, so they wait for a second in which nothing was recorded.
+    /// Tidies and prunes the journal. This delays scans, so it waits for a second with no record.
     fn do_chores(&mut self, reading: Reading) {
         let tidied = self.memory.journal.tidy();
         self.unless_failed(tidied, reading);
@@ -178,7 +179,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Takes word of damage that another thread found in the journal of that generation.
+    /// Replaces the journal in which another thread found damage, unless that is already done.
     pub fn report_damage(&mut self, error: &Error, generation: u32, reading: Reading) {
         if generation == self.generation {
             self.replace_journal(error, reading);
@@ -213,7 +214,8 @@ impl Machine {
         Ok(self.memory.journal.pending()? + self.memory.backlog.len() as u64)
     }
 
-    /// A journal that cannot be read is urgent: the exchange finds the damage.
+    /// Says what awaits upload. An unreadable journal is urgent, since an exchange finds the
+    /// damage.
     pub fn waiting(&self) -> Waiting {
         match self.memory.journal.pending() {
             Ok(0) => Waiting::Nothing,
@@ -237,7 +239,7 @@ impl Machine {
         self.unit.adopt(decision)
     }
 
-    /// The machine's own news goes out with the next commit, so noting it cannot fail.
+    /// Records an event of the machine's own. It joins the backlog, so this cannot fail.
     fn note(&mut self, input: &Input, reading: Reading) {
         let decision = self.unit.decide(input, reading, &self.memory);
         let _nothing_to_do = self.keep_in_memory(decision);
@@ -256,7 +258,7 @@ impl Machine {
         }
     }
 
-    /// The state in memory is whole, so the shift carries on from that and not from the salvage.
+    /// Begins a new journal. The shift goes on from the intact state in memory, not the salvage.
     fn replace_journal(&mut self, cause: &Error, reading: Reading) {
         self.generation += 1;
         match Journal::replace_damaged(&self.data, cause) {
@@ -301,7 +303,8 @@ impl Memory {
 }
 
 impl Memory {
-    /// Damage to the bundle's store is seen to at the next tick, and must not pass for the journal's.
+    /// Turns a failed look-up in the bundle into an empty answer. Damage is left for the next tick
+    /// to repair, and is not returned, since it would be taken for the journal's.
     fn in_bundle<T: Default>(&self, outcome: Result<T>) -> Result<T> {
         Ok(outcome.unwrap_or_else(|error| {
             self.bundle_damage.replace(error.is_damage().then_some(error));

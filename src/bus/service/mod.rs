@@ -50,14 +50,14 @@ use crate::support::{files, secret};
 
 const TICK: Duration = Duration::from_secs(1);
 
-/// Runs until `stop` is done, and then finishes the print in hand.
+/// Runs the service until `stop` completes, and then finishes any print in progress.
 pub(crate) fn run(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let _lock: File = lock(config)?;
     heap::keep_small();
     on_one_thread(serve(config, stop))
 }
 
-/// Done at SIGTERM or Ctrl-C.
+/// Completes at SIGTERM or Ctrl-C.
 pub(crate) async fn stop_signal() {
     let listen = |kind: SignalKind| async move {
         let mut signals = signal(kind).ok()?;
@@ -146,7 +146,7 @@ fn on_one_thread<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     outcome
 }
 
-/// Held for as long as this process may use the data and the ports.
+/// Locks the data folder. Only the process that holds the lock may use the data and the ports.
 fn lock(config: &Config) -> Result<File> {
     files::create_private_folder(&config.data)?;
     let folder = File::open(&config.data).cannot(format_args!("open {}", config.data.display()))?;

@@ -26,7 +26,7 @@ pub(super) fn tls_config(certificate: &Path) -> Result<ClientConfig> {
         CertificateDer::from_pem_slice(&files::read(certificate, super::config::LIMIT)?).map_err(
             |error| Error::bad_file(certificate.display(), format!("not a certificate: {error}")),
         )?;
-    // The default's post-quantum key shares add 2 kB to every call, which is seconds on a poor link.
+    // The default post-quantum key shares add 2 kB to a handshake: seconds, on a poor link.
     let kx_groups = vec![aws_lc_rs::kx_group::X25519];
     let provider = Arc::new(CryptoProvider { kx_groups, ..aws_lc_rs::default_provider() });
     let mut config = ClientConfig::builder_with_provider(Arc::clone(&provider))
@@ -41,7 +41,7 @@ pub(super) fn tls_config(certificate: &Path) -> Result<ClientConfig> {
     Ok(config)
 }
 
-/// The default provider refuses a clock before 1970.
+/// A stand-in for rustls's clock, which fails on a time before 1970.
 #[derive(Debug)]
 struct NoTime;
 

@@ -18,13 +18,13 @@ use crate::support::files;
 
 pub(super) const LONGEST_REQUEST: usize = 16 << 10;
 
-/// It may hold a PIN, so it is never logged.
+/// A client's request. It may hold a PIN, so it is never logged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Request {
-    /// Gives a [`Snapshot`] with no verdicts in it.
+    /// Asks for a [`Snapshot`] with no verdicts in it.
     Status,
-    /// Gives a [`View`] now and after each change, for as long as the client listens.
+    /// Asks for a [`View`] now and after each change, for as long as the client listens.
     Watch(Audience),
     Atlas,
     Journeys(JourneyFilter),
@@ -36,7 +36,7 @@ pub(crate) enum Request {
     Obey(Command),
     /// What a reader typed into the console.
     Scan(String),
-    /// Shows the passenger what a sale would cost, or no longer.
+    /// Shows the passenger what a sale would cost. `None` withdraws the quote.
     Quote(Option<Bill>),
     Sync,
     Collect(PathBuf),
@@ -59,7 +59,7 @@ impl Request {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Audience {
     Driver,
-    /// Is never sent a document number.
+    /// The passengers' display is never sent a document number.
     Passenger,
 }
 
@@ -67,7 +67,7 @@ pub(crate) enum Audience {
 pub(crate) struct Snapshot {
     #[serde(flatten)]
     pub status: Status,
-    /// Records that the depot has not acknowledged.
+    /// How many records the depot has not acknowledged.
     pub pending: u64,
     pub depot: DepotLink,
 }
@@ -77,7 +77,7 @@ pub(crate) struct DepotLink {
     pub last_contact: Option<DateTime<FixedOffset>>,
     /// Why the last attempt failed, if it did.
     pub failure: Option<String>,
-    /// While a large one is being fetched.
+    /// How much of a large bundle is still to be downloaded.
     pub bundle_bytes_to_come: Option<u64>,
 }
 
@@ -103,7 +103,7 @@ pub(crate) struct Bill {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Atlas {
     pub network: Network,
-    /// The first journey of each of today's.
+    /// The first journey of each of today's blocks.
     pub blocks: Vec<Offered>,
 }
 
@@ -111,7 +111,7 @@ pub(crate) struct Atlas {
 pub(crate) struct JourneyFilter {
     pub line: Option<String>,
     pub block: Option<String>,
-    /// The service date; today if absent.
+    /// The service date, which defaults to today.
     pub on: Option<NaiveDate>,
 }
 
@@ -123,7 +123,8 @@ pub(crate) struct Exchanged {
     pub bundle: Option<Applied>,
 }
 
-/// A socket's address holds only 107 bytes, so a longer path is reached through its open folder.
+/// Runs `act` on the socket's path. An address holds only 107 bytes, so a longer path is reached
+/// through its open folder.
 pub(super) fn at_socket<T>(path: &Path, act: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
     if path.as_os_str().len() < 100 {
         return act(path);

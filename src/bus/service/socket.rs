@@ -30,7 +30,7 @@ const MOST_CLIENTS: usize = 256;
 const PATIENCE: Duration = Duration::from_secs(10);
 /// However fast things change, a screen is sent no more than this often.
 const FRAME_TIME: Duration = Duration::from_millis(25);
-/// The service's user and its group.
+/// Only the service's user and its group may connect.
 const MODE: u32 = 0o660;
 
 pub(super) struct Socket {
@@ -82,7 +82,7 @@ impl Drop for Socket {
     }
 }
 
-/// A request is seen through even if its client has gone, so a killed console loses nothing.
+/// Serves one request, to its end even if the client has gone, so a killed console loses nothing.
 async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::Result<()> {
     let mut client = BufReader::new(stream);
     let mut line: Vec<u8> = Vec::new();
@@ -127,7 +127,7 @@ async fn watch(client: &mut UnixStream, hub: &Hub, audience: Audience) -> io::Re
     }
 }
 
-/// A script's output ends up in logs, where no document number may be.
+/// Removes the verdicts, whose document numbers must not reach a script's logs.
 fn without_verdicts(mut snapshot: Snapshot) -> Snapshot {
     snapshot.status.verdicts.clear();
     snapshot

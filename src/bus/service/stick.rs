@@ -64,7 +64,7 @@ fn write_batches(courier: &Courier, folder: &Path, report: &Report) -> Result<u6
         if batch.records() == 0 && sent > 0 {
             return Ok(sent);
         }
-        // Named by its records, so collecting twice makes one file, and a clone's makes another.
+        // The name is a digest of the records: collecting twice makes one file, a clone's another.
         let digest = blake3::hash(&postcard::to_stdvec(&batch.segments).cannot("encode a batch")?);
         let name = format!("{}-{}.{}", batch.unit, &digest.to_hex()[..12], stick::BATCH_ENDING);
         files::write(&folder.join(name), &batch.seal(&courier.identity().key)?, Readers::Anyone)?;

@@ -12,15 +12,15 @@ const ATS: [u8; 6] = [0x06, 0x77, 0x77, 0x71, 0x02, 0x80];
 #[derive(Default)]
 pub struct CardReader {
     pub cards: Vec<Ntag>,
-    /// It shows another UID each time that it is found.
+    /// A phone lies on the reader, and shows another UID each time that it is found.
     pub has_a_phone: bool,
-    /// After so many more exchanges, the cards move to `pulled`.
+    /// After this many more exchanges, the cards move to `pulled`.
     pub pull_after: Option<usize>,
-    /// The last of those is carried out, but not answered.
+    /// The last exchange before the pull is carried out, but not answered.
     pub loses_the_last_answer: bool,
     pub pulled: Vec<Ntag>,
     pub is_awake: bool,
-    /// Switched off, with the cable in.
+    /// The reader is switched off, with the cable in.
     pub is_silent: bool,
     /// Each byte takes as long as on a real wire.
     pub is_paced: bool,
@@ -39,7 +39,7 @@ impl CardReader {
             (false, false, false, None);
     }
 
-    /// The body of the next whole frame; empty for the host's ACK.
+    /// Returns the body of the next whole frame, which is empty for the host's ACK.
     fn next_frame(&mut self) -> Option<Vec<u8>> {
         let start = self.received.windows(2).position(|it| it == [0x00, 0xFF])? + 2;
         let length = usize::from(*self.received.get(start)?);
@@ -54,7 +54,7 @@ impl CardReader {
         }
     }
 
-    /// `None` while it goes on looking.
+    /// Returns the reply to a command, or `None` while the reader goes on looking for a card.
     fn obey(&mut self, command: u8, data: &[u8]) -> Option<Vec<u8>> {
         let reply = match (command, data) {
             (0x00, _) => data.to_vec(),

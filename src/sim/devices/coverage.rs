@@ -13,7 +13,7 @@ const HANDSHAKE_WRITES: usize = 1;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reception {
     Good,
-    /// Each way.
+    /// The rate applies in each direction.
     Slow {
         bytes_a_second: u32,
     },
@@ -31,7 +31,7 @@ struct Air {
     is_closed: bool,
     answers_lost: usize,
     bytes_moved: usize,
-    /// When so many have been moved, it turns silent.
+    /// The value of `bytes_moved` at which reception turns silent.
     ends_at: usize,
 }
 
@@ -47,7 +47,7 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    /// It reaches nothing until [`Self::lead_to`] is called.
+    /// Starts a relay, which reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let air = Air {
@@ -84,7 +84,7 @@ impl Coverage {
         self.set_for(reception, usize::MAX);
     }
 
-    /// It turns silent when so many more bytes have been moved.
+    /// Sets the reception, which turns silent after `bytes` more have been moved.
     pub fn set_for(&self, reception: Reception, bytes: usize) {
         let mut air = lock(&self.air);
         (air.reception, air.ends_at) = (reception, air.bytes_moved.saturating_add(bytes));
@@ -94,7 +94,7 @@ impl Coverage {
         lock(&self.air).answers_lost
     }
 
-    /// Both ways together.
+    /// Returns the bytes moved in both directions together.
     pub fn bytes_moved(&self) -> usize {
         lock(&self.air).bytes_moved
     }
@@ -108,7 +108,7 @@ impl Drop for Coverage {
 }
 
 impl Air {
-    /// How long a piece is on its way; `None` if it is lost.
+    /// Returns how long a piece is on its way, or `None` if it is lost.
     fn carry(&mut self, way: Way, earlier: usize, bytes: usize) -> io::Result<Option<Duration>> {
         if self.bytes_moved >= self.ends_at {
             self.reception = Reception::Silent;
@@ -143,7 +143,7 @@ fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
     Ok(())
 }
 
-/// A call that has lost a piece carries nothing more that way.
+/// Relays one direction of a call. After a lost piece, nothing more gets through that way.
 fn relay(mut from: TcpStream, mut to: TcpStream, way: Way, air: Arc<Mutex<Air>>) {
     thread::spawn(move || {
         let (mut piece, mut is_whole) = ([0; 16_384], true);

@@ -10,7 +10,7 @@ const INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub struct Gps {
-    /// Degrees north and east; no fix without it.
+    /// The position in degrees north and east, or `None` for no fix.
     pub position: Option<(f64, f64)>,
     /// How far its time is from the system's. An old receiver is 7,168 days behind.
     pub error: TimeDelta,

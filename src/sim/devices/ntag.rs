@@ -23,7 +23,7 @@ const FREE: u8 = 0xE;
 #[derive(Clone)]
 pub struct Ntag {
     pub uid: [u8; 7],
-    /// Each with its version.
+    /// The keys, each with its version.
     pub keys: [(Block, u8); 5],
     pub files: [CardFile; 3],
     pub failed_authentications: usize,
@@ -80,7 +80,7 @@ impl Ntag {
         }
     }
 
-    /// Another card with all that is on this one, even the keys.
+    /// Returns another card with all that is on this one, even the keys.
     pub fn cloned_onto(&self, number: u32) -> Self {
         Self { keys: self.keys, files: self.files.clone(), ..Self::from_the_factory(number) }
     }
@@ -228,7 +228,7 @@ impl Ntag {
         Ok(self.wrap(read, mode))
     }
 
-    /// Refuses whoever has none of these keys.
+    /// Returns the communication mode for an access, or refuses a session with none of `keys`.
     fn mode_for(&self, keys: &[u8], mode: Mode) -> Result<Mode, u8> {
         match self.session {
             Some(session) if keys.contains(&session.key) => Ok(mode),
@@ -238,7 +238,7 @@ impl Ntag {
         }
     }
 
-    /// Checks a command, and gives what follows its header.
+    /// Checks and decrypts a command, and returns what follows its header.
     fn unwrap(&mut self, command: u8, data: &[u8], header: usize, mode: Mode) -> Reply {
         let Some(session) = &mut self.session else { return Ok(data[header..].to_vec()) };
         let before = *session;

@@ -18,15 +18,15 @@ const XOFF_MARGIN: usize = 35;
 #[derive(Clone, Copy, Debug)]
 pub struct Model {
     pub has_process_id: bool,
-    /// To GS r.
+    /// Whether the printer answers GS r.
     pub answers_in_turn: bool,
     pub can_clear: bool,
     pub has_automatic_status: bool,
     pub has_native_qr: bool,
     pub sends_xoff_when_offline: bool,
-    /// It lowers CTS, so the host's port keeps all that is written, questions too.
+    /// When offline, the printer lowers CTS, so the host's port keeps all bytes, questions too.
     pub is_busy_when_offline: bool,
-    /// What arrives beyond this is dropped.
+    /// The size of the input buffer. Bytes that do not fit are dropped.
     pub buffer_bytes: usize,
     pub line_time: Duration,
     pub pc852_number: u8,
@@ -52,9 +52,9 @@ impl Model {
 /// A dip in the supply, after which the printer has forgotten all but its paper.
 #[derive(Clone, Copy, Debug)]
 pub struct Restart {
-    /// It comes when so many bytes of a page have been taken.
+    /// The restart comes when this many bytes of a page have been taken.
     pub after_bytes: usize,
-    /// What the host hears of it: a break reads as 00, and some models greet with XON.
+    /// The byte that the host receives: a break reads as 00, and some models greet with XON.
     pub sign: Option<u8>,
     pub deaf_for: Duration,
 }
@@ -66,7 +66,7 @@ pub struct Slip {
     pub qr: Option<String>,
     /// The dots of a raster image, row by row.
     pub image: Vec<Vec<bool>>,
-    /// How many bytes it took, status queries aside.
+    /// How many bytes the slip took, status queries aside.
     pub bytes: usize,
 }
 
@@ -91,11 +91,11 @@ pub struct Printer {
     pub paper: usize,
     pub is_cover_open: bool,
     pub has_cutter_error: bool,
-    /// Switched off, with the cable in.
+    /// The printer is switched off, with the cable in.
     pub is_silent: bool,
     pub restart: Option<Restart>,
     pub slips: Vec<Slip>,
-    /// Printed and not yet cut off.
+    /// The paper that is printed and not yet cut off.
     pub uncut: Slip,
     pub dropped_bytes: usize,
     deaf_until: Instant,
@@ -105,7 +105,7 @@ pub struct Printer {
     waiting: VecDeque<Vec<u8>>,
     line: PrintedLine,
     code_page: u8,
-    /// Clones start so, and then print an ideograph for each accent.
+    /// Clones start in this mode, and then print an ideograph for each accent.
     is_in_chinese_mode: bool,
     stored_qr: String,
     last_automatic: Option<[u8; 4]>,
@@ -144,7 +144,7 @@ impl Printer {
         }
     }
 
-    /// A byte that means nothing, as a loose plug makes.
+    /// Sends a byte that means nothing, as a loose plug does.
     pub fn send_stray(&mut self, byte: u8) {
         self.output.push(byte);
     }
@@ -296,7 +296,7 @@ impl Printer {
     }
 }
 
-/// How long the command that begins so is, once that can be told.
+/// Returns the length of the command that begins with `start`, once that can be told.
 fn length_of(start: &[u8]) -> Option<usize> {
     let word =
         |at: usize| Some(usize::from(u16::from_le_bytes([*start.get(at)?, *start.get(at + 1)?])));

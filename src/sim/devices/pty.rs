@@ -18,7 +18,7 @@ use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 pub(super) const TURN: Duration = Duration::from_millis(4);
 
 pub trait Device: Send + 'static {
-    /// Takes what has arrived, which may be nothing, and gives what to send.
+    /// Takes the bytes that have arrived, if any, and returns the bytes to send.
     fn turn(&mut self, received: &[u8]) -> Vec<u8>;
 }
 
@@ -26,7 +26,7 @@ pub trait Device: Send + 'static {
 pub struct Pty {
     master: File,
     link: PathBuf,
-    /// Without this the device's end would fail whenever the service has the port closed.
+    /// This stays open, or the device's end would fail whenever the service has the port closed.
     _slave: OwnedFd,
 }
 
@@ -50,7 +50,7 @@ impl Pty {
         Ok(Self { master: master.into(), link: link.to_owned(), _slave: slave })
     }
 
-    /// What arrives within `patience`.
+    /// Returns the first bytes to arrive within `patience`, or none.
     pub fn read(&mut self, patience: Duration) -> Vec<u8> {
         let mut bytes: [u8; 4096] = [0; 4096];
         let _ready = poll(
@@ -61,7 +61,7 @@ impl Pty {
         bytes[..count].to_vec()
     }
 
-    /// Gives how much the port took.
+    /// Returns how many bytes the port took.
     pub fn write(&mut self, bytes: &[u8]) -> usize {
         if bytes.is_empty() { 0 } else { self.master.write(bytes).unwrap_or(0) }
     }
@@ -85,7 +85,7 @@ impl<D: Device> Plug<D> {
         plug.plug_in().map(|()| plug)
     }
 
-    /// The port comes back as another pseudo-terminal, as a USB adapter comes back under another name.
+    /// Plugs the device in on a new pseudo-terminal, as a USB adapter comes back under a new name.
     pub fn plug_in(&mut self) -> io::Result<()> {
         self.unplug();
         let (mut pty, device): (Pty, Arc<Mutex<D>>) =

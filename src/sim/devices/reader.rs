@@ -14,25 +14,25 @@ pub struct Reader {
     speaks_ssi: bool,
     /// The code of each beep that was asked for.
     pub beeps: Vec<u8>,
-    /// Those and its own, which is for any code that it decodes.
+    /// Every beep: those asked for, and the reader's own for each code that it decodes.
     pub sounds: Vec<u8>,
-    /// As it leaves the factory, and again after a loss of power.
+    /// The own beep is on as the reader leaves the factory, and again after a loss of power.
     pub has_own_beep: bool,
     pub takes_parameters: bool,
-    /// So many of the host's commands are damaged on the way.
+    /// How many of the host's next commands are damaged on the way.
     pub damaged_commands: usize,
-    /// Switched off, with the cable in.
+    /// The reader is switched off, with the cable in.
     pub is_silent: bool,
-    /// Asleep, it loses what wakes it.
+    /// After this time the reader sleeps, and loses the byte that wakes it.
     awake_until: Instant,
     /// The most data that one packet takes.
     pub packet_data_bytes: usize,
-    /// So many acknowledgements are lost on the way.
+    /// How many of the next acknowledgements are lost on the way.
     pub lost_acknowledgements: usize,
     pub resends: usize,
     /// Packets without their checksums. The first is sent until it is acknowledged.
     packets: VecDeque<Vec<u8>>,
-    /// When the first was last sent, and how often it has been.
+    /// When the first packet was last sent, and how often it has been.
     sent: Option<(Instant, u8)>,
     received: Vec<u8>,
     output: Vec<u8>,
@@ -76,7 +76,7 @@ impl Reader {
         }
     }
 
-    /// Noise, or part of a read.
+    /// Sends bytes as they are: noise, or part of a read.
     pub fn send_raw(&mut self, bytes: &[u8]) {
         self.output.extend(bytes);
     }

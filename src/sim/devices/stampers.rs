@@ -1,4 +1,4 @@
-//! Stamping validators on an IBIS wagon bus.
+//! Stamping validators on an IBIS vehicle bus.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -27,14 +27,14 @@ impl Stampers {
         }
     }
 
-    /// The digits of the latest telegram that begins so.
+    /// Returns the digits of the latest telegram that begins with `letters`.
     pub fn latest(&self, letters: &str) -> Option<&str> {
         let mut rests =
             self.telegrams.iter().rev().filter_map(|telegram| telegram.strip_prefix(letters));
         rests.find(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
     }
 
-    /// What a ticket put in now would get; nothing while they are locked or uninformed.
+    /// Returns what a ticket would be stamped with, or `None` if the stampers are locked or unset.
     pub fn imprint(&self) -> Option<String> {
         self.latest("eA").filter(|state| *state != "0000")?;
         let (date, time) = (self.latest("d")?, self.latest("u")?);
@@ -50,7 +50,7 @@ impl Stampers {
     }
 
     fn take(&mut self, frame: &[u8]) -> Option<&'static [u8]> {
-        // With its check byte, a good frame's bytes come to 7F.
+        // The XOR of a good frame, with its check byte, is 7F.
         if frame.iter().fold(0, |all, byte| all ^ byte) != 0x7F {
             self.bad_frames += 1;
             return None;

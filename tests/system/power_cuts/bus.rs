@@ -17,7 +17,7 @@ const TICKETS_A_ROUND: usize = 40;
 struct Seen {
     answered: BTreeSet<String>,
     green: Vec<String>,
-    /// Blocked by a bundle that the bus said it had applied.
+    /// The passes blocked by a bundle that the bus said it had applied.
     blocked: Vec<String>,
 }
 

@@ -14,7 +14,7 @@ use serde_json::Value;
 use super::{Disk, cuts_and_choices};
 use crate::rig::{Depot, copy_folder, released, text, upload};
 
-/// Then the ledger is begun again, so that checking all of it after each cut stays quick.
+/// After this many cuts a new ledger is begun, so that checking it after each cut stays quick.
 const CUTS_A_LEDGER: u64 = 10;
 const BUSES: usize = 4;
 const OLDER_RECORDS: i64 = 11_000;
@@ -85,7 +85,7 @@ fn sync(depot: &Depot) {
     rustix::fs::syncfs(std::fs::File::open(depot.path("disk")).unwrap()).unwrap();
 }
 
-/// What it printed before it ended, or was killed.
+/// Runs a command, kills it at `cut` if it has not ended, and returns any answer that it gave.
 fn run_until(mut command: Command, arguments: &[&str], cut: Instant) -> Option<Value> {
     let mut child = command.args(arguments).arg("--json").stdout(Stdio::piped()).spawn().unwrap();
     while child.try_wait().unwrap().is_none() && Instant::now() < cut {
@@ -141,7 +141,7 @@ fn work_until_killed(
     });
 }
 
-/// The batches go in turn, so a chain that is whole and long enough has all that was answered.
+/// Checks the promises. Batches go in order, so a whole chain that is long enough has them all.
 fn check(depot: &Depot, promised: &Promised) {
     let held = depot.run(&["verify"]).ok()["records"].as_u64().unwrap() as usize;
     assert!(held >= promised.records, "an acknowledged record is lost");
@@ -158,7 +158,7 @@ fn check(depot: &Depot, promised: &Promised) {
     }
 }
 
-/// The cut comes after that `share` of the time that the upgrade takes, and a little more.
+/// Cuts the power during an upgrade, after `share` of one and a half times its usual duration.
 fn upgrade_until_killed(depot: &Depot, disk: Disk, share: f64, counts: &Counts) {
     let (older, whole) = (depot.path("disk/depot"), depot.path("whole"));
     copy_folder(&released("v1/depot"), &older);

@@ -22,7 +22,7 @@ fn cuts_and_choices() -> (u64, fastrand::Rng) {
     (setting("KALAUZ_CUTS").unwrap_or(100), fastrand::Rng::with_seed(seed))
 }
 
-/// Its image lies beside the folder that it is mounted on.
+/// A mounted ext4 image. The image file lies beside the folder that it is mounted on.
 struct Disk(Mount);
 
 impl Disk {
@@ -38,7 +38,8 @@ impl Disk {
         Self(Mount::new(&["-o", "loop", image.to_str().unwrap()], folder))
     }
 
-    /// Every writer must be gone first, or it would see writes succeed that cannot.
+    /// Cuts the power and remounts. Every writer must be gone first, or it would see lost writes
+    /// succeed.
     fn cut_power(self) -> Self {
         let folder = self.0.0.clone();
         let root = File::open(&folder).unwrap();

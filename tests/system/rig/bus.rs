@@ -17,7 +17,7 @@ pub struct Bus {
     pub reader: Plug<Reader>,
     pub printer_port: PathBuf,
     pub reader_port: PathBuf,
-    /// More flags for `run`, and more of its environment.
+    /// Further flags and environment variables for `run` and `doctor`.
     pub flags: Vec<String>,
     pub environment: Vec<(&'static str, String)>,
     pub ports: TempDir,
@@ -41,7 +41,7 @@ impl Bus {
         bus
     }
 
-    /// Replaces the first such text in `unit.toml`.
+    /// Replaces the first `old` in `unit.toml` with `new`.
     pub fn configure(&self, old: &str, new: &str) {
         let path = self.folder.join("unit.toml");
         fs::write(&path, fs::read_to_string(&path).unwrap().replacen(old, new, 1)).unwrap();
@@ -59,7 +59,7 @@ impl Bus {
         command
     }
 
-    /// `run` or `doctor`, with the ports.
+    /// Returns the command `run` or `doctor`, with the simulated ports.
     pub fn with_ports(&self, verb: &str) -> Command {
         let mut command = self.command();
         command
@@ -117,7 +117,7 @@ impl Bus {
         });
     }
 
-    /// Sells one ticket, and gives its part of the answer.
+    /// Sells one ticket, and returns that ticket's part of the answer.
     #[track_caller]
     pub fn sell(&self) -> Value {
         self.ctl(&["sell", "single-onboard"]).ok()["tickets"][0].clone()
@@ -131,7 +131,7 @@ impl Bus {
         self.journal().into_iter().filter(|record| record["kind"] == kind).collect()
     }
 
-    /// Each validation's reason, or else its verdict.
+    /// Returns each validation's reason, or else its verdict.
     pub fn outcomes(&self) -> Vec<String> {
         let outcome = |record: &Value| {
             record["reason"].as_str().unwrap_or_else(|| text(&record["verdict"])).to_owned()
@@ -152,7 +152,7 @@ impl Bus {
         self.outcomes().pop().unwrap()
     }
 
-    /// The texts of the slips that show this receipt number and a QR code.
+    /// Returns the texts of the slips that show this receipt number and a QR code.
     pub fn tickets_numbered(&self, receipt: &Value) -> Vec<String> {
         let printer = self.printer.device();
         printer

@@ -19,7 +19,7 @@ pub struct Depot {
 }
 
 impl Depot {
-    /// With the Veszprém tariff and driver 7. It does not serve yet.
+    /// Makes a depot with the Veszprém tariff and driver 7. It does not serve yet.
     pub fn new() -> Self {
         Self::with_tariff(&tariff("veszprem-2021"))
     }
@@ -35,7 +35,7 @@ impl Depot {
         depot
     }
 
-    /// Without it, nothing that starts after New Year is sold.
+    /// Adds a tariff for next year, without which nothing that starts after New Year is sold.
     pub fn add_next_years_tariff(&self, name: &str) {
         let year = Utc::now().with_timezone(&chrono_tz::Europe::Budapest).year() + 1;
         let text = fs::read_to_string(tariff(name)).unwrap();
@@ -48,7 +48,7 @@ impl Depot {
         self.home.path().join(name)
     }
 
-    /// Makes a file or, with no contents, a folder, and gives its path.
+    /// Makes a file or, with no contents, a folder, and returns its path.
     pub fn make(&self, name: &str, contents: Option<&[u8]>) -> String {
         contents
             .map_or_else(
@@ -103,7 +103,7 @@ impl Depot {
         self.server = None;
     }
 
-    /// The serial and barcode of the first ticket.
+    /// Issues a product, and returns the serial and barcode of its first ticket.
     pub fn issue(&self, product: &str) -> (String, String) {
         let ticket =
             self.run(&["issue", product, "--document", "123456AB"]).ok()["tickets"][0].clone();
@@ -114,13 +114,13 @@ impl Depot {
         self.run(&["records"]).all()
     }
 
-    /// A new unit with a good printer and an SSI reader, not yet started.
+    /// Adds a unit with a good printer and an SSI reader, and does not start it.
     pub fn bus(&self, id: &str) -> Bus {
         self.run(&["unit", "add", id, "--out", &self.path(id).display().to_string()]).ok();
         Bus::in_folder(self.path(id))
     }
 
-    /// Started, signed on with a float of 1000, and on line 8.
+    /// Adds a unit and starts it, with driver 7 signed on with a float of 1000, on line 8.
     pub fn working_bus(&self, id: &str) -> Bus {
         let mut bus = self.bus(id);
         bus.begin_work();

@@ -23,12 +23,12 @@ pub fn tariff(name: &str) -> String {
     format!("{}/config/tariffs/{name}.toml", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A file that a released version made.
+/// Returns the path of a file that a released version made.
 pub fn released(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(name)
 }
 
-/// `KALAUZ_BINARY` names another than the one that was just built.
+/// Returns a command for the binary that was just built, or the one that `KALAUZ_BINARY` names.
 pub fn kalauz() -> Command {
     let binary = std::env::var_os("KALAUZ_BINARY");
     let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_kalauz").into()));
@@ -48,7 +48,7 @@ pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-/// Posts it as a bus would, and gives the reply; `None` if the call breaks off.
+/// Posts a batch as a bus would, and returns the reply, or `None` if the call breaks off.
 pub fn upload(depot: SocketAddr, batch: &[u8]) -> Option<Vec<u8>> {
     let client = reqwest::Client::builder()
         .tls_danger_accept_invalid_certs(true)
@@ -124,7 +124,7 @@ impl Ran {
     }
 }
 
-/// Killed when dropped.
+/// A child process that is killed when dropped.
 pub struct Process(pub Child);
 
 impl Process {

@@ -1,4 +1,4 @@
-//! Text into a printer's code page. No byte that comes out of here can be a command.
+//! Encoding text in a printer's code page. No byte that comes out of here can be a command.
 
 use encoding_rs::WINDOWS_1250;
 use unicode_normalization::UnicodeNormalization;
@@ -21,7 +21,7 @@ impl CodePage {
         }
     }
 
-    /// One byte for each printed column.
+    /// Returns one byte for each printed column.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let spaced = text.nfc().map(|c| if c.is_whitespace() { ' ' } else { c });
         spaced
@@ -56,8 +56,7 @@ impl CodePage {
     }
 }
 
-/// Soft hyphens, zero-width characters, direction marks and variation selectors, which come with
-/// pasted text.
+/// Pasted text brings soft hyphens, zero-width characters, direction marks and variation selectors.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
 }

@@ -57,7 +57,7 @@ impl Script {
         script
     }
 
-    /// Harmless filling for a command that was cut short.
+    /// Returns harmless filling for a command that was cut short.
     pub fn padding(length: usize) -> Self {
         Self { bytes: vec![0; length], ..Self::default() }
     }
@@ -67,12 +67,12 @@ impl Script {
         self.bytes.extend(command);
     }
 
-    /// The command that `position` is in the middle of.
+    /// Returns the command that `position` is in the middle of.
     pub fn command_around(&self, position: usize) -> Option<&Range<usize>> {
         self.commands.iter().find(|command| command.start < position && position < command.end)
     }
 
-    /// Where a piece of at most `size` bytes ends. Only a command longer than that is split.
+    /// Returns where a piece of at most `size` bytes ends. Only a longer command is split.
     pub fn piece_end(&self, start: usize, size: usize) -> usize {
         let end = (start + size).min(self.bytes.len());
         self.command_around(end)
@@ -102,7 +102,7 @@ impl Script {
         }
     }
 
-    /// Sends only what changes, since every byte is a millisecond of the passenger's.
+    /// Sends only what changes, since at 9600 baud each byte keeps the passenger a millisecond.
     fn set_style(&mut self, style: Style) {
         let before = std::mem::replace(&mut self.style, style);
         if (before == Style::Plain) != (style == Style::Plain) {
@@ -132,7 +132,7 @@ impl Script {
         }
     }
 
-    /// In thin bands, so that a small buffer and a status query find many gaps.
+    /// Draws the code in thin bands, which suit a small buffer and leave gaps for status queries.
     fn raster_qr(&mut self, text: &str) {
         let Ok(code) = QrCode::with_error_correction_level(text, EcLevel::M) else { return };
         let nibble =
@@ -153,7 +153,7 @@ impl Script {
     }
 }
 
-/// Breaks between words, and inside one only if it is longer than a line.
+/// Breaks text into lines between words, and inside a word only if it is longer than a line.
 fn wrap(text: &[u8], columns: usize) -> Vec<Vec<u8>> {
     let mut lines: Vec<Vec<u8>> = Vec::new();
     let mut rest = text.trim_ascii();
@@ -166,7 +166,7 @@ fn wrap(text: &[u8], columns: usize) -> Vec<Vec<u8>> {
     lines
 }
 
-/// Every line is as wide as the paper, so centring leaves it where it is.
+/// Sets a label left and its value right. Lines are padded to full width, to defeat centring.
 fn pair(label: &[u8], value: &[u8], columns: usize) -> Vec<Vec<u8>> {
     let mut lines = wrap(label, columns);
     let left = lines.pop_if(|last| last.len() + value.len() < columns).unwrap_or_default();

@@ -21,21 +21,21 @@ const POLL_INTERVAL_WHILE_SENDING: Duration = Duration::from_millis(250);
 const POLL_INTERVAL_WHILE_BUSY: Duration = Duration::from_secs(3);
 /// A question is put twice before the printer counts as gone.
 const ANSWER_TIME: Duration = Duration::from_millis(650);
-/// Sent at the pace of the wire, this little is under way when XOFF comes; some buffers hold 45.
+/// Pages go in pieces this small, so that little is under way at XOFF. Some buffers hold 45 bytes.
 const PIECE_BYTES: usize = 16;
 pub(super) const PROBE_ID: [u8; 4] = *b"KZ??";
 
 pub(super) struct Line<'a> {
     pub driver: &'a mut Driver,
     pub state: DeviceState,
-    /// When XOFF came, if XON has not.
+    /// When XOFF came, unless XON has followed.
     pub paused_since: Option<Instant>,
-    /// `false` until the printer has shown otherwise.
+    /// Whether the printer has been seen to answer with a process id.
     pub has_process_id: bool,
-    /// Counts the signs that it has restarted, and so lost whatever it had been sent.
+    /// Counts the signs that the printer has restarted, and so lost whatever it had been sent.
     pub restarts: u32,
     is_xon_due: bool,
-    /// It has stopped and takes no byte, not even a question. It is asked again at this time.
+    /// When to poll again a printer that has stopped and takes no byte, not even a question.
     busy_until: Option<Instant>,
     port: Port,
     replies: Replies,
@@ -59,7 +59,7 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// For a real-time command, or a few bytes when nothing else is under way.
+    /// Writes without flow control: a real-time command, or a few bytes on an idle line.
     pub async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.port.write(bytes).await
     }
@@ -72,7 +72,7 @@ impl<'a> Line<'a> {
         self.busy_until.is_some()
     }
 
-    /// Gives how much of it was sent. The leftovers say what its last command lacks.
+    /// Returns how many bytes were sent, and notes in the leftovers what a cut-off command lacks.
     pub async fn send(&mut self, script: &Script, deadline: Instant) -> io::Result<usize> {
         let piece_bytes = PIECE_BYTES * (self.driver.settings.baud.get() as usize / 19_200).max(1);
         let (mut sent, mut last_poll, restarts) = (0, Instant::now(), self.restarts);
@@ -101,7 +101,7 @@ impl<'a> Line<'a> {
         Ok(sent)
     }
 
-    /// With one question, if that shows that all is well.
+    /// Asks one question, and goes on to a full poll unless the answer shows that all is well.
     pub async fn poll_briefly(&mut self) -> io::Result<()> {
         if self.state.works() {
             match self.ask(replies::OFFLINE_CAUSE).await {
@@ -121,7 +121,7 @@ impl<'a> Line<'a> {
             if self.busy_until.is_some_and(|until| Instant::now() < until) {
                 return Ok(());
             }
-            // Once it is free it answers all that it held back, which must not pass for our answers.
+            // A freed printer answers all that was held back. Those replies must be dropped first.
             while self.hear(Instant::now() + POLL_INTERVAL / 4).await?.is_some() {}
             self.busy_until = None;
         }
@@ -136,7 +136,7 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    /// With RTS/CTS a printer that has stopped stays busy, so its silence is no news.
+    /// With RTS/CTS a printer that has stopped stays busy, so its silence is not a new fault.
     fn may_be_busy(&self) -> bool {
         self.port.has_handshake()
             && matches!(
@@ -158,7 +158,7 @@ impl<'a> Line<'a> {
             state => state,
         };
         self.driver.reporter.state(self.state);
-        // A failing plug can make the byte that answers GS r, but a stopped printer never sends it.
+        // A loose plug can fake the reply to GS r, so it counts only if the printer still works.
         let Leftovers { held, turns_owed, .. } = &mut self.driver.leftovers;
         match held.as_mut().filter(|held| held.is_answered) {
             Some(held) if !self.state.works() => {
@@ -170,7 +170,8 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    /// A reply does not name its question, so only one is ever open, and strays are dropped first.
+    /// Asks a DLE EOT question. A reply does not name its question, so only one is ever open, and
+    /// stray replies are dropped first.
     pub async fn ask(&mut self, question: u8) -> io::Result<u8> {
         self.drop_strays().await?;
         let is_held_back = self.port.is_held_back().unwrap_or(self.may_be_busy());
@@ -184,7 +185,7 @@ impl<'a> Line<'a> {
             .ask_once(question, true)
             .await?
             .ok_or_else(|| io::Error::new(io::ErrorKind::TimedOut, "it does not answer"))?;
-        // If the first attempt was only slow, its twin must not answer the next question.
+        // If the first attempt was only slow, its reply must not answer the next question.
         self.hear_status().await?;
         Ok(answer)
     }
@@ -218,7 +219,7 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    /// The next reply, after acting on what it says by itself. `None` at the deadline.
+    /// Returns the next reply, having updated the state from it, or `None` at the deadline.
     pub async fn hear(&mut self, deadline: Instant) -> io::Result<Option<Reply>> {
         while self.heard.is_empty() && Instant::now() < deadline {
             let bytes = self.port.read_by(deadline).await?;
@@ -233,10 +234,11 @@ impl<'a> Line<'a> {
         match reply {
             Reply::Xoff => (self.paused_since, self.is_xon_due) = (Some(Instant::now()), true),
             Reply::Xon if self.is_xon_due => (self.paused_since, self.is_xon_due) = (None, false),
-            // One greets with XON, and a line that drops reads as the zero that answers GS r.
+            // Some printers send XON at power-up, and a dropped line reads as 00, the reply to GS
+            // r.
             Reply::Xon => self.suspect_a_restart(),
             Reply::InTurn { .. } if *turns_owed == 0 => self.suspect_a_restart(),
-            // Good news waits for a poll, after which the printer is put in order.
+            // A recovery is left to the next poll, after which the printer is put in order.
             Reply::Automatic(state) if !state.works() => {
                 self.state = state;
                 self.driver.reporter.state(state);
@@ -254,7 +256,7 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// Whatever it says from now on proves nothing of the page that it had.
+    /// Notes a restart. No later reply can confirm the page that the printer held.
     fn suspect_a_restart(&mut self) {
         self.restarts = self.restarts.wrapping_add(1);
         let leftovers = &mut self.driver.leftovers;

@@ -26,7 +26,7 @@ const QUEUE_LENGTH: usize = 64;
 
 enum Request {
     Print(Vec<Page>),
-    /// Answered in its turn, after asking the printer how it is if `afresh`.
+    /// Signals `done` after all earlier requests, first polling the printer if `afresh`.
     Wait {
         afresh: bool,
         done: oneshot::Sender<()>,
@@ -71,7 +71,7 @@ impl Printer {
 pub(crate) struct PrintQueue(mpsc::Receiver<Request>);
 
 impl PrintQueue {
-    /// `was_printing` says that the last run may have stopped in the middle of a command.
+    /// Serves the queue. `was_printing` means that the last run may have stopped mid-command.
     pub async fn serve(self, settings: PrinterSettings, reporter: Reporter, was_printing: bool) {
         let leftovers = if was_printing {
             Leftovers {
@@ -91,18 +91,18 @@ impl PrintQueue {
     }
 }
 
-/// What a page that failed has left in the printer. It outlasts the connection.
+/// What a failed page has left in the printer. This state outlasts the connection.
 #[derive(Default)]
 struct Leftovers {
-    /// Bytes that a command cut short still waits for.
+    /// How many bytes the printer still expects of a command that was cut short.
     padding: usize,
     /// Part of a page may be on the paper. It is marked and cut off before the next.
     is_torn: bool,
     held: Option<PageInPrinter>,
-    /// GS r questions with no reply yet. Only the last reply proves the last page.
+    /// How many GS r questions are unanswered. Only the last reply proves the last page.
     turns_owed: u32,
     ids_used: u16,
-    /// Whether it answers after a page at all, once that is known.
+    /// Whether the printer confirms pages at all, once that is known.
     gives_proof: Option<bool>,
 }
 
@@ -115,13 +115,14 @@ impl Leftovers {
 
 /// A whole page that has been sent, and is not known to be out.
 struct PageInPrinter {
-    /// The process id that proves it; without one, GS r does.
+    /// The process id that will confirm the page. Without one, the reply to GS r confirms it.
     id: Option<[u8; 4]>,
     /// GS r has been answered, which the next poll has to bear out.
     is_answered: bool,
-    /// Set once the page has been reported as unknown.
+    /// The page's receipt, once it has been reported as unknown and so awaits a late confirmation.
     late_receipt: Option<ReceiptNumber>,
-    /// `false` once it has had its time in a printer that is well and gives no proof.
+    /// This turns `false` once a healthy printer that never confirms has had time to print the
+    /// page.
     may_be_unprinted: bool,
 }
 
@@ -129,7 +130,7 @@ struct Driver {
     settings: PrinterSettings,
     reporter: Reporter,
     queue: mpsc::Receiver<Request>,
-    /// Taken from the queue and not yet served.
+    /// The request that was taken from the queue and is not yet served.
     in_hand: Option<Request>,
     leftovers: Leftovers,
 }
@@ -170,7 +171,7 @@ impl Driver {
 #[derive(Clone, Copy)]
 struct Fate {
     fault: Option<PrintFault>,
-    /// The printer has had all of it, and has not lost it.
+    /// The printer received the whole page, and has not lost it.
     is_whole: bool,
 }
 

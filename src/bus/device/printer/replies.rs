@@ -9,9 +9,9 @@ const LONGEST_BLOCK: usize = 16;
 pub(super) enum Reply {
     Xon,
     Xoff,
-    /// Answers the open DLE EOT question.
+    /// The answer to the open DLE EOT question.
     Now(u8),
-    /// Answers GS r, once all that was sent before it is printed.
+    /// The answer to GS r, which comes once all that was sent before it is printed.
     InTurn {
         has_paper: bool,
     },
@@ -20,7 +20,7 @@ pub(super) enum Reply {
     Cleared,
 }
 
-/// Holds the beginning of a reply of several bytes.
+/// The decoder of replies. It holds the beginning of a reply of several bytes.
 #[derive(Debug, Default)]
 pub(super) struct Replies(Vec<u8>);
 

@@ -23,7 +23,7 @@ const SLIP_TIME: Duration = Duration::from_secs(30);
 const GRACE_TIME: Duration = Duration::from_millis(250);
 /// How long a sale waits for a page that was held in the printer to come out.
 const DRAIN_TIME: Duration = Duration::from_millis(1500);
-/// A page takes no longer to print, so a printer that gives no proof has shown any fault by then.
+/// The longest that a page takes to print. Any fault of an unconfirmed page has shown by then.
 const PRINTING_TIME: Duration = Duration::from_millis(1200);
 const RECOVERY_INTERVAL: Duration = Duration::from_secs(3);
 /// An idle printer that is online has emptied its buffer by then, so its XON was lost.
@@ -40,7 +40,7 @@ enum Sent {
 pub(super) struct Session<'a> {
     line: Line<'a>,
     can_clear: bool,
-    /// A probe has been answered at this count of restarts, and no page has failed since.
+    /// The count of restarts when a probe was last answered, unless a page has failed since.
     in_step_at: Option<u32>,
     next_recovery: Instant,
 }
@@ -52,7 +52,7 @@ impl<'a> Session<'a> {
 
     /// Returns `Ok` only when the service has gone.
     pub async fn serve(mut self) -> io::Result<()> {
-        // A reply to GS r does not say what it answers, so after a break it would prove nothing.
+        // A reply to GS r does not name its page, so after a reconnection it proves nothing.
         let forgotten = self.leftovers().held.take_if(|held| held.id.is_none());
         self.leftovers().is_torn |= forgotten.is_some_and(|held| held.may_be_unprinted);
         self.wake().await?;
@@ -63,7 +63,7 @@ impl<'a> Session<'a> {
             self.get_in_step().await?;
         }
         loop {
-            // Held in the driver, a request is still answered if the session ends before it is served.
+            // The driver keeps the request, so it is answered even if this session breaks off.
             if let Some(Request::Wait { afresh: true, .. }) = self.line.driver.in_hand {
                 let worked = self.line.state.works();
                 self.line.poll_briefly().await?;
@@ -87,7 +87,7 @@ impl<'a> Session<'a> {
         &mut self.line.driver.leftovers
     }
 
-    /// Some printers hear no question until the command that they are in the middle of is whole.
+    /// Asks for the status. Some printers answer only once a cut-off command is padded to its end.
     async fn wake(&mut self) -> io::Result<u8> {
         let answer = self.line.ask(replies::PRINTER_STATUS).await;
         let padding = Script::padding(self.leftovers().padding);
@@ -105,7 +105,7 @@ impl<'a> Session<'a> {
         self.put_in_order(worked).await
     }
 
-    /// Does what a printer needs in order to work again.
+    /// Recovers from a recoverable error, ends a stale XOFF, and pads a command that was cut off.
     async fn put_in_order(&mut self, worked: bool) -> io::Result<()> {
         if self.line.state == DeviceState::Fault
             && !self.line.is_busy()
@@ -152,7 +152,7 @@ impl<'a> Session<'a> {
         let mut deadline = Instant::now() + PROBE_TIME;
         while let Some(reply) = self.line.hear(deadline).await? {
             if matches!(reply, Reply::InTurn { .. } | Reply::ProcessId(PROBE_ID)) {
-                // That may have answered an earlier question, but then ours is right behind it.
+                // The reply may be to an earlier question, but then ours is right behind it.
                 let is_last = self.leftovers().turns_owed == 0;
                 self.in_step_at = Some(restarts);
                 deadline = Instant::now() + if is_last { Duration::ZERO } else { GRACE_TIME };
@@ -179,11 +179,11 @@ impl<'a> Session<'a> {
         self.line.driver.settings.confirm == Confirmation::Status
     }
 
-    /// The pages are reported together, so a sale of any size costs two syncs.
+    /// Prints the pages and reports them together, so a sale of any size costs two disk syncs.
     async fn print_all(&mut self, pages: Vec<Page>) -> io::Result<()> {
         let is_assumed = self.may_assume() && self.leftovers().gives_proof == Some(false);
         let mut report = PrintReport { is_assumed, ..PrintReport::default() };
-        // A sale has seen to this before it was recorded, but a slip has not.
+        // A sale got the printer in step before it was recorded, but a slip has not.
         let has_slips = pages.iter().any(|page| page.receipt().is_none());
         let mut outcome = if has_slips { self.get_in_step().await } else { Ok(()) };
         let (mut goes_on, count) = (true, pages.len());
@@ -194,7 +194,7 @@ impl<'a> Session<'a> {
                 goes_on = matches!(fate.fault, None | Some(PrintFault::Unconfirmed));
             }
             if is_assumed && fate.fault.is_some() {
-                // The printer may be pages behind, so those before it are in doubt too.
+                // The printer may be pages behind, so the earlier pages are in doubt too.
                 report.unknown.extend(report.printed.drain(..).map(|it| (it, PrintFault::Held)));
             }
             fate.add_to(&mut report, page.purpose);
@@ -206,7 +206,7 @@ impl<'a> Session<'a> {
         outcome
     }
 
-    /// `fate` is kept up to date, so that it holds also when the conversation breaks off.
+    /// Prints one page, updating `fate` at each step, so that it is right even after an I/O error.
     async fn print(&mut self, page: &Page, fate: &mut Fate) -> io::Result<()> {
         let deadline =
             Instant::now() + if page.receipt().is_some() { PAGE_TIME } else { SLIP_TIME };
@@ -281,7 +281,7 @@ impl<'a> Session<'a> {
         Ok(sent)
     }
 
-    /// If it is not, the page stays held, and a late proof is reported by itself.
+    /// Awaits the page's confirmation. Without one the page stays held, and may be confirmed late.
     async fn is_confirmed(
         &mut self,
         id: Option<[u8; 4]>,
@@ -319,7 +319,7 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Drops whatever the printer holds. `false` if it does not know the command.
+    /// Empties the printer's buffer. Returns `false` if the printer does not know the command.
     async fn clear(&mut self) -> io::Result<bool> {
         self.line.write(&escpos::CLEAR_BUFFERS).await?;
         let deadline = Instant::now() + if self.can_clear { PROBE_TIME } else { CLEAR_TIME };

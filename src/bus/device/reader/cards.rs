@@ -11,10 +11,10 @@ use crate::record::DeviceState;
 use crate::smartcard::{self, Field, Mishap, Pn532};
 use crate::ticket::CardUid;
 
-/// A card at the edge of the field comes and goes.
+/// A card at the edge of the field flickers, so it is gone only after this many empty looks.
 const EMPTY_LOOKS_TO_BE_GONE: u8 = 4;
-/// One that has lain there for so many looks is older than the door's memory of reads, so its
-/// coming back would be a refusal. It gets longer.
+/// After this many looks the door has forgotten the card's read, so a flicker would be refused as a
+/// second tap. Such a card must stay away for longer to count as gone.
 const LONG_STAY: u8 = 36;
 const EMPTY_LOOKS_AFTER_A_LONG_STAY: u8 = 14;
 /// A broken-off authentication may count against the card.
@@ -23,7 +23,7 @@ const MOST_TRIES: u8 = 3;
 /// What has been on the reader since it was last empty.
 #[derive(Default)]
 pub(super) struct Stay {
-    /// With the tries that are left for it.
+    /// The card, and how many more times it may be read.
     card: Option<(CardUid, u8)>,
     last_other: Option<Field>,
     looks: u8,
@@ -37,7 +37,7 @@ pub(super) async fn read_cards(
 ) -> io::Result<Infallible> {
     loop {
         reader.wake().await?;
-        // One that has dozed off or was reset is woken without a word. Twice running is a fault.
+        // A reader that slept or was reset is woken silently. Failing again at once is a fault.
         reader.look().await?;
         reporter.state(DeviceState::Ready);
         reporter.notice(Notice::Obeys);

@@ -10,10 +10,10 @@ use evdev::KeyCode;
 use super::text_mode::TextMode;
 use crate::ticket::Barcode;
 
-/// Some type slowly, for the sake of slow hosts.
+/// Some readers type slowly, for the sake of slow hosts.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
 const STROKES_KEPT: usize = 4 * Barcode::LONGEST;
-/// Stands for a key that means nothing to us. It is in no barcode.
+/// This byte, which is in no barcode, stands for any unknown key.
 const OTHER: u8 = b'?';
 
 /// A row of keys: the code of its first, and what each gives alone and with Shift.
@@ -52,7 +52,7 @@ const KEYPAD: KeyRow = (KeyCode::KEY_KP7, b"789-456+1230.", b"789-456+1230.");
 
 #[derive(Clone, Copy, Debug)]
 enum Stroke {
-    /// The same on every layout.
+    /// A key that types the same byte on every layout.
     Byte(u8),
     Key {
         key: KeyCode,
@@ -82,7 +82,7 @@ impl Keyboard {
         }
     }
 
-    /// For keys that may be a person's too: what each types, at once.
+    /// Returns what a key types at once, for a keyboard on which a person may be typing too.
     pub fn character(&mut self, key: KeyCode, is_down: bool) -> Option<u8> {
         let stroke = self.stroke(key, is_down)?;
         self.strokes.push(stroke);
@@ -93,7 +93,7 @@ impl Keyboard {
         typed
     }
 
-    /// How long a silence ends the read in hand; `None` with nothing in hand.
+    /// Returns how long a silence ends the unfinished read, or `None` if there is none.
     pub fn patience(&self) -> Option<Duration> {
         let mut text = self.text.clone();
         text.push(&self.typed());
@@ -110,7 +110,7 @@ impl Keyboard {
         self.text.push(&typed)
     }
 
-    /// By the layout on which a barcode begins soonest.
+    /// Returns the text of the strokes, in the layout in which a barcode begins soonest.
     fn typed(&self) -> Vec<u8> {
         let prefix = Barcode::PREFIX.as_bytes();
         let begins = |text: &[u8]| {
@@ -189,7 +189,7 @@ mod tests {
     use super::*;
     use crate::bus::unit::tests::sample_barcode;
 
-    /// The keys that are held together for each character, by their names in the kernel's headers.
+    /// Returns the keys held together for a character, by their names in the kernel's headers.
     fn keys_for(character: char, is_hungarian: bool, caps_lock: bool) -> String {
         let key = match (character, is_hungarian) {
             ('Y', true) => 'Z',

@@ -25,7 +25,7 @@ use crate::fare::Verdict;
 use crate::record::DeviceState;
 use crate::smartcard::Pn532;
 
-/// With nothing in hand there is nothing to time out.
+/// The timeout of a read while no code is half received.
 const IDLE: Duration = Duration::from_secs(3600);
 /// Zebra asks for at least 10 ms between the wake-up byte and a command.
 const WAKING_TIME: Duration = Duration::from_millis(25);
@@ -60,7 +60,7 @@ async fn read_text(mut port: Port, reporter: &mut Reporter) -> io::Result<Infall
     }
 }
 
-/// Left to itself, the reader would type into the driver's console.
+/// Takes the keyboard for this process alone, or it would type into the driver's console.
 fn grab(path: &Path) -> io::Result<EventStream> {
     let mut device = evdev::Device::open(path)?;
     if !device.supported_keys().is_some_and(|keys| keys.contains(evdev::KeyCode::KEY_K)) {
@@ -114,7 +114,7 @@ async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infalli
                     .into_iter()
                     .for_each(|it| reporter.notice(it)),
                 Step::Read(read) => {
-                    // The barcode may be behind an AIM prefix, or the first part of an abandoned read.
+                    // The barcode may follow an AIM prefix, or the start of an abandoned read.
                     let read = barcodes_in(&read).0.pop().unwrap_or(read);
                     let repeated =
                         last_verdict.as_ref().filter(|(last, _)| *last == read).map(|it| it.1);

@@ -21,10 +21,10 @@ const MORE_FOLLOWS: u8 = 0x02;
 const NAK_RESEND: u8 = 0x01;
 const HEADER_BYTES: usize = 4;
 
-/// Anything longer is cut to this, which is still no barcode.
+/// A longer read is cut to this length, which is still too long to be a barcode.
 const LONGEST_READ: usize = 2 * Barcode::LONGEST;
 const PAUSE_INSIDE_A_PACKET: Duration = Duration::from_millis(500);
-/// Longer than a reader waits before it sends a packet again.
+/// This is longer than a reader waits before it sends a packet again.
 const PAUSE_BETWEEN_PACKETS: Duration = Duration::from_secs(5);
 
 /// What the driver has to do next.
@@ -43,7 +43,7 @@ pub(super) enum Command {
     Beep(Verdict),
 }
 
-/// The reader's word on the last command.
+/// The reader's answer to the last command.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Answer {
     Done,
@@ -113,7 +113,7 @@ impl Ssi {
     pub fn push(&mut self, bytes: &[u8]) -> Vec<Step> {
         self.buffer.extend(bytes);
         let mut steps: Vec<Step> = Vec::new();
-        // A good packet is taken wherever it lies, so a stump before it does not hold it up.
+        // A good packet is taken wherever it lies, so a fragment before it does not hold it up.
         while let Some((start, length)) = self.first_packet() {
             let packet: Vec<u8> =
                 self.buffer.drain(..start + length + 2).skip(start).take(length).collect();
@@ -130,7 +130,7 @@ impl Ssi {
         steps
     }
 
-    /// How long a silence ends what is in hand; `None` with nothing in hand.
+    /// Returns how long a silence ends the unfinished read, or `None` if there is none.
     pub fn patience(&self) -> Option<Duration> {
         let in_packet = (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
         in_packet
@@ -138,7 +138,7 @@ impl Ssi {
                 .then_some(PAUSE_BETWEEN_PACKETS))
     }
 
-    /// A reader sends an unacknowledged packet again, so a stump is just dropped.
+    /// Handles a silence. A partial packet is dropped, since the reader will send it again.
     pub fn pause(&mut self) {
         if self.buffer.is_empty() {
             self.read.clear();
@@ -147,7 +147,7 @@ impl Ssi {
         self.forget_last_read();
     }
 
-    /// What is resent next is then a new scan of which the first packet was lost, not a repeat.
+    /// Makes the next resent packet count as a new scan whose first try was lost, not as a repeat.
     fn forget_last_read(&mut self) {
         if self.read.is_empty() {
             self.last_data.clear();

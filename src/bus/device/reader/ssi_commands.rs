@@ -13,7 +13,7 @@ const ANSWER_TIME: Duration = Duration::from_millis(500);
 const TRIES: u8 = 3;
 /// A reader that loses power forgets its set-up, and its port does not show it.
 const SET_UP_INTERVAL: Duration = Duration::from_secs(20);
-/// It goes to sleep after a second.
+/// How long a reader is surely awake after it was heard. It goes to sleep after a second.
 const AWAKE_FOR: Duration = Duration::from_millis(300);
 
 pub(super) struct Outgoing {
@@ -35,7 +35,7 @@ pub(super) struct Commands {
 struct Open {
     command: Command,
     tries: u8,
-    /// When it is sent again or given up.
+    /// When the command is sent again or given up.
     due: Instant,
     is_asked_for_again: bool,
 }
@@ -52,7 +52,7 @@ impl Commands {
         }
     }
 
-    /// One that has never answered may only have its acknowledgements switched off.
+    /// Whether the reader has stopped answering. One that never answered may just have ACKs off.
     pub fn has_gone_silent(&self) -> bool {
         self.has_gone_silent
     }
@@ -61,7 +61,7 @@ impl Commands {
         self.open.map_or(self.next_set_up, |open| open.due)
     }
 
-    /// What is to be sent now, if anything.
+    /// Returns the command to send now, if any.
     pub fn due(&mut self, now: Instant) -> Option<Outgoing> {
         if let Some(open) = self.open.take_if(|open| now >= open.due) {
             // A beep that met silence may well have sounded, and two would be another verdict.
@@ -98,8 +98,8 @@ impl Commands {
         })
     }
 
-    /// The beep, which goes before all else. A code held in view gets no new `verdict`, but where
-    /// the reader's own beep would pass it for good, its `last` is sounded again.
+    /// Returns the beep for a read, ahead of all other commands. A code held in view gets no new
+    /// `verdict`, but its `last` is sounded again if the reader's own beep would suggest an accept.
     pub fn after_read(
         &mut self,
         verdict: Option<Verdict>,

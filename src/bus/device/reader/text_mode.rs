@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::ticket::Barcode;
 
-/// Beyond this the oldest bytes are dropped. What is left is still no barcode.
+/// Beyond this length the oldest bytes are dropped. The rest is still too long to be a barcode.
 const LONGEST_READ: usize = 4 * Barcode::LONGEST;
 const PAUSE: Duration = Duration::from_millis(60);
 const PAUSE_INSIDE_A_BARCODE: Duration = Duration::from_millis(1000);
@@ -39,7 +39,7 @@ impl TextMode {
         reads
     }
 
-    /// How long a silence ends the read in hand; `None` with nothing in hand.
+    /// Returns how long a silence ends the unfinished read, or `None` if there is none.
     pub fn patience(&self) -> Option<Duration> {
         let rest = &self.bytes[barcodes_in(&self.bytes).1..];
         let prefix = Barcode::PREFIX.as_bytes();
@@ -62,7 +62,8 @@ impl TextMode {
         reads
     }
 
-    /// Control bytes alone are framing, not a code that could not be read.
+    /// Ends the read and returns its codes. Control bytes alone are framing, not an unreadable
+    /// code.
     fn end_read(&mut self) -> Vec<Vec<u8>> {
         let read = std::mem::take(&mut self.bytes);
         let letters = read.iter().filter(|byte| byte.is_ascii_graphic()).count();
@@ -75,7 +76,7 @@ impl TextMode {
     }
 }
 
-/// Whatever has the shape of a barcode among prefixes and noise, and where the last one ends.
+/// Returns all that is shaped like a barcode among prefixes and noise, and where the last ends.
 pub(super) fn barcodes_in(bytes: &[u8]) -> (Vec<Vec<u8>>, usize) {
     let mut barcodes: Vec<Vec<u8>> = Vec::new();
     let (mut start, mut last_end) = (0, 0);
@@ -92,7 +93,7 @@ pub(super) fn barcodes_in(bytes: &[u8]) -> (Vec<Vec<u8>>, usize) {
     (barcodes, last_end)
 }
 
-/// If more of a barcode's characters follow, this was the stump of one with another run into it.
+/// Whether a barcode can end before `after`. More base45 there means that two reads ran together.
 fn ends_cleanly(after: &[u8]) -> bool {
     let is_base45 = |byte: &u8| {
         byte.is_ascii_uppercase() || byte.is_ascii_digit() || b" $%*+-./:".contains(byte)

@@ -7,7 +7,6 @@ use crate::bus::device::{Address, Notice, ReaderProtocol};
 use crate::bus::service::Config;
 use crate::record::{Device, DeviceState, PrintFault};
 
-/// What was found if it is well, or else what to check.
 type Finding = Result<String, String>;
 
 fn well(text: &str) -> Finding {

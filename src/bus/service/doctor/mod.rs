@@ -23,7 +23,7 @@ use crate::support::error::Result;
 use crate::ticket::receipt::test_page;
 use crate::ticket::{ReceiptNumber, Series};
 
-/// Long enough for a GPS sentence, and for the first stamper's poll.
+/// This is long enough to hear a GPS sentence and the first stamper's answer.
 const LISTENING_TIME: Duration = Duration::from_secs(4);
 const LATEST_PROOF: Duration = Duration::from_secs(10);
 const POLL_TIME: Duration = Duration::from_millis(750);
@@ -38,7 +38,7 @@ pub(crate) struct Checkup {
 #[derive(Default)]
 struct Heard {
     states: BTreeMap<Device, DeviceState>,
-    /// The latest of each.
+    /// The latest notice from each device.
     notices: BTreeMap<Device, Notice>,
     print: PrintReport,
     /// For each of a reader's reads, whether it was text.
@@ -46,7 +46,7 @@ struct Heard {
     has_fix: bool,
 }
 
-/// `wait` is further time in which to hold a code to a reader.
+/// Tries every device, listening for at least `wait`, so that a code can be held to a reader.
 pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
     let _lock = lock(config)?;
     let heard = on_one_thread(listen(config, wait))?;

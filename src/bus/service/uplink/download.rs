@@ -11,7 +11,7 @@ use crate::support::files;
 
 const FOLDER: &str = "download";
 
-/// Holds at most one file, named by the edition that it builds on and by its digest.
+/// The folder of the one partial download, whose name is its base edition and its digest.
 #[derive(Clone)]
 pub(super) struct Downloads(PathBuf);
 
@@ -27,13 +27,14 @@ impl Downloads {
         Self(data.join(FOLDER))
     }
 
-    /// One that was begun on another edition has been overtaken, as by a stick.
+    /// Returns the digest of the partial download that builds on `edition`. A download that builds
+    /// on another edition is out of date, as when a stick has brought a bundle since.
     pub fn begun(&self, edition: Edition) -> Option<Digest> {
         let name = fs::read_dir(&self.0).ok()?.flatten().next()?.file_name();
         name.to_str()?.strip_prefix(&format!("{}-", edition.0))?.parse().ok()
     }
 
-    /// Begins it, unless it has been begun.
+    /// Resumes the download of this offer, or begins it in place of any other.
     pub fn take_up(&self, edition: Edition, offer: Offer) -> Result<Download> {
         Bundle::LIMIT.check(offer.length).cannot("take the depot's bundle")?;
         let path = self.0.join(format!("{}-{}", edition.0, offer.digest));
@@ -69,7 +70,7 @@ impl Download {
         Ok(self)
     }
 
-    /// Its signature is checked like any other bundle's.
+    /// Returns the whole bundle, whose signature the caller has yet to check.
     pub fn read(&self) -> Result<Vec<u8>> {
         files::read(&self.path, Bundle::LIMIT)
     }

@@ -1,4 +1,4 @@
-//! Exchanging with the depot over HTTPS, by itself and on request.
+//! The uplink: exchanges with the depot over HTTPS, in the background and on request.
 
 mod download;
 mod pace;
@@ -25,9 +25,9 @@ const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LONGEST_RETRY: Duration = Duration::from_secs(8);
 
 pub(super) struct Uplink {
-    /// Two exchanges at once would only halve the link for each other.
+    /// The lock allows one exchange at a time, since two would only share the link.
     session: Mutex<Session>,
-    /// The exchange in the background may be waiting on a dead call, so it gives way to a request.
+    /// Cancels the background exchange, which may hang on a dead link, when a sync is requested.
     requested: Notify,
     rhythm: RefCell<Rhythm>,
     started: Instant,
@@ -43,7 +43,8 @@ impl Uplink {
         })
     }
 
-    /// The jitter keeps a fleet that lost the depot together from coming back together.
+    /// Calls the depot for ever. Retries are jittered, so that buses which lost the depot together
+    /// do not all come back together.
     pub async fn keep_uploading(self: Rc<Self>, hub: Rc<Hub>) {
         let mut retry = FIRST_RETRY;
         loop {
@@ -62,7 +63,7 @@ impl Uplink {
         }
     }
 
-    /// Until it is time for an exchange.
+    /// Polls for news of the deny list, and returns when a full exchange is due.
     async fn follow_the_news(&self, hub: &Rc<Hub>) {
         while hub.depot.borrow().failure.is_none() {
             sleep(super::TICK).await;
@@ -79,7 +80,7 @@ impl Uplink {
         }
     }
 
-    /// Whether that was all. If it fails, the exchange that follows says why.
+    /// Returns `false` if a full exchange must follow. That exchange reports any failure.
     async fn hear_the_news(&self, hub: &Rc<Hub>) -> bool {
         tokio::select! {
             outcome = async { self.session.lock().await.hear_the_news(hub).await } => outcome == Ok(true),

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-/// Several calls fit into half a minute of coverage, and their fixed cost is still small.
+/// How long a call should take: several fit into half a minute of coverage, yet their fixed cost
+/// stays small.
 const AIM: Duration = Duration::from_secs(8);
 const LARGEST_STEP: u32 = 8;
-/// After each timeout, the next.
+/// The timeouts of successive unanswered calls, used in a cycle.
 const PATIENCE_S: [u64; 6] = [15, 15, 30, 15, 15, 60];
 const LONGEST_PATIENCE: Duration = Duration::from_secs(120);
 
@@ -26,7 +27,7 @@ impl Portion {
         self.size
     }
 
-    /// A call that was smaller than it might have been says nothing about a larger one.
+    /// Resizes after a call of `size` succeeded. Only a call of the full size can raise the size.
     pub fn went_through(&mut self, size: u32, took: Duration) {
         if took > 2 * AIM || (took < AIM && size >= self.size) {
             let factor = AIM.div_duration_f64(took).min(LARGEST_STEP.into());
@@ -38,7 +39,7 @@ impl Portion {
         self.set(self.size / LARGEST_STEP);
     }
 
-    /// The link may be another one by the time that there is work again.
+    /// Drops back to the first size, since the link may be worse by the next exchange.
     pub fn rest(&mut self) {
         self.size = self.size.min(self.first);
     }
@@ -48,13 +49,13 @@ impl Portion {
     }
 }
 
-/// A dead link and a very slow one look alike. Most waits are short, so as not to miss the next
-/// patch of coverage, and some are long enough for the slow link to show itself.
+/// How long to wait for an answer. A dead link and a very slow one look alike, so most timeouts are
+/// short, to catch the next patch of coverage, and some are long enough for a slow link.
 #[derive(Default)]
 pub(super) struct Patience {
     last_took: Duration,
     timeouts: u32,
-    /// Keeps the calls from falling into step with the gaps.
+    /// The jitter keeps the calls from falling into step with the gaps in coverage.
     jitter: Duration,
 }
 
@@ -79,8 +80,8 @@ impl Patience {
 mod tests {
     use super::*;
 
-    /// Seconds to move `bytes` over a link that is up for `up` s in every `period`, and silent
-    /// between. Each call costs 800 bytes more, and a new connection 1,200 more again.
+    /// Returns the seconds needed to move `bytes` over a link that is up for `up` s in every
+    /// `period`. Each call costs 800 bytes more, and a new connection 1,200 more again.
     fn seconds_for(mut bytes: u32, rate: f64, (up, period): (f64, f64)) -> f64 {
         let (mut portion, mut patience) =
             (Portion::new(2_048, 256..=256 << 10), Patience::default());

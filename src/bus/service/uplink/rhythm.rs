@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::bus::service::config::DepotSettings;
 
-/// With the wait for company on both buses, a stamp crosses the fleet in under a minute.
+/// With `upload_after_s` added on both buses, a stamp still crosses the fleet in under a minute.
 const NEWS_EVERY: Duration = Duration::from_secs(48);
 /// The wait between calls on a trip, for a depot that has a live map.
 const FOLLOWED_EVERY: Duration = Duration::from_secs(12);
@@ -25,7 +25,7 @@ pub(crate) enum Waiting {
     Urgent,
 }
 
-/// Its times are from any fixed start.
+/// The schedule of calls. It reads no clock: its times are durations since any fixed start.
 pub(crate) struct Rhythm {
     upload_after: Duration,
     call_every: Duration,
@@ -33,7 +33,7 @@ pub(crate) struct Rhythm {
     last_call: Duration,
     /// When the present spell of work began, and when records last waited.
     spell: Option<(Duration, Duration)>,
-    /// When it turned out that an exchange is wanted.
+    /// When an exchange fell due. It is made `upload_after` later, to take more records along.
     wanted: Option<Duration>,
 }
 
@@ -56,7 +56,7 @@ impl Rhythm {
         }
     }
 
-    /// Ask about once a second.
+    /// Returns the call to make now, if any. The caller should ask about once a second.
     pub fn due(&mut self, waiting: Waiting, is_followed: bool, now: Duration) -> Option<Call> {
         let longest =
             if is_followed { self.call_every.min(FOLLOWED_EVERY) } else { self.call_every };
@@ -75,8 +75,8 @@ impl Rhythm {
         }
     }
 
-    /// It grows with the spell of work: a bus that is tried out shows at the depot in seconds, and
-    /// one that is out all day sends its records a few minutes' worth at a time.
+    /// Returns the time between uploads, which grows with the spell of work: a bus that is tried
+    /// out shows at the depot in seconds, and one that is out all day uploads every few minutes.
     fn spacing(&mut self, now: Duration) -> Duration {
         let going_on = self.spell.filter(|(_, last)| now < *last + SPELL_ENDS_AFTER);
         let began = going_on.map_or(now, |(began, _)| began);
@@ -95,7 +95,7 @@ mod tests {
         toml::from_str::<toml::Table>(SAMPLE_CONFIG).unwrap()["depot"].clone().try_into().unwrap()
     }
 
-    /// The seconds of the exchanges and of all calls, when records are made at those seconds.
+    /// Returns the times of the exchanges and of all calls. `made` says what each second records.
     fn calls(seconds: u64, made: impl Fn(u64) -> Waiting) -> [Vec<u64>; 2] {
         let (mut rhythm, mut waiting) = (Rhythm::new(&defaults()), Waiting::Nothing);
         let (mut exchanges, mut all) = (Vec::new(), vec![0]);

@@ -1,4 +1,4 @@
-//! One exchange with the depot: the backlog up, and then a bundle down, with new records between its pieces.
+//! One exchange with the depot: the backlog goes up, then a bundle comes down in pieces.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -22,7 +22,7 @@ use crate::support::secret;
 /// An answer that took longer than this says little about the time.
 const FRESH: Duration = Duration::from_secs(30);
 const CALL_IN_WHILE_FETCHING: Duration = Duration::from_secs(60);
-/// A damaged journal takes a round to replace, a restored depot one to say what it lacks.
+/// It takes a round to replace a damaged journal, and one for a restored depot to list its gaps.
 const ROUNDS_WITHOUT_PROGRESS: u32 = 4;
 
 /// What is kept from one exchange to the next.
@@ -31,7 +31,7 @@ pub(super) struct Session {
     records: Portion,
     bytes: Portion,
     downloads: Downloads,
-    /// These two are as the depot last said.
+    /// The depot's last reply gave this ticket, and said whether it tracks the bus on a live map.
     news_ticket: Option<NewsTicket>,
     pub is_followed: bool,
 }
@@ -56,7 +56,7 @@ impl Session {
         })
     }
 
-    /// Gives `false` if it takes an exchange.
+    /// Fetches and applies news of the deny list. Returns `false` if a full exchange is needed.
     pub async fn hear_the_news(&mut self, hub: &Rc<Hub>) -> Result<bool> {
         let Some(NewsTicket(ticket)) = self.news_ticket else { return Ok(false) };
         let Edition(since) = hub.read_journal(|courier| Ok(courier.edition())).await?;
@@ -69,7 +69,7 @@ impl Session {
         hub.note_contact().map(|()| true)
     }
 
-    /// Until all that was waiting is acknowledged, and the bus has the depot's edition.
+    /// Exchanges until every waiting record is acknowledged and the bus has the depot's edition.
     pub async fn drain(&mut self, hub: &Rc<Hub>) -> Result<Exchanged> {
         let mut done = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
         let mut idle_rounds: u32 = 0;
@@ -84,7 +84,7 @@ impl Session {
             };
             let before = std::mem::replace(&mut done.pending, hub.pending()?);
             (done.sent, done.bundle) = (done.sent + round.sent, round.applied.or(done.bundle));
-            // A bus that is busy at the door would never get to the end, so a trickle is no progress.
+            // A busy door makes records without end, so only a shrinking backlog is progress.
             let has_progressed = round.has_more && done.pending < before;
             if let Some(download) = round.download.filter(|_| !has_progressed) {
                 let applied = self.fetch(hub, download).await?;
@@ -146,7 +146,7 @@ impl Session {
         Ok(round)
     }
 
-    /// Gives `None` if it stops to let records go up, or the bus call in.
+    /// Downloads and applies the bundle. Returns `None` if it pauses for an upload or a call-in.
     async fn fetch(&mut self, hub: &Rc<Hub>, mut download: Download) -> Result<Option<Applied>> {
         let next_call = Instant::now() + CALL_IN_WHILE_FETCHING;
         while download.length_to_come() > 0 {

@@ -34,7 +34,7 @@ impl Wire {
             .tls_backend_preconfigured(pinned::tls_config(&depot.certificate)?)
             .https_only(true)
             .no_proxy()
-            // The calls themselves keep the connection alive, and probes would cost as much again.
+            // The calls keep the connection alive, and probes would double the data used.
             .tcp_keepalive(None)
             .redirect(reqwest::redirect::Policy::none())
             .build()
@@ -42,12 +42,12 @@ impl Wire {
         Ok(Self { client, depot: depot.url.clone(), patience: Patience::default() })
     }
 
-    /// With a `body` it is a POST.
+    /// Makes a call whose size is not adapted: a POST if there is a `body`, or else a GET.
     pub async fn call_once(&mut self, route: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>> {
         self.call(route, body, &mut Portion::new(1, 1..=1)).await.map(|it| it.bytes)
     }
 
-    /// If the call breaks off, its `portion` is made smaller.
+    /// Makes a call, and shrinks `portion` if the call breaks off.
     pub(super) async fn call(
         &mut self,
         route: &str,
@@ -92,7 +92,7 @@ impl Wire {
     }
 }
 
-/// An answer may take any time, as long as it keeps coming.
+/// Reads the whole answer. `limit` bounds each silence, not the total time.
 async fn answer_to(
     request: RequestBuilder,
     limit: Duration,
