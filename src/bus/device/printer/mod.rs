@@ -2,16 +2,16 @@
 
 mod codepage;
 mod escpos;
-mod line;
 mod replies;
 mod session;
+mod wire;
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
 use self::escpos::LONGEST_COMMAND;
-use self::line::Line;
 use self::session::Session;
+use self::wire::Line;
 use super::link::REOPEN_DELAY;
 use super::port::{Framing, Port};
 use super::settings::Flow;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use tokio::time::{Instant, timeout};
 
 use super::escpos::{self, Script};
-use super::line::{Line, POLL_INTERVAL, PROBE_ID};
 use super::replies::{self, Reply};
+use super::wire::{Line, POLL_INTERVAL, PROBE_ID};
 use super::{Fate, Leftovers, PageInPrinter, Request};
 use crate::bus::device::Confirmation;
 use crate::bus::unit::{Input, Page, PrintReport};

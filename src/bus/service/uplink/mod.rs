@@ -1,10 +1,10 @@
 //! The uplink: exchanges with the depot over HTTPS, in the background and on request.
 
+mod client;
 mod download;
-mod pace;
-mod rhythm;
+mod schedule;
 mod session;
-mod wire;
+mod sizing;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,9 +13,9 @@ use std::time::Duration;
 use tokio::sync::{Mutex, Notify};
 use tokio::time::{Instant, sleep, sleep_until};
 
-pub(crate) use self::rhythm::{Call, Rhythm, Waiting};
+pub(crate) use self::client::Wire;
+pub(crate) use self::schedule::{Call, Rhythm, Waiting};
 use self::session::Session;
-pub(crate) use self::wire::Wire;
 use super::hub::Hub;
 use super::{Config, Exchanged};
 use crate::support::error::{Error, Result};

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
+use super::client::{Answered, Wire};
 use super::download::{Download, Downloads};
-use super::pace::Portion;
-use super::wire::{Answered, Wire};
+use super::sizing::Portion;
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::service::hub::{Hub, off_thread};
 use crate::bus::service::{Config, Exchanged};

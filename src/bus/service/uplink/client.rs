@@ -5,7 +5,7 @@ use std::time::Duration;
 use reqwest::{Client, RequestBuilder, StatusCode, Url};
 use tokio::time::{Instant, timeout};
 
-use super::pace::{Patience, Portion};
+use super::sizing::{Patience, Portion};
 use crate::bus::service::config::DepotSettings;
 use crate::bus::service::pinned;
 use crate::exchange::{Bundle, Signed};
