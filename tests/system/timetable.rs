@@ -125,7 +125,7 @@ fn gps_takes_the_signs_round_a_spur_and_the_depot_exports_each_visit() {
     let mut depot = depot_with("spur");
     let mut bus = depot.bus("101");
     let gps = Plug::new(bus.add_port("gps"), Gps::default()).unwrap();
-    let wagon = Plug::new(bus.add_port("stampers"), Stampers::at(&[1])).unwrap();
+    let signs = Plug::new(bus.add_port("stampers"), Stampers::at(&[1])).unwrap();
     bus.configure("# [signs]", "[signs]");
     bus.configure("# next_stop =", "next_stop =");
     sign_on(&mut bus);
@@ -140,7 +140,7 @@ fn gps_takes_the_signs_round_a_spur_and_the_depot_exports_each_visit() {
         std::thread::sleep(std::time::Duration::from_millis(1500));
         bus.await_status("/stop_id", stop);
         until("the sign", || {
-            wagon.device().telegrams.contains(&format!("v{next:16}")).then_some(())
+            signs.device().telegrams.contains(&format!("v{next:16}")).then_some(())
         });
         bus.scan(&depot.issue("day").1);
     }

@@ -42,6 +42,6 @@ impl Reporter {
 
     pub(super) fn not_opened(&mut self, place: impl Display, error: io::Error) {
         self.lost(place, &error);
-        self.notice(super::Notice::NotOpened(error));
+        self.diagnostic(super::Diagnostic::NotOpened(error));
     }
 }

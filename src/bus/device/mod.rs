@@ -29,7 +29,7 @@ pub(crate) trait Listener {
     /// Handles an input, and returns the verdict to sound, if any, once its records are durable.
     fn take(&self, input: Input) -> Option<Verdict>;
 
-    fn notice(&self, _device: Device, _notice: Notice) {}
+    fn diagnostic(&self, _device: Device, _notice: Diagnostic) {}
 
     /// Returns the secret for reading smart cards, once the depot has sent it.
     fn card_secret(&self) -> Option<CardSecret> {
@@ -39,12 +39,12 @@ pub(crate) trait Listener {
 
 /// What a technician would want to know, and the rules have no use for.
 #[derive(Debug)]
-pub(crate) enum Notice {
+pub(crate) enum Diagnostic {
     NotOpened(io::Error),
     /// A reader has obeyed its set-up.
-    Obeys,
+    SetUpAccepted,
     /// A reader will not switch its own beep off.
-    Refuses,
+    OwnBeepStaysOn,
     Read {
         is_text: bool,
     },
@@ -74,13 +74,15 @@ impl Reporter {
         self.listener.take(input);
     }
 
-    fn notice(&self, notice: Notice) {
-        self.listener.notice(self.device, notice);
+    fn diagnostic(&self, diagnostic: Diagnostic) {
+        self.listener.diagnostic(self.device, diagnostic);
     }
 
     /// Reports a read and returns its verdict. A repeat of the last read gets none.
     fn ask_verdict(&self, read: Vec<u8>) -> Option<Verdict> {
-        self.notice(Notice::Read { is_text: read.iter().all(|byte| (b' '..=b'~').contains(byte)) });
+        self.diagnostic(Diagnostic::Read {
+            is_text: read.iter().all(|byte| (b' '..=b'~').contains(byte)),
+        });
         self.listener.take(Input::Read(read))
     }
 }

@@ -34,7 +34,7 @@ pub(crate) async fn run_stampers(
         async |port, reporter| {
             reporter.state(DeviceState::Ready);
             let frames = Frames::default();
-            Bus {
+            IbisMaster {
                 port,
                 frames,
                 settings: &settings,
@@ -50,7 +50,7 @@ pub(crate) async fn run_stampers(
     .await;
 }
 
-struct Bus<'a> {
+struct IbisMaster<'a> {
     port: Port,
     frames: Frames,
     settings: &'a StamperSettings,
@@ -62,22 +62,22 @@ struct Bus<'a> {
     echoes: bool,
 }
 
-impl Bus<'_> {
+impl IbisMaster<'_> {
     async fn serve(mut self, stampers: &mut [Reporter]) -> io::Result<Infallible> {
         loop {
             let next_round = Instant::now() + ROUND_INTERVAL;
             self.sent.clear();
             for (address, stamper) in self.settings.addresses.iter().zip(&mut *stampers) {
-                self.send_news().await?;
+                self.send_telegrams().await?;
                 let mut state = self.poll(address.0).await?;
                 if state == DeviceState::Offline && stamper.state != Some(state) {
-                    self.send_news().await?;
+                    self.send_telegrams().await?;
                     state = self.poll(address.0).await?;
                 }
                 stamper.state(state);
             }
             while Instant::now() < next_round {
-                self.send_news().await?;
+                self.send_telegrams().await?;
                 tokio::select! {
                     Ok(()) = self.data.changed() => {}
                     bytes = self.port.read_by(next_round) => drop(bytes?),
@@ -88,7 +88,7 @@ impl Bus<'_> {
 
     /// Sends the telegrams that this round has not sent yet. They go one at a time, at the pace of
     /// the wire, so that a change never waits in a buffer behind routine repeats.
-    async fn send_news(&mut self) -> io::Result<()> {
+    async fn send_telegrams(&mut self) -> io::Result<()> {
         loop {
             let telegrams = |data: &WagonData| {
                 [ibis::telegrams(data, self.settings), self.signs.telegrams(data.signs.as_ref())]

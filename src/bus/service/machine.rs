@@ -27,7 +27,7 @@ const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 
 pub(crate) struct Machine {
     unit: Unit,
-    memory: Memory,
+    stores: Stores,
     reserve: Reserve,
     data: PathBuf,
     kept: TimeDelta,
@@ -39,7 +39,7 @@ pub(crate) struct Machine {
 }
 
 /// The stores in which the unit looks things up.
-struct Memory {
+struct Stores {
     journal: Journal,
     /// Records that were acted on but are not yet written. No sale is made while there are any.
     backlog: Vec<SealedRecord>,
@@ -80,7 +80,7 @@ impl Machine {
                 state,
                 reading,
             ),
-            memory: Memory {
+            stores: Stores {
                 journal,
                 backlog: Vec::new(),
                 since_urgent: None,
@@ -107,11 +107,11 @@ impl Machine {
     pub fn handle(&mut self, input: &Input, reading: Reading) -> (Vec<Effect>, Result<Answer>) {
         let mut may_replace_journal = true;
         loop {
-            let decision = self.unit.decide(input, reading, &self.memory);
+            let decision = self.unit.decide(input, reading, &self.stores);
             let outcome = match &decision.answer {
                 Err(error) if error.is_damage() && may_replace_journal => Err(error.clone()),
                 _ if self.unit.disk() == DiskState::Full => return self.keep_in_memory(decision),
-                _ => self.memory.commit(&decision.entries, &decision.state),
+                _ => self.stores.commit(&decision.entries, &decision.state),
             };
             let Err(error) = outcome else { return self.unit.adopt(decision) };
             // A failure changes what the unit knows, so it decides again, and may refuse a sale.
@@ -127,7 +127,7 @@ impl Machine {
 
     /// Updates the disk's state from the free space, and writes the backlog once there is room.
     pub fn check_disk(&mut self, reading: Reading) {
-        let state = match self.memory.commit(&[], self.unit.state()) {
+        let state = match self.stores.commit(&[], self.unit.state()) {
             Err(error) if error.is_damage() => return self.replace_journal(&error, reading),
             Err(_) if self.unit.disk() == DiskState::Full => DiskState::Full,
             Ok(()) if self.reserve.adjust() => DiskState::Roomy,
@@ -140,25 +140,25 @@ impl Machine {
     /// time.
     pub fn tick(&mut self, reading: Reading) -> Vec<Effect> {
         self.check_disk(reading);
-        if let Some(damage) = self.memory.bundle_damage.take() {
+        if let Some(damage) = self.stores.bundle_damage.take() {
             self.replace_bundle(&damage);
         }
         let head = self.unit.state().head;
         if std::mem::replace(&mut self.head_at_last_tick, head) == head {
-            self.do_chores(reading);
+            self.tidy_journal(reading);
         }
         self.handle(&Input::Tick, reading).0
     }
 
     /// Tidies and prunes the journal. This delays scans, so it waits for a second with no record.
-    fn do_chores(&mut self, reading: Reading) {
-        let tidied = self.memory.journal.tidy();
+    fn tidy_journal(&mut self, reading: Reading) {
+        let tidied = self.stores.journal.tidy();
         self.unless_failed(tidied, reading);
         if let Some(now) =
             self.unit.trusted_time(reading).filter(|_| reading.uptime >= self.next_prune)
         {
-            let depot_time = self.memory.bundle.made_at().unwrap_or(Moment::UNIX_EPOCH);
-            let pruned = self.memory.journal.prune(now, depot_time, self.kept);
+            let depot_time = self.stores.bundle.made_at().unwrap_or(Moment::UNIX_EPOCH);
+            let pruned = self.stores.journal.prune(now, depot_time, self.kept);
             if self.unless_failed(pruned, reading) != Some(true) {
                 self.next_prune = reading.uptime + PRUNE_INTERVAL;
             }
@@ -171,7 +171,7 @@ impl Machine {
         reading: Reading,
     ) -> Result<()> {
         for held in &acknowledgement.held {
-            if self.memory.journal.acknowledge(held)? && held.forked {
+            if self.stores.journal.acknowledge(held)? && held.forked {
                 let forked = Input::Forked { series: held.series, random: self.random.u64(..) };
                 self.handle(&forked, reading).1?;
             }
@@ -187,7 +187,7 @@ impl Machine {
     }
 
     pub fn report_bundle_damage(&self, error: &Error) {
-        self.memory.bundle_damage.replace(Some(error.clone()));
+        self.stores.bundle_damage.replace(Some(error.clone()));
     }
 
     pub fn generation(&self) -> u32 {
@@ -203,23 +203,23 @@ impl Machine {
     }
 
     pub fn with_print_outcomes(&self, answer: Answer) -> Result<Answer> {
-        with_outcomes(answer, &self.memory)
+        with_outcomes(answer, &self.stores)
     }
 
     pub fn offers(&self, reading: Reading) -> Result<Vec<Offered>> {
-        self.unit.offers(reading, &self.memory)
+        self.unit.offers(reading, &self.stores)
     }
 
     pub fn pending(&self) -> Result<u64> {
-        Ok(self.memory.journal.pending()? + self.memory.backlog.len() as u64)
+        Ok(self.stores.journal.pending()? + self.stores.backlog.len() as u64)
     }
 
     /// Says what awaits upload. An unreadable journal is urgent, since an exchange finds the
     /// damage.
     pub fn waiting(&self) -> Waiting {
-        match self.memory.journal.pending() {
+        match self.stores.journal.pending() {
             Ok(0) => Waiting::Nothing,
-            Ok(pending) if self.memory.since_urgent.is_none_or(|since| pending < since) => {
+            Ok(pending) if self.stores.since_urgent.is_none_or(|since| pending < since) => {
                 Waiting::Records
             }
             _ => Waiting::Urgent,
@@ -227,21 +227,21 @@ impl Machine {
     }
 
     pub fn close(&mut self) -> Result<()> {
-        self.memory.commit(&[], self.unit.state())?;
-        self.memory.journal.checkpoint()
+        self.stores.commit(&[], self.unit.state())?;
+        self.stores.journal.checkpoint()
     }
 
     fn keep_in_memory(&mut self, mut decision: Decision) -> (Vec<Effect>, Result<Answer>) {
-        if self.memory.backlog.len() >= BACKLOG_RECORDS {
+        if self.stores.backlog.len() >= BACKLOG_RECORDS {
             return self.unit.adopt_unrecorded(decision);
         }
-        self.memory.backlog.append(&mut decision.entries);
+        self.stores.backlog.append(&mut decision.entries);
         self.unit.adopt(decision)
     }
 
     /// Records an event of the machine's own. It joins the backlog, so this cannot fail.
     fn note(&mut self, input: &Input, reading: Reading) {
-        let decision = self.unit.decide(input, reading, &self.memory);
+        let decision = self.unit.decide(input, reading, &self.stores);
         let _nothing_to_do = self.keep_in_memory(decision);
     }
 
@@ -253,7 +253,7 @@ impl Machine {
     fn set_disk(&mut self, state: DiskState, reading: Reading) {
         if state != self.unit.disk() {
             tracing::warn!("disk: {state}");
-            let _best_effort = self.memory.journal.set_frugal(state != DiskState::Roomy);
+            let _best_effort = self.stores.journal.set_frugal(state != DiskState::Roomy);
             self.note(&Input::Disk(state), reading);
         }
     }
@@ -263,7 +263,7 @@ impl Machine {
         self.generation += 1;
         match Journal::replace_damaged(&self.data, cause) {
             Ok(Opened { journal, .. }) => {
-                self.memory.journal = journal;
+                self.stores.journal = journal;
                 self.note_start(Some(SeriesCause::Damage), reading);
             }
             Err(error) => {
@@ -276,7 +276,7 @@ impl Machine {
 
     fn replace_bundle(&mut self, cause: &Error) {
         match BundleStore::replace_damaged(&self.data, cause) {
-            Ok(bundle) => self.memory.bundle = bundle,
+            Ok(bundle) => self.stores.bundle = bundle,
             Err(error) => tracing::error!("cannot begin a new bundle store: {error}"),
         }
     }
@@ -291,10 +291,10 @@ impl Machine {
     }
 }
 
-impl Memory {
-    fn commit(&mut self, entries: &[SealedRecord], state: &State) -> Result<()> {
-        self.journal.commit(self.backlog.iter().chain(entries), state)?;
-        for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(entries) {
+impl Stores {
+    fn commit(&mut self, records: &[SealedRecord], state: &State) -> Result<()> {
+        self.journal.commit(self.backlog.iter().chain(records), state)?;
+        for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(records) {
             self.since_urgent =
                 if record.is_urgent() { Some(1) } else { self.since_urgent.map(|it| it + 1) };
         }
@@ -302,10 +302,10 @@ impl Memory {
     }
 }
 
-impl Memory {
+impl Stores {
     /// Turns a failed look-up in the bundle into an empty answer. Damage is left for the next tick
     /// to repair, and is not returned, since it would be taken for the journal's.
-    fn in_bundle<T: Default>(&self, outcome: Result<T>) -> Result<T> {
+    fn or_empty<T: Default>(&self, outcome: Result<T>) -> Result<T> {
         Ok(outcome.unwrap_or_else(|error| {
             self.bundle_damage.replace(error.is_damage().then_some(error));
             T::default()
@@ -313,25 +313,25 @@ impl Memory {
     }
 }
 
-impl Bulk for Memory {
+impl Bulk for Stores {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
-        self.in_bundle(self.bundle.bulk().journeys(of, key))
+        self.or_empty(self.bundle.bulk().journeys(of, key))
     }
 
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
-        self.in_bundle(self.bundle.bulk().timing(of, position))
+        self.or_empty(self.bundle.bulk().timing(of, position))
     }
 
     fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
-        self.in_bundle(self.bundle.bulk().shape(of, position))
+        self.or_empty(self.bundle.bulk().shape(of, position))
     }
 }
 
-impl Lookup for Memory {
+impl Lookup for Stores {
     /// A deny list that cannot be read refuses nobody.
     fn marks(&self, serial: Serial) -> Result<Marks> {
-        let listed = self.in_bundle(self.bundle.marks(serial))?;
-        let unwritten = self.backlog.iter().filter_map(|entry| entry.record.denial());
+        let listed = self.or_empty(self.bundle.marks(serial))?;
+        let unwritten = self.backlog.iter().filter_map(|it| it.record.denial());
         let unwritten =
             unwritten.filter(|denial| denial.serial == serial).map(|denial| denial.marks);
         Ok(unwritten.fold(self.journal.marks(serial)?.merged(listed), Marks::merged))
@@ -339,7 +339,7 @@ impl Lookup for Memory {
 
     fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
         let mut records = self.journal.history(subject)?;
-        let unwritten = self.backlog.iter().map(|entry| &entry.record);
+        let unwritten = self.backlog.iter().map(|it| &it.record);
         records
             .extend(unwritten.filter(|record| Subject::all_of(record).contains(subject)).cloned());
         Ok(records)

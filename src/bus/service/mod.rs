@@ -41,7 +41,7 @@ pub(crate) use self::machine::Machine;
 pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::uplink::Uplink;
-pub(crate) use self::uplink::{Call, Rhythm, Waiting, Wire};
+pub(crate) use self::uplink::{Call, CallSchedule as Rhythm, DepotClient as Wire, Waiting};
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
 use crate::bus::unit::WagonData;
 use crate::record::Device;

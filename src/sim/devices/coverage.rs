@@ -25,7 +25,7 @@ pub enum Reception {
     LosesAnswers,
 }
 
-struct Air {
+struct Link {
     reception: Reception,
     depot: Option<SocketAddr>,
     is_closed: bool,
@@ -36,21 +36,21 @@ struct Air {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Direction {
     Up,
     Down,
 }
 
 pub struct Coverage {
     address: SocketAddr,
-    air: Arc<Mutex<Air>>,
+    link: Arc<Mutex<Link>>,
 }
 
 impl Coverage {
     /// Starts a relay, which reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let air = Air {
+        let link = Link {
             reception: Reception::Good,
             depot: None,
             is_closed: false,
@@ -58,11 +58,11 @@ impl Coverage {
             bytes_moved: 0,
             ends_at: usize::MAX,
         };
-        let coverage = Self { address: listener.local_addr()?, air: Arc::new(Mutex::new(air)) };
-        let air = Arc::clone(&coverage.air);
+        let coverage = Self { address: listener.local_addr()?, link: Arc::new(Mutex::new(link)) };
+        let link = Arc::clone(&coverage.link);
         thread::spawn(move || {
-            for bus in listener.incoming().take_while(|_| !lock(&air).is_closed).flatten() {
-                let _dropped_call = connect(bus, &air);
+            for bus in listener.incoming().take_while(|_| !lock(&link).is_closed).flatten() {
+                let _dropped_call = connect(bus, &link);
             }
         });
         Ok(coverage)
@@ -73,11 +73,11 @@ impl Coverage {
     }
 
     pub fn lead_to(&self, depot: SocketAddr) {
-        lock(&self.air).depot = Some(depot);
+        lock(&self.link).depot = Some(depot);
     }
 
     pub fn reception(&self) -> Reception {
-        lock(&self.air).reception
+        lock(&self.link).reception
     }
 
     pub fn set(&self, reception: Reception) {
@@ -86,37 +86,46 @@ impl Coverage {
 
     /// Sets the reception, which turns silent after `bytes` more have been moved.
     pub fn set_for(&self, reception: Reception, bytes: usize) {
-        let mut air = lock(&self.air);
-        (air.reception, air.ends_at) = (reception, air.bytes_moved.saturating_add(bytes));
+        let mut link = lock(&self.link);
+        (link.reception, link.ends_at) = (reception, link.bytes_moved.saturating_add(bytes));
     }
 
     pub fn answers_lost(&self) -> usize {
-        lock(&self.air).answers_lost
+        lock(&self.link).answers_lost
     }
 
     /// Returns the bytes moved in both directions together.
     pub fn bytes_moved(&self) -> usize {
-        lock(&self.air).bytes_moved
+        lock(&self.link).bytes_moved
     }
 }
 
 impl Drop for Coverage {
     fn drop(&mut self) {
-        lock(&self.air).is_closed = true;
+        lock(&self.link).is_closed = true;
         let _wakes_the_listener = TcpStream::connect(self.address);
     }
 }
 
-impl Air {
+impl Link {
     /// Returns how long a piece is on its way, or `None` if it is lost.
-    fn carry(&mut self, way: Way, earlier: usize, bytes: usize) -> io::Result<Option<Duration>> {
+    fn carry(
+        &mut self,
+        direction: Direction,
+        earlier: usize,
+        bytes: usize,
+    ) -> io::Result<Option<Duration>> {
         if self.bytes_moved >= self.ends_at {
             self.reception = Reception::Silent;
         }
         let time = match self.reception {
-            Reception::None if way == Way::Up => return Err(io::ErrorKind::ConnectionReset.into()),
+            Reception::None if direction == Direction::Up => {
+                return Err(io::ErrorKind::ConnectionReset.into());
+            }
             Reception::Silent => return Ok(None),
-            Reception::LosesAnswers if way == Way::Down && earlier >= HANDSHAKE_WRITES => {
+            Reception::LosesAnswers
+                if direction == Direction::Down && earlier >= HANDSHAKE_WRITES =>
+            {
                 self.answers_lost += 1;
                 return Ok(None);
             }
@@ -130,21 +139,21 @@ impl Air {
     }
 }
 
-fn lock(air: &Mutex<Air>) -> MutexGuard<'_, Air> {
-    air.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock(link: &Mutex<Link>) -> MutexGuard<'_, Link> {
+    link.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn connect(bus: TcpStream, air: &Arc<Mutex<Air>>) -> io::Result<()> {
-    let address: Option<SocketAddr> = lock(air).depot;
+fn connect(bus: TcpStream, link: &Arc<Mutex<Link>>) -> io::Result<()> {
+    let address: Option<SocketAddr> = lock(link).depot;
     let depot = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
     bus.set_nodelay(true).and(depot.set_nodelay(true))?;
-    relay(bus.try_clone()?, depot.try_clone()?, Way::Up, Arc::clone(air));
-    relay(depot, bus, Way::Down, Arc::clone(air));
+    relay(bus.try_clone()?, depot.try_clone()?, Direction::Up, Arc::clone(link));
+    relay(depot, bus, Direction::Down, Arc::clone(link));
     Ok(())
 }
 
 /// Relays one direction of a call. After a lost piece, nothing more gets through that way.
-fn relay(mut from: TcpStream, mut to: TcpStream, way: Way, air: Arc<Mutex<Air>>) {
+fn relay(mut from: TcpStream, mut to: TcpStream, direction: Direction, link: Arc<Mutex<Link>>) {
     thread::spawn(move || {
         let (mut piece, mut is_whole) = ([0; 16_384], true);
         let _ends_with_the_call = (0..).try_for_each(|earlier: usize| {
@@ -152,7 +161,7 @@ fn relay(mut from: TcpStream, mut to: TcpStream, way: Way, air: Arc<Mutex<Air>>)
             if count == 0 {
                 return Err(io::Error::from(io::ErrorKind::UnexpectedEof));
             }
-            let time = lock(&air).carry(way, earlier, count)?.filter(|_| is_whole);
+            let time = lock(&link).carry(direction, earlier, count)?.filter(|_| is_whole);
             is_whole = time.is_some();
             time.map_or(Ok(()), |time| {
                 thread::sleep(time);

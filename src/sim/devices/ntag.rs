@@ -53,8 +53,8 @@ struct Session {
     key: u8,
     id: [u8; 4],
     counter: u16,
-    for_secrecy: Block,
-    for_signing: Block,
+    encryption_key: Block,
+    mac_key: Block,
 }
 
 impl Ntag {
@@ -185,8 +185,8 @@ impl Ntag {
             key: number,
             id,
             counter: 0,
-            for_secrecy: derive([0xA5, 0x5A]),
-            for_signing: derive([0x5A, 0xA5]),
+            encryption_key: derive([0xA5, 0x5A]),
+            mac_key: derive([0x5A, 0xA5]),
         });
         Ok(encrypt(&key, [0; 16], &[&id[..], &turned(theirs), &[0; 12]].concat()))
     }
@@ -216,12 +216,12 @@ impl Ntag {
         let written = self.unwrap(command, data, 7, mode)?;
         let file = &mut self.file(number)?.data;
         let end = if length == 0 { file.len() } else { start + length };
-        let stretch = file.get_mut(start..end).ok_or(BOUNDARY_ERROR)?;
+        let range = file.get_mut(start..end).ok_or(BOUNDARY_ERROR)?;
         let read = match is_read {
-            true => stretch.to_vec(),
-            false if written.len() != stretch.len() => return Err(LENGTH_ERROR),
+            true => range.to_vec(),
+            false if written.len() != range.len() => return Err(LENGTH_ERROR),
             false => {
-                stretch.copy_from_slice(&written);
+                range.copy_from_slice(&written);
                 Vec::new()
             }
         };
@@ -256,7 +256,7 @@ impl Ntag {
         if mode == Mode::Signed || body.len() == header {
             return Ok(body[header..].to_vec());
         }
-        let padded = decrypt(&before.for_secrecy, before.vector([0xA5, 0x5A]), &body[header..]);
+        let padded = decrypt(&before.encryption_key, before.vector([0xA5, 0x5A]), &body[header..]);
         let end = padded.iter().rposition(|byte| *byte != 0).filter(|end| padded[*end] == 0x80);
         Ok(padded[..end.ok_or(INTEGRITY_ERROR)?].to_vec())
     }
@@ -266,7 +266,7 @@ impl Ntag {
         if mode == Mode::Encrypted && !data.is_empty() {
             data.push(0x80);
             data.resize(data.len().next_multiple_of(16), 0);
-            data = encrypt(&session.for_secrecy, session.vector([0x5A, 0xA5]), &data);
+            data = encrypt(&session.encryption_key, session.vector([0x5A, 0xA5]), &data);
         }
         [data.clone(), session.sign(0, &data)].concat()
     }
@@ -283,7 +283,7 @@ impl Ntag {
 impl Session {
     fn sign(&self, code: u8, data: &[u8]) -> Vec<u8> {
         let whole = cmac(
-            &self.for_signing,
+            &self.mac_key,
             &[&[code][..], &self.counter.to_le_bytes(), &self.id, data].concat(),
         );
         whole.into_iter().skip(1).step_by(2).collect()
@@ -291,7 +291,7 @@ impl Session {
 
     fn vector(&self, label: [u8; 2]) -> Block {
         let plain = [&label[..], &self.id, &self.counter.to_le_bytes(), &[0; 8]].concat();
-        let vector = encrypt(&self.for_secrecy, [0; 16], &plain);
+        let vector = encrypt(&self.encryption_key, [0; 16], &plain);
         std::array::from_fn(|at| vector[at])
     }
 }

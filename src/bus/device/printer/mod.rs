@@ -11,7 +11,7 @@ use tokio::time::timeout;
 
 use self::escpos::LONGEST_COMMAND;
 use self::session::Session;
-use self::wire::Line;
+use self::wire::Wire;
 use super::link::REOPEN_DELAY;
 use super::port::{Framing, Port};
 use super::settings::Flow;
@@ -77,7 +77,7 @@ impl PrintQueue {
             Leftovers {
                 padding: LONGEST_COMMAND,
                 is_torn: true,
-                turns_owed: 1,
+                replies_owed: 1,
                 ..Leftovers::default()
             }
         } else {
@@ -100,7 +100,7 @@ struct Leftovers {
     is_torn: bool,
     held: Option<PageInPrinter>,
     /// How many GS r questions are unanswered. Only the last reply proves the last page.
-    turns_owed: u32,
+    replies_owed: u32,
     ids_used: u16,
     /// Whether the printer confirms pages at all, once that is known.
     gives_proof: Option<bool>,
@@ -147,7 +147,7 @@ impl Driver {
     async fn run(mut self, address: &Address) {
         loop {
             match Port::open_printer(address, self.framing()).await {
-                Ok(port) => match Session::new(Line::new(&mut self, port)).serve().await {
+                Ok(port) => match Session::new(Wire::new(&mut self, port)).serve().await {
                     Ok(()) => return,
                     Err(error) => self.reporter.lost(address, &error),
                 },
@@ -169,13 +169,13 @@ impl Driver {
 
 /// What became of one page.
 #[derive(Clone, Copy)]
-struct Fate {
+struct Outcome {
     fault: Option<PrintFault>,
     /// The printer received the whole page, and has not lost it.
     is_whole: bool,
 }
 
-impl Fate {
+impl Outcome {
     const NOT_SENT: Self = Self { fault: Some(PrintFault::NotSent), is_whole: false };
 
     fn add_to(self, report: &mut PrintReport, purpose: Purpose) {
@@ -190,7 +190,7 @@ impl Fate {
 
 fn not_sent(pages: Vec<Page>) -> PrintReport {
     let mut report = PrintReport::default();
-    pages.into_iter().for_each(|page| Fate::NOT_SENT.add_to(&mut report, page.purpose));
+    pages.into_iter().for_each(|page| Outcome::NOT_SENT.add_to(&mut report, page.purpose));
     report
 }
 

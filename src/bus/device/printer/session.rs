@@ -7,8 +7,8 @@ use tokio::time::{Instant, timeout};
 
 use super::escpos::{self, Script};
 use super::replies::{self, Reply};
-use super::wire::{Line, POLL_INTERVAL, PROBE_ID};
-use super::{Fate, Leftovers, PageInPrinter, Request};
+use super::wire::{POLL_INTERVAL, PROBE_ID, Wire};
+use super::{Leftovers, Outcome, PageInPrinter, Request};
 use crate::bus::device::Confirmation;
 use crate::bus::unit::{Input, Page, PrintReport};
 use crate::record::{DeviceState, PrintFault};
@@ -38,7 +38,7 @@ enum Sent {
 }
 
 pub(super) struct Session<'a> {
-    line: Line<'a>,
+    wire: Wire<'a>,
     can_clear: bool,
     /// The count of restarts when a probe was last answered, unless a page has failed since.
     in_step_at: Option<u32>,
@@ -46,8 +46,8 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(line: Line<'a>) -> Self {
-        Self { line, can_clear: false, in_step_at: None, next_recovery: Instant::now() }
+    pub fn new(wire: Wire<'a>) -> Self {
+        Self { wire, can_clear: false, in_step_at: None, next_recovery: Instant::now() }
     }
 
     /// Returns `Ok` only when the service has gone.
@@ -64,66 +64,66 @@ impl<'a> Session<'a> {
         }
         loop {
             // The driver keeps the request, so it is answered even if this session breaks off.
-            if let Some(Request::Wait { afresh: true, .. }) = self.line.driver.in_hand {
-                let worked = self.line.state.works();
-                self.line.poll_briefly().await?;
+            if let Some(Request::Wait { afresh: true, .. }) = self.wire.driver.in_hand {
+                let worked = self.wire.state.works();
+                self.wire.poll_briefly().await?;
                 self.put_in_order(worked).await?;
                 self.get_in_step().await?;
             }
-            match self.line.driver.in_hand.take() {
+            match self.wire.driver.in_hand.take() {
                 Some(Request::Wait { done, .. }) => _ = done.send(()),
                 Some(Request::Print(pages)) => self.print_all(pages).await?,
                 None => {}
             }
-            match timeout(POLL_INTERVAL, self.line.driver.queue.recv()).await {
+            match timeout(POLL_INTERVAL, self.wire.driver.queue.recv()).await {
                 Ok(None) => return Ok(()),
-                Ok(request) => self.line.driver.in_hand = request,
+                Ok(request) => self.wire.driver.in_hand = request,
                 Err(_) => self.refresh().await?,
             }
         }
     }
 
     fn leftovers(&mut self) -> &mut Leftovers {
-        &mut self.line.driver.leftovers
+        &mut self.wire.driver.leftovers
     }
 
     /// Asks for the status. Some printers answer only once a cut-off command is padded to its end.
     async fn wake(&mut self) -> io::Result<u8> {
-        let answer = self.line.ask(replies::PRINTER_STATUS).await;
+        let answer = self.wire.ask(replies::PRINTER_STATUS).await;
         let padding = Script::padding(self.leftovers().padding);
         if answer.is_ok() || padding.bytes.is_empty() {
             return answer;
         }
-        self.line.write(&padding.bytes).await?;
-        tokio::time::sleep(self.line.wire_time(padding.bytes.len())).await;
-        self.line.ask(replies::PRINTER_STATUS).await
+        self.wire.write(&padding.bytes).await?;
+        tokio::time::sleep(self.wire.wire_time(padding.bytes.len())).await;
+        self.wire.ask(replies::PRINTER_STATUS).await
     }
 
     async fn refresh(&mut self) -> io::Result<()> {
-        let worked = self.line.state.works();
-        self.line.poll().await?;
+        let worked = self.wire.state.works();
+        self.wire.poll().await?;
         self.put_in_order(worked).await
     }
 
     /// Recovers from a recoverable error, ends a stale XOFF, and pads a command that was cut off.
     async fn put_in_order(&mut self, worked: bool) -> io::Result<()> {
-        if self.line.state == DeviceState::Fault
-            && !self.line.is_busy()
+        if self.wire.state == DeviceState::Fault
+            && !self.wire.is_busy()
             && Instant::now() >= self.next_recovery
         {
             self.next_recovery = Instant::now() + RECOVERY_INTERVAL;
-            if replies::is_recoverable(self.line.ask(replies::ERROR_CAUSE).await?) {
-                self.line.write(&escpos::RECOVER_AND_CLEAR).await?;
+            if replies::is_recoverable(self.wire.ask(replies::ERROR_CAUSE).await?) {
+                self.wire.write(&escpos::RECOVER_AND_CLEAR).await?;
                 let leftovers = self.leftovers();
                 leftovers.is_torn |= leftovers.held.take().is_some();
             }
         }
-        if self.line.state.works() {
-            self.line
+        if self.wire.state.works() {
+            self.wire
                 .paused_since
                 .take_if(|since| !worked || since.elapsed() >= LONGEST_IDLE_PAUSE);
             let padding = Script::padding(self.leftovers().padding);
-            self.line.send(&padding, Instant::now() + DRAIN_TIME).await?;
+            self.wire.send(&padding, Instant::now() + DRAIN_TIME).await?;
         }
         Ok(())
     }
@@ -131,39 +131,39 @@ impl<'a> Session<'a> {
     /// Finds out whether the printer has the process id, and whether it is still busy with
     /// anything. Replies come in order, so once the probe's GS r is answered no other is owed.
     async fn get_in_step(&mut self) -> io::Result<()> {
-        let restarts = self.line.restarts;
-        if self.in_step_at == Some(restarts) || !self.line.state.works() {
+        let restarts = self.wire.restarts;
+        if self.in_step_at == Some(restarts) || !self.wire.state.works() {
             return Ok(());
         }
         if self.leftovers().gives_proof == Some(false) {
             self.in_step_at = Some(restarts);
-            return self.line.write(&escpos::AUTOMATIC_STATUS_ON).await;
+            return self.wire.write(&escpos::AUTOMATIC_STATUS_ON).await;
         }
         self.await_proof(Instant::now() + DRAIN_TIME).await?;
         let leftovers = self.leftovers();
         leftovers.held.take_if(|held| held.id.is_none());
-        leftovers.turns_owed += 1;
+        leftovers.replies_owed += 1;
         let probe = [
             &escpos::AUTOMATIC_STATUS_ON[..],
             &escpos::ask_process_id(PROBE_ID),
             &escpos::ASK_IN_TURN,
         ];
-        self.line.write(&probe.concat()).await?;
+        self.wire.write(&probe.concat()).await?;
         let mut deadline = Instant::now() + PROBE_TIME;
-        while let Some(reply) = self.line.hear(deadline).await? {
+        while let Some(reply) = self.wire.hear(deadline).await? {
             if matches!(reply, Reply::InTurn { .. } | Reply::ProcessId(PROBE_ID)) {
                 // The reply may be to an earlier question, but then ours is right behind it.
-                let is_last = self.leftovers().turns_owed == 0;
+                let is_last = self.leftovers().replies_owed == 0;
                 self.in_step_at = Some(restarts);
                 deadline = Instant::now() + if is_last { Duration::ZERO } else { GRACE_TIME };
             }
         }
         if self.in_step_at == Some(restarts) {
-            self.leftovers().turns_owed = 0;
+            self.leftovers().replies_owed = 0;
         } else if self.leftovers().gives_proof.is_none() {
-            self.line.poll_briefly().await?;
-            if self.line.state.works()
-                && self.line.restarts == restarts
+            self.wire.poll_briefly().await?;
+            if self.wire.state.works()
+                && self.wire.restarts == restarts
                 && self.leftovers().gives_proof.is_none()
             {
                 if !self.may_assume() {
@@ -176,7 +176,7 @@ impl<'a> Session<'a> {
     }
 
     fn may_assume(&self) -> bool {
-        self.line.driver.settings.confirm == Confirmation::Status
+        self.wire.driver.settings.confirm == Confirmation::Status
     }
 
     /// Prints the pages and reports them together, so a sale of any size costs two disk syncs.
@@ -185,80 +185,81 @@ impl<'a> Session<'a> {
         let mut report = PrintReport { is_assumed, ..PrintReport::default() };
         // A sale got the printer in step before it was recorded, but a slip has not.
         let has_slips = pages.iter().any(|page| page.receipt().is_none());
-        let mut outcome = if has_slips { self.get_in_step().await } else { Ok(()) };
+        let mut connection = if has_slips { self.get_in_step().await } else { Ok(()) };
         let (mut goes_on, count) = (true, pages.len());
         for (place, page) in pages.into_iter().enumerate() {
-            let mut fate = Fate::NOT_SENT;
-            if goes_on && outcome.is_ok() && self.line.state.works() {
-                outcome = self.print(&page, &mut fate).await;
-                goes_on = matches!(fate.fault, None | Some(PrintFault::Unconfirmed));
+            let mut outcome = Outcome::NOT_SENT;
+            if goes_on && connection.is_ok() && self.wire.state.works() {
+                connection = self.print(&page, &mut outcome).await;
+                goes_on = matches!(outcome.fault, None | Some(PrintFault::Unconfirmed));
             }
-            if is_assumed && fate.fault.is_some() {
+            if is_assumed && outcome.fault.is_some() {
                 // The printer may be pages behind, so the earlier pages are in doubt too.
                 report.unknown.extend(report.printed.drain(..).map(|it| (it, PrintFault::Held)));
             }
-            fate.add_to(&mut report, page.purpose);
-            if goes_on && outcome.is_ok() && place + 1 < count {
-                outcome = self.line.poll().await;
+            outcome.add_to(&mut report, page.purpose);
+            if goes_on && connection.is_ok() && place + 1 < count {
+                connection = self.wire.poll().await;
             }
         }
-        self.line.driver.reporter.tell(Input::Printed(report));
-        outcome
+        self.wire.driver.reporter.tell(Input::Printed(report));
+        connection
     }
 
-    /// Prints one page, updating `fate` at each step, so that it is right even after an I/O error.
-    async fn print(&mut self, page: &Page, fate: &mut Fate) -> io::Result<()> {
+    /// Prints one page, updating `outcome` at each step, so that it is right even after an I/O error.
+    async fn print(&mut self, page: &Page, outcome: &mut Outcome) -> io::Result<()> {
         let deadline =
             Instant::now() + if page.receipt().is_some() { PAGE_TIME } else { SLIP_TIME };
-        self.line.drop_strays().await?;
-        let restarts = self.line.restarts;
+        self.wire.drop_strays().await?;
+        let restarts = self.wire.restarts;
         if self.leftovers().is_torn {
-            let notice = Paper::default().rule().large("ÉRVÉNYTELEN").text("Megszakadt nyomtatás");
-            if self.send_page(&notice, &[], deadline).await? != Sent::Whole {
+            let marker = Paper::default().rule().large("ÉRVÉNYTELEN").text("Megszakadt nyomtatás");
+            if self.send_page(&marker, &[], deadline).await? != Sent::Whole {
                 return Ok(());
             }
         }
         let was_in_step = self.in_step_at.take();
         let expects_proof = self.leftovers().gives_proof != Some(false);
-        let id = (expects_proof && self.line.has_process_id).then(|| self.leftovers().next_id());
+        let id = (expects_proof && self.wire.has_process_id).then(|| self.leftovers().next_id());
         let question = match id {
             Some(id) => escpos::ask_process_id(id),
             None if self.may_assume() && !expects_proof => Vec::new(),
             None => escpos::ASK_IN_TURN.to_vec(),
         };
         self.leftovers().held = None;
-        fate.fault = Some(PrintFault::Held);
+        outcome.fault = Some(PrintFault::Held);
         match self.send_page(&page.paper, &question, deadline).await? {
             Sent::Nothing => {
-                *fate = Fate::NOT_SENT;
+                *outcome = Outcome::NOT_SENT;
                 return Ok(());
             }
             Sent::Part => {}
             Sent::Whole => {
-                self.leftovers().turns_owed += u32::from(question == escpos::ASK_IN_TURN);
+                self.leftovers().replies_owed += u32::from(question == escpos::ASK_IN_TURN);
                 let deadline =
                     if expects_proof { deadline } else { Instant::now() + PRINTING_TIME };
                 let is_confirmed =
-                    self.line.restarts == restarts && self.is_confirmed(id, page, deadline).await?;
-                fate.is_whole = self.line.restarts == restarts;
-                if fate.is_whole && (is_confirmed || (!expects_proof && self.line.state.works())) {
+                    self.wire.restarts == restarts && self.is_confirmed(id, page, deadline).await?;
+                outcome.is_whole = self.wire.restarts == restarts;
+                if outcome.is_whole && (is_confirmed || (!expects_proof && self.wire.state.works()))
+                {
                     self.in_step_at = was_in_step;
-                    fate.fault =
+                    outcome.fault =
                         (!is_confirmed && !question.is_empty()).then_some(PrintFault::Unconfirmed);
                     self.leftovers().held.iter_mut().for_each(|held| held.may_be_unprinted = false);
                     return Ok(());
                 }
-                if fate.is_whole && self.line.state.works() {
+                if outcome.is_whole && self.wire.state.works() {
                     self.leftovers().gives_proof = None;
                 }
             }
         }
-        let has_restarted = self.line.restarts != restarts;
+        let has_restarted = self.wire.restarts != restarts;
         if has_restarted {
-            (fate.fault, self.leftovers().is_torn) = (Some(PrintFault::Restarted), true);
+            (outcome.fault, self.leftovers().is_torn) = (Some(PrintFault::Restarted), true);
         }
-        if self.can_clear && !self.line.is_busy() && self.clear().await? && !has_restarted {
-            *fate = Fate { fault: Some(PrintFault::Cleared), is_whole: false };
+        if self.can_clear && !self.wire.is_busy() && self.clear().await? && !has_restarted {
+            *outcome = Outcome { fault: Some(PrintFault::Cleared), is_whole: false };
         }
         Ok(())
     }
@@ -269,10 +270,10 @@ impl<'a> Session<'a> {
         question: &[u8],
         deadline: Instant,
     ) -> io::Result<Sent> {
-        let mut script = Script::of(paper, &self.line.driver.settings);
+        let mut script = Script::of(paper, &self.wire.driver.settings);
         script.command(question);
         let was_torn = std::mem::replace(&mut self.leftovers().is_torn, true);
-        let (sent, is_torn) = match self.line.send(&script, deadline).await? {
+        let (sent, is_torn) = match self.wire.send(&script, deadline).await? {
             0 => (Sent::Nothing, was_torn),
             count if count < script.bytes.len() => (Sent::Part, true),
             _ => (Sent::Whole, false),
@@ -303,17 +304,17 @@ impl<'a> Session<'a> {
 
     async fn await_proof(&mut self, mut deadline: Instant) -> io::Result<()> {
         while let Some(is_answered) = self.leftovers().held.as_ref().map(|held| held.is_answered) {
-            if !self.line.state.works() {
+            if !self.wire.state.works() {
                 deadline = deadline.min(Instant::now() + GRACE_TIME);
             }
-            if (!is_answered || self.line.is_busy()) && Instant::now() >= deadline {
+            if (!is_answered || self.wire.is_busy()) && Instant::now() >= deadline {
                 break;
             }
-            let must_listen = !is_answered || self.line.is_busy();
+            let must_listen = !is_answered || self.wire.is_busy();
             if !must_listen
-                || self.line.hear(deadline.min(Instant::now() + POLL_INTERVAL)).await?.is_none()
+                || self.wire.hear(deadline.min(Instant::now() + POLL_INTERVAL)).await?.is_none()
             {
-                self.line.poll().await?;
+                self.wire.poll().await?;
             }
         }
         Ok(())
@@ -321,14 +322,14 @@ impl<'a> Session<'a> {
 
     /// Empties the printer's buffer. Returns `false` if the printer does not know the command.
     async fn clear(&mut self) -> io::Result<bool> {
-        self.line.write(&escpos::CLEAR_BUFFERS).await?;
+        self.wire.write(&escpos::CLEAR_BUFFERS).await?;
         let deadline = Instant::now() + if self.can_clear { PROBE_TIME } else { CLEAR_TIME };
-        while let Some(reply) = self.line.hear(deadline).await? {
+        while let Some(reply) = self.wire.hear(deadline).await? {
             if reply == Reply::Cleared {
                 let leftovers = self.leftovers();
                 leftovers.is_torn |=
                     leftovers.held.take().is_some_and(|held| held.may_be_unprinted);
-                (leftovers.padding, leftovers.turns_owed) = (0, 0);
+                (leftovers.padding, leftovers.replies_owed) = (0, 0);
                 return Ok(true);
             }
         }

@@ -25,7 +25,7 @@ const ANSWER_TIME: Duration = Duration::from_millis(650);
 const PIECE_BYTES: usize = 16;
 pub(super) const PROBE_ID: [u8; 4] = *b"KZ??";
 
-pub(super) struct Line<'a> {
+pub(super) struct Wire<'a> {
     pub driver: &'a mut Driver,
     pub state: DeviceState,
     /// When XOFF came, unless XON has followed.
@@ -42,7 +42,7 @@ pub(super) struct Line<'a> {
     heard: VecDeque<Reply>,
 }
 
-impl<'a> Line<'a> {
+impl<'a> Wire<'a> {
     pub fn new(driver: &'a mut Driver, port: Port) -> Self {
         let (replies, heard): (Replies, VecDeque<Reply>) = Default::default();
         Self {
@@ -159,10 +159,10 @@ impl<'a> Line<'a> {
         };
         self.driver.reporter.state(self.state);
         // A loose plug can fake the reply to GS r, so it counts only if the printer still works.
-        let Leftovers { held, turns_owed, .. } = &mut self.driver.leftovers;
+        let Leftovers { held, replies_owed, .. } = &mut self.driver.leftovers;
         match held.as_mut().filter(|held| held.is_answered) {
             Some(held) if !self.state.works() => {
-                (held.is_answered, *turns_owed) = (false, *turns_owed + 1)
+                (held.is_answered, *replies_owed) = (false, *replies_owed + 1)
             }
             Some(_) if was_answered => self.confirm(),
             _ => {}
@@ -230,14 +230,14 @@ impl<'a> Line<'a> {
 
     fn act_on(&mut self, reply: Reply) {
         self.busy_until = self.busy_until.map(|_| Instant::now());
-        let Leftovers { held, turns_owed, gives_proof, .. } = &mut self.driver.leftovers;
+        let Leftovers { held, replies_owed, gives_proof, .. } = &mut self.driver.leftovers;
         match reply {
             Reply::Xoff => (self.paused_since, self.is_xon_due) = (Some(Instant::now()), true),
             Reply::Xon if self.is_xon_due => (self.paused_since, self.is_xon_due) = (None, false),
             // Some printers send XON at power-up, and a dropped line reads as 00, the reply to GS
             // r.
             Reply::Xon => self.suspect_a_restart(),
-            Reply::InTurn { .. } if *turns_owed == 0 => self.suspect_a_restart(),
+            Reply::InTurn { .. } if *replies_owed == 0 => self.suspect_a_restart(),
             // A recovery is left to the next poll, after which the printer is put in order.
             Reply::Automatic(state) if !state.works() => {
                 self.state = state;
@@ -248,8 +248,8 @@ impl<'a> Line<'a> {
                 self.confirm()
             }
             Reply::InTurn { has_paper } => {
-                (*turns_owed, *gives_proof) = (*turns_owed - 1, Some(true));
-                let own = held.iter_mut().filter(|held| held.id.is_none() && *turns_owed == 0);
+                (*replies_owed, *gives_proof) = (*replies_owed - 1, Some(true));
+                let own = held.iter_mut().filter(|held| held.id.is_none() && *replies_owed == 0);
                 own.for_each(|held| held.is_answered = has_paper);
             }
             _ => {}

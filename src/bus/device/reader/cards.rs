@@ -5,7 +5,7 @@ use std::io;
 
 use tokio::time::sleep;
 
-use crate::bus::device::{Notice, Reporter};
+use crate::bus::device::{Diagnostic, Reporter};
 use crate::bus::unit::{Input, Tap};
 use crate::record::DeviceState;
 use crate::smartcard::{self, Field, Mishap, Pn532};
@@ -22,7 +22,7 @@ const MOST_TRIES: u8 = 3;
 
 /// What has been on the reader since it was last empty.
 #[derive(Default)]
-pub(super) struct Stay {
+pub(super) struct Presence {
     /// The card, and how many more times it may be read.
     card: Option<(CardUid, u8)>,
     last_other: Option<Field>,
@@ -32,7 +32,7 @@ pub(super) struct Stay {
 
 pub(super) async fn read_cards(
     mut reader: Pn532,
-    stay: &mut Stay,
+    presence: &mut Presence,
     reporter: &mut Reporter,
 ) -> io::Result<Infallible> {
     loop {
@@ -40,40 +40,44 @@ pub(super) async fn read_cards(
         // A reader that slept or was reset is woken silently. Failing again at once is a fault.
         reader.look().await?;
         reporter.state(DeviceState::Ready);
-        reporter.notice(Notice::Obeys);
-        let Err(_) = watch(&mut reader, stay, reporter).await;
+        reporter.diagnostic(Diagnostic::SetUpAccepted);
+        let Err(_) = watch(&mut reader, presence, reporter).await;
     }
 }
 
-async fn watch(reader: &mut Pn532, stay: &mut Stay, reporter: &Reporter) -> io::Result<Infallible> {
+async fn watch(
+    reader: &mut Pn532,
+    presence: &mut Presence,
+    reporter: &Reporter,
+) -> io::Result<Infallible> {
     loop {
-        let patience = if stay.looks < LONG_STAY {
+        let looks_to_be_gone = if presence.looks < LONG_STAY {
             EMPTY_LOOKS_TO_BE_GONE
         } else {
             EMPTY_LOOKS_AFTER_A_LONG_STAY
         };
         match reader.look().await? {
-            Field::Empty if stay.empty_looks < patience => stay.empty_looks += 1,
-            Field::Empty => *stay = Stay::default(),
+            Field::Empty if presence.empty_looks < looks_to_be_gone => presence.empty_looks += 1,
+            Field::Empty => *presence = Presence::default(),
             Field::Card(uid) => {
-                let tries = stay
+                let tries = presence
                     .card
                     .filter(|(known, _)| *known == uid)
                     .map_or(MOST_TRIES, |(_, left)| left);
-                *stay = Stay {
+                *presence = Presence {
                     card: Some((uid, 0)),
-                    looks: stay.looks.saturating_add(1),
-                    ..Stay::default()
+                    looks: presence.looks.saturating_add(1),
+                    ..Presence::default()
                 };
                 if tries > 0 {
                     let tap = tap(reader, uid, reporter).await;
-                    stay.card = Some((uid, if tap == Tap::Left { tries - 1 } else { 0 }));
+                    presence.card = Some((uid, if tap == Tap::Left { tries - 1 } else { 0 }));
                     reporter.tapped(tap);
                 }
             }
             other => {
-                stay.empty_looks = 0;
-                if stay.last_other.replace(other) != Some(other) {
+                presence.empty_looks = 0;
+                if presence.last_other.replace(other) != Some(other) {
                     reporter.tapped(if other == Field::Several {
                         Tap::Several
                     } else {
@@ -98,7 +102,7 @@ async fn tap(reader: &mut Pn532, uid: CardUid, reporter: &Reporter) -> Tap {
 
 impl Reporter {
     fn tapped(&self, tap: Tap) {
-        self.notice(Notice::Read { is_text: true });
+        self.diagnostic(Diagnostic::Read { is_text: true });
         self.tell(Input::Tap(tap));
     }
 }

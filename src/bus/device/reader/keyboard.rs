@@ -94,10 +94,10 @@ impl Keyboard {
     }
 
     /// Returns how long a silence ends the unfinished read, or `None` if there is none.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn pause_limit(&self) -> Option<Duration> {
         let mut text = self.text.clone();
         text.push(&self.typed());
-        text.patience().map(|patience| patience.max(SHORTEST_PAUSE))
+        text.pause_limit().map(|pause_limit| pause_limit.max(SHORTEST_PAUSE))
     }
 
     pub fn pause(&mut self) -> Vec<Vec<u8>> {

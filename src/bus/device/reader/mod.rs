@@ -36,9 +36,9 @@ pub(crate) async fn run_reader(settings: ReaderSettings, reporter: Reporter) {
         ReaderProtocol::Pn532 => {
             let open = |path: &Path| Pn532::open(path, settings.baud());
             // A card that lies there while the reader is replugged is still the same tap.
-            let mut stay = cards::Stay::default();
+            let mut presence = cards::Presence::default();
             let read = async |reader: Pn532, reporter: &mut Reporter| {
-                cards::read_cards(reader, &mut stay, reporter).await
+                cards::read_cards(reader, &mut presence, reporter).await
             };
             keep_open(&settings.port, open, reporter, read).await
         }
@@ -52,7 +52,8 @@ async fn read_text(mut port: Port, reporter: &mut Reporter) -> io::Result<Infall
     reporter.state(DeviceState::Ready);
     let mut codec = TextMode::default();
     loop {
-        let reads = match port.read_by(Instant::now() + codec.patience().unwrap_or(IDLE)).await? {
+        let reads = match port.read_by(Instant::now() + codec.pause_limit().unwrap_or(IDLE)).await?
+        {
             [] => codec.pause(),
             bytes => codec.push(bytes),
         };
@@ -74,7 +75,7 @@ async fn read_keys(mut events: EventStream, reporter: &mut Reporter) -> io::Resu
     reporter.state(DeviceState::Ready);
     let mut codec = Keyboard::default();
     loop {
-        let reads = match timeout(codec.patience().unwrap_or(IDLE), events.next_event()).await {
+        let reads = match timeout(codec.pause_limit().unwrap_or(IDLE), events.next_event()).await {
             Err(_) => codec.pause(),
             Ok(event) => match event?.destructure() {
                 // 2 is the kernel's own repeat of a key that is down.
@@ -98,7 +99,7 @@ async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infalli
         } else {
             DeviceState::Ready
         });
-        let pause_at = last_bytes + codec.patience().unwrap_or(IDLE);
+        let pause_at = last_bytes + codec.pause_limit().unwrap_or(IDLE);
         let bytes = port.read_by(pause_at.min(commands.next_due())).await?;
         if !bytes.is_empty() {
             last_bytes = Instant::now();
@@ -112,7 +113,7 @@ async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infalli
                 Step::Answer(answer) => commands
                     .hear(answer, Instant::now())
                     .into_iter()
-                    .for_each(|it| reporter.notice(it)),
+                    .for_each(|it| reporter.diagnostic(it)),
                 Step::Read(read) => {
                     // The barcode may follow an AIM prefix, or the start of an abandoned read.
                     let read = barcodes_in(&read).0.pop().unwrap_or(read);
@@ -141,14 +142,14 @@ async fn send(port: &mut Port, outgoing: Option<Outgoing>) -> io::Result<()> {
 pub(super) fn fuzz(bytes: &[u8]) {
     let (mut text, mut ssi) = (text_mode::TextMode::default(), ssi::Ssi::default());
     for piece in bytes.chunks(1 + usize::from(bytes.first().copied().unwrap_or(0))) {
-        let _ = (text.push(piece), text.patience(), ssi.push(piece), ssi.patience());
+        let _ = (text.push(piece), text.pause_limit(), ssi.push(piece), ssi.pause_limit());
     }
     text.pause();
     (0..2).for_each(|_| ssi.pause());
-    assert_eq!((text.patience(), ssi.patience()), (None, None));
+    assert_eq!((text.pause_limit(), ssi.pause_limit()), (None, None));
     let mut keyboard = keyboard::Keyboard::default();
     for byte in bytes {
         keyboard.push(evdev::KeyCode::new((byte & 0x7F).into()), *byte < 0x80);
     }
-    let _ = (keyboard.patience(), keyboard.pause());
+    let _ = (keyboard.pause_limit(), keyboard.pause());
 }

@@ -131,7 +131,7 @@ impl Ssi {
     }
 
     /// Returns how long a silence ends the unfinished read, or `None` if there is none.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn pause_limit(&self) -> Option<Duration> {
         let in_packet = (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
         in_packet
             .or((!self.last_data.is_empty() || !self.read.is_empty())

@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 use super::ssi::{Answer, Command};
-use crate::bus::device::Notice;
+use crate::bus::device::Diagnostic;
 use crate::fare::Verdict;
 
 const ANSWER_TIME: Duration = Duration::from_millis(500);
@@ -23,7 +23,7 @@ pub(super) struct Outgoing {
 
 pub(super) struct Commands {
     waiting: VecDeque<Command>,
-    open: Option<Open>,
+    open: Option<Unanswered>,
     next_set_up: Instant,
     last_heard: Option<Instant>,
     is_own_beep_off: bool,
@@ -32,7 +32,7 @@ pub(super) struct Commands {
 
 /// A command that has not been answered.
 #[derive(Clone, Copy)]
-struct Open {
+struct Unanswered {
     command: Command,
     tries: u8,
     /// When the command is sent again or given up.
@@ -85,16 +85,20 @@ impl Commands {
         Some(self.send(command, 1, now))
     }
 
-    pub fn hear(&mut self, answer: Answer, now: Instant) -> Option<Notice> {
+    pub fn hear(&mut self, answer: Answer, now: Instant) -> Option<Diagnostic> {
         (self.last_heard, self.has_gone_silent) = (Some(now), false);
         let open = self.open.take()?;
         if answer == Answer::SendAgain {
-            self.open = Some(Open { due: now, is_asked_for_again: true, ..open });
+            self.open = Some(Unanswered { due: now, is_asked_for_again: true, ..open });
             return None;
         }
         (open.command == Command::OwnBeepOff).then(|| {
             self.is_own_beep_off = answer == Answer::Done;
-            if self.is_own_beep_off { Notice::Obeys } else { Notice::Refuses }
+            if self.is_own_beep_off {
+                Diagnostic::SetUpAccepted
+            } else {
+                Diagnostic::OwnBeepStaysOn
+            }
         })
     }
 
@@ -121,7 +125,7 @@ impl Commands {
 
     fn send(&mut self, command: Command, tries: u8, now: Instant) -> Outgoing {
         self.open =
-            Some(Open { command, tries, due: now + ANSWER_TIME, is_asked_for_again: false });
+            Some(Unanswered { command, tries, due: now + ANSWER_TIME, is_asked_for_again: false });
         let may_be_asleep = self.last_heard.is_none_or(|at| now > at + AWAKE_FOR);
         Outgoing { packet: command.packet(tries > 1), may_be_asleep }
     }

@@ -40,7 +40,7 @@ impl TextMode {
     }
 
     /// Returns how long a silence ends the unfinished read, or `None` if there is none.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn pause_limit(&self) -> Option<Duration> {
         let rest = &self.bytes[barcodes_in(&self.bytes).1..];
         let prefix = Barcode::PREFIX.as_bytes();
         let is_unfinished = |start: &[u8]| match Barcode::full_length(start) {
@@ -140,7 +140,7 @@ mod tests {
         for length in 1..=read.len() {
             let mut reader = TextMode::default();
             assert!(reader.push(&read[..length]).is_empty());
-            assert_eq!(reader.patience() == Some(PAUSE), length == read.len(), "{length}");
+            assert_eq!(reader.pause_limit() == Some(PAUSE), length == read.len(), "{length}");
         }
     }
 

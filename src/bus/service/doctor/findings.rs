@@ -2,8 +2,8 @@
 
 use std::io::{self, ErrorKind};
 
-use super::Heard;
-use crate::bus::device::{Address, Notice, ReaderProtocol};
+use super::Observations;
+use crate::bus::device::{Address, Diagnostic, ReaderProtocol};
 use crate::bus::service::Config;
 use crate::record::{Device, DeviceState, PrintFault};
 
@@ -17,12 +17,14 @@ fn unwell(text: &str) -> Finding {
     Err(text.to_owned())
 }
 
-impl Heard {
+impl Observations {
     pub(super) fn finding(&self, device: Device, address: &Address, config: &Config) -> Finding {
         use DeviceState::{Fault, Offline, Ready};
         let state = self.state(device);
         let protocol = config.readers().find(|(own, _)| *own == device).map(|(_, it)| it.protocol);
-        if let (Offline, Some(Notice::NotOpened(error))) = (state, self.notices.get(&device)) {
+        if let (Offline, Some(Diagnostic::NotOpened(error))) =
+            (state, self.diagnostics.get(&device))
+        {
             let advice = why_it_does_not_open(device, protocol, address, error);
             return Err(format!("{address} does not open ({error}): {advice}"));
         }
@@ -99,7 +101,7 @@ impl Heard {
 
     fn reader(&self, device: Device, protocol: Option<ReaderProtocol>) -> Finding {
         let reads: &[bool] = self.reads.get(&device).map_or(&[], Vec::as_slice);
-        match (protocol, self.notices.get(&device)) {
+        match (protocol, self.diagnostics.get(&device)) {
             (Some(ReaderProtocol::Pn532), _) if reads.is_empty() => {
                 well("answers; to try its antenna, use --wait 10 and hold a card to it")
             }
@@ -107,10 +109,10 @@ impl Heard {
             _ if reads.contains(&false) => {
                 unwell("sends bytes that are not text: check `baud` and `protocol`")
             }
-            (_, Some(Notice::Refuses)) => unwell(
+            (_, Some(Diagnostic::OwnBeepStaysOn)) => unwell(
                 "will not switch off its own beep, which sounds like an accept: check its manual for the code that does",
             ),
-            (Some(ReaderProtocol::Ssi), None | Some(Notice::NotOpened(_))) => unwell(
+            (Some(ReaderProtocol::Ssi), None | Some(Diagnostic::NotOpened(_))) => unwell(
                 "does not answer: check its power, `baud`, and that it is set to SSI with ACK/NAK",
             ),
             _ if !reads.is_empty() => Ok(format!("the port is open; codes read: {}", reads.len())),

@@ -15,7 +15,7 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
 use super::{Config, lock, on_one_thread, pinned, spawn_devices, system_clock};
-use crate::bus::device::{Listener, Notice, Printer, ReaderProtocol};
+use crate::bus::device::{Diagnostic, Listener, Printer, ReaderProtocol};
 use crate::bus::unit::{Input, Page, PrintReport, Purpose, WagonData};
 use crate::fare::Verdict;
 use crate::record::{Device, DeviceState, PrintFault, StamperSetting};
@@ -36,10 +36,10 @@ pub(crate) struct Checkup {
 }
 
 #[derive(Default)]
-struct Heard {
+struct Observations {
     states: BTreeMap<Device, DeviceState>,
-    /// The latest notice from each device.
-    notices: BTreeMap<Device, Notice>,
+    /// The latest diagnostic from each device.
+    diagnostics: BTreeMap<Device, Diagnostic>,
     print: PrintReport,
     /// For each of a reader's reads, whether it was text.
     reads: BTreeMap<Device, Vec<bool>>,
@@ -76,8 +76,8 @@ impl Checkup {
     }
 }
 
-async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
-    let heard: Rc<RefCell<Heard>> = Rc::default();
+async fn listen(config: &Config, wait: Duration) -> Result<Observations> {
+    let heard: Rc<RefCell<Observations>> = Rc::default();
     // The stampers are kept locked, so that nobody gets a stamp with the test's line on it.
     let setting =
         StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
@@ -111,15 +111,15 @@ async fn listen(config: &Config, wait: Duration) -> Result<Heard> {
         let heard = heard.borrow();
         let mut ssi = config.readers().filter(|(_, it)| it.protocol == ReaderProtocol::Ssi);
         devices.iter().any(|it| !heard.states.contains_key(it))
-            || ssi.any(|(it, _)| !heard.notices.contains_key(&it))
+            || ssi.any(|(it, _)| !heard.diagnostics.contains_key(&it))
     };
     while Instant::now() < begun + wait || (is_anyone_silent() && Instant::now() < deadline) {
         sleep(Duration::from_millis(50)).await;
     }
-    Ok(heard.replace(Heard::default()))
+    Ok(heard.replace(Observations::default()))
 }
 
-impl Listener for RefCell<Heard> {
+impl Listener for RefCell<Observations> {
     fn take(&self, input: Input) -> Option<Verdict> {
         let mut heard = self.borrow_mut();
         match input {
@@ -132,11 +132,11 @@ impl Listener for RefCell<Heard> {
         None
     }
 
-    fn notice(&self, device: Device, notice: Notice) {
+    fn diagnostic(&self, device: Device, diagnostic: Diagnostic) {
         let mut heard = self.borrow_mut();
-        match notice {
-            Notice::Read { is_text } => heard.reads.entry(device).or_default().push(is_text),
-            other => _ = heard.notices.insert(device, other),
+        match diagnostic {
+            Diagnostic::Read { is_text } => heard.reads.entry(device).or_default().push(is_text),
+            other => _ = heard.diagnostics.insert(device, other),
         }
     }
 }

@@ -5,16 +5,16 @@ use std::time::Duration;
 use reqwest::{Client, RequestBuilder, StatusCode, Url};
 use tokio::time::{Instant, timeout};
 
-use super::sizing::{Patience, Portion};
+use super::sizing::{CallSize, CallTimeout};
 use crate::bus::service::config::DepotSettings;
 use crate::bus::service::pinned;
 use crate::exchange::{Bundle, Signed};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
 
-pub(crate) struct Wire {
+pub(crate) struct DepotClient {
     client: Client,
     depot: Url,
-    patience: Patience,
+    timeout: CallTimeout,
 }
 
 pub(super) struct Answered {
@@ -22,13 +22,13 @@ pub(super) struct Answered {
     pub took: Duration,
 }
 
-enum Break {
+enum CallFailure {
     Silence(Duration),
     Error(reqwest::Error),
     TooLarge(String),
 }
 
-impl Wire {
+impl DepotClient {
     pub fn new(depot: &DepotSettings) -> Result<Self> {
         let client = Client::builder()
             .tls_backend_preconfigured(pinned::tls_config(&depot.certificate)?)
@@ -39,20 +39,20 @@ impl Wire {
             .redirect(reqwest::redirect::Policy::none())
             .build()
             .cannot("set up HTTPS")?;
-        Ok(Self { client, depot: depot.url.clone(), patience: Patience::default() })
+        Ok(Self { client, depot: depot.url.clone(), timeout: CallTimeout::default() })
     }
 
     /// Makes a call whose size is not adapted: a POST if there is a `body`, or else a GET.
     pub async fn call_once(&mut self, route: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>> {
-        self.call(route, body, &mut Portion::new(1, 1..=1)).await.map(|it| it.bytes)
+        self.call(route, body, &mut CallSize::new(1, 1..=1)).await.map(|it| it.bytes)
     }
 
-    /// Makes a call, and shrinks `portion` if the call breaks off.
+    /// Makes a call, and shrinks `call_size` if the call breaks off.
     pub(super) async fn call(
         &mut self,
         route: &str,
         body: Option<Vec<u8>>,
-        portion: &mut Portion,
+        call_size: &mut CallSize,
     ) -> Result<Answered> {
         let url = self.depot.join(route).cannot("make the depot's address")?;
         let request = match body {
@@ -60,29 +60,29 @@ impl Wire {
             None => self.client.get(url),
         };
         let begun = Instant::now();
-        let (status, bytes) = match answer_to(request, self.patience.limit()).await {
+        let (status, bytes) = match answer_to(request, self.timeout.limit()).await {
             Ok(answer) => answer,
-            Err(cause) => return Err(self.broken(cause, portion)),
+            Err(cause) => return Err(self.broken(cause, call_size)),
         };
         if status.is_success() {
-            self.patience.went_through(begun.elapsed());
+            self.timeout.went_through(begun.elapsed());
             return Ok(Answered { bytes, took: begun.elapsed() });
         }
         let cause: String = String::from_utf8_lossy(&bytes).chars().take(300).collect();
         Err(Error::refused(Code::DepotRefused, format!("the depot refused ({status}): {cause}")))
     }
 
-    fn broken(&mut self, cause: Break, portion: &mut Portion) -> Error {
-        if !matches!(&cause, Break::Error(error) if error.is_connect()) {
-            portion.broke_off();
+    fn broken(&mut self, cause: CallFailure, call_size: &mut CallSize) -> Error {
+        if !matches!(&cause, CallFailure::Error(error) if error.is_connect()) {
+            call_size.broke_off();
         }
         let cause = match cause {
-            Break::Silence(limit) => {
-                self.patience.ran_out();
+            CallFailure::Silence(limit) => {
+                self.timeout.ran_out();
                 format!("no answer in {} s", limit.as_secs())
             }
-            Break::Error(error) => root_cause(&error),
-            Break::TooLarge(cause) => format!("its reply is {cause}"),
+            CallFailure::Error(error) => root_cause(&error),
+            CallFailure::TooLarge(cause) => format!("its reply is {cause}"),
         };
         let origin = self.depot.origin().ascii_serialization();
         Error::refused(
@@ -96,12 +96,12 @@ impl Wire {
 async fn answer_to(
     request: RequestBuilder,
     limit: Duration,
-) -> Result<(StatusCode, Vec<u8>), Break> {
+) -> Result<(StatusCode, Vec<u8>), CallFailure> {
     let mut response = within(limit, request.send()).await?;
     let mut bytes: Vec<u8> = Vec::new();
     while let Some(chunk) = within(limit, response.chunk()).await? {
         bytes.extend(chunk);
-        Bundle::LIMIT.check(bytes.len() as u64).map_err(Break::TooLarge)?;
+        Bundle::LIMIT.check(bytes.len() as u64).map_err(CallFailure::TooLarge)?;
     }
     Ok((response.status(), bytes))
 }
@@ -109,6 +109,6 @@ async fn answer_to(
 async fn within<T>(
     limit: Duration,
     step: impl Future<Output = reqwest::Result<T>>,
-) -> Result<T, Break> {
-    timeout(limit, step).await.map_err(|_| Break::Silence(limit))?.map_err(Break::Error)
+) -> Result<T, CallFailure> {
+    timeout(limit, step).await.map_err(|_| CallFailure::Silence(limit))?.map_err(CallFailure::Error)
 }

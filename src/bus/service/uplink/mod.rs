@@ -13,8 +13,8 @@ use std::time::Duration;
 use tokio::sync::{Mutex, Notify};
 use tokio::time::{Instant, sleep, sleep_until};
 
-pub(crate) use self::client::Wire;
-pub(crate) use self::schedule::{Call, Rhythm, Waiting};
+pub(crate) use self::client::DepotClient;
+pub(crate) use self::schedule::{Call, CallSchedule, Waiting};
 use self::session::Session;
 use super::hub::Hub;
 use super::{Config, Exchanged};
@@ -29,7 +29,7 @@ pub(super) struct Uplink {
     session: Mutex<Session>,
     /// Cancels the background exchange, which may hang on a dead link, when a sync is requested.
     requested: Notify,
-    rhythm: RefCell<Rhythm>,
+    schedule: RefCell<CallSchedule>,
     started: Instant,
 }
 
@@ -38,7 +38,7 @@ impl Uplink {
         Ok(Self {
             session: Mutex::new(Session::new(config)?),
             requested: Notify::new(),
-            rhythm: RefCell::new(Rhythm::new(&config.depot)),
+            schedule: RefCell::new(CallSchedule::new(&config.depot)),
             started: Instant::now(),
         })
     }
@@ -59,21 +59,21 @@ impl Uplink {
                 continue;
             }
             retry = FIRST_RETRY;
-            self.follow_the_news(&hub).await;
+            self.poll_for_news(&hub).await;
         }
     }
 
     /// Polls for news of the deny list, and returns when a full exchange is due.
-    async fn follow_the_news(&self, hub: &Rc<Hub>) {
+    async fn poll_for_news(&self, hub: &Rc<Hub>) {
         while hub.depot.borrow().failure.is_none() {
             sleep(super::TICK).await;
-            let is_followed = self.session.lock().await.is_followed && hub.progress().is_some();
+            let is_tracked = self.session.lock().await.is_tracked && hub.progress().is_some();
             let due =
-                self.rhythm.borrow_mut().due(hub.waiting(), is_followed, self.started.elapsed());
+                self.schedule.borrow_mut().due(hub.waiting(), is_tracked, self.started.elapsed());
             match due {
                 None => {}
-                Some(Call::News) if self.hear_the_news(hub).await => {
-                    self.rhythm.borrow_mut().note(Call::News, self.started.elapsed());
+                Some(Call::News) if self.fetch_news(hub).await => {
+                    self.schedule.borrow_mut().note(Call::News, self.started.elapsed());
                 }
                 Some(_) => return,
             }
@@ -81,9 +81,9 @@ impl Uplink {
     }
 
     /// Returns `false` if a full exchange must follow. That exchange reports any failure.
-    async fn hear_the_news(&self, hub: &Rc<Hub>) -> bool {
+    async fn fetch_news(&self, hub: &Rc<Hub>) -> bool {
         tokio::select! {
-            outcome = async { self.session.lock().await.hear_the_news(hub).await } => outcome == Ok(true),
+            outcome = async { self.session.lock().await.fetch_news(hub).await } => outcome == Ok(true),
             () = self.requested.notified() => true,
         }
     }
@@ -95,7 +95,7 @@ impl Uplink {
 
     async fn exchange(&self, hub: &Rc<Hub>) -> Result<Exchanged> {
         let outcome = self.session.lock().await.drain(hub).await;
-        self.rhythm.borrow_mut().note(Call::Exchange, self.started.elapsed());
+        self.schedule.borrow_mut().note(Call::Exchange, self.started.elapsed());
         super::heap::give_back();
         if let Some(failure) = outcome.as_ref().err().map(Error::to_string) {
             let before = hub.depot.borrow_mut().failure.replace(failure.clone());

@@ -7,7 +7,7 @@ use crate::bus::service::config::DepotSettings;
 /// With `upload_after_s` added on both buses, a stamp still crosses the fleet in under a minute.
 const NEWS_EVERY: Duration = Duration::from_secs(48);
 /// The wait between calls on a trip, for a depot that has a live map.
-const FOLLOWED_EVERY: Duration = Duration::from_secs(12);
+const TRACKED_EVERY: Duration = Duration::from_secs(12);
 /// After so long with no record, the next ones go up quickly again.
 const SPELL_ENDS_AFTER: Duration = Duration::from_secs(1800);
 
@@ -26,7 +26,7 @@ pub(crate) enum Waiting {
 }
 
 /// The schedule of calls. It reads no clock: its times are durations since any fixed start.
-pub(crate) struct Rhythm {
+pub(crate) struct CallSchedule {
     upload_after: Duration,
     call_every: Duration,
     last_exchange: Duration,
@@ -37,7 +37,7 @@ pub(crate) struct Rhythm {
     wanted: Option<Duration>,
 }
 
-impl Rhythm {
+impl CallSchedule {
     pub fn new(settings: &DepotSettings) -> Self {
         Self {
             upload_after: Duration::from_secs(settings.upload_after_s.0.into()),
@@ -57,9 +57,8 @@ impl Rhythm {
     }
 
     /// Returns the call to make now, if any. The caller should ask about once a second.
-    pub fn due(&mut self, waiting: Waiting, is_followed: bool, now: Duration) -> Option<Call> {
-        let longest =
-            if is_followed { self.call_every.min(FOLLOWED_EVERY) } else { self.call_every };
+    pub fn due(&mut self, waiting: Waiting, is_tracked: bool, now: Duration) -> Option<Call> {
+        let longest = if is_tracked { self.call_every.min(TRACKED_EVERY) } else { self.call_every };
         let spacing = match waiting {
             Waiting::Nothing => longest,
             Waiting::Records => self.spacing(now).min(longest),
@@ -97,15 +96,15 @@ mod tests {
 
     /// Returns the times of the exchanges and of all calls. `made` says what each second records.
     fn calls(seconds: u64, made: impl Fn(u64) -> Waiting) -> [Vec<u64>; 2] {
-        let (mut rhythm, mut waiting) = (Rhythm::new(&defaults()), Waiting::Nothing);
+        let (mut schedule, mut waiting) = (CallSchedule::new(&defaults()), Waiting::Nothing);
         let (mut exchanges, mut all) = (Vec::new(), vec![0]);
         for second in 0..seconds {
             if made(second) != Waiting::Nothing && waiting != Waiting::Urgent {
                 waiting = made(second);
             }
             let now = Duration::from_secs(second);
-            let Some(call) = rhythm.due(waiting, false, now) else { continue };
-            rhythm.note(call, now);
+            let Some(call) = schedule.due(waiting, false, now) else { continue };
+            schedule.note(call, now);
             all.push(second);
             if call == Call::Exchange {
                 exchanges.push(second);

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::client::{Answered, Wire};
+use super::client::{Answered, DepotClient};
 use super::download::{Download, Downloads};
-use super::sizing::Portion;
+use super::sizing::CallSize;
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::service::hub::{Hub, off_thread};
 use crate::bus::service::{Config, Exchanged};
@@ -27,13 +27,13 @@ const ROUNDS_WITHOUT_PROGRESS: u32 = 4;
 
 /// What is kept from one exchange to the next.
 pub(super) struct Session {
-    wire: Wire,
-    records: Portion,
-    bytes: Portion,
+    client: DepotClient,
+    records: CallSize,
+    bytes: CallSize,
     downloads: Downloads,
     /// The depot's last reply gave this ticket, and said whether it tracks the bus on a live map.
     news_ticket: Option<NewsTicket>,
-    pub is_followed: bool,
+    pub is_tracked: bool,
 }
 
 struct Round {
@@ -47,21 +47,21 @@ struct Round {
 impl Session {
     pub fn new(config: &Config) -> Result<Self> {
         Ok(Self {
-            wire: Wire::new(&config.depot)?,
-            records: Portion::new(128, 8..=Batch::MOST_RECORDS as u32),
-            bytes: Portion::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
+            client: DepotClient::new(&config.depot)?,
+            records: CallSize::new(128, 8..=Batch::MOST_RECORDS as u32),
+            bytes: CallSize::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
             downloads: Downloads::new(&config.data),
-            is_followed: false,
+            is_tracked: false,
             news_ticket: None,
         })
     }
 
     /// Fetches and applies news of the deny list. Returns `false` if a full exchange is needed.
-    pub async fn hear_the_news(&mut self, hub: &Rc<Hub>) -> Result<bool> {
+    pub async fn fetch_news(&mut self, hub: &Rc<Hub>) -> Result<bool> {
         let Some(NewsTicket(ticket)) = self.news_ticket else { return Ok(false) };
         let Edition(since) = hub.read_journal(|courier| Ok(courier.edition())).await?;
         let route = format!("{NEWS_ROUTE}/{}/{ticket}/{since}", hub.unit_id());
-        match News::from_bytes(self.wire.call_once(&route, None).await?) {
+        match News::from_bytes(self.client.call_once(&route, None).await?) {
             News::None => {}
             News::Denials(bundle) => drop(hub.take_bundle(bundle).await?),
             News::CallIn => return Ok(false),
@@ -74,7 +74,7 @@ impl Session {
         let mut done = Exchanged { sent: 0, pending: hub.pending()?, bundle: None };
         let mut idle_rounds: u32 = 0;
         loop {
-            let was_followed = self.is_followed;
+            let was_tracked = self.is_tracked;
             let round = match self.round(hub).await {
                 Err(error) if error.is_damage() && idle_rounds == 0 => {
                     idle_rounds += 1;
@@ -95,7 +95,7 @@ impl Session {
                 }
             }
             idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
-            let owes_progress = self.is_followed && !was_followed && hub.progress().is_some();
+            let owes_progress = self.is_tracked && !was_tracked && hub.progress().is_some();
             if (done.pending == 0 && !owes_progress) || idle_rounds >= ROUNDS_WITHOUT_PROGRESS {
                 self.records.rest();
                 self.bytes.rest();
@@ -106,7 +106,7 @@ impl Session {
 
     async fn round(&mut self, hub: &Rc<Hub>) -> Result<Round> {
         let (report, nonce) = (hub.report(), secret::random()?);
-        let progress = hub.progress().filter(|_| self.is_followed);
+        let progress = hub.progress().filter(|_| self.is_tracked);
         let (downloads, size) = (self.downloads.clone(), self.records.size());
         let (sent, has_more, edition, body) = hub
             .read_journal(move |courier| {
@@ -121,7 +121,7 @@ impl Session {
             .await?;
 
         let Answered { bytes, took } =
-            self.wire.call(UPLOAD_ROUTE, Some(body), &mut self.records).await?;
+            self.client.call(UPLOAD_ROUTE, Some(body), &mut self.records).await?;
         self.records.went_through(sent, took);
         let reply = Reply::from_bytes(&bytes).map_err(|why| why.of("the depot's reply"))?;
         let acknowledgement = hub.take_acknowledgement(&reply.acknowledgement)?;
@@ -129,12 +129,12 @@ impl Session {
             hub.tell(&Input::DepotTime(acknowledgement.at));
         }
         hub.note_contact()?;
-        (self.is_followed, self.news_ticket) = (reply.wants_progress.0, reply.news_ticket.0);
+        (self.is_tracked, self.news_ticket) = (reply.wants_progress.0, reply.news_ticket.0);
 
         let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
         let download = off_thread(move || {
             offer.is_none().then(|| downloads.clear());
-            offer.map(|offer| downloads.take_up(edition, offer)).transpose()
+            offer.map(|offer| downloads.resume_or_begin(edition, offer)).transpose()
         });
         let mut round =
             Round { sent: sent.into(), has_more, applied: None, download: download.await? };
@@ -153,7 +153,7 @@ impl Session {
             let (size, from) = (self.bytes.size(), download.length_so_far);
             let route =
                 format!("{PIECE_ROUTE}/{}/{}/{from}/{size}", hub.unit_id(), download.offer.digest);
-            let Answered { bytes, took } = self.wire.call(&route, None, &mut self.bytes).await?;
+            let Answered { bytes, took } = self.client.call(&route, None, &mut self.bytes).await?;
             self.bytes.went_through(bytes.len() as u32, took);
             download = off_thread(move || download.add(&bytes)).await?;
             hub.depot.borrow_mut().bundle_bytes_to_come = Some(download.length_to_come());

@@ -5,20 +5,20 @@ use std::time::Duration;
 
 /// How long a call should take: several fit into half a minute of coverage, yet their fixed cost
 /// stays small.
-const AIM: Duration = Duration::from_secs(8);
+const CALL_TIME: Duration = Duration::from_secs(8);
 const LARGEST_STEP: u32 = 8;
 /// The timeouts of successive unanswered calls, used in a cycle.
-const PATIENCE_S: [u64; 6] = [15, 15, 30, 15, 15, 60];
-const LONGEST_PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUTS_S: [u64; 6] = [15, 15, 30, 15, 15, 60];
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// The size of a call in one direction: records in a batch, or bytes in a piece.
-pub(super) struct Portion {
+pub(super) struct CallSize {
     size: u32,
     first: u32,
     sizes: RangeInclusive<u32>,
 }
 
-impl Portion {
+impl CallSize {
     pub fn new(first: u32, sizes: RangeInclusive<u32>) -> Self {
         Self { size: first, first, sizes }
     }
@@ -29,8 +29,8 @@ impl Portion {
 
     /// Resizes after a call of `size` succeeded. Only a call of the full size can raise the size.
     pub fn went_through(&mut self, size: u32, took: Duration) {
-        if took > 2 * AIM || (took < AIM && size >= self.size) {
-            let factor = AIM.div_duration_f64(took).min(LARGEST_STEP.into());
+        if took > 2 * CALL_TIME || (took < CALL_TIME && size >= self.size) {
+            let factor = CALL_TIME.div_duration_f64(took).min(LARGEST_STEP.into());
             self.set((f64::from(size) * factor) as u32);
         }
     }
@@ -52,18 +52,18 @@ impl Portion {
 /// How long to wait for an answer. A dead link and a very slow one look alike, so most timeouts are
 /// short, to catch the next patch of coverage, and some are long enough for a slow link.
 #[derive(Default)]
-pub(super) struct Patience {
+pub(super) struct CallTimeout {
     last_took: Duration,
     timeouts: u32,
     /// The jitter keeps the calls from falling into step with the gaps in coverage.
     jitter: Duration,
 }
 
-impl Patience {
+impl CallTimeout {
     pub fn limit(&self) -> Duration {
-        let least = Duration::from_secs(PATIENCE_S[self.timeouts as usize % PATIENCE_S.len()]);
+        let least = Duration::from_secs(TIMEOUTS_S[self.timeouts as usize % TIMEOUTS_S.len()]);
         let by_experience = if self.timeouts == 0 { 2 * self.last_took } else { Duration::ZERO };
-        by_experience.clamp(least, LONGEST_PATIENCE) + self.jitter
+        by_experience.clamp(least, LONGEST_TIMEOUT) + self.jitter
     }
 
     pub fn went_through(&mut self, took: Duration) {
@@ -83,21 +83,21 @@ mod tests {
     /// Returns the seconds needed to move `bytes` over a link that is up for `up` s in every
     /// `period`. Each call costs 800 bytes more, and a new connection 1,200 more again.
     fn seconds_for(mut bytes: u32, rate: f64, (up, period): (f64, f64)) -> f64 {
-        let (mut portion, mut patience) =
-            (Portion::new(2_048, 256..=256 << 10), Patience::default());
+        let (mut call_size, mut timeout) =
+            (CallSize::new(2_048, 256..=256 << 10), CallTimeout::default());
         let (mut now, mut is_connected) = (0.0, false);
         while bytes > 0 && now < 1e6 {
-            let size = portion.size().min(bytes);
+            let size = call_size.size().min(bytes);
             let took = f64::from(size + if is_connected { 800 } else { 2_000 }) / rate;
-            is_connected = now % period + took <= up && took <= patience.limit().as_secs_f64();
+            is_connected = now % period + took <= up && took <= timeout.limit().as_secs_f64();
             if is_connected {
-                portion.went_through(size, Duration::from_secs_f64(took));
-                patience.went_through(Duration::from_secs_f64(took));
+                call_size.went_through(size, Duration::from_secs_f64(took));
+                timeout.went_through(Duration::from_secs_f64(took));
                 (bytes, now) = (bytes - size, now + took);
             } else {
-                now += patience.limit().as_secs_f64();
-                portion.broke_off();
-                patience.ran_out();
+                now += timeout.limit().as_secs_f64();
+                call_size.broke_off();
+                timeout.ran_out();
             }
         }
         now
