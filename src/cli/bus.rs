@@ -45,16 +45,12 @@ impl Ports {
         config.gps.port = self.gps.or(config.gps.port);
         if !self.reader.is_empty() {
             let mut configured = std::mem::take(&mut config.reader).into_iter();
-            config.reader = self
-                .reader
-                .into_iter()
-                .map(|port| ReaderSettings::on(port, configured.next()))
-                .collect();
+            let settings = |port: PathBuf| ReaderSettings::on(port, configured.next());
+            config.reader = self.reader.into_iter().map(settings).collect();
         }
-        config
-            .reader
-            .iter_mut()
-            .for_each(|reader| reader.protocol = self.reader_protocol.unwrap_or(reader.protocol));
+        for reader in &mut config.reader {
+            reader.protocol = self.reader_protocol.unwrap_or(reader.protocol);
+        }
         config.check_ports().map(|()| config)
     }
 }
@@ -122,18 +118,15 @@ impl Screen {
 }
 
 pub(super) fn journal(command: JournalCommand, config: &Config, output: &mut Output) -> Result<()> {
-    let journal = Reader::open(&config.data)?;
-    match command {
-        JournalCommand::List => journal.iter().try_for_each(|journal| {
-            journal.each_link(|link| {
-                records::show(&link.body, || json!({ "unit": config.id, "seq": link.seq }), output)
-            })
+    match (command, Reader::open(&config.data)?) {
+        (JournalCommand::List, None) => Ok(()),
+        (JournalCommand::List, Some(journal)) => journal.each_link(|link| {
+            records::show(&link.body, || json!({ "unit": config.id, "seq": link.seq }), output)
         }),
-        JournalCommand::Verify => records::verdict(
-            journal.map(|it| it.verify(&config.id)).transpose()?.unwrap_or_default(),
-            None,
-            output,
-        ),
+        (JournalCommand::Verify, journal) => {
+            let verified = journal.map(|it| it.verify(&config.id)).transpose()?;
+            records::verdict(verified.unwrap_or_default(), None, output)
+        }
     }
 }
 
@@ -147,11 +140,8 @@ pub(super) fn doctor(config: &Config, wait_s: u16, output: &mut Output) -> Resul
     let failure = (!unwell.is_empty()).then(|| {
         Error::refused(Code::DeviceFault, format!("to be checked: {}", unwell.join(", ")))
     });
-    output.report(
-        &json!({ "checks": checkups }),
-        checkups.iter().map(line).collect::<Vec<String>>().join("\n"),
-        failure,
-    )
+    let lines: Vec<String> = checkups.iter().map(line).collect();
+    output.report(&json!({ "checks": checkups }), lines.join("\n"), failure)
 }
 
 pub(super) fn install(folder: &Path, root: &Path, output: &mut Output) -> Result<()> {

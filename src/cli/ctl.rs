@@ -187,11 +187,8 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         Command::Status => return show_status(&client.ask(&Request::Status)?, output),
         Command::Sync => return show_exchange(&client.ask(&Request::Sync)?, output),
         Command::Collect { dir } => {
-            return show_exchange(
-                &client
-                    .ask(&Request::Collect(std::path::absolute(dir).cannot("find that folder")?))?,
-                output,
-            );
+            let dir = std::path::absolute(dir).cannot("find that folder")?;
+            return show_exchange(&client.ask(&Request::Collect(dir))?, output);
         }
         Command::SignOn { id, float } => {
             return sign_on(&client, id, SigningOn::ToDrive { float }, output);
@@ -263,7 +260,7 @@ fn sign_on(client: &Client, id: DriverId, role: SigningOn, output: &mut Output) 
 
 fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
     let language = output.language;
-    let fate = |print: &unit::PrintOutcome| language.word(print.phrase());
+    let outcome = |print: &unit::PrintOutcome| language.word(print.phrase());
     let mut value = serde_json::to_value(answer).cannot("encode the answer")?;
     let text = match answer {
         Answer::Verdict(ruling) => return fare::show_ruling(ruling, output),
@@ -271,13 +268,13 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
         Answer::Sale { total, change, tickets, .. } => {
             let lines = tickets
                 .iter()
-                .map(|ticket| format!("\n{}  {}", ticket.receipt, fate(&ticket.print)));
+                .map(|ticket| format!("\n{}  {}", ticket.receipt, outcome(&ticket.print)));
             word!(language, "total-and-change", total = total.spelled(), change = change.spelled())
                 + &lines.collect::<String>()
         }
-        Answer::Copy { receipt, print } => format!("{receipt}  {}", fate(print)),
+        Answer::Copy { receipt, print } => format!("{receipt}  {}", outcome(print)),
         Answer::Penalty { receipt, amount, print } => {
-            format!("{receipt}  {amount:#}  {}", fate(print))
+            format!("{receipt}  {amount:#}  {}", outcome(print))
         }
         Answer::Void { receipts, refund, payment, warning, .. } => {
             output.warn(warning);
@@ -374,11 +371,8 @@ fn show_status(Snapshot { status, pending, depot }: &Snapshot, output: &mut Outp
         _ => vec![(key, value)],
     });
     let line = |(key, value): (&String, &Value)| {
-        format!(
-            "{:<15} {}",
-            key.replace('_', " "),
-            value.as_str().map_or_else(|| value.to_string(), str::to_owned)
-        )
+        let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        format!("{:<15} {value}", key.replace('_', " "))
     };
     output.show(&value, lines.map(line).collect::<Vec<String>>().join("\n"))
 }

@@ -12,7 +12,6 @@ use super::port::{Framing, Port};
 use super::{GpsSettings, Reporter};
 use crate::bus::unit::{Fix, Input};
 use crate::network::Position;
-use crate::record::DeviceState;
 
 /// The standard allows a sentence 82 bytes, so this leaves a margin.
 const LONGEST_SENTENCE: usize = 120;
@@ -27,19 +26,12 @@ pub(crate) async fn run_gps(settings: GpsSettings, reporter: Reporter) {
         let mut sentences = Sentences::default();
         let (mut deadline, mut has_fix) = (Instant::now() + SILENCE, false);
         loop {
-            let heard: Vec<Option<Fix>> = port
-                .read_by(deadline)
-                .await?
-                .iter()
-                .filter_map(|byte| sentences.push(*byte))
-                .collect();
+            let bytes = port.read_by(deadline).await?;
+            let heard: Vec<Option<Fix>> =
+                bytes.iter().filter_map(|it| sentences.push(*it)).collect();
             if !heard.is_empty() || Instant::now() >= deadline {
                 deadline = Instant::now() + SILENCE;
-                reporter.state(if heard.is_empty() {
-                    DeviceState::Offline
-                } else {
-                    DeviceState::Ready
-                });
+                reporter.ready_if(!heard.is_empty());
             }
             for fix in heard {
                 if std::mem::replace(&mut has_fix, fix.is_some()) || has_fix {

@@ -70,6 +70,10 @@ impl Reporter {
         }
     }
 
+    fn ready_if(&mut self, is_ready: bool) {
+        self.state(if is_ready { DeviceState::Ready } else { DeviceState::Offline });
+    }
+
     fn tell(&self, input: Input) {
         self.listener.take(input);
     }

@@ -117,11 +117,8 @@ impl Port {
     /// With the handshake off, bytes go out even to a device that says it is busy.
     pub fn heed_handshake(&mut self, heeds: bool) -> io::Result<()> {
         if let Stream::Serial(stream, Framing::RtsCts { .. }) = &mut self.stream {
-            stream.set_flow_control(if heeds {
-                FlowControl::Hardware
-            } else {
-                FlowControl::None
-            })?;
+            let flow = if heeds { FlowControl::Hardware } else { FlowControl::None };
+            stream.set_flow_control(flow)?;
         }
         Ok(())
     }

@@ -147,13 +147,13 @@ pub(crate) struct ReaderSettings {
 
 impl ReaderSettings {
     pub(super) fn baud(&self) -> u32 {
-        let usual = if self.protocol == ReaderProtocol::Pn532 {
-            Pn532::USUAL_BAUD
-        } else {
-            USUAL_BAUD.get()
-        };
-        self.baud.map_or(usual, NonZeroU32::get)
+        match (self.baud, self.protocol) {
+            (Some(baud), _) => baud.get(),
+            (None, ReaderProtocol::Pn532) => Pn532::USUAL_BAUD,
+            (None, _) => USUAL_BAUD.get(),
+        }
     }
+
     /// Returns the `configured` reader's settings, or else the defaults, with another port.
     pub fn on(port: PathBuf, configured: Option<Self>) -> Self {
         match configured {

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::io;
+use std::path::Path;
 use std::time::Duration;
 
 use tokio::sync::watch;
@@ -27,26 +28,20 @@ pub(crate) async fn run_stampers(
     let Some(path) = &settings.port else { return };
     let mut stampers: Vec<Reporter> =
         settings.devices().map(|device| Reporter::new(device, &reporter.listener)).collect();
-    keep_open(
-        path,
-        |path| Port::open(path, Framing::Ibis),
-        reporter,
-        async |port, reporter| {
-            reporter.state(DeviceState::Ready);
-            let frames = Frames::default();
-            IbisMaster {
-                port,
-                frames,
-                settings: &settings,
-                signs: &signs,
-                data: data.clone(),
-                sent: Vec::new(),
-                echoes: false,
-            }
-            .serve(&mut stampers)
-            .await
-        },
-    )
+    let open = |path: &Path| Port::open(path, Framing::Ibis);
+    keep_open(path, open, reporter, async |port, reporter| {
+        reporter.state(DeviceState::Ready);
+        let master = IbisMaster {
+            port,
+            frames: Frames::default(),
+            settings: &settings,
+            signs: &signs,
+            data: data.clone(),
+            sent: Vec::new(),
+            echoes: false,
+        };
+        master.serve(&mut stampers).await
+    })
     .await;
 }
 
@@ -118,11 +113,8 @@ impl IbisMaster<'_> {
                 if self.echoes && !echo_was_heard && text.ends_with(&question) {
                     echo_was_heard = true;
                 } else if let [.., b'g', status] = text.as_bytes() {
-                    return Ok(if *status == b'0' {
-                        DeviceState::Ready
-                    } else {
-                        DeviceState::Fault
-                    });
+                    let is_well = *status == b'0';
+                    return Ok(if is_well { DeviceState::Ready } else { DeviceState::Fault });
                 }
             }
         }
@@ -139,13 +131,8 @@ impl IbisMaster<'_> {
     async fn listen(&mut self, deadline: Instant) -> io::Result<Vec<String>> {
         let mut texts: Vec<String> = Vec::new();
         while texts.is_empty() && Instant::now() < deadline {
-            texts.extend(
-                self.port
-                    .read_by(deadline)
-                    .await?
-                    .iter()
-                    .filter_map(|byte| self.frames.push(*byte)),
-            );
+            let bytes = self.port.read_by(deadline).await?;
+            texts.extend(bytes.iter().filter_map(|byte| self.frames.push(*byte)));
         }
         self.echoes |= texts.iter().any(|text| self.sent.contains(text));
         Ok(texts)

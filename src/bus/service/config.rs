@@ -115,21 +115,16 @@ impl Config {
             (&mut config.socket, "kalauz.sock"),
             (&mut config.depot.certificate, kit::CERTIFICATE),
         ] {
-            *place = folder.join(if place.as_os_str().is_empty() {
-                Path::new(default)
-            } else {
-                &*place
-            });
+            let is_unset = place.as_os_str().is_empty();
+            *place = folder.join(if is_unset { Path::new(default) } else { &*place });
         }
-        let printer = config
-            .printer
-            .port
-            .as_mut()
-            .and_then(|it| if let Address::Path(path) = it { Some(path) } else { None });
-        let single = [printer, config.stampers.port.as_mut(), config.gps.port.as_mut()];
-        for port in
-            single.into_iter().flatten().chain(config.reader.iter_mut().map(|it| &mut it.port))
-        {
+        let mut ports: Vec<&mut PathBuf> =
+            config.reader.iter_mut().map(|it| &mut it.port).collect();
+        ports.extend(config.stampers.port.iter_mut().chain(&mut config.gps.port));
+        if let Some(Address::Path(path)) = &mut config.printer.port {
+            ports.push(path);
+        }
+        for port in ports {
             *port = folder.join(&port);
         }
         Ok(config)

@@ -41,10 +41,8 @@ impl Courier {
     pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
         let edition = self.edition();
         let journal = self.journal()?;
-        let (segments, mut later) = (
-            journal.next_segments(cursor)?,
-            Later { release: Some(Release::THIS), ..Later::default() },
-        );
+        let segments = journal.next_segments(cursor)?;
+        let mut later = Later { release: Some(Release::THIS), ..Later::default() };
         for segment in segments.iter().filter(|it| !it.bodies.is_empty() && it.has_more()) {
             later.sequels.extend(journal.sequel(segment)?.map(|it| (segment.series, it)));
         }
@@ -85,13 +83,12 @@ impl Courier {
                 (Ok(()), None) => Err(Error::bad_file(installed.display(), "it holds no tariff")),
             }
         };
-        BundleStore::open(&self.data).and_then(open).or_else(|error| {
-            if error.is_damage() {
-                BundleStore::replace_damaged(&self.data, &error).and_then(open)
-            } else {
-                Err(error)
+        match BundleStore::open(&self.data).and_then(open) {
+            Err(error) if error.is_damage() => {
+                open(BundleStore::replace_damaged(&self.data, &error)?)
             }
-        })
+            outcome => outcome,
+        }
     }
 
     fn apply_installed(&self, store: &mut BundleStore, path: &Path) -> Result<()> {
@@ -117,8 +114,7 @@ impl Courier {
         store: &mut BundleStore,
         bytes: &[u8],
     ) -> Result<(Applied, Option<Reference>)> {
-        store.apply(
-            Bundle::open(bytes, &self.identity.depot_key).map_err(|why| why.of("the bundle"))?,
-        )
+        let bundle = Bundle::open(bytes, &self.identity.depot_key);
+        store.apply(bundle.map_err(|why| why.of("the bundle"))?)
     }
 }

@@ -69,17 +69,10 @@ impl Machine {
             );
             return Err(Error::bad_input(Code::BadConfig, cause));
         }
+        let setup =
+            Setup { identity: courier.identity().clone(), rules: config.rules(), reference, boot };
         let mut machine = Self {
-            unit: Unit::new(
-                Setup {
-                    identity: courier.identity().clone(),
-                    rules: config.rules(),
-                    reference,
-                    boot,
-                },
-                state,
-                reading,
-            ),
+            unit: Unit::new(setup, state, reading),
             stores: Stores {
                 journal,
                 backlog: Vec::new(),
@@ -300,9 +293,7 @@ impl Stores {
         }
         Ok(())
     }
-}
 
-impl Stores {
     /// Turns a failed look-up in the bundle into an empty answer. Damage is left for the next tick
     /// to repair, and is not returned, since it would be taken for the journal's.
     fn or_empty<T: Default>(&self, outcome: Result<T>) -> Result<T> {

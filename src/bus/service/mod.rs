@@ -73,13 +73,8 @@ pub(crate) async fn stop_signal() {
 async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let courier = Courier::new(config)?;
     let uplink = Rc::new(Uplink::new(config)?);
-    let machine = Machine::start(
-        config,
-        &courier,
-        system_clock::boot()?,
-        system_clock::reading(),
-        secret::random()?,
-    )?;
+    let (boot, reading) = (system_clock::boot()?, system_clock::reading());
+let machine = Machine::start(config, &courier, boot, reading, secret::random()?)?;
     let was_printing = machine.unit().state().was_printing();
     let (printer, queue) = Printer::new();
     let hub = Rc::new(Hub::new(machine, courier, printer));

@@ -21,11 +21,10 @@ struct Pinned {
     provider: Arc<CryptoProvider>,
 }
 
-pub(super) fn tls_config(certificate: &Path) -> Result<ClientConfig> {
-    let certificate =
-        CertificateDer::from_pem_slice(&files::read(certificate, super::config::LIMIT)?).map_err(
-            |error| Error::bad_file(certificate.display(), format!("not a certificate: {error}")),
-        )?;
+pub(super) fn tls_config(path: &Path) -> Result<ClientConfig> {
+    let pem = files::read(path, super::config::LIMIT)?;
+    let certificate = CertificateDer::from_pem_slice(&pem)
+        .map_err(|error| Error::bad_file(path.display(), format!("not a certificate: {error}")))?;
     // The default post-quantum key shares add 2 kB to a handshake: seconds, on a poor link.
     let kx_groups = vec![aws_lc_rs::kx_group::X25519];
     let provider = Arc::new(CryptoProvider { kx_groups, ..aws_lc_rs::default_provider() });
@@ -84,12 +83,8 @@ impl ServerCertVerifier for Pinned {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, rustls::Error> {
-        verify_tls13_signature(
-            message,
-            certificate,
-            signature,
-            &self.provider.signature_verification_algorithms,
-        )
+        let algorithms = &self.provider.signature_verification_algorithms;
+        verify_tls13_signature(message, certificate, signature, algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -137,11 +137,7 @@ impl Device for CardReader {
         }
         let bytes = received.len() + output.len();
         self.bytes_exchanged += bytes;
-        std::thread::sleep(if self.is_paced {
-            BYTE_AT_115200 * bytes as u32
-        } else {
-            Duration::ZERO
-        });
+        if self.is_paced { std::thread::sleep(BYTE_AT_115200 * bytes as u32); }
         output
     }
 }

@@ -3,9 +3,11 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
+
+use super::lock;
 
 /// The depot's side of a TLS 1.3 handshake is its first write; all after that may be an answer.
 const HANDSHAKE_WRITES: usize = 1;
@@ -139,9 +141,7 @@ impl Link {
     }
 }
 
-fn lock(link: &Mutex<Link>) -> MutexGuard<'_, Link> {
-    link.lock().unwrap_or_else(PoisonError::into_inner)
-}
+
 
 fn connect(bus: TcpStream, link: &Arc<Mutex<Link>>) -> io::Result<()> {
     let address: Option<SocketAddr> = lock(link).depot;

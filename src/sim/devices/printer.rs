@@ -319,16 +319,11 @@ impl Device for Printer {
         }
         self.held_back.extend(received);
         loop {
-            while let Some(command) = (!self.is_offline() && Instant::now() >= self.busy_until)
-                .then(|| self.waiting.pop_front())
-                .flatten()
-            {
+            while !self.is_offline() && Instant::now() >= self.busy_until && let Some(command) = self.waiting.pop_front() {
                 self.execute(&command);
             }
-            let is_busy = self.model.is_busy_when_offline && self.is_offline();
-            let Some(byte) = (!is_busy).then(|| self.held_back.pop_front()).flatten() else {
-                break;
-            };
+            if self.model.is_busy_when_offline && self.is_offline() { break; }
+let Some(byte) = self.held_back.pop_front() else { break };
             self.receive(byte);
         }
         let status = self.automatic_status();

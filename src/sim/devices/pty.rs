@@ -6,7 +6,7 @@ use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -14,6 +14,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
+
+use super::lock;
 
 pub(super) const TURN: Duration = Duration::from_millis(4);
 
@@ -38,12 +40,8 @@ impl Pty {
         rustix::io::ioctl_fionbio(&master, true)?;
         let name: PathBuf =
             std::ffi::OsStr::from_bytes(ptsname(&master, Vec::new())?.as_bytes()).into();
-        let slave: OwnedFd = rustix::fs::open(
-            &name,
-            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
-            Mode::empty(),
-        )?;
-        let mut settings: Termios = tcgetattr(&slave)?;
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+let slave: OwnedFd = rustix::fs::open(&name, flags, Mode::empty())?; let mut settings: Termios = tcgetattr(&slave)?;
         settings.make_raw();
         tcsetattr(&slave, OptionalActions::Now, &settings)?;
         std::os::unix::fs::symlink(name, link)?;
@@ -97,7 +95,7 @@ impl<D: Device> Plug<D> {
             while !seen.load(Ordering::Relaxed) {
                 let received = pty.read(TURN);
                 unsent
-                    .extend(device.lock().unwrap_or_else(PoisonError::into_inner).turn(&received));
+                    .extend(lock(&device).turn(&received));
                 unsent.drain(..pty.write(&unsent));
             }
         });
@@ -112,7 +110,7 @@ impl<D> Plug<D> {
     }
 
     pub fn device(&self) -> MutexGuard<'_, D> {
-        self.device.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.device)
     }
 
     pub fn unplug(&mut self) {

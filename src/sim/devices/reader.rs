@@ -86,9 +86,7 @@ impl Reader {
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
-            [_, 0xD0, 0x04, _] => {
-                self.packets.drain(..self.sent.take().iter().len()).for_each(drop)
-            }
+            [_, 0xD0, 0x04, _] => { if self.sent.take().is_some() { self.packets.pop_front(); } }
             [_, 0xD1, ..] => {}
             [_, _, 0x04, ..] if self.damaged_commands > 0 => {
                 self.damaged_commands -= 1;
@@ -119,7 +117,7 @@ impl Reader {
             Some((_, times)) if times > RESENDS => (self.packets, self.sent) = Default::default(),
             earlier => {
                 packet[3] |= u8::from(earlier.is_some());
-                self.resends += earlier.iter().len();
+                self.resends += usize::from(earlier.is_some());
                 self.sent = Some((Instant::now(), earlier.map_or(1, |(_, times)| times + 1)));
                 self.awake_until = Instant::now() + AWAKE_FOR;
                 self.output.extend(with_checksum(packet));
@@ -144,12 +142,7 @@ impl Device for Reader {
             let was_asleep = now >= std::mem::replace(&mut self.awake_until, now + AWAKE_FOR);
             self.received.extend(&received[usize::from(was_asleep)..]);
         }
-        while let Some(length) = self
-            .received
-            .first()
-            .map(|it| if *it < 4 { 1 } else { usize::from(*it) + 2 })
-            .filter(|it| *it <= self.received.len())
-        {
+        while let Some(&first) = self.received.first() && let length = if first < 4 { 1 } else { usize::from(first) + 2 } && length <= self.received.len() {
             let packet: Vec<u8> = self.received.drain(..length).collect();
             self.obey(&packet);
         }

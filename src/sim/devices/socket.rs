@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::thread;
 
-use super::Device;
+use super::{Device, lock};
 use super::pty::TURN;
 
 pub struct Socket<D> {
@@ -45,9 +45,7 @@ impl<D: Device> Socket<D> {
     }
 }
 
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
-}
+
 
 fn turn(mut stream: &TcpStream, device: &mut impl Device) -> io::Result<()> {
     stream.set_nonblocking(true).and(stream.set_nodelay(true))?;

@@ -15,6 +15,8 @@ pub(super) const RECOVER_AND_CLEAR: [u8; 3] = [0x10, 0x05, 0x02];
 /// No command of ours is longer, so this many NULs finish any that was cut short.
 pub(super) const LONGEST_COMMAND: usize = 320;
 
+const FEED_AND_CUT: [u8; 4] = [0x1D, 0x56, 0x42, 0x00];
+const FEED_TO_TEAR_BAR: [u8; 3] = [0x1B, 0x64, 0x05];
 const NATIVE_MODULE_DOTS: u8 = 5;
 /// With four dots to a module every image byte is 00, 0F, F0 or FF. None is the 10 that begins a
 /// real-time command, which a printer would obey even inside an image.
@@ -49,11 +51,7 @@ impl Script {
         script.command(&[0x1B, 0x61, 0x01]);
         paper.0.iter().for_each(|row| script.row(row, settings));
         script.set_style(Style::Plain);
-        script.command(if settings.cutter {
-            &[0x1D, 0x56, 0x42, 0x00]
-        } else {
-            &[0x1B, 0x64, 0x05]
-        });
+        script.command(if settings.cutter { &FEED_AND_CUT } else { &FEED_TO_TEAR_BAR });
         script
     }
 

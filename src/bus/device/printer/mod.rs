@@ -15,8 +15,7 @@ use self::wire::Wire;
 use super::link::REOPEN_DELAY;
 use super::port::{Framing, Port};
 use super::settings::Flow;
-use super::{PrinterSettings, Reporter};
-use crate::bus::device::Address;
+use super::{Address, PrinterSettings, Reporter};
 use crate::bus::unit::{Input, Page, PrintReport, Purpose};
 use crate::record::PrintFault;
 use crate::ticket::ReceiptNumber;
@@ -73,21 +72,13 @@ pub(crate) struct PrintQueue(mpsc::Receiver<Request>);
 impl PrintQueue {
     /// Serves the queue. `was_printing` means that the last run may have stopped mid-command.
     pub async fn serve(self, settings: PrinterSettings, reporter: Reporter, was_printing: bool) {
-        let leftovers = if was_printing {
-            Leftovers {
-                padding: LONGEST_COMMAND,
-                is_torn: true,
-                replies_owed: 1,
-                ..Leftovers::default()
-            }
-        } else {
-            Leftovers::default()
-        };
-        if let Some(address) = settings.port.clone() {
-            Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }
-                .run(&address)
-                .await;
+        let Some(address) = settings.port.clone() else { return };
+        let mut leftovers = Leftovers::default();
+        if was_printing {
+            leftovers =
+                Leftovers { padding: LONGEST_COMMAND, is_torn: true, replies_owed: 1, ..leftovers };
         }
+        Driver { settings, reporter, queue: self.0, in_hand: None, leftovers }.run(&address).await;
     }
 }
 

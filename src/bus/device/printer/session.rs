@@ -246,7 +246,9 @@ impl<'a> Session<'a> {
                     self.in_step_at = was_in_step;
                     outcome.fault =
                         (!is_confirmed && !question.is_empty()).then_some(PrintFault::Unconfirmed);
-                    self.leftovers().held.iter_mut().for_each(|held| held.may_be_unprinted = false);
+                    if let Some(held) = &mut self.leftovers().held {
+                        held.may_be_unprinted = false;
+                    }
                     return Ok(());
                 }
                 if outcome.is_whole && self.wire.state.works() {

@@ -44,7 +44,6 @@ pub(super) struct Wire<'a> {
 
 impl<'a> Wire<'a> {
     pub fn new(driver: &'a mut Driver, port: Port) -> Self {
-        let (replies, heard): (Replies, VecDeque<Reply>) = Default::default();
         Self {
             driver,
             state: DeviceState::Offline,
@@ -54,8 +53,8 @@ impl<'a> Wire<'a> {
             is_xon_due: false,
             busy_until: None,
             port,
-            replies,
-            heard,
+            replies: Replies::default(),
+            heard: VecDeque::new(),
         }
     }
 
@@ -138,11 +137,8 @@ impl<'a> Wire<'a> {
 
     /// With RTS/CTS a printer that has stopped stays busy, so its silence is not a new fault.
     fn may_be_busy(&self) -> bool {
-        self.port.has_handshake()
-            && matches!(
-                self.state,
-                DeviceState::PaperOut | DeviceState::CoverOpen | DeviceState::Fault
-            )
+        use DeviceState::{CoverOpen, Fault, PaperOut};
+        self.port.has_handshake() && matches!(self.state, PaperOut | CoverOpen | Fault)
     }
 
     async fn ask_everything(&mut self) -> io::Result<()> {
@@ -249,8 +245,12 @@ impl<'a> Wire<'a> {
             }
             Reply::InTurn { has_paper } => {
                 (*replies_owed, *gives_proof) = (*replies_owed - 1, Some(true));
-                let own = held.iter_mut().filter(|held| held.id.is_none() && *replies_owed == 0);
-                own.for_each(|held| held.is_answered = has_paper);
+                if let Some(held) = held
+                    && held.id.is_none()
+                    && *replies_owed == 0
+                {
+                    held.is_answered = has_paper;
+                }
             }
             _ => {}
         }

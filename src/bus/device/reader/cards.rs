@@ -60,15 +60,10 @@ async fn watch(
             Field::Empty if presence.empty_looks < looks_to_be_gone => presence.empty_looks += 1,
             Field::Empty => *presence = Presence::default(),
             Field::Card(uid) => {
-                let tries = presence
-                    .card
-                    .filter(|(known, _)| *known == uid)
-                    .map_or(MOST_TRIES, |(_, left)| left);
-                *presence = Presence {
-                    card: Some((uid, 0)),
-                    looks: presence.looks.saturating_add(1),
-                    ..Presence::default()
-                };
+                let same_card = presence.card.filter(|(known, _)| *known == uid);
+                let tries = same_card.map_or(MOST_TRIES, |(_, left)| left);
+                let looks = presence.looks.saturating_add(1);
+                *presence = Presence { card: Some((uid, 0)), looks, ..Presence::default() };
                 if tries > 0 {
                     let tap = tap(reader, uid, reporter).await;
                     presence.card = Some((uid, if tap == Tap::Left { tries - 1 } else { 0 }));
@@ -78,11 +73,8 @@ async fn watch(
             other => {
                 presence.empty_looks = 0;
                 if presence.last_other.replace(other) != Some(other) {
-                    reporter.tapped(if other == Field::Several {
-                        Tap::Several
-                    } else {
-                        Tap::Foreign
-                    });
+                    let tap = if other == Field::Several { Tap::Several } else { Tap::Foreign };
+                    reporter.tapped(tap);
                 }
             }
         }

@@ -94,11 +94,7 @@ async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infalli
     let mut last_bytes = Instant::now();
     loop {
         send(&mut port, commands.due(Instant::now())).await?;
-        reporter.state(if commands.has_gone_silent() {
-            DeviceState::Offline
-        } else {
-            DeviceState::Ready
-        });
+        reporter.ready_if(!commands.has_gone_silent());
         let pause_at = last_bytes + codec.pause_limit().unwrap_or(IDLE);
         let bytes = port.read_by(pause_at.min(commands.next_due())).await?;
         if !bytes.is_empty() {
@@ -110,10 +106,11 @@ async fn read_ssi(mut port: Port, reporter: &mut Reporter) -> io::Result<Infalli
         for step in codec.push(bytes) {
             match step {
                 Step::Send(packet) => port.write(&packet).await?,
-                Step::Answer(answer) => commands
-                    .hear(answer, Instant::now())
-                    .into_iter()
-                    .for_each(|it| reporter.diagnostic(it)),
+                Step::Answer(answer) => {
+                    if let Some(diagnostic) = commands.hear(answer, Instant::now()) {
+                        reporter.diagnostic(diagnostic);
+                    }
+                }
                 Step::Read(read) => {
                     // The barcode may follow an AIM prefix, or the start of an abandoned read.
                     let read = barcodes_in(&read).0.pop().unwrap_or(read);

@@ -133,7 +133,7 @@ impl Session {
 
         let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
         let download = off_thread(move || {
-            offer.is_none().then(|| downloads.clear());
+            if offer.is_none() { downloads.clear(); }
             offer.map(|offer| downloads.resume_or_begin(edition, offer)).transpose()
         });
         let mut round =
