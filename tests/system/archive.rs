@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use kalauz::internal::load::{Day, Fleet};
+use kalauz::internal::load::Fleet;
 use rusqlite::Connection;
 use rusqlite::types::Value as Column;
 use serde_json::Value;
 
-use crate::rig::{Depot, copy_folder, released, text};
+use crate::rig::{DAY, Depot, copy_folder, released, text};
 
 const ALL_TIME: [&str; 4] = ["--from", "2020-01-01", "--to", "2199-01-01"];
 
@@ -27,8 +27,8 @@ fn ledger_of(depot: &Depot, folder: &str) -> Connection {
 
 #[test]
 fn records_that_came_a_few_at_a_time_are_packed_small_and_read_as_before() {
-    let (depot, day) = (Depot::new(), Day::simulate().unwrap());
-    let mut fleet = Fleet::enrol(&day, &depot.path("depot"), 2).unwrap();
+    let depot = Depot::new();
+    let mut fleet = Fleet::enrol(&DAY, &depot.path("depot"), 2).unwrap();
     let empty = depot.run(&["compact"]).ok()["bytes"].as_u64().unwrap();
     depot.make("stick/kalauz", None);
     for (number, batch) in fleet.trickle(6).unwrap().iter().enumerate() {
@@ -92,13 +92,13 @@ fn rows(ledger: &Connection) -> Vec<String> {
 
 #[test]
 fn a_backup_that_is_brought_up_to_date_is_as_a_whole_one_and_restores() {
-    let (mut depot, day) = (Depot::new(), Day::simulate().unwrap());
-    let mut fleet = Fleet::enrol(&day, &depot.path("depot"), 1).unwrap();
+    let mut depot = Depot::new();
+    let mut fleet = Fleet::enrol(&DAY, &depot.path("depot"), 1).unwrap();
     fleet.fill_ledger(&depot.path("depot"), 2).unwrap();
     let [(old_pass, _), (kept, _)] = [(); 2].map(|()| depot.issue("day"));
     let [backup, whole] = ["backup", "whole"].map(|it| depot.path(it).display().to_string());
     let update = |depot: &Depot| depot.run(&["backup", "--update", &backup]);
-    assert_eq!(update(&depot).ok()["checked"], 2 * day.records());
+    assert_eq!(update(&depot).ok()["checked"], 2 * DAY.records());
 
     // Old rows change, and new ones come.
     depot.run(&["cancel", &old_pass]).ok();

@@ -6,11 +6,9 @@ use std::process::Command;
 
 use kalauz::internal::{CardReader, Ntag, Plug};
 
-use crate::rig::{Bus, Depot, Ran, text, until};
+use crate::rig::{Bus, Depot, Ran, side_by_side, text, until};
 
 const PASS: &str = "connecting-annual-bearer";
-
-const SAME_READ: std::time::Duration = std::time::Duration::from_secs(3);
 
 struct Counter {
     depot: Depot,
@@ -87,7 +85,9 @@ impl Door {
 fn a_card_rides_under_the_rules_of_a_barcode_and_its_clone_does_not() {
     let mut counter = Counter::new();
     counter.depot.serve();
-    let door = Door::of(counter.depot.bus("101"));
+    let bus = counter.depot.bus("101");
+    bus.configure("same_read_s = 3", "same_read_s = 0");
+    let door = Door::of(bus);
     let ((card, _), (blocked, serial)) = (counter.card_with(1, PASS), counter.card_with(2, PASS));
     assert!(
         card.keys
@@ -114,7 +114,7 @@ fn a_card_rides_under_the_rules_of_a_barcode_and_its_clone_does_not() {
     door.reader.device().has_a_phone = true;
     assert!(door.tap(&[]).is_empty() && door.latest_words().contains("not a pass"));
     door.reader.device().has_a_phone = false;
-    std::thread::sleep(SAME_READ);
+
     assert_eq!(door.tap(&[&card]), ["passback"]);
 }
 
@@ -151,10 +151,9 @@ fn a_card_holds_this_period_and_the_next_and_the_bus_picks_the_good_one() {
 
 #[test]
 fn a_card_pulled_away_after_any_exchange_of_writing_is_finished_and_paid_for_once() {
-    let (counter, mut number, mut sold) = (Counter::new(), 0, 0);
-    for (is_a_renewal, loses_the_last_answer) in
-        [(false, true), (false, false), (true, true), (true, false)]
-    {
+    let cases = [(false, true), (false, false), (true, true), (true, false)];
+    side_by_side(cases, |(is_a_renewal, loses_the_last_answer)| {
+        let (counter, mut number, mut sold) = (Counter::new(), 0, 0);
         for exchanges in 1.. {
             number += 1;
             let mut card = if is_a_renewal {
@@ -181,8 +180,8 @@ fn a_card_pulled_away_after_any_exchange_of_writing_is_finished_and_paid_for_onc
                 break;
             }
         }
-    }
-    assert_eq!(counter.depot.run(&["passes"]).all().len(), sold);
+        assert_eq!(counter.depot.run(&["passes"]).all().len(), sold);
+    });
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::PathBuf;
 
-use kalauz::internal::{Reception, load};
+use kalauz::internal::Reception;
 
-use crate::rig::{Bus, Depot, PIN, Ran, copy_folder, tariff, text, until};
+use crate::rig::{Bus, DAY, Depot, PIN, Ran, copy_folder, tariff, text, until};
 
 fn batches_on(stick: &str) -> Vec<PathBuf> {
     let files = fs::read_dir(format!("{stick}/kalauz")).unwrap().map(|entry| entry.unwrap().path());
@@ -123,7 +123,7 @@ fn a_bus_trusts_only_its_own_depots_certificate() {
 fn a_backlog_goes_in_bounded_batches_and_a_missing_one_shows_as_a_gap() {
     let depot = Depot::new();
     let mut bus = depot.bus("101");
-    load::Day::simulate().unwrap().fill_journal(&bus.folder, 4_500).unwrap();
+    DAY.fill_journal(&bus.folder, 4_500).unwrap();
     bus.start();
     let stick = depot.make("stick", None);
     bus.ctl(&["collect", &stick]).ok();

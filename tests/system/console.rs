@@ -65,6 +65,7 @@ fn keys_typed_ahead_a_keypad_with_num_lock_off_and_a_reader_that_types_each_do_t
     console.typing(&format!("\x1B[F\x1B[B\x1B[E{barcode}\r\n\x03"), "VALID:");
     display.typing("", "340");
     assert_eq!((bus.outcomes(), bus.records_of("sale").len()), (vec!["accept".to_owned()], 0));
+    // An Enter that follows a read at once would be taken for the reader's line end.
     std::thread::sleep(Duration::from_millis(300));
     console.pty.write(b"\x1BOM");
     let sales = until("the sale", || Some(bus.records_of("sale")).filter(|it| !it.is_empty()));

@@ -5,7 +5,7 @@ use std::os::unix::fs::FileExt;
 
 use serde_json::Value;
 
-use crate::rig::{Depot, Mount, text, until};
+use crate::rig::{DAY, Depot, Mount, text, until};
 
 fn series_of(ticket: &Value) -> &str {
     text(&ticket["receipt"]).split('-').nth(1).unwrap()
@@ -98,8 +98,7 @@ fn a_damaged_bundle_store_is_rebuilt_and_sent_the_deny_list_again() {
 fn only_acknowledged_records_are_pruned_and_the_numbers_go_on() {
     let mut depot = Depot::new();
     let mut bus = depot.bus("101");
-    let day = kalauz::internal::load::Day::simulate().unwrap();
-    day.fill_journal(&bus.folder, day.records() + 600).unwrap();
+    DAY.fill_journal(&bus.folder, DAY.records() + 600).unwrap();
     bus.configure("keep_days = 90", "keep_days = 1");
     bus.start();
     let sold: usize =

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use kalauz::internal::{Device, Model, Plug, Printer, Pty, Reader, Restart, Socket, Stampers};
 
-use crate::rig::{Bus, Depot, Ran, text};
+use crate::rig::{Bus, Depot, Ran, side_by_side, text};
 
 /// A device at the wrong baud rate.
 struct Babble;
@@ -49,6 +49,7 @@ fn the_test_page_is_no_receipt() {
 fn every_device_is_reported_whether_its_port_is_missing_no_port_silent_or_babbling() {
     let depot = Depot::new();
     let mut bus = depot.bus("101");
+    bus.speed_up(3);
     bus.printer.unplug();
     bus.reader.unplug();
     let others = [bus.add_port("stampers"), bus.add_port("gps")];
@@ -88,13 +89,14 @@ fn each_fault_of_a_printer_is_named() {
         (|it| *it = Printer::new(Model { answers_in_turn: false, ..Model::BASIC }), "confirm ="),
     ];
     let depot = Depot::new();
-    let mut bus = depot.bus("101");
-    for (cause, words) in faults {
-        *bus.printer.device() = Printer::new(Model::GOOD);
+    side_by_side(faults.into_iter().enumerate(), |(number, (cause, words))| {
+        let mut bus = depot.bus(&format!("20{number}"));
+        bus.speed_up(3);
         cause(&mut bus.printer.device());
         finds(&bus, &[("printer", words)]);
-    }
+    });
 
+    let mut bus = depot.bus("101");
     let silent = Socket::new(Printer::new(Model::GOOD)).unwrap();
     silent.device().is_silent = true;
     bus.printer_port = silent.url().into();

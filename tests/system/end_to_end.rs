@@ -3,7 +3,7 @@
 use kalauz::internal::{Plug, Stampers};
 use serde_json::json;
 
-use crate::rig::{Depot, PIN, Ran, kalauz, text, until};
+use crate::rig::{Depot, PIN, Ran, kalauz, side_by_side, text, until};
 
 #[test]
 fn a_shift_goes_from_the_door_to_the_ledger_once() {
@@ -87,9 +87,9 @@ fn a_shift_goes_from_the_door_to_the_ledger_once() {
 
 #[test]
 fn the_headless_demo_balances_under_each_tariff() {
-    for name in ["veszprem-2021", "town-2023", "maglod-2017", "budapest-2013"] {
+    side_by_side(["veszprem-2021", "town-2023", "maglod-2017", "budapest-2013"], |name| {
         let books = Ran::of(kalauz(), &["demo", "--headless", "--tariff", name], "").ok();
         assert_eq!(books["depot"], books["bus"]);
         assert_eq!(books["bus"]["tickets"], 2);
-    }
+    });
 }

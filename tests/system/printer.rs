@@ -5,8 +5,10 @@ use std::time::Duration;
 use kalauz::internal::{Model, Printer, Restart, Socket};
 use serde_json::{Value, json};
 
-use crate::rig::{Bus, Depot, text, until};
+use crate::rig::{Bus, Depot, side_by_side, text, until};
 
+/// Every real-time question begins with this byte.
+const DLE: u8 = 0x10;
 const MUTE: Model = Model { answers_in_turn: false, ..Model::BASIC };
 
 fn bus_with(model: Model, settings: &[(&str, &str)]) -> (Bus, Depot) {
@@ -79,14 +81,14 @@ fn a_held_ticket_is_cleared_where_the_printer_can_and_its_reprint_is_marked() {
 
 #[test]
 fn a_ticket_that_cannot_be_cleared_settles_itself_when_it_comes_out() {
-    for model in [Model::BASIC, Model { has_process_id: true, ..Model::BASIC }] {
+    side_by_side([Model::BASIC, Model { has_process_id: true, ..Model::BASIC }], |model| {
         let (bus, _depot) = bus_with(model, &[]);
         let receipt = sell_as_the_paper_ends(&bus);
         reload(&bus);
         bus.await_status("/unknown_prints", json!([]));
         assert_eq!(bus.sell()["print"], "printed");
         assert_eq!(bus.tickets_numbered(&receipt).len(), 1);
-    }
+    });
 }
 
 #[test]
@@ -205,10 +207,13 @@ fn a_kill_in_the_middle_of_a_print_leaves_it_unknown_and_the_next_ticket_whole()
     let _client = crate::rig::Process(
         bus.command().arg("ctl").args(sell).stderr(std::process::Stdio::null()).spawn().unwrap(),
     );
-    until("the QR code to begin", || {
-        (bus.printer.device().uncut.text().contains("Vonal")).then_some(())
+    let before_the_code = until("the QR code to begin", || {
+        let printer = bus.printer.device();
+        printer.uncut.text().contains("Vonal").then(|| printer.uncut.bytes)
     });
-    std::thread::sleep(Duration::from_millis(300));
+    until("the middle of the code", || {
+        (bus.printer.device().bytes_taken() > before_the_code + 70).then_some(())
+    });
     bus.start();
     assert_eq!(bus.ctl(&sell).ok()["tickets"][0]["print"], "unknown");
     let next = bus.sell();
@@ -223,7 +228,7 @@ fn a_kill_in_the_middle_of_a_print_leaves_it_unknown_and_the_next_ticket_whole()
 #[test]
 fn any_sign_of_a_restart_makes_the_ticket_unknown_and_the_next_one_is_whole() {
     let (brief, long) = (Duration::from_millis(30), Duration::from_millis(900));
-    for model in [Model::GOOD, Model::BASIC] {
+    side_by_side([Model::GOOD, Model::BASIC], |model| {
         let (bus, _depot) = bus_with(model, &[("baud = 115200", "baud = 9600")]);
         for (after_bytes, sign, deaf_for) in [
             (20, Some(0x00), brief),
@@ -247,7 +252,7 @@ fn any_sign_of_a_restart_makes_the_ticket_unknown_and_the_next_one_is_whole() {
             );
         }
         assert_eq!(bus.status()["unknown_prints"].as_array().unwrap().len(), 5);
-    }
+    });
 }
 
 #[test]
@@ -255,7 +260,10 @@ fn with_rts_cts_paper_out_stays_paper_out_while_the_printer_is_busy() {
     let model = Model { is_busy_when_offline: true, ..Model::GOOD };
     let (bus, _depot) = bus_with(model, &[("\"xon-xoff\"", "\"rts-cts\"")]);
     let receipt = sell_as_the_paper_ends(&bus);
-    std::thread::sleep(Duration::from_secs(5));
+    // A poll asks twice before it gives up, so a third question shows that one has gone unanswered.
+    let questions = || bus.printer.device().held_back.iter().filter(|it| **it == DLE).count();
+    let before = questions();
+    until("a poll to go unanswered", || (questions() >= before + 3).then_some(()));
     assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-paper-out"));
     reload(&bus);
     assert_eq!(bus.sell()["print"], "printed");
@@ -280,14 +288,14 @@ fn one_that_is_set_not_to_confirm_is_believed_while_it_is_well_and_the_record_sa
     sell_as_the_paper_ends(&bus);
 
     let slow = Model { can_clear: true, line_time: Duration::from_millis(200), ..MUTE };
-    for (model, fates) in [(slow, ["unknown"; 3]), (Model::GOOD, ["printed", "unknown", "unknown"])]
-    {
+    let cases = [(slow, ["unknown"; 3]), (Model::GOOD, ["printed", "unknown", "unknown"])];
+    side_by_side(cases, |(model, outcomes)| {
         let (bus, _depot) = bus_with(model, &[("# confirm = \"status\"", "confirm = \"status\"")]);
         bus.await_status("/printer", "ready");
         bus.printer.device().paper = 16;
         let sale = bus.ctl(&["sell", "single-onboard", "--count", "3"]).ok();
-        assert_eq!([0, 1, 2].map(|at| sale["tickets"][at]["print"].clone()), fates);
-    }
+        assert_eq!([0, 1, 2].map(|at| sale["tickets"][at]["print"].clone()), outcomes);
+    });
 }
 
 #[test]

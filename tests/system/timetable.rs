@@ -137,7 +137,7 @@ fn gps_takes_the_signs_round_a_spur_and_the_depot_exports_each_visit() {
         ((47.094, 17.91), "E", "Eper"),
     ] {
         gps.device().position = Some(position);
-        std::thread::sleep(std::time::Duration::from_millis(1500));
+        gps.device().burst = 3;
         bus.await_status("/stop_id", stop);
         until("the sign", || {
             signs.device().telegrams.contains(&format!("v{next:16}")).then_some(())

@@ -1,14 +1,16 @@
 //! Links that are slow, and that come and go.
 
-use std::time::Duration;
-
 use kalauz::internal::{Reception, load};
 
-use crate::rig::{Bus, Depot, until};
+use crate::rig::{Bus, DAY, Depot, until};
+
+/// Slow links and the bus's timeouts both run this many times as fast as the rates that are named.
+const SPEEDUP: u32 = 4;
 
 fn with_a_backlog(depot: &Depot, records: usize) -> Bus {
-    let bus = depot.bus("101");
-    load::Day::simulate().unwrap().fill_journal(&bus.folder, records).unwrap();
+    let mut bus = depot.bus("101");
+    bus.speed_up(SPEEDUP);
+    DAY.fill_journal(&bus.folder, records).unwrap();
     bus
 }
 
@@ -23,7 +25,7 @@ fn two_thousand_records_get_through_600_bytes_a_second_with_no_call_wasted() {
     let mut depot = Depot::new();
     let mut bus = with_a_backlog(&depot, 2_000);
     depot.serve();
-    depot.coverage.set(Reception::Slow { bytes_a_second: 600 });
+    depot.coverage.set(Reception::Slow { bytes_a_second: 600 * SPEEDUP });
     bus.start();
     assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
     assert_eq!(depot.records(), bus.journal());
@@ -39,7 +41,7 @@ fn a_backlog_moves_by_itself_when_coverage_ends_before_a_full_batch_is_through()
     bus.start();
     let mut arrived = 0;
     for _ in 0..2 {
-        depot.coverage.set_for(Reception::Slow { bytes_a_second: 5_000 }, 12_000);
+        depot.coverage.set_for(Reception::Slow { bytes_a_second: 5_000 * SPEEDUP }, 12_000);
         await_silence(&depot);
         let before = std::mem::replace(&mut arrived, depot.records().len());
         assert!(arrived > before + 50, "{before} and then {arrived}");
@@ -102,13 +104,17 @@ fn a_damaged_piece_is_never_applied_and_the_bundle_is_fetched_again() {
 fn a_block_reaches_an_idle_bus_as_news_for_fewer_bytes_than_an_exchange() {
     let mut depot = Depot::new();
     depot.serve();
-    let (bus, (serial, barcode)) = (depot.working_bus("101"), depot.issue("day"));
+    let mut bus = depot.bus("101");
+    // The bus then asks for news every 6 s, and calls in after 37 s.
+    bus.speed_up(8);
+    bus.begin_work();
+    let (serial, barcode) = depot.issue("day");
     bus.await_status("/devices/reader-1", "ready");
     bus.await_status("/printer", "ready");
     bus.ctl(&["sync"]).ok();
     let (contact, before) = (bus.status()["last_contact"].take(), depot.coverage.bytes_moved());
     depot.run(&["block", &serial]).ok();
-    std::thread::sleep(Duration::from_secs(45));
+
     until("the news", || (bus.status()["last_contact"] != contact).then_some(()));
     let bytes = depot.coverage.bytes_moved() - before;
     assert_eq!(bus.scan(&barcode), "blocked");

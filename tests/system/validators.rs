@@ -1,11 +1,16 @@
 //! Readers and stampers, and ports that come and go.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use kalauz::internal::{Plug, Reader, Stampers};
 use serde_json::{Value, json};
 
 use crate::rig::{Bus, Depot, until};
+
+/// Keeps the wire silent for longer than the pause that ends a text-mode read.
+fn pause() {
+    std::thread::sleep(Duration::from_millis(150));
+}
 
 fn await_outcomes(bus: &Bus, count: usize) -> Vec<String> {
     until("the validations", || Some(bus.outcomes()).filter(|outcomes| outcomes.len() >= count))
@@ -23,7 +28,7 @@ fn two_text_readers_share_their_stamps_through_splits_joins_and_noise() {
     let [split, first, second, unended] = [(); 4].map(|()| depot.issue("single").1);
 
     bus.reader.device().send_raw(&split.as_bytes()[..40]);
-    std::thread::sleep(Duration::from_millis(150));
+    pause();
     bus.reader.device().send_raw(format!("{}\r]Q1{first}]Q1{second}\n", &split[40..]).as_bytes());
     assert_eq!(await_outcomes(&bus, 3), ["accept"; 3]);
     back_door
@@ -131,9 +136,11 @@ fn control_bytes_around_a_read_are_no_read() {
     for (count, ending) in ["\r\n\x03", "\r\x00", "\n\x04\r\n", "\x03", "\r\n"].iter().enumerate() {
         bus.reader.device().send_raw(format!("\x02{}{ending}", depot.issue("single").1).as_bytes());
         await_outcomes(&bus, count + 1);
-        std::thread::sleep(Duration::from_millis(700));
+        pause();
     }
-    assert_eq!(bus.outcomes(), ["accept"; 5]);
+    // Any read made of the last ending would be recorded before this one.
+    bus.reader.device().scan(&depot.issue("single").1);
+    assert_eq!(await_outcomes(&bus, 6), ["accept"; 6]);
 }
 
 #[test]
@@ -142,6 +149,7 @@ fn an_ssi_reader_is_woken_silenced_at_each_connection_and_told_again_after_a_nak
     const REFUSE: u8 = 0x0F;
     let depot = Depot::new();
     let mut bus = depot.bus("101");
+    bus.configure("same_read_s = 3", "same_read_s = 60");
     bus.begin_work();
     for _ in 0..2 {
         bus.reader.unplug();
@@ -150,7 +158,9 @@ fn an_ssi_reader_is_woken_silenced_at_each_connection_and_told_again_after_a_nak
         bus.reader.plug_in().unwrap();
         until("its own beep to be off", || (!bus.reader.device().has_own_beep).then_some(()));
     }
-    std::thread::sleep(Duration::from_millis(1200));
+    until("the reader to sleep", || {
+        (bus.reader.device().awake_until < Instant::now()).then_some(())
+    });
     bus.reader.device().damaged_commands = 1;
     bus.beep_for(&depot.issue("day").1);
     bus.beep_for("FORGED");
@@ -162,7 +172,7 @@ fn an_ssi_reader_is_woken_silenced_at_each_connection_and_told_again_after_a_nak
     drop(reader);
     for _ in 0..3 {
         bus.beep_for("HELD IN VIEW");
-        std::thread::sleep(Duration::from_millis(200));
+        until("it to refuse", || (bus.reader.device().refused_parameters > 0).then_some(()));
     }
     assert_eq!(bus.reader.device().sounds, [ACCEPT, REFUSE].repeat(3));
     assert_eq!(bus.outcomes().len(), 3);

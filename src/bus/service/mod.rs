@@ -16,6 +16,7 @@ mod machine;
 mod pinned;
 mod protocol;
 mod socket;
+mod speedup;
 mod stick;
 mod system_clock;
 mod uplink;
@@ -74,7 +75,7 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let courier = Courier::new(config)?;
     let uplink = Rc::new(Uplink::new(config)?);
     let (boot, reading) = (system_clock::boot()?, system_clock::reading());
-let machine = Machine::start(config, &courier, boot, reading, secret::random()?)?;
+    let machine = Machine::start(config, &courier, boot, reading, secret::random()?)?;
     let was_printing = machine.unit().state().was_printing();
     let (printer, queue) = Printer::new();
     let hub = Rc::new(Hub::new(machine, courier, printer));

@@ -137,7 +137,9 @@ impl Device for CardReader {
         }
         let bytes = received.len() + output.len();
         self.bytes_exchanged += bytes;
-        if self.is_paced { std::thread::sleep(BYTE_AT_115200 * bytes as u32); }
+        if self.is_paced {
+            std::thread::sleep(BYTE_AT_115200 * bytes as u32);
+        }
         output
     }
 }

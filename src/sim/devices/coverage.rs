@@ -141,8 +141,6 @@ impl Link {
     }
 }
 
-
-
 fn connect(bus: TcpStream, link: &Arc<Mutex<Link>>) -> io::Result<()> {
     let address: Option<SocketAddr> = lock(link).depot;
     let depot = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;

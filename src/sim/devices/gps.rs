@@ -14,14 +14,17 @@ pub struct Gps {
     pub position: Option<(f64, f64)>,
     /// How far its time is from the system's. An old receiver is 7,168 days behind.
     pub error: TimeDelta,
+    /// How many sentences to send without the usual wait between them.
+    pub burst: usize,
     last_sent: Option<Instant>,
 }
 
 impl Device for Gps {
     fn turn(&mut self, _: &[u8]) -> Vec<u8> {
-        if self.last_sent.is_some_and(|at| at.elapsed() < INTERVAL) {
+        if self.burst == 0 && self.last_sent.is_some_and(|at| at.elapsed() < INTERVAL) {
             return Vec::new();
         }
+        self.burst = self.burst.saturating_sub(1);
         self.last_sent = Some(Instant::now());
         let now: DateTime<Utc> = Utc::now() + self.error;
         let minutes = |degrees: f64| degrees.trunc() * 100.0 + degrees.fract() * 60.0;

@@ -23,4 +23,6 @@ pub use reader::Reader;
 pub use socket::Socket;
 pub use stampers::Stampers;
 
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> { shared.lock().unwrap_or_else(PoisonError::into_inner) }
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}

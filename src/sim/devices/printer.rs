@@ -99,7 +99,8 @@ pub struct Printer {
     pub uncut: Slip,
     pub dropped_bytes: usize,
     deaf_until: Instant,
-    held_back: VecDeque<u8>,
+    /// The bytes that wait in the host's port while the printer is busy.
+    pub held_back: VecDeque<u8>,
     /// The command that is arriving, and those that wait their turn.
     arriving: Vec<u8>,
     waiting: VecDeque<Vec<u8>>,
@@ -149,6 +150,11 @@ impl Printer {
         self.output.push(byte);
     }
 
+    /// Returns how many bytes have been received since the last cut, status queries aside.
+    pub fn bytes_taken(&self) -> usize {
+        self.uncut.bytes + self.buffered() + self.arriving.len()
+    }
+
     fn is_offline(&self) -> bool {
         self.paper == 0 || self.is_cover_open || self.has_cutter_error
     }
@@ -159,7 +165,7 @@ impl Printer {
 
     /// A real-time command acts as it arrives, even in the middle of another command's data.
     fn receive(&mut self, byte: u8) {
-        let taken = self.uncut.bytes + self.buffered() + self.arriving.len();
+        let taken = self.bytes_taken();
         if let Some(restart) = self.restart.take_if(|restart| taken >= restart.after_bytes) {
             self.start_again(restart);
         }
@@ -319,11 +325,16 @@ impl Device for Printer {
         }
         self.held_back.extend(received);
         loop {
-            while !self.is_offline() && Instant::now() >= self.busy_until && let Some(command) = self.waiting.pop_front() {
+            while !self.is_offline()
+                && Instant::now() >= self.busy_until
+                && let Some(command) = self.waiting.pop_front()
+            {
                 self.execute(&command);
             }
-            if self.model.is_busy_when_offline && self.is_offline() { break; }
-let Some(byte) = self.held_back.pop_front() else { break };
+            if self.model.is_busy_when_offline && self.is_offline() {
+                break;
+            }
+            let Some(byte) = self.held_back.pop_front() else { break };
             self.receive(byte);
         }
         let status = self.automatic_status();

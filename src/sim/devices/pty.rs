@@ -41,7 +41,8 @@ impl Pty {
         let name: PathBuf =
             std::ffi::OsStr::from_bytes(ptsname(&master, Vec::new())?.as_bytes()).into();
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-let slave: OwnedFd = rustix::fs::open(&name, flags, Mode::empty())?; let mut settings: Termios = tcgetattr(&slave)?;
+        let slave: OwnedFd = rustix::fs::open(&name, flags, Mode::empty())?;
+        let mut settings: Termios = tcgetattr(&slave)?;
         settings.make_raw();
         tcsetattr(&slave, OptionalActions::Now, &settings)?;
         std::os::unix::fs::symlink(name, link)?;
@@ -94,8 +95,7 @@ impl<D: Device> Plug<D> {
             let mut unsent: Vec<u8> = Vec::new();
             while !seen.load(Ordering::Relaxed) {
                 let received = pty.read(TURN);
-                unsent
-                    .extend(lock(&device).turn(&received));
+                unsent.extend(lock(&device).turn(&received));
                 unsent.drain(..pty.write(&unsent));
             }
         });

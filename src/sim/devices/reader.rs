@@ -19,12 +19,13 @@ pub struct Reader {
     /// The own beep is on as the reader leaves the factory, and again after a loss of power.
     pub has_own_beep: bool,
     pub takes_parameters: bool,
+    pub refused_parameters: usize,
     /// How many of the host's next commands are damaged on the way.
     pub damaged_commands: usize,
     /// The reader is switched off, with the cable in.
     pub is_silent: bool,
     /// After this time the reader sleeps, and loses the byte that wakes it.
-    awake_until: Instant,
+    pub awake_until: Instant,
     /// The most data that one packet takes.
     pub packet_data_bytes: usize,
     /// How many of the next acknowledgements are lost on the way.
@@ -46,6 +47,7 @@ impl Reader {
             sounds: Vec::new(),
             has_own_beep: true,
             takes_parameters: true,
+            refused_parameters: 0,
             damaged_commands: 0,
             is_silent: false,
             awake_until: Instant::now(),
@@ -86,13 +88,18 @@ impl Reader {
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
-            [_, 0xD0, 0x04, _] => { if self.sent.take().is_some() { self.packets.pop_front(); } }
+            [_, 0xD0, 0x04, _] => {
+                if self.sent.take().is_some() {
+                    self.packets.pop_front();
+                }
+            }
             [_, 0xD1, ..] => {}
             [_, _, 0x04, ..] if self.damaged_commands > 0 => {
                 self.damaged_commands -= 1;
                 self.output.extend(with_checksum(vec![0x05, 0xD1, 0x00, 0x00, 0x01]));
             }
             [_, 0xC6, 0x04, ..] if !self.takes_parameters => {
+                self.refused_parameters += 1;
                 self.output.extend(with_checksum(vec![0x05, 0xD1, 0x00, 0x00, 0x06]));
             }
             [_, opcode, 0x04, _, ref data @ ..] => {
@@ -142,7 +149,10 @@ impl Device for Reader {
             let was_asleep = now >= std::mem::replace(&mut self.awake_until, now + AWAKE_FOR);
             self.received.extend(&received[usize::from(was_asleep)..]);
         }
-        while let Some(&first) = self.received.first() && let length = if first < 4 { 1 } else { usize::from(first) + 2 } && length <= self.received.len() {
+        while let Some(&first) = self.received.first()
+            && let length = if first < 4 { 1 } else { usize::from(first) + 2 }
+            && length <= self.received.len()
+        {
             let packet: Vec<u8> = self.received.drain(..length).collect();
             self.obey(&packet);
         }

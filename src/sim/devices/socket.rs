@@ -5,8 +5,8 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::thread;
 
-use super::{Device, lock};
 use super::pty::TURN;
+use super::{Device, lock};
 
 pub struct Socket<D> {
     address: SocketAddr,
@@ -44,8 +44,6 @@ impl<D: Device> Socket<D> {
         *lock(&self.call) = None;
     }
 }
-
-
 
 fn turn(mut stream: &TcpStream, device: &mut impl Device) -> io::Result<()> {
     stream.set_nonblocking(true).and(stream.set_nodelay(true))?;

@@ -8,7 +8,7 @@ use kalauz::internal::{Model, Plug, Printer, Reader};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::{PIN, Process, Ran, kalauz, text, until};
+use super::{PIN, Process, Ran, SPEEDUP, kalauz, text, until};
 
 pub struct Bus {
     pub service: Option<Process>,
@@ -45,6 +45,12 @@ impl Bus {
     pub fn configure(&self, old: &str, new: &str) {
         let path = self.folder.join("unit.toml");
         fs::write(&path, fs::read_to_string(&path).unwrap().replacen(old, new, 1)).unwrap();
+    }
+
+    /// Makes the uplink's and the doctor's clock run `factor` times as fast, from the next start.
+    /// Their timeouts shrink too, so choose a factor that leaves a busy machine seconds to answer.
+    pub fn speed_up(&mut self, factor: u32) {
+        self.environment.push((SPEEDUP, factor.to_string()));
     }
 
     pub fn add_port(&mut self, flag: &str) -> PathBuf {

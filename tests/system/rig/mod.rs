@@ -8,8 +8,10 @@ use std::io::Write;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use kalauz::internal::load::Day;
 use serde_json::Value;
 
 pub use self::bus::Bus;
@@ -17,7 +19,11 @@ pub use self::depot::Depot;
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(40);
+const SPEEDUP: &str = "KALAUZ_TEST_SPEEDUP";
 pub const PIN: &str = "1234\n";
+
+/// A bus's working day. Simulating it takes seconds, so the tests share one.
+pub static DAY: LazyLock<Day> = LazyLock::new(|| Day::simulate().unwrap());
 
 pub fn tariff(name: &str) -> String {
     format!("{}/config/tariffs/{name}.toml", env!("CARGO_MANIFEST_DIR"))
@@ -33,9 +39,21 @@ pub fn kalauz() -> Command {
     let binary = std::env::var_os("KALAUZ_BINARY");
     let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_kalauz").into()));
     command.env("KALAUZ_LANG", "en").env_remove("KALAUZ_CONFIG").env_remove("KALAUZ_DEPOT");
+    command.env_remove(SPEEDUP);
     command
 }
 
+/// Runs each case on a thread of its own, so that cases which wait for devices wait together.
+pub fn side_by_side<T: Send>(cases: impl IntoIterator<Item = T>, run: impl Fn(T) + Sync) {
+    let run = &run;
+    std::thread::scope(|scope| {
+        for case in cases {
+            scope.spawn(move || run(case));
+        }
+    });
+}
+
+/// Polls until `look` finds something, and returns that.
 #[track_caller]
 pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     let deadline = Instant::now() + PATIENCE;

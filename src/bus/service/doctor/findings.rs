@@ -7,14 +7,19 @@ use crate::bus::device::{Address, Diagnostic, ReaderProtocol};
 use crate::bus::service::Config;
 use crate::record::{Device, DeviceState, PrintFault};
 
-type Finding = Result<String, String>;
+pub(super) enum Finding {
+    /// What was found of a device that works.
+    Well(String),
+    /// What to check on a device that does not work.
+    Unwell(String),
+}
 
 fn well(text: &str) -> Finding {
-    Ok(text.to_owned())
+    Finding::Well(text.to_owned())
 }
 
 fn unwell(text: &str) -> Finding {
-    Err(text.to_owned())
+    Finding::Unwell(text.to_owned())
 }
 
 impl Observations {
@@ -26,7 +31,7 @@ impl Observations {
             (state, self.diagnostics.get(&device))
         {
             let advice = why_it_does_not_open(device, protocol, address, error);
-            return Err(format!("{address} does not open ({error}): {advice}"));
+            return Finding::Unwell(format!("{address} does not open ({error}): {advice}"));
         }
         match (device, state) {
             (Device::Printer, _) => self.printer(address),
@@ -79,14 +84,13 @@ impl Observations {
             (DeviceState::Offline, _) => {
                 unwell("does not answer: check its power, its paper, its cable and `baud`")
             }
-
             (_, Some(PrintFault::Unconfirmed)) => unwell(
                 "never confirms a page (no reply to GS r), so the driver would be asked after every ticket: check the test page, and set `confirm = \"status\"` under [printer]",
             ),
             _ if self.print.printed.is_empty() => {
                 unwell("answers, but did not confirm the test page: check `flow` and `baud`")
             }
-            _ => Ok(format!(
+            _ => Finding::Well(format!(
                 "{} a test page{}. On it, check ő and ű (else `code_page`), that both edges fit \
                  (`paper_mm`, `columns`) and that there is a QR code (`qr`)",
                 if self.print.is_assumed {
@@ -105,7 +109,9 @@ impl Observations {
             (Some(ReaderProtocol::Pn532), _) if reads.is_empty() => {
                 well("answers; to try its antenna, use --wait 10 and hold a card to it")
             }
-            (Some(ReaderProtocol::Pn532), _) => Ok(format!("answers; cards seen: {}", reads.len())),
+            (Some(ReaderProtocol::Pn532), _) => {
+                Finding::Well(format!("answers; cards seen: {}", reads.len()))
+            }
             _ if reads.contains(&false) => {
                 unwell("sends bytes that are not text: check `baud` and `protocol`")
             }
@@ -115,7 +121,9 @@ impl Observations {
             (Some(ReaderProtocol::Ssi), None | Some(Diagnostic::NotOpened(_))) => unwell(
                 "does not answer: check its power, `baud`, and that it is set to SSI with ACK/NAK",
             ),
-            _ if !reads.is_empty() => Ok(format!("the port is open; codes read: {}", reads.len())),
+            _ if !reads.is_empty() => {
+                Finding::Well(format!("the port is open; codes read: {}", reads.len()))
+            }
             _ => well("the port is open; to try reading, use --wait 10 and hold a code to it"),
         }
     }

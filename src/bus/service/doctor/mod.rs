@@ -14,7 +14,8 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-use super::{Config, lock, on_one_thread, pinned, spawn_devices, system_clock};
+use self::findings::Finding;
+use super::{Config, lock, on_one_thread, pinned, spawn_devices, speedup, system_clock};
 use crate::bus::device::{Diagnostic, Listener, Printer, ReaderProtocol};
 use crate::bus::unit::{Input, Page, PrintReport, Purpose, WagonData};
 use crate::fare::Verdict;
@@ -51,11 +52,14 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
     let _lock = lock(config)?;
     let heard = on_one_thread(listen(config, wait))?;
     let identity = pinned::tls_config(&config.depot.certificate).and(config.identity());
-    let unit = identity.map(|it| format!("{}, with public key {}", it.id, it.key.public()));
-    let mut checkups = vec![Checkup::of("unit", unit.map_err(|it| it.to_string()))];
+    let unit = match identity {
+        Ok(it) => Finding::Well(format!("{}, with public key {}", it.id, it.key.public())),
+        Err(error) => Finding::Unwell(error.to_string()),
+    };
+    let mut checkups = vec![Checkup::of("unit", unit)];
     if config.printer.port.is_none() {
         let advice = "none is configured, so no ticket can be printed: set `port` under [printer]";
-        checkups.push(Checkup::of(Device::Printer, Err(advice.to_owned())));
+        checkups.push(Checkup::of(Device::Printer, Finding::Unwell(advice.to_owned())));
     }
     for (port_of, address) in config.ports() {
         let stampers = config.stampers.devices().filter(|_| port_of == Device::Stampers);
@@ -67,12 +71,10 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
 }
 
 impl Checkup {
-    fn of(device: impl Display, outcome: Result<String, String>) -> Self {
-        Self {
-            device: device.to_string(),
-            ok: outcome.is_ok(),
-            finding: outcome.unwrap_or_else(|why| why),
-        }
+    fn of(device: impl Display, finding: Finding) -> Self {
+        let ok = matches!(finding, Finding::Well(_));
+        let (Finding::Well(finding) | Finding::Unwell(finding)) = finding;
+        Self { device: device.to_string(), ok, finding }
     }
 }
 
@@ -98,13 +100,13 @@ async fn listen(config: &Config, wait: Duration) -> Result<Observations> {
     // A printer that was only busy must not be taken for one that never confirms.
     let is_unconfirmed =
         || matches!(heard.borrow().print.unknown[..], [(_, PrintFault::Unconfirmed)]);
-    while is_unconfirmed() && begun.elapsed() < LATEST_PROOF {
+    while is_unconfirmed() && speedup::elapsed(begun) < LATEST_PROOF {
         sleep(Duration::from_millis(50)).await;
     }
 
     let stampers: Vec<Device> =
         config.stampers.devices().filter(|_| config.stampers.port.is_some()).collect();
-    let deadline = begun + LISTENING_TIME + POLL_TIME * stampers.len() as u32;
+    let deadline = begun + speedup::real(LISTENING_TIME + POLL_TIME * stampers.len() as u32);
     let devices: Vec<Device> =
         config.ports().into_iter().map(|(device, _)| device).chain(stampers).collect();
     let is_anyone_silent = || {

@@ -7,7 +7,7 @@ use tokio::time::{Instant, timeout};
 
 use super::sizing::{CallSize, CallTimeout};
 use crate::bus::service::config::DepotSettings;
-use crate::bus::service::pinned;
+use crate::bus::service::{pinned, speedup};
 use crate::exchange::{Bundle, Signed};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
 
@@ -65,8 +65,9 @@ impl DepotClient {
             Err(cause) => return Err(self.broken(cause, call_size)),
         };
         if status.is_success() {
-            self.timeout.went_through(begun.elapsed());
-            return Ok(Answered { bytes, took: begun.elapsed() });
+            let took = speedup::elapsed(begun);
+            self.timeout.went_through(took);
+            return Ok(Answered { bytes, took });
         }
         let cause: String = String::from_utf8_lossy(&bytes).chars().take(300).collect();
         Err(Error::refused(Code::DepotRefused, format!("the depot refused ({status}): {cause}")))
@@ -110,5 +111,6 @@ async fn within<T>(
     limit: Duration,
     step: impl Future<Output = reqwest::Result<T>>,
 ) -> Result<T, CallFailure> {
-    timeout(limit, step).await.map_err(|_| CallFailure::Silence(limit))?.map_err(CallFailure::Error)
+    let outcome = timeout(speedup::real(limit), step).await;
+    outcome.map_err(|_| CallFailure::Silence(limit))?.map_err(CallFailure::Error)
 }

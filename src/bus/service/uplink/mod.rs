@@ -17,7 +17,7 @@ pub(crate) use self::client::DepotClient;
 pub(crate) use self::schedule::{Call, CallSchedule, Waiting};
 use self::session::Session;
 use super::hub::Hub;
-use super::{Config, Exchanged};
+use super::{Config, Exchanged, speedup};
 use crate::support::error::{Error, Result};
 
 const FIRST_RETRY: Duration = Duration::from_secs(1);
@@ -54,7 +54,8 @@ impl Uplink {
                 () = self.requested.notified() => false,
             };
             if has_failed {
-                sleep_until(begun + retry / 2 + retry.mul_f32(fastrand::f32() / 2.0)).await;
+                let wait = retry / 2 + retry.mul_f32(fastrand::f32() / 2.0);
+                sleep_until(begun + speedup::real(wait)).await;
                 retry = (retry * 2).min(LONGEST_RETRY);
                 continue;
             }
@@ -66,14 +67,14 @@ impl Uplink {
     /// Polls for news of the deny list, and returns when a full exchange is due.
     async fn poll_for_news(&self, hub: &Rc<Hub>) {
         while hub.depot.borrow().failure.is_none() {
-            sleep(super::TICK).await;
+            sleep(speedup::real(super::TICK)).await;
             let is_tracked = self.session.lock().await.is_tracked && hub.progress().is_some();
-            let due =
-                self.schedule.borrow_mut().due(hub.waiting(), is_tracked, self.started.elapsed());
+            let now = speedup::elapsed(self.started);
+            let due = self.schedule.borrow_mut().due(hub.waiting(), is_tracked, now);
             match due {
                 None => {}
                 Some(Call::News) if self.fetch_news(hub).await => {
-                    self.schedule.borrow_mut().note(Call::News, self.started.elapsed());
+                    self.schedule.borrow_mut().note(Call::News, speedup::elapsed(self.started));
                 }
                 Some(_) => return,
             }
@@ -95,7 +96,7 @@ impl Uplink {
 
     async fn exchange(&self, hub: &Rc<Hub>) -> Result<Exchanged> {
         let outcome = self.session.lock().await.drain(hub).await;
-        self.schedule.borrow_mut().note(Call::Exchange, self.started.elapsed());
+        self.schedule.borrow_mut().note(Call::Exchange, speedup::elapsed(self.started));
         super::heap::give_back();
         if let Some(failure) = outcome.as_ref().err().map(Error::to_string) {
             let before = hub.depot.borrow_mut().failure.replace(failure.clone());

@@ -10,7 +10,7 @@ use super::download::{Download, Downloads};
 use super::sizing::CallSize;
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::service::hub::{Hub, off_thread};
-use crate::bus::service::{Config, Exchanged};
+use crate::bus::service::{Config, Exchanged, speedup};
 use crate::bus::unit::Input;
 use crate::exchange::{
     Batch, Edition, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, Segment, Signed,
@@ -133,7 +133,9 @@ impl Session {
 
         let (downloads, offer) = (self.downloads.clone(), reply.offer.0);
         let download = off_thread(move || {
-            if offer.is_none() { downloads.clear(); }
+            if offer.is_none() {
+                downloads.clear();
+            }
             offer.map(|offer| downloads.resume_or_begin(edition, offer)).transpose()
         });
         let mut round =
@@ -148,7 +150,7 @@ impl Session {
 
     /// Downloads and applies the bundle. Returns `None` if it pauses for an upload or a call-in.
     async fn fetch(&mut self, hub: &Rc<Hub>, mut download: Download) -> Result<Option<Applied>> {
-        let next_call = Instant::now() + CALL_IN_WHILE_FETCHING;
+        let next_call = Instant::now() + speedup::real(CALL_IN_WHILE_FETCHING);
         while download.length_to_come() > 0 {
             let (size, from) = (self.bytes.size(), download.length_so_far);
             let route =
