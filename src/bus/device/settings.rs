@@ -12,7 +12,17 @@ use crate::bus::unit::StamperNumbers;
 use crate::fare::LineName;
 use crate::record::Device;
 use crate::smartcard::Pn532;
+use crate::support::text::{Quoted, faults};
 use crate::support::textual::{keywords, serde_as_text};
+
+faults! {
+    SettingFault {
+        NotAnAddress(text: Quoted) = "fault-printer-address",
+        NotATelegram(text: Quoted) = "fault-ibis-telegram",
+        OutOfRange(number: i64, least: u16, most: u16) = "fault-out-of-range",
+        NotForASign(character: String) = "fault-sign-character",
+    }
+}
 
 const USUAL_BAUD: NonZeroU32 = NonZeroU32::new(9600).unwrap();
 
@@ -69,9 +79,9 @@ pub(crate) enum Address {
 }
 
 impl FromStr for Address {
-    type Err = String;
+    type Err = SettingFault;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, SettingFault> {
         let Some((scheme, place)) = text.trim().split_once("://") else {
             return Ok(Self::Path(text.into()));
         };
@@ -80,7 +90,7 @@ impl FromStr for Address {
             Some((host, Ok(_))) if scheme.eq_ignore_ascii_case("tcp") && !host.is_empty() => {
                 Ok(Self::Tcp(place.to_owned()))
             }
-            _ => Err(format!("{text:?} is not a printer's address: write it as tcp://HOST:9100")),
+            _ => Err(SettingFault::NotAnAddress(text.into())),
         }
     }
 }
@@ -253,15 +263,14 @@ pub(crate) struct Calibration(pub [f32; 6]);
 pub(super) struct Telegram(pub String);
 
 impl TryFrom<String> for Telegram {
-    type Error = String;
+    type Error = SettingFault;
 
-    fn try_from(text: String) -> Result<Self, String> {
-        if (1..=32).contains(&text.len()) && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
-        {
-            Ok(Self(text))
-        } else {
-            Err(format!("{text:?} is not an IBIS telegram: use 1 to 32 ASCII characters"))
+    fn try_from(text: String) -> Result<Self, SettingFault> {
+        let is_printable = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        if !is_printable || !(1..=32).contains(&text.len()) {
+            return Err(SettingFault::NotATelegram(text.as_str().into()));
         }
+        Ok(Self(text))
     }
 }
 
@@ -270,11 +279,11 @@ impl TryFrom<String> for Telegram {
 pub(crate) struct Within<const LEAST: u16, const MOST: u16>(pub u16);
 
 impl<const LEAST: u16, const MOST: u16> TryFrom<i64> for Within<LEAST, MOST> {
-    type Error = String;
+    type Error = SettingFault;
 
-    fn try_from(number: i64) -> Result<Self, String> {
+    fn try_from(number: i64) -> Result<Self, SettingFault> {
         let fitting = u16::try_from(number).ok().filter(|n| (LEAST..=MOST).contains(n));
-        fitting.map(Self).ok_or_else(|| format!("{number} is not from {LEAST} to {MOST}"))
+        fitting.map(Self).ok_or(SettingFault::OutOfRange(number, LEAST, MOST))
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::Within;
+use super::{SettingFault, Within};
 use crate::bus::unit::SignData;
 use crate::support::input::{fold, unaccented};
 use crate::support::textual::keywords;
@@ -52,10 +52,10 @@ keywords! {
 struct Glyph(char);
 
 impl TryFrom<char> for Glyph {
-    type Error = String;
+    type Error = SettingFault;
 
-    fn try_from(glyph: char) -> Result<Self, String> {
-        let fault = || format!("{glyph:?} cannot be sent to a sign: use one ASCII character");
+    fn try_from(glyph: char) -> Result<Self, SettingFault> {
+        let fault = || SettingFault::NotForASign(format!("{glyph:?}"));
         (' '..='~').contains(&glyph).then_some(Self(glyph)).ok_or_else(fault)
     }
 }

@@ -16,12 +16,19 @@ use crate::record::Device;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, TextFile};
 use crate::support::input::{Settings, SizeLimit};
-use crate::support::text::Language;
+use crate::support::text::{AnyError, Language, faults, phrase};
 use crate::support::textual::from_text;
 use crate::ticket::{PublicKey, SecretKey, UnitId};
 
 const FORMAT: u32 = 1;
-pub(super) const LIMIT: SizeLimit = SizeLimit::kibibytes("a unit's configuration or key", 64);
+pub(super) const LIMIT: SizeLimit = SizeLimit::kib(phrase!("limit-configuration"), 64);
+
+faults! {
+    UnitFileFault {
+        NotACertificate(#[source] detail: AnyError) = "fault-not-a-certificate",
+        BundleWithoutTariff = "fault-bundle-without-tariff",
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::Config;
+use super::config::{Config, UnitFileFault};
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
 use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Later, Report, Signed};
@@ -13,6 +13,7 @@ use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
 use crate::support::release::Release;
+use crate::support::text::say;
 
 #[derive(Clone)]
 pub(crate) struct Courier {
@@ -52,7 +53,7 @@ impl Courier {
 
     pub fn open_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {
         let acknowledgement = Acknowledgement::open(bytes, &self.identity.depot_key)
-            .map_err(|why| why.of("the acknowledgement"))?;
+            .map_err(|why| why.into_error(say!("the-acknowledgement")))?;
         if acknowledgement.unit != self.identity.id {
             return Err(Error::refused(
                 Code::WrongUnit,
@@ -80,7 +81,9 @@ impl Courier {
                     Ok((store, reference))
                 }
                 (Err(error), _) => Err(error),
-                (Ok(()), None) => Err(Error::bad_file(installed.display(), "it holds no tariff")),
+                (Ok(()), None) => {
+                    Err(Error::bad_file(installed.display(), UnitFileFault::BundleWithoutTariff))
+                }
             }
         };
         match BundleStore::open(&self.data).and_then(open) {
@@ -103,7 +106,7 @@ impl Courier {
         }
         match self.apply_to(store, &files::read(path, Bundle::LIMIT)?) {
             Err(error) if !error.is_damage() && error.code != Code::Database => {
-                Err(Error::bad_file(path.display(), error.to_string()))
+                Err(Error::bad_file(path.display(), error))
             }
             outcome => outcome.map(drop),
         }
@@ -115,6 +118,6 @@ impl Courier {
         bytes: &[u8],
     ) -> Result<(Applied, Option<Reference>)> {
         let bundle = Bundle::open(bytes, &self.identity.depot_key);
-        store.apply(bundle.map_err(|why| why.of("the bundle"))?)
+        store.apply(bundle.map_err(|why| why.into_error(say!("the-bundle")))?)
     }
 }

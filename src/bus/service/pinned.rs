@@ -12,6 +12,7 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{ClientConfig, DigitallySignedStruct, PeerIncompatible, SignatureScheme};
 
+use super::config::{LIMIT, UnitFileFault};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 
@@ -22,9 +23,10 @@ struct Pinned {
 }
 
 pub(super) fn tls_config(path: &Path) -> Result<ClientConfig> {
-    let pem = files::read(path, super::config::LIMIT)?;
-    let certificate = CertificateDer::from_pem_slice(&pem)
-        .map_err(|error| Error::bad_file(path.display(), format!("not a certificate: {error}")))?;
+    let pem = files::read(path, LIMIT)?;
+    let certificate = CertificateDer::from_pem_slice(&pem).map_err(|error| {
+        Error::bad_file(path.display(), UnitFileFault::NotACertificate(error.into()))
+    })?;
     // The default post-quantum key shares add 2 kB to a handshake: seconds, on a poor link.
     let kx_groups = vec![aws_lc_rs::kx_group::X25519];
     let provider = Arc::new(CryptoProvider { kx_groups, ..aws_lc_rs::default_provider() });

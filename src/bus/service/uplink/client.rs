@@ -10,6 +10,7 @@ use crate::bus::service::config::DepotSettings;
 use crate::bus::service::{pinned, speedup};
 use crate::exchange::{Bundle, Signed};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
+use crate::support::input::SizeFault;
 
 pub(crate) struct DepotClient {
     client: Client,
@@ -25,7 +26,7 @@ pub(super) struct Answered {
 enum CallFailure {
     Silence(Duration),
     Error(reqwest::Error),
-    TooLarge(String),
+    TooLarge(SizeFault),
 }
 
 impl DepotClient {
@@ -102,7 +103,7 @@ async fn answer_to(
     let mut bytes: Vec<u8> = Vec::new();
     while let Some(chunk) = within(limit, response.chunk()).await? {
         bytes.extend(chunk);
-        Bundle::LIMIT.check(bytes.len() as u64).map_err(CallFailure::TooLarge)?;
+        Bundle::LIMIT.admit(bytes.len() as u64).map_err(CallFailure::TooLarge)?;
     }
     Ok((response.status(), bytes))
 }

@@ -36,7 +36,7 @@ impl Downloads {
 
     /// Resumes the download of this offer, or begins it in place of any other.
     pub fn resume_or_begin(&self, edition: Edition, offer: Offer) -> Result<Download> {
-        Bundle::LIMIT.check(offer.length).cannot("take the depot's bundle")?;
+        Bundle::LIMIT.admit(offer.length).cannot("take the depot's bundle")?;
         let path = self.0.join(format!("{}-{}", edition.0, offer.digest));
         let so_far = fs::metadata(&path).ok().map(|it| it.len()).filter(|it| *it <= offer.length);
         if so_far.is_none() {

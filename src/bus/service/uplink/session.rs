@@ -18,6 +18,7 @@ use crate::exchange::{
 };
 use crate::support::error::Result;
 use crate::support::secret;
+use crate::support::text::say;
 
 /// An answer that took longer than this says little about the time.
 const FRESH: Duration = Duration::from_secs(30);
@@ -123,7 +124,7 @@ impl Session {
         let Answered { bytes, took } =
             self.client.call(UPLOAD_ROUTE, Some(body), &mut self.records).await?;
         self.records.went_through(sent, took);
-        let reply = Reply::from_bytes(&bytes).map_err(|why| why.of("the depot's reply"))?;
+        let reply = Reply::from_bytes(&bytes).map_err(|why| why.into_error(say!("the-reply")))?;
         let acknowledgement = hub.take_acknowledgement(&reply.acknowledgement)?;
         if acknowledgement.nonce == nonce && took < FRESH {
             hub.tell(&Input::DepotTime(acknowledgement.at));

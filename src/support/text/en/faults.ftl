@@ -100,6 +100,15 @@ fault-not-a-device = { $text } is not a device
 fault-not-a-digest = { $text } is not a digest
 fault-not-a-depot-url = { $text } is not a depot's address: write it as https://HOST:PORT
 
+## A unit's settings and files
+
+fault-printer-address = { $text } is not a printer's address: write it as tcp://HOST:9100
+fault-ibis-telegram = { $text } is not an IBIS telegram: use 1 to 32 ASCII characters
+fault-out-of-range = { $number } is not from { $least } to { $most }
+fault-sign-character = { $character } cannot be sent to a sign: use one ASCII character
+fault-not-a-certificate = not a certificate: { $detail }
+fault-bundle-without-tariff = it holds no tariff
+
 ## A calendar
 
 fault-kind-of-day = { $text } is neither `off` nor `working`

@@ -100,6 +100,15 @@ fault-not-a-device = { $text } nem eszköz neve
 fault-not-a-digest = { $text } nem lenyomat
 fault-not-a-depot-url = { $text } nem telephely címe: így írja: https://GÉP:PORT
 
+## A unit's settings and files
+
+fault-printer-address = { $text } nem nyomtatócím: így írja: tcp://GÉP:9100
+fault-ibis-telegram = { $text } nem IBIS-távirat: 1–32 ASCII-karakterből álljon
+fault-out-of-range = { $number } nincs { $least } és { $most } között
+fault-sign-character = { $character } nem küldhető kijelzőre: egyetlen ASCII-karaktert adjon meg
+fault-not-a-certificate = nem tanúsítvány: { $detail }
+fault-bundle-without-tariff = nincs benne díjszabás
+
 ## A calendar
 
 fault-kind-of-day = { $text } se nem `szünnap`, se nem `munkanap`
