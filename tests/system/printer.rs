@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 
 use crate::rig::{Bus, Depot, side_by_side, text, until};
 
-/// Every real-time question begins with this byte.
-const DLE: u8 = 0x10;
+const DLE_EOT: [u8; 2] = [0x10, 0x04];
 const MUTE: Model = Model { answers_in_turn: false, ..Model::BASIC };
 
 fn bus_with(model: Model, settings: &[(&str, &str)]) -> (Bus, Depot) {
@@ -261,9 +260,10 @@ fn with_rts_cts_paper_out_stays_paper_out_while_the_printer_is_busy() {
     let (bus, _depot) = bus_with(model, &[("\"xon-xoff\"", "\"rts-cts\"")]);
     let receipt = sell_as_the_paper_ends(&bus);
     // A poll asks twice before it gives up, so a third question shows that one has gone unanswered.
-    let questions = || bus.printer.device().held_back.iter().filter(|it| **it == DLE).count();
-    let before = questions();
-    until("a poll to go unanswered", || (questions() >= before + 3).then_some(()));
+    until("a poll to go unanswered", || {
+        let held_back = Vec::from(bus.printer.device().held_back.clone());
+        (held_back.windows(2).filter(|it| *it == DLE_EOT).count() >= 3).then_some(())
+    });
     assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure(), (1, "printer-paper-out"));
     reload(&bus);
     assert_eq!(bus.sell()["print"], "printed");

@@ -1,11 +1,13 @@
 //! A PN532 on its serial port, with whatever lies on it.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Device;
 use super::ntag::Ntag;
 
 const BYTE_AT_115200: Duration = Duration::from_nanos(86_806);
+/// A command that follows an abort within this time is lost.
+const DEAF_AFTER_ABORT: Duration = Duration::from_millis(15);
 const TIMED_OUT: u8 = 0x01;
 const ATS: [u8; 6] = [0x06, 0x77, 0x77, 0x71, 0x02, 0x80];
 
@@ -31,6 +33,7 @@ pub struct CardReader {
     /// The card that is listed. It answers no search until it has been released or without power.
     listed: Option<[u8; 7]>,
     received: Vec<u8>,
+    last_turn: Option<Instant>,
 }
 
 impl CardReader {
@@ -117,6 +120,9 @@ fn framed(body: &[u8]) -> Vec<u8> {
 
 impl Device for CardReader {
     fn turn(&mut self, received: &[u8]) -> Vec<u8> {
+        // If this thread was held up, bytes that it gets together may have been sent far apart.
+        let last_turn = self.last_turn.replace(Instant::now());
+        let came_together = last_turn.is_some_and(|at| at.elapsed() < DEAF_AFTER_ABORT);
         self.is_awake |=
             received.starts_with(&[0x55]) || received.windows(2).any(|it| it == [0x55; 2]);
         if self.is_silent || !self.is_awake {
@@ -131,8 +137,8 @@ impl Device for CardReader {
                     output.extend([0x00, 0x00, 0xFF, 0x00, 0xFF, 0x00]);
                     output.extend(self.obey(command, data).iter().flat_map(|body| framed(body)));
                 }
-                // What follows an abort at once is lost.
-                _ => self.received.clear(),
+                _ if came_together => self.received.clear(),
+                _ => {}
             }
         }
         let bytes = received.len() + output.len();
