@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use kalauz::internal::{Device, Model, Plug, Printer, Pty, Reader, Restart, Socket, Stampers};
 
-use crate::rig::{Bus, Depot, Ran, side_by_side, text};
+use crate::rig::{Bus, Depot, Ran, text};
 
 /// A device at the wrong baud rate.
 struct Babble;
@@ -81,22 +81,26 @@ fn every_device_is_reported_whether_its_port_is_missing_no_port_silent_or_babbli
 fn each_fault_of_a_printer_is_named() {
     const RESTART: Restart = Restart { after_bytes: 99, sign: Some(0), deaf_for: Duration::ZERO };
     type Fault = (fn(&mut Printer), &'static str);
-    let faults: [Fault; 5] = [
+    let faults: [Fault; 4] = [
         (|printer| printer.paper = 0, "put in a roll"),
         (|printer| printer.paper = 3, "put in a roll"),
         (|printer| printer.is_cover_open = true, "cover is open"),
         (|printer| printer.restart = Some(RESTART), "power supply"),
-        (|it| *it = Printer::new(Model { answers_in_turn: false, ..Model::BASIC }), "confirm ="),
     ];
     let depot = Depot::new();
-    side_by_side(faults.into_iter().enumerate(), |(number, (cause, words))| {
-        let mut bus = depot.bus(&format!("20{number}"));
-        bus.speed_up(3);
+    let mut bus = depot.bus("101");
+    for (cause, words) in faults {
+        *bus.printer.device() = Printer::new(Model::GOOD);
         cause(&mut bus.printer.device());
         finds(&bus, &[("printer", words)]);
-    });
+    }
 
-    let mut bus = depot.bus("101");
+    // The doctor waits ten seconds for a late confirmation.
+    let mut mute = depot.bus("102");
+    mute.speed_up(3);
+    *mute.printer.device() = Printer::new(Model { answers_in_turn: false, ..Model::BASIC });
+    finds(&mute, &[("printer", "confirm =")]);
+
     let silent = Socket::new(Printer::new(Model::GOOD)).unwrap();
     silent.device().is_silent = true;
     bus.printer_port = silent.url().into();

@@ -208,7 +208,7 @@ fn a_kill_in_the_middle_of_a_print_leaves_it_unknown_and_the_next_ticket_whole()
     );
     let before_the_code = until("the QR code to begin", || {
         let printer = bus.printer.device();
-        printer.uncut.text().contains("Vonal").then(|| printer.uncut.bytes)
+        printer.uncut.text().contains("Vonal").then_some(printer.uncut.bytes)
     });
     until("the middle of the code", || {
         (bus.printer.device().bytes_taken() > before_the_code + 70).then_some(())

@@ -206,7 +206,7 @@ impl<'a> Session<'a> {
         connection
     }
 
-    /// Prints one page, updating `outcome` at each step, so that it is right even after an I/O error.
+    /// Prints one page. `outcome` is updated at each step, so it is right even after an I/O error.
     async fn print(&mut self, page: &Page, outcome: &mut Outcome) -> io::Result<()> {
         let deadline =
             Instant::now() + if page.receipt().is_some() { PAGE_TIME } else { SLIP_TIME };
