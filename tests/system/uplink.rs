@@ -14,6 +14,17 @@ fn with_a_backlog(depot: &Depot, records: usize) -> Bus {
     bus
 }
 
+/// Copies the deny list's one block to `count` random serials, far faster than blocking each.
+fn copy_the_block(depot: &Depot, count: u32) {
+    let sql = "WITH RECURSIVE numbers (number) AS
+                   (VALUES (1) UNION ALL SELECT number + 1 FROM numbers WHERE number < ?1)
+               INSERT OR IGNORE INTO denials (serial, expires, marks, changed)
+               SELECT 100000000000000 + abs(random() % 800000000000000), expires, marks, changed
+               FROM denials, numbers ORDER BY 1";
+    let ledger = rusqlite::Connection::open(depot.path("depot/ledger.db")).unwrap();
+    ledger.execute(sql, [count]).unwrap();
+}
+
 fn await_silence(depot: &Depot) {
     until("the coverage to end", || {
         (depot.coverage.reception() == Reception::Silent).then_some(())
@@ -54,7 +65,7 @@ fn a_bundle_of_megabytes_comes_in_pieces_through_gaps_restarts_and_changes_at_th
     let mut bus = depot.working_bus("101");
     let [(first, first_code), (last, last_code)] = [(); 2].map(|()| depot.issue("day"));
     depot.run(&["block", &first]).ok();
-    load::fill_deny_list(&depot.path("depot"), 450_000).unwrap();
+    copy_the_block(&depot, 450_000);
     let length = load::changes_since(&depot.path("depot"), &[]).unwrap().len();
     assert!(length > 2_000_000, "{length}");
 
