@@ -46,9 +46,12 @@ impl Live {
     pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
         if !matches!(input, Input::Started { .. }) {
             timekeeping::note_change(turn)?;
-            inspection::end_if_forgotten(turn, &mut self.door)?;
+            inspection::end_if_forgotten(turn)?;
+            self.door.keep_up(turn.made());
         }
+        let made_before = turn.made().count();
         let answer = self.take(turn, input);
+        self.door.keep_up(turn.made().skip(made_before));
         timekeeping::note_change(turn)?;
         self.health.note_changes(turn)?;
         self.road.keep_up(turn);
@@ -64,13 +67,7 @@ impl Live {
         match input {
             Input::Command(command) => return self.obey(turn, command),
             Input::SignOn { id, role, pin_is_right } => {
-                shift::sign_on(
-                    turn,
-                    (&mut self.pin_tries, &mut self.door),
-                    id,
-                    *role,
-                    *pin_is_right,
-                )?;
+                shift::sign_on(turn, &mut self.pin_tries, id, *role, *pin_is_right)?;
             }
             Input::Started { random, cause } => start::start(turn, *random, *cause)?,
             Input::Read(bytes) => {
@@ -103,7 +100,7 @@ impl Live {
     fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
         let Self { clock, door, health, road, .. } = self;
         shift::need_no_break(turn)?;
-        let answer = match command {
+        match command {
             Command::Break => noted(shift::take_a_break(turn)),
             Command::Sell(purchase) => sell::sell(turn, health, purchase),
             Command::Penalty { offence, payment } => penalty::take(turn, health, offence, *payment),
@@ -137,26 +134,20 @@ impl Live {
                 timekeeping::confirm_time(turn, clock, time.as_deref())
             }
             Command::Trip { line, direction, position } => {
-                noted(trip::begin_trip(turn, door, line, *direction, *position))
+                noted(trip::begin_trip(turn, line, *direction, *position))
             }
             Command::Journey { id, departs } => {
                 let here = road.position(turn.uptime);
                 let departure = journeys::meant(turn, id.as_deref(), departs.as_deref(), here)?;
-                noted(trip::begin_journey(turn, door, &departure))
+                noted(trip::begin_journey(turn, &departure))
             }
             Command::Block { id } => noted(journeys::sign_on_to_block(turn, id.as_deref())),
-            Command::EndTrip => noted(trip::end_trip(turn, door)),
-            Command::ResumeTrip => noted(trip::resume_trip(turn, door)),
+            Command::EndTrip => noted(trip::end_trip(turn)),
+            Command::ResumeTrip => noted(trip::resume_trip(turn)),
             Command::Stop { by } => noted(road.move_stop(turn, *by)),
-            Command::Lock => noted(inspection::set_lock(turn, door, true)),
-            Command::Unlock => noted(inspection::set_lock(turn, door, false)),
-        };
-        match answer {
-            Ok(Answer::Void { .. }) => door.forget_reads(),
-            Ok(Answer::SignOff { .. }) => door.forget_verdicts(),
-            _ => {}
+            Command::Lock => noted(inspection::set_lock(turn, true)),
+            Command::Unlock => noted(inspection::set_lock(turn, false)),
         }
-        answer
     }
 }
 

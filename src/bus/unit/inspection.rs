@@ -2,7 +2,6 @@
 
 use chrono::TimeDelta;
 
-use super::door::Door;
 use super::turn::Turn;
 use crate::record::Event;
 use crate::support::error::Result;
@@ -12,17 +11,16 @@ const LONGEST: TimeDelta = TimeDelta::minutes(90);
 /// Within this long, at the same stop, everyone on board got on before it began.
 const FRESH_FOR: TimeDelta = TimeDelta::minutes(15);
 
-pub(super) fn set_lock(turn: &mut Turn, door: &mut Door, locked: bool) -> Result<()> {
+pub(super) fn set_lock(turn: &mut Turn, locked: bool) -> Result<()> {
     if locked != turn.state().locked {
         turn.record(if locked { Event::Lock } else { Event::Unlock })?;
-        door.begin_afresh();
     }
     Ok(())
 }
 
-pub(super) fn end_if_forgotten(turn: &mut Turn, door: &mut Door) -> Result<()> {
+pub(super) fn end_if_forgotten(turn: &mut Turn) -> Result<()> {
     let age = turn.state().timeline.least_age(turn.state().locked_at, turn.time);
-    if age > LONGEST { set_lock(turn, door, false) } else { Ok(()) }
+    if age > LONGEST { set_lock(turn, false) } else { Ok(()) }
 }
 
 /// Whether someone may have got on since the stampers were locked.

@@ -134,6 +134,12 @@ impl Unit {
         &self.setup.reference
     }
 
+    /// Returns the hash to check a PIN against, or refuses a person who may not try now.
+    pub fn pin_hash(&self, id: &DriverId, role: SigningOn, reading: Reading) -> Result<String> {
+        let tries = &self.live.pin_tries;
+        shift::pin_hash(self.reference(), &self.state, tries, id, role, reading.uptime)
+    }
+
     pub fn card_secret(&self) -> Option<CardSecret> {
         let Identity { id, key, depot_key } = &self.setup.identity;
         self.setup.reference.card_secrets.get(id)?.open(key, depot_key)

@@ -22,7 +22,7 @@ pub(crate) use self::verdicts::Shown;
 use super::health::Health;
 use super::turn::{Effect, Refusal, Turn};
 use crate::fare::{ProductId, Ruling, Verdict};
-use crate::record::{Correction, DiskState, Event, Medium, Seq, Validation};
+use crate::record::{Correction, DiskState, Event, Medium, Record, Seq, Validation};
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::Barcode;
@@ -42,20 +42,26 @@ impl Door {
         self.verdicts.iter().cloned().collect()
     }
 
-    /// A code that is read again is then a new question.
-    pub fn forget_reads(&mut self) {
-        self.reads.forget();
-    }
-
-    pub fn forget_verdicts(&mut self) {
-        self.verdicts.clear();
-    }
-
-    /// For a change of trip or lock.
-    pub fn begin_afresh(&mut self) {
-        self.forget_reads();
-        self.forget_verdicts();
-        self.copies = Copies::default();
+    /// Forgets whatever these new records have outdated. The door follows the records, so no rule
+    /// about trips, inspections, shifts or voids has to know of it.
+    pub fn keep_up<'a>(&mut self, records: impl Iterator<Item = &'a Record>) {
+        for record in records {
+            match record.event {
+                Event::Trip { .. }
+                | Event::TripEnd
+                | Event::TripResume { .. }
+                | Event::Lock
+                | Event::Unlock => {
+                    self.reads.forget();
+                    self.verdicts.clear();
+                    self.copies = Copies::default();
+                }
+                // A ticket that has just been voided gets a new verdict at its next read.
+                Event::Void(_) | Event::PenaltyVoid { .. } => self.reads.forget(),
+                Event::SignOff { .. } => self.verdicts.clear(),
+                _ => {}
+            }
+        }
     }
 
     pub fn present(

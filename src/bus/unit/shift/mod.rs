@@ -7,12 +7,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::pins::PinTries;
-use super::clock::Reading;
-use super::door::Door;
 use super::health::Health;
+use super::inspection;
 use super::state::State;
-use super::turn::{Answer, Refusal, Turn};
-use super::{Unit, inspection};
+use super::turn::{Answer, Reference, Refusal, Turn};
 use crate::exchange::Duty;
 use crate::fare::Money;
 use crate::record::{DiskState, DriverId, Event};
@@ -32,22 +30,25 @@ pub(crate) enum SigningOn {
     AfterBreak,
 }
 
-impl Unit {
-    /// The hash to check a PIN against, if this person may try now.
-    pub fn pin_hash(&self, id: &DriverId, role: SigningOn, reading: Reading) -> Result<String> {
-        need_no_other_shift(&self.state, role)?;
-        let driver =
-            self.reference().drivers.get(id).ok_or_else(|| Refusal::UnknownDriver(id.clone()))?;
-        match (role, driver.duty()) {
-            (SigningOn::ToInspect, Duty::Driver) => Err(Refusal::NotAnInspector(id.clone())),
-            (SigningOn::ToInspect, _) | (_, Duty::Driver) => Ok(()),
-            _ => Err(Refusal::NotADriver(id.clone())),
-        }?;
-        let wrong = self.state.wrong_pins.get(id).copied().unwrap_or(0);
-        match self.live.pin_tries.allowed_from(id, wrong).saturating_sub(reading.uptime) {
-            Duration::ZERO => Ok(driver.hash().to_owned()),
-            left => Err(Refusal::PinDelay { seconds: left.as_secs() + 1 }.into()),
-        }
+pub(super) fn pin_hash(
+    reference: &Reference,
+    state: &State,
+    tries: &PinTries,
+    id: &DriverId,
+    role: SigningOn,
+    uptime: Duration,
+) -> Result<String> {
+    need_no_other_shift(state, role)?;
+    let driver = reference.drivers.get(id).ok_or_else(|| Refusal::UnknownDriver(id.clone()))?;
+    match (role, driver.duty()) {
+        (SigningOn::ToInspect, Duty::Driver) => Err(Refusal::NotAnInspector(id.clone())),
+        (SigningOn::ToInspect, _) | (_, Duty::Driver) => Ok(()),
+        _ => Err(Refusal::NotADriver(id.clone())),
+    }?;
+    let wrong = state.wrong_pins.get(id).copied().unwrap_or(0);
+    match tries.allowed_from(id, wrong).saturating_sub(uptime) {
+        Duration::ZERO => Ok(driver.hash().to_owned()),
+        left => Err(Refusal::PinDelay { seconds: left.as_secs() + 1 }.into()),
     }
 }
 
@@ -62,7 +63,7 @@ fn need_no_other_shift(state: &State, role: SigningOn) -> Result<()> {
 
 pub(super) fn sign_on(
     turn: &mut Turn,
-    (tries, door): (&mut PinTries, &mut Door),
+    tries: &mut PinTries,
     id: &DriverId,
     role: SigningOn,
     pin_is_right: bool,
@@ -76,7 +77,7 @@ pub(super) fn sign_on(
     let float = match role {
         SigningOn::ToDrive { float } => float,
         SigningOn::ToInspect => {
-            inspection::set_lock(turn, door, true)?;
+            inspection::set_lock(turn, true)?;
             return turn.record(Event::Inspector { id: id.clone() }).map(drop);
         }
         SigningOn::AfterBreak if turn.shift()?.is_on_break => {

@@ -11,7 +11,6 @@ use chrono::TimeDelta;
 
 use self::carry_over::{Outset, riders_staying_on};
 use super::clock::Time;
-use super::door::Door;
 use super::inspection::set_lock;
 use super::state::{State, Trip};
 use super::turn::{Refusal, Turn};
@@ -25,7 +24,6 @@ const RESUMABLE_FOR: TimeDelta = TimeDelta::minutes(30);
 /// A trip outside the timetable.
 pub(super) fn begin_trip(
     turn: &mut Turn,
-    door: &mut Door,
     typed: &str,
     direction: Option<usize>,
     position: Option<usize>,
@@ -45,10 +43,10 @@ pub(super) fn begin_trip(
         return Err(Refusal::NoSuchStop.into());
     }
     let direction = course.as_ref().map(|_| direction.unwrap_or(0));
-    begin(turn, door, Outset { line, direction, position: position.unwrap_or(0), course }, None)
+    begin(turn, Outset { line, direction, position: position.unwrap_or(0), course }, None)
 }
 
-pub(super) fn begin_journey(turn: &mut Turn, door: &mut Door, departure: &Departure) -> Result<()> {
+pub(super) fn begin_journey(turn: &mut Turn, departure: &Departure) -> Result<()> {
     let Departure { run, journey, pattern, line, timetable } = departure;
     let (course, town) = (departure.course(turn.lookup)?, turn.tariff().clock);
     let directions = timetable.directions(line, run.service_date);
@@ -63,19 +61,14 @@ pub(super) fn begin_journey(turn: &mut Turn, door: &mut Door, departure: &Depart
     let direction = directions.iter().position(|it| it.stops == pattern.stops);
     let outset =
         Outset { line: (*line).clone(), direction, position: 0, course: Some(course.into()) };
-    begin(turn, door, outset, Some((run, plan)))
+    begin(turn, outset, Some((run, plan)))
 }
 
-fn begin(
-    turn: &mut Turn,
-    door: &mut Door,
-    outset: Outset,
-    planned: Option<(&DatedJourney, Plan)>,
-) -> Result<()> {
+fn begin(turn: &mut Turn, outset: Outset, planned: Option<(&DatedJourney, Plan)>) -> Result<()> {
     if turn.state().rides.trip.is_some() {
-        end_trip(turn, door)?;
+        end_trip(turn)?;
     }
-    set_lock(turn, door, false)?;
+    set_lock(turn, false)?;
     let (tag, riders) = (turn.fresh_tag()?, riders_staying_on(turn, &outset));
     let stop = outset.stop().map(|stop| stop.id.clone());
     let (Outset { line, direction, position, course }, (run, plan)) = (outset, planned.unzip());
@@ -84,7 +77,6 @@ fn begin(
         record.name_run(run);
     })?;
     turn.set_course(course);
-    door.begin_afresh();
     Ok(())
 }
 
@@ -105,12 +97,10 @@ pub(super) fn recover_course(turn: &mut Turn) {
 }
 
 /// An inspection ends with its trip.
-pub(super) fn end_trip(turn: &mut Turn, door: &mut Door) -> Result<()> {
+pub(super) fn end_trip(turn: &mut Turn) -> Result<()> {
     turn.trip()?;
-    set_lock(turn, door, false)?;
-    turn.record(Event::TripEnd)?;
-    door.begin_afresh();
-    Ok(())
+    set_lock(turn, false)?;
+    turn.record(Event::TripEnd).map(drop)
 }
 
 /// The trip that has just been ended, by itself or by beginning another.
@@ -119,12 +109,11 @@ pub(super) fn resumable(state: &State, time: Time) -> Option<&Trip> {
     state.timeline.age(*ended, time).is_some_and(|age| age < RESUMABLE_FOR).then_some(trip)
 }
 
-pub(super) fn resume_trip(turn: &mut Turn, door: &mut Door) -> Result<()> {
+pub(super) fn resume_trip(turn: &mut Turn) -> Result<()> {
     turn.shift()?;
     let trip = resumable(turn.state(), turn.time).ok_or(Refusal::NothingToResume)?.clone();
     let instead_of = turn.state().rides.trip.as_ref().map(|mistaken| mistaken.tag);
     turn.record_with(Event::TripResume { instead_of }, |record| trip.name_in(record))?;
     recover_course(turn);
-    door.begin_afresh();
     Ok(())
 }
