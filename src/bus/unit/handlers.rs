@@ -37,7 +37,7 @@ impl Live {
             door: Door::default(),
             health: Health::default(),
             pin_tries: PinTries::new(reading.uptime),
-            road: Road::of(state.rides.trip.as_ref()),
+            road: Road::of(state.trip()),
             prints: Prints::default(),
         }
     }

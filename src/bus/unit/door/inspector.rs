@@ -21,7 +21,7 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
         return with_sale(turn, ticket.check_printed(turn, trip, riding), riding);
     };
     match (stamped.window_after(&ticket.stamps), riding) {
-        (None, _) => unstamped(turn, trip, ticket),
+        (None, _) => unstamped(turn, ticket, ticket.check_printed(turn, trip, &Riding::No)),
         (Some(window), _) if stamped.allows_any_transfer() => {
             with_sale(turn, ticket.check_begun(turn, trip, riding, window), riding)
         }
@@ -29,10 +29,7 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
             Ruling::refuse_as(Reason::AlreadyUsed)
         }
         (Some(window), Riding::No) => {
-            match excuse(turn, ticket, ticket.check_begun(turn, trip, riding, window)) {
-                Some(excused) => excused,
-                None => Ruling::refuse_as(Reason::NotStamped),
-            }
+            unstamped(turn, ticket, ticket.check_begun(turn, trip, riding, window))
         }
         (Some(window), _) => {
             with_story(turn, ticket.check_begun(turn, trip, riding, window), riding)
@@ -40,20 +37,17 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
     }
 }
 
-fn unstamped(turn: &Turn, trip: &Trip, ticket: &Ticket) -> Ruling {
-    excuse(turn, ticket, ticket.check_printed(turn, trip, &Riding::No))
-        .unwrap_or_else(|| Ruling::refuse_as(Reason::NotStamped))
-}
-
-/// For a good ticket whose holder may have had no chance to stamp it.
-fn excuse(turn: &Turn, ticket: &Ticket, ruling: Ruling) -> Option<Ruling> {
+/// A ticket with no stamp for this ride is red, unless it is otherwise good and its holder may have
+/// had no chance to stamp it.
+fn unstamped(turn: &Turn, ticket: &Ticket, by_terms: Ruling) -> Ruling {
     let tried = turn.state().rides.earlier_with(ticket.serial, |how| how == How::TooEarly);
     let message = match tried.map(|it| Riding::by_age(turn, it.clone())) {
+        _ if !by_terms.is_good() => return Ruling::refuse_as(Reason::NotStamped),
         Some(Riding::Yes(tried) | Riding::Perhaps(tried)) => story_of(turn, &tried),
         _ if may_have_had_boardings(turn) => say!("may-have-just-boarded"),
-        _ => return None,
+        _ => return Ruling::refuse_as(Reason::NotStamped),
     };
-    ruling.is_good().then(|| Ruling { message, ..ruling }.once_seen(say!("see-where-boarded")))
+    Ruling { message, ..by_terms }.once_seen(say!("see-where-boarded"))
 }
 
 /// For a ticket that is good on any ride, only a sale after the inspection began matters.

@@ -1,4 +1,16 @@
-//! Who gets on: from what a reader read, or the driver saw, to a verdict on the screen.
+//! Who gets on. A verdict is green (`Accept`), amber (`Show`: the driver must look) or red.
+//!
+//! [`Door::present`] takes each scan of a barcode or a card through these steps:
+//!
+//! 1. [`presented`] decodes it and checks its signature. What fails is red and skips steps 3 and 4.
+//! 2. [`reads`] drops it if the same code was read a moment ago.
+//! 3. [`rules`] judges each ticket in it. **A new rule goes there.** The rules ask [`ticket`] about
+//!    its terms and [`riding`] whether it is on board, and leave an inspection to [`inspector`].
+//! 4. [`copies`] reviews a good verdict, if the driver has printed a copy of the ticket.
+//! 5. On a full disk green becomes amber, because the scan may never be recorded.
+//! 6. The verdict is recorded, with its stamp and boardings, and then sounded and shown.
+//!
+//! Paper passes and free travellers are not scanned: see [`by_eye`].
 
 mod by_eye;
 mod copies;
@@ -21,7 +33,7 @@ use self::verdicts::Judgement;
 pub(crate) use self::verdicts::Shown;
 use super::health::Health;
 use super::turn::{Effect, Refusal, Turn};
-use crate::fare::{ProductId, Ruling, Verdict};
+use crate::fare::{ProductId, Reason, Ruling, Verdict};
 use crate::record::{Correction, DiskState, Event, Medium, Record, Seq, Validation};
 use crate::support::error::Result;
 use crate::support::text::say;
@@ -79,11 +91,9 @@ impl Door {
             _ if self.reads.is_repeat(turn, &presented.likeness) => return Ok(()),
             Contents::Refused(refusal) => (None, refusal.clone().into()),
             Contents::Tickets(tickets) => {
-                let Some((barcode, alone)) = rules::best_of(turn, tickets)? else { return Ok(()) };
-                (
-                    Some(barcode),
-                    Judgement { ruling: self.copies.review(turn, barcode, alone.ruling)?, ..alone },
-                )
+                let Some((barcode, alone)) = best_of(turn, tickets)? else { return Ok(()) };
+                let ruling = self.copies.review(turn, barcode, alone.ruling)?;
+                (Some(barcode), Judgement { ruling, ..alone })
             }
         };
         if health.disk() == DiskState::Full {
@@ -105,14 +115,11 @@ impl Door {
     /// Lets in a red, or turns away an amber.
     pub fn overrule(&mut self, turn: &mut Turn, of: Option<Seq>, verdict: Verdict) -> Result<()> {
         turn.shift()?;
-        let open = self
-            .verdicts
-            .iter_mut()
-            .filter(|it| it.can_be_overruled() && it.ruling.verdict == verdict);
-        let (of, shown) = open
-            .filter_map(|shown| Some((shown.seq?, shown)))
-            .find(|(seq, _)| of.is_none_or(|of| of == *seq))
-            .ok_or(Refusal::NoSuchVerdict)?;
+        let is_meant = |it: &&mut Shown| {
+            it.can_be_overruled() && it.ruling.verdict == verdict && (of.is_none() || of == it.seq)
+        };
+        let shown = self.verdicts.iter_mut().find(is_meant).ok_or(Refusal::NoSuchVerdict)?;
+        let of = shown.seq.ok_or(Refusal::NoSuchVerdict)?;
         shown.overruled = true;
         let correction = Correction {
             of,
@@ -140,19 +147,17 @@ impl Door {
         let lets_on = ruling.is_good() && !shown.inspection;
         shown.boardings = boardings;
         if let Some(medium) = medium {
-            shown.seq = Some(
-                turn.record(Event::Validation(Validation {
-                    verdict: ruling.verdict,
-                    reason: ruling.reason,
-                    serial: shown.serial,
-                    product: shown.product.clone(),
-                    medium,
-                    boardings: if lets_on { boardings } else { 0 },
-                    stamp: stamp.filter(|_| lets_on),
-                    inspection: shown.inspection,
-                }))?
-                .seq,
-            );
+            let validation = Validation {
+                verdict: ruling.verdict,
+                reason: ruling.reason,
+                serial: shown.serial,
+                product: shown.product.clone(),
+                medium,
+                boardings: if lets_on { boardings } else { 0 },
+                stamp: stamp.filter(|_| lets_on),
+                inspection: shown.inspection,
+            };
+            shown.seq = Some(turn.record(Event::Validation(validation))?.seq);
         }
         self.verdicts.push_front(shown);
         if self.verdicts.len() > VERDICTS_KEPT {
@@ -163,6 +168,20 @@ impl Door {
         }
         Ok(())
     }
+}
+
+/// Judges each pass on a card, and picks a good one, or else the one that its holder will mean.
+fn best_of<'a>(turn: &Turn, tickets: &'a [Barcode]) -> Result<Option<(&'a Barcode, Judgement)>> {
+    let judged: Vec<(&Barcode, Judgement)> =
+        tickets.iter().map(|it| Ok((it, rules::judge(turn, it)?))).collect::<Result<_>>()?;
+    Ok(judged.into_iter().max_by_key(|(barcode, Judgement { ruling, .. })| {
+        let pass = if let Barcode::Issued(pass) = barcode { Some(pass) } else { None };
+        let is_current = pass.is_some_and(|it| (it.from..it.until).contains(&turn.now()));
+        // Where two periods overlap, the card must not take a second passenger on the other.
+        let is_passback = ruling.reason == Some(Reason::Passback);
+        let is_green = ruling.verdict == Verdict::Accept;
+        (is_passback, ruling.is_good(), is_green, is_current, pass.map(|it| it.until))
+    }))
 }
 
 fn shown(turn: &Turn, ruling: Ruling, product: Option<&ProductId>) -> Shown {

@@ -1,91 +1,62 @@
-//! Whether what a passenger holds lets them on.
+//! The rules of the door, which say whether a genuine barcode lets its holder on.
+//!
+//! A rule is a function that returns `None` where it does not apply. To add one, write it here, put
+//! it in one of the two lists, and give its sentence a key in both `support/text/*/bus.ftl`. What a
+//! tariff says of dates, lines and zones is not here but in `Tariff::check`.
 
 use chrono::TimeDelta;
 
 use super::inspector;
+use super::presented::sale_of;
 use super::riding::{Riding, story_of};
 use super::ticket::Ticket;
 use super::verdicts::Judgement;
-use crate::bus::unit::state::{Boarded, How, Trip};
-use crate::bus::unit::turn::{Identity, Turn};
-use crate::fare::{Reason, Ruling, Stamped, Verdict};
-use crate::record::StampUse;
+use crate::bus::unit::state::{How, Trip};
+use crate::bus::unit::turn::Turn;
+use crate::fare::{Reason, Ruling, Stamped};
+use crate::record::{Marks, StampUse};
 use crate::support::error::Result;
 use crate::support::text::say;
-use crate::ticket::{Barcode, Onboard, PublicKey, Sealed, Timed};
+use crate::ticket::{Barcode, Onboard};
 
-pub(super) fn open(turn: &Turn, bytes: &[u8]) -> Result<Barcode, Ruling> {
-    let sealed = Sealed::read(bytes).ok_or_else(|| Ruling::refuse_as(Reason::Unreadable))?;
-    let mut is_seller_known = true;
-    let barcode = sealed.open(|barcode| {
-        let key = signer(turn, barcode);
-        is_seller_known = key.is_some();
-        key
-    });
-    barcode.ok_or_else(|| {
-        Ruling::refuse(
-            Reason::Forged,
-            if is_seller_known { Reason::Forged.summary() } else { say!("unknown-seller") },
-        )
-    })
+/// Rules that refuse any kind of barcode, at an inspection too. The first that applies decides.
+const REFUSAL_RULES: &[fn(&Scan) -> Option<Ruling>] = &[blocked, voided];
+
+/// Rules for a passenger who gets on with a pass or a dated ticket. The first that applies decides.
+/// Where none applies, the ticket's own terms do.
+const BOARDING_RULES: &[fn(&Attempt) -> Option<Judgement>] =
+    &[sold_on_this_trip, used_up, stamped_for_this_ride, takes_a_stamp, passback];
+
+/// What the bus knows of a barcode, whatever its kind.
+struct Scan<'a> {
+    trip: Option<&'a Trip>,
+    riding: Riding,
+    is_blocked: bool,
+    is_voided: bool,
 }
 
-fn signer(turn: &Turn, barcode: &Barcode) -> Option<PublicKey> {
-    let Identity { id, key, depot_key } = &turn.setup.identity;
-    match sale_of(barcode) {
-        None => Some(*depot_key),
-        Some(sale) if sale.receipt.unit == *id => Some(key.public()),
-        Some(sale) => turn.setup.reference.unit_keys.get(&sale.receipt.unit).copied(),
-    }
+/// A pass or a dated ticket with which somebody is getting on.
+struct Attempt<'a> {
+    turn: &'a Turn<'a>,
+    trip: &'a Trip,
+    ticket: Ticket<'a>,
+    riding: Riding,
+    /// The ruling by the ticket's terms alone, with the stamps that it has so far.
+    by_terms: Ruling,
+    /// The terms of stamping, if this boarding needs a stamp. A pass or a free transfer needs none.
+    to_stamp: Option<Stamped>,
 }
 
-/// Of a card's passes, the one that is good, or else the one that the passenger will be thinking of.
-pub(super) fn best_of<'a>(
-    turn: &Turn,
-    tickets: &'a [Barcode],
-) -> Result<Option<(&'a Barcode, Judgement)>> {
-    let judged: Vec<(&Barcode, Judgement)> =
-        tickets.iter().map(|it| Ok((it, judge(turn, it)?))).collect::<Result<_>>()?;
-    Ok(judged.into_iter().max_by_key(|(barcode, Judgement { ruling, .. })| {
-        let period =
-            if let Barcode::Issued(pass) = barcode { Some(pass.from..pass.until) } else { None };
-        let is_current = period.as_ref().is_some_and(|it| it.contains(&turn.now()));
-        // Where two periods overlap, the card must not take a second passenger on the other.
-        let is_passback = ruling.reason == Some(Reason::Passback);
-        (
-            is_passback,
-            ruling.is_good(),
-            ruling.verdict == Verdict::Accept,
-            is_current,
-            period.map(|it| it.end),
-        )
-    }))
-}
-
-fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
+pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
     let marks = turn.lookup.marks(barcode.serial())?;
-    let state = turn.state();
-    // An inspector may find a bus whose trip was ended too soon.
-    let ended = state.rides.ended.as_ref().filter(|_| state.locked).map(|(trip, _)| trip);
-    let trip = state.rides.trip.as_ref().or(ended);
-    let own_sale = sale_of(barcode).filter(|sale| sale.receipt.unit == turn.setup.identity.id);
-    let riding = match (trip, own_sale) {
-        (Some(trip), Some(sale)) => Riding::of_sold(turn, trip, sale)?,
-        (Some(trip), None) => Riding::of(turn, trip, barcode.serial()),
-        (None, _) => Riding::No,
-    };
-    let is_voided = match own_sale {
-        Some(sale) if !matches!(riding, Riding::No) => turn.is_voided(&sale.receipt)?,
-        _ => marks.voided,
-    };
-    let trip = match trip {
-        _ if marks.blocked => return Ok(Reason::Blocked.into()),
-        _ if is_voided => return Ok(Reason::Voided.into()),
-        None => return Ok(Reason::NoTrip.into()),
-        Some(trip) => trip,
-    };
+    let scan = Scan::of(turn, barcode, &marks)?;
+    if let Some(refusal) = REFUSAL_RULES.iter().find_map(|rule| rule(&scan)) {
+        return Ok(refusal.into());
+    }
+    let Scan { trip: Some(trip), riding, .. } = scan else { return Ok(Reason::NoTrip.into()) };
+    let is_inspection = turn.state().locked;
     let ticket = match barcode {
-        Barcode::Onboard(_) | Barcode::Copy(_) if state.locked => {
+        Barcode::Onboard(_) | Barcode::Copy(_) if is_inspection => {
             return Ok(inspector::single_from_the_driver(turn, &riding).into());
         }
         Barcode::Onboard(sale) | Barcode::Copy(sale) => {
@@ -94,23 +65,24 @@ fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
         Barcode::Issued(issued) => Some(Ticket::issued(turn, issued, marks)),
         Barcode::Timed(timed) => Ticket::timed(turn, timed, marks),
     };
-    Ok(match ticket {
-        None => Reason::Forged.into(),
-        Some(ticket) if state.locked => inspector::ticket(turn, trip, &ticket, &riding).into(),
-        Some(ticket) => at_the_door(turn, trip, &ticket, &riding),
-    })
-}
-
-fn sale_of(barcode: &Barcode) -> Option<&Onboard> {
-    match barcode {
-        Barcode::Issued(_) => None,
-        Barcode::Onboard(sale) | Barcode::Copy(sale) | Barcode::Timed(Timed { sale, .. }) => {
-            Some(sale)
-        }
+    let Some(ticket) = ticket else { return Ok(Reason::Forged.into()) };
+    if is_inspection {
+        return Ok(inspector::ticket(turn, trip, &ticket, &riding).into());
     }
+    let attempt = Attempt::of(turn, trip, ticket, riding);
+    let by_rule = BOARDING_RULES.iter().find_map(|rule| rule(&attempt));
+    Ok(by_rule.unwrap_or_else(|| attempt.counted(attempt.by_terms.clone())))
 }
 
-/// Its boarding was counted when it was sold.
+fn blocked(scan: &Scan) -> Option<Ruling> {
+    scan.is_blocked.then(|| Ruling::refuse_as(Reason::Blocked))
+}
+
+fn voided(scan: &Scan) -> Option<Ruling> {
+    scan.is_voided.then(|| Ruling::refuse_as(Reason::Voided))
+}
+
+/// A driver's single is good on the trip that sold it. The sale has already counted its boarding.
 fn single_from_the_driver(turn: &Turn, trip: &Trip, sale: &Onboard, riding: &Riding) -> Ruling {
     match riding {
         _ if riding.on_this_trip().is_some() => Ruling::accept(say!("valid-on-this-trip")),
@@ -121,52 +93,42 @@ fn single_from_the_driver(turn: &Turn, trip: &Trip, sale: &Onboard, riding: &Rid
     }
 }
 
-fn at_the_door(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding) -> Judgement {
-    let begun = ticket.stamped.and_then(|it| it.window_after(&ticket.stamps));
-    let was_sold_here =
-        riding.on_this_trip().is_some_and(|it| matches!(it.how, How::Sold | How::SoldInInspection));
-    let ruling = match begun {
-        Some(window) => ticket.check_begun(turn, trip, riding, window),
-        None => ticket.check_printed(turn, trip, riding),
-    };
-    match ticket.stamped {
-        _ if was_sold_here => ruling.into(),
-        Some(stamped) if begun.is_none() || !stamped.allows_any_transfer() => {
-            stamp(turn, trip, ticket, stamped, riding, ruling)
-        }
-        _ => {
-            let is_passback = ruling.is_good()
-                && riding.on_this_trip().is_some_and(|it| has_just_boarded(turn, it));
-            let ruling = if is_passback { Ruling::refuse_as(Reason::Passback) } else { ruling };
-            Judgement { ruling, boardings: ticket.boardings, stamp: None }
-        }
-    }
+/// A ticket that the driver sold on this trip is neither stamped nor counted a second time.
+fn sold_on_this_trip(attempt: &Attempt) -> Option<Judgement> {
+    let how = attempt.riding.on_this_trip()?.how;
+    matches!(how, How::Sold | How::SoldInInspection).then(|| attempt.by_terms.clone().into())
 }
 
-/// `so_far` is the ruling on the ticket as it is before this stamp.
-fn stamp(
-    turn: &Turn,
-    trip: &Trip,
-    ticket: &Ticket,
-    stamped: Stamped,
-    riding: &Riding,
-    so_far: Ruling,
-) -> Judgement {
-    // Scanning a transfer ticket twice on one bus must not use up its transfer.
-    let is_on_board = !ticket.stamps.is_empty() && riding.on_this_trip().is_some();
-    if ticket.stamps.len() >= stamped.stamps_allowed() || is_on_board {
-        return Judgement { boardings: ticket.boardings, ..already_used(turn, ticket).into() };
-    }
-    if !ticket.stamps.is_empty() && riding.surely().is_some() {
-        return so_far.into();
-    }
+/// A ticket with no stamp left is refused. So is a second scan of a transfer ticket on one trip,
+/// which must not use up its transfer.
+fn used_up(attempt: &Attempt) -> Option<Judgement> {
+    let (allowed, last) = (attempt.to_stamp?.stamps_allowed(), attempt.ticket.stamps.last()?);
+    (attempt.ticket.stamps.len() >= allowed || attempt.riding.on_this_trip().is_some()).then(|| {
+        let message = say!("used-at", when = attempt.turn.tariff().clock.spelled(last.at));
+        let clause = attempt.ticket.clause().map(str::to_owned);
+        attempt.counted(Ruling { clause, ..Ruling::refuse(Reason::AlreadyUsed, message) })
+    })
+}
+
+/// A passenger who stamped just before this trip was keyed in, and stayed on, keeps the transfer.
+fn stamped_for_this_ride(attempt: &Attempt) -> Option<Judgement> {
+    let is_stamped = attempt.to_stamp.is_some() && !attempt.ticket.stamps.is_empty();
+    (is_stamped && attempt.riding.surely().is_some()).then(|| attempt.by_terms.clone().into())
+}
+
+/// Any other ticket that needs a stamp gets one, provided that its verdict is not red.
+fn takes_a_stamp(attempt: &Attempt) -> Option<Judgement> {
+    let Attempt { turn, trip, ticket, riding, .. } = attempt;
+    let stamped = attempt.to_stamp?;
     let new = turn.tariff().stamp(turn.now(), Some(&trip.line));
-    let ride = stamped.window_after(&[&ticket.stamps[..], &[new]].concat());
-    let after = ride.map(|ride| ticket.check_begun(turn, trip, riding, ride));
-    let ruling = match after.filter(|after| so_far.is_good() && after.is_good()) {
-        Some(after) => Ruling { message: after.message, ..so_far },
-        None => so_far,
-    };
+    let mut ruling = attempt.by_terms.clone();
+    if let Some(ride) = stamped.window_after(&[&ticket.stamps[..], &[new]].concat()) {
+        // The passenger is told how long the ride lasts with the new stamp.
+        let after = ticket.check_begun(turn, trip, riding, ride);
+        if ruling.is_good() && after.is_good() {
+            ruling.message = after.message;
+        }
+    }
     let longest = stamped.longest().unwrap_or_default();
     let stamp = StampUse {
         use_by: ticket.printed.until.unwrap_or(new.at) + longest,
@@ -174,21 +136,49 @@ fn stamp(
         free_minutes: if stamped.allows_any_transfer() { longest.num_minutes() as u16 } else { 0 },
         night_line: new.night_line,
     };
-    Judgement { ruling, boardings: ticket.boardings, stamp: Some(stamp) }
+    Some(Judgement { stamp: Some(stamp), ..attempt.counted(ruling) })
 }
 
-fn has_just_boarded(turn: &Turn, boarded: &Boarded) -> bool {
-    turn.age(boarded.at)
-        .is_some_and(|age| age < TimeDelta::seconds(turn.setup.rules.passback_s.into()))
+/// A pass that has just let somebody on is refused, since it may have been handed back to another.
+fn passback(attempt: &Attempt) -> Option<Judgement> {
+    let age = attempt.turn.age(attempt.riding.on_this_trip()?.at)?;
+    let is_too_soon = age < TimeDelta::seconds(attempt.turn.setup.rules.passback_s.into());
+    let refusal = || attempt.counted(Ruling::refuse_as(Reason::Passback));
+    (is_too_soon && attempt.by_terms.is_good()).then(refusal)
 }
 
-fn already_used(turn: &Turn, ticket: &Ticket) -> Ruling {
-    let message = match ticket.stamps.last() {
-        Some(stamp) => say!("used-at", when = turn.tariff().clock.spelled(stamp.at)),
-        None => Reason::AlreadyUsed.summary(),
-    };
-    Ruling {
-        clause: ticket.clause().map(str::to_owned),
-        ..Ruling::refuse(Reason::AlreadyUsed, message)
+impl<'a> Scan<'a> {
+    fn of(turn: &'a Turn, barcode: &Barcode, marks: &Marks) -> Result<Self> {
+        let state = turn.state();
+        // An inspector may find a bus whose trip was ended too soon.
+        let trip = if state.locked { state.rides.latest_trip() } else { state.trip() };
+        let own_sale = sale_of(barcode).filter(|sale| sale.receipt.unit == turn.setup.identity.id);
+        let riding = match (trip, own_sale) {
+            (Some(trip), Some(sale)) => Riding::of_sold(turn, trip, sale)?,
+            (Some(trip), None) => Riding::of(turn, trip, barcode.serial()),
+            (None, _) => Riding::No,
+        };
+        let is_voided = match own_sale {
+            Some(sale) if !matches!(riding, Riding::No) => turn.is_voided(&sale.receipt)?,
+            _ => marks.voided,
+        };
+        Ok(Self { trip, riding, is_blocked: marks.blocked, is_voided })
+    }
+}
+
+impl<'a> Attempt<'a> {
+    fn of(turn: &'a Turn, trip: &'a Trip, ticket: Ticket<'a>, riding: Riding) -> Self {
+        let begun = ticket.stamped.and_then(|it| it.window_after(&ticket.stamps));
+        let by_terms = match begun {
+            Some(window) => ticket.check_begun(turn, trip, &riding, window),
+            None => ticket.check_printed(turn, trip, &riding),
+        };
+        let to_stamp = ticket.stamped.filter(|it| begun.is_none() || !it.allows_any_transfer());
+        Self { turn, trip, ticket, riding, by_terms, to_stamp }
+    }
+
+    /// Returns a judgement that counts the ticket's passengers, if they get on.
+    fn counted(&self, ruling: Ruling) -> Judgement {
+        Judgement { ruling, boardings: self.ticket.boardings, stamp: None }
     }
 }

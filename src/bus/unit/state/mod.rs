@@ -129,6 +129,10 @@ impl State {
             || !self.slips.is_empty()
     }
 
+    pub(super) fn trip(&self) -> Option<&Trip> {
+        self.rides.trip.as_ref()
+    }
+
     pub(super) fn inspector(&self) -> Option<&DriverId> {
         self.inspector.as_ref().filter(|_| self.locked)
     }

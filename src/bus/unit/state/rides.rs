@@ -178,6 +178,11 @@ impl Rides {
         }
     }
 
+    /// Returns the trip that is running, or else the one that ended last.
+    pub fn latest_trip(&self) -> Option<&Trip> {
+        self.trip.as_ref().or(self.ended.as_ref().map(|(trip, _)| trip))
+    }
+
     /// When this ticket last let someone on before the present trip, or was shown between trips.
     pub fn earlier_with(
         &self,

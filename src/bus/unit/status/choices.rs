@@ -38,13 +38,7 @@ impl Unit {
         let now = self.time(reading).likely;
         let tariffs = &self.setup.reference.tariffs;
         let tariff = tariffs.in_force(now);
-        let zone = self
-            .state
-            .rides
-            .trip
-            .as_ref()
-            .filter(|_| self.is_stop_sure(reading))
-            .and_then(Trip::zone);
+        let zone = self.state.trip().filter(|_| self.is_stop_sure(reading)).and_then(Trip::zone);
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
             name: name.clone(),
@@ -108,7 +102,7 @@ impl Unit {
 
     /// With no block, there are none in the middle of a trip.
     pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
-        let is_under_way = self.state.rides.trip.as_ref().is_some_and(Trip::is_under_way);
+        let is_under_way = self.state.trip().is_some_and(Trip::is_under_way);
         if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
             return Ok(Vec::new());
         }
@@ -120,7 +114,7 @@ impl Unit {
 
     /// The offers need not be worked out again while this stays the same.
     pub fn occasion(&self, reading: Reading) -> Occasion {
-        let place = self.state.rides.trip.as_ref().map(|trip| (trip.tag, trip.is_under_way()));
+        let place = self.state.trip().map(|trip| (trip.tag, trip.is_under_way()));
         let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
         Occasion(
             place,

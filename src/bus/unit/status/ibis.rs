@@ -29,7 +29,7 @@ pub(crate) struct SignData {
 impl Unit {
     pub fn wagon_data(&self, reading: Reading) -> Option<WagonData> {
         let (setting, now) = (self.state.stampers?, self.time(reading).now);
-        let trip = self.state.rides.trip.as_ref();
+        let trip = self.state.trip();
         let signs = |trip: &Trip| SignData {
             line: trip.line.clone(),
             headsign: trip.course.as_ref().map(|it| it.headsign.clone()).unwrap_or_default(),

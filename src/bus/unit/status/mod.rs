@@ -191,7 +191,7 @@ impl Unit {
             Doubt::Guess => say!("time-is-a-guess"),
             _ => say!("clock-in-doubt"),
         }));
-        let began = self.state.rides.trip.as_ref().and_then(|trip| trip.began);
+        let began = self.state.trip().and_then(|trip| trip.began);
         if began.is_some_and(|began| self.state.timeline.least_age(began, time) > LONGEST_RIDE) {
             alerts.push(say!("trip-left-running", hours = LONGEST_RIDE.num_hours()));
         }

@@ -42,7 +42,7 @@ pub(crate) struct StopStatus {
 
 impl Unit {
     pub fn trip_status(&self, reading: Reading) -> Option<TripStatus> {
-        let (trip, time) = (self.state.rides.trip.as_ref()?, self.time(reading));
+        let (trip, time) = (self.state.trip()?, self.time(reading));
         let (road, town) = (&self.live.road, self.setup.reference.clock(time.likely));
         let stop = |call: &Call| StopStatus {
             id: call.stop.id.clone(),
@@ -66,7 +66,7 @@ impl Unit {
 
     /// `None` between trips.
     pub fn progress(&self, reading: Reading) -> Option<Progress> {
-        let (trip, time) = (self.state.rides.trip.as_ref()?, self.time(reading));
+        let (trip, time) = (self.state.trip()?, self.time(reading));
         let (road, uptime) = (&self.live.road, reading.uptime);
         let is_at_the_stop = road.is_at_the_stop(trip, uptime);
         let delay = road.delay(trip, uptime, time.now).filter(|_| time.doubt.is_none());

@@ -87,8 +87,7 @@ impl<'a> Board<'a> {
 
     /// The likeliest first. `here` is where GPS has the bus.
     pub fn offers(&self, state: &State, here: Option<Position>) -> Result<Vec<Departure<'a>>> {
-        let rides = &state.rides;
-        let last = rides.trip.as_ref().or(rides.ended.as_ref().map(|(trip, _)| trip));
+        let last = state.rides.latest_trip();
         let mut offers = match &state.block {
             Some(block) => self.rest_of_block(block, state)?,
             None => self.leaving(here.or_else(|| last?.stop()?.position), last)?,

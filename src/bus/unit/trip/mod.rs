@@ -90,7 +90,7 @@ fn course_of(turn: &Turn, line: &LineName, direction: usize) -> Result<Option<Ar
 /// A trip that release 1.0 began, or one salvaged from a damaged journal, has lost its course. It
 /// gets the stop list of its number, if there still is one.
 pub(super) fn recover_course(turn: &mut Turn) {
-    let lost = turn.state().rides.trip.as_ref().filter(|trip| trip.course.is_none());
+    let lost = turn.state().trip().filter(|trip| trip.course.is_none());
     if let Some(course) = lost.and_then(|it| course_of(turn, &it.line, it.direction?).ok()) {
         turn.set_course(course);
     }
@@ -112,7 +112,7 @@ pub(super) fn resumable(state: &State, time: Time) -> Option<&Trip> {
 pub(super) fn resume_trip(turn: &mut Turn) -> Result<()> {
     turn.shift()?;
     let trip = resumable(turn.state(), turn.time).ok_or(Refusal::NothingToResume)?.clone();
-    let instead_of = turn.state().rides.trip.as_ref().map(|mistaken| mistaken.tag);
+    let instead_of = turn.state().trip().map(|mistaken| mistaken.tag);
     turn.record_with(Event::TripResume { instead_of }, |record| trip.name_in(record))?;
     recover_course(turn);
     Ok(())

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 /// traced to its bus and trip.
 pub(crate) fn note_stampers(turn: &mut Turn) -> Result<()> {
     let Some(numbers) = &turn.setup.rules.stampers else { return Ok(()) };
-    let trip = turn.state().rides.trip.as_ref();
+    let trip = turn.state().trip();
     let zone = trip.and_then(|trip| trip.stop()?.zone.as_deref());
     let setting = StamperSetting {
         line_number: trip.and_then(|trip| numbers.of_line(&trip.line)).unwrap_or(0),

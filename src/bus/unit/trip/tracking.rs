@@ -45,7 +45,7 @@ impl Road {
 
     /// Takes the driver's word, where that has changed the trip or the stop.
     pub fn keep_up(&mut self, turn: &Turn) {
-        let place = turn.state().rides.trip.as_ref().map(Trip::place);
+        let place = turn.state().trip().map(Trip::place);
         if place != self.place {
             let on_the_same_trip =
                 place.filter(|(tag, _)| self.place.is_some_and(|it| it.0 == *tag));

@@ -96,7 +96,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn trip(&self) -> Result<&Trip> {
-        self.state.rides.trip.as_ref().ok_or_else(|| Refusal::NoTrip.into())
+        self.state.trip().ok_or_else(|| Refusal::NoTrip.into())
     }
 
     /// The receipt numbers to come, in order.
@@ -216,6 +216,6 @@ impl<'a> Turn<'a> {
 
     /// Unknown where the stop is in doubt, so that nobody is refused for it.
     pub fn zone(&self) -> Option<&str> {
-        self.state.rides.trip.as_ref().filter(|_| self.is_stop_sure)?.zone()
+        self.state.trip().filter(|_| self.is_stop_sure)?.zone()
     }
 }
