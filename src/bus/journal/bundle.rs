@@ -67,7 +67,7 @@ impl BundleStore {
         Ok(Self(connection))
     }
 
-    /// Moves a damaged store aside and starts another, with the old one's parts if they can be read.
+    /// Moves a damaged store aside and starts another, with the old one's parts if they are sound.
     pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Self> {
         let rescued = Self::open(data).and_then(|old| Ok((stored(&old.0)?, parts(&old.0)?)));
         let place = set_aside(data, FOLDER)?;
@@ -85,8 +85,8 @@ impl BundleStore {
         Ok(store)
     }
 
-    /// The edition after which the depot has to send changes. A store that cannot say what it has
-    /// is sent everything. Asking syncs nothing, so it holds up no commit of the journal.
+    /// Returns the edition after which the depot must send changes, or `Edition::NONE` to be sent
+    /// everything. This only reads, so it holds up no commit of the journal.
     pub fn complete_edition(data: &Path) -> Edition {
         let store: Option<Connection> =
             SCHEMA.open_to_read(&data.join(FOLDER).join(FILE)).ok().flatten();
@@ -94,17 +94,17 @@ impl BundleStore {
         stored.filter(|it| it.is_complete).map_or(Edition::NONE, |it| it.edition)
     }
 
-    /// What [`Self::apply`] would say of this edition, before the trouble of unpacking it.
+    /// Returns what [`Self::apply`] would say of this edition, without unpacking the bundle.
     pub fn would_apply(&self, edition: Edition) -> Result<Applied> {
         Ok(stored(&self.0)?.compare(edition))
     }
 
-    /// When the depot made the last bundle, by its own clock.
+    /// Returns when the depot made the last bundle, by the depot's clock.
     pub fn made_at(&self) -> Result<Moment> {
         Ok(stored(&self.0)?.made_at)
     }
 
-    /// `None` until a bundle has been applied.
+    /// Returns the stored bundle's parts, parsed, or `None` until a bundle has been applied.
     pub fn reference(&self) -> Result<Option<Reference>> {
         let view = self.0.unchecked_transaction()?;
         let StoredEdition { edition, made_at, .. } = stored(&view)?;
@@ -127,8 +127,8 @@ impl BundleStore {
             .unwrap_or_default())
     }
 
-    /// Applies all of a bundle or none of it. If more than the deny list has changed, it also
-    /// gives what the unit has to work from now.
+    /// Applies all of a bundle or none of it. If its parts or timetables have changed, it also
+    /// returns the new reference for the unit.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, .. } = bundle;
         let Changes { parts: changed, denials, timetables: listed, card_secrets } =
@@ -167,7 +167,7 @@ impl BundleStore {
         if made_at.timestamp() / SECONDS_A_DAY != old.made_at.timestamp() / SECONDS_A_DAY {
             transaction.run("DELETE FROM denials WHERE expires < ?1", [made_at.timestamp()])?;
         }
-        // If that clock has gone back, it was ahead and has dropped entries too soon.
+        // If the depot's clock has gone back, it was ahead, and denials were dropped too soon.
         let is_complete = since == Edition::NONE || (old.made_at - made_at).num_days() < 1;
         save_edition(&transaction, StoredEdition { edition, made_at, is_complete })?;
         transaction.commit()?;

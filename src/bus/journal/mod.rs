@@ -28,7 +28,7 @@ const SCHEMA: Schema =
 const FOLDER: &str = "journal";
 const FILE: &str = "journal.db";
 const RECORDS_PER_SNAPSHOT: usize = 256;
-/// After this many the log is emptied in the next quiet second, so that no passenger waits for it.
+/// After this many commits the write-ahead log is emptied in a quiet second, when nobody waits.
 const COMMITS_PER_TIDYING: usize = 100;
 /// With no quiet second the log still stays under 4 MiB, and on a nearly full disk under 64 KiB.
 const LOG_PAGES: u32 = 1_000;
@@ -37,7 +37,7 @@ const LOG_PAGES_WHEN_LOW: u32 = 12;
 pub(crate) struct Journal {
     data: PathBuf,
     durable: Connection,
-    /// For acknowledgements and pruning, which need no sync: if lost, they are simply done again.
+    /// The connection for acknowledgements and pruning. It does not sync: if lost, they are redone.
     housekeeping: Connection,
     since_snapshot: usize,
     commits_since_tidying: usize,
@@ -46,11 +46,11 @@ pub(crate) struct Journal {
 pub(crate) struct Opened {
     pub journal: Journal,
     pub state: State,
-    /// The series that `state` is in must not be continued.
+    /// The journal was salvaged, so the series that `state` is in must not be continued.
     pub was_damaged: bool,
 }
 
-/// A series' place in the journal.
+/// A series' number in this journal, which is the high bits of its records' keys.
 #[derive(Clone, Copy, Debug)]
 struct Ordinal(i64);
 
@@ -64,7 +64,7 @@ impl Ordinal {
     }
 }
 
-/// The columns that [`read_link`] reads, between two keys.
+/// Selects the links between two keys, with the columns in the order that [`read_link`] reads.
 const LINKS_BETWEEN: &str = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
     WHERE key BETWEEN ?1 AND ?2 ORDER BY key LIMIT ?3";
 const NO_LIMIT: i64 = -1;
@@ -101,7 +101,7 @@ impl Journal {
         let has_wrecks = journal.salvage_wrecks();
         let (state, was_damaged) = match snapshot(&journal.durable)? {
             Some(snapshot) => (journal.replay_onto(snapshot)?, false),
-            // Every series begins with a snapshot, so whatever is here came from a wreck.
+            // Every series begins with a snapshot, so any records here were salvaged.
             None => (journal.replay_salvaged()?, has_wrecks),
         };
         Ok(Opened { journal, state, was_damaged })
@@ -139,7 +139,7 @@ impl Journal {
         Ok(state)
     }
 
-    /// Makes the entries durable with one sync, all or none. `state` is as they leave it.
+    /// Makes the records durable with one sync, all or none. `state` is the state after them.
     pub fn commit<'a>(
         &mut self,
         entries: impl IntoIterator<Item = &'a SealedRecord>,
@@ -171,7 +171,7 @@ impl Journal {
         Ok(())
     }
 
-    /// Empties the log if it is time to.
+    /// Empties the write-ahead log, if enough commits have gone into it.
     pub fn tidy(&mut self) -> Result<()> {
         if self.commits_since_tidying >= COMMITS_PER_TIDYING {
             self.commits_since_tidying = 0;
@@ -180,7 +180,7 @@ impl Journal {
         Ok(())
     }
 
-    /// On a nearly full disk the log is emptied often, so that the room goes to records.
+    /// Has the log emptied often while the disk is nearly full, so that the room goes to records.
     pub fn set_frugal(&self, is_frugal: bool) -> Result<()> {
         let pages = if is_frugal { LOG_PAGES_WHEN_LOW } else { LOG_PAGES };
         self.durable.pragma_update(None, "wal_autocheckpoint", pages)?;

@@ -16,13 +16,13 @@ use crate::support::sqlite::Queries;
 const PRUNED_AT_ONCE: i64 = 200;
 
 impl Journal {
-    /// How many records the depot has not acknowledged.
+    /// Returns how many records the depot has not acknowledged.
     pub fn pending(&self) -> Result<u64> {
         let waiting = |series: &StoredSeries| (series.last - series.acknowledged).max(0) as u64;
         Ok(all_series(&self.durable)?.iter().map(waiting).sum())
     }
 
-    /// Takes the depot's word on one segment. `false` if it is about records that are not ours.
+    /// Notes the depot's acknowledgement of a segment. Returns `false` if the records are not ours.
     pub fn acknowledge(&mut self, held: &Acknowledged) -> Result<bool> {
         let store: &Connection = &self.housekeeping;
         let series: Option<StoredSeries> =
@@ -37,7 +37,7 @@ impl Journal {
         }
         let skips_some = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
         let mut acknowledged: Seq = if skips_some { before } else { before.max(held.last) };
-        // The depot cannot tell how far back a gap under another branch goes, so it gets a batchful.
+        // After a fork the depot cannot tell where a gap begins, so a whole batch is sent again.
         let resent = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
         for (first, last) in &held.missing {
             if let Some(wanted) = first_between(store, ordinal, *first, *last)? {
@@ -53,7 +53,7 @@ impl Journal {
         Ok(true)
     }
 
-    /// Deletes some of the acknowledged records that are older than `kept`. `true` if it did, in
+    /// Deletes some acknowledged records that are older than `kept`, and returns whether it did, in
     /// which case there may be more. A stamp is forgotten only when it has lapsed by `depot_time`
     /// too, so that no wrong clock makes a used ticket good again.
     pub fn prune(&mut self, now: Moment, depot_time: Moment, kept: TimeDelta) -> Result<bool> {
@@ -85,7 +85,7 @@ fn first_between(
     store.value(sql, [ordinal.key(first.max(1)), ordinal.key(last.min(Record::LAST_SEQ))])
 }
 
-/// A record made on a doubtful clock has no age of its own; it goes with the next one that has.
+/// Deletes a series' old records up to `last`. One with a doubtful time goes with the next dated.
 fn prune_series(
     store: &Connection,
     series: StoredSeries,

@@ -13,12 +13,12 @@ use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Series, UnitId};
 
-/// Well inside a batch's limits even if nothing compresses.
+/// The most record text in one batch. It is well inside a batch's limit even if nothing compresses.
 const BATCH_TEXT_BYTES: usize = 900 << 10;
 
 pub(crate) struct Reader(Connection);
 
-/// How far each series has been read, for one who makes several batches with no answer between.
+/// How far each series has been read, for a sender that makes several batches before any answer.
 pub(crate) struct Cursor {
     done: BTreeMap<Series, Seq>,
     records_at_once: usize,
@@ -37,7 +37,7 @@ impl Default for Cursor {
 }
 
 impl Reader {
-    /// `None` if the service has never run.
+    /// Opens the journal to read, or returns `None` if the service has never run.
     pub fn open(data: &Path) -> Result<Option<Self>> {
         Ok(SCHEMA.open_to_read(&data.join(FOLDER).join(FILE))?.map(Self))
     }
@@ -46,7 +46,7 @@ impl Reader {
         self.0.each(LINKS_BETWEEN, [0, i64::MAX, NO_LIMIT], |row| take(read_link(row)?))
     }
 
-    /// Has SQLite look at every page.
+    /// Has SQLite check every page of the file.
     pub fn check_structure(&self) -> Result<()> {
         match self.0.value::<String>("PRAGMA quick_check(1)", [])? {
             Some(verdict) if verdict != "ok" => Err(damaged(verdict)),
@@ -54,7 +54,7 @@ impl Reader {
         }
     }
 
-    /// The count of records, and what is wrong with them.
+    /// Checks every chain, and returns the count of records and what is wrong with them.
     pub fn verify(&self, unit: &UnitId) -> Result<(u64, Vec<Finding>)> {
         let view = self.0.unchecked_transaction()?;
         self.check_structure()?;
@@ -72,7 +72,8 @@ impl Reader {
         Ok((count, findings))
     }
 
-    /// `None` if the service started again before any witness spoke.
+    /// Returns how far the bus's time moved after a segment, until the depot or GPS confirmed it or
+    /// else until now. Returns `None` if the service restarted or the series ended before that.
     pub fn sequel(&self, segment: &Segment) -> Result<Option<Sequel>> {
         let all = all_series(&self.0)?;
         let Some(series) = all.iter().find(|it| it.name == segment.series) else { return Ok(None) };
@@ -97,7 +98,7 @@ impl Reader {
         Ok(is_being_written.then_some(Sequel { moved_s, is_witnessed: false }))
     }
 
-    /// The oldest unacknowledged records after `cursor`, as many as it takes at once.
+    /// Returns the oldest unacknowledged records after `cursor`, as many as it takes at once.
     pub fn next_segments(&self, cursor: &mut Cursor) -> Result<Vec<Segment>> {
         let view = self.0.unchecked_transaction()?;
         let mut segments: Vec<Segment> = Vec::new();

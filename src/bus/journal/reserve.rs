@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{FallocateFlags, StatVfs, fallocate, statvfs};
 
-/// On a small disk the reserve is at most this part of it.
+/// On a small disk the reserve is at most the disk's size divided by this.
 const LARGEST_SHARE: u64 = 8;
 
 pub(crate) struct Reserve {
@@ -20,8 +20,8 @@ impl Reserve {
         Self { folder: data.to_owned(), file: data.join("reserve"), wanted_bytes }
     }
 
-    /// Takes or gives up the reserve as the free space demands, and says whether it is held.
-    /// Sales stop at half its size and resume only above the whole of it, so they cannot flicker.
+    /// Takes or gives up the reserve, and returns whether it is held. It goes when less than half
+    /// its size is free, and comes back at twice its size, so that sales do not stop and start.
     pub fn adjust(&self) -> bool {
         let Ok(disk): Result<StatVfs, _> = statvfs(&self.folder) else { return false };
         let size =
@@ -38,7 +38,7 @@ impl Reserve {
         is_held
     }
 
-    /// Says whether there was anything to give up.
+    /// Gives up the reserve, and returns whether it was held.
     pub fn release(&self) -> bool {
         fs::remove_file(&self.file).is_ok()
     }

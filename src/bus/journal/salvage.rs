@@ -22,15 +22,15 @@ use crate::support::error::{Context, Result};
 use crate::support::files::{self, Readers};
 use crate::support::sqlite::Queries;
 
-/// Left in a wreck's folder once its records are in the new journal.
+/// The file that is left in a damaged journal's folder once its records are in the new journal.
 const DONE: &str = "salvaged";
 const CHUNK_BYTES: u64 = 1 << 20;
 /// A record lies within one page, so one that a chunk cuts is whole in the next.
 const OVERLAP_BYTES: usize = 4096;
 
 impl Journal {
-    /// Salvages what has not been, so a power cut or a full disk only puts it off to the next
-    /// start. Says whether there are any wrecks.
+    /// Salvages each damaged journal that is not done yet, so a power cut or a full disk only puts
+    /// it off to the next start. Returns whether there are any damaged journals, done or not.
     pub(super) fn salvage_wrecks(&mut self) -> bool {
         let is_wreck = |entry: &fs::DirEntry| {
             entry.file_name().to_string_lossy().starts_with(&format!("damaged-{FOLDER}-"))
@@ -68,7 +68,7 @@ impl Journal {
         Ok(count)
     }
 
-    /// The state after all that could be salvaged, so that the shift and trip carry on.
+    /// Returns the state after all the salvaged records, so that the shift and trip carry on.
     pub(super) fn replay_salvaged(&self) -> Result<State> {
         let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
         for StoredSeries { ordinal, last, .. } in all_series(&self.durable)? {

@@ -45,7 +45,7 @@ pub(super) fn load(connection: &Connection) -> Result<Timetables> {
         .map(Timetables)
 }
 
-/// Leaves just these in the store.
+/// Makes the store hold exactly the listed timetables.
 pub(super) fn replace(connection: &Connection, listed: Vec<Listed>) -> Result<()> {
     let held: Vec<(i64, i64)> = connection
         .all("SELECT key, id FROM timetables", [], |row| Ok((row.get(0)?, row.get(1)?)))?;
@@ -94,7 +94,7 @@ fn add_pieces(
     })
 }
 
-/// What holds prices, keys or zones is stored with a hash, which shows up a flipped bit.
+/// Encodes a value with its hash, so that a flipped bit in a price, key or zone is noticed.
 pub(super) fn sealed(value: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = postcard::to_stdvec(value).cannot("encode the bundle")?;
     bytes.extend(*blake3::hash(&bytes).as_bytes());

@@ -1,4 +1,4 @@
-//! What the unit knows only while it runs, and which rule answers which input.
+//! Which rule handles which input.
 
 use std::slice::from_ref;
 
@@ -17,7 +17,7 @@ use super::{Input, inspection, shift, start, timekeeping, trip};
 use crate::fare::Verdict;
 use crate::support::error::Result;
 
-/// Each part owns its fields, and a rule is handed only the parts that it needs.
+/// What the unit knows only while it runs. A rule is handed only the parts that it needs.
 #[derive(Clone, Debug)]
 pub(super) struct Live {
     pub clock: Clock,
@@ -42,7 +42,7 @@ impl Live {
         }
     }
 
-    /// Answers the input, and then records whatever it has changed.
+    /// Answers the input, and then records what that has changed in the clock and the devices.
     pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
         if !matches!(input, Input::Started { .. }) {
             timekeeping::note_change(turn)?;
@@ -57,7 +57,7 @@ impl Live {
         self.road.keep_up(turn);
         stampers::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
-            // Those come from the middle of a commit, which is no time to print.
+            // Those three inputs come from the middle of a commit, which is no time to print.
             self.prints.send_waiting(turn, &self.health)?;
         }
         answer

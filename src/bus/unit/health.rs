@@ -1,4 +1,4 @@
-//! How the devices and the disk are, recorded without a flood, and what the driver is told of it.
+//! The state of the devices and the disk: what is recorded of it, and what the driver is told.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::record::{Device, DeviceState, DiskState, Event};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, say};
 
-/// A device gets this many records in a period. Further changes are counted into the next one.
+/// The most records that a device gets in a period. Its next record counts the changes between.
 const RECORDS_A_PERIOD: u32 = 6;
 const PERIOD: Duration = Duration::from_secs(5 * 60);
 const WARNING_TIME: Duration = Duration::from_secs(120);
@@ -17,9 +17,9 @@ const WARNING_TIME: Duration = Duration::from_secs(120);
 pub(crate) struct Health {
     devices: BTreeMap<Device, Watch>,
     disk: DiskState,
-    /// Scans that got their verdict while nothing could be written.
+    /// How many scans got their verdict while nothing could be written.
     unrecorded: u32,
-    /// Something that the driver must be told, and until which uptime.
+    /// A warning for the driver, and the uptime until which it is shown.
     warning: Option<(Bilingual, Duration)>,
 }
 
@@ -38,7 +38,7 @@ impl Default for Health {
 }
 
 impl Health {
-    /// One that has never spoken is offline.
+    /// Returns the printer's state. A printer that has never answered is offline.
     pub fn printer(&self) -> DeviceState {
         self.devices.get(&Device::Printer).map_or(DeviceState::Offline, |watch| watch.state)
     }
@@ -63,7 +63,7 @@ impl Health {
         if self.printer().works() { Ok(()) } else { Err(Refusal::Printer(self.printer()).into()) }
     }
 
-    /// Money moves only when its record can be made durable first.
+    /// Refuses if the disk is fuller than `worst`: money moves only once its record is durable.
     pub fn need_disk(&self, worst: DiskState) -> Result<()> {
         if self.disk > worst { Err(Refusal::DiskFull.into()) } else { Ok(()) }
     }
@@ -108,7 +108,7 @@ impl Health {
         Ok(())
     }
 
-    /// What stops sales, or soon will.
+    /// Returns the latest warning, and the troubles that stop sales or soon will.
     pub fn pressing_alerts(&self, uptime: Duration) -> impl Iterator<Item = Bilingual> + use<> {
         let warning = self.warning.clone().filter(|(_, until)| uptime < *until).map(|it| it.0);
         let disk = match self.disk {

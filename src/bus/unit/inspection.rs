@@ -6,11 +6,12 @@ use super::turn::Turn;
 use crate::record::Event;
 use crate::support::error::Result;
 
-/// One that lasts longer has been forgotten.
+/// An inspection that lasts longer than this has been forgotten.
 const LONGEST: TimeDelta = TimeDelta::minutes(90);
-/// Within this long, at the same stop, everyone on board got on before it began.
+/// For this long, at the same stop, everyone on board got on before the inspection began.
 const FRESH_FOR: TimeDelta = TimeDelta::minutes(15);
 
+/// Locks the stampers, which begins an inspection, or unlocks them, which ends it.
 pub(super) fn set_lock(turn: &mut Turn, locked: bool) -> Result<()> {
     if locked != turn.state().locked {
         turn.record(if locked { Event::Lock } else { Event::Unlock })?;

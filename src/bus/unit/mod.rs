@@ -41,7 +41,7 @@ use crate::ticket::{CardSecret, Series};
 /// Something that the unit has to answer or take note of.
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
-    /// `cause` is why a new series is needed, if one is.
+    /// The service has started. `cause` is why a new series is needed, if one is.
     Started {
         random: u64,
         cause: Option<SeriesCause>,
@@ -66,7 +66,7 @@ pub(crate) enum Input {
     NoFix,
     /// What the depot says the time is.
     DepotTime(Moment),
-    /// When it signed something that may have lain on a stick since.
+    /// When the depot signed something, which may have lain on a stick since.
     DepotSigned(Moment),
     /// The depot holds two branches of this series.
     Forked {
@@ -81,7 +81,7 @@ pub(crate) struct Decision {
     pub entries: Vec<SealedRecord>,
     pub effects: Vec<Effect>,
     pub answer: Result<Answer>,
-    /// As it is after the entries.
+    /// The state after `entries`, which are the new records.
     pub state: State,
     live: Live,
 }
@@ -93,7 +93,7 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    /// The first input must be [`Input::Started`].
+    /// Makes a unit, whose first input must be [`Input::Started`].
     pub fn new(setup: Setup, state: State, reading: Reading) -> Self {
         let live = Live::new(&setup, &state, reading);
         Self { setup, state, live }
@@ -123,7 +123,7 @@ impl Unit {
         (effects, if has_records { Err(Refusal::DiskFull.into()) } else { answer })
     }
 
-    /// Two bundles may finish out of order, so an older one is passed over.
+    /// Takes a new bundle into use. Two may finish out of order, so an older one is ignored.
     pub fn set_reference(&mut self, reference: Reference) {
         if reference.edition >= self.setup.reference.edition {
             self.setup.reference = reference;
@@ -153,13 +153,13 @@ impl Unit {
         self.live.health.disk()
     }
 
-    /// The time, if it can be trusted.
+    /// Returns the time, unless the clock is in doubt.
     pub fn trusted_time(&self, reading: Reading) -> Option<Moment> {
         let time = self.time(reading);
         time.doubt.is_none().then_some(time.now)
     }
 
-    /// Today, as near as the bus can tell, and the clock that it goes by.
+    /// Returns today's date, as near as the bus can tell, and the town's time zone.
     pub fn today(&self, reading: Reading) -> (NaiveDate, TownClock) {
         let (reference, now) = (&self.setup.reference, self.time(reading).likely);
         (reference.day(now), reference.clock(now))

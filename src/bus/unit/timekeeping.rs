@@ -7,8 +7,8 @@ use crate::support::error::{Error, Result};
 use crate::support::input::When;
 use crate::support::text::say;
 
-/// Every move is recorded, so that durations can be told across it, and the depot can date what
-/// came before it.
+/// Records a move of the bus's time or a change of doubt. Durations can then be measured across the
+/// move, and the depot can date what came before it.
 pub(super) fn note_change(turn: &mut Turn) -> Result<()> {
     let change = turn.state().timeline.change_to(turn.time);
     if turn.state().timeline.is_news(&change) {

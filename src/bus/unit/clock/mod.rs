@@ -18,11 +18,11 @@ use crate::fare::{Moment, Trust};
 use crate::network::Position;
 use crate::record::{BootId, Doubt, Witness};
 
-/// Clocks this close agree.
+/// Two times agree if they differ by no more than this.
 const TOLERANCE: TimeDelta = TimeDelta::minutes(2);
-/// A system time this far from the expected one is not even used for want of a better.
+/// A system clock that is this far from the expected time is not followed at all.
 const ABSURD: TimeDelta = TimeDelta::days(400);
-/// A doubtful time beyond this is more likely a wrong year than the truth.
+/// A doubtful time this long after the last trusted one is more likely a wrong year than the truth.
 const FURTHEST_LIKELY: TimeDelta = TimeDelta::days(300);
 
 /// Both of the computer's clocks, read together.
@@ -36,7 +36,7 @@ pub(crate) struct Reading {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Boot {
     pub id: BootId,
-    /// Without one the computer wakes at the time at which it was shut down.
+    /// Without a battery clock, the computer starts at the time at which it was shut down.
     pub has_battery_clock: bool,
 }
 
@@ -47,12 +47,12 @@ pub(crate) struct Fix {
     pub is_standing: bool,
 }
 
-/// What the clock says.
+/// The bus's time, and how far it can be trusted.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Time {
     pub now: Moment,
-    /// Where `now` is in doubt and a better witness tells another time, that one. It chooses the
-    /// tariff, so that a mistyped year changes no price.
+    /// The likeliest time, which differs from `now` only in doubt. It chooses the tariff, so that a
+    /// mistyped year changes no price.
     pub likely: Moment,
     pub doubt: Option<Doubt>,
     pub witness: Option<Witness>,
@@ -79,7 +79,7 @@ pub(crate) struct Clock {
     guess: Option<Moment>,
     /// The latest time known to have passed.
     floor: Moment,
-    /// The clock went on from about the last record, as it would if it had stood still.
+    /// The system clock went on from about the last record, as one that had stood still would.
     may_have_stood: bool,
 }
 
@@ -124,7 +124,7 @@ impl Clock {
         }
     }
 
-    /// The clock as it is at a later reading.
+    /// Returns the clock at a later reading. A system clock that was set meanwhile is doubted.
     pub fn at(mut self, reading: Reading) -> Self {
         let before = self.time();
         let jump = reading.booted() - self.reading.booted();
@@ -144,7 +144,7 @@ impl Clock {
         self
     }
 
-    /// `known` is a time that the depot has signed, from which an old receiver's date is told.
+    /// Takes GPS's time. `known`, a time that the depot signed, corrects an old receiver's date.
     pub fn hear_gps(&mut self, told: Moment, known: Moment) -> Time {
         let booted = witnesses::in_nearest_gps_epoch(told, known) - self.reading.uptime;
         if self.witnesses.hear_gps(booted, self.reading.booted()) {
@@ -159,7 +159,7 @@ impl Clock {
         self.time()
     }
 
-    /// The depot signed something at that time, so it is no earlier now.
+    /// Takes a time at which the depot signed something. It cannot be earlier than that now.
     pub fn hear_of_past(&mut self, signed: Moment) -> Time {
         if self.reading.system + self.own.correction < signed - TOLERANCE {
             self.own = Own { correction: signed - self.reading.system, doubt: Some(Doubt::Behind) };
@@ -168,8 +168,8 @@ impl Clock {
         self.time()
     }
 
-    /// The driver has typed a time. It changes nothing against the depot or GPS, and a clock that
-    /// has stood cannot back it.
+    /// Takes a time that the driver typed. Against the depot or GPS it can only settle a dispute.
+    /// Otherwise it is a guess, unless it agrees with a system clock that has not stopped.
     pub fn hear_driver(&mut self, typed: Moment) -> Time {
         let booted = typed - self.reading.uptime;
         if self.time().witness.is_some() {
@@ -182,8 +182,8 @@ impl Clock {
         self.time()
     }
 
-    /// The driver has said yes to the time shown. One key ends no doubt but that over a long rest,
-    /// or a dispute.
+    /// Takes the driver's yes to the time shown. That settles a dispute or a long rest. After any
+    /// other doubt the time becomes a guess.
     pub fn confirm(&mut self) -> Time {
         let shown = self.time();
         let is_enough = match shown.doubt {
@@ -198,7 +198,7 @@ impl Clock {
         self.time()
     }
 
-    /// Another time that the driver may choose: a witness's in a dispute, or the system's.
+    /// Returns another time for the driver to choose: a witness's in a dispute, or the system's.
     pub fn rival(&self) -> Option<Moment> {
         let time = self.time();
         let booted = match time.doubt? {

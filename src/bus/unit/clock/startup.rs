@@ -7,12 +7,12 @@ use super::{ABSURD, Boot, Clock, Own, Reading, TOLERANCE, agree};
 use crate::fare::Moment;
 use crate::record::{BootId, Doubt, Witness};
 
-/// A bus that wakes later than this after its last record has to have its time confirmed.
+/// A bus that starts more than this after its last trusted record must have its time confirmed.
 const LONGEST_REST: TimeDelta = TimeDelta::days(60);
 /// A rest shorter than this is also what a clock that stood still would show.
 const SHORT_REST: TimeDelta = TimeDelta::hours(1);
 
-/// The clock as the last run left it.
+/// The clock as the last run of the service left it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LastRun {
     pub boot: Option<BootId>,
@@ -24,7 +24,7 @@ pub(crate) struct LastRun {
 }
 
 impl Clock {
-    /// `floor` is the last time that was trusted, and `signed` one that the depot has signed.
+    /// Starts the clock. `not_before` is the last trusted time, `signed` one that the depot signed.
     pub fn start(
         reading: Reading,
         boot: Boot,
@@ -65,7 +65,7 @@ impl Clock {
             .any(|it| agree(*it, self.reading.booted()))
     }
 
-    /// Only the service was restarted, so the uptime bridges the gap.
+    /// Carries on after a restart of the service alone, when the uptime bridges the gap.
     fn resume(&mut self, last: LastRun) {
         let correction = last.booted - self.reading.booted();
         let was_set_since = last.correction.abs() > TOLERANCE && correction.abs() <= TOLERANCE;
@@ -81,7 +81,7 @@ impl Clock {
         }
     }
 
-    /// A clock that was wrong is most likely as wrong now, so what was known of it is kept.
+    /// Carries on after a reboot. A clock that was wrong before is taken to be as wrong now.
     fn wake_after(&mut self, last: LastRun, boot: Boot) {
         let rest = self.reading.system + last.correction - last.last_record;
         let follows_on = (-TOLERANCE..LONGEST_REST).contains(&rest);

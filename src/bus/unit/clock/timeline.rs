@@ -35,7 +35,7 @@ pub(crate) struct Timeline {
     /// When the computer started, by the bus's time.
     booted: Moment,
     last_record: Option<Moment>,
-    /// How far the bus's time is ahead of the steady time.
+    /// How far the bus's time is ahead of steady time.
     lead_s: i64,
     /// The end of the last outage whose length nothing could measure.
     unmeasured_until: Option<Steady>,
@@ -45,7 +45,7 @@ impl Timeline {
     pub fn apply(&mut self, record: &Record) {
         let at = record.at.to_utc();
         match &record.event {
-            // The start that follows it measures from the record before.
+            // The `Start` record that follows this one measures from the record before it.
             Event::Series { .. } => return,
             &Event::Start { boot, uptime_s, .. } => {
                 self.restart(record, boot, TimeDelta::seconds(uptime_s.into()))
@@ -65,14 +65,14 @@ impl Timeline {
         }
     }
 
-    /// At least as much time has passed as the uptime or a trusted clock shows.
+    /// Moves steady time over a restart, by the uptime or a trusted clock, whichever shows more.
     fn restart(&mut self, record: &Record, boot: Option<BootId>, uptime: TimeDelta) {
         let at = record.at.to_utc();
         if let Some(last) = self.last_record.or(self.trusted_time) {
             let is_same_boot = boot.is_some() && boot == self.boot;
             let by_uptime = if is_same_boot { uptime - (last - self.booted) } else { uptime };
             let by_clock = (self.doubt.is_none() && !record.clock_in_doubt).then_some(at - last);
-            // The uptime says nothing of a run that named no boot.
+            // Release 1.0 recorded no boot id, so after its records the uptime proves nothing.
             let passed = if self.boot.is_none() {
                 at - last
             } else {
@@ -98,7 +98,7 @@ impl Timeline {
         })
     }
 
-    /// How the clock is now.
+    /// Returns the change from the clock as last recorded to `time`.
     pub fn change_to(&self, time: Time) -> ClockChange {
         ClockChange {
             doubt: time.doubt,
@@ -117,17 +117,17 @@ impl Timeline {
             || (change.doubt, change.witness) != (self.doubt, self.witness)
     }
 
-    /// For a record since the last change of the clock.
+    /// Returns the steady time of a record that was made since the clock last moved.
     pub fn steady_at(&self, record: &Record) -> Steady {
         Steady(record.at.to_utc() - TimeDelta::seconds(self.lead_s))
     }
 
-    /// At least this long has passed.
+    /// Returns the least time that can have passed since `then`.
     pub fn least_age(&self, then: Steady, time: Time) -> TimeDelta {
         time.now - self.unrecorded_move(time) - TimeDelta::seconds(self.lead_s) - then.0
     }
 
-    /// `None` across an outage of unknown length.
+    /// Returns the time since `then`, or `None` if an outage of unknown length lies between.
     pub fn age(&self, then: Steady, time: Time) -> Option<TimeDelta> {
         self.unmeasured_until.is_none_or(|end| then >= end).then(|| self.least_age(then, time))
     }

@@ -6,21 +6,21 @@ use super::agree;
 use crate::fare::Moment;
 use crate::record::Witness;
 
-/// How often GPS must tell the same story to be heard. The depot's word is signed.
+/// How often GPS must repeat a time that the system clock contradicts. The depot's is signed.
 const GPS_READINGS_NEEDED: u8 = 3;
 /// GPS counts weeks in ten bits, so an old receiver's date is off by a multiple of this.
 const GPS_EPOCH_DAYS: i64 = 1024 * 7;
 
-/// Each story is the moment at which the computer started.
+/// What each witness says, as a boot time: the moment at which the computer started.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Witnesses {
     depot: Option<Moment>,
     gps: Option<Moment>,
-    /// What GPS has gone over to, after it had agreed with the system's clock.
+    /// The boot time that GPS has changed to, after it had agreed with the system's clock.
     gps_since: Option<Moment>,
-    /// Its latest story, and how often it has told it.
+    /// The boot time of the latest GPS reading, and how many in a row have agreed on it.
     gps_latest: Option<(Moment, u8)>,
-    /// The story that the driver sided with.
+    /// The boot time that the driver chose in a dispute.
     chosen: Option<Moment>,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Finding {
 }
 
 impl Witnesses {
-    /// As heard before the service was restarted.
+    /// Returns the witnesses as they stood before the service was restarted.
     pub fn recalled(witness: Witness, booted: Moment) -> Self {
         match witness {
             Witness::Depot => Self { depot: Some(booted), ..Self::default() },
@@ -39,18 +39,18 @@ impl Witnesses {
         }
     }
 
-    /// Where they differ, the driver's choice or else the system's clock tells which is right.
+    /// Picks the witness to believe. In a dispute the driver decides, or else the system's clock.
     pub fn finding(&self, system: Moment) -> Option<Finding> {
         let first = self.stories().next()?;
         let sides_with = |side: Moment| self.stories().find(|(_, story)| agree(*story, side));
         let settled = if self.stories().all(|(_, story)| agree(story, first.1)) {
             Some(first)
         } else {
-            // Against its own past, GPS has only the driver or the depot to speak for it.
+            // Where GPS contradicts only itself, the system's clock cannot settle the dispute.
             self.chosen.and_then(sides_with).or(self.depot.and(sides_with(system)))
         };
         let (witness, story) = settled.unwrap_or(first);
-        // The system's clock is the finer one, where it is right.
+        // The system's clock is more precise than a witness, so it is used where they agree.
         let booted = if agree(story, system) { system } else { story };
         Some(Finding { witness, booted, is_disputed: settled.is_none() })
     }
@@ -63,8 +63,8 @@ impl Witnesses {
         self.depot = Some(steadied(self.depot, booted));
     }
 
-    /// Says whether it was heard: a story that the clock does not bear out has to be repeated, so
-    /// that one wild reading changes nothing.
+    /// Takes a GPS reading, and returns whether it counts. One that the system's clock contradicts
+    /// has to be repeated, so that a single wild reading changes nothing.
     pub fn hear_gps(&mut self, booted: Moment, system: Moment) -> bool {
         let told_before = self.gps_latest.filter(|(story, _)| agree(*story, booted));
         let readings = told_before.map_or(1, |(_, readings)| readings.saturating_add(1));
@@ -93,7 +93,7 @@ impl Witnesses {
     }
 }
 
-/// A story that is told again is kept as it was, so that the delays on the way do not shake it.
+/// Keeps the old boot time if the new one agrees, so that delays in transit do not move the clock.
 fn steadied(old: Option<Moment>, new: Moment) -> Moment {
     old.filter(|old| agree(*old, new)).unwrap_or(new)
 }

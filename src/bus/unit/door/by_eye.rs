@@ -9,7 +9,7 @@ use crate::record::{Event, Medium};
 use crate::support::error::{Error, Result};
 use crate::support::text::{Dated, say};
 
-/// Without a start the driver has read the dates, and only the line is checked here.
+/// Counts a paper pass. With no `start` the driver has read its dates, so only line and zone count.
 pub(crate) fn paper_pass(
     turn: &mut Turn,
     door: &mut Door,
@@ -20,8 +20,8 @@ pub(crate) fn paper_pass(
     let today = turn.tariff();
     let start = (start.map(str::parse).transpose().map_err(Error::bad_value)?)
         .map(|start| today.clock.resolve(start));
-    // A pass keeps the terms that it was sold under, even if today's tariff has dropped it. Where its
-    // start does not tell which those are, any that let it on will do.
+    // A pass keeps the terms that it was sold under, even if today's tariff has dropped it. If no
+    // start tells which those are, any terms that let it on will do.
     let tariffs = &turn.setup.reference.tariffs;
     let then = start.and_then(|start| {
         let mut versions = [tariffs.in_force(start)].into_iter().chain(tariffs.all().iter().rev());

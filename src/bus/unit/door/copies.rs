@@ -7,19 +7,19 @@ use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::{Barcode, Onboard, ReceiptNumber, Timed};
 
-/// The papers of copied tickets that have been let through since the trip or the lock changed.
+/// The printouts of copied tickets that have been shown since the trip or the inspection changed.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Copies(Vec<(ReceiptNumber, Paper)>);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Paper {
-    /// The original or a reprint, which have one code.
+    /// The original or a reprint, which have the same barcode.
     Ticket,
     Copy,
 }
 
 impl Copies {
-    /// `ruling` is what the ticket would get if there were only one of it.
+    /// Reviews `ruling`, which is what the ticket would get if it had never been copied.
     pub fn review(&mut self, turn: &Turn, barcode: &Barcode, ruling: Ruling) -> Result<Ruling> {
         let (Onboard { receipt, .. }, paper) = match barcode {
             Barcode::Onboard(sale) | Barcode::Timed(Timed { sale, .. }) => (sale, Paper::Ticket),

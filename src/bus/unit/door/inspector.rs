@@ -50,7 +50,7 @@ fn unstamped(turn: &Turn, ticket: &Ticket, by_terms: Ruling) -> Ruling {
     Ruling { message, ..by_terms }.once_seen(say!("see-where-boarded"))
 }
 
-/// For a ticket that is good on any ride, only a sale after the inspection began matters.
+/// Makes a ticket that is good on any ride amber only if it was sold during the inspection.
 fn with_sale(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
     match riding {
         Riding::Yes(boarded) if boarded.how == How::SoldInInspection => {

@@ -45,7 +45,7 @@ const VERDICTS_KEPT: usize = 12;
 pub(crate) struct Door {
     reads: Reads,
     copies: Copies,
-    /// The newest first.
+    /// The verdicts on the driver's screen, newest first.
     verdicts: VecDeque<Shown>,
 }
 
@@ -112,7 +112,7 @@ impl Door {
         self.conclude(turn, judgement, shown, is_recorded.then_some(presented.medium))
     }
 
-    /// Lets in a red, or turns away an amber.
+    /// Records that the driver let a red on, or turned an amber away. `of` defaults to the latest.
     pub fn overrule(&mut self, turn: &mut Turn, of: Option<Seq>, verdict: Verdict) -> Result<()> {
         turn.shift()?;
         let is_meant = |it: &&mut Shown| {
@@ -135,7 +135,7 @@ impl Door {
         Ok(())
     }
 
-    /// Records a judgement, if it has a medium, and puts it on the driver's screen.
+    /// Puts a judgement on the driver's screen, and records it unless `medium` is `None`.
     fn conclude(
         &mut self,
         turn: &mut Turn,

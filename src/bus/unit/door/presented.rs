@@ -14,22 +14,22 @@ pub(crate) enum Tap {
     Left,
     Foreign,
     Several,
-    /// The bus has no key yet.
+    /// The bus has not been sent the key for cards yet.
     CannotCheck,
 }
 
 pub(crate) struct Presented {
     pub(super) medium: Medium,
-    /// The same each time that the same thing is presented.
+    /// Bytes that are the same each time that the same code or card is presented.
     pub(super) likeness: Vec<u8>,
     pub(super) contents: Contents,
 }
 
 pub(super) enum Contents {
-    /// At least one, each with a good signature.
+    /// One or more tickets or passes, each with a good signature.
     Tickets(Vec<Barcode>),
     Refused(Ruling),
-    /// It says nothing of the passenger's right to travel, and so is not recorded.
+    /// Advice on using the reader. It says nothing of the right to travel, so it is not recorded.
     Hint(Ruling),
 }
 

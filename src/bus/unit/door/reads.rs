@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::bus::unit::turn::Turn;
 
 const READS_KEPT: usize = 64;
-/// A faulty reader must not fill the journal: noise beyond this is shown but not recorded.
+/// A faulty reader must not fill the journal: further unreadable scans are shown but not recorded.
 const NOISE_RECORDS_A_MINUTE: usize = 30;
 
 #[derive(Clone, Debug, Default)]
@@ -18,7 +18,8 @@ pub(super) struct Reads {
 }
 
 impl Reads {
-    /// Each repeat starts the wait again, so a code held in view stays one read.
+    /// Whether this code was just read. Each read restarts the wait, so one held in view is one
+    /// read.
     pub fn is_repeat(&mut self, turn: &Turn, bytes: &[u8]) -> bool {
         let (digest, now) = (blake3::hash(bytes), turn.uptime);
         let window = Duration::from_secs(turn.setup.rules.same_read_s.into());

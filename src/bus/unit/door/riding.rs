@@ -12,7 +12,7 @@ use crate::ticket::{Onboard, Serial};
 
 pub(super) enum Riding {
     Yes(Boarded),
-    /// It got on this bus not long ago, but perhaps for another ride.
+    /// The ticket's holder got on this bus not long ago, but perhaps for another ride.
     Perhaps(Boarded),
     No,
 }
@@ -29,7 +29,8 @@ impl Riding {
         }
     }
 
-    /// Where the trip's list has lost a ticket that was sold on it, the journal has it.
+    /// Like [`Self::of`], for a ticket that this bus sold. The journal has any that the trip
+    /// forgot.
     pub fn of_sold(turn: &Turn, trip: &Trip, sale: &Onboard) -> Result<Self> {
         let serial = Serial::of_receipt(&sale.receipt);
         if sale.trip != trip.tag || trip.boarded_with(serial).is_some() {
@@ -42,8 +43,8 @@ impl Riding {
         }))
     }
 
-    /// The uptime decides. The clock is heard where that cannot, and raises a doubt where it has
-    /// leapt ahead.
+    /// Judges a boarding by its age in steady time. The clock decides after an outage of unknown
+    /// length, and a clock that has leapt ahead turns a yes into a perhaps.
     pub fn by_age(turn: &Turn, boarded: Boarded) -> Self {
         let is_typed = turn.time.doubt == Some(Doubt::Guess);
         let is_old_by_clock = boarded.clock.map(|then| (turn.now() - then).abs() > LONGEST_RIDE);
@@ -59,7 +60,7 @@ impl Riding {
         }
     }
 
-    /// On this very trip, as the door counts it.
+    /// Returns the boarding if it was on this trip itself, and not carried over from the last.
     pub fn on_this_trip(&self) -> Option<&Boarded> {
         self.surely().filter(|boarded| !boarded.is_carried_over)
     }
@@ -69,7 +70,7 @@ impl Riding {
     }
 }
 
-/// By the bus's time as it is now, which may have been put right since.
+/// Returns the time of a boarding by the bus's present clock, which may have been corrected since.
 pub(super) fn time_of(turn: &Turn, boarded: &Boarded) -> Moment {
     let by_uptime = turn.now() - turn.state().timeline.least_age(boarded.at, turn.time);
     let is_known = turn.time.doubt.is_none() && turn.age(boarded.at).is_some();
@@ -79,7 +80,7 @@ pub(super) fn time_of(turn: &Turn, boarded: &Boarded) -> Moment {
         .unwrap_or(by_uptime)
 }
 
-/// "Stamped at 2021-06-10 07:31, Színház."
+/// Describes a boarding: "Stamped at 2021-06-10 07:31, Színház."
 pub(super) fn story_of(turn: &Turn, boarded: &Boarded) -> Bilingual {
     let mut when = turn.tariff().clock.spelled(time_of(turn, boarded));
     if let Some(id) = boarded.stop.as_deref() {

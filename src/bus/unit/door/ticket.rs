@@ -23,24 +23,24 @@ const CLOCK_CHANGE: TimeDelta = TimeDelta::hours(1);
 pub(super) struct Ticket<'a> {
     pub serial: Serial,
     pub boardings: u8,
-    /// For one that is stamped, the time within which it must be.
+    /// The dates on the ticket. One that needs a stamp must get it between them.
     pub printed: Window,
     pub stamped: Option<Stamped>,
-    /// In order of time.
+    /// The ticket's stamps, oldest first. A driver's sale counts as the first.
     pub stamps: Vec<Stamp>,
     pub sold: Option<Sold>,
-    /// Those that it was sold under or, where they have not arrived, the newest here.
+    /// The terms that it was sold under or, if those have not arrived, the newest on this bus.
     terms: Option<(&'a Tariff, &'a Product)>,
     tariff: TariffId,
     for_line: Option<&'a LineName>,
     begun_by: Option<Moment>,
 }
 
-/// When a driver sold it.
+/// When a driver sold a ticket.
 #[derive(Clone, Copy)]
 pub(super) struct Sold {
     at: Moment,
-    /// Where that bus's clock was in doubt.
+    /// The likeliest time of the sale, if the selling bus's clock was in doubt.
     likely: Option<Moment>,
 }
 
@@ -61,7 +61,8 @@ impl<'a> Ticket<'a> {
         }
     }
 
-    /// `None` if it claims more than a driver may sell, as only a stolen key would.
+    /// Returns `None` for a ticket that claims more than a driver may sell, as a stolen key's
+    /// would.
     pub fn timed(turn: &Turn<'a>, timed: &Timed, marks: Marks) -> Option<Self> {
         let terms = turn.setup.reference.tariffs.terms(timed.tariff, timed.sale.product.as_str());
         let claimed = timed.stamped.map_or(Some(timed.until - timed.sold.at), Stamped::longest)?;
@@ -93,7 +94,7 @@ impl<'a> Ticket<'a> {
         self.terms.map(|(_, product)| product.validity_clause())
     }
 
-    /// By the dates printed on it.
+    /// Checks the ticket against the dates printed on it.
     pub fn check_printed(&self, turn: &Turn, trip: &Trip, riding: &Riding) -> Ruling {
         match self.sold {
             Some(_) => self.check_begun(turn, trip, riding, self.printed),
@@ -101,8 +102,8 @@ impl<'a> Ticket<'a> {
         }
     }
 
-    /// By a window that some bus's clock began. If that clock may have been wrong, the passenger
-    /// is not refused over it.
+    /// Checks the ticket against a window that began by some bus's clock. If that clock may have
+    /// been wrong, the passenger is not refused over the time.
     pub fn check_begun(&self, turn: &Turn, trip: &Trip, riding: &Riding, window: Window) -> Ruling {
         let ruling =
             self.check(turn, trip, riding, Window { from: window.from - CLOCKS_DIFFER, ..window });
@@ -140,7 +141,7 @@ impl<'a> Ticket<'a> {
             }
     }
 
-    /// Older terms than its own can let it on, but cannot refuse it.
+    /// Checks the ticket's terms. Terms older than its own can accept it, but cannot refuse it.
     fn check(&self, turn: &Turn, trip: &Trip, riding: &Riding, window: Window) -> Ruling {
         let boarded = riding.surely().filter(|_| turn.state().locked).map(|it| time_of(turn, it));
         let boarding = Boarding { boarded, ..boarding(turn, trip) };

@@ -1,4 +1,4 @@
-//! A ruling, and what follows from it if it is good.
+//! A verdict as the rules give it, and as the screens show it.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,6 +7,7 @@ use crate::record::{Seq, StampUse};
 use crate::support::text::Bilingual;
 use crate::ticket::Serial;
 
+/// A ruling, with the boardings and the stamp that are recorded if it lets the passenger on.
 pub(super) struct Judgement {
     pub ruling: Ruling,
     pub boardings: u8,
@@ -28,20 +29,20 @@ impl From<Reason> for Judgement {
 /// A verdict as the screens show it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shown {
-    /// Its record, unless it was noise beyond the limit.
+    /// The verdict's record. A hint has none, nor has an unreadable scan beyond the limit.
     pub seq: Option<Seq>,
     pub at: Moment,
     pub ruling: Ruling,
     pub product: Option<ProductId>,
     pub name: Option<Bilingual>,
     pub serial: Option<Serial>,
-    /// For the driver's screen alone.
+    /// The number of the holder's document. It is for the driver's screen and is never recorded.
     pub document: Option<String>,
     pub heads: u8,
     pub boardings: u8,
     pub inspection: bool,
     pub overruled: bool,
-    /// Advice on holding a card, and no verdict on a ticket.
+    /// This is advice on holding a card, and not a verdict on a ticket.
     pub is_a_hint: bool,
 }
 

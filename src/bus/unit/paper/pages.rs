@@ -10,18 +10,18 @@ use crate::support::text::say;
 use crate::ticket::receipt::{Fare, GoodFor, Receipt};
 use crate::ticket::{Barcode, Onboard, Paper, Timed};
 
-/// Which paper of a receipt a page is.
+/// Which printing of a receipt a page is.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Impression {
     Original,
-    /// In place of one that may not have come out.
+    /// A replacement for a ticket that may not have come out. It has the same barcode.
     Reprint,
-    /// Beside one that has.
+    /// A proof of payment beside a ticket that has come out. It is not valid for travel.
     Copy,
 }
 
 impl Setup {
-    /// The answer to a sale, before anything is known of its prints.
+    /// Returns the answer to a sale, before anything is known of its prints.
     pub fn answer_for(&self, records: &[Record]) -> Result<Answer> {
         let (mut total, mut rounding, mut tendered, mut tickets) =
             (Money::ZERO, Money::ZERO, None, Vec::new());
@@ -142,7 +142,7 @@ impl Setup {
         Ok(Page { purpose: Purpose::Receipt(ticket.receipt.clone()), paper })
     }
 
-    /// `history` is that of the receipt.
+    /// Makes the slip for a voided receipt, from all the records of that receipt.
     pub fn void_slip(&self, history: &[Record]) -> Option<Paper> {
         let record = history.iter().find(|it| it.event.voided().is_some())?;
         let slip = |receipt: Receipt, reason: VoidReason, payment: Payment| {

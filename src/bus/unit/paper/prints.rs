@@ -1,4 +1,4 @@
-//! What became of each receipt's paper.
+//! Whether each receipt was printed, and printing one again.
 
 use super::pages::Impression;
 use crate::bus::unit::health::Health;
@@ -24,8 +24,8 @@ impl PrintReport {
     }
 }
 
-/// Fills in what became of an answer's prints, once the printer has reported. A sale gets the
-/// first word on each ticket, so a repeated request gets the same answer.
+/// Fills in what became of an answer's prints, once the printer has reported. A sale takes the
+/// printer's first report on each ticket, so a repeated request gets the same answer.
 pub(crate) fn with_outcomes(mut answer: Answer, lookup: &dyn Lookup) -> Result<Answer> {
     match &mut answer {
         Answer::Sale { tickets, .. } => {
@@ -42,7 +42,7 @@ pub(crate) fn with_outcomes(mut answer: Answer, lookup: &dyn Lookup) -> Result<A
     Ok(answer)
 }
 
-/// What the printer has said of this receipt, oldest first.
+/// Returns what the printer has reported of this receipt, oldest first.
 pub(crate) fn outcomes(receipt: &ReceiptNumber, lookup: &dyn Lookup) -> Result<Vec<PrintOutcome>> {
     let outcome = |record: Record| match record.event {
         Event::Print { printed, .. } if printed.contains(receipt) => Some(PrintOutcome::Printed),
@@ -68,7 +68,7 @@ pub(crate) fn note_print(turn: &mut Turn, report: &PrintReport) -> Result<()> {
     Ok(())
 }
 
-/// What was printing when the service stopped is now for the driver to settle.
+/// Records whatever was printing when the service stopped as in doubt, for the driver to settle.
 pub(crate) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
     let unsettled = turn.state().shift.iter().flat_map(|shift| &shift.unsettled);
     let printing = unsettled.filter(|(_, fault)| fault.is_none());
@@ -113,7 +113,7 @@ pub(crate) fn copy(
     Ok(Answer::Copy { receipt: receipt.clone(), print: PrintOutcome::Unknown })
 }
 
-/// Whether each try so far is known to have sent none of it.
+/// Whether every attempt to print the receipt is known to have sent none of it to the printer.
 fn was_never_sent(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
     let not_sent = (receipt.clone(), PrintFault::NotSent);
     let (mut tries, mut unsent) = (0_u32, 0_u32);

@@ -1,5 +1,5 @@
-//! Waybills and void slips. Their records do not wait for the printer, so they wait for it, also
-//! through a power cut.
+//! Waybills and void slips. A sign-off or a void is recorded even when the printer is out of order,
+//! so its slip waits until it can be printed, also through a power cut.
 
 use std::time::Duration;
 
@@ -15,14 +15,14 @@ use crate::support::error::Result;
 const TRIES: u32 = 3;
 const PAUSE_AFTER_TRIES: Duration = Duration::from_secs(600);
 
-/// The slips that are with the printer.
+/// How the printing of the waiting slips is going.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Prints {
     sent: Vec<Slip>,
-    /// Those that failed, but may have come out for all that.
+    /// Slips whose print failed but may have come out. A waybill among them is printed as a copy.
     tried: Vec<Slip>,
     failures: u32,
-    /// The uptime before which none is tried.
+    /// The uptime before which no slip is sent.
     paused_until: Duration,
 }
 

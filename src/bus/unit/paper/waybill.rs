@@ -98,7 +98,7 @@ impl Waybill<'_> {
     }
 }
 
-/// A line that would say nothing is left out.
+/// Returns the figure unless it is zero, so that its line can be left out.
 fn some<T: Default + PartialEq>(figure: T) -> Option<T> {
     (figure != T::default()).then_some(figure)
 }

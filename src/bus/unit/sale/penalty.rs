@@ -36,7 +36,7 @@ pub(crate) fn take(
     Ok(Answer::Penalty { receipt, amount, print: PrintOutcome::Unknown })
 }
 
-/// Only whoever has the money can give it back.
+/// Voids a penalty. An inspector's needs that inspector signed in, since they have the money.
 pub(crate) fn void(turn: &mut Turn, penalty: Penalty, reason: VoidReason) -> Result<()> {
     match &penalty.taker {
         Taker::Inspector(id) if turn.state().inspector() != Some(id) => {

@@ -56,7 +56,7 @@ pub(crate) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Res
     turn.setup.answer_for(&records)
 }
 
-/// Each product once, with how many of it.
+/// Returns each product of the purchase once, with its count.
 fn basket<'a>(turn: &Turn<'a>, purchase: &Purchase) -> Result<Vec<(&'a Product, u32)>> {
     let mut basket = vec![(sellable(turn, &purchase.product)?, purchase.count)];
     if purchase.count == 0

@@ -1,4 +1,4 @@
-//! Taking a sale back, and settling a print of unknown fate.
+//! Voiding a sale, and settling a print that is in doubt.
 
 use chrono::TimeDelta;
 
@@ -34,7 +34,7 @@ pub(crate) fn resolve_sale(
     resolve(turn, health, &open, settle)
 }
 
-/// Those that are wanted, of the tickets that still stand.
+/// Returns the wanted receipts of this receipt's sale, leaving out those that are voided.
 fn of_the_same_sale(
     turn: &Turn,
     receipt: &ReceiptNumber,
@@ -49,7 +49,7 @@ fn of_the_same_sale(
     Ok(receipts)
 }
 
-/// All of these tickets of one sale, or none.
+/// Voids all of these tickets of one sale, or none of them.
 pub(crate) fn void(
     turn: &mut Turn,
     health: &Health,
@@ -72,14 +72,14 @@ pub(crate) fn void(
     Ok(Answer::Void { receipt: first, receipts: receipts.to_vec(), refund, payment, warning })
 }
 
-/// The record that made it.
+/// Returns the record that issued the receipt, or refuses if it can no longer be voided.
 fn voidable(turn: &Turn, receipt: &ReceiptNumber) -> Result<Record> {
     let record = turn.record_of_unvoided(receipt)?;
     let seconds = turn.setup.rules.void_window_s;
     let mut recent = turn.shift()?.recent.iter();
     let is_late =
         !recent.any(|it| it.receipt == *receipt && is_in_window(turn.age(it.at), seconds));
-    // Changing the paper can take longer than the window.
+    // A print in doubt can be voided later too: changing the roll can take longer than the window.
     if is_late && turn.shift()?.fault_of(receipt).is_none() {
         return Err(Refusal::VoidWindow { seconds }.into());
     }
@@ -121,7 +121,7 @@ pub(crate) fn resolve(
     for receipt in receipts {
         turn.record_of_unvoided(receipt)?;
         let is_open = turn.shift()?.fault_of(receipt).is_some();
-        // The printer's late word may get in just before the driver's, which then still stands.
+        // The printer may report late, just before the driver answers. That answer still counts.
         if !is_open && !was_settled_by_the_printer(turn, receipt)? {
             return Err(Refusal::NotUnknown(receipt.clone()).into());
         }
@@ -138,13 +138,13 @@ pub(crate) fn resolve(
     }
 }
 
-/// Records have whole seconds, so the window's last second counts in full.
+/// Whether a sale is young enough to void. Records have whole seconds, so the last counts in full.
 pub(crate) fn is_in_window(age: Option<TimeDelta>, window_s: u32) -> bool {
     age.is_some_and(|age| age.num_seconds() <= window_s.into())
 }
 
-/// What was paid, less what the remaining tickets would have cost. So the rounding stays
-/// right at each step, and voiding them all returns exactly the total.
+/// Returns the refund for one ticket: what the unvoided tickets cost with it, less what they cost
+/// without it. So cash rounding stays right, and voiding them all returns exactly the total.
 fn refund_for_one_of(turn: &Turn, record: &Record, sale: &Sale) -> Result<Money> {
     let mut standing = Money::ZERO;
     for part in turn.whole_sale(record.clone())? {

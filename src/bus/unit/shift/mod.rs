@@ -24,9 +24,9 @@ pub(crate) enum SigningOn {
         float: Money,
     },
     ToInspect,
-    /// Only to be told at once whether it is right.
+    /// To learn at once whether the PIN is right, without signing on.
     ToTry,
-    /// Any driver may, so that a shift whose own has gone can still be closed.
+    /// To end a break. Any driver may, so that a shift whose driver has gone can still be closed.
     AfterBreak,
 }
 
@@ -97,7 +97,7 @@ pub(super) fn take_a_break(turn: &mut Turn) -> Result<()> {
     turn.record(Event::Break).map(drop)
 }
 
-/// The readers go on working, but nothing is done in the driver's name.
+/// Refuses every command during a break. The readers go on working meanwhile.
 pub(super) fn need_no_break(turn: &Turn) -> Result<()> {
     if turn.shift().is_ok_and(|shift| shift.is_on_break) {
         Err(Refusal::OnBreak.into())

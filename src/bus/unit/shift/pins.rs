@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::record::DriverId;
 
 const FREE_PIN_TRIES: u32 = 5;
-/// It doubles with each further wrong try.
+/// The delay once the free tries are used up. It doubles with each further wrong try.
 const FIRST_PIN_DELAY: Duration = Duration::from_secs(30);
 const LONGEST_PIN_DELAY: Duration = Duration::from_secs(15 * 60);
 
@@ -23,7 +23,7 @@ impl PinTries {
         Self { started: uptime, last_wrong: BTreeMap::new() }
     }
 
-    /// The uptime from which a driver with this many wrong tries may try again.
+    /// Returns the uptime from which a driver with this many wrong tries may try again.
     pub fn allowed_from(&self, driver: &DriverId, wrong: u32) -> Duration {
         let delay = wrong.checked_sub(FREE_PIN_TRIES).map_or(Duration::ZERO, |further| {
             (FIRST_PIN_DELAY * (1 << further.min(8))).min(LONGEST_PIN_DELAY)

@@ -1,5 +1,5 @@
-//! All that must outlive a power cut. But for a trip's course, only records change it, so replaying
-//! them restores it.
+//! All that must outlive a power cut. Only records change it, so replaying them restores it. The
+//! one exception is a trip's course, which snapshots keep.
 
 mod pass_order;
 mod rides;
@@ -21,12 +21,13 @@ use crate::record::{
 };
 use crate::ticket::{ReceiptNumber, Series, Tag, UnitId};
 
-/// Twice the largest sale. No older ticket can be voided.
+/// How many of a shift's latest tickets can be voided: twice the largest sale.
 const RECENT_TICKETS_KEPT: usize = 100;
 
 const SLIPS_KEPT: usize = 32;
 
-/// The journal stores it as JSON now and then, so a new field needs a default.
+/// The journal's snapshots hold this as JSON, so a new field needs a default and no name may
+/// change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct State {
@@ -37,13 +38,13 @@ pub(crate) struct State {
     pub(super) penalty_receipts: u32,
     pub(super) shift: Option<Shift>,
     pub(super) last_shift: Option<Arc<ClosedShift>>,
-    /// The oldest first.
+    /// The slips that wait for the printer, oldest first.
     pub(super) slips: Vec<Due>,
     /// Release 1.0 did not record that a slip was printed, so none of its slips is due.
     records_slips: bool,
     #[serde(flatten)]
     pub(super) rides: Rides,
-    /// The one that the driver has signed on to.
+    /// The block that the driver has signed on to.
     pub(super) block: Option<String>,
     pub(super) pass_order: PassOrder,
     pub(super) locked: bool,
@@ -55,7 +56,7 @@ pub(crate) struct State {
     pub(super) wrong_pins: BTreeMap<DriverId, u32>,
     pub(super) last_paper_number: Option<u32>,
     pub(super) stampers: Option<StamperSetting>,
-    /// As last recorded.
+    /// The state of each device, as last recorded.
     pub(super) devices: BTreeMap<Device, DeviceState>,
 }
 
@@ -73,9 +74,9 @@ pub(crate) struct Shift {
     pub began: DateTime<FixedOffset>,
     pub float: Money,
     pub totals: Totals,
-    /// Tickets that are not known to have come out. They have no fault while they are printing.
+    /// Tickets that are not known to have been printed. One that is still printing has no fault.
     pub unsettled: Vec<(ReceiptNumber, Option<PrintFault>)>,
-    /// The newest first.
+    /// The latest tickets and penalties that are not voided, newest first.
     pub recent: VecDeque<RecentTicket>,
     #[serde(default)]
     pub is_on_break: bool,
@@ -85,7 +86,7 @@ pub(crate) struct Shift {
 pub(crate) struct RecentTicket {
     pub receipt: ReceiptNumber,
     pub paper_number: Option<u32>,
-    /// Or, for a penalty, its offence.
+    /// The id of the product, or of a penalty's offence.
     pub product: String,
     #[serde(default)]
     pub is_penalty: bool,
@@ -156,7 +157,7 @@ impl State {
         self.rides.apply(record, at, self.locked);
     }
 
-    /// When there are too many, a void slip gives way before a waybill.
+    /// Queues a slip. A full queue drops its oldest void slip, or else its oldest waybill.
     fn add_slip(&mut self, due: Due) {
         if self.slips.len() == SLIPS_KEPT {
             self.slips
@@ -286,7 +287,7 @@ impl Shift {
         same.for_each(|(_, known)| *known = fault);
     }
 
-    /// The first receipt of the ticket's sale, while it is recent.
+    /// Returns the first receipt of a recent ticket's sale, or else the ticket's own.
     pub fn sale_of<'a>(&'a self, receipt: &'a ReceiptNumber) -> &'a ReceiptNumber {
         self.recent
             .iter()
@@ -295,7 +296,7 @@ impl Shift {
             .unwrap_or(receipt)
     }
 
-    /// Why the ticket's fate is unknown, if it is.
+    /// Returns the fault that left the ticket's print in doubt, if it is in doubt.
     pub fn fault_of(&self, receipt: &ReceiptNumber) -> Option<PrintFault> {
         self.unsettled.iter().find(|(other, _)| other == receipt)?.1
     }

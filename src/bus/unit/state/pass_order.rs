@@ -27,13 +27,13 @@ impl PassOrder {
         }
     }
 
-    /// Those that were never used come last.
+    /// Returns a pass's place in the list. Passes that were never used come last.
     pub fn place_of(&self, id: &str) -> usize {
         self.ranked.iter().position(|pass| pass.as_str() == id).unwrap_or(usize::MAX)
     }
 
-    /// A driver's fingers know the places, so one is given up only to a pass that is used half as
-    /// much again, and only between shifts.
+    /// Reorders the list at a sign-on. Drivers know the places by heart, so a pass gives up its own
+    /// only to one that is used over one and a half times as often.
     fn rank(&mut self) {
         let mut new: Vec<ProductId> =
             self.uses.keys().filter(|it| !self.ranked.contains(it)).cloned().collect();

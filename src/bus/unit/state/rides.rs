@@ -12,15 +12,15 @@ use crate::network::{Call, Course, DatedJourney, Due, Stop};
 use crate::record::{Correction, Event, Reached, Record, Validation};
 use crate::ticket::{Serial, Tag};
 
-/// Nobody is on a city bus for longer.
+/// Nobody rides a city bus for longer than this.
 pub(crate) const LONGEST_RIDE: TimeDelta = TimeDelta::hours(3);
-/// One that is begun again within this, at the same stop, still knows what was sold during it.
+/// A sale during an inspection stays marked so if another begins this soon, at the same stop.
 const SAME_INSPECTION: TimeDelta = TimeDelta::minutes(5);
-/// More than any bus carries on one trip; it bounds a trip that nobody ends.
+/// This is more than any bus carries on one trip. It bounds a trip that nobody ends.
 const BOARDINGS_KEPT: usize = 1_000;
 const EARLIER_BOARDINGS_KEPT: usize = 250;
 
-/// The newest first. Every decision copies the state, so a list is shared until it changes.
+/// Boardings, newest first. Every decision copies the state, so a list is shared until it changes.
 type Boardings = Arc<VecDeque<Boarded>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub(crate) struct Rides {
     pub ended: Option<(Trip, Steady)>,
     /// The tickets of the trips before that, and those shown between trips.
     earlier: Boardings,
-    /// The journey that was begun last, and what that was before this trip, which may be undone.
+    /// The journey that was begun last, and the value to restore if this trip is undone.
     pub driven: [Option<Driven>; 2],
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Rides {
 pub(crate) struct Driven {
     pub run: DatedJourney,
     pub block: Option<String>,
-    /// By the bus's clock.
+    /// When the trip began, by the bus's clock.
     pub began: Moment,
 }
 
@@ -52,13 +52,13 @@ pub(crate) struct Trip {
     pub boarded: Boardings,
     #[serde(default)]
     pub began: Option<Steady>,
-    /// The journey that it is, if any.
+    /// The timetable's journey that this trip drives, if any.
     #[serde(default)]
     pub run: Option<DatedJourney>,
-    /// Its stops. No record holds them, so the journal takes a snapshot with each trip.
+    /// The trip's stops. No record holds them, so the journal takes a snapshot with each trip.
     #[serde(default)]
     pub course: Option<Arc<Course>>,
-    /// When it reached its stop.
+    /// How late the bus was on reaching its present stop.
     #[serde(default)]
     pub delay_s: Option<i64>,
 }
@@ -67,14 +67,14 @@ pub(crate) struct Trip {
 pub(crate) struct Boarded {
     pub serial: Serial,
     pub at: Steady,
-    /// The bus's time then, if it was trusted.
+    /// The bus's time at the boarding, if it was trusted.
     #[serde(default)]
     pub clock: Option<Moment>,
     #[serde(default)]
     pub stop: Option<Arc<str>>,
     #[serde(default)]
     pub how: How,
-    /// They got on before this trip was keyed in.
+    /// The passenger got on before this trip was keyed in, and stayed on.
     #[serde(default)]
     pub is_carried_over: bool,
 }
@@ -86,7 +86,7 @@ pub(crate) enum How {
     Stamped,
     Sold,
     SoldInInspection,
-    /// It was held to the reader while no trip was running.
+    /// The ticket was held to the reader while no trip was running.
     TooEarly,
 }
 
@@ -170,7 +170,7 @@ impl Rides {
                     None => trip.add(boarded(*serial, How::Shown)),
                 }
             }
-            // Its owner may still come with the right card.
+            // The driver turned its bearer away, so its owner must not be refused for a passback.
             (Event::Rejection(Correction { serial: Some(serial), .. }), Some(trip)) => {
                 Arc::make_mut(&mut trip.boarded).retain(|boarded| boarded.serial != *serial);
             }
@@ -183,7 +183,7 @@ impl Rides {
         self.trip.as_ref().or(self.ended.as_ref().map(|(trip, _)| trip))
     }
 
-    /// When this ticket last let someone on before the present trip, or was shown between trips.
+    /// Returns the ticket's last boarding of a wanted kind on an earlier trip, or between trips.
     pub fn earlier_with(
         &self,
         serial: Serial,
@@ -202,7 +202,7 @@ impl Rides {
         }
     }
 
-    /// Whoever got on a trip that was begun by mistake rides on with the one that is resumed.
+    /// Resumes the last trip, with whoever got on one that was begun by mistake in its place.
     fn resume(&mut self) {
         let Some((mut trip, _)) = self.ended.take() else { return };
         if self.trip.is_some() {
@@ -249,7 +249,7 @@ impl Trip {
         self.course.is_some() && self.ahead().is_empty()
     }
 
-    /// Neither at its first stop nor at its last.
+    /// Whether the bus is past the trip's first stop and not yet at its last.
     pub fn is_under_way(&self) -> bool {
         self.position > 0 && !self.is_at_terminus()
     }
@@ -260,7 +260,7 @@ impl Trip {
         record.name_run(self.run.as_ref());
     }
 
-    /// When this ticket or pass last let someone on.
+    /// Returns the last boarding with this ticket or pass on this trip.
     pub fn boarded_with(&self, serial: Serial) -> Option<&Boarded> {
         self.boarded.iter().find(|boarded| boarded.serial == serial)
     }

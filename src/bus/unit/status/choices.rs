@@ -29,7 +29,7 @@ pub(crate) struct Choice {
     pub price: Money,
     pub is_valid_here: bool,
     pub starts_by_the_minute: bool,
-    /// It lasts so long that its start's month and day do not tell whether it is valid.
+    /// The pass lasts so long that its start's month and day do not tell whether it is valid.
     pub needs_year: bool,
 }
 
@@ -60,7 +60,7 @@ impl Unit {
         };
         let mut passes: Vec<Choice> = Vec::new();
         let mut in_use: Vec<_> = tariffs.passes_in_use(now).collect();
-        // Until some have been counted, the monthly ones are the best guess.
+        // Until some passes have been counted, the monthly ones are the best guess.
         in_use.sort_by_key(|(_, product)| (!product.is_monthly(), product.heads.is_some()));
         for terms @ (_, product) in in_use {
             match passes.iter_mut().find(|known| known.id == product.id.as_str()) {
@@ -100,7 +100,7 @@ impl Unit {
         }
     }
 
-    /// With no block, there are none in the middle of a trip.
+    /// Returns the journeys to offer the driver. In mid-trip only a block has any.
     pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
         let is_under_way = self.state.trip().is_some_and(Trip::is_under_way);
         if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
@@ -112,7 +112,7 @@ impl Unit {
         Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
     }
 
-    /// The offers need not be worked out again while this stays the same.
+    /// Returns what the offers depend on. They need no working out again while it stays the same.
     pub fn occasion(&self, reading: Reading) -> Occasion {
         let place = self.state.trip().map(|trip| (trip.tag, trip.is_under_way()));
         let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());

@@ -1,4 +1,4 @@
-//! What the stampers and the signs are told.
+//! What the stampers and the signs are told over IBIS (VDV 300), the vehicle's data line.
 
 use chrono::{NaiveDateTime, Timelike};
 
@@ -12,9 +12,9 @@ use crate::record::StamperSetting;
 pub(crate) struct WagonData {
     pub setting: StamperSetting,
     pub stop_number: u32,
-    /// To the minute.
+    /// The local time, to the minute.
     pub time: NaiveDateTime,
-    /// Absent between trips.
+    /// What the signs show, or `None` between trips.
     pub signs: Option<SignData>,
 }
 

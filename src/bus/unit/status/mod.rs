@@ -49,7 +49,7 @@ pub(crate) struct Status {
     pub inspector: Option<DriverId>,
     /// What is wrong and what to do about it, the most pressing first.
     pub alerts: Vec<Bilingual>,
-    /// The newest first.
+    /// The latest verdicts, newest first.
     pub verdicts: Vec<Shown>,
 }
 
@@ -58,7 +58,7 @@ pub(crate) struct ShiftStatus {
     pub driver: DriverId,
     pub name: String,
     pub unknown_prints: Vec<UnknownPrint>,
-    /// The newest first.
+    /// The tickets and penalties that can still be voided, newest first.
     pub voidable: Vec<Voidable>,
     pub next_paper_number: Option<u32>,
     pub has_used_the_terminal: bool,
@@ -66,7 +66,7 @@ pub(crate) struct ShiftStatus {
     pub so_far: SoFar,
 }
 
-/// Counts, and no cash.
+/// The shift's figures so far, without its cash.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SoFar {
     pub began: DateTime<FixedOffset>,

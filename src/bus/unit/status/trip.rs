@@ -19,11 +19,11 @@ pub(crate) struct TripStatus {
     pub line: LineName,
     pub journey: Option<Arc<str>>,
     pub headsign: Option<String>,
-    /// The one last reached.
+    /// The stop that the bus reached last.
     pub stop: Option<StopStatus>,
     pub is_stop_sure: bool,
     pub next_stops: Vec<StopStatus>,
-    /// Late is positive.
+    /// How late the bus is, or how early if negative.
     pub delay_s: Option<i64>,
     /// The bus is early, and must not leave its stop before this.
     pub wait_until: Option<DateTime<FixedOffset>>,
@@ -64,13 +64,13 @@ impl Unit {
         })
     }
 
-    /// `None` between trips.
+    /// Returns the trip's progress for the depot, or `None` between trips.
     pub fn progress(&self, reading: Reading) -> Option<Progress> {
         let (trip, time) = (self.state.trip()?, self.time(reading));
         let (road, uptime) = (&self.live.road, reading.uptime);
         let is_at_the_stop = road.is_at_the_stop(trip, uptime);
         let delay = road.delay(trip, uptime, time.now).filter(|_| time.doubt.is_none());
-        // One that waits for its time will leave on time.
+        // A bus that waits at its first stop will leave on time, so it is not early.
         let earliest_s = if is_at_the_stop && trip.position == 0 { 0 } else { i64::MIN };
         Some(Progress {
             line: trip.line.clone(),
@@ -89,7 +89,7 @@ impl Unit {
         trip.all(|trip| live.road.is_sure(trip, &live.health, reading.uptime, now))
     }
 
-    /// The most usual stop list that begins where this one ends, or else that ends elsewhere.
+    /// Picks the most usual direction that begins at this terminus, or else that ends elsewhere.
     fn way_back(&self, trip: &Trip, reading: Reading) -> Option<(usize, String)> {
         let day = self.setup.reference.day(self.time(reading).likely);
         let (timetable, here) = (self.setup.reference.timetables.on(day), &trip.stop()?.name);

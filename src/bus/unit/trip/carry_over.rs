@@ -10,7 +10,7 @@ use crate::bus::unit::turn::Turn;
 use crate::fare::LineName;
 use crate::network::{Course, Stop};
 
-/// No whole trip is as short as this, and a slip is put right within it.
+/// No whole trip is as short as this, and a driver corrects a wrong key within it.
 const A_MOMENT: TimeDelta = TimeDelta::minutes(10);
 const LONGEST_LAYOVER: TimeDelta = TimeDelta::minutes(45);
 
@@ -28,7 +28,7 @@ impl Outset {
     }
 }
 
-/// How many, from the latest.
+/// Returns how many of the last trip's boardings, counted from the latest, carry over to `next`.
 pub(super) fn riders_staying_on(turn: &Turn, next: &Outset) -> usize {
     let Some((last, ended)) = &turn.state().rides.ended else { return 0 };
     let is_within = |then: Steady, limit: TimeDelta| turn.age(then).is_some_and(|age| age < limit);
@@ -36,7 +36,7 @@ pub(super) fn riders_staying_on(turn: &Turn, next: &Outset) -> usize {
     if is_within(*ended, A_MOMENT) && is_keyed_again(last, next, was_short) {
         return last.boarded.len();
     }
-    // Otherwise those who got on where the bus still stands, and so have not ridden yet.
+    // Otherwise only those stay who got on where the bus still stands, and have not ridden yet.
     let Some(here) = last.stop() else { return 0 };
     let is_at_terminus = last.is_at_terminus();
     let starts_here = next.stop().is_some_and(|stop| stop.name == here.name)
@@ -53,7 +53,7 @@ pub(super) fn riders_staying_on(turn: &Turn, next: &Outset) -> usize {
     last.boarded.iter().take_while(|it| starts_here && is_waiting(it) && !rode_round(it)).count()
 }
 
-/// The same line and way, from about where the bus had got to before its end.
+/// Whether `next` is the unfinished `last` again: same line and direction, from about its stop.
 fn is_keyed_again(last: &Trip, next: &Outset, was_short: bool) -> bool {
     let is_same_way = last.line == next.line && last.direction == next.direction;
     let is_under_way = next.position > 0 && next.position + 1 >= last.position;

@@ -31,9 +31,9 @@ pub(crate) struct Offered {
     pub headsign: String,
     pub departs: DateTime<FixedOffset>,
     pub block: Option<Arc<str>>,
-    /// The name of its first stop.
+    /// The name of the journey's first stop.
     pub from: String,
-    /// Their ids.
+    /// The ids of all the journey's stops.
     pub stops: Vec<String>,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Board<'a> {
         Self { reference: &turn.setup.reference, bulk: turn.lookup, now }
     }
 
-    /// Today's run of it, whatever the time of day, unless last night's or tomorrow's is at hand.
+    /// Finds the journey with this id: today's, unless yesterday's or tomorrow's leaves nearer now.
     pub fn journey(&self, id: &str) -> Result<Departure<'a>> {
         let today = self.reference.day(self.now);
         let distance = |it: &Departure| it.run.lateness(self.now).abs();
@@ -85,7 +85,7 @@ impl<'a> Board<'a> {
         .into())
     }
 
-    /// The likeliest first. `here` is where GPS has the bus.
+    /// Returns the journeys to offer the driver, likeliest first. `here` is the GPS position.
     pub fn offers(&self, state: &State, here: Option<Position>) -> Result<Vec<Departure<'a>>> {
         let last = state.rides.latest_trip();
         let mut offers = match &state.block {
@@ -96,7 +96,7 @@ impl<'a> Board<'a> {
         Ok(offers)
     }
 
-    /// The one after the last that was driven, however late the bus is. Then those still to come.
+    /// Returns the block's next journey, however late the bus is, and then those still to come.
     fn rest_of_block(&self, block: &str, state: &State) -> Result<Vec<Departure<'a>>> {
         let all = self.departures(|_| Some(Key::Block(block)))?;
         let is_this_work = |it: &&Driven| {
@@ -104,7 +104,7 @@ impl<'a> Board<'a> {
         };
         let driven = state.rides.driven[0].as_ref().filter(is_this_work).map(|it| &it.run);
         let day = driven.map_or(self.reference.day(self.now), |run| run.service_date);
-        // A new timetable may have given it another id.
+        // A new timetable may have given the driven journey another id.
         let done = driven.map_or(0, |run| match all.iter().position(|it| it.run == *run) {
             Some(place) => place + 1,
             None => all.partition_point(|it| it.run.departs <= run.departs),
@@ -119,7 +119,7 @@ impl<'a> Board<'a> {
         Ok(rest.filter(is_offered).map(|(_, it)| it).collect())
     }
 
-    /// About now and, if that is known, from about here.
+    /// Returns the journeys that leave about now and, if `here` is known, from near it.
     fn leaving(&self, here: Option<Position>, last: Option<&Trip>) -> Result<Vec<Departure<'a>>> {
         let mut all = self.departures(|start| {
             let [from, to] = [-LATE, SOON].map(|it| (self.now + it - start).num_seconds());
@@ -139,7 +139,7 @@ impl<'a> Board<'a> {
         Ok(all)
     }
 
-    /// Of the service dates around now, by departure. `key` is told when each date starts.
+    /// Returns the departures of yesterday to tomorrow, in order. `key` is given each day's start.
     fn departures<'k>(
         &self,
         key: impl Fn(Moment) -> Option<Key<'k>>,
@@ -156,7 +156,7 @@ impl<'a> Board<'a> {
     }
 }
 
-/// `None` leaves the block.
+/// Signs the driver on to a block, or off it if `id` is `None`.
 pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> {
     turn.shift()?;
     let id = id.map(str::trim);
@@ -171,8 +171,8 @@ pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> 
     turn.record(Event::Block { id: id.map(str::to_owned) }).map(drop)
 }
 
-/// `departs` picks among the runs of a journey that goes by frequency. With no `id` it is the first
-/// that is offered.
+/// Finds the journey that the driver means, which without an `id` is the first offered. `departs`
+/// picks among the departures of a journey that goes by frequency.
 pub(crate) fn meant<'a>(
     turn: &Turn<'a>,
     id: Option<&str>,

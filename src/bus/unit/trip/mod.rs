@@ -21,7 +21,7 @@ use crate::support::error::{Error, Result};
 
 const RESUMABLE_FOR: TimeDelta = TimeDelta::minutes(30);
 
-/// A trip outside the timetable.
+/// Begins a trip outside the timetable.
 pub(super) fn begin_trip(
     turn: &mut Turn,
     typed: &str,
@@ -87,8 +87,8 @@ fn course_of(turn: &Turn, line: &LineName, direction: usize) -> Result<Option<Ar
     pattern.map(|it| timetable.course(it, turn.lookup).map(Arc::new)).transpose()
 }
 
-/// A trip that release 1.0 began, or one salvaged from a damaged journal, has lost its course. It
-/// gets the stop list of its number, if there still is one.
+/// Gives a course to a trip that has none, because release 1.0 began it or it was salvaged from a
+/// damaged journal. It gets the stop list of its line and direction, if there still is one.
 pub(super) fn recover_course(turn: &mut Turn) {
     let lost = turn.state().trip().filter(|trip| trip.course.is_none());
     if let Some(course) = lost.and_then(|it| course_of(turn, &it.line, it.direction?).ok()) {
@@ -96,14 +96,14 @@ pub(super) fn recover_course(turn: &mut Turn) {
     }
 }
 
-/// An inspection ends with its trip.
+/// Ends the trip, and any inspection with it.
 pub(super) fn end_trip(turn: &mut Turn) -> Result<()> {
     turn.trip()?;
     set_lock(turn, false)?;
     turn.record(Event::TripEnd).map(drop)
 }
 
-/// The trip that has just been ended, by itself or by beginning another.
+/// Returns the last trip that ended, while it can still be resumed.
 pub(super) fn resumable(state: &State, time: Time) -> Option<&Trip> {
     let (trip, ended) = state.rides.ended.as_ref()?;
     state.timeline.age(*ended, time).is_some_and(|age| age < RESUMABLE_FOR).then_some(trip)

@@ -14,21 +14,21 @@ use crate::record::{Arrival, Event, Leaving, Reached};
 use crate::support::error::Result;
 use crate::ticket::Tag;
 
-/// A receiver gives a fix every second.
+/// How long a fix counts as current. A receiver gives one every second.
 const FIX_HOLDS_FOR: Duration = Duration::from_secs(5);
-/// How long the driver's word on the stop stands in for a GPS that has no fix.
+/// How long a stop that the driver keyed in is trusted while GPS has no fix.
 const KEY_HOLDS_FOR: Duration = Duration::from_secs(45);
-/// A terminus may be under a roof.
+/// How long the last position is used to offer journeys. A terminus may be under a roof.
 const POSITION_HOLDS_FOR: Duration = Duration::from_secs(30 * 60);
 const AT_A_STOP_METRES: f64 = 100.0;
-/// Less than this is not worth a warning.
+/// A bus that is less early than this gets no warning.
 const EARLY: TimeDelta = TimeDelta::seconds(30);
 
-/// All times here are uptimes.
+/// Follows the bus along its trip. Each `Duration` in it is an uptime.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Road {
     last_fix: Option<(Position, Duration, Moment)>,
-    /// The trip and stop that the rest is about.
+    /// The trip, and the position on it, that the fields below describe.
     place: Option<(Tag, usize)>,
     follower: Option<Follower>,
     sighting: Option<(Sighting, Duration)>,
@@ -38,12 +38,12 @@ pub(crate) struct Road {
 }
 
 impl Road {
-    /// For a trip that was running when the service stopped.
+    /// Starts tracking, at the stop of a trip that was running when the service stopped.
     pub fn of(trip: Option<&Trip>) -> Self {
         Self { place: trip.map(Trip::place), ..Self::default() }
     }
 
-    /// Takes the driver's word, where that has changed the trip or the stop.
+    /// Starts again from the trip's stop, if the driver has changed the trip or the stop.
     pub fn keep_up(&mut self, turn: &Turn) {
         let place = turn.state().trip().map(Trip::place);
         if place != self.place {
@@ -61,7 +61,7 @@ impl Road {
         self.sighting = None;
     }
 
-    /// Records each stop up to the one that the bus has got to.
+    /// Takes a GPS fix, and records each stop up to the one that the bus has reached.
     pub fn follow(&mut self, turn: &mut Turn, fix: &Fix) -> Result<()> {
         let Some(here) = fix.position else { return Ok(()) };
         let before = self.last_fix.replace((here, turn.uptime, fix.time));
@@ -96,7 +96,7 @@ impl Road {
         Ok(())
     }
 
-    /// By the driver's key.
+    /// Moves along the trip's stops at the driver's key.
     pub fn move_stop(&self, turn: &mut Turn, by: isize) -> Result<()> {
         let trip = turn.trip()?;
         let position = trip.position.checked_add_signed(by).ok_or(Refusal::NoSuchStop)?;
@@ -104,7 +104,7 @@ impl Road {
         arrive(turn, position, Reached::Keyed, left)
     }
 
-    /// From the trip's present stop, if GPS saw it.
+    /// Returns when the bus left the trip's present stop, if GPS saw it leave.
     fn leaving(&self, turn: &Turn, trip: &Trip) -> Option<Leaving> {
         let (then, _) = self.at_the_stop.filter(|(_, has_left)| *has_left)?;
         let ago_s = u32::try_from(turn.uptime.saturating_sub(then).as_secs()).ok()?;
@@ -117,14 +117,14 @@ impl Road {
         self.last_fix.filter(|(_, then, _)| uptime < *then + POSITION_HOLDS_FOR).map(|it| it.0)
     }
 
-    /// With its age in seconds.
+    /// Returns the last position and its age in seconds, if it is recent.
     pub fn recent_fix(&self, uptime: Duration) -> Option<(Position, u8)> {
         let (position, then, _) = self.last_fix?;
         let age = Some(uptime.saturating_sub(then)).filter(|age| *age < KEY_HOLDS_FOR)?;
         Some((position, age.as_secs() as u8))
     }
 
-    /// With no GPS, a bus is taken to stand only at the two ends of its trip.
+    /// Whether the bus stands at its stop. Without GPS it does so only at the ends of its trip.
     pub fn is_at_the_stop(&self, trip: &Trip, uptime: Duration) -> bool {
         trip.is_at_terminus()
             || self.sighting(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
@@ -149,18 +149,18 @@ impl Road {
                 .is_some_and(|((fix, ..), stop)| fix.metres_to(stop) > AT_A_STOP_METRES);
             return !is_elsewhere && since_keyed.is_some_and(|since| since < KEY_HOLDS_FOR);
         }
-        // The driver's word holds until the bus could have got to the next stop.
+        // Without GPS, the keyed stop holds until the bus could have reached the next one.
         trip.due(trip.position).zip(trip.due(trip.position + 1)).is_none_or(|(here, next)| {
             let drive = (next.arrives - here.departs).to_std().unwrap_or_default();
             now < next.arrives || since_keyed.is_some_and(|since| since < drive.max(KEY_HOLDS_FOR))
         })
     }
 
-    /// Late is positive. `None` outside the timetable.
+    /// Returns how late the bus is (negative if early), or `None` outside the timetable.
     pub fn delay(&self, trip: &Trip, uptime: Duration, now: Moment) -> Option<TimeDelta> {
         let (here, on_arrival) = (trip.due(trip.position)?, trip.delay_s.map(TimeDelta::seconds));
         let Some(next) = trip.due(trip.position + 1) else { return on_arrival };
-        // Between its arrival and its departure it is on time.
+        // Between the timetable's arrival and departure, a bus at the stop is on time.
         let if_still_here = now - now.clamp(here.arrives, here.departs);
         Some(match self.sighting(uptime) {
             Some(sighting) if sighting.is_at_the_stop => if_still_here,
@@ -175,7 +175,7 @@ impl Road {
         })
     }
 
-    /// The time before which the bus, which is still at its stop, must not leave.
+    /// Returns the time before which an early bus, still at its stop, must not leave.
     pub fn wait_until(&self, trip: &Trip, uptime: Duration, now: Moment) -> Option<Moment> {
         let is_here = self.sighting(uptime).is_none_or(|it| it.is_at_the_stop);
         let departs = trip.due(trip.position)?.departs;

@@ -12,19 +12,19 @@ use crate::ticket::{Certificate, ReceiptNumber};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "command", rename_all = "kebab-case")]
 pub(crate) enum Command {
-    /// With `relief` the trip runs on for the next driver.
+    /// Ends the shift. With `relief` the trip runs on for the next driver.
     SignOff {
         counted: Money,
         relief: bool,
         card_total: Option<Money>,
     },
-    /// `direction` and `position` count from 0.
+    /// Begins a trip outside the timetable. `direction` and `position` count from 0.
     Trip {
         line: String,
         direction: Option<usize>,
         position: Option<usize>,
     },
-    /// With no `id`, the first that is offered. Of several runs, the nearest to `departs`.
+    /// Begins a journey, by default the first offered. Of several, the one nearest to `departs`.
     Journey {
         id: Option<String>,
         departs: Option<String>,
@@ -43,12 +43,12 @@ pub(crate) enum Command {
     /// Locks the machine until a driver's PIN is given.
     Break,
     Sell(Purchase),
-    /// For every ticket of that receipt's sale whose fate is unknown.
+    /// Settles every ticket of that receipt's sale whose print is in doubt.
     ResolveSale {
         receipt: ReceiptNumber,
         settle: Settle,
     },
-    /// Every ticket of that receipt's sale that still stands.
+    /// Voids every ticket of that receipt's sale that is not voided yet.
     VoidSale {
         receipt: ReceiptNumber,
         reason: VoidReason,
@@ -61,7 +61,7 @@ pub(crate) enum Command {
         receipt: ReceiptNumber,
         reason: VoidReason,
     },
-    /// Of the last ticket.
+    /// Prints a copy of the last ticket.
     Copy,
     /// Prints the last waybill again.
     Waybill,
@@ -73,7 +73,7 @@ pub(crate) enum Command {
     FreeTravel {
         group: String,
     },
-    /// Both name a verdict, so that a newer one is never hit by mistake; absent, the latest.
+    /// Lets a red on; `Reject` turns an amber away. `of` names the verdict, by default the latest.
     Override {
         of: Option<Seq>,
     },
@@ -86,7 +86,7 @@ pub(crate) enum Command {
         offence: String,
         payment: Payment,
     },
-    /// For a penalty that is not paid on the spot.
+    /// Records a penalty that is not paid on the spot.
     PenaltyNotice {
         offence: String,
         certificate: Certificate,
@@ -102,7 +102,7 @@ pub(crate) enum Command {
 pub(crate) struct Purchase {
     pub product: String,
     pub count: u32,
-    /// One more ticket of each of these.
+    /// Further products, with one ticket for each mention.
     #[serde(default)]
     pub also: Vec<String>,
     pub payment: Payment,
@@ -129,7 +129,7 @@ impl Purchase {
 }
 
 keywords! {
-    /// How a driver settles a print of unknown fate.
+    /// How a driver settles a print that is in doubt.
     Settle {
         Printed = "printed",
         Reprint = "reprint",
@@ -138,7 +138,7 @@ keywords! {
 }
 
 impl Command {
-    /// Whether the printer's state should be asked afresh before it is decided.
+    /// Whether the command may print, so that the printer's state must be asked before deciding.
     pub fn prints(&self) -> bool {
         matches!(
             self,
@@ -169,7 +169,7 @@ pub(crate) enum Answer {
         receipt: ReceiptNumber,
         print: PrintOutcome,
     },
-    /// `receipt` is the first of the `receipts`.
+    /// The voided `receipts`, of which `receipt` is the first.
     Void {
         receipt: ReceiptNumber,
         receipts: Vec<ReceiptNumber>,
@@ -199,7 +199,7 @@ pub(crate) enum Answer {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TicketAnswer {
     pub receipt: ReceiptNumber,
-    /// An emergency paper ticket has none.
+    /// The barcode's text. An emergency paper ticket has none.
     pub barcode: Option<String>,
     pub print: PrintOutcome,
 }

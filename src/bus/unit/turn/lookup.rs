@@ -8,7 +8,7 @@ use crate::ticket::{Certificate, ReceiptNumber, Serial};
 /// What the unit has to look up, because there is too much of it to keep in memory.
 pub(crate) trait Lookup: Bulk {
     fn marks(&self, serial: Serial) -> Result<Marks>;
-    /// The records that have this among their [`Subject::all_of`], oldest first.
+    /// Returns the records that [`HistoryKey::all_of`] files under this key, oldest first.
     fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
 }
 

@@ -1,5 +1,5 @@
-//! One decision in the making: what every rule may read, and the only way to change the state,
-//! which is to record something.
+//! A turn is the handling of one input. Every rule is given the [`Turn`], through which it reads
+//! the state and the setup. The only way for it to change the state is to record something.
 
 mod command;
 mod effect;
@@ -69,7 +69,7 @@ impl<'a> Turn<'a> {
         &self.state
     }
 
-    /// What this turn has recorded, which the lookup does not know yet.
+    /// Returns the records of this turn, which the lookup does not know yet.
     pub fn made(&self) -> impl Iterator<Item = &Record> {
         self.entries.iter().map(|entry| &entry.record)
     }
@@ -86,7 +86,7 @@ impl<'a> Turn<'a> {
         self.setup.reference.tariffs.in_force(self.time.likely)
     }
 
-    /// How long ago that was; `None` if nothing could measure it.
+    /// Returns the time since `then`, or `None` if an outage of unknown length lies between.
     pub fn age(&self, then: Steady) -> Option<TimeDelta> {
         self.state.timeline.age(then, self.time)
     }
@@ -99,7 +99,7 @@ impl<'a> Turn<'a> {
         self.state.trip().ok_or_else(|| Refusal::NoTrip.into())
     }
 
-    /// The receipt numbers to come, in order.
+    /// Returns the receipt numbers to come, in order.
     pub fn next_receipts(&self) -> Result<impl Iterator<Item = ReceiptNumber> + use<'a>> {
         let (unit, series) = (&self.setup.identity.id, self.head()?.series);
         let receipt = move |number: u32| ReceiptNumber { unit: unit.clone(), series, number };
@@ -111,7 +111,7 @@ impl<'a> Turn<'a> {
         Ok(ReceiptNumber { unit, series, number: self.state.penalty_receipts + 1 })
     }
 
-    /// A name for a shift or trip that begins with the next record.
+    /// Returns a name for a shift or trip that begins with the next record.
     pub fn fresh_tag(&self) -> Result<Tag> {
         let [a, b, c, d, e, f, ..] = self.head()?.hash.0;
         Ok(Tag([a, b, c, d, e, f]))
@@ -169,7 +169,7 @@ impl<'a> Turn<'a> {
         self.record(Event::Series { cause, follows }).map(drop)
     }
 
-    /// The record that made a receipt, if that is from this shift and has not been voided.
+    /// Returns the record that issued a receipt. Refuses one that is voided or of another shift.
     pub fn record_of_unvoided(&self, receipt: &ReceiptNumber) -> Result<Record> {
         let shift = self.shift()?.tag;
         let mut history = self.lookup.history(&Subject::receipt(receipt))?.into_iter();
@@ -182,14 +182,14 @@ impl<'a> Turn<'a> {
         Err(refusal.into())
     }
 
-    /// By this journal alone. A restored disk repeats receipt numbers, so the deny list may name
-    /// another ticket with the same one.
+    /// Whether this bus's own journal has a void of the receipt. The deny list is not asked: a
+    /// restored disk repeats receipt numbers, so it may name another ticket with the same one.
     pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
         let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
         Ok(history.iter().chain(self.made()).any(|record| record.event.voided() == Some(receipt)))
     }
 
-    /// All the records of the sale that this one is, or is a part of.
+    /// Returns all the records of this record's sale, which has one for each product.
     pub fn whole_sale(&self, record: Record) -> Result<Vec<Record>> {
         match &record.event {
             Event::Sale(Sale { basket: Some(basket), .. }) => {
@@ -199,7 +199,7 @@ impl<'a> Turn<'a> {
         }
     }
 
-    /// They go to the printer as one job with the turn's other pages.
+    /// Sends pages to the printer, as one job with the turn's other pages.
     pub fn print(&mut self, pages: Vec<Page>) {
         match self.effects.last_mut() {
             Some(Effect::Print(earlier)) => earlier.extend(pages),
@@ -207,14 +207,14 @@ impl<'a> Turn<'a> {
         }
     }
 
-    /// The one part of the state that no record holds.
+    /// Sets the trip's course, the one part of the state that no record holds.
     pub fn set_course(&mut self, course: Option<Arc<Course>>) {
         if let Some(trip) = &mut self.state.rides.trip {
             trip.course = course;
         }
     }
 
-    /// Unknown where the stop is in doubt, so that nobody is refused for it.
+    /// Returns the bus's zone, or `None` if its stop is in doubt, so that nobody is refused for it.
     pub fn zone(&self) -> Option<&str> {
         self.state.trip().filter(|_| self.is_stop_sure)?.zone()
     }

@@ -14,7 +14,7 @@ use crate::record::DriverId;
 use crate::support::error::{Error, Result};
 use crate::ticket::{PublicKey, SecretKey, UnitId};
 
-/// All of it, which no rule can change.
+/// Everything that a rule can read but not change.
 pub(crate) struct Setup {
     pub identity: Identity,
     pub rules: Rules,
@@ -36,7 +36,7 @@ pub(crate) struct Rules {
     pub void_window_s: u32,
     pub passback_s: u32,
     pub same_read_s: u32,
-    /// Absent on a bus with no stampers.
+    /// The numbers for the stampers, or `None` on a bus that has no stampers.
     #[serde(skip)]
     pub stampers: Option<StamperNumbers>,
 }
@@ -47,7 +47,7 @@ impl Default for Rules {
     }
 }
 
-/// Stampers print only digits, so lines such as 8A and named zones need numbers.
+/// The numbers that stand for lines such as 8A and for named zones, since stampers print digits.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct StamperNumbers {
     pub lines: BTreeMap<LineName, u16>,
@@ -84,7 +84,7 @@ pub(crate) struct Reference {
 }
 
 impl Reference {
-    /// Until a timetable starts, the bus goes by the depot's stop lists.
+    /// Parses a bundle's parts. Until a timetable starts, the bus goes by the depot's stop lists.
     pub fn new(
         edition: Edition,
         made_at: Moment,
