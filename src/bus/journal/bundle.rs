@@ -8,11 +8,10 @@ use std::path::Path;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 use super::set_aside;
-use super::timetables::{self, StoredBulk, sealed, unsealed};
+use super::timetables::{self, StoredBulk, from_hashed, with_hash};
 use crate::bus::unit::Reference;
 use crate::columns::read_moment;
-use crate::exchange::Changes;
-use crate::exchange::{Bundle, Edition, Parts};
+use crate::exchange::{Bundle, Changes, Edition, Parts};
 use crate::fare::Moment;
 use crate::network::Timetables;
 use crate::record::Marks;
@@ -121,10 +120,8 @@ impl BundleStore {
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
-        Ok(self
-            .0
-            .value("SELECT marks FROM denials WHERE serial = ?1", [serial])?
-            .unwrap_or_default())
+        let marks = self.0.value("SELECT marks FROM denials WHERE serial = ?1", [serial])?;
+        Ok(marks.unwrap_or_default())
     }
 
     /// Applies all of a bundle or none of it. If its parts or timetables have changed, it also
@@ -135,33 +132,33 @@ impl BundleStore {
             bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;
-        match old.compare(edition) {
-            Applied::New if since == Edition::NONE || (old.is_complete && since <= old.edition) => {
-            }
-            Applied::New => {
-                return Err(Error::refused(
-                    Code::BundleGap,
-                    "the bundle builds on one that this bus lacks",
-                ));
-            }
-            other => return Ok((other, None)),
+        let applied = old.compare(edition);
+        if applied != Applied::New {
+            return Ok((applied, None));
+        }
+        if since != Edition::NONE && !(old.is_complete && since <= old.edition) {
+            let message = "the bundle builds on one that this bus lacks";
+            return Err(Error::refused(Code::BundleGap, message));
         }
         let mut reference: Option<Reference> = None;
         let has_timetables = listed.is_some();
         if let Some(secrets) = &card_secrets {
-            transaction
-                .run("INSERT OR REPLACE INTO card_secrets VALUES (1, ?1)", [sealed(secrets)?])?;
+            let sql = "INSERT OR REPLACE INTO card_secrets (only, secrets) VALUES (1, ?1)";
+            transaction.run(sql, [with_hash(secrets)?])?;
         }
         if changed != Parts::default() || has_timetables {
-            listed.into_iter().try_for_each(|listed| timetables::replace(&transaction, listed))?;
+            if let Some(listed) = listed {
+                timetables::replace(&transaction, listed)?;
+            }
             let all = changed.over(parts(&transaction)?);
             save_parts(&transaction, &all)?;
             let parsed = Reference::new(edition, made_at, all, timetables::load(&transaction)?)?;
             reference = Some(with_card_secrets(parsed, &transaction)?);
         }
         for denial in &denials {
-            let row = params![denial.serial, denial.expires.timestamp(), denial.marks];
-            transaction.run("INSERT OR REPLACE INTO denials VALUES (?1, ?2, ?3)", row)?;
+            let sql = "INSERT OR REPLACE INTO denials (serial, expires, marks) VALUES (?1, ?2, ?3)";
+            transaction
+                .run(sql, params![denial.serial, denial.expires.timestamp(), denial.marks])?;
         }
         // This reads the whole list, so it is done once a day, and by the depot's clock.
         if made_at.timestamp() / SECONDS_A_DAY != old.made_at.timestamp() / SECONDS_A_DAY {
@@ -189,11 +186,11 @@ impl StoredEdition {
 }
 
 fn stored(connection: &Connection) -> Result<StoredEdition> {
-    let mut rows: Vec<StoredEdition> =
-        connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
-            let made_at = read_moment(row, 1)?;
-            Ok(StoredEdition { edition: row.get(0)?, made_at, is_complete: row.get(2)? })
-        })?;
+    let mut rows = connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
+        let made_at = read_moment(row, row.as_ref().column_index("made_at")?)?;
+        let (edition, is_complete) = (row.get("edition")?, row.get("complete")?);
+        Ok(StoredEdition { edition, made_at, is_complete })
+    })?;
     rows.pop().ok_or_else(|| damaged("it has no edition"))
 }
 
@@ -204,15 +201,16 @@ fn save_edition(connection: &Connection, stored: StoredEdition) -> Result<()> {
 
 fn parts(connection: &Connection) -> Result<Parts> {
     let bytes: Option<Vec<u8>> = connection.value("SELECT parts FROM parts", [])?;
-    bytes.map_or(Ok(Parts::default()), |bytes| unsealed(&bytes))
+    bytes.map_or(Ok(Parts::default()), |bytes| from_hashed(&bytes))
 }
 
 fn with_card_secrets(reference: Reference, connection: &Connection) -> Result<Reference> {
     let bytes: Option<Vec<u8>> = connection.value("SELECT secrets FROM card_secrets", [])?;
-    let card_secrets = bytes.map(|bytes| unsealed(&bytes)).transpose()?.unwrap_or_default();
+    let card_secrets = bytes.map(|bytes| from_hashed(&bytes)).transpose()?.unwrap_or_default();
     Ok(Reference { card_secrets, ..reference })
 }
 
 fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {
-    connection.run("INSERT OR REPLACE INTO parts VALUES (1, ?1)", [sealed(parts)?]).map(drop)
+    let sql = "INSERT OR REPLACE INTO parts (only, parts) VALUES (1, ?1)";
+    connection.run(sql, [with_hash(parts)?]).map(drop)
 }

@@ -9,14 +9,14 @@ mod timetables;
 
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, params};
+use rusqlite::{Connection, Row, params};
 
 pub(crate) use self::bundle::{Applied, BundleStore};
 pub(crate) use self::reader::{Cursor, Reader};
 pub(crate) use self::reserve::Reserve;
-use crate::bus::unit::{State, Subject};
+use crate::bus::unit::{HistoryKey, State};
 use crate::columns::read_link;
-use crate::record::{Event, Marks, Record, SealedRecord, Seq};
+use crate::record::{Event, Hash, Marks, Record, SealedRecord, Seq};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 use crate::support::sqlite::{self, Queries, Schema, damaged};
@@ -62,10 +62,15 @@ impl Ordinal {
     fn last_key(self) -> i64 {
         self.key(Record::LAST_SEQ)
     }
+
+    /// Returns the values for [`LINKS_BETWEEN`] that select this series' records after `seq`.
+    fn after(self, seq: Seq, limit: i64) -> [i64; 3] {
+        [self.key(seq + 1), self.last_key(), limit]
+    }
 }
 
 /// Selects the links between two keys, with the columns in the order that [`read_link`] reads.
-const LINKS_BETWEEN: &str = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
+const LINKS_BETWEEN: &str = "SELECT key & ((1 << 40) - 1) AS seq, previous, hash, body FROM records
     WHERE key BETWEEN ?1 AND ?2 ORDER BY key LIMIT ?3";
 const NO_LIMIT: i64 = -1;
 
@@ -98,11 +103,11 @@ impl Journal {
         };
         journal.set_frugal(false)?;
 
-        let has_wrecks = journal.salvage_wrecks();
+        let has_damaged = journal.salvage_damaged();
         let (state, was_damaged) = match snapshot(&journal.durable)? {
             Some(snapshot) => (journal.replay_onto(snapshot)?, false),
             // Every series begins with a snapshot, so any records here were salvaged.
-            None => (journal.replay_salvaged()?, has_wrecks),
+            None => (journal.replay_salvaged()?, has_damaged),
         };
         Ok(Opened { journal, state, was_damaged })
     }
@@ -111,58 +116,48 @@ impl Journal {
         let head = state.head.ok_or_else(|| damaged("its snapshot names no record"))?;
         let ordinal =
             ordinal(&self.durable, head.series)?.ok_or_else(|| damaged("a series is missing"))?;
-        let hash = self
-            .durable
-            .value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(head.seq)])?;
-        if hash != Some(head.hash) {
-            return Err(damaged(format_args!(
-                "record {} is not the one its snapshot names",
-                head.seq
-            )));
+        if hash_of(&self.durable, ordinal, head.seq)? != Some(head.hash) {
+            let seq = head.seq;
+            return Err(damaged(format_args!("record {seq} is not the one its snapshot names")));
         }
-        self.durable.each(
-            LINKS_BETWEEN,
-            [ordinal.key(head.seq + 1), ordinal.last_key(), NO_LIMIT],
-            |row| {
-                let entry = SealedRecord::open(read_link(row)?).map_err(damaged)?;
-                if state.head.map(|head| head.hash) != Some(entry.link.previous) {
-                    return Err(damaged(format_args!(
-                        "the record before {} is missing",
-                        entry.link.seq
-                    )));
-                }
-                state.apply(&entry);
-                self.since_snapshot += 1;
-                Ok(())
-            },
-        )?;
+        self.durable.each(LINKS_BETWEEN, ordinal.after(head.seq, NO_LIMIT), |row| {
+            let sealed = SealedRecord::open(read_link(row)?).map_err(damaged)?;
+            if state.head.map(|head| head.hash) != Some(sealed.link.previous) {
+                let seq = sealed.link.seq;
+                return Err(damaged(format_args!("the record before {seq} is missing")));
+            }
+            state.apply(&sealed);
+            self.since_snapshot += 1;
+            Ok(())
+        })?;
         Ok(state)
     }
 
     /// Makes the records durable with one sync, all or none. `state` is the state after them.
     pub fn commit<'a>(
         &mut self,
-        entries: impl IntoIterator<Item = &'a SealedRecord>,
+        records: impl IntoIterator<Item = &'a SealedRecord>,
         state: &State,
     ) -> Result<()> {
-        let mut entries = entries.into_iter().peekable();
-        if entries.peek().is_none() {
+        let mut records = records.into_iter().peekable();
+        if records.peek().is_none() {
             return Ok(());
         }
         let transaction = self.durable.transaction()?;
         let mut since_snapshot = self.since_snapshot;
-        for entry in entries {
-            insert(&transaction, entry)?;
+        for sealed in records {
+            insert(&transaction, sealed)?;
             // A replay has to start in the present series, and after a trip was given its course.
             let needs_one = matches!(
-                entry.record.event,
+                sealed.record.event,
                 Event::Series { .. } | Event::Trip { .. } | Event::Start { .. }
             );
             since_snapshot += if needs_one { RECORDS_PER_SNAPSHOT } else { 1 };
         }
         if since_snapshot >= RECORDS_PER_SNAPSHOT {
             let state = serde_json::to_string(state).cannot("encode the state")?;
-            transaction.run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1)", [state])?;
+            let sql = "INSERT OR REPLACE INTO snapshot (only, state) VALUES (1, ?1)";
+            transaction.run(sql, [state])?;
             since_snapshot = 0;
         }
         transaction.commit()?;
@@ -193,32 +188,37 @@ impl Journal {
     pub fn checkpoint(&self) -> Result<()> {
         sqlite::checkpoint(&self.durable)
     }
+
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
         own_marks(&self.durable, serial)
     }
 
-    pub fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
-        let sql = "SELECT body FROM subjects JOIN records ON key = record WHERE subject = ?1 ORDER BY key";
-        self.durable
-            .all(sql, [&subject.0], |row| Record::parse(&row.get::<_, String>(0)?).map_err(damaged))
+    pub fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
+        let sql = "SELECT body FROM subjects JOIN records ON key = record
+            WHERE subject = ?1 ORDER BY key";
+        let read = |row: &Row| Record::parse(&row.get::<_, String>("body")?).map_err(damaged);
+        self.durable.all(sql, [&subject.0], read)
     }
 }
 
 fn insert(connection: &Connection, SealedRecord { record, link }: &SealedRecord) -> Result<()> {
     let key = ordinal_or_new(connection, record.series)?.key(link.seq);
-    connection.run(
-        "INSERT INTO records VALUES (?1, ?2, ?3, ?4)",
-        params![key, link.previous, link.hash, link.body],
-    )?;
-    for Subject(subject) in Subject::all_of(record) {
-        connection.run("INSERT OR IGNORE INTO subjects VALUES (?1, ?2)", params![subject, key])?;
+    let sql = "INSERT INTO records (key, previous, hash, body) VALUES (?1, ?2, ?3, ?4)";
+    connection.run(sql, params![key, link.previous, link.hash, link.body])?;
+    for HistoryKey(subject) in HistoryKey::all_of(record) {
+        let sql = "INSERT OR IGNORE INTO subjects (subject, record) VALUES (?1, ?2)";
+        connection.run(sql, params![subject, key])?;
     }
     if let Some(denial) = record.denial() {
         let marks = own_marks(connection, denial.serial)?.merged(denial.marks);
-        let row = params![denial.serial, denial.expires.timestamp(), marks];
-        connection.run("INSERT OR REPLACE INTO marks VALUES (?1, ?2, ?3)", row)?;
+        let sql = "INSERT OR REPLACE INTO marks (serial, expires, marks) VALUES (?1, ?2, ?3)";
+        connection.run(sql, params![denial.serial, denial.expires.timestamp(), marks])?;
     }
     Ok(())
+}
+
+fn hash_of(connection: &Connection, ordinal: Ordinal, seq: Seq) -> Result<Option<Hash>> {
+    connection.value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(seq)])
 }
 
 fn own_marks(connection: &Connection, serial: Serial) -> Result<Marks> {
@@ -255,16 +255,15 @@ struct StoredSeries {
 fn all_series(connection: &Connection) -> Result<Vec<StoredSeries>> {
     let sql = "SELECT ordinal, name, acknowledged, pruned,
             (SELECT max(key) & ((1 << 40) - 1) FROM records
-             WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40)
+             WHERE key > ordinal << 40 AND key < (ordinal + 1) << 40) AS last
         FROM series ORDER BY ordinal";
     connection.all(sql, [], |row| {
-        let last = row.get::<_, Option<Seq>>(4)?.unwrap_or(0);
         Ok(StoredSeries {
-            ordinal: Ordinal(row.get(0)?),
-            name: row.get(1)?,
-            acknowledged: row.get(2)?,
-            pruned: row.get(3)?,
-            last,
+            ordinal: Ordinal(row.get("ordinal")?),
+            name: row.get("name")?,
+            acknowledged: row.get("acknowledged")?,
+            pruned: row.get("pruned")?,
+            last: row.get::<_, Option<Seq>>("last")?.unwrap_or(0),
         })
     })
 }

@@ -3,12 +3,12 @@
 use chrono::TimeDelta;
 use rusqlite::{Connection, params};
 
-use super::{Journal, LINKS_BETWEEN, Ordinal, StoredSeries, all_series, snapshot};
-use crate::bus::unit::Subject;
+use super::{Journal, LINKS_BETWEEN, Ordinal, StoredSeries, all_series, hash_of, snapshot};
+use crate::bus::unit::HistoryKey;
 use crate::columns::read_link;
 use crate::exchange::{Acknowledged, Batch};
 use crate::fare::Moment;
-use crate::record::{Hash, Link, Record, Seq};
+use crate::record::{Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 
@@ -30,9 +30,7 @@ impl Journal {
         let Some(StoredSeries { ordinal, acknowledged: before, pruned, .. }) = series else {
             return Ok(false);
         };
-        let own: Option<Hash> =
-            store.value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(held.last)])?;
-        if own != Some(held.last_hash) {
+        if hash_of(store, ordinal, held.last)? != Some(held.last_hash) {
             return Ok(false);
         }
         let skips_some = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
@@ -45,10 +43,8 @@ impl Journal {
             }
         }
         if acknowledged != before {
-            store.run(
-                "UPDATE series SET acknowledged = ?2 WHERE ordinal = ?1",
-                [ordinal.0, acknowledged],
-            )?;
+            let sql = "UPDATE series SET acknowledged = ?2 WHERE ordinal = ?1";
+            store.run(sql, [ordinal.0, acknowledged])?;
         }
         Ok(true)
     }
@@ -99,19 +95,16 @@ fn prune_series(
     };
 
     let mut count: usize = 0;
-    for link in
-        store.all(LINKS_BETWEEN, [ordinal.key(1), ordinal.key(last), PRUNED_AT_ONCE], read_link)?
-    {
+    let range = [ordinal.key(1), ordinal.key(last), PRUNED_AT_ONCE];
+    for link in store.all(LINKS_BETWEEN, range, read_link)? {
         let Ok(record) = Record::parse(&link.body) else { break };
         if link.seq > first_dated.seq && (record.clock_in_doubt || record.at >= before) {
             break;
         }
         let key = ordinal.key(link.seq);
-        for Subject(subject) in Subject::all_of(&record) {
-            store.run(
-                "DELETE FROM subjects WHERE subject = ?1 AND record = ?2",
-                params![subject, key],
-            )?;
+        for HistoryKey(subject) in HistoryKey::all_of(&record) {
+            let sql = "DELETE FROM subjects WHERE subject = ?1 AND record = ?2";
+            store.run(sql, params![subject, key])?;
         }
         count += store.run("DELETE FROM records WHERE key = ?1", [key])?;
         store.run("UPDATE series SET pruned = ?2 WHERE ordinal = ?1", [ordinal.0, link.seq])?;
@@ -121,7 +114,7 @@ fn prune_series(
 }
 
 fn first_dated(store: &Connection, ordinal: Ordinal, last: Seq) -> Result<Option<(Link, Record)>> {
-    let sql = "SELECT key & ((1 << 40) - 1), previous, hash, body FROM records
+    let sql = "SELECT key & ((1 << 40) - 1) AS seq, previous, hash, body FROM records
         WHERE key BETWEEN ?1 AND ?2 AND body ->> 'clock_in_doubt' IS NULL ORDER BY key LIMIT 1";
     let link: Option<Link> = store.all(sql, [ordinal.key(1), ordinal.key(last)], read_link)?.pop();
     Ok(link.and_then(|link| Record::parse(&link.body).ok().map(|record| (link, record))))

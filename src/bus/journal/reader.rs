@@ -5,7 +5,9 @@ use std::path::Path;
 
 use rusqlite::Connection;
 
-use super::{FILE, FOLDER, LINKS_BETWEEN, NO_LIMIT, SCHEMA, StoredSeries, all_series, snapshot};
+use super::{
+    FILE, FOLDER, LINKS_BETWEEN, NO_LIMIT, SCHEMA, StoredSeries, all_series, hash_of, snapshot,
+};
 use crate::columns::read_link;
 use crate::exchange::{Batch, Segment, Sequel};
 use crate::record::{Audit, Event, Finding, Hash, Link, Record, Seq};
@@ -49,7 +51,7 @@ impl Reader {
     /// Has SQLite check every page of the file.
     pub fn check_structure(&self) -> Result<()> {
         match self.0.value::<String>("PRAGMA quick_check(1)", [])? {
-            Some(verdict) if verdict != "ok" => Err(damaged(verdict)),
+            Some(report) if report != "ok" => Err(damaged(report)),
             _ => Ok(()),
         }
     }
@@ -62,7 +64,7 @@ impl Reader {
         let (mut count, mut findings) = (0, Vec::new());
         for StoredSeries { ordinal, name, acknowledged, pruned, .. } in all_series(&view)? {
             let mut audit = Audit::new(unit.clone(), name, pruned);
-            view.each(LINKS_BETWEEN, [ordinal.key(1), ordinal.last_key(), NO_LIMIT], |row| {
+            view.each(LINKS_BETWEEN, ordinal.after(0, NO_LIMIT), |row| {
                 count += 1;
                 read_link(row).map(|link| audit.check(&link))
             })?;
@@ -106,32 +108,29 @@ impl Reader {
         let mut bytes_left = BATCH_TEXT_BYTES;
         for StoredSeries { ordinal, name, acknowledged, last, .. } in all_series(&view)? {
             let done: &mut Seq = cursor.done.entry(name).or_insert(acknowledged);
-            let range = [ordinal.key(*done + 1), ordinal.last_key(), records_left as i64];
-            let mut run: Vec<Link> = Vec::new();
+            let range = ordinal.after(*done, records_left as i64);
+            let mut links: Vec<Link> = Vec::new();
             for link in view.all(LINKS_BETWEEN, range, read_link)? {
                 // A salvaged series has holes, and a segment cannot span one.
-                let follows =
-                    run.last().is_none_or(|it| it.seq + 1 == link.seq && it.hash == link.previous);
+                let follows = links
+                    .last()
+                    .is_none_or(|it| it.seq + 1 == link.seq && it.hash == link.previous);
                 if !follows || link.body.len() > bytes_left {
                     break;
                 }
                 if !link.is_intact() {
-                    return Err(damaged(format_args!(
-                        "record {} does not match its hash",
-                        link.seq
-                    )));
+                    let seq = link.seq;
+                    return Err(damaged(format_args!("record {seq} does not match its hash")));
                 }
                 (records_left, bytes_left) = (records_left - 1, bytes_left - link.body.len());
-                run.push(link);
+                links.push(link);
             }
-            let start: Option<(Seq, Hash)> = match run.first() {
+            let start: Option<(Seq, Hash)> = match links.first() {
                 Some(link) => Some((link.seq, link.previous)),
-                None => (view
-                    .value("SELECT hash FROM records WHERE key = ?1", [ordinal.key(*done)])?)
-                .map(|hash| (*done + 1, hash)),
+                None => hash_of(&view, ordinal, *done)?.map(|hash| (*done + 1, hash)),
             };
             if let Some((first, previous)) = start {
-                let bodies: Vec<String> = run.into_iter().map(|link| link.body).collect();
+                let bodies: Vec<String> = links.into_iter().map(|link| link.body).collect();
                 let segment = Segment { series: name, first, previous, bodies, last_made: last };
                 *done = segment.last();
                 segments.push(segment);

@@ -31,28 +31,28 @@ const OVERLAP_BYTES: usize = 4096;
 impl Journal {
     /// Salvages each damaged journal that is not done yet, so a power cut or a full disk only puts
     /// it off to the next start. Returns whether there are any damaged journals, done or not.
-    pub(super) fn salvage_wrecks(&mut self) -> bool {
-        let is_wreck = |entry: &fs::DirEntry| {
+    pub(super) fn salvage_damaged(&mut self) -> bool {
+        let is_damaged = |entry: &fs::DirEntry| {
             entry.file_name().to_string_lossy().starts_with(&format!("damaged-{FOLDER}-"))
         };
         let entries = fs::read_dir(&self.data).into_iter().flatten().flatten();
-        let wrecks: Vec<PathBuf> = entries.filter(is_wreck).map(|entry| entry.path()).collect();
-        for wreck in wrecks.iter().filter(|wreck| !wreck.join(DONE).exists()) {
-            match self.salvage(wreck) {
-                Ok(count) => tracing::warn!("salvaged {count} records from {}", wreck.display()),
-                Err(error) => tracing::error!("cannot salvage {} yet: {error}", wreck.display()),
+        let folders: Vec<PathBuf> = entries.filter(is_damaged).map(|entry| entry.path()).collect();
+        for folder in folders.iter().filter(|folder| !folder.join(DONE).exists()) {
+            match self.salvage(folder) {
+                Ok(count) => tracing::warn!("salvaged {count} records from {}", folder.display()),
+                Err(error) => tracing::error!("cannot salvage {} yet: {error}", folder.display()),
             }
         }
-        !wrecks.is_empty()
+        !folders.is_empty()
     }
 
-    fn salvage(&mut self, wreck: &Path) -> Result<usize> {
+    fn salvage(&mut self, folder: &Path) -> Result<usize> {
         let transaction = self.durable.transaction()?;
         let mut count: usize = 0;
         for name in [FILE.to_owned(), format!("{FILE}-wal")] {
-            let Ok(file) = File::open(wreck.join(name)) else { continue };
-            carve(file, |entry| {
-                count += usize::from(insert_if_new(&transaction, &entry)?);
+            let Ok(file) = File::open(folder.join(name)) else { continue };
+            carve(file, |sealed| {
+                count += usize::from(insert_if_new(&transaction, &sealed)?);
                 Ok(())
             })?;
         }
@@ -64,7 +64,7 @@ impl Journal {
         )?;
         transaction.run("UPDATE series SET acknowledged = max(acknowledged, pruned)", [])?;
         transaction.commit()?;
-        files::write(&wreck.join(DONE), format!("{count} records\n").as_bytes(), Readers::Owner)?;
+        files::write(&folder.join(DONE), format!("{count} records\n").as_bytes(), Readers::Owner)?;
         Ok(count)
     }
 
@@ -72,37 +72,30 @@ impl Journal {
     pub(super) fn replay_salvaged(&self) -> Result<State> {
         let mut series: Vec<(Option<Moment>, Ordinal)> = Vec::new();
         for StoredSeries { ordinal, last, .. } in all_series(&self.durable)? {
-            let links = self.durable.all(
-                LINKS_BETWEEN,
-                [ordinal.key(last), ordinal.key(last), 1],
-                read_link,
-            )?;
+            let links = self.durable.all(LINKS_BETWEEN, ordinal.after(last - 1, 1), read_link)?;
             let record = links.first().and_then(|link| Record::parse(&link.body).ok());
             series.push((record.map(|record| record.at.to_utc()), ordinal));
         }
         series.sort_by_key(|(ended, _)| *ended);
         let mut state = State::default();
         for (_, ordinal) in series {
-            self.durable.each(
-                LINKS_BETWEEN,
-                [ordinal.key(1), ordinal.last_key(), NO_LIMIT],
-                |row| {
-                    read_link(row).map(|link| {
-                        SealedRecord::open(link).iter().for_each(|entry| state.apply(entry))
-                    })
-                },
-            )?;
+            self.durable.each(LINKS_BETWEEN, ordinal.after(0, NO_LIMIT), |row| {
+                if let Ok(sealed) = SealedRecord::open(read_link(row)?) {
+                    state.apply(&sealed);
+                }
+                Ok(())
+            })?;
         }
         Ok(state)
     }
 }
 
-fn insert_if_new(connection: &Connection, entry: &SealedRecord) -> Result<bool> {
-    let key = ordinal_or_new(connection, entry.record.series)?.key(entry.link.seq);
+fn insert_if_new(connection: &Connection, sealed: &SealedRecord) -> Result<bool> {
+    let key = ordinal_or_new(connection, sealed.record.series)?.key(sealed.link.seq);
     if connection.value::<i64>("SELECT 1 FROM records WHERE key = ?1", [key])?.is_some() {
         return Ok(false);
     }
-    insert(connection, entry).map(|()| true)
+    insert(connection, sealed).map(|()| true)
 }
 
 fn carve(mut file: File, mut take: impl FnMut(SealedRecord) -> Result<()>) -> Result<()> {
@@ -115,12 +108,12 @@ fn carve(mut file: File, mut take: impl FnMut(SealedRecord) -> Result<()>) -> Re
         if let Err(error) = read {
             tracing::error!("part of a damaged journal cannot be read: {error}");
         }
-        (0..window.len()).filter_map(|at| entry_at(&window, at)).try_for_each(&mut take)?;
+        (0..window.len()).filter_map(|at| record_at(&window, at)).try_for_each(&mut take)?;
     }
     Ok(())
 }
 
-fn entry_at(bytes: &[u8], at: usize) -> Option<SealedRecord> {
+fn record_at(bytes: &[u8], at: usize) -> Option<SealedRecord> {
     let (before, text) = bytes.split_at(at);
     if !text.starts_with(Record::OPENING.as_bytes()) {
         return None;
@@ -137,5 +130,5 @@ fn entry_at(bytes: &[u8], at: usize) -> Option<SealedRecord> {
 
 #[cfg(any(test, fuzzing))]
 pub(crate) fn fuzz(bytes: &[u8]) {
-    assert!((0..bytes.len()).filter_map(|at| entry_at(bytes, at)).all(|it| it.link.is_intact()));
+    assert!((0..bytes.len()).filter_map(|at| record_at(bytes, at)).all(|it| it.link.is_intact()));
 }

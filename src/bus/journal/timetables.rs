@@ -1,6 +1,6 @@
 //! The timetables in the bundle's store. Their journeys stay on the disk, and are looked up.
 
-use rusqlite::{Connection, Row, params};
+use rusqlite::{Connection, Row, named_params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -29,16 +29,16 @@ pub(super) const SCHEMA: &str = "
 ";
 
 #[derive(Clone, Copy)]
-enum Piece {
+enum PieceKind {
     Timing = 0,
     Shape = 1,
 }
 
 pub(super) fn load(connection: &Connection) -> Result<Timetables> {
     let read = |row: &Row| {
-        let mut timetable: Timetable = unsealed(&row.get::<_, Vec<u8>>(2)?)?;
-        timetable.id = TimetableId(row.get(0)?);
-        Ok((row.get(1)?, timetable))
+        let mut timetable: Timetable = from_hashed(&row.get::<_, Vec<u8>>("body")?)?;
+        timetable.id = TimetableId(row.get("id")?);
+        Ok((row.get("starts")?, timetable))
     };
     connection
         .all("SELECT id, starts, body FROM timetables ORDER BY starts", [], read)
@@ -48,21 +48,19 @@ pub(super) fn load(connection: &Connection) -> Result<Timetables> {
 /// Makes the store hold exactly the listed timetables.
 pub(super) fn replace(connection: &Connection, listed: Vec<Listed>) -> Result<()> {
     let held: Vec<(i64, i64)> = connection
-        .all("SELECT key, id FROM timetables", [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        .all("SELECT key, id FROM timetables", [], |row| Ok((row.get("key")?, row.get("id")?)))?;
     for (key, _) in held.iter().filter(|(_, id)| listed.iter().all(|it| it.id.0 != *id)) {
         connection.run("DELETE FROM journeys WHERE timetable = ?1", [key])?;
         connection.run("DELETE FROM pieces WHERE timetable = ?1", [key])?;
         connection.run("DELETE FROM timetables WHERE key = ?1", [key])?;
     }
     for Listed { id, starts, packed } in listed {
-        if connection
-            .run("UPDATE timetables SET starts = ?2 WHERE id = ?1", params![id.0, starts])?
-            == 0
-        {
+        let sql = "UPDATE timetables SET starts = ?2 WHERE id = ?1";
+        if connection.run(sql, params![id.0, starts])? == 0 {
             let schedule = packed.ok_or_else(|| damaged("a timetable is missing"))?.unpack()?;
             let sql = "INSERT INTO timetables (id, starts, body) VALUES (?1, ?2, ?3) RETURNING key";
             let key =
-                connection.required(sql, params![id.0, starts, sealed(&schedule.timetable)?])?;
+                connection.required(sql, params![id.0, starts, with_hash(&schedule.timetable)?])?;
             add_bulk(connection, key, schedule)?;
         }
     }
@@ -74,34 +72,40 @@ fn add_bulk(connection: &Connection, key: i64, mut schedule: Schedule) -> Result
         .journeys
         .sort_unstable_by(|one, other| (one.departs_s, &one.id).cmp(&(other.departs_s, &other.id)));
     for Journey { id, block, pattern, timing, service, departs_s } in schedule.journeys {
-        let row = params![key, departs_s, &*id, block.as_deref(), pattern, timing, service];
-        connection.run("INSERT INTO journeys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)", row)?;
+        connection.run(
+            "INSERT INTO journeys (timetable, departs_s, id, block, pattern, timing, service)
+             VALUES (:timetable, :departs_s, :id, :block, :pattern, :timing, :service)",
+            named_params! {
+                ":timetable": key, ":departs_s": departs_s, ":id": &*id, ":block": block.as_deref(),
+                ":pattern": pattern, ":timing": timing, ":service": service,
+            },
+        )?;
     }
-    add_pieces(connection, key, Piece::Timing, &schedule.timings)?;
-    add_pieces(connection, key, Piece::Shape, &schedule.shapes)
+    add_pieces(connection, key, PieceKind::Timing, &schedule.timings)?;
+    add_pieces(connection, key, PieceKind::Shape, &schedule.shapes)
 }
 
 fn add_pieces(
     connection: &Connection,
     key: i64,
-    kind: Piece,
+    kind: PieceKind,
     pieces: &[impl Serialize],
 ) -> Result<()> {
     (0_u32..).zip(pieces).try_for_each(|(position, piece)| {
         let body = postcard::to_stdvec(piece).cannot("encode the timetable")?;
-        let row = params![key, kind as u8, position, body];
-        connection.run("INSERT INTO pieces VALUES (?1, ?2, ?3, ?4)", row).map(drop)
+        let sql = "INSERT INTO pieces (timetable, kind, position, body) VALUES (?1, ?2, ?3, ?4)";
+        connection.run(sql, params![key, kind as u8, position, body]).map(drop)
     })
 }
 
 /// Encodes a value with its hash, so that a flipped bit in a price, key or zone is noticed.
-pub(super) fn sealed(value: &impl Serialize) -> Result<Vec<u8>> {
+pub(super) fn with_hash(value: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = postcard::to_stdvec(value).cannot("encode the bundle")?;
     bytes.extend(*blake3::hash(&bytes).as_bytes());
     Ok(bytes)
 }
 
-pub(super) fn unsealed<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+pub(super) fn from_hashed<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let checked =
         bytes.split_last_chunk::<32>().filter(|(body, hash)| blake3::hash(body) == **hash);
     let value = checked.and_then(|(body, _)| postcard::from_bytes(body).ok());
@@ -114,7 +118,7 @@ impl StoredBulk<'_> {
     fn piece<T: DeserializeOwned>(
         &self,
         of: TimetableId,
-        kind: Piece,
+        kind: PieceKind,
         position: u32,
     ) -> Result<Option<T>> {
         let sql = "SELECT body FROM pieces
@@ -141,21 +145,21 @@ impl Bulk for StoredBulk<'_> {
         );
         self.0.all(&sql, values, |row| {
             Ok(Journey {
-                id: row.get(0)?,
-                block: row.get(1)?,
-                pattern: row.get(2)?,
-                timing: row.get(3)?,
-                service: row.get(4)?,
-                departs_s: row.get(5)?,
+                id: row.get("id")?,
+                block: row.get("block")?,
+                pattern: row.get("pattern")?,
+                timing: row.get("timing")?,
+                service: row.get("service")?,
+                departs_s: row.get("departs_s")?,
             })
         })
     }
 
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
-        self.piece(of, Piece::Timing, position)
+        self.piece(of, PieceKind::Timing, position)
     }
 
     fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
-        self.piece(of, Piece::Shape, position)
+        self.piece(of, PieceKind::Shape, position)
     }
 }

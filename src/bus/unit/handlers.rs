@@ -5,12 +5,12 @@ use std::slice::from_ref;
 use super::clock::{Clock, Reading};
 use super::door::{Door, Presented, free_travel, paper_pass};
 use super::health::Health;
-use super::paper::slips::Prints;
+use super::paper::slips::SlipQueue;
 use super::paper::{prints, slips};
 use super::sale::{penalty, sell, void};
 use super::shift::PinTries;
 use super::state::State;
-use super::trip::tracking::Road;
+use super::trip::tracking::Tracker;
 use super::trip::{journeys, stampers};
 use super::turn::{Answer, Command, Setup, Turn};
 use super::{Input, inspection, shift, start, timekeeping, trip};
@@ -19,53 +19,53 @@ use crate::support::error::Result;
 
 /// What the unit knows only while it runs. A rule is handed only the parts that it needs.
 #[derive(Clone, Debug)]
-pub(super) struct Live {
+pub(super) struct Transient {
     pub clock: Clock,
     pub door: Door,
     pub health: Health,
     pub pin_tries: PinTries,
-    pub road: Road,
-    prints: Prints,
+    pub tracker: Tracker,
+    slips: SlipQueue,
 }
 
-impl Live {
+impl Transient {
     pub fn new(setup: &Setup, state: &State, reading: Reading) -> Self {
         let signed = setup.reference.made_at;
-        let floor = state.timeline.trusted_time.unwrap_or(signed);
+        let not_before = state.timeline.trusted_time.unwrap_or(signed);
         Self {
-            clock: Clock::start(reading, setup.boot, floor, signed, state.timeline.last_run()),
+            clock: Clock::start(reading, setup.boot, not_before, signed, state.timeline.last_run()),
             door: Door::default(),
             health: Health::default(),
             pin_tries: PinTries::new(reading.uptime),
-            road: Road::of(state.trip()),
-            prints: Prints::default(),
+            tracker: Tracker::of(state.trip()),
+            slips: SlipQueue::default(),
         }
     }
 
     /// Answers the input, and then records what that has changed in the clock and the devices.
-    pub fn play(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+    pub fn handle(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
         if !matches!(input, Input::Started { .. }) {
             timekeeping::note_change(turn)?;
             inspection::end_if_forgotten(turn)?;
             self.door.keep_up(turn.made());
         }
-        let made_before = turn.made().count();
-        let answer = self.take(turn, input);
-        self.door.keep_up(turn.made().skip(made_before));
+        let records_before = turn.made().count();
+        let answer = self.handle_input(turn, input);
+        self.door.keep_up(turn.made().skip(records_before));
         timekeeping::note_change(turn)?;
         self.health.note_changes(turn)?;
-        self.road.keep_up(turn);
+        self.tracker.keep_up(turn);
         stampers::note_stampers(turn)?;
         if !matches!(input, Input::Started { .. } | Input::Forked { .. } | Input::Disk(_)) {
             // Those three inputs come from the middle of a commit, which is no time to print.
-            self.prints.send_waiting(turn, &self.health)?;
+            self.slips.send_waiting(turn, &self.health)?;
         }
         answer
     }
 
-    fn take(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+    fn handle_input(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
         match input {
-            Input::Command(command) => return self.obey(turn, command),
+            Input::Command(command) => return self.handle_command(turn, command),
             Input::SignOn { id, role, pin_is_right } => {
                 shift::sign_on(turn, &mut self.pin_tries, id, *role, *pin_is_right)?;
             }
@@ -77,18 +77,18 @@ impl Live {
                 self.door.present(turn, &mut self.health, Presented::card(turn, tap))?
             }
             Input::Printed(report) => {
-                self.prints.note(turn, report)?;
+                self.slips.note(turn, report)?;
                 prints::note_print(turn, report)?;
             }
             Input::Device { device, state } => self.health.set_device(turn, *device, *state),
             Input::Gps(fix) => {
                 turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
                 timekeeping::note_change(turn)?;
-                self.road.follow(turn, fix)?;
+                self.tracker.follow(turn, fix)?;
             }
-            Input::NoFix => self.road.lose_the_fix(),
+            Input::NoFix => self.tracker.lose_the_fix(),
             Input::DepotTime(time) => turn.time = self.clock.hear_depot(*time),
-            Input::DepotSigned(time) => turn.time = self.clock.hear_of_past(*time),
+            Input::DepotSigned(time) => turn.time = self.clock.hear_signed_time(*time),
             Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
             Input::Disk(state) => self.health.set_disk(turn, *state)?,
             Input::Tick => {}
@@ -97,8 +97,8 @@ impl Live {
     }
 
     /// A rule checks all that can refuse it before it records anything.
-    fn obey(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
-        let Self { clock, door, health, road, .. } = self;
+    fn handle_command(&mut self, turn: &mut Turn, command: &Command) -> Result<Answer> {
+        let Self { clock, door, health, tracker, .. } = self;
         shift::need_no_break(turn)?;
         match command {
             Command::Break => noted(shift::take_a_break(turn)),
@@ -137,14 +137,14 @@ impl Live {
                 noted(trip::begin_trip(turn, line, *direction, *position))
             }
             Command::Journey { id, departs } => {
-                let here = road.position(turn.uptime);
+                let here = tracker.position(turn.uptime);
                 let departure = journeys::meant(turn, id.as_deref(), departs.as_deref(), here)?;
                 noted(trip::begin_journey(turn, &departure))
             }
             Command::Block { id } => noted(journeys::sign_on_to_block(turn, id.as_deref())),
             Command::EndTrip => noted(trip::end_trip(turn)),
             Command::ResumeTrip => noted(trip::resume_trip(turn)),
-            Command::Stop { by } => noted(road.move_stop(turn, *by)),
+            Command::Stop { by } => noted(tracker.move_stop(turn, *by)),
             Command::Lock => noted(inspection::set_lock(turn, true)),
             Command::Unlock => noted(inspection::set_lock(turn, false)),
         }

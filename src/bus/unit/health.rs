@@ -15,7 +15,7 @@ const WARNING_TIME: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Health {
-    devices: BTreeMap<Device, Watch>,
+    devices: BTreeMap<Device, DeviceWatch>,
     disk: DiskState,
     /// How many scans got their verdict while nothing could be written.
     unrecorded: u32,
@@ -24,7 +24,7 @@ pub(crate) struct Health {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Watch {
+struct DeviceWatch {
     state: DeviceState,
     unrecorded_changes: u32,
     period_began: Duration,
@@ -73,7 +73,7 @@ impl Health {
     }
 
     pub fn set_device(&mut self, turn: &Turn, device: Device, state: DeviceState) {
-        let watch = self.devices.entry(device).or_insert(Watch {
+        let watch = self.devices.entry(device).or_insert(DeviceWatch {
             state: turn.state().devices.get(&device).copied().unwrap_or(DeviceState::Ready),
             unrecorded_changes: 0,
             period_began: turn.uptime,

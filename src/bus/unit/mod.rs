@@ -2,6 +2,10 @@
 //!
 //! [`Unit::decide`] changes nothing. The caller commits the decision's records, and only then
 //! [`Unit::adopt`]s it and carries out its effects.
+//!
+//! [`handlers`] hands each input to its rule. The rules are in [`shift`], [`trip`], [`door`],
+//! [`sale`] and [`paper`]. They stand on [`turn`], [`state`] and [`clock`], and [`status`] shows
+//! the outcome. None of them depend on each other in a circle.
 
 mod clock;
 mod door;
@@ -22,15 +26,15 @@ use chrono::NaiveDate;
 
 pub(crate) use self::clock::{Boot, Fix, Reading};
 pub(crate) use self::door::{Shown, Tap};
-use self::handlers::Live;
+use self::handlers::Transient;
 pub(crate) use self::paper::prints::{PrintReport, with_outcomes};
 pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
-pub(crate) use self::status::*;
+pub(crate) use self::status::{IbisData as WagonData, OffersKey as Occasion, *};
 pub(crate) use self::trip::journeys::Offered;
 pub(crate) use self::turn::{
-    Answer, Command, Effect, Identity, Lookup, Page, PrintOutcome, Purchase, Purpose, Reference,
-    Rules, Settle, Setup, StamperNumbers, Subject,
+    Answer, Command, Effect, HistoryKey, HistoryKey as Subject, Identity, Lookup, Page,
+    PrintOutcome, Purchase, Purpose, Reference, Rules, Settle, Setup, StamperNumbers,
 };
 use self::turn::{Refusal, Turn};
 use crate::fare::{Moment, TownClock};
@@ -83,36 +87,41 @@ pub(crate) struct Decision {
     pub answer: Result<Answer>,
     /// The state after `entries`, which are the new records.
     pub state: State,
-    live: Live,
+    transient: Transient,
 }
 
 pub(crate) struct Unit {
     setup: Setup,
     state: State,
-    live: Live,
+    transient: Transient,
 }
 
 impl Unit {
     /// Makes a unit, whose first input must be [`Input::Started`].
     pub fn new(setup: Setup, state: State, reading: Reading) -> Self {
-        let live = Live::new(&setup, &state, reading);
-        Self { setup, state, live }
+        let transient = Transient::new(&setup, &state, reading);
+        Self { setup, state, transient }
     }
 
     pub fn decide(&self, input: &Input, reading: Reading, lookup: &dyn Lookup) -> Decision {
-        let mut live = self.live.clone();
-        live.clock = live.clock.at(reading);
-        let mut turn =
-            Turn::begin(&self.setup, self.state.clone(), reading.uptime, live.clock.time(), lookup);
+        let mut transient = self.transient.clone();
+        transient.clock = transient.clock.at(reading);
+        let mut turn = Turn::begin(
+            &self.setup,
+            self.state.clone(),
+            reading.uptime,
+            transient.clock.time(),
+            lookup,
+        );
         turn.is_stop_sure = self.is_stop_sure(reading);
-        let answer = live.play(&mut turn, input);
+        let answer = transient.handle(&mut turn, input);
         let (entries, effects, state) = turn.finish();
-        Decision { entries, effects, answer, state, live }
+        Decision { entries, effects, answer, state, transient }
     }
 
     pub fn adopt(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
         self.state = decision.state;
-        self.live = decision.live;
+        self.transient = decision.transient;
         (decision.effects, decision.answer)
     }
 
@@ -136,7 +145,7 @@ impl Unit {
 
     /// Returns the hash to check a PIN against, or refuses a person who may not try now.
     pub fn pin_hash(&self, id: &DriverId, role: SigningOn, reading: Reading) -> Result<String> {
-        let tries = &self.live.pin_tries;
+        let tries = &self.transient.pin_tries;
         shift::pin_hash(self.reference(), &self.state, tries, id, role, reading.uptime)
     }
 
@@ -150,7 +159,7 @@ impl Unit {
     }
 
     pub fn disk(&self) -> DiskState {
-        self.live.health.disk()
+        self.transient.health.disk()
     }
 
     /// Returns the time, unless the clock is in doubt.
@@ -166,7 +175,7 @@ impl Unit {
     }
 
     fn time(&self, reading: Reading) -> clock::Time {
-        self.live.clock.at(reading).time()
+        self.transient.clock.at(reading).time()
     }
 }
 

@@ -1,8 +1,19 @@
 //! What time it is, and whether to believe it.
 //!
-//! The depot and GPS outrank the computer's clock, and the clock outranks the driver. Each of
-//! their stories is kept as the moment at which the computer started, which stays put as time
-//! goes by.
+//! The depot and GPS are the witnesses. They outrank the system's clock, which outranks the driver.
+//! Say that a bus made its last record at 23:45, and starts at 07:45 with a clock that reads 1970:
+//!
+//! | Uptime | It reads          | It believes           | Its `Clock` record says             |
+//! |--------|-------------------|-----------------------|-------------------------------------|
+//! | 0      | system: 1970      | 23:45, its last time  | doubt `Behind`                      |
+//! | 5 min  | driver: 07:55     | 07:55, as a guess     | doubt `Guess`, moved 8 h 5 min      |
+//! | 15 min | GPS: 08:00, twice | 08:05, still a guess  | (none: GPS must say it three times) |
+//! | 15 min | GPS: 08:00 again  | 08:00                 | witness `Gps`, moved -5 min         |
+//! | 20 min | driver: 09:00     | 08:05, as GPS said    | witness `Gps`, not moved            |
+//!
+//! Until GPS is believed, every record is marked `clock_in_doubt` and no ticket is refused over the
+//! time. What each source says is kept as a boot time, the time told less the uptime, because that
+//! stays put as time goes by. Above it is 23:45, then 07:50, then 07:45.
 
 mod startup;
 mod timeline;
@@ -32,7 +43,7 @@ pub(crate) struct Reading {
     pub uptime: Duration,
 }
 
-/// This start of the computer.
+/// The present boot of the computer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Boot {
     pub id: BootId,
@@ -65,7 +76,7 @@ pub(crate) struct Time {
 
 /// The system's clock, with what is known against it.
 #[derive(Clone, Copy, Debug, Default)]
-struct Own {
+struct SystemClock {
     correction: TimeDelta,
     doubt: Option<Doubt>,
 }
@@ -74,11 +85,11 @@ struct Own {
 pub(crate) struct Clock {
     reading: Reading,
     witnesses: Witnesses,
-    own: Own,
+    own: SystemClock,
     /// When the computer started, by a typed time that no witness backs.
     guess: Option<Moment>,
-    /// The latest time known to have passed.
-    floor: Moment,
+    /// The latest time that is known to have passed.
+    not_before: Moment,
     /// The system clock went on from about the last record, as one that had stood still would.
     may_have_stood: bool,
 }
@@ -92,25 +103,22 @@ impl Reading {
 impl Clock {
     pub fn time(&self) -> Time {
         let own = self.reading.booted() + self.own.correction;
-        let (booted, doubt, witness) =
-            match (self.witnesses.finding(self.reading.booted()), self.guess) {
-                (Some(found), _) => (
-                    found.booted,
-                    found.is_disputed.then_some(Doubt::Disputed),
-                    Some(found.witness),
-                ),
-                (None, Some(guess)) => (guess, Some(Doubt::Guess), None),
-                (None, None) => (own, self.own.doubt, None),
-            };
+        let believed = self.witnesses.believed(self.reading.booted());
+        let (booted, doubt, witness) = match (believed, self.guess) {
+            (Some(it), _) => (it.booted, it.doubt, Some(it.witness)),
+            (None, Some(guess)) => (guess, Some(Doubt::Guess), None),
+            (None, None) => (own, self.own.doubt, None),
+        };
         let now = booted + self.reading.uptime;
-        let is_likely = |time: &Moment| (self.floor..self.floor + FURTHEST_LIKELY).contains(time);
+        let is_likely =
+            |time: &Moment| (self.not_before..self.not_before + FURTHEST_LIKELY).contains(time);
         let by_clock = own + self.reading.uptime;
         Time {
             now,
             likely: match doubt {
                 None | Some(Doubt::Disputed) => now,
                 Some(_) if self.own.doubt.is_none() => by_clock,
-                Some(_) => [now, by_clock].into_iter().find(is_likely).unwrap_or(self.floor),
+                Some(_) => [now, by_clock].into_iter().find(is_likely).unwrap_or(self.not_before),
             },
             doubt,
             witness,
@@ -130,12 +138,12 @@ impl Clock {
         let jump = reading.booted() - self.reading.booted();
         self.reading = reading;
         if before.doubt.is_none() {
-            self.floor = before.booted + reading.uptime;
+            self.not_before = before.booted + reading.uptime;
         }
         if jump.abs() > TOLERANCE {
             // This is how far the system's clock now is from the time that we kept.
             let gap = before.booted - reading.booted();
-            self.own = Own {
+            self.own = SystemClock {
                 correction: if gap.abs() > ABSURD { gap } else { TimeDelta::zero() },
                 doubt: (gap.abs() > TOLERANCE).then_some(Doubt::Jumped),
             };
@@ -160,11 +168,12 @@ impl Clock {
     }
 
     /// Takes a time at which the depot signed something. It cannot be earlier than that now.
-    pub fn hear_of_past(&mut self, signed: Moment) -> Time {
+    pub fn hear_signed_time(&mut self, signed: Moment) -> Time {
         if self.reading.system + self.own.correction < signed - TOLERANCE {
-            self.own = Own { correction: signed - self.reading.system, doubt: Some(Doubt::Behind) };
+            let correction = signed - self.reading.system;
+            self.own = SystemClock { correction, doubt: Some(Doubt::Behind) };
         }
-        self.floor = self.floor.max(signed);
+        self.not_before = self.not_before.max(signed);
         self.time()
     }
 
@@ -175,7 +184,7 @@ impl Clock {
         if self.time().witness.is_some() {
             self.witnesses.break_tie(booted);
         } else if agree(booted, self.reading.booted()) && self.own.doubt != Some(Doubt::Stopped) {
-            (self.own, self.guess) = (Own::default(), None);
+            (self.own, self.guess) = (SystemClock::default(), None);
         } else {
             self.guess = Some(booted);
         }
@@ -188,7 +197,7 @@ impl Clock {
         let shown = self.time();
         let is_enough = match shown.doubt {
             None | Some(Doubt::Disputed) => true,
-            Some(Doubt::Ahead) => shown.now - self.floor < FURTHEST_LIKELY,
+            Some(Doubt::Ahead) => shown.now - self.not_before < FURTHEST_LIKELY,
             Some(_) => false,
         };
         if is_enough {
@@ -206,7 +215,7 @@ impl Clock {
             _ => self.reading.booted(),
         };
         let rival = booted + self.reading.uptime;
-        (!agree(rival, time.now) && (rival - self.floor).abs() < ABSURD).then_some(rival)
+        (!agree(rival, time.now) && (rival - self.not_before).abs() < ABSURD).then_some(rival)
     }
 }
 

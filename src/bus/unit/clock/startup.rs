@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use super::witnesses::Witnesses;
-use super::{ABSURD, Boot, Clock, Own, Reading, TOLERANCE, agree};
+use super::{ABSURD, Boot, Clock, Reading, SystemClock, TOLERANCE, agree};
 use crate::fare::Moment;
 use crate::record::{BootId, Doubt, Witness};
 
@@ -28,15 +28,15 @@ impl Clock {
     pub fn start(
         reading: Reading,
         boot: Boot,
-        floor: Moment,
+        not_before: Moment,
         signed: Moment,
         last: Option<LastRun>,
     ) -> Self {
         let is_absurd =
-            [floor, signed].iter().all(|known| (reading.system - *known).abs() > ABSURD);
-        let rest = reading.system - floor;
-        let stand_in = last.map_or(floor, |last| last.last_record);
-        let own = Own {
+            [not_before, signed].iter().all(|known| (reading.system - *known).abs() > ABSURD);
+        let rest = reading.system - not_before;
+        let stand_in = last.map_or(not_before, |last| last.last_record);
+        let own = SystemClock {
             correction: if is_absurd { stand_in - reading.system } else { TimeDelta::zero() },
             doubt: match rest {
                 _ if rest < -TOLERANCE => Some(Doubt::Behind),
@@ -47,12 +47,12 @@ impl Clock {
         let may_have_stood =
             last.is_some_and(|last| reading.system - last.last_record < SHORT_REST);
         let witnesses = Witnesses::default();
-        let mut clock = Self { reading, witnesses, own, guess: None, floor, may_have_stood };
+        let mut clock = Self { reading, witnesses, own, guess: None, not_before, may_have_stood };
         match last {
             Some(last) if last.boot == Some(boot.id) && clock.has_run_on_from(last) => {
                 clock.resume(last)
             }
-            Some(last) => clock.wake_after(last, boot),
+            Some(last) => clock.start_after_reboot(last, boot),
             None => {}
         }
         clock
@@ -74,15 +74,15 @@ impl Clock {
             _ if was_set_since => {}
             (_, Some(Doubt::Guess)) => self.guess = Some(last.booted),
             (_, Some(Doubt::Disputed)) => {
-                self.own = Own { correction, doubt: Some(Doubt::Corrected) }
+                self.own = SystemClock { correction, doubt: Some(Doubt::Corrected) }
             }
-            (_, Some(doubt)) => self.own = Own { correction, doubt: Some(doubt) },
+            (_, Some(doubt)) => self.own = SystemClock { correction, doubt: Some(doubt) },
             (None, None) => {}
         }
     }
 
     /// Carries on after a reboot. A clock that was wrong before is taken to be as wrong now.
-    fn wake_after(&mut self, last: LastRun, boot: Boot) {
+    fn start_after_reboot(&mut self, last: LastRun, boot: Boot) {
         let rest = self.reading.system + last.correction - last.last_record;
         let follows_on = (-TOLERANCE..LONGEST_REST).contains(&rest);
         let was_corrected = last.correction.abs() > TOLERANCE;
@@ -93,7 +93,8 @@ impl Clock {
                 self.guess = Some(self.reading.booted() + last.correction)
             }
             _ if was_corrected => {
-                self.own = Own { correction: last.correction, doubt: Some(Doubt::Corrected) }
+                self.own =
+                    SystemClock { correction: last.correction, doubt: Some(Doubt::Corrected) }
             }
             Some(Doubt::Disputed) | None => {}
             Some(doubt) => self.own.doubt = Some(doubt),

@@ -109,6 +109,6 @@ fn one_key_confirms_a_long_rest_but_not_a_jump_or_a_year() {
 #[test]
 fn a_stick_from_the_clocks_future_shows_that_it_is_behind() {
     let mut clock = clock_off_by(-HOUR * 7);
-    clock.hear_of_past(truth(0) - HOUR);
+    clock.hear_signed_time(truth(0) - HOUR);
     assert_eq!(says(&clock), (truth(0) - HOUR, Some(Doubt::Behind)));
 }

@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 
 use super::agree;
 use crate::fare::Moment;
-use crate::record::Witness;
+use crate::record::{Doubt, Witness};
 
 /// How often GPS must repeat a time that the system clock contradicts. The depot's is signed.
 const GPS_READINGS_NEEDED: u8 = 3;
@@ -24,10 +24,10 @@ pub(super) struct Witnesses {
     chosen: Option<Moment>,
 }
 
-pub(super) struct Finding {
+pub(super) struct Believed {
     pub witness: Witness,
     pub booted: Moment,
-    pub is_disputed: bool,
+    pub doubt: Option<Doubt>,
 }
 
 impl Witnesses {
@@ -40,23 +40,23 @@ impl Witnesses {
     }
 
     /// Picks the witness to believe. In a dispute the driver decides, or else the system's clock.
-    pub fn finding(&self, system: Moment) -> Option<Finding> {
-        let first = self.stories().next()?;
-        let sides_with = |side: Moment| self.stories().find(|(_, story)| agree(*story, side));
-        let settled = if self.stories().all(|(_, story)| agree(story, first.1)) {
+    pub fn believed(&self, system: Moment) -> Option<Believed> {
+        let first = self.boot_times().next()?;
+        let sides_with = |side: Moment| self.boot_times().find(|(_, told)| agree(*told, side));
+        let settled = if self.boot_times().all(|(_, told)| agree(told, first.1)) {
             Some(first)
         } else {
             // Where GPS contradicts only itself, the system's clock cannot settle the dispute.
             self.chosen.and_then(sides_with).or(self.depot.and(sides_with(system)))
         };
-        let (witness, story) = settled.unwrap_or(first);
+        let (witness, told) = settled.unwrap_or(first);
         // The system's clock is more precise than a witness, so it is used where they agree.
-        let booted = if agree(story, system) { system } else { story };
-        Some(Finding { witness, booted, is_disputed: settled.is_none() })
+        let booted = if agree(told, system) { system } else { told };
+        Some(Believed { witness, booted, doubt: settled.is_none().then_some(Doubt::Disputed) })
     }
 
     pub fn rival_of(&self, booted: Moment) -> Option<Moment> {
-        self.stories().map(|(_, story)| story).find(|story| !agree(*story, booted))
+        self.boot_times().map(|(_, told)| told).find(|told| !agree(*told, booted))
     }
 
     pub fn hear_depot(&mut self, booted: Moment) {
@@ -66,13 +66,13 @@ impl Witnesses {
     /// Takes a GPS reading, and returns whether it counts. One that the system's clock contradicts
     /// has to be repeated, so that a single wild reading changes nothing.
     pub fn hear_gps(&mut self, booted: Moment, system: Moment) -> bool {
-        let told_before = self.gps_latest.filter(|(story, _)| agree(*story, booted));
+        let told_before = self.gps_latest.filter(|(told, _)| agree(*told, booted));
         let readings = told_before.map_or(1, |(_, readings)| readings.saturating_add(1));
         self.gps_latest = Some((booted, readings));
         if readings < GPS_READINGS_NEEDED && !agree(booted, system) {
             return false;
         }
-        if self.gps.is_some_and(|story| agree(story, system) && !agree(story, booted)) {
+        if self.gps.is_some_and(|told| agree(told, system) && !agree(told, booted)) {
             self.gps_since = Some(steadied(self.gps_since, booted));
         } else {
             (self.gps, self.gps_since) = (Some(steadied(self.gps, booted)), None);
@@ -81,15 +81,15 @@ impl Witnesses {
     }
 
     pub fn break_tie(&mut self, typed: Moment) {
-        if self.rival_of(typed).is_some() && self.stories().any(|(_, story)| agree(story, typed)) {
+        if self.rival_of(typed).is_some() && self.boot_times().any(|(_, told)| agree(told, typed)) {
             self.chosen = Some(typed);
         }
     }
 
-    fn stories(&self) -> impl Iterator<Item = (Witness, Moment)> {
+    fn boot_times(&self) -> impl Iterator<Item = (Witness, Moment)> {
         [(Witness::Depot, self.depot), (Witness::Gps, self.gps), (Witness::Gps, self.gps_since)]
             .into_iter()
-            .filter_map(|(witness, story)| Some((witness, story?)))
+            .filter_map(|(witness, told)| Some((witness, told?)))
     }
 }
 

@@ -41,11 +41,8 @@ pub(crate) fn paper_pass(
     let boardings: u8 = product.is_passenger.into();
     let ruling = match (start, tariff.check_place(product, None, &trip.line, turn.zone())) {
         (None, Ok(())) => {
-            turn.record(Event::Count {
-                product: Some(product.id.clone()),
-                free_travel: None,
-                boardings,
-            })?;
+            let product = Some(product.id.clone());
+            turn.record(Event::Count { product, free_travel: None, boardings })?;
             return Ok(Answer::Noted);
         }
         (None, Err(refusal)) => refusal,

@@ -1,10 +1,10 @@
 //! What an inspector is told. A red here is a penalty, so whatever the bus cannot tell is amber,
 //! with the time and the stop for the inspector to judge by.
 
-use super::riding::{Riding, story_of};
+use super::riding::{Riding, describe};
 use super::ticket::Ticket;
 use crate::bus::unit::inspection::may_have_had_boardings;
-use crate::bus::unit::state::{How, Trip};
+use crate::bus::unit::state::{BoardingKind, Trip};
 use crate::bus::unit::turn::Turn;
 use crate::fare::{Reason, Ruling};
 use crate::support::text::say;
@@ -12,7 +12,7 @@ use crate::support::text::say;
 pub(super) fn single_from_the_driver(turn: &Turn, riding: &Riding) -> Ruling {
     match riding {
         Riding::No => Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")),
-        _ => with_story(turn, Ruling::accept(say!("valid-for-trip")), riding),
+        _ => with_boarding(turn, Ruling::accept(say!("valid-for-trip")), riding),
     }
 }
 
@@ -32,7 +32,7 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
             unstamped(turn, ticket, ticket.check_begun(turn, trip, riding, window))
         }
         (Some(window), _) => {
-            with_story(turn, ticket.check_begun(turn, trip, riding, window), riding)
+            with_boarding(turn, ticket.check_begun(turn, trip, riding, window), riding)
         }
     }
 }
@@ -40,10 +40,10 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
 /// A ticket with no stamp for this ride is red, unless it is otherwise good and its holder may have
 /// had no chance to stamp it.
 fn unstamped(turn: &Turn, ticket: &Ticket, by_terms: Ruling) -> Ruling {
-    let tried = turn.state().rides.earlier_with(ticket.serial, |how| how == How::TooEarly);
+    let tried = turn.state().rides.earlier_with(ticket.serial, |how| how == BoardingKind::TooEarly);
     let message = match tried.map(|it| Riding::by_age(turn, it.clone())) {
         _ if !by_terms.is_good() => return Ruling::refuse_as(Reason::NotStamped),
-        Some(Riding::Yes(tried) | Riding::Perhaps(tried)) => story_of(turn, &tried),
+        Some(Riding::Yes(tried) | Riding::Perhaps(tried)) => describe(turn, &tried),
         _ if may_have_had_boardings(turn) => say!("may-have-just-boarded"),
         _ => return Ruling::refuse_as(Reason::NotStamped),
     };
@@ -53,21 +53,21 @@ fn unstamped(turn: &Turn, ticket: &Ticket, by_terms: Ruling) -> Ruling {
 /// Makes a ticket that is good on any ride amber only if it was sold during the inspection.
 fn with_sale(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
     match riding {
-        Riding::Yes(boarded) if boarded.how == How::SoldInInspection => {
-            with_story(turn, ruling, riding)
+        Riding::Yes(boarded) if boarded.how == BoardingKind::SoldInInspection => {
+            with_boarding(turn, ruling, riding)
         }
         _ => ruling,
     }
 }
 
-fn with_story(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
+fn with_boarding(turn: &Turn, ruling: Ruling, riding: &Riding) -> Ruling {
     match riding {
-        Riding::Yes(boarded) if boarded.how == How::SoldInInspection => {
-            ruling.adding(story_of(turn, boarded)).once_seen(say!("see-where-boarded"))
+        Riding::Yes(boarded) if boarded.how == BoardingKind::SoldInInspection => {
+            ruling.adding(describe(turn, boarded)).once_seen(say!("see-where-boarded"))
         }
-        Riding::Yes(boarded) => ruling.adding(story_of(turn, boarded)),
+        Riding::Yes(boarded) => ruling.adding(describe(turn, boarded)),
         Riding::Perhaps(boarded) => {
-            ruling.adding(story_of(turn, boarded)).once_seen(say!("see-whether-this-ride"))
+            ruling.adding(describe(turn, boarded)).once_seen(say!("see-whether-this-ride"))
         }
         Riding::No => ruling,
     }

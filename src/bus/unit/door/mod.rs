@@ -10,7 +10,8 @@
 //! 5. On a full disk green becomes amber, because the scan may never be recorded.
 //! 6. The verdict is recorded, with its stamp and boardings, and then sounded and shown.
 //!
-//! Paper passes and free travellers are not scanned: see [`by_eye`].
+//! A card that could not be read gets only a hint. Paper passes and free travellers are not
+//! scanned: see [`by_eye`].
 
 mod by_eye;
 mod copies;
@@ -28,7 +29,7 @@ pub(crate) use self::by_eye::{free_travel, paper_pass};
 use self::copies::Copies;
 use self::presented::Contents;
 pub(crate) use self::presented::{Presented, Tap};
-use self::reads::Reads;
+use self::reads::RecentReads;
 use self::verdicts::Judgement;
 pub(crate) use self::verdicts::Shown;
 use super::health::Health;
@@ -43,7 +44,7 @@ const VERDICTS_KEPT: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Door {
-    reads: Reads,
+    reads: RecentReads,
     copies: Copies,
     /// The verdicts on the driver's screen, newest first.
     verdicts: VecDeque<Shown>,
@@ -88,7 +89,7 @@ impl Door {
                 let hint = Shown { is_a_hint: true, ..shown(turn, ruling.clone(), None) };
                 return self.conclude(turn, ruling.clone().into(), hint, None);
             }
-            _ if self.reads.is_repeat(turn, &presented.likeness) => return Ok(()),
+            _ if self.reads.is_repeat(turn, &presented.fingerprint) => return Ok(()),
             Contents::Refused(refusal) => (None, refusal.clone().into()),
             Contents::Tickets(tickets) => {
                 let Some((barcode, alone)) = best_of(turn, tickets)? else { return Ok(()) };

@@ -21,7 +21,7 @@ pub(crate) enum Tap {
 pub(crate) struct Presented {
     pub(super) medium: Medium,
     /// Bytes that are the same each time that the same code or card is presented.
-    pub(super) likeness: Vec<u8>,
+    pub(super) fingerprint: Vec<u8>,
     pub(super) contents: Contents,
 }
 
@@ -37,7 +37,7 @@ impl Presented {
     pub fn barcode(turn: &Turn, bytes: &[u8]) -> Self {
         let contents =
             open(turn, bytes).map_or_else(Contents::Refused, |it| Contents::Tickets(vec![it]));
-        Self { medium: Medium::Barcode, likeness: bytes.to_vec(), contents }
+        Self { medium: Medium::Barcode, fingerprint: bytes.to_vec(), contents }
     }
 
     pub fn card(turn: &Turn, tap: &Tap) -> Self {
@@ -62,12 +62,12 @@ impl Presented {
                 Ruling::accept(say!("card-cannot-be-checked")).once_seen(say!("see-the-receipt")),
             ),
         };
-        let likeness = match tap {
+        let fingerprint = match tap {
             Tap::Read(CardImage { uid, slots }) => [&uid.0[..], &slots.concat()].concat(),
             Tap::WrongKeys(uid) => uid.0.into(),
             _ => Vec::new(),
         };
-        Self { medium: Medium::Smartcard, likeness, contents }
+        Self { medium: Medium::Smartcard, fingerprint, contents }
     }
 }
 

@@ -10,16 +10,16 @@ const READS_KEPT: usize = 64;
 const NOISE_RECORDS_A_MINUTE: usize = 30;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Reads {
+pub(super) struct RecentReads {
     /// A digest of each code read in the last few seconds, and the uptime of its last read.
     recent: Vec<(blake3::Hash, Duration)>,
     /// When the latest unreadable reads were recorded.
     noise: VecDeque<Duration>,
 }
 
-impl Reads {
-    /// Whether this code was just read. Each read restarts the wait, so one held in view is one
-    /// read.
+impl RecentReads {
+    /// Whether the code was just read. Each read restarts the wait, so one held in view counts
+    /// once.
     pub fn is_repeat(&mut self, turn: &Turn, bytes: &[u8]) -> bool {
         let (digest, now) = (blake3::hash(bytes), turn.uptime);
         let window = Duration::from_secs(turn.setup.rules.same_read_s.into());

@@ -2,8 +2,8 @@
 
 use chrono::TimeDelta;
 
-use crate::bus::unit::state::{Boarded, How, LONGEST_RIDE, Trip};
-use crate::bus::unit::turn::{Subject, Turn};
+use crate::bus::unit::state::{Boarded, BoardingKind, LONGEST_RIDE, Trip};
+use crate::bus::unit::turn::{HistoryKey, Turn};
 use crate::fare::Moment;
 use crate::record::Doubt;
 use crate::support::error::Result;
@@ -22,24 +22,23 @@ impl Riding {
         if let Some(boarded) = trip.boarded_with(serial) {
             return Self::by_age(turn, boarded.clone());
         }
-        let earlier = turn.state().rides.earlier_with(serial, |how| how != How::TooEarly);
+        let earlier = turn.state().rides.earlier_with(serial, |how| how != BoardingKind::TooEarly);
         match earlier.map(|boarded| Self::by_age(turn, boarded.clone())) {
             Some(Self::Yes(boarded) | Self::Perhaps(boarded)) => Self::Perhaps(boarded),
             _ => Self::No,
         }
     }
 
-    /// Like [`Self::of`], for a ticket that this bus sold. The journal has any that the trip
-    /// forgot.
+    /// Like [`Self::of`], for a ticket that this bus sold. The journal has any that the trip lost.
     pub fn of_sold(turn: &Turn, trip: &Trip, sale: &Onboard) -> Result<Self> {
         let serial = Serial::of_receipt(&sale.receipt);
         if sale.trip != trip.tag || trip.boarded_with(serial).is_some() {
             return Ok(Self::of(turn, trip, serial));
         }
-        let history = turn.lookup.history(&Subject::receipt(&sale.receipt))?;
+        let history = turn.lookup.history(&HistoryKey::receipt(&sale.receipt))?;
         Ok(history.first().map_or(Self::No, |record| {
             let at = turn.state().timeline.steady_at(record);
-            Self::by_age(turn, Boarded::by(record, serial, at, How::Sold))
+            Self::by_age(turn, Boarded::by(record, serial, at, BoardingKind::Sold))
         }))
     }
 
@@ -81,16 +80,16 @@ pub(super) fn time_of(turn: &Turn, boarded: &Boarded) -> Moment {
 }
 
 /// Describes a boarding: "Stamped at 2021-06-10 07:31, Színház."
-pub(super) fn story_of(turn: &Turn, boarded: &Boarded) -> Bilingual {
+pub(super) fn describe(turn: &Turn, boarded: &Boarded) -> Bilingual {
     let mut when = turn.tariff().clock.spelled(time_of(turn, boarded));
     if let Some(id) = boarded.stop.as_deref() {
         let stop = turn.setup.reference.timetable(turn.time.likely).stop(id);
         when = Bilingual::join(&[when, stop.map_or(id, |stop| &stop.name).into()], ", ");
     }
     match boarded.how {
-        How::Shown | How::Stamped => say!("stamped-at", when = when),
-        How::Sold => say!("sold-at", when = when),
-        How::SoldInInspection => say!("sold-in-inspection-at", when = when),
-        How::TooEarly => say!("shown-too-early-at", when = when),
+        BoardingKind::Shown | BoardingKind::Stamped => say!("stamped-at", when = when),
+        BoardingKind::Sold => say!("sold-at", when = when),
+        BoardingKind::SoldInInspection => say!("sold-in-inspection-at", when = when),
+        BoardingKind::TooEarly => say!("shown-too-early-at", when = when),
     }
 }

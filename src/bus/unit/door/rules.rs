@@ -8,10 +8,10 @@ use chrono::TimeDelta;
 
 use super::inspector;
 use super::presented::sale_of;
-use super::riding::{Riding, story_of};
+use super::riding::{Riding, describe};
 use super::ticket::Ticket;
 use super::verdicts::Judgement;
-use crate::bus::unit::state::{How, Trip};
+use crate::bus::unit::state::{BoardingKind, Trip};
 use crate::bus::unit::turn::Turn;
 use crate::fare::{Reason, Ruling, Stamped};
 use crate::record::{Marks, StampUse};
@@ -29,9 +29,12 @@ const BOARDING_RULES: &[fn(&Attempt) -> Option<Judgement>] =
 
 /// What the bus knows of a barcode, whatever its kind.
 struct Scan<'a> {
+    turn: &'a Turn<'a>,
+    barcode: &'a Barcode,
+    /// What the deny list and this bus's journal say of the ticket.
+    marks: Marks,
     trip: Option<&'a Trip>,
     riding: Riding,
-    is_blocked: bool,
     is_voided: bool,
 }
 
@@ -48,34 +51,35 @@ struct Attempt<'a> {
 }
 
 pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
-    let marks = turn.lookup.marks(barcode.serial())?;
-    let scan = Scan::of(turn, barcode, &marks)?;
-    if let Some(refusal) = REFUSAL_RULES.iter().find_map(|rule| rule(&scan)) {
-        return Ok(refusal.into());
-    }
-    let Scan { trip: Some(trip), riding, .. } = scan else { return Ok(Reason::NoTrip.into()) };
+    let scan = Scan::of(turn, barcode)?;
+    let refusal = REFUSAL_RULES.iter().find_map(|rule| rule(&scan));
+    Ok(refusal.map_or_else(|| judge_by_kind(scan), Judgement::from))
+}
+
+fn judge_by_kind(Scan { turn, barcode, marks, trip, riding, .. }: Scan) -> Judgement {
+    let Some(trip) = trip else { return Reason::NoTrip.into() };
     let is_inspection = turn.state().locked;
     let ticket = match barcode {
         Barcode::Onboard(_) | Barcode::Copy(_) if is_inspection => {
-            return Ok(inspector::single_from_the_driver(turn, &riding).into());
+            return inspector::single_from_the_driver(turn, &riding).into();
         }
         Barcode::Onboard(sale) | Barcode::Copy(sale) => {
-            return Ok(single_from_the_driver(turn, trip, sale, &riding).into());
+            return single_from_the_driver(turn, trip, sale, &riding).into();
         }
         Barcode::Issued(issued) => Some(Ticket::issued(turn, issued, marks)),
         Barcode::Timed(timed) => Ticket::timed(turn, timed, marks),
     };
-    let Some(ticket) = ticket else { return Ok(Reason::Forged.into()) };
+    let Some(ticket) = ticket else { return Reason::Forged.into() };
     if is_inspection {
-        return Ok(inspector::ticket(turn, trip, &ticket, &riding).into());
+        return inspector::ticket(turn, trip, &ticket, &riding).into();
     }
     let attempt = Attempt::of(turn, trip, ticket, riding);
     let by_rule = BOARDING_RULES.iter().find_map(|rule| rule(&attempt));
-    Ok(by_rule.unwrap_or_else(|| attempt.counted(attempt.by_terms.clone())))
+    by_rule.unwrap_or_else(|| attempt.counted(attempt.by_terms.clone()))
 }
 
 fn blocked(scan: &Scan) -> Option<Ruling> {
-    scan.is_blocked.then(|| Ruling::refuse_as(Reason::Blocked))
+    scan.marks.blocked.then(|| Ruling::refuse_as(Reason::Blocked))
 }
 
 fn voided(scan: &Scan) -> Option<Ruling> {
@@ -87,7 +91,7 @@ fn single_from_the_driver(turn: &Turn, trip: &Trip, sale: &Onboard, riding: &Rid
     match riding {
         _ if riding.on_this_trip().is_some() => Ruling::accept(say!("valid-on-this-trip")),
         Riding::Perhaps(boarded) if sale.trip == trip.tag => {
-            Ruling::accept(story_of(turn, boarded)).once_seen(say!("see-whether-this-ride"))
+            Ruling::accept(describe(turn, boarded)).once_seen(say!("see-whether-this-ride"))
         }
         _ => Ruling::refuse(Reason::AlreadyUsed, say!("for-another-trip")),
     }
@@ -96,7 +100,8 @@ fn single_from_the_driver(turn: &Turn, trip: &Trip, sale: &Onboard, riding: &Rid
 /// A ticket that the driver sold on this trip is neither stamped nor counted a second time.
 fn sold_on_this_trip(attempt: &Attempt) -> Option<Judgement> {
     let how = attempt.riding.on_this_trip()?.how;
-    matches!(how, How::Sold | How::SoldInInspection).then(|| attempt.by_terms.clone().into())
+    matches!(how, BoardingKind::Sold | BoardingKind::SoldInInspection)
+        .then(|| attempt.by_terms.clone().into())
 }
 
 /// A ticket with no stamp left is refused. So is a second scan of a transfer ticket on one trip,
@@ -148,8 +153,8 @@ fn passback(attempt: &Attempt) -> Option<Judgement> {
 }
 
 impl<'a> Scan<'a> {
-    fn of(turn: &'a Turn, barcode: &Barcode, marks: &Marks) -> Result<Self> {
-        let state = turn.state();
+    fn of(turn: &'a Turn, barcode: &'a Barcode) -> Result<Self> {
+        let (state, marks) = (turn.state(), turn.lookup.marks(barcode.serial())?);
         // An inspector may find a bus whose trip was ended too soon.
         let trip = if state.locked { state.rides.latest_trip() } else { state.trip() };
         let own_sale = sale_of(barcode).filter(|sale| sale.receipt.unit == turn.setup.identity.id);
@@ -162,7 +167,7 @@ impl<'a> Scan<'a> {
             Some(sale) if !matches!(riding, Riding::No) => turn.is_voided(&sale.receipt)?,
             _ => marks.voided,
         };
-        Ok(Self { trip, riding, is_blocked: marks.blocked, is_voided })
+        Ok(Self { turn, barcode, marks, trip, riding, is_voided })
     }
 }
 

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use super::riding::{Riding, time_of};
-use crate::bus::unit::state::{How, Trip};
+use crate::bus::unit::state::{BoardingKind, Trip};
 use crate::bus::unit::turn::Turn;
 use crate::fare::{
     Boarding, Claim, LineName, Moment, Product, Reason, Ruling, Stamp, Stamped, Tariff, TariffId,
@@ -61,8 +61,7 @@ impl<'a> Ticket<'a> {
         }
     }
 
-    /// Returns `None` for a ticket that claims more than a driver may sell, as a stolen key's
-    /// would.
+    /// Returns `None` for a ticket that claims more than a driver may sell: a stolen key made it.
     pub fn timed(turn: &Turn<'a>, timed: &Timed, marks: Marks) -> Option<Self> {
         let terms = turn.setup.reference.tariffs.terms(timed.tariff, timed.sale.product.as_str());
         let claimed = timed.stamped.map_or(Some(timed.until - timed.sold.at), Stamped::longest)?;
@@ -125,20 +124,19 @@ impl<'a> Ticket<'a> {
         let Some(until) = window.until else { return true };
         let length = self.stamped.and_then(Stamped::longest).unwrap_or(until - window.from);
         let began_here =
-            riding.surely().filter(|it| it.how != How::Shown && self.stamps.len() == 1);
+            riding.surely().filter(|it| it.how != BoardingKind::Shown && self.stamps.len() == 1);
         let is_in_time_here = began_here
             .is_some_and(|it| now < time_of(turn, it) + (until - window.from) - CLOCKS_DIFFER);
         let is_in_time_by_depot = self.begun_by.is_some_and(|latest| now < latest + length);
         let is_near = |at: Moment| at - SELLERS_ERROR <= now && now < at + length + SELLERS_ERROR;
-        is_in_time_here
-            || is_in_time_by_depot
-            || match self.sold {
-                None => now < window.from,
-                Some(Sold { at, likely: None }) => (at - SELLERS_ERROR..at).contains(&now),
-                Some(Sold { at, likely: Some(likely) }) => {
-                    self.begun_by.is_none() && (is_near(at) || is_near(likely))
-                }
+        let is_excused = match self.sold {
+            None => now < window.from,
+            Some(Sold { at, likely: None }) => (at - SELLERS_ERROR..at).contains(&now),
+            Some(Sold { at, likely: Some(likely) }) => {
+                self.begun_by.is_none() && (is_near(at) || is_near(likely))
             }
+        };
+        is_in_time_here || is_in_time_by_depot || is_excused
     }
 
     /// Checks the ticket's terms. Terms older than its own can accept it, but cannot refuse it.

@@ -8,7 +8,7 @@ use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket, Taker, Ti
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::receipt::{Fare, GoodFor, Receipt};
-use crate::ticket::{Barcode, Onboard, Paper, Timed};
+use crate::ticket::{Barcode, Onboard, Paper, ReceiptNumber, Timed};
 
 /// Which printing of a receipt a page is.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +23,8 @@ pub(crate) enum Impression {
 impl Setup {
     /// Returns the answer to a sale, before anything is known of its prints.
     pub fn answer_for(&self, records: &[Record]) -> Result<Answer> {
-        let (mut total, mut rounding, mut tendered, mut tickets) =
-            (Money::ZERO, Money::ZERO, None, Vec::new());
+        let (mut total, mut rounding) = (Money::ZERO, Money::ZERO);
+        let (mut tendered, mut tickets) = (None, Vec::new());
         for record in records {
             let Event::Sale(sale) = &record.event else { continue };
             (total, rounding) = (total + sale.total, rounding + sale.rounding);
@@ -83,25 +83,16 @@ impl Setup {
     fn penalty_page(&self, record: &Record, penalty: &Penalty, impression: Impression) -> Page {
         let inspector =
             if let Taker::Inspector(id) = &penalty.taker { Some(id.as_str()) } else { None };
-        let paper = Receipt {
-            is_copy: impression != Impression::Original,
-            ..self.penalty_receipt(record, penalty)
-        }
-        .penalty(penalty.payment == Payment::Card, inspector);
+        let is_copy = impression != Impression::Original;
+        let receipt = Receipt { is_copy, ..self.penalty_receipt(record, penalty) };
+        let paper = receipt.penalty(penalty.payment == Payment::Card, inspector);
         Page { purpose: Purpose::Receipt(penalty.receipt.clone()), paper }
     }
 
     fn penalty_receipt<'a>(&'a self, record: &'a Record, penalty: &'a Penalty) -> Receipt<'a> {
         let tariff = self.tariff_of(record, &penalty.tariff);
-        Receipt {
-            issuer: &tariff.issuer,
-            number: &penalty.receipt,
-            at: record.at,
-            line: record.line.as_ref(),
-            item: tariff.offence(&penalty.offence).map_or(&penalty.offence, |it| &it.name.hu),
-            gross: penalty.amount,
-            is_copy: false,
-        }
+        let name = tariff.offence(&penalty.offence).map_or(&penalty.offence, |it| &it.name.hu);
+        receipt_for(record, tariff, &penalty.receipt, name, penalty.amount)
     }
 
     fn ticket_page(
@@ -120,17 +111,10 @@ impl Setup {
             Impression::Copy => (Barcode::Copy(onboard), GoodFor::Nothing),
             _ => (self.barcode(record, sale, onboard), sale.timed.map_or(GoodFor::ThisTrip, until)),
         };
-        let receipt = Receipt {
-            issuer: &tariff.issuer,
-            number: &ticket.receipt,
-            at: record.at,
-            line: record.line.as_ref(),
-            item: tariff
-                .product(item.product.as_str())
-                .map_or(item.product.as_str(), |it| &it.name.hu),
-            gross: item.price,
-            is_copy: impression != Impression::Original,
-        };
+        let id = item.product.as_str();
+        let name = tariff.product(id).map_or(id, |it| &it.name.hu);
+        let mut receipt = receipt_for(record, tariff, &ticket.receipt, name, item.price);
+        receipt.is_copy = impression != Impression::Original;
         let paper = receipt.ticket(&Fare {
             vat_rate: item.vat_rate,
             vat: item.vat,
@@ -155,15 +139,9 @@ impl Setup {
                 Some(slip(receipt, *reason, penalty.payment))
             }
             (Event::Sale(sale), Event::Void(void)) => {
-                let receipt = Receipt {
-                    issuer: &self.tariff_of(record, &sale.tariff).issuer,
-                    number: &void.receipt,
-                    at: record.at,
-                    line: record.line.as_ref(),
-                    item: &self.reference.tariffs.name_of(void.item.product.as_str()).hu,
-                    gross: -void.refund,
-                    is_copy: false,
-                };
+                let tariff = self.tariff_of(record, &sale.tariff);
+                let name = self.reference.tariffs.name_of(void.item.product.as_str()).hu;
+                let receipt = receipt_for(record, tariff, &void.receipt, &name, -void.refund);
                 Some(slip(receipt, void.reason, void.item.payment))
             }
             _ => None,
@@ -173,4 +151,15 @@ impl Setup {
     pub fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
         self.reference.tariffs.sold_under(version, record.at.to_utc())
     }
+}
+
+fn receipt_for<'a>(
+    record: &'a Record,
+    tariff: &'a Tariff,
+    number: &'a ReceiptNumber,
+    item: &'a str,
+    gross: Money,
+) -> Receipt<'a> {
+    let (at, line) = (record.at, record.line.as_ref());
+    Receipt { issuer: &tariff.issuer, number, at, line, item, gross, is_copy: false }
 }

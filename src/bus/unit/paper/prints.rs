@@ -2,7 +2,7 @@
 
 use super::pages::Impression;
 use crate::bus::unit::health::Health;
-use crate::bus::unit::turn::{Answer, Lookup, PrintOutcome, Refusal, Subject, Turn};
+use crate::bus::unit::turn::{Answer, HistoryKey, Lookup, PrintOutcome, Refusal, Turn};
 use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 use crate::support::text::say;
@@ -49,7 +49,7 @@ pub(crate) fn outcomes(receipt: &ReceiptNumber, lookup: &dyn Lookup) -> Result<V
         Event::Print { .. } => Some(PrintOutcome::Unknown),
         _ => None,
     };
-    Ok(lookup.history(&Subject::receipt(receipt))?.into_iter().filter_map(outcome).collect())
+    Ok(lookup.history(&HistoryKey::receipt(receipt))?.into_iter().filter_map(outcome).collect())
 }
 
 pub(crate) fn note_print(turn: &mut Turn, report: &PrintReport) -> Result<()> {
@@ -74,10 +74,7 @@ pub(crate) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
     let printing = unsettled.filter(|(_, fault)| fault.is_none());
     let unknown: Vec<(ReceiptNumber, PrintFault)> =
         printing.map(|(receipt, _)| (receipt.clone(), PrintFault::Interrupted)).collect();
-    if !unknown.is_empty() {
-        turn.record(Event::Print { printed: Vec::new(), unknown, assumed: false })?;
-    }
-    Ok(())
+    note_print(turn, &PrintReport { unknown, ..PrintReport::default() })
 }
 
 pub(crate) fn copy_last(turn: &mut Turn, health: &Health) -> Result<Answer> {
@@ -117,7 +114,7 @@ pub(crate) fn copy(
 fn was_never_sent(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
     let not_sent = (receipt.clone(), PrintFault::NotSent);
     let (mut tries, mut unsent) = (0_u32, 0_u32);
-    for record in turn.lookup.history(&Subject::receipt(receipt))? {
+    for record in turn.lookup.history(&HistoryKey::receipt(receipt))? {
         match record.event {
             Event::Print { unknown, .. } => unsent += u32::from(unknown.contains(&not_sent)),
             _ => tries += 1,

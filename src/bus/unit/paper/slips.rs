@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::prints::PrintReport;
 use super::waybill::Waybill;
 use crate::bus::unit::health::Health;
-use crate::bus::unit::state::{ClosedShift, Due};
-use crate::bus::unit::turn::{Effect, Page, Purpose, Refusal, Subject, Turn};
+use crate::bus::unit::state::{ClosedShift, WaitingSlip};
+use crate::bus::unit::turn::{Effect, HistoryKey, Page, Purpose, Refusal, Turn};
 use crate::record::{DiskState, Event, PrintFault, Record, Slip};
 use crate::support::error::Result;
 
@@ -17,7 +17,7 @@ const PAUSE_AFTER_TRIES: Duration = Duration::from_secs(600);
 
 /// How the printing of the waiting slips is going.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Prints {
+pub(crate) struct SlipQueue {
     sent: Vec<Slip>,
     /// Slips whose print failed but may have come out. A waybill among them is printed as a copy.
     tried: Vec<Slip>,
@@ -26,7 +26,7 @@ pub(crate) struct Prints {
     paused_until: Duration,
 }
 
-impl Prints {
+impl SlipQueue {
     pub fn send_waiting(&mut self, turn: &mut Turn, health: &Health) -> Result<()> {
         if !health.printer().works() {
             (self.failures, self.paused_until) = (0, Duration::ZERO);
@@ -35,10 +35,10 @@ impl Prints {
             return Ok(());
         }
         let mut pages: Vec<Page> = Vec::new();
-        for due in &turn.state().slips {
-            if !self.sent.contains(&due.slip()) {
-                self.sent.push(due.slip());
-                pages.extend(page(turn, due, self.tried.contains(&due.slip()))?);
+        for waiting in &turn.state().slips {
+            if !self.sent.contains(&waiting.slip()) {
+                self.sent.push(waiting.slip());
+                pages.extend(page(turn, waiting, self.tried.contains(&waiting.slip()))?);
             }
         }
         turn.effects.extend((!pages.is_empty()).then_some(Effect::Print(pages)));
@@ -75,21 +75,20 @@ pub(crate) fn copy_waybill(turn: &mut Turn, health: &Health) -> Result<()> {
     Ok(())
 }
 
-fn page(turn: &Turn, due: &Due, is_copy: bool) -> Result<Option<Page>> {
-    Ok(match due {
-        Due::Waybill(closed) => Some(waybill(turn, closed, is_copy)),
-        Due::Void(receipt) => {
-            let mut history = turn.lookup.history(&Subject::receipt(receipt))?;
+fn page(turn: &Turn, waiting: &WaitingSlip, is_copy: bool) -> Result<Option<Page>> {
+    Ok(match waiting {
+        WaitingSlip::Waybill(closed) => Some(waybill(turn, closed, is_copy)),
+        WaitingSlip::Void(receipt) => {
+            let mut history = turn.lookup.history(&HistoryKey::receipt(receipt))?;
             let voids_it = |it: &&Record| it.event.voided() == Some(receipt);
             history.extend(turn.made().filter(voids_it).cloned());
             let paper = turn.setup.void_slip(&history);
-            paper.map(|paper| Page { purpose: Purpose::Slip(due.slip()), paper })
+            paper.map(|paper| Page { purpose: Purpose::Slip(waiting.slip()), paper })
         }
     })
 }
 
 fn waybill(turn: &Turn, closed: &ClosedShift, is_copy: bool) -> Page {
-    let &ClosedShift { ref shift, ended, counted, card_total } = closed;
-    let paper = Waybill { setup: turn.setup, shift, ended, counted, card_total, is_copy }.paper();
-    Page { purpose: Purpose::Slip(Slip::Waybill(shift.tag)), paper }
+    let paper = Waybill { setup: turn.setup, closed, is_copy }.paper();
+    Page { purpose: Purpose::Slip(Slip::Waybill(closed.shift.tag)), paper }
 }

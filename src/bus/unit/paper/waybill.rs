@@ -1,37 +1,33 @@
 //! The printed account of a shift. Like a receipt, it is an accounting record and in Hungarian.
 
-use crate::bus::unit::state::Shift;
+use crate::bus::unit::state::ClosedShift;
 use crate::bus::unit::turn::Setup;
-use crate::fare::{Moment, Money};
 use crate::ticket::Paper;
 use crate::ticket::receipt::{letterhead, printed_time};
 
 pub(super) struct Waybill<'a> {
     pub setup: &'a Setup,
-    pub shift: &'a Shift,
-    pub ended: Moment,
-    pub counted: Money,
-    pub card_total: Option<Money>,
+    pub closed: &'a ClosedShift,
     pub is_copy: bool,
 }
 
 impl Waybill<'_> {
     pub fn paper(&self) -> Paper {
-        let tariff = self.setup.reference.tariffs.in_force(self.ended);
+        let tariff = self.setup.reference.tariffs.in_force(self.closed.ended);
         let head: Paper = letterhead(&tariff.issuer)
             .each(self.is_copy.then_some("MÁSOLAT"), Paper::large)
             .large("ELSZÁMOLÁS")
             .text("Nem nyugta.")
             .pair("Jármű", &self.setup.identity.id)
-            .pair("Járművezető", &self.shift.driver)
-            .pair("Műszak", self.shift.tag)
-            .pair("Kezdete", printed_time(self.shift.began))
-            .pair("Vége", printed_time(tariff.clock.local(self.ended)));
+            .pair("Járművezető", &self.closed.shift.driver)
+            .pair("Műszak", self.closed.shift.tag)
+            .pair("Kezdete", printed_time(self.closed.shift.began))
+            .pair("Vége", printed_time(tariff.clock.local(self.closed.ended)));
         self.card(self.cash(self.receipts(self.sales(head.rule()).rule()).rule()))
     }
 
     fn sales(&self, paper: Paper) -> Paper {
-        let totals = &self.shift.totals;
+        let totals = &self.closed.shift.totals;
         paper
             .each(&totals.sold, |paper, (product, sold)| {
                 let name = self.setup.reference.tariffs.name_of(product.as_str()).hu;
@@ -53,12 +49,12 @@ impl Waybill<'_> {
     }
 
     fn receipts(&self, paper: Paper) -> Paper {
-        let totals = &self.shift.totals;
+        let totals = &self.closed.shift.totals;
         paper
             .each(&totals.receipts, |paper, (first, last)| {
                 paper.pair("Első nyugta", first).pair("Utolsó nyugta", last)
             })
-            .each(&self.shift.unsettled, |paper, (receipt, _)| {
+            .each(&self.closed.shift.unsettled, |paper, (receipt, _)| {
                 paper.pair("Kétes nyomtatás", receipt)
             })
             .each(some(totals.copies), |paper, count| paper.pair("Másolat", format!("{count} db")))
@@ -69,10 +65,10 @@ impl Waybill<'_> {
     }
 
     fn cash(&self, paper: Paper) -> Paper {
-        let totals = &self.shift.totals;
-        let expected = totals.expected_cash(self.shift.float);
+        let totals = &self.closed.shift.totals;
+        let expected = totals.expected_cash(self.closed.shift.float);
         paper
-            .pair("Váltópénz", self.shift.float.spelled())
+            .pair("Váltópénz", self.closed.shift.float.spelled())
             .pair("Készpénzes eladás", totals.cash_sales.spelled())
             .pair("Kerekítés", totals.rounding.spelled())
             .pair("Visszafizetve", (-totals.cash_refunds).spelled())
@@ -80,17 +76,17 @@ impl Waybill<'_> {
                 paper.pair("Pótdíj készpénzben", cash.spelled())
             })
             .pair("Elvárt készpénz", expected.spelled())
-            .pair("Megszámolt készpénz", self.counted.spelled())
-            .bold(format!("Eltérés: {:#}", self.counted - expected))
+            .pair("Megszámolt készpénz", self.closed.counted.spelled())
+            .bold(format!("Eltérés: {:#}", self.closed.counted - expected))
     }
 
     fn card(&self, paper: Paper) -> Paper {
-        let totals = &self.shift.totals;
+        let totals = &self.closed.shift.totals;
         paper
             .each(some(totals.own_penalty_card), |paper, card| {
                 paper.pair("Pótdíj bankkártyával", card.spelled())
             })
-            .each(self.card_total, |paper, total| {
+            .each(self.closed.card_total, |paper, total| {
                 paper
                     .pair("A terminál szerint", total.spelled())
                     .bold(format!("Kártyás eltérés: {:#}", total - totals.expected_card()))

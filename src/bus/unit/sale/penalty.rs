@@ -2,7 +2,7 @@
 
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
-use crate::bus::unit::turn::{Answer, Effect, PrintOutcome, Refusal, Subject, Turn};
+use crate::bus::unit::turn::{Answer, Effect, HistoryKey, PrintOutcome, Refusal, Turn};
 use crate::fare::Settlement;
 use crate::record::{DiskState, Event, Payment, Penalty, PenaltyNotice, Taker, VoidReason};
 use crate::support::error::Result;
@@ -56,7 +56,7 @@ pub(crate) fn give_notice(
     turn.shift()?;
     let offence = turn.tariff().offence(offence)?.id.clone();
     health.need_disk(DiskState::Low)?;
-    if !turn.lookup.history(&Subject::certificate(certificate))?.is_empty() {
+    if !turn.lookup.history(&HistoryKey::certificate(certificate))?.is_empty() {
         return Err(Refusal::CertificateUsed(certificate.clone()).into());
     }
     let (certificate, inspector) = (certificate.clone(), turn.state().inspector().cloned());

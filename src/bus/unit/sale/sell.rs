@@ -4,10 +4,9 @@ use chrono::SubsecRound;
 
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
-use crate::bus::unit::turn::{Answer, Purchase, Refusal, Subject, Turn};
+use crate::bus::unit::turn::{Answer, HistoryKey, Purchase, Refusal, Turn};
 use crate::fare::{Money, Product, Seller};
-use crate::record::Basket;
-use crate::record::{DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
+use crate::record::{Basket, DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
 use crate::support::input::check_request_id;
 
@@ -88,7 +87,7 @@ fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
 fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Vec<Record>> {
     let Some(id) = request_id else { return Ok(Vec::new()) };
     check_request_id(id).map_err(Error::bad_value)?;
-    turn.lookup.history(&Subject::request(id))
+    turn.lookup.history(&HistoryKey::request(id))
 }
 
 fn number_tickets(
@@ -111,7 +110,7 @@ fn number_tickets(
 fn unused_paper_number(turn: &Turn, number: Option<u32>) -> Result<u32> {
     let number =
         number.ok_or_else(|| Error::bad_value("that paper number is too long".to_owned()))?;
-    if turn.lookup.history(&Subject::paper_ticket(number))?.is_empty() {
+    if turn.lookup.history(&HistoryKey::paper_ticket(number))?.is_empty() {
         Ok(number)
     } else {
         Err(Refusal::PaperNumberUsed(number).into())

@@ -1,12 +1,14 @@
 //! Voiding a sale, and settling a print that is in doubt.
 
+use std::slice::from_ref;
+
 use chrono::TimeDelta;
 
 use super::penalty;
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
 use crate::bus::unit::paper::prints::{copy, may_still_come_out, outcomes};
-use crate::bus::unit::turn::{Answer, PrintOutcome, Refusal, Settle, Subject, Turn};
+use crate::bus::unit::turn::{Answer, HistoryKey, PrintOutcome, Refusal, Settle, Turn};
 use crate::fare::Money;
 use crate::record::{DiskState, Event, Payment, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
@@ -19,8 +21,7 @@ pub(crate) fn void_sale(
     receipt: &ReceiptNumber,
     reason: VoidReason,
 ) -> Result<Answer> {
-    let standing = of_the_same_sale(turn, receipt, |_| Ok(true))?;
-    void(turn, health, &standing, reason)
+    void(turn, health, &unvoided_of_sale(turn, receipt)?, reason)
 }
 
 pub(crate) fn resolve_sale(
@@ -29,21 +30,20 @@ pub(crate) fn resolve_sale(
     receipt: &ReceiptNumber,
     settle: Settle,
 ) -> Result<Answer> {
-    let mut open = of_the_same_sale(turn, receipt, |it| Ok(turn.shift()?.fault_of(it).is_some()))?;
-    open.extend(open.is_empty().then(|| receipt.clone()));
-    resolve(turn, health, &open, settle)
+    let mut open = unvoided_of_sale(turn, receipt)?;
+    let shift = turn.shift()?;
+    open.retain(|it| shift.fault_of(it).is_some());
+    resolve(turn, health, if open.is_empty() { from_ref(receipt) } else { &open }, settle)
 }
 
-/// Returns the wanted receipts of this receipt's sale, leaving out those that are voided.
-fn of_the_same_sale(
-    turn: &Turn,
-    receipt: &ReceiptNumber,
-    is_wanted: impl Fn(&ReceiptNumber) -> Result<bool>,
-) -> Result<Vec<ReceiptNumber>> {
+/// Returns the receipts of this receipt's sale that are not voided.
+fn unvoided_of_sale(turn: &Turn, receipt: &ReceiptNumber) -> Result<Vec<ReceiptNumber>> {
     let mut receipts: Vec<ReceiptNumber> = Vec::new();
     for record in turn.whole_sale(turn.record_of_unvoided(receipt)?)? {
         for other in record.event.new_receipts() {
-            receipts.extend((!turn.is_voided(other)? && is_wanted(other)?).then(|| other.clone()));
+            if !turn.is_voided(other)? {
+                receipts.push(other.clone());
+            }
         }
     }
     Ok(receipts)
@@ -68,7 +68,9 @@ pub(crate) fn void(
         let (amount, paid_by) = take_back(turn, receipt, record, reason)?;
         (refund, payment) = (refund + amount, paid_by);
     }
-    warning.iter().for_each(|warning| turn.warn(warning.clone()));
+    if let Some(warning) = &warning {
+        turn.warn(warning.clone());
+    }
     Ok(Answer::Void { receipt: first, receipts: receipts.to_vec(), refund, payment, warning })
 }
 
@@ -159,7 +161,7 @@ fn refund_for_one_of(turn: &Turn, record: &Record, sale: &Sale) -> Result<Money>
 }
 
 fn was_settled_by_the_printer(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
-    let history: Vec<Record> = turn.lookup.history(&Subject::receipt(receipt))?;
+    let history: Vec<Record> = turn.lookup.history(&HistoryKey::receipt(receipt))?;
     let by_driver =
         |record: &Record| matches!(record.event, Event::Copy { .. } | Event::Confirmation { .. });
     Ok(outcomes(receipt, turn.lookup)?.contains(&PrintOutcome::Unknown)

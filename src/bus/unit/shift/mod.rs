@@ -99,11 +99,8 @@ pub(super) fn take_a_break(turn: &mut Turn) -> Result<()> {
 
 /// Refuses every command during a break. The readers go on working meanwhile.
 pub(super) fn need_no_break(turn: &Turn) -> Result<()> {
-    if turn.shift().is_ok_and(|shift| shift.is_on_break) {
-        Err(Refusal::OnBreak.into())
-    } else {
-        Ok(())
-    }
+    let is_on_break = turn.shift().is_ok_and(|shift| shift.is_on_break);
+    if is_on_break { Err(Refusal::OnBreak.into()) } else { Ok(()) }
 }
 
 pub(super) fn sign_off(

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::pass_order::PassOrder;
 use self::rides::Rides;
-pub(crate) use self::rides::{Boarded, Driven, How, LONGEST_RIDE, Trip};
+pub(crate) use self::rides::{Boarded, BoardingKind, Driven, LONGEST_RIDE, Trip};
 use super::clock::{Steady, Timeline};
 use crate::fare::{Moment, Money};
 use crate::record::{
@@ -26,8 +26,7 @@ const RECENT_TICKETS_KEPT: usize = 100;
 
 const SLIPS_KEPT: usize = 32;
 
-/// The journal's snapshots hold this as JSON, so a new field needs a default and no name may
-/// change.
+/// Snapshots hold the state as JSON, so a new field needs a default and no name may change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct State {
@@ -39,8 +38,8 @@ pub(crate) struct State {
     pub(super) shift: Option<Shift>,
     pub(super) last_shift: Option<Arc<ClosedShift>>,
     /// The slips that wait for the printer, oldest first.
-    pub(super) slips: Vec<Due>,
-    /// Release 1.0 did not record that a slip was printed, so none of its slips is due.
+    pub(super) slips: Vec<WaitingSlip>,
+    /// Whether this release records printed slips. Release 1.0 did not, so none of its slips waits.
     records_slips: bool,
     #[serde(flatten)]
     pub(super) rides: Rides,
@@ -107,12 +106,12 @@ pub(crate) struct ClosedShift {
 
 /// A slip that has yet to be printed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Due {
+pub(crate) enum WaitingSlip {
     Waybill(Arc<ClosedShift>),
     Void(ReceiptNumber),
 }
 
-impl Due {
+impl WaitingSlip {
     pub fn slip(&self) -> Slip {
         match self {
             Self::Waybill(closed) => Slip::Waybill(closed.shift.tag),
@@ -138,9 +137,9 @@ impl State {
         self.inspector.as_ref().filter(|_| self.locked)
     }
 
-    pub fn apply(&mut self, entry: &SealedRecord) {
-        let record = &entry.record;
-        self.head = Some(Head { series: record.series, seq: record.seq, hash: entry.link.hash });
+    pub fn apply(&mut self, sealed: &SealedRecord) {
+        let record = &sealed.record;
+        self.head = Some(Head { series: record.series, seq: record.seq, hash: sealed.link.hash });
         self.timeline.apply(record);
         let at = self.timeline.steady_at(record);
         match record.event.new_receipts().last() {
@@ -149,21 +148,25 @@ impl State {
             None => {}
         }
         if let Some(receipt) = record.event.voided() {
-            self.add_slip(Due::Void(receipt.clone()));
+            self.add_slip(WaitingSlip::Void(receipt.clone()));
         }
         self.apply_to_unit(record, at);
         self.pass_order.apply(&record.event);
-        self.shift.iter_mut().for_each(|shift| shift.apply(record, at));
+        if let Some(shift) = &mut self.shift {
+            shift.apply(record, at);
+        }
         self.rides.apply(record, at, self.locked);
     }
 
     /// Queues a slip. A full queue drops its oldest void slip, or else its oldest waybill.
-    fn add_slip(&mut self, due: Due) {
+    fn add_slip(&mut self, waiting: WaitingSlip) {
         if self.slips.len() == SLIPS_KEPT {
-            self.slips
-                .remove(self.slips.iter().position(|it| matches!(it, Due::Void(_))).unwrap_or(0));
+            let void = self.slips.iter().position(|it| matches!(it, WaitingSlip::Void(_)));
+            self.slips.remove(void.unwrap_or(0));
         }
-        self.slips.extend(self.records_slips.then_some(due));
+        if self.records_slips {
+            self.slips.push(waiting);
+        }
     }
 
     fn apply_to_unit(&mut self, record: &Record, at: Steady) {
@@ -187,18 +190,13 @@ impl State {
                 self.block.take_if(|_| !relief);
                 if let Some(shift) = self.shift.take() {
                     let shift = Shift { recent: VecDeque::new(), ..shift };
-                    let closed = Arc::new(ClosedShift {
-                        shift,
-                        ended: record.at.to_utc(),
-                        counted,
-                        card_total,
-                    });
+                    let ended = record.at.to_utc();
+                    let closed = Arc::new(ClosedShift { shift, ended, counted, card_total });
                     self.last_shift = Some(Arc::clone(&closed));
-                    self.add_slip(Due::Waybill(closed));
+                    self.add_slip(WaitingSlip::Waybill(closed));
                 }
             }
-
-            Event::Slips { slips } => self.slips.retain(|due| !slips.contains(&due.slip())),
+            Event::Slips { slips } => self.slips.retain(|waiting| !slips.contains(&waiting.slip())),
             Event::Start { boot, .. } => self.records_slips = boot.is_some(),
             Event::Lock => {
                 (self.locked, self.locked_at, self.has_moved_since_lock) = (true, at, false);
@@ -237,18 +235,16 @@ impl Shift {
         match &record.event {
             Event::Sale(sale) => {
                 for ticket in &sale.tickets {
-                    let receipt = ticket.receipt.clone();
                     if ticket.paper_number.is_none() {
-                        self.unsettled.push((receipt.clone(), None));
+                        self.unsettled.push((ticket.receipt.clone(), None));
                     }
-                    let (product, price) = (sale.item.product.to_string(), sale.item.price);
                     self.recent.push_front(RecentTicket {
-                        receipt,
+                        receipt: ticket.receipt.clone(),
                         paper_number: ticket.paper_number,
-                        product,
+                        product: sale.item.product.to_string(),
                         is_penalty: false,
                         sale: sale.first().cloned(),
-                        price,
+                        price: sale.item.price,
                         at,
                     });
                 }
@@ -289,11 +285,8 @@ impl Shift {
 
     /// Returns the first receipt of a recent ticket's sale, or else the ticket's own.
     pub fn sale_of<'a>(&'a self, receipt: &'a ReceiptNumber) -> &'a ReceiptNumber {
-        self.recent
-            .iter()
-            .find(|it| it.receipt == *receipt)
-            .and_then(|it| it.sale.as_ref())
-            .unwrap_or(receipt)
+        let ticket = self.recent.iter().find(|it| it.receipt == *receipt);
+        ticket.and_then(|it| it.sale.as_ref()).unwrap_or(receipt)
     }
 
     /// Returns the fault that left the ticket's print in doubt, if it is in doubt.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::clock::Steady;
 use crate::fare::{LineName, Moment, Reason, Verdict};
 use crate::network::{Call, Course, DatedJourney, Due, Stop};
-use crate::record::{Correction, Event, Reached, Record, Validation};
+use crate::record::{Correction, Event, Reached, Record};
 use crate::ticket::{Serial, Tag};
 
 /// Nobody rides a city bus for longer than this.
@@ -73,14 +73,14 @@ pub(crate) struct Boarded {
     #[serde(default)]
     pub stop: Option<Arc<str>>,
     #[serde(default)]
-    pub how: How,
+    pub how: BoardingKind,
     /// The passenger got on before this trip was keyed in, and stayed on.
     #[serde(default)]
     pub is_carried_over: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum How {
+pub(crate) enum BoardingKind {
     #[default]
     Shown,
     Stamped,
@@ -92,7 +92,7 @@ pub(crate) enum How {
 
 impl Rides {
     pub fn apply(&mut self, record: &Record, at: Steady, is_locked: bool) {
-        let boarded = |serial: Serial, how: How| Boarded::by(record, serial, at, how);
+        let boarded = |serial: Serial, how: BoardingKind| Boarded::by(record, serial, at, how);
         match (&record.event, &mut self.trip) {
             (&Event::Trip { direction, position, riders, ref plan }, _) => {
                 self.end(at);
@@ -129,13 +129,13 @@ impl Rides {
             (Event::TripEnd | Event::SignOff { relief: false, .. }, _) => self.end(at),
             (Event::TripResume { .. }, _) => self.resume(),
             (Event::Lock, Some(trip)) => {
-                let boarded = Arc::make_mut(&mut trip.boarded).iter_mut();
-                let sold_in_last = boarded.filter(|it| it.how == How::SoldInInspection);
-                let is_past = |it: &&mut Boarded| {
-                    at.since(it.at) > SAME_INSPECTION
-                        || it.stop.as_deref() != record.stop.as_deref()
-                };
-                sold_in_last.filter(is_past).for_each(|it| it.how = How::Sold);
+                for it in Arc::make_mut(&mut trip.boarded) {
+                    let is_past = at.since(it.at) > SAME_INSPECTION
+                        || it.stop.as_deref() != record.stop.as_deref();
+                    if it.how == BoardingKind::SoldInInspection && is_past {
+                        it.how = BoardingKind::Sold;
+                    }
+                }
             }
             (Event::Stop(arrival), Some(trip)) => {
                 trip.position = arrival.position;
@@ -144,30 +144,25 @@ impl Rides {
                     arrival.delay_s.filter(|_| arrival.how != Reached::Unseen).or(trip.delay_s);
             }
             (Event::Sale(sale), Some(trip)) => {
-                let how = if is_locked { How::SoldInInspection } else { How::Sold };
-                sale.tickets
-                    .iter()
-                    .for_each(|it| trip.add(boarded(Serial::of_receipt(&it.receipt), how)));
+                let how =
+                    if is_locked { BoardingKind::SoldInInspection } else { BoardingKind::Sold };
+                for it in &sale.tickets {
+                    trip.add(boarded(Serial::of_receipt(&it.receipt), how));
+                }
             }
-            (
-                &Event::Validation(Validation {
-                    serial: Some(serial),
-                    reason: Some(Reason::NoTrip),
-                    ..
-                }),
-                _,
-            ) => {
-                self.keep_earlier([boarded(serial, How::TooEarly)]);
+            (Event::Validation(it), _) if it.reason == Some(Reason::NoTrip) => {
+                self.keep_earlier(it.serial.map(|serial| boarded(serial, BoardingKind::TooEarly)));
             }
-            (
-                Event::Validation(it @ Validation { serial: Some(serial), inspection: false, .. }),
-                Some(trip),
-            ) if it.verdict != Verdict::Refuse => {
-                let is_known = trip.boarded_with(*serial).is_some_and(|it| it.how != How::Shown);
+            (Event::Validation(it), Some(trip)) if !it.inspection => {
+                let Some(serial) = it.serial.filter(|_| it.verdict != Verdict::Refuse) else {
+                    return;
+                };
+                let is_known =
+                    trip.boarded_with(serial).is_some_and(|it| it.how != BoardingKind::Shown);
                 match it.stamp {
-                    Some(_) => trip.add(boarded(*serial, How::Stamped)),
+                    Some(_) => trip.add(boarded(serial, BoardingKind::Stamped)),
                     None if is_known && it.boardings == 0 => {}
-                    None => trip.add(boarded(*serial, How::Shown)),
+                    None => trip.add(boarded(serial, BoardingKind::Shown)),
                 }
             }
             // The driver turned its bearer away, so its owner must not be refused for a passback.
@@ -187,7 +182,7 @@ impl Rides {
     pub fn earlier_with(
         &self,
         serial: Serial,
-        is_wanted: impl Fn(How) -> bool,
+        is_wanted: impl Fn(BoardingKind) -> bool,
     ) -> Option<&Boarded> {
         let last = self.ended.iter().flat_map(|(trip, _)| trip.boarded.iter());
         last.chain(self.earlier.iter()).find(|it| it.serial == serial && is_wanted(it.how))
@@ -197,7 +192,7 @@ impl Rides {
         if let Some(trip) = self.trip.take()
             && let Some((before, _)) = self.ended.replace((trip, at))
         {
-            let tickets = before.boarded.iter().rev().filter(|it| it.how != How::Shown);
+            let tickets = before.boarded.iter().rev().filter(|it| it.how != BoardingKind::Shown);
             self.keep_earlier(tickets.cloned());
         }
     }
@@ -273,16 +268,10 @@ impl Trip {
 }
 
 impl Boarded {
-    pub fn by(record: &Record, serial: Serial, at: Steady, how: How) -> Self {
+    pub fn by(record: &Record, serial: Serial, at: Steady, how: BoardingKind) -> Self {
         let clock = (!record.clock_in_doubt).then(|| record.at.to_utc());
-        Self {
-            serial,
-            at,
-            clock,
-            stop: record.stop.as_deref().map(Arc::from),
-            how,
-            is_carried_over: false,
-        }
+        let stop = record.stop.as_deref().map(Arc::from);
+        Self { serial, at, clock, stop, how, is_carried_over: false }
     }
 
     fn carried_over(&self) -> Self {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::Unit;
 use crate::bus::unit::clock::Reading;
 use crate::bus::unit::state::Trip;
-use crate::bus::unit::trip::journeys::{Board, Offered};
+use crate::bus::unit::trip::journeys::{DepartureBoard, Offered};
 use crate::bus::unit::turn::Lookup;
 use crate::exchange::Edition;
 use crate::fare::{Money, Product, Seller, Settlement, Tariff};
@@ -38,7 +38,8 @@ impl Unit {
         let now = self.time(reading).likely;
         let tariffs = &self.setup.reference.tariffs;
         let tariff = tariffs.in_force(now);
-        let zone = self.state.trip().filter(|_| self.is_stop_sure(reading)).and_then(Trip::zone);
+        let trip = self.state.trip();
+        let zone = trip.filter(|_| self.is_stop_sure(reading)).and_then(Trip::zone);
         let plain = |id: &str, name: &Bilingual, price: Money| Choice {
             id: id.to_owned(),
             name: name.clone(),
@@ -48,11 +49,7 @@ impl Unit {
             needs_year: false,
         };
         let is_valid_here = |(tariff, product): (&Tariff, &Product)| {
-            self.state
-                .rides
-                .trip
-                .iter()
-                .all(|trip| tariff.check_place(product, None, &trip.line, zone).is_ok())
+            trip.is_none_or(|trip| tariff.check_place(product, None, &trip.line, zone).is_ok())
         };
         let ticket = |product: &Product| Choice {
             is_valid_here: is_valid_here((tariff, product)),
@@ -78,25 +75,15 @@ impl Unit {
         let fine = |id: &str| {
             tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)
         };
+        let on_sale = tariff.products.iter().filter(|it| it.sold_by == Seller::Driver);
+        let (groups, offences) = (tariff.free_travellers.iter(), tariff.offences.iter());
+        let offences = offences.filter_map(|it| Some(plain(&it.id, &it.name, fine(&it.id).ok()?)));
         Choices {
             cash_rounding: tariff.cash_rounding,
-            tickets: tariff
-                .products
-                .iter()
-                .filter(|it| it.sold_by == Seller::Driver)
-                .map(ticket)
-                .collect(),
+            tickets: on_sale.map(ticket).collect(),
             passes,
-            free_travellers: tariff
-                .free_travellers
-                .iter()
-                .map(|it| plain(&it.id, &it.name, Money::ZERO))
-                .collect(),
-            offences: tariff
-                .offences
-                .iter()
-                .filter_map(|it| Some(plain(&it.id, &it.name, fine(&it.id).ok()?)))
-                .collect(),
+            free_travellers: groups.map(|it| plain(&it.id, &it.name, Money::ZERO)).collect(),
+            offences: offences.collect(),
         }
     }
 
@@ -107,24 +94,19 @@ impl Unit {
             return Ok(Vec::new());
         }
         let (reference, now) = (&self.setup.reference, self.time(reading).likely);
-        let offers = Board { reference, bulk: lookup, now }
-            .offers(&self.state, self.live.road.position(reading.uptime))?;
+        let offers = DepartureBoard { reference, bulk: lookup, now }
+            .offers(&self.state, self.transient.tracker.position(reading.uptime))?;
         Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
     }
 
     /// Returns what the offers depend on. They need no working out again while it stays the same.
-    pub fn occasion(&self, reading: Reading) -> Occasion {
+    pub fn occasion(&self, reading: Reading) -> OffersKey {
         let place = self.state.trip().map(|trip| (trip.tag, trip.is_under_way()));
         let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
-        Occasion(
-            place,
-            shift,
-            block,
-            self.setup.reference.edition,
-            self.time(reading).likely.timestamp() / 20,
-        )
+        let period = self.time(reading).likely.timestamp() / 20;
+        OffersKey(place, shift, block, self.setup.reference.edition, period)
     }
 }
 
 #[derive(PartialEq)]
-pub(crate) struct Occasion(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);
+pub(crate) struct OffersKey(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);

@@ -9,7 +9,7 @@ use crate::fare::LineName;
 use crate::record::StamperSetting;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct WagonData {
+pub(crate) struct IbisData {
     pub setting: StamperSetting,
     pub stop_number: u32,
     /// The local time, to the minute.
@@ -27,21 +27,18 @@ pub(crate) struct SignData {
 }
 
 impl Unit {
-    pub fn wagon_data(&self, reading: Reading) -> Option<WagonData> {
+    pub fn wagon_data(&self, reading: Reading) -> Option<IbisData> {
         let (setting, now) = (self.state.stampers?, self.time(reading).now);
         let trip = self.state.trip();
-        let signs = |trip: &Trip| SignData {
-            line: trip.line.clone(),
-            headsign: trip.course.as_ref().map(|it| it.headsign.clone()).unwrap_or_default(),
-            stop: trip
-                .ahead()
-                .first()
-                .map(|it| &it.stop)
-                .or(trip.stop())
-                .map(|it| it.name.clone())
-                .unwrap_or_default(),
+        let signs = |trip: &Trip| {
+            let next = trip.ahead().first().map(|call| &call.stop).or(trip.stop());
+            SignData {
+                line: trip.line.clone(),
+                headsign: trip.course.as_ref().map(|it| it.headsign.clone()).unwrap_or_default(),
+                stop: next.map(|stop| stop.name.clone()).unwrap_or_default(),
+            }
         };
-        Some(WagonData {
+        Some(IbisData {
             setting,
             stop_number: trip.and_then(Trip::stop).map_or(0, |stop| stop.number),
             time: self.setup.reference.clock(now).local(now).naive_local().with_second(0)?,

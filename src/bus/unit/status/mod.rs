@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::choices::{Choice, Choices, Occasion};
-pub(crate) use self::ibis::{SignData, WagonData};
+pub(crate) use self::choices::{Choice, Choices, OffersKey};
+pub(crate) use self::ibis::{IbisData, SignData};
 pub(crate) use self::trip::{StopStatus, TripStatus};
 use super::Unit;
 use super::clock::{Reading, Time};
@@ -34,7 +34,6 @@ pub(crate) struct Status {
     /// Another time that the driver may choose.
     pub rival_time: Option<DateTime<FixedOffset>>,
     pub tariff: String,
-
     pub printer: DeviceState,
     pub devices: BTreeMap<Device, DeviceState>,
     pub disk: DiskState,
@@ -105,13 +104,12 @@ impl Unit {
             unit: self.setup.identity.id.clone(),
             time: town.local(time.now),
             clock_doubt: time.doubt,
-            rival_time: self.live.clock.at(reading).rival().map(|time| town.local(time)),
+            rival_time: self.transient.clock.at(reading).rival().map(|time| town.local(time)),
             tariff: tariff.version(),
-
-            printer: self.live.health.printer(),
-            devices: self.live.health.devices(),
-            disk: self.live.health.disk(),
-            unrecorded: self.live.health.unrecorded(),
+            printer: self.transient.health.printer(),
+            devices: self.transient.health.devices(),
+            disk: self.transient.health.disk(),
+            unrecorded: self.transient.health.unrecorded(),
             shift: self.state.shift.as_ref().map(|shift| self.shift_status(shift, time)),
             block: self.state.block.clone(),
             trip: self.trip_status(reading),
@@ -120,7 +118,7 @@ impl Unit {
             locked: self.state.locked,
             inspector: self.state.inspector().cloned(),
             alerts: self.alerts(reading),
-            verdicts: self.live.door.verdicts(),
+            verdicts: self.transient.door.verdicts(),
         }
     }
 
@@ -129,8 +127,8 @@ impl Unit {
         Report {
             at: time.now,
             tariff: self.setup.reference.tariffs.in_force(time.likely).version(),
-            devices: self.live.health.devices(),
-            disk: self.live.health.disk(),
+            devices: self.transient.health.devices(),
+            disk: self.transient.health.disk(),
             clock_in_doubt: time.doubt.is_some(),
         }
     }
@@ -150,24 +148,15 @@ impl Unit {
             },
             price: ticket.price,
         };
+        let unknown_print = |(receipt, fault): &(ReceiptNumber, Option<PrintFault>)| {
+            let sale = shift.sale_of(receipt).clone();
+            Some(UnknownPrint { receipt: receipt.clone(), sale, fault: (*fault)? })
+        };
+        let driver = self.setup.reference.drivers.get(&shift.driver);
         ShiftStatus {
             driver: shift.driver.clone(),
-            name: self
-                .setup
-                .reference
-                .drivers
-                .get(&shift.driver)
-                .map(|it| it.name.clone())
-                .unwrap_or_default(),
-            unknown_prints: (shift.unsettled.iter())
-                .filter_map(|(receipt, fault)| {
-                    Some(UnknownPrint {
-                        receipt: receipt.clone(),
-                        sale: shift.sale_of(receipt).clone(),
-                        fault: (*fault)?,
-                    })
-                })
-                .collect(),
+            name: driver.map(|it| it.name.clone()).unwrap_or_default(),
+            unknown_prints: shift.unsettled.iter().filter_map(unknown_print).collect(),
             voidable: shift.recent.iter().filter(is_voidable).map(voidable).collect(),
             is_on_break: shift.is_on_break,
             so_far: SoFar {
@@ -185,7 +174,8 @@ impl Unit {
     }
 
     fn alerts(&self, reading: Reading) -> Vec<Bilingual> {
-        let mut alerts: Vec<Bilingual> = self.live.health.pressing_alerts(reading.uptime).collect();
+        let mut alerts: Vec<Bilingual> =
+            self.transient.health.pressing_alerts(reading.uptime).collect();
         let time = self.time(reading);
         alerts.extend(time.doubt.map(|doubt| match doubt {
             Doubt::Guess => say!("time-is-a-guess"),
@@ -195,7 +185,7 @@ impl Unit {
         if began.is_some_and(|began| self.state.timeline.least_age(began, time) > LONGEST_RIDE) {
             alerts.push(say!("trip-left-running", hours = LONGEST_RIDE.num_hours()));
         }
-        alerts.extend(self.live.health.other_alerts());
+        alerts.extend(self.transient.health.other_alerts());
         if let (Some(numbers), Some(trip)) = (&self.setup.rules.stampers, &self.state.rides.trip)
             && numbers.of_line(&trip.line).is_none()
         {

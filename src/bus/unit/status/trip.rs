@@ -43,7 +43,7 @@ pub(crate) struct StopStatus {
 impl Unit {
     pub fn trip_status(&self, reading: Reading) -> Option<TripStatus> {
         let (trip, time) = (self.state.trip()?, self.time(reading));
-        let (road, town) = (&self.live.road, self.setup.reference.clock(time.likely));
+        let (tracker, town) = (&self.transient.tracker, self.setup.reference.clock(time.likely));
         let stop = |call: &Call| StopStatus {
             id: call.stop.id.clone(),
             name: call.stop.name.clone(),
@@ -56,8 +56,8 @@ impl Unit {
             stop: trip.calls().get(trip.position).map(stop),
             is_stop_sure: self.is_stop_sure(reading),
             next_stops: trip.ahead().iter().take(STOPS_AHEAD_SHOWN).map(stop).collect(),
-            delay_s: road.delay(trip, reading.uptime, time.now).map(|it| it.num_seconds()),
-            wait_until: road.wait_until(trip, reading.uptime, time.now).map(|it| town.local(it)),
+            delay_s: tracker.delay(trip, reading.uptime, time.now).map(|it| it.num_seconds()),
+            wait_until: tracker.wait_until(trip, reading.uptime, time.now).map(|it| town.local(it)),
             is_at_first_stop: trip.position == 0,
             is_at_terminus: trip.is_at_terminus(),
             way_back: trip.is_at_terminus().then(|| self.way_back(trip, reading)).flatten(),
@@ -67,16 +67,16 @@ impl Unit {
     /// Returns the trip's progress for the depot, or `None` between trips.
     pub fn progress(&self, reading: Reading) -> Option<Progress> {
         let (trip, time) = (self.state.trip()?, self.time(reading));
-        let (road, uptime) = (&self.live.road, reading.uptime);
-        let is_at_the_stop = road.is_at_the_stop(trip, uptime);
-        let delay = road.delay(trip, uptime, time.now).filter(|_| time.doubt.is_none());
+        let (tracker, uptime) = (&self.transient.tracker, reading.uptime);
+        let is_at_the_stop = tracker.is_at_the_stop(trip, uptime);
+        let delay = tracker.delay(trip, uptime, time.now).filter(|_| time.doubt.is_none());
         // A bus that waits at its first stop will leave on time, so it is not early.
         let earliest_s = if is_at_the_stop && trip.position == 0 { 0 } else { i64::MIN };
         Some(Progress {
             line: trip.line.clone(),
             headsign: trip.course.as_ref().map(|course| course.headsign.clone()),
             run: trip.run.clone(),
-            fix: road.recent_fix(uptime),
+            fix: tracker.recent_fix(uptime),
             call: trip.calls().get(trip.position + usize::from(!is_at_the_stop)).cloned(),
             is_at_the_stop,
             delay_s: delay.and_then(|it| it.num_seconds().max(earliest_s).try_into().ok()),
@@ -84,9 +84,11 @@ impl Unit {
     }
 
     pub fn is_stop_sure(&self, reading: Reading) -> bool {
-        let (live, now) = (&self.live, self.time(reading).now);
-        let mut trip = self.state.rides.trip.iter();
-        trip.all(|trip| live.road.is_sure(trip, &live.health, reading.uptime, now))
+        let (transient, now) = (&self.transient, self.time(reading).now);
+        let trip = self.state.trip();
+        trip.is_none_or(|trip| {
+            transient.tracker.is_sure(trip, &transient.health, reading.uptime, now)
+        })
     }
 
     /// Picks the most usual direction that begins at this terminus, or else that ends elsewhere.

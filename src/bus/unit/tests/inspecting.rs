@@ -8,7 +8,7 @@ fn way(line: &str, direction: usize, position: usize) -> Command {
     Command::Trip { line: line.into(), direction: Some(direction), position: Some(position) }
 }
 
-/// On line 1, at its first stop of five.
+/// Makes a bus on line 1, at its first stop of five.
 fn in_town() -> Bench {
     let mut bus = Bench::new(&[shipped("veszprem")], town());
     bus.sign_on("1", true).unwrap();
@@ -30,7 +30,7 @@ fn drive(bus: &mut Bench, stops: usize) {
     }
 }
 
-/// What the inspector sees, which is the same for both tickets.
+/// Returns what the inspector sees, which is the same for both tickets.
 fn inspect(bus: &mut Bench, codes: &[String; 2]) -> &'static str {
     bus.obey(Command::Lock).unwrap();
     let [stamped, bought] = codes.each_ref().map(|code| bus.scan_after(5, code));
@@ -94,11 +94,11 @@ fn without_a_network_only_a_trip_too_short_to_be_whole_is_known_to_go_on() {
 
 #[test]
 fn ending_a_trip_or_starting_another_by_mistake_can_be_undone_for_half_an_hour() {
-    for slip in [Command::EndTrip, way("4", 1, 0)] {
+    for mistake in [Command::EndTrip, way("4", 1, 0)] {
         let mut bus = in_town();
         drive(&mut bus, 2);
         let (before, codes) = (bus.status().trip, board(&mut bus));
-        bus.obey(slip).unwrap();
+        bus.obey(mistake).unwrap();
         bus.obey(Command::ResumeTrip).unwrap();
         assert_eq!((bus.status().trip, bus.scan(&codes[1])), (before, "accept"));
         assert_eq!(inspect(&mut bus, &codes), "accept");

@@ -55,11 +55,11 @@ impl Lookup for Bench {
         Ok(denials.map(|denial| denial.marks).fold(Marks::default(), Marks::merged))
     }
 
-    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+    fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
         Ok(self
             .journal
             .iter()
-            .filter(|record| Subject::all_of(record).contains(subject))
+            .filter(|record| HistoryKey::all_of(record).contains(subject))
             .cloned()
             .collect())
     }
@@ -69,7 +69,7 @@ pub(crate) struct Bench {
     pub unit: Unit,
     pub reading: Reading,
     pub journal: Vec<Record>,
-    /// What the deny list is made from.
+    /// Other buses' records, from which the deny list is made.
     made_elsewhere: Vec<Record>,
     /// Every page that was sent to the printer.
     pub pages: Vec<Page>,
@@ -78,7 +78,7 @@ pub(crate) struct Bench {
 }
 
 impl Bench {
-    /// At 07:30 on Thursday 10 June 2021, with drivers 1 and 2, nobody signed on.
+    /// Makes a bus at 07:30 on Thursday 10 June 2021, with drivers 1 and 2 and nobody signed on.
     pub fn new(tariffs: &[&str], schedule: Schedule) -> Self {
         let reading = Reading {
             system: "2021-06-10T05:30:00Z".parse().unwrap(),
@@ -87,33 +87,23 @@ impl Bench {
         let driver = |id: &str| {
             (id.parse().unwrap(), Driver { name: format!("Vezető {id}"), pin_hash: String::new() })
         };
-        let parts = Parts {
-            tariffs: Some(tariffs.iter().map(|text| (*text).to_owned()).collect()),
-            calendar: Some(Calendar::SHIPPED.to_owned()),
-            network: None,
-            drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
-            unit_keys: Some(BTreeMap::from([(
-                "101".parse().unwrap(),
-                SecretKey::from_seed([2; 32]).public(),
-            )])),
-        };
         let identity = Identity {
             id: "101".parse().unwrap(),
             key: SecretKey::from_seed([2; 32]),
             depot_key: depot_key().public(),
         };
+        let parts = Parts {
+            tariffs: Some(tariffs.iter().map(|text| (*text).to_owned()).collect()),
+            calendar: Some(Calendar::SHIPPED.to_owned()),
+            network: None,
+            drivers: Some(BTreeMap::from([driver("1"), driver("2")])),
+            unit_keys: Some(BTreeMap::from([(identity.id.clone(), identity.key.public())])),
+        };
         let timetables = Timetables(vec![(NaiveDate::MIN, schedule.timetable.clone())]);
         let reference = Reference::new(Edition(1), reading.system, parts, timetables).unwrap();
-        let unit = Unit::new(
-            Setup {
-                identity,
-                rules: Rules::default(),
-                reference,
-                boot: Boot { id: BootId(1), has_battery_clock: true },
-            },
-            State::default(),
-            reading,
-        );
+        let boot = Boot { id: BootId(1), has_battery_clock: true };
+        let setup = Setup { identity, rules: Rules::default(), reference, boot };
+        let unit = Unit::new(setup, State::default(), reading);
         let mut bench = Self {
             unit,
             reading,
@@ -127,7 +117,7 @@ impl Bench {
         bench
     }
 
-    /// Signed on with a float of 1000, and on `line`.
+    /// Makes a bus on `line`, whose driver has signed on with a float of 1000.
     fn on_line(tariffs: &[&str], line: &str) -> Self {
         let mut bench = Self::new(tariffs, Schedule::default());
         bench.sign_on("1", true).unwrap();
@@ -144,16 +134,16 @@ impl Bench {
         self.printer(DeviceState::Ready);
     }
 
-    /// Only the state outlives it, by way of its stored form.
+    /// Restarts the service. Only the state survives, by way of its stored form.
     fn restart(&mut self) {
         let state: State =
             serde_json::from_str(&serde_json::to_string(&self.unit.state).unwrap()).unwrap();
-        self.unit.live = Live::new(&self.unit.setup, &state, self.reading);
+        self.unit.transient = Transient::new(&self.unit.setup, &state, self.reading);
         self.unit.state = state;
         self.start();
     }
 
-    /// The computer is off for that long. Without a battery its clock stands meanwhile.
+    /// Switches the computer off for `off_s`. Without a battery its clock stands meanwhile.
     fn reboot(&mut self, off_s: u64, has_battery_clock: bool) {
         if has_battery_clock {
             self.wait(off_s);
@@ -164,7 +154,7 @@ impl Bench {
         self.restart();
     }
 
-    /// Bus 102, at the same time and on line 8, which has heard of this one's stamps.
+    /// Makes bus 102, at the same time and on line 8, which has heard of this one's stamps.
     fn another(&self, tariffs: &[&str]) -> Self {
         let mut other = Self::new(tariffs, Schedule::default());
         other.unit.setup.identity.id = "102".parse().unwrap();
@@ -187,14 +177,14 @@ impl Bench {
         self.status().verdicts[0].ruling.message.en.clone()
     }
 
-    /// The barcode of a ticket from the driver.
+    /// Buys a ticket from the driver, and returns its barcode.
     fn buy(&mut self, product: &str) -> String {
         self.sell(Purchase::cash(product, 1)).remove(0).barcode.unwrap()
     }
 
     pub fn input(&mut self, input: Input) -> Result<Answer> {
         let decision = self.unit.decide(&input, self.reading, self);
-        self.journal.extend(decision.entries.iter().map(|entry| entry.record.clone()));
+        self.journal.extend(decision.entries.iter().map(|sealed| sealed.record.clone()));
         let (effects, answer) = self.unit.adopt(decision);
         self.pages.extend(
             effects.into_iter().flat_map(|effect| {
@@ -208,7 +198,7 @@ impl Bench {
         self.input(Input::Command(command))
     }
 
-    /// The code of the refusal, which must have left no record.
+    /// Returns the code with which the command is refused, which must have left no record.
     fn refusal(&mut self, command: Command) -> String {
         let records = self.journal.len();
         let code = self.obey(command).unwrap_err().code.to_string();
@@ -264,7 +254,7 @@ impl Bench {
         Barcode::Issued(issued).sign(&depot_key()).unwrap()
     }
 
-    /// The reason of a refusal, or else the verdict; `-` if nothing was recorded.
+    /// Scans a code. Returns the reason of a refusal, or else the verdict; `-` if nothing was recorded.
     pub fn scan(&mut self, code: &str) -> &'static str {
         let records = self.journal.len();
         self.input(Input::Read(code.into())).unwrap();
@@ -282,7 +272,7 @@ impl Bench {
         self.scan(code)
     }
 
-    /// Sells, and has the printer confirm it.
+    /// Sells tickets, and has the printer confirm them.
     fn sell(&mut self, purchase: Purchase) -> Vec<turn::TicketAnswer> {
         let Answer::Sale { tickets, .. } = self.obey(Command::Sell(purchase)).unwrap() else {
             panic!("not a sale")

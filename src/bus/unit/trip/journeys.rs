@@ -17,7 +17,7 @@ const NEAR: TimeDelta = TimeDelta::hours(4);
 /// A journey that left longer ago than this is not offered by the clock.
 const LATE: TimeDelta = TimeDelta::minutes(20);
 const SOON: TimeDelta = TimeDelta::minutes(45);
-/// The journey after one that began longer ago than this belongs to another day's work.
+/// After a break this long, the block's last driven journey belongs to another day's work.
 const LONGEST_BREAK: TimeDelta = TimeDelta::hours(12);
 const HERE_METRES: f64 = 400.0;
 const MOST_OFFERS: usize = 7;
@@ -54,13 +54,13 @@ impl Offered {
 }
 
 /// The timetable around one moment.
-pub(crate) struct Board<'a> {
+pub(crate) struct DepartureBoard<'a> {
     pub reference: &'a Reference,
     pub bulk: &'a dyn Bulk,
     pub now: Moment,
 }
 
-impl<'a> Board<'a> {
+impl<'a> DepartureBoard<'a> {
     pub fn at(turn: &Turn<'a>, now: Moment) -> Self {
         Self { reference: &turn.setup.reference, bulk: turn.lookup, now }
     }
@@ -76,13 +76,10 @@ impl<'a> Board<'a> {
         }
         let on_any_day =
             self.bulk.journeys(self.reference.timetables.on(today).id, &Key::Id(id))?;
-        let id = id.to_owned();
-        Err(if on_any_day.is_empty() {
-            Refusal::UnknownJourney(id)
-        } else {
-            Refusal::NotRunning(id, today)
+        if on_any_day.is_empty() {
+            return Err(Refusal::UnknownJourney(id.to_owned()).into());
         }
-        .into())
+        Err(Refusal::NotRunning(id.to_owned(), today).into())
     }
 
     /// Returns the journeys to offer the driver, likeliest first. `here` is the GPS position.
@@ -162,7 +159,7 @@ pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> 
     let id = id.map(str::trim);
     if let Some(id) = id {
         let (now, today) = (turn.time.likely, turn.setup.reference.day(turn.time.likely));
-        let runs = Board::at(turn, now).departures(|_| Some(Key::Block(id)))?;
+        let runs = DepartureBoard::at(turn, now).departures(|_| Some(Key::Block(id)))?;
         if !runs.iter().any(|it| it.run.service_date == today || it.run.lateness(now).abs() < NEAR)
         {
             return Err(Refusal::UnknownBlock(id.to_owned()).into());
@@ -181,8 +178,10 @@ pub(crate) fn meant<'a>(
 ) -> Result<Departure<'a>> {
     turn.shift()?;
     let departs = departs.map(str::parse).transpose().map_err(Error::bad_value)?;
-    let board =
-        Board::at(turn, departs.map_or(turn.time.likely, |it| turn.tariff().clock.resolve(it)));
+    let board = DepartureBoard::at(
+        turn,
+        departs.map_or(turn.time.likely, |it| turn.tariff().clock.resolve(it)),
+    );
     match id {
         Some(id) => board.journey(id.trim()),
         None => {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use chrono::TimeDelta;
 
-use self::carry_over::{Outset, riders_staying_on};
+use self::carry_over::{NewTrip, riders_staying_on};
 use super::clock::Time;
 use super::inspection::set_lock;
 use super::state::{State, Trip};
@@ -43,35 +43,35 @@ pub(super) fn begin_trip(
         return Err(Refusal::NoSuchStop.into());
     }
     let direction = course.as_ref().map(|_| direction.unwrap_or(0));
-    begin(turn, Outset { line, direction, position: position.unwrap_or(0), course }, None)
+    begin(turn, NewTrip { line, direction, position: position.unwrap_or(0), course }, None)
 }
 
 pub(super) fn begin_journey(turn: &mut Turn, departure: &Departure) -> Result<()> {
     let Departure { run, journey, pattern, line, timetable } = departure;
     let (course, town) = (departure.course(turn.lookup)?, turn.tariff().clock);
     let directions = timetable.directions(line, run.service_date);
+    let arrives = course.calls.last().and_then(|it| it.due).map_or(run.departs, |it| it.arrives);
     let plan = Plan {
         route_id: pattern.route_id.clone(),
         direction_id: pattern.direction_id.parse().ok(),
         block: journey.block.as_deref().map(str::to_owned),
         departs: town.local(run.departs),
-        arrives: town
-            .local(course.calls.last().and_then(|it| it.due).map_or(run.departs, |it| it.arrives)),
+        arrives: town.local(arrives),
     };
     let direction = directions.iter().position(|it| it.stops == pattern.stops);
-    let outset =
-        Outset { line: (*line).clone(), direction, position: 0, course: Some(course.into()) };
-    begin(turn, outset, Some((run, plan)))
+    let new_trip =
+        NewTrip { line: (*line).clone(), direction, position: 0, course: Some(course.into()) };
+    begin(turn, new_trip, Some((run, plan)))
 }
 
-fn begin(turn: &mut Turn, outset: Outset, planned: Option<(&DatedJourney, Plan)>) -> Result<()> {
+fn begin(turn: &mut Turn, new_trip: NewTrip, planned: Option<(&DatedJourney, Plan)>) -> Result<()> {
     if turn.state().rides.trip.is_some() {
         end_trip(turn)?;
     }
     set_lock(turn, false)?;
-    let (tag, riders) = (turn.fresh_tag()?, riders_staying_on(turn, &outset));
-    let stop = outset.stop().map(|stop| stop.id.clone());
-    let (Outset { line, direction, position, course }, (run, plan)) = (outset, planned.unzip());
+    let (tag, riders) = (turn.fresh_tag()?, riders_staying_on(turn, &new_trip));
+    let stop = new_trip.stop().map(|stop| stop.id.clone());
+    let (NewTrip { line, direction, position, course }, (run, plan)) = (new_trip, planned.unzip());
     turn.record_with(Event::Trip { direction, position, riders, plan }, |record| {
         (record.trip, record.line, record.stop) = (Some(tag), Some(line), stop);
         record.name_run(run);

@@ -26,7 +26,7 @@ const EARLY: TimeDelta = TimeDelta::seconds(30);
 
 /// Follows the bus along its trip. Each `Duration` in it is an uptime.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Road {
+pub(crate) struct Tracker {
     last_fix: Option<(Position, Duration, Moment)>,
     /// The trip, and the position on it, that the fields below describe.
     place: Option<(Tag, usize)>,
@@ -37,7 +37,7 @@ pub(crate) struct Road {
     at_the_stop: Option<(Duration, bool)>,
 }
 
-impl Road {
+impl Tracker {
     /// Starts tracking, at the stop of a trip that was running when the service stopped.
     pub fn of(trip: Option<&Trip>) -> Self {
         Self { place: trip.map(Trip::place), ..Self::default() }

@@ -9,14 +9,14 @@ use crate::ticket::{Certificate, ReceiptNumber, Serial};
 pub(crate) trait Lookup: Bulk {
     fn marks(&self, serial: Serial) -> Result<Marks>;
     /// Returns the records that [`HistoryKey::all_of`] files under this key, oldest first.
-    fn history(&self, subject: &Subject) -> Result<Vec<Record>>;
+    fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>>;
 }
 
 /// A key by which earlier records are found.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Subject(pub String);
+pub(crate) struct HistoryKey(pub String);
 
-impl Subject {
+impl HistoryKey {
     pub fn receipt(receipt: &ReceiptNumber) -> Self {
         Self(format!("receipt {}", receipt.to_string().to_ascii_uppercase()))
     }

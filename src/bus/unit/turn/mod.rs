@@ -14,7 +14,7 @@ use chrono::TimeDelta;
 
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle, TicketAnswer};
 pub(crate) use self::effect::{Effect, Page, Purpose};
-pub(crate) use self::lookup::{Lookup, Subject};
+pub(crate) use self::lookup::{HistoryKey, Lookup};
 pub(crate) use self::refusal::Refusal;
 pub(crate) use self::setup::{Identity, Reference, Rules, Setup, StamperNumbers};
 use super::clock::{Steady, Time};
@@ -37,7 +37,7 @@ pub(crate) struct Turn<'a> {
     /// Something that the driver must be told.
     pub warning: Option<Bilingual>,
     state: State,
-    entries: Vec<SealedRecord>,
+    records: Vec<SealedRecord>,
 }
 
 impl<'a> Turn<'a> {
@@ -57,12 +57,12 @@ impl<'a> Turn<'a> {
             effects: Vec::new(),
             warning: None,
             state,
-            entries: Vec::new(),
+            records: Vec::new(),
         }
     }
 
     pub fn finish(self) -> (Vec<SealedRecord>, Vec<Effect>, State) {
-        (self.entries, self.effects, self.state)
+        (self.records, self.effects, self.state)
     }
 
     pub fn state(&self) -> &State {
@@ -71,7 +71,7 @@ impl<'a> Turn<'a> {
 
     /// Returns the records of this turn, which the lookup does not know yet.
     pub fn made(&self) -> impl Iterator<Item = &Record> {
-        self.entries.iter().map(|entry| &entry.record)
+        self.records.iter().map(|sealed| &sealed.record)
     }
 
     pub fn warn(&mut self, warning: Bilingual) {
@@ -118,9 +118,8 @@ impl<'a> Turn<'a> {
     }
 
     fn head(&self) -> Result<Head> {
-        self.state
-            .head
-            .ok_or_else(|| Error::refused(Code::NoJournal, "no series of records has begun"))
+        let no_series = || Error::refused(Code::NoJournal, "no series of records has begun");
+        self.state.head.ok_or_else(no_series)
     }
 
     pub fn record(&mut self, event: Event) -> Result<Record> {
@@ -151,11 +150,13 @@ impl<'a> Turn<'a> {
             stop: None,
             event,
         };
-        self.state.rides.trip.iter().for_each(|trip| trip.name_in(&mut record));
+        if let Some(trip) = self.state.trip() {
+            trip.name_in(&mut record);
+        }
         adjust(&mut record);
-        let entry = SealedRecord::seal(record.clone(), head.hash)?;
-        self.state.apply(&entry);
-        self.entries.push(entry);
+        let sealed = SealedRecord::seal(record.clone(), head.hash)?;
+        self.state.apply(&sealed);
+        self.records.push(sealed);
         Ok(record)
     }
 
@@ -172,7 +173,7 @@ impl<'a> Turn<'a> {
     /// Returns the record that issued a receipt. Refuses one that is voided or of another shift.
     pub fn record_of_unvoided(&self, receipt: &ReceiptNumber) -> Result<Record> {
         let shift = self.shift()?.tag;
-        let mut history = self.lookup.history(&Subject::receipt(receipt))?.into_iter();
+        let mut history = self.lookup.history(&HistoryKey::receipt(receipt))?.into_iter();
         let refusal = match history.find(|record| record.event.new_receipts().contains(&receipt)) {
             None => Refusal::UnknownReceipt(receipt.clone()),
             Some(_) if self.is_voided(receipt)? => Refusal::AlreadyVoided(receipt.clone()),
@@ -185,7 +186,7 @@ impl<'a> Turn<'a> {
     /// Whether this bus's own journal has a void of the receipt. The deny list is not asked: a
     /// restored disk repeats receipt numbers, so it may name another ticket with the same one.
     pub fn is_voided(&self, receipt: &ReceiptNumber) -> Result<bool> {
-        let history: Vec<Record> = self.lookup.history(&Subject::receipt(receipt))?;
+        let history: Vec<Record> = self.lookup.history(&HistoryKey::receipt(receipt))?;
         Ok(history.iter().chain(self.made()).any(|record| record.event.voided() == Some(receipt)))
     }
 
@@ -193,7 +194,7 @@ impl<'a> Turn<'a> {
     pub fn whole_sale(&self, record: Record) -> Result<Vec<Record>> {
         match &record.event {
             Event::Sale(Sale { basket: Some(basket), .. }) => {
-                self.lookup.history(&Subject::basket(&basket.first))
+                self.lookup.history(&HistoryKey::basket(&basket.first))
             }
             _ => Ok(vec![record]),
         }

@@ -91,9 +91,9 @@ impl Reference {
         parts: Parts,
         mut timetables: Timetables,
     ) -> Result<Self> {
-        if let Some(network) = parts.network.filter(|_| {
-            timetables.0.first().is_none_or(|(starts, _)| *starts > made_at.date_naive())
-        }) {
+        if let Some(network) = parts.network
+            && timetables.0.first().is_none_or(|(starts, _)| *starts > made_at.date_naive())
+        {
             timetables.0.insert(0, (NaiveDate::MIN, network.into()));
         }
         let calendar = (parts.calendar.as_deref().map(Calendar::parse).transpose())
@@ -109,6 +109,7 @@ impl Reference {
             card_secrets: CardSecrets::new(),
         })
     }
+
     pub fn clock(&self, now: Moment) -> TownClock {
         self.tariffs.in_force(now).clock
     }
