@@ -68,13 +68,13 @@ impl FromSql for Marks {
     }
 }
 
-/// From a column of Unix seconds.
+/// Reads a time from a column of Unix seconds.
 pub(crate) fn read_moment(row: &Row, column: usize) -> Result<Moment> {
     Moment::from_timestamp(row.get(column)?, 0).ok_or_else(|| damaged("a time is out of range"))
 }
 
-/// From a row that begins `seq, previous, hash, body`. Whatever has happened to the row, it
-/// gives a link, which is then simply not intact.
+/// Reads a link from a row that begins `seq, previous, hash, body`. A damaged hash or body still
+/// gives a link, which is then not intact.
 pub(crate) fn read_link(row: &Row) -> Result<Link> {
     let hash = |column: usize| row.get::<_, Hash>(column).unwrap_or_default();
     let body = String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();

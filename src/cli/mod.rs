@@ -184,7 +184,7 @@ impl Common {
     }
 }
 
-/// A file, or where there is none of that name, a shipped tariff.
+/// Reads a tariff file, or where there is no file of that name, the shipped tariff of that name.
 fn read_tariff(path: &Path) -> Result<TextFile> {
     match SHIPPED_TARIFFS.iter().find(|(name, _)| Path::new(name) == path && !path.is_file()) {
         Some((name, text)) => TextFile::decode(name, text.as_bytes(), Tariff::LIMIT),
@@ -198,7 +198,7 @@ fn locale() -> Language {
     Language::of_locale(&values.find(|value| !value.is_empty()).unwrap_or_default())
 }
 
-/// From a prompt that does not echo, or from a line of standard input when that is no terminal.
+/// Reads a secret at a prompt that does not echo, or from standard input if that is no terminal.
 fn read_secret(what: &str) -> Result<String> {
     if io::stdin().is_terminal() {
         return rpassword::prompt_password(format!("{what}: "))
@@ -216,7 +216,7 @@ fn read_secret(what: &str) -> Result<String> {
     }
 }
 
-/// For the commands that run for long. The system's log adds the time.
+/// Starts the log of a command that runs for long. The system's log adds the time.
 fn start_logging() {
     tracing_subscriber::fmt()
         .with_writer(io::stderr)

@@ -28,7 +28,7 @@ impl Output {
         writeln!(self.stdout, "{line}").map_err(write_error)
     }
 
-    /// One object, or the text for it.
+    /// Prints `value` as JSON, or `text` for a person.
     pub fn show(&mut self, value: &impl Serialize, text: impl Display) -> Result<()> {
         if self.is_json {
             self.line(serde_json::to_string(value).cannot("encode the answer")?)
@@ -41,7 +41,7 @@ impl Output {
         self.show(value, message.get(self.language))
     }
 
-    /// Findings that are worth showing even when they amount to a failure.
+    /// Prints findings, which are worth showing even when they amount to a `failure`.
     pub fn report(
         &mut self,
         value: &impl Serialize,
@@ -56,7 +56,7 @@ impl Output {
         Err(failure)
     }
 
-    /// Progress, which a script's JSON must not be mixed with.
+    /// Prints progress for a person. It is left out of JSON, which a script reads.
     pub fn narrate(&mut self, message: &Bilingual) {
         if !self.is_json {
             let _reported_with_the_result =
@@ -88,7 +88,7 @@ impl Output {
         })
     }
 
-    /// In aligned columns, with a mark on the rows that stand out.
+    /// Lays a table out in aligned columns, with a mark on the rows that stand out.
     pub fn grid(&self, table: &Table) -> String {
         let spelled =
             |cells: &[Cell]| cells.iter().map(|cell| cell.spelled(self.language)).collect();
@@ -128,7 +128,7 @@ impl Output {
     }
 }
 
-/// `| head` closes the pipe, and that is no failure.
+/// Converts an error in writing. A closed pipe, as after `| head`, gets a code that is no failure.
 fn write_error(error: io::Error) -> Error {
     let code =
         if error.kind() == io::ErrorKind::BrokenPipe { Code::ReaderGone } else { Code::Failed };

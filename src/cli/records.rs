@@ -11,7 +11,7 @@ use crate::support::text::listed;
 const CONTEXT: [&str; 10] =
     ["v", "unit", "series", "seq", "at", "kind", "shift", "trip", "driver", "stop"];
 
-/// `identity` stands in for what a record that cannot be interpreted does not say of itself.
+/// Prints a record. One that cannot be interpreted is printed raw, with the keys from `identity`.
 pub(super) fn show(
     body: &str,
     identity: impl FnOnce() -> Value,
@@ -46,8 +46,9 @@ pub(super) fn show(
     )
 }
 
-/// A record that is intact but not understood is worth a mention, and is no break in the chain.
-/// `differing` are the ledger's figures that do not follow from its records and entries.
+/// Prints the result of a check. A record that is intact but not understood is mentioned, and is no
+/// break in the chain. `differing` are the ledger's figures that do not follow from its records and
+/// entries.
 pub(super) fn verdict(
     (records, findings): (u64, Vec<Finding>),
     differing: Option<&[&str]>,

@@ -1,4 +1,4 @@
-//! Records on their way up, and the depot's word that it holds them.
+//! Batches of records from a bus, and the depot's acknowledgements of them.
 //!
 //! The order of the fields here is the wire format.
 
@@ -19,18 +19,18 @@ use crate::ticket::{Purpose, Series, UnitId};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Batch {
     pub unit: UnitId,
-    /// Comes back in the acknowledgement, which shows that the time in it is fresh.
+    /// A number that the acknowledgement repeats, which shows that the time in it is fresh.
     pub nonce: u64,
-    /// The bundle that the bus has.
+    /// The edition of the bundle that the bus has.
     pub edition: Edition,
     pub report: Report,
-    /// One for every series that the bus holds, even with nothing new, so that a depot that has
-    /// lost records can ask for them.
+    /// A segment for every series that the bus holds, even with nothing new, so that a depot that
+    /// has lost records can ask for them.
     pub segments: Vec<Segment>,
     pub later: Appended<Later>,
 }
 
-/// What a bus of release 1.0 does not say, and a depot of that release does not see.
+/// The tail of a batch, which a bus of release 1.0 does not send and a depot of 1.0 does not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Later {
     pub wish: Wish,
@@ -41,16 +41,17 @@ pub(crate) struct Later {
     pub progress: Option<Progress>,
 }
 
-/// What became of the bus's clock after a segment's last record, for as long as that can be
-/// followed. With it, a small batch is dated as well as one that holds the whole backlog.
+/// How the bus's clock was moved after a segment's last record, as far as that can be followed.
+/// With it, the depot dates a small batch as well as one that holds the whole backlog.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sequel {
     pub moved_s: i64,
-    /// So moved, it was borne out by a witness. Otherwise, so moved, it is the report's clock.
+    /// Whether a witness confirmed the clock after that move. If not, the move leads to the clock
+    /// of the batch's report.
     pub is_witnessed: bool,
 }
 
-/// How the bus is, for the fleet page.
+/// The state of the bus, for the fleet page.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Report {
     #[serde(with = "ts_seconds")]
@@ -92,7 +93,7 @@ impl Batch {
 }
 
 impl Segment {
-    /// One less than `first` when there is no record in it.
+    /// Returns the last record's number, which is `first - 1` for an empty segment.
     pub fn last(&self) -> Seq {
         self.first + self.bodies.len() as Seq - 1
     }
@@ -158,7 +159,8 @@ pub(crate) struct Acknowledged {
     pub series: Series,
     pub first: Seq,
     pub last: Seq,
-    /// Ties the answer to one branch, so a clone cannot take it for its own.
+    /// The last record's hash. It ties the answer to one branch, so a clone cannot take it as its
+    /// own.
     pub last_hash: Hash,
     /// Earlier ranges that the depot lacks. The bus sends again what it still has of them.
     pub missing: Vec<(Seq, Seq)>,

@@ -1,4 +1,4 @@
-//! What a bus needs to know, on its way down. The order of the fields here is the wire format.
+//! Bundles, which bring a bus all that it needs to know. The fields' order is the wire format.
 
 use std::collections::BTreeMap;
 
@@ -17,13 +17,14 @@ use crate::support::text::phrase;
 use crate::support::textual::keywords;
 use crate::ticket::{PublicKey, Purpose, Serial, UnitId, WrappedSecret};
 
-/// Rises with every change at the depot. It follows the depot's clock in microseconds, so a depot
-/// restored from a backup still makes editions that are newer than the ones it has forgotten.
+/// A number that rises with every change at the depot. It follows the depot's clock in
+/// microseconds, so a depot restored from a backup still makes editions that are newer than those
+/// it has forgotten.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Edition(pub i64);
 
 impl Edition {
-    /// Before the first; a bundle that starts here is complete.
+    /// The edition of a bus that has no bundle. A bundle that starts here is complete.
     pub const NONE: Self = Self(0);
 
     pub fn next(self, now: Moment) -> Self {
@@ -43,7 +44,7 @@ pub(crate) struct Bundle {
     later: Appended<Later>,
 }
 
-/// What a bus of release 1.0 cannot use, and does not see.
+/// The tail of a bundle, which a bus of release 1.0 cannot use and does not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Later {
     tariffs: Vec<LaterTariff>,
@@ -55,7 +56,7 @@ struct Later {
     card_secrets: Option<CardSecrets>,
 }
 
-/// Each unit can open only its own.
+/// The secret for reading cards, wrapped for each unit so that no other can open it.
 pub(crate) type CardSecrets = BTreeMap<UnitId, WrappedSecret>;
 
 /// One of the timetables that the depot has.
@@ -63,7 +64,7 @@ pub(crate) type CardSecrets = BTreeMap<UnitId, WrappedSecret>;
 pub(crate) struct Listed {
     pub id: TimetableId,
     pub starts: NaiveDate,
-    /// Absent if the bus has it.
+    /// The timetable itself, unless the bus has it already.
     pub packed: Option<Packed>,
 }
 
@@ -72,23 +73,23 @@ pub(crate) struct Listed {
 pub(crate) struct Changes {
     pub parts: Parts,
     pub denials: Vec<Denial>,
-    /// All of them, if any has come or gone.
+    /// The whole list of timetables, if any has come or gone.
     pub timetables: Option<Vec<Listed>>,
-    /// They go with the units' keys.
+    /// The units' card secrets, which are sent whenever the units' keys are.
     pub card_secrets: Option<CardSecrets>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct LaterTariff {
-    /// How many of the others come before it.
+    /// How many of the tariffs in `parts` come before this one.
     after: usize,
     needs: Release,
     text: String,
 }
 
 impl Bundle {
-    /// Each tariff goes where only the buses that can read it will find it. `needs` has the
-    /// release for each of them.
+    /// Makes a bundle. `needs` has the oldest release that can read each tariff; one that release
+    /// 1.0 cannot read goes into the tail, where such a bus does not look.
     pub fn new(
         since: Edition,
         edition: Edition,
@@ -111,7 +112,7 @@ impl Bundle {
         Self { since, edition, made_at, parts, denials, later: Appended(later) }
     }
 
-    /// All of it that this release can use.
+    /// Returns the bundle's contents, without the tariffs that need a newer release.
     pub fn into_contents(self) -> Changes {
         let Self { mut parts, mut denials, later: Appended(later), .. } = self;
         if let Some(texts) = &mut parts.tariffs {
@@ -127,7 +128,7 @@ impl Bundle {
     }
 }
 
-/// A part that is absent has not changed.
+/// The parts of a bundle that are replaced whole. A part that is absent has not changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Parts {
     /// The texts of all versions, in the order in which they were added.
@@ -135,15 +136,15 @@ pub(crate) struct Parts {
     pub calendar: Option<String>,
     pub network: Option<Network>,
     pub drivers: Option<BTreeMap<DriverId, Driver>>,
-    /// Revoked units are left out.
+    /// The key of each unit that is not revoked.
     pub unit_keys: Option<BTreeMap<UnitId, PublicKey>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Driver {
     pub name: String,
-    /// An inspector's has a mark before it. A bus of release 1.0 then finds that no PIN fits, and
-    /// so cannot take them for a driver.
+    /// The PIN's hash, with a prefix for an inspector. A bus of release 1.0 then finds that no PIN
+    /// fits, and so cannot take an inspector for a driver.
     pub pin_hash: String,
 }
 
@@ -190,7 +191,7 @@ impl Signed for Bundle {
 }
 
 impl Parts {
-    /// These parts, and `older` ones where these have none.
+    /// Returns these parts, filled up from `older` where they are absent.
     pub fn over(self, older: Self) -> Self {
         Self {
             tariffs: self.tariffs.or(older.tariffs),

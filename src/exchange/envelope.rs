@@ -31,7 +31,7 @@ impl Rejection {
         Error { message: error.to_string().into(), ..error }
     }
 
-    /// `what` names the message that was refused: `say!("the-bundle")`.
+    /// Makes the error to report. `what` names the message that was refused: `say!("the-bundle")`.
     pub fn into_error(self, what: Bilingual) -> Error {
         let code = match self {
             Self::Malformed => Code::Malformed,
@@ -45,7 +45,7 @@ impl Rejection {
 }
 
 pub(crate) trait Signed: Serialize + DeserializeOwned {
-    /// What can be read before the signature is checked, such as whose key to check it with.
+    /// The part that is read before the signature is checked, such as whose key to check it with.
     type Header: Serialize + DeserializeOwned;
 
     const MAGIC: [u8; 3];
@@ -70,7 +70,7 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         Ok(key.sign(Self::PURPOSE, message))
     }
 
-    /// The unchecked header, and the rest. The message's first hundred bytes are enough.
+    /// Returns the unchecked header, and the rest. The message's first hundred bytes are enough.
     fn peek(bytes: &[u8]) -> Result<(Self::Header, &[u8]), Rejection> {
         match bytes.split_first_chunk::<4>() {
             Some(([_, magic @ ..], _)) if *magic != Self::MAGIC => Err(Rejection::Malformed),
@@ -82,7 +82,7 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         }
     }
 
-    /// Nothing is decompressed until the signature has been checked.
+    /// Checks and decodes a message. Nothing is decompressed until the signature has been checked.
     fn open(bytes: &[u8], key: &PublicKey) -> Result<Self, Rejection> {
         Self::LIMIT.admit(bytes.len() as u64).map_err(Rejection::TooLarge)?;
         let (_, rest): (Self::Header, &[u8]) = Self::peek(bytes)?;

@@ -6,8 +6,9 @@ pub(crate) const CERTIFICATE: &str = "depot.crt";
 pub(crate) const BUNDLE: &str = super::stick::BUNDLE;
 pub(crate) const SAMPLE_CONFIG: &str = include_str!("../../config/unit.toml");
 
-/// A configuration with some text values replaced and its comments kept. A key that it does
-/// not have is put at the top, unless it belongs in a table and has the same default anyway.
+/// Returns a configuration with some text values replaced and its comments kept. A key that it
+/// lacks is put at the top, except the certificate's, which belongs in a table and has that default
+/// anyway.
 pub(crate) fn with_values(config: &str, values: &[(&str, &str)]) -> String {
     let key_of = |line: &str| line.split_once('=').map(|(key, _)| key.trim().to_owned());
     let setting = |(key, value): &(&str, &str)| format!("{key} = {}\n", toml::Value::from(*value));

@@ -22,18 +22,18 @@ faults! {
 /// Where a bus posts a batch.
 pub(crate) const UPLOAD_ROUTE: &str = "/v1/batches";
 
-/// Where it gets a piece of an offered bundle, by adding `/UNIT/DIGEST/FROM/LENGTH`.
+/// Where a bus gets a piece of an offered bundle, by adding `/UNIT/DIGEST/FROM/LENGTH`.
 pub(crate) const PIECE_ROUTE: &str = "/v1/bundles";
 
-/// Where it asks for [`News`], by adding `/UNIT/TICKET/EDITION`.
+/// Where a bus asks for [`News`], by adding `/UNIT/TICKET/EDITION`.
 pub(crate) const NEWS_ROUTE: &str = "/v1/news";
 
-/// How a bus would have a bundle that it lacks.
+/// How a bus wants to receive a bundle that it lacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Wish {
     #[default]
     InReply,
-    /// A large one is only offered. The one that it has `begun` to fetch is offered again.
+    /// A large bundle is only offered. The one that the bus has `begun` to fetch is offered again.
     InPieces { begun: Option<Digest> },
 }
 
@@ -48,7 +48,8 @@ impl Offer {
     pub const LARGEST_PIECE: u64 = 256 << 10;
 }
 
-/// Names a sealed bundle. Only the answer to a signed batch tells it, so it also opens the route.
+/// The hash of a sealed bundle. Only the answer to a signed batch reveals it, so knowing it is also
+/// the permission to fetch the bundle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Digest([u8; 16]);
 
@@ -89,17 +90,17 @@ pub(crate) fn parse_depot_url(text: &str) -> Result<url::Url, AddressFault> {
 pub(crate) struct Reply {
     #[serde(with = "serde_bytes")]
     pub acknowledgement: Vec<u8>,
-    /// Absent when the bus has the current edition, or gets an offer instead.
+    /// The sealed bundle, unless the bus has the current edition or gets an offer instead.
     #[serde(with = "serde_bytes")]
     pub bundle: Option<Vec<u8>>,
     pub offer: Appended<Option<Offer>>,
-    /// The operator has switched the live map on.
+    /// Whether the operator has switched the live map on.
     pub wants_progress: Appended<bool>,
-    /// Absent from a depot that gives no news.
+    /// The unit's token for asking for news, unless the depot gives no news.
     pub news_ticket: Appended<Option<NewsTicket>>,
 }
 
-/// Opens the news to one unit. Only the answer to a signed batch tells it.
+/// A token that lets one unit ask for news. Only the answer to a signed batch reveals it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct NewsTicket(pub u64);
 
@@ -116,12 +117,12 @@ pub(crate) enum News {
     None,
     /// A sealed bundle in which only the deny list has changed.
     Denials(Vec<u8>),
-    /// There is more to it.
+    /// More than the deny list has changed, so the bus should send a batch and get a full reply.
     CallIn,
 }
 
 impl News {
-    /// Several minutes of a capital's stamps.
+    /// The most bytes of news, which is several minutes of a capital's stamps.
     pub const LARGEST: usize = 32 << 10;
 
     pub fn into_bytes(self) -> Vec<u8> {

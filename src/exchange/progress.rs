@@ -10,13 +10,13 @@ use crate::network::{Call, DatedJourney, Position};
 pub(crate) struct Progress {
     pub line: LineName,
     pub headsign: Option<String>,
-    /// Absent on a trip outside the timetable.
+    /// The journey that the bus is driving. A trip outside the timetable has none.
     pub run: Option<DatedJourney>,
-    /// With its age in seconds. Absent while there is no recent one.
+    /// The last GPS fix with its age in seconds, if it is recent.
     pub fix: Option<(Position, u8)>,
-    /// The stop that it stands at, or else the next.
+    /// The stop that the bus stands at, or else the next.
     pub call: Option<Call>,
     pub is_at_the_stop: bool,
-    /// Late is positive.
+    /// The seconds behind the timetable, negative when the bus is early.
     pub delay_s: Option<i32>,
 }

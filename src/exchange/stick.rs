@@ -6,7 +6,7 @@ pub(crate) const FOLDER: &str = "kalauz";
 pub(crate) const BUNDLE: &str = "bundle.kzu";
 pub(crate) const BATCH_ENDING: &str = "kzb";
 
-/// A Mac leaves a hidden twin beside each file that it touches, which is no batch.
+/// Whether a file is a batch. The hidden twin that a Mac leaves beside each file is not.
 pub(crate) fn is_batch(name: &str) -> bool {
     !name.starts_with('.')
         && name.rsplit_once('.').is_some_and(|(_, it)| it.eq_ignore_ascii_case(BATCH_ENDING))

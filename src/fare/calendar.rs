@@ -15,7 +15,7 @@ pub(crate) struct Calendar(BTreeMap<NaiveDate, bool>);
 
 impl Calendar {
     pub const LIMIT: SizeLimit = SizeLimit::kib(phrase!("limit-calendar"), 256);
-    /// The calendar that is looked for beside a tariff file.
+    /// The name of the calendar file that is looked for beside a tariff file.
     pub const FILE_NAME: &str = "calendar-hu.csv";
     pub const SHIPPED: &str = include_str!("../../config/tariffs/calendar-hu.csv");
 
@@ -40,7 +40,8 @@ impl Calendar {
         Ok(Self(days))
     }
 
-    /// A year with no entry at all has not been filled in, since every year has holidays.
+    /// Warns if the calendar lists no day in the year of `day`: every year has holidays, so that
+    /// year has not been filled in.
     pub fn warning_for(&self, day: NaiveDate) -> Option<Bilingual> {
         self.0
             .keys()
@@ -48,13 +49,13 @@ impl Calendar {
             .then(|| say!("calendar-lacks-year", year = day.year()))
     }
 
-    /// The last day of the unbroken run of years that are filled in, from that of `day`.
+    /// Returns the last day before the first year, from that of `day` on, that is not filled in.
     pub fn runs_out(&self, day: NaiveDate) -> NaiveDate {
         let lacking = (day.year()..).find(|year| self.0.keys().all(|known| known.year() != *year));
         lacking.and_then(|year| NaiveDate::from_ymd_opt(year - 1, 12, 31)).unwrap_or(day)
     }
 
-    /// For each year of which `new` says something else: how many days each lists.
+    /// Describes each year in which `new` differs, by how many listed days it drops and adds.
     pub fn changes_to(&self, new: &Self) -> Vec<Bilingual> {
         let years: BTreeSet<i32> = self.0.keys().chain(new.0.keys()).map(Datelike::year).collect();
         let change = |year: i32| {
@@ -75,7 +76,7 @@ impl Calendar {
         self.0.get(&day).copied().unwrap_or(is_weekday)
     }
 
-    /// The last day of a deadline of `count` working days, which begins on the day after `day`.
+    /// Returns the last day of a deadline of `count` working days that begins after `day`.
     pub fn working_days_after(&self, day: NaiveDate, count: u16) -> NaiveDate {
         let working = day.iter_days().skip(1).filter(|later| self.is_working(*later));
         working.take(count.into()).last().unwrap_or(day)

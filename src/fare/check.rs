@@ -1,4 +1,4 @@
-//! Whether a product is good for one boarding: a list of named rules, first refusal wins.
+//! Whether a product is good for one boarding. The first rule that refuses it gives the reason.
 
 use super::validity::Period;
 use super::{Calendar, Companion, LineName, Moment, Product, Reason, Ruling, Tariff, Window};
@@ -13,7 +13,7 @@ pub(crate) struct Claim<'a> {
     pub companion: Option<&'a Companion>,
 }
 
-/// Where and when it is presented.
+/// Where and when a ticket or pass is presented.
 #[derive(Clone, Copy)]
 pub(crate) struct Boarding<'a> {
     pub line: &'a LineName,
@@ -29,7 +29,7 @@ pub(crate) struct Boarding<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Trust {
     Full,
-    /// It is no earlier than that, so what has expired has expired.
+    /// The true time is no earlier than the clock's, so what has expired has surely expired.
     MayBeSlow,
     Doubted,
 }
@@ -68,7 +68,7 @@ impl Tariff {
         }
     }
 
-    /// For a ticket whose terms are not known, and so has only its dates.
+    /// Judges a ticket by its dates alone, for when its tariff is not known.
     pub fn check_dates(&self, window: Window, boarding: Boarding) -> Ruling {
         match self.check_window(window, boarding.at, boarding.at) {
             Ok(()) => Ruling::accept(self.valid_until(window)),
@@ -79,7 +79,7 @@ impl Tariff {
         }
     }
 
-    /// The rules of line and zone alone, which are known before any ticket is seen.
+    /// Checks only the line and the zone, which can be done before any ticket is seen.
     pub fn check_place(
         &self,
         product: &Product,
@@ -104,7 +104,8 @@ impl Tariff {
         outcome.map_err(|refusal| refusal.under(claim.product.validity_clause()))
     }
 
-    /// Its end is held against `judged_at`, which may be earlier than `at`.
+    /// Checks the window's start against `at`, and its end against `judged_at`, which may be
+    /// earlier.
     fn check_window(
         &self,
         Window { from, until }: Window,

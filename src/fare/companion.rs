@@ -11,7 +11,8 @@ use super::{Reason, Ruling};
 use crate::support::input::{fold, parse_date};
 use crate::support::text::{listed, say};
 
-/// As typed: `issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05`.
+/// An intercity pass, as it is typed:
+/// `issuer=mav,kind=general,period=month,from=Ajka,to=Veszprém,until=2021-07-05`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Companion {
     pub issuer: String,
@@ -19,7 +20,7 @@ pub(crate) struct Companion {
     pub period: String,
     pub from: String,
     pub to: String,
-    /// Its last valid day.
+    /// The last day on which the intercity pass is valid.
     pub until: NaiveDate,
 }
 

@@ -15,19 +15,19 @@ use crate::support::textual::serde_as_text;
 pub(crate) struct LineName(String);
 
 impl LineName {
-    /// A one-line pass carries the name in its barcode.
+    /// The name is kept short, since a one-line pass carries it in its barcode.
     const LONGEST_BYTES: usize = 16;
 
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// The 8 of `8A`.
+    /// Returns the number that the name begins with: the 8 of `8A`.
     fn leading_number(&self) -> Option<u32> {
         self.0.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
     }
 
-    /// Orders 2 before 10, and numbers before names.
+    /// Returns a sort key that puts 2 before 10, and numbers before names.
     pub fn timetable_order(&self) -> (u32, Self) {
         (self.leading_number().unwrap_or(u32::MAX), self.clone())
     }

@@ -32,7 +32,7 @@ pub(crate) struct Money(i64);
 impl Money {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
-    /// More than any price or cash box, and small enough that no sum of them overflows.
+    /// The largest amount: more than any price or cash box, and small enough that no sum overflows.
     const LARGEST: Self = Self(100_000_000);
 
     pub const fn forints(amount: i64) -> Self {
@@ -48,14 +48,14 @@ impl Money {
         text.parse::<Self>()?.as_amount()
     }
 
-    /// Reads a correction, or a balance.
+    /// Reads a correction or a balance, which may be negative.
     pub fn parse_signed(text: &str) -> Result<Self, MoneyFault> {
         let money: Self = text.parse()?;
         money.max(-money).as_amount().map(|_| money)
     }
 
-    /// Reads what a clerk types, who never means fillérs. So `6.000` is thousands, and `6.00` may
-    /// be thousands with a zero missing.
+    /// Reads an amount from a clerk, who never means fillérs. So `6.000` is six thousand, and
+    /// `6.00` is refused, since it may be that with a zero missing.
     pub fn parse_typed(text: &str) -> Result<Self, MoneyFault> {
         let text = text.trim();
         let is_outside = |c: char| !c.is_ascii_digit();
@@ -80,7 +80,7 @@ impl Money {
         }
     }
 
-    /// The nearest multiple of `step`; a half goes up.
+    /// Rounds to the nearest multiple of `step`, and a half away from zero.
     pub fn nearest(exact: Decimal, step: Self) -> Self {
         let steps = (exact / Decimal::from(step.0.max(1)))
             .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
@@ -95,18 +95,18 @@ impl Money {
         self.0.into()
     }
 
-    /// Shares that add up to exactly this.
+    /// Splits the amount into nearly equal shares that add up to it exactly.
     pub fn split(self, ways: u8) -> impl Iterator<Item = Self> {
         let ways: i64 = ways.into();
         (0..ways).map(move |share| Self(self.0 / ways + i64::from(share < self.0 % ways)))
     }
 
-    /// The part of a gross amount that is not tax.
+    /// Returns the part of this gross amount that is not tax.
     pub fn net_of(self, vat: Percent) -> Self {
         Self::nearest(self.exact() / (Decimal::ONE + vat.ratio()), Self::ONE)
     }
 
-    /// `6 750 Ft`
+    /// Writes the amount for people: `6 750 Ft`.
     pub fn spelled(self) -> String {
         format!("{self:#}")
     }

@@ -6,7 +6,7 @@ use super::{Calendar, Money, Product, Tariff};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, listed, say};
 
-/// In a rule's `shown` list, the proof of any right to travel free.
+/// The word in a rule's `shown` list that stands for the proof of any right to travel free.
 pub(super) const FREE_TRAVEL: &str = "free-travel";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +51,7 @@ pub(crate) struct Settlement {
 }
 
 impl Offence {
-    /// The last day of its longest deadline, after which a notice for it is overdue.
+    /// Returns the last day of the longest deadline, after which a penalty notice is overdue.
     pub fn last_day(&self, on: NaiveDate, calendar: &Calendar) -> NaiveDate {
         let deadlines = self.rules.iter().flat_map(|(conditions, _)| {
             let working =
@@ -69,7 +69,7 @@ impl Fine {
 }
 
 impl Settlement {
-    /// Says so if a deadline was counted in a year that the calendar does not have.
+    /// Warns if a deadline was counted in a year that the calendar does not have.
     pub fn calendar_warning(&self, calendar: &Calendar) -> Option<Bilingual> {
         calendar
             .warning_for(self.on)

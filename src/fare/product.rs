@@ -24,7 +24,7 @@ keywords! {
     Seller {
         Office = "office",
         Driver = "driver",
-        /// Only priced, as a fee or a charter rate is.
+        /// The product is only priced, as a fee or a charter rate is.
         Nobody = "nobody",
     }
 }
@@ -49,21 +49,21 @@ pub(crate) struct Product {
     pub id: ProductId,
     pub name: Bilingual,
     pub clause: String,
-    /// With VAT.
+    /// The gross price, VAT included.
     pub price: Money,
     pub priced_per: Option<PricedPer>,
     pub sold_by: Seller,
     /// How many tickets one purchase gives.
     pub tickets: u8,
     pub heads: Option<Heads>,
-    /// False for a dog or a bicycle, which is no boarding.
+    /// Whether it counts as a boarding. A ticket for a dog or a bicycle does not.
     pub is_passenger: bool,
     /// The documents that the driver has to see.
     pub show: Vec<Bilingual>,
     pub companion: Option<CompanionRule>,
-    /// It is sold only with one of these passes.
+    /// The passes that this product is an add-on to. It is sold only with one of them.
     pub add_on_to: Vec<ProductId>,
-    /// Its period is counted from the end of the pass that it is added to.
+    /// Whether the add-on's period is counted from the end of the pass that it is added to.
     pub extends_the_pass: bool,
     /// A name for a group of products, which penalty rules can use.
     pub(super) class: Option<String>,
@@ -73,7 +73,7 @@ pub(crate) struct Product {
 }
 
 impl Product {
-    /// A bus's key signs nothing longer, so a stolen one makes no pass.
+    /// The longest validity that a bus's key may sign, so that a stolen key cannot make a pass.
     pub const LONGEST_FROM_THE_DRIVER: TimeDelta = TimeDelta::hours(72);
 
     /// Whether the driver sells it, and it is good beyond that trip.
@@ -121,17 +121,16 @@ impl Product {
         self.scope.as_ref().is_some_and(|scope| scope.needs_working_day(line))
     }
 
-    /// Whether only the price, if anything, is different.
+    /// Whether the two products differ in nothing but, perhaps, the price.
     pub fn has_the_terms_of(&self, other: &Self) -> bool {
         *self == Self { price: self.price, ..other.clone() }
     }
 
-    /// The lines to which it is confined, for printing on it.
+    /// Returns the lines to which the product is confined, as they are printed on it.
     pub fn listed_lines(&self) -> Option<String> {
         Some(self.scope.as_ref()?.lines.as_ref()?.to_string())
     }
 
-    /// Its period in words.
     pub fn validity_in_words(&self) -> Bilingual {
         self.validity.as_ref().map_or_else(|| say!("period-none"), Validity::in_words)
     }

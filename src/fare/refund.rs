@@ -45,7 +45,7 @@ impl Refund {
 }
 
 impl Tariff {
-    /// The refund at `at` of a product that was bought for `paid`.
+    /// Works out what is paid back at `at` for a product that was bought for `paid`.
     pub fn refund(&self, product: &Product, window: Window, paid: Money, at: Moment) -> Refund {
         let (clause, steps): (&str, &[RefundStep]) = match &product.refund {
             Some(rule) => (&rule.clause, &rule.steps),

@@ -16,12 +16,12 @@ pub(super) struct RefundStep {
     pub fee: Money,
 }
 
-/// In order of time.
+/// Until when a step of a refund rule applies. The variants are in order of time.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Deadline {
     Start,
     /// The end of this day of validity, counted from one.
     Day(u16),
-    /// While any of it is left: an unstamped ticket, or months not yet begun.
+    /// As long as any of the product is left: an unstamped ticket, or months not yet begun.
     Unused,
 }

@@ -23,7 +23,7 @@ pub(super) struct SaleRules {
     next_year: Option<NextYear>,
 }
 
-/// Limits on what starts after the year of the sale.
+/// Limits on selling a product that starts after the year of the sale.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NextYear {
@@ -31,7 +31,7 @@ struct NextYear {
     /// The limit also holds for what starts this year and runs into the next.
     #[serde(default)]
     also_if_it_ends_then: bool,
-    /// It is sold only under a tariff version that begins in its year.
+    /// Such a product is sold only under a tariff version that begins in its year.
     #[serde(default)]
     needs_that_years_tariff: bool,
 }
@@ -93,7 +93,7 @@ impl Tariff {
             (_, None) => {}
         }
 
-        // What is paid by the month is not good for the months that were not paid for.
+        // A pass priced by the month is not good for the earlier months, which were not paid for.
         let from = match product.priced_per {
             Some(PricedPer::Month) => {
                 self.clock.start_of(first_of_month(self.clock.day(start.max(now))))
@@ -108,7 +108,7 @@ impl Tariff {
         })
     }
 
-    /// What the product costs from `start`. With no head count, a group is the smallest allowed.
+    /// Returns the price from `start`. With no head count, a group is the smallest allowed.
     pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
         let units = match product.priced_per {
             Some(PricedPer::Head) => {
@@ -120,7 +120,7 @@ impl Tariff {
         product.price * units
     }
 
-    /// The months of a term from the one that `moment` is in, that one included.
+    /// Counts the months that are left of a term, including the one that `moment` is in.
     pub(super) fn months_left(&self, product: &Product, moment: Moment) -> u32 {
         let day = self.clock.day(moment);
         let end = product.validity.as_ref().and_then(|rule| rule.term_end(day));
@@ -143,7 +143,8 @@ impl Tariff {
             Some((_, base)) => {
                 let end = base.until.filter(|end| start < *end).ok_or_else(needs_base)?;
                 if product.extends_the_pass {
-                    // The pass is handed in for it, so no day until the end may be left out.
+                    // The extension replaces the pass, so it must also cover the days that the pass
+                    // has left.
                     return Ok(Window {
                         from: now.max(base.from),
                         ..self.window(product, end, None)?

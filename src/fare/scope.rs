@@ -19,13 +19,13 @@ faults! {
 #[serde(deny_unknown_fields)]
 pub(super) struct Scope {
     pub clause: String,
-    /// Only these lines; every line if absent.
+    /// The only lines on which the product is good. `None` allows every line.
     pub lines: Option<Lines>,
     #[serde(default)]
     pub except_lines: Lines,
     #[serde(default)]
     pub line_chosen_at_purchase: bool,
-    /// Only these zones; every zone if empty.
+    /// The only zones in which the product is good. An empty list allows every zone.
     #[serde(default)]
     pub zones: Vec<Spanned<String>>,
     #[serde(default)]
@@ -56,7 +56,7 @@ impl Zone {
 }
 
 impl Scope {
-    /// What is wrong with a scope that allows nothing, or limits nothing.
+    /// Returns the fault of a scope that allows nothing, or limits nothing.
     pub fn contradiction(&self) -> Option<ScopeFault> {
         let limits_lines =
             self.lines.is_some() || !self.except_lines.is_empty() || self.line_chosen_at_purchase;

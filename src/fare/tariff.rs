@@ -32,7 +32,7 @@ impl fmt::Display for TariffId {
     }
 }
 
-/// Who stands on the receipt.
+/// The operator, as receipts name it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Issuer {
     pub name: String,
@@ -66,14 +66,14 @@ pub(crate) struct Tariff {
     pub zones: Vec<Zone>,
     pub(super) night_lines: super::line::Lines,
     pub(super) sale: SaleRules,
-    /// One of its validities, used or not, is of a kind that release 1.0 refuses.
+    /// Whether any validity rule, used or not, is of a kind that release 1.0 refuses.
     pub(super) has_new_validity: bool,
 }
 
 impl Tariff {
     pub const LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-tariff"), 1);
 
-    /// How records name this version: `veszprem-2021/1a2b3c4d`.
+    /// Returns the name by which records know this version: `veszprem-2021/1a2b3c4d`.
     pub fn version(&self) -> String {
         format!("{}/{}", self.name, self.id)
     }
@@ -102,7 +102,7 @@ impl Tariff {
         Stamp { at, night_line: line.is_some_and(|line| self.night_lines.contains(line)) }
     }
 
-    /// The validity of a product that starts, or is stamped on `line`, at `start`.
+    /// Returns the validity of a product that starts, or is stamped on `line`, at `start`.
     pub fn window(
         &self,
         product: &Product,
@@ -122,9 +122,9 @@ impl Tariff {
         })
     }
 
-    /// When the last of a pass that was sold before `sold_until` runs out.
+    /// Returns the latest time at which a pass sold before `sold_until` can run out.
     pub(super) fn last_end(&self, product: &Product, sold_until: Moment) -> Option<Moment> {
-        // It may have been sold a month ahead, and that day may fall between two terms.
+        // The pass may start a month after its sale, and that day may fall between two terms.
         let mut starts = (-31..366).map(|days| sold_until - TimeDelta::days(days));
         starts
             .find_map(|start| {
@@ -133,7 +133,7 @@ impl Tariff {
             .until
     }
 
-    /// The oldest release that can read it.
+    /// Returns the oldest release that can read this tariff.
     pub fn needs(&self) -> Release {
         let is_new =
             self.has_new_validity || self.products.iter().any(Product::is_timed_from_the_driver);
@@ -145,7 +145,7 @@ impl Tariff {
         self.sale.needs_a_version_each_year()
     }
 
-    /// The keys of the file, products aside, whose meaning differs from that in `old`.
+    /// Returns the keys of the file, products aside, whose meaning differs from that in `old`.
     pub fn other_changes_from(&self, old: &Self) -> Vec<&'static str> {
         let same = [
             ("time_zone", self.clock == old.clock),
@@ -166,7 +166,7 @@ impl Tariff {
         self.products.iter().find(|product| product.id.as_str() == id)
     }
 
-    /// Every line that some product's validity depends on by name.
+    /// Returns every line that a scope, a zone or the list of night lines names.
     pub fn named_lines(&self) -> BTreeSet<&LineName> {
         let scopes = self.products.iter().filter_map(|product| product.scope.as_ref());
         let of_scopes = scopes.flat_map(|scope| {

@@ -24,7 +24,7 @@ fn every_day() -> impl Iterator<Item = NaiveDate> {
     NaiveDate::from_ymd_opt(2013, 1, 1).unwrap().iter_days().take_while(|day| day.year() <= 2040)
 }
 
-/// One product for each of a tariff's validity rules.
+/// Returns one product for each of a tariff's validity rules.
 fn one_of_each_period(tariff: &Tariff) -> Vec<&Product> {
     let mut products: Vec<&Product> = Vec::new();
     for product in tariff.products.iter().filter(|product| product.is_pass()) {

@@ -25,7 +25,7 @@ impl std::str::FromStr for TownClock {
 }
 
 impl TownClock {
-    /// To the second, with the local offset: the form that is stored and printed as JSON.
+    /// Returns the time to the second with the local offset, as it is stored and printed in JSON.
     pub fn local(self, moment: Moment) -> DateTime<FixedOffset> {
         moment.trunc_subsecs(0).with_timezone(&self.0).fixed_offset()
     }
@@ -50,19 +50,20 @@ impl TownClock {
         }
     }
 
-    /// The first time that the clocks show `wall`.
+    /// Returns the first instant at which the clocks show `wall`, which in autumn they may do
+    /// twice.
     pub fn earliest(self, wall: NaiveDateTime) -> Moment {
         let shown: Option<DateTime<Tz>> = wall.and_local_timezone(self.0).earliest();
         shown.map_or_else(|| self.skipped(wall), |moment| moment.to_utc())
     }
 
-    /// The last time that the clocks show `wall`.
+    /// Returns the last instant at which the clocks show `wall`.
     pub fn latest(self, wall: NaiveDateTime) -> Moment {
         let shown: Option<DateTime<Tz>> = wall.and_local_timezone(self.0).latest();
         shown.map_or_else(|| self.skipped(wall), |moment| moment.to_utc())
     }
 
-    /// When a clock that nobody put forward would show `wall`.
+    /// Resolves a time that the spring change skips, as a clock that nobody put forward would.
     fn skipped(self, wall: NaiveDateTime) -> Moment {
         let day = TimeDelta::days(1);
         self.latest(wall - day) + day

@@ -9,7 +9,7 @@ use crate::support::text::{Bilingual, Phrase, phrase, say};
 /// Terms are written and checked in a year with no 29 February.
 pub(super) const PLAIN_YEAR: i32 = 2001;
 
-/// `until` is the first instant that is no longer valid. A ticket for one trip has none.
+/// A span of validity. `until` is the first instant after it; a ticket for one trip has none.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Window {
     pub from: Moment,
@@ -52,7 +52,7 @@ pub(super) enum Period {
     Stamped(Stamped),
 }
 
-/// From a day of the year to the day before `next`, over New Year if need be.
+/// A part of the year: from `first` to the day before `next`, over New Year if need be.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Term {
     pub first: DayOfYear,
@@ -65,10 +65,10 @@ pub(super) struct DayOfYear {
     pub day: u32,
 }
 
-/// How long a ticket is good from its stamp. Barcodes carry it, so its order is their format.
+/// How long a ticket is good from its stamp. Barcodes carry this, so its fields' order is fixed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stamped {
-    /// From the first stamp. Without a limit the ticket is good to the end of the trip.
+    /// The time allowed from the first stamp. With none, the ticket is good to the end of the trip.
     pub(super) limit: Option<Minutes>,
     pub(super) transfers: Transfers,
 }
@@ -76,7 +76,7 @@ pub(crate) struct Stamped {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Transfers {
     None,
-    /// It takes a second stamp, and is then good for this long.
+    /// The ticket takes a second stamp, and is good for this long after it.
     One(Minutes),
     Any,
 }
@@ -88,7 +88,8 @@ pub(super) struct Minutes {
 }
 
 impl Validity {
-    /// `None` when `start` falls between two terms, as July does between semesters.
+    /// Returns the window that `start` opens, or `None` between two terms, as July is for
+    /// semesters.
     pub fn window(&self, start: Stamp, clock: TownClock) -> Option<Window> {
         let day = clock.day(start.at);
         let (first, end) = match &self.period {
@@ -145,7 +146,7 @@ impl Validity {
         }
     }
 
-    /// How long it lasts, if that is a matter of minutes, hours or days.
+    /// Returns the period's length, if it is a fixed number of minutes, hours or days.
     pub fn length(&self) -> Option<TimeDelta> {
         match &self.period {
             Period::Days(count) => {
@@ -182,14 +183,14 @@ impl Validity {
         }
     }
 
-    /// The day after the last of the terms that begin around `day`, if the period is one of terms.
+    /// For a period of terms, returns the day after its end when it starts in the term of `day`.
     pub fn term_end(&self, day: NaiveDate) -> Option<NaiveDate> {
         self.terms_from(day).map(|(_, next)| next)
     }
 
     fn terms_from(&self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
         let Period::Terms { terms, count, .. } = &self.period else { return None };
-        // Of terms that overlap, the one that began last.
+        // Where terms overlap, the one that began last is taken.
         let around = |day: NaiveDate| terms.iter().filter_map(|term| term.around(day)).max();
         (1..*count).try_fold(around(day)?, |(first, next), _| Some((first, around(next)?.1)))
     }
@@ -204,12 +205,12 @@ impl Stamped {
         self.transfers == Transfers::Any
     }
 
-    /// How long the ride lasts after these stamps, which are in order of time.
+    /// Returns the window that these stamps give. They must be in order of time.
     pub fn window_after(self, stamps: &[Stamp]) -> Option<Window> {
         Some(self.window(*stamps.first()?, stamps.get(1).copied()))
     }
 
-    /// The most that any stamps can give; `None` for a ticket for one trip.
+    /// Returns the longest time that any stamps can give, or `None` for a ticket for one trip.
     pub fn longest(self) -> Option<TimeDelta> {
         let second = match self.transfers {
             Transfers::One(transfer) => transfer.longest(),
@@ -259,7 +260,7 @@ impl Term {
         if whole == 0 && self.next.day <= self.first.day { 12 } else { whole }
     }
 
-    /// The term's first day and the day after its last, if `day` is in it.
+    /// Returns the term's first day and the day after its last, if `day` is in the term.
     pub fn around(self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
         let years_spanned: i32 = (self.next <= self.first).into();
         [day.year(), day.year() - 1].into_iter().find_map(|year| {
@@ -276,7 +277,8 @@ impl DayOfYear {
     }
 }
 
-/// Where the end month lacks the start's day, the period ends on the 1st after it.
+/// Returns the day on which a period of months ends. Where the end month lacks the start's day,
+/// that is the 1st after it.
 fn add_months(start: NaiveDate, count: u16, keep_end_of_february: bool) -> NaiveDate {
     let clamped = start + Months::new(count.into());
     let is_end_of_february = |day: NaiveDate| day.month() == 2 && (day + Days::new(1)).month() == 3;

@@ -9,7 +9,7 @@ use crate::support::textual::keywords;
 keywords! {
     Verdict, worded "verdict-" {
         Accept = "accept",
-        /// Valid once the driver has seen some documents.
+        /// The ticket is valid once the driver has seen some documents.
         Show = "show",
         Refuse = "refuse",
     }
@@ -40,7 +40,8 @@ keywords! {
 }
 
 impl Reason {
-    /// For a sale that it stops. What only a reader can find stops none.
+    /// Returns the error code of a sale refused for this reason. What only a reader finds has none
+    /// of its own.
     pub fn code(self) -> Code {
         match self {
             Self::NotYetValid => Code::NotYetValid,
@@ -58,7 +59,6 @@ impl Reason {
         }
     }
 
-    /// The reason in a few words.
     pub fn summary(self) -> Bilingual {
         say!(self.phrase())
     }
@@ -85,7 +85,7 @@ impl Ruling {
         Self { verdict: Verdict::Refuse, reason: Some(reason), ..Self::accept(message) }
     }
 
-    /// A refusal that needs no more words than its reason.
+    /// Makes a refusal that needs no more words than its reason.
     pub fn refuse_as(reason: Reason) -> Self {
         Self::refuse(reason, reason.summary())
     }
@@ -103,7 +103,7 @@ impl Ruling {
         self
     }
 
-    /// With one more sentence in its message.
+    /// Adds a sentence to the message.
     pub fn adding(self, sentence: Bilingual) -> Self {
         Self { message: Bilingual::join(&[self.message, sentence], " "), ..self }
     }
@@ -112,7 +112,7 @@ impl Ruling {
         self.verdict != Verdict::Refuse
     }
 
-    /// The message, the things to see and the clause as running text.
+    /// Joins the message, the things to see and the clause into running text.
     pub fn explanation(&self) -> Bilingual {
         let mut sentences = vec![self.message.clone()];
         if !self.show.is_empty() {

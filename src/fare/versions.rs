@@ -22,8 +22,8 @@ impl Tariffs {
         Ok(Self(versions.into()))
     }
 
-    /// The version that began last; of two that began together, the later correction. Before any
-    /// has begun, the one that begins first.
+    /// Returns the version that began last; of two that began together, the one added later. Before
+    /// any has begun, it returns the one that begins first.
     pub fn in_force(&self, at: Moment) -> &Tariff {
         let earliest = self.0.iter().map(|tariff| tariff.starts).min();
         let has_begun = |tariff: &&Tariff| {
@@ -32,7 +32,7 @@ impl Tariffs {
         self.0.iter().filter(has_begun).max_by_key(|tariff| tariff.starts).unwrap_or(&self.0[0])
     }
 
-    /// The terms of a product as it was sold. If that version is not here, the newest that has it.
+    /// Finds a product in the version that it was sold under, or else in the newest that has it.
     pub fn terms(&self, sold_under: TariffId, product: &str) -> Option<(&Tariff, &Product)> {
         let exact = self.0.iter().filter(|tariff| tariff.id == sold_under);
         exact
@@ -40,8 +40,8 @@ impl Tariffs {
             .find_map(|tariff| Some((tariff, tariff.offering(product)?)))
     }
 
-    /// The passes that people may hold at that time, each with the version that it was sold under:
-    /// today's first, then those of earlier versions that cannot all have run out yet.
+    /// Returns the passes that people may hold at `at`, each with the version that it was sold
+    /// under: today's first, then those of earlier versions that cannot all have run out yet.
     pub fn passes_in_use(&self, at: Moment) -> impl Iterator<Item = (&Tariff, &Product)> {
         let today = self.in_force(at);
         let earlier =
@@ -56,7 +56,7 @@ impl Tariffs {
         })
     }
 
-    /// A product's name in the newest version that has it, or else its id.
+    /// Returns the newest name of a product, an offence or a free-travel group, or else its id.
     pub fn name_of(&self, product: &str) -> Bilingual {
         let known = self.0.iter().rev().find_map(|tariff| tariff.offering(product));
         let offences = self.0.iter().rev().flat_map(|it| &it.offences).map(|it| (&it.id, &it.name));
@@ -71,12 +71,12 @@ impl Tariffs {
         Bilingual::retold_naming(english, &|id| self.name_of(id).hu)
     }
 
-    /// The one whose [`Tariff::version`] this is.
+    /// Finds the tariff whose [`Tariff::version`] this is.
     pub fn version(&self, version: &str) -> Option<&Tariff> {
         self.0.iter().rfind(|tariff| tariff.version() == version)
     }
 
-    /// The version that something sold at that time names, or else the one that was in force.
+    /// Returns the version that a sale names, or else the one that was in force at its time.
     pub fn sold_under(&self, version: &str, at: Moment) -> &Tariff {
         self.version(version).unwrap_or_else(|| self.in_force(at))
     }

@@ -1,4 +1,5 @@
-//! What one trip is to do. It stands alone, so a new timetable changes no trip that has begun.
+//! The stops, times and road that one trip is to follow. A course is a copy, so a new timetable
+//! changes no trip that has begun.
 
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
@@ -17,7 +18,7 @@ pub(crate) struct Course {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Call {
     pub stop: Stop,
-    /// Absent on a trip outside the timetable.
+    /// The timetable's times at this stop. A trip outside the timetable has none.
     pub due: Option<Due>,
 }
 

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-/// Both ends are included. They are days since the year 1, which are quick to read.
+/// A range of days, both ends included. They are counted from the year 1, which is quick to decode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Span {
     first: i32,
@@ -21,7 +21,7 @@ pub(super) struct Days {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Weekly {
     pub span: Span,
-    /// From Monday.
+    /// Whether the service runs on each day of the week, from Monday.
     pub weekdays: [bool; 7],
 }
 
@@ -58,7 +58,7 @@ impl Weekly {
 }
 
 impl Days {
-    /// Each exception says whether the service runs on its day. `None` if it runs on none.
+    /// Each exception says whether the service runs on its day. Returns `None` if it never runs.
     pub fn new(weekly: Option<Weekly>, exceptions: &[(NaiveDate, bool)]) -> Option<Self> {
         let weekly =
             weekly.filter(|it| it.weekdays.contains(&true) && it.span.first <= it.span.last);

@@ -13,11 +13,11 @@ use crate::fare::{LineName, Moment};
 pub(crate) struct Journey {
     pub id: Arc<str>,
     pub block: Option<Arc<str>>,
-    /// These three are positions in the timetable's lists.
+    /// `pattern`, `timing` and `service` are indexes into the timetable's lists.
     pub pattern: u32,
     pub timing: u32,
     pub service: u32,
-    /// From the start of the service day. It may be more than 24 hours.
+    /// The departure, from the start of the service day. It may be more than 24 hours.
     pub departs_s: u32,
 }
 
@@ -25,7 +25,7 @@ pub(crate) struct Journey {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Timing(#[serde(with = "serde_bytes")] pub Vec<u8>);
 
-/// From one stop to the next.
+/// The drive from one stop to the next, and the wait there.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Leg {
     /// How much the feed's `stop_sequence` rises.
@@ -34,7 +34,7 @@ pub(super) struct Leg {
     pub wait_s: u32,
 }
 
-/// Names one journey on one day.
+/// The identity of one journey on one day.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct DatedJourney {
     pub journey: Arc<str>,
@@ -53,7 +53,7 @@ pub(crate) struct Departure<'a> {
 }
 
 impl Timing {
-    /// The first leg is the one to the first stop, and takes no time.
+    /// Packs a journey's legs. The first leg leads to the first stop, and takes no time.
     pub(super) fn of(legs: &[Leg]) -> postcard::Result<Self> {
         postcard::to_stdvec(legs).map(Self)
     }
@@ -64,12 +64,12 @@ impl Timing {
 }
 
 impl DatedJourney {
-    /// Late is positive.
+    /// Returns how long after its departure `now` is, which is negative before it.
     pub fn lateness(&self, now: Moment) -> TimeDelta {
         now - self.departs
     }
 
-    /// By departure.
+    /// Returns a key that sorts journeys by departure.
     pub fn order(&self) -> (Moment, Arc<str>) {
         (self.departs, Arc::clone(&self.journey))
     }

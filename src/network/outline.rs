@@ -22,7 +22,7 @@ pub(crate) struct Line {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Direction {
     pub headsign: String,
-    /// Positions in [`Network::stops`], in the order of travel.
+    /// Indexes into [`Network::stops`], in the order of travel.
     pub stops: Vec<u32>,
 }
 

@@ -8,18 +8,18 @@ const STEPS_PER_DEGREE: f64 = 100_000.0;
 /// A point that is this near the line between its neighbours adds nothing to a shape.
 const NEGLIGIBLE_METRES: f64 = 5.0;
 
-/// The order of the fields is the wire format.
+/// A stop of the network. The order of the fields is the wire format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stop {
     pub id: String,
     pub name: String,
-    /// What the stampers are told.
+    /// The number by which the stampers print this stop.
     pub number: u32,
     pub zone: Option<String>,
     pub position: Option<Position>,
 }
 
-/// In degrees. The ground is taken as flat, which is exact enough within a town.
+/// A position in degrees. The ground is taken as flat, which is exact enough within a town.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Position {
     pub latitude: f64,
@@ -31,7 +31,7 @@ pub(crate) struct Position {
 pub(crate) struct Shape(Vec<(i32, i32)>);
 
 impl Position {
-    /// In metres north and east.
+    /// Returns how many metres north and east of this position `other` is.
     pub fn way_to(self, other: Self) -> (f64, f64) {
         let east = (other.longitude - self.longitude) * self.latitude.to_radians().cos();
         ((other.latitude - self.latitude) * METRES_PER_DEGREE, east * METRES_PER_DEGREE)
@@ -42,7 +42,7 @@ impl Position {
         north.hypot(east)
     }
 
-    /// That `share` of the way there.
+    /// Returns the position that is `share` of the way to `other`.
     pub fn towards(self, other: Self, share: f64) -> Self {
         Self {
             latitude: self.latitude + (other.latitude - self.latitude) * share,
@@ -80,7 +80,7 @@ impl Shape {
     }
 }
 
-/// The points that matter, by Douglas and Peucker's method.
+/// Drops the points that add nothing to a shape, by Douglas and Peucker's method.
 fn corners(points: &[Position]) -> Vec<Position> {
     let mut kept: Vec<Position> = points.first().copied().into_iter().collect();
     let mut stretches = vec![points];

@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::{Journey, Shape, Timetable, Timing};
 use crate::support::error::{Context, Result};
 
-/// It is packed once and sent to every bus, so the time is well spent.
+/// The level is high, since a schedule is packed once and sent to every bus.
 const COMPRESSION_LEVEL: i32 = 12;
 const LARGEST_UNPACKED: u64 = 512 << 20;
 
-/// The order of the fields is the wire format.
+/// All that is kept of one feed. The order of the fields is the wire format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Schedule {
     pub timetable: Timetable,
@@ -35,11 +35,11 @@ pub(crate) struct TimetableId(pub i64);
 pub(crate) enum Key<'a> {
     Id(&'a str),
     Block(&'a str),
-    /// In seconds of the service day.
+    /// The journeys that depart within these seconds of the service day.
     Departing(RangeInclusive<u32>),
 }
 
-/// Where the journeys, timings and shapes are kept.
+/// A store of the journeys, timings and shapes, which are too many to keep in memory.
 pub(crate) trait Bulk {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>>;
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>>;
@@ -54,7 +54,7 @@ impl Packed {
     const VERSION: u8 = 1;
 
     pub fn of(schedule: &Schedule) -> Result<Self> {
-        // It is packed as it is encoded, since a capital's is tens of megabytes unpacked.
+        // Compress while encoding, since a capital's schedule is tens of megabytes unpacked.
         let size: usize = postcard::serialize_with_flavor(schedule, Size::default())
             .cannot("encode the timetable")?;
         let pack = || -> io::Result<Vec<u8>> {

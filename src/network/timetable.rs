@@ -14,34 +14,34 @@ use crate::fare::{LineName, Moment, TownClock};
 use crate::support::error::Result;
 use crate::support::input::fold;
 
-/// Without an imported feed it is empty, and a bus takes any line name. The order of the fields is
-/// the wire format.
+/// One timetable. Without an imported feed it is empty, and a bus takes any line name. The order of
+/// the fields is the wire format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Timetable {
     #[serde(skip)]
     pub id: TimetableId,
-    /// With their titles.
+    /// Each line's name and title.
     pub lines: Vec<(LineName, String)>,
     pub stops: Vec<Stop>,
     pub patterns: Vec<Pattern>,
-    /// Absent if it has no journeys.
+    /// The days that the timetable covers, if it has any journeys.
     pub span: Option<Span>,
     pub(super) clock: Option<TownClock>,
     pub(super) services: Vec<Days>,
 }
 
-/// What the trips of a route that take the same way have in common.
+/// What the journeys of a route that take the same way have in common.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Pattern {
     pub line: u32,
     pub route_id: String,
-    /// Empty where the feed has none.
+    /// The feed's `direction_id`, or empty where it has none.
     pub direction_id: String,
     pub headsign: String,
     pub stops: Vec<u32>,
     pub shape: Option<u32>,
     pub(super) trips: u32,
-    /// Absent where the feed does not say when they run.
+    /// The days on which its journeys run, if the feed says.
     pub(super) span: Option<Span>,
 }
 
@@ -77,13 +77,14 @@ impl Timetable {
         pattern.stops.iter().filter_map(|position| self.stops.get(*position as usize))
     }
 
-    /// GTFS counts from twelve hours before noon, which is not midnight when the clocks change.
+    /// Returns the start of a service day. GTFS counts from twelve hours before noon, which is not
+    /// midnight when the clocks change.
     pub fn start_of(&self, day: NaiveDate) -> Option<Moment> {
         let half_a_day = TimeDelta::hours(12);
         Some(self.clock?.earliest(day.and_time(NaiveTime::MIN) + half_a_day) - half_a_day)
     }
 
-    /// That service date's, by departure.
+    /// Returns the journeys that `key` selects and that run on the service date, by departure.
     pub fn departures(
         &self,
         day: NaiveDate,
@@ -105,16 +106,16 @@ impl Timetable {
         Ok(all)
     }
 
-    /// A line's stop lists: the usual one each way, and then the others.
+    /// Returns a line's stop lists: the usual one each way, and then the others.
     pub fn directions(&self, line: &LineName, day: NaiveDate) -> Vec<&Pattern> {
         let ways = self.ways(line, day);
         let usual = ways.iter().filter_map(|lists| lists.first());
         usual.chain(ways.iter().flat_map(|lists| lists.iter().skip(1))).copied().collect()
     }
 
-    /// A way is a `direction_id`, or where the feed has none, a last stop. Its stop lists go from
-    /// the one that most trips make, and of equally common ones the longest. Those that have ceased
-    /// are left out, unless all of the line's have.
+    /// Groups a line's stop lists by way: a `direction_id`, or where the feed has none, a last
+    /// stop. Within a way, the list that most journeys follow comes first, and of equally common
+    /// ones the longest. Lists that no longer run are left out, unless none of the line's does.
     fn ways(&self, line: &LineName, day: NaiveDate) -> Vec<Vec<&Pattern>> {
         let place = self.lines.iter().position(|(name, _)| name == line);
         let own = || self.patterns.iter().filter(|it| Some(it.line as usize) == place);
@@ -145,12 +146,13 @@ impl Timetable {
         ranked.collect()
     }
 
-    /// Every stop list, numbered as in [`Self::directions`].
+    /// Returns every line with all its stop lists, numbered as in [`Self::directions`].
     pub fn outline(&self, day: NaiveDate) -> Network {
         self.outline_of(|line| self.directions(line, day))
     }
 
-    /// A bus of release 1.0 takes the next list for the way back, so it gets only the usual ones.
+    /// Returns only the usual stop lists, since a bus of release 1.0 takes the next list for the
+    /// way back.
     pub fn usual_outline(&self, day: NaiveDate) -> Network {
         self.outline_of(|line| {
             self.ways(line, day).iter().flat_map(|it| it.first()).copied().collect()
@@ -169,7 +171,7 @@ impl Timetable {
     }
 }
 
-/// For a network that a depot of release 1.0 imported.
+/// Converts a network that a depot of release 1.0 imported, which has no times.
 impl From<Network> for Timetable {
     fn from(Network { lines, stops }: Network) -> Self {
         let mut timetable = Self { stops, ..Self::default() };

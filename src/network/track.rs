@@ -9,14 +9,15 @@ const MOST_POINTS: f64 = 3_000.0;
 const NOISE_METRES: f64 = 45.0;
 /// A shape that misses a stop by more than this says nothing of the legs to and from it.
 const SHAPE_MISSES_METRES: f64 = 100.0;
-/// With no shape, a road may stray from the straight line by this share of the way to the nearer stop.
+/// With no shape, a road may stray from the straight line by this share of the distance to the
+/// nearer stop.
 const WINDING: f64 = 0.5;
 const MOST_WINDING_METRES: f64 = 160.0;
 
 #[derive(Debug)]
 pub(super) struct Track {
     pub points: Vec<Point>,
-    /// The point of each call.
+    /// The index in `points` of each call.
     pub marks: Vec<usize>,
     /// Where each stop is, if the feed says.
     pub stops: Vec<Option<Position>>,
@@ -26,12 +27,12 @@ pub(super) struct Track {
 pub(super) struct Point {
     pub position: Position,
     pub metres_along: f64,
-    /// How far from it a bus on its way can be.
+    /// How many metres from this point a bus on its course can be.
     pub slack: f64,
 }
 
 impl Track {
-    /// `None` if no stop has a position.
+    /// Lays a course out as points. Returns `None` if no stop has a position.
     pub fn of(course: &Course) -> Option<Self> {
         let stops: Vec<Option<Position>> = course.calls.iter().map(|it| it.stop.position).collect();
         let places = with_gaps_filled(&stops)?;
@@ -72,13 +73,13 @@ impl Track {
         Some(self.points[*self.marks.get(call)?].metres_along)
     }
 
-    /// The first point at or beyond that distance along.
+    /// Returns the index of the first point at or beyond that distance along the track.
     pub fn point_from(&self, metres: f64) -> usize {
         self.points.partition_point(|point| point.metres_along < metres)
     }
 }
 
-/// A stop with no position is put between its neighbours.
+/// Returns a position for every stop, putting one that has none between its neighbours.
 fn with_gaps_filled(stops: &[Option<Position>]) -> Option<Vec<Position>> {
     let known = |at: usize| Some((at as f64, stops[at]?));
     let place =
@@ -103,13 +104,14 @@ fn spaced(corners: &[Position], spacing: f64) -> Vec<Position> {
     corners.first().copied().into_iter().chain(between).collect()
 }
 
-/// The points of the road that are together nearest to the stops, in the stops' order. A road
-/// may pass a stop twice, so the nearest point to each would not do.
+/// Returns the points of the road that are together nearest to the stops, in the stops' order. A
+/// road may pass a stop twice, so the nearest point to each would not do.
 fn places_on(road: &[Position], stops: &[Position]) -> Vec<usize> {
     if road.len() < 2 {
         return Vec::new();
     }
-    // For each stop and point: the least sum with that stop at or before the point, and where.
+    // `best[stop][point]` is the least sum of distances with that stop at or before the point, and
+    // the point where the stop then is.
     let mut best: Vec<Vec<(f32, u32)>> = Vec::new();
     for stop in stops {
         let mut least = (f32::MAX, 0);

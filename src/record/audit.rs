@@ -12,7 +12,7 @@ keywords! {
     Problem {
         /// The text does not match its hash.
         Altered = "altered",
-        /// It does not follow the record before it.
+        /// The record's previous hash is not that of the record before it.
         Unlinked = "unlinked",
         Gap = "gap",
         /// Two records share a number.
@@ -38,7 +38,8 @@ impl fmt::Display for Finding {
     }
 }
 
-/// Is fed one series in order of `seq`. It remembers only the records of the last two numbers.
+/// The check of one series, which is fed its records in order of `seq`. It remembers only those of
+/// the last two numbers.
 pub(crate) struct Audit {
     unit: UnitId,
     series: Series,
@@ -55,11 +56,11 @@ struct Tip {
     last_numbers: LastNumbers,
 }
 
-/// Of the tickets and of the penalties, where they are known.
+/// The last receipt numbers of tickets and of penalties, where they are known.
 type LastNumbers = [Option<u32>; 2];
 
 impl Audit {
-    /// The records up to `pruned` are known to be gone.
+    /// Starts a check of a series whose records up to `pruned` are known to be gone.
     pub fn new(unit: UnitId, series: Series, pruned: Seq) -> Self {
         let origin =
             (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_numbers: [Some(0); 2] });
@@ -86,7 +87,7 @@ impl Audit {
         self.current.push(Tip { hash: link.hash, last_numbers });
     }
 
-    /// `last` is the last record that the series is known to have.
+    /// Returns the findings. `last` is the last record that the series is known to have.
     pub fn finish(mut self, last: Seq) -> Vec<Finding> {
         if last > self.seq {
             self.note(Problem::Gap, self.seq + 1, last);
@@ -112,7 +113,7 @@ impl Audit {
         last_numbers
     }
 
-    /// A run of records with the same problem is one finding.
+    /// Notes a problem. Consecutive records with the same problem make one finding.
     fn note(&mut self, problem: Problem, first: Seq, last: Seq) {
         match self.findings.iter_mut().rfind(|finding| finding.problem == problem) {
             Some(run) if run.last + 1 >= first => run.last = last,

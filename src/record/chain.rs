@@ -10,10 +10,10 @@ use crate::support::error::{Context, Result};
 pub(crate) struct Hash(pub [u8; 32]);
 
 impl Hash {
-    /// What the first record of a series follows.
+    /// The hash that the first record of a series follows.
     pub const ORIGIN: Self = Self([0; 32]);
 
-    /// BLAKE3 of this hash and the next record's text.
+    /// Returns the next record's hash: BLAKE3 of this hash and that record's text.
     pub fn followed_by(&self, body: &[u8]) -> Self {
         Self(blake3::Hasher::new().update(&self.0).update(body).finalize().into())
     }

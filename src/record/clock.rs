@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::is_default;
 use crate::support::textual::keywords;
 
-/// Tells one start of the computer from another.
+/// A number that tells one boot of the computer from another.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BootId(pub u32);
 
-/// How the clock is from this record on.
+/// The state of the clock from this record on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ClockChange {
     pub doubt: Option<Doubt>,
@@ -19,7 +19,7 @@ pub(crate) struct ClockChange {
     /// How far the bus's time has just moved. Release 1.0 does not say.
     #[serde(default)]
     pub moved_s: Option<i64>,
-    /// How far it now is ahead of the system's clock.
+    /// How far the bus's time is ahead of the system's clock after this change.
     #[serde(default, skip_serializing_if = "is_default")]
     pub correction_s: i64,
 }

@@ -7,21 +7,21 @@ use super::fault::NameFault;
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::{keywords, serde_as_text};
 
-/// Written as `printer` or `reader-2`.
+/// A device of a bus, written as `printer` or `reader-2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Device {
     Gps,
     Printer,
-    /// By its door, from 1.
+    /// A barcode reader, by the number of its door, from 1.
     Reader(u16),
-    /// By its address.
+    /// A stamper, by its address.
     Stamper(u16),
     /// The port that all the stampers share.
     Stampers,
 }
 
 impl Device {
-    /// For people: "Barcode reader 2".
+    /// Returns the name that people see: "Barcode reader 2".
     pub fn name(self) -> Bilingual {
         match self {
             Self::Gps => say!("device-name-gps"),

@@ -16,7 +16,8 @@ pub(crate) enum Event {
         cause: SeriesCause,
         follows: Option<Series>,
     },
-    /// `run` is random, so two copies of one disk part ways here and the depot sees it.
+    /// The service started. `run` is random, so two copies of one disk part ways here and the depot
+    /// sees it.
     Start {
         run: String,
         version: String,
@@ -45,7 +46,7 @@ pub(crate) enum Event {
         #[serde(skip_serializing_if = "is_default")]
         card_total: Option<Money>,
     },
-    /// `direction` and `position` count from 0 in the network's lists.
+    /// A trip began. `direction` and `position` count from 0 in the network's lists.
     Trip {
         direction: Option<usize>,
         position: usize,
@@ -67,7 +68,7 @@ pub(crate) enum Event {
     },
     Stop(Arrival),
     Sale(Sale),
-    /// What the printer said of some tickets, at once or late.
+    /// The printer's report on some tickets, which may come at once or late.
     Print {
         printed: Vec<ReceiptNumber>,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -76,7 +77,7 @@ pub(crate) enum Event {
         #[serde(default, skip_serializing_if = "is_default")]
         assumed: bool,
     },
-    /// These have gone to the printer whole.
+    /// These slips were sent to the printer whole.
     Slips {
         slips: Vec<Slip>,
     },
@@ -90,7 +91,7 @@ pub(crate) enum Event {
     },
     Copy {
         receipt: ReceiptNumber,
-        /// Nothing of it had been sent before, so this is the ticket itself.
+        /// Nothing of the ticket had been sent to the printer, so this copy is the ticket itself.
         #[serde(default, skip_serializing_if = "is_default")]
         original: bool,
     },
@@ -108,7 +109,7 @@ pub(crate) enum Event {
     Rejection(Correction),
     Lock,
     Unlock,
-    /// Signed in, for the inspection that is running.
+    /// An inspector signed in for the inspection that is under way.
     Inspector {
         id: DriverId,
     },
@@ -120,14 +121,16 @@ pub(crate) enum Event {
     },
     PenaltyNotice(PenaltyNotice),
     Stampers(StamperSetting),
-    /// `changes` is more than 1 when a flapping device's changes were folded into one record.
+    /// A device changed state. `changes` counts the changes of a flapping device that were folded
+    /// into this one record.
     Device {
         device: Device,
         state: DeviceState,
         changes: u32,
     },
     Clock(ClockChange),
-    /// `unrecorded` counts the scans that got their verdict while nothing could be written.
+    /// The disk changed state. `unrecorded` counts the scans that got their verdict while nothing
+    /// could be written.
     Disk {
         state: DiskState,
         unrecorded: u32,
@@ -211,13 +214,13 @@ keywords! {
         NotSent = "not-sent",
         /// Whatever had not come out was cleared from the printer.
         Cleared = "cleared",
-        /// It may be in the printer still, and come out later.
+        /// The ticket may still be in the printer, and come out later.
         Held = "held",
         /// The service stopped before the printer answered.
         Interrupted = "interrupted",
-        /// The printer showed a sign of having restarted, and so of having lost part of it.
+        /// The printer seems to have restarted, and so to have lost part of the ticket.
         Restarted = "restarted",
-        /// It was sent whole to a printer that is well, and that never confirms a page.
+        /// The ticket was sent whole to a working printer that never confirms a page.
         Unconfirmed = "unconfirmed",
     }
 }
@@ -232,7 +235,7 @@ keywords! {
 }
 
 impl Event {
-    /// The receipt numbers that this record brings into being.
+    /// Returns the receipt numbers that this record gives out.
     pub fn new_receipts(&self) -> Vec<&ReceiptNumber> {
         match self {
             Self::Sale(sale) => sale.tickets.iter().map(|ticket| &ticket.receipt).collect(),
@@ -241,7 +244,7 @@ impl Event {
         }
     }
 
-    /// Every receipt that this record is about.
+    /// Returns every receipt that this record is about.
     pub fn receipts(&self) -> Vec<&ReceiptNumber> {
         match self {
             Self::Print { printed, unknown, .. } => {
@@ -260,7 +263,7 @@ impl Event {
         }
     }
 
-    /// How this record changes the count of passengers.
+    /// Returns how much this record adds to the count of passengers, or takes from it.
     pub fn boardings(&self) -> i64 {
         match self {
             Self::Sale(sale) => sale.tickets.len() as i64 * i64::from(sale.item.passenger),

@@ -15,16 +15,16 @@ const STAMPS_KEPT: usize = 2;
 pub(crate) struct Marks {
     pub blocked: bool,
     pub voided: bool,
-    /// In order of time.
+    /// The ticket's stamps, in order of time.
     pub stamps: Vec<Stamp>,
-    /// It was stamped or sold on a doubtful clock, but no later than this. The encoding of release
-    /// 1.0 has no place for it, so it is stored and sent after the rest.
+    /// The latest time at which a ticket stamped or sold on a doubtful clock can have begun. The
+    /// encoding of release 1.0 has no place for it, so it is stored and sent after the rest.
     #[serde(skip)]
     pub begun_by: Option<Moment>,
 }
 
 impl Marks {
-    /// Gives the same result in any order, and however often a fact is heard.
+    /// Combines two sets of marks. The result is the same in any order, and with any repeats.
     pub fn merged(mut self, other: Self) -> Self {
         self.stamps.extend(other.stamps);
         self.stamps.sort_unstable();
@@ -39,24 +39,25 @@ impl Marks {
     }
 }
 
-/// An entry of the deny list.
+/// A serial on the deny list.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Denial {
     pub serial: Serial,
-    /// After this the ticket is refused anyway, and the entry is dropped.
+    /// After this time the ticket is refused anyway, and leaves the list.
     #[serde(with = "ts_seconds")]
     pub expires: Moment,
     pub marks: Marks,
 }
 
 impl Denial {
-    /// Once a driver's ticket is off the list it is still refused, as expired or for another trip.
+    /// How long a driver's ticket stays on the list. After that it is still refused, as expired or
+    /// as being for another trip.
     pub const OF_A_SALE_LISTED_FOR: TimeDelta = TimeDelta::days(90);
 }
 
 impl Record {
-    /// Whether it should reach the depot at once: other buses must hear of it, the cashier will
-    /// want it, or the bus needs to be told the time.
+    /// Whether the record should reach the depot at once: other buses must hear of it, the cashier
+    /// will want it, or the bus needs to be told the time.
     pub fn is_urgent(&self) -> bool {
         match &self.event {
             Event::SignOff { .. } | Event::Clock(_) => true,

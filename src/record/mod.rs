@@ -36,7 +36,7 @@ use crate::ticket::{Series, Tag, UnitId};
 pub(crate) type Seq = i64;
 
 identifier!(
-    /// Leading zeros count: `007` is not `7`.
+    /// The id of a driver or an inspector. Leading zeros count: `007` is not `7`.
     DriverId,
     20,
     // TRANSITIONAL: `NameFault, NameFault::NotADriverId`
@@ -44,8 +44,8 @@ identifier!(
     |text, most| NameFault::NotADriverId(text, most).to_string()
 );
 
-/// Stored and sent as one line of JSON. A later release may add keys and kinds; anything that
-/// changes the meaning of an existing one needs a new `v`.
+/// One thing that happened on a bus, stored and sent as a line of JSON. A later release may add
+/// keys and kinds; anything that changes the meaning of an existing one needs a new `v`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub v: u8,
@@ -78,7 +78,8 @@ impl Record {
     pub const VERSION: u8 = 1;
     /// How every record's text begins.
     pub const OPENING: &str = "{\"v\":";
-    /// A series could not reach this in a thousand years; the journal's keys rely on it.
+    /// The highest `seq`, which no series could reach in a thousand years. The journal's keys rely
+    /// on it.
     pub const LAST_SEQ: Seq = (1 << 40) - 1;
 
     pub fn parse(body: &str) -> Result<Self, RecordFault> {
@@ -98,21 +99,21 @@ impl Record {
             run.map(|it| (it.journey.clone(), it.service_date)).unzip();
     }
 
-    /// The link's record, if it can be understood and belongs where the link was found.
+    /// Returns the link's record, if it can be understood and belongs where the link was found.
     pub fn in_place(unit: &UnitId, series: Series, link: &Link) -> Option<Self> {
         let is_in_place = |it: &Self| (&it.unit, it.series, it.seq) == (unit, series, link.seq);
         Self::parse(&link.body).ok().filter(is_in_place)
     }
 }
 
-/// chrono's own reader is slower, so it gets only what is not plain RFC 3339.
+/// Reads a time. chrono's general parser is slower, so it gets only what is not plain RFC 3339.
 fn rfc_3339<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DateTime<FixedOffset>, D::Error> {
     from_text(deserializer, |text| {
         DateTime::parse_from_rfc3339(text).or_else(|_| text.parse()).map_err(InputFault::library)
     })
 }
 
-/// The same for `2026-12-18`, which nearly every record has.
+/// Reads a date, with a quick path for the plain `2026-12-18` that nearly every record has.
 fn date<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<NaiveDate>, D::Error> {
     let plain = |text: &str| {
         let (year, rest) = text.split_once('-')?;

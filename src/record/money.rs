@@ -22,18 +22,19 @@ pub(crate) struct Sale {
     pub tickets: Vec<SoldTicket>,
     #[serde(skip_serializing_if = "is_default")]
     pub request_id: Option<String>,
-    /// For tickets that are good beyond this trip.
+    /// The validity of tickets that are good beyond this trip.
     #[serde(skip_serializing_if = "is_default")]
     pub timed: Option<Timing>,
     #[serde(skip_serializing_if = "is_default")]
     pub basket: Option<Basket>,
 }
 
-/// A sale of several products has a record for each, all with this. The last has its rounding.
+/// What ties together a sale of several products, which has a record for each product. The last of
+/// those records has the whole sale's rounding.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Basket {
     pub first: ReceiptNumber,
-    /// For all of them.
+    /// The cash that was tendered for the whole basket.
     #[serde(skip_serializing_if = "is_default")]
     pub tendered: Option<Money>,
 }
@@ -116,7 +117,7 @@ pub(crate) struct PenaltyNotice {
 keywords! {
     Payment, worded "payment-" {
         Cash = "cash",
-        /// On a separate terminal.
+        /// A bank card, on a separate terminal.
         Card = "card",
     }
 }
@@ -129,12 +130,12 @@ impl Default for Payment {
 }
 
 impl Payment {
-    /// Says that a receipt is voided, and how its money goes back.
+    /// Returns the message that says that a receipt is voided, and how its money goes back.
     pub fn way_back(self) -> Phrase {
         if self == Self::Cash { phrase!("voided") } else { phrase!("voided-to-card") }
     }
 
-    /// What is paid for an amount: cash is rounded, once, and a card is not.
+    /// Returns what is paid for an amount: cash is rounded, once, and a card payment is not.
     pub fn total(self, amount: Money, cash_rounding: Money) -> Money {
         if self == Self::Cash { amount.rounded_to(cash_rounding) } else { amount }
     }
@@ -151,19 +152,19 @@ keywords! {
 }
 
 impl Sale {
-    /// The first receipt of the whole sale, by which it is known.
+    /// Returns the first receipt of the whole sale, by which the sale is known.
     pub fn first(&self) -> Option<&ReceiptNumber> {
         self.basket.as_ref().map(|it| &it.first).or(self.tickets.first().map(|it| &it.receipt))
     }
 
-    /// The tickets' prices, before rounding.
+    /// Returns the sum of the tickets' prices, before rounding.
     pub fn fares(&self) -> Money {
         self.item.price * self.tickets.len() as u32
     }
 }
 
 impl Void {
-    /// How it changes the rounding that was taken.
+    /// Returns how much the void adds to the shift's rounding.
     pub fn rounding(&self) -> Money {
         self.item.price - self.refund
     }

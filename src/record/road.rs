@@ -17,20 +17,21 @@ pub(crate) struct Plan {
     pub arrives: DateTime<FixedOffset>,
 }
 
-/// One at a position that the trip has already had takes back those after it.
+/// An arrival at a stop. If the trip has been at this position before, the arrivals since then are
+/// taken back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Arrival {
     pub position: usize,
     pub number: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub how: Reached,
-    /// How long after its time this was recorded.
+    /// How many seconds behind the timetable the bus was when this was recorded.
     #[serde(skip_serializing_if = "is_default")]
     pub delay_s: Option<i64>,
     /// How long the timetable has the bus wait here.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wait_s: i64,
-    /// From the stop before.
+    /// The departure from the stop before.
     #[serde(skip_serializing_if = "is_default")]
     pub left: Option<Leaving>,
 }
@@ -41,7 +42,7 @@ pub(crate) enum Reached {
     #[default]
     Keyed,
     Seen,
-    /// GPS found the bus beyond it, after a gap or a diversion.
+    /// GPS found the bus beyond the stop, after a gap or a diversion.
     Unseen,
 }
 

@@ -25,28 +25,28 @@ impl Tally {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Totals {
-    /// Voided tickets included.
+    /// The tickets sold of each product, voided ones included.
     pub sold: BTreeMap<ProductId, Tally>,
-    /// At their prices.
+    /// The voided tickets, at their prices.
     pub voided: Tally,
     pub cash_sales: Money,
     pub rounding: Money,
     pub cash_refunds: Money,
-    /// Less voids.
+    /// The fares paid by card, less voids.
     pub card: Money,
-    /// Less voids.
+    /// The VAT at each rate, less voids.
     pub vat: BTreeMap<Percent, Money>,
-    /// Whoever took them, voided ones included.
+    /// All penalties, whoever took them, voided ones included.
     pub penalties: Tally,
     pub voided_penalties: Tally,
-    /// Those that the driver took, less voids.
+    /// The penalties that the driver took in cash, less voids. The next field is those by card.
     pub own_penalty_cash: Money,
     pub own_penalty_card: Money,
     pub card_tickets: u32,
     pub copies: u32,
     pub unknown_prints: u32,
     pub paper_tickets: u32,
-    /// The first and the last of each series.
+    /// The first and the last receipt of each series.
     pub receipts: Vec<(ReceiptNumber, ReceiptNumber)>,
     pub boardings: i64,
     pub validations: u32,
@@ -103,12 +103,12 @@ impl Totals {
         float + self.cash_sales + self.rounding - self.cash_refunds + self.own_penalty_cash
     }
 
-    /// What the driver's card terminal should show.
+    /// Returns the total that the driver's card terminal should show.
     pub fn expected_card(&self) -> Money {
         self.card + self.own_penalty_card
     }
 
-    /// Less voids.
+    /// Returns the sum of the penalties, less voids.
     pub fn penalty_takings(&self) -> Money {
         self.penalties.amount - self.voided_penalties.amount
     }
@@ -117,7 +117,7 @@ impl Totals {
         self.sold.values().map(|tally| tally.count).sum()
     }
 
-    /// The prices of the tickets that stand, however they were paid.
+    /// Returns the prices of the tickets that were not voided, however they were paid.
     pub fn takings(&self) -> Money {
         self.sold.values().map(|tally| tally.amount).sum::<Money>() - self.voided.amount
     }

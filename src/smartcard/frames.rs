@@ -5,7 +5,7 @@ const START: [u8; 2] = [0, 0xFF];
 const FROM_THE_HOST: u8 = 0xD4;
 const LONGEST_BODY: usize = 265;
 
-/// `command` is its code and data, in at most 254 bytes.
+/// Frames a command, which is its code and data in at most 254 bytes.
 pub(super) fn encode(command: &[u8]) -> Vec<u8> {
     let body = [&[FROM_THE_HOST], command].concat();
     let length = body.len() as u8;
@@ -13,7 +13,8 @@ pub(super) fn encode(command: &[u8]) -> Vec<u8> {
         .concat()
 }
 
-/// Takes the first sound frame out of `bytes`, with all before it, and gives its body. An ACK's is empty.
+/// Removes the first sound frame from `bytes`, with all before it, and returns its body. The body
+/// of an ACK is empty.
 pub(super) fn take(bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     loop {
         let start = bytes.windows(2).position(|pair| pair == START);

@@ -20,7 +20,7 @@ pub(crate) enum Mishap {
     Left,
     #[error("it is another kind of card")]
     Foreign,
-    /// It is blank, another operator's, or a copy.
+    /// The card is blank, another operator's, or a copy.
     #[error("the card does not have our keys")]
     WrongKeys,
     #[error(transparent)]

@@ -15,7 +15,7 @@ use crate::ticket::CardUid;
 
 const WAKING_PREAMBLE: [u8; 16] = [0x55, 0x55, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 const NORMAL_MODE: [u8; 2] = [0x14, 0x01];
-/// Left to itself, it would look for a card for ever.
+/// Limits the PN532's retries. Left to itself, it would look for a card for ever.
 const LOOK_BRIEFLY: [u8; 5] = [0x32, 0x05, 0xFF, 0x01, 0x02];
 const LIST_TWO_CARDS: [u8; 3] = [0x4A, 0x02, 0x00];
 const EXCHANGE: [u8; 2] = [0x40, 0x01];
@@ -24,7 +24,7 @@ const FIELD_OFF: [u8; 3] = [0x32, 0x01, 0x00];
 const FIELD_ON: [u8; 3] = [0x32, 0x01, 0x01];
 const FROM_THE_CHIP: u8 = 0xD5;
 const SYNTAX_ERROR: u8 = 0x7F;
-/// In a card's SAK: it speaks ISO 14443-4.
+/// The bit in a card's SAK that says that it speaks ISO 14443-4.
 const TAKES_COMMANDS: u8 = 0x20;
 const NXP: u8 = 0x04;
 
@@ -59,7 +59,7 @@ impl Pn532 {
         Ok(Self { port, received: Vec::new(), is_card_listed: true })
     }
 
-    /// From sleep, from a reset, or from a command that it is still busy with.
+    /// Wakes the PN532 from sleep, from a reset, or from a command that it is still busy with.
     pub async fn wake(&mut self) -> io::Result<()> {
         let mut outcome = Ok(Vec::new());
         for _ in 0..WAKING_TRIES {
@@ -98,7 +98,7 @@ impl Pn532 {
         self.command_after(&[], command).await
     }
 
-    /// Gives the answer's data.
+    /// Sends a command after a preamble, and returns the answer's data.
     async fn command_after(&mut self, preamble: &[u8], command: &[u8]) -> io::Result<Vec<u8>> {
         self.received.clear();
         self.send(&[preamble, &frames::encode(command)].concat()).await?;

@@ -8,13 +8,13 @@ use crate::support::secret;
 use crate::ticket::{CardImage, CardSecret, CardUid};
 
 pub(super) const READING_KEY: KeyNumber = KeyNumber::Key1;
-/// Each slot's stretches: the file, and where and how long in it.
+/// Where each slot's bytes lie: one or more areas, each a file with an offset and a length.
 pub(super) const SLOTS: [&[(File, usize, usize)]; 2] =
     [&[(File::Ndef, 0, 192)], &[(File::Ndef, 192, 64), (File::Proprietary, 0, 128)]];
 /// A card that others have tried keys on stalls for a while. Waiting that out is no failed try.
 const MOST_STALLS: usize = 30;
 
-/// One try only, since a card counts the failed ones and in the end locks the key.
+/// Authenticates with one try only, since a card counts failed tries and in the end locks the key.
 pub(super) async fn authenticate(
     reader: &mut Pn532,
     number: KeyNumber,

@@ -1,4 +1,4 @@
-//! Making a card ours, and writing a pass on it. Each can be cut short anywhere, and done again.
+//! Putting our keys on a card, and writing a pass on it. Either can be cut short and done again.
 
 use ntag424::{
     Access, AccessRights, AuthenticatedSession, CommMode, File, FileSettingsUpdate, KeyNumber,
@@ -19,15 +19,18 @@ const RIGHTS: AccessRights = AccessRights {
     read_write: Access::Key(WRITING_KEY),
     change: Access::Key(MASTER_KEY),
 };
-/// Encrypted and with its header, this is within the one radio frame that cannot tear.
+/// The most bytes in one write. Encrypted and with its header, that fits one radio frame, which
+/// cannot tear.
 const BYTES_AT_ONCE: usize = 80;
 
-/// Whether its files have our rights, and so it has been all but prepared.
+/// Whether the card's files have our access rights, which [`prepare`] sets in its last step but
+/// one.
 pub(crate) async fn is_closed(reader: &mut Pn532) -> Result<bool, Mishap> {
     Ok(Session::new().get_file_settings(reader, File::Ndef).await?.access_rights == RIGHTS)
 }
 
-/// The master key is changed last, so a card that has it has all the rest.
+/// Gives a card our keys and access rights. The master key is changed last, so a card that has it
+/// has all the rest.
 pub(crate) async fn prepare(
     reader: &mut Pn532,
     uid: CardUid,
@@ -66,7 +69,7 @@ pub(crate) async fn prepare(
     Ok(())
 }
 
-/// A slot that is written in part fails its signature, and so counts as free.
+/// Writes a slot. One that is written in part fails its signature, and so counts as free.
 pub(crate) async fn write(
     reader: &mut Pn532,
     uid: CardUid,

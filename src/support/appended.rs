@@ -31,7 +31,7 @@ impl<'de, T: Deserialize<'de> + Default> Visitor<'de> for Tail<T> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut tuple: A) -> Result<T, A::Error> {
-        // postcard gives no size hint when its slice has fewer bytes left than the tuple has fields.
+        // postcard gives no size hint when fewer bytes are left than the tuple has fields.
         if tuple.size_hint().is_none() {
             return Ok(T::default());
         }

@@ -30,7 +30,7 @@ pub(crate) fn read(path: &Path, limit: SizeLimit) -> Result<Vec<u8>> {
     read().map_err(|flaw| Error::bad_file(path.display(), flaw))
 }
 
-/// A text that a person saved, and the name to blame for its faults.
+/// A text that a person saved, with the file name under which its faults are reported.
 pub(crate) struct TextFile {
     pub name: String,
     pub text: String,
@@ -60,7 +60,7 @@ pub(crate) fn write(path: &Path, bytes: &[u8], readers: Readers) -> Result<()> {
     })
 }
 
-/// Fills a hidden file beside `path`, syncs it and renames it, so `path` is old or new, never half.
+/// Fills a hidden file beside `path`, syncs it and renames it, so `path` is never half written.
 pub(crate) fn replace<T>(
     path: &Path,
     readers: Readers,
@@ -87,7 +87,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."))
 }
 
-/// A stick's own folder is never created, since that would leave its files on this disk.
+/// Fails unless a stick's folder exists. Creating it would put the stick's files on this disk.
 pub(crate) fn need_mounted(stick: &Path) -> Result<()> {
     if stick.is_dir() { Ok(()) } else { Err(Error::bad_file(stick.display(), InputFault::NoStick)) }
 }

@@ -13,7 +13,7 @@ faults! {
     }
 }
 
-/// Written as `1.1`. What a release can read does not depend on the third number of its version.
+/// A release, written as `1.1`. The third number of a version never changes what it can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Release {
     major: u16,
@@ -22,7 +22,7 @@ pub(crate) struct Release {
 
 impl Release {
     pub const FIRST: Self = Self { major: 1, minor: 0 };
-    /// Timed tickets, and terms that overlap.
+    /// The release that added timed tickets, and terms that overlap.
     pub const TIMED_TICKETS: Self = Self { major: 1, minor: 1 };
     pub const THIS: Self = Self { major: 1, minor: 2 };
 }

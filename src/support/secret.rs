@@ -21,14 +21,15 @@ pub(crate) fn random() -> Result<u64> {
     random_bytes().map(u64::from_le_bytes)
 }
 
-/// A salted hash in the PHC string format, which names its own algorithm and cost.
+/// Returns a salted hash in the PHC string format, which names its own algorithm and cost.
 pub(crate) fn hash(secret: &str) -> Result<String> {
     let cost = Params::new(MEMORY_KIB, PASSES, 1, None).cannot("set up Argon2")?;
     let hash = Argon2::from(cost).hash_password(secret.as_bytes()).cannot("hash")?;
     Ok(hash.to_string())
 }
 
-/// Takes tens of milliseconds on purpose; keep it off any thread that answers scans.
+/// Checks a secret against its hash. This takes tens of milliseconds on purpose, so keep it off any
+/// thread that answers scans.
 pub(crate) fn matches(secret: &str, hash: &str) -> bool {
     PasswordHash::new(hash)
         .is_ok_and(|hash| Argon2::default().verify_password(secret.as_bytes(), &hash).is_ok())

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-/// The same cases on every run, unless `PROPTEST_RNG_SEED` asks for others.
+/// Makes a property test run the same cases every time, unless `PROPTEST_RNG_SEED` is set.
 pub(crate) fn cases(cases: u32) -> ProptestConfig {
     let default = ProptestConfig::default();
     let rng_seed = match default.rng_seed {
@@ -15,7 +15,7 @@ pub(crate) fn cases(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..default }
 }
 
-/// Puts some bytes in the place of a stretch of others.
+/// An edit that replaces a range of bytes with others.
 #[derive(Clone, Debug)]
 pub(crate) struct Damage {
     start: Index,

@@ -15,17 +15,20 @@ use crate::support::error::{Context, Result};
 use crate::support::input::unaccented;
 use crate::support::textual::serde_as_text;
 
-/// The order of these variants and of their fields is the printed format. Add only at the end of
-/// the enum.
+/// What a barcode says. The order of these variants and of their fields is the printed format, so
+/// add only at the end of the enum.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Barcode {
-    /// Signed by the depot.
+    /// A pass or ticket from the office, signed by the depot.
     Issued(Issued),
-    /// Signed by the unit that sold it. It names no period, so it can never serve as a pass.
+    /// A ticket for one trip, signed by the unit that sold it. It names no period, so it can never
+    /// serve as a pass.
     Onboard(Onboard),
-    /// Signed by the unit that sold it, and good on others. Whoever reads it bounds its period.
+    /// A timed ticket, signed by the unit that sold it and good on other buses too. The bus that
+    /// reads it limits how long it can be valid.
     Timed(Timed),
-    /// On a copy of a ticket that is known to have come out. It proves payment, and is no ticket.
+    /// The copy of a ticket that is known to have been printed. It proves payment, and is no
+    /// ticket.
     Copy(Onboard),
 }
 
@@ -36,13 +39,13 @@ pub(crate) struct Issued {
     pub product: ProductId,
     #[serde(with = "ts_seconds")]
     pub from: Moment,
-    /// For a ticket that is stamped, its use-by time.
+    /// The end of validity, or the use-by time of a ticket that is stamped.
     #[serde(with = "ts_seconds")]
     pub until: Moment,
     pub heads: u8,
     pub for_line: Option<LineName>,
     pub document: Option<DocumentNumber>,
-    /// So that a bus which lacks its tariff still stamps it. Release 1.0 wrote none.
+    /// The stamping rule, so that a bus that lacks the tariff can stamp it. Release 1.0 wrote none.
     pub stamped: Appended<Option<Stamped>>,
 }
 
@@ -50,7 +53,7 @@ pub(crate) struct Issued {
 pub(crate) struct Timed {
     pub sale: Onboard,
     pub tariff: TariffId,
-    /// The sale is its first stamp.
+    /// The sale, which counts as the ticket's first stamp.
     pub sold: Stamp,
     #[serde(with = "ts_seconds")]
     pub until: Moment,
@@ -69,7 +72,7 @@ pub(crate) struct Onboard {
 
 impl Barcode {
     pub const PREFIX: &str = "KZ1";
-    /// What a QR code of version 10 holds at level M in its alphanumeric set.
+    /// The most characters that a QR code of version 10 holds at level M in its alphanumeric set.
     pub const LONGEST: usize = 311;
 
     pub fn sign(&self, key: &SecretKey) -> Result<String> {
@@ -79,8 +82,8 @@ impl Barcode {
         Ok(format!("{}{}", Self::PREFIX, base45::encode(signed)))
     }
 
-    /// How long the barcode that begins with these bytes will be. With this a reader's driver can
-    /// tell a split read from a whole one, and cut two joined ones apart.
+    /// Returns the length of the barcode that begins with these bytes. With this a reader's driver
+    /// can tell a split read from a whole one, and cut two joined ones apart.
     pub fn full_length(beginning: &[u8]) -> Option<usize> {
         let first_group = beginning.strip_prefix(Self::PREFIX.as_bytes())?.get(..3)?;
         let contents = *base45::decode(first_group).ok()?.first()?;
@@ -119,7 +122,7 @@ impl Sealed {
             .then_some(Self(bytes))
     }
 
-    /// The contents, if the key that `signer` gives for them has signed them.
+    /// Returns the contents, if the key that `signer` chooses for them has signed them.
     pub fn open(&self, signer: impl FnOnce(&Barcode) -> Option<PublicKey>) -> Option<Barcode> {
         let barcode = postcard::from_bytes(self.0.get(1..self.0.len() - SIGNATURE_BYTES)?).ok()?;
         signer(&barcode)?.has_signed(Purpose::Barcode, &self.0).then_some(barcode)

@@ -20,7 +20,7 @@ pub(crate) struct CardImage {
     pub slots: [Vec<u8>; 2],
 }
 
-/// From which each card's own keys follow.
+/// A secret of the depot's, from which each card's own keys are derived.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct CardSecret([u8; 32]);
 
@@ -29,7 +29,7 @@ pub(crate) struct CardSecret([u8; 32]);
 pub(crate) struct WrappedSecret([u8; 32]);
 
 impl CardImage {
-    /// The largest pass fits.
+    /// The size of a slot, which holds the largest pass.
     pub const SLOT_BYTES: usize = 192;
 
     pub fn seal(pass: &Issued, uid: CardUid, key: &SecretKey) -> Result<Vec<u8>> {
@@ -43,12 +43,12 @@ impl CardImage {
             .split_off(uid.0.len()))
     }
 
-    /// Of a slot that begins with this byte.
+    /// Returns the length of a slot that begins with this byte.
     pub fn slot_length(first: u8) -> usize {
         if first == 0 { 0 } else { 1 + usize::from(first) + SIGNATURE_BYTES }
     }
 
-    /// A slot that is empty, torn, or copied from another card has none.
+    /// Returns each slot's pass. A slot that is empty, torn, or copied from another card has none.
     pub fn passes(&self, depot: &PublicKey) -> [Option<Issued>; 2] {
         self.slots.each_ref().map(|slot| {
             let contents = slot.get(1..slot.len().checked_sub(SIGNATURE_BYTES)?)?;
@@ -59,7 +59,7 @@ impl CardImage {
 }
 
 impl CardSecret {
-    /// The buses get this one.
+    /// Derives the secret for reading cards, which is the only one that the buses get.
     pub fn for_reading(depot: &SecretKey) -> Self {
         Self(depot.derive("kalauz 1 card reading"))
     }
@@ -89,7 +89,8 @@ impl WrappedSecret {
     }
 }
 
-/// Each mask hides only this one secret, and the bundle's signature guards the result.
+/// Wraps or unwraps a secret by XOR with a mask that only the two key holders can work out. That is
+/// safe, since each mask hides only this one secret and the bundle's signature guards the result.
 fn masked(bytes: [u8; 32], own: &SecretKey, other: &PublicKey) -> Option<[u8; 32]> {
     let mask = blake3::derive_key("kalauz 1 card secret", &own.agree_with(other)?);
     Some(std::array::from_fn(|at| bytes[at] ^ mask[at]))

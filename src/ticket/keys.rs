@@ -11,7 +11,7 @@ use crate::support::textual::serde_as_text;
 pub(crate) const SIGNATURE_BYTES: usize = Signature::BYTE_SIZE;
 const KEY_FILE_PREFIX: &str = "kalauz-key-1 ";
 
-/// A signature made for one purpose can never pass for another.
+/// What a signature is for. One made for one purpose can never pass for another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {
     Barcode,
@@ -59,13 +59,13 @@ impl SecretKey {
         blake3::derive_key(context, self.0.as_bytes())
     }
 
-    /// What only the holders of the two keys can work out: X25519, on the keys' Montgomery forms.
+    /// Returns a secret that only the two key holders share: X25519, on the keys' Montgomery forms.
     pub(super) fn agree_with(&self, other: &PublicKey) -> Option<[u8; 32]> {
         let other = VerifyingKey::from_bytes(&other.0).ok().filter(|key| !key.is_weak())?;
         Some(other.to_montgomery().mul_clamped(self.0.to_scalar_bytes()).to_bytes())
     }
 
-    /// `message` with its signature after it.
+    /// Returns `message` with its signature appended.
     pub fn sign(&self, purpose: Purpose, mut message: Vec<u8>) -> Vec<u8> {
         let signature = self.0.sign(&purpose.digest(&message));
         message.extend(signature.to_bytes());

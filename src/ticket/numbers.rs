@@ -9,23 +9,23 @@ use super::NumberFault;
 use crate::support::textual::{from_text, identifier, serde_as_text};
 
 identifier!(
-    /// A bus's ticket machine. It is short enough for a receipt number to fit 58 mm paper.
+    /// The name of a bus's computer. It is short enough for a receipt number to fit 58 mm paper.
     UnitId,
     20,
     NumberFault,
     NumberFault::UnitId
 );
 
-/// One unbroken run of a unit's records and receipts. It is drawn at random, so a unit that has
-/// lost its disk needs nobody's help to avoid its old numbers.
+/// The name of one unbroken sequence of a unit's records and receipts. It is drawn at random, so a
+/// unit that has lost its disk needs nobody's help to avoid its old numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Series([u8; 4]);
 
 impl Series {
-    /// Without I, L, O and U, which are misread.
+    /// The characters of a series. I, L, O and U are left out, since they are misread.
     const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
-    /// It begins with a letter, so that no spreadsheet takes it for a number.
+    /// Makes a series that begins with a letter, so that no spreadsheet takes it for a number.
     pub fn from_random(random: u64) -> Self {
         let [first, rest @ ..] = (random as u32).to_le_bytes().map(usize::from);
         let [second, third, fourth] = rest.map(|byte| Self::ALPHABET[byte % 32]);
@@ -34,7 +34,7 @@ impl Series {
 }
 
 impl Series {
-    /// The series in which penalties are numbered beside this one. It is never the same.
+    /// Returns the series in which this one's penalties are numbered, which is never this one.
     pub fn for_penalties(self) -> Self {
         let Self([first, rest @ ..]) = self;
         let place = Self::ALPHABET.iter().position(|letter| *letter == first).unwrap_or(0);
@@ -63,7 +63,7 @@ impl fmt::Display for Series {
 
 serde_as_text!(Series);
 
-/// `101-K7M2-000042`
+/// The number on a receipt: `101-K7M2-000042`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ReceiptNumber {
     pub unit: UnitId,
@@ -102,7 +102,7 @@ serde_as_text!(ReceiptNumber);
 pub(crate) struct Certificate(String);
 
 impl Certificate {
-    /// For a number that was entered again: `555/2`.
+    /// Returns the number under which a certificate that was entered again is kept: `555/2`.
     pub fn repeated(&self, time: u32) -> Self {
         let ending = format!("/{time}");
         Self(self.0.chars().take(20 - ending.len()).chain(ending.chars()).collect())
@@ -129,8 +129,9 @@ impl fmt::Display for Certificate {
 
 serde_as_text!(Certificate);
 
-/// Fifteen digits, the most that a spreadsheet keeps. The depot draws them at random, so one
-/// restored from a backup cannot count its way into serials that it has forgotten.
+/// The number of a pass or ticket: fifteen digits, the most that a spreadsheet keeps. The depot
+/// draws serials at random, so after a restore from a backup it cannot count its way into those
+/// that it has forgotten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Serial(u64);
 
@@ -149,7 +150,6 @@ impl Serial {
         Self(9 * Self::BLOCK + u64::from_le_bytes([a, b, c, d, e, f, g, h]) % Self::BLOCK)
     }
 
-    /// For use as a database key.
     pub fn as_key(self) -> i64 {
         self.0 as i64
     }
@@ -180,7 +180,7 @@ impl fmt::Display for Serial {
     }
 }
 
-/// Text in JSON, and a number in the compact formats.
+/// A serial is text in JSON, and a number in the compact formats.
 impl Serialize for Serial {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
@@ -201,7 +201,7 @@ impl<'de> Deserialize<'de> for Serial {
     }
 }
 
-/// Names a shift or a trip. It is cut from the hash chain, so even two clones of a bus differ.
+/// The id of a shift or a trip. It is cut from the hash chain, so even two clones of a bus differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Tag(pub [u8; 6]);
 

@@ -5,7 +5,7 @@ pub(crate) struct Paper(pub Vec<Row>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Row {
-    /// Centred, and wrapped between words.
+    /// Text that is centred, and wrapped between words.
     Text(Style, String),
     /// A label at the left edge and its value at the right.
     Pair(String, String),
@@ -47,7 +47,7 @@ impl Paper {
         self.with(Row::Qr(text.into()))
     }
 
-    /// Adds rows for each item; for an `Option`, if there is one.
+    /// Calls `add` for each item. Given an `Option`, it adds rows only if there is a value.
     pub fn each<T>(
         self,
         items: impl IntoIterator<Item = T>,

@@ -1,4 +1,4 @@
-//! What stands on a receipt. The law asks for Hungarian, so these words are not translated.
+//! What is printed on a receipt. The law asks for Hungarian, so these words are not translated.
 
 use chrono::{DateTime, FixedOffset};
 
@@ -62,7 +62,7 @@ impl Receipt<'_> {
             .text(if by_card { "Bankkártyával fizetve." } else { "Helyszínen megfizetve." })
     }
 
-    /// `gross` is what the passenger got back.
+    /// Lays out the slip for a void, on which `gross` is what the passenger got back.
     pub fn void_slip(&self, reason: &str, by_card: bool) -> Paper {
         self.head("SZTORNÓ")
             .each(by_card.then_some("Visszatérítés a bankkártyára"), Paper::text)
@@ -101,7 +101,7 @@ pub(crate) fn printed_time(at: DateTime<FixedOffset>) -> String {
     at.format("%Y.%m.%d. %H:%M").to_string()
 }
 
-/// Shows whether the code page, the width and the QR code are right.
+/// Lays out a page that shows whether the code page, the width and the QR code are right.
 pub(crate) fn test_page() -> Paper {
     Paper::default()
         .large("PRÓBA - TEST")

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Each may use only those before it.
+/// The layers in order. Each may use only those before it.
 const LAYERS: [&str; 30] = [
     "support/appended",
     "support/text",
@@ -52,7 +52,7 @@ fn source() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
 }
 
-/// A module's files with their code, without its tests.
+/// Returns a module's files with their code, without its tests.
 fn files_of(path: &Path) -> Vec<(PathBuf, String)> {
     match fs::read_dir(path) {
         _ if path.file_stem().is_some_and(|name| name == "tests") => Vec::new(),
@@ -96,7 +96,7 @@ fn every_folder_of_the_bus_and_the_depot_is_a_layer_and_only_the_store_has_the_d
     }
 }
 
-/// The modules that a file's imports name, as paths under `src`.
+/// Returns the modules that a file's imports name, as paths under `src`.
 fn imported_by(module: &Path, code: &str) -> Vec<PathBuf> {
     let paths = code.lines().filter_map(|line| line.strip_prefix("use "));
     let resolve =

@@ -1,6 +1,6 @@
 //! The tariff file: its keys, and the checks that turn it into a [`Tariff`].
 //!
-//! Every name that points elsewhere in the file keeps its place, so a fault gets its line.
+//! Every name that refers to another part of the file keeps its span, so a fault gets its line.
 
 mod fault;
 mod price;
@@ -87,7 +87,7 @@ fn date<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveDate, D::Erro
     from_text(deserializer, parse_date)
 }
 
-/// A parsed file beside its text.
+/// A parsed file with its text, which is needed to turn a span into a line.
 struct Source {
     text: Settings,
     file: TariffFile,
@@ -153,7 +153,7 @@ impl Source {
         if holds { Ok(()) } else { Err(self.flaw(place, fault)) }
     }
 
-    /// Follows a name to the entry that it stands for.
+    /// Looks a name up in `known`. `unknown` makes the fault for a name that is not there.
     fn find<'a, T>(
         &self,
         unknown: fn(String) -> UnknownName,

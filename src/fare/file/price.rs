@@ -49,7 +49,8 @@ pub(super) enum Price {
     Derived(Derived),
 }
 
-/// Net base fare × `multiplier` × (1 + VAT), or `share` × the price `of` something else.
+/// A price that is worked out: net base fare × `multiplier` × (1 + VAT), or `share` × the price
+/// `of` something else.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Derived {

@@ -114,7 +114,7 @@ impl Source {
         Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
     }
 
-    /// A class that no rule names is most likely misspelt.
+    /// Refuses a product's class that no penalty rule names, since it is most likely misspelt.
     pub(super) fn check_classes(&self) -> Result<(), Flaw> {
         let rules = self.file.offence.iter().flat_map(|offence| &offence.rules);
         let named: BTreeMap<String, ()> =

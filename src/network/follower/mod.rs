@@ -17,7 +17,7 @@ const LEFT_A_STOP_METRES: f64 = 70.0;
 const NEAR_A_STOP_METRES: f64 = 120.0;
 /// A shorter move is noise.
 const STEP_METRES: f64 = 30.0;
-/// A halt counts once, however long it lasts.
+/// A bus has halted after this many standing fixes. A halt is weighed once, however long it lasts.
 const FIXES_TO_HALT: u8 = 3;
 /// A longer move from one fix to the next is a gap or a wild fix.
 const LEAP_METRES: f64 = 200.0;
@@ -28,8 +28,8 @@ const FASTEST_METRES_A_SECOND: f64 = 20.0;
 
 /// The cost of a step that is wholly off the road.
 const OFF_THE_ROAD: f64 = 1.5;
-/// The cost of turning up somewhere else, as after a short cut. It doubles by `FAR_METRES` ahead, and
-/// rises as much again, since a diversion may well cross the way home.
+/// The cost of turning up somewhere else on the track, as after a short cut. It doubles at
+/// `FAR_METRES` ahead and triples at twice that, since a diversion may well cross the way home.
 const ANYWHERE: f64 = 8.0;
 const FAR_METRES: f64 = 2_000.0;
 /// The cost of getting further than the fixes show, when there was time to.
@@ -41,9 +41,9 @@ const MARGIN: f64 = 2.0;
 pub(crate) struct Follower {
     track: Arc<Track>,
     costs: Arc<[f64]>,
-    /// The call last reached.
+    /// The index of the call that the bus reached last.
     call: usize,
-    /// The last that was reached in its turn. A later one is a guess, and can be taken back.
+    /// The last call that was reached in its turn. A later one is a guess, and can be taken back.
     sure_call: usize,
     /// The call that the last fix would have skipped to.
     proposed: Option<usize>,
@@ -54,25 +54,25 @@ pub(crate) struct Follower {
     fixes_standing: u8,
 }
 
-/// What a fix shows.
+/// Where along its course a fix puts the bus.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sighting {
-    /// The call last reached.
+    /// The index of the call that the bus reached last.
     pub call: usize,
     pub is_at_the_stop: bool,
-    /// Of the way to the next call.
+    /// The share of the way to the next call that is behind the bus, from 0 to 1.
     pub share: f64,
-    /// Whoever gets on now does so at that call.
+    /// Whether it is certain that whoever boards at this moment does so at `call`.
     pub is_sure: bool,
 }
 
 impl Follower {
-    /// `None` if the course's stops have no positions.
+    /// Starts following from `call`. Returns `None` if the course's stops have no positions.
     pub fn new(course: &Course, call: usize) -> Option<Self> {
         Self::on(Arc::new(Track::of(course)?), call)
     }
 
-    /// Starts again from the driver's word.
+    /// Starts again from the call that the driver keyed in.
     pub fn moved_to(&self, call: usize) -> Option<Self> {
         Self::on(Arc::clone(&self.track), call)
     }
@@ -94,7 +94,7 @@ impl Follower {
         })
     }
 
-    /// `since` is the time since the fix before.
+    /// Takes a GPS fix, `since` after the one before, and returns where the bus is.
     pub fn hear(&mut self, fix: Position, is_standing: bool, since: Duration) -> Sighting {
         let here = self.smooth(fix, is_standing, since);
         let moved = self.anchor.metres_to(here);
@@ -108,7 +108,7 @@ impl Follower {
         }
         let best = self.nearest_around(self.best(), here);
         let is_on_the_road = self.strangeness(best, here) < OFF_THE_ROAD / 2.0;
-        // Where the road is not known, much that is near it passes for it. That is no ground to skip.
+        // With no shape the slack is wide, so being within it is no ground to skip a stop.
         let is_on_the_line = here.metres_to(self.track.points[best].position) < NEAR_A_STOP_METRES;
         let skipped_to = self.call_by_costs(best).filter(|_| is_on_the_road && is_on_the_line);
         let is_confirmed = std::mem::replace(&mut self.proposed, skipped_to) == skipped_to;
@@ -130,7 +130,7 @@ impl Follower {
         *self.smoothed.insert(before.map_or(fix, |before| before.towards(fix, share)))
     }
 
-    /// The costs after a move of that length.
+    /// Returns each point's cost after the bus has moved that many metres.
     fn driven(&self, moved: f64, since: Duration) -> Vec<f64> {
         let points = &self.track.points;
         let (free, metres_a_unit) = (moved + 20.0, 30.0 + moved / 2.0);
@@ -158,7 +158,7 @@ impl Follower {
         costs
     }
 
-    /// Adds what the fix says, and makes the best cost nothing.
+    /// Adds to each point's cost how badly it fits the fix, and shifts the lowest cost to zero.
     fn weighed(&self, mut costs: Vec<f64>, here: Position, weight: f64) -> Arc<[f64]> {
         let behind = self.track.metres_to_call(self.sure_call).unwrap_or(0.0) - NEAR_A_STOP_METRES;
         costs[..self.track.point_from(behind)].fill(f64::INFINITY);
@@ -169,7 +169,8 @@ impl Follower {
         costs.into_iter().map(|cost| cost - least).collect()
     }
 
-    /// Within the slack, nearness only breaks ties.
+    /// Returns the cost of a fix at `here` if the bus is at `point`. Within the point's slack,
+    /// distance only breaks ties.
     fn strangeness(&self, point: usize, here: Position) -> f64 {
         let point = self.track.points[point];
         let metres = here.metres_to(point.position);
@@ -182,7 +183,8 @@ impl Follower {
         costs.min_by(|one, other| one.1.total_cmp(other.1)).map_or(0, |(at, _)| at)
     }
 
-    /// The costs are a step old, and flat within the noise.
+    /// Returns the point near `point` that is closest to the fix. The costs cannot tell, since they
+    /// are a step old and flat within the noise.
     fn nearest_around(&self, point: usize, here: Position) -> usize {
         let points = &self.track.points;
         let [first, end] = [-2.0, 2.0]
@@ -191,7 +193,8 @@ impl Follower {
         (first..end).min_by(|one, other| metres(one).total_cmp(&metres(other))).unwrap_or(point)
     }
 
-    /// Of two stops that are close together, the bus must be clearly nearer to the second.
+    /// Whether the bus has reached the next stop. Of two stops that are close together, it must be
+    /// clearly nearer to the second.
     fn is_at_the_next_stop(&self, here: Position) -> bool {
         let Some(&Some(next)) = self.track.stops.get(self.call + 1) else { return false };
         let apart = self.track.stops[self.call].map_or(f64::MAX, |it| it.metres_to(next));
@@ -201,7 +204,7 @@ impl Follower {
         here.metres_to(next) <= reach && self.costs[around].iter().any(|cost| *cost < 2.0 * MARGIN)
     }
 
-    /// The call that every likely drive has reached, where that is not the present one.
+    /// Returns the call that every likely drive has reached, if that is not the present one.
     fn call_by_costs(&self, best: usize) -> Option<usize> {
         let (earliest, latest) = self.likely_stretch(best);
         let reached = |metres: f64| {
@@ -215,7 +218,7 @@ impl Follower {
         (ahead > self.call).then_some(ahead).or((behind < self.call).then_some(behind))
     }
 
-    /// In metres along.
+    /// Returns the first and the last distance along the track at which a likely drive ends.
     fn likely_stretch(&self, best: usize) -> (f64, f64) {
         let is_likely = |cost: &f64| *cost < MARGIN;
         let ends = [self.costs.iter().position(is_likely), self.costs.iter().rposition(is_likely)];

@@ -7,7 +7,7 @@ use crate::network::{Call, Feed, Import, Key, Shape, Stop};
 
 const SECOND: Duration = Duration::from_secs(1);
 
-/// So many metres north and east of one place.
+/// Returns the position that many metres north and east of a fixed origin.
 fn at((north, east): (i32, i32)) -> Position {
     let origin = Position { latitude: 47.09, longitude: 17.9 };
     moved(origin, north.into(), east.into())
@@ -46,7 +46,7 @@ struct Drive {
     /// Seconds of the present gap that have passed and that are to come.
     gap: (u32, u32),
     last: Option<Sighting>,
-    /// Each call that it was said to be at, in turn.
+    /// The calls that the follower reported, in turn.
     calls: Vec<usize>,
 }
 
@@ -92,14 +92,14 @@ impl Drive {
         corners.iter().fold(self, |drive, corner| drive.to(at(*corner)))
     }
 
-    /// Gives the call that it is then said to be at.
+    /// Stands still, and returns the call that the follower then reports.
     fn stand(&mut self, seconds: u32) -> usize {
         (0..seconds).for_each(|_| self.tick(true));
         *self.calls.last().unwrap()
     }
 }
 
-/// Each noise level and seed, with and without the shape.
+/// Returns a drive for each noise level and seed, with and without the shape.
 fn drives(stops: &[(i32, i32)], shape: &[(i32, i32)]) -> impl Iterator<Item = Drive> + use<> {
     let courses = [course(stops, shape), course(stops, &[])];
     let kinds = [(0, 0.0)].into_iter().chain((1..20).map(|seed| (seed, 30.0)));

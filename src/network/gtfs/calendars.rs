@@ -15,7 +15,7 @@ const FAR_OFF: NaiveDate = NaiveDate::from_ymd_opt(2199, 12, 31).unwrap();
 
 pub(super) struct Calendars {
     pub all: Vec<Days>,
-    /// One that runs on no day has no place.
+    /// The index in `all` of each service. A service that never runs is left out.
     pub ids: Ids<u32>,
     /// The first and last day that the publisher vouches for.
     vouched: [Option<NaiveDate>; 2],

@@ -17,18 +17,19 @@ pub(super) struct Call {
     times_s: Option<(u32, u32)>,
 }
 
-/// Packed, since a feed may have tens of millions and need not give a trip's together.
+/// One trip's stop times. They are packed, since a feed may have tens of millions, and need not
+/// list a trip's together.
 #[derive(Default)]
 pub(super) struct Calls(Vec<u8>);
 
 pub(super) struct Times {
     pub departs_s: u32,
     pub legs: Vec<Leg>,
-    /// Some went backwards, and were put right.
+    /// Whether some times went backwards, and were put right.
     pub were_disordered: bool,
 }
 
-/// `7:05:00`, `25:10:00`, or without the seconds.
+/// Reads a GTFS time as seconds: `7:05:00`, `25:10:00`, or either without the seconds.
 pub(super) fn seconds(text: &str) -> Option<u32> {
     let mut parts = text.split(':').map(|part| part.parse::<u32>().ok());
     let (hours, minutes) = (parts.next()??, parts.next()??);
@@ -38,7 +39,7 @@ pub(super) fn seconds(text: &str) -> Option<u32> {
     is_sound.then(|| hours * 3600 + minutes * 60 + seconds)
 }
 
-/// How much later `to` is. Some feeds write 00:05 for five past the next midnight.
+/// Returns how much later `to` is. Some feeds write 00:05 for five past the next midnight.
 fn later_by(from: u32, to: u32) -> Option<u32> {
     let next_day = || (to + DAY_S).checked_sub(from).filter(|it| *it < DAY_S / 2);
     to.checked_sub(from).or_else(next_day)
@@ -60,7 +61,7 @@ impl Calls {
         Ok(())
     }
 
-    /// For when the rows move on to another trip.
+    /// Frees spare memory, for when the rows move on to another trip.
     pub fn rest(&mut self) {
         self.0.shrink_to_fit();
     }
@@ -77,8 +78,8 @@ impl Calls {
 }
 
 impl Times {
-    /// A stop with no time gets one by its distance from those around it. `None` if the first or
-    /// the last has none.
+    /// Works out a trip's legs. A stop with no time gets one by its distance from those around it.
+    /// Returns `None` if the first or the last stop has no time.
     pub fn of(calls: &[Call], stops: &[Stop]) -> Option<Self> {
         let (first, _) = (calls.first()?, calls.last()?.times_s?);
         let departs_s = first.times_s.map(|(arrives, wait)| arrives + wait)?;

@@ -82,7 +82,7 @@ impl Feed {
         }
     }
 
-    /// Gives `take` the named columns of each row. The first `required` of them must exist.
+    /// Passes the named columns of each row to `take`. The first `required` columns must exist.
     pub(super) fn read<const COLUMNS: usize>(
         &mut self,
         file: &str,
@@ -92,7 +92,7 @@ impl Feed {
         self.read_reporting(file, columns, &|_, _| (), take)
     }
 
-    /// `report` hears how many bytes are done, of how many.
+    /// Reads as [`Self::read`] does, and tells `report` the bytes read so far, and in all.
     pub(super) fn read_reporting<const COLUMNS: usize>(
         &mut self,
         file: &str,
@@ -114,7 +114,7 @@ impl Feed {
 }
 
 impl Files {
-    /// With its size.
+    /// Opens one file of the feed, and returns it with its size.
     fn open(&mut self, file: &str) -> Result<(Box<dyn Read + '_>, u64), Flaw> {
         Ok(match self {
             Self::Folder(folder) => {
@@ -147,7 +147,7 @@ fn read_rows<const COLUMNS: usize>(
     let separator =
         b",;\t".iter().copied().find(|it| header.as_bytes().contains(it)).unwrap_or(b',');
     let mut builder = ReaderBuilder::new();
-    // The limit is set afresh for each row, since a quote that is never closed makes one of the rest.
+    // The limit is reset for each row, since an unclosed quote makes one row of all the rest.
     let mut reader =
         builder.delimiter(separator).flexible(true).from_reader(text.take(LONGEST_LINE.bytes));
 

@@ -1,4 +1,4 @@
-//! From the feed's names for things to their places in our lists.
+//! Maps from the feed's ids to indexes in our lists.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::fault::FeedFault;
 
-/// Where each id of one file ended up.
+/// The index that each id of one file was given.
 pub(super) struct Ids<T> {
     column: &'static str,
     places: HashMap<Arc<str>, T>,

@@ -33,7 +33,7 @@ pub(crate) struct Import {
     pub warnings: Vec<Bilingual>,
 }
 
-/// What the trips refer to.
+/// The parts of a feed that its trips refer to.
 struct Known {
     routes: Routes,
     stops: Stops,
@@ -42,8 +42,8 @@ struct Known {
 }
 
 impl Import {
-    /// Takes the routes of the `agencies`, or of all if none is named. The `town`'s clock is for a
-    /// feed that names none. `report` hears how many bytes of the stop times are done, of how many.
+    /// Imports the routes of the `agencies`, or of all if none is named. A feed that names no time
+    /// zone gets the `town`'s. `report` is told the bytes of stop times read so far, and in all.
     pub fn read(
         mut feed: Feed,
         agencies: &[String],
@@ -76,7 +76,7 @@ impl Import {
     }
 }
 
-/// A country's feed has far more stops than one of its agencies needs.
+/// Drops the stops that no pattern calls at: a country's feed has far more than one agency needs.
 fn keep_only_stops_in_use(timetable: &mut Timetable) {
     let mut in_use: Vec<u32> = timetable.patterns.iter().flat_map(|it| it.stops.clone()).collect();
     in_use.sort_unstable();

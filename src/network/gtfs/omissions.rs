@@ -27,7 +27,7 @@ keywords! {
     }
 }
 
-/// How many there are of each kind, and the first few.
+/// The count of each kind of omission, with its first few examples.
 #[derive(Default)]
 pub(super) struct Omissions(BTreeMap<Omission, (usize, Vec<String>)>);
 
@@ -41,7 +41,7 @@ impl Omissions {
         }
     }
 
-    /// For a file that a bus can do without.
+    /// Turns a failure to read a file that a bus can do without into a warning.
     pub fn forgive(&mut self, reading: Result<()>) {
         reading.unwrap_or_else(|error| self.note(Omission::Unreadable, error));
     }

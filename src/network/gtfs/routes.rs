@@ -11,11 +11,11 @@ use crate::support::error::{Code, Error, Result};
 use crate::support::text::{listed, say};
 
 pub(super) struct Routes {
-    /// With their titles, in the order of a printed timetable.
+    /// Each line's name and title, in the order of a printed timetable.
     pub lines: Vec<(LineName, String)>,
-    /// Each one's id and line.
+    /// Each route's id, and the index of its line.
     pub all: Vec<(String, u32)>,
-    /// A route that is left out has no place.
+    /// The index in `all` of each route, or `None` for one that is left out.
     pub ids: Ids<Option<u32>>,
     pub clock: Option<TownClock>,
 }
@@ -63,7 +63,7 @@ impl Routes {
         Ok(read)
     }
 
-    /// A tram never takes the place of the bus that has its name.
+    /// Adds a line of routes that share a name. If any is a bus, those that are not are left out.
     fn add_line(&mut self, name: LineName, routes: Vec<Route>, omissions: &mut Omissions) {
         let has_a_bus = routes.iter().any(|it| it.is_bus);
         let (routes, trams): (Vec<Route>, Vec<Route>) =
@@ -117,14 +117,15 @@ fn check_choice(chosen: &[String], routes: &[Route]) -> Result<()> {
     }
 }
 
-/// Buses, coaches and trolleybuses, in the basic and the extended route types.
+/// Whether a basic or extended route type is a bus, a coach or a trolleybus.
 fn is_bus(route_type: &str) -> bool {
     matches!(route_type.parse::<u32>(), Ok(3 | 11 | 200..=299 | 700..=899) | Err(_))
 }
 
-/// One with no short name that will do goes by its id, its long name or a number.
+/// Groups routes by line name. A route with no usable short name goes by its id, its long name or a
+/// number.
 fn by_name(mut routes: Vec<Route>) -> Vec<(LineName, Vec<Route>)> {
-    // Those with a short name go first, so that one without never takes another's for its own.
+    // Routes with a short name go first, so that no stand-in name takes one of theirs.
     routes.sort_by_key(|it| it.short_name.parse::<LineName>().is_err());
     let mut named: BTreeMap<LineName, Vec<Route>> = BTreeMap::new();
     for route in routes {

@@ -11,7 +11,7 @@ pub(super) struct Shapes {
     pub ids: Ids<u32>,
 }
 
-/// A large feed has millions of them, and `f32` places one to half a metre.
+/// A point of a shape. A large feed has millions, and `f32` places one to half a metre.
 #[derive(Clone, Copy)]
 struct Point {
     sequence: u32,

@@ -11,7 +11,7 @@ const LARGEST_NUMBER: u32 = 9_999_999;
 
 pub(super) struct Stops {
     pub all: Vec<Stop>,
-    /// Stations, entrances and the like have an id but no place among the stops.
+    /// The index in `all` of each stop, or `None` for a station, an entrance and the like.
     pub ids: Ids<Option<u32>>,
 }
 
@@ -57,7 +57,7 @@ impl Stops {
     }
 }
 
-/// 0° 0° is in the ocean, and stands for a position that nobody knew.
+/// Reads a position. 0° 0° is in the ocean, and stands for one that nobody knew.
 pub(super) fn position(latitude: &str, longitude: &str) -> Option<Position> {
     let degrees = |text: &str, limit: f64| {
         let degrees = text.parse().or_else(|_| text.replace(',', ".").parse::<f64>());

@@ -32,7 +32,7 @@ fn read(feed: Feed) -> Result<Import> {
     Import::read(feed, &[], "Europe/Budapest".parse().unwrap(), &|_, _| ())
 }
 
-/// With these files in place of their namesakes, or beside them.
+/// Imports the sample feed with these files added, or in place of their namesakes.
 fn import_with(files: &[(&str, &str)]) -> Import {
     read(Feed::in_memory(&[&FILES, files].concat())).unwrap()
 }
@@ -43,7 +43,7 @@ fn ways(timetable: &Timetable, line: &str, day: &str) -> Vec<String> {
     directions.iter().map(|way| format!("{}: {}", way.headsign, stops(way))).collect()
 }
 
-/// Each as its id and its times, in UTC.
+/// Returns the day's journeys, each as its id and its times in UTC.
 fn journeys(schedule: &Schedule, day: &str) -> Vec<String> {
     let departures =
         schedule.timetable.departures(day.parse().unwrap(), &Key::ALL, schedule).unwrap();

@@ -13,14 +13,14 @@ use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
 use crate::support::error::{Context, Result};
 use crate::support::input::InputFault;
 
-/// No bus runs more often, and it bounds what one row can become.
+/// No bus runs more often than this, which bounds the departures that one row can make.
 const SHORTEST_HEADWAY_S: usize = 30;
 const MOST_RUNS_BY_FREQUENCY: usize = 2_000_000;
 
 struct Trip {
     id: Arc<str>,
     block: Option<Arc<str>>,
-    /// Its pattern so far, which lacks the stops.
+    /// The index in `headings` of the trip's pattern, which has no stops yet.
     heading: u32,
     service: Option<u32>,
     calls: Calls,
@@ -28,14 +28,14 @@ struct Trip {
 
 struct Trips {
     all: Vec<Trip>,
-    /// One whose route is left out has no place.
+    /// The index in `all` of each trip, or `None` for one whose route is left out.
     ids: Ids<Option<u32>>,
     headings: Vec<Pattern>,
-    /// The departures of those that run by frequency.
+    /// The departure times of each trip that runs by frequency.
     runs: HashMap<u32, Vec<u32>>,
 }
 
-/// The schedule with what follows from the trips, and how many of them are journeys.
+/// Reads the trips into a schedule, and returns it with how many of them became journeys.
 pub(super) fn read(
     feed: &mut Feed,
     known: &Known,
@@ -212,13 +212,14 @@ impl Trips {
 
 struct Patterns {
     headings: Vec<Pattern>,
-    /// By heading and stops.
+    /// The index in `all` of each heading with its list of stops.
     places: HashMap<(u32, Vec<u32>), u32>,
     all: Vec<Pattern>,
 }
 
 impl Patterns {
-    /// Counts a trip into its pattern, and gives that one's place. `None` if it has no stops.
+    /// Counts a trip into its pattern, and returns the pattern's index. A trip with no stops has
+    /// none.
     fn count(
         &mut self,
         heading: u32,

@@ -36,7 +36,7 @@ const GTFS_FILES: [&str; 9] = [
     "shapes.txt",
     "frequencies.txt",
 ];
-/// Parts one file of a feed from the next.
+/// The character that separates a feed's files in the fuzzer's input.
 const FORM_FEED: char = '\x0C';
 
 pub(super) fn tariff(bytes: &[u8]) {
@@ -89,7 +89,7 @@ pub(super) fn configurations() -> Vec<Vec<u8>> {
     seeds([kit::SAMPLE_CONFIG.as_bytes(), all.collect::<Vec<&str>>().join("\n").as_bytes()])
 }
 
-/// In any encoding, or as a workbook.
+/// Reads the input as a calendar and as a list of drivers, in any encoding or as a workbook.
 pub(super) fn table(bytes: &[u8]) {
     let _ = CleanText::new(bytes).read_to_end(&mut Vec::new());
     let Ok(file) = TextFile::decode("table", bytes, Depot::DRIVER_LIST_LIMIT) else { return };
@@ -169,7 +169,7 @@ pub(super) fn typed(bytes: &[u8]) {
     }
 }
 
-/// What is read, and then written, is read as the same.
+/// Checks that a value which was parsed, and then printed, parses as the same value.
 fn reads_back<T: FromStr + Display + Debug + PartialEq>(text: &str) {
     if let Ok(value) = text.parse::<T>() {
         assert_eq!(value.to_string().parse().ok(), Some(value));

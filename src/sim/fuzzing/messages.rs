@@ -34,7 +34,7 @@ pub(super) fn barcodes() -> Vec<Vec<u8>> {
     lines("tests/released/v1/barcodes.jsonl").into_iter().filter_map(barcode).collect()
 }
 
-/// With a driver, on a trip.
+/// Runs `work` on the bus, with a driver signed on and a trip begun.
 fn at_work(stage: &Stage, work: impl FnOnce(&mut Bus)) {
     let mut bus = stage.bus.borrow_mut();
     bus.wait(Duration::from_secs(4));
@@ -46,7 +46,7 @@ fn at_work(stage: &Stage, work: impl FnOnce(&mut Bus)) {
     work(&mut bus);
 }
 
-/// As it is, and as the contents of a barcode or a card, signed by the bus and by the depot.
+/// Presents the input raw, and as the contents of a barcode or a card that the bus or depot signed.
 pub(super) fn ticket(bytes: &[u8]) {
     STAGE.with(|stage| {
         let key = std::fs::read_to_string(stage.folder.path().join("depot/depot.key")).unwrap();
@@ -75,7 +75,7 @@ pub(super) fn tickets() -> Vec<Vec<u8>> {
     barcodes().iter().filter_map(contents).chain(barcodes()).collect()
 }
 
-/// Each line is a record from its time on. The depot must take them, and go on reporting.
+/// Uploads each line as a record, from its `at` key on. The depot must take them, and still report.
 pub(super) fn records(bytes: &[u8]) {
     journal::fuzz(bytes);
     let body = |(seq, line): (u32, &str)| {
@@ -124,7 +124,7 @@ pub(super) fn journals() -> Vec<Vec<u8>> {
     all.chunks(4).map(|some| some.iter().flat_map(from_its_time).collect()).collect()
 }
 
-/// As it is, and as the body of each kind of message.
+/// Decodes the input raw, and as the body of each kind of message.
 pub(super) fn message(bytes: &[u8]) {
     let _ = (Reply::from_bytes(bytes), News::from_bytes(bytes.to_vec()), Batch::peek(bytes));
     let packed = zstd::bulk::compress(bytes, 1).unwrap();
@@ -161,7 +161,7 @@ pub(super) fn messages() -> Vec<Vec<u8>> {
     })
 }
 
-/// A command that is understood is also obeyed.
+/// Parses each line as a request on the socket, and obeys those that are commands.
 pub(super) fn request(bytes: &[u8]) {
     for line in bytes.split(|byte| *byte == b'\n') {
         if let Ok(Request::Obey(command)) = Request::parse(line) {

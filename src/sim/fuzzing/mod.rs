@@ -41,7 +41,7 @@ fn port(bytes: &[u8]) {
     crate::smartcard::fuzz(bytes);
 }
 
-/// By its path in the project.
+/// Reads a sample file by its path in the project.
 fn sample(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap()
 }

@@ -59,7 +59,7 @@ keywords! {
         TooLate = "too-late",
         BelowTheFee = "below-the-fee",
 
-        // A verdict, where it stops a sale.
+        // The reasons of a verdict that can also stop a sale.
         NotYetValid = "not-yet-valid",
         Expired = "expired",
         WrongLine = "wrong-line",

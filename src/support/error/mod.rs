@@ -23,7 +23,7 @@ pub struct Error {
     pub(crate) source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
-/// Decides the exit status.
+/// The kind of failure, which decides the exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Class {
@@ -149,7 +149,7 @@ impl<J: ?Sized> IntoSource<bool> for std::sync::mpsc::SendError<Box<J>> {
     }
 }
 
-/// The innermost of a chain of errors, which is the one that says what happened.
+/// Returns the message of the innermost error of a chain, which says what really happened.
 pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
     error.source().map_or_else(|| error.to_string(), root_cause)
 }

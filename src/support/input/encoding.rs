@@ -14,7 +14,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Flaw> {
     clean(encoding, &bytes[mark_length..])
 }
 
-/// With the length of its byte-order mark.
+/// Detects the encoding, and returns it with the length of its byte-order mark.
 pub(super) fn encoding_of(bytes: &[u8]) -> Result<(&'static Encoding, usize), Flaw> {
     Encoding::for_bom(bytes).map_or_else(|| Ok((guess(bytes)?, 0)), Ok)
 }
@@ -49,12 +49,14 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, Flaw> {
     }
 }
 
-/// Read as Windows-1250, these pairs would be `Ă` or `Ĺ` and a symbol, which nobody writes.
+/// Looks for UTF-8's accented letters. In Windows-1250 they would be `Ă` or `Ĺ` and a symbol, which
+/// nobody writes.
 fn has_utf8_accents(bytes: &[u8]) -> bool {
     bytes.windows(2).any(|pair| matches!(pair, [0xC3 | 0xC5, 0x80..=0xBF]))
 }
 
-/// The accented letters of DOS and Mac code pages come out of Windows-1250 as symbols.
+/// Finds a symbol inside a word, which is how an accented letter of a DOS or Mac code page comes
+/// out when it is read as Windows-1250.
 fn symbol_in_word(text: &str) -> Option<usize> {
     text.char_indices().find_map(|(offset, symbol)| {
         let suspect = "‚‹‡†ˇ˘¤µ—”".contains(symbol);

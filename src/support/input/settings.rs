@@ -47,7 +47,7 @@ impl Settings {
         Self(lines.collect())
     }
 
-    /// Looks at `format` first, so that a newer file is not blamed for its new keys.
+    /// Parses the file. It checks `format` first, so that a newer file is not blamed for new keys.
     pub fn parse<T: DeserializeOwned>(&self, newest_format: u32) -> Result<T, Flaw> {
         #[derive(Deserialize)]
         struct Header {

@@ -11,13 +11,13 @@ use crate::support::text::phrase;
 
 pub(crate) const LONGEST_LINE: SizeLimit = SizeLimit::kib(phrase!("limit-line"), 256);
 
-/// Gives UTF-8, with a line end after every line. A fault comes as an [`io::Error`] that
-/// [`CleanText::flaw`] explains.
+/// A reader that yields UTF-8, with a line end after every line. When reading fails, the
+/// [`io::Error`] says nothing, and the fault is in [`CleanText::flaw`].
 pub(crate) struct CleanText<R> {
     source: R,
     unread: Vec<u8>,
     ready: Cursor<String>,
-    /// Unknown while all has been ASCII.
+    /// The file's encoding, which is unknown while all has been ASCII.
     encoding: Option<&'static Encoding>,
     is_marked: bool,
     lines_done: usize,
@@ -30,7 +30,7 @@ impl<R: Read> CleanText<R> {
         Self { source, unread, ready, encoding: None, is_marked: false, lines_done: 0, flaw: None }
     }
 
-    /// The text that has been cleaned and not yet read.
+    /// Returns the text that has been cleaned and not yet read.
     pub fn peek(&mut self) -> io::Result<&str> {
         if self.ready.position() == self.ready.get_ref().len() as u64 {
             let text = self.next_piece().map_err(|Flaw { line, cause }| {
@@ -69,7 +69,8 @@ impl<R: Read> CleanText<R> {
         Ok(text)
     }
 
-    /// A CR at the very end may have its LF in the next piece, so it ends no line yet.
+    /// Returns the offset after the last whole line. A CR at the very end may have its LF in the
+    /// next piece, so it ends no line yet.
     fn end_of_last_line(&self) -> Result<usize, Flaw> {
         let (width, low) = match self.encoding {
             Some(it) if it == UTF_16LE => (2, 0),

@@ -6,7 +6,7 @@ use super::{InputFault, fold};
 use crate::support::error::Flaw;
 use crate::support::text::listed;
 
-/// How far down a header may stand.
+/// The header must be among this many first lines.
 const TITLE_LINES: usize = 20;
 
 /// The wanted columns of each row that is not empty.
@@ -19,7 +19,7 @@ pub(crate) struct Row<const COLUMNS: usize> {
 }
 
 impl<const COLUMNS: usize> Table<COLUMNS> {
-    /// Each column is given by the headings it may have, without accents and in lower case.
+    /// Parses CSV. Each column is given by the headings it may have, unaccented and in lower case.
     pub fn parse(text: &str, columns: [&[&str]; COLUMNS]) -> Result<Self, Flaw> {
         let mut offset: usize = 0;
         for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
@@ -62,13 +62,13 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
     }
 }
 
-/// The line of `text` on which a row begins. The reader places it at the blank lines before it.
+/// Returns the line on which a row begins. The csv crate places it at the blank lines before it.
 fn line_of(row: &StringRecord, text: &str) -> usize {
     let (start, line) = row.position().map_or((0, 1), |it| (it.byte(), it.line()));
     line as usize + text.bytes().skip(start as usize).take_while(|byte| *byte == b'\n').count()
 }
 
-/// Catches the two slips that would silently move values into other columns or rows.
+/// Refuses a stray comma or an unclosed quote, which would silently move values to other cells.
 pub(crate) fn check_row(
     row: &StringRecord,
     width: usize,
@@ -104,7 +104,7 @@ fn find_columns<const COLUMNS: usize>(
     columns.iter().map(position).collect::<Option<Vec<usize>>>()?.try_into().ok()
 }
 
-/// `="0042"` and `'0042` are how spreadsheets keep leading zeros.
+/// Strips the marks by which spreadsheets keep leading zeros: `="0042"` and `'0042`.
 fn unwrap_text(cell: &str) -> String {
     let formula = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
     formula.or_else(|| cell.strip_prefix('\'')).unwrap_or(cell).to_owned()

@@ -66,7 +66,7 @@ impl FromStr for When {
     }
 }
 
-/// Takes the year first only: `06/10/2021` could be June or October.
+/// Reads a date. The year must come first, since `06/10/2021` could be June or October.
 pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, DateFault> {
     let text = text.trim();
     let is_separator = |c: char| c.is_whitespace() || ".-/".contains(c);
@@ -85,7 +85,7 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, DateFault> {
     }
 }
 
-/// `június` or `jún`.
+/// Returns the number of a Hungarian month, whole or shortened: `június` or `jún`.
 fn month_named(word: &str) -> Option<u16> {
     const MONTHS: &str = "januar februar marcius aprilis majus junius julius augusztus szeptember oktober november december";
     let word = fold(word);
@@ -95,7 +95,7 @@ fn month_named(word: &str) -> Option<u16> {
         .map(|(number, _)| number)
 }
 
-/// A number with a decimal comma or point, and spaces between its thousands.
+/// Reads a number that may have a decimal comma or point, and spaces between its thousands.
 pub(crate) fn parse_decimal(text: &str) -> Option<Decimal> {
     let text = text.trim().replace(',', ".").replace('−', "-");
     let groups: Vec<&str> = text.split('.').next()?.split_whitespace().collect();
@@ -109,14 +109,14 @@ pub(crate) fn unaccented(text: &str) -> impl Iterator<Item = char> {
     text.nfkd().filter(|c| !is_combining_mark(*c))
 }
 
-/// The words of a name in lower case, without accents or punctuation, for comparing.
+/// Reduces a name to its words in lower case, without accents or punctuation, for comparing.
 pub(crate) fn fold(text: &str) -> String {
     let plain: String = unaccented(text).flat_map(char::to_lowercase).collect();
     let words = plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<&str>>().join(" ")
 }
 
-/// The known name that a mistyped one most likely meant.
+/// Returns the known name that a mistyped one most likely meant.
 pub(crate) fn closest<'a>(typed: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let distances = known.map(|name| (strsim::damerau_levenshtein(typed, name), name));
     distances.min().filter(|(distance, _)| *distance <= 2).map(|(_, name)| name)

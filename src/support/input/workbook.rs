@@ -1,4 +1,4 @@
-//! A list that was saved as a workbook, as the CSV that it would have made.
+//! Reading a list from an Excel workbook, by turning it into CSV.
 
 use std::io::Cursor;
 
@@ -10,16 +10,16 @@ use crate::support::error::Flaw;
 use crate::support::text::{AnyError, phrase};
 
 const UNPACKED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-workbook"), 16);
-/// Whatever stands further to the right is a note, and no part of a list.
+/// Cells to the right of this many columns are taken for notes, and ignored.
 const MOST_COLUMNS: usize = 64;
 const MOST_ROWS: usize = 1 << 20;
 
-/// An .xlsx file is a zip. The other kind is an .xls, or has a password.
+/// Recognises a zip, which an .xlsx is, and the container of an .xls or of a locked workbook.
 pub(crate) fn is_a_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
-/// Of the first sheet that is not empty. Each row is on the line of its number.
+/// Returns the first sheet that is not empty as CSV, with row N of the sheet on line N.
 pub(crate) fn workbook_as_csv(bytes: &[u8]) -> Result<String, Flaw> {
     let size = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?.decompressed_size();
     UNPACKED_LIMIT.admit(size.unwrap_or(0).try_into().unwrap_or(u64::MAX))?;
@@ -42,7 +42,7 @@ pub(crate) fn workbook_as_csv(bytes: &[u8]) -> Result<String, Flaw> {
             break;
         }
     }
-    // A column with no heading is then still a column.
+    // All rows are padded to one width, so that a column with no heading is still a column.
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     let line = |row: &Vec<String>| match row.len() {
         0 => "\n".to_owned(),

@@ -15,9 +15,10 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// One kind of database.
 pub(crate) struct Schema {
-    /// Stands in the file's header, with the version.
+    /// The four bytes in the file's header that tell which kind of database it is.
     pub application_id: [u8; 4],
-    /// The version is the count of these that have been applied. Never edit one; add another.
+    /// The SQL that builds the schema. A file's version is how many of these it has had. Never edit
+    /// a released one; add another.
     pub migrations: &'static [&'static str],
 }
 
@@ -82,7 +83,7 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     connection.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.set_prepared_statement_cache_capacity(96);
-    // The system keeps the same pages, and can take that memory back.
+    // The cache is small, since the kernel caches the same pages and can take that memory back.
     connection.execute_batch("PRAGMA cache_size = -256")?;
     Ok(connection)
 }

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 pub(crate) trait Queries {
     fn run(&self, sql: &str, values: impl rusqlite::Params) -> Result<usize>;
 
-    /// Reads one row at a time, however many there are.
+    /// Passes the rows to `take` one at a time, so that a large result is never held in memory.
     fn each(
         &self,
         sql: &str,
@@ -27,12 +27,12 @@ pub(crate) trait Queries {
         Ok(all)
     }
 
-    /// The first column of a query that gives at most one row; `None` for no row or for NULL.
+    /// Returns the first column of a query of at most one row, or `None` for no row or for NULL.
     fn value<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<Option<T>> {
         Ok(self.all(sql, values, |row| Ok(row.get::<_, Option<T>>(0)?))?.pop().flatten())
     }
 
-    /// The same, where a sound database always has the value.
+    /// Returns a value that a sound database always has. Its absence counts as damage.
     fn required<T: FromSql>(&self, sql: &str, values: impl rusqlite::Params) -> Result<T> {
         self.value(sql, values)?.ok_or_else(|| super::damaged(format!("`{sql}` gives nothing")))
     }

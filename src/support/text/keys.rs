@@ -13,7 +13,7 @@ pub(crate) struct Label {
     pub heading: Phrase,
 }
 
-/// `phrase!("key")`, checked when it is compiled.
+/// Makes the [`Phrase`] of a key, and fails to compile if no message has that key.
 macro_rules! phrase {
     ($key:expr) => {{
         const PHRASE: $crate::support::text::Phrase = $crate::support::text::Phrase::find($key);
@@ -21,7 +21,7 @@ macro_rules! phrase {
     }};
 }
 
-/// `label!("handed_in")`, whose heading is the message `column-handed-in`.
+/// Makes a [`Label`]: the heading of `label!("handed_in")` is the message `column-handed-in`.
 macro_rules! label {
     ($name:literal) => {
         $crate::support::text::Label {
@@ -40,11 +40,11 @@ macro_rules! labels {
 pub(crate) use {label, labels, phrase};
 
 const MOST_KEYS: usize = 2_048;
-/// The places after the last key are empty.
+/// The keys of all messages, followed by empty strings up to `MOST_KEYS`.
 const KEYS: &[&str] = &keys_of(&ENGLISH);
 
 impl Phrase {
-    /// For the macros, which call it while compiling. `_` stands for `-`.
+    /// Looks a key up while [`phrase!`] is compiled. `_` in `wanted` stands for `-`.
     pub const fn find(wanted: &str) -> Self {
         let mut at = 0;
         while !is_spelled(KEYS[at].as_bytes(), wanted.as_bytes()) {
@@ -70,7 +70,7 @@ const fn is_spelled(key: &[u8], wanted: &[u8]) -> bool {
     at == key.len()
 }
 
-/// A key is the first word of a line that begins with a letter.
+/// Collects the keys of message files. A key is the first word of a line that begins with a letter.
 const fn keys_of(mut files: &[&'static str]) -> [&'static str; MOST_KEYS] {
     let (mut keys, mut count) = ([""; MOST_KEYS], 0);
     while let [file, others @ ..] = files {

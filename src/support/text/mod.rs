@@ -47,7 +47,7 @@ pub(crate) enum Language {
 }
 
 impl Language {
-    /// Hungarian for a locale such as `hu_HU.UTF-8`, English for any other.
+    /// Returns Hungarian for a locale such as `hu_HU.UTF-8`, and English for any other.
     pub fn of_locale(locale: &str) -> Self {
         if locale.starts_with("hu") { Self::Hu } else { Self::En }
     }
@@ -66,17 +66,16 @@ impl Language {
         }
     }
 
-    /// A message that has no blanks to fill.
+    /// Returns a message that has no blanks to fill.
     pub fn word(self, phrase: Phrase) -> String {
         self.fill(phrase, &[])
     }
 
-    /// For a word from a tariff, which has a message only if it is a usual one.
+    /// Returns the message for a word from a tariff, or `fallback`: only usual words have one.
     pub fn word_or(self, key: &str, fallback: &str) -> String {
         self.format(key, &[]).unwrap_or_else(|| fallback.to_owned())
     }
 
-    /// A message with its blanks filled.
     pub fn fill(self, phrase: Phrase, blanks: &[(&str, &dyn Wording)]) -> String {
         self.format(phrase.key(), blanks).unwrap_or_else(|| phrase.key().to_owned())
     }
@@ -169,7 +168,7 @@ impl From<&str> for Bilingual {
     }
 }
 
-/// What can fill a blank in a message.
+/// A value that can fill a blank in a message.
 pub(crate) trait Wording {
     fn worded(&self, language: Language) -> String;
 }
@@ -238,7 +237,7 @@ macro_rules! say {
 
 pub(crate) use {say, word};
 
-/// `6 750`
+/// Writes a number with spaces between its thousands: `6 750`.
 pub(crate) fn grouped(number: i64) -> String {
     let mut text = number.unsigned_abs().to_string();
     for position in (1..text.len()).rev().skip(2).step_by(3) {
@@ -247,7 +246,7 @@ pub(crate) fn grouped(number: i64) -> String {
     if number < 0 { format!("-{text}") } else { text }
 }
 
-/// `1, 3, 8, 21`
+/// Joins items with commas: `1, 3, 8, 21`.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<String>>().join(", ")
 }

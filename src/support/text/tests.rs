@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 
-/// Each key with the names of its blanks.
+/// Returns each message's key with the names of its blanks.
 fn blanks_by_key(files: &[&'static str]) -> BTreeMap<&'static str, BTreeSet<&'static str>> {
     let mut keys: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
     for (key, text) in
