@@ -4,13 +4,13 @@
 //! (times, calendars, shapes, positions) costs only that, and is a warning.
 
 mod calendars;
-mod calls;
 mod fault;
 mod feed;
 mod ids;
 mod omissions;
 mod routes;
 mod shapes;
+mod stop_times;
 mod stops;
 mod trips;
 

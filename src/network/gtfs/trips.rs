@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::calls::{Call, Calls, Times, seconds};
 use super::fault::FeedFault;
 use super::ids::{Distinct, Ids};
 use super::omissions::{Omission, Omissions};
+use super::stop_times::{Call, Calls, Times, seconds};
 use super::{Feed, Known};
 use crate::network::days::Span;
 use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
