@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The layers in order. Each may use only those before it.
-const LAYERS: [&str; 30] = [
+const LAYERS: [&str; 32] = [
     "support/appended",
     "support/text",
     "support/textual",
@@ -28,10 +28,12 @@ const LAYERS: [&str; 30] = [
     "bus/console",
     "depot/books",
     "depot/store",
-    "depot/collect",
+    "depot/intake",
     "depot/supply",
     "depot/office",
     "depot/report",
+    "depot/nav",
+    "depot/upkeep",
     "depot/web",
     "sim",
     "cli",
