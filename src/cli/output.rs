@@ -119,7 +119,9 @@ impl Output {
         let message = error.message.get(self.language);
         let _nowhere_left_to_say_it = if self.is_json {
             let mut failure = json!({ "error": error.code, "message": message });
-            failure.as_object_mut().into_iter().for_each(|it| it.append(&mut self.details));
+            if let Some(fields) = failure.as_object_mut() {
+                fields.append(&mut self.details);
+            }
             writeln!(self.stdout, "{failure}").and(self.stdout.flush())
         } else {
             writeln!(io::stderr(), "kalauz: {message}")

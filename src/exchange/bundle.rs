@@ -41,13 +41,13 @@ pub(crate) struct Bundle {
     pub made_at: Moment,
     parts: Parts,
     denials: Vec<Denial>,
-    later: Appended<Later>,
+    tail: Appended<BundleTail>,
 }
 
 /// The tail of a bundle, which a bus of release 1.0 cannot use and does not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Later {
-    tariffs: Vec<LaterTariff>,
+struct BundleTail {
+    tariffs: Vec<NewerTariff>,
     /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
     begun_by: BTreeMap<Serial, i64>,
     #[serde(deserialize_with = "appended")]
@@ -80,7 +80,7 @@ pub(crate) struct Changes {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct LaterTariff {
+struct NewerTariff {
     /// How many of the tariffs in `parts` come before this one.
     after: usize,
     needs: Release,
@@ -97,34 +97,34 @@ impl Bundle {
         Changes { mut parts, denials, timetables, card_secrets }: Changes,
         needs: &[Release],
     ) -> Self {
-        let mut later = Later { timetables, card_secrets, ..Later::default() };
+        let mut tail = BundleTail { timetables, card_secrets, ..BundleTail::default() };
         if let Some(texts) = &mut parts.tariffs {
             for (text, &needs) in std::mem::take(texts).into_iter().zip(needs) {
                 if needs == Release::FIRST {
                     texts.push(text)
                 } else {
-                    later.tariffs.push(LaterTariff { after: texts.len(), needs, text })
+                    tail.tariffs.push(NewerTariff { after: texts.len(), needs, text })
                 }
             }
         }
         let begun_by = |it: &Denial| Some((it.serial, it.marks.begun_by?.timestamp()));
-        later.begun_by = denials.iter().filter_map(begun_by).collect();
-        Self { since, edition, made_at, parts, denials, later: Appended(later) }
+        tail.begun_by = denials.iter().filter_map(begun_by).collect();
+        Self { since, edition, made_at, parts, denials, tail: Appended(tail) }
     }
 
     /// Returns the bundle's contents, without the tariffs that need a newer release.
     pub fn into_contents(self) -> Changes {
-        let Self { mut parts, mut denials, later: Appended(later), .. } = self;
+        let Self { mut parts, mut denials, tail: Appended(tail), .. } = self;
         if let Some(texts) = &mut parts.tariffs {
-            for tariff in later.tariffs.into_iter().rev().filter(|it| it.needs <= Release::THIS) {
+            for tariff in tail.tariffs.into_iter().rev().filter(|it| it.needs <= Release::THIS) {
                 texts.insert(tariff.after.min(texts.len()), tariff.text);
             }
         }
         for denial in &mut denials {
-            let begun_by = later.begun_by.get(&denial.serial).copied();
+            let begun_by = tail.begun_by.get(&denial.serial).copied();
             denial.marks.begun_by = begun_by.and_then(Moment::from_timestamp_secs);
         }
-        Changes { parts, denials, timetables: later.timetables, card_secrets: later.card_secrets }
+        Changes { parts, denials, timetables: tail.timetables, card_secrets: tail.card_secrets }
     }
 }
 

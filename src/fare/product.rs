@@ -93,6 +93,7 @@ impl Product {
     pub fn outlasts_a_quarter(&self) -> bool {
         self.validity.as_ref().is_some_and(Validity::outlasts_a_quarter)
     }
+
     /// Whether a stamp uses it up, as opposed to a pass, which is only shown.
     pub fn is_stamped(&self) -> bool {
         self.stamped().is_some()

@@ -239,6 +239,7 @@ impl Minutes {
     fn longest(self) -> TimeDelta {
         TimeDelta::minutes(self.by_day.max(self.on_night_lines).into())
     }
+
     fn after(self, stamp: Stamp) -> Moment {
         let minutes = if stamp.night_line { self.on_night_lines } else { self.by_day };
         stamp.at + TimeDelta::minutes(minutes.into())

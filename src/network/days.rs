@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 
 /// A range of days, both ends included. They are counted from the year 1, which is quick to decode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) struct Span {
+pub(crate) struct DaySpan {
     first: i32,
     last: i32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) struct Days {
-    pub span: Span,
+pub(super) struct ServiceDays {
+    pub span: DaySpan,
     weekly: Option<Weekly>,
     /// One bit for each day from the first, set where the weekly rule is wrong.
     exceptions: Vec<u8>,
@@ -20,12 +20,12 @@ pub(super) struct Days {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Weekly {
-    pub span: Span,
+    pub span: DaySpan,
     /// Whether the service runs on each day of the week, from Monday.
     pub weekdays: [bool; 7],
 }
 
-impl Span {
+impl DaySpan {
     pub fn new(first: NaiveDate, last: NaiveDate) -> Self {
         Self { first: first.num_days_from_ce(), last: last.num_days_from_ce() }
     }
@@ -57,14 +57,14 @@ impl Weekly {
     }
 }
 
-impl Days {
+impl ServiceDays {
     /// Each exception says whether the service runs on its day. Returns `None` if it never runs.
     pub fn new(weekly: Option<Weekly>, exceptions: &[(NaiveDate, bool)]) -> Option<Self> {
         let weekly =
             weekly.filter(|it| it.weekdays.contains(&true) && it.span.first <= it.span.last);
         let added =
-            exceptions.iter().filter(|(_, runs)| *runs).map(|(day, _)| Span::new(*day, *day));
-        let span = added.chain(weekly.map(|it| it.span)).reduce(Span::with)?;
+            exceptions.iter().filter(|(_, runs)| *runs).map(|(day, _)| DaySpan::new(*day, *day));
+        let span = added.chain(weekly.map(|it| it.span)).reduce(DaySpan::with)?;
         let mut days = Self { span, weekly, exceptions: Vec::new() };
         for &(day, runs) in exceptions {
             if let Some(place) = span.place_of(day).filter(|_| days.includes(day) != runs) {

@@ -83,13 +83,13 @@ impl Shape {
 /// Drops the points that add nothing to a shape, by Douglas and Peucker's method.
 fn corners(points: &[Position]) -> Vec<Position> {
     let mut kept: Vec<Position> = points.first().copied().into_iter().collect();
-    let mut stretches = vec![points];
-    while let Some(stretch) = stretches.pop() {
-        let &[first, ref between @ .., last] = stretch else { continue };
+    let mut sections = vec![points];
+    while let Some(section) = sections.pop() {
+        let &[first, ref between @ .., last] = section else { continue };
         let offsets = between.iter().map(|point| point.metres_to_segment(first, last));
         match (1..).zip(offsets).max_by(|one, other| one.1.total_cmp(&other.1)) {
             Some((corner, offset)) if offset > NEGLIGIBLE_METRES => {
-                stretches.extend([&stretch[corner..], &stretch[..=corner]]);
+                sections.extend([&section[corner..], &section[..=corner]]);
             }
             _ => kept.push(last),
         }

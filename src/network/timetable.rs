@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use super::days::{Days, Span};
+use super::days::{DaySpan, ServiceDays};
 use super::{
     Bulk, DatedJourney, Departure, Direction, Journey, Key, Line, Network, Stop, TimetableId,
 };
@@ -25,9 +25,9 @@ pub(crate) struct Timetable {
     pub stops: Vec<Stop>,
     pub patterns: Vec<Pattern>,
     /// The days that the timetable covers, if it has any journeys.
-    pub span: Option<Span>,
+    pub span: Option<DaySpan>,
     pub(super) clock: Option<TownClock>,
-    pub(super) services: Vec<Days>,
+    pub(super) services: Vec<ServiceDays>,
 }
 
 /// What the journeys of a route that take the same way have in common.
@@ -42,7 +42,7 @@ pub(crate) struct Pattern {
     pub shape: Option<u32>,
     pub(super) trips: u32,
     /// The days on which its journeys run, if the feed says.
-    pub(super) span: Option<Span>,
+    pub(super) span: Option<DaySpan>,
 }
 
 /// The timetable in force and any that follow it, each with its first day, in that order.

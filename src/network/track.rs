@@ -16,7 +16,7 @@ const MOST_WINDING_METRES: f64 = 160.0;
 
 #[derive(Debug)]
 pub(super) struct Track {
-    pub points: Vec<Point>,
+    pub points: Vec<TrackPoint>,
     /// The index in `points` of each call.
     pub marks: Vec<usize>,
     /// Where each stop is, if the feed says.
@@ -24,7 +24,7 @@ pub(super) struct Track {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Point {
+pub(super) struct TrackPoint {
     pub position: Position,
     pub metres_along: f64,
     /// How many metres from this point a bus on its course can be.
@@ -46,7 +46,7 @@ impl Track {
             })
         };
 
-        let first = Point { position: places[0], metres_along: 0.0, slack: NOISE_METRES };
+        let first = TrackPoint { position: places[0], metres_along: 0.0, slack: NOISE_METRES };
         let mut track = Self { points: vec![first], marks: vec![0], stops: stops.clone() };
         for (leg, ends) in places.windows(2).enumerate() {
             if let Some((from, to)) = fits(leg).zip(fits(leg + 1)) {
@@ -66,7 +66,7 @@ impl Track {
         let before = self.points.last();
         let metres_along =
             before.map_or(0.0, |it| it.metres_along + it.position.metres_to(position));
-        self.points.push(Point { position, metres_along, slack: NOISE_METRES + winding });
+        self.points.push(TrackPoint { position, metres_along, slack: NOISE_METRES + winding });
     }
 
     pub fn metres_to_call(&self, call: usize) -> Option<f64> {

@@ -44,14 +44,14 @@ pub(crate) struct Audit {
     unit: UnitId,
     series: Series,
     seq: Seq,
-    current: Vec<Tip>,
-    before: Vec<Tip>,
+    current: Vec<BranchEnd>,
+    before: Vec<BranchEnd>,
     findings: Vec<Finding>,
 }
 
 /// The end of one branch so far.
 #[derive(Clone, Copy)]
-struct Tip {
+struct BranchEnd {
     hash: Hash,
     last_numbers: LastNumbers,
 }
@@ -63,8 +63,8 @@ impl Audit {
     /// Starts a check of a series whose records up to `pruned` are known to be gone.
     pub fn new(unit: UnitId, series: Series, pruned: Seq) -> Self {
         let origin =
-            (pruned == 0).then_some(Tip { hash: Hash::ORIGIN, last_numbers: [Some(0); 2] });
-        let current: Vec<Tip> = origin.into_iter().collect();
+            (pruned == 0).then_some(BranchEnd { hash: Hash::ORIGIN, last_numbers: [Some(0); 2] });
+        let current: Vec<BranchEnd> = origin.into_iter().collect();
         Self { unit, series, seq: pruned, current, before: Vec::new(), findings: Vec::new() }
     }
 
@@ -79,12 +79,12 @@ impl Audit {
             }
             self.seq = link.seq;
         }
-        let parent = self.before.iter().find(|tip| tip.hash == link.previous).copied();
+        let parent = self.before.iter().find(|end| end.hash == link.previous).copied();
         if parent.is_none() && !self.before.is_empty() {
             self.note(Problem::Unlinked, link.seq, link.seq);
         }
-        let last_numbers = self.check_body(link, parent.map_or([None; 2], |tip| tip.last_numbers));
-        self.current.push(Tip { hash: link.hash, last_numbers });
+        let last_numbers = self.check_body(link, parent.map_or([None; 2], |end| end.last_numbers));
+        self.current.push(BranchEnd { hash: link.hash, last_numbers });
     }
 
     /// Returns the findings. `last` is the last record that the series is known to have.
@@ -116,7 +116,7 @@ impl Audit {
     /// Notes a problem. Consecutive records with the same problem make one finding.
     fn note(&mut self, problem: Problem, first: Seq, last: Seq) {
         match self.findings.iter_mut().rfind(|finding| finding.problem == problem) {
-            Some(run) if run.last + 1 >= first => run.last = last,
+            Some(finding) if finding.last + 1 >= first => finding.last = last,
             _ => {
                 let (unit, series) = (self.unit.clone(), self.series);
                 self.findings.push(Finding { unit, series, problem, first, last });

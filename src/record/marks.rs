@@ -65,6 +65,7 @@ impl Record {
             _ => self.denial().is_some(),
         }
     }
+
     pub fn denial(&self) -> Option<Denial> {
         match &self.event {
             Event::Void(void) => Some(Denial {

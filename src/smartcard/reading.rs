@@ -38,11 +38,11 @@ pub(crate) async fn read(
     let mut session =
         authenticate(reader, READING_KEY, secret.key_of(uid, READING_KEY.as_byte())).await?;
     let mut slots: [Vec<u8>; 2] = Default::default();
-    for (slot, stretches) in slots.iter_mut().zip(SLOTS) {
+    for (slot, areas) in slots.iter_mut().zip(SLOTS) {
         let length = |slot: &[u8]| {
             slot.first().map_or(CardImage::SLOT_BYTES, |first| CardImage::slot_length(*first))
         };
-        for &(file, offset, room) in stretches {
+        for &(file, offset, room) in areas {
             let mut bytes = vec![0; room.min(length(slot).saturating_sub(slot.len()))];
             if !bytes.is_empty() {
                 (_, session) = session

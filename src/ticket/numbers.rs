@@ -31,9 +31,7 @@ impl Series {
         let [second, third, fourth] = rest.map(|byte| Self::ALPHABET[byte % 32]);
         Self([Self::ALPHABET[10 + first % 22], second, third, fourth])
     }
-}
 
-impl Series {
     /// Returns the series in which this one's penalties are numbered, which is never this one.
     pub fn for_penalties(self) -> Self {
         let Self([first, rest @ ..]) = self;

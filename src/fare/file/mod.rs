@@ -16,9 +16,9 @@ use toml::Spanned;
 
 use self::fault::{TariffFault, UnknownName};
 use self::price::{Amount, Formula, Price};
-use self::product::ProductEntry;
-use self::rules::{FreeTravelEntry, OffenceEntry, RefundEntry};
-use self::validity::ValidityEntry;
+use self::product::ProductSection;
+use self::rules::{FreeTravelSection, OffenceSection, RefundSection};
+use self::validity::ValiditySection;
 use super::companion::CompanionRule;
 use super::line::Lines;
 use super::sale::SaleRules;
@@ -51,33 +51,33 @@ struct TariffFile {
     cash_rounding: Amount,
     #[serde(default)]
     night_lines: Lines,
-    issuer: IssuerEntry,
+    issuer: IssuerSection,
     formula: Option<Formula>,
     sale: SaleRules,
     #[serde(default)]
     documents: BTreeMap<String, Bilingual>,
     #[serde(default)]
-    validity: BTreeMap<String, Spanned<ValidityEntry>>,
+    validity: BTreeMap<String, Spanned<ValiditySection>>,
     #[serde(default)]
     scope: BTreeMap<String, Spanned<Scope>>,
     #[serde(default)]
     companion: BTreeMap<String, CompanionRule>,
     #[serde(default)]
-    refund: BTreeMap<String, RefundEntry>,
+    refund: BTreeMap<String, RefundSection>,
     #[serde(default)]
     charges: BTreeMap<Name, Spanned<Price>>,
     #[serde(default)]
     zone: Vec<Zone>,
-    product: Vec<ProductEntry>,
+    product: Vec<ProductSection>,
     #[serde(default)]
-    offence: Vec<OffenceEntry>,
+    offence: Vec<OffenceSection>,
     #[serde(default)]
-    free_travel: Vec<FreeTravelEntry>,
+    free_travel: Vec<FreeTravelSection>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct IssuerEntry {
+struct IssuerSection {
     name: Name,
     address: Name,
     tax_number: Name,
@@ -88,7 +88,7 @@ fn date<'de, D: Deserializer<'de>>(deserializer: D) -> Result<NaiveDate, D::Erro
 }
 
 /// A parsed file with its text, which is needed to turn a span into a line.
-struct Source {
+struct ParsedFile {
     text: Settings,
     file: TariffFile,
 }
@@ -96,25 +96,25 @@ struct Source {
 impl Tariff {
     pub fn parse(text: &str) -> Result<Self, Flaw> {
         let settings = Settings::new(text);
-        let source = Source { file: settings.parse(FORMAT)?, text: settings };
-        let file = &source.file;
-        source.check_ids()?;
-        source.require(
+        let parsed = ParsedFile { file: settings.parse(FORMAT)?, text: settings };
+        let file = &parsed.file;
+        parsed.check_ids()?;
+        parsed.require(
             *file.vat.get_ref() <= Percent::WHOLE,
             &file.vat,
             TariffFault::VatTooHigh,
         )?;
-        source.check_classes()?;
+        parsed.check_classes()?;
         for scope in file.scope.values() {
             if let Some(fault) = scope.get_ref().contradiction() {
-                return Err(source.flaw(scope, fault));
+                return Err(parsed.flaw(scope, fault));
             }
         }
-        let prices = source.prices()?;
+        let prices = parsed.prices()?;
         // A rule that no product uses yet must be right too.
         let validities: Vec<Validity> =
-            file.validity.values().map(|rule| source.validity(rule)).collect::<Result<_, _>>()?;
-        file.refund.values().try_for_each(|rule| source.refund(rule, &prices).map(drop))?;
+            file.validity.values().map(|rule| parsed.validity(rule)).collect::<Result<_, _>>()?;
+        file.refund.values().try_for_each(|rule| parsed.refund(rule, &prices).map(drop))?;
 
         Ok(Self {
             id: TariffId::of(text),
@@ -128,13 +128,13 @@ impl Tariff {
                 .find_map(|name| prices.get(*name))
                 .copied()
                 .filter(|fee| *fee > Money::ZERO),
-            issuer: source.issuer()?,
-            products: try_map(&file.product, |entry| source.product(entry, &prices))?,
-            offences: try_map(&file.offence, |entry| source.offence(entry, &prices))?,
+            issuer: parsed.issuer()?,
+            products: try_map(&file.product, |section| parsed.product(section, &prices))?,
+            offences: try_map(&file.offence, |section| parsed.offence(section, &prices))?,
             free_travellers: file
                 .free_travel
                 .iter()
-                .filter_map(FreeTravelEntry::if_enabled)
+                .filter_map(FreeTravelSection::if_enabled)
                 .collect(),
             zones: file.zone.clone(),
             night_lines: file.night_lines.clone(),
@@ -144,7 +144,7 @@ impl Tariff {
     }
 }
 
-impl Source {
+impl ParsedFile {
     fn flaw<T>(&self, place: &Spanned<T>, fault: impl Into<AnyFault>) -> Flaw {
         self.text.flaw(place.span(), fault)
     }
@@ -172,9 +172,11 @@ impl Source {
     fn check_ids(&self) -> Result<(), Flaw> {
         let file = &self.file;
         // Products and charges share their names, since a rule may name either.
-        self.check_unique(file.product.iter().map(|entry| &entry.id).chain(file.charges.keys()))?;
-        self.check_unique(file.offence.iter().map(|entry| &entry.id))?;
-        self.check_unique(file.free_travel.iter().map(|entry| &entry.id))?;
+        self.check_unique(
+            file.product.iter().map(|section| &section.id).chain(file.charges.keys()),
+        )?;
+        self.check_unique(file.offence.iter().map(|section| &section.id))?;
+        self.check_unique(file.free_travel.iter().map(|section| &section.id))?;
         self.check_unique(file.zone.iter().map(|zone| &zone.id))?;
         let zones: BTreeMap<String, ()> =
             file.zone.iter().map(|z| (z.id.to_string(), ())).collect();
@@ -196,7 +198,7 @@ impl Source {
             self.require(!text.is_empty(), value, TariffFault::EmptyIssuer)?;
             Ok(text.to_owned())
         };
-        let IssuerEntry { name, address, tax_number } = &self.file.issuer;
+        let IssuerSection { name, address, tax_number } = &self.file.issuer;
         Ok(Issuer {
             name: filled(name)?,
             address: filled(address)?,

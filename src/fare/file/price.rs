@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::fault::{TariffFault, UnknownName};
-use super::{Name, Source};
+use super::{Name, ParsedFile};
 use crate::fare::{Money, Percent};
 use crate::support::error::Flaw;
 use crate::support::input::parse_decimal;
@@ -88,18 +88,18 @@ impl<'de> Visitor<'de> for PriceVisitor {
     }
 }
 
-impl Source {
+impl ParsedFile {
     pub(super) fn prices(&self) -> Result<Prices, Flaw> {
-        let products = self.file.product.iter().map(|entry| (&entry.id, &entry.price));
-        let entries: BTreeMap<String, &Spanned<Price>> =
+        let products = self.file.product.iter().map(|section| (&section.id, &section.price));
+        let sections: BTreeMap<String, &Spanned<Price>> =
             products.chain(&self.file.charges).map(|(id, price)| (id.to_string(), price)).collect();
-        entries.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &entries)?))).collect()
+        sections.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &sections)?))).collect()
     }
 
     fn price(
         &self,
         price: &Spanned<Price>,
-        entries: &BTreeMap<String, &Spanned<Price>>,
+        sections: &BTreeMap<String, &Spanned<Price>>,
     ) -> Result<Money, Flaw> {
         let derived = match price.get_ref() {
             Price::Listed(listed) => return Ok(*listed),
@@ -116,11 +116,11 @@ impl Source {
                 formula.net_base_fare * multiplier.ratio() * with_vat
             }
             Derived { multiplier: None, of: Some(other), share, .. } => {
-                let base: &Spanned<Price> = self.find(UnknownName::Price, other, entries)?;
+                let base: &Spanned<Price> = self.find(UnknownName::Price, other, sections)?;
                 let is_share =
                     matches!(base.get_ref(), Price::Derived(Derived { of: Some(_), .. }));
                 self.require(!is_share, other, TariffFault::ShareOfAShare)?;
-                self.price(base, entries)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
+                self.price(base, sections)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
             }
             _ => return Err(self.flaw(price, TariffFault::MultiplierOrShare)),
         };

@@ -7,7 +7,7 @@ use toml::Spanned;
 
 use super::fault::{TariffFault, UnknownName};
 use super::price::Prices;
-use super::{Name, Source, try_map};
+use super::{Name, ParsedFile, try_map};
 use crate::fare::penalty::{Conditions, FREE_TRAVEL, Offence};
 use crate::fare::refund_rule::{Deadline, RefundRule, RefundStep};
 use crate::fare::tariff::FreeTraveller;
@@ -17,14 +17,14 @@ use crate::support::text::Bilingual;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RefundEntry {
+pub(super) struct RefundSection {
     clause: String,
-    steps: Vec<Spanned<RefundStepEntry>>,
+    steps: Vec<Spanned<RefundStepSection>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct RefundStepEntry {
+struct RefundStepSection {
     #[serde(default)]
     before_start: bool,
     through_day: Option<u16>,
@@ -36,15 +36,15 @@ struct RefundStepEntry {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct OffenceEntry {
+pub(super) struct OffenceSection {
     pub id: Name,
     name: Bilingual,
-    rules: Vec<PenaltyRuleEntry>,
+    rules: Vec<PenaltyRuleSection>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct PenaltyRuleEntry {
+struct PenaltyRuleSection {
     pay: Vec<Name>,
     clause: String,
     within_days: Option<u16>,
@@ -61,14 +61,14 @@ struct PenaltyRuleEntry {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct FreeTravelEntry {
+pub(super) struct FreeTravelSection {
     pub id: Name,
     name: Bilingual,
     clause: String,
     enabled: Option<bool>,
 }
 
-impl FreeTravelEntry {
+impl FreeTravelSection {
     pub fn if_enabled(&self) -> Option<FreeTraveller> {
         (self.enabled != Some(false)).then(|| FreeTraveller {
             id: self.id.to_string(),
@@ -78,9 +78,13 @@ impl FreeTravelEntry {
     }
 }
 
-impl Source {
-    pub(super) fn refund(&self, entry: &RefundEntry, prices: &Prices) -> Result<RefundRule, Flaw> {
-        let steps = try_map(&entry.steps, |place| {
+impl ParsedFile {
+    pub(super) fn refund(
+        &self,
+        section: &RefundSection,
+        prices: &Prices,
+    ) -> Result<RefundRule, Flaw> {
+        let steps = try_map(&section.steps, |place| {
             let step = place.get_ref();
             let deadline = match (step.before_start, step.through_day, step.while_unused) {
                 (true, None, false) => Deadline::Start,
@@ -96,22 +100,26 @@ impl Source {
         })?;
         if let Some(at) = (1..steps.len()).find(|at| steps[*at].deadline <= steps[at - 1].deadline)
         {
-            return Err(self.flaw(&entry.steps[at], TariffFault::UnreachableStep));
+            return Err(self.flaw(&section.steps[at], TariffFault::UnreachableStep));
         }
-        Ok(RefundRule { clause: entry.clause.clone(), steps })
+        Ok(RefundRule { clause: section.clause.clone(), steps })
     }
 
-    pub(super) fn offence(&self, entry: &OffenceEntry, prices: &Prices) -> Result<Offence, Flaw> {
-        let mut rules = try_map(&entry.rules, |rule| {
+    pub(super) fn offence(
+        &self,
+        section: &OffenceSection,
+        prices: &Prices,
+    ) -> Result<Offence, Flaw> {
+        let mut rules = try_map(&section.rules, |rule| {
             let fine = Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
             Ok((self.conditions(rule)?, fine))
         })?;
         let (_, otherwise): (Conditions, Fine) = rules
             .pop_if(|(conditions, _)| *conditions == Conditions::default())
-            .ok_or_else(|| self.flaw(&entry.id, TariffFault::ConditionalLastRule))?;
+            .ok_or_else(|| self.flaw(&section.id, TariffFault::ConditionalLastRule))?;
         let is_reachable = rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
-        self.require(is_reachable, &entry.id, TariffFault::UnconditionalRule)?;
-        Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
+        self.require(is_reachable, &section.id, TariffFault::UnconditionalRule)?;
+        Ok(Offence { id: section.id.to_string(), name: section.name.clone(), rules, otherwise })
     }
 
     /// Refuses a product's class that no penalty rule names, since it is most likely misspelt.
@@ -123,9 +131,9 @@ impl Source {
         classes.try_for_each(|class| self.find(UnknownName::Class, class, &named).copied())
     }
 
-    fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
+    fn conditions(&self, rule: &PenaltyRuleSection) -> Result<Conditions, Flaw> {
         let products = self.file.product.iter();
-        let names = products.flat_map(|entry| entry.class.iter().chain([&entry.id]));
+        let names = products.flat_map(|section| section.class.iter().chain([&section.id]));
         let showable: BTreeMap<String, ()> = names
             .map(Name::to_string)
             .chain([FREE_TRAVEL.to_owned()])

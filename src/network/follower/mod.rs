@@ -8,7 +8,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::track::{Point, Track};
+use super::track::{Track, TrackPoint};
 use super::{Course, Position};
 
 const AT_A_STOP_METRES: f64 = 50.0;
@@ -107,7 +107,7 @@ impl Follower {
             (self.anchor, self.fixes_to_weigh) = (here, self.fixes_to_weigh.saturating_sub(1));
         }
         let best = self.nearest_around(self.best(), here);
-        let is_on_the_road = self.strangeness(best, here) < OFF_THE_ROAD / 2.0;
+        let is_on_the_road = self.misfit(best, here) < OFF_THE_ROAD / 2.0;
         // With no shape the slack is wide, so being within it is no ground to skip a stop.
         let is_on_the_line = here.metres_to(self.track.points[best].position) < NEAR_A_STOP_METRES;
         let skipped_to = self.call_by_costs(best).filter(|_| is_on_the_road && is_on_the_line);
@@ -142,7 +142,7 @@ impl Follower {
         };
         let furthest = in_time.max(free + ANYWHERE * metres_a_unit);
         let best = points[self.best()].metres_along;
-        let by_a_jump = |to: &Point| {
+        let by_a_jump = |to: &TrackPoint| {
             ANYWHERE * (1.0 + ((to.metres_along - best) / FAR_METRES).clamp(-0.25, 2.0))
         };
         let mut costs: Vec<f64> = points.iter().map(by_a_jump).collect();
@@ -163,7 +163,7 @@ impl Follower {
         let behind = self.track.metres_to_call(self.sure_call).unwrap_or(0.0) - NEAR_A_STOP_METRES;
         costs[..self.track.point_from(behind)].fill(f64::INFINITY);
         for (at, cost) in costs.iter_mut().enumerate() {
-            *cost += weight * self.strangeness(at, here);
+            *cost += weight * self.misfit(at, here);
         }
         let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
         costs.into_iter().map(|cost| cost - least).collect()
@@ -171,7 +171,7 @@ impl Follower {
 
     /// Returns the cost of a fix at `here` if the bus is at `point`. Within the point's slack,
     /// distance only breaks ties.
-    fn strangeness(&self, point: usize, here: Position) -> f64 {
+    fn misfit(&self, point: usize, here: Position) -> f64 {
         let point = self.track.points[point];
         let metres = here.metres_to(point.position);
         ((metres - point.slack).max(0.0) / 30.0 + metres.min(point.slack) / 1_000.0)
@@ -206,7 +206,7 @@ impl Follower {
 
     /// Returns the call that every likely drive has reached, if that is not the present one.
     fn call_by_costs(&self, best: usize) -> Option<usize> {
-        let (earliest, latest) = self.likely_stretch(best);
+        let (earliest, latest) = self.likely_range(best);
         let reached = |metres: f64| {
             let marks = self.track.marks.iter().map(|mark| self.track.points[*mark].metres_along);
             marks.take_while(|along| *along <= metres).count().saturating_sub(1)
@@ -219,7 +219,7 @@ impl Follower {
     }
 
     /// Returns the first and the last distance along the track at which a likely drive ends.
-    fn likely_stretch(&self, best: usize) -> (f64, f64) {
+    fn likely_range(&self, best: usize) -> (f64, f64) {
         let is_likely = |cost: &f64| *cost < MARGIN;
         let ends = [self.costs.iter().position(is_likely), self.costs.iter().rposition(is_likely)];
         ends.map(|at| self.track.points[at.unwrap_or(best)].metres_along).into()
@@ -234,7 +234,7 @@ impl Follower {
             && along < from + 2.0 * NEAR_A_STOP_METRES;
         let is_near_the_next = metres_to(self.call + 1).is_none_or(|it| it < NEAR_A_STOP_METRES)
             && self.call + 1 < self.track.stops.len();
-        let is_between = is_on_the_road && !is_near_the_next && self.likely_stretch(best).1 < to;
+        let is_between = is_on_the_road && !is_near_the_next && self.likely_range(best).1 < to;
         Sighting {
             call: self.call,
             is_at_the_stop,

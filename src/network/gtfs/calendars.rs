@@ -7,29 +7,29 @@ use chrono::NaiveDate;
 use super::Feed;
 use super::ids::{Distinct, Ids};
 use super::omissions::{Omission, Omissions};
-use crate::network::days::{Days, Span, Weekly};
+use crate::network::days::{DaySpan, ServiceDays, Weekly};
 use crate::support::input::parse_date;
 
 /// Some feeds write 99991231 for a service that never ends.
 const FAR_OFF: NaiveDate = NaiveDate::from_ymd_opt(2199, 12, 31).unwrap();
 
 pub(super) struct Calendars {
-    pub all: Vec<Days>,
+    pub all: Vec<ServiceDays>,
     /// The index in `all` of each service. A service that never runs is left out.
     pub ids: Ids<u32>,
     /// The first and last day that the publisher vouches for.
-    vouched: [Option<NaiveDate>; 2],
+    stated_period: [Option<NaiveDate>; 2],
 }
 
 #[derive(Default)]
-struct Rules {
+struct ServiceRules {
     weekly: Option<Weekly>,
     exceptions: Vec<(NaiveDate, bool)>,
 }
 
 impl Calendars {
     pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
-        let mut services: BTreeMap<String, Rules> = BTreeMap::new();
+        let mut services: BTreeMap<String, ServiceRules> = BTreeMap::new();
         let mut faulty = |id: &str| omissions.note(Omission::BadCalendar, id);
         let weeks = feed.has("calendar.txt").then(|| {
             #[rustfmt::skip]
@@ -67,28 +67,31 @@ impl Calendars {
                 Ok(())
             })
         });
-        let mut vouched = [None; 2];
+        let mut stated_period = [None; 2];
         let about = feed.has("feed_info.txt").then(|| {
             feed.read("feed_info.txt", (["feed_start_date", "feed_end_date"], 0), |ends| {
-                vouched = ends.map(date);
+                stated_period = ends.map(date);
                 Ok(())
             })
         });
-        [weeks, dates, about].into_iter().flatten().for_each(|it| omissions.forgive(it));
+        for reading in [weeks, dates, about].into_iter().flatten() {
+            omissions.note_if_unreadable(reading);
+        }
 
         let (mut all, mut ids) = (Distinct::default(), Ids::of("service_id"));
-        for (id, Rules { weekly, exceptions }) in services {
-            Days::new(weekly, &exceptions)
-                .into_iter()
-                .for_each(|it| ids.set(&id, all.place_of(it)));
+        for (id, ServiceRules { weekly, exceptions }) in services {
+            if let Some(days) = ServiceDays::new(weekly, &exceptions) {
+                ids.set(&id, all.place_of(days));
+            }
         }
-        Self { all: all.into_list(), ids, vouched }
+        Self { all: all.into_list(), ids, stated_period }
     }
 
-    pub fn narrowed(&self, span: Span) -> Span {
-        let [first, last] =
-            self.vouched.map(|day| day.filter(|it| (span.first()..=span.last()).contains(it)));
-        Span::new(first.unwrap_or(span.first()), last.unwrap_or(span.last()))
+    pub fn narrowed(&self, span: DaySpan) -> DaySpan {
+        let [first, last] = self
+            .stated_period
+            .map(|day| day.filter(|it| (span.first()..=span.last()).contains(it)));
+        DaySpan::new(first.unwrap_or(span.first()), last.unwrap_or(span.last()))
     }
 }
 
@@ -96,7 +99,7 @@ fn weekly(first: &str, last: &str, weekdays: [&str; 7]) -> Option<Weekly> {
     let (first, last) = (date(first)?, date(last)?);
     let is_sound = first <= last && weekdays.iter().all(|it| matches!(*it, "" | "0" | "1"));
     is_sound
-        .then(|| Weekly { span: Span::new(first, last), weekdays: weekdays.map(|it| it == "1") })
+        .then(|| Weekly { span: DaySpan::new(first, last), weekdays: weekdays.map(|it| it == "1") })
 }
 
 fn date(text: &str) -> Option<NaiveDate> {

@@ -34,7 +34,7 @@ pub(crate) struct Import {
 }
 
 /// The parts of a feed that its trips refer to.
-struct Known {
+struct Referenced {
     routes: Routes,
     stops: Stops,
     calendars: Calendars,
@@ -51,7 +51,7 @@ impl Import {
         report: &dyn Fn(u64, u64),
     ) -> Result<Self> {
         let mut omissions = Omissions::default();
-        let known = Known {
+        let known = Referenced {
             routes: Routes::read(&mut feed, agencies, &mut omissions)?,
             stops: Stops::read(&mut feed, &mut omissions)?,
             calendars: Calendars::read(&mut feed, &mut omissions),
@@ -61,7 +61,7 @@ impl Import {
         if schedule.timetable.patterns.is_empty() {
             return Err(feed.flaw("stop_times.txt", FeedFault::NoCalls));
         }
-        let Known { routes, stops, calendars, .. } = known;
+        let Referenced { routes, stops, calendars, .. } = known;
         schedule.timetable = Timetable {
             lines: routes.lines,
             stops: stops.all,

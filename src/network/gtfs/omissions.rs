@@ -42,7 +42,7 @@ impl Omissions {
     }
 
     /// Turns a failure to read a file that a bus can do without into a warning.
-    pub fn forgive(&mut self, reading: Result<()>) {
+    pub fn note_if_unreadable(&mut self, reading: Result<()>) {
         reading.unwrap_or_else(|error| self.note(Omission::Unreadable, error));
     }
 

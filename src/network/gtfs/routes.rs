@@ -20,7 +20,7 @@ pub(super) struct Routes {
     pub clock: Option<TownClock>,
 }
 
-struct Route {
+struct FeedRoute {
     id: String,
     agency: String,
     short_name: String,
@@ -36,7 +36,7 @@ impl Routes {
         let columns =
             ["route_id", "agency_id", "route_short_name", "route_long_name", "route_type"];
         feed.read("routes.txt", (columns, 1), |[id, agency, short_name, long_name, kind]| {
-            routes.push(Route {
+            routes.push(FeedRoute {
                 id: id.to_owned(),
                 agency: if agency.is_empty() { sole_agency } else { agency }.to_owned(),
                 short_name: short_name.to_owned(),
@@ -51,22 +51,24 @@ impl Routes {
         }
         let is_chosen = |agency: &String| chosen.is_empty() || chosen.contains(agency);
         check_choice(chosen, &routes)?;
-        let (routes, others): (Vec<Route>, Vec<Route>) =
+        let (routes, others): (Vec<FeedRoute>, Vec<FeedRoute>) =
             routes.into_iter().partition(|it| is_chosen(&it.agency));
-        others.iter().for_each(|it| omissions.note(Omission::OtherAgency, &it.agency));
+        for route in others {
+            omissions.note(Omission::OtherAgency, route.agency);
+        }
 
         let clock = agencies.iter().filter(|(id, _)| is_chosen(id)).find_map(|(_, clock)| *clock);
         let mut read = Self { lines: Vec::new(), all: Vec::new(), ids, clock };
-        by_name(routes)
-            .into_iter()
-            .for_each(|(name, routes)| read.add_line(name, routes, omissions));
+        for (name, routes) in by_name(routes) {
+            read.add_line(name, routes, omissions);
+        }
         Ok(read)
     }
 
     /// Adds a line of routes that share a name. If any is a bus, those that are not are left out.
-    fn add_line(&mut self, name: LineName, routes: Vec<Route>, omissions: &mut Omissions) {
+    fn add_line(&mut self, name: LineName, routes: Vec<FeedRoute>, omissions: &mut Omissions) {
         let has_a_bus = routes.iter().any(|it| it.is_bus);
-        let (routes, trams): (Vec<Route>, Vec<Route>) =
+        let (routes, trams): (Vec<FeedRoute>, Vec<FeedRoute>) =
             routes.into_iter().partition(|it| it.is_bus == has_a_bus);
         for tram in trams {
             omissions
@@ -76,7 +78,7 @@ impl Routes {
         if agencies.len() > 1 {
             omissions.note(Omission::SharedName, format_args!("{name} ({})", listed(agencies)));
         }
-        let title = |it: &Route| {
+        let title = |it: &FeedRoute| {
             if it.long_name.is_empty() { &it.short_name } else { &it.long_name }.clone()
         };
         let line = self.lines.len() as u32;
@@ -91,7 +93,7 @@ impl Routes {
 fn read_agencies(feed: &mut Feed, omissions: &mut Omissions) -> Vec<(String, Option<TownClock>)> {
     let mut agencies = Vec::new();
     if feed.has("agency.txt") {
-        omissions.forgive(feed.read(
+        omissions.note_if_unreadable(feed.read(
             "agency.txt",
             (["agency_id", "agency_timezone"], 0),
             |[id, zone]| {
@@ -106,7 +108,7 @@ fn read_agencies(feed: &mut Feed, omissions: &mut Omissions) -> Vec<(String, Opt
     agencies
 }
 
-fn check_choice(chosen: &[String], routes: &[Route]) -> Result<()> {
+fn check_choice(chosen: &[String], routes: &[FeedRoute]) -> Result<()> {
     let known: BTreeSet<&String> = routes.iter().map(|it| &it.agency).collect();
     match chosen.iter().find(|id| !known.contains(id)) {
         Some(id) => Err(Error::bad_input(
@@ -124,10 +126,10 @@ fn is_bus(route_type: &str) -> bool {
 
 /// Groups routes by line name. A route with no usable short name goes by its id, its long name or a
 /// number.
-fn by_name(mut routes: Vec<Route>) -> Vec<(LineName, Vec<Route>)> {
+fn by_name(mut routes: Vec<FeedRoute>) -> Vec<(LineName, Vec<FeedRoute>)> {
     // Routes with a short name go first, so that no stand-in name takes one of theirs.
     routes.sort_by_key(|it| it.short_name.parse::<LineName>().is_err());
-    let mut named: BTreeMap<LineName, Vec<Route>> = BTreeMap::new();
+    let mut named: BTreeMap<LineName, Vec<FeedRoute>> = BTreeMap::new();
     for route in routes {
         let numbers = (1_u32..).map(|number| format!("R{number}"));
         let stand_ins = [route.id.clone(), route.long_name.clone()].into_iter().chain(numbers);
@@ -137,7 +139,7 @@ fn by_name(mut routes: Vec<Route>) -> Vec<(LineName, Vec<Route>)> {
             named.entry(name).or_default().push(route);
         }
     }
-    let mut lines: Vec<(LineName, Vec<Route>)> = named.into_iter().collect();
+    let mut lines: Vec<(LineName, Vec<FeedRoute>)> = named.into_iter().collect();
     lines.sort_by_key(|(name, _)| name.timetable_order());
     lines
 }

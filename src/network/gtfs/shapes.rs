@@ -13,7 +13,7 @@ pub(super) struct Shapes {
 
 /// A point of a shape. A large feed has millions, and `f32` places one to half a metre.
 #[derive(Clone, Copy)]
-struct Point {
+struct ShapePoint {
     sequence: u32,
     latitude: f32,
     longitude: f32,
@@ -21,14 +21,14 @@ struct Point {
 
 impl Shapes {
     pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
-        let mut roads: std::collections::BTreeMap<String, Vec<Point>> = Default::default();
+        let mut roads: std::collections::BTreeMap<String, Vec<ShapePoint>> = Default::default();
         if feed.has("shapes.txt") {
             let columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"];
             let reading =
                 feed.read("shapes.txt", (columns, 4), |[id, latitude, longitude, sequence]| {
                     match position(latitude, longitude).zip(sequence.parse().ok()) {
                         Some((it, sequence)) => {
-                            roads.entry(id.to_owned()).or_default().push(Point {
+                            roads.entry(id.to_owned()).or_default().push(ShapePoint {
                                 sequence,
                                 latitude: it.latitude as f32,
                                 longitude: it.longitude as f32,
@@ -38,12 +38,12 @@ impl Shapes {
                     }
                     Ok(())
                 });
-            omissions.forgive(reading);
+            omissions.note_if_unreadable(reading);
         }
         let (mut all, mut ids) = (Distinct::default(), Ids::of("shape_id"));
         for (id, mut points) in roads {
             points.sort_by_key(|point| point.sequence);
-            let position = |it: &Point| Position {
+            let position = |it: &ShapePoint| Position {
                 latitude: it.latitude.into(),
                 longitude: it.longitude.into(),
             };

@@ -10,7 +10,7 @@ const DAY_S: u32 = 86_400;
 const LATEST_S: u32 = 7 * DAY_S;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Call {
+pub(super) struct StopTime {
     pub sequence: u32,
     pub stop: u32,
     /// The arrival, and the wait until the departure.
@@ -20,9 +20,9 @@ pub(super) struct Call {
 /// One trip's stop times. They are packed, since a feed may have tens of millions, and need not
 /// list a trip's together.
 #[derive(Default)]
-pub(super) struct Calls(Vec<u8>);
+pub(super) struct StopTimes(Vec<u8>);
 
-pub(super) struct Times {
+pub(super) struct TripTimes {
     pub departs_s: u32,
     pub legs: Vec<Leg>,
     /// Whether some times went backwards, and were put right.
@@ -45,7 +45,7 @@ fn later_by(from: u32, to: u32) -> Option<u32> {
     to.checked_sub(from).or_else(next_day)
 }
 
-impl Call {
+impl StopTime {
     pub fn new(sequence: u32, stop: u32, arrives: Option<u32>, departs: Option<u32>) -> Self {
         let times = arrives.or(departs).zip(departs.or(arrives));
         let times_s =
@@ -54,21 +54,21 @@ impl Call {
     }
 }
 
-impl Calls {
-    pub fn push(&mut self, call: Call) -> postcard::Result<()> {
+impl StopTimes {
+    pub fn push(&mut self, call: StopTime) -> postcard::Result<()> {
         let mut bytes = [0; 32];
         self.0.extend(&*postcard::to_slice(&call, &mut bytes)?);
         Ok(())
     }
 
     /// Frees spare memory, for when the rows move on to another trip.
-    pub fn rest(&mut self) {
+    pub fn shrink(&mut self) {
         self.0.shrink_to_fit();
     }
 
-    pub fn in_order(self) -> Vec<Call> {
+    pub fn in_order(self) -> Vec<StopTime> {
         let (mut calls, mut rest) = (Vec::new(), &self.0[..]);
-        while let Ok((call, after)) = postcard::take_from_bytes::<Call>(rest) {
+        while let Ok((call, after)) = postcard::take_from_bytes::<StopTime>(rest) {
             calls.push(call);
             rest = after;
         }
@@ -77,10 +77,10 @@ impl Calls {
     }
 }
 
-impl Times {
+impl TripTimes {
     /// Works out a trip's legs. A stop with no time gets one by its distance from those around it.
     /// Returns `None` if the first or the last stop has no time.
-    pub fn of(calls: &[Call], stops: &[Stop]) -> Option<Self> {
+    pub fn of(calls: &[StopTime], stops: &[Stop]) -> Option<Self> {
         let (first, _) = (calls.first()?, calls.last()?.times_s?);
         let departs_s = first.times_s.map(|(arrives, wait)| arrives + wait)?;
         let leg = Leg { sequence_step: first.sequence, drive_s: 0, wait_s: 0 };
@@ -90,16 +90,16 @@ impl Times {
             let Some((arrives, wait_s)) = call.times_s else { continue };
             let drive_s = later_by(clock, arrives);
             times.were_disordered |= drive_s.is_none();
-            times.add_stretch(&calls[from..=to], stops, drive_s.unwrap_or(0), wait_s);
+            times.add_legs(&calls[from..=to], stops, drive_s.unwrap_or(0), wait_s);
             (from, clock) = (to, clock + drive_s.unwrap_or(0) + wait_s);
         }
         Some(times)
     }
 
-    fn add_stretch(&mut self, calls: &[Call], stops: &[Stop], drive_s: u32, wait_s: u32) {
-        let position = |call: &Call| stops[call.stop as usize].position;
+    fn add_legs(&mut self, calls: &[StopTime], stops: &[Stop], drive_s: u32, wait_s: u32) {
+        let position = |call: &StopTime| stops[call.stop as usize].position;
         let metres =
-            |ends: &[Call]| Some(position(&ends[0])?.metres_to(position(&ends[1])?).max(1.0));
+            |ends: &[StopTime]| Some(position(&ends[0])?.metres_to(position(&ends[1])?).max(1.0));
         let lengths: Option<Vec<f64>> = calls.windows(2).map(metres).collect();
         let lengths = lengths.unwrap_or_else(|| vec![1.0; calls.len() - 1]);
         let (whole, mut so_far, mut driven_s) = (lengths.iter().sum::<f64>(), 0.0, 0);

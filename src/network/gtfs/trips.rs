@@ -6,53 +6,53 @@ use std::sync::Arc;
 use super::fault::FeedFault;
 use super::ids::{Distinct, Ids};
 use super::omissions::{Omission, Omissions};
-use super::stop_times::{Call, Calls, Times, seconds};
-use super::{Feed, Known};
-use crate::network::days::Span;
+use super::stop_times::{StopTime, StopTimes, TripTimes, seconds};
+use super::{Feed, Referenced};
+use crate::network::days::DaySpan;
 use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
 use crate::support::error::{Context, Result};
 use crate::support::input::InputFault;
 
 /// No bus runs more often than this, which bounds the departures that one row can make.
 const SHORTEST_HEADWAY_S: usize = 30;
-const MOST_RUNS_BY_FREQUENCY: usize = 2_000_000;
+const MOST_DEPARTURES_BY_FREQUENCY: usize = 2_000_000;
 
-struct Trip {
+struct FeedTrip {
     id: Arc<str>,
     block: Option<Arc<str>>,
     /// The index in `headings` of the trip's pattern, which has no stops yet.
     heading: u32,
     service: Option<u32>,
-    calls: Calls,
+    calls: StopTimes,
 }
 
-struct Trips {
-    all: Vec<Trip>,
+struct FeedTrips {
+    all: Vec<FeedTrip>,
     /// The index in `all` of each trip, or `None` for one whose route is left out.
     ids: Ids<Option<u32>>,
     headings: Vec<Pattern>,
     /// The departure times of each trip that runs by frequency.
-    runs: HashMap<u32, Vec<u32>>,
+    frequencies: HashMap<u32, Vec<u32>>,
 }
 
 /// Reads the trips into a schedule, and returns it with how many of them became journeys.
 pub(super) fn read(
     feed: &mut Feed,
-    known: &Known,
+    known: &Referenced,
     omissions: &mut Omissions,
     report: &dyn Fn(u64, u64),
 ) -> Result<(Schedule, usize)> {
-    let mut trips = Trips::read(feed, known, omissions)?;
+    let mut trips = FeedTrips::read(feed, known, omissions)?;
     trips.read_calls(feed, known, omissions, report)?;
     if feed.has("frequencies.txt") {
         let reading = trips.read_frequencies(feed, omissions);
-        omissions.forgive(reading);
+        omissions.note_if_unreadable(reading);
     }
     trips.into_schedule(known, omissions)
 }
 
-impl Trips {
-    fn read(feed: &mut Feed, known: &Known, omissions: &mut Omissions) -> Result<Self> {
+impl FeedTrips {
+    fn read(feed: &mut Feed, known: &Referenced, omissions: &mut Omissions) -> Result<Self> {
         let (mut all, mut ids) = (Vec::new(), Ids::of("trip_id"));
         let (mut headings, mut blocks) = (Distinct::default(), HashSet::<Arc<str>>::new());
         let columns = [
@@ -88,17 +88,17 @@ impl Trips {
                 });
                 let (block, service) =
                     (blocks.get(block).cloned(), known.calendars.ids.get(service).ok());
-                all.push(Trip { id, block, heading, service, calls: Calls::default() });
+                all.push(FeedTrip { id, block, heading, service, calls: StopTimes::default() });
                 Ok(())
             },
         )?;
-        Ok(Self { all, ids, headings: headings.into_list(), runs: HashMap::new() })
+        Ok(Self { all, ids, headings: headings.into_list(), frequencies: HashMap::new() })
     }
 
     fn read_calls(
         &mut self,
         feed: &mut Feed,
-        known: &Known,
+        known: &Referenced,
         omissions: &mut Omissions,
         report: &dyn Fn(u64, u64),
     ) -> Result<()> {
@@ -113,7 +113,9 @@ impl Trips {
                     sequence.parse().map_err(|_| FeedFault::StopSequence(sequence.into()))?;
                 let stop = if stop.is_empty() { None } else { known.stops.ids.get(stop)? };
                 if last.is_none_or(|last| *self.all[last].id != *id) {
-                    last.iter().for_each(|last| self.all[*last].calls.rest());
+                    if let Some(last) = last {
+                        self.all[last].calls.shrink();
+                    }
                     last = self.ids.get(id)?.map(|place| place as usize);
                 }
                 let Some(trip) = last else { return Ok(()) };
@@ -128,7 +130,7 @@ impl Trips {
                     omissions.note(Omission::OnDemand, id);
                     return Ok(());
                 };
-                let call = Call::new(sequence, stop, arrives, departs);
+                let call = StopTime::new(sequence, stop, arrives, departs);
                 Ok(self.all[trip].calls.push(call).map_err(InputFault::library)?)
             },
         )
@@ -144,24 +146,28 @@ impl Trips {
                 (Ok(Some(trip)), Some((first, end)), Some(headway)) if first <= end => {
                     let departures = (first..end.max(first + 1)).step_by(headway);
                     count += departures.len();
-                    self.runs.entry(trip).or_default().extend(departures);
+                    self.frequencies.entry(trip).or_default().extend(departures);
                 }
                 _ => omissions.note(Omission::BadFrequency, id),
             }
-            if count > MOST_RUNS_BY_FREQUENCY {
-                return Err(FeedFault::TooManyDepartures(MOST_RUNS_BY_FREQUENCY).into());
+            if count > MOST_DEPARTURES_BY_FREQUENCY {
+                return Err(FeedFault::TooManyDepartures(MOST_DEPARTURES_BY_FREQUENCY).into());
             }
             Ok(())
         })
     }
 
-    fn into_schedule(self, known: &Known, omissions: &mut Omissions) -> Result<(Schedule, usize)> {
-        let Self { all, ids, headings, mut runs } = self;
+    fn into_schedule(
+        self,
+        known: &Referenced,
+        omissions: &mut Omissions,
+    ) -> Result<(Schedule, usize)> {
+        let Self { all, ids, headings, mut frequencies } = self;
         drop(ids);
         let mut patterns = Patterns { headings, places: HashMap::new(), all: Vec::new() };
         let (mut timings, mut services) = (Distinct::default(), Distinct::default());
         let (mut journeys, mut count) = (Vec::with_capacity(all.len()), 0);
-        for (place, Trip { id, block, heading, service, calls }) in (0..).zip(all) {
+        for (place, FeedTrip { id, block, heading, service, calls }) in (0..).zip(all) {
             let calls = calls.in_order();
             let days = service.map(|service| &known.calendars.all[service as usize]);
             let Some(pattern) = patterns.count(heading, &calls, days.map(|it| it.span), known)
@@ -169,7 +175,7 @@ impl Trips {
                 omissions.note(Omission::NoStops, id);
                 continue;
             };
-            let (times, days) = match (Times::of(&calls, &known.stops.all), days) {
+            let (times, days) = match (TripTimes::of(&calls, &known.stops.all), days) {
                 (Some(times), Some(days)) => (times, days),
                 (times, _) => {
                     omissions.note(
@@ -184,7 +190,8 @@ impl Trips {
             }
             let timing = timings.place_of(Timing::of(&times.legs).cannot("encode a trip's times")?);
             let service = services.place_of(days);
-            let mut departures = runs.remove(&place).unwrap_or_else(|| vec![times.departs_s]);
+            let mut departures =
+                frequencies.remove(&place).unwrap_or_else(|| vec![times.departs_s]);
             departures.sort_unstable();
             departures.dedup();
             let journey = Journey { id, block, pattern, timing, service, departs_s: 0 };
@@ -199,7 +206,7 @@ impl Trips {
             *shape = shapes.place_of(&known.shapes.all[*shape as usize]);
         }
         let services: Vec<_> = services.into_list().into_iter().cloned().collect();
-        let span = services.iter().map(|days| days.span).reduce(Span::with);
+        let span = services.iter().map(|days| days.span).reduce(DaySpan::with);
         let schedule = Schedule {
             timetable: Timetable { patterns, span, services, ..Timetable::default() },
             journeys,
@@ -223,9 +230,9 @@ impl Patterns {
     fn count(
         &mut self,
         heading: u32,
-        calls: &[Call],
-        span: Option<Span>,
-        known: &Known,
+        calls: &[StopTime],
+        span: Option<DaySpan>,
+        known: &Referenced,
     ) -> Option<u32> {
         let last = &known.stops.all[calls.last()?.stop as usize];
         let stops: Vec<u32> = calls.iter().map(|call| call.stop).collect();
@@ -240,7 +247,7 @@ impl Patterns {
         });
         let pattern = &mut self.all[place as usize];
         pattern.trips += 1;
-        pattern.span = pattern.span.into_iter().chain(span).reduce(Span::with);
+        pattern.span = pattern.span.into_iter().chain(span).reduce(DaySpan::with);
         Some(place)
     }
 }

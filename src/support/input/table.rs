@@ -28,12 +28,8 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
                 if let Some(positions) = find_columns(line, separator, columns) {
                     let width: usize =
                         records(line, separator).flatten().map(|header| header.len()).sum();
-                    return Self::read_rows(
-                        &text[offset..],
-                        index + 1,
-                        separator,
-                        (positions, width),
-                    );
+                    let body = &text[offset..];
+                    return Self::read_rows(body, index + 1, separator, (positions, width));
                 }
             }
         }
