@@ -1,6 +1,7 @@
 //! The tariff file: its keys, and the checks that turn it into a [`Tariff`].
 //!
 //! Every name that refers to another part of the file keeps its span, so a fault gets its line.
+//! The names of the `…Entry` types show in serde's messages: "expected struct TermEntry".
 
 mod fault;
 mod price;
@@ -16,9 +17,9 @@ use toml::Spanned;
 
 use self::fault::{TariffFault, UnknownName};
 use self::price::{Amount, Formula, Price};
-use self::product::ProductSection;
-use self::rules::{FreeTravelSection, OffenceSection, RefundSection};
-use self::validity::ValiditySection;
+use self::product::ProductEntry;
+use self::rules::{FreeTravelEntry, OffenceEntry, RefundEntry};
+use self::validity::ValidityEntry;
 use super::companion::CompanionRule;
 use super::line::Lines;
 use super::sale::SaleRules;
@@ -51,33 +52,33 @@ struct TariffFile {
     cash_rounding: Amount,
     #[serde(default)]
     night_lines: Lines,
-    issuer: IssuerSection,
+    issuer: IssuerEntry,
     formula: Option<Formula>,
     sale: SaleRules,
     #[serde(default)]
     documents: BTreeMap<String, Bilingual>,
     #[serde(default)]
-    validity: BTreeMap<String, Spanned<ValiditySection>>,
+    validity: BTreeMap<String, Spanned<ValidityEntry>>,
     #[serde(default)]
     scope: BTreeMap<String, Spanned<Scope>>,
     #[serde(default)]
     companion: BTreeMap<String, CompanionRule>,
     #[serde(default)]
-    refund: BTreeMap<String, RefundSection>,
+    refund: BTreeMap<String, RefundEntry>,
     #[serde(default)]
     charges: BTreeMap<Name, Spanned<Price>>,
     #[serde(default)]
     zone: Vec<Zone>,
-    product: Vec<ProductSection>,
+    product: Vec<ProductEntry>,
     #[serde(default)]
-    offence: Vec<OffenceSection>,
+    offence: Vec<OffenceEntry>,
     #[serde(default)]
-    free_travel: Vec<FreeTravelSection>,
+    free_travel: Vec<FreeTravelEntry>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct IssuerSection {
+struct IssuerEntry {
     name: Name,
     address: Name,
     tax_number: Name,
@@ -129,12 +130,12 @@ impl Tariff {
                 .copied()
                 .filter(|fee| *fee > Money::ZERO),
             issuer: parsed.issuer()?,
-            products: try_map(&file.product, |section| parsed.product(section, &prices))?,
-            offences: try_map(&file.offence, |section| parsed.offence(section, &prices))?,
+            products: try_map(&file.product, |entry| parsed.product(entry, &prices))?,
+            offences: try_map(&file.offence, |entry| parsed.offence(entry, &prices))?,
             free_travellers: file
                 .free_travel
                 .iter()
-                .filter_map(FreeTravelSection::if_enabled)
+                .filter_map(FreeTravelEntry::if_enabled)
                 .collect(),
             zones: file.zone.clone(),
             night_lines: file.night_lines.clone(),
@@ -172,11 +173,9 @@ impl ParsedFile {
     fn check_ids(&self) -> Result<(), Flaw> {
         let file = &self.file;
         // Products and charges share their names, since a rule may name either.
-        self.check_unique(
-            file.product.iter().map(|section| &section.id).chain(file.charges.keys()),
-        )?;
-        self.check_unique(file.offence.iter().map(|section| &section.id))?;
-        self.check_unique(file.free_travel.iter().map(|section| &section.id))?;
+        self.check_unique(file.product.iter().map(|entry| &entry.id).chain(file.charges.keys()))?;
+        self.check_unique(file.offence.iter().map(|entry| &entry.id))?;
+        self.check_unique(file.free_travel.iter().map(|entry| &entry.id))?;
         self.check_unique(file.zone.iter().map(|zone| &zone.id))?;
         let zones: BTreeMap<String, ()> =
             file.zone.iter().map(|z| (z.id.to_string(), ())).collect();
@@ -198,7 +197,7 @@ impl ParsedFile {
             self.require(!text.is_empty(), value, TariffFault::EmptyIssuer)?;
             Ok(text.to_owned())
         };
-        let IssuerSection { name, address, tax_number } = &self.file.issuer;
+        let IssuerEntry { name, address, tax_number } = &self.file.issuer;
         Ok(Issuer {
             name: filled(name)?,
             address: filled(address)?,

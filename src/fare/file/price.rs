@@ -90,16 +90,16 @@ impl<'de> Visitor<'de> for PriceVisitor {
 
 impl ParsedFile {
     pub(super) fn prices(&self) -> Result<Prices, Flaw> {
-        let products = self.file.product.iter().map(|section| (&section.id, &section.price));
-        let sections: BTreeMap<String, &Spanned<Price>> =
+        let products = self.file.product.iter().map(|entry| (&entry.id, &entry.price));
+        let entries: BTreeMap<String, &Spanned<Price>> =
             products.chain(&self.file.charges).map(|(id, price)| (id.to_string(), price)).collect();
-        sections.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &sections)?))).collect()
+        entries.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &entries)?))).collect()
     }
 
     fn price(
         &self,
         price: &Spanned<Price>,
-        sections: &BTreeMap<String, &Spanned<Price>>,
+        entries: &BTreeMap<String, &Spanned<Price>>,
     ) -> Result<Money, Flaw> {
         let derived = match price.get_ref() {
             Price::Listed(listed) => return Ok(*listed),
@@ -116,11 +116,11 @@ impl ParsedFile {
                 formula.net_base_fare * multiplier.ratio() * with_vat
             }
             Derived { multiplier: None, of: Some(other), share, .. } => {
-                let base: &Spanned<Price> = self.find(UnknownName::Price, other, sections)?;
+                let base: &Spanned<Price> = self.find(UnknownName::Price, other, entries)?;
                 let is_share =
                     matches!(base.get_ref(), Price::Derived(Derived { of: Some(_), .. }));
                 self.require(!is_share, other, TariffFault::ShareOfAShare)?;
-                self.price(base, sections)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
+                self.price(base, entries)?.exact() * share.unwrap_or(Percent::WHOLE).ratio()
             }
             _ => return Err(self.flaw(price, TariffFault::MultiplierOrShare)),
         };

@@ -17,7 +17,7 @@ use crate::support::text::Bilingual;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ProductSection {
+pub(super) struct ProductEntry {
     pub id: Name,
     name: Bilingual,
     pub price: Spanned<Price>,
@@ -41,49 +41,45 @@ pub(super) struct ProductSection {
 }
 
 impl ParsedFile {
-    pub(super) fn product(
-        &self,
-        section: &ProductSection,
-        prices: &Prices,
-    ) -> Result<Product, Flaw> {
+    pub(super) fn product(&self, entry: &ProductEntry, prices: &Prices) -> Result<Product, Flaw> {
         let file = &self.file;
         let id = |name: &Name| -> Result<ProductId, Flaw> {
             name.get_ref().parse().map_err(|fault| self.flaw(name, fault))
         };
         let product = Product {
-            id: id(&section.id)?,
-            name: section.name.clone(),
-            clause: section.clause.clone(),
-            price: *self.find(UnknownName::Product, &section.id, prices)?,
-            priced_per: section.priced_per,
-            sold_by: section.sold_by.unwrap_or(Seller::Office),
-            tickets: section.tickets.map_or(1, NonZeroU8::get),
-            heads: section.heads,
-            is_passenger: section.passenger != Some(false),
-            show: try_map(&section.show, |name| {
+            id: id(&entry.id)?,
+            name: entry.name.clone(),
+            clause: entry.clause.clone(),
+            price: *self.find(UnknownName::Product, &entry.id, prices)?,
+            priced_per: entry.priced_per,
+            sold_by: entry.sold_by.unwrap_or(Seller::Office),
+            tickets: entry.tickets.map_or(1, NonZeroU8::get),
+            heads: entry.heads,
+            is_passenger: entry.passenger != Some(false),
+            show: try_map(&entry.show, |name| {
                 self.find(UnknownName::Document, name, &file.documents).cloned()
             })?,
             companion: self
-                .rule(UnknownName::Companion, &section.companion, &file.companion)?
+                .rule(UnknownName::Companion, &entry.companion, &file.companion)?
                 .cloned(),
-            add_on_to: try_map(&section.add_on_to, |name| {
+            add_on_to: try_map(&entry.add_on_to, |name| {
                 self.find(UnknownName::Product, name, prices).and(id(name))
             })?,
-            extends_the_pass: section.extends_the_pass,
-            class: section.class.as_ref().map(Name::to_string),
-            validity: (self.rule(UnknownName::Validity, &section.validity, &file.validity)?)
+            extends_the_pass: entry.extends_the_pass,
+            class: entry.class.as_ref().map(Name::to_string),
+            validity: (self.rule(UnknownName::Validity, &entry.validity, &file.validity)?)
                 .map(|rule| self.validity(rule))
                 .transpose()?,
             scope: self
-                .rule(UnknownName::Scope, &section.scope, &file.scope)?
+                .rule(UnknownName::Scope, &entry.scope, &file.scope)?
                 .map(|scope| scope.get_ref().clone()),
-            refund: (self.rule(UnknownName::Refund, &section.refund, &file.refund)?)
+            refund: (self.rule(UnknownName::Refund, &entry.refund, &file.refund)?)
                 .map(|rule| self.refund(rule, prices))
                 .transpose()?,
         };
         match contradiction(&product) {
             Some(cause) => {
-                Err(self.flaw(&section.id, TariffFault::Product(section.id.to_string(), cause)))
+                Err(self.flaw(&entry.id, TariffFault::Product(entry.id.to_string(), cause)))
             }
             None => Ok(product),
         }

@@ -17,14 +17,14 @@ use crate::support::text::Bilingual;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RefundSection {
+pub(super) struct RefundEntry {
     clause: String,
-    steps: Vec<Spanned<RefundStepSection>>,
+    steps: Vec<Spanned<RefundStepEntry>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct RefundStepSection {
+struct RefundStepEntry {
     #[serde(default)]
     before_start: bool,
     through_day: Option<u16>,
@@ -36,15 +36,15 @@ struct RefundStepSection {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct OffenceSection {
+pub(super) struct OffenceEntry {
     pub id: Name,
     name: Bilingual,
-    rules: Vec<PenaltyRuleSection>,
+    rules: Vec<PenaltyRuleEntry>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct PenaltyRuleSection {
+struct PenaltyRuleEntry {
     pay: Vec<Name>,
     clause: String,
     within_days: Option<u16>,
@@ -61,14 +61,14 @@ struct PenaltyRuleSection {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct FreeTravelSection {
+pub(super) struct FreeTravelEntry {
     pub id: Name,
     name: Bilingual,
     clause: String,
     enabled: Option<bool>,
 }
 
-impl FreeTravelSection {
+impl FreeTravelEntry {
     pub fn if_enabled(&self) -> Option<FreeTraveller> {
         (self.enabled != Some(false)).then(|| FreeTraveller {
             id: self.id.to_string(),
@@ -79,12 +79,8 @@ impl FreeTravelSection {
 }
 
 impl ParsedFile {
-    pub(super) fn refund(
-        &self,
-        section: &RefundSection,
-        prices: &Prices,
-    ) -> Result<RefundRule, Flaw> {
-        let steps = try_map(&section.steps, |place| {
+    pub(super) fn refund(&self, entry: &RefundEntry, prices: &Prices) -> Result<RefundRule, Flaw> {
+        let steps = try_map(&entry.steps, |place| {
             let step = place.get_ref();
             let deadline = match (step.before_start, step.through_day, step.while_unused) {
                 (true, None, false) => Deadline::Start,
@@ -100,26 +96,22 @@ impl ParsedFile {
         })?;
         if let Some(at) = (1..steps.len()).find(|at| steps[*at].deadline <= steps[at - 1].deadline)
         {
-            return Err(self.flaw(&section.steps[at], TariffFault::UnreachableStep));
+            return Err(self.flaw(&entry.steps[at], TariffFault::UnreachableStep));
         }
-        Ok(RefundRule { clause: section.clause.clone(), steps })
+        Ok(RefundRule { clause: entry.clause.clone(), steps })
     }
 
-    pub(super) fn offence(
-        &self,
-        section: &OffenceSection,
-        prices: &Prices,
-    ) -> Result<Offence, Flaw> {
-        let mut rules = try_map(&section.rules, |rule| {
+    pub(super) fn offence(&self, entry: &OffenceEntry, prices: &Prices) -> Result<Offence, Flaw> {
+        let mut rules = try_map(&entry.rules, |rule| {
             let fine = Fine { amount: self.sum(&rule.pay, prices)?, clause: rule.clause.clone() };
             Ok((self.conditions(rule)?, fine))
         })?;
         let (_, otherwise): (Conditions, Fine) = rules
             .pop_if(|(conditions, _)| *conditions == Conditions::default())
-            .ok_or_else(|| self.flaw(&section.id, TariffFault::ConditionalLastRule))?;
+            .ok_or_else(|| self.flaw(&entry.id, TariffFault::ConditionalLastRule))?;
         let is_reachable = rules.iter().all(|(conditions, _)| *conditions != Conditions::default());
-        self.require(is_reachable, &section.id, TariffFault::UnconditionalRule)?;
-        Ok(Offence { id: section.id.to_string(), name: section.name.clone(), rules, otherwise })
+        self.require(is_reachable, &entry.id, TariffFault::UnconditionalRule)?;
+        Ok(Offence { id: entry.id.to_string(), name: entry.name.clone(), rules, otherwise })
     }
 
     /// Refuses a product's class that no penalty rule names, since it is most likely misspelt.
@@ -131,9 +123,9 @@ impl ParsedFile {
         classes.try_for_each(|class| self.find(UnknownName::Class, class, &named).copied())
     }
 
-    fn conditions(&self, rule: &PenaltyRuleSection) -> Result<Conditions, Flaw> {
+    fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
         let products = self.file.product.iter();
-        let names = products.flat_map(|section| section.class.iter().chain([&section.id]));
+        let names = products.flat_map(|entry| entry.class.iter().chain([&entry.id]));
         let showable: BTreeMap<String, ()> = names
             .map(Name::to_string)
             .chain([FREE_TRAVEL.to_owned()])

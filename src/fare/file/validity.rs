@@ -17,14 +17,14 @@ use crate::support::textual::{from_text, keywords};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ValiditySection {
+pub(super) struct ValidityEntry {
     clause: String,
     days: Option<NonZeroU16>,
     months: Option<NonZeroU16>,
     years: Option<NonZeroU16>,
     hours: Option<NonZeroU16>,
     calendar: Option<CalendarPeriod>,
-    terms: Option<Vec<TermSection>>,
+    terms: Option<Vec<TermEntry>>,
     stamps: Option<u8>,
     ends_at: Option<ClockTime>,
     count: Option<NonZeroU16>,
@@ -49,7 +49,7 @@ keywords! {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct TermSection {
+struct TermEntry {
     #[serde(deserialize_with = "month_and_day")]
     first: NaiveDate,
     #[serde(deserialize_with = "month_and_day")]
@@ -76,18 +76,18 @@ impl<'de> Deserialize<'de> for ClockTime {
 }
 
 impl ParsedFile {
-    pub(super) fn validity(&self, section: &Spanned<ValiditySection>) -> Result<Validity, Flaw> {
-        let rule = section.get_ref();
-        let period = rule.period().map_err(|cause| self.flaw(section, cause))?;
+    pub(super) fn validity(&self, entry: &Spanned<ValidityEntry>) -> Result<Validity, Flaw> {
+        let rule = entry.get_ref();
+        let period = rule.period().map_err(|cause| self.flaw(entry, cause))?;
         if let Some(key) = rule.misplaced_key(&period) {
-            return Err(self.flaw(section, TariffFault::MisplacedKey(key)));
+            return Err(self.flaw(entry, TariffFault::MisplacedKey(key)));
         }
         let ends_at = rule.ends_at.as_ref().map_or(NaiveTime::MIN, |time| time.0);
         Ok(Validity { period, ends_at, clause: rule.clause.clone() })
     }
 }
 
-impl ValiditySection {
+impl ValidityEntry {
     fn period(&self) -> Result<Period, TariffFault> {
         let months = |count: u16| Period::Months {
             count,
@@ -182,16 +182,15 @@ impl CalendarPeriod {
     }
 }
 
-fn listed_terms(sections: &[TermSection]) -> Result<Vec<Term>, TariffFault> {
+fn listed_terms(entries: &[TermEntry]) -> Result<Vec<Term>, TariffFault> {
     let of_year = |date: NaiveDate| DayOfYear { month: date.month(), day: date.day() };
-    let term = |section: &TermSection| Term {
-        first: of_year(section.first),
-        next: of_year(section.last + chrono::Days::new(1)),
+    let term = |entry: &TermEntry| Term {
+        first: of_year(entry.first),
+        next: of_year(entry.last + chrono::Days::new(1)),
     };
-    let terms: Vec<Term> = sections.iter().map(term).collect();
-    let starting =
-        |first: NaiveDate| sections.iter().filter(|section| section.first == first).count();
-    if terms.is_empty() || sections.iter().any(|section| starting(section.first) > 1) {
+    let terms: Vec<Term> = entries.iter().map(term).collect();
+    let starting = |first: NaiveDate| entries.iter().filter(|entry| entry.first == first).count();
+    if terms.is_empty() || entries.iter().any(|entry| starting(entry.first) > 1) {
         return Err(TariffFault::Terms);
     }
     Ok(terms)
