@@ -8,7 +8,7 @@ faults! {
         UnitId(text: Quoted, most: usize) = "fault-not-a-unit-id",
         Series(text: Quoted) = "fault-not-a-series",
         Receipt(text: Quoted) = "fault-not-a-receipt-number",
-        Certificate = "fault-not-a-certificate",
+        Certificate = "fault-not-a-certificate-number",
         Serial(text: Quoted) = "fault-not-a-serial",
         Tag(text: Quoted) = "fault-not-a-tag",
         Document(most: usize) = "fault-not-a-document-number",

@@ -89,7 +89,7 @@ fault-not-key-and-value = { $text } is not written as key=value
 fault-companion-lacks = the companion pass has no `{ $key }`
 fault-not-a-series = { $text } is not a receipt series
 fault-not-a-receipt-number = { $text } is not a receipt number, such as 101-K7M2-000042
-fault-not-a-certificate = a certificate's number is up to 20 digits, letters, - or /, with at least one digit
+fault-not-a-certificate-number = a certificate's number is up to 20 digits, letters, - or /, with at least one digit
 fault-not-a-serial = { $text } is not a serial of 15 digits or a receipt number
 fault-not-a-tag = { $text } is not a shift or trip id of 12 hexadecimal digits
 fault-not-a-document-number = a document number is 1 to { $most } letters and digits

@@ -25,10 +25,10 @@ limit-line = egy sor
 limit-workbook = egy kicsomagolt munkafüzet
 limit-batch = egy csomag
 limit-unpacked-batch = egy kibontott csomag
-limit-acknowledgement = egy visszaigazolás
-limit-unpacked-acknowledgement = egy kibontott visszaigazolás
-limit-bundle = egy törzsadatcsomag
-limit-unpacked-bundle = egy kibontott törzsadatcsomag
+limit-acknowledgement = egy nyugtázás
+limit-unpacked-acknowledgement = egy kibontott nyugtázás
+limit-bundle = egy adatcsomag
+limit-unpacked-bundle = egy kibontott adatcsomag
 limit-configuration = egy gép beállítása vagy kulcsa
 limit-key = egy kulcs vagy tanúsítvány
 limit-answer = egy válasz
@@ -89,7 +89,7 @@ fault-not-key-and-value = { $text } nem kulcs=érték alakú
 fault-companion-lacks = a helyközi bérlet adataiból hiányzik: `{ $key }`
 fault-not-a-series = { $text } nem nyugtasorozat
 fault-not-a-receipt-number = { $text } nem nyugtaszám; az ilyen: 101-K7M2-000042
-fault-not-a-certificate = a tanúsítvány száma legfeljebb 20 számjegy, betű, - vagy /, benne legalább egy számjeggyel
+fault-not-a-certificate-number = a tanúsítvány száma legfeljebb 20 számjegy, betű, - vagy /, benne legalább egy számjeggyel
 fault-not-a-serial = { $text } se nem 15 jegyű sorszám, se nem nyugtaszám
 fault-not-a-tag = { $text } nem műszak vagy járat 12 jegyű azonosítója
 fault-not-a-document-number = az igazolvány száma legfeljebb { $most } betű és számjegy
@@ -189,8 +189,8 @@ fault-unknown-unit = a csomag ismeretlen géptől jött: { $id }
 fault-revoked-unit = a(z) { $id } gép vissza van vonva; a rekordjai külön várnak
 the-batch = a csomag
 the-batch-from = a(z) { $id } gép csomagja
-the-bundle = a törzsadatcsomag
-the-acknowledgement = a visszaigazolás
+the-bundle = az adatcsomag
+the-acknowledgement = a nyugtázás
 the-reply = a telephely válasza
 
 ## The depot: uploads, NAV's user, the list of drivers, backups
