@@ -1,9 +1,13 @@
 //! What depends on the date, which the system tests cannot choose.
 
+use super::store::Passes;
 use super::*;
-use crate::depot::office::Application;
+use crate::depot::office::SaleRequest;
 use crate::fare::Order;
 use crate::fare::tests::shipped;
+use crate::fare::{Calendar, Moment};
+use crate::support::error::Code;
+use crate::support::files::TextFile;
 
 fn noon(day: &str) -> Moment {
     format!("{day}T11:00:00Z").parse().unwrap()
@@ -25,16 +29,16 @@ fn file(text: &str) -> TextFile {
 #[test]
 fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
     let (depot, author, folder) = new_depot();
-    let chore = |day: &str| depot.backup_chore(noon(day)).unwrap();
-    depot.update_backup(&folder.path().join("backup"), &author).unwrap();
+    let chore = |day: &str| depot.reports().backup_status(noon(day)).unwrap();
+    depot.upkeep().update_backup(&folder.path().join("backup"), &author).unwrap();
     assert_eq!([chore("2026-01-02").is_done, chore("2026-01-04").is_done], [true, false]);
-    depot.update_backup(&folder.path().join("depot"), &author).unwrap_err();
+    depot.upkeep().update_backup(&folder.path().join("depot"), &author).unwrap_err();
     let failed = chore("2026-01-02");
     assert!(!failed.is_done && failed.text.hu.contains("maga a telephely"), "{:?}", failed.text);
-    depot.update_backup(&folder.path().join("backup"), &author).unwrap();
+    depot.upkeep().update_backup(&folder.path().join("backup"), &author).unwrap();
     assert!(!chore("2026-01-02").is_done, "another folder's success hides it");
     let later = Author { now: noon("2026-01-04"), ..author };
-    depot.update_backup(&folder.path().join("backup"), &later).unwrap();
+    depot.upkeep().update_backup(&folder.path().join("backup"), &later).unwrap();
     assert!(chore("2026-01-04").is_done);
 }
 
@@ -42,13 +46,21 @@ fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
 fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
     let (depot, author, _folder) = new_depot();
     let warnings = |day: &str| {
-        depot.fleet(noon(day)).unwrap().warnings.into_iter().map(|it| it.en).collect::<String>()
+        depot
+            .reports()
+            .fleet(noon(day))
+            .unwrap()
+            .warnings
+            .into_iter()
+            .map(|it| it.en)
+            .collect::<String>()
     };
 
     assert_eq!([warnings("2026-11-30"), warnings("2027-10-31")], ["", ""]);
     assert!(warnings("2027-11-01").contains("ends with 2027-12-31"));
     assert!(warnings("2026-12-01").starts_with("No pass that starts in 2027"));
     depot
+        .supply()
         .add_tariff(&file(&shipped("veszprem").replace("2021-01-01", "2027-01-01")), &author)
         .unwrap();
     assert_eq!(warnings("2026-12-01"), "");
@@ -58,14 +70,17 @@ fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
 fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
     let (depot, author, _folder) = new_depot();
     for year in ["2026-06-01", "2027-01-01"] {
-        depot.add_tariff(&file(&shipped("budapest").replace("2013-01-01", year)), &author).unwrap();
+        depot
+            .supply()
+            .add_tariff(&file(&shipped("budapest").replace("2013-01-01", year)), &author)
+            .unwrap();
     }
     let clerk = Author { now: noon("2026-12-20"), ..author };
     let issue = |product: &str, order, with| {
-        let application =
-            Application { product: product.into(), order, with, ..Default::default() };
-        let serial = depot.issue(&application, &clerk).unwrap().tickets[0].serial;
-        depot.store.pass(serial).unwrap().unwrap()
+        let sale_request =
+            SaleRequest { product: product.into(), order, with, ..Default::default() };
+        let serial = depot.counter().issue(&sale_request, &clerk).unwrap().tickets[0].serial;
+        depot.store().tables::<Passes>().known(serial).unwrap()
     };
     let start = Some("2027-01-05".parse().unwrap());
     let pass = issue("monthly", Order { start, ..Order::default() }, None);
@@ -76,20 +91,24 @@ fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
 fn an_extension_stands_for_the_whole_of_its_pass_which_stays_handed_in() {
     let (depot, author, _folder) = new_depot();
     let tariff = shipped("budapest").replace("2013-01-01", "2026-06-01");
-    depot.add_tariff(&file(&tariff), &author).unwrap();
+    depot.supply().add_tariff(&file(&tariff), &author).unwrap();
     let clerk = Author { now: noon("2026-06-10"), ..author };
     let issue = |product: &str, start: Option<&str>, with| {
         let order = Order { start: start.map(|it| it.parse().unwrap()), ..Order::default() };
-        let application =
-            Application { product: product.into(), order, with, ..Default::default() };
-        depot.issue(&application, &clerk).map(|it| (it.tickets[0].serial, it.quote.from))
+        let sale_request =
+            SaleRequest { product: product.into(), order, with, ..Default::default() };
+        depot.counter().issue(&sale_request, &clerk).map(|it| (it.tickets[0].serial, it.quote.from))
     };
     let (pass, _) = issue("monthly", None, None).unwrap();
     let (week, from) = issue("extra-week", Some("2026-07-01"), Some(pass)).unwrap();
     assert_eq!(from, clerk.now);
-    assert!(depot.unblock(pass, &clerk).unwrap_err().to_string().contains(&week.to_string()));
+    assert!(
+        depot.counter().unblock(pass, &clerk).unwrap_err().to_string().contains(&week.to_string())
+    );
     assert_eq!(issue("extra-week", None, Some(week)).unwrap_err().code, Code::AddOn);
     let (bicycle, _) = issue("bicycle-monthly", None, Some(week)).unwrap();
-    [bicycle, week].into_iter().for_each(|it| drop(depot.cancel(it, None, &clerk).unwrap()));
-    assert!(!depot.is_blocked(pass).unwrap());
+    [bicycle, week]
+        .into_iter()
+        .for_each(|it| drop(depot.counter().cancel(it, None, &clerk).unwrap()));
+    assert!(!depot.reports().is_blocked(pass).unwrap());
 }

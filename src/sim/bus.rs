@@ -8,7 +8,7 @@ use crate::bus::service::{Config, Courier, Machine};
 use crate::bus::unit::{
     Answer, Boot, Command, Effect, Input, Page, PrintReport, Purpose, Reading, SigningOn,
 };
-use crate::depot::intake::Route;
+use crate::depot::intake::Channel;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
 use crate::fare::{Calendar, Moment, Money};
@@ -54,7 +54,7 @@ impl Bus {
     /// Enrols a unit in `parent/ID`, and gives that folder.
     pub fn enrol(depot: &Depot, id: &str, parent: &Path, now: Moment) -> Result<PathBuf> {
         let unit: UnitId = id.parse().map_err(Error::bad_value)?;
-        depot.add_unit_in(&unit, &parent.join(id), &author(now)).map(|()| parent.join(id))
+        depot.supply().add_unit_in(&unit, &parent.join(id), &author(now)).map(|()| parent.join(id))
     }
 
     pub fn start(folder: &Path, system: Moment, seed: u64) -> Result<Self> {
@@ -142,7 +142,11 @@ impl Bus {
         while bytes == 0 || self.machine.pending()? > 0 {
             let batch = self.sealed_batch()?;
             bytes += batch.len();
-            self.take_reply(&depot.reply(&depot.receive(&batch, Route::Https, now)?, now)?)?;
+            self.take_reply(
+                &depot
+                    .intake()
+                    .reply(&depot.intake().receive(&batch, Channel::Https, now)?, now)?,
+            )?;
         }
         Ok(bytes)
     }

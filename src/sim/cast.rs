@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 
 use super::bus::author;
 use crate::depot::Depot;
-use crate::depot::office::Application;
+use crate::depot::office::SaleRequest;
 use crate::fare::{Moment, Order, Product, Seller, Tariff};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, say};
@@ -68,17 +68,22 @@ impl Kind {
     /// Has the depot issue one, and gives its barcode.
     pub fn issue(self, depot: &Depot, product: &Product, now: Moment) -> Result<String> {
         let bought = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
-        depot.issue(&application(product), &author(bought))?.tickets.swap_remove(0).into_barcode()
+        depot
+            .counter()
+            .issue(&sale_request(product), &author(bought))?
+            .tickets
+            .swap_remove(0)
+            .into_barcode()
     }
 }
 
-pub(super) fn application(product: &Product) -> Application {
+pub(super) fn sale_request(product: &Product) -> SaleRequest {
     let for_line = HOME_LINE.parse().ok().filter(|_| product.is_for_one_line());
-    Application {
+    SaleRequest {
         product: product.id.to_string(),
         order: Order { for_line, ..Order::default() },
         document: "123456AB".parse().ok(),
-        ..Application::default()
+        ..SaleRequest::default()
     }
 }
 

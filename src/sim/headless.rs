@@ -246,14 +246,14 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
 fn books_of_the_depot(stage: &Stage) -> Result<Books> {
     let week = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
     let (takings, shifts): (Table, Table) = (
-        stage.depot.takings(Dimension::Line, week, Utc::now())?,
-        stage.depot.shifts(week, Utc::now())?,
+        stage.depot.reports().takings(Dimension::Line, week, Utc::now())?,
+        stage.depot.reports().shifts(week, Utc::now())?,
     );
     let sum = |table: &Table, column: &str| -> i64 {
         table.rows.iter().filter_map(|row| table.cell(row, column).number()).sum()
     };
     Ok(Books {
-        records: stage.depot.verify()?.0 as i64,
+        records: stage.depot.upkeep().verify_chains()?.0 as i64,
         tickets: sum(&shifts, "tickets"),
         takings: Money::forints(sum(&shifts, "takings")),
         boardings: sum(&takings, "boardings"),

@@ -13,7 +13,7 @@ use super::devices::{PrintedLine, Printer, Reception, Slip};
 use super::stage::{DRIVER, PIN, Stage};
 use super::{town, week};
 use crate::bus::console::{App, Flow, Input, Session, Surface};
-use crate::depot::supply::Role;
+use crate::depot::books::Role;
 use crate::network::{Stop, Timetable};
 use crate::support::error::Result;
 use crate::support::files::TextFile;
@@ -55,7 +55,7 @@ impl Demo {
         eprintln!("{}", language.word(phrase!("demo-starting")));
         let stage = Stage::set(tariff, language)?;
         let password = hex::encode(secret::random_bytes::<5>()?);
-        stage.depot.set_staff(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
+        stage.depot.staff().set(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
         week::simulate(&stage.depot, stage.folder.path(), Utc::now())?;
         let console = Session::new(stage.client.clone(), language);
         Ok(Self {

@@ -108,8 +108,8 @@ impl Stage {
     pub fn bring_a_card(&self, product: &Product, is_a_clone: bool) -> Result<()> {
         let blank = vec![Ntag::from_the_factory(fastrand::u32(..))];
         let before = std::mem::replace(&mut self.card_writer.device().cards, blank);
-        let sold = self.depot.issue_on_card(
-            &cast::application(product),
+        let sold = self.depot.counter().issue_on_card(
+            &cast::sale_request(product),
             self.card_writer.path(),
             &author(Utc::now()),
         );

@@ -78,7 +78,7 @@ pub(crate) fn import() -> Result<Import> {
 }
 
 pub(super) fn load(depot: &Depot, author: &Author) -> Result<()> {
-    depot.add_timetable(import()?, author).map(drop)
+    depot.supply().add_timetable(import()?, author).map(drop)
 }
 
 pub(super) fn line_names() -> [&'static str; 6] {

@@ -20,7 +20,10 @@ pub(super) fn add_driver(
     now: Moment,
 ) -> Result<DriverId> {
     let id: DriverId = id.parse().map_err(Error::bad_value)?;
-    depot.add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now)).map(|()| id)
+    depot
+        .supply()
+        .add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now))
+        .map(|()| id)
 }
 
 /// The eight days before today, on three buses. One has been silent for the last three, one is
@@ -106,11 +109,11 @@ mod tests {
         town::load(&depot, &author(founded)).unwrap();
         simulate(&depot, folder.path(), now).unwrap();
         let week = Period { from: founded.date_naive(), to: now.date_naive() - Days::new(1) };
-        let books = depot.books(week, now).unwrap();
+        let books = depot.reports().books(week, now).unwrap();
         let fares = books.total.fares.as_forints();
 
         let mut file = tempfile::tempfile().unwrap();
-        depot.export(Format::Xlsx, week, (Language::En, now), &mut file).unwrap();
+        depot.reports().export(Format::Xlsx, week, (Language::En, now), &mut file).unwrap();
         file.rewind().unwrap();
         let (mut workbook, mut receipts) = (zip::ZipArchive::new(file).unwrap(), String::new());
         workbook
@@ -122,7 +125,7 @@ mod tests {
             sum_of(&receipts, |cell| cell.attribute("r").is_some_and(|it| it.starts_with('J')));
 
         let out = folder.path().join("nav");
-        depot.write_nav_reports(week, &out, now).unwrap();
+        depot.nav().write_reports(week, &out, now).unwrap();
         let reports = std::fs::read_dir(out)
             .unwrap()
             .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap());
@@ -131,6 +134,6 @@ mod tests {
 
         assert!(fares > 700_000 && books.waiting_for.iter().any(|it| it.as_str() == "SIM-3"));
         assert_eq!([in_workbook, at_nav], [fares; 2]);
-        assert_eq!(depot.verify_books().unwrap(), [""; 0]);
+        assert_eq!(depot.upkeep().verify_books().unwrap(), [""; 0]);
     }
 }

@@ -19,9 +19,7 @@ use self::reports::Report;
 use super::output::Output;
 use super::{Common, fare, read_tariff};
 use crate::bus::service::stop_signal;
-use crate::depot::nav::keep_reporting;
-use crate::depot::upkeep::compaction::keep_packing;
-use crate::depot::{Author, Depot, web};
+use crate::depot::{Author, Depot, start_background_work, web};
 use crate::exchange::parse_depot_url;
 use crate::record::Payment;
 use crate::support::error::{Code, Context, Error, Result};
@@ -123,7 +121,7 @@ pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Res
         .into_iter()
         .find_map(|name| std::env::var(name).ok())
         .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()));
-    let author = Author { name: format!("{user} (command line)"), now: chrono::Utc::now() };
+    let author = Author::on_command_line(&user, chrono::Utc::now());
     match command {
         Command::Init { tariff, url, calendar } => {
             Depot::init(
@@ -140,18 +138,19 @@ pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Res
             )
         }
         Command::Serve(options) => serve(folder, options),
-        Command::Job(job) => do_job(job, &Depot::open(folder)?, &author, output),
+        Command::Job(job) => do_job(job, folder, &author, output),
     }
 }
 
-fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+fn do_job(job: Job, folder: &Path, author: &Author, output: &mut Output) -> Result<()> {
+    let depot = &Depot::open(folder)?;
     match job {
         Job::People(command) => people::run(command, depot, author, output),
         Job::Supply(command) => supply::run(command, depot, author, output),
         Job::Passes(command) => passes::run(command, depot, author, output),
-        Job::Report(report) => reports::run(report, depot, author.now, output),
+        Job::Report(report) => reports::run(report, depot, folder, author.now, output),
         Job::Import { dir } => {
-            let imported = depot.import_stick(&dir, author)?;
+            let imported = depot.intake().import_stick(&dir, author)?;
             let summary = imported.summary();
             let failure = (!imported.refused.is_empty())
                 .then(|| Error::refused(Code::BatchRefused, Bilingual::join(&summary[1..], "\n")));
@@ -164,14 +163,14 @@ fn do_job(job: Job, depot: &Depot, author: &Author, output: &mut Output) -> Resu
             let target = dir.or(out).unwrap_or_default();
             let mut answer = json!({ "out": target.to_string_lossy() });
             if update {
-                answer["checked"] = depot.update_backup(&target, author)?.into();
+                answer["checked"] = depot.upkeep().update_backup(&target, author)?.into();
             } else {
-                depot.back_up(&target, author)?;
+                depot.upkeep().back_up(&target, author)?;
             }
             output.say(&answer, &say!("backed-up", folder = target.display()))
         }
         Job::Compact => {
-            let done = depot.compact()?;
+            let done = depot.upkeep().compact()?;
             let [before, after] =
                 [done.bytes_before, done.bytes].map(|it| grouped(it.div_ceil(1_000) as i64));
             output.say(
@@ -205,10 +204,7 @@ fn serve(folder: &Path, options: Serve) -> Result<()> {
         pages_certificate.zip(pages_key).map(|(chain, key)| web::OwnCertificate { chain, key });
     super::start_logging();
     tracing::info!("listening at https://{bound}");
-    for chore in [keep_reporting, keep_packing] {
-        let folder = folder.to_owned();
-        std::thread::spawn(move || chore(&folder));
-    }
+    start_background_work(folder);
     web::serve(
         folder,
         listener,

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::reports::Days;
 use crate::cli::output::Output;
-use crate::depot::office::HandIn;
+use crate::depot::office::{HandIn, WhichTill};
 use crate::depot::{Author, Depot};
 use crate::fare::Money;
 use crate::record::DriverId;
@@ -100,41 +100,47 @@ pub(super) fn run(
     let period = |days: Days| days.period(depot, author.now);
     match command {
         Command::CashUp { shift, amount, reason } => {
-            let cashed = depot.cash_up(shift, amount, reason, author)?;
+            let cashed = depot.cash_desk().cash_up(shift, amount, reason, author)?;
             output.say(&cashed, &cashed.summary())
         }
         Command::HandIn { holder, amount, reason } => {
-            let handed = depot.hand_in(
+            let handed = depot.cash_desk().hand_in(
                 &HandIn { from: holder, name: None, amount, reason, seen_owed: None },
                 author,
             )?;
             output.say(&handed, &handed.summary())
         }
         Command::Settle { holder, amount, reason } => {
-            let handing =
+            let hand_in =
                 HandIn { from: holder, name: None, amount, reason: Some(reason), seen_owed: None };
-            let handed = depot.settle(&handing, author)?;
+            let handed = depot.cash_desk().settle(&hand_in, author)?;
             output.say(&handed, &handed.summary())
         }
-        Command::Owed => output.table(&depot.owed(author.now)?),
+        Command::Owed => output.table(&depot.reports().owed(author.now)?),
         Command::Till(TillCommand::Float { amount }) => {
-            depot.set_float(amount, author)?;
+            depot.cash_desk().set_float(amount, author)?;
             output.say(&json!({ "float": amount }), &say!("done"))
         }
         Command::Till(TillCommand::Close { counted, card_total, day, inspector }) => {
-            let closed =
-                depot.close_till((inspector.as_ref(), day), counted, card_total, author)?;
+            let closed = depot.cash_desk().close_till(
+                WhichTill { inspector: inspector.as_ref(), day },
+                counted,
+                card_total,
+                author,
+            )?;
             output.say(&closed, &closed.summary())
         }
-        Command::Till(TillCommand::List(days)) => output.table(&depot.tills(period(days)?)?),
+        Command::Till(TillCommand::List(days)) => {
+            output.table(&depot.reports().tills(period(days)?)?)
+        }
         Command::Books(days) => {
-            let books = depot.books(period(days)?, author.now)?;
+            let books = depot.reports().books(period(days)?, author.now)?;
             if output.is_json { output.show(&books, "") } else { output.table(&books.by_day) }
         }
-        Command::Entries(days) => output.table(&depot.staff_entries(period(days)?)?),
+        Command::Entries(days) => output.table(&depot.reports().staff_entries(period(days)?)?),
         Command::Close { date } => {
-            let through = depot.close_days(date, author)?;
-            output.warn(&depot.doubts_on_closing(date, author.now)?);
+            let through = depot.cash_desk().close_days(date, author)?;
+            output.warn(&depot.reports().doubts_on_closing(date, author.now)?);
             output.say(&json!({ "closed": through }), &say!("days-closed", day = through.dated()))
         }
     }

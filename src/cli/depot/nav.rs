@@ -58,26 +58,27 @@ pub(super) fn run(
 ) -> Result<()> {
     let now = author.now;
     match command {
-        Command::Status(days) => output.table(&depot.nav_status(days.period(depot, now)?, now)?),
+        Command::Status(days) => {
+            output.table(&depot.reports().nav_status(days.period(depot, now)?, now)?)
+        }
         Command::Reports { days, out } => {
             let period = days.period(depot, now)?;
-            let reports = depot.write_nav_reports(period, &out, now)?;
-            output.warn(&depot.incompleteness(period, now)?);
+            let reports = depot.nav().write_reports(period, &out, now)?;
+            output.warn(&depot.reports().incompleteness(period, now)?);
             let message = say!("nav-written", count = reports, folder = out.display());
             output.say(&json!({ "out": out.to_string_lossy(), "reports": reports }), &message)
         }
         Command::Configure { url, login } => {
             let (password, key) = (read_secret("password")?, read_secret("signing key")?);
-            depot.set_nav_access(&Access::new(&url, &login, &password, &key)?, author)?;
+            depot.nav().set_access(&Access::new(&url, &login, &password, &key)?, author)?;
             output.say(&json!({ "url": url }), &say!("nav-configured"))
         }
         Command::Send => {
-            let sent = depot.send_to_nav(true, author)?;
+            let sent = depot.nav().send(true, author)?;
             output.report(&sent, sent.summary().get(output.language).to_owned(), sent.failure())
         }
         Command::Typed { from, to } => {
-            let reports =
-                depot.note_typed_at_nav(Period::new(Some(from), Some(to), to)?, author)?;
+            let reports = depot.nav().note_typed(Period::new(Some(from), Some(to), to)?, author)?;
             output.say(&json!({ "reports": reports }), &say!("nav-noted", count = reports))
         }
     }

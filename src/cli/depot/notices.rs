@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::PaidBy;
 use crate::cli::output::Output;
-use crate::depot::office::Plea;
+use crate::depot::office::Mitigation;
 use crate::depot::{Author, Depot};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
@@ -69,25 +69,29 @@ pub(super) fn run(
     output: &mut Output,
 ) -> Result<()> {
     let certificate = match command {
-        Command::List { overdue } => return output.table(&depot.notices(overdue, author.now)?),
+        Command::List { overdue } => {
+            return output.table(&depot.reports().notices(overdue, author.now)?);
+        }
         Command::Pay { certificate, shown, shown_start, shown_before, age, paid_by, dry_run } => {
-            let plea = Plea { shown, shown_start, shown_before, age };
+            let mitigation = Mitigation { shown, shown_start, shown_before, age };
             if dry_run {
-                let fine = depot.notice_due(&certificate, &plea, author.now)?;
+                let fine = depot.counter().notice_due(&certificate, &mitigation, author.now)?;
                 return output.say(
                     &json!({ "amount": fine.amount, "clause": fine.clause }),
                     &fine.explanation(),
                 );
             }
-            let paid = depot.pay_notice(&certificate, &plea, paid_by.payment(), author)?;
+            let paid =
+                depot.counter().pay_notice(&certificate, &mitigation, paid_by.payment(), author)?;
             return output
                 .say(&json!({ "amount": paid.paid(), "receipt": paid.receipt }), &paid.summary());
         }
         Command::Add { certificate, offence, on, confiscated } => depot
+            .counter()
             .add_notice(&certificate, (&offence, on), confiscated, author)
             .map(|()| certificate),
         Command::Drop { certificate, reason } => {
-            depot.drop_notice(&certificate, &reason, author).map(|()| certificate)
+            depot.counter().drop_notice(&certificate, &reason, author).map(|()| certificate)
         }
     }?;
     output.say(&json!({ "certificate": certificate }), &say!("done"))

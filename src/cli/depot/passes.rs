@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::PaidBy;
 use crate::cli::output::Output;
-use crate::depot::office::{Application, Carrier, Issue, PaidBack};
+use crate::depot::office::{FareMedium, OfficeSale, Repayment, SaleRequest};
 use crate::depot::{Author, Depot};
 use crate::fare::{Companion, LineName, Money, Order};
 use crate::support::error::{Context, Result};
@@ -126,19 +126,20 @@ pub(super) fn run(
 ) -> Result<()> {
     match command {
         Command::Issue(wanted) => issue(*wanted, depot, author, output),
-        Command::Smartcard(CardCommand::Read { smartcard }) => {
-            output.table(&depot.card_list(&smartcard, author.now)?)
-        }
+        Command::Smartcard(CardCommand::Read { smartcard }) => output.table(
+            &depot.reports().card_list(depot.counter().passes_on_card(&smartcard)?, author.now)?,
+        ),
         Command::Smartcard(CardCommand::Write { serial, document, smartcard }) => {
-            let issue = depot.write_card(serial, document.as_ref(), &smartcard, author.now)?;
+            let issue =
+                depot.counter().write_card(serial, document.as_ref(), &smartcard, author.now)?;
             output.say(&issue, &described(&issue, issue.quote.terms()))
         }
         Command::Reprint { serial, document } => {
-            let issue = depot.reprint(serial, document.as_ref(), author)?;
+            let issue = depot.counter().reprint(serial, document.as_ref(), author)?;
             output.say(&issue, &described(&issue, issue.quote.terms()))
         }
         Command::Exchange { serial, document, paid_by } => {
-            let issue = depot.exchange(serial, &document, paid_by.payment(), author)?;
+            let issue = depot.counter().exchange(serial, &document, paid_by.payment(), author)?;
             output.warn(&issue.face.warning);
             let entry = issue.face.fee.as_ref();
             let fee = entry.map_or(Money::ZERO, |it| it.paid());
@@ -150,10 +151,10 @@ pub(super) fn run(
             )
         }
         Command::Cancel { serial, reason } => {
-            show_paid_back(&depot.cancel(serial, reason, author)?, output)
+            show_paid_back(&depot.counter().cancel(serial, reason, author)?, output)
         }
         Command::Block { serials, force } => {
-            depot.block(&serials, force, author)?;
+            depot.counter().block(&serials, force, author)?;
             serials.iter().try_for_each(|serial| {
                 output.say(
                     &json!({ "serial": serial, "blocked": true }),
@@ -162,17 +163,17 @@ pub(super) fn run(
             })
         }
         Command::Unblock { serial } => {
-            depot.unblock(serial, author)?;
+            depot.counter().unblock(serial, author)?;
             output.say(
                 &json!({ "serial": serial, "blocked": false }),
                 &say!("unblocked", serial = serial),
             )
         }
         Command::Refund { serial, dry_run: true } => {
-            show_paid_back(&depot.refund_due(serial, author)?, output)
+            show_paid_back(&depot.counter().refund_due(serial, author)?, output)
         }
         Command::Refund { serial, dry_run: false } => {
-            show_paid_back(&depot.refund(serial, author)?, output)
+            show_paid_back(&depot.counter().refund(serial, author)?, output)
         }
     }
 }
@@ -181,7 +182,7 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
     let Wanted { product, start, document, companion, for_line, heads, with, request_id, .. } =
         wanted;
     let order = Order { start, for_line, heads, companion, base: None };
-    let application = Application {
+    let sale_request = SaleRequest {
         product,
         order,
         document,
@@ -191,12 +192,12 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
         quoted: None,
     };
     if wanted.dry_run {
-        let quote = depot.quote(&application, author.now)?;
+        let quote = depot.counter().quote(&sale_request, author.now)?;
         return output.say(&quote, &quote.terms());
     }
     let issue = match &wanted.smartcard {
-        Some(port) => depot.issue_on_card(&application, port, author),
-        None => depot.issue(&application, author),
+        Some(port) => depot.counter().issue_on_card(&sale_request, port, author),
+        None => depot.counter().issue(&sale_request, author),
     }?;
     output.warn(&issue.face.warning);
     let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
@@ -205,15 +206,15 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
     output.say(&issue, &described(&issue, heading))
 }
 
-fn described(issue: &Issue, heading: Bilingual) -> Bilingual {
-    let tickets = issue.tickets.iter().map(|ticket| match &ticket.carrier {
-        Carrier::Barcode(barcode) => format!("{}  {barcode}", ticket.serial).into(),
-        Carrier::Smartcard((uid, _)) => say!("on-card", serial = ticket.serial, uid = uid),
+fn described(issue: &OfficeSale, heading: Bilingual) -> Bilingual {
+    let tickets = issue.tickets.iter().map(|ticket| match &ticket.medium {
+        FareMedium::Barcode(barcode) => format!("{}  {barcode}", ticket.serial).into(),
+        FareMedium::Smartcard((uid, _)) => say!("on-card", serial = ticket.serial, uid = uid),
     });
     Bilingual::join(&[heading].into_iter().chain(tickets).collect::<Vec<Bilingual>>(), "\n")
 }
 
-fn show_paid_back(back: &PaidBack, output: &mut Output) -> Result<()> {
+fn show_paid_back(back: &Repayment, output: &mut Output) -> Result<()> {
     let message = back.summary();
     let value = json!({
         "amount": back.amount(),

@@ -7,7 +7,8 @@ use serde_json::json;
 
 use crate::cli::output::Output;
 use crate::cli::read_secret;
-use crate::depot::supply::{Pin, Role};
+use crate::depot::books::Role;
+use crate::depot::supply::{DRIVER_LIST_LIMIT, Pin};
 use crate::depot::{Author, Depot};
 use crate::exchange::Duty;
 use crate::record::DriverId;
@@ -108,7 +109,7 @@ pub(super) fn run(
     match command {
         Command::Driver(DriverCommand::Add { id, name, inspector, replace }) => {
             let duty = if inspector { Duty::Inspector } else { Duty::Driver };
-            depot.add_driver(
+            depot.supply().add_driver(
                 &id,
                 (&name, duty),
                 &read_secret("PIN")?.parse::<Pin>()?,
@@ -123,47 +124,48 @@ pub(super) fn run(
             output.say(&json!({ "driver": id }), &say!("driver-saved", id = id))
         }
         Command::Driver(DriverCommand::Import { file }) => {
-            let imported =
-                depot.import_drivers(&TextFile::read(&file, Depot::DRIVER_LIST_LIMIT)?, author)?;
+            let imported = depot
+                .supply()
+                .import_drivers(&TextFile::read(&file, DRIVER_LIST_LIMIT)?, author)?;
             output.say(&imported, &imported.summary())
         }
-        Command::Driver(DriverCommand::List) => output.table(&depot.driver_list()?),
+        Command::Driver(DriverCommand::List) => output.table(&depot.reports().driver_list()?),
         Command::Driver(DriverCommand::Remove { id }) => {
-            depot.remove_driver(&id, author)?;
+            depot.supply().remove_driver(&id, author)?;
             output.say(&json!({ "driver": id }), &say!("driver-removed", id = id))
         }
         Command::Unit(UnitCommand::Add { id, out }) => {
-            depot.add_unit_in(&id, &out, author)?;
+            depot.supply().add_unit_in(&id, &out, author)?;
             output.say(
                 &json!({ "unit": id, "out": out.to_string_lossy() }),
                 &say!("unit-added", id = id, folder = out.display()),
             )
         }
         Command::Unit(UnitCommand::Adopt { id, public_key }) => {
-            depot.adopt_unit(&id, &public_key, author)?;
+            depot.supply().adopt_unit(&id, &public_key, author)?;
             output.say(&json!({ "unit": id }), &say!("done"))
         }
         Command::Unit(UnitCommand::Revoke { id }) => {
-            depot.revoke_unit(&id, author)?;
+            depot.supply().revoke_unit(&id, author)?;
             output.say(&json!({ "unit": id }), &say!("unit-was-revoked", id = id))
         }
         Command::Unit(UnitCommand::Release { id, until, dry_run }) => {
             let clock = depot.clock(author.now)?;
             let until = until.map(|when| clock.resolve(when));
             let released = if dry_run {
-                depot.releasable(&id, until)
+                depot.intake().releasable(&id, until)
             } else {
-                depot.release(&id, until, author)
+                depot.intake().release(&id, until, author)
             }?;
             output.say(&released, &released.summary())
         }
         Command::Staff(StaffCommand::Add { name, role }) => {
-            depot.set_staff(&name, role, &read_secret("password")?, author)?;
+            depot.staff().set(&name, role, &read_secret("password")?, author)?;
             output.say(&json!({ "name": name, "role": role }), &say!("staff-saved", name = name))
         }
-        Command::Staff(StaffCommand::List) => output.table(&depot.staff_list()?),
+        Command::Staff(StaffCommand::List) => output.table(&depot.reports().staff_list()?),
         Command::Staff(StaffCommand::Remove { name }) => {
-            depot.remove_staff(&name, author)?;
+            depot.staff().remove(&name, author)?;
             output.say(&json!({ "name": name }), &say!("staff-removed", name = name))
         }
     }

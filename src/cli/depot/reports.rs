@@ -1,6 +1,6 @@
 //! The depot's commands that only read: records, reports and exports.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
@@ -12,6 +12,7 @@ use crate::depot::Depot;
 use crate::depot::books::Dimension;
 use crate::depot::report::Period;
 use crate::depot::report::export::Format;
+use crate::depot::web::verify_certificate;
 use crate::fare::{LineName, Moment};
 use crate::support::error::Result;
 use crate::support::files::{self, Readers};
@@ -97,18 +98,24 @@ pub(in crate::cli) struct Days {
 
 impl Days {
     pub(super) fn period(self, depot: &Depot, now: Moment) -> Result<Period> {
-        Period::new(self.from, self.to, depot.clock(now)?.day(now))
+        Period::new(self.from, self.to, depot.today(now)?)
     }
 }
 
-pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Output) -> Result<()> {
+pub(super) fn run(
+    report: Report,
+    depot: &Depot,
+    folder: &Path,
+    now: Moment,
+    output: &mut Output,
+) -> Result<()> {
     let period = |days: Days| days.period(depot, now);
     match report {
-        Report::Records { unit, held_apart: true } => {
-            depot.each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output))
-        }
+        Report::Records { unit, held_apart: true } => depot
+            .reports()
+            .each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output)),
         Report::Records { unit, held_apart: false } => {
-            depot.each_link(unit.as_ref(), |unit, series, link| {
+            depot.reports().each_link(unit.as_ref(), |unit, series, link| {
                 records::show(
                     &link.body,
                     || json!({ "unit": unit, "series": series, "seq": link.seq }),
@@ -117,30 +124,40 @@ pub(super) fn run(report: Report, depot: &Depot, now: Moment, output: &mut Outpu
             })
         }
         Report::Verify => {
-            depot.verify_structure().and_then(|()| depot.verify_certificate())?;
-            records::verdict(depot.verify()?, Some(&depot.verify_books()?), output)
+            depot.upkeep().verify_structure().and_then(|()| verify_certificate(folder))?;
+            records::verdict(
+                depot.upkeep().verify_chains()?,
+                Some(&depot.upkeep().verify_books()?),
+                output,
+            )
         }
-        Report::PaperTickets(days) => output.table(&depot.odd_paper_tickets(period(days)?)?),
-        Report::Fleet => output.table(&depot.fleet(now)?),
+        Report::PaperTickets(days) => {
+            output.table(&depot.reports().odd_paper_tickets(period(days)?)?)
+        }
+        Report::Fleet => output.table(&depot.reports().fleet(now)?),
         Report::Shifts { days, by_driver: false } => {
-            output.table(&depot.shifts(period(days)?, now)?)
+            output.table(&depot.reports().shifts(period(days)?, now)?)
         }
         Report::Shifts { days, by_driver: true } => {
-            output.table(&depot.drivers_at_the_desk(period(days)?)?)
+            output.table(&depot.reports().driver_conduct(period(days)?)?)
         }
-        Report::Takings { days, by } => output.table(&depot.takings(by, period(days)?, now)?),
-        Report::Punctuality(days) => output.table(&depot.punctuality(period(days)?)?),
-        Report::Search { number } => output.table(&depot.history(number, now)?),
-        Report::Trace { line, time } => output.table(&depot.trace_stamp(&line, time, now)?),
-        Report::Misuse(days) => output.table(&depot.suspects(period(days)?, now)?),
-        Report::Passes(days) => output.table(&depot.pass_list(period(days)?, now)?),
-        Report::Changes => output.table(&depot.change_log(None, now)?),
+        Report::Takings { days, by } => {
+            output.table(&depot.reports().takings(by, period(days)?, now)?)
+        }
+        Report::Punctuality(days) => output.table(&depot.reports().punctuality(period(days)?)?),
+        Report::Search { number } => output.table(&depot.reports().history(number, now)?),
+        Report::Trace { line, time } => {
+            output.table(&depot.reports().trace_stamp(&line, time, now)?)
+        }
+        Report::Misuse(days) => output.table(&depot.reports().suspects(period(days)?, now)?),
+        Report::Passes(days) => output.table(&depot.reports().pass_list(period(days)?, now)?),
+        Report::Changes => output.table(&depot.reports().change_log(None, now)?),
         Report::Export { format, from, to, out } => {
             let period = period(Days { from: Some(from), to: Some(to) })?;
             let rows = files::replace(&out, Readers::Anyone, |file| {
-                depot.export(format, period, (output.language, now), file)
+                depot.reports().export(format, period, (output.language, now), file)
             })?;
-            output.warn(&depot.incompleteness(period, now)?);
+            output.warn(&depot.reports().incompleteness(period, now)?);
             output.say(
                 &json!({ "out": out.to_string_lossy(), "rows": rows }),
                 &say!("exported", rows = rows, file = out.display()),

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::cli::output::Output;
 use crate::cli::read_tariff;
-use crate::depot::supply::Preview;
+use crate::depot::supply::TariffPreview;
 use crate::depot::{Author, Depot};
 use crate::fare::{Calendar, TownClock};
 use crate::network::{Feed, Import};
@@ -82,30 +82,32 @@ pub(super) fn run(
 ) -> Result<()> {
     match command {
         Command::Tariff(TariffCommand::Add { file, dry_run: true }) => show_preview(
-            &depot.preview_tariff(&read_tariff(&file)?, author.now)?,
+            &depot.supply().preview_tariff(&read_tariff(&file)?, author.now)?,
             phrase!("tariff-preview"),
             output,
         ),
         Command::Tariff(TariffCommand::Add { file, dry_run: false }) => show_preview(
-            &depot.add_tariff(&read_tariff(&file)?, author)?,
+            &depot.supply().add_tariff(&read_tariff(&file)?, author)?,
             phrase!("tariff-added"),
             output,
         ),
-        Command::Tariff(TariffCommand::List) => output.table(&depot.tariff_list(author.now)?),
+        Command::Tariff(TariffCommand::List) => {
+            output.table(&depot.reports().tariff_list(author.now)?)
+        }
         Command::Tariff(TariffCommand::Withdraw { version }) => {
-            depot.withdraw_tariff(&version, author)?;
+            depot.supply().withdraw_tariff(&version, author)?;
             output.say(&json!({ "tariff": version }), &say!("done"))
         }
         Command::Calendar(CalendarCommand::Import { file }) => {
             let calendar = TextFile::read(&file, Calendar::LIMIT)?;
-            let changes = depot.calendar_changes(&calendar)?;
-            depot.set_calendar(&calendar, author)?;
+            let changes = depot.supply().calendar_changes(&calendar)?;
+            depot.supply().set_calendar(&calendar, author)?;
             changes.iter().for_each(|change| output.narrate(change));
             output.say(&json!({ "calendar": file.to_string_lossy() }), &say!("calendar-set"))
         }
         Command::Network(NetworkCommand::Import { feed, agency }) => {
             let import = read_feed(&feed, &agency, depot.clock(author.now)?)?;
-            let loaded = depot.add_timetable(import, author)?;
+            let loaded = depot.supply().add_timetable(import, author)?;
             output.warn(&loaded.warnings);
             let value = json!({
                 "lines": loaded.row.lines,
@@ -117,9 +119,11 @@ pub(super) fn run(
             });
             output.say(&value, &loaded.summary())
         }
-        Command::Network(NetworkCommand::List) => output.table(&depot.timetable_list(author.now)?),
+        Command::Network(NetworkCommand::List) => {
+            output.table(&depot.reports().timetable_list(author.now)?)
+        }
         Command::Network(NetworkCommand::Withdraw { starts }) => {
-            depot.withdraw_timetable(starts, author)?;
+            depot.supply().withdraw_timetable(starts, author)?;
             output.say(&json!({ "starts": starts }), &say!("done"))
         }
     }
@@ -138,7 +142,7 @@ fn read_feed(feed: &Path, agencies: &[String], town: TownClock) -> Result<Import
 }
 
 fn show_preview(
-    Preview { version, starts, changes, warnings }: &Preview,
+    TariffPreview { version, starts, changes, warnings }: &TariffPreview,
     heading: Phrase,
     output: &mut Output,
 ) -> Result<()> {

@@ -1,11 +1,9 @@
 //! Who has the money. A cash account is one driver's shift, or one inspector's or clerk's day.
 
-use std::collections::BTreeMap;
-
 use chrono::NaiveDate;
 
-use super::{Entry, EntryKind, Origin};
-use crate::fare::{Moment, Money};
+use super::{Entry, EntryKind};
+use crate::fare::Money;
 use crate::record::{DriverId, Payment};
 use crate::support::textual::keywords;
 use crate::ticket::Tag;
@@ -73,6 +71,14 @@ pub(crate) struct CashAccount {
     pub voided_penalties: u32,
 }
 
+/// Something about a cash account that a cashier should look into, besides a difference in cash.
+pub(crate) enum CashConcern {
+    NoCardTotal,
+    CardDiffers,
+    VoidedPenalties(u32),
+    Settled(Money),
+}
+
 impl CashAccount {
     pub fn empty(id: CashAccountId, holder: Holder, day: NaiveDate) -> Self {
         let none = Money::ZERO;
@@ -90,25 +96,17 @@ impl CashAccount {
         }
     }
 
-    /// Returns what the entries add to each cash account, and the time of its first entry.
-    pub fn gather(entries: &[Entry]) -> impl Iterator<Item = (Self, Moment)> {
-        let mut accounts: BTreeMap<&CashAccountId, (Self, Moment)> = BTreeMap::new();
-        for entry in entries {
-            let day = entry.at.date_naive();
-            let empty =
-                || (Self::empty(entry.purse.clone(), entry.holder.clone(), day), entry.at.to_utc());
-            let (account, _) = accounts.entry(&entry.purse).or_insert_with(empty);
-            account.day = account.day.min(day);
-            account.voided_penalties += u32::from(entry.kind == EntryKind::PenaltyVoid);
-            *match (entry.kind, entry.payment) {
-                (EntryKind::HandIn, _) => account.handed_in.get_or_insert_default(),
-                (EntryKind::Settlement, _) => &mut account.settled,
-                (EntryKind::TerminalTotal, _) => account.terminal.get_or_insert_default(),
-                (_, Payment::Cash) => &mut account.due,
-                (_, Payment::Card) => &mut account.card,
-            } += entry.paid();
-        }
-        accounts.into_values()
+    pub fn add(&mut self, entry: &Entry) {
+        self.day = self.day.min(entry.at.date_naive());
+        self.voided_penalties += u32::from(entry.kind == EntryKind::PenaltyVoid);
+        let figure: &mut Money = match (entry.kind, entry.payment) {
+            (EntryKind::HandIn, _) => self.handed_in.get_or_insert_default(),
+            (EntryKind::Settlement, _) => &mut self.settled,
+            (EntryKind::TerminalTotal, _) => self.terminal.get_or_insert_default(),
+            (_, Payment::Cash) => &mut self.due,
+            (_, Payment::Card) => &mut self.card,
+        };
+        *figure += entry.paid();
     }
 
     /// Returns what the holder has yet to hand in. A surplus that was handed in is no credit, so it
@@ -126,18 +124,31 @@ impl CashAccount {
     pub fn card_difference(&self) -> Option<Money> {
         self.terminal.map(|terminal| terminal - self.card)
     }
+
+    /// The card terminal's total is expected only once the shift or the day `is_over`.
+    pub fn concerns(&self, is_over: bool) -> impl Iterator<Item = CashConcern> + use<> {
+        let card = match self.card_difference() {
+            None => (is_over && self.card != Money::ZERO).then_some(CashConcern::NoCardTotal),
+            Some(difference) => (difference != Money::ZERO).then_some(CashConcern::CardDiffers),
+        };
+        let voided = (self.voided_penalties > 0)
+            .then_some(CashConcern::VoidedPenalties(self.voided_penalties));
+        let settled = (self.settled != Money::ZERO).then_some(CashConcern::Settled(self.settled));
+        [card, voided, settled].into_iter().flatten()
+    }
+
+    /// The ledger stores this finding, so that the first page need not read the other accounts.
+    pub fn may_need_a_look(&self) -> bool {
+        self.difference().is_some_and(|it| it != Money::ZERO)
+            || self.concerns(true).next().is_some()
+    }
 }
 
-/// Whether a clerk has taken or paid out money since the till was last closed, which is a hand-in
-/// with the reason `closed`. `entries` are the till's, the oldest first.
-pub(crate) fn is_till_open(entries: &[Entry], closed: &str) -> bool {
-    let opens_or_closes = |entry: &&Entry| match entry.kind {
-        EntryKind::HandIn | EntryKind::Settlement | EntryKind::TerminalTotal => {
-            matches!(&entry.origin, Origin::Staff { reason: Some(it), .. } if it == closed)
-        }
-        _ => true,
-    };
-    entries.iter().rfind(opens_or_closes).is_some_and(|last| last.kind != EntryKind::HandIn)
+/// Whether a clerk has taken or paid out money since the till was last closed. `entries` are the
+/// till's, the oldest first.
+pub(crate) fn is_till_open(entries: &[Entry]) -> bool {
+    let mut since_closing = entries.iter().rev().take_while(|entry| !entry.closes_a_till());
+    since_closing.any(|entry| entry.kind.is_revenue() || entry.kind == EntryKind::Float)
 }
 
 /// Whether an amount is so far from what is due that it may well be a slip of the finger.
@@ -162,6 +173,28 @@ pub(crate) fn shares(amount: Money, accounts: &[CashAccount]) -> Vec<(&CashAccou
     }
     shares.retain(|(_, share)| *share != Money::ZERO);
     shares
+}
+
+/// Divides a negative amount among cash accounts, in their order, so that none gives back more than
+/// it got by entries of that `kind`. Returns `None` if together they never got that much.
+pub(crate) fn shares_taken_back(
+    amount: Money,
+    accounts: &[CashAccount],
+    kind: EntryKind,
+) -> Option<Vec<(&CashAccount, Money)>> {
+    let (mut left, mut shares) = (-amount, Vec::new());
+    for account in accounts {
+        let got = match kind {
+            EntryKind::Settlement => account.settled,
+            _ => account.handed_in.unwrap_or_default(),
+        };
+        let share = got.min(left);
+        if share > Money::ZERO {
+            left -= share;
+            shares.push((account, -share));
+        }
+    }
+    (left == Money::ZERO).then_some(shares)
 }
 
 #[cfg(test)]

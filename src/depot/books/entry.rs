@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 
-use super::{Booked, CashAccountId, Holder, HolderKind};
-use crate::fare::{LineName, Money, Percent};
+use super::{Booked, CashAccount, CashAccountId, EntryReason, Holder, HolderKind};
+use crate::fare::{LineName, Money, Percent, Tariff};
 use crate::record::{Event, Item, Payment, Penalty, Taker};
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::keywords;
@@ -34,7 +34,7 @@ pub(crate) struct Entry {
     pub day: NaiveDate,
     pub kind: EntryKind,
     pub holder: Holder,
-    pub purse: CashAccountId,
+    pub account: CashAccountId,
     pub payment: Payment,
     /// The gross amount before cash rounding, negative where money is paid back.
     pub amount: Money,
@@ -56,7 +56,7 @@ pub(crate) enum Origin {
     Record(i64),
     Staff {
         author: String,
-        reason: Option<String>,
+        reason: Option<EntryReason>,
     },
 }
 
@@ -100,7 +100,7 @@ impl Entry {
         origin: Origin,
     ) -> Self {
         Self {
-            purse: CashAccountId::of_day(&holder, at.date_naive()),
+            account: CashAccountId::of_day(&holder, at.date_naive()),
             at,
             day,
             kind,
@@ -118,6 +118,23 @@ impl Entry {
         }
     }
 
+    /// Moves the entry from its author's till to another cash account.
+    pub fn in_account(self, account: &CashAccount) -> Self {
+        Self { holder: account.holder.clone(), account: account.id.clone(), ..self }
+    }
+
+    /// Sets the amount, with the tariff's rounding of cash. A negative amount is paid out.
+    pub fn paying(self, amount: Money, payment: Payment, tariff: &Tariff) -> Self {
+        let rounding = payment.total(amount, tariff.cash_rounding) - amount;
+        Self { amount, payment, rounding, ..self }
+    }
+
+    /// Works out the VAT that the amount includes.
+    pub fn taxed(self, tariff: &Tariff) -> Self {
+        let vat = self.amount - self.amount.net_of(tariff.vat);
+        Self { vat_rate: Some(tariff.vat), vat, ..self }
+    }
+
     /// Returns the money that changed hands, after rounding.
     pub fn paid(&self) -> Money {
         self.amount + self.rounding
@@ -132,6 +149,32 @@ impl Entry {
         self.day != self.at.date_naive()
     }
 
+    pub fn reason(&self) -> Option<&EntryReason> {
+        if let Origin::Staff { reason, .. } = &self.origin { reason.as_ref() } else { None }
+    }
+
+    pub fn closes_a_till(&self) -> bool {
+        self.reason() == Some(&EntryReason::TillClosing)
+    }
+
+    /// Whether the entry is one of the ways in which a clerk could hide missing cash.
+    pub fn rests_on_its_authors_word(&self) -> bool {
+        let Origin::Staff { author, reason } = &self.origin else { return false };
+        let is_their_own_debt = self.holder == Holder::clerk(author) && !self.closes_a_till();
+        match self.kind {
+            EntryKind::Cancellation => true,
+            EntryKind::HandIn => self.amount < Money::ZERO || is_their_own_debt,
+            EntryKind::Settlement => is_their_own_debt,
+            _ => matches!(reason, Some(EntryReason::Notice { shown: Some(_), .. })),
+        }
+    }
+
+    /// Whether a supervisor should see the entry. The ledger stores this finding with the staff's
+    /// entries, so a change to the rule needs a migration to reach the earlier ones.
+    pub fn stands_out(&self) -> bool {
+        self.is_late() || self.rests_on_its_authors_word()
+    }
+
     /// Returns the entries that a record makes. `id` is the record's place in the ledger, and
     /// `shift` is the shift account that took it.
     pub fn all_of(booked: Booked, id: i64, shift: Option<Tag>) -> Vec<Self> {
@@ -143,7 +186,7 @@ impl Entry {
         };
         let of_driver = |kind: EntryKind| {
             let entry = blank(kind, Holder::new(HolderKind::Driver, record.driver.as_ref()));
-            Self { purse: shift.map_or(entry.purse, CashAccountId::of_shift), ..entry }
+            Self { account: shift.map_or(entry.account, CashAccountId::of_shift), ..entry }
         };
         let fare = |kind: EntryKind, item: &Item, receipt: &ReceiptNumber| Self {
             payment: item.payment,

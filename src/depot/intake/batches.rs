@@ -1,34 +1,24 @@
-//! The depot's half of an exchange: a batch in, an acknowledgement and a bundle out.
+//! Checking a batch, and making it durable.
 
 use std::borrow::Borrow;
 
-use super::segment::{Circumstances, IncomingSegment};
+use super::Intake;
+use super::segment::{Circumstances, IncomingSegment, SegmentBounds};
 use super::serials::SerialUses;
-use crate::depot::Depot;
-use crate::depot::store::{SeriesRow, TimetableRow};
-use crate::exchange::{
-    Acknowledged, Acknowledgement, Batch, Bundle, Edition, Later, News, Progress, Rejection, Reply,
-    Report, Segment, Signed, Wish,
-};
-use crate::fare::{Moment, Tariff};
-use crate::record::{Hash, Seq};
+use crate::depot::temporary::refused;
+use crate::exchange::{Batch, Edition, Later, Progress, Rejection, Report, Segment, Signed, Wish};
+use crate::fare::Moment;
 use crate::support::appended::Appended;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::Result;
 use crate::support::release::Release;
-use crate::ticket::{CardSecret, Series, UnitId};
+use crate::support::text::say;
+use crate::ticket::UnitId;
 
-/// How many gaps of one series an acknowledgement names; the latest, which a bus may still have.
-const GAPS_NAMED: usize = 64;
-/// A stolen unit must not be able to fill the depot's disk.
-const MOST_HELD_APART: i64 = 200_000;
-/// No honest edition comes near this, and it leaves room to count on.
+/// No honest edition comes near this one, and there is room to count on from it.
 const LARGEST_EDITION: Edition = Edition(i64::MAX / 2);
 
-/// A few seconds' worth on the slowest link.
-const LARGEST_IN_REPLY: usize = 2_000;
-
-/// A batch whose signature is good.
-pub(crate) struct Delivery {
+/// An unpacked batch whose signature is good.
+pub(crate) struct CheckedBatch {
     pub progress: Option<Progress>,
     unit: UnitId,
     nonce: u64,
@@ -36,324 +26,134 @@ pub(crate) struct Delivery {
     wish: Wish,
     release: Release,
     report: Report,
-    arrivals: Vec<IncomingSegment>,
+    segments: Vec<IncomingSegment>,
 }
 
-/// What is remembered of a delivery until it is acknowledged.
-pub(crate) struct Taken {
+/// A batch that is in the ledger, with only what the reply to it needs.
+pub(crate) struct TakenBatch {
     pub unit: UnitId,
     pub records: usize,
     pub new_records: usize,
-    nonce: u64,
-    edition: Edition,
-    wish: Wish,
-    release: Release,
-    stretches: Vec<Stretch>,
+    pub(super) nonce: u64,
+    pub(super) edition: Edition,
+    pub(super) wish: Wish,
+    pub(super) release: Release,
+    pub(super) segments: Vec<SegmentBounds>,
 }
 
-#[derive(Clone, Copy)]
-struct Stretch {
-    series: Series,
-    first: Seq,
-    previous: Hash,
-    end: (Seq, Hash),
-}
-
-/// How a batch came.
+/// How a batch reached the depot.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Route {
+pub(crate) enum Channel {
     Https,
     Stick,
 }
 
-impl Depot {
-    /// Checks and unpacks a batch. It writes nothing, so many can be done at once.
-    pub fn unseal(&self, bytes: &[u8]) -> Result<Delivery> {
-        let (id, _) = Batch::peek(bytes).map_err(|why| why.of("the batch"))?;
-        let unit = (self.store.unit(&id)?.filter(|unit| unit.id == id)).ok_or_else(|| {
-            Error::refused(Code::UnknownUnit, format!("the batch is from unknown unit {id}"))
-        })?;
-        let batch = Batch::open(bytes, &unit.key)
-            .and_then(|batch| {
-                if batch.unit == id && batch.is_in_range() {
-                    Ok(batch)
-                } else {
-                    Err(Rejection::Malformed)
-                }
-            })
-            .map_err(|why| why.of(format_args!("the batch from unit {id}")))?;
-        let Appended(Later { wish, sequels, release, progress }) = batch.later;
-        let arrival = |segment: Segment| {
+impl Intake<'_> {
+    /// Checks one batch and makes it durable.
+    pub fn receive(&self, bytes: &[u8], channel: Channel, now: Moment) -> Result<TakenBatch> {
+        self.take_alone(&self.check(bytes)?, channel, now)
+    }
+
+    /// Checks and unpacks a batch. This writes nothing, so many threads can do it at once.
+    pub fn check(&self, bytes: &[u8]) -> Result<CheckedBatch> {
+        let (unit, _) = Batch::peek(bytes).map_err(|why| why.into_error(say!("the-batch")))?;
+        let sender = self.units.get(&unit)?.filter(|known| known.id == unit);
+        let sender =
+            sender.ok_or_else(|| refused!(UnknownUnit, "fault-unknown-unit", id = unit))?;
+        let rejected = |why: Rejection| why.into_error(say!("the-batch-from", id = unit));
+        let batch = Batch::open(bytes, &sender.key).map_err(rejected)?;
+        if batch.unit != unit || !batch.is_in_range() {
+            return Err(rejected(Rejection::Malformed));
+        }
+        let Batch { nonce, edition, report, segments, later, .. } = batch;
+        let Appended(Later { wish, sequels, release, progress }) = later;
+        let incoming = |segment: Segment| {
             let sequel = sequels.get(&segment.series).copied();
-            IncomingSegment::of(&id, segment, sequel)
+            IncomingSegment::of(&unit, segment, sequel)
         };
-        let arrivals: Vec<IncomingSegment> = batch.segments.into_iter().map(arrival).collect();
-        Ok(Delivery {
-            progress,
-            unit: id,
-            nonce: batch.nonce,
-            edition: batch.edition,
-            wish,
-            release: release.unwrap_or(Release::FIRST),
-            report: batch.report,
-            arrivals,
-        })
+        let segments: Vec<IncomingSegment> = segments.into_iter().map(incoming).collect();
+        let release = release.unwrap_or(Release::FIRST);
+        Ok(CheckedBatch { progress, unit, nonce, edition, wish, release, report, segments })
     }
 
-    /// Trades memory for speed, for the one who takes in a whole fleet's deliveries.
-    pub fn expect_bulk(&self) -> Result<()> {
-        self.store.expect_bulk()
-    }
-
-    /// Makes deliveries durable with one commit, and gives each its outcome.
+    /// Makes batches durable with one commit. The outer error is the ledger's, and undoes them all;
+    /// an inner one is the refusal of that batch.
     pub fn take(
         &self,
-        deliveries: &[impl Borrow<Delivery>],
-        route: Route,
+        batches: &[impl Borrow<CheckedBatch>],
+        channel: Channel,
         now: Moment,
-    ) -> Result<Vec<Result<Taken>>> {
-        self.store.write(|| {
-            let mut sightings = SerialUses::arriving_at(now);
-            let intake = self.intake(now)?;
-            self.outline_timetable(now)?;
-            let take = |delivery| self.take_one(delivery, route, &mut sightings, intake);
-            let outcomes: Vec<Result<Taken>> =
-                deliveries.iter().map(Borrow::borrow).map(take).collect::<Result<_>>()?;
-            sightings.write(&self.store).map(|()| outcomes)
+    ) -> Result<Vec<Result<TakenBatch>>> {
+        self.ledger.write(|| {
+            let (circumstances, mut uses) =
+                (self.circumstances(now)?, SerialUses::arriving_at(now));
+            self.bundles.outline_timetable(now)?;
+            let mut outcomes: Vec<Result<TakenBatch>> = Vec::new();
+            for batch in batches.iter().map(Borrow::borrow) {
+                if self.units.get(&batch.unit)?.is_some_and(|unit| !unit.revoked) {
+                    outcomes.push(Ok(self.take_one(batch, channel, circumstances, &mut uses)?));
+                } else {
+                    self.hold_apart(&batch.unit, &batch.segments)?;
+                    outcomes.push(Err(refused!(
+                        RevokedUnit,
+                        "fault-revoked-unit",
+                        id = batch.unit
+                    )));
+                }
+            }
+            self.write_uses(uses).map(|()| outcomes)
         })
     }
 
-    /// A bus of release 1.0 knows one network and no dates, so that is changed on the day.
-    pub(in crate::depot) fn outline_timetable(&self, now: Moment) -> Result<()> {
-        let (held, today) = (self.store.timetables()?, self.clock(now)?.day(now));
-        let has_begun = |it: &TimetableRow| it.starts <= today;
-        let Some(row) = TimetableRow::in_force(&held, today).filter(|it| !it.is_outlined) else {
-            return Ok(());
-        };
-        if has_begun(row) || self.store.network()?.lines.is_empty() {
-            self.store.write(|| {
-                let timetable = self.store.packed_timetable(row.id)?.unpack()?.timetable;
-                self.store.set_network(&timetable.usual_outline(today), now)?;
-                self.store.note_outlined(row.id)
-            })?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn intake(&self, now: Moment) -> Result<Circumstances<'_>> {
-        let (founded, closed) = (self.store.founded()?, self.store.closed_through()?);
-        Ok(Circumstances { store: &self.store, clock: self.clock(now)?, founded, closed, now })
-    }
-
-    /// Makes one delivery durable.
-    pub fn take_alone(&self, delivery: &Delivery, route: Route, now: Moment) -> Result<Taken> {
-        self.take(&[delivery], route, now)?.swap_remove(0)
-    }
-
-    /// The outer error is the store's, and undoes the commit. The inner one is a refusal.
-    fn take_one<'a>(
+    pub fn take_alone(
         &self,
-        delivery: &'a Delivery,
-        route: Route,
-        sightings: &mut SerialUses<'a>,
-        intake: Circumstances,
-    ) -> Result<Result<Taken>> {
-        let now = intake.now;
-        let Delivery { unit, nonce, edition, wish, release, report, arrivals, .. } = delivery;
-        if self.store.unit(unit)?.is_none_or(|unit| unit.revoked) {
-            arrivals.iter().try_for_each(|arrival| self.hold_apart(unit, arrival))?;
-            return Ok(Err(Error::refused(
-                Code::RevokedUnit,
-                format!("unit {unit} is revoked; its records are held apart"),
-            )));
-        }
+        batch: &CheckedBatch,
+        channel: Channel,
+        now: Moment,
+    ) -> Result<TakenBatch> {
+        self.take(&[batch], channel, now)?.swap_remove(0)
+    }
+
+    fn take_one<'b>(
+        &self,
+        batch: &'b CheckedBatch,
+        channel: Channel,
+        circumstances: Circumstances,
+        uses: &mut SerialUses<'b>,
+    ) -> Result<TakenBatch> {
+        let &CheckedBatch { ref unit, ref report, ref segments, edition, .. } = batch;
+        let now = circumstances.now;
         let mut new_records: usize = 0;
-        for (later, arrival) in (0..arrivals.len()).rev().zip(arrivals) {
-            let lag = (route == Route::Https && later == 0).then(|| now - report.at);
-            new_records += arrival.take_in(intake, unit, lag, sightings)?;
+        for (place, segment) in (1..).zip(segments) {
+            // Only a call shows how far behind the bus's clock is now, and only the last segment
+            // is of the series that this clock is writing.
+            let is_live = channel == Channel::Https && place == segments.len();
+            let lag = is_live.then(|| now - report.at);
+            new_records += self.take_segment(unit, segment, lag, circumstances, uses)?;
         }
-        // A stick may have lain in a drawer, so it dates the contact by the bus's clock.
-        let contact = match arrivals.last() {
-            Some(latest) if route == Route::Stick && !report.clock_in_doubt => latest
-                .booked_end(&self.store, unit)?
-                .map_or(report.at, |it| it.max(report.at))
-                .min(now),
+        // A stick may have lain in a drawer, so its contact is dated by the bus's clock.
+        let contact = match segments.last() {
+            Some(latest) if channel == Channel::Stick && !report.clock_in_doubt => {
+                self.booked_end(unit, latest)?.map_or(report.at, |it| it.max(report.at)).min(now)
+            }
             _ => now,
         };
-        self.store.note_contact(unit, report, contact)?;
+        self.units.note_contact(unit, report, contact)?;
 
         // Only a depot that was restored with its clock behind can meet an edition from its future.
-        let is_ahead = *edition >= self.store.edition()?.next(now) && *edition < LARGEST_EDITION;
+        let is_ahead = edition >= self.editions.current()?.next(now) && edition < LARGEST_EDITION;
         if is_ahead {
-            self.store.next_edition(*edition, now)?;
+            self.editions.begin(edition, now)?;
         }
-        let stretch = |it: &IncomingSegment| Stretch {
-            series: it.series,
-            first: it.first,
-            previous: it.previous,
-            end: it.end(),
-        };
-        Ok(Ok(Taken {
+        Ok(TakenBatch {
             unit: unit.clone(),
-            records: arrivals.iter().map(|arrival| arrival.links.len()).sum(),
+            records: segments.iter().map(|segment| segment.links.len()).sum(),
             new_records,
-            nonce: *nonce,
-            edition: if is_ahead { Edition::NONE } else { *edition },
-            wish: *wish,
-            release: *release,
-            stretches: arrivals.iter().map(stretch).collect(),
-        }))
-    }
-
-    /// Those that the ledger does not have already.
-    fn hold_apart(&self, unit: &UnitId, arrival: &IncomingSegment) -> Result<()> {
-        if self.store.count_held_apart(unit)? >= MOST_HELD_APART {
-            return Ok(());
-        }
-        let known = self.store.hashes_in(unit, arrival.series, arrival.first..=arrival.end().0)?;
-        let links = arrival.links.iter().map(|(link, _)| link);
-        links
-            .filter(|link| known.get(&link.seq).is_none_or(|it| !it.contains(&link.hash)))
-            .try_for_each(|link| self.store.hold_apart(unit, link))
-    }
-
-    pub fn receive(&self, bytes: &[u8], route: Route, now: Moment) -> Result<Taken> {
-        self.take_alone(&self.unseal(bytes)?, route, now)
-    }
-
-    pub fn reply(&self, taken: &Taken, now: Moment) -> Result<Reply> {
-        let acknowledgement = self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?;
-        let mut reply = Reply {
-            acknowledgement,
-            bundle: None,
-            offer: Appended(None),
-            wants_progress: Appended(false),
-            news_ticket: Appended(None),
-        };
-        let shelf = self.shelf(&taken.unit);
-        let is_behind = taken.edition < self.store.edition()?;
-        if is_behind && let Wish::InPieces { begun: Some(digest) } = taken.wish {
-            reply.offer.0 = shelf.find(digest);
-        }
-        if is_behind && reply.offer.0.is_none() {
-            let bundle = self.bundle_for((Some(&taken.unit), taken.release), taken.edition, now)?;
-            if taken.wish != Wish::InReply && bundle.len() > LARGEST_IN_REPLY {
-                reply.offer.0 = shelf.put(&bundle).inspect_err(|it| tracing::warn!("{it}")).ok();
-            }
-            reply.bundle = reply.offer.0.is_none().then_some(bundle);
-        }
-        if reply.offer.0.is_none() {
-            shelf.clear();
-        }
-        Ok(reply)
-    }
-
-    /// For a unit that has edition `since`.
-    pub fn news(&self, unit: &UnitId, since: Edition, now: Moment) -> Result<News> {
-        self.store.read(|| {
-            let edition = self.store.edition()?;
-            if since > edition
-                || self.known_unit(unit)?.revoked
-                || self.store.has_parts_after(since)?
-            {
-                return Ok(News::CallIn);
-            } else if since == edition {
-                return Ok(News::None);
-            }
-            let bundle = self.bundle_for((Some(unit), Release::THIS), since, now)?;
-            Ok(if bundle.len() > News::LARGEST { News::CallIn } else { News::Denials(bundle) })
+            nonce: batch.nonce,
+            edition: if is_ahead { Edition::NONE } else { edition },
+            wish: batch.wish,
+            release: batch.release,
+            segments: segments.iter().map(|segment| segment.bounds).collect(),
         })
-    }
-
-    /// For a bus of any release.
-    pub fn sealed_bundle(&self, since: Edition, now: Moment) -> Result<Vec<u8>> {
-        self.outline_timetable(now)?;
-        self.bundle_for((None, Release::THIS), since, now)
-    }
-
-    fn bundle_for(
-        &self,
-        (unit, release): (Option<&UnitId>, Release),
-        since: Edition,
-        now: Moment,
-    ) -> Result<Vec<u8>> {
-        let bundle = self.store.read(|| {
-            let mut changes = self.store.changes_since(since, release, now)?;
-            let secret = CardSecret::for_reading(&self.key);
-            changes.card_secrets = changes.parts.unit_keys.as_ref().map(|keys| {
-                let meant = keys.iter().filter(|(id, _)| unit.is_none_or(|unit| unit == *id));
-                meant
-                    .filter_map(|(id, key)| Some((id.clone(), secret.wrap(&self.key, key)?)))
-                    .collect()
-            });
-            let needs: Vec<Release> = self.tariffs()?.all().iter().map(Tariff::needs).collect();
-            Ok(Bundle::new(since, self.store.edition()?, now, changes, &needs))
-        })?;
-        bundle.seal(&self.key)
-    }
-
-    /// One acknowledgement for any number of a unit's deliveries.
-    pub fn acknowledge(&self, unit: &UnitId, taken: &[Taken], now: Moment) -> Result<Vec<u8>> {
-        let mut stretches: Vec<Stretch> =
-            taken.iter().flat_map(|taken| taken.stretches.iter().copied()).collect();
-        stretches.sort_by_key(|stretch| (stretch.series, stretch.first));
-        let mut held: Vec<Acknowledged> = Vec::new();
-        for series in self.store.series(Some(unit))? {
-            for stretch in stretches.iter().filter(|stretch| stretch.series == series.name) {
-                held.push(self.held(&series, stretch)?);
-            }
-        }
-        let nonce = taken.last().map_or(0, |taken| taken.nonce);
-        Acknowledgement { unit: unit.clone(), nonce, at: now, held }.seal(&self.key)
-    }
-
-    fn held(&self, series: &SeriesRow, stretch: &Stretch) -> Result<Acknowledged> {
-        let before: Seq = stretch.first - 1;
-        let mut missing: Vec<(Seq, Seq)> = self.store.gaps(series.id, before)?;
-        missing.drain(..missing.len().saturating_sub(GAPS_NAMED));
-        // The numbers may all be here, but on another branch than this bus's.
-        let hidden: Option<Seq> = self.store.hidden_gap(series, before, stretch.previous)?;
-        missing.extend(hidden.map(|seq| (seq, seq)));
-        let (last, last_hash): (Seq, Hash) = stretch.end;
-        Ok(Acknowledged {
-            series: series.name,
-            first: stretch.first,
-            last,
-            last_hash,
-            missing,
-            forked: series.forked_at.is_some(),
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::depot::tests::new_depot;
-    use crate::ticket::Serial;
-
-    #[test]
-    fn a_bus_is_done_fetching_even_if_the_fleet_has_stamped_more_meanwhile() {
-        let (depot, author, _folder) = new_depot();
-        let unit: UnitId = "101".parse().unwrap();
-        let call = |edition| {
-            let (wish, release) = (Wish::InPieces { begun: None }, Release::THIS);
-            let (unit, stretches) = (unit.clone(), Vec::new());
-            let taken = Taken {
-                unit,
-                records: 0,
-                new_records: 0,
-                nonce: 0,
-                edition,
-                wish,
-                release,
-                stretches,
-            };
-            depot.reply(&taken, author.now).unwrap()
-        };
-        assert!(call(Edition::NONE).offer.0.is_some() && depot.shelf(&unit).is_in_use());
-        let fetched = depot.store.edition().unwrap();
-        depot.block(&[Serial::from_random(1)], true, &author).unwrap();
-        assert!(call(fetched).bundle.is_some() && !depot.shelf(&unit).is_in_use());
     }
 }

@@ -1,16 +1,22 @@
-//! Letting a revoked unit's honest records into the books.
+//! A revoked unit may be in a thief's hands, so its records are held apart and not counted. An
+//! administrator can release the honest ones into the books.
 
 use serde::Serialize;
 
-use super::segment::IncomingSegment;
+use super::Intake;
+use super::segment::{IncomingSegment, SegmentBounds};
 use super::serials::SerialUses;
-use crate::depot::{Author, Depot};
+use crate::depot::books::{Author, Change};
+use crate::depot::temporary::refused;
 use crate::exchange::{Batch, Segment};
 use crate::fare::{Moment, Money};
-use crate::record::{Hash, Link, Record, Totals};
-use crate::support::error::{Code, Error, Result};
+use crate::record::{Hash, Link, Record, SealedRecord, Totals};
+use crate::support::error::Result;
 use crate::support::text::{Bilingual, say};
 use crate::ticket::UnitId;
+
+/// A stolen unit must not be able to fill the depot's disk.
+const MOST_HELD_APART: i64 = 200_000;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Released {
@@ -23,95 +29,113 @@ pub(crate) struct Released {
 
 impl Released {
     pub fn summary(&self) -> Bilingual {
-        let (takings, penalties) = (self.takings.spelled(), self.penalties.spelled());
-        let sums =
-            say!("held-sums", records = self.records, takings = takings, penalties = penalties);
-        Bilingual::join(
-            &[if self.is_done { say!("released") } else { say!("would-release") }, sums],
-            " ",
-        )
+        let (records, takings, penalties) =
+            (self.records, self.takings.spelled(), self.penalties.spelled());
+        let sums = say!("held-sums", records = records, takings = takings, penalties = penalties);
+        let outcome = if self.is_done { say!("released") } else { say!("would-release") };
+        Bilingual::join(&[outcome, sums], " ")
     }
 }
 
-impl Depot {
-    /// What [`Self::release`] would let in.
-    pub fn releasable(&self, id: &UnitId, until: Option<Moment>) -> Result<Released> {
-        let (unit, held) = self.held_apart(id, until)?;
-        self.sum_up(unit, &held)
+impl Intake<'_> {
+    /// Holds apart the records that the ledger does not have already.
+    pub(super) fn hold_apart(&self, unit: &UnitId, segments: &[IncomingSegment]) -> Result<()> {
+        for segment in segments {
+            if self.held_apart.count(unit)? >= MOST_HELD_APART {
+                break;
+            }
+            let SegmentBounds { series, first, last, .. } = segment.bounds;
+            let known = self.records.hashes_in(unit, series, first..=last)?;
+            for (link, _) in &segment.links {
+                if known.get(&link.seq).is_none_or(|hashes| !hashes.contains(&link.hash)) {
+                    self.held_apart.add(unit, link)?;
+                }
+            }
+        }
+        Ok(())
     }
 
-    /// Lets in what is held apart so far, or what of it was made by `until`. The unit stays revoked.
+    /// Returns what [`Self::release`] would let in.
+    pub fn releasable(&self, id: &UnitId, until: Option<Moment>) -> Result<Released> {
+        let unit = self.revoked_unit(id)?;
+        self.sum_up(&unit, &self.chained(&unit, until)?)
+    }
+
+    /// Lets in the records that are held apart so far, or those of them that were made by `until`.
+    /// The unit stays revoked.
     pub fn release(&self, id: &UnitId, until: Option<Moment>, author: &Author) -> Result<Released> {
-        self.store.write(|| {
-            let (unit, held) = self.held_apart(id, until)?;
-            let released = Released { is_done: true, ..self.sum_up(unit.clone(), &held)? };
-            let intake = self.intake(author.now)?;
-            let follows = |(_, one): &(Record, Link), (_, next): &(Record, Link)| {
-                one.hash == next.previous && one.seq + 1 == next.seq
+        self.ledger.write(|| {
+            let (unit, circumstances) = (self.revoked_unit(id)?, self.circumstances(author.now)?);
+            let held = self.chained(&unit, until)?;
+            let released = Released { is_done: true, ..self.sum_up(&unit, &held)? };
+            let follows = |one: &SealedRecord, next: &SealedRecord| {
+                one.link.hash == next.link.previous && one.link.seq + 1 == next.link.seq
             };
-            for run in held.chunk_by(follows).flat_map(|run| run.chunks(Batch::MOST_RECORDS)) {
-                let (Record { series, seq: first, .. }, Link { previous, .. }) = run[0];
-                let bodies = run.iter().map(|(_, link)| link.body.clone()).collect();
-                let last_made = first + run.len() as i64 - 1;
-                let segment = Segment { series, first, previous, bodies, last_made };
-                let (arrival, mut sightings) = (
-                    IncomingSegment::of(&unit, segment, None),
-                    SerialUses::arriving_at(author.now),
-                );
-                arrival.take_in(intake, &unit, None, &mut sightings)?;
-                sightings.write(&self.store)?;
-                run.iter().try_for_each(|(_, link)| self.store.stop_holding(&unit, link.hash))?;
+            for span in held.chunk_by(follows).flat_map(|span| span.chunks(Batch::MOST_RECORDS)) {
+                let (series, Link { seq: first, previous, .. }) =
+                    (span[0].record.series, &span[0].link);
+                let bodies = span.iter().map(|it| it.link.body.clone()).collect();
+                let last_made = first + span.len() as i64 - 1;
+                let segment =
+                    Segment { series, first: *first, previous: *previous, bodies, last_made };
+                let segment = IncomingSegment::of(&unit, segment, None);
+                let mut uses = SerialUses::arriving_at(author.now);
+                self.take_segment(&unit, &segment, None, circumstances, &mut uses)?;
+                self.write_uses(uses)?;
+                span.iter().try_for_each(|it| self.held_apart.remove(&unit, it.link.hash))?;
             }
-            self.log(author, format_args!("released {} records of unit {unit}", released.records))?;
+            self.log.add(author, Change::RecordsReleased { unit, count: released.records })?;
             Ok(released)
         })
     }
 
-    /// Of those that the ledger does not have already.
-    fn sum_up(&self, unit: UnitId, held: &[(Record, Link)]) -> Result<Released> {
+    fn revoked_unit(&self, id: &UnitId) -> Result<UnitId> {
+        let unit = self.units.known(id)?;
+        if unit.revoked { Ok(unit.id) } else { Err(refused!(NotRevoked, "not-revoked", id = id)) }
+    }
+
+    /// Adds up the records that the ledger does not have already.
+    fn sum_up(&self, unit: &UnitId, held: &[SealedRecord]) -> Result<Released> {
         let (mut records, mut totals) = (0, Totals::default());
-        for (record, link) in held {
-            if !self.store.hashes_at(&unit, record.series, record.seq)?.contains(&link.hash) {
+        for SealedRecord { record, link } in held {
+            if !self.records.hashes_at(unit, record.series, record.seq)?.contains(&link.hash) {
                 records += 1;
                 totals.add(&record.event);
             }
         }
         let (takings, penalties) = (totals.takings(), totals.penalty_takings());
-        Ok(Released { unit, records, takings, penalties, is_done: false })
+        Ok(Released { unit: unit.clone(), records, takings, penalties, is_done: false })
     }
 
-    /// In order. Those that cannot be interpreted or linked to a chain are left out.
-    fn held_apart(
-        &self,
-        id: &UnitId,
-        until: Option<Moment>,
-    ) -> Result<(UnitId, Vec<(Record, Link)>)> {
-        let unit = self.known_unit(id)?;
-        if !unit.revoked {
-            return Err(Error::refused(Code::NotRevoked, say!("not-revoked", id = id)));
+    /// Returns a unit's held records in order. A record that cannot be interpreted, or linked to a
+    /// chain, is left out.
+    fn chained(&self, unit: &UnitId, until: Option<Moment>) -> Result<Vec<SealedRecord>> {
+        let mut rows: Vec<(Record, String, Hash, Option<Hash>)> = Vec::new();
+        for (body, hash, previous) in self.held_apart.of(unit)? {
+            if let Ok(record) = Record::parse(&body)
+                && record.unit == *unit
+                && until.is_none_or(|until| record.at <= until)
+            {
+                rows.push((record, body, hash, previous));
+            }
         }
-        let mut rows: Vec<(Record, String, Hash, Option<Hash>)> =
-            (self.store.held_apart(&unit.id)?)
-                .into_iter()
-                .filter_map(|(body, hash, previous)| {
-                    Some((Record::parse(&body).ok()?, body, hash, previous))
-                })
-                .filter(|(it, ..)| it.unit == unit.id && until.is_none_or(|until| it.at <= until))
-                .collect();
         rows.sort_by_key(|(record, ..)| (record.series, record.seq));
-        let mut held: Vec<(Record, Link)> = Vec::new();
+        let mut held: Vec<SealedRecord> = Vec::new();
         for (record, body, hash, previous) in rows {
-            let candidates = match previous {
+            // Release 1.0 did not keep the hash before a record, so each likely one is tried.
+            let candidates: Vec<Hash> = match previous {
                 Some(previous) => vec![previous],
-                None => (held.last().map(|(_, link)| link.hash).into_iter())
+                None => (held.last().map(|it| it.link.hash).into_iter())
                     .chain([Hash::ORIGIN])
-                    .chain(self.store.hashes_at(&unit.id, record.series, record.seq - 1)?)
+                    .chain(self.records.hashes_at(unit, record.series, record.seq - 1)?)
                     .collect(),
             };
             let mut links =
                 candidates.into_iter().map(|it| Link::after(it, record.seq, body.clone()));
-            held.extend(links.find(|link| link.hash == hash).map(|link| (record, link)));
+            held.extend(
+                links.find(|link| link.hash == hash).map(|link| SealedRecord { record, link }),
+            );
         }
-        Ok((unit.id, held))
+        Ok(held)
     }
 }

@@ -1,10 +1,9 @@
-//! Where a large bundle waits, unchanged, while a bus fetches it in pieces.
+//! The folder in which a large bundle waits, unchanged, while a bus fetches it in pieces.
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::depot::Depot;
 use crate::exchange::{Digest, Offer};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers};
@@ -12,16 +11,14 @@ use crate::ticket::UnitId;
 
 const FOLDER: &str = "offers";
 
-/// A unit has room for one, so that a stolen unit cannot fill the disk.
+/// Each unit's outbox holds one bundle at most, so that a stolen unit cannot fill the disk.
 pub(crate) struct Outbox(PathBuf);
 
-impl Depot {
-    pub fn shelf(&self, unit: &UnitId) -> Outbox {
-        Outbox(self.folder.join(FOLDER).join(unit.to_string()))
-    }
-}
-
 impl Outbox {
+    pub fn of(unit: &UnitId, depot_folder: &Path) -> Self {
+        Self(depot_folder.join(FOLDER).join(unit.as_str()))
+    }
+
     pub(super) fn put(&self, bundle: &[u8]) -> Result<Offer> {
         let digest = Digest::of(bundle);
         self.clear();
@@ -42,7 +39,7 @@ impl Outbox {
         let _usually_empty = fs::remove_dir_all(&self.0);
     }
 
-    /// It is shorter than `length` at the end, and never longer than [`Offer::LARGEST_PIECE`].
+    /// Returns up to `length` bytes of the bundle, and never more than [`Offer::LARGEST_PIECE`].
     pub fn piece(&self, digest: Digest, from: u64, length: u64) -> Result<Vec<u8>> {
         let not_offered = || Error::refused(Code::NotFound, "no such bundle is on offer");
         let left = self.find(digest).and_then(|it| it.length.checked_sub(from));

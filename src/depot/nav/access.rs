@@ -4,11 +4,14 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha512};
 use url::{Host, Url};
 
-use crate::depot::{Author, Depot, KEY_LIMIT};
+use super::{Nav, NavFault};
+use crate::depot::books::{Author, Change};
+use crate::depot::folder::KEY_LIMIT;
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers};
+use crate::support::input::InputFault;
 
-/// No backup has it, so a copy of the depot never reports by itself.
+/// No backup includes this file, so a copy of the depot never reports by itself.
 const FILE: &str = "nav.json";
 
 #[derive(Serialize, Deserialize)]
@@ -27,13 +30,14 @@ impl Access {
             }
             _ => url.scheme() == "https",
         };
-        let parsed = url.trim().parse::<Url>().ok().filter(is_safe).ok_or_else(|| {
-            Error::bad_value(format!("{url:?} is not NAV's address: write it as https://HOST/…/v1"))
-        })?;
+        let parsed = url
+            .trim()
+            .parse::<Url>()
+            .ok()
+            .filter(is_safe)
+            .ok_or_else(|| Error::bad_value(NavFault::Address(url.into())))?;
         if [login, password, signing_key].iter().any(|it| it.trim().is_empty()) {
-            return Err(Error::bad_value(
-                "a technical user has a login, a password and a signing key".to_owned(),
-            ));
+            return Err(Error::bad_value(NavFault::IncompleteUser));
         }
         Ok(Self {
             url: parsed.as_str().trim_end_matches('/').to_owned(),
@@ -44,21 +48,21 @@ impl Access {
     }
 }
 
-impl Depot {
-    pub fn set_nav_access(&self, access: &Access, author: &Author) -> Result<()> {
+impl Nav<'_> {
+    pub fn set_access(&self, access: &Access, author: &Author) -> Result<()> {
         let text = serde_json::to_vec(access).cannot("encode the access to NAV")?;
-        self.change(author, format_args!("set NAV's address to {}", access.url), || {
+        self.log.make(author, Change::NavAddressSet { url: access.url.clone() }, || {
             files::write(&self.folder.join(FILE), &text, Readers::Owner)
         })
     }
 
-    pub fn reports_to_nav(&self) -> bool {
+    pub fn is_configured(&self) -> bool {
         self.folder.join(FILE).exists()
     }
 
-    pub(super) fn nav_access(&self) -> Result<Access> {
+    pub(super) fn access(&self) -> Result<Access> {
         let path = self.folder.join(FILE);
         serde_json::from_slice(&files::read(&path, KEY_LIMIT)?)
-            .map_err(|error| Error::bad_file(path.display(), error.to_string()))
+            .map_err(|error| Error::bad_file(path.display(), InputFault::library(error)))
     }
 }

@@ -8,13 +8,13 @@ use reqwest::header::CONTENT_TYPE;
 use tokio::runtime::Runtime;
 
 use super::Access;
-use super::messages::{self, Answer, Fault, Listed};
+use super::messages::{self, Answer, ListedReport, Rejection};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
 use crate::support::input::SizeLimit;
-use crate::support::text::say;
+use crate::support::text::{phrase, say};
 
 const PATIENCE: Duration = Duration::from_secs(60);
-const ANSWER_LIMIT: SizeLimit = SizeLimit::mebibytes("an answer", 4);
+const ANSWER_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-answer"), 4);
 const MOST_PAGES: u32 = 1_000;
 
 pub(super) struct Client<'a> {
@@ -36,7 +36,7 @@ impl<'a> Client<'a> {
             .timeout(PATIENCE)
             .redirect(reqwest::redirect::Policy::none());
         if access.url.starts_with("http:") {
-            // That is only ever this machine.
+            // Plain HTTP is allowed only to this machine.
             builder = builder.no_proxy().tls_certs_only([]);
         }
         let mut client = Self {
@@ -60,9 +60,9 @@ impl<'a> Client<'a> {
         Ok(client)
     }
 
-    /// All that stand for that day.
-    pub fn list(&mut self, day: NaiveDate) -> Result<Vec<Listed>> {
-        let mut all: Vec<Listed> = Vec::new();
+    /// Returns the day's reports that NAV holds and that have not been invalidated.
+    pub fn list(&mut self, day: NaiveDate) -> Result<Vec<ListedReport>> {
+        let mut all: Vec<ListedReport> = Vec::new();
         for page in 1..=MOST_PAGES {
             let listed = self
                 .call("receipt/list", &messages::list(&self.taxpayer, day, page, Utc::now())?)?
@@ -76,7 +76,7 @@ impl<'a> Client<'a> {
         Err(unreachable("its list has no end"))
     }
 
-    /// Nothing is sent twice here, except after a 401, when it was not taken.
+    /// A message is sent again only after a 401, which shows that NAV did not take it.
     pub fn call(&mut self, route: &str, message: &str) -> Result<Answer> {
         let mut answer = self.post(route, message)?;
         if answer.0 == StatusCode::UNAUTHORIZED {
@@ -106,7 +106,9 @@ impl<'a> Client<'a> {
             let (mut response, mut bytes) = (request.send().await.map_err(broken)?, Vec::new());
             while let Some(chunk) = response.chunk().await.map_err(broken)? {
                 bytes.extend(chunk);
-                ANSWER_LIMIT.check(bytes.len() as u64).map_err(|cause| unreachable(&cause))?;
+                ANSWER_LIMIT
+                    .admit(bytes.len() as u64)
+                    .map_err(|it| unreachable(&it.to_string()))?;
             }
             Ok((response.status(), Answer::read(&String::from_utf8_lossy(&bytes))))
         })
@@ -117,10 +119,10 @@ fn understood((status, answer): (StatusCode, Option<Answer>)) -> Result<Answer> 
     let refused =
         |cause: &str| Error::refused(Code::NavRefused, say!("nav-refused", cause = cause));
     match answer {
-        Some(Answer { fault: Some(Fault { is_technical: true, cause }), .. }) => {
+        Some(Answer { fault: Some(Rejection { is_technical: true, cause }), .. }) => {
             Err(unreachable(&cause))
         }
-        Some(Answer { fault: Some(Fault { cause, .. }), .. }) => Err(refused(&cause)),
+        Some(Answer { fault: Some(Rejection { cause, .. }), .. }) => Err(refused(&cause)),
         Some(answer) if status.is_success() => Ok(answer),
         _ if status == StatusCode::UNAUTHORIZED => Err(refused(status.as_str())),
         _ => Err(unreachable(&format!("its answer ({status}) cannot be understood"))),

@@ -6,7 +6,8 @@ use roxmltree::{Document, Node};
 use rust_decimal::Decimal;
 use sha3::{Digest, Sha3_512};
 
-use super::{Access, Daily, Report};
+use super::Access;
+use crate::depot::books::{DailyReceipts, NavReport};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::secret;
@@ -77,13 +78,18 @@ pub(super) fn list(taxpayer: &str, day: NaiveDate, page: u32, now: Moment) -> Re
     request("ReceiptListRequest", now, body)
 }
 
-pub(super) fn create(taxpayer: &str, daily: &Daily, now: Moment) -> Result<String> {
-    let Daily { day, report, .. } = daily;
+pub(super) fn create(taxpayer: &str, daily: &DailyReceipts, now: Moment) -> Result<String> {
+    let DailyReceipts { day, report, .. } = daily;
     let body = html! { (heading(taxpayer, *day)) serialNumber { (report.first_receipt) } (figures(report)) };
     request("CreateReceiptRequest", now, body)
 }
 
-pub(super) fn modify(taxpayer: &str, id: &str, daily: &Daily, now: Moment) -> Result<String> {
+pub(super) fn modify(
+    taxpayer: &str,
+    id: &str,
+    daily: &DailyReceipts,
+    now: Moment,
+) -> Result<String> {
     let body = html! { id { (id) } (heading(taxpayer, daily.day)) (figures(&daily.report)) };
     request("ModifyReceiptRequest", now, body)
 }
@@ -96,7 +102,7 @@ fn heading(taxpayer: &str, day: NaiveDate) -> Markup {
     html! { taxPayerId { (taxpayer) } issuingSoftware { name { (SOFTWARE) } } applicableDate { (day) } }
 }
 
-fn figures(report: &Report) -> Markup {
+fn figures(report: &NavReport) -> Markup {
     html! {
         currency { "HUF" }
         exchangeRate xsi:nil="true" {}
@@ -110,31 +116,31 @@ fn figures(report: &Report) -> Markup {
             }
         }
         total { (report.total()) }
-        numberOfSaleDocument { (report.whole().sales.count) }
-        numberOfModifyingDocument { (report.whole().corrections.count) }
+        numberOfSaleDocument { (report.all_rates().sales.count) }
+        numberOfModifyingDocument { (report.all_rates().corrections.count) }
     }
 }
 
-/// All that is wanted from any kind of answer.
+/// The parts of NAV's answers that we use. One type serves for every kind of answer.
 #[derive(Debug, Default)]
 pub(super) struct Answer {
-    pub fault: Option<Fault>,
+    pub fault: Option<Rejection>,
     pub token: Option<String>,
     pub id: Option<String>,
     pub knows_the_software: bool,
-    pub listed: Vec<Listed>,
+    pub listed: Vec<ListedReport>,
 }
 
 #[derive(Debug)]
-pub(super) struct Fault {
-    /// Only such a one is worth trying again unchanged.
+pub(super) struct Rejection {
+    /// Only a message that failed for a technical reason is worth sending again unchanged.
     pub is_technical: bool,
     pub cause: String,
 }
 
 /// A report that NAV has.
 #[derive(Debug)]
-pub(super) struct Listed {
+pub(super) struct ListedReport {
     pub id: String,
     pub first_receipt: String,
     pub stands: bool,
@@ -142,10 +148,10 @@ pub(super) struct Listed {
     figures: [Option<Decimal>; 3],
 }
 
-impl Listed {
-    /// As far as a list shows, which is not by VAT rate.
-    pub fn agrees_with(&self, report: &Report) -> bool {
-        let whole = report.whole();
+impl ListedReport {
+    /// Compares only the totals, because NAV's list does not give them by VAT rate.
+    pub fn agrees_with(&self, report: &NavReport) -> bool {
+        let whole = report.all_rates();
         self.figures
             == [report.total().exact(), whole.sales.count.into(), whole.corrections.count.into()]
                 .map(Some)
@@ -153,7 +159,7 @@ impl Listed {
 }
 
 impl Answer {
-    /// `None` if it is not one of NAV's.
+    /// Returns `None` if the text is not an answer from NAV.
     pub fn read(text: &str) -> Option<Self> {
         let document = Document::parse(text.trim_start_matches('\u{feff}')).ok()?;
         let root = document.root_element();
@@ -168,7 +174,7 @@ impl Answer {
                 || ["0010", "9000"]
                     .iter()
                     .any(|code| text_of(root, "errorCode").is_some_and(|it| it.ends_with(code)));
-            Fault {
+            Rejection {
                 is_technical,
                 cause: if cause.is_empty() {
                     kind.to_owned()
@@ -181,7 +187,7 @@ impl Answer {
             |name: &'static str| root.descendants().filter(move |it| it.tag_name().name() == name);
         let listed = |row: Node| {
             let figures = ["totalAmount", "numberOfSaleDocument", "numberOfModifyingDocument"];
-            Some(Listed {
+            Some(ListedReport {
                 id: text_of(row, "id")?,
                 first_receipt: text_of(row, "serialNumber")?,
                 stands: text_of(row, "status").as_deref() != Some("INVALIDATED"),
@@ -199,7 +205,7 @@ impl Answer {
     }
 }
 
-/// In any namespace.
+/// Returns the text of the element with that name, in any namespace.
 fn text_of(parent: Node, name: &str) -> Option<String> {
     Some(parent.children().find(|it| it.tag_name().name() == name)?.text()?.trim().to_owned())
 }

@@ -1,130 +1,80 @@
-//! The daily reports of receipts that the tax authority (NAV) asks for: one for each day and
-//! series. Fares and fees are reported before rounding, and penalties are not reported.
+//! Reporting each day's receipts to the tax authority (NAV).
+//!
+//! `books/receipts.rs` works the figures out, and `report/nav.rs` shows where each report stands.
 
 mod access;
 mod client;
 mod messages;
 mod sending;
-mod status;
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::Path;
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::access::Access;
-pub(crate) use self::sending::keep_reporting;
-use crate::depot::Depot;
-use crate::depot::books::{EntryKind, Register, Sum};
-use crate::depot::report::Period;
-use crate::fare::{Moment, Money, Percent};
-use crate::record::Tally;
+use crate::depot::report::{Period, Reports};
+use crate::depot::store::{ChangeLog, Entries, Ledger, NavReports, Store, StoredTariffs, Writable};
+use crate::fare::Moment;
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
-use crate::ticket::ReceiptNumber;
+use crate::support::text::{Quoted, faults};
 
-/// One series on one day. A receipt counts on its own day, also when the books had closed that.
-pub(super) struct Daily {
-    pub day: NaiveDate,
-    pub register: Register,
-    pub report: Report,
-    pub penalties: Tally,
-}
-
-/// What NAV is told of it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Report {
-    /// On a day with no sale, the first that was taken back.
-    pub first_receipt: ReceiptNumber,
-    pub by_rate: BTreeMap<Percent, Rated>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Rated {
-    pub sales: Tally,
-    pub corrections: Tally,
-}
-
-impl Report {
-    /// All rates together.
-    fn whole(&self) -> Rated {
-        self.by_rate.values().fold(Rated::default(), |mut whole, Rated { sales, corrections }| {
-            whole.sales.add(sales.count, sales.amount);
-            whole.corrections.add(corrections.count, corrections.amount);
-            whole
-        })
-    }
-
-    fn total(&self) -> Money {
-        self.whole().sales.amount + self.whole().corrections.amount
+faults! {
+    NavFault {
+        Address(url: Quoted) = "fault-nav-address",
+        IncompleteUser = "fault-nav-user",
+        ShortTaxNumber(number: String) = "fault-short-tax-number",
     }
 }
 
-impl Daily {
-    fn of(day: NaiveDate, register: Register, sums: &[Sum]) -> Self {
-        let is_sale = |sum: &Sum| matches!(sum.kind, EntryKind::Sale | EntryKind::Fee);
-        let first =
-            sums.iter().map(|it| (it.kind.is_penalty(), !is_sale(it), it.first_number)).min();
-        let first_receipt = register.receipt(first.map_or(0, |(.., number)| number));
-        let (mut report, mut penalties) =
-            (Report { first_receipt, by_rate: BTreeMap::new() }, Tally::default());
-        for sum in sums {
-            match sum.vat_rate.map(|rate| report.by_rate.entry(rate).or_default()) {
-                Some(rated) if is_sale(sum) => rated.sales.add(sum.count, sum.amount),
-                Some(rated) => rated.corrections.add(sum.count, sum.amount),
-                None => penalties
-                    .add(if sum.kind == EntryKind::Penalty { sum.count } else { 0 }, sum.amount),
-            }
+pub(crate) struct Nav<'a> {
+    ledger: Ledger<'a, Writable>,
+    log: ChangeLog<'a, Writable>,
+    nav_reports: NavReports<'a, Writable>,
+    entries: Entries<'a>,
+    tariffs: StoredTariffs<'a>,
+    reports: Reports<'a>,
+    folder: &'a Path,
+}
+
+impl<'a> Nav<'a> {
+    pub(in crate::depot) fn new(store: &'a Store, folder: &'a Path) -> Self {
+        Self {
+            ledger: store.tables(),
+            log: store.tables(),
+            nav_reports: store.tables(),
+            entries: store.tables(),
+            tariffs: store.tables(),
+            reports: Reports::new(store, folder),
+            folder,
         }
-        Self { day, register, report, penalties }
-    }
-}
-
-impl Depot {
-    pub(super) fn dailies(&self, period: Period) -> Result<Vec<Daily>> {
-        let mut grouped: BTreeMap<(NaiveDate, Register), Vec<Sum>> = BTreeMap::new();
-        for sum in self.store.sums_of_receipts(period.from, period.to)? {
-            grouped.entry((sum.own_day, sum.register.clone())).or_default().push(sum);
-        }
-        Ok(grouped
-            .into_iter()
-            .map(|((day, register), sums)| Daily::of(day, register, &sums))
-            .collect())
     }
 
-    /// Writes each as it would be sent, and gives their count.
-    pub fn write_nav_reports(&self, period: Period, folder: &Path, now: Moment) -> Result<usize> {
+    /// Writes each of a period's reports as it would be sent, and returns their count.
+    pub fn write_reports(&self, period: Period, folder: &Path, now: Moment) -> Result<usize> {
         files::create_folder(folder)?;
         let mut count: usize = 0;
-        for day in self.store.days_with_receipts(period.from, period.to)? {
-            let taxpayer = self.taxpayer(day, now);
-            for daily in self.reportable(Period::of_day(day))? {
-                let message = messages::create(&taxpayer.clone()?, &daily, now)?;
+        for day in self.entries.days_with_receipts(period.from, period.to)? {
+            for daily in self.reports.reportable(day)? {
+                let message = messages::create(&self.taxpayer(day, now)?, &daily, now)?;
                 let path = folder.join(format!("{day}-{}.xml", daily.register));
                 std::fs::write(&path, message).cannot(format_args!("write {}", path.display()))?;
                 count += 1;
             }
         }
-        // One sync for them all, since there may be thousands.
+        // One sync serves all the files, of which there may be thousands.
         let synced = File::open(folder).and_then(|it| Ok(rustix::fs::syncfs(it)?));
         synced.cannot("sync the reports").map(|()| count)
     }
 
-    fn reportable(&self, period: Period) -> Result<Vec<Daily>> {
-        Ok(self.dailies(period)?.into_iter().filter(|it| !it.report.by_rate.is_empty()).collect())
-    }
-
-    /// The first eight digits of the tax number on that day's receipts.
+    /// Returns the first eight digits of the tax number on that day's receipts.
     fn taxpayer(&self, day: NaiveDate, now: Moment) -> Result<String> {
-        let (tariffs, clock) = (self.tariffs()?, self.clock(now)?);
+        let (tariffs, clock) = (self.tariffs.all()?, self.tariffs.clock(now)?);
         let number = &tariffs.in_force(clock.start_of(day)).issuer.tax_number;
         let digits: String = number.chars().filter(char::is_ascii_digit).take(8).collect();
         if digits.len() < 8 {
-            return Err(Error::bad_value(format!(
-                "the tariff's tax number, {number}, has fewer than 8 digits"
-            )));
+            return Err(Error::bad_value(NavFault::ShortTaxNumber(number.clone())));
         }
         Ok(digits)
     }

@@ -5,8 +5,8 @@ use chrono::TimeDelta;
 use tempfile::TempDir;
 
 use super::*;
-use crate::depot::Author;
-use crate::depot::office::Application;
+use crate::depot::office::SaleRequest;
+use crate::depot::{Author, Depot};
 use crate::fare::{Calendar, Order, SHIPPED_TARIFFS};
 use crate::sim::nav::Nav;
 use crate::support::error::Code;
@@ -35,18 +35,19 @@ impl Rig {
         let url = "https://localhost:1".parse().unwrap();
         let depot =
             Depot::init(&folder.path().join("depot"), &url, &tariff, &calendar, &on(0)).unwrap();
-        assert_eq!(depot.send_to_nav(true, &on(0)).unwrap_err().code, Code::NavNotConfigured);
+        assert_eq!(depot.nav().send(true, &on(0)).unwrap_err().code, Code::NavNotConfigured);
         depot
-            .set_nav_access(&Access::new(&nav.url(), "a<b", "password", "key").unwrap(), &on(0))
+            .nav()
+            .set_access(&Access::new(&nav.url(), "a<b", "password", "key").unwrap(), &on(0))
             .unwrap();
         Self { depot, nav, _folder: folder }
     }
 
     fn sell(&self, day: i64) -> Serial {
         let order = Order { start: "2026-11-01".parse().ok(), ..Order::default() };
-        let application =
-            Application { product: "monthly".into(), order, ..Application::default() };
-        self.depot.issue(&application, &on(day)).unwrap().tickets[0].serial
+        let sale_request =
+            SaleRequest { product: "monthly".into(), order, ..SaleRequest::default() };
+        self.depot.counter().issue(&sale_request, &on(day)).unwrap().tickets[0].serial
     }
 
     /// The totals that stand at NAV.
@@ -56,8 +57,11 @@ impl Rig {
 
     fn states(&self, day: i64) -> Vec<serde_json::Value> {
         let today = on(day).now.date_naive();
-        let table =
-            self.depot.nav_status(Period::new(None, None, today).unwrap(), on(day).now).unwrap();
+        let table = self
+            .depot
+            .reports()
+            .nav_status(Period::new(None, None, today).unwrap(), on(day).now)
+            .unwrap();
         table.rows.iter().map(|row| table.cell(row, "state").json(Language::En)).collect()
     }
 }
@@ -84,29 +88,29 @@ fn a_lost_answer_makes_no_duplicate_and_a_late_receipt_a_modification() {
         [0, 3, 4, 40].map(|day| rig.states(day)[0].clone()),
         ["open", "due", "overdue", "overdue"]
     );
-    assert_eq!(rig.depot.send_to_nav(true, &on(0)).unwrap().created, 0);
+    assert_eq!(rig.depot.nav().send(true, &on(0)).unwrap().created, 0);
     for total in ["6750", "13500"] {
         rig.nav.office().answers_to_lose = 1;
-        assert_eq!(rig.depot.send_to_nav(false, &on(1)).unwrap_err().code, Code::NavUnreachable);
-        assert_eq!(rig.depot.send_to_nav(false, &on(1)).unwrap().found, 1);
+        assert_eq!(rig.depot.nav().send(false, &on(1)).unwrap_err().code, Code::NavUnreachable);
+        assert_eq!(rig.depot.nav().send(false, &on(1)).unwrap().found, 1);
         assert_eq!((rig.totals(), &rig.states(1)[0]), (vec![total.to_owned()], &"sent".into()));
         rig.sell(0);
         assert_eq!(rig.states(1), ["changed"]);
     }
-    assert_eq!(rig.depot.send_to_nav(false, &on(1)).unwrap().modified, 1);
+    assert_eq!(rig.depot.nav().send(false, &on(1)).unwrap().modified, 1);
     let heard = rig.nav.office().heard.len();
-    rig.depot.send_to_nav(true, &on(2)).unwrap();
+    rig.depot.nav().send(true, &on(2)).unwrap();
     assert_eq!((rig.totals(), rig.nav.office().heard.len()), (vec!["20250".to_owned()], heard));
 }
 
 #[test]
 fn a_day_with_only_a_refund_is_reported_and_a_new_first_receipt_replaces_that_report() {
     let rig = Rig::new();
-    rig.depot.refund(rig.sell(0), &on(1)).unwrap();
-    rig.depot.send_to_nav(false, &on(2)).unwrap();
+    rig.depot.counter().refund(rig.sell(0), &on(1)).unwrap();
+    rig.depot.nav().send(false, &on(2)).unwrap();
     assert_eq!(rig.totals(), ["6750", "-6500"]);
     rig.sell(1);
-    rig.depot.send_to_nav(false, &on(2)).unwrap();
+    rig.depot.nav().send(false, &on(2)).unwrap();
     assert_eq!(rig.totals(), ["6750", "250"]);
     assert!(rig.nav.office().filed[2].first_receipt.ends_with("-000002"));
 }
@@ -117,20 +121,20 @@ fn a_refusal_stands_out_and_goes_again_only_when_someone_insists() {
     rig.sell(0);
     rig.sell(1);
     let second = on(1).now.date_naive();
-    rig.depot.note_typed_at_nav(Period { from: second, to: second }, &on(2)).unwrap();
+    rig.depot.nav().note_typed(Period { from: second, to: second }, &on(2)).unwrap();
     rig.nav.office().refuses = true;
-    assert!(rig.depot.send_to_nav(false, &on(2)).unwrap().failure().is_some());
+    assert!(rig.depot.nav().send(false, &on(2)).unwrap().failure().is_some());
     rig.nav.office().refuses = false;
-    rig.depot.send_to_nav(false, &on(2)).unwrap();
+    rig.depot.nav().send(false, &on(2)).unwrap();
     assert_eq!(rig.states(2), ["refused", "typed"]);
-    rig.depot.send_to_nav(true, &on(2)).unwrap();
+    rig.depot.nav().send(true, &on(2)).unwrap();
     assert_eq!((rig.states(2), rig.totals().len()), (vec!["sent".into(), "typed".into()], 1));
 }
 
 #[test]
 fn a_token_that_has_lapsed_is_renewed() {
     let rig = Rig::new();
-    let access = rig.depot.nav_access().unwrap();
+    let access = rig.depot.nav().access().unwrap();
     let mut client = client::Client::connect(&access, "12345676".into()).unwrap();
     rig.nav.office().token += 1;
     assert!(client.list(on(0).now.date_naive()).unwrap().is_empty());

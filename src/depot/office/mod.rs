@@ -1,9 +1,15 @@
-//! The counter and the cash desk: all the money that the staff take, pay out or are handed.
+//! All the money that the staff take, pay out or are handed.
+//!
+//! Passengers come to the [`Counter`], and drivers, inspectors and clerks to the [`CashDesk`].
+//! Both make their entries through the [`Bookkeeper`].
 
-pub(super) mod cash_desk;
-pub(super) mod counter;
+mod bookkeeper;
+mod cash_desk;
+mod counter;
 
-pub(crate) use self::cash_desk::debts::HandIn;
-pub(crate) use self::counter::notices::Plea;
-pub(crate) use self::counter::returns::PaidBack;
-pub(crate) use self::counter::selling::{Application, Carrier, Face, Issue, Ticket};
+pub(super) use self::bookkeeper::{Bookkeeper, ReceiptBook};
+pub(crate) use self::cash_desk::{CashDesk, HandIn, WhichTill};
+pub(super) use self::counter::unwritten_warning;
+pub(crate) use self::counter::{
+    Counter, Face, FareMedium, IssuedTicket, Mitigation, OfficeSale, Repayment, SaleRequest,
+};

@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
-use crate::depot::books::{Entry, Origin, Revenue};
+use super::{Cell, Period, Reports, Row, Table};
+use crate::depot::books::{Author, Entry, Origin, Revenue};
 use crate::fare::{Moment, Money, Tariffs};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
-use crate::ticket::UnitId;
+use crate::ticket::{ReceiptNumber, UnitId};
 
 #[derive(Serialize)]
 pub(crate) struct Books {
@@ -26,16 +25,16 @@ pub(crate) struct Books {
     pub by_day: Table,
 }
 
-impl Depot {
+impl Reports<'_> {
     pub fn books(&self, period: Period, now: Moment) -> Result<Books> {
-        self.store.read(|| {
+        self.ledger.read(|| {
             let (mut total, mut days) = (Revenue::default(), BTreeMap::<NaiveDate, Revenue>::new());
-            for (day, sum) in self.store.revenue(period.from, period.to)? {
+            for (day, sum) in self.entries.revenue(period.from, period.to)? {
                 total.add(&sum);
                 days.entry(day).or_default().add(&sum);
             }
             let (closed, waiting_for) =
-                (self.store.closed_through()?, self.waiting_for(period, now)?);
+                (self.entries.closed_through()?, self.waiting_for(period, now)?);
             let row = |(day, it): (NaiveDate, Revenue)| {
                 let note = (Some(day) <= closed).then(|| say!("note-closed"));
                 Row {
@@ -79,23 +78,26 @@ impl Depot {
 
     /// Lists the staff's entries, the latest first. The workbook has the buses' entries too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
-        let most = self.most_rows() + 1;
-        self.entry_list(self.store.latest_staff_entries(period.from, period.to, most)?)
+        let most = self.most_rows + 1;
+        self.entry_list(self.entries.latest_by_staff(period.from, period.to, most)?)
     }
 
     /// Lists the staff's entries that came late, or that rest on their author's word alone.
     pub fn staff_entries_to_look_at(&self, period: Period) -> Result<Table> {
-        let unusual = self.store.unusual_staff_entries(period.from, period.to)?;
-        self.entry_list(unusual.into_iter().filter(stands_out))
+        self.entry_list(self.entries.standing_out(period.from, period.to)?)
+    }
+
+    pub fn entries_on(&self, receipt: &ReceiptNumber) -> Result<Vec<Entry>> {
+        self.entries.on_receipt(receipt)
     }
 
     pub(super) fn entry_list(&self, entries: impl IntoIterator<Item = Entry>) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let columns = labels![
             "at", "kind", "receipt", "holder", "product", "payment", "amount", "author", "notes"
         ];
         Ok(Table::new(columns, entries.into_iter().map(|it| entry_row(it, &tariffs)).collect())
-            .cut_to(self.most_rows()))
+            .cut_to(self.most_rows))
     }
 }
 
@@ -116,19 +118,13 @@ fn entry_row(entry: Entry, tariffs: &Tariffs) -> Row {
         Cell::or_empty(entry.item.as_ref(), |id| Cell::Coded(id.clone(), tariffs.name_of(id))),
         Cell::coded(entry.payment, entry.payment.phrase()),
         Cell::Money(entry.paid()),
-        Cell::or_empty(author.cloned(), |name| Cell::logged(name, tariffs)),
+        Cell::or_empty(author, |name| Cell::worded(Author::shown(name))),
         Cell::Notes(notes_on(&entry, tariffs)),
     ];
-    Row { cells, stands_out: stands_out(&entry) }
-}
-
-fn stands_out(entry: &Entry) -> bool {
-    entry.is_late() || entry.rests_on_its_authors_word()
+    Row { cells, stands_out: entry.stands_out() }
 }
 
 pub(super) fn notes_on(entry: &Entry, tariffs: &Tariffs) -> Vec<Bilingual> {
-    let reason =
-        if let Origin::Staff { reason, .. } = &entry.origin { reason.as_deref() } else { None };
     let late = entry.is_late().then(|| say!("note-late", day = entry.day));
-    late.into_iter().chain(reason.map(|it| tariffs.retold(it))).collect()
+    late.into_iter().chain(entry.reason().map(|it| it.words(tariffs))).collect()
 }

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use chrono::{Days, NaiveDate};
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
-use crate::depot::books::{CashAccount, FIRST_DAY, Holder, HolderKind};
+use super::{Cell, Period, Reports, Row, Table};
+use crate::depot::books::{CashAccount, CashConcern, FIRST_DAY, Holder, HolderKind};
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
@@ -17,10 +16,10 @@ const TIME_TO_HAND_IN: Days = Days::new(3);
 /// What each holder, under each name, owes and since when.
 type Debts = BTreeMap<(Holder, Option<String>), (NaiveDate, Money)>;
 
-impl Depot {
+impl Reports<'_> {
     pub(super) fn debts(&self) -> Result<Debts> {
         let mut debts = Debts::new();
-        for cash in self.store.open_purses()? {
+        for cash in self.cash_accounts.owing()? {
             let owed = cash.owed();
             if owed != Money::ZERO {
                 debts.entry((cash.holder, cash.name)).or_insert((cash.day, Money::ZERO)).1 += owed;
@@ -32,7 +31,7 @@ impl Depot {
 
     /// Lists every debt, however old it is.
     pub fn owed(&self, now: Moment) -> Result<Table> {
-        let (today, debts) = (self.clock(now)?.day(now), self.debts()?);
+        let (today, debts) = (self.tariffs.today(now)?, self.debts()?);
         let total = Cell::Money(debts.values().map(|(_, amount)| *amount).sum());
         let rows = debts.into_iter().map(|((holder, name), (since, amount))| Row {
             cells: whose(&holder, name)
@@ -80,9 +79,9 @@ impl Depot {
             "notes",
             "id"
         ];
-        let rows = self.store.tills(period.from, period.to)?.into_iter().map(row).collect();
+        let rows = self.cash_accounts.tills(period.from, period.to)?.into_iter().map(row).collect();
         let summed = ["expected", "handed_in", "difference", "card", "card_difference"];
-        Ok(Table::new(columns, rows).cut_to(self.most_rows()).totalled(&summed))
+        Ok(Table::new(columns, rows).cut_to(self.most_rows).totalled(&summed))
     }
 }
 
@@ -92,17 +91,12 @@ pub(super) fn concerns(
     cash: &CashAccount,
     is_over: bool,
 ) -> impl Iterator<Item = Bilingual> + use<> {
-    let is_unchecked = is_over && cash.card != Money::ZERO && cash.terminal.is_none();
-    [
-        is_unchecked.then(|| say!("note-no-card-total")),
-        cash.card_difference().filter(|it| *it != Money::ZERO).map(|_| say!("note-card-differs")),
-        (cash.voided_penalties > 0)
-            .then(|| say!("note-voided-penalties", count = cash.voided_penalties)),
-        (cash.settled != Money::ZERO)
-            .then(|| say!("note-settled", amount = cash.settled.spelled())),
-    ]
-    .into_iter()
-    .flatten()
+    cash.concerns(is_over).map(|concern| match concern {
+        CashConcern::NoCardTotal => say!("note-no-card-total"),
+        CashConcern::CardDiffers => say!("note-card-differs"),
+        CashConcern::VoidedPenalties(count) => say!("note-voided-penalties", count = count),
+        CashConcern::Settled(amount) => say!("note-settled", amount = amount.spelled()),
+    })
 }
 
 fn whose(holder: &Holder, name: Option<String>) -> [Cell; 3] {

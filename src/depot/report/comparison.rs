@@ -2,8 +2,7 @@
 
 use chrono::{Days, NaiveDate};
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::Dimension;
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
@@ -64,7 +63,7 @@ pub(crate) fn compare(period: Period, [now, before]: [&Table; 2], column: Label)
     labels.into_iter().map(compared).collect()
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Returns a day's main figures beside those of the same weekday a week before.
     pub fn day_in_brief(&self, day: NaiveDate, now: Moment) -> Result<Table> {
         let period = Period::of_day(day);

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use chrono::{Days, NaiveDate, TimeDelta};
 
-use super::Period;
-use crate::depot::Depot;
+use super::{Period, Reports};
 use crate::depot::store::{Contact, SeriesRow};
 use crate::fare::Moment;
 use crate::support::error::Result;
@@ -16,10 +15,10 @@ use crate::ticket::UnitId;
 const UP_TO_DATE_FOR: TimeDelta = TimeDelta::minutes(15);
 const MOST_NAMED: usize = 12;
 
-impl Depot {
+impl Reports<'_> {
     pub(super) fn waiting_for(&self, period: Period, now: Moment) -> Result<Vec<UnitId>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let mut units = self.store.contacts()?;
+        let mut units = self.units.contacts()?;
         units.retain(|unit| !unit.revoked && from <= now);
         self.lacking(units, from, until, until)
     }
@@ -27,13 +26,13 @@ impl Depot {
     /// Returns the warnings to show beside any total of `period` that may still lack records.
     pub fn incompleteness(&self, period: Period, now: Moment) -> Result<Vec<Bilingual>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let contacts = self.store.contacts()?.into_iter().filter(|_| from <= now);
+        let contacts = self.units.contacts()?.into_iter().filter(|_| from <= now);
         let (revoked, units): (Vec<Contact>, Vec<Contact>) =
             contacts.partition(|unit| unit.revoked);
         let late = self.lacking(units, from, until, until.min(now - UP_TO_DATE_FOR))?;
         let mut held: Vec<UnitId> = Vec::new();
         for unit in revoked.into_iter().filter(|unit| unit.last < Some(until)) {
-            held.extend((self.store.count_held_apart(&unit.id)? > 0).then_some(unit.id));
+            held.extend((self.held_apart.count(&unit.id)? > 0).then_some(unit.id));
         }
         let named = |units: &[UnitId]| {
             listed(units.iter().take(MOST_NAMED))
@@ -46,12 +45,12 @@ impl Depot {
 
     pub fn doubts_on_closing(&self, day: NaiveDate, now: Moment) -> Result<Vec<Bilingual>> {
         let mut doubts = self.incompleteness(Period::of_day(day), now)?;
-        doubts.extend((day == self.clock(now)?.day(now)).then(|| say!("closed-today")));
+        doubts.extend((day == self.tariffs.today(now)?).then(|| say!("closed-today")));
         Ok(doubts)
     }
 
     fn bounds_of(&self, period: Period, now: Moment) -> Result<(Moment, Moment)> {
-        let clock = self.clock(now)?;
+        let clock = self.tariffs.clock(now)?;
         Ok((clock.start_of(period.from), clock.start_of(period.to + Days::new(1))))
     }
 
@@ -64,7 +63,7 @@ impl Depot {
         heard_since: Moment,
     ) -> Result<Vec<UnitId>> {
         let mut with_gaps: BTreeSet<UnitId> = BTreeSet::new();
-        for series in self.store.flawed_series()? {
+        for series in self.records.flawed_series()? {
             with_gaps.extend(self.has_a_gap(&series, from, until)?.then_some(series.unit));
         }
         units.retain(|it| {
@@ -74,8 +73,8 @@ impl Depot {
     }
 
     fn has_a_gap(&self, series: &SeriesRow, from: Moment, until: Moment) -> Result<bool> {
-        for gap in self.store.gaps(series.id, series.last_made)? {
-            let [before, after] = self.store.times_around(series.id, gap)?;
+        for gap in self.records.gaps(series.id, series.last_made)? {
+            let [before, after] = self.records.times_around(series.id, gap)?;
             if before < Some(until) && after.is_none_or(|after| after >= from) {
                 return Ok(true);
             }

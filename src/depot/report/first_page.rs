@@ -5,8 +5,7 @@
 
 use chrono::TimeDelta;
 
-use super::{Period, Row};
-use crate::depot::Depot;
+use super::{Period, Reports, Row};
 use crate::depot::store::Shifts;
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
@@ -19,7 +18,7 @@ const MOST_COUNTED: u32 = 500;
 const BACKUP_EVERY: TimeDelta = TimeDelta::hours(48);
 
 /// A check returns its lines for the first page, usually none if all is well.
-type Check = fn(&Depot, Moment) -> Result<Vec<ToDo>>;
+type Check = fn(&Reports, Moment) -> Result<Vec<ToDo>>;
 
 /// The checks, in the order in which the page shows their warnings.
 const CHECKS: &[Check] = &[
@@ -61,26 +60,30 @@ pub(crate) enum Topic {
     Backup,
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Returns the steps of setting up a depot, or none once a bus has reported.
     pub fn set_up_steps(&self) -> Result<Vec<ToDo>> {
-        let units = self.store.contacts()?;
+        let units = self.units.contacts()?;
         if units.iter().any(|unit| unit.last.is_some()) {
             return Ok(Vec::new());
         }
         let steps: [(Topic, Phrase, bool); 6] = [
             (Topic::Tariffs, phrase!("step-tariff"), true),
-            (Topic::Timetables, phrase!("step-timetable"), !self.store.network()?.lines.is_empty()),
-            (Topic::Drivers, phrase!("step-drivers"), !self.store.drivers()?.is_empty()),
+            (
+                Topic::Timetables,
+                phrase!("step-timetable"),
+                !self.timetables.network()?.lines.is_empty(),
+            ),
+            (Topic::Drivers, phrase!("step-drivers"), !self.drivers.all()?.is_empty()),
             (Topic::Units, phrase!("step-unit"), !units.is_empty()),
-            (Topic::Backup, phrase!("step-backup"), self.store.last_backup()?.is_some()),
+            (Topic::Backup, phrase!("step-backup"), self.log.last_backup()?.is_some()),
             (Topic::Fleet, phrase!("step-contact"), false),
         ];
         Ok(steps.map(|(topic, text, is_done)| ToDo { topic, text: say!(text), is_done }).into())
     }
 
     /// Runs every check, and returns the first page's warnings.
-    pub fn chores(&self, now: Moment) -> Result<Vec<ToDo>> {
+    pub fn warnings(&self, now: Moment) -> Result<Vec<ToDo>> {
         let mut warnings: Vec<ToDo> = Vec::new();
         for check in CHECKS {
             warnings.extend(check(self, now)?);
@@ -89,15 +92,15 @@ impl Depot {
     }
 
     /// Says when the last backup was made. That is a warning unless it is recent and none failed.
-    pub fn backup_chore(&self, now: Moment) -> Result<ToDo> {
-        let (last, clock) = (self.store.last_backup()?, self.clock(now)?);
+    pub fn backup_status(&self, now: Moment) -> Result<ToDo> {
+        let (last, clock) = (self.log.last_backup()?, self.tariffs.clock(now)?);
         let made = last.map_or_else(
             || say!("chore-no-backup"),
             |at| say!("chore-backup", time = clock.spelled(at)),
         );
-        let failures = self.store.failed_backups(now - BACKUP_EVERY)?;
+        let failures = self.failed_backups.since(now - BACKUP_EVERY)?;
         let told = failures.iter().map(|(at, cause)| {
-            say!("chore-backup-failed", time = clock.spelled(*at), cause = Bilingual::retold(cause))
+            say!("chore-backup-failed", time = clock.spelled(*at), cause = *cause)
         });
         Ok(ToDo {
             topic: Topic::Backup,
@@ -107,8 +110,8 @@ impl Depot {
     }
 }
 
-fn buses_that_need_attention(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    let fleet = depot.buses(now)?;
+fn buses_that_need_attention(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    let fleet = reports.buses(now)?;
     let rows: Vec<&Row> = fleet.rows.iter().filter(|row| row.stands_out).collect();
     let mut warnings: Vec<ToDo> = Vec::new();
     for row in rows.iter().take(MOST_BUSES_NAMED) {
@@ -126,54 +129,55 @@ fn buses_that_need_attention(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
     Ok(warnings)
 }
 
-fn cash_not_handed_in(depot: &Depot, _now: Moment) -> Result<Vec<ToDo>> {
-    let debts = depot.debts()?.into_values().map(|(_, amount)| amount);
+fn cash_not_handed_in(reports: &Reports, _now: Moment) -> Result<Vec<ToDo>> {
+    let debts = reports.debts()?.into_values().map(|(_, amount)| amount);
     let debts: Vec<Money> = debts.filter(|it| *it > Money::ZERO).collect();
     let (count, amount) = (debts.len(), debts.into_iter().sum::<Money>().spelled());
     Ok(warn(Topic::Cash, (count > 0).then(|| say!("chore-cash", count = count, amount = amount))))
 }
 
-fn entries_on_one_clerks_word(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    let week = last_seven_days(depot, now)?;
-    let entries = depot.store.unusual_staff_entries(week.from, week.to)?;
+fn entries_on_one_clerks_word(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    let week = last_seven_days(reports, now)?;
+    let entries = reports.entries.standing_out(week.from, week.to)?;
     let count = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
     Ok(warn_of_count(Topic::Entries, phrase!("chore-entries"), count))
 }
 
-fn shifts_that_need_a_look(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    let shifts = depot.shift_rows(last_seven_days(depot, now)?, Shifts::Odd, MOST_COUNTED + 1)?;
+fn shifts_that_need_a_look(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    let shifts =
+        reports.shift_rows(last_seven_days(reports, now)?, Shifts::Odd, MOST_COUNTED + 1)?;
     Ok(warn_of_count(Topic::Shifts, phrase!("chore-shifts"), shifts.len()))
 }
 
-fn overdue_notices(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    let overdue = depot.notices(true, now)?;
+fn overdue_notices(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    let overdue = reports.notices(true, now)?;
     Ok(warn_of_count(Topic::Notices, phrase!("chore-notices"), overdue.rows.len()))
 }
 
-fn suspected_misuse(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    let week = last_seven_days(depot, now)?;
-    let count = depot.store.count_suspects(week.from, week.to)? as usize;
+fn suspected_misuse(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    let week = last_seven_days(reports, now)?;
+    let count = reports.serial_index.count_suspects(week.from, week.to)? as usize;
     Ok(warn_of_count(Topic::Misuse, phrase!("chore-misuse"), count))
 }
 
-fn days_not_reported_to_nav(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    Ok(warn(Topic::Nav, depot.nav_warning(now)?))
+fn days_not_reported_to_nav(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Nav, reports.nav_warning(now)?))
 }
 
-fn tariff_or_calendar_running_out(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    Ok(warn(Topic::Tariffs, depot.what_runs_out(now)?))
+fn tariff_or_calendar_running_out(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Tariffs, reports.what_runs_out(now)?))
 }
 
-fn timetable_running_out(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    Ok(warn(Topic::Timetables, depot.timetable_warning(depot.clock(now)?.day(now))?))
+fn timetable_running_out(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(warn(Topic::Timetables, reports.timetable_warning(now)?))
 }
 
-fn last_backup(depot: &Depot, now: Moment) -> Result<Vec<ToDo>> {
-    Ok(vec![depot.backup_chore(now)?])
+fn last_backup(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
+    Ok(vec![reports.backup_status(now)?])
 }
 
-fn last_seven_days(depot: &Depot, now: Moment) -> Result<Period> {
-    Period::new(None, None, depot.clock(now)?.day(now))
+fn last_seven_days(reports: &Reports, now: Moment) -> Result<Period> {
+    Period::new(None, None, reports.tariffs.today(now)?)
 }
 
 /// Makes a warning of each of `texts`, which may be an `Option`.

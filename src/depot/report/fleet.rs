@@ -2,9 +2,9 @@
 
 use chrono::TimeDelta;
 
-use super::{Cell, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Reports, Row, Table};
 use crate::depot::books::dating::SLACK;
+use crate::depot::intake::Outbox;
 use crate::depot::store::{SeriesRow, UnitRow};
 use crate::exchange::Report;
 use crate::fare::{Moment, Tariff, Tariffs};
@@ -30,23 +30,23 @@ keywords! {
     }
 }
 
-impl Depot {
+impl Reports<'_> {
     pub fn fleet(&self, now: Moment) -> Result<Table> {
         let mut warnings = self.what_runs_out(now)?;
-        warnings.extend(self.timetable_warning(self.clock(now)?.day(now))?);
+        warnings.extend(self.timetable_warning(now)?);
         warnings.extend(self.nav_warning(now)?);
         Ok(Table { warnings, ..self.buses(now)? })
     }
 
     /// Returns a row for each bus, with the buses that need attention first.
     pub(super) fn buses(&self, now: Moment) -> Result<Table> {
-        let (tariffs, flawed) = (self.tariffs()?, self.store.flawed_series()?);
+        let (tariffs, flawed) = (self.tariffs.all()?, self.records.flawed_series()?);
         let row = |unit: &UnitRow| {
             let own = &flawed[flawed.partition_point(|it| it.unit.as_str() < unit.id.as_str())..];
             let own = &own[..own.partition_point(|it| it.unit == unit.id)];
             self.fleet_row(unit, own, &tariffs, now)
         };
-        let mut rows: Vec<Row> = self.store.units()?.iter().map(row).collect::<Result<_>>()?;
+        let mut rows: Vec<Row> = self.units.all()?.iter().map(row).collect::<Result<_>>()?;
         rows.sort_by_key(|row| !row.stands_out);
         Ok(Table::new(COLUMNS, rows))
     }
@@ -66,7 +66,7 @@ impl Depot {
         faults.extend(
             unit.misdated.filter(|at| now - *at < MISDATED_FOR).map(|_| say!("note-misdated-bus")),
         );
-        faults.extend(self.shelf(&unit.id).is_in_use().then(|| say!("note-fetching")));
+        faults.extend(Outbox::of(&unit.id, self.folder).is_in_use().then(|| say!("note-fetching")));
         let to_read = tariffs.all().iter().filter(|it| it.starts >= today.starts);
         let unreadable =
             to_read.filter(|it| unit.release.is_some_and(|release| release < it.needs()));
@@ -96,7 +96,7 @@ impl Depot {
         let mut notes: Vec<Bilingual> = Vec::new();
         for series in all {
             let (name, count) = (&series.name, series.uninterpretable);
-            for (first, last) in self.store.gaps(series.id, series.last_made)? {
+            for (first, last) in self.records.gaps(series.id, series.last_made)? {
                 notes.push(say!("note-gap", series = *name, first = first, last = last));
             }
             notes.extend(series.forked_at.map(|seq| say!("note-fork", series = *name, seq = seq)));
@@ -105,7 +105,7 @@ impl Depot {
             }
         }
         if unit.revoked {
-            let count = self.store.count_held_apart(&unit.id)?;
+            let count = self.held_apart.count(&unit.id)?;
             notes.push(say!("note-held-apart", count = count));
         }
         Ok(notes)

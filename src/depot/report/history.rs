@@ -2,8 +2,7 @@
 
 use chrono::{DateTime, Days, FixedOffset, TimeDelta, Timelike};
 
-use super::{Cell, Occurrence, Period, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Occurrence, Period, Reports, Row, Table};
 use crate::depot::books::misuse::{Suspicion, unused_before};
 use crate::depot::store::{Suspect, TripRow};
 use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock, Verdict};
@@ -18,10 +17,10 @@ const HISTORY_COLUMNS: &[Label] =
 /// A trip whose end has not been heard of is taken to have lasted at most this long.
 const LONGEST_TRIP: TimeDelta = TimeDelta::hours(24);
 
-impl Depot {
+impl Reports<'_> {
     /// Lists all that is known of a serial or a receipt number, oldest first.
     pub fn history(&self, serial: Serial, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let clock = tariffs.in_force(now).clock;
         let office = |time: Cell, kind: Occurrence, product: Cell, note: Bilingual| {
             let mut cells = vec![time, Cell::coded(kind, kind.phrase())];
@@ -29,7 +28,7 @@ impl Depot {
             cells.resize(HISTORY_COLUMNS.len(), Cell::Empty);
             Row::plain(cells)
         };
-        let pass = self.store.pass(serial)?;
+        let pass = self.passes.get(serial)?;
         let mut rows: Vec<Row> = Vec::new();
         if let Some(pass) = &pass {
             let note = say!(
@@ -42,43 +41,44 @@ impl Depot {
             let issued = Cell::Time(clock.local(pass.issued));
             rows.push(office(issued, Occurrence::Issue, product, note));
         }
-        let records = self.store.sightings(serial, self.most_rows())?;
+        let records = self.serial_index.records_naming(serial, self.most_rows)?;
         for it in &records {
             rows.push(history_row(&it.record, it.booked().at, it.arrived, &tariffs, clock));
         }
-        if self.store.marks(serial)?.blocked {
+        if self.deny_list.marks(serial)?.blocked {
             let refund = pass.and_then(|pass| match pass.refund {
                 Some(amount) => Some(say!("note-refunded", amount = amount.spelled())),
                 None => pass.ended.map(|ending| say!(ending.phrase())),
             });
             let why =
-                refund.or(self.handed_in_for(serial)?).unwrap_or_else(|| say!("reason-blocked"));
+                refund.or(self.extension_note(serial)?).unwrap_or_else(|| say!("reason-blocked"));
             let row = office(Cell::Empty, Occurrence::Block, Cell::Empty, why);
             rows.push(Row { stands_out: true, ..row });
         }
         let table = Table::new(HISTORY_COLUMNS, rows);
-        Ok(Table { is_cut_short: records.len() == self.most_rows() as usize, ..table })
+        Ok(Table { is_cut_short: records.len() == self.most_rows as usize, ..table })
     }
 
     /// Lists the sales, penalties and voids among the records that a revoked unit has sent.
     pub fn held_apart_list(&self, unit: &UnitId, now: Moment) -> Result<Table> {
-        let (tariffs, clock, mut rows) = (self.tariffs()?, self.clock(now)?, Vec::new());
-        self.store.each_held_apart(Some(unit), |body| {
+        let (tariffs, clock, mut rows) =
+            (self.tariffs.all()?, self.tariffs.clock(now)?, Vec::new());
+        self.held_apart.each(Some(unit), |body| {
             let has_money =
                 |it: &Record| !it.event.new_receipts().is_empty() || it.event.voided().is_some();
             let record = Record::parse(body)
                 .ok()
-                .filter(|it| has_money(it) && rows.len() <= self.most_rows() as usize);
+                .filter(|it| has_money(it) && rows.len() <= self.most_rows as usize);
             let row = |it: Record| history_row(&it, it.at, None, &tariffs, clock);
             rows.extend(record.map(row));
             Ok(())
         })?;
-        Ok(Table::new(HISTORY_COLUMNS, rows).cut_to(self.most_rows()))
+        Ok(Table::new(HISTORY_COLUMNS, rows).cut_to(self.most_rows))
     }
 
     /// Lists the trips whose stampers could have printed this line and time.
     pub fn trace_stamp(&self, line: &LineName, time: When, now: Moment) -> Result<Table> {
-        let clock = self.clock(now)?;
+        let clock = self.tariffs.clock(now)?;
         let first = clock.resolve(time);
         // On the night that the clocks go back, a stamp's time names two minutes.
         let second = if let When::Local(day, time) = time {
@@ -89,7 +89,7 @@ impl Depot {
         let mut trips: Vec<TripRow> = Vec::new();
         for moment in [first, second] {
             let minute = moment - TimeDelta::seconds(moment.second().into());
-            trips.extend(self.store.trips_at(line, minute, LONGEST_TRIP)?);
+            trips.extend(self.trips.under_way(line, minute, LONGEST_TRIP)?);
         }
         trips.sort_by_key(|trip| (trip.began, trip.tag));
         trips.dedup_by_key(|trip| trip.tag);
@@ -110,11 +110,11 @@ impl Depot {
 
     /// Lists the tickets that were used twice, and the passes that were used implausibly.
     pub fn suspects(&self, period: Period, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let clock = tariffs.in_force(now).clock;
         let row = |Suspect { day, serial, suspicion, product }| -> Result<Row> {
             let from = if suspicion == Suspicion::UsedTwice {
-                unused_before(&self.store.marks(serial)?)
+                unused_before(&self.deny_list.marks(serial)?)
             } else {
                 clock.start_of(day)
             };
@@ -124,13 +124,13 @@ impl Depot {
                 Cell::Serial(serial),
                 product_cell(product.as_ref(), &tariffs),
                 Cell::coded(suspicion, suspicion.phrase()),
-                Cell::text(listed(self.store.units_that_took(serial, from, until)?)),
+                Cell::text(listed(self.serial_index.units_that_took(serial, from, until)?)),
             ]))
         };
-        let suspects = self.store.suspects(period.from, period.to, self.most_rows() + 1)?;
-        let rows: Vec<Row> = self.store.read(|| suspects.into_iter().map(row).collect())?;
+        let suspects = self.serial_index.suspects(period.from, period.to, self.most_rows + 1)?;
+        let rows: Vec<Row> = self.ledger.read(|| suspects.into_iter().map(row).collect())?;
         Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows)
-            .cut_to(self.most_rows()))
+            .cut_to(self.most_rows))
     }
 }
 

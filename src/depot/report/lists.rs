@@ -1,13 +1,12 @@
 //! The plain lists: drivers, staff, tariffs, timetables, passes issued and changes made.
 
-use std::path::Path;
-
 use chrono::{Days, NaiveDate};
 
 use super::history::product_cell;
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
-use crate::depot::store::{Ending, Pass, TimetableRow};
+use super::{Cell, Period, Reports, Row, Table};
+use crate::depot::books::Author;
+use crate::depot::office::unwritten_warning;
+use crate::depot::store::{Ending, Logged, Pass, TimetableRow};
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::text::{labels, say};
@@ -22,9 +21,9 @@ keywords! {
     }
 }
 
-impl Depot {
+impl Reports<'_> {
     pub fn driver_list(&self) -> Result<Table> {
-        let rows = self.store.drivers()?.into_iter().map(|(id, it)| {
+        let rows = self.drivers.all()?.into_iter().map(|(id, it)| {
             let duty = Cell::coded(it.duty(), it.duty().phrase());
             Row::plain(vec![Cell::text(id), Cell::Text(it.name), duty])
         });
@@ -32,7 +31,7 @@ impl Depot {
     }
 
     pub fn staff_list(&self) -> Result<Table> {
-        let rows = self.staff()?.into_iter().map(|member| {
+        let rows = self.members.all()?.into_iter().map(|member| {
             let role = Cell::coded(member.role, member.role.phrase());
             Row::plain(vec![Cell::Text(member.name), role])
         });
@@ -40,7 +39,7 @@ impl Depot {
     }
 
     pub fn tariff_list(&self, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let row = |tariff: &Tariff| {
             let on_its_start = tariffs.in_force(tariff.clock.start_of(tariff.starts));
             let state = if tariff.id == tariffs.in_force(now).id {
@@ -63,7 +62,7 @@ impl Depot {
     }
 
     pub fn timetable_list(&self, now: Moment) -> Result<Table> {
-        let (held, today) = (self.store.timetables()?, self.clock(now)?.day(now));
+        let (held, today) = (self.timetables.all()?, self.tariffs.today(now)?);
         let row = |it: &TimetableRow| {
             let state = match TimetableRow::in_force(&held, today) {
                 _ if it.starts > today => TariffState::ToCome,
@@ -79,13 +78,13 @@ impl Depot {
             Row::plain([days, counts].concat())
         };
         let columns = labels!["starts", "ends", "state", "lines", "stops", "journeys"];
-        let has_only_stops = held.is_empty() && !self.store.network()?.lines.is_empty();
+        let has_only_stops = held.is_empty() && !self.timetables.network()?.lines.is_empty();
         let warnings = has_only_stops.then(|| say!("only-stop-lists")).into_iter().collect();
         Ok(Table { warnings, ..Table::new(columns, held.iter().rev().map(row).collect()) })
     }
 
     pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let clock = tariffs.in_force(now).clock;
         let row = |pass: Pass| {
             let [issued, from, until] =
@@ -104,10 +103,10 @@ impl Depot {
                 Cell::or_empty(pass.ended, |it| Cell::coded(it, it.phrase())),
             ])
         };
-        let passes: Vec<Pass> = self.store.passes(
+        let passes: Vec<Pass> = self.passes.issued_between(
             clock.start_of(period.from),
             clock.start_of(period.to + Days::new(1)),
-            self.most_rows() + 1,
+            self.most_rows + 1,
         )?;
         let columns = labels![
             "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
@@ -115,19 +114,19 @@ impl Depot {
         // A cancelled sale brought nothing, and an exchanged pass's price is on its successor too.
         let counted = passes
             .iter()
-            .take(self.most_rows() as usize)
+            .take(self.most_rows as usize)
             .filter(|it| matches!(it.ended, None | Some(Ending::Refunded)));
         let total = Table::new(columns, counted.cloned().map(row).collect())
             .totalled(&["price", "refund"])
             .total;
-        let warnings = self.unwritten_warning(now)?.into_iter().collect();
+        let warnings = unwritten_warning(&self.passes, now)?.into_iter().collect();
         Ok(Table { total, warnings, ..Table::new(columns, passes.into_iter().map(row).collect()) }
-            .cut_to(self.most_rows()))
+            .cut_to(self.most_rows))
     }
 
     /// Lists the passes on the card that lies on the reader at `port`.
-    pub fn card_list(&self, port: &Path, now: Moment) -> Result<Table> {
-        let (tariffs, clock) = (self.tariffs()?, self.clock(now)?);
+    pub fn card_list(&self, passes: Vec<Issued>, now: Moment) -> Result<Table> {
+        let (tariffs, clock) = (self.tariffs.all()?, self.tariffs.clock(now)?);
         let row = |pass: Issued| {
             let [from, until] = [pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
             let block = self.is_blocked(pass.serial)?.then(|| say!("event-block"));
@@ -140,8 +139,8 @@ impl Depot {
                 Cell::Notes(notes.collect()),
             ]))
         };
-        let rows = self.passes_on_card(port)?.into_iter().map(row).collect::<Result<_>>()?;
-        let warnings = self.unwritten_warning(now)?.into_iter().collect();
+        let rows = passes.into_iter().map(row).collect::<Result<_>>()?;
+        let warnings = unwritten_warning(&self.passes, now)?.into_iter().collect();
         Ok(Table {
             warnings,
             ..Table::new(labels!["serial", "product", "from", "until", "notes"], rows)
@@ -149,16 +148,17 @@ impl Depot {
     }
 
     pub fn change_log(&self, last_day: Option<NaiveDate>, now: Moment) -> Result<Table> {
-        let (clock, tariffs) = (self.clock(now)?, self.tariffs()?);
+        let (clock, tariffs) = (self.tariffs.clock(now)?, self.tariffs.all()?);
         let until = last_day.map_or(Moment::MAX_UTC, |day| clock.start_of(day + Days::new(1)));
-        let row = |(at, author, change): (Moment, String, String)| {
-            Row::plain(vec![
-                Cell::Time(clock.local(at)),
-                Cell::logged(author, &tariffs),
-                Cell::logged(change, &tariffs),
-            ])
+        let row = |(author, logged): (Author, Logged)| {
+            let words = match logged {
+                Logged::Change(change) => change.words(&tariffs),
+                Logged::Sentence(english) => english.into(),
+            };
+            let (at, name) = (Cell::Time(clock.local(author.now)), Author::shown(&author.name));
+            Row::plain(vec![at, Cell::worded(name), Cell::worded(words)])
         };
-        let rows = self.store.changes(until, self.most_rows() + 1)?.into_iter().map(row).collect();
-        Ok(Table::new(labels!["at", "author", "change"], rows).cut_to(self.most_rows()))
+        let rows = self.log.latest(until, self.most_rows + 1)?.into_iter().map(row).collect();
+        Ok(Table::new(labels!["at", "author", "change"], rows).cut_to(self.most_rows))
     }
 }

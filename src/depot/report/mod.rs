@@ -11,40 +11,96 @@ pub(crate) mod first_page;
 mod fleet;
 mod history;
 mod lists;
+mod nav;
 mod operations;
 mod penalties;
 pub(crate) mod prices;
 pub(crate) mod realtime;
+mod records;
+mod running_out;
 mod shifts;
 mod takings;
+
+use std::path::Path;
 
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
-use crate::depot::Depot;
-use crate::fare::{Money, Tariffs};
+use crate::depot::store::{
+    CashAccounts, ChangeLog, DenyList, Drivers, Entries, FailedBackups, HeldApart, Ledger, Members,
+    NavReports, Notices, Passes, Records, SerialIndex, ShiftAccounts, Statistics, Store,
+    StoredTariffs, Timetables, Trips, Units,
+};
+use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, grouped, phrase, say};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
 /// The most rows that a list shows. A list that is cut short says so.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Length {
     /// The limit for a page, which must come at once however large the fleet is.
     Short = 2_000,
-    #[default]
     Long = 20_000,
 }
 
-impl Depot {
-    /// Sets the limit for all the lists that this depot returns afterwards.
-    pub fn set_length(&self, length: Length) {
-        self.length.set(length);
+/// Every table here is read-only, so no report can change the ledger.
+pub(crate) struct Reports<'a> {
+    cash_accounts: CashAccounts<'a>,
+    deny_list: DenyList<'a>,
+    drivers: Drivers<'a>,
+    entries: Entries<'a>,
+    failed_backups: FailedBackups<'a>,
+    held_apart: HeldApart<'a>,
+    ledger: Ledger<'a>,
+    log: ChangeLog<'a>,
+    members: Members<'a>,
+    nav_reports: NavReports<'a>,
+    notices: Notices<'a>,
+    passes: Passes<'a>,
+    records: Records<'a>,
+    serial_index: SerialIndex<'a>,
+    shift_accounts: ShiftAccounts<'a>,
+    statistics: Statistics<'a>,
+    tariffs: StoredTariffs<'a>,
+    timetables: Timetables<'a>,
+    trips: Trips<'a>,
+    units: Units<'a>,
+    folder: &'a Path,
+    most_rows: u32,
+}
+
+impl<'a> Reports<'a> {
+    pub(in crate::depot) fn new(store: &'a Store, folder: &'a Path) -> Self {
+        Self {
+            cash_accounts: store.tables(),
+            deny_list: store.tables(),
+            drivers: store.tables(),
+            entries: store.tables(),
+            failed_backups: store.tables(),
+            held_apart: store.tables(),
+            ledger: store.tables(),
+            log: store.tables(),
+            members: store.tables(),
+            nav_reports: store.tables(),
+            notices: store.tables(),
+            passes: store.tables(),
+            records: store.tables(),
+            serial_index: store.tables(),
+            shift_accounts: store.tables(),
+            statistics: store.tables(),
+            tariffs: store.tables(),
+            timetables: store.tables(),
+            trips: store.tables(),
+            units: store.tables(),
+            folder,
+            most_rows: Length::Long as u32,
+        }
     }
 
-    pub(super) fn most_rows(&self) -> u32 {
-        self.length.get() as u32
+    pub fn with_length(self, length: Length) -> Self {
+        Self { most_rows: length as u32, ..self }
     }
 }
 
@@ -125,7 +181,7 @@ impl Table {
         Self { columns, rows, total: None, is_cut_short: false, warnings: Vec::new() }
     }
 
-    pub(super) fn cut_to(mut self, most: u32) -> Self {
+    fn cut_to(mut self, most: u32) -> Self {
         self.is_cut_short |= self.rows.len() > most as usize;
         self.rows.truncate(most as usize);
         self
@@ -187,10 +243,9 @@ impl Cell {
         Self::Coded(code.to_string(), say!(words))
     }
 
-    /// Makes a cell of stored English text, which scripts get as it is and people get translated.
-    fn logged(english: String, tariffs: &Tariffs) -> Self {
-        let words = tariffs.retold(&english);
-        Self::Coded(english, words)
+    /// Scripts get the English words as the cell's code, whatever the language.
+    fn worded(words: Bilingual) -> Self {
+        Self::Coded(words.en.clone(), words)
     }
 
     pub fn note(words: Bilingual) -> Self {

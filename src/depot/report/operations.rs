@@ -2,18 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::{Dimension, Figures, Punctuality};
 use crate::support::error::Result;
 use crate::support::text::{labels, say};
 
-impl Depot {
+impl Reports<'_> {
     /// Lists the stops, busiest first. A stop that the present network lacks is shown by its id.
     pub(super) fn boardings_by_stop(&self, period: Period) -> Result<Table> {
-        let stops = self.store.network()?.stops.into_iter();
+        let stops = self.timetables.network()?.stops.into_iter();
         let names: BTreeMap<String, String> = stops.map(|stop| (stop.id, stop.name)).collect();
-        let mut tallies = self.store.tallies(Dimension::Stop, period.from, period.to)?;
+        let mut tallies = self.statistics.tallies(Dimension::Stop, period.from, period.to)?;
         tallies.sort_by_key(|(_, figures)| -figures.boardings);
         let cells = |name: Cell, id: Cell, it: &Figures| {
             vec![name, id, Cell::Count(it.boardings), Cell::Count(it.refusals)]
@@ -37,7 +36,7 @@ impl Depot {
     }
 
     pub fn punctuality(&self, period: Period) -> Result<Table> {
-        let mut lines = self.store.punctuality(period.from, period.to)?;
+        let mut lines = self.statistics.punctuality(period.from, period.to)?;
         lines.sort_by_key(|(line, _)| line.timetable_order());
         let cells = |label: Cell, it: Punctuality| {
             let counts = [it.stops(), it.early, it.on_time, it.late].map(Cell::Count);

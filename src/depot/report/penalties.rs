@@ -1,16 +1,16 @@
 //! The penalty notices that are still open.
 
-use super::{Cell, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Reports, Row, Table};
 use crate::depot::store::NoticeRow;
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
 
-impl Depot {
+impl Reports<'_> {
     /// Lists the open notices, oldest first, with what each costs today if no pass is shown.
     pub fn notices(&self, only_overdue: bool, now: Moment) -> Result<Table> {
-        let (tariffs, calendar, clock) = (self.tariffs()?, self.calendar()?, self.clock(now)?);
+        let (tariffs, calendar, clock) =
+            (self.tariffs.all()?, self.tariffs.calendar()?, self.tariffs.clock(now)?);
         let row = |notice: NoticeRow| {
             let tariff = tariffs.in_force(clock.start_of(notice.day));
             let offence = tariff.offence(&notice.offence).ok();
@@ -41,8 +41,8 @@ impl Depot {
         };
         let columns =
             labels!["certificate", "day", "offence", "author", "deadline", "amount", "notes"];
-        Ok(Table::new(columns, self.store.open_notices()?.into_iter().filter_map(row).collect())
-            .cut_to(self.most_rows())
+        Ok(Table::new(columns, self.notices.open()?.into_iter().filter_map(row).collect())
+            .cut_to(self.most_rows)
             .totalled(&["amount"]))
     }
 }

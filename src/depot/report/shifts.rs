@@ -3,8 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::paper::{Oddity, PaperTicket, oddities};
 use crate::depot::books::{CashAccount, Conduct, Rate, ShiftAccount};
 use crate::depot::store::Shifts;
@@ -17,8 +16,8 @@ use crate::ticket::Tag;
 /// This many receipt copies in one shift get a note, whatever the other drivers do.
 const MANY_COPIES: u32 = 3;
 
-impl Depot {
-    const SHIFT_TOTALS: &[&str] = &[
+impl Reports<'_> {
+    const SHIFT_TOTALS: &'static [&'static str] = &[
         "tickets",
         "takings",
         "card",
@@ -28,7 +27,7 @@ impl Depot {
         "handed_in",
         "difference",
     ];
-    pub const SHIFT_COLUMNS: &[Label] = labels![
+    pub const SHIFT_COLUMNS: &'static [Label] = labels![
         "shift",
         "began",
         "unit",
@@ -59,9 +58,9 @@ impl Depot {
     }
 
     pub(super) fn some_shifts(&self, period: Period, which: Shifts) -> Result<Table> {
-        let rows = self.shift_rows(period, which, self.most_rows() + 1)?;
+        let rows = self.shift_rows(period, which, self.most_rows + 1)?;
         Ok(Table::new(Self::SHIFT_COLUMNS, rows)
-            .cut_to(self.most_rows())
+            .cut_to(self.most_rows)
             .totalled(Self::SHIFT_TOTALS))
     }
 
@@ -82,21 +81,21 @@ impl Depot {
         mut take: impl FnMut(Row) -> Result<bool>,
     ) -> Result<()> {
         let mut paper_notes: BTreeMap<Tag, Vec<Bilingual>> = BTreeMap::new();
-        for (ticket, oddity) in oddities(&self.store.paper_tickets()?) {
+        for (ticket, oddity) in oddities(&self.shift_accounts.paper_tickets()?) {
             paper_notes.entry(ticket.shift).or_default().push(paper_note(ticket, oddity));
         }
-        self.store.each_shift(period.from, period.to, which, |tag, account| {
+        self.shift_accounts.each(period.from, period.to, which, |tag, account| {
             let paper = paper_notes.remove(&tag).unwrap_or_default();
-            take(shift_row(tag, &account, self.purse_of_shift(tag)?, paper))
+            take(shift_row(tag, &account, self.cash_accounts.of_shift(tag)?, paper))
         })
     }
 
     /// Lists each driver's cash differences and rates, noting a rate that is unusual in the fleet.
-    pub fn drivers_at_the_desk(&self, period: Period) -> Result<Table> {
+    pub fn driver_conduct(&self, period: Period) -> Result<Table> {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
-        self.store.each_account(period.from, period.to, |tag, account| {
-            let cash = self.purse_of_shift(tag)?;
+        self.shift_accounts.each_unsorted(period.from, period.to, |tag, account| {
+            let cash = self.cash_accounts.of_shift(tag)?;
             all.add(&account, &cash);
             let person = (account.driver.clone(), cash.name.clone());
             by_driver.entry(person).or_default().add(&account, &cash);
@@ -140,7 +139,7 @@ impl Depot {
 
     /// Lists the period's emergency tickets whose numbers are out of sequence, in the whole fleet.
     pub fn odd_paper_tickets(&self, period: Period) -> Result<Table> {
-        let tickets = self.store.paper_tickets()?;
+        let tickets = self.shift_accounts.paper_tickets()?;
         let odd = oddities(&tickets).filter(|(it, _)| (period.from..=period.to).contains(&it.day));
         let row = |(it, oddity): (&PaperTicket, Oddity)| {
             let [receipt, shift] = [Cell::text(&it.receipt), Cell::text(it.shift)];
@@ -151,7 +150,7 @@ impl Depot {
             }
         };
         let columns = labels!["day", "paper_number", "receipt", "shift", "notes"];
-        Ok(Table::new(columns, odd.map(row).collect()).cut_to(self.most_rows()))
+        Ok(Table::new(columns, odd.map(row).collect()).cut_to(self.most_rows))
     }
 }
 

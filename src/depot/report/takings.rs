@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Period, Row, Table};
-use crate::depot::Depot;
+use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::{Dimension, Figures};
 use crate::fare::{LineName, Moment, Product};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
 
-impl Depot {
+impl Reports<'_> {
     pub fn takings(&self, by: Dimension, period: Period, now: Moment) -> Result<Table> {
-        let tariffs = self.tariffs()?;
-        let mut tallies: Vec<(String, Figures)> = self.store.tallies(by, period.from, period.to)?;
+        let tariffs = self.tariffs.all()?;
+        let mut tallies: Vec<(String, Figures)> =
+            self.statistics.tallies(by, period.from, period.to)?;
         macro_rules! columns {
             ($first:literal) => {
                 labels![$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
@@ -53,14 +53,14 @@ impl Depot {
 
     /// Lists the boardings and refusals, by line, of the passes that are good on listed lines only.
     fn connecting_passes(&self, period: Period) -> Result<Table> {
-        let tariffs = self.tariffs()?;
+        let tariffs = self.tariffs.all()?;
         let all = tariffs.all().iter().flat_map(|tariff| &tariff.products);
         let passes: BTreeMap<&str, &Bilingual> = all
             .filter(|it| it.is_pass() && it.is_for_listed_lines())
             .map(|it: &Product| (it.id.as_str(), &it.name))
             .collect();
         let tallies: Vec<(String, Figures)> =
-            self.store.tallies(Dimension::ProductOnLine, period.from, period.to)?;
+            self.statistics.tallies(Dimension::ProductOnLine, period.from, period.to)?;
         let mut uses: Vec<(&str, &str, &Bilingual, &Figures)> = (tallies.iter())
             .filter(|(_, figures)| (figures.boardings, figures.refusals) != (0, 0))
             .filter_map(|(key, figures)| key.split_once(' ').zip(Some(figures)))

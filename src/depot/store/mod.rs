@@ -1,30 +1,42 @@
-//! The depot's database. All of its SQL is in this folder.
+//! The ledger's database. All of the depot's SQL is in this folder, and none of its rules.
+//!
+//! Nobody queries the [`Store`] itself. A job asks it for the groups of tables that it needs, each
+//! of which is a type of its own: `Passes<'_>` can only read the passes, while
+//! `Passes<'_, Writable>` can also change them.
 
 mod books;
 mod office;
 mod records;
 mod rows;
 mod supply;
+mod transactions;
 mod upkeep;
 
+use std::cell::Cell;
+use std::marker::PhantomData;
 use std::path::Path;
-use std::time::Duration;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Params, Row};
 
-pub(crate) use self::books::shifts::{Shifts, TripRow};
-pub(crate) use self::office::log::StaffRow;
+pub(crate) use self::books::shifts::Shifts;
+pub(crate) use self::office::log::Logged;
+pub(crate) use self::office::members::Member;
 pub(crate) use self::office::nav::NavRow;
 pub(crate) use self::office::notices::{NoticeOutcome, NoticeRow};
 pub(crate) use self::office::passes::{Ending, Pass};
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::records::pack::unpack;
 pub(crate) use self::records::pack::{Booking, Filed, RecordId, RecordSpan};
 pub(crate) use self::records::serial_index::{SerialUse, Suspect};
 pub(crate) use self::records::series::{SeriesId, SeriesRow};
-pub(crate) use self::supply::editions::{Contact, UnitRow};
+pub(crate) use self::records::trips::TripRow;
 pub(crate) use self::supply::timetables::TimetableRow;
+pub(crate) use self::supply::units::{Contact, UnitRow};
+pub(crate) use self::transactions::let_others_write;
 pub(crate) use self::upkeep::copies::Kinship;
-use crate::support::error::{Context, Result};
-use crate::support::sqlite::{Schema, damaged};
+use crate::fare::Tariffs;
+use crate::support::error::Result;
+use crate::support::sqlite::{Queries, Schema};
 
 const SCHEMA: Schema = Schema {
     application_id: *b"KZld",
@@ -32,29 +44,80 @@ const SCHEMA: Schema = Schema {
         include_str!("migrations/1.sql"),
         include_str!("migrations/2.sql"),
         include_str!("migrations/3.sql"),
+        include_str!("migrations/4.sql"),
     ],
 };
-/// A waiting writer retries this often, and so finds the pause between two large commits.
-const RETRY_EVERY: Duration = Duration::from_millis(1);
-const MOST_RETRIES: i32 = 30_000;
 
-pub(crate) struct Store(Connection);
+/// Marks tables that can only be read.
+pub(crate) enum ReadOnly {}
+/// Marks tables that can also be changed.
+pub(crate) enum Writable {}
+
+macro_rules! tables {
+    ($($(#[$doc:meta])* $name:ident,)+) => {$(
+        $(#[$doc])*
+        pub(crate) struct $name<'a, Access = ReadOnly> {
+            db: &'a Store,
+            access: PhantomData<Access>,
+        }
+
+        impl<'a, Access> From<&'a Store> for $name<'a, Access> {
+            fn from(db: &'a Store) -> Self {
+                Self { db, access: PhantomData }
+            }
+        }
+    )+};
+}
+
+tables! {
+    /// The ledger as a whole, which has the transactions and no table.
+    Ledger,
+    // In `records/`: what the buses have sent.
+    Records,
+    HeldApart,
+    SerialIndex,
+    Trips,
+    // In `books/`: the money, and the sums that the reports show.
+    Entries,
+    CashAccounts,
+    ShiftAccounts,
+    Statistics,
+    // In `office/`: what the staff's work leaves besides entries.
+    Passes,
+    Notices,
+    NavReports,
+    Members,
+    ChangeLog,
+    // In `supply/`: what the bundle is made from.
+    Editions,
+    StoredTariffs,
+    Timetables,
+    Drivers,
+    Units,
+    DenyList,
+    // In `upkeep/`.
+    Identity,
+    FailedBackups,
+}
+
+/// One connection to a ledger.
+pub(crate) struct Store {
+    connection: Connection,
+    /// Nearly every job needs the tariffs, so they are parsed again only when their texts change.
+    parsed_tariffs: Cell<Option<(Vec<String>, Tariffs)>>,
+}
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
         let mut connection = SCHEMA.open(path)?;
-        connection.execute_batch("PRAGMA cache_size = -4096; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 268435456;")?;
-        connection.busy_handler(Some(|retries| {
-            std::thread::sleep(RETRY_EVERY);
-            retries < MOST_RETRIES
-        }))?;
-        let store = Self(connection);
-        store.pack_older_records().map(|()| store)
-    }
-
-    /// Pauses between the commits of a long job, so that a waiting writer gets its turn.
-    pub fn let_others_write() {
-        std::thread::sleep(2 * RETRY_EVERY);
+        connection.execute_batch(
+            "PRAGMA cache_size = -4096; PRAGMA wal_autocheckpoint = 8000;
+             PRAGMA journal_size_limit = 268435456;",
+        )?;
+        connection.busy_handler(Some(transactions::wait_for_a_turn))?;
+        let store = Self { connection, parsed_tariffs: Cell::new(None) };
+        store.tables::<Records<Writable>>().pack_older_records()?;
+        Ok(store)
     }
 
     /// Opens an empty ledger in a temporary file, which is deleted when the store is dropped.
@@ -62,68 +125,39 @@ impl Store {
         Self::open(Path::new(""))
     }
 
-    /// Prepares for a large intake: a 64 MiB page cache, and 128 MiB of write-ahead log.
-    pub fn expect_bulk(&self) -> Result<()> {
-        let sql = "PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 32768;";
-        Ok(self.0.execute_batch(sql)?)
+    /// Returns the group of tables that the caller's type asks for.
+    pub fn tables<'a, T: From<&'a Self>>(&'a self) -> T {
+        T::from(self)
     }
 
-    /// Copies what it can of the write-ahead log into the ledger's file, blocking nobody.
-    pub fn checkpoint(&self) -> Result<()> {
-        Ok(self.0.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
+    pub fn ledger(&self) -> Ledger<'_, Writable> {
+        self.tables()
     }
 
-    /// Checks the file for damage, which reads every page of it.
-    pub fn check_structure(&self) -> Result<()> {
-        let finding: String = self.0.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
-        if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
+    pub fn tariffs(&self) -> StoredTariffs<'_> {
+        self.tables()
+    }
+}
+
+impl Queries for Store {
+    fn run(&self, sql: &str, values: impl Params) -> Result<usize> {
+        self.connection.run(sql, values)
     }
 
-    /// Does all of `work` or none of it, and lets no other writer in meanwhile.
-    pub fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.within(TransactionBehavior::Immediate, work)
-    }
-
-    /// Runs `work` in a transaction and rolls it back, for a dry run.
-    pub fn rehearse<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let _rolls_back = Transaction::new_unchecked(&self.0, TransactionBehavior::Immediate)?;
-        work()
-    }
-
-    /// Lets `work` see the ledger as it is at one instant.
-    pub fn read<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.within(TransactionBehavior::Deferred, work)
-    }
-
-    fn within<T>(
+    fn each(
         &self,
-        behaviour: TransactionBehavior,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        if !self.0.is_autocommit() {
-            return work();
-        }
-        let transaction = Transaction::new_unchecked(&self.0, behaviour)?;
-        let outcome: T = work()?;
-        transaction.commit()?;
-        Ok(outcome)
+        sql: &str,
+        values: impl Params,
+        take: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        self.connection.each(sql, values, take)
     }
 }
 
 impl Drop for Store {
     /// Empties the write-ahead log into the ledger's file, if that needs no waiting.
     fn drop(&mut self) {
-        let _ = self.0.execute_batch("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE);");
+        let sql = "PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE);";
+        let _others_may_be_using_it = self.connection.execute_batch(sql);
     }
 }
-
-fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    serde_json::from_str(text).map_err(damaged)
-}
-
-fn to_json(value: &impl serde::Serialize) -> Result<String> {
-    serde_json::to_string(value).cannot("encode a value")
-}
-
-#[cfg(any(test, fuzzing))]
-pub(crate) use self::records::pack::unpack;

@@ -8,14 +8,16 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use rusqlite::{Row, RowIndex};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::columns::read_moment;
 use crate::fare::Moment;
-use crate::support::error::Result;
+use crate::support::error::{Context, Result};
 use crate::support::sqlite::damaged;
 
 /// Inserts one row. As in a struct literal, a column without a value takes the variable of its
-/// name. `insert!(self.0, "INSERT INTO names" { driver, since: 0 })` runs `INSERT INTO names
+/// name. `insert!(self.db, "INSERT INTO names" { driver, since: 0 })` runs `INSERT INTO names
 /// (driver, since) VALUES (:driver, :since)`. A closing `ON CONFLICT` clause may use those
 /// parameters. The text is put together at compile time, so the names cost nothing.
 macro_rules! insert {
@@ -57,11 +59,27 @@ pub(super) fn moment_if_any(row: &Row, column: &str) -> Result<Option<Moment>> {
 
 /// Reads a column of text and parses it.
 pub(super) fn parsed<T: FromStr<Err: Display>>(row: &Row, column: impl RowIndex) -> Result<T> {
-    row.get::<_, String>(column)?.parse().map_err(|error| damaged(format_args!("{error}")))
+    row.get::<_, String>(column)?.parse().map_err(|error: T::Err| damaged(error.to_string()))
 }
 
 /// Like [`parsed`], but NULL and the empty text are read as `None`.
 pub(super) fn parsed_if_any<T: FromStr<Err: Display>>(row: &Row, name: &str) -> Result<Option<T>> {
     let text: Option<String> = row.get(name)?;
     text.filter(|text| !text.is_empty()).map(|_| parsed(row, name)).transpose()
+}
+
+pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(damaged)
+}
+
+/// Reads a column of JSON that may be NULL.
+pub(super) fn json_if_any<T: DeserializeOwned>(
+    row: &Row,
+    column: impl RowIndex,
+) -> Result<Option<T>> {
+    row.get::<_, Option<String>>(column)?.as_deref().map(from_json).transpose()
+}
+
+pub(super) fn to_json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).cannot("encode a value")
 }

@@ -2,140 +2,47 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::depot::store::StaffRow;
-use crate::depot::{Author, Depot};
+use crate::depot::books::{Author, Change, Role};
+pub(crate) use crate::depot::store::Member;
+use crate::depot::store::{ChangeLog, Ledger, Members, Store, Writable};
+use crate::depot::temporary::refused;
 use crate::support::error::{Code, Error, Result};
 use crate::support::secret;
 use crate::support::text::say;
-use crate::support::textual::keywords;
 
 const SHORTEST_PASSWORD: usize = 10;
 const LONGEST_NAME: usize = 64;
 
-keywords! {
-    /// Each may do all that those above it may.
-    Role, worded "role-" {
-        Viewer = "viewer",
-        Cashier = "cashier",
-        Administrator = "administrator",
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Member {
-    pub name: String,
-    pub role: Role,
-    /// A session keeps this, and so ends when the password is changed.
-    password_hash: String,
+pub(crate) struct Staff<'a> {
+    ledger: Ledger<'a, Writable>,
+    log: ChangeLog<'a, Writable>,
+    members: Members<'a, Writable>,
 }
 
 impl Member {
     pub fn name_is_taken(&self) -> Error {
-        Error::refused(Code::AlreadyExists, say!("member-exists", name = self.name))
+        refused!(AlreadyExists, "member-exists", name = self.name)
     }
 }
 
-fn hash_of(password: &str) -> Result<String> {
-    if password.chars().count() < SHORTEST_PASSWORD {
-        return Err(Error::bad_input(
-            Code::WeakPassword,
-            say!("weak-password", least = SHORTEST_PASSWORD),
-        ));
-    }
-    secret::hash(&password.nfc().collect::<String>())
-}
-
-impl Depot {
-    /// Adds a member, or gives the one with exactly that name a new role and password.
-    pub fn set_staff(&self, name: &str, role: Role, password: &str, author: &Author) -> Result<()> {
-        let name: String = name.trim().nfc().collect();
-        let is_plain = |c: char| c.is_alphanumeric() || "._-@".contains(c);
-        if !(1..=LONGEST_NAME).contains(&name.len()) || !name.chars().all(is_plain) {
-            return Err(Error::bad_input(Code::BadName, say!("bad-login-name")));
-        }
-        self.save_member(
-            StaffRow { name, role: role.to_string(), password_hash: hash_of(password)? },
-            author,
-        )
+impl<'a> Staff<'a> {
+    pub(in crate::depot) fn new(store: &'a Store) -> Self {
+        Self { ledger: store.tables(), log: store.tables(), members: store.tables() }
     }
 
-    /// With no password, the old one stays.
-    pub fn change_staff(
-        &self,
-        member: &Member,
-        role: Role,
-        password: Option<&str>,
-        author: &Author,
-    ) -> Result<()> {
-        let password_hash = password.map_or(Ok(member.password_hash.clone()), hash_of)?;
-        self.save_member(
-            StaffRow { name: member.name.clone(), role: role.to_string(), password_hash },
-            author,
-        )
+    pub fn all(&self) -> Result<Vec<Member>> {
+        self.members.all()
     }
 
-    /// The author's own. Gives the member as they now are.
-    pub fn change_password(&self, old: &str, new: &str, author: &Author) -> Result<Member> {
-        let wrong = || Error::refused(Code::WrongLogin, say!("wrong-password"));
-        let member = self.authenticate(&author.name, old)?.ok_or_else(wrong)?;
-        let member = Member { password_hash: hash_of(new)?, ..member };
-        let Member { name, role, password_hash } = member.clone();
-        let row = StaffRow { name, role: role.to_string(), password_hash };
-        self.change(author, "changed their password", || self.store.set_staff(&row))
-            .map(|()| member)
-    }
-
-    fn save_member(&self, row: StaffRow, author: &Author) -> Result<()> {
-        self.change(author, format_args!("set staff member {} as {}", row.name, row.role), || {
-            match self.member(&row.name)? {
-                Some(known) if known.name != row.name => Err(known.name_is_taken()),
-                _ => self.store.set_staff(&row),
-            }
-        })
-    }
-
-    /// Undoes a change that leaves nobody to look after the accounts.
-    pub fn keeping_an_administrator(&self, change: impl FnOnce() -> Result<()>) -> Result<()> {
-        self.store.write(|| {
-            change()?;
-            let is_kept = self.staff()?.iter().any(|member| member.role == Role::Administrator);
-            is_kept
-                .then_some(())
-                .ok_or_else(|| Error::refused(Code::LastAdministrator, say!("last-administrator")))
-        })
-    }
-
-    /// By that name in any case, and in exactly that case first.
+    /// Finds a member by name, in any case. A name in exactly that case is preferred.
     pub fn member(&self, name: &str) -> Result<Option<Member>> {
         let name: String = name.trim().nfc().collect();
         let alike =
-            self.staff()?.into_iter().filter(|it| it.name.to_lowercase() == name.to_lowercase());
+            self.all()?.into_iter().filter(|it| it.name.to_lowercase() == name.to_lowercase());
         Ok(alike.max_by_key(|it| it.name == name))
     }
 
-    pub fn remove_staff(&self, name: &str, author: &Author) -> Result<()> {
-        self.change(author, format_args!("removed staff member {name}"), || {
-            if self.store.remove_staff(name)? {
-                Ok(())
-            } else {
-                Err(Error::refused(Code::UnknownMember, say!("no-such-member", name = name)))
-            }
-        })
-    }
-
-    /// A role that this version does not know opens nothing.
-    pub fn staff(&self) -> Result<Vec<Member>> {
-        let member = |row: StaffRow| {
-            Some(Member {
-                role: row.role.parse().ok()?,
-                name: row.name,
-                password_hash: row.password_hash,
-            })
-        };
-        Ok(self.store.staff()?.into_iter().filter_map(member).collect())
-    }
-
-    /// Takes as long for an unknown name as for a wrong password.
+    /// An unknown name takes as long as a wrong password, so the time does not give names away.
     pub fn authenticate(&self, name: &str, password: &str) -> Result<Option<Member>> {
         let password: String = password.nfc().collect();
         match self.member(name)? {
@@ -143,4 +50,71 @@ impl Depot {
             None => secret::hash(&password).map(|_| None),
         }
     }
+
+    /// Adds a member, or gives the one with exactly that name a new role and password.
+    pub fn set(&self, name: &str, role: Role, password: &str, author: &Author) -> Result<()> {
+        let name: String = name.trim().nfc().collect();
+        let is_plain = |c: char| c.is_alphanumeric() || "._-@".contains(c);
+        if !(1..=LONGEST_NAME).contains(&name.len()) || !name.chars().all(is_plain) {
+            return Err(Error::bad_input(Code::BadName, say!("bad-login-name")));
+        }
+        self.save(&Member { name, role, password_hash: hash_of(password)? }, author)
+    }
+
+    /// Changes a member's role, and their password if one is given.
+    pub fn change(
+        &self,
+        member: &Member,
+        role: Role,
+        password: Option<&str>,
+        author: &Author,
+    ) -> Result<()> {
+        let password_hash = password.map_or(Ok(member.password_hash.clone()), hash_of)?;
+        self.save(&Member { name: member.name.clone(), role, password_hash }, author)
+    }
+
+    /// Changes the author's own password, and returns their account as it then is.
+    pub fn change_password(&self, old: &str, new: &str, author: &Author) -> Result<Member> {
+        let member = self.authenticate(&author.name, old)?;
+        let member = member.ok_or_else(|| refused!(WrongLogin, "wrong-password"))?;
+        let member = Member { password_hash: hash_of(new)?, ..member };
+        self.log.make(author, Change::PasswordChanged, || self.members.set(&member))?;
+        Ok(member)
+    }
+
+    pub fn remove(&self, name: &str, author: &Author) -> Result<()> {
+        self.log.make(author, Change::StaffRemoved { name: name.to_owned() }, || {
+            if !self.members.remove(name)? {
+                return Err(refused!(UnknownMember, "no-such-member", name = name));
+            }
+            Ok(())
+        })
+    }
+
+    /// Makes a change, unless it would leave nobody to look after the accounts.
+    pub fn keeping_an_administrator(&self, change: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.ledger.write(|| {
+            change()?;
+            if self.all()?.iter().all(|member| member.role != Role::Administrator) {
+                return Err(refused!(LastAdministrator, "last-administrator"));
+            }
+            Ok(())
+        })
+    }
+
+    fn save(&self, member: &Member, author: &Author) -> Result<()> {
+        let change = Change::StaffSet { name: member.name.clone(), role: member.role };
+        self.log.make(author, change, || match self.member(&member.name)? {
+            Some(known) if known.name != member.name => Err(known.name_is_taken()),
+            _ => self.members.set(member),
+        })
+    }
+}
+
+fn hash_of(password: &str) -> Result<String> {
+    if password.chars().count() < SHORTEST_PASSWORD {
+        let message = say!("weak-password", least = SHORTEST_PASSWORD);
+        return Err(Error::bad_input(Code::WeakPassword, message));
+    }
+    secret::hash(&password.nfc().collect::<String>())
 }

@@ -1,95 +1,61 @@
-//! Reading the ledger out, and checking every chain and every figure in it.
+//! Checking the ledger's file, every chain in it, and every figure that is worked out from them.
 
+use super::Upkeep;
 use crate::depot::books::{FIRST_DAY, LAST_DAY};
-use crate::depot::intake::post_all;
-use crate::depot::store::{SeriesRow, Store};
-use crate::depot::{Depot, KEY};
-use crate::record::{Audit, Finding, Link, Problem};
+use crate::depot::folder::{FolderFault, KEY};
+use crate::depot::intake::BookTables;
+use crate::depot::store::{Entries, Identity, Records, SeriesRow, Store};
+use crate::record::{Audit, Finding, Problem};
 use crate::support::error::{Error, Result};
-use crate::support::sqlite::damaged;
-use crate::ticket::{Series, UnitId};
 
-impl Depot {
-    /// Every record, or every record of one unit, with both branches of a fork. Damage is reported
-    /// after all that can be read.
-    pub fn each_link(
-        &self,
-        unit: Option<&UnitId>,
-        mut take: impl FnMut(&UnitId, Series, Link) -> Result<()>,
-    ) -> Result<()> {
-        let unit = unit.map(|id| self.known_unit(id).map(|unit| unit.id)).transpose()?;
-        self.store.read(|| {
-            let all = self.store.series(unit.as_ref())?;
-            let mut damage: Option<Error> = None;
-            for SeriesRow { id, unit, name, .. } in all {
-                for (first, last) in self.store.each_link(id, |link| take(&unit, name, link))? {
-                    let cause =
-                        format!("records {first} to {last} of {unit}-{name} are altered or lost");
-                    damage.get_or_insert(damaged(cause));
-                }
-            }
-            damage.map_or(Ok(()), Err)
-        })
-    }
-
-    /// The texts of the records that revoked units have sent.
-    pub fn each_held_apart(
-        &self,
-        unit: Option<&UnitId>,
-        take: impl FnMut(&str) -> Result<()>,
-    ) -> Result<()> {
-        self.store.each_held_apart(unit, take)
-    }
-
-    /// Works all figures out again, from the records and the staff's entries, and names the kinds
-    /// in which the kept ones differ.
-    pub fn verify_books(&self) -> Result<Vec<&'static str>> {
-        let again = Store::scratch()?;
-        self.store.read(|| {
-            again.write(|| {
-                post_all(&self.store, &again)?;
-                self.store
-                    .each_staff_entry(FIRST_DAY, LAST_DAY, |_, entry| again.add_entries(&[entry]))
-            })?;
-            self.store.differences_from(&again)
-        })
-    }
-
-    /// Whether the ledger is sound, also where it holds no record, and has its own key beside it.
+impl Upkeep<'_> {
+    /// Checks every page of the ledger's file, and that the key beside it is its own.
     pub fn verify_structure(&self) -> Result<()> {
-        self.store.check_structure().and_then(|()| self.url())?;
-        if self.store.has_noted_another_key_than(&self.key.public())? {
-            return Err(Error::bad_file(
-                self.folder.join(KEY).display(),
-                "it is another depot's key",
-            ));
+        let identity: Identity = self.store.tables();
+        self.store.check_structure()?;
+        identity.url()?;
+        if identity.public_key()?.is_some_and(|noted| noted != self.public_key) {
+            return Err(Error::bad_file(self.folder.join(KEY).display(), FolderFault::OtherKey));
         }
         Ok(())
     }
 
-    /// The count of records, and what is wrong with them.
-    pub fn verify(&self) -> Result<(u64, Vec<Finding>)> {
-        self.store.read(|| {
+    /// Returns the count of records, and what is wrong with their chains.
+    pub fn verify_chains(&self) -> Result<(u64, Vec<Finding>)> {
+        let records: Records = self.store.tables();
+        self.store.ledger().read(|| {
             let (mut count, mut findings) = (0, Vec::new());
-            for series in self.store.series(None)? {
-                let mut audit = Audit::new(series.unit.clone(), series.name, 0);
-                let spoilt = self.store.each_link(series.id, |link| {
+            for SeriesRow { id, unit, name: series, last_made, .. } in records.series(None)? {
+                let mut audit = Audit::new(unit.clone(), series, 0);
+                let damaged_packs = records.each_link(id, |link| {
                     count += 1;
                     audit.check(&link);
                     Ok(())
                 })?;
-                // A pack has one hash, which cannot say which of its records was altered.
-                let others = audit.finish(series.last_made).into_iter();
-                findings.extend(spoilt.into_iter().map(|(first, last)| Finding {
-                    unit: series.unit.clone(),
-                    series: series.name,
-                    problem: Problem::Altered,
-                    first,
-                    last,
-                }));
+                // A pack keeps only its last hash, so an alteration is reported for the whole pack.
+                for (first, last) in damaged_packs {
+                    let (unit, problem) = (unit.clone(), Problem::Altered);
+                    findings.push(Finding { unit, series, problem, first, last });
+                }
+                let others = audit.finish(last_made).into_iter();
                 findings.extend(others.filter(|finding| finding.problem != Problem::Altered));
             }
             Ok((count, findings))
+        })
+    }
+
+    /// Works all figures out again in a scratch ledger, from the records and the staff's entries.
+    /// Returns the names of the kinds of figure in which the real ledger differs.
+    pub fn verify_books(&self) -> Result<Vec<&'static str>> {
+        let scratch = Store::scratch()?;
+        let (books, entries): (BookTables, Entries) =
+            (BookTables::new(&scratch), self.store.tables());
+        self.store.ledger().read(|| {
+            scratch.ledger().write(|| {
+                books.post_all(self.store.tables())?;
+                entries.each_by_staff(FIRST_DAY, LAST_DAY, |_, entry| books.entries.add(&[entry]))
+            })?;
+            self.store.differences_from(&scratch)
         })
     }
 }

@@ -18,7 +18,7 @@ use self::access::sessions::Sessions;
 pub(crate) use self::buses::tracking::Positions;
 use self::buses::tracking::Tracking;
 use self::buses::upload::Uploads;
-pub(crate) use self::server::tls::OwnCertificate;
+pub(crate) use self::server::tls::{OwnCertificate, verify_certificate};
 use self::server::workers::Workers;
 pub(crate) use self::server::{Options, serve};
 use crate::fare::Moment;

@@ -3,7 +3,7 @@
 use super::{Message, World};
 use crate::bus::journal::Cursor;
 use crate::bus::unit::Input;
-use crate::depot::intake::Route;
+use crate::depot::intake::Channel;
 use crate::exchange::{News, Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
 use crate::support::error::Code;
@@ -23,7 +23,7 @@ impl World {
         match (&message, self.random.u8(..10)) {
             (_, 0) => return,
             (Message::Up(at, batch), _) => {
-                let reply = self.answer(batch, Route::Stick);
+                let reply = self.answer(batch, Channel::Stick);
                 self.air.push(Message::Down(*at, reply));
             }
             (Message::Down(at, reply), _) => self.deliver(*at, reply),
@@ -34,7 +34,7 @@ impl World {
     fn hear_the_news(&mut self, at: usize) {
         let courier = self.bus(at).courier.clone();
         if let News::Denials(bundle) =
-            self.depot().news(&courier.identity().id, courier.edition(), self.now).unwrap()
+            self.depot().intake().news(&courier.identity().id, courier.edition(), self.now).unwrap()
         {
             courier.apply_bundle(&bundle).unwrap();
         }
@@ -42,15 +42,16 @@ impl World {
 
     /// An exchange that goes through at once, and so tells each side the other's time.
     pub(super) fn call_in(&mut self, at: usize, batch: &[u8]) {
-        self.deliver(at, &self.answer(batch, Route::Https));
+        self.deliver(at, &self.answer(batch, Channel::Https));
         let now = self.now;
         self.bus(at).handle(&Input::DepotTime(now)).1.unwrap();
     }
 
     /// Only a stick can hold a batch up for long.
-    pub(super) fn answer(&self, batch: &[u8], route: Route) -> Reply {
+    pub(super) fn answer(&self, batch: &[u8], route: Channel) -> Reply {
         self.depot()
-            .reply(&self.depot().receive(batch, route, self.now).unwrap(), self.now)
+            .intake()
+            .reply(&self.depot().intake().receive(batch, route, self.now).unwrap(), self.now)
             .unwrap()
     }
 
@@ -72,7 +73,7 @@ fn sender() -> impl Fn(Seq, Hash, &[&str]) -> Vec<(Seq, Seq)> {
         let bodies: Vec<String> = bodies.iter().map(ToString::to_string).collect();
         let series = batch.segments[0].series;
         batch.segments = vec![Segment { series, first, previous, bodies, last_made: 3 }];
-        let reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap(), Route::Stick);
+        let reply = world.answer(&batch.seal(&bus.courier.identity().key).unwrap(), Channel::Stick);
         bus.courier.open_acknowledgement(&reply.acknowledgement).unwrap().held[0].missing.clone()
     }
 }

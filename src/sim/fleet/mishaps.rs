@@ -75,7 +75,7 @@ impl World {
             78..83 if image.exists() => self.restore_bus(at, &image),
             83..89 => {
                 // It also packs the ledger.
-                self.depot().update_backup(&backup, &author(self.now)).unwrap();
+                self.depot().upkeep().update_backup(&backup, &author(self.now)).unwrap();
                 self.office_in_backup = self.office.clone();
             }
             89..93 if backup.exists() => {
@@ -90,6 +90,7 @@ impl World {
                     .replace("2021-01-01", NEW_PRICE_FROM)
                     .replace(&format!("= {OLD_PRICE}"), &format!("= {NEW_PRICE}"));
                 self.depot()
+                    .supply()
                     .add_tariff(&TextFile { name: "new".into(), text }, &author(self.now))
                     .unwrap();
             }

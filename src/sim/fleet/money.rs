@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::judge::Ticket;
 use super::{BEGINNING, World};
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
-use crate::depot::office::{Application, HandIn};
+use crate::depot::office::{HandIn, SaleRequest};
 use crate::depot::report::{Period, Table};
 use crate::fare::{Moment, Money};
 use crate::record::Payment;
@@ -84,6 +84,7 @@ impl World {
             let (amount, seen_owed) = (Money::forints(amount), seen_owed.map(Money::forints));
             let reason = (amount < Money::ZERO).then(|| "mistyped".to_owned());
             depot
+                .cash_desk()
                 .hand_in(
                     &HandIn { from: "1".into(), name: None, amount, reason, seen_owed },
                     &clerk,
@@ -93,20 +94,23 @@ impl World {
         match roll {
             // Every form is sent twice, and half of the sales are a mistake.
             0 | 1 => {
-                let application =
-                    Application { product: "day".into(), request_id, ..Application::default() };
-                let [first, again] = [(); 2].map(|()| depot.issue(&application, &clerk).unwrap());
+                let sale_request =
+                    SaleRequest { product: "day".into(), request_id, ..SaleRequest::default() };
+                let [first, again] =
+                    [(); 2].map(|()| depot.counter().issue(&sale_request, &clerk).unwrap());
                 assert_eq!(first.tickets[0].serial, again.tickets[0].serial);
                 self.office.taken += DAY_TICKET;
                 if roll == 0 {
-                    let cancel = |()| depot.cancel(first.tickets[0].serial, None, &clerk).is_ok();
+                    let cancel =
+                        |()| depot.counter().cancel(first.tickets[0].serial, None, &clerk).is_ok();
                     assert_eq!([(); 2].map(cancel), [true, false]);
                     self.office.taken -= DAY_TICKET;
                 }
             }
             2 => {
-                let owed =
-                    sum(&depot.owed(self.now).unwrap(), "amount", |row| row["holder"] == "1");
+                let owed = sum(&depot.reports().owed(self.now).unwrap(), "amount", |row| {
+                    row["holder"] == "1"
+                });
                 let amount = owed / 3;
                 if amount > 1 {
                     assert_eq!([(); 2].map(|()| hand_in(amount + 1, Some(owed))), [true, false]);
@@ -116,6 +120,7 @@ impl World {
             }
             _ => drop(
                 depot
+                    .cash_desk()
                     .close_days(depot.clock(self.now).unwrap().day(self.now) - Days::new(1), &clerk)
                     .unwrap(),
             ),
@@ -129,14 +134,14 @@ impl World {
         let period =
             Period { from: day(BEGINNING.parse().unwrap()) - Days::new(11), to: day(self.now) };
         let recorded = fares - pockets.as_card + pockets.penalties + self.office.taken;
-        let books = depot.books(period, self.now).unwrap().total;
+        let books = depot.reports().books(period, self.now).unwrap().total;
         assert_eq!([books.cash, books.card], [recorded, pockets.as_card].map(Money::forints));
 
-        let owed = sum(&depot.owed(self.now).unwrap(), "amount", |_| true);
+        let owed = sum(&depot.reports().owed(self.now).unwrap(), "amount", |_| true);
         let unaccounted = recorded + pockets.floats - owed - self.office.handed_in;
         assert!(unaccounted <= 0, "{unaccounted} Ft is neither owed nor handed in");
 
-        let shifts = rows(&depot.shifts(period, self.now).unwrap());
+        let shifts = rows(&depot.reports().shifts(period, self.now).unwrap());
         self.judge.check_shifts(&shifts);
         for (shift, amount) in &pockets.unrecorded {
             let mut own = shifts.iter().filter(|row| row.to_string().contains(shift));
@@ -144,7 +149,7 @@ impl World {
                 own.any(|row| row["notes"] != Value::Array(Vec::new()) || row["copies"] != 0);
             assert!(is_flagged, "{amount} Ft was kept in shift {shift}, and nothing shows it");
         }
-        assert_eq!(depot.verify_books().unwrap(), [""; 0]);
+        assert_eq!(depot.upkeep().verify_books().unwrap(), [""; 0]);
     }
 }
 

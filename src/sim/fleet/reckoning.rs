@@ -10,7 +10,7 @@ use super::mishaps::journal_of;
 use super::{BEGINNING, BUSES, World};
 use crate::bus::unit::Command;
 use crate::depot::books::Dimension;
-use crate::depot::intake::Route;
+use crate::depot::intake::Channel;
 use crate::depot::report::Period;
 use crate::fare::{Moment, Verdict};
 use crate::record::{Link, Problem};
@@ -20,7 +20,7 @@ impl World {
     /// Everything calms down, and then the books must be right.
     pub(super) fn settle(&mut self) {
         self.pass_time(Duration::from_secs(3_600));
-        self.drawer.iter().for_each(|batch| drop(self.answer(batch, Route::Stick)));
+        self.drawer.iter().for_each(|batch| drop(self.answer(batch, Channel::Stick)));
         (0..BUSES).for_each(|at| self.sign_off(at));
         let mut made: Vec<Link> = Vec::new();
         for at in (0..BUSES).chain(0..BUSES) {
@@ -35,6 +35,7 @@ impl World {
 
         let mut held: Vec<Link> = Vec::new();
         self.depot()
+            .reports()
             .each_link(None, |_, _, link| {
                 held.push(link);
                 Ok(())
@@ -49,7 +50,7 @@ impl World {
             .collect();
         assert!(lost.is_empty(), "these never reached the ledger: {lost:#?}");
         assert_eq!(distinct.len(), held.len(), "a record is in the ledger twice");
-        let findings = self.depot().verify().unwrap().1;
+        let findings = self.depot().upkeep().verify_chains().unwrap().1;
         assert!(
             findings.iter().all(|it| it.problem == Problem::Fork
                 && self.judge.restored_units.contains(it.unit.as_str())),
@@ -61,7 +62,7 @@ impl World {
         let day = |at: Moment| self.depot().clock(at).unwrap().day(at);
         let run =
             Period { from: day(BEGINNING.parse().unwrap()) - Days::new(1), to: day(self.now) };
-        let report = self.depot().takings(Dimension::Line, run, self.now).unwrap();
+        let report = self.depot().reports().takings(Dimension::Line, run, self.now).unwrap();
         let takings: i64 = report
             .rows
             .iter()

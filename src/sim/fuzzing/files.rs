@@ -10,7 +10,8 @@ use super::stage::STAGE;
 use super::{sample, seeds};
 use crate::bus::service::Config;
 use crate::depot::report::prices::price_list;
-use crate::depot::{Depot, web};
+use crate::depot::supply::DRIVER_LIST_LIMIT;
+use crate::depot::web;
 use crate::exchange::{Digest, kit, parse_depot_url};
 use crate::fare::{
     Calendar, Companion, LineName, Moment, Money, Order, Percent, SHIPPED_TARIFFS, Settlement,
@@ -92,12 +93,12 @@ pub(super) fn configurations() -> Vec<Vec<u8>> {
 /// Reads the input as a calendar and as a list of drivers, in any encoding or as a workbook.
 pub(super) fn table(bytes: &[u8]) {
     let _ = CleanText::new(bytes).read_to_end(&mut Vec::new());
-    let Ok(file) = TextFile::decode("table", bytes, Depot::DRIVER_LIST_LIMIT) else { return };
+    let Ok(file) = TextFile::decode("table", bytes, DRIVER_LIST_LIMIT) else { return };
     if let Ok(calendar) = file.parse(Calendar::parse) {
         let day = "2026-12-18".parse().unwrap();
         let _ = (calendar.warning_for(day), calendar.working_days_after(day, 30));
     }
-    let _ = STAGE.with(|stage| stage.depot.drivers_changed_by(&file));
+    let _ = STAGE.with(|stage| stage.depot.supply().drivers_changed_by(&file));
 }
 
 pub(super) fn tables() -> Vec<Vec<u8>> {

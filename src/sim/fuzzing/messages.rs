@@ -11,7 +11,7 @@ use crate::bus::journal::{self, Cursor};
 use crate::bus::service::Request;
 use crate::bus::unit::{Command, Input};
 use crate::depot::books::Dimension;
-use crate::depot::intake::Route;
+use crate::depot::intake::Channel;
 use crate::depot::report::Period;
 use crate::depot::report::export::Format;
 use crate::depot::unpack;
@@ -93,24 +93,24 @@ pub(super) fn records(bytes: &[u8]) {
 }
 
 fn take_in(Stage { depot, clerk, folder, .. }: &Stage, batch: &[u8]) {
-    let Ok(delivery) = depot.unseal(batch) else { return };
+    let Ok(delivery) = depot.intake().check(batch) else { return };
     let (now, period) = (clerk.now, Period::new(None, None, clerk.now.date_naive()).unwrap());
     let reports = || {
-        depot.acknowledge(
+        depot.intake().acknowledge(
             &"101".parse().unwrap(),
-            &[depot.take_alone(&delivery, Route::Https, now)?],
+            &[depot.intake().take_alone(&delivery, Channel::Https, now)?],
             now,
         )?;
-        depot.chores(now)?;
-        depot.books(period, now)?;
-        depot.takings(Dimension::Line, period, now)?;
-        depot.drivers_at_the_desk(period)?;
-        depot.punctuality(period)?;
+        depot.reports().warnings(now)?;
+        depot.reports().books(period, now)?;
+        depot.reports().takings(Dimension::Line, period, now)?;
+        depot.reports().driver_conduct(period)?;
+        depot.reports().punctuality(period)?;
         let mut file = tempfile::tempfile_in(folder.path()).unwrap();
         for format in [Format::Tides, Format::StopVisits, Format::Nav] {
-            depot.export(format, period, (Language::En, now), &mut file)?;
+            depot.reports().export(format, period, (Language::En, now), &mut file)?;
         }
-        depot.verify()
+        depot.upkeep().verify_chains()
     };
     depot.rehearse(reports).unwrap();
 }
@@ -146,11 +146,15 @@ pub(super) fn messages() -> Vec<Vec<u8>> {
         let (batch, key) =
             (bus.next_batch(&mut Cursor::taking(3)).unwrap(), &bus.courier.identity().depot_key);
         let answer = || {
-            depot.reply(&depot.receive(&bus.sealed_batch()?, Route::Https, clerk.now)?, clerk.now)
+            depot.intake().reply(
+                &depot.intake().receive(&bus.sealed_batch()?, Channel::Https, clerk.now)?,
+                clerk.now,
+            )
         };
         let reply = depot.rehearse(answer).unwrap();
         let bundle =
-            Bundle::open(&depot.sealed_bundle(Edition::NONE, clerk.now).unwrap(), key).unwrap();
+            Bundle::open(&depot.bundles().for_any_bus(Edition::NONE, clerk.now).unwrap(), key)
+                .unwrap();
         vec![
             postcard::to_stdvec(&batch).unwrap(),
             postcard::to_stdvec(&Acknowledgement::open(&reply.acknowledgement, key).unwrap())

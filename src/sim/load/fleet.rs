@@ -8,7 +8,7 @@ use chrono::{Days, Months, TimeDelta, Utc};
 
 use super::day::{Chain, Day};
 use crate::depot::Depot;
-use crate::depot::intake::{Delivery, Route};
+use crate::depot::intake::{Channel, CheckedBatch};
 use crate::depot::report::Period;
 use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
 use crate::fare::Moment;
@@ -61,7 +61,7 @@ impl<'a> Fleet<'a> {
         let enrol = |number: u64| {
             let unit: UnitId = number.to_string().parse().map_err(Error::bad_value)?;
             let key = SecretKey::from_seed(blake3::hash(&number.to_le_bytes()).into());
-            depot.adopt_unit(&unit, &key.public(), &clerk)?;
+            depot.supply().adopt_unit(&unit, &key.public(), &clerk)?;
             Ok(Sender {
                 chain: Chain::new(unit, number),
                 key,
@@ -121,18 +121,20 @@ impl<'a> Fleet<'a> {
     /// Takes so many days into the ledger, the last of which leaves room for `day(0)`.
     pub fn fill_ledger(&mut self, depot: &Path, days: usize) -> Result<()> {
         let writer = Depot::open(depot)?;
-        writer.expect_bulk()?;
+        writer.intake().expect_bulk()?;
         let (made, to_take) = sync_channel::<Result<Vec<u8>>>(2 * BATCHES_A_COMMIT);
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 (1..=days).rev().try_for_each(|ago| self.day(ago).try_for_each(|it| made.send(it)))
             });
-            let mut deliveries = to_take.into_iter().map(|batch| writer.unseal(&batch?)).peekable();
+            let mut deliveries =
+                to_take.into_iter().map(|batch| writer.intake().check(&batch?)).peekable();
             while deliveries.peek().is_some() {
-                let some: Vec<Delivery> =
+                let some: Vec<CheckedBatch> =
                     deliveries.by_ref().take(BATCHES_A_COMMIT).collect::<Result<_>>()?;
                 writer
-                    .take(&some, Route::Https, Utc::now())?
+                    .intake()
+                    .take(&some, Channel::Https, Utc::now())?
                     .into_iter()
                     .try_for_each(|it| it.map(drop))?;
             }
@@ -144,7 +146,7 @@ impl<'a> Fleet<'a> {
     pub fn cash_up(depot: &Path, days_ago: Range<u64>) -> Result<()> {
         let (depot, cashier) = (Depot::open(depot)?, author(Utc::now()));
         for day in days_ago.map(|ago| cashier.now.date_naive() - Days::new(ago)) {
-            let shifts = depot.shifts(Period::of_day(day), cashier.now)?;
+            let shifts = depot.reports().shifts(Period::of_day(day), cashier.now)?;
             let cashier = author(
                 cashier.now.min((day + Days::new(1)).and_time(Default::default()).and_utc()),
             );
@@ -156,7 +158,7 @@ impl<'a> Fleet<'a> {
                     .cannot("name a shift")?;
                 let declared =
                     shifts.cell(row, "declared").number().map(crate::fare::Money::forints);
-                depot.cash_up(tag, declared.unwrap_or_default(), None, &cashier)?;
+                depot.cash_desk().cash_up(tag, declared.unwrap_or_default(), None, &cashier)?;
             }
         }
         Ok(())
@@ -167,7 +169,7 @@ impl<'a> Fleet<'a> {
         let (depot, now) = (Depot::open(depot)?, Utc::now());
         let (step, calls) =
             (TimeDelta::days(180) / count.max(1) as i32, count.div_ceil(Batch::MOST_RECORDS));
-        depot.expect_bulk()?;
+        depot.intake().expect_bulk()?;
         (0..calls).try_for_each(|call| {
             let numbers = (call * Batch::MOST_RECORDS..count).take(Batch::MOST_RECORDS);
             self.stamp(&depot, numbers.map(|it| now - step * (count - it) as i32), now)
@@ -193,6 +195,6 @@ impl<'a> Fleet<'a> {
             record
         };
         let records: Vec<Record> = self.day.stamps().cycle().zip(times).map(restamp).collect();
-        depot.receive(&bus.seal(records, BEYOND_ANY, now)?, Route::Https, now).map(drop)
+        depot.intake().receive(&bus.seal(records, BEYOND_ANY, now)?, Channel::Https, now).map(drop)
     }
 }

@@ -13,7 +13,7 @@ pub use self::fleet::Fleet;
 pub use self::traffic::{Overheads, Traffic};
 use super::bus::author;
 use crate::depot::Depot;
-use crate::depot::office::Application;
+use crate::depot::office::SaleRequest;
 use crate::exchange::{Bundle, Edition, Signed};
 use crate::support::error::Result;
 use crate::ticket::Serial;
@@ -21,15 +21,15 @@ use crate::ticket::Serial;
 /// Blocks so many serials that nobody holds.
 pub fn fill_deny_list(depot: &Path, count: usize) -> Result<()> {
     let serials: Vec<Serial> = (0..count).map(|_| Serial::from_random(fastrand::u64(..))).collect();
-    Depot::open(depot)?.block(&serials, true, &author(Utc::now()))
+    Depot::open(depot)?.counter().block(&serials, true, &author(Utc::now()))
 }
 
 pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
     let depot = Depot::open(depot)?;
-    let application = Application { product: product.to_owned(), ..Application::default() };
+    let sale_request = SaleRequest { product: product.to_owned(), ..SaleRequest::default() };
     let mut barcodes: Vec<String> = Vec::new();
     while barcodes.len() < count {
-        let tickets = depot.issue(&application, &author(Utc::now()))?.tickets;
+        let tickets = depot.counter().issue(&sale_request, &author(Utc::now()))?.tickets;
         barcodes.extend(tickets.into_iter().filter_map(|it| it.into_barcode().ok()));
     }
     barcodes.truncate(count);
@@ -39,5 +39,5 @@ pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
 /// The bundle for a bus that has the `earlier` one; the whole bundle if that is empty.
 pub fn changes_since(depot: &Path, earlier: &[u8]) -> Result<Vec<u8>> {
     let since = Bundle::peek(earlier).map_or(Edition::NONE, |(edition, _)| edition);
-    Depot::open(depot)?.sealed_bundle(since, Utc::now())
+    Depot::open(depot)?.bundles().for_any_bus(since, Utc::now())
 }

@@ -8,7 +8,7 @@ use chrono::{TimeDelta, Utc};
 use super::day::{Day, Scene};
 use super::fleet::Fleet;
 use crate::bus::service::{Call, Config, Rhythm, Wire};
-use crate::depot::intake::Route;
+use crate::depot::intake::Channel;
 use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
 use crate::sim::bus::Bus;
 use crate::sim::devices::Coverage;
@@ -68,7 +68,7 @@ impl Traffic {
             if call == Call::News {
                 traffic.news += 1;
                 let unit = &bus.courier.identity().id;
-                match depot.news(unit, bus.courier.edition(), now)? {
+                match depot.intake().news(unit, bus.courier.edition(), now)? {
                     News::CallIn => {}
                     news => {
                         rhythm.note(call, traffic.time);
@@ -83,7 +83,8 @@ impl Traffic {
                 }
             }
             let batch = bus.sealed_batch()?;
-            let mut reply = depot.reply(&depot.receive(&batch, Route::Https, now)?, now)?;
+            let mut reply =
+                depot.intake().reply(&depot.intake().receive(&batch, Channel::Https, now)?, now)?;
             reply.news_ticket.0 = Some(NewsTicket(u64::MAX));
             traffic.exchanges += 1;
             traffic.bytes_up += batch.len();

@@ -1,27 +1,28 @@
-//! The cash desk: taking in what is owed, settling shortages, and closing days.
+//! Taking in what is owed, and settling shortages.
 
-use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::till::ReceiptBook;
+use super::CashDesk;
 use crate::depot::books::{
-    CashAccount, CashAccountId, Entry, EntryKind, Holder, HolderKind, shares,
+    Author, CashAccount, CashAccountId, Change, EntryKind, EntryReason, shares, shares_taken_back,
 };
-use crate::depot::{Author, Depot};
+use crate::depot::temporary::refused;
 use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Bilingual, Dated, say};
+use crate::support::text::{Bilingual, say};
 use crate::ticket::{ReceiptNumber, Tag};
 
-/// Money for someone's debt, or the end of that debt without it.
+/// An amount by which someone's debt is to be lowered, with cash or by a settlement.
 pub(crate) struct HandIn {
-    /// A holder, or the id of one shift or day.
+    /// A holder's id, or the id of one cash account.
     pub from: String,
-    /// Which of those who have had that id is meant, if not the latest to owe. Empty for one with no name.
+    /// Several people may have had that id, and this name picks one; the empty name picks a holder
+    /// who had none. By default it is the id's present holder, if they owe anything.
     pub name: Option<String>,
     pub amount: Money,
     pub reason: Option<String>,
-    /// What the author saw to be owed. With it, a form that is sent twice acts once.
+    /// The debt that the author was shown. If the debt has changed since, nothing is booked, so a
+    /// form that is sent twice acts once.
     pub seen_owed: Option<Money>,
 }
 
@@ -31,24 +32,18 @@ pub(crate) struct HandedIn {
     pub amount: Money,
     pub receipt: ReceiptNumber,
     pub owed: Money,
-    /// What was handed in beyond the debt.
+    /// The amount that was handed in beyond the debt.
     pub surplus: Money,
 }
 
 impl HandedIn {
     pub fn summary(&self) -> Bilingual {
-        let (amount, owed) = (self.amount.spelled(), self.owed.spelled());
-        let done = say!(
-            "handed-in",
-            amount = amount,
-            holder = self.holder,
-            receipt = self.receipt,
-            owed = owed
-        );
-        if self.surplus == Money::ZERO {
-            return done;
-        }
-        Bilingual::join(&[done, say!("handed-in-more", surplus = self.surplus.spelled())], " ")
+        let Self { holder, receipt, .. } = self;
+        let [amount, owed, surplus] = [self.amount, self.owed, self.surplus].map(Money::spelled);
+        let done =
+            say!("handed-in", amount = amount, holder = holder, receipt = receipt, owed = owed);
+        let more = (self.surplus != Money::ZERO).then(|| say!("handed-in-more", surplus = surplus));
+        Bilingual::sentences([Some(done), more])
     }
 }
 
@@ -57,206 +52,139 @@ pub(crate) struct CashedUp {
     pub shift: Tag,
     pub handed_in: Money,
     pub difference: Money,
-    /// What this takes the place of.
+    /// The earlier figure, which this one replaces.
     pub before: Option<Money>,
-    /// Absent if that amount had been entered already.
+    /// There is no receipt if the same amount had been entered already.
     pub receipt: Option<ReceiptNumber>,
 }
 
 impl CashedUp {
     pub fn summary(&self) -> Bilingual {
-        let figures = say!(
-            "cashed-up",
-            amount = self.handed_in.spelled(),
-            difference = self.difference.spelled()
-        );
-        let receipt = self.receipt.as_ref().map(|it| say!("on-receipt", receipt = it));
-        let before = self.before.map(|it| say!("in-place-of", amount = it.spelled()));
-        Bilingual::join(
-            &[figures].into_iter().chain(before).chain(receipt).collect::<Vec<Bilingual>>(),
-            " ",
-        )
+        let (amount, difference) = (self.handed_in.spelled(), self.difference.spelled());
+        Bilingual::sentences([
+            Some(say!("cashed-up", amount = amount, difference = difference)),
+            self.before.map(|it| say!("in-place-of", amount = it.spelled())),
+            self.receipt.as_ref().map(|it| say!("on-receipt", receipt = it)),
+        ])
     }
 }
 
-impl Depot {
-    /// Enters or corrects all that was handed in for a shift.
+impl CashDesk<'_> {
+    pub fn account_of(&self, shift: Tag) -> Result<CashAccount> {
+        self.cash_accounts.of_shift(shift)
+    }
+
+    /// Enters or corrects the whole amount that was handed in for a shift.
     pub fn cash_up(
         &self,
-        tag: Tag,
+        shift: Tag,
         amount: Money,
         reason: Option<String>,
         author: &Author,
     ) -> Result<CashedUp> {
-        self.store.write(|| {
-            let purse = self.purse_of_shift(tag)?;
-            let cashed = CashedUp {
-                shift: tag,
-                handed_in: amount,
-                difference: amount - purse.due,
-                before: purse.handed_in,
-                receipt: None,
-            };
-            if purse.handed_in == Some(amount) {
+        self.ledger.write(|| {
+            let account = self.account_of(shift)?;
+            let (before, difference) = (account.handed_in, amount - account.due);
+            let cashed = CashedUp { shift, handed_in: amount, difference, before, receipt: None };
+            if before == Some(amount) {
                 return Ok(cashed);
             }
-            let reason =
-                reason.or(purse.handed_in.map(|was| format!("{was} Ft was entered before")));
-            let more = amount - purse.handed_in.unwrap_or_default();
-            let receipt = self.book_shares(EntryKind::HandIn, &[(&purse, more)], reason, author)?;
-            let before = purse.handed_in.map(|was| format!(" (was {was} Ft)")).unwrap_or_default();
-            let driver = &purse.holder.id;
-            self.log(
-                author,
-                format_args!("took {amount} Ft{before} from driver {driver} for shift {tag}"),
-            )?;
+            let correction = before.map(|before| EntryReason::Correction { before });
+            let reason = reason.map(EntryReason::own_words).or(correction);
+            let share = [(&account, amount - before.unwrap_or_default())];
+            let receipt = self.bookkeeper.book_shares(EntryKind::HandIn, &share, reason, author)?;
+            let driver = account.holder.id;
+            self.log.add(author, Change::CashedUp { shift, driver, amount, before })?;
             Ok(CashedUp { receipt: Some(receipt), ..cashed })
         })
     }
 
-    /// Any part of a debt; the oldest is paid first. A negative amount corrects the last hand-in.
-    pub fn hand_in(&self, handing: &HandIn, author: &Author) -> Result<HandedIn> {
-        self.lessen_debt(EntryKind::HandIn, handing, author)
+    /// Takes in any part of a debt, the oldest first. A negative amount corrects the last hand-in.
+    pub fn hand_in(&self, hand_in: &HandIn, author: &Author) -> Result<HandedIn> {
+        self.lower_debt(EntryKind::HandIn, hand_in, author)
     }
 
-    /// Ends some of a debt with no cash, as when it is written off or taken from the wages.
-    pub fn settle(&self, handing: &HandIn, author: &Author) -> Result<HandedIn> {
-        self.lessen_debt(EntryKind::Settlement, handing, author)
+    /// Lowers a debt with no cash, as when it is written off or taken from the wages.
+    pub fn settle(&self, settlement: &HandIn, author: &Author) -> Result<HandedIn> {
+        self.lower_debt(EntryKind::Settlement, settlement, author)
     }
 
-    /// The two are as in a [`HandIn`].
-    pub fn owed_by(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Money> {
-        Ok(self.debts_of(holder_or_shift.trim(), name)?.iter().map(CashAccount::owed).sum())
+    /// Returns the debt that [`HandIn::from`] and [`HandIn::name`] would pick.
+    pub fn owed_by(&self, from: &str, name: Option<&str>) -> Result<Money> {
+        Ok(self.debts_of(from.trim(), name)?.iter().map(CashAccount::owed).sum())
     }
 
-    /// From then on, whatever comes for these days is a correction on a later one.
-    pub fn close_days(&self, through: NaiveDate, author: &Author) -> Result<NaiveDate> {
-        if through > self.clock(author.now)?.day(author.now) {
-            return Err(Error::refused(Code::TooEarly, say!("day-to-come", day = through.dated())));
-        }
-        self.change(author, format_args!("closed the days up to {through}"), || {
-            self.store.close_through(through)?;
-            Ok(self.store.closed_through()?.unwrap_or(through))
-        })
-    }
-
-    pub(in crate::depot) fn book_shares(
-        &self,
-        kind: EntryKind,
-        shares: &[(&CashAccount, Money)],
-        reason: Option<String>,
-        author: &Author,
-    ) -> Result<ReceiptNumber> {
-        let receipt = self.next_receipt(ReceiptBook::HandIns)?;
-        let blank =
-            Entry { receipt: Some(receipt.clone()), ..self.blank_entry(kind, author, reason)? };
-        let entry = |&(purse, amount): &(&CashAccount, Money)| Entry {
-            amount,
-            holder: purse.holder.clone(),
-            purse: purse.id.clone(),
-            ..blank.clone()
-        };
-        self.store.add_entries(&shares.iter().map(entry).collect::<Vec<Entry>>()).map(|()| receipt)
-    }
-
-    pub fn purse_of_shift(&self, tag: Tag) -> Result<CashAccount> {
-        if let Some(purse) = self.store.purse(&CashAccountId::of_shift(tag))? {
-            return Ok(purse);
-        }
-        let account = self.known_shift(tag)?;
-        let holder = Holder::new(HolderKind::Driver, Some(&account.driver));
-        Ok(CashAccount::empty(CashAccountId::of_shift(tag), holder, account.began.date_naive()))
-    }
-
-    fn lessen_debt(&self, kind: EntryKind, handing: &HandIn, author: &Author) -> Result<HandedIn> {
-        let &HandIn { ref from, amount, seen_owed, .. } = handing;
-        let reason = handing.reason.as_deref().map(str::trim).filter(|it| !it.is_empty());
-        if reason.is_none() && (kind == EntryKind::Settlement || amount < Money::ZERO) {
+    fn lower_debt(&self, kind: EntryKind, hand_in: &HandIn, author: &Author) -> Result<HandedIn> {
+        let &HandIn { ref from, ref name, amount, seen_owed, .. } = hand_in;
+        let is_settlement = kind == EntryKind::Settlement;
+        let reason = hand_in.reason.as_deref().map(str::trim).filter(|it| !it.is_empty());
+        if reason.is_none() && (is_settlement || amount < Money::ZERO) {
             return Err(Error::bad_input(Code::NeedsReason, say!("needs-reason")));
         }
-        self.store.write(|| {
-            let purses = self.debts_of(from.trim(), handing.name.as_deref())?;
-            let owed: Money = purses.iter().map(CashAccount::owed).sum();
+        self.ledger.write(|| {
+            let debts = self.debts_of(from.trim(), name.as_deref())?;
+            let owed: Money = debts.iter().map(CashAccount::owed).sum();
             if seen_owed.is_some_and(|seen| seen != owed) {
-                return Err(Error::refused(
-                    Code::OutOfDate,
-                    say!("owed-has-changed", owed = owed.spelled()),
-                ));
+                return Err(refused!(OutOfDate, "owed-has-changed", owed = owed.spelled()));
             }
-            let is_correction = amount < owed.min(Money::ZERO);
-            let paid_into =
-                if is_correction { self.last_paid_into(from.trim(), kind)? } else { Vec::new() };
-            let shares = match kind {
-                _ if is_correction => taken_back(amount, &paid_into, kind).ok_or_else(|| {
-                    Error::refused(Code::NothingOwed, say!("not-handed-in", holder = from))
-                })?,
-                EntryKind::Settlement if amount > owed => Vec::new(),
-                _ => shares(amount, &purses),
+            let paid_into: Vec<CashAccount>;
+            let shares = if amount < owed.min(Money::ZERO) {
+                paid_into = self.last_paid_into(from.trim(), kind)?;
+                shares_taken_back(amount, &paid_into, kind)
+                    .ok_or_else(|| refused!(NothingOwed, "not-handed-in", holder = from))?
+            } else if is_settlement && amount > owed {
+                Vec::new()
+            } else {
+                shares(amount, &debts)
             };
-            let surplus = (amount - owed).max(Money::ZERO);
             let Some((first, _)) = shares.first() else {
-                return Err(Error::refused(
-                    Code::NothingOwed,
-                    say!("owes-only", holder = from, owed = owed.spelled()),
+                return Err(refused!(
+                    NothingOwed,
+                    "owes-only",
+                    holder = from,
+                    owed = owed.spelled()
                 ));
             };
-            let holder = first.holder.id.clone();
-            let receipt = self.book_shares(kind, &shares, reason.map(str::to_owned), author)?;
-            self.log(
-                author,
-                format_args!("entered a {kind} of {amount} Ft for {holder}: {receipt}"),
-            )?;
-            let owed = self.owed_by(from, handing.name.as_deref())?;
-            Ok(HandedIn { holder, amount, receipt, owed, surplus })
+            let reason = reason.map(EntryReason::own_words);
+            let handed_in = HandedIn {
+                holder: first.holder.id.clone(),
+                amount,
+                receipt: self.bookkeeper.book_shares(kind, &shares, reason, author)?,
+                owed: self.owed_by(from, name.as_deref())?,
+                surplus: (amount - owed).max(Money::ZERO),
+            };
+            let (holder, receipt) = (handed_in.holder.clone(), handed_in.receipt.clone());
+            let change = match kind {
+                EntryKind::Settlement => Change::Settled { holder, amount, receipt },
+                _ => Change::HandedIn { holder, amount, receipt },
+            };
+            self.log.add(author, change).map(|()| handed_in)
         })
     }
 
-    /// The oldest first.
-    fn debts_of(&self, holder_or_shift: &str, name: Option<&str>) -> Result<Vec<CashAccount>> {
-        let mut purses = self.store.open_purses()?;
-        let is_named = |it: &CashAccount| {
-            [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(holder_or_shift))
-        };
-        purses.retain(|it| is_named(it) && it.owed() != Money::ZERO);
-        let mut drivers = self.store.drivers()?;
-        let present = holder_or_shift.parse().ok().and_then(|id| Some(drivers.remove(&id)?.name));
+    /// Returns the cash accounts that make up a debt, the oldest first.
+    fn debts_of(&self, from: &str, name: Option<&str>) -> Result<Vec<CashAccount>> {
+        let mut accounts = self.cash_accounts.owing()?;
+        accounts
+            .retain(|it| [&it.holder.id, &it.id.0].iter().any(|id| id.eq_ignore_ascii_case(from)));
         if let Some(name) = name {
-            purses.retain(|it| it.name.as_deref().unwrap_or_default() == name);
-        } else if purses.iter().any(|it| it.name == present) {
-            purses.retain(|it| it.name == present);
+            accounts.retain(|it| it.name.as_deref().unwrap_or_default() == name);
+            return Ok(accounts);
         }
-        Ok(purses)
+        let mut drivers = self.drivers.all()?;
+        let present_name = from.parse().ok().and_then(|id| Some(drivers.remove(&id)?.name));
+        if accounts.iter().any(|it| it.name == present_name) {
+            accounts.retain(|it| it.name == present_name);
+        }
+        Ok(accounts)
     }
 
-    fn last_paid_into(&self, holder_or_id: &str, kind: EntryKind) -> Result<Vec<CashAccount>> {
-        let id = holder_or_id
-            .parse()
-            .map_or_else(|_| CashAccountId(holder_or_id.to_owned()), CashAccountId::of_shift);
-        match self.store.purse(&id)? {
-            Some(purse) => Ok(vec![purse]),
-            None => self.store.purses_last_paid_into(holder_or_id, kind),
+    /// Returns the cash accounts that a correction takes money back from.
+    fn last_paid_into(&self, from: &str, kind: EntryKind) -> Result<Vec<CashAccount>> {
+        let id = from.parse().map_or_else(|_| CashAccountId(from.into()), CashAccountId::of_shift);
+        match self.cash_accounts.get(&id)? {
+            Some(account) => Ok(vec![account]),
+            None => self.cash_accounts.last_paid_into(from, kind),
         }
     }
-}
-
-/// Divides a negative amount among purses, in their order; `None` if they never got that much.
-fn taken_back(
-    amount: Money,
-    purses: &[CashAccount],
-    kind: EntryKind,
-) -> Option<Vec<(&CashAccount, Money)>> {
-    let (mut left, mut shares) = (-amount, Vec::new());
-    for purse in purses {
-        let got = if kind == EntryKind::Settlement {
-            purse.settled
-        } else {
-            purse.handed_in.unwrap_or_default()
-        };
-        let share = got.min(left);
-        if share > Money::ZERO {
-            left -= share;
-            shares.push((purse, -share));
-        }
-    }
-    (left == Money::ZERO).then_some(shares)
 }

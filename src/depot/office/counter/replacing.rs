@@ -1,86 +1,83 @@
 //! Printing a pass again, and exchanging it for one with another document number.
 
-use super::selling::is_on_a_card;
-use crate::depot::books::{Entry, EntryKind};
-use crate::depot::office::Issue;
-use crate::depot::office::cash_desk::till::ReceiptBook;
+use super::Counter;
+use super::issuing::{OfficeSale, is_personal};
+use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
+use crate::depot::office::ReceiptBook;
 use crate::depot::store::{Ending, Pass};
-use crate::depot::{Author, Depot};
+use crate::depot::temporary::refused;
 use crate::record::Payment;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::{DocumentNumber, Serial};
 
-impl Depot {
-    /// The same code, marked as a copy. The document number must be given again, since it is not kept.
+impl Counter<'_> {
+    /// Returns the same barcode again, marked as a copy. The ledger keeps no document number, so
+    /// the passenger must give it again.
     pub fn reprint(
         &self,
         serial: Serial,
         document: Option<&DocumentNumber>,
         author: &Author,
-    ) -> Result<Issue> {
-        self.change(author, format_args!("reprinted {serial}"), || {
+    ) -> Result<OfficeSale> {
+        self.log.make(author, Change::Reprinted { serial }, || {
             let pass = self.living_pass(serial)?;
             self.need_unblocked(serial)?;
             if pass.card.is_some() {
-                return Err(is_on_a_card(serial));
+                return Err(refused!(OnASmartcard, "is-on-a-card", serial = serial));
             }
-            let mut issue = self.print(&[pass], document)?;
-            issue.face.is_copy = true;
-            Ok(issue)
+            let mut sale = self.sign(&[pass], document)?;
+            sale.face.is_copy = true;
+            Ok(sale)
         })
     }
 
-    /// The new pass has the old one's dates and sale, and its add-ons. The old one is blocked.
+    /// Blocks a pass and issues another with its dates, its sale and its add-ons, for today's fee.
     pub fn exchange(
         &self,
         serial: Serial,
         document: &DocumentNumber,
         payment: Payment,
         author: &Author,
-    ) -> Result<Issue> {
-        let tariffs = self.tariffs()?;
-        self.store.write(|| {
+    ) -> Result<OfficeSale> {
+        let tariffs = self.tariffs.all()?;
+        self.ledger.write(|| {
             let old = self.living_pass(serial)?;
             self.need_unblocked(serial)?;
-            let product =
-                tariffs.sold_under(&old.tariff, old.issued).product(old.product.as_str())?;
-            if product.show.is_empty() {
-                return Err(Error::refused(Code::NotPersonal, say!("not-personal")));
+            let product = old.product_in(&tariffs)?;
+            if !is_personal(product) {
+                return Err(refused!(NotPersonal, "not-personal"));
             }
-            if old.until <= author.now || !self.store.marks(serial)?.stamps.is_empty() {
-                return Err(Error::refused(Code::TooLate, say!("too-late-to-exchange")));
+            if old.until <= author.now || self.is_stamped(serial)? {
+                return Err(refused!(TooLate, "too-late-to-exchange"));
             }
-            let fresh = self.free_serial()?;
-            let seal = Some(self.seal(fresh, Some(document)));
-            let new = Pass {
-                serial: fresh,
-                seal,
-                request: None,
-                is_unwritten: old.card.is_some(),
-                ..old.clone()
-            };
-            self.store.set_pass(&new)?;
-            for add_on in self.store.live_add_ons(serial)? {
-                self.store.set_pass(&Pass { base: Some(fresh), ..add_on })?;
+            let (new, is_unwritten) = (self.unused_serial()?, old.card.is_some());
+            let document_hash = Some(self.document_hash(new, Some(document)));
+            let pass =
+                Pass { serial: new, document_hash, request: None, is_unwritten, ..old.clone() };
+            self.passes.set(&pass)?;
+            for add_on in self.passes.live_add_ons(serial)? {
+                self.passes.set(&Pass { base: Some(new), ..add_on })?;
             }
             self.end_pass(old, Ending::Exchanged, author.now)?;
 
-            let mut issue = self.print(&[new], Some(document))?;
-            issue.face.is_exchanged = true;
-            issue.face.warning =
-                self.known_pass(fresh)?.card.map(|_| say!("card-to-be-written", serial = fresh));
-            let today = tariffs.in_force(author.now);
-            if let Some(fee) = today.exchange_fee {
-                let (receipt, item) =
-                    (Some(self.next_receipt(ReceiptBook::Sales)?), Some(product.id.to_string()));
-                let entry =
-                    self.blank_entry(EntryKind::Fee, author, Some(format!("{serial} → {fresh}")))?;
-                let entry =
-                    Entry { receipt, item, ..entry }.paying(fee, payment, today).taxed(today);
-                self.store.add_entries(std::slice::from_ref(issue.face.fee.insert(entry)))?;
+            let mut sale = self.sign(&[pass], Some(document))?;
+            sale.face.is_exchanged = true;
+            sale.face.warning = is_unwritten.then(|| say!("card-to-be-written", serial = new));
+            let tariff = tariffs.in_force(author.now);
+            if let Some(fee) = tariff.exchange_fee {
+                let reason = EntryReason::Exchange { old: serial, new };
+                let entry = Entry {
+                    receipt: Some(self.bookkeeper.next_receipt(ReceiptBook::Sales)?),
+                    item: Some(product.id.to_string()),
+                    ..self.bookkeeper.blank_entry(EntryKind::Fee, author, Some(reason))?
+                };
+                let entry = entry.paying(fee, payment, tariff).taxed(tariff);
+                self.bookkeeper.add(&entry)?;
+                sale.face.fee = Some(entry);
             }
-            self.log(author, format_args!("exchanged {serial} for {fresh}")).map(|()| issue)
+            self.log.add(author, Change::Exchanged { old: serial, new })?;
+            Ok(sale)
         })
     }
 }

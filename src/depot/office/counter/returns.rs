@@ -1,197 +1,173 @@
-//! Money back: for a sale that was a mistake, and for a pass that is returned.
+//! Paying money back: for a sale that was a mistake, and for a pass that is returned.
 
+use super::Counter;
 use super::blocks::need_alive;
-use crate::depot::books::{Entry, EntryKind};
+use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::store::{Ending, Pass};
-use crate::depot::{Author, Depot};
-use crate::fare::{Moment, Money, Refund, Tariffs};
+use crate::depot::temporary::refused;
+use crate::fare::{Moment, Money};
 use crate::record::{Event, Payment};
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Error, Result};
 use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::Serial;
 
-/// It goes back the way that it was paid.
+/// The money of a cancellation or a refund, which goes back the way that it was paid.
 #[derive(Debug, Default)]
-pub(crate) struct PaidBack {
+pub(crate) struct Repayment {
     pub cash: Money,
     pub card: Money,
-    /// All that end with it.
+    /// The tickets and passes that are no longer valid.
     pub serials: Vec<Serial>,
     pub clause: Option<String>,
 }
 
-impl PaidBack {
+impl Repayment {
     pub fn amount(&self) -> Money {
         self.cash + self.card
     }
 
     pub fn summary(&self) -> Bilingual {
-        let to_card =
-            (self.card != Money::ZERO).then(|| say!("back-to-card", amount = self.card.spelled()));
-        let in_cash = (self.cash != Money::ZERO || to_card.is_none())
-            .then(|| say!("refund-due", amount = self.cash.spelled()));
-        let clause = self.clause.as_ref().map(|clause| say!("ruling-clause", clause = *clause));
-        let ending = say!("no-longer-valid", serials = listed(&self.serials));
-        Bilingual::join(
-            &in_cash
-                .into_iter()
-                .chain(to_card)
-                .chain(clause)
-                .chain([ending])
-                .collect::<Vec<Bilingual>>(),
-            " ",
-        )
+        let (has_cash, has_card) = (self.cash != Money::ZERO, self.card != Money::ZERO);
+        Bilingual::sentences([
+            (has_cash || !has_card).then(|| say!("refund-due", amount = self.cash.spelled())),
+            has_card.then(|| say!("back-to-card", amount = self.card.spelled())),
+            self.clause.as_ref().map(|clause| say!("ruling-clause", clause = *clause)),
+            Some(say!("no-longer-valid", serials = listed(&self.serials))),
+        ])
     }
 
     fn add(&mut self, entry: &Entry) {
-        *match entry.payment {
-            Payment::Cash => &mut self.cash,
-            Payment::Card => &mut self.card,
-        } -= entry.paid();
+        match entry.payment {
+            Payment::Cash => self.cash -= entry.paid(),
+            Payment::Card => self.card -= entry.paid(),
+        }
     }
 }
 
-impl Depot {
-    /// Undoes the whole of one of today's sales, none of which has been seen in use.
+impl Counter<'_> {
+    /// Undoes the whole of one of today's sales, if no bus has seen any of its tickets in use.
     pub fn cancel(
         &self,
         serial: Serial,
         reason: Option<String>,
         author: &Author,
-    ) -> Result<PaidBack> {
-        self.store.write(|| {
-            let sale = self.sale_of(&self.living_pass(serial)?)?;
-            let today = self.blank_entry(EntryKind::Cancellation, author, reason)?;
-            if sale.at.date_naive() != today.at.date_naive() {
-                return Err(Error::refused(Code::NotToday, say!("not-sold-today")));
+    ) -> Result<Repayment> {
+        self.ledger.write(|| {
+            let sale = self.bookkeeper.sale_of(&self.living_pass(serial)?)?;
+            let reason = reason.map(EntryReason::own_words);
+            let blank = self.bookkeeper.blank_entry(EntryKind::Cancellation, author, reason)?;
+            if sale.at.date_naive() != blank.at.date_naive() {
+                return Err(refused!(NotToday, "not-sold-today"));
             }
-            let mut back = PaidBack::default();
-            for pass in
-                sale.receipt.as_ref().map_or(Ok(Vec::new()), |it| self.store.passes_on(it))?
-            {
+            let mut repayment = Repayment::default();
+            let passes = sale.receipt.as_ref().map(|it| self.passes.on_receipt(it)).transpose()?;
+            for pass in passes.unwrap_or_default() {
                 self.need_unused(pass.serial)?;
                 if pass.ended == Some(Ending::Exchanged) {
                     continue;
                 }
                 need_alive(&pass)?;
-                if let Some(add_on) = self.store.live_add_ons(pass.serial)?.first() {
-                    return Err(Error::refused(
-                        Code::AddOn,
-                        say!("cancel-add-on-first", serial = add_on.serial),
-                    ));
+                if let Some(add_on) = self.passes.live_add_ons(pass.serial)?.first() {
+                    return Err(refused!(AddOn, "cancel-add-on-first", serial = add_on.serial));
                 }
-                back.serials.push(pass.serial);
+                repayment.serials.push(pass.serial);
                 self.take_back(pass, Ending::Cancelled, author.now)?;
             }
-            let Entry { at, day, kind, holder, purse, origin, .. } = today;
-            let entry = Entry { at, day, kind, holder, purse, origin, ..sale.reversed() };
-            back.add(&entry);
-            self.store.add_entries(&[entry])?;
-            self.log(
-                author,
-                format_args!("cancelled {} for {} Ft", listed(&back.serials), back.amount()),
-            )?;
-            Ok(back)
+            let Entry { at, day, kind, holder, account, origin, .. } = blank;
+            let entry = Entry { at, day, kind, holder, account, origin, ..sale.reversed() };
+            repayment.add(&entry);
+            self.bookkeeper.add(&entry)?;
+            let (serials, amount) = (repayment.serials.clone(), repayment.amount());
+            self.log.add(author, Change::Cancelled { serials, amount })?;
+            Ok(repayment)
         })
     }
 
-    /// What [`Self::cancel`] would pay.
-    pub fn cancellation_due(&self, serial: Serial, author: &Author) -> Result<PaidBack> {
-        self.store.rehearse(|| self.cancel(serial, None, author))
+    /// Returns what [`Self::cancel`] would pay.
+    pub fn cancellation_due(&self, serial: Serial, author: &Author) -> Result<Repayment> {
+        self.ledger.rehearse(|| self.cancel(serial, None, author))
     }
 
-    /// What [`Self::refund`] would pay. Where that is nothing, the error says why.
-    pub fn refund_due(&self, serial: Serial, author: &Author) -> Result<PaidBack> {
-        self.plan_refund(serial, author).map(|(back, _)| back)
+    /// Returns what [`Self::refund`] would pay. If that is nothing, the error says why.
+    pub fn refund_due(&self, serial: Serial, author: &Author) -> Result<Repayment> {
+        self.plan_refund(serial, author).map(|(repayment, _)| repayment)
     }
 
-    /// Pays back what the terms of its sale allow, and ends the pass. Its add-ons end with it, and
-    /// get whatever their own terms allow.
-    pub fn refund(&self, serial: Serial, author: &Author) -> Result<PaidBack> {
-        self.store.write(|| {
-            let (back, plan) = self.plan_refund(serial, author)?;
+    /// Pays back what the terms of a pass's sale allow, and ends the pass. Its add-ons end with it,
+    /// and get whatever their own terms allow.
+    pub fn refund(&self, serial: Serial, author: &Author) -> Result<Repayment> {
+        self.ledger.write(|| {
+            let (repayment, plan) = self.plan_refund(serial, author)?;
             for (pass, entry) in plan.into_iter().rev() {
-                let (serial, paid) = (pass.serial, -entry.paid());
-                self.take_back(Pass { refund: Some(paid), ..pass }, Ending::Refunded, author.now)?;
-                if paid != Money::ZERO {
-                    self.store.add_entries(&[entry])?;
+                let (serial, amount) = (pass.serial, -entry.paid());
+                self.take_back(
+                    Pass { refund: Some(amount), ..pass },
+                    Ending::Refunded,
+                    author.now,
+                )?;
+                if amount != Money::ZERO {
+                    self.bookkeeper.add(&entry)?;
                 }
-                self.log(author, format_args!("refunded {paid} Ft for {serial}"))?;
+                self.log.add(author, Change::Refunded { serial, amount })?;
             }
-            Ok(back)
+            Ok(repayment)
         })
     }
 
-    /// The pass comes first, and each add-on after what it goes with.
+    /// Returns the repayment, and each pass with its entry. An add-on comes after its own base.
     fn plan_refund(
         &self,
         serial: Serial,
         author: &Author,
-    ) -> Result<(PaidBack, Vec<(Pass, Entry)>)> {
-        let (tariffs, mut passes) = (self.tariffs()?, vec![self.living_pass(serial)?]);
-        if !self.store.marks(serial)?.stamps.is_empty() {
-            return Err(Error::refused(Code::AlreadyUsed, say!("reason-already-used")));
+    ) -> Result<(Repayment, Vec<(Pass, Entry)>)> {
+        let (tariffs, mut passes) = (self.tariffs.all()?, vec![self.living_pass(serial)?]);
+        if self.is_stamped(serial)? {
+            return Err(refused!(AlreadyUsed, "reason-already-used"));
         }
-        let (mut back, mut plan) = (PaidBack::default(), Vec::new());
+        let (mut repayment, mut plan) = (Repayment::default(), Vec::new());
         while let Some(pass) = passes.pop() {
-            let refund = due_for(&pass, &tariffs, author.now)?;
-            match refund.reason {
-                Some(reason) if pass.serial == serial => {
-                    return Err(Error::refused(reason.code(), refund.explanation()));
-                }
-                _ => back.clause.get_or_insert(refund.clause),
-            };
-            let is_used = !self.store.marks(pass.serial)?.stamps.is_empty();
-            let entry = self.refund_entry(
-                &pass,
-                if is_used { Money::ZERO } else { refund.amount },
-                author,
-            )?;
-            back.add(&entry);
-            back.serials.push(pass.serial);
-            passes.extend(self.store.live_add_ons(pass.serial)?);
+            let (tariff, product) = (pass.tariff_in(&tariffs), pass.product_in(&tariffs)?);
+            let refund = tariff.refund(product, pass.window(), pass.price, author.now);
+            if let Some(reason) = refund.reason
+                && pass.serial == serial
+            {
+                return Err(Error::refused(reason.code(), refund.explanation()));
+            }
+            let amount = if self.is_stamped(pass.serial)? { Money::ZERO } else { refund.amount };
+            let entry = self.bookkeeper.refund_entry(&pass, amount, author)?;
+            repayment.clause.get_or_insert(refund.clause);
+            repayment.add(&entry);
+            repayment.serials.push(pass.serial);
+            passes.extend(self.passes.live_add_ons(pass.serial)?);
             plan.push((pass, entry));
         }
-        Ok((back, plan))
+        Ok((repayment, plan))
     }
 
-    pub(in crate::depot) fn refund_entry(
-        &self,
-        pass: &Pass,
-        amount: Money,
-        author: &Author,
-    ) -> Result<Entry> {
-        let (Entry { payment, receipt, item, .. }, tariffs) =
-            (self.sale_of(pass)?, self.tariffs()?);
-        let tariff = tariffs.sold_under(&pass.tariff, pass.issued);
-        let entry = self.blank_entry(EntryKind::Refund, author, Some(pass.serial.to_string()))?;
-        Ok(Entry { receipt, item, ..entry }.paying(-amount, payment, tariff).taxed(tariff))
-    }
-
-    /// A pass that was handed in for this one's sake is good again.
+    /// Ends a pass. If it is an extension, the pass that was given up for it is valid again.
     fn take_back(&self, pass: Pass, ending: Ending, now: Moment) -> Result<()> {
         if let Some(base) = pass.base
-            && self.extends_its_pass(&pass)?
-            && self.known_pass(base)?.ended.is_none()
+            && pass.is_extension(&self.tariffs.all()?)
+            && self.passes.known(base)?.ended.is_none()
         {
             self.set_blocked(base, false, now)?;
         }
         self.end_pass(pass, ending, now)
     }
 
+    pub(super) fn is_stamped(&self, serial: Serial) -> Result<bool> {
+        Ok(!self.deny_list.marks(serial)?.stamps.is_empty())
+    }
+
     fn need_unused(&self, serial: Serial) -> Result<()> {
-        let was_let_on = |event: &Event| {
-            matches!(event, Event::Validation(it) if it.reason.is_none())
-                || matches!(event, Event::Override(_))
+        let was_let_on = |event: &Event| match event {
+            Event::Validation(validation) => validation.reason.is_none(),
+            other => matches!(other, Event::Override(_)),
         };
-        if self.store.sightings(serial, u32::MAX)?.iter().any(|it| was_let_on(&it.record.event)) {
-            return Err(Error::refused(Code::AlreadyUsed, say!("has-been-used", serial = serial)));
+        let records = self.serial_index.records_naming(serial, u32::MAX)?;
+        if records.iter().any(|it| was_let_on(&it.record.event)) {
+            return Err(refused!(AlreadyUsed, "has-been-used", serial = serial));
         }
         Ok(())
     }
-}
-
-fn due_for(pass: &Pass, tariffs: &Tariffs, now: Moment) -> Result<Refund> {
-    let tariff = tariffs.sold_under(&pass.tariff, pass.issued);
-    Ok(tariff.refund(tariff.product(pass.product.as_str())?, pass.window(), pass.price, now))
 }

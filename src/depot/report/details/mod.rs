@@ -5,13 +5,12 @@ mod waybill;
 
 pub(crate) use self::search::Subject;
 use super::history::product_cell;
-use super::{Cell, Period, Row, Table, fleet};
-use crate::depot::Depot;
+use super::{Cell, Period, Reports, Row, Table, fleet};
 use crate::depot::store::Shifts;
 use crate::fare::Moment;
 use crate::record::DriverId;
 use crate::support::error::Result;
-use crate::support::text::{labels, say};
+use crate::support::text::{Bilingual, labels, say};
 use crate::ticket::{ReceiptNumber, Serial, UnitId};
 
 /// A pass or ticket that the office issued.
@@ -25,12 +24,16 @@ pub(crate) struct PassDetails {
     pub is_of_today: bool,
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Returns a unit's id as it was enrolled, and its row of the fleet report.
     pub fn unit_facts(&self, id: &UnitId, now: Moment) -> Result<(UnitId, Table)> {
-        let unit = self.known_unit(id)?;
-        let row =
-            self.fleet_row(&unit, &self.store.series(Some(&unit.id))?, &self.tariffs()?, now)?;
+        let unit = self.units.known(id)?;
+        let row = self.fleet_row(
+            &unit,
+            &self.records.series(Some(&unit.id))?,
+            &self.tariffs.all()?,
+            now,
+        )?;
         Ok((unit.id, Table::new(fleet::COLUMNS, vec![row])))
     }
 
@@ -42,11 +45,11 @@ impl Depot {
         self.some_shifts(period, Shifts::OfDriver(id))
     }
 
-    pub fn pass_file(&self, serial: Serial, now: Moment) -> Result<Option<PassDetails>> {
-        let Some(pass) = self.store.pass(serial)? else { return Ok(None) };
+    pub fn pass_details(&self, serial: Serial, now: Moment) -> Result<Option<PassDetails>> {
+        let Some(pass) = self.passes.get(serial)? else { return Ok(None) };
         let (tariffs, clock, is_blocked) =
-            (self.tariffs()?, self.clock(now)?, self.is_blocked(serial)?);
-        let product = tariffs.sold_under(&pass.tariff, pass.issued).product(pass.product.as_str());
+            (self.tariffs.all()?, self.tariffs.clock(now)?, self.is_blocked(serial)?);
+        let product = pass.product_in(&tariffs);
         let state = match pass.ended {
             Some(ending) => say!(ending.phrase()),
             None if is_blocked => say!("event-block"),
@@ -89,13 +92,18 @@ impl Depot {
         }))
     }
 
+    /// Names the extension that a pass was given up for, if there is one.
+    pub fn extension_note(&self, serial: Serial) -> Result<Option<Bilingual>> {
+        Ok(self.passes.extension_of(serial)?.map(|it| say!("handed-in-for", serial = it)))
+    }
+
     pub fn is_blocked(&self, serial: Serial) -> Result<bool> {
-        Ok(self.store.marks(serial)?.blocked)
+        Ok(self.deny_list.marks(serial)?.blocked)
     }
 
     /// Returns the entries on one of the office's receipts, and the passes sold on it.
-    pub fn receipt_file(&self, number: &ReceiptNumber) -> Result<(Table, Vec<Serial>)> {
-        let passes = self.store.passes_on(number)?.iter().map(|pass| pass.serial).collect();
-        Ok((self.entry_list(self.store.staff_entries_on(number)?)?.totalled(&["amount"]), passes))
+    pub fn receipt_details(&self, number: &ReceiptNumber) -> Result<(Table, Vec<Serial>)> {
+        let passes = self.passes.on_receipt(number)?.iter().map(|pass| pass.serial).collect();
+        Ok((self.entry_list(self.entries.on_receipt(number)?)?.totalled(&["amount"]), passes))
     }
 }

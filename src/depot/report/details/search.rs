@@ -1,6 +1,6 @@
 //! One search for everything that has a page.
 
-use crate::depot::Depot;
+use crate::depot::report::Reports;
 use crate::support::error::Result;
 use crate::support::input::fold;
 use crate::support::textual::keywords;
@@ -24,7 +24,7 @@ pub(crate) struct Found {
     pub name: String,
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Finds what `typed` names, exact matches first. A number must be typed in full; of a unit's
     /// id or a person's name any part will do, with or without accents.
     pub fn find(&self, typed: &str) -> Result<Vec<Found>> {
@@ -38,32 +38,33 @@ impl Depot {
             name: String::new(),
         };
         let mut found: Vec<Found> = Vec::new();
-        for unit in self.store.contacts()?.iter().filter(|unit| is_in(unit.id.as_str())) {
+        for unit in self.units.contacts()?.iter().filter(|unit| is_in(unit.id.as_str())) {
             found.push(unnamed(Subject::Unit, &unit.id));
         }
-        for (id, driver) in self.store.drivers()? {
+        for (id, driver) in self.drivers.all()? {
             if id.as_str().eq_ignore_ascii_case(typed) || is_in(&driver.name) {
                 found.push(Found { name: driver.name, ..unnamed(Subject::Driver, &id) });
             }
         }
-        for member in self.staff()?.iter().filter(|member| is_in(&member.name)) {
+        for member in self.members.all()?.iter().filter(|member| is_in(&member.name)) {
             found.push(unnamed(Subject::Driver, &member.name));
         }
         if let Ok(tag) = typed.parse::<Tag>()
-            && self.store.account(tag)?.is_some()
+            && self.shift_accounts.get(tag)?.is_some()
         {
             found.push(unnamed(Subject::Shift, &tag));
         }
         if let Ok(number) = typed.parse::<Certificate>()
-            && self.store.open_notices()?.iter().any(|it| it.certificate == number)
+            && self.notices.open()?.iter().any(|it| it.certificate == number)
         {
             found.push(unnamed(Subject::Notice, &number));
         }
         let is_known = |serial: Serial| -> Result<bool> {
-            Ok(self.store.pass(serial)?.is_some() || !self.store.sightings(serial, 1)?.is_empty())
+            Ok(self.passes.get(serial)?.is_some()
+                || !self.serial_index.records_naming(serial, 1)?.is_empty())
         };
         if let Ok(number) = typed.to_uppercase().parse::<ReceiptNumber>() {
-            if !self.store.staff_entries_on(&number)?.is_empty()
+            if !self.entries.on_receipt(&number)?.is_empty()
                 || is_known(Serial::of_receipt(&number))?
             {
                 found.push(unnamed(Subject::Receipt, &number));

@@ -1,9 +1,8 @@
 //! One shift, in the order of the waybill that its bus printed.
 
-use crate::depot::Depot;
 use crate::depot::books::CashAccountId;
 use crate::depot::report::history::product_cell;
-use crate::depot::report::{Cell, Period, Row, Table};
+use crate::depot::report::{Cell, Period, Reports, Row, Table};
 use crate::depot::store::Shifts;
 use crate::fare::Money;
 use crate::record::Tally;
@@ -22,11 +21,11 @@ pub(crate) struct Waybill {
     pub entries: Table,
 }
 
-impl Depot {
+impl Reports<'_> {
     pub fn waybill(&self, tag: Tag) -> Result<Waybill> {
-        let account = self.known_shift(tag)?;
+        let account = self.shift_accounts.known(tag)?;
         let (totals, cash_account, tariffs) =
-            (&account.totals, self.purse_of_shift(tag)?, self.tariffs()?);
+            (&account.totals, self.cash_accounts.of_shift(tag)?, self.tariffs.all()?);
         let shifts = self
             .some_shifts(Period::of_day(account.began.date_naive()), Shifts::OfUnit(&account.unit))?
             .only("shift", &tag.to_string());
@@ -108,8 +107,7 @@ impl Depot {
                 counts,
             ),
             receipts: Table::new(labels!["first_receipt", "last_receipt"], ranges.collect()),
-            entries: self
-                .entry_list(self.store.staff_entries_in(&CashAccountId::of_shift(tag))?)?,
+            entries: self.entry_list(self.entries.in_account(&CashAccountId::of_shift(tag))?)?,
         })
     }
 }

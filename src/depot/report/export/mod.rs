@@ -10,8 +10,7 @@ mod xlsx;
 
 use std::fs::File;
 
-use super::Period;
-use crate::depot::Depot;
+use super::{Period, Reports};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::text::Language;
@@ -27,7 +26,7 @@ keywords! {
     }
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Writes the export and returns the number of its rows, without the headings.
     pub fn export(
         &self,
@@ -36,7 +35,7 @@ impl Depot {
         (language, now): (Language, Moment),
         file: &mut File,
     ) -> Result<u64> {
-        self.store.read(|| match format {
+        self.ledger.read(|| match format {
             Format::Tides => tides::fares::write(self, period, file),
             Format::TripsPerformed => tides::trips::write(self, period, file),
             Format::StopVisits => tides::visits::write(self, period, file),

@@ -4,9 +4,8 @@
 use std::fs::File;
 
 use super::inert;
-use crate::depot::Depot;
-use crate::depot::nav::{Daily, Rated};
-use crate::depot::report::Period;
+use crate::depot::books::{DailyReceipts, RateTotals};
+use crate::depot::report::{Period, Reports};
 use crate::support::error::{Context, Result};
 
 #[rustfmt::skip]
@@ -15,12 +14,12 @@ const COLUMNS: [&str; 12] = [
     "sale_count", "correction_count", "penalties", "penalty_count",
 ];
 
-pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+pub(super) fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> {
     let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
-    for day in depot.store.days_with_receipts(period.from, period.to)? {
-        for row in depot.dailies(Period::of_day(day))?.into_iter().flat_map(rows) {
+    for day in reports.entries.days_with_receipts(period.from, period.to)? {
+        for row in reports.dailies(day)?.into_iter().flat_map(rows) {
             writer.write_record(row).cannot("write the export")?;
             count += 1;
         }
@@ -28,11 +27,13 @@ pub(super) fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u6
     writer.flush().cannot("write the export").map(|()| count)
 }
 
-fn rows(Daily { day, register, report, mut penalties }: Daily) -> Vec<[String; 12]> {
-    let mut rates: Vec<(String, Rated)> =
+fn rows(
+    DailyReceipts { day, register, report, mut penalties }: DailyReceipts,
+) -> Vec<[String; 12]> {
+    let mut rates: Vec<(String, RateTotals)> =
         report.by_rate.iter().map(|(rate, it)| (rate.to_string(), *it)).collect();
     rates.resize(rates.len().max(1), Default::default());
-    let row = |(rate, Rated { sales, corrections }): (String, Rated)| {
+    let row = |(rate, RateTotals { sales, corrections }): (String, RateTotals)| {
         let penalties = std::mem::take(&mut penalties);
         [
             day.to_string(),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::depot::Depot;
+use crate::depot::report::Reports;
 use crate::depot::store::TimetableRow;
 use crate::fare::{LineName, Moment};
 use crate::network::{Pattern, Position, Schedule, Shape, Timetable};
@@ -16,24 +16,24 @@ pub(crate) struct TimetableIndex {
     journeys: HashMap<Arc<str>, (u32, bool)>,
 }
 
-impl Depot {
+impl Reports<'_> {
     /// Returns the index of the timetable in force. Unpacking a timetable takes long, so the
     /// `known` index is returned again while its timetable is in force.
-    pub fn atlas(
+    pub fn timetable_index(
         &self,
         known: Option<Arc<TimetableIndex>>,
         now: Moment,
     ) -> Result<Arc<TimetableIndex>> {
-        let held = self.store.timetables()?;
-        let Some(row) = TimetableRow::in_force(&held, self.clock(now)?.day(now)) else {
+        let held = self.timetables.all()?;
+        let Some(row) = TimetableRow::in_force(&held, self.tariffs.today(now)?) else {
             return Ok(TimetableIndex::of(Schedule {
-                timetable: self.store.network()?.into(),
+                timetable: self.timetables.network()?.into(),
                 ..Schedule::default()
             }));
         };
         match known.filter(|index| index.timetable.id == row.id) {
             Some(index) => Ok(index),
-            None => Ok(TimetableIndex::of(self.store.packed_timetable(row.id)?.unpack()?)),
+            None => Ok(TimetableIndex::of(self.timetables.packed(row.id)?.unpack()?)),
         }
     }
 }

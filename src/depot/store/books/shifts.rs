@@ -1,26 +1,17 @@
-//! The questions that the reports ask. None of them reads a record.
+//! Each shift's account, and the emergency tickets that were sold in it.
 
-use chrono::{NaiveDate, TimeDelta};
-use rusqlite::{named_params, params};
+use chrono::NaiveDate;
+use rusqlite::params;
 
-use crate::depot::books::{Dimension, Figures, Punctuality, ShiftAccount};
-use crate::depot::store::rows::{from_row, moment, parsed};
-use crate::depot::store::{Store, Suspect, from_json};
-use crate::fare::{LineName, Moment};
+use crate::depot::books::ShiftAccount;
+use crate::depot::books::paper::PaperTicket;
+use crate::depot::store::rows::{from_json, from_row, insert, to_json};
+use crate::depot::store::{ShiftAccounts, Writable};
+use crate::depot::temporary::refused;
 use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::ticket::{Tag, UnitId};
-
-pub(crate) struct TripRow {
-    pub tag: Tag,
-    pub unit: UnitId,
-    pub line: String,
-    pub stamper_number: Option<u16>,
-    pub driver: Option<DriverId>,
-    pub began: Moment,
-    pub ended: Option<Moment>,
-}
 
 /// Which shifts to list for a period.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,54 +25,31 @@ pub(crate) enum Shifts<'a> {
     OfDriver(&'a DriverId),
 }
 
-impl Store {
-    pub fn tallies(
-        &self,
-        dimension: Dimension,
-        from: NaiveDate,
-        to: NaiveDate,
-    ) -> Result<Vec<(String, Figures)>> {
-        let sql = "SELECT key, sum(tickets) AS tickets, sum(takings) AS takings, sum(vat) AS vat,
-                sum(rounding) AS rounding, sum(boardings) AS boardings, sum(refusals) AS refusals
-            FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
-        self.0.all(sql, params![dimension.as_str(), from, to], |row| {
-            let sum =
-                from_row!(row => Figures { tickets, takings, vat, rounding, boardings, refusals });
-            Ok((row.get("key")?, sum))
-        })
-    }
-
-    pub fn punctuality(
-        &self,
-        from: NaiveDate,
-        to: NaiveDate,
-    ) -> Result<Vec<(LineName, Punctuality)>> {
-        let sql = "SELECT line, sum(early) AS early, sum(on_time) AS on_time, sum(late) AS late,
-            sum(delay_s) AS delay_s FROM punctuality WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
-        self.0.all(sql, [from, to], |row| {
-            Ok((row.get("line")?, from_row!(row => Punctuality { early, on_time, late, delay_s })))
-        })
-    }
-
-    pub fn account(&self, tag: Tag) -> Result<Option<ShiftAccount>> {
+impl<Access> ShiftAccounts<'_, Access> {
+    pub fn get(&self, tag: Tag) -> Result<Option<ShiftAccount>> {
         let text: Option<String> =
-            self.0.value("SELECT account FROM accounts WHERE tag = ?1", [tag])?;
+            self.db.value("SELECT account FROM accounts WHERE tag = ?1", [tag])?;
         text.map(|text| from_json(&text)).transpose()
     }
 
+    pub fn known(&self, tag: Tag) -> Result<ShiftAccount> {
+        self.get(tag)?.ok_or_else(|| refused!(UnknownShift, "no-such-shift", shift = tag))
+    }
+
     /// Passes each shift begun on these days to `take`, unsorted: sorting costs more than reading.
-    pub fn each_account(
+    pub fn each_unsorted(
         &self,
         from: NaiveDate,
         to: NaiveDate,
         mut take: impl FnMut(Tag, ShiftAccount) -> Result<()>,
     ) -> Result<()> {
         let sql = "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2";
-        self.0.each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
+        self.db
+            .each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
     }
 
     /// Passes the shifts of these days to `take`, the latest day first, until it returns false.
-    pub fn each_shift(
+    pub fn each(
         &self,
         from: NaiveDate,
         to: NaiveDate,
@@ -91,10 +59,10 @@ impl Store {
         const MISDATED: &str =
             "UNION ALL SELECT tag, account, day FROM accounts INDEXED BY accounts_by_misdating
     WHERE misdated BETWEEN ?1 AND ?2 AND day NOT BETWEEN ?1 AND ?2";
-        // The condition in brackets must match the partial index `odd_purses`.
-        const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day AS day FROM purses CROSS JOIN accounts ON tag = id
-    WHERE (handed_in != due OR settled != 0 OR voided_penalties > 0 OR card != coalesce(terminal, 0))
-    AND purses.day BETWEEN date(?1, '-1 day') AND ?2 AND accounts.day BETWEEN ?1 AND ?2 AND plain";
+        // These shifts are plain by themselves, but their cash is not.
+        const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day AS day
+            FROM purses CROSS JOIN accounts ON tag = id WHERE odd AND plain
+            AND purses.day BETWEEN date(?1, '-1 day') AND ?2 AND accounts.day BETWEEN ?1 AND ?2";
         let (condition, id) = match which {
             Shifts::Begun => ("?3 = ''".to_owned(), ""),
             Shifts::BegunOrMisdated => (format!("?3 = '' {MISDATED}"), ""),
@@ -105,7 +73,7 @@ impl Store {
         let sql = format!(
             "SELECT tag, account, day FROM accounts WHERE day BETWEEN ?1 AND ?2 AND {condition} ORDER BY day DESC, account"
         );
-        let mut statement = self.0.prepare_cached(&sql)?;
+        let mut statement = self.db.connection.prepare_cached(&sql)?;
         let mut rows = statement.query(params![from, to, id])?;
         while let Some(row) = rows.next()?
             && take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)?
@@ -113,39 +81,25 @@ impl Store {
         Ok(())
     }
 
-    /// Returns the trips under way in that minute whose line or stamper number is `line`.
-    pub fn trips_at(
-        &self,
-        line: &LineName,
-        minute: Moment,
-        longest: TimeDelta,
-    ) -> Result<Vec<TripRow>> {
-        let sql = "SELECT tag, unit, line, stamper_number, driver, began, last_seen, ended
-            FROM trips WHERE began BETWEEN :minute - :longest AND :minute + 59
-            AND (last_seen >= :minute OR NOT ended) AND (line = :line OR stamper_number = :number)
-            ORDER BY began";
-        let values = named_params! {
-            ":line": line, ":number": line.as_str().parse::<u16>().ok(),
-            ":minute": minute.timestamp(), ":longest": longest.num_seconds(),
-        };
-        self.0.all(sql, values, |row| {
-            Ok(from_row!(row => TripRow {
-                tag, unit, line, stamper_number, driver, began: moment(row, "began")?,
-                ended: row.get::<_, bool>("ended")?.then_some(moment(row, "last_seen")?),
-            }))
-        })
+    /// Returns the whole fleet's emergency tickets, in order of number.
+    pub fn paper_tickets(&self) -> Result<Vec<PaperTicket>> {
+        let sql = "SELECT number, receipt, shift, day FROM paper_tickets ORDER BY number";
+        self.db
+            .all(sql, [], |row| Ok(from_row!(row => PaperTicket { number, receipt, shift, day })))
+    }
+}
+
+impl ShiftAccounts<'_, Writable> {
+    pub fn set(&self, tag: Tag, account: &ShiftAccount, misdated: Option<NaiveDate>) -> Result<()> {
+        insert!(self.db, "INSERT INTO accounts" {
+            tag, day: account.began.date_naive(), account: to_json(account)?, misdated,
+            unit: account.unit, driver: account.driver, plain: account.is_plain(),
+        } "ON CONFLICT DO UPDATE SET day = :day, account = :account, plain = :plain,
+            misdated = coalesce(:misdated, misdated)")
     }
 
-    pub fn count_suspects(&self, from: NaiveDate, to: NaiveDate) -> Result<u32> {
-        self.0.required("SELECT count(*) FROM suspects WHERE day BETWEEN ?1 AND ?2", [from, to])
-    }
-
-    pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
-        let sql = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
-        self.0.all(sql, params![from, to, most], |row| {
-            Ok(from_row!(row => Suspect {
-                day, serial, suspicion: parsed(row, "suspicion")?, product,
-            }))
-        })
+    pub fn add_paper_ticket(&self, ticket: &PaperTicket) -> Result<()> {
+        let PaperTicket { number, receipt, shift, day } = ticket;
+        insert!(self.db, "INSERT OR IGNORE INTO paper_tickets" { number, receipt, shift, day })
     }
 }

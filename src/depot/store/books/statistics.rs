@@ -1,26 +1,55 @@
-//! Writing what is worked out from the records: tallies, shifts and trips.
+//! The daily tallies of takings and boardings, and of punctuality.
 
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use crate::depot::books::{Figures, Punctuality, ShiftAccount, Tallies, TripSeen};
-use crate::depot::store::rows::insert;
-use crate::depot::store::{Store, to_json};
-use crate::fare::{LineName, Moment};
+use crate::depot::books::{Dimension, Figures, Punctuality, Tallies};
+use crate::depot::store::rows::{from_row, insert};
+use crate::depot::store::{Statistics, Writable};
+use crate::fare::LineName;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
-use crate::ticket::Tag;
 
-impl Store {
-    pub fn add_tallies(&self, tallies: &Tallies) -> Result<()> {
+impl<Access> Statistics<'_, Access> {
+    pub fn tallies(
+        &self,
+        dimension: Dimension,
+        from: NaiveDate,
+        to: NaiveDate,
+    ) -> Result<Vec<(String, Figures)>> {
+        let sql = "SELECT key, sum(tickets) AS tickets, sum(takings) AS takings, sum(vat) AS vat,
+                sum(rounding) AS rounding, sum(boardings) AS boardings, sum(refusals) AS refusals
+            FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
+        self.db.all(sql, params![dimension.as_str(), from, to], |row| {
+            let sum =
+                from_row!(row => Figures { tickets, takings, vat, rounding, boardings, refusals });
+            Ok((row.get("key")?, sum))
+        })
+    }
+
+    pub fn punctuality(
+        &self,
+        from: NaiveDate,
+        to: NaiveDate,
+    ) -> Result<Vec<(LineName, Punctuality)>> {
+        let sql = "SELECT line, sum(early) AS early, sum(on_time) AS on_time, sum(late) AS late,
+            sum(delay_s) AS delay_s FROM punctuality WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
+        self.db.all(sql, [from, to], |row| {
+            Ok((row.get("line")?, from_row!(row => Punctuality { early, on_time, late, delay_s })))
+        })
+    }
+}
+
+impl Statistics<'_, Writable> {
+    pub fn add(&self, tallies: &Tallies) -> Result<()> {
         for ((day, line), Punctuality { early, on_time, late, delay_s }) in &tallies.punctuality {
-            insert!(self.0, "INSERT INTO punctuality" { day, line, early, on_time, late, delay_s }
+            insert!(self.db, "INSERT INTO punctuality" { day, line, early, on_time, late, delay_s }
                 "ON CONFLICT DO UPDATE SET early = early + :early, on_time = on_time + :on_time,
                     late = late + :late, delay_s = delay_s + :delay_s")?;
         }
         for ((dimension, day, key), figures) in tallies.sums() {
             let Figures { tickets, takings, vat, rounding, boardings, refusals } = figures;
-            insert!(self.0, "INSERT INTO tallies" {
+            insert!(self.db, "INSERT INTO tallies" {
                 dimension: dimension.as_str(), day, key,
                 tickets, takings, vat, rounding, boardings, refusals,
             } "ON CONFLICT DO UPDATE SET tickets = tickets + :tickets, takings = takings + :takings,
@@ -28,34 +57,5 @@ impl Store {
                 boardings = boardings + :boardings, refusals = refusals + :refusals")?;
         }
         Ok(())
-    }
-
-    pub fn set_account(
-        &self,
-        tag: Tag,
-        account: &ShiftAccount,
-        misdated: Option<NaiveDate>,
-    ) -> Result<()> {
-        insert!(self.0, "INSERT INTO accounts" {
-            tag, day: account.began.date_naive(), account: to_json(account)?, misdated,
-            unit: account.unit, driver: account.driver, plain: account.is_plain(),
-        } "ON CONFLICT DO UPDATE SET day = :day, account = :account, plain = :plain,
-            misdated = coalesce(:misdated, misdated)")
-    }
-
-    pub fn abandon_trip(&self, tag: Tag, at: Moment) -> Result<()> {
-        let sql = "UPDATE trips SET ended = 1, abandoned = 1, last_seen = max(last_seen, ?2) WHERE tag = ?1";
-        self.0.run(sql, params![tag, at.timestamp()]).map(drop)
-    }
-
-    pub fn add_to_trip(&self, tag: Tag, trip: &TripSeen) -> Result<()> {
-        let TripSeen { first, began, last_seen, stamper_number, ended } = trip;
-        insert!(self.0, "INSERT INTO trips" {
-            tag, unit: first.unit, line: first.line.as_ref().map_or("", LineName::as_str),
-            stamper_number, driver: first.driver,
-            began: began.timestamp(), last_seen: last_seen.timestamp(), ended,
-        } "ON CONFLICT DO UPDATE SET stamper_number = coalesce(stamper_number, :stamper_number),
-            driver = iif(:began < began, :driver, driver), began = min(began, :began),
-            last_seen = max(last_seen, :last_seen), ended = max(ended, :ended)")
     }
 }

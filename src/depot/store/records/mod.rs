@@ -6,3 +6,4 @@ pub(super) mod packing;
 pub(super) mod serial_index;
 pub(super) mod series;
 pub(super) mod stored;
+pub(super) mod trips;

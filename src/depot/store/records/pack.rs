@@ -170,7 +170,7 @@ impl Pack {
     }
 
     fn damage(&self) -> Error {
-        damaged(format_args!("records {} to {} of a series cannot be read", self.first, self.last))
+        damaged(format!("records {} to {} of a series cannot be read", self.first, self.last))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Joining loose packs, packing the records of an older ledger, and giving the room back.
+//! Joining loose packs, and packing the records of an older ledger.
 //!
 //! Each step is a small transaction of its own, so it holds up no bus and survives a power cut.
 
@@ -9,24 +9,24 @@ use rusqlite::Row;
 use super::pack::{Booking, Filed, RecordId, RecordSpan};
 use super::series::SeriesId;
 use crate::columns::read_link;
-use crate::depot::store::Store;
 use crate::depot::store::rows::from_row;
+use crate::depot::store::{Records, Writable, let_others_write};
 use crate::record::Link;
 use crate::support::error::Result;
-use crate::support::sqlite::{self, Queries};
+use crate::support::sqlite::Queries;
 
 const LOOSE_PACKS_AT_ONCE: usize = 2_000;
 const OLDER_RECORDS_AT_ONCE: i64 = 5_000;
 
-impl Store {
+impl Records<'_, Writable> {
     /// Joins the loose packs into final ones, and returns how many records it has repacked.
     pub fn join_loose_packs(&self) -> Result<u64> {
         let sql = "SELECT DISTINCT series FROM packs WHERE loose";
         let mut count: u64 = 0;
-        for series in self.0.all(sql, [], |row| Ok(SeriesId(row.get(0)?)))? {
-            while let joined @ 1.. = self.write(|| self.join_some_of(series))? {
+        for series in self.db.all(sql, [], |row| Ok(SeriesId(row.get(0)?)))? {
+            while let joined @ 1.. = self.db.ledger().write(|| self.join_some_of(series))? {
                 count += joined;
-                Self::let_others_write();
+                let_others_write();
             }
         }
         Ok(count)
@@ -38,7 +38,7 @@ impl Store {
                    AND first_id >= (SELECT min(first_id) FROM packs WHERE series = ?1 AND loose)
                    ORDER BY first_id";
         let packs: Vec<(i64, bool)> =
-            self.0.all(sql, [series.0], |row| Ok((row.get("id")?, row.get("loose")?)))?;
+            self.db.all(sql, [series.0], |row| Ok((row.get("id")?, row.get("loose")?)))?;
         let (mut spans, mut count, mut taken) = (Vec::<RecordSpan>::new(), 0, 0);
         let mut write = |spans: &mut Vec<RecordSpan>| {
             spans.drain(..).try_for_each(|span| {
@@ -51,7 +51,7 @@ impl Store {
             match span.filter(RecordSpan::is_intact) {
                 Some(_) if taken == LOOSE_PACKS_AT_ONCE => break,
                 Some(span) => {
-                    taken += self.0.run("DELETE FROM packs WHERE id = ?1", [id])?;
+                    taken += self.db.run("DELETE FROM packs WHERE id = ?1", [id])?;
                     span.join(&mut spans);
                 }
                 None => write(&mut spans)?,
@@ -64,10 +64,12 @@ impl Store {
     pub(in crate::depot::store) fn pack_older_records(&self) -> Result<()> {
         let has_some = || {
             let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'unpacked_records'";
-            self.0.value::<bool>(sql, []).map(|it| it.is_some())
+            self.db.value::<bool>(sql, []).map(|it| it.is_some())
         };
         while has_some()? {
-            self.write(|| if has_some()? { self.pack_the_last_older_records() } else { Ok(()) })?;
+            self.db
+                .ledger()
+                .write(|| if has_some()? { self.pack_the_last_older_records() } else { Ok(()) })?;
         }
         Ok(())
     }
@@ -75,8 +77,11 @@ impl Store {
     /// Packs the newest unpacked records. The older ones must stay until later, because a record is
     /// a twin if an older one has its number.
     fn pack_the_last_older_records(&self) -> Result<()> {
-        let Some(last) = self.0.value::<i64>("SELECT max(id) FROM unpacked_records", [])? else {
-            return Ok(self.0.execute_batch("DROP TABLE unpacked_records; DROP TABLE arrivals")?);
+        let Some(last) = self.db.value::<i64>("SELECT max(id) FROM unpacked_records", [])? else {
+            return Ok(self
+                .db
+                .connection
+                .execute_batch("DROP TABLE unpacked_records; DROP TABLE arrivals")?);
         };
         let sql = "SELECT seq, previous, hash, body, series, id, at, booked AS moved, posted,
                 unsure NOT NULL AS is_unsure,
@@ -88,7 +93,7 @@ impl Store {
         let write = |series: SeriesId, spans: &mut Vec<RecordSpan>| {
             spans.drain(..).try_for_each(|span| self.add_pack(series, &span, span.is_short()))
         };
-        self.0.each(sql, [last - OLDER_RECORDS_AT_ONCE], |row| {
+        self.db.each(sql, [last - OLDER_RECORDS_AT_ONCE], |row| {
             let (series, link) = (SeriesId(row.get("series")?), read_link(row)?);
             let (spans, span) = (by_series.entry(series).or_default(), read_older(row, &link)?);
             if link.is_intact() {
@@ -101,22 +106,7 @@ impl Store {
         })?;
         by_series.iter_mut().try_for_each(|(series, spans)| write(*series, spans))?;
         let sql = "DELETE FROM unpacked_records WHERE id > ?1";
-        self.0.run(sql, [last - OLDER_RECORDS_AT_ONCE]).map(drop)
-    }
-
-    /// Writes the file anew if a tenth of it is free. Meanwhile nobody else can write.
-    pub fn give_back_room(&self) -> Result<()> {
-        let sql =
-            "SELECT 10 * freelist_count > page_count FROM pragma_freelist_count, pragma_page_count";
-        if self.0.required(sql, [])? {
-            self.0.execute_batch("VACUUM")?;
-        }
-        sqlite::checkpoint(&self.0)
-    }
-
-    pub fn bytes(&self) -> Result<u64> {
-        let sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
-        self.0.required::<i64>(sql, []).map(i64::unsigned_abs)
+        self.db.run(sql, [last - OLDER_RECORDS_AT_ONCE]).map(drop)
     }
 }
 

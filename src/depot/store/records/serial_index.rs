@@ -8,8 +8,8 @@ use super::series::SeriesId;
 use super::stored::Stored;
 use crate::columns::read_moment;
 use crate::depot::books::misuse::{Boarding, Suspicion, Use};
-use crate::depot::store::Store;
-use crate::depot::store::rows::insert;
+use crate::depot::store::rows::{from_row, insert, parsed};
+use crate::depot::store::{Records, SerialIndex, Writable};
 use crate::fare::{Moment, ProductId};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -48,49 +48,33 @@ impl SerialUse {
     }
 }
 
-impl Store {
-    /// Adds a use to the index. `previous` is the use added just before it, in the same commit.
-    pub fn add_sighting(&self, serial_use: &SerialUse, previous: Option<&SerialUse>) -> Result<()> {
-        let SerialUse { serial, used, at, record, series } = serial_use;
-        let (day, _) = serial_use.place();
-        if previous.is_none_or(|it| it.place().0 != day) {
-            insert!(self.0, "INSERT INTO touch" { name: "sightings", day })?;
-        }
-        let used: u8 = match used {
-            Use::Mention => MENTION,
-            Use::Boarding => BOARDING,
-            Use::Stamp(_) => STAMP,
-        };
-        let second: i64 = at.timestamp().rem_euclid(DAY_S);
-        insert!(self.0, "INSERT OR IGNORE INTO sightings" {
-            day, serial, second, record: record.0, series: series.0, used,
-        })
-    }
-
+impl<Access> SerialIndex<'_, Access> {
     /// Returns the latest `most` records that name a serial, oldest first.
-    pub fn sightings(&self, serial: Serial, most: u32) -> Result<Vec<Stored>> {
+    pub fn records_naming(&self, serial: Serial, most: u32) -> Result<Vec<Stored>> {
         let sql =
             format!("SELECT series, record FROM {USES} ORDER BY at DESC, record DESC LIMIT ?4");
         let values =
             params![serial, Moment::MIN_UTC.timestamp(), Moment::MAX_UTC.timestamp(), most];
-        let read = |row: &Row| self.stored_as(SeriesId(row.get(0)?), RecordId(row.get(1)?));
-        Ok(self.0.all(&sql, values, read)?.into_iter().flatten().rev().collect())
+        let read = |row: &Row| {
+            self.db.tables::<Records>().by_id(SeriesId(row.get(0)?), RecordId(row.get(1)?))
+        };
+        Ok(self.db.all(&sql, values, read)?.into_iter().flatten().rev().collect())
     }
 
     /// Returns the times at which a ticket was stamped, the earliest first.
     pub fn stamps(&self, serial: Serial, since: Moment) -> Result<Vec<Moment>> {
         let sql = format!("SELECT at FROM {USES} WHERE used = {STAMP} ORDER BY at");
         let values = params![serial, since.timestamp(), Moment::MAX_UTC.timestamp()];
-        self.0.all(&sql, values, |row| read_moment(row, 0))
+        self.db.all(&sql, values, |row| read_moment(row, 0))
     }
 
     /// Returns the boardings with the same serial on the same UTC day. In Hungary a UTC day keeps
     /// an evening and its night together.
-    pub fn boardings_beside(&self, serial_use: &SerialUse) -> Result<Vec<Boarding>> {
+    pub fn boardings_that_day(&self, serial_use: &SerialUse) -> Result<Vec<Boarding>> {
         let sql = "SELECT day * 86400 + second, series FROM sightings
             WHERE day = ?1 AND serial = ?2 AND used = ?3 LIMIT 200";
         let (day, serial) = serial_use.place();
-        self.0.all(sql, params![day, serial, BOARDING], |row| {
+        self.db.all(sql, params![day, serial, BOARDING], |row| {
             let is_on_this_bus = SeriesId(row.get(1)?) == serial_use.series;
             Ok(Boarding { at: read_moment(row, 0)?, is_on_this_bus })
         })
@@ -108,11 +92,44 @@ impl Store {
              WHERE used != {MENTION} ORDER BY unit"
         );
         let values = params![serial, from.timestamp(), until.timestamp()];
-        self.0.all(&sql, values, |row| Ok(row.get(0)?))
+        self.db.all(&sql, values, |row| Ok(row.get(0)?))
+    }
+
+    pub fn count_suspects(&self, from: NaiveDate, to: NaiveDate) -> Result<u32> {
+        self.db.required("SELECT count(*) FROM suspects WHERE day BETWEEN ?1 AND ?2", [from, to])
+    }
+
+    pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
+        let sql = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
+        self.db.all(sql, params![from, to, most], |row| {
+            Ok(from_row!(row => Suspect {
+                day, serial, suspicion: parsed(row, "suspicion")?, product,
+            }))
+        })
+    }
+}
+
+impl SerialIndex<'_, Writable> {
+    /// Adds a use to the index. `previous` is the use added just before it, in the same commit.
+    pub fn add(&self, serial_use: &SerialUse, previous: Option<&SerialUse>) -> Result<()> {
+        let SerialUse { serial, used, at, record, series } = serial_use;
+        let (day, _) = serial_use.place();
+        if previous.is_none_or(|it| it.place().0 != day) {
+            insert!(self.db, "INSERT INTO touch" { name: "sightings", day })?;
+        }
+        let used: u8 = match used {
+            Use::Mention => MENTION,
+            Use::Boarding => BOARDING,
+            Use::Stamp(_) => STAMP,
+        };
+        let second: i64 = at.timestamp().rem_euclid(DAY_S);
+        insert!(self.db, "INSERT OR IGNORE INTO sightings" {
+            day, serial, second, record: record.0, series: series.0, used,
+        })
     }
 
     pub fn add_suspect(&self, Suspect { day, serial, suspicion, product }: &Suspect) -> Result<()> {
         let suspicion: &str = suspicion.as_str();
-        insert!(self.0, "INSERT OR IGNORE INTO suspects" { day, serial, suspicion, product })
+        insert!(self.db, "INSERT OR IGNORE INTO suspects" { day, serial, suspicion, product })
     }
 }

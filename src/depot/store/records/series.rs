@@ -2,8 +2,8 @@
 
 use rusqlite::{Params, params};
 
-use crate::depot::store::Store;
 use crate::depot::store::rows::{from_row, insert};
+use crate::depot::store::{Records, Writable};
 use crate::record::Seq;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
@@ -21,45 +21,14 @@ pub(crate) struct SeriesRow {
     pub uninterpretable: i64,
 }
 
-impl Store {
-    pub fn note_series(&self, unit: &UnitId, name: Series, last_made: Seq) -> Result<SeriesId> {
-        let sql = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
-                   ON CONFLICT DO UPDATE SET last_made = max(last_made, ?3) RETURNING id";
-        self.0.required(sql, params![unit, name, last_made]).map(SeriesId)
-    }
-
+impl<Access> Records<'_, Access> {
     pub(in crate::depot::store) fn series_id(
         &self,
         unit: &UnitId,
         name: Series,
     ) -> Result<Option<SeriesId>> {
         let sql = "SELECT id FROM series WHERE unit = ?1 AND name = ?2";
-        Ok(self.0.value(sql, params![unit, name])?.map(SeriesId))
-    }
-
-    pub fn note_fork(&self, series: SeriesId, seq: Seq) -> Result<()> {
-        let sql = "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
-        self.0.run(sql, [series.0, seq]).map(drop)
-    }
-
-    /// Notes that records `first` to `last` are held, merging the ranges that they touch.
-    pub(in crate::depot::store) fn note_held(
-        &self,
-        SeriesId(series): SeriesId,
-        (first, last): (Seq, Seq),
-        uninterpretable: usize,
-    ) -> Result<()> {
-        if uninterpretable > 0 {
-            let sql = "UPDATE series SET uninterpretable = uninterpretable + ?2 WHERE id = ?1";
-            self.0.run(sql, [series, uninterpretable as i64])?;
-        }
-        let sql = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1
-                   RETURNING first, last";
-        let touching: Vec<(Seq, Seq)> =
-            self.0.all(sql, [series, first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        let (first, last) =
-            touching.iter().fold((first, last), |all, one| (all.0.min(one.0), all.1.max(one.1)));
-        insert!(self.0, "INSERT INTO spans" { series, first, last })
+        Ok(self.db.value(sql, params![unit, name])?.map(SeriesId))
     }
 
     pub fn series(&self, unit: Option<&UnitId>) -> Result<Vec<SeriesRow>> {
@@ -80,7 +49,7 @@ impl Store {
              WHERE {condition} ORDER BY unit,
                  (SELECT began FROM packs WHERE series = series.id ORDER BY first LIMIT 1), name"
         );
-        self.0.all(&sql, values, |row| {
+        self.db.all(&sql, values, |row| {
             Ok(from_row!(row => SeriesRow {
                 id: SeriesId(row.get("id")?), unit, name, last_made, forked_at, uninterpretable,
             }))
@@ -91,9 +60,42 @@ impl Store {
     pub fn gaps(&self, series: SeriesId, last: Seq) -> Result<Vec<(Seq, Seq)>> {
         let sql = "SELECT first, last FROM spans WHERE series = ?1 AND first <= ?2 ORDER BY first";
         let spans: Vec<(Seq, Seq)> =
-            self.0.all(sql, [series.0, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
+            self.db.all(sql, [series.0, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
         let starts = [1].into_iter().chain(spans.iter().map(|(_, end)| end + 1));
         let ends = spans.iter().map(|(start, _)| start - 1).chain([last]);
         Ok(starts.zip(ends).filter(|(start, end)| start <= end).collect())
+    }
+}
+
+impl Records<'_, Writable> {
+    pub fn note_series(&self, unit: &UnitId, name: Series, last_made: Seq) -> Result<SeriesId> {
+        let sql = "INSERT INTO series (unit, name, last_made) VALUES (?1, ?2, ?3)
+                   ON CONFLICT DO UPDATE SET last_made = max(last_made, ?3) RETURNING id";
+        self.db.required(sql, params![unit, name, last_made]).map(SeriesId)
+    }
+
+    pub fn note_fork(&self, series: SeriesId, seq: Seq) -> Result<()> {
+        let sql = "UPDATE series SET forked_at = min(coalesce(forked_at, ?2), ?2) WHERE id = ?1";
+        self.db.run(sql, [series.0, seq]).map(drop)
+    }
+
+    /// Notes that records `first` to `last` are held, merging the ranges that they touch.
+    pub(in crate::depot::store) fn note_held(
+        &self,
+        SeriesId(series): SeriesId,
+        (first, last): (Seq, Seq),
+        uninterpretable: usize,
+    ) -> Result<()> {
+        if uninterpretable > 0 {
+            let sql = "UPDATE series SET uninterpretable = uninterpretable + ?2 WHERE id = ?1";
+            self.db.run(sql, [series, uninterpretable as i64])?;
+        }
+        let sql = "DELETE FROM spans WHERE series = ?1 AND first <= ?3 + 1 AND last >= ?2 - 1
+                   RETURNING first, last";
+        let touching: Vec<(Seq, Seq)> =
+            self.db.all(sql, [series, first, last], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let (first, last) =
+            touching.iter().fold((first, last), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+        insert!(self.db, "INSERT INTO spans" { series, first, last })
     }
 }

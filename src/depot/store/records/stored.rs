@@ -1,6 +1,7 @@
 //! The records themselves: adding them, and finding them again by number, arrival or time.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use chrono::{DateTime, FixedOffset, NaiveDate};
 use rusqlite::Row;
@@ -8,13 +9,13 @@ use rusqlite::Row;
 use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, RecordSpan};
 use super::series::{SeriesId, SeriesRow};
 use crate::depot::books::Booked;
-use crate::depot::store::Store;
 use crate::depot::store::rows::{from_row, insert, moment_if_any};
+use crate::depot::store::{Records, Store, Writable};
 use crate::fare::Moment;
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
-use crate::ticket::Tag;
+use crate::ticket::{Series, Tag, UnitId};
 
 /// The start of a query whose rows [`read_pack`] reads.
 pub(in crate::depot::store) const SELECT_PACKS: &str =
@@ -53,34 +54,9 @@ impl Stored {
     }
 }
 
-impl Store {
-    pub fn last_record(&self) -> Result<RecordId> {
-        self.0.required("SELECT last_record FROM depot", []).map(RecordId)
-    }
-
-    /// Stores newly arrived records as one pack. Their ids go on from [`Self::last_record`].
-    pub fn add_run(&self, series: SeriesId, span: &RecordSpan) -> Result<()> {
-        self.add_pack(series, span, span.is_short())?;
-        self.0
-            .run("UPDATE depot SET last_record = last_record + ?1", [span.records.len() as i64])?;
-        let unknown = span.records.iter().filter(|it| it.booking.is_none()).count();
-        self.note_held(series, (span.first, span.last()), unknown)
-    }
-
-    pub(in crate::depot::store) fn add_pack(
-        &self,
-        series: SeriesId,
-        span: &RecordSpan,
-        is_loose: bool,
-    ) -> Result<()> {
-        let (first, last) = (span.records.first(), span.records.last());
-        let times = || span.records.iter().filter_map(Filed::at);
-        insert!(self.0, "INSERT INTO packs" {
-            series: series.0, first: span.first, last: span.last(), first_id: first.map(|it| it.id.0),
-            began: first.and_then(Filed::at), ended: last.and_then(Filed::at),
-            earliest: times().min(), latest: times().max(), loose: is_loose,
-            previous: span.previous, hash: span.hash, contents: span.contents()?,
-        })
+impl<Access> Records<'_, Access> {
+    pub fn last_id(&self) -> Result<RecordId> {
+        self.db.required("SELECT last_record FROM depot", []).map(RecordId)
     }
 
     /// Returns the packs that hold any record numbered from `first` to `last`.
@@ -88,11 +64,11 @@ impl Store {
         let sql = format!(
             "{SELECT_PACKS} WHERE series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2"
         );
-        self.0.all(&sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
+        self.db.all(&sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
     }
 
     pub(in crate::depot::store) fn pack(&self, id: i64) -> Result<Pack> {
-        let found = self.0.all(&format!("{SELECT_PACKS} WHERE id = ?1"), [id], read_pack)?.pop();
+        let found = self.db.all(&format!("{SELECT_PACKS} WHERE id = ?1"), [id], read_pack)?.pop();
         found.ok_or_else(|| damaged("a pack is missing"))
     }
 
@@ -144,12 +120,12 @@ impl Store {
     }
 
     /// Returns the record with that number and hash, if it is held and can be interpreted.
-    pub fn stored(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Stored>> {
+    pub fn get(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Stored>> {
         let span = self.pack_with(series, seq, hash)?.and_then(|pack| pack.open().ok());
         Ok(span.and_then(|span| Stored::of(span.records.get((seq - span.first) as usize)?)))
     }
 
-    pub(in crate::depot::store) fn stored_as(
+    pub(in crate::depot::store) fn by_id(
         &self,
         series: SeriesId,
         id: RecordId,
@@ -157,7 +133,7 @@ impl Store {
         let sql = format!(
             "{SELECT_PACKS} WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1"
         );
-        let span = self.0.all(&sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
+        let span = self.db.all(&sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
         Ok(span.and_then(|span| Stored::of(span.records.iter().find(|it| it.id == id)?)))
     }
 
@@ -168,9 +144,9 @@ impl Store {
         (first, last): (Seq, Seq),
     ) -> Result<[Option<Moment>; 2]> {
         let sql = "SELECT ended FROM packs WHERE series = ?1 AND first BETWEEN ?2 - ?3 AND ?2 AND last = ?2";
-        let before = self.0.value(sql, [series.0, first - 1, MOST_RECORDS as i64])?;
+        let before = self.db.value(sql, [series.0, first - 1, MOST_RECORDS as i64])?;
         let sql = "SELECT began FROM packs WHERE series = ?1 AND first = ?2";
-        let after = self.0.value(sql, [series.0, last + 1])?;
+        let after = self.db.value(sql, [series.0, last + 1])?;
         Ok([before, after].map(|at: Option<i64>| Moment::from_timestamp_secs(at?)))
     }
 
@@ -201,7 +177,7 @@ impl Store {
         let (mut waiting, mut damaged_ranges) =
             (BTreeMap::<(Seq, [u8; 32]), Link>::new(), Vec::new());
         let sql = format!("{SELECT_PACKS} WHERE series = ?1 ORDER BY first");
-        self.0.each(&sql, [series.0], |row| {
+        self.db.each(&sql, [series.0], |row| {
             let pack = read_pack(row)?;
             drain_below(&mut waiting, (pack.first, [0; 32])).try_for_each(&mut take)?;
             let links: Vec<Link> = pack.open().iter().flat_map(RecordSpan::links).collect();
@@ -217,7 +193,7 @@ impl Store {
     /// Passes every record that can be interpreted to `take`, some at a time, in order of arrival.
     pub fn each_stored(&self, mut take: impl FnMut(&[Stored]) -> Result<()>) -> Result<()> {
         let mut waiting: BTreeMap<RecordId, Stored> = BTreeMap::new();
-        self.0.each("SELECT first_id, id FROM packs ORDER BY first_id", [], |row| {
+        self.db.each("SELECT first_id, id FROM packs ORDER BY first_id", [], |row| {
             take(
                 &drain_below(&mut waiting, RecordId(row.get("first_id")?)).collect::<Vec<Stored>>(),
             )?;
@@ -232,18 +208,18 @@ impl Store {
     /// Passes the records of these days and a few around them to `take`, each with its booked time.
     /// A trip's records come together, at the trip's start. SQLite sorts on disk, so memory does
     /// not grow with their count.
-    pub fn each_record_by_trip(
+    pub fn each_by_trip(
         &self,
         from: NaiveDate,
         to: NaiveDate,
         mut take: impl FnMut(OnTrip) -> Result<()>,
     ) -> Result<()> {
         let midnight = |day: NaiveDate| day.and_time(Default::default()).and_utc().timestamp();
-        self.unpack_between(midnight(from) - 2 * 86_400, midnight(to) + 3 * 86_400)?;
+        unpack_between(self.db, midnight(from) - 2 * 86_400, midnight(to) + 3 * 86_400)?;
         let sql = "SELECT hash, body, moved, began, abandoned
                    FROM wanted LEFT JOIN trips ON tag = body ->> 'trip'
                    ORDER BY coalesce(began, at), body ->> 'unit', tag, at, seq, hash";
-        self.0.each(sql, [], |row| {
+        self.db.each(sql, [], |row| {
             let record = Record::parse(&row.get::<_, String>("body")?).map_err(damaged)?;
             let moved: Option<DateTime<FixedOffset>> = row.get("moved")?;
             take(OnTrip {
@@ -253,25 +229,48 @@ impl Store {
                 is_abandoned: row.get::<_, Option<bool>>("abandoned")? == Some(true),
             })
         })?;
-        Ok(self.0.execute_batch("DROP TABLE wanted")?)
+        Ok(self.db.connection.execute_batch("DROP TABLE wanted")?)
     }
 
-    /// Unpacks the records booked between two Unix times into the temporary table `wanted`.
-    fn unpack_between(&self, from: i64, to: i64) -> Result<()> {
-        self.0.execute_batch(
-            "DROP TABLE IF EXISTS wanted; CREATE TEMP TABLE wanted (at, seq, hash, moved, body)",
-        )?;
-        let sql = format!("{SELECT_PACKS} WHERE latest >= ?1 AND earliest <= ?2");
-        self.0.each(&sql, [from, to], |row| {
-            let span = read_pack(row)?.open()?;
-            for (Link { seq, hash, body, .. }, filed) in span.links().zip(&span.records) {
-                if let Some(Booking { at, moved, .. }) = filed.booking
-                    && (from..=to).contains(&at)
-                {
-                    insert!(self.0, "INSERT INTO wanted" { at, seq, hash, moved, body })?;
-                }
-            }
-            Ok(())
+    /// Returns the hashes that the ledger has under these record numbers.
+    pub fn hashes_in(
+        &self,
+        unit: &UnitId,
+        series: Series,
+        numbers: RangeInclusive<Seq>,
+    ) -> Result<BTreeMap<Seq, Vec<Hash>>> {
+        let Some(series) = self.series_id(unit, series)? else { return Ok(BTreeMap::new()) };
+        self.hashes_between(series, *numbers.start(), *numbers.end())
+    }
+
+    pub fn hashes_at(&self, unit: &UnitId, series: Series, seq: Seq) -> Result<Vec<Hash>> {
+        Ok(self.hashes_in(unit, series, seq..=seq)?.remove(&seq).unwrap_or_default())
+    }
+}
+
+impl Records<'_, Writable> {
+    /// Stores newly arrived records as one pack. Their ids go on from [`Self::last_id`].
+    pub fn add(&self, series: SeriesId, span: &RecordSpan) -> Result<()> {
+        self.add_pack(series, span, span.is_short())?;
+        self.db
+            .run("UPDATE depot SET last_record = last_record + ?1", [span.records.len() as i64])?;
+        let unknown = span.records.iter().filter(|it| it.booking.is_none()).count();
+        self.note_held(series, (span.first, span.last()), unknown)
+    }
+
+    pub(in crate::depot::store) fn add_pack(
+        &self,
+        series: SeriesId,
+        span: &RecordSpan,
+        is_loose: bool,
+    ) -> Result<()> {
+        let (first, last) = (span.records.first(), span.records.last());
+        let times = || span.records.iter().filter_map(Filed::at);
+        insert!(self.db, "INSERT INTO packs" {
+            series: series.0, first: span.first, last: span.last(), first_id: first.map(|it| it.id.0),
+            began: first.and_then(Filed::at), ended: last.and_then(Filed::at),
+            earliest: times().min(), latest: times().max(), loose: is_loose,
+            previous: span.previous, hash: span.hash, contents: span.contents()?,
         })
     }
 }
@@ -286,4 +285,23 @@ pub(in crate::depot::store) fn read_pack(row: &Row) -> Result<Pack> {
         first, last, previous, hash,
         contents: row.get_ref("contents")?.as_bytes().unwrap_or_default().to_vec(),
     }))
+}
+
+/// Unpacks the records booked between two Unix times into the temporary table `wanted`.
+fn unpack_between(db: &Store, from: i64, to: i64) -> Result<()> {
+    db.connection.execute_batch(
+        "DROP TABLE IF EXISTS wanted; CREATE TEMP TABLE wanted (at, seq, hash, moved, body)",
+    )?;
+    let sql = format!("{SELECT_PACKS} WHERE latest >= ?1 AND earliest <= ?2");
+    db.each(&sql, [from, to], |row| {
+        let span = read_pack(row)?.open()?;
+        for (Link { seq, hash, body, .. }, filed) in span.links().zip(&span.records) {
+            if let Some(Booking { at, moved, .. }) = filed.booking
+                && (from..=to).contains(&at)
+            {
+                insert!(db, "INSERT INTO wanted" { at, seq, hash, moved, body })?;
+            }
+        }
+        Ok(())
+    })
 }

@@ -2,10 +2,12 @@
 
 use chrono::NaiveDate;
 
-use crate::depot::store::Store;
-use crate::depot::store::rows::{from_row, insert};
+use super::editions::Part;
+use crate::depot::store::rows::{from_json, from_row, insert, to_json};
+use crate::depot::store::{Editions, Timetables, Writable};
 use crate::exchange::{Edition, Listed};
-use crate::network::{Packed, TimetableId};
+use crate::fare::Moment;
+use crate::network::{Network, Packed, TimetableId};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 
@@ -30,11 +32,11 @@ impl TimetableRow {
     }
 }
 
-impl Store {
+impl<Access> Timetables<'_, Access> {
     /// Returns all timetables, in order of their first day.
-    pub fn timetables(&self) -> Result<Vec<TimetableRow>> {
+    pub fn all(&self) -> Result<Vec<TimetableRow>> {
         let sql = "SELECT id, starts, ends, lines, stops, journeys, outlined FROM timetables ORDER BY starts";
-        self.0.all(sql, [], |row| {
+        self.db.all(sql, [], |row| {
             Ok(from_row!(row => TimetableRow {
                 id: TimetableId(row.get("id")?), starts, ends, lines, stops, journeys,
                 is_outlined: row.get("outlined")?,
@@ -42,31 +44,50 @@ impl Store {
         })
     }
 
-    pub fn packed_timetable(&self, id: TimetableId) -> Result<Packed> {
-        self.0.required("SELECT packed FROM timetables WHERE id = ?1", [id.0]).map(Packed)
+    pub fn packed(&self, id: TimetableId) -> Result<Packed> {
+        self.db.required("SELECT packed FROM timetables WHERE id = ?1", [id.0]).map(Packed)
     }
 
-    pub fn add_timetable(&self, row: &TimetableRow, packed: &Packed, added: Edition) -> Result<()> {
+    /// Lists the timetables, with the contents of those that a bus with edition `since` lacks.
+    pub(in crate::depot::store) fn listed(&self, since: Edition) -> Result<Vec<Listed>> {
+        let sql = "SELECT id, starts, iif(added > ?1, packed, NULL) AS packed FROM timetables ORDER BY starts";
+        self.db.all(sql, [since], |row| {
+            let packed = row.get::<_, Option<Vec<u8>>>("packed")?.map(Packed);
+            Ok(Listed { id: TimetableId(row.get("id")?), starts: row.get("starts")?, packed })
+        })
+    }
+
+    pub fn network(&self) -> Result<Network> {
+        self.db
+            .tables::<Editions>()
+            .part_body(Part::Network)?
+            .map_or(Ok(Network::default()), |text| from_json(&text))
+    }
+}
+
+impl Timetables<'_, Writable> {
+    pub fn add(&self, row: &TimetableRow, packed: &Packed, added: Edition) -> Result<()> {
         let TimetableRow { id, starts, ends, lines, stops, journeys, .. } = row;
-        insert!(self.0, "INSERT INTO timetables" {
+        insert!(self.db, "INSERT INTO timetables" {
             id: id.0, starts, ends, lines, stops, journeys, outlined: false, added, packed: packed.0,
         } "ON CONFLICT DO UPDATE SET starts = :starts")
     }
 
-    pub fn remove_timetable(&self, id: TimetableId) -> Result<()> {
-        self.0.run("DELETE FROM timetables WHERE id = ?1", [id.0]).map(drop)
+    pub fn remove(&self, id: TimetableId) -> Result<()> {
+        self.db.run("DELETE FROM timetables WHERE id = ?1", [id.0]).map(drop)
     }
 
     pub fn note_outlined(&self, id: TimetableId) -> Result<()> {
-        self.0.run("UPDATE timetables SET outlined = (id = ?1)", [id.0]).map(drop)
+        self.db.run("UPDATE timetables SET outlined = (id = ?1)", [id.0]).map(drop)
     }
 
-    /// Lists the timetables, with the contents of those that a bus with edition `since` lacks.
-    pub(in crate::depot::store) fn listed_timetables(&self, since: Edition) -> Result<Vec<Listed>> {
-        let sql = "SELECT id, starts, iif(added > ?1, packed, NULL) AS packed FROM timetables ORDER BY starts";
-        self.0.all(sql, [since], |row| {
-            let packed = row.get::<_, Option<Vec<u8>>>("packed")?.map(Packed);
-            Ok(Listed { id: TimetableId(row.get("id")?), starts: row.get("starts")?, packed })
-        })
+    pub fn set_network(&self, network: &Network, now: Moment) -> Result<()> {
+        self.db.change_part(Part::Network, Some(&to_json(network)?), now)
+    }
+
+    /// Marks the timetables as changed, and returns the new edition.
+    pub fn begin_edition(&self, now: Moment) -> Result<Edition> {
+        self.db.change_part(Part::Timetables, None, now)?;
+        self.db.tables::<Editions>().current()
     }
 }

@@ -5,9 +5,8 @@ use std::path::Path;
 use rusqlite::Connection;
 
 use crate::depot::store::records::stored::{SELECT_PACKS, read_pack};
-use crate::depot::store::rows::{insert, moment};
+use crate::depot::store::rows::insert;
 use crate::depot::store::{SCHEMA, Store};
-use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::secret;
 use crate::support::sqlite::{Queries, damaged};
@@ -67,13 +66,13 @@ pub(crate) enum Kinship {
 impl Store {
     /// Registers a new copy, so that later changes are noted as having come after it.
     fn begin_copy(&self) -> Result<()> {
-        insert!(self.0, "INSERT INTO copies" { token: secret::random()? as i64 })
+        insert!(self, "INSERT INTO copies" { token: secret::random()? as i64 })
     }
 
     /// Makes a consistent copy while others read and write. `path` must be new or empty.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
         self.begin_copy()?;
-        self.0.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
+        self.run("VACUUM INTO ?1", [path.to_string_lossy()])?;
         // The copy is put in WAL mode here. If that waited for its first opening, a power cut then
         // would leave a rollback journal that no read-only connection can undo.
         let finish = format!("DELETE FROM checked; {FINISH} {EXTENT}; PRAGMA journal_mode = WAL");
@@ -90,7 +89,7 @@ impl Store {
         }
         let token: Option<i64> =
             other.value("SELECT token FROM copies ORDER BY number DESC LIMIT 1", [])?;
-        let is_ours = self.0.value::<bool>("SELECT 1 FROM copies WHERE token = ?1", [token])?;
+        let is_ours = self.value::<bool>("SELECT 1 FROM copies WHERE token = ?1", [token])?;
         let is_unused = other.value(&format!("SELECT extent = {EXTENT} FROM depot"), [])?;
         Ok(match (is_ours, is_unused) {
             (None, _) => Kinship::Stranger,
@@ -102,20 +101,20 @@ impl Store {
     /// Brings a [`Kinship::Copy`] up to date, wholly or not at all. `own_path` is this ledger's.
     pub fn update_copy(&self, own_path: &Path, copy: &Self) -> Result<()> {
         self.begin_copy()?;
-        copy.0.run("ATTACH ?1 AS live", [own_path.to_string_lossy()])?;
+        copy.run("ATTACH ?1 AS live", [own_path.to_string_lossy()])?;
         // A deferred transaction only reads the live ledger, and so holds up nobody.
-        let outcome = copy.read(|| copy.take_changes());
-        copy.0.execute_batch("DETACH live")?;
+        let outcome = copy.ledger().read(|| copy.take_changes());
+        copy.connection.execute_batch("DETACH live")?;
         outcome
     }
 
     fn take_changes(&self) -> Result<()> {
-        let since: i64 = self.0.required("SELECT max(number) FROM main.copies", [])?;
-        self.0.execute_batch("DELETE FROM main.packs WHERE loose")?;
+        let since: i64 = self.required("SELECT max(number) FROM main.copies", [])?;
+        self.connection.execute_batch("DELETE FROM main.packs WHERE loose")?;
         // `touched` comes last, since writing the others touches it.
         let sql = "SELECT name FROM live.sqlite_schema WHERE type = 'table' AND name != 'checked' AND name NOT LIKE 'sqlite%'
                    ORDER BY name = 'touched'";
-        for table in self.0.all(sql, [], |row| Ok(row.get::<_, String>(0)?))? {
+        for table in self.all(sql, [], |row| Ok(row.get::<_, String>(0)?))? {
             let touched = |rule: String| {
                 format!(
                     "live.touched CROSS JOIN live.{table} AS own
@@ -131,7 +130,7 @@ impl Store {
                     "own.{column} BETWEEN touched.day * 86400 - 86399 AND touched.day * 86400 + 86399"
                 )),
                 None => {
-                    self.0.execute_batch(&format!("DELETE FROM main.{table}"))?;
+                    self.connection.execute_batch(&format!("DELETE FROM main.{table}"))?;
                     format!("live.{table} AS own")
                 }
             };
@@ -139,46 +138,33 @@ impl Store {
         }
         let loose = "live.packs AS own INDEXED BY loose_packs WHERE loose";
         self.copy_rows("INSERT OR IGNORE", "packs", loose)?;
-        Ok(self.0.execute_batch(&format!("{FINISH} {EXTENT}"))?)
+        Ok(self.connection.execute_batch(&format!("{FINISH} {EXTENT}"))?)
     }
 
     /// Copies every column of `rows`, a FROM clause that calls the live `table` `own`.
     fn copy_rows(&self, verb: &str, table: &str, rows: &str) -> Result<()> {
         let sql = "SELECT name FROM pragma_table_info(?1, 'live')";
-        let names: Vec<String> = self.0.all(sql, [table], |row| Ok(row.get("name")?))?;
+        let names: Vec<String> = self.all(sql, [table], |row| Ok(row.get("name")?))?;
         let (columns, own) = (names.join(", "), names.join(", own."));
         let sql = format!("{verb} INTO main.{table} ({columns}) SELECT own.{own} FROM {rows}");
-        Ok(self.0.execute_batch(&sql)?)
+        Ok(self.connection.execute_batch(&sql)?)
     }
 
     /// Checks the hashes of a copy's new records, and of some that were checked before. Returns the
     /// count of the new ones.
     pub fn check_new_records(&self) -> Result<u64> {
-        let checked: i64 = self.0.value("SELECT max(pack) FROM checked", [])?.unwrap_or(0);
-        let turn: i64 = self.0.required("SELECT count(*) FROM checked", [])?;
+        let checked: i64 = self.value("SELECT max(pack) FROM checked", [])?.unwrap_or(0);
+        let turn: i64 = self.required("SELECT count(*) FROM checked", [])?;
         let again = turn % (checked / PACKS_CHECKED_AGAIN + 1) * PACKS_CHECKED_AGAIN;
         let sql = format!("{SELECT_PACKS} WHERE id > ?1 OR id BETWEEN ?2 AND ?3");
         let mut count: u64 = 0;
-        self.0.each(&sql, [checked, again, again + PACKS_CHECKED_AGAIN - 1], |row| {
+        self.each(&sql, [checked, again, again + PACKS_CHECKED_AGAIN - 1], |row| {
             let span = read_pack(row)?.open().ok().filter(|span| span.is_intact());
             let span = span.ok_or_else(|| damaged("some records are altered or lost"))?;
             count += if row.get::<_, i64>("id")? > checked { span.records.len() as u64 } else { 0 };
             Ok(())
         })?;
         let sql = "INSERT INTO checked (pack) SELECT id FROM packs WHERE NOT loose ORDER BY id DESC LIMIT 1";
-        self.0.run(sql, []).map(|_| count)
-    }
-
-    /// Returns the time and cause of each folder's failed backup, the latest first.
-    pub fn failed_backups(&self, since: Moment) -> Result<Vec<(Moment, String)>> {
-        let sql = "SELECT at, cause FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
-        self.0.all(sql, [since.timestamp()], |row| Ok((moment(row, "at")?, row.get("cause")?)))
-    }
-
-    pub fn note_backup_failure(&self, folder: &str, at: Moment, cause: Option<&str>) -> Result<()> {
-        if cause.is_none() {
-            return self.0.run("DELETE FROM failed_backups WHERE folder = ?1", [folder]).map(drop);
-        }
-        insert!(self.0, "REPLACE INTO failed_backups" { folder, at: at.timestamp(), cause })
+        self.run(sql, []).map(|_| count)
     }
 }

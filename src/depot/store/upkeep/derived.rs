@@ -21,7 +21,7 @@ const FIGURES: [(&str, &str); 8] = [
     ("punctuality", "SELECT day, line, early, on_time, late, delay_s FROM punctuality"),
     ("shifts", "SELECT tag, day, account FROM accounts ORDER BY tag"),
     ("debts", "SELECT id, role, holder, day, due, handed_in, settled, card, terminal,
-        voided_penalties FROM purses"),
+        voided_penalties, owed, odd FROM purses"),
     ("emergency tickets", "SELECT number, receipt, shift, day FROM paper_tickets"),
 ];
 
@@ -37,7 +37,7 @@ impl Store {
 
     fn digest_of(&self, sql: &str) -> Result<blake3::Hash> {
         let mut hasher = blake3::Hasher::new();
-        self.0.each(sql, [], |row| {
+        self.each(sql, [], |row| {
             for value in (0..).map_while(|column: usize| row.get_ref(column).ok()) {
                 let number = value.as_i64().ok().map(i64::to_le_bytes);
                 let bytes = number.as_ref().map_or(value.as_bytes().ok(), |it| Some(it));
@@ -50,13 +50,13 @@ impl Store {
 
     /// Whether the ledger comes from release 1.0, and its books have yet to be written.
     pub fn lacks_books(&self) -> Result<bool> {
-        Ok(self.0.value("SELECT lacks_books FROM depot", [])?.unwrap_or(false))
+        Ok(self.value("SELECT lacks_books FROM depot", [])?.unwrap_or(false))
     }
 
     /// Marks the books as written, and removes and returns the cash-ups of release 1.0.
-    pub fn leave_release_1(&self) -> Result<Vec<(Tag, Money)>> {
-        self.0.run("UPDATE depot SET lacks_books = 0", [])?;
+    pub fn take_older_cash_ups(&self) -> Result<Vec<(Tag, Money)>> {
+        self.run("UPDATE depot SET lacks_books = 0", [])?;
         let sql = "DELETE FROM old_cash_ups RETURNING tag, handed_in";
-        self.0.all(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))
+        self.all(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))
     }
 }

@@ -2,3 +2,6 @@
 
 pub(super) mod copies;
 pub(super) mod derived;
+pub(super) mod failed_backups;
+pub(super) mod file;
+pub(super) mod identity;

@@ -12,7 +12,7 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use super::sessions::Session;
 use super::{cookies, limits, login};
 use crate::depot::Depot;
-use crate::depot::supply::Role::Administrator;
+use crate::depot::books::Role::Administrator;
 use crate::depot::web::html::Frame;
 use crate::depot::web::request::form::{self, TOKEN};
 use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
@@ -112,11 +112,11 @@ async fn serve(
                 .into_response());
         }
         // A member who was removed, or given a new role or password, is logged out at once.
-        if !depot.staff()?.contains(&member) {
+        if !depot.staff().all()?.contains(&member) {
             shared.sessions.end(&session);
             return Ok(login::turn_away(&form, &frame));
         }
-        depot.set_length(form.length());
+
         let (tracking, here, language) = (&shared.tracking, &frame.address, frame.language);
         let page_request = PageRequest {
             depot,
@@ -126,6 +126,7 @@ async fn serve(
             member: &member,
             here,
             form: &form,
+            length: form.length(),
             language,
             now: now(),
         };

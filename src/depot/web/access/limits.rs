@@ -10,10 +10,11 @@ use axum::body::Bytes;
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
 
+use crate::depot::temporary::refused;
 use crate::depot::web::lock;
 use crate::support::error::{Code, Error, Result};
-use crate::support::input::SizeLimit;
-use crate::support::text::{Bilingual, say};
+use crate::support::input::{SizeFault, SizeLimit};
+use crate::support::text::{Fault, say};
 
 /// A batch of the largest size takes this long on a poor mobile link.
 pub const BODY_TIME: Duration = Duration::from_secs(120);
@@ -77,11 +78,11 @@ impl<K: Hash + Eq> RateLimit<K> {
 pub fn check_length(request: &Request, limit: SizeLimit) -> Result<()> {
     let declared: Option<u64> =
         request.headers().get(header::CONTENT_LENGTH).and_then(|it| it.to_str().ok()?.parse().ok());
-    limit.check(declared.unwrap_or(0)).map_err(too_large)
+    limit.admit(declared.unwrap_or(0)).map_err(too_large)
 }
 
-pub fn too_large(cause: String) -> Error {
-    Error::refused(Code::TooLarge, Bilingual::retold(&cause))
+pub fn too_large(fault: SizeFault) -> Error {
+    Error::refused(Code::TooLarge, fault.bilingual()).caused_by(fault.into())
 }
 
 pub async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
@@ -89,9 +90,7 @@ pub async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
     let reading = axum::body::to_bytes(request.into_body(), limit.bytes as usize);
     let reading = tokio::time::timeout(BODY_TIME, reading);
     let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
-    body.ok_or_else(|| {
-        too_large(format!("{} must arrive whole, in time and within its size limit", limit.kind))
-    })
+    body.ok_or_else(|| refused!(TooLarge, "fault-not-whole", what = say!(limit.what)))
 }
 
 pub fn status_of(error: &Error) -> StatusCode {

@@ -23,7 +23,7 @@ const ACTION: &str = "action";
 const CARRIED: &str = "carried";
 
 pub async fn show(site: &Site, has_expired: bool, frame: &Frame) -> Result<Response> {
-    let is_unstaffed = site.pages.run(|depot| Ok(depot.staff()?.is_empty())).await?;
+    let is_unstaffed = site.pages.run(|depot| Ok(depot.staff().all()?.is_empty())).await?;
     let advice = match frame.address.query.contains_key("expired") {
         _ if is_unstaffed => Some(say!("no-staff")),
         true => Some(say!("expired-upload")),
@@ -93,7 +93,7 @@ async fn check(site: &Site, from: IpAddr, form: Form, state: SessionState) -> Re
     site.limits.logins_from.take_turn(from, Instant::now())?;
     site.limits.logins_as.take_turn(name.clone(), Instant::now())?;
     let authenticate =
-        move |depot: &Depot| depot.authenticate(form.text("name"), form.raw("password"));
+        move |depot: &Depot| depot.staff().authenticate(form.text("name"), form.raw("password"));
     let member = site.pages.run(authenticate).await?;
     let member = member.ok_or_else(|| Error::refused(Code::WrongLogin, say!("wrong-login")))?;
     site.limits.logins_from.give_back(&from);

@@ -52,7 +52,7 @@ impl Tracking {
 
     pub fn index(&self, depot: &Depot) -> Result<Arc<TimetableIndex>> {
         let mut known = lock(&self.index);
-        let index = depot.atlas(known.take(), now())?;
+        let index = depot.reports().timetable_index(known.take(), now())?;
         Ok(Arc::clone(known.insert(index)))
     }
 }

@@ -15,8 +15,8 @@ use tokio::sync::{Semaphore, SemaphorePermit, mpsc, oneshot};
 
 use super::tracking::Tracking;
 use crate::depot::Depot;
-use crate::depot::intake::{Delivery, Route, Taken};
-use crate::depot::store::Store;
+use crate::depot::intake::{Channel, CheckedBatch, TakenBatch};
+use crate::depot::store::let_others_write;
 use crate::depot::web::access::limits;
 use crate::depot::web::server::workers::{Niceness, Workers};
 use crate::depot::web::{Site, now};
@@ -33,10 +33,10 @@ const PACKED_AT_ONCE: usize = 512;
 /// of the unpacked batches, so that the next one's are unpacked meanwhile.
 const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
-type OutcomeSender = oneshot::Sender<Result<Taken>>;
+type OutcomeSender = oneshot::Sender<Result<TakenBatch>>;
 /// A batch that waits for the writer. Its request shares the delivery, so that the writer is spared
 /// freeing it.
-type QueuedBatch = (Arc<Delivery>, OutcomeSender);
+type QueuedBatch = (Arc<CheckedBatch>, OutcomeSender);
 
 /// The threads that take in batches. One writes the ledger, and commits whatever has gathered with
 /// one sync. While many buses are uploading, another checkpoints the write-ahead log.
@@ -53,12 +53,12 @@ pub struct Uploads {
 impl Uploads {
     pub fn start(folder: &Path) -> Result<Self> {
         let (depot, checkpointer) = (Depot::open(folder)?, Depot::open(folder)?);
-        depot.expect_bulk()?;
+        depot.intake().expect_bulk()?;
         let (ask_for_checkpoint, checkpoints_wanted) = sync_channel::<()>(0);
         std::thread::spawn(move || {
             Niceness::Uploads.apply();
             for () in checkpoints_wanted {
-                let _else_the_writer_does_it = checkpointer.store.checkpoint();
+                let _else_the_writer_does_it = checkpointer.intake().checkpoint();
             }
         });
         let (writer, mut queue) = mpsc::channel::<QueuedBatch>(UNPACKED_AT_ONCE);
@@ -69,7 +69,7 @@ impl Uploads {
                 write(&depot, std::mem::take(&mut batches));
                 if !queue.is_empty() {
                     let _may_be_at_it = ask_for_checkpoint.try_send(());
-                    Store::let_others_write();
+                    let_others_write();
                 }
             }
         });
@@ -87,9 +87,9 @@ impl Uploads {
         let bytes = limits::read_body(request, Batch::LIMIT).await?;
 
         let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
-        let delivery: Arc<Delivery> =
-            self.workers.run(move |depot| depot.unseal(&bytes)).await?.into();
-        let (sender, outcome) = oneshot::channel::<Result<Taken>>();
+        let delivery: Arc<CheckedBatch> =
+            self.workers.run(move |depot| depot.intake().check(&bytes)).await?.into();
+        let (sender, outcome) = oneshot::channel::<Result<TakenBatch>>();
         self.writer.send((Arc::clone(&delivery), sender)).await.cannot("reach the ledger")?;
         let taken = outcome.await.cannot("reach the ledger")??;
         tracking.note(&taken.unit, delivery.progress.clone());
@@ -98,19 +98,21 @@ impl Uploads {
         let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
         self.workers
             .run(move |depot| {
-                Reply { wants_progress, news_ticket, ..depot.reply(&taken, now())? }.to_bytes()
+                Reply { wants_progress, news_ticket, ..depot.intake().reply(&taken, now())? }
+                    .to_bytes()
             })
             .await
     }
 }
 
 fn write(depot: &Depot, batches: Vec<QueuedBatch>) {
-    let (deliveries, waiting): (Vec<Arc<Delivery>>, Vec<OutcomeSender>) =
+    let (deliveries, waiting): (Vec<Arc<CheckedBatch>>, Vec<OutcomeSender>) =
         batches.into_iter().unzip();
     // If the commit fails, each batch is tried alone, so that a bad one holds up no other bus.
-    let alone = |one: &Arc<Delivery>| depot.take_alone(one, Route::Https, now());
-    let outcomes: Vec<Result<Taken>> = depot
-        .take(&deliveries, Route::Https, now())
+    let alone = |one: &Arc<CheckedBatch>| depot.intake().take_alone(one, Channel::Https, now());
+    let outcomes: Vec<Result<TakenBatch>> = depot
+        .intake()
+        .take(&deliveries, Channel::Https, now())
         .unwrap_or_else(|_| deliveries.iter().map(alone).collect());
     drop(deliveries);
     for (sender, outcome) in waiting.into_iter().zip(outcomes) {
@@ -131,7 +133,7 @@ pub async fn piece(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     extract::Path((unit, digest, from, length)): extract::Path<(UnitId, Digest, u64, u64)>,
 ) -> Response {
-    let read = move |depot: &Depot| depot.shelf(&unit).piece(digest, from, length);
+    let read = move |depot: &Depot| depot.intake().outbox(&unit).piece(digest, from, length);
     answer(&site, peer, site.uploads.workers.run(read)).await
 }
 
@@ -142,7 +144,11 @@ pub async fn news(
 ) -> Response {
     let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.uploads.ticket_secret);
     let read = move |depot: &Depot| {
-        let news = if is_known { depot.news(&unit, Edition(since), now())? } else { News::CallIn };
+        let news = if is_known {
+            depot.intake().news(&unit, Edition(since), now())?
+        } else {
+            News::CallIn
+        };
         Ok(news.into_bytes())
     };
     answer(&site, peer, site.uploads.workers.run(read)).await

@@ -6,7 +6,7 @@ use super::money::{books, cash, nav, shifts};
 use super::reports::{misuse, takings};
 use super::set_up::{backup, changes, drivers, staff, tariffs, timetables, units};
 use super::today::{confirm, first_page, search};
-use crate::depot::supply::Role::{self, Administrator, Cashier, Viewer};
+use crate::depot::books::Role::{self, Administrator, Cashier, Viewer};
 use crate::depot::web::request::{Outcome, PageRequest};
 use crate::support::error::Result;
 use crate::support::text::{Phrase, phrase};

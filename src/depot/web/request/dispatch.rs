@@ -11,7 +11,7 @@ use super::address::Address;
 use super::form::{AGREED, BACK, Form, ONCE, UPLOAD};
 use super::page_request::{Contents, Outcome, PageRequest};
 use super::session_state::{FormResult, PendingForm};
-use crate::depot::supply::Role;
+use crate::depot::books::Role;
 use crate::depot::web::access::limits;
 use crate::depot::web::html::Frame;
 use crate::depot::web::pages::menu::{self, Page};

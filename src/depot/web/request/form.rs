@@ -1,7 +1,6 @@
 //! The fields and files of a request, from its query and its body.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 use std::str::FromStr;
 
 use axum::body::Bytes;
@@ -15,11 +14,11 @@ use crate::fare::Money;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::input::SizeLimit;
-use crate::support::text::{Bilingual, Label, label, say};
+use crate::support::text::{AnyError, AnyFault, Label, label, phrase, say};
 
-pub const FORM_LIMIT: SizeLimit = SizeLimit::kibibytes("a form", 16);
-const UPLOAD_LIMIT: SizeLimit = SizeLimit::mebibytes("an upload", 32);
-pub const FEED_LIMIT: SizeLimit = SizeLimit::mebibytes("a GTFS zip", 128);
+pub const FORM_LIMIT: SizeLimit = SizeLimit::kib(phrase!("limit-form"), 16);
+const UPLOAD_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-upload"), 32);
+pub const FEED_LIMIT: SizeLimit = SizeLimit::mib(phrase!("limit-feed"), 128);
 
 /// The field that asks for [`Length::Long`] lists.
 pub const LONG: &str = "long";
@@ -79,7 +78,7 @@ impl Form {
 
     async fn add_parts(&mut self, request: Request) -> Result<()> {
         let limit = limit_for(request.uri().path());
-        let too_large = || limits::too_large(limit.excess());
+        let too_large = || limits::too_large(limit.exceeded());
         let failed = |cause: axum::extract::multipart::MultipartError| match cause.status() {
             StatusCode::PAYLOAD_TOO_LARGE => too_large(),
             _ => bad_upload(cause),
@@ -91,7 +90,7 @@ impl Form {
             let file = part.file_name().map(str::to_owned);
             let bytes = part.bytes().await.map_err(failed)?;
             size += bytes.len() as u64;
-            limit.check(size).map_err(limits::too_large)?;
+            limit.admit(size).map_err(limits::too_large)?;
             match file {
                 Some(file) if file.is_empty() => {}
                 Some(file) => self.files.push((file, bytes)),
@@ -136,28 +135,28 @@ impl Form {
     }
 
     /// Parses a field, or returns `None` if it is empty. An error names the field by its label.
-    pub fn parsed<T, E: Display>(
+    pub fn parsed<T, E: Into<AnyFault>>(
         &self,
         field: Label,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Result<Option<T>> {
         let typed = Some(self.text(field.name)).filter(|text| !text.is_empty());
         typed.map(parse).transpose().map_err(|cause| {
-            let cause = Bilingual::retold(&cause.to_string());
-            let message = say!("bad-field", field = say!(field.heading), cause = cause);
-            Error::bad_input(Code::BadValue, message)
+            let cause: AnyFault = cause.into();
+            let message = say!("bad-field", field = say!(field.heading), cause = cause.bilingual());
+            Error::bad_input(Code::BadValue, message).caused_by(cause)
         })
     }
 
-    pub fn optional<T: FromStr<Err: Display>>(&self, field: Label) -> Result<Option<T>> {
+    pub fn optional<T: FromStr<Err: Into<AnyFault>>>(&self, field: Label) -> Result<Option<T>> {
         self.parsed(field, str::parse)
     }
 
-    pub fn required<T: FromStr<Err: Display>>(&self, field: Label) -> Result<T> {
+    pub fn required<T: FromStr<Err: Into<AnyFault>>>(&self, field: Label) -> Result<T> {
         self.required_as(field, str::parse)
     }
 
-    pub fn required_as<T, E: Display>(
+    pub fn required_as<T, E: Into<AnyFault>>(
         &self,
         field: Label,
         parse: impl Fn(&str) -> Result<T, E>,
@@ -188,7 +187,7 @@ pub fn missing(field: Label) -> Error {
     Error::bad_input(Code::MissingValue, say!("missing-field", field = say!(field.heading)))
 }
 
-fn bad_upload(cause: impl Display) -> Error {
-    let message = Bilingual::retold(&format!("the upload cannot be read: {cause}"));
-    Error::bad_input(Code::BadUpload, message)
+fn bad_upload(cause: impl Into<AnyError>) -> Error {
+    let cause: AnyError = cause.into();
+    Error::bad_input(Code::BadUpload, say!("fault-upload", detail = cause)).caused_by(cause)
 }

@@ -10,8 +10,9 @@ use maud::Markup;
 use super::address::Address;
 use super::form::{AGREED, Form};
 use super::session_state::{Question, SessionState, ToPrint};
-use crate::depot::report::Period;
-use crate::depot::supply::{Member, Role};
+use crate::depot::books::Role;
+use crate::depot::report::{Length, Period, Reports};
+use crate::depot::supply::Member;
 use crate::depot::web::access::sessions::Session;
 use crate::depot::web::buses::tracking::Tracking;
 use crate::depot::web::lock;
@@ -31,6 +32,7 @@ pub struct PageRequest<'a> {
     /// The page that is shown, or that the form was on.
     pub here: &'a Address,
     pub form: &'a Form,
+    pub length: Length,
     pub language: Language,
     pub now: Moment,
 }
@@ -72,6 +74,10 @@ impl PageRequest<'_> {
         self.language.word(phrase)
     }
 
+    pub fn reports(&self) -> Reports<'_> {
+        self.depot.reports().with_length(self.length)
+    }
+
     pub fn author(&self) -> Author {
         Author { name: self.member.name.clone(), now: self.now }
     }
@@ -111,7 +117,7 @@ impl PageRequest<'_> {
     }
 
     pub fn today(&self) -> Result<NaiveDate> {
-        Ok(self.depot.clock(self.now)?.day(self.now))
+        Ok(self.depot.today(self.now)?)
     }
 
     pub fn period(&self) -> Result<Period> {

@@ -7,7 +7,7 @@ use tempfile::NamedTempFile;
 
 use super::address::Address;
 use super::form::Form;
-use crate::depot::office::Issue;
+use crate::depot::office::OfficeSale;
 use crate::support::files::TextFile;
 use crate::support::text::{Bilingual, Phrase};
 use crate::ticket::ReceiptNumber;
@@ -27,7 +27,7 @@ pub struct SessionState {
 
 #[derive(Clone)]
 pub enum ToPrint {
-    Issue(Box<Issue>),
+    Sale(Box<OfficeSale>),
     Receipt(ReceiptNumber),
     Copy(ReceiptNumber),
 }

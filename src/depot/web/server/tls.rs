@@ -10,7 +10,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::{ClientHello, ResolvesServerCert};
 use rustls::sign::CertifiedKey;
 
-use crate::depot::{CERTIFICATE, Depot, KEY_LIMIT, TLS_KEY};
+use crate::depot::folder::{CERTIFICATE, FolderFault, KEY_LIMIT, TLS_KEY};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 
@@ -35,11 +35,9 @@ impl ResolvesServerCert for Certificates {
     }
 }
 
-impl Depot {
-    /// Checks that the server could start with the depot's certificate and key.
-    pub fn verify_certificate(&self) -> Result<()> {
-        server_config(&self.folder, None).map(drop)
-    }
+/// Checks that the depot in `folder` could serve with its certificate and its TLS key.
+pub(crate) fn verify_certificate(folder: &Path) -> Result<()> {
+    server_config(folder, None).map(drop)
 }
 
 pub fn server_config(folder: &Path, own: Option<&OwnCertificate>) -> Result<ServerConfig> {
@@ -62,14 +60,14 @@ fn load(
     let chain = CertificateDer::pem_slice_iter(&files::read(chain_path, KEY_LIMIT)?)
         .collect::<Result<_, _>>()
         .map_err(|error| {
-            Error::bad_file(chain_path.display(), format!("not a PEM certificate: {error}"))
+            Error::bad_file(chain_path.display(), FolderFault::Certificate(error.into()))
         })?;
     let key =
         PrivateKeyDer::from_pem_slice(&files::read(key_path, KEY_LIMIT)?).map_err(|error| {
-            Error::bad_file(key_path.display(), format!("not a PEM private key: {error}"))
+            Error::bad_file(key_path.display(), FolderFault::PrivateKey(error.into()))
         })?;
     CertifiedKey::from_der(chain, key, provider).map(Arc::new).map_err(|error| {
-        let cause = format!("does not go with {}: {error}", key_path.display());
+        let cause = FolderFault::NotAPair(key_path.display().to_string(), error.into());
         Error::bad_file(chain_path.display(), cause)
     })
 }

@@ -1,1 +1,45 @@
-# The lines of the log of changes.
+# The log of changes and the reasons of entries. Scripts read these sentences, so they never change.
+
+author-on-command-line = { $user } (command line)
+entry-corrects = { $before } Ft was entered before
+entry-closes-till = end of day
+entry-reduced = { $number }, { $clause }, { $product } shown
+
+log-issued = issued { $product } for { $amount } Ft: { $serials }
+log-reprinted = reprinted { $serial }
+log-exchanged = exchanged { $old } for { $new }
+log-cancelled = cancelled { $serials } for { $amount } Ft
+log-refunded = refunded { $amount } Ft for { $serial }
+log-blocked = blocked { $serial }
+log-unblocked = unblocked { $serial }
+log-extension-outlived-pass = found that { $extension } still extends { $pass }, which was refunded
+log-notice-entered = entered notice { $number } for { $offence } on { $day }
+log-notice-paid = took { $amount } Ft for notice { $number }
+log-notice-dropped = dropped notice { $number }: { $reason }
+log-float-set = set their float to { $amount } Ft
+log-till-closed = closed the till of { $holder } for { $day } with { $amount } Ft
+log-cashed-up = took { $amount } Ft from driver { $driver } for shift { $shift }
+log-cashed-up-again = took { $amount } Ft (was { $before } Ft) from driver { $driver } for shift { $shift }
+log-handed-in = entered a hand-in of { $amount } Ft for { $holder }: { $receipt }
+log-settled = entered a settlement of { $amount } Ft for { $holder }: { $receipt }
+log-days-closed = closed the days up to { $day }
+log-tariff-added = added tariff { $version } from { $day }
+log-tariff-withdrawn = withdrew tariff { $version }
+log-calendar-set = set the calendar
+log-timetable-imported = imported a timetable of { $lines } lines from { $day }
+log-timetable-withdrawn = withdrew the timetable from { $day }
+log-driver-set = set driver { $id }
+log-inspector-set = set inspector { $id }
+log-driver-removed = removed driver { $id }
+log-drivers-imported = imported drivers: { $added } added, { $updated } updated
+log-unit-added = added unit { $id }
+log-unit-revoked = revoked unit { $id }
+log-staff-set = set staff member { $name } as { $role }
+log-staff-removed = removed staff member { $name }
+log-password-changed = changed their password
+log-stick-imported = imported a stick: { $batches } batches, { $records } new records, { $refused } refused
+log-records-released = released { $count } records of unit { $unit }
+log-nav-address-set = set NAV's address to { $url }
+log-reported-to-nav = reported { $day } to NAV
+log-typed-at-nav = typed { $first } to { $last } into NAV's portal
+log-backup-made = made a backup in { $place }

@@ -631,3 +631,14 @@ exported = Rows written to { $file }: { $rows }.
 nav-written = Reports written to { $folder }: { $count }.
 zones-not-in-tariff = The tariff { $tariff } does not know these zones of the network, so nobody is refused in them: { $zones }. Name them in `also_called`.
 no-document-number = This pass goes with a card, and no --document was given. The number must be written on it in ink.
+
+## Faults in the depot's own files and settings
+
+fault-no-depot = there is no depot here; `kalauz depot init` makes one
+fault-other-depots-key = it is another depot's key
+fault-no-host = { $url } names no host
+fault-not-a-certificate-file = not a PEM certificate: { $detail }
+fault-not-a-key-file = not a PEM private key: { $detail }
+fault-not-a-pair = does not go with { $key }: { $detail }
+fault-nav-address = { $url } is not NAV's address: write it as https://HOST/…/v1
+fault-short-tax-number = the tariff's tax number, { $number }, has fewer than 8 digits

@@ -1,1 +1,45 @@
-# The lines of the log of changes.
+# A változások naplója és a tételek indokai.
+
+author-on-command-line = { $user } (parancssor)
+entry-corrects = korábban { $before } Ft szerepelt
+entry-closes-till = napzárás
+entry-reduced = { $number }, { $clause }, utólag bemutatva: { $product }
+
+log-issued = kiadta: { $product }, { $amount } Ft: { $serials }
+log-reprinted = újranyomtatta: { $serial }
+log-exchanged = kicserélte: { $old } helyett { $new }
+log-cancelled = sztornózta: { $serials }, { $amount } Ft
+log-refunded = visszaváltotta: { $serial }, { $amount } Ft
+log-blocked = letiltotta: { $serial }
+log-unblocked = feloldotta a tiltást: { $serial }
+log-extension-outlived-pass = észlelte, hogy { $extension } még meghosszabbítja ezt a visszaváltott bérletet: { $pass }
+log-notice-entered = felvette a(z) { $number } felszólítást: { $offence }, { $day }
+log-notice-paid = átvett { $amount } Ft-ot a(z) { $number } felszólításra
+log-notice-dropped = elengedte a(z) { $number } felszólítást: { $reason }
+log-float-set = beállította a váltópénzét: { $amount } Ft
+log-till-closed = lezárta { $holder } kasszáját: { $day }, { $amount } Ft
+log-cashed-up = átvett { $amount } Ft-ot a(z) { $driver } vezetőtől a(z) { $shift } műszakra
+log-cashed-up-again = átvett { $amount } Ft-ot (korábban { $before } Ft) a(z) { $driver } vezetőtől a(z) { $shift } műszakra
+log-handed-in = rögzítette: leadás, { $amount } Ft, { $holder }: { $receipt }
+log-settled = rögzítette: hiány rendezése, { $amount } Ft, { $holder }: { $receipt }
+log-days-closed = lezárta a napokat eddig: { $day }
+log-tariff-added = felvette a(z) { $version } díjszabást; kezdete: { $day }
+log-tariff-withdrawn = visszavonta a(z) { $version } díjszabást
+log-calendar-set = lecserélte a naptárat
+log-timetable-imported = betöltött egy { $lines } vonalas menetrendet; kezdete: { $day }
+log-timetable-withdrawn = visszavonta az ekkor kezdődő menetrendet: { $day }
+log-driver-set = mentette a(z) { $id } vezetőt
+log-inspector-set = mentette a(z) { $id } ellenőrt
+log-driver-removed = törölte a(z) { $id } vezetőt
+log-drivers-imported = betöltötte a vezetőket: { $added } új, { $updated } frissítve
+log-unit-added = felvette a(z) { $id } gépet
+log-unit-revoked = visszavonta a(z) { $id } gépet
+log-staff-set = beállította { $name } fiókját: { $role }
+log-staff-removed = törölte { $name } fiókját
+log-password-changed = megváltoztatta a jelszavát
+log-stick-imported = beolvasott egy pendrive-ot: { $batches } csomag, { $records } új rekord, { $refused } elutasítva
+log-records-released = feloldotta a(z) { $unit } gép { $count } rekordját
+log-nav-address-set = beállította a NAV címét: { $url }
+log-reported-to-nav = jelentette a NAV-nak: { $day }
+log-typed-at-nav = beírta a NAV felületére: { $first } – { $last }
+log-backup-made = mentést készített ide: { $place }

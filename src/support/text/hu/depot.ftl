@@ -631,3 +631,14 @@ exported = { $rows } sor kiírva ide: { $file }.
 nav-written = A(z) { $folder } mappába írt jelentések száma: { $count }.
 zones-not-in-tariff = A díjszabás ({ $tariff }) nem ismeri a hálózat ezen övezeteit, ezért ott senkit nem utasít el: { $zones }. Adja meg őket itt: `also_called`.
 no-document-number = Ehhez a bérlethez igazolvány kell, de nincs megadva a száma (--document). Tollal kell ráírni.
+
+## Hibák a telephely saját fájljaiban és beállításaiban
+
+fault-no-depot = itt nincs telephely; a `kalauz depot init` hoz létre egyet
+fault-other-depots-key = ez egy másik telephely kulcsa
+fault-no-host = { $url } nem nevez meg gépet
+fault-not-a-certificate-file = ez nem PEM-tanúsítvány: { $detail }
+fault-not-a-key-file = ez nem PEM formátumú titkos kulcs: { $detail }
+fault-not-a-pair = nem illik ehhez: { $key }: { $detail }
+fault-nav-address = { $url } nem a NAV címe: így írja: https://GÉP/…/v1
+fault-short-tax-number = a díjszabás adószáma ({ $number }) 8 számjegynél rövidebb

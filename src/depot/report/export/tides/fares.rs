@@ -7,11 +7,10 @@ use std::fs::File;
 use chrono::{DateTime, FixedOffset};
 
 use super::{CsvTable, TripRecords, each_trip, instant};
-use crate::depot::Depot;
 use crate::depot::books::performed::Performed;
 use crate::depot::books::{Entry, EntryKind};
-use crate::depot::report::Period;
 use crate::depot::report::export::inert;
+use crate::depot::report::{Period, Reports};
 use crate::fare::{Money, Verdict};
 use crate::record::{Event, Hash, Medium, Payment, Record};
 use crate::support::error::Result;
@@ -58,11 +57,11 @@ impl<'a> Source<'a> {
     }
 }
 
-pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> {
     let mut table = CsvTable::new(file, COLUMNS)?;
     let mut write =
         |source: &Source, it: &Transaction| table.add(|column| value(column, source, it));
-    each_trip(depot, period, |group| {
+    each_trip(reports, period, |group| {
         for (record, hash) in group.records.iter().zip(&group.hashes) {
             for (part, it) in transactions(record, Performed(&group.records)).iter().enumerate() {
                 write(&Source::on_a_bus(group, record, *hash, part), it)?;
@@ -70,7 +69,7 @@ pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
         }
         Ok(())
     })?;
-    depot.store.each_staff_entry(period.from, period.to, |id, entry| {
+    reports.entries.each_by_staff(period.from, period.to, |id, entry| {
         let mut parts = office_transactions(&entry).into_iter().enumerate();
         parts.try_for_each(|(part, it)| write(&Source::at_the_office(&entry, id, part), &it))
     })?;

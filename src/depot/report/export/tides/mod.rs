@@ -10,9 +10,8 @@ use std::fs::File;
 use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use super::inert;
-use crate::depot::Depot;
 use crate::depot::books::performed::{Performed, service_date};
-use crate::depot::report::Period;
+use crate::depot::report::{Period, Reports};
 use crate::record::{Hash, Record};
 use crate::support::error::{Context, Result};
 
@@ -71,13 +70,13 @@ impl TripRecords {
 }
 
 fn each_trip(
-    depot: &Depot,
+    reports: &Reports,
     period: Period,
     mut take: impl FnMut(&TripRecords) -> Result<()>,
 ) -> Result<()> {
     // A clock put right in mid-trip can take the trip's records to another date and back.
     let mut open: Vec<TripRecords> = Vec::new();
-    depot.store.each_record_by_trip(period.from, period.to, |found| {
+    reports.records.each_by_trip(period.from, period.to, |found| {
         let trip = found.record.trip;
         if open.first().is_some_and(|it| trip.is_none() || it.records[0].trip != trip) {
             open.drain(..).try_for_each(|group| take(&group))?;

@@ -3,9 +3,8 @@
 use std::fs::File;
 
 use super::{CsvTable, each_trip, instant};
-use crate::depot::Depot;
-use crate::depot::report::Period;
 use crate::depot::report::export::inert;
+use crate::depot::report::{Period, Reports};
 use crate::support::error::Result;
 
 const COLUMNS: &str = "service_date trip_id_performed vehicle_id trip_id_scheduled route_id route_type
@@ -13,9 +12,9 @@ const COLUMNS: &str = "service_date trip_id_performed vehicle_id trip_id_schedul
     trip_end_stop_id schedule_trip_start schedule_trip_end actual_trip_start actual_trip_end trip_type
     schedule_relationship";
 
-pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> {
     let mut table = CsvTable::new(file, COLUMNS)?;
-    each_trip(depot, period, |group| {
+    each_trip(reports, period, |group| {
         let Some(trip) = group.performed() else { return Ok(()) };
         let (first, plan, visits) = (&group.records[0], trip.plan(), trip.visits());
         let left = visits.first().and_then(|it| it.departed);

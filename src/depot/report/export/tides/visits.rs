@@ -3,9 +3,8 @@
 use std::fs::File;
 
 use super::{CsvTable, each_trip, instant};
-use crate::depot::Depot;
-use crate::depot::report::Period;
 use crate::depot::report::export::inert;
+use crate::depot::report::{Period, Reports};
 use crate::support::error::Result;
 
 const COLUMNS: &str = "service_date trip_id_performed trip_stop_sequence scheduled_stop_sequence pattern_id
@@ -14,9 +13,9 @@ const COLUMNS: &str = "service_date trip_id_performed trip_stop_sequence schedul
     door_close door_status ramp_deployed_time ramp_failure kneel_deployed_time lift_deployed_time
     bike_rack_deployed bike_load revenue number_of_transactions schedule_relationship";
 
-pub fn write(depot: &Depot, period: Period, file: &mut File) -> Result<u64> {
+pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> {
     let mut table = CsvTable::new(file, COLUMNS)?;
-    each_trip(depot, period, |group| {
+    each_trip(reports, period, |group| {
         let visits = group.performed().map(|trip| trip.visits()).unwrap_or_default();
         (1_u32..).zip(visits).try_for_each(|(sequence, visit)| {
             let relationship = match (&group.records[0].journey, visit.arrived) {

@@ -5,10 +5,9 @@ mod writer;
 use std::fs::File;
 
 use self::writer::Lists;
-use crate::depot::Depot;
 use crate::depot::books::{Dimension, Entry, EntryKind, HolderKind};
 use crate::depot::report::books::notes_on;
-use crate::depot::report::{Cell, Period};
+use crate::depot::report::{Cell, Period, Reports};
 use crate::depot::store::Shifts;
 use crate::fare::{Moment, Money, Tariffs};
 use crate::support::error::Result;
@@ -34,23 +33,23 @@ const RECEIPT_COLUMNS: &[Label] = labels![
 ];
 
 pub(super) fn write(
-    depot: &Depot,
+    reports: &Reports,
     period: Period,
     (language, now): (Language, Moment),
     file: &mut File,
 ) -> Result<u64> {
     writer::write(file, language, |lists: &mut Lists| {
         for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
-            let table = depot.takings(dimension, period, now)?;
+            let table = reports.takings(dimension, period, now)?;
             lists.begin(dimension.phrase(), table.columns)?;
             table.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
         }
-        lists.begin(phrase!("shifts"), Depot::SHIFT_COLUMNS)?;
-        depot.each_shift_row(period, Shifts::Begun, |row| lists.add(row.cells).map(|()| true))?;
+        lists.begin(phrase!("shifts"), Reports::SHIFT_COLUMNS)?;
+        reports.each_shift_row(period, Shifts::Begun, |row| lists.add(row.cells).map(|()| true))?;
 
-        let tariffs = depot.tariffs()?;
+        let tariffs = reports.tariffs.all()?;
         lists.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
-        depot.store.each_entry(period.from, period.to, |entry| {
+        reports.entries.each(period.from, period.to, |entry| {
             if entry.kind.is_revenue() {
                 lists.add(receipt_row(&entry, &tariffs, language))
             } else {
@@ -58,7 +57,7 @@ pub(super) fn write(
             }
         })?;
 
-        let books = depot.books(period, now)?.by_day;
+        let books = reports.books(period, now)?.by_day;
         lists.begin(phrase!("page-books"), books.columns)?;
         books.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
         books.warnings.into_iter().try_for_each(|warning| lists.add(vec![Cell::note(warning)]))
@@ -77,7 +76,7 @@ fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell
             (entry.holder.post == HolderKind::Driver).then_some(&entry.holder.id),
             Cell::text,
         ),
-        Cell::or_empty(entry.purse.shift(), Cell::text),
+        Cell::or_empty(entry.account.shift(), Cell::text),
         Cell::or_empty(entry.line.as_ref(), Cell::text),
         Cell::or_empty(entry.item.as_ref(), name),
         Cell::Text(language.word(entry.payment.phrase())),

@@ -10,7 +10,7 @@ use crate::support::error::Result;
 use crate::support::text::{label, phrase};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    Ok(Outcome::Page(request.table(&request.depot.fleet(request.now)?)))
+    Ok(Outcome::Page(request.table(&request.reports().fleet(request.now)?)))
 }
 
 pub fn map(request: &PageRequest) -> Result<Outcome> {

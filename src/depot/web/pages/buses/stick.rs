@@ -23,7 +23,7 @@ pub fn import(request: &PageRequest) -> Result<Outcome> {
     if is_all_foreign && let Some((name, _)) = request.form.files.first() {
         return Err(Error::bad_input(Code::BadFile, say!("not-a-sticks-file", file = *name)));
     }
-    let (imported, replies) = request.depot.import_batches(
+    let (imported, replies) = request.depot.intake().import_batches(
         batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec()))),
         &request.author(),
     )?;

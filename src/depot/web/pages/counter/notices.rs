@@ -2,21 +2,21 @@
 
 use maud::{Markup, html};
 
-use crate::depot::office::Plea;
-use crate::depot::supply::Role;
+use crate::depot::books::Role;
+use crate::depot::office::Mitigation;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{label, phrase, say};
 
-/// Draws the open notices and their forms. `offence` and `plea` are the calculator's fields too.
-pub fn section(request: &PageRequest, offence: &Markup, plea: &Markup) -> Result<Markup> {
+/// Draws the open notices and their forms. `offence` and `mitigation` are the calculator's fields too.
+pub fn section(request: &PageRequest, offence: &Markup, mitigation: &Markup) -> Result<Markup> {
     let certificate = request.input(label!("certificate"), "text");
     Ok(html! {
         (request.heading(phrase!("open-notices")))
-        (request.table(&request.depot.notices(false, request.now)?))
+        (request.table(&request.reports().notices(false, request.now)?))
         @if request.is(Role::Cashier) {
-            (request.action_form(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (plea) (request.payment_choice()) }))
+            (request.action_form(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (mitigation) (request.payment_choice()) }))
             .pair {
                 (request.action_form(phrase!("add-notice"), "/penalty/add", html! {
                     (certificate) (offence) (request.input(label!("on"), "date")) (request.checkbox(label!("confiscated")))
@@ -30,8 +30,8 @@ pub fn section(request: &PageRequest, offence: &Markup, plea: &Markup) -> Result
     })
 }
 
-pub fn plea(form: &Form) -> Result<Plea> {
-    Ok(Plea {
+pub fn mitigation(form: &Form) -> Result<Mitigation> {
+    Ok(Mitigation {
         shown: form.optional(label!("shown"))?,
         shown_start: form.parsed(label!("shown_start"), parse_date)?,
         shown_before: form.optional(label!("shown_before"))?.unwrap_or(0),
@@ -42,10 +42,15 @@ pub fn plea(form: &Form) -> Result<Plea> {
 pub fn pay(request: &PageRequest) -> Result<Outcome> {
     let (certificate, payment) =
         (request.form.required(label!("certificate"))?, request.form.required(label!("payment"))?);
-    let plea = plea(request.form)?;
-    let fine = request.depot.notice_due(&certificate, &plea, request.now)?;
+    let mitigation = mitigation(request.form)?;
+    let fine = request.depot.counter().notice_due(&certificate, &mitigation, request.now)?;
     request.after_asking(Question::new(phrase!("pay-notice"), [fine.explanation()]), || {
-        let paid = request.depot.pay_notice(&certificate, &plea, payment, &request.author())?;
+        let paid = request.depot.counter().pay_notice(
+            &certificate,
+            &mitigation,
+            payment,
+            &request.author(),
+        )?;
         let messages = vec![paid.summary()];
         Ok(match paid.receipt {
             Some(receipt) => Outcome::Print(ToPrint::Receipt(receipt), messages),
@@ -58,7 +63,7 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
     let form = request.form;
     let what = (form.text("offence"), form.required_as(label!("on"), parse_date)?);
     let certificate = form.required(label!("certificate"))?;
-    request.depot.add_notice(
+    request.depot.counter().add_notice(
         &certificate,
         what,
         form.is_ticked("confiscated"),
@@ -72,7 +77,11 @@ pub fn drop(request: &PageRequest) -> Result<Outcome> {
     let question =
         Question::new(phrase!("drop-notice"), [say!("ask-drop-notice", number = certificate)]);
     request.after_asking(question, || {
-        request.depot.drop_notice(&certificate, request.form.text("reason"), &request.author())?;
+        request.depot.counter().drop_notice(
+            &certificate,
+            request.form.text("reason"),
+            &request.author(),
+        )?;
         Outcome::changed(say!("done"))
     })
 }

@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use crate::depot::office::Issue;
+use crate::depot::books::Role;
+use crate::depot::office::OfficeSale;
 use crate::depot::report::details::{PassDetails, Subject};
-use crate::depot::supply::Role;
 use crate::depot::web::html::{hidden, link};
 use crate::depot::web::request::form::missing;
 use crate::depot::web::request::{Outcome, PageRequest, Question, ToPrint};
@@ -14,7 +14,7 @@ use crate::ticket::{ReceiptNumber, Serial};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let serial: Serial = request.form.required(label!("serial"))?;
-    let file = request.depot.pass_file(serial, request.now)?;
+    let file = request.reports().pass_details(serial, request.now)?;
     let body = html! {
         @if let Some(file) = &file { .card.narrow { (request.facts(&file.facts)) } }
         (history(request, serial, file.as_ref())?)
@@ -24,7 +24,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
 
 pub fn receipt(request: &PageRequest) -> Result<Outcome> {
     let number: ReceiptNumber = request.form.required(label!("number"))?;
-    let (entries, passes) = request.depot.receipt_file(&number)?;
+    let (entries, passes) = request.reports().receipt_details(&number)?;
     let neighbours = [number.number.saturating_sub(1), number.number.saturating_add(1)]
         .into_iter()
         .filter(|it| *it > 0);
@@ -47,7 +47,7 @@ pub fn receipt(request: &PageRequest) -> Result<Outcome> {
 }
 
 fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) -> Result<Markup> {
-    let history = request.depot.history(serial, request.now)?;
+    let history = request.reports().history(serial, request.now)?;
     let is_open = request.is(Role::Cashier)
         && !history.rows.is_empty()
         && file.is_none_or(|it| !it.has_ended);
@@ -58,9 +58,9 @@ fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) ->
         @if is_open {
             .pair {
                 @if let Some(file) = file { (office_actions(request, serial, file)?) }
-                @if !request.depot.is_blocked(serial)? {
+                @if !request.reports().is_blocked(serial)? {
                     (request.action_form(phrase!("block"), "/passes/block", own))
-                } @else if request.depot.handed_in_for(serial)?.is_none() {
+                } @else if request.reports().extension_note(serial)?.is_none() {
                     (request.action_form(phrase!("unblock"), "/passes/unblock", own))
                 }
             }
@@ -74,7 +74,7 @@ fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> 
         html! { (own) @if file.is_personal { (request.input(label!("document"), "text")) } };
     let fee =
         request.depot.tariffs()?.in_force(request.now).exchange_fee.unwrap_or_default().spelled();
-    let refund = request.depot.refund_due(serial, &request.author());
+    let refund = request.depot.counter().refund_due(serial, &request.author());
     Ok(html! {
         @if file.is_on_a_card {
             (request.action_form(phrase!("write-card"), "/card/write", document.clone()))
@@ -97,7 +97,10 @@ fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> 
 }
 
 pub fn card(request: &PageRequest) -> Result<Outcome> {
-    let read = || request.depot.card_list(request.card_reader()?, request.now);
+    let read = || {
+        let passes = request.depot.counter().passes_on_card(request.card_reader()?)?;
+        request.reports().card_list(passes, request.now)
+    };
     let passes = request.form.is_ticked("read").then(read).transpose()?;
     Ok(Outcome::Page(html! {
         @if let Some(passes) = passes { (request.table(&passes)) }
@@ -108,8 +111,12 @@ pub fn card(request: &PageRequest) -> Result<Outcome> {
 pub fn write_card(request: &PageRequest) -> Result<Outcome> {
     let (serial, document) =
         (request.form.required(label!("serial"))?, request.form.optional(label!("document"))?);
-    let mut issue =
-        request.depot.write_card(serial, document.as_ref(), request.card_reader()?, request.now)?;
+    let mut issue = request.depot.counter().write_card(
+        serial,
+        document.as_ref(),
+        request.card_reader()?,
+        request.now,
+    )?;
     issue.face.is_copy = true;
     Ok(print(issue))
 }
@@ -121,7 +128,7 @@ pub fn print_receipt(request: &PageRequest) -> Result<Outcome> {
 pub fn reprint(request: &PageRequest) -> Result<Outcome> {
     let (serial, document) =
         (request.form.required(label!("serial"))?, request.form.optional(label!("document"))?);
-    request.depot.reprint(serial, document.as_ref(), &request.author()).map(print)
+    request.depot.counter().reprint(serial, document.as_ref(), &request.author()).map(print)
 }
 
 pub fn exchange(request: &PageRequest) -> Result<Outcome> {
@@ -133,12 +140,12 @@ pub fn exchange(request: &PageRequest) -> Result<Outcome> {
         [say!("ask-exchange", serial = serial, document = document)],
     );
     request.after_asking(question, || {
-        request.depot.exchange(serial, &document, payment, &request.author()).map(print)
+        request.depot.counter().exchange(serial, &document, payment, &request.author()).map(print)
     })
 }
 
-fn print(issue: Issue) -> Outcome {
-    Outcome::Print(ToPrint::Issue(Box::new(issue)), Vec::new())
+fn print(issue: OfficeSale) -> Outcome {
+    Outcome::Print(ToPrint::Sale(Box::new(issue)), Vec::new())
 }
 
 pub fn cancel(request: &PageRequest) -> Result<Outcome> {
@@ -147,17 +154,19 @@ pub fn cancel(request: &PageRequest) -> Result<Outcome> {
     if reason.is_none() && request.form.is_from_a_page() {
         return Err(missing(label!("reason")));
     }
-    let due = request.depot.cancellation_due(serial, &request.author())?;
+    let due = request.depot.counter().cancellation_due(serial, &request.author())?;
     request.after_asking(Question::new(phrase!("cancel-sale"), [due.summary()]), || {
-        Outcome::changed(request.depot.cancel(serial, reason, &request.author())?.summary())
+        Outcome::changed(
+            request.depot.counter().cancel(serial, reason, &request.author())?.summary(),
+        )
     })
 }
 
 pub fn refund(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
-    let due = request.depot.refund_due(serial, &request.author())?;
+    let due = request.depot.counter().refund_due(serial, &request.author())?;
     request.after_asking(Question::new(phrase!("refund-now"), [due.summary()]), || {
-        Outcome::changed(request.depot.refund(serial, &request.author())?.summary())
+        Outcome::changed(request.depot.counter().refund(serial, &request.author())?.summary())
     })
 }
 
@@ -165,13 +174,13 @@ pub fn block(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
     let question = Question::new(phrase!("block"), [say!("ask-block", serial = serial)]);
     request.after_asking(question, || {
-        request.depot.block(&[serial], false, &request.author())?;
+        request.depot.counter().block(&[serial], false, &request.author())?;
         Outcome::changed(say!("blocked", serial = serial))
     })
 }
 
 pub fn unblock(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
-    request.depot.unblock(serial, &request.author())?;
+    request.depot.counter().unblock(serial, &request.author())?;
     Outcome::changed(say!("unblocked", serial = serial))
 }

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use maud::html;
 
 use super::notices;
-use crate::depot::office::Plea;
+use crate::depot::office::Mitigation;
 use crate::depot::web::request::{Outcome, PageRequest};
 use crate::fare::Settlement;
 use crate::support::error::Result;
@@ -19,7 +19,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let day = |field: Label| -> Result<NaiveDate> {
         Ok(form.parsed(field, parse_date)?.unwrap_or(clock.day(request.now)))
     };
-    let Plea { shown, shown_start, shown_before, age } = notices::plea(form)?;
+    let Mitigation { shown, shown_start, shown_before, age } = notices::mitigation(form)?;
     let (on, paid, confiscated) =
         (day(label!("on"))?, day(label!("paid"))?, form.is_ticked("confiscated"));
     let how = Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
@@ -39,7 +39,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         .chain(tariff.free_travellers.iter().map(|it| option(&it.id, &it.name)));
     let offence = request
         .select(label!("offence"), tariff.offences.iter().map(|it| option(&it.id, &it.name)));
-    let plea = html! {
+    let mitigation = html! {
         (request.select(label!("shown"), showable))
         (request.input(label!("shown_start"), "date"))
         (request.input(label!("shown_before"), "number"))
@@ -47,12 +47,12 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     };
     Ok(Outcome::Page(html! {
         @for message in answer.iter().chain(&how.calendar_warning(&calendar)) { p.notice { (message.get(request.language)) } }
-        (notices::section(request, &offence, &plea)?)
+        (notices::section(request, &offence, &mitigation)?)
         (request.query_form(phrase!("penalty-calculator"), "/penalty", html! {
             (offence)
             (request.input_with(label!("on"), "date", &how.on.to_string()))
             (request.input_with(label!("paid"), "date", &how.paid.to_string()))
-            (plea)
+            (mitigation)
             (request.checkbox(label!("confiscated")))
         }))
     }))

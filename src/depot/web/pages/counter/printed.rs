@@ -5,7 +5,7 @@ use qrcode::render::svg;
 use qrcode::{EcLevel, QrCode};
 
 use crate::depot::books::{Entry, Origin};
-use crate::depot::office::{Carrier, Face, Issue, Ticket};
+use crate::depot::office::{Face, FareMedium, IssuedTicket, OfficeSale};
 use crate::depot::web::request::{Outcome, PageRequest, ToPrint};
 use crate::fare::{Issuer, Money, Tariffs};
 use crate::support::error::{Context, Result};
@@ -20,20 +20,20 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(match to_print {
         None => return Outcome::go_to("/passes"),
         Some(ToPrint::Receipt(number) | ToPrint::Copy(number)) => {
-            let entries = request.depot.entries_on(&number)?;
+            let entries = request.reports().entries_on(&number)?;
             let paid: Money = entries.iter().map(Entry::paid).sum();
             html! {
                 p { a.button href="/cash" { (request.word(phrase!("page-cash"))) } }
                 .tickets { @if let Some(first) = entries.first() { (receipt(&tariffs, issuer, first, paid, is_a_copy)) } }
             }
         }
-        Some(ToPrint::Issue(issue)) => {
+        Some(ToPrint::Sale(issue)) => {
             let Face { fee, is_copy, is_exchanged, .. } = &issue.face;
             let sold = if *is_copy || *is_exchanged { Money::ZERO } else { issue.quote.total };
             let to_pay = fee.as_ref().map_or(sold, Entry::paid);
             html! {
                 @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(request.language)) } }
-                @let has_a_code = issue.tickets.iter().any(|it| matches!(it.carrier, Carrier::Barcode(_)));
+                @let has_a_code = issue.tickets.iter().any(|it| matches!(it.medium, FareMedium::Barcode(_)));
                 @let hint = if has_a_code { phrase!("print-hint") } else { phrase!("print-hint-card") };
                 p.hint { (word!(request.language, hint, price = to_pay.spelled())) }
                 p { a.button autofocus href="/passes" { (request.word(phrase!("page-passes"))) } }
@@ -67,7 +67,7 @@ fn receipt(
             @if let Some(rate) = entry.vat_rate { p { "ebből ÁFA (" (rate) "): " (entry.vat.spelled()) } }
             @if !entry.kind.is_revenue() { p { "Befizető: " (entry.holder.id) } }
             @if let Origin::Staff { author, reason } = &entry.origin {
-                @if let Some(reason) = reason { p { small { (tariffs.retold(reason).hu) } } }
+                @if let Some(reason) = reason { p { small { (reason.words(tariffs).hu) } } }
                 p { "Átvette: " (author) }
             }
             p { (Language::Hu.word(entry.payment.phrase())) ", " (printed_time(entry.at)) }
@@ -76,11 +76,11 @@ fn receipt(
     }
 }
 
-fn pass(issue: &Issue, ticket: &Ticket, language: Language) -> Result<Markup> {
+fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result<Markup> {
     let Face { issuer, product, heads, for_line, document, .. } = &issue.face;
-    let token = match &ticket.carrier {
-        Carrier::Barcode(barcode) => qr_code(barcode)?,
-        Carrier::Smartcard((uid, _)) => {
+    let token = match &ticket.medium {
+        FareMedium::Barcode(barcode) => qr_code(barcode)?,
+        FareMedium::Smartcard((uid, _)) => {
             html! { p { strong { (word!(language, "card-slip", uid = uid)) } } }
         }
     };
@@ -118,7 +118,7 @@ fn qr_code(barcode: &str) -> Result<Markup> {
 }
 
 /// Draws the lines that make the first ticket of a sale its receipt too (VAT act, 173. §).
-fn sale(Issue { quote, receipt, payment, vat, face, .. }: &Issue) -> Markup {
+fn sale(OfficeSale { quote, receipt, payment, vat, face, .. }: &OfficeSale) -> Markup {
     html! {
         hr;
         div lang="hu" {

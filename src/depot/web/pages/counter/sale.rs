@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
-use crate::depot::office::Application;
+use crate::depot::office::SaleRequest;
 use crate::depot::report::details::Subject;
 use crate::depot::web::request::form::missing;
 use crate::depot::web::request::{Address, Form, Outcome, PageRequest, Question, ToPrint};
@@ -49,7 +49,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (request.heading(phrase!("passes-issued")))
         (request.hint(phrase!("passes-hint")))
         (request.period_form(period))
-        (request.table_without(&request.depot.pass_list(period, request.now)?, &["receipt"]))
+        (request.table_without(&request.reports().pass_list(period, request.now)?, &["receipt"]))
     }))
 }
 
@@ -131,7 +131,7 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
 }
 
 /// Reads the application from the form, and whether the pass is to go on a smart card.
-fn application(request: &PageRequest) -> Result<(Application, bool)> {
+fn sale_request(request: &PageRequest) -> Result<(SaleRequest, bool)> {
     let (mut form, tariffs) = (request.form.clone(), request.depot.tariffs()?);
     let mut request_id: Option<String> = form.optional(label!("request_id"))?;
     if form.is_from_a_page() {
@@ -157,7 +157,7 @@ fn application(request: &PageRequest) -> Result<(Application, bool)> {
         companion: companion(&form)?,
         base: None,
     };
-    let application = Application {
+    let sale_request = SaleRequest {
         product: form.required(label!("product"))?,
         order,
         document: form.optional(label!("document"))?,
@@ -166,32 +166,36 @@ fn application(request: &PageRequest) -> Result<(Application, bool)> {
         request_id,
         quoted: form.parsed(label!("total"), Money::parse_amount)?,
     };
-    Ok((application, form.is_ticked("on_card")))
+    Ok((sale_request, form.is_ticked("on_card")))
 }
 
 pub fn issue(request: &PageRequest) -> Result<Outcome> {
-    let (application, is_for_a_card) = application(request)?;
-    let sell = |application: &Application| {
+    let (sale_request, is_for_a_card) = sale_request(request)?;
+    let sell = |sale_request: &SaleRequest| {
         let issue = if is_for_a_card {
-            request.depot.issue_on_card(application, request.card_reader()?, &request.author())?
+            request.depot.counter().issue_on_card(
+                sale_request,
+                request.card_reader()?,
+                &request.author(),
+            )?
         } else {
-            request.depot.issue(application, &request.author())?
+            request.depot.counter().issue(sale_request, &request.author())?
         };
         let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
-        Ok(Outcome::Print(ToPrint::Issue(Box::new(issue)), vec![sold]))
+        Ok(Outcome::Print(ToPrint::Sale(Box::new(issue)), vec![sold]))
     };
     if !request.form.is_from_a_page() {
-        return sell(&application);
+        return sell(&sale_request);
     }
-    let quote = request.depot.quote(&application, request.now)?;
+    let quote = request.depot.counter().quote(&sale_request, request.now)?;
     let price = say!(
         "ask-sell",
         product = quote.name,
         price = quote.total.spelled(),
-        payment = say!(application.payment.phrase())
+        payment = say!(sale_request.payment.phrase())
     );
     let mut details = vec![quote.terms()];
-    if let Some(document) = &application.document {
+    if let Some(document) = &sale_request.document {
         details
             .push(Bilingual::join(&[say!("column-document"), document.to_string().into()], ": "));
     }
@@ -200,5 +204,5 @@ pub fn issue(request: &PageRequest) -> Result<Outcome> {
     if !request.agrees_to(&question) {
         return Ok(Outcome::Ask(question));
     }
-    sell(&Application { quoted: Some(quote.total), ..application })
+    sell(&SaleRequest { quoted: Some(quote.total), ..sale_request })
 }

@@ -3,10 +3,9 @@
 use maud::{Markup, html};
 
 use super::shifts::shift_table;
-use crate::depot::books::is_far_off;
+use crate::depot::books::{Role, is_far_off};
 use crate::depot::office::HandIn;
 use crate::depot::report::{Row, Table};
-use crate::depot::supply::Role;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::fare::Money;
@@ -17,7 +16,7 @@ const HOLDERS_NAME: &str = "holders_name";
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let period = request.period()?;
-    let mut shifts: Table = request.depot.shifts(period, request.now)?;
+    let mut shifts: Table = request.reports().shifts(period, request.now)?;
     // The list of debts above the shifts shows the same warnings.
     shifts.warnings.clear();
     let hand_in_form = |row: &Row, column: &str| -> Option<Markup> {
@@ -37,7 +36,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     };
     Ok(Outcome::Page(html! {
         (request.heading(phrase!("owed")))
-        (debts(request, &request.depot.owed(request.now)?))
+        (debts(request, &request.reports().owed(request.now)?))
         (request.heading(phrase!("shifts")))
         (request.period_form(period))
         (request.hint(phrase!("cash-hint")))
@@ -97,7 +96,7 @@ pub fn cash_up(request: &PageRequest) -> Result<Outcome> {
     let (amount, shift) =
         (request.form.amount(label!("handed_in"))?, request.form.required(label!("shift"))?);
     let (account, reason) =
-        (request.depot.purse_of_shift(shift)?, request.form.optional(label!("reason"))?);
+        (request.depot.cash_desk().account_of(shift)?, request.form.optional(label!("reason"))?);
     if request.form.is_from_a_page() && reason.is_none() && account.handed_in > Some(amount) {
         return Err(Error::bad_input(Code::NeedsReason, say!("lowering-needs-reason")));
     }
@@ -108,7 +107,9 @@ pub fn cash_up(request: &PageRequest) -> Result<Outcome> {
         .filter(|it| *it != amount)
         .map(|it| say!("ask-in-place-of", amount = amount.spelled(), before = it.spelled()));
     request.after_asking(Question::new(phrase!("cash-up"), doubt.into_iter().chain(before)), || {
-        Outcome::changed(request.depot.cash_up(shift, amount, reason, &request.author())?.summary())
+        Outcome::changed(
+            request.depot.cash_desk().cash_up(shift, amount, reason, &request.author())?.summary(),
+        )
     })
 }
 
@@ -119,11 +120,11 @@ pub fn hand_in(request: &PageRequest) -> Result<Outcome> {
     {
         return Err(Error::refused(Code::Forbidden, say!("not-ones-own-debt")));
     }
-    let owed = request.depot.owed_by(&hand_in.from, hand_in.name.as_deref())?;
+    let owed = request.depot.cash_desk().owed_by(&hand_in.from, hand_in.name.as_deref())?;
     let doubt = (hand_in.amount >= Money::ZERO && is_far_off(hand_in.amount, owed))
         .then(|| far_off(hand_in.amount, owed, &hand_in.from));
     request.after_asking(Question::new(phrase!("hand-in"), doubt), || {
-        let handed = request.depot.hand_in(&hand_in, &request.author())?;
+        let handed = request.depot.cash_desk().hand_in(&hand_in, &request.author())?;
         Ok(Outcome::Print(ToPrint::Receipt(handed.receipt.clone()), vec![handed.summary()]))
     })
 }
@@ -135,10 +136,10 @@ fn far_off(amount: Money, due: Money, holder: &str) -> Bilingual {
 
 pub fn settle(request: &PageRequest) -> Result<Outcome> {
     let hand_in = read_hand_in(request.form)?;
-    let owed = request.depot.owed_by(&hand_in.from, hand_in.name.as_deref())?;
+    let owed = request.depot.cash_desk().owed_by(&hand_in.from, hand_in.name.as_deref())?;
     let (amount, owed) = (hand_in.amount.spelled(), owed.spelled());
     let change = say!("ask-settle", amount = amount, holder = hand_in.from, owed = owed);
     request.after_asking(Question::new(phrase!("settle"), [change]), || {
-        Outcome::changed(request.depot.settle(&hand_in, &request.author())?.summary())
+        Outcome::changed(request.depot.cash_desk().settle(&hand_in, &request.author())?.summary())
     })
 }

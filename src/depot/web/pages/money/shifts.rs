@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
+use crate::depot::books::Role;
 use crate::depot::report::details::Subject;
 use crate::depot::report::{Row, Table};
-use crate::depot::supply::Role;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::{Address, Outcome, PageRequest};
 use crate::support::error::Result;
@@ -21,10 +21,14 @@ pub fn list(request: &PageRequest) -> Result<Outcome> {
     ];
     let view = request.form.text("view");
     let table = match view {
-        "drivers" => request.table(&depot.drivers_at_the_desk(period)?),
-        "tills" => request.table_without(&depot.tills(period)?, &["id"]),
-        "look" => shift_table(request, &depot.shifts_to_look_at(period, request.now)?, |_, _| None),
-        _ => shift_table(request, &depot.shifts(period, request.now)?, |_, _| None),
+        "drivers" => request.table(&depot.reports().driver_conduct(period)?),
+        "tills" => request.table_without(&depot.reports().tills(period)?, &["id"]),
+        "look" => shift_table(
+            request,
+            &depot.reports().shifts_to_look_at(period, request.now)?,
+            |_, _| None,
+        ),
+        _ => shift_table(request, &depot.reports().shifts(period, request.now)?, |_, _| None),
     };
     Ok(Outcome::Page(
         html! { (request.views("view", view, views)) (request.period_form(period)) (table) },
@@ -49,7 +53,7 @@ pub fn shift_table(
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let tag: Tag = request.form.required(label!("id"))?;
-    let waybill = request.depot.waybill(tag)?;
+    let waybill = request.reports().waybill(tag)?;
     let body = html! {
         .pair {
             div {

@@ -26,11 +26,11 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (request.period_form(period))
         @match by {
             Some(by) => {
-                @let table = request.depot.takings(by, period, request.now)?;
+                @let table = request.reports().takings(by, period, request.now)?;
                 (charts(request, by, period, &table)?)
                 (request.table(&table))
             }
-            None => (request.table(&request.depot.punctuality(period)?)),
+            None => (request.table(&request.reports().punctuality(period)?)),
         }
         (request.heading(phrase!("download")))
         p.fields {
@@ -46,7 +46,7 @@ pub fn charts(request: &PageRequest, by: Dimension, period: Period, now: &Table)
     if by == Dimension::ProductOnLine {
         return Ok(Markup::default());
     }
-    let before = request.depot.takings(by, period.earlier(), request.now)?;
+    let before = request.reports().takings(by, period.earlier(), request.now)?;
     let legend = [period, period.earlier()].map(|it| {
         if it.from == it.to {
             it.from.dated().get(request.language).to_owned()
@@ -71,7 +71,7 @@ pub fn export(request: &PageRequest) -> Result<Outcome> {
     let format = request.form.required(label!("format"))?;
     let period = request.period()?;
     let mut file = tempfile::tempfile().cannot("make a temporary file")?;
-    request.depot.export(format, period, (request.language, request.now), &mut file)?;
+    request.reports().export(format, period, (request.language, request.now), &mut file)?;
     file.rewind().cannot("read the export back")?;
     let ending = if format == Format::Xlsx { "xlsx" } else { "csv" };
     Ok(Outcome::Download {

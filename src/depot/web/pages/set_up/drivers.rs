@@ -3,9 +3,9 @@
 use chrono::Days;
 use maud::{Markup, html};
 
-use crate::depot::Depot;
+use crate::depot::books::Role;
 use crate::depot::report::Period;
-use crate::depot::supply::Role;
+use crate::depot::supply::DRIVER_LIST_LIMIT;
 use crate::depot::web::html::hidden;
 use crate::depot::web::pages::money::cash::{corrections, debts};
 use crate::depot::web::pages::money::shifts::shift_table;
@@ -27,7 +27,7 @@ pub fn list(request: &PageRequest) -> Result<Outcome> {
             }))
             (request.action_form(phrase!("import-drivers"), "/drivers/import", html! { (request.hint(phrase!("drivers-hint"))) (request.file_input(false)) }))
         }
-        (request.table(&request.depot.driver_list()?))
+        (request.table(&request.reports().driver_list()?))
     }))
 }
 
@@ -45,14 +45,14 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let (depot, period) = (request.depot, recent(request)?);
     let holder: String = request.form.required(label!("id"))?;
     let id: Option<DriverId> = holder.parse().ok();
-    let driver = id.as_ref().map(|id| depot.driver(id)).transpose()?.flatten();
-    let shifts = id.as_ref().map(|id| depot.shifts_of_driver(id, period)).transpose()?;
-    let tills = depot.tills(period)?.only("holder", &holder);
+    let driver = id.as_ref().map(|id| depot.supply().driver(id)).transpose()?.flatten();
+    let shifts = id.as_ref().map(|id| depot.reports().shifts_of_driver(id, period)).transpose()?;
+    let tills = depot.reports().tills(period)?.only("holder", &holder);
     let title = driver.as_ref().map_or(holder.clone(), |it| format!("{holder} {}", it.name));
     let body = html! {
         p.hint { (request.word(driver.as_ref().map_or(phrase!("not-on-the-list"), |it| it.duty().phrase()))) }
         (request.heading(phrase!("owed")))
-        (debts(request, &depot.owed(request.now)?.only("holder", &holder)))
+        (debts(request, &depot.reports().owed(request.now)?.only("holder", &holder)))
         (request.heading(if tills.rows.is_empty() { phrase!("shifts") } else { phrase!("tills") }))
         (request.period_form(period))
         @if !tills.rows.is_empty() { (request.table_without(&tills, &["holder", "role", "name", "id"])) }
@@ -83,7 +83,7 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
     let duty = if form.is_ticked("inspector") { Duty::Inspector } else { Duty::Driver };
     let (name, pin, replace) =
         (form.text("name"), form.text("pin").parse()?, form.is_ticked("replace"));
-    request.depot.add_driver(&id, (name, duty), &pin, replace, &request.author())?;
+    request.depot.supply().add_driver(&id, (name, duty), &pin, replace, &request.author())?;
     Outcome::changed(say!("driver-saved", id = id))
 }
 
@@ -91,23 +91,23 @@ pub fn remove(request: &PageRequest) -> Result<Outcome> {
     let id: DriverId = request.form.required(label!("driver"))?;
     let unknown = || Error::refused(Code::UnknownDriver, say!("no-such-driver", id = id));
     let (driver, owed) = (
-        request.depot.driver(&id)?.ok_or_else(unknown)?,
-        request.depot.owed_by(id.as_str(), None)?,
+        request.depot.supply().driver(&id)?.ok_or_else(unknown)?,
+        request.depot.cash_desk().owed_by(id.as_str(), None)?,
     );
     let debt = (owed != Money::ZERO).then(|| say!("ask-still-owes", amount = owed.spelled()));
     let changes = [say!("ask-remove-driver", id = id, name = driver.name)].into_iter().chain(debt);
     request.after_asking(Question::new(phrase!("remove-driver"), changes), || {
-        request.depot.remove_driver(&id, &request.author())?;
+        request.depot.supply().remove_driver(&id, &request.author())?;
         Outcome::changed(say!("driver-removed", id = id))
     })
 }
 
 pub fn import(request: &PageRequest) -> Result<Outcome> {
-    let file = request.form.text_file(Depot::DRIVER_LIST_LIMIT)?;
+    let file = request.form.text_file(DRIVER_LIST_LIMIT)?;
     let question =
-        Question::new(phrase!("import-drivers"), request.depot.drivers_changed_by(&file)?);
+        Question::new(phrase!("import-drivers"), request.depot.supply().drivers_changed_by(&file)?);
     if !request.agrees_to(&question) {
         return Ok(Outcome::Ask(question));
     }
-    Outcome::changed(request.depot.import_drivers(&file, &request.author())?.summary())
+    Outcome::changed(request.depot.supply().import_drivers(&file, &request.author())?.summary())
 }

@@ -2,7 +2,8 @@
 
 use maud::{Markup, html};
 
-use crate::depot::supply::{Member, Role};
+use crate::depot::books::Role;
+use crate::depot::supply::Member;
 use crate::depot::web::html::hidden;
 use crate::depot::web::lock;
 use crate::depot::web::request::{Address, Outcome, PageRequest, Question};
@@ -10,10 +11,10 @@ use crate::support::error::{Code, Error, Result};
 use crate::support::text::{label, phrase, say};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    if let Some(member) = request.depot.member(request.form.text("of"))? {
+    if let Some(member) = request.depot.staff().member(request.form.text("of"))? {
         return Ok(Outcome::About(member.name.clone(), account(request, &member)));
     }
-    let staff = request.depot.staff_list()?;
+    let staff = request.reports().staff_list()?;
     Ok(Outcome::Page(html! {
         (request.action_form(phrase!("add-staff"), "/staff/add", html! {
             (request.input(label!("login"), "text"))
@@ -49,12 +50,12 @@ fn roles(request: &PageRequest, chosen: &str) -> Markup {
 pub fn add(request: &PageRequest) -> Result<Outcome> {
     let (form, depot) = (request.form, request.depot);
     let name: String = form.required(label!("login"))?;
-    if let Some(known) = depot.member(&name)?.filter(|_| form.is_from_a_page()) {
+    if let Some(known) = depot.staff().member(&name)?.filter(|_| form.is_from_a_page()) {
         return Err(known.name_is_taken());
     }
-    depot.keeping_an_administrator(|| {
+    depot.staff().keeping_an_administrator(|| {
         let role = form.required(label!("role"))?;
-        depot.set_staff(&name, role, form.raw("password"), &request.author())
+        depot.staff().set(&name, role, form.raw("password"), &request.author())
     })?;
     Outcome::changed(say!("staff-saved", name = name))
 }
@@ -62,15 +63,15 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
 fn named(request: &PageRequest) -> Result<Member> {
     let name: String = request.form.required(label!("login"))?;
     let unknown = || Error::refused(Code::UnknownMember, say!("no-such-member", name = name));
-    request.depot.member(&name)?.ok_or_else(unknown)
+    request.depot.staff().member(&name)?.ok_or_else(unknown)
 }
 
 pub fn change(request: &PageRequest) -> Result<Outcome> {
     let (member, role, depot) =
         (named(request)?, request.form.required(label!("role"))?, request.depot);
     let password = Some(request.form.raw("password")).filter(|it| !it.is_empty());
-    depot.keeping_an_administrator(|| {
-        depot.change_staff(&member, role, password, &request.author())
+    depot.staff().keeping_an_administrator(|| {
+        depot.staff().change(&member, role, password, &request.author())
     })?;
     Outcome::changed(say!("staff-saved", name = member.name))
 }
@@ -79,8 +80,8 @@ pub fn remove(request: &PageRequest) -> Result<Outcome> {
     let Member { name, .. } = named(request)?;
     let question = Question::new(phrase!("remove-staff"), [say!("ask-remove-staff", name = name)]);
     request.after_asking(question, || {
-        let remove = || request.depot.remove_staff(&name, &request.author());
-        request.depot.keeping_an_administrator(remove)?;
+        let remove = || request.depot.staff().remove(&name, &request.author());
+        request.depot.staff().keeping_an_administrator(remove)?;
         Outcome::changed(say!("staff-removed", name = name))
     })
 }
@@ -102,7 +103,7 @@ pub fn change_password(request: &PageRequest) -> Result<Outcome> {
     if new != again {
         return Err(Error::bad_input(Code::BadValue, say!("passwords-differ")));
     }
-    let member = request.depot.change_password(old, new, &request.author())?;
+    let member = request.depot.staff().change_password(old, new, &request.author())?;
     *lock(&request.session.member) = member;
     Outcome::changed(say!("password-changed"))
 }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use crate::depot::report::Table;
 
-use crate::depot::supply::Preview;
+use crate::depot::supply::TariffPreview;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::form::missing;
 use crate::depot::web::request::{Outcome, PageRequest, Question};
@@ -15,7 +15,11 @@ use crate::support::text::{Dated, label, phrase, say, word};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let previewed = |file: &TextFile| {
-        request.depot.preview_tariff(file, request.now).map(|it| (TariffId::of(&file.text), it))
+        request
+            .depot
+            .supply()
+            .preview_tariff(file, request.now)
+            .map(|it| (TariffId::of(&file.text), it))
     };
     let preview = request.state().tariff.as_ref().map(previewed).transpose()?;
     Ok(Outcome::Page(html! {
@@ -33,8 +37,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
             (request.action_form(phrase!("preview-tariff"), "/tariffs/preview", request.file_input(false)))
             (request.action_form(phrase!("set-calendar"), "/tariffs/calendar", request.file_input(false)))
         }
-        (request.warnings(&request.depot.what_runs_out(request.now)?))
-        (withdrawable(request, &request.depot.tariff_list(request.now)?, "/tariffs/withdraw", "tariff"))
+        (request.warnings(&request.reports().what_runs_out(request.now)?))
+        (withdrawable(request, &request.reports().tariff_list(request.now)?, "/tariffs/withdraw", "tariff"))
     }))
 }
 
@@ -54,7 +58,7 @@ pub fn withdraw(request: &PageRequest) -> Result<Outcome> {
     let question =
         Question::new(phrase!("withdraw"), [say!("ask-withdraw-tariff", version = version)]);
     request.after_asking(question, || {
-        request.depot.withdraw_tariff(&version, &request.author())?;
+        request.depot.supply().withdraw_tariff(&version, &request.author())?;
         Outcome::changed(say!("done"))
     })
 }
@@ -73,16 +77,17 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
         |file: &mut TextFile| TariffId::of(&file.text).to_string() == request.form.text("tariff");
     let file =
         request.state().tariff.take_if(is_previewed).ok_or_else(|| missing(label!("file")))?;
-    let added: Preview = request.depot.add_tariff(&file, &request.author())?;
+    let added: TariffPreview = request.depot.supply().add_tariff(&file, &request.author())?;
     let done = say!("tariff-added", version = added.version, starts = added.starts.dated());
     Ok(Outcome::Changed([done].into_iter().chain(added.warnings).collect()))
 }
 
 pub fn set_calendar(request: &PageRequest) -> Result<Outcome> {
     let file = request.form.text_file(Calendar::LIMIT)?;
-    let question = Question::new(phrase!("set-calendar"), request.depot.calendar_changes(&file)?);
+    let question =
+        Question::new(phrase!("set-calendar"), request.depot.supply().calendar_changes(&file)?);
     request.after_asking(question, || {
-        request.depot.set_calendar(&file, &request.author())?;
+        request.depot.supply().set_calendar(&file, &request.author())?;
         Outcome::changed(say!("calendar-set"))
     })
 }

@@ -14,13 +14,13 @@ use crate::support::text::{Dated, label, phrase, say};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        (request.warnings(&request.depot.timetable_warning(request.today()?)?))
+        (request.warnings(&request.reports().timetable_warning(request.now)?))
         (request.action_form(phrase!("import-timetable"), "/timetables/import", html! {
             (request.hint(phrase!("timetable-hint")))
             (request.file_input(false))
             (request.input(label!("agencies"), "text"))
         }))
-        (withdrawable(request, &request.depot.timetable_list(request.now)?, "/timetables/withdraw", "starts"))
+        (withdrawable(request, &request.reports().timetable_list(request.now)?, "/timetables/withdraw", "starts"))
     }))
 }
 
@@ -35,11 +35,11 @@ pub fn import(request: &PageRequest) -> Result<Outcome> {
     let import = Import::read(feed, &agencies, request.depot.clock(request.now)?, &|_, _| ())?;
     // A large feed takes a while, so one that has been agreed to is not rehearsed again.
     if request.form.is_from_a_page() && !request.form.is_ticked(AGREED) {
-        let loaded = request.depot.preview_timetable(import, &request.author())?;
+        let loaded = request.depot.supply().preview_timetable(import, &request.author())?;
         let question = Question::new(phrase!("import-timetable"), [loaded.summary()]);
         return Ok(Outcome::Ask(Question { details: loaded.warnings, ..question }));
     }
-    Outcome::changed(request.depot.add_timetable(import, &request.author())?.summary())
+    Outcome::changed(request.depot.supply().add_timetable(import, &request.author())?.summary())
 }
 
 pub fn withdraw(request: &PageRequest) -> Result<Outcome> {
@@ -47,7 +47,7 @@ pub fn withdraw(request: &PageRequest) -> Result<Outcome> {
     let question =
         Question::new(phrase!("withdraw"), [say!("ask-withdraw-timetable", day = starts.dated())]);
     request.after_asking(question, || {
-        request.depot.withdraw_timetable(starts, &request.author())?;
+        request.depot.supply().withdraw_timetable(starts, &request.author())?;
         Outcome::changed(say!("done"))
     })
 }

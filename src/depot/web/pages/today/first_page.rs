@@ -5,17 +5,18 @@ use chrono::Days;
 use maud::{Markup, html};
 
 use crate::depot::books::Dimension;
+use crate::depot::books::Role::{self, Administrator, Viewer};
 use crate::depot::report::Period;
 use crate::depot::report::details::Subject;
 use crate::depot::report::first_page::{ToDo, Topic};
-use crate::depot::supply::Role::{self, Administrator, Viewer};
 use crate::depot::web::pages::reports::takings::charts;
 use crate::depot::web::request::{Address, Outcome, PageRequest};
 use crate::support::error::Result;
 use crate::support::text::{Phrase, phrase};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    let (steps, mut warnings) = (request.depot.set_up_steps()?, request.depot.chores(request.now)?);
+    let (steps, mut warnings) =
+        (request.reports().set_up_steps()?, request.reports().warnings(request.now)?);
     if !steps.is_empty() {
         // No bus has reported yet, but the office may be selling, so only its warnings are shown.
         warnings.retain(|it| {
@@ -28,13 +29,13 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     }
     let yesterday = request.today()? - Days::new(1);
     let period = Period::of_day(yesterday);
-    let by_hour = request.depot.takings(Dimension::Hour, period, request.now)?;
+    let by_hour = request.reports().takings(Dimension::Hour, period, request.now)?;
     Ok(Outcome::Page(html! {
         (request.heading(phrase!("chores")))
         @if warnings.iter().all(|item| item.is_done) { (request.hint(phrase!("no-chores"))) }
         (list(request, &warnings))
         (request.heading(phrase!("yesterday-compared")))
-        (request.table(&request.depot.day_in_brief(yesterday, request.now)?))
+        (request.table(&request.reports().day_in_brief(yesterday, request.now)?))
         (charts(request, Dimension::Hour, period, &by_hour)?)
     }))
 }

@@ -11,11 +11,15 @@ const MOST_FOUND: usize = 100;
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let (form, depot, typed) = (request.form, request.depot, request.form.text("q"));
     let answer: Markup = if let Some(serial) = form.optional(label!("number"))? {
-        request.table(&depot.history(serial, request.now)?)
+        request.table(&depot.reports().history(serial, request.now)?)
     } else if let Some(line) = form.optional(label!("line"))? {
-        request.table(&depot.trace_stamp(&line, form.required(label!("time"))?, request.now)?)
+        request.table(&depot.reports().trace_stamp(
+            &line,
+            form.required(label!("time"))?,
+            request.now,
+        )?)
     } else {
-        match &depot.find(typed)?[..] {
+        match &depot.reports().find(typed)?[..] {
             [] if typed.is_empty() => request.hint(phrase!("search-hint")),
             [] => html! { p.warning { (word!(request.language, "nothing-found", typed = typed)) } },
             [only] => return Ok(Outcome::GoTo(Address::of(only.subject, &only.id))),

@@ -4,23 +4,22 @@ use std::collections::BTreeSet;
 
 use chrono::{Days, NaiveDate};
 
-use super::{Daily, Rated, Report};
-use crate::depot::Depot;
-use crate::depot::report::{Cell, Period, Row, Table};
+use super::{Cell, Period, Reports, Row, Table};
+use crate::depot::books::{DailyReceipts, RateTotals};
 use crate::depot::store::NavRow;
 use crate::fare::{Moment, Percent};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, Dated, labels, say};
 use crate::support::textual::keywords;
 
-/// VAT act, 257/G. §.
+/// The duty to report began on this day, by 257/G. § of the VAT act.
 const DUTY_BEGAN: NaiveDate = NaiveDate::from_ymd_opt(2026, 9, 1).unwrap();
 const TIME_TO_REPORT: Days = Days::new(3);
 
 keywords! {
-    State, worded "report-" {
+    ReportState, worded "report-" {
         NotRequired = "not-required",
-        /// Its day is not over.
+        /// The report's day is not over.
         Open = "open",
         Due = "due",
         Overdue = "overdue",
@@ -32,8 +31,12 @@ keywords! {
     }
 }
 
-impl State {
-    fn of(Daily { day, report, .. }: &Daily, row: &NavRow<Report>, today: NaiveDate) -> Self {
+impl ReportState {
+    fn of(
+        DailyReceipts { day, report, .. }: &DailyReceipts,
+        row: &NavRow,
+        today: NaiveDate,
+    ) -> Self {
         match &row.accepted {
             Some(accepted) if accepted == report && row.id.is_some() => Self::Sent,
             Some(accepted) if accepted == report => Self::Typed,
@@ -47,23 +50,31 @@ impl State {
     }
 }
 
-impl Depot {
-    /// The period's reports and, however old, all that need seeing to. One with several VAT rates
-    /// has a row for each.
+impl Reports<'_> {
+    pub(super) fn dailies(&self, day: NaiveDate) -> Result<Vec<DailyReceipts>> {
+        Ok(DailyReceipts::gather(self.entries.sums_of_receipts(day, day)?))
+    }
+
+    pub(in crate::depot) fn reportable(&self, day: NaiveDate) -> Result<Vec<DailyReceipts>> {
+        Ok(self.dailies(day)?.into_iter().filter(DailyReceipts::is_reportable).collect())
+    }
+
+    /// Lists the period's reports, and all older ones that are still due. A report has a row for
+    /// each of its VAT rates.
     pub fn nav_status(&self, period: Period, now: Moment) -> Result<Table> {
-        let today = self.clock(now)?.day(now);
-        let mut days = self.store.days_with_receipts(period.from, period.to)?;
+        let today = self.tariffs.today(now)?;
+        let mut days = self.entries.days_with_receipts(period.from, period.to)?;
         days.extend(self.days_due_at_nav(now)?);
-        let mut dailies: Vec<Daily> = Vec::new();
+        let mut dailies: Vec<DailyReceipts> = Vec::new();
         for day in BTreeSet::from_iter(days) {
-            if dailies.len() <= self.most_rows() as usize {
-                dailies.extend(self.reportable(Period::of_day(day))?);
+            if dailies.len() <= self.most_rows as usize {
+                dailies.extend(self.reportable(day)?);
             }
         }
         let mut rows: Vec<Row> = Vec::new();
-        for daily in dailies.iter().take(self.most_rows() as usize + 1) {
-            let row = self.store.nav_row(daily.day, &daily.register)?;
-            let state = State::of(daily, &row, today);
+        for daily in dailies.iter().take(self.most_rows as usize + 1) {
+            let row = self.nav_reports.get(daily.day, &daily.register)?;
+            let state = ReportState::of(daily, &row, today);
             rows.extend(
                 daily
                     .report
@@ -86,7 +97,7 @@ impl Depot {
             "notes",
         ];
         Ok(Table { warnings: self.incompleteness(period, now)?, ..Table::new(columns, rows) }
-            .cut_to(self.most_rows())
+            .cut_to(self.most_rows)
             .totalled(&[
                 "gross_sales",
                 "modifications",
@@ -96,23 +107,23 @@ impl Depot {
             ]))
     }
 
-    pub(in crate::depot) fn nav_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
+    pub(super) fn nav_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
         let days = self.days_due_at_nav(now)?;
         Ok(days.first().map(|first| say!("nav-days-due", count = days.len(), day = first.dated())))
     }
 
-    pub(super) fn days_due_at_nav(&self, now: Moment) -> Result<Vec<NaiveDate>> {
-        self.store.nav_due(DUTY_BEGAN, self.clock(now)?.day(now) - Days::new(1))
+    pub(in crate::depot) fn days_due_at_nav(&self, now: Moment) -> Result<Vec<NaiveDate>> {
+        self.nav_reports.due_days(DUTY_BEGAN, self.tariffs.today(now)? - Days::new(1))
     }
 }
 
 fn status_row(
-    daily: &Daily,
-    (rate, rated): (Percent, Rated),
-    row: &NavRow<Report>,
-    state: State,
+    daily: &DailyReceipts,
+    (rate, rated): (Percent, RateTotals),
+    row: &NavRow,
+    state: ReportState,
 ) -> Row {
-    let Rated { sales, corrections } = rated;
+    let RateTotals { sales, corrections } = rated;
     let cells = vec![
         Cell::Day(daily.day),
         Cell::text(&daily.report.first_receipt),
@@ -128,6 +139,9 @@ fn status_row(
     ];
     Row {
         cells,
-        stands_out: matches!(state, State::Due | State::Overdue | State::Changed | State::Refused),
+        stands_out: matches!(
+            state,
+            ReportState::Due | ReportState::Overdue | ReportState::Changed | ReportState::Refused
+        ),
     }
 }
