@@ -4,12 +4,8 @@ use kalauz::internal::{Reception, load};
 
 use crate::rig::{Bus, DAY, Depot, until};
 
-/// Slow links and the bus's timeouts both run this many times as fast as the rates that are named.
-const SPEEDUP: u32 = 4;
-
 fn with_a_backlog(depot: &Depot, records: usize) -> Bus {
-    let mut bus = depot.bus("101");
-    bus.speed_up(SPEEDUP);
+    let bus = depot.bus("101");
     DAY.fill_journal(&bus.folder, records).unwrap();
     bus
 }
@@ -36,11 +32,15 @@ fn two_thousand_records_get_through_600_bytes_a_second_with_no_call_wasted() {
     let mut depot = Depot::new();
     let mut bus = with_a_backlog(&depot, 2_000);
     depot.serve();
-    depot.coverage.set(Reception::Slow { bytes_a_second: 600 * SPEEDUP });
+    // To a bus whose clock runs four times as fast, this link moves 600 bytes a second.
+    bus.speed_up(4);
+    depot.coverage.set(Reception::Slow { bytes_a_second: 4 * 600 });
     bus.start();
     assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
     assert_eq!(depot.records(), bus.journal());
     assert!(depot.coverage.bytes_moved() < 55_000, "{}", depot.coverage.bytes_moved());
+    // At the true rate, every call would have been through within the timeout of 15 s.
+    assert!(depot.coverage.largest_upload() < 15 * 600, "{}", depot.coverage.largest_upload());
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_backlog_moves_by_itself_when_coverage_ends_before_a_full_batch_is_through()
     bus.start();
     let mut arrived = 0;
     for _ in 0..2 {
-        depot.coverage.set_for(Reception::Slow { bytes_a_second: 5_000 * SPEEDUP }, 12_000);
+        depot.coverage.set_for(Reception::Slow { bytes_a_second: 5_000 }, 12_000);
         await_silence(&depot);
         let before = std::mem::replace(&mut arrived, depot.records().len());
         assert!(arrived > before + 50, "{before} and then {arrived}");

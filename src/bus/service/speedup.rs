@@ -1,7 +1,7 @@
 //! The clock of the uplink and of the doctor, which a test can make run faster.
 //!
 //! With `KALAUZ_TEST_SPEEDUP=10`, a wait of 48 s takes 4.8 s, and a call of 1 s counts as 10 s.
-//! Records, rules and device drivers always keep real time.
+//! Records, rules, drivers and a call's timeout keep real time, so a busy machine fakes no fault.
 
 use std::num::NonZeroU32;
 use std::sync::LazyLock;

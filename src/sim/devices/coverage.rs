@@ -33,6 +33,9 @@ struct Link {
     is_closed: bool,
     answers_lost: usize,
     bytes_moved: usize,
+    /// The bytes that have gone up since the depot last sent any.
+    upload: usize,
+    largest_upload: usize,
     /// The value of `bytes_moved` at which reception turns silent.
     ends_at: usize,
 }
@@ -58,6 +61,8 @@ impl Coverage {
             is_closed: false,
             answers_lost: 0,
             bytes_moved: 0,
+            upload: 0,
+            largest_upload: 0,
             ends_at: usize::MAX,
         };
         let coverage = Self { address: listener.local_addr()?, link: Arc::new(Mutex::new(link)) };
@@ -94,6 +99,11 @@ impl Coverage {
 
     pub fn answers_lost(&self) -> usize {
         lock(&self.link).answers_lost
+    }
+
+    /// Returns the most bytes that have gone up with no answer between them.
+    pub fn largest_upload(&self) -> usize {
+        lock(&self.link).largest_upload
     }
 
     /// Returns the bytes moved in both directions together.
@@ -137,6 +147,8 @@ impl Link {
             _ => Duration::ZERO,
         };
         self.bytes_moved += bytes;
+        self.upload = if direction == Direction::Up { self.upload + bytes } else { 0 };
+        self.largest_upload = self.largest_upload.max(self.upload);
         Ok(Some(time))
     }
 }

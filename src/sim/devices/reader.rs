@@ -88,12 +88,8 @@ impl Reader {
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
-            [_, 0xD0, 0x04, _] => {
-                if self.sent.take().is_some() {
-                    self.packets.pop_front();
-                }
-            }
-            [_, 0xD1, ..] => {}
+            [_, 0xD0, 0x04, _] if self.sent.take().is_some() => _ = self.packets.pop_front(),
+            [_, 0xD0 | 0xD1, ..] => {}
             [_, _, 0x04, ..] if self.damaged_commands > 0 => {
                 self.damaged_commands -= 1;
                 self.output.extend(with_checksum(vec![0x05, 0xD1, 0x00, 0x00, 0x01]));

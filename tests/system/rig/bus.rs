@@ -48,7 +48,6 @@ impl Bus {
     }
 
     /// Makes the uplink's and the doctor's clock run `factor` times as fast, from the next start.
-    /// Their timeouts shrink too, so choose a factor that leaves a busy machine seconds to answer.
     pub fn speed_up(&mut self, factor: u32) {
         self.environment.push((SPEEDUP, factor.to_string()));
     }

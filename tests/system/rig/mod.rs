@@ -18,7 +18,7 @@ pub use self::bus::Bus;
 pub use self::depot::Depot;
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(40);
+const PATIENCE: Duration = Duration::from_secs(120);
 const SPEEDUP: &str = "KALAUZ_TEST_SPEEDUP";
 pub const PIN: &str = "1234\n";
 

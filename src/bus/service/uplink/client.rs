@@ -112,6 +112,5 @@ async fn within<T>(
     limit: Duration,
     step: impl Future<Output = reqwest::Result<T>>,
 ) -> Result<T, CallFailure> {
-    let outcome = timeout(speedup::real(limit), step).await;
-    outcome.map_err(|_| CallFailure::Silence(limit))?.map_err(CallFailure::Error)
+    timeout(limit, step).await.map_err(|_| CallFailure::Silence(limit))?.map_err(CallFailure::Error)
 }
