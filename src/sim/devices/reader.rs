@@ -145,12 +145,17 @@ impl Device for Reader {
             let was_asleep = now >= std::mem::replace(&mut self.awake_until, now + AWAKE_FOR);
             self.received.extend(&received[usize::from(was_asleep)..]);
         }
-        while let Some(&first) = self.received.first()
-            && let length = if first < 4 { 1 } else { usize::from(first) + 2 }
-            && length <= self.received.len()
-        {
-            let packet: Vec<u8> = self.received.drain(..length).collect();
-            self.obey(&packet);
+        while let [length, opcode, source, ..] = self.received[..] {
+            let length = usize::from(length) + 2;
+            if opcode < 0x80 || source != 0x04 {
+                // This is a wake-up byte, or the rest of a packet whose first byte was lost.
+                self.received.remove(0);
+            } else if length <= self.received.len() {
+                let packet: Vec<u8> = self.received.drain(..length).collect();
+                self.obey(&packet);
+            } else {
+                break;
+            }
         }
         self.send_next();
         std::mem::take(&mut self.output)

@@ -23,6 +23,16 @@ pub struct Bus {
     pub ports: TempDir,
 }
 
+impl Drop for Bus {
+    fn drop(&mut self) {
+        if std::thread::panicking()
+            && let Ok(log) = fs::read_to_string(self.ports.path().join("log"))
+        {
+            eprintln!("The log of {}:\n{log}", self.folder.display());
+        }
+    }
+}
+
 impl Bus {
     pub fn in_folder(folder: PathBuf) -> Self {
         let ports = tempfile::tempdir().unwrap();
