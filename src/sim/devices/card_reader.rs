@@ -33,7 +33,8 @@ pub struct CardReader {
     /// The card that is listed. It answers no search until it has been released or without power.
     listed: Option<[u8; 7]>,
     received: Vec<u8>,
-    last_turn: Option<Instant>,
+    /// When the last two turns began. The bytes of a turn were all sent after the earlier one.
+    last_turns: [Option<Instant>; 2],
 }
 
 impl CardReader {
@@ -121,8 +122,9 @@ fn framed(body: &[u8]) -> Vec<u8> {
 impl Device for CardReader {
     fn turn(&mut self, received: &[u8]) -> Vec<u8> {
         // If this thread was held up, bytes that it gets together may have been sent far apart.
-        let last_turn = self.last_turn.replace(Instant::now());
-        let came_together = last_turn.is_some_and(|at| at.elapsed() < DEAF_AFTER_ABORT);
+        let [earlier, last] = self.last_turns;
+        self.last_turns = [last, Some(Instant::now())];
+        let came_together = earlier.is_some_and(|at| at.elapsed() < DEAF_AFTER_ABORT);
         self.is_awake |=
             received.starts_with(&[0x55]) || received.windows(2).any(|it| it == [0x55; 2]);
         if self.is_silent || !self.is_awake {

@@ -36,7 +36,7 @@ struct Link {
     /// The bytes that have gone up since the depot last sent any.
     upload: usize,
     largest_upload: usize,
-    /// The value of `bytes_moved` at which reception turns silent.
+    /// Reception turns silent at the piece that would take `bytes_moved` beyond this.
     ends_at: usize,
 }
 
@@ -91,7 +91,7 @@ impl Coverage {
         self.set_for(reception, usize::MAX);
     }
 
-    /// Sets the reception, which turns silent after `bytes` more have been moved.
+    /// Sets the reception, which turns silent once at most `bytes` more have been moved.
     pub fn set_for(&self, reception: Reception, bytes: usize) {
         let mut link = lock(&self.link);
         (link.reception, link.ends_at) = (reception, link.bytes_moved.saturating_add(bytes));
@@ -127,7 +127,7 @@ impl Link {
         earlier: usize,
         bytes: usize,
     ) -> io::Result<Option<Duration>> {
-        if self.bytes_moved >= self.ends_at {
+        if self.bytes_moved + bytes > self.ends_at {
             self.reception = Reception::Silent;
         }
         let time = match self.reception {
