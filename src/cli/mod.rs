@@ -162,25 +162,18 @@ fn headless(tariff: &TextFile, output: &mut Output) -> Result<()> {
 
 impl Common {
     fn unit(&self) -> Result<Config> {
+        let installed = Path::new(Config::SYSTEM_PATH);
+        let missing = "no unit is installed here; name one with --config FILE or KALAUZ_CONFIG";
         match &self.config {
             Some(path) => Config::load(path),
-            None if Path::new(Config::SYSTEM_PATH).exists() => {
-                Config::load(Path::new(Config::SYSTEM_PATH))
-            }
-            None => Err(Error::bad_input(
-                Code::NoConfig,
-                "no unit is installed here; name one with --config FILE or KALAUZ_CONFIG",
-            )),
+            None if installed.exists() => Config::load(installed),
+            None => Err(Error::bad_input(Code::NoConfig, missing)),
         }
     }
 
     fn depot_folder(&self) -> Result<&Path> {
-        self.depot.as_deref().ok_or_else(|| {
-            Error::bad_input(
-                Code::NoDepot,
-                "name the depot's folder with --depot DIR or KALAUZ_DEPOT",
-            )
-        })
+        let missing = "name the depot's folder with --depot DIR or KALAUZ_DEPOT";
+        self.depot.as_deref().ok_or_else(|| Error::bad_input(Code::NoDepot, missing))
     }
 }
 
@@ -200,20 +193,18 @@ fn locale() -> Language {
 
 /// Reads a secret at a prompt that does not echo, or from standard input if that is no terminal.
 fn read_secret(what: &str) -> Result<String> {
+    let task = format!("read the {what}");
     if io::stdin().is_terminal() {
-        return rpassword::prompt_password(format!("{what}: "))
-            .cannot(format_args!("read the {what}"));
+        return rpassword::prompt_password(format!("{what}: ")).cannot(task);
     }
     let mut line = String::new();
-    io::Read::take(io::stdin().lock(), 4096)
-        .read_line(&mut line)
-        .cannot(format_args!("read the {what}"))?;
-    match line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']) {
-        "" => {
-            Err(Error::bad_input(Code::NoSecret, format!("no {what} was given on standard input")))
-        }
-        secret => Ok(secret.to_owned()),
+    io::Read::take(io::stdin().lock(), 4096).read_line(&mut line).cannot(task)?;
+    let secret = line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
+    if secret.is_empty() {
+        let message = format!("no {what} was given on standard input");
+        return Err(Error::bad_input(Code::NoSecret, message));
     }
+    Ok(secret.to_owned())
 }
 
 /// Starts the log of a command that runs for long. The system's log adds the time.

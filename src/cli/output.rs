@@ -82,9 +82,8 @@ impl Output {
         }
         table.rows.iter().try_for_each(|row| {
             let values = row.cells.iter().map(|cell| cell.json(self.language));
-            self.line(Value::Object(
-                table.columns.iter().map(|column| column.name.to_owned()).zip(values).collect(),
-            ))
+            let names = table.columns.iter().map(|column| column.name.to_owned());
+            self.line(Value::Object(names.zip(values).collect()))
         })
     }
 

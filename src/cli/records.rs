@@ -17,15 +17,13 @@ pub(super) fn show(
     identity: impl FnOnce() -> Value,
     output: &mut Output,
 ) -> Result<()> {
-    let record = match serde_json::from_str(body).ok().filter(|_| Record::parse(body).is_ok()) {
-        Some(record) => record,
-        None => {
-            let mut flagged = identity();
-            (flagged["kind"], flagged["at"], flagged["body"]) =
-                ("uninterpretable".into(), Value::Null, body.into());
-            flagged
-        }
-    };
+    let parsed: Option<Value> = serde_json::from_str(body).ok();
+    let record = parsed.filter(|_| Record::parse(body).is_ok()).unwrap_or_else(|| {
+        let mut flagged = identity();
+        (flagged["kind"], flagged["at"], flagged["body"]) =
+            ("uninterpretable".into(), Value::Null, body.into());
+        flagged
+    });
     if output.is_json {
         return output.line(record);
     }
@@ -37,13 +35,8 @@ pub(super) fn show(
         own.map(|(key, value)| format!("{key}={}", plain(value).escape_debug())).collect();
     let [unit, series, seq, at, kind] =
         ["unit", "series", "seq", "at", "kind"].map(|key| plain(&record[key]));
-    output.line(
-        format!(
-            "{unit}-{series} {seq:>6}  {at}  {kind:<10}  {}",
-            details.join(" ").replace("\\\"", "")
-        )
-        .trim_end(),
-    )
+    let details = details.join(" ").replace("\\\"", "");
+    output.line(format!("{unit}-{series} {seq:>6}  {at}  {kind:<10}  {details}").trim_end())
 }
 
 /// Prints the result of a check. A record that is intact but not understood is mentioned, and is no
@@ -57,13 +50,8 @@ pub(super) fn verdict(
     let breaks: Vec<&Finding> =
         findings.iter().filter(|it| it.problem != Problem::Uninterpretable).collect();
     let failure = breaks.first().map(|first| {
-        Error::refused(
-            Code::ChainBroken,
-            format!(
-                "{records} records were checked; problems found: {}; the first is {first}",
-                breaks.len()
-            ),
-        )
+        let found = format!("problems found: {}; the first is {first}", breaks.len());
+        Error::refused(Code::ChainBroken, format!("{records} records were checked; {found}"))
     });
     let failure = failure.or(differing.filter(|names| !names.is_empty()).map(|names| {
         let cause =
@@ -75,9 +63,8 @@ pub(super) fn verdict(
         .is_none()
         .then(|| format!("{records} records were checked, and every chain is whole.{figures}"));
     let text: Vec<String> = findings.iter().map(Finding::to_string).chain(closing).collect();
-    output.report(
-        &json!({ "ok": failure.is_none(), "records": records, "findings": findings, "differing": differing }),
-        text.join("\n"),
-        failure,
-    )
+    let ok = failure.is_none();
+    let value =
+        json!({ "ok": ok, "records": records, "findings": findings, "differing": differing });
+    output.report(&value, text.join("\n"), failure)
 }

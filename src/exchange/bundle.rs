@@ -164,11 +164,8 @@ impl Driver {
     }
 
     pub fn duty(&self) -> Duty {
-        if self.pin_hash.starts_with(Self::INSPECTORS_MARK) {
-            Duty::Inspector
-        } else {
-            Duty::Driver
-        }
+        let is_marked = self.pin_hash.starts_with(Self::INSPECTORS_MARK);
+        if is_marked { Duty::Inspector } else { Duty::Driver }
     }
 
     pub fn hash(&self) -> &str {

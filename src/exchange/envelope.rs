@@ -64,9 +64,8 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         let mut message = postcard::to_extend(&self.header(), opening).cannot("encode a header")?;
         let packed =
             Compressor::with_dictionary(Self::COMPRESSION_LEVEL, Self::DICTIONARY.as_bytes())
-                .and_then(|mut compressor| compressor.compress(&body))
-                .cannot("compress")?;
-        message.extend(packed);
+                .and_then(|mut compressor| compressor.compress(&body));
+        message.extend(packed.cannot("compress")?);
         Ok(key.sign(Self::PURPOSE, message))
     }
 

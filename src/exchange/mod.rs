@@ -16,7 +16,6 @@ pub(crate) use online::{
     Digest, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish,
     parse_depot_url,
 };
-
 pub(crate) use progress::Progress;
 
 #[cfg(test)]

@@ -150,11 +150,7 @@ impl Reply {
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Rejection> {
-        match bytes.split_first() {
-            Some((&Self::VERSION, rest)) => {
-                postcard::from_bytes(rest).map_err(|_| Rejection::Malformed)
-            }
-            _ => Err(Rejection::Malformed),
-        }
+        let body = bytes.strip_prefix(&[Self::VERSION]).ok_or(Rejection::Malformed)?;
+        postcard::from_bytes(body).map_err(|_| Rejection::Malformed)
     }
 }

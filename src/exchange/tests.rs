@@ -11,6 +11,7 @@ fn key() -> SecretKey {
 }
 
 fn batch(bodies: Vec<String>) -> Batch {
+    let series = Series::from_random(1);
     Batch {
         unit: "101".parse().unwrap(),
         nonce: 7,
@@ -22,26 +23,15 @@ fn batch(bodies: Vec<String>) -> Batch {
             disk: DiskState::Roomy,
             clock_in_doubt: false,
         },
-        segments: vec![Segment {
-            series: Series::from_random(1),
-            first: 1,
-            previous: Hash::ORIGIN,
-            bodies,
-            last_made: 9,
-        }],
+        segments: vec![Segment { series, first: 1, previous: Hash::ORIGIN, bodies, last_made: 9 }],
         later: Default::default(),
     }
 }
 
 fn bundle() -> Bundle {
     let parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
-    Bundle::new(
-        Edition::NONE,
-        Edition(9),
-        Moment::UNIX_EPOCH,
-        Changes { parts, ..Changes::default() },
-        &[],
-    )
+    let changes = Changes { parts, ..Changes::default() };
+    Bundle::new(Edition::NONE, Edition(9), Moment::UNIX_EPOCH, changes, &[])
 }
 
 fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(
@@ -50,10 +40,8 @@ fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(
 ) -> Result<(), TestCaseError> {
     let sealed = message.seal(&key()).unwrap();
     let altered = damage.done_to(&sealed);
-    prop_assert_eq!(
-        T::open(&altered, &key().public()).ok(),
-        (altered == sealed).then_some(message)
-    );
+    let opened = T::open(&altered, &key().public()).ok();
+    prop_assert_eq!(opened, (altered == sealed).then_some(message));
     Ok(())
 }
 

@@ -43,15 +43,16 @@ impl Calendar {
     /// Warns if the calendar lists no day in the year of `day`: every year has holidays, so that
     /// year has not been filled in.
     pub fn warning_for(&self, day: NaiveDate) -> Option<Bilingual> {
-        self.0
-            .keys()
-            .all(|known| known.year() != day.year())
-            .then(|| say!("calendar-lacks-year", year = day.year()))
+        self.lacks(day.year()).then(|| say!("calendar-lacks-year", year = day.year()))
+    }
+
+    fn lacks(&self, year: i32) -> bool {
+        self.0.keys().all(|known| known.year() != year)
     }
 
     /// Returns the last day before the first year, from that of `day` on, that is not filled in.
     pub fn runs_out(&self, day: NaiveDate) -> NaiveDate {
-        let lacking = (day.year()..).find(|year| self.0.keys().all(|known| known.year() != *year));
+        let lacking = (day.year()..).find(|year| self.lacks(*year));
         lacking.and_then(|year| NaiveDate::from_ymd_opt(year - 1, 12, 31)).unwrap_or(day)
     }
 

@@ -57,10 +57,9 @@ impl Tariff {
             self.check_day(product, boarding),
             self.check_companion(claim, boarding),
         ];
-        let (doubtful, certain): (Vec<Ruling>, Vec<Ruling>) = rules
-            .into_iter()
-            .filter_map(Result::err)
-            .partition(|refusal| boarding.trust.excuses(refusal));
+        let refusals = rules.into_iter().filter_map(Result::err);
+        let (doubtful, certain): (Vec<Ruling>, Vec<Ruling>) =
+            refusals.partition(|refusal| boarding.trust.excuses(refusal));
         match certain.into_iter().next() {
             Some(refusal) => refusal,
             None if doubtful.is_empty() => self.admit(claim),
@@ -70,11 +69,10 @@ impl Tariff {
 
     /// Judges a ticket by its dates alone, for when its tariff is not known.
     pub fn check_dates(&self, window: Window, boarding: Boarding) -> Ruling {
+        let accepted = || Ruling::accept(self.valid_until(window));
         match self.check_window(window, boarding.at, boarding.at) {
-            Ok(()) => Ruling::accept(self.valid_until(window)),
-            Err(refusal) if boarding.trust.excuses(&refusal) => {
-                Ruling::accept(self.valid_until(window)).once_seen(say!("see-dates"))
-            }
+            Ok(()) => accepted(),
+            Err(it) if boarding.trust.excuses(&it) => accepted().once_seen(say!("see-dates")),
             Err(refusal) => refusal,
         }
     }
@@ -94,10 +92,8 @@ impl Tariff {
     }
 
     fn check_period(&self, claim: Claim, boarding: Boarding) -> Result<(), Ruling> {
-        let judged_at = match claim.product.period() {
-            Some(Period::Hours { ride_may_be_finished: true, .. }) => {
-                boarding.boarded.unwrap_or(boarding.at)
-            }
+        let judged_at = match (claim.product.period(), boarding.boarded) {
+            (Some(Period::Hours { ride_may_be_finished: true, .. }), Some(boarded)) => boarded,
             _ => boarding.at,
         };
         let outcome = self.check_window(claim.window, boarding.at, judged_at);
@@ -106,27 +102,21 @@ impl Tariff {
 
     /// Checks the window's start against `at`, and its end against `judged_at`, which may be
     /// earlier.
-    fn check_window(
-        &self,
-        Window { from, until }: Window,
-        at: Moment,
-        judged_at: Moment,
-    ) -> Result<(), Ruling> {
-        let (reason, message) = match until {
-            _ if at < from => {
-                (Reason::NotYetValid, say!("valid-only-from", from = self.clock.spelled(from)))
-            }
-            Some(until) if judged_at >= until => {
-                (Reason::Expired, say!("expired-at", until = self.clock.spelled(until)))
-            }
-            _ => return Ok(()),
-        };
-        Err(Ruling::refuse(reason, message))
+    fn check_window(&self, window: Window, at: Moment, judged_at: Moment) -> Result<(), Ruling> {
+        if at < window.from {
+            let message = say!("valid-only-from", from = self.clock.spelled(window.from));
+            return Err(Ruling::refuse(Reason::NotYetValid, message));
+        }
+        if let Some(until) = window.until.filter(|until| judged_at >= *until) {
+            let message = say!("expired-at", until = self.clock.spelled(until));
+            return Err(Ruling::refuse(Reason::Expired, message));
+        }
+        Ok(())
     }
 
     fn check_day(&self, product: &Product, boarding: Boarding) -> Result<(), Ruling> {
-        let is_working_day = boarding.calendar.is_working(self.clock.day(boarding.at));
-        product.scope.iter().try_for_each(|scope| scope.check_day(boarding.line, is_working_day))
+        let Some(scope) = &product.scope else { return Ok(()) };
+        scope.check_day(boarding.line, boarding.calendar.is_working(self.clock.day(boarding.at)))
     }
 
     fn check_companion(&self, claim: Claim, boarding: Boarding) -> Result<(), Ruling> {

@@ -83,10 +83,8 @@ impl CompanionRule {
         let mut issuers = self.issuers.iter().flat_map(|(id, name)| [id, name]);
 
         let (reason, message) = if !issuers.any(|issuer| same(issuer, &companion.issuer)) {
-            (
-                Reason::CompanionIssuer,
-                say!("needs-companion-issuer", needed = listed(self.issuers.values())),
-            )
+            let needed = listed(self.issuers.values());
+            (Reason::CompanionIssuer, say!("needs-companion-issuer", needed = needed))
         } else if !self.kinds.iter().any(|kind| same(kind, &companion.kind)) {
             (Reason::CompanionKind, say!("needs-companion-kind", needed = listed(&self.kinds)))
         } else if !same(&self.period, &companion.period) {

@@ -71,9 +71,8 @@ impl FromStr for LinePattern {
 
     fn from_str(text: &str) -> Result<Self, FareFault> {
         let Some((first, last)) = text.split_once("..") else {
-            let numbers = text
-                .split_whitespace()
-                .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+            let is_a_number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit());
+            let numbers = text.split_whitespace().filter(is_a_number);
             if text.contains([',', ';']) || numbers.count() > 1 {
                 return Err(FareFault::SeveralLines(text.into()));
             }
@@ -108,11 +107,10 @@ pub(super) struct Lines(Vec<LinePattern>);
 
 impl Lines {
     pub fn contains(&self, line: &LineName) -> bool {
+        let number = line.leading_number();
         self.0.iter().any(|pattern| match pattern {
             LinePattern::Named(name) => name == line,
-            LinePattern::Numbered(range) => {
-                line.leading_number().is_some_and(|n| range.contains(&n))
-            }
+            LinePattern::Numbered(range) => number.is_some_and(|it| range.contains(&it)),
         })
     }
 

@@ -221,13 +221,11 @@ impl FromStr for Percent {
     /// The sign is required: a bare `0.5` could be a half, or half of one percent.
     fn from_str(text: &str) -> Result<Self, MoneyFault> {
         let number = text.trim().strip_suffix('%').and_then(parse_decimal);
-        match number {
-            Some(number) if number.is_sign_negative() => {
-                Err(MoneyFault::NegativePercentage(text.into()))
-            }
-            Some(number) => Ok(Self(number.normalize())),
-            None => Err(MoneyFault::NotAPercentage(text.into())),
+        let number = number.ok_or_else(|| MoneyFault::NotAPercentage(text.into()))?;
+        if number.is_sign_negative() {
+            return Err(MoneyFault::NegativePercentage(text.into()));
         }
+        Ok(Self(number.normalize()))
     }
 }
 
@@ -245,9 +243,9 @@ mod tests {
 
     #[test]
     fn amounts_are_read_as_people_write_them() {
-        for typed in
-            ["6750", "6 750", "6\u{a0}750 Ft", "6750Ft", "6.750,- Ft", "6750,00", "6750 HUF"]
-        {
+        let forms =
+            ["6750", "6 750", "6\u{a0}750 Ft", "6750Ft", "6.750,- Ft", "6750,00", "6750 HUF"];
+        for typed in forms {
             assert_eq!(typed.parse(), Ok(Money(6750)), "{typed}");
         }
     }

@@ -37,7 +37,7 @@ pub(super) struct Conditions {
 }
 
 /// How a passenger settles a penalty.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Settlement {
     pub on: NaiveDate,
     pub paid: NaiveDate,
@@ -71,36 +71,22 @@ impl Fine {
 impl Settlement {
     /// Warns if a deadline was counted in a year that the calendar does not have.
     pub fn calendar_warning(&self, calendar: &Calendar) -> Option<Bilingual> {
-        calendar
-            .warning_for(self.on)
-            .or(calendar.warning_for(self.paid))
-            .filter(|_| self.paid > self.on)
+        let warning = calendar.warning_for(self.on).or(calendar.warning_for(self.paid));
+        warning.filter(|_| self.paid > self.on)
     }
 
     pub fn on_the_spot(day: NaiveDate) -> Self {
-        Self {
-            on: day,
-            paid: day,
-            shown: None,
-            shown_start: None,
-            shown_before: 0,
-            confiscated: false,
-            age: None,
-        }
+        Self { on: day, paid: day, ..Self::default() }
     }
 }
 
 impl Tariff {
     pub fn offence(&self, id: &str) -> Result<&Offence> {
-        self.offences.iter().find(|offence| offence.id.eq_ignore_ascii_case(id.trim())).ok_or_else(
-            || {
-                let known = listed(self.offences.iter().map(|offence| &offence.id));
-                Error::bad_input(
-                    Code::UnknownOffence,
-                    say!("unknown-offence", id = id, known = known),
-                )
-            },
-        )
+        let is_it = |offence: &&Offence| offence.id.eq_ignore_ascii_case(id.trim());
+        self.offences.iter().find(is_it).ok_or_else(|| {
+            let known = listed(self.offences.iter().map(|offence| &offence.id));
+            Error::bad_input(Code::UnknownOffence, say!("unknown-offence", id = id, known = known))
+        })
     }
 
     /// Whether a pass with that start is valid at some time on `day`.

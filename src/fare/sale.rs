@@ -36,12 +36,6 @@ struct NextYear {
     needs_that_years_tariff: bool,
 }
 
-impl SaleRules {
-    pub fn needs_a_version_each_year(&self) -> bool {
-        self.next_year.as_ref().is_some_and(|it| it.needs_that_years_tariff)
-    }
-}
-
 /// What a buyer asks for.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Order {
@@ -63,16 +57,22 @@ pub(crate) struct Offer {
 }
 
 impl Tariff {
+    /// Whether passes for next year wait for a version that begins in it.
+    pub fn needs_a_version_each_year(&self) -> bool {
+        self.sale.next_year.as_ref().is_some_and(|it| it.needs_that_years_tariff)
+    }
+
     pub fn offer(&self, product: &Product, order: &Order, now: Moment) -> Result<Offer> {
         let refuse = |code: Code, why: Phrase| {
             refusal(code, say!(why, product = product.name), &product.clause)
         };
+        let not_for_sale = || refuse(Code::NotForSale, phrase!("not-for-sale"));
         match product.sold_by {
             Seller::Office => {}
             Seller::Driver => {
                 return Err(refuse(Code::SoldByDriverOnly, phrase!("sold-by-driver-only")));
             }
-            Seller::Nobody => return Err(refuse(Code::NotForSale, phrase!("not-for-sale"))),
+            Seller::Nobody => return Err(not_for_sale()),
         }
         let heads = head_count(product, order.heads)?;
         let start = match order.start {
@@ -81,7 +81,7 @@ impl Tariff {
             None => now,
         };
         let Window { from, until } = self.sold_window(product, order, start, now)?;
-        let until = until.ok_or_else(|| refuse(Code::NotForSale, phrase!("not-for-sale")))?;
+        let until = until.ok_or_else(not_for_sale)?;
         self.check_not_backdated(product, start, now)?;
         self.check_not_too_early(from, until, now)?;
         self.check_line_choice(product, order.for_line.as_ref())?;
@@ -93,27 +93,20 @@ impl Tariff {
             (_, None) => {}
         }
 
+        let start = start.max(now);
         // A pass priced by the month is not good for the earlier months, which were not paid for.
         let from = match product.priced_per {
-            Some(PricedPer::Month) => {
-                self.clock.start_of(first_of_month(self.clock.day(start.max(now))))
-            }
+            Some(PricedPer::Month) => self.clock.start_of(first_of_month(self.clock.day(start))),
             _ => from,
         };
-        Ok(Offer {
-            from,
-            until,
-            heads,
-            price: self.list_price(product, start.max(now), Some(heads)),
-        })
+        Ok(Offer { from, until, heads, price: self.list_price(product, start, Some(heads)) })
     }
 
     /// Returns the price from `start`. With no head count, a group is the smallest allowed.
     pub fn list_price(&self, product: &Product, start: Moment, heads: Option<u8>) -> Money {
+        let heads = heads.or(product.heads.map(|it| it.least));
         let units = match product.priced_per {
-            Some(PricedPer::Head) => {
-                heads.or(product.heads.map(|it| it.least)).map_or(1, u32::from)
-            }
+            Some(PricedPer::Head) => heads.map_or(1, u32::from),
             Some(PricedPer::Month) => self.months_left(product, start),
             None => 1,
         };
@@ -145,10 +138,8 @@ impl Tariff {
                 if product.extends_the_pass {
                     // The extension replaces the pass, so it must also cover the days that the pass
                     // has left.
-                    return Ok(Window {
-                        from: now.max(base.from),
-                        ..self.window(product, end, None)?
-                    });
+                    let extension = self.window(product, end, None)?;
+                    return Ok(Window { from: now.max(base.from), ..extension });
                 }
                 let own = self.window(product, start.max(base.from), None)?;
                 Ok(Window { until: own.until.min(Some(end)), ..own })
@@ -173,11 +164,8 @@ impl Tariff {
             None => day < today,
         };
         if is_past {
-            return Err(refusal(
-                Code::Backdated,
-                say!("backdated", day = day.dated()),
-                &self.sale.clause,
-            ));
+            let message = say!("backdated", day = day.dated());
+            return Err(refusal(Code::Backdated, message, &self.sale.clause));
         }
         Ok(())
     }

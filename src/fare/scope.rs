@@ -85,11 +85,8 @@ impl Scope {
 
     /// Where the zone is not known, nobody is refused for it.
     pub fn check_zone(&self, zone: Option<&Zone>, all: &[Zone]) -> Result<(), Ruling> {
-        let Some(zone) =
-            zone.filter(|zone| !self.zones.is_empty() && !self.zones.contains(&zone.id))
-        else {
-            return Ok(());
-        };
+        let is_outside = |zone: &&Zone| !self.zones.is_empty() && !self.zones.contains(&zone.id);
+        let Some(zone) = zone.filter(is_outside) else { return Ok(()) };
         let allowed = all.iter().filter(|known| self.zones.contains(&known.id));
         let names: Vec<Bilingual> = allowed.map(|known| known.name.clone()).collect();
         let message = say!("only-in-zones", zones = Bilingual::join(&names, ", "));

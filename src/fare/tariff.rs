@@ -6,6 +6,7 @@ use std::fmt;
 use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
+use super::line::Lines;
 use super::penalty::Offence;
 use super::sale::{SaleRules, refusal};
 use super::scope::Zone;
@@ -64,7 +65,7 @@ pub(crate) struct Tariff {
     pub offences: Vec<Offence>,
     pub free_travellers: Vec<FreeTraveller>,
     pub zones: Vec<Zone>,
-    pub(super) night_lines: super::line::Lines,
+    pub(super) night_lines: Lines,
     pub(super) sale: SaleRules,
     /// Whether any validity rule, used or not, is of a kind that release 1.0 refuses.
     pub(super) has_new_validity: bool,
@@ -81,8 +82,8 @@ impl Tariff {
     pub fn product(&self, id: &str) -> Result<&Product> {
         let is_it = |product: &&Product| product.id.as_str().eq_ignore_ascii_case(id.trim());
         self.products.iter().find(is_it).ok_or_else(|| {
-            let message = match closest(id, self.products.iter().map(|product| product.id.as_str()))
-            {
+            let ids = self.products.iter().map(|product| product.id.as_str());
+            let message = match closest(id, ids) {
                 Some(meant) => say!("unknown-product-but", id = id, meant = meant),
                 None => say!("unknown-product", id = id, tariff = self.name),
             };
@@ -114,11 +115,8 @@ impl Tariff {
             return Err(refusal(Code::NotATicket, say!("reason-not-a-ticket"), clause));
         };
         validity.window(self.stamp(start, line), self.clock).ok_or_else(|| {
-            refusal(
-                Code::BetweenTerms,
-                say!("between-terms", day = self.clock.day(start).dated()),
-                clause,
-            )
+            let day = self.clock.day(start).dated();
+            refusal(Code::BetweenTerms, say!("between-terms", day = day), clause)
         })
     }
 
@@ -126,11 +124,8 @@ impl Tariff {
     pub(super) fn last_end(&self, product: &Product, sold_until: Moment) -> Option<Moment> {
         // The pass may start a month after its sale, and that day may fall between two terms.
         let mut starts = (-31..366).map(|days| sold_until - TimeDelta::days(days));
-        starts
-            .find_map(|start| {
-                product.validity.as_ref()?.window(self.stamp(start, None), self.clock)
-            })?
-            .until
+        let validity = product.validity.as_ref()?;
+        starts.find_map(|start| validity.window(self.stamp(start, None), self.clock))?.until
     }
 
     /// Returns the oldest release that can read this tariff.
@@ -138,11 +133,6 @@ impl Tariff {
         let is_new =
             self.has_new_validity || self.products.iter().any(Product::is_timed_from_the_driver);
         if is_new { Release::TIMED_TICKETS } else { Release::FIRST }
-    }
-
-    /// Whether passes for next year wait for a version that begins in it.
-    pub fn needs_a_version_each_year(&self) -> bool {
-        self.sale.needs_a_version_each_year()
     }
 
     /// Returns the keys of the file, products aside, whose meaning differs from that in `old`.
@@ -173,10 +163,6 @@ impl Tariff {
             scope.lines.iter().chain([&scope.except_lines, &scope.working_days_only_on])
         });
         let of_zones = self.zones.iter().map(|zone| &zone.whole_lines);
-        of_scopes
-            .chain(of_zones)
-            .chain([&self.night_lines])
-            .flat_map(|lines| lines.named())
-            .collect()
+        of_scopes.chain(of_zones).chain([&self.night_lines]).flat_map(Lines::named).collect()
     }
 }

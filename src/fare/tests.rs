@@ -28,9 +28,9 @@ fn every_day() -> impl Iterator<Item = NaiveDate> {
 fn one_of_each_period(tariff: &Tariff) -> Vec<&Product> {
     let mut products: Vec<&Product> = Vec::new();
     for product in tariff.products.iter().filter(|product| product.is_pass()) {
-        products.extend(
-            products.iter().all(|other| other.validity != product.validity).then_some(product),
-        );
+        if products.iter().all(|other| other.validity != product.validity) {
+            products.push(product);
+        }
     }
     products
 }
@@ -39,23 +39,16 @@ fn one_of_each_period(tariff: &Tariff) -> Vec<&Product> {
 fn on_every_start_day_a_pass_covers_that_day_and_a_later_start_never_ends_sooner() {
     for tariff in SHIPPED_TARIFFS.map(|(name, _)| tariff(name)) {
         for product in one_of_each_period(&tariff) {
+            let (id, clock) = (product.id.as_str(), tariff.clock);
             let mut last_end: Option<Moment> = None;
             for day in every_day() {
-                let Ok(window) = tariff.window(product, tariff.clock.start_of(day), None) else {
-                    assert!(
-                        product.id.as_str().contains("semester") && matches!(day.month(), 7 | 8),
-                        "{} {day}",
-                        product.id
-                    );
+                let Ok(window) = tariff.window(product, clock.start_of(day), None) else {
+                    assert!(id.contains("semester") && matches!(day.month(), 7 | 8), "{id} {day}");
                     continue;
                 };
-                assert!(window.from <= tariff.clock.start_of(day), "{} {day}", product.id);
-                assert!(
-                    window.until >= Some(tariff.clock.start_of(day + Days::new(1))),
-                    "{} {day}",
-                    product.id
-                );
-                assert!(window.until >= last_end, "{} {day}", product.id);
+                assert!(window.from <= clock.start_of(day), "{id} {day}");
+                assert!(window.until >= Some(clock.start_of(day + Days::new(1))), "{id} {day}");
+                assert!(window.until >= last_end, "{id} {day}");
                 last_end = window.until;
             }
         }
@@ -66,27 +59,19 @@ fn on_every_start_day_a_pass_covers_that_day_and_a_later_start_never_ends_sooner
 fn on_every_start_day_months_end_where_walking_the_calendar_ends() {
     let tariff = tariff("veszprem");
     for (id, months) in [("monthly", 1), ("quarterly", 3), ("connecting-annual", 12)] {
+        let product = tariff.product(id).unwrap();
         for start in every_day() {
             let months_on = |day: &NaiveDate| {
                 (day.year() - start.year()) * 12 + day.month() as i32 - start.month() as i32
             };
-            let end = start
-                .iter_days()
-                .find(|day| (months_on(day), day.day()) >= (months, start.day()))
-                .unwrap();
-            let until = tariff
-                .window(tariff.product(id).unwrap(), tariff.clock.start_of(start), None)
-                .unwrap()
-                .until
-                .unwrap();
-            let just_before = tariff.clock.local(until - TimeDelta::seconds(1));
+            let is_the_end = |day: &NaiveDate| (months_on(day), day.day()) >= (months, start.day());
+            let end = start.iter_days().find(is_the_end).unwrap();
+            let window = tariff.window(product, tariff.clock.start_of(start), None).unwrap();
+            let just_before = tariff.clock.local(window.until.unwrap() - TimeDelta::seconds(1));
             let is_long_night =
                 end.month() == 10 && end.weekday() == chrono::Weekday::Sun && end.day() >= 25;
-            assert_eq!(
-                (just_before.date_naive(), just_before.hour()),
-                (end, 1 + u32::from(is_long_night)),
-                "{id} {start}"
-            );
+            let expected = (end, 1 + u32::from(is_long_night));
+            assert_eq!((just_before.date_naive(), just_before.hour()), expected, "{id} {start}");
         }
     }
 }
@@ -146,11 +131,8 @@ fn the_office_sells_only_what_the_sale_rules_allow() {
         let tariff = tariff(name);
         let order = Order { start: start.parse().ok(), ..Order::default() };
         let offer = tariff.offer(tariff.product(id).unwrap(), &order, at(&tariff, now));
-        assert_eq!(
-            offer.as_ref().map(|it| it.price.as_forints()).map_err(|it| it.code.as_str()),
-            expected,
-            "{id} {start}"
-        );
+        let outcome = offer.as_ref().map(|it| it.price.as_forints()).map_err(|it| it.code.as_str());
+        assert_eq!(outcome, expected, "{id} {start}");
     }
 }
 
@@ -158,9 +140,8 @@ fn the_office_sells_only_what_the_sale_rules_allow() {
 fn next_years_tariff_sells_for_next_year_from_thirty_days_before() {
     let tariff = Tariff::parse(&shipped("veszprem").replace("2021-01-01", "2022-01-01")).unwrap();
     let order = Order { start: "2022-01-10".parse().ok(), ..Order::default() };
-    let is_sold = |now: &str| {
-        tariff.offer(tariff.product("monthly").unwrap(), &order, at(&tariff, now)).is_ok()
-    };
+    let monthly = tariff.product("monthly").unwrap();
+    let is_sold = |now: &str| tariff.offer(monthly, &order, at(&tariff, now)).is_ok();
     assert_eq!((is_sold("2021-12-10"), is_sold("2021-12-11")), (false, true));
 }
 
@@ -179,9 +160,8 @@ fn add_ons_take_their_dates_from_the_pass_and_groups_pay_by_the_head() {
     assert_eq!(until("bicycle-monthly"), at(&tariff, "2013-06-10T02:00"));
 
     let group = |heads: u8| {
-        offer("school-group-per-head", Order { heads: Some(heads), ..Order::default() })
-            .ok()
-            .map(|it| it.price)
+        let order = Order { heads: Some(heads), ..Order::default() };
+        offer("school-group-per-head", order).ok().map(|it| it.price)
     };
     assert_eq!((group(9), group(12)), (None, Some(Money::forints(7_800))));
 }
@@ -190,9 +170,8 @@ fn add_ons_take_their_dates_from_the_pass_and_groups_pay_by_the_head() {
 fn one_new_base_fare_reprices_products_and_penalties() {
     let tariff = Tariff::parse(&shipped("budapest").replace("354,33", "708,66")).unwrap();
     assert_eq!(tariff.product("monthly").unwrap().price, Money::forints(21_000));
-    let fine = tariff
-        .penalty("no-ticket", &Settlement::on_the_spot(tariff.starts), &Calendar::default())
-        .unwrap();
+    let on_the_spot = Settlement::on_the_spot(tariff.starts);
+    let fine = tariff.penalty("no-ticket", &on_the_spot, &Calendar::default()).unwrap();
     assert_eq!(fine.amount, Money::forints(16_000));
 }
 
@@ -207,10 +186,8 @@ fn a_pass_shown_later_must_have_been_valid_before_that_day() {
         };
         tariff.penalty("no-ticket", &shown, &Calendar::default()).unwrap().amount.as_forints()
     };
-    assert_eq!(
-        ["2021-01-12", "2021-06-09", "2021-06-10", "2021-06-11"].map(due),
-        [10_000, 2_000, 10_000, 10_000]
-    );
+    let starts = ["2021-01-12", "2021-06-09", "2021-06-10", "2021-06-11"];
+    assert_eq!(starts.map(due), [10_000, 2_000, 10_000, 10_000]);
 }
 
 #[test]
@@ -246,11 +223,8 @@ fn a_faulty_tariff_is_refused_with_its_line_and_cause() {
     ] {
         let text = shipped("veszprem");
         let Flaw { line, cause: given } = Tariff::parse(&text.replacen(good, bad, 1)).unwrap_err();
-        assert_eq!(
-            line,
-            text.lines().position(|line| line.contains(good)).map(|index| index + 1),
-            "{bad}: {given}"
-        );
+        let index = text.lines().position(|line| line.contains(good));
+        assert_eq!(line, index.map(|index| index + 1), "{bad}: {given}");
         assert!(given.to_string().contains(cause), "{bad}: {given}");
     }
 }
@@ -280,7 +254,6 @@ fn the_manuals_examples_make_a_tariff() {
     let blocks = include_str!("../../docs/tariffs.md").split("```toml").skip(1);
     let text: String = blocks.filter_map(|block| block.split("```").next()).collect();
     let tariff = Tariff::parse(&text).unwrap();
-    assert!(
-        tariff.product("county-pass").unwrap().is_pass() && tariff.offence("no-ticket").is_ok()
-    );
+    assert!(tariff.product("county-pass").unwrap().is_pass());
+    assert!(tariff.offence("no-ticket").is_ok());
 }

@@ -104,10 +104,8 @@ impl Validity {
             Period::Hours { count, .. } => {
                 let length = TimeDelta::hours((*count).into());
                 let by_wall = clock.latest(clock.local(start.at).naive_local() + length);
-                return Some(Window {
-                    from: start.at,
-                    until: Some(by_wall.max(start.at + length)),
-                });
+                let until = Some(by_wall.max(start.at + length));
+                return Some(Window { from: start.at, until });
             }
             Period::Stamped(stamped) => return Some(stamped.window(start, None)),
         };
@@ -130,19 +128,19 @@ impl Validity {
             Period::Hours { count, .. } => say!("period-hours", count = count),
             Period::Terms { terms, count, extra_days } => {
                 let mut parts = vec![say!(Term::kind_of(terms))];
-                parts.extend((*count > 1).then(|| format!("× {count}").into()));
-                parts.extend(
-                    (*extra_days > 0).then(|| say!("period-extra-days", count = extra_days)),
-                );
+                if *count > 1 {
+                    parts.push(format!("× {count}").into());
+                }
+                if *extra_days > 0 {
+                    parts.push(say!("period-extra-days", count = extra_days));
+                }
                 Bilingual::join(&parts, " ")
             }
-            Period::Stamped(Stamped { limit: None, .. }) => say!("period-trip"),
-            Period::Stamped(Stamped { limit: Some(limit), transfers: Transfers::Any }) => {
-                say!("period-minutes-any", count = limit.by_day)
-            }
-            Period::Stamped(Stamped { limit: Some(limit), .. }) => {
-                say!("period-minutes", count = limit.by_day)
-            }
+            Period::Stamped(Stamped { limit, transfers }) => match (limit, transfers) {
+                (None, _) => say!("period-trip"),
+                (Some(limit), Transfers::Any) => say!("period-minutes-any", count = limit.by_day),
+                (Some(limit), _) => say!("period-minutes", count = limit.by_day),
+            },
         }
     }
 
@@ -174,10 +172,8 @@ impl Validity {
             Period::Terms { terms, .. } => {
                 let holding =
                     |day: NaiveDate| terms.iter().filter(|term| term.around(day).is_some()).count();
-                terms
-                    .iter()
-                    .filter_map(|term| term.first.in_year(PLAIN_YEAR))
-                    .any(|day| holding(day) > 1)
+                let mut firsts = terms.iter().filter_map(|term| term.first.in_year(PLAIN_YEAR));
+                firsts.any(|day| holding(day) > 1)
             }
             _ => false,
         }

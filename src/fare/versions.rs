@@ -35,9 +35,8 @@ impl Tariffs {
     /// Finds a product in the version that it was sold under, or else in the newest that has it.
     pub fn terms(&self, sold_under: TariffId, product: &str) -> Option<(&Tariff, &Product)> {
         let exact = self.0.iter().filter(|tariff| tariff.id == sold_under);
-        exact
-            .chain(self.0.iter().rev())
-            .find_map(|tariff| Some((tariff, tariff.offering(product)?)))
+        let mut versions = exact.chain(self.0.iter().rev());
+        versions.find_map(|tariff| Some((tariff, tariff.offering(product)?)))
     }
 
     /// Returns the passes that people may hold at `at`, each with the version that it was sold
@@ -64,11 +63,6 @@ impl Tariffs {
             self.0.iter().rev().flat_map(|it| &it.free_travellers).map(|it| (&it.id, &it.name));
         let other = || Some(offences.chain(free).find(|(id, _)| *id == product)?.1);
         known.map(|it| &it.name).or_else(other).cloned().unwrap_or_else(|| product.into())
-    }
-
-    // TRANSITIONAL
-    pub fn retold(&self, english: &str) -> Bilingual {
-        Bilingual::retold_naming(english, &|id| self.name_of(id).hu)
     }
 
     /// Finds the tariff whose [`Tariff::version`] this is.

@@ -70,10 +70,7 @@ impl Timetable {
         self.stops.iter().find(|stop| stop.id == id)
     }
 
-    pub fn stops_of<'a>(
-        &'a self,
-        pattern: &'a Pattern,
-    ) -> impl DoubleEndedIterator<Item = &'a Stop> {
+    pub fn stops_of(&self, pattern: &Pattern) -> impl DoubleEndedIterator<Item = &Stop> {
         pattern.stops.iter().filter_map(|position| self.stops.get(*position as usize))
     }
 

@@ -50,7 +50,9 @@ impl Track {
         let mut track = Self { points: vec![first], marks: vec![0], stops: stops.clone() };
         for (leg, ends) in places.windows(2).enumerate() {
             if let Some((from, to)) = fits(leg).zip(fits(leg + 1)) {
-                road[(from + 1).min(to)..=to].iter().for_each(|it| track.add(*it, 0.0));
+                for position in &road[(from + 1).min(to)..=to] {
+                    track.add(*position, 0.0);
+                }
             } else {
                 for position in spaced(ends, spacing).into_iter().skip(1) {
                     let to_a_stop = position.metres_to(ends[0]).min(position.metres_to(ends[1]));

@@ -289,9 +289,7 @@ impl Event {
 
     /// Whether a passenger was refused at the door.
     pub fn is_refusal(&self) -> bool {
-        matches!(
-            self,
-            Self::Validation(Validation { verdict: Verdict::Refuse, inspection: false, .. })
-        )
+        let Self::Validation(validation) = self else { return false };
+        validation.verdict == Verdict::Refuse && !validation.inspection
     }
 }

@@ -39,9 +39,8 @@ identifier!(
     /// The id of a driver or an inspector. Leading zeros count: `007` is not `7`.
     DriverId,
     20,
-    // TRANSITIONAL: `NameFault, NameFault::NotADriverId`
-    String,
-    |text, most| NameFault::NotADriverId(text, most).to_string()
+    NameFault,
+    NameFault::NotADriverId
 );
 
 /// One thing that happened on a bus, stored and sent as a line of JSON. A later release may add

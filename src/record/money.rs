@@ -115,17 +115,12 @@ pub(crate) struct PenaltyNotice {
 }
 
 keywords! {
+    #[derive(Default)]
     Payment, worded "payment-" {
+        #[default]
         Cash = "cash",
         /// A bank card, on a separate terminal.
         Card = "card",
-    }
-}
-
-#[expect(clippy::derivable_impls, reason = "`keywords!` makes the enum")]
-impl Default for Payment {
-    fn default() -> Self {
-        Self::Cash
     }
 }
 

@@ -58,7 +58,9 @@ impl Totals {
     pub fn add(&mut self, event: &Event) {
         self.boardings += event.boardings();
         self.refusals += u32::from(event.is_refusal());
-        event.new_receipts().into_iter().for_each(|receipt| self.add_receipt(receipt));
+        for receipt in event.new_receipts() {
+            self.add_receipt(receipt);
+        }
         match event {
             Event::Sale(sale) => {
                 let (item, count) = (&sale.item, sale.tickets.len() as u32);

@@ -49,10 +49,8 @@ mod tests {
     #[test]
     fn frames_are_found_among_noise_however_they_are_split() {
         assert_eq!(encode(&[0x02]), [0, 0, 0xFF, 0x02, 0xFE, 0xD4, 0x02, 0x2A, 0]);
-        let (damaged, long) = (
-            [0, 0, 0xFF, 2, 0xFE, 0xD5, 0x15, 0x17, 0],
-            [0, 0, 0xFF, 0xFF, 0xFF, 0, 2, 0xFE, 0xD5, 0x15, 0x16, 0],
-        );
+        let damaged = [0, 0, 0xFF, 2, 0xFE, 0xD5, 0x15, 0x17, 0];
+        let long = [0, 0, 0xFF, 0xFF, 0xFF, 0, 2, 0xFE, 0xD5, 0x15, 0x16, 0];
         let (mut held, mut bodies) = (Vec::new(), Vec::new());
         for byte in [&[0x55, 0, 0xFF, 9][..], &ACK, &damaged, &long, &encode(&[0x02])].concat() {
             held.push(byte);

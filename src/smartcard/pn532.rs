@@ -5,7 +5,6 @@ use std::path::Path;
 use std::time::Duration;
 
 use ntag424::{Response, Transport};
-
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{sleep, timeout};
 use tokio_serial::SerialStream;

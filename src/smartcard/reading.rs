@@ -45,15 +45,9 @@ pub(crate) async fn read(
         for &(file, offset, room) in areas {
             let mut bytes = vec![0; room.min(length(slot).saturating_sub(slot.len()))];
             if !bytes.is_empty() {
+                let (offset, count) = (offset as u32, bytes.len() as u32);
                 (_, session) = session
-                    .read_file_with_mode(
-                        reader,
-                        file,
-                        offset as u32,
-                        bytes.len() as u32,
-                        CommMode::Full,
-                        &mut bytes,
-                    )
+                    .read_file_with_mode(reader, file, offset, count, CommMode::Full, &mut bytes)
                     .await?;
                 slot.extend(bytes);
             }

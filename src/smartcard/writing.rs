@@ -1,8 +1,9 @@
 //! Putting our keys on a card, and writing a pass on it. Either can be cut short and done again.
 
+use ntag424::NonMasterKeyNumber::{Key1, Key2, Key3, Key4};
 use ntag424::{
     Access, AccessRights, AuthenticatedSession, CommMode, File, FileSettingsUpdate, KeyNumber,
-    NonMasterKeyNumber, Session,
+    Session,
 };
 
 use super::reading::{READING_KEY, SLOTS, authenticate};
@@ -46,24 +47,17 @@ pub(crate) async fn prepare(
         }
     }
     let mut session = authenticate(reader, MASTER_KEY, FACTORY_KEY).await?;
-    for number in [
-        NonMasterKeyNumber::Key1,
-        NonMasterKeyNumber::Key2,
-        NonMasterKeyNumber::Key3,
-        NonMasterKeyNumber::Key4,
-    ] {
+    for number in [Key1, Key2, Key3, Key4] {
         let version: u8;
         (version, session) = session.get_key_version(reader, number.into()).await?;
         if version != KEY_VERSION {
-            session = session
-                .change_key(reader, number, &key(number.into()), KEY_VERSION, &FACTORY_KEY)
-                .await?;
+            let new = key(number.into());
+            session = session.change_key(reader, number, &new, KEY_VERSION, &FACTORY_KEY).await?;
         }
     }
+    let settings = FileSettingsUpdate::new(CommMode::Full, RIGHTS);
     for file in [File::Proprietary, File::Ndef] {
-        session = session
-            .change_file_settings(reader, file, &FileSettingsUpdate::new(CommMode::Full, RIGHTS))
-            .await?;
+        session = session.change_file_settings(reader, file, &settings).await?;
     }
     session.change_master_key(reader, &key(MASTER_KEY), KEY_VERSION).await?;
     Ok(())
@@ -81,9 +75,8 @@ pub(crate) async fn write(
     for &(file, start, room) in SLOTS[slot] {
         let here: &[u8];
         (here, bytes) = bytes.split_at(room.min(bytes.len()));
-        for (offset, piece) in
-            (start as u32..).step_by(BYTES_AT_ONCE).zip(here.chunks(BYTES_AT_ONCE))
-        {
+        let offsets = (start as u32..).step_by(BYTES_AT_ONCE);
+        for (offset, piece) in offsets.zip(here.chunks(BYTES_AT_ONCE)) {
             session =
                 session.write_file_with_mode(reader, file, offset, piece, CommMode::Full).await?;
         }

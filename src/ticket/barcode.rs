@@ -182,6 +182,7 @@ pub(super) mod tests {
     }
 
     pub fn largest_issued() -> Issued {
+        let longest_rule = [1, 255, 255, 3, 255, 255, 3, 1, 255, 255, 3, 255, 255, 3];
         Issued {
             serial: Serial::from_random(u64::MAX),
             tariff: TariffId::of(""),
@@ -191,10 +192,7 @@ pub(super) mod tests {
             heads: 255,
             for_line: Some("L".repeat(16).parse().unwrap()),
             document: Some("D".repeat(32).parse().unwrap()),
-            stamped: Appended(Some(
-                postcard::from_bytes(&[1, 255, 255, 3, 255, 255, 3, 1, 255, 255, 3, 255, 255, 3])
-                    .unwrap(),
-            )),
+            stamped: Appended(Some(postcard::from_bytes(&longest_rule).unwrap())),
         }
     }
 
@@ -213,10 +211,8 @@ pub(super) mod tests {
 
     #[test]
     fn a_barcode_from_another_key_does_not_open() {
-        assert_eq!(
-            opened(largest().sign(&SecretKey::from_seed([8; 32])).unwrap().as_bytes()),
-            None
-        );
+        let text = largest().sign(&SecretKey::from_seed([8; 32])).unwrap();
+        assert_eq!(opened(text.as_bytes()), None);
     }
 
     proptest! {

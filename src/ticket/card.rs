@@ -34,13 +34,11 @@ impl CardImage {
 
     pub fn seal(pass: &Issued, uid: CardUid, key: &SecretKey) -> Result<Vec<u8>> {
         let contents = postcard::to_stdvec(pass).cannot("encode a pass")?;
-        let length = u8::try_from(contents.len())
-            .ok()
-            .filter(|it| Self::slot_length(*it) <= Self::SLOT_BYTES);
+        let fits = |length: &u8| Self::slot_length(*length) <= Self::SLOT_BYTES;
+        let length = u8::try_from(contents.len()).ok().filter(fits);
         let length = length.ok_or("it is too long").cannot("fit that on a card")?;
-        Ok(key
-            .sign(Purpose::Card, [&uid.0[..], &[length], &contents].concat())
-            .split_off(uid.0.len()))
+        let mut signed = key.sign(Purpose::Card, [&uid.0[..], &[length], &contents].concat());
+        Ok(signed.split_off(uid.0.len()))
     }
 
     /// Returns the length of a slot that begins with this byte.
@@ -70,11 +68,8 @@ impl CardSecret {
 
     pub fn key_of(&self, uid: CardUid, number: u8) -> [u8; 16] {
         let mut key = [0; 16];
-        blake3::Hasher::new_keyed(&self.0)
-            .update(&uid.0)
-            .update(&[number])
-            .finalize_xof()
-            .fill(&mut key);
+        let mut hasher = blake3::Hasher::new_keyed(&self.0);
+        hasher.update(&uid.0).update(&[number]).finalize_xof().fill(&mut key);
         key
     }
 
@@ -115,7 +110,6 @@ serde_as_text!(CardUid);
 #[cfg(test)]
 mod tests {
     use super::*;
-
     use crate::support::appended::Appended;
     use crate::ticket::barcode::tests::largest_issued;
 
@@ -134,10 +128,8 @@ mod tests {
         let [depot, unit, other] = [1, 2, 3].map(|seed| SecretKey::from_seed([seed; 32]));
         let secret = CardSecret::for_reading(&depot);
         let wrapped = secret.wrap(&depot, &unit.public()).unwrap();
-        assert_eq!(
-            [&unit, &other].map(|key| wrapped.open(key, &depot.public()) == Some(secret)),
-            [true, false]
-        );
+        let opens = |key: &SecretKey| wrapped.open(key, &depot.public()) == Some(secret);
+        assert_eq!([opens(&unit), opens(&other)], [true, false]);
         assert!(wrapped.0 != secret.0 && CardSecret::for_writing(&depot) != secret);
     }
 }

@@ -34,9 +34,8 @@ impl Series {
 
     /// Returns the series in which this one's penalties are numbered, which is never this one.
     pub fn for_penalties(self) -> Self {
-        let Self([first, rest @ ..]) = self;
+        let Self([first, second, third, fourth]) = self;
         let place = Self::ALPHABET.iter().position(|letter| *letter == first).unwrap_or(0);
-        let [second, third, fourth] = rest;
         Self([Self::ALPHABET[10 + (place + 1) % 22], second, third, fourth])
     }
 }
@@ -46,10 +45,8 @@ impl FromStr for Series {
 
     fn from_str(text: &str) -> Result<Self, NumberFault> {
         let letters: Option<[u8; 4]> = text.to_ascii_uppercase().into_bytes().try_into().ok();
-        letters
-            .filter(|letters| letters.iter().all(|letter| Self::ALPHABET.contains(letter)))
-            .map(Self)
-            .ok_or_else(|| NumberFault::Series(text.into()))
+        let is_sound = |letters: &[u8; 4]| letters.iter().all(|it| Self::ALPHABET.contains(it));
+        letters.filter(is_sound).map(Self).ok_or_else(|| NumberFault::Series(text.into()))
     }
 }
 
@@ -70,19 +67,16 @@ pub(crate) struct ReceiptNumber {
 }
 
 impl FromStr for ReceiptNumber {
-    type Err = String; // TRANSITIONAL: NumberFault, without the `to_string` below.
+    type Err = NumberFault;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parse = || -> Option<Self> {
             let (rest, number) = text.trim().rsplit_once('-')?;
             let (unit, series) = rest.rsplit_once('-')?;
-            Some(Self {
-                unit: unit.parse().ok()?,
-                series: series.parse().ok()?,
-                number: number.parse().ok()?,
-            })
+            let (unit, series) = (unit.parse().ok()?, series.parse().ok()?);
+            Some(Self { unit, series, number: number.parse().ok()? })
         };
-        parse().ok_or_else(|| NumberFault::Receipt(text.into()).to_string())
+        parse().ok_or_else(|| NumberFault::Receipt(text.into()))
     }
 }
 
@@ -162,13 +156,12 @@ impl FromStr for Serial {
 
     /// Takes a serial, with or without spaces, or the receipt number of a driver's ticket.
     fn from_str(text: &str) -> Result<Self, NumberFault> {
-        match text.split_whitespace().collect::<String>().parse::<u64>() {
-            Ok(number) if (Self::BLOCK..10 * Self::BLOCK).contains(&number) => Ok(Self(number)),
-            _ => text
-                .parse()
-                .map(|receipt| Self::of_receipt(&receipt))
-                .map_err(|_| NumberFault::Serial(text.into())),
+        let number = text.split_whitespace().collect::<String>().parse::<u64>().ok();
+        if let Some(number) = number.filter(|it| (Self::BLOCK..10 * Self::BLOCK).contains(it)) {
+            return Ok(Self(number));
         }
+        let receipt = text.parse().map_err(|_| NumberFault::Serial(text.into()))?;
+        Ok(Self::of_receipt(&receipt))
     }
 }
 

@@ -107,12 +107,11 @@ impl BundleStore {
     pub fn reference(&self) -> Result<Option<Reference>> {
         let view = self.0.unchecked_transaction()?;
         let StoredEdition { edition, made_at, .. } = stored(&view)?;
-        let parse = |parts: Parts| {
-            let reference = Reference::new(edition, made_at, parts, timetables::load(&view)?)
-                .map_err(damaged)?;
-            with_card_secrets(reference, &view)
-        };
-        (edition != Edition::NONE).then(|| parse(parts(&view)?)).transpose()
+        if edition == Edition::NONE {
+            return Ok(None);
+        }
+        let parsed = Reference::new(edition, made_at, parts(&view)?, timetables::load(&view)?);
+        with_card_secrets(parsed.map_err(damaged)?, &view).map(Some)
     }
 
     pub fn bulk(&self) -> StoredBulk<'_> {

@@ -94,13 +94,9 @@ impl Journal {
         let (durable, housekeeping): (Connection, Connection) =
             (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
         housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
-        let mut journal = Self {
-            data: data.to_owned(),
-            durable,
-            housekeeping,
-            since_snapshot: 0,
-            commits_since_tidying: 0,
-        };
+        let data = data.to_owned();
+        let mut journal =
+            Self { data, durable, housekeeping, since_snapshot: 0, commits_since_tidying: 0 };
         journal.set_frugal(false)?;
 
         let has_damaged = journal.salvage_damaged();
@@ -117,14 +113,13 @@ impl Journal {
         let ordinal =
             ordinal(&self.durable, head.series)?.ok_or_else(|| damaged("a series is missing"))?;
         if hash_of(&self.durable, ordinal, head.seq)? != Some(head.hash) {
-            let seq = head.seq;
-            return Err(damaged(format_args!("record {seq} is not the one its snapshot names")));
+            let cause = format!("record {} is not the one its snapshot names", head.seq);
+            return Err(damaged(cause));
         }
         self.durable.each(LINKS_BETWEEN, ordinal.after(head.seq, NO_LIMIT), |row| {
             let sealed = SealedRecord::open(read_link(row)?).map_err(damaged)?;
             if state.head.map(|head| head.hash) != Some(sealed.link.previous) {
-                let seq = sealed.link.seq;
-                return Err(damaged(format_args!("the record before {seq} is missing")));
+                return Err(damaged(format!("the record before {} is missing", sealed.link.seq)));
             }
             state.apply(&sealed);
             self.since_snapshot += 1;
@@ -147,11 +142,10 @@ impl Journal {
         let mut since_snapshot = self.since_snapshot;
         for sealed in records {
             insert(&transaction, sealed)?;
+            let event = &sealed.record.event;
             // A replay has to start in the present series, and after a trip was given its course.
-            let needs_one = matches!(
-                sealed.record.event,
-                Event::Series { .. } | Event::Trip { .. } | Event::Start { .. }
-            );
+            let needs_one =
+                matches!(event, Event::Series { .. } | Event::Trip { .. } | Event::Start { .. });
             since_snapshot += if needs_one { RECORDS_PER_SNAPSHOT } else { 1 };
         }
         if since_snapshot >= RECORDS_PER_SNAPSHOT {

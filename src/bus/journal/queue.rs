@@ -33,12 +33,12 @@ impl Journal {
         if hash_of(store, ordinal, held.last)? != Some(held.last_hash) {
             return Ok(false);
         }
-        let skips_some = first_between(store, ordinal, before + 1, held.first - 1)?.is_some();
+        let skips_some = ordinal.first_between(store, before + 1, held.first - 1)?.is_some();
         let mut acknowledged: Seq = if skips_some { before } else { before.max(held.last) };
         // After a fork the depot cannot tell where a gap begins, so a whole batch is sent again.
         let resent = if held.forked { Batch::MOST_RECORDS as Seq } else { 1 };
         for (first, last) in &held.missing {
-            if let Some(wanted) = first_between(store, ordinal, *first, *last)? {
+            if let Some(wanted) = ordinal.first_between(store, *first, *last)? {
                 acknowledged = acknowledged.min((wanted - resent).max(pruned));
             }
         }
@@ -60,7 +60,7 @@ impl Journal {
             // A start replays from the snapshot's record, so that one has to stay.
             let needed = head.filter(|head| head.series == series.name).map(|head| head.seq);
             let last = needed.map_or(series.acknowledged, |seq| series.acknowledged.min(seq - 1));
-            count += prune_series(&transaction, series, last, now - kept)?;
+            count += series.prune(&transaction, last, now - kept)?;
         }
         if count == 0 {
             let lapsed = now.min(depot_time) - kept;
@@ -71,46 +71,41 @@ impl Journal {
     }
 }
 
-fn first_between(
-    store: &Connection,
-    ordinal: Ordinal,
-    first: Seq,
-    last: Seq,
-) -> Result<Option<Seq>> {
-    let sql = "SELECT min(key) & ((1 << 40) - 1) FROM records WHERE key BETWEEN ?1 AND ?2";
-    store.value(sql, [ordinal.key(first.max(1)), ordinal.key(last.min(Record::LAST_SEQ))])
+impl Ordinal {
+    fn first_between(self, store: &Connection, first: Seq, last: Seq) -> Result<Option<Seq>> {
+        let sql = "SELECT min(key) & ((1 << 40) - 1) FROM records WHERE key BETWEEN ?1 AND ?2";
+        store.value(sql, [self.key(first.max(1)), self.key(last.min(Record::LAST_SEQ))])
+    }
 }
 
-/// Deletes a series' old records up to `last`. One with a doubtful time goes with the next dated.
-fn prune_series(
-    store: &Connection,
-    series: StoredSeries,
-    last: Seq,
-    before: Moment,
-) -> Result<usize> {
-    let ordinal = series.ordinal;
-    let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;
-    let Some((first_dated, _)) = dated.filter(|(_, record)| record.at < before) else {
-        return Ok(0);
-    };
+impl StoredSeries {
+    /// Deletes the old records up to `last`. One with a doubtful time goes with the next dated.
+    fn prune(self, store: &Connection, last: Seq, before: Moment) -> Result<usize> {
+        let ordinal = self.ordinal;
+        let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;
+        let Some((first_dated, _)) = dated.filter(|(_, record)| record.at < before) else {
+            return Ok(0);
+        };
 
-    let mut count: usize = 0;
-    let range = [ordinal.key(1), ordinal.key(last), PRUNED_AT_ONCE];
-    for link in store.all(LINKS_BETWEEN, range, read_link)? {
-        let Ok(record) = Record::parse(&link.body) else { break };
-        if link.seq > first_dated.seq && (record.clock_in_doubt || record.at >= before) {
-            break;
+        let mut count: usize = 0;
+        let range = [ordinal.key(1), ordinal.key(last), PRUNED_AT_ONCE];
+        for link in store.all(LINKS_BETWEEN, range, read_link)? {
+            let Ok(record) = Record::parse(&link.body) else { break };
+            if link.seq > first_dated.seq && (record.clock_in_doubt || record.at >= before) {
+                break;
+            }
+            let key = ordinal.key(link.seq);
+            for HistoryKey(subject) in HistoryKey::all_of(&record) {
+                let sql = "DELETE FROM subjects WHERE subject = ?1 AND record = ?2";
+                store.run(sql, params![subject, key])?;
+            }
+            count += store.run("DELETE FROM records WHERE key = ?1", [key])?;
+            store.run("UPDATE series SET pruned = ?2 WHERE ordinal = ?1", [ordinal.0, link.seq])?;
         }
-        let key = ordinal.key(link.seq);
-        for HistoryKey(subject) in HistoryKey::all_of(&record) {
-            let sql = "DELETE FROM subjects WHERE subject = ?1 AND record = ?2";
-            store.run(sql, params![subject, key])?;
-        }
-        count += store.run("DELETE FROM records WHERE key = ?1", [key])?;
-        store.run("UPDATE series SET pruned = ?2 WHERE ordinal = ?1", [ordinal.0, link.seq])?;
+        let sql = "DELETE FROM series WHERE ordinal = ?1 AND pruned = ?2";
+        store.run(sql, [ordinal.0, self.last])?;
+        Ok(count)
     }
-    store.run("DELETE FROM series WHERE ordinal = ?1 AND pruned = ?2", [ordinal.0, series.last])?;
-    Ok(count)
 }
 
 fn first_dated(store: &Connection, ordinal: Ordinal, last: Seq) -> Result<Option<(Link, Record)>> {

@@ -112,15 +112,12 @@ impl Reader {
             let mut links: Vec<Link> = Vec::new();
             for link in view.all(LINKS_BETWEEN, range, read_link)? {
                 // A salvaged series has holes, and a segment cannot span one.
-                let follows = links
-                    .last()
-                    .is_none_or(|it| it.seq + 1 == link.seq && it.hash == link.previous);
-                if !follows || link.body.len() > bytes_left {
+                let leads_here = |it: &Link| it.seq + 1 == link.seq && it.hash == link.previous;
+                if !links.last().is_none_or(leads_here) || link.body.len() > bytes_left {
                     break;
                 }
                 if !link.is_intact() {
-                    let seq = link.seq;
-                    return Err(damaged(format_args!("record {seq} does not match its hash")));
+                    return Err(damaged(format!("record {} does not match its hash", link.seq)));
                 }
                 (records_left, bytes_left) = (records_left - 1, bytes_left - link.body.len());
                 links.push(link);

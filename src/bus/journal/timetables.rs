@@ -40,9 +40,8 @@ pub(super) fn load(connection: &Connection) -> Result<Timetables> {
         timetable.id = TimetableId(row.get("id")?);
         Ok((row.get("starts")?, timetable))
     };
-    connection
-        .all("SELECT id, starts, body FROM timetables ORDER BY starts", [], read)
-        .map(Timetables)
+    let sql = "SELECT id, starts, body FROM timetables ORDER BY starts";
+    connection.all(sql, [], read).map(Timetables)
 }
 
 /// Makes the store hold exactly the listed timetables.
@@ -132,9 +131,7 @@ impl Bulk for StoredBulk<'_> {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
         let (index, test, values) = match key {
             Key::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),
-            Key::Block(block) => {
-                ("INDEXED BY journeys_by_block", "block = ?2", params![of.0, *block])
-            }
+            Key::Block(id) => ("INDEXED BY journeys_by_block", "block = ?2", params![of.0, *id]),
             Key::Departing(s) => {
                 ("", "departs_s BETWEEN ?2 AND ?3", params![of.0, *s.start(), *s.end()])
             }

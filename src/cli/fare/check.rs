@@ -52,28 +52,23 @@ impl Check {
 
     fn ruling(&self, tariff: &Tariff, calendar: &Calendar) -> Result<Ruling> {
         let moment = |when: When| -> Moment { tariff.clock.resolve(when) };
-        if let Some(zone) = self
-            .zone
-            .as_ref()
-            .filter(|zone| !tariff.zones.is_empty() && tariff.zone(zone).is_none())
+        if let Some(zone) = &self.zone
+            && !tariff.zones.is_empty()
+            && tariff.zone(zone).is_none()
         {
             let known = listed(tariff.zones.iter().map(|zone| &zone.id));
-            return Err(Error::bad_input(
-                Code::UnknownZone,
-                format!("there is no zone {zone:?}; the tariff has: {known}"),
-            ));
+            let message = format!("there is no zone {zone:?}; the tariff has: {known}");
+            return Err(Error::bad_input(Code::UnknownZone, message));
         }
         let product = tariff.product(&self.ticket.product)?;
-        let is_between =
-            |when: When| (moment(self.ticket.start)..=moment(self.at)).contains(&moment(when));
+        let (start, at) = (moment(self.ticket.start), moment(self.at));
+        let is_between = |when: When| (start..=at).contains(&moment(when));
         if !self.second_stamp.into_iter().chain(self.boarded).all(is_between) {
-            return Err(Error::bad_input(
-                Code::Usage,
-                "--second-stamp and --boarded must lie between --start and --at",
-            ));
+            let message = "--second-stamp and --boarded must lie between --start and --at";
+            return Err(Error::bad_input(Code::Usage, message));
         }
         let first_line = self.first_line.as_ref().unwrap_or(&self.line);
-        let mut stamps = vec![tariff.stamp(moment(self.ticket.start), Some(first_line))];
+        let mut stamps = vec![tariff.stamp(start, Some(first_line))];
         stamps.extend(self.second_stamp.map(|at| tariff.stamp(moment(at), Some(&self.line))));
         let is_unlimited = product.stamped().is_some_and(Stamped::allows_any_transfer);
         if stamps.len() > product.stamps_allowed().max(1) && !is_unlimited {
@@ -82,23 +77,11 @@ impl Check {
         let window = match product.stamped().and_then(|it| it.window_after(&stamps)) {
             Some(window) => window,
             None if product.is_pass() => self.ticket.resolve(tariff, None)?.1,
-            None => Window { from: moment(self.ticket.start), until: None },
+            None => Window { from: start, until: None },
         };
-        Ok(tariff.check(
-            Claim {
-                product,
-                window,
-                for_line: self.for_line.as_ref(),
-                companion: self.companion.as_ref(),
-            },
-            Boarding {
-                line: &self.line,
-                zone: self.zone.as_deref(),
-                at: moment(self.at),
-                boarded: self.boarded.map(moment),
-                trust: Trust::Full,
-                calendar,
-            },
-        ))
+        let (for_line, companion) = (self.for_line.as_ref(), self.companion.as_ref());
+        let (line, zone, boarded) = (&self.line, self.zone.as_deref(), self.boarded.map(moment));
+        let boarding = Boarding { line, zone, at, boarded, trust: Trust::Full, calendar };
+        Ok(tariff.check(Claim { product, window, for_line, companion }, boarding))
     }
 }

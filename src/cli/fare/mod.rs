@@ -69,10 +69,8 @@ struct TicketArguments {
     start: When,
 }
 
-pub(super) fn run(
-    Arguments { question, tariff, calendar }: Arguments,
-    output: &mut Output,
-) -> Result<()> {
+pub(super) fn run(arguments: Arguments, output: &mut Output) -> Result<()> {
+    let Arguments { question, tariff, calendar } = arguments;
     let path = tariff
         .ok_or_else(|| Error::bad_input(Code::Usage, "name the tariff with --tariff FILE"))?;
     let tariff = super::read_tariff(&path)?.parse(Tariff::parse)?;
@@ -93,12 +91,10 @@ pub(super) fn run(
 
 pub(super) fn read_calendar(given: Option<&Path>, tariff: &Path) -> Result<TextFile> {
     let beside = files::folder_of(tariff).join(Calendar::FILE_NAME);
-    match given.or(beside.exists().then_some(&beside)) {
-        Some(path) => TextFile::read(path, Calendar::LIMIT),
-        None => {
-            TextFile::decode(Calendar::FILE_NAME, Calendar::SHIPPED.as_bytes(), Calendar::LIMIT)
-        }
+    if let Some(path) = given.or(beside.exists().then_some(&beside)) {
+        return TextFile::read(path, Calendar::LIMIT);
     }
+    TextFile::decode(Calendar::FILE_NAME, Calendar::SHIPPED.as_bytes(), Calendar::LIMIT)
 }
 
 impl TicketArguments {
@@ -132,17 +128,12 @@ fn validity(
     output: &mut Output,
 ) -> Result<()> {
     let (product, Window { from, until }) = ticket.resolve(tariff, line)?;
-    let period = match until {
-        Some(until) => say!(
-            "valid-between",
-            from = tariff.clock.spelled(from),
-            until = tariff.clock.spelled(until)
-        ),
+    let (clock, clause) = (tariff.clock, product.validity_clause());
+    let period = match until.map(|until| clock.spelled(until)) {
+        Some(until) => say!("valid-between", from = clock.spelled(from), until = until),
         None => say!("valid-for-trip"),
     };
-    let value = json!({ "from": tariff.clock.local(from), "until": until.map(|it| tariff.clock.local(it)), "clause": product.validity_clause() });
-    output.say(
-        &value,
-        &Bilingual::join(&[period, say!("ruling-clause", clause = product.validity_clause())], " "),
-    )
+    let (from, until) = (clock.local(from), until.map(|until| clock.local(until)));
+    let value = json!({ "from": from, "until": until, "clause": clause });
+    output.say(&value, &Bilingual::join(&[period, say!("ruling-clause", clause = clause)], " "))
 }

@@ -4,26 +4,17 @@ use serde_json::{Value, json};
 
 use crate::cli::output::Output;
 use crate::depot::report::prices::price_list;
-use crate::fare::{Product, Tariff};
+use crate::fare::{Money, Product, Tariff};
 use crate::support::error::Result;
 use crate::support::text::{Language, say, word};
 
 pub(super) fn list(tariff: &Tariff, output: &mut Output) -> Result<()> {
+    let Tariff { name, starts, vat, products, .. } = tariff;
+    let language = output.language;
     if output.is_json {
-        return tariff
-            .products
-            .iter()
-            .try_for_each(|product| output.line(described(product, tariff, output.language)));
+        return products.iter().try_for_each(|it| output.line(described(it, tariff, language)));
     }
-    output.line(
-        word!(
-            output.language,
-            "list-title",
-            tariff = tariff.name,
-            starts = tariff.starts,
-            vat = tariff.vat
-        ) + "\n",
-    )?;
+    output.line(word!(language, "list-title", tariff = name, starts = starts, vat = vat) + "\n")?;
     output.table(&price_list(tariff))
 }
 
@@ -43,12 +34,7 @@ fn described(product: &Product, tariff: &Tariff, language: Language) -> Value {
 
 pub(super) fn one(product: &Product, tariff: &Tariff, output: &mut Output) -> Result<()> {
     let (gross, net) = (product.price, product.price.net_of(tariff.vat));
-    let message = say!(
-        "price-line",
-        product = product.name,
-        gross = gross.spelled(),
-        net = net.spelled(),
-        vat = (gross - net).spelled()
-    );
+    let [gross, net, vat] = [gross, net, gross - net].map(Money::spelled);
+    let message = say!("price-line", product = product.name, gross = gross, net = net, vat = vat);
     output.say(&described(product, tariff, output.language), &message)
 }

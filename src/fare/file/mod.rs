@@ -100,11 +100,8 @@ impl Tariff {
         let parsed = ParsedFile { file: settings.parse(FORMAT)?, text: settings };
         let file = &parsed.file;
         parsed.check_ids()?;
-        parsed.require(
-            *file.vat.get_ref() <= Percent::WHOLE,
-            &file.vat,
-            TariffFault::VatTooHigh,
-        )?;
+        let vat = *file.vat.get_ref();
+        parsed.require(vat <= Percent::WHOLE, &file.vat, TariffFault::VatTooHigh)?;
         parsed.check_classes()?;
         for scope in file.scope.values() {
             if let Some(fault) = scope.get_ref().contradiction() {
@@ -117,26 +114,20 @@ impl Tariff {
             file.validity.values().map(|rule| parsed.validity(rule)).collect::<Result<_, _>>()?;
         file.refund.values().try_for_each(|rule| parsed.refund(rule, &prices).map(drop))?;
 
+        let exchange_fee = EXCHANGE_FEES.iter().find_map(|name| prices.get(*name)).copied();
+        let free_travellers = file.free_travel.iter().filter_map(FreeTravelEntry::if_enabled);
         Ok(Self {
             id: TariffId::of(text),
             name: file.name.to_string(),
             starts: file.starts,
             clock: file.time_zone,
-            vat: *file.vat.get_ref(),
+            vat,
             cash_rounding: file.cash_rounding.0,
-            exchange_fee: EXCHANGE_FEES
-                .iter()
-                .find_map(|name| prices.get(*name))
-                .copied()
-                .filter(|fee| *fee > Money::ZERO),
+            exchange_fee: exchange_fee.filter(|fee| *fee > Money::ZERO),
             issuer: parsed.issuer()?,
             products: try_map(&file.product, |entry| parsed.product(entry, &prices))?,
             offences: try_map(&file.offence, |entry| parsed.offence(entry, &prices))?,
-            free_travellers: file
-                .free_travel
-                .iter()
-                .filter_map(FreeTravelEntry::if_enabled)
-                .collect(),
+            free_travellers: free_travellers.collect(),
             zones: file.zone.clone(),
             night_lines: file.night_lines.clone(),
             sale: file.sale.clone(),
@@ -198,11 +189,8 @@ impl ParsedFile {
             Ok(text.to_owned())
         };
         let IssuerEntry { name, address, tax_number } = &self.file.issuer;
-        Ok(Issuer {
-            name: filled(name)?,
-            address: filled(address)?,
-            tax_number: filled(tax_number)?,
-        })
+        let (name, address, tax_number) = (filled(name)?, filled(address)?, filled(tax_number)?);
+        Ok(Issuer { name, address, tax_number })
     }
 }
 

@@ -19,6 +19,9 @@ use crate::support::textual::{from_text, serde_error};
 /// The gross price of every product and charge, by id.
 pub(super) type Prices = BTreeMap<String, Money>;
 
+/// The price of every product and charge as the file writes it, by id.
+type WrittenPrices<'a> = BTreeMap<String, &'a Spanned<Price>>;
+
 /// Money that is not negative.
 #[derive(Clone, Copy)]
 pub(super) struct Amount(pub Money);
@@ -91,27 +94,21 @@ impl<'de> Visitor<'de> for PriceVisitor {
 impl ParsedFile {
     pub(super) fn prices(&self) -> Result<Prices, Flaw> {
         let products = self.file.product.iter().map(|entry| (&entry.id, &entry.price));
-        let entries: BTreeMap<String, &Spanned<Price>> =
+        let entries: WrittenPrices =
             products.chain(&self.file.charges).map(|(id, price)| (id.to_string(), price)).collect();
         entries.iter().map(|(id, price)| Ok((id.clone(), self.price(price, &entries)?))).collect()
     }
 
-    fn price(
-        &self,
-        price: &Spanned<Price>,
-        entries: &BTreeMap<String, &Spanned<Price>>,
-    ) -> Result<Money, Flaw> {
+    fn price(&self, price: &Spanned<Price>, entries: &WrittenPrices) -> Result<Money, Flaw> {
         let derived = match price.get_ref() {
             Price::Listed(listed) => return Ok(*listed),
             Price::Derived(derived) => derived,
         };
         let exact = match derived {
             Derived { multiplier: Some(multiplier), of: None, share: None, .. } => {
-                let formula = self
-                    .file
-                    .formula
-                    .as_ref()
-                    .ok_or_else(|| self.flaw(price, TariffFault::NoBaseFare))?;
+                let Some(formula) = &self.file.formula else {
+                    return Err(self.flaw(price, TariffFault::NoBaseFare));
+                };
                 let with_vat = Decimal::ONE + self.file.vat.get_ref().ratio();
                 formula.net_base_fare * multiplier.ratio() * with_vat
             }

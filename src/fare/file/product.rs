@@ -42,10 +42,13 @@ pub(super) struct ProductEntry {
 
 impl ParsedFile {
     pub(super) fn product(&self, entry: &ProductEntry, prices: &Prices) -> Result<Product, Flaw> {
+        use UnknownName::{Companion, Document, Refund, Scope, Validity};
         let file = &self.file;
         let id = |name: &Name| -> Result<ProductId, Flaw> {
             name.get_ref().parse().map_err(|fault| self.flaw(name, fault))
         };
+        let document = |name: &Name| self.find(Document, name, &file.documents).cloned();
+        let (validity, refund) = (|rule| self.validity(rule), |rule| self.refund(rule, prices));
         let product = Product {
             id: id(&entry.id)?,
             name: entry.name.clone(),
@@ -56,33 +59,22 @@ impl ParsedFile {
             tickets: entry.tickets.map_or(1, NonZeroU8::get),
             heads: entry.heads,
             is_passenger: entry.passenger != Some(false),
-            show: try_map(&entry.show, |name| {
-                self.find(UnknownName::Document, name, &file.documents).cloned()
-            })?,
-            companion: self
-                .rule(UnknownName::Companion, &entry.companion, &file.companion)?
-                .cloned(),
+            show: try_map(&entry.show, document)?,
+            companion: self.rule(Companion, &entry.companion, &file.companion)?.cloned(),
             add_on_to: try_map(&entry.add_on_to, |name| {
                 self.find(UnknownName::Product, name, prices).and(id(name))
             })?,
             extends_the_pass: entry.extends_the_pass,
             class: entry.class.as_ref().map(Name::to_string),
-            validity: (self.rule(UnknownName::Validity, &entry.validity, &file.validity)?)
-                .map(|rule| self.validity(rule))
+            validity: self
+                .rule(Validity, &entry.validity, &file.validity)?
+                .map(validity)
                 .transpose()?,
-            scope: self
-                .rule(UnknownName::Scope, &entry.scope, &file.scope)?
-                .map(|scope| scope.get_ref().clone()),
-            refund: (self.rule(UnknownName::Refund, &entry.refund, &file.refund)?)
-                .map(|rule| self.refund(rule, prices))
-                .transpose()?,
+            scope: self.rule(Scope, &entry.scope, &file.scope)?.map(|it| it.get_ref().clone()),
+            refund: self.rule(Refund, &entry.refund, &file.refund)?.map(refund).transpose()?,
         };
-        match contradiction(&product) {
-            Some(cause) => {
-                Err(self.flaw(&entry.id, TariffFault::Product(entry.id.to_string(), cause)))
-            }
-            None => Ok(product),
-        }
+        let Some(cause) = contradiction(&product) else { return Ok(product) };
+        Err(self.flaw(&entry.id, TariffFault::Product(entry.id.to_string(), cause)))
     }
 
     fn rule<'a, T>(
@@ -96,34 +88,23 @@ impl ParsedFile {
 }
 
 fn contradiction(product: &Product) -> Option<ProductFault> {
-    let is_short = product
-        .validity
-        .as_ref()
-        .and_then(Validity::length)
-        .is_some_and(|it| it <= Product::LONGEST_FROM_THE_DRIVER);
+    let Product { name, heads, priced_per, .. } = product;
+    let length = product.validity.as_ref().and_then(Validity::length);
+    let is_short = length.is_some_and(|it| it <= Product::LONGEST_FROM_THE_DRIVER);
     let is_plain_ticket = product.tickets == 1
-        && product.heads.is_none()
+        && heads.is_none()
         && product.add_on_to.is_empty()
         && !product.is_for_one_line();
     let has_terms = matches!(product.period(), Some(Period::Terms { .. }));
     let faults = [
-        (
-            product.name.hu.trim().is_empty() || product.name.en.trim().is_empty(),
-            ProductFault::Unnamed,
-        ),
+        (name.hu.trim().is_empty() || name.en.trim().is_empty(), ProductFault::Unnamed),
         (product.validity.is_none() && product.sold_by != Seller::Nobody, ProductFault::NoValidity),
         (product.sold_by == Seller::Driver && !is_plain_ticket, ProductFault::NotPlainForADriver),
         (product.is_timed_from_the_driver() && !is_short, ProductFault::TooLongForADriver),
         (product.tickets > 1 && !product.is_stamped(), ProductFault::UnstampedBook),
-        (
-            product.heads.is_some_and(|heads| heads.least == 0 || heads.least > heads.most),
-            ProductFault::Heads,
-        ),
-        (
-            product.priced_per == Some(PricedPer::Head) && product.heads.is_none(),
-            ProductFault::NoHeads,
-        ),
-        (product.priced_per == Some(PricedPer::Month) && !has_terms, ProductFault::NoTerms),
+        (heads.is_some_and(|it| it.least == 0 || it.least > it.most), ProductFault::Heads),
+        (*priced_per == Some(PricedPer::Head) && heads.is_none(), ProductFault::NoHeads),
+        (*priced_per == Some(PricedPer::Month) && !has_terms, ProductFault::NoTerms),
         (product.extends_the_pass && product.add_on_to.is_empty(), ProductFault::NoPassToExtend),
     ];
     faults.into_iter().find(|(is_so, _)| *is_so).map(|(_, cause)| cause)

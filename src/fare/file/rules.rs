@@ -86,9 +86,7 @@ impl ParsedFile {
                 (true, None, false) => Deadline::Start,
                 (false, Some(day), false) => Deadline::Day(day),
                 (false, None, true) => Deadline::Unused,
-                _ => {
-                    return Err(self.flaw(place, TariffFault::RefundDeadline));
-                }
+                _ => return Err(self.flaw(place, TariffFault::RefundDeadline)),
             };
             let share = step.share.unwrap_or(Percent::WHOLE);
             self.require(share <= Percent::WHOLE, place, TariffFault::RefundTooHigh)?;
@@ -126,11 +124,8 @@ impl ParsedFile {
     fn conditions(&self, rule: &PenaltyRuleEntry) -> Result<Conditions, Flaw> {
         let products = self.file.product.iter();
         let names = products.flat_map(|entry| entry.class.iter().chain([&entry.id]));
-        let showable: BTreeMap<String, ()> = names
-            .map(Name::to_string)
-            .chain([FREE_TRAVEL.to_owned()])
-            .map(|name| (name, ()))
-            .collect();
+        let names = names.map(Name::to_string).chain([FREE_TRAVEL.to_owned()]);
+        let showable: BTreeMap<String, ()> = names.map(|name| (name, ())).collect();
         Ok(Conditions {
             within_days: rule.within_days,
             within_working_days: rule.within_working_days,

@@ -89,17 +89,16 @@ impl ParsedFile {
 
 impl ValidityEntry {
     fn period(&self) -> Result<Period, TariffFault> {
-        let months = |count: u16| Period::Months {
-            count,
-            end_of_february_to_end_of_february: self.end_of_february_to_end_of_february
-                == Some(true),
-        };
+        let end_of_february_to_end_of_february =
+            self.end_of_february_to_end_of_february == Some(true);
+        let months = |count: u16| Period::Months { count, end_of_february_to_end_of_february };
         let terms = |terms: Vec<Term>| Period::Terms {
             terms,
             count: self.count.map_or(1, NonZeroU16::get),
             extra_days: self.extra_days.unwrap_or(0),
         };
         let ride_may_be_finished = self.ride_may_be_finished == Some(true);
+        let is_stamped = self.stamps.is_some() || self.minutes.is_some();
         let given = [
             self.days.map(|count| Period::Days(count.get())),
             self.months.map(|count| months(count.get())),
@@ -107,10 +106,7 @@ impl ValidityEntry {
             self.hours.map(|count| Period::Hours { count: count.get(), ride_may_be_finished }),
             self.calendar.map(|period| terms(period.terms())),
             self.terms.as_deref().map(listed_terms).transpose()?.map(terms),
-            (self.stamps.is_some() || self.minutes.is_some())
-                .then(|| self.stamped())
-                .transpose()?
-                .map(Period::Stamped),
+            is_stamped.then(|| self.stamped()).transpose()?.map(Period::Stamped),
         ];
         let mut given = given.into_iter().flatten();
         given.next().filter(|_| given.next().is_none()).ok_or(TariffFault::NotOnePeriod)
@@ -118,10 +114,8 @@ impl ValidityEntry {
 
     fn stamped(&self) -> Result<Stamped, TariffFault> {
         let minutes = |by_day: Option<NonZeroU16>, by_night: Option<NonZeroU16>| {
-            by_day.map(|day| Minutes {
-                by_day: day.get(),
-                on_night_lines: by_night.unwrap_or(day).get(),
-            })
+            let (by_day, on_night_lines) = (by_day?.get(), by_night.or(by_day)?.get());
+            Some(Minutes { by_day, on_night_lines })
         };
         let limit = minutes(self.minutes, self.night_minutes);
         let transfer = minutes(self.transfer_minutes, self.transfer_night_minutes);
@@ -129,9 +123,7 @@ impl ValidityEntry {
             (None, Some(_), None) => Transfers::Any,
             (Some(1), _, None) => Transfers::None,
             (Some(2), Some(_), Some(transfer)) => Transfers::One(transfer),
-            _ => {
-                return Err(TariffFault::Stamps);
-            }
+            _ => return Err(TariffFault::Stamps),
         };
         Ok(Stamped { limit, transfers })
     }
@@ -139,6 +131,7 @@ impl ValidityEntry {
     fn misplaced_key(&self, period: &Period) -> Option<&'static str> {
         let is_stamped = matches!(period, Period::Stamped(_));
         let is_hours = matches!(period, Period::Hours { .. });
+        let has_two_stamps = self.stamps == Some(2);
         let keys = [
             ("count", self.count.is_some(), self.calendar.is_some()),
             ("ends_at", self.ends_at.is_some(), !is_stamped && !is_hours),
@@ -147,11 +140,7 @@ impl ValidityEntry {
             ("minutes", self.minutes.is_some(), is_stamped),
             ("night_minutes", self.night_minutes.is_some(), self.minutes.is_some()),
             ("transfer_minutes", self.transfer_minutes.is_some(), is_stamped),
-            (
-                "transfer_night_minutes",
-                self.transfer_night_minutes.is_some(),
-                self.stamps == Some(2),
-            ),
+            ("transfer_night_minutes", self.transfer_night_minutes.is_some(), has_two_stamps),
             (
                 "end_of_february_to_end_of_february",
                 self.end_of_february_to_end_of_february.is_some(),
@@ -174,11 +163,8 @@ impl CalendarPeriod {
         let starts = (1..=12)
             .step_by(months_apart)
             .flat_map(|month| days.iter().map(move |day| DayOfYear { month, day: *day }));
-        starts
-            .clone()
-            .zip(starts.cycle().skip(1))
-            .map(|(first, next)| Term { first, next })
-            .collect()
+        let nexts = starts.clone().cycle().skip(1);
+        starts.zip(nexts).map(|(first, next)| Term { first, next }).collect()
     }
 }
 

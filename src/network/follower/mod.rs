@@ -79,10 +79,9 @@ impl Follower {
 
     fn on(track: Arc<Track>, call: usize) -> Option<Self> {
         let mark = *track.marks.get(call)?;
+        let cost = |at: usize| if at == mark { 0.0 } else { f64::INFINITY };
         Some(Self {
-            costs: (0..track.points.len())
-                .map(|at| if at == mark { 0.0 } else { f64::INFINITY })
-                .collect(),
+            costs: (0..track.points.len()).map(cost).collect(),
             anchor: track.points[mark].position,
             track,
             call,
@@ -146,9 +145,8 @@ impl Follower {
             ANYWHERE * (1.0 + ((to.metres_along - best) / FAR_METRES).clamp(-0.25, 2.0))
         };
         let mut costs: Vec<f64> = points.iter().map(by_a_jump).collect();
-        for (from, cost) in
-            points.iter().zip(&*self.costs).filter(|(it, cost)| **cost < by_a_jump(it))
-        {
+        let drives = points.iter().zip(&*self.costs);
+        for (from, cost) in drives.filter(|(it, cost)| **cost < by_a_jump(it)) {
             let [first, end] = [-2.0 * STEP_METRES, furthest]
                 .map(|advance| self.track.point_from(from.metres_along + advance));
             for (to, least) in points[first..end].iter().zip(&mut costs[first..end]) {

@@ -15,10 +15,8 @@ fn at((north, east): (i32, i32)) -> Position {
 
 fn moved(from: Position, north: f64, east: f64) -> Position {
     let east = east / from.latitude.to_radians().cos();
-    Position {
-        latitude: from.latitude + north / 111_195.0,
-        longitude: from.longitude + east / 111_195.0,
-    }
+    let latitude = from.latitude + north / 111_195.0;
+    Position { latitude, longitude: from.longitude + east / 111_195.0 }
 }
 
 fn course(stops: &[(i32, i32)], shape: &[(i32, i32)]) -> Course {
@@ -52,17 +50,9 @@ struct Drive {
 
 impl Drive {
     fn new(course: &Course, seed: u64, noise: f64) -> Self {
-        let (follower, here) =
-            (Follower::new(course, 0).unwrap(), course.calls[0].stop.position.unwrap());
-        Self {
-            follower,
-            random: Rng::with_seed(seed),
-            noise,
-            here,
-            gap: (0, 0),
-            last: None,
-            calls: vec![0],
-        }
+        let follower = Follower::new(course, 0).unwrap();
+        let (random, here) = (Rng::with_seed(seed), course.calls[0].stop.position.unwrap());
+        Self { follower, random, noise, here, gap: (0, 0), last: None, calls: vec![0] }
     }
 
     fn tick(&mut self, is_standing: bool) {
@@ -75,7 +65,9 @@ impl Drive {
         let fix = moved(self.here, north * radius, east * radius);
         let sighting =
             self.follower.hear(fix, is_standing, SECOND * (1 + std::mem::take(&mut self.gap.0)));
-        self.calls.extend((self.calls.last() != Some(&sighting.call)).then_some(sighting.call));
+        if self.calls.last() != Some(&sighting.call) {
+            self.calls.push(sighting.call);
+        }
         self.last = Some(sighting);
     }
 

@@ -31,50 +31,36 @@ impl Calendars {
     pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
         let mut services: BTreeMap<String, ServiceRules> = BTreeMap::new();
         let mut faulty = |id: &str| omissions.note(Omission::BadCalendar, id);
-        let weeks = feed.has("calendar.txt").then(|| {
-            #[rustfmt::skip]
-            let columns = [
-                "service_id", "start_date", "end_date",
-                "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
-            ];
-            feed.read(
-                "calendar.txt",
-                (columns, columns.len()),
-                |[id, first, last, weekdays @ ..]| {
-                    match weekly(first, last, weekdays) {
-                        Some(weekly) => {
-                            services.entry(id.to_owned()).or_default().weekly = Some(weekly)
-                        }
-                        None => faulty(id),
-                    }
-                    Ok(())
-                },
-            )
+        #[rustfmt::skip]
+        let columns = [
+            "service_id", "start_date", "end_date",
+            "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
+        ];
+        let weeks = feed.read_optional("calendar.txt", (columns, columns.len()), |row| {
+            let [id, first, last, weekdays @ ..] = row;
+            match weekly(first, last, weekdays) {
+                Some(weekly) => services.entry(id.to_owned()).or_default().weekly = Some(weekly),
+                None => faulty(id),
+            }
+            Ok(())
         });
-        let dates = feed.has("calendar_dates.txt").then(|| {
-            let columns = ["service_id", "date", "exception_type"];
-            feed.read("calendar_dates.txt", (columns, 3), |[id, day, kind]| {
-                match (date(day), kind) {
-                    (Some(day), "1" | "2") => {
-                        services
-                            .entry(id.to_owned())
-                            .or_default()
-                            .exceptions
-                            .push((day, kind == "1"));
-                    }
-                    _ => faulty(id),
+        let columns = ["service_id", "date", "exception_type"];
+        let dates = feed.read_optional("calendar_dates.txt", (columns, 3), |[id, day, kind]| {
+            match (date(day), kind) {
+                (Some(day), "1" | "2") => {
+                    services.entry(id.to_owned()).or_default().exceptions.push((day, kind == "1"));
                 }
-                Ok(())
-            })
+                _ => faulty(id),
+            }
+            Ok(())
         });
         let mut stated_period = [None; 2];
-        let about = feed.has("feed_info.txt").then(|| {
-            feed.read("feed_info.txt", (["feed_start_date", "feed_end_date"], 0), |ends| {
-                stated_period = ends.map(date);
-                Ok(())
-            })
+        let columns = ["feed_start_date", "feed_end_date"];
+        let about = feed.read_optional("feed_info.txt", (columns, 0), |ends| {
+            stated_period = ends.map(date);
+            Ok(())
         });
-        for reading in [weeks, dates, about].into_iter().flatten() {
+        for reading in [weeks, dates, about] {
             omissions.note_if_unreadable(reading);
         }
 
@@ -88,9 +74,8 @@ impl Calendars {
     }
 
     pub fn narrowed(&self, span: DaySpan) -> DaySpan {
-        let [first, last] = self
-            .stated_period
-            .map(|day| day.filter(|it| (span.first()..=span.last()).contains(it)));
+        let days = span.first()..=span.last();
+        let [first, last] = self.stated_period.map(|day| day.filter(|it| days.contains(it)));
         DaySpan::new(first.unwrap_or(span.first()), last.unwrap_or(span.last()))
     }
 }

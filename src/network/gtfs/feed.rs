@@ -45,14 +45,12 @@ impl Feed {
         } else {
             only_feed(anchored).map_err(|fault| Error::bad_file(&name, fault))?
         };
-        let files = Files::Folder(folder);
-        Ok(Self { name, files })
+        Ok(Self { name, files: Files::Folder(folder) })
     }
 
     pub fn zipped(name: String, file: File) -> Result<Self> {
-        ARCHIVE_LIMIT
-            .admit(file.metadata().map_or(0, |about| about.len()))
-            .map_err(|fault| Error::bad_file(&name, fault))?;
+        let size = file.metadata().map_or(0, |about| about.len());
+        ARCHIVE_LIMIT.admit(size).map_err(|fault| Error::bad_file(&name, fault))?;
         let archive = ZipArchive::new(file)
             .map_err(|error| Error::bad_file(&name, FeedFault::NotAZip(error)))?;
         let folders = archive.file_names().filter_map(|name| {
@@ -72,7 +70,7 @@ impl Feed {
         Error::bad_file(format_args!("{}/{file}", self.name), flaw)
     }
 
-    pub(super) fn has(&self, file: &str) -> bool {
+    fn has(&self, file: &str) -> bool {
         match &self.files {
             Files::Folder(folder) => folder.join(file).exists(),
             Files::Zip { archive, folder } => {
@@ -90,6 +88,16 @@ impl Feed {
         take: impl FnMut([&str; COLUMNS]) -> Result<(), AnyFault>,
     ) -> Result<()> {
         self.read_reporting(file, columns, &|_, _| (), take)
+    }
+
+    /// Reads as [`Self::read`] does, and takes a missing file for one with no rows.
+    pub(super) fn read_optional<const COLUMNS: usize>(
+        &mut self,
+        file: &str,
+        columns: ([&str; COLUMNS], usize),
+        take: impl FnMut([&str; COLUMNS]) -> Result<(), AnyFault>,
+    ) -> Result<()> {
+        if self.has(file) { self.read(file, columns, take) } else { Ok(()) }
     }
 
     /// Reads as [`Self::read`] does, and tells `report` the bytes read so far, and in all.

@@ -37,7 +37,9 @@ impl Omissions {
         *count += 1;
         if examples.len() < EXAMPLES {
             let example: String = example.to_string().chars().take(200).collect();
-            examples.extend((!examples.contains(&example)).then_some(example));
+            if !examples.contains(&example) {
+                examples.push(example);
+            }
         }
     }
 

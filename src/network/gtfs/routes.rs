@@ -70,9 +70,8 @@ impl Routes {
         let has_a_bus = routes.iter().any(|it| it.is_bus);
         let (routes, trams): (Vec<FeedRoute>, Vec<FeedRoute>) =
             routes.into_iter().partition(|it| it.is_bus == has_a_bus);
-        for tram in trams {
-            omissions
-                .note(Omission::NotABus, format_args!("{name} ({}, {})", tram.id, tram.agency));
+        for FeedRoute { id, agency, .. } in trams {
+            omissions.note(Omission::NotABus, format_args!("{name} ({id}, {agency})"));
         }
         let agencies: BTreeSet<&str> = routes.iter().map(|it| it.agency.as_str()).collect();
         if agencies.len() > 1 {
@@ -92,31 +91,23 @@ impl Routes {
 
 fn read_agencies(feed: &mut Feed, omissions: &mut Omissions) -> Vec<(String, Option<TownClock>)> {
     let mut agencies = Vec::new();
-    if feed.has("agency.txt") {
-        omissions.note_if_unreadable(feed.read(
-            "agency.txt",
-            (["agency_id", "agency_timezone"], 0),
-            |[id, zone]| {
-                agencies.push((id.to_owned(), zone.parse().ok()));
-                if !zone.is_empty() {
-                    zone.parse::<TownClock>()?;
-                }
-                Ok(())
-            },
-        ));
-    }
+    let columns = ["agency_id", "agency_timezone"];
+    let reading = feed.read_optional("agency.txt", (columns, 0), |[id, zone]| {
+        agencies.push((id.to_owned(), zone.parse().ok()));
+        if !zone.is_empty() {
+            zone.parse::<TownClock>()?;
+        }
+        Ok(())
+    });
+    omissions.note_if_unreadable(reading);
     agencies
 }
 
 fn check_choice(chosen: &[String], routes: &[FeedRoute]) -> Result<()> {
     let known: BTreeSet<&String> = routes.iter().map(|it| &it.agency).collect();
-    match chosen.iter().find(|id| !known.contains(id)) {
-        Some(id) => Err(Error::bad_input(
-            Code::UnknownAgency,
-            say!("unknown-agency", id = id, known = listed(&known)),
-        )),
-        None => Ok(()),
-    }
+    let Some(id) = chosen.iter().find(|id| !known.contains(id)) else { return Ok(()) };
+    let message = say!("unknown-agency", id = id, known = listed(&known));
+    Err(Error::bad_input(Code::UnknownAgency, message))
 }
 
 /// Whether a basic or extended route type is a bus, a coach or a trolleybus.

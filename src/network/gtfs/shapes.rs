@@ -22,24 +22,19 @@ struct ShapePoint {
 impl Shapes {
     pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Self {
         let mut roads: std::collections::BTreeMap<String, Vec<ShapePoint>> = Default::default();
-        if feed.has("shapes.txt") {
-            let columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"];
-            let reading =
-                feed.read("shapes.txt", (columns, 4), |[id, latitude, longitude, sequence]| {
-                    match position(latitude, longitude).zip(sequence.parse().ok()) {
-                        Some((it, sequence)) => {
-                            roads.entry(id.to_owned()).or_default().push(ShapePoint {
-                                sequence,
-                                latitude: it.latitude as f32,
-                                longitude: it.longitude as f32,
-                            })
-                        }
-                        None => omissions.note(Omission::BadShape, id),
-                    }
-                    Ok(())
-                });
-            omissions.note_if_unreadable(reading);
-        }
+        let columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"];
+        let reading = feed.read_optional("shapes.txt", (columns, 4), |row| {
+            let [id, latitude, longitude, sequence] = row;
+            if let Some((it, sequence)) = position(latitude, longitude).zip(sequence.parse().ok()) {
+                let (latitude, longitude) = (it.latitude as f32, it.longitude as f32);
+                let point = ShapePoint { sequence, latitude, longitude };
+                roads.entry(id.to_owned()).or_default().push(point);
+            } else {
+                omissions.note(Omission::BadShape, id);
+            }
+            Ok(())
+        });
+        omissions.note_if_unreadable(reading);
         let (mut all, mut ids) = (Distinct::default(), Ids::of("shape_id"));
         for (id, mut points) in roads {
             points.sort_by_key(|point| point.sequence);

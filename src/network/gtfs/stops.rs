@@ -6,6 +6,8 @@ use super::omissions::{Omission, Omissions};
 use crate::network::{Position, Stop};
 use crate::support::error::Result;
 
+const COLUMNS: [&str; 7] =
+    ["stop_id", "stop_name", "stop_code", "stop_lat", "stop_lon", "zone_id", "location_type"];
 /// Stampers take seven digits.
 const LARGEST_NUMBER: u32 = 9_999_999;
 
@@ -18,41 +20,29 @@ pub(super) struct Stops {
 impl Stops {
     pub fn read(feed: &mut Feed, omissions: &mut Omissions) -> Result<Self> {
         let (mut all, mut ids) = (Vec::new(), Ids::of("stop_id"));
-        let columns = [
-            "stop_id",
-            "stop_name",
-            "stop_code",
-            "stop_lat",
-            "stop_lon",
-            "zone_id",
-            "location_type",
-        ];
-        feed.read(
-            "stops.txt",
-            (columns, 1),
-            |[id, name, code, latitude, longitude, zone, kind]| {
-                if !matches!(kind, "" | "0") {
-                    ids.add(id, None)?;
-                    return Ok(());
-                }
-                let position = position(latitude, longitude);
-                if position.is_none() && !(latitude.is_empty() && longitude.is_empty()) {
-                    omissions
-                        .note(Omission::BadPosition, format_args!("{id} ({latitude} {longitude})"));
-                }
-                let place = all.len() as u32;
-                let mut numbers = [code, id].into_iter().filter_map(|text| text.parse().ok());
-                all.push(Stop {
-                    id: id.to_owned(),
-                    name: if name.is_empty() { id } else { name }.to_owned(),
-                    number: numbers.find(|number| *number <= LARGEST_NUMBER).unwrap_or(place + 1),
-                    zone: (!zone.is_empty()).then(|| zone.to_owned()),
-                    position,
-                });
-                ids.add(id, Some(place))?;
-                Ok(())
-            },
-        )?;
+        feed.read("stops.txt", (COLUMNS, 1), |row| {
+            let [id, name, code, latitude, longitude, zone, kind] = row;
+            if !matches!(kind, "" | "0") {
+                ids.add(id, None)?;
+                return Ok(());
+            }
+            let position = position(latitude, longitude);
+            if position.is_none() && !(latitude.is_empty() && longitude.is_empty()) {
+                omissions
+                    .note(Omission::BadPosition, format_args!("{id} ({latitude} {longitude})"));
+            }
+            let place = all.len() as u32;
+            let mut numbers = [code, id].into_iter().filter_map(|text| text.parse().ok());
+            all.push(Stop {
+                id: id.to_owned(),
+                name: if name.is_empty() { id } else { name }.to_owned(),
+                number: numbers.find(|number| *number <= LARGEST_NUMBER).unwrap_or(place + 1),
+                zone: (!zone.is_empty()).then(|| zone.to_owned()),
+                position,
+            });
+            ids.add(id, Some(place))?;
+            Ok(())
+        })?;
         Ok(Self { all, ids })
     }
 }

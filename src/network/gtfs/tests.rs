@@ -146,9 +146,8 @@ fn a_zip_with_a_folder_in_it_reads_as_the_files_do() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut archive = zip::ZipWriter::new(file.as_file());
     for (name, text) in FILES.into_iter().chain([("../__MACOSX/._routes.txt", "")]) {
-        archive
-            .start_file(format!("feed/{name}"), zip::write::SimpleFileOptions::default())
-            .unwrap();
+        let options = zip::write::SimpleFileOptions::default();
+        archive.start_file(format!("feed/{name}"), options).unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap();

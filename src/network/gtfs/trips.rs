@@ -13,6 +13,8 @@ use crate::network::{Journey, Pattern, Schedule, Timetable, Timing};
 use crate::support::error::{Context, Result};
 use crate::support::input::InputFault;
 
+const TRIP_COLUMNS: [&str; 7] =
+    ["trip_id", "route_id", "service_id", "direction_id", "trip_headsign", "block_id", "shape_id"];
 /// No bus runs more often than this, which bounds the departures that one row can make.
 const SHORTEST_HEADWAY_S: usize = 30;
 const MOST_DEPARTURES_BY_FREQUENCY: usize = 2_000_000;
@@ -44,10 +46,8 @@ pub(super) fn read(
 ) -> Result<(Schedule, usize)> {
     let mut trips = FeedTrips::read(feed, known, omissions)?;
     trips.read_calls(feed, known, omissions, report)?;
-    if feed.has("frequencies.txt") {
-        let reading = trips.read_frequencies(feed, omissions);
-        omissions.note_if_unreadable(reading);
-    }
+    let reading = trips.read_frequencies(feed, omissions);
+    omissions.note_if_unreadable(reading);
     trips.into_schedule(known, omissions)
 }
 
@@ -55,43 +55,31 @@ impl FeedTrips {
     fn read(feed: &mut Feed, known: &Referenced, omissions: &mut Omissions) -> Result<Self> {
         let (mut all, mut ids) = (Vec::new(), Ids::of("trip_id"));
         let (mut headings, mut blocks) = (Distinct::default(), HashSet::<Arc<str>>::new());
-        let columns = [
-            "trip_id",
-            "route_id",
-            "service_id",
-            "direction_id",
-            "trip_headsign",
-            "block_id",
-            "shape_id",
-        ];
-        feed.read(
-            "trips.txt",
-            (columns, 2),
-            |[id, route, service, direction_id, headsign, block, shape]| {
-                let route = known.routes.ids.get(route)?;
-                let id = ids.add(id, route.map(|_| all.len() as u32))?;
-                let Some(route) = route else { return Ok(()) };
-                let (route_id, line) = known.routes.all[route as usize].clone();
-                if !shape.is_empty() && known.shapes.ids.get(shape).is_err() {
-                    omissions.note(Omission::BadShape, shape);
-                }
-                if !block.is_empty() && !blocks.contains(block) {
-                    blocks.insert(block.into());
-                }
-                let heading = headings.place_of(Pattern {
-                    line,
-                    route_id,
-                    direction_id: direction_id.to_owned(),
-                    headsign: headsign.to_owned(),
-                    shape: known.shapes.ids.get(shape).ok(),
-                    ..Pattern::default()
-                });
-                let (block, service) =
-                    (blocks.get(block).cloned(), known.calendars.ids.get(service).ok());
-                all.push(FeedTrip { id, block, heading, service, calls: StopTimes::default() });
-                Ok(())
-            },
-        )?;
+        feed.read("trips.txt", (TRIP_COLUMNS, 2), |row| {
+            let [id, route, service, direction_id, headsign, block, shape] = row;
+            let route = known.routes.ids.get(route)?;
+            let id = ids.add(id, route.map(|_| all.len() as u32))?;
+            let Some(route) = route else { return Ok(()) };
+            let (route_id, line) = known.routes.all[route as usize].clone();
+            if !shape.is_empty() && known.shapes.ids.get(shape).is_err() {
+                omissions.note(Omission::BadShape, shape);
+            }
+            if !block.is_empty() && !blocks.contains(block) {
+                blocks.insert(block.into());
+            }
+            let heading = headings.place_of(Pattern {
+                line,
+                route_id,
+                direction_id: direction_id.to_owned(),
+                headsign: headsign.to_owned(),
+                shape: known.shapes.ids.get(shape).ok(),
+                ..Pattern::default()
+            });
+            let (block, service) =
+                (blocks.get(block).cloned(), known.calendars.ids.get(service).ok());
+            all.push(FeedTrip { id, block, heading, service, calls: StopTimes::default() });
+            Ok(())
+        })?;
         Ok(Self { all, ids, headings: headings.into_list(), frequencies: HashMap::new() })
     }
 
@@ -104,42 +92,38 @@ impl FeedTrips {
     ) -> Result<()> {
         let columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"];
         let mut last: Option<usize> = None;
-        feed.read_reporting(
-            "stop_times.txt",
-            (columns, 3),
-            report,
-            |[id, stop, sequence, arrives, departs]| {
-                let sequence: u32 =
-                    sequence.parse().map_err(|_| FeedFault::StopSequence(sequence.into()))?;
-                let stop = if stop.is_empty() { None } else { known.stops.ids.get(stop)? };
-                if last.is_none_or(|last| *self.all[last].id != *id) {
-                    if let Some(last) = last {
-                        self.all[last].calls.shrink();
-                    }
-                    last = self.ids.get(id)?.map(|place| place as usize);
+        feed.read_reporting("stop_times.txt", (columns, 3), report, |row| {
+            let [id, stop, sequence, arrives, departs] = row;
+            let sequence: u32 =
+                sequence.parse().map_err(|_| FeedFault::StopSequence(sequence.into()))?;
+            let stop = if stop.is_empty() { None } else { known.stops.ids.get(stop)? };
+            if last.is_none_or(|last| *self.all[last].id != *id) {
+                if let Some(last) = last {
+                    self.all[last].calls.shrink();
                 }
-                let Some(trip) = last else { return Ok(()) };
-                let [arrives, departs] = [arrives, departs].map(|text| {
-                    let time = seconds(text);
-                    if time.is_none() && !text.is_empty() {
-                        omissions.note(Omission::BadTime, format_args!("{id} ({text})"));
-                    }
-                    time
-                });
-                let Some(stop) = stop else {
-                    omissions.note(Omission::OnDemand, id);
-                    return Ok(());
-                };
-                let call = StopTime::new(sequence, stop, arrives, departs);
-                Ok(self.all[trip].calls.push(call).map_err(InputFault::library)?)
-            },
-        )
+                last = self.ids.get(id)?.map(|place| place as usize);
+            }
+            let Some(trip) = last else { return Ok(()) };
+            let [arrives, departs] = [arrives, departs].map(|text| {
+                let time = seconds(text);
+                if time.is_none() && !text.is_empty() {
+                    omissions.note(Omission::BadTime, format_args!("{id} ({text})"));
+                }
+                time
+            });
+            let Some(stop) = stop else {
+                omissions.note(Omission::OnDemand, id);
+                return Ok(());
+            };
+            let call = StopTime::new(sequence, stop, arrives, departs);
+            Ok(self.all[trip].calls.push(call).map_err(InputFault::library)?)
+        })
     }
 
     fn read_frequencies(&mut self, feed: &mut Feed, omissions: &mut Omissions) -> Result<()> {
         let columns = ["trip_id", "start_time", "end_time", "headway_secs"];
         let mut count: usize = 0;
-        feed.read("frequencies.txt", (columns, 4), |[id, first, end, headway]| {
+        feed.read_optional("frequencies.txt", (columns, 4), |[id, first, end, headway]| {
             let headway = headway.parse().ok().filter(|it: &usize| *it >= SHORTEST_HEADWAY_S);
             match (self.ids.get(id), seconds(first).zip(seconds(end)), headway) {
                 (Ok(None), ..) => {}
@@ -175,15 +159,13 @@ impl FeedTrips {
                 omissions.note(Omission::NoStops, id);
                 continue;
             };
-            let (times, days) = match (TripTimes::of(&calls, &known.stops.all), days) {
-                (Some(times), Some(days)) => (times, days),
-                (times, _) => {
-                    omissions.note(
-                        if times.is_none() { Omission::NoTimes } else { Omission::NoDays },
-                        id,
-                    );
-                    continue;
-                }
+            let Some(times) = TripTimes::of(&calls, &known.stops.all) else {
+                omissions.note(Omission::NoTimes, id);
+                continue;
+            };
+            let Some(days) = days else {
+                omissions.note(Omission::NoDays, id);
+                continue;
             };
             if times.were_disordered {
                 omissions.note(Omission::BadTime, &id);

@@ -46,33 +46,26 @@ pub(super) fn tariff(bytes: &[u8]) {
     price_list(&tariff);
     for product in &tariff.products {
         let _ = tariff.offer(product, &Order::default(), now);
-        let window = tariff.window(product, now, None);
-        let _ = window
-            .map(|window| tariff.refund(product, window, product.price, now + TimeDelta::days(1)));
+        if let Ok(window) = tariff.window(product, now, None) {
+            tariff.refund(product, window, product.price, now + TimeDelta::days(1));
+        }
     }
+    let on_the_spot = Settlement::on_the_spot(tariff.starts);
     for offence in &tariff.offences {
-        let _ = tariff.penalty(
-            &offence.id,
-            &Settlement::on_the_spot(tariff.starts),
-            &Calendar::default(),
-        );
+        let _ = tariff.penalty(&offence.id, &on_the_spot, &Calendar::default());
     }
 }
 
 pub(super) fn tariffs() -> Vec<Vec<u8>> {
-    let cases = [
+    const CASES: [&str; 5] = [
         "day-ticket-from-the-driver",
         "ninety-minutes",
         "odd-refund",
         "overlapping-terms",
         "zones",
     ];
-    let shipped = SHIPPED_TARIFFS.map(|(_, text)| text.as_bytes().to_vec());
-    cases
-        .map(|name| sample(&format!("tests/cases/{name}.toml")))
-        .into_iter()
-        .chain(shipped)
-        .collect()
+    let cases = CASES.map(|name| sample(&format!("tests/cases/{name}.toml")));
+    cases.into_iter().chain(SHIPPED_TARIFFS.map(|(_, text)| text.as_bytes().to_vec())).collect()
 }
 
 pub(super) fn configuration(bytes: &[u8]) {
@@ -83,11 +76,9 @@ pub(super) fn configuration(bytes: &[u8]) {
 
 pub(super) fn configurations() -> Vec<Vec<u8>> {
     let is_a_setting = |line: &&str| line.starts_with('[') || line.contains(" = ");
-    let all = kit::SAMPLE_CONFIG
-        .lines()
-        .map(|line| line.trim_start_matches(['#', ' ']))
-        .filter(is_a_setting);
-    seeds([kit::SAMPLE_CONFIG.as_bytes(), all.collect::<Vec<&str>>().join("\n").as_bytes()])
+    let lines = kit::SAMPLE_CONFIG.lines().map(|line| line.trim_start_matches(['#', ' ']));
+    let all: Vec<&str> = lines.filter(is_a_setting).collect();
+    seeds([kit::SAMPLE_CONFIG.as_bytes(), all.join("\n").as_bytes()])
 }
 
 /// Reads the input as a calendar and as a list of drivers, in any encoding or as a workbook.
@@ -106,17 +97,10 @@ pub(super) fn tables() -> Vec<Vec<u8>> {
     let wide =
         ['\u{FEFF}'].into_iter().chain(DRIVERS.chars()).flat_map(|it| (it as u16).to_le_bytes());
     let mut workbook = rust_xlsxwriter::Workbook::new();
-    workbook
-        .add_worksheet()
-        .write_row_matrix(0, 0, [["id", "name", "pin"], ["7", "Vezető", "1234"]])
-        .unwrap();
+    let rows = [["id", "name", "pin"], ["7", "Vezető", "1234"]];
+    workbook.add_worksheet().write_row_matrix(0, 0, rows).unwrap();
     let calendar = &Calendar::SHIPPED.as_bytes()[..600];
-    seeds([
-        calendar,
-        DRIVERS.as_bytes(),
-        &wide.collect::<Vec<u8>>(),
-        &workbook.save_to_buffer().unwrap(),
-    ])
+    vec![calendar.into(), DRIVERS.into(), wide.collect(), workbook.save_to_buffer().unwrap()]
 }
 
 pub(super) fn gtfs(bytes: &[u8]) {
@@ -146,22 +130,19 @@ pub(super) fn feeds() -> Vec<Vec<u8>> {
 pub(super) fn typed(bytes: &[u8]) {
     web::fuzz(bytes);
     let text: &str = &String::from_utf8_lossy(bytes);
-    let readers: [fn(&str); 13] = [
-        reads_back::<Money>,
-        reads_back::<Percent>,
-        reads_back::<LineName>,
-        reads_back::<DriverId>,
-        reads_back::<Device>,
-        reads_back::<Release>,
-        reads_back::<ReceiptNumber>,
-        reads_back::<Certificate>,
-        reads_back::<Serial>,
-        reads_back::<Tag>,
-        reads_back::<PublicKey>,
-        reads_back::<CardUid>,
-        reads_back::<Digest>,
-    ];
-    readers.iter().for_each(|read| read(text));
+    reads_back::<Money>(text);
+    reads_back::<Percent>(text);
+    reads_back::<LineName>(text);
+    reads_back::<DriverId>(text);
+    reads_back::<Device>(text);
+    reads_back::<Release>(text);
+    reads_back::<ReceiptNumber>(text);
+    reads_back::<Certificate>(text);
+    reads_back::<Serial>(text);
+    reads_back::<Tag>(text);
+    reads_back::<PublicKey>(text);
+    reads_back::<CardUid>(text);
+    reads_back::<Digest>(text);
     let _ = (Money::parse_typed(text), Money::parse_signed(text), text.parse::<Companion>());
     let _ =
         (text.parse::<DocumentNumber>(), SecretKey::from_file_text(text), parse_depot_url(text));

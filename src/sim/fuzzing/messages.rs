@@ -96,11 +96,8 @@ fn take_in(Stage { depot, clerk, folder, .. }: &Stage, batch: &[u8]) {
     let Ok(delivery) = depot.intake().check(batch) else { return };
     let (now, period) = (clerk.now, Period::new(None, None, clerk.now.date_naive()).unwrap());
     let reports = || {
-        depot.intake().acknowledge(
-            &"101".parse().unwrap(),
-            &[depot.intake().take_alone(&delivery, Channel::Https, now)?],
-            now,
-        )?;
+        let taken = depot.intake().take_alone(&delivery, Channel::Https, now)?;
+        depot.intake().acknowledge(&"101".parse().unwrap(), &[taken], now)?;
         depot.reports().warnings(now)?;
         depot.reports().books(period, now)?;
         depot.reports().takings(Dimension::Line, period, now)?;
@@ -116,9 +113,8 @@ fn take_in(Stage { depot, clerk, folder, .. }: &Stage, batch: &[u8]) {
 }
 
 pub(super) fn journals() -> Vec<Vec<u8>> {
-    let all = ["v1", "v1.1"]
-        .map(|release| lines(&format!("tests/released/{release}/records.jsonl")))
-        .concat();
+    let records = |release: &str| lines(&format!("tests/released/{release}/records.jsonl"));
+    let all = [records("v1"), records("v1.1")].concat();
     let from_its_time =
         |line: &String| format!("{}\n", &line[line.find("\"at\"").unwrap()..]).into_bytes();
     all.chunks(4).map(|some| some.iter().flat_map(from_its_time).collect()).collect()
@@ -146,20 +142,17 @@ pub(super) fn messages() -> Vec<Vec<u8>> {
         let (batch, key) =
             (bus.next_batch(&mut Cursor::taking(3)).unwrap(), &bus.courier.identity().depot_key);
         let answer = || {
-            depot.intake().reply(
-                &depot.intake().receive(&bus.sealed_batch()?, Channel::Https, clerk.now)?,
-                clerk.now,
-            )
+            let received =
+                depot.intake().receive(&bus.sealed_batch()?, Channel::Https, clerk.now)?;
+            depot.intake().reply(&received, clerk.now)
         };
         let reply = depot.rehearse(answer).unwrap();
-        let bundle =
-            Bundle::open(&depot.bundles().for_any_bus(Edition::NONE, clerk.now).unwrap(), key)
-                .unwrap();
+        let bundle = depot.bundles().for_any_bus(Edition::NONE, clerk.now).unwrap();
+        let acknowledgement = Acknowledgement::open(&reply.acknowledgement, key).unwrap();
         vec![
             postcard::to_stdvec(&batch).unwrap(),
-            postcard::to_stdvec(&Acknowledgement::open(&reply.acknowledgement, key).unwrap())
-                .unwrap(),
-            postcard::to_stdvec(&bundle).unwrap(),
+            postcard::to_stdvec(&acknowledgement).unwrap(),
+            postcard::to_stdvec(&Bundle::open(&bundle, key).unwrap()).unwrap(),
             reply.to_bytes().unwrap(),
         ]
     })
