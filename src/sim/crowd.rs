@@ -5,7 +5,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::bus::Bus;
-use super::cast::Kind;
+use super::passengers::Kind;
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::Depot;
 use crate::fare::{Moment, Money, Product, Seller, Verdict};

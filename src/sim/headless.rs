@@ -3,9 +3,9 @@
 use chrono::Utc;
 use serde::Serialize;
 
-use super::cast::{HOME_LINE, Kind, forge};
+use super::demo_rig::{DRIVER, PIN, Stage, until};
 use super::devices::Reception;
-use super::stage::{DRIVER, PIN, Stage, until};
+use super::passengers::{HOME_LINE, Kind, forge};
 use super::town;
 use crate::bus::journal::Reader;
 use crate::bus::service::{Audience, Exchanged, Request, Snapshot};

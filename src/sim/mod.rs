@@ -1,8 +1,8 @@
 //! Simulated devices and buses, for the demo, the tests and the benchmarks.
 
 mod bus;
-mod cast;
 mod crowd;
+mod demo_rig;
 pub(crate) mod devices;
 #[cfg(test)]
 mod fleet;
@@ -10,8 +10,8 @@ mod headless;
 pub mod load;
 #[cfg(test)]
 pub(crate) mod nav;
+mod passengers;
 mod screen;
-mod stage;
 pub mod touch_screen;
 pub(crate) mod town;
 mod week;

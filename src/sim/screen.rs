@@ -8,9 +8,9 @@ use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, Paragraph, Widget, Wrap};
 
 use super::bus::author;
-use super::cast::{Kind, forge};
+use super::demo_rig::{DRIVER, PIN, Stage};
 use super::devices::{PrintedLine, Printer, Reception, Slip};
-use super::stage::{DRIVER, PIN, Stage};
+use super::passengers::{Kind, forge};
 use super::{town, week};
 use crate::bus::console::{App, Flow, Input, Session, Surface};
 use crate::depot::books::Role;

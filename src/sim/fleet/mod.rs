@@ -3,13 +3,13 @@
 //!
 //! `KALAUZ_SEEDS=FIRST..END` chooses the runs; each is 3 buses for 5 days.
 
-mod air;
+mod audit;
 mod driving;
 mod judge;
 mod mishaps;
+mod mistakes;
 mod money;
-mod reckoning;
-mod slips;
+mod network;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,7 +23,7 @@ use tempfile::TempDir;
 use self::judge::{Judge, Till};
 use self::money::{Office, Pockets};
 use super::bus::{Bus, create_depot};
-use super::cast::Kind;
+use super::passengers::Kind;
 use crate::depot::Depot;
 use crate::exchange::Reply;
 use crate::fare::{Moment, SHIPPED_TARIFFS, Tariff};

@@ -7,7 +7,7 @@ use chrono::TimeDelta;
 use super::World;
 use crate::bus::unit::{Answer, Command, Purchase};
 use crate::fare::Verdict;
-use crate::sim::cast::Kind;
+use crate::sim::passengers::Kind;
 
 impl World {
     /// Someone pays and rides for a while, and whatever the driver does, no inspector fines them.

@@ -12,7 +12,7 @@ use tokio::sync::oneshot;
 
 use super::bus::{Bus, author, create_depot};
 use super::devices::{CardReader, Coverage, Gps, Model, Ntag, Plug, Printer, Reader, Stampers};
-use super::{cast, town, week};
+use super::{passengers, town, week};
 use crate::bus::service::{self, Client, Config, Request, Snapshot};
 use crate::depot::{Depot, web};
 use crate::exchange::kit;
@@ -109,7 +109,7 @@ impl Stage {
         let blank = vec![Ntag::from_the_factory(fastrand::u32(..))];
         let before = std::mem::replace(&mut self.card_writer.device().cards, blank);
         let sold = self.depot.counter().issue_on_card(
-            &cast::sale_request(product),
+            &passengers::sale_request(product),
             self.card_writer.path(),
             &author(Utc::now()),
         );
