@@ -11,11 +11,11 @@ use crate::bus::unit::{
 use crate::depot::intake::Channel;
 use crate::depot::{Author, Depot};
 use crate::exchange::{Batch, Reply, Signed, parse_depot_url};
-use crate::fare::{Calendar, Moment, Money};
-use crate::record::{BootId, Device, DeviceState, DriverId};
+use crate::fare::{Calendar, Moment, Money, SHIPPED_TARIFFS};
+use crate::record::{BootId, Device, DeviceState, DriverId, Link, VoidReason};
 use crate::support::error::{Error, Result};
 use crate::support::files::{self, TextFile};
-use crate::ticket::UnitId;
+use crate::ticket::{ReceiptNumber, UnitId};
 
 pub(super) fn author(now: Moment) -> Author {
     Author { name: "simulation".to_owned(), now }
@@ -24,13 +24,22 @@ pub(super) fn author(now: Moment) -> Author {
 pub(super) fn create_depot(folder: &Path, url: &str, tariff: &str, now: Moment) -> Result<Depot> {
     let file = |name: &str, text: &str| TextFile { name: name.to_owned(), text: text.to_owned() };
     let url = parse_depot_url(url).map_err(Error::bad_value)?;
-    Depot::init(
-        folder,
-        &url,
-        &file("the tariff", tariff),
-        &file("the calendar", Calendar::SHIPPED),
-        &author(now),
-    )
+    let (tariff, calendar) = (file("the tariff", tariff), file("the calendar", Calendar::SHIPPED));
+    Depot::init(folder, &url, &tariff, &calendar, &author(now))
+}
+
+/// Creates a depot in `parent/depot`, with the first shipped tariff and a URL that nothing serves.
+pub(super) fn create_offline_depot(parent: &Path, now: Moment) -> Result<Depot> {
+    create_depot(&parent.join("depot"), "https://localhost:1", SHIPPED_TARIFFS[0].1, now)
+}
+
+/// Has the depot take in a sealed batch, and returns its reply.
+pub(super) fn reply_to(depot: &Depot, batch: &[u8], by: Channel, now: Moment) -> Result<Reply> {
+    depot.intake().reply(&depot.intake().receive(batch, by, now)?, now)
+}
+
+pub(super) fn void_as_a_mistake(receipt: &ReceiptNumber) -> Command {
+    Command::Void { receipt: receipt.clone(), reason: VoidReason::Mistake }
 }
 
 pub(super) fn all_printed(pages: impl IntoIterator<Item = Page>) -> PrintReport {
@@ -51,7 +60,7 @@ pub(super) struct Bus {
 }
 
 impl Bus {
-    /// Enrols a unit in `parent/ID`, and gives that folder.
+    /// Enrols a unit in `parent/ID`, and returns that folder.
     pub fn enrol(depot: &Depot, id: &str, parent: &Path, now: Moment) -> Result<PathBuf> {
         let unit: UnitId = id.parse().map_err(Error::bad_value)?;
         depot.supply().add_unit_in(&unit, &parent.join(id), &author(now)).map(|()| parent.join(id))
@@ -68,17 +77,14 @@ impl Bus {
         files::create_private_folder(&config.data)?;
         let courier = Courier::new(&config)?;
         let reading = Reading { system, uptime: Duration::from_secs(20) };
-        let mut bus = Self {
-            machine: Machine::start(&config, &courier, boot, reading, seed)?,
-            reading,
-            courier,
-        };
+        let machine = Machine::start(&config, &courier, boot, reading, seed)?;
+        let mut bus = Self { machine, reading, courier };
         bus.set_printer(DeviceState::Ready).1.map(|_| bus)
     }
 
     pub fn wait(&mut self, time: Duration) {
-        self.reading =
-            Reading { system: self.reading.system + time, uptime: self.reading.uptime + time };
+        self.reading.system += time;
+        self.reading.uptime += time;
     }
 
     pub fn handle(&mut self, input: &Input) -> (Vec<Effect>, Result<Answer>) {
@@ -90,15 +96,11 @@ impl Bus {
     }
 
     pub fn sign_on(&mut self, driver: &DriverId, float: Money) -> Result<Answer> {
-        self.handle(&Input::SignOn {
-            id: driver.clone(),
-            role: SigningOn::ToDrive { float },
-            pin_is_right: true,
-        })
-        .1
+        let role = SigningOn::ToDrive { float };
+        self.handle(&Input::SignOn { id: driver.clone(), role, pin_is_right: true }).1
     }
 
-    /// With a printer that prints whatever it is given.
+    /// Carries out a command, with a printer that prints whatever it is given.
     pub fn obey(&mut self, command: Command) -> Result<Answer> {
         let (effects, answer) = self.handle(&Input::Command(command));
         for effect in effects {
@@ -110,11 +112,18 @@ impl Bus {
     }
 
     pub fn next_batch(&self, cursor: &mut Cursor) -> Result<Batch> {
-        self.courier.next_batch(
-            cursor,
-            self.machine.unit().report(self.reading),
-            self.reading.uptime.as_nanos() as u64,
-        )
+        let report = self.machine.unit().report(self.reading);
+        self.courier.next_batch(cursor, report, self.reading.uptime.as_nanos() as u64)
+    }
+
+    /// Returns every record in the bus's journal.
+    pub fn links(&self) -> Result<Vec<Link>> {
+        let mut links: Vec<Link> = Vec::new();
+        self.courier.journal()?.each_link(|link| {
+            links.push(link);
+            Ok(())
+        })?;
+        Ok(links)
     }
 
     pub fn sealed_batch(&self) -> Result<Vec<u8>> {
@@ -122,32 +131,23 @@ impl Bus {
     }
 
     pub fn take_reply(&mut self, reply: &Reply) -> Result<()> {
-        self.machine.acknowledge(
-            &self.courier.open_acknowledgement(&reply.acknowledgement)?,
-            self.reading,
-        )?;
-        if let Some(bundle) = &reply.bundle {
-            self.courier
-                .apply_bundle(bundle)?
-                .1
-                .into_iter()
-                .for_each(|reference| self.machine.set_reference(reference));
+        let acknowledgement = self.courier.open_acknowledgement(&reply.acknowledgement)?;
+        self.machine.acknowledge(&acknowledgement, self.reading)?;
+        if let Some(bundle) = &reply.bundle
+            && let (_, Some(reference)) = self.courier.apply_bundle(bundle)?
+        {
+            self.machine.set_reference(reference);
         }
         Ok(())
     }
 
-    /// Exchanges until nothing is left to send, and gives the bytes that went up.
-    pub fn sync(&mut self, depot: &Depot, now: Moment) -> Result<usize> {
-        let mut bytes: usize = 0;
-        while bytes == 0 || self.machine.pending()? > 0 {
-            let batch = self.sealed_batch()?;
-            bytes += batch.len();
-            self.take_reply(
-                &depot
-                    .intake()
-                    .reply(&depot.intake().receive(&batch, Channel::Https, now)?, now)?,
-            )?;
+    /// Exchanges with the depot at least once, and until nothing is left to send.
+    pub fn sync(&mut self, depot: &Depot, now: Moment) -> Result<()> {
+        loop {
+            self.take_reply(&reply_to(depot, &self.sealed_batch()?, Channel::Https, now)?)?;
+            if self.machine.pending()? == 0 {
+                return Ok(());
+            }
         }
-        Ok(bytes)
     }
 }

@@ -23,17 +23,17 @@ use crate::support::text::{Language, phrase};
 
 pub(super) const DRIVER: &str = "1";
 pub(super) const PIN: &str = "1234";
-/// Generous, for a busy machine; nothing waits this long unless something is broken.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// How long the demo waits for an event. Only a fault takes this long, even on a busy machine.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The fields are dropped in this order: the bus before what it talks to, and the folder last.
-pub(super) struct Stage {
-    _service: Running,
-    _server: Running,
+pub(super) struct DemoRig {
+    _service: Worker,
+    _server: Worker,
     pub printer: Plug<Printer>,
     pub reader: Plug<Reader>,
     pub card_reader: Plug<CardReader>,
-    /// At the depot's counter.
+    /// The card writer at the depot's counter.
     pub card_writer: Plug<CardReader>,
     pub stampers: Plug<Stampers>,
     pub gps: Plug<Gps>,
@@ -46,13 +46,10 @@ pub(super) struct Stage {
     pub folder: TempDir,
 }
 
-impl Stage {
-    pub fn set(tariff: &TextFile, language: Language) -> Result<Self> {
+impl DemoRig {
+    pub fn start(tariff: &TextFile, language: Language) -> Result<Self> {
         let (parsed, now) = (tariff.parse(Tariff::parse)?, Utc::now());
-        let folder: TempDir = tempfile::Builder::new()
-            .prefix("kalauz-demo-")
-            .tempdir()
-            .cannot("make a temporary folder")?;
+        let folder = TempDir::with_prefix("kalauz-demo-").cannot("make a temporary folder")?;
         let at = |name: &str| -> PathBuf { folder.path().join(name) };
         let coverage = Coverage::new().cannot("listen on loopback")?;
         let founded = now - TimeDelta::days(9);
@@ -72,17 +69,17 @@ impl Stage {
             ..web::Options::default()
         };
         let action = "make a pseudo-terminal";
-        let stage = Self {
+        let rig = Self {
             printer: Plug::new(at("printer"), Printer::new(Model::GOOD)).cannot(action)?,
             reader: Plug::new(at("reader"), Reader::ssi()).cannot(action)?,
             card_reader: Plug::new(at("card-reader"), CardReader::default()).cannot(action)?,
             card_writer: Plug::new(at("card-writer"), CardReader::default()).cannot(action)?,
             stampers: Plug::new(at("stampers"), Stampers::at(&[1])).cannot(action)?,
             gps: Plug::new(at("gps"), Gps::default()).cannot(action)?,
-            _server: Running::start(move |stop| {
+            _server: Worker::start(move |stop| {
                 web::serve(&depot_folder, listener, &options, async { drop(stop.await) })
             }),
-            _service: Running::start(move |stop| service::run(&unit, async { drop(stop.await) })),
+            _service: Worker::start(move |stop| service::run(&unit, async { drop(stop.await) })),
             client: Client::new(&config.socket),
             tariff: parsed,
             coverage,
@@ -91,28 +88,18 @@ impl Stage {
             config,
             folder,
         };
-        stage.card_writer.device().cards = vec![Ntag::from_the_factory(0)];
-        until("the service to start", || {
-            stage
-                .client
-                .ask::<Snapshot>(&Request::Status)
-                .ok()
-                .filter(|it| it.status.printer.works())
-        })?;
-        Ok(stage)
+        rig.card_writer.device().cards = vec![Ntag::from_the_factory(0)];
+        let status = || rig.client.ask::<Snapshot>(&Request::Status).ok();
+        wait_for("the service to start", || status().filter(|it| it.status.printer.works()))?;
+        Ok(rig)
     }
-}
 
-impl Stage {
-    /// A passenger buys a pass on a new card, and holds that or a clone of it to the bus's reader.
+    /// Sells a pass on a new card, and holds that card or a clone of it to the bus's reader.
     pub fn bring_a_card(&self, product: &Product, is_a_clone: bool) -> Result<()> {
         let blank = vec![Ntag::from_the_factory(fastrand::u32(..))];
         let before = std::mem::replace(&mut self.card_writer.device().cards, blank);
-        let sold = self.depot.counter().issue_on_card(
-            &passengers::sale_request(product),
-            self.card_writer.path(),
-            &author(Utc::now()),
-        );
+        let (request, clerk) = (passengers::sale_request(product), author(Utc::now()));
+        let sold = self.depot.counter().issue_on_card(&request, self.card_writer.path(), &clerk);
         let cards = std::mem::replace(&mut self.card_writer.device().cards, before);
         let brought =
             |card: Ntag| if is_a_clone { card.cloned_onto(fastrand::u32(..)) } else { card };
@@ -120,7 +107,7 @@ impl Stage {
     }
 }
 
-/// The unit as the depot wrote it, with the simulated ports and 58 mm paper.
+/// Edits the unit's configuration to use the simulated ports and 58 mm paper, and loads it.
 fn configure(unit: &Path) -> Result<Config> {
     let path = unit.join(kit::CONFIG);
     let text = std::fs::read_to_string(&path)
@@ -133,8 +120,8 @@ fn configure(unit: &Path) -> Result<Config> {
     Config::load(&path)
 }
 
-pub(super) fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Result<T> {
-    let deadline = Instant::now() + PATIENCE;
+pub(super) fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Result<T> {
+    let deadline = Instant::now() + TIMEOUT;
     while Instant::now() < deadline {
         match look() {
             Some(found) => return Ok(found),
@@ -144,21 +131,17 @@ pub(super) fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> Resul
     Err(Error::refused(Code::Failed, format!("the demo gave up waiting for {what}")))
 }
 
-struct Running(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
+struct Worker(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
 
-impl Running {
+impl Worker {
     fn start(work: impl FnOnce(oneshot::Receiver<()>) -> Result<()> + Send + 'static) -> Self {
         let (stop, stopped) = oneshot::channel::<()>();
-        Self(Some((
-            stop,
-            thread::spawn(move || {
-                work(stopped).unwrap_or_else(|error| eprintln!("kalauz: {error}"))
-            }),
-        )))
+        let run = move || work(stopped).unwrap_or_else(|error| eprintln!("kalauz: {error}"));
+        Self(Some((stop, thread::spawn(run))))
     }
 }
 
-impl Drop for Running {
+impl Drop for Worker {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.0.take() {
             drop(stop);

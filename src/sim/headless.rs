@@ -3,7 +3,8 @@
 use chrono::Utc;
 use serde::Serialize;
 
-use super::demo_rig::{DRIVER, PIN, Stage, until};
+use super::bus::void_as_a_mistake;
+use super::demo_rig::{DRIVER, DemoRig, PIN, wait_for};
 use super::devices::Reception;
 use super::passengers::{HOME_LINE, Kind, forge};
 use super::town;
@@ -13,7 +14,7 @@ use crate::bus::unit::{Answer, Command, Purchase, Shown, SigningOn};
 use crate::depot::books::Dimension;
 use crate::depot::report::{Cell, Period, Row, Table};
 use crate::fare::{Money, Seller};
-use crate::record::{Record, Totals, VoidReason};
+use crate::record::{Record, Totals};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::TextFile;
 use crate::support::text::{Bilingual, Label, Language, labels, listed, say};
@@ -44,14 +45,8 @@ impl Reconciliation {
         let cells = |it: &Books| {
             let [records, tickets, boardings, refusals] =
                 [it.records, it.tickets, it.boardings, it.refusals].map(Cell::Count);
-            [
-                records,
-                tickets,
-                Cell::Money(it.takings),
-                boardings,
-                refusals,
-                Cell::Money(it.expected),
-            ]
+            let [takings, expected] = [it.takings, it.expected].map(Cell::Money);
+            [records, tickets, takings, boardings, refusals, expected]
         };
         let names = labels!["records", "tickets", "takings", "boardings", "refusals", "expected"];
         let rows = names.iter().zip(cells(&self.bus)).zip(cells(&self.depot));
@@ -62,79 +57,68 @@ impl Reconciliation {
     }
 }
 
-struct Play<'a> {
-    stage: &'a Stage,
+struct ShiftScript<'a> {
+    rig: &'a DemoRig,
     tell: &'a mut dyn FnMut(Bilingual),
 }
 
-/// `tell` hears each thing as it happens.
+/// Plays the shift, and calls `tell` with a sentence for each thing as it happens.
 pub(crate) fn play_a_shift(
     tariff: &TextFile,
     language: Language,
     tell: &mut dyn FnMut(Bilingual),
 ) -> Result<Reconciliation> {
-    let stage = Stage::set(tariff, language)?;
-    stage.coverage.set(Reception::None);
-    let expected = Play { stage: &stage, tell }.shift()?;
+    let rig = DemoRig::start(tariff, language)?;
+    rig.coverage.set(Reception::None);
+    let expected = ShiftScript { rig: &rig, tell }.shift()?;
 
-    stage.coverage.set(Reception::Good);
-    stage.client.ask::<Exchanged>(&Request::Sync)?;
-    let bus = books_of_the_bus(&stage, expected)?;
-    let depot = books_of_the_depot(&stage)?;
+    rig.coverage.set(Reception::Good);
+    rig.client.ask::<Exchanged>(&Request::Sync)?;
+    let bus = books_of_the_bus(&rig, expected)?;
+    let depot = books_of_the_depot(&rig)?;
     Ok(Reconciliation { equal: bus == depot, bus, depot })
 }
 
-impl Play<'_> {
-    /// Gives the cash that the bus expected at the end.
+impl ShiftScript<'_> {
+    /// Works the shift, and returns the cash that the bus expected at the end.
     fn shift(&mut self) -> Result<Money> {
         let sign_on = Request::SignOn {
             id: DRIVER.parse().cannot("sign on")?,
             pin: PIN.to_owned(),
             role: SigningOn::ToDrive { float: FLOAT },
         };
-        self.stage.client.ask::<Answer>(&sign_on)?;
+        self.rig.client.ask::<Answer>(&sign_on)?;
         let (block, _) = town::BLOCKS[0];
-        self.stage.client.obey(Command::Block { id: Some(block.to_owned()) })?;
+        self.rig.client.obey(Command::Block { id: Some(block.to_owned()) })?;
         (self.tell)(say!("demo-signs-on", float = FLOAT.spelled(), block = block));
-        // The block alternates between two lines, and the passes in the play are for one of them.
+        // The block alternates between two lines, and the one-line pass is for `HOME_LINE`.
         while self.begin_journey()? != HOME_LINE {
-            while self.stage.client.obey(Command::Stop { by: 1 }).is_ok() {}
+            while self.rig.client.obey(Command::Stop { by: 1 }).is_ok() {}
         }
 
         let mut cash = FLOAT + self.sell(1)?.0;
         let (total, receipt) = self.sell(2)?;
-        if let Answer::Void { refund, .. } = self
-            .stage
-            .client
-            .obey(Command::Void { receipt: receipt.clone(), reason: VoidReason::Mistake })?
-        {
+        if let Answer::Void { refund, .. } = self.rig.client.obey(void_as_a_mistake(&receipt))? {
             cash += total - refund;
             (self.tell)(say!("demo-voids", receipt = receipt));
         }
         self.passengers()?;
 
-        let Answer::SignOff { expected, counted, .. } = self
-            .stage
-            .client
-            .obey(Command::SignOff { counted: cash, card_total: None, relief: false })?
-        else {
+        let sign_off = Command::SignOff { counted: cash, card_total: None, relief: false };
+        let Answer::SignOff { expected, counted, .. } = self.rig.client.obey(sign_off)? else {
             return Err(unexpected());
         };
-        let pending = self.stage.client.ask::<Snapshot>(&Request::Status)?.pending;
-        (self.tell)(say!(
-            "demo-signs-off",
-            expected = expected.spelled(),
-            counted = counted.spelled(),
-            pending = pending
-        ));
+        let pending = self.rig.client.ask::<Snapshot>(&Request::Status)?.pending;
+        let (due, counted) = (expected.spelled(), counted.spelled());
+        (self.tell)(say!("demo-signs-off", expected = due, counted = counted, pending = pending));
         Ok(expected)
     }
 
     fn passengers(&mut self) -> Result<()> {
         let mut again: Vec<(Bilingual, String)> = Vec::new();
         for kind in Kind::ALL {
-            let Some(product) = kind.product(&self.stage.tariff) else { continue };
-            let code = kind.issue(&self.stage.depot, product, Utc::now())?;
+            let Some(product) = kind.product(&self.rig.tariff) else { continue };
+            let code = kind.issue(&self.rig.depot, product, Utc::now())?;
             self.scan(&product.name, &code)?;
             match kind {
                 Kind::Ticket | Kind::LimitedPass => again.push((product.name.clone(), code)),
@@ -142,53 +126,33 @@ impl Play<'_> {
                 _ => {}
             }
         }
-        self.begin_trip(OTHER_LINE)?;
+        self.rig.client.obey(Command::trip_on(OTHER_LINE))?;
         (self.tell)(say!("demo-changes-line", line = OTHER_LINE));
         again.iter().try_for_each(|(who, code)| self.scan(who, code))
     }
 
-    /// The next of the block. Gives its line.
+    /// Begins the block's next journey, and returns its line.
     fn begin_journey(&mut self) -> Result<String> {
-        self.stage.client.obey(Command::Journey { id: None, departs: None })?;
-        let trip = self
-            .stage
-            .client
-            .ask::<Snapshot>(&Request::Status)?
-            .status
-            .trip
-            .ok_or_else(unexpected)?;
+        self.rig.client.obey(Command::Journey { id: None, departs: None })?;
+        let status = self.rig.client.ask::<Snapshot>(&Request::Status)?.status;
+        let trip = status.trip.ok_or_else(unexpected)?;
         let (journey, headsign) = trip.journey.zip(trip.headsign).ok_or_else(unexpected)?;
-        (self.tell)(say!(
-            "demo-begins-journey",
-            journey = journey,
-            line = trip.line,
-            headsign = headsign
-        ));
-        Ok(trip.line.to_string())
+        let line = trip.line.to_string();
+        let news = say!("demo-begins-journey", journey = journey, line = line, headsign = headsign);
+        (self.tell)(news);
+        Ok(line)
     }
 
-    fn begin_trip(&self, line: &str) -> Result<Answer> {
-        self.stage.client.obey(Command::Trip {
-            line: line.to_owned(),
-            direction: None,
-            position: None,
-        })
-    }
-
-    /// Gives the total and the last receipt.
+    /// Sells `count` tickets, and returns the total and the last receipt.
     fn sell(&mut self, count: u32) -> Result<(Money, ReceiptNumber)> {
-        let product = (self.stage.tariff.products.iter().find(|it| it.sold_by == Seller::Driver))
-            .ok_or_else(|| {
-            Error::refused(
-                Code::NothingToSell,
-                "this tariff has no product with `sold_by = \"driver\"`",
-            )
-        })?;
+        let lack = "this tariff has no product with `sold_by = \"driver\"`";
+        let product = self.rig.tariff.products.iter().find(|it| it.sold_by == Seller::Driver);
+        let product = product.ok_or_else(|| Error::refused(Code::NothingToSell, lack))?;
         let note = (product.price * count + Money::forints(500)).rounded_to(Money::forints(1_000));
         let purchase =
             Purchase { tendered: Some(note), ..Purchase::cash(product.id.as_str(), count) };
         let Answer::Sale { total, change, mut tickets, .. } =
-            self.stage.client.obey(Command::Sell(purchase))?
+            self.rig.client.obey(Command::Sell(purchase))?
         else {
             return Err(unexpected());
         };
@@ -205,17 +169,13 @@ impl Play<'_> {
     }
 
     fn scan(&mut self, who: &Bilingual, code: &str) -> Result<()> {
-        let beeps = self.stage.reader.device().beeps.len();
-        self.stage.reader.device().scan(code);
-        until("a verdict", || (self.stage.reader.device().beeps.len() > beeps).then_some(()))?;
-        let view = self.stage.client.watch(Audience::Passenger)?.next().ok_or_else(unexpected)?;
+        let beeps = self.rig.reader.device().beeps.len();
+        self.rig.reader.device().scan(code);
+        wait_for("a verdict", || (self.rig.reader.device().beeps.len() > beeps).then_some(()))?;
+        let view = self.rig.client.watch(Audience::Passenger)?.next().ok_or_else(unexpected)?;
         let Shown { ruling, .. } = view.snapshot.status.verdicts.first().ok_or_else(unexpected)?;
-        (self.tell)(say!(
-            "demo-scans",
-            who = *who,
-            verdict = say!(ruling.verdict.phrase()),
-            message = ruling.message
-        ));
+        let verdict = say!(ruling.verdict.phrase());
+        (self.tell)(say!("demo-scans", who = *who, verdict = verdict, message = ruling.message));
         Ok(())
     }
 }
@@ -224,10 +184,10 @@ fn unexpected() -> Error {
     Error::refused(Code::Failed, "the service gave an answer that the demo did not expect")
 }
 
-/// From the bus's own journal, and the figure that it gave the driver.
-fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
+/// Adds up the bus's own journal. `expected` is the cash that the bus asked of the driver.
+fn books_of_the_bus(rig: &DemoRig, expected: Money) -> Result<Books> {
     let (mut records, mut totals): (i64, Totals) = Default::default();
-    Reader::open(&stage.config.data)?.ok_or_else(unexpected)?.each_link(|link| {
+    Reader::open(&rig.config.data)?.ok_or_else(unexpected)?.each_link(|link| {
         records += 1;
         Record::parse(&link.body).map(|record| totals.add(&record.event)).cannot("read the journal")
     })?;
@@ -242,18 +202,16 @@ fn books_of_the_bus(stage: &Stage, expected: Money) -> Result<Books> {
     })
 }
 
-/// From the reports that the depot's staff would read.
-fn books_of_the_depot(stage: &Stage) -> Result<Books> {
-    let week = Period::new(None, None, stage.tariff.clock.day(Utc::now()))?;
-    let (takings, shifts): (Table, Table) = (
-        stage.depot.reports().takings(Dimension::Line, week, Utc::now())?,
-        stage.depot.reports().shifts(week, Utc::now())?,
-    );
+/// Adds up the reports that the depot's staff would read.
+fn books_of_the_depot(rig: &DemoRig) -> Result<Books> {
+    let week = Period::new(None, None, rig.tariff.clock.day(Utc::now()))?;
+    let takings = rig.depot.reports().takings(Dimension::Line, week, Utc::now())?;
+    let shifts = rig.depot.reports().shifts(week, Utc::now())?;
     let sum = |table: &Table, column: &str| -> i64 {
         table.rows.iter().filter_map(|row| table.cell(row, column).number()).sum()
     };
     Ok(Books {
-        records: stage.depot.upkeep().verify_chains()?.0 as i64,
+        records: rig.depot.upkeep().verify_chains()?.0 as i64,
         tickets: sum(&shifts, "tickets"),
         takings: Money::forints(sum(&shifts, "takings")),
         boardings: sum(&takings, "boardings"),

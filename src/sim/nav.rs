@@ -12,7 +12,7 @@ use roxmltree::Document;
 use tokio::runtime::Runtime;
 
 #[derive(Clone, Debug)]
-pub struct Filed {
+pub struct FiledReport {
     pub id: String,
     pub day: String,
     pub first_receipt: String,
@@ -22,21 +22,21 @@ pub struct Filed {
 }
 
 #[derive(Default)]
-pub struct Office {
-    pub filed: Vec<Filed>,
-    /// Every request's text.
+pub struct NavState {
+    pub filed: Vec<FiledReport>,
+    /// The body of every request received.
     pub heard: Vec<String>,
-    /// So many reports are taken, and their answers lost.
+    /// How many of the next reports are filed, but answered with a timeout.
     pub answers_to_lose: usize,
     pub refuses: bool,
-    /// The one that is good; a new one replaces it.
+    /// The token that is valid. Asking for a new one replaces it.
     pub token: u32,
     software: Option<String>,
 }
 
 pub struct Nav {
     address: SocketAddr,
-    office: Arc<Mutex<Office>>,
+    office: Arc<Mutex<NavState>>,
     _runtime: Runtime,
 }
 
@@ -56,13 +56,13 @@ impl Nav {
         format!("http://{}/v1", self.address)
     }
 
-    pub fn office(&self) -> MutexGuard<'_, Office> {
+    pub fn office(&self) -> MutexGuard<'_, NavState> {
         self.office.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 async fn answer(
-    State(office): State<Arc<Mutex<Office>>>,
+    State(office): State<Arc<Mutex<NavState>>>,
     uri: Uri,
     headers: HeaderMap,
     body: String,
@@ -84,16 +84,14 @@ async fn answer(
             (StatusCode::GATEWAY_TIMEOUT, String::new())
         }
         Ok(body) => (StatusCode::OK, format!("<AnyResponse>{body}</AnyResponse>")),
-        Err(code) => (
-            StatusCode::OK,
-            format!(
-                "<BusinessErrorResponse><errorCode>EPGP{code}</errorCode></BusinessErrorResponse>"
-            ),
-        ),
+        Err(code) => {
+            let error = format!("<errorCode>EPGP{code}</errorCode>");
+            (StatusCode::OK, format!("<BusinessErrorResponse>{error}</BusinessErrorResponse>"))
+        }
     }
 }
 
-impl Office {
+impl NavState {
     fn obey(&mut self, route: &str, request: &Document) -> Result<String, &'static str> {
         let field = |name: &str| {
             let node = request.descendants().find(|it| it.tag_name().name() == name);
@@ -105,35 +103,23 @@ impl Office {
                 return Ok(format!("<token>{}</token>", self.token));
             }
             "issuing-software/list" => {
-                return Ok(self
-                    .software
-                    .iter()
-                    .map(|it| format!("<software><name>{it}</name></software>"))
-                    .collect());
+                let listed = |name| format!("<software><name>{name}</name></software>");
+                return Ok(self.software.iter().map(listed).collect());
             }
             "issuing-software/create" => {
-                return self
-                    .software
-                    .replace(field("name"))
-                    .map_or(Ok(String::new()), |_| Err("9001"));
+                let earlier = self.software.replace(field("name"));
+                return if earlier.is_some() { Err("9001") } else { Ok(String::new()) };
             }
             "receipt/list" => {
-                return Ok(self
-                    .filed
-                    .iter()
-                    .filter(|it| it.day == field("from"))
-                    .map(Filed::listed)
-                    .collect());
+                let of_the_day = self.filed.iter().filter(|it| it.day == field("from"));
+                return Ok(of_the_day.map(FiledReport::listed).collect());
             }
             _ if self.refuses => return Err("0009"),
             "receipt/create" if self.software != Some(field("name")) => return Err("0002"),
             "receipt/create" => field("serialNumber"),
             _ => {
-                let old = self
-                    .filed
-                    .iter_mut()
-                    .find(|it| it.id == field("id") && it.stands)
-                    .ok_or("0051")?;
+                let mut standing = self.filed.iter_mut().filter(|it| it.stands);
+                let old = standing.find(|it| it.id == field("id")).ok_or("0051")?;
                 old.stands = false;
                 old.first_receipt.clone()
             }
@@ -145,12 +131,13 @@ impl Office {
         let id =
             format!("{}_{}_{}", field("taxPayerId"), day.replace('-', ""), self.filed.len() + 1);
         let counts = ["numberOfSaleDocument", "numberOfModifyingDocument"].map(field);
-        self.filed.push(Filed { id: id.clone(), day, first_receipt, total, stands: true, counts });
-        Ok(format!("<id>{id}</id>"))
+        let answer = format!("<id>{id}</id>");
+        self.filed.push(FiledReport { id, day, first_receipt, total, stands: true, counts });
+        Ok(answer)
     }
 }
 
-impl Filed {
+impl FiledReport {
     fn listed(&self) -> String {
         let Self { id, first_receipt, total, counts: [sales, corrections], .. } = self;
         let status = if self.stands { "RECORDED" } else { "INVALIDATED" };

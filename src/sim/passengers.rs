@@ -17,9 +17,9 @@ pub(super) enum Kind {
     Ticket,
     BearerPass,
     PersonalPass,
-    /// Good on some lines only.
+    /// A pass that is good on some lines only.
     LimitedPass,
-    /// Good only with an intercity pass.
+    /// A pass that is good only with an intercity pass.
     CompanionPass,
     Expired,
 }
@@ -38,8 +38,8 @@ impl Kind {
         let is_limited = |it: &Product| it.is_for_one_line() || it.is_for_listed_lines();
         let is_plain_pass =
             |it: &Product| it.is_pass() && it.heads.is_none() && it.add_on_to.is_empty();
-        let sold = tariff.products.iter().filter(|it| it.sold_by == Seller::Office);
-        let mut fitting = sold.filter(|it| match self {
+        let mut sold = tariff.products.iter().filter(|it| it.sold_by == Seller::Office);
+        sold.find(|it| match self {
             Self::Ticket => it.is_stamped() && !is_limited(it),
             Self::BearerPass => is_plain_pass(it) && !is_limited(it) && it.show.is_empty(),
             Self::PersonalPass | Self::Expired => {
@@ -47,8 +47,7 @@ impl Kind {
             }
             Self::LimitedPass => is_plain_pass(it) && is_limited(it),
             Self::CompanionPass => is_plain_pass(it) && it.companion.is_some(),
-        });
-        fitting.next()
+        })
     }
 
     pub fn describe(self, product: &Product) -> Bilingual {
@@ -65,15 +64,11 @@ impl Kind {
         }
     }
 
-    /// Has the depot issue one, and gives its barcode.
+    /// Has the depot issue the product, and returns its barcode.
     pub fn issue(self, depot: &Depot, product: &Product, now: Moment) -> Result<String> {
         let bought = if self == Self::Expired { now - TimeDelta::days(400) } else { now };
-        depot
-            .counter()
-            .issue(&sale_request(product), &author(bought))?
-            .tickets
-            .swap_remove(0)
-            .into_barcode()
+        let mut sold = depot.counter().issue(&sale_request(product), &author(bought))?;
+        sold.tickets.swap_remove(0).into_barcode()
     }
 }
 
@@ -87,13 +82,9 @@ pub(super) fn sale_request(product: &Product) -> SaleRequest {
     }
 }
 
-/// A genuine code with one character of its signature changed.
+/// Returns the barcode with one character of its signature changed.
 pub(super) fn forge(barcode: &str) -> String {
     let at = 3 + (barcode.len() - 12) / 3 * 3;
-    format!(
-        "{}{}{}",
-        &barcode[..at],
-        if &barcode[at..=at] == "0" { '1' } else { '0' },
-        &barcode[at + 1..]
-    )
+    let changed = if &barcode[at..=at] == "0" { '1' } else { '0' };
+    format!("{}{changed}{}", &barcode[..at], &barcode[at + 1..])
 }

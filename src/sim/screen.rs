@@ -8,11 +8,11 @@ use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, Paragraph, Widget, Wrap};
 
 use super::bus::author;
-use super::demo_rig::{DRIVER, PIN, Stage};
+use super::demo_rig::{DRIVER, DemoRig, PIN};
 use super::devices::{PrintedLine, Printer, Reception, Slip};
 use super::passengers::{Kind, forge};
 use super::{town, week};
-use crate::bus::console::{App, Flow, Input, Session, Surface};
+use crate::bus::console::{App, DriverConsole, Flow, Input, Surface};
 use crate::depot::books::Role;
 use crate::network::{Stop, Timetable};
 use crate::support::error::Result;
@@ -22,11 +22,11 @@ use crate::support::text::{Bilingual, Language, listed, phrase, say, word};
 
 const PAPER_COLUMNS: u16 = 32;
 const LOGIN: &str = "demo";
-/// The paper runs out in the middle of the next ticket.
+/// With this many lines left, the paper runs out in the middle of the next ticket.
 const LAST_LINES: usize = 5;
 
 #[derive(Clone, Copy)]
-enum Cue {
+enum Control {
     Passenger(Kind),
     UsedTicket,
     Forgery,
@@ -39,13 +39,13 @@ enum Cue {
 }
 
 pub(crate) struct Demo {
-    console: Session,
-    stage: Stage,
+    console: DriverConsole,
+    rig: DemoRig,
     timetable: Timetable,
     password: String,
-    /// The last ticket brought, for bringing again.
+    /// The barcode of the last single ticket that was scanned, so that it can be scanned again.
     ticket: Option<String>,
-    /// What was last drawn of the devices.
+    /// The counts of slips, lines of paper and stamper telegrams when they were last drawn.
     drawn: (usize, usize, usize),
     trouble: Option<Bilingual>,
 }
@@ -53,112 +53,91 @@ pub(crate) struct Demo {
 impl Demo {
     pub fn new(tariff: &TextFile, language: Language) -> Result<Self> {
         eprintln!("{}", language.word(phrase!("demo-starting")));
-        let stage = Stage::set(tariff, language)?;
+        let rig = DemoRig::start(tariff, language)?;
         let password = hex::encode(secret::random_bytes::<5>()?);
-        stage.depot.staff().set(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
-        week::simulate(&stage.depot, stage.folder.path(), Utc::now())?;
-        let console = Session::new(stage.client.clone(), language);
-        Ok(Self {
-            console,
-            stage,
-            timetable: town::import()?.schedule.timetable,
-            password,
-            ticket: None,
-            drawn: (0, 0, 0),
-            trouble: None,
-        })
+        rig.depot.staff().set(LOGIN, Role::Administrator, &password, &author(Utc::now()))?;
+        week::simulate(&rig.depot, rig.folder.path(), Utc::now())?;
+        let console = DriverConsole::new(rig.client.clone(), language);
+        let timetable = town::import()?.schedule.timetable;
+        let drawn = (0, 0, 0);
+        Ok(Self { console, rig, timetable, password, ticket: None, drawn, trouble: None })
     }
 
-    /// The keys that apply under this tariff and at this moment.
-    fn cues(&self) -> Vec<(char, Cue, Bilingual)> {
+    /// Returns the demo's keys that apply under this tariff and at this moment.
+    fn controls(&self) -> Vec<(char, Control, Bilingual)> {
         let passenger = |(key, kind): (char, Kind)| {
-            Some((key, Cue::Passenger(kind), kind.describe(kind.product(&self.stage.tariff)?)))
+            Some((key, Control::Passenger(kind), kind.describe(kind.product(&self.rig.tariff)?)))
         };
-        let mut cues: Vec<(char, Cue, Bilingual)> =
+        let mut controls: Vec<(char, Control, Bilingual)> =
             "abcdef".chars().zip(Kind::ALL).filter_map(passenger).collect();
-        let printer = self.stage.printer.device();
-        cues.push(('g', Cue::Forgery, say!("demo-forged")));
-        cues.extend(
-            self.ticket.is_some().then(|| ('h', Cue::UsedTicket, say!("demo-used-ticket"))),
-        );
-        cues.extend(
-            printer
-                .slips
-                .iter()
-                .any(|slip| slip.qr.is_some())
-                .then(|| ('i', Cue::PrintedTicket, say!("demo-last-ticket"))),
-        );
-        let is_covered = self.stage.coverage.reception() == Reception::Good;
-        cues.extend([
-            ('j', Cue::Card { is_a_clone: false }, say!("demo-card")),
-            ('k', Cue::Card { is_a_clone: true }, say!("demo-clone")),
-            ('n', Cue::Drive, say!("demo-key-drive")),
-            (
-                'p',
-                Cue::Paper,
-                if printer.paper > LAST_LINES {
-                    say!("demo-key-paper")
-                } else {
-                    say!("demo-key-reload")
-                },
-            ),
-            (
-                'o',
-                Cue::Coverage,
-                if is_covered { say!("demo-key-leave") } else { say!("demo-key-return") },
-            ),
-            ('q', Cue::Quit, say!("demo-key-quit")),
+        let printer = self.rig.printer.device();
+        controls.push(('g', Control::Forgery, say!("demo-forged")));
+        if self.ticket.is_some() {
+            controls.push(('h', Control::UsedTicket, say!("demo-used-ticket")));
+        }
+        if printer.slips.iter().any(|slip| slip.qr.is_some()) {
+            controls.push(('i', Control::PrintedTicket, say!("demo-last-ticket")));
+        }
+        let has_paper = printer.paper > LAST_LINES;
+        let paper = if has_paper { say!("demo-key-paper") } else { say!("demo-key-reload") };
+        let is_covered = self.rig.coverage.reception() == Reception::Good;
+        let coverage = if is_covered { say!("demo-key-leave") } else { say!("demo-key-return") };
+        controls.extend([
+            ('j', Control::Card { is_a_clone: false }, say!("demo-card")),
+            ('k', Control::Card { is_a_clone: true }, say!("demo-clone")),
+            ('n', Control::Drive, say!("demo-key-drive")),
+            ('p', Control::Paper, paper),
+            ('o', Control::Coverage, coverage),
+            ('q', Control::Quit, say!("demo-key-quit")),
         ]);
-        cues
+        controls
     }
 
-    fn play(&mut self, cue: Cue) -> Result<()> {
+    fn operate(&mut self, control: Control) -> Result<()> {
         let issue = |kind: Kind| {
-            kind.product(&self.stage.tariff)
-                .map(|it| kind.issue(&self.stage.depot, it, Utc::now()))
-                .transpose()
+            let product = kind.product(&self.rig.tariff);
+            product.map(|it| kind.issue(&self.rig.depot, it, Utc::now())).transpose()
         };
-        let code = match cue {
-            Cue::Passenger(Kind::Ticket) => {
+        let code = match control {
+            Control::Passenger(Kind::Ticket) => {
                 issue(Kind::Ticket)?.inspect(|code| self.ticket = Some(code.clone()))
             }
-            Cue::Passenger(kind) => issue(kind)?,
-            Cue::Forgery => issue(Kind::PersonalPass)?.as_deref().map(forge),
-            Cue::Card { is_a_clone } => {
-                let pass = [Kind::BearerPass, Kind::PersonalPass]
-                    .into_iter()
-                    .find_map(|it| it.product(&self.stage.tariff));
-                return pass.map_or(Ok(()), |it| self.stage.bring_a_card(it, is_a_clone));
+            Control::Passenger(kind) => issue(kind)?,
+            Control::Forgery => issue(Kind::PersonalPass)?.as_deref().map(forge),
+            Control::Card { is_a_clone } => {
+                let passes = [Kind::BearerPass, Kind::PersonalPass];
+                let pass = passes.into_iter().find_map(|it| it.product(&self.rig.tariff));
+                return pass.map_or(Ok(()), |it| self.rig.bring_a_card(it, is_a_clone));
             }
-            Cue::UsedTicket => self.ticket.clone(),
-            Cue::PrintedTicket => {
-                self.stage.printer.device().slips.iter().rev().find_map(|slip| slip.qr.clone())
+            Control::UsedTicket => self.ticket.clone(),
+            Control::PrintedTicket => {
+                self.rig.printer.device().slips.iter().rev().find_map(|slip| slip.qr.clone())
             }
-            Cue::Paper | Cue::Coverage | Cue::Drive | Cue::Quit => {
-                self.change_the_world(cue);
+            Control::Paper | Control::Coverage | Control::Drive | Control::Quit => {
+                self.change_the_world(control);
                 None
             }
         };
-        code.iter().for_each(|code| self.stage.reader.device().scan(code));
+        if let Some(code) = code {
+            self.rig.reader.device().scan(&code);
+        }
         Ok(())
     }
 
-    fn change_the_world(&self, cue: Cue) {
-        let is_covered = self.stage.coverage.reception() == Reception::Good;
-        let has_paper = self.stage.printer.device().paper > LAST_LINES;
-        match cue {
-            Cue::Paper => {
-                self.stage.printer.device().paper =
+    fn change_the_world(&self, control: Control) {
+        let is_covered = self.rig.coverage.reception() == Reception::Good;
+        let has_paper = self.rig.printer.device().paper > LAST_LINES;
+        match control {
+            Control::Paper => {
+                self.rig.printer.device().paper =
                     if has_paper { LAST_LINES } else { Printer::FULL_ROLL }
             }
-            Cue::Coverage => {
-                self.stage.coverage.set(if is_covered { Reception::None } else { Reception::Good })
+            Control::Coverage => {
+                self.rig.coverage.set(if is_covered { Reception::None } else { Reception::Good })
             }
-            Cue::Drive => {
-                self.stage.gps.device().position = self
-                    .next_stop()
-                    .and_then(|it| it.position)
-                    .map(|it| (it.latitude, it.longitude))
+            Control::Drive => {
+                let next = self.next_stop().and_then(|stop| stop.position);
+                self.rig.gps.device().position = next.map(|it| (it.latitude, it.longitude))
             }
             _ => {}
         }
@@ -170,25 +149,17 @@ impl Demo {
     }
 
     fn draw_paper(&self, language: Language, area: Rect, buffer: &mut Buffer) {
-        let printer = self.stage.printer.device();
-        let cut = |slip: &Slip| {
-            rows(slip)
-                .into_iter()
-                .chain([Line::from("- ".repeat(usize::from(PAPER_COLUMNS) / 2)).fg(Color::Blue)])
-        };
-        let mut lines: Vec<Line> = printer
-            .slips
-            .iter()
-            .rev()
-            .take(3)
-            .rev()
-            .flat_map(cut)
-            .chain(rows(&printer.uncut))
-            .collect();
-        lines.extend((printer.paper == 0).then(|| {
-            Line::from(language.word(phrase!("demo-paper-out")))
-                .style(Style::new().white().on_red())
-        }));
+        let printer = self.rig.printer.device();
+        let mut lines: Vec<Line> = Vec::new();
+        for slip in printer.slips.iter().rev().take(3).rev() {
+            lines.extend(rows(slip));
+            lines.push(Line::from("- ".repeat(usize::from(PAPER_COLUMNS) / 2)).fg(Color::Blue));
+        }
+        lines.extend(rows(&printer.uncut));
+        if printer.paper == 0 {
+            let warning = Line::from(language.word(phrase!("demo-paper-out")));
+            lines.push(warning.style(Style::new().white().on_red()));
+        }
         let frame = Block::bordered().title(language.word(phrase!("demo-printer")));
         let inside: Rect = frame.inner(area);
         frame.render(area, buffer);
@@ -197,36 +168,23 @@ impl Demo {
     }
 
     fn draw_keys(&self, language: Language, area: Rect, buffer: &mut Buffer) {
-        let cue = |(key, _, label): &(char, Cue, Bilingual)| {
+        let control = |(key, _, label): &(char, Control, Bilingual)| {
             format!("[{key}] {}", label.get(language)).replace(' ', "\u{a0}")
         };
-        let url = format!("https://{}", self.stage.pages);
+        let url = format!("https://{}", self.rig.pages);
+        let (lines, password) = (listed(town::line_names()), &self.password);
         let first = match &self.trouble {
             Some(trouble) => trouble.get(language).to_owned(),
-            None => word!(
-                language,
-                "demo-sign-on",
-                driver = DRIVER,
-                pin = PIN,
-                lines = listed(town::line_names())
-            ),
+            None => word!(language, "demo-sign-on", driver = DRIVER, pin = PIN, lines = lines),
         };
-        let lines = [
-            Line::from(first),
-            Line::from(self.cues().iter().map(cue).collect::<Vec<String>>().join("  ")).bold(),
-            Line::from(word!(
-                language,
-                "demo-depot",
-                url = url,
-                login = LOGIN,
-                password = self.password
-            )),
-        ];
-        Paragraph::new(lines.to_vec()).wrap(Wrap { trim: true }).render(area, buffer);
+        let keys = self.controls().iter().map(control).collect::<Vec<String>>().join("  ");
+        let depot = word!(language, "demo-depot", url = url, login = LOGIN, password = password);
+        let text = vec![Line::from(first), Line::from(keys).bold(), Line::from(depot)];
+        Paragraph::new(text).wrap(Wrap { trim: true }).render(area, buffer);
     }
 }
 
-/// A slip as the printer understood it. The QR code is too large for a terminal, so a box stands for it.
+/// Returns a slip's rows. The QR code is too large for a terminal, so a box stands for it.
 fn rows(slip: &Slip) -> Vec<Line<'static>> {
     let row = |line: &PrintedLine| -> Vec<Line> {
         let text = if line.is_large {
@@ -236,11 +194,8 @@ fn rows(slip: &Slip) -> Vec<Line<'static>> {
         };
         let code = ["█▀█ ▄▀ █▀█", "▀▀▀ QR ▀▀▀", "█▀█ ▀▄▀▄ █"];
         let code = code.into_iter().filter(|_| line.follows_code).map(Line::from);
-        code.chain(
-            (!text.is_empty())
-                .then(|| if line.is_bold { Line::from(text).bold() } else { Line::from(text) }),
-        )
-        .collect()
+        let styled = |text| if line.is_bold { Line::from(text).bold() } else { Line::from(text) };
+        code.chain((!text.is_empty()).then(|| styled(text))).collect()
     };
     slip.lines.iter().flat_map(row).collect()
 }
@@ -260,37 +215,33 @@ impl App for Demo {
             Layout::vertical([Constraint::Fill(1), Constraint::Length(3)]).areas(side);
         self.console.draw(console, buffer);
         self.draw_paper(language, paper, buffer);
-        let imprint = self
-            .stage
-            .stampers
-            .device()
-            .imprint()
-            .unwrap_or_else(|| language.word(phrase!("demo-stamper-locked")));
-        Paragraph::new(imprint)
-            .centered()
-            .block(Block::bordered().title(language.word(phrase!("demo-stamper"))))
-            .render(stamper, buffer);
+        let imprint = self.rig.stampers.device().imprint();
+        let imprint = imprint.unwrap_or_else(|| language.word(phrase!("demo-stamper-locked")));
+        let frame = Block::bordered().title(language.word(phrase!("demo-stamper")));
+        Paragraph::new(imprint).centered().block(frame).render(stamper, buffer);
         self.draw_keys(language, keys, buffer);
     }
 
     fn take(&mut self, input: Input) -> Flow {
         let Input::Typed(letter @ 'a'..='z') = input else {
-            // The driver may be choosing another trip, which the last position has nothing to do with.
-            self.stage.gps.device().position = None;
+            // The driver may be choosing another trip, to which the last position does not belong.
+            self.rig.gps.device().position = None;
             return self.console.take(input);
         };
-        match self.cues().into_iter().find(|(key, ..)| *key == letter) {
-            Some((_, Cue::Quit, _)) => return Flow::Quit,
-            Some((_, cue, _)) => self.trouble = self.play(cue).err().map(|error| error.message),
+        match self.controls().into_iter().find(|(key, ..)| *key == letter) {
+            Some((_, Control::Quit, _)) => return Flow::Quit,
+            Some((_, control, _)) => {
+                self.trouble = self.operate(control).err().map(|error| error.message)
+            }
             None => {}
         }
         Flow::Continue
     }
 
     fn update(&mut self) -> bool {
-        let printer = self.stage.printer.device();
+        let printer = self.rig.printer.device();
         let devices =
-            (printer.slips.len(), printer.paper, self.stage.stampers.device().telegrams.len());
+            (printer.slips.len(), printer.paper, self.rig.stampers.device().telegrams.len());
         drop(printer);
         self.console.update() | (std::mem::replace(&mut self.drawn, devices) != devices)
     }

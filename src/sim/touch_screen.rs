@@ -41,13 +41,8 @@ impl TouchScreen {
         std::thread::spawn(move || {
             let mut console = DriverConsole::new(Client::new(&config.socket), config.language);
             let memory = MemoryMonitor { picture: Vec::new(), finished };
-            graphics::run_on(
-                &mut console,
-                memory,
-                (&config.console, Audience::Driver),
-                &received,
-                &AtomicBool::new(false),
-            )
+            let (screen, must_stop) = ((&config.console, Audience::Driver), AtomicBool::new(false));
+            graphics::run_on(&mut console, memory, screen, &received, &must_stop)
         });
         Ok(Self { inputs, frames })
     }
@@ -61,9 +56,7 @@ impl TouchScreen {
             self.inputs.send(input).cannot("touch the screen")?;
             Ok(self.frames.recv_timeout(Duration::from_secs(5)).cannot("see a frame")? - sent)
         };
-        Ok([
-            shown(Input::Press(Position::new(x, y)))?,
-            shown(Input::Release(Some(Position::new(x, y))))?,
-        ])
+        let place = Position::new(x, y);
+        Ok([shown(Input::Press(place))?, shown(Input::Release(Some(place)))?])
     }
 }

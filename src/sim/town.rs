@@ -37,7 +37,7 @@ pub(super) const BLOCKS: [(&str, [usize; 2]); 3] = [("1", [3, 4]), ("2", [0, 2])
 pub(super) const MINUTES_A_JOURNEY: usize = 20;
 pub(super) const MINUTES_A_STOP: usize = 3;
 
-/// It goes through the GTFS reader, as a real one would.
+/// Returns the timetable, made by the GTFS reader as a real one would be.
 pub(crate) fn import() -> Result<Import> {
     let mut stops = "stop_id,stop_name,stop_lat,stop_lon\n".to_owned();
     let mut routes = "route_id,route_short_name,route_long_name\n".to_owned();

@@ -5,7 +5,7 @@ use std::path::Path;
 use chrono::{Days, TimeDelta};
 
 use super::bus::{Bus, author};
-use super::crowd::Crowd;
+use super::crowd::{Crowd, just_wait};
 use crate::depot::Depot;
 use crate::exchange::Duty;
 use crate::fare::Moment;
@@ -20,14 +20,12 @@ pub(super) fn add_driver(
     now: Moment,
 ) -> Result<DriverId> {
     let id: DriverId = id.parse().map_err(Error::bad_value)?;
-    depot
-        .supply()
-        .add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now))
-        .map(|()| id)
+    depot.supply().add_driver(&id, (name, Duty::Driver), &pin.parse()?, false, &author(now))?;
+    Ok(id)
 }
 
-/// The eight days before today, on three buses. One has been silent for the last three, one is
-/// low on paper, and one ticket is used on two.
+/// Simulates the eight days before today, on three buses. One bus has been silent for the last
+/// three days, one is low on paper, and one ticket is used on two buses.
 pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> {
     let clock = depot.clock(now)?;
     let first_day = clock.day(now) - Days::new(8);
@@ -35,34 +33,19 @@ pub(super) fn simulate(depot: &Depot, folder: &Path, now: Moment) -> Result<()> 
     let mut crowd = Crowd::new(depot, (120, 130), start - TimeDelta::minutes(1))?;
     let mut fleet: Vec<(Bus, DriverId)> = Vec::new();
     for number in 1..=3_u64 {
-        let driver = add_driver(
-            depot,
-            &format!("90{number}"),
-            &format!("Szimulált {number}"),
-            "000000",
-            start,
-        )?;
-        fleet.push((
-            Bus::start(
-                &Bus::enrol(depot, &format!("SIM-{number}"), folder, start)?,
-                start,
-                number,
-            )?,
-            driver,
-        ));
+        let (id, name) = (format!("90{number}"), format!("Szimulált {number}"));
+        let driver = add_driver(depot, &id, &name, "000000", start)?;
+        let unit = Bus::enrol(depot, &format!("SIM-{number}"), folder, start)?;
+        fleet.push((Bus::start(&unit, start, number)?, driver));
     }
     let copied = crowd.tickets.pop();
     for (day, date) in first_day.iter_days().take(8).enumerate() {
-        for (number, (bus, driver)) in
-            fleet.iter_mut().enumerate().filter(|(number, _)| *number < 2 || day < 5)
-        {
+        let working = if day < 5 { 3 } else { 2 };
+        for (number, (bus, driver)) in fleet.iter_mut().enumerate().take(working) {
             let departure = clock.start_of(date) + TimeDelta::minutes(330 + 270 * number as i64);
             bus.wait((departure - bus.reading.system).to_std().unwrap_or_default());
             crowd.tickets.extend(copied.clone().filter(|_| day == 3));
-            crowd.ride(bus, (driver, super::town::BLOCKS[number].0), (10, 4), |bus, time| {
-                bus.wait(time);
-                Ok(())
-            })?;
+            crowd.ride(bus, (driver, super::town::BLOCKS[number].0), (10, 4), just_wait)?;
             if (day, number) == (7, 1) {
                 bus.set_printer(DeviceState::PaperLow).1?;
             }
@@ -81,17 +64,15 @@ mod tests {
     use super::*;
     use crate::depot::report::Period;
     use crate::depot::report::export::Format;
-    use crate::fare::SHIPPED_TARIFFS;
-    use crate::sim::bus::create_depot;
+    use crate::sim::bus::create_offline_depot;
     use crate::sim::town;
     use crate::support::text::Language;
 
     fn sum_of(xml: &str, counts: impl Fn(&roxmltree::Node) -> bool) -> i64 {
         let document = Document::parse(xml).unwrap();
         let nodes = document.descendants().filter(counts);
-        nodes
-            .filter_map(|it| it.descendants().find(|it| it.is_text())?.text()?.parse::<i64>().ok())
-            .sum()
+        let texts = nodes.filter_map(|it| it.descendants().find(|it| it.is_text())?.text());
+        texts.filter_map(|text| text.parse::<i64>().ok()).sum()
     }
 
     #[test]
@@ -99,13 +80,7 @@ mod tests {
         let (folder, now) =
             (tempfile::tempdir().unwrap(), "2026-10-28T10:00:00Z".parse::<Moment>().unwrap());
         let founded = now - TimeDelta::days(10);
-        let depot = create_depot(
-            &folder.path().join("depot"),
-            "https://localhost:1",
-            SHIPPED_TARIFFS[0].1,
-            founded,
-        )
-        .unwrap();
+        let depot = create_offline_depot(folder.path(), founded).unwrap();
         town::load(&depot, &author(founded)).unwrap();
         simulate(&depot, folder.path(), now).unwrap();
         let week = Period { from: founded.date_naive(), to: now.date_naive() - Days::new(1) };
@@ -116,19 +91,15 @@ mod tests {
         depot.reports().export(Format::Xlsx, week, (Language::En, now), &mut file).unwrap();
         file.rewind().unwrap();
         let (mut workbook, mut receipts) = (zip::ZipArchive::new(file).unwrap(), String::new());
-        workbook
-            .by_name("xl/worksheets/sheet5.xml")
-            .unwrap()
-            .read_to_string(&mut receipts)
-            .unwrap();
+        let mut sheet = workbook.by_name("xl/worksheets/sheet5.xml").unwrap();
+        sheet.read_to_string(&mut receipts).unwrap();
         let in_workbook =
             sum_of(&receipts, |cell| cell.attribute("r").is_some_and(|it| it.starts_with('J')));
 
         let out = folder.path().join("nav");
         depot.nav().write_reports(week, &out, now).unwrap();
-        let reports = std::fs::read_dir(out)
-            .unwrap()
-            .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap());
+        let files = std::fs::read_dir(out).unwrap();
+        let reports = files.map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap());
         let at_nav: i64 =
             reports.map(|xml| sum_of(&xml, |it| it.tag_name().name() == "total")).sum();
 

@@ -4,13 +4,13 @@ use serde_json::Value;
 
 use super::World;
 use super::judge::{Shift, Ticket, in_coins};
-use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE, journal_of};
+use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
 use crate::bus::unit::{
     Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status,
 };
 use crate::fare::{Money, Verdict};
-use crate::record::{DeviceState, PrintFault, VoidReason};
-use crate::sim::bus::all_printed;
+use crate::record::{DeviceState, PrintFault};
+use crate::sim::bus::{all_printed, void_as_a_mistake};
 use crate::support::error::Result;
 
 const FLOAT: i64 = 2_000;
@@ -21,15 +21,17 @@ impl World {
         let Some(shift) = &status.shift else {
             self.bus(at).sign_on(&"1".parse().unwrap(), Money::forints(FLOAT)).unwrap();
             let [shift, series] = self.last_record(at, ["shift", "series"]);
-            let till = &mut self.vehicles[at].till;
-            (till.cash, till.shift) = (Some(FLOAT), Some(shift));
-            *self.judge.shift(till) =
+            let cashbox = &mut self.vehicles[at].cashbox;
+            (cashbox.cash, cashbox.shift) = (Some(FLOAT), Some(shift));
+            *self.judge.shift(cashbox) =
                 Shift { due: FLOAT, first_series: series, ..Shift::default() };
-            self.pockets.floats += FLOAT;
+            self.drivers.floats += FLOAT;
             return;
         };
         match (self.random.u8(..100), shift.unknown_prints.first()) {
-            (roll, _) if roll < 4 || status.trip.is_none() || status.locked => self.set_off(at),
+            (roll, _) if roll < 4 || status.trip.is_none() || status.locked => {
+                self.begin_trip_if_due(at)
+            }
             (..16, _) => self.ride(at),
             (..50, Some(unknown)) => {
                 let settle = *self.random.choice(Settle::ALL).unwrap();
@@ -38,50 +40,44 @@ impl World {
                     self.act(at, Command::Resolve { receipt: unknown.receipt.clone(), settle })
                 {
                     assert!((OLD_PRICE..=in_coins(NEW_PRICE)).contains(&refund.as_forints()));
-                    self.judge.move_cash(&mut self.vehicles[at].till, -refund.as_forints());
+                    self.judge.move_cash(&mut self.vehicles[at].cashbox, -refund.as_forints());
                 }
             }
             (..49, _) => self.serve_a_customer(at),
             (..55, _) => self.cheat(at),
-            (55..70, _) => assert_ne!(
-                self.scan(at, self.pass.clone()),
-                Verdict::Refuse,
-                "a valid pass was refused: {:?}",
-                self.status(at)
-            ),
+            (55..70, _) => {
+                let is_good = self.scan(at, self.pass.clone()) != Verdict::Refuse;
+                assert!(is_good, "a valid pass was refused: {:?}", self.status(at));
+            }
             (70..88, _) => self.stamp(at),
-            (88..96, _) => drop(self.bus(at).set_printer(if status.printer.works() {
-                DeviceState::PaperOut
-            } else {
-                DeviceState::Ready
-            })),
+            (88..96, _) => {
+                let works = status.printer.works();
+                let state = if works { DeviceState::PaperOut } else { DeviceState::Ready };
+                drop(self.bus(at).set_printer(state));
+            }
             _ => self.sign_off(at),
         }
     }
 
     pub(super) fn sign_off(&mut self, at: usize) {
-        let Some(cash) = self.vehicles[at].till.cash.take() else { return };
+        let Some(cash) = self.vehicles[at].cashbox.cash.take() else { return };
         // No card is ever used, and half of the drivers own up to that.
         let card_total = self.random.bool().then_some(Money::ZERO);
         let sign_off =
             Command::SignOff { counted: Money::forints(cash), card_total, relief: false };
         let Answer::SignOff { difference, .. } = self.act(at, sign_off).unwrap() else { panic!() };
         let [series] = self.last_record(at, ["series"]);
-        let till = &mut self.vehicles[at].till;
-        assert_eq!(-difference.as_forints(), till.kept);
-        let shift = self.judge.shift(till);
-        shift.endings.push((cash, till.kept));
+        let cashbox = &mut self.vehicles[at].cashbox;
+        assert_eq!(-difference.as_forints(), cashbox.kept);
+        let shift = self.judge.shift(cashbox);
+        shift.endings.push((cash, cashbox.kept));
         shift.may_be_split |= series != shift.first_series;
-        (till.kept, till.shift) = (0, None);
+        (cashbox.kept, cashbox.shift) = (0, None);
     }
 
-    fn last_record<const COUNT: usize>(
-        &mut self,
-        at: usize,
-        keys: [&str; COUNT],
-    ) -> [String; COUNT] {
+    fn last_record<const N: usize>(&mut self, at: usize, keys: [&str; N]) -> [String; N] {
         let last: Value =
-            serde_json::from_str(&journal_of(self.bus(at)).pop().unwrap().body).unwrap();
+            serde_json::from_str(&self.bus(at).links().unwrap().pop().unwrap().body).unwrap();
         keys.map(|key| last[key].as_str().unwrap().to_owned())
     }
 
@@ -101,14 +97,12 @@ impl World {
         let ticket = self.random.usize(..self.tickets.len());
         let is_good = self.scan(at, self.tickets[ticket].clone()) != Verdict::Refuse;
         assert!(is_good || self.judge.stamped.contains(&ticket), "an unused ticket was refused");
-        assert!(
-            !is_good || self.vehicles[at].till.stamped.insert(ticket),
-            "a ticket worked twice on one bus"
-        );
+        let stamped_here = &mut self.vehicles[at].cashbox.stamped;
+        assert!(!is_good || stamped_here.insert(ticket), "a ticket worked twice on one bus");
         self.judge.stamped.insert(ticket);
     }
 
-    /// `None` if the printer is down.
+    /// Sells tickets and checks their price. Returns `None` if the printer is out of order.
     pub(super) fn sell(&mut self, at: usize, purchase: Purchase) -> Option<Answer> {
         let status = self.status(at);
         let (effects, answer) =
@@ -119,18 +113,14 @@ impl World {
             pages.iter().map(|page| Ticket::on(&page.paper).unwrap()).collect();
         let price = tickets[0].price;
         // A doubtful clock may go by either day's price.
-        let is_dearer = self.vehicles[at].till.knows_new_price
+        let is_dearer = self.vehicles[at].cashbox.knows_new_price
             && status.time.date_naive().to_string().as_str() >= NEW_PRICE_FROM;
         let due = if is_dearer { NEW_PRICE } else { OLD_PRICE };
-        assert!(
-            price == due
-                || (status.clock_doubt.is_some() && [OLD_PRICE, NEW_PRICE].contains(&price))
-        );
-        assert_eq!(
-            tickets.iter().map(|ticket| ticket.price).collect::<Vec<i64>>(),
-            vec![price; purchase.count as usize]
-        );
-        self.judge.take_payment(&mut self.vehicles[at].till, &tickets);
+        let is_either = status.clock_doubt.is_some() && [OLD_PRICE, NEW_PRICE].contains(&price);
+        assert!(price == due || is_either);
+        let prices: Vec<i64> = tickets.iter().map(|ticket| ticket.price).collect();
+        assert_eq!(prices, vec![price; purchase.count as usize]);
+        self.judge.take_payment(&mut self.vehicles[at].cashbox, &tickets);
         self.print(at, pages);
         answer.ok()
     }
@@ -143,18 +133,15 @@ impl World {
         let Some(Answer::Sale { tickets, .. }) = self.sell(at, purchase.clone()) else { return };
         let price = self.judge.last_price();
         match self.random.u8(..10) {
-            // A client that got no answer asks again. Anything that this sold would be unpaid for.
+            // A client that got no answer asks again, which must not sell anything more.
             0 | 1 => drop(self.act(at, Command::Sell(purchase)).unwrap()),
             2 => {
-                let void = Command::Void {
-                    receipt: tickets[0].receipt.clone(),
-                    reason: VoidReason::Mistake,
-                };
+                let void = void_as_a_mistake(&tickets[0].receipt);
                 let due = in_coins(price * tickets.len() as i64)
                     - in_coins(price * (tickets.len() as i64 - 1));
                 if let Ok(Answer::Void { refund, .. }) = self.act(at, void) {
                     assert_eq!(refund.as_forints(), due);
-                    self.judge.move_cash(&mut self.vehicles[at].till, -due);
+                    self.judge.move_cash(&mut self.vehicles[at].cashbox, -due);
                 }
             }
             _ => {}
@@ -163,35 +150,29 @@ impl World {
 
     pub(super) fn act(&mut self, at: usize, command: Command) -> Result<Answer> {
         let (effects, answer) = self.bus(at).handle(&Input::Command(command));
-        effects.iter().for_each(|effect| {
+        for effect in &effects {
             if let Effect::Print(pages) = effect {
-                self.print(at, pages)
+                self.print(at, pages);
             }
-        });
+        }
         answer
     }
 
-    /// The printer may fail, or the power may go, before or after any page has come out.
+    /// Prints pages. The printer may fail, or the power may go, before or after any of them.
     fn print(&mut self, at: usize, pages: &[Page]) {
         let goes_well = self.random.u8(..5) > 0;
         let confirmed = if goes_well { pages.len() } else { self.random.usize(..pages.len()) };
         let came_out = confirmed + self.random.usize(..2);
-        pages
-            .iter()
-            .take(came_out)
-            .filter_map(|page| Ticket::on(&page.paper))
-            .for_each(|ticket| self.judge.see_printed(&ticket));
+        for ticket in pages.iter().take(came_out).filter_map(|page| Ticket::on(&page.paper)) {
+            self.judge.see_printed(&ticket);
+        }
         if !goes_well && self.random.bool() {
             return self.restart(at);
         }
         let (printed, unknown) = pages.split_at(confirmed);
-        let report = PrintReport {
-            unknown: unknown
-                .iter()
-                .filter_map(|page| Some((page.receipt()?.clone(), PrintFault::Held)))
-                .collect(),
-            ..all_printed(printed.to_vec())
-        };
+        let held = |page: &Page| Some((page.receipt()?.clone(), PrintFault::Held));
+        let unknown = unknown.iter().filter_map(held).collect();
+        let report = PrintReport { unknown, ..all_printed(printed.to_vec()) };
         self.bus(at).handle(&Input::Printed(report)).1.unwrap();
     }
 }

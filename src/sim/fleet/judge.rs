@@ -1,5 +1,5 @@
-//! What a passenger and a cashier would see: pieces of paper, and cash in a box. It reads the
-//! printed pages and the depot's JSON, and uses none of the product's arithmetic.
+//! The judge keeps account of what a passenger and a cashier would see: paper, and cash in a box.
+//! It reads printed pages and the depot's JSON, and uses none of the product's arithmetic.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,12 +7,12 @@ use serde_json::Value;
 
 use crate::ticket::{Paper, Row, Style};
 
-/// One bus's box, and what its disk should remember.
+/// One bus's cash box, and what the bus's disk should remember.
 #[derive(Clone, Default)]
-pub(super) struct Till {
-    /// Absent between shifts.
+pub(super) struct CashBox {
+    /// The cash in the box, or `None` between shifts.
     pub cash: Option<i64>,
-    /// What the driver has taken out of it in this shift.
+    /// The cash that the driver has taken out of the box in this shift.
     pub kept: i64,
     pub shift: Option<String>,
     pub stamped: BTreeSet<usize>,
@@ -22,15 +22,15 @@ pub(super) struct Till {
     pub last_numbers: BTreeMap<String, u32>,
 }
 
-/// On all the disks that it ran on.
+/// A shift, added up over all the disks that it ran on.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Shift {
     /// The float, and all the cash that the bus was told of.
     pub due: i64,
     /// What was counted, and how far short that was, each time that it was ended.
     pub endings: Vec<(i64, i64)>,
-    /// Its disk was restored, or left a forked series, while it ran. The depot may then keep it in
-    /// two parts, which must still add up.
+    /// Whether the bus's disk was restored, or left a forked series, during the shift. The depot
+    /// may then keep the shift in two parts, which must still add up.
     pub may_be_split: bool,
     pub first_series: String,
 }
@@ -75,32 +75,32 @@ pub(super) fn in_coins(amount: i64) -> i64 {
 }
 
 impl Judge {
-    pub fn take_payment(&mut self, till: &mut Till, tickets: &[Ticket]) {
-        self.see_sold(till, tickets);
-        self.move_cash(till, in_coins(tickets.iter().map(|ticket| ticket.price).sum()));
+    pub fn take_payment(&mut self, cashbox: &mut CashBox, tickets: &[Ticket]) {
+        self.see_sold(cashbox, tickets);
+        self.move_cash(cashbox, in_coins(tickets.iter().map(|ticket| ticket.price).sum()));
     }
 
-    /// The driver keeps the cash.
-    pub fn take_as_card(&mut self, till: &mut Till, ticket: Ticket) {
+    /// Notes a ticket that was keyed in as paid by card, while the driver kept its cash.
+    pub fn take_as_card(&mut self, cashbox: &mut CashBox, ticket: Ticket) {
         self.cash += ticket.price;
-        self.see_sold(till, &[ticket]);
+        self.see_sold(cashbox, &[ticket]);
     }
 
-    fn see_sold(&mut self, till: &mut Till, tickets: &[Ticket]) {
+    fn see_sold(&mut self, cashbox: &mut CashBox, tickets: &[Ticket]) {
         for ticket in tickets {
             let (series, number) = ticket.number.rsplit_once('-').unwrap();
-            let last = till.last_numbers.entry(series.to_owned()).or_default();
+            let last = cashbox.last_numbers.entry(series.to_owned()).or_default();
             *last += 1;
             assert_eq!(number.parse(), Ok(*last), "a receipt number was skipped or used twice");
             self.paid.push((ticket.number.clone(), ticket.price));
         }
     }
 
-    pub fn shift(&mut self, till: &Till) -> &mut Shift {
-        self.shifts.entry(till.shift.clone().expect("there is no shift")).or_default()
+    pub fn shift(&mut self, cashbox: &CashBox) -> &mut Shift {
+        self.shifts.entry(cashbox.shift.clone().expect("there is no shift")).or_default()
     }
 
-    /// `rows` are the depot's list of shifts.
+    /// Checks the depot's list of shifts against the shifts that were worked.
     pub fn check_shifts(&self, rows: &[Value]) {
         let amount = |value: &Value| value.as_str().map(|it| it.parse::<i64>().unwrap());
         let mut listed = 0;
@@ -133,10 +133,10 @@ impl Judge {
         self.paid.last().unwrap().1
     }
 
-    pub fn move_cash(&mut self, till: &mut Till, amount: i64) {
+    pub fn move_cash(&mut self, cashbox: &mut CashBox, amount: i64) {
         self.cash += amount;
-        self.shift(till).due += amount;
-        *till.cash.as_mut().expect("cash moved with no driver") += amount;
+        self.shift(cashbox).due += amount;
+        *cashbox.cash.as_mut().expect("cash moved with no driver") += amount;
     }
 
     pub fn see_printed(&mut self, ticket: &Ticket) {
@@ -147,18 +147,15 @@ impl Judge {
         self.originals.len()
     }
 
-    /// `takings` is the depot's report, rounding included.
+    /// Checks the ledger's records and its reported `takings`, which include rounding.
     pub fn check_ledger(&mut self, records: &[Value], takings: i64) {
         let amount = |value: &Value| value.as_str().unwrap().parse::<i64>().unwrap();
         let of_kind =
             |kind: &'static str| records.iter().filter(move |record| record["kind"] == kind);
         let tickets = |sale: &Value| -> Vec<(String, i64)> {
-            sale["tickets"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|it| (it["receipt"].as_str().unwrap().to_owned(), amount(&sale["price"])))
-                .collect()
+            let receipt = |ticket: &Value| ticket["receipt"].as_str().unwrap().to_owned();
+            let tickets = sale["tickets"].as_array().unwrap();
+            tickets.iter().map(|it| (receipt(it), amount(&sale["price"]))).collect()
         };
         let mut sold: Vec<(String, i64)> = of_kind("sale").flat_map(tickets).collect();
         sold.sort();
@@ -169,19 +166,12 @@ impl Judge {
         sold.iter().for_each(|(number, _)| *unprinted.entry(number).or_default() += 1);
 
         self.originals.iter().for_each(|number| *unprinted.entry(number).or_default() -= 1);
-        assert!(
-            unprinted.values().all(|count| *count >= 0),
-            "a ticket was printed twice, or with no record"
-        );
+        let is_printed_once = unprinted.values().all(|count| *count >= 0);
+        assert!(is_printed_once, "a ticket was printed twice, or with no record");
 
-        let recorded: i64 = of_kind("sale")
-            .map(|it| amount(&it["total"]))
-            .chain(of_kind("void").map(|it| -amount(&it["refund"])))
-            .sum();
-        assert_eq!(
-            (recorded, takings),
-            (self.cash, self.cash),
-            "the ledger and its report against the cash"
-        );
+        let sales: i64 = of_kind("sale").map(|it| amount(&it["total"])).sum();
+        let refunds: i64 = of_kind("void").map(|it| amount(&it["refund"])).sum();
+        assert_eq!(sales - refunds, self.cash, "the ledger against the cash");
+        assert_eq!(takings, self.cash, "the ledger's report against the cash");
     }
 }

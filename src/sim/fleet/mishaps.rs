@@ -22,27 +22,14 @@ pub(super) const NEW_PRICE_FROM: &str = "2021-10-30";
 fn copy_folder(from: &Path, to: &Path) {
     let _ = fs::remove_dir_all(to);
     fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from)
-        .unwrap()
-        .map(Result::unwrap)
-        .filter(|entry| entry.file_name() != "reserve")
-    {
+    let entries = fs::read_dir(from).unwrap().map(Result::unwrap);
+    for entry in entries.filter(|entry| entry.file_name() != "reserve") {
         if entry.path().is_dir() {
             copy_folder(&entry.path(), &to.join(entry.file_name()));
         } else {
             fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
         }
     }
-}
-
-pub(super) fn journal_of(bus: &Bus) -> Vec<Link> {
-    let mut links: Vec<Link> = Vec::new();
-    let keep = |link: Link| {
-        links.push(link);
-        Ok(())
-    };
-    bus.courier.journal().unwrap().each_link(keep).unwrap();
-    links
 }
 
 impl World {
@@ -70,11 +57,11 @@ impl World {
             }
             70..78 => {
                 copy_folder(&self.vehicles[at].folder, &image);
-                self.vehicles[at].image = Some(self.vehicles[at].till.clone());
+                self.vehicles[at].image = Some(self.vehicles[at].cashbox.clone());
             }
             78..83 if image.exists() => self.restore_bus(at, &image),
             83..89 => {
-                // It also packs the ledger.
+                // A backup also packs the ledger.
                 self.depot().upkeep().update_backup(&backup, &author(self.now)).unwrap();
                 self.office_in_backup = self.office.clone();
             }
@@ -85,20 +72,16 @@ impl World {
                 self.depot = Some(Depot::open(&self.folder.path().join("depot")).unwrap());
             }
             93.. => {
-                let text = SHIPPED_TARIFFS[0]
-                    .1
-                    .replace("2021-01-01", NEW_PRICE_FROM)
-                    .replace(&format!("= {OLD_PRICE}"), &format!("= {NEW_PRICE}"));
-                self.depot()
-                    .supply()
-                    .add_tariff(&TextFile { name: "new".into(), text }, &author(self.now))
-                    .unwrap();
+                let text = SHIPPED_TARIFFS[0].1.replace("2021-01-01", NEW_PRICE_FROM);
+                let text = text.replace(&format!("= {OLD_PRICE}"), &format!("= {NEW_PRICE}"));
+                let file = TextFile { name: "new".into(), text };
+                self.depot().supply().add_tariff(&file, &author(self.now)).unwrap();
             }
             _ => {}
         }
     }
 
-    /// Nothing is shut down: what is not committed is gone.
+    /// Restarts the bus without shutting it down, so that whatever is not committed is lost.
     pub(super) fn restart(&mut self, at: usize) {
         let vehicle = &mut self.vehicles[at];
         vehicle.bus = None;
@@ -107,7 +90,7 @@ impl World {
             Some(Bus::boot(&vehicle.folder, system, vehicle.has_battery_clock, seed).unwrap());
     }
 
-    /// The bus is off for a while. With no battery its clock stands meanwhile.
+    /// Switches the bus off for a while. Without a battery its clock stands meanwhile.
     fn rest(&mut self, at: usize) {
         let time = TimeDelta::minutes(self.random.i64(1..120));
         self.pass_time(time.to_std().unwrap());
@@ -117,32 +100,29 @@ impl World {
         self.restart(at);
     }
 
-    /// The old disk is read out first. Records that nobody has a copy of are beyond any software.
+    /// Restores the bus's disk from an image. The old disk's records are saved first, because no
+    /// software could recover records that nobody has a copy of.
     fn restore_bus(&mut self, at: usize, image: &Path) {
         let bus = self.vehicles[at].bus.take().unwrap();
         let mut batch = bus.next_batch(&mut Cursor::default()).unwrap();
-        let links = journal_of(&bus);
+        let links = bus.links().unwrap();
         let last_made =
             |series| batch.segments.iter().find(|it| it.series == series).unwrap().last_made;
-        let whole = |run: &[Link]| {
-            let series = Record::parse(&run[0].body).unwrap().series;
-            Segment {
-                series,
-                first: 1,
-                previous: run[0].previous,
-                bodies: run.iter().map(|it| it.body.clone()).collect(),
-                last_made: last_made(series),
-            }
+        let whole = |links: &[Link]| {
+            let series = Record::parse(&links[0].body).unwrap().series;
+            let previous = links[0].previous;
+            let bodies = links.iter().map(|it| it.body.clone()).collect();
+            Segment { series, first: 1, previous, bodies, last_made: last_made(series) }
         };
         batch.segments = links.chunk_by(|_, next| next.seq > 1).map(whole).collect();
         self.judge.restored_units.insert(batch.unit.to_string());
-        self.drawer.push(batch.seal(&bus.courier.identity().key).unwrap());
+        self.salvaged.push(batch.seal(&bus.courier.identity().key).unwrap());
         drop(bus);
 
         copy_folder(image, &self.vehicles[at].folder);
-        self.vehicles[at].till = self.vehicles[at].image.clone().unwrap();
-        if self.vehicles[at].till.shift.is_some() {
-            self.judge.shift(&self.vehicles[at].till).may_be_split = true;
+        self.vehicles[at].cashbox = self.vehicles[at].image.clone().unwrap();
+        if self.vehicles[at].cashbox.shift.is_some() {
+            self.judge.shift(&self.vehicles[at].cashbox).may_be_split = true;
         }
         self.restart(at);
     }

@@ -10,14 +10,14 @@ use crate::fare::Verdict;
 use crate::sim::passengers::Kind;
 
 impl World {
-    /// Someone pays and rides for a while, and whatever the driver does, no inspector fines them.
+    /// Has a passenger pay and ride, and checks that no mistake of the driver gets them fined.
     pub(super) fn ride(&mut self, at: usize) {
-        self.set_off(at);
+        self.begin_trip_if_due(at);
         let Some(code) = self.pay(at) else { return };
         for _ in 0..self.random.usize(1..4) {
             let seconds = self.random.u64(5..400);
             self.pass_time(Duration::from_secs(seconds));
-            self.slip(at);
+            self.make_a_mistake(at);
         }
         self.act(at, Command::Lock).unwrap();
         self.pass_time(Duration::from_secs(5));
@@ -29,23 +29,20 @@ impl World {
         }
     }
 
-    /// A driver begins a trip if there is none, and one time in three if it was left running.
-    pub(super) fn set_off(&mut self, at: usize) {
+    /// Begins a trip if none is running or an inspection is, and otherwise one time in three.
+    pub(super) fn begin_trip_if_due(&mut self, at: usize) {
         let status = self.status(at);
         if status.trip.is_none() || status.locked || self.random.u8(..3) == 0 {
             self.key_in_a_trip(at);
         }
     }
 
-    /// Gives the barcode that they hold.
+    /// Has a passenger buy a ticket on board or scan one from the office. Returns its barcode.
     fn pay(&mut self, at: usize) -> Option<String> {
         if self.random.bool() {
-            return self.sell(at, Purchase::cash("single-onboard", 1)).and_then(
-                |answer| match answer {
-                    Answer::Sale { mut tickets, .. } => tickets.pop()?.barcode,
-                    _ => None,
-                },
-            );
+            let answer = self.sell(at, Purchase::cash("single-onboard", 1))?;
+            let Answer::Sale { mut tickets, .. } = answer else { return None };
+            return tickets.pop()?.barcode;
         }
         let tariffs = self.depot().tariffs().unwrap();
         let kind = if self.random.bool() { Kind::Ticket } else { Kind::BearerPass };
@@ -55,15 +52,12 @@ impl World {
         let verdict = self.scan(at, code.clone());
         // A clock that went wrong while the bus was off is beyond what any bus can know.
         let is_misled = self.is_misled(at);
-        assert!(
-            verdict != Verdict::Refuse || is_misled,
-            "a valid ticket was refused: {:?}",
-            self.status(at)
-        );
+        let is_right = verdict != Verdict::Refuse || is_misled;
+        assert!(is_right, "a valid ticket was refused: {:?}", self.status(at));
         (!is_misled).then_some(code)
     }
 
-    fn slip(&mut self, at: usize) {
+    fn make_a_mistake(&mut self, at: usize) {
         match self.random.u8(..6) {
             0 | 1 => self.mistype_the_time(at),
             2 => self.key_in_a_trip(at),
@@ -83,8 +77,8 @@ impl World {
     }
 
     fn key_in_a_trip(&mut self, at: usize) {
-        let line = self.random.choice(["8", "8", "1"]).unwrap().to_owned();
-        self.act(at, Command::Trip { line, direction: None, position: None }).unwrap();
+        let line = self.random.choice(["8", "8", "1"]).unwrap();
+        self.act(at, Command::trip_on(line)).unwrap();
     }
 
     /// Whether the bus goes by a system clock that is wrong, and has no doubt of it.

@@ -20,9 +20,9 @@ use chrono::TimeDelta;
 use fastrand::Rng;
 use tempfile::TempDir;
 
-use self::judge::{Judge, Till};
-use self::money::{Office, Pockets};
-use super::bus::{Bus, create_depot};
+use self::judge::{CashBox, Judge};
+use self::money::{DriverCash, OfficeCash};
+use super::bus::{Bus, create_offline_depot};
 use super::passengers::Kind;
 use crate::depot::Depot;
 use crate::exchange::Reply;
@@ -36,12 +36,12 @@ const STEPS_A_BUS_DAY: usize = 40;
 struct Vehicle {
     bus: Option<Bus>,
     folder: PathBuf,
-    /// How wrong its system clock is.
+    /// How wrong the bus's system clock is.
     skew: TimeDelta,
     has_battery_clock: bool,
-    till: Till,
-    /// What the judge knew when its disk was last imaged.
-    image: Option<Till>,
+    cashbox: CashBox,
+    /// The cash box as it was when the bus's disk was last imaged.
+    image: Option<CashBox>,
 }
 
 enum Message {
@@ -51,43 +51,37 @@ enum Message {
 
 struct World {
     random: Rng,
-    /// In other runs a restart is one of the mishaps.
+    /// Whether a bus restarts before each step. If not, a restart is only one of the mishaps.
     restarts_at_every_step: bool,
     now: Moment,
     depot: Option<Depot>,
     vehicles: Vec<Vehicle>,
-    /// Delivered in any order, any number of times, or never.
-    air: Vec<Message>,
-    /// What was saved from disks that were then overwritten by an image.
-    drawer: Vec<Vec<u8>>,
+    /// The messages on their way, which are delivered in any order, any number of times, or never.
+    in_transit: Vec<Message>,
+    /// The batches read from disks that were then overwritten by an image.
+    salvaged: Vec<Vec<u8>>,
     pass: String,
     tickets: Vec<String>,
     judge: Judge,
-    pockets: Pockets,
-    office: Office,
-    /// As it was when the depot was last backed up.
-    office_in_backup: Office,
+    drivers: DriverCash,
+    office: OfficeCash,
+    /// The office's cash as it was when the depot was last backed up.
+    office_in_backup: OfficeCash,
     folder: TempDir,
 }
 
 impl World {
     fn new(seed: u64) -> Self {
-        // Syncs are the power-cut test's business, and memory is much faster.
+        // The files go in memory, which is much faster. The power-cut test covers syncing.
         let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
         let now: Moment = BEGINNING.parse().unwrap();
         let bought = now - TimeDelta::days(10);
-        let depot = create_depot(
-            &folder.path().join("depot"),
-            "https://localhost:1",
-            SHIPPED_TARIFFS[0].1,
-            bought,
-        )
-        .unwrap();
+        let depot = create_offline_depot(folder.path(), bought).unwrap();
         let tariff = Tariff::parse(SHIPPED_TARIFFS[0].1).unwrap();
         let issue =
             |kind: Kind| kind.issue(&depot, kind.product(&tariff).unwrap(), bought).unwrap();
         let price = |kind: Kind| kind.product(&tariff).unwrap().price.as_forints();
-        let mut office = Office::default();
+        let mut office = OfficeCash::default();
         office.taken = price(Kind::LimitedPass) + 12 * price(Kind::Ticket);
         let vehicle = |number: usize| {
             let folder = Bus::enrol(&depot, &format!("10{number}"), folder.path(), now).unwrap();
@@ -97,7 +91,7 @@ impl World {
                 folder,
                 skew: TimeDelta::zero(),
                 has_battery_clock: number > 0,
-                till: Till::default(),
+                cashbox: CashBox::default(),
                 image: None,
             }
         };
@@ -108,10 +102,10 @@ impl World {
             pass: issue(Kind::LimitedPass),
             tickets: (0..12).map(|_| issue(Kind::Ticket)).collect(),
             depot: Some(depot),
-            air: Vec::new(),
-            drawer: Vec::new(),
+            in_transit: Vec::new(),
+            salvaged: Vec::new(),
             judge: Judge::default(),
-            pockets: Pockets::default(),
+            drivers: DriverCash::default(),
             office_in_backup: office.clone(),
             office,
             now,
@@ -121,7 +115,7 @@ impl World {
 
     fn run(mut self) -> usize {
         for _ in 0..DAYS * BUSES * STEPS_A_BUS_DAY {
-            // Long enough for a passback to lapse, and for the days to pass over a clock change.
+            // The pause lets a passback lapse, and makes the run cross the end of summer time.
             let pause = Duration::from_secs(self.random.u64(360..1080));
             self.pass_time(pause);
             let at = self.random.usize(..BUSES);
@@ -138,7 +132,7 @@ impl World {
                 _ => self.mishap(at),
             }
         }
-        self.settle();
+        self.audit();
         self.judge.printed()
     }
 

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use chrono::Days;
 use serde_json::Value;
 
+use super::World;
 use super::judge::Ticket;
-use super::{BEGINNING, World};
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::office::{HandIn, SaleRequest};
-use crate::depot::report::{Period, Table};
-use crate::fare::{Moment, Money};
+use crate::depot::report::{Row, Table};
+use crate::fare::Money;
 use crate::record::Payment;
 use crate::sim::bus::{all_printed, author};
 use crate::support::text::Language;
@@ -18,21 +18,21 @@ use crate::support::text::Language;
 const PENALTY: i64 = 10_000;
 const DAY_TICKET: i64 = 990;
 
-/// What has happened at the office. A restored depot has forgotten the rest, and it is done again.
+/// The cash taken and handed in at the office. Restoring the depot restores these sums too.
 #[derive(Clone, Default)]
-pub(super) struct Office {
+pub(super) struct OfficeCash {
     pub taken: i64,
     handed_in: i64,
 }
 
 /// The cash that drivers took, besides that for tickets.
 #[derive(Default)]
-pub(super) struct Pockets {
+pub(super) struct DriverCash {
     pub floats: i64,
     penalties: i64,
-    /// For tickets that were keyed in as paid by card.
+    /// The cash taken for tickets that were keyed in as paid by card.
     as_card: i64,
-    /// By shift: that, and what was taken for copies.
+    /// For each shift, the cash taken for copies and for tickets keyed in as paid by card.
     unrecorded: BTreeMap<String, i64>,
 }
 
@@ -43,8 +43,8 @@ impl World {
             1 => self.key_cash_in_as_card(at),
             roll => return self.take_a_penalty(at, roll == 2),
         };
-        if let Some((shift, amount)) = self.vehicles[at].till.shift.clone().zip(unrecorded) {
-            *self.pockets.unrecorded.entry(shift).or_default() += amount;
+        if let Some((shift, amount)) = self.vehicles[at].cashbox.shift.clone().zip(unrecorded) {
+            *self.drivers.unrecorded.entry(shift).or_default() += amount;
         }
     }
 
@@ -60,19 +60,19 @@ impl World {
         let Some(Effect::Print(pages)) = effects.into_iter().next() else { return None };
         let ticket = Ticket::on(&pages[0].paper).unwrap();
         let price = ticket.price;
-        self.judge.take_as_card(&mut self.vehicles[at].till, ticket);
+        self.judge.take_as_card(&mut self.vehicles[at].cashbox, ticket);
         self.bus(at).handle(&Input::Printed(all_printed(pages))).1.unwrap();
-        self.pockets.as_card += price;
+        self.drivers.as_card += price;
         Some(price)
     }
 
     fn take_a_penalty(&mut self, at: usize, keeps_it: bool) {
         let penalty = Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash };
         if let Ok(Answer::Penalty { .. }) = self.bus(at).obey(penalty) {
-            self.pockets.penalties += PENALTY;
-            let till = &mut self.vehicles[at].till;
-            self.judge.shift(till).due += PENALTY;
-            *if keeps_it { &mut till.kept } else { till.cash.as_mut().unwrap() } += PENALTY;
+            self.drivers.penalties += PENALTY;
+            let cashbox = &mut self.vehicles[at].cashbox;
+            self.judge.shift(cashbox).due += PENALTY;
+            *if keeps_it { &mut cashbox.kept } else { cashbox.cash.as_mut().unwrap() } += PENALTY;
         }
     }
 
@@ -83,13 +83,8 @@ impl World {
         let hand_in = |amount: i64, seen_owed: Option<i64>| {
             let (amount, seen_owed) = (Money::forints(amount), seen_owed.map(Money::forints));
             let reason = (amount < Money::ZERO).then(|| "mistyped".to_owned());
-            depot
-                .cash_desk()
-                .hand_in(
-                    &HandIn { from: "1".into(), name: None, amount, reason, seen_owed },
-                    &clerk,
-                )
-                .is_ok()
+            let hand_in = HandIn { from: "1".into(), name: None, amount, reason, seen_owed };
+            depot.cash_desk().hand_in(&hand_in, &clerk).is_ok()
         };
         match roll {
             // Every form is sent twice, and half of the sales are a mistake.
@@ -108,9 +103,8 @@ impl World {
                 }
             }
             2 => {
-                let owed = sum(&depot.reports().owed(self.now).unwrap(), "amount", |row| {
-                    row["holder"] == "1"
-                });
+                let debts = depot.reports().owed(self.now).unwrap();
+                let owed = sum(&debts, "amount", |row| row["holder"] == "1");
                 let amount = owed / 3;
                 if amount > 1 {
                     assert_eq!([(); 2].map(|()| hand_in(amount + 1, Some(owed))), [true, false]);
@@ -118,32 +112,28 @@ impl World {
                     self.office.handed_in += amount;
                 }
             }
-            _ => drop(
-                depot
-                    .cash_desk()
-                    .close_days(depot.clock(self.now).unwrap().day(self.now) - Days::new(1), &clerk)
-                    .unwrap(),
-            ),
+            _ => {
+                let yesterday = depot.clock(self.now).unwrap().day(self.now) - Days::new(1);
+                depot.cash_desk().close_days(yesterday, &clerk).unwrap();
+            }
         }
     }
 
-    /// `fares` is all that passengers paid on the buses for tickets.
+    /// Checks that every forint is accounted for. `fares` is what tickets sold on board brought in.
     pub(super) fn check_the_money(&self, fares: i64) {
-        let (depot, pockets) = (self.depot(), &self.pockets);
-        let day = |at: Moment| depot.clock(at).unwrap().day(at);
-        let period =
-            Period { from: day(BEGINNING.parse().unwrap()) - Days::new(11), to: day(self.now) };
-        let recorded = fares - pockets.as_card + pockets.penalties + self.office.taken;
+        let (depot, drivers) = (self.depot(), &self.drivers);
+        let period = self.period_with_days_before(11);
+        let recorded = fares - drivers.as_card + drivers.penalties + self.office.taken;
         let books = depot.reports().books(period, self.now).unwrap().total;
-        assert_eq!([books.cash, books.card], [recorded, pockets.as_card].map(Money::forints));
+        assert_eq!([books.cash, books.card], [recorded, drivers.as_card].map(Money::forints));
 
         let owed = sum(&depot.reports().owed(self.now).unwrap(), "amount", |_| true);
-        let unaccounted = recorded + pockets.floats - owed - self.office.handed_in;
+        let unaccounted = recorded + drivers.floats - owed - self.office.handed_in;
         assert!(unaccounted <= 0, "{unaccounted} Ft is neither owed nor handed in");
 
         let shifts = rows(&depot.reports().shifts(period, self.now).unwrap());
         self.judge.check_shifts(&shifts);
-        for (shift, amount) in &pockets.unrecorded {
+        for (shift, amount) in &drivers.unrecorded {
             let mut own = shifts.iter().filter(|row| row.to_string().contains(shift));
             let is_flagged =
                 own.any(|row| row["notes"] != Value::Array(Vec::new()) || row["copies"] != 0);
@@ -155,17 +145,11 @@ impl World {
 
 fn rows(table: &Table) -> Vec<Value> {
     let names = || table.columns.iter().map(|column| column.name);
-    table
-        .rows
-        .iter()
-        .map(|row| names().zip(row.cells.iter().map(|it| it.json(Language::En))).collect())
-        .collect()
+    let json = |row: &Row| names().zip(row.cells.iter().map(|it| it.json(Language::En))).collect();
+    table.rows.iter().map(json).collect()
 }
 
 fn sum(table: &Table, column: &str, counts: impl Fn(&Value) -> bool) -> i64 {
-    rows(table)
-        .iter()
-        .filter(|row| counts(row))
-        .map(|row| row[column].as_str().unwrap().parse::<i64>().unwrap())
-        .sum()
+    let amount = |row: Value| row[column].as_str().unwrap().parse::<i64>().unwrap();
+    rows(table).into_iter().filter(counts).map(amount).sum()
 }

@@ -6,29 +6,30 @@ use crate::bus::unit::Input;
 use crate::depot::intake::Channel;
 use crate::exchange::{News, Reply, Segment, Signed};
 use crate::record::{Hash, Seq};
+use crate::sim::bus::reply_to;
 use crate::support::error::Code;
 
 impl World {
     pub(super) fn exchange(&mut self, at: usize) {
         if self.random.u8(..10) == 0 {
             return self.hear_the_news(at);
-        } else if self.air.is_empty() || self.random.u8(..3) == 0 {
+        } else if self.in_transit.is_empty() || self.random.u8(..3) == 0 {
             let batch = self.bus(at).sealed_batch().unwrap();
             if self.random.u8(..3) == 0 {
                 return self.call_in(at, &batch);
             }
-            return self.air.push(Message::Up(at, batch));
+            return self.in_transit.push(Message::Up(at, batch));
         }
-        let message = self.air.swap_remove(self.random.usize(..self.air.len()));
+        let message = self.in_transit.swap_remove(self.random.usize(..self.in_transit.len()));
         match (&message, self.random.u8(..10)) {
             (_, 0) => return,
             (Message::Up(at, batch), _) => {
                 let reply = self.answer(batch, Channel::Stick);
-                self.air.push(Message::Down(*at, reply));
+                self.in_transit.push(Message::Down(*at, reply));
             }
             (Message::Down(at, reply), _) => self.deliver(*at, reply),
         }
-        self.air.extend((self.random.u8(..5) == 0).then_some(message));
+        self.in_transit.extend((self.random.u8(..5) == 0).then_some(message));
     }
 
     fn hear_the_news(&mut self, at: usize) {
@@ -40,31 +41,28 @@ impl World {
         }
     }
 
-    /// An exchange that goes through at once, and so tells each side the other's time.
+    /// Makes an exchange that goes through at once, and so tells each side the other's time.
     pub(super) fn call_in(&mut self, at: usize, batch: &[u8]) {
         self.deliver(at, &self.answer(batch, Channel::Https));
         let now = self.now;
         self.bus(at).handle(&Input::DepotTime(now)).1.unwrap();
     }
 
-    /// Only a stick can hold a batch up for long.
+    /// Returns the depot's reply. A delayed batch goes by stick, since only a stick can be slow.
     pub(super) fn answer(&self, batch: &[u8], route: Channel) -> Reply {
-        self.depot()
-            .intake()
-            .reply(&self.depot().intake().receive(batch, route, self.now).unwrap(), self.now)
-            .unwrap()
+        reply_to(self.depot(), batch, route, self.now).unwrap()
     }
 
     pub(super) fn deliver(&mut self, at: usize, reply: &Reply) {
         let bus = self.bus(at);
         // A bus that was restored may get changes to a bundle that it no longer has.
         assert!(bus.take_reply(reply).err().is_none_or(|error| error.code == Code::BundleGap));
-        self.vehicles[at].till.knows_new_price =
+        self.vehicles[at].cashbox.knows_new_price =
             bus.machine.unit().reference().tariffs.all().len() > 1;
     }
 }
 
-/// Sends one segment of a unit's series, and gives the ranges that the depot then asks for.
+/// Returns a function that uploads one segment and returns the ranges that the depot asks for.
 fn sender() -> impl Fn(Seq, Hash, &[&str]) -> Vec<(Seq, Seq)> {
     let mut world = World::new(0);
     let bus = world.vehicles[0].bus.take().unwrap();

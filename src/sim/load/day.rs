@@ -10,15 +10,15 @@ use tempfile::TempDir;
 use crate::bus::journal::{Journal, Opened};
 use crate::bus::service::Config;
 use crate::depot::Depot;
-use crate::fare::{Moment, SHIPPED_TARIFFS};
+use crate::fare::Moment;
 use crate::record::{DriverId, Event, Hash, Record, SealedRecord, Seq};
-use crate::sim::bus::{Bus, author, create_depot};
-use crate::sim::crowd::Crowd;
+use crate::sim::bus::{Bus, author, create_offline_depot};
+use crate::sim::crowd::{Crowd, just_wait};
 use crate::sim::town;
 use crate::support::error::{Context, Result};
 use crate::ticket::{ReceiptNumber, Serial, Series, Tag, UnitId};
 
-/// Two shifts of this many trips, with up to this many boarding at a stop.
+/// The trips in each of the two shifts, and the bound on the boardings at a stop.
 const SHIFT: (usize, usize) = (18, 14);
 const DRIVERS: [&str; 2] = ["1001", "1002"];
 
@@ -26,7 +26,7 @@ const DRIVERS: [&str; 2] = ["1001", "1002"];
 pub struct Day(pub(super) Vec<Record>);
 
 /// A depot and one bus, on their own clock.
-pub(super) struct Scene {
+pub(super) struct Sandbox {
     pub depot: Depot,
     pub unit: PathBuf,
     pub start: Moment,
@@ -43,17 +43,16 @@ pub(super) struct Chain {
     receipts: u32,
 }
 
-impl Scene {
+impl Sandbox {
     pub fn new() -> Result<Self> {
         let (folder, start) = (tempfile::tempdir().cannot("make a folder")?, Utc::now());
-        let (url, tariff) = ("https://localhost:1", SHIPPED_TARIFFS[0].1);
-        let depot = create_depot(&folder.path().join("depot"), url, tariff, start)?;
+        let depot = create_offline_depot(folder.path(), start)?;
         town::load(&depot, &author(start))?;
         let unit = Bus::enrol(&depot, "101", folder.path(), start)?;
         Ok(Self { depot, unit, start, _folder: folder })
     }
 
-    /// `wait` lets the time pass.
+    /// Drives both shifts, and returns the bus. `wait` is called to let time pass.
     pub fn work(&self, mut wait: impl FnMut(&mut Bus, Duration) -> Result<()>) -> Result<Bus> {
         let mut crowd = Crowd::new(&self.depot, (3_000, 200), self.start)?;
         let mut bus = Bus::start(&self.unit, self.start, 1)?;
@@ -75,25 +74,19 @@ impl Chain {
     pub fn add(&mut self, record: Record) -> Result<SealedRecord> {
         let record =
             Record { unit: self.unit.clone(), series: self.series, seq: self.seq + 1, ..record };
-        let entry = SealedRecord::seal(record, self.hash)?;
-        (self.seq, self.hash) = (entry.link.seq, entry.link.hash);
-        self.receipts += entry.record.event.new_receipts().len() as u32;
-        Ok(entry)
+        let sealed = SealedRecord::seal(record, self.hash)?;
+        (self.seq, self.hash) = (sealed.link.seq, sealed.link.hash);
+        self.receipts += sealed.record.event.new_receipts().len() as u32;
+        Ok(sealed)
     }
 }
 
 impl Day {
     pub fn simulate() -> Result<Self> {
-        let scene = Scene::new()?;
-        let bus = scene.work(|bus, time| {
-            bus.wait(time);
-            Ok(())
-        })?;
-        let mut records: Vec<Record> = Vec::new();
-        bus.courier.journal()?.each_link(|link| {
-            Record::parse(&link.body).map(|it| records.push(it)).cannot("read a record")
-        })?;
-        Ok(Self(records))
+        let sandbox = Sandbox::new()?;
+        let links = sandbox.work(just_wait)?.links()?;
+        let records = links.iter().map(|link| Record::parse(&link.body).cannot("read a record"));
+        records.collect::<Result<_>>().map(Self)
     }
 
     pub fn records(&self) -> usize {
@@ -104,9 +97,9 @@ impl Day {
         self.0.iter().filter(|it| matches!(&it.event, Event::Validation(it) if it.stamp.is_some()))
     }
 
-    /// The records of the chain's next day, which ends over so many days ago. They are not on the
-    /// chain yet. Its passes are drawn from so many `holders`, and its drivers are its own.
-    pub(super) fn again(&self, chain: &mut Chain, days_ago: usize, holders: u64) -> Vec<Record> {
+    /// Returns this day as the chain's next one, more than `days_ago` days ago, without adding it
+    /// to the chain. The passes belong to `holders` people, and the drivers are the chain's own.
+    pub(super) fn repeated(&self, chain: &mut Chain, days_ago: usize, holders: u64) -> Vec<Record> {
         let ago =
             TimeDelta::days(days_ago as i64 + 1) + TimeDelta::seconds(chain.random.i64(0..3_600));
         let salt = chain.random.u64(..).to_le_bytes();
@@ -141,21 +134,19 @@ impl Day {
         records
     }
 
-    /// Fills the empty journal of the unit in that folder. None of it is acknowledged.
+    /// Fills the empty journal of the unit in the folder `unit` with unacknowledged records.
     pub fn fill_journal(&self, unit: &Path, count: usize) -> Result<()> {
         const HOLDERS: u64 = 100_000;
         let config = Config::load(unit)?;
         let Opened { mut journal, mut state, .. } = Journal::open(&config.data)?;
         let mut chain = Chain::new(config.id, 0);
         for days_ago in (1..=count.div_ceil(self.records())).rev() {
-            let day = self
-                .again(&mut chain, days_ago, HOLDERS)
-                .into_iter()
-                .take(count - chain.seq as usize);
-            let entries: Vec<SealedRecord> =
-                day.map(|record| chain.add(record)).collect::<Result<_>>()?;
-            entries.iter().for_each(|entry| state.apply(entry));
-            journal.commit(&entries, &state)?;
+            let mut day = self.repeated(&mut chain, days_ago, HOLDERS);
+            day.truncate(count - chain.seq as usize);
+            let sealed: Vec<SealedRecord> =
+                day.into_iter().map(|record| chain.add(record)).collect::<Result<_>>()?;
+            sealed.iter().for_each(|record| state.apply(record));
+            journal.commit(&sealed, &state)?;
         }
         journal.checkpoint()
     }

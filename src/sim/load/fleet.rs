@@ -11,34 +11,34 @@ use crate::depot::Depot;
 use crate::depot::intake::{Channel, CheckedBatch};
 use crate::depot::report::Period;
 use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
-use crate::fare::Moment;
+use crate::fare::{Moment, Money};
 use crate::record::{DiskState, Event, Record};
 use crate::sim::bus::author;
 use crate::support::error::{Context, Error, Result};
-use crate::support::text::Language;
+use crate::support::text::{Language, say};
 use crate::ticket::{SecretKey, Serial, UnitId};
 
-/// So that a pass is used on two or three rides a day.
+/// The pass holders for each bus, chosen so that a pass is used on two or three rides a day.
 const HOLDERS_A_BUS: u64 = 300;
 const BATCHES_A_COMMIT: usize = 32;
-/// A bus that claims it is sent no bundle.
+/// An edition later than any real one, so that the depot sends the bus no bundle.
 const BEYOND_ANY: Edition = Edition(i64::MAX);
 
 pub struct Fleet<'a> {
     day: &'a Day,
-    buses: Vec<Sender>,
+    buses: Vec<MadeUpBus>,
 }
 
-struct Sender {
+struct MadeUpBus {
     chain: Chain,
     key: SecretKey,
     tariff: String,
 }
 
-impl Sender {
+impl MadeUpBus {
     fn seal(&mut self, records: Vec<Record>, edition: Edition, at: Moment) -> Result<Vec<u8>> {
         let (first, previous) = (self.chain.seq + 1, self.chain.hash);
-        let body = |record: Record| self.chain.add(record).map(|entry| entry.link.body);
+        let body = |record: Record| self.chain.add(record).map(|sealed| sealed.link.body);
         let bodies = records.into_iter().map(body).collect::<Result<_>>()?;
         let Chain { unit, series, seq: last_made, .. } = &self.chain;
         let segments =
@@ -51,7 +51,7 @@ impl Sender {
 }
 
 impl<'a> Fleet<'a> {
-    /// Their ids count from 1001.
+    /// Enrols `buses` buses at the depot, with ids that count from 1001.
     pub fn enrol(day: &'a Day, depot: &Path, buses: usize) -> Result<Self> {
         Self::enrol_at(day, &Depot::open(depot)?, buses)
     }
@@ -62,7 +62,7 @@ impl<'a> Fleet<'a> {
             let unit: UnitId = number.to_string().parse().map_err(Error::bad_value)?;
             let key = SecretKey::from_seed(blake3::hash(&number.to_le_bytes()).into());
             depot.supply().adopt_unit(&unit, &key.public(), &clerk)?;
-            Ok(Sender {
+            Ok(MadeUpBus {
                 chain: Chain::new(unit, number),
                 key,
                 tariff: tariffs.in_force(clerk.now).version(),
@@ -71,39 +71,40 @@ impl<'a> Fleet<'a> {
         Ok(Self { day, buses: (1001..).take(buses).map(enrol).collect::<Result<_>>()? })
     }
 
-    /// Each bus's whole day, in one batch.
+    /// Returns a batch for each bus, with its whole day.
     pub fn day(&mut self, days_ago: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
-        self.beginnings(0..self.buses.len(), days_ago, usize::MAX, BEYOND_ANY)
+        self.first_batches(0..self.buses.len(), days_ago, usize::MAX, BEYOND_ANY)
     }
 
-    /// Each bus's first few records of another day.
+    /// Returns a batch for each bus, with the first `count` records of another day.
     pub fn few_records(&mut self, count: usize) -> Result<Vec<Vec<u8>>> {
-        self.beginnings(0..self.buses.len(), 0, count, BEYOND_ANY).collect()
+        self.first_batches(0..self.buses.len(), 0, count, BEYOND_ANY).collect()
     }
 
-    /// The same from some buses, which have that sealed `bundle` and are sent what is newer.
+    /// Like `few_records`, for buses that have this sealed `bundle` and are sent what is newer.
     pub fn call_in(
         &mut self,
         buses: Range<usize>,
         count: usize,
         bundle: &[u8],
     ) -> Result<Vec<Vec<u8>>> {
-        let (edition, _) = Bundle::peek(bundle).map_err(|why| why.of("the bundle"))?;
-        self.beginnings(buses, 0, count, edition).collect()
+        let (edition, _) =
+            Bundle::peek(bundle).map_err(|why| why.into_error(say!("the-bundle")))?;
+        self.first_batches(buses, 0, count, edition).collect()
     }
 
-    /// A day of each bus, as it comes when the bus is in reach: so many records at a time.
+    /// Returns each bus's day in batches of `count` records, as a bus in coverage sends it.
     pub fn trickle(&mut self, count: usize) -> Result<Vec<Vec<u8>>> {
         let (holders, mut batches) = (HOLDERS_A_BUS * self.buses.len() as u64, Vec::new());
         for bus in &mut self.buses {
-            for some in self.day.again(&mut bus.chain, 1, holders).chunks(count) {
+            for some in self.day.repeated(&mut bus.chain, 1, holders).chunks(count) {
                 batches.push(bus.seal(some.to_vec(), BEYOND_ANY, Utc::now())?);
             }
         }
         Ok(batches)
     }
 
-    fn beginnings(
+    fn first_batches(
         &mut self,
         buses: Range<usize>,
         days_ago: usize,
@@ -112,13 +113,13 @@ impl<'a> Fleet<'a> {
     ) -> impl Iterator<Item = Result<Vec<u8>>> {
         let (day, holders) = (self.day, HOLDERS_A_BUS * self.buses.len() as u64);
         self.buses.iter_mut().take(buses.end).skip(buses.start).map(move |bus| {
-            let mut records = day.again(&mut bus.chain, days_ago, holders);
+            let mut records = day.repeated(&mut bus.chain, days_ago, holders);
             records.truncate(count);
             bus.seal(records, edition, Utc::now())
         })
     }
 
-    /// Takes so many days into the ledger, the last of which leaves room for `day(0)`.
+    /// Takes `days` days into the ledger. The last of them is the day before `day(0)`.
     pub fn fill_ledger(&mut self, depot: &Path, days: usize) -> Result<()> {
         let writer = Depot::open(depot)?;
         writer.intake().expect_bulk()?;
@@ -132,39 +133,32 @@ impl<'a> Fleet<'a> {
             while deliveries.peek().is_some() {
                 let some: Vec<CheckedBatch> =
                     deliveries.by_ref().take(BATCHES_A_COMMIT).collect::<Result<_>>()?;
-                writer
-                    .intake()
-                    .take(&some, Channel::Https, Utc::now())?
-                    .into_iter()
-                    .try_for_each(|it| it.map(drop))?;
+                for outcome in writer.intake().take(&some, Channel::Https, Utc::now())? {
+                    outcome?;
+                }
             }
             Ok(())
         })
     }
 
-    /// The cashier takes what was declared, for all shifts of these days.
+    /// Cashes up every shift of these days, with the amount that its driver declared.
     pub fn cash_up(depot: &Path, days_ago: Range<u64>) -> Result<()> {
         let (depot, cashier) = (Depot::open(depot)?, author(Utc::now()));
         for day in days_ago.map(|ago| cashier.now.date_naive() - Days::new(ago)) {
             let shifts = depot.reports().shifts(Period::of_day(day), cashier.now)?;
-            let cashier = author(
-                cashier.now.min((day + Days::new(1)).and_time(Default::default()).and_utc()),
-            );
+            let midnight = (day + Days::new(1)).and_time(Default::default()).and_utc();
+            let cashier = author(cashier.now.min(midnight));
             for row in &shifts.rows {
-                let tag = shifts
-                    .cell(row, "shift")
-                    .spelled(Language::En)
-                    .parse()
-                    .cannot("name a shift")?;
-                let declared =
-                    shifts.cell(row, "declared").number().map(crate::fare::Money::forints);
+                let tag = shifts.cell(row, "shift").spelled(Language::En);
+                let tag = tag.parse().cannot("name a shift")?;
+                let declared = shifts.cell(row, "declared").number().map(Money::forints);
                 depot.cash_desk().cash_up(tag, declared.unwrap_or_default(), None, &cashier)?;
             }
         }
         Ok(())
     }
 
-    /// Fills the deny list with so many stamps, made over the last half a year.
+    /// Fills the deny list with `count` stamps, made over the last half a year.
     pub fn fill_deny_list(&mut self, depot: &Path, count: usize) -> Result<()> {
         let (depot, now) = (Depot::open(depot)?, Utc::now());
         let (step, calls) =
@@ -176,7 +170,7 @@ impl<'a> Fleet<'a> {
         })
     }
 
-    /// One bus reports a stamp at each of these times, on tickets that lapse in various months.
+    /// Has one bus report a stamp at each of these times, on tickets that lapse in various months.
     pub(super) fn stamp(
         &mut self,
         depot: &Depot,

@@ -18,7 +18,7 @@ use crate::exchange::{Bundle, Edition, Signed};
 use crate::support::error::Result;
 use crate::ticket::Serial;
 
-/// Blocks so many serials that nobody holds.
+/// Blocks `count` random serials, which nobody holds.
 pub fn fill_deny_list(depot: &Path, count: usize) -> Result<()> {
     let serials: Vec<Serial> = (0..count).map(|_| Serial::from_random(fastrand::u64(..))).collect();
     Depot::open(depot)?.counter().block(&serials, true, &author(Utc::now()))
@@ -36,7 +36,7 @@ pub fn issue(depot: &Path, product: &str, count: usize) -> Result<Vec<String>> {
     Ok(barcodes)
 }
 
-/// The bundle for a bus that has the `earlier` one; the whole bundle if that is empty.
+/// Returns the bundle for a bus that has the `earlier` one, or the whole bundle if that is empty.
 pub fn changes_since(depot: &Path, earlier: &[u8]) -> Result<Vec<u8>> {
     let since = Bundle::peek(earlier).map_or(Edition::NONE, |(edition, _)| edition);
     Depot::open(depot)?.bundles().for_any_bus(since, Utc::now())

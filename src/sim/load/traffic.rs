@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use chrono::{TimeDelta, Utc};
 
-use super::day::{Day, Scene};
+use super::day::{Day, Sandbox};
 use super::fleet::Fleet;
 use crate::bus::service::{Call, Config, Rhythm, Wire};
 use crate::depot::intake::Channel;
 use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
-use crate::sim::bus::Bus;
+use crate::sim::bus::{Bus, reply_to};
 use crate::sim::devices::Coverage;
 use crate::support::error::{Context, Result};
 
@@ -24,7 +24,7 @@ pub struct Traffic {
     pub news: usize,
     pub bytes_up: usize,
     pub bytes_down: usize,
-    /// The other buses'.
+    /// How many stamps the other buses made.
     pub stamps: usize,
 }
 
@@ -37,28 +37,23 @@ pub struct Overheads {
 }
 
 impl Traffic {
-    /// In a town where so many other buses stamp as many tickets as this one. After its work it
-    /// stays on, `idle`, while the others' stamps go on.
+    /// Counts one bus's messages in a town where `others` buses each stamp as many tickets as it
+    /// does. After its work the bus stays on for `idle`, while the others' stamps go on.
     pub fn simulate(day: &Day, others: usize, idle: Duration) -> Result<Self> {
-        let (scene, mut traffic) = (Scene::new()?, Self::default());
-        let (depot, mut town) = (&scene.depot, Fleet::enrol_at(day, &scene.depot, 1)?);
-        let mut rhythm = Rhythm::new(&Config::load(&scene.unit)?.depot);
-        let length = day
-            .0
-            .last()
-            .zip(day.0.first())
-            .map_or(1, |(last, first)| (last.at - first.at).num_seconds());
+        let (sandbox, mut traffic) = (Sandbox::new()?, Self::default());
+        let (depot, mut town) = (&sandbox.depot, Fleet::enrol_at(day, &sandbox.depot, 1)?);
+        let mut rhythm = Rhythm::new(&Config::load(&sandbox.unit)?.depot);
+        let ends = day.0.first().zip(day.0.last());
+        let length = ends.map_or(1, |(first, last)| (last.at - first.at).num_seconds());
+        let seconds_on = length as usize + idle.as_secs() as usize;
         let stamps_a_day = others * day.stamps().count();
         let mut second = |bus: &mut Bus| -> Result<()> {
             traffic.time += SECOND;
             let Some(call) = rhythm.due(bus.machine.waiting(), false, traffic.time) else {
                 return Ok(());
             };
-            let (now, due) = (
-                bus.reading.system,
-                stamps_a_day * traffic.time.as_secs() as usize
-                    / (length as usize + idle.as_secs() as usize),
-            );
+            let now = bus.reading.system;
+            let due = stamps_a_day * traffic.time.as_secs() as usize / seconds_on;
             let mut times: Vec<_> = (traffic.stamps..due)
                 .map(|_| now - TimeDelta::seconds(fastrand::i64(0..50)))
                 .collect();
@@ -83,8 +78,7 @@ impl Traffic {
                 }
             }
             let batch = bus.sealed_batch()?;
-            let mut reply =
-                depot.intake().reply(&depot.intake().receive(&batch, Channel::Https, now)?, now)?;
+            let mut reply = reply_to(depot, &batch, Channel::Https, now)?;
             reply.news_ticket.0 = Some(NewsTicket(u64::MAX));
             traffic.exchanges += 1;
             traffic.bytes_up += batch.len();
@@ -99,11 +93,11 @@ impl Traffic {
                 second(bus)
             })
         };
-        let mut bus = scene.work(&mut wait)?;
+        let mut bus = sandbox.work(&mut wait)?;
         wait(&mut bus, idle).map(|()| traffic)
     }
 
-    /// With a new connection so many times.
+    /// Returns the day's bytes in all, if the bus has to connect `connections` times.
     pub fn bytes(&self, overheads: &Overheads, connections: usize) -> usize {
         let calls = self.exchanges * overheads.exchange + self.news * overheads.news;
         self.bytes_up + self.bytes_down + calls + connections * overheads.connection
@@ -111,7 +105,7 @@ impl Traffic {
 }
 
 impl Overheads {
-    /// The unit in that folder calls its depot, which is served behind that `coverage`.
+    /// Measures calls from the unit in the folder `unit` to its depot, which is behind `coverage`.
     pub fn measure(unit: &Path, coverage: &Coverage) -> Result<Self> {
         let (config, bus) = (Config::load(unit)?, Bus::start(unit, Utc::now(), 1)?);
         let runtime = tokio::runtime::Runtime::new().cannot("start the runtime")?;
@@ -125,10 +119,8 @@ impl Overheads {
         let (exchange, reply) = call(UPLOAD_ROUTE, Some(bus.sealed_batch()?))?;
         let ticket =
             Reply::from_bytes(&reply).cannot("read the reply")?.news_ticket.0.map_or(0, |it| it.0);
-        let (news, _) = call(
-            &format!("{NEWS_ROUTE}/{}/{ticket}/{}", config.id, bus.courier.edition().0),
-            None,
-        )?;
+        let route = format!("{NEWS_ROUTE}/{}/{ticket}/{}", config.id, bus.courier.edition().0);
+        let (news, _) = call(&route, None)?;
         Ok(Self { connection: first - exchange, exchange, news })
     }
 }

@@ -138,6 +138,11 @@ keywords! {
 }
 
 impl Command {
+    /// Returns the command that begins a trip on a line, with no direction or stop chosen.
+    pub fn trip_on(line: &str) -> Self {
+        Self::Trip { line: line.to_owned(), direction: None, position: None }
+    }
+
     /// Whether the command may print, so that the printer's state must be asked before deciding.
     pub fn prints(&self) -> bool {
         matches!(
