@@ -9,11 +9,11 @@ use super::draw::{self, Surface};
 use super::driver::{Update, watch};
 use super::input::Input;
 use super::panel::{Panel, Tile};
-use super::screens::verdict_tile;
+use super::screens::{paid_with, verdict_tile};
 use crate::bus::service::{Audience, Bill, Client, View};
 use crate::bus::unit::{Shown, Status, StopStatus, TripStatus};
 use crate::fare::Money;
-use crate::support::text::{Language, phrase, word};
+use crate::support::text::{Language, phrase};
 
 /// How long a verdict is shown: briefly, so that the next passenger does not take it for theirs.
 const VERDICT_TIME: TimeDelta = TimeDelta::seconds(4);
@@ -76,12 +76,7 @@ fn bill_tile(Bill { total, change, is_paid }: Bill, language: Language) -> Tile 
         let title = if is_paid { phrase!("display-paid") } else { phrase!("to-pay") };
         return Tile::titled(language.word(title)).large(total.spelled());
     }
-    let paid = word!(
-        language,
-        "paid-with",
-        total = total.spelled(),
-        tendered = (total + change).spelled()
-    );
+    let paid = paid_with(total, total + change, language);
     Tile::titled(language.word(phrase!("display-change"))).large(change.spelled()).line(paid)
 }
 
@@ -97,8 +92,6 @@ fn at_rest(status: &Status, language: Language) -> Tile {
 /// Returns a stop with the time at which the bus is expected there: `07:43 Színház`.
 fn expected(stop: &StopStatus, trip: &TripStatus) -> String {
     let delay = TimeDelta::seconds(trip.delay_s.unwrap_or(0).max(0));
-    stop.due.map_or_else(
-        || stop.name.clone(),
-        |due| format!("{} {}", (due + delay).format("%H:%M"), stop.name),
-    )
+    let Some(due) = stop.due else { return stop.name.clone() };
+    format!("{} {}", (due + delay).format("%H:%M"), stop.name)
 }

@@ -131,11 +131,8 @@ impl Cart {
 
     pub fn bill(&self, cash_rounding: Money) -> Bill {
         let total = self.total(cash_rounding);
-        Bill {
-            total,
-            change: self.tendered(cash_rounding).unwrap_or(total) - total,
-            is_paid: false,
-        }
+        let change = self.tendered(cash_rounding).unwrap_or(total) - total;
+        Bill { total, change, is_paid: false }
     }
 }
 

@@ -137,9 +137,8 @@ impl ConsoleState {
             (could_print || !status.printer.works())
                 && (status.time.to_utc() - at).abs() < POSTPONED_FOR
         };
-        let postponed = self
-            .postponed
-            .filter(|(_, at)| self.status().is_some_and(|status| stands(status, *at)));
+        let postponed =
+            self.postponed.filter(|(_, at)| self.status().is_some_and(|it| stands(it, *at)));
         self.postponed = postponed.map(|(count, at)| (count.min(self.questions().len()), at));
         if self.screen() != before {
             self.typed.clear();
@@ -194,9 +193,8 @@ impl ConsoleState {
             Action::SignOff { relief } => {
                 let doubtful = self.questions().into_iter().find(|it| *it != Question::Clock);
                 self.postponed.take_if(|_| doubtful.is_some());
-                self.go(
-                    doubtful.map_or(Screen::Typing(Field::Counted { relief }), Screen::Answering)
-                );
+                let counting = Screen::Typing(Field::Counted { relief });
+                self.go(doubtful.map_or(counting, Screen::Answering));
             }
             Action::SwitchLight => {
                 self.is_night = Some(!self.is_night());
@@ -252,9 +250,8 @@ impl ConsoleState {
             return self.screen.clone();
         };
         let questions = self.questions();
-        let question = questions
-            .first()
-            .filter(|_| self.postponed.is_none_or(|(count, _)| questions.len() > count));
+        let is_due = self.postponed.is_none_or(|(count, _)| questions.len() > count);
+        let question = questions.first().filter(|_| is_due);
         match (&status.shift, question) {
             (Some(shift), _) if shift.is_on_break => {
                 Screen::Typing(Field::PinAfterBreak(shift.driver.clone()))
@@ -284,10 +281,8 @@ impl ConsoleState {
 
     fn context<'a>(&'a self, view: &'a View) -> ScreenContext<'a> {
         let status = &view.snapshot.status;
-        let feedback = self
-            .feedback
-            .as_ref()
-            .filter(|it| it.is_money || (status.time.to_utc() - it.at).abs() < FEEDBACK_TIME);
+        let is_recent = |at: Moment| (status.time.to_utc() - at).abs() < FEEDBACK_TIME;
+        let feedback = self.feedback.as_ref().filter(|it| it.is_money || is_recent(it.at));
         let identity = |shown: &Shown| (shown.seq, shown.at);
         ScreenContext {
             language: self.language,

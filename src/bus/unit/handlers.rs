@@ -5,9 +5,10 @@ use std::slice::from_ref;
 use super::clock::{Clock, Reading};
 use super::door::{Door, Presented, free_travel, paper_pass};
 use super::health::Health;
-use super::paper::slips::SlipQueue;
-use super::paper::{prints, slips};
-use super::sale::{penalty, sell, void};
+use super::paper::prints;
+use super::paper::slips::{SlipQueue, copy_waybill};
+use super::sale::void::{resolve, resolve_sale, void, void_sale};
+use super::sale::{penalty, sell};
 use super::shift::PinTries;
 use super::state::State;
 use super::trip::tracking::Tracker;
@@ -64,33 +65,30 @@ impl Transient {
     }
 
     fn handle_input(&mut self, turn: &mut Turn, input: &Input) -> Result<Answer> {
+        let Self { clock, door, health, pin_tries, tracker, slips } = self;
         match input {
             Input::Command(command) => return self.handle_command(turn, command),
             Input::SignOn { id, role, pin_is_right } => {
-                shift::sign_on(turn, &mut self.pin_tries, id, *role, *pin_is_right)?;
+                shift::sign_on(turn, pin_tries, id, *role, *pin_is_right)?;
             }
             Input::Started { random, cause } => start::start(turn, *random, *cause)?,
-            Input::Read(bytes) => {
-                self.door.present(turn, &mut self.health, Presented::barcode(turn, bytes))?
-            }
-            Input::Tap(tap) => {
-                self.door.present(turn, &mut self.health, Presented::card(turn, tap))?
-            }
+            Input::Read(bytes) => door.present(turn, health, Presented::barcode(turn, bytes))?,
+            Input::Tap(tap) => door.present(turn, health, Presented::card(turn, tap))?,
             Input::Printed(report) => {
-                self.slips.note(turn, report)?;
+                slips.note(turn, report)?;
                 prints::note_print(turn, report)?;
             }
-            Input::Device { device, state } => self.health.set_device(turn, *device, *state),
+            Input::Device { device, state } => health.set_device(turn, *device, *state),
             Input::Gps(fix) => {
-                turn.time = self.clock.hear_gps(fix.time, turn.setup.reference.made_at);
+                turn.time = clock.hear_gps(fix.time, turn.setup.reference.made_at);
                 timekeeping::note_change(turn)?;
-                self.tracker.follow(turn, fix)?;
+                tracker.follow(turn, fix)?;
             }
-            Input::NoFix => self.tracker.lose_the_fix(),
-            Input::DepotTime(time) => turn.time = self.clock.hear_depot(*time),
-            Input::DepotSigned(time) => turn.time = self.clock.hear_signed_time(*time),
+            Input::NoFix => tracker.lose_the_fix(),
+            Input::DepotTime(time) => turn.time = clock.hear_depot(*time),
+            Input::DepotSigned(time) => turn.time = clock.hear_signed_time(*time),
             Input::Forked { series, random } => start::leave_forked_series(turn, *series, *random)?,
-            Input::Disk(state) => self.health.set_disk(turn, *state)?,
+            Input::Disk(state) => health.set_disk(turn, *state)?,
             Input::Tick => {}
         }
         Ok(Answer::Noted)
@@ -107,19 +105,15 @@ impl Transient {
             Command::PenaltyNotice { offence, certificate, confiscated } => {
                 noted(penalty::give_notice(turn, health, offence, certificate, *confiscated))
             }
-            Command::Void { receipt, reason } => {
-                void::void(turn, health, from_ref(receipt), *reason)
-            }
-            Command::VoidSale { receipt, reason } => {
-                void::void_sale(turn, health, receipt, *reason)
-            }
+            Command::Void { receipt, reason } => void(turn, health, from_ref(receipt), *reason),
+            Command::VoidSale { receipt, reason } => void_sale(turn, health, receipt, *reason),
             Command::Resolve { receipt, settle } => {
-                void::resolve(turn, health, from_ref(receipt), *settle)
+                resolve(turn, health, from_ref(receipt), *settle)
             }
             Command::ResolveSale { receipt, settle } => {
-                void::resolve_sale(turn, health, receipt, *settle)
+                resolve_sale(turn, health, receipt, *settle)
             }
-            Command::Waybill => noted(slips::copy_waybill(turn, health)),
+            Command::Waybill => noted(copy_waybill(turn, health)),
             Command::Copy => prints::copy_last(turn, health),
             Command::PaperPass { product, start } => {
                 paper_pass(turn, door, product, start.as_deref())

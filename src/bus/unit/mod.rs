@@ -106,13 +106,8 @@ impl Unit {
     pub fn decide(&self, input: &Input, reading: Reading, lookup: &dyn Lookup) -> Decision {
         let mut transient = self.transient.clone();
         transient.clock = transient.clock.at(reading);
-        let mut turn = Turn::begin(
-            &self.setup,
-            self.state.clone(),
-            reading.uptime,
-            transient.clock.time(),
-            lookup,
-        );
+        let time = transient.clock.time();
+        let mut turn = Turn::begin(&self.setup, self.state.clone(), reading.uptime, time, lookup);
         turn.is_stop_sure = self.is_stop_sure(reading);
         let answer = transient.handle(&mut turn, input);
         let (entries, effects, state) = turn.finish();

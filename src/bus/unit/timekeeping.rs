@@ -1,7 +1,7 @@
 //! Recording what happens to the clock.
 
 use super::clock::{Clock, agree};
-use super::turn::{Answer, Turn};
+use super::turn::{Answer, Turn, ValueFault};
 use crate::record::{ClockChange, Doubt, Event};
 use crate::support::error::{Error, Result};
 use crate::support::input::When;
@@ -24,9 +24,7 @@ pub(super) fn confirm_time(
 ) -> Result<Answer> {
     let town = turn.tariff().clock;
     let typed = match typed.map(str::parse).transpose().map_err(Error::bad_value)? {
-        Some(When::Day(day)) => {
-            return Err(Error::bad_value(format!("give the time of day too: {day}T07:30")));
-        }
+        Some(When::Day(day)) => return Err(Error::bad_value(ValueFault::NoTimeOfDay(day))),
         typed => typed.map(|typed| town.resolve(typed)),
     };
     turn.time = match typed {

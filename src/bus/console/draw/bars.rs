@@ -42,10 +42,8 @@ pub(super) fn header(
     for (text, size, most) in
         [(time.as_str(), Size::Strong, inside.width), (note, Size::Normal, spare)]
     {
-        let width = surface
-            .width(&format!("{text}   "), size)
-            .filter(|it| *it <= most.min(room.width))
-            .unwrap_or(0);
+        let width = surface.width(&format!("{text}   "), size);
+        let width = width.filter(|it| *it <= most.min(room.width)).unwrap_or(0);
         room.width -= width;
         let area = Rect { x: room.right(), width, ..room };
         Paragraph::line(surface, text, size, width).draw(surface, area, Align::Right, Role::Bar);
@@ -71,11 +69,8 @@ pub(super) fn footer(
 ) -> Rect {
     let printer =
         word!(language, "printer-is", state = language.word(snapshot.status.printer.phrase()));
-    let depot = if snapshot.depot.failure.is_some() {
-        phrase!("depot-away")
-    } else {
-        phrase!("depot-near")
-    };
+    let is_away = snapshot.depot.failure.is_some();
+    let depot = if is_away { phrase!("depot-away") } else { phrase!("depot-near") };
     let text = format!("{printer} | {}", word!(language, depot, pending = snapshot.pending));
     let height = Constraint::Length(surface.line_height(Size::Tiny));
     let [rest, row] = Layout::vertical([Constraint::Fill(1), height]).areas(area);
@@ -91,11 +86,8 @@ pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Role
     let wait = status.trip.as_ref().and_then(|trip| trip.wait_until);
     let early =
         wait.map(|until| word!(language, "do-not-leave-before", time = until.format("%H:%M")));
-    early
-        .into_iter()
-        .chain(alert)
-        .map(|text| (format!("! {text}"), Role::Toned(Verdict::Show)))
-        .collect()
+    let texts = early.into_iter().chain(alert);
+    texts.map(|text| (format!("! {text}"), Role::Toned(Verdict::Show))).collect()
 }
 
 /// Draws coloured strips of text from the top, in at most half of the area, and returns the rest.
@@ -104,12 +96,8 @@ pub(super) fn strips(strips: &[(String, Role)], mut area: Rect, surface: &mut dy
     let gap = if metrics.is_in_cells { 0 } else { metrics.gap.1 };
     for (text, role) in strips {
         let size = if *role == Role::Banner { Size::Strong } else { Size::Small };
-        let paragraph = Paragraph::wrapped(
-            surface,
-            text,
-            size,
-            area.width.saturating_sub(2 * metrics.padding.0),
-        );
+        let width = area.width.saturating_sub(2 * metrics.padding.0);
+        let paragraph = Paragraph::wrapped(surface, text, size, width);
         let height = (paragraph.height(surface) + 2 * metrics.padding.1).min(room);
         let inside = boxed(surface, Rect { height, ..area }, *role);
         paragraph.draw(surface, inside, Align::Centre, *role);

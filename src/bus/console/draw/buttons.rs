@@ -41,12 +41,9 @@ pub(super) fn draw(
 ) -> TouchAreas {
     let in_rows = is_in_rows(panel, surface);
     let places = if in_rows { in_a_list(panel, area) } else { on_a_keypad(panel, area, surface) };
+    let not_here = || language.word(phrase!("not-here")).replace(' ', "\u{a0}");
     let label = |button: &Button| match button.look {
-        Look::NotValidHere => format!(
-            "{} {}",
-            language.word(phrase!("not-here")).replace(' ', "\u{a0}"),
-            button.label
-        ),
+        Look::NotValidHere => format!("{} {}", not_here(), button.label),
         _ => button.label.clone(),
     };
     let labels: Vec<String> = places.iter().map(|(button, _)| label(button)).collect();
@@ -89,12 +86,8 @@ fn draw_in_pixels(
     Paragraph(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, role);
     let paragraph = fitted("", label, others, rest, surface);
     let is_clear_of_the_corner = paragraph.height(surface) + 2 * top.height <= inside.height;
-    paragraph.draw(
-        surface,
-        if is_clear_of_the_corner { inside } else { rest },
-        Align::Centre,
-        role,
-    );
+    let area = if is_clear_of_the_corner { inside } else { rest };
+    paragraph.draw(surface, area, Align::Centre, role);
 }
 
 /// Fits a label into the area with as many of its words as possible, then as large as possible.

@@ -70,12 +70,8 @@ impl Surface for Cells<'_> {
 
     fn metrics(&self) -> Metrics {
         let gap = (1, u16::from(self.area.height >= 20 && self.area.width >= 64));
-        Metrics {
-            gap,
-            padding: (0, 0),
-            is_wide: self.area.width >= WIDE_COLUMNS,
-            is_in_cells: true,
-        }
+        let is_wide = self.area.width >= WIDE_COLUMNS;
+        Metrics { gap, padding: (0, 0), is_wide, is_in_cells: true }
     }
 
     fn set_night(&mut self, is_night: bool) {
@@ -110,10 +106,8 @@ impl Surface for Cells<'_> {
         };
         let pixel_size = if size == Size::Huge { PixelSize::Full } else { PixelSize::HalfHeight };
         for (x, letter) in (top_left.x..).step_by(width.into()).zip(text.chars()) {
-            let letter = BigText::builder()
-                .pixel_size(pixel_size)
-                .lines(vec![Line::from(letter.to_string())])
-                .build();
+            let lines = vec![Line::from(letter.to_string())];
+            let letter = BigText::builder().pixel_size(pixel_size).lines(lines).build();
             letter.render(place(x, width, height), self.buffer);
         }
     }

@@ -39,29 +39,16 @@ pub(super) fn console(
         state.status().map(|status| bars::drivers_note(status, language)).unwrap_or_default();
     let body = bars::header(state.status(), &note, language, surface);
     let (across, down) = if metrics.is_in_cells { (0, 0) } else { metrics.gap };
-    let body = Rect::new(
-        body.x + across,
-        body.y,
-        body.width.saturating_sub(across),
-        body.height.saturating_sub(down),
-    );
+    let body = shrunk(Rect { x: body.x + across, ..body }, across, down);
     let [info, keys] = if metrics.is_wide {
         Layout::horizontal([2, if panel.is_a_list { 5 } else { 3 }].map(Constraint::Fill))
             .areas(body)
     } else {
-        Layout::vertical([
-            Constraint::Fill(1),
-            Constraint::Length(buttons::height(&panel, surface)),
-        ])
-        .areas(body)
+        let keypad = Constraint::Length(buttons::height(&panel, surface));
+        Layout::vertical([Constraint::Fill(1), keypad]).areas(body)
     };
     let gap = if metrics.is_wide { metrics.gap.0 } else { across };
-    let mut info = Rect::new(
-        info.x,
-        info.y + down,
-        info.width.saturating_sub(gap),
-        info.height.saturating_sub(down),
-    );
+    let mut info = shrunk(Rect { y: info.y + down, ..info }, gap, down);
 
     if let Some(view) =
         state.view.as_ref().filter(|_| surface.area().height >= LEAST_ROWS_FOR_A_FOOTER)
@@ -103,14 +90,14 @@ pub(super) fn calibration_cross(tile: &Tile, cross: Position, surface: &mut dyn 
     tile::draw(tile, area.inner(Margin::new(area.width / 4, area.height / 4)), surface);
     let arm = surface.line_height(Size::Tiny);
     for (across, down) in [(arm, 1), (1, arm)] {
-        let bar = Rect::new(
-            cross.x.saturating_sub(across),
-            cross.y.saturating_sub(down),
-            2 * across + 1,
-            2 * down + 1,
-        );
-        surface.fill(bar, Role::Bar);
+        let (left, top) = (cross.x.saturating_sub(across), cross.y.saturating_sub(down));
+        surface.fill(Rect::new(left, top, 2 * across + 1, 2 * down + 1), Role::Bar);
     }
+}
+
+/// Takes `across` off the area's width and `down` off its height. Its top left stays in place.
+fn shrunk(area: Rect, across: u16, down: u16) -> Rect {
+    Rect::new(area.x, area.y, area.width.saturating_sub(across), area.height.saturating_sub(down))
 }
 
 fn clear(is_night: bool, surface: &mut dyn Surface) {

@@ -83,9 +83,8 @@ impl Paragraph {
                 while !line.is_empty()
                     && !fits(surface, &format!("{line}{MORE}"), *size, area.width)
                 {
-                    line.truncate(
-                        line.rfind(' ').unwrap_or_else(|| line.floor_char_boundary(line.len() - 1)),
-                    );
+                    let last_letter = line.floor_char_boundary(line.len() - 1);
+                    line.truncate(line.rfind(' ').unwrap_or(last_letter));
                 }
                 line.push_str(if area.width > 0 { MORE } else { "" });
             }
@@ -153,10 +152,8 @@ pub(super) fn shortenings<'a>(
         let sharers = |at: usize| others.iter().filter(|it| it.contains(&own[at])).count();
         let loose: Vec<usize> =
             kept.iter().copied().filter(|at| *at > 0 || !own[0].contains('\u{a0}')).collect();
-        let dropped = loose
-            .iter()
-            .copied()
-            .max_by_key(|at| (std::cmp::Reverse(lookalikes(*at)), sharers(*at)))?;
+        let rank = |at: &usize| (std::cmp::Reverse(lookalikes(*at)), sharers(*at));
+        let dropped = loose.iter().copied().max_by_key(rank)?;
         (loose.len() > 1).then(|| without(dropped).collect())
     };
     std::iter::successors(Some(all), fewer).map(spelled)

@@ -47,8 +47,6 @@ fn paragraph(
         (large > Size::Strong && !tile.large.is_empty()).then(|| (tile.large.clone(), large));
     let top = Paragraph::wrapped(surface, &title, title_size, width)
         .then(Paragraph(picture.into_iter().collect()));
-    tile.lines
-        .iter()
-        .map(|line| Paragraph::wrapped(surface, line, small, width))
-        .fold(top, Paragraph::then)
+    let lines = tile.lines.iter().map(|line| Paragraph::wrapped(surface, line, small, width));
+    lines.fold(top, Paragraph::then)
 }

@@ -83,12 +83,8 @@ impl<G: Monitor> PixelFrontend<G> {
     fn new(monitor: G, settings: &ScreenSettings, zoom: f32) -> Result<Self> {
         let mounting = Mounting::new(monitor.size(), settings);
         let (width, height) = mounting.upright_size();
-        Ok(Self {
-            monitor,
-            mounting,
-            pixels: Pixels::new(width, height, zoom)?,
-            needs_redraw: false,
-        })
+        let pixels = Pixels::new(width, height, zoom)?;
+        Ok(Self { monitor, mounting, pixels, needs_redraw: false })
     }
 
     fn finish(&mut self) -> Result<()> {

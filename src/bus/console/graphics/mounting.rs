@@ -18,20 +18,14 @@ pub(super) struct Mounting {
 
 impl Mounting {
     pub fn new(size: (u16, u16), settings: &ScreenSettings) -> Self {
-        Self {
-            size,
-            rotation: settings.rotation.unwrap_or(Rotation::Upright),
-            calibration: settings.calibration,
-        }
+        let rotation = settings.rotation.unwrap_or(Rotation::Upright);
+        Self { size, rotation, calibration: settings.calibration }
     }
 
     pub fn upright_size(self) -> (u16, u16) {
         let (width, height) = self.size;
-        if matches!(self.rotation, Rotation::Right | Rotation::Left) {
-            (height, width)
-        } else {
-            (width, height)
-        }
+        let is_sideways = matches!(self.rotation, Rotation::Right | Rotation::Left);
+        if is_sideways { (height, width) } else { (width, height) }
     }
 
     /// Returns the pixel of the upright picture that the monitor shows at `x`, `y`.
@@ -73,10 +67,8 @@ mod tests {
         for (rotation, first_row) in
             Rotation::ALL.iter().zip([[0, 1, 2], [4, 2, 0], [5, 4, 3], [1, 3, 5]])
         {
-            let mounting = Mounting::new(
-                (3, 2),
-                &ScreenSettings { rotation: Some(*rotation), ..Default::default() },
-            );
+            let settings = ScreenSettings { rotation: Some(*rotation), ..Default::default() };
+            let mounting = Mounting::new((3, 2), &settings);
             assert_eq!(mounting.turned(&[0, 1, 2, 3, 4, 5])[..3], first_row, "{rotation}");
             let Position { x, y } = mounting.touched((1.0, 0.1));
             assert_eq!(u32::from(y * mounting.upright_size().0 + x), first_row[2], "{rotation}");

@@ -84,13 +84,10 @@ impl GraphicsCard {
 
     fn connected(&self) -> io::Result<Vec<connector::Info>> {
         let handles = self.resource_handles()?.connectors;
-        let all = self.as_master(|| {
-            Ok(handles.iter().flat_map(|it| self.get_connector(*it, true)).collect::<Vec<_>>())
-        })?;
-        Ok(all
-            .into_iter()
-            .filter(|it| it.state() == connector::State::Connected && !it.modes().is_empty())
-            .collect())
+        let probed = handles.iter().flat_map(|it| self.get_connector(*it, true));
+        let mut all: Vec<connector::Info> = self.as_master(|| Ok(probed.collect()))?;
+        all.retain(|it| it.state() == connector::State::Connected && !it.modes().is_empty());
+        Ok(all)
     }
 
     /// Locks the byte of the node whose number is the object's id, until this process ends.

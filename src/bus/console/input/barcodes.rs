@@ -35,11 +35,8 @@ impl BarcodeFilter {
             return self.flush();
         }
         self.held.push(typed);
-        if self.held.len() > 4 * Barcode::LONGEST || !self.may_be_a_barcode() {
-            self.flush()
-        } else {
-            Vec::new()
-        }
+        let is_too_long = self.held.len() > 4 * Barcode::LONGEST;
+        if is_too_long || !self.may_be_a_barcode() { self.flush() } else { Vec::new() }
     }
 
     /// Returns the held characters, as a scan or as keys, once nothing has been typed for a while.
@@ -77,11 +74,8 @@ impl BarcodeFilter {
 
     /// Y counts as Z: a wrong keyboard layout swaps them, and such a read must not turn into keys.
     fn may_be_a_barcode(&self) -> bool {
-        self.code()
-            .replace('Y', "Z")
-            .bytes()
-            .zip(Barcode::PREFIX.bytes())
-            .all(|(own, wanted)| own == wanted)
+        let code = self.code().replace('Y', "Z");
+        code.bytes().zip(Barcode::PREFIX.bytes()).all(|(own, wanted)| own == wanted)
     }
 
     fn is_a_barcode(&self) -> bool {

@@ -153,19 +153,15 @@ mod tests {
             let events = events.chain([InputEvent::new(EventType::SYNCHRONIZATION.0, 0, 0)]);
             touches.extend(events.filter_map(|event| contacts.push(&event.destructure(), now)));
         }
-        touches
-            .into_iter()
-            .filter_map(|it| if let Touch::Release(tap) = it { tap } else { None })
-            .collect()
+        let tap = |touch: Touch| if let Touch::Release(tap) = touch { tap } else { None };
+        touches.into_iter().filter_map(tap).collect()
     }
 
     #[test]
     fn a_tap_counts_once_on_either_kind_of_panel() {
         let bouncing = "0 X=400 Y=100 touch=1; 4 touch=0; 9 touch=1; 150 X=410; 160 touch=0; 170 touch=1; 175 touch=0";
-        assert_eq!(
-            taps(false, &format!("{bouncing}; 400 Y=200 touch=1; 400 touch=0")),
-            [(0.5, 0.25), (0.5125, 0.5)]
-        );
+        let then_another = format!("{bouncing}; 400 Y=200 touch=1; 400 touch=0");
+        assert_eq!(taps(false, &then_another), [(0.5, 0.25), (0.5125, 0.5)]);
         let slots = "0 MT_TRACKING_ID=1 MT_POSITION_X=200 MT_POSITION_Y=200 touch=1 X=9; 80 MT_TRACKING_ID=-1 touch=0";
         assert_eq!(taps(true, slots), [(0.25, 0.5)]);
     }

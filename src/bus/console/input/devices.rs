@@ -64,19 +64,15 @@ fn follow(
         for event in device.fetch_events()? {
             let now = event.timestamp().duration_since(UNIX_EPOCH).unwrap_or_default();
             let event = event.destructure();
-            let touch = contacts.as_mut().and_then(|it| it.push(&event, now));
-            let typed = match event {
-                // A held key's repeats have the value 2.
-                EventSummary::Key(_, key, value @ 0..=1) => {
-                    character(&mut keyboard, key, value == 1)
-                }
-                _ => None,
-            };
-            touch
-                .map(DeviceEvent::Touch)
-                .into_iter()
-                .chain(typed.map(DeviceEvent::Typed))
-                .for_each(tell);
+            if let Some(touch) = contacts.as_mut().and_then(|it| it.push(&event, now)) {
+                tell(DeviceEvent::Touch(touch));
+            }
+            // A held key's repeats have the value 2.
+            if let EventSummary::Key(_, key, value @ 0..=1) = event
+                && let Some(typed) = character(&mut keyboard, key, value == 1)
+            {
+                tell(DeviceEvent::Typed(typed));
+            }
         }
     }
 }

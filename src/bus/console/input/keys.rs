@@ -132,22 +132,16 @@ mod tests {
     fn bounce_and_a_held_key_count_once() {
         assert_eq!(counted([('1', 0), ('1', 8), ('1', 30)]), 1);
         for (delay, interval) in [(250, 33), (660, 40), (500, 92)] {
-            assert_eq!(
-                counted(
-                    [('1', 0)].into_iter().chain((0..100).map(|n| ('1', delay + n * interval)))
-                ),
-                1
-            );
+            let repeats = (0..100).map(|n| ('1', delay + n * interval));
+            assert_eq!(counted([('1', 0)].into_iter().chain(repeats)), 1);
         }
     }
 
     #[test]
     fn a_bouncing_touch_counts_once() {
         let mut debouncer = Debouncer::default();
-        assert_eq!(
-            [0, 20, 110, 300].map(|ms| debouncer.is_new_touch(Duration::from_millis(ms))),
-            [true, false, false, true]
-        );
+        let counts = [0, 20, 110, 300].map(|ms| debouncer.is_new_touch(Duration::from_millis(ms)));
+        assert_eq!(counts, [true, false, false, true]);
     }
 
     #[test]

@@ -72,11 +72,8 @@ impl Decoder {
     }
 
     fn pause(&mut self) -> Vec<Input> {
-        if std::mem::take(&mut self.sequence) == [ESCAPE] {
-            vec![Input::Typed('.')]
-        } else {
-            Vec::new()
-        }
+        let was_escape = std::mem::take(&mut self.sequence) == [ESCAPE];
+        if was_escape { vec![Input::Typed('.')] } else { Vec::new() }
     }
 
     fn meaning(&self, begun: &[u8], last: u8) -> Vec<Input> {
@@ -142,11 +139,8 @@ mod tests {
             "^Op^Oq^Or^Os^Ot^Ou^Ov^Ow^Ox^Oy^On^OM^Ok^Om^Oj^Oo",
             "01234^[[A^[24~56789^^[1;5A\r+^OS^OR^OQ",
         ] {
-            assert_eq!(
-                inputs(bytes),
-                "0123456789.\r+-*/".chars().map(Input::Typed).collect::<Vec<_>>(),
-                "{bytes}"
-            );
+            let typed: Vec<Input> = "0123456789.\r+-*/".chars().map(Input::Typed).collect();
+            assert_eq!(inputs(bytes), typed, "{bytes}");
         }
     }
 

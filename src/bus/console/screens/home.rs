@@ -45,19 +45,17 @@ fn onward(context: &ScreenContext) -> Option<Button> {
     let star = |label: Phrase, action: Action| context.button(Key::Star, label, action);
     match trip.stop {
         _ if context.status.locked => Some(star(phrase!("key-unlock"), ask(Command::Unlock))),
-        Some(_) if trip.is_at_terminus => next_of_block(Key::Star, context)
-            .or_else(|| {
-                let journeys = star(phrase!("key-journeys"), List::Journeys.open());
-                (!context.offers.is_empty()).then_some(journeys)
-            })
-            .or_else(|| {
+        Some(_) if trip.is_at_terminus => next_of_block(Key::Star, context).or_else(|| {
+            if context.offers.is_empty() {
                 way_back(context).map(|back| Button::new(Key::Star, back.label, back.action))
-            }),
-        Some(_) => Some(context.button(
-            Key::Digit(9),
-            phrase!("key-next-stop"),
-            Action::Do(Command::Stop { by: 1 }, None),
-        )),
+            } else {
+                Some(star(phrase!("key-journeys"), List::Journeys.open()))
+            }
+        }),
+        Some(_) => {
+            let next_stop = Action::Do(Command::Stop { by: 1 }, None);
+            Some(context.button(Key::Digit(9), phrase!("key-next-stop"), next_stop))
+        }
         None => Some(star(phrase!("key-new-trip"), Field::Line.open())),
     }
 }

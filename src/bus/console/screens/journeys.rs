@@ -56,15 +56,9 @@ pub(super) fn blocks(typed: &str, context: &ScreenContext) -> Listing {
     let is_meant = |it: &&Offered| {
         it.block.as_ref().is_some_and(|id| id.to_uppercase().contains(&typed.to_uppercase()))
     };
-    let leave = context
-        .status
-        .block
-        .iter()
-        .map(|_| context.item(phrase!("key-no-block"), ask(Command::Block { id: None })));
-    (
-        phrase!("enter-block"),
-        leave.chain(context.atlas.blocks.iter().filter(is_meant).map(block)).collect(),
-    )
+    let leave = |_| context.item(phrase!("key-no-block"), ask(Command::Block { id: None }));
+    let blocks = context.atlas.blocks.iter().filter(is_meant).map(block);
+    (phrase!("enter-block"), context.status.block.iter().map(leave).chain(blocks).collect())
 }
 
 pub(super) fn choose_block(context: &ScreenContext) -> Action {
@@ -117,14 +111,10 @@ pub(super) fn directions(line: &Line, context: &ScreenContext) -> Listing {
 }
 
 pub(super) fn stops(line: &Line, direction: usize, context: &ScreenContext) -> Listing {
-    let stops = line
-        .directions
-        .get(direction)
-        .into_iter()
-        .flat_map(|it| context.atlas.network.stops_of(it));
-    let items = stops
-        .enumerate()
-        .map(|(at, stop)| item(&stop.name, begin(line.name.as_str(), Some((direction, at)))));
+    let way = line.directions.get(direction);
+    let stops = way.into_iter().flat_map(|it| context.atlas.network.stops_of(it));
+    let begin_at = |at: usize| begin(line.name.as_str(), Some((direction, at)));
+    let items = stops.enumerate().map(|(at, stop)| item(&stop.name, begin_at(at)));
     (phrase!("choose-stop"), items.collect())
 }
 

@@ -126,9 +126,8 @@ pub(super) fn spelled_start(
     start: NaiveDateTime,
     context: &ScreenContext,
 ) -> String {
-    if pass.starts_by_the_minute { start.dated() } else { start.date().dated() }
-        .get(context.language)
-        .to_owned()
+    let dated = if pass.starts_by_the_minute { start.dated() } else { start.date().dated() };
+    dated.get(context.language).to_owned()
 }
 
 pub(super) fn check_pass(pass: &Choice, start: NaiveDateTime) -> Action {

@@ -61,11 +61,10 @@ pub(super) fn confirm_count(
     context: &ScreenContext,
 ) -> Panel {
     let label = if relief { phrase!("key-relief") } else { phrase!("key-sign-off") };
+    let sign_off = ask(Command::SignOff { counted, card_total, relief });
     let buttons = [
         context.button(Key::Back, phrase!("key-count-again"), Field::Counted { relief }.open()),
-        context
-            .button(Key::Star, label, ask(Command::SignOff { counted, card_total, relief }))
-            .looking(Look::Main),
+        context.button(Key::Star, label, sign_off).looking(Look::Main),
     ];
     let tile = Tile::titled(context.word(phrase!("confirm-count"))).large(counted.spelled());
     let terminal =
@@ -82,22 +81,13 @@ pub(super) fn summary(
         std::cmp::Ordering::Less => (phrase!("cash-is-short"), Verdict::Show),
         std::cmp::Ordering::Greater => (phrase!("cash-is-over"), Verdict::Show),
     };
-    let waybill = if context.status.printer.works() {
-        phrase!("take-waybill")
-    } else {
-        phrase!("waybill-waits")
-    };
-    let tile = Tile::titled(context.word(title))
-        .large(difference.max(-difference).spelled())
-        .line(word!(
-            context.language,
-            "expected-and-counted",
-            expected = expected.spelled(),
-            counted = counted.spelled()
-        ))
-        .line(context.word(waybill));
-    Panel::new(
-        tile.toned(tone),
-        [context.button(Key::Enter, phrase!("key-ok"), Action::Go(Screen::Home))],
-    )
+    let can_print = context.status.printer.works();
+    let waybill = if can_print { phrase!("take-waybill") } else { phrase!("waybill-waits") };
+    let (expected, counted) = (expected.spelled(), counted.spelled());
+    let sums =
+        word!(context.language, "expected-and-counted", expected = expected, counted = counted);
+    let tile = Tile::titled(context.word(title)).large(difference.max(-difference).spelled());
+    let tile = tile.line(sums).line(context.word(waybill));
+    let ok = context.button(Key::Enter, phrase!("key-ok"), Action::Go(Screen::Home));
+    Panel::new(tile.toned(tone), [ok])
 }

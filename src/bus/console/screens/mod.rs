@@ -13,7 +13,7 @@ mod typing;
 mod voiding;
 
 pub(super) use journeys::punctuality;
-pub(super) use outcomes::{failure, outcome};
+pub(super) use outcomes::{failure, outcome, paid_with};
 pub(super) use passengers::verdict_tile;
 pub(super) use typing::{extended, takes_letters};
 

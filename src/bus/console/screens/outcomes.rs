@@ -21,6 +21,10 @@ pub(super) fn sold(Bill { total, change, .. }: Bill, language: Language) -> Tile
     }
 }
 
+pub(in crate::bus::console) fn paid_with(total: Money, cash: Money, language: Language) -> String {
+    word!(language, "paid-with", total = total.spelled(), tendered = cash.spelled())
+}
+
 pub(in crate::bus::console) fn outcome(answer: &Answer, context: &ScreenContext) -> Option<Tile> {
     match answer {
         Answer::Void { receipts, refund, payment, warning, .. } => {

@@ -137,8 +137,6 @@ pub(super) fn which_passenger(passengers: &[Shown], context: &ScreenContext) -> 
         context.word(if are_red { phrase!("choose-override") } else { phrase!("choose-reject") });
     let back = context.button(Key::Back, phrase!("key-back"), Action::Aside(Aside::Nothing));
     let latest = &passengers[passengers.len().saturating_sub(ANSWERS.len())..];
-    Panel {
-        is_a_list: true,
-        ..Panel::new(Tile::titled(title), ANSWERS.zip(latest).map(button).chain([back]))
-    }
+    let buttons = ANSWERS.zip(latest).map(button).chain([back]);
+    Panel { is_a_list: true, ..Panel::new(Tile::titled(title), buttons) }
 }

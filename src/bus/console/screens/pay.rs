@@ -1,14 +1,14 @@
 //! Taking the money. Only Enter sells, so no other key can do so by bouncing.
 
 use super::ScreenContext;
-use super::outcomes::{counted, sold, unbroken};
+use super::outcomes::{counted, paid_with, sold, unbroken};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Action, Button, Cart, Field, List, Look, Panel, Screen, Tile};
 use crate::bus::service::Bill;
 use crate::bus::unit::{Choice, Command, Purchase};
 use crate::fare::Money;
 use crate::record::Payment;
-use crate::support::text::{phrase, word};
+use crate::support::text::phrase;
 
 const TICKET_KEYS: usize = 3;
 /// The banknotes, in forints, on the keys from 4 to 9, which no ticket uses.
@@ -20,11 +20,8 @@ pub(super) fn ticket_buttons(cart: &Cart, context: &ScreenContext) -> Vec<Button
     let button = |(digit, ticket): (u8, &Choice)| {
         let key = Key::Digit(digit);
         if usize::from(digit) == TICKET_KEYS && tickets.len() > TICKET_KEYS {
-            return context.button(
-                key,
-                phrase!("key-more-tickets"),
-                List::Tickets(cart.clone()).open(),
-            );
+            let more = List::Tickets(cart.clone()).open();
+            return context.button(key, phrase!("key-more-tickets"), more);
         }
         let label = format!("{} {}", unbroken(ticket.price), ticket.name.get(context.language));
         let look = if ticket.is_valid_here { Look::Plain } else { Look::NotValidHere };
@@ -37,48 +34,34 @@ pub(super) fn ticket_buttons(cart: &Cart, context: &ScreenContext) -> Vec<Button
 pub(super) fn panel(cart: &Cart, context: &ScreenContext) -> Panel {
     let bill = cart.bill(context.choices.cash_rounding);
     let with = |changed: Cart| Action::Go(Screen::Pay(changed));
-    let notes = (4..).zip(NOTES.map(Money::forints)).filter(|(_, note)| *note >= bill.total).map(
-        |(digit, note)| {
-            let paid = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
-            Button::new(Key::Digit(digit), unbroken(note), with(paid))
-        },
-    );
+    let notes = (4..).zip(NOTES.map(Money::forints)).filter(|(_, note)| *note >= bill.total);
+    let notes = notes.map(|(digit, note)| {
+        let paid = Cart { tendered: Some(note), payment: Payment::Cash, ..cart.clone() };
+        Button::new(Key::Digit(digit), unbroken(note), with(paid))
+    });
     let other = if cart.payment == Payment::Cash { Payment::Card } else { Payment::Cash };
     let back = match &cart.tickets[..] {
-        [earlier @ .., _] if !earlier.is_empty() => context.button(
-            Key::Back,
-            phrase!("key-one-fewer"),
-            with(Cart { tickets: earlier.to_vec(), ..cart.clone() }),
-        ),
+        [earlier @ .., _] if !earlier.is_empty() => {
+            let fewer = Cart { tickets: earlier.to_vec(), ..cart.clone() };
+            context.button(Key::Back, phrase!("key-one-fewer"), with(fewer))
+        }
         _ => context.back(),
     };
-    let enter = if context.status.printer.works() {
-        context.button(Key::Enter, phrase!("key-sell"), sell(cart, None, context))
+    let (label, finish) = if context.status.printer.works() {
+        (phrase!("key-sell"), sell(cart, None, context))
     } else {
-        context.button(
-            Key::Enter,
-            phrase!("key-paper-ticket"),
-            Field::PaperNumber(cart.clone()).open(),
-        )
+        (phrase!("key-paper-ticket"), Field::PaperNumber(cart.clone()).open())
     };
+    let type_amount = Field::Tendered(cart.clone()).open();
+    let switch_payment = with(Cart { payment: other, tendered: None, ..cart.clone() });
     let others = [
-        context.button(
-            Key::Digit(0),
-            phrase!("key-other-amount"),
-            Field::Tendered(cart.clone()).open(),
-        ),
-        context.button(
-            Key::Star,
-            other.phrase(),
-            with(Cart { payment: other, tendered: None, ..cart.clone() }),
-        ),
+        context.button(Key::Digit(0), phrase!("key-other-amount"), type_amount),
+        context.button(Key::Star, other.phrase(), switch_payment),
         back,
-        enter,
+        context.button(Key::Enter, label, finish),
     ];
-    Panel::new(
-        tile(cart, bill, context),
-        ticket_buttons(cart, context).into_iter().chain(notes).chain(others),
-    )
+    let buttons = ticket_buttons(cart, context).into_iter().chain(notes).chain(others);
+    Panel::new(tile(cart, bill, context), buttons)
 }
 
 fn tile(cart: &Cart, Bill { total, change, .. }: Bill, context: &ScreenContext) -> Tile {
@@ -87,12 +70,7 @@ fn tile(cart: &Cart, Bill { total, change, .. }: Bill, context: &ScreenContext) 
             (Payment::Card, _) => (phrase!("pay-by-card"), total, None, phrase!("card-hint")),
             (Payment::Cash, None) => (phrase!("to-pay"), total, None, phrase!("not-sold-yet")),
             (Payment::Cash, Some(tendered)) => {
-                let paid = word!(
-                    context.language,
-                    "paid-with",
-                    total = total.spelled(),
-                    tendered = tendered.spelled()
-                );
+                let paid = paid_with(total, tendered, context.language);
                 (phrase!("change-to-come"), change, Some(paid), phrase!("not-sold-yet"))
             }
         };

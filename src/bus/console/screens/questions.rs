@@ -9,11 +9,8 @@ use crate::fare::Verdict;
 use crate::support::text::{Dated, Phrase, phrase, word};
 
 pub(super) fn prompt(question: &Question, context: &ScreenContext) -> Panel {
-    let answer = context.button(
-        Key::Star,
-        phrase!("key-answer"),
-        Action::Go(Screen::Answering(question.clone())),
-    );
+    let open = Action::Go(Screen::Answering(question.clone()));
+    let answer = context.button(Key::Star, phrase!("key-answer"), open);
     Panel::new(tile(question, context), [answer.looking(Look::Main), later(context)])
 }
 
@@ -42,11 +39,8 @@ pub(super) fn answers(question: &Question, context: &ScreenContext) -> Panel {
         Question::Clock => {
             let rival = context.status.rival_time.map(|rival| {
                 let label = word!(context.language, "key-rival-time", time = rival.dated());
-                Button::new(
-                    Key::Digit(3),
-                    label,
-                    ask(Command::ConfirmTime { time: Some(rival.to_rfc3339()) }),
-                )
+                let confirm = ask(Command::ConfirmTime { time: Some(rival.to_rfc3339()) });
+                Button::new(Key::Digit(3), label, confirm)
             });
             let right =
                 button(1, phrase!("key-time-is-right"), ask(Command::ConfirmTime { time: None }));

@@ -28,11 +28,10 @@ pub(super) fn panel(field: &Field, context: &ScreenContext) -> Panel {
         Button::new(Key::Digit(digit), "", Action::Type(extended(typed, (b'0' + digit).into())))
     };
     let back = match (typed.char_indices().last(), field) {
-        (Some((last, _)), _) => Some(context.button(
-            Key::Back,
-            phrase!("key-erase"),
-            Action::Type(typed[..last].to_owned()),
-        )),
+        (Some((last, _)), _) => {
+            let erase = Action::Type(typed[..last].to_owned());
+            Some(context.button(Key::Back, phrase!("key-erase"), erase))
+        }
         (None, Field::Driver) => None,
         (None, Field::PinAfterBreak(id))
             if context.status.shift.iter().any(|it| it.driver == *id) =>
@@ -63,12 +62,8 @@ fn complaint(field: &Field, context: &ScreenContext) -> String {
     match (field, Money::parse_amount(context.typed)) {
         _ if context.typed.is_empty() => hint,
         (Field::Tendered(cart), Ok(tendered)) => {
-            word!(
-                context.language,
-                "too-little-cash",
-                tendered = tendered.spelled(),
-                total = cart.total(context.choices.cash_rounding).spelled()
-            )
+            let total = cart.total(context.choices.cash_rounding).spelled();
+            word!(context.language, "too-little-cash", tendered = tendered.spelled(), total = total)
         }
         (Field::PassStart(_) | Field::Time, _) => {
             format!("{} {hint}", context.word(phrase!("no-such-time")))
@@ -138,11 +133,10 @@ fn tile(field: &Field, context: &ScreenContext) -> Tile {
             Some(line) => tile.line(word!(context.language, "resume-hint", line = line)),
             None => tile,
         },
-        Field::Tendered(cart) => tile.line(format!(
-            "{}: {:#}",
-            context.word(phrase!("to-pay")),
-            cart.total(context.choices.cash_rounding)
-        )),
+        Field::Tendered(cart) => {
+            let total = cart.total(context.choices.cash_rounding);
+            tile.line(format!("{}: {total:#}", context.word(phrase!("to-pay"))))
+        }
         _ => tile,
     }
 }
@@ -190,14 +184,11 @@ fn submit(field: &Field, context: &ScreenContext) -> Option<Action> {
         }
         Field::Inspector => Field::InspectorsPin(typed.parse().ok()?).open(),
         Field::InspectorsPin(id) => with_pin(id, SigningOn::ToInspect)?,
-        &Field::Certificate { ref offence, confiscated } => Action::Do(
-            Command::PenaltyNotice {
-                offence: offence.clone(),
-                certificate: typed.parse().ok()?,
-                confiscated,
-            },
-            Some(Tile::titled(context.word(phrase!("notice-given"))).large(typed)),
-        ),
+        &Field::Certificate { ref offence, confiscated } => {
+            let (offence, certificate) = (offence.clone(), typed.parse().ok()?);
+            let given = Tile::titled(context.word(phrase!("notice-given"))).large(typed);
+            Action::Do(Command::PenaltyNotice { offence, certificate, confiscated }, Some(given))
+        }
         Field::Line => journeys::choose_line(context)?,
         Field::Block => journeys::choose_block(context),
         Field::Tendered(cart) => {
@@ -233,10 +224,8 @@ fn pass_starts(pass: &Choice, context: &ScreenContext) -> Vec<NaiveDateTime> {
     if pass.starts_by_the_minute {
         return dates::start_time(context.typed, now).into_iter().collect();
     }
-    dates::starts(context.typed, now.date(), pass.needs_year)
-        .into_iter()
-        .map(NaiveDateTime::from)
-        .collect()
+    let days = dates::starts(context.typed, now.date(), pass.needs_year);
+    days.into_iter().map(NaiveDateTime::from).collect()
 }
 
 #[cfg(test)]

@@ -16,10 +16,8 @@ pub(super) fn sales(context: &ScreenContext) -> Listing {
 }
 
 pub(super) fn tickets(sale: &[Voidable], context: &ScreenContext) -> Listing {
-    (
-        phrase!("choose-void"),
-        sale.iter().map(|ticket| voidable(from_ref(ticket), context)).collect(),
-    )
+    let items = sale.iter().map(|ticket| voidable(from_ref(ticket), context));
+    (phrase!("choose-void"), items.collect())
 }
 
 pub(super) fn reasons(tickets: &[Voidable], context: &ScreenContext) -> Listing {
@@ -38,12 +36,9 @@ pub(super) fn reasons(tickets: &[Voidable], context: &ScreenContext) -> Listing 
 }
 
 fn voidable(tickets: &[Voidable], context: &ScreenContext) -> Option<Item> {
-    let label = word!(
-        context.language,
-        "voidable",
-        number = numbers(tickets.iter().map(|it| it.paper_number.unwrap_or(it.receipt.number))),
-        name = listed(counted(tickets.iter().rev().map(|it| &it.name), context.language)),
-        price = unbroken(tickets.iter().map(|it| it.price).sum())
-    );
+    let number = numbers(tickets.iter().map(|it| it.paper_number.unwrap_or(it.receipt.number)));
+    let name = listed(counted(tickets.iter().rev().map(|it| &it.name), context.language));
+    let price = unbroken(tickets.iter().map(|it| it.price).sum());
+    let label = word!(context.language, "voidable", number = number, name = name, price = price);
     item(label, List::VoidReasons(tickets.to_vec()).open())
 }

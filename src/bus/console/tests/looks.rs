@@ -73,14 +73,11 @@ fn keep(name: &str, (width, height): (u16, u16), mut pixels: Pixels) {
     if let Some(folder) = std::env::var_os("KALAUZ_PICTURES") {
         pixels.finish();
         let mut file = format!("P6 {width} {height} 255\n").into_bytes();
-        file.extend(
-            pixels.picture.iter().flat_map(|colour| colour.to_be_bytes().into_iter().skip(1)),
-        );
-        std::fs::write(
-            std::path::Path::new(&folder).join(format!("{width}x{height} {name}.ppm")),
-            file,
-        )
-        .unwrap();
+        for colour in &pixels.picture {
+            file.extend(&colour.to_be_bytes()[1..]);
+        }
+        let path = std::path::Path::new(&folder).join(format!("{width}x{height} {name}.ppm"));
+        std::fs::write(path, file).unwrap();
     }
 }
 
@@ -117,12 +114,9 @@ fn every_key_can_be_seen_and_touched_and_no_size_panics() {
             assert!(colours.all(|colour| !matches!(colour, Color::Rgb(..) | Color::Indexed(_))));
         }
         for (width, height) in [(0, 0), (1, 1), (7, 3), (20, 6), (250, 80)] {
-            assert!(
-                cab.draw(width, height)
-                    .1
-                    .iter()
-                    .all(|(area, _)| area.right() <= width && area.bottom() <= height)
-            );
+            for (area, _) in cab.draw(width, height).1 {
+                assert!(area.right() <= width && area.bottom() <= height);
+            }
         }
     });
 }
@@ -136,10 +130,8 @@ fn on_seven_inches_every_button_is_twelve_millimetres_and_has_its_keys_place() {
             let mut pixels = Pixels::new(width, height, 1.0).unwrap();
             for (area, key) in draw::console(&cab.state, None, &mut pixels) {
                 // The panel is 154 by 86 mm, and 6 pixels of each button are the gap.
-                assert!(
-                    f32::from(area.width.min(area.height) - 6) * 86.0 / 480.0 >= 12.0,
-                    "{name}: {key:?}"
-                );
+                let side_mm = f32::from(area.width.min(area.height) - 6) * 86.0 / 480.0;
+                assert!(side_mm >= 12.0, "{name}: {key:?}");
                 places.insert((width, cab.state.panel().is_a_list, key.legend(), area.x, area.y));
             }
             keep(&format!("{count:02} {name}"), size, pixels);
@@ -154,47 +146,29 @@ fn on_seven_inches_every_button_is_twelve_millimetres_and_has_its_keys_place() {
 fn labels(cab: &Cab, width: u16, height: u16) -> Vec<String> {
     let (buffer, touch_areas) = cab.draw(width, height);
     let label = |(area, _): &(Rect, Key)| {
-        let rows = area
-            .rows()
-            .map(|row| row.positions().map(|at| buffer[at].symbol()).collect::<String>() + " ");
-        rows.collect::<String>()
-            .split_once(']')
-            .unwrap()
-            .1
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
+        let row = |it: Rect| it.positions().map(|at| buffer[at].symbol()).collect::<String>() + " ";
+        let text: String = area.rows().map(row).collect();
+        text.split_once(']').unwrap().1.split_whitespace().collect::<Vec<_>>().join(" ")
     };
     touch_areas.iter().map(label).collect()
 }
 
 #[test]
 fn no_two_labels_are_alike_on_a_small_screen_and_no_word_is_cut_on_a_usual_one() {
-    for (tariff, language) in ["veszprem", "budapest", "maglod", "town"]
-        .into_iter()
-        .flat_map(|it| [(it, Language::Hu), (it, Language::En)])
-    {
+    let in_both = |tariff| [(tariff, Language::Hu), (tariff, Language::En)];
+    for (tariff, language) in ["veszprem", "budapest", "maglod", "town"].map(in_both).concat() {
         let mut cab = Cab::on_line_8(language, tariff);
         for keys in ["", "6", ".0", ".4"].into_iter().chain(["*"; 9]) {
             cab.keys(keys);
             let small = labels(&cab, 40, 12);
             assert_eq!(small.iter().collect::<BTreeSet<_>>().len(), small.len(), "{small:?}");
-            let whole: String = cab
-                .state
-                .panel()
-                .buttons
-                .iter()
-                .map(|it| it.label.replace('\u{a0}', " ") + " ")
-                .collect();
-            for word in labels(&cab, 80, 24)
-                .iter()
-                .flat_map(|it| it.split(' '))
-                .filter(|it| it.ends_with('…'))
-            {
-                assert!(
-                    whole.contains(&format!("{} ", word.trim_matches('…'))),
-                    "{word} of {whole}"
-                );
+            let buttons = cab.state.panel().buttons;
+            let whole: String =
+                buttons.iter().map(|it| it.label.replace('\u{a0}', " ") + " ").collect();
+            let usual = labels(&cab, 80, 24).join(" ");
+            for word in usual.split(' ').filter(|it| it.ends_with('…')) {
+                let uncut = format!("{} ", word.trim_matches('…'));
+                assert!(whole.contains(&uncut), "{word} of {whole}");
             }
         }
     }
@@ -215,14 +189,11 @@ fn the_passengers_display_shows_the_verdict_and_the_money_and_never_the_number()
             step(&mut cab);
             cab.refresh();
             let mut buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
-            display::paint(
-                cab.state.view.as_ref(),
-                language,
-                &mut Cells::new(buffer.area, &mut buffer),
-            );
+            let view = cab.state.view.as_ref();
+            display::paint(view, language, &mut Cells::new(buffer.area, &mut buffer));
             screens += &(text(&buffer) + &"=".repeat(80) + "\n");
             let mut pixels = Pixels::new(800, 480, 1.5).unwrap();
-            display::paint(cab.state.view.as_ref(), language, &mut pixels);
+            display::paint(view, language, &mut pixels);
             keep(&format!("display {} {count}", language.tag()), (800, 480), pixels);
         }
         assert!(!screens.contains("123456AB"));

@@ -4,7 +4,7 @@ mod looks;
 mod queue;
 mod work;
 
-use ratatui::buffer::Buffer;
+use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Rect;
 
 use super::draw::{self, Cells, TouchAreas};
@@ -35,12 +35,8 @@ impl Cab {
         let bus = Bench::new(&[shipped(tariff)], schedule);
         let (schedule, (today, town)) = (&bus.schedule, bus.unit.today(bus.reading));
         let first_of = |block| {
-            schedule
-                .timetable
-                .departures(today, &network::Key::Block(block), schedule)
-                .unwrap()
-                .into_iter()
-                .next()
+            let key = network::Key::Block(block);
+            schedule.timetable.departures(today, &key, schedule).unwrap().into_iter().next()
         };
         let blocks =
             ["1", "2"].into_iter().filter_map(first_of).map(|it| Offered::of(&it, town)).collect();
@@ -67,12 +63,8 @@ impl Cab {
         let snapshot =
             Snapshot { status: unit.status(reading), pending: 3, depot: DepotLink::default() };
         let offers = unit.offers(reading, &self.bus).unwrap();
-        self.state.set_view(Some(View {
-            snapshot,
-            offers,
-            choices: unit.choices(reading),
-            bill: self.state.quote(),
-        }));
+        let (choices, bill) = (unit.choices(reading), self.state.quote());
+        self.state.set_view(Some(View { snapshot, offers, choices, bill }));
     }
 
     fn wait(&mut self, seconds: u64) {
@@ -140,11 +132,7 @@ impl Cab {
 }
 
 fn text(buffer: &Buffer) -> String {
-    let row =
-        |row: &[ratatui::buffer::Cell]| row.iter().map(|cell| cell.symbol()).collect::<String>();
-    buffer
-        .content
-        .chunks(buffer.area.width.into())
-        .map(|it| row(it).trim_end().to_owned() + "\n")
-        .collect()
+    let row = |row: &[Cell]| row.iter().map(Cell::symbol).collect::<String>();
+    let rows = buffer.content.chunks(buffer.area.width.into());
+    rows.map(|it| row(it).trim_end().to_owned() + "\n").collect()
 }

@@ -40,11 +40,8 @@ fn a_red_and_an_amber_stay_in_sight_and_in_reach_behind_greens_and_a_sale() {
 fn the_change_stays_through_scans_and_time_until_the_driver_goes_on() {
     let mut cab = on_line_4();
     cab.keys("15\n");
-    for step in [
-        |cab: &mut Cab| cab.scan(RED),
-        |cab: &mut Cab| cab.keys("+"),
-        |cab: &mut Cab| cab.wait(600),
-    ] {
+    let steps: [fn(&mut Cab); 3] = [|cab| cab.scan(RED), |cab| cab.keys("+"), |cab| cab.wait(600)];
+    for step in steps {
         step(&mut cab);
         assert!(cab.screen().contains("670 Ft") && text(&cab.draw(40, 12).0).contains("670 Ft"));
     }
@@ -73,10 +70,8 @@ fn between_two_passengers_the_driver_is_asked_and_the_sale_in_hand_waits() {
     cab.keys("+");
     cab.scan(RED);
     cab.keys("5\n");
-    assert_eq!(
-        (corrections(&cab), cab.sales()),
-        (vec![("let on", "connecting-annual-bearer".into())], vec![1, 1])
-    );
+    assert_eq!(corrections(&cab), [("let on", "connecting-annual-bearer".into())]);
+    assert_eq!(cab.sales(), [1, 1]);
 }
 
 /// Two drivers press the same keys, and only one has passengers scanning.
@@ -92,48 +87,37 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
                 busy.scan(random.choice([GREEN, AMBER, RED]).unwrap());
             }
             let meanings = |cab: &Cab| -> Vec<_> {
-                let own = cab
-                    .state
-                    .panel()
-                    .buttons
-                    .into_iter()
-                    .filter(|it| ![Key::Plus, Key::Minus].contains(&it.key));
+                let buttons = cab.state.panel().buttons.into_iter();
+                let own = buttons.filter(|it| ![Key::Plus, Key::Minus].contains(&it.key));
                 own.map(|it| (it.key, it.label, it.action)).collect()
             };
             assert_eq!(meanings(&quiet), meanings(&busy), "seed {seed}");
             let screen = busy.state.screen();
-            screens.insert(
-                format!("{screen:?}")
-                    .split(|c: char| !c.is_alphabetic())
-                    .filter(|it| it.starts_with(char::is_uppercase))
-                    .take(2)
-                    .collect::<String>(),
-            );
+            let spelled = format!("{screen:?}");
+            let words = spelled.split(|c: char| !c.is_alphabetic());
+            let names = words.filter(|it| it.starts_with(char::is_uppercase));
+            screens.insert(names.take(2).collect::<String>());
 
             for key in [Key::Plus, Key::Minus] {
                 let (action, asked) =
                     (busy.state.panel().button(key).unwrap().action.clone(), busy.requests.len());
                 assert!(matches!(action, Action::Aside(_)));
                 if random.u8(..6) == 0
-                    && !format!("{screen:?}").contains("Break")
+                    && !spelled.contains("Break")
                     && busy.state.status().unwrap().shift.is_some()
                 {
                     busy.keys(&key.legend());
-                    busy.keys(if matches!(action, Action::Aside(Aside::Choose(_))) {
-                        "4"
-                    } else {
-                        ""
-                    });
-                    let is_a_correction = |it: &Request| {
-                        matches!(
-                            it,
-                            Request::Obey(Command::Override { .. } | Command::Reject { .. })
-                        )
-                    };
-                    assert!(
-                        busy.requests.drain(asked..).all(|it| is_a_correction(&it))
-                            && busy.state.screen() == screen
-                    );
+                    if matches!(action, Action::Aside(Aside::Choose(_))) {
+                        busy.keys("4");
+                    }
+                    for request in busy.requests.drain(asked..) {
+                        let Request::Obey(command) = request else { panic!("{request:?}") };
+                        assert!(matches!(
+                            command,
+                            Command::Override { .. } | Command::Reject { .. }
+                        ));
+                    }
+                    assert_eq!(busy.state.screen(), screen);
                 }
             }
 
@@ -141,15 +125,11 @@ fn no_key_on_any_screen_changes_its_meaning_because_a_passenger_scanned() {
                 let phrases =
                     ["1234\n", "1\n1234\n\n", "4\n11", "1\n", "12", "0", "0", ".", "..", "*", "\n"];
                 let digit = random.u8(..10).to_string();
-                ahead = if random.bool() { &digit } else { random.choice(phrases).unwrap() }
-                    .chars()
-                    .rev()
-                    .collect();
+                let keys = if random.bool() { &digit } else { random.choice(phrases).unwrap() };
+                ahead = keys.chars().rev().collect();
             }
-            let (key, fault) = (
-                ahead.pop().unwrap().to_string(),
-                (random.u8(..4) == 0).then_some(PrintFault::Cleared),
-            );
+            let key = ahead.pop().unwrap().to_string();
+            let fault = (random.u8(..4) == 0).then_some(PrintFault::Cleared);
             for cab in [&mut quiet, &mut busy] {
                 cab.fault = fault;
                 cab.keys(&key);

@@ -1,6 +1,7 @@
 //! A driver's day.
 
 use super::*;
+use crate::bus::unit::{Command, Purchase};
 
 #[test]
 fn a_whole_shift_by_keypad_takes_two_keys_a_sale_and_three_with_a_note() {
@@ -77,10 +78,8 @@ fn the_most_used_pass_comes_first_from_the_next_shift_and_keeps_its_place() {
     let next_shift = format!("090\n*\n{SIGN_ON}8\n4");
     let (first, wanted) = (label(&mut cab, "4"), label(&mut cab, "4*"));
     cab.keys(&"4*1".repeat(10));
-    assert_eq!(
-        (label(&mut cab, "4"), label(&mut cab, &next_shift)),
-        (first.clone(), wanted.clone())
-    );
+    assert_eq!(label(&mut cab, "4"), first);
+    assert_eq!(label(&mut cab, &next_shift), wanted);
     cab.keys(&"42".repeat(12));
     assert_eq!(label(&mut cab, &next_shift), wanted);
     cab.keys(&"42".repeat(4));
@@ -93,18 +92,15 @@ fn a_wrong_pin_is_told_before_the_float_and_a_break_locks_all_but_the_reader() {
     cab.keys("1\n9\n");
     assert!(cab.screen().contains("Wrong PIN"));
     cab.keys("1234\n\n8\n061\n.1\n");
-    let sale = Request::Obey(crate::bus::unit::Command::Sell(crate::bus::unit::Purchase::cash(
-        "single-onboard",
-        1,
-    )));
+    let sale = Request::Obey(Command::Sell(Purchase::cash("single-onboard", 1)));
     assert_eq!(cab.serve(&sale).unwrap_err().code.as_str(), "on-break");
     cab.scan("day");
     assert!(cab.sales().is_empty() && cab.screen().contains("VALID"));
     cab.keys("*2\n1234\n1\n");
-    let by =
-        cab.events(
-            |event| if let Event::BreakEnd { by } = event { Some(by.to_string()) } else { None },
-        );
+    let by = cab.events(|event| match event {
+        Event::BreakEnd { by } => Some(by.to_string()),
+        _ => None,
+    });
     assert_eq!((by, cab.sales()), (vec!["2".to_owned()], vec![1]));
 }
 
@@ -112,11 +108,11 @@ fn a_wrong_pin_is_told_before_the_float_and_a_break_locks_all_but_the_reader() {
 fn a_trip_ended_by_mistake_is_taken_up_again_from_the_menu() {
     let mut cab = Cab::in_town(Language::En);
     cab.keys(&format!("{SIGN_ON}4\n119"));
-    let before = cab.bus.unit.status(cab.bus.reading).trip;
+    let before = cab.bus.status().trip;
     cab.keys("05");
     assert!(cab.state.panel().tile.lines.concat().contains("by mistake"));
     cab.keys(".4");
-    assert_eq!(cab.bus.unit.status(cab.bus.reading).trip, before);
+    assert_eq!(cab.bus.status().trip, before);
 }
 
 #[test]
@@ -131,7 +127,7 @@ fn no_repeat_of_one_key_sells_twice() {
 #[test]
 fn once_on_a_block_one_key_starts_each_journey() {
     let mut cab = Cab::in_town(Language::En);
-    let journey = |cab: &Cab| cab.bus.unit.status(cab.bus.reading).trip.unwrap().journey.unwrap();
+    let journey = |cab: &Cab| cab.bus.status().trip.unwrap().journey.unwrap();
     cab.keys(&format!("{SIGN_ON}*92\n\n"));
     assert_eq!(&*journey(&cab), "4-0720");
     assert!(cab.screen().contains("Next: Haszkovó") && cab.screen().contains("10 min late"));

@@ -60,9 +60,8 @@ impl Clock {
 
     /// Whether the system's clock is as it was, or has been set to the time that we kept.
     fn has_run_on_from(&self, last: LastRun) -> bool {
-        [last.booted - last.correction, last.booted]
-            .iter()
-            .any(|it| agree(*it, self.reading.booted()))
+        let booted = self.reading.booted();
+        agree(last.booted - last.correction, booted) || agree(last.booted, booted)
     }
 
     /// Carries on after a restart of the service alone, when the uptime bridges the gap.

@@ -36,10 +36,8 @@ fn a_jump_either_way_is_doubted_and_a_wild_one_is_not_followed() {
     for (days, followed) in [(1, true), (-1, true), (9_000, false), (-20_000, false)] {
         let jumped = reading(10, TimeDelta::days(days));
         let clock = clock_off_by(TimeDelta::zero()).at(jumped);
-        assert_eq!(
-            says(&clock),
-            (if followed { jumped.system } else { truth(10) }, Some(Doubt::Jumped))
-        );
+        let now = if followed { jumped.system } else { truth(10) };
+        assert_eq!(says(&clock), (now, Some(Doubt::Jumped)));
     }
 }
 
@@ -100,10 +98,8 @@ fn a_typed_time_is_a_guess_until_it_agrees_with_the_clock() {
 fn one_key_confirms_a_long_rest_but_not_a_jump_or_a_year() {
     let jumped = clock_off_by(TimeDelta::zero()).at(reading(10, HOUR * 30));
     let clocks = [clock_off_by(TimeDelta::days(90)), clock_off_by(TimeDelta::days(365)), jumped];
-    assert_eq!(
-        clocks.map(|mut clock| clock.confirm().doubt),
-        [None, Some(Doubt::Guess), Some(Doubt::Guess)]
-    );
+    let doubts = clocks.map(|mut clock| clock.confirm().doubt);
+    assert_eq!(doubts, [None, Some(Doubt::Guess), Some(Doubt::Guess)]);
 }
 
 #[test]

@@ -30,9 +30,8 @@ pub(crate) fn paper_pass(
     let is_barred = |(tariff, it): &(&Tariff, &Product)| {
         tariff.check_place(it, None, &trip.line, turn.zone()).is_err()
     };
-    let in_use = tariffs
-        .passes_in_use(turn.time.likely)
-        .filter(|(_, it)| it.id.as_str().eq_ignore_ascii_case(id.trim()));
+    let is_meant = |product: &Product| product.id.as_str().eq_ignore_ascii_case(id.trim());
+    let in_use = tariffs.passes_in_use(turn.time.likely).filter(|(_, it)| is_meant(it));
     let tariff = then.or(in_use.min_by_key(is_barred).map(|(tariff, _)| tariff)).unwrap_or(today);
     let product = tariff.product(id)?;
     if !product.is_pass() {
@@ -50,9 +49,8 @@ pub(crate) fn paper_pass(
             let window = tariff.window(product, start, None)?;
             let claim = Claim { product, window, for_line: None, companion: None };
             let day = tariff.clock.day(start);
-            tariff
-                .check(claim, boarding(turn, trip))
-                .adding(say!("start-taken-as", day = day.dated()))
+            let ruling = tariff.check(claim, boarding(turn, trip));
+            ruling.adding(say!("start-taken-as", day = day.dated()))
         }
     };
     let shown = shown(turn, ruling.clone(), Some(&product.id));

@@ -73,10 +73,8 @@ impl Riding {
 pub(super) fn time_of(turn: &Turn, boarded: &Boarded) -> Moment {
     let by_uptime = turn.now() - turn.state().timeline.least_age(boarded.at, turn.time);
     let is_known = turn.time.doubt.is_none() && turn.age(boarded.at).is_some();
-    boarded
-        .clock
-        .filter(|then| !is_known || (*then - by_uptime).abs() < TimeDelta::minutes(1))
-        .unwrap_or(by_uptime)
+    let agrees = |then: &Moment| (*then - by_uptime).abs() < TimeDelta::minutes(1);
+    boarded.clock.filter(|then| !is_known || agrees(then)).unwrap_or(by_uptime)
 }
 
 /// Describes a boarding: "Stamped at 2021-06-10 07:31, Színház."

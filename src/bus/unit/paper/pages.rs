@@ -30,28 +30,17 @@ impl Setup {
             (total, rounding) = (total + sale.total, rounding + sale.rounding);
             tendered = sale.basket.as_ref().map_or(sale.tendered, |basket| basket.tendered);
             for ticket in &sale.tickets {
-                tickets.push(self.ticket_answer(record, sale, ticket)?);
+                let (barcode, print) = if ticket.paper_number.is_some() {
+                    (None, PrintOutcome::Paper)
+                } else {
+                    let barcode = self.barcode(record, sale, onboard(record, sale, ticket)?);
+                    (Some(barcode.sign(&self.identity.key)?), PrintOutcome::Unknown)
+                };
+                tickets.push(TicketAnswer { receipt: ticket.receipt.clone(), barcode, print });
             }
         }
         let change = tendered.map_or(Money::ZERO, |tendered| tendered - total);
         Ok(Answer::Sale { total, change, rounding, tickets })
-    }
-
-    fn ticket_answer(
-        &self,
-        record: &Record,
-        sale: &Sale,
-        ticket: &SoldTicket,
-    ) -> Result<TicketAnswer> {
-        let receipt = ticket.receipt.clone();
-        if ticket.paper_number.is_some() {
-            return Ok(TicketAnswer { receipt, barcode: None, print: PrintOutcome::Paper });
-        }
-        let trip = record.trip.ok_or(Refusal::NoTrip)?;
-        let onboard =
-            Onboard { receipt: receipt.clone(), trip, product: sale.item.product.clone() };
-        let barcode = Some(self.barcode(record, sale, onboard).sign(&self.identity.key)?);
-        Ok(TicketAnswer { receipt, barcode, print: PrintOutcome::Unknown })
     }
 
     pub fn pages_for(&self, record: &Record, impression: Impression) -> Result<Vec<Page>> {
@@ -103,9 +92,7 @@ impl Setup {
         impression: Impression,
     ) -> Result<Page> {
         let (tariff, item) = (self.tariff_of(record, &sale.tariff), &sale.item);
-        let trip = record.trip.ok_or(Refusal::NoTrip)?;
-        let onboard =
-            Onboard { receipt: ticket.receipt.clone(), trip, product: item.product.clone() };
+        let onboard = onboard(record, sale, ticket)?;
         let until = |timing: Timing| GoodFor::Until(tariff.clock.local(timing.until));
         let (barcode, good_for) = match impression {
             Impression::Copy => (Barcode::Copy(onboard), GoodFor::Nothing),
@@ -151,6 +138,12 @@ impl Setup {
     pub fn tariff_of(&self, record: &Record, version: &str) -> &Tariff {
         self.reference.tariffs.sold_under(version, record.at.to_utc())
     }
+}
+
+/// Returns what every barcode of a ticket sold on board says of its sale.
+fn onboard(record: &Record, sale: &Sale, ticket: &SoldTicket) -> Result<Onboard> {
+    let trip = record.trip.ok_or(Refusal::NoTrip)?;
+    Ok(Onboard { receipt: ticket.receipt.clone(), trip, product: sale.item.product.clone() })
 }
 
 fn receipt_for<'a>(

@@ -4,7 +4,7 @@ use chrono::SubsecRound;
 
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
-use crate::bus::unit::turn::{Answer, HistoryKey, Purchase, Refusal, Turn};
+use crate::bus::unit::turn::{Answer, HistoryKey, Purchase, Refusal, Turn, ValueFault};
 use crate::fare::{Money, Product, Seller};
 use crate::record::{Basket, DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
 use crate::support::error::{Error, Result};
@@ -108,8 +108,7 @@ fn number_tickets(
 }
 
 fn unused_paper_number(turn: &Turn, number: Option<u32>) -> Result<u32> {
-    let number =
-        number.ok_or_else(|| Error::bad_value("that paper number is too long".to_owned()))?;
+    let number = number.ok_or_else(|| Error::bad_value(ValueFault::LongPaperNumber))?;
     if turn.lookup.history(&HistoryKey::paper_ticket(number))?.is_empty() {
         Ok(number)
     } else {

@@ -104,11 +104,8 @@ impl Rides {
                     })
                 };
                 let (run, began) = (run(), record.at.to_utc());
-                let driven = run.clone().map(|run| Driven {
-                    run,
-                    block: plan.as_ref().and_then(|it| it.block.clone()),
-                    began,
-                });
+                let block = plan.as_ref().and_then(|it| it.block.clone());
+                let driven = run.clone().map(|run| Driven { run, block, began });
                 let [last, _] = std::mem::take(&mut self.driven);
                 self.driven = [driven.or(last.clone()), last];
                 let last = self.ended.iter().flat_map(|(trip, _)| trip.boarded.iter());
@@ -210,7 +207,9 @@ impl Rides {
 
     fn keep_earlier(&mut self, oldest_first: impl IntoIterator<Item = Boarded>) {
         let earlier = Arc::make_mut(&mut self.earlier);
-        oldest_first.into_iter().for_each(|boarded| earlier.push_front(boarded));
+        for boarded in oldest_first {
+            earlier.push_front(boarded);
+        }
         earlier.truncate(EARLIER_BOARDINGS_KEPT);
     }
 }

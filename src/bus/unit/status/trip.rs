@@ -5,9 +5,9 @@ use std::sync::Arc;
 use chrono::{DateTime, FixedOffset};
 use serde::{Deserialize, Serialize};
 
-use crate::bus::unit::Unit;
 use crate::bus::unit::clock::Reading;
 use crate::bus::unit::state::Trip;
+use crate::bus::unit::{Transient, Unit};
 use crate::exchange::Progress;
 use crate::fare::LineName;
 use crate::network::{Call, Pattern};
@@ -84,11 +84,8 @@ impl Unit {
     }
 
     pub fn is_stop_sure(&self, reading: Reading) -> bool {
-        let (transient, now) = (&self.transient, self.time(reading).now);
-        let trip = self.state.trip();
-        trip.is_none_or(|trip| {
-            transient.tracker.is_sure(trip, &transient.health, reading.uptime, now)
-        })
+        let (Transient { tracker, health, .. }, now) = (&self.transient, self.time(reading).now);
+        self.state.trip().is_none_or(|trip| tracker.is_sure(trip, health, reading.uptime, now))
     }
 
     /// Picks the most usual direction that begins at this terminus, or else that ends elsewhere.

@@ -2,16 +2,13 @@
 
 use super::*;
 
-const HOUR: u64 = 3_600;
-
 fn way(line: &str, direction: usize, position: usize) -> Command {
     Command::Trip { line: line.into(), direction: Some(direction), position: Some(position) }
 }
 
 /// Makes a bus on line 1, at its first stop of five.
 fn in_town() -> Bench {
-    let mut bus = Bench::new(&[shipped("veszprem")], town());
-    bus.sign_on("1", true).unwrap();
+    let mut bus = Bench::signed_on(&[shipped("veszprem")], town());
     bus.trip("1");
     bus
 }
@@ -50,11 +47,8 @@ fn who_paid_at_the_terminus_is_green_on_the_return_trip_and_who_rode_there_is_am
     assert_eq!(waiting.each_ref().map(|code| bus.scan(code)), ["already-used"; 2]);
     assert_eq!(inspect(&mut bus, &waiting), "accept");
     assert_eq!(inspect(&mut bus, &outbound), "show");
-    assert!(
-        bus.last_message().ends_with("Sold at 2021-06-10 07:34, Jutasi út."),
-        "{}",
-        bus.last_message()
-    );
+    let message = bus.last_message();
+    assert!(message.ends_with("Sold at 2021-06-10 07:34, Jutasi út."), "{message}");
 
     bus.wait(3 * HOUR);
     bus.obey(way("1", 0, 0)).unwrap();

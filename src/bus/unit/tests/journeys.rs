@@ -6,9 +6,7 @@ use crate::record::{Arrival, Reached};
 fn in_town() -> Bench {
     let mut schedule = town();
     schedule.timetable.stops[2].zone = Some("suburban".to_owned());
-    let mut bus = Bench::new(&[shipped("budapest")], schedule);
-    bus.sign_on("1", true).unwrap();
-    bus
+    Bench::signed_on(&[shipped("budapest")], schedule)
 }
 
 impl Bench {
@@ -55,21 +53,17 @@ fn a_block_offers_each_journey_after_the_last_however_late_and_through_a_restart
     bus.trip("3");
     bus.restart();
     assert_eq!(bus.offered()[..2], ["4-0740", "1-0820"]);
-    bus.schedule
-        .journeys
-        .iter_mut()
-        .filter(|it| &*it.id == "4-0720")
-        .for_each(|it| it.id = "renamed".into());
+    for journey in bus.schedule.journeys.iter_mut().filter(|it| &*it.id == "4-0720") {
+        journey.id = "renamed".into();
+    }
     assert_eq!(bus.offered()[0], "4-0740");
     let last = bus.journal.len();
     bus.journey(None);
     let record = bus.journal[last..].iter().find(|it| it.journey.is_some()).unwrap();
-    assert_eq!(
-        (record.journey.as_deref(), record.service_date),
-        (Some("4-0740"), "2021-06-10".parse().ok())
-    );
+    assert_eq!(record.journey.as_deref(), Some("4-0740"));
+    assert_eq!(record.service_date, "2021-06-10".parse().ok());
 
-    bus.obey(Command::SignOff { counted: Money::ZERO, card_total: None, relief: false }).unwrap();
+    bus.obey(sign_off(0, false)).unwrap();
     assert_eq!(bus.status().block, None);
 }
 
@@ -94,10 +88,8 @@ fn a_journey_is_todays_unless_another_days_is_at_hand() {
     assert_eq!(date_of(&mut bus, "1-0800"), "2021-06-10");
     bus.wait(600);
     assert_eq!(date_of(&mut bus, "4-2340"), "2021-06-10");
-    assert_eq!(
-        bus.refusal(Command::Journey { id: Some("x".into()), departs: None }),
-        "unknown-journey"
-    );
+    let unknown = Command::Journey { id: Some("x".into()), departs: None };
+    assert_eq!(bus.refusal(unknown), "unknown-journey");
 }
 
 #[test]

@@ -20,6 +20,8 @@ use crate::record::{BootId, Event, Marks, Record};
 use crate::support::appended::Appended;
 use crate::ticket::{Barcode, Issued, ReceiptNumber, Row, SecretKey, Serial};
 
+const HOUR: u64 = 3_600;
+
 fn depot_key() -> SecretKey {
     SecretKey::from_seed([1; 32])
 }
@@ -56,12 +58,8 @@ impl Lookup for Bench {
     }
 
     fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
-        Ok(self
-            .journal
-            .iter()
-            .filter(|record| HistoryKey::all_of(record).contains(subject))
-            .cloned()
-            .collect())
+        let is_filed = |record: &&Record| HistoryKey::all_of(record).contains(subject);
+        Ok(self.journal.iter().filter(is_filed).cloned().collect())
     }
 }
 
@@ -119,9 +117,14 @@ impl Bench {
 
     /// Makes a bus on `line`, whose driver has signed on with a float of 1000.
     fn on_line(tariffs: &[&str], line: &str) -> Self {
-        let mut bench = Self::new(tariffs, Schedule::default());
-        bench.sign_on("1", true).unwrap();
+        let mut bench = Self::signed_on(tariffs, Schedule::default());
         bench.trip(line);
+        bench
+    }
+
+    fn signed_on(tariffs: &[&str], schedule: Schedule) -> Self {
+        let mut bench = Self::new(tariffs, schedule);
+        bench.sign_on("1", true).unwrap();
         bench
     }
 
@@ -169,7 +172,7 @@ impl Bench {
         self.obey(Command::ConfirmTime { time: Some(time.to_owned()) }).unwrap();
     }
 
-    fn status(&self) -> Status {
+    pub fn status(&self) -> Status {
         self.unit.status(self.reading)
     }
 
@@ -186,11 +189,11 @@ impl Bench {
         let decision = self.unit.decide(&input, self.reading, self);
         self.journal.extend(decision.entries.iter().map(|sealed| sealed.record.clone()));
         let (effects, answer) = self.unit.adopt(decision);
-        self.pages.extend(
-            effects.into_iter().flat_map(|effect| {
-                if let Effect::Print(pages) = effect { pages } else { Vec::new() }
-            }),
-        );
+        for effect in effects {
+            if let Effect::Print(pages) = effect {
+                self.pages.extend(pages);
+            }
+        }
         answer
     }
 
@@ -218,14 +221,13 @@ impl Bench {
     }
 
     fn trip(&mut self, line: &str) {
-        self.obey(Command::Trip { line: line.to_owned(), direction: None, position: None })
-            .unwrap();
+        self.obey(Command::trip_on(line)).unwrap();
     }
 
     pub fn wait(&mut self, seconds: u64) {
         let time = Duration::from_secs(seconds);
-        self.reading =
-            Reading { system: self.reading.system + time, uptime: self.reading.uptime + time };
+        self.reading.system += time;
+        self.reading.uptime += time;
     }
 
     pub fn issue(&mut self, product: &str) -> String {
@@ -277,8 +279,7 @@ impl Bench {
         let Answer::Sale { tickets, .. } = self.obey(Command::Sell(purchase)).unwrap() else {
             panic!("not a sale")
         };
-        let printed: Vec<ReceiptNumber> =
-            tickets.iter().map(|ticket| ticket.receipt.clone()).collect();
+        let printed = tickets.iter().map(|ticket| ticket.receipt.clone()).collect();
         self.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
         tickets
     }
@@ -299,6 +300,10 @@ impl Bench {
 
 fn singles(count: u32) -> Purchase {
     Purchase::cash("single-onboard", count)
+}
+
+fn sign_off(counted: i64, relief: bool) -> Command {
+    Command::SignOff { counted: Money::forints(counted), card_total: None, relief }
 }
 
 fn forints<const COUNT: usize>(amounts: [i64; COUNT]) -> [Money; COUNT] {

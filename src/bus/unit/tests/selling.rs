@@ -38,11 +38,8 @@ fn a_sale_that_cannot_be_made_is_refused_by_name_and_leaves_no_record() {
 fn cash_is_rounded_once_and_voids_give_back_exactly_what_was_paid() {
     let mut bus = Bench::on_line(&[&shipped("veszprem").replace("= 330", "= 333")], "8");
     let purchase = Purchase { tendered: Some(Money::forints(2_000)), ..singles(4) };
-    let Answer::Sale { total, change, rounding, tickets } =
-        bus.obey(Command::Sell(purchase)).unwrap()
-    else {
-        panic!("not a sale")
-    };
+    let sold = bus.obey(Command::Sell(purchase)).unwrap();
+    let Answer::Sale { total, change, rounding, tickets } = sold else { panic!("not a sale") };
     assert_eq!([total, change, rounding], forints([1_330, 670, -2]));
     let refund = |ticket: &turn::TicketAnswer| match bus.obey(void(&ticket.receipt)) {
         Ok(Answer::Void { refund, .. }) => refund,
@@ -72,15 +69,11 @@ fn a_void_needs_its_window_and_kills_the_barcode() {
     bus.wait(120);
     bus.obey(void(&tickets[0].receipt)).unwrap();
     assert!(bus.last_page().contains("SZTORNÓ"));
-    assert_eq!(
-        tickets.iter().map(|it| bus.scan(it.barcode.as_ref().unwrap())).collect::<Vec<&str>>(),
-        ["voided", "accept"]
-    );
+    let scans = tickets.iter().map(|it| bus.scan(it.barcode.as_ref().unwrap()));
+    assert_eq!(scans.collect::<Vec<&str>>(), ["voided", "accept"]);
     bus.wait(1);
-    assert_eq!(
-        [&tickets[0], &tickets[1]].map(|it| bus.refusal(void(&it.receipt))),
-        ["already-voided", "void-window"]
-    );
+    assert_eq!(bus.refusal(void(&tickets[0].receipt)), "already-voided");
+    assert_eq!(bus.refusal(void(&tickets[1].receipt)), "void-window");
 }
 
 #[test]
@@ -90,20 +83,16 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
     let first = bus.obey(Command::Sell(purchase.clone())).unwrap();
     bus.wait(600);
     bus.restart();
-    let unknown = bus.unit.status(bus.reading).shift.unwrap().unknown_prints;
+    let unknown = bus.status().shift.unwrap().unknown_prints;
     assert_eq!((unknown.len(), unknown[0].fault, bus.pages.len()), (3, PrintFault::Interrupted, 3));
 
     for (print, settle) in unknown.iter().zip([Settle::Printed, Settle::Void, Settle::Reprint]) {
         bus.obey(Command::Resolve { receipt: print.receipt.clone(), settle }).unwrap();
     }
-    assert!(
-        bus.last_page().contains("MÁSOLAT")
-            && bus.last_page().contains(&unknown[2].receipt.to_string())
-    );
-    assert_eq!(
-        bus.refusal(Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Settle::Void }),
-        "not-unknown"
-    );
+    assert!(bus.last_page().contains("MÁSOLAT"));
+    assert!(bus.last_page().contains(&unknown[2].receipt.to_string()));
+    let settled = Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Settle::Void };
+    assert_eq!(bus.refusal(settled), "not-unknown");
     let again = bus.obey(Command::Sell(purchase)).unwrap();
     assert_eq!((with_outcomes(again, &bus).unwrap(), bus.totals().tickets()), (first, 3));
 }
@@ -113,7 +102,7 @@ fn a_penaltys_receipt_can_be_printed_again_and_voided_once() {
     let mut bus = Bench::veszprem();
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
     bus.restart();
-    let receipt = bus.unit.status(bus.reading).shift.unwrap().unknown_prints.remove(0).receipt;
+    let receipt = bus.status().shift.unwrap().unknown_prints.remove(0).receipt;
     bus.obey(Command::Resolve { receipt: receipt.clone(), settle: Settle::Reprint }).unwrap();
     assert!(["MÁSOLAT", "PÓTDÍJ", "10 000 Ft"].iter().all(|words| bus.last_page().contains(words)));
     bus.obey(void(&receipt)).unwrap();
@@ -126,15 +115,11 @@ fn emergency_tickets_are_numbered_and_each_is_sold_once() {
     let mut bus = Bench::veszprem();
     bus.printer(DeviceState::Offline);
     bus.obey(Command::Sell(Purchase { paper_number: Some(70), ..singles(2) })).unwrap();
-    assert_eq!(
-        bus.refusal(Command::Sell(Purchase { paper_number: Some(71), ..singles(1) })),
-        "paper-number-used"
-    );
-    let shift = bus.unit.status(bus.reading).shift.unwrap();
-    assert_eq!(
-        (shift.next_paper_number, shift.unknown_prints.len(), bus.pages.len()),
-        (Some(72), 0, 0)
-    );
+    let used = Purchase { paper_number: Some(71), ..singles(1) };
+    assert_eq!(bus.refusal(Command::Sell(used)), "paper-number-used");
+    let shift = bus.status().shift.unwrap();
+    assert_eq!(shift.next_paper_number, Some(72));
+    assert_eq!((shift.unknown_prints.len(), bus.pages.len()), (0, 0));
 }
 
 #[test]
@@ -149,10 +134,8 @@ fn the_waybill_has_the_drivers_penalty_in_the_cash_and_cards_apart_over_midnight
         bus.pages.last().unwrap().receipt().into_iter().cloned().collect();
     bus.input(Input::Printed(PrintReport::of_printed(printed))).unwrap();
     let [expected, counted, difference] = forints([11_660, 11_600, -60]);
-    assert_eq!(
-        bus.obey(Command::SignOff { counted, card_total: None, relief: false }),
-        Ok(Answer::SignOff { expected, counted, difference, card_difference: None })
-    );
+    let answer = Answer::SignOff { expected, counted, difference, card_difference: None };
+    assert_eq!(bus.obey(sign_off(11_600, false)), Ok(answer));
     let tag = bus.journal.last().unwrap().shift.unwrap().to_string();
     insta::assert_snapshot!(bus.last_page().replace(&tag, "TAG"));
 }
@@ -173,8 +156,6 @@ fn a_basket_is_rounded_once_answers_a_repeat_whole_and_is_voided_to_the_forint()
         Command::VoidSale { receipt: tickets[1].receipt.clone(), reason: VoidReason::Mistake };
     let Ok(Answer::Void { refund, .. }) = bus.obey(void) else { panic!() };
     assert_eq!([refund, bus.totals().expected_cash(Money::ZERO)], forints([665, 0]));
-    assert_eq!(
-        bus.refusal(Command::Sell(Purchase { also: vec!["monthly".into()], ..singles(1) })),
-        "not-sold-on-board"
-    );
+    let with_a_pass = Purchase { also: vec!["monthly".into()], ..singles(1) };
+    assert_eq!(bus.refusal(Command::Sell(with_a_pass)), "not-sold-on-board");
 }

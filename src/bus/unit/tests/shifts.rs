@@ -20,8 +20,7 @@ fn five_wrong_pins_bring_a_delay_that_a_restart_does_not_end() {
 fn a_relief_driver_takes_over_the_trip_with_a_shift_of_their_own() {
     let mut bus = Bench::veszprem();
     let ticket = bus.sell(singles(1)).remove(0).barcode.unwrap();
-    bus.obey(Command::SignOff { counted: Money::forints(1_330), card_total: None, relief: true })
-        .unwrap();
+    bus.obey(sign_off(1_330, true)).unwrap();
     bus.sign_on("2", true).unwrap();
     assert_eq!((bus.scan(&ticket), bus.totals().tickets()), ("accept", 0));
     assert_eq!(bus.sell(singles(1))[0].receipt.number, 2);
@@ -31,8 +30,7 @@ fn a_relief_driver_takes_over_the_trip_with_a_shift_of_their_own() {
 fn a_shift_with_no_sales_closes_and_its_waybill_waits_for_the_printer() {
     let mut bus = Bench::veszprem();
     bus.printer(DeviceState::PaperOut);
-    bus.obey(Command::SignOff { counted: Money::forints(1_000), card_total: None, relief: false })
-        .unwrap();
+    bus.obey(sign_off(1_000, false)).unwrap();
     assert!(bus.pages.is_empty());
     bus.printer(DeviceState::Ready);
     assert!(bus.last_page().contains("Eltérés: 0 Ft"));

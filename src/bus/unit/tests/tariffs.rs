@@ -5,8 +5,6 @@ use chrono::TimeDelta;
 use super::*;
 use crate::ticket::{Sealed, Timed};
 
-const HOUR: u64 = 3_600;
-
 fn ninety_minutes() -> String {
     include_str!("../../../../tests/cases/ninety-minutes.toml").replace("2026-", "2021-")
 }
@@ -58,10 +56,8 @@ fn what_a_driver_sells_for_a_time_is_good_on_other_buses_for_just_that_time() {
         assert!(bus.last_page().contains(printed), "{}", bus.last_page());
         assert_eq!((bus.scan(&ticket), bus.totals().boardings), ("accept", 1));
         let mut other = bus.another(&[&tariff]);
-        assert_eq!(
-            [last_second, 4].map(|wait| other.scan_after(wait, &ticket)),
-            ["accept", "expired"]
-        );
+        let outcomes = [last_second, 4].map(|wait| other.scan_after(wait, &ticket));
+        assert_eq!(outcomes, ["accept", "expired"]);
         assert_eq!(other.totals().boardings, 1);
     }
 }
@@ -85,37 +81,27 @@ fn a_day_ticket_sold_on_a_mistyped_time_is_amber_for_its_day() {
     bus.type_time("2020-06-10T07:30");
     let ticket = bus.buy("day");
     let mut other = bus.another(&[&tariff]);
-    assert_eq!(
-        [20 * HOUR, 30 * HOUR].map(|wait| other.scan_after(wait, &ticket)),
-        ["show", "expired"]
-    );
+    let outcomes = [20 * HOUR, 30 * HOUR].map(|wait| other.scan_after(wait, &ticket));
+    assert_eq!(outcomes, ["show", "expired"]);
 }
 
 #[test]
 fn neither_a_tariff_nor_a_stolen_key_makes_a_drivers_ticket_last_longer() {
     for validity in ["hours = 73", "days = 3\nends_at = \"02:00\"", "months = 1", "minutes = 4400"]
     {
-        assert!(Tariff::parse(&from_the_driver(validity)).unwrap_err().cause.contains("72 hours"));
+        let flaw = Tariff::parse(&from_the_driver(validity)).unwrap_err();
+        assert!(flaw.cause.to_string().contains("72 hours"));
     }
     let tariff = from_the_driver("hours = 24");
     let mut bus = Bench::on_line(&[&tariff], "8");
     let (code, key) = (bus.buy("day"), bus.unit.setup.identity.key.clone());
-    let Some(Barcode::Timed(genuine)) =
-        Sealed::read(code.as_bytes()).unwrap().open(|_| Some(key.public()))
-    else {
-        panic!("not timed")
-    };
+    let opened = Sealed::read(code.as_bytes()).unwrap().open(|_| Some(key.public()));
+    let Some(Barcode::Timed(genuine)) = opened else { panic!("not timed") };
     let unheard_of = crate::fare::TariffId::of("another");
     for (tariff_id, more_days) in [(genuine.tariff, 1), (unheard_of, 3)] {
-        let longer = Timed {
-            tariff: tariff_id,
-            until: genuine.until + TimeDelta::days(more_days),
-            ..genuine.clone()
-        };
-        assert_eq!(
-            bus.another(&[&tariff]).scan(&Barcode::Timed(longer).sign(&key).unwrap()),
-            "forged"
-        );
+        let until = genuine.until + TimeDelta::days(more_days);
+        let longer = Barcode::Timed(Timed { tariff: tariff_id, until, ..genuine.clone() });
+        assert_eq!(bus.another(&[&tariff]).scan(&longer.sign(&key).unwrap()), "forged");
     }
 }
 

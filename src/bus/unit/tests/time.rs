@@ -5,8 +5,6 @@ use chrono::TimeDelta;
 use super::*;
 use crate::record::{Doubt, VoidReason};
 
-const HOUR: u64 = 3_600;
-
 #[test]
 fn a_mistyped_year_is_marked_refuses_nobody_changes_no_price_and_prunes_nothing() {
     let dearer = shipped("veszprem").replace("2021-01-01", "2022-01-01").replace("= 330", "= 500");
@@ -19,9 +17,8 @@ fn a_mistyped_year_is_marked_refuses_nobody_changes_no_price_and_prunes_nothing(
             wake(&mut bus);
             assert_eq!(bus.scan_after(400, &pass), "show");
             bus.sell(singles(1));
-            assert!(
-                bus.last_page().contains("330 Ft") && bus.journal.last().unwrap().clock_in_doubt
-            );
+            assert!(bus.last_page().contains("330 Ft"));
+            assert!(bus.journal.last().unwrap().clock_in_doubt);
             assert_eq!(bus.unit.trusted_time(bus.reading), None);
         }
     }
@@ -101,10 +98,8 @@ fn a_correction_outlives_a_restart_and_is_doubted_after_a_reboot() {
             bus.restart();
             assert_eq!((bus.status().time.to_utc(), bus.scan(&pass)), (right, "accept"));
             bus.reboot(HOUR, true);
-            assert_eq!(
-                (bus.status().time.to_utc(), bus.scan(&pass)),
-                (right + TimeDelta::hours(1), "accept")
-            );
+            let later = right + TimeDelta::hours(1);
+            assert_eq!((bus.status().time.to_utc(), bus.scan(&pass)), (later, "accept"));
             assert!(bus.status().clock_doubt.is_some());
         }
     }
@@ -133,10 +128,8 @@ fn a_board_with_no_battery_clock_is_in_doubt_each_morning_whatever_the_driver_sa
     assert_eq!((bus.status().clock_doubt, bus.scan(&pass)), (Some(Doubt::Stopped), "show"));
     bus.obey(Command::ConfirmTime { time: None }).unwrap();
     bus.type_time("2021-06-10T07:30");
-    assert_eq!(
-        (bus.status().clock_doubt, bus.scan_after(400, &pass)),
-        (Some(Doubt::Guess), "show")
-    );
+    assert_eq!(bus.status().clock_doubt, Some(Doubt::Guess));
+    assert_eq!(bus.scan_after(400, &pass), "show");
     bus.input(Input::DepotTime(tomorrow.reading.system)).unwrap();
     assert_eq!((bus.status().clock_doubt, bus.scan_after(400, &pass)), (None, "accept"));
 }

@@ -16,10 +16,8 @@ fn a_connecting_pass_is_good_on_line_8_and_refused_on_line_4() {
 fn a_code_held_in_view_is_one_read_and_a_later_one_is_a_passback_for_five_minutes() {
     let mut bus = Bench::veszprem();
     let pass = bus.issue("day");
-    assert_eq!(
-        [0, 2, 2, 2, 3, 200, 100].map(|wait| bus.scan_after(wait, &pass)),
-        ["accept", "-", "-", "-", "passback", "passback", "accept"]
-    );
+    let outcomes = [0, 2, 2, 2, 3, 200, 100].map(|wait| bus.scan_after(wait, &pass));
+    assert_eq!(outcomes, ["accept", "-", "-", "-", "passback", "passback", "accept"]);
     bus.restart();
     assert_eq!(bus.scan_after(10, &pass), "passback");
     bus.trip("8");
@@ -32,7 +30,7 @@ fn setting_the_clock_back_does_not_make_an_old_boarding_a_passback() {
     let pass = bus.issue("day");
     assert_eq!(bus.scan(&pass), "accept");
     bus.wait(3_600);
-    bus.obey(Command::ConfirmTime { time: Some("2021-06-10T07:31".to_owned()) }).unwrap();
+    bus.type_time("2021-06-10T07:31");
     assert_eq!(bus.scan(&pass), "accept");
 }
 
@@ -43,10 +41,8 @@ fn a_ticket_is_used_up_by_its_first_good_scan_only() {
     bus.obey(Command::EndTrip).unwrap();
     assert_eq!(bus.scan(&ticket), "no-trip");
     bus.trip("8");
-    assert_eq!(
-        [0, 4, 600].map(|wait| bus.scan_after(wait, &ticket)),
-        ["accept", "already-used", "already-used"]
-    );
+    let outcomes = [0, 4, 600].map(|wait| bus.scan_after(wait, &ticket));
+    assert_eq!(outcomes, ["accept", "already-used", "already-used"]);
 }
 
 #[test]
@@ -61,10 +57,8 @@ fn a_drivers_ticket_is_good_on_its_own_trip_without_a_second_boarding() {
 #[test]
 fn a_units_key_cannot_make_a_pass() {
     let mut bus = Bench::veszprem();
-    let genuine = crate::ticket::Sealed::read(bus.issue("day").as_bytes())
-        .unwrap()
-        .open(|_| Some(depot_key().public()))
-        .unwrap();
+    let sealed = crate::ticket::Sealed::read(bus.issue("day").as_bytes()).unwrap();
+    let genuine = sealed.open(|_| Some(depot_key().public())).unwrap();
     let forged = genuine.sign(&bus.unit.setup.identity.key).unwrap();
     assert_eq!((bus.scan(&forged), bus.scan("5901234123457")), ("forged", "unreadable"));
 }
@@ -95,23 +89,17 @@ fn an_inspection_says_what_is_good_for_this_trip_and_uses_nothing_up() {
     bus.scan(&earlier);
     bus.wait(24 * 3600 - 60);
     bus.trip("7");
-    assert_eq!(
-        (bus.scan(&stamped), bus.scan(&group), bus.totals().boardings),
-        ("accept", "accept", 7)
-    );
+    assert_eq!([&stamped, &group].map(|code| bus.scan(code)), ["accept", "accept"]);
+    assert_eq!(bus.totals().boardings, 7);
 
     bus.obey(Command::Lock).unwrap();
     bus.wait(120);
-    assert_eq!(
-        [&earlier, &stamped, &unstamped, &group].map(|code| bus.scan(code)),
-        ["already-used", "accept", "not-stamped", "accept"]
-    );
+    let outcomes = [&earlier, &stamped, &unstamped, &group].map(|code| bus.scan(code));
+    assert_eq!(outcomes, ["already-used", "accept", "not-stamped", "accept"]);
     assert_eq!(bus.scan_after(3600, &stamped), "expired");
     bus.obey(Command::Unlock).unwrap();
-    assert_eq!(
-        (bus.scan(&unstamped), bus.scan(&group), bus.totals().boardings),
-        ("accept", "expired", 8)
-    );
+    assert_eq!([&unstamped, &group].map(|code| bus.scan(code)), ["accept", "expired"]);
+    assert_eq!(bus.totals().boardings, 8);
 }
 
 #[test]
@@ -166,7 +154,7 @@ fn a_wild_future_boot_does_not_poison_the_next_one() {
     for (days, is_doubted) in [(9_000, true), (-9_000, false)] {
         bus.reading.system += TimeDelta::days(days);
         bus.restart();
-        assert_eq!(bus.unit.status(bus.reading).clock_doubt.is_some(), is_doubted);
+        assert_eq!(bus.status().clock_doubt.is_some(), is_doubted);
     }
 }
 
@@ -181,24 +169,17 @@ fn a_paper_pass_is_checked_by_its_type_and_start() {
         }
         other => panic!("{other:?}"),
     };
-    assert_eq!(
-        [
-            check("monthly", "2021.05.11."),
-            check("monthly", "2021-05-10"),
-            check("day", "2021-06-10")
-        ],
-        ["show", "expired", "accept"]
-    );
+    assert_eq!(check("monthly", "2021.05.11."), "show");
+    assert_eq!(check("monthly", "2021-05-10"), "expired");
+    assert_eq!(check("day", "2021-06-10"), "accept");
 }
 
 #[test]
 fn the_driver_can_overrule_a_verdict_once_and_that_is_recorded() {
     let mut bus = Bench::veszprem();
     let (amber, green) = (bus.issue("monthly"), bus.issue("day"));
-    assert_eq!(
-        [&amber, &green, "noise"].map(|code| bus.scan(code)),
-        ["show", "accept", "unreadable"]
-    );
+    let outcomes = [&amber, &green, "noise"].map(|code| bus.scan(code));
+    assert_eq!(outcomes, ["show", "accept", "unreadable"]);
     bus.obey(Command::Reject { of: None }).unwrap();
     bus.obey(Command::Override { of: None }).unwrap();
     assert_eq!((bus.totals().boardings, bus.totals().overrides), (2, 1));
@@ -217,8 +198,6 @@ fn noise_and_a_flapping_plug_do_not_flood_the_journal() {
     assert_eq!(bus.journal.len() - before, 30 + 6);
     bus.wait(300);
     bus.input(Input::Tick).unwrap();
-    assert_eq!(
-        bus.journal.last().unwrap().event,
-        Event::Device { device: Device::Printer, state: DeviceState::PaperLow, changes: 494 }
-    );
+    let low = Event::Device { device: Device::Printer, state: DeviceState::PaperLow, changes: 494 };
+    assert_eq!(bus.journal.last().unwrap().event, low);
 }

@@ -178,10 +178,8 @@ pub(crate) fn meant<'a>(
 ) -> Result<Departure<'a>> {
     turn.shift()?;
     let departs = departs.map(str::parse).transpose().map_err(Error::bad_value)?;
-    let board = DepartureBoard::at(
-        turn,
-        departs.map_or(turn.time.likely, |it| turn.tariff().clock.resolve(it)),
-    );
+    let around = departs.map_or(turn.time.likely, |it| turn.tariff().clock.resolve(it));
+    let board = DepartureBoard::at(turn, around);
     match id {
         Some(id) => board.journey(id.trim()),
         None => {

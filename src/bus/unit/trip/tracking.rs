@@ -144,9 +144,8 @@ impl Tracker {
         if has_positions && (health.has_gps() || self.last_fix.is_some()) {
             let fix = self.last_fix.filter(|(_, then, _)| uptime < *then + FIX_HOLDS_FOR);
             let stop = trip.stop().and_then(|stop| stop.position);
-            let is_elsewhere = fix
-                .zip(stop)
-                .is_some_and(|((fix, ..), stop)| fix.metres_to(stop) > AT_A_STOP_METRES);
+            let metres = fix.zip(stop).map(|((fix, ..), stop)| fix.metres_to(stop));
+            let is_elsewhere = metres.is_some_and(|metres| metres > AT_A_STOP_METRES);
             return !is_elsewhere && since_keyed.is_some_and(|since| since < KEY_HOLDS_FOR);
         }
         // Without GPS, the keyed stop holds until the bus could have reached the next one.

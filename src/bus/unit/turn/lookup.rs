@@ -43,8 +43,8 @@ impl HistoryKey {
         if let Event::Sale(sale) = &record.event {
             subjects.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
             subjects.extend(sale.request_id.as_deref().map(Self::request));
-            subjects
-                .extend(sale.tickets.iter().filter_map(|t| t.paper_number.map(Self::paper_ticket)));
+            let paper_numbers = sale.tickets.iter().filter_map(|ticket| ticket.paper_number);
+            subjects.extend(paper_numbers.map(Self::paper_ticket));
         }
         if let Event::PenaltyNotice(notice) = &record.event {
             subjects.push(Self::certificate(&notice.certificate));

@@ -15,7 +15,7 @@ use chrono::TimeDelta;
 pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle, TicketAnswer};
 pub(crate) use self::effect::{Effect, Page, Purpose};
 pub(crate) use self::lookup::{HistoryKey, Lookup};
-pub(crate) use self::refusal::Refusal;
+pub(crate) use self::refusal::{Refusal, ValueFault};
 pub(crate) use self::setup::{Identity, Reference, Rules, Setup, StamperNumbers};
 use super::clock::{Steady, Time};
 use super::state::{Head, Shift, State, Trip};

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use crate::fare::Money;
 use crate::record::{DeviceState, DriverId};
 use crate::support::error::{Code, Error};
-use crate::support::text::{Bilingual, Dated, phrase, say};
+use crate::support::text::{Bilingual, Dated, faults, phrase, say};
 use crate::ticket::{Certificate, ReceiptNumber};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +48,13 @@ pub(crate) enum Refusal {
     NotAPass(Bilingual),
     UnknownGroup(String),
     NoSuchVerdict,
+}
+
+faults! {
+    ValueFault {
+        NoTimeOfDay(day: NaiveDate) = "fault-no-time-of-day",
+        LongPaperNumber = "fault-long-paper-number",
+    }
 }
 
 impl From<Refusal> for Error {

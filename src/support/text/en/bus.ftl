@@ -127,3 +127,5 @@ exchanged = Records sent: { $sent }. Not yet acknowledged: { $pending }.
 bundle-applied = The depot's bundle was applied.
 bundle-current = The bundle was already in force.
 bundle-older = The bundle was refused: it is older than the one in force.
+fault-no-time-of-day = give the time of day too: { $day }T07:30
+fault-long-paper-number = that paper number is too long

@@ -127,3 +127,5 @@ exchanged = Elküldött tétel: { $sent }. Még nyugtázatlan: { $pending }.
 bundle-applied = A telephely adatcsomagja életbe lépett.
 bundle-current = Az adatcsomag már érvényben volt.
 bundle-older = Az adatcsomag elutasítva: régebbi az érvényben lévőnél.
+fault-no-time-of-day = adja meg az időpontot is: { $day }T07:30
+fault-long-paper-number = a szükségjegy sorszáma túl hosszú
