@@ -124,18 +124,12 @@ pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Res
     let author = Author::on_command_line(&user, chrono::Utc::now());
     match command {
         Command::Init { tariff, url, calendar } => {
-            Depot::init(
-                folder,
-                &url,
-                &read_tariff(&tariff)?,
-                &fare::read_calendar(calendar.as_deref(), &tariff)?,
-                &author,
-            )?;
+            let tariff_file = read_tariff(&tariff)?;
+            let calendar = fare::read_calendar(calendar.as_deref(), &tariff)?;
+            Depot::init(folder, &url, &tariff_file, &calendar, &author)?;
             let url = url.as_str().trim_end_matches('/');
-            output.say(
-                &json!({ "depot": folder.to_string_lossy(), "url": url }),
-                &say!("depot-made", folder = folder.display(), url = url),
-            )
+            let message = say!("depot-made", folder = folder.display(), url = url);
+            output.say(&json!({ "depot": folder.to_string_lossy(), "url": url }), &message)
         }
         Command::Serve(options) => serve(folder, options),
         Command::Job(job) => do_job(job, folder, &author, output),
@@ -173,10 +167,8 @@ fn do_job(job: Job, folder: &Path, author: &Author, output: &mut Output) -> Resu
             let done = depot.upkeep().compact()?;
             let [before, after] =
                 [done.bytes_before, done.bytes].map(|it| grouped(it.div_ceil(1_000) as i64));
-            output.say(
-                &done,
-                &say!("compacted", records = grouped(done.records), before = before, after = after),
-            )
+            let records = grouped(done.records);
+            output.say(&done, &say!("compacted", records = records, before = before, after = after))
         }
     }
 }
@@ -189,12 +181,9 @@ fn serve(folder: &Path, options: Serve) -> Result<()> {
         _ => web::Positions::Off,
     };
     let url = Depot::open(folder)?.url()?;
-    let own = format!(
-        "{}:{}",
-        url.host_str().unwrap_or_default(),
-        url.port_or_known_default().unwrap_or_default()
-    );
-    let address = listen.unwrap_or(own);
+    let host = url.host_str().unwrap_or_default();
+    let port = url.port_or_known_default().unwrap_or_default();
+    let address = listen.unwrap_or_else(|| format!("{host}:{port}"));
     let listener = TcpListener::bind(&address)
         .cannot(format_args!("listen at {address} (--listen names another address)"))?;
     // The usual queue of 128 would turn away part of a fleet that comes home together.
@@ -205,10 +194,6 @@ fn serve(folder: &Path, options: Serve) -> Result<()> {
     super::start_logging();
     tracing::info!("listening at https://{bound}");
     start_background_work(folder);
-    web::serve(
-        folder,
-        listener,
-        &web::Options { own_certificate, positions, smartcard, is_simulated: false },
-        stop_signal(),
-    )
+    let options = web::Options { own_certificate, positions, smartcard, is_simulated: false };
+    web::serve(folder, listener, &options, stop_signal())
 }

@@ -91,56 +91,44 @@ pub(in crate::cli) enum TillCommand {
     List(Days),
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let (cash_desk, reports) = (depot.cash_desk(), depot.reports());
     let period = |days: Days| days.period(depot, author.now);
     match command {
         Command::CashUp { shift, amount, reason } => {
-            let cashed = depot.cash_desk().cash_up(shift, amount, reason, author)?;
+            let cashed = cash_desk.cash_up(shift, amount, reason, author)?;
             output.say(&cashed, &cashed.summary())
         }
         Command::HandIn { holder, amount, reason } => {
-            let handed = depot.cash_desk().hand_in(
-                &HandIn { from: holder, name: None, amount, reason, seen_owed: None },
-                author,
-            )?;
+            let hand_in = HandIn { from: holder, name: None, amount, reason, seen_owed: None };
+            let handed = cash_desk.hand_in(&hand_in, author)?;
             output.say(&handed, &handed.summary())
         }
         Command::Settle { holder, amount, reason } => {
             let hand_in =
                 HandIn { from: holder, name: None, amount, reason: Some(reason), seen_owed: None };
-            let handed = depot.cash_desk().settle(&hand_in, author)?;
+            let handed = cash_desk.settle(&hand_in, author)?;
             output.say(&handed, &handed.summary())
         }
-        Command::Owed => output.table(&depot.reports().owed(author.now)?),
+        Command::Owed => output.table(&reports.owed(author.now)?),
         Command::Till(TillCommand::Float { amount }) => {
-            depot.cash_desk().set_float(amount, author)?;
+            cash_desk.set_float(amount, author)?;
             output.say(&json!({ "float": amount }), &say!("done"))
         }
         Command::Till(TillCommand::Close { counted, card_total, day, inspector }) => {
-            let closed = depot.cash_desk().close_till(
-                WhichTill { inspector: inspector.as_ref(), day },
-                counted,
-                card_total,
-                author,
-            )?;
+            let till = WhichTill { inspector: inspector.as_ref(), day };
+            let closed = cash_desk.close_till(till, counted, card_total, author)?;
             output.say(&closed, &closed.summary())
         }
-        Command::Till(TillCommand::List(days)) => {
-            output.table(&depot.reports().tills(period(days)?)?)
-        }
+        Command::Till(TillCommand::List(days)) => output.table(&reports.tills(period(days)?)?),
         Command::Books(days) => {
-            let books = depot.reports().books(period(days)?, author.now)?;
+            let books = reports.books(period(days)?, author.now)?;
             if output.is_json { output.show(&books, "") } else { output.table(&books.by_day) }
         }
-        Command::Entries(days) => output.table(&depot.reports().staff_entries(period(days)?)?),
+        Command::Entries(days) => output.table(&reports.staff_entries(period(days)?)?),
         Command::Close { date } => {
-            let through = depot.cash_desk().close_days(date, author)?;
-            output.warn(&depot.reports().doubts_on_closing(date, author.now)?);
+            let through = cash_desk.close_days(date, author)?;
+            output.warn(&reports.doubts_on_closing(date, author.now)?);
             output.say(&json!({ "closed": through }), &say!("days-closed", day = through.dated()))
         }
     }

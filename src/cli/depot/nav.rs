@@ -50,23 +50,16 @@ pub(in crate::cli) enum Command {
     },
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
-    let now = author.now;
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let (reports, now) = (depot.reports(), author.now);
     match command {
-        Command::Status(days) => {
-            output.table(&depot.reports().nav_status(days.period(depot, now)?, now)?)
-        }
+        Command::Status(days) => output.table(&reports.nav_status(days.period(depot, now)?, now)?),
         Command::Reports { days, out } => {
             let period = days.period(depot, now)?;
-            let reports = depot.nav().write_reports(period, &out, now)?;
-            output.warn(&depot.reports().incompleteness(period, now)?);
-            let message = say!("nav-written", count = reports, folder = out.display());
-            output.say(&json!({ "out": out.to_string_lossy(), "reports": reports }), &message)
+            let count = depot.nav().write_reports(period, &out, now)?;
+            output.warn(&reports.incompleteness(period, now)?);
+            let message = say!("nav-written", count = count, folder = out.display());
+            output.say(&json!({ "out": out.to_string_lossy(), "reports": count }), &message)
         }
         Command::Configure { url, login } => {
             let (password, key) = (read_secret("password")?, read_secret("signing key")?);
@@ -78,8 +71,8 @@ pub(super) fn run(
             output.report(&sent, sent.summary().get(output.language).to_owned(), sent.failure())
         }
         Command::Typed { from, to } => {
-            let reports = depot.nav().note_typed(Period::new(Some(from), Some(to), to)?, author)?;
-            output.say(&json!({ "reports": reports }), &say!("nav-noted", count = reports))
+            let count = depot.nav().note_typed(Period::new(Some(from), Some(to), to)?, author)?;
+            output.say(&json!({ "reports": count }), &say!("nav-noted", count = count))
         }
     }
 }

@@ -62,37 +62,27 @@ pub(in crate::cli) enum Command {
     },
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
-    let certificate = match command {
-        Command::List { overdue } => {
-            return output.table(&depot.reports().notices(overdue, author.now)?);
-        }
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let counter = depot.counter();
+    match command {
+        Command::List { overdue } => output.table(&depot.reports().notices(overdue, author.now)?),
         Command::Pay { certificate, shown, shown_start, shown_before, age, paid_by, dry_run } => {
             let mitigation = Mitigation { shown, shown_start, shown_before, age };
             if dry_run {
-                let fine = depot.counter().notice_due(&certificate, &mitigation, author.now)?;
-                return output.say(
-                    &json!({ "amount": fine.amount, "clause": fine.clause }),
-                    &fine.explanation(),
-                );
+                let fine = counter.notice_due(&certificate, &mitigation, author.now)?;
+                let value = json!({ "amount": fine.amount, "clause": fine.clause });
+                return output.say(&value, &fine.explanation());
             }
-            let paid =
-                depot.counter().pay_notice(&certificate, &mitigation, paid_by.payment(), author)?;
-            return output
-                .say(&json!({ "amount": paid.paid(), "receipt": paid.receipt }), &paid.summary());
+            let paid = counter.pay_notice(&certificate, &mitigation, paid_by.payment(), author)?;
+            output.say(&json!({ "amount": paid.paid(), "receipt": paid.receipt }), &paid.summary())
         }
-        Command::Add { certificate, offence, on, confiscated } => depot
-            .counter()
-            .add_notice(&certificate, (&offence, on), confiscated, author)
-            .map(|()| certificate),
+        Command::Add { certificate, offence, on, confiscated } => {
+            counter.add_notice(&certificate, (&offence, on), confiscated, author)?;
+            output.say(&json!({ "certificate": certificate }), &say!("done"))
+        }
         Command::Drop { certificate, reason } => {
-            depot.counter().drop_notice(&certificate, &reason, author).map(|()| certificate)
+            counter.drop_notice(&certificate, &reason, author)?;
+            output.say(&json!({ "certificate": certificate }), &say!("done"))
         }
-    }?;
-    output.say(&json!({ "certificate": certificate }), &say!("done"))
+    }
 }

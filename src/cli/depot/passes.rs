@@ -118,62 +118,52 @@ pub(in crate::cli) struct Wanted {
     dry_run: bool,
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let counter = depot.counter();
     match command {
         Command::Issue(wanted) => issue(*wanted, depot, author, output),
-        Command::Smartcard(CardCommand::Read { smartcard }) => output.table(
-            &depot.reports().card_list(depot.counter().passes_on_card(&smartcard)?, author.now)?,
-        ),
+        Command::Smartcard(CardCommand::Read { smartcard }) => {
+            let passes = counter.passes_on_card(&smartcard)?;
+            output.table(&depot.reports().card_list(passes, author.now)?)
+        }
         Command::Smartcard(CardCommand::Write { serial, document, smartcard }) => {
-            let issue =
-                depot.counter().write_card(serial, document.as_ref(), &smartcard, author.now)?;
+            let issue = counter.write_card(serial, document.as_ref(), &smartcard, author.now)?;
             output.say(&issue, &described(&issue, issue.quote.terms()))
         }
         Command::Reprint { serial, document } => {
-            let issue = depot.counter().reprint(serial, document.as_ref(), author)?;
+            let issue = counter.reprint(serial, document.as_ref(), author)?;
             output.say(&issue, &described(&issue, issue.quote.terms()))
         }
         Command::Exchange { serial, document, paid_by } => {
-            let issue = depot.counter().exchange(serial, &document, paid_by.payment(), author)?;
+            let issue = counter.exchange(serial, &document, paid_by.payment(), author)?;
             output.warn(&issue.face.warning);
             let entry = issue.face.fee.as_ref();
             let fee = entry.map_or(Money::ZERO, |it| it.paid());
             let mut value = serde_json::to_value(&issue).cannot("encode the answer")?;
             (value["fee"], value["fee_receipt"]) = (json!(fee), json!(entry.map(|it| &it.receipt)));
-            output.say(
-                &value,
-                &described(&issue, say!("exchanged-for", serial = serial, fee = fee.spelled())),
-            )
+            let heading = say!("exchanged-for", serial = serial, fee = fee.spelled());
+            output.say(&value, &described(&issue, heading))
         }
         Command::Cancel { serial, reason } => {
-            show_paid_back(&depot.counter().cancel(serial, reason, author)?, output)
+            show_paid_back(&counter.cancel(serial, reason, author)?, output)
         }
         Command::Block { serials, force } => {
-            depot.counter().block(&serials, force, author)?;
+            counter.block(&serials, force, author)?;
             serials.iter().try_for_each(|serial| {
-                output.say(
-                    &json!({ "serial": serial, "blocked": true }),
-                    &say!("blocked", serial = serial),
-                )
+                let message = say!("blocked", serial = serial);
+                output.say(&json!({ "serial": serial, "blocked": true }), &message)
             })
         }
         Command::Unblock { serial } => {
-            depot.counter().unblock(serial, author)?;
-            output.say(
-                &json!({ "serial": serial, "blocked": false }),
-                &say!("unblocked", serial = serial),
-            )
+            counter.unblock(serial, author)?;
+            let message = say!("unblocked", serial = serial);
+            output.say(&json!({ "serial": serial, "blocked": false }), &message)
         }
         Command::Refund { serial, dry_run: true } => {
-            show_paid_back(&depot.counter().refund_due(serial, author)?, output)
+            show_paid_back(&counter.refund_due(serial, author)?, output)
         }
         Command::Refund { serial, dry_run: false } => {
-            show_paid_back(&depot.counter().refund(serial, author)?, output)
+            show_paid_back(&counter.refund(serial, author)?, output)
         }
     }
 }
@@ -182,22 +172,15 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
     let Wanted { product, start, document, companion, for_line, heads, with, request_id, .. } =
         wanted;
     let order = Order { start, for_line, heads, companion, base: None };
-    let sale_request = SaleRequest {
-        product,
-        order,
-        document,
-        with,
-        payment: wanted.paid_by.payment(),
-        request_id,
-        quoted: None,
-    };
+    let (counter, payment) = (depot.counter(), wanted.paid_by.payment());
+    let sale = SaleRequest { product, order, document, with, payment, request_id, quoted: None };
     if wanted.dry_run {
-        let quote = depot.counter().quote(&sale_request, author.now)?;
+        let quote = counter.quote(&sale, author.now)?;
         return output.say(&quote, &quote.terms());
     }
     let issue = match &wanted.smartcard {
-        Some(port) => depot.counter().issue_on_card(&sale_request, port, author),
-        None => depot.counter().issue(&sale_request, author),
+        Some(port) => counter.issue_on_card(&sale, port, author),
+        None => counter.issue(&sale, author),
     }?;
     output.warn(&issue.face.warning);
     let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();

@@ -100,53 +100,38 @@ pub(in crate::cli) enum StaffCommand {
     Remove { name: String },
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let supply = depot.supply();
     match command {
         Command::Driver(DriverCommand::Add { id, name, inspector, replace }) => {
             let duty = if inspector { Duty::Inspector } else { Duty::Driver };
-            depot.supply().add_driver(
-                &id,
-                (&name, duty),
-                &read_secret("PIN")?.parse::<Pin>()?,
-                replace,
-                author,
-            )?;
-            output.warn(
-                &id.as_str()
-                    .contains(|c: char| !c.is_ascii_digit())
-                    .then(|| say!("id-is-not-digits", id = id)),
-            );
+            let pin: Pin = read_secret("PIN")?.parse()?;
+            supply.add_driver(&id, (&name, duty), &pin, replace, author)?;
+            let is_all_digits = id.as_str().chars().all(|c| c.is_ascii_digit());
+            output.warn(&(!is_all_digits).then(|| say!("id-is-not-digits", id = id)));
             output.say(&json!({ "driver": id }), &say!("driver-saved", id = id))
         }
         Command::Driver(DriverCommand::Import { file }) => {
-            let imported = depot
-                .supply()
-                .import_drivers(&TextFile::read(&file, DRIVER_LIST_LIMIT)?, author)?;
+            let list = TextFile::read(&file, DRIVER_LIST_LIMIT)?;
+            let imported = supply.import_drivers(&list, author)?;
             output.say(&imported, &imported.summary())
         }
         Command::Driver(DriverCommand::List) => output.table(&depot.reports().driver_list()?),
         Command::Driver(DriverCommand::Remove { id }) => {
-            depot.supply().remove_driver(&id, author)?;
+            supply.remove_driver(&id, author)?;
             output.say(&json!({ "driver": id }), &say!("driver-removed", id = id))
         }
         Command::Unit(UnitCommand::Add { id, out }) => {
-            depot.supply().add_unit_in(&id, &out, author)?;
-            output.say(
-                &json!({ "unit": id, "out": out.to_string_lossy() }),
-                &say!("unit-added", id = id, folder = out.display()),
-            )
+            supply.add_unit_in(&id, &out, author)?;
+            let message = say!("unit-added", id = id, folder = out.display());
+            output.say(&json!({ "unit": id, "out": out.to_string_lossy() }), &message)
         }
         Command::Unit(UnitCommand::Adopt { id, public_key }) => {
-            depot.supply().adopt_unit(&id, &public_key, author)?;
+            supply.adopt_unit(&id, &public_key, author)?;
             output.say(&json!({ "unit": id }), &say!("done"))
         }
         Command::Unit(UnitCommand::Revoke { id }) => {
-            depot.supply().revoke_unit(&id, author)?;
+            supply.revoke_unit(&id, author)?;
             output.say(&json!({ "unit": id }), &say!("unit-was-revoked", id = id))
         }
         Command::Unit(UnitCommand::Release { id, until, dry_run }) => {

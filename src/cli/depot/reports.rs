@@ -102,66 +102,53 @@ impl Days {
     }
 }
 
-pub(super) fn run(
+pub fn run(
     report: Report,
     depot: &Depot,
     folder: &Path,
     now: Moment,
     output: &mut Output,
 ) -> Result<()> {
+    let (reports, upkeep) = (depot.reports(), depot.upkeep());
     let period = |days: Days| days.period(depot, now);
     match report {
-        Report::Records { unit, held_apart: true } => depot
-            .reports()
-            .each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output)),
+        Report::Records { unit, held_apart: true } => {
+            reports.each_held_apart(unit.as_ref(), |body| records::show(body, || json!({}), output))
+        }
         Report::Records { unit, held_apart: false } => {
-            depot.reports().each_link(unit.as_ref(), |unit, series, link| {
-                records::show(
-                    &link.body,
-                    || json!({ "unit": unit, "series": series, "seq": link.seq }),
-                    output,
-                )
+            reports.each_link(unit.as_ref(), |unit, series, link| {
+                let place = || json!({ "unit": unit, "series": series, "seq": link.seq });
+                records::show(&link.body, place, output)
             })
         }
         Report::Verify => {
-            depot.upkeep().verify_structure().and_then(|()| verify_certificate(folder))?;
-            records::verdict(
-                depot.upkeep().verify_chains()?,
-                Some(&depot.upkeep().verify_books()?),
-                output,
-            )
+            upkeep.verify_structure()?;
+            verify_certificate(folder)?;
+            records::verdict(upkeep.verify_chains()?, Some(&upkeep.verify_books()?), output)
         }
-        Report::PaperTickets(days) => {
-            output.table(&depot.reports().odd_paper_tickets(period(days)?)?)
-        }
-        Report::Fleet => output.table(&depot.reports().fleet(now)?),
+        Report::PaperTickets(days) => output.table(&reports.odd_paper_tickets(period(days)?)?),
+        Report::Fleet => output.table(&reports.fleet(now)?),
         Report::Shifts { days, by_driver: false } => {
-            output.table(&depot.reports().shifts(period(days)?, now)?)
+            output.table(&reports.shifts(period(days)?, now)?)
         }
         Report::Shifts { days, by_driver: true } => {
-            output.table(&depot.reports().driver_conduct(period(days)?)?)
+            output.table(&reports.driver_conduct(period(days)?)?)
         }
-        Report::Takings { days, by } => {
-            output.table(&depot.reports().takings(by, period(days)?, now)?)
-        }
-        Report::Punctuality(days) => output.table(&depot.reports().punctuality(period(days)?)?),
-        Report::Search { number } => output.table(&depot.reports().history(number, now)?),
-        Report::Trace { line, time } => {
-            output.table(&depot.reports().trace_stamp(&line, time, now)?)
-        }
-        Report::Misuse(days) => output.table(&depot.reports().suspects(period(days)?, now)?),
-        Report::Passes(days) => output.table(&depot.reports().pass_list(period(days)?, now)?),
-        Report::Changes => output.table(&depot.reports().change_log(None, now)?),
+        Report::Takings { days, by } => output.table(&reports.takings(by, period(days)?, now)?),
+        Report::Punctuality(days) => output.table(&reports.punctuality(period(days)?)?),
+        Report::Search { number } => output.table(&reports.history(number, now)?),
+        Report::Trace { line, time } => output.table(&reports.trace_stamp(&line, time, now)?),
+        Report::Misuse(days) => output.table(&reports.suspects(period(days)?, now)?),
+        Report::Passes(days) => output.table(&reports.pass_list(period(days)?, now)?),
+        Report::Changes => output.table(&reports.change_log(None, now)?),
         Report::Export { format, from, to, out } => {
             let period = period(Days { from: Some(from), to: Some(to) })?;
             let rows = files::replace(&out, Readers::Anyone, |file| {
-                depot.reports().export(format, period, (output.language, now), file)
+                reports.export(format, period, (output.language, now), file)
             })?;
-            output.warn(&depot.reports().incompleteness(period, now)?);
-            output.say(
-                &json!({ "out": out.to_string_lossy(), "rows": rows }),
-                &say!("exported", rows = rows, file = out.display()),
-            )
+            output.warn(&reports.incompleteness(period, now)?);
+            let message = say!("exported", rows = rows, file = out.display());
+            output.say(&json!({ "out": out.to_string_lossy(), "rows": rows }), &message)
         }
     }
 }

@@ -74,40 +74,32 @@ pub(in crate::cli) enum NetworkCommand {
     },
 }
 
-pub(super) fn run(
-    command: Command,
-    depot: &Depot,
-    author: &Author,
-    output: &mut Output,
-) -> Result<()> {
+pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output) -> Result<()> {
+    let (supply, reports) = (depot.supply(), depot.reports());
     match command {
-        Command::Tariff(TariffCommand::Add { file, dry_run: true }) => show_preview(
-            &depot.supply().preview_tariff(&read_tariff(&file)?, author.now)?,
-            phrase!("tariff-preview"),
-            output,
-        ),
-        Command::Tariff(TariffCommand::Add { file, dry_run: false }) => show_preview(
-            &depot.supply().add_tariff(&read_tariff(&file)?, author)?,
-            phrase!("tariff-added"),
-            output,
-        ),
-        Command::Tariff(TariffCommand::List) => {
-            output.table(&depot.reports().tariff_list(author.now)?)
+        Command::Tariff(TariffCommand::Add { file, dry_run: true }) => {
+            let preview = supply.preview_tariff(&read_tariff(&file)?, author.now)?;
+            show_preview(&preview, phrase!("tariff-preview"), output)
         }
+        Command::Tariff(TariffCommand::Add { file, dry_run: false }) => {
+            let added = supply.add_tariff(&read_tariff(&file)?, author)?;
+            show_preview(&added, phrase!("tariff-added"), output)
+        }
+        Command::Tariff(TariffCommand::List) => output.table(&reports.tariff_list(author.now)?),
         Command::Tariff(TariffCommand::Withdraw { version }) => {
-            depot.supply().withdraw_tariff(&version, author)?;
+            supply.withdraw_tariff(&version, author)?;
             output.say(&json!({ "tariff": version }), &say!("done"))
         }
         Command::Calendar(CalendarCommand::Import { file }) => {
             let calendar = TextFile::read(&file, Calendar::LIMIT)?;
-            let changes = depot.supply().calendar_changes(&calendar)?;
-            depot.supply().set_calendar(&calendar, author)?;
+            let changes = supply.calendar_changes(&calendar)?;
+            supply.set_calendar(&calendar, author)?;
             changes.iter().for_each(|change| output.narrate(change));
             output.say(&json!({ "calendar": file.to_string_lossy() }), &say!("calendar-set"))
         }
         Command::Network(NetworkCommand::Import { feed, agency }) => {
             let import = read_feed(&feed, &agency, depot.clock(author.now)?)?;
-            let loaded = depot.supply().add_timetable(import, author)?;
+            let loaded = supply.add_timetable(import, author)?;
             output.warn(&loaded.warnings);
             let value = json!({
                 "lines": loaded.row.lines,
@@ -120,10 +112,10 @@ pub(super) fn run(
             output.say(&value, &loaded.summary())
         }
         Command::Network(NetworkCommand::List) => {
-            output.table(&depot.reports().timetable_list(author.now)?)
+            output.table(&reports.timetable_list(author.now)?)
         }
         Command::Network(NetworkCommand::Withdraw { starts }) => {
-            depot.supply().withdraw_timetable(starts, author)?;
+            supply.withdraw_timetable(starts, author)?;
             output.say(&json!({ "starts": starts }), &say!("done"))
         }
     }
@@ -141,17 +133,12 @@ fn read_feed(feed: &Path, agencies: &[String], town: TownClock) -> Result<Import
     })
 }
 
-fn show_preview(
-    TariffPreview { version, starts, changes, warnings }: &TariffPreview,
-    heading: Phrase,
-    output: &mut Output,
-) -> Result<()> {
+fn show_preview(preview: &TariffPreview, heading: Phrase, output: &mut Output) -> Result<()> {
+    let TariffPreview { version, starts, changes, warnings } = preview;
     output.warn(warnings);
     let [changed, warned] = [changes, warnings].map(|list| in_words(list, output.language));
-    let lines: Vec<Bilingual> = [say!(heading, version = version, starts = starts.dated())]
-        .into_iter()
-        .chain(changes.iter().cloned())
-        .collect();
+    let mut lines = vec![say!(heading, version = version, starts = starts.dated())];
+    lines.extend_from_slice(changes);
     output.say(
         &json!({ "tariff": version, "starts": starts, "changes": changed, "warnings": warned }),
         &Bilingual::join(&lines, "\n  "),

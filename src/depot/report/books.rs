@@ -37,10 +37,8 @@ impl Reports<'_> {
                 (self.entries.closed_through()?, self.waiting_for(period, now)?);
             let row = |(day, it): (NaiveDate, Revenue)| {
                 let note = (Some(day) <= closed).then(|| say!("note-closed"));
-                Row {
-                    cells: cells(Cell::Day(day), it, note),
-                    stands_out: it.corrections != Money::ZERO,
-                }
+                let stands_out = it.corrections != Money::ZERO;
+                Row { cells: cells(Cell::Day(day), it, note), stands_out }
             };
             let columns = labels![
                 "day",
@@ -58,21 +56,12 @@ impl Reports<'_> {
             if warnings.is_empty() && !waiting_for.is_empty() {
                 warnings.push(say!("day-not-over"));
             }
-            let by_day = Table {
-                total: Some(cells(Cell::note(say!("total")), total, None)),
-                warnings,
-                ..Table::new(columns, days.into_iter().map(row).collect())
-            };
+            let mut by_day =
+                Table::new(columns, days.into_iter().map(row).collect()).with_warnings(warnings);
+            by_day.total = Some(cells(Cell::note(say!("total")), total, None));
             let Period { from, to } = period;
-            Ok(Books {
-                from,
-                to,
-                total,
-                complete: waiting_for.is_empty(),
-                waiting_for,
-                closed: Some(to) <= closed,
-                by_day,
-            })
+            let (complete, closed) = (waiting_for.is_empty(), Some(to) <= closed);
+            Ok(Books { from, to, total, complete, waiting_for, closed, by_day })
         })
     }
 
@@ -96,8 +85,8 @@ impl Reports<'_> {
         let columns = labels![
             "at", "kind", "receipt", "holder", "product", "payment", "amount", "author", "notes"
         ];
-        Ok(Table::new(columns, entries.into_iter().map(|it| entry_row(it, &tariffs)).collect())
-            .cut_to(self.most_rows))
+        let rows = entries.into_iter().map(|it| entry_row(it, &tariffs)).collect();
+        Ok(Table::new(columns, rows).cut_to(self.most_rows))
     }
 }
 

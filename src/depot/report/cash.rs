@@ -32,25 +32,17 @@ impl Reports<'_> {
     /// Lists every debt, however old it is.
     pub fn owed(&self, now: Moment) -> Result<Table> {
         let (today, debts) = (self.tariffs.today(now)?, self.debts()?);
-        let total = Cell::Money(debts.values().map(|(_, amount)| *amount).sum());
-        let rows = debts.into_iter().map(|((holder, name), (since, amount))| Row {
-            cells: whose(&holder, name)
-                .into_iter()
-                .chain([Cell::Day(since), Cell::Money(amount)])
-                .collect(),
-            stands_out: since + TIME_TO_HAND_IN < today,
+        let mut total = vec![Cell::note(say!("total")), Cell::Empty, Cell::Empty, Cell::Empty];
+        total.push(Cell::Money(debts.values().map(|(_, amount)| *amount).sum()));
+        let rows = debts.into_iter().map(|((holder, name), (since, amount))| {
+            let mut cells = whose(&holder, name);
+            cells.extend([Cell::Day(since), Cell::Money(amount)]);
+            Row { cells, stands_out: since + TIME_TO_HAND_IN < today }
         });
-        Ok(Table {
-            total: Some(vec![
-                Cell::note(say!("total")),
-                Cell::Empty,
-                Cell::Empty,
-                Cell::Empty,
-                total,
-            ]),
-            warnings: self.incompleteness(Period { from: FIRST_DAY, to: today }, now)?,
-            ..Table::new(labels!["holder", "role", "name", "since", "amount"], rows.collect())
-        })
+        let table =
+            Table::new(labels!["holder", "role", "name", "since", "amount"], rows.collect());
+        let warnings = self.incompleteness(Period { from: FIRST_DAY, to: today }, now)?;
+        Ok(Table { total: Some(total), warnings, ..table })
     }
 
     pub fn tills(&self, period: Period) -> Result<Table> {
@@ -60,7 +52,7 @@ impl Reports<'_> {
                 [Some(cash.due), cash.handed_in, difference, Some(cash.card), card_difference];
             let money = money.map(|it| Cell::or_empty(it, Cell::Money));
             let is_over = cash.handed_in.is_some() || cash.holder.post == HolderKind::Inspector;
-            let notes: Vec<Bilingual> = concerns(&cash, is_over).collect();
+            let notes = concerns(&cash, is_over);
             let stands_out = !notes.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
             let cells = [Cell::Day(cash.day)].into_iter().chain(whose(&cash.holder, cash.name));
             let last = [Cell::Notes(notes), Cell::Text(cash.id.0)];
@@ -87,22 +79,17 @@ impl Reports<'_> {
 
 /// Returns what a cashier should look into in a cash account. Once its shift or day `is_over`, a
 /// missing total from the card terminal counts too.
-pub(super) fn concerns(
-    cash: &CashAccount,
-    is_over: bool,
-) -> impl Iterator<Item = Bilingual> + use<> {
-    cash.concerns(is_over).map(|concern| match concern {
+pub(super) fn concerns(cash: &CashAccount, is_over: bool) -> Vec<Bilingual> {
+    let note = |concern: CashConcern| match concern {
         CashConcern::NoCardTotal => say!("note-no-card-total"),
         CashConcern::CardDiffers => say!("note-card-differs"),
         CashConcern::VoidedPenalties(count) => say!("note-voided-penalties", count = count),
         CashConcern::Settled(amount) => say!("note-settled", amount = amount.spelled()),
-    })
+    };
+    cash.concerns(is_over).map(note).collect()
 }
 
-fn whose(holder: &Holder, name: Option<String>) -> [Cell; 3] {
-    [
-        Cell::text(&holder.id),
-        Cell::coded(holder.post, holder.post.phrase()),
-        Cell::or_empty(name, Cell::Text),
-    ]
+fn whose(holder: &Holder, name: Option<String>) -> Vec<Cell> {
+    let role = Cell::coded(holder.post, holder.post.phrase());
+    vec![Cell::text(&holder.id), role, Cell::or_empty(name, Cell::Text)]
 }

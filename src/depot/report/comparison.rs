@@ -78,10 +78,8 @@ impl Reports<'_> {
                     Cell::Count(figure)
                 }
             };
-            let change = Cell::or_empty(
-                (1_000 * (now - before)).checked_div(before.abs()),
-                Cell::Percentage,
-            );
+            let change = (1_000 * (now - before)).checked_div(before.abs());
+            let change = Cell::or_empty(change, Cell::Percentage);
             Some(Row::plain(vec![
                 Cell::note(say!(column.heading)),
                 cell(now),
@@ -90,11 +88,9 @@ impl Reports<'_> {
             ]))
         };
         let measures = labels!["takings", "tickets", "boardings", "refusals"];
-        let rows = measures.iter().copied().filter_map(row).collect();
-        Ok(Table {
-            warnings: own.warnings,
-            ..Table::new(labels!["measure", "yesterday", "week_before", "difference"], rows)
-        })
+        let columns = labels!["measure", "yesterday", "week_before", "difference"];
+        let table = Table::new(columns, measures.iter().copied().filter_map(row).collect());
+        Ok(table.with_warnings(own.warnings))
     }
 }
 
@@ -112,14 +108,9 @@ mod tests {
             Table::new(labels!["day", "tickets"], rows.collect())
         };
         let period = Period { from: day(15), to: day(17) };
-        let compared = compare(
-            period,
-            [&table(&[(15, 5), (17, 7)]), &table(&[(9, 2), (10, 3)])],
-            label!("tickets"),
-        );
-        assert_eq!(
-            compared.iter().map(|it| (it.now, it.before)).collect::<Vec<_>>(),
-            [(5, 0), (0, 2), (7, 3)]
-        );
+        let (now, before) = (table(&[(15, 5), (17, 7)]), table(&[(9, 2), (10, 3)]));
+        let compared = compare(period, [&now, &before], label!("tickets"));
+        let pairs: Vec<(i64, i64)> = compared.iter().map(|it| (it.now, it.before)).collect();
+        assert_eq!(pairs, [(5, 0), (0, 2), (7, 3)]);
     }
 }

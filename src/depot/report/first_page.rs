@@ -67,13 +67,10 @@ impl Reports<'_> {
         if units.iter().any(|unit| unit.last.is_some()) {
             return Ok(Vec::new());
         }
+        let has_timetable = !self.timetables.network()?.lines.is_empty();
         let steps: [(Topic, Phrase, bool); 6] = [
             (Topic::Tariffs, phrase!("step-tariff"), true),
-            (
-                Topic::Timetables,
-                phrase!("step-timetable"),
-                !self.timetables.network()?.lines.is_empty(),
-            ),
+            (Topic::Timetables, phrase!("step-timetable"), has_timetable),
             (Topic::Drivers, phrase!("step-drivers"), !self.drivers.all()?.is_empty()),
             (Topic::Units, phrase!("step-unit"), !units.is_empty()),
             (Topic::Backup, phrase!("step-backup"), self.log.last_backup()?.is_some()),
@@ -94,19 +91,17 @@ impl Reports<'_> {
     /// Says when the last backup was made. That is a warning unless it is recent and none failed.
     pub fn backup_status(&self, now: Moment) -> Result<ToDo> {
         let (last, clock) = (self.log.last_backup()?, self.tariffs.clock(now)?);
-        let made = last.map_or_else(
-            || say!("chore-no-backup"),
-            |at| say!("chore-backup", time = clock.spelled(at)),
-        );
+        let made = match last {
+            Some(at) => say!("chore-backup", time = clock.spelled(at)),
+            None => say!("chore-no-backup"),
+        };
         let failures = self.failed_backups.since(now - BACKUP_EVERY)?;
         let told = failures.iter().map(|(at, cause)| {
             say!("chore-backup-failed", time = clock.spelled(*at), cause = *cause)
         });
-        Ok(ToDo {
-            topic: Topic::Backup,
-            is_done: failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY),
-            text: Bilingual::join(&told.chain([made]).collect::<Vec<Bilingual>>(), " "),
-        })
+        let text = Bilingual::sentences(told.chain([made]).map(Some));
+        let is_done = failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY);
+        Ok(ToDo { topic: Topic::Backup, text, is_done })
     }
 }
 

@@ -63,16 +63,15 @@ impl Reports<'_> {
         let missing = self.missing_from(unit, series)?;
         let reported = unit.report.as_ref().map(|it| faults(it, unit.last_contact, today));
         let mut faults: Vec<Bilingual> = reported.unwrap_or_default();
-        faults.extend(
-            unit.misdated.filter(|at| now - *at < MISDATED_FOR).map(|_| say!("note-misdated-bus")),
-        );
+        let is_misdated = unit.misdated.is_some_and(|at| now - at < MISDATED_FOR);
+        faults.extend(is_misdated.then(|| say!("note-misdated-bus")));
         faults.extend(Outbox::of(&unit.id, self.folder).is_in_use().then(|| say!("note-fetching")));
-        let to_read = tariffs.all().iter().filter(|it| it.starts >= today.starts);
-        let unreadable =
-            to_read.filter(|it| unit.release.is_some_and(|release| release < it.needs()));
-        faults.extend(
-            unreadable.map(|it| say!("note-needs-upgrade", tariff = it.name, release = it.needs())),
-        );
+        for tariff in tariffs.all().iter().filter(|it| it.starts >= today.starts) {
+            let needs = tariff.needs();
+            if unit.release.is_some_and(|release| release < needs) {
+                faults.push(say!("note-needs-upgrade", tariff = tariff.name, release = needs));
+            }
+        }
         let state = match unit.last_contact {
             _ if unit.revoked => UnitState::Revoked,
             None => UnitState::NeverHeard,

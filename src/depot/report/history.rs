@@ -5,11 +5,11 @@ use chrono::{DateTime, Days, FixedOffset, TimeDelta, Timelike};
 use super::{Cell, Occurrence, Period, Reports, Row, Table};
 use crate::depot::books::misuse::{Suspicion, unused_before};
 use crate::depot::store::{Suspect, TripRow};
-use crate::fare::{LineName, Moment, ProductId, Tariffs, TownClock, Verdict};
+use crate::fare::{LineName, Moment, Money, ProductId, Tariffs, TownClock, Verdict};
 use crate::record::{Event, Record};
 use crate::support::error::Result;
 use crate::support::input::When;
-use crate::support::text::{Bilingual, Label, labels, listed, say};
+use crate::support::text::{Bilingual, Label, Phrase, labels, listed, say};
 use crate::ticket::{Serial, UnitId};
 
 const HISTORY_COLUMNS: &[Label] =
@@ -31,12 +31,9 @@ impl Reports<'_> {
         let pass = self.passes.get(serial)?;
         let mut rows: Vec<Row> = Vec::new();
         if let Some(pass) = &pass {
-            let note = say!(
-                "note-issued",
-                price = pass.price.spelled(),
-                from = clock.spelled(pass.from),
-                until = clock.spelled(pass.until)
-            );
+            let [from, until] = [pass.from, pass.until].map(|at| clock.spelled(at));
+            let note =
+                say!("note-issued", price = pass.price.spelled(), from = from, until = until);
             let product = product_cell(Some(&pass.product), &tariffs);
             let issued = Cell::Time(clock.local(pass.issued));
             rows.push(office(issued, Occurrence::Issue, product, note));
@@ -61,16 +58,15 @@ impl Reports<'_> {
 
     /// Lists the sales, penalties and voids among the records that a revoked unit has sent.
     pub fn held_apart_list(&self, unit: &UnitId, now: Moment) -> Result<Table> {
-        let (tariffs, clock, mut rows) =
-            (self.tariffs.all()?, self.tariffs.clock(now)?, Vec::new());
+        let (tariffs, clock) = (self.tariffs.all()?, self.tariffs.clock(now)?);
+        let mut rows: Vec<Row> = Vec::new();
         self.held_apart.each(Some(unit), |body| {
-            let has_money =
-                |it: &Record| !it.event.new_receipts().is_empty() || it.event.voided().is_some();
-            let record = Record::parse(body)
-                .ok()
-                .filter(|it| has_money(it) && rows.len() <= self.most_rows as usize);
-            let row = |it: Record| history_row(&it, it.at, None, &tariffs, clock);
-            rows.extend(record.map(row));
+            if let Ok(record) = Record::parse(body)
+                && (!record.event.new_receipts().is_empty() || record.event.voided().is_some())
+                && rows.len() <= self.most_rows as usize
+            {
+                rows.push(history_row(&record, record.at, None, &tariffs, clock));
+            }
             Ok(())
         })?;
         Ok(Table::new(HISTORY_COLUMNS, rows).cut_to(self.most_rows))
@@ -81,10 +77,9 @@ impl Reports<'_> {
         let clock = self.tariffs.clock(now)?;
         let first = clock.resolve(time);
         // On the night that the clocks go back, a stamp's time names two minutes.
-        let second = if let When::Local(day, time) = time {
-            clock.latest(day.and_time(time))
-        } else {
-            first
+        let second = match time {
+            When::Local(day, time) => clock.latest(day.and_time(time)),
+            _ => first,
         };
         let mut trips: Vec<TripRow> = Vec::new();
         for moment in [first, second] {
@@ -129,8 +124,8 @@ impl Reports<'_> {
         };
         let suspects = self.serial_index.suspects(period.from, period.to, self.most_rows + 1)?;
         let rows: Vec<Row> = self.ledger.read(|| suspects.into_iter().map(row).collect())?;
-        Ok(Table::new(labels!["day", "serial", "product", "suspicion", "units"], rows)
-            .cut_to(self.most_rows))
+        let columns = labels!["day", "serial", "product", "suspicion", "units"];
+        Ok(Table::new(columns, rows).cut_to(self.most_rows))
     }
 }
 
@@ -145,19 +140,15 @@ fn history_row(
     tariffs: &Tariffs,
     clock: TownClock,
 ) -> Row {
+    let with_amount =
+        |amount: Money, note: Phrase| vec![Bilingual::from(amount.spelled()), say!(note)];
     let (kind, mut notes) = match &record.event {
-        Event::Sale(sale) => (
-            Occurrence::Sale,
-            vec![sale.item.price.spelled().into(), say!(sale.item.payment.phrase())],
-        ),
-        Event::Void(void) => {
-            (Occurrence::Void, vec![(-void.refund).spelled().into(), say!(void.reason.phrase())])
-        }
+        Event::Sale(it) => (Occurrence::Sale, with_amount(it.item.price, it.item.payment.phrase())),
+        Event::Void(it) => (Occurrence::Void, with_amount(-it.refund, it.reason.phrase())),
         Event::Penalty(penalty) => (Occurrence::Penalty, vec![penalty.amount.spelled().into()]),
-        Event::PenaltyVoid { penalty, reason } => (
-            Occurrence::PenaltyVoid,
-            vec![(-penalty.amount).spelled().into(), say!(reason.phrase())],
-        ),
+        Event::PenaltyVoid { penalty, reason } => {
+            (Occurrence::PenaltyVoid, with_amount(-penalty.amount, reason.phrase()))
+        }
         Event::Validation(it) => {
             let outcome = match (it.reason, it.verdict) {
                 (Some(reason), _) => reason.summary(),
@@ -176,10 +167,9 @@ fn history_row(
         _ => (Occurrence::Print, Vec::new()),
     };
     notes.extend(record.clock_in_doubt.then(|| say!("note-clock")));
-    notes.extend(
-        (booked != record.at)
-            .then(|| say!("note-stated-time", time = clock.spelled(record.at.to_utc()))),
-    );
+    if booked != record.at {
+        notes.push(say!("note-stated-time", time = clock.spelled(record.at.to_utc())));
+    }
     Row::plain(vec![
         Cell::Time(booked),
         Cell::coded(kind, kind.phrase()),

@@ -69,59 +69,45 @@ impl Reports<'_> {
                 Some(in_force) if in_force.id == it.id => TariffState::InForce,
                 _ => TariffState::Replaced,
             };
-            let days = [
-                Cell::Day(it.starts),
-                Cell::or_empty(it.ends, Cell::Day),
-                Cell::coded(state, state.phrase()),
-            ];
+            let state = Cell::coded(state, state.phrase());
+            let days = [Cell::Day(it.starts), Cell::or_empty(it.ends, Cell::Day), state];
             let counts = [it.lines, it.stops, it.journeys].map(|count| Cell::Count(count.into()));
             Row::plain([days, counts].concat())
         };
         let columns = labels!["starts", "ends", "state", "lines", "stops", "journeys"];
         let has_only_stops = held.is_empty() && !self.timetables.network()?.lines.is_empty();
-        let warnings = has_only_stops.then(|| say!("only-stop-lists")).into_iter().collect();
-        Ok(Table { warnings, ..Table::new(columns, held.iter().rev().map(row).collect()) })
+        let warning = has_only_stops.then(|| say!("only-stop-lists"));
+        Ok(Table::new(columns, held.iter().rev().map(row).collect()).with_warnings(warning))
     }
 
     pub fn pass_list(&self, period: Period, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs.all()?;
         let clock = tariffs.in_force(now).clock;
         let row = |pass: Pass| {
-            let [issued, from, until] =
-                [pass.issued, pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
-            let product = product_cell(Some(&pass.product), &tariffs);
-            let refund = Cell::or_empty(pass.refund, Cell::Money);
             Row::plain(vec![
-                issued,
+                Cell::Time(clock.local(pass.issued)),
                 Cell::Serial(pass.serial),
-                product,
-                from,
-                until,
+                product_cell(Some(&pass.product), &tariffs),
+                Cell::Time(clock.local(pass.from)),
+                Cell::Time(clock.local(pass.until)),
                 Cell::Money(pass.price),
-                refund,
+                Cell::or_empty(pass.refund, Cell::Money),
                 Cell::or_empty(pass.receipt, Cell::text),
                 Cell::or_empty(pass.ended, |it| Cell::coded(it, it.phrase())),
             ])
         };
-        let passes: Vec<Pass> = self.passes.issued_between(
-            clock.start_of(period.from),
-            clock.start_of(period.to + Days::new(1)),
-            self.most_rows + 1,
-        )?;
+        let (from, until) = (clock.start_of(period.from), clock.start_of(period.to + Days::new(1)));
+        let passes: Vec<Pass> = self.passes.issued_between(from, until, self.most_rows + 1)?;
         let columns = labels![
             "at", "serial", "product", "from", "until", "price", "refund", "receipt", "state"
         ];
         // A cancelled sale brought nothing, and an exchanged pass's price is on its successor too.
-        let counted = passes
-            .iter()
-            .take(self.most_rows as usize)
-            .filter(|it| matches!(it.ended, None | Some(Ending::Refunded)));
-        let total = Table::new(columns, counted.cloned().map(row).collect())
-            .totalled(&["price", "refund"])
-            .total;
-        let warnings = unwritten_warning(&self.passes, now)?.into_iter().collect();
-        Ok(Table { total, warnings, ..Table::new(columns, passes.into_iter().map(row).collect()) }
-            .cut_to(self.most_rows))
+        let shown = passes.iter().take(self.most_rows as usize);
+        let counted = shown.filter(|it| matches!(it.ended, None | Some(Ending::Refunded)));
+        let counted = Table::new(columns, counted.cloned().map(row).collect());
+        let mut table = Table::new(columns, passes.into_iter().map(row).collect());
+        table.total = counted.totalled(&["price", "refund"]).total;
+        Ok(table.cut_to(self.most_rows).with_warnings(unwritten_warning(&self.passes, now)?))
     }
 
     /// Lists the passes on the card that lies on the reader at `port`.
@@ -131,20 +117,13 @@ impl Reports<'_> {
             let [from, until] = [pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
             let block = self.is_blocked(pass.serial)?.then(|| say!("event-block"));
             let notes = block.into_iter().chain((pass.until <= now).then(|| say!("pass-expired")));
-            Ok(Row::plain(vec![
-                Cell::Serial(pass.serial),
-                product_cell(Some(&pass.product), &tariffs),
-                from,
-                until,
-                Cell::Notes(notes.collect()),
-            ]))
+            let product = product_cell(Some(&pass.product), &tariffs);
+            let notes = Cell::Notes(notes.collect());
+            Ok(Row::plain(vec![Cell::Serial(pass.serial), product, from, until, notes]))
         };
-        let rows = passes.into_iter().map(row).collect::<Result<_>>()?;
-        let warnings = unwritten_warning(&self.passes, now)?.into_iter().collect();
-        Ok(Table {
-            warnings,
-            ..Table::new(labels!["serial", "product", "from", "until", "notes"], rows)
-        })
+        let rows: Vec<Row> = passes.into_iter().map(row).collect::<Result<_>>()?;
+        let table = Table::new(labels!["serial", "product", "from", "until", "notes"], rows);
+        Ok(table.with_warnings(unwritten_warning(&self.passes, now)?))
     }
 
     pub fn change_log(&self, last_day: Option<NaiveDate>, now: Moment) -> Result<Table> {

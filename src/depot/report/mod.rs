@@ -26,6 +26,8 @@ use std::path::Path;
 use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 use serde_json::Value;
 
+pub(crate) use self::fleet::UnitState;
+pub(crate) use self::lists::TariffState;
 use crate::depot::store::{
     CashAccounts, ChangeLog, DenyList, Drivers, Entries, FailedBackups, HeldApart, Ledger, Members,
     NavReports, Notices, Passes, Records, SerialIndex, ShiftAccounts, Statistics, Store,
@@ -145,7 +147,7 @@ impl Period {
 }
 
 pub(crate) struct Table {
-    pub columns: &'static [Label],
+    pub columns: Vec<Label>,
     pub rows: Vec<Row>,
     pub total: Option<Vec<Cell>>,
     pub is_cut_short: bool,
@@ -166,7 +168,6 @@ pub(crate) enum Cell {
     /// A code for scripts, and the words for it.
     Coded(String, Bilingual),
     Notes(Vec<Bilingual>),
-
     Serial(Serial),
     Count(i64),
     /// A share, in tenths of a percent.
@@ -177,8 +178,19 @@ pub(crate) enum Cell {
 }
 
 impl Table {
-    pub fn new(columns: &'static [Label], rows: Vec<Row>) -> Self {
+    pub fn new(columns: &[Label], rows: Vec<Row>) -> Self {
+        let columns = columns.to_vec();
         Self { columns, rows, total: None, is_cut_short: false, warnings: Vec::new() }
+    }
+
+    /// Makes a table of one row from each column and its cell.
+    fn of_facts(facts: impl IntoIterator<Item = (Label, Cell)>) -> Self {
+        let (columns, cells): (Vec<Label>, Vec<Cell>) = facts.into_iter().unzip();
+        Self::new(&columns, vec![Row::plain(cells)])
+    }
+
+    fn with_warnings(self, warnings: impl IntoIterator<Item = Bilingual>) -> Self {
+        Self { warnings: warnings.into_iter().collect(), ..self }
     }
 
     fn cut_to(mut self, most: u32) -> Self {
@@ -192,11 +204,10 @@ impl Table {
         let total = |(at, column): (usize, &Label)| {
             let cells = self.rows.iter().map(|row| &row.cells[at]);
             let sum: i64 = cells.clone().filter_map(Cell::number).sum();
+            let is_summed = columns.contains(&column.name);
             match cells.into_iter().find(|cell| cell.number().is_some()) {
-                Some(Cell::Money(_)) if columns.contains(&column.name) => {
-                    Cell::Money(Money::forints(sum))
-                }
-                Some(_) if columns.contains(&column.name) => Cell::Count(sum),
+                Some(Cell::Money(_)) if is_summed => Cell::Money(Money::forints(sum)),
+                Some(_) if is_summed => Cell::Count(sum),
                 _ if at == 0 => Cell::note(say!("total")),
                 _ => Cell::Empty,
             }
@@ -256,6 +267,10 @@ impl Cell {
         value.map_or(Self::Empty, cell)
     }
 
+    pub fn has_code(&self, wanted: impl ToString) -> bool {
+        matches!(self, Self::Coded(code, _) if *code == wanted.to_string())
+    }
+
     pub fn number(&self) -> Option<i64> {
         match self {
             Self::Count(count) => Some(*count),
@@ -268,7 +283,6 @@ impl Cell {
         match self {
             Self::Empty => String::new(),
             Self::Text(text) => text.clone(),
-
             Self::Coded(_, words) => words.get(language).to_owned(),
             Self::Notes(notes) => Bilingual::join(notes, "; ").get(language).to_owned(),
             Self::Serial(serial) => serial.to_string(),

@@ -32,11 +32,8 @@ keywords! {
 }
 
 impl ReportState {
-    fn of(
-        DailyReceipts { day, report, .. }: &DailyReceipts,
-        row: &NavRow,
-        today: NaiveDate,
-    ) -> Self {
+    fn of(daily: &DailyReceipts, row: &NavRow, today: NaiveDate) -> Self {
+        let DailyReceipts { day, report, .. } = daily;
         match &row.accepted {
             Some(accepted) if accepted == report && row.id.is_some() => Self::Sent,
             Some(accepted) if accepted == report => Self::Typed,
@@ -47,6 +44,10 @@ impl ReportState {
             None if *day + TIME_TO_REPORT < today => Self::Overdue,
             None => Self::Due,
         }
+    }
+
+    fn needs_attention(self) -> bool {
+        matches!(self, Self::Due | Self::Overdue | Self::Changed | Self::Refused)
     }
 }
 
@@ -75,13 +76,9 @@ impl Reports<'_> {
         for daily in dailies.iter().take(self.most_rows as usize + 1) {
             let row = self.nav_reports.get(daily.day, &daily.register)?;
             let state = ReportState::of(daily, &row, today);
-            rows.extend(
-                daily
-                    .report
-                    .by_rate
-                    .iter()
-                    .map(|(rate, rated)| status_row(daily, (*rate, *rated), &row, state)),
-            );
+            for (rate, totals) in &daily.report.by_rate {
+                rows.push(status_row(daily, (*rate, *totals), &row, state));
+            }
         }
         let columns = labels![
             "day",
@@ -96,15 +93,9 @@ impl Reports<'_> {
             "id",
             "notes",
         ];
-        Ok(Table { warnings: self.incompleteness(period, now)?, ..Table::new(columns, rows) }
-            .cut_to(self.most_rows)
-            .totalled(&[
-                "gross_sales",
-                "modifications",
-                "total",
-                "sale_count",
-                "modification_count",
-            ]))
+        let summed = ["gross_sales", "modifications", "total", "sale_count", "modification_count"];
+        let table = Table::new(columns, rows).cut_to(self.most_rows).totalled(&summed);
+        Ok(table.with_warnings(self.incompleteness(period, now)?))
     }
 
     pub(super) fn nav_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
@@ -137,11 +128,5 @@ fn status_row(
         Cell::or_empty(row.id.as_ref(), Cell::text),
         Cell::Notes(row.refused.iter().map(|(_, cause)| cause.as_str().into()).collect()),
     ];
-    Row {
-        cells,
-        stands_out: matches!(
-            state,
-            ReportState::Due | ReportState::Overdue | ReportState::Changed | ReportState::Refused
-        ),
-    }
+    Row { cells, stands_out: state.needs_attention() }
 }

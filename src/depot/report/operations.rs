@@ -26,13 +26,9 @@ impl Reports<'_> {
         };
         let mut total = Figures::default();
         tallies.iter().for_each(|(_, figures)| total += *figures);
-        Ok(Table {
-            total: Some(cells(Cell::note(say!("total")), Cell::Empty, &total)),
-            ..Table::new(
-                labels!["stop", "stop_id", "boardings", "refusals"],
-                tallies.iter().map(row).collect(),
-            )
-        })
+        let total = Some(cells(Cell::note(say!("total")), Cell::Empty, &total));
+        let columns = labels!["stop", "stop_id", "boardings", "refusals"];
+        Ok(Table { total, ..Table::new(columns, tallies.iter().map(row).collect()) })
     }
 
     pub fn punctuality(&self, period: Period) -> Result<Table> {
@@ -50,9 +46,7 @@ impl Reports<'_> {
         let columns =
             labels!["line", "stops", "early", "on_time", "late", "punctuality", "mean_delay_s"];
         let rows = lines.iter().map(|(line, it)| Row::plain(cells(Cell::text(line), *it)));
-        Ok(Table {
-            total: Some(cells(Cell::note(say!("total")), total)),
-            ..Table::new(columns, rows.collect())
-        })
+        let total = Some(cells(Cell::note(say!("total")), total));
+        Ok(Table { total, ..Table::new(columns, rows.collect()) })
     }
 }

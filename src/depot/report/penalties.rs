@@ -4,7 +4,7 @@ use super::{Cell, Reports, Row, Table};
 use crate::depot::store::NoticeRow;
 use crate::fare::Moment;
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, labels, say};
+use crate::support::text::{labels, say};
 
 impl Reports<'_> {
     /// Lists the open notices, oldest first, with what each costs today if no pass is shown.
@@ -18,14 +18,11 @@ impl Reports<'_> {
             let is_overdue = last_day < clock.day(now);
             let fine =
                 tariff.penalty(&notice.offence, &notice.settlement(clock.day(now)), &calendar);
-            let notes: Vec<Bilingual> = [
+            let notes = [
                 is_overdue.then(|| say!("note-overdue")),
                 notice.confiscated.then(|| say!("column-confiscated")),
                 (notice.records > 1).then(|| say!("note-certificate-repeated")),
-            ]
-            .into_iter()
-            .flatten()
-            .collect();
+            ];
             let name = offence.map_or_else(|| notice.offence.as_str().into(), |it| it.name.clone());
             let cells = vec![
                 Cell::text(&notice.certificate),
@@ -34,15 +31,14 @@ impl Reports<'_> {
                 Cell::or_empty(notice.given_by, Cell::Text),
                 Cell::Day(last_day),
                 Cell::or_empty(fine.ok(), |it| Cell::Money(it.amount)),
-                Cell::Notes(notes),
+                Cell::Notes(notes.into_iter().flatten().collect()),
             ];
             (is_overdue || !only_overdue)
                 .then_some(Row { cells, stands_out: is_overdue || notice.records > 1 })
         };
         let columns =
             labels!["certificate", "day", "offence", "author", "deadline", "amount", "notes"];
-        Ok(Table::new(columns, self.notices.open()?.into_iter().filter_map(row).collect())
-            .cut_to(self.most_rows)
-            .totalled(&["amount"]))
+        let rows = self.notices.open()?.into_iter().filter_map(row).collect();
+        Ok(Table::new(columns, rows).cut_to(self.most_rows).totalled(&["amount"]))
     }
 }

@@ -19,8 +19,6 @@ pub(crate) fn price_list(tariff: &Tariff) -> Table {
             Cell::Notes(notes),
         ])
     };
-    Table::new(
-        labels!["id", "name", "gross", "clause", "validity"],
-        tariff.products.iter().map(row).collect(),
-    )
+    let columns = labels!["id", "name", "gross", "clause", "validity"];
+    Table::new(columns, tariff.products.iter().map(row).collect())
 }

@@ -14,8 +14,8 @@ const WARN_AHEAD: TimeDelta = TimeDelta::days(60);
 impl Reports<'_> {
     /// Warns in good time that the calendar runs out, or that next year's tariff is missing.
     pub fn what_runs_out(&self, now: Moment) -> Result<Vec<Bilingual>> {
-        let (tariffs, today, mut warnings) =
-            (self.tariffs.all()?, self.tariffs.today(now)?, Vec::new());
+        let (tariffs, today) = (self.tariffs.all()?, self.tariffs.today(now)?);
+        let mut warnings: Vec<Bilingual> = Vec::new();
         let last_day = self.tariffs.calendar()?.runs_out(today);
         if last_day - today <= WARN_AHEAD {
             warnings.push(say!("calendar-runs-out", day = last_day.dated()));

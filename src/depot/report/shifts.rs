@@ -17,16 +17,6 @@ use crate::ticket::Tag;
 const MANY_COPIES: u32 = 3;
 
 impl Reports<'_> {
-    const SHIFT_TOTALS: &'static [&'static str] = &[
-        "tickets",
-        "takings",
-        "card",
-        "penalties",
-        "expected",
-        "declared",
-        "handed_in",
-        "difference",
-    ];
     pub const SHIFT_COLUMNS: &'static [Label] = labels![
         "shift",
         "began",
@@ -59,9 +49,10 @@ impl Reports<'_> {
 
     pub(super) fn some_shifts(&self, period: Period, which: Shifts) -> Result<Table> {
         let rows = self.shift_rows(period, which, self.most_rows + 1)?;
-        Ok(Table::new(Self::SHIFT_COLUMNS, rows)
-            .cut_to(self.most_rows)
-            .totalled(Self::SHIFT_TOTALS))
+        let sales = ["tickets", "takings", "card", "penalties"];
+        let cash = ["expected", "declared", "handed_in", "difference"];
+        let table = Table::new(Self::SHIFT_COLUMNS, rows).cut_to(self.most_rows);
+        Ok(table.totalled(&[sales, cash].concat()))
     }
 
     pub(super) fn shift_rows(&self, period: Period, which: Shifts, most: u32) -> Result<Vec<Row>> {
@@ -113,10 +104,8 @@ impl Reports<'_> {
                 Cell::Money(own.outstanding),
                 Cell::Money(own.difference),
             ];
-            cells.extend(
-                rates_of(&own)
-                    .map(|(rate, _)| Cell::or_empty(rate.per_thousand(), Cell::Percentage)),
-            );
+            let shares = rates_of(&own).map(|(rate, _)| rate.per_thousand());
+            cells.extend(shares.map(|share| Cell::or_empty(share, Cell::Percentage)));
             cells.push(Cell::Notes(notes));
             Row { cells, stands_out }
         };
@@ -144,10 +133,8 @@ impl Reports<'_> {
         let row = |(it, oddity): (&PaperTicket, Oddity)| {
             let [receipt, shift] = [Cell::text(&it.receipt), Cell::text(it.shift)];
             let note = Cell::note(paper_note(it, oddity));
-            Row {
-                cells: vec![Cell::Day(it.day), Cell::text(it.number), receipt, shift, note],
-                stands_out: true,
-            }
+            let cells = vec![Cell::Day(it.day), Cell::text(it.number), receipt, shift, note];
+            Row { cells, stands_out: true }
         };
         let columns = labels!["day", "paper_number", "receipt", "shift", "notes"];
         Ok(Table::new(columns, odd.map(row).collect()).cut_to(self.most_rows))
@@ -174,30 +161,23 @@ fn paper_note(&PaperTicket { number, .. }: &PaperTicket, oddity: Oddity) -> Bili
     }
 }
 
-/// Returns what a cashier should look into in a shift.
+/// Returns what a cashier should look into in a shift. This and [`ShiftAccount::is_plain`] must
+/// agree: a shift with a concern of its own must not be plain, or [`Shifts::Odd`] would miss it.
 fn concerns(account: &ShiftAccount, cash: &CashAccount) -> impl Iterator<Item = Bilingual> {
     let totals = &account.totals;
-
-    [
+    let own = [
         account.beside.map(|other| say!("note-beside", shift = other)),
         (!account.is_whole() && account.beside.is_none()).then(|| say!("note-incomplete")),
         account.is_misdated.then(|| say!("note-misdated")),
         account.is_unsure.then(|| say!("note-unsure")),
         (totals.copies >= MANY_COPIES).then(|| say!("note-copies", count = totals.copies)),
-    ]
-    .into_iter()
-    .flatten()
-    .chain(super::cash::concerns(cash, account.closing.is_some()))
+    ];
+    own.into_iter().flatten().chain(super::cash::concerns(cash, account.closing.is_some()))
 }
 
-fn shift_row(
-    tag: Tag,
-    account: &ShiftAccount,
-    cash: CashAccount,
-    paper_notes: Vec<Bilingual>,
-) -> Row {
+fn shift_row(tag: Tag, account: &ShiftAccount, cash: CashAccount, paper: Vec<Bilingual>) -> Row {
     let (totals, difference) = (&account.totals, account.difference(cash.handed_in));
-    let concerns: Vec<Bilingual> = concerns(account, &cash).chain(paper_notes).collect();
+    let concerns: Vec<Bilingual> = concerns(account, &cash).chain(paper).collect();
     let stands_out = !concerns.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
     let open = account.closing.is_none().then(|| say!("note-open"));
 

@@ -6,23 +6,17 @@ use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::{Dimension, Figures};
 use crate::fare::{LineName, Moment, Product};
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, labels, say};
+use crate::support::text::{Bilingual, label, labels, say};
 
 impl Reports<'_> {
     pub fn takings(&self, by: Dimension, period: Period, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs.all()?;
-        let mut tallies: Vec<(String, Figures)> =
-            self.statistics.tallies(by, period.from, period.to)?;
-        macro_rules! columns {
-            ($first:literal) => {
-                labels![$first, "tickets", "takings", "vat", "rounding", "boardings", "refusals"]
-            };
-        }
-        let columns = match by {
-            Dimension::Day => columns!("day"),
-            Dimension::Hour => columns!("hour"),
-            Dimension::Line => columns!("line"),
-            Dimension::Product => columns!("product"),
+        let mut tallies = self.statistics.tallies(by, period.from, period.to)?;
+        let first_column = match by {
+            Dimension::Day => label!("day"),
+            Dimension::Hour => label!("hour"),
+            Dimension::Line => label!("line"),
+            Dimension::Product => label!("product"),
             Dimension::ProductOnLine => return self.connecting_passes(period),
             Dimension::Stop => return self.boardings_by_stop(period),
         };
@@ -42,13 +36,12 @@ impl Reports<'_> {
         };
         let mut total = Figures::default();
         tallies.iter().for_each(|(_, figures)| total += *figures);
-        let rows: Vec<Row> =
-            tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures))).collect();
-        Ok(Table {
-            total: Some(cells(Cell::note(say!("total")), &total)),
-            warnings: self.incompleteness(period, now)?,
-            ..Table::new(columns, rows)
-        })
+        let total = Some(cells(Cell::note(say!("total")), &total));
+        let mut columns = vec![first_column];
+        columns.extend(labels!["tickets", "takings", "vat", "rounding", "boardings", "refusals"]);
+        let rows = tallies.iter().map(|(key, figures)| Row::plain(cells(label(key), figures)));
+        let warnings = self.incompleteness(period, now)?;
+        Ok(Table { total, warnings, ..Table::new(&columns, rows.collect()) })
     }
 
     /// Lists the boardings and refusals, by line, of the passes that are good on listed lines only.
@@ -59,12 +52,11 @@ impl Reports<'_> {
             .filter(|it| it.is_pass() && it.is_for_listed_lines())
             .map(|it: &Product| (it.id.as_str(), &it.name))
             .collect();
-        let tallies: Vec<(String, Figures)> =
-            self.statistics.tallies(Dimension::ProductOnLine, period.from, period.to)?;
+        let tallies = self.statistics.tallies(Dimension::ProductOnLine, period.from, period.to)?;
         let mut uses: Vec<(&str, &str, &Bilingual, &Figures)> = (tallies.iter())
             .filter(|(_, figures)| (figures.boardings, figures.refusals) != (0, 0))
-            .filter_map(|(key, figures)| key.split_once(' ').zip(Some(figures)))
-            .filter_map(|((product, line), figures)| {
+            .filter_map(|(key, figures)| {
+                let (product, line) = key.split_once(' ')?;
                 Some((line, product, *passes.get(product)?, figures))
             })
             .collect();
@@ -75,8 +67,8 @@ impl Reports<'_> {
             Row::plain(vec![Cell::text(line), product, boardings, refusals])
         };
         let columns = labels!["line", "product", "boardings", "refusals"];
-        Ok(Table::new(columns, uses.into_iter().map(row).collect())
-            .totalled(&["boardings", "refusals"]))
+        let table = Table::new(columns, uses.into_iter().map(row).collect());
+        Ok(table.totalled(&["boardings", "refusals"]))
     }
 }
 

@@ -5,19 +5,18 @@ mod waybill;
 
 pub(crate) use self::search::Subject;
 use super::history::product_cell;
-use super::{Cell, Period, Reports, Row, Table, fleet};
+use super::{Cell, Period, Reports, Table, fleet};
 use crate::depot::store::Shifts;
 use crate::fare::Moment;
 use crate::record::DriverId;
 use crate::support::error::Result;
-use crate::support::text::{Bilingual, labels, say};
+use crate::support::text::{Bilingual, label, say};
 use crate::ticket::{ReceiptNumber, Serial, UnitId};
 
 /// A pass or ticket that the office issued.
 pub(crate) struct PassDetails {
     /// The pass's product, state, validity and price, as one row.
     pub facts: Table,
-
     pub has_ended: bool,
     pub is_personal: bool,
     pub is_on_a_card: bool,
@@ -28,12 +27,8 @@ impl Reports<'_> {
     /// Returns a unit's id as it was enrolled, and its row of the fleet report.
     pub fn unit_facts(&self, id: &UnitId, now: Moment) -> Result<(UnitId, Table)> {
         let unit = self.units.known(id)?;
-        let row = self.fleet_row(
-            &unit,
-            &self.records.series(Some(&unit.id))?,
-            &self.tariffs.all()?,
-            now,
-        )?;
+        let series = self.records.series(Some(&unit.id))?;
+        let row = self.fleet_row(&unit, &series, &self.tariffs.all()?, now)?;
         Ok((unit.id, Table::new(fleet::COLUMNS, vec![row])))
     }
 
@@ -58,33 +53,20 @@ impl Reports<'_> {
             None if now < pass.from => say!("tariff-to-come"),
             None => say!("tariff-in-force"),
         };
-        let [from, until] = [pass.from, pass.until].map(|at| Cell::Time(clock.local(at)));
-        let row = Row::plain(vec![
-            product_cell(Some(&pass.product), &tariffs),
-            Cell::note(state),
-            from,
-            until,
-            Cell::or_empty(pass.for_line, Cell::text),
-            Cell::Money(pass.price),
-            Cell::or_empty(pass.refund, Cell::Money),
-            Cell::or_empty(pass.receipt, Cell::text),
-            Cell::or_empty(pass.base, Cell::Serial),
-            Cell::or_empty(pass.card, Cell::text),
+        let facts = Table::of_facts([
+            (label!("product"), product_cell(Some(&pass.product), &tariffs)),
+            (label!("state"), Cell::note(state)),
+            (label!("from"), Cell::Time(clock.local(pass.from))),
+            (label!("until"), Cell::Time(clock.local(pass.until))),
+            (label!("for_line"), Cell::or_empty(pass.for_line, Cell::text)),
+            (label!("price"), Cell::Money(pass.price)),
+            (label!("refund"), Cell::or_empty(pass.refund, Cell::Money)),
+            (label!("receipt"), Cell::or_empty(pass.receipt, Cell::text)),
+            (label!("with"), Cell::or_empty(pass.base, Cell::Serial)),
+            (label!("smartcard"), Cell::or_empty(pass.card, Cell::text)),
         ]);
-        let columns = labels![
-            "product",
-            "state",
-            "from",
-            "until",
-            "for_line",
-            "price",
-            "refund",
-            "receipt",
-            "with",
-            "smartcard"
-        ];
         Ok(Some(PassDetails {
-            facts: Table::new(columns, vec![row]),
+            facts,
             has_ended: pass.ended.is_some(),
             is_on_a_card: pass.card.is_some(),
             is_personal: product.is_ok_and(|it| !it.show.is_empty()),

@@ -27,9 +27,8 @@ pub(super) fn write(reports: &Reports, period: Period, file: &mut File) -> Resul
     writer.flush().cannot("write the export").map(|()| count)
 }
 
-fn rows(
-    DailyReceipts { day, register, report, mut penalties }: DailyReceipts,
-) -> Vec<[String; 12]> {
+fn rows(daily: DailyReceipts) -> Vec<[String; 12]> {
+    let DailyReceipts { day, register, report, mut penalties } = daily;
     let mut rates: Vec<(String, RateTotals)> =
         report.by_rate.iter().map(|(rate, it)| (rate.to_string(), *it)).collect();
     rates.resize(rates.len().max(1), Default::default());

@@ -70,14 +70,13 @@ impl Vehicle {
 pub(crate) fn vehicle_list(vehicles: &[Vehicle], clock: TownClock) -> Table {
     let row = |vehicle: &Vehicle| {
         let Progress { line, headsign, run, call, fix, .. } = &vehicle.progress;
+        let departs = run.as_ref().map(|run| clock.local(run.departs).format("%H:%M"));
         let cells = vec![
             Cell::text(&vehicle.unit),
             Cell::text(line),
             Cell::or_empty(headsign.as_ref(), Cell::text),
             Cell::or_empty(run.as_ref(), |run| Cell::text(&run.journey)),
-            Cell::or_empty(run.as_ref(), |run| {
-                Cell::text(clock.local(run.departs).format("%H:%M"))
-            }),
+            Cell::or_empty(departs, Cell::text),
             Cell::or_empty(call.as_ref(), |call| Cell::text(&call.stop.name)),
             Cell::or_empty(vehicle.delay_minutes(), Cell::Count),
             Cell::Notes(fix.is_none().then(|| say!("note-no-fix")).into_iter().collect()),

@@ -26,10 +26,8 @@ impl Reports<'_> {
     ) -> Result<Arc<TimetableIndex>> {
         let held = self.timetables.all()?;
         let Some(row) = TimetableRow::in_force(&held, self.tariffs.today(now)?) else {
-            return Ok(TimetableIndex::of(Schedule {
-                timetable: self.timetables.network()?.into(),
-                ..Schedule::default()
-            }));
+            let timetable: Timetable = self.timetables.network()?.into();
+            return Ok(TimetableIndex::of(Schedule { timetable, ..Schedule::default() }));
         };
         match known.filter(|index| index.timetable.id == row.id) {
             Some(index) => Ok(index),

@@ -11,15 +11,17 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 
 use super::sessions::Session;
 use super::{cookies, limits, login};
-use crate::depot::Depot;
 use crate::depot::books::Role::Administrator;
+use crate::depot::temporary::refused;
 use crate::depot::web::html::Frame;
 use crate::depot::web::request::form::{self, TOKEN};
 use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
 use crate::depot::web::{Site, lock, now};
-use crate::support::error::{Code, Error, Result};
-use crate::support::text::{Language, say};
+use crate::depot::{Author, Depot};
+use crate::support::error::{Error, Result};
+use crate::support::text::Language;
 
+const STYLE: &str = include_str!("../html/style.css");
 const HEADERS: [(&str, &str); 4] = [
     (
         "content-security-policy",
@@ -45,9 +47,8 @@ pub async fn handle(
         Err(error) => (limits::status_of(&error), Html(frame.failure(&error).0)).into_response(),
     };
     let cookie = chosen.map(cookies::for_language);
-    for (name, value) in
-        HEADERS.into_iter().chain(cookie.as_deref().map(|cookie| ("set-cookie", cookie)))
-    {
+    let cookie = cookie.as_deref().map(|cookie| ("set-cookie", cookie));
+    for (name, value) in HEADERS.into_iter().chain(cookie) {
         if let Ok(value) = HeaderValue::from_str(value) {
             response.headers_mut().append(name, value);
         }
@@ -72,10 +73,7 @@ async fn admit(
     let cookie = cookies::read(request.headers(), cookies::SESSION);
     let has_expired = cookie.is_some();
     match (path, cookie.and_then(|it| site.sessions.find(it))) {
-        ("/style.css", _) => {
-            Ok(([(header::CONTENT_TYPE, "text/css")], include_str!("../html/style.css"))
-                .into_response())
-        }
+        ("/style.css", _) => Ok(([(header::CONTENT_TYPE, "text/css")], STYLE).into_response()),
         ("/login", _) if is_post => {
             login::attempt(site, peer.ip(), Form::read(request, false).await?, frame).await
         }
@@ -108,8 +106,8 @@ async fn serve(
         let member = lock(&session.member).clone();
         if is_post && frame.address.path == "/logout" {
             shared.sessions.end(&session);
-            return Ok(([(header::SET_COOKIE, cookies::for_no_session())], Redirect::to("/login"))
-                .into_response());
+            let cookie = [(header::SET_COOKIE, cookies::for_no_session())];
+            return Ok((cookie, Redirect::to("/login")).into_response());
         }
         // A member who was removed, or given a new role or password, is logged out at once.
         if !depot.staff().all()?.contains(&member) {
@@ -117,24 +115,21 @@ async fn serve(
             return Ok(login::turn_away(&form, &frame));
         }
 
-        let (tracking, here, language) = (&shared.tracking, &frame.address, frame.language);
-        let page_request = PageRequest {
+        let now = now();
+        let request = PageRequest {
             depot,
+            reports: &depot.reports().with_length(form.length()),
             smartcard: shared.smartcard.as_deref(),
-            tracking,
+            tracking: &shared.tracking,
             session: &session,
             member: &member,
-            here,
+            author: &Author { name: member.name.clone(), now },
+            here: &frame.address,
             form: &form,
-            length: form.length(),
-            language,
-            now: now(),
+            language: frame.language,
+            now,
         };
-        if is_post {
-            dispatch::act(&page_request, &frame)
-        } else {
-            dispatch::show(&page_request, &frame)
-        }
+        if is_post { dispatch::act(&request, &frame) } else { dispatch::show(&request, &frame) }
     };
     site.pages.run(work).await
 }
@@ -148,7 +143,7 @@ fn is_cross_site(headers: &HeaderMap) -> bool {
 }
 
 fn cross_site() -> Error {
-    Error::refused(Code::CrossSite, say!("cross-site"))
+    refused!(CrossSite, "cross-site")
 }
 
 fn usual_language(headers: &HeaderMap) -> Language {

@@ -61,7 +61,7 @@ impl<K: Hash + Eq> RateLimit<K> {
         if rested > now + self.interval * self.burst
             || (all.len() >= KEYS_KEPT && !all.contains_key(&key))
         {
-            return Err(Error::refused(Code::TooManyRequests, say!("too-many-requests")));
+            return Err(refused!(TooManyRequests, "too-many-requests"));
         }
         all.insert(key, rested);
         Ok(())
@@ -91,6 +91,11 @@ pub async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
     let reading = tokio::time::timeout(BODY_TIME, reading);
     let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
     body.ok_or_else(|| refused!(TooLarge, "fault-not-whole", what = say!(limit.what)))
+}
+
+/// Answers a program, not a person, with an error's status and its message as plain text.
+pub fn as_text(error: Error) -> (StatusCode, String) {
+    (status_of(&error), error.to_string())
 }
 
 pub fn status_of(error: &Error) -> StatusCode {

@@ -10,6 +10,7 @@ use maud::{Markup, html};
 
 use super::{cookies, limits};
 use crate::depot::Depot;
+use crate::depot::temporary::refused;
 use crate::depot::web::Site;
 use crate::depot::web::html::{Frame, hidden};
 use crate::depot::web::request::form::{AGREED, BACK, ONCE, UPLOAD};
@@ -38,12 +39,10 @@ pub fn turn_away(form: &Form, frame: &Frame) -> Response {
     if !form.is_from_a_page() || frame.address.path == "/logout" {
         return Redirect::to("/login").into_response();
     }
-    let fields = [(ACTION, frame.address.path.clone()), (CARRIED, form.encode())];
-    let carrying = Form {
-        fields: fields.map(|(name, value)| (name.to_owned(), value)).into(),
-        files: Vec::new(),
-    };
-    let advice = Error::refused(Code::WrongLogin, say!("expired-form"));
+    let mut carrying = Form::default();
+    carrying.fields.insert(ACTION.to_owned(), frame.address.path.clone());
+    carrying.fields.insert(CARRIED.to_owned(), form.encode());
+    let advice = refused!(WrongLogin, "expired-form");
     let frame = Frame { address: Address::parse("/login"), ..frame.clone() };
     (StatusCode::UNAUTHORIZED, Html(page(&frame, Some(&advice), &carrying).0)).into_response()
 }
@@ -56,9 +55,9 @@ pub async fn attempt(site: &Site, from: IpAddr, form: Form, frame: &Frame) -> Re
         state.pending.put(key, pending);
     }
     Ok(match check(site, from, form.clone(), state).await {
-        Ok(cookie) => {
-            ([(header::SET_COOKIE, cookies::for_session(&cookie))], Redirect::to(&next.to_string()))
-                .into_response()
+        Ok(secret) => {
+            let cookie = [(header::SET_COOKIE, cookies::for_session(&secret))];
+            (cookie, Redirect::to(&next.to_string())).into_response()
         }
         Err(error) => {
             (limits::status_of(&error), Html(page(frame, Some(&error), &form).0)).into_response()
@@ -95,7 +94,7 @@ async fn check(site: &Site, from: IpAddr, form: Form, state: SessionState) -> Re
     let authenticate =
         move |depot: &Depot| depot.staff().authenticate(form.text("name"), form.raw("password"));
     let member = site.pages.run(authenticate).await?;
-    let member = member.ok_or_else(|| Error::refused(Code::WrongLogin, say!("wrong-login")))?;
+    let member = member.ok_or_else(|| refused!(WrongLogin, "wrong-login"))?;
     site.limits.logins_from.give_back(&from);
     site.limits.logins_as.give_back(&name);
     site.sessions.begin(member, state)

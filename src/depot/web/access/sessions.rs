@@ -47,10 +47,8 @@ impl Sessions {
     }
 
     pub fn find(&self, cookie: &str) -> Option<Arc<Session>> {
-        lock(&self.0)
-            .get(&blake3::hash(cookie.as_bytes()))
-            .filter(|it| it.began.elapsed() < LIFETIME)
-            .cloned()
+        let session = lock(&self.0).get(&blake3::hash(cookie.as_bytes())).cloned();
+        session.filter(|it| it.began.elapsed() < LIFETIME)
     }
 
     pub fn end(&self, session: &Session) {

@@ -10,11 +10,11 @@ use axum::response::{IntoResponse, Response};
 
 use crate::depot::Depot;
 use crate::depot::report::realtime::{Feed, LatestPositions, TimetableIndex, Vehicle};
+use crate::depot::temporary::refused;
 use crate::depot::web::access::limits;
 use crate::depot::web::{Site, lock, now};
 use crate::exchange::Progress;
-use crate::support::error::{Code, Error, Result};
-use crate::support::text::say;
+use crate::support::error::Result;
 use crate::ticket::UnitId;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -66,7 +66,7 @@ pub async fn publish(
         site.limits.pages.take_turn(peer.ip(), Instant::now())?;
         let feed: Option<Feed> =
             name.parse().ok().filter(|_| site.tracking.positions == Positions::Published);
-        let feed = feed.ok_or_else(|| Error::refused(Code::NotFound, say!("not-found")))?;
+        let feed = feed.ok_or_else(|| refused!(NotFound, "not-found"))?;
         let shared = Arc::clone(&site);
         let encode = move |depot: &Depot| {
             let index = shared.tracking.index(depot)?;
@@ -77,8 +77,5 @@ pub async fn publish(
     let headers =
         [(header::CONTENT_TYPE, "application/x-protobuf"), (header::CACHE_CONTROL, "no-cache")];
     let outcome: Result<Vec<u8>> = encoded.await;
-    outcome
-        .map(|bytes| (headers, bytes))
-        .map_err(|error| (limits::status_of(&error), error.to_string()))
-        .into_response()
+    outcome.map(|bytes| (headers, bytes)).map_err(limits::as_text).into_response()
 }

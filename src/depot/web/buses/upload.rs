@@ -96,12 +96,10 @@ impl Uploads {
         drop((delivery, unpacked));
         let wants_progress = Appended(tracking.is_on());
         let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
-        self.workers
-            .run(move |depot| {
-                Reply { wants_progress, news_ticket, ..depot.intake().reply(&taken, now())? }
-                    .to_bytes()
-            })
-            .await
+        let reply = move |depot: &Depot| {
+            Reply { wants_progress, news_ticket, ..depot.intake().reply(&taken, now())? }.to_bytes()
+        };
+        self.workers.run(reply).await
     }
 }
 
@@ -110,10 +108,8 @@ fn write(depot: &Depot, batches: Vec<QueuedBatch>) {
         batches.into_iter().unzip();
     // If the commit fails, each batch is tried alone, so that a bad one holds up no other bus.
     let alone = |one: &Arc<CheckedBatch>| depot.intake().take_alone(one, Channel::Https, now());
-    let outcomes: Vec<Result<TakenBatch>> = depot
-        .intake()
-        .take(&deliveries, Channel::Https, now())
-        .unwrap_or_else(|_| deliveries.iter().map(alone).collect());
+    let together = depot.intake().take(&deliveries, Channel::Https, now());
+    let outcomes = together.unwrap_or_else(|_| deliveries.iter().map(alone).collect());
     drop(deliveries);
     for (sender, outcome) in waiting.into_iter().zip(outcomes) {
         let _bus_may_have_gone = sender.send(outcome);
@@ -144,11 +140,8 @@ pub async fn news(
 ) -> Response {
     let is_known = NewsTicket(ticket) == NewsTicket::of(&unit, &site.uploads.ticket_secret);
     let read = move |depot: &Depot| {
-        let news = if is_known {
-            depot.intake().news(&unit, Edition(since), now())?
-        } else {
-            News::CallIn
-        };
+        let intake = depot.intake();
+        let news = if is_known { intake.news(&unit, Edition(since), now())? } else { News::CallIn };
         Ok(news.into_bytes())
     };
     answer(&site, peer, site.uploads.workers.run(read)).await
@@ -163,8 +156,5 @@ async fn answer(
         Ok(()) => work.await.inspect_err(|error| tracing::warn!("{peer}: {error}")),
         Err(error) => Err(error),
     };
-    outcome
-        .map(Body::from)
-        .map_err(|error| (limits::status_of(&error), error.to_string()))
-        .into_response()
+    outcome.map(Body::from).map_err(limits::as_text).into_response()
 }

@@ -99,10 +99,8 @@ impl Chart<'_> {
     fn mark_label(&self, step: i64, first: i64) -> String {
         let units = [(1_000_000, phrase!("millions")), (1_000, phrase!("thousands"))];
         let unit = units.into_iter().find(|(size, _)| step > 0 && first % size == 0);
-        unit.map_or_else(
-            || grouped(step),
-            |(size, name)| format!("{} {}", grouped(step / size), self.language.word(name)),
-        )
+        let Some((size, name)) = unit else { return grouped(step) };
+        format!("{} {}", grouped(step / size), self.language.word(name))
     }
 }
 
@@ -121,9 +119,7 @@ fn percent(share: f32) -> String {
 mod tests {
     #[test]
     fn a_scale_has_round_steps_and_holds_the_largest() {
-        assert_eq!(
-            [1, 71_610].map(super::scale),
-            [vec![0, 1], vec![0, 20_000, 40_000, 60_000, 80_000]]
-        );
+        let scales = [1, 71_610].map(super::scale);
+        assert_eq!(scales, [vec![0, 1], vec![0, 20_000, 40_000, 60_000, 80_000]]);
     }
 }

@@ -59,10 +59,8 @@ impl Frame {
     pub fn document(&self, title: &str, [tools, menu]: [Markup; 2], body: Markup) -> Markup {
         let (language, other) = (self.language, self.language.other());
         // A browser would read a path that begins with `//` or `/\` as another site's address.
-        let own = Address {
-            path: format!("/{}", self.address.path.trim_start_matches(['/', '\\'])),
-            ..self.address.clone()
-        };
+        let path = format!("/{}", self.address.path.trim_start_matches(['/', '\\']));
+        let own = Address { path, ..self.address.clone() };
         html! {
             (DOCTYPE)
             html lang=(language.tag()) {

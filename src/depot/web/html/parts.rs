@@ -8,6 +8,9 @@ use crate::depot::web::request::form::{BACK, ONCE, TOKEN};
 use crate::record::Payment;
 use crate::support::text::{Bilingual, Dated, Label, Phrase, label, phrase};
 
+/// An option of a drop-down list: its value, and the words shown for it.
+type Choice = (String, String);
+
 pub fn hidden(name: &str, value: impl ToString) -> Markup {
     html! { input type="hidden" name=(name) value=(value.to_string()); }
 }
@@ -112,12 +115,8 @@ impl PageRequest<'_> {
         self.labelled(label!("file"), input)
     }
 
-    /// Draws a drop-down list. Each option is a value and the words shown for it.
-    pub fn select(
-        &self,
-        field: Label,
-        options: impl IntoIterator<Item = (String, String)>,
-    ) -> Markup {
+    /// Draws a drop-down list.
+    pub fn select(&self, field: Label, options: impl IntoIterator<Item = Choice>) -> Markup {
         self.select_with(field, self.form.text(field.name), options)
     }
 
@@ -125,7 +124,7 @@ impl PageRequest<'_> {
         &self,
         field: Label,
         chosen: &str,
-        options: impl IntoIterator<Item = (String, String)>,
+        options: impl IntoIterator<Item = Choice>,
     ) -> Markup {
         let list = html! {
             select name=(field.name) { @for (value, words) in options { option value=(value) selected[value == chosen] { (words) } } }

@@ -87,7 +87,7 @@ impl PageRequest<'_> {
             } @else {
                 p.empty { (self.word(phrase!("nothing-here"))) }
             }
-            @if pages.len() > 1 { (self.pager(&here, &id, (number, pages.len()), rows.len())) }
+            @if pages.len() > 1 { (self.pager(&here, &id, number, pages.len(), rows.len())) }
             @if table.is_cut_short { p.warning {
                 (word!(self.language, "cut-short", count = grouped(rows.len() as i64)))
                 @if self.form.length() == Length::Short {
@@ -125,13 +125,7 @@ impl PageRequest<'_> {
         }
     }
 
-    fn pager(
-        &self,
-        here: &Address,
-        id: &str,
-        (number, count): (usize, usize),
-        rows: usize,
-    ) -> Markup {
+    fn pager(&self, here: &Address, id: &str, number: usize, count: usize, rows: usize) -> Markup {
         let to = |page: usize| format!("{}#{id}", here.with("page", page));
         html! {
             p.pager {

@@ -148,8 +148,6 @@ pub fn page(path: &str) -> Option<&'static Page> {
 pub fn action(path: &str) -> Option<(&'static Page, Role, Handler)> {
     let (base, name) = path.rsplit_once('/')?;
     let page = MENU.iter().flat_map(Group::pages).find(|page| page.path == base)?;
-    page.actions
-        .iter()
-        .find(|(own, ..)| *own == name)
-        .map(|&(_, role, handler)| (page, role, handler))
+    let &(_, role, handler) = page.actions.iter().find(|(own, ..)| *own == name)?;
+    Some((page, role, handler))
 }

@@ -16,10 +16,8 @@ pub struct Address {
 impl Address {
     pub fn parse(text: &str) -> Self {
         let (path, query) = text.split_once('?').unwrap_or((text, ""));
-        Self {
-            path: path.to_owned(),
-            query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
-        }
+        let query = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
+        Self { path: path.to_owned(), query }
     }
 
     /// Returns the address of the page about one unit, driver, shift, pass, receipt or notice.

@@ -7,15 +7,15 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use maud::Markup;
 use tokio_util::io::ReaderStream;
 
-use super::address::Address;
 use super::form::{AGREED, BACK, Form, ONCE, UPLOAD};
-use super::page_request::{Contents, Outcome, PageRequest};
 use super::session_state::{FormResult, PendingForm};
+use super::{Address, Contents, Outcome, PageRequest};
 use crate::depot::books::Role;
+use crate::depot::temporary::refused;
 use crate::depot::web::access::limits;
 use crate::depot::web::html::Frame;
 use crate::depot::web::pages::menu::{self, Page};
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Error, Result};
 use crate::support::text::say;
 
 const REFRESH_S: &str = "15";
@@ -27,11 +27,8 @@ pub fn show(request: &PageRequest, frame: &Frame) -> Result<Response> {
     // Whoever steps back from a question finds the form as they had filled it in.
     let pending = request.state().pending.get(request.form.text("draft"));
     let draft = pending.map(|it| it.form.over(&request.form.fields));
-    let request = PageRequest {
-        form: draft.as_ref().unwrap_or(request.form),
-        here: &request.here.without(&["draft"]),
-        ..*request
-    };
+    let form = draft.as_ref().unwrap_or(request.form);
+    let request = PageRequest { form, here: &request.here.without(&["draft"]), ..*request };
     Ok(match (page.show)(&request) {
         Ok(outcome) => respond(&request, page, outcome, None, frame),
         Err(error) => show_failure(&request, page, &error, frame),
@@ -176,9 +173,9 @@ fn download(name: &str, contents: Contents) -> Response {
 }
 
 fn need(role: Role, request: &PageRequest) -> Result<()> {
-    request.is(role).then_some(()).ok_or_else(|| Error::refused(Code::Forbidden, say!("forbidden")))
+    request.is(role).then_some(()).ok_or_else(|| refused!(Forbidden, "forbidden"))
 }
 
 fn not_found() -> Error {
-    Error::refused(Code::NotFound, say!("not-found"))
+    refused!(NotFound, "not-found")
 }

@@ -83,8 +83,8 @@ impl Form {
             StatusCode::PAYLOAD_TOO_LARGE => too_large(),
             _ => bad_upload(cause),
         };
-        let (mut parts, mut size) =
-            (Multipart::from_request(request, &()).await.map_err(bad_upload)?, 0);
+        let mut parts = Multipart::from_request(request, &()).await.map_err(bad_upload)?;
+        let mut size: u64 = 0;
         while let Some(part) = parts.next_field().await.map_err(failed)? {
             let name = part.name().unwrap_or_default().to_owned();
             let file = part.file_name().map(str::to_owned);
@@ -119,10 +119,8 @@ impl Form {
 
     /// Returns the form without its files, and with `defaults` for the fields that it lacks.
     pub fn over(&self, defaults: &BTreeMap<String, String>) -> Self {
-        Self {
-            fields: defaults.clone().into_iter().chain(self.fields.clone()).collect(),
-            files: Vec::new(),
-        }
+        let fields = defaults.clone().into_iter().chain(self.fields.clone()).collect();
+        Self { fields, files: Vec::new() }
     }
 
     /// Returns a field exactly as it was typed, or an empty string if it is absent.

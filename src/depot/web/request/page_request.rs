@@ -7,32 +7,34 @@ use std::sync::MutexGuard;
 use chrono::NaiveDate;
 use maud::Markup;
 
-use super::address::Address;
-use super::form::{AGREED, Form};
-use super::session_state::{Question, SessionState, ToPrint};
+use super::form::AGREED;
+use super::{Address, Form, Question, SessionState, ToPrint};
 use crate::depot::books::Role;
-use crate::depot::report::{Length, Period, Reports};
+use crate::depot::report::{Period, Reports};
 use crate::depot::supply::Member;
+use crate::depot::temporary::refused;
 use crate::depot::web::access::sessions::Session;
 use crate::depot::web::buses::tracking::Tracking;
 use crate::depot::web::lock;
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::Result;
 use crate::support::input::parse_date;
-use crate::support::text::{Bilingual, Language, Phrase, label, say};
+use crate::support::text::{Bilingual, Language, Phrase, label};
 
 #[derive(Clone, Copy)]
 pub struct PageRequest<'a> {
     pub depot: &'a Depot,
+    /// The depot's reports, with lists as long as the request asks for.
+    pub reports: &'a Reports<'a>,
     pub tracking: &'a Tracking,
     pub smartcard: Option<&'a Path>,
     pub session: &'a Session,
     pub member: &'a Member,
+    pub author: &'a Author,
     /// The page that is shown, or that the form was on.
     pub here: &'a Address,
     pub form: &'a Form,
-    pub length: Length,
     pub language: Language,
     pub now: Moment,
 }
@@ -74,14 +76,6 @@ impl PageRequest<'_> {
         self.language.word(phrase)
     }
 
-    pub fn reports(&self) -> Reports<'_> {
-        self.depot.reports().with_length(self.length)
-    }
-
-    pub fn author(&self) -> Author {
-        Author { name: self.member.name.clone(), now: self.now }
-    }
-
     pub fn is(&self, role: Role) -> bool {
         self.member.role >= role
     }
@@ -112,12 +106,11 @@ impl PageRequest<'_> {
     }
 
     pub fn card_reader(&self) -> Result<&Path> {
-        self.smartcard
-            .ok_or_else(|| Error::refused(Code::NoSmartcardReader, say!("no-card-reader")))
+        self.smartcard.ok_or_else(|| refused!(NoSmartcardReader, "no-card-reader"))
     }
 
     pub fn today(&self) -> Result<NaiveDate> {
-        Ok(self.depot.today(self.now)?)
+        self.depot.today(self.now)
     }
 
     pub fn period(&self) -> Result<Period> {

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use tempfile::NamedTempFile;
 
-use super::address::Address;
-use super::form::Form;
+use super::{Address, Form};
 use crate::depot::office::OfficeSale;
 use crate::support::files::TextFile;
 use crate::support::text::{Bilingual, Phrase};

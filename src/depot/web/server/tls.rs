@@ -52,22 +52,14 @@ pub fn server_config(folder: &Path, own: Option<&OwnCertificate>) -> Result<Serv
     Ok(builder.with_no_client_auth().with_cert_resolver(Arc::new(certificates)))
 }
 
-fn load(
-    chain_path: &Path,
-    key_path: &Path,
-    provider: &CryptoProvider,
-) -> Result<Arc<CertifiedKey>> {
-    let chain = CertificateDer::pem_slice_iter(&files::read(chain_path, KEY_LIMIT)?)
+fn load(chain: &Path, key: &Path, provider: &CryptoProvider) -> Result<Arc<CertifiedKey>> {
+    let bad = |path: &Path, fault: FolderFault| Error::bad_file(path.display(), fault);
+    let certificates = CertificateDer::pem_slice_iter(&files::read(chain, KEY_LIMIT)?)
         .collect::<Result<_, _>>()
-        .map_err(|error| {
-            Error::bad_file(chain_path.display(), FolderFault::Certificate(error.into()))
-        })?;
-    let key =
-        PrivateKeyDer::from_pem_slice(&files::read(key_path, KEY_LIMIT)?).map_err(|error| {
-            Error::bad_file(key_path.display(), FolderFault::PrivateKey(error.into()))
-        })?;
-    CertifiedKey::from_der(chain, key, provider).map(Arc::new).map_err(|error| {
-        let cause = FolderFault::NotAPair(key_path.display().to_string(), error.into());
-        Error::bad_file(chain_path.display(), cause)
-    })
+        .map_err(|error| bad(chain, FolderFault::Certificate(error.into())))?;
+    let private_key = PrivateKeyDer::from_pem_slice(&files::read(key, KEY_LIMIT)?)
+        .map_err(|error| bad(key, FolderFault::PrivateKey(error.into())))?;
+    CertifiedKey::from_der(certificates, private_key, provider)
+        .map(Arc::new)
+        .map_err(|error| bad(chain, FolderFault::NotAPair(key.display().to_string(), error.into())))
 }

@@ -60,7 +60,7 @@ impl Workers {
                 let _may_have_gone = sender.send(task(depot));
             }
         };
-        self.0.send(Box::new(work)).cannot("find a worker")?;
+        self.0.send(Box::new(work)).map_err(|error| error.to_string()).cannot("find a worker")?;
         outcome.await.cannot("finish the request")?
     }
 }

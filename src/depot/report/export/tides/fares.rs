@@ -6,10 +6,9 @@ use std::fs::File;
 
 use chrono::{DateTime, FixedOffset};
 
-use super::{CsvTable, TripRecords, each_trip, instant};
+use super::{CsvTable, TripRecords, each_trip, inert, instant};
 use crate::depot::books::performed::Performed;
 use crate::depot::books::{Entry, EntryKind};
-use crate::depot::report::export::inert;
 use crate::depot::report::{Period, Reports};
 use crate::fare::{Money, Verdict};
 use crate::record::{Event, Hash, Medium, Payment, Record};

@@ -87,12 +87,8 @@ fn each_trip(
             group.hashes.push(found.hash);
         } else if (period.from..=period.to).contains(&service_date) {
             let (records, hashes) = (vec![found.record], vec![found.hash]);
-            open.push(TripRecords {
-                service_date,
-                is_abandoned: found.is_abandoned,
-                records,
-                hashes,
-            });
+            let is_abandoned = found.is_abandoned;
+            open.push(TripRecords { service_date, is_abandoned, records, hashes });
         }
         Ok(())
     })?;

@@ -2,8 +2,7 @@
 
 use std::fs::File;
 
-use super::{CsvTable, each_trip, instant};
-use crate::depot::report::export::inert;
+use super::{CsvTable, each_trip, inert, instant};
 use crate::depot::report::{Period, Reports};
 use crate::support::error::Result;
 

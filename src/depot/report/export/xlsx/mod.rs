@@ -41,7 +41,7 @@ pub(super) fn write(
     writer::write(file, language, |lists: &mut Lists| {
         for dimension in [Dimension::Day, Dimension::Line, Dimension::Product] {
             let table = reports.takings(dimension, period, now)?;
-            lists.begin(dimension.phrase(), table.columns)?;
+            lists.begin(dimension.phrase(), &table.columns)?;
             table.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
         }
         lists.begin(phrase!("shifts"), Reports::SHIFT_COLUMNS)?;
@@ -58,7 +58,7 @@ pub(super) fn write(
         })?;
 
         let books = reports.books(period, now)?.by_day;
-        lists.begin(phrase!("page-books"), books.columns)?;
+        lists.begin(phrase!("page-books"), &books.columns)?;
         books.rows.into_iter().try_for_each(|row| lists.add(row.cells))?;
         books.warnings.into_iter().try_for_each(|warning| lists.add(vec![Cell::note(warning)]))
     })
@@ -67,15 +67,13 @@ pub(super) fn write(
 fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell> {
     let only_if = |is_so: bool| Cell::Money(if is_so { entry.amount } else { Money::ZERO });
     let name = |item: &String| Cell::text(tariffs.name_of(item).get(language));
+    let driver = (entry.holder.post == HolderKind::Driver).then_some(&entry.holder.id);
     vec![
         Cell::Time(entry.at),
         Cell::or_empty(entry.receipt.as_ref(), Cell::text),
         Cell::Text(language.word(entry.kind.phrase())),
         Cell::or_empty(entry.unit.as_ref(), Cell::text),
-        Cell::or_empty(
-            (entry.holder.post == HolderKind::Driver).then_some(&entry.holder.id),
-            Cell::text,
-        ),
+        Cell::or_empty(driver, Cell::text),
         Cell::or_empty(entry.account.shift(), Cell::text),
         Cell::or_empty(entry.line.as_ref(), Cell::text),
         Cell::or_empty(entry.item.as_ref(), name),

@@ -83,8 +83,8 @@ impl Lists {
 
     pub fn add(&mut self, cells: Vec<Cell>) -> Result<()> {
         let values = cells.into_iter().map(|cell| Value::of(cell, self.language));
-        self.messages
-            .push(Message::Row(values.collect::<Result<_, XlsxError>>().cannot("write a cell")?));
+        let values: Vec<Value> = values.collect::<Result<_, XlsxError>>().cannot("write a cell")?;
+        self.messages.push(Message::Row(values));
         self.rows += 1;
         if self.messages.len() < MESSAGES_AT_ONCE { Ok(()) } else { self.hand_over() }
     }
@@ -129,8 +129,8 @@ impl Writer {
 
     fn add_sheet(&mut self) -> Result<(), XlsxError> {
         (self.part, self.next_row, self.formatted) = (self.part + 1, 1, Vec::new());
-        let (sheet, List(title, columns)) =
-            (self.workbook.add_worksheet_with_constant_memory()?, &self.list);
+        let sheet = self.workbook.add_worksheet_with_constant_memory()?;
+        let List(title, columns) = &self.list;
         let name = if self.part == 1 { title.clone() } else { format!("{title} {}", self.part) };
         sheet.set_name(name)?;
         sheet.set_freeze_panes(1, 0)?;

@@ -10,14 +10,12 @@ use crate::support::error::Result;
 use crate::support::text::{label, phrase};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    Ok(Outcome::Page(request.table(&request.reports().fleet(request.now)?)))
+    Ok(Outcome::Page(request.table(&request.reports.fleet(request.now)?)))
 }
 
 pub fn map(request: &PageRequest) -> Result<Outcome> {
-    let (index, line) = (
-        request.tracking.index(request.depot)?,
-        request.form.optional::<LineName>(label!("line"))?,
-    );
+    let index = request.tracking.index(request.depot)?;
+    let line: Option<LineName> = request.form.optional(label!("line"))?;
     let mut vehicles = request.tracking.vehicles();
     vehicles.retain(|vehicle| line.as_ref().is_none_or(|line| *line == vehicle.progress.line));
     let lines = index.timetable.lines.iter().map(|(name, _)| (name.to_string(), name.to_string()));

@@ -23,13 +23,10 @@ pub fn import(request: &PageRequest) -> Result<Outcome> {
     if is_all_foreign && let Some((name, _)) = request.form.files.first() {
         return Err(Error::bad_input(Code::BadFile, say!("not-a-sticks-file", file = *name)));
     }
-    let (imported, replies) = request.depot.intake().import_batches(
-        batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec()))),
-        &request.author(),
-    )?;
-    let archive = zip(replies
-        .into_iter()
-        .map(|(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone)))?;
+    let batches = batches.map(|(name, bytes)| (name.clone(), Ok(bytes.to_vec())));
+    let (imported, replies) = request.depot.intake().import_batches(batches, request.author)?;
+    let in_folder = |(name, bytes)| (format!("{}/{name}", stick::FOLDER), bytes, Readers::Anyone);
+    let archive = zip(replies.into_iter().map(in_folder))?;
     request.state().downloads.put("stick.zip".to_owned(), archive);
     Ok(Outcome::Changed(imported.summary().into_iter().chain([say!("stick-download")]).collect()))
 }

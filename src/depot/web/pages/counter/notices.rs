@@ -9,12 +9,12 @@ use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{label, phrase, say};
 
-/// Draws the open notices and their forms. `offence` and `mitigation` are the calculator's fields too.
+/// Draws the open notices and their forms. The calculator shares `offence` and `mitigation`.
 pub fn section(request: &PageRequest, offence: &Markup, mitigation: &Markup) -> Result<Markup> {
     let certificate = request.input(label!("certificate"), "text");
     Ok(html! {
         (request.heading(phrase!("open-notices")))
-        (request.table(&request.reports().notices(false, request.now)?))
+        (request.table(&request.reports.notices(false, request.now)?))
         @if request.is(Role::Cashier) {
             (request.action_form(phrase!("pay-notice"), "/penalty/pay", html! { (certificate) (mitigation) (request.payment_choice()) }))
             .pair {
@@ -26,7 +26,6 @@ pub fn section(request: &PageRequest, offence: &Markup, mitigation: &Markup) -> 
                 }
             }
         }
-
     })
 }
 
@@ -40,17 +39,12 @@ pub fn mitigation(form: &Form) -> Result<Mitigation> {
 }
 
 pub fn pay(request: &PageRequest) -> Result<Outcome> {
-    let (certificate, payment) =
-        (request.form.required(label!("certificate"))?, request.form.required(label!("payment"))?);
-    let mitigation = mitigation(request.form)?;
-    let fine = request.depot.counter().notice_due(&certificate, &mitigation, request.now)?;
+    let (counter, form) = (request.depot.counter(), request.form);
+    let certificate = form.required(label!("certificate"))?;
+    let (payment, mitigation) = (form.required(label!("payment"))?, mitigation(form)?);
+    let fine = counter.notice_due(&certificate, &mitigation, request.now)?;
     request.after_asking(Question::new(phrase!("pay-notice"), [fine.explanation()]), || {
-        let paid = request.depot.counter().pay_notice(
-            &certificate,
-            &mitigation,
-            payment,
-            &request.author(),
-        )?;
+        let paid = counter.pay_notice(&certificate, &mitigation, payment, request.author)?;
         let messages = vec![paid.summary()];
         Ok(match paid.receipt {
             Some(receipt) => Outcome::Print(ToPrint::Receipt(receipt), messages),
@@ -63,25 +57,17 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
     let form = request.form;
     let what = (form.text("offence"), form.required_as(label!("on"), parse_date)?);
     let certificate = form.required(label!("certificate"))?;
-    request.depot.counter().add_notice(
-        &certificate,
-        what,
-        form.is_ticked("confiscated"),
-        &request.author(),
-    )?;
+    let confiscated = form.is_ticked("confiscated");
+    request.depot.counter().add_notice(&certificate, what, confiscated, request.author)?;
     Outcome::changed(say!("done"))
 }
 
 pub fn drop(request: &PageRequest) -> Result<Outcome> {
     let certificate = request.form.required(label!("certificate"))?;
-    let question =
-        Question::new(phrase!("drop-notice"), [say!("ask-drop-notice", number = certificate)]);
-    request.after_asking(question, || {
-        request.depot.counter().drop_notice(
-            &certificate,
-            request.form.text("reason"),
-            &request.author(),
-        )?;
+    let change = say!("ask-drop-notice", number = certificate);
+    request.after_asking(Question::new(phrase!("drop-notice"), [change]), || {
+        let reason = request.form.text("reason");
+        request.depot.counter().drop_notice(&certificate, reason, request.author)?;
         Outcome::changed(say!("done"))
     })
 }

@@ -14,7 +14,7 @@ use crate::ticket::{ReceiptNumber, Serial};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let serial: Serial = request.form.required(label!("serial"))?;
-    let file = request.reports().pass_details(serial, request.now)?;
+    let file = request.reports.pass_details(serial, request.now)?;
     let body = html! {
         @if let Some(file) = &file { .card.narrow { (request.facts(&file.facts)) } }
         (history(request, serial, file.as_ref())?)
@@ -24,10 +24,9 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
 
 pub fn receipt(request: &PageRequest) -> Result<Outcome> {
     let number: ReceiptNumber = request.form.required(label!("number"))?;
-    let (entries, passes) = request.reports().receipt_details(&number)?;
-    let neighbours = [number.number.saturating_sub(1), number.number.saturating_add(1)]
-        .into_iter()
-        .filter(|it| *it > 0);
+    let (entries, passes) = request.reports.receipt_details(&number)?;
+    let neighbours = [number.number.saturating_sub(1), number.number.saturating_add(1)];
+    let neighbours = neighbours.into_iter().filter(|it| *it > 0);
     let body = html! {
         p.hint {
             (request.word(phrase!("neighbours")))
@@ -47,7 +46,7 @@ pub fn receipt(request: &PageRequest) -> Result<Outcome> {
 }
 
 fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) -> Result<Markup> {
-    let history = request.reports().history(serial, request.now)?;
+    let history = request.reports.history(serial, request.now)?;
     let is_open = request.is(Role::Cashier)
         && !history.rows.is_empty()
         && file.is_none_or(|it| !it.has_ended);
@@ -58,9 +57,9 @@ fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) ->
         @if is_open {
             .pair {
                 @if let Some(file) = file { (office_actions(request, serial, file)?) }
-                @if !request.reports().is_blocked(serial)? {
+                @if !request.reports.is_blocked(serial)? {
                     (request.action_form(phrase!("block"), "/passes/block", own))
-                } @else if request.reports().extension_note(serial)?.is_none() {
+                } @else if request.reports.extension_note(serial)?.is_none() {
                     (request.action_form(phrase!("unblock"), "/passes/unblock", own))
                 }
             }
@@ -69,12 +68,11 @@ fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) ->
 }
 
 fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> Result<Markup> {
-    let own = html! { (hidden("serial", serial)) };
+    let own = hidden("serial", serial);
     let document =
         html! { (own) @if file.is_personal { (request.input(label!("document"), "text")) } };
-    let fee =
-        request.depot.tariffs()?.in_force(request.now).exchange_fee.unwrap_or_default().spelled();
-    let refund = request.depot.counter().refund_due(serial, &request.author());
+    let fee = request.depot.tariffs()?.in_force(request.now).exchange_fee.unwrap_or_default();
+    let refund = request.depot.counter().refund_due(serial, request.author);
     Ok(html! {
         @if file.is_on_a_card {
             (request.action_form(phrase!("write-card"), "/card/write", document.clone()))
@@ -83,7 +81,7 @@ fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> 
         }
         @if file.is_personal {
             (request.action_form(phrase!("exchange"), "/passes/exchange", html! {
-                p.hint { (word!(request.language, "exchange-hint", fee = fee)) } (document) (request.payment_choice())
+                p.hint { (word!(request.language, "exchange-hint", fee = fee.spelled())) } (document) (request.payment_choice())
             }))
         }
         @if file.is_of_today {
@@ -99,7 +97,7 @@ fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> 
 pub fn card(request: &PageRequest) -> Result<Outcome> {
     let read = || {
         let passes = request.depot.counter().passes_on_card(request.card_reader()?)?;
-        request.reports().card_list(passes, request.now)
+        request.reports.card_list(passes, request.now)
     };
     let passes = request.form.is_ticked("read").then(read).transpose()?;
     Ok(Outcome::Page(html! {
@@ -109,14 +107,10 @@ pub fn card(request: &PageRequest) -> Result<Outcome> {
 }
 
 pub fn write_card(request: &PageRequest) -> Result<Outcome> {
-    let (serial, document) =
-        (request.form.required(label!("serial"))?, request.form.optional(label!("document"))?);
-    let mut issue = request.depot.counter().write_card(
-        serial,
-        document.as_ref(),
-        request.card_reader()?,
-        request.now,
-    )?;
+    let serial = request.form.required(label!("serial"))?;
+    let (document, port) = (request.form.optional(label!("document"))?, request.card_reader()?);
+    let mut issue =
+        request.depot.counter().write_card(serial, document.as_ref(), port, request.now)?;
     issue.face.is_copy = true;
     Ok(print(issue))
 }
@@ -126,21 +120,18 @@ pub fn print_receipt(request: &PageRequest) -> Result<Outcome> {
 }
 
 pub fn reprint(request: &PageRequest) -> Result<Outcome> {
-    let (serial, document) =
-        (request.form.required(label!("serial"))?, request.form.optional(label!("document"))?);
-    request.depot.counter().reprint(serial, document.as_ref(), &request.author()).map(print)
+    let serial = request.form.required(label!("serial"))?;
+    let document = request.form.optional(label!("document"))?;
+    request.depot.counter().reprint(serial, document.as_ref(), request.author).map(print)
 }
 
 pub fn exchange(request: &PageRequest) -> Result<Outcome> {
-    let (serial, document) =
-        (request.form.required(label!("serial"))?, request.form.required(label!("document"))?);
+    let serial = request.form.required(label!("serial"))?;
+    let document = request.form.required(label!("document"))?;
     let payment = request.form.required(label!("payment"))?;
-    let question = Question::new(
-        phrase!("exchange"),
-        [say!("ask-exchange", serial = serial, document = document)],
-    );
-    request.after_asking(question, || {
-        request.depot.counter().exchange(serial, &document, payment, &request.author()).map(print)
+    let change = say!("ask-exchange", serial = serial, document = document);
+    request.after_asking(Question::new(phrase!("exchange"), [change]), || {
+        request.depot.counter().exchange(serial, &document, payment, request.author).map(print)
     })
 }
 
@@ -149,24 +140,22 @@ fn print(issue: OfficeSale) -> Outcome {
 }
 
 pub fn cancel(request: &PageRequest) -> Result<Outcome> {
-    let (serial, reason) =
-        (request.form.required(label!("serial"))?, request.form.optional(label!("reason"))?);
+    let serial = request.form.required(label!("serial"))?;
+    let reason = request.form.optional(label!("reason"))?;
     if reason.is_none() && request.form.is_from_a_page() {
         return Err(missing(label!("reason")));
     }
-    let due = request.depot.counter().cancellation_due(serial, &request.author())?;
+    let due = request.depot.counter().cancellation_due(serial, request.author)?;
     request.after_asking(Question::new(phrase!("cancel-sale"), [due.summary()]), || {
-        Outcome::changed(
-            request.depot.counter().cancel(serial, reason, &request.author())?.summary(),
-        )
+        Outcome::changed(request.depot.counter().cancel(serial, reason, request.author)?.summary())
     })
 }
 
 pub fn refund(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
-    let due = request.depot.counter().refund_due(serial, &request.author())?;
+    let due = request.depot.counter().refund_due(serial, request.author)?;
     request.after_asking(Question::new(phrase!("refund-now"), [due.summary()]), || {
-        Outcome::changed(request.depot.counter().refund(serial, &request.author())?.summary())
+        Outcome::changed(request.depot.counter().refund(serial, request.author)?.summary())
     })
 }
 
@@ -174,13 +163,13 @@ pub fn block(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
     let question = Question::new(phrase!("block"), [say!("ask-block", serial = serial)]);
     request.after_asking(question, || {
-        request.depot.counter().block(&[serial], false, &request.author())?;
+        request.depot.counter().block(&[serial], false, request.author)?;
         Outcome::changed(say!("blocked", serial = serial))
     })
 }
 
 pub fn unblock(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
-    request.depot.counter().unblock(serial, &request.author())?;
+    request.depot.counter().unblock(serial, request.author)?;
     Outcome::changed(say!("unblocked", serial = serial))
 }

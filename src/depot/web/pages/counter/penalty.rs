@@ -24,19 +24,16 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (day(label!("on"))?, day(label!("paid"))?, form.is_ticked("confiscated"));
     let how = Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
     let tariff = tariffs.in_force(clock.start_of(how.on));
-    let answer = form
-        .optional::<String>(label!("offence"))?
-        .map(|id| tariff.penalty(&id, &how, &calendar).map(|fine| fine.explanation()))
-        .transpose()?;
+    let asked: Option<String> = form.optional(label!("offence"))?;
+    let fine = asked.map(|id| tariff.penalty(&id, &how, &calendar)).transpose()?;
+    let answer = fine.map(|fine| fine.explanation());
 
     let option =
         |id: &str, name: &Bilingual| (id.to_owned(), name.get(request.language).to_owned());
     let passes =
         tariff.products.iter().filter(|it| it.is_pass()).map(|it| option(it.id.as_str(), &it.name));
-    let showable = [Default::default()]
-        .into_iter()
-        .chain(passes)
-        .chain(tariff.free_travellers.iter().map(|it| option(&it.id, &it.name)));
+    let free_travellers = tariff.free_travellers.iter().map(|it| option(&it.id, &it.name));
+    let showable = [Default::default()].into_iter().chain(passes).chain(free_travellers);
     let offence = request
         .select(label!("offence"), tariff.offences.iter().map(|it| option(&it.id, &it.name)));
     let mitigation = html! {

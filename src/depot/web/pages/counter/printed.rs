@@ -20,7 +20,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(match to_print {
         None => return Outcome::go_to("/passes"),
         Some(ToPrint::Receipt(number) | ToPrint::Copy(number)) => {
-            let entries = request.reports().entries_on(&number)?;
+            let entries = request.reports.entries_on(&number)?;
             let paid: Money = entries.iter().map(Entry::paid).sum();
             html! {
                 p { a.button href="/cash" { (request.word(phrase!("page-cash"))) } }
@@ -56,12 +56,12 @@ fn receipt(
     issuer: &Issuer,
     entry: &Entry,
     paid: Money,
-    is_a_copy: bool,
+    is_copy: bool,
 ) -> Markup {
     html! {
         section.ticket lang="hu" {
             (letterhead(issuer))
-            @if is_a_copy { h2 { "MÁSOLAT" } }
+            @if is_copy { h2 { "MÁSOLAT" } }
             h2 { @if entry.kind.is_revenue() { "NYUGTA" } @else { "PÉNZTÁRBIZONYLAT" } }
             p { (Language::Hu.word(entry.kind.phrase())) ": " strong { (paid.spelled()) } }
             @if let Some(rate) = entry.vat_rate { p { "ebből ÁFA (" (rate) "): " (entry.vat.spelled()) } }
@@ -110,8 +110,8 @@ fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result
 }
 
 fn qr_code(barcode: &str) -> Result<Markup> {
-    let code =
-        QrCode::with_error_correction_level(barcode, EcLevel::M).cannot("make the QR code")?;
+    let code = QrCode::with_error_correction_level(barcode, EcLevel::M);
+    let code = code.map_err(|error| error.to_string()).cannot("make the QR code")?;
     let image = code.render::<svg::Color>().build();
     // The image is made of numbers alone, and its XML declaration has no place in HTML.
     Ok(PreEscaped(image.find("<svg").map_or("", |start| &image[start..]).to_owned()))

@@ -49,7 +49,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (request.heading(phrase!("passes-issued")))
         (request.hint(phrase!("passes-hint")))
         (request.period_form(period))
-        (request.table_without(&request.reports().pass_list(period, request.now)?, &["receipt"]))
+        (request.table_without(&request.reports.pass_list(period, request.now)?, &["receipt"]))
     }))
 }
 
@@ -138,9 +138,8 @@ fn sale_request(request: &PageRequest) -> Result<(SaleRequest, bool)> {
         // The ledger keeps this id, so not even a restart lets the same form sell again.
         request_id = Some(form.fingerprint());
         // A field that is out of sight may still hold what was typed for another product.
-        let product = on_sale(&tariffs, request)
-            .into_iter()
-            .find(|it| it.id.as_str() == request.form.text("product"));
+        let chosen = request.form.text("product");
+        let product = on_sale(&tariffs, request).into_iter().find(|it| it.id.as_str() == chosen);
         for need in NEEDS.iter().filter(|need| product.is_some_and(|it| !(need.applies)(it))) {
             form.fields.retain(|name, _| !need.fields.contains(&name.as_str()));
         }
@@ -171,15 +170,12 @@ fn sale_request(request: &PageRequest) -> Result<(SaleRequest, bool)> {
 
 pub fn issue(request: &PageRequest) -> Result<Outcome> {
     let (sale_request, is_for_a_card) = sale_request(request)?;
+    let counter = request.depot.counter();
     let sell = |sale_request: &SaleRequest| {
         let issue = if is_for_a_card {
-            request.depot.counter().issue_on_card(
-                sale_request,
-                request.card_reader()?,
-                &request.author(),
-            )?
+            counter.issue_on_card(sale_request, request.card_reader()?, request.author)?
         } else {
-            request.depot.counter().issue(sale_request, &request.author())?
+            counter.issue(sale_request, request.author)?
         };
         let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
         Ok(Outcome::Print(ToPrint::Sale(Box::new(issue)), vec![sold]))
@@ -187,13 +183,9 @@ pub fn issue(request: &PageRequest) -> Result<Outcome> {
     if !request.form.is_from_a_page() {
         return sell(&sale_request);
     }
-    let quote = request.depot.counter().quote(&sale_request, request.now)?;
-    let price = say!(
-        "ask-sell",
-        product = quote.name,
-        price = quote.total.spelled(),
-        payment = say!(sale_request.payment.phrase())
-    );
+    let quote = counter.quote(&sale_request, request.now)?;
+    let (total, payment) = (quote.total.spelled(), sale_request.payment.phrase());
+    let price = say!("ask-sell", product = quote.name, price = total, payment = payment);
     let mut details = vec![quote.terms()];
     if let Some(document) = &sale_request.document {
         details

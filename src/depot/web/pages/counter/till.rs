@@ -14,7 +14,7 @@ const USUAL_FLOAT_UP_TO: Money = Money::forints(200_000);
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let today = request.today()?.to_string();
-    let float = request.depot.cash_desk().float_of(&request.author())?.to_string();
+    let float = request.depot.cash_desk().float_of(request.author)?.to_string();
     Ok(Outcome::Page(html! {
         .pair {
             (request.action_form(phrase!("take-float"), "/till/float", request.input_with(label!("float"), "text", &float)))
@@ -32,30 +32,23 @@ pub fn set_float(request: &PageRequest) -> Result<Outcome> {
     let float = request.form.amount(label!("float"))?;
     let doubt = (float > USUAL_FLOAT_UP_TO).then(|| say!("ask-float", amount = float.spelled()));
     request.after_asking(Question::new(phrase!("take-float"), doubt), || {
-        request.depot.cash_desk().set_float(float, &request.author())?;
+        request.depot.cash_desk().set_float(float, request.author)?;
         Outcome::changed(say!("done"))
     })
 }
 
 pub fn close(request: &PageRequest) -> Result<Outcome> {
-    let form = request.form;
+    let (cash_desk, form) = (request.depot.cash_desk(), request.form);
     let counted = form.required_as(label!("counted"), Money::parse_typed)?;
     let card_total = form.parsed(label!("card_total"), Money::parse_typed)?;
     let day = form.parsed(label!("day"), parse_date)?;
     let inspector = form.optional(label!("for_inspector"))?;
     let till = WhichTill { inspector: inspector.as_ref(), day };
     // The count is blind, so the question does not tell what is due.
-    let due = request.depot.cash_desk().due_in_till(till, &request.author())?;
-    let doubt = due
-        .filter(|due| is_far_off(counted, *due))
-        .map(|_| say!("ask-count", amount = counted.spelled()));
+    let due = cash_desk.due_in_till(till, request.author)?;
+    let is_doubtful = due.is_some_and(|due| is_far_off(counted, due));
+    let doubt = is_doubtful.then(|| say!("ask-count", amount = counted.spelled()));
     request.after_asking(Question::new(phrase!("close-till"), doubt), || {
-        Outcome::changed(
-            request
-                .depot
-                .cash_desk()
-                .close_till(till, counted, card_total, &request.author())?
-                .summary(),
-        )
+        Outcome::changed(cash_desk.close_till(till, counted, card_total, request.author)?.summary())
     })
 }

@@ -6,6 +6,7 @@ use super::shifts::shift_table;
 use crate::depot::books::{Role, is_far_off};
 use crate::depot::office::HandIn;
 use crate::depot::report::{Row, Table};
+use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::fare::Money;
@@ -16,7 +17,7 @@ const HOLDERS_NAME: &str = "holders_name";
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let period = request.period()?;
-    let mut shifts: Table = request.reports().shifts(period, request.now)?;
+    let mut shifts: Table = request.reports.shifts(period, request.now)?;
     // The list of debts above the shifts shows the same warnings.
     shifts.warnings.clear();
     let hand_in_form = |row: &Row, column: &str| -> Option<Markup> {
@@ -24,11 +25,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
             .then(|| shifts.cell(row, column))?;
         let shift = shifts.cell(row, "shift").spelled(request.language);
         let known = handed_in.number().map(|it| it.to_string()).unwrap_or_default();
-        let value = if request.form.text("shift") == shift {
-            request.form.text("handed_in")
-        } else {
-            &known
-        };
+        let was_sent = request.form.text("shift") == shift;
+        let value = if was_sent { request.form.text("handed_in") } else { &known };
         Some(html! {
             span.printed { (handed_in.spelled(request.language)) }
             (request.row_button(phrase!("save"), "/cash/hand-in", html! { (hidden("shift", &shift)) (amount_input(request, "handed_in", value)) }))
@@ -36,7 +34,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     };
     Ok(Outcome::Page(html! {
         (request.heading(phrase!("owed")))
-        (debts(request, &request.reports().owed(request.now)?))
+        (debts(request, &request.reports.owed(request.now)?))
         (request.heading(phrase!("shifts")))
         (request.period_form(period))
         (request.hint(phrase!("cash-hint")))
@@ -57,17 +55,14 @@ pub fn debts(request: &PageRequest, owed: &Table) -> Markup {
         let was_sent =
             request.form.text("holder") == holder && request.form.text(HOLDERS_NAME) == name;
         let typed = if was_sent { request.form.text("amount") } else { "" };
-        Some(request.row_button(
-            phrase!("hand-in"),
-            "/cash/take",
-            html! {
-                strong { (amount.spelled(request.language)) }
-                (hidden("holder", &holder))
-                (hidden(HOLDERS_NAME, &name))
-                (hidden("outstanding", amount.number().unwrap_or(0)))
-                (amount_input(request, "amount", typed))
-            },
-        ))
+        let fields = html! {
+            strong { (amount.spelled(request.language)) }
+            (hidden("holder", &holder))
+            (hidden(HOLDERS_NAME, &name))
+            (hidden("outstanding", amount.number().unwrap_or(0)))
+            (amount_input(request, "amount", typed))
+        };
+        Some(request.row_button(phrase!("hand-in"), "/cash/take", fields))
     })
 }
 
@@ -93,38 +88,33 @@ fn read_hand_in(form: &Form) -> Result<HandIn> {
 }
 
 pub fn cash_up(request: &PageRequest) -> Result<Outcome> {
-    let (amount, shift) =
-        (request.form.amount(label!("handed_in"))?, request.form.required(label!("shift"))?);
-    let (account, reason) =
-        (request.depot.cash_desk().account_of(shift)?, request.form.optional(label!("reason"))?);
-    if request.form.is_from_a_page() && reason.is_none() && account.handed_in > Some(amount) {
+    let (cash_desk, form) = (request.depot.cash_desk(), request.form);
+    let (amount, shift) = (form.amount(label!("handed_in"))?, form.required(label!("shift"))?);
+    let (account, reason) = (cash_desk.account_of(shift)?, form.optional(label!("reason"))?);
+    if form.is_from_a_page() && reason.is_none() && account.handed_in > Some(amount) {
         return Err(Error::bad_input(Code::NeedsReason, say!("lowering-needs-reason")));
     }
     let doubt =
         is_far_off(amount, account.due).then(|| far_off(amount, account.due, &account.holder.id));
-    let before = account
-        .handed_in
-        .filter(|it| *it != amount)
-        .map(|it| say!("ask-in-place-of", amount = amount.spelled(), before = it.spelled()));
+    let before = account.handed_in.filter(|it| *it != amount);
+    let before =
+        before.map(|it| say!("ask-in-place-of", amount = amount.spelled(), before = it.spelled()));
     request.after_asking(Question::new(phrase!("cash-up"), doubt.into_iter().chain(before)), || {
-        Outcome::changed(
-            request.depot.cash_desk().cash_up(shift, amount, reason, &request.author())?.summary(),
-        )
+        Outcome::changed(cash_desk.cash_up(shift, amount, reason, request.author)?.summary())
     })
 }
 
 pub fn hand_in(request: &PageRequest) -> Result<Outcome> {
     let hand_in = read_hand_in(request.form)?;
-    if !request.is(Role::Administrator)
-        && hand_in.from.to_lowercase() == request.member.name.to_lowercase()
-    {
-        return Err(Error::refused(Code::Forbidden, say!("not-ones-own-debt")));
+    let is_own_debt = hand_in.from.to_lowercase() == request.member.name.to_lowercase();
+    if is_own_debt && !request.is(Role::Administrator) {
+        return Err(refused!(Forbidden, "not-ones-own-debt"));
     }
     let owed = request.depot.cash_desk().owed_by(&hand_in.from, hand_in.name.as_deref())?;
     let doubt = (hand_in.amount >= Money::ZERO && is_far_off(hand_in.amount, owed))
         .then(|| far_off(hand_in.amount, owed, &hand_in.from));
     request.after_asking(Question::new(phrase!("hand-in"), doubt), || {
-        let handed = request.depot.cash_desk().hand_in(&hand_in, &request.author())?;
+        let handed = request.depot.cash_desk().hand_in(&hand_in, request.author)?;
         Ok(Outcome::Print(ToPrint::Receipt(handed.receipt.clone()), vec![handed.summary()]))
     })
 }
@@ -140,6 +130,6 @@ pub fn settle(request: &PageRequest) -> Result<Outcome> {
     let (amount, owed) = (hand_in.amount.spelled(), owed.spelled());
     let change = say!("ask-settle", amount = amount, holder = hand_in.from, owed = owed);
     request.after_asking(Question::new(phrase!("settle"), [change]), || {
-        Outcome::changed(request.depot.cash_desk().settle(&hand_in, &request.author())?.summary())
+        Outcome::changed(request.depot.cash_desk().settle(&hand_in, request.author)?.summary())
     })
 }

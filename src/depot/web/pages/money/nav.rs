@@ -13,7 +13,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
         (request.period_form(period))
         p.hint { (request.word(phrase!("nav-hint"))) }
-        (request.table(&request.reports().nav_status(period, request.now)?))
+        (request.table(&request.reports.nav_status(period, request.now)?))
         @if request.is(Role::Cashier) {
             .pair {
                 @if request.depot.nav().is_configured() { (request.action_form(phrase!("nav-send"), "/nav/send", html! {})) }
@@ -34,14 +34,14 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
 }
 
 pub fn send(request: &PageRequest) -> Result<Outcome> {
-    let sent = request.depot.nav().send(true, &request.author())?;
+    let sent = request.depot.nav().send(true, request.author)?;
     sent.failure().map_or_else(|| Outcome::changed(sent.summary()), Err)
 }
 
 pub fn note_typed(request: &PageRequest) -> Result<Outcome> {
     let _both_ends: [String; 2] =
         [request.form.required(label!("from"))?, request.form.required(label!("to"))?];
-    let count = request.depot.nav().note_typed(request.period()?, &request.author())?;
+    let count = request.depot.nav().note_typed(request.period()?, request.author)?;
     Outcome::changed(say!("nav-noted", count = count))
 }
 
@@ -49,6 +49,6 @@ pub fn configure(request: &PageRequest) -> Result<Outcome> {
     let form = request.form;
     let [url, login, signing_key] = ["url", "login", "signing_key"].map(|name| form.text(name));
     let access = Access::new(url, login, form.raw("password"), signing_key)?;
-    request.depot.nav().set_access(&access, &request.author())?;
+    request.depot.nav().set_access(&access, request.author)?;
     Outcome::changed(say!("nav-configured"))
 }

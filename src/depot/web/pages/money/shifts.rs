@@ -12,7 +12,7 @@ use crate::support::text::{label, phrase};
 use crate::ticket::Tag;
 
 pub fn list(request: &PageRequest) -> Result<Outcome> {
-    let (period, depot) = (request.period()?, request.depot);
+    let (period, reports, now) = (request.period()?, request.reports, request.now);
     let views = [
         ("", phrase!("all-shifts")),
         ("look", phrase!("need-a-look")),
@@ -21,18 +21,13 @@ pub fn list(request: &PageRequest) -> Result<Outcome> {
     ];
     let view = request.form.text("view");
     let table = match view {
-        "drivers" => request.table(&depot.reports().driver_conduct(period)?),
-        "tills" => request.table_without(&depot.reports().tills(period)?, &["id"]),
-        "look" => shift_table(
-            request,
-            &depot.reports().shifts_to_look_at(period, request.now)?,
-            |_, _| None,
-        ),
-        _ => shift_table(request, &depot.reports().shifts(period, request.now)?, |_, _| None),
+        "drivers" => request.table(&reports.driver_conduct(period)?),
+        "tills" => request.table_without(&reports.tills(period)?, &["id"]),
+        "look" => shift_table(request, &reports.shifts_to_look_at(period, now)?, |_, _| None),
+        _ => shift_table(request, &reports.shifts(period, now)?, |_, _| None),
     };
-    Ok(Outcome::Page(
-        html! { (request.views("view", view, views)) (request.period_form(period)) (table) },
-    ))
+    let body = html! { (request.views("view", view, views)) (request.period_form(period)) (table) };
+    Ok(Outcome::Page(body))
 }
 
 /// Draws a table of shifts, in which each one's starting time links to its page.
@@ -53,7 +48,7 @@ pub fn shift_table(
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let tag: Tag = request.form.required(label!("id"))?;
-    let waybill = request.reports().waybill(tag)?;
+    let waybill = request.reports.waybill(tag)?;
     let body = html! {
         .pair {
             div {

@@ -10,8 +10,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let period = request.period()?;
     Ok(Outcome::Page(html! {
         (request.period_form(period))
-        (request.table(&request.reports().suspects(period, request.now)?))
+        (request.table(&request.reports.suspects(period, request.now)?))
         (request.heading(phrase!("paper-tickets")))
-        (request.table(&request.reports().odd_paper_tickets(period)?))
+        (request.table(&request.reports.odd_paper_tickets(period)?))
     }))
 }

@@ -26,11 +26,11 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (request.period_form(period))
         @match by {
             Some(by) => {
-                @let table = request.reports().takings(by, period, request.now)?;
+                @let table = request.reports.takings(by, period, request.now)?;
                 (charts(request, by, period, &table)?)
                 (request.table(&table))
             }
-            None => (request.table(&request.reports().punctuality(period)?)),
+            None => (request.table(&request.reports.punctuality(period)?)),
         }
         (request.heading(phrase!("download")))
         p.fields {
@@ -46,22 +46,15 @@ pub fn charts(request: &PageRequest, by: Dimension, period: Period, now: &Table)
     if by == Dimension::ProductOnLine {
         return Ok(Markup::default());
     }
-    let before = request.reports().takings(by, period.earlier(), request.now)?;
+    let before = request.reports.takings(by, period.earlier(), request.now)?;
     let legend = [period, period.earlier()].map(|it| {
-        if it.from == it.to {
-            it.from.dated().get(request.language).to_owned()
-        } else {
-            request.days(it)
-        }
+        let Period { from, to } = it;
+        if from == to { from.dated().get(request.language).to_owned() } else { request.days(it) }
     });
     let chart = |column: Label, unit: &str| {
         let bars = compare(period, [now, &before], column);
-        let chart = Chart {
-            title: request.word(column.heading) + unit,
-            bars: &bars,
-            legend: &legend,
-            language: request.language,
-        };
+        let title = request.word(column.heading) + unit;
+        let chart = Chart { title, bars: &bars, legend: &legend, language: request.language };
         chart.draw(matches!(by, Dimension::Day | Dimension::Hour))
     };
     Ok(html! { .pair { (chart(label!("takings"), " (Ft)")) (chart(label!("boardings"), "")) } })
@@ -71,11 +64,9 @@ pub fn export(request: &PageRequest) -> Result<Outcome> {
     let format = request.form.required(label!("format"))?;
     let period = request.period()?;
     let mut file = tempfile::tempfile().cannot("make a temporary file")?;
-    request.reports().export(format, period, (request.language, request.now), &mut file)?;
+    request.reports.export(format, period, (request.language, request.now), &mut file)?;
     file.rewind().cannot("read the export back")?;
     let ending = if format == Format::Xlsx { "xlsx" } else { "csv" };
-    Ok(Outcome::Download {
-        name: format!("kalauz-{format}-{}-{}.{ending}", period.from, period.to),
-        contents: Contents::File(file),
-    })
+    let name = format!("kalauz-{format}-{}-{}.{ending}", period.from, period.to);
+    Ok(Outcome::Download { name, contents: Contents::File(file) })
 }

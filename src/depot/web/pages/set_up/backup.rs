@@ -14,7 +14,7 @@ const KIND: &str = "kalauz-backup";
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::Page(html! {
-        p { (request.reports().backup_status(request.now)?.text.get(request.language)) }
+        p { (request.reports.backup_status(request.now)?.text.get(request.language)) }
         (download_links(request, KIND))
         (request.action_form(phrase!("make-backup"), "/backup/make", request.hint(phrase!("backup-hint"))))
     }))
@@ -23,7 +23,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
 pub fn make(request: &PageRequest) -> Result<Outcome> {
     let name = format!("{KIND}-{}.zip", request.today()?);
     let mut file = NamedTempFile::new().cannot("make a temporary file")?;
-    request.depot.upkeep().back_up_zipped(file.as_file_mut(), &name, &request.author())?;
+    request.depot.upkeep().back_up_zipped(file.as_file_mut(), &name, request.author)?;
     request.state().downloads.put(name, Download::File(Arc::new(file)));
     Outcome::changed(say!("backup-made"))
 }

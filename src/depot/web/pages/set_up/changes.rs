@@ -11,6 +11,6 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let last_day = request.form.parsed(label!("to"), parse_date)?;
     Ok(Outcome::Page(html! {
         form.fields.period { (request.input(label!("to"), "date")) button.second { (request.word(phrase!("show"))) } }
-        (request.table(&request.reports().change_log(last_day, request.now)?))
+        (request.table(&request.reports.change_log(last_day, request.now)?))
     }))
 }

@@ -6,6 +6,7 @@ use maud::{Markup, html};
 use crate::depot::books::Role;
 use crate::depot::report::Period;
 use crate::depot::supply::DRIVER_LIST_LIMIT;
+use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::pages::money::cash::{corrections, debts};
 use crate::depot::web::pages::money::shifts::shift_table;
@@ -13,7 +14,7 @@ use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::exchange::{Driver, Duty};
 use crate::fare::Money;
 use crate::record::DriverId;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::Result;
 use crate::support::text::{label, phrase, say};
 
 pub fn list(request: &PageRequest) -> Result<Outcome> {
@@ -27,18 +28,15 @@ pub fn list(request: &PageRequest) -> Result<Outcome> {
             }))
             (request.action_form(phrase!("import-drivers"), "/drivers/import", html! { (request.hint(phrase!("drivers-hint"))) (request.file_input(false)) }))
         }
-        (request.table(&request.reports().driver_list()?))
+        (request.table(&request.reports.driver_list()?))
     }))
 }
 
 /// Returns the period that the form asks for, or else the last four weeks.
 pub fn recent(request: &PageRequest) -> Result<Period> {
-    let period = request.period()?;
-    Ok(if request.form.is_ticked("from") {
-        period
-    } else {
-        Period { from: period.to - Days::new(27), ..period }
-    })
+    let Period { from, to } = request.period()?;
+    let from = if request.form.is_ticked("from") { from } else { to - Days::new(27) };
+    Ok(Period { from, to })
 }
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
@@ -83,31 +81,29 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
     let duty = if form.is_ticked("inspector") { Duty::Inspector } else { Duty::Driver };
     let (name, pin, replace) =
         (form.text("name"), form.text("pin").parse()?, form.is_ticked("replace"));
-    request.depot.supply().add_driver(&id, (name, duty), &pin, replace, &request.author())?;
+    request.depot.supply().add_driver(&id, (name, duty), &pin, replace, request.author)?;
     Outcome::changed(say!("driver-saved", id = id))
 }
 
 pub fn remove(request: &PageRequest) -> Result<Outcome> {
     let id: DriverId = request.form.required(label!("driver"))?;
-    let unknown = || Error::refused(Code::UnknownDriver, say!("no-such-driver", id = id));
-    let (driver, owed) = (
-        request.depot.supply().driver(&id)?.ok_or_else(unknown)?,
-        request.depot.cash_desk().owed_by(id.as_str(), None)?,
-    );
+    let unknown = || refused!(UnknownDriver, "no-such-driver", id = id);
+    let driver = request.depot.supply().driver(&id)?.ok_or_else(unknown)?;
+    let owed = request.depot.cash_desk().owed_by(id.as_str(), None)?;
     let debt = (owed != Money::ZERO).then(|| say!("ask-still-owes", amount = owed.spelled()));
     let changes = [say!("ask-remove-driver", id = id, name = driver.name)].into_iter().chain(debt);
     request.after_asking(Question::new(phrase!("remove-driver"), changes), || {
-        request.depot.supply().remove_driver(&id, &request.author())?;
+        request.depot.supply().remove_driver(&id, request.author)?;
         Outcome::changed(say!("driver-removed", id = id))
     })
 }
 
 pub fn import(request: &PageRequest) -> Result<Outcome> {
     let file = request.form.text_file(DRIVER_LIST_LIMIT)?;
-    let question =
-        Question::new(phrase!("import-drivers"), request.depot.supply().drivers_changed_by(&file)?);
+    let changes = request.depot.supply().drivers_changed_by(&file)?;
+    let question = Question::new(phrase!("import-drivers"), changes);
     if !request.agrees_to(&question) {
         return Ok(Outcome::Ask(question));
     }
-    Outcome::changed(request.depot.supply().import_drivers(&file, &request.author())?.summary())
+    Outcome::changed(request.depot.supply().import_drivers(&file, request.author)?.summary())
 }

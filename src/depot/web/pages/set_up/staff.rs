@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use crate::depot::books::Role;
 use crate::depot::supply::Member;
+use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::lock;
 use crate::depot::web::request::{Address, Outcome, PageRequest, Question};
@@ -14,7 +15,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     if let Some(member) = request.depot.staff().member(request.form.text("of"))? {
         return Ok(Outcome::About(member.name.clone(), account(request, &member)));
     }
-    let staff = request.reports().staff_list()?;
+    let staff = request.reports.staff_list()?;
     Ok(Outcome::Page(html! {
         (request.action_form(phrase!("add-staff"), "/staff/add", html! {
             (request.input(label!("login"), "text"))
@@ -55,24 +56,22 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
     }
     depot.staff().keeping_an_administrator(|| {
         let role = form.required(label!("role"))?;
-        depot.staff().set(&name, role, form.raw("password"), &request.author())
+        depot.staff().set(&name, role, form.raw("password"), request.author)
     })?;
     Outcome::changed(say!("staff-saved", name = name))
 }
 
 fn named(request: &PageRequest) -> Result<Member> {
     let name: String = request.form.required(label!("login"))?;
-    let unknown = || Error::refused(Code::UnknownMember, say!("no-such-member", name = name));
+    let unknown = || refused!(UnknownMember, "no-such-member", name = name);
     request.depot.staff().member(&name)?.ok_or_else(unknown)
 }
 
 pub fn change(request: &PageRequest) -> Result<Outcome> {
-    let (member, role, depot) =
-        (named(request)?, request.form.required(label!("role"))?, request.depot);
+    let (member, role) = (named(request)?, request.form.required(label!("role"))?);
     let password = Some(request.form.raw("password")).filter(|it| !it.is_empty());
-    depot.staff().keeping_an_administrator(|| {
-        depot.staff().change(&member, role, password, &request.author())
-    })?;
+    let staff = request.depot.staff();
+    staff.keeping_an_administrator(|| staff.change(&member, role, password, request.author))?;
     Outcome::changed(say!("staff-saved", name = member.name))
 }
 
@@ -80,7 +79,7 @@ pub fn remove(request: &PageRequest) -> Result<Outcome> {
     let Member { name, .. } = named(request)?;
     let question = Question::new(phrase!("remove-staff"), [say!("ask-remove-staff", name = name)]);
     request.after_asking(question, || {
-        let remove = || request.depot.staff().remove(&name, &request.author());
+        let remove = || request.depot.staff().remove(&name, request.author);
         request.depot.staff().keeping_an_administrator(remove)?;
         Outcome::changed(say!("staff-removed", name = name))
     })
@@ -103,7 +102,7 @@ pub fn change_password(request: &PageRequest) -> Result<Outcome> {
     if new != again {
         return Err(Error::bad_input(Code::BadValue, say!("passwords-differ")));
     }
-    let member = request.depot.staff().change_password(old, new, &request.author())?;
+    let member = request.depot.staff().change_password(old, new, request.author)?;
     *lock(&request.session.member) = member;
     Outcome::changed(say!("password-changed"))
 }

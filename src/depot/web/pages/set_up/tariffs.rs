@@ -2,8 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::depot::report::Table;
-
+use crate::depot::report::{Table, TariffState};
 use crate::depot::supply::TariffPreview;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::form::missing;
@@ -15,11 +14,8 @@ use crate::support::text::{Dated, label, phrase, say, word};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let previewed = |file: &TextFile| {
-        request
-            .depot
-            .supply()
-            .preview_tariff(file, request.now)
-            .map(|it| (TariffId::of(&file.text), it))
+        let preview = request.depot.supply().preview_tariff(file, request.now);
+        preview.map(|it| (TariffId::of(&file.text), it))
     };
     let preview = request.state().tariff.as_ref().map(previewed).transpose()?;
     Ok(Outcome::Page(html! {
@@ -37,8 +33,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
             (request.action_form(phrase!("preview-tariff"), "/tariffs/preview", request.file_input(false)))
             (request.action_form(phrase!("set-calendar"), "/tariffs/calendar", request.file_input(false)))
         }
-        (request.warnings(&request.reports().what_runs_out(request.now)?))
-        (withdrawable(request, &request.reports().tariff_list(request.now)?, "/tariffs/withdraw", "tariff"))
+        (request.warnings(&request.reports.what_runs_out(request.now)?))
+        (withdrawable(request, &request.reports.tariff_list(request.now)?, "/tariffs/withdraw", "tariff"))
     }))
 }
 
@@ -46,7 +42,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
 pub fn withdrawable(request: &PageRequest, versions: &Table, path: &str, key: &str) -> Markup {
     request.table_with(versions, &[], |row, column| {
         let state = versions.cell(row, column);
-        (column == "state" && state.json(request.language) == "to-come").then(|| html! {
+        (column == "state" && state.has_code(TariffState::ToCome)).then(|| html! {
             (state.spelled(request.language)) " "
             (request.row_button(phrase!("withdraw"), path, hidden(key, versions.cell(row, key).spelled(request.language))))
         })
@@ -55,10 +51,9 @@ pub fn withdrawable(request: &PageRequest, versions: &Table, path: &str, key: &s
 
 pub fn withdraw(request: &PageRequest) -> Result<Outcome> {
     let version: String = request.form.required(label!("tariff"))?;
-    let question =
-        Question::new(phrase!("withdraw"), [say!("ask-withdraw-tariff", version = version)]);
-    request.after_asking(question, || {
-        request.depot.supply().withdraw_tariff(&version, &request.author())?;
+    let change = say!("ask-withdraw-tariff", version = version);
+    request.after_asking(Question::new(phrase!("withdraw"), [change]), || {
+        request.depot.supply().withdraw_tariff(&version, request.author)?;
         Outcome::changed(say!("done"))
     })
 }
@@ -77,17 +72,16 @@ pub fn add(request: &PageRequest) -> Result<Outcome> {
         |file: &mut TextFile| TariffId::of(&file.text).to_string() == request.form.text("tariff");
     let file =
         request.state().tariff.take_if(is_previewed).ok_or_else(|| missing(label!("file")))?;
-    let added: TariffPreview = request.depot.supply().add_tariff(&file, &request.author())?;
+    let added: TariffPreview = request.depot.supply().add_tariff(&file, request.author)?;
     let done = say!("tariff-added", version = added.version, starts = added.starts.dated());
     Ok(Outcome::Changed([done].into_iter().chain(added.warnings).collect()))
 }
 
 pub fn set_calendar(request: &PageRequest) -> Result<Outcome> {
     let file = request.form.text_file(Calendar::LIMIT)?;
-    let question =
-        Question::new(phrase!("set-calendar"), request.depot.supply().calendar_changes(&file)?);
-    request.after_asking(question, || {
-        request.depot.supply().set_calendar(&file, &request.author())?;
+    let changes = request.depot.supply().calendar_changes(&file)?;
+    request.after_asking(Question::new(phrase!("set-calendar"), changes), || {
+        request.depot.supply().set_calendar(&file, request.author)?;
         Outcome::changed(say!("calendar-set"))
     })
 }

@@ -15,13 +15,12 @@ use crate::support::error::Result;
 use crate::support::text::{Phrase, phrase};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    let (steps, mut warnings) =
-        (request.reports().set_up_steps()?, request.reports().warnings(request.now)?);
+    let steps = request.reports.set_up_steps()?;
+    let mut warnings = request.reports.warnings(request.now)?;
     if !steps.is_empty() {
         // No bus has reported yet, but the office may be selling, so only its warnings are shown.
-        warnings.retain(|it| {
-            matches!(it.topic, Topic::Cash | Topic::Entries | Topic::Nav | Topic::Notices)
-        });
+        let of_the_office = [Topic::Cash, Topic::Entries, Topic::Nav, Topic::Notices];
+        warnings.retain(|it| of_the_office.contains(&it.topic));
         return Ok(Outcome::Page(html! {
             (request.heading(phrase!("set-up-steps"))) (list(request, &steps))
             @if !warnings.is_empty() { (request.heading(phrase!("chores"))) (list(request, &warnings)) }
@@ -29,13 +28,13 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     }
     let yesterday = request.today()? - Days::new(1);
     let period = Period::of_day(yesterday);
-    let by_hour = request.reports().takings(Dimension::Hour, period, request.now)?;
+    let by_hour = request.reports.takings(Dimension::Hour, period, request.now)?;
     Ok(Outcome::Page(html! {
         (request.heading(phrase!("chores")))
         @if warnings.iter().all(|item| item.is_done) { (request.hint(phrase!("no-chores"))) }
         (list(request, &warnings))
         (request.heading(phrase!("yesterday-compared")))
-        (request.table(&request.reports().day_in_brief(yesterday, request.now)?))
+        (request.table(&request.reports.day_in_brief(yesterday, request.now)?))
         (charts(request, Dimension::Hour, period, &by_hour)?)
     }))
 }

@@ -13,11 +13,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let answer: Markup = if let Some(serial) = form.optional(label!("number"))? {
         request.table(&depot.reports().history(serial, request.now)?)
     } else if let Some(line) = form.optional(label!("line"))? {
-        request.table(&depot.reports().trace_stamp(
-            &line,
-            form.required(label!("time"))?,
-            request.now,
-        )?)
+        let time = form.required(label!("time"))?;
+        request.table(&depot.reports().trace_stamp(&line, time, request.now)?)
     } else {
         match &depot.reports().find(typed)?[..] {
             [] if typed.is_empty() => request.hint(phrase!("search-hint")),
