@@ -25,7 +25,7 @@ use crate::support::text::{Bilingual, Language, Phrase, label};
 #[derive(Clone, Copy)]
 pub struct PageRequest<'a> {
     pub depot: &'a Depot,
-    /// The depot's reports, with lists as long as the request asks for.
+    /// The reports, cut to a page's length. Pages use these, never [`Depot::reports`].
     pub reports: &'a Reports<'a>,
     pub tracking: &'a Tracking,
     pub smartcard: Option<&'a Path>,

@@ -40,17 +40,17 @@ pub fn recent(request: &PageRequest) -> Result<Period> {
 }
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    let (depot, period) = (request.depot, recent(request)?);
+    let (depot, reports, period) = (request.depot, request.reports, recent(request)?);
     let holder: String = request.form.required(label!("id"))?;
     let id: Option<DriverId> = holder.parse().ok();
     let driver = id.as_ref().map(|id| depot.supply().driver(id)).transpose()?.flatten();
-    let shifts = id.as_ref().map(|id| depot.reports().shifts_of_driver(id, period)).transpose()?;
-    let tills = depot.reports().tills(period)?.only("holder", &holder);
+    let shifts = id.as_ref().map(|id| reports.shifts_of_driver(id, period)).transpose()?;
+    let tills = reports.tills(period)?.only("holder", &holder);
     let title = driver.as_ref().map_or(holder.clone(), |it| format!("{holder} {}", it.name));
     let body = html! {
         p.hint { (request.word(driver.as_ref().map_or(phrase!("not-on-the-list"), |it| it.duty().phrase()))) }
         (request.heading(phrase!("owed")))
-        (debts(request, &depot.reports().owed(request.now)?.only("holder", &holder)))
+        (debts(request, &reports.owed(request.now)?.only("holder", &holder)))
         (request.heading(if tills.rows.is_empty() { phrase!("shifts") } else { phrase!("tills") }))
         (request.period_form(period))
         @if !tills.rows.is_empty() { (request.table_without(&tills, &["holder", "role", "name", "id"])) }

@@ -9,14 +9,14 @@ use crate::support::text::{label, phrase, word};
 const MOST_FOUND: usize = 100;
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
-    let (form, depot, typed) = (request.form, request.depot, request.form.text("q"));
+    let (form, reports, typed) = (request.form, request.reports, request.form.text("q"));
     let answer: Markup = if let Some(serial) = form.optional(label!("number"))? {
-        request.table(&depot.reports().history(serial, request.now)?)
+        request.table(&reports.history(serial, request.now)?)
     } else if let Some(line) = form.optional(label!("line"))? {
         let time = form.required(label!("time"))?;
-        request.table(&depot.reports().trace_stamp(&line, time, request.now)?)
+        request.table(&reports.trace_stamp(&line, time, request.now)?)
     } else {
-        match &depot.reports().find(typed)?[..] {
+        match &reports.find(typed)?[..] {
             [] if typed.is_empty() => request.hint(phrase!("search-hint")),
             [] => html! { p.warning { (word!(request.language, "nothing-found", typed = typed)) } },
             [only] => return Ok(Outcome::GoTo(Address::of(only.subject, &only.id))),
