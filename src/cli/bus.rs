@@ -110,10 +110,8 @@ impl Screen {
         let (display, settings) = self.open(Audience::Driver, config)?.ok_or_else(none)?;
         let Calibration(numbers) = glass::calibrate(display, &settings, config.language)?;
         let line = format!("calibration = [{}]", listed(numbers.map(|it| format!("{it:.4}"))));
-        output.show(
-            &json!({ "calibration": numbers }),
-            format_args!("Put this under [console] in unit.toml:\n{line}"),
-        )
+        let text = format!("Put this under [console] in unit.toml:\n{line}");
+        output.show(&json!({ "calibration": numbers }), text)
     }
 }
 
@@ -146,8 +144,6 @@ pub(super) fn doctor(config: &Config, wait_s: u16, output: &mut Output) -> Resul
 
 pub(super) fn install(folder: &Path, root: &Path, output: &mut Output) -> Result<()> {
     let config = service::install(folder, root)?;
-    output.show(
-        &json!({ "config": config }),
-        format_args!("Installed. Set the devices' ports in {}.", config.display()),
-    )
+    let text = format!("Installed. Set the devices' ports in {}.", config.display());
+    output.show(&json!({ "config": config }), text)
 }

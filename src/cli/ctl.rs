@@ -216,15 +216,10 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         Command::Break => unit::Command::Break,
         Command::EndBreak { id } => return sign_on(&client, id, SigningOn::AfterBreak, output),
         Command::Sell { product, count, also, tendered, card, paper_number, request_id } => {
-            unit::Command::Sell(Purchase {
-                product,
-                count,
-                also,
-                payment: payment(card),
-                tendered,
-                paper_number,
-                request_id,
-            })
+            let payment = payment(card);
+            let purchase =
+                Purchase { product, count, also, payment, tendered, paper_number, request_id };
+            unit::Command::Sell(purchase)
         }
         Command::Resolve { receipt, outcome: settle, all: false } => {
             unit::Command::Resolve { receipt, settle }
@@ -266,9 +261,8 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
         Answer::Verdict(ruling) => return fare::show_ruling(ruling, output),
         Answer::Noted => language.word(phrase!("done")),
         Answer::Sale { total, change, tickets, .. } => {
-            let lines = tickets
-                .iter()
-                .map(|ticket| format!("\n{}  {}", ticket.receipt, outcome(&ticket.print)));
+            let lines =
+                tickets.iter().map(|it| format!("\n{}  {}", it.receipt, outcome(&it.print)));
             word!(language, "total-and-change", total = total.spelled(), change = change.spelled())
                 + &lines.collect::<String>()
         }
@@ -279,21 +273,15 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
         Answer::Void { receipts, refund, payment, warning, .. } => {
             output.warn(warning);
             value["warning"] = warning.as_ref().map(|it| it.get(language)).into();
-            format!(
-                "{} {refund:#}",
-                word!(language, payment.way_back(), receipt = listed(receipts))
-            )
+            let way_back = word!(language, payment.way_back(), receipt = listed(receipts));
+            format!("{way_back} {refund:#}")
         }
         Answer::SignOff { expected, counted, difference, card_difference } => {
-            let figures = word!(
-                language,
-                "expected-and-counted",
-                expected = expected.spelled(),
-                counted = counted.spelled()
-            );
-            let card = card_difference.map(|it| {
-                format!(" {}: {it:#}.", language.word(phrase!("column-card-difference")))
-            });
+            let (expected, counted) = (expected.spelled(), counted.spelled());
+            let figures =
+                word!(language, "expected-and-counted", expected = expected, counted = counted);
+            let card_label = language.word(phrase!("column-card-difference"));
+            let card = card_difference.map(|it| format!(" {card_label}: {it:#}."));
             let cash = language.word(phrase!("column-difference"));
             format!("{figures} {cash}: {difference:#}.{}", card.unwrap_or_default())
         }

@@ -61,10 +61,8 @@ impl Sentences {
 }
 
 fn parse(sentence: &[u8]) -> Option<Option<Fix>> {
-    let Ok(ParseResult::RMC(rmc)) = nmea::parse_bytes(sentence.is_ascii().then_some(sentence)?)
-    else {
-        return None;
-    };
+    let ascii = sentence.is_ascii().then_some(sentence)?;
+    let Ok(ParseResult::RMC(rmc)) = nmea::parse_bytes(ascii) else { return None };
     let dated =
         rmc.fix_date.zip(rmc.fix_time).filter(|_| rmc.status_of_fix != RmcStatusOfFix::Invalid);
     Some(dated.map(|(date, time)| Fix {
@@ -103,9 +101,8 @@ mod tests {
     fn an_rmc_sentence_gives_the_time_and_place() {
         let [fix] = fixes(SENTENCE)[..] else { panic!("one fix was expected") };
         assert_eq!(fix.time.to_rfc3339(), "2026-12-18T07:45:00+00:00");
-        assert!(
-            fix.position.unwrap().metres_to(Position { latitude: 47.093, longitude: 17.911 }) < 1.0
-        );
+        let expected = Position { latitude: 47.093, longitude: 17.911 };
+        assert!(fix.position.unwrap().metres_to(expected) < 1.0);
     }
 
     proptest! {

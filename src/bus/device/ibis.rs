@@ -68,9 +68,8 @@ impl Frames {
 #[cfg(any(test, fuzzing))]
 pub(super) fn fuzz(bytes: &[u8]) {
     let mut frames = Frames::default();
-    assert!(
-        bytes.iter().filter_map(|byte| frames.push(*byte)).all(|it| it.len() <= LONGEST_TEXT + 1)
-    );
+    let mut texts = bytes.iter().filter_map(|byte| frames.push(*byte));
+    assert!(texts.all(|it| it.len() <= LONGEST_TEXT + 1));
 }
 
 #[cfg(test)]
@@ -95,10 +94,8 @@ mod tests {
         let bytes = ["u0028", "u0007", "g0"].map(frame).concat();
         assert_eq!((bytes[6], bytes[13]), (0x0D, 0x00));
         let mut frames = Frames::default();
-        assert_eq!(
-            bytes.iter().filter_map(|byte| frames.push(*byte)).collect::<Vec<_>>(),
-            ["u0028", "u0007", "g0"]
-        );
+        let texts: Vec<String> = bytes.iter().filter_map(|byte| frames.push(*byte)).collect();
+        assert_eq!(texts, ["u0028", "u0007", "g0"]);
     }
 
     proptest! {

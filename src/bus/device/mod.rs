@@ -84,9 +84,8 @@ impl Reporter {
 
     /// Reports a read and returns its verdict. A repeat of the last read gets none.
     fn ask_verdict(&self, read: Vec<u8>) -> Option<Verdict> {
-        self.diagnostic(Diagnostic::Read {
-            is_text: read.iter().all(|byte| (b' '..=b'~').contains(byte)),
-        });
+        let is_text = read.iter().all(|byte| (b' '..=b'~').contains(byte));
+        self.diagnostic(Diagnostic::Read { is_text });
         self.listener.take(Input::Read(read))
     }
 }

@@ -1,6 +1,7 @@
 //! The wire to one device: a serial port or, for a printer, USB or TCP.
 
 use std::fs::File;
+use std::io::ErrorKind::{TimedOut, UnexpectedEof, WouldBlock};
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
@@ -27,12 +28,9 @@ const EMPTY_READ_PAUSE: Duration = Duration::from_millis(15);
 #[derive(Clone, Copy)]
 pub(super) enum Framing {
     /// 8N1. The driver handles XON and XOFF, since the kernel would hold back status queries too.
-    Plain {
-        baud: u32,
-    },
-    RtsCts {
-        baud: u32,
-    },
+    Plain { baud: u32 },
+    /// 8N1, with the hardware handshake.
+    RtsCts { baud: u32 },
     /// 1200 baud, 7E2.
     Ibis,
 }
@@ -131,7 +129,7 @@ impl Port {
         }
         match timeout_at(deadline, self.stream.read(&mut self.buffer)).await {
             // After a hang-up every read returns nothing, for ever.
-            Ok(Ok(0)) => Err(io::ErrorKind::UnexpectedEof.into()),
+            Ok(Ok(0)) => Err(UnexpectedEof.into()),
             Ok(count) => {
                 self.has_just_read = true;
                 Ok(&self.buffer[..count?])
@@ -149,11 +147,7 @@ impl Port {
             Stream::Serial(stream, _) => stream.try_read(&mut self.buffer),
         };
         match count {
-            Err(error)
-                if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut) =>
-            {
-                Ok(&[])
-            }
+            Err(error) if matches!(error.kind(), WouldBlock | TimedOut) => Ok(&[]),
             count => Ok(&self.buffer[..count?]),
         }
     }

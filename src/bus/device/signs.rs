@@ -109,11 +109,8 @@ impl SignSettings {
 /// Pads text to whole blocks and prefixes their count. IBIS's digits after 9 are `:;<=>?`.
 fn in_blocks(letters: &str, block: usize, text: &str) -> String {
     let blocks = text.len().div_ceil(block).clamp(1, MOST_BLOCKS);
-    format!(
-        "{letters}{}{text:<width$.width$}",
-        char::from(b'0' + blocks as u8),
-        width = blocks * block
-    )
+    let (count, width) = (char::from(b'0' + blocks as u8), blocks * block);
+    format!("{letters}{count}{text:<width$.width$}")
 }
 
 #[cfg(test)]
@@ -132,10 +129,8 @@ mod tests {
     #[test]
     fn each_telegram_has_its_length_and_only_the_buss_letters() {
         let text = "line = 'DS001neu'\ndestination = 'DS003a'\nnext_stop = 'DS003c'";
-        assert_eq!(
-            telegrams(text, Some("Fűzfő–Üröm\r")),
-            ["q008A", "zA1Dozsavaros      ", "zI3Fuzfo-]r|m  "]
-        );
+        let sent = telegrams(text, Some("Fűzfő–Üröm\r"));
+        assert_eq!(sent, ["q008A", "zA1Dozsavaros      ", "zI3Fuzfo-]r|m  "]);
         assert_eq!(telegrams(text, None), ["q0000", "zA1                ", "zI1    "]);
         let coded = "destination = 'DS003'\nnext_stop = 'DS009'\n\
             codes = { dozsavaros = 12 }\ncharacters = { 'á' = '@' }";

@@ -92,11 +92,8 @@ impl IbisMaster<'_> {
             let in_force =
                 self.data.borrow_and_update().as_ref().map(telegrams).unwrap_or_default();
             self.sent.retain(|telegram| in_force.contains(telegram));
-            let Some(telegram) =
-                in_force.into_iter().find(|telegram| !self.sent.contains(telegram))
-            else {
-                return Ok(());
-            };
+            let unsent = in_force.into_iter().find(|telegram| !self.sent.contains(telegram));
+            let Some(telegram) = unsent else { return Ok(()) };
             let off_the_wire = self.send(&telegram).await?;
             self.sent.push(telegram);
             while !self.listen(off_the_wire).await?.is_empty() {}

@@ -156,10 +156,8 @@ impl Config {
         let serial = serial.into_iter().filter_map(|(device, port)| Some((device, port.as_ref()?)));
         let paths = self.readers().map(|(device, reader)| (device, &reader.port)).chain(serial);
         let printer = self.printer.port.clone().map(|port| (Device::Printer, port));
-        printer
-            .into_iter()
-            .chain(paths.map(|(device, path)| (device, Address::Path(path.clone()))))
-            .collect()
+        let others = paths.map(|(device, path)| (device, Address::Path(path.clone())));
+        printer.into_iter().chain(others).collect()
     }
 
     /// Refuses signs without a port, and devices that share a port and so each other's bytes.
@@ -169,13 +167,11 @@ impl Config {
             return Err(Error::bad_input(Code::BadConfig, cause));
         }
         let mut seen: BTreeSet<Address> = BTreeSet::new();
-        match self.ports().into_iter().find(|(_, port)| !seen.insert(port.clone())) {
-            Some((device, port)) => Err(Error::bad_input(
-                Code::BadConfig,
-                format!("{device}: {port} is another device's port too"),
-            )),
-            None => Ok(()),
+        if let Some((device, port)) = self.ports().iter().find(|(_, it)| !seen.insert(it.clone())) {
+            let cause = format!("{device}: {port} is another device's port too");
+            return Err(Error::bad_input(Code::BadConfig, cause));
         }
+        Ok(())
     }
 }
 
@@ -198,11 +194,8 @@ mod tests {
 
     #[test]
     fn the_sample_shows_the_defaults() {
-        let needed = |line: &&str| {
-            ["format", "id ", "[depot]", "url", "public_key"]
-                .iter()
-                .any(|key| line.starts_with(key))
-        };
+        let keys = ["format", "id ", "[depot]", "url", "public_key"];
+        let needed = |line: &&str| keys.iter().any(|key| line.starts_with(key));
         let bare = kit::SAMPLE_CONFIG.lines().filter(needed).collect::<Vec<&str>>().join("\n");
         assert_eq!(load(kit::SAMPLE_CONFIG).unwrap(), load(&bare).unwrap());
     }
@@ -211,9 +204,8 @@ mod tests {
     fn the_samples_commented_out_settings_work() {
         let is_setting =
             |line: &str| line.starts_with(['[', '"']) || line.split(' ').nth(1) == Some("=");
-        let lines = kit::SAMPLE_CONFIG
-            .lines()
-            .map(|line| line.strip_prefix("# ").filter(|it| is_setting(it)).unwrap_or(line));
+        let lines = kit::SAMPLE_CONFIG.lines();
+        let lines = lines.map(|it| it.strip_prefix("# ").filter(|it| is_setting(it)).unwrap_or(it));
         let config = load(&lines.collect::<Vec<&str>>().join("\n")).unwrap();
         assert_eq!(config.ports().len(), 4);
         assert_eq!(config.rules().stampers.unwrap().lines[&"8a".parse().unwrap()], 81);
@@ -228,13 +220,10 @@ mod tests {
             ("url = \"https", "url = \"http", "https://"),
             ("format = 1", "format = 2", "format 2 is unknown"),
         ] {
-            let line =
-                kit::SAMPLE_CONFIG.lines().position(|line| line.starts_with(good)).unwrap() + 1;
+            let line = kit::SAMPLE_CONFIG.lines().position(|it| it.starts_with(good)).unwrap() + 1;
             let message = load(&kit::SAMPLE_CONFIG.replace(good, bad)).unwrap_err().to_string();
-            assert!(
-                message.contains(&format!("unit.toml:{line}: ")) && message.contains(cause),
-                "{message}"
-            );
+            let place = format!("unit.toml:{line}: ");
+            assert!(message.contains(&place) && message.contains(cause), "{message}");
         }
     }
 }

@@ -55,10 +55,8 @@ impl Courier {
         let acknowledgement = Acknowledgement::open(bytes, &self.identity.depot_key)
             .map_err(|why| why.into_error(say!("the-acknowledgement")))?;
         if acknowledgement.unit != self.identity.id {
-            return Err(Error::refused(
-                Code::WrongUnit,
-                format!("the acknowledgement is for unit {}", acknowledgement.unit),
-            ));
+            let cause = format!("the acknowledgement is for unit {}", acknowledgement.unit);
+            return Err(Error::refused(Code::WrongUnit, cause));
         }
         Ok(acknowledgement)
     }

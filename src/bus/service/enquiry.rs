@@ -21,18 +21,16 @@ pub(super) struct Enquiry {
 }
 
 impl Enquiry {
-    pub fn journeys(
-        &self,
-        JourneyFilter { line, block, on }: &JourneyFilter,
-    ) -> Result<Vec<Offered>> {
+    pub fn journeys(&self, filter: &JourneyFilter) -> Result<Vec<Offered>> {
+        let JourneyFilter { line, block, on } = filter;
         let day = on.unwrap_or(self.today);
         let timetable = self.timetables.on(day);
         let unknown =
             |typed: &String| Error::refused(Code::UnknownLine, say!("unknown-line", line = typed));
         let line =
             line.as_ref().map(|it| timetable.line(it).ok_or_else(|| unknown(it))).transpose()?;
-        let all =
-            self.departures(day, &block.as_deref().map_or(Key::ALL, |it| Key::Block(it.trim())))?;
+        let key = block.as_deref().map_or(Key::ALL, |it| Key::Block(it.trim()));
+        let all = self.departures(day, &key)?;
         let wanted = all.iter().filter(|it| line.is_none_or(|line| line == it.line));
         Ok(wanted.map(|it| Offered::of(it, self.town)).collect())
     }
@@ -41,9 +39,8 @@ impl Enquiry {
         let mut blocks: BTreeMap<(usize, Arc<str>), Offered> = BTreeMap::new();
         for departure in self.departures(self.today, &Key::ALL)? {
             if let Some(block) = departure.journey.block.clone() {
-                blocks
-                    .entry((block.len(), block))
-                    .or_insert_with(|| Offered::of(&departure, self.town));
+                let first_journey = || Offered::of(&departure, self.town);
+                blocks.entry((block.len(), block)).or_insert_with(first_journey);
             }
         }
         let network = self.timetables.on(self.today).outline(self.today);

@@ -128,8 +128,8 @@ impl Hub {
 
     /// Checks the whole journal for damage, since starting reads only its end.
     pub async fn check_journal(self: Rc<Self>) {
-        if let Err(error) = self.read_journal(|courier| courier.journal()?.check_structure()).await
-        {
+        let checked = self.read_journal(|courier| courier.journal()?.check_structure()).await;
+        if let Err(error) = checked {
             tracing::error!("{error}");
         }
     }
@@ -150,12 +150,11 @@ impl Hub {
 
     async fn apply_bundle(self: Rc<Self>, bytes: Vec<u8>) -> Result<Applied> {
         let courier = self.courier.clone();
-        let (applied, reference) =
-            off_thread(move || courier.apply_bundle(&bytes)).await.inspect_err(|error| {
-                if error.is_damage() {
-                    self.machine.borrow().report_bundle_damage(error);
-                }
-            })?;
+        let outcome = off_thread(move || courier.apply_bundle(&bytes)).await;
+        if let Some(error) = outcome.as_ref().err().filter(|error| error.is_damage()) {
+            self.machine.borrow().report_bundle_damage(error);
+        }
+        let (applied, reference) = outcome?;
         if let Some(reference) = reference {
             self.machine.borrow_mut().set_reference(reference);
             self.tell(&Input::Tick);
@@ -187,14 +186,9 @@ impl Hub {
             _ => machine.offers(reading)?,
         };
         self.offers.set(Some((occasion, offers.clone())));
-        let bill =
-            self.bill.get().filter(|(_, since)| since.elapsed() < BILL_TIME).map(|(bill, _)| bill);
-        Ok(View {
-            snapshot: self.snapshot()?,
-            choices: machine.unit().choices(reading),
-            offers,
-            bill,
-        })
+        let shown = self.bill.get().filter(|(_, since)| since.elapsed() < BILL_TIME);
+        let (snapshot, choices) = (self.snapshot()?, machine.unit().choices(reading));
+        Ok(View { snapshot, choices, offers, bill: shown.map(|(bill, _)| bill) })
     }
 
     /// Shows a bill. `None` withdraws a quote, but leaves a paid bill, whose change is still due.

@@ -22,18 +22,15 @@ pub(crate) fn install(folder: &Path, root: &Path) -> Result<PathBuf> {
     let target = files::folder_of(&installed);
     let key_path = target.join(kit::KEY);
     if key_path.exists() && files::read(&key_path, LIMIT)? != key.as_bytes() {
-        let cause = format!(
-            "{} is another unit's key; move that unit's files and data away first",
-            key_path.display()
-        );
+        let path = key_path.display();
+        let cause =
+            format!("{path} is another unit's key; move that unit's files and data away first");
         return Err(Error::refused(Code::AlreadyInstalled, cause));
     }
     let owner = service_user(root);
     if owner.is_none() && root == Path::new("/") {
-        return Err(Error::refused(
-            Code::NoUser,
-            format!("there is no user `{USER}`; install the kalauz package first"),
-        ));
+        let cause = format!("there is no user `{USER}`; install the kalauz package first");
+        return Err(Error::refused(Code::NoUser, cause));
     }
 
     files::create_folder(target)?;

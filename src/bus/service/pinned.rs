@@ -64,9 +64,8 @@ impl ServerCertVerifier for Pinned {
         if *offered == self.certificate {
             Ok(ServerCertVerified::assertion())
         } else {
-            Err(rustls::Error::General(
-                "the server's certificate is not the depot's own".to_owned(),
-            ))
+            let cause = "the server's certificate is not the depot's own";
+            Err(rustls::Error::General(cause.to_owned()))
         }
     }
 

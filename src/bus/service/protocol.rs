@@ -45,10 +45,8 @@ pub(crate) enum Request {
 impl Request {
     pub fn parse(line: &[u8]) -> Result<Self> {
         if line.len() > LONGEST_REQUEST {
-            return Err(Error::bad_input(
-                Code::TooLarge,
-                format!("a request is at most {LONGEST_REQUEST} bytes"),
-            ));
+            let cause = format!("a request is at most {LONGEST_REQUEST} bytes");
+            return Err(Error::bad_input(Code::TooLarge, cause));
         }
         serde_json::from_slice(line)
             .map_err(|error| Error::bad_input(Code::BadRequest, format!("not a request: {error}")))
@@ -130,9 +128,8 @@ pub(super) fn at_socket<T>(path: &Path, act: impl FnOnce(&Path) -> io::Result<T>
         return act(path);
     }
     let folder = std::fs::File::open(files::folder_of(path))?;
-    act(&Path::new("/proc/self/fd")
-        .join(folder.as_raw_fd().to_string())
-        .join(path.file_name().unwrap_or_default()))
+    let short_folder = PathBuf::from(format!("/proc/self/fd/{}", folder.as_raw_fd()));
+    act(&short_folder.join(path.file_name().unwrap_or_default()))
 }
 
 #[cfg(test)]

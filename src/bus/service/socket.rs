@@ -41,10 +41,8 @@ pub(super) struct Socket {
 impl Socket {
     pub fn bind(path: &Path) -> Result<Self> {
         if at_socket(path, |path| std::os::unix::net::UnixStream::connect(path)).is_ok() {
-            return Err(Error::refused(
-                Code::AlreadyRunning,
-                format!("another service is already listening at {}", path.display()),
-            ));
+            let cause = format!("another service is already listening at {}", path.display());
+            return Err(Error::refused(Code::AlreadyRunning, cause));
         }
         files::create_folder(files::folder_of(path))?;
         let bind = || -> io::Result<UnixListener> {
@@ -54,10 +52,8 @@ impl Socket {
             let listener = at_socket(path, |path| UnixListener::bind(path))?;
             fs::set_permissions(path, Permissions::from_mode(MODE)).map(|()| listener)
         };
-        Ok(Self {
-            listener: bind().cannot(format_args!("listen at {}", path.display()))?,
-            path: path.to_owned(),
-        })
+        let listener = bind().cannot(format_args!("listen at {}", path.display()))?;
+        Ok(Self { listener, path: path.to_owned() })
     }
 
     pub async fn serve(self, hub: Rc<Hub>, uplink: Rc<Uplink>) {
@@ -118,7 +114,9 @@ async fn watch(client: &mut UnixStream, hub: &Hub, audience: Audience) -> io::Re
     let mut changes: watch::Receiver<()> = hub.changes();
     loop {
         let mut view = hub.view();
-        if let (Ok(view), Audience::Passenger) = (&mut view, audience) {
+        if audience == Audience::Passenger
+            && let Ok(view) = &mut view
+        {
             view.snapshot.status.verdicts.iter_mut().for_each(|shown| shown.document = None);
         }
         send(client, view).await?;

@@ -37,8 +37,7 @@ pub(super) async fn collect(hub: &Rc<Hub>, root: &Path) -> Result<Exchanged> {
 
 async fn take_acknowledgement(hub: &Rc<Hub>, folder: &Path) -> Result<()> {
     let path = folder.join(stick::acknowledgement(hub.unit_id()));
-    let bytes = read_if_there(path, Acknowledgement::LIMIT).await?;
-    if let Some(bytes) = bytes {
+    if let Some(bytes) = read_if_there(path, Acknowledgement::LIMIT).await? {
         hub.tell(&Input::DepotSigned(hub.take_acknowledgement(&bytes)?.at));
     }
     Ok(())

@@ -12,13 +12,12 @@ use super::lock;
 /// The depot's side of a TLS 1.3 handshake is its first write; all after that may be an answer.
 const HANDSHAKE_WRITES: usize = 1;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Reception {
+    #[default]
     Good,
     /// The rate applies in each direction.
-    Slow {
-        bytes_a_second: u32,
-    },
+    Slow { bytes_a_second: u32 },
     /// Calls are cut off, and both ends are told.
     None,
     /// Nothing gets through, and nobody is told.
@@ -27,6 +26,7 @@ pub enum Reception {
     LosesAnswers,
 }
 
+#[derive(Default)]
 struct Link {
     reception: Reception,
     depot: Option<SocketAddr>,
@@ -55,16 +55,7 @@ impl Coverage {
     /// Starts a relay, which reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let link = Link {
-            reception: Reception::Good,
-            depot: None,
-            is_closed: false,
-            answers_lost: 0,
-            bytes_moved: 0,
-            upload: 0,
-            largest_upload: 0,
-            ends_at: usize::MAX,
-        };
+        let link = Link { ends_at: usize::MAX, ..Link::default() };
         let coverage = Self { address: listener.local_addr()?, link: Arc::new(Mutex::new(link)) };
         let link = Arc::clone(&coverage.link);
         thread::spawn(move || {
@@ -130,14 +121,13 @@ impl Link {
         if self.bytes_moved + bytes > self.ends_at {
             self.reception = Reception::Silent;
         }
+        let is_answer = direction == Direction::Down && earlier >= HANDSHAKE_WRITES;
         let time = match self.reception {
             Reception::None if direction == Direction::Up => {
                 return Err(io::ErrorKind::ConnectionReset.into());
             }
             Reception::Silent => return Ok(None),
-            Reception::LosesAnswers
-                if direction == Direction::Down && earlier >= HANDSHAKE_WRITES =>
-            {
+            Reception::LosesAnswers if is_answer => {
                 self.answers_lost += 1;
                 return Ok(None);
             }

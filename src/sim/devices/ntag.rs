@@ -59,11 +59,7 @@ struct Session {
 
 impl Ntag {
     pub fn from_the_factory(number: u32) -> Self {
-        let file = |size: usize, mode: Mode, rights: [u8; 4]| CardFile {
-            data: vec![0; size],
-            mode,
-            rights,
-        };
+        let file = |size: usize, mode, rights| CardFile { data: vec![0; size], mode, rights };
         let [a, b, c, d] = number.to_be_bytes();
         Self {
             uid: [0x04, a, b, c, d, 0x61, 0x80],
@@ -90,10 +86,8 @@ impl Ntag {
     }
 
     pub(super) fn answer(&mut self, apdu: &[u8]) -> Vec<u8> {
-        let data = apdu
-            .get(4)
-            .and_then(|length| apdu.get(5..5 + usize::from(*length)))
-            .unwrap_or_default();
+        let data = apdu.get(4).and_then(|length| apdu.get(5..5 + usize::from(*length)));
+        let data = data.unwrap_or_default();
         match *apdu {
             [0x00, 0xA4, 0x04, ..] if data == APPLICATION => {
                 self.lose_power();
@@ -110,10 +104,10 @@ impl Ntag {
                 };
                 self.session.take_if(|_| reply.is_err());
                 let status = if self.challenge.is_some() { MORE } else { 0 };
-                reply.map_or_else(
-                    |error| vec![0x91, error],
-                    |data| [data, vec![0x91, status]].concat(),
-                )
+                match reply {
+                    Ok(data) => [data, vec![0x91, status]].concat(),
+                    Err(error) => vec![0x91, error],
+                }
             }
             _ => vec![0x6E, 0x00],
         }
@@ -124,8 +118,7 @@ impl Ntag {
         let signed = if self.session.is_some() { Mode::Signed } else { Mode::Plain };
         match command {
             0x71 => {
-                let (key, own): (Block, Block) =
-                    (self.key(first)?.0, fastrand::u128(..).to_le_bytes());
+                let (key, own) = (self.key(first)?.0, fastrand::u128(..).to_le_bytes());
                 (self.session, self.challenge) = (None, Some((first, own)));
                 Ok(encrypt(&key, [0; 16], &own))
             }
@@ -139,10 +132,8 @@ impl Ntag {
                 let CardFile { data, rights: [read, write, both, change], mode } =
                     self.file(first)?.clone();
                 let [low, high, ..] = data.len().to_le_bytes();
-                Ok(self.wrap(
-                    vec![0, mode as u8, both << 4 | change, read << 4 | write, low, high, 0],
-                    signed,
-                ))
+                let (first_rights, last_rights) = (both << 4 | change, read << 4 | write);
+                Ok(self.wrap(vec![0, mode as u8, first_rights, last_rights, low, high, 0], signed))
             }
             0x5F => {
                 let right = self.file(first)?.rights[3];
@@ -163,31 +154,21 @@ impl Ntag {
     }
 
     fn authenticate(&mut self, (number, own): (u8, Block), data: &[u8]) -> Reply {
-        let (key, turned) =
-            (self.key(number)?.0, |block: &[u8]| [&block[1..], &block[..1]].concat());
+        let key = self.key(number)?.0;
+        let turned = |block: &[u8]| [&block[1..], &block[..1]].concat();
         let plain = decrypt(&key, [0; 16], data);
-        let Some((theirs, _)) =
-            plain.split_at_checked(16).filter(|(_, echo)| *echo == turned(&own))
-        else {
+        let halves = plain.split_at_checked(16);
+        let Some((theirs, _)) = halves.filter(|(_, echo)| *echo == turned(&own)) else {
             self.failed_authentications += 1;
             return Err(AUTHENTICATION_ERROR);
         };
         let mixed: Vec<u8> = (0..6).map(|at| theirs[2 + at] ^ own[at]).collect();
-        let derive = |label: [u8; 2]| {
-            cmac(
-                &key,
-                &[&label[..], &[0, 1, 0, 0x80], &theirs[..2], &mixed, &own[6..], &theirs[8..]]
-                    .concat(),
-            )
-        };
+        let context =
+            [&[0, 1, 0, 0x80][..], &theirs[..2], &mixed, &own[6..], &theirs[8..]].concat();
+        let derive = |label: [u8; 2]| cmac(&key, &[&label[..], &context].concat());
+        let (encryption_key, mac_key) = (derive([0xA5, 0x5A]), derive([0x5A, 0xA5]));
         let id = fastrand::u32(..).to_le_bytes();
-        self.session = Some(Session {
-            key: number,
-            id,
-            counter: 0,
-            encryption_key: derive([0xA5, 0x5A]),
-            mac_key: derive([0x5A, 0xA5]),
-        });
+        self.session = Some(Session { key: number, id, counter: 0, encryption_key, mac_key });
         Ok(encrypt(&key, [0; 16], &[&id[..], &turned(theirs), &[0; 12]].concat()))
     }
 
@@ -217,15 +198,15 @@ impl Ntag {
         let file = &mut self.file(number)?.data;
         let end = if length == 0 { file.len() } else { start + length };
         let range = file.get_mut(start..end).ok_or(BOUNDARY_ERROR)?;
-        let read = match is_read {
-            true => range.to_vec(),
-            false if written.len() != range.len() => return Err(LENGTH_ERROR),
-            false => {
-                range.copy_from_slice(&written);
-                Vec::new()
-            }
-        };
-        Ok(self.wrap(read, mode))
+        if is_read {
+            let read = range.to_vec();
+            return Ok(self.wrap(read, mode));
+        }
+        if written.len() != range.len() {
+            return Err(LENGTH_ERROR);
+        }
+        range.copy_from_slice(&written);
+        Ok(self.wrap(Vec::new(), mode))
     }
 
     /// Returns the communication mode for an access, or refuses a session with none of `keys`.
@@ -246,10 +227,8 @@ impl Ntag {
         if mode == Mode::Plain {
             return Ok(data[header..].to_vec());
         }
-        let (body, signature) = data
-            .split_last_chunk::<8>()
-            .filter(|(body, _)| body.len() >= header)
-            .ok_or(LENGTH_ERROR)?;
+        let parts = data.split_last_chunk::<8>().filter(|(body, _)| body.len() >= header);
+        let (body, signature) = parts.ok_or(LENGTH_ERROR)?;
         if before.sign(command, body) != signature {
             return Err(INTEGRITY_ERROR);
         }
@@ -282,11 +261,8 @@ impl Ntag {
 
 impl Session {
     fn sign(&self, code: u8, data: &[u8]) -> Vec<u8> {
-        let whole = cmac(
-            &self.mac_key,
-            &[&[code][..], &self.counter.to_le_bytes(), &self.id, data].concat(),
-        );
-        whole.into_iter().skip(1).step_by(2).collect()
+        let message = [&[code][..], &self.counter.to_le_bytes(), &self.id, data].concat();
+        cmac(&self.mac_key, &message).into_iter().skip(1).step_by(2).collect()
     }
 
     fn vector(&self, label: [u8; 2]) -> Block {
@@ -297,11 +273,8 @@ impl Session {
 }
 
 fn cmac(key: &Block, message: &[u8]) -> Block {
-    <Cmac<Aes128> as cmac::KeyInit>::new(key.into())
-        .chain_update(message)
-        .finalize()
-        .into_bytes()
-        .into()
+    let mac = <Cmac<Aes128> as cmac::KeyInit>::new(key.into());
+    mac.chain_update(message).finalize().into_bytes().into()
 }
 
 fn encrypt(key: &Block, mut previous: Block, plain: &[u8]) -> Vec<u8> {
@@ -325,10 +298,8 @@ fn decrypt(key: &Block, mut previous: Block, secret: &[u8]) -> Vec<u8> {
 /// CRC-32 without its last inversion.
 fn checksum(bytes: &[u8]) -> [u8; 4] {
     let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
-    bytes
-        .iter()
-        .fold(u32::MAX, |crc, byte| (0..8).fold(crc ^ u32::from(*byte), shift))
-        .to_le_bytes()
+    let add_byte = |crc: u32, byte: &u8| (0..8).fold(crc ^ u32::from(*byte), shift);
+    bytes.iter().fold(u32::MAX, add_byte).to_le_bytes()
 }
 
 #[cfg(test)]
@@ -355,25 +326,14 @@ mod tests {
     #[tokio::test]
     async fn a_key_that_reads_a_file_cannot_write_it() {
         let mut card = Ntag::from_the_factory(1);
+        let (file, mode, mut read) = (File::Proprietary, CommMode::Full, [0; 4]);
         for (key, may_write) in [(KeyNumber::Key2, false), (KeyNumber::Key3, true)] {
-            let session = ntag424::Session::new()
-                .authenticate_aes(&mut card, key, &[0; 16], [7; 16])
-                .await
-                .unwrap();
-            let (_, session) = session
-                .read_file_with_mode(
-                    &mut card,
-                    File::Proprietary,
-                    0,
-                    4,
-                    CommMode::Full,
-                    &mut [0; 4],
-                )
-                .await
-                .unwrap();
-            let outcome = session
-                .write_file_with_mode(&mut card, File::Proprietary, 0, &[9], CommMode::Full)
-                .await;
+            let opening =
+                ntag424::Session::new().authenticate_aes(&mut card, key, &[0; 16], [7; 16]);
+            let session = opening.await.unwrap();
+            let reading = session.read_file_with_mode(&mut card, file, 0, 4, mode, &mut read);
+            let (_, session) = reading.await.unwrap();
+            let outcome = session.write_file_with_mode(&mut card, file, 0, &[9], mode).await;
             assert_eq!((outcome.is_ok(), card.files[2].data[0] == 9), (may_write, may_write));
         }
     }

@@ -11,6 +11,7 @@ const FS: u8 = 0x1C;
 const GS: u8 = 0x1D;
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
+const CLEAR_BUFFERS: [u8; 10] = [DLE, 0x14, 0x08, 0x01, 0x03, 0x14, 0x01, 0x06, 0x02, 0x08];
 /// How little room is left when the printer asks for a pause.
 const XOFF_MARGIN: usize = 35;
 
@@ -172,10 +173,8 @@ impl Printer {
         if Instant::now() < self.deaf_until {
             return;
         }
-        if self.buffered() >= self.model.buffer_bytes
-            && self.arriving.first() != Some(&DLE)
-            && byte != DLE
-        {
+        let is_real_time = self.arriving.first() == Some(&DLE) || byte == DLE;
+        if self.buffered() >= self.model.buffer_bytes && !is_real_time {
             self.dropped_bytes += 1;
             return;
         }
@@ -186,9 +185,7 @@ impl Printer {
                 self.has_cutter_error = false;
                 self.clear();
             }
-            [.., DLE, 0x14, 0x08, 0x01, 0x03, 0x14, 0x01, 0x06, 0x02, 0x08]
-                if self.model.can_clear =>
-            {
+            _ if self.model.can_clear && self.arriving.ends_with(&CLEAR_BUFFERS) => {
                 self.clear();
                 self.output.extend([0x37, 0x25, 0x00]);
             }
@@ -263,11 +260,8 @@ impl Printer {
                 (self.uncut.qr, self.line.follows_code) = (Some(self.stored_qr.clone()), true);
             }
             [GS, b'v', b'0', _, width @ 1..=255, 0, _, _, ref data @ ..] => {
-                let dots = |row: &[u8]| {
-                    row.iter()
-                        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1))
-                        .collect()
-                };
+                let bits = |&byte: &u8| (0..8).rev().map(move |bit| byte >> bit & 1 == 1);
+                let dots = |row: &[u8]| row.iter().flat_map(bits).collect();
                 self.uncut.image.extend(data.chunks(width.into()).map(dots));
                 self.line.follows_code = true;
             }

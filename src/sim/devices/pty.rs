@@ -1,5 +1,6 @@
 //! A pseudo-terminal with a device on its far end, which can be unplugged and plugged in again.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
@@ -34,12 +35,10 @@ pub struct Pty {
 
 impl Pty {
     pub fn at(link: &Path) -> io::Result<Self> {
-        let master: OwnedFd =
-            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
+        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
         grantpt(&master).and_then(|()| unlockpt(&master))?;
         rustix::io::ioctl_fionbio(&master, true)?;
-        let name: PathBuf =
-            std::ffi::OsStr::from_bytes(ptsname(&master, Vec::new())?.as_bytes()).into();
+        let name = PathBuf::from(OsStr::from_bytes(ptsname(&master, Vec::new())?.as_bytes()));
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
         let slave: OwnedFd = rustix::fs::open(&name, flags, Mode::empty())?;
         let mut settings: Termios = tcgetattr(&slave)?;
@@ -52,10 +51,8 @@ impl Pty {
     /// Returns the first bytes to arrive within `patience`, or none.
     pub fn read(&mut self, patience: Duration) -> Vec<u8> {
         let mut bytes: [u8; 4096] = [0; 4096];
-        let _ready = poll(
-            &mut [PollFd::new(&self.master, PollFlags::IN)],
-            Timespec::try_from(patience).ok().as_ref(),
-        );
+        let timeout = Timespec::try_from(patience).ok();
+        let _ready = poll(&mut [PollFd::new(&self.master, PollFlags::IN)], timeout.as_ref());
         let count = self.master.read(&mut bytes).unwrap_or(0);
         bytes[..count].to_vec()
     }
@@ -87,8 +84,7 @@ impl<D: Device> Plug<D> {
     /// Plugs the device in on a new pseudo-terminal, as a USB adapter comes back under a new name.
     pub fn plug_in(&mut self) -> io::Result<()> {
         self.unplug();
-        let (mut pty, device): (Pty, Arc<Mutex<D>>) =
-            (Pty::at(&self.path)?, Arc::clone(&self.device));
+        let (mut pty, device) = (Pty::at(&self.path)?, Arc::clone(&self.device));
         let is_pulled: Arc<AtomicBool> = Arc::default();
         let seen: Arc<AtomicBool> = Arc::clone(&is_pulled);
         let thread: JoinHandle<()> = thread::spawn(move || {

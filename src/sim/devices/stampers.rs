@@ -21,10 +21,8 @@ pub struct Stampers {
 
 impl Stampers {
     pub fn at(addresses: &[u8]) -> Self {
-        Self {
-            has_fault: addresses.iter().map(|address| (*address, false)).collect(),
-            ..Self::default()
-        }
+        let has_fault = addresses.iter().map(|address| (*address, false)).collect();
+        Self { has_fault, ..Self::default() }
     }
 
     /// Returns the digits of the latest telegram that begins with `letters`.
@@ -39,14 +37,9 @@ impl Stampers {
         self.latest("eA").filter(|state| *state != "0000")?;
         let (date, time) = (self.latest("d")?, self.latest("u")?);
         let stop = self.latest("eH")?.get(3..)?;
-        Some(format!(
-            "{}  {stop}  {}.{}. {}:{}",
-            self.latest("l")?,
-            date.get(2..4)?,
-            date.get(..2)?,
-            time.get(..2)?,
-            time.get(2..)?
-        ))
+        let (month, day) = (date.get(2..4)?, date.get(..2)?);
+        let (hour, minute) = time.split_at_checked(2)?;
+        Some(format!("{}  {stop}  {month}.{day}. {hour}:{minute}", self.latest("l")?))
     }
 
     fn take(&mut self, frame: &[u8]) -> Option<&'static [u8]> {
@@ -56,10 +49,8 @@ impl Stampers {
             return None;
         }
         if let [b'g', address, b'\r', _] = frame {
-            return self
-                .has_fault
-                .get(&address.wrapping_sub(b'0'))
-                .map(|it| if *it { &b"g1\r\x24"[..] } else { b"g0\r\x25" });
+            let has_fault = *self.has_fault.get(&address.wrapping_sub(b'0'))?;
+            return Some(if has_fault { b"g1\r\x24" } else { b"g0\r\x25" });
         }
         let telegram = String::from_utf8_lossy(&frame[..frame.len() - 2]).into_owned();
         if telegram.starts_with("eA") && telegram != "eA0000" {

@@ -24,20 +24,16 @@ impl CodePage {
     /// Returns one byte for each printed column.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let spaced = text.nfc().map(|c| if c.is_whitespace() { ' ' } else { c });
-        spaced
-            .filter(|c| !c.is_control() && !is_invisible(*c))
-            .flat_map(|c| self.nearest(c))
-            .collect()
+        let visible = spaced.filter(|c| !c.is_control() && !is_invisible(*c));
+        visible.flat_map(|c| self.nearest(c)).collect()
     }
 
     fn nearest(self, wanted: char) -> Vec<u8> {
         let like = |c: char| self.byte(c).or_else(|| self.byte(look_alike(c)));
-        match like(wanted) {
-            Some(byte) => vec![byte],
-            None => {
-                unaccented(&wanted.to_string()).map(|plain| like(plain).unwrap_or(b'?')).collect()
-            }
+        if let Some(byte) = like(wanted) {
+            return vec![byte];
         }
+        unaccented(&wanted.to_string()).map(|plain| like(plain).unwrap_or(b'?')).collect()
     }
 
     fn byte(self, wanted: char) -> Option<u8> {
@@ -93,13 +89,10 @@ mod tests {
     #[test]
     fn pasted_hyphens_quotes_and_invisible_characters_are_no_question_marks() {
         for page in CodePage::ALL {
-            assert_eq!(
-                page.encode("\u{feff}Minta\u{2011}Busz\u{2010}K\u{ad}ft.\u{200b}"),
-                b"Minta-Busz-Kft."
-            );
-            assert!(
-                !page.encode("‚a‛ „b‟ «c» ‹d› e′ f″ gʼ ‒ ― • \u{2060}\u{200e}").contains(&b'?')
-            );
+            let name = page.encode("\u{feff}Minta\u{2011}Busz\u{2010}K\u{ad}ft.\u{200b}");
+            assert_eq!(name, b"Minta-Busz-Kft.");
+            let marks = page.encode("‚a‛ „b‟ «c» ‹d› e′ f″ gʼ ‒ ― • \u{2060}\u{200e}");
+            assert!(!marks.contains(&b'?'));
         }
     }
 

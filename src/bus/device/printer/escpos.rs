@@ -73,10 +73,8 @@ impl Script {
     /// Returns where a piece of at most `size` bytes ends. Only a longer command is split.
     pub fn piece_end(&self, start: usize, size: usize) -> usize {
         let end = (start + size).min(self.bytes.len());
-        self.command_around(end)
-            .map(|command| command.start)
-            .filter(|cut| *cut > start)
-            .unwrap_or(end)
+        let command_start = self.command_around(end).map(|command| command.start);
+        command_start.filter(|cut| *cut > start).unwrap_or(end)
     }
 
     fn row(&mut self, row: &Row, settings: &PrinterSettings) {
@@ -117,13 +115,9 @@ impl Script {
 
     fn native_qr(&mut self, text: &str) {
         let store = [&[0x50, 0x30], text.as_bytes()].concat();
-        let functions: [&[u8]; 5] = [
-            &[0x41, 0x32, 0x00],
-            &[0x43, NATIVE_MODULE_DOTS],
-            &[0x45, 0x31],
-            &store,
-            &[0x51, 0x30],
-        ];
+        let size = [0x43, NATIVE_MODULE_DOTS];
+        let functions: [&[u8]; 5] =
+            [&[0x41, 0x32, 0x00], &size, &[0x45, 0x31], &store, &[0x51, 0x30]];
         for function in functions {
             let [low, high] = (function.len() as u16 + 1).to_le_bytes();
             self.command(&[&[0x1D, 0x28, 0x6B, low, high, 0x31], function].concat());
@@ -135,15 +129,13 @@ impl Script {
         let Ok(code) = QrCode::with_error_correction_level(text, EcLevel::M) else { return };
         let nibble =
             |module: Option<&Color>| if module == Some(&Color::Dark) { 0x0F_u8 } else { 0 };
+        let byte = |two: &[Color]| nibble(two.first()) << 4 | nibble(two.get(1));
         for band in code.to_colors().chunks(code.width() * RASTER_BAND_MODULES) {
             let width = code.width().div_ceil(2);
             let height = band.len() / code.width() * RASTER_MODULE_DOTS;
             let mut command = vec![0x1D, 0x76, 0x30, 0x00, width as u8, 0, height as u8, 0];
             for row in band.chunks(code.width()) {
-                let dots: Vec<u8> = row
-                    .chunks(2)
-                    .map(|two| nibble(two.first()) << 4 | nibble(two.get(1)))
-                    .collect();
+                let dots: Vec<u8> = row.chunks(2).map(byte).collect();
                 command.extend(dots.repeat(RASTER_MODULE_DOTS));
             }
             self.command(&command);
@@ -181,11 +173,8 @@ mod tests {
 
     #[test]
     fn the_longest_barcode_makes_no_real_time_command_and_no_overlong_one() {
-        let paper = Paper::default().qr("KZ1 $%*+-./:0123456789"
-            .chars()
-            .cycle()
-            .take(Barcode::LONGEST)
-            .collect::<String>());
+        let text = "KZ1 $%*+-./:0123456789".chars().cycle().take(Barcode::LONGEST);
+        let paper = Paper::default().qr(text.collect::<String>());
         for &qr in QrMethod::ALL {
             let mut settings = PrinterSettings::default();
             settings.qr = qr;

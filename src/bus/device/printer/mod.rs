@@ -24,12 +24,10 @@ use crate::ticket::ReceiptNumber;
 const QUEUE_LENGTH: usize = 64;
 
 enum Request {
+    /// Prints the pages, and reports on them together.
     Print(Vec<Page>),
     /// Signals `done` after all earlier requests, first polling the printer if `afresh`.
-    Wait {
-        afresh: bool,
-        done: oneshot::Sender<()>,
-    },
+    Wait { afresh: bool, done: oneshot::Sender<()> },
 }
 
 #[derive(Clone)]
@@ -98,6 +96,10 @@ struct Leftovers {
 }
 
 impl Leftovers {
+    fn give_up_held_page(&mut self) {
+        self.is_torn |= self.held.take().is_some_and(|held| held.may_be_unprinted);
+    }
+
     fn next_id(&mut self) -> [u8; 4] {
         self.ids_used = self.ids_used.wrapping_add(1);
         format!("{:04X}", self.ids_used).into_bytes().try_into().unwrap_or(*b"0000")
@@ -112,8 +114,7 @@ struct PageInPrinter {
     is_answered: bool,
     /// The page's receipt, once it has been reported as unknown and so awaits a late confirmation.
     late_receipt: Option<ReceiptNumber>,
-    /// This turns `false` once a healthy printer that never confirms has had time to print the
-    /// page.
+    /// This turns `false` once a healthy printer that never confirms has had time to print it.
     may_be_unprinted: bool,
 }
 

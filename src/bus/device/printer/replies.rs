@@ -48,8 +48,8 @@ impl Replies {
                 match byte {
                     0x37 | 0x5F => self.keep(byte),
                     _ if byte & 0x93 == 0x10 => self.keep(byte),
-                    _ => (byte & 0x90 == 0x00)
-                        .then_some(Reply::InTurn { has_paper: byte & 0x0C == 0 }),
+                    _ if byte & 0x90 == 0x00 => Some(Reply::InTurn { has_paper: byte & 0x0C == 0 }),
+                    _ => None,
                 }
             }
         }
@@ -76,13 +76,8 @@ pub(super) fn is_recoverable(error_cause: u8) -> bool {
 }
 
 pub(super) fn polled_state(printer: u8, cause: u8, paper: u8) -> DeviceState {
-    worst([
-        cause & 0x04,
-        (cause & 0x20) | (paper & 0x60),
-        cause & 0x40,
-        printer & 0x08,
-        paper & 0x0C,
-    ])
+    let paper_out = (cause & 0x20) | (paper & 0x60);
+    worst([cause & 0x04, paper_out, cause & 0x40, printer & 0x08, paper & 0x0C])
 }
 
 fn automatic_state([printer, errors, paper, _]: [u8; 4]) -> DeviceState {
@@ -110,10 +105,8 @@ mod tests {
     #[test]
     fn flow_control_inside_a_reply_leaves_the_reply_whole() {
         assert_eq!(sorted(b"\x37\x22AB\x13CD\x00"), [Reply::Xoff, Reply::ProcessId(*b"ABCD")]);
-        assert_eq!(
-            sorted(b"\x18\x00\x11\x0F\x00"),
-            [Reply::Xon, Reply::Automatic(DeviceState::PaperOut)]
-        );
+        let replies = sorted(b"\x18\x00\x11\x0F\x00");
+        assert_eq!(replies, [Reply::Xon, Reply::Automatic(DeviceState::PaperOut)]);
     }
 
     #[test]
@@ -126,10 +119,8 @@ mod tests {
         let replies =
             [[0x12, 0x12, 0x12], [0x12, 0x12, 0x1E], [0x1A, 0x16, 0x12], [0x1A, 0x32, 0x7E]];
         use DeviceState::*;
-        assert_eq!(
-            replies.map(|[a, b, c]| polled_state(a, b, c)),
-            [Ready, PaperLow, CoverOpen, PaperOut]
-        );
+        let states = replies.map(|[a, b, c]| polled_state(a, b, c));
+        assert_eq!(states, [Ready, PaperLow, CoverOpen, PaperOut]);
     }
 
     proptest! {

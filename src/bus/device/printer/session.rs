@@ -107,10 +107,8 @@ impl<'a> Session<'a> {
 
     /// Recovers from a recoverable error, ends a stale XOFF, and pads a command that was cut off.
     async fn put_in_order(&mut self, worked: bool) -> io::Result<()> {
-        if self.wire.state == DeviceState::Fault
-            && !self.wire.is_busy()
-            && Instant::now() >= self.next_recovery
-        {
+        let has_fault = self.wire.state == DeviceState::Fault;
+        if has_fault && !self.wire.is_busy() && Instant::now() >= self.next_recovery {
             self.next_recovery = Instant::now() + RECOVERY_INTERVAL;
             if replies::is_recoverable(self.wire.ask(replies::ERROR_CAUSE).await?) {
                 self.wire.write(&escpos::RECOVER_AND_CLEAR).await?;
@@ -119,9 +117,8 @@ impl<'a> Session<'a> {
             }
         }
         if self.wire.state.works() {
-            self.wire
-                .paused_since
-                .take_if(|since| !worked || since.elapsed() >= LONGEST_IDLE_PAUSE);
+            let is_stale = |since: &mut Instant| !worked || since.elapsed() >= LONGEST_IDLE_PAUSE;
+            self.wire.paused_since.take_if(is_stale);
             let padding = Script::padding(self.leftovers().padding);
             self.wire.send(&padding, Instant::now() + DRAIN_TIME).await?;
         }
@@ -143,11 +140,8 @@ impl<'a> Session<'a> {
         let leftovers = self.leftovers();
         leftovers.held.take_if(|held| held.id.is_none());
         leftovers.replies_owed += 1;
-        let probe = [
-            &escpos::AUTOMATIC_STATUS_ON[..],
-            &escpos::ask_process_id(PROBE_ID),
-            &escpos::ASK_IN_TURN,
-        ];
+        let ask_id = escpos::ask_process_id(PROBE_ID);
+        let probe = [&escpos::AUTOMATIC_STATUS_ON[..], &ask_id, &escpos::ASK_IN_TURN];
         self.wire.write(&probe.concat()).await?;
         let mut deadline = Instant::now() + PROBE_TIME;
         while let Some(reply) = self.wire.hear(deadline).await? {
@@ -162,10 +156,8 @@ impl<'a> Session<'a> {
             self.leftovers().replies_owed = 0;
         } else if self.leftovers().gives_proof.is_none() {
             self.wire.poll_briefly().await?;
-            if self.wire.state.works()
-                && self.wire.restarts == restarts
-                && self.leftovers().gives_proof.is_none()
-            {
+            let is_well = self.wire.state.works() && self.wire.restarts == restarts;
+            if is_well && self.leftovers().gives_proof.is_none() {
                 if !self.may_assume() {
                     tracing::warn!("printer: it confirms no page; see `confirm` under [printer]");
                 }
@@ -291,12 +283,9 @@ impl<'a> Session<'a> {
         page: &Page,
         deadline: Instant,
     ) -> io::Result<bool> {
-        self.leftovers().held = Some(PageInPrinter {
-            id,
-            is_answered: false,
-            late_receipt: None,
-            may_be_unprinted: true,
-        });
+        let held =
+            PageInPrinter { id, is_answered: false, late_receipt: None, may_be_unprinted: true };
+        self.leftovers().held = Some(held);
         let waited = self.await_proof(deadline).await;
         if let Some(held) = &mut self.leftovers().held {
             held.late_receipt = page.receipt().cloned();
@@ -309,13 +298,12 @@ impl<'a> Session<'a> {
             if !self.wire.state.works() {
                 deadline = deadline.min(Instant::now() + GRACE_TIME);
             }
-            if (!is_answered || self.wire.is_busy()) && Instant::now() >= deadline {
+            let must_listen = !is_answered || self.wire.is_busy();
+            if must_listen && Instant::now() >= deadline {
                 break;
             }
-            let must_listen = !is_answered || self.wire.is_busy();
-            if !must_listen
-                || self.wire.hear(deadline.min(Instant::now() + POLL_INTERVAL)).await?.is_none()
-            {
+            let next_poll = deadline.min(Instant::now() + POLL_INTERVAL);
+            if !must_listen || self.wire.hear(next_poll).await?.is_none() {
                 self.wire.poll().await?;
             }
         }
@@ -329,8 +317,7 @@ impl<'a> Session<'a> {
         while let Some(reply) = self.wire.hear(deadline).await? {
             if reply == Reply::Cleared {
                 let leftovers = self.leftovers();
-                leftovers.is_torn |=
-                    leftovers.held.take().is_some_and(|held| held.may_be_unprinted);
+                leftovers.give_up_held_page();
                 (leftovers.padding, leftovers.replies_owed) = (0, 0);
                 return Ok(true);
             }

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 
 use super::escpos::{self, Script};
 use super::replies::{self, Replies, Reply};
-use super::{Driver, Leftovers, PageInPrinter};
+use super::{Driver, Leftovers};
 use crate::bus::device::port::Port;
 use crate::bus::unit::{Input, PrintReport};
 use crate::record::DeviceState;
@@ -76,9 +76,8 @@ impl<'a> Wire<'a> {
         let piece_bytes = PIECE_BYTES * (self.driver.settings.baud.get() as usize / 19_200).max(1);
         let (mut sent, mut last_poll, restarts) = (0, Instant::now(), self.restarts);
         while sent < script.bytes.len() {
-            if script.command_around(sent).is_none()
-                && last_poll.elapsed() >= POLL_INTERVAL_WHILE_SENDING
-            {
+            let is_between_commands = script.command_around(sent).is_none();
+            if is_between_commands && last_poll.elapsed() >= POLL_INTERVAL_WHILE_SENDING {
                 self.poll_briefly().await?;
                 last_poll = Instant::now();
             }
@@ -177,10 +176,9 @@ impl<'a> Wire<'a> {
         if !self.may_be_busy() {
             self.suspect_a_restart();
         }
-        let answer = self
-            .ask_once(question, true)
-            .await?
-            .ok_or_else(|| io::Error::new(io::ErrorKind::TimedOut, "it does not answer"))?;
+        let Some(answer) = self.ask_once(question, true).await? else {
+            return Err(io::Error::new(io::ErrorKind::TimedOut, "it does not answer"));
+        };
         // If the first attempt was only slow, its reply must not answer the next question.
         self.hear_status().await?;
         Ok(answer)
@@ -230,8 +228,7 @@ impl<'a> Wire<'a> {
         match reply {
             Reply::Xoff => (self.paused_since, self.is_xon_due) = (Some(Instant::now()), true),
             Reply::Xon if self.is_xon_due => (self.paused_since, self.is_xon_due) = (None, false),
-            // Some printers send XON at power-up, and a dropped line reads as 00, the reply to GS
-            // r.
+            // Some printers send XON at power-up, and a dropped line reads as 00, GS r's reply.
             Reply::Xon => self.suspect_a_restart(),
             Reply::InTurn { .. } if *replies_owed == 0 => self.suspect_a_restart(),
             // A recovery is left to the next poll, after which the printer is put in order.
@@ -259,14 +256,11 @@ impl<'a> Wire<'a> {
     /// Notes a restart. No later reply can confirm the page that the printer held.
     fn suspect_a_restart(&mut self) {
         self.restarts = self.restarts.wrapping_add(1);
-        let leftovers = &mut self.driver.leftovers;
-        leftovers.is_torn |= leftovers.held.take().is_some_and(|held| held.may_be_unprinted);
+        self.driver.leftovers.give_up_held_page();
     }
 
     fn confirm(&mut self) {
-        if let Some(PageInPrinter { late_receipt: Some(receipt), .. }) =
-            self.driver.leftovers.held.take()
-        {
+        if let Some(receipt) = self.driver.leftovers.held.take().and_then(|it| it.late_receipt) {
             self.driver.reporter.tell(Input::Printed(PrintReport::of_printed(vec![receipt])));
         }
     }

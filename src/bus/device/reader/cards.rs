@@ -51,11 +51,9 @@ async fn watch(
     reporter: &Reporter,
 ) -> io::Result<Infallible> {
     loop {
-        let looks_to_be_gone = if presence.looks < LONG_STAY {
-            EMPTY_LOOKS_TO_BE_GONE
-        } else {
-            EMPTY_LOOKS_AFTER_A_LONG_STAY
-        };
+        let is_brief = presence.looks < LONG_STAY;
+        let looks_to_be_gone =
+            if is_brief { EMPTY_LOOKS_TO_BE_GONE } else { EMPTY_LOOKS_AFTER_A_LONG_STAY };
         match reader.look().await? {
             Field::Empty if presence.empty_looks < looks_to_be_gone => presence.empty_looks += 1,
             Field::Empty => *presence = Presence::default(),

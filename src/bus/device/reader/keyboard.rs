@@ -54,11 +54,8 @@ const KEYPAD: KeyRow = (KeyCode::KEY_KP7, b"789-456+1230.", b"789-456+1230.");
 enum Stroke {
     /// A key that types the same byte on every layout.
     Byte(u8),
-    Key {
-        key: KeyCode,
-        shift: bool,
-        alt_gr: bool,
-    },
+    /// A key whose byte depends on the layout.
+    Key { key: KeyCode, shift: bool, alt_gr: bool },
 }
 
 #[derive(Debug, Default)]
@@ -139,6 +136,7 @@ impl Keyboard {
         }
         let [left_shift, right_shift, left_control, right_control, alt, alt_gr] =
             modifiers.map(|it| self.modifiers.contains(&it));
+        let shift = left_shift || right_shift;
         let control = left_control || right_control;
         Some(match (key, in_row(KEYPAD, key, false)) {
             _ if !is_down => return None,
@@ -155,11 +153,7 @@ impl Keyboard {
             (K::KEY_SPACE, _) => Stroke::Byte(b' '),
             (K::KEY_KPASTERISK, _) => Stroke::Byte(b'*'),
             (K::KEY_KPSLASH, _) => Stroke::Byte(b'/'),
-            _ => Stroke::Key {
-                key,
-                shift: left_shift || right_shift,
-                alt_gr: alt_gr || (control && alt),
-            },
+            _ => Stroke::Key { key, shift, alt_gr: alt_gr || (control && alt) },
         })
     }
 }
@@ -231,15 +225,11 @@ mod tests {
     fn barcodes_are_read_on_either_layout_with_or_without_caps_lock_and_a_line_end() {
         let mut keyboard = Keyboard::default();
         for serial in 0..24 {
-            let (barcode, ending) =
-                (sample_barcode(serial), ["ENTER", "LEFTCTRL J", "CAPSLOCK"][serial as usize % 3]);
-            let keys = barcode
-                .iter()
-                .map(|it| keys_for(char::from(*it), serial & 1 == 1, serial & 2 == 2));
-            let keys = ["LEFTCTRL B".to_owned()]
-                .into_iter()
-                .chain(keys)
-                .chain([ending.into(), "LEFTCTRL C".into()]);
+            let barcode = sample_barcode(serial);
+            let ending = ["ENTER", "LEFTCTRL J", "CAPSLOCK"][serial as usize % 3];
+            let typed = |byte: &u8| keys_for(char::from(*byte), serial & 1 == 1, serial & 2 == 2);
+            let keys = ["LEFTCTRL B".to_owned()].into_iter().chain(barcode.iter().map(typed));
+            let keys = keys.chain([ending.into(), "LEFTCTRL C".into()]);
             let reads: Vec<Vec<u8>> = keys.flat_map(|names| press(&mut keyboard, &names)).collect();
             assert_eq!([reads, keyboard.pause()].concat(), [barcode]);
         }

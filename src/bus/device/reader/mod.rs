@@ -52,8 +52,8 @@ async fn read_text(mut port: Port, reporter: &mut Reporter) -> io::Result<Infall
     reporter.state(DeviceState::Ready);
     let mut codec = TextMode::default();
     loop {
-        let reads = match port.read_by(Instant::now() + codec.pause_limit().unwrap_or(IDLE)).await?
-        {
+        let pause_at = Instant::now() + codec.pause_limit().unwrap_or(IDLE);
+        let reads = match port.read_by(pause_at).await? {
             [] => codec.pause(),
             bytes => codec.push(bytes),
         };

@@ -119,9 +119,8 @@ impl Ssi {
                 self.buffer.drain(..start + length + 2).skip(start).take(length).collect();
             steps.extend(self.take(&packet));
         }
-        let kept = (0..self.buffer.len())
-            .find(|at| look(&self.buffer[*at..]) == Found::Unfinished)
-            .unwrap_or(0);
+        let is_unfinished = |at: &usize| look(&self.buffer[*at..]) == Found::Unfinished;
+        let kept = (0..self.buffer.len()).find(is_unfinished).unwrap_or(0);
         if (0..kept).any(|at| look(&self.buffer[at..]) == Found::Corrupt) {
             steps.push(Step::Send(packet(NAK, &[NAK_RESEND])));
             self.forget_last_read();
@@ -133,9 +132,8 @@ impl Ssi {
     /// Returns how long a silence ends the unfinished read, or `None` if there is none.
     pub fn pause_limit(&self) -> Option<Duration> {
         let in_packet = (!self.buffer.is_empty()).then_some(PAUSE_INSIDE_A_PACKET);
-        in_packet
-            .or((!self.last_data.is_empty() || !self.read.is_empty())
-                .then_some(PAUSE_BETWEEN_PACKETS))
+        let is_between_packets = !self.last_data.is_empty() || !self.read.is_empty();
+        in_packet.or(is_between_packets.then_some(PAUSE_BETWEEN_PACKETS))
     }
 
     /// Handles a silence. A partial packet is dropped, since the reader will send it again.
@@ -200,10 +198,8 @@ mod tests {
     }
 
     fn reads(steps: Vec<Step>) -> Vec<Vec<u8>> {
-        steps
-            .into_iter()
-            .filter_map(|step| if let Step::Read(read) = step { Some(read) } else { None })
-            .collect()
+        let read = |step: Step| if let Step::Read(read) = step { Some(read) } else { None };
+        steps.into_iter().filter_map(read).collect()
     }
 
     #[test]
@@ -223,11 +219,8 @@ mod tests {
     #[test]
     fn a_second_scan_whose_first_packet_was_damaged_is_not_taken_for_a_repeat() {
         let mut ssi = Ssi::default();
-        let packets = [
-            scan(0, b"ABCDEF"),
-            [&scan(0, b"ABCDEF")[..11], b"??"].concat(),
-            scan(RESENT, b"ABCDEF"),
-        ];
+        let damaged = [&scan(0, b"ABCDEF")[..11], b"??"].concat();
+        let packets = [scan(0, b"ABCDEF"), damaged, scan(RESENT, b"ABCDEF")];
         assert_eq!(reads(packets.iter().flat_map(|packet| ssi.push(packet)).collect()).len(), 2);
     }
 

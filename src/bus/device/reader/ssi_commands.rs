@@ -115,9 +115,8 @@ impl Commands {
         if let Some(open) = self.open.filter(|open| !matches!(open.command, Command::Beep(_))) {
             self.waiting.push_front(open.command);
         }
-        if verdict.is_some_and(|it| it != Verdict::Accept)
-            && !self.waiting.contains(&Command::OwnBeepOff)
-        {
+        let is_no_accept = verdict.is_some_and(|it| it != Verdict::Accept);
+        if is_no_accept && !self.waiting.contains(&Command::OwnBeepOff) {
             self.waiting.push_front(Command::OwnBeepOff);
         }
         Some(self.send(Command::Beep(sound), 1, now))

@@ -49,11 +49,8 @@ impl TextMode {
         };
         let is_waiting = (0..rest.len()).any(|at| is_unfinished(&rest[at..]))
             || (rest.starts_with(b"]") && rest.len() <= AIM_PREFIX_LENGTH);
-        (!self.bytes.is_empty() || self.follows_a_read).then_some(if is_waiting {
-            PAUSE_INSIDE_A_BARCODE
-        } else {
-            PAUSE
-        })
+        let limit = if is_waiting { PAUSE_INSIDE_A_BARCODE } else { PAUSE };
+        (!self.bytes.is_empty() || self.follows_a_read).then_some(limit)
     }
 
     pub fn pause(&mut self) -> Vec<Vec<u8>> {
@@ -62,8 +59,7 @@ impl TextMode {
         reads
     }
 
-    /// Ends the read and returns its codes. Control bytes alone are framing, not an unreadable
-    /// code.
+    /// Ends the read and returns its codes. Control bytes alone are framing, not a bad code.
     fn end_read(&mut self) -> Vec<Vec<u8>> {
         let read = std::mem::take(&mut self.bytes);
         let letters = read.iter().filter(|byte| byte.is_ascii_graphic()).count();

@@ -27,8 +27,8 @@ impl Observations {
         use DeviceState::{Fault, Offline, Ready};
         let state = self.state(device);
         let protocol = config.readers().find(|(own, _)| *own == device).map(|(_, it)| it.protocol);
-        if let (Offline, Some(Diagnostic::NotOpened(error))) =
-            (state, self.diagnostics.get(&device))
+        if state == Offline
+            && let Some(Diagnostic::NotOpened(error)) = self.diagnostics.get(&device)
         {
             let advice = why_it_does_not_open(device, protocol, address, error);
             return Finding::Unwell(format!("{address} does not open ({error}): {advice}"));

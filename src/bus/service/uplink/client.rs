@@ -61,10 +61,8 @@ impl DepotClient {
             None => self.client.get(url),
         };
         let begun = Instant::now();
-        let (status, bytes) = match answer_to(request, self.timeout.limit()).await {
-            Ok(answer) => answer,
-            Err(cause) => return Err(self.broken(cause, call_size)),
-        };
+        let answer = answer_to(request, self.timeout.limit()).await;
+        let (status, bytes) = answer.map_err(|cause| self.broken(cause, call_size))?;
         if status.is_success() {
             let took = speedup::elapsed(begun);
             self.timeout.went_through(took);
@@ -87,10 +85,8 @@ impl DepotClient {
             CallFailure::TooLarge(cause) => format!("its reply is {cause}"),
         };
         let origin = self.depot.origin().ascii_serialization();
-        Error::refused(
-            Code::DepotUnreachable,
-            format!("cannot reach the depot at {origin}: {cause}"),
-        )
+        let message = format!("cannot reach the depot at {origin}: {cause}");
+        Error::refused(Code::DepotUnreachable, message)
     }
 }
 

@@ -61,11 +61,9 @@ impl Download {
         if piece.is_empty() {
             return Err(Error::refused(Code::Malformed, "the depot's bundle ends too soon"));
         }
-        File::options()
-            .write(true)
-            .open(&self.path)
-            .and_then(|file| file.write_all_at(piece, self.length_so_far).and(file.sync_data()))
-            .cannot("keep a piece of the depot's bundle")?;
+        let write = |file: File| file.write_all_at(piece, self.length_so_far).and(file.sync_data());
+        let opened = File::options().write(true).open(&self.path);
+        opened.and_then(write).cannot("keep a piece of the depot's bundle")?;
         self.length_so_far += piece.len() as u64;
         Ok(self)
     }

@@ -139,10 +139,10 @@ impl Session {
             }
             offer.map(|offer| downloads.resume_or_begin(edition, offer)).transpose()
         });
-        let mut round =
-            Round { sent: sent.into(), has_more, applied: None, download: download.await? };
-        hub.depot.borrow_mut().bundle_bytes_to_come =
-            round.download.as_ref().map(Download::length_to_come);
+        let download = download.await?;
+        let to_come = download.as_ref().map(Download::length_to_come);
+        hub.depot.borrow_mut().bundle_bytes_to_come = to_come;
+        let mut round = Round { sent: sent.into(), has_more, applied: None, download };
         if let Some(bundle) = reply.bundle {
             round.applied = Some(hub.take_bundle(bundle).await?);
         }
@@ -160,8 +160,8 @@ impl Session {
             self.bytes.went_through(bytes.len() as u32, took);
             download = off_thread(move || download.add(&bytes)).await?;
             hub.depot.borrow_mut().bundle_bytes_to_come = Some(download.length_to_come());
-            if download.length_to_come() > 0 && (hub.pending()? > 0 || Instant::now() >= next_call)
-            {
+            let is_call_due = || Instant::now() >= next_call;
+            if download.length_to_come() > 0 && (hub.pending()? > 0 || is_call_due()) {
                 return Ok(None);
             }
         }
