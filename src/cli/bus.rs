@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::output::Output;
 use super::{Common, records};
-use crate::bus::console::glass::{self, Wanted};
+use crate::bus::console::graphics::{self, OutputChoice};
 use crate::bus::console::{App, terminal};
 use crate::bus::device::{
     Address, Calibration, ReaderProtocol, ReaderSettings, Rotation, ScreenSettings,
@@ -72,7 +72,7 @@ pub(super) fn run(config: Config) -> Result<()> {
 pub(super) struct Screen {
     /// Draw on a display, with no terminal: /dev/dri/card0, /dev/dri/card0:HDMI-A-1, or auto, which falls back to the terminal
     #[arg(long, value_name = "DEVICE")]
-    screen: Option<Wanted>,
+    screen: Option<OutputChoice>,
     /// Turn the picture clockwise: 0, 90, 180 or 270
     #[arg(long, value_name = "DEGREES", requires = "screen")]
     rotate: Option<Rotation>,
@@ -83,11 +83,14 @@ impl Screen {
         &self,
         audience: Audience,
         config: &Config,
-    ) -> Result<Option<(glass::Output, ScreenSettings)>> {
+    ) -> Result<Option<(graphics::DrmOutput, ScreenSettings)>> {
         let own = if audience == Audience::Driver { &config.console } else { &config.display };
         let settings = ScreenSettings { rotation: self.rotate.or(own.rotation), ..own.clone() };
-        let output =
-            self.screen.as_ref().map(|wanted| glass::Output::open(wanted, audience)).transpose()?;
+        let output = self
+            .screen
+            .as_ref()
+            .map(|wanted| graphics::DrmOutput::open(wanted, audience))
+            .transpose()?;
         Ok(output.flatten().map(|output| (output, settings)))
     }
 
@@ -100,7 +103,7 @@ impl Screen {
         let config = common.unit()?;
         let app = || make(Client::new(&config.socket), common.lang.unwrap_or(config.language));
         match self.open(audience, &config)? {
-            Some((output, settings)) => glass::run(app(), output, &settings, audience),
+            Some((output, settings)) => graphics::run(app(), output, &settings, audience),
             None => terminal::run(|| Ok(app())),
         }
     }
@@ -108,7 +111,7 @@ impl Screen {
     pub fn calibrate(&self, config: &Config, output: &mut Output) -> Result<()> {
         let none = || Error::refused(Code::DeviceFault, "there is no display to calibrate");
         let (display, settings) = self.open(Audience::Driver, config)?.ok_or_else(none)?;
-        let Calibration(numbers) = glass::calibrate(display, &settings, config.language)?;
+        let Calibration(numbers) = graphics::calibrate(display, &settings, config.language)?;
         let line = format!("calibration = [{}]", listed(numbers.map(|it| format!("{it:.4}"))));
         let text = format!("Put this under [console] in unit.toml:\n{line}");
         output.show(&json!({ "calibration": numbers }), text)

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::output::Output;
 use super::{fare, read_secret};
 use crate::bus::service::{Client, Config, Exchanged, JourneyFilter, Request, Snapshot};
-use crate::bus::unit::{self, Answer, Offered, Purchase, Settle, SigningOn, Status};
+use crate::bus::unit::{self, Answer, Offered, Purchase, Resolution, SigningOn, Status};
 use crate::depot::report::{Cell, Row, Table};
 use crate::fare::Money;
 use crate::record::{Device, DriverId, Payment, VoidReason};
@@ -115,7 +115,7 @@ pub(super) enum Command {
     Resolve {
         receipt: ReceiptNumber,
         /// printed, reprint or void
-        outcome: Settle,
+        outcome: Resolution,
         /// For every such ticket of its sale
         #[arg(long)]
         all: bool,

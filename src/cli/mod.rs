@@ -139,9 +139,11 @@ fn run(Arguments { command, common }: Arguments, output: &mut Output) -> Result<
         Command::Run(ports) => bus::run(ports.applied_to(common.unit()?)?),
         Command::Console { screen, calibrate: true } => screen.calibrate(&common.unit()?, output),
         Command::Console { screen, .. } => {
-            screen.run(&common, Audience::Driver, console::Session::new)
+            screen.run(&common, Audience::Driver, console::DriverConsole::new)
         }
-        Command::Display(screen) => screen.run(&common, Audience::Passenger, console::Display::new),
+        Command::Display(screen) => {
+            screen.run(&common, Audience::Passenger, console::PassengerDisplay::new)
+        }
         Command::Ctl(command) => ctl::run(command, &common.unit()?, output),
         Command::Journal(command) => bus::journal(command, &common.unit()?, output),
         Command::Doctor { ports, wait } => {

@@ -13,7 +13,7 @@ pub(crate) mod office;
 pub(crate) mod report;
 mod store;
 pub(crate) mod supply;
-pub(crate) mod temporary;
+
 pub(crate) mod upkeep;
 pub(crate) mod web;
 

@@ -3,9 +3,8 @@
 use super::store::Passes;
 use super::*;
 use crate::depot::office::SaleRequest;
-use crate::fare::Order;
 use crate::fare::tests::shipped;
-use crate::fare::{Calendar, Moment};
+use crate::fare::{Calendar, Moment, Order};
 use crate::support::error::Code;
 use crate::support::files::TextFile;
 
@@ -46,23 +45,15 @@ fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
 fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
     let (depot, author, _folder) = new_depot();
     let warnings = |day: &str| {
-        depot
-            .reports()
-            .fleet(noon(day))
-            .unwrap()
-            .warnings
-            .into_iter()
-            .map(|it| it.en)
-            .collect::<String>()
+        let fleet = depot.reports().fleet(noon(day)).unwrap();
+        fleet.warnings.into_iter().map(|it| it.en).collect::<String>()
     };
 
     assert_eq!([warnings("2026-11-30"), warnings("2027-10-31")], ["", ""]);
     assert!(warnings("2027-11-01").contains("ends with 2027-12-31"));
     assert!(warnings("2026-12-01").starts_with("No pass that starts in 2027"));
-    depot
-        .supply()
-        .add_tariff(&file(&shipped("veszprem").replace("2021-01-01", "2027-01-01")), &author)
-        .unwrap();
+    let tariff = shipped("veszprem").replace("2021-01-01", "2027-01-01");
+    depot.supply().add_tariff(&file(&tariff), &author).unwrap();
     assert_eq!(warnings("2026-12-01"), "");
 }
 
@@ -70,10 +61,8 @@ fn the_fleet_warns_before_the_calendar_and_the_years_tariff_run_out() {
 fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
     let (depot, author, _folder) = new_depot();
     for year in ["2026-06-01", "2027-01-01"] {
-        depot
-            .supply()
-            .add_tariff(&file(&shipped("budapest").replace("2013-01-01", year)), &author)
-            .unwrap();
+        let tariff = shipped("budapest").replace("2013-01-01", year);
+        depot.supply().add_tariff(&file(&tariff), &author).unwrap();
     }
     let clerk = Author { now: noon("2026-12-20"), ..author };
     let issue = |product: &str, order, with| {
@@ -102,13 +91,11 @@ fn an_extension_stands_for_the_whole_of_its_pass_which_stays_handed_in() {
     let (pass, _) = issue("monthly", None, None).unwrap();
     let (week, from) = issue("extra-week", Some("2026-07-01"), Some(pass)).unwrap();
     assert_eq!(from, clerk.now);
-    assert!(
-        depot.counter().unblock(pass, &clerk).unwrap_err().to_string().contains(&week.to_string())
-    );
+    let refusal = depot.counter().unblock(pass, &clerk).unwrap_err();
+    assert!(refusal.to_string().contains(&week.to_string()));
     assert_eq!(issue("extra-week", None, Some(week)).unwrap_err().code, Code::AddOn);
     let (bicycle, _) = issue("bicycle-monthly", None, Some(week)).unwrap();
-    [bicycle, week]
-        .into_iter()
-        .for_each(|it| drop(depot.counter().cancel(it, None, &clerk).unwrap()));
+    depot.counter().cancel(bicycle, None, &clerk).unwrap();
+    depot.counter().cancel(week, None, &clerk).unwrap();
     assert!(!depot.reports().is_blocked(pass).unwrap());
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use chrono::serde::ts_seconds;
 use serde::{Deserialize, Serialize};
 
-use super::{Edition, Progress, Signed, Wish};
+use super::{BundleDelivery, Edition, Progress, Signed};
 use crate::fare::Moment;
 use crate::record::{Device, DeviceState, DiskState, Hash, Link, Record, Seq};
 use crate::support::appended::{Appended, appended};
@@ -27,14 +27,14 @@ pub(crate) struct Batch {
     /// A segment for every series that the bus holds, even with nothing new, so that a depot that
     /// has lost records can ask for them.
     pub segments: Vec<Segment>,
-    pub later: Appended<Later>,
+    pub later: Appended<BatchTail>,
 }
 
 /// The tail of a batch, which a bus of release 1.0 does not send and a depot of 1.0 does not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Later {
-    pub wish: Wish,
-    pub sequels: BTreeMap<Series, Sequel>,
+pub(crate) struct BatchTail {
+    pub wish: BundleDelivery,
+    pub sequels: BTreeMap<Series, ClockMove>,
     #[serde(deserialize_with = "appended")]
     pub release: Option<Release>,
     #[serde(deserialize_with = "appended")]
@@ -44,7 +44,7 @@ pub(crate) struct Later {
 /// How the bus's clock was moved after a segment's last record, as far as that can be followed.
 /// With it, the depot dates a small batch as well as one that holds the whole backlog.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Sequel {
+pub(crate) struct ClockMove {
     pub moved_s: i64,
     /// Whether a witness confirmed the clock after that move. If not, the move leads to the clock
     /// of the batch's report.

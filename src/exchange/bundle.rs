@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Signed;
 use crate::fare::Moment;
-use crate::network::{Network, Packed, TimetableId};
+use crate::network::{Network, PackedSchedule, TimetableId};
 use crate::record::{Denial, DriverId};
 use crate::support::appended::{Appended, appended};
 use crate::support::input::SizeLimit;
@@ -51,7 +51,7 @@ struct BundleTail {
     /// [`Marks::begun_by`] of the denials that have one, in Unix seconds.
     begun_by: BTreeMap<Serial, i64>,
     #[serde(deserialize_with = "appended")]
-    timetables: Option<Vec<Listed>>,
+    timetables: Option<Vec<BundledTimetable>>,
     #[serde(deserialize_with = "appended")]
     card_secrets: Option<CardSecrets>,
 }
@@ -61,20 +61,20 @@ pub(crate) type CardSecrets = BTreeMap<UnitId, WrappedSecret>;
 
 /// One of the timetables that the depot has.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Listed {
+pub(crate) struct BundledTimetable {
     pub id: TimetableId,
     pub starts: NaiveDate,
     /// The timetable itself, unless the bus has it already.
-    pub packed: Option<Packed>,
+    pub packed: Option<PackedSchedule>,
 }
 
 /// What has changed since some edition.
 #[derive(Debug, Default)]
-pub(crate) struct Changes {
+pub(crate) struct BundleContents {
     pub parts: Parts,
     pub denials: Vec<Denial>,
     /// The whole list of timetables, if any has come or gone.
-    pub timetables: Option<Vec<Listed>>,
+    pub timetables: Option<Vec<BundledTimetable>>,
     /// The units' card secrets, which are sent whenever the units' keys are.
     pub card_secrets: Option<CardSecrets>,
 }
@@ -94,7 +94,7 @@ impl Bundle {
         since: Edition,
         edition: Edition,
         made_at: Moment,
-        Changes { mut parts, denials, timetables, card_secrets }: Changes,
+        BundleContents { mut parts, denials, timetables, card_secrets }: BundleContents,
         needs: &[Release],
     ) -> Self {
         let mut tail = BundleTail { timetables, card_secrets, ..BundleTail::default() };
@@ -113,7 +113,7 @@ impl Bundle {
     }
 
     /// Returns the bundle's contents, without the tariffs that need a newer release.
-    pub fn into_contents(self) -> Changes {
+    pub fn into_contents(self) -> BundleContents {
         let Self { mut parts, mut denials, tail: Appended(tail), .. } = self;
         if let Some(texts) = &mut parts.tariffs {
             for tariff in tail.tariffs.into_iter().rev().filter(|it| it.needs <= Release::THIS) {
@@ -124,7 +124,12 @@ impl Bundle {
             let begun_by = tail.begun_by.get(&denial.serial).copied();
             denial.marks.begun_by = begun_by.and_then(Moment::from_timestamp_secs);
         }
-        Changes { parts, denials, timetables: tail.timetables, card_secrets: tail.card_secrets }
+        BundleContents {
+            parts,
+            denials,
+            timetables: tail.timetables,
+            card_secrets: tail.card_secrets,
+        }
     }
 }
 

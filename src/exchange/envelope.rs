@@ -25,12 +25,6 @@ faults! {
 }
 
 impl Rejection {
-    // TRANSITIONAL
-    pub fn of(self, what: impl std::fmt::Display) -> Error {
-        let error = self.into_error(what.to_string().into());
-        Error { message: error.to_string().into(), ..error }
-    }
-
     /// Makes the error to report. `what` names the message that was refused: `say!("the-bundle")`.
     pub fn into_error(self, what: Bilingual) -> Error {
         let code = match self {

@@ -9,11 +9,15 @@ mod online;
 mod progress;
 pub(crate) mod stick;
 
-pub(crate) use batch::{Acknowledged, Acknowledgement, Batch, Later, Report, Segment, Sequel};
-pub(crate) use bundle::{Bundle, CardSecrets, Changes, Driver, Duty, Edition, Listed, Parts};
+pub(crate) use batch::{
+    Acknowledged, Acknowledgement, Batch, BatchTail, ClockMove, Report, Segment,
+};
+pub(crate) use bundle::{
+    Bundle, BundleContents, BundledTimetable, CardSecrets, Driver, Duty, Edition, Parts,
+};
 pub(crate) use envelope::{Rejection, Signed};
 pub(crate) use online::{
-    Digest, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE, Wish,
+    BundleDelivery, Digest, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE,
     parse_depot_url,
 };
 pub(crate) use progress::Progress;

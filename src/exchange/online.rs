@@ -30,7 +30,7 @@ pub(crate) const NEWS_ROUTE: &str = "/v1/news";
 
 /// How a bus wants to receive a bundle that it lacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Wish {
+pub(crate) enum BundleDelivery {
     #[default]
     InReply,
     /// A large bundle is only offered. The one that the bus has `begun` to fetch is offered again.

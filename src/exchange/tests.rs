@@ -30,7 +30,7 @@ fn batch(bodies: Vec<String>) -> Batch {
 
 fn bundle() -> Bundle {
     let parts = Parts { calendar: Some("date,kind".into()), ..Parts::default() };
-    let changes = Changes { parts, ..Changes::default() };
+    let changes = BundleContents { parts, ..BundleContents::default() };
     Bundle::new(Edition::NONE, Edition(9), Moment::UNIX_EPOCH, changes, &[])
 }
 

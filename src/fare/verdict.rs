@@ -40,8 +40,8 @@ keywords! {
 }
 
 impl Reason {
-    /// Returns the error code of a sale refused for this reason. What only a reader finds has none
-    /// of its own.
+    /// Returns the error code of a sale refused for this reason. A reason that arises only at the
+    /// door gives [`Code::Refused`].
     pub fn code(self) -> Code {
         match self {
             Self::NotYetValid => Code::NotYetValid,

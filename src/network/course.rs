@@ -4,7 +4,7 @@
 use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 
-use super::{Bulk, Departure, Pattern, Shape, Stop, Timetable};
+use super::{Departure, JourneyStore, Pattern, Shape, Stop, Timetable};
 use crate::fare::Moment;
 use crate::support::error::Result;
 
@@ -31,7 +31,7 @@ pub(crate) struct Due {
 }
 
 impl Timetable {
-    pub fn course(&self, pattern: &Pattern, bulk: &dyn Bulk) -> Result<Course> {
+    pub fn course(&self, pattern: &Pattern, bulk: &dyn JourneyStore) -> Result<Course> {
         let call = |stop: &Stop| Call { stop: stop.clone(), due: None };
         Ok(Course {
             headsign: pattern.headsign.clone(),
@@ -42,7 +42,7 @@ impl Timetable {
 }
 
 impl Departure<'_> {
-    pub fn course(&self, bulk: &dyn Bulk) -> Result<Course> {
+    pub fn course(&self, bulk: &dyn JourneyStore) -> Result<Course> {
         let mut course = self.timetable.course(self.pattern, bulk)?;
         let timing = bulk.timing(self.timetable.id, self.journey.timing)?.unwrap_or_default();
         let mut due = Due { sequence: 0, arrives: self.run.departs, departs: self.run.departs };

@@ -24,7 +24,7 @@ pub(crate) struct Schedule {
 
 /// A schedule as it is stored and sent: the byte 1, then postcard under zstd.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Packed(#[serde(with = "serde_bytes")] pub Vec<u8>);
+pub(crate) struct PackedSchedule(#[serde(with = "serde_bytes")] pub Vec<u8>);
 
 /// A hash of the packed schedule, so the same feed always has the same one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,7 +40,7 @@ pub(crate) enum Key<'a> {
 }
 
 /// A store of the journeys, timings and shapes, which are too many to keep in memory.
-pub(crate) trait Bulk {
+pub(crate) trait JourneyStore {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>>;
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>>;
     fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>>;
@@ -50,7 +50,7 @@ impl Key<'_> {
     pub const ALL: Self = Self::Departing(0..=u32::MAX);
 }
 
-impl Packed {
+impl PackedSchedule {
     const VERSION: u8 = 1;
 
     pub fn of(schedule: &Schedule) -> Result<Self> {
@@ -85,7 +85,7 @@ impl Packed {
     }
 }
 
-impl Bulk for Schedule {
+impl JourneyStore for Schedule {
     fn journeys(&self, _: TimetableId, key: &Key) -> Result<Vec<Journey>> {
         let is_wanted = |journey: &&Journey| match key {
             Key::Id(id) => *journey.id == **id,

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::days::{DaySpan, ServiceDays};
 use super::{
-    Bulk, DatedJourney, Departure, Direction, Journey, Key, Line, Network, Stop, TimetableId,
+    DatedJourney, Departure, Direction, Journey, JourneyStore, Key, Line, Network, Stop,
+    TimetableId,
 };
 use crate::fare::{LineName, Moment, TownClock};
 use crate::support::error::Result;
@@ -86,7 +87,7 @@ impl Timetable {
         &self,
         day: NaiveDate,
         key: &Key,
-        bulk: &dyn Bulk,
+        bulk: &dyn JourneyStore,
     ) -> Result<Vec<Departure<'_>>> {
         let Some(start) = self.start_of(day) else { return Ok(Vec::new()) };
         let departure = |journey: Journey| {

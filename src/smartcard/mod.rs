@@ -15,7 +15,7 @@ pub(crate) use self::writing::{is_closed, prepare, write};
 
 /// Why a card could not be read or written.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Mishap {
+pub(crate) enum CardFault {
     #[error("the card left too soon")]
     Left,
     #[error("it is another kind of card")]
@@ -27,7 +27,7 @@ pub(crate) enum Mishap {
     Reader(#[from] io::Error),
 }
 
-impl From<SessionError<Self>> for Mishap {
+impl From<SessionError<Self>> for CardFault {
     fn from(error: SessionError<Self>) -> Self {
         use ntag424::types::ResponseStatus::{
             AuthenticationDelay, AuthenticationError, CommandAborted, IntegrityError, MemoryError,

@@ -9,7 +9,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{sleep, timeout};
 use tokio_serial::SerialStream;
 
-use super::{Mishap, frames};
+use super::{CardFault, frames};
 use crate::ticket::CardUid;
 
 const WAKING_PREAMBLE: [u8; 16] = [0x55, 0x55, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
@@ -125,20 +125,20 @@ impl Pn532 {
 }
 
 impl Transport for Pn532 {
-    type Error = Mishap;
+    type Error = CardFault;
     type Data = Vec<u8>;
 
-    async fn transmit(&mut self, apdu: &[u8]) -> Result<Response<Vec<u8>>, Mishap> {
+    async fn transmit(&mut self, apdu: &[u8]) -> Result<Response<Vec<u8>>, CardFault> {
         match self.command(&[&EXCHANGE, apdu].concat()).await?[..] {
             [0, ref data @ .., sw1, sw2] => Ok(Response { data: data.to_vec(), sw1, sw2 }),
-            _ => Err(Mishap::Left),
+            _ => Err(CardFault::Left),
         }
     }
 
-    async fn get_uid(&mut self) -> Result<Vec<u8>, Mishap> {
+    async fn get_uid(&mut self) -> Result<Vec<u8>, CardFault> {
         match self.look().await? {
             Field::Card(uid) => Ok(uid.0.into()),
-            _ => Err(Mishap::Left),
+            _ => Err(CardFault::Left),
         }
     }
 }

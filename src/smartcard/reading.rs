@@ -3,7 +3,7 @@
 use ntag424::types::ResponseStatus;
 use ntag424::{AuthenticatedSession, CommMode, File, KeyNumber, Session, SessionError};
 
-use super::{Mishap, Pn532};
+use super::{CardFault, Pn532};
 use crate::support::secret;
 use crate::ticket::{CardImage, CardSecret, CardUid};
 
@@ -19,7 +19,7 @@ pub(super) async fn authenticate(
     reader: &mut Pn532,
     number: KeyNumber,
     key: [u8; 16],
-) -> Result<impl AuthenticatedSession + use<>, Mishap> {
+) -> Result<impl AuthenticatedSession + use<>, CardFault> {
     for _ in 0..MOST_STALLS {
         let challenge = secret::random_bytes().map_err(std::io::Error::other)?;
         match Session::new().authenticate_aes(reader, number, &key, challenge).await {
@@ -27,14 +27,14 @@ pub(super) async fn authenticate(
             outcome => return Ok(outcome?),
         }
     }
-    Err(Mishap::Left)
+    Err(CardFault::Left)
 }
 
 pub(crate) async fn read(
     reader: &mut Pn532,
     uid: CardUid,
     secret: &CardSecret,
-) -> Result<CardImage, Mishap> {
+) -> Result<CardImage, CardFault> {
     let mut session =
         authenticate(reader, READING_KEY, secret.key_of(uid, READING_KEY.as_byte())).await?;
     let mut slots: [Vec<u8>; 2] = Default::default();

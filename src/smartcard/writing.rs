@@ -7,7 +7,7 @@ use ntag424::{
 };
 
 use super::reading::{READING_KEY, SLOTS, authenticate};
-use super::{Mishap, Pn532};
+use super::{CardFault, Pn532};
 use crate::ticket::{CardSecret, CardUid};
 
 const MASTER_KEY: KeyNumber = KeyNumber::Key0;
@@ -26,7 +26,7 @@ const BYTES_AT_ONCE: usize = 80;
 
 /// Whether the card's files have our access rights, which [`prepare`] sets in its last step but
 /// one.
-pub(crate) async fn is_closed(reader: &mut Pn532) -> Result<bool, Mishap> {
+pub(crate) async fn is_closed(reader: &mut Pn532) -> Result<bool, CardFault> {
     Ok(Session::new().get_file_settings(reader, File::Ndef).await?.access_rights == RIGHTS)
 }
 
@@ -36,13 +36,13 @@ pub(crate) async fn prepare(
     reader: &mut Pn532,
     uid: CardUid,
     [reading, writing]: [&CardSecret; 2],
-) -> Result<(), Mishap> {
+) -> Result<(), CardFault> {
     let key = |number: KeyNumber| {
         if number == READING_KEY { reading } else { writing }.key_of(uid, number.as_byte())
     };
     if is_closed(reader).await? {
         match authenticate(reader, MASTER_KEY, key(MASTER_KEY)).await {
-            Err(Mishap::WrongKeys) => {}
+            Err(CardFault::WrongKeys) => {}
             outcome => return outcome.map(drop),
         }
     }
@@ -69,7 +69,7 @@ pub(crate) async fn write(
     uid: CardUid,
     writing: &CardSecret,
     (slot, mut bytes): (usize, &[u8]),
-) -> Result<(), Mishap> {
+) -> Result<(), CardFault> {
     let mut session =
         authenticate(reader, WRITING_KEY, writing.key_of(uid, WRITING_KEY.as_byte())).await?;
     for &(file, start, room) in SLOTS[slot] {

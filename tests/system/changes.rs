@@ -68,7 +68,8 @@ fn each_stored_change_has_the_released_sentences_and_scripts_get_the_english() {
         let sql = "INSERT INTO changes (at, author, change) VALUES (0, 'anna', ?1)";
         ledger.execute(sql, [format!(r#"{{"kind":{fields}}}"#)]).unwrap();
     }
-    let (json, hungarian) = (printed(&depot, "changes --lang hu --json"), printed(&depot, "changes --lang hu"));
+    let (json, hungarian) =
+        (printed(&depot, "changes --lang hu --json"), printed(&depot, "changes --lang hu"));
     let (mut json, mut hungarian) = (json.lines(), hungarian.lines().skip(1));
     for [_, english, expected] in CHANGES {
         let line: Value = serde_json::from_str(json.next().unwrap()).unwrap();

@@ -46,6 +46,26 @@ fn a_damaged_journal_is_kept_whole_its_records_go_up_and_a_new_series_begins() {
     }
 }
 
+/// The trigger stands in for a bug of ours that breaks one of the journal's constraints.
+#[test]
+fn a_sound_journal_that_refuses_a_write_stays_in_place_and_loses_nothing() {
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let (ticket, before) = (depot.issue("single").1, bus.sell());
+    let journal = rusqlite::Connection::open(bus.folder.join("data/journal/journal.db")).unwrap();
+    let bug = "CREATE TRIGGER bug BEFORE INSERT ON records BEGIN SELECT raise(ABORT, 'a bug'); END";
+    journal.execute_batch(bug).unwrap();
+    assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure().0, 1);
+    bus.beep_for(&ticket);
+    assert!(bus.log().contains("a bug") && !bus.folder.join("data/damaged-journal-1").exists());
+
+    journal.execute_batch("DROP TRIGGER bug").unwrap();
+    bus.await_status("/disk", "roomy");
+    assert_eq!(series_of(&bus.sell()), series_of(&before));
+    assert_eq!(bus.outcomes(), ["show"]);
+    bus.run(&["journal", "verify"]).ok();
+}
+
 #[test]
 fn an_edited_record_is_found_and_the_depot_shows_the_gap() {
     let mut depot = Depot::new();

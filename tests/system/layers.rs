@@ -92,10 +92,59 @@ fn every_folder_of_the_bus_and_the_depot_is_a_layer_and_only_the_store_has_the_d
         for entry in fs::read_dir(source().join(side)).unwrap().map(Result::unwrap) {
             let module = format!("{side}/{}", entry.file_name().display());
             assert!(entry.path().is_file() || LAYERS.contains(&module.as_str()), "{module}");
-            let has_sql = code_of(&module).contains("rusqlite");
+            let has_sql = ["rusqlite", "Queries"].iter().any(|it| code_of(&module).contains(it));
             assert_eq!(has_sql, ["bus/journal", "depot/store"].contains(&module.as_str()));
         }
     }
+}
+
+/// The compiler sees to it that only a `Writable` table has the methods in a `Writable` block.
+#[test]
+fn reports_hold_no_writable_table_and_a_read_only_table_has_no_sql_that_writes() {
+    let reports = code_of("depot/report");
+    assert!(!reports.contains("Writable") && !reports.contains("store.ledger()"));
+    let store = code_of("depot/store");
+    let blocks: Vec<&str> = store.split("\nimpl<Access> ").skip(1).collect();
+    assert!(!blocks.is_empty());
+    for block in blocks.iter().map(|it| it.split("\n}\n").next().unwrap()) {
+        for write in
+            ["INSERT", "REPLACE", "UPDATE", "DELETE", "Writable", ".ledger()", "change_part"]
+        {
+            assert!(!block.contains(write), "{write} in {}", block.lines().next().unwrap());
+        }
+    }
+}
+
+#[test]
+fn the_folders_of_the_unit_form_no_circle() {
+    let order = [
+        "clock",
+        "state",
+        "turn",
+        "inspection",
+        "paper",
+        "sale",
+        "door",
+        "trip",
+        "shift",
+        "status",
+    ];
+    for (place, folder) in order.iter().enumerate() {
+        let (root, unit) = (source().join("bus/unit").join(folder), source().join("bus/unit"));
+        let files = files_of(&root);
+        assert!(!files.is_empty(), "there is no {folder}");
+        for (file, code) in files {
+            for import in imported_by(&module_of(file.clone()), &code) {
+                let is_later =
+                    order[place + 1..].iter().any(|it| import.starts_with(unit.join(it)));
+                assert!(!is_later, "{file:?} uses {import:?}");
+            }
+        }
+    }
+}
+
+fn module_of(file: PathBuf) -> PathBuf {
+    if file.ends_with("mod") { file.parent().unwrap().to_owned() } else { file }
 }
 
 /// Returns the modules that a file's imports name, as paths under `src`.
@@ -119,7 +168,7 @@ fn imported_by(module: &Path, code: &str) -> Vec<PathBuf> {
 #[test]
 fn no_two_files_import_each_other() {
     let imports_of = |(file, code): (PathBuf, String)| {
-        let module = if file.ends_with("mod") { file.parent().unwrap().to_owned() } else { file };
+        let module = module_of(file);
         let imported = imported_by(&module, &code);
         (module, imported)
     };

@@ -7,6 +7,7 @@
 mod archive;
 mod books;
 mod cards;
+mod changes;
 mod clock;
 mod collecting;
 mod console;

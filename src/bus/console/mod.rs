@@ -23,7 +23,6 @@ pub(crate) use draw::Surface;
 pub(crate) use driver::DriverConsole;
 
 pub(crate) use input::Input;
-pub(crate) use {DriverConsole as Session, PassengerDisplay as Display, graphics as glass};
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::input::fuzz;

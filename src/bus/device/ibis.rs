@@ -3,7 +3,7 @@
 use chrono::Datelike;
 
 use super::StamperSettings;
-use crate::bus::unit::WagonData;
+use crate::bus::unit::IbisData;
 
 const END: u8 = b'\r';
 const LONGEST_TEXT: usize = 64;
@@ -24,8 +24,8 @@ pub(super) fn poll(address: u16) -> String {
 
 /// Returns the stampers' telegrams, the most urgent first: stampers are locked before anything else
 /// changes, and unlocked only when the rest is right.
-pub(super) fn telegrams(data: &WagonData, settings: &StamperSettings) -> Vec<String> {
-    let WagonData { setting, stop_number, time, .. } = data;
+pub(super) fn telegrams(data: &IbisData, settings: &StamperSettings) -> Vec<String> {
+    let IbisData { setting, stop_number, time, .. } = data;
     let mut telegrams = vec![
         format!("l{:03}", setting.line_number),
         format!("u{}", time.format("%H%M")),

@@ -12,7 +12,7 @@ use super::ibis::{self, Frames};
 use super::link::keep_open;
 use super::port::{Framing, Port};
 use super::{Reporter, SignSettings, StamperSettings};
-use crate::bus::unit::WagonData;
+use crate::bus::unit::IbisData;
 use crate::record::DeviceState;
 
 /// Everything is repeated, since a stamper that has lost power has forgotten it.
@@ -22,7 +22,7 @@ const ANSWER_TIME: Duration = Duration::from_millis(300);
 pub(crate) async fn run_stampers(
     settings: StamperSettings,
     signs: SignSettings,
-    data: watch::Receiver<Option<WagonData>>,
+    data: watch::Receiver<Option<IbisData>>,
     reporter: Reporter,
 ) {
     let Some(path) = &settings.port else { return };
@@ -50,7 +50,7 @@ struct IbisMaster<'a> {
     frames: Frames,
     settings: &'a StamperSettings,
     signs: &'a SignSettings,
-    data: watch::Receiver<Option<WagonData>>,
+    data: watch::Receiver<Option<IbisData>>,
     /// The telegrams that are in force and have gone out in this round.
     sent: Vec<String>,
     /// Some converters send back all that they are sent.
@@ -85,7 +85,7 @@ impl IbisMaster<'_> {
     /// the wire, so that a change never waits in a buffer behind routine repeats.
     async fn send_telegrams(&mut self) -> io::Result<()> {
         loop {
-            let telegrams = |data: &WagonData| {
+            let telegrams = |data: &IbisData| {
                 [ibis::telegrams(data, self.settings), self.signs.telegrams(data.signs.as_ref())]
                     .concat()
             };

@@ -11,7 +11,7 @@ use super::set_aside;
 use super::timetables::{self, StoredBulk, from_hashed, with_hash};
 use crate::bus::unit::Reference;
 use crate::columns::read_moment;
-use crate::exchange::{Bundle, Changes, Edition, Parts};
+use crate::exchange::{Bundle, BundleContents, Edition, Parts};
 use crate::fare::Moment;
 use crate::network::Timetables;
 use crate::record::Marks;
@@ -127,7 +127,7 @@ impl BundleStore {
     /// returns the new reference for the unit.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, .. } = bundle;
-        let Changes { parts: changed, denials, timetables: listed, card_secrets } =
+        let BundleContents { parts: changed, denials, timetables: listed, card_secrets } =
             bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;

@@ -179,6 +179,10 @@ impl Journal {
         Ok(())
     }
 
+    pub fn check_structure(&self) -> Result<()> {
+        sqlite::check_structure(&self.durable)
+    }
+
     pub fn checkpoint(&self) -> Result<()> {
         sqlite::checkpoint(&self.durable)
     }

@@ -9,7 +9,7 @@ use super::{
     FILE, FOLDER, LINKS_BETWEEN, NO_LIMIT, SCHEMA, StoredSeries, all_series, hash_of, snapshot,
 };
 use crate::columns::read_link;
-use crate::exchange::{Batch, Segment, Sequel};
+use crate::exchange::{Batch, ClockMove, Segment};
 use crate::record::{Audit, Event, Finding, Hash, Link, Record, Seq};
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, damaged};
@@ -76,7 +76,7 @@ impl Reader {
 
     /// Returns how far the bus's time moved after a segment, until the depot or GPS confirmed it or
     /// else until now. Returns `None` if the service restarted or the series ended before that.
-    pub fn sequel(&self, segment: &Segment) -> Result<Option<Sequel>> {
+    pub fn sequel(&self, segment: &Segment) -> Result<Option<ClockMove>> {
         let all = all_series(&self.0)?;
         let Some(series) = all.iter().find(|it| it.name == segment.series) else { return Ok(None) };
         let (mut after, mut moved_s) = (segment.last(), 0_i64);
@@ -93,11 +93,11 @@ impl Reader {
             let Some(moved) = change.moved_s.filter(|_| seq > after) else { return Ok(None) };
             (after, moved_s) = (seq, moved_s.saturating_add(moved));
             if change.is_witnessed() {
-                return Ok(Some(Sequel { moved_s, is_witnessed: true }));
+                return Ok(Some(ClockMove { moved_s, is_witnessed: true }));
             }
         }
         let is_being_written = all.last().is_some_and(|last| last.name == series.name);
-        Ok(is_being_written.then_some(Sequel { moved_s, is_witnessed: false }))
+        Ok(is_being_written.then_some(ClockMove { moved_s, is_witnessed: false }))
     }
 
     /// Returns the oldest unacknowledged records after `cursor`, as many as it takes at once.

@@ -4,9 +4,9 @@ use rusqlite::{Connection, Row, named_params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::exchange::Listed;
+use crate::exchange::BundledTimetable;
 use crate::network::{
-    Bulk, Journey, Key, Schedule, Shape, Timetable, TimetableId, Timetables, Timing,
+    Journey, JourneyStore, Key, Schedule, Shape, Timetable, TimetableId, Timetables, Timing,
 };
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Queries, damaged};
@@ -45,7 +45,7 @@ pub(super) fn load(connection: &Connection) -> Result<Timetables> {
 }
 
 /// Makes the store hold exactly the listed timetables.
-pub(super) fn replace(connection: &Connection, listed: Vec<Listed>) -> Result<()> {
+pub(super) fn replace(connection: &Connection, listed: Vec<BundledTimetable>) -> Result<()> {
     let held: Vec<(i64, i64)> = connection
         .all("SELECT key, id FROM timetables", [], |row| Ok((row.get("key")?, row.get("id")?)))?;
     for (key, _) in held.iter().filter(|(_, id)| listed.iter().all(|it| it.id.0 != *id)) {
@@ -53,7 +53,7 @@ pub(super) fn replace(connection: &Connection, listed: Vec<Listed>) -> Result<()
         connection.run("DELETE FROM pieces WHERE timetable = ?1", [key])?;
         connection.run("DELETE FROM timetables WHERE key = ?1", [key])?;
     }
-    for Listed { id, starts, packed } in listed {
+    for BundledTimetable { id, starts, packed } in listed {
         let sql = "UPDATE timetables SET starts = ?2 WHERE id = ?1";
         if connection.run(sql, params![id.0, starts])? == 0 {
             let schedule = packed.ok_or_else(|| damaged("a timetable is missing"))?.unpack()?;
@@ -127,7 +127,7 @@ impl StoredBulk<'_> {
     }
 }
 
-impl Bulk for StoredBulk<'_> {
+impl JourneyStore for StoredBulk<'_> {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
         let (index, test, values) = match key {
             Key::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::config::{Config, UnitFileFault};
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
-use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, Later, Report, Signed};
+use crate::exchange::{Acknowledgement, Batch, BatchTail, Bundle, Edition, Report, Signed};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
@@ -43,7 +43,7 @@ impl Courier {
         let edition = self.edition();
         let journal = self.journal()?;
         let segments = journal.next_segments(cursor)?;
-        let mut later = Later { release: Some(Release::THIS), ..Later::default() };
+        let mut later = BatchTail { release: Some(Release::THIS), ..BatchTail::default() };
         for segment in segments.iter().filter(|it| !it.bodies.is_empty() && it.has_more()) {
             later.sequels.extend(journal.sequel(segment)?.map(|it| (segment.series, it)));
         }

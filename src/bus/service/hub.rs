@@ -13,7 +13,7 @@ use super::system_clock::reading;
 use super::{Bill, Courier, DepotLink, Machine, Snapshot, View, Waiting};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Answer, Command, Effect, Input, Occasion, Offered, SigningOn, WagonData};
+use crate::bus::unit::{Answer, Command, Effect, IbisData, Input, Offered, OffersKey, SigningOn};
 use crate::exchange::{Acknowledgement, Progress, Report};
 use crate::fare::Verdict;
 use crate::record::DriverId;
@@ -35,10 +35,10 @@ pub(super) struct Hub {
     printing: Mutex<()>,
     /// One PIN is checked at a time, which bounds both the memory and the guesses.
     signing_on: Mutex<()>,
-    wagon_data: watch::Sender<Option<WagonData>>,
+    ibis_data: watch::Sender<Option<IbisData>>,
     changes: watch::Sender<()>,
     /// The journeys on offer are cached, so that the view after a scan searches no timetable.
-    offers: Cell<Option<(Occasion, Vec<Offered>)>>,
+    offers: Cell<Option<(OffersKey, Vec<Offered>)>>,
     /// The bill on the passenger's display, and when it was put there.
     bill: Cell<Option<(Bill, Instant)>>,
     pub depot: RefCell<DepotLink>,
@@ -47,7 +47,7 @@ pub(super) struct Hub {
 impl Hub {
     pub fn new(machine: Machine, courier: Courier, printer: Printer) -> Self {
         Self {
-            wagon_data: watch::Sender::new(machine.unit().wagon_data(reading())),
+            ibis_data: watch::Sender::new(machine.unit().ibis_data(reading())),
             machine: RefCell::new(machine),
             courier,
             printer,
@@ -225,8 +225,8 @@ impl Hub {
         self.machine.borrow().waiting()
     }
 
-    pub fn wagon_data(&self) -> watch::Receiver<Option<WagonData>> {
-        self.wagon_data.subscribe()
+    pub fn ibis_data(&self) -> watch::Receiver<Option<IbisData>> {
+        self.ibis_data.subscribe()
     }
 
     /// Returns a receiver that is notified after every input, and at least once a second.
@@ -255,8 +255,8 @@ impl Hub {
                 }
             }
         }
-        let data = self.machine.borrow().unit().wagon_data(reading());
-        self.wagon_data.send_if_modified(|sent| std::mem::replace(sent, data) != *sent);
+        let data = self.machine.borrow().unit().ibis_data(reading());
+        self.ibis_data.send_if_modified(|sent| std::mem::replace(sent, data) != *sent);
         self.changes.send_replace(());
         signal
     }

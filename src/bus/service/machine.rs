@@ -11,12 +11,12 @@ use chrono::TimeDelta;
 use super::{Config, Courier, Waiting};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
-    Answer, Boot, Decision, Effect, Head, Input, Lookup, Offered, Reading, Reference, Setup, State,
-    Subject, Unit, with_outcomes,
+    Answer, Boot, Decision, Effect, Head, HistoryKey, Input, Lookup, Offered, Reading, Reference,
+    Setup, State, Unit, with_outcomes,
 };
 use crate::exchange::Acknowledgement;
 use crate::fare::Moment;
-use crate::network::{Bulk, Journey, Key, Shape, TimetableId, Timing};
+use crate::network::{Journey, JourneyStore, Key, Shape, TimetableId, Timing};
 use crate::record::{DiskState, Marks, Record, SealedRecord, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
@@ -104,9 +104,13 @@ impl Machine {
             let outcome = match &decision.answer {
                 Err(error) if error.is_damage() && may_replace_journal => Err(error.clone()),
                 _ if self.unit.disk() == DiskState::Full => return self.keep_in_memory(decision),
-                _ => self.stores.commit(&decision.entries, &decision.state),
+                _ => self.stores.commit(&decision.records, &decision.state),
             };
-            let Err(error) = outcome else { return self.unit.adopt(decision) };
+            let Err(mut error) = outcome else { return self.unit.adopt(decision) };
+            // A violated constraint is a bug of ours, unless the file really is damaged.
+            if error.is_a_violated_constraint() {
+                error = self.stores.journal.check_structure().err().unwrap_or(error);
+            }
             // A failure changes what the unit knows, so it decides again, and may refuse a sale.
             if error.is_damage() && std::mem::take(&mut may_replace_journal) {
                 self.replace_journal(&error, reading);
@@ -228,7 +232,7 @@ impl Machine {
         if self.stores.backlog.len() >= BACKLOG_RECORDS {
             return self.unit.adopt_unrecorded(decision);
         }
-        self.stores.backlog.append(&mut decision.entries);
+        self.stores.backlog.append(&mut decision.records);
         self.unit.adopt(decision)
     }
 
@@ -304,7 +308,7 @@ impl Stores {
     }
 }
 
-impl Bulk for Stores {
+impl JourneyStore for Stores {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
         self.or_empty(self.bundle.bulk().journeys(of, key))
     }
@@ -328,11 +332,12 @@ impl Lookup for Stores {
         Ok(unwritten.fold(self.journal.marks(serial)?.merged(listed), Marks::merged))
     }
 
-    fn history(&self, subject: &Subject) -> Result<Vec<Record>> {
+    fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
         let mut records = self.journal.history(subject)?;
         let unwritten = self.backlog.iter().map(|it| &it.record);
-        records
-            .extend(unwritten.filter(|record| Subject::all_of(record).contains(subject)).cloned());
+        records.extend(
+            unwritten.filter(|record| HistoryKey::all_of(record).contains(subject)).cloned(),
+        );
         Ok(records)
     }
 }

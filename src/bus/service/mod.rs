@@ -42,9 +42,9 @@ pub(crate) use self::machine::Machine;
 pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::uplink::Uplink;
-pub(crate) use self::uplink::{Call, CallSchedule as Rhythm, DepotClient as Wire, Waiting};
+pub(crate) use self::uplink::{Call, CallSchedule, DepotClient, Waiting};
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
-use crate::bus::unit::WagonData;
+use crate::bus::unit::IbisData;
 use crate::record::Device;
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::{files, secret};
@@ -82,7 +82,7 @@ async fn serve(config: &Config, stop: impl Future<Output = ()>) -> Result<()> {
     let socket = Socket::bind(&config.socket)?;
 
     let mut tasks: JoinSet<()> = JoinSet::new();
-    spawn_devices(&mut tasks, config, hub.clone(), (queue, was_printing), hub.wagon_data());
+    spawn_devices(&mut tasks, config, hub.clone(), (queue, was_printing), hub.ibis_data());
     tasks.spawn_local(Rc::clone(&uplink).keep_uploading(Rc::clone(&hub)));
     tasks.spawn_local(Rc::clone(&hub).check_journal());
     tasks.spawn_local(socket.serve(Rc::clone(&hub), uplink));
@@ -118,14 +118,14 @@ fn spawn_devices(
     config: &Config,
     listener: Rc<dyn Listener>,
     (queue, was_printing): (PrintQueue, bool),
-    wagon_data: watch::Receiver<Option<WagonData>>,
+    ibis_data: watch::Receiver<Option<IbisData>>,
 ) {
     let reporter = |device: Device| Reporter::new(device, &listener);
     tasks.spawn_local(queue.serve(config.printer.clone(), reporter(Device::Printer), was_printing));
     tasks.spawn_local(device::run_stampers(
         config.stampers.clone(),
         config.signs.clone(),
-        wagon_data,
+        ibis_data,
         reporter(Device::Stampers),
     ));
     tasks.spawn_local(device::run_gps(config.gps.clone(), reporter(Device::Gps)));

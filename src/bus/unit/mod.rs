@@ -30,11 +30,11 @@ use self::handlers::Transient;
 pub(crate) use self::paper::prints::{PrintReport, with_outcomes};
 pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
-pub(crate) use self::status::{IbisData as WagonData, OffersKey as Occasion, *};
+pub(crate) use self::status::*;
 pub(crate) use self::trip::journeys::Offered;
 pub(crate) use self::turn::{
-    Answer, Command, Effect, HistoryKey, HistoryKey as Subject, Identity, Lookup, Page,
-    PrintOutcome, Purchase, Purpose, Reference, Rules, Settle, Setup, StamperNumbers,
+    Answer, Command, Effect, HistoryKey, Identity, Lookup, Page, PrintOutcome, Purchase, Purpose,
+    Reference, Resolution, Rules, Setup, StamperNumbers,
 };
 use self::turn::{Refusal, Turn};
 use crate::fare::{Moment, TownClock};
@@ -82,10 +82,10 @@ pub(crate) enum Input {
 }
 
 pub(crate) struct Decision {
-    pub entries: Vec<SealedRecord>,
+    pub records: Vec<SealedRecord>,
     pub effects: Vec<Effect>,
     pub answer: Result<Answer>,
-    /// The state after `entries`, which are the new records.
+    /// The state after these records.
     pub state: State,
     transient: Transient,
 }
@@ -110,8 +110,8 @@ impl Unit {
         let mut turn = Turn::begin(&self.setup, self.state.clone(), reading.uptime, time, lookup);
         turn.is_stop_sure = self.is_stop_sure(reading);
         let answer = transient.handle(&mut turn, input);
-        let (entries, effects, state) = turn.finish();
-        Decision { entries, effects, answer, state, transient }
+        let (records, effects, state) = turn.finish();
+        Decision { records, effects, answer, state, transient }
     }
 
     pub fn adopt(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
@@ -122,7 +122,7 @@ impl Unit {
 
     /// Takes a decision's effects without its records, when not even memory has room for them.
     pub fn adopt_unrecorded(&mut self, decision: Decision) -> (Vec<Effect>, Result<Answer>) {
-        let has_records = !decision.entries.is_empty();
+        let has_records = !decision.records.is_empty();
         let (effects, answer) = self.adopt(Decision { state: self.state.clone(), ..decision });
         (effects, if has_records { Err(Refusal::DiskFull.into()) } else { answer })
     }

@@ -20,21 +20,21 @@ keywords! {
 pub(crate) struct Holder {
     /// A driver's or an inspector's id, or a clerk's name.
     pub id: String,
-    pub post: HolderKind,
+    pub kind: HolderKind,
 }
 
 impl Holder {
-    pub fn new(post: HolderKind, id: Option<&DriverId>) -> Self {
-        Self { id: id.map_or_else(|| format!("unnamed {post}"), DriverId::to_string), post }
+    pub fn new(kind: HolderKind, id: Option<&DriverId>) -> Self {
+        Self { id: id.map_or_else(|| format!("unnamed {kind}"), DriverId::to_string), kind }
     }
 
     /// Returns the id on the list of drivers and inspectors. A clerk has none.
     pub fn driver_id(&self) -> Option<&str> {
-        (self.post != HolderKind::Clerk).then_some(self.id.as_str())
+        (self.kind != HolderKind::Clerk).then_some(self.id.as_str())
     }
 
     pub fn clerk(name: &str) -> Self {
-        Self { id: name.to_owned(), post: HolderKind::Clerk }
+        Self { id: name.to_owned(), kind: HolderKind::Clerk }
     }
 }
 
@@ -46,8 +46,8 @@ impl CashAccountId {
         Self(tag.to_string())
     }
 
-    pub fn of_day(Holder { id, post }: &Holder, day: NaiveDate) -> Self {
-        Self(format!("{day} {post} {id}"))
+    pub fn of_day(Holder { id, kind }: &Holder, day: NaiveDate) -> Self {
+        Self(format!("{day} {kind} {id}"))
     }
 
     pub fn shift(&self) -> Option<Tag> {
@@ -137,7 +137,7 @@ impl CashAccount {
         [card, voided, settled].into_iter().flatten()
     }
 
-    /// The ledger stores this finding, so that the first page need not read the other accounts.
+    /// Whether there is a difference or a concern. The ledger stores this in the column `odd`.
     pub fn may_need_a_look(&self) -> bool {
         self.difference().is_some_and(|it| it != Money::ZERO)
             || self.concerns(true).next().is_some()
@@ -209,10 +209,8 @@ mod tests {
         };
         let accounts = [500, -200, 300].map(account);
         let divided = |amount| -> Vec<i64> {
-            shares(Money::forints(amount), &accounts)
-                .iter()
-                .map(|(_, it)| it.as_forints())
-                .collect()
+            let shares = shares(Money::forints(amount), &accounts);
+            shares.iter().map(|(_, it)| it.as_forints()).collect()
         };
         assert_eq!(divided(100), [300, -200]);
         assert_eq!(divided(600), [500, -200, 300]);

@@ -28,7 +28,7 @@ pub(crate) enum Use {
 }
 
 /// One of a pass's boardings on a day.
-pub(crate) struct Boarding {
+pub(crate) struct PassBoarding {
     pub at: Moment,
     pub is_on_this_bus: bool,
 }
@@ -74,8 +74,9 @@ pub(crate) fn surplus_stamps(
 }
 
 /// Returns what a boarding at `at` gives cause to suspect, given the pass's boardings that day.
-pub(crate) fn suspicions(at: Moment, day: &[Boarding]) -> impl Iterator<Item = Suspicion> {
-    let is_too_close = |it: &Boarding| !it.is_on_this_bus && (it.at - at).abs() < FASTEST_CHANGE;
+pub(crate) fn suspicions(at: Moment, day: &[PassBoarding]) -> impl Iterator<Item = Suspicion> {
+    let is_too_close =
+        |it: &PassBoarding| !it.is_on_this_bus && (it.at - at).abs() < FASTEST_CHANGE;
     let at_once = day.iter().any(is_too_close).then_some(Suspicion::TwoBusesAtOnce);
     let too_many = (day.len() > MOST_BOARDINGS_A_DAY).then_some(Suspicion::TooManyBoardings);
     at_once.into_iter().chain(too_many)

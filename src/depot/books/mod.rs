@@ -31,7 +31,7 @@ pub(crate) use self::punctuality::Punctuality;
 pub(crate) use self::reason::EntryReason;
 pub(crate) use self::receipts::{DailyReceipts, NavReport, RateTotals};
 pub(crate) use self::revenue::{Earned, Register, Revenue, Sum};
-pub(crate) use self::segment::{Booked, SegmentSummary, TripSeen};
+pub(crate) use self::segment::{Booked, SegmentSummary, TripPart};
 pub(crate) use self::shift_account::ShiftAccount;
 pub(crate) use self::staff::{Author, Role};
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};

@@ -27,9 +27,8 @@ pub(crate) fn oddities(tickets: &[PaperTicket]) -> impl Iterator<Item = (&PaperT
     tickets.iter().enumerate().flat_map(|(place, ticket)| {
         let [before, after] = [tickets[..place].last(), tickets.get(place + 1)]
             .map(|other| other.map(|it| it.number.abs_diff(ticket.number)));
-        let gap = before
-            .filter(|step| (2..TICKETS_IN_A_PAD).contains(step))
-            .map(|step| Oddity::AfterAGap(step - 1));
+        let jump = before.filter(|step| (2..TICKETS_IN_A_PAD).contains(step));
+        let gap = jump.map(|step| Oddity::AfterAGap(step - 1));
         let repeat = [before, after].contains(&Some(0)).then_some(Oddity::Repeated);
         gap.into_iter().chain(repeat).map(move |oddity| (ticket, oddity))
     })

@@ -20,10 +20,10 @@ pub(crate) fn service_date(record: &Record, began: Option<Moment>) -> NaiveDate 
 
 /// One trip's records of one service date, in order.
 #[derive(Clone, Copy)]
-pub(crate) struct Performed<'a>(pub &'a [Record]);
+pub(crate) struct PerformedTrip<'a>(pub &'a [Record]);
 
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Visit<'a> {
+pub(crate) struct StopVisit<'a> {
     position: usize,
     pub stop: Option<&'a str>,
     pub due_to_arrive: Option<Time>,
@@ -33,7 +33,7 @@ pub(crate) struct Visit<'a> {
     pub boardings: i64,
 }
 
-impl<'a> Performed<'a> {
+impl<'a> PerformedTrip<'a> {
     pub fn plan(self) -> Option<&'a Plan> {
         self.0.iter().find_map(|record| match &record.event {
             Event::Trip { plan, .. } => plan.as_ref(),
@@ -61,8 +61,8 @@ impl<'a> Performed<'a> {
         self.0.iter().rfind(|it| !matches!(it.event, Event::Void(_))).map(|it| it.at)
     }
 
-    pub fn visits(self) -> Vec<Visit<'a>> {
-        let (mut visits, mut position) = (Vec::<Visit>::new(), None);
+    pub fn visits(self) -> Vec<StopVisit<'a>> {
+        let (mut visits, mut position) = (Vec::<StopVisit>::new(), None);
         for record in self.0.iter().filter(|record| record.stop.is_some()) {
             let stop = record.stop.as_deref();
             match &record.event {
@@ -72,11 +72,11 @@ impl<'a> Performed<'a> {
                 }
                 &Event::Trip { position, ref plan, .. } if visits.is_empty() => {
                     let due_to_depart = plan.as_ref().map(|it| it.departs);
-                    let first = Visit { position, stop, due_to_depart, ..Visit::default() };
-                    visits.push(Visit { arrived: Some(record.at), ..first });
+                    let first = StopVisit { position, stop, due_to_depart, ..StopVisit::default() };
+                    visits.push(StopVisit { arrived: Some(record.at), ..first });
                 }
                 // The trip's first record is missing, or has another service date.
-                _ if visits.is_empty() => visits.push(Visit { stop, ..Visit::default() }),
+                _ if visits.is_empty() => visits.push(StopVisit { stop, ..StopVisit::default() }),
                 _ => {}
             }
             position = position.or(visits.first().map(|it| it.position));
@@ -96,7 +96,7 @@ impl<'a> Performed<'a> {
 }
 
 fn add_arrival<'a>(
-    visits: &mut Vec<Visit<'a>>,
+    visits: &mut Vec<StopVisit<'a>>,
     record: &'a Record,
     arrival: &Arrival,
     is_onward: bool,
@@ -106,7 +106,7 @@ fn add_arrival<'a>(
     if let (Some(last), Some(left)) = (visits[..place].last_mut(), arrival.left) {
         last.departed = before(left.ago_s.into()).max(last.arrived);
     }
-    let visit = Visit {
+    let visit = StopVisit {
         position: arrival.position,
         stop: record.stop.as_deref(),
         due_to_arrive: arrival.delay_s.and_then(before),
@@ -114,10 +114,10 @@ fn add_arrival<'a>(
             .delay_s
             .and_then(|delay_s| before(delay_s.checked_sub(arrival.wait_s)?)),
         arrived: (arrival.how != Reached::Unseen).then_some(record.at),
-        ..Visit::default()
+        ..StopVisit::default()
     };
     match visits.get_mut(place).filter(|it| it.position == arrival.position) {
-        Some(known) if is_onward => *known = Visit { boardings: known.boardings, ..visit },
+        Some(known) if is_onward => *known = StopVisit { boardings: known.boardings, ..visit },
         Some(_) => {}
         None => visits.insert(place, visit),
     }
@@ -146,7 +146,7 @@ mod tests {
             ("B", r#""stop","position":1,"number":0"#),
         ]
         .map(record);
-        let visits = Performed(&records).visits();
+        let visits = PerformedTrip(&records).visits();
         let counts: Vec<_> = visits.iter().map(|it| (it.stop.unwrap(), it.boardings)).collect();
         assert_eq!(counts, [("A", 0), ("B", 2)]);
         assert_eq!(visits[1].due_to_depart.unwrap().time().to_string(), "08:01:00");

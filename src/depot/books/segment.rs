@@ -48,7 +48,7 @@ impl Booked<'_> {
 }
 
 /// The part of a trip that one segment's records show.
-pub(crate) struct TripSeen<'a> {
+pub(crate) struct TripPart<'a> {
     pub first: &'a Record,
     pub began: Moment,
     pub last_seen: Moment,
@@ -59,7 +59,7 @@ pub(crate) struct TripSeen<'a> {
 /// A segment's trips and starts, gathered in memory so that each is written once.
 #[derive(Default)]
 pub(crate) struct SegmentSummary<'a> {
-    pub trips: BTreeMap<Tag, TripSeen<'a>>,
+    pub trips: BTreeMap<Tag, TripPart<'a>>,
     /// The trips that were begun by mistake, and when that was undone.
     pub abandoned: Vec<(Tag, Moment)>,
     /// The latest start, and the release that made it.
@@ -86,7 +86,7 @@ impl<'a> SegmentSummary<'a> {
             return;
         };
         let at = at.to_utc();
-        let trip = self.trips.entry(tag).or_insert(TripSeen {
+        let trip = self.trips.entry(tag).or_insert(TripPart {
             first: record,
             began: at,
             last_seen: at,

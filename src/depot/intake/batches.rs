@@ -5,11 +5,12 @@ use std::borrow::Borrow;
 use super::Intake;
 use super::segment::{Circumstances, IncomingSegment, SegmentBounds};
 use super::serials::SerialUses;
-use crate::depot::temporary::refused;
-use crate::exchange::{Batch, Edition, Later, Progress, Rejection, Report, Segment, Signed, Wish};
+use crate::exchange::{
+    Batch, BatchTail, BundleDelivery, Edition, Progress, Rejection, Report, Segment, Signed,
+};
 use crate::fare::Moment;
 use crate::support::appended::Appended;
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::release::Release;
 use crate::support::text::say;
 use crate::ticket::UnitId;
@@ -23,7 +24,7 @@ pub(crate) struct CheckedBatch {
     unit: UnitId,
     nonce: u64,
     edition: Edition,
-    wish: Wish,
+    wish: BundleDelivery,
     release: Release,
     report: Report,
     segments: Vec<IncomingSegment>,
@@ -36,7 +37,7 @@ pub(crate) struct TakenBatch {
     pub new_records: usize,
     pub(super) nonce: u64,
     pub(super) edition: Edition,
-    pub(super) wish: Wish,
+    pub(super) wish: BundleDelivery,
     pub(super) release: Release,
     pub(super) segments: Vec<SegmentBounds>,
 }
@@ -66,7 +67,7 @@ impl Intake<'_> {
             return Err(rejected(Rejection::Malformed));
         }
         let Batch { nonce, edition, report, segments, later, .. } = batch;
-        let Appended(Later { wish, sequels, release, progress }) = later;
+        let Appended(BatchTail { wish, sequels, release, progress }) = later;
         let incoming = |segment: Segment| {
             let sequel = sequels.get(&segment.series).copied();
             IncomingSegment::of(&unit, segment, sequel)
@@ -94,11 +95,8 @@ impl Intake<'_> {
                     outcomes.push(Ok(self.take_one(batch, channel, circumstances, &mut uses)?));
                 } else {
                     self.hold_apart(&batch.unit, &batch.segments)?;
-                    outcomes.push(Err(refused!(
-                        RevokedUnit,
-                        "fault-revoked-unit",
-                        id = batch.unit
-                    )));
+                    let refusal = refused!(RevokedUnit, "fault-revoked-unit", id = batch.unit);
+                    outcomes.push(Err(refusal));
                 }
             }
             self.write_uses(uses).map(|()| outcomes)

@@ -7,7 +7,7 @@ use crate::exchange::{Bundle, Edition, Signed};
 use crate::fare::{Moment, Tariff};
 use crate::support::error::Result;
 use crate::support::release::Release;
-use crate::ticket::{CardSecret, SecretKey, UnitId};
+use crate::ticket::{CardSecret, PublicKey, SecretKey, UnitId};
 
 pub(crate) struct Bundles<'a> {
     ledger: Ledger<'a, Writable>,
@@ -41,11 +41,10 @@ impl<'a> Bundles<'a> {
         let bundle = self.ledger.read(|| {
             let mut changes = self.editions.changes_since(since, release, now)?;
             let secret = CardSecret::for_reading(self.key);
+            let wrap = |key: &PublicKey| secret.wrap(self.key, key);
             changes.card_secrets = changes.parts.unit_keys.as_ref().map(|keys| {
                 let meant = keys.iter().filter(|(id, _)| unit.is_none_or(|unit| unit == *id));
-                meant
-                    .filter_map(|(id, key)| Some((id.clone(), secret.wrap(self.key, key)?)))
-                    .collect()
+                meant.filter_map(|(id, key)| Some((id.clone(), wrap(key)?))).collect()
             });
             let needs: Vec<Release> = self.tariffs.all()?.all().iter().map(Tariff::needs).collect();
             Ok(Bundle::new(since, self.editions.current()?, now, changes, &needs))

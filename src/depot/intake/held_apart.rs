@@ -7,11 +7,10 @@ use super::Intake;
 use super::segment::{IncomingSegment, SegmentBounds};
 use super::serials::SerialUses;
 use crate::depot::books::{Author, Change};
-use crate::depot::temporary::refused;
 use crate::exchange::{Batch, Segment};
 use crate::fare::{Moment, Money};
 use crate::record::{Hash, Link, Record, SealedRecord, Totals};
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::text::{Bilingual, say};
 use crate::ticket::UnitId;
 
@@ -132,9 +131,8 @@ impl Intake<'_> {
             };
             let mut links =
                 candidates.into_iter().map(|it| Link::after(it, record.seq, body.clone()));
-            held.extend(
-                links.find(|link| link.hash == hash).map(|link| SealedRecord { record, link }),
-            );
+            let Some(link) = links.find(|link| link.hash == hash) else { continue };
+            held.push(SealedRecord { record, link });
         }
         Ok(held)
     }

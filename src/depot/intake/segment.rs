@@ -20,8 +20,8 @@ use super::posting::Posting;
 use super::serials::SerialUses;
 use crate::depot::books::dating::{Dating, Evidence};
 use crate::depot::books::{Booked, SegmentSummary, posting_day};
-use crate::depot::store::{Booking, Filed, RecordId, RecordSpan, SeriesId};
-use crate::exchange::{Segment, Sequel};
+use crate::depot::store::{Booking, PackedRecord, RecordId, RecordSpan, SeriesId};
+use crate::exchange::{ClockMove, Segment};
 use crate::fare::{Moment, TownClock};
 use crate::record::{Hash, Link, Record, Seq};
 use crate::support::error::Result;
@@ -57,12 +57,12 @@ pub(super) struct IncomingSegment {
     /// A link has no record if this release cannot interpret its text.
     pub links: Vec<(Link, Option<Record>)>,
     last_made: Seq,
-    sequel: Option<Sequel>,
+    sequel: Option<ClockMove>,
 }
 
 impl IncomingSegment {
-    pub fn of(unit: &UnitId, segment: Segment, sequel: Option<Sequel>) -> Self {
-        let nothing_follows = Sequel { moved_s: 0, is_witnessed: false };
+    pub fn of(unit: &UnitId, segment: Segment, sequel: Option<ClockMove>) -> Self {
+        let nothing_follows = ClockMove { moved_s: 0, is_witnessed: false };
         let sequel = if segment.has_more() { sequel } else { Some(nothing_follows) };
         let Segment { series, first, previous, last_made, .. } = segment;
         let mut links = Vec::with_capacity(segment.bodies.len());
@@ -79,7 +79,7 @@ impl IncomingSegment {
     /// Works out how far behind the bus's clock was at the segment's end, from how far behind it is
     /// now and how it has been moved since.
     fn lag_at_end(&self, lag_now: Option<TimeDelta>) -> Option<TimeDelta> {
-        let Sequel { moved_s, is_witnessed } = self.sequel?;
+        let ClockMove { moved_s, is_witnessed } = self.sequel?;
         let lag_then = if is_witnessed { TimeDelta::zero() } else { lag_now? };
         lag_then.checked_add(&TimeDelta::try_seconds(moved_s)?).filter(|it| it.abs() < LONGEST_MOVE)
     }
@@ -132,7 +132,8 @@ impl Intake<'_> {
                 uses.add(booked, id, series);
             }
             let (arrived, booking) = (Some(now.timestamp()), booked.map(Booking::of));
-            let filed = Filed { id, arrived, is_twin, booking, body: link.body.as_str().into() };
+            let filed =
+                PackedRecord { id, arrived, is_twin, booking, body: link.body.as_str().into() };
             RecordSpan::of(link, filed).join(&mut spans);
         }
         spans.iter().try_for_each(|span| self.records.add(series, span))?;

@@ -30,12 +30,8 @@ impl Access {
             }
             _ => url.scheme() == "https",
         };
-        let parsed = url
-            .trim()
-            .parse::<Url>()
-            .ok()
-            .filter(is_safe)
-            .ok_or_else(|| Error::bad_value(NavFault::Address(url.into())))?;
+        let parsed = url.trim().parse::<Url>().ok().filter(is_safe);
+        let parsed = parsed.ok_or_else(|| Error::bad_value(NavFault::Address(url.into())))?;
         if [login, password, signing_key].iter().any(|it| it.trim().is_empty()) {
             return Err(Error::bad_value(NavFault::IncompleteUser));
         }

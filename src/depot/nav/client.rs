@@ -5,10 +5,11 @@ use std::time::Duration;
 use chrono::{NaiveDate, Utc};
 use reqwest::StatusCode;
 use reqwest::header::CONTENT_TYPE;
-use tokio::runtime::Runtime;
+use reqwest::redirect::Policy;
+use tokio::runtime::{Builder, Runtime};
 
 use super::Access;
-use super::messages::{self, Answer, ListedReport, Rejection};
+use super::messages::{self, Answer, ListedReport, NavRefusal};
 use crate::support::error::{Code, Context, Error, Result, root_cause};
 use crate::support::input::SizeLimit;
 use crate::support::text::{phrase, say};
@@ -28,13 +29,9 @@ pub(super) struct Client<'a> {
 impl<'a> Client<'a> {
     /// Logs in, and registers the software's name if NAV does not have it.
     pub fn connect(access: &'a Access, taxpayer: String) -> Result<Self> {
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .enable_all()
-            .build()
-            .cannot("start the runtime")?;
-        let mut builder = reqwest::Client::builder()
-            .timeout(PATIENCE)
-            .redirect(reqwest::redirect::Policy::none());
+        let runtime =
+            Builder::new_current_thread().enable_all().build().cannot("start the runtime")?;
+        let mut builder = reqwest::Client::builder().timeout(PATIENCE).redirect(Policy::none());
         if access.url.starts_with("http:") {
             // Plain HTTP is allowed only to this machine.
             builder = builder.no_proxy().tls_certs_only([]);
@@ -47,15 +44,10 @@ impl<'a> Client<'a> {
             token: None,
         };
         client.log_in()?;
-        let known = client.call(
-            "issuing-software/list",
-            &messages::list_software(&client.taxpayer, Utc::now())?,
-        )?;
-        if !known.knows_the_software {
-            client.call(
-                "issuing-software/create",
-                &messages::register_software(&client.taxpayer, Utc::now())?,
-            )?;
+        let list = messages::list_software(&client.taxpayer, Utc::now())?;
+        if !client.call("issuing-software/list", &list)?.knows_the_software {
+            let create = messages::register_software(&client.taxpayer, Utc::now())?;
+            client.call("issuing-software/create", &create)?;
         }
         Ok(client)
     }
@@ -64,9 +56,8 @@ impl<'a> Client<'a> {
     pub fn list(&mut self, day: NaiveDate) -> Result<Vec<ListedReport>> {
         let mut all: Vec<ListedReport> = Vec::new();
         for page in 1..=MOST_PAGES {
-            let listed = self
-                .call("receipt/list", &messages::list(&self.taxpayer, day, page, Utc::now())?)?
-                .listed;
+            let message = messages::list(&self.taxpayer, day, page, Utc::now())?;
+            let listed = self.call("receipt/list", &message)?.listed;
             let is_last = listed.len() < messages::PAGE_SIZE;
             all.extend(listed.into_iter().filter(|it| it.stands));
             if is_last {
@@ -106,9 +97,8 @@ impl<'a> Client<'a> {
             let (mut response, mut bytes) = (request.send().await.map_err(broken)?, Vec::new());
             while let Some(chunk) = response.chunk().await.map_err(broken)? {
                 bytes.extend(chunk);
-                ANSWER_LIMIT
-                    .admit(bytes.len() as u64)
-                    .map_err(|it| unreachable(&it.to_string()))?;
+                let size = ANSWER_LIMIT.admit(bytes.len() as u64);
+                size.map_err(|it| unreachable(&it.to_string()))?;
             }
             Ok((response.status(), Answer::read(&String::from_utf8_lossy(&bytes))))
         })
@@ -119,10 +109,10 @@ fn understood((status, answer): (StatusCode, Option<Answer>)) -> Result<Answer> 
     let refused =
         |cause: &str| Error::refused(Code::NavRefused, say!("nav-refused", cause = cause));
     match answer {
-        Some(Answer { fault: Some(Rejection { is_technical: true, cause }), .. }) => {
+        Some(Answer { fault: Some(NavRefusal { is_technical: true, cause }), .. }) => {
             Err(unreachable(&cause))
         }
-        Some(Answer { fault: Some(Rejection { cause, .. }), .. }) => Err(refused(&cause)),
+        Some(Answer { fault: Some(NavRefusal { cause, .. }), .. }) => Err(refused(&cause)),
         Some(answer) if status.is_success() => Ok(answer),
         _ if status == StatusCode::UNAUTHORIZED => Err(refused(status.as_str())),
         _ => Err(unreachable(&format!("its answer ({status}) cannot be understood"))),

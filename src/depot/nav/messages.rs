@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use sha3::{Digest, Sha3_512};
 
 use super::Access;
-use crate::depot::books::{DailyReceipts, NavReport};
+use crate::depot::books::{DailyReceipts, NavReport, RateTotals};
 use crate::fare::Moment;
 use crate::support::error::Result;
 use crate::support::secret;
@@ -59,11 +59,8 @@ pub(super) fn list_software(taxpayer: &str, now: Moment) -> Result<String> {
 }
 
 pub(super) fn register_software(taxpayer: &str, now: Moment) -> Result<String> {
-    request(
-        "CreateIssuingSoftwareRequest",
-        now,
-        html! { taxPayerId { (taxpayer) } name { (SOFTWARE) } },
-    )
+    let body = html! { taxPayerId { (taxpayer) } name { (SOFTWARE) } };
+    request("CreateIssuingSoftwareRequest", now, body)
 }
 
 /// `page` counts from 1.
@@ -107,11 +104,11 @@ fn figures(report: &NavReport) -> Markup {
         currency { "HUF" }
         exchangeRate xsi:nil="true" {}
         vatCategoryItems {
-            @for (rate, rated) in &report.by_rate {
+            @for (rate, totals) in &report.by_rate {
                 vatCategory {
                     vat { (rate) }
-                    saleDocument { (rated.sales.amount) }
-                    modifyingDocument { (rated.corrections.amount) }
+                    saleDocument { (totals.sales.amount) }
+                    modifyingDocument { (totals.corrections.amount) }
                 }
             }
         }
@@ -124,7 +121,7 @@ fn figures(report: &NavReport) -> Markup {
 /// The parts of NAV's answers that we use. One type serves for every kind of answer.
 #[derive(Debug, Default)]
 pub(super) struct Answer {
-    pub fault: Option<Rejection>,
+    pub fault: Option<NavRefusal>,
     pub token: Option<String>,
     pub id: Option<String>,
     pub knows_the_software: bool,
@@ -132,7 +129,7 @@ pub(super) struct Answer {
 }
 
 #[derive(Debug)]
-pub(super) struct Rejection {
+pub(super) struct NavRefusal {
     /// Only a message that failed for a technical reason is worth sending again unchanged.
     pub is_technical: bool,
     pub cause: String,
@@ -151,10 +148,9 @@ pub(super) struct ListedReport {
 impl ListedReport {
     /// Compares only the totals, because NAV's list does not give them by VAT rate.
     pub fn agrees_with(&self, report: &NavReport) -> bool {
-        let whole = report.all_rates();
-        self.figures
-            == [report.total().exact(), whole.sales.count.into(), whole.corrections.count.into()]
-                .map(Some)
+        let RateTotals { sales, corrections } = report.all_rates();
+        let ours = [report.total().exact(), sales.count.into(), corrections.count.into()];
+        self.figures == ours.map(Some)
     }
 }
 
@@ -168,20 +164,13 @@ impl Answer {
             || kind == "InvalidRequest"
             || text_of(root, "resultCode").as_deref() == Some("ERROR");
         let fault = is_fault.then(|| {
-            let words = ["errorCode", "message"].map(|name| text_of(root, name));
-            let cause: String = words.into_iter().flatten().collect::<Vec<String>>().join(" ");
-            let is_technical = kind == "TechnicalError"
-                || ["0010", "9000"]
-                    .iter()
-                    .any(|code| text_of(root, "errorCode").is_some_and(|it| it.ends_with(code)));
-            Rejection {
-                is_technical,
-                cause: if cause.is_empty() {
-                    kind.to_owned()
-                } else {
-                    cause.chars().take(300).collect()
-                },
-            }
+            let (code, message) = (text_of(root, "errorCode"), text_of(root, "message"));
+            let is_passing = |code: &String| code.ends_with("0010") || code.ends_with("9000");
+            let is_technical = kind == "TechnicalError" || code.iter().any(is_passing);
+            let words = code.into_iter().chain(message).collect::<Vec<String>>().join(" ");
+            let cause =
+                if words.is_empty() { kind.into() } else { words.chars().take(300).collect() };
+            NavRefusal { is_technical, cause }
         });
         let all =
             |name: &'static str| root.descendants().filter(move |it| it.tag_name().name() == name);

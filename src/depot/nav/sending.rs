@@ -14,8 +14,7 @@ use super::messages::{self, ListedReport};
 use crate::depot::books::{Author, Change, DailyReceipts};
 use crate::depot::report::Period;
 use crate::depot::store::NavRow;
-use crate::depot::temporary::refused;
-use crate::support::error::{Code, Context, Error, Result};
+use crate::support::error::{Code, Context, Error, Result, refused};
 use crate::support::text::{Bilingual, say};
 
 const LOCK: &str = "nav.lock";

@@ -36,10 +36,8 @@ impl Rig {
         let depot =
             Depot::init(&folder.path().join("depot"), &url, &tariff, &calendar, &on(0)).unwrap();
         assert_eq!(depot.nav().send(true, &on(0)).unwrap_err().code, Code::NavNotConfigured);
-        depot
-            .nav()
-            .set_access(&Access::new(&nav.url(), "a<b", "password", "key").unwrap(), &on(0))
-            .unwrap();
+        let access = Access::new(&nav.url(), "a<b", "password", "key").unwrap();
+        depot.nav().set_access(&access, &on(0)).unwrap();
         Self { depot, nav, _folder: folder }
     }
 
@@ -57,11 +55,8 @@ impl Rig {
 
     fn states(&self, day: i64) -> Vec<serde_json::Value> {
         let today = on(day).now.date_naive();
-        let table = self
-            .depot
-            .reports()
-            .nav_status(Period::new(None, None, today).unwrap(), on(day).now)
-            .unwrap();
+        let week = Period::new(None, None, today).unwrap();
+        let table = self.depot.reports().nav_status(week, on(day).now).unwrap();
         table.rows.iter().map(|row| table.cell(row, "state").json(Language::En)).collect()
     }
 }
@@ -70,11 +65,8 @@ impl Drop for Rig {
     fn drop(&mut self) {
         for folder in std::env::var_os("KALAUZ_NAV_MESSAGES").iter().map(Path::new) {
             for message in &self.nav.office().heard {
-                std::fs::write(
-                    folder.join(format!("{}.xml", blake3::hash(message.as_bytes()))),
-                    message,
-                )
-                .unwrap();
+                let file = folder.join(format!("{}.xml", blake3::hash(message.as_bytes())));
+                std::fs::write(file, message).unwrap();
             }
         }
     }
@@ -84,10 +76,8 @@ impl Drop for Rig {
 fn a_lost_answer_makes_no_duplicate_and_a_late_receipt_a_modification() {
     let rig = Rig::new();
     rig.sell(0);
-    assert_eq!(
-        [0, 3, 4, 40].map(|day| rig.states(day)[0].clone()),
-        ["open", "due", "overdue", "overdue"]
-    );
+    let states = [0, 3, 4, 40].map(|day| rig.states(day)[0].clone());
+    assert_eq!(states, ["open", "due", "overdue", "overdue"]);
     assert_eq!(rig.depot.nav().send(true, &on(0)).unwrap().created, 0);
     for total in ["6750", "13500"] {
         rig.nav.office().answers_to_lose = 1;

@@ -51,7 +51,7 @@ impl Reports<'_> {
             let money =
                 [Some(cash.due), cash.handed_in, difference, Some(cash.card), card_difference];
             let money = money.map(|it| Cell::or_empty(it, Cell::Money));
-            let is_over = cash.handed_in.is_some() || cash.holder.post == HolderKind::Inspector;
+            let is_over = cash.handed_in.is_some() || cash.holder.kind == HolderKind::Inspector;
             let notes = concerns(&cash, is_over);
             let stands_out = !notes.is_empty() || difference.is_some_and(|it| it != Money::ZERO);
             let cells = [Cell::Day(cash.day)].into_iter().chain(whose(&cash.holder, cash.name));
@@ -90,6 +90,6 @@ pub(super) fn concerns(cash: &CashAccount, is_over: bool) -> Vec<Bilingual> {
 }
 
 fn whose(holder: &Holder, name: Option<String>) -> Vec<Cell> {
-    let role = Cell::coded(holder.post, holder.post.phrase());
+    let role = Cell::coded(holder.kind, holder.kind.phrase());
     vec![Cell::text(&holder.id), role, Cell::or_empty(name, Cell::Text)]
 }

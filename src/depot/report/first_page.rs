@@ -1,7 +1,8 @@
 //! The first page's warnings, and the steps of setting up a new depot.
 //!
 //! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `chore-` message in
-//! each language's `depot.ftl`, and its [`Topic`] decides which page it links to.
+//! each language's `depot.ftl`, and its [`Topic`] decides which page it links to. Until a bus has
+//! reported, the page shows only the topics that its `of_the_office` lists.
 
 use chrono::TimeDelta;
 

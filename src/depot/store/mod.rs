@@ -26,14 +26,14 @@ pub(crate) use self::office::notices::{NoticeOutcome, NoticeRow};
 pub(crate) use self::office::passes::{Ending, Pass};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::records::pack::unpack;
-pub(crate) use self::records::pack::{Booking, Filed, RecordId, RecordSpan};
+pub(crate) use self::records::pack::{Booking, PackedRecord, RecordId, RecordSpan};
 pub(crate) use self::records::serial_index::{SerialUse, Suspect};
 pub(crate) use self::records::series::{SeriesId, SeriesRow};
 pub(crate) use self::records::trips::TripRow;
 pub(crate) use self::supply::timetables::TimetableRow;
 pub(crate) use self::supply::units::{Contact, UnitRow};
 pub(crate) use self::transactions::let_others_write;
-pub(crate) use self::upkeep::copies::Kinship;
+pub(crate) use self::upkeep::copies::CopyRelation;
 use crate::fare::Tariffs;
 use crate::support::error::Result;
 use crate::support::sqlite::{Queries, Schema};

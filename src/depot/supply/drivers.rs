@@ -5,10 +5,9 @@ use serde::Serialize;
 use super::Supply;
 use super::driver_list::{self, ListedPin, Pin, clean_name};
 use crate::depot::books::{Author, Change};
-use crate::depot::temporary::refused;
 use crate::exchange::{Driver, Duty};
 use crate::record::DriverId;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::files::TextFile;
 use crate::support::text::{Bilingual, Fault, listed, say};
 

@@ -5,8 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::depot::books::{Author, Change, Role};
 pub(crate) use crate::depot::store::Member;
 use crate::depot::store::{ChangeLog, Ledger, Members, Store, Writable};
-use crate::depot::temporary::refused;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::secret;
 use crate::support::text::say;
 

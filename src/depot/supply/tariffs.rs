@@ -6,9 +6,8 @@ use super::Supply;
 use super::timetables::mismatches;
 use crate::depot::books::{Author, Change};
 use crate::depot::store::UnitRow;
-use crate::depot::temporary::refused;
 use crate::fare::{Calendar, Moment, Tariff, TariffId};
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::files::TextFile;
 use crate::support::release::Release;
 use crate::support::text::{Bilingual, listed, say};
@@ -96,11 +95,8 @@ impl Supply<'_> {
         }
         let unheard = ids(&|unit| unit.release.is_none());
         if !unheard.is_empty() && release > Release::FIRST {
-            warnings.push(say!(
-                "tariff-release-unknown",
-                release = release,
-                units = listed(&unheard)
-            ));
+            let units = listed(&unheard);
+            warnings.push(say!("tariff-release-unknown", release = release, units = units));
         }
         Ok(warnings)
     }

@@ -7,10 +7,9 @@ use chrono::{NaiveDate, TimeDelta};
 use super::Supply;
 use crate::depot::books::{Author, Change};
 use crate::depot::store::TimetableRow;
-use crate::depot::temporary::refused;
 use crate::fare::{LineName, Moment, Tariff};
-use crate::network::{Import, Network, Packed};
-use crate::support::error::Result;
+use crate::network::{Import, Network, PackedSchedule};
+use crate::support::error::{Result, refused};
 use crate::support::text::{Bilingual, Dated, listed, say};
 
 /// The warning that a timetable runs out begins this long before it does.
@@ -45,9 +44,8 @@ impl Supply<'_> {
             TimetableRow::in_force(&held, loaded.row.starts)
             && !loaded.is_unchanged
         {
-            loaded
-                .warnings
-                .insert(0, say!("timetable-replaces", lines = lines, journeys = journeys));
+            let warning = say!("timetable-replaces", lines = lines, journeys = journeys);
+            loaded.warnings.insert(0, warning);
         }
         Ok(loaded)
     }
@@ -55,7 +53,7 @@ impl Supply<'_> {
     /// The timetable takes over on its first day, or at once if that day has come.
     pub fn add_timetable(&self, import: Import, author: &Author) -> Result<LoadedTimetable> {
         let Import { schedule, journeys, mut warnings } = import;
-        let packed = Packed::of(&schedule)?;
+        let packed = PackedSchedule::of(&schedule)?;
         // The braces free the rest of a large schedule before outlining unpacks a second copy.
         let timetable = { schedule }.timetable;
         let today = self.tariffs.today(author.now)?;
@@ -101,7 +99,12 @@ impl Supply<'_> {
 
     /// Stores a timetable in place of any with the same start, and drops those that are over.
     /// Yesterday's stays, for its journeys that run past midnight.
-    fn store_timetable(&self, row: &TimetableRow, packed: &Packed, now: Moment) -> Result<()> {
+    fn store_timetable(
+        &self,
+        row: &TimetableRow,
+        packed: &PackedSchedule,
+        now: Moment,
+    ) -> Result<()> {
         let (held, today) = (self.timetables.all()?, self.tariffs.today(now)?);
         let oldest_kept = held.iter().rfind(|it| it.starts < today).map(|it| it.starts);
         for old in held.iter().filter(|it| it.starts == row.starts || Some(it.starts) < oldest_kept)

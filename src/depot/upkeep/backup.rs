@@ -10,7 +10,7 @@ use zip::write::SimpleFileOptions;
 use super::{Upkeep, open_upgraded};
 use crate::depot::books::{Author, Change};
 use crate::depot::folder::{CERTIFICATE, KEY, KEY_LIMIT, LEDGER, TLS_KEY, need_no_depot};
-use crate::depot::store::{ChangeLog, FailedBackups, Identity, Kinship, Writable};
+use crate::depot::store::{ChangeLog, CopyRelation, FailedBackups, Identity, Writable};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::support::text::{Bilingual, say};
@@ -112,11 +112,11 @@ impl Upkeep<'_> {
         } else if differs(KEY) || (!has_a_ledger && BESIDE_THE_LEDGER.into_iter().any(differs)) {
             Some(say!("fault-backup-other-keys"))
         } else if has_a_ledger {
-            match self.store.kinship_of(&target.join(LEDGER))? {
-                Kinship::Copy => None,
-                Kinship::UsedCopy => Some(say!("fault-backup-worked-in")),
-                Kinship::Older => Some(say!("fault-backup-older")),
-                Kinship::Stranger => Some(say!("fault-backup-other-ledger")),
+            match self.store.relation_of(&target.join(LEDGER))? {
+                CopyRelation::Copy => None,
+                CopyRelation::UsedCopy => Some(say!("fault-backup-worked-in")),
+                CopyRelation::Older => Some(say!("fault-backup-older")),
+                CopyRelation::Stranger => Some(say!("fault-backup-other-ledger")),
             }
         } else {
             None

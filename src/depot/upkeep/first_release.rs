@@ -108,9 +108,8 @@ fn book_sale(store: &Store, sale: &OlderSale, older: &OlderLog) -> Result<()> {
             && older.refunds.contains_key(&base)
         {
             let finding = Change::ExtensionOutlivedPass { extension: pass.serial, pass: base };
-            store
-                .tables::<ChangeLog<Writable>>()
-                .add(&Author::program(sale.author.now), finding)?;
+            let log: ChangeLog<Writable> = store.tables();
+            log.add(&Author::program(sale.author.now), finding)?;
         }
         if let Some(amount) = pass.refund {
             let author = older.refunds.get(&pass.serial).unwrap_or(&sale.author);

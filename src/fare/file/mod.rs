@@ -32,7 +32,7 @@ use crate::support::text::{AnyFault, Bilingual};
 use crate::support::textual::{from_text, identifier};
 
 const FORMAT: u32 = 1;
-/// The first of these charges that a tariff has is its fee for exchanging a pass.
+/// The first of these charges or products that a tariff has is its fee for exchanging a pass.
 const EXCHANGE_FEES: [&str; 2] = ["exchange-fee", "handling-fee"];
 
 identifier!(TariffName, 40, TariffFault, TariffFault::NotAName);

@@ -56,7 +56,7 @@ pub(crate) struct Follower {
 
 /// Where along its course a fix puts the bus.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sighting {
+pub(crate) struct CoursePosition {
     /// The index of the call that the bus reached last.
     pub call: usize,
     pub is_at_the_stop: bool,
@@ -94,7 +94,7 @@ impl Follower {
     }
 
     /// Takes a GPS fix, `since` after the one before, and returns where the bus is.
-    pub fn hear(&mut self, fix: Position, is_standing: bool, since: Duration) -> Sighting {
+    pub fn hear(&mut self, fix: Position, is_standing: bool, since: Duration) -> CoursePosition {
         let here = self.smooth(fix, is_standing, since);
         let moved = self.anchor.metres_to(here);
         let steps = if is_standing { 2.0 } else { 1.0 };
@@ -223,7 +223,7 @@ impl Follower {
         ends.map(|at| self.track.points[at.unwrap_or(best)].metres_along).into()
     }
 
-    fn sighting(&self, here: Position, best: usize, is_on_the_road: bool) -> Sighting {
+    fn sighting(&self, here: Position, best: usize, is_on_the_road: bool) -> CoursePosition {
         let metres_to = |call: usize| Some(here.metres_to((*self.track.stops.get(call)?)?));
         let from = self.track.metres_to_call(self.call).unwrap_or(0.0);
         let to = self.track.metres_to_call(self.call + 1).unwrap_or(f64::INFINITY);
@@ -233,7 +233,7 @@ impl Follower {
         let is_near_the_next = metres_to(self.call + 1).is_none_or(|it| it < NEAR_A_STOP_METRES)
             && self.call + 1 < self.track.stops.len();
         let is_between = is_on_the_road && !is_near_the_next && self.likely_range(best).1 < to;
-        Sighting {
+        CoursePosition {
             call: self.call,
             is_at_the_stop,
             share: ((along - from) / (to - from).max(1.0)).clamp(0.0, 1.0),

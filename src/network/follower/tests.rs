@@ -43,7 +43,7 @@ struct Drive {
     here: Position,
     /// Seconds of the present gap that have passed and that are to come.
     gap: (u32, u32),
-    last: Option<Sighting>,
+    last: Option<CoursePosition>,
     /// The calls that the follower reported, in turn.
     calls: Vec<usize>,
 }

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::network::{Departure, Key, Packed};
+use crate::network::{Departure, Key, PackedSchedule};
 use crate::support::text::listed;
 
 const FILES: [(&str, &str); 4] = [
@@ -96,7 +96,7 @@ fn journeys_keep_their_days_and_times_over_midnight_and_when_the_clocks_change()
     let frequencies = "trip_id,start_time,end_time,headway_secs\noften,06:00:00,07:00:00,1800\n";
     let import = import_with(&[&TIMED[..], &[("frequencies.txt", frequencies)]].concat());
     assert_eq!((import.journeys, &import.warnings[..]), (4, &[][..]));
-    let schedule = Packed::of(&import.schedule).unwrap().unpack().unwrap();
+    let schedule = PackedSchedule::of(&import.schedule).unwrap().unpack().unwrap();
     for (day, expected) in [
         ("2026-03-22", &["early 22 00:30, 22 01:10, 22 03:10"][..]),
         ("2026-03-28", &["late 28 22:50, 28 23:07, 29 02:30"]),

@@ -6,7 +6,7 @@ use super::World;
 use super::judge::{Shift, Ticket, in_coins};
 use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
 use crate::bus::unit::{
-    Answer, Command, Effect, Input, Page, PrintReport, Purchase, Settle, Status,
+    Answer, Command, Effect, Input, Page, PrintReport, Purchase, Resolution, Status,
 };
 use crate::fare::{Money, Verdict};
 use crate::record::{DeviceState, PrintFault};
@@ -34,7 +34,7 @@ impl World {
             }
             (..16, _) => self.ride(at),
             (..50, Some(unknown)) => {
-                let settle = *self.random.choice(Settle::ALL).unwrap();
+                let settle = *self.random.choice(Resolution::ALL).unwrap();
                 // The judge checked the refund's arithmetic on the voids that follow a sale.
                 if let Ok(Answer::Void { refund, .. }) =
                     self.act(at, Command::Resolve { receipt: unknown.receipt.clone(), settle })

@@ -17,7 +17,7 @@ use crate::fare::{
     Calendar, Companion, LineName, Moment, Money, Order, Percent, SHIPPED_TARIFFS, Settlement,
     Tariff,
 };
-use crate::network::{Feed, Import, Packed};
+use crate::network::{Feed, Import, PackedSchedule};
 use crate::record::{Device, DriverId};
 use crate::support::files::TextFile;
 use crate::support::input::{CleanText, When};
@@ -111,7 +111,10 @@ pub(super) fn gtfs(bytes: &[u8]) {
     let feed = Feed::in_memory(&files.collect::<Vec<(&str, &str)>>());
     let Ok(Import { schedule, .. }) = Import::read(feed, &[], clock, &|_, _| ()) else { return };
     schedule.timetable.outline(clock.day(now));
-    assert_eq!(Packed::of(&schedule).unwrap().unpack().unwrap().journeys, schedule.journeys);
+    assert_eq!(
+        PackedSchedule::of(&schedule).unwrap().unpack().unwrap().journeys,
+        schedule.journeys
+    );
 }
 
 pub(super) fn feeds() -> Vec<Vec<u8>> {

@@ -17,7 +17,7 @@ use crate::depot::report::export::Format;
 use crate::depot::unpack;
 use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, News, Reply, Segment, Signed};
 use crate::fare::Money;
-use crate::network::Packed;
+use crate::network::PackedSchedule;
 use crate::record::Hash;
 use crate::sim::bus::Bus;
 use crate::support::text::Language;
@@ -125,7 +125,7 @@ pub(super) fn message(bytes: &[u8]) {
     let _ = (Reply::from_bytes(bytes), News::from_bytes(bytes.to_vec()), Batch::peek(bytes));
     let packed = zstd::bulk::compress(bytes, 1).unwrap();
     let versioned = [&[1], &packed[..]].concat();
-    let _ = (unpack(&versioned), Packed(versioned).unpack());
+    let _ = (unpack(&versioned), PackedSchedule(versioned).unpack());
     STAGE.with(|stage| {
         let key = stage.bus.borrow().courier.identity().key.clone();
         let signed = |opening: &[u8], purpose| key.sign(purpose, [opening, &packed].concat());

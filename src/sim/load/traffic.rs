@@ -7,7 +7,7 @@ use chrono::{TimeDelta, Utc};
 
 use super::day::{Day, Sandbox};
 use super::fleet::Fleet;
-use crate::bus::service::{Call, Config, Rhythm, Wire};
+use crate::bus::service::{Call, CallSchedule, Config, DepotClient};
 use crate::depot::intake::Channel;
 use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
 use crate::sim::bus::{Bus, reply_to};
@@ -42,7 +42,7 @@ impl Traffic {
     pub fn simulate(day: &Day, others: usize, idle: Duration) -> Result<Self> {
         let (sandbox, mut traffic) = (Sandbox::new()?, Self::default());
         let (depot, mut town) = (&sandbox.depot, Fleet::enrol_at(day, &sandbox.depot, 1)?);
-        let mut rhythm = Rhythm::new(&Config::load(&sandbox.unit)?.depot);
+        let mut rhythm = CallSchedule::new(&Config::load(&sandbox.unit)?.depot);
         let ends = day.0.first().zip(day.0.last());
         let length = ends.map_or(1, |(first, last)| (last.at - first.at).num_seconds());
         let seconds_on = length as usize + idle.as_secs() as usize;
@@ -109,7 +109,7 @@ impl Overheads {
     pub fn measure(unit: &Path, coverage: &Coverage) -> Result<Self> {
         let (config, bus) = (Config::load(unit)?, Bus::start(unit, Utc::now(), 1)?);
         let runtime = tokio::runtime::Runtime::new().cannot("start the runtime")?;
-        let mut wire = Wire::new(&config.depot)?;
+        let mut wire = DepotClient::new(&config.depot)?;
         let mut call = |route: &str, body: Option<Vec<u8>>| -> Result<(usize, Vec<u8>)> {
             let payload = coverage.bytes_moved() + body.as_ref().map_or(0, Vec::len);
             let answer = runtime.block_on(wire.call_once(route, body))?;

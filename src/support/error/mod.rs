@@ -64,6 +64,18 @@ impl Error {
     }
 }
 
+/// Makes a refusal from its [`Code`] and its message: `refused!(TooLate, "key", blank = value)`.
+macro_rules! refused {
+    ($code:ident, $($message:tt)+) => {
+        $crate::support::error::Error::refused(
+            $crate::support::error::Code::$code,
+            $crate::support::text::say!($($message)+),
+        )
+    };
+}
+
+pub(crate) use refused;
+
 impl PartialEq for Error {
     fn eq(&self, other: &Self) -> bool {
         (self.code, self.class, &self.message) == (other.code, other.class, &other.message)
@@ -113,39 +125,16 @@ impl<F: Into<AnyFault>> From<F> for Flaw {
 }
 
 /// Turns a library's error into ours by saying what could not be done.
-pub(crate) trait Context<T, Transitional> {
+pub(crate) trait Context<T> {
     fn cannot(self, action: impl fmt::Display) -> Result<T>;
 }
 
-impl<T, M, E: IntoSource<M>> Context<T, M> for Result<T, E> {
+impl<T, E: Into<AnyError>> Context<T> for Result<T, E> {
     fn cannot(self, action: impl fmt::Display) -> Result<T> {
         self.map_err(|cause| {
-            let cause: AnyError = cause.into_source();
+            let cause: AnyError = cause.into();
             Error::refused(Code::Failed, format!("cannot {action}: {cause}")).caused_by(cause)
         })
-    }
-}
-
-// TRANSITIONAL: `Context<T>` takes `E: Into<AnyError>` once the two errors below come as text.
-pub(crate) trait IntoSource<M> {
-    fn into_source(self) -> AnyError;
-}
-
-impl<E: Into<AnyError>> IntoSource<()> for E {
-    fn into_source(self) -> AnyError {
-        self.into()
-    }
-}
-
-impl IntoSource<bool> for qrcode::types::QrError {
-    fn into_source(self) -> AnyError {
-        self.to_string().into()
-    }
-}
-
-impl<J: ?Sized> IntoSource<bool> for std::sync::mpsc::SendError<Box<J>> {
-    fn into_source(self) -> AnyError {
-        self.to_string().into()
     }
 }
 

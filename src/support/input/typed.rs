@@ -52,10 +52,8 @@ impl FromStr for When {
             return Err(WhenFault::NoDate(text.into()));
         }
         let day = parse_date(day.trim_end_matches(['T', 't']))?;
-        let time = ["%H:%M", "%H:%M:%S%.f"]
-            .iter()
-            .find_map(|format| NaiveTime::parse_from_str(clock.trim(), format).ok())
-            .ok_or_else(bad)?;
+        let parse = |format: &str| NaiveTime::parse_from_str(clock.trim(), format).ok();
+        let time = parse("%H:%M").or(parse("%H:%M:%S%.f")).ok_or_else(bad)?;
         let offset = match offset {
             "" => return Ok(Self::Local(day, time)),
             "Z" | "z" => "+00:00".parse(),
@@ -89,10 +87,8 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, DateFault> {
 fn month_named(word: &str) -> Option<u16> {
     const MONTHS: &str = "januar februar marcius aprilis majus junius julius augusztus szeptember oktober november december";
     let word = fold(word);
-    (1..)
-        .zip(MONTHS.split(' '))
-        .find(|(_, month)| word.len() >= 3 && month.starts_with(&word))
-        .map(|(number, _)| number)
+    let mut months = (1..).zip(MONTHS.split(' '));
+    months.find(|(_, month)| word.len() >= 3 && month.starts_with(&word)).map(|(number, _)| number)
 }
 
 /// Reads a number that may have a decimal comma or point, and spaces between its thousands.

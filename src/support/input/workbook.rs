@@ -79,17 +79,11 @@ mod tests {
         let mut workbook = Workbook::new();
         workbook.add_worksheet();
         let sheet = workbook.add_worksheet();
-        sheet
-            .write(1, 0, "007")
-            .unwrap()
-            .write(1, 2, "Kő, \"A\"\nB")
-            .unwrap()
-            .write(3, 1, 1234)
-            .unwrap();
-        let (day, format) = (
-            ExcelDateTime::from_ymd(2027, 3, 15).unwrap(),
-            Format::new().set_num_format("yyyy.mm.dd"),
-        );
+        sheet.write(1, 0, "007").unwrap();
+        sheet.write(1, 2, "Kő, \"A\"\nB").unwrap();
+        sheet.write(3, 1, 1234).unwrap();
+        let day = ExcelDateTime::from_ymd(2027, 3, 15).unwrap();
+        let format = Format::new().set_num_format("yyyy.mm.dd");
         sheet.write_datetime_with_format(3, 2, day, &format).unwrap();
         let text = workbook_as_csv(&workbook.save_to_buffer().unwrap()).unwrap();
         assert_eq!(text, "\n\"007\",,\"Kő, \"\"A\"\" B\"\n\n,\"1234\",\"2027-03-15\"\n");

@@ -9,7 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub(crate) use self::queries::Queries;
 use crate::support::error::{Code, Error, Result};
-use crate::support::text::{AnyError, Fault};
+use crate::support::text::AnyError;
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -36,11 +36,8 @@ impl Schema {
             for migration in &self.migrations[self.version(&transaction, path)?..] {
                 transaction.execute_batch(migration)?;
             }
-            transaction.pragma_update(
-                None,
-                "application_id",
-                i32::from_be_bytes(self.application_id),
-            )?;
+            let id = i32::from_be_bytes(self.application_id);
+            transaction.pragma_update(None, "application_id", id)?;
             transaction.pragma_update(None, "user_version", self.migrations.len() as i64)?;
             transaction.commit()?;
         }
@@ -65,13 +62,12 @@ impl Schema {
             (id, _) if id != self.application_id => {
                 Err(damaged(format!("{} is not this kind of kalauz database", path.display())))
             }
-            (_, version) if version > self.migrations.len() => Err(Error::bad_input(
-                Code::NewerVersion,
-                format!(
-                    "{} has format version {version}, which needs a newer kalauz",
-                    path.display()
-                ),
-            )),
+            (_, version) if version > self.migrations.len() => {
+                let file = path.display();
+                let message =
+                    format!("{file} has format version {version}, which needs a newer kalauz");
+                Err(Error::bad_input(Code::NewerVersion, message))
+            }
             (_, version) => Ok(version),
         }
     }
@@ -93,43 +89,25 @@ pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
     Ok(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
 }
 
-pub(crate) fn damaged(cause: impl DamageCause) -> Error {
-    let cause: AnyError = cause.into_error();
+/// Checks a database for damage, which reads every page of it.
+pub(crate) fn check_structure(connection: &Connection) -> Result<()> {
+    let finding: String = connection.required("PRAGMA quick_check(1)", [])?;
+    if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
+}
+
+pub(crate) fn damaged(cause: impl Into<AnyError>) -> Error {
+    let cause: AnyError = cause.into();
     Error::refused(Code::Damaged, format!("the database is damaged: {cause}")).caused_by(cause)
-}
-
-// TRANSITIONAL: `damaged` takes `impl Into<AnyError>` once no caller passes `format_args!`.
-pub(crate) trait DamageCause {
-    fn into_error(self) -> AnyError;
-}
-
-impl DamageCause for std::fmt::Arguments<'_> {
-    fn into_error(self) -> AnyError {
-        self.to_string().into()
-    }
-}
-
-macro_rules! damage_causes {
-    ($($type:ty),+) => {
-        $(impl DamageCause for $type {
-            fn into_error(self) -> AnyError {
-                self.into()
-            }
-        })+
-    };
-}
-
-damage_causes!(&str, String, std::io::Error, postcard::Error, rusqlite::Error, serde_json::Error);
-
-impl<F: Fault> DamageCause for F {
-    fn into_error(self) -> AnyError {
-        self.into()
-    }
 }
 
 impl Error {
     pub(crate) fn is_damage(&self) -> bool {
         self.code == Code::Damaged
+    }
+
+    pub(crate) fn is_a_violated_constraint(&self) -> bool {
+        let cause = self.source.as_deref().and_then(|it| it.downcast_ref::<rusqlite::Error>());
+        cause.and_then(rusqlite::Error::sqlite_error_code) == Some(ErrorCode::ConstraintViolation)
     }
 }
 

@@ -39,24 +39,35 @@ macro_rules! labels {
 
 pub(crate) use {label, labels, phrase};
 
-const MOST_KEYS: usize = 2_048;
-/// The keys of all messages, followed by empty strings up to `MOST_KEYS`.
+/// A hash table of the keys of all messages, in which a free slot holds the empty text. The compiler
+/// is slow at running code, so a list to search through would add a minute to each build.
 const KEYS: &[&str] = &keys_of(&ENGLISH);
+const SLOTS: usize = 4_096;
 
 impl Phrase {
     /// Looks a key up while [`phrase!`] is compiled. `_` in `wanted` stands for `-`.
     pub const fn find(wanted: &str) -> Self {
-        let mut at = 0;
-        while !is_spelled(KEYS[at].as_bytes(), wanted.as_bytes()) {
-            assert!(!KEYS[at].is_empty(), "no message has this key");
-            at += 1;
-        }
-        Self(KEYS[at])
+        let key = KEYS[slot_of(wanted, KEYS)];
+        assert!(!key.is_empty(), "no message has this key");
+        Self(key)
     }
 
     pub(super) fn key(self) -> &'static str {
         self.0
     }
+}
+
+/// Returns the slot that holds a key, or else the free one where it belongs.
+const fn slot_of(key: &str, table: &[&str]) -> usize {
+    let (mut rest, mut slot) = (key.as_bytes(), 0);
+    while let [byte, others @ ..] = rest {
+        slot = (slot * 31 + if *byte == b'_' { b'-' } else { *byte } as usize) % SLOTS;
+        rest = others;
+    }
+    while !table[slot].is_empty() && !is_spelled(table[slot].as_bytes(), key.as_bytes()) {
+        slot = (slot + 1) % SLOTS;
+    }
+    slot
 }
 
 const fn is_spelled(key: &[u8], wanted: &[u8]) -> bool {
@@ -71,14 +82,14 @@ const fn is_spelled(key: &[u8], wanted: &[u8]) -> bool {
 }
 
 /// Collects the keys of message files. A key is the first word of a line that begins with a letter.
-const fn keys_of(mut files: &[&'static str]) -> [&'static str; MOST_KEYS] {
-    let (mut keys, mut count) = ([""; MOST_KEYS], 0);
+const fn keys_of(mut files: &[&'static str]) -> [&'static str; SLOTS] {
+    let mut keys = [""; SLOTS];
     while let [file, others @ ..] = files {
         let mut rest = *file;
         while let Some(first) = rest.as_bytes().first() {
             if first.is_ascii_lowercase() {
-                keys[count] = split_before(rest, b' ').0;
-                count += 1;
+                let key = split_before(rest, b' ').0;
+                keys[slot_of(key, &keys)] = key;
             }
             rest = split_before(rest, b'\n').1.split_at(1).1;
         }

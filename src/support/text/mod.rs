@@ -4,7 +4,6 @@
 
 mod fault;
 mod keys;
-mod retold; // TRANSITIONAL
 
 use std::fmt::Display;
 use std::sync::LazyLock;
@@ -130,17 +129,6 @@ impl Bilingual {
         Self { hu: text(Language::Hu), en: text(Language::En) }
     }
 
-    // TRANSITIONAL
-    pub fn retold(english: &str) -> Self {
-        Self::retold_naming(english, &str::to_owned)
-    }
-
-    // TRANSITIONAL
-    pub fn retold_naming(english: &str, name_of: &dyn Fn(&str) -> String) -> Self {
-        let hu = retold::in_hungarian(english, name_of).unwrap_or_else(|| english.to_owned());
-        Self { hu, en: english.to_owned() }
-    }
-
     pub fn get(&self, language: Language) -> &str {
         match language {
             Language::Hu => &self.hu,
@@ -152,6 +140,11 @@ impl Bilingual {
         Self::from_fn(|language| {
             parts.iter().map(|part| part.get(language)).collect::<Vec<&str>>().join(separator)
         })
+    }
+
+    /// Joins the sentences that are there into a paragraph.
+    pub fn sentences(parts: impl IntoIterator<Item = Option<Self>>) -> Self {
+        Self::join(&parts.into_iter().flatten().collect::<Vec<Self>>(), " ")
     }
 }
 

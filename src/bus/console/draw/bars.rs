@@ -3,7 +3,7 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::text::{Align, Paragraph, boxed};
-use super::{Role, Size, Surface};
+use super::{Size, Surface, Tone};
 use crate::bus::console::screens::punctuality;
 use crate::bus::service::Snapshot;
 use crate::bus::unit::Status;
@@ -23,7 +23,7 @@ pub(super) fn header(
     let height = surface.line_height(Size::Strong) + 2 * surface.metrics().padding.1;
     let [bar, rest] =
         Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(surface.area());
-    let inside = boxed(surface, bar, Role::Bar);
+    let inside = boxed(surface, bar, Tone::Bar);
     let Some(status) = status else { return rest };
     let place = status.trip.as_ref().map_or_else(
         || language.word(phrase!("no-line")),
@@ -46,10 +46,10 @@ pub(super) fn header(
         let width = width.filter(|it| *it <= most.min(room.width)).unwrap_or(0);
         room.width -= width;
         let area = Rect { x: room.right(), width, ..room };
-        Paragraph::line(surface, text, size, width).draw(surface, area, Align::Right, Role::Bar);
+        Paragraph::line(surface, text, size, width).draw(surface, area, Align::Right, Tone::Bar);
     }
     let place = Paragraph::line(surface, &place, Size::Strong, room.width);
-    place.draw(surface, room, Align::Left, Role::Bar);
+    place.draw(surface, room, Align::Left, Tone::Bar);
     rest
 }
 
@@ -75,27 +75,27 @@ pub(super) fn footer(
     let height = Constraint::Length(surface.line_height(Size::Tiny));
     let [rest, row] = Layout::vertical([Constraint::Fill(1), height]).areas(area);
     let line = Paragraph::line(surface, &text, Size::Tiny, row.width);
-    line.draw(surface, row, Align::Centre, Role::Ground);
+    line.draw(surface, row, Align::Centre, Tone::Ground);
     rest
 }
 
 /// Returns the warning against leaving early, if it applies, and the alert whose turn it is.
-pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Role)> {
+pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Tone)> {
     let turn = (status.time.timestamp() / SECONDS_AN_ALERT) as usize % status.alerts.len().max(1);
     let alert = status.alerts.get(turn).map(|alert| alert.get(language).to_owned());
     let wait = status.trip.as_ref().and_then(|trip| trip.wait_until);
     let early =
         wait.map(|until| word!(language, "do-not-leave-before", time = until.format("%H:%M")));
     let texts = early.into_iter().chain(alert);
-    texts.map(|text| (format!("! {text}"), Role::Toned(Verdict::Show))).collect()
+    texts.map(|text| (format!("! {text}"), Tone::Toned(Verdict::Show))).collect()
 }
 
 /// Draws coloured strips of text from the top, in at most half of the area, and returns the rest.
-pub(super) fn strips(strips: &[(String, Role)], mut area: Rect, surface: &mut dyn Surface) -> Rect {
+pub(super) fn strips(strips: &[(String, Tone)], mut area: Rect, surface: &mut dyn Surface) -> Rect {
     let (metrics, mut room) = (surface.metrics(), area.height.div_ceil(2));
     let gap = if metrics.is_in_cells { 0 } else { metrics.gap.1 };
     for (text, role) in strips {
-        let size = if *role == Role::Banner { Size::Strong } else { Size::Small };
+        let size = if *role == Tone::Banner { Size::Strong } else { Size::Small };
         let width = area.width.saturating_sub(2 * metrics.padding.0);
         let paragraph = Paragraph::wrapped(surface, text, size, width);
         let height = (paragraph.height(surface) + 2 * metrics.padding.1).min(room);

@@ -3,7 +3,7 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::text::{Align, Paragraph, boxed, fits, shortenings};
-use super::{Role, Size, Surface, TouchAreas};
+use super::{Size, Surface, Tone, TouchAreas};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Button, Look, Panel};
 use crate::support::text::{Language, phrase};
@@ -50,7 +50,7 @@ pub(super) fn draw(
     for (at, (button, cell)) in places.iter().enumerate() {
         let others: Vec<&str> =
             (0..labels.len()).filter(|it| *it != at).map(|it| labels[it].as_str()).collect();
-        let role = if pressed == Some(button.key) { Role::Pressed } else { role_of(button.look) };
+        let role = if pressed == Some(button.key) { Tone::Pressed } else { role_of(button.look) };
         let (across, down) = surface.metrics().gap;
         let down = down.min(cell.height.saturating_sub(1));
         // The gap is above and to the right of the button's face, and is part of its touch area.
@@ -74,7 +74,7 @@ fn draw_in_pixels(
     key: Key,
     (label, others): (&str, &[&str]),
     inside: Rect,
-    role: Role,
+    role: Tone,
     surface: &mut dyn Surface,
 ) {
     let legend = key.legend().replace('-', "−");
@@ -140,13 +140,13 @@ fn hyphenated(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> Ve
     }
 }
 
-fn role_of(look: Look) -> Role {
+fn role_of(look: Look) -> Tone {
     match look {
-        Look::Plain => Role::Button,
-        Look::Main => Role::MainButton,
-        Look::Quiet => Role::QuietButton,
-        Look::NotValidHere => Role::NotValidHere,
-        Look::Toned(verdict) => Role::Toned(verdict),
+        Look::Plain => Tone::Button,
+        Look::Main => Tone::MainButton,
+        Look::Quiet => Tone::QuietButton,
+        Look::NotValidHere => Tone::NotValidHere,
+        Look::Toned(verdict) => Tone::Toned(verdict),
     }
 }
 

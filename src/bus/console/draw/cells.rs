@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use tui_big_text::{BigText, PixelSize};
 
-use super::{Metrics, Role, Size, Surface};
+use super::{Metrics, Size, Surface, Tone};
 use crate::fare::Verdict;
 
 const WIDE_COLUMNS: u16 = 140;
@@ -23,7 +23,7 @@ impl<'a> Cells<'a> {
         Self { area, buffer, is_night: false }
     }
 
-    fn style(&self, role: Role) -> Style {
+    fn style(&self, role: Tone) -> Style {
         use Color::*;
         let tone = |verdict: Verdict| match verdict {
             Verdict::Accept => Green,
@@ -31,22 +31,22 @@ impl<'a> Cells<'a> {
             Verdict::Refuse => Red,
         };
         let (ink, paper) = match (role, self.is_night) {
-            (Role::Ground | Role::Tile, false) => (Black, Gray),
-            (Role::Ground | Role::Tile, true) => (Gray, Black),
-            (Role::Bar, false) => (White, Black),
-            (Role::Bar, true) => (Cyan, Black),
-            (Role::Banner, _) => (White, Magenta),
-            (Role::Toned(Verdict::Refuse), _) => (White, Red),
-            (Role::Toned(verdict), _) => (Black, tone(verdict)),
-            (Role::Faded(verdict), _) => (tone(verdict), Black),
-            (Role::Button, false) | (Role::MainButton, true) => (White, Blue),
-            (Role::Button, true) => (Gray, Blue),
-            (Role::MainButton, false) => (Black, Cyan),
-            (Role::QuietButton, false) => (Blue, Gray),
-            (Role::QuietButton, true) => (Gray, Black),
-            (Role::NotValidHere, false) => (Red, Gray),
-            (Role::NotValidHere, true) => (Red, Black),
-            (Role::Pressed, _) => (White, Magenta),
+            (Tone::Ground | Tone::Tile, false) => (Black, Gray),
+            (Tone::Ground | Tone::Tile, true) => (Gray, Black),
+            (Tone::Bar, false) => (White, Black),
+            (Tone::Bar, true) => (Cyan, Black),
+            (Tone::Banner, _) => (White, Magenta),
+            (Tone::Toned(Verdict::Refuse), _) => (White, Red),
+            (Tone::Toned(verdict), _) => (Black, tone(verdict)),
+            (Tone::Faded(verdict), _) => (tone(verdict), Black),
+            (Tone::Button, false) | (Tone::MainButton, true) => (White, Blue),
+            (Tone::Button, true) => (Gray, Blue),
+            (Tone::MainButton, false) => (Black, Cyan),
+            (Tone::QuietButton, false) => (Blue, Gray),
+            (Tone::QuietButton, true) => (Gray, Black),
+            (Tone::NotValidHere, false) => (Red, Gray),
+            (Tone::NotValidHere, true) => (Red, Black),
+            (Tone::Pressed, _) => (White, Magenta),
         };
         Style::new().fg(ink).bg(paper)
     }
@@ -90,11 +90,11 @@ impl Surface for Cells<'_> {
         letter(size).map_or(1, |(_, height)| height)
     }
 
-    fn fill(&mut self, area: Rect, role: Role) {
+    fn fill(&mut self, area: Rect, role: Tone) {
         self.buffer.set_style(area.intersection(self.area), self.style(role));
     }
 
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Role) {
+    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone) {
         let (text, style) = (text.replace('\u{a0}', " "), self.style(role));
         let place = |x: u16, width: u16, height: u16| {
             Rect::new(x, top_left.y, width, height).intersection(self.area)

@@ -16,7 +16,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Position, Rect};
 pub(super) use self::cells::Cells;
 pub(super) use self::palette::Colour;
 pub(super) use self::pixels::Pixels;
-pub(crate) use self::surface::{Metrics, Role, Size, Surface};
+pub(crate) use self::surface::{Metrics, Size, Surface, Tone};
 use super::input::Key;
 use super::panel::{Panel, Tile};
 use super::state::ConsoleState;
@@ -91,7 +91,7 @@ pub(super) fn calibration_cross(tile: &Tile, cross: Position, surface: &mut dyn 
     let arm = surface.line_height(Size::Tiny);
     for (across, down) in [(arm, 1), (1, arm)] {
         let (left, top) = (cross.x.saturating_sub(across), cross.y.saturating_sub(down));
-        surface.fill(Rect::new(left, top, 2 * across + 1, 2 * down + 1), Role::Bar);
+        surface.fill(Rect::new(left, top, 2 * across + 1, 2 * down + 1), Tone::Bar);
     }
 }
 
@@ -102,9 +102,9 @@ fn shrunk(area: Rect, across: u16, down: u16) -> Rect {
 
 fn clear(is_night: bool, surface: &mut dyn Surface) {
     surface.set_night(is_night);
-    surface.fill(surface.area(), Role::Ground);
+    surface.fill(surface.area(), Tone::Ground);
 }
 
-fn banner(panel: &Panel) -> Vec<(String, Role)> {
-    panel.banner.iter().map(|text| (text.clone(), Role::Banner)).collect()
+fn banner(panel: &Panel) -> Vec<(String, Tone)> {
+    panel.banner.iter().map(|text| (text.clone(), Tone::Banner)).collect()
 }

@@ -4,7 +4,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::font::Font;
 use super::palette::{Colour, colours};
-use super::{Metrics, Role, Size, Surface};
+use super::{Metrics, Size, Surface, Tone};
 use crate::support::error::Result;
 
 /// The monitor that all lengths are given for, either way up. They are scaled to the real one.
@@ -99,13 +99,13 @@ impl Surface for Pixels {
         self.font.line_height(size)
     }
 
-    fn fill(&mut self, area: Rect, role: Role) {
-        let corner = if matches!(role, Role::Ground | Role::Bar) { 0 } else { self.scaled(CORNER) };
+    fn fill(&mut self, area: Rect, role: Tone) {
+        let corner = if matches!(role, Tone::Ground | Tone::Bar) { 0 } else { self.scaled(CORNER) };
         let (_, colour) = colours(role, self.is_night);
         self.marks.push(Mark::Fill { area: area.intersection(self.area), colour, corner });
     }
 
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Role) {
+    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone) {
         let (colour, _) = colours(role, self.is_night);
         self.marks.push(Mark::Text { top_left, text: text.to_owned(), size, colour });
     }

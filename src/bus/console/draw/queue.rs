@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::text::{Align, Paragraph, boxed};
-use super::{Role, Size, Surface};
+use super::{Size, Surface, Tone};
 use crate::bus::console::panel::Passenger;
 
 const MOST_SHOWN: usize = 6;
@@ -30,7 +30,7 @@ pub(super) fn draw(queue: &[Passenger], area: Rect, surface: &mut dyn Surface) -
     let mut y = area.y + room;
     for (place, paragraph, height) in rows {
         let Passenger { tone, key, .. } = queue[place];
-        let role = if key.is_some() { Role::Toned(tone) } else { Role::Faded(tone) };
+        let role = if key.is_some() { Tone::Toned(tone) } else { Tone::Faded(tone) };
         let row = Rect::new(area.x, y + gap, area.width, height - gap);
         let inside = Rect { y: row.y, height: row.height, ..boxed(surface, row, role) };
         paragraph.draw(surface, inside, Align::Left, role);

@@ -18,7 +18,7 @@ pub(crate) enum Size {
 
 /// What a part of the screen is. Each surface has its colours for that, by day and by night.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum Tone {
     Ground,
     Bar,
     Tile,
@@ -53,6 +53,6 @@ pub(crate) trait Surface {
     /// Returns the text's width, or `None` if it cannot be written in that size.
     fn width(&self, text: &str, size: Size) -> Option<u16>;
     fn line_height(&self, size: Size) -> u16;
-    fn fill(&mut self, area: Rect, role: Role);
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Role);
+    fn fill(&mut self, area: Rect, role: Tone);
+    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone);
 }

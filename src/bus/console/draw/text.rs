@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Position, Rect};
 
-use super::{Role, Size, Surface};
+use super::{Size, Surface, Tone};
 
 const MORE: &str = "…";
 
@@ -22,7 +22,7 @@ pub(super) fn fits(surface: &dyn Surface, text: &str, size: Size, width: u16) ->
 }
 
 /// Fills the area, and returns the part of it that is inside the padding.
-pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, role: Role) -> Rect {
+pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, role: Tone) -> Rect {
     surface.fill(area, role);
     let (across, down) = surface.metrics().padding;
     area.inner(Margin::new(across, down))
@@ -93,7 +93,7 @@ impl Paragraph {
     }
 
     /// Draws the lines, centred vertically in the area.
-    pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, role: Role) {
+    pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, role: Tone) {
         let paragraph = self.cut_to(surface, area);
         let mut y = area.y + (area.height - paragraph.height(surface)) / 2;
         for (line, size) in paragraph.0 {

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::text::{Align, Paragraph, boxed};
-use super::{Role, Size, Surface};
+use super::{Size, Surface, Tone};
 use crate::bus::console::panel::Tile;
 
 /// The sizes of the large part and of the lines, in the order in which they are tried.
@@ -17,7 +17,7 @@ const SIZES: [(Size, Size); 6] = [
 ];
 
 pub(super) fn draw(tile: &Tile, area: Rect, surface: &mut dyn Surface) {
-    let role = tile.tone.map_or(Role::Tile, Role::Toned);
+    let role = tile.tone.map_or(Tone::Tile, Tone::Toned);
     let inside = boxed(surface, area, role);
     let mut paragraphs =
         SIZES.into_iter().map(|sizes| paragraph(tile, sizes, inside.width, surface));

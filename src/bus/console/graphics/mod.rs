@@ -13,7 +13,7 @@ use rustix::termios::{self, LocalModes, OptionalActions, Termios};
 
 pub(crate) use self::calibration::calibrate;
 use self::mounting::Mounting;
-pub(crate) use self::output::{DrmOutput, DrmOutput as Output, OutputChoice as Wanted};
+pub(crate) use self::output::{DrmOutput, OutputChoice};
 use super::app::{self, App, Frontend, INPUT_QUEUE};
 use super::draw::{Colour, Pixels};
 use super::input::{self, DeviceEvent, Input, Touch};

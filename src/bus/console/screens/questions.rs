@@ -4,7 +4,7 @@ use super::outcomes::numbers;
 use super::{ScreenContext, ask};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Action, Button, Field, Look, Panel, Question, Screen, Tile};
-use crate::bus::unit::{Command, Settle};
+use crate::bus::unit::{Command, Resolution};
 use crate::fare::Verdict;
 use crate::support::text::{Dated, Phrase, phrase, word};
 
@@ -17,11 +17,11 @@ pub(super) fn prompt(question: &Question, context: &ScreenContext) -> Panel {
 pub(super) fn answers(question: &Question, context: &ScreenContext) -> Panel {
     let button =
         |digit: u8, label: Phrase, action: Action| context.button(Key::Digit(digit), label, action);
-    let settling = |command: &dyn Fn(Settle) -> Command| {
+    let settling = |command: &dyn Fn(Resolution) -> Command| {
         vec![
-            button(1, phrase!("key-came-out"), ask(command(Settle::Printed))),
-            button(2, phrase!("key-reprint"), ask(command(Settle::Reprint))),
-            button(3, phrase!("key-void-unprinted"), ask(command(Settle::Void))),
+            button(1, phrase!("key-came-out"), ask(command(Resolution::Printed))),
+            button(2, phrase!("key-reprint"), ask(command(Resolution::Reprint))),
+            button(3, phrase!("key-void-unprinted"), ask(command(Resolution::Void))),
         ]
     };
     let mut buttons = match question {

@@ -8,7 +8,7 @@ use tokio::time::sleep;
 use crate::bus::device::{Diagnostic, Reporter};
 use crate::bus::unit::{Input, Tap};
 use crate::record::DeviceState;
-use crate::smartcard::{self, Field, Mishap, Pn532};
+use crate::smartcard::{self, CardFault, Field, Pn532};
 use crate::ticket::CardUid;
 
 /// A card at the edge of the field flickers, so it is gone only after this many empty looks.
@@ -84,9 +84,9 @@ async fn tap(reader: &mut Pn532, uid: CardUid, reporter: &Reporter) -> Tap {
     let Some(secret) = reporter.listener.card_secret() else { return Tap::CannotCheck };
     match smartcard::read(reader, uid, &secret).await {
         Ok(image) => Tap::Read(image),
-        Err(Mishap::WrongKeys) => Tap::WrongKeys(uid),
-        Err(Mishap::Foreign) => Tap::Foreign,
-        Err(Mishap::Left | Mishap::Reader(_)) => Tap::Left,
+        Err(CardFault::WrongKeys) => Tap::WrongKeys(uid),
+        Err(CardFault::Foreign) => Tap::Foreign,
+        Err(CardFault::Left | CardFault::Reader(_)) => Tap::Left,
     }
 }
 

@@ -17,7 +17,7 @@ use tokio::time::{Instant, sleep};
 use self::findings::Finding;
 use super::{Config, lock, on_one_thread, pinned, spawn_devices, speedup, system_clock};
 use crate::bus::device::{Diagnostic, Listener, Printer, ReaderProtocol};
-use crate::bus::unit::{Input, Page, PrintReport, Purpose, WagonData};
+use crate::bus::unit::{IbisData, Input, Page, PrintReport, Purpose};
 use crate::fare::Verdict;
 use crate::record::{Device, DeviceState, PrintFault, StamperSetting};
 use crate::support::error::Result;
@@ -85,7 +85,7 @@ async fn listen(config: &Config, wait: Duration) -> Result<Observations> {
         StamperSetting { line_number: 0, zone_number: 0, direction_number: 0, locked: true };
     let time = system_clock::reading().system.naive_utc();
     let (_sender, data) =
-        watch::channel(Some(WagonData { setting, stop_number: 0, time, signs: None }));
+        watch::channel(Some(IbisData { setting, stop_number: 0, time, signs: None }));
     let (printer, queue) = Printer::new();
     let mut tasks: JoinSet<()> = JoinSet::new();
     spawn_devices(&mut tasks, config, heard.clone(), (queue, false), data);

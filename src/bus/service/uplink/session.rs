@@ -13,8 +13,8 @@ use crate::bus::service::hub::{Hub, off_thread};
 use crate::bus::service::{Config, Exchanged, speedup};
 use crate::bus::unit::Input;
 use crate::exchange::{
-    Batch, Edition, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, Segment, Signed,
-    UPLOAD_ROUTE, Wish,
+    Batch, BundleDelivery, Edition, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply,
+    Segment, Signed, UPLOAD_ROUTE,
 };
 use crate::support::error::Result;
 use crate::support::secret;
@@ -113,7 +113,8 @@ impl Session {
             .read_journal(move |courier| {
                 let mut cursor = Cursor::taking(size as usize);
                 let mut batch = courier.next_batch(&mut cursor, report, nonce)?;
-                batch.later.0.wish = Wish::InPieces { begun: downloads.begun(batch.edition) };
+                batch.later.0.wish =
+                    BundleDelivery::InPieces { begun: downloads.begun(batch.edition) };
                 batch.later.0.progress = progress;
                 let has_more = batch.segments.iter().any(Segment::has_more);
                 let body = batch.seal(&courier.identity().key)?;

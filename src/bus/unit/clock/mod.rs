@@ -13,7 +13,7 @@
 //!
 //! Until GPS is believed, every record is marked `clock_in_doubt` and no ticket is refused over the
 //! time. What each source says is kept as a boot time, the time told less the uptime, because that
-//! stays put as time goes by. Above it is 23:45, then 07:50, then 07:45.
+//! stays put as time goes by. In the table, the boot time is 23:45, then 07:50, then 07:45.
 
 mod startup;
 mod timeline;

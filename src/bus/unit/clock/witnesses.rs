@@ -6,7 +6,7 @@ use super::agree;
 use crate::fare::Moment;
 use crate::record::{Doubt, Witness};
 
-/// How often GPS must repeat a time that the system clock contradicts. The depot's is signed.
+/// How often GPS must repeat a time that the clock contradicts. The depot signs its time instead.
 const GPS_READINGS_NEEDED: u8 = 3;
 /// GPS counts weeks in ten bits, so an old receiver's date is off by a multiple of this.
 const GPS_EPOCH_DAYS: i64 = 1024 * 7;

@@ -23,16 +23,16 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
     match (stamped.window_after(&ticket.stamps), riding) {
         (None, _) => unstamped(turn, ticket, ticket.check_printed(turn, trip, &Riding::No)),
         (Some(window), _) if stamped.allows_any_transfer() => {
-            with_sale(turn, ticket.check_begun(turn, trip, riding, window), riding)
+            with_sale(turn, ticket.check_begun_window(turn, trip, riding, window), riding)
         }
         (Some(_), Riding::No) if ticket.stamps.len() >= stamped.stamps_allowed() => {
             Ruling::refuse_as(Reason::AlreadyUsed)
         }
         (Some(window), Riding::No) => {
-            unstamped(turn, ticket, ticket.check_begun(turn, trip, riding, window))
+            unstamped(turn, ticket, ticket.check_begun_window(turn, trip, riding, window))
         }
         (Some(window), _) => {
-            with_boarding(turn, ticket.check_begun(turn, trip, riding, window), riding)
+            with_boarding(turn, ticket.check_begun_window(turn, trip, riding, window), riding)
         }
     }
 }

@@ -171,7 +171,7 @@ impl Door {
     }
 }
 
-/// Judges each pass on a card, and picks a good one, or else the one that its holder will mean.
+/// Judges each pass on a card, and prefers a passback, then a good, green, current and late one.
 fn best_of<'a>(turn: &Turn, tickets: &'a [Barcode]) -> Result<Option<(&'a Barcode, Judgement)>> {
     let judged: Vec<(&Barcode, Judgement)> =
         tickets.iter().map(|it| Ok((it, rules::judge(turn, it)?))).collect::<Result<_>>()?;

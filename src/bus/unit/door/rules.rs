@@ -1,8 +1,10 @@
 //! The rules of the door, which say whether a genuine barcode lets its holder on.
 //!
-//! A rule is a function that returns `None` where it does not apply. To add one, write it here, put
-//! it in one of the two lists, and give its sentence a key in both `support/text/*/bus.ftl`. What a
-//! tariff says of dates, lines and zones is not here but in `Tariff::check`.
+//! A rule is a function that returns `None` where it does not apply, and otherwise ends the judging.
+//! To add one, write it here, put it in one of the two lists, and give its sentence a key in both
+//! `support/text/*/bus.ftl`. A rule that only turns green to amber must not end the judging, or the
+//! stamp and the passback would be skipped: apply `Ruling::once_seen` to `by_terms` in `Attempt::of`.
+//! What a tariff says of dates, lines and zones is not here but in `Tariff::check`.
 
 use chrono::TimeDelta;
 
@@ -129,7 +131,7 @@ fn takes_a_stamp(attempt: &Attempt) -> Option<Judgement> {
     let mut ruling = attempt.by_terms.clone();
     if let Some(ride) = stamped.window_after(&[&ticket.stamps[..], &[new]].concat()) {
         // The passenger is told how long the ride lasts with the new stamp.
-        let after = ticket.check_begun(turn, trip, riding, ride);
+        let after = ticket.check_begun_window(turn, trip, riding, ride);
         if ruling.is_good() && after.is_good() {
             ruling.message = after.message;
         }
@@ -175,7 +177,7 @@ impl<'a> Attempt<'a> {
     fn of(turn: &'a Turn, trip: &'a Trip, ticket: Ticket<'a>, riding: Riding) -> Self {
         let begun = ticket.stamped.and_then(|it| it.window_after(&ticket.stamps));
         let by_terms = match begun {
-            Some(window) => ticket.check_begun(turn, trip, &riding, window),
+            Some(window) => ticket.check_begun_window(turn, trip, &riding, window),
             None => ticket.check_printed(turn, trip, &riding),
         };
         let to_stamp = ticket.stamped.filter(|it| begun.is_none() || !it.allows_any_transfer());

@@ -96,14 +96,20 @@ impl<'a> Ticket<'a> {
     /// Checks the ticket against the dates printed on it.
     pub fn check_printed(&self, turn: &Turn, trip: &Trip, riding: &Riding) -> Ruling {
         match self.sold {
-            Some(_) => self.check_begun(turn, trip, riding, self.printed),
+            Some(_) => self.check_begun_window(turn, trip, riding, self.printed),
             None => self.check(turn, trip, riding, self.printed),
         }
     }
 
     /// Checks the ticket against a window that began by some bus's clock. If that clock may have
     /// been wrong, the passenger is not refused over the time.
-    pub fn check_begun(&self, turn: &Turn, trip: &Trip, riding: &Riding, window: Window) -> Ruling {
+    pub fn check_begun_window(
+        &self,
+        turn: &Turn,
+        trip: &Trip,
+        riding: &Riding,
+        window: Window,
+    ) -> Ruling {
         let ruling =
             self.check(turn, trip, riding, Window { from: window.from - CLOCKS_DIFFER, ..window });
         let is_over_time = matches!(ruling.reason, Some(Reason::NotYetValid | Reason::Expired));

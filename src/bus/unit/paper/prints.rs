@@ -80,7 +80,7 @@ pub(crate) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
 pub(crate) fn copy_last(turn: &mut Turn, health: &Health) -> Result<Answer> {
     let shift = turn.shift()?;
     let last = shift.recent.iter().find(|it| !it.is_penalty).ok_or(Refusal::NothingToCopy)?;
-    let is_in_doubt = shift.fault_of(&last.receipt).is_some();
+    let is_in_doubt = shift.print_fault_of(&last.receipt).is_some();
     let impression = if is_in_doubt { Impression::Reprint } else { Impression::Copy };
     copy(turn, health, &last.receipt.clone(), impression)
 }
@@ -124,7 +124,7 @@ fn was_never_sent(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
 }
 
 pub(crate) fn may_still_come_out(turn: &Turn, health: &Health, receipt: &ReceiptNumber) -> bool {
-    let fault = turn.state().shift.as_ref().and_then(|shift| shift.fault_of(receipt));
+    let fault = turn.state().shift.as_ref().and_then(|shift| shift.print_fault_of(receipt));
     match fault {
         Some(PrintFault::Held) => true,
         // A printer that works has by now printed or dropped whatever it had.

@@ -8,7 +8,7 @@ use super::penalty;
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
 use crate::bus::unit::paper::prints::{copy, may_still_come_out, outcomes};
-use crate::bus::unit::turn::{Answer, HistoryKey, PrintOutcome, Refusal, Settle, Turn};
+use crate::bus::unit::turn::{Answer, HistoryKey, PrintOutcome, Refusal, Resolution, Turn};
 use crate::fare::Money;
 use crate::record::{DiskState, Event, Payment, Record, Sale, Void, VoidReason};
 use crate::support::error::Result;
@@ -28,11 +28,11 @@ pub(crate) fn resolve_sale(
     turn: &mut Turn,
     health: &Health,
     receipt: &ReceiptNumber,
-    settle: Settle,
+    settle: Resolution,
 ) -> Result<Answer> {
     let mut open = unvoided_of_sale(turn, receipt)?;
     let shift = turn.shift()?;
-    open.retain(|it| shift.fault_of(it).is_some());
+    open.retain(|it| shift.print_fault_of(it).is_some());
     resolve(turn, health, if open.is_empty() { from_ref(receipt) } else { &open }, settle)
 }
 
@@ -82,7 +82,7 @@ fn voidable(turn: &Turn, receipt: &ReceiptNumber) -> Result<Record> {
     let is_late =
         !recent.any(|it| it.receipt == *receipt && is_in_window(turn.age(it.at), seconds));
     // A print in doubt can be voided later too: changing the roll can take longer than the window.
-    if is_late && turn.shift()?.fault_of(receipt).is_none() {
+    if is_late && turn.shift()?.print_fault_of(receipt).is_none() {
         return Err(Refusal::VoidWindow { seconds }.into());
     }
     Ok(record)
@@ -118,11 +118,11 @@ pub(crate) fn resolve(
     turn: &mut Turn,
     health: &Health,
     receipts: &[ReceiptNumber],
-    settle: Settle,
+    settle: Resolution,
 ) -> Result<Answer> {
     for receipt in receipts {
         turn.record_of_unvoided(receipt)?;
-        let is_open = turn.shift()?.fault_of(receipt).is_some();
+        let is_open = turn.shift()?.print_fault_of(receipt).is_some();
         // The printer may report late, just before the driver answers. That answer still counts.
         if !is_open && !was_settled_by_the_printer(turn, receipt)? {
             return Err(Refusal::NotUnknown(receipt.clone()).into());
@@ -130,11 +130,11 @@ pub(crate) fn resolve(
     }
     let mut each = receipts.iter();
     match settle {
-        Settle::Void => void(turn, health, receipts, VoidReason::NotPrinted),
-        Settle::Reprint => {
+        Resolution::Void => void(turn, health, receipts, VoidReason::NotPrinted),
+        Resolution::Reprint => {
             each.try_fold(Answer::Noted, |_, it| copy(turn, health, it, Impression::Reprint))
         }
-        Settle::Printed => each.try_fold(Answer::Noted, |noted, it| {
+        Resolution::Printed => each.try_fold(Answer::Noted, |noted, it| {
             turn.record(Event::Confirmation { receipt: it.clone() }).map(|_| noted)
         }),
     }

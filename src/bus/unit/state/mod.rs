@@ -290,7 +290,7 @@ impl Shift {
     }
 
     /// Returns the fault that left the ticket's print in doubt, if it is in doubt.
-    pub fn fault_of(&self, receipt: &ReceiptNumber) -> Option<PrintFault> {
+    pub fn print_fault_of(&self, receipt: &ReceiptNumber) -> Option<PrintFault> {
         self.unsettled.iter().find(|(other, _)| other == receipt)?.1
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct SignData {
 }
 
 impl Unit {
-    pub fn wagon_data(&self, reading: Reading) -> Option<IbisData> {
+    pub fn ibis_data(&self, reading: Reading) -> Option<IbisData> {
         let (setting, now) = (self.state.stampers?, self.time(reading).now);
         let trip = self.state.trip();
         let signs = |trip: &Trip| {

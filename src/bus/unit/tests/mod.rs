@@ -15,7 +15,9 @@ use super::*;
 use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Money, Offer, Order, Tariff};
-use crate::network::{Bulk, Journey, Key, Schedule, Shape, TimetableId, Timetables, Timing};
+use crate::network::{
+    Journey, JourneyStore, Key, Schedule, Shape, TimetableId, Timetables, Timing,
+};
 use crate::record::{BootId, Event, Marks, Record};
 use crate::support::appended::Appended;
 use crate::ticket::{Barcode, Issued, ReceiptNumber, Row, SecretKey, Serial};
@@ -36,7 +38,7 @@ pub(crate) fn town() -> Schedule {
     crate::sim::town::import().unwrap().schedule
 }
 
-impl Bulk for Bench {
+impl JourneyStore for Bench {
     fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
         self.schedule.journeys(of, key)
     }
@@ -187,7 +189,7 @@ impl Bench {
 
     pub fn input(&mut self, input: Input) -> Result<Answer> {
         let decision = self.unit.decide(&input, self.reading, self);
-        self.journal.extend(decision.entries.iter().map(|sealed| sealed.record.clone()));
+        self.journal.extend(decision.records.iter().map(|sealed| sealed.record.clone()));
         let (effects, answer) = self.unit.adopt(decision);
         for effect in effects {
             if let Effect::Print(pages) = effect {

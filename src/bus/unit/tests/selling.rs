@@ -86,12 +86,15 @@ fn a_print_cut_off_by_a_restart_is_unknown_until_the_driver_settles_it() {
     let unknown = bus.status().shift.unwrap().unknown_prints;
     assert_eq!((unknown.len(), unknown[0].fault, bus.pages.len()), (3, PrintFault::Interrupted, 3));
 
-    for (print, settle) in unknown.iter().zip([Settle::Printed, Settle::Void, Settle::Reprint]) {
+    for (print, settle) in
+        unknown.iter().zip([Resolution::Printed, Resolution::Void, Resolution::Reprint])
+    {
         bus.obey(Command::Resolve { receipt: print.receipt.clone(), settle }).unwrap();
     }
     assert!(bus.last_page().contains("MÁSOLAT"));
     assert!(bus.last_page().contains(&unknown[2].receipt.to_string()));
-    let settled = Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Settle::Void };
+    let settled =
+        Command::Resolve { receipt: unknown[0].receipt.clone(), settle: Resolution::Void };
     assert_eq!(bus.refusal(settled), "not-unknown");
     let again = bus.obey(Command::Sell(purchase)).unwrap();
     assert_eq!((with_outcomes(again, &bus).unwrap(), bus.totals().tickets()), (first, 3));
@@ -103,7 +106,7 @@ fn a_penaltys_receipt_can_be_printed_again_and_voided_once() {
     bus.obey(Command::Penalty { offence: "no-ticket".into(), payment: Payment::Cash }).unwrap();
     bus.restart();
     let receipt = bus.status().shift.unwrap().unknown_prints.remove(0).receipt;
-    bus.obey(Command::Resolve { receipt: receipt.clone(), settle: Settle::Reprint }).unwrap();
+    bus.obey(Command::Resolve { receipt: receipt.clone(), settle: Resolution::Reprint }).unwrap();
     assert!(["MÁSOLAT", "PÓTDÍJ", "10 000 Ft"].iter().all(|words| bus.last_page().contains(words)));
     bus.obey(void(&receipt)).unwrap();
     assert!(bus.last_page().contains("SZTORNÓ") && bus.last_page().contains("-10 000 Ft"));

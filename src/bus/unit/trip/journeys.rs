@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::state::{Driven, State, Trip};
 use crate::bus::unit::turn::{Reference, Refusal, Turn};
 use crate::fare::{LineName, Moment, TownClock};
-use crate::network::{Bulk, Departure, Key, Position};
+use crate::network::{Departure, JourneyStore, Key, Position};
 use crate::record::Event;
 use crate::support::error::{Error, Result};
 
@@ -56,7 +56,7 @@ impl Offered {
 /// The timetable around one moment.
 pub(crate) struct DepartureBoard<'a> {
     pub reference: &'a Reference,
-    pub bulk: &'a dyn Bulk,
+    pub bulk: &'a dyn JourneyStore,
     pub now: Moment,
 }
 

@@ -9,7 +9,7 @@ use crate::bus::unit::health::Health;
 use crate::bus::unit::state::Trip;
 use crate::bus::unit::turn::{Refusal, Turn};
 use crate::fare::Moment;
-use crate::network::{Follower, Position, Sighting};
+use crate::network::{CoursePosition, Follower, Position};
 use crate::record::{Arrival, Event, Leaving, Reached};
 use crate::support::error::Result;
 use crate::ticket::Tag;
@@ -31,7 +31,7 @@ pub(crate) struct Tracker {
     /// The trip, and the position on it, that the fields below describe.
     place: Option<(Tag, usize)>,
     follower: Option<Follower>,
-    sighting: Option<(Sighting, Duration)>,
+    sighting: Option<(CoursePosition, Duration)>,
     keyed: Option<Duration>,
     /// When the bus was last seen at the stop, and whether it was seen to leave then.
     at_the_stop: Option<(Duration, bool)>,
@@ -130,7 +130,7 @@ impl Tracker {
             || self.sighting(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
     }
 
-    fn sighting(&self, uptime: Duration) -> Option<Sighting> {
+    fn sighting(&self, uptime: Duration) -> Option<CoursePosition> {
         self.sighting.filter(|(_, then)| uptime < *then + FIX_HOLDS_FOR).map(|it| it.0)
     }
 
@@ -163,7 +163,7 @@ impl Tracker {
         let if_still_here = now - now.clamp(here.arrives, here.departs);
         Some(match self.sighting(uptime) {
             Some(sighting) if sighting.is_at_the_stop => if_still_here,
-            Some(Sighting { share, .. }) => {
+            Some(CoursePosition { share, .. }) => {
                 let driven_s = (next.arrives - here.departs).as_seconds_f64() * share;
                 now - here.departs - TimeDelta::seconds(driven_s as i64)
             }

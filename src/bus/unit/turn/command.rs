@@ -46,7 +46,7 @@ pub(crate) enum Command {
     /// Settles every ticket of that receipt's sale whose print is in doubt.
     ResolveSale {
         receipt: ReceiptNumber,
-        settle: Settle,
+        settle: Resolution,
     },
     /// Voids every ticket of that receipt's sale that is not voided yet.
     VoidSale {
@@ -55,7 +55,7 @@ pub(crate) enum Command {
     },
     Resolve {
         receipt: ReceiptNumber,
-        settle: Settle,
+        settle: Resolution,
     },
     Void {
         receipt: ReceiptNumber,
@@ -130,7 +130,7 @@ impl Purchase {
 
 keywords! {
     /// How a driver settles a print that is in doubt.
-    Settle {
+    Resolution {
         Printed = "printed",
         Reprint = "reprint",
         Void = "void",

@@ -1,12 +1,12 @@
 //! What a rule may look up on the disk.
 
-use crate::network::Bulk;
+use crate::network::JourneyStore;
 use crate::record::{Event, Marks, Record};
 use crate::support::error::Result;
 use crate::ticket::{Certificate, ReceiptNumber, Serial};
 
 /// What the unit has to look up, because there is too much of it to keep in memory.
-pub(crate) trait Lookup: Bulk {
+pub(crate) trait Lookup: JourneyStore {
     fn marks(&self, serial: Serial) -> Result<Marks>;
     /// Returns the records that [`HistoryKey::all_of`] files under this key, oldest first.
     fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>>;

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Settle, TicketAnswer};
+pub(crate) use self::command::{Answer, Command, PrintOutcome, Purchase, Resolution, TicketAnswer};
 pub(crate) use self::effect::{Effect, Page, Purpose};
 pub(crate) use self::lookup::{HistoryKey, Lookup};
 pub(crate) use self::refusal::{Refusal, ValueFault};

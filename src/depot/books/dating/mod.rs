@@ -4,7 +4,7 @@
 //! clock period. Each period takes its error from the best source that it can be tied to, provided
 //! that this puts it after the records before it, and before its own arrival at the depot.
 //!
-//! Say a bus is switched off at 06:00 and on at 14:01, and its clock stood still in between:
+//! Say a bus is switched off at 06:01 and on at 14:01, and its clock stood still in between:
 //!
 //! | Record                              | States | Is booked at |
 //! |-------------------------------------|--------|--------------|

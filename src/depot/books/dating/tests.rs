@@ -24,19 +24,15 @@ fn start(at: i64, is_marked: bool) -> Record {
 }
 
 fn guess(at: i64, moved: i64) -> Record {
-    record(
-        at,
-        true,
-        json!({ "kind": "clock", "doubt": "guess", "set_by_driver": true, "moved_s": moved * 60 }),
-    )
+    let event =
+        json!({ "kind": "clock", "doubt": "guess", "set_by_driver": true, "moved_s": moved * 60 });
+    record(at, true, event)
 }
 
 fn witnessed(at: i64, moved: i64) -> Record {
-    record(
-        at,
-        false,
-        json!({ "kind": "clock", "witness": "gps", "set_by_driver": false, "moved_s": moved * 60 }),
-    )
+    let event =
+        json!({ "kind": "clock", "witness": "gps", "set_by_driver": false, "moved_s": moved * 60 });
+    record(at, false, event)
 }
 
 fn typed_on_release_1(at: i64) -> Record {

@@ -6,9 +6,8 @@ use super::CashDesk;
 use crate::depot::books::{
     Author, CashAccount, CashAccountId, Change, EntryKind, EntryReason, shares, shares_taken_back,
 };
-use crate::depot::temporary::refused;
 use crate::fare::Money;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{Bilingual, say};
 use crate::ticket::{ReceiptNumber, Tag};
 
@@ -138,12 +137,8 @@ impl CashDesk<'_> {
                 shares(amount, &debts)
             };
             let Some((first, _)) = shares.first() else {
-                return Err(refused!(
-                    NothingOwed,
-                    "owes-only",
-                    holder = from,
-                    owed = owed.spelled()
-                ));
+                let owed = owed.spelled();
+                return Err(refused!(NothingOwed, "owes-only", holder = from, owed = owed));
             };
             let reason = reason.map(EntryReason::own_words);
             let handed_in = HandedIn {

@@ -12,8 +12,7 @@ use crate::depot::books::{Author, Change};
 use crate::depot::store::{
     CashAccounts, ChangeLog, Drivers, Ledger, Store, StoredTariffs, Writable,
 };
-use crate::depot::temporary::refused;
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::text::Dated;
 
 pub(crate) struct CashDesk<'a> {

@@ -7,10 +7,9 @@ use super::CashDesk;
 use crate::depot::books::{
     Author, CashAccountId, Change, Entry, EntryKind, EntryReason, Holder, HolderKind, is_till_open,
 };
-use crate::depot::temporary::refused;
 use crate::fare::Money;
 use crate::record::{DriverId, Payment};
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::text::{Bilingual, Dated, say};
 use crate::ticket::ReceiptNumber;
 

@@ -5,11 +5,10 @@ use chrono::TimeDelta;
 use super::Counter;
 use crate::depot::books::{Author, Change};
 use crate::depot::store::{Ending, Pass};
-use crate::depot::temporary::refused;
 use crate::exchange::Edition;
 use crate::fare::Moment;
 use crate::record::{Denial, Marks};
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::ticket::Serial;
 
 /// How long a serial stays blocked when the ledger does not know when it expires.

@@ -6,9 +6,8 @@ use std::time::{Duration, Instant};
 
 use tokio::runtime::{Builder, Runtime};
 
-use crate::depot::temporary::refused;
-use crate::smartcard::{self, Field, Mishap, Pn532};
-use crate::support::error::{Context, Error, Result};
+use crate::smartcard::{self, CardFault, Field, Pn532};
+use crate::support::error::{Context, Error, Result, refused};
 use crate::ticket::{CardImage, CardSecret, CardUid, SecretKey};
 
 const WAIT_FOR_A_CARD: Duration = Duration::from_secs(5);
@@ -30,7 +29,7 @@ impl CardOnReader {
             Builder::new_current_thread().enable_all().build().cannot("start the runtime")?;
         let lock =
             File::create(folder.join("smartcard.lock")).cannot("take a turn at the card reader")?;
-        lock.try_lock().map_err(|cause| failure(Mishap::Reader(cause.into())))?;
+        lock.try_lock().map_err(|cause| failure(CardFault::Reader(cause.into())))?;
         let find = async {
             let mut reader = Pn532::open(port, Pn532::USUAL_BAUD)?;
             reader.wake().await?;
@@ -45,7 +44,7 @@ impl CardOnReader {
             (reader, Field::Card(uid)) => (reader, uid),
             (_, Field::Empty) => return Err(refused!(NoSmartcard, "no-card")),
             (_, Field::Several) => return Err(refused!(NoSmartcard, "card-among-others")),
-            (_, Field::Foreign) => return Err(failure(Mishap::Foreign)),
+            (_, Field::Foreign) => return Err(failure(CardFault::Foreign)),
         };
         let (reading, writing) = (CardSecret::for_reading(key), CardSecret::for_writing(key));
         Ok(Self { uid, reader, runtime, reading, writing, _lock: lock })
@@ -58,9 +57,8 @@ impl CardOnReader {
 
     pub fn prepare(&mut self) -> Result<()> {
         let secrets = [&self.reading, &self.writing];
-        self.runtime
-            .block_on(smartcard::prepare(&mut self.reader, self.uid, secrets))
-            .map_err(failure)
+        let preparing = smartcard::prepare(&mut self.reader, self.uid, secrets);
+        self.runtime.block_on(preparing).map_err(failure)
     }
 
     pub fn read(&mut self) -> Result<CardImage> {
@@ -72,15 +70,15 @@ impl CardOnReader {
     pub fn write(&mut self, slot: usize, bytes: &[u8]) -> Result<()> {
         let writing = smartcard::write(&mut self.reader, self.uid, &self.writing, (slot, bytes));
         self.runtime.block_on(writing).map_err(failure)?;
-        if self.read()?.slots[slot] == bytes { Ok(()) } else { Err(failure(Mishap::Left)) }
+        if self.read()?.slots[slot] == bytes { Ok(()) } else { Err(failure(CardFault::Left)) }
     }
 }
 
-fn failure(mishap: Mishap) -> Error {
+fn failure(mishap: CardFault) -> Error {
     match mishap {
-        Mishap::Left => refused!(SmartcardLeft, "card-left-the-desk"),
-        Mishap::Foreign => refused!(OtherSmartcard, "card-of-another-kind"),
-        Mishap::WrongKeys => refused!(OtherSmartcard, "card-has-other-keys"),
-        Mishap::Reader(cause) => refused!(NoSmartcardReader, "card-reader-fails", cause = cause),
+        CardFault::Left => refused!(SmartcardLeft, "card-left-the-desk"),
+        CardFault::Foreign => refused!(OtherSmartcard, "card-of-another-kind"),
+        CardFault::WrongKeys => refused!(OtherSmartcard, "card-has-other-keys"),
+        CardFault::Reader(cause) => refused!(NoSmartcardReader, "card-reader-fails", cause = cause),
     }
 }

@@ -9,9 +9,8 @@ use super::issuing::{FareMedium, OfficeSale};
 use super::selling::SaleRequest;
 use crate::depot::books::Author;
 use crate::depot::store::{Pass, Passes};
-use crate::depot::temporary::refused;
 use crate::fare::Moment;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::{CardImage, CardUid, DocumentNumber, Issued, Serial};
 

@@ -6,10 +6,9 @@ use super::Counter;
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::office::ReceiptBook;
 use crate::depot::store::{NoticeOutcome, NoticeRow};
-use crate::depot::temporary::refused;
 use crate::fare::{Fine, Moment, Settlement};
 use crate::record::Payment;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{Dated, say};
 use crate::ticket::Certificate;
 

@@ -5,9 +5,8 @@ use super::issuing::{OfficeSale, is_personal};
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::office::ReceiptBook;
 use crate::depot::store::{Ending, Pass};
-use crate::depot::temporary::refused;
 use crate::record::Payment;
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::text::say;
 use crate::ticket::{DocumentNumber, Serial};
 

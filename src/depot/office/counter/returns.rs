@@ -4,10 +4,9 @@ use super::Counter;
 use super::blocks::need_alive;
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::store::{Ending, Pass};
-use crate::depot::temporary::refused;
 use crate::fare::{Moment, Money};
 use crate::record::{Event, Payment};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, refused};
 use crate::support::text::{Bilingual, listed, say};
 use crate::ticket::Serial;
 
@@ -100,11 +99,8 @@ impl Counter<'_> {
             let (repayment, plan) = self.plan_refund(serial, author)?;
             for (pass, entry) in plan.into_iter().rev() {
                 let (serial, amount) = (pass.serial, -entry.paid());
-                self.take_back(
-                    Pass { refund: Some(amount), ..pass },
-                    Ending::Refunded,
-                    author.now,
-                )?;
+                let pass = Pass { refund: Some(amount), ..pass };
+                self.take_back(pass, Ending::Refunded, author.now)?;
                 if amount != Money::ZERO {
                     self.bookkeeper.add(&entry)?;
                 }

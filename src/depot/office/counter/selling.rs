@@ -5,12 +5,11 @@ use super::issuing::{OfficeSale, Quote, is_personal};
 use crate::depot::books::{Author, Change, Entry, EntryKind};
 use crate::depot::office::ReceiptBook;
 use crate::depot::store::Pass;
-use crate::depot::temporary::refused;
 use crate::fare::{
     LineName, Moment, Money, Offer, Order, Product, ProductId, Tariff, Tariffs, Window,
 };
 use crate::record::Payment;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::input::check_request_id;
 use crate::support::secret;
 use crate::ticket::{CardUid, DocumentNumber, Serial};

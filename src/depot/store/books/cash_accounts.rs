@@ -57,7 +57,7 @@ impl<Access> CashAccounts<'_, Access> {
         self.db.all(&format!("SELECT {columns} FROM purses {clauses}"), values, |row| {
             Ok(from_row!(row => CashAccount {
                 id: CashAccountId(row.get("id")?),
-                holder: Holder { post: parsed(row, "role")?, id: row.get("holder")? },
+                holder: Holder { kind: parsed(row, "role")?, id: row.get("holder")? },
                 name, day, due, handed_in, settled, card, terminal, voided_penalties,
             }))
         })
@@ -92,7 +92,7 @@ impl CashAccounts<'_, Writable> {
     fn set(&self, account: &CashAccount) -> Result<()> {
         let CashAccount { id, holder, name, day, due, handed_in, settled, card, .. } = account;
         insert!(self.db, "REPLACE INTO purses" {
-            id: id.0, role: holder.post.as_str(), holder: holder.id, name, day, due, handed_in,
+            id: id.0, role: holder.kind.as_str(), holder: holder.id, name, day, due, handed_in,
             settled, card, terminal: account.terminal, voided_penalties: account.voided_penalties,
             owed: account.owed(), odd: account.may_need_a_look(),
         })

@@ -131,7 +131,7 @@ impl Entries<'_, Writable> {
         let Entry { vat_rate, vat, receipt, item, unit, line, .. } = entry;
         insert!(self.db, "INSERT INTO entries" {
             day, at: at.timestamp(), utc_offset: at.offset().local_minus_utc(), kind: kind.as_str(),
-            role: holder.post.as_str(), holder: holder.id, purse: account.0, payment, amount,
+            role: holder.kind.as_str(), holder: holder.id, purse: account.0, payment, amount,
             rounding, vat_rate, vat, receipt, item, unit, line, record, author, reason,
             reason_fields, stands_out: author.is_some() && entry.stands_out(),
         })
@@ -190,7 +190,7 @@ fn read_entry(row: &Row) -> Result<Entry> {
     Ok(from_row!(row, column => Entry {
         at: read_moment(row, column("at"))?.with_timezone(&offset),
         kind: parsed(row, column("kind"))?,
-        holder: Holder { post: parsed(row, column("role"))?, id: row.get(column("holder"))? },
+        holder: Holder { kind: parsed(row, column("role"))?, id: row.get(column("holder"))? },
         account: CashAccountId(row.get(column("purse"))?),
         day, payment, amount, rounding, vat_rate, vat, receipt, item, unit, line,
         origin: match row.get(column("record"))? {

@@ -7,9 +7,8 @@ use crate::depot::books::ShiftAccount;
 use crate::depot::books::paper::PaperTicket;
 use crate::depot::store::rows::{from_json, from_row, insert, to_json};
 use crate::depot::store::{ShiftAccounts, Writable};
-use crate::depot::temporary::refused;
 use crate::record::DriverId;
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::sqlite::Queries;
 use crate::ticket::{Tag, UnitId};
 

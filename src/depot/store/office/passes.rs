@@ -4,9 +4,8 @@ use rusqlite::{Params, params};
 
 use crate::depot::store::rows::{from_row, insert, moment, parsed_if_any};
 use crate::depot::store::{Passes, Writable};
-use crate::depot::temporary::refused;
 use crate::fare::{LineName, Moment, Money, Product, ProductId, Tariff, Tariffs, Window};
-use crate::support::error::Result;
+use crate::support::error::{Result, refused};
 use crate::support::sqlite::Queries;
 use crate::support::textual::keywords;
 use crate::ticket::{CardUid, ReceiptNumber, Serial};

@@ -22,7 +22,7 @@ use crate::support::sqlite::damaged;
 const VERSION: u8 = 1;
 const COMPRESSION_LEVEL: i32 = 1;
 /// A larger pack would compress little better, and a search unpacks a whole pack per record.
-pub(in crate::depot::store) const MOST_RECORDS: usize = 256;
+pub(super) const MOST_RECORDS: usize = 256;
 
 /// A record's place in the order of arrival.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,7 +30,7 @@ pub(crate) struct RecordId(pub i64);
 
 /// A record's text, with what the depot decided about it on arrival.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Filed<'a> {
+pub(crate) struct PackedRecord<'a> {
     pub id: RecordId,
     /// When the record reached the depot, in Unix seconds. Release 1.0 did not keep this.
     pub arrived: Option<i64>,
@@ -44,21 +44,21 @@ pub(crate) struct Filed<'a> {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Booking {
     /// The time at which the record is booked, in Unix seconds.
-    pub(in crate::depot::store) at: i64,
+    pub(super) at: i64,
     /// The booked time with its UTC offset, kept only if it differs from the time that is stated.
-    pub(in crate::depot::store) moved: Option<DateTime<FixedOffset>>,
-    pub(in crate::depot::store) is_unsure: bool,
+    pub(super) moved: Option<DateTime<FixedOffset>>,
+    pub(super) is_unsure: bool,
     /// The day on which the record counts, kept only if its own day had been closed.
-    pub(in crate::depot::store) posted: Option<NaiveDate>,
+    pub(super) posted: Option<NaiveDate>,
 }
 
 /// Consecutive records of one chain.
 pub(crate) struct RecordSpan<'a> {
-    pub(in crate::depot::store) first: Seq,
-    pub(in crate::depot::store) previous: Hash,
+    pub(super) first: Seq,
+    pub(super) previous: Hash,
     /// The hash of the last record.
-    pub(in crate::depot::store) hash: Hash,
-    pub(in crate::depot::store) records: Vec<Filed<'a>>,
+    pub(super) hash: Hash,
+    pub records: Vec<PackedRecord<'a>>,
 }
 
 /// A [`RecordSpan`] as it is stored, with its records compressed.
@@ -80,7 +80,7 @@ impl Booking {
         }
     }
 
-    pub(in crate::depot::store) fn applied_to(self, record: &Record) -> Booked<'_> {
+    pub(super) fn applied_to(self, record: &Record) -> Booked<'_> {
         let at = self.moved.unwrap_or(record.at);
         let stated = if self.is_unsure { Dating::Unsure } else { Dating::AsStated };
         let dating = self.moved.map_or(stated, |at| Dating::Moved(at.to_utc()));
@@ -88,14 +88,14 @@ impl Booking {
     }
 }
 
-impl Filed<'_> {
-    pub(in crate::depot::store) fn at(&self) -> Option<i64> {
+impl PackedRecord<'_> {
+    pub(super) fn at(&self) -> Option<i64> {
         self.booking.map(|it| it.at)
     }
 }
 
 impl<'a> RecordSpan<'a> {
-    pub fn of(link: &Link, filed: Filed<'a>) -> Self {
+    pub fn of(link: &Link, filed: PackedRecord<'a>) -> Self {
         Self { first: link.seq, previous: link.previous, hash: link.hash, records: vec![filed] }
     }
 
@@ -115,22 +115,22 @@ impl<'a> RecordSpan<'a> {
         }
     }
 
-    pub(in crate::depot::store) fn last(&self) -> Seq {
+    pub(super) fn last(&self) -> Seq {
         self.first + self.records.len() as Seq - 1
     }
 
-    pub(in crate::depot::store) fn is_short(&self) -> bool {
+    pub(super) fn is_short(&self) -> bool {
         self.records.len() < MOST_RECORDS / 2
     }
 
     pub(in crate::depot::store) fn is_intact(&self) -> bool {
-        let next = |hash: Hash, filed: &Filed| hash.followed_by(filed.body.as_bytes());
+        let next = |hash: Hash, filed: &PackedRecord| hash.followed_by(filed.body.as_bytes());
         self.records.iter().fold(self.previous, next) == self.hash
     }
 
     /// Returns the records with their hashes worked out again. The last link carries the stored
     /// hash instead, so it is not intact if any record's text was altered.
-    pub(in crate::depot::store) fn links(&self) -> impl Iterator<Item = Link> {
+    pub(super) fn links(&self) -> impl Iterator<Item = Link> {
         (self.first..).zip(&self.records).scan(self.previous, |previous, (seq, filed)| {
             let link = Link::after(*previous, seq, filed.body.to_string());
             *previous = link.hash;
@@ -138,7 +138,7 @@ impl<'a> RecordSpan<'a> {
         })
     }
 
-    pub(in crate::depot::store) fn contents(&self) -> Result<Vec<u8>> {
+    pub(super) fn contents(&self) -> Result<Vec<u8>> {
         let room = Vec::with_capacity(self.records.iter().map(|it| it.body.len() + 32).sum());
         let plain = postcard::to_io(&self.records, room).cannot("encode records")?;
         // The dictionary would only slow a long span down. Unpacking with it works either way.
@@ -174,7 +174,7 @@ impl Pack {
     }
 }
 
-pub(crate) fn unpack(contents: &[u8]) -> Option<Vec<Filed<'static>>> {
+pub(crate) fn unpack(contents: &[u8]) -> Option<Vec<PackedRecord<'static>>> {
     let (_, packed) = contents.split_first().filter(|(version, _)| **version == VERSION)?;
     // The limit lets every record fill a batch by itself. No honest pack comes near it.
     let most = Batch::UNPACKED_LIMIT.bytes as usize * MOST_RECORDS;

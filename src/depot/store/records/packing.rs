@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::Row;
 
-use super::pack::{Booking, Filed, RecordId, RecordSpan};
+use super::pack::{Booking, PackedRecord, RecordId, RecordSpan};
 use super::series::SeriesId;
 use crate::columns::read_link;
 use crate::depot::store::rows::from_row;
@@ -67,9 +67,8 @@ impl Records<'_, Writable> {
             self.db.value::<bool>(sql, []).map(|it| it.is_some())
         };
         while has_some()? {
-            self.db
-                .ledger()
-                .write(|| if has_some()? { self.pack_the_last_older_records() } else { Ok(()) })?;
+            let step = || if has_some()? { self.pack_the_last_older_records() } else { Ok(()) };
+            self.db.ledger().write(step)?;
         }
         Ok(())
     }
@@ -78,10 +77,8 @@ impl Records<'_, Writable> {
     /// a twin if an older one has its number.
     fn pack_the_last_older_records(&self) -> Result<()> {
         let Some(last) = self.db.value::<i64>("SELECT max(id) FROM unpacked_records", [])? else {
-            return Ok(self
-                .db
-                .connection
-                .execute_batch("DROP TABLE unpacked_records; DROP TABLE arrivals")?);
+            let sql = "DROP TABLE unpacked_records; DROP TABLE arrivals";
+            return Ok(self.db.connection.execute_batch(sql)?);
         };
         let sql = "SELECT seq, previous, hash, body, series, id, at, booked AS moved, posted,
                 unsure NOT NULL AS is_unsure,
@@ -113,7 +110,7 @@ impl Records<'_, Writable> {
 fn read_older(row: &Row, link: &Link) -> Result<RecordSpan<'static>> {
     let (moved, is_unsure, posted) = (row.get("moved")?, row.get("is_unsure")?, row.get("posted")?);
     let at: Option<i64> = row.get("at")?;
-    let filed = from_row!(row => Filed {
+    let filed = from_row!(row => PackedRecord {
         id: RecordId(row.get("id")?), arrived, is_twin, body: link.body.clone().into(),
         booking: at.map(|at| Booking { at, moved, is_unsure, posted }),
     });

@@ -5,9 +5,9 @@ use rusqlite::{Row, params};
 
 use super::pack::RecordId;
 use super::series::SeriesId;
-use super::stored::Stored;
+use super::stored::StoredRecord;
 use crate::columns::read_moment;
-use crate::depot::books::misuse::{Boarding, Suspicion, Use};
+use crate::depot::books::misuse::{PassBoarding, Suspicion, Use};
 use crate::depot::store::rows::{from_row, insert, parsed};
 use crate::depot::store::{Records, SerialIndex, Writable};
 use crate::fare::{Moment, ProductId};
@@ -50,7 +50,7 @@ impl SerialUse {
 
 impl<Access> SerialIndex<'_, Access> {
     /// Returns the latest `most` records that name a serial, oldest first.
-    pub fn records_naming(&self, serial: Serial, most: u32) -> Result<Vec<Stored>> {
+    pub fn records_naming(&self, serial: Serial, most: u32) -> Result<Vec<StoredRecord>> {
         let sql =
             format!("SELECT series, record FROM {USES} ORDER BY at DESC, record DESC LIMIT ?4");
         let values =
@@ -68,15 +68,15 @@ impl<Access> SerialIndex<'_, Access> {
         self.db.all(&sql, values, |row| read_moment(row, 0))
     }
 
-    /// Returns the boardings with the same serial on the same UTC day. In Hungary a UTC day keeps
-    /// an evening and its night together.
-    pub fn boardings_that_day(&self, serial_use: &SerialUse) -> Result<Vec<Boarding>> {
+    /// Returns the boardings with the same serial on the same UTC day. In Hungary that ends at 01:00
+    /// or 02:00, so midnight does not split an evening.
+    pub fn boardings_that_day(&self, serial_use: &SerialUse) -> Result<Vec<PassBoarding>> {
         let sql = "SELECT day * 86400 + second, series FROM sightings
             WHERE day = ?1 AND serial = ?2 AND used = ?3 LIMIT 200";
         let (day, serial) = serial_use.place();
         self.db.all(sql, params![day, serial, BOARDING], |row| {
             let is_on_this_bus = SeriesId(row.get(1)?) == serial_use.series;
-            Ok(Boarding { at: read_moment(row, 0)?, is_on_this_bus })
+            Ok(PassBoarding { at: read_moment(row, 0)?, is_on_this_bus })
         })
     }
 

@@ -10,7 +10,7 @@ use crate::support::sqlite::Queries;
 use crate::ticket::{Series, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SeriesId(pub(in crate::depot::store) i64);
+pub(crate) struct SeriesId(pub(super) i64);
 
 pub(crate) struct SeriesRow {
     pub id: SeriesId,
@@ -22,11 +22,7 @@ pub(crate) struct SeriesRow {
 }
 
 impl<Access> Records<'_, Access> {
-    pub(in crate::depot::store) fn series_id(
-        &self,
-        unit: &UnitId,
-        name: Series,
-    ) -> Result<Option<SeriesId>> {
+    pub(super) fn series_id(&self, unit: &UnitId, name: Series) -> Result<Option<SeriesId>> {
         let sql = "SELECT id FROM series WHERE unit = ?1 AND name = ?2";
         Ok(self.db.value(sql, params![unit, name])?.map(SeriesId))
     }
@@ -80,7 +76,7 @@ impl Records<'_, Writable> {
     }
 
     /// Notes that records `first` to `last` are held, merging the ranges that they touch.
-    pub(in crate::depot::store) fn note_held(
+    pub(super) fn note_held(
         &self,
         SeriesId(series): SeriesId,
         (first, last): (Seq, Seq),

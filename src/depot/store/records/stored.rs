@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use chrono::{DateTime, FixedOffset, NaiveDate};
 use rusqlite::Row;
 
-use super::pack::{Booking, Filed, MOST_RECORDS, Pack, RecordId, RecordSpan};
+use super::pack::{Booking, MOST_RECORDS, Pack, PackedRecord, RecordId, RecordSpan};
 use super::series::{SeriesId, SeriesRow};
 use crate::depot::books::Booked;
 use crate::depot::store::rows::{from_row, insert, moment_if_any};
@@ -22,7 +22,7 @@ pub(in crate::depot::store) const SELECT_PACKS: &str =
     "SELECT id, first, last, previous, hash, contents FROM packs";
 
 /// A record that can be interpreted.
-pub(crate) struct Stored {
+pub(crate) struct StoredRecord {
     pub id: RecordId,
     pub is_twin: bool,
     pub arrived: Option<Moment>,
@@ -38,8 +38,8 @@ pub(crate) struct OnTrip {
     pub is_abandoned: bool,
 }
 
-impl Stored {
-    pub(in crate::depot::store) fn of(filed: &Filed) -> Option<Self> {
+impl StoredRecord {
+    pub(super) fn of(filed: &PackedRecord) -> Option<Self> {
         Some(Self {
             id: filed.id,
             is_twin: filed.is_twin,
@@ -67,7 +67,7 @@ impl<Access> Records<'_, Access> {
         self.db.all(&sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
     }
 
-    pub(in crate::depot::store) fn pack(&self, id: i64) -> Result<Pack> {
+    pub(super) fn pack(&self, id: i64) -> Result<Pack> {
         let found = self.db.all(&format!("{SELECT_PACKS} WHERE id = ?1"), [id], read_pack)?.pop();
         found.ok_or_else(|| damaged("a pack is missing"))
     }
@@ -98,7 +98,7 @@ impl<Access> Records<'_, Access> {
         let mut shifts: BTreeSet<(Seq, Tag)> = BTreeSet::new();
         for pack in self.packs_over(series, first, last)? {
             let span = pack.open()?;
-            let records = span.records.iter().filter_map(Stored::of);
+            let records = span.records.iter().filter_map(StoredRecord::of);
             shifts.extend(records.filter_map(|it| Some((it.record.seq, it.record.shift?))));
         }
         Ok(shifts)
@@ -120,21 +120,17 @@ impl<Access> Records<'_, Access> {
     }
 
     /// Returns the record with that number and hash, if it is held and can be interpreted.
-    pub fn get(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<Stored>> {
+    pub fn get(&self, series: SeriesId, seq: Seq, hash: Hash) -> Result<Option<StoredRecord>> {
         let span = self.pack_with(series, seq, hash)?.and_then(|pack| pack.open().ok());
-        Ok(span.and_then(|span| Stored::of(span.records.get((seq - span.first) as usize)?)))
+        Ok(span.and_then(|span| StoredRecord::of(span.records.get((seq - span.first) as usize)?)))
     }
 
-    pub(in crate::depot::store) fn by_id(
-        &self,
-        series: SeriesId,
-        id: RecordId,
-    ) -> Result<Option<Stored>> {
+    pub(super) fn by_id(&self, series: SeriesId, id: RecordId) -> Result<Option<StoredRecord>> {
         let sql = format!(
             "{SELECT_PACKS} WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1"
         );
         let span = self.db.all(&sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
-        Ok(span.and_then(|span| Stored::of(span.records.iter().find(|it| it.id == id)?)))
+        Ok(span.and_then(|span| StoredRecord::of(span.records.iter().find(|it| it.id == id)?)))
     }
 
     /// Returns the booked times of the records on either side of a gap, where they are held.
@@ -157,12 +153,10 @@ impl<Access> Records<'_, Access> {
         let lowest = series.forked_at.map_or(from, |fork| from.min(fork - 1));
         let (mut seq, mut wanted) = (from, hash);
         while seq >= lowest {
-            match self.pack_with(series.id, seq, wanted)? {
-                Some(pack) => (seq, wanted) = (pack.first - 1, pack.previous),
-                None => {
-                    return Ok((!self.packs_over(series.id, seq, seq)?.is_empty()).then_some(seq));
-                }
-            }
+            let Some(pack) = self.pack_with(series.id, seq, wanted)? else {
+                return Ok((!self.packs_over(series.id, seq, seq)?.is_empty()).then_some(seq));
+            };
+            (seq, wanted) = (pack.first - 1, pack.previous);
         }
         Ok(None)
     }
@@ -191,18 +185,17 @@ impl<Access> Records<'_, Access> {
     }
 
     /// Passes every record that can be interpreted to `take`, some at a time, in order of arrival.
-    pub fn each_stored(&self, mut take: impl FnMut(&[Stored]) -> Result<()>) -> Result<()> {
-        let mut waiting: BTreeMap<RecordId, Stored> = BTreeMap::new();
+    pub fn each_stored(&self, mut take: impl FnMut(&[StoredRecord]) -> Result<()>) -> Result<()> {
+        let mut waiting: BTreeMap<RecordId, StoredRecord> = BTreeMap::new();
         self.db.each("SELECT first_id, id FROM packs ORDER BY first_id", [], |row| {
-            take(
-                &drain_below(&mut waiting, RecordId(row.get("first_id")?)).collect::<Vec<Stored>>(),
-            )?;
+            let ready = drain_below(&mut waiting, RecordId(row.get("first_id")?));
+            take(&ready.collect::<Vec<StoredRecord>>())?;
             let records =
                 self.pack(row.get("id")?)?.open().map(|span| span.records).unwrap_or_default();
-            waiting.extend(records.iter().filter_map(Stored::of).map(|it| (it.id, it)));
+            waiting.extend(records.iter().filter_map(StoredRecord::of).map(|it| (it.id, it)));
             Ok(())
         })?;
-        take(&waiting.into_values().collect::<Vec<Stored>>())
+        take(&waiting.into_values().collect::<Vec<StoredRecord>>())
     }
 
     /// Passes the records of these days and a few around them to `take`, each with its booked time.
@@ -258,17 +251,17 @@ impl Records<'_, Writable> {
         self.note_held(series, (span.first, span.last()), unknown)
     }
 
-    pub(in crate::depot::store) fn add_pack(
+    pub(super) fn add_pack(
         &self,
         series: SeriesId,
         span: &RecordSpan,
         is_loose: bool,
     ) -> Result<()> {
         let (first, last) = (span.records.first(), span.records.last());
-        let times = || span.records.iter().filter_map(Filed::at);
+        let times = || span.records.iter().filter_map(PackedRecord::at);
         insert!(self.db, "INSERT INTO packs" {
             series: series.0, first: span.first, last: span.last(), first_id: first.map(|it| it.id.0),
-            began: first.and_then(Filed::at), ended: last.and_then(Filed::at),
+            began: first.and_then(PackedRecord::at), ended: last.and_then(PackedRecord::at),
             earliest: times().min(), latest: times().max(), loose: is_loose,
             previous: span.previous, hash: span.hash, contents: span.contents()?,
         })

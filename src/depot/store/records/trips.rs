@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use rusqlite::{named_params, params};
 
-use crate::depot::books::TripSeen;
+use crate::depot::books::TripPart;
 use crate::depot::store::rows::{from_row, insert, moment};
 use crate::depot::store::{Trips, Writable};
 use crate::fare::{LineName, Moment};
@@ -48,8 +48,8 @@ impl<Access> Trips<'_, Access> {
 }
 
 impl Trips<'_, Writable> {
-    pub fn add(&self, tag: Tag, trip: &TripSeen) -> Result<()> {
-        let TripSeen { first, began, last_seen, stamper_number, ended } = trip;
+    pub fn add(&self, tag: Tag, trip: &TripPart) -> Result<()> {
+        let TripPart { first, began, last_seen, stamper_number, ended } = trip;
         insert!(self.db, "INSERT INTO trips" {
             tag, unit: first.unit, line: first.line.as_ref().map_or("", LineName::as_str),
             stamper_number, driver: first.driver,

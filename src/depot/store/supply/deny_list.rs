@@ -1,5 +1,6 @@
 //! The deny list: the serials that are blocked, voided or stamped.
 
+use crate::columns::read_moment;
 use crate::depot::store::rows::insert;
 use crate::depot::store::{DenyList, Editions, Writable};
 use crate::exchange::Edition;
@@ -10,6 +11,17 @@ use crate::support::sqlite::Queries;
 use crate::ticket::Serial;
 
 impl<Access> DenyList<'_, Access> {
+    /// Returns the denials that are newer than an edition and have not expired.
+    pub(super) fn changed_after(&self, since: Edition, now: Moment) -> Result<Vec<Denial>> {
+        let sql = "SELECT serial, expires, marks FROM denials WHERE changed > ?1 AND expires >= ?2";
+        let mut denials: Vec<Denial> = self.db.all(sql, (since, now.timestamp()), |row| {
+            Ok(Denial { serial: row.get(0)?, expires: read_moment(row, 1)?, marks: row.get(2)? })
+        })?;
+        // Sorted denials compress better, and the bus inserts them faster.
+        denials.sort_unstable_by_key(|denial| denial.serial);
+        Ok(denials)
+    }
+
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
         let sql = "SELECT marks FROM denials WHERE serial = ?1";
         Ok(self.db.value(sql, [serial])?.unwrap_or_default())

@@ -1,16 +1,12 @@
 //! The editions of the bundle. Each change to what the buses need begins a new edition, and the part
 //! or the denial that changed remembers it. So a bus is sent only what is newer than its own.
 
-use rusqlite::params;
-
-use crate::columns::read_moment;
 use crate::depot::store::rows::{insert, parsed};
 use crate::depot::store::{
-    Drivers, Editions, Ledger, Store, StoredTariffs, Timetables, UnitRow, Units, Writable,
+    DenyList, Drivers, Editions, Ledger, Store, StoredTariffs, Timetables, UnitRow, Units, Writable,
 };
-use crate::exchange::{Changes, Edition, Parts};
+use crate::exchange::{BundleContents, Edition, Parts};
 use crate::fare::Moment;
-use crate::record::Denial;
 use crate::support::error::Result;
 use crate::support::release::Release;
 use crate::support::sqlite::Queries;
@@ -34,7 +30,12 @@ impl<Access> Editions<'_, Access> {
     }
 
     /// Returns what a bus lacks that runs `release` and has edition `since` of the bundle.
-    pub fn changes_since(&self, since: Edition, release: Release, now: Moment) -> Result<Changes> {
+    pub fn changes_since(
+        &self,
+        since: Edition,
+        release: Release,
+        now: Moment,
+    ) -> Result<BundleContents> {
         self.db.tables::<Ledger>().read(|| {
             let sql = "SELECT name FROM parts WHERE changed > ?1";
             let changed: Vec<Part> = self.db.all(sql, [since], |row| parsed(row, "name"))?;
@@ -52,21 +53,10 @@ impl<Access> Editions<'_, Access> {
                 drivers: is_due(Part::Drivers).then(|| drivers.all()).transpose()?,
                 unit_keys: is_due(Part::Units).then(|| units.all().map(keys)).transpose()?,
             };
-            let sql =
-                "SELECT serial, expires, marks FROM denials WHERE changed > ?1 AND expires >= ?2";
-            let mut denials: Vec<Denial> =
-                self.db.all(sql, params![since, now.timestamp()], |row| {
-                    Ok(Denial {
-                        serial: row.get(0)?,
-                        expires: read_moment(row, 1)?,
-                        marks: row.get(2)?,
-                    })
-                })?;
-            // Sorted denials compress better, and the bus inserts them faster.
-            denials.sort_unstable_by_key(|denial| denial.serial);
+            let denials = self.db.tables::<DenyList>().changed_after(since, now)?;
             let has_timetables = release > Release::FIRST && is_due(Part::Timetables);
             let timetables = has_timetables.then(|| timetables.listed(since)).transpose()?;
-            Ok(Changes { parts, denials, timetables, card_secrets: None })
+            Ok(BundleContents { parts, denials, timetables, card_secrets: None })
         })
     }
 

@@ -5,9 +5,9 @@ use chrono::NaiveDate;
 use super::editions::Part;
 use crate::depot::store::rows::{from_json, from_row, insert, to_json};
 use crate::depot::store::{Editions, Timetables, Writable};
-use crate::exchange::{Edition, Listed};
+use crate::exchange::{BundledTimetable, Edition};
 use crate::fare::Moment;
-use crate::network::{Network, Packed, TimetableId};
+use crate::network::{Network, PackedSchedule, TimetableId};
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 
@@ -44,29 +44,31 @@ impl<Access> Timetables<'_, Access> {
         })
     }
 
-    pub fn packed(&self, id: TimetableId) -> Result<Packed> {
-        self.db.required("SELECT packed FROM timetables WHERE id = ?1", [id.0]).map(Packed)
+    pub fn packed(&self, id: TimetableId) -> Result<PackedSchedule> {
+        self.db.required("SELECT packed FROM timetables WHERE id = ?1", [id.0]).map(PackedSchedule)
     }
 
     /// Lists the timetables, with the contents of those that a bus with edition `since` lacks.
-    pub(in crate::depot::store) fn listed(&self, since: Edition) -> Result<Vec<Listed>> {
+    pub(super) fn listed(&self, since: Edition) -> Result<Vec<BundledTimetable>> {
         let sql = "SELECT id, starts, iif(added > ?1, packed, NULL) AS packed FROM timetables ORDER BY starts";
         self.db.all(sql, [since], |row| {
-            let packed = row.get::<_, Option<Vec<u8>>>("packed")?.map(Packed);
-            Ok(Listed { id: TimetableId(row.get("id")?), starts: row.get("starts")?, packed })
+            let packed = row.get::<_, Option<Vec<u8>>>("packed")?.map(PackedSchedule);
+            Ok(BundledTimetable {
+                id: TimetableId(row.get("id")?),
+                starts: row.get("starts")?,
+                packed,
+            })
         })
     }
 
     pub fn network(&self) -> Result<Network> {
-        self.db
-            .tables::<Editions>()
-            .part_body(Part::Network)?
-            .map_or(Ok(Network::default()), |text| from_json(&text))
+        let stored = self.db.tables::<Editions>().part_body(Part::Network)?;
+        stored.map_or(Ok(Network::default()), |text| from_json(&text))
     }
 }
 
 impl Timetables<'_, Writable> {
-    pub fn add(&self, row: &TimetableRow, packed: &Packed, added: Edition) -> Result<()> {
+    pub fn add(&self, row: &TimetableRow, packed: &PackedSchedule, added: Edition) -> Result<()> {
         let TimetableRow { id, starts, ends, lines, stops, journeys, .. } = row;
         insert!(self.db, "INSERT INTO timetables" {
             id: id.0, starts, ends, lines, stops, journeys, outlined: false, added, packed: packed.0,

@@ -54,7 +54,7 @@ const PACKS_CHECKED_AGAIN: i64 = 2_000;
 
 /// How another ledger is related to this one.
 #[derive(PartialEq)]
-pub(crate) enum Kinship {
+pub(crate) enum CopyRelation {
     Copy,
     /// A copy that has been worked in since it was made.
     UsedCopy,
@@ -81,24 +81,24 @@ impl Store {
     }
 
     /// Tells how the ledger at `path` is related to this one, without writing to it.
-    pub fn kinship_of(&self, path: &Path) -> Result<Kinship> {
-        let Some(other) = SCHEMA.open_to_read(path)? else { return Ok(Kinship::Stranger) };
+    pub fn relation_of(&self, path: &Path) -> Result<CopyRelation> {
+        let Some(other) = SCHEMA.open_to_read(path)? else { return Ok(CopyRelation::Stranger) };
         let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'copies'";
         if other.value::<bool>(sql, [])?.is_none() {
-            return Ok(Kinship::Older);
+            return Ok(CopyRelation::Older);
         }
         let token: Option<i64> =
             other.value("SELECT token FROM copies ORDER BY number DESC LIMIT 1", [])?;
         let is_ours = self.value::<bool>("SELECT 1 FROM copies WHERE token = ?1", [token])?;
         let is_unused = other.value(&format!("SELECT extent = {EXTENT} FROM depot"), [])?;
         Ok(match (is_ours, is_unused) {
-            (None, _) => Kinship::Stranger,
-            (_, Some(true)) => Kinship::Copy,
-            _ => Kinship::UsedCopy,
+            (None, _) => CopyRelation::Stranger,
+            (_, Some(true)) => CopyRelation::Copy,
+            _ => CopyRelation::UsedCopy,
         })
     }
 
-    /// Brings a [`Kinship::Copy`] up to date, wholly or not at all. `own_path` is this ledger's.
+    /// Brings a [`CopyRelation::Copy`] up to date, wholly or not at all. `own_path` is this ledger's.
     pub fn update_copy(&self, own_path: &Path, copy: &Self) -> Result<()> {
         self.begin_copy()?;
         copy.run("ATTACH ?1 AS live", [own_path.to_string_lossy()])?;

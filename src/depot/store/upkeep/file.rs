@@ -3,13 +3,11 @@
 use crate::depot::store::Store;
 use crate::support::error::Result;
 use crate::support::sqlite;
-use crate::support::sqlite::{Queries, damaged};
+use crate::support::sqlite::Queries;
 
 impl Store {
-    /// Checks the file for damage, which reads every page of it.
     pub fn check_structure(&self) -> Result<()> {
-        let finding: String = self.required("PRAGMA quick_check(1)", [])?;
-        if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
+        sqlite::check_structure(&self.connection)
     }
 
     /// Writes the file anew if a tenth of it is free. Meanwhile nobody else can write.

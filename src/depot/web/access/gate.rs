@@ -12,12 +12,12 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use super::sessions::Session;
 use super::{cookies, limits, login};
 use crate::depot::books::Role::Administrator;
-use crate::depot::temporary::refused;
 use crate::depot::web::html::Frame;
 use crate::depot::web::request::form::{self, TOKEN};
 use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
 use crate::depot::web::{Site, lock, now};
 use crate::depot::{Author, Depot};
+use crate::support::error::refused;
 use crate::support::error::{Error, Result};
 use crate::support::text::Language;
 

@@ -10,8 +10,8 @@ use axum::body::Bytes;
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
 
-use crate::depot::temporary::refused;
 use crate::depot::web::lock;
+use crate::support::error::refused;
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::{SizeFault, SizeLimit};
 use crate::support::text::{Fault, say};

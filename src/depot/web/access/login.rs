@@ -10,11 +10,11 @@ use maud::{Markup, html};
 
 use super::{cookies, limits};
 use crate::depot::Depot;
-use crate::depot::temporary::refused;
 use crate::depot::web::Site;
 use crate::depot::web::html::{Frame, hidden};
 use crate::depot::web::request::form::{AGREED, BACK, ONCE, UPLOAD};
 use crate::depot::web::request::{Address, Form, PendingForm, Question, SessionState};
+use crate::support::error::refused;
 use crate::support::error::{Code, Error, Result};
 use crate::support::input::fold;
 use crate::support::text::{Bilingual, phrase, say};

@@ -10,11 +10,11 @@ use axum::response::{IntoResponse, Response};
 
 use crate::depot::Depot;
 use crate::depot::report::realtime::{Feed, LatestPositions, TimetableIndex, Vehicle};
-use crate::depot::temporary::refused;
 use crate::depot::web::access::limits;
 use crate::depot::web::{Site, lock, now};
 use crate::exchange::Progress;
 use crate::support::error::Result;
+use crate::support::error::refused;
 use crate::ticket::UnitId;
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -11,10 +11,10 @@ use super::form::{AGREED, BACK, Form, ONCE, UPLOAD};
 use super::session_state::{FormResult, PendingForm};
 use super::{Address, Contents, Outcome, PageRequest};
 use crate::depot::books::Role;
-use crate::depot::temporary::refused;
 use crate::depot::web::access::limits;
 use crate::depot::web::html::Frame;
 use crate::depot::web::pages::menu::{self, Page};
+use crate::support::error::refused;
 use crate::support::error::{Error, Result};
 use crate::support::text::say;
 

@@ -12,13 +12,13 @@ use super::{Address, Form, Question, SessionState, ToPrint};
 use crate::depot::books::Role;
 use crate::depot::report::{Period, Reports};
 use crate::depot::supply::Member;
-use crate::depot::temporary::refused;
 use crate::depot::web::access::sessions::Session;
 use crate::depot::web::buses::tracking::Tracking;
 use crate::depot::web::lock;
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
 use crate::support::error::Result;
+use crate::support::error::refused;
 use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Language, Phrase, label};
 

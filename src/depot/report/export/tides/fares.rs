@@ -7,7 +7,7 @@ use std::fs::File;
 use chrono::{DateTime, FixedOffset};
 
 use super::{CsvTable, TripRecords, each_trip, inert, instant};
-use crate::depot::books::performed::Performed;
+use crate::depot::books::performed::PerformedTrip;
 use crate::depot::books::{Entry, EntryKind};
 use crate::depot::report::{Period, Reports};
 use crate::fare::{Money, Verdict};
@@ -62,7 +62,8 @@ pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> 
         |source: &Source, it: &Transaction| table.add(|column| value(column, source, it));
     each_trip(reports, period, |group| {
         for (record, hash) in group.records.iter().zip(&group.hashes) {
-            for (part, it) in transactions(record, Performed(&group.records)).iter().enumerate() {
+            for (part, it) in transactions(record, PerformedTrip(&group.records)).iter().enumerate()
+            {
                 write(&Source::on_a_bus(group, record, *hash, part), it)?;
             }
         }
@@ -94,7 +95,7 @@ fn office_transactions(entry: &Entry) -> Vec<Transaction> {
 }
 
 /// Returns a record's transactions. Whoever gave the ticket back, or was turned away, is no rider.
-fn transactions(record: &Record, trip: Performed) -> Vec<Transaction> {
+fn transactions(record: &Record, trip: PerformedTrip) -> Vec<Transaction> {
     let enter = |riders: u8, medium: &'static str| Transaction {
         action: "Enter",
         riders,

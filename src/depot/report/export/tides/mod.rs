@@ -10,7 +10,7 @@ use std::fs::File;
 use chrono::{DateTime, FixedOffset, NaiveDate};
 
 use super::inert;
-use crate::depot::books::performed::{Performed, service_date};
+use crate::depot::books::performed::{PerformedTrip, service_date};
 use crate::depot::report::{Period, Reports};
 use crate::record::{Hash, Record};
 use crate::support::error::{Context, Result};
@@ -50,8 +50,8 @@ struct TripRecords {
 
 impl TripRecords {
     /// Returns the trip as performed, unless it was begun by mistake and carried nobody.
-    fn performed(&self) -> Option<Performed<'_>> {
-        let trip = Performed(&self.records);
+    fn performed(&self) -> Option<PerformedTrip<'_>> {
+        let trip = PerformedTrip(&self.records);
         let is_real = !self.is_abandoned || trip.has_passengers();
         (self.records.first()?.trip.is_some() && is_real).then_some(trip)
     }

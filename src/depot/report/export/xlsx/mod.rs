@@ -67,7 +67,7 @@ pub(super) fn write(
 fn receipt_row(entry: &Entry, tariffs: &Tariffs, language: Language) -> Vec<Cell> {
     let only_if = |is_so: bool| Cell::Money(if is_so { entry.amount } else { Money::ZERO });
     let name = |item: &String| Cell::text(tariffs.name_of(item).get(language));
-    let driver = (entry.holder.post == HolderKind::Driver).then_some(&entry.holder.id);
+    let driver = (entry.holder.kind == HolderKind::Driver).then_some(&entry.holder.id);
     vec![
         Cell::Time(entry.at),
         Cell::or_empty(entry.receipt.as_ref(), Cell::text),

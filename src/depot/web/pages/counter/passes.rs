@@ -14,10 +14,10 @@ use crate::ticket::{ReceiptNumber, Serial};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
     let serial: Serial = request.form.required(label!("serial"))?;
-    let file = request.reports.pass_details(serial, request.now)?;
+    let details = request.reports.pass_details(serial, request.now)?;
     let body = html! {
-        @if let Some(file) = &file { .card.narrow { (request.facts(&file.facts)) } }
-        (history(request, serial, file.as_ref())?)
+        @if let Some(details) = &details { .card.narrow { (request.facts(&details.facts)) } }
+        (history(request, serial, details.as_ref())?)
     };
     Ok(Outcome::About(serial.to_string(), body))
 }
@@ -45,18 +45,18 @@ pub fn receipt(request: &PageRequest) -> Result<Outcome> {
     Ok(Outcome::About(number.to_string(), body))
 }
 
-fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) -> Result<Markup> {
+fn history(request: &PageRequest, serial: Serial, details: Option<&PassDetails>) -> Result<Markup> {
     let history = request.reports.history(serial, request.now)?;
     let is_open = request.is(Role::Cashier)
         && !history.rows.is_empty()
-        && file.is_none_or(|it| !it.has_ended);
+        && details.is_none_or(|it| !it.has_ended);
     let own = hidden("serial", serial);
     Ok(html! {
         (request.heading(phrase!("history")))
         (request.table_without(&history, &["arrived"]))
         @if is_open {
             .pair {
-                @if let Some(file) = file { (office_actions(request, serial, file)?) }
+                @if let Some(details) = details { (office_actions(request, serial, details)?) }
                 @if !request.reports.is_blocked(serial)? {
                     (request.action_form(phrase!("block"), "/passes/block", own))
                 } @else if request.reports.extension_note(serial)?.is_none() {
@@ -67,24 +67,24 @@ fn history(request: &PageRequest, serial: Serial, file: Option<&PassDetails>) ->
     })
 }
 
-fn office_actions(request: &PageRequest, serial: Serial, file: &PassDetails) -> Result<Markup> {
+fn office_actions(request: &PageRequest, serial: Serial, details: &PassDetails) -> Result<Markup> {
     let own = hidden("serial", serial);
     let document =
-        html! { (own) @if file.is_personal { (request.input(label!("document"), "text")) } };
+        html! { (own) @if details.is_personal { (request.input(label!("document"), "text")) } };
     let fee = request.depot.tariffs()?.in_force(request.now).exchange_fee.unwrap_or_default();
     let refund = request.depot.counter().refund_due(serial, request.author);
     Ok(html! {
-        @if file.is_on_a_card {
+        @if details.is_on_a_card {
             (request.action_form(phrase!("write-card"), "/card/write", document.clone()))
         } @else {
             (request.action_form(phrase!("reprint"), "/passes/reprint", document.clone()))
         }
-        @if file.is_personal {
+        @if details.is_personal {
             (request.action_form(phrase!("exchange"), "/passes/exchange", html! {
                 p.hint { (word!(request.language, "exchange-hint", fee = fee.spelled())) } (document) (request.payment_choice())
             }))
         }
-        @if file.is_of_today {
+        @if details.is_of_today {
             (request.action_form(phrase!("cancel-sale"), "/passes/cancel", html! { (own) (request.input(label!("reason"), "text")) }))
         }
         @match refund {

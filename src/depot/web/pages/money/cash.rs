@@ -6,10 +6,10 @@ use super::shifts::shift_table;
 use crate::depot::books::{Role, is_far_off};
 use crate::depot::office::HandIn;
 use crate::depot::report::{Row, Table};
-use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::fare::Money;
+use crate::support::error::refused;
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, label, phrase, say};
 

@@ -6,7 +6,6 @@ use maud::{Markup, html};
 use crate::depot::books::Role;
 use crate::depot::report::Period;
 use crate::depot::supply::DRIVER_LIST_LIMIT;
-use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::pages::money::cash::{corrections, debts};
 use crate::depot::web::pages::money::shifts::shift_table;
@@ -15,6 +14,7 @@ use crate::exchange::{Driver, Duty};
 use crate::fare::Money;
 use crate::record::DriverId;
 use crate::support::error::Result;
+use crate::support::error::refused;
 use crate::support::text::{label, phrase, say};
 
 pub fn list(request: &PageRequest) -> Result<Outcome> {

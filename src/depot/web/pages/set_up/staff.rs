@@ -4,10 +4,10 @@ use maud::{Markup, html};
 
 use crate::depot::books::Role;
 use crate::depot::supply::Member;
-use crate::depot::temporary::refused;
 use crate::depot::web::html::hidden;
 use crate::depot::web::lock;
 use crate::depot::web::request::{Address, Outcome, PageRequest, Question};
+use crate::support::error::refused;
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::{label, phrase, say};
 
