@@ -73,10 +73,9 @@ pub(crate) fn read_moment(row: &Row, column: usize) -> Result<Moment> {
     Moment::from_timestamp(row.get(column)?, 0).ok_or_else(|| damaged("a time is out of range"))
 }
 
-/// Reads a link from a row that begins `seq, previous, hash, body`. A damaged hash or body still
-/// gives a link, which is then not intact.
+/// Reads a link. A damaged hash or body still gives one, which is then not intact.
 pub(crate) fn read_link(row: &Row) -> Result<Link> {
-    let hash = |column: usize| row.get::<_, Hash>(column).unwrap_or_default();
-    let body = String::from_utf8_lossy(row.get_ref(3)?.as_bytes().unwrap_or_default()).into_owned();
-    Ok(Link { seq: row.get(0)?, previous: hash(1), hash: hash(2), body })
+    let hash = |column: &str| row.get::<_, Hash>(column).unwrap_or_default();
+    let body = String::from_utf8_lossy(row.get_ref("body")?.as_bytes().unwrap_or_default()).into();
+    Ok(Link { seq: row.get("seq")?, previous: hash("previous"), hash: hash("hash"), body })
 }

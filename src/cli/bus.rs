@@ -86,11 +86,8 @@ impl Screen {
     ) -> Result<Option<(graphics::DrmOutput, ScreenSettings)>> {
         let own = if audience == Audience::Driver { &config.console } else { &config.display };
         let settings = ScreenSettings { rotation: self.rotate.or(own.rotation), ..own.clone() };
-        let output = self
-            .screen
-            .as_ref()
-            .map(|wanted| graphics::DrmOutput::open(wanted, audience))
-            .transpose()?;
+        let open = |choice: &OutputChoice| graphics::DrmOutput::open(choice, audience);
+        let output = self.screen.as_ref().map(open).transpose()?;
         Ok(output.flatten().map(|output| (output, settings)))
     }
 

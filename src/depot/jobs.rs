@@ -85,7 +85,7 @@ impl Depot {
     }
 
     pub fn supply(&self) -> Supply<'_> {
-        Supply::new(&self.store, self.bundles(), self.key.public(), &self.folder)
+        Supply::new(&self.store, &self.key, &self.folder)
     }
 
     pub fn staff(&self) -> Staff<'_> {
@@ -127,10 +127,5 @@ impl Depot {
 
     pub fn today(&self, now: Moment) -> Result<NaiveDate> {
         self.store.tariffs().today(now)
-    }
-
-    #[cfg(test)]
-    pub(super) fn store(&self) -> &Store {
-        &self.store
     }
 }

@@ -1,6 +1,5 @@
 //! What depends on the date, which the system tests cannot choose.
 
-use super::store::Passes;
 use super::*;
 use crate::depot::office::SaleRequest;
 use crate::fare::tests::shipped;
@@ -68,12 +67,12 @@ fn an_add_on_to_next_years_pass_is_sold_under_next_years_tariff() {
     let issue = |product: &str, order, with| {
         let sale_request =
             SaleRequest { product: product.into(), order, with, ..Default::default() };
-        let serial = depot.counter().issue(&sale_request, &clerk).unwrap().tickets[0].serial;
-        depot.store().tables::<Passes>().known(serial).unwrap()
+        depot.counter().issue(&sale_request, &clerk).unwrap()
     };
     let start = Some("2027-01-05".parse().unwrap());
     let pass = issue("monthly", Order { start, ..Order::default() }, None);
-    assert_eq!(issue("extra-week", Order::default(), Some(pass.serial)).tariff, pass.tariff);
+    let add_on = issue("extra-week", Order::default(), Some(pass.tickets[0].serial));
+    assert_eq!(add_on.quote.tariff, pass.quote.tariff);
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub(crate) struct BatchTail {
 }
 
 /// How the bus's clock was moved after a segment's last record, as far as that can be followed.
-/// With it, the depot dates a small batch as well as one that holds the whole backlog.
+/// With this move, the depot dates a small batch as well as one that holds the whole backlog.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ClockMove {
     pub moved_s: i64,

@@ -120,11 +120,9 @@ impl FromStr for Money {
             return Ok(Self(plain.into()));
         }
         let lower = text.trim().to_lowercase();
-        let number = ["ft", "ft.", "huf", "forint"]
-            .iter()
-            .find_map(|unit| lower.strip_suffix(unit).or_else(|| lower.strip_prefix(unit)))
-            .unwrap_or(&lower)
-            .trim();
+        let without = |unit: &&str| lower.strip_suffix(unit).or_else(|| lower.strip_prefix(unit));
+        let number =
+            ["ft", "ft.", "huf", "forint"].iter().find_map(without).unwrap_or(&lower).trim();
         // In `2.210,-` the dash shows that the point separates thousands.
         let number = match number.strip_suffix(",-").or(number.strip_suffix(".-")) {
             Some(whole) => whole.replace('.', " "),

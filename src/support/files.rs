@@ -99,10 +99,7 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
 /// Creates a folder that only its owner can enter.
 pub(crate) fn create_private_folder(path: &Path) -> Result<()> {
     create_folder(folder_of(path))?;
-    DirBuilder::new()
-        .recursive(true)
-        .mode(0o700)
-        .create(path)
-        .and_then(|()| sync_folder(folder_of(path)))
-        .cannot(format_args!("create {}", path.display()))
+    let created = DirBuilder::new().recursive(true).mode(0o700).create(path);
+    let synced = created.and_then(|()| sync_folder(folder_of(path)));
+    synced.cannot(format_args!("create {}", path.display()))
 }

@@ -1,6 +1,6 @@
 //! The depot's bundle as the bus keeps it.
 //!
-//! It has a database of its own, so that another thread can take in a million denials while
+//! The bundle has a database of its own, so that another thread can take in a million denials while
 //! scans go on being committed to the journal.
 
 use std::path::Path;

@@ -69,7 +69,7 @@ impl Ordinal {
     }
 }
 
-/// Selects the links between two keys, with the columns in the order that [`read_link`] reads.
+/// Selects the links between two keys, for [`read_link`].
 const LINKS_BETWEEN: &str = "SELECT key & ((1 << 40) - 1) AS seq, previous, hash, body FROM records
     WHERE key BETWEEN ?1 AND ?2 ORDER BY key LIMIT ?3";
 const NO_LIMIT: i64 = -1;

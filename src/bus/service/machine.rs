@@ -1,6 +1,6 @@
 //! The unit and its disk together: decide, commit, and only then act.
 //!
-//! It has no clock, socket or device of its own, so the fleet simulation runs it as it is.
+//! The machine has no clock, socket or device of its own, so the fleet simulation can run it.
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -62,24 +62,16 @@ impl Machine {
         let Opened { journal, state, was_damaged } = Journal::open(&config.data)?;
         let (bundle, reference) = courier.open_bundle(&config.bundle)?;
         if state.unit.as_ref().is_some_and(|owner| *owner != config.id) {
-            let cause = format!(
-                "{} holds another unit's journal, not that of {}",
-                config.data.display(),
-                config.id
-            );
+            let (data, id) = (config.data.display(), &config.id);
+            let cause = format!("{data} holds another unit's journal, not that of {id}");
             return Err(Error::bad_input(Code::BadConfig, cause));
         }
         let setup =
             Setup { identity: courier.identity().clone(), rules: config.rules(), reference, boot };
+        let (backlog, bundle_damage) = (Vec::new(), RefCell::new(None));
         let mut machine = Self {
             unit: Unit::new(setup, state, reading),
-            stores: Stores {
-                journal,
-                backlog: Vec::new(),
-                since_urgent: None,
-                bundle,
-                bundle_damage: RefCell::new(None),
-            },
+            stores: Stores { journal, backlog, since_urgent: None, bundle, bundle_damage },
             reserve,
             data: config.data.clone(),
             kept: TimeDelta::days(config.disk.keep_days.0.into()),
@@ -162,12 +154,8 @@ impl Machine {
         }
     }
 
-    pub fn acknowledge(
-        &mut self,
-        acknowledgement: &Acknowledgement,
-        reading: Reading,
-    ) -> Result<()> {
-        for held in &acknowledgement.held {
+    pub fn acknowledge(&mut self, answer: &Acknowledgement, reading: Reading) -> Result<()> {
+        for held in &answer.held {
             if self.stores.journal.acknowledge(held)? && held.forked {
                 let forked = Input::Forked { series: held.series, random: self.random.u64(..) };
                 self.handle(&forked, reading).1?;
@@ -326,18 +314,15 @@ impl Lookup for Stores {
     /// A deny list that cannot be read refuses nobody.
     fn marks(&self, serial: Serial) -> Result<Marks> {
         let listed = self.or_empty(self.bundle.marks(serial))?;
-        let unwritten = self.backlog.iter().filter_map(|it| it.record.denial());
-        let unwritten =
-            unwritten.filter(|denial| denial.serial == serial).map(|denial| denial.marks);
+        let denials = self.backlog.iter().filter_map(|it| it.record.denial());
+        let unwritten = denials.filter(|it| it.serial == serial).map(|it| it.marks);
         Ok(unwritten.fold(self.journal.marks(serial)?.merged(listed), Marks::merged))
     }
 
-    fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
-        let mut records = self.journal.history(subject)?;
+    fn history(&self, key: &HistoryKey) -> Result<Vec<Record>> {
+        let mut records = self.journal.history(key)?;
         let unwritten = self.backlog.iter().map(|it| &it.record);
-        records.extend(
-            unwritten.filter(|record| HistoryKey::all_of(record).contains(subject)).cloned(),
-        );
+        records.extend(unwritten.filter(|it| HistoryKey::all_of(it).contains(key)).cloned());
         Ok(records)
     }
 }

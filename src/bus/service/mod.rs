@@ -122,12 +122,8 @@ fn spawn_devices(
 ) {
     let reporter = |device: Device| Reporter::new(device, &listener);
     tasks.spawn_local(queue.serve(config.printer.clone(), reporter(Device::Printer), was_printing));
-    tasks.spawn_local(device::run_stampers(
-        config.stampers.clone(),
-        config.signs.clone(),
-        ibis_data,
-        reporter(Device::Stampers),
-    ));
+    let (stampers, signs) = (config.stampers.clone(), config.signs.clone());
+    tasks.spawn_local(device::run_stampers(stampers, signs, ibis_data, reporter(Device::Stampers)));
     tasks.spawn_local(device::run_gps(config.gps.clone(), reporter(Device::Gps)));
     for (door, reader) in config.readers() {
         tasks.spawn_local(device::run_reader(reader.clone(), reporter(door)));

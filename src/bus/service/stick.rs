@@ -1,5 +1,6 @@
 //! Exchanging with the depot by USB stick. Every file is written whole or not at all, and nothing
-//! counts as delivered until its acknowledgement comes back, so the stick can be pulled at any time.
+//! counts as delivered until its acknowledgement comes back, so the stick can be pulled at any
+//! time.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;

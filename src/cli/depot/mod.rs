@@ -117,10 +117,8 @@ impl PaidBy {
 
 pub(super) fn run(command: Command, common: &Common, output: &mut Output) -> Result<()> {
     let folder = common.depot_folder()?;
-    let user = ["SUDO_USER", "USER"]
-        .into_iter()
-        .find_map(|name| std::env::var(name).ok())
-        .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()));
+    let user = std::env::var("SUDO_USER").or_else(|_| std::env::var("USER"));
+    let user = user.unwrap_or_else(|_| format!("uid {}", rustix::process::getuid().as_raw()));
     let author = Author::on_command_line(&user, chrono::Utc::now());
     match command {
         Command::Init { tariff, url, calendar } => {

@@ -9,6 +9,7 @@ mod entry;
 pub(crate) mod misuse;
 pub(crate) mod paper;
 pub(crate) mod performed;
+mod period;
 mod punctuality;
 mod reason;
 mod receipts;
@@ -18,8 +19,6 @@ mod shift_account;
 mod staff;
 mod tallies;
 
-use chrono::NaiveDate;
-
 pub(crate) use self::cash_account::{
     CashAccount, CashAccountId, CashConcern, Holder, HolderKind, is_far_off, is_till_open, shares,
     shares_taken_back,
@@ -27,6 +26,7 @@ pub(crate) use self::cash_account::{
 pub(crate) use self::change::Change;
 pub(crate) use self::conduct::{Conduct, Rate};
 pub(crate) use self::entry::{Entry, EntryKind, Origin, posting_day};
+pub(crate) use self::period::Period;
 pub(crate) use self::punctuality::Punctuality;
 pub(crate) use self::reason::EntryReason;
 pub(crate) use self::receipts::{DailyReceipts, NavReport, RateTotals};
@@ -35,7 +35,3 @@ pub(crate) use self::segment::{Booked, SegmentSummary, TripPart};
 pub(crate) use self::shift_account::ShiftAccount;
 pub(crate) use self::staff::{Author, Role};
 pub(crate) use self::tallies::{Dimension, Figures, Tallies};
-
-/// The first and the last day that a record can state.
-pub(crate) const FIRST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1900, 1, 1).unwrap();
-pub(crate) const LAST_DAY: NaiveDate = NaiveDate::from_ymd_opt(9999, 12, 31).unwrap();

@@ -14,7 +14,7 @@ use crate::support::error::Result;
 use crate::support::release::Release;
 use crate::ticket::UnitId;
 
-/// An acknowledgement names only the latest gaps of a series, which a bus may still be able to fill.
+/// An acknowledgement names only the latest gaps of a series, which a bus may still fill.
 const GAPS_NAMED: usize = 64;
 /// A larger bundle would take more than a few seconds on the slowest link, so it is sent in pieces.
 const LARGEST_IN_REPLY: usize = 2_000;

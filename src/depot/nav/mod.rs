@@ -55,7 +55,7 @@ impl<'a> Nav<'a> {
     pub fn write_reports(&self, period: Period, folder: &Path, now: Moment) -> Result<usize> {
         files::create_folder(folder)?;
         let mut count: usize = 0;
-        for day in self.entries.days_with_receipts(period.from, period.to)? {
+        for day in self.entries.days_with_receipts(period)? {
             for daily in self.reports.reportable(day)? {
                 let message = messages::create(&self.taxpayer(day, now)?, &daily, now)?;
                 let path = folder.join(format!("{day}-{}.xml", daily.register));

@@ -76,7 +76,7 @@ impl Nav<'_> {
     pub fn note_typed(&self, period: Period, author: &Author) -> Result<usize> {
         self.log.make(author, Change::TypedAtNav { first: period.from, last: period.to }, || {
             let mut count: usize = 0;
-            for day in self.nav_reports.due_days(period.from, period.to)? {
+            for day in self.nav_reports.due_days(period)? {
                 for (daily, _) in self.unreported(day)? {
                     let row = NavRow { accepted: Some(daily.report), id: None, refused: None };
                     self.nav_reports.set(day, &daily.register, &row)?;

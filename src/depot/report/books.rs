@@ -29,7 +29,7 @@ impl Reports<'_> {
     pub fn books(&self, period: Period, now: Moment) -> Result<Books> {
         self.ledger.read(|| {
             let (mut total, mut days) = (Revenue::default(), BTreeMap::<NaiveDate, Revenue>::new());
-            for (day, sum) in self.entries.revenue(period.from, period.to)? {
+            for (day, sum) in self.entries.revenue(period)? {
                 total.add(&sum);
                 days.entry(day).or_default().add(&sum);
             }
@@ -68,12 +68,12 @@ impl Reports<'_> {
     /// Lists the staff's entries, the latest first. The workbook has the buses' entries too.
     pub fn staff_entries(&self, period: Period) -> Result<Table> {
         let most = self.most_rows + 1;
-        self.entry_list(self.entries.latest_by_staff(period.from, period.to, most)?)
+        self.entry_list(self.entries.latest_by_staff(period, most)?)
     }
 
     /// Lists the staff's entries that came late, or that rest on their author's word alone.
     pub fn staff_entries_to_look_at(&self, period: Period) -> Result<Table> {
-        self.entry_list(self.entries.standing_out(period.from, period.to)?)
+        self.entry_list(self.entries.standing_out(period)?)
     }
 
     pub fn entries_on(&self, receipt: &ReceiptNumber) -> Result<Vec<Entry>> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::{Days, NaiveDate};
 
 use super::{Cell, Period, Reports, Row, Table};
-use crate::depot::books::{CashAccount, CashConcern, FIRST_DAY, Holder, HolderKind};
+use crate::depot::books::{CashAccount, CashConcern, Holder, HolderKind};
 use crate::fare::{Moment, Money};
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, labels, say};
@@ -41,7 +41,7 @@ impl Reports<'_> {
         });
         let table =
             Table::new(labels!["holder", "role", "name", "since", "amount"], rows.collect());
-        let warnings = self.incompleteness(Period { from: FIRST_DAY, to: today }, now)?;
+        let warnings = self.incompleteness(Period { to: today, ..Period::ALL }, now)?;
         Ok(Table { total: Some(total), warnings, ..table })
     }
 
@@ -71,7 +71,7 @@ impl Reports<'_> {
             "notes",
             "id"
         ];
-        let rows = self.cash_accounts.tills(period.from, period.to)?.into_iter().map(row).collect();
+        let rows = self.cash_accounts.tills(period)?.into_iter().map(row).collect();
         let summed = ["expected", "handed_in", "difference", "card", "card_difference"];
         Ok(Table::new(columns, rows).cut_to(self.most_rows).totalled(&summed))
     }

@@ -1,6 +1,6 @@
 //! Comparing a period with an earlier one.
 
-use chrono::{Days, NaiveDate};
+use chrono::NaiveDate;
 
 use super::{Cell, Period, Reports, Row, Table};
 use crate::depot::books::Dimension;
@@ -16,22 +16,6 @@ pub(crate) struct Compared {
     pub label: Cell,
     pub now: i64,
     pub before: i64,
-}
-
-impl Period {
-    pub fn of_day(day: NaiveDate) -> Self {
-        Self { from: day, to: day }
-    }
-
-    /// Returns the latest period that ends before this one begins and has the same weekdays.
-    pub fn earlier(self) -> Self {
-        let weeks = Days::new(self.days().unsigned_abs().next_multiple_of(7));
-        Self { from: self.from - weeks, to: self.to - weeks }
-    }
-
-    fn days(self) -> i64 {
-        (self.to - self.from).num_days() + 1
-    }
 }
 
 /// Pairs one column's figures in two tables: that of `period`, and that of [`Period::earlier`].

@@ -134,7 +134,7 @@ fn cash_not_handed_in(reports: &Reports, _now: Moment) -> Result<Vec<ToDo>> {
 
 fn entries_on_one_clerks_word(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let week = last_seven_days(reports, now)?;
-    let entries = reports.entries.standing_out(week.from, week.to)?;
+    let entries = reports.entries.standing_out(week)?;
     let count = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
     Ok(warn_of_count(Topic::Entries, phrase!("chore-entries"), count))
 }
@@ -152,7 +152,7 @@ fn overdue_notices(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
 
 fn suspected_misuse(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let week = last_seven_days(reports, now)?;
-    let count = reports.serial_index.count_suspects(week.from, week.to)? as usize;
+    let count = reports.serial_index.count_suspects(week)? as usize;
     Ok(warn_of_count(Topic::Misuse, phrase!("chore-misuse"), count))
 }
 

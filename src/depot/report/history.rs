@@ -122,7 +122,7 @@ impl Reports<'_> {
                 Cell::text(listed(self.serial_index.units_that_took(serial, from, until)?)),
             ]))
         };
-        let suspects = self.serial_index.suspects(period.from, period.to, self.most_rows + 1)?;
+        let suspects = self.serial_index.suspects(period, self.most_rows + 1)?;
         let rows: Vec<Row> = self.ledger.read(|| suspects.into_iter().map(row).collect())?;
         let columns = labels!["day", "serial", "product", "suspicion", "units"];
         Ok(Table::new(columns, rows).cut_to(self.most_rows))

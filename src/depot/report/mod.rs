@@ -23,18 +23,18 @@ mod takings;
 
 use std::path::Path;
 
-use chrono::{DateTime, Days, FixedOffset, NaiveDate};
+use chrono::{DateTime, FixedOffset, NaiveDate};
 use serde_json::Value;
 
 pub(crate) use self::fleet::UnitState;
 pub(crate) use self::lists::TariffState;
+pub(crate) use crate::depot::books::Period;
 use crate::depot::store::{
     CashAccounts, ChangeLog, DenyList, Drivers, Entries, FailedBackups, HeldApart, Ledger, Members,
     NavReports, Notices, Passes, Records, SerialIndex, ShiftAccounts, Statistics, Store,
     StoredTariffs, Timetables, Trips, Units,
 };
 use crate::fare::Money;
-use crate::support::error::{Code, Error, Result};
 use crate::support::text::{Bilingual, Dated, Label, Language, Phrase, grouped, phrase, say};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
@@ -122,27 +122,6 @@ keywords! {
         Copy = "copy",
         Confirmation = "confirmation",
         Print = "print",
-    }
-}
-
-/// A range of days, with both ends included.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Period {
-    pub from: NaiveDate,
-    pub to: NaiveDate,
-}
-
-impl Period {
-    /// Without `to`, the period ends today, or on `from` if that is later. Without `from`, it is a
-    /// week long.
-    pub fn new(from: Option<NaiveDate>, to: Option<NaiveDate>, today: NaiveDate) -> Result<Self> {
-        let to = to.unwrap_or(today.max(from.unwrap_or(today)));
-        let from = from.unwrap_or(to - Days::new(6));
-        if from > to {
-            let message = say!("bad-period", from = from.dated(), to = to.dated());
-            return Err(Error::bad_input(Code::BadPeriod, message));
-        }
-        Ok(Self { from, to })
     }
 }
 

@@ -53,7 +53,7 @@ impl ReportState {
 
 impl Reports<'_> {
     pub(super) fn dailies(&self, day: NaiveDate) -> Result<Vec<DailyReceipts>> {
-        Ok(DailyReceipts::gather(self.entries.sums_of_receipts(day, day)?))
+        Ok(DailyReceipts::gather(self.entries.sums_of_receipts(Period::of_day(day))?))
     }
 
     pub(in crate::depot) fn reportable(&self, day: NaiveDate) -> Result<Vec<DailyReceipts>> {
@@ -64,7 +64,7 @@ impl Reports<'_> {
     /// each of its VAT rates.
     pub fn nav_status(&self, period: Period, now: Moment) -> Result<Table> {
         let today = self.tariffs.today(now)?;
-        let mut days = self.entries.days_with_receipts(period.from, period.to)?;
+        let mut days = self.entries.days_with_receipts(period)?;
         days.extend(self.days_due_at_nav(now)?);
         let mut dailies: Vec<DailyReceipts> = Vec::new();
         for day in BTreeSet::from_iter(days) {
@@ -104,7 +104,8 @@ impl Reports<'_> {
     }
 
     pub(in crate::depot) fn days_due_at_nav(&self, now: Moment) -> Result<Vec<NaiveDate>> {
-        self.nav_reports.due_days(DUTY_BEGAN, self.tariffs.today(now)? - Days::new(1))
+        let yesterday = self.tariffs.today(now)? - Days::new(1);
+        self.nav_reports.due_days(Period { from: DUTY_BEGAN, to: yesterday })
     }
 }
 

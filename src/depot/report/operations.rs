@@ -12,7 +12,7 @@ impl Reports<'_> {
     pub(super) fn boardings_by_stop(&self, period: Period) -> Result<Table> {
         let stops = self.timetables.network()?.stops.into_iter();
         let names: BTreeMap<String, String> = stops.map(|stop| (stop.id, stop.name)).collect();
-        let mut tallies = self.statistics.tallies(Dimension::Stop, period.from, period.to)?;
+        let mut tallies = self.statistics.tallies(Dimension::Stop, period)?;
         tallies.sort_by_key(|(_, figures)| -figures.boardings);
         let cells = |name: Cell, id: Cell, it: &Figures| {
             vec![name, id, Cell::Count(it.boardings), Cell::Count(it.refusals)]
@@ -32,7 +32,7 @@ impl Reports<'_> {
     }
 
     pub fn punctuality(&self, period: Period) -> Result<Table> {
-        let mut lines = self.statistics.punctuality(period.from, period.to)?;
+        let mut lines = self.statistics.punctuality(period)?;
         lines.sort_by_key(|(line, _)| line.timetable_order());
         let cells = |label: Cell, it: Punctuality| {
             let counts = [it.stops(), it.early, it.on_time, it.late].map(Cell::Count);

@@ -75,7 +75,7 @@ impl Reports<'_> {
         for (ticket, oddity) in oddities(&self.shift_accounts.paper_tickets()?) {
             paper_notes.entry(ticket.shift).or_default().push(paper_note(ticket, oddity));
         }
-        self.shift_accounts.each(period.from, period.to, which, |tag, account| {
+        self.shift_accounts.each(period, which, |tag, account| {
             let paper = paper_notes.remove(&tag).unwrap_or_default();
             take(shift_row(tag, &account, self.cash_accounts.of_shift(tag)?, paper))
         })
@@ -85,7 +85,7 @@ impl Reports<'_> {
     pub fn driver_conduct(&self, period: Period) -> Result<Table> {
         type Person = (DriverId, Option<String>);
         let (mut by_driver, mut all) = (BTreeMap::<Person, Conduct>::new(), Conduct::default());
-        self.shift_accounts.each_unsorted(period.from, period.to, |tag, account| {
+        self.shift_accounts.each_unsorted(period, |tag, account| {
             let cash = self.cash_accounts.of_shift(tag)?;
             all.add(&account, &cash);
             let person = (account.driver.clone(), cash.name.clone());

@@ -11,7 +11,7 @@ use crate::support::text::{Bilingual, label, labels, say};
 impl Reports<'_> {
     pub fn takings(&self, by: Dimension, period: Period, now: Moment) -> Result<Table> {
         let tariffs = self.tariffs.all()?;
-        let mut tallies = self.statistics.tallies(by, period.from, period.to)?;
+        let mut tallies = self.statistics.tallies(by, period)?;
         let first_column = match by {
             Dimension::Day => label!("day"),
             Dimension::Hour => label!("hour"),
@@ -52,7 +52,7 @@ impl Reports<'_> {
             .filter(|it| it.is_pass() && it.is_for_listed_lines())
             .map(|it: &Product| (it.id.as_str(), &it.name))
             .collect();
-        let tallies = self.statistics.tallies(Dimension::ProductOnLine, period.from, period.to)?;
+        let tallies = self.statistics.tallies(Dimension::ProductOnLine, period)?;
         let mut uses: Vec<(&str, &str, &Bilingual, &Figures)> = (tallies.iter())
             .filter(|(_, figures)| (figures.boardings, figures.refusals) != (0, 0))
             .filter_map(|(key, figures)| {

@@ -19,7 +19,7 @@ use crate::depot::intake::Bundles;
 use crate::depot::store::{
     ChangeLog, Drivers, Identity, Ledger, Passes, Store, StoredTariffs, Timetables, Units, Writable,
 };
-use crate::ticket::PublicKey;
+use crate::ticket::{PublicKey, SecretKey};
 
 pub(crate) struct Supply<'a> {
     ledger: Ledger<'a, Writable>,
@@ -36,12 +36,7 @@ pub(crate) struct Supply<'a> {
 }
 
 impl<'a> Supply<'a> {
-    pub(in crate::depot) fn new(
-        store: &'a Store,
-        bundles: Bundles<'a>,
-        public_key: PublicKey,
-        folder: &'a Path,
-    ) -> Self {
+    pub(in crate::depot) fn new(store: &'a Store, key: &'a SecretKey, folder: &'a Path) -> Self {
         Self {
             ledger: store.tables(),
             log: store.tables(),
@@ -51,8 +46,8 @@ impl<'a> Supply<'a> {
             units: store.tables(),
             passes: store.tables(),
             identity: store.tables(),
-            bundles,
-            public_key,
+            bundles: Bundles::new(store, key),
+            public_key: key.public(),
             folder,
         }
     }

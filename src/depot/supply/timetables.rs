@@ -133,7 +133,7 @@ pub(in crate::depot) fn timetable_warning(
     (ends - today <= WARN_AHEAD).then(|| say!("timetable-runs-out", day = ends.dated()))
 }
 
-/// Warns of the tariff's lines that the network lacks, and the network's zones that the tariff lacks.
+/// Warns of the lines that only the tariff names, and the zones that only the network names.
 pub(super) fn mismatches(network: &Network, tariff: &Tariff) -> Vec<Bilingual> {
     let mut warnings: Vec<Bilingual> = Vec::new();
     let is_absent = |name: &&LineName| network.lines.iter().all(|line| line.name != **name);

@@ -1,7 +1,7 @@
 //! Checking the ledger's file, every chain in it, and every figure that is worked out from them.
 
 use super::Upkeep;
-use crate::depot::books::{FIRST_DAY, LAST_DAY};
+use crate::depot::books::Period;
 use crate::depot::folder::{FolderFault, KEY};
 use crate::depot::intake::BookTables;
 use crate::depot::store::{Entries, Identity, Records, SeriesRow, Store};
@@ -53,7 +53,7 @@ impl Upkeep<'_> {
         self.store.ledger().read(|| {
             scratch.ledger().write(|| {
                 books.post_all(self.store.tables())?;
-                entries.each_by_staff(FIRST_DAY, LAST_DAY, |_, entry| books.entries.add(&[entry]))
+                entries.each_by_staff(Period::ALL, |_, entry| books.entries.add(&[entry]))
             })?;
             self.store.differences_from(&scratch)
         })

@@ -116,7 +116,7 @@ impl Follower {
         } else if let Some(call) = skipped_to.filter(|_| is_confirmed) {
             self.call = call;
         }
-        self.sighting(here, best, is_on_the_road)
+        self.on_course(here, best, is_on_the_road)
     }
 
     fn smooth(&mut self, fix: Position, is_standing: bool, since: Duration) -> Position {
@@ -223,7 +223,7 @@ impl Follower {
         ends.map(|at| self.track.points[at.unwrap_or(best)].metres_along).into()
     }
 
-    fn sighting(&self, here: Position, best: usize, is_on_the_road: bool) -> CoursePosition {
+    fn on_course(&self, here: Position, best: usize, is_on_the_road: bool) -> CoursePosition {
         let metres_to = |call: usize| Some(here.metres_to((*self.track.stops.get(call)?)?));
         let from = self.track.metres_to_call(self.call).unwrap_or(0.0);
         let to = self.track.metres_to_call(self.call + 1).unwrap_or(f64::INFINITY);

@@ -63,12 +63,12 @@ impl Drive {
         let radius = self.noise * (-2.0 * (1.0 - self.random.f64()).ln()).sqrt();
         let (north, east) = (self.random.f64() * std::f64::consts::TAU).sin_cos();
         let fix = moved(self.here, north * radius, east * radius);
-        let sighting =
+        let on_course =
             self.follower.hear(fix, is_standing, SECOND * (1 + std::mem::take(&mut self.gap.0)));
-        if self.calls.last() != Some(&sighting.call) {
-            self.calls.push(sighting.call);
+        if self.calls.last() != Some(&on_course.call) {
+            self.calls.push(on_course.call);
         }
-        self.last = Some(sighting);
+        self.last = Some(on_course);
     }
 
     fn to(&mut self, there: Position) -> &mut Self {

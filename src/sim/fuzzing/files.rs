@@ -111,10 +111,8 @@ pub(super) fn gtfs(bytes: &[u8]) {
     let feed = Feed::in_memory(&files.collect::<Vec<(&str, &str)>>());
     let Ok(Import { schedule, .. }) = Import::read(feed, &[], clock, &|_, _| ()) else { return };
     schedule.timetable.outline(clock.day(now));
-    assert_eq!(
-        PackedSchedule::of(&schedule).unwrap().unpack().unwrap().journeys,
-        schedule.journeys
-    );
+    let unpacked = PackedSchedule::of(&schedule).unwrap().unpack().unwrap();
+    assert_eq!(unpacked.journeys, schedule.journeys);
 }
 
 pub(super) fn feeds() -> Vec<Vec<u8>> {

@@ -39,8 +39,8 @@ macro_rules! labels {
 
 pub(crate) use {label, labels, phrase};
 
-/// A hash table of the keys of all messages, in which a free slot holds the empty text. The compiler
-/// is slow at running code, so a list to search through would add a minute to each build.
+/// A hash table of the keys of all messages, in which a free slot holds the empty text. The
+/// compiler is slow at running code, so a list to search through would add a minute to each build.
 const KEYS: &[&str] = &keys_of(&ENGLISH);
 const SLOTS: usize = 4_096;
 

@@ -103,7 +103,7 @@ fn passenger(shown: &Shown, context: &ScreenContext) -> Passenger {
     }
 }
 
-/// Returns the `+` and `−` buttons. Each acts at once on a lone passenger, and asks among several.
+/// Returns the `+` and `−` buttons. Each acts on a lone passenger, or asks among several.
 pub(super) fn buttons(context: &ScreenContext) -> [Button; 2] {
     [Verdict::Refuse, Verdict::Show].map(|verdict| {
         let (key, label, _) = overruling(verdict);

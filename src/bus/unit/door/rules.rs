@@ -1,10 +1,11 @@
 //! The rules of the door, which say whether a genuine barcode lets its holder on.
 //!
-//! A rule is a function that returns `None` where it does not apply, and otherwise ends the judging.
-//! To add one, write it here, put it in one of the two lists, and give its sentence a key in both
-//! `support/text/*/bus.ftl`. A rule that only turns green to amber must not end the judging, or the
-//! stamp and the passback would be skipped: apply `Ruling::once_seen` to `by_terms` in `Attempt::of`.
-//! What a tariff says of dates, lines and zones is not here but in `Tariff::check`.
+//! A rule is a function that returns `None` where it does not apply, and otherwise ends the
+//! judging. To add one, write it here, put it in one of the two lists, and give its sentence a key
+//! in both `support/text/*/bus.ftl`. A rule that only turns green to amber must not end the
+//! judging, or the stamp and the passback would be skipped: apply `Ruling::once_seen` to `by_terms`
+//! in `Attempt::of`. What a tariff says of dates, lines and zones is not here but in
+//! `Tariff::check`.
 
 use chrono::TimeDelta;
 

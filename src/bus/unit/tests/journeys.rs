@@ -2,7 +2,7 @@ use super::*;
 use crate::network::Position;
 use crate::record::{Arrival, Reached};
 
-/// Makes a bus whose driver is signed on. Line 1's third stop, the bus station, is outside the city.
+/// Makes a bus whose driver is signed on. Line 1's third stop is outside the city.
 fn in_town() -> Bench {
     let mut schedule = town();
     schedule.timetable.stops[2].zone = Some("suburban".to_owned());

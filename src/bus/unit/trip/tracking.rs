@@ -31,7 +31,7 @@ pub(crate) struct Tracker {
     /// The trip, and the position on it, that the fields below describe.
     place: Option<(Tag, usize)>,
     follower: Option<Follower>,
-    sighting: Option<(CoursePosition, Duration)>,
+    on_course: Option<(CoursePosition, Duration)>,
     keyed: Option<Duration>,
     /// When the bus was last seen at the stop, and whether it was seen to leave then.
     at_the_stop: Option<(Duration, bool)>,
@@ -58,7 +58,7 @@ impl Tracker {
     }
 
     pub fn lose_the_fix(&mut self) {
-        self.sighting = None;
+        self.on_course = None;
     }
 
     /// Takes a GPS fix, and records each stop up to the one that the bus has reached.
@@ -74,25 +74,25 @@ impl Tracker {
             self.follower = trip.course.as_ref().and_then(|course| Follower::new(course, from));
         }
         let Some(follower) = &mut self.follower else { return Ok(()) };
-        let sighting = follower.hear(here, fix.is_standing, since);
+        let on_course = follower.hear(here, fix.is_standing, since);
 
         if let Some((_, has_left)) = &mut self.at_the_stop {
-            let was_there = self.sighting.is_some_and(|(it, _)| it.is_at_the_stop);
+            let was_there = self.on_course.is_some_and(|(it, _)| it.is_at_the_stop);
             *has_left |= was_there && since <= FIX_HOLDS_FOR;
         }
-        if sighting.call != from {
-            let mut left = self.leaving(turn, trip).filter(|_| sighting.call > from);
-            for position in (from + 1).min(sighting.call)..=sighting.call {
-                let is_seen = position == sighting.call && sighting.is_at_the_stop;
+        if on_course.call != from {
+            let mut left = self.leaving(turn, trip).filter(|_| on_course.call > from);
+            for position in (from + 1).min(on_course.call)..=on_course.call {
+                let is_seen = position == on_course.call && on_course.is_at_the_stop;
                 let how = if is_seen { Reached::Seen } else { Reached::Unseen };
                 arrive(turn, position, how, left.take())?;
             }
-            (self.place, self.at_the_stop) = (Some((tag, sighting.call)), None);
+            (self.place, self.at_the_stop) = (Some((tag, on_course.call)), None);
         }
-        if sighting.is_at_the_stop {
+        if on_course.is_at_the_stop {
             self.at_the_stop = Some((turn.uptime, false));
         }
-        (self.sighting, self.keyed) = (Some((sighting, turn.uptime)), None);
+        (self.on_course, self.keyed) = (Some((on_course, turn.uptime)), None);
         Ok(())
     }
 
@@ -127,18 +127,18 @@ impl Tracker {
     /// Whether the bus stands at its stop. Without GPS it does so only at the ends of its trip.
     pub fn is_at_the_stop(&self, trip: &Trip, uptime: Duration) -> bool {
         trip.is_at_terminus()
-            || self.sighting(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
+            || self.on_course(uptime).map_or(trip.position == 0, |it| it.is_at_the_stop)
     }
 
-    fn sighting(&self, uptime: Duration) -> Option<CoursePosition> {
-        self.sighting.filter(|(_, then)| uptime < *then + FIX_HOLDS_FOR).map(|it| it.0)
+    fn on_course(&self, uptime: Duration) -> Option<CoursePosition> {
+        self.on_course.filter(|(_, then)| uptime < *then + FIX_HOLDS_FOR).map(|it| it.0)
     }
 
     /// Whether someone who gets on now surely does so at the trip's stop.
     pub fn is_sure(&self, trip: &Trip, health: &Health, uptime: Duration, now: Moment) -> bool {
         let since_keyed = self.keyed.map(|then| uptime.saturating_sub(then));
-        if let Some(sighting) = self.sighting(uptime) {
-            return sighting.is_sure;
+        if let Some(on_course) = self.on_course(uptime) {
+            return on_course.is_sure;
         }
         let has_positions = trip.calls().iter().any(|call| call.stop.position.is_some());
         if has_positions && (health.has_gps() || self.last_fix.is_some()) {
@@ -161,8 +161,8 @@ impl Tracker {
         let Some(next) = trip.due(trip.position + 1) else { return on_arrival };
         // Between the timetable's arrival and departure, a bus at the stop is on time.
         let if_still_here = now - now.clamp(here.arrives, here.departs);
-        Some(match self.sighting(uptime) {
-            Some(sighting) if sighting.is_at_the_stop => if_still_here,
+        Some(match self.on_course(uptime) {
+            Some(on_course) if on_course.is_at_the_stop => if_still_here,
             Some(CoursePosition { share, .. }) => {
                 let driven_s = (next.arrives - here.departs).as_seconds_f64() * share;
                 now - here.departs - TimeDelta::seconds(driven_s as i64)
@@ -176,7 +176,7 @@ impl Tracker {
 
     /// Returns the time before which an early bus, still at its stop, must not leave.
     pub fn wait_until(&self, trip: &Trip, uptime: Duration, now: Moment) -> Option<Moment> {
-        let is_here = self.sighting(uptime).is_none_or(|it| it.is_at_the_stop);
+        let is_here = self.on_course(uptime).is_none_or(|it| it.is_at_the_stop);
         let departs = trip.due(trip.position)?.departs;
         (is_here && !trip.is_at_terminus() && departs - now > EARLY).then_some(departs)
     }

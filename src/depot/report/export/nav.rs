@@ -18,7 +18,7 @@ pub(super) fn write(reports: &Reports, period: Period, file: &mut File) -> Resul
     let mut writer = csv::Writer::from_writer(file);
     writer.write_record(COLUMNS).cannot("write the export")?;
     let mut count: u64 = 0;
-    for day in reports.entries.days_with_receipts(period.from, period.to)? {
+    for day in reports.entries.days_with_receipts(period)? {
         for row in reports.dailies(day)?.into_iter().flat_map(rows) {
             writer.write_record(row).cannot("write the export")?;
             count += 1;

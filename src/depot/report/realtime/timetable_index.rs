@@ -40,10 +40,8 @@ impl TimetableIndex {
     fn of(Schedule { timetable, journeys: all, shapes, .. }: Schedule) -> Arc<Self> {
         let mut journeys: HashMap<Arc<str>, (u32, bool)> = HashMap::new();
         for journey in all {
-            journeys
-                .entry(journey.id)
-                .and_modify(|it| it.1 = true)
-                .or_insert((journey.pattern, false));
+            let first = (journey.pattern, false);
+            journeys.entry(journey.id).and_modify(|(_, repeats)| *repeats = true).or_insert(first);
         }
         Arc::new(Self { timetable, shapes, journeys })
     }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
 use rusqlite::Params;
 
-use crate::depot::books::{CashAccount, CashAccountId, Entry, EntryKind, Holder, HolderKind};
+use crate::depot::books::{
+    CashAccount, CashAccountId, Entry, EntryKind, Holder, HolderKind, Period,
+};
 use crate::depot::store::rows::{from_row, insert, parsed};
 use crate::depot::store::{CashAccounts, Drivers, ShiftAccounts, Writable};
 use crate::support::error::Result;
@@ -43,12 +44,12 @@ impl<Access> CashAccounts<'_, Access> {
     }
 
     /// Returns the clerks' and the inspectors' cash accounts, the latest day first.
-    pub fn tills(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<CashAccount>> {
+    pub fn tills(&self, days: Period) -> Result<Vec<CashAccount>> {
         // The keyword stands in the text so that SQLite can use the partial index `tills_by_day`.
         let driver = HolderKind::Driver;
         let clauses =
             format!("WHERE role != '{driver}' AND day BETWEEN ?1 AND ?2 ORDER BY day DESC, id");
-        self.select(&clauses, [from, to])
+        self.select(&clauses, [days.from, days.to])
     }
 
     fn select(&self, clauses: &str, values: impl Params) -> Result<Vec<CashAccount>> {

@@ -5,7 +5,7 @@ use rusqlite::{Params, Row, params};
 
 use crate::columns::read_moment;
 use crate::depot::books::{
-    CashAccountId, Earned, Entry, EntryReason, Holder, Origin, Sum, Tallies,
+    CashAccountId, Earned, Entry, EntryReason, Holder, Origin, Period, Sum, Tallies,
 };
 use crate::depot::store::rows::{from_row, insert, json_if_any, parsed, parsed_if_any, to_json};
 use crate::depot::store::{CashAccounts, Entries, NavReports, Statistics, Writable};
@@ -23,10 +23,10 @@ const COLUMNS: &[&str] = &[
 
 impl<Access> Entries<'_, Access> {
     /// Returns the revenue of these days, by the day on which it counts in the books.
-    pub fn revenue(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<(NaiveDate, Earned)>> {
+    pub fn revenue(&self, days: Period) -> Result<Vec<(NaiveDate, Earned)>> {
         let sql = "SELECT day, late, kind, payment, amount, rounding, vat FROM revenue
             WHERE day BETWEEN ?1 AND ?2";
-        self.db.all(sql, [from, to], |row| {
+        self.db.all(sql, [days.from, days.to], |row| {
             let earned = from_row!(row => Earned {
                 payment, amount, rounding, vat,
                 is_late: row.get("late")?, kind: parsed(row, "kind")?,
@@ -36,10 +36,10 @@ impl<Access> Entries<'_, Access> {
     }
 
     /// Returns the sums whose receipts are dated on these days, whichever day they count on.
-    pub fn sums_of_receipts(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<Sum>> {
+    pub fn sums_of_receipts(&self, days: Period) -> Result<Vec<Sum>> {
         let sql = "SELECT day, own_day, register, kind, payment, vat_rate, count, amount, rounding,
             vat, first_number FROM sums WHERE own_day BETWEEN ?1 AND ?2";
-        self.db.all(sql, [from, to], |row| {
+        self.db.all(sql, [days.from, days.to], |row| {
             Ok(from_row!(row => Sum {
                 day, own_day, register: parsed(row, "register")?, kind: parsed(row, "kind")?,
                 payment, vat_rate: parsed_if_any(row, "vat_rate")?,
@@ -48,43 +48,37 @@ impl<Access> Entries<'_, Access> {
         })
     }
 
-    pub fn days_with_receipts(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<NaiveDate>> {
+    pub fn days_with_receipts(&self, days: Period) -> Result<Vec<NaiveDate>> {
         let sql =
             "SELECT DISTINCT own_day FROM sums WHERE own_day BETWEEN ?1 AND ?2 ORDER BY own_day";
-        self.db.all(sql, [from, to], |row| Ok(row.get(0)?))
+        self.db.all(sql, [days.from, days.to], |row| Ok(row.get(0)?))
     }
 
     /// Passes each entry of these days to `take`, day by day and in order of time.
-    pub fn each(
-        &self,
-        from: NaiveDate,
-        to: NaiveDate,
-        mut take: impl FnMut(Entry) -> Result<()>,
-    ) -> Result<()> {
+    pub fn each(&self, days: Period, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
         let sql = select("WHERE day BETWEEN ?1 AND ?2 ORDER BY day, at, unit, id");
-        self.db.each(&sql, [from, to], |row| take(read_entry(row)?))
+        self.db.each(&sql, [days.from, days.to], |row| take(read_entry(row)?))
     }
 
     /// Passes each entry that staff made on these days to `take`, with its id in the books.
     pub fn each_by_staff(
         &self,
-        from: NaiveDate,
-        to: NaiveDate,
+        days: Period,
         mut take: impl FnMut(i64, Entry) -> Result<()>,
     ) -> Result<()> {
         let sql = select("WHERE record IS NULL AND day BETWEEN ?1 AND ?2 ORDER BY day, id");
-        self.db.each(&sql, [from, to], |row| take(row.get("id")?, read_entry(row)?))
+        self.db.each(&sql, [days.from, days.to], |row| take(row.get("id")?, read_entry(row)?))
     }
 
-    pub fn latest_by_staff(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Entry>> {
+    pub fn latest_by_staff(&self, days: Period, most: u32) -> Result<Vec<Entry>> {
         let clauses = "day BETWEEN ?1 AND ?2 ORDER BY day DESC, id DESC LIMIT ?3";
-        self.by_staff_where(clauses, params![from, to, most])
+        self.by_staff_where(clauses, params![days.from, days.to, most])
     }
 
     /// Returns the staff's entries for which [`Entry::stands_out`] holds, the latest first.
-    pub fn standing_out(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<Entry>> {
+    pub fn standing_out(&self, days: Period) -> Result<Vec<Entry>> {
         let sql = select("WHERE stands_out AND day BETWEEN ?1 AND ?2 ORDER BY day DESC, id DESC");
-        self.db.all(&sql, [from, to], read_entry)
+        self.db.all(&sql, [days.from, days.to], read_entry)
     }
 
     /// Returns the staff's entries on a receipt. The entry that issued it comes first.

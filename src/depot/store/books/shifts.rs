@@ -3,8 +3,8 @@
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use crate::depot::books::ShiftAccount;
 use crate::depot::books::paper::PaperTicket;
+use crate::depot::books::{Period, ShiftAccount};
 use crate::depot::store::rows::{from_json, from_row, insert, to_json};
 use crate::depot::store::{ShiftAccounts, Writable};
 use crate::record::DriverId;
@@ -38,20 +38,19 @@ impl<Access> ShiftAccounts<'_, Access> {
     /// Passes each shift begun on these days to `take`, unsorted: sorting costs more than reading.
     pub fn each_unsorted(
         &self,
-        from: NaiveDate,
-        to: NaiveDate,
+        days: Period,
         mut take: impl FnMut(Tag, ShiftAccount) -> Result<()>,
     ) -> Result<()> {
         let sql = "SELECT tag, account FROM accounts WHERE day BETWEEN ?1 AND ?2";
-        self.db
-            .each(sql, [from, to], |row| take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?))
+        self.db.each(sql, [days.from, days.to], |row| {
+            take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)
+        })
     }
 
     /// Passes the shifts of these days to `take`, the latest day first, until it returns false.
     pub fn each(
         &self,
-        from: NaiveDate,
-        to: NaiveDate,
+        days: Period,
         which: Shifts,
         mut take: impl FnMut(Tag, ShiftAccount) -> Result<bool>,
     ) -> Result<()> {
@@ -73,7 +72,7 @@ impl<Access> ShiftAccounts<'_, Access> {
             "SELECT tag, account, day FROM accounts WHERE day BETWEEN ?1 AND ?2 AND {condition} ORDER BY day DESC, account"
         );
         let mut statement = self.db.connection.prepare_cached(&sql)?;
-        let mut rows = statement.query(params![from, to, id])?;
+        let mut rows = statement.query(params![days.from, days.to, id])?;
         while let Some(row) = rows.next()?
             && take(row.get(0)?, from_json(&row.get::<_, String>(1)?)?)?
         {}

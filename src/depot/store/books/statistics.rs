@@ -1,9 +1,8 @@
 //! The daily tallies of takings and boardings, and of punctuality.
 
-use chrono::NaiveDate;
 use rusqlite::params;
 
-use crate::depot::books::{Dimension, Figures, Punctuality, Tallies};
+use crate::depot::books::{Dimension, Figures, Period, Punctuality, Tallies};
 use crate::depot::store::rows::{from_row, insert};
 use crate::depot::store::{Statistics, Writable};
 use crate::fare::LineName;
@@ -11,30 +10,21 @@ use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 
 impl<Access> Statistics<'_, Access> {
-    pub fn tallies(
-        &self,
-        dimension: Dimension,
-        from: NaiveDate,
-        to: NaiveDate,
-    ) -> Result<Vec<(String, Figures)>> {
+    pub fn tallies(&self, dimension: Dimension, days: Period) -> Result<Vec<(String, Figures)>> {
         let sql = "SELECT key, sum(tickets) AS tickets, sum(takings) AS takings, sum(vat) AS vat,
                 sum(rounding) AS rounding, sum(boardings) AS boardings, sum(refusals) AS refusals
             FROM tallies WHERE dimension = ?1 AND day BETWEEN ?2 AND ?3 GROUP BY key ORDER BY key";
-        self.db.all(sql, params![dimension.as_str(), from, to], |row| {
+        self.db.all(sql, params![dimension.as_str(), days.from, days.to], |row| {
             let sum =
                 from_row!(row => Figures { tickets, takings, vat, rounding, boardings, refusals });
             Ok((row.get("key")?, sum))
         })
     }
 
-    pub fn punctuality(
-        &self,
-        from: NaiveDate,
-        to: NaiveDate,
-    ) -> Result<Vec<(LineName, Punctuality)>> {
+    pub fn punctuality(&self, days: Period) -> Result<Vec<(LineName, Punctuality)>> {
         let sql = "SELECT line, sum(early) AS early, sum(on_time) AS on_time, sum(late) AS late,
             sum(delay_s) AS delay_s FROM punctuality WHERE day BETWEEN ?1 AND ?2 GROUP BY line";
-        self.db.all(sql, [from, to], |row| {
+        self.db.all(sql, [days.from, days.to], |row| {
             Ok((row.get("line")?, from_row!(row => Punctuality { early, on_time, late, delay_s })))
         })
     }

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use rusqlite::{Row, params};
 
-use crate::depot::books::{NavReport, Register};
+use crate::depot::books::{NavReport, Period, Register};
 use crate::depot::store::rows::{insert, json_if_any, to_json};
 use crate::depot::store::{NavReports, Writable};
 use crate::support::error::Result;
@@ -19,9 +19,9 @@ pub(crate) struct NavRow {
 }
 
 impl<Access> NavReports<'_, Access> {
-    pub fn due_days(&self, from: NaiveDate, to: NaiveDate) -> Result<Vec<NaiveDate>> {
+    pub fn due_days(&self, days: Period) -> Result<Vec<NaiveDate>> {
         let sql = "SELECT day FROM nav_due WHERE day BETWEEN ?1 AND ?2 ORDER BY day";
-        self.db.all(sql, [from, to], |row| Ok(row.get(0)?))
+        self.db.all(sql, [days.from, days.to], |row| Ok(row.get(0)?))
     }
 
     pub fn get(&self, day: NaiveDate, register: &Register) -> Result<NavRow> {

@@ -7,6 +7,7 @@ use super::pack::RecordId;
 use super::series::SeriesId;
 use super::stored::StoredRecord;
 use crate::columns::read_moment;
+use crate::depot::books::Period;
 use crate::depot::books::misuse::{PassBoarding, Suspicion, Use};
 use crate::depot::store::rows::{from_row, insert, parsed};
 use crate::depot::store::{Records, SerialIndex, Writable};
@@ -95,13 +96,16 @@ impl<Access> SerialIndex<'_, Access> {
         self.db.all(&sql, values, |row| Ok(row.get(0)?))
     }
 
-    pub fn count_suspects(&self, from: NaiveDate, to: NaiveDate) -> Result<u32> {
-        self.db.required("SELECT count(*) FROM suspects WHERE day BETWEEN ?1 AND ?2", [from, to])
+    pub fn count_suspects(&self, days: Period) -> Result<u32> {
+        self.db.required(
+            "SELECT count(*) FROM suspects WHERE day BETWEEN ?1 AND ?2",
+            [days.from, days.to],
+        )
     }
 
-    pub fn suspects(&self, from: NaiveDate, to: NaiveDate, most: u32) -> Result<Vec<Suspect>> {
+    pub fn suspects(&self, days: Period, most: u32) -> Result<Vec<Suspect>> {
         let sql = "SELECT day, serial, suspicion, product FROM suspects WHERE day BETWEEN ?1 AND ?2 ORDER BY day DESC LIMIT ?3";
-        self.db.all(sql, params![from, to, most], |row| {
+        self.db.all(sql, params![days.from, days.to, most], |row| {
             Ok(from_row!(row => Suspect {
                 day, serial, suspicion: parsed(row, "suspicion")?, product,
             }))

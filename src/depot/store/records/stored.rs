@@ -8,7 +8,7 @@ use rusqlite::Row;
 
 use super::pack::{Booking, MOST_RECORDS, Pack, PackedRecord, RecordId, RecordSpan};
 use super::series::{SeriesId, SeriesRow};
-use crate::depot::books::Booked;
+use crate::depot::books::{Booked, Period};
 use crate::depot::store::rows::{from_row, insert, moment_if_any};
 use crate::depot::store::{Records, Store, Writable};
 use crate::fare::Moment;
@@ -203,12 +203,11 @@ impl<Access> Records<'_, Access> {
     /// not grow with their count.
     pub fn each_by_trip(
         &self,
-        from: NaiveDate,
-        to: NaiveDate,
+        days: Period,
         mut take: impl FnMut(OnTrip) -> Result<()>,
     ) -> Result<()> {
         let midnight = |day: NaiveDate| day.and_time(Default::default()).and_utc().timestamp();
-        unpack_between(self.db, midnight(from) - 2 * 86_400, midnight(to) + 3 * 86_400)?;
+        unpack_between(self.db, midnight(days.from) - 2 * 86_400, midnight(days.to) + 3 * 86_400)?;
         let sql = "SELECT hash, body, moved, began, abandoned
                    FROM wanted LEFT JOIN trips ON tag = body ->> 'trip'
                    ORDER BY coalesce(began, at), body ->> 'unit', tag, at, seq, hash";

@@ -1,5 +1,5 @@
-//! The editions of the bundle. Each change to what the buses need begins a new edition, and the part
-//! or the denial that changed remembers it. So a bus is sent only what is newer than its own.
+//! The editions of the bundle. Each change to what the buses need begins a new edition, and the
+//! part or the denial that changed remembers it. So a bus is sent only what is newer than its own.
 
 use crate::depot::store::rows::{insert, parsed};
 use crate::depot::store::{

@@ -69,7 +69,7 @@ pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> 
         }
         Ok(())
     })?;
-    reports.entries.each_by_staff(period.from, period.to, |id, entry| {
+    reports.entries.each_by_staff(period, |id, entry| {
         let mut parts = office_transactions(&entry).into_iter().enumerate();
         parts.try_for_each(|(part, it)| write(&Source::at_the_office(&entry, id, part), &it))
     })?;

@@ -76,7 +76,7 @@ fn each_trip(
 ) -> Result<()> {
     // A clock put right in mid-trip can take the trip's records to another date and back.
     let mut open: Vec<TripRecords> = Vec::new();
-    reports.records.each_by_trip(period.from, period.to, |found| {
+    reports.records.each_by_trip(period, |found| {
         let trip = found.record.trip;
         if open.first().is_some_and(|it| trip.is_none() || it.records[0].trip != trip) {
             open.drain(..).try_for_each(|group| take(&group))?;

@@ -49,7 +49,7 @@ pub(super) fn write(
 
         let tariffs = reports.tariffs.all()?;
         lists.begin(phrase!("receipts"), RECEIPT_COLUMNS)?;
-        reports.entries.each(period.from, period.to, |entry| {
+        reports.entries.each(period, |entry| {
             if entry.kind.is_revenue() {
                 lists.add(receipt_row(&entry, &tariffs, language))
             } else {
