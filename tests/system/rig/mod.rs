@@ -177,7 +177,9 @@ impl Mount {
 }
 
 impl Drop for Mount {
+    /// A child that another test has just forked holds our open files for a moment, so this waits.
     fn drop(&mut self) {
-        let _ = Command::new("umount").arg(&self.0).status();
+        let is_unmounted = || Command::new("umount").arg(&self.0).status().unwrap().success();
+        until("the unmounting", || (is_unmounted() || std::thread::panicking()).then_some(()));
     }
 }
