@@ -91,6 +91,24 @@ fn a_clerks_own_words_cannot_pass_for_the_closing_of_a_till() {
     assert_eq!(hand_ins.map(|line| line.starts_with('!')).collect::<Vec<_>>(), [false, true]);
 }
 
+#[test]
+fn an_upgrade_takes_only_a_logged_closing_for_one_and_says_when_it_fails() {
+    let depot = Depot::new();
+    let older_ledger_after = |sql: &str| {
+        fs::remove_dir_all(depot.path("depot")).unwrap();
+        copy_folder(&released("v1.2-office/depot"), &depot.path("depot"));
+        Connection::open(depot.path("depot/ledger.db")).unwrap().execute_batch(sql).unwrap();
+    };
+    older_ledger_after("DELETE FROM changes WHERE change GLOB 'closed the till of *'");
+    let entries = printed(&depot, "entries --from 2026-12-21 --to 2026-12-21 --lang en");
+    assert!(entries.lines().find(|it| it.contains("end of day")).unwrap().starts_with('!'));
+
+    older_ledger_after("DROP TABLE parts");
+    assert!(depot.run(&["owed"]).message().contains("cannot be upgraded, and is left as it was"));
+    let ledger = Connection::open(depot.path("depot/ledger.db")).unwrap();
+    assert_eq!(ledger.query_row("PRAGMA user_version", [], |row| row.get(0)), Ok(3));
+}
+
 /// Release 1.2 made this day at the office: a corrected float, a reduced penalty, a closed till, a
 /// clerk who handed in to himself, and a backup.
 #[test]

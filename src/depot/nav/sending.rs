@@ -48,9 +48,8 @@ impl Nav<'_> {
             return Err(refused!(NavNotConfigured, "nav-not-configured"));
         }
         let access = self.access()?;
-        let _lock = File::create(self.folder.join(LOCK))
-            .and_then(|file| file.lock().map(|()| file))
-            .cannot("wait for another sender")?;
+        let lock = File::create(self.folder.join(LOCK)).cannot("wait for another sender")?;
+        lock.lock().cannot("wait for another sender")?;
         let (mut sent, mut connected) = (SentReports::default(), None::<Client>);
         for day in self.reports.days_due_at_nav(author.now)? {
             let mut due = self.unreported(day)?;

@@ -39,9 +39,8 @@ impl Upkeep<'_> {
             .compression_level(Some(2));
         for name in [LEDGER].into_iter().chain(BESIDE_THE_LEDGER) {
             archive.start_file(name, options).cannot("make a zip")?;
-            File::open(folder.join(name))
-                .and_then(|mut file| std::io::copy(&mut file, &mut archive))
-                .cannot("make a zip")?;
+            let mut file = File::open(folder.join(name)).cannot("make a zip")?;
+            std::io::copy(&mut file, &mut archive).cannot("make a zip")?;
         }
         archive.finish().cannot("make a zip")?;
         self.note_backup(name, author)
@@ -78,9 +77,8 @@ impl Upkeep<'_> {
         };
         let is_new = !target.exists();
         files::create_private_folder(target).map_err(unusable)?;
-        let _lock = File::open(target)
-            .and_then(|it| it.lock().map(|()| it))
-            .cannot("wait for another backup")?;
+        let folder = File::open(target).cannot("wait for another backup")?;
+        folder.lock().cannot("wait for another backup")?;
         if let Some(obstacle) = self.obstacle_in(target).map_err(unusable)? {
             if is_new {
                 let _may_hold_files = fs::remove_dir(target);

@@ -34,7 +34,8 @@ impl Schema {
             let transaction =
                 connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             for migration in &self.migrations[self.version(&transaction, path)?..] {
-                transaction.execute_batch(migration)?;
+                let outcome = transaction.execute_batch(migration).map_err(Error::from);
+                outcome.map_err(|it| if version > 0 { not_upgraded(it, path) } else { it })?;
             }
             let id = i32::from_be_bytes(self.application_id);
             transaction.pragma_update(None, "application_id", id)?;
@@ -71,6 +72,11 @@ impl Schema {
             (_, version) => Ok(version),
         }
     }
+}
+
+fn not_upgraded(cause: Error, path: &Path) -> Error {
+    let message = format!("{} cannot be upgraded, and is left as it was: {cause}", path.display());
+    Error::refused(cause.code, message).caused_by(cause.into())
 }
 
 fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {

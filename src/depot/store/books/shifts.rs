@@ -26,9 +26,8 @@ pub(crate) enum Shifts<'a> {
 
 impl<Access> ShiftAccounts<'_, Access> {
     pub fn get(&self, tag: Tag) -> Result<Option<ShiftAccount>> {
-        let text: Option<String> =
-            self.db.value("SELECT account FROM accounts WHERE tag = ?1", [tag])?;
-        text.map(|text| from_json(&text)).transpose()
+        let sql = "SELECT account FROM accounts WHERE tag = ?1";
+        self.db.value::<String>(sql, [tag])?.as_deref().map(from_json).transpose()
     }
 
     pub fn known(&self, tag: Tag) -> Result<ShiftAccount> {

@@ -61,9 +61,8 @@ impl<Access> Records<'_, Access> {
 
     /// Returns the packs that hold any record numbered from `first` to `last`.
     fn packs_over(&self, series: SeriesId, first: Seq, last: Seq) -> Result<Vec<Pack>> {
-        let sql = format!(
-            "{SELECT_PACKS} WHERE series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2"
-        );
+        let condition = "series = ?1 AND first BETWEEN ?2 - ?4 AND ?3 AND last >= ?2";
+        let sql = format!("{SELECT_PACKS} WHERE {condition}");
         self.db.all(&sql, [series.0, first, last, MOST_RECORDS as i64], read_pack)
     }
 
@@ -126,9 +125,8 @@ impl<Access> Records<'_, Access> {
     }
 
     pub(super) fn by_id(&self, series: SeriesId, id: RecordId) -> Result<Option<StoredRecord>> {
-        let sql = format!(
-            "{SELECT_PACKS} WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1"
-        );
+        let clauses = "WHERE series = ?1 AND first_id <= ?2 ORDER BY first_id DESC LIMIT 1";
+        let sql = format!("{SELECT_PACKS} {clauses}");
         let span = self.db.all(&sql, [series.0, id.0], |row| read_pack(row)?.open())?.pop();
         Ok(span.and_then(|span| StoredRecord::of(span.records.iter().find(|it| it.id == id)?)))
     }
@@ -244,8 +242,8 @@ impl Records<'_, Writable> {
     /// Stores newly arrived records as one pack. Their ids go on from [`Self::last_id`].
     pub fn add(&self, series: SeriesId, span: &RecordSpan) -> Result<()> {
         self.add_pack(series, span, span.is_short())?;
-        self.db
-            .run("UPDATE depot SET last_record = last_record + ?1", [span.records.len() as i64])?;
+        let sql = "UPDATE depot SET last_record = last_record + ?1";
+        self.db.run(sql, [span.records.len() as i64])?;
         let unknown = span.records.iter().filter(|it| it.booking.is_none()).count();
         self.note_held(series, (span.first, span.last()), unknown)
     }
