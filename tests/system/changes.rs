@@ -92,16 +92,21 @@ fn a_clerks_own_words_cannot_pass_for_the_closing_of_a_till() {
 }
 
 #[test]
-fn an_upgrade_takes_only_a_logged_closing_for_one_and_says_when_it_fails() {
+fn an_upgrade_tells_a_closing_from_a_clerks_words_and_says_when_it_fails() {
     let depot = Depot::new();
     let older_ledger_after = |sql: &str| {
         fs::remove_dir_all(depot.path("depot")).unwrap();
         copy_folder(&released("v1.2-office/depot"), &depot.path("depot"));
         Connection::open(depot.path("depot/ledger.db")).unwrap().execute_batch(sql).unwrap();
     };
-    older_ledger_after("DELETE FROM changes WHERE change GLOB 'closed the till of *'");
+    // The sample's own hand-in gets the words of a closing, which its real closing keeps.
+    older_ledger_after(
+        "DROP TRIGGER entries_are_never_edited;
+         UPDATE entries SET reason = 'end of day' WHERE kind = 'hand-in'",
+    );
     let entries = printed(&depot, "entries --from 2026-12-21 --to 2026-12-21 --lang en");
-    assert!(entries.lines().find(|it| it.contains("end of day")).unwrap().starts_with('!'));
+    let hand_ins = entries.lines().filter(|line| line.contains("end of day"));
+    assert_eq!(hand_ins.map(|line| line.starts_with('!')).collect::<Vec<_>>(), [true, false]);
 
     older_ledger_after("DROP TABLE parts");
     assert!(depot.run(&["owed"]).message().contains("cannot be upgraded, and is left as it was"));

@@ -25,9 +25,9 @@ CREATE INDEX backups ON changes (at) WHERE change ->> 'kind' = 'backup-made';
 ALTER TABLE entries ADD COLUMN reason_fields TEXT;
 DROP TRIGGER IF EXISTS entries_are_never_edited;
 UPDATE entries INDEXED BY staff_entries_by_day SET reason_fields = CASE
-    -- A clerk could also type these words, but only a real closing has its line in the log.
-    WHEN kind = 'hand-in' AND reason = 'end of day'
-        AND (at, author) IN (SELECT at, author FROM changes WHERE sentence GLOB 'closed the till of *')
+    -- A clerk could also type these words, but then the log has a hand-in with that receipt.
+    WHEN kind = 'hand-in' AND reason = 'end of day' AND role != 'driver' AND receipt NOT IN (
+        SELECT substr(sentence, instr(sentence, ': CASH-') + 2) FROM changes WHERE sentence GLOB 'entered a hand-in *')
     THEN json_object('kind', 'till-closing')
     WHEN kind IN ('hand-in', 'float') AND reason = CAST(reason AS INTEGER) || ' Ft was entered before'
     THEN json_object('kind', 'correction', 'before', CAST(CAST(reason AS INTEGER) AS TEXT))
