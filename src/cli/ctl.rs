@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::output::Output;
 use super::{fare, read_secret};
 use crate::bus::service::{Client, Config, Exchanged, JourneyFilter, Request, Snapshot};
-use crate::bus::unit::{self, Answer, Offered, Purchase, Resolution, SigningOn, Status};
+use crate::bus::unit::{self, Answer, JourneyChoice, Purchase, Resolution, SigningOn, Status};
 use crate::depot::report::{Cell, Row, Table};
 use crate::fare::Money;
 use crate::record::{Device, DriverId, Payment, VoidReason};
@@ -204,7 +204,10 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         }
         Command::Journeys { line, block, on } => {
             let filter = JourneyFilter { line, block, on };
-            return show_journeys(&client.ask::<Vec<Offered>>(&Request::Journeys(filter))?, output);
+            return show_journeys(
+                &client.ask::<Vec<JourneyChoice>>(&Request::Journeys(filter))?,
+                output,
+            );
         }
         Command::Journey { id, departs } => unit::Command::Journey { id: Some(id), departs },
         Command::NextJourney => unit::Command::Journey { id: None, departs: None },
@@ -294,11 +297,11 @@ fn show_answer(answer: &Answer, output: &mut Output) -> Result<()> {
     output.show(&value, text)
 }
 
-fn show_journeys(journeys: &[Offered], output: &mut Output) -> Result<()> {
+fn show_journeys(journeys: &[JourneyChoice], output: &mut Output) -> Result<()> {
     if output.is_json {
         return journeys.iter().try_for_each(|journey| output.show(journey, ""));
     }
-    let row = |it: &Offered| {
+    let row = |it: &JourneyChoice| {
         let block = it.block.as_deref().unwrap_or_default();
         let texts = [&it.journey, it.line.as_str(), &it.from, &it.headsign, block].map(Cell::text);
         Row::plain([Cell::Time(it.departs)].into_iter().chain(texts).collect())

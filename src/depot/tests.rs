@@ -27,17 +27,20 @@ fn file(text: &str) -> TextFile {
 #[test]
 fn the_first_page_tells_of_a_backup_that_failed_or_is_old() {
     let (depot, author, folder) = new_depot();
-    let chore = |day: &str| depot.reports().backup_status(noon(day)).unwrap();
+    let backup_line = |day: &str| depot.reports().backup_status(noon(day)).unwrap();
     depot.upkeep().update_backup(&folder.path().join("backup"), &author).unwrap();
-    assert_eq!([chore("2026-01-02").is_done, chore("2026-01-04").is_done], [true, false]);
+    assert_eq!(
+        [backup_line("2026-01-02").is_done, backup_line("2026-01-04").is_done],
+        [true, false]
+    );
     depot.upkeep().update_backup(&folder.path().join("depot"), &author).unwrap_err();
-    let failed = chore("2026-01-02");
+    let failed = backup_line("2026-01-02");
     assert!(!failed.is_done && failed.text.hu.contains("maga a telephely"), "{:?}", failed.text);
     depot.upkeep().update_backup(&folder.path().join("backup"), &author).unwrap();
-    assert!(!chore("2026-01-02").is_done, "another folder's success hides it");
+    assert!(!backup_line("2026-01-02").is_done, "another folder's success hides it");
     let later = Author { now: noon("2026-01-04"), ..author };
     depot.upkeep().update_backup(&folder.path().join("backup"), &later).unwrap();
-    assert!(chore("2026-01-04").is_done);
+    assert!(backup_line("2026-01-04").is_done);
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(crate) struct Batch {
     pub nonce: u64,
     /// The edition of the bundle that the bus has.
     pub edition: Edition,
-    pub report: Report,
+    pub report: UnitReport,
     /// A segment for every series that the bus holds, even with nothing new, so that a depot that
     /// has lost records can ask for them.
     pub segments: Vec<Segment>,
@@ -53,7 +53,7 @@ pub(crate) struct ClockMove {
 
 /// The state of the bus, for the fleet page.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Report {
+pub(crate) struct UnitReport {
     #[serde(with = "ts_seconds")]
     pub at: Moment,
     pub tariff: String,

@@ -16,7 +16,7 @@ const VERSION: u8 = 1;
 faults! {
     /// Why a message was not opened.
     #[derive(Clone, PartialEq)]
-    Rejection {
+    MessageFault {
         Malformed = "fault-malformed-message",
         Newer(version: u8) = "fault-newer-message",
         BadSignature = "fault-bad-signature",
@@ -24,7 +24,7 @@ faults! {
     }
 }
 
-impl Rejection {
+impl MessageFault {
     /// Makes the error to report. `what` names the message that was refused: `say!("the-bundle")`.
     pub fn into_error(self, what: Bilingual) -> Error {
         let code = match self {
@@ -64,31 +64,32 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
     }
 
     /// Returns the unchecked header, and the rest. The message's first hundred bytes are enough.
-    fn peek(bytes: &[u8]) -> Result<(Self::Header, &[u8]), Rejection> {
+    fn peek(bytes: &[u8]) -> Result<(Self::Header, &[u8]), MessageFault> {
         match bytes.split_first_chunk::<4>() {
-            Some(([_, magic @ ..], _)) if *magic != Self::MAGIC => Err(Rejection::Malformed),
+            Some(([_, magic @ ..], _)) if *magic != Self::MAGIC => Err(MessageFault::Malformed),
             Some(([VERSION, ..], rest)) => {
-                postcard::take_from_bytes(rest).map_err(|_| Rejection::Malformed)
+                postcard::take_from_bytes(rest).map_err(|_| MessageFault::Malformed)
             }
-            Some(([version @ 2..=255, ..], _)) => Err(Rejection::Newer(*version)),
-            _ => Err(Rejection::Malformed),
+            Some(([version @ 2..=255, ..], _)) => Err(MessageFault::Newer(*version)),
+            _ => Err(MessageFault::Malformed),
         }
     }
 
     /// Checks and decodes a message. Nothing is decompressed until the signature has been checked.
-    fn open(bytes: &[u8], key: &PublicKey) -> Result<Self, Rejection> {
-        Self::LIMIT.admit(bytes.len() as u64).map_err(Rejection::TooLarge)?;
+    fn open(bytes: &[u8], key: &PublicKey) -> Result<Self, MessageFault> {
+        Self::LIMIT.admit(bytes.len() as u64).map_err(MessageFault::TooLarge)?;
         let (_, rest): (Self::Header, &[u8]) = Self::peek(bytes)?;
         if !key.has_signed(Self::PURPOSE, bytes) {
-            return Err(Rejection::BadSignature);
+            return Err(MessageFault::BadSignature);
         }
-        let (packed, _) = rest.split_last_chunk::<SIGNATURE_BYTES>().ok_or(Rejection::Malformed)?;
+        let (packed, _) =
+            rest.split_last_chunk::<SIGNATURE_BYTES>().ok_or(MessageFault::Malformed)?;
         let stated = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().unwrap_or(0);
         let mut body: Vec<u8> = Vec::with_capacity(stated.min(Self::UNPACKED_LIMIT.bytes) as usize);
         zstd::Decoder::with_dictionary(packed, Self::DICTIONARY.as_bytes())
             .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
-            .map_err(|_| Rejection::Malformed)?;
-        Self::UNPACKED_LIMIT.admit(body.len() as u64).map_err(Rejection::TooLarge)?;
-        postcard::from_bytes(&body).map_err(|_| Rejection::Malformed)
+            .map_err(|_| MessageFault::Malformed)?;
+        Self::UNPACKED_LIMIT.admit(body.len() as u64).map_err(MessageFault::TooLarge)?;
+        postcard::from_bytes(&body).map_err(|_| MessageFault::Malformed)
     }
 }

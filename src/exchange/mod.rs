@@ -10,15 +10,15 @@ mod progress;
 pub(crate) mod stick;
 
 pub(crate) use batch::{
-    Acknowledged, Acknowledgement, Batch, BatchTail, ClockMove, Report, Segment,
+    Acknowledged, Acknowledgement, Batch, BatchTail, ClockMove, Segment, UnitReport,
 };
 pub(crate) use bundle::{
     Bundle, BundleContents, BundledTimetable, CardSecrets, Driver, Duty, Edition, Parts,
 };
-pub(crate) use envelope::{Rejection, Signed};
+pub(crate) use envelope::{MessageFault, Signed};
 pub(crate) use online::{
-    BundleDelivery, Digest, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply, UPLOAD_ROUTE,
-    parse_depot_url,
+    BundleDelivery, BundleOffer, Digest, NEWS_ROUTE, News, NewsTicket, PIECE_ROUTE, Reply,
+    UPLOAD_ROUTE, parse_depot_url,
 };
 pub(crate) use progress::Progress;
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Rejection;
+use super::MessageFault;
 use crate::support::appended::Appended;
 use crate::support::error::{Context, Result};
 use crate::support::text::{Quoted, faults};
@@ -39,12 +39,12 @@ pub(crate) enum BundleDelivery {
 
 /// A bundle that waits at the depot to be fetched in pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Offer {
+pub(crate) struct BundleOffer {
     pub digest: Digest,
     pub length: u64,
 }
 
-impl Offer {
+impl BundleOffer {
     pub const LARGEST_PIECE: u64 = 256 << 10;
 }
 
@@ -93,7 +93,7 @@ pub(crate) struct Reply {
     /// The sealed bundle, unless the bus has the current edition or gets an offer instead.
     #[serde(with = "serde_bytes")]
     pub bundle: Option<Vec<u8>>,
-    pub offer: Appended<Option<Offer>>,
+    pub offer: Appended<Option<BundleOffer>>,
     /// Whether the operator has switched the live map on.
     pub wants_progress: Appended<bool>,
     /// The unit's token for asking for news, unless the depot gives no news.
@@ -149,8 +149,8 @@ impl Reply {
         postcard::to_extend(self, vec![Self::VERSION]).cannot("encode a reply")
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Rejection> {
-        let body = bytes.strip_prefix(&[Self::VERSION]).ok_or(Rejection::Malformed)?;
-        postcard::from_bytes(body).map_err(|_| Rejection::Malformed)
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, MessageFault> {
+        let body = bytes.strip_prefix(&[Self::VERSION]).ok_or(MessageFault::Malformed)?;
+        postcard::from_bytes(body).map_err(|_| MessageFault::Malformed)
     }
 }

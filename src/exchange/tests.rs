@@ -16,7 +16,7 @@ fn batch(bodies: Vec<String>) -> Batch {
         unit: "101".parse().unwrap(),
         nonce: 7,
         edition: Edition(9),
-        report: Report {
+        report: UnitReport {
             at: Moment::UNIX_EPOCH,
             tariff: "t".into(),
             devices: Default::default(),
@@ -49,16 +49,16 @@ fn opens_only_if_whole<T: Signed + PartialEq + std::fmt::Debug>(
 fn a_message_that_unpacks_beyond_its_limit_is_refused() {
     let sealed = batch(vec![" ".repeat(9 << 20)]).seal(&key()).unwrap();
     assert!(sealed.len() < 2_000);
-    assert!(matches!(Batch::open(&sealed, &key().public()), Err(Rejection::TooLarge(_))));
+    assert!(matches!(Batch::open(&sealed, &key().public()), Err(MessageFault::TooLarge(_))));
 }
 
 #[test]
 fn a_newer_version_and_a_signature_for_another_purpose_are_refused() {
     let mut sealed = bundle().seal(&key()).unwrap();
     let as_batch = key().sign(Purpose::Batch, sealed[..sealed.len() - 64].to_vec());
-    assert_eq!(Bundle::open(&as_batch, &key().public()), Err(Rejection::BadSignature));
+    assert_eq!(Bundle::open(&as_batch, &key().public()), Err(MessageFault::BadSignature));
     sealed[0] = 2;
-    assert_eq!(Bundle::open(&sealed, &key().public()), Err(Rejection::Newer(2)));
+    assert_eq!(Bundle::open(&sealed, &key().public()), Err(MessageFault::Newer(2)));
 }
 
 proptest! {

@@ -1,6 +1,6 @@
 //! Whether a product is good for one boarding. The first rule that refuses it gives the reason.
 
-use super::validity::Period;
+use super::validity::ValidityPeriod;
 use super::{Calendar, Companion, LineName, Moment, Product, Reason, Ruling, Tariff, Window};
 use crate::support::text::{Bilingual, say};
 
@@ -93,7 +93,9 @@ impl Tariff {
 
     fn check_period(&self, claim: Claim, boarding: Boarding) -> Result<(), Ruling> {
         let judged_at = match (claim.product.period(), boarding.boarded) {
-            (Some(Period::Hours { ride_may_be_finished: true, .. }), Some(boarded)) => boarded,
+            (Some(ValidityPeriod::Hours { ride_may_be_finished: true, .. }), Some(boarded)) => {
+                boarded
+            }
             _ => boarding.at,
         };
         let outcome = self.check_window(claim.window, boarding.at, judged_at);

@@ -8,7 +8,7 @@ use super::companion::CompanionRule;
 use super::fault::FareFault;
 use super::refund_rule::RefundRule;
 use super::scope::Scope;
-use super::validity::{Period, Stamped, Transfers, Validity};
+use super::validity::{Stamped, Transfers, Validity, ValidityPeriod};
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::{identifier, keywords};
 
@@ -84,8 +84,8 @@ impl Product {
 
     pub fn is_monthly(&self) -> bool {
         match self.period() {
-            Some(Period::Months { count: 1, .. } | Period::Days(28..=31)) => true,
-            Some(Period::Terms { terms, count: 1, .. }) => terms.len() == 12,
+            Some(ValidityPeriod::Months { count: 1, .. } | ValidityPeriod::Days(28..=31)) => true,
+            Some(ValidityPeriod::Terms { terms, count: 1, .. }) => terms.len() == 12,
             _ => false,
         }
     }
@@ -106,7 +106,7 @@ impl Product {
 
     /// Whether its start is a time of day, not just a day.
     pub fn starts_by_the_minute(&self) -> bool {
-        matches!(self.period(), Some(Period::Hours { .. } | Period::Stamped(_)))
+        matches!(self.period(), Some(ValidityPeriod::Hours { .. } | ValidityPeriod::Stamped(_)))
     }
 
     pub fn is_for_one_line(&self) -> bool {
@@ -144,13 +144,13 @@ impl Product {
         self.stamped().map_or(0, Stamped::stamps_allowed)
     }
 
-    pub(super) fn period(&self) -> Option<&Period> {
+    pub(super) fn period(&self) -> Option<&ValidityPeriod> {
         self.validity.as_ref().map(|validity| &validity.period)
     }
 
     pub fn stamped(&self) -> Option<Stamped> {
         match self.period()? {
-            Period::Stamped(stamped) => Some(*stamped),
+            ValidityPeriod::Stamped(stamped) => Some(*stamped),
             _ => None,
         }
     }

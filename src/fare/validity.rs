@@ -26,14 +26,14 @@ pub(crate) struct Stamp {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Validity {
-    pub period: Period,
+    pub period: ValidityPeriod,
     /// The time at which a period of whole days ends, on the day after its last.
     pub ends_at: NaiveTime,
     pub clause: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Period {
+pub(super) enum ValidityPeriod {
     Days(u16),
     Months {
         count: u16,
@@ -93,21 +93,21 @@ impl Validity {
     pub fn window(&self, start: Stamp, clock: TownClock) -> Option<Window> {
         let day = clock.day(start.at);
         let (first, end) = match &self.period {
-            Period::Days(count) => (day, day + Days::new((*count).into())),
-            Period::Months { count, end_of_february_to_end_of_february: keep_end } => {
+            ValidityPeriod::Days(count) => (day, day + Days::new((*count).into())),
+            ValidityPeriod::Months { count, end_of_february_to_end_of_february: keep_end } => {
                 (day, add_months(day, *count, *keep_end))
             }
-            Period::Terms { extra_days, .. } => {
+            ValidityPeriod::Terms { extra_days, .. } => {
                 let (first, next) = self.terms_from(day)?;
                 (first, next + Days::new((*extra_days).into()))
             }
-            Period::Hours { count, .. } => {
+            ValidityPeriod::Hours { count, .. } => {
                 let length = TimeDelta::hours((*count).into());
                 let by_wall = clock.latest(clock.local(start.at).naive_local() + length);
                 let until = Some(by_wall.max(start.at + length));
                 return Some(Window { from: start.at, until });
             }
-            Period::Stamped(stamped) => return Some(stamped.window(start, None)),
+            ValidityPeriod::Stamped(stamped) => return Some(stamped.window(start, None)),
         };
         let until = clock.latest(end.and_time(self.ends_at));
         Some(Window { from: clock.start_of(first), until: Some(until) })
@@ -123,10 +123,10 @@ impl Validity {
 
     fn length_in_words(&self) -> Bilingual {
         match &self.period {
-            Period::Days(count) => say!("period-days", count = count),
-            Period::Months { count, .. } => say!("period-months", count = count),
-            Period::Hours { count, .. } => say!("period-hours", count = count),
-            Period::Terms { terms, count, extra_days } => {
+            ValidityPeriod::Days(count) => say!("period-days", count = count),
+            ValidityPeriod::Months { count, .. } => say!("period-months", count = count),
+            ValidityPeriod::Hours { count, .. } => say!("period-hours", count = count),
+            ValidityPeriod::Terms { terms, count, extra_days } => {
                 let mut parts = vec![say!(Term::kind_of(terms))];
                 if *count > 1 {
                     parts.push(format!("× {count}").into());
@@ -136,7 +136,7 @@ impl Validity {
                 }
                 Bilingual::join(&parts, " ")
             }
-            Period::Stamped(Stamped { limit, transfers }) => match (limit, transfers) {
+            ValidityPeriod::Stamped(Stamped { limit, transfers }) => match (limit, transfers) {
                 (None, _) => say!("period-trip"),
                 (Some(limit), Transfers::Any) => say!("period-minutes-any", count = limit.by_day),
                 (Some(limit), _) => say!("period-minutes", count = limit.by_day),
@@ -147,19 +147,19 @@ impl Validity {
     /// Returns the period's length, if it is a fixed number of minutes, hours or days.
     pub fn length(&self) -> Option<TimeDelta> {
         match &self.period {
-            Period::Days(count) => {
+            ValidityPeriod::Days(count) => {
                 Some(TimeDelta::days((*count).into()) + (self.ends_at - NaiveTime::MIN))
             }
-            Period::Hours { count, .. } => Some(TimeDelta::hours((*count).into())),
-            Period::Stamped(stamped) => stamped.longest(),
-            Period::Months { .. } | Period::Terms { .. } => None,
+            ValidityPeriod::Hours { count, .. } => Some(TimeDelta::hours((*count).into())),
+            ValidityPeriod::Stamped(stamped) => stamped.longest(),
+            ValidityPeriod::Months { .. } | ValidityPeriod::Terms { .. } => None,
         }
     }
 
     pub fn outlasts_a_quarter(&self) -> bool {
         match &self.period {
-            Period::Months { count, .. } => *count > 3,
-            Period::Terms { terms, count, .. } => {
+            ValidityPeriod::Months { count, .. } => *count > 3,
+            ValidityPeriod::Terms { terms, count, .. } => {
                 terms.iter().any(|term| term.months() * u32::from(*count) > 3)
             }
             _ => self.length().is_some_and(|length| length.num_days() > 93),
@@ -168,8 +168,8 @@ impl Validity {
 
     pub fn is_newer_than_the_first_release(&self) -> bool {
         match &self.period {
-            Period::Stamped(stamped) => stamped.allows_any_transfer(),
-            Period::Terms { terms, .. } => {
+            ValidityPeriod::Stamped(stamped) => stamped.allows_any_transfer(),
+            ValidityPeriod::Terms { terms, .. } => {
                 let holding =
                     |day: NaiveDate| terms.iter().filter(|term| term.around(day).is_some()).count();
                 let mut firsts = terms.iter().filter_map(|term| term.first.in_year(PLAIN_YEAR));
@@ -185,7 +185,7 @@ impl Validity {
     }
 
     fn terms_from(&self, day: NaiveDate) -> Option<(NaiveDate, NaiveDate)> {
-        let Period::Terms { terms, count, .. } = &self.period else { return None };
+        let ValidityPeriod::Terms { terms, count, .. } = &self.period else { return None };
         // Where terms overlap, the one that began last is taken.
         let around = |day: NaiveDate| terms.iter().filter_map(|term| term.around(day)).max();
         (1..*count).try_fold(around(day)?, |(first, next), _| Some((first, around(next)?.1)))

@@ -19,11 +19,11 @@ pub(crate) struct Course {
 pub(crate) struct Call {
     pub stop: Stop,
     /// The timetable's times at this stop. A trip outside the timetable has none.
-    pub due: Option<Due>,
+    pub due: Option<ScheduledTimes>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Due {
+pub(crate) struct ScheduledTimes {
     /// The feed's `stop_sequence`.
     pub sequence: u32,
     pub arrives: Moment,
@@ -45,7 +45,8 @@ impl Departure<'_> {
     pub fn course(&self, bulk: &dyn JourneyStore) -> Result<Course> {
         let mut course = self.timetable.course(self.pattern, bulk)?;
         let timing = bulk.timing(self.timetable.id, self.journey.timing)?.unwrap_or_default();
-        let mut due = Due { sequence: 0, arrives: self.run.departs, departs: self.run.departs };
+        let mut due =
+            ScheduledTimes { sequence: 0, arrives: self.run.departs, departs: self.run.departs };
         for (call, leg) in course.calls.iter_mut().zip(timing.legs()) {
             due.sequence = due.sequence.saturating_add(leg.sequence_step);
             due.arrives = due.departs + TimeDelta::seconds(leg.drive_s.into());

@@ -32,7 +32,7 @@ pub(crate) struct TimetableId(pub i64);
 
 /// Which journeys are wanted, on whatever days they run.
 #[derive(Clone, Debug)]
-pub(crate) enum Key<'a> {
+pub(crate) enum JourneyKey<'a> {
     Id(&'a str),
     Block(&'a str),
     /// The journeys that depart within these seconds of the service day.
@@ -41,12 +41,12 @@ pub(crate) enum Key<'a> {
 
 /// A store of the journeys, timings and shapes, which are too many to keep in memory.
 pub(crate) trait JourneyStore {
-    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>>;
+    fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>>;
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>>;
     fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>>;
 }
 
-impl Key<'_> {
+impl JourneyKey<'_> {
     pub const ALL: Self = Self::Departing(0..=u32::MAX);
 }
 
@@ -86,11 +86,11 @@ impl PackedSchedule {
 }
 
 impl JourneyStore for Schedule {
-    fn journeys(&self, _: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+    fn journeys(&self, _: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
         let is_wanted = |journey: &&Journey| match key {
-            Key::Id(id) => *journey.id == **id,
-            Key::Block(block) => journey.block.as_deref() == Some(block),
-            Key::Departing(seconds) => seconds.contains(&journey.departs_s),
+            JourneyKey::Id(id) => *journey.id == **id,
+            JourneyKey::Block(block) => journey.block.as_deref() == Some(block),
+            JourneyKey::Departing(seconds) => seconds.contains(&journey.departs_s),
         };
         Ok(self.journeys.iter().filter(is_wanted).cloned().collect())
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::days::{DaySpan, ServiceDays};
 use super::{
-    DatedJourney, Departure, Direction, Journey, JourneyStore, Key, Line, Network, Stop,
+    DatedJourney, Departure, Direction, Journey, JourneyKey, JourneyStore, Line, Network, Stop,
     TimetableId,
 };
 use crate::fare::{LineName, Moment, TownClock};
@@ -86,7 +86,7 @@ impl Timetable {
     pub fn departures(
         &self,
         day: NaiveDate,
-        key: &Key,
+        key: &JourneyKey,
         bulk: &dyn JourneyStore,
     ) -> Result<Vec<Departure<'_>>> {
         let Some(start) = self.start_of(day) else { return Ok(Vec::new()) };

@@ -24,7 +24,7 @@ pub(crate) struct Sale {
     pub request_id: Option<String>,
     /// The validity of tickets that are good beyond this trip.
     #[serde(skip_serializing_if = "is_default")]
-    pub timed: Option<Timing>,
+    pub timed: Option<TimedValidity>,
     #[serde(skip_serializing_if = "is_default")]
     pub basket: Option<Basket>,
 }
@@ -41,7 +41,7 @@ pub(crate) struct Basket {
 
 /// What a timed ticket's validity is counted from, besides the time of its sale.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Timing {
+pub(crate) struct TimedValidity {
     pub until: Moment,
     #[serde(default, skip_serializing_if = "is_default")]
     pub night_line: bool,

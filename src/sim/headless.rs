@@ -24,7 +24,7 @@ const FLOAT: Money = Money::forints(5_000);
 const OTHER_LINE: &str = "4";
 
 #[derive(Debug, PartialEq, Serialize)]
-pub(crate) struct Books {
+pub(crate) struct DayTotals {
     pub records: i64,
     pub tickets: i64,
     pub takings: Money,
@@ -35,14 +35,14 @@ pub(crate) struct Books {
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Reconciliation {
-    pub bus: Books,
-    pub depot: Books,
+    pub bus: DayTotals,
+    pub depot: DayTotals,
     pub equal: bool,
 }
 
 impl Reconciliation {
     pub fn table(&self) -> Table {
-        let cells = |it: &Books| {
+        let cells = |it: &DayTotals| {
             let [records, tickets, boardings, refusals] =
                 [it.records, it.tickets, it.boardings, it.refusals].map(Cell::Count);
             let [takings, expected] = [it.takings, it.expected].map(Cell::Money);
@@ -185,14 +185,14 @@ fn unexpected() -> Error {
 }
 
 /// Adds up the bus's own journal. `expected` is the cash that the bus asked of the driver.
-fn books_of_the_bus(rig: &DemoRig, expected: Money) -> Result<Books> {
+fn books_of_the_bus(rig: &DemoRig, expected: Money) -> Result<DayTotals> {
     let (mut records, mut totals): (i64, Totals) = Default::default();
     Reader::open(&rig.config.data)?.ok_or_else(unexpected)?.each_link(|link| {
         records += 1;
         Record::parse(&link.body).map(|record| totals.add(&record.event)).cannot("read the journal")
     })?;
     let tickets = i64::from(totals.tickets()) - i64::from(totals.voided.count);
-    Ok(Books {
+    Ok(DayTotals {
         records,
         tickets,
         takings: totals.takings(),
@@ -203,14 +203,14 @@ fn books_of_the_bus(rig: &DemoRig, expected: Money) -> Result<Books> {
 }
 
 /// Adds up the reports that the depot's staff would read.
-fn books_of_the_depot(rig: &DemoRig) -> Result<Books> {
+fn books_of_the_depot(rig: &DemoRig) -> Result<DayTotals> {
     let week = Period::new(None, None, rig.tariff.clock.day(Utc::now()))?;
     let takings = rig.depot.reports().takings(Dimension::Line, week, Utc::now())?;
     let shifts = rig.depot.reports().shifts(week, Utc::now())?;
     let sum = |table: &Table, column: &str| -> i64 {
         table.rows.iter().filter_map(|row| table.cell(row, column).number()).sum()
     };
-    Ok(Books {
+    Ok(DayTotals {
         records: rig.depot.upkeep().verify_chains()?.0 as i64,
         tickets: sum(&shifts, "tickets"),
         takings: Money::forints(sum(&shifts, "takings")),

@@ -111,9 +111,9 @@ impl Barcode {
 }
 
 /// A read that has the shape of a barcode, and whose signature has not been checked.
-pub(crate) struct Sealed(Vec<u8>);
+pub(crate) struct UncheckedBarcode(Vec<u8>);
 
-impl Sealed {
+impl UncheckedBarcode {
     pub fn read(text: &[u8]) -> Option<Self> {
         let digits = text.strip_prefix(Barcode::PREFIX.as_bytes())?;
         let bytes = base45::decode(digits).ok()?;
@@ -197,7 +197,7 @@ pub(super) mod tests {
     }
 
     fn opened(text: &[u8]) -> Option<Barcode> {
-        Sealed::read(text)?.open(|_| Some(key().public()))
+        UncheckedBarcode::read(text)?.open(|_| Some(key().public()))
     }
 
     #[test]

@@ -8,7 +8,7 @@ mod numbers;
 mod paper;
 pub(crate) mod receipt;
 
-pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Sealed, Timed};
+pub(crate) use barcode::{Barcode, DocumentNumber, Issued, Onboard, Timed, UncheckedBarcode};
 pub(crate) use card::{CardImage, CardSecret, CardUid, WrappedSecret};
 pub(crate) use fault::NumberFault;
 pub(crate) use keys::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};

@@ -12,7 +12,7 @@ use super::draw::{self, Surface, TouchAreas};
 use super::input::{Debouncer, Input, Key};
 use super::panel::Screen;
 use super::state::ConsoleState;
-use crate::bus::service::{Atlas, Audience, Bill, Client, Request, View};
+use crate::bus::service::{Audience, Bill, Client, Request, RoadChoices, View};
 use crate::bus::unit::Answer;
 use crate::support::error::Result;
 use crate::support::text::Language;
@@ -29,7 +29,7 @@ const READING_TIME: Duration = Duration::from_millis(400);
 pub(super) enum Update {
     View(Option<Box<View>>),
     /// The lines and blocks to choose from, or `None` if the service did not answer.
-    Atlas(Option<Atlas>),
+    RoadChoices(Option<RoadChoices>),
     Answer(Request, Result<Answer>),
 }
 
@@ -71,7 +71,7 @@ pub(crate) struct DriverConsole {
     last_press: Duration,
     sender: SyncSender<Update>,
     updates: Receiver<Update>,
-    atlas: Fetch,
+    road_choices: Fetch,
     quoted: Option<Bill>,
     began: Instant,
 }
@@ -90,7 +90,7 @@ impl DriverConsole {
             last_press: Duration::ZERO,
             sender,
             updates,
-            atlas: Fetch::NotWanted,
+            road_choices: Fetch::NotWanted,
             quoted: None,
             began: Instant::now(),
         }
@@ -107,8 +107,8 @@ impl DriverConsole {
     /// Presses the queued keys, but none before the screen that it was meant for is ready.
     fn take_keys(&mut self) {
         loop {
-            self.fetch_the_atlas_if_needed();
-            let is_ready = !self.state.is_waiting() && self.atlas != Fetch::Asked;
+            self.fetch_road_choices_if_needed();
+            let is_ready = !self.state.is_waiting() && self.road_choices != Fetch::Asked;
             match is_ready.then(|| self.keys.pop_front()).flatten() {
                 None => break,
                 Some((key, None)) => self.press(key),
@@ -161,16 +161,16 @@ impl DriverConsole {
     }
 
     /// Fetches the lines and blocks whenever one is to be chosen, since a bundle may change them.
-    fn fetch_the_atlas_if_needed(&mut self) {
-        match (self.state.wants_the_atlas(), self.atlas) {
+    fn fetch_road_choices_if_needed(&mut self) {
+        match (self.state.wants_road_choices(), self.road_choices) {
             (true, Fetch::NotWanted) => {
                 let (client, sender) = (self.client.clone(), self.sender.clone());
                 thread::spawn(move || {
-                    sender.send(Update::Atlas(client.ask(&Request::Atlas).ok())).is_ok()
+                    sender.send(Update::RoadChoices(client.ask(&Request::RoadChoices).ok())).is_ok()
                 });
-                self.atlas = Fetch::Asked;
+                self.road_choices = Fetch::Asked;
             }
-            (false, Fetch::Done) => self.atlas = Fetch::NotWanted,
+            (false, Fetch::Done) => self.road_choices = Fetch::NotWanted,
             _ => {}
         }
     }
@@ -219,8 +219,12 @@ impl App for DriverConsole {
         for item in updates {
             match item {
                 Update::View(view) => self.state.set_view(view.map(|view| *view)),
-                Update::Atlas(Some(atlas)) => (self.state.atlas, self.atlas) = (atlas, Fetch::Done),
-                Update::Atlas(None) => (self.keys, self.atlas) = (VecDeque::new(), Fetch::Done),
+                Update::RoadChoices(Some(road_choices)) => {
+                    (self.state.road_choices, self.road_choices) = (road_choices, Fetch::Done)
+                }
+                Update::RoadChoices(None) => {
+                    (self.keys, self.road_choices) = (VecDeque::new(), Fetch::Done)
+                }
                 Update::Answer(request, answer) => {
                     // Keys typed ahead were meant for the screen that success leads to.
                     if answer.is_err() {

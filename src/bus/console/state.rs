@@ -5,7 +5,7 @@ use chrono::{TimeDelta, Timelike};
 use super::input::Key;
 use super::panel::{Action, Aside, Field, Panel, Question, Screen, Tile};
 use super::screens::{self, ScreenContext};
-use crate::bus::service::{Atlas, Bill, Request, View};
+use crate::bus::service::{Bill, Request, RoadChoices, View};
 use crate::bus::unit::{Answer, Command, Shown, SigningOn, Status};
 use crate::fare::{Moment, Verdict};
 use crate::record::Doubt;
@@ -30,7 +30,7 @@ pub(super) struct ConsoleState {
     pub language: Language,
     /// The service's latest view, or `None` while the service cannot be reached.
     pub view: Option<View>,
-    pub atlas: Atlas,
+    pub road_choices: RoadChoices,
     screen: Screen,
     typed: String,
     feedback: Option<Feedback>,
@@ -48,7 +48,7 @@ impl ConsoleState {
         Self {
             language,
             view: None,
-            atlas: Atlas::default(),
+            road_choices: RoadChoices::default(),
             screen: Screen::Home,
             typed: String::new(),
             feedback: None,
@@ -82,7 +82,7 @@ impl ConsoleState {
         matches!(self.screen(), Screen::Typing(_)) && self.candidates.is_none()
     }
 
-    pub fn wants_the_atlas(&self) -> bool {
+    pub fn wants_road_choices(&self) -> bool {
         matches!(self.screen(), Screen::Typing(Field::Line | Field::Block))
     }
 
@@ -288,7 +288,7 @@ impl ConsoleState {
             language: self.language,
             status,
             choices: &view.choices,
-            atlas: &self.atlas,
+            road_choices: &self.road_choices,
             offers: &view.offers,
             typed: &self.typed,
             feedback: feedback.map(|it| &it.tile),

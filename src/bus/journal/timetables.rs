@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 
 use crate::exchange::BundledTimetable;
 use crate::network::{
-    Journey, JourneyStore, Key, Schedule, Shape, Timetable, TimetableId, Timetables, Timing,
+    Journey, JourneyKey, JourneyStore, Schedule, Shape, Timetable, TimetableId, Timetables, Timing,
 };
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::{Queries, damaged};
@@ -128,11 +128,13 @@ impl StoredBulk<'_> {
 }
 
 impl JourneyStore for StoredBulk<'_> {
-    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+    fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
         let (index, test, values) = match key {
-            Key::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),
-            Key::Block(id) => ("INDEXED BY journeys_by_block", "block = ?2", params![of.0, *id]),
-            Key::Departing(s) => {
+            JourneyKey::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),
+            JourneyKey::Block(id) => {
+                ("INDEXED BY journeys_by_block", "block = ?2", params![of.0, *id])
+            }
+            JourneyKey::Departing(s) => {
                 ("", "departs_s BETWEEN ?2 AND ?3", params![of.0, *s.start(), *s.end()])
             }
         };

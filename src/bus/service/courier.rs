@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::config::{Config, UnitFileFault};
 use crate::bus::journal::{Applied, BundleStore, Cursor, Reader};
 use crate::bus::unit::{Identity, Reference};
-use crate::exchange::{Acknowledgement, Batch, BatchTail, Bundle, Edition, Report, Signed};
+use crate::exchange::{Acknowledgement, Batch, BatchTail, Bundle, Edition, Signed, UnitReport};
 use crate::support::appended::Appended;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
@@ -39,7 +39,7 @@ impl Courier {
         BundleStore::complete_edition(&self.data)
     }
 
-    pub fn next_batch(&self, cursor: &mut Cursor, report: Report, nonce: u64) -> Result<Batch> {
+    pub fn next_batch(&self, cursor: &mut Cursor, report: UnitReport, nonce: u64) -> Result<Batch> {
         let edition = self.edition();
         let journal = self.journal()?;
         let segments = journal.next_segments(cursor)?;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{Atlas, Courier, JourneyFilter};
-use crate::bus::unit::Offered;
+use super::{Courier, JourneyFilter, RoadChoices};
+use crate::bus::unit::JourneyChoice;
 use crate::fare::TownClock;
-use crate::network::{Departure, Key, Timetables};
+use crate::network::{Departure, JourneyKey, Timetables};
 use crate::support::error::{Code, Error, Result};
 use crate::support::text::say;
 
@@ -21,7 +21,7 @@ pub(super) struct Enquiry {
 }
 
 impl Enquiry {
-    pub fn journeys(&self, filter: &JourneyFilter) -> Result<Vec<Offered>> {
+    pub fn journeys(&self, filter: &JourneyFilter) -> Result<Vec<JourneyChoice>> {
         let JourneyFilter { line, block, on } = filter;
         let day = on.unwrap_or(self.today);
         let timetable = self.timetables.on(day);
@@ -29,25 +29,25 @@ impl Enquiry {
             |typed: &String| Error::refused(Code::UnknownLine, say!("unknown-line", line = typed));
         let line =
             line.as_ref().map(|it| timetable.line(it).ok_or_else(|| unknown(it))).transpose()?;
-        let key = block.as_deref().map_or(Key::ALL, |it| Key::Block(it.trim()));
+        let key = block.as_deref().map_or(JourneyKey::ALL, |it| JourneyKey::Block(it.trim()));
         let all = self.departures(day, &key)?;
         let wanted = all.iter().filter(|it| line.is_none_or(|line| line == it.line));
-        Ok(wanted.map(|it| Offered::of(it, self.town)).collect())
+        Ok(wanted.map(|it| JourneyChoice::of(it, self.town)).collect())
     }
 
-    pub fn atlas(&self) -> Result<Atlas> {
-        let mut blocks: BTreeMap<(usize, Arc<str>), Offered> = BTreeMap::new();
-        for departure in self.departures(self.today, &Key::ALL)? {
+    pub fn road_choices(&self) -> Result<RoadChoices> {
+        let mut blocks: BTreeMap<(usize, Arc<str>), JourneyChoice> = BTreeMap::new();
+        for departure in self.departures(self.today, &JourneyKey::ALL)? {
             if let Some(block) = departure.journey.block.clone() {
-                let first_journey = || Offered::of(&departure, self.town);
+                let first_journey = || JourneyChoice::of(&departure, self.town);
                 blocks.entry((block.len(), block)).or_insert_with(first_journey);
             }
         }
         let network = self.timetables.on(self.today).outline(self.today);
-        Ok(Atlas { network, blocks: blocks.into_values().collect() })
+        Ok(RoadChoices { network, blocks: blocks.into_values().collect() })
     }
 
-    fn departures(&self, day: NaiveDate, key: &Key) -> Result<Vec<Departure<'_>>> {
+    fn departures(&self, day: NaiveDate, key: &JourneyKey) -> Result<Vec<Departure<'_>>> {
         self.timetables.on(day).departures(day, key, &self.courier.bundle()?.bulk())
     }
 }

@@ -13,8 +13,10 @@ use super::system_clock::reading;
 use super::{Bill, Courier, DepotLink, Machine, Snapshot, View, Waiting};
 use crate::bus::device::{Listener, Printer};
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Answer, Command, Effect, IbisData, Input, Offered, OffersKey, SigningOn};
-use crate::exchange::{Acknowledgement, Progress, Report};
+use crate::bus::unit::{
+    Answer, Command, Effect, IbisData, Input, JourneyChoice, OffersKey, SigningOn,
+};
+use crate::exchange::{Acknowledgement, Progress, UnitReport};
 use crate::fare::Verdict;
 use crate::record::DriverId;
 use crate::support::error::{Code, Context, Error, Result};
@@ -38,7 +40,7 @@ pub(super) struct Hub {
     ibis_data: watch::Sender<Option<IbisData>>,
     changes: watch::Sender<()>,
     /// The journeys on offer are cached, so that the view after a scan searches no timetable.
-    offers: Cell<Option<(OffersKey, Vec<Offered>)>>,
+    offers: Cell<Option<(OffersKey, Vec<JourneyChoice>)>>,
     /// The bill on the passenger's display, and when it was put there.
     bill: Cell<Option<(Bill, Instant)>>,
     pub depot: RefCell<DepotLink>,
@@ -209,7 +211,7 @@ impl Hub {
         &self.courier.identity().id
     }
 
-    pub fn report(&self) -> Report {
+    pub fn report(&self) -> UnitReport {
         self.machine.borrow().unit().report(reading())
     }
 

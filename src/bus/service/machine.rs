@@ -11,12 +11,12 @@ use chrono::TimeDelta;
 use super::{Config, Courier, Waiting};
 use crate::bus::journal::{BundleStore, Journal, Opened, Reserve};
 use crate::bus::unit::{
-    Answer, Boot, Decision, Effect, Head, HistoryKey, Input, Lookup, Offered, Reading, Reference,
-    Setup, State, Unit, with_outcomes,
+    Answer, Boot, Decision, Effect, Head, HistoryKey, Input, JourneyChoice, Lookup, Reading,
+    Reference, Setup, State, Unit, with_outcomes,
 };
 use crate::exchange::Acknowledgement;
 use crate::fare::Moment;
-use crate::network::{Journey, JourneyStore, Key, Shape, TimetableId, Timing};
+use crate::network::{Journey, JourneyKey, JourneyStore, Shape, TimetableId, Timing};
 use crate::record::{DiskState, Marks, Record, SealedRecord, SeriesCause};
 use crate::support::error::{Code, Error, Result};
 use crate::ticket::Serial;
@@ -191,7 +191,7 @@ impl Machine {
         with_outcomes(answer, &self.stores)
     }
 
-    pub fn offers(&self, reading: Reading) -> Result<Vec<Offered>> {
+    pub fn offers(&self, reading: Reading) -> Result<Vec<JourneyChoice>> {
         self.unit.offers(reading, &self.stores)
     }
 
@@ -297,7 +297,7 @@ impl Stores {
 }
 
 impl JourneyStore for Stores {
-    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+    fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
         self.or_empty(self.bundle.bulk().journeys(of, key))
     }
 

@@ -42,7 +42,7 @@ pub(crate) use self::machine::Machine;
 pub(crate) use self::protocol::*;
 use self::socket::Socket;
 use self::uplink::Uplink;
-pub(crate) use self::uplink::{Call, CallSchedule, DepotClient, Waiting};
+pub(crate) use self::uplink::{CallIn, CallInSchedule, DepotClient, Waiting};
 use crate::bus::device::{self, Listener, PrintQueue, Printer, Reporter};
 use crate::bus::unit::IbisData;
 use crate::record::Device;

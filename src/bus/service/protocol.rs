@@ -9,7 +9,7 @@ use chrono::{DateTime, FixedOffset, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use crate::bus::journal::Applied;
-use crate::bus::unit::{Choices, Command, Offered, SigningOn, Status};
+use crate::bus::unit::{Choices, Command, JourneyChoice, SigningOn, Status};
 use crate::fare::Money;
 use crate::network::Network;
 use crate::record::DriverId;
@@ -26,7 +26,8 @@ pub(crate) enum Request {
     Status,
     /// Asks for a [`View`] now and after each change, for as long as the client listens.
     Watch(Audience),
-    Atlas,
+    #[serde(rename = "atlas")]
+    RoadChoices,
     Journeys(JourneyFilter),
     SignOn {
         id: DriverId,
@@ -85,7 +86,7 @@ pub(crate) struct View {
     pub snapshot: Snapshot,
     pub choices: Choices,
     /// The journeys that the driver may start, the likeliest first.
-    pub offers: Vec<Offered>,
+    pub offers: Vec<JourneyChoice>,
     pub bill: Option<Bill>,
 }
 
@@ -99,10 +100,10 @@ pub(crate) struct Bill {
 
 /// What a driver picks a trip or a block from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Atlas {
+pub(crate) struct RoadChoices {
     pub network: Network,
     /// The first journey of each of today's blocks.
-    pub blocks: Vec<Offered>,
+    pub blocks: Vec<JourneyChoice>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -89,7 +89,7 @@ async fn converse(stream: UnixStream, hub: Rc<Hub>, uplink: Rc<Uplink>) -> io::R
         Err(error) => send(client, Err::<(), Error>(error)).await,
         Ok(Request::Status) => send(client, hub.snapshot().map(without_verdicts)).await,
         Ok(Request::Watch(audience)) => watch(client, &hub, audience).await,
-        Ok(Request::Atlas) => enquire(client, &hub, Enquiry::atlas).await,
+        Ok(Request::RoadChoices) => enquire(client, &hub, Enquiry::road_choices).await,
         Ok(Request::Journeys(filter)) => {
             enquire(client, &hub, move |it| it.journeys(&filter)).await
         }

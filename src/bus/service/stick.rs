@@ -9,7 +9,7 @@ use super::hub::{Hub, off_thread};
 use super::{Courier, Exchanged};
 use crate::bus::journal::{Applied, Cursor};
 use crate::bus::unit::Input;
-use crate::exchange::{Acknowledgement, Bundle, Report, Signed, stick};
+use crate::exchange::{Acknowledgement, Bundle, Signed, UnitReport, stick};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::support::input::SizeLimit;
@@ -56,7 +56,7 @@ async fn read_if_there(path: PathBuf, limit: SizeLimit) -> Result<Option<Vec<u8>
 }
 
 /// Writes one batch even with nothing new, so the depot hears from the bus.
-fn write_batches(courier: &Courier, folder: &Path, report: &Report) -> Result<u64> {
+fn write_batches(courier: &Courier, folder: &Path, report: &UnitReport) -> Result<u64> {
     files::create_folder(folder)?;
     let (mut cursor, mut sent) = (Cursor::default(), 0);
     loop {

@@ -31,7 +31,7 @@ pub(crate) use self::paper::prints::{PrintReport, with_outcomes};
 pub(crate) use self::shift::SigningOn;
 pub(crate) use self::state::{Head, State};
 pub(crate) use self::status::*;
-pub(crate) use self::trip::journeys::Offered;
+pub(crate) use self::trip::journeys::JourneyChoice;
 pub(crate) use self::turn::{
     Answer, Command, Effect, HistoryKey, Identity, Lookup, Page, PrintOutcome, Purchase, Purpose,
     Reference, Resolution, Rules, Setup, StamperNumbers,

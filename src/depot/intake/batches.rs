@@ -6,7 +6,7 @@ use super::Intake;
 use super::segment::{Circumstances, IncomingSegment, SegmentBounds};
 use super::serials::SerialUses;
 use crate::exchange::{
-    Batch, BatchTail, BundleDelivery, Edition, Progress, Rejection, Report, Segment, Signed,
+    Batch, BatchTail, BundleDelivery, Edition, MessageFault, Progress, Segment, Signed, UnitReport,
 };
 use crate::fare::Moment;
 use crate::support::appended::Appended;
@@ -26,7 +26,7 @@ pub(crate) struct CheckedBatch {
     edition: Edition,
     wish: BundleDelivery,
     release: Release,
-    report: Report,
+    report: UnitReport,
     segments: Vec<IncomingSegment>,
 }
 
@@ -61,10 +61,10 @@ impl Intake<'_> {
         let sender = self.units.get(&unit)?.filter(|known| known.id == unit);
         let sender =
             sender.ok_or_else(|| refused!(UnknownUnit, "fault-unknown-unit", id = unit))?;
-        let rejected = |why: Rejection| why.into_error(say!("the-batch-from", id = unit));
+        let rejected = |why: MessageFault| why.into_error(say!("the-batch-from", id = unit));
         let batch = Batch::open(bytes, &sender.key).map_err(rejected)?;
         if batch.unit != unit || !batch.is_in_range() {
-            return Err(rejected(Rejection::Malformed));
+            return Err(rejected(MessageFault::Malformed));
         }
         let Batch { nonce, edition, report, segments, later, .. } = batch;
         let Appended(BatchTail { wish, sequels, release, progress }) = later;

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use crate::exchange::{Digest, Offer};
+use crate::exchange::{BundleOffer, Digest};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files::{self, Readers};
 use crate::ticket::UnitId;
@@ -19,16 +19,16 @@ impl Outbox {
         Self(depot_folder.join(FOLDER).join(unit.as_str()))
     }
 
-    pub(super) fn put(&self, bundle: &[u8]) -> Result<Offer> {
+    pub(super) fn put(&self, bundle: &[u8]) -> Result<BundleOffer> {
         let digest = Digest::of(bundle);
         self.clear();
         files::create_folder(&self.0)?;
         files::write(&self.path_of(digest), bundle, Readers::Owner)?;
-        Ok(Offer { digest, length: bundle.len() as u64 })
+        Ok(BundleOffer { digest, length: bundle.len() as u64 })
     }
 
-    pub(super) fn find(&self, digest: Digest) -> Option<Offer> {
-        Some(Offer { digest, length: fs::metadata(self.path_of(digest)).ok()?.len() })
+    pub(super) fn find(&self, digest: Digest) -> Option<BundleOffer> {
+        Some(BundleOffer { digest, length: fs::metadata(self.path_of(digest)).ok()?.len() })
     }
 
     pub fn is_in_use(&self) -> bool {
@@ -39,11 +39,11 @@ impl Outbox {
         let _usually_empty = fs::remove_dir_all(&self.0);
     }
 
-    /// Returns up to `length` bytes of the bundle, and never more than [`Offer::LARGEST_PIECE`].
+    /// Returns up to `length` bytes of the bundle, and never more than [`BundleOffer::LARGEST_PIECE`].
     pub fn piece(&self, digest: Digest, from: u64, length: u64) -> Result<Vec<u8>> {
         let not_offered = || Error::refused(Code::NotFound, "no such bundle is on offer");
         let left = self.find(digest).and_then(|it| it.length.checked_sub(from));
-        let length = left.ok_or_else(not_offered)?.min(length).min(Offer::LARGEST_PIECE);
+        let length = left.ok_or_else(not_offered)?.min(length).min(BundleOffer::LARGEST_PIECE);
         let mut piece = vec![0; length as usize];
         File::open(self.path_of(digest))
             .and_then(|file| file.read_exact_at(&mut piece, from))

@@ -1,6 +1,6 @@
 //! The first page's warnings, and the steps of setting up a new depot.
 //!
-//! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `chore-` message in
+//! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `to-do-` message in
 //! each language's `depot.ftl`, and its [`Topic`] decides which page it links to. Until a bus has
 //! reported, the page shows only the topics that its `of_the_office` lists.
 
@@ -93,12 +93,12 @@ impl Reports<'_> {
     pub fn backup_status(&self, now: Moment) -> Result<ToDo> {
         let (last, clock) = (self.log.last_backup()?, self.tariffs.clock(now)?);
         let made = match last {
-            Some(at) => say!("chore-backup", time = clock.spelled(at)),
-            None => say!("chore-no-backup"),
+            Some(at) => say!("to-do-backup", time = clock.spelled(at)),
+            None => say!("to-do-no-backup"),
         };
         let failures = self.failed_backups.since(now - BACKUP_EVERY)?;
         let told = failures.iter().map(|(at, cause)| {
-            say!("chore-backup-failed", time = clock.spelled(*at), cause = *cause)
+            say!("to-do-backup-failed", time = clock.spelled(*at), cause = *cause)
         });
         let text = Bilingual::sentences(told.chain([made]).map(Some));
         let is_done = failures.is_empty() && last.is_some_and(|at| now - at < BACKUP_EVERY);
@@ -117,11 +117,11 @@ fn buses_that_need_attention(reports: &Reports, now: Moment) -> Result<Vec<ToDo>
             let told = cells.iter().map(|cell| cell.spelled(language)).filter(|it| !it.is_empty());
             told.collect::<Vec<String>>().join("; ")
         });
-        let text = say!("chore-bus", unit = unit, trouble = trouble);
+        let text = say!("to-do-bus", unit = unit, trouble = trouble);
         warnings.extend(warn(Topic::Bus(unit), [text]));
     }
     let more = rows.len() - warnings.len();
-    warnings.extend(warn(Topic::Fleet, (more > 0).then(|| say!("chore-more-buses", count = more))));
+    warnings.extend(warn(Topic::Fleet, (more > 0).then(|| say!("to-do-more-buses", count = more))));
     Ok(warnings)
 }
 
@@ -129,31 +129,31 @@ fn cash_not_handed_in(reports: &Reports, _now: Moment) -> Result<Vec<ToDo>> {
     let debts = reports.debts()?.into_values().map(|(_, amount)| amount);
     let debts: Vec<Money> = debts.filter(|it| *it > Money::ZERO).collect();
     let (count, amount) = (debts.len(), debts.into_iter().sum::<Money>().spelled());
-    Ok(warn(Topic::Cash, (count > 0).then(|| say!("chore-cash", count = count, amount = amount))))
+    Ok(warn(Topic::Cash, (count > 0).then(|| say!("to-do-cash", count = count, amount = amount))))
 }
 
 fn entries_on_one_clerks_word(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let week = last_seven_days(reports, now)?;
     let entries = reports.entries.standing_out(week)?;
     let count = entries.iter().filter(|entry| entry.rests_on_its_authors_word()).count();
-    Ok(warn_of_count(Topic::Entries, phrase!("chore-entries"), count))
+    Ok(warn_of_count(Topic::Entries, phrase!("to-do-entries"), count))
 }
 
 fn shifts_that_need_a_look(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let shifts =
         reports.shift_rows(last_seven_days(reports, now)?, Shifts::Odd, MOST_COUNTED + 1)?;
-    Ok(warn_of_count(Topic::Shifts, phrase!("chore-shifts"), shifts.len()))
+    Ok(warn_of_count(Topic::Shifts, phrase!("to-do-shifts"), shifts.len()))
 }
 
 fn overdue_notices(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let overdue = reports.notices(true, now)?;
-    Ok(warn_of_count(Topic::Notices, phrase!("chore-notices"), overdue.rows.len()))
+    Ok(warn_of_count(Topic::Notices, phrase!("to-do-notices"), overdue.rows.len()))
 }
 
 fn suspected_misuse(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {
     let week = last_seven_days(reports, now)?;
     let count = reports.serial_index.count_suspects(week)? as usize;
-    Ok(warn_of_count(Topic::Misuse, phrase!("chore-misuse"), count))
+    Ok(warn_of_count(Topic::Misuse, phrase!("to-do-misuse"), count))
 }
 
 fn days_not_reported_to_nav(reports: &Reports, now: Moment) -> Result<Vec<ToDo>> {

@@ -6,7 +6,7 @@ use super::{Cell, Reports, Row, Table};
 use crate::depot::books::dating::SLACK;
 use crate::depot::intake::Outbox;
 use crate::depot::store::{SeriesRow, UnitRow};
-use crate::exchange::Report;
+use crate::exchange::UnitReport;
 use crate::fare::{Moment, Tariff, Tariffs};
 use crate::record::{DeviceState, DiskState};
 use crate::support::error::Result;
@@ -111,7 +111,7 @@ impl Reports<'_> {
     }
 }
 
-fn faults(report: &Report, contact: Option<Moment>, today: &Tariff) -> Vec<Bilingual> {
+fn faults(report: &UnitReport, contact: Option<Moment>, today: &Tariff) -> Vec<Bilingual> {
     let unwell = report.devices.iter().filter(|(_, state)| **state != DeviceState::Ready);
     let mut notes: Vec<Bilingual> = unwell
         .map(|(device, state)| Bilingual::join(&[device.name(), say!(state.phrase())], ": "))

@@ -10,7 +10,7 @@ use super::fault::{ProductFault, TariffFault, UnknownName};
 use super::price::{Price, Prices};
 use super::{Name, ParsedFile, try_map};
 use crate::fare::product::{Heads, PricedPer};
-use crate::fare::validity::{Period, Validity};
+use crate::fare::validity::{Validity, ValidityPeriod};
 use crate::fare::{Product, ProductId, Seller};
 use crate::support::error::Flaw;
 use crate::support::text::Bilingual;
@@ -95,7 +95,7 @@ fn contradiction(product: &Product) -> Option<ProductFault> {
         && heads.is_none()
         && product.add_on_to.is_empty()
         && !product.is_for_one_line();
-    let has_terms = matches!(product.period(), Some(Period::Terms { .. }));
+    let has_terms = matches!(product.period(), Some(ValidityPeriod::Terms { .. }));
     let faults = [
         (name.hu.trim().is_empty() || name.en.trim().is_empty(), ProductFault::Unnamed),
         (product.validity.is_none() && product.sold_by != Seller::Nobody, ProductFault::NoValidity),

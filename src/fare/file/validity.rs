@@ -9,7 +9,7 @@ use toml::Spanned;
 use super::ParsedFile;
 use super::fault::TariffFault;
 use crate::fare::validity::{
-    DayOfYear, Minutes, PLAIN_YEAR, Period, Stamped, Term, Transfers, Validity,
+    DayOfYear, Minutes, PLAIN_YEAR, Stamped, Term, Transfers, Validity, ValidityPeriod,
 };
 use crate::support::error::Flaw;
 use crate::support::input::parse_date;
@@ -88,11 +88,12 @@ impl ParsedFile {
 }
 
 impl ValidityEntry {
-    fn period(&self) -> Result<Period, TariffFault> {
+    fn period(&self) -> Result<ValidityPeriod, TariffFault> {
         let end_of_february_to_end_of_february =
             self.end_of_february_to_end_of_february == Some(true);
-        let months = |count: u16| Period::Months { count, end_of_february_to_end_of_february };
-        let terms = |terms: Vec<Term>| Period::Terms {
+        let months =
+            |count: u16| ValidityPeriod::Months { count, end_of_february_to_end_of_february };
+        let terms = |terms: Vec<Term>| ValidityPeriod::Terms {
             terms,
             count: self.count.map_or(1, NonZeroU16::get),
             extra_days: self.extra_days.unwrap_or(0),
@@ -100,13 +101,14 @@ impl ValidityEntry {
         let ride_may_be_finished = self.ride_may_be_finished == Some(true);
         let is_stamped = self.stamps.is_some() || self.minutes.is_some();
         let given = [
-            self.days.map(|count| Period::Days(count.get())),
+            self.days.map(|count| ValidityPeriod::Days(count.get())),
             self.months.map(|count| months(count.get())),
             self.years.map(|count| months(count.get().saturating_mul(12))),
-            self.hours.map(|count| Period::Hours { count: count.get(), ride_may_be_finished }),
+            self.hours
+                .map(|count| ValidityPeriod::Hours { count: count.get(), ride_may_be_finished }),
             self.calendar.map(|period| terms(period.terms())),
             self.terms.as_deref().map(listed_terms).transpose()?.map(terms),
-            is_stamped.then(|| self.stamped()).transpose()?.map(Period::Stamped),
+            is_stamped.then(|| self.stamped()).transpose()?.map(ValidityPeriod::Stamped),
         ];
         let mut given = given.into_iter().flatten();
         given.next().filter(|_| given.next().is_none()).ok_or(TariffFault::NotOnePeriod)
@@ -128,14 +130,18 @@ impl ValidityEntry {
         Ok(Stamped { limit, transfers })
     }
 
-    fn misplaced_key(&self, period: &Period) -> Option<&'static str> {
-        let is_stamped = matches!(period, Period::Stamped(_));
-        let is_hours = matches!(period, Period::Hours { .. });
+    fn misplaced_key(&self, period: &ValidityPeriod) -> Option<&'static str> {
+        let is_stamped = matches!(period, ValidityPeriod::Stamped(_));
+        let is_hours = matches!(period, ValidityPeriod::Hours { .. });
         let has_two_stamps = self.stamps == Some(2);
         let keys = [
             ("count", self.count.is_some(), self.calendar.is_some()),
             ("ends_at", self.ends_at.is_some(), !is_stamped && !is_hours),
-            ("extra_days", self.extra_days.is_some(), matches!(period, Period::Terms { .. })),
+            (
+                "extra_days",
+                self.extra_days.is_some(),
+                matches!(period, ValidityPeriod::Terms { .. }),
+            ),
             ("ride_may_be_finished", self.ride_may_be_finished.is_some(), is_hours),
             ("minutes", self.minutes.is_some(), is_stamped),
             ("night_minutes", self.night_minutes.is_some(), self.minutes.is_some()),
@@ -144,7 +150,7 @@ impl ValidityEntry {
             (
                 "end_of_february_to_end_of_february",
                 self.end_of_february_to_end_of_february.is_some(),
-                matches!(period, Period::Months { .. }),
+                matches!(period, ValidityPeriod::Months { .. }),
             ),
         ];
         keys.into_iter().find(|(_, given, fits)| *given && !fits).map(|(key, ..)| key)

@@ -3,7 +3,7 @@ use std::path::Path;
 use fastrand::Rng;
 
 use super::*;
-use crate::network::{Call, Feed, Import, Key, Shape, Stop};
+use crate::network::{Call, Feed, Import, JourneyKey, Shape, Stop};
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -170,8 +170,10 @@ fn seeded_drives_along_every_journey_of_a_real_feed_serve_each_stop_in_order() {
     let feed = Feed::open(Path::new(&std::env::var("KALAUZ_FEED").unwrap())).unwrap();
     let import = Import::read(feed, &[], "UTC".parse().unwrap(), &|_, _| ()).unwrap();
     let schedule = &import.schedule;
-    let departures =
-        schedule.timetable.departures("2026-12-18".parse().unwrap(), &Key::ALL, schedule).unwrap();
+    let departures = schedule
+        .timetable
+        .departures("2026-12-18".parse().unwrap(), &JourneyKey::ALL, schedule)
+        .unwrap();
     assert_eq!(departures.len(), import.journeys);
     for (departure, place) in departures.iter().zip(0..) {
         let course = departure.course(schedule).unwrap();

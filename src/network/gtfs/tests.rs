@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::network::{Departure, Key, PackedSchedule};
+use crate::network::{Departure, JourneyKey, PackedSchedule};
 use crate::support::text::listed;
 
 const FILES: [(&str, &str); 4] = [
@@ -46,7 +46,7 @@ fn ways(timetable: &Timetable, line: &str, day: &str) -> Vec<String> {
 /// Returns the day's journeys, each as its id and its times in UTC.
 fn journeys(schedule: &Schedule, day: &str) -> Vec<String> {
     let departures =
-        schedule.timetable.departures(day.parse().unwrap(), &Key::ALL, schedule).unwrap();
+        schedule.timetable.departures(day.parse().unwrap(), &JourneyKey::ALL, schedule).unwrap();
     let spelled = |it: &Departure| {
         let calls = it.course(schedule).unwrap().calls;
         let times = calls.iter().map(|call| call.due.unwrap().departs.format("%d %H:%M"));

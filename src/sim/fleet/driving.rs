@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::World;
-use super::judge::{Shift, Ticket, in_coins};
+use super::judge::{PrintedTicket, Shift, in_coins};
 use super::mishaps::{NEW_PRICE, NEW_PRICE_FROM, OLD_PRICE};
 use crate::bus::unit::{
     Answer, Command, Effect, Input, Page, PrintReport, Purchase, Resolution, Status,
@@ -109,8 +109,8 @@ impl World {
             self.bus(at).handle(&Input::Command(Command::Sell(purchase.clone())));
         assert_eq!(answer.is_ok(), status.printer.works(), "{answer:?}");
         let Some(Effect::Print(pages)) = effects.first() else { return None };
-        let tickets: Vec<Ticket> =
-            pages.iter().map(|page| Ticket::on(&page.paper).unwrap()).collect();
+        let tickets: Vec<PrintedTicket> =
+            pages.iter().map(|page| PrintedTicket::on(&page.paper).unwrap()).collect();
         let price = tickets[0].price;
         // A doubtful clock may go by either day's price.
         let is_dearer = self.vehicles[at].cashbox.knows_new_price
@@ -163,7 +163,8 @@ impl World {
         let goes_well = self.random.u8(..5) > 0;
         let confirmed = if goes_well { pages.len() } else { self.random.usize(..pages.len()) };
         let came_out = confirmed + self.random.usize(..2);
-        for ticket in pages.iter().take(came_out).filter_map(|page| Ticket::on(&page.paper)) {
+        for ticket in pages.iter().take(came_out).filter_map(|page| PrintedTicket::on(&page.paper))
+        {
             self.judge.see_printed(&ticket);
         }
         if !goes_well && self.random.bool() {

@@ -46,13 +46,13 @@ pub(super) struct Judge {
     pub restored_units: BTreeSet<String>,
 }
 
-pub(super) struct Ticket {
+pub(super) struct PrintedTicket {
     pub number: String,
     pub price: i64,
     pub is_copy: bool,
 }
 
-impl Ticket {
+impl PrintedTicket {
     pub fn on(paper: &Paper) -> Option<Self> {
         let texts = |style: Style| {
             paper.0.iter().filter_map(move |row| {
@@ -75,18 +75,18 @@ pub(super) fn in_coins(amount: i64) -> i64 {
 }
 
 impl Judge {
-    pub fn take_payment(&mut self, cashbox: &mut CashBox, tickets: &[Ticket]) {
+    pub fn take_payment(&mut self, cashbox: &mut CashBox, tickets: &[PrintedTicket]) {
         self.see_sold(cashbox, tickets);
         self.move_cash(cashbox, in_coins(tickets.iter().map(|ticket| ticket.price).sum()));
     }
 
     /// Notes a ticket that was keyed in as paid by card, while the driver kept its cash.
-    pub fn take_as_card(&mut self, cashbox: &mut CashBox, ticket: Ticket) {
+    pub fn take_as_card(&mut self, cashbox: &mut CashBox, ticket: PrintedTicket) {
         self.cash += ticket.price;
         self.see_sold(cashbox, &[ticket]);
     }
 
-    fn see_sold(&mut self, cashbox: &mut CashBox, tickets: &[Ticket]) {
+    fn see_sold(&mut self, cashbox: &mut CashBox, tickets: &[PrintedTicket]) {
         for ticket in tickets {
             let (series, number) = ticket.number.rsplit_once('-').unwrap();
             let last = cashbox.last_numbers.entry(series.to_owned()).or_default();
@@ -139,7 +139,7 @@ impl Judge {
         *cashbox.cash.as_mut().expect("cash moved with no driver") += amount;
     }
 
-    pub fn see_printed(&mut self, ticket: &Ticket) {
+    pub fn see_printed(&mut self, ticket: &PrintedTicket) {
         self.originals.extend((!ticket.is_copy).then(|| ticket.number.clone()));
     }
 

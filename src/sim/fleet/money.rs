@@ -6,7 +6,7 @@ use chrono::Days;
 use serde_json::Value;
 
 use super::World;
-use super::judge::Ticket;
+use super::judge::PrintedTicket;
 use crate::bus::unit::{Answer, Command, Effect, Input, Purchase};
 use crate::depot::office::{HandIn, SaleRequest};
 use crate::depot::report::{Row, Table};
@@ -58,7 +58,7 @@ impl World {
         let purchase = Purchase { payment: Payment::Card, ..Purchase::cash("single-onboard", 1) };
         let (effects, _) = self.bus(at).handle(&Input::Command(Command::Sell(purchase)));
         let Some(Effect::Print(pages)) = effects.into_iter().next() else { return None };
-        let ticket = Ticket::on(&pages[0].paper).unwrap();
+        let ticket = PrintedTicket::on(&pages[0].paper).unwrap();
         let price = ticket.price;
         self.judge.take_as_card(&mut self.vehicles[at].cashbox, ticket);
         self.bus(at).handle(&Input::Printed(all_printed(pages))).1.unwrap();

@@ -10,7 +10,7 @@ use super::day::{Chain, Day};
 use crate::depot::Depot;
 use crate::depot::intake::{Channel, CheckedBatch};
 use crate::depot::report::Period;
-use crate::exchange::{Batch, Bundle, Edition, Report, Segment, Signed};
+use crate::exchange::{Batch, Bundle, Edition, Segment, Signed, UnitReport};
 use crate::fare::{Moment, Money};
 use crate::record::{DiskState, Event, Record};
 use crate::sim::bus::author;
@@ -44,7 +44,8 @@ impl MadeUpBus {
         let segments =
             vec![Segment { series: *series, first, previous, bodies, last_made: *last_made }];
         let (tariff, devices) = (self.tariff.clone(), Default::default());
-        let report = Report { at, tariff, devices, disk: DiskState::Roomy, clock_in_doubt: false };
+        let report =
+            UnitReport { at, tariff, devices, disk: DiskState::Roomy, clock_in_doubt: false };
         Batch { unit: unit.clone(), nonce: 0, edition, report, segments, later: Default::default() }
             .seal(&self.key)
     }

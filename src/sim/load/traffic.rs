@@ -7,7 +7,7 @@ use chrono::{TimeDelta, Utc};
 
 use super::day::{Day, Sandbox};
 use super::fleet::Fleet;
-use crate::bus::service::{Call, CallSchedule, Config, DepotClient};
+use crate::bus::service::{CallIn, CallInSchedule, Config, DepotClient};
 use crate::depot::intake::Channel;
 use crate::exchange::{NEWS_ROUTE, News, NewsTicket, Reply, UPLOAD_ROUTE};
 use crate::sim::bus::{Bus, reply_to};
@@ -42,7 +42,7 @@ impl Traffic {
     pub fn simulate(day: &Day, others: usize, idle: Duration) -> Result<Self> {
         let (sandbox, mut traffic) = (Sandbox::new()?, Self::default());
         let (depot, mut town) = (&sandbox.depot, Fleet::enrol_at(day, &sandbox.depot, 1)?);
-        let mut rhythm = CallSchedule::new(&Config::load(&sandbox.unit)?.depot);
+        let mut rhythm = CallInSchedule::new(&Config::load(&sandbox.unit)?.depot);
         let ends = day.0.first().zip(day.0.last());
         let length = ends.map_or(1, |(first, last)| (last.at - first.at).num_seconds());
         let seconds_on = length as usize + idle.as_secs() as usize;
@@ -60,7 +60,7 @@ impl Traffic {
             times.sort_unstable();
             town.stamp(depot, times.into_iter(), now)?;
             traffic.stamps = due;
-            if call == Call::News {
+            if call == CallIn::News {
                 traffic.news += 1;
                 let unit = &bus.courier.identity().id;
                 match depot.intake().news(unit, bus.courier.edition(), now)? {
@@ -83,7 +83,7 @@ impl Traffic {
             traffic.exchanges += 1;
             traffic.bytes_up += batch.len();
             traffic.bytes_down += reply.to_bytes()?.len();
-            rhythm.note(Call::Exchange, traffic.time);
+            rhythm.note(CallIn::Exchange, traffic.time);
             bus.take_reply(&reply)
         };
         let mut wait = |bus: &mut Bus, time: Duration| {

@@ -3,7 +3,7 @@
 use super::{Item, Listing, ScreenContext, ask, item};
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Action, Button, Field, List, Look};
-use crate::bus::unit::{Command, Offered};
+use crate::bus::unit::{Command, JourneyChoice};
 use crate::network::{Direction, Line};
 use crate::support::text::{Language, phrase, word};
 
@@ -11,11 +11,11 @@ use crate::support::text::{Language, phrase, word};
 const OFFERS_LISTED: usize = 7;
 
 /// Returns a journey's label: `07:40 (8A) Dózsaváros`.
-fn label(offer: &Offered) -> String {
+fn label(offer: &JourneyChoice) -> String {
     format!("{}\u{a0}({}) {}", offer.departs.format("%H:%M"), offer.line, offer.headsign)
 }
 
-fn start(offer: &Offered) -> Action {
+fn start(offer: &JourneyChoice) -> Action {
     ask(Command::Journey {
         id: Some(offer.journey.to_string()),
         departs: Some(offer.departs.to_rfc3339()),
@@ -48,22 +48,22 @@ pub(super) fn offers(context: &ScreenContext) -> Listing {
 }
 
 pub(super) fn blocks(typed: &str, context: &ScreenContext) -> Listing {
-    let block = |first: &Offered| {
+    let block = |first: &JourneyChoice| {
         let id = first.block.as_deref()?;
         item(format!("{id}: {}", label(first)), ask(Command::Block { id: Some(id.to_owned()) }))
     };
     // A keypad has no letters, so a block is found by any part of its name.
-    let is_meant = |it: &&Offered| {
+    let is_meant = |it: &&JourneyChoice| {
         it.block.as_ref().is_some_and(|id| id.to_uppercase().contains(&typed.to_uppercase()))
     };
     let leave = |_| context.item(phrase!("key-no-block"), ask(Command::Block { id: None }));
-    let blocks = context.atlas.blocks.iter().filter(is_meant).map(block);
+    let blocks = context.road_choices.blocks.iter().filter(is_meant).map(block);
     (phrase!("enter-block"), context.status.block.iter().map(leave).chain(blocks).collect())
 }
 
 pub(super) fn choose_block(context: &ScreenContext) -> Action {
     let typed = context.typed.to_owned();
-    let is_known = context.atlas.blocks.iter().any(|it| it.block.as_deref() == Some(&typed));
+    let is_known = context.road_choices.blocks.iter().any(|it| it.block.as_deref() == Some(&typed));
     if is_known { ask(Command::Block { id: Some(typed) }) } else { List::Blocks(typed).open() }
 }
 
@@ -74,7 +74,7 @@ pub(super) fn lines(number: &str, context: &ScreenContext) -> Listing {
 
 pub(super) fn choose_line(context: &ScreenContext) -> Option<Action> {
     let typed = context.typed;
-    if context.atlas.network.lines.is_empty() {
+    if context.road_choices.network.lines.is_empty() {
         return (!typed.is_empty()).then(|| begin(typed, None));
     }
     Some(match lines_numbered(typed, context).collect::<Vec<&Line>>()[..] {
@@ -90,7 +90,7 @@ fn lines_numbered<'a>(
     context: &ScreenContext<'a>,
 ) -> impl Iterator<Item = &'a Line> + use<'a> {
     let typed = typed.to_uppercase();
-    context.atlas.network.lines.iter().filter(move |line| {
+    context.road_choices.network.lines.iter().filter(move |line| {
         let rest = line.name.as_str().strip_prefix(&typed);
         typed.is_empty() || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
     })
@@ -112,7 +112,7 @@ pub(super) fn directions(line: &Line, context: &ScreenContext) -> Listing {
 
 pub(super) fn stops(line: &Line, direction: usize, context: &ScreenContext) -> Listing {
     let way = line.directions.get(direction);
-    let stops = way.into_iter().flat_map(|it| context.atlas.network.stops_of(it));
+    let stops = way.into_iter().flat_map(|it| context.road_choices.network.stops_of(it));
     let begin_at = |at: usize| begin(line.name.as_str(), Some((direction, at)));
     let items = stops.enumerate().map(|(at, stop)| item(&stop.name, begin_at(at)));
     (phrase!("choose-stop"), items.collect())
@@ -140,8 +140,10 @@ fn direction_label(line: &Line, at: usize, context: &ScreenContext) -> String {
         return own.headsign.clone();
     };
     let stops = |direction: &Direction| -> Vec<&str> {
-        let stops =
-            direction.stops.iter().filter_map(|it| context.atlas.network.stops.get(*it as usize));
+        let stops = direction
+            .stops
+            .iter()
+            .filter_map(|it| context.road_choices.network.stops.get(*it as usize));
         stops.map(|stop| stop.name.as_str()).collect()
     };
     let (own_stops, other_stops) = (stops(own), stops(twin));

@@ -19,8 +19,8 @@ pub(super) use typing::{extended, takes_letters};
 
 use super::input::Key;
 use super::panel::{Action, Aside, Button, Look, Panel, Screen, Tile};
-use crate::bus::service::{Atlas, Request};
-use crate::bus::unit::{Choices, Command, Offered, Shown, Status};
+use crate::bus::service::{Request, RoadChoices};
+use crate::bus::unit::{Choices, Command, JourneyChoice, Shown, Status};
 use crate::fare::Verdict;
 use crate::support::text::{Language, Phrase, phrase};
 
@@ -29,8 +29,8 @@ pub(super) struct ScreenContext<'a> {
     pub language: Language,
     pub status: &'a Status,
     pub choices: &'a Choices,
-    pub atlas: &'a Atlas,
-    pub offers: &'a [Offered],
+    pub road_choices: &'a RoadChoices,
+    pub offers: &'a [JourneyChoice],
     pub typed: &'a str,
     pub feedback: Option<&'a Tile>,
     pub is_feedback_money: bool,

@@ -147,7 +147,7 @@ fn star(field: &Field, context: &ScreenContext) -> Option<Button> {
             (phrase!("key-waybill"), Action::Do(Command::Waybill, None))
         }
         Field::PinAfterBreak(_) => (phrase!("key-other-driver"), Field::DriverAfterBreak.open()),
-        Field::Line if context.atlas.network.lines.is_empty() => {
+        Field::Line if context.road_choices.network.lines.is_empty() => {
             (phrase!("key-letter-up"), Action::Type(with_next_letter(context.typed)))
         }
         Field::Line => (phrase!("key-journeys"), List::Journeys.open()),

@@ -10,9 +10,9 @@ use ratatui::layout::Rect;
 use super::draw::{self, Cells, TouchAreas};
 use super::input::Key;
 use super::state::ConsoleState;
-use crate::bus::service::{Atlas, DepotLink, Request, Snapshot, View};
+use crate::bus::service::{DepotLink, Request, RoadChoices, Snapshot, View};
 use crate::bus::unit::tests::{Bench, town};
-use crate::bus::unit::{Answer, Input, Offered, PrintReport};
+use crate::bus::unit::{Answer, Input, JourneyChoice, PrintReport};
 use crate::fare::Money;
 use crate::fare::tests::shipped;
 use crate::network::{self, Schedule};
@@ -35,13 +35,16 @@ impl Cab {
         let bus = Bench::new(&[shipped(tariff)], schedule);
         let (schedule, (today, town)) = (&bus.schedule, bus.unit.today(bus.reading));
         let first_of = |block| {
-            let key = network::Key::Block(block);
+            let key = network::JourneyKey::Block(block);
             schedule.timetable.departures(today, &key, schedule).unwrap().into_iter().next()
         };
-        let blocks =
-            ["1", "2"].into_iter().filter_map(first_of).map(|it| Offered::of(&it, town)).collect();
+        let blocks = ["1", "2"]
+            .into_iter()
+            .filter_map(first_of)
+            .map(|it| JourneyChoice::of(&it, town))
+            .collect();
         let mut state = ConsoleState::new(language);
-        state.atlas = Atlas { network: schedule.timetable.outline(today), blocks };
+        state.road_choices = RoadChoices { network: schedule.timetable.outline(today), blocks };
         let mut cab = Self { bus, state, fault: None, requests: Vec::new() };
         cab.refresh();
         cab

@@ -10,7 +10,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
 use self::escpos::LONGEST_COMMAND;
-use self::session::Session;
+use self::session::PrinterSession;
 use self::wire::Wire;
 use super::link::REOPEN_DELAY;
 use super::port::{Framing, Port};
@@ -139,7 +139,7 @@ impl Driver {
     async fn run(mut self, address: &Address) {
         loop {
             match Port::open_printer(address, self.framing()).await {
-                Ok(port) => match Session::new(Wire::new(&mut self, port)).serve().await {
+                Ok(port) => match PrinterSession::new(Wire::new(&mut self, port)).serve().await {
                     Ok(()) => return,
                     Err(error) => self.reporter.lost(address, &error),
                 },

@@ -37,7 +37,7 @@ enum Sent {
     Whole,
 }
 
-pub(super) struct Session<'a> {
+pub(super) struct PrinterSession<'a> {
     wire: Wire<'a>,
     can_clear: bool,
     /// The count of restarts when a probe was last answered, unless a page has failed since.
@@ -45,7 +45,7 @@ pub(super) struct Session<'a> {
     next_recovery: Instant,
 }
 
-impl<'a> Session<'a> {
+impl<'a> PrinterSession<'a> {
     pub fn new(wire: Wire<'a>) -> Self {
         Self { wire, can_clear: false, in_step_at: None, next_recovery: Instant::now() }
     }

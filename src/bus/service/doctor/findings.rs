@@ -7,23 +7,23 @@ use crate::bus::device::{Address, Diagnostic, ReaderProtocol};
 use crate::bus::service::Config;
 use crate::record::{Device, DeviceState, PrintFault};
 
-pub(super) enum Finding {
+pub(super) enum Diagnosis {
     /// What was found of a device that works.
     Well(String),
     /// What to check on a device that does not work.
     Unwell(String),
 }
 
-fn well(text: &str) -> Finding {
-    Finding::Well(text.to_owned())
+fn well(text: &str) -> Diagnosis {
+    Diagnosis::Well(text.to_owned())
 }
 
-fn unwell(text: &str) -> Finding {
-    Finding::Unwell(text.to_owned())
+fn unwell(text: &str) -> Diagnosis {
+    Diagnosis::Unwell(text.to_owned())
 }
 
 impl Observations {
-    pub(super) fn finding(&self, device: Device, address: &Address, config: &Config) -> Finding {
+    pub(super) fn finding(&self, device: Device, address: &Address, config: &Config) -> Diagnosis {
         use DeviceState::{Fault, Offline, Ready};
         let state = self.state(device);
         let protocol = config.readers().find(|(own, _)| *own == device).map(|(_, it)| it.protocol);
@@ -31,7 +31,7 @@ impl Observations {
             && let Some(Diagnostic::NotOpened(error)) = self.diagnostics.get(&device)
         {
             let advice = why_it_does_not_open(device, protocol, address, error);
-            return Finding::Unwell(format!("{address} does not open ({error}): {advice}"));
+            return Diagnosis::Unwell(format!("{address} does not open ({error}): {advice}"));
         }
         match (device, state) {
             (Device::Printer, _) => self.printer(address),
@@ -65,7 +65,7 @@ impl Observations {
         self.states.get(&device).copied().unwrap_or(DeviceState::Offline)
     }
 
-    fn printer(&self, address: &Address) -> Finding {
+    fn printer(&self, address: &Address) -> Diagnosis {
         let state = self.state(Device::Printer);
         match (state, self.print.unknown.first().map(|(_, fault)| fault)) {
             (DeviceState::PaperOut, _) => unwell("out of paper: put in a roll"),
@@ -90,7 +90,7 @@ impl Observations {
             _ if self.print.printed.is_empty() => {
                 unwell("answers, but did not confirm the test page: check `flow` and `baud`")
             }
-            _ => Finding::Well(format!(
+            _ => Diagnosis::Well(format!(
                 "{} a test page{}. On it, check ő and ű (else `code_page`), that both edges fit \
                  (`paper_mm`, `columns`) and that there is a QR code (`qr`)",
                 if self.print.is_assumed {
@@ -103,14 +103,14 @@ impl Observations {
         }
     }
 
-    fn reader(&self, device: Device, protocol: Option<ReaderProtocol>) -> Finding {
+    fn reader(&self, device: Device, protocol: Option<ReaderProtocol>) -> Diagnosis {
         let reads: &[bool] = self.reads.get(&device).map_or(&[], Vec::as_slice);
         match (protocol, self.diagnostics.get(&device)) {
             (Some(ReaderProtocol::Pn532), _) if reads.is_empty() => {
                 well("answers; to try its antenna, use --wait 10 and hold a card to it")
             }
             (Some(ReaderProtocol::Pn532), _) => {
-                Finding::Well(format!("answers; cards seen: {}", reads.len()))
+                Diagnosis::Well(format!("answers; cards seen: {}", reads.len()))
             }
             _ if reads.contains(&false) => {
                 unwell("sends bytes that are not text: check `baud` and `protocol`")
@@ -122,7 +122,7 @@ impl Observations {
                 "does not answer: check its power, `baud`, and that it is set to SSI with ACK/NAK",
             ),
             _ if !reads.is_empty() => {
-                Finding::Well(format!("the port is open; codes read: {}", reads.len()))
+                Diagnosis::Well(format!("the port is open; codes read: {}", reads.len()))
             }
             _ => well("the port is open; to try reading, use --wait 10 and hold a code to it"),
         }

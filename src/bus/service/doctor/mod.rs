@@ -14,7 +14,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-use self::findings::Finding;
+use self::findings::Diagnosis;
 use super::{Config, lock, on_one_thread, pinned, spawn_devices, speedup, system_clock};
 use crate::bus::device::{Diagnostic, Listener, Printer, ReaderProtocol};
 use crate::bus::unit::{IbisData, Input, Page, PrintReport, Purpose};
@@ -53,13 +53,13 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
     let heard = on_one_thread(listen(config, wait))?;
     let identity = pinned::tls_config(&config.depot.certificate).and(config.identity());
     let unit = match identity {
-        Ok(it) => Finding::Well(format!("{}, with public key {}", it.id, it.key.public())),
-        Err(error) => Finding::Unwell(error.to_string()),
+        Ok(it) => Diagnosis::Well(format!("{}, with public key {}", it.id, it.key.public())),
+        Err(error) => Diagnosis::Unwell(error.to_string()),
     };
     let mut checkups = vec![Checkup::of("unit", unit)];
     if config.printer.port.is_none() {
         let advice = "none is configured, so no ticket can be printed: set `port` under [printer]";
-        checkups.push(Checkup::of(Device::Printer, Finding::Unwell(advice.to_owned())));
+        checkups.push(Checkup::of(Device::Printer, Diagnosis::Unwell(advice.to_owned())));
     }
     for (port_of, address) in config.ports() {
         let stampers = config.stampers.devices().filter(|_| port_of == Device::Stampers);
@@ -71,9 +71,9 @@ pub(crate) fn examine(config: &Config, wait: Duration) -> Result<Vec<Checkup>> {
 }
 
 impl Checkup {
-    fn of(device: impl Display, finding: Finding) -> Self {
-        let ok = matches!(finding, Finding::Well(_));
-        let (Finding::Well(finding) | Finding::Unwell(finding)) = finding;
+    fn of(device: impl Display, finding: Diagnosis) -> Self {
+        let ok = matches!(finding, Diagnosis::Well(_));
+        let (Diagnosis::Well(finding) | Diagnosis::Unwell(finding)) = finding;
         Self { device: device.to_string(), ok, finding }
     }
 }

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use crate::exchange::{Bundle, Digest, Edition, Offer, Signed};
+use crate::exchange::{Bundle, BundleOffer, Digest, Edition, Signed};
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::files;
 
@@ -17,7 +17,7 @@ pub(super) struct Downloads(PathBuf);
 
 #[derive(Clone)]
 pub(super) struct Download {
-    pub offer: Offer,
+    pub offer: BundleOffer,
     pub length_so_far: u64,
     path: PathBuf,
 }
@@ -35,7 +35,7 @@ impl Downloads {
     }
 
     /// Resumes the download of this offer, or begins it in place of any other.
-    pub fn resume_or_begin(&self, edition: Edition, offer: Offer) -> Result<Download> {
+    pub fn resume_or_begin(&self, edition: Edition, offer: BundleOffer) -> Result<Download> {
         Bundle::LIMIT.admit(offer.length).cannot("take the depot's bundle")?;
         let path = self.0.join(format!("{}-{}", edition.0, offer.digest));
         let so_far = fs::metadata(&path).ok().map(|it| it.len()).filter(|it| *it <= offer.length);

@@ -14,8 +14,8 @@ use tokio::sync::{Mutex, Notify};
 use tokio::time::{Instant, sleep, sleep_until};
 
 pub(crate) use self::client::DepotClient;
-pub(crate) use self::schedule::{Call, CallSchedule, Waiting};
-use self::session::Session;
+pub(crate) use self::schedule::{CallIn, CallInSchedule, Waiting};
+use self::session::DepotSession;
 use super::hub::Hub;
 use super::{Config, Exchanged, speedup};
 use crate::support::error::{Error, Result};
@@ -26,19 +26,19 @@ const LONGEST_RETRY: Duration = Duration::from_secs(8);
 
 pub(super) struct Uplink {
     /// The lock allows one exchange at a time, since two would only share the link.
-    session: Mutex<Session>,
+    session: Mutex<DepotSession>,
     /// Cancels the background exchange, which may hang on a dead link, when a sync is requested.
     requested: Notify,
-    schedule: RefCell<CallSchedule>,
+    schedule: RefCell<CallInSchedule>,
     started: Instant,
 }
 
 impl Uplink {
     pub fn new(config: &Config) -> Result<Self> {
         Ok(Self {
-            session: Mutex::new(Session::new(config)?),
+            session: Mutex::new(DepotSession::new(config)?),
             requested: Notify::new(),
-            schedule: RefCell::new(CallSchedule::new(&config.depot)),
+            schedule: RefCell::new(CallInSchedule::new(&config.depot)),
             started: Instant::now(),
         })
     }
@@ -73,8 +73,8 @@ impl Uplink {
             let due = self.schedule.borrow_mut().due(hub.waiting(), is_tracked, now);
             match due {
                 None => {}
-                Some(Call::News) if self.fetch_news(hub).await => {
-                    self.schedule.borrow_mut().note(Call::News, speedup::elapsed(self.started));
+                Some(CallIn::News) if self.fetch_news(hub).await => {
+                    self.schedule.borrow_mut().note(CallIn::News, speedup::elapsed(self.started));
                 }
                 Some(_) => return,
             }
@@ -96,7 +96,7 @@ impl Uplink {
 
     async fn exchange(&self, hub: &Rc<Hub>) -> Result<Exchanged> {
         let outcome = self.session.lock().await.drain(hub).await;
-        self.schedule.borrow_mut().note(Call::Exchange, speedup::elapsed(self.started));
+        self.schedule.borrow_mut().note(CallIn::Exchange, speedup::elapsed(self.started));
         super::heap::give_back();
         if let Some(failure) = outcome.as_ref().err().map(Error::to_string) {
             let before = hub.depot.borrow_mut().failure.replace(failure.clone());

@@ -12,7 +12,7 @@ const TRACKED_EVERY: Duration = Duration::from_secs(12);
 const SPELL_ENDS_AFTER: Duration = Duration::from_secs(1800);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Call {
+pub(crate) enum CallIn {
     Exchange,
     News,
 }
@@ -26,7 +26,7 @@ pub(crate) enum Waiting {
 }
 
 /// The schedule of calls. It reads no clock: its times are durations since any fixed start.
-pub(crate) struct CallSchedule {
+pub(crate) struct CallInSchedule {
     upload_after: Duration,
     call_every: Duration,
     last_exchange: Duration,
@@ -37,7 +37,7 @@ pub(crate) struct CallSchedule {
     wanted: Option<Duration>,
 }
 
-impl CallSchedule {
+impl CallInSchedule {
     pub fn new(settings: &DepotSettings) -> Self {
         Self {
             upload_after: Duration::from_secs(settings.upload_after_s.0.into()),
@@ -49,15 +49,15 @@ impl CallSchedule {
         }
     }
 
-    pub fn note(&mut self, call: Call, now: Duration) {
+    pub fn note(&mut self, call: CallIn, now: Duration) {
         self.last_call = now;
-        if call == Call::Exchange {
+        if call == CallIn::Exchange {
             (self.last_exchange, self.wanted) = (now, None);
         }
     }
 
     /// Returns the call to make now, if any. The caller should ask about once a second.
-    pub fn due(&mut self, waiting: Waiting, is_tracked: bool, now: Duration) -> Option<Call> {
+    pub fn due(&mut self, waiting: Waiting, is_tracked: bool, now: Duration) -> Option<CallIn> {
         let longest = if is_tracked { self.call_every.min(TRACKED_EVERY) } else { self.call_every };
         let spacing = match waiting {
             Waiting::Nothing => longest,
@@ -69,8 +69,8 @@ impl CallSchedule {
         }
         let needs_news = now >= self.last_call + NEWS_EVERY + self.upload_after;
         match self.wanted {
-            Some(since) if needs_news || now >= since + self.upload_after => Some(Call::Exchange),
-            _ => needs_news.then_some(Call::News),
+            Some(since) if needs_news || now >= since + self.upload_after => Some(CallIn::Exchange),
+            _ => needs_news.then_some(CallIn::News),
         }
     }
 
@@ -96,7 +96,7 @@ mod tests {
 
     /// Returns the times of the exchanges and of all calls. `made` says what each second records.
     fn calls(seconds: u64, made: impl Fn(u64) -> Waiting) -> [Vec<u64>; 2] {
-        let (mut schedule, mut waiting) = (CallSchedule::new(&defaults()), Waiting::Nothing);
+        let (mut schedule, mut waiting) = (CallInSchedule::new(&defaults()), Waiting::Nothing);
         let (mut exchanges, mut all) = (Vec::new(), vec![0]);
         for second in 0..seconds {
             if made(second) != Waiting::Nothing && waiting != Waiting::Urgent {
@@ -106,7 +106,7 @@ mod tests {
             let Some(call) = schedule.due(waiting, false, now) else { continue };
             schedule.note(call, now);
             all.push(second);
-            if call == Call::Exchange {
+            if call == CallIn::Exchange {
                 exchanges.push(second);
                 waiting = Waiting::Nothing;
             }

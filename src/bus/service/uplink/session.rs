@@ -13,7 +13,7 @@ use crate::bus::service::hub::{Hub, off_thread};
 use crate::bus::service::{Config, Exchanged, speedup};
 use crate::bus::unit::Input;
 use crate::exchange::{
-    Batch, BundleDelivery, Edition, NEWS_ROUTE, News, NewsTicket, Offer, PIECE_ROUTE, Reply,
+    Batch, BundleDelivery, BundleOffer, Edition, NEWS_ROUTE, News, NewsTicket, PIECE_ROUTE, Reply,
     Segment, Signed, UPLOAD_ROUTE,
 };
 use crate::support::error::Result;
@@ -27,7 +27,7 @@ const CALL_IN_WHILE_FETCHING: Duration = Duration::from_secs(60);
 const ROUNDS_WITHOUT_PROGRESS: u32 = 4;
 
 /// What is kept from one exchange to the next.
-pub(super) struct Session {
+pub(super) struct DepotSession {
     client: DepotClient,
     records: CallSize,
     bytes: CallSize,
@@ -45,12 +45,12 @@ struct Round {
     download: Option<Download>,
 }
 
-impl Session {
+impl DepotSession {
     pub fn new(config: &Config) -> Result<Self> {
         Ok(Self {
             client: DepotClient::new(&config.depot)?,
             records: CallSize::new(128, 8..=Batch::MOST_RECORDS as u32),
-            bytes: CallSize::new(2_048, 256..=Offer::LARGEST_PIECE as u32),
+            bytes: CallSize::new(2_048, 256..=BundleOffer::LARGEST_PIECE as u32),
             downloads: Downloads::new(&config.data),
             is_tracked: false,
             news_ticket: None,

@@ -4,7 +4,7 @@ use crate::bus::unit::turn::{Identity, Turn};
 use crate::fare::{Reason, Ruling};
 use crate::record::Medium;
 use crate::support::text::say;
-use crate::ticket::{Barcode, CardImage, CardUid, Onboard, PublicKey, Sealed};
+use crate::ticket::{Barcode, CardImage, CardUid, Onboard, PublicKey, UncheckedBarcode};
 
 /// What came of something being held to a card reader.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,7 +73,8 @@ impl Presented {
 
 /// Decodes a barcode and checks its signature.
 fn open(turn: &Turn, bytes: &[u8]) -> Result<Barcode, Ruling> {
-    let sealed = Sealed::read(bytes).ok_or_else(|| Ruling::refuse_as(Reason::Unreadable))?;
+    let sealed =
+        UncheckedBarcode::read(bytes).ok_or_else(|| Ruling::refuse_as(Reason::Unreadable))?;
     let mut is_seller_known = true;
     let barcode = sealed.open(|barcode| {
         let key = signer(turn, barcode);

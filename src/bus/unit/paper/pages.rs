@@ -4,7 +4,9 @@
 
 use crate::bus::unit::turn::{Answer, Page, PrintOutcome, Purpose, Refusal, Setup, TicketAnswer};
 use crate::fare::{Money, Product, Stamp, Tariff};
-use crate::record::{Event, Payment, Penalty, Record, Sale, SoldTicket, Taker, Timing, VoidReason};
+use crate::record::{
+    Event, Payment, Penalty, Record, Sale, SoldTicket, Taker, TimedValidity, VoidReason,
+};
 use crate::support::error::Result;
 use crate::support::text::say;
 use crate::ticket::receipt::{Fare, GoodFor, Receipt};
@@ -55,7 +57,7 @@ impl Setup {
     }
 
     fn barcode(&self, record: &Record, sale: &Sale, onboard: Onboard) -> Barcode {
-        let Some(Timing { until, night_line, likely_sold }) = sale.timed else {
+        let Some(TimedValidity { until, night_line, likely_sold }) = sale.timed else {
             return Barcode::Onboard(onboard);
         };
         let tariff = self.tariff_of(record, &sale.tariff);
@@ -93,7 +95,7 @@ impl Setup {
     ) -> Result<Page> {
         let (tariff, item) = (self.tariff_of(record, &sale.tariff), &sale.item);
         let onboard = onboard(record, sale, ticket)?;
-        let until = |timing: Timing| GoodFor::Until(tariff.clock.local(timing.until));
+        let until = |timed: TimedValidity| GoodFor::Until(tariff.clock.local(timed.until));
         let (barcode, good_for) = match impression {
             Impression::Copy => (Barcode::Copy(onboard), GoodFor::Nothing),
             _ => (self.barcode(record, sale, onboard), sale.timed.map_or(GoodFor::ThisTrip, until)),

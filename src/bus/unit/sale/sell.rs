@@ -6,7 +6,9 @@ use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
 use crate::bus::unit::turn::{Answer, HistoryKey, Purchase, Refusal, Turn, ValueFault};
 use crate::fare::{Money, Product, Seller};
-use crate::record::{Basket, DiskState, Event, Item, Payment, Record, Sale, SoldTicket, Timing};
+use crate::record::{
+    Basket, DiskState, Event, Item, Payment, Record, Sale, SoldTicket, TimedValidity,
+};
 use crate::support::error::{Error, Result};
 use crate::support::input::check_request_id;
 
@@ -43,7 +45,7 @@ pub(crate) fn sell(turn: &mut Turn, health: &Health, purchase: &Purchase) -> Res
             tendered: purchase.tendered.filter(|_| first.is_none()),
             tickets: own,
             request_id: purchase.request_id.clone(),
-            timed: timing(turn, product)?,
+            timed: timed_validity(turn, product)?,
             basket: first.clone().map(|first| Basket { first, tendered: purchase.tendered }),
         });
     }
@@ -73,7 +75,7 @@ fn basket<'a>(turn: &Turn<'a>, purchase: &Purchase) -> Result<Vec<(&'a Product, 
     Ok(basket)
 }
 
-fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
+fn timed_validity(turn: &Turn, product: &Product) -> Result<Option<TimedValidity>> {
     if !product.is_timed_from_the_driver() {
         return Ok(None);
     }
@@ -81,7 +83,7 @@ fn timing(turn: &Turn, product: &Product) -> Result<Option<Timing>> {
     let sold = tariff.stamp(turn.now().trunc_subsecs(0), line);
     let likely_sold = turn.time.doubt.map(|_| turn.time.likely.trunc_subsecs(0));
     let until = tariff.window(product, sold.at, line)?.until;
-    Ok(until.map(|until| Timing { until, night_line: sold.night_line, likely_sold }))
+    Ok(until.map(|until| TimedValidity { until, night_line: sold.night_line, likely_sold }))
 }
 
 fn earlier_sale(turn: &Turn, request_id: Option<&str>) -> Result<Vec<Record>> {

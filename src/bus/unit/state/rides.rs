@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bus::unit::clock::Steady;
 use crate::fare::{LineName, Moment, Reason, Verdict};
-use crate::network::{Call, Course, DatedJourney, Due, Stop};
+use crate::network::{Call, Course, DatedJourney, ScheduledTimes, Stop};
 use crate::record::{Correction, Event, Reached, Record};
 use crate::ticket::{Serial, Tag};
 
@@ -231,7 +231,7 @@ impl Trip {
         self.stop()?.zone.as_deref()
     }
 
-    pub fn due(&self, position: usize) -> Option<Due> {
+    pub fn due(&self, position: usize) -> Option<ScheduledTimes> {
         self.calls().get(position)?.due
     }
 

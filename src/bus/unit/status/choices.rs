@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::Unit;
 use crate::bus::unit::clock::Reading;
 use crate::bus::unit::state::Trip;
-use crate::bus::unit::trip::journeys::{DepartureBoard, Offered};
+use crate::bus::unit::trip::journeys::{DepartureBoard, JourneyChoice};
 use crate::bus::unit::turn::Lookup;
 use crate::exchange::Edition;
 use crate::fare::{Money, Product, Seller, Settlement, Tariff};
@@ -88,7 +88,7 @@ impl Unit {
     }
 
     /// Returns the journeys to offer the driver. In mid-trip only a block has any.
-    pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<Offered>> {
+    pub fn offers(&self, reading: Reading, lookup: &dyn Lookup) -> Result<Vec<JourneyChoice>> {
         let is_under_way = self.state.trip().is_some_and(Trip::is_under_way);
         if self.state.shift.is_none() || (is_under_way && self.state.block.is_none()) {
             return Ok(Vec::new());
@@ -96,7 +96,7 @@ impl Unit {
         let (reference, now) = (&self.setup.reference, self.time(reading).likely);
         let offers = DepartureBoard { reference, bulk: lookup, now }
             .offers(&self.state, self.transient.tracker.position(reading.uptime))?;
-        Ok(offers.iter().map(|it| Offered::of(it, reference.clock(now))).collect())
+        Ok(offers.iter().map(|it| JourneyChoice::of(it, reference.clock(now))).collect())
     }
 
     /// Returns what the offers depend on. They need no working out again while it stays the same.

@@ -20,7 +20,7 @@ use super::door::Shown;
 use super::sale::void::is_in_window;
 use super::state::{LONGEST_RIDE, RecentTicket, Shift};
 use super::trip::resumable;
-use crate::exchange::Report;
+use crate::exchange::UnitReport;
 use crate::fare::{LineName, Money};
 use crate::record::{Device, DeviceState, DiskState, Doubt, DriverId, PrintFault};
 use crate::support::text::{Bilingual, say};
@@ -122,9 +122,9 @@ impl Unit {
         }
     }
 
-    pub fn report(&self, reading: Reading) -> Report {
+    pub fn report(&self, reading: Reading) -> UnitReport {
         let time = self.time(reading);
-        Report {
+        UnitReport {
             at: time.now,
             tariff: self.setup.reference.tariffs.in_force(time.likely).version(),
             devices: self.transient.health.devices(),

@@ -16,7 +16,7 @@ use crate::exchange::{Driver, Edition, Parts};
 use crate::fare::tests::shipped;
 use crate::fare::{Calendar, Money, Offer, Order, Tariff};
 use crate::network::{
-    Journey, JourneyStore, Key, Schedule, Shape, TimetableId, Timetables, Timing,
+    Journey, JourneyKey, JourneyStore, Schedule, Shape, TimetableId, Timetables, Timing,
 };
 use crate::record::{BootId, Event, Marks, Record};
 use crate::support::appended::Appended;
@@ -39,7 +39,7 @@ pub(crate) fn town() -> Schedule {
 }
 
 impl JourneyStore for Bench {
-    fn journeys(&self, of: TimetableId, key: &Key) -> Result<Vec<Journey>> {
+    fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
         self.schedule.journeys(of, key)
     }
 

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use super::*;
-use crate::ticket::{Sealed, Timed};
+use crate::ticket::{Timed, UncheckedBarcode};
 
 fn ninety_minutes() -> String {
     include_str!("../../../../tests/cases/ninety-minutes.toml").replace("2026-", "2021-")
@@ -95,7 +95,7 @@ fn neither_a_tariff_nor_a_stolen_key_makes_a_drivers_ticket_last_longer() {
     let tariff = from_the_driver("hours = 24");
     let mut bus = Bench::on_line(&[&tariff], "8");
     let (code, key) = (bus.buy("day"), bus.unit.setup.identity.key.clone());
-    let opened = Sealed::read(code.as_bytes()).unwrap().open(|_| Some(key.public()));
+    let opened = UncheckedBarcode::read(code.as_bytes()).unwrap().open(|_| Some(key.public()));
     let Some(Barcode::Timed(genuine)) = opened else { panic!("not timed") };
     let unheard_of = crate::fare::TariffId::of("another");
     for (tariff_id, more_days) in [(genuine.tariff, 1), (unheard_of, 3)] {

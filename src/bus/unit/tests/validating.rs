@@ -57,7 +57,7 @@ fn a_drivers_ticket_is_good_on_its_own_trip_without_a_second_boarding() {
 #[test]
 fn a_units_key_cannot_make_a_pass() {
     let mut bus = Bench::veszprem();
-    let sealed = crate::ticket::Sealed::read(bus.issue("day").as_bytes()).unwrap();
+    let sealed = crate::ticket::UncheckedBarcode::read(bus.issue("day").as_bytes()).unwrap();
     let genuine = sealed.open(|_| Some(depot_key().public())).unwrap();
     let forged = genuine.sign(&bus.unit.setup.identity.key).unwrap();
     assert_eq!((bus.scan(&forged), bus.scan("5901234123457")), ("forged", "unreadable"));

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::bus::unit::state::{Driven, State, Trip};
 use crate::bus::unit::turn::{Reference, Refusal, Turn};
 use crate::fare::{LineName, Moment, TownClock};
-use crate::network::{Departure, JourneyStore, Key, Position};
+use crate::network::{Departure, JourneyKey, JourneyStore, Position};
 use crate::record::Event;
 use crate::support::error::{Error, Result};
 
@@ -24,7 +24,7 @@ const MOST_OFFERS: usize = 7;
 
 /// A journey as drivers and scripts see it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Offered {
+pub(crate) struct JourneyChoice {
     pub journey: Arc<str>,
     pub service_date: NaiveDate,
     pub line: LineName,
@@ -37,7 +37,7 @@ pub(crate) struct Offered {
     pub stops: Vec<String>,
 }
 
-impl Offered {
+impl JourneyChoice {
     pub fn of(departure: &Departure, town: TownClock) -> Self {
         let Departure { run, journey, pattern, line, timetable } = departure;
         Self {
@@ -69,13 +69,13 @@ impl<'a> DepartureBoard<'a> {
     pub fn journey(&self, id: &str) -> Result<Departure<'a>> {
         let today = self.reference.day(self.now);
         let distance = |it: &Departure| it.run.lateness(self.now).abs();
-        let runs = self.departures(|_| Some(Key::Id(id)))?.into_iter();
+        let runs = self.departures(|_| Some(JourneyKey::Id(id)))?.into_iter();
         let meant = runs.filter(|it| it.run.service_date == today || distance(it) < NEAR);
         if let Some(nearest) = meant.min_by_key(distance) {
             return Ok(nearest);
         }
         let on_any_day =
-            self.bulk.journeys(self.reference.timetables.on(today).id, &Key::Id(id))?;
+            self.bulk.journeys(self.reference.timetables.on(today).id, &JourneyKey::Id(id))?;
         if on_any_day.is_empty() {
             return Err(Refusal::UnknownJourney(id.to_owned()).into());
         }
@@ -95,7 +95,7 @@ impl<'a> DepartureBoard<'a> {
 
     /// Returns the block's next journey, however late the bus is, and then those still to come.
     fn rest_of_block(&self, block: &str, state: &State) -> Result<Vec<Departure<'a>>> {
-        let all = self.departures(|_| Some(Key::Block(block)))?;
+        let all = self.departures(|_| Some(JourneyKey::Block(block)))?;
         let is_this_work = |it: &&Driven| {
             it.block.as_deref() == Some(block) && (self.now - it.began).abs() < LONGEST_BREAK
         };
@@ -120,7 +120,7 @@ impl<'a> DepartureBoard<'a> {
     fn leaving(&self, here: Option<Position>, last: Option<&Trip>) -> Result<Vec<Departure<'a>>> {
         let mut all = self.departures(|start| {
             let [from, to] = [-LATE, SOON].map(|it| (self.now + it - start).num_seconds());
-            Some(Key::Departing(u32::try_from(from.max(0)).ok()?..=u32::try_from(to).ok()?))
+            Some(JourneyKey::Departing(u32::try_from(from.max(0)).ok()?..=u32::try_from(to).ok()?))
         })?;
         all.retain(|it| {
             let first = it.timetable.stops_of(it.pattern).next().and_then(|stop| stop.position);
@@ -139,7 +139,7 @@ impl<'a> DepartureBoard<'a> {
     /// Returns the departures of yesterday to tomorrow, in order. `key` is given each day's start.
     fn departures<'k>(
         &self,
-        key: impl Fn(Moment) -> Option<Key<'k>>,
+        key: impl Fn(Moment) -> Option<JourneyKey<'k>>,
     ) -> Result<Vec<Departure<'a>>> {
         let mut all: Vec<Departure> = Vec::new();
         for day in (self.reference.day(self.now) - Days::new(1)).iter_days().take(3) {
@@ -159,7 +159,7 @@ pub(crate) fn sign_on_to_block(turn: &mut Turn, id: Option<&str>) -> Result<()> 
     let id = id.map(str::trim);
     if let Some(id) = id {
         let (now, today) = (turn.time.likely, turn.setup.reference.day(turn.time.likely));
-        let runs = DepartureBoard::at(turn, now).departures(|_| Some(Key::Block(id)))?;
+        let runs = DepartureBoard::at(turn, now).departures(|_| Some(JourneyKey::Block(id)))?;
         if !runs.iter().any(|it| it.run.service_date == today || it.run.lateness(now).abs() < NEAR)
         {
             return Err(Refusal::UnknownBlock(id.to_owned()).into());

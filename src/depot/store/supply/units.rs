@@ -5,7 +5,7 @@ use rusqlite::{Params, params};
 use super::editions::Part;
 use crate::depot::store::rows::{from_json, from_row, insert, moment, moment_if_any, to_json};
 use crate::depot::store::{Units, Writable};
-use crate::exchange::Report;
+use crate::exchange::UnitReport;
 use crate::fare::Moment;
 use crate::support::error::{Result, refused};
 use crate::support::release::Release;
@@ -17,7 +17,7 @@ pub(crate) struct UnitRow {
     pub key: PublicKey,
     pub revoked: bool,
     pub last_contact: Option<Moment>,
-    pub report: Option<Report>,
+    pub report: Option<UnitReport>,
     /// The release that the unit runs, unknown until one of its start records has arrived.
     pub release: Option<Release>,
     /// When the unit last delivered records of a shift whose times could not be believed.
@@ -93,7 +93,7 @@ impl Units<'_, Writable> {
     }
 
     /// Stores a unit's status report, unless a newer one is known: a stick may come late.
-    pub fn note_contact(&self, id: &UnitId, report: &Report, at: Moment) -> Result<()> {
+    pub fn note_contact(&self, id: &UnitId, report: &UnitReport, at: Moment) -> Result<()> {
         let sql = "UPDATE units SET last_contact = ?2, report = ?3 WHERE id = ?1 AND coalesce(last_contact, 0) <= ?2";
         self.db.run(sql, params![id, at.timestamp(), to_json(report)?]).map(drop)
     }

@@ -34,14 +34,14 @@ struct Transaction {
 }
 
 /// Where and when a transaction was made.
-struct Source<'a> {
+struct Occasion<'a> {
     id: String,
     at: DateTime<FixedOffset>,
     product: Option<&'a str>,
     bus: Option<(&'a TripRecords, &'a Record)>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> Occasion<'a> {
     /// The id includes the record's hash, which keeps the branches of a fork apart.
     fn on_a_bus(group: &'a TripRecords, record: &'a Record, hash: Hash, part: usize) -> Self {
         let Record { unit, series, seq, at, event, .. } = record;
@@ -59,19 +59,19 @@ impl<'a> Source<'a> {
 pub fn write(reports: &Reports, period: Period, file: &mut File) -> Result<u64> {
     let mut table = CsvTable::new(file, COLUMNS)?;
     let mut write =
-        |source: &Source, it: &Transaction| table.add(|column| value(column, source, it));
+        |occasion: &Occasion, it: &Transaction| table.add(|column| value(column, occasion, it));
     each_trip(reports, period, |group| {
         for (record, hash) in group.records.iter().zip(&group.hashes) {
             for (part, it) in transactions(record, PerformedTrip(&group.records)).iter().enumerate()
             {
-                write(&Source::on_a_bus(group, record, *hash, part), it)?;
+                write(&Occasion::on_a_bus(group, record, *hash, part), it)?;
             }
         }
         Ok(())
     })?;
     reports.entries.each_by_staff(period, |id, entry| {
         let mut parts = office_transactions(&entry).into_iter().enumerate();
-        parts.try_for_each(|(part, it)| write(&Source::at_the_office(&entry, id, part), &it))
+        parts.try_for_each(|(part, it)| write(&Occasion::at_the_office(&entry, id, part), &it))
     })?;
     table.finish()
 }
@@ -139,24 +139,24 @@ fn transactions(record: &Record, trip: PerformedTrip) -> Vec<Transaction> {
     }
 }
 
-fn value(column: &str, source: &Source, transaction: &Transaction) -> Option<String> {
+fn value(column: &str, occasion: &Occasion, transaction: &Transaction) -> Option<String> {
     Some(match column {
-        "transaction_id" => inert(&source.id),
+        "transaction_id" => inert(&occasion.id),
         "service_date" => {
-            source.bus.map_or(source.at.date_naive(), |(it, _)| it.service_date).to_string()
+            occasion.bus.map_or(occasion.at.date_naive(), |(it, _)| it.service_date).to_string()
         }
-        "event_timestamp" => instant(source.at),
+        "event_timestamp" => instant(occasion.at),
         "amount" => transaction.amount.to_string(),
         "currency_type" => "HUF".to_owned(),
         "fare_action" => transaction.action.to_owned(),
-        "device_id" => inert(&source.bus?.1.unit),
-        "stop_id" => inert(source.bus?.1.stop.as_ref()?),
+        "device_id" => inert(&occasion.bus?.1.unit),
+        "stop_id" => inert(occasion.bus?.1.stop.as_ref()?),
         "num_riders" => transaction.riders.to_string(),
         "fare_media_id" => transaction.medium.to_owned(),
         "rider_category" => inert(&transaction.category),
-        "fare_product" => inert(source.product?),
+        "fare_product" => inert(occasion.product?),
         "fare_capped" => "false".to_owned(),
         "token_id" => inert(&transaction.token),
-        _ => source.bus?.0.value(column)?,
+        _ => occasion.bus?.0.value(column)?,
     })
 }

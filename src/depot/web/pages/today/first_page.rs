@@ -23,15 +23,15 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         warnings.retain(|it| of_the_office.contains(&it.topic));
         return Ok(Outcome::Page(html! {
             (request.heading(phrase!("set-up-steps"))) (list(request, &steps))
-            @if !warnings.is_empty() { (request.heading(phrase!("chores"))) (list(request, &warnings)) }
+            @if !warnings.is_empty() { (request.heading(phrase!("to-do"))) (list(request, &warnings)) }
         }));
     }
     let yesterday = request.today()? - Days::new(1);
     let period = Period::of_day(yesterday);
     let by_hour = request.reports.takings(Dimension::Hour, period, request.now)?;
     Ok(Outcome::Page(html! {
-        (request.heading(phrase!("chores")))
-        @if warnings.iter().all(|item| item.is_done) { (request.hint(phrase!("no-chores"))) }
+        (request.heading(phrase!("to-do")))
+        @if warnings.iter().all(|item| item.is_done) { (request.hint(phrase!("nothing-to-do"))) }
         (list(request, &warnings))
         (request.heading(phrase!("yesterday-compared")))
         (request.table(&request.reports.day_in_brief(yesterday, request.now)?))
@@ -45,7 +45,7 @@ fn list(request: &PageRequest, items: &[ToDo]) -> Markup {
         let words = html! { b { @if item.is_done { "✓ " } (request.word(title)) } span { (item.text.get(request.language)) } };
         html! { li.done[item.is_done] { @if request.is(role) { a href=(address) { (words) } } @else { div { (words) } } } }
     };
-    html! { ul.chores { @for item in items { (line(item)) } } }
+    html! { ul.link-list { @for item in items { (line(item)) } } }
 }
 
 /// Returns the page where a topic is dealt with, its title, and the role that may open it.

@@ -21,7 +21,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
             [] => html! { p.warning { (word!(request.language, "nothing-found", typed = typed)) } },
             [only] => return Ok(Outcome::GoTo(Address::of(only.subject, &only.id))),
             several => html! {
-                ul.chores {
+                ul.link-list {
                     @for found in several.iter().take(MOST_FOUND) {
                         li.done { a href=(Address::of(found.subject, &found.id)) { b { (request.word(found.subject.phrase())) } span { (found.id) " " (found.name) } } }
                     }
