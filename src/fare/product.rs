@@ -104,6 +104,11 @@ impl Product {
         self.validity.is_some() && !self.is_stamped()
     }
 
+    /// Whether it is shown with a document, whose number it can carry. A bearer's pass is not.
+    pub fn is_personal(&self) -> bool {
+        !self.show.is_empty()
+    }
+
     /// Whether its start is a time of day, not just a day.
     pub fn starts_by_the_minute(&self) -> bool {
         matches!(self.period(), Some(ValidityPeriod::Hours { .. } | ValidityPeriod::Stamped(_)))

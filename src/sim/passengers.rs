@@ -41,9 +41,9 @@ impl Kind {
         let mut sold = tariff.products.iter().filter(|it| it.sold_by == Seller::Office);
         sold.find(|it| match self {
             Self::Ticket => it.is_stamped() && !is_limited(it),
-            Self::BearerPass => is_plain_pass(it) && !is_limited(it) && it.show.is_empty(),
+            Self::BearerPass => is_plain_pass(it) && !is_limited(it) && !it.is_personal(),
             Self::PersonalPass | Self::Expired => {
-                is_plain_pass(it) && !is_limited(it) && !it.show.is_empty()
+                is_plain_pass(it) && !is_limited(it) && it.is_personal()
             }
             Self::LimitedPass => is_plain_pass(it) && is_limited(it),
             Self::CompanionPass => is_plain_pass(it) && it.companion.is_some(),

@@ -183,7 +183,7 @@ fn issue(wanted: Wanted, depot: &Depot, author: &Author, output: &mut Output) ->
         None => counter.issue(&sale, author),
     }?;
     output.warn(&issue.face.warning);
-    let lacks_number = !issue.face.product.show.is_empty() && issue.face.document.is_none();
+    let lacks_number = issue.face.product.is_personal() && issue.face.document.is_none();
     output.warn(&lacks_number.then(|| say!("no-document-number")));
     let heading = Bilingual::join(&[issue.quote.terms(), issue.receipt.to_string().into()], "  ");
     output.say(&issue, &described(&issue, heading))

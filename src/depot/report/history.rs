@@ -42,7 +42,7 @@ impl Reports<'_> {
         for it in &records {
             rows.push(history_row(&it.record, it.booked().at, it.arrived, &tariffs, clock));
         }
-        if self.deny_list.marks(serial)?.blocked {
+        if self.deny_list.is_blocked(serial)? {
             let refund = pass.and_then(|pass| match pass.refund {
                 Some(amount) => Some(say!("note-refunded", amount = amount.spelled())),
                 None => pass.ended.map(|ending| say!(ending.phrase())),

@@ -10,7 +10,7 @@ pub(crate) fn price_list(tariff: &Tariff) -> Table {
         notes.extend(product.priced_per.map(|per: PricedPer| say!(per.phrase())));
         notes.extend((product.sold_by == Seller::Driver).then(|| say!("list-driver")));
         notes.extend(product.listed_lines().map(|lines| say!("list-lines", lines = lines)));
-        notes.extend((!product.show.is_empty()).then(|| say!("list-documents")));
+        notes.extend(product.is_personal().then(|| say!("list-documents")));
         Row::plain(vec![
             Cell::text(&product.id),
             Cell::note(product.name.clone()),

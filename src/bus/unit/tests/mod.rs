@@ -243,7 +243,7 @@ impl Bench {
             tariff.offer(product, &Order::default(), self.reading.system).unwrap();
         self.issued += 1;
         let serial = Serial::from_random(self.issued);
-        let document = "123456AB".parse().ok().filter(|_| !product.show.is_empty());
+        let document = "123456AB".parse().ok().filter(|_| product.is_personal());
         let issued = Issued {
             serial,
             tariff: tariff.id,

@@ -36,7 +36,7 @@ impl Counter<'_> {
                 need_alive(&pass)?;
             }
             self.need_not_extended(serial)?;
-            if !self.deny_list.marks(serial)?.blocked {
+            if !self.deny_list.is_blocked(serial)? {
                 return Err(refused!(NotBlocked, "not-blocked", serial = serial));
             }
             self.set_blocked(serial, false, author.now)
@@ -60,7 +60,7 @@ impl Counter<'_> {
     }
 
     pub(super) fn need_unblocked(&self, serial: Serial) -> Result<()> {
-        if !self.deny_list.marks(serial)?.blocked {
+        if !self.deny_list.is_blocked(serial)? {
             return Ok(());
         }
         self.need_not_extended(serial)?;

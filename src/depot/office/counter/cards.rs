@@ -107,7 +107,7 @@ impl Counter<'_> {
             } else if pass.is_unwritten {
                 let message = say!("card-has-unfinished", serial = serial, product = product);
                 return Err(Error::refused(Code::SmartcardUnfinished, message));
-            } else if is_alike && has_its_period && !self.deny_list.marks(*serial)?.blocked {
+            } else if is_alike && has_its_period && !self.deny_list.is_blocked(*serial)? {
                 return Err(refused!(AlreadyExists, "card-has-it", serial = serial));
             }
         }

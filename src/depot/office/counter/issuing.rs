@@ -103,12 +103,12 @@ impl Counter<'_> {
         let first = passes.first().ok_or_else(|| damaged("a sale has no pass"))?;
         let (sale, tariffs) = (self.bookkeeper.sale_of(first)?, self.tariffs.all()?);
         let (tariff, product) = (first.tariff_in(&tariffs), first.product_in(&tariffs)?);
-        let document = document.filter(|_| is_personal(product));
+        let document = document.filter(|_| product.is_personal());
         // Release 1.0 kept no head count, line or document hash, so only a pass that has none of
         // those can be signed again.
         let is_for_one_anywhere = product.heads.is_none() && !product.is_for_one_line();
         let heads = (first.heads.or(is_for_one_anywhere.then_some(1)))
-            .filter(|_| first.document_hash.is_some() || !is_personal(product))
+            .filter(|_| first.document_hash.is_some() || !product.is_personal())
             .ok_or_else(|| refused!(TermsNotKept, "terms-not-kept"))?;
         let ticket = |pass: &Pass| {
             if !self.was_sold_with(pass, document) {
@@ -176,11 +176,6 @@ impl Counter<'_> {
     pub(super) fn was_sold_with(&self, pass: &Pass, document: Option<&DocumentNumber>) -> bool {
         pass.document_hash.is_none_or(|hash| hash == self.document_hash(pass.serial, document))
     }
-}
-
-/// A personal pass is shown with a document, and carries its number. A bearer's pass has none.
-pub(super) fn is_personal(product: &Product) -> bool {
-    !product.show.is_empty()
 }
 
 fn only_the_uid<S: serde::Serializer>(card: &(CardUid, Vec<u8>), to: S) -> Result<S::Ok, S::Error> {

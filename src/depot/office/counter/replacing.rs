@@ -1,7 +1,7 @@
 //! Printing a pass again, and exchanging it for one with another document number.
 
 use super::Counter;
-use super::issuing::{OfficeSale, is_personal};
+use super::issuing::OfficeSale;
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::office::ReceiptBook;
 use crate::depot::store::{Ending, Pass};
@@ -44,7 +44,7 @@ impl Counter<'_> {
             let old = self.living_pass(serial)?;
             self.need_unblocked(serial)?;
             let product = old.product_in(&tariffs)?;
-            if !is_personal(product) {
+            if !product.is_personal() {
                 return Err(refused!(NotPersonal, "not-personal"));
             }
             if old.until <= author.now || self.is_stamped(serial)? {

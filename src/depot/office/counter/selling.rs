@@ -1,7 +1,7 @@
 //! Pricing and selling tickets and passes.
 
 use super::Counter;
-use super::issuing::{OfficeSale, Quote, is_personal};
+use super::issuing::{OfficeSale, Quote};
 use crate::depot::books::{Author, Change, Entry, EntryKind};
 use crate::depot::office::ReceiptBook;
 use crate::depot::store::Pass;
@@ -84,7 +84,7 @@ impl Counter<'_> {
             return Err(refused!(OutOfDate, "price-has-changed", price = total.spelled()));
         }
         let receipt = self.bookkeeper.next_receipt(ReceiptBook::Sales)?;
-        let document = request.document.as_ref().filter(|_| is_personal(product));
+        let document = request.document.as_ref().filter(|_| product.is_personal());
         let mut passes: Vec<Pass> = Vec::new();
         for (place, price) in (0..).zip(offer.price.split(product.tickets)) {
             let serial = self.unused_serial()?;

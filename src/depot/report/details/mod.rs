@@ -7,7 +7,7 @@ pub(crate) use self::search::Subject;
 use super::history::product_cell;
 use super::{Cell, Period, Reports, Table, fleet};
 use crate::depot::store::Shifts;
-use crate::fare::Moment;
+use crate::fare::{Moment, Product};
 use crate::record::DriverId;
 use crate::support::error::Result;
 use crate::support::text::{Bilingual, label, say};
@@ -69,7 +69,7 @@ impl Reports<'_> {
             facts,
             has_ended: pass.ended.is_some(),
             is_on_a_card: pass.card.is_some(),
-            is_personal: product.is_ok_and(|it| !it.show.is_empty()),
+            is_personal: product.is_ok_and(Product::is_personal),
             is_of_today: clock.day(pass.issued) == clock.day(now),
         }))
     }
@@ -80,7 +80,7 @@ impl Reports<'_> {
     }
 
     pub fn is_blocked(&self, serial: Serial) -> Result<bool> {
-        Ok(self.deny_list.marks(serial)?.blocked)
+        self.deny_list.is_blocked(serial)
     }
 
     /// Returns the entries on one of the office's receipts, and the passes sold on it.

@@ -26,6 +26,10 @@ impl<Access> DenyList<'_, Access> {
         let sql = "SELECT marks FROM denials WHERE serial = ?1";
         Ok(self.db.value(sql, [serial])?.unwrap_or_default())
     }
+
+    pub fn is_blocked(&self, serial: Serial) -> Result<bool> {
+        Ok(self.marks(serial)?.blocked)
+    }
 }
 
 impl DenyList<'_, Writable> {

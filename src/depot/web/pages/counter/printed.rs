@@ -97,7 +97,7 @@ fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result
             @if *heads > 1 { p { (language.word(phrase!("column-heads"))) ": " (heads) } }
             (token)
             p { (language.word(phrase!("column-serial"))) ": " strong { (ticket.serial) } }
-            @if !product.show.is_empty() {
+            @if product.is_personal() {
                 p {
                     (language.word(phrase!("column-document"))) ": "
                     strong { (document.as_ref().map_or("_".repeat(16), ToString::to_string)) }

@@ -31,7 +31,7 @@ const NEEDS: [Need; 7] = [
         fields: &["start_time"],
         applies: |it| it.is_pass() && it.starts_by_the_minute(),
     },
-    Need { name: "document", fields: &["document"], applies: |it| !it.show.is_empty() },
+    Need { name: "document", fields: &["document"], applies: Product::is_personal },
     Need { name: "for_line", fields: &["for_line"], applies: Product::is_for_one_line },
     Need { name: "heads", fields: &["heads"], applies: |it| it.heads.is_some() },
     Need { name: "with", fields: &["with"], applies: |it| !it.add_on_to.is_empty() },
