@@ -43,11 +43,25 @@ impl<'a> Bookkeeper<'a> {
         Ok(Entry::blank(kind, Holder::clerk(&author.name), at, day, origin))
     }
 
+    /// Returns a blank entry for something that a passenger pays for, with the next receipt. The
+    /// `item` is the id of a product or an offence.
+    pub fn entry_with_receipt(
+        &self,
+        kind: EntryKind,
+        item: &str,
+        author: &Author,
+        reason: Option<EntryReason>,
+    ) -> Result<Entry> {
+        let book = if kind.is_penalty() { ReceiptBook::Penalties } else { ReceiptBook::Sales };
+        let (receipt, item) = (Some(self.next_receipt(book)?), Some(item.to_owned()));
+        Ok(Entry { receipt, item, ..self.blank_entry(kind, author, reason)? })
+    }
+
     pub fn add(&self, entry: &Entry) -> Result<()> {
         self.entries.add(std::slice::from_ref(entry))
     }
 
-    pub fn next_receipt(&self, book: ReceiptBook) -> Result<ReceiptNumber> {
+    fn next_receipt(&self, book: ReceiptBook) -> Result<ReceiptNumber> {
         let register = book.as_str().parse().cannot("name a receipt book")?;
         self.entries.next_receipt(register, Series::from_random(secret::random()?))
     }

@@ -7,7 +7,7 @@ mod bookkeeper;
 mod cash_desk;
 mod counter;
 
-pub(super) use self::bookkeeper::{Bookkeeper, ReceiptBook};
+pub(super) use self::bookkeeper::Bookkeeper;
 pub(crate) use self::cash_desk::{CashDesk, HandIn, WhichTill};
 pub(super) use self::counter::unwritten_warning;
 pub(crate) use self::counter::{

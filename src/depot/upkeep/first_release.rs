@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::depot::books::{Author, Change, Entry, EntryKind};
 use crate::depot::intake::BookTables;
-use crate::depot::office::{Bookkeeper, ReceiptBook};
+use crate::depot::office::Bookkeeper;
 use crate::depot::store::{
     CashAccounts, ChangeLog, Logged, Pass, Passes, ShiftAccounts, Store, Units, Writable,
 };
@@ -92,14 +92,10 @@ fn book_sale(store: &Store, sale: &OlderSale, older: &OlderLog) -> Result<()> {
     let (sold, tariffs) = (sold.collect::<Result<Vec<Pass>>>()?, store.tariffs().all()?);
     let Some(first) = sold.first() else { return Ok(()) };
     let base = sale.blocked.filter(|_| first.is_extension(&tariffs));
-    let receipt = Some(bookkeeper.next_receipt(ReceiptBook::Sales)?);
-    let entry = Entry {
-        amount: sold.iter().map(|pass| pass.price).sum(),
-        receipt: receipt.clone(),
-        item: Some(first.product.to_string()),
-        ..bookkeeper.blank_entry(EntryKind::Sale, &sale.author, None)?
-    };
-    bookkeeper.add(&entry.taxed(first.tariff_in(&tariffs)))?;
+    let item = first.product.as_str();
+    let entry = bookkeeper.entry_with_receipt(EntryKind::Sale, item, &sale.author, None)?;
+    let (receipt, amount) = (entry.receipt.clone(), sold.iter().map(|pass| pass.price).sum());
+    bookkeeper.add(&Entry { amount, ..entry }.taxed(first.tariff_in(&tariffs)))?;
     for (place, pass) in (0..=u8::MAX).zip(sold) {
         let pass = Pass { receipt: receipt.clone(), base, place, ..pass };
         passes.set(&pass)?;

@@ -4,7 +4,6 @@ use chrono::NaiveDate;
 
 use super::Counter;
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
-use crate::depot::office::ReceiptBook;
 use crate::depot::store::{NoticeOutcome, NoticeRow};
 use crate::fare::{Fine, Moment, Settlement};
 use crate::record::Payment;
@@ -80,12 +79,10 @@ impl Counter<'_> {
         self.ledger.write(|| {
             let Fine { amount, clause } = self.notice_due(number, mitigation, author.now)?;
             let shown = mitigation.shown.clone();
-            let reason = EntryReason::Notice { number: number.clone(), clause, shown };
-            let entry = Entry {
-                receipt: Some(self.bookkeeper.next_receipt(ReceiptBook::Penalties)?),
-                item: Some(self.open_notice(number)?.offence),
-                ..self.bookkeeper.blank_entry(EntryKind::Penalty, author, Some(reason))?
-            };
+            let reason = Some(EntryReason::Notice { number: number.clone(), clause, shown });
+            let offence = self.open_notice(number)?.offence;
+            let entry =
+                self.bookkeeper.entry_with_receipt(EntryKind::Penalty, &offence, author, reason)?;
             let entry = entry.paying(amount, payment, self.tariffs.all()?.in_force(author.now));
             self.bookkeeper.add(&entry)?;
             self.notices.end(number, NoticeOutcome::Paid)?;

@@ -2,8 +2,7 @@
 
 use super::Counter;
 use super::issuing::OfficeSale;
-use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
-use crate::depot::office::ReceiptBook;
+use crate::depot::books::{Author, Change, EntryKind, EntryReason};
 use crate::depot::store::{Ending, Pass};
 use crate::record::Payment;
 use crate::support::error::{Result, refused};
@@ -65,12 +64,10 @@ impl Counter<'_> {
             sale.face.warning = is_unwritten.then(|| say!("card-to-be-written", serial = new));
             let tariff = tariffs.in_force(author.now);
             if let Some(fee) = tariff.exchange_fee {
-                let reason = EntryReason::Exchange { old: serial, new };
-                let entry = Entry {
-                    receipt: Some(self.bookkeeper.next_receipt(ReceiptBook::Sales)?),
-                    item: Some(product.id.to_string()),
-                    ..self.bookkeeper.blank_entry(EntryKind::Fee, author, Some(reason))?
-                };
+                let (item, reason) =
+                    (product.id.as_str(), Some(EntryReason::Exchange { old: serial, new }));
+                let entry =
+                    self.bookkeeper.entry_with_receipt(EntryKind::Fee, item, author, reason)?;
                 let entry = entry.paying(fee, payment, tariff).taxed(tariff);
                 self.bookkeeper.add(&entry)?;
                 sale.face.fee = Some(entry);

@@ -2,8 +2,7 @@
 
 use super::Counter;
 use super::issuing::{OfficeSale, Quote};
-use crate::depot::books::{Author, Change, Entry, EntryKind};
-use crate::depot::office::ReceiptBook;
+use crate::depot::books::{Author, Change, EntryKind};
 use crate::depot::store::Pass;
 use crate::fare::{
     LineName, Moment, Money, Offer, Order, Product, ProductId, Tariff, Tariffs, Window,
@@ -83,7 +82,8 @@ impl Counter<'_> {
         if request.quoted.is_some_and(|quoted| quoted != total) {
             return Err(refused!(OutOfDate, "price-has-changed", price = total.spelled()));
         }
-        let receipt = self.bookkeeper.next_receipt(ReceiptBook::Sales)?;
+        let item = product.id.as_str();
+        let entry = self.bookkeeper.entry_with_receipt(EntryKind::Sale, item, author, None)?;
         let document = request.document.as_ref().filter(|_| product.is_personal());
         let mut passes: Vec<Pass> = Vec::new();
         for (place, price) in (0..).zip(offer.price.split(product.tickets)) {
@@ -97,7 +97,7 @@ impl Counter<'_> {
                 price,
                 issued: author.now,
                 refund: None,
-                receipt: Some(receipt.clone()),
+                receipt: entry.receipt.clone(),
                 request: request.request_id.clone(),
                 heads: Some(offer.heads),
                 for_line: request.order.for_line.clone(),
@@ -111,8 +111,6 @@ impl Counter<'_> {
             self.passes.set(&pass)?;
             passes.push(pass);
         }
-        let blank = self.bookkeeper.blank_entry(EntryKind::Sale, author, None)?;
-        let entry = Entry { receipt: Some(receipt), item: Some(product.id.to_string()), ..blank };
         self.bookkeeper.add(&entry.paying(offer.price, request.payment, tariff).taxed(tariff))?;
         // An extension also covers the rest of its pass, so the buyer gives that pass up.
         if let Some(extended) = request.with
