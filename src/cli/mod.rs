@@ -4,6 +4,7 @@ mod bus;
 mod ctl;
 mod depot;
 mod fare;
+mod mitigation;
 mod output;
 mod records;
 

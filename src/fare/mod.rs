@@ -26,7 +26,7 @@ pub(crate) use check::{Boarding, Claim, Trust};
 pub(crate) use companion::Companion;
 pub(crate) use line::LineName;
 pub(crate) use money::{Money, Percent};
-pub(crate) use penalty::{Fine, Settlement};
+pub(crate) use penalty::{Fine, Mitigation, PenaltyCase};
 pub(crate) use product::{PricedPer, Product, ProductId, Seller};
 pub(crate) use refund::Refund;
 pub(crate) use sale::{Offer, Order};

@@ -1,4 +1,4 @@
-//! What an offence costs, by how and when it is settled.
+//! What an offence costs, by when it is paid and what the passenger can show.
 
 use chrono::{Days, NaiveDate};
 
@@ -36,17 +36,23 @@ pub(super) struct Conditions {
     pub times_a_year: Option<u8>,
 }
 
-/// How a passenger settles a penalty.
+/// All that decides the penalty for an offence that was committed `on` one day.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Settlement {
+pub(crate) struct PenaltyCase {
     pub on: NaiveDate,
     pub paid: NaiveDate,
+    pub confiscated: bool,
+    pub mitigation: Mitigation,
+}
+
+/// What a passenger can bring to the counter that may lower a penalty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Mitigation {
     /// The product or free-travel category that was shown afterwards.
     pub shown: Option<String>,
     pub shown_start: Option<NaiveDate>,
     /// How often the passenger has already shown something afterwards this year.
     pub shown_before: u8,
-    pub confiscated: bool,
     pub age: Option<u8>,
 }
 
@@ -68,7 +74,7 @@ impl Fine {
     }
 }
 
-impl Settlement {
+impl PenaltyCase {
     /// Warns if a deadline was counted in a year that the calendar does not have.
     pub fn calendar_warning(&self, calendar: &Calendar) -> Option<Bilingual> {
         let warning = calendar.warning_for(self.on).or(calendar.warning_for(self.paid));
@@ -96,38 +102,40 @@ impl Tariff {
         })
     }
 
-    pub fn penalty(&self, offence: &str, how: &Settlement, calendar: &Calendar) -> Result<Fine> {
+    pub fn penalty(&self, offence: &str, case: &PenaltyCase, calendar: &Calendar) -> Result<Fine> {
         let offence = self.offence(offence)?;
-        if how.paid < how.on {
+        if case.paid < case.on {
             return Err(Error::bad_input(Code::PaidBeforeOffence, say!("paid-before-offence")));
         }
-        let shown = match how.shown.as_deref() {
+        let Mitigation { shown, shown_start, .. } = &case.mitigation;
+        let shown = match shown.as_deref() {
             None => Vec::new(),
             Some(id) if id == FREE_TRAVEL || self.free_traveller(id).is_some() => vec![FREE_TRAVEL],
             Some(id) => {
                 let product = self.product(id)?;
                 let names = product.class.as_deref().into_iter().chain([product.id.as_str()]);
                 let was_valid =
-                    how.shown_start.is_none_or(|start| self.covers(product, start, how.on));
+                    shown_start.is_none_or(|start| self.covers(product, start, case.on));
                 names.filter(|_| was_valid).collect()
             }
         };
         let rule: Option<&(Conditions, Fine)> =
-            offence.rules.iter().find(|(conditions, _)| conditions.hold(how, &shown, calendar));
+            offence.rules.iter().find(|(conditions, _)| conditions.hold(case, &shown, calendar));
         Ok(rule.map_or(&offence.otherwise, |(_, fine)| fine).clone())
     }
 }
 
 impl Conditions {
-    fn hold(&self, how: &Settlement, shown: &[&str], calendar: &Calendar) -> bool {
-        let working_deadline = |count: u16| calendar.working_days_after(how.on, count);
-        self.within_days.is_none_or(|count| how.paid <= how.on + Days::new(count.into()))
-            && self.within_working_days.is_none_or(|count| how.paid <= working_deadline(count))
+    fn hold(&self, case: &PenaltyCase, shown: &[&str], calendar: &Calendar) -> bool {
+        let Mitigation { shown_start, shown_before, age, .. } = case.mitigation;
+        let working_deadline = |count: u16| calendar.working_days_after(case.on, count);
+        self.within_days.is_none_or(|count| case.paid <= case.on + Days::new(count.into()))
+            && self.within_working_days.is_none_or(|count| case.paid <= working_deadline(count))
             && (self.shown.is_empty()
                 || self.shown.iter().any(|name| shown.contains(&name.as_str())))
-            && !(self.unless_shown_pass_began_that_day && how.shown_start == Some(how.on))
-            && !(self.unless_confiscated && how.confiscated)
-            && self.under_age.is_none_or(|limit| how.age.is_some_and(|age| age < limit))
-            && self.times_a_year.is_none_or(|limit| how.shown_before < limit)
+            && !(self.unless_shown_pass_began_that_day && shown_start == Some(case.on))
+            && !(self.unless_confiscated && case.confiscated)
+            && self.under_age.is_none_or(|limit| age.is_some_and(|age| age < limit))
+            && self.times_a_year.is_none_or(|limit| shown_before < limit)
     }
 }

@@ -170,7 +170,7 @@ fn add_ons_take_their_dates_from_the_pass_and_groups_pay_by_the_head() {
 fn one_new_base_fare_reprices_products_and_penalties() {
     let tariff = Tariff::parse(&shipped("budapest").replace("354,33", "708,66")).unwrap();
     assert_eq!(tariff.product("monthly").unwrap().price, Money::forints(21_000));
-    let on_the_spot = Settlement::on_the_spot(tariff.starts);
+    let on_the_spot = PenaltyCase::on_the_spot(tariff.starts);
     let fine = tariff.penalty("no-ticket", &on_the_spot, &Calendar::default()).unwrap();
     assert_eq!(fine.amount, Money::forints(16_000));
 }
@@ -179,10 +179,13 @@ fn one_new_base_fare_reprices_products_and_penalties() {
 fn a_pass_shown_later_must_have_been_valid_before_that_day() {
     let tariff = tariff("veszprem");
     let due = |start: &str| {
-        let shown = Settlement {
-            shown: Some("monthly".into()),
-            shown_start: start.parse().ok(),
-            ..Settlement::on_the_spot("2021-06-10".parse().unwrap())
+        let shown = PenaltyCase {
+            mitigation: Mitigation {
+                shown: Some("monthly".into()),
+                shown_start: start.parse().ok(),
+                ..Mitigation::default()
+            },
+            ..PenaltyCase::on_the_spot("2021-06-10".parse().unwrap())
         };
         tariff.penalty("no-ticket", &shown, &Calendar::default()).unwrap().amount.as_forints()
     };

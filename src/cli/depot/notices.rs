@@ -5,9 +5,10 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::PaidBy;
+use crate::cli::mitigation::MitigationFlags;
 use crate::cli::output::Output;
-use crate::depot::office::Mitigation;
 use crate::depot::{Author, Depot};
+use crate::fare::Mitigation;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::say;
@@ -24,18 +25,8 @@ pub(in crate::cli) enum Command {
     /// Take what is due today, by the tariff's deadlines
     Pay {
         certificate: Certificate,
-        /// A pass, or a free-travel group, proved now
-        #[arg(long, value_name = "PRODUCT")]
-        shown: Option<String>,
-        /// That pass's first day
-        #[arg(long, value_name = "DATE", value_parser = parse_date, requires = "shown")]
-        shown_start: Option<NaiveDate>,
-        /// How often something was shown afterwards earlier this year
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        shown_before: u8,
-        /// The passenger's age
-        #[arg(long, value_name = "N")]
-        age: Option<u8>,
+        #[command(flatten)]
+        mitigation: MitigationFlags,
         #[command(flatten)]
         paid_by: PaidBy,
         /// Only show what is due
@@ -66,8 +57,8 @@ pub fn run(command: Command, depot: &Depot, author: &Author, output: &mut Output
     let counter = depot.counter();
     match command {
         Command::List { overdue } => output.table(&depot.reports().notices(overdue, author.now)?),
-        Command::Pay { certificate, shown, shown_start, shown_before, age, paid_by, dry_run } => {
-            let mitigation = Mitigation { shown, shown_start, shown_before, age };
+        Command::Pay { certificate, mitigation, paid_by, dry_run } => {
+            let mitigation = Mitigation::from(mitigation);
             if dry_run {
                 let fine = counter.notice_due(&certificate, &mitigation, author.now)?;
                 let value = json!({ "amount": fine.amount, "clause": fine.clause });

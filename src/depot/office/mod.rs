@@ -11,5 +11,5 @@ pub(super) use self::bookkeeper::Bookkeeper;
 pub(crate) use self::cash_desk::{CashDesk, HandIn, WhichTill};
 pub(super) use self::counter::unwritten_warning;
 pub(crate) use self::counter::{
-    Counter, Face, FareMedium, IssuedTicket, Mitigation, OfficeSale, Repayment, SaleRequest,
+    Counter, Face, FareMedium, IssuedTicket, OfficeSale, Repayment, SaleRequest,
 };

@@ -16,8 +16,7 @@ impl Reports<'_> {
             let offence = tariff.offence(&notice.offence).ok();
             let last_day = offence.map_or(notice.day, |it| it.last_day(notice.day, &calendar));
             let is_overdue = last_day < clock.day(now);
-            let fine =
-                tariff.penalty(&notice.offence, &notice.settlement(clock.day(now)), &calendar);
+            let fine = tariff.penalty(&notice.offence, &notice.case_on(clock.day(now)), &calendar);
             let notes = [
                 is_overdue.then(|| say!("note-overdue")),
                 notice.confiscated.then(|| say!("column-confiscated")),

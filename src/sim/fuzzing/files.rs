@@ -14,7 +14,7 @@ use crate::depot::supply::DRIVER_LIST_LIMIT;
 use crate::depot::web;
 use crate::exchange::{Digest, kit, parse_depot_url};
 use crate::fare::{
-    Calendar, Companion, LineName, Moment, Money, Order, Percent, SHIPPED_TARIFFS, Settlement,
+    Calendar, Companion, LineName, Moment, Money, Order, PenaltyCase, Percent, SHIPPED_TARIFFS,
     Tariff,
 };
 use crate::network::{Feed, Import, PackedSchedule};
@@ -50,7 +50,7 @@ pub(super) fn tariff(bytes: &[u8]) {
             tariff.refund(product, window, product.price, now + TimeDelta::days(1));
         }
     }
-    let on_the_spot = Settlement::on_the_spot(tariff.starts);
+    let on_the_spot = PenaltyCase::on_the_spot(tariff.starts);
     for offence in &tariff.offences {
         let _ = tariff.penalty(&offence.id, &on_the_spot, &Calendar::default());
     }

@@ -3,7 +3,7 @@
 use crate::bus::unit::health::Health;
 use crate::bus::unit::paper::pages::Impression;
 use crate::bus::unit::turn::{Answer, Effect, HistoryKey, PrintOutcome, Refusal, Turn};
-use crate::fare::Settlement;
+use crate::fare::PenaltyCase;
 use crate::record::{DiskState, Event, Payment, Penalty, PenaltyNotice, Taker, VoidReason};
 use crate::support::error::Result;
 use crate::ticket::Certificate;
@@ -16,7 +16,7 @@ pub(crate) fn take(
 ) -> Result<Answer> {
     turn.shift()?;
     let tariff = turn.tariff();
-    let today = Settlement::on_the_spot(tariff.clock.day(turn.now()));
+    let today = PenaltyCase::on_the_spot(tariff.clock.day(turn.now()));
     let fine = tariff.penalty(offence, &today, &turn.setup.reference.calendar)?;
     let amount = payment.total(fine.amount, tariff.cash_rounding);
     health.need_disk(DiskState::Roomy)?;

@@ -8,7 +8,7 @@ use crate::bus::unit::state::Trip;
 use crate::bus::unit::trip::journeys::{DepartureBoard, JourneyChoice};
 use crate::bus::unit::turn::Lookup;
 use crate::exchange::Edition;
-use crate::fare::{Money, Product, Seller, Settlement, Tariff};
+use crate::fare::{Money, PenaltyCase, Product, Seller, Tariff};
 use crate::support::error::Result;
 use crate::support::text::Bilingual;
 use crate::ticket::Tag;
@@ -71,7 +71,7 @@ impl Unit {
             }
         }
         passes.sort_by_key(|pass| self.state.pass_order.place_of(&pass.id));
-        let today = Settlement::on_the_spot(tariff.clock.day(now));
+        let today = PenaltyCase::on_the_spot(tariff.clock.day(now));
         let fine = |id: &str| {
             tariff.penalty(id, &today, &self.setup.reference.calendar).map(|fine| fine.amount)
         };

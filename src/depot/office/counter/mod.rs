@@ -18,7 +18,6 @@ use std::path::Path;
 
 pub(in crate::depot) use self::cards::unwritten_warning;
 pub(crate) use self::issuing::{Face, FareMedium, IssuedTicket, OfficeSale};
-pub(crate) use self::notices::Mitigation;
 pub(crate) use self::returns::Repayment;
 pub(crate) use self::selling::SaleRequest;
 use super::bookkeeper::Bookkeeper;

@@ -5,21 +5,11 @@ use chrono::NaiveDate;
 use super::Counter;
 use crate::depot::books::{Author, Change, Entry, EntryKind, EntryReason};
 use crate::depot::store::{NoticeOutcome, NoticeRow};
-use crate::fare::{Fine, Moment, Settlement};
+use crate::fare::{Fine, Mitigation, Moment, PenaltyCase};
 use crate::record::Payment;
 use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{Dated, say};
 use crate::ticket::Certificate;
-
-/// What a passenger brings to the counter that may lower the penalty. [`Settlement`] explains the
-/// fields.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Mitigation {
-    pub shown: Option<String>,
-    pub shown_start: Option<NaiveDate>,
-    pub shown_before: u8,
-    pub age: Option<u8>,
-}
 
 impl Counter<'_> {
     /// Enters a notice whose bus has not called in yet, or that was made out off a bus.
@@ -62,11 +52,9 @@ impl Counter<'_> {
     ) -> Result<Fine> {
         let notice = self.open_notice(number)?;
         let (tariffs, clock) = (self.tariffs.all()?, self.tariffs.clock(now)?);
-        let Mitigation { shown, shown_start, shown_before, age } = mitigation.clone();
-        let unmitigated = notice.settlement(clock.day(now));
-        let settlement = Settlement { shown, shown_start, shown_before, age, ..unmitigated };
+        let case = PenaltyCase { mitigation: mitigation.clone(), ..notice.case_on(clock.day(now)) };
         let tariff = tariffs.in_force(clock.start_of(notice.day));
-        tariff.penalty(&notice.offence, &settlement, &self.tariffs.calendar()?)
+        tariff.penalty(&notice.offence, &case, &self.tariffs.calendar()?)
     }
 
     pub fn pay_notice(

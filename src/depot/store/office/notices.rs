@@ -5,7 +5,7 @@ use rusqlite::{Params, params};
 
 use crate::depot::store::rows::{from_row, insert, parsed_if_any};
 use crate::depot::store::{Notices, Writable};
-use crate::fare::Settlement;
+use crate::fare::PenaltyCase;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 use crate::support::textual::keywords;
@@ -32,9 +32,9 @@ pub(crate) struct NoticeRow {
 
 impl NoticeRow {
     /// Describes a payment that is made today, with nothing shown.
-    pub fn settlement(&self, today: NaiveDate) -> Settlement {
+    pub fn case_on(&self, today: NaiveDate) -> PenaltyCase {
         let paid = today.max(self.day);
-        Settlement { paid, confiscated: self.confiscated, ..Settlement::on_the_spot(self.day) }
+        PenaltyCase { paid, confiscated: self.confiscated, ..PenaltyCase::on_the_spot(self.day) }
     }
 }
 

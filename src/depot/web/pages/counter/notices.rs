@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use crate::depot::books::Role;
-use crate::depot::office::Mitigation;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
+use crate::fare::Mitigation;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{label, phrase, say};

@@ -4,9 +4,8 @@ use chrono::NaiveDate;
 use maud::html;
 
 use super::notices;
-use crate::depot::office::Mitigation;
 use crate::depot::web::request::{Outcome, PageRequest};
-use crate::fare::Settlement;
+use crate::fare::PenaltyCase;
 use crate::support::error::Result;
 use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Label, label, phrase};
@@ -19,13 +18,15 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let day = |field: Label| -> Result<NaiveDate> {
         Ok(form.parsed(field, parse_date)?.unwrap_or(clock.day(request.now)))
     };
-    let Mitigation { shown, shown_start, shown_before, age } = notices::mitigation(form)?;
-    let (on, paid, confiscated) =
-        (day(label!("on"))?, day(label!("paid"))?, form.is_ticked("confiscated"));
-    let how = Settlement { on, paid, shown, shown_start, shown_before, confiscated, age };
-    let tariff = tariffs.in_force(clock.start_of(how.on));
+    let case = PenaltyCase {
+        mitigation: notices::mitigation(form)?,
+        on: day(label!("on"))?,
+        paid: day(label!("paid"))?,
+        confiscated: form.is_ticked("confiscated"),
+    };
+    let tariff = tariffs.in_force(clock.start_of(case.on));
     let asked: Option<String> = form.optional(label!("offence"))?;
-    let fine = asked.map(|id| tariff.penalty(&id, &how, &calendar)).transpose()?;
+    let fine = asked.map(|id| tariff.penalty(&id, &case, &calendar)).transpose()?;
     let answer = fine.map(|fine| fine.explanation());
 
     let option =
@@ -43,12 +44,12 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
         (request.input(label!("age"), "number"))
     };
     Ok(Outcome::Page(html! {
-        @for message in answer.iter().chain(&how.calendar_warning(&calendar)) { p.notice { (message.get(request.language)) } }
+        @for message in answer.iter().chain(&case.calendar_warning(&calendar)) { p.notice { (message.get(request.language)) } }
         (notices::section(request, &offence, &mitigation)?)
         (request.query_form(phrase!("penalty-calculator"), "/penalty", html! {
             (offence)
-            (request.input_with(label!("on"), "date", &how.on.to_string()))
-            (request.input_with(label!("paid"), "date", &how.paid.to_string()))
+            (request.input_with(label!("on"), "date", &case.on.to_string()))
+            (request.input_with(label!("paid"), "date", &case.paid.to_string()))
             (mitigation)
             (request.checkbox(label!("confiscated")))
         }))
