@@ -66,6 +66,24 @@ fn a_sound_journal_that_refuses_a_write_stays_in_place_and_loses_nothing() {
     bus.run(&["journal", "verify"]).ok();
 }
 
+/// The row that breaks its own table's constraint makes the file fail SQLite's check.
+#[test]
+fn an_unsound_journal_that_refuses_a_write_is_set_aside_and_the_sale_goes_through() {
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let before = bus.sell();
+    let journal = rusqlite::Connection::open(bus.folder.join("data/journal/journal.db")).unwrap();
+    let damage = "PRAGMA ignore_check_constraints = ON;
+        CREATE TABLE rot (value CHECK (value = 1)); INSERT INTO rot VALUES (2);
+        CREATE TRIGGER refusal BEFORE INSERT ON records BEGIN SELECT raise(ABORT, 'no'); END";
+    journal.execute_batch(damage).unwrap();
+    drop(journal);
+
+    assert_ne!(series_of(&bus.sell()), series_of(&before));
+    assert!(bus.folder.join("data/damaged-journal-1/journal.db").exists());
+    assert_eq!(bus.records_of("sale").len(), 2);
+}
+
 #[test]
 fn an_edited_record_is_found_and_the_depot_shows_the_gap() {
     let mut depot = Depot::new();
