@@ -27,14 +27,14 @@ pub(crate) struct Batch {
     /// A segment for every series that the bus holds, even with nothing new, so that a depot that
     /// has lost records can ask for them.
     pub segments: Vec<Segment>,
-    pub later: Appended<BatchTail>,
+    pub tail: Appended<BatchTail>,
 }
 
 /// The tail of a batch, which a bus of release 1.0 does not send and a depot of 1.0 does not read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BatchTail {
-    pub wish: BundleDelivery,
-    pub sequels: BTreeMap<Series, ClockMove>,
+    pub delivery: BundleDelivery,
+    pub clock_moves: BTreeMap<Series, ClockMove>,
     #[serde(deserialize_with = "appended")]
     pub release: Option<Release>,
     #[serde(deserialize_with = "appended")]

@@ -24,7 +24,7 @@ fn batch(bodies: Vec<String>) -> Batch {
             clock_in_doubt: false,
         },
         segments: vec![Segment { series, first: 1, previous: Hash::ORIGIN, bodies, last_made: 9 }],
-        later: Default::default(),
+        tail: Default::default(),
     }
 }
 

@@ -31,20 +31,20 @@ pub(crate) struct ScheduledTimes {
 }
 
 impl Timetable {
-    pub fn course(&self, pattern: &Pattern, bulk: &dyn JourneyStore) -> Result<Course> {
+    pub fn course(&self, pattern: &Pattern, store: &dyn JourneyStore) -> Result<Course> {
         let call = |stop: &Stop| Call { stop: stop.clone(), due: None };
         Ok(Course {
             headsign: pattern.headsign.clone(),
             calls: self.stops_of(pattern).map(call).collect(),
-            shape: pattern.shape.map(|it| bulk.shape(self.id, it)).transpose()?.flatten(),
+            shape: pattern.shape.map(|it| store.shape(self.id, it)).transpose()?.flatten(),
         })
     }
 }
 
 impl Departure<'_> {
-    pub fn course(&self, bulk: &dyn JourneyStore) -> Result<Course> {
-        let mut course = self.timetable.course(self.pattern, bulk)?;
-        let timing = bulk.timing(self.timetable.id, self.journey.timing)?.unwrap_or_default();
+    pub fn course(&self, store: &dyn JourneyStore) -> Result<Course> {
+        let mut course = self.timetable.course(self.pattern, store)?;
+        let timing = store.timing(self.timetable.id, self.journey.timing)?.unwrap_or_default();
         let mut due =
             ScheduledTimes { sequence: 0, arrives: self.run.departs, departs: self.run.departs };
         for (call, leg) in course.calls.iter_mut().zip(timing.legs()) {

@@ -87,7 +87,7 @@ impl Timetable {
         &self,
         day: NaiveDate,
         key: &JourneyKey,
-        bulk: &dyn JourneyStore,
+        store: &dyn JourneyStore,
     ) -> Result<Vec<Departure<'_>>> {
         let Some(start) = self.start_of(day) else { return Ok(Vec::new()) };
         let departure = |journey: Journey| {
@@ -99,7 +99,7 @@ impl Timetable {
             Some(Departure { run, journey, pattern, line, timetable: self })
         };
         let mut all: Vec<Departure> =
-            bulk.journeys(self.id, key)?.into_iter().filter_map(departure).collect();
+            store.journeys(self.id, key)?.into_iter().filter_map(departure).collect();
         all.sort_by_key(|it| it.run.order());
         Ok(all)
     }

@@ -93,7 +93,7 @@ impl Record {
         Ok(record)
     }
 
-    pub fn name_run(&mut self, run: Option<&DatedJourney>) {
+    pub fn set_journey(&mut self, run: Option<&DatedJourney>) {
         (self.journey, self.service_date) =
             run.map(|it| (it.journey.clone(), it.service_date)).unzip();
     }

@@ -39,7 +39,7 @@ pub(crate) struct Totals {
     /// All penalties, whoever took them, voided ones included.
     pub penalties: Tally,
     pub voided_penalties: Tally,
-    /// The penalties that the driver took in cash, less voids. The next field is those by card.
+    /// The penalties that the driver took, less voids: in cash, and by card.
     pub own_penalty_cash: Money,
     pub own_penalty_card: Money,
     pub card_tickets: u32,

@@ -184,7 +184,7 @@ pub(super) enum Look {
     Quiet,
     /// A product that is not valid here. Its label says so too, so colour is not the only sign.
     NotValidHere,
-    Toned(Verdict),
+    Verdict(Verdict),
 }
 
 impl Button {
@@ -201,7 +201,7 @@ impl Button {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Tile {
     /// The verdict whose colour the tile takes, if any.
-    pub tone: Option<Verdict>,
+    pub verdict: Option<Verdict>,
     pub title: String,
     pub large: String,
     pub lines: Vec<String>,
@@ -225,8 +225,8 @@ impl Tile {
         self
     }
 
-    pub fn toned(self, tone: Verdict) -> Self {
-        Self { tone: Some(tone), ..self }
+    pub fn toned(self, verdict: Verdict) -> Self {
+        Self { verdict: Some(verdict), ..self }
     }
 
     /// Returns the tile as one line, for the banner while another tile has its place.
@@ -238,7 +238,7 @@ impl Tile {
 /// A row in the list of the passengers who scanned last.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Passenger {
-    pub tone: Verdict,
+    pub verdict: Verdict,
     /// The key that overrules the verdict, while the driver may.
     pub key: Option<Key>,
     pub is_overruled: bool,

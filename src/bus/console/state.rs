@@ -189,7 +189,7 @@ impl ConsoleState {
                     self.status().map(|status| (self.questions().len(), status.time.to_utc()));
                 self.screen = Screen::Home;
             }
-            // Every doubtful print is settled before the cash is counted.
+            // Every doubtful print is resolved before the cash is counted.
             Action::SignOff { relief } => {
                 let doubtful = self.questions().into_iter().find(|it| *it != Question::Clock);
                 self.postponed.take_if(|_| doubtful.is_some());

@@ -29,7 +29,7 @@ pub(crate) trait Listener {
     /// Handles an input, and returns the verdict to sound, if any, once its records are durable.
     fn take(&self, input: Input) -> Option<Verdict>;
 
-    fn diagnostic(&self, _device: Device, _notice: Diagnostic) {}
+    fn diagnostic(&self, _device: Device, _diagnostic: Diagnostic) {}
 
     /// Returns the secret for reading smart cards, once the depot has sent it.
     fn card_secret(&self) -> Option<CardSecret> {

@@ -8,7 +8,7 @@ use std::path::Path;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 use super::set_aside;
-use super::timetables::{self, StoredBulk, from_hashed, with_hash};
+use super::timetables::{self, StoredJourneys, from_hashed, with_hash};
 use crate::bus::unit::Reference;
 use crate::columns::read_moment;
 use crate::exchange::{Bundle, BundleContents, Edition, Parts};
@@ -114,8 +114,8 @@ impl BundleStore {
         with_card_secrets(parsed.map_err(damaged)?, &view).map(Some)
     }
 
-    pub fn bulk(&self) -> StoredBulk<'_> {
-        StoredBulk(&self.0)
+    pub fn journey_store(&self) -> StoredJourneys<'_> {
+        StoredJourneys(&self.0)
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {

@@ -191,11 +191,11 @@ impl Journal {
         own_marks(&self.durable, serial)
     }
 
-    pub fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>> {
+    pub fn history(&self, key: &HistoryKey) -> Result<Vec<Record>> {
         let sql = "SELECT body FROM subjects JOIN records ON key = record
             WHERE subject = ?1 ORDER BY key";
         let read = |row: &Row| Record::parse(&row.get::<_, String>("body")?).map_err(damaged);
-        self.durable.all(sql, [&subject.0], read)
+        self.durable.all(sql, [&key.0], read)
     }
 }
 

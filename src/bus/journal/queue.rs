@@ -79,7 +79,8 @@ impl Ordinal {
 }
 
 impl StoredSeries {
-    /// Deletes the old records up to `last`. One with a doubtful time goes with the next dated.
+    /// Deletes the old records up to `last`. A record that was made on a doubtful clock has no
+    /// known age, so it is deleted with the next one whose time is trusted.
     fn prune(self, store: &Connection, last: Seq, before: Moment) -> Result<usize> {
         let ordinal = self.ordinal;
         let dated: Option<(Link, Record)> = first_dated(store, ordinal, last)?;

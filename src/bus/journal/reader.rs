@@ -76,7 +76,7 @@ impl Reader {
 
     /// Returns how far the bus's time moved after a segment, until the depot or GPS confirmed it or
     /// else until now. Returns `None` if the service restarted or the series ended before that.
-    pub fn sequel(&self, segment: &Segment) -> Result<Option<ClockMove>> {
+    pub fn clock_move_after(&self, segment: &Segment) -> Result<Option<ClockMove>> {
         let all = all_series(&self.0)?;
         let Some(series) = all.iter().find(|it| it.name == segment.series) else { return Ok(None) };
         let (mut after, mut moved_s) = (segment.last(), 0_i64);
@@ -100,7 +100,7 @@ impl Reader {
         Ok(is_being_written.then_some(ClockMove { moved_s, is_witnessed: false }))
     }
 
-    /// Returns the oldest unacknowledged records after `cursor`, as many as it takes at once.
+    /// Returns the oldest unacknowledged records after `cursor`, up to the limit of one batch.
     pub fn next_segments(&self, cursor: &mut Cursor) -> Result<Vec<Segment>> {
         let view = self.0.unchecked_transaction()?;
         let mut segments: Vec<Segment> = Vec::new();

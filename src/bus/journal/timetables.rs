@@ -111,9 +111,9 @@ pub(super) fn from_hashed<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     value.ok_or_else(|| damaged("its parts are unreadable"))
 }
 
-pub(crate) struct StoredBulk<'a>(pub(super) &'a Connection);
+pub(crate) struct StoredJourneys<'a>(pub(super) &'a Connection);
 
-impl StoredBulk<'_> {
+impl StoredJourneys<'_> {
     fn piece<T: DeserializeOwned>(
         &self,
         of: TimetableId,
@@ -127,7 +127,7 @@ impl StoredBulk<'_> {
     }
 }
 
-impl JourneyStore for StoredBulk<'_> {
+impl JourneyStore for StoredJourneys<'_> {
     fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
         let (index, test, values) = match key {
             JourneyKey::Id(id) => ("INDEXED BY journeys_by_id", "id = ?2", params![of.0, *id]),

@@ -43,12 +43,13 @@ impl Courier {
         let edition = self.edition();
         let journal = self.journal()?;
         let segments = journal.next_segments(cursor)?;
-        let mut later = BatchTail { release: Some(Release::THIS), ..BatchTail::default() };
+        let mut tail = BatchTail { release: Some(Release::THIS), ..BatchTail::default() };
         for segment in segments.iter().filter(|it| !it.bodies.is_empty() && it.has_more()) {
-            later.sequels.extend(journal.sequel(segment)?.map(|it| (segment.series, it)));
+            tail.clock_moves
+                .extend(journal.clock_move_after(segment)?.map(|it| (segment.series, it)));
         }
-        let (unit, later) = (self.identity.id.clone(), Appended(later));
-        Ok(Batch { unit, nonce, edition, report, segments, later })
+        let (unit, tail) = (self.identity.id.clone(), Appended(tail));
+        Ok(Batch { unit, nonce, edition, report, segments, tail })
     }
 
     pub fn open_acknowledgement(&self, bytes: &[u8]) -> Result<Acknowledgement> {

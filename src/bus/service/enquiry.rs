@@ -48,6 +48,6 @@ impl Enquiry {
     }
 
     fn departures(&self, day: NaiveDate, key: &JourneyKey) -> Result<Vec<Departure<'_>>> {
-        self.timetables.on(day).departures(day, key, &self.courier.bundle()?.bulk())
+        self.timetables.on(day).departures(day, key, &self.courier.bundle()?.journey_store())
     }
 }

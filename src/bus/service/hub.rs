@@ -182,12 +182,12 @@ impl Hub {
 
     pub fn view(&self) -> Result<View> {
         let (machine, reading) = (self.machine.borrow(), reading());
-        let occasion = machine.unit().occasion(reading);
+        let key = machine.unit().offers_key(reading);
         let offers = match self.offers.take() {
-            Some((then, offers)) if then == occasion => offers,
+            Some((then, offers)) if then == key => offers,
             _ => machine.offers(reading)?,
         };
-        self.offers.set(Some((occasion, offers.clone())));
+        self.offers.set(Some((key, offers.clone())));
         let shown = self.bill.get().filter(|(_, since)| since.elapsed() < BILL_TIME);
         let (snapshot, choices) = (self.snapshot()?, machine.unit().choices(reading));
         Ok(View { snapshot, choices, offers, bill: shown.map(|(bill, _)| bill) })

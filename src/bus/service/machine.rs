@@ -298,15 +298,15 @@ impl Stores {
 
 impl JourneyStore for Stores {
     fn journeys(&self, of: TimetableId, key: &JourneyKey) -> Result<Vec<Journey>> {
-        self.or_empty(self.bundle.bulk().journeys(of, key))
+        self.or_empty(self.bundle.journey_store().journeys(of, key))
     }
 
     fn timing(&self, of: TimetableId, position: u32) -> Result<Option<Timing>> {
-        self.or_empty(self.bundle.bulk().timing(of, position))
+        self.or_empty(self.bundle.journey_store().timing(of, position))
     }
 
     fn shape(&self, of: TimetableId, position: u32) -> Result<Option<Shape>> {
-        self.or_empty(self.bundle.bulk().shape(of, position))
+        self.or_empty(self.bundle.journey_store().shape(of, position))
     }
 }
 

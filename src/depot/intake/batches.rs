@@ -24,7 +24,7 @@ pub(crate) struct CheckedBatch {
     unit: UnitId,
     nonce: u64,
     edition: Edition,
-    wish: BundleDelivery,
+    delivery: BundleDelivery,
     release: Release,
     report: UnitReport,
     segments: Vec<IncomingSegment>,
@@ -37,7 +37,7 @@ pub(crate) struct TakenBatch {
     pub new_records: usize,
     pub(super) nonce: u64,
     pub(super) edition: Edition,
-    pub(super) wish: BundleDelivery,
+    pub(super) delivery: BundleDelivery,
     pub(super) release: Release,
     pub(super) segments: Vec<SegmentBounds>,
 }
@@ -66,15 +66,15 @@ impl Intake<'_> {
         if batch.unit != unit || !batch.is_in_range() {
             return Err(rejected(MessageFault::Malformed));
         }
-        let Batch { nonce, edition, report, segments, later, .. } = batch;
-        let Appended(BatchTail { wish, sequels, release, progress }) = later;
+        let Batch { nonce, edition, report, segments, tail, .. } = batch;
+        let Appended(BatchTail { delivery, clock_moves, release, progress }) = tail;
         let incoming = |segment: Segment| {
-            let sequel = sequels.get(&segment.series).copied();
-            IncomingSegment::of(&unit, segment, sequel)
+            let clock_move = clock_moves.get(&segment.series).copied();
+            IncomingSegment::of(&unit, segment, clock_move)
         };
         let segments: Vec<IncomingSegment> = segments.into_iter().map(incoming).collect();
         let release = release.unwrap_or(Release::FIRST);
-        Ok(CheckedBatch { progress, unit, nonce, edition, wish, release, report, segments })
+        Ok(CheckedBatch { progress, unit, nonce, edition, delivery, release, report, segments })
     }
 
     /// Makes batches durable with one commit. The outer error is the ledger's, and undoes them all;
@@ -149,7 +149,7 @@ impl Intake<'_> {
             new_records,
             nonce: batch.nonce,
             edition: if is_ahead { Edition::NONE } else { edition },
-            wish: batch.wish,
+            delivery: batch.delivery,
             release: batch.release,
             segments: segments.iter().map(|segment| segment.bounds).collect(),
         })

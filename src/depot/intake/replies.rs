@@ -24,12 +24,12 @@ impl Intake<'_> {
         let acknowledgement = self.acknowledge(&taken.unit, std::slice::from_ref(taken), now)?;
         let (outbox, mut bundle, mut offer) = (self.outbox(&taken.unit), None, None);
         let is_behind = taken.edition < self.editions.current()?;
-        if is_behind && let BundleDelivery::InPieces { begun: Some(digest) } = taken.wish {
+        if is_behind && let BundleDelivery::InPieces { begun: Some(digest) } = taken.delivery {
             offer = outbox.find(digest);
         }
         if is_behind && offer.is_none() {
             let sealed = self.bundles.seal(Some(&taken.unit), taken.release, taken.edition, now)?;
-            if taken.wish != BundleDelivery::InReply && sealed.len() > LARGEST_IN_REPLY {
+            if taken.delivery != BundleDelivery::InReply && sealed.len() > LARGEST_IN_REPLY {
                 offer = outbox.put(&sealed).inspect_err(|it| tracing::warn!("{it}")).ok();
             }
             bundle = offer.is_none().then_some(sealed);
@@ -100,7 +100,7 @@ mod tests {
                 new_records: 0,
                 nonce: 0,
                 edition,
-                wish: BundleDelivery::InPieces { begun: None },
+                delivery: BundleDelivery::InPieces { begun: None },
                 release: Release::THIS,
                 segments: Vec::new(),
             };

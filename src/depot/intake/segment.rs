@@ -57,13 +57,13 @@ pub(super) struct IncomingSegment {
     /// A link has no record if this release cannot interpret its text.
     pub links: Vec<(Link, Option<Record>)>,
     last_made: Seq,
-    sequel: Option<ClockMove>,
+    clock_move: Option<ClockMove>,
 }
 
 impl IncomingSegment {
-    pub fn of(unit: &UnitId, segment: Segment, sequel: Option<ClockMove>) -> Self {
+    pub fn of(unit: &UnitId, segment: Segment, clock_move: Option<ClockMove>) -> Self {
         let nothing_follows = ClockMove { moved_s: 0, is_witnessed: false };
-        let sequel = if segment.has_more() { sequel } else { Some(nothing_follows) };
+        let clock_move = if segment.has_more() { clock_move } else { Some(nothing_follows) };
         let Segment { series, first, previous, last_made, .. } = segment;
         let mut links = Vec::with_capacity(segment.bodies.len());
         for link in segment.into_links() {
@@ -73,13 +73,13 @@ impl IncomingSegment {
         let (last, last_hash) =
             links.last().map_or((first - 1, previous), |(it, _)| (it.seq, it.hash));
         let bounds = SegmentBounds { series, first, previous, last, last_hash };
-        Self { bounds, links, last_made, sequel }
+        Self { bounds, links, last_made, clock_move }
     }
 
     /// Works out how far behind the bus's clock was at the segment's end, from how far behind it is
     /// now and how it has been moved since.
     fn lag_at_end(&self, lag_now: Option<TimeDelta>) -> Option<TimeDelta> {
-        let ClockMove { moved_s, is_witnessed } = self.sequel?;
+        let ClockMove { moved_s, is_witnessed } = self.clock_move?;
         let lag_then = if is_witnessed { TimeDelta::zero() } else { lag_now? };
         lag_then.checked_add(&TimeDelta::try_seconds(moved_s)?).filter(|it| it.abs() < LONGEST_MOVE)
     }

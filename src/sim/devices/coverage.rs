@@ -27,7 +27,7 @@ pub enum Reception {
 }
 
 #[derive(Default)]
-struct Link {
+struct RelayState {
     reception: Reception,
     depot: Option<SocketAddr>,
     is_closed: bool,
@@ -41,21 +41,21 @@ struct Link {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Direction {
+enum Way {
     Up,
     Down,
 }
 
 pub struct Coverage {
     address: SocketAddr,
-    link: Arc<Mutex<Link>>,
+    link: Arc<Mutex<RelayState>>,
 }
 
 impl Coverage {
     /// Starts a relay, which reaches nothing until [`Self::lead_to`] is called.
     pub fn new() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
-        let link = Link { ends_at: usize::MAX, ..Link::default() };
+        let link = RelayState { ends_at: usize::MAX, ..RelayState::default() };
         let coverage = Self { address: listener.local_addr()?, link: Arc::new(Mutex::new(link)) };
         let link = Arc::clone(&coverage.link);
         thread::spawn(move || {
@@ -110,20 +110,20 @@ impl Drop for Coverage {
     }
 }
 
-impl Link {
+impl RelayState {
     /// Returns how long a piece is on its way, or `None` if it is lost.
     fn carry(
         &mut self,
-        direction: Direction,
+        direction: Way,
         earlier: usize,
         bytes: usize,
     ) -> io::Result<Option<Duration>> {
         if self.bytes_moved + bytes > self.ends_at {
             self.reception = Reception::Silent;
         }
-        let is_answer = direction == Direction::Down && earlier >= HANDSHAKE_WRITES;
+        let is_answer = direction == Way::Down && earlier >= HANDSHAKE_WRITES;
         let time = match self.reception {
-            Reception::None if direction == Direction::Up => {
+            Reception::None if direction == Way::Up => {
                 return Err(io::ErrorKind::ConnectionReset.into());
             }
             Reception::Silent => return Ok(None),
@@ -137,23 +137,23 @@ impl Link {
             _ => Duration::ZERO,
         };
         self.bytes_moved += bytes;
-        self.upload = if direction == Direction::Up { self.upload + bytes } else { 0 };
+        self.upload = if direction == Way::Up { self.upload + bytes } else { 0 };
         self.largest_upload = self.largest_upload.max(self.upload);
         Ok(Some(time))
     }
 }
 
-fn connect(bus: TcpStream, link: &Arc<Mutex<Link>>) -> io::Result<()> {
+fn connect(bus: TcpStream, link: &Arc<Mutex<RelayState>>) -> io::Result<()> {
     let address: Option<SocketAddr> = lock(link).depot;
     let depot = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
     bus.set_nodelay(true).and(depot.set_nodelay(true))?;
-    relay(bus.try_clone()?, depot.try_clone()?, Direction::Up, Arc::clone(link));
-    relay(depot, bus, Direction::Down, Arc::clone(link));
+    relay(bus.try_clone()?, depot.try_clone()?, Way::Up, Arc::clone(link));
+    relay(depot, bus, Way::Down, Arc::clone(link));
     Ok(())
 }
 
 /// Relays one direction of a call. After a lost piece, nothing more gets through that way.
-fn relay(mut from: TcpStream, mut to: TcpStream, direction: Direction, link: Arc<Mutex<Link>>) {
+fn relay(mut from: TcpStream, mut to: TcpStream, direction: Way, link: Arc<Mutex<RelayState>>) {
     thread::spawn(move || {
         let (mut piece, mut is_whole) = ([0; 16_384], true);
         let _ends_with_the_call = (0..).try_for_each(|earlier: usize| {

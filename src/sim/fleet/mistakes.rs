@@ -29,7 +29,7 @@ impl World {
         }
     }
 
-    /// Begins a trip if none is running or an inspection is, and otherwise one time in three.
+    /// Begins a trip if the bus has none or is being inspected, and otherwise one time in three.
     pub(super) fn begin_trip_if_due(&mut self, at: usize) {
         let status = self.status(at);
         if status.trip.is_none() || status.locked || self.random.u8(..3) == 0 {

@@ -9,7 +9,7 @@ mod judge;
 mod mishaps;
 mod mistakes;
 mod money;
-mod network;
+mod transit;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -46,7 +46,7 @@ impl MadeUpBus {
         let (tariff, devices) = (self.tariff.clone(), Default::default());
         let report =
             UnitReport { at, tariff, devices, disk: DiskState::Roomy, clock_in_doubt: false };
-        Batch { unit: unit.clone(), nonce: 0, edition, report, segments, later: Default::default() }
+        Batch { unit: unit.clone(), nonce: 0, edition, report, segments, tail: Default::default() }
             .seal(&self.key)
     }
 }

@@ -42,14 +42,14 @@ impl Traffic {
     pub fn simulate(day: &Day, others: usize, idle: Duration) -> Result<Self> {
         let (sandbox, mut traffic) = (Sandbox::new()?, Self::default());
         let (depot, mut town) = (&sandbox.depot, Fleet::enrol_at(day, &sandbox.depot, 1)?);
-        let mut rhythm = CallInSchedule::new(&Config::load(&sandbox.unit)?.depot);
+        let mut schedule = CallInSchedule::new(&Config::load(&sandbox.unit)?.depot);
         let ends = day.0.first().zip(day.0.last());
         let length = ends.map_or(1, |(first, last)| (last.at - first.at).num_seconds());
         let seconds_on = length as usize + idle.as_secs() as usize;
         let stamps_a_day = others * day.stamps().count();
         let mut second = |bus: &mut Bus| -> Result<()> {
             traffic.time += SECOND;
-            let Some(call) = rhythm.due(bus.machine.waiting(), false, traffic.time) else {
+            let Some(call) = schedule.due(bus.machine.waiting(), false, traffic.time) else {
                 return Ok(());
             };
             let now = bus.reading.system;
@@ -66,7 +66,7 @@ impl Traffic {
                 match depot.intake().news(unit, bus.courier.edition(), now)? {
                     News::CallIn => {}
                     news => {
-                        rhythm.note(call, traffic.time);
+                        schedule.note(call, traffic.time);
                         let bytes = news.into_bytes();
                         traffic.bytes_down += bytes.len();
                         return if bytes.is_empty() {
@@ -83,7 +83,7 @@ impl Traffic {
             traffic.exchanges += 1;
             traffic.bytes_up += batch.len();
             traffic.bytes_down += reply.to_bytes()?.len();
-            rhythm.note(CallIn::Exchange, traffic.time);
+            schedule.note(CallIn::Exchange, traffic.time);
             bus.take_reply(&reply)
         };
         let mut wait = |bus: &mut Bus, time: Duration| {
@@ -109,10 +109,10 @@ impl Overheads {
     pub fn measure(unit: &Path, coverage: &Coverage) -> Result<Self> {
         let (config, bus) = (Config::load(unit)?, Bus::start(unit, Utc::now(), 1)?);
         let runtime = tokio::runtime::Runtime::new().cannot("start the runtime")?;
-        let mut wire = DepotClient::new(&config.depot)?;
+        let mut client = DepotClient::new(&config.depot)?;
         let mut call = |route: &str, body: Option<Vec<u8>>| -> Result<(usize, Vec<u8>)> {
             let payload = coverage.bytes_moved() + body.as_ref().map_or(0, Vec::len);
-            let answer = runtime.block_on(wire.call_once(route, body))?;
+            let answer = runtime.block_on(client.call_once(route, body))?;
             Ok((coverage.bytes_moved() - payload - answer.len(), answer))
         };
         let (first, _) = call(UPLOAD_ROUTE, Some(bus.sealed_batch()?))?;

@@ -1,4 +1,4 @@
-//! Faults: errors that are data until somebody shows them, in either language.
+//! Typed errors, which are put into Hungarian or English only when they are shown.
 
 use std::convert::Infallible;
 use std::error::Error;

@@ -87,20 +87,20 @@ pub(super) fn warnings(status: &Status, language: Language) -> Vec<(String, Tone
     let early =
         wait.map(|until| word!(language, "do-not-leave-before", time = until.format("%H:%M")));
     let texts = early.into_iter().chain(alert);
-    texts.map(|text| (format!("! {text}"), Tone::Toned(Verdict::Show))).collect()
+    texts.map(|text| (format!("! {text}"), Tone::Verdict(Verdict::Show))).collect()
 }
 
 /// Draws coloured strips of text from the top, in at most half of the area, and returns the rest.
 pub(super) fn strips(strips: &[(String, Tone)], mut area: Rect, surface: &mut dyn Surface) -> Rect {
     let (metrics, mut room) = (surface.metrics(), area.height.div_ceil(2));
     let gap = if metrics.is_in_cells { 0 } else { metrics.gap.1 };
-    for (text, role) in strips {
-        let size = if *role == Tone::Banner { Size::Strong } else { Size::Small };
+    for (text, tone) in strips {
+        let size = if *tone == Tone::Banner { Size::Strong } else { Size::Small };
         let width = area.width.saturating_sub(2 * metrics.padding.0);
         let paragraph = Paragraph::wrapped(surface, text, size, width);
         let height = (paragraph.height(surface) + 2 * metrics.padding.1).min(room);
-        let inside = boxed(surface, Rect { height, ..area }, *role);
-        paragraph.draw(surface, inside, Align::Centre, *role);
+        let inside = boxed(surface, Rect { height, ..area }, *tone);
+        paragraph.draw(surface, inside, Align::Centre, *tone);
         let taken = (height + gap).min(area.height);
         (area.y, area.height, room) =
             (area.y + taken, area.height - taken, room.saturating_sub(taken));

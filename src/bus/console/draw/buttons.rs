@@ -50,20 +50,20 @@ pub(super) fn draw(
     for (at, (button, cell)) in places.iter().enumerate() {
         let others: Vec<&str> =
             (0..labels.len()).filter(|it| *it != at).map(|it| labels[it].as_str()).collect();
-        let role = if pressed == Some(button.key) { Tone::Pressed } else { role_of(button.look) };
+        let tone = if pressed == Some(button.key) { Tone::Pressed } else { tone_of(button.look) };
         let (across, down) = surface.metrics().gap;
         let down = down.min(cell.height.saturating_sub(1));
         // The gap is above and to the right of the button's face, and is part of its touch area.
         let face =
             Rect::new(cell.x, cell.y + down, cell.width.saturating_sub(across), cell.height - down);
-        let inside = boxed(surface, face, role);
+        let inside = boxed(surface, face, tone);
         if surface.metrics().is_in_cells {
             let legend = format!("[{}]", button.key.legend());
             let align = if inside.height == 1 { Align::Left } else { Align::Centre };
             fitted(&legend, &labels[at], &others, inside, surface)
-                .draw(surface, inside, align, role);
+                .draw(surface, inside, align, tone);
         } else {
-            draw_in_pixels(button.key, (&labels[at], &others), inside, role, surface);
+            draw_in_pixels(button.key, (&labels[at], &others), inside, tone, surface);
         }
     }
     places.into_iter().map(|(button, cell)| (cell, button.key)).collect()
@@ -74,20 +74,20 @@ fn draw_in_pixels(
     key: Key,
     (label, others): (&str, &[&str]),
     inside: Rect,
-    role: Tone,
+    tone: Tone,
     surface: &mut dyn Surface,
 ) {
     let legend = key.legend().replace('-', "−");
     if label.is_empty() {
-        return Paragraph(vec![(legend, Size::Medium)]).draw(surface, inside, Align::Centre, role);
+        return Paragraph(vec![(legend, Size::Medium)]).draw(surface, inside, Align::Centre, tone);
     }
     let corner = Constraint::Length(surface.line_height(Size::Tiny));
     let [top, rest] = Layout::vertical([corner, Constraint::Fill(1)]).areas(inside);
-    Paragraph(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, role);
+    Paragraph(vec![(legend, Size::Tiny)]).draw(surface, top, Align::Left, tone);
     let paragraph = fitted("", label, others, rest, surface);
     let is_clear_of_the_corner = paragraph.height(surface) + 2 * top.height <= inside.height;
     let area = if is_clear_of_the_corner { inside } else { rest };
-    paragraph.draw(surface, area, Align::Centre, role);
+    paragraph.draw(surface, area, Align::Centre, tone);
 }
 
 /// Fits a label into the area with as many of its words as possible, then as large as possible.
@@ -140,13 +140,13 @@ fn hyphenated(legend: &str, word: &str, width: u16, surface: &dyn Surface) -> Ve
     }
 }
 
-fn role_of(look: Look) -> Tone {
+fn tone_of(look: Look) -> Tone {
     match look {
         Look::Plain => Tone::Button,
         Look::Main => Tone::MainButton,
         Look::Quiet => Tone::QuietButton,
         Look::NotValidHere => Tone::NotValidHere,
-        Look::Toned(verdict) => Tone::Toned(verdict),
+        Look::Verdict(verdict) => Tone::Verdict(verdict),
     }
 }
 

@@ -23,22 +23,22 @@ impl<'a> Cells<'a> {
         Self { area, buffer, is_night: false }
     }
 
-    fn style(&self, role: Tone) -> Style {
+    fn style(&self, tone: Tone) -> Style {
         use Color::*;
-        let tone = |verdict: Verdict| match verdict {
+        let colour = |verdict: Verdict| match verdict {
             Verdict::Accept => Green,
             Verdict::Show => Yellow,
             Verdict::Refuse => Red,
         };
-        let (ink, paper) = match (role, self.is_night) {
+        let (ink, paper) = match (tone, self.is_night) {
             (Tone::Ground | Tone::Tile, false) => (Black, Gray),
             (Tone::Ground | Tone::Tile, true) => (Gray, Black),
             (Tone::Bar, false) => (White, Black),
             (Tone::Bar, true) => (Cyan, Black),
             (Tone::Banner, _) => (White, Magenta),
-            (Tone::Toned(Verdict::Refuse), _) => (White, Red),
-            (Tone::Toned(verdict), _) => (Black, tone(verdict)),
-            (Tone::Faded(verdict), _) => (tone(verdict), Black),
+            (Tone::Verdict(Verdict::Refuse), _) => (White, Red),
+            (Tone::Verdict(verdict), _) => (Black, colour(verdict)),
+            (Tone::Faded(verdict), _) => (colour(verdict), Black),
             (Tone::Button, false) | (Tone::MainButton, true) => (White, Blue),
             (Tone::Button, true) => (Gray, Blue),
             (Tone::MainButton, false) => (Black, Cyan),
@@ -90,12 +90,12 @@ impl Surface for Cells<'_> {
         letter(size).map_or(1, |(_, height)| height)
     }
 
-    fn fill(&mut self, area: Rect, role: Tone) {
-        self.buffer.set_style(area.intersection(self.area), self.style(role));
+    fn fill(&mut self, area: Rect, tone: Tone) {
+        self.buffer.set_style(area.intersection(self.area), self.style(tone));
     }
 
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone) {
-        let (text, style) = (text.replace('\u{a0}', " "), self.style(role));
+    fn write(&mut self, top_left: Position, text: &str, size: Size, tone: Tone) {
+        let (text, style) = (text.replace('\u{a0}', " "), self.style(tone));
         let place = |x: u16, width: u16, height: u16| {
             Rect::new(x, top_left.y, width, height).intersection(self.area)
         };

@@ -79,7 +79,7 @@ pub(super) fn display(
     let (across, down) = if surface.metrics().is_in_cells { (0, 0) } else { surface.metrics().gap };
     let rest = bars::strips(&banner(panel), body.inner(Margin::new(across, down)), surface);
     // A verdict is drawn in day colours: a passenger only glances at it, and often in sunlight.
-    surface.set_night(panel.tile.tone.is_none());
+    surface.set_night(panel.tile.verdict.is_none());
     tile::draw(&panel.tile, rest, surface);
 }
 

@@ -99,14 +99,14 @@ impl Surface for Pixels {
         self.font.line_height(size)
     }
 
-    fn fill(&mut self, area: Rect, role: Tone) {
-        let corner = if matches!(role, Tone::Ground | Tone::Bar) { 0 } else { self.scaled(CORNER) };
-        let (_, colour) = colours(role, self.is_night);
+    fn fill(&mut self, area: Rect, tone: Tone) {
+        let corner = if matches!(tone, Tone::Ground | Tone::Bar) { 0 } else { self.scaled(CORNER) };
+        let (_, colour) = colours(tone, self.is_night);
         self.marks.push(Mark::Fill { area: area.intersection(self.area), colour, corner });
     }
 
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone) {
-        let (colour, _) = colours(role, self.is_night);
+    fn write(&mut self, top_left: Position, text: &str, size: Size, tone: Tone) {
+        let (colour, _) = colours(tone, self.is_night);
         self.marks.push(Mark::Text { top_left, text: text.to_owned(), size, colour });
     }
 }

@@ -29,11 +29,11 @@ pub(super) fn draw(queue: &[Passenger], area: Rect, surface: &mut dyn Surface) -
     rows.sort_by_key(|(place, ..)| *place);
     let mut y = area.y + room;
     for (place, paragraph, height) in rows {
-        let Passenger { tone, key, .. } = queue[place];
-        let role = if key.is_some() { Tone::Toned(tone) } else { Tone::Faded(tone) };
+        let Passenger { verdict, key, .. } = queue[place];
+        let tone = if key.is_some() { Tone::Verdict(verdict) } else { Tone::Faded(verdict) };
         let row = Rect::new(area.x, y + gap, area.width, height - gap);
-        let inside = Rect { y: row.y, height: row.height, ..boxed(surface, row, role) };
-        paragraph.draw(surface, inside, Align::Left, role);
+        let inside = Rect { y: row.y, height: row.height, ..boxed(surface, row, tone) };
+        paragraph.draw(surface, inside, Align::Left, tone);
         y += height;
     }
     area.height - room

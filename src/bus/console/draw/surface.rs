@@ -23,7 +23,7 @@ pub(crate) enum Tone {
     Bar,
     Tile,
     Banner,
-    Toned(Verdict),
+    Verdict(Verdict),
     /// A verdict that cannot be overruled, or no longer.
     Faded(Verdict),
     Button,
@@ -53,6 +53,6 @@ pub(crate) trait Surface {
     /// Returns the text's width, or `None` if it cannot be written in that size.
     fn width(&self, text: &str, size: Size) -> Option<u16>;
     fn line_height(&self, size: Size) -> u16;
-    fn fill(&mut self, area: Rect, role: Tone);
-    fn write(&mut self, top_left: Position, text: &str, size: Size, role: Tone);
+    fn fill(&mut self, area: Rect, tone: Tone);
+    fn write(&mut self, top_left: Position, text: &str, size: Size, tone: Tone);
 }

@@ -22,8 +22,8 @@ pub(super) fn fits(surface: &dyn Surface, text: &str, size: Size, width: u16) ->
 }
 
 /// Fills the area, and returns the part of it that is inside the padding.
-pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, role: Tone) -> Rect {
-    surface.fill(area, role);
+pub(super) fn boxed(surface: &mut dyn Surface, area: Rect, tone: Tone) -> Rect {
+    surface.fill(area, tone);
     let (across, down) = surface.metrics().padding;
     area.inner(Margin::new(across, down))
 }
@@ -93,7 +93,7 @@ impl Paragraph {
     }
 
     /// Draws the lines, centred vertically in the area.
-    pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, role: Tone) {
+    pub fn draw(self, surface: &mut dyn Surface, area: Rect, align: Align, tone: Tone) {
         let paragraph = self.cut_to(surface, area);
         let mut y = area.y + (area.height - paragraph.height(surface)) / 2;
         for (line, size) in paragraph.0 {
@@ -103,7 +103,7 @@ impl Paragraph {
                 Align::Centre => spare / 2,
                 Align::Right => spare,
             };
-            surface.write(Position::new(area.x + indent, y), &line, size, role);
+            surface.write(Position::new(area.x + indent, y), &line, size, tone);
             y += surface.line_height(size);
         }
     }

@@ -17,13 +17,13 @@ const SIZES: [(Size, Size); 6] = [
 ];
 
 pub(super) fn draw(tile: &Tile, area: Rect, surface: &mut dyn Surface) {
-    let role = tile.tone.map_or(Tone::Tile, Tone::Toned);
-    let inside = boxed(surface, area, role);
+    let tone = tile.verdict.map_or(Tone::Tile, Tone::Verdict);
+    let inside = boxed(surface, area, tone);
     let mut paragraphs =
         SIZES.into_iter().map(|sizes| paragraph(tile, sizes, inside.width, surface));
     let best =
         paragraphs.clone().find(|it| it.fits(surface, inside)).or_else(|| paragraphs.next_back());
-    best.unwrap_or_default().draw(surface, inside, Align::Centre, role);
+    best.unwrap_or_default().draw(surface, inside, Align::Centre, tone);
 }
 
 fn paragraph(

@@ -72,7 +72,8 @@ impl BarcodeFilter {
         code.to_ascii_uppercase()
     }
 
-    /// Y counts as Z: a wrong keyboard layout swaps them, and such a read must not turn into keys.
+    /// Whether the held text could begin a barcode. Y counts as Z, since a wrong keyboard layout
+    /// swaps them, and such a read must not be taken for key presses.
     fn may_be_a_barcode(&self) -> bool {
         let code = self.code().replace('Y', "Z");
         code.bytes().zip(Barcode::PREFIX.bytes()).all(|(own, wanted)| own == wanted)

@@ -76,7 +76,7 @@ pub(super) fn summary(
     [expected, counted, difference]: [Money; 3],
     context: &ScreenContext,
 ) -> Panel {
-    let (title, tone) = match difference.cmp(&Money::ZERO) {
+    let (title, verdict) = match difference.cmp(&Money::ZERO) {
         std::cmp::Ordering::Equal => (phrase!("cash-is-right"), Verdict::Accept),
         std::cmp::Ordering::Less => (phrase!("cash-is-short"), Verdict::Show),
         std::cmp::Ordering::Greater => (phrase!("cash-is-over"), Verdict::Show),
@@ -89,5 +89,5 @@ pub(super) fn summary(
     let tile = Tile::titled(context.word(title)).large(difference.max(-difference).spelled());
     let tile = tile.line(sums).line(context.word(waybill));
     let ok = context.button(Key::Enter, phrase!("key-ok"), Action::Go(Screen::Home));
-    Panel::new(tile.toned(tone), [ok])
+    Panel::new(tile.toned(verdict), [ok])
 }

@@ -51,8 +51,8 @@ pub(super) fn panel(
         .map_or_else(|| own_panel(screen, context), |it| passengers::which_passenger(it, context));
     match context.feedback.filter(|feedback| **feedback != panel.tile) {
         Some(money) if context.is_feedback_money => panel.banner = Some(money.in_brief()),
-        Some(failure) if failure.tone == Some(Verdict::Refuse) && *screen != Screen::Home => {
-            (panel.tile.tone, panel.tile.lines) = (failure.tone, failure.lines.clone());
+        Some(failure) if failure.verdict == Some(Verdict::Refuse) && *screen != Screen::Home => {
+            (panel.tile.verdict, panel.tile.lines) = (failure.verdict, failure.lines.clone());
         }
         _ => {}
     }

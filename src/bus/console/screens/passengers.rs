@@ -95,7 +95,7 @@ fn passenger(shown: &Shown, context: &ScreenContext) -> Passenger {
     };
     let details = reason.into_iter().chain([name(shown, language)]).filter(|it| !it.is_empty());
     Passenger {
-        tone: ruling.verdict,
+        verdict: ruling.verdict,
         key: is_open(shown, context).then_some(key),
         is_overruled: shown.overruled,
         heading: number.map_or(word.clone(), |number| format!("{word} {number}")),
@@ -112,8 +112,8 @@ pub(super) fn buttons(context: &ScreenContext) -> [Button; 2] {
             context.status.verdicts.iter().rev().filter(is_meant).cloned().collect();
         let (aside, look) = match &open[..] {
             [] => (Aside::Nothing, Look::Quiet),
-            [only] => (Aside::Overrule(Box::new(only.clone())), Look::Toned(verdict)),
-            _ => (Aside::Choose(open), Look::Toned(verdict)),
+            [only] => (Aside::Overrule(Box::new(only.clone())), Look::Verdict(verdict)),
+            _ => (Aside::Choose(open), Look::Verdict(verdict)),
         };
         context.button(key, label, Action::Aside(aside)).looking(look)
     })
@@ -130,7 +130,7 @@ pub(super) fn which_passenger(passengers: &[Shown], context: &ScreenContext) -> 
         };
         let label = format!("{at} {about} {}", name(shown, context.language));
         let action = Action::Aside(Aside::Overrule(Box::new(shown.clone())));
-        Button::new(Key::Digit(digit), label, action).looking(Look::Toned(shown.ruling.verdict))
+        Button::new(Key::Digit(digit), label, action).looking(Look::Verdict(shown.ruling.verdict))
     };
     let are_red = passengers.iter().any(|it| it.ruling.verdict == Verdict::Refuse);
     let title =

@@ -52,7 +52,7 @@ impl CodePage {
     }
 }
 
-/// Pasted text brings soft hyphens, zero-width characters, direction marks and variation selectors.
+/// Finds pasted text's soft hyphens, zero-width characters, direction marks and variation selectors.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
 }

@@ -98,7 +98,7 @@ impl Script {
         }
     }
 
-    /// Sends only what changes, since at 9600 baud each byte keeps the passenger a millisecond.
+    /// Sends only the parts of the style that change, since a byte takes 1 ms at 9600 baud.
     fn set_style(&mut self, style: Style) {
         let before = std::mem::replace(&mut self.style, style);
         if (before == Style::Plain) != (style == Style::Plain) {

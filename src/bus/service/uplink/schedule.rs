@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crate::bus::service::config::DepotSettings;
 
-/// With `upload_after_s` added on both buses, a stamp still crosses the fleet in under a minute.
+/// How often the bus asks for changes to the deny list. Even with each bus's `upload_after_s`, a
+/// stamp on one bus reaches the others in under a minute.
 const NEWS_EVERY: Duration = Duration::from_secs(48);
 /// The wait between calls on a trip, for a depot that has a live map.
 const TRACKED_EVERY: Duration = Duration::from_secs(12);

@@ -113,9 +113,9 @@ impl DepotSession {
             .read_journal(move |courier| {
                 let mut cursor = Cursor::taking(size as usize);
                 let mut batch = courier.next_batch(&mut cursor, report, nonce)?;
-                batch.later.0.wish =
+                batch.tail.0.delivery =
                     BundleDelivery::InPieces { begun: downloads.begun(batch.edition) };
-                batch.later.0.progress = progress;
+                batch.tail.0.progress = progress;
                 let has_more = batch.segments.iter().any(Segment::has_more);
                 let body = batch.seal(&courier.identity().key)?;
                 Ok((batch.records() as u32, has_more, batch.edition, body))

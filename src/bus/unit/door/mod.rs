@@ -171,7 +171,8 @@ impl Door {
     }
 }
 
-/// Judges each pass on a card, and prefers a passback, then a good, green, current and late one.
+/// Judges each pass on a card and picks one: a passback, or else one that lets its holder on, a
+/// green one, one whose period includes now, and last the one that ends latest.
 fn best_of<'a>(turn: &Turn, tickets: &'a [Barcode]) -> Result<Option<(&'a Barcode, Judgement)>> {
     let judged: Vec<(&Barcode, Judgement)> =
         tickets.iter().map(|it| Ok((it, rules::judge(turn, it)?))).collect::<Result<_>>()?;

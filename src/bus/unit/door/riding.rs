@@ -29,7 +29,8 @@ impl Riding {
         }
     }
 
-    /// Like [`Self::of`], for a ticket that this bus sold. The journal has any that the trip lost.
+    /// Like [`Self::of`], for a ticket that this bus sold. A sale that is no longer among the
+    /// trip's boardings is looked up in the journal.
     pub fn of_sold(turn: &Turn, trip: &Trip, sale: &Onboard) -> Result<Self> {
         let serial = Serial::of_receipt(&sale.receipt);
         if sale.trip != trip.tag || trip.boarded_with(serial).is_some() {

@@ -68,7 +68,7 @@ pub(crate) fn note_print(turn: &mut Turn, report: &PrintReport) -> Result<()> {
     Ok(())
 }
 
-/// Records whatever was printing when the service stopped as in doubt, for the driver to settle.
+/// Records whatever was printing when the service stopped as in doubt, for the driver to resolve.
 pub(crate) fn note_interrupted_prints(turn: &mut Turn) -> Result<()> {
     let unsettled = turn.state().shift.iter().flat_map(|shift| &shift.unsettled);
     let printing = unsettled.filter(|(_, fault)| fault.is_none());

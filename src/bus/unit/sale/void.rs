@@ -1,4 +1,4 @@
-//! Voiding a sale, and settling a print that is in doubt.
+//! Voiding a sale, and resolving a print that is in doubt.
 
 use std::slice::from_ref;
 
@@ -28,12 +28,12 @@ pub(crate) fn resolve_sale(
     turn: &mut Turn,
     health: &Health,
     receipt: &ReceiptNumber,
-    settle: Resolution,
+    resolution: Resolution,
 ) -> Result<Answer> {
     let mut open = unvoided_of_sale(turn, receipt)?;
     let shift = turn.shift()?;
     open.retain(|it| shift.print_fault_of(it).is_some());
-    resolve(turn, health, if open.is_empty() { from_ref(receipt) } else { &open }, settle)
+    resolve(turn, health, if open.is_empty() { from_ref(receipt) } else { &open }, resolution)
 }
 
 /// Returns the receipts of this receipt's sale that are not voided.
@@ -118,18 +118,18 @@ pub(crate) fn resolve(
     turn: &mut Turn,
     health: &Health,
     receipts: &[ReceiptNumber],
-    settle: Resolution,
+    resolution: Resolution,
 ) -> Result<Answer> {
     for receipt in receipts {
         turn.record_of_unvoided(receipt)?;
         let is_open = turn.shift()?.print_fault_of(receipt).is_some();
         // The printer may report late, just before the driver answers. That answer still counts.
-        if !is_open && !was_settled_by_the_printer(turn, receipt)? {
+        if !is_open && !was_resolved_by_the_printer(turn, receipt)? {
             return Err(Refusal::NotUnknown(receipt.clone()).into());
         }
     }
     let mut each = receipts.iter();
-    match settle {
+    match resolution {
         Resolution::Void => void(turn, health, receipts, VoidReason::NotPrinted),
         Resolution::Reprint => {
             each.try_fold(Answer::Noted, |_, it| copy(turn, health, it, Impression::Reprint))
@@ -140,7 +140,8 @@ pub(crate) fn resolve(
     }
 }
 
-/// Whether a sale is young enough to void. Records have whole seconds, so the last counts in full.
+/// Whether a sale is young enough to void. Records have whole seconds, so the window's
+/// last second counts in full.
 pub(crate) fn is_in_window(age: Option<TimeDelta>, window_s: u32) -> bool {
     age.is_some_and(|age| age.num_seconds() <= window_s.into())
 }
@@ -160,7 +161,7 @@ fn refund_for_one_of(turn: &Turn, record: &Record, sale: &Sale) -> Result<Money>
     Ok(cost(standing) - cost(standing - sale.item.price))
 }
 
-fn was_settled_by_the_printer(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
+fn was_resolved_by_the_printer(turn: &Turn, receipt: &ReceiptNumber) -> Result<bool> {
     let history: Vec<Record> = turn.lookup.history(&HistoryKey::receipt(receipt))?;
     let by_driver =
         |record: &Record| matches!(record.event, Event::Copy { .. } | Event::Confirmation { .. });

@@ -39,7 +39,8 @@ pub(crate) struct State {
     pub(super) last_shift: Option<Arc<ClosedShift>>,
     /// The slips that wait for the printer, oldest first.
     pub(super) slips: Vec<WaitingSlip>,
-    /// Whether this release records printed slips. Release 1.0 did not, so none of its slips waits.
+    /// Whether the release that made the last `Start` record also records printed slips. Release
+    /// 1.0 did not, so a replay of its records must queue no slips.
     records_slips: bool,
     #[serde(flatten)]
     pub(super) rides: Rides,

@@ -251,7 +251,7 @@ impl Trip {
     pub fn name_in(&self, record: &mut Record) {
         (record.trip, record.line) = (Some(self.tag), Some(self.line.clone()));
         record.stop = self.stop().map(|stop| stop.id.clone());
-        record.name_run(self.run.as_ref());
+        record.set_journey(self.run.as_ref());
     }
 
     /// Returns the last boarding with this ticket or pass on this trip.

@@ -94,13 +94,13 @@ impl Unit {
             return Ok(Vec::new());
         }
         let (reference, now) = (&self.setup.reference, self.time(reading).likely);
-        let offers = DepartureBoard { reference, bulk: lookup, now }
+        let offers = DepartureBoard { reference, store: lookup, now }
             .offers(&self.state, self.transient.tracker.position(reading.uptime))?;
         Ok(offers.iter().map(|it| JourneyChoice::of(it, reference.clock(now))).collect())
     }
 
     /// Returns what the offers depend on. They need no working out again while it stays the same.
-    pub fn occasion(&self, reading: Reading) -> OffersKey {
+    pub fn offers_key(&self, reading: Reading) -> OffersKey {
         let place = self.state.trip().map(|trip| (trip.tag, trip.is_under_way()));
         let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
         let period = self.time(reading).likely.timestamp() / 20;

@@ -56,13 +56,13 @@ impl JourneyChoice {
 /// The timetable around one moment.
 pub(crate) struct DepartureBoard<'a> {
     pub reference: &'a Reference,
-    pub bulk: &'a dyn JourneyStore,
+    pub store: &'a dyn JourneyStore,
     pub now: Moment,
 }
 
 impl<'a> DepartureBoard<'a> {
     pub fn at(turn: &Turn<'a>, now: Moment) -> Self {
-        Self { reference: &turn.setup.reference, bulk: turn.lookup, now }
+        Self { reference: &turn.setup.reference, store: turn.lookup, now }
     }
 
     /// Finds the journey with this id: today's, unless yesterday's or tomorrow's leaves nearer now.
@@ -75,7 +75,7 @@ impl<'a> DepartureBoard<'a> {
             return Ok(nearest);
         }
         let on_any_day =
-            self.bulk.journeys(self.reference.timetables.on(today).id, &JourneyKey::Id(id))?;
+            self.store.journeys(self.reference.timetables.on(today).id, &JourneyKey::Id(id))?;
         if on_any_day.is_empty() {
             return Err(Refusal::UnknownJourney(id.to_owned()).into());
         }
@@ -145,7 +145,7 @@ impl<'a> DepartureBoard<'a> {
         for day in (self.reference.day(self.now) - Days::new(1)).iter_days().take(3) {
             let timetable = self.reference.timetables.on(day);
             if let Some(key) = timetable.start_of(day).and_then(&key) {
-                all.extend(timetable.departures(day, &key, self.bulk)?);
+                all.extend(timetable.departures(day, &key, self.store)?);
             }
         }
         all.sort_by_key(|it| it.run.order());

@@ -74,7 +74,7 @@ fn begin(turn: &mut Turn, new_trip: NewTrip, planned: Option<(&DatedJourney, Pla
     let (NewTrip { line, direction, position, course }, (run, plan)) = (new_trip, planned.unzip());
     turn.record_with(Event::Trip { direction, position, riders, plan }, |record| {
         (record.trip, record.line, record.stop) = (Some(tag), Some(line), stop);
-        record.name_run(run);
+        record.set_journey(run);
     })?;
     turn.set_course(course);
     Ok(())

@@ -43,7 +43,7 @@ pub(crate) enum Command {
     /// Locks the machine until a driver's PIN is given.
     Break,
     Sell(Purchase),
-    /// Settles every ticket of that receipt's sale whose print is in doubt.
+    /// Resolves every ticket of that receipt's sale whose print is in doubt.
     ResolveSale {
         receipt: ReceiptNumber,
         settle: Resolution,
@@ -73,10 +73,11 @@ pub(crate) enum Command {
     FreeTravel {
         group: String,
     },
-    /// Lets a red on; `Reject` turns an amber away. `of` names the verdict, by default the latest.
+    /// Lets a refused passenger on. `of` is the verdict's record, by default the latest.
     Override {
         of: Option<Seq>,
     },
+    /// Turns away a passenger whose verdict was amber.
     Reject {
         of: Option<Seq>,
     },
@@ -129,7 +130,7 @@ impl Purchase {
 }
 
 keywords! {
-    /// How a driver settles a print that is in doubt.
+    /// How a driver resolves a print that is in doubt.
     Resolution {
         Printed = "printed",
         Reprint = "reprint",

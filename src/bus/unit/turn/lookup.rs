@@ -9,7 +9,7 @@ use crate::ticket::{Certificate, ReceiptNumber, Serial};
 pub(crate) trait Lookup: JourneyStore {
     fn marks(&self, serial: Serial) -> Result<Marks>;
     /// Returns the records that [`HistoryKey::all_of`] files under this key, oldest first.
-    fn history(&self, subject: &HistoryKey) -> Result<Vec<Record>>;
+    fn history(&self, key: &HistoryKey) -> Result<Vec<Record>>;
 }
 
 /// A key by which earlier records are found.
@@ -38,17 +38,16 @@ impl HistoryKey {
     }
 
     pub fn all_of(record: &Record) -> Vec<Self> {
-        let mut subjects: Vec<Self> =
-            record.event.receipts().into_iter().map(Self::receipt).collect();
+        let mut keys: Vec<Self> = record.event.receipts().into_iter().map(Self::receipt).collect();
         if let Event::Sale(sale) = &record.event {
-            subjects.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
-            subjects.extend(sale.request_id.as_deref().map(Self::request));
+            keys.extend(sale.basket.as_ref().map(|it| Self::basket(&it.first)));
+            keys.extend(sale.request_id.as_deref().map(Self::request));
             let paper_numbers = sale.tickets.iter().filter_map(|ticket| ticket.paper_number);
-            subjects.extend(paper_numbers.map(Self::paper_ticket));
+            keys.extend(paper_numbers.map(Self::paper_ticket));
         }
         if let Event::PenaltyNotice(notice) = &record.event {
-            subjects.push(Self::certificate(&notice.certificate));
+            keys.push(Self::certificate(&notice.certificate));
         }
-        subjects
+        keys
     }
 }

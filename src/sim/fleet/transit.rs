@@ -1,4 +1,4 @@
-//! What the network does: it loses, repeats and reorders.
+//! Messages between the buses and the depot, which get lost, repeated and reordered.
 
 use super::{Message, World};
 use crate::bus::journal::Cursor;
@@ -49,8 +49,8 @@ impl World {
     }
 
     /// Returns the depot's reply. A delayed batch goes by stick, since only a stick can be slow.
-    pub(super) fn answer(&self, batch: &[u8], route: Channel) -> Reply {
-        reply_to(self.depot(), batch, route, self.now).unwrap()
+    pub(super) fn answer(&self, batch: &[u8], channel: Channel) -> Reply {
+        reply_to(self.depot(), batch, channel, self.now).unwrap()
     }
 
     pub(super) fn deliver(&mut self, at: usize, reply: &Reply) {
