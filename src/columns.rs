@@ -1,7 +1,7 @@
 //! How the types that bus and depot share are stored in SQLite's columns.
 
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
-use rusqlite::{Row, ToSql};
+use rusqlite::{Row, RowIndex, ToSql};
 
 use crate::exchange::Edition;
 use crate::fare::{LineName, Moment, Money, Percent, ProductId};
@@ -69,7 +69,7 @@ impl FromSql for Marks {
 }
 
 /// Reads a time from a column of Unix seconds.
-pub(crate) fn read_moment(row: &Row, column: usize) -> Result<Moment> {
+pub(crate) fn read_moment(row: &Row, column: impl RowIndex) -> Result<Moment> {
     Moment::from_timestamp(row.get(column)?, 0).ok_or_else(|| damaged("a time is out of range"))
 }
 

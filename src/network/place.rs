@@ -72,7 +72,7 @@ impl Shape {
     pub fn points(&self) -> impl Iterator<Item = Position> {
         self.0.iter().scan((0.0, 0.0), |(north, east), step| {
             (*north, *east) = (*north + f64::from(step.0), *east + f64::from(step.1));
-            let [latitude, longitude] = [*north, *east].map(|steps| steps / STEPS_PER_DEGREE);
+            let (latitude, longitude) = (*north / STEPS_PER_DEGREE, *east / STEPS_PER_DEGREE);
             Some(Position { latitude, longitude })
         })
     }

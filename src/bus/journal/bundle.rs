@@ -186,7 +186,7 @@ impl StoredEdition {
 
 fn stored(connection: &Connection) -> Result<StoredEdition> {
     let mut rows = connection.all("SELECT edition, made_at, complete FROM edition", [], |row| {
-        let made_at = read_moment(row, row.as_ref().column_index("made_at")?)?;
+        let made_at = read_moment(row, "made_at")?;
         let (edition, is_complete) = (row.get("edition")?, row.get("complete")?);
         Ok(StoredEdition { edition, made_at, is_complete })
     })?;

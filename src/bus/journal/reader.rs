@@ -12,7 +12,7 @@ use crate::columns::read_link;
 use crate::exchange::{Batch, ClockMove, Segment};
 use crate::record::{Audit, Event, Finding, Hash, Link, Record, Seq};
 use crate::support::error::Result;
-use crate::support::sqlite::{Queries, damaged};
+use crate::support::sqlite::{self, Queries, damaged};
 use crate::ticket::{Series, UnitId};
 
 /// The most record text in one batch. It is well inside a batch's limit even if nothing compresses.
@@ -50,10 +50,7 @@ impl Reader {
 
     /// Has SQLite check every page of the file.
     pub fn check_structure(&self) -> Result<()> {
-        match self.0.value::<String>("PRAGMA quick_check(1)", [])? {
-            Some(report) if report != "ok" => Err(damaged(report)),
-            _ => Ok(()),
-        }
+        sqlite::check_structure(&self.0)
     }
 
     /// Checks every chain, and returns the count of records and what is wrong with them.

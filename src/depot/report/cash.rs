@@ -21,9 +21,7 @@ impl Reports<'_> {
         let mut debts = Debts::new();
         for cash in self.cash_accounts.owing()? {
             let owed = cash.owed();
-            if owed != Money::ZERO {
-                debts.entry((cash.holder, cash.name)).or_insert((cash.day, Money::ZERO)).1 += owed;
-            }
+            debts.entry((cash.holder, cash.name)).or_insert((cash.day, Money::ZERO)).1 += owed;
         }
         debts.retain(|_, (_, amount)| *amount != Money::ZERO);
         Ok(debts)

@@ -26,9 +26,11 @@ impl Reports<'_> {
     /// Returns the warnings to show beside any total of `period` that may still lack records.
     pub fn incompleteness(&self, period: Period, now: Moment) -> Result<Vec<Bilingual>> {
         let (from, until) = self.bounds_of(period, now)?;
-        let contacts = self.units.contacts()?.into_iter().filter(|_| from <= now);
+        if from > now {
+            return Ok(Vec::new());
+        }
         let (revoked, units): (Vec<Contact>, Vec<Contact>) =
-            contacts.partition(|unit| unit.revoked);
+            self.units.contacts()?.into_iter().partition(|unit| unit.revoked);
         let late = self.lacking(units, from, until, until.min(now - UP_TO_DATE_FOR))?;
         let mut held: Vec<UnitId> = Vec::new();
         for unit in revoked.into_iter().filter(|unit| unit.last < Some(until)) {

@@ -2,7 +2,7 @@
 //!
 //! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `to-do-` message in
 //! each language's `depot.ftl`, and its [`Topic`] decides which page it links to. Until a bus has
-//! reported, the page shows only the topics that its `of_the_office` lists.
+//! reported, only the office's topics are shown: `web/pages/today/first_page.rs` lists them.
 
 use chrono::TimeDelta;
 

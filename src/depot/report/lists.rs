@@ -110,7 +110,7 @@ impl Reports<'_> {
         Ok(table.cut_to(self.most_rows).with_warnings(unwritten_warning(&self.passes, now)?))
     }
 
-    /// Lists the passes on the card that lies on the reader at `port`.
+    /// Lists the passes that were read from a smart card.
     pub fn card_list(&self, passes: Vec<Issued>, now: Moment) -> Result<Table> {
         let (tariffs, clock) = (self.tariffs.all()?, self.tariffs.clock(now)?);
         let row = |pass: Issued| {

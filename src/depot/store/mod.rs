@@ -1,7 +1,7 @@
-//! The ledger's database. All of the depot's SQL is in this folder, and none of its rules.
+//! The ledger's database. All of the depot's SQL is in this folder.
 //!
-//! Nobody queries the [`Store`] itself. A job asks it for the groups of tables that it needs, each
-//! of which is a type of its own: `Passes<'_>` can only read the passes, while
+//! Only upkeep works on the [`Store`] as a whole. Any other job asks it for the groups of tables
+//! that it needs, each of which is a type of its own: `Passes<'_>` can only read the passes, while
 //! `Passes<'_, Writable>` can also change them.
 
 mod books;

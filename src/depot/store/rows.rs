@@ -11,7 +11,6 @@ use rusqlite::{Row, RowIndex};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::columns::read_moment;
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::damaged;
@@ -47,11 +46,6 @@ macro_rules! from_row {
 }
 
 pub(super) use {from_row, insert};
-
-/// Reads a column of Unix seconds.
-pub(super) fn moment(row: &Row, column: &str) -> Result<Moment> {
-    read_moment(row, row.as_ref().column_index(column)?)
-}
 
 pub(super) fn moment_if_any(row: &Row, column: &str) -> Result<Option<Moment>> {
     Ok(row.get::<_, Option<i64>>(column)?.and_then(Moment::from_timestamp_secs))

@@ -116,8 +116,10 @@ impl ValidityEntry {
 
     fn stamped(&self) -> Result<Stamped, TariffFault> {
         let minutes = |by_day: Option<NonZeroU16>, by_night: Option<NonZeroU16>| {
-            let (by_day, on_night_lines) = (by_day?.get(), by_night.or(by_day)?.get());
-            Some(Minutes { by_day, on_night_lines })
+            by_day.map(|it| Minutes {
+                by_day: it.get(),
+                on_night_lines: by_night.unwrap_or(it).get(),
+            })
         };
         let limit = minutes(self.minutes, self.night_minutes);
         let transfer = minutes(self.transfer_minutes, self.transfer_night_minutes);

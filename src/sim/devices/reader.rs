@@ -88,7 +88,10 @@ impl Reader {
         match *body {
             _ if with_checksum(body.to_vec())[body.len()..] != *sum => {}
             [_, 0xD0, 0x04, _] if self.lost_acknowledgements > 0 => self.lost_acknowledgements -= 1,
-            [_, 0xD0, 0x04, _] if self.sent.take().is_some() => _ = self.packets.pop_front(),
+            [_, 0xD0, 0x04, _] if self.sent.is_some() => {
+                self.sent = None;
+                self.packets.pop_front();
+            }
             [_, 0xD0 | 0xD1, ..] => {}
             [_, _, 0x04, ..] if self.damaged_commands > 0 => {
                 self.damaged_commands -= 1;

@@ -19,7 +19,7 @@ use crate::exchange::{Acknowledgement, Batch, Bundle, Edition, News, Reply, Segm
 use crate::fare::Money;
 use crate::network::PackedSchedule;
 use crate::record::Hash;
-use crate::sim::bus::Bus;
+use crate::sim::bus::{Bus, reply_to};
 use crate::support::text::Language;
 use crate::ticket::{Barcode, CardImage, CardUid, Purpose, SIGNATURE_BYTES, SecretKey};
 
@@ -141,11 +141,7 @@ pub(super) fn messages() -> Vec<Vec<u8>> {
         let bus = bus.borrow();
         let (batch, key) =
             (bus.next_batch(&mut Cursor::taking(3)).unwrap(), &bus.courier.identity().depot_key);
-        let answer = || {
-            let received =
-                depot.intake().receive(&bus.sealed_batch()?, Channel::Https, clerk.now)?;
-            depot.intake().reply(&received, clerk.now)
-        };
+        let answer = || reply_to(depot, &bus.sealed_batch()?, Channel::Https, clerk.now);
         let reply = depot.rehearse(answer).unwrap();
         let bundle = depot.bundles().for_any_bus(Edition::NONE, clerk.now).unwrap();
         let acknowledgement = Acknowledgement::open(&reply.acknowledgement, key).unwrap();

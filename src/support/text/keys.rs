@@ -61,7 +61,8 @@ impl Phrase {
 const fn slot_of(key: &str, table: &[&str]) -> usize {
     let (mut rest, mut slot) = (key.as_bytes(), 0);
     while let [byte, others @ ..] = rest {
-        slot = (slot * 31 + if *byte == b'_' { b'-' } else { *byte } as usize) % SLOTS;
+        let byte = if *byte == b'_' { b'-' } else { *byte };
+        slot = (slot * 31 + byte as usize) % SLOTS;
         rest = others;
     }
     while !table[slot].is_empty() && !is_spelled(table[slot].as_bytes(), key.as_bytes()) {

@@ -1,7 +1,5 @@
 //! The passengers at the reader: their verdicts, and the two keys that overrule them.
 
-use chrono::TimeDelta;
-
 use super::ScreenContext;
 use crate::bus::console::input::Key;
 use crate::bus::console::panel::{Action, Aside, Button, Look, Panel, Passenger, Tile};
@@ -9,18 +7,23 @@ use crate::bus::unit::Shown;
 use crate::fare::Verdict;
 use crate::support::text::{Language, Phrase, phrase, word};
 
-/// Returns how long a verdict stays on the tile, can be overruled, and stays in the queue.
-fn times(verdict: Verdict) -> [TimeDelta; 3] {
-    let seconds = match verdict {
-        Verdict::Accept => [5, 0, 30],
-        Verdict::Show => [20, 45, 90],
-        Verdict::Refuse => [20, 90, 90],
-    };
-    seconds.map(TimeDelta::seconds)
+/// For how many seconds a verdict stays on the tile, can be overruled, and stays in the queue.
+struct Lifetimes {
+    on_tile_s: i64,
+    open_s: i64,
+    in_queue_s: i64,
 }
 
-fn age(shown: &Shown, context: &ScreenContext) -> TimeDelta {
-    (context.status.time.to_utc() - shown.at).abs()
+fn lifetimes(shown: &Shown) -> Lifetimes {
+    match shown.ruling.verdict {
+        Verdict::Accept => Lifetimes { on_tile_s: 5, open_s: 0, in_queue_s: 30 },
+        Verdict::Show => Lifetimes { on_tile_s: 20, open_s: 45, in_queue_s: 90 },
+        Verdict::Refuse => Lifetimes { on_tile_s: 20, open_s: 90, in_queue_s: 90 },
+    }
+}
+
+fn age_s(shown: &Shown, context: &ScreenContext) -> i64 {
+    (context.status.time.to_utc() - shown.at).num_seconds().abs()
 }
 
 fn is_open(shown: &Shown, context: &ScreenContext) -> bool {
@@ -29,7 +32,7 @@ fn is_open(shown: &Shown, context: &ScreenContext) -> bool {
     let has_tried_again = shown.serial.is_some()
         && later.any(|it| (it.serial, it.ruling.verdict) == (shown.serial, shown.ruling.verdict));
     let is_on_break = context.status.shift.iter().any(|shift| shift.is_on_break);
-    let is_recent = age(shown, context) < times(shown.ruling.verdict)[1];
+    let is_recent = age_s(shown, context) < lifetimes(shown).open_s;
     shown.can_be_overruled() && is_recent && !has_tried_again && !is_on_break
 }
 
@@ -43,7 +46,7 @@ fn overruling(verdict: Verdict) -> (Key, Phrase, Phrase) {
 
 pub(super) fn latest_verdict(context: &ScreenContext) -> Option<Tile> {
     let shown = context.status.verdicts.first().filter(|it| !it.overruled)?;
-    (age(shown, context) < times(shown.ruling.verdict)[0])
+    (age_s(shown, context) < lifetimes(shown).on_tile_s)
         .then(|| verdict_tile(shown, context.language))
 }
 
@@ -78,7 +81,7 @@ fn name(shown: &Shown, language: Language) -> String {
 }
 
 pub(super) fn queue(context: &ScreenContext) -> Vec<Passenger> {
-    let is_listed = |shown: &&Shown| age(shown, context) < times(shown.ruling.verdict)[2];
+    let is_listed = |shown: &&Shown| age_s(shown, context) < lifetimes(shown).in_queue_s;
     let listed = context.status.verdicts.iter().rev().filter(is_listed);
     listed.map(|shown| passenger(shown, context)).collect()
 }

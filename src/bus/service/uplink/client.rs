@@ -64,9 +64,8 @@ impl DepotClient {
         let answer = answer_to(request, self.timeout.limit()).await;
         let (status, bytes) = answer.map_err(|cause| self.broken(cause, call_size))?;
         if status.is_success() {
-            let took = speedup::elapsed(begun);
-            self.timeout.went_through(took);
-            return Ok(Answered { bytes, took });
+            self.timeout.went_through(begun.elapsed());
+            return Ok(Answered { bytes, took: speedup::elapsed(begun) });
         }
         let cause: String = String::from_utf8_lossy(&bytes).chars().take(300).collect();
         Err(Error::refused(Code::DepotRefused, format!("the depot refused ({status}): {cause}")))

@@ -40,9 +40,11 @@ pub(super) fn ticket(turn: &Turn, trip: &Trip, ticket: &Ticket, riding: &Riding)
 /// A ticket with no stamp for this ride is red, unless it is otherwise good and its holder may have
 /// had no chance to stamp it.
 fn unstamped(turn: &Turn, ticket: &Ticket, by_terms: Ruling) -> Ruling {
+    if !by_terms.is_good() {
+        return Ruling::refuse_as(Reason::NotStamped);
+    }
     let tried = turn.state().rides.earlier_with(ticket.serial, |how| how == BoardingKind::TooEarly);
     let message = match tried.map(|it| Riding::by_age(turn, it.clone())) {
-        _ if !by_terms.is_good() => return Ruling::refuse_as(Reason::NotStamped),
         Some(Riding::Yes(tried) | Riding::Perhaps(tried)) => describe(turn, &tried),
         _ if may_have_had_boardings(turn) => say!("may-have-just-boarded"),
         _ => return Ruling::refuse_as(Reason::NotStamped),

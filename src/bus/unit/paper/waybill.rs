@@ -23,7 +23,9 @@ impl Waybill<'_> {
             .pair("Műszak", self.closed.shift.tag)
             .pair("Kezdete", printed_time(self.closed.shift.began))
             .pair("Vége", printed_time(tariff.clock.local(self.closed.ended)));
-        self.card(self.cash(self.receipts(self.sales(head.rule()).rule()).rule()))
+        let paper = self.sales(head.rule());
+        let paper = self.receipts(paper.rule());
+        self.card(self.cash(paper.rule()))
     }
 
     fn sales(&self, paper: Paper) -> Paper {

@@ -128,16 +128,21 @@ pub(crate) fn resolve(
             return Err(Refusal::NotUnknown(receipt.clone()).into());
         }
     }
-    let mut each = receipts.iter();
+    let mut answer = Answer::Noted;
     match resolution {
-        Resolution::Void => void(turn, health, receipts, VoidReason::NotPrinted),
+        Resolution::Void => answer = void(turn, health, receipts, VoidReason::NotPrinted)?,
         Resolution::Reprint => {
-            each.try_fold(Answer::Noted, |_, it| copy(turn, health, it, Impression::Reprint))
+            for receipt in receipts {
+                answer = copy(turn, health, receipt, Impression::Reprint)?;
+            }
         }
-        Resolution::Printed => each.try_fold(Answer::Noted, |noted, it| {
-            turn.record(Event::Confirmation { receipt: it.clone() }).map(|_| noted)
-        }),
+        Resolution::Printed => {
+            for receipt in receipts {
+                turn.record(Event::Confirmation { receipt: receipt.clone() })?;
+            }
+        }
     }
+    Ok(answer)
 }
 
 /// Whether a sale is young enough to void. Records have whole seconds, so the window's

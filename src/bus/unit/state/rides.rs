@@ -201,7 +201,9 @@ impl Rides {
             self.driven.swap(0, 1);
         }
         let mistaken: Boardings = self.trip.take().map(|it| it.boarded).unwrap_or_default();
-        mistaken.iter().rev().filter(|it| !it.is_carried_over).for_each(|it| trip.add(it.clone()));
+        for boarded in mistaken.iter().rev().filter(|it| !it.is_carried_over) {
+            trip.add(boarded.clone());
+        }
         self.trip = Some(trip);
     }
 

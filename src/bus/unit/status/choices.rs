@@ -99,14 +99,23 @@ impl Unit {
         Ok(offers.iter().map(|it| JourneyChoice::of(it, reference.clock(now))).collect())
     }
 
-    /// Returns what the offers depend on. They need no working out again while it stays the same.
     pub fn offers_key(&self, reading: Reading) -> OffersKey {
-        let place = self.state.trip().map(|trip| (trip.tag, trip.is_under_way()));
-        let (shift, block) = (self.state.shift.is_some(), self.state.block.clone());
-        let period = self.time(reading).likely.timestamp() / 20;
-        OffersKey(place, shift, block, self.setup.reference.edition, period)
+        OffersKey {
+            trip: self.state.trip().map(|trip| (trip.tag, trip.is_under_way())),
+            has_shift: self.state.shift.is_some(),
+            block: self.state.block.clone(),
+            edition: self.setup.reference.edition,
+            third_of_a_minute: self.time(reading).likely.timestamp() / 20,
+        }
     }
 }
 
+/// What the offers depend on. They need no working out again while it stays the same.
 #[derive(PartialEq)]
-pub(crate) struct OffersKey(Option<(Tag, bool)>, bool, Option<String>, Edition, i64);
+pub(crate) struct OffersKey {
+    trip: Option<(Tag, bool)>,
+    has_shift: bool,
+    block: Option<String>,
+    edition: Edition,
+    third_of_a_minute: i64,
+}

@@ -44,7 +44,7 @@ impl CashDesk<'_> {
     /// Returns the float that the author has taken today.
     pub fn float_of(&self, author: &Author) -> Result<Money> {
         let (holder, day) = self.holder_and_day(WhichTill::default(), author)?;
-        let entries = self.bookkeeper.entries.in_account(&CashAccountId::of_day(&holder, day))?;
+        let entries = self.bookkeeper.entries.by_staff_in(&CashAccountId::of_day(&holder, day))?;
         Ok(entries.iter().filter(|it| it.kind == EntryKind::Float).map(|it| it.amount).sum())
     }
 
@@ -84,7 +84,7 @@ impl CashDesk<'_> {
             let account = self.cash_accounts.get(&id)?.ok_or_else(closed)?;
             let is_open = match till.inspector {
                 Some(_) => account.handed_in.is_none() || counted == Money::ZERO,
-                None => is_till_open(&self.bookkeeper.entries.in_account(&id)?),
+                None => is_till_open(&self.bookkeeper.entries.by_staff_in(&id)?),
             };
             if !is_open {
                 return Err(closed());

@@ -80,7 +80,7 @@ impl Reports<'_> {
             cash: Table::of_facts(cash),
             counts: Table::of_facts(counts),
             receipts: Table::new(labels!["first_receipt", "last_receipt"], ranges.collect()),
-            entries: self.entry_list(self.entries.in_account(&CashAccountId::of_shift(tag))?)?,
+            entries: self.entry_list(self.entries.by_staff_in(&CashAccountId::of_shift(tag))?)?,
         })
     }
 }

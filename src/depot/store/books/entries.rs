@@ -86,7 +86,7 @@ impl<Access> Entries<'_, Access> {
         self.by_staff_where("receipt = ?1 ORDER BY id", [receipt])
     }
 
-    pub fn in_account(&self, account: &CashAccountId) -> Result<Vec<Entry>> {
+    pub fn by_staff_in(&self, account: &CashAccountId) -> Result<Vec<Entry>> {
         self.by_staff_where("purse = ?1 ORDER BY id", [&account.0])
     }
 

@@ -16,7 +16,7 @@ use crate::ticket::{Tag, UnitId};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shifts<'a> {
     Begun,
-    /// The shifts begun in it, and those whose misdated records arrived in it.
+    /// The shifts begun in the period, and those whose misdated records arrived during it.
     BegunOrMisdated,
     /// The shifts of `BegunOrMisdated` that may need a look. The caller judges each.
     Odd,
@@ -60,6 +60,7 @@ impl<Access> ShiftAccounts<'_, Access> {
         const ODD_CASH: &str = "UNION ALL SELECT tag, account, accounts.day AS day
             FROM purses CROSS JOIN accounts ON tag = id WHERE odd AND plain
             AND purses.day BETWEEN date(?1, '-1 day') AND ?2 AND accounts.day BETWEEN ?1 AND ?2";
+        // `?3 = ''` is always true. It lets every variant bind the same three parameters.
         let (condition, id) = match which {
             Shifts::Begun => ("?3 = ''".to_owned(), ""),
             Shifts::BegunOrMisdated => (format!("?3 = '' {MISDATED}"), ""),

@@ -2,8 +2,9 @@
 
 use rusqlite::params;
 
+use crate::columns::read_moment;
 use crate::depot::books::{Author, Change};
-use crate::depot::store::rows::{insert, json_if_any, moment, to_json};
+use crate::depot::store::rows::{insert, json_if_any, to_json};
 use crate::depot::store::{ChangeLog, Writable};
 use crate::fare::Moment;
 use crate::support::error::Result;
@@ -20,13 +21,13 @@ impl<Access> ChangeLog<'_, Access> {
     /// Returns when the depot was set up, which is the first change in the log.
     pub fn founded(&self) -> Result<Moment> {
         let sql = "SELECT at FROM changes ORDER BY id LIMIT 1";
-        let first: Option<Moment> = self.db.all(sql, [], |row| moment(row, "at"))?.pop();
+        let first: Option<Moment> = self.db.all(sql, [], |row| read_moment(row, "at"))?.pop();
         first.ok_or_else(|| damaged("its log of changes is empty"))
     }
 
     pub fn last_backup(&self) -> Result<Option<Moment>> {
         let sql = "SELECT at FROM changes WHERE change ->> 'kind' = 'backup-made' ORDER BY at DESC LIMIT 1";
-        Ok(self.db.all(sql, [], |row| moment(row, "at"))?.pop())
+        Ok(self.db.all(sql, [], |row| read_moment(row, "at"))?.pop())
     }
 
     /// Returns the lines before `until`, the latest first.
@@ -38,7 +39,7 @@ impl<Access> ChangeLog<'_, Access> {
                 Some(change) => Logged::Change(change),
                 None => Logged::Sentence(row.get("sentence")?),
             };
-            Ok((Author { name: row.get("author")?, now: moment(row, "at")? }, logged))
+            Ok((Author { name: row.get("author")?, now: read_moment(row, "at")? }, logged))
         })
     }
 }

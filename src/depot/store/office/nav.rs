@@ -46,12 +46,11 @@ impl NavReports<'_, Writable> {
     }
 
     pub fn set(&self, day: NaiveDate, register: &Register, row: &NavRow) -> Result<()> {
-        let (refused, cause) = row.refused.as_ref().map(|(report, cause)| (report, cause)).unzip();
-        let [accepted, refused] =
-            [row.accepted.as_ref(), refused].map(|it| it.map(to_json).transpose());
+        let accepted = row.accepted.as_ref().map(to_json).transpose()?;
+        let refused = row.refused.as_ref().map(|(report, _)| to_json(report)).transpose()?;
+        let cause = row.refused.as_ref().map(|(_, cause)| cause);
         insert!(self.db, "REPLACE INTO nav_reports" {
-            day, register: register.to_string(), accepted: accepted?, id: row.id,
-            refused: refused?, cause,
+            day, register: register.to_string(), accepted, id: row.id, refused, cause,
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use rusqlite::{Params, params};
 
-use crate::depot::store::rows::{from_row, insert, moment, parsed_if_any};
+use crate::columns::read_moment;
+use crate::depot::store::rows::{from_row, insert, parsed_if_any};
 use crate::depot::store::{Passes, Writable};
 use crate::fare::{LineName, Moment, Money, Product, ProductId, Tariff, Tariffs, Window};
 use crate::support::error::{Result, refused};
@@ -124,8 +125,8 @@ impl<Access> Passes<'_, Access> {
             receipt, request, heads, for_line, seal, base, place, ended, card, unwritten";
         self.db.all(&format!("SELECT {columns} FROM passes WHERE {clauses}"), values, |row| {
             Ok(from_row!(row => Pass {
-                serial, product, tariff, price, issued: moment(row, "issued")?,
-                from: moment(row, "valid_from")?, until: moment(row, "valid_until")?,
+                serial, product, tariff, price, issued: read_moment(row, "issued")?,
+                from: read_moment(row, "valid_from")?, until: read_moment(row, "valid_until")?,
                 refund, receipt, request, heads, for_line, document_hash: row.get("seal")?,
                 base, place,
                 ended: parsed_if_any(row, "ended")?, card: parsed_if_any(row, "card")?,

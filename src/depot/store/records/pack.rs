@@ -95,8 +95,8 @@ impl PackedRecord<'_> {
 }
 
 impl<'a> RecordSpan<'a> {
-    pub fn of(link: &Link, filed: PackedRecord<'a>) -> Self {
-        Self { first: link.seq, previous: link.previous, hash: link.hash, records: vec![filed] }
+    pub fn of(link: &Link, packed: PackedRecord<'a>) -> Self {
+        Self { first: link.seq, previous: link.previous, hash: link.hash, records: vec![packed] }
     }
 
     /// Appends this span to the last of `spans` if it continues that chain and there is room.
@@ -124,15 +124,15 @@ impl<'a> RecordSpan<'a> {
     }
 
     pub(in crate::depot::store) fn is_intact(&self) -> bool {
-        let next = |hash: Hash, filed: &PackedRecord| hash.followed_by(filed.body.as_bytes());
+        let next = |hash: Hash, packed: &PackedRecord| hash.followed_by(packed.body.as_bytes());
         self.records.iter().fold(self.previous, next) == self.hash
     }
 
     /// Returns the records with their hashes worked out again. The last link carries the stored
     /// hash instead, so it is not intact if any record's text was altered.
     pub(super) fn links(&self) -> impl Iterator<Item = Link> {
-        (self.first..).zip(&self.records).scan(self.previous, |previous, (seq, filed)| {
-            let link = Link::after(*previous, seq, filed.body.to_string());
+        (self.first..).zip(&self.records).scan(self.previous, |previous, (seq, packed)| {
+            let link = Link::after(*previous, seq, packed.body.to_string());
             *previous = link.hash;
             Some(if seq == self.last() { Link { hash: self.hash, ..link } } else { link })
         })

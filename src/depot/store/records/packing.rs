@@ -110,9 +110,9 @@ impl Records<'_, Writable> {
 fn read_older(row: &Row, link: &Link) -> Result<RecordSpan<'static>> {
     let (moved, is_unsure, posted) = (row.get("moved")?, row.get("is_unsure")?, row.get("posted")?);
     let at: Option<i64> = row.get("at")?;
-    let filed = from_row!(row => PackedRecord {
+    let packed = from_row!(row => PackedRecord {
         id: RecordId(row.get("id")?), arrived, is_twin, body: link.body.clone().into(),
         booking: at.map(|at| Booking { at, moved, is_unsure, posted }),
     });
-    Ok(RecordSpan::of(link, filed))
+    Ok(RecordSpan::of(link, packed))
 }

@@ -28,6 +28,7 @@ impl<Access> Records<'_, Access> {
     }
 
     pub fn series(&self, unit: Option<&UnitId>) -> Result<Vec<SeriesRow>> {
+        // With no unit the range covers every id. Unlike `?1 IS NULL OR`, it can use the index.
         self.series_where("unit BETWEEN coalesce(?1, '') AND coalesce(?1, '~')", [unit])
     }
 

@@ -39,13 +39,13 @@ pub(crate) struct OnTrip {
 }
 
 impl StoredRecord {
-    pub(super) fn of(filed: &PackedRecord) -> Option<Self> {
+    pub(super) fn of(packed: &PackedRecord) -> Option<Self> {
         Some(Self {
-            id: filed.id,
-            is_twin: filed.is_twin,
-            arrived: filed.arrived.and_then(Moment::from_timestamp_secs),
-            booking: filed.booking?,
-            record: Record::parse(&filed.body).ok()?,
+            id: packed.id,
+            is_twin: packed.is_twin,
+            arrived: packed.arrived.and_then(Moment::from_timestamp_secs),
+            booking: packed.booking?,
+            record: Record::parse(&packed.body).ok()?,
         })
     }
 
@@ -285,8 +285,8 @@ fn unpack_between(db: &Store, from: i64, to: i64) -> Result<()> {
     let sql = format!("{SELECT_PACKS} WHERE latest >= ?1 AND earliest <= ?2");
     db.each(&sql, [from, to], |row| {
         let span = read_pack(row)?.open()?;
-        for (Link { seq, hash, body, .. }, filed) in span.links().zip(&span.records) {
-            if let Some(Booking { at, moved, .. }) = filed.booking
+        for (Link { seq, hash, body, .. }, packed) in span.links().zip(&span.records) {
+            if let Some(Booking { at, moved, .. }) = packed.booking
                 && (from..=to).contains(&at)
             {
                 insert!(db, "INSERT INTO wanted" { at, seq, hash, moved, body })?;

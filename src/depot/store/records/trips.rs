@@ -3,8 +3,9 @@
 use chrono::TimeDelta;
 use rusqlite::{named_params, params};
 
+use crate::columns::read_moment;
 use crate::depot::books::TripPart;
-use crate::depot::store::rows::{from_row, insert, moment};
+use crate::depot::store::rows::{from_row, insert};
 use crate::depot::store::{Trips, Writable};
 use crate::fare::{LineName, Moment};
 use crate::record::DriverId;
@@ -40,8 +41,8 @@ impl<Access> Trips<'_, Access> {
         };
         self.db.all(sql, values, |row| {
             Ok(from_row!(row => TripRow {
-                tag, unit, line, stamper_number, driver, began: moment(row, "began")?,
-                ended: row.get::<_, bool>("ended")?.then_some(moment(row, "last_seen")?),
+                tag, unit, line, stamper_number, driver, began: read_moment(row, "began")?,
+                ended: row.get::<_, bool>("ended")?.then_some(read_moment(row, "last_seen")?),
             }))
         })
     }

@@ -24,6 +24,7 @@ impl<Access> Drivers<'_, Access> {
         id: Option<&str>,
         at: Moment,
     ) -> Result<Option<String>> {
+        // The latest name that was given by then sorts first, or else the earliest later one.
         let sql = "SELECT name FROM names WHERE driver = ?1
             ORDER BY iif(since <= ?2, -rowid, rowid) LIMIT 1";
         self.db.value(sql, (id, at.timestamp()))

@@ -3,7 +3,8 @@
 use rusqlite::{Params, params};
 
 use super::editions::Part;
-use crate::depot::store::rows::{from_json, from_row, insert, moment, moment_if_any, to_json};
+use crate::columns::read_moment;
+use crate::depot::store::rows::{from_json, from_row, insert, moment_if_any, to_json};
 use crate::depot::store::{Units, Writable};
 use crate::exchange::UnitReport;
 use crate::fare::Moment;
@@ -51,7 +52,7 @@ impl<Access> Units<'_, Access> {
             let report: Option<String> = row.get("report")?;
             Ok(from_row!(row => UnitRow {
                 id, key: row.get("public_key")?, revoked, release,
-                last_contact: report.is_some().then(|| moment(row, "last_contact")).transpose()?,
+                last_contact: report.is_some().then(|| read_moment(row, "last_contact")).transpose()?,
                 report: report.as_deref().map(from_json).transpose()?,
                 misdated: moment_if_any(row, "misdated")?,
             }))
@@ -62,7 +63,7 @@ impl<Access> Units<'_, Access> {
         let sql = "SELECT id, enrolled, revoked, last_contact FROM units ORDER BY length(id), id";
         self.db.all(sql, [], |row| {
             Ok(from_row!(row => Contact {
-                id, enrolled: moment(row, "enrolled")?, revoked,
+                id, enrolled: read_moment(row, "enrolled")?, revoked,
                 last: moment_if_any(row, "last_contact")?,
             }))
         })

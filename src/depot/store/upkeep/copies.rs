@@ -126,6 +126,7 @@ impl Store {
                     "live.{table} AS own WHERE {column} > (SELECT coalesce(max({column}), 0) FROM main.{table})"
                 ),
                 Some(Changed::OnDays) => touched("own.day = touched.day".to_owned()),
+                // A trigger's division rounds towards zero, so a day before 1970 extends backwards.
                 Some(Changed::AtTimes(column)) => touched(format!(
                     "own.{column} BETWEEN touched.day * 86400 - 86399 AND touched.day * 86400 + 86399"
                 )),
@@ -155,6 +156,7 @@ impl Store {
     pub fn check_new_records(&self) -> Result<u64> {
         let checked: i64 = self.value("SELECT max(pack) FROM checked", [])?.unwrap_or(0);
         let turn: i64 = self.required("SELECT count(*) FROM checked", [])?;
+        // Each update checks the next group of older packs again. `again` is that group's first id.
         let again = turn % (checked / PACKS_CHECKED_AGAIN + 1) * PACKS_CHECKED_AGAIN;
         let sql = format!("{SELECT_PACKS} WHERE id > ?1 OR id BETWEEN ?2 AND ?3");
         let mut count: u64 = 0;

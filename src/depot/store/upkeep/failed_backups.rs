@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::depot::store::rows::{from_row, insert, moment};
+use crate::columns::read_moment;
+use crate::depot::store::rows::{from_row, insert};
 use crate::depot::store::{FailedBackups, Writable};
 use crate::fare::Moment;
 use crate::support::error::Result;
@@ -14,7 +15,8 @@ impl<Access> FailedBackups<'_, Access> {
     /// Returns the time and cause of each failure, the latest first.
     pub fn since(&self, since: Moment) -> Result<Vec<(Moment, Bilingual)>> {
         let sql = "SELECT at, en, hu FROM failed_backups WHERE at >= ?1 ORDER BY at DESC";
-        let read = |row: &Row| Ok((moment(row, "at")?, from_row!(row => Bilingual { en, hu })));
+        let read =
+            |row: &Row| Ok((read_moment(row, "at")?, from_row!(row => Bilingual { en, hu })));
         self.db.all(sql, [since.timestamp()], read)
     }
 }

@@ -17,8 +17,7 @@ use crate::depot::web::request::form::{self, TOKEN};
 use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
 use crate::depot::web::{Site, lock, now};
 use crate::depot::{Author, Depot};
-use crate::support::error::refused;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, refused};
 use crate::support::text::Language;
 
 const STYLE: &str = include_str!("../html/style.css");

@@ -11,8 +11,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, header};
 
 use crate::depot::web::lock;
-use crate::support::error::refused;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::input::{SizeFault, SizeLimit};
 use crate::support::text::{Fault, say};
 

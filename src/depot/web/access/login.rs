@@ -14,8 +14,7 @@ use crate::depot::web::Site;
 use crate::depot::web::html::{Frame, hidden};
 use crate::depot::web::request::form::{AGREED, BACK, ONCE, UPLOAD};
 use crate::depot::web::request::{Address, Form, PendingForm, Question, SessionState};
-use crate::support::error::refused;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::input::fold;
 use crate::support::text::{Bilingual, phrase, say};
 

@@ -13,8 +13,7 @@ use crate::depot::report::realtime::{Feed, LatestPositions, TimetableIndex, Vehi
 use crate::depot::web::access::limits;
 use crate::depot::web::{Site, lock, now};
 use crate::exchange::Progress;
-use crate::support::error::Result;
-use crate::support::error::refused;
+use crate::support::error::{Result, refused};
 use crate::ticket::UnitId;
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -34,7 +34,7 @@ const PACKED_AT_ONCE: usize = 512;
 const WRITTEN_AT_ONCE: usize = UNPACKED_AT_ONCE / 2;
 
 type OutcomeSender = oneshot::Sender<Result<TakenBatch>>;
-/// A batch that waits for the writer. Its request shares the delivery, so that the writer is spared
+/// A batch that waits for the writer. Its request shares the batch, so that the writer is spared
 /// freeing it.
 type QueuedBatch = (Arc<CheckedBatch>, OutcomeSender);
 
@@ -87,13 +87,13 @@ impl Uploads {
         let bytes = limits::read_body(request, Batch::LIMIT).await?;
 
         let unpacked: SemaphorePermit = self.unpacked.acquire().await.cannot("queue the batch")?;
-        let delivery: Arc<CheckedBatch> =
+        let batch: Arc<CheckedBatch> =
             self.workers.run(move |depot| depot.intake().check(&bytes)).await?.into();
         let (sender, outcome) = oneshot::channel::<Result<TakenBatch>>();
-        self.writer.send((Arc::clone(&delivery), sender)).await.cannot("reach the ledger")?;
+        self.writer.send((Arc::clone(&batch), sender)).await.cannot("reach the ledger")?;
         let taken = outcome.await.cannot("reach the ledger")??;
-        tracking.note(&taken.unit, delivery.progress.clone());
-        drop((delivery, unpacked));
+        tracking.note(&taken.unit, batch.progress.clone());
+        drop((batch, unpacked));
         let wants_progress = Appended(tracking.is_on());
         let news_ticket = Appended(Some(NewsTicket::of(&taken.unit, &self.ticket_secret)));
         let reply = move |depot: &Depot| {
@@ -104,13 +104,13 @@ impl Uploads {
 }
 
 fn write(depot: &Depot, batches: Vec<QueuedBatch>) {
-    let (deliveries, waiting): (Vec<Arc<CheckedBatch>>, Vec<OutcomeSender>) =
+    let (checked, waiting): (Vec<Arc<CheckedBatch>>, Vec<OutcomeSender>) =
         batches.into_iter().unzip();
     // If the commit fails, each batch is tried alone, so that a bad one holds up no other bus.
     let alone = |one: &Arc<CheckedBatch>| depot.intake().take_alone(one, Channel::Https, now());
-    let together = depot.intake().take(&deliveries, Channel::Https, now());
-    let outcomes = together.unwrap_or_else(|_| deliveries.iter().map(alone).collect());
-    drop(deliveries);
+    let together = depot.intake().take(&checked, Channel::Https, now());
+    let outcomes = together.unwrap_or_else(|_| checked.iter().map(alone).collect());
+    drop(checked);
     for (sender, outcome) in waiting.into_iter().zip(outcomes) {
         let _bus_may_have_gone = sender.send(outcome);
     }

@@ -95,7 +95,7 @@ impl Chart<'_> {
         }
     }
 
-    /// Labels an axis mark, in thousands or millions if the `first` mark above 0 is whole ones.
+    /// Labels an axis mark. It counts in thousands or millions if they divide the `first` mark.
     fn mark_label(&self, step: i64, first: i64) -> String {
         let units = [(1_000_000, phrase!("millions")), (1_000, phrase!("thousands"))];
         let unit = units.into_iter().find(|(size, _)| step > 0 && first % size == 0);

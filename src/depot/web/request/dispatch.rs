@@ -14,8 +14,7 @@ use crate::depot::books::Role;
 use crate::depot::web::access::limits;
 use crate::depot::web::html::Frame;
 use crate::depot::web::pages::menu::{self, Page};
-use crate::support::error::refused;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, refused};
 use crate::support::text::say;
 
 const REFRESH_S: &str = "15";
@@ -89,8 +88,8 @@ fn ask(request: &PageRequest, key: String, mut pending: PendingForm) -> Response
     redirect(&Address::parse("/confirm").with("of", key))
 }
 
-/// Stores a form's result, and also under the form that led to its question, so that sending that
-/// one again does not ask anew.
+/// Stores a result under the form's fingerprint. If the form answers a question, the result is also
+/// stored under the form that raised it, so that sending either again only shows the result.
 fn remember(request: &PageRequest, fingerprint: String, result: &FormResult) {
     let is_answered = |pending: &PendingForm| {
         [ONCE, AGREED].iter().all(|it| pending.form.text(it) == request.form.text(it))

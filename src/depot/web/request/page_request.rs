@@ -17,8 +17,7 @@ use crate::depot::web::buses::tracking::Tracking;
 use crate::depot::web::lock;
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
-use crate::support::error::Result;
-use crate::support::error::refused;
+use crate::support::error::{Result, refused};
 use crate::support::input::parse_date;
 use crate::support::text::{Bilingual, Language, Phrase, label};
 

@@ -21,7 +21,7 @@ pub struct Workers(Sender<Task>);
 #[derive(Clone, Copy)]
 pub enum Niceness {
     Pages = 0,
-    /// There is only one writer and every upload waits for it, so it goes before them.
+    /// Every upload waits for the one writer, so the writer has priority over the upload workers.
     Writer = 5,
     Uploads = 19,
 }

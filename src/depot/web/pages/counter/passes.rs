@@ -109,10 +109,10 @@ pub fn card(request: &PageRequest) -> Result<Outcome> {
 pub fn write_card(request: &PageRequest) -> Result<Outcome> {
     let serial = request.form.required(label!("serial"))?;
     let (document, port) = (request.form.optional(label!("document"))?, request.card_reader()?);
-    let mut issue =
+    let mut sale =
         request.depot.counter().write_card(serial, document.as_ref(), port, request.now)?;
-    issue.face.is_copy = true;
-    Ok(print(issue))
+    sale.face.is_copy = true;
+    Ok(print(sale))
 }
 
 pub fn print_receipt(request: &PageRequest) -> Result<Outcome> {
@@ -135,8 +135,8 @@ pub fn exchange(request: &PageRequest) -> Result<Outcome> {
     })
 }
 
-fn print(issue: OfficeSale) -> Outcome {
-    Outcome::Print(ToPrint::Sale(Box::new(issue)), Vec::new())
+fn print(sale: OfficeSale) -> Outcome {
+    Outcome::Print(ToPrint::Sale(Box::new(sale)), Vec::new())
 }
 
 pub fn cancel(request: &PageRequest) -> Result<Outcome> {

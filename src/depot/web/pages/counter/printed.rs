@@ -27,18 +27,18 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
                 .tickets { @if let Some(first) = entries.first() { (receipt(&tariffs, issuer, first, paid, is_a_copy)) } }
             }
         }
-        Some(ToPrint::Sale(issue)) => {
-            let Face { fee, is_copy, is_exchanged, .. } = &issue.face;
-            let sold = if *is_copy || *is_exchanged { Money::ZERO } else { issue.quote.total };
+        Some(ToPrint::Sale(sale)) => {
+            let Face { fee, is_copy, is_exchanged, .. } = &sale.face;
+            let sold = if *is_copy || *is_exchanged { Money::ZERO } else { sale.quote.total };
             let to_pay = fee.as_ref().map_or(sold, Entry::paid);
             html! {
-                @if let Some(warning) = &issue.face.warning { p.failure role="alert" { (warning.get(request.language)) } }
-                @let has_a_code = issue.tickets.iter().any(|it| matches!(it.medium, FareMedium::Barcode(_)));
+                @if let Some(warning) = &sale.face.warning { p.failure role="alert" { (warning.get(request.language)) } }
+                @let has_a_code = sale.tickets.iter().any(|it| matches!(it.medium, FareMedium::Barcode(_)));
                 @let hint = if has_a_code { phrase!("print-hint") } else { phrase!("print-hint-card") };
                 p.hint { (word!(request.language, hint, price = to_pay.spelled())) }
                 p { a.button autofocus href="/passes" { (request.word(phrase!("page-passes"))) } }
                 .tickets {
-                    @for ticket in &issue.tickets { (pass(&issue, ticket, request.language)?) }
+                    @for ticket in &sale.tickets { (pass(&sale, ticket, request.language)?) }
                     @if let Some(fee) = fee { (receipt(&tariffs, issuer, fee, fee.paid(), false)) }
                 }
             }
@@ -76,8 +76,8 @@ fn receipt(
     }
 }
 
-fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result<Markup> {
-    let Face { issuer, product, heads, for_line, document, .. } = &issue.face;
+fn pass(sale: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result<Markup> {
+    let Face { issuer, product, heads, for_line, document, .. } = &sale.face;
     let token = match &ticket.medium {
         FareMedium::Barcode(barcode) => qr_code(barcode)?,
         FareMedium::Smartcard((uid, _)) => {
@@ -85,12 +85,12 @@ fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result
         }
     };
     let [from, until] =
-        [issue.quote.from, issue.quote.until].map(|at| at.dated().get(language).to_owned());
+        [sale.quote.from, sale.quote.until].map(|at| at.dated().get(language).to_owned());
     let lines = for_line.as_ref().map(ToString::to_string).or_else(|| product.listed_lines());
     Ok(html! {
         section.ticket {
             (letterhead(issuer))
-            @if issue.face.is_copy { h2 { "MÁSOLAT" } }
+            @if sale.face.is_copy { h2 { "MÁSOLAT" } }
             h2 { (product.name.get(language)) }
             @if product.is_stamped() { p { (word!(language, "use-by", until = until)) } } @else { p { (from) " – " (until) } }
             @if let Some(lines) = lines { p { strong { (word!(language, "only-on-lines", lines = lines)) } } }
@@ -104,7 +104,7 @@ fn pass(issue: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result
                 }
                 @for thing in &product.show { p { small { (thing.get(language)) } } }
             }
-            @if issue.tickets.first().is_some_and(|first| first.serial == ticket.serial) { (sale(issue)) }
+            @if sale.tickets.first().is_some_and(|first| first.serial == ticket.serial) { (receipt_lines(sale)) }
         }
     })
 }
@@ -118,7 +118,7 @@ fn qr_code(barcode: &str) -> Result<Markup> {
 }
 
 /// Draws the lines that make the first ticket of a sale its receipt too (VAT act, 173. §).
-fn sale(OfficeSale { quote, receipt, payment, vat, face, .. }: &OfficeSale) -> Markup {
+fn receipt_lines(OfficeSale { quote, receipt, payment, vat, face, .. }: &OfficeSale) -> Markup {
     html! {
         hr;
         div lang="hu" {

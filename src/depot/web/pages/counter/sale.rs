@@ -130,7 +130,7 @@ fn companion(form: &Form) -> Result<Option<Companion>> {
     }))
 }
 
-/// Reads the application from the form, and whether the pass is to go on a smart card.
+/// Reads the sale request from the form, and whether the pass is to go on a smart card.
 fn sale_request(request: &PageRequest) -> Result<(SaleRequest, bool)> {
     let (mut form, tariffs) = (request.form.clone(), request.depot.tariffs()?);
     let mut request_id: Option<String> = form.optional(label!("request_id"))?;
@@ -172,13 +172,13 @@ pub fn issue(request: &PageRequest) -> Result<Outcome> {
     let (sale_request, is_for_a_card) = sale_request(request)?;
     let counter = request.depot.counter();
     let sell = |sale_request: &SaleRequest| {
-        let issue = if is_for_a_card {
+        let sale = if is_for_a_card {
             counter.issue_on_card(sale_request, request.card_reader()?, request.author)?
         } else {
             counter.issue(sale_request, request.author)?
         };
-        let sold = say!("sold-on-receipt", product = issue.quote.name, receipt = issue.receipt);
-        Ok(Outcome::Print(ToPrint::Sale(Box::new(issue)), vec![sold]))
+        let sold = say!("sold-on-receipt", product = sale.quote.name, receipt = sale.receipt);
+        Ok(Outcome::Print(ToPrint::Sale(Box::new(sale)), vec![sold]))
     };
     if !request.form.is_from_a_page() {
         return sell(&sale_request);

@@ -9,8 +9,7 @@ use crate::depot::report::{Row, Table};
 use crate::depot::web::html::hidden;
 use crate::depot::web::request::{Form, Outcome, PageRequest, Question, ToPrint};
 use crate::fare::Money;
-use crate::support::error::refused;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{Bilingual, label, phrase, say};
 
 const HOLDERS_NAME: &str = "holders_name";

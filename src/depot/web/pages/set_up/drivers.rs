@@ -13,8 +13,7 @@ use crate::depot::web::request::{Outcome, PageRequest, Question};
 use crate::exchange::{Driver, Duty};
 use crate::fare::Money;
 use crate::record::DriverId;
-use crate::support::error::Result;
-use crate::support::error::refused;
+use crate::support::error::{Result, refused};
 use crate::support::text::{label, phrase, say};
 
 pub fn list(request: &PageRequest) -> Result<Outcome> {

@@ -7,8 +7,7 @@ use crate::depot::supply::Member;
 use crate::depot::web::html::hidden;
 use crate::depot::web::lock;
 use crate::depot::web::request::{Address, Outcome, PageRequest, Question};
-use crate::support::error::refused;
-use crate::support::error::{Code, Error, Result};
+use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{label, phrase, say};
 
 pub fn show(request: &PageRequest) -> Result<Outcome> {
