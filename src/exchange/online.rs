@@ -1,8 +1,8 @@
 //! What HTTPS adds: where a batch goes, and the answer that comes back.
 
-use std::fmt;
 use std::str::FromStr;
 
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 use super::MessageFault;
@@ -50,7 +50,8 @@ impl BundleOffer {
 
 /// The hash of a sealed bundle. Only the answer to a signed batch reveals it, so knowing it is also
 /// the permission to fetch the bundle.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Display)]
+#[display("{}", hex::encode(_0))]
 pub(crate) struct Digest([u8; 16]);
 
 impl Digest {
@@ -58,12 +59,6 @@ impl Digest {
         let mut digest = [0; 16];
         blake3::Hasher::new().update(bundle).finalize_xof().fill(&mut digest);
         Self(digest)
-    }
-}
-
-impl fmt::Display for Digest {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&hex::encode(self.0))
     }
 }
 

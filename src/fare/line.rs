@@ -1,9 +1,9 @@
 //! Line names, and the sets of them that a tariff speaks of.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use derive_more::Display;
 use unicode_normalization::UnicodeNormalization;
 
 use super::fault::FareFault;
@@ -11,7 +11,7 @@ use crate::support::text::listed;
 use crate::support::textual::serde_as_text;
 
 /// A line's name in capitals and without spaces, so `8 a` is `8A`. Names match only whole.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
 pub(crate) struct LineName(String);
 
 impl LineName {
@@ -51,18 +51,13 @@ impl FromStr for LineName {
     }
 }
 
-impl fmt::Display for LineName {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&self.0)
-    }
-}
-
 serde_as_text!(LineName);
 
 /// One line, or `900..999` for every line whose name begins with a number in that range.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
 pub(super) enum LinePattern {
     Named(LineName),
+    #[display("{}..{}", _0.start(), _0.end())]
     Numbered(RangeInclusive<u32>),
 }
 
@@ -91,18 +86,10 @@ impl FromStr for LinePattern {
     }
 }
 
-impl fmt::Display for LinePattern {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Named(name) => name.fmt(formatter),
-            Self::Numbered(range) => write!(formatter, "{}..{}", range.start(), range.end()),
-        }
-    }
-}
-
 serde_as_text!(LinePattern);
 
-#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize, Display)]
+#[display("{}", listed(_0))]
 pub(super) struct Lines(Vec<LinePattern>);
 
 impl Lines {
@@ -123,11 +110,5 @@ impl Lines {
             LinePattern::Named(name) => Some(name),
             LinePattern::Numbered(_) => None,
         })
-    }
-}
-
-impl fmt::Display for Lines {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&listed(&self.0))
     }
 }

@@ -5,6 +5,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
+use derive_more::Display;
 use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 
@@ -202,7 +203,8 @@ impl Sum for Money {
 }
 
 /// A VAT rate, a multiplier or a share, as in `77,78%`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
+#[display("{_0}%")]
 pub(crate) struct Percent(Decimal);
 
 impl Percent {
@@ -224,12 +226,6 @@ impl FromStr for Percent {
             return Err(MoneyFault::NegativePercentage(text.into()));
         }
         Ok(Self(number.normalize()))
-    }
-}
-
-impl fmt::Display for Percent {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}%", self.0)
     }
 }
 

@@ -1,9 +1,9 @@
 //! One version of a tariff.
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 use chrono::{NaiveDate, TimeDelta};
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 use super::line::Lines;
@@ -17,19 +17,14 @@ use crate::support::release::Release;
 use crate::support::text::{Bilingual, Dated, phrase, say};
 
 /// A fingerprint of a tariff's text, by which a barcode names the terms that it was sold under.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display)]
+#[display("{}", hex::encode(_0))]
 pub(crate) struct TariffId([u8; 4]);
 
 impl TariffId {
     pub fn of(text: &str) -> Self {
         let [a, b, c, d, ..] = *blake3::hash(text.trim().as_bytes()).as_bytes();
         Self([a, b, c, d])
-    }
-}
-
-impl fmt::Display for TariffId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&hex::encode(self.0))
     }
 }
 

@@ -1,7 +1,6 @@
 //! Checking a series of stored records from end to end.
 
-use std::fmt;
-
+use derive_more::Display;
 use serde::Serialize;
 
 use super::{Hash, Link, Record, Seq};
@@ -22,20 +21,14 @@ keywords! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Display)]
+#[display("unit {unit}, series {series}, records {first} to {last}: {problem}")]
 pub(crate) struct Finding {
     pub unit: UnitId,
     pub series: Series,
     pub problem: Problem,
     pub first: Seq,
     pub last: Seq,
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { unit, series, problem, first, last } = self;
-        write!(formatter, "unit {unit}, series {series}, records {first} to {last}: {problem}")
-    }
 }
 
 /// The check of one series, which is fed its records in order of `seq`. It remembers only those of

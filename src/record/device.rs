@@ -1,22 +1,28 @@
 //! The devices of a bus, and how they are.
 
-use std::fmt;
 use std::str::FromStr;
+
+use derive_more::Display;
 
 use super::fault::NameFault;
 use crate::support::text::{Bilingual, say};
 use crate::support::textual::{keywords, serde_as_text};
 
 /// A device of a bus, written as `printer` or `reader-2`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
 pub(crate) enum Device {
+    #[display("gps")]
     Gps,
+    #[display("printer")]
     Printer,
     /// A barcode reader, by the number of its door, from 1.
+    #[display("reader-{_0}")]
     Reader(u16),
     /// A stamper, by its address.
+    #[display("stamper-{_0}")]
     Stamper(u16),
     /// The port that all the stampers share.
+    #[display("stampers")]
     Stampers,
 }
 
@@ -29,18 +35,6 @@ impl Device {
             Self::Reader(door) => say!("device-name-reader", number = door),
             Self::Stamper(address) => say!("device-name-stamper", number = address),
             Self::Stampers => say!("device-name-stampers"),
-        }
-    }
-}
-
-impl fmt::Display for Device {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Gps => formatter.write_str("gps"),
-            Self::Printer => formatter.write_str("printer"),
-            Self::Reader(door) => write!(formatter, "reader-{door}"),
-            Self::Stamper(address) => write!(formatter, "stamper-{address}"),
-            Self::Stampers => formatter.write_str("stampers"),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Which release of kalauz something is, or needs.
 
-use std::fmt;
 use std::str::FromStr;
+
+use derive_more::Display;
 
 use super::text::{Quoted, faults};
 use super::textual::serde_as_text;
@@ -14,7 +15,8 @@ faults! {
 }
 
 /// A release, written as `1.1`. The third number of a version never changes what it can read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
+#[display("{major}.{minor}")]
 pub(crate) struct Release {
     major: u16,
     minor: u16,
@@ -36,12 +38,6 @@ impl FromStr for Release {
             (Some(major), Some(minor)) => Ok(Self { major, minor }),
             _ => Err(ReleaseFault::NotARelease(text.into())),
         }
-    }
-}
-
-impl fmt::Display for Release {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}.{}", self.major, self.minor)
     }
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use chrono::serde::{ts_seconds, ts_seconds_option};
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -131,7 +132,7 @@ impl UncheckedBarcode {
 
 /// The number of the card that a personal pass goes with. It is shown to the driver and never
 /// stored, so even its debug form hides it.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Display)]
 pub(crate) struct DocumentNumber(String);
 
 impl DocumentNumber {
@@ -148,12 +149,6 @@ impl FromStr for DocumentNumber {
             return Ok(Self(number));
         }
         Err(NumberFault::Document(Self::LONGEST))
-    }
-}
-
-impl fmt::Display for DocumentNumber {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&self.0)
     }
 }
 

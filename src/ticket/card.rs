@@ -1,15 +1,16 @@
 //! A pass on a smart card: the same contents as a barcode's, signed together with the card's UID.
 
-use std::fmt;
 use std::str::FromStr;
 
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 use super::{Issued, NumberFault, PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 use crate::support::error::{Context, Result};
 use crate::support::textual::serde_as_text;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Display)]
+#[display("{}", hex::encode_upper(_0))]
 pub(crate) struct CardUid(pub [u8; 7]);
 
 /// What a card's two slots hold, with no signature checked. Each is a length byte, the contents and
@@ -89,12 +90,6 @@ impl WrappedSecret {
 fn masked(bytes: [u8; 32], own: &SecretKey, other: &PublicKey) -> Option<[u8; 32]> {
     let mask = blake3::derive_key("kalauz 1 card secret", &own.agree_with(other)?);
     Some(std::array::from_fn(|at| bytes[at] ^ mask[at]))
-}
-
-impl fmt::Display for CardUid {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&hex::encode_upper(self.0))
-    }
 }
 
 impl FromStr for CardUid {

@@ -1,8 +1,8 @@
 //! Ed25519 keys, and signatures that hold for one purpose only.
 
-use std::fmt;
 use std::str::FromStr;
 
+use derive_more::Display;
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 
 use super::fault::KeyFault;
@@ -73,7 +73,8 @@ impl SecretKey {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[display("{}", hex::encode(_0))]
 pub(crate) struct PublicKey([u8; 32]);
 
 impl PublicKey {
@@ -94,12 +95,6 @@ impl FromStr for PublicKey {
 
     fn from_str(text: &str) -> Result<Self, KeyFault> {
         from_hex(text).map(Self).ok_or(KeyFault::NotAPublicKey)
-    }
-}
-
-impl fmt::Display for PublicKey {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&hex::encode(self.0))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use derive_more::Display;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::NumberFault;
@@ -18,7 +19,8 @@ identifier!(
 
 /// The name of one unbroken sequence of a unit's records and receipts. It is drawn at random, so a
 /// unit that has lost its disk needs nobody's help to avoid its old numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
+#[display("{}", String::from_utf8_lossy(_0))]
 pub(crate) struct Series([u8; 4]);
 
 impl Series {
@@ -47,12 +49,6 @@ impl FromStr for Series {
         let letters: Option<[u8; 4]> = text.to_ascii_uppercase().into_bytes().try_into().ok();
         let is_sound = |letters: &[u8; 4]| letters.iter().all(|it| Self::ALPHABET.contains(it));
         letters.filter(is_sound).map(Self).ok_or_else(|| NumberFault::Series(text.into()))
-    }
-}
-
-impl fmt::Display for Series {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&String::from_utf8_lossy(&self.0))
     }
 }
 
@@ -90,7 +86,7 @@ serde_as_text!(ReceiptNumber);
 
 /// The number on the paper that holds a passenger's identity. It must have a digit and no accent,
 /// which keeps names out.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
 pub(crate) struct Certificate(String);
 
 impl Certificate {
@@ -113,18 +109,12 @@ impl FromStr for Certificate {
     }
 }
 
-impl fmt::Display for Certificate {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&self.0)
-    }
-}
-
 serde_as_text!(Certificate);
 
 /// The number of a pass or ticket: fifteen digits, the most that a spreadsheet keeps. The depot
 /// draws serials at random, so after a restore from a backup it cannot count its way into those
 /// that it has forgotten.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
 pub(crate) struct Serial(u64);
 
 impl Serial {
@@ -165,12 +155,6 @@ impl FromStr for Serial {
     }
 }
 
-impl fmt::Display for Serial {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
-    }
-}
-
 /// A serial is text in JSON, and a number in the compact formats.
 impl Serialize for Serial {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -193,7 +177,8 @@ impl<'de> Deserialize<'de> for Serial {
 }
 
 /// The id of a shift or a trip. It is cut from the hash chain, so even two clones of a bus differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
+#[display("{}", hex::encode(_0))]
 pub(crate) struct Tag(pub [u8; 6]);
 
 impl FromStr for Tag {
@@ -201,12 +186,6 @@ impl FromStr for Tag {
 
     fn from_str(text: &str) -> Result<Self, NumberFault> {
         hex::FromHex::from_hex(text.trim()).map(Self).map_err(|_| NumberFault::Tag(text.into()))
-    }
-}
-
-impl fmt::Display for Tag {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&hex::encode(self.0))
     }
 }
 

@@ -1,11 +1,11 @@
 //! What varies from one model to the next: the device tables of `unit.toml`.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::num::{NonZeroU16, NonZeroU32};
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use derive_more::Display;
 use serde::Deserialize;
 
 use crate::bus::unit::StamperNumbers;
@@ -71,10 +71,12 @@ impl PrinterSettings {
 }
 
 /// Where a device is. Only a printer can be on the network.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
 pub(crate) enum Address {
+    #[display("{}", _0.display())]
     Path(PathBuf),
     /// `HOST:PORT`
+    #[display("tcp://{_0}")]
     Tcp(String),
 }
 
@@ -91,15 +93,6 @@ impl FromStr for Address {
                 Ok(Self::Tcp(place.to_owned()))
             }
             _ => Err(SettingFault::NotAnAddress(text.into())),
-        }
-    }
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Path(path) => path.display().fmt(formatter),
-            Self::Tcp(place) => write!(formatter, "tcp://{place}"),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! How near to their times the buses serve their stops.
 
+use derive_more::AddAssign;
+
 use crate::record::{Arrival, Reached};
 
 /// The delays that count as on time. A minute early strands a passenger; three late do not.
@@ -7,7 +9,7 @@ const ON_TIME_S: std::ops::RangeInclusive<i64> = -59..=180;
 /// A larger delay means that the driver started the wrong journey, and would swamp the mean.
 const BELIEVABLE_S: u64 = 2 * 3_600;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, AddAssign)]
 pub(crate) struct Punctuality {
     pub early: i64,
     pub on_time: i64,
@@ -31,14 +33,5 @@ impl Punctuality {
 
     pub fn stops(self) -> i64 {
         self.early + self.on_time + self.late
-    }
-}
-
-impl std::ops::AddAssign for Punctuality {
-    fn add_assign(&mut self, other: Self) {
-        self.early += other.early;
-        self.on_time += other.on_time;
-        self.late += other.late;
-        self.delay_s += other.delay_s;
     }
 }

@@ -1,10 +1,10 @@
 //! What was earned, by day and by series of receipts.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::str::FromStr;
 
 use chrono::NaiveDate;
+use derive_more::Display;
 use serde::Serialize;
 
 use super::{Entry, EntryKind};
@@ -13,7 +13,8 @@ use crate::record::Payment;
 use crate::ticket::{ReceiptNumber, Series, UnitId};
 
 /// A series of receipts: `101-K7M2`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Display)]
+#[display("{unit}-{series}")]
 pub(crate) struct Register {
     pub unit: UnitId,
     pub series: Series,
@@ -26,12 +27,6 @@ impl Register {
 
     pub fn receipt(&self, number: u32) -> ReceiptNumber {
         ReceiptNumber { unit: self.unit.clone(), series: self.series, number }
-    }
-}
-
-impl fmt::Display for Register {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}-{}", self.unit, self.series)
     }
 }
 

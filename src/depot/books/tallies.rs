@@ -1,9 +1,9 @@
 //! Fares, passengers and punctuality, by day, hour, line, product and stop.
 
 use std::collections::BTreeMap;
-use std::ops::AddAssign;
 
 use chrono::{NaiveDate, Timelike};
+use derive_more::AddAssign;
 
 use super::{Booked, Entry, EntryKind, Punctuality};
 use crate::fare::{LineName, Money};
@@ -24,7 +24,7 @@ keywords! {
 }
 
 /// The figures of one tally. A void or refund is subtracted on the day on which it is made.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, AddAssign)]
 pub(crate) struct Figures {
     pub tickets: i64,
     pub takings: Money,
@@ -32,17 +32,6 @@ pub(crate) struct Figures {
     pub rounding: Money,
     pub boardings: i64,
     pub refusals: i64,
-}
-
-impl AddAssign for Figures {
-    fn add_assign(&mut self, other: Self) {
-        self.tickets += other.tickets;
-        self.takings += other.takings;
-        self.vat += other.vat;
-        self.rounding += other.rounding;
-        self.boardings += other.boardings;
-        self.refusals += other.refusals;
-    }
 }
 
 /// Additions to the tallies, gathered in memory so that each row is written once.

@@ -5,6 +5,7 @@ mod code;
 use std::fmt;
 use std::sync::Arc;
 
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::code::Code;
@@ -13,7 +14,8 @@ use crate::support::text::{AnyError, AnyFault, Bilingual, Fault, Language, say};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A stable code for scripts, with a sentence for people.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, Display)]
+#[display("{}", message.en)]
 pub struct Error {
     pub(crate) code: Code,
     pub(crate) class: Class,
@@ -79,12 +81,6 @@ pub(crate) use refused;
 impl PartialEq for Error {
     fn eq(&self, other: &Self) -> bool {
         (self.code, self.class, &self.message) == (other.code, other.class, &other.message)
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message.en)
     }
 }
 
