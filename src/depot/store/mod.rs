@@ -16,7 +16,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::path::Path;
 
-use rusqlite::{Connection, Params, Row};
+use rusqlite::Connection;
 
 pub(crate) use self::books::shifts::Shifts;
 pub(crate) use self::office::log::Logged;
@@ -140,17 +140,8 @@ impl Store {
 }
 
 impl Queries for Store {
-    fn run(&self, sql: &str, values: impl Params) -> Result<usize> {
-        self.connection.run(sql, values)
-    }
-
-    fn each(
-        &self,
-        sql: &str,
-        values: impl Params,
-        take: impl FnMut(&Row) -> Result<()>,
-    ) -> Result<()> {
-        self.connection.each(sql, values, take)
+    fn connection(&self) -> &Connection {
+        &self.connection
     }
 }
 
