@@ -34,24 +34,13 @@ macro_rules! column {
     };
 }
 
-column!(
-    UnitId,
-    Series,
-    DriverId,
-    Tag,
-    LineName,
-    ProductId,
-    PublicKey,
-    Release,
-    ReceiptNumber,
-    Certificate,
-    Payment,
-    Percent as text
-);
+column!(UnitId, Series, DriverId, Tag, LineName, ProductId as text);
+column!(PublicKey, Release, ReceiptNumber, Certificate, Payment, Percent as text);
 column!(Money, i64, |money| money.as_forints(), |forints| Some(Money::forints(forints)));
 column!(Serial, i64, |serial| serial.as_key(), |key| Some(Serial::from_key(key)));
 column!(Edition, i64, |edition| edition.0, |number| Some(Edition(number)));
 column!(Hash, Vec<u8>, |hash| hash.0.to_vec(), |bytes| bytes.try_into().ok().map(Hash));
+
 impl ToSql for Marks {
     fn to_sql(&self, place: Assign) -> rusqlite::Result<()> {
         let bytes = postcard::to_stdvec(&(self, self.begun_by.map(|at| at.timestamp())))

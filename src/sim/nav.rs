@@ -3,11 +3,12 @@
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, Uri};
+use parking_lot::{Mutex, MutexGuard};
 use roxmltree::Document;
 use tokio::runtime::Runtime;
 
@@ -57,7 +58,7 @@ impl Nav {
     }
 
     pub fn office(&self) -> MutexGuard<'_, NavState> {
-        self.office.lock().unwrap_or_else(PoisonError::into_inner)
+        self.office.lock()
     }
 }
 
@@ -67,7 +68,7 @@ async fn answer(
     headers: HeaderMap,
     body: String,
 ) -> (StatusCode, String) {
-    let mut office = office.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut office = office.lock();
     office.heard.push(body.clone());
     let route = uri.path().trim_start_matches("/v1/");
     let is_let_in =

@@ -11,7 +11,6 @@ mod request;
 mod server;
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use self::access::limits::RateLimits;
 use self::access::sessions::Sessions;
@@ -32,11 +31,6 @@ struct Site {
     tracking: Tracking,
     smartcard: Option<PathBuf>,
     is_simulated: bool,
-}
-
-/// Locks a mutex even if it is poisoned: one request's panic must not take the others down.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn now() -> Moment {

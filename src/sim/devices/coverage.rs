@@ -3,11 +3,11 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::lock;
+use parking_lot::Mutex;
 
 /// The depot's side of a TLS 1.3 handshake is its first write; all after that may be an answer.
 const HANDSHAKE_WRITES: usize = 1;
@@ -59,7 +59,7 @@ impl Coverage {
         let coverage = Self { address: listener.local_addr()?, link: Arc::new(Mutex::new(link)) };
         let link = Arc::clone(&coverage.link);
         thread::spawn(move || {
-            for bus in listener.incoming().take_while(|_| !lock(&link).is_closed).flatten() {
+            for bus in listener.incoming().take_while(|_| !link.lock().is_closed).flatten() {
                 let _dropped_call = connect(bus, &link);
             }
         });
@@ -71,11 +71,11 @@ impl Coverage {
     }
 
     pub fn lead_to(&self, depot: SocketAddr) {
-        lock(&self.link).depot = Some(depot);
+        self.link.lock().depot = Some(depot);
     }
 
     pub fn reception(&self) -> Reception {
-        lock(&self.link).reception
+        self.link.lock().reception
     }
 
     pub fn set(&self, reception: Reception) {
@@ -84,28 +84,28 @@ impl Coverage {
 
     /// Sets the reception, which turns silent once at most `bytes` more have been moved.
     pub fn set_for(&self, reception: Reception, bytes: usize) {
-        let mut link = lock(&self.link);
+        let mut link = self.link.lock();
         (link.reception, link.ends_at) = (reception, link.bytes_moved.saturating_add(bytes));
     }
 
     pub fn answers_lost(&self) -> usize {
-        lock(&self.link).answers_lost
+        self.link.lock().answers_lost
     }
 
     /// Returns the most bytes that have gone up with no answer between them.
     pub fn largest_upload(&self) -> usize {
-        lock(&self.link).largest_upload
+        self.link.lock().largest_upload
     }
 
     /// Returns the bytes moved in both directions together.
     pub fn bytes_moved(&self) -> usize {
-        lock(&self.link).bytes_moved
+        self.link.lock().bytes_moved
     }
 }
 
 impl Drop for Coverage {
     fn drop(&mut self) {
-        lock(&self.link).is_closed = true;
+        self.link.lock().is_closed = true;
         let _wakes_the_listener = TcpStream::connect(self.address);
     }
 }
@@ -144,7 +144,7 @@ impl RelayState {
 }
 
 fn connect(bus: TcpStream, link: &Arc<Mutex<RelayState>>) -> io::Result<()> {
-    let address: Option<SocketAddr> = lock(link).depot;
+    let address: Option<SocketAddr> = link.lock().depot;
     let depot = TcpStream::connect(address.ok_or(io::ErrorKind::NotConnected)?)?;
     bus.set_nodelay(true).and(depot.set_nodelay(true))?;
     relay(bus.try_clone()?, depot.try_clone()?, Way::Up, Arc::clone(link));
@@ -161,7 +161,7 @@ fn relay(mut from: TcpStream, mut to: TcpStream, direction: Way, link: Arc<Mutex
             if count == 0 {
                 return Err(io::Error::from(io::ErrorKind::UnexpectedEof));
             }
-            let time = lock(&link).carry(direction, earlier, count)?.filter(|_| is_whole);
+            let time = link.lock().carry(direction, earlier, count)?.filter(|_| is_whole);
             is_whole = time.is_some();
             time.map_or(Ok(()), |time| {
                 thread::sleep(time);

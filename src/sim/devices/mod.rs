@@ -11,8 +11,6 @@ mod reader;
 mod socket;
 mod stampers;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use card_reader::CardReader;
 pub use coverage::{Coverage, Reception};
 pub use gps::Gps;
@@ -22,7 +20,3 @@ pub use pty::{Device, Plug, Pty};
 pub use reader::Reader;
 pub use socket::Socket;
 pub use stampers::Stampers;
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
-}

@@ -6,17 +6,16 @@ use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use parking_lot::{Mutex, MutexGuard};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
-
-use super::lock;
 
 pub(super) const TURN: Duration = Duration::from_millis(4);
 
@@ -91,7 +90,7 @@ impl<D: Device> Plug<D> {
             let mut unsent: Vec<u8> = Vec::new();
             while !seen.load(Ordering::Relaxed) {
                 let received = pty.read(TURN);
-                unsent.extend(lock(&device).turn(&received));
+                unsent.extend(device.lock().turn(&received));
                 unsent.drain(..pty.write(&unsent));
             }
         });
@@ -106,7 +105,7 @@ impl<D> Plug<D> {
     }
 
     pub fn device(&self) -> MutexGuard<'_, D> {
-        lock(&self.device)
+        self.device.lock()
     }
 
     pub fn unplug(&mut self) {

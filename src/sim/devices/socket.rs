@@ -2,11 +2,13 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::sync::{Arc, Weak};
 use std::thread;
 
+use parking_lot::{Mutex, MutexGuard};
+
+use super::Device;
 use super::pty::TURN;
-use super::{Device, lock};
 
 pub struct Socket<D> {
     address: SocketAddr,
@@ -24,9 +26,9 @@ impl<D: Device> Socket<D> {
         thread::spawn(move || {
             while let Some(device) = Weak::upgrade(&device) {
                 thread::sleep(TURN);
-                let mut call = lock(&call);
+                let mut call = call.lock();
                 let stream = call.take().or_else(|| Some(listener.accept().ok()?.0));
-                *call = stream.filter(|stream| turn(stream, &mut *lock(&device)).is_ok());
+                *call = stream.filter(|stream| turn(stream, &mut *device.lock()).is_ok());
             }
         });
         Ok(socket)
@@ -37,11 +39,11 @@ impl<D: Device> Socket<D> {
     }
 
     pub fn device(&self) -> MutexGuard<'_, D> {
-        lock(&self.device)
+        self.device.lock()
     }
 
     pub fn hang_up(&self) {
-        *lock(&self.call) = None;
+        *self.call.lock() = None;
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::convert::Infallible;
 use std::error::Error;
-use std::fmt;
 use std::num::{IntErrorKind, ParseIntError};
+
+use derive_more::Display;
 
 use super::{Bilingual, Language, word};
 
@@ -92,17 +93,12 @@ impl Fault for Infallible {
 }
 
 /// The text that a parser refused. It is shown in quotes, with control characters escaped.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
+#[display("{_0:?}")]
 pub(crate) struct Quoted(String);
 
 impl From<&str> for Quoted {
     fn from(text: &str) -> Self {
         Self(text.to_owned())
-    }
-}
-
-impl fmt::Display for Quoted {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{:?}", self.0)
     }
 }

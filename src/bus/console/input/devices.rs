@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 use std::{fs, thread};
 
 use evdev::{AbsoluteAxisCode as Axis, Device, EventSummary, KeyCode};
+use parking_lot::Mutex;
 
 use super::contacts::{Contacts, Touch};
 use crate::bus::device::Keyboard;
@@ -28,7 +29,7 @@ pub(in crate::bus::console) fn listen(
 ) {
     let open: Arc<Mutex<BTreeSet<PathBuf>>> = Arc::default();
     let set_open = move |path: &Path, is_open: bool| {
-        let mut open = open.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut open = open.lock();
         if is_open { open.insert(path.to_owned()) } else { open.remove(path) }
     };
     thread::spawn(move || {

@@ -15,7 +15,7 @@ use crate::depot::books::Role::Administrator;
 use crate::depot::web::html::Frame;
 use crate::depot::web::request::form::{self, TOKEN};
 use crate::depot::web::request::{Address, Form, PageRequest, dispatch};
-use crate::depot::web::{Site, lock, now};
+use crate::depot::web::{Site, now};
 use crate::depot::{Author, Depot};
 use crate::support::error::{Error, Result, refused};
 use crate::support::text::Language;
@@ -92,7 +92,7 @@ async fn serve(
     frame: Frame,
 ) -> Result<Response> {
     let is_post = request.method() == Method::POST;
-    let takes_files = lock(&session.member).role == Administrator;
+    let takes_files = session.member.lock().role == Administrator;
     let form = Form::read(request, takes_files).await?;
     if is_post && blake3::Hash::from_hex(form.raw(TOKEN)).ok() != Some(session.form_token) {
         return Err(cross_site());
@@ -102,7 +102,7 @@ async fn serve(
     let work = move |depot: &Depot| {
         // A second click drops the first request but not its work, so the work holds the lock.
         let _turn = turn;
-        let member = lock(&session.member).clone();
+        let member = session.member.lock().clone();
         if is_post && frame.address.path == "/logout" {
             shared.sessions.end(&session);
             let cookie = [(header::SET_COOKIE, cookies::for_no_session())];

@@ -3,14 +3,13 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::net::IpAddr;
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
+use parking_lot::Mutex;
 
-use crate::depot::web::lock;
 use crate::support::error::{Code, Error, Result, refused};
 use crate::support::input::{SizeFault, SizeLimit};
 use crate::support::text::{Fault, say};
@@ -52,7 +51,7 @@ impl<K: Hash + Eq> RateLimit<K> {
     }
 
     pub fn take_turn(&self, key: K, now: Instant) -> Result<()> {
-        let mut all = lock(&self.rested_at);
+        let mut all = self.rested_at.lock();
         if all.len() >= KEYS_KEPT {
             all.retain(|_, rested| *rested > now);
         }
@@ -68,7 +67,7 @@ impl<K: Hash + Eq> RateLimit<K> {
 
     /// Gives a turn back to `key`, so that a login that succeeds does not count.
     pub fn give_back(&self, key: &K) {
-        if let Some(rested) = lock(&self.rested_at).get_mut(key) {
+        if let Some(rested) = self.rested_at.lock().get_mut(key) {
             *rested -= self.interval;
         }
     }

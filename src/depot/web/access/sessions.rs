@@ -1,11 +1,12 @@
 //! Who is logged in. Sessions live in memory, so a restart ends them all.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
 use crate::depot::supply::Member;
-use crate::depot::web::lock;
 use crate::depot::web::request::SessionState;
 use crate::support::error::Result;
 use crate::support::secret;
@@ -39,7 +40,7 @@ impl Sessions {
             state: Mutex::new(state),
             turn: Arc::default(),
         };
-        let mut all = lock(&self.0);
+        let mut all = self.0.lock();
         let oldest = all.values().map(|it| it.began).min().filter(|_| all.len() >= MOST_SESSIONS);
         all.retain(|_, it| it.began.elapsed() < LIFETIME && Some(it.began) != oldest);
         all.insert(blake3::hash(cookie.as_bytes()), Arc::new(session));
@@ -47,11 +48,11 @@ impl Sessions {
     }
 
     pub fn find(&self, cookie: &str) -> Option<Arc<Session>> {
-        let session = lock(&self.0).get(&blake3::hash(cookie.as_bytes())).cloned();
+        let session = self.0.lock().get(&blake3::hash(cookie.as_bytes())).cloned();
         session.filter(|it| it.began.elapsed() < LIFETIME)
     }
 
     pub fn end(&self, session: &Session) {
-        lock(&self.0).retain(|_, it| it.form_token != session.form_token);
+        self.0.lock().retain(|_, it| it.form_token != session.form_token);
     }
 }

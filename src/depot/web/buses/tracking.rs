@@ -1,17 +1,18 @@
 //! The positions that the buses report, and the GTFS-Realtime route that publishes them.
 
 use std::net::SocketAddr;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{ConnectInfo, Path, State};
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
+use parking_lot::Mutex;
 
 use crate::depot::Depot;
 use crate::depot::report::realtime::{Feed, LatestPositions, TimetableIndex, Vehicle};
 use crate::depot::web::access::limits;
-use crate::depot::web::{Site, lock, now};
+use crate::depot::web::{Site, now};
 use crate::exchange::Progress;
 use crate::support::error::{Result, refused};
 use crate::ticket::UnitId;
@@ -42,15 +43,15 @@ impl Tracking {
     }
 
     pub fn note(&self, unit: &UnitId, progress: Option<Progress>) {
-        lock(&self.latest).note(unit, progress.filter(|_| self.is_on()), now());
+        self.latest.lock().note(unit, progress.filter(|_| self.is_on()), now());
     }
 
     pub fn vehicles(&self) -> Vec<Vehicle> {
-        lock(&self.latest).vehicles(now())
+        self.latest.lock().vehicles(now())
     }
 
     pub fn index(&self, depot: &Depot) -> Result<Arc<TimetableIndex>> {
-        let mut known = lock(&self.index);
+        let mut known = self.index.lock();
         let index = depot.reports().timetable_index(known.take(), now())?;
         Ok(Arc::clone(known.insert(index)))
     }

@@ -2,10 +2,10 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::sync::MutexGuard;
 
 use chrono::NaiveDate;
 use maud::Markup;
+use parking_lot::MutexGuard;
 
 use super::form::AGREED;
 use super::{Address, Form, Question, SessionState, ToPrint};
@@ -14,7 +14,6 @@ use crate::depot::report::{Period, Reports};
 use crate::depot::supply::Member;
 use crate::depot::web::access::sessions::Session;
 use crate::depot::web::buses::tracking::Tracking;
-use crate::depot::web::lock;
 use crate::depot::{Author, Depot};
 use crate::fare::Moment;
 use crate::support::error::{Result, refused};
@@ -80,7 +79,7 @@ impl PageRequest<'_> {
     }
 
     pub fn state(&self) -> MutexGuard<'_, SessionState> {
-        lock(&self.session.state)
+        self.session.state.lock()
     }
 
     /// Whether to go ahead: these very changes were agreed to, or there are none, or a script asks.

@@ -3,13 +3,13 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex};
 
+use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use crate::depot::Depot;
-use crate::depot::web::lock;
 use crate::support::error::{Context, Result};
 
 type Task = Box<dyn FnOnce(&Depot) + Send>;
@@ -66,5 +66,5 @@ impl Workers {
 }
 
 fn next(queue: &Mutex<Receiver<Task>>) -> Option<Task> {
-    lock(queue).recv().ok()
+    queue.lock().recv().ok()
 }

@@ -5,7 +5,6 @@ use maud::{Markup, html};
 use crate::depot::books::Role;
 use crate::depot::supply::Member;
 use crate::depot::web::html::hidden;
-use crate::depot::web::lock;
 use crate::depot::web::request::{Address, Outcome, PageRequest, Question};
 use crate::support::error::{Code, Error, Result, refused};
 use crate::support::text::{label, phrase, say};
@@ -102,6 +101,6 @@ pub fn change_password(request: &PageRequest) -> Result<Outcome> {
         return Err(Error::bad_input(Code::BadValue, say!("passwords-differ")));
     }
     let member = request.depot.staff().change_password(old, new, request.author)?;
-    *lock(&request.session.member) = member;
+    *request.session.member.lock() = member;
     Outcome::changed(say!("password-changed"))
 }
