@@ -114,6 +114,10 @@ impl BundleStore {
         with_card_secrets(parsed.map_err(damaged)?, &view).map(Some)
     }
 
+    pub fn check_structure(&self) -> Result<()> {
+        sqlite::check_structure(&self.0)
+    }
+
     pub fn journey_store(&self) -> StoredJourneys<'_> {
         StoredJourneys(&self.0)
     }

@@ -117,6 +117,10 @@ impl Courier {
         bytes: &[u8],
     ) -> Result<(Applied, Option<Reference>)> {
         let bundle = Bundle::open(bytes, &self.identity.depot_key);
-        store.apply(bundle.map_err(|why| why.into_error(say!("the-bundle")))?)
+        let outcome = store.apply(bundle.map_err(|why| why.into_error(say!("the-bundle")))?);
+        if outcome.as_ref().is_err_and(Error::is_a_violated_constraint) {
+            store.check_structure()?;
+        }
+        outcome
     }
 }

@@ -45,6 +45,8 @@ struct Stores {
     backlog: Vec<SealedRecord>,
     /// How many records have been written since the last urgent one, that one included.
     since_urgent: Option<u64>,
+    /// Whether the last commit violated one of the journal's constraints.
+    was_refused: bool,
     bundle: BundleStore,
     bundle_damage: RefCell<Option<Error>>,
 }
@@ -69,9 +71,17 @@ impl Machine {
         let setup =
             Setup { identity: courier.identity().clone(), rules: config.rules(), reference, boot };
         let (backlog, bundle_damage) = (Vec::new(), RefCell::new(None));
+        let stores = Stores {
+            journal,
+            backlog,
+            since_urgent: None,
+            was_refused: false,
+            bundle,
+            bundle_damage,
+        };
         let mut machine = Self {
             unit: Unit::new(setup, state, reading),
-            stores: Stores { journal, backlog, since_urgent: None, bundle, bundle_damage },
+            stores,
             reserve,
             data: config.data.clone(),
             kept: TimeDelta::days(config.disk.keep_days.0.into()),
@@ -98,11 +108,7 @@ impl Machine {
                 _ if self.unit.disk() == DiskState::Full => return self.keep_in_memory(decision),
                 _ => self.stores.commit(&decision.records, &decision.state),
             };
-            let Err(mut error) = outcome else { return self.unit.adopt(decision) };
-            // A violated constraint is a bug of ours, unless the file really is damaged.
-            if error.is_a_violated_constraint() {
-                error = self.stores.journal.check_structure().err().unwrap_or(error);
-            }
+            let Err(error) = outcome else { return self.unit.adopt(decision) };
             // A failure changes what the unit knows, so it decides again, and may refuse a sale.
             if error.is_damage() && std::mem::take(&mut may_replace_journal) {
                 self.replace_journal(&error, reading);
@@ -278,7 +284,14 @@ impl Machine {
 
 impl Stores {
     fn commit(&mut self, records: &[SealedRecord], state: &State) -> Result<()> {
-        self.journal.commit(self.backlog.iter().chain(records), state)?;
+        let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
+        // A violated constraint is a bug of ours, unless the file really is damaged. Finding that
+        // out reads the whole file, so it is not done again for each retry.
+        let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
+        if !std::mem::replace(&mut self.was_refused, is_refused) && is_refused {
+            self.journal.check_structure()?;
+        }
+        outcome?;
         for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(records) {
             self.since_urgent =
                 if record.is_urgent() { Some(1) } else { self.since_urgent.map(|it| it + 1) };
