@@ -52,7 +52,7 @@ impl ToSql for Marks {
 impl FromSql for Marks {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
         let (marks, Appended::<Option<i64>>(begun_by)) =
-            postcard::from_bytes(value.as_blob()?).map_err(|_| FromSqlError::InvalidType)?;
+            postcard::from_bytes(value.as_blob()?).map_err(FromSqlError::other)?;
         Ok(Self { begun_by: begun_by.and_then(Moment::from_timestamp_secs), ..marks })
     }
 }

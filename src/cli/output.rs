@@ -133,5 +133,5 @@ impl Output {
 fn write_error(error: io::Error) -> Error {
     let code =
         if error.kind() == io::ErrorKind::BrokenPipe { Code::ReaderGone } else { Code::Failed };
-    Error::refused(code, format!("cannot write the output: {error}"))
+    Error::refused(code, format!("cannot write the output: {error}")).caused_by(error.into())
 }

@@ -8,16 +8,16 @@ use zstd::bulk::Compressor;
 
 use crate::support::error::{Code, Context, Error, Result};
 use crate::support::input::{SizeFault, SizeLimit};
-use crate::support::text::{Bilingual, Fault, faults, say};
+use crate::support::text::{AnyError, Bilingual, Fault, faults, say};
 use crate::ticket::{PublicKey, Purpose, SIGNATURE_BYTES, SecretKey};
 
 const VERSION: u8 = 1;
 
 faults! {
     /// Why a message was not opened.
-    #[derive(Clone, PartialEq)]
     MessageFault {
         Malformed = "fault-malformed-message",
+        Undecodable(#[source] detail: AnyError) = "fault-malformed-message",
         Newer(version: u8) = "fault-newer-message",
         BadSignature = "fault-bad-signature",
         TooLarge(#[source] cause: SizeFault) = "fault-message-too-large",
@@ -28,7 +28,7 @@ impl MessageFault {
     /// Makes the error to report. `what` names the message that was refused: `say!("the-bundle")`.
     pub fn into_error(self, what: Bilingual) -> Error {
         let code = match self {
-            Self::Malformed => Code::Malformed,
+            Self::Malformed | Self::Undecodable(_) => Code::Malformed,
             Self::Newer(_) => Code::NewerVersion,
             Self::BadSignature => Code::BadSignature,
             Self::TooLarge(_) => Code::TooLarge,
@@ -67,9 +67,8 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
     fn peek(bytes: &[u8]) -> Result<(Self::Header, &[u8]), MessageFault> {
         match bytes.split_first_chunk::<4>() {
             Some(([_, magic @ ..], _)) if *magic != Self::MAGIC => Err(MessageFault::Malformed),
-            Some(([VERSION, ..], rest)) => {
-                postcard::take_from_bytes(rest).map_err(|_| MessageFault::Malformed)
-            }
+            Some(([VERSION, ..], rest)) => postcard::take_from_bytes(rest)
+                .map_err(|error| MessageFault::Undecodable(error.into())),
             Some(([version @ 2..=255, ..], _)) => Err(MessageFault::Newer(*version)),
             _ => Err(MessageFault::Malformed),
         }
@@ -88,8 +87,8 @@ pub(crate) trait Signed: Serialize + DeserializeOwned {
         let mut body: Vec<u8> = Vec::with_capacity(stated.min(Self::UNPACKED_LIMIT.bytes) as usize);
         zstd::Decoder::with_dictionary(packed, Self::DICTIONARY.as_bytes())
             .and_then(|decoder| decoder.take(Self::UNPACKED_LIMIT.bytes + 1).read_to_end(&mut body))
-            .map_err(|_| MessageFault::Malformed)?;
+            .map_err(|error| MessageFault::Undecodable(error.into()))?;
         Self::UNPACKED_LIMIT.admit(body.len() as u64).map_err(MessageFault::TooLarge)?;
-        postcard::from_bytes(&body).map_err(|_| MessageFault::Malformed)
+        postcard::from_bytes(&body).map_err(|error| MessageFault::Undecodable(error.into()))
     }
 }

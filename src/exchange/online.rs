@@ -146,6 +146,6 @@ impl Reply {
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, MessageFault> {
         let body = bytes.strip_prefix(&[Self::VERSION]).ok_or(MessageFault::Malformed)?;
-        postcard::from_bytes(body).map_err(|_| MessageFault::Malformed)
+        postcard::from_bytes(body).map_err(|error| MessageFault::Undecodable(error.into()))
     }
 }

@@ -56,9 +56,9 @@ fn a_message_that_unpacks_beyond_its_limit_is_refused() {
 fn a_newer_version_and_a_signature_for_another_purpose_are_refused() {
     let mut sealed = bundle().seal(&key()).unwrap();
     let as_batch = key().sign(Purpose::Batch, sealed[..sealed.len() - 64].to_vec());
-    assert_eq!(Bundle::open(&as_batch, &key().public()), Err(MessageFault::BadSignature));
+    assert!(matches!(Bundle::open(&as_batch, &key().public()), Err(MessageFault::BadSignature)));
     sealed[0] = 2;
-    assert_eq!(Bundle::open(&sealed, &key().public()), Err(MessageFault::Newer(2)));
+    assert!(matches!(Bundle::open(&sealed, &key().public()), Err(MessageFault::Newer(2))));
 }
 
 proptest! {

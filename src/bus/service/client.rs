@@ -61,6 +61,7 @@ impl Client {
             };
             let en = format!("cannot reach the service at {}: {error}; {hint}", self.0.display());
             Error::refused(Code::ServiceDown, Bilingual { en, ..say!("service-down") })
+                .caused_by(error.into())
         })
     }
 }

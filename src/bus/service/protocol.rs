@@ -49,8 +49,10 @@ impl Request {
             let cause = format!("a request is at most {LONGEST_REQUEST} bytes");
             return Err(Error::bad_input(Code::TooLarge, cause));
         }
-        serde_json::from_slice(line)
-            .map_err(|error| Error::bad_input(Code::BadRequest, format!("not a request: {error}")))
+        serde_json::from_slice(line).map_err(|error| {
+            Error::bad_input(Code::BadRequest, format!("not a request: {error}"))
+                .caused_by(error.into())
+        })
     }
 }
 

@@ -4,7 +4,6 @@
 //! rows either selects two or three columns and reads them by position, right beside its text, or
 //! looks the names up in a list of its own, as `entries.rs` does.
 
-use std::fmt::Display;
 use std::str::FromStr;
 
 use rusqlite::{Row, RowIndex};
@@ -14,6 +13,7 @@ use serde::de::DeserializeOwned;
 use crate::fare::Moment;
 use crate::support::error::{Context, Result};
 use crate::support::sqlite::damaged;
+use crate::support::text::AnyError;
 
 /// Inserts one row. As in a struct literal, a column without a value takes the variable of its
 /// name. `insert!(self.db, "INSERT INTO names" { driver, since: 0 })` runs `INSERT INTO names
@@ -52,14 +52,20 @@ pub(super) fn moment_if_any(row: &Row, column: &str) -> Result<Option<Moment>> {
 }
 
 /// Reads a column of text and parses it.
-pub(super) fn parsed<T: FromStr<Err: Display>>(row: &Row, column: impl RowIndex) -> Result<T> {
-    row.get::<_, String>(column)?.parse().map_err(|error: T::Err| damaged(error.to_string()))
+pub(super) fn parsed<T: FromStr<Err: Into<AnyError>>>(
+    row: &Row,
+    column: impl RowIndex,
+) -> Result<T> {
+    row.get::<_, String>(column)?.parse().map_err(damaged)
 }
 
 /// Like [`parsed`], but NULL and the empty text are read as `None`.
-pub(super) fn parsed_if_any<T: FromStr<Err: Display>>(row: &Row, name: &str) -> Result<Option<T>> {
+pub(super) fn parsed_if_any<T: FromStr<Err: Into<AnyError>>>(
+    row: &Row,
+    name: &str,
+) -> Result<Option<T>> {
     let text: Option<String> = row.get(name)?;
-    text.filter(|text| !text.is_empty()).map(|_| parsed(row, name)).transpose()
+    text.filter(|text| !text.is_empty()).map(|text| text.parse().map_err(damaged)).transpose()
 }
 
 pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {

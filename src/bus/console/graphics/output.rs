@@ -139,11 +139,12 @@ impl DrmOutput {
         let OutputChoice::Card { path, connector: name } = wanted else {
             return Ok(Self::any(audience));
         };
-        let fault = |cause: &dyn std::fmt::Display| {
-            Error::refused(Code::DeviceFault, format!("cannot draw on {}: {cause}", path.display()))
+        let fault = |cause: io::Error| {
+            let message = format!("cannot draw on {}: {cause}", path.display());
+            Error::refused(Code::DeviceFault, message).caused_by(cause.into())
         };
-        let card = GraphicsCard::open(path).map_err(|it| fault(&it))?;
-        let mut connected = card.connected().map_err(|it| fault(&it))?;
+        let card = GraphicsCard::open(path).map_err(fault)?;
+        let mut connected = card.connected().map_err(fault)?;
         let names = crate::support::text::listed(&connected);
         connected.retain(|it| {
             name.as_ref().is_none_or(|name| it.to_string().eq_ignore_ascii_case(name))
@@ -153,9 +154,10 @@ impl DrmOutput {
         }
         let free = connected.into_iter().find(|it| card.claim(it.handle()));
         let free = free.ok_or_else(|| {
-            fault(&format_args!("no such display is connected and free (connected: {names})"))
+            let cause = format!("no such display is connected and free (connected: {names})");
+            fault(io::Error::other(cause))
         })?;
-        Self::on(card, &free).map(Some).map_err(|it| fault(&it))
+        Self::on(card, &free).map(Some).map_err(fault)
     }
 
     fn any(audience: Audience) -> Option<Self> {

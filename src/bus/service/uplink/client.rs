@@ -23,9 +23,13 @@ pub(super) struct Answered {
     pub took: Duration,
 }
 
+#[derive(Debug, thiserror::Error)]
 enum CallFailure {
+    #[error("no answer in {} s", .0.as_secs())]
     Silence(Duration),
+    #[error(transparent)]
     Error(reqwest::Error),
+    #[error("its reply is {0}")]
     TooLarge(SizeFault),
 }
 
@@ -75,17 +79,12 @@ impl DepotClient {
         if !matches!(&cause, CallFailure::Error(error) if error.is_connect()) {
             call_size.broke_off();
         }
-        let cause = match cause {
-            CallFailure::Silence(limit) => {
-                self.timeout.ran_out();
-                format!("no answer in {} s", limit.as_secs())
-            }
-            CallFailure::Error(error) => root_cause(&error),
-            CallFailure::TooLarge(cause) => format!("its reply is {cause}"),
-        };
+        if matches!(cause, CallFailure::Silence(_)) {
+            self.timeout.ran_out();
+        }
         let origin = self.depot.origin().ascii_serialization();
-        let message = format!("cannot reach the depot at {origin}: {cause}");
-        Error::refused(Code::DepotUnreachable, message)
+        let message = format!("cannot reach the depot at {origin}: {}", root_cause(&cause));
+        Error::refused(Code::DepotUnreachable, message).caused_by(cause.into())
     }
 }
 

@@ -86,9 +86,10 @@ pub fn too_large(fault: SizeFault) -> Error {
 pub async fn read_body(request: Request, limit: SizeLimit) -> Result<Bytes> {
     check_length(&request, limit)?;
     let reading = axum::body::to_bytes(request.into_body(), limit.bytes as usize);
-    let reading = tokio::time::timeout(BODY_TIME, reading);
-    let body: Option<Bytes> = reading.await.ok().and_then(Result::ok);
-    body.ok_or_else(|| refused!(TooLarge, "fault-not-whole", what = say!(limit.what)))
+    let not_whole = || refused!(TooLarge, "fault-not-whole", what = say!(limit.what));
+    let body = tokio::time::timeout(BODY_TIME, reading).await;
+    body.map_err(|late| not_whole().caused_by(late.into()))?
+        .map_err(|cause| not_whole().caused_by(cause.into()))
 }
 
 /// Answers a program, not a person, with an error's status and its message as plain text.

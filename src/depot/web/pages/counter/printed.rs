@@ -110,8 +110,8 @@ fn pass(sale: &OfficeSale, ticket: &IssuedTicket, language: Language) -> Result<
 }
 
 fn qr_code(barcode: &str) -> Result<Markup> {
-    let code = QrCode::with_error_correction_level(barcode, EcLevel::M);
-    let code = code.map_err(|error| error.to_string()).cannot("make the QR code")?;
+    let code =
+        QrCode::with_error_correction_level(barcode, EcLevel::M).cannot("make the QR code")?;
     let image = code.render::<svg::Color>().build();
     // The image is made of numbers alone, and its XML declaration has no place in HTML.
     Ok(PreEscaped(image.find("<svg").map_or("", |start| &image[start..]).to_owned()))
