@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 use serde_json::Value;
 
@@ -52,36 +53,80 @@ fn a_sound_journal_that_refuses_a_write_stays_in_place_and_loses_nothing() {
     let depot = Depot::new();
     let bus = depot.working_bus("101");
     let (ticket, before) = (depot.issue("single").1, bus.sell());
-    let journal = rusqlite::Connection::open(bus.folder.join("data/journal/journal.db")).unwrap();
-    let bug = "CREATE TRIGGER bug BEFORE INSERT ON records BEGIN SELECT raise(ABORT, 'a bug'); END";
-    journal.execute_batch(bug).unwrap();
+    let journal = bus.folder.join("data/journal/journal.db");
+    alter(&journal, &refusing("records", "raise(ABORT, 'a bug')"));
     assert_eq!(bus.ctl(&["sell", "single-onboard"]).failure().0, 1);
     bus.beep_for(&ticket);
     assert!(bus.log().contains("a bug") && !bus.folder.join("data/damaged-journal-1").exists());
 
-    journal.execute_batch("DROP TRIGGER bug").unwrap();
+    alter(&journal, "DROP TRIGGER refusal");
     bus.await_status("/disk", "roomy");
     assert_eq!(series_of(&bus.sell()), series_of(&before));
     assert_eq!(bus.outcomes(), ["show"]);
     bus.run(&["journal", "verify"]).ok();
 }
 
-/// The row that breaks its own table's constraint makes the file fail SQLite's check.
+/// A row that breaks its own table's constraint makes the file fail SQLite's check.
+const ROT: &str = "PRAGMA ignore_check_constraints = ON;
+    CREATE TABLE rot (value CHECK (value = 1)); INSERT INTO rot VALUES (2);";
+
+/// Makes every insert into `table` fail, by evaluating `failure`.
+fn refusing(table: &str, failure: &str) -> String {
+    format!(
+        "DROP TRIGGER IF EXISTS refusal;
+        CREATE TRIGGER refusal BEFORE INSERT ON {table} BEGIN SELECT {failure}; END;"
+    )
+}
+
+fn alter(database: &Path, sql: &str) {
+    rusqlite::Connection::open(database).unwrap().execute_batch(sql).unwrap();
+}
+
 #[test]
 fn an_unsound_journal_that_refuses_a_write_is_set_aside_and_the_sale_goes_through() {
     let depot = Depot::new();
     let bus = depot.working_bus("101");
     let before = bus.sell();
-    let journal = rusqlite::Connection::open(bus.folder.join("data/journal/journal.db")).unwrap();
-    let damage = "PRAGMA ignore_check_constraints = ON;
-        CREATE TABLE rot (value CHECK (value = 1)); INSERT INTO rot VALUES (2);
-        CREATE TRIGGER refusal BEFORE INSERT ON records BEGIN SELECT raise(ABORT, 'no'); END";
-    journal.execute_batch(damage).unwrap();
-    drop(journal);
+    let sql = format!("{ROT} {}", refusing("records", "raise(ABORT, 'no')"));
+    alter(&bus.folder.join("data/journal/journal.db"), &sql);
 
     assert_ne!(series_of(&bus.sell()), series_of(&before));
     assert!(bus.folder.join("data/damaged-journal-1/journal.db").exists());
     assert_eq!(bus.records_of("sale").len(), 2);
+}
+
+/// The overflow stands in for a full disk: it fails the write without violating a constraint.
+#[test]
+fn an_unsound_journal_that_refuses_its_backlog_is_set_aside_too() {
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let journal = bus.folder.join("data/journal/journal.db");
+    alter(&journal, &refusing("records", "abs(-9223372036854775807 - 1)"));
+    bus.beep_for(&depot.issue("single").1);
+    bus.await_status("/disk", "full");
+
+    alter(&journal, &format!("BEGIN; {ROT} {} COMMIT;", refusing("records", "raise(ABORT, 'no')")));
+    bus.await_status("/disk", "roomy");
+    assert!(bus.folder.join("data/damaged-journal-1/journal.db").exists());
+    assert_eq!(bus.outcomes(), ["show"]);
+}
+
+#[test]
+fn an_unsound_bundle_store_that_refuses_a_block_is_rebuilt() {
+    let mut depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let sql = format!("{ROT} {}", refusing("denials", "raise(ABORT, 'no')"));
+    alter(&bus.folder.join("data/bundle/bundle.db"), &sql);
+    let (serial, pass) = depot.issue("day");
+    depot.run(&["block", &serial]).ok();
+    depot.serve();
+
+    until("the rebuilt store", || {
+        bus.ctl(&["sync"]);
+        bus.folder.join("data/damaged-bundle-1").exists().then_some(())
+    });
+    bus.ctl(&["sync"]).ok();
+    assert_eq!(bus.scan(&pass), "blocked");
 }
 
 #[test]
