@@ -111,7 +111,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "ID", allow_hyphen_values = true)]
         request_id: Option<String>,
     },
-    /// Settle a print whose outcome is unknown
+    /// Resolve a print whose outcome is unknown
     Resolve {
         receipt: ReceiptNumber,
         /// printed, reprint or void

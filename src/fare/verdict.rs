@@ -9,7 +9,7 @@ use crate::support::textual::keywords;
 keywords! {
     Verdict, worded "verdict-" {
         Accept = "accept",
-        /// The ticket is valid once the driver has seen some documents.
+        /// The ticket is valid once the driver has checked what [`Ruling::show`] lists.
         Show = "show",
         Refuse = "refuse",
     }
@@ -94,7 +94,8 @@ impl Ruling {
         Self { clause: Some(clause.to_owned()), ..self }
     }
 
-    /// Makes a good verdict wait for the driver to see one more thing.
+    /// Makes a good verdict wait for the driver to see one more thing, which is a noun phrase with
+    /// a `see-` key. The driver's queue has room only for the first.
     pub fn once_seen(mut self, thing: Bilingual) -> Self {
         if self.is_good() {
             self.verdict = Verdict::Show;

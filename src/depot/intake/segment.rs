@@ -132,9 +132,9 @@ impl Intake<'_> {
                 uses.add(booked, id, series);
             }
             let (arrived, booking) = (Some(now.timestamp()), booked.map(Booking::of));
-            let filed =
+            let packed =
                 PackedRecord { id, arrived, is_twin, booking, body: link.body.as_str().into() };
-            RecordSpan::of(link, filed).join(&mut spans);
+            RecordSpan::of(link, packed).join(&mut spans);
         }
         spans.iter().try_for_each(|span| self.records.add(series, span))?;
         posting.write(Some(clock.day(now)))?;

@@ -1,8 +1,7 @@
 //! The first page's warnings, and the steps of setting up a new depot.
 //!
-//! To add a warning, write a check and put it in [`CHECKS`]. Its words are a `to-do-` message in
-//! each language's `depot.ftl`, and its [`Topic`] decides which page it links to. Until a bus has
-//! reported, only the office's topics are shown: `web/pages/today/first_page.rs` lists them.
+//! To add a warning, write a check and put it in [`CHECKS`]. Its [`Topic`] decides which page it
+//! links to. Unless another page words it already, give it a `to-do-` message in both `depot.ftl`.
 
 use chrono::TimeDelta;
 

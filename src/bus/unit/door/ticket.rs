@@ -22,6 +22,7 @@ const CLOCK_CHANGE: TimeDelta = TimeDelta::hours(1);
 
 pub(super) struct Ticket<'a> {
     pub serial: Serial,
+    /// The ticket's heads, or 0 if its product is no passenger.
     pub boardings: u8,
     /// The dates on the ticket. One that needs a stamp must get it between them.
     pub printed: Window,

@@ -27,10 +27,6 @@ impl Counter<'_> {
         Ok(passes)
     }
 
-    pub fn unwritten_warning(&self, now: Moment) -> Result<Option<Bilingual>> {
-        unwritten_warning(&self.passes, now)
-    }
-
     /// Sells a pass, and writes it on the card that lies on a reader.
     pub fn issue_on_card(
         &self,
@@ -60,7 +56,7 @@ impl Counter<'_> {
         let payment = say!(sale.payment.phrase());
         let finished =
             is_retry.then(|| say!("card-finished", receipt = sale.receipt, payment = payment));
-        let warnings = Bilingual::sentences([finished, self.unwritten_warning(now)?]);
+        let warnings = Bilingual::sentences([finished, unwritten_warning(&self.passes, now)?]);
         sale.face.warning = Some(warnings).filter(|it| !it.en.is_empty());
         Ok(sale)
     }

@@ -10,8 +10,8 @@ use crate::support::text::say;
 use crate::ticket::{DocumentNumber, Serial};
 
 impl Counter<'_> {
-    /// Returns the same barcode again, marked as a copy. The ledger keeps no document number, so
-    /// the passenger must give it again.
+    /// Returns the same barcode again, on a page that is headed MÁSOLAT but is valid. The ledger
+    /// keeps no document number, so the passenger must give it again.
     pub fn reprint(
         &self,
         serial: Serial,

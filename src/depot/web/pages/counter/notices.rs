@@ -1,4 +1,4 @@
-//! Settling the penalties that were not paid on the spot.
+//! Taking payment for the penalties that were not paid on the spot.
 
 use maud::{Markup, html};
 

@@ -18,9 +18,9 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let steps = request.reports.set_up_steps()?;
     let mut warnings = request.reports.warnings(request.now)?;
     if !steps.is_empty() {
-        // No bus has reported yet, but the office may be selling, so only its warnings are shown.
-        let of_the_office = [Topic::Cash, Topic::Entries, Topic::Nav, Topic::Notices];
-        warnings.retain(|it| of_the_office.contains(&it.topic));
+        // No bus has reported yet. The office may be selling, so only what the steps say is left out.
+let is_a_step = |topic: &Topic| steps.iter().any(|step| step.topic == *topic);
+warnings.retain(|it| !is_a_step(&it.topic) && !matches!(it.topic, Topic::Bus(_)));
         return Ok(Outcome::Page(html! {
             (request.heading(phrase!("set-up-steps"))) (list(request, &steps))
             @if !warnings.is_empty() { (request.heading(phrase!("to-do"))) (list(request, &warnings)) }
