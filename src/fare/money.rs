@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+use std::num::Saturating;
+use std::ops::Mul;
 use std::str::FromStr;
 
-use derive_more::Display;
+use derive_more::{Add, AddAssign, Display, Neg, Sub, SubAssign};
 use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 
@@ -27,21 +28,23 @@ faults! {
 }
 
 /// Whole forints. Displayed plain (`6750`), or for people with `{:#}` (`6 750 Ft`).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Money(i64);
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Add, AddAssign, Neg, Sub, SubAssign,
+)]
+pub(crate) struct Money(Saturating<i64>);
 
 impl Money {
-    pub const ZERO: Self = Self(0);
-    pub const ONE: Self = Self(1);
+    pub const ZERO: Self = Self::forints(0);
+    pub const ONE: Self = Self::forints(1);
     /// The largest amount: more than any price or cash box, and small enough that no sum overflows.
-    const LARGEST: Self = Self(100_000_000);
+    const LARGEST: Self = Self::forints(100_000_000);
 
     pub const fn forints(amount: i64) -> Self {
-        Self(amount)
+        Self(Saturating(amount))
     }
 
     pub fn as_forints(self) -> i64 {
-        self.0
+        self.0.0
     }
 
     /// Reads an amount that someone pays or counts, which cannot be negative.
@@ -74,8 +77,8 @@ impl Money {
     }
 
     pub fn as_amount(self) -> Result<Self, MoneyFault> {
-        match self {
-            Self(..0) => Err(MoneyFault::Negative(self)),
+        match self.as_forints() {
+            ..0 => Err(MoneyFault::Negative(self)),
             _ if self > Self::LARGEST => Err(MoneyFault::TooLarge(self, Self::LARGEST.spelled())),
             _ => Ok(self),
         }
@@ -83,9 +86,10 @@ impl Money {
 
     /// Rounds to the nearest multiple of `step`, and a half away from zero.
     pub fn nearest(exact: Decimal, step: Self) -> Self {
-        let steps = (exact / Decimal::from(step.0.max(1)))
+        let step: i64 = step.as_forints().max(1);
+        let steps = (exact / Decimal::from(step))
             .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
-        Self(steps.to_i64().unwrap_or(i64::MAX).saturating_mul(step.0.max(1)))
+        Self::forints(steps.to_i64().unwrap_or(i64::MAX).saturating_mul(step))
     }
 
     pub fn rounded_to(self, step: Self) -> Self {
@@ -93,13 +97,13 @@ impl Money {
     }
 
     pub fn exact(self) -> Decimal {
-        self.0.into()
+        self.as_forints().into()
     }
 
     /// Splits the amount into nearly equal shares that add up to it exactly.
     pub fn split(self, ways: u8) -> impl Iterator<Item = Self> {
-        let ways: i64 = ways.into();
-        (0..ways).map(move |share| Self(self.0 / ways + i64::from(share < self.0 % ways)))
+        let (whole, ways) = (self.as_forints(), i64::from(ways));
+        (0..ways).map(move |share| Self::forints(whole / ways + i64::from(share < whole % ways)))
     }
 
     /// Returns the part of this gross amount that is not tax.
@@ -118,7 +122,7 @@ impl FromStr for Money {
 
     fn from_str(text: &str) -> Result<Self, MoneyFault> {
         if let Ok(plain) = text.parse::<i32>() {
-            return Ok(Self(plain.into()));
+            return Ok(Self::forints(plain.into()));
         }
         let lower = text.trim().to_lowercase();
         let without = |unit: &&str| lower.strip_suffix(unit).or_else(|| lower.strip_prefix(unit));
@@ -143,7 +147,7 @@ impl FromStr for Money {
 impl fmt::Display for Money {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if formatter.alternate() {
-            formatter.pad(&format!("{} Ft", grouped(self.0)))
+            formatter.pad(&format!("{} Ft", grouped(self.as_forints())))
         } else {
             self.0.fmt(formatter)
         }
@@ -152,53 +156,17 @@ impl fmt::Display for Money {
 
 serde_as_text!(Money);
 
-impl Add for Money {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(self.0.saturating_add(other.0))
-    }
-}
-
-impl Sub for Money {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0.saturating_sub(other.0))
-    }
-}
-
-impl Neg for Money {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        Self::ZERO - self
-    }
-}
-
 impl Mul<u32> for Money {
     type Output = Self;
 
     fn mul(self, count: u32) -> Self {
-        Self(self.0.saturating_mul(count.into()))
-    }
-}
-
-impl AddAssign for Money {
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
-}
-
-impl SubAssign for Money {
-    fn sub_assign(&mut self, other: Self) {
-        *self = *self - other;
+        Self(self.0 * Saturating(count.into()))
     }
 }
 
 impl Sum for Money {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        amounts.fold(Self::ZERO, Add::add)
+        amounts.fold(Self::ZERO, |sum, amount| sum + amount)
     }
 }
 
@@ -240,7 +208,7 @@ mod tests {
         let forms =
             ["6750", "6 750", "6\u{a0}750 Ft", "6750Ft", "6.750,- Ft", "6750,00", "6750 HUF"];
         for typed in forms {
-            assert_eq!(typed.parse(), Ok(Money(6750)), "{typed}");
+            assert_eq!(typed.parse(), Ok(Money::forints(6750)), "{typed}");
         }
     }
 
@@ -255,9 +223,9 @@ mod tests {
     fn a_clerks_point_separates_thousands() {
         for typed in ["6.000", "6.000 Ft", "6,000", "6.000,- Ft", "6000,00", "6 000", " 6.000 Ft."]
         {
-            assert_eq!(Money::parse_typed(typed), Ok(Money(6000)), "{typed}");
+            assert_eq!(Money::parse_typed(typed), Ok(Money::forints(6000)), "{typed}");
         }
-        assert_eq!(Money::parse_typed("-1.234.567"), Ok(Money(-1_234_567)));
+        assert_eq!(Money::parse_typed("-1.234.567"), Ok(Money::forints(-1_234_567)));
         for typed in ["6.00", "6,0", "60.00 Ft", "6.0000", "0.500"] {
             assert_eq!(Money::parse_typed(typed), Err(MoneyFault::Ambiguous(typed.into())));
         }
@@ -265,12 +233,22 @@ mod tests {
 
     #[test]
     fn cash_endings_round_as_the_law_says() {
-        let rounded: Vec<i64> = (330..340).map(|n| Money(n).rounded_to(Money(5)).0).collect();
+        let rounded: Vec<i64> =
+            (330..340).map(|n| Money::forints(n).rounded_to(Money::forints(5)).0.0).collect();
         assert_eq!(rounded, [330, 330, 330, 335, 335, 335, 335, 335, 340, 340]);
     }
 
     #[test]
+    fn a_sum_of_absurd_amounts_stops_at_the_limit() {
+        let most = Money::forints(i64::MAX);
+        assert_eq!([most + most, most * 2, -(-most - most)], [most; 3]);
+    }
+
+    #[test]
     fn thousands_are_spaced_for_people() {
-        assert_eq!([330, -1_234_567].map(|n| Money(n).spelled()), ["330 Ft", "-1 234 567 Ft"]);
+        assert_eq!(
+            [330, -1_234_567].map(|n| Money::forints(n).spelled()),
+            ["330 Ft", "-1 234 567 Ft"]
+        );
     }
 }

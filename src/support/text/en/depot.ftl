@@ -304,7 +304,6 @@ column-missing = Missing
 column-modification-count = Modifying documents
 column-modifications = Modifying
 column-name = Name
-column-net = Net
 column-notes = Notes
 column-number = Receipt number or serial
 column-offence = Offence

@@ -304,7 +304,6 @@ column-missing = Hiányzik
 column-modification-count = Módosító bizonylat
 column-modifications = Módosító
 column-name = Név
-column-net = Nettó
 column-notes = Megjegyzés
 column-number = Nyugtaszám vagy sorszám
 column-offence = Szabálytalanság

@@ -19,8 +19,8 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let mut warnings = request.reports.warnings(request.now)?;
     if !steps.is_empty() {
         // No bus has reported yet. The office may be selling, so only what the steps say is left out.
-let is_a_step = |topic: &Topic| steps.iter().any(|step| step.topic == *topic);
-warnings.retain(|it| !is_a_step(&it.topic) && !matches!(it.topic, Topic::Bus(_)));
+        let is_a_step = |topic: &Topic| steps.iter().any(|step| step.topic == *topic);
+        warnings.retain(|it| !is_a_step(&it.topic) && !matches!(it.topic, Topic::Bus(_)));
         return Ok(Outcome::Page(html! {
             (request.heading(phrase!("set-up-steps"))) (list(request, &steps))
             @if !warnings.is_empty() { (request.heading(phrase!("to-do"))) (list(request, &warnings)) }
