@@ -113,34 +113,28 @@ impl Demo {
             Control::PrintedTicket => {
                 self.rig.printer.device().slips.iter().rev().find_map(|slip| slip.qr.clone())
             }
-            Control::Paper | Control::Coverage | Control::Drive | Control::Quit => {
-                self.change_the_world(control);
+            Control::Paper => {
+                let mut printer = self.rig.printer.device();
+                printer.paper =
+                    if printer.paper > LAST_LINES { LAST_LINES } else { Printer::FULL_ROLL };
                 None
             }
+            Control::Coverage => {
+                let is_covered = self.rig.coverage.reception() == Reception::Good;
+                self.rig.coverage.set(if is_covered { Reception::None } else { Reception::Good });
+                None
+            }
+            Control::Drive => {
+                let next = self.next_stop().and_then(|stop| stop.position);
+                self.rig.gps.device().position = next.map(|it| (it.latitude, it.longitude));
+                None
+            }
+            Control::Quit => None,
         };
         if let Some(code) = code {
             self.rig.reader.device().scan(&code);
         }
         Ok(())
-    }
-
-    fn change_the_world(&self, control: Control) {
-        let is_covered = self.rig.coverage.reception() == Reception::Good;
-        let has_paper = self.rig.printer.device().paper > LAST_LINES;
-        match control {
-            Control::Paper => {
-                self.rig.printer.device().paper =
-                    if has_paper { LAST_LINES } else { Printer::FULL_ROLL }
-            }
-            Control::Coverage => {
-                self.rig.coverage.set(if is_covered { Reception::None } else { Reception::Good })
-            }
-            Control::Drive => {
-                let next = self.next_stop().and_then(|stop| stop.position);
-                self.rig.gps.device().position = next.map(|it| (it.latitude, it.longitude))
-            }
-            _ => {}
-        }
     }
 
     fn next_stop(&self) -> Option<&Stop> {

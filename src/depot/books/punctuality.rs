@@ -1,6 +1,6 @@
 //! How near to their times the buses serve their stops.
 
-use derive_more::AddAssign;
+use derive_more::{Add, AddAssign, Sum};
 
 use crate::record::{Arrival, Reached};
 
@@ -9,7 +9,7 @@ const ON_TIME_S: std::ops::RangeInclusive<i64> = -59..=180;
 /// A larger delay means that the driver started the wrong journey, and would swamp the mean.
 const BELIEVABLE_S: u64 = 2 * 3_600;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, AddAssign)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, AddAssign, Sum)]
 pub(crate) struct Punctuality {
     pub early: i64,
     pub on_time: i64,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, Timelike};
-use derive_more::AddAssign;
+use derive_more::{Add, AddAssign, Sum};
 
 use super::{Booked, Entry, EntryKind, Punctuality};
 use crate::fare::{LineName, Money};
@@ -24,7 +24,7 @@ keywords! {
 }
 
 /// The figures of one tally. A void or refund is subtracted on the day on which it is made.
-#[derive(Clone, Copy, Debug, Default, PartialEq, AddAssign)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, AddAssign, Sum)]
 pub(crate) struct Figures {
     pub tickets: i64,
     pub takings: Money,

@@ -50,7 +50,7 @@ impl Rig {
 
     /// The totals that stand at NAV.
     fn totals(&self) -> Vec<String> {
-        self.nav.office().packed.iter().filter(|it| it.stands).map(|it| it.total.clone()).collect()
+        self.nav.office().filed.iter().filter(|it| it.stands).map(|it| it.total.clone()).collect()
     }
 
     fn states(&self, day: i64) -> Vec<serde_json::Value> {
@@ -102,7 +102,7 @@ fn a_day_with_only_a_refund_is_reported_and_a_new_first_receipt_replaces_that_re
     rig.sell(1);
     rig.depot.nav().send(false, &on(2)).unwrap();
     assert_eq!(rig.totals(), ["6750", "250"]);
-    assert!(rig.nav.office().packed[2].first_receipt.ends_with("-000002"));
+    assert!(rig.nav.office().filed[2].first_receipt.ends_with("-000002"));
 }
 
 #[test]

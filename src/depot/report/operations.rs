@@ -24,8 +24,7 @@ impl Reports<'_> {
             };
             Row::plain(cells(name, Cell::text(id), figures))
         };
-        let mut total = Figures::default();
-        tallies.iter().for_each(|(_, figures)| total += *figures);
+        let total: Figures = tallies.iter().map(|(_, figures)| *figures).sum();
         let total = Some(cells(Cell::note(say!("total")), Cell::Empty, &total));
         let columns = labels!["stop", "stop_id", "boardings", "refusals"];
         Ok(Table { total, ..Table::new(columns, tallies.iter().map(row).collect()) })
@@ -41,8 +40,7 @@ impl Reports<'_> {
             let mean = Cell::or_empty(it.delay_s.checked_div(it.stops()), Cell::Count);
             [label].into_iter().chain(counts).chain([share, mean]).collect()
         };
-        let mut total = Punctuality::default();
-        lines.iter().for_each(|(_, it)| total += *it);
+        let total: Punctuality = lines.iter().map(|(_, it)| *it).sum();
         let columns =
             labels!["line", "stops", "early", "on_time", "late", "punctuality", "mean_delay_s"];
         let rows = lines.iter().map(|(line, it)| Row::plain(cells(Cell::text(line), *it)));

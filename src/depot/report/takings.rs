@@ -34,8 +34,7 @@ impl Reports<'_> {
             }
             _ => Cell::text(key),
         };
-        let mut total = Figures::default();
-        tallies.iter().for_each(|(_, figures)| total += *figures);
+        let total: Figures = tallies.iter().map(|(_, figures)| *figures).sum();
         let total = Some(cells(Cell::note(say!("total")), &total));
         let mut columns = vec![first_column];
         columns.extend(labels!["tickets", "takings", "vat", "rounding", "boardings", "refusals"]);
