@@ -67,8 +67,9 @@ fn a_sound_journal_that_refuses_a_write_stays_in_place_and_loses_nothing() {
 }
 
 /// A row that breaks its own table's constraint makes the file fail SQLite's check.
-const ROT: &str = "PRAGMA ignore_check_constraints = ON;
-    CREATE TABLE rot (value CHECK (value = 1)); INSERT INTO rot VALUES (2);";
+const ROT: &str = "CREATE TABLE rot (value); INSERT INTO rot VALUES (NULL);
+    PRAGMA writable_schema = ON;
+    UPDATE sqlite_schema SET sql = 'CREATE TABLE rot (value NOT NULL)' WHERE name = 'rot';";
 
 /// Makes every insert into `table` fail, by evaluating `failure`.
 fn refusing(table: &str, failure: &str) -> String {
@@ -93,6 +94,21 @@ fn an_unsound_journal_that_refuses_a_write_is_set_aside_and_the_sale_goes_throug
     assert_ne!(series_of(&bus.sell()), series_of(&before));
     assert!(bus.folder.join("data/damaged-journal-1/journal.db").exists());
     assert_eq!(bus.records_of("sale").len(), 2);
+}
+
+/// SQLite finds nothing wrong with this file. Only the chain of records shows the damage.
+#[test]
+fn a_record_whose_damaged_key_is_the_next_ones_does_not_stop_sales() {
+    let depot = Depot::new();
+    let bus = depot.working_bus("101");
+    let before = bus.sell();
+    let sql = "DROP TRIGGER records_are_never_edited;
+        UPDATE records SET key = key + 1 WHERE key = (SELECT max(key) FROM records)";
+    alter(&bus.folder.join("data/journal/journal.db"), sql);
+
+    assert_ne!(series_of(&bus.sell()), series_of(&before));
+    assert_eq!(bus.records_of("sale").len(), 2);
+    bus.run(&["journal", "verify"]).ok();
 }
 
 /// The overflow stands in for a full disk: it fails the write without violating a constraint.

@@ -20,7 +20,7 @@ use crate::record::{Event, Hash, Marks, Record, SealedRecord, Seq};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
 use crate::support::sqlite::{self, Queries, Schema, damaged};
-use crate::ticket::{Serial, Series};
+use crate::ticket::{Serial, Series, UnitId};
 
 const SCHEMA: Schema =
     Schema { application_id: *b"KZjr", migrations: &[include_str!("schema.sql")] };
@@ -179,8 +179,11 @@ impl Journal {
         Ok(())
     }
 
-    pub fn check_structure(&self) -> Result<()> {
-        sqlite::check_structure(&self.durable)
+    /// Fails with damage if `journal verify` would find anything wrong. It reads every record.
+    pub fn check(&self, unit: &UnitId) -> Result<()> {
+        let Some(reader) = Reader::open(&self.data)? else { return Err(damaged("it is gone")) };
+        let (_, findings) = reader.verify(unit)?;
+        findings.first().map_or(Ok(()), |finding| Err(damaged(finding.to_string())))
     }
 
     pub fn checkpoint(&self) -> Result<()> {

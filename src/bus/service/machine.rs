@@ -285,11 +285,14 @@ impl Machine {
 impl Stores {
     fn commit(&mut self, records: &[SealedRecord], state: &State) -> Result<()> {
         let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
-        // A violated constraint is a bug of ours, unless the file really is damaged. Finding that
-        // out reads the whole file, so it is not done again for each retry.
+        // A violated constraint is a bug of ours, unless the journal really is damaged. Finding
+        // that out reads all of it, so it is not done again for each retry.
         let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
-        if !std::mem::replace(&mut self.was_refused, is_refused) && is_refused {
-            self.journal.check_structure()?;
+        if !std::mem::replace(&mut self.was_refused, is_refused)
+            && is_refused
+            && let Some(unit) = &state.unit
+        {
+            self.journal.check(unit)?;
         }
         outcome?;
         for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(records) {
