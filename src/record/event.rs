@@ -226,7 +226,9 @@ keywords! {
 }
 
 keywords! {
+    #[derive(Default)]
     DiskState {
+        #[default]
         Roomy = "roomy",
         /// Sales stop, and the reserve keeps validations recording.
         Low = "low",

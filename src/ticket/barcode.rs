@@ -1,6 +1,5 @@
 //! The signed barcode: `KZ1`, then in base45 a length byte, the contents and the signature.
 
-use std::fmt;
 use std::str::FromStr;
 
 use chrono::serde::{ts_seconds, ts_seconds_option};
@@ -132,7 +131,8 @@ impl UncheckedBarcode {
 
 /// The number of the card that a personal pass goes with. It is shown to the driver and never
 /// stored, so even its debug form hides it.
-#[derive(Clone, PartialEq, Display)]
+#[derive(Clone, PartialEq, Display, derive_more::Debug)]
+#[debug("DocumentNumber(..)")]
 pub(crate) struct DocumentNumber(String);
 
 impl DocumentNumber {
@@ -149,12 +149,6 @@ impl FromStr for DocumentNumber {
             return Ok(Self(number));
         }
         Err(NumberFault::Document(Self::LONGEST))
-    }
-}
-
-impl fmt::Debug for DocumentNumber {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("DocumentNumber(..)")
     }
 }
 

@@ -17,7 +17,7 @@ use crate::network::Timetables;
 use crate::record::Marks;
 use crate::support::error::{Code, Error, Result};
 use crate::support::files;
-use crate::support::sqlite::{self, Queries, Schema, damaged};
+use crate::support::sqlite::{Queries, Schema, damaged};
 use crate::support::textual::keywords;
 use crate::ticket::Serial;
 
@@ -115,7 +115,7 @@ impl BundleStore {
     }
 
     pub fn check_structure(&self) -> Result<()> {
-        sqlite::check_structure(&self.0)
+        self.0.check_structure()
     }
 
     pub fn journey_store(&self) -> StoredJourneys<'_> {
@@ -172,7 +172,7 @@ impl BundleStore {
         save_edition(&transaction, StoredEdition { edition, made_at, is_complete })?;
         transaction.commit()?;
         if since == Edition::NONE || has_timetables {
-            sqlite::checkpoint(&self.0)?;
+            self.0.empty_log()?;
         }
         Ok((Applied::New, reference))
     }

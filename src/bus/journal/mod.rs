@@ -19,7 +19,7 @@ use crate::columns::read_link;
 use crate::record::{Event, Hash, Marks, Record, SealedRecord, Seq};
 use crate::support::error::{Context, Error, Result};
 use crate::support::files;
-use crate::support::sqlite::{self, Queries, Schema, damaged};
+use crate::support::sqlite::{Queries, Schema, damaged};
 use crate::ticket::{Serial, Series, UnitId};
 
 const SCHEMA: Schema =
@@ -186,8 +186,8 @@ impl Journal {
         findings.first().map_or(Ok(()), |finding| Err(damaged(finding.to_string())))
     }
 
-    pub fn checkpoint(&self) -> Result<()> {
-        sqlite::checkpoint(&self.durable)
+    pub fn empty_log(&self) -> Result<()> {
+        self.durable.empty_log()
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {

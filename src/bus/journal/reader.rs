@@ -12,7 +12,7 @@ use crate::columns::read_link;
 use crate::exchange::{Batch, ClockMove, Segment};
 use crate::record::{Audit, Event, Finding, Hash, Link, Record, Seq};
 use crate::support::error::Result;
-use crate::support::sqlite::{self, Queries, damaged};
+use crate::support::sqlite::{Queries, damaged};
 use crate::ticket::{Series, UnitId};
 
 /// The most record text in one batch. It is well inside a batch's limit even if nothing compresses.
@@ -48,9 +48,8 @@ impl Reader {
         self.0.each(LINKS_BETWEEN, [0, i64::MAX, NO_LIMIT], |row| take(read_link(row)?))
     }
 
-    /// Has SQLite check every page of the file.
     pub fn check_structure(&self) -> Result<()> {
-        sqlite::check_structure(&self.0)
+        self.0.check_structure()
     }
 
     /// Checks every chain, and returns the count of records and what is wrong with them.

@@ -219,7 +219,7 @@ impl Machine {
 
     pub fn close(&mut self) -> Result<()> {
         self.stores.commit(&[], self.unit.state())?;
-        self.stores.journal.checkpoint()
+        self.stores.journal.empty_log()
     }
 
     fn keep_in_memory(&mut self, mut decision: Decision) -> (Vec<Effect>, Result<Answer>) {

@@ -13,7 +13,7 @@ const RECORDS_A_PERIOD: u32 = 6;
 const PERIOD: Duration = Duration::from_secs(5 * 60);
 const WARNING_TIME: Duration = Duration::from_secs(120);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Health {
     devices: BTreeMap<Device, DeviceWatch>,
     disk: DiskState,
@@ -29,12 +29,6 @@ struct DeviceWatch {
     unrecorded_changes: u32,
     period_began: Duration,
     records_in_period: u32,
-}
-
-impl Default for Health {
-    fn default() -> Self {
-        Self { devices: BTreeMap::new(), disk: DiskState::Roomy, unrecorded: 0, warning: None }
-    }
 }
 
 impl Health {

@@ -13,7 +13,6 @@ use std::path::Path;
 pub(crate) use self::driver_list::{DRIVER_LIST_LIMIT, Pin};
 pub(crate) use self::staff::{Member, Staff};
 pub(crate) use self::tariffs::TariffPreview;
-
 pub(super) use self::timetables::timetable_warning;
 use crate::depot::intake::Bundles;
 use crate::depot::store::{

@@ -148,6 +148,6 @@ impl Day {
             sealed.iter().for_each(|record| state.apply(record));
             journal.commit(&sealed, &state)?;
         }
-        journal.checkpoint()
+        journal.empty_log()
     }
 }

@@ -90,17 +90,6 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     Ok(connection)
 }
 
-/// Moves the write-ahead log into the main file, so that the file is whole by itself.
-pub(crate) fn checkpoint(connection: &Connection) -> Result<()> {
-    Ok(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
-}
-
-/// Checks a database for damage, which reads every page of it.
-pub(crate) fn check_structure(connection: &Connection) -> Result<()> {
-    let finding: String = connection.required("PRAGMA quick_check(1)", [])?;
-    if finding == "ok" { Ok(()) } else { Err(damaged(finding)) }
-}
-
 pub(crate) fn damaged(cause: impl Into<AnyError>) -> Error {
     let cause: AnyError = cause.into();
     Error::refused(Code::Damaged, format!("the database is damaged: {cause}")).caused_by(cause)
@@ -157,7 +146,7 @@ mod tests {
             let source: &rusqlite::Error = error.source().unwrap().downcast_ref().unwrap();
             assert_eq!((error.code, source.sqlite_error_code()), (Code::Database, Some(code)));
         }
-        checkpoint(&writer).unwrap();
+        writer.empty_log().unwrap();
         drop((writer, reader));
 
         let mut bytes = std::fs::read(&path).unwrap();

@@ -47,6 +47,17 @@ pub(crate) trait Queries {
     fn required<T: FromSql>(&self, sql: &str, values: impl Params) -> Result<T> {
         self.value(sql, values)?.ok_or_else(|| super::damaged(format!("`{sql}` gives nothing")))
     }
+
+    /// Checks the database for damage, which reads every page of it.
+    fn check_structure(&self) -> Result<()> {
+        let finding: String = self.required("PRAGMA quick_check(1)", [])?;
+        if finding == "ok" { Ok(()) } else { Err(super::damaged(finding)) }
+    }
+
+    /// Moves the write-ahead log into the main file, so that the file is whole by itself.
+    fn empty_log(&self) -> Result<()> {
+        Ok(self.connection().execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
+    }
 }
 
 impl Queries for Connection {

@@ -60,7 +60,7 @@ pub(super) fn judge(turn: &Turn, barcode: &Barcode) -> Result<Judgement> {
 }
 
 fn judge_by_kind(Scan { turn, barcode, marks, trip, riding, .. }: Scan) -> Judgement {
-    let Some(trip) = trip else { return Reason::NoTrip.into() };
+    let Some(trip) = trip else { return Ruling::refuse_as(Reason::NoTrip).into() };
     let is_inspection = turn.state().locked;
     let ticket = match barcode {
         Barcode::Onboard(_) | Barcode::Copy(_) if is_inspection => {
@@ -72,7 +72,7 @@ fn judge_by_kind(Scan { turn, barcode, marks, trip, riding, .. }: Scan) -> Judge
         Barcode::Issued(issued) => Some(Ticket::issued(turn, issued, marks)),
         Barcode::Timed(timed) => Ticket::timed(turn, timed, marks),
     };
-    let Some(ticket) = ticket else { return Reason::Forged.into() };
+    let Some(ticket) = ticket else { return Ruling::refuse_as(Reason::Forged).into() };
     if is_inspection {
         return inspector::ticket(turn, trip, &ticket, &riding).into();
     }

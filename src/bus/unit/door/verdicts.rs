@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::fare::{Moment, ProductId, Reason, Ruling, Verdict};
+use crate::fare::{Moment, ProductId, Ruling, Verdict};
 use crate::record::{Seq, StampUse};
 use crate::support::text::Bilingual;
 use crate::ticket::Serial;
@@ -17,12 +17,6 @@ pub(super) struct Judgement {
 impl From<Ruling> for Judgement {
     fn from(ruling: Ruling) -> Self {
         Self { ruling, boardings: 0, stamp: None }
-    }
-}
-
-impl From<Reason> for Judgement {
-    fn from(reason: Reason) -> Self {
-        Ruling::refuse_as(reason).into()
     }
 }
 

@@ -1,15 +1,10 @@
-//! The ledger's file: its soundness and its size.
+//! The size of the ledger's file.
 
 use crate::depot::store::Store;
 use crate::support::error::Result;
-use crate::support::sqlite;
 use crate::support::sqlite::Queries;
 
 impl Store {
-    pub fn check_structure(&self) -> Result<()> {
-        sqlite::check_structure(&self.connection)
-    }
-
     /// Writes the file anew if a tenth of it is free. Meanwhile nobody else can write.
     pub fn give_back_room(&self) -> Result<()> {
         let sql =
@@ -17,7 +12,7 @@ impl Store {
         if self.required(sql, [])? {
             self.connection.execute_batch("VACUUM")?;
         }
-        sqlite::checkpoint(&self.connection)
+        self.connection.empty_log()
     }
 
     pub fn bytes(&self) -> Result<u64> {
