@@ -39,7 +39,7 @@ impl Outbox {
         let _usually_empty = fs::remove_dir_all(&self.0);
     }
 
-    /// Returns up to `length` bytes of the bundle, and never more than [`BundleOffer::LARGEST_PIECE`].
+    /// Returns up to `length` bytes of the bundle, and at most [`BundleOffer::LARGEST_PIECE`].
     pub fn piece(&self, digest: Digest, from: u64, length: u64) -> Result<Vec<u8>> {
         let not_offered = || Error::refused(Code::NotFound, "no such bundle is on offer");
         let left = self.find(digest).and_then(|it| it.length.checked_sub(from));

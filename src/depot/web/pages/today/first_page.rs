@@ -18,7 +18,7 @@ pub fn show(request: &PageRequest) -> Result<Outcome> {
     let steps = request.reports.set_up_steps()?;
     let mut warnings = request.reports.warnings(request.now)?;
     if !steps.is_empty() {
-        // No bus has reported yet. The office may be selling, so only what the steps say is left out.
+        // No bus has reported yet, so the warnings about buses and about the steps are left out.
         let is_a_step = |topic: &Topic| steps.iter().any(|step| step.topic == *topic);
         warnings.retain(|it| !is_a_step(&it.topic) && !matches!(it.topic, Topic::Bus(_)));
         return Ok(Outcome::Page(html! {
