@@ -67,9 +67,8 @@ fn a_sound_journal_that_refuses_a_write_stays_in_place_and_loses_nothing() {
 }
 
 /// A row that breaks its own table's constraint makes the file fail SQLite's check.
-const ROT: &str = "CREATE TABLE rot (value); INSERT INTO rot VALUES (NULL);
-    PRAGMA writable_schema = ON;
-    UPDATE sqlite_schema SET sql = 'CREATE TABLE rot (value NOT NULL)' WHERE name = 'rot';";
+const ROT: &str = "PRAGMA ignore_check_constraints = ON;
+    CREATE TABLE rot (value CHECK (value = 1)); INSERT INTO rot VALUES (2);";
 
 /// Makes every insert into `table` fail, by evaluating `failure`.
 fn refusing(table: &str, failure: &str) -> String {

@@ -179,9 +179,10 @@ impl Journal {
         Ok(())
     }
 
-    /// Fails with damage if `journal verify` would find anything wrong. It reads every record.
+    /// Fails with damage if anything is wrong with the file or a chain. It reads every record.
     pub fn check(&self, unit: &UnitId) -> Result<()> {
-        let Some(reader) = Reader::open(&self.data)? else { return Err(damaged("it is gone")) };
+        // SQLite tests a row's CHECK constraints only on a connection that can write.
+        let reader = Reader(SCHEMA.open(&self.data.join(FOLDER).join(FILE))?);
         let (_, findings) = reader.verify(unit)?;
         findings.first().map_or(Ok(()), |finding| Err(damaged(finding.to_string())))
     }

@@ -18,7 +18,7 @@ use crate::ticket::{Series, UnitId};
 /// The most record text in one batch. It is well inside a batch's limit even if nothing compresses.
 const BATCH_TEXT_BYTES: usize = 900 << 10;
 
-pub(crate) struct Reader(Connection);
+pub(crate) struct Reader(pub(super) Connection);
 
 /// How far each series has been read, for a sender that makes several batches before any answer.
 pub(crate) struct Cursor {

@@ -285,8 +285,7 @@ impl Machine {
 impl Stores {
     fn commit(&mut self, records: &[SealedRecord], state: &State) -> Result<()> {
         let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
-        // A violated constraint is a bug of ours, unless the journal really is damaged. Finding
-        // that out reads all of it, so it is not done again for each retry.
+        // A violated constraint is our bug, or damage. The check is slow, so a retry skips it.
         let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
         if !std::mem::replace(&mut self.was_refused, is_refused)
             && is_refused
