@@ -179,12 +179,8 @@ impl Intake<'_> {
         let (mut booked, today) = (Vec::with_capacity(records.len()), clock.day(now));
         for (dating, record) in evidence.date(&records).into_iter().zip(records) {
             let at = if let Dating::Moved(to) = dating { clock.local(to) } else { record.at };
-            booked.push(Booked {
-                record,
-                at,
-                day: posting_day(at.date_naive(), closed, today),
-                dating,
-            });
+            let day = posting_day(at.date_naive(), closed, today);
+            booked.push(Booked { record, at, day, dating });
         }
         Ok(booked)
     }

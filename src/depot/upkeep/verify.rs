@@ -7,7 +7,6 @@ use crate::depot::intake::BookTables;
 use crate::depot::store::{Entries, Identity, Records, SeriesRow, Store};
 use crate::record::{Audit, Finding, Problem};
 use crate::support::error::{Error, Result};
-use crate::support::sqlite::Queries;
 
 impl Upkeep<'_> {
     /// Checks every page of the ledger's file, and that the key beside it is its own.

@@ -1,10 +1,14 @@
-//! The size of the ledger's file.
+//! The ledger's file: its soundness and its size.
 
 use crate::depot::store::Store;
 use crate::support::error::Result;
 use crate::support::sqlite::Queries;
 
 impl Store {
+    pub fn check_structure(&self) -> Result<()> {
+        self.connection.check_structure()
+    }
+
     /// Writes the file anew if a tenth of it is free. Meanwhile nobody else can write.
     pub fn give_back_room(&self) -> Result<()> {
         let sql =
