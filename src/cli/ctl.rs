@@ -204,10 +204,8 @@ pub(super) fn run(command: Command, config: &Config, output: &mut Output) -> Res
         }
         Command::Journeys { line, block, on } => {
             let filter = JourneyFilter { line, block, on };
-            return show_journeys(
-                &client.ask::<Vec<JourneyChoice>>(&Request::Journeys(filter))?,
-                output,
-            );
+            let journeys: Vec<JourneyChoice> = client.ask(&Request::Journeys(filter))?;
+            return show_journeys(&journeys, output);
         }
         Command::Journey { id, departs } => unit::Command::Journey { id: Some(id), departs },
         Command::NextJourney => unit::Command::Journey { id: None, departs: None },

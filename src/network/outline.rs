@@ -27,7 +27,7 @@ pub(crate) struct Direction {
 }
 
 impl Network {
-    pub fn stops_of<'a>(&'a self, direction: &'a Direction) -> impl Iterator<Item = &'a Stop> {
+    pub fn stops_of<'a>(&'a self, direction: &Direction) -> impl Iterator<Item = &'a Stop> {
         direction.stops.iter().filter_map(|position| self.stops.get(*position as usize))
     }
 }

@@ -172,7 +172,7 @@ impl BundleStore {
         save_edition(&transaction, StoredEdition { edition, made_at, is_complete })?;
         transaction.commit()?;
         if since == Edition::NONE || has_timetables {
-            self.0.empty_log()?;
+            self.0.empty_write_ahead_log()?;
         }
         Ok((Applied::New, reference))
     }

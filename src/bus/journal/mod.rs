@@ -187,8 +187,8 @@ impl Journal {
         findings.first().map_or(Ok(()), |finding| Err(damaged(finding.to_string())))
     }
 
-    pub fn empty_log(&self) -> Result<()> {
-        self.durable.empty_log()
+    pub fn empty_write_ahead_log(&self) -> Result<()> {
+        self.durable.empty_write_ahead_log()
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {

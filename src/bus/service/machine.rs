@@ -219,7 +219,7 @@ impl Machine {
 
     pub fn close(&mut self) -> Result<()> {
         self.stores.commit(&[], self.unit.state())?;
-        self.stores.journal.empty_log()
+        self.stores.journal.empty_write_ahead_log()
     }
 
     fn keep_in_memory(&mut self, mut decision: Decision) -> (Vec<Effect>, Result<Answer>) {
@@ -287,10 +287,9 @@ impl Stores {
         let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
         // A violated constraint is our bug, or damage. The check is slow, so a retry skips it.
         let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
-        if !std::mem::replace(&mut self.was_refused, is_refused)
-            && is_refused
-            && let Some(unit) = &state.unit
-        {
+        let is_first_refusal = is_refused && !self.was_refused;
+        self.was_refused = is_refused;
+        if is_first_refusal && let Some(unit) = &state.unit {
             self.journal.check(unit)?;
         }
         outcome?;

@@ -148,6 +148,6 @@ impl Day {
             sealed.iter().for_each(|record| state.apply(record));
             journal.commit(&sealed, &state)?;
         }
-        journal.empty_log()
+        journal.empty_write_ahead_log()
     }
 }

@@ -146,7 +146,7 @@ mod tests {
             let source: &rusqlite::Error = error.source().unwrap().downcast_ref().unwrap();
             assert_eq!((error.code, source.sqlite_error_code()), (Code::Database, Some(code)));
         }
-        writer.empty_log().unwrap();
+        writer.empty_write_ahead_log().unwrap();
         drop((writer, reader));
 
         let mut bytes = std::fs::read(&path).unwrap();

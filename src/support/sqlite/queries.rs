@@ -55,7 +55,7 @@ pub(crate) trait Queries {
     }
 
     /// Moves the write-ahead log into the main file, so that the file is whole by itself.
-    fn empty_log(&self) -> Result<()> {
+    fn empty_write_ahead_log(&self) -> Result<()> {
         Ok(self.connection().execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
     }
 }

@@ -140,11 +140,7 @@ fn direction_label(line: &Line, at: usize, context: &ScreenContext) -> String {
         return own.headsign.clone();
     };
     let stops = |direction: &Direction| -> Vec<&str> {
-        let stops = direction
-            .stops
-            .iter()
-            .filter_map(|it| context.road_choices.network.stops.get(*it as usize));
-        stops.map(|stop| stop.name.as_str()).collect()
+        context.road_choices.network.stops_of(direction).map(|stop| stop.name.as_str()).collect()
     };
     let (own_stops, other_stops) = (stops(own), stops(twin));
     let shared = own_stops.iter().zip(&other_stops).take_while(|(own, other)| own == other).count();

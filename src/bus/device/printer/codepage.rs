@@ -52,7 +52,8 @@ impl CodePage {
     }
 }
 
-/// Finds pasted text's soft hyphens, zero-width characters, direction marks and variation selectors.
+/// Whether `c` is a soft hyphen, a zero-width character, a direction mark or a variation selector.
+/// Pasted text often has these.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
 }

@@ -171,8 +171,8 @@ impl Door {
     }
 }
 
-/// Judges each pass on a card and picks one: a passback, or else one that lets its holder on, a
-/// green one, one whose period includes now, and last the one that ends latest.
+/// Judges each pass on a card and picks one. A passback comes first, then a pass that lets its
+/// holder on, then a green one, then one that is valid now, then the one that ends last.
 fn best_of<'a>(turn: &Turn, tickets: &'a [Barcode]) -> Result<Option<(&'a Barcode, Judgement)>> {
     let judged: Vec<(&Barcode, Judgement)> =
         tickets.iter().map(|it| Ok((it, rules::judge(turn, it)?))).collect::<Result<_>>()?;

@@ -64,8 +64,8 @@ impl Counter<'_> {
             sale.face.warning = is_unwritten.then(|| say!("card-to-be-written", serial = new));
             let tariff = tariffs.in_force(author.now);
             if let Some(fee) = tariff.exchange_fee {
-                let (item, reason) =
-                    (product.id.as_str(), Some(EntryReason::Exchange { old: serial, new }));
+                let item = product.id.as_str();
+                let reason = Some(EntryReason::Exchange { old: serial, new });
                 let entry =
                     self.bookkeeper.entry_with_receipt(EntryKind::Fee, item, author, reason)?;
                 let entry = entry.paying(fee, payment, tariff).taxed(tariff);

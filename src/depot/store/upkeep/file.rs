@@ -16,7 +16,7 @@ impl Store {
         if self.required(sql, [])? {
             self.connection.execute_batch("VACUUM")?;
         }
-        self.connection.empty_log()
+        self.connection.empty_write_ahead_log()
     }
 
     pub fn bytes(&self) -> Result<u64> {
