@@ -6,7 +6,7 @@ use std::process::Command;
 
 use kalauz::internal::{CardReader, Ntag, Plug};
 
-use crate::rig::{Bus, Depot, Ran, side_by_side, text, until};
+use crate::rig::{Bus, Depot, Ran, flip, side_by_side, text, until};
 
 const PASS: &str = "connecting-annual-bearer";
 
@@ -116,6 +116,24 @@ fn a_card_rides_under_the_rules_of_a_barcode_and_its_clone_does_not() {
     door.reader.device().has_a_phone = false;
 
     assert_eq!(door.tap(&[&card]), ["passback"]);
+}
+
+#[test]
+fn a_card_still_rides_on_an_offline_bus_whose_bundle_store_was_damaged() {
+    let counter = Counter::new();
+    let mut door = Door::of(counter.depot.bus("101"));
+    let (card, stick) = (counter.card_with(1, PASS).0, counter.depot.make("stick", None));
+    // The block makes the store newer than the installed bundle, which then cannot refill it.
+    counter.depot.run(&["block", &counter.depot.issue("day").0]).ok();
+    door.bus.ctl(&["collect", &stick]).ok();
+    counter.depot.run(&["import", &stick]).ok();
+    assert_eq!(door.bus.ctl(&["collect", &stick]).ok()["bundle"], "applied");
+    door.bus.service = None;
+    flip(&door.bus.folder.join("data/bundle/bundle.db"), "expires INTEGER", 0x01);
+
+    door.bus.start();
+    assert!(door.bus.folder.join("data/damaged-bundle-1").exists());
+    assert_eq!(door.tap(&[&card]), ["accept"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::rig::{DAY, Depot, Mount, text, until};
+use crate::rig::{DAY, Depot, Mount, flip, side_by_side, text, until};
 
 fn series_of(ticket: &Value) -> &str {
     text(&ticket["receipt"]).split('-').nth(1).unwrap()
@@ -142,6 +142,89 @@ fn an_unsound_bundle_store_that_refuses_a_block_is_rebuilt() {
     });
     bus.ctl(&["sync"]).ok();
     assert_eq!(bus.scan(&pass), "blocked");
+}
+
+/// SQLite's own check passes each of these files.
+#[test]
+fn a_flipped_bit_in_a_journals_definitions_or_snapshot_stops_no_scan_sale_or_upload() {
+    let flips: [(&str, u8); 7] = [
+        ("expires INTEGER", 0x01),
+        (" INTEGER PRIMARY KEY,\n    expires", 0x10),
+        ("previous BLOB", 0x01),
+        ("state TEXT", 0x80),
+        ("pruned INTEGER", 0x01),
+        ("acknowledged FROM", 0x02),
+        ("{\"unit\":", 0x80),
+    ];
+    side_by_side(flips, |(text, bit)| {
+        let mut depot = Depot::new();
+        let mut bus = depot.working_bus("101");
+        let (used, fresh, before) = (depot.issue("single").1, depot.issue("single").1, bus.sell());
+        bus.scan(&used);
+        assert!(bus.service.take().unwrap().terminate().success());
+        flip(&bus.folder.join("data/journal/journal.db"), text, bit);
+
+        bus.start();
+        assert_eq!([bus.scan(&fresh), bus.scan(&used)], ["accept", "already-used"], "{text}");
+        assert_ne!(series_of(&bus.sell()), series_of(&before), "{text}");
+        depot.serve();
+        assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
+        assert_eq!(depot.records().iter().filter(|it| it["kind"] == "sale").count(), 2);
+    });
+}
+
+#[test]
+fn verifying_a_journal_names_the_table_whose_definition_is_damaged() {
+    let depot = Depot::new();
+    let mut bus = depot.working_bus("101");
+    assert!(bus.service.take().unwrap().terminate().success());
+    let records = bus.journal();
+    flip(&bus.folder.join("data/journal/journal.db"), "expires INTEGER", 0x01);
+
+    let verified = bus.run(&["journal", "verify"]);
+    assert_eq!(verified.failure(), (1, "damaged"));
+    assert!(verified.lines[0].to_string().contains("`marks`"));
+    assert_eq!(bus.journal(), records);
+}
+
+#[test]
+fn a_journal_that_loses_a_table_while_in_use_is_set_aside() {
+    side_by_side(["marks", "subjects", "records"], |table| {
+        let depot = Depot::new();
+        let bus = depot.working_bus("101");
+        let ticket = depot.issue("single").1;
+        alter(&bus.folder.join("data/journal/journal.db"), &format!("DROP TABLE {table}"));
+
+        assert_eq!(bus.scan(&ticket), "accept", "{table}");
+        bus.sell();
+        assert!(bus.folder.join("data/damaged-journal-1").exists(), "{table}");
+    });
+}
+
+#[test]
+fn a_bundle_store_with_a_damaged_definition_keeps_its_tariff_and_gets_its_blocks_again() {
+    let flips = [("serial INTEGER", 0x01), ("expires INTEGER", 0x01), ("starts TEXT", 0x01)];
+    side_by_side(flips, |(text, bit)| {
+        let mut depot = Depot::new();
+        let mut bus = depot.working_bus("101");
+        let (serial, pass) = depot.issue("day");
+        let timed = "/tests/cases/day-ticket-from-the-driver.toml";
+        depot.run(&["tariff", "add", &[env!("CARGO_MANIFEST_DIR"), timed].concat()]).ok();
+        depot.run(&["block", &serial]).ok();
+        let stick = depot.make("stick", None);
+        bus.ctl(&["collect", &stick]).ok();
+        depot.run(&["import", &stick]).ok();
+        bus.ctl(&["collect", &stick]).ok();
+        bus.service = None;
+        flip(&bus.folder.join("data/bundle/bundle.db"), text, bit);
+
+        bus.start();
+        assert!(bus.folder.join("data/damaged-bundle-1").exists(), "{text}");
+        assert_eq!(bus.ctl(&["sell", "day"]).ok()["total"], "1500");
+        depot.serve();
+        bus.ctl(&["sync"]).ok();
+        assert_eq!(bus.scan(&pass), "blocked", "{text}");
+    });
 }
 
 #[test]

@@ -68,6 +68,7 @@ fn version_1s_unit_resumes_takes_its_bundle_and_reads_its_barcodes() {
         assert_eq!(bus.scan(text(&case["barcode"])), text(&case["outcome"]));
     }
     assert!(text(&bus.sell()["receipt"]).ends_with("-000007"));
+    assert!(!bus.folder.join("data/damaged-bundle-1").exists());
     depot.serve();
     assert_eq!(bus.ctl(&["sync"]).ok()["pending"], 0);
 }

@@ -11,7 +11,7 @@ use super::set_aside;
 use super::timetables::{self, StoredJourneys, from_hashed, with_hash};
 use crate::bus::unit::Reference;
 use crate::columns::read_moment;
-use crate::exchange::{Bundle, BundleContents, Edition, Parts};
+use crate::exchange::{Bundle, BundleContents, CardSecrets, Edition, Parts};
 use crate::fare::Moment;
 use crate::network::Timetables;
 use crate::record::Marks;
@@ -60,24 +60,28 @@ struct StoredEdition {
 impl BundleStore {
     pub fn open(data: &Path) -> Result<Self> {
         files::create_private_folder(&data.join(FOLDER))?;
-        let connection = SCHEMA.open(&data.join(FOLDER).join(FILE))?;
+        let connection = SCHEMA.open_checked(&data.join(FOLDER).join(FILE))?;
         connection
             .execute_batch("PRAGMA wal_autocheckpoint = 32; PRAGMA journal_size_limit = 131072;")?;
         Ok(Self(connection))
     }
 
-    /// Moves a damaged store aside and starts another, with the old one's parts if they are sound.
+    /// Moves a damaged store aside and starts another. The old one's parts and card secrets are
+    /// carried over if they are sound, so that fares and passes are judged as before.
     pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Self> {
-        let rescued = Self::open(data).and_then(|old| Ok((stored(&old.0)?, parts(&old.0)?)));
+        let rescued = SCHEMA
+            .open(&data.join(FOLDER).join(FILE))
+            .and_then(|old| Ok((stored(&old)?, parts(&old)?, card_secrets(&old))));
         let place = set_aside(data, FOLDER)?;
         tracing::error!("{cause}; it is kept in {}", place.display());
         let mut store = Self::open(data)?;
-        if let Ok((old, parts)) = rescued
+        if let Ok((old, parts, secrets)) = rescued
             && Reference::new(old.edition, old.made_at, parts.clone(), Timetables::default())
                 .is_ok()
         {
             let transaction = store.0.transaction()?;
             save_parts(&transaction, &parts)?;
+            save_card_secrets(&transaction, &secrets.unwrap_or_default())?;
             save_edition(&transaction, StoredEdition { is_complete: false, ..old })?;
             transaction.commit()?;
         }
@@ -111,7 +115,7 @@ impl BundleStore {
             return Ok(None);
         }
         let parsed = Reference::new(edition, made_at, parts(&view)?, timetables::load(&view)?);
-        with_card_secrets(parsed.map_err(damaged)?, &view).map(Some)
+        Ok(Some(Reference { card_secrets: card_secrets(&view)?, ..parsed.map_err(damaged)? }))
     }
 
     pub fn check_structure(&self) -> Result<()> {
@@ -131,7 +135,7 @@ impl BundleStore {
     /// returns the new reference for the unit.
     pub fn apply(&mut self, bundle: Bundle) -> Result<(Applied, Option<Reference>)> {
         let Bundle { since, edition, made_at, .. } = bundle;
-        let BundleContents { parts: changed, denials, timetables: listed, card_secrets } =
+        let BundleContents { parts: changed, denials, timetables: listed, card_secrets: secrets } =
             bundle.into_contents();
         let transaction = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let old = stored(&transaction)?;
@@ -145,9 +149,8 @@ impl BundleStore {
         }
         let mut reference: Option<Reference> = None;
         let has_timetables = listed.is_some();
-        if let Some(secrets) = &card_secrets {
-            let sql = "INSERT OR REPLACE INTO card_secrets (only, secrets) VALUES (1, ?1)";
-            transaction.run(sql, [with_hash(secrets)?])?;
+        if let Some(secrets) = &secrets {
+            save_card_secrets(&transaction, secrets)?;
         }
         if changed != Parts::default() || has_timetables {
             if let Some(listed) = listed {
@@ -156,7 +159,7 @@ impl BundleStore {
             let all = changed.over(parts(&transaction)?);
             save_parts(&transaction, &all)?;
             let parsed = Reference::new(edition, made_at, all, timetables::load(&transaction)?)?;
-            reference = Some(with_card_secrets(parsed, &transaction)?);
+            reference = Some(Reference { card_secrets: card_secrets(&transaction)?, ..parsed });
         }
         for denial in &denials {
             let sql = "INSERT OR REPLACE INTO denials (serial, expires, marks) VALUES (?1, ?2, ?3)";
@@ -207,10 +210,14 @@ fn parts(connection: &Connection) -> Result<Parts> {
     bytes.map_or(Ok(Parts::default()), |bytes| from_hashed(&bytes))
 }
 
-fn with_card_secrets(reference: Reference, connection: &Connection) -> Result<Reference> {
+fn card_secrets(connection: &Connection) -> Result<CardSecrets> {
     let bytes: Option<Vec<u8>> = connection.value("SELECT secrets FROM card_secrets", [])?;
-    let card_secrets = bytes.map(|bytes| from_hashed(&bytes)).transpose()?.unwrap_or_default();
-    Ok(Reference { card_secrets, ..reference })
+    bytes.map_or(Ok(CardSecrets::new()), |bytes| from_hashed(&bytes))
+}
+
+fn save_card_secrets(connection: &Connection, secrets: &CardSecrets) -> Result<()> {
+    let sql = "INSERT OR REPLACE INTO card_secrets (only, secrets) VALUES (1, ?1)";
+    connection.run(sql, [with_hash(secrets)?]).map(drop)
 }
 
 fn save_parts(connection: &Connection, parts: &Parts) -> Result<()> {

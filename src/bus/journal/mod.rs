@@ -92,7 +92,7 @@ impl Journal {
         files::create_private_folder(&data.join(FOLDER))?;
         let path = data.join(FOLDER).join(FILE);
         let (durable, housekeeping): (Connection, Connection) =
-            (SCHEMA.open(&path)?, SCHEMA.open(&path)?);
+            (SCHEMA.open_checked(&path)?, SCHEMA.open(&path)?);
         housekeeping.pragma_update(None, "synchronous", "NORMAL")?;
         let data = data.to_owned();
         let mut journal =
@@ -179,6 +179,11 @@ impl Journal {
         Ok(())
     }
 
+    /// Returns why a statement failed: damage to a definition if there is any, or else `failure`.
+    pub fn explain(&self, failure: Error) -> Error {
+        SCHEMA.check_definitions(&self.durable).err().filter(Error::is_damage).unwrap_or(failure)
+    }
+
     /// Fails with damage if anything is wrong with the file or a chain. It reads every record.
     pub fn check(&self, unit: &UnitId) -> Result<()> {
         // SQLite tests a row's CHECK constraints only on a connection that can write.
@@ -192,14 +197,14 @@ impl Journal {
     }
 
     pub fn marks(&self, serial: Serial) -> Result<Marks> {
-        own_marks(&self.durable, serial)
+        own_marks(&self.durable, serial).map_err(|it| self.explain(it))
     }
 
     pub fn history(&self, key: &HistoryKey) -> Result<Vec<Record>> {
         let sql = "SELECT body FROM subjects JOIN records ON key = record
             WHERE subject = ?1 ORDER BY key";
         let read = |row: &Row| Record::parse(&row.get::<_, String>("body")?).map_err(damaged);
-        self.durable.all(sql, [&key.0], read)
+        self.durable.all(sql, [&key.0], read).map_err(|it| self.explain(it))
     }
 }
 

@@ -31,8 +31,9 @@ impl Courier {
     }
 
     pub fn journal(&self) -> Result<Reader> {
-        Reader::open(&self.data)?
-            .ok_or_else(|| Error::refused(Code::NoJournal, "the journal has gone from the disk"))
+        let gone = || Error::refused(Code::NoJournal, "the journal has gone from the disk");
+        let journal = Reader::open(&self.data)?.ok_or_else(gone)?;
+        journal.check_definitions().map(|()| journal)
     }
 
     pub fn edition(&self) -> Edition {

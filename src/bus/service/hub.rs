@@ -153,10 +153,7 @@ impl Hub {
     async fn apply_bundle(self: Rc<Self>, bytes: Vec<u8>) -> Result<Applied> {
         let courier = self.courier.clone();
         let outcome = off_thread(move || courier.apply_bundle(&bytes)).await;
-        if let Some(error) = outcome.as_ref().err().filter(|error| error.is_damage()) {
-            self.machine.borrow().report_bundle_damage(error);
-        }
-        let (applied, reference) = outcome?;
+        let (applied, reference) = outcome.inspect_err(|it| self.report_bundle_failure(it))?;
         if let Some(reference) = reference {
             self.machine.borrow_mut().set_reference(reference);
             self.tell(&Input::Tick);
@@ -198,6 +195,10 @@ impl Hub {
         let paid = self.bill.get().filter(|(shown, _)| shown.is_paid);
         self.bill.set(bill.map(|bill| (bill, Instant::now())).or(paid));
         self.changes.send_replace(());
+    }
+
+    pub fn report_bundle_failure(&self, failure: &Error) {
+        self.machine.borrow().report_bundle_failure(failure);
     }
 
     pub fn enquiry(&self) -> Enquiry {

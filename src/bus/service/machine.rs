@@ -45,7 +45,7 @@ struct Stores {
     backlog: Vec<SealedRecord>,
     /// How many records have been written since the last urgent one, that one included.
     since_urgent: Option<u64>,
-    /// Whether the last commit violated one of the journal's constraints.
+    /// Whether the last commit violated a constraint of a journal that was then found sound.
     was_refused: bool,
     bundle: BundleStore,
     bundle_damage: RefCell<Option<Error>>,
@@ -177,8 +177,8 @@ impl Machine {
         }
     }
 
-    pub fn report_bundle_damage(&self, error: &Error) {
-        self.stores.bundle_damage.replace(Some(error.clone()));
+    pub fn report_bundle_failure(&self, failure: &Error) {
+        self.stores.note_bundle_failure(failure);
     }
 
     pub fn generation(&self) -> u32 {
@@ -287,12 +287,11 @@ impl Stores {
         let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
         // A violated constraint is our bug, or damage. The check is slow, so a retry skips it.
         let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
-        let is_first_refusal = is_refused && !self.was_refused;
-        self.was_refused = is_refused;
-        if is_first_refusal && let Some(unit) = &state.unit {
+        if let Some(unit) = state.unit.as_ref().filter(|_| is_refused && !self.was_refused) {
             self.journal.check(unit)?;
         }
-        outcome?;
+        self.was_refused = is_refused;
+        outcome.map_err(|it| self.journal.explain(it))?;
         for SealedRecord { record, .. } in std::mem::take(&mut self.backlog).iter().chain(records) {
             self.since_urgent =
                 if record.is_urgent() { Some(1) } else { self.since_urgent.map(|it| it + 1) };
@@ -300,13 +299,17 @@ impl Stores {
         Ok(())
     }
 
-    /// Turns a failed look-up in the bundle into an empty answer. Damage is left for the next tick
-    /// to repair, and is not returned, since it would be taken for the journal's.
+    /// Has the next tick replace the bundle's store, if the failure is damage.
+    fn note_bundle_failure(&self, failure: &Error) {
+        if failure.is_damage() {
+            self.bundle_damage.replace(Some(failure.clone()));
+        }
+    }
+
+    /// Turns a failed look-up in the bundle into an empty answer. Damage is not returned, since it
+    /// would be taken for the journal's.
     fn or_empty<T: Default>(&self, outcome: Result<T>) -> Result<T> {
-        Ok(outcome.unwrap_or_else(|error| {
-            self.bundle_damage.replace(error.is_damage().then_some(error));
-            T::default()
-        }))
+        Ok(outcome.inspect_err(|it| self.note_bundle_failure(it)).unwrap_or_default())
     }
 }
 

@@ -146,8 +146,10 @@ async fn enquire<T: Serialize>(
     ask: impl FnOnce(&Enquiry) -> Result<T> + Send + 'static,
 ) -> io::Result<()> {
     let enquiry = hub.enquiry();
-    let line = tokio::task::spawn_blocking(move || serde_json::to_vec(&ask(&enquiry))).await??;
-    let outcome = send_line(client, line).await;
+    let encode = |answer: Result<T>| (serde_json::to_vec(&answer), answer.err());
+    let (line, failure) = tokio::task::spawn_blocking(move || encode(ask(&enquiry))).await?;
+    failure.inspect(|it| hub.report_bundle_failure(it));
+    let outcome = send_line(client, line?).await;
     super::heap::give_back();
     outcome
 }

@@ -18,7 +18,7 @@ pub(crate) struct Schema {
     /// The four bytes in the file's header that tell which kind of database it is.
     pub application_id: [u8; 4],
     /// The SQL that builds the schema. A file's version is how many of these it has had. Never edit
-    /// a released one; add another.
+    /// a released one, not even its spaces, or sound files count as damaged; add another.
     pub migrations: &'static [&'static str],
 }
 
@@ -26,8 +26,31 @@ impl Schema {
     /// Opens or creates the database for durable writes, and brings it up to date. A newer one is
     /// refused before anything is written to it.
     pub fn open(&self, path: &Path) -> Result<Connection> {
-        let mut connection = connect(path, OpenFlags::default())?;
+        self.upgrade(connect(path, OpenFlags::default())?, path)
+    }
 
+    /// Does what [`Self::open`] does, unless [`Self::check_definitions`] finds damage.
+    pub fn open_checked(&self, path: &Path) -> Result<Connection> {
+        let connection = connect(path, OpenFlags::default())?;
+        self.check_definitions(&connection)?;
+        self.upgrade(connection, path)
+    }
+
+    /// Fails with damage unless every table, index and trigger is defined as the migrations left
+    /// it. SQLite's own check misses a flipped bit that turns `expires` into `dxpires`.
+    pub fn check_definitions(&self, connection: &Connection) -> Result<()> {
+        let version = self.version(connection, Path::new(connection.path().unwrap_or_default()))?;
+        let sound = Connection::open_in_memory()?;
+        sound.execute_batch(&self.migrations[..version].join(";"))?;
+        sound.each("SELECT name, sql FROM sqlite_schema WHERE sql IS NOT NULL", [], |row| {
+            let (name, definition): (String, String) = (row.get("name")?, row.get("sql")?);
+            let sql = "SELECT 1 FROM sqlite_schema WHERE sql = ?1";
+            let altered = || damaged(format!("the definition of `{name}` is lost or altered"));
+            connection.value::<i64>(sql, [definition])?.map(drop).ok_or_else(altered)
+        })
+    }
+
+    fn upgrade(&self, mut connection: Connection, path: &Path) -> Result<Connection> {
         let version = self.version(&connection, path)?;
         connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")?;
         if version < self.migrations.len() {
@@ -60,7 +83,7 @@ impl Schema {
             |name: &str| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
         match (pragma("application_id")?.to_be_bytes(), pragma("user_version")? as usize) {
             ([0, 0, 0, 0], 0) if pragma("schema_version")? == 0 => Ok(0),
-            (id, _) if id != self.application_id => {
+            (id, version) if id != self.application_id || version == 0 => {
                 Err(damaged(format!("{} is not this kind of kalauz database", path.display())))
             }
             (_, version) if version > self.migrations.len() => {
@@ -110,10 +133,11 @@ impl Error {
 /// violated constraint is not damage: the database refused a wrong write, and is as it was.
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::Error::{FromSqlConversionFailure, InvalidColumnType};
+        use rusqlite::Error::*;
         match (error.sqlite_error_code(), &error) {
             (Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase), _)
-            | (_, FromSqlConversionFailure(..) | InvalidColumnType(..)) => damaged(error),
+            | (_, FromSqlConversionFailure(..) | InvalidColumnType(..))
+            | (_, IntegralValueOutOfRange(..) | Utf8Error(..)) => damaged(error),
             _ => Self::refused(Code::Database, format!("the database cannot be used: {error}"))
                 .caused_by(error.into()),
         }

@@ -53,6 +53,16 @@ pub fn side_by_side<T: Send>(cases: impl IntoIterator<Item = T>, run: impl Fn(T)
     });
 }
 
+/// Flips `bit` in the first byte of `text`, wherever that stands in the file.
+pub fn flip(file: &Path, text: &str, bit: u8) {
+    let mut bytes = fs::read(file).unwrap();
+    let places: Vec<usize> =
+        (0..bytes.len()).filter(|at| bytes[*at..].starts_with(text.as_bytes())).collect();
+    assert!(!places.is_empty(), "{text} is not in {}", file.display());
+    places.into_iter().for_each(|at| bytes[at] ^= bit);
+    fs::write(file, bytes).unwrap();
+}
+
 /// Polls until `look` finds something, and returns that.
 #[track_caller]
 pub fn until<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
