@@ -148,7 +148,9 @@ async fn enquire<T: Serialize>(
     let enquiry = hub.enquiry();
     let encode = |answer: Result<T>| (serde_json::to_vec(&answer), answer.err());
     let (line, failure) = tokio::task::spawn_blocking(move || encode(ask(&enquiry))).await?;
-    failure.inspect(|it| hub.report_bundle_failure(it));
+    if let Some(failure) = failure {
+        hub.report_bundle_failure(&failure);
+    }
     let outcome = send_line(client, line?).await;
     super::heap::give_back();
     outcome
