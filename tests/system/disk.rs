@@ -146,14 +146,13 @@ fn an_unsound_bundle_store_that_refuses_a_block_is_rebuilt() {
 
 /// SQLite's own check passes each of these files.
 #[test]
-fn a_flipped_bit_in_a_journals_definitions_or_snapshot_stops_no_scan_sale_or_upload() {
-    let flips: [(&str, u8); 7] = [
+fn a_flipped_bit_in_a_journals_columns_or_snapshot_stops_no_scan_sale_or_upload() {
+    let flips: [(&str, u8); 6] = [
         ("expires INTEGER", 0x01),
-        (" INTEGER PRIMARY KEY,\n    expires", 0x10),
+        ("PRIMARY KEY,\n    expires", 0x01),
         ("previous BLOB", 0x01),
         ("state TEXT", 0x80),
         ("pruned INTEGER", 0x01),
-        ("acknowledged FROM", 0x02),
         ("{\"unit\":", 0x80),
     ];
     side_by_side(flips, |(text, bit)| {
@@ -174,7 +173,7 @@ fn a_flipped_bit_in_a_journals_definitions_or_snapshot_stops_no_scan_sale_or_upl
 }
 
 #[test]
-fn verifying_a_journal_names_the_table_whose_definition_is_damaged() {
+fn verifying_a_journal_names_its_damaged_column() {
     let depot = Depot::new();
     let mut bus = depot.working_bus("101");
     assert!(bus.service.take().unwrap().terminate().success());
@@ -183,7 +182,7 @@ fn verifying_a_journal_names_the_table_whose_definition_is_damaged() {
 
     let verified = bus.run(&["journal", "verify"]);
     assert_eq!(verified.failure(), (1, "damaged"));
-    assert!(verified.lines[0].to_string().contains("`marks`"));
+    assert!(verified.lines[0].to_string().contains("marks.expires"));
     assert_eq!(bus.journal(), records);
 }
 
@@ -202,9 +201,9 @@ fn a_journal_that_loses_a_table_while_in_use_is_set_aside() {
 }
 
 #[test]
-fn a_bundle_store_with_a_damaged_definition_keeps_its_tariff_and_gets_its_blocks_again() {
-    let flips = [("serial INTEGER", 0x01), ("expires INTEGER", 0x01), ("starts TEXT", 0x01)];
-    side_by_side(flips, |(text, bit)| {
+fn a_bundle_store_with_a_damaged_column_keeps_its_tariff_and_gets_its_blocks_again() {
+    let flips = ["PRIMARY KEY, expires", "expires INTEGER", "starts TEXT"];
+    side_by_side(flips, |text| {
         let mut depot = Depot::new();
         let mut bus = depot.working_bus("101");
         let (serial, pass) = depot.issue("day");
@@ -216,7 +215,7 @@ fn a_bundle_store_with_a_damaged_definition_keeps_its_tariff_and_gets_its_blocks
         depot.run(&["import", &stick]).ok();
         bus.ctl(&["collect", &stick]).ok();
         bus.service = None;
-        flip(&bus.folder.join("data/bundle/bundle.db"), text, bit);
+        flip(&bus.folder.join("data/bundle/bundle.db"), text, 0x01);
 
         bus.start();
         assert!(bus.folder.join("data/damaged-bundle-1").exists(), "{text}");
@@ -225,6 +224,29 @@ fn a_bundle_store_with_a_damaged_definition_keeps_its_tariff_and_gets_its_blocks
         bus.ctl(&["sync"]).ok();
         assert_eq!(bus.scan(&pass), "blocked", "{text}");
     });
+}
+
+#[test]
+fn a_change_that_stops_no_query_costs_neither_the_series_nor_the_deny_list() {
+    let depot = Depot::new();
+    let (serial, pass) = depot.issue("day");
+    depot.run(&["block", &serial]).ok();
+    let mut bus = depot.working_bus("101");
+    let before = bus.sell();
+    assert!(bus.service.take().unwrap().terminate().success());
+    for (file, table) in [("journal/journal.db", "marks"), ("bundle/bundle.db", "denials")] {
+        let file = bus.folder.join("data").join(file);
+        let sql = format!(
+            "ALTER TABLE {table} RENAME TO other; ALTER TABLE other RENAME TO {table};
+            ALTER TABLE {table} ADD COLUMN note TEXT; ANALYZE; VACUUM"
+        );
+        alter(&file, &sql);
+        flip(&file, "expires INTEGER", 0x20);
+    }
+
+    bus.start();
+    assert_eq!(series_of(&bus.sell()), series_of(&before));
+    assert_eq!(bus.scan(&pass), "blocked");
 }
 
 #[test]
@@ -323,4 +345,32 @@ fn on_a_full_disk_sales_stop_then_scans_turn_amber_and_all_resumes_with_room() {
     assert!(text(&bus.sell()["receipt"]).ends_with("-000002"));
     assert!(bus.outcomes().ends_with(&["show".into(), "already-used".into()]));
     bus.run(&["journal", "verify"]).ok();
+}
+
+#[test]
+#[ignore = "needs root, to mount a small disk"]
+fn with_no_room_to_salvage_a_journal_the_bus_records_scans_and_salvages_later() {
+    let depot = Depot::new();
+    let disk = Mount::new(&["-t", "tmpfs", "-o", "size=12m", "tmpfs"], depot.path("disk"));
+    let mut bus = depot.bus("101");
+    bus.configure("data = \"data\"", "data = \"../disk/data\"");
+    DAY.fill_journal(&bus.folder, 4_000).unwrap();
+    bus.start();
+    assert!(bus.service.take().unwrap().terminate().success());
+    let records = bus.journal();
+    flip(&disk.0.join("data/journal/journal.db"), "expires INTEGER", 0x01);
+    let filler = disk.0.join("filler");
+    assert!(fs::write(&filler, vec![0; 12 << 20]).is_err());
+    let file = File::options().write(true).open(&filler).unwrap();
+    file.set_len(file.metadata().unwrap().len() - (1 << 20)).unwrap();
+    drop(file);
+
+    bus.begin_work();
+    assert!(bus.log().contains("cannot salvage"), "{}", bus.log());
+    bus.beep_for(&depot.issue("day").1);
+    assert_eq!((bus.outcomes().len(), &bus.status()["unrecorded"]), (1, &0.into()));
+
+    fs::remove_file(&filler).unwrap();
+    bus.start();
+    assert_eq!(bus.journal().iter().filter(|it| records.contains(it)).count(), records.len());
 }

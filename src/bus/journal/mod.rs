@@ -179,9 +179,9 @@ impl Journal {
         Ok(())
     }
 
-    /// Returns why a statement failed: damage to a definition if there is any, or else `failure`.
+    /// Returns why a statement failed: damage to a column if there is any, or else `failure`.
     pub fn explain(&self, failure: Error) -> Error {
-        SCHEMA.check_definitions(&self.durable).err().filter(Error::is_damage).unwrap_or(failure)
+        SCHEMA.check_columns(&self.durable).err().filter(Error::is_damage).unwrap_or(failure)
     }
 
     /// Fails with damage if anything is wrong with the file or a chain. It reads every record.

@@ -48,8 +48,8 @@ impl Reader {
         self.0.each(LINKS_BETWEEN, [0, i64::MAX, NO_LIMIT], |row| take(read_link(row)?))
     }
 
-    pub fn check_definitions(&self) -> Result<()> {
-        SCHEMA.check_definitions(&self.0)
+    pub fn check_columns(&self) -> Result<()> {
+        SCHEMA.check_columns(&self.0)
     }
 
     pub fn check_structure(&self) -> Result<()> {
@@ -59,7 +59,7 @@ impl Reader {
     /// Checks every chain, and returns the count of records and what is wrong with them.
     pub fn verify(&self, unit: &UnitId) -> Result<(u64, Vec<Finding>)> {
         let view = self.0.unchecked_transaction()?;
-        self.check_definitions()?;
+        self.check_columns()?;
         self.check_structure()?;
         let head = snapshot(&view)?.and_then(|state| state.head);
         let (mut count, mut findings) = (0, Vec::new());

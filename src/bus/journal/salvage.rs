@@ -40,7 +40,11 @@ impl Journal {
         for folder in folders.iter().filter(|folder| !folder.join(DONE).exists()) {
             match self.salvage(folder) {
                 Ok(count) => tracing::warn!("salvaged {count} records from {}", folder.display()),
-                Err(error) => tracing::error!("cannot salvage {} yet: {error}", folder.display()),
+                Err(error) => {
+                    tracing::error!("cannot salvage {} yet: {error}", folder.display());
+                    // The abandoned attempt may have filled the disk, and new records need the room.
+                    let _best_effort = self.empty_write_ahead_log();
+                }
             }
         }
         !folders.is_empty()

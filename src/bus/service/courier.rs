@@ -33,7 +33,7 @@ impl Courier {
     pub fn journal(&self) -> Result<Reader> {
         let gone = || Error::refused(Code::NoJournal, "the journal has gone from the disk");
         let journal = Reader::open(&self.data)?.ok_or_else(gone)?;
-        journal.check_definitions().map(|()| journal)
+        journal.check_columns().map(|()| journal)
     }
 
     pub fn edition(&self) -> Edition {

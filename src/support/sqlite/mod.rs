@@ -18,7 +18,7 @@ pub(crate) struct Schema {
     /// The four bytes in the file's header that tell which kind of database it is.
     pub application_id: [u8; 4],
     /// The SQL that builds the schema. A file's version is how many of these it has had. Never edit
-    /// a released one, not even its spaces, or sound files count as damaged; add another.
+    /// a released one; add another.
     pub migrations: &'static [&'static str],
 }
 
@@ -29,25 +29,23 @@ impl Schema {
         self.upgrade(connect(path, OpenFlags::default())?, path)
     }
 
-    /// Does what [`Self::open`] does, unless [`Self::check_definitions`] finds damage.
+    /// Does what [`Self::open`] does, unless [`Self::check_columns`] finds damage.
     pub fn open_checked(&self, path: &Path) -> Result<Connection> {
         let connection = connect(path, OpenFlags::default())?;
-        self.check_definitions(&connection)?;
+        self.check_columns(&connection)?;
         self.upgrade(connection, path)
     }
 
-    /// Fails with damage unless every table, index and trigger is defined as the migrations left
-    /// it. SQLite's own check misses a flipped bit that turns `expires` into `dxpires`.
-    pub fn check_definitions(&self, connection: &Connection) -> Result<()> {
+    /// Fails with damage if a column that the migrations made is missing, or has left or joined its
+    /// table's key. SQLite's own check passes a flipped bit that turns `expires` into `dxpires`.
+    /// A change that stops no query, such as a letter's case, is not worth losing the database for.
+    pub fn check_columns(&self, connection: &Connection) -> Result<()> {
         let version = self.version(connection, Path::new(connection.path().unwrap_or_default()))?;
         let sound = Connection::open_in_memory()?;
         sound.execute_batch(&self.migrations[..version].join(";"))?;
-        sound.each("SELECT name, sql FROM sqlite_schema WHERE sql IS NOT NULL", [], |row| {
-            let (name, definition): (String, String) = (row.get("name")?, row.get("sql")?);
-            let sql = "SELECT 1 FROM sqlite_schema WHERE sql = ?1";
-            let altered = || damaged(format!("the definition of `{name}` is lost or altered"));
-            connection.value::<i64>(sql, [definition])?.map(drop).ok_or_else(altered)
-        })
+        let present: Vec<Column> = columns(connection)?;
+        let lost: Option<Column> = columns(&sound)?.into_iter().find(|it| !present.contains(it));
+        lost.map_or(Ok(()), |it| Err(damaged(format!("the column {} is lost or altered", it.name))))
     }
 
     fn upgrade(&self, mut connection: Connection, path: &Path) -> Result<Connection> {
@@ -95,6 +93,20 @@ impl Schema {
             (_, version) => Ok(version),
         }
     }
+}
+
+#[derive(PartialEq)]
+struct Column {
+    /// The table's name and the column's, in small letters: `marks.expires`.
+    name: String,
+    is_in_key: bool,
+}
+
+fn columns(connection: &Connection) -> Result<Vec<Column>> {
+    let sql = "SELECT lower(tbl_name || '.' || info.name) AS name, info.pk AS is_in_key
+        FROM sqlite_schema, pragma_table_info(tbl_name) AS info WHERE sqlite_schema.type = 'table'";
+    connection
+        .all(sql, [], |row| Ok(Column { name: row.get("name")?, is_in_key: row.get("is_in_key")? }))
 }
 
 fn not_upgraded(cause: Error, path: &Path) -> Error {
