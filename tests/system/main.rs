@@ -11,6 +11,7 @@ mod changes;
 mod clock;
 mod collecting;
 mod console;
+mod damage;
 mod depot;
 mod disk;
 mod doctor;
