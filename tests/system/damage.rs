@@ -19,7 +19,7 @@ fn a_damaged_journal_is_kept_whole_its_records_go_up_and_a_new_series_begins() {
         let mut bus = depot.working_bus("101");
         let (ticket, before) = (depot.issue("single").1, bus.sell());
         bus.scan(&ticket);
-        assert!(bus.service.take().unwrap().terminate().success());
+        bus.stop();
         let records = bus.journal();
         let file = bus.folder.join("data/journal/journal.db");
         File::options()
@@ -160,7 +160,7 @@ fn a_flipped_bit_in_a_journals_columns_or_snapshot_stops_no_scan_sale_or_upload(
         let mut bus = depot.working_bus("101");
         let (used, fresh, before) = (depot.issue("single").1, depot.issue("single").1, bus.sell());
         bus.scan(&used);
-        assert!(bus.service.take().unwrap().terminate().success());
+        bus.stop();
         flip(&bus.folder.join("data/journal/journal.db"), text, bit);
 
         bus.start();
@@ -176,7 +176,7 @@ fn a_flipped_bit_in_a_journals_columns_or_snapshot_stops_no_scan_sale_or_upload(
 fn verifying_a_journal_names_its_damaged_column() {
     let depot = Depot::new();
     let mut bus = depot.working_bus("101");
-    assert!(bus.service.take().unwrap().terminate().success());
+    bus.stop();
     let records = bus.journal();
     flip(&bus.folder.join("data/journal/journal.db"), "expires INTEGER", 0x01);
 
@@ -233,7 +233,7 @@ fn a_change_that_stops_no_query_costs_neither_the_series_nor_the_deny_list() {
     depot.run(&["block", &serial]).ok();
     let mut bus = depot.working_bus("101");
     let before = bus.sell();
-    assert!(bus.service.take().unwrap().terminate().success());
+    bus.stop();
     for (file, table) in [("journal/journal.db", "marks"), ("bundle/bundle.db", "denials")] {
         let file = bus.folder.join("data").join(file);
         let sql = format!(

@@ -63,7 +63,7 @@ fn with_no_room_to_salvage_a_journal_the_bus_records_scans_and_salvages_later() 
     bus.configure("data = \"data\"", "data = \"../disk/data\"");
     DAY.fill_journal(&bus.folder, 4_000).unwrap();
     bus.start();
-    assert!(bus.service.take().unwrap().terminate().success());
+    bus.stop();
     let records = bus.journal();
     flip(&disk.0.join("data/journal/journal.db"), "expires INTEGER", 0x01);
     // The start has to make this file anew, which it cannot if the salvage has kept the last room.

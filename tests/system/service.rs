@@ -41,7 +41,7 @@ fn systemd_hears_ready_the_watchdog_and_stopping() {
         ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]
     );
     assert_eq!(bus.status()["printer"], "offline");
-    assert!(bus.service.take().unwrap().terminate().success());
+    bus.stop();
     assert_eq!(heard.find(|message| message != "WATCHDOG=1").unwrap(), "STOPPING=1");
 }
 
@@ -58,7 +58,7 @@ fn sigterm_finishes_the_print_in_hand() {
         .spawn()
         .unwrap();
     until("the print to begin", || (!bus.printer.device().uncut.lines.is_empty()).then_some(()));
-    assert!(bus.service.take().unwrap().terminate().success());
+    bus.stop();
     let answer = client.wait_with_output().unwrap();
     assert_eq!(
         (

@@ -69,6 +69,7 @@ impl BundleStore {
     /// Moves a damaged store aside and starts another. The old one's parts and card secrets are
     /// carried over if they are sound, so that fares and passes are judged as before.
     pub fn replace_damaged(data: &Path, cause: &Error) -> Result<Self> {
+        // The columns are not checked here, since the damaged one may not be needed.
         let rescued = SCHEMA
             .open(&data.join(FOLDER).join(FILE))
             .and_then(|old| Ok((stored(&old)?, parts(&old)?, card_secrets(&old))));

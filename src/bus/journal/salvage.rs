@@ -42,7 +42,7 @@ impl Journal {
                 Ok(count) => tracing::warn!("salvaged {count} records from {}", folder.display()),
                 Err(error) => {
                     tracing::error!("cannot salvage {} yet: {error}", folder.display());
-                    // The abandoned attempt may have filled the disk, and the start needs room.
+                    // The attempt may have filled the disk, and the service needs room to start.
                     let _best_effort = self.empty_write_ahead_log();
                 }
             }
@@ -51,7 +51,8 @@ impl Journal {
     }
 
     fn salvage(&mut self, folder: &Path) -> Result<usize> {
-        // A log that holds nothing else can be emptied again even if the salvage fills the disk.
+        // If the salvage fills the disk, the write-ahead log can be truncated only if it held no
+        // earlier commits, since those would need room in the main file.
         self.empty_write_ahead_log()?;
         let transaction = self.durable.transaction()?;
         let mut count: usize = 0;

@@ -287,7 +287,8 @@ impl Stores {
         let outcome = self.journal.commit(self.backlog.iter().chain(records), state);
         // A violated constraint is our bug, or damage. The check is slow, so a retry skips it.
         let is_refused = outcome.as_ref().is_err_and(Error::is_a_violated_constraint);
-        if let Some(unit) = state.unit.as_ref().filter(|_| is_refused && !self.was_refused) {
+        let is_first_refusal = is_refused && !self.was_refused;
+        if is_first_refusal && let Some(unit) = &state.unit {
             self.journal.check(unit)?;
         }
         self.was_refused = is_refused;

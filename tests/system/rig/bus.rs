@@ -101,6 +101,12 @@ impl Bus {
         self.service = Some(service);
     }
 
+    /// Stops the service as systemd would, and asserts that it ends cleanly.
+    #[track_caller]
+    pub fn stop(&mut self) {
+        assert!(self.service.take().unwrap().terminate().success());
+    }
+
     pub fn log(&self) -> String {
         fs::read_to_string(self.ports.path().join("log")).unwrap()
     }
